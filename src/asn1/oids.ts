@@ -1,0 +1,53 @@
+import { shown } from '../display.ts';
+import { TslError } from '../errors.ts';
+
+/** Identifiers of key algorithms. Those of ciphers, digests and curves stand in their own tables. */
+export const OID = {
+  rsa: '1.2.840.113549.1.1.1',
+  rsaX500: '2.5.8.1.1',
+  rsaPss: '1.2.840.113549.1.1.10',
+  mgf1: '1.2.840.113549.1.1.8',
+  dsa: '1.2.840.10040.4.1',
+  dsaOiw: '1.3.14.3.2.12',
+  ec: '1.2.840.10045.2.1',
+} as const;
+
+/** What people meet and tsl lacks. A name covers the whole arc below its identifier. */
+const UNSUPPORTED: readonly (readonly [name: string, ...arcs: string[]])[] = [
+  ['DH', '1.2.840.113549.1.3.1'],
+  ['X9.42 DH', '1.2.840.10046.2.1'],
+  ['RSAES-OAEP', '1.2.840.113549.1.1.7'],
+  ['ElGamal', '1.3.14.7.2.1.1'],
+  ['SM2', '1.2.156.10197.1.301'],
+  ['GOST', '1.2.643'],
+  ['ML-DSA', ...range('2.16.840.1.101.3.4.3', 17, 19)],
+  ['SLH-DSA', ...range('2.16.840.1.101.3.4.3', 20, 31)],
+  ['ML-KEM', '2.16.840.1.101.3.4.4'],
+  ['AES-ECB', ...aes(1)],
+  ['AES key wrap', ...aes(5), ...aes(8)],
+  ['AES-GCM', ...aes(6)],
+  ['AES-CCM', ...aes(7)],
+  ['DES-ECB', '1.3.14.3.2.6'],
+  ['DES-EDE-ECB', '1.3.14.3.2.17'],
+  ['RC5', ...range('1.2.840.113549.3', 8, 9)],
+  ['MD2', '1.2.840.113549.2.2'],
+  ['PBE-MD2-DES', '1.2.840.113549.1.5.1'],
+  ['PBE-MD2-RC2-64', '1.2.840.113549.1.5.4'],
+  ["Java's key protector", '1.3.6.1.4.1.42.2.17.1.1', '1.3.6.1.4.1.42.2.19.1'],
+  ['PKCS#7 signed data', '1.2.840.113549.1.7.2'],
+  ['PKCS#7 enveloped data', '1.2.840.113549.1.7.3'],
+];
+
+function range(arc: string, first: number, last: number): string[] {
+  return Array.from({ length: last - first + 1 }, (_, i) => `${arc}.${first + i}`);
+}
+
+function aes(mode: number): string[] {
+  return [0, 20, 40].map((size) => `2.16.840.1.101.3.4.1.${size + mode}`);
+}
+
+/** The refusal of an algorithm, by name where it has one. `role` is what it was to serve as: "cipher". */
+export function unsupportedOid(role: string, oid: string, knownName?: string): TslError {
+  const name = knownName ?? UNSUPPORTED.find(([, ...arcs]) => arcs.some((arc) => `${oid}.`.startsWith(`${arc}.`)))?.[0];
+  return new TslError('unsupported', `unsupported ${role} ${name ?? 'with no known name'} (OID ${shown(oid)})`);
+}

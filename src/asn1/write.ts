@@ -1,0 +1,63 @@
+/** Builds DER with asn1js. An undefined member is an OPTIONAL field that is left out. */
+import * as asn1js from 'asn1js';
+import { toSignedBytes } from '../math/bigint.ts';
+import type { Element } from './read.ts';
+
+const CONTEXT_CLASS = 3;
+
+export function encode(element: Element): Buffer {
+  return Buffer.from(element.toBER());
+}
+
+export function sequence(...members: readonly (Element | undefined)[]): Element {
+  return new asn1js.Sequence({ value: members.filter((member) => member !== undefined) });
+}
+
+/** A SET OF, in the order of its members' encodings (X.690 section 11.6). */
+export function setOf(members: readonly Element[]): Element {
+  return new asn1js.Set({ value: members.toSorted((a, b) => Buffer.compare(encode(a), encode(b))) });
+}
+
+export function explicit(tagNumber: number, member: Element): Element {
+  return new asn1js.Constructed({ idBlock: { tagClass: CONTEXT_CLASS, tagNumber }, value: [member] });
+}
+
+export function implicitSetOf(tagNumber: number, members: readonly Element[]): Element {
+  return new asn1js.Constructed({ idBlock: { tagClass: CONTEXT_CLASS, tagNumber }, value: [...members] });
+}
+
+export function implicitOctetString(tagNumber: number, bytes: Uint8Array): Element {
+  return new asn1js.Primitive({ idBlock: { tagClass: CONTEXT_CLASS, tagNumber }, valueHex: bytes });
+}
+
+export function integer(value: bigint | number): Element {
+  return new asn1js.Integer({ valueHex: toSignedBytes(BigInt(value)) });
+}
+
+export function integers(...values: readonly bigint[]): Element {
+  return sequence(...values.map(integer));
+}
+
+export function octetString(bytes: Uint8Array): Element {
+  return new asn1js.OctetString({ valueHex: bytes });
+}
+
+export function bitString(bytes: Uint8Array, unusedBits = 0): Element {
+  return new asn1js.BitString({ valueHex: bytes, unusedBits });
+}
+
+export function bmpString(value: string): Element {
+  return new asn1js.BmpString({ value });
+}
+
+export function oid(value: string): Element {
+  return new asn1js.ObjectIdentifier({ value });
+}
+
+export function nullValue(): Element {
+  return new asn1js.Null();
+}
+
+export function algorithm(identifier: string, parameters?: Element): Element {
+  return sequence(oid(identifier), parameters);
+}

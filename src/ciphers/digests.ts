@@ -1,0 +1,125 @@
+/** The one table of digests. */
+import { createHmac, hash } from 'node:crypto';
+import { unsupportedOid } from '../asn1/oids.ts';
+import { quoted } from '../display.ts';
+import { TslError } from '../errors.ts';
+import { askLegacyProvider } from '../legacy-provider.ts';
+
+export interface Digest {
+  /** As OpenSSL 3 prints it. */
+  readonly name: string;
+  /** OpenSSL's long name, which node:crypto takes too. */
+  readonly id: string;
+  readonly aliases: readonly string[];
+  readonly length: number;
+  readonly blockSize: number;
+  readonly oid: string | undefined;
+  /** The digest as a pseudorandom function for PBKDF2. */
+  readonly hmac: { readonly name: string; readonly oid: string } | undefined;
+  /** Whether only OpenSSL's legacy provider has it. */
+  readonly legacy: boolean;
+}
+
+const nist = (n: number): string => `2.16.840.1.101.3.4.2.${n}`;
+const rsadsi = (n: number): string => `1.2.840.113549.2.${n}`;
+
+function row(
+  name: string,
+  [id, ...aliases]: readonly [string, ...string[]],
+  [length, blockSize]: readonly [number, number],
+  oid?: string,
+  hmac?: readonly [name: string, oid: string] | 'legacy',
+): Digest {
+  const prf = typeof hmac === 'object' ? { name: hmac[0], oid: hmac[1] } : undefined;
+  return { name, id, aliases, length, blockSize, oid, hmac: prf, legacy: hmac === 'legacy' };
+}
+
+// prettier-ignore
+export const DIGESTS: readonly Digest[] = [
+  row('BLAKE2B-512',  ['blake2b512'],   [64, 128], '1.3.6.1.4.1.1722.12.2.1.16'),
+  row('BLAKE2S-256',  ['blake2s256'],   [32, 64],  '1.3.6.1.4.1.1722.12.2.2.8'),
+  row('MD4',          ['md4'],          [16, 64],  rsadsi(4), 'legacy'),
+  row('MD5',          ['md5', 'ssl3-md5'], [16, 64], rsadsi(5), ['hmacWithMD5', rsadsi(6)]),
+  row('MD5-SHA1',     ['md5-sha1'],     [36, 64]),
+  row('MDC2',         ['mdc2'],         [16, 8],   '2.5.8.3.101', 'legacy'),
+  row('RIPEMD-160',   ['ripemd160', 'rmd160', 'ripemd'], [20, 64], '1.3.36.3.2.1'),
+  row('SHA1',         ['sha1', 'sha-1', 'dss1', 'ssl3-sha1'], [20, 64], '1.3.14.3.2.26', ['hmacWithSHA1', rsadsi(7)]),
+  row('SHA2-224',     ['sha224', 'sha-224'], [28, 64],  nist(4), ['hmacWithSHA224', rsadsi(8)]),
+  row('SHA2-256',     ['sha256', 'sha-256'], [32, 64],  nist(1), ['hmacWithSHA256', rsadsi(9)]),
+  row('SHA2-384',     ['sha384', 'sha-384'], [48, 128], nist(2), ['hmacWithSHA384', rsadsi(10)]),
+  row('SHA2-512',     ['sha512', 'sha-512'], [64, 128], nist(3), ['hmacWithSHA512', rsadsi(11)]),
+  row('SHA2-512/224', ['sha512-224'],   [28, 128], nist(5), ['hmacWithSHA512-224', rsadsi(12)]),
+  row('SHA2-512/256', ['sha512-256'],   [32, 128], nist(6), ['hmacWithSHA512-256', rsadsi(13)]),
+  row('SHA3-224',     ['sha3-224'],     [28, 144], nist(7), ['hmac-sha3-224', nist(13)]),
+  row('SHA3-256',     ['sha3-256'],     [32, 136], nist(8), ['hmac-sha3-256', nist(14)]),
+  row('SHA3-384',     ['sha3-384'],     [48, 104], nist(9), ['hmac-sha3-384', nist(15)]),
+  row('SHA3-512',     ['sha3-512'],     [64, 72],  nist(10), ['hmac-sha3-512', nist(16)]),
+  row('SHAKE-128',    ['shake128'],     [16, 168]),
+  row('SHAKE-256',    ['shake256'],     [32, 136]),
+  row('SM3',          ['sm3'],          [32, 64],  '1.2.156.10197.1.401', ['hmacWithSM3', '1.2.156.10197.1.401.3.1']),
+  row('WHIRLPOOL',    ['whirlpool'],    [64, 64],  '1.0.10118.3.0.55', 'legacy'),
+];
+
+/** Other identifiers under which files name an HMAC: those of IPsec (RFC 3370 section 3.1), and GM/T 0006's. */
+const HMAC_SYNONYMS = new Map([
+  ['1.3.6.1.5.5.8.1.1', 'md5'],
+  ['1.3.6.1.5.5.8.1.2', 'sha1'],
+  ['1.2.156.10197.1.401.2', 'sm3'],
+]);
+
+export function findDigest(name: string): Digest | undefined {
+  const wanted = name.toLowerCase().replace(/^rsa-/, '');
+  return DIGESTS.find(({ name, id, aliases }) => [name.toLowerCase(), id, ...aliases].includes(wanted));
+}
+
+export function digestNamed(name: string): Digest {
+  const digest = findDigest(name);
+  if (!digest) throw new TslError('unsupported', `unsupported digest ${quoted(name)}`);
+  return digest;
+}
+
+export function digestWithOid(oid: string): Digest {
+  const digest = DIGESTS.find((candidate) => candidate.oid === oid);
+  if (!digest) throw unsupportedOid('digest', oid);
+  return digest;
+}
+
+export function oidOfDigest({ name, oid }: Digest): string {
+  if (!oid) throw new TslError('unsupported', `the digest ${name} cannot serve here`);
+  return oid;
+}
+
+export function prfNamed(name: string): Digest {
+  const digest = DIGESTS.find(({ hmac }) => hmac?.name.toLowerCase() === name.toLowerCase());
+  if (digest) return digest;
+  throw new TslError('unsupported', `unsupported PRF ${quoted(name)}`, 'hmacWithSHA256 is the usual choice');
+}
+
+export function prfWithOid(oid: string): Digest {
+  const digest = DIGESTS.find(({ id, hmac }) => hmac?.oid === oid || HMAC_SYNONYMS.get(oid) === id);
+  if (!digest) throw unsupportedOid('PRF', oid);
+  return digest;
+}
+
+export function prfOf({ name, hmac }: Digest): { readonly name: string; readonly oid: string } {
+  if (!hmac) throw new TslError('unsupported', `the digest ${name} cannot serve as a PRF`);
+  return hmac;
+}
+
+export function isExtendable({ name }: Digest): boolean {
+  return name.startsWith('SHAKE');
+}
+
+export function computeHmac({ id, legacy }: Digest, key: Buffer, data: Buffer): Buffer {
+  if (legacy) return askLegacyProvider({ operation: 'hmac', algorithm: id, key, data });
+  return createHmac(id, key).update(data).digest();
+}
+
+/** H(H(...H(data))), the heart of PBKDF1 and of the PKCS#12 derivation. */
+export function iterateDigest({ id, legacy }: Digest, data: Buffer, iterations: number): Buffer {
+  if (legacy) return askLegacyProvider({ operation: 'hash', algorithm: id, iterations, data });
+  const state = hash(id, data, 'buffer');
+  // By way of a string, since allocating a Buffer costs more than hashing one block.
+  for (let i = 1; i < iterations; i++) state.write(hash(id, state, 'binary'), 'latin1');
+  return state;
+}

@@ -1,0 +1,45 @@
+/** MD5, DES and RC2 from node-forge, imported by file: the whole package takes thirty times as long to load. */
+import forge, { type BlockCipher as ForgeCipher } from 'node-forge/lib/forge.js';
+import 'node-forge/lib/des.js';
+import 'node-forge/lib/md5.js';
+import 'node-forge/lib/rc2.js';
+import { xor, type BlockCipher } from './modes.ts';
+
+export function md5(...parts: readonly Buffer[]): Buffer {
+  const digest = forge.md5.create().update(Buffer.concat(parts).toString('latin1')).digest();
+  return Buffer.from(digest.getBytes(), 'latin1');
+}
+
+function blockFunction(cipher: ForgeCipher): (block: Buffer) => Buffer {
+  cipher.start(null);
+  return (block) => {
+    cipher.update(forge.util.createBuffer(block.toString('latin1')));
+    return Buffer.from(cipher.output.getBytes(), 'latin1');
+  };
+}
+
+/** DES with a key of 8 bytes; triple DES with 16 (the first key serves again as the third) or 24. */
+export function des(key: Buffer): BlockCipher {
+  const algorithm = key.length === 8 ? 'DES-ECB' : '3DES-ECB';
+  const keys = (key.length === 8 ? key : Buffer.alloc(24, key)).toString('latin1');
+  return {
+    encrypt: blockFunction(forge.cipher.createCipher(algorithm, keys)),
+    decrypt: blockFunction(forge.cipher.createDecipher(algorithm, keys)),
+  };
+}
+
+/** DES between two whitening keys. */
+export function desx(key: Buffer): BlockCipher {
+  const [inner, before, after] = [des(key.subarray(0, 8)), key.subarray(8, 16), key.subarray(16)];
+  return {
+    encrypt: (block) => xor(inner.encrypt(xor(block, before)), after),
+    decrypt: (block) => xor(inner.decrypt(xor(block, after)), before),
+  };
+}
+
+export function rc2(key: Buffer, effectiveBits: number): BlockCipher {
+  return {
+    encrypt: blockFunction(forge.rc2.createEncryptionCipher(key.toString('latin1'), effectiveBits)),
+    decrypt: blockFunction(forge.rc2.createDecryptionCipher(key.toString('latin1'), effectiveBits)),
+  };
+}

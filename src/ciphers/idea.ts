@@ -1,0 +1,61 @@
+/** IDEA (Lai and Massey, 1991): eight rounds over four 16-bit words, and an output transformation. */
+import { fromBytes, inverse } from '../math/bigint.ts';
+import type { BlockCipher } from './modes.ts';
+
+const ROUNDS = 8;
+const SUBKEYS = 6 * ROUNDS + 4;
+const MODULUS = 0x10001;
+
+/** Multiplication modulo 2^16 + 1, in which the word 0 stands for 2^16. */
+const multiply = (a: number, b: number): number => (((a || 0x10000) * (b || 0x10000)) % MODULUS) & 0xffff;
+const add = (a: number, b: number): number => (a + b) & 0xffff;
+const reciprocal = (a: number): number => Number(inverse(BigInt(a || 0x10000), BigInt(MODULUS))) & 0xffff;
+const negative = (a: number): number => -a & 0xffff;
+
+type Subkeys = (index: number) => number;
+
+function tabulate(subkey: Subkeys): Subkeys {
+  const table = Uint16Array.from({ length: SUBKEYS }, (_, index) => subkey(index));
+  return (index) => table[index] ?? 0;
+}
+
+/** The words of the key, which turns left by 25 bits after every eight. */
+function encryptionSubkeys(key: Buffer): Subkeys {
+  const doubled = fromBytes(Buffer.concat([key, key]));
+  return tabulate((index) => {
+    const firstBit = (25 * Math.floor(index / 8) + 16 * (index % 8)) % 128;
+    return Number((doubled >> BigInt(256 - 16 - firstBit)) & 0xffffn);
+  });
+}
+
+/** The rounds in reverse order, each subkey replaced by its inverse. */
+function decryptionSubkeys(forward: Subkeys): Subkeys {
+  return tabulate((index) => {
+    const [round, place] = [Math.floor(index / 6), index % 6];
+    const mirror = 6 * (ROUNDS - round);
+    if (place >= 4) return forward(mirror - 6 + place);
+    if (place === 0 || place === 3) return reciprocal(forward(mirror + place));
+    const swapsMiddleWords = round > 0 && round < ROUNDS;
+    return negative(forward(mirror + (swapsMiddleWords ? 3 - place : place)));
+  });
+}
+
+function transform(subkey: Subkeys, block: Buffer): Buffer {
+  let [a, b, c, d] = [block.readUInt16BE(0), block.readUInt16BE(2), block.readUInt16BE(4), block.readUInt16BE(6)];
+  let k = 0;
+  for (let round = 0; round < ROUNDS; round++) {
+    [a, b, c, d] = [multiply(a, subkey(k++)), add(b, subkey(k++)), add(c, subkey(k++)), multiply(d, subkey(k++))];
+    const s = multiply(a ^ c, subkey(k++));
+    const t = multiply(add(b ^ d, s), subkey(k++));
+    const u = add(s, t);
+    [a, b, c, d] = [a ^ t, c ^ t, b ^ u, d ^ u];
+  }
+  const words = [multiply(a, subkey(k)), add(c, subkey(k + 1)), add(b, subkey(k + 2)), multiply(d, subkey(k + 3))];
+  return Buffer.from(words.flatMap((word) => [word >> 8, word & 0xff]));
+}
+
+export function idea(key: Buffer): BlockCipher {
+  const forward = encryptionSubkeys(key);
+  const backward = decryptionSubkeys(forward);
+  return { encrypt: (block) => transform(forward, block), decrypt: (block) => transform(backward, block) };
+}

@@ -1,0 +1,64 @@
+/**
+ * The traditional encryption of a PEM key (after RFC 1421 section 4.6.1):
+ *
+ *     Proc-Type: 4,ENCRYPTED
+ *     DEK-Info: <cipher>,<IV in hex>
+ */
+import { randomBytes } from 'node:crypto';
+import { damaged, TslError } from '../errors.ts';
+import { decrypt, encrypt, requireWholeBlocks, type Keying } from './crypt.ts';
+import { cipherNamed, type Cipher } from './table.ts';
+import type { Unlocker } from './unlocker.ts';
+
+export interface DekInfo {
+  readonly cipher: string;
+  readonly iv: string;
+}
+
+const SALT_LENGTH = 8;
+
+/** OpenSSL's EVP_BytesToKey with one round of MD5. The start of the IV is the salt. */
+async function deriveKey(cipher: Cipher, passphrase: Buffer, iv: Buffer): Promise<Keying> {
+  const { md5 } = await import('./forge.ts');
+  let key = Buffer.alloc(0);
+  while (key.length < cipher.keyLength) {
+    key = Buffer.concat([key, md5(key.subarray(-16), passphrase, iv.subarray(0, SALT_LENGTH))]);
+  }
+  return { key: key.subarray(0, cipher.keyLength), iv };
+}
+
+export function requireSsleayCipher(cipher: Cipher): Cipher {
+  if (cipher.ivLength >= SALT_LENGTH) return cipher;
+  throw new TslError(
+    'unsupported',
+    `the cipher ${cipher.name} has no IV, which a traditional PEM key needs as its salt`,
+  );
+}
+
+export async function encryptSsleay(
+  cipher: Cipher,
+  passphrase: Buffer,
+  plaintext: Buffer,
+): Promise<{ dekInfo: DekInfo; ciphertext: Buffer }> {
+  const iv = randomBytes(cipher.ivLength);
+  const ciphertext = await encrypt(cipher, await deriveKey(cipher, passphrase, iv), plaintext);
+  return { dekInfo: { cipher: cipher.name, iv: iv.toString('hex').toUpperCase() }, ciphertext };
+}
+
+/** `recognise` tells the right plaintext from the noise that a wrong pass phrase yields. */
+export function decryptSsleay<T>(
+  dekInfo: DekInfo,
+  ciphertext: Buffer,
+  unlocker: Unlocker,
+  recognise: (plaintext: Buffer) => T | undefined,
+): Promise<T> {
+  const cipher = requireSsleayCipher(cipherNamed(dekInfo.cipher));
+  const iv = Buffer.from(dekInfo.iv, 'hex');
+  if (iv.length !== cipher.ivLength)
+    throw damaged(`the IV in its DEK-Info header is not ${2 * cipher.ivLength} hex digits`);
+  requireWholeBlocks(cipher, ciphertext);
+  return unlocker.attempt(async (passphrase) => {
+    const plaintext = await decrypt(cipher, await deriveKey(cipher, passphrase, iv), ciphertext);
+    return plaintext && recognise(plaintext);
+  });
+}

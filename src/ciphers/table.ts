@@ -1,0 +1,127 @@
+/** The one table of ciphers. Flags, DEK-Info names, identifiers and help all derive from it. */
+import { quoted } from '../display.ts';
+import { TslError } from '../errors.ts';
+
+export type Mode = 'cbc' | 'cfb' | 'cfb1' | 'cfb8' | 'ofb' | 'ctr' | 'stream';
+
+/** Who does the work: node:crypto, its legacy provider, node-forge (des, desx, rc2) or a file in this folder. */
+export type Implementation = 'native' | 'legacy' | 'des' | 'desx' | 'rc2' | 'idea' | 'rc4';
+
+export interface Cipher {
+  /** As in a DEK-Info header. */
+  readonly name: string;
+  readonly aliases: readonly string[];
+  readonly implementation: Implementation;
+  readonly mode: Mode;
+  readonly keyLength: number;
+  /** Also the block size, for a block cipher. */
+  readonly ivLength: number;
+  /** Without one, a cipher cannot serve in PKCS#8 or PKCS#12. */
+  readonly oid: string | undefined;
+  /** RC2 only: the effective key size, where it differs from the key's. */
+  readonly effectiveBits?: number;
+}
+
+const NO_OID = undefined;
+const CFB_OFB = { cfb: NO_OID, ofb: NO_OID };
+const SHORT_CFB = { cfb1: NO_OID, cfb8: NO_OID };
+const RC2_OID = '1.2.840.113549.3.2';
+const RC4_OID = '1.2.840.113549.3.4';
+
+/** One algorithm in each of its modes. The aliases name its CBC mode, or the stream cipher itself. */
+function row(
+  family: string,
+  implementation: Implementation,
+  [keyLength, ivLength]: readonly [number, number],
+  oids: Partial<Record<Mode, string | undefined>>,
+  ...aliases: string[]
+): Cipher[] {
+  return (Object.keys(oids) as Mode[]).map((mode) => ({
+    name: mode === 'stream' ? family : `${family}-${mode.toUpperCase()}`,
+    aliases: mode === 'cbc' || mode === 'stream' ? aliases : [],
+    implementation,
+    mode,
+    keyLength,
+    ivLength,
+    oid: oids[mode],
+  }));
+}
+
+/** The three key sizes of a 128-bit block cipher; `oids` gets 0, 1 and 2. */
+function sizes(family: string, oids: (size: number) => Partial<Record<Mode, string | undefined>>): Cipher[] {
+  return [128, 192, 256].flatMap((bits, size) =>
+    row(
+      `${family}-${bits}`,
+      'native',
+      [bits / 8, 16],
+      { ...oids(size), ...SHORT_CFB },
+      `${family.toLowerCase()}${bits}`,
+    ),
+  );
+}
+
+const aes = (n: number): string => `2.16.840.1.101.3.4.1.${n}`;
+const aria = (n: number): string => `1.2.410.200046.1.1.${n}`;
+const camellia = (n: number): string => `0.3.4401.5.3.1.9.${n}`;
+const sm4 = (n: number): string => `1.2.156.10197.1.104.${n}`;
+const seed = (n: number): string => `1.2.410.200004.1.${n}`;
+const oiw = (n: number): string => `1.3.14.3.2.${n}`;
+
+// prettier-ignore
+export const CIPHERS: readonly Cipher[] = [
+  ...sizes('AES', (i) => ({ cbc: aes(2 + 20 * i), cfb: aes(4 + 20 * i), ofb: aes(3 + 20 * i), ctr: NO_OID })),
+  ...sizes('ARIA', (i) => ({ cbc: aria(2 + 5 * i), cfb: aria(3 + 5 * i), ofb: aria(4 + 5 * i), ctr: aria(5 + 5 * i) })),
+  ...sizes('CAMELLIA', (i) => ({
+    cbc: `1.2.392.200011.61.1.1.1.${2 + i}`, cfb: camellia(4 + 20 * i), ofb: camellia(3 + 20 * i), ctr: camellia(9 + 20 * i),
+  })),
+  ...row('SM4',      'native', [16, 16], { cbc: sm4(2), cfb: sm4(4), ofb: sm4(3), ctr: sm4(7) }, 'sm4'),
+  ...row('ChaCha20', 'native', [32, 16], { stream: NO_OID }),
+  ...row('DES-EDE3', 'des',    [24, 8],  { cbc: '1.2.840.113549.3.7', ...CFB_OFB, ...SHORT_CFB }, 'des3'),
+  ...row('DES-EDE',  'des',    [16, 8],  { cbc: NO_OID, ...CFB_OFB }),
+  ...row('DES',      'des',    [8, 8],   { cbc: oiw(7), cfb: oiw(9), ofb: oiw(8), ...SHORT_CFB }, 'des'),
+  ...row('DESX',     'desx',   [24, 8],  { cbc: NO_OID }, 'desx'),
+  ...row('IDEA',     'idea',   [16, 8],  { cbc: '1.3.6.1.4.1.188.7.1.1.2', ...CFB_OFB }, 'idea'),
+  ...row('RC2',      'rc2',    [16, 8],  { cbc: RC2_OID, ...CFB_OFB }, 'rc2', 'rc2-128'),
+  ...row('RC2-64',   'rc2',    [8, 8],   { cbc: RC2_OID }, 'rc2-64'),
+  ...row('RC2-40',   'rc2',    [5, 8],   { cbc: RC2_OID }, 'rc2-40'),
+  ...row('RC4',      'rc4',    [16, 0],  { stream: RC4_OID }),
+  ...row('RC4-40',   'rc4',    [5, 0],   { stream: NO_OID }),
+  ...row('BF',       'legacy', [16, 8],  { cbc: '1.3.6.1.4.1.3029.1.2', ...CFB_OFB }, 'bf', 'blowfish'),
+  ...row('CAST5',    'legacy', [16, 8],  { cbc: '1.2.840.113533.7.66.10', ...CFB_OFB }, 'cast', 'cast-cbc'),
+  ...row('SEED',     'legacy', [16, 16], { cbc: seed(4), cfb: seed(5), ofb: seed(6) }, 'seed'),
+];
+
+/** Modes that OpenSSL knows and no key format can carry. */
+const REFUSED_MODES: readonly (readonly [pattern: RegExp, reason: string])[] = [
+  [/-(?:gcm|ccm|ocb|siv|poly1305|hmac-sha1|hmac-sha256)$/, 'is an AEAD mode, and a key file has no place for its tag'],
+  [/-ecb$|^des-ede3?$/, 'is an ECB mode, which would show patterns in the key'],
+  [/wrap(?:-pad)?(?:-inv)?$/, 'is a key wrap mode, which key files do not use'],
+  [/-xts$/, 'is an XTS mode, which is for disks'],
+];
+
+/** Every spelling, in lower case. */
+export function cipherNames(): string[] {
+  return CIPHERS.flatMap(({ name, aliases }) => [...aliases, name.toLowerCase()]);
+}
+
+function findCipher(name: string): Cipher | undefined {
+  const wanted = name.toLowerCase();
+  return CIPHERS.find((cipher) => cipher.name.toLowerCase() === wanted || cipher.aliases.includes(wanted));
+}
+
+function refusal(name: string): string | undefined {
+  return REFUSED_MODES.find(([pattern]) => pattern.test(name.toLowerCase()))?.[1];
+}
+
+/** Whether `name` is a cipher's, be it one that `cipherNamed` refuses. */
+export function isCipherName(name: string): boolean {
+  return findCipher(name) !== undefined || refusal(name) !== undefined;
+}
+
+export function cipherNamed(name: string): Cipher {
+  const cipher = findCipher(name);
+  if (cipher) return cipher;
+  const reason = refusal(name);
+  if (!reason) throw new TslError('unsupported', `unsupported cipher ${quoted(name)}`);
+  throw new TslError('unsupported', `the cipher ${quoted(name)} ${reason}`, 'aes256 is the usual choice');
+}

@@ -1,0 +1,107 @@
+/** Keys as plain data. A key is private when it has a `secret`; everything outside that field is public. */
+import type { EcCurveName, OkpCurveName } from './curves.ts';
+
+export type Key = RsaKey | DsaKey | EcKey | OkpKey;
+export type Parameters = DsaParameters | EcParameters;
+
+/** RFC 8017 section 3. */
+export interface RsaKey {
+  readonly type: 'rsa';
+  readonly n: bigint;
+  readonly e: bigint;
+  /** Present on a key that is for RSASSA-PSS alone. */
+  readonly pss?: PssRestrictions | 'unrestricted';
+  readonly secret?: RsaSecret;
+}
+
+export interface RsaSecret {
+  readonly d: bigint;
+  readonly p: bigint;
+  readonly q: bigint;
+  readonly dp: bigint;
+  readonly dq: bigint;
+  readonly qInv: bigint;
+  /** The third and later primes of a multi-prime key. */
+  readonly others: readonly { readonly prime: bigint; readonly exponent: bigint; readonly coefficient: bigint }[];
+}
+
+/** RFC 4055 section 3.1. Digests go by OpenSSL's names, such as SHA2-256. */
+export interface PssRestrictions {
+  readonly digest: string;
+  readonly maskDigest: string;
+  readonly saltLength: number;
+}
+
+export interface DsaParameters {
+  readonly type: 'dsa';
+  readonly p: bigint;
+  readonly q: bigint;
+  readonly g: bigint;
+}
+
+export interface DsaKey extends DsaParameters {
+  readonly y: bigint;
+  readonly secret?: { readonly x: bigint };
+}
+
+export interface EcParameters {
+  readonly type: 'ec';
+  readonly curve: EcCurveName;
+  /** Present when the curve is written out in full, not by name. */
+  readonly explicit?: EcDomain;
+}
+
+/** SEC 1 section 3.1.1. */
+export interface EcDomain {
+  readonly prime: bigint;
+  readonly a: bigint;
+  readonly b: bigint;
+  readonly seed?: Uint8Array;
+  readonly generator: Uint8Array;
+  readonly order: bigint;
+  readonly cofactor?: bigint;
+}
+
+export interface EcKey extends EcParameters {
+  /** Encoded as in SEC 1 section 2.3.3; the first byte tells the form. */
+  readonly point: Uint8Array;
+  /** With `omitsPoint`, the private key is written without its public point. */
+  readonly secret?: { readonly d: bigint; readonly omitsPoint?: boolean };
+}
+
+/** RFC 8410. */
+export interface OkpKey {
+  readonly type: 'okp';
+  readonly curve: OkpCurveName;
+  readonly publicKey: Uint8Array;
+  readonly secret?: { readonly privateKey: Uint8Array };
+}
+
+export type Private<K extends Key = Key> = K extends Key ? K & Required<Pick<K, 'secret'>> : never;
+
+export function isPrivate<K extends Key>(key: K): key is K & Private<K> {
+  return key.secret !== undefined;
+}
+
+export function isKey(value: Key | Parameters): value is Key {
+  return value.type === 'dsa' ? 'y' in value : value.type !== 'ec' || 'point' in value;
+}
+
+export function publicPart<K extends Key>(key: K): K {
+  return { ...key, secret: undefined };
+}
+
+export function parametersOf(value: Key | Parameters): Parameters | undefined {
+  if (value.type === 'dsa') return { type: 'dsa', p: value.p, q: value.q, g: value.g };
+  return value.type === 'ec' ? { type: 'ec', curve: value.curve, explicit: value.explicit } : undefined;
+}
+
+export function algorithmName(value: Key | Parameters): string {
+  if (value.type === 'okp') return value.curve;
+  return value.type === 'rsa' && value.pss ? 'RSA-PSS' : value.type.toUpperCase();
+}
+
+/** "an RSA key", "a DSA key". */
+export function describeKey(key: Key): string {
+  return `${key.type === 'dsa' ? 'a' : 'an'} ${algorithmName(key)} key`;
+}

@@ -1,0 +1,34 @@
+import { TslError } from './errors.ts';
+
+export const MiB = 2 ** 20;
+
+/** Every bound on input and work. docs/security.md lists them for users. */
+export const LIMITS = {
+  inputBytes: 16 * MiB,
+  asn1Depth: 64,
+  asn1Elements: 250_000,
+  integerBits: 32_768,
+  rsaFactors: 16,
+  kdfIterations: 10_000_000,
+  scryptBytes: 256 * MiB,
+  bcryptRounds: 2_000,
+  saltBytes: 1_024,
+  base64Layers: 4,
+  batchLineLength: MiB,
+  generatedBits: { RSA: [512, 16_384], DSA: [1_024, 10_000] },
+} as const;
+
+/** Refuses an `amount` above `limit`. `what` is the unit and its subject: "bits in one integer". */
+export function enforceLimit(amount: number, limit: number, what: string): void {
+  if (amount > limit) throw new TslError('limit', `over the limit of ${limit} ${what}`);
+}
+
+export function enforceInputLimit(bytes: number): void {
+  enforceLimit(bytes / MiB, LIMITS.inputBytes / MiB, 'MiB for key input');
+}
+
+export function enforceGeneratedBits(algorithm: 'RSA' | 'DSA', bits: number): void {
+  const [least, most] = LIMITS.generatedBits[algorithm];
+  if (Number.isInteger(bits) && bits >= least && bits <= most) return;
+  throw new TslError('limit', `tsl generates ${algorithm} at ${least} to ${most} bits, not ${bits}`);
+}

@@ -1,0 +1,70 @@
+/** Arithmetic on non-negative integers. None of it is constant-time. */
+import { randomBytes } from 'node:crypto';
+import { enforceLimit, LIMITS } from '../limits.ts';
+
+export function bitLength(value: bigint): number {
+  const hex = value.toString(16);
+  return 4 * (hex.length - 1) + 32 - Math.clz32(parseInt(hex.charAt(0), 16));
+}
+
+export function byteLength(value: bigint): number {
+  return Math.ceil(bitLength(value) / 8);
+}
+
+/** Reads big-endian bytes. Every integer from every format passes here, and so meets the size limit. */
+export function fromBytes(bytes: Uint8Array): bigint {
+  const first = bytes.findIndex((byte) => byte !== 0);
+  if (first < 0) return 0n;
+  enforceLimit(8 * (bytes.length - first), LIMITS.integerBits, 'bits in one integer');
+  return BigInt(`0x${Buffer.from(bytes.subarray(first)).toString('hex')}`);
+}
+
+/** Big-endian bytes, padded with zeros to `length`. Zero takes one byte. */
+export function toBytes(value: bigint, length = 0): Buffer {
+  const hex = value.toString(16);
+  return Buffer.from(hex.padStart(Math.max(2 * length, hex.length + (hex.length % 2)), '0'), 'hex');
+}
+
+/** The shortest two's complement form: a zero byte stands before a set top bit. */
+export function toSignedBytes(value: bigint): Buffer {
+  return toBytes(value, Math.floor(bitLength(value) / 8) + 1);
+}
+
+export function product(values: readonly bigint[]): bigint {
+  return values.reduce((result, value) => result * value, 1n);
+}
+
+export function gcd(a: bigint, b: bigint): bigint {
+  while (b !== 0n) [a, b] = [b, a % b];
+  return a;
+}
+
+export function lcm(a: bigint, b: bigint): bigint {
+  return (a / gcd(a, b)) * b;
+}
+
+/** The inverse of `value`, or undefined when it shares a factor with `modulus`. */
+export function inverse(value: bigint, modulus: bigint): bigint | undefined {
+  let [r, nextR, t, nextT] = [modulus, value % modulus, 0n, 1n];
+  while (nextR !== 0n) {
+    const quotient = r / nextR;
+    [r, nextR, t, nextT] = [nextR, r - quotient * nextR, nextT, t - quotient * nextT];
+  }
+  return r === 1n ? (t + modulus) % modulus : undefined;
+}
+
+/** The square root, rounded down. */
+export function squareRoot(value: bigint): bigint {
+  let root = 1n << BigInt(Math.ceil(bitLength(value) / 2));
+  while (root * root > value) root = (root + value / root) / 2n;
+  return root;
+}
+
+/** Uniform in [least, most], by rejection, from the system's generator. */
+export function randomBetween(least: bigint, most: bigint): bigint {
+  const bits = bitLength(most - least);
+  for (;;) {
+    const candidate = least + BigInt.asUintN(bits, fromBytes(randomBytes(Math.ceil(bits / 8))));
+    if (candidate <= most) return candidate;
+  }
+}
