@@ -5,7 +5,7 @@
  *     DEK-Info: <cipher>,<IV in hex>
  */
 import { randomBytes } from 'node:crypto';
-import { damaged, TslError } from '../errors.ts';
+import { TslError } from '../errors.ts';
 import { decrypt, encrypt, requireWholeBlocks, type Keying } from './crypt.ts';
 import { cipherNamed, type Cipher } from './table.ts';
 import type { Unlocker } from './unlocker.ts';
@@ -54,8 +54,6 @@ export function decryptSsleay<T>(
 ): Promise<T> {
   const cipher = requireSsleayCipher(cipherNamed(dekInfo.cipher));
   const iv = Buffer.from(dekInfo.iv, 'hex');
-  if (iv.length !== cipher.ivLength)
-    throw damaged(`the IV in its DEK-Info header is not ${2 * cipher.ivLength} hex digits`);
   requireWholeBlocks(cipher, ciphertext);
   return unlocker.attempt(async (passphrase) => {
     const plaintext = await decrypt(cipher, await deriveKey(cipher, passphrase, iv), ciphertext);

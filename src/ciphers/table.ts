@@ -26,7 +26,7 @@ const NO_OID = undefined;
 const CFB_OFB = { cfb: NO_OID, ofb: NO_OID };
 const SHORT_CFB = { cfb1: NO_OID, cfb8: NO_OID };
 const RC2_OID = '1.2.840.113549.3.2';
-const RC4_OID = '1.2.840.113549.3.4';
+export const RC4_OID = '1.2.840.113549.3.4';
 
 /** One algorithm in each of its modes. The aliases name its CBC mode, or the stream cipher itself. */
 function row(

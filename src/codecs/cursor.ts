@@ -1,0 +1,28 @@
+import { truncated } from '../errors.ts';
+
+/** Reads a binary record front to back, and never past its end. */
+export class Cursor {
+  #rest: Buffer;
+  readonly #what: string;
+
+  /** `what` names the record in messages. */
+  constructor(bytes: Buffer, what: string) {
+    this.#rest = bytes;
+    this.#what = what;
+  }
+
+  take(length: number): Buffer {
+    if (length > this.#rest.length) throw truncated(`its ${this.#what} ends early`);
+    const taken = this.#rest.subarray(0, length);
+    this.#rest = this.#rest.subarray(length);
+    return taken;
+  }
+
+  uint32LE(): number {
+    return this.take(4).readUInt32LE();
+  }
+
+  uint32BE(): number {
+    return this.take(4).readUInt32BE();
+  }
+}

@@ -1,0 +1,149 @@
+/** The ASN.1 structures that hold keys: telling them apart, and choosing one to write. */
+import { TAG } from '../asn1/framing.ts';
+import * as read from '../asn1/read.ts';
+import * as der from '../asn1/write.ts';
+import { TslError } from '../errors.ts';
+import { algorithmName, isPrivate, type Key, type Parameters, type Private } from '../keys/model.ts';
+import type { Holds, Reading, Recognised, Writing } from './codec.ts';
+import * as dsa from './dsa.ts';
+import * as pkcs1 from './pkcs1.ts';
+import { decodePkcs8, encodePkcs8, PKCS8_SHAPE } from './pkcs8.ts';
+import * as sec1 from './sec1.ts';
+import { decodeSpki, encodeSpki } from './spki.ts';
+
+interface Structure {
+  readonly holds: Holds;
+  readonly description?: string;
+  readonly labels: readonly string[];
+  /** `shape` is that of asn1/read.ts. */
+  matches(shape: string, members: readonly read.Element[], element: read.Element): boolean;
+  decode(element: read.Element, reading: Reading): ReturnType<Recognised['decode']>;
+}
+
+const PRIVATE_LABELS = ['PRIVATE KEY', 'RSA PRIVATE KEY', 'DSA PRIVATE KEY', 'EC PRIVATE KEY'];
+const shaped =
+  (pattern: RegExp) =>
+  (shape: string): boolean =>
+    pattern.test(shape);
+const signed =
+  (pattern: RegExp): Structure['matches'] =>
+  (shape, [body]) =>
+    shape === 'ssb' && pattern.test(read.shape(body));
+/** Diffie-Hellman parameters look like an RSAPublicKey, but for their usual generator, 2. */
+const isExponent = (field: read.Element | undefined): boolean =>
+  read.contents(read.present(field)).toString('hex') !== '02';
+
+const STRUCTURES: readonly Structure[] = [
+  { holds: 'private', labels: ['RSA PRIVATE KEY'], matches: shaped(/^i{9}s?$/), decode: pkcs1.decodeRsaPrivateKey },
+  { holds: 'private', labels: ['DSA PRIVATE KEY'], matches: shaped(/^i{6}$/), decode: dsa.decodeDsaPrivateKey },
+  {
+    holds: 'private',
+    labels: ['EC PRIVATE KEY'],
+    matches: shaped(/^io\?{0,2}$/),
+    decode: (element) => sec1.decodeEcPrivateKey(element),
+  },
+  { holds: 'private', labels: PRIVATE_LABELS, matches: shaped(PKCS8_SHAPE), decode: decodePkcs8 },
+  {
+    holds: 'private',
+    labels: ['ENCRYPTED PRIVATE KEY'],
+    matches: shaped(/^so$/),
+    decode: async (element, reading) => (await import('./encrypted-pkcs8.ts')).decryptPkcs8(element, reading),
+  },
+  { holds: 'public', labels: ['PUBLIC KEY'], matches: shaped(/^sb$/), decode: decodeSpki },
+  {
+    holds: 'public',
+    labels: ['RSA PUBLIC KEY'],
+    matches: (shape, [, e]) => shape === 'ii' && isExponent(e),
+    decode: pkcs1.decodeRsaPublicKey,
+  },
+  { holds: 'public', labels: ['DSA PUBLIC KEY'], matches: shaped(/^i{4}$/), decode: dsa.decodeDsaPublicKey },
+  {
+    holds: 'parameters',
+    description: 'DSA parameters',
+    labels: ['DSA PARAMETERS'],
+    matches: shaped(/^iii$/),
+    decode: dsa.decodeDsaParameters,
+  },
+  {
+    holds: 'parameters',
+    description: 'EC parameters',
+    labels: ['EC PARAMETERS'],
+    matches: (shape, _, element) => shape.startsWith('issoi') || read.tagOf(element) === TAG.oid,
+    decode: sec1.decodeEcParameters,
+  },
+  {
+    holds: 'certificate',
+    description: 'a certificate',
+    labels: ['CERTIFICATE', 'X509 CERTIFICATE', 'TRUSTED CERTIFICATE'],
+    matches: signed(/^\??isssss/),
+    decode: async (element) => (await import('./certificate.ts')).decodeCertificate(element).publicKey(),
+  },
+  {
+    holds: 'certificate',
+    description: 'a certificate request',
+    labels: ['CERTIFICATE REQUEST', 'NEW CERTIFICATE REQUEST'],
+    matches: signed(/^iss\??$/),
+    decode: async (element) => (await import('./certificate.ts')).requestPublicKey(element),
+  },
+];
+
+export function recogniseDer(element: read.Element): Recognised | undefined {
+  const shape = read.shape(element);
+  const members = shape ? read.fields(element) : [];
+  const structure = STRUCTURES.find((candidate) => candidate.matches(shape, members, element));
+  if (!structure) return undefined;
+  const { holds, description, labels } = structure;
+  return {
+    format: 'DER',
+    holds,
+    description,
+    labels,
+    element,
+    decode: (reading) => structure.decode(element, reading),
+  };
+}
+
+/** DER, with the label that it takes in PEM. */
+export interface Labelled {
+  readonly label: string;
+  readonly bytes: Buffer;
+}
+
+const labelled = (label: string, element: read.Element): Labelled => ({ label, bytes: der.encode(element) });
+
+/** An RSA-PSS key has no traditional structure, since that would drop its restrictions. */
+function traditionalStructure(key: Private): read.Element | undefined {
+  if (key.type === 'dsa') return dsa.encodeDsaPrivateKey(key);
+  if (key.type === 'ec') return sec1.encodeEcPrivateKey(key);
+  return key.type === 'rsa' && !key.pss ? pkcs1.encodeRsaPrivateKey(key) : undefined;
+}
+
+/** `inTheClear` marks a private key that was to be encrypted, in a structure that cannot do so by itself. */
+export async function encodeStructure(key: Key, writing: Writing): Promise<Labelled & { inTheClear?: boolean }> {
+  if (!isPrivate(key)) {
+    if (!writing.rsaPublicKey || key.type !== 'rsa') return labelled('PUBLIC KEY', encodeSpki(key));
+    return labelled(`${algorithmName(key)} PUBLIC KEY`, pkcs1.encodeRsaPublicKey(key));
+  }
+  const { structure, encryption, passphrase } = writing;
+  const traditional = structure === 'traditional' && traditionalStructure(key);
+  if (traditional) return { ...labelled(`${algorithmName(key)} PRIVATE KEY`, traditional), inTheClear: !!encryption };
+  if (!encryption) return labelled('PRIVATE KEY', encodePkcs8(key));
+  const { encryptPkcs8 } = await import('./encrypted-pkcs8.ts');
+  return labelled('ENCRYPTED PRIVATE KEY', await encryptPkcs8(encodePkcs8(key), encryption, passphrase));
+}
+
+export function encodeParameters(parameters: Parameters): Labelled {
+  const element = parameters.type === 'dsa' ? dsa.encodeDsaParameters(parameters) : sec1.encodeEcParameters(parameters);
+  return labelled(`${algorithmName(parameters)} PARAMETERS`, element);
+}
+
+export async function encodeDer(key: Key, writing: Writing): Promise<Buffer> {
+  const { bytes, inTheClear } = await encodeStructure(key, writing);
+  if (inTheClear)
+    throw new TslError(
+      'usage',
+      'a traditional key can be encrypted only in PEM, not in DER',
+      'write PEM, or PKCS#8, which DER can encrypt',
+    );
+  return bytes;
+}

@@ -1,0 +1,80 @@
+/** Finds the blocks between BEGIN and END lines, wherever white space has been added to them or taken out. */
+import { isSpace, squeeze, type Source } from './text.ts';
+
+interface Marker {
+  readonly begins: boolean;
+  readonly label: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+export interface Block {
+  /** Without its spaces: RSAPRIVATEKEY. */
+  readonly label: string;
+  /** Offsets of the body. */
+  readonly start: number;
+  readonly end: number;
+  /** Offsets of the whole, BEGIN and END included; undefined when one of them is missing. */
+  readonly outer?: readonly [start: number, end: number];
+}
+
+const LONGEST_LABEL = 64;
+const DASHES = 5;
+
+export function findBlocks({ plain }: Source): Block[] {
+  const blocks: Block[] = [];
+  let previous: Marker | undefined;
+  const addUnclosed = (end: number): void => {
+    if (previous?.begins && plain.slice(previous.end, end).trim())
+      blocks.push({ label: previous.label, start: previous.end, end });
+  };
+  for (const marker of findMarkers(plain)) {
+    if (marker.begins) addUnclosed(marker.start);
+    else if (previous?.begins)
+      blocks.push({
+        label: previous.label,
+        start: previous.end,
+        end: marker.start,
+        outer: [previous.start, marker.end],
+      });
+    // A doubled END line closes nothing.
+    else if (plain.slice(previous?.end, marker.start).trim())
+      blocks.push({ label: marker.label, start: previous?.end ?? 0, end: marker.start });
+    previous = marker;
+  }
+  addUnclosed(plain.length);
+  return blocks;
+}
+
+/** Searches the text without its white space, and maps what it finds back. */
+function* findMarkers(plain: string): Generator<Marker> {
+  const squeezed = squeeze(plain);
+  const offsetOf = offsetMapper(plain);
+  let taken = 0;
+  for (const { 0: opening, index } of squeezed.matchAll(/---(?:BEGIN|END)/g)) {
+    const labelStart = index + opening.length;
+    const labelLength = squeezed.slice(labelStart, labelStart + LONGEST_LABEL).indexOf('--');
+    if (labelLength < 0 || index < taken) continue;
+    let [start, end] = [index, labelStart + labelLength];
+    while (start > taken && index - start < DASHES - 3 && squeezed[start - 1] === '-') start--;
+    // Where one marker's dashes run into the next one's, that keeps its three.
+    while (
+      squeezed[end] === '-' &&
+      !/^---(?:BEGIN|END)/.test(squeezed.slice(end, end + 8)) &&
+      end - labelStart - labelLength < DASHES
+    )
+      end++;
+    taken = end;
+    const label = squeezed.slice(labelStart, labelStart + labelLength);
+    yield { begins: opening.endsWith('BEGIN'), label, start: offsetOf(start), end: offsetOf(end - 1) + 1 };
+  }
+}
+
+/** Where the nth character that is not white space stands. Calls must not go backwards. */
+function offsetMapper(plain: string): (n: number) => number {
+  let [offset, counted] = [-1, -1];
+  return (n) => {
+    while (counted < n) if (!isSpace(plain.charCodeAt(++offset))) counted++;
+    return offset;
+  };
+}

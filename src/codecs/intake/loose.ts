@@ -1,0 +1,82 @@
+/** Finds keys in text that has no BEGIN and END lines: JWKs, OpenSSH lines, and bare base64. */
+import { FILLER, squeeze, type Source } from './text.ts';
+
+export interface Span {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** The base64 of the shortest public key, Ed25519's, is longer. */
+const SHORTEST_RUN = 40;
+const LONGEST_WORD = 32;
+const DEEPEST_JSON = 64;
+
+/** Every JSON object with a "kty" member, be it in a key set, in a JSON string or in a .env line. */
+export function findJwks({ text, plain }: Source): Buffer[] {
+  if (!plain.includes('kty')) return [];
+  const json = squeeze(text.includes('"kty"') && !/\\[nr\s]/.test(text) ? text : plain);
+  const found: Buffer[] = [];
+  const open: { start: number; isJwk: boolean; holdsJwk: boolean }[] = [];
+  for (const { 0: token, index } of json.matchAll(/[{}]|"kty":/g)) {
+    const innermost = open.at(-1);
+    if (token === '{') {
+      if (open.push({ start: index, isJwk: false, holdsJwk: false }) > DEEPEST_JSON) break;
+    } else if (innermost && token !== '}') innermost.isJwk = true;
+    else if (innermost) {
+      open.pop();
+      if (!innermost.isJwk || innermost.holdsJwk) continue;
+      found.push(Buffer.from(json.slice(innermost.start, index + 1)));
+      for (const outer of open) outer.holdsJwk = true;
+    }
+  }
+  return found;
+}
+
+/** The base64 of each "ssh-rsa AAAA... comment" line. */
+export function findSshLines({ plain }: Source): Span[] {
+  const starts = plain.matchAll(/(?:ssh|ecdsa)-[\w@.-]{1,48}\s{1,16}(?=AAAA)/g);
+  let taken = 0;
+  return Array.from(starts).flatMap(({ 0: type, index }) => {
+    if (index < taken) return [];
+    const word = /[^ \t\r\n"']*/y;
+    word.lastIndex = index + type.length;
+    word.test(plain);
+    taken = word.lastIndex;
+    return [{ start: index + type.length, end: taken }];
+  });
+}
+
+/** Where the key starts in an RFC 4716 block, whose headers may have lost their line ends. */
+export function startOfSshBlob(body: string): number {
+  return Math.max(0, body.search(/AAAA(?:[BC]3NzaC1|E2VjZHNh)/));
+}
+
+export interface Run extends Span {
+  /** Whether it breaks off at a character that can be no delimiter. */
+  readonly interrupted: boolean;
+}
+
+/** The stretches of base64 within `span`, without the words of prose, YAML or a .env file at their edges. */
+export function findRuns({ plain }: Source, span: Span = { start: 0, end: plain.length }): Run[] {
+  const text = plain.slice(span.start, span.end);
+  const runs: Run[] = [];
+  for (const { 0: run, index } of text.matchAll(/[A-Za-z0-9+/][A-Za-z0-9+/ \t\n\v\r]*(?:=(?:\s{0,16}=)?)?/g)) {
+    if (run.length < SHORTEST_RUN) continue;
+    const next = text.charAt(index + run.length);
+    const lastLine = Math.max(run.lastIndexOf('\n'), run.lastIndexOf('\r'));
+    const lastWord = run.slice(lastLine + 1).trim();
+    const isPadded = run.endsWith('=') && squeeze(run).length % 4 === 0 && /^[\s"',;]?$/.test(next);
+    const endsInName =
+      !isPadded && lastLine >= 0 && lastWord.length <= LONGEST_WORD && (run.endsWith('=') || /[:._-]/.test(next));
+    const start = span.start + index + lengthOfLeadingWords(run);
+    const end = span.start + index + (endsInName ? lastLine : run.length);
+    runs.push({ start, end, interrupted: !isPadded && !endsInName && !/^["'`,;#<]?$/.test(next) });
+  }
+  return runs;
+}
+
+function lengthOfLeadingWords(run: string): number {
+  const words = run.slice(0, 1024).replaceAll(FILLER, '/').matchAll(/\S+/g);
+  for (const { 0: word, index } of words) if (word.length > LONGEST_WORD) return index;
+  return 0;
+}

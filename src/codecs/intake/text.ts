@@ -1,0 +1,69 @@
+/** From bytes to text in which escapes no longer stand in the way. */
+import { isUtf8 } from 'node:buffer';
+
+/** Fills the rest of the room that an escape took. It counts as white space. */
+export const FILLER = '\v';
+
+export interface Source {
+  /** As the user's editor would show it. */
+  readonly text: string;
+  /** The same with escapes undone and odd spaces made plain, and with every character at its offset in `text`. */
+  readonly plain: string;
+  readonly utf16: boolean;
+}
+
+/** The byte order of UTF-16 text, told by its mark or by where the zero bytes of its ASCII fall. */
+export function utf16Order(bytes: Buffer): 'LE' | 'BE' | undefined {
+  const mark = bytes.toString('hex', 0, 2);
+  if (mark === 'fffe' || mark === 'feff') return mark === 'fffe' ? 'LE' : 'BE';
+  const sample = bytes.subarray(0, 512);
+  if (!sample.includes(0)) return undefined;
+  const zeros = (parity: number): number => sample.filter((byte, i) => byte === 0 && i % 2 === parity).length;
+  const [even, odd] = [zeros(0), zeros(1)];
+  if (Math.abs(even - odd) < sample.length / 4) return undefined;
+  return odd > even ? 'LE' : 'BE';
+}
+
+export function decodeUtf16(bytes: Buffer, order: 'LE' | 'BE'): string {
+  const units = Buffer.from(bytes.subarray(0, bytes.length & ~1));
+  return (order === 'BE' ? units.swap16() : units).toString('utf16le');
+}
+
+export function readSource(bytes: Buffer): Source {
+  const order = utf16Order(bytes);
+  const text = order ? decodeUtf16(bytes, order) : bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+  const plain = undoEscapes(text).replace(/[\f\x85\xa0\u2000-\u200b\u2028\u2029\u202f\u3000\ufeff]/g, ' ');
+  return { text, plain, utf16: order !== undefined };
+}
+
+function undoEscapes(text: string): string {
+  if (!text.includes('\\')) return text;
+  // Continuation backslashes whose newlines are gone. An n after one of these belongs to the key.
+  if (/-\\[MPbA]|\\[\w+/]{64}\\[\w+/]{64}\\/.test(text)) return text.replaceAll('\\', '\n');
+  // Each round of escaping doubles the backslashes.
+  return text.replace(/\\{1,64}(u[0-9a-fA-F]{4}|[^\\])?/g, (escape, code: string | undefined) => {
+    const character = code === undefined ? FILLER : unescaped(code);
+    return character === undefined ? escape : character.padStart(escape.length, FILLER);
+  });
+}
+
+function unescaped(code: string): string | undefined {
+  if (code.length > 1) return String.fromCharCode(parseInt(code.slice(1), 16));
+  if (code === 'n' || code === 'r') return '\n';
+  if (code === 't') return ' ';
+  return /[\s/"'=]/.test(code) ? code : undefined;
+}
+
+export function squeeze(plain: string): string {
+  return plain.replace(/[ \t\n\v\r]+/g, '');
+}
+
+export function isSpace(code: number): boolean {
+  return code === 0x20 || (code >= 0x09 && code <= 0x0d && code !== 0x0c);
+}
+
+export function lineNumber({ text }: Source, offset: number): number {
+  let line = 1;
+  for (let i = 0; i < offset; i++) if (text[i] === '\n' || (text[i] === '\r' && text[i + 1] !== '\n')) line++;
+  return line;
+}

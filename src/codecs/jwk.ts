@@ -1,0 +1,97 @@
+/** JSON Web Keys: RSA and EC (RFC 7518 section 6), and OKP (RFC 8037 section 2). */
+import { quoted } from '../display.ts';
+import { damaged, TslError } from '../errors.ts';
+import * as complete from '../keys/complete.ts';
+import { curveLength, EC_CURVE_NAMES, EC_CURVES, findOkpCurve } from '../keys/curves.ts';
+import type { Key, RsaKey, RsaSecret } from '../keys/model.ts';
+import { enforceLimit, LIMITS } from '../limits.ts';
+import { fromBytes, toBytes } from '../math/bigint.ts';
+import { convertPoint } from '../math/elliptic.ts';
+import { cannotHold } from './codec.ts';
+
+export type Jwk = Readonly<Record<string, unknown>>;
+
+/** Plain base64 and padding are taken too, since some writers use them. */
+function bytes(jwk: Jwk, member: string): Buffer {
+  const value = jwk[member];
+  if (typeof value !== 'string' || value === '') throw damaged(`its JWK lacks the member "${member}"`);
+  const digits = value.replace(/={1,2}$/, '');
+  if (/[^\w+/-]/.test(digits) || digits.length % 4 === 1) throw damaged(`its JWK member "${member}" is not base64url`);
+  return Buffer.from(digits, 'base64url');
+}
+
+const number = (jwk: Jwk, member: string): bigint => fromBytes(bytes(jwk, member));
+
+function unsupported(what: string, value: unknown): TslError {
+  return new TslError('unsupported', `unsupported JWK ${what} ${quoted(typeof value === 'string' ? value : '')}`);
+}
+
+export function decodeJwk(jwk: Jwk): Key {
+  const isPrivate = 'd' in jwk;
+  if (jwk.kty === 'RSA') {
+    const key: RsaKey = { type: 'rsa', n: number(jwk, 'n'), e: number(jwk, 'e') };
+    return isPrivate ? { ...key, secret: decodeRsaSecret(jwk, key) } : key;
+  }
+  if (jwk.kty === 'EC') {
+    const curve = EC_CURVE_NAMES.find((name) => jwk.crv !== undefined && EC_CURVES[name].jwk === jwk.crv);
+    if (!curve) throw unsupported('curve', jwk.crv);
+    const point = Buffer.concat([
+      Buffer.of(4),
+      ...['x', 'y'].map((name) => toBytes(number(jwk, name), curveLength(curve))),
+    ]);
+    const parameters = { type: 'ec', curve } as const;
+    return isPrivate
+      ? complete.ecPrivateKey(parameters, number(jwk, 'd'), point)
+      : complete.ecPublicKey(parameters, point);
+  }
+  if (jwk.kty !== 'OKP') throw unsupported('key type', jwk.kty);
+  const curve = typeof jwk.crv === 'string' && findOkpCurve(jwk.crv);
+  if (!curve) throw unsupported('curve', jwk.crv);
+  return isPrivate ? complete.okpPrivateKey(curve, bytes(jwk, 'd')) : complete.okpPublicKey(curve, bytes(jwk, 'x'));
+}
+
+/** All but d is optional. */
+function decodeRsaSecret(jwk: Jwk, { n, e }: RsaKey): RsaSecret {
+  const d = number(jwk, 'd');
+  if (!('p' in jwk)) return complete.rsaSecretFromExponents(n, e, d);
+  const [p, q] = [number(jwk, 'p'), number(jwk, 'q')];
+  const oth: readonly unknown[] = Array.isArray(jwk.oth) ? jwk.oth : [];
+  enforceLimit(2 + oth.length, LIMITS.rsaFactors, 'primes in one RSA key');
+  const others = oth
+    .map((info) => Object(info) as Jwk)
+    .map((info) => ({ prime: number(info, 'r'), exponent: number(info, 'd'), coefficient: number(info, 't') }));
+  if (!('dp' in jwk))
+    return complete.rsaSecret(
+      d,
+      p,
+      q,
+      others.map(({ prime }) => prime),
+    );
+  return { d, p, q, dp: number(jwk, 'dp'), dq: number(jwk, 'dq'), qInv: number(jwk, 'qi'), others };
+}
+
+export function encodeJwk(key: Key): Buffer {
+  const json = JSON.stringify(members(key), (_, value: unknown) =>
+    typeof value === 'bigint' ? text(toBytes(value)) : value,
+  );
+  return Buffer.from(`${json}\n`);
+}
+
+const text = (value: Uint8Array): string => Buffer.from(value).toString('base64url');
+
+function members(key: Key): Jwk {
+  if (key.type === 'okp')
+    return { kty: 'OKP', crv: key.curve, x: text(key.publicKey), d: key.secret && text(key.secret.privateKey) };
+  if (key.type === 'ec') {
+    const [crv, length] = [EC_CURVES[key.curve].jwk, curveLength(key.curve)];
+    if (!crv) throw cannotHold('JWK', `a key on ${key.curve}`);
+    const point = convertPoint(key.curve, key.point, 'uncompressed');
+    const [x, y] = [point.subarray(1, 1 + length), point.subarray(1 + length)].map(text);
+    return { kty: 'EC', crv, x, y, d: key.secret && text(toBytes(key.secret.d, length)) };
+  }
+  if (key.type !== 'rsa' || key.pss) throw cannotHold('JWK', key);
+  if (!key.secret) return { kty: 'RSA', n: key.n, e: key.e };
+  const { d, p, q, dp, dq, qInv, others } = key.secret;
+  const oth = others.map(({ prime, exponent, coefficient }) => ({ r: prime, d: exponent, t: coefficient }));
+  return { kty: 'RSA', n: key.n, e: key.e, d, p, q, dp, dq, qi: qInv, oth: oth.length > 0 ? oth : undefined };
+}

@@ -1,0 +1,85 @@
+/** The ciphers of an OpenSSH private key, and its key derivation. */
+import { createCipheriv, createDecipheriv } from 'node:crypto';
+import bcrypt from 'bcrypt-pbkdf';
+import nacl from 'tweetnacl';
+import { runCipher, type Keying } from '../../ciphers/crypt.ts';
+import { cipherNamed, CIPHERS, type Cipher } from '../../ciphers/table.ts';
+import { quoted } from '../../display.ts';
+import { TslError } from '../../errors.ts';
+
+export interface SshCipher {
+  readonly keyLength: number;
+  readonly ivLength: number;
+  readonly tagLength: number;
+  /** Undefined when the tag does not fit. */
+  decrypt(keying: Keying, ciphertext: Buffer, tag: Buffer): Promise<Buffer> | Buffer | undefined;
+}
+
+/** OpenSSH's name for a cipher of our table, if it has that one. */
+function sshName({ name }: Cipher): string | undefined {
+  if (name === 'DES-EDE3-CBC') return '3des-cbc';
+  return /^AES-\d{3}-(?:CBC|CTR)$/.test(name) ? name.replace('-', '').toLowerCase() : undefined;
+}
+
+export function writableCipher(name: string): { cipher: Cipher; name: string } {
+  const cipher = cipherNamed(name);
+  const known = sshName(cipher);
+  if (known) return { cipher, name: known };
+  throw new TslError(
+    'unsupported',
+    `OpenSSH does not have the cipher ${cipher.name}`,
+    'it has AES in CTR or CBC mode, and 3DES',
+  );
+}
+
+export function readableCipher(name: string): SshCipher {
+  if (name === 'aes128-gcm@openssh.com') return aesGcm(128);
+  if (name === 'aes256-gcm@openssh.com') return aesGcm(256);
+  if (name === 'chacha20-poly1305@openssh.com') return CHACHA20_POLY1305;
+  const cipher = CIPHERS.find((candidate) => sshName(candidate) === name);
+  if (!cipher) throw new TslError('unsupported', `unsupported OpenSSH cipher ${quoted(name.slice(0, 48))}`);
+  return { ...cipher, tagLength: 0, decrypt: (keying, ciphertext) => runCipher(cipher, 'decrypt', keying, ciphertext) };
+}
+
+function aesGcm(bits: 128 | 256): SshCipher {
+  return {
+    keyLength: bits / 8,
+    ivLength: 12,
+    tagLength: 16,
+    decrypt({ key, iv }, ciphertext, tag) {
+      const decipher = createDecipheriv(`aes-${bits}-gcm`, key, iv).setAuthTag(tag);
+      try {
+        return Buffer.concat([decipher.update(ciphertext), decipher.final()]);
+      } catch {
+        return undefined;
+      }
+    },
+  };
+}
+
+/** OpenSSH's own construction, at sequence number 0: block 0 of the key stream keys Poly1305, the rest encrypts. */
+const CHACHA20_POLY1305: SshCipher = {
+  keyLength: 64,
+  ivLength: 0,
+  tagLength: 16,
+  decrypt({ key }, ciphertext, tag) {
+    const stream = createCipheriv('chacha20', key.subarray(0, 32), Buffer.alloc(16));
+    const macKey = stream.update(Buffer.alloc(64)).subarray(0, 32);
+    const authentic = nacl.lowlevel.crypto_onetimeauth_verify(tag, 0, ciphertext, 0, ciphertext.length, macKey) === 0;
+    return authentic ? stream.update(ciphertext) : undefined;
+  },
+};
+
+/** The pass phrase and the salt must not be empty, nor the rounds zero. */
+export function deriveKeying(
+  { keyLength, ivLength }: Pick<Cipher, 'keyLength' | 'ivLength'>,
+  passphrase: Buffer,
+  salt: Buffer,
+  rounds: number,
+): Keying {
+  const derived = Buffer.alloc(keyLength + ivLength);
+  if (bcrypt.pbkdf(passphrase, passphrase.length, salt, salt.length, derived, derived.length, rounds) !== 0) {
+    throw new RangeError('bcrypt-pbkdf refused its arguments');
+  }
+  return { key: derived.subarray(0, keyLength), iv: derived.subarray(keyLength) };
+}

@@ -1,0 +1,89 @@
+/**
+ * OpenSSH's key files. A public key is one line. A private key (PROTOCOL.key in OpenSSH's source) is
+ *
+ *     "openssh-key-v1\0", cipher, KDF, KDF options { salt, rounds }, key count, public key,
+ *     encrypted { check word, the same again, private key, comment, padding 1 2 3 ... }, tag
+ */
+import { randomBytes } from 'node:crypto';
+import { runCipher } from '../../ciphers/crypt.ts';
+import { quoted } from '../../display.ts';
+import { damaged, TslError } from '../../errors.ts';
+import { isPrivate, type Key } from '../../keys/model.ts';
+import { enforceLimit, LIMITS } from '../../limits.ts';
+import { nonEmptyPassphrase, type Reading, type Writing } from '../codec.ts';
+import { armor } from '../pem.ts';
+import { deriveKeying, readableCipher, writableCipher } from './encryption.ts';
+import { privateFields, publicFields, readPrivateKey, readPublicKey } from './keys.ts';
+import { wire, WireReader } from './wire.ts';
+
+const MAGIC = Buffer.from('openssh-key-v1\0');
+/** What ssh-keygen uses since OpenSSH 9.4. */
+const ROUNDS = 24;
+const SALT_LENGTH = 16;
+const PLAIN_BLOCK_SIZE = 8;
+
+export function decodeSshPublicKey(bytes: Buffer): Key {
+  return readPublicKey(new WireReader(bytes));
+}
+
+export async function decodeSshPrivateKey(bytes: Buffer, reading: Reading): Promise<Key> {
+  const file = new WireReader(bytes.subarray(MAGIC.length));
+  const [cipherName, kdfName, kdfOptions] = [file.name(), file.name(), new WireReader(file.string())];
+  if (file.uint32BE() !== 1) throw damaged('an OpenSSH file holds exactly one key');
+  const publicKey = decodeSshPublicKey(file.string());
+  const sealed = file.string();
+  // The public half is not encrypted.
+  if (reading.want !== 'private') return publicKey;
+
+  let section: Buffer | undefined;
+  if (cipherName === 'none') {
+    section = afterCheckWords(sealed);
+    if (!section) throw damaged('its OpenSSH check words differ');
+  } else {
+    if (kdfName !== 'bcrypt')
+      throw new TslError('unsupported', `unsupported OpenSSH key derivation ${quoted(kdfName.slice(0, 48))}`);
+    const cipher = readableCipher(cipherName);
+    const [salt, rounds, tag] = [kdfOptions.string(), kdfOptions.uint32BE(), file.take(cipher.tagLength)];
+    enforceLimit(rounds, LIMITS.bcryptRounds, 'bcrypt rounds');
+    enforceLimit(salt.length, LIMITS.saltBytes, 'bytes of salt');
+    if (rounds === 0 || salt.length === 0) throw damaged('its bcrypt options are empty');
+    section = await reading.unlocker.attempt(async (passphrase) => {
+      if (passphrase.length === 0) return undefined;
+      const plaintext = await cipher.decrypt(deriveKeying(cipher, passphrase, salt, rounds), sealed, tag);
+      return plaintext && afterCheckWords(plaintext);
+    });
+  }
+  const key = readPrivateKey(new WireReader(section), publicKey);
+  if (!wire(...publicFields(key)).equals(wire(...publicFields(publicKey))))
+    throw damaged('its public and private halves differ');
+  return key;
+}
+
+function afterCheckWords(section: Buffer): Buffer | undefined {
+  return section.length >= 8 && section.readUInt32BE(0) === section.readUInt32BE(4) ? section.subarray(8) : undefined;
+}
+
+export async function encodeOpenssh(key: Key, writing: Writing): Promise<Buffer> {
+  const [type] = publicFields(key);
+  const publicBlob = wire(...publicFields(key));
+  if (!isPrivate(key)) return Buffer.from(`${type} ${publicBlob.toString('base64')}\n`);
+
+  const chosen = writing.encryption && writableCipher(writing.encryption.algorithm);
+  const check = randomBytes(4).readUInt32BE();
+  const comment = '';
+  let section = pad(wire(check, check, ...privateFields(key), comment), chosen?.cipher.ivLength ?? PLAIN_BLOCK_SIZE);
+  let header = wire('none', 'none', '');
+  if (chosen) {
+    const salt = randomBytes(SALT_LENGTH);
+    const keying = deriveKeying(chosen.cipher, await nonEmptyPassphrase(writing), salt, ROUNDS);
+    section = await runCipher(chosen.cipher, 'encrypt', keying, section);
+    header = wire(chosen.name, 'bcrypt', wire(salt, ROUNDS));
+  }
+  const bytes = Buffer.concat([MAGIC, header, wire(1, publicBlob, section)]);
+  return armor({ label: 'OPENSSH PRIVATE KEY', bytes }, { width: 70 });
+}
+
+function pad(section: Buffer, blockSize: number): Buffer {
+  const length = (blockSize - (section.length % blockSize)) % blockSize;
+  return Buffer.concat([section, Uint8Array.from({ length }, (_, i) => i + 1)]);
+}

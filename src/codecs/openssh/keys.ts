@@ -1,0 +1,77 @@
+/**
+ * Keys on the SSH wire. Each starts with the name of its type.
+ *
+ *     type                   public          private
+ *     ssh-rsa                e, n            n, e, d, qInv, p, q          -- RFC 4253 section 6.6
+ *     ssh-dss                p, q, g, y      the public fields, x
+ *     ecdsa-sha2-<curve>     curve, point    the public fields, d         -- RFC 5656 section 3.1
+ *     ssh-ed25519            key             key, seed followed by key    -- RFC 8709 section 4
+ */
+import { quoted } from '../../display.ts';
+import { damaged, TslError } from '../../errors.ts';
+import { ecPrivateKey, ecPublicKey, okpPrivateKey, okpPublicKey, rsaSecret } from '../../keys/complete.ts';
+import { EC_CURVE_NAMES, EC_CURVES } from '../../keys/curves.ts';
+import type { Key, Private } from '../../keys/model.ts';
+import { convertPoint } from '../../math/elliptic.ts';
+import { cannotHold } from '../codec.ts';
+import type { WireReader, WireValue } from './wire.ts';
+
+type Fields = [type: string, ...rest: WireValue[]];
+
+export function readPublicKey(reader: WireReader, type = reader.name()): Key {
+  if (type === 'ssh-rsa') return { type: 'rsa', e: reader.mpint(), n: reader.mpint() };
+  if (type === 'ssh-dss')
+    return { type: 'dsa', p: reader.mpint(), q: reader.mpint(), g: reader.mpint(), y: reader.mpint() };
+  if (type === 'ssh-ed25519') return okpPublicKey('Ed25519', reader.string());
+  const curve = EC_CURVE_NAMES.find((name) => type === `ecdsa-sha2-${EC_CURVES[name].ssh ?? '-'}`);
+  if (!curve) throw new TslError('unsupported', `unsupported OpenSSH key type ${quoted(type.slice(0, 48))}`);
+  if (reader.name() !== EC_CURVES[curve].ssh) throw damaged('its OpenSSH key names two curves');
+  return ecPublicKey({ type: 'ec', curve }, reader.string());
+}
+
+export function readPrivateKey(reader: WireReader, publicKey: Key): Key {
+  const type = reader.name();
+  if (type !== publicFields(publicKey)[0]) throw damaged('its public and private halves differ');
+  const key: Key =
+    type === 'ssh-rsa' ? { type: 'rsa', n: reader.mpint(), e: reader.mpint() } : readPublicKey(reader, type);
+  switch (key.type) {
+    case 'rsa': {
+      const [d, qInv, p, q] = [reader.mpint(), reader.mpint(), reader.mpint(), reader.mpint()];
+      return { ...key, secret: { ...rsaSecret(d, p, q), qInv } };
+    }
+    case 'dsa':
+      return { ...key, secret: { x: reader.mpint() } };
+    case 'ec':
+      return ecPrivateKey(key, reader.mpint(), key.point);
+    case 'okp':
+      return okpPrivateKey(key.curve, reader.string().subarray(0, key.publicKey.length));
+  }
+}
+
+export function publicFields(key: Key): Fields {
+  if (key.type === 'rsa' && !key.pss) return ['ssh-rsa', key.e, key.n];
+  if (key.type === 'dsa') return ['ssh-dss', key.p, key.q, key.g, key.y];
+  if (key.type === 'okp' && key.curve === 'Ed25519') return ['ssh-ed25519', key.publicKey];
+  if (key.type !== 'ec') throw cannotHold('OPENSSH', key);
+  const { ssh } = EC_CURVES[key.curve];
+  if (!ssh) throw cannotHold('OPENSSH', `a key on ${key.curve}`);
+  return [`ecdsa-sha2-${ssh}`, ssh, convertPoint(key.curve, key.point, 'uncompressed')];
+}
+
+export function privateFields(key: Private): Fields {
+  const shared = publicFields(key);
+  switch (key.type) {
+    case 'rsa': {
+      const { d, qInv, p, q, others } = key.secret;
+      if (others.length > 0) throw cannotHold('OPENSSH', 'an RSA key with more than two primes');
+      if (p * q !== key.n || p < 2n || q < 2n) throw cannotHold('OPENSSH', 'an RSA key without its primes');
+      return ['ssh-rsa', key.n, key.e, d, qInv, p, q];
+    }
+    case 'dsa':
+      return [...shared, key.secret.x];
+    case 'ec':
+      return [...shared, key.secret.d];
+    case 'okp':
+      return [...shared, Buffer.concat([key.secret.privateKey, key.publicKey])];
+  }
+}

@@ -1,0 +1,39 @@
+/** The data types of SSH (RFC 4251 section 5). */
+import { fromBytes, toSignedBytes } from '../../math/bigint.ts';
+import { Cursor } from '../cursor.ts';
+
+export class WireReader extends Cursor {
+  constructor(bytes: Buffer) {
+    super(bytes, 'OpenSSH data');
+  }
+
+  string(): Buffer {
+    return this.take(this.uint32BE());
+  }
+
+  name(): string {
+    return this.string().toString('latin1');
+  }
+
+  mpint(): bigint {
+    return fromBytes(this.string());
+  }
+}
+
+/** A number is a uint32, a bigint an mpint, and text or bytes a string. */
+export type WireValue = number | bigint | string | Uint8Array;
+
+export function wire(...values: readonly WireValue[]): Buffer {
+  return Buffer.concat(values.map(encodeValue));
+}
+
+function encodeValue(value: WireValue): Buffer {
+  if (typeof value === 'number') {
+    const word = Buffer.alloc(4);
+    word.writeUInt32BE(value);
+    return word;
+  }
+  if (typeof value === 'bigint') return encodeValue(value === 0n ? '' : toSignedBytes(value));
+  const bytes = typeof value === 'string' ? Buffer.from(value) : value;
+  return Buffer.concat([encodeValue(bytes.length), bytes]);
+}

@@ -1,0 +1,23 @@
+/** Writing PEM (RFC 7468). Reading it is the work of intake/. */
+import { cipherNamed } from '../ciphers/table.ts';
+import type { Key } from '../keys/model.ts';
+import { nonEmptyPassphrase, type Writing } from './codec.ts';
+import { encodeStructure, type Labelled } from './der.ts';
+
+export function armor({ label, bytes }: Labelled, { headers = '', width = 64 } = {}): Buffer {
+  const base64 = bytes.toString('base64');
+  let body = '';
+  for (let i = 0; i < base64.length; i += width) body += `${base64.slice(i, i + width)}\n`;
+  return Buffer.from(`-----BEGIN ${label}-----\n${headers}${body}-----END ${label}-----\n`, 'latin1');
+}
+
+export async function encodePem(key: Key, writing: Writing): Promise<Buffer> {
+  const { label, bytes, inTheClear } = await encodeStructure(key, writing);
+  if (!inTheClear || !writing.encryption) return armor({ label, bytes });
+
+  const { encryptSsleay, requireSsleayCipher } = await import('../ciphers/ssleay.ts');
+  const cipher = requireSsleayCipher(cipherNamed(writing.encryption.algorithm));
+  const { dekInfo, ciphertext } = await encryptSsleay(cipher, await nonEmptyPassphrase(writing), bytes);
+  const headers = `Proc-Type: 4,ENCRYPTED\nDEK-Info: ${dekInfo.cipher},${dekInfo.iv}\n\n`;
+  return armor({ label, bytes: ciphertext }, { headers });
+}

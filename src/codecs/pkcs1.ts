@@ -1,0 +1,42 @@
+/**
+ *     RSAPublicKey ::= SEQUENCE { modulus INTEGER, publicExponent INTEGER }    -- RFC 8017 appendix A.1
+ *
+ *     RSAPrivateKey ::= SEQUENCE {
+ *       version INTEGER { two-prime(0), multi(1) },
+ *       modulus, publicExponent, privateExponent, prime1, prime2, exponent1, exponent2, coefficient INTEGER,
+ *       otherPrimeInfos SEQUENCE OF SEQUENCE { prime, exponent, coefficient INTEGER } OPTIONAL }
+ */
+import * as read from '../asn1/read.ts';
+import * as der from '../asn1/write.ts';
+import type { Private, RsaKey } from '../keys/model.ts';
+import { enforceLimit, LIMITS } from '../limits.ts';
+
+export function decodeRsaPublicKey(element: read.Element): RsaKey {
+  const [n, e] = read.fields(element);
+  return { type: 'rsa', n: read.integer(n), e: read.integer(e) };
+}
+
+export function encodeRsaPublicKey({ n, e }: RsaKey): read.Element {
+  return der.integers(n, e);
+}
+
+export function decodeRsaPrivateKey(element: read.Element): RsaKey {
+  const [, n, e, d, p, q, dp, dq, qInv, otherPrimeInfos] = read.fields(element);
+  const infos = otherPrimeInfos ? read.fields(otherPrimeInfos) : [];
+  enforceLimit(2 + infos.length, LIMITS.rsaFactors, 'primes in one RSA key');
+  const { integer } = read;
+  const others = infos.map((info) => {
+    const [prime, exponent, coefficient] = read.fields(info);
+    return { prime: integer(prime), exponent: integer(exponent), coefficient: integer(coefficient) };
+  });
+  const crt = { p: integer(p), q: integer(q), dp: integer(dp), dq: integer(dq), qInv: integer(qInv) };
+  return { type: 'rsa', n: integer(n), e: integer(e), secret: { d: integer(d), ...crt, others } };
+}
+
+export function encodeRsaPrivateKey({ n, e, secret }: Private<RsaKey>): read.Element {
+  const { d, p, q, dp, dq, qInv, others } = secret;
+  const infos = others.map(({ prime, exponent, coefficient }) => der.integers(prime, exponent, coefficient));
+  const numbers = [n, e, d, p, q, dp, dq, qInv].map(der.integer);
+  if (infos.length === 0) return der.sequence(der.integer(0), ...numbers);
+  return der.sequence(der.integer(1), ...numbers, der.sequence(...infos));
+}

@@ -1,0 +1,64 @@
+/**
+ *     PrivateKeyInfo ::= SEQUENCE {                                  -- RFC 5958 section 2
+ *       version INTEGER, privateKeyAlgorithm AlgorithmIdentifier, privateKey OCTET STRING,
+ *       attributes [0] IMPLICIT SET OF Attribute OPTIONAL, publicKey [1] IMPLICIT BIT STRING OPTIONAL }
+ *
+ * The octets hold an RSAPrivateKey, DSA's x as an INTEGER, an ECPrivateKey, or the OCTET STRING of RFC 8410.
+ */
+import { TAG } from '../asn1/framing.ts';
+import * as read from '../asn1/read.ts';
+import * as der from '../asn1/write.ts';
+import { dsaPrivateKey, okpPrivateKey } from '../keys/complete.ts';
+import type { DsaKey, Key, Private } from '../keys/model.ts';
+import { decodeKeyAlgorithm, encodeKeyAlgorithm } from './algorithms.ts';
+import { decodeDsaParameters, decodeDsaPrivateKey } from './dsa.ts';
+import { decodeRsaPrivateKey, encodeRsaPrivateKey } from './pkcs1.ts';
+import { decodeEcPrivateKey, encodeEcPrivateKey } from './sec1.ts';
+
+/** See `shape` in asn1/read.ts. */
+export const PKCS8_SHAPE = /^iso/;
+
+export function decodePkcs8(element: read.Element): Key {
+  const [, identifier, privateKey] = read.fields(element);
+  const algorithm = decodeKeyAlgorithm(identifier);
+  const inner = read.parse(read.octetString(privateKey));
+  switch (algorithm.type) {
+    case 'rsa':
+      return { ...decodeRsaPrivateKey(inner), ...algorithm };
+    case 'dsa':
+      return decodeDsa(inner, algorithm.parameters);
+    case 'ec':
+      return decodeEcPrivateKey(inner, algorithm.parameters);
+    case 'okp':
+      return okpPrivateKey(algorithm.curve, read.octetString(inner));
+  }
+}
+
+/** In place of x alone, old programs wrote SEQUENCE { y, x }, SEQUENCE { parameters, x } or a whole DSAPrivateKey. */
+function decodeDsa(inner: read.Element, parameters: read.Element | undefined): DsaKey {
+  if (read.shape(inner) === 'iiiiii') return decodeDsaPrivateKey(inner);
+  const [first, x] = read.tagOf(inner) === TAG.sequence ? read.fields(inner) : [undefined, inner];
+  return dsaPrivateKey(decodeDsaParameters(read.tagOf(first) === TAG.sequence ? first : parameters), read.integer(x));
+}
+
+export function encodePkcs8(key: Private, attributes: readonly read.Element[] = []): read.Element {
+  return der.sequence(
+    der.integer(0),
+    encodeKeyAlgorithm(key),
+    der.octetString(der.encode(innerStructure(key))),
+    attributes.length > 0 ? der.implicitSetOf(0, attributes) : undefined,
+  );
+}
+
+function innerStructure(key: Private): read.Element {
+  switch (key.type) {
+    case 'rsa':
+      return encodeRsaPrivateKey(key);
+    case 'dsa':
+      return der.integer(key.secret.x);
+    case 'ec':
+      return encodeEcPrivateKey(key, { withParameters: false });
+    case 'okp':
+      return der.octetString(key.secret.privateKey);
+  }
+}

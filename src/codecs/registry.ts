@@ -1,0 +1,149 @@
+/** The one list of formats: how each is named, recognised and written. A codec is loaded when it is first needed. */
+import * as read from '../asn1/read.ts';
+import { TslError } from '../errors.ts';
+import type { Key, Parameters } from '../keys/model.ts';
+import type { Recognised, Writing } from './codec.ts';
+import { encodeDer, encodeParameters, recogniseDer } from './der.ts';
+import type { Format, OutputFormat } from './formats.ts';
+import type { Jwk } from './jwk.ts';
+import { armor, encodePem } from './pem.ts';
+
+interface Codec {
+  /** Other spellings that OpenSSL takes. */
+  readonly aliases: readonly string[];
+  /** `element` is there when the bytes are ASN.1. */
+  readonly recognise?: (bytes: Buffer, element: read.Element | undefined) => Omit<Recognised, 'format'> | undefined;
+  readonly encode?: (key: Key, writing: Writing) => Promise<Buffer>;
+  /** Whether it can encrypt with a cipher of the user's choice. */
+  readonly takesCipher?: boolean;
+}
+
+const NET_MARK = Buffer.from('\x04\x0bprivate-key', 'latin1');
+const start = (bytes: Buffer): string => bytes.toString('latin1', 0, 16);
+
+const CODECS = {
+  // PEM is a wrapping, which intake/ removes before any codec sees the bytes.
+  PEM: { aliases: ['P'], encode: encodePem, takesCipher: true },
+  DER: {
+    aliases: ['D'],
+    recognise: (_, element) => element && recogniseDer(element),
+    encode: encodeDer,
+    takesCipher: true,
+  },
+  P12: {
+    aliases: ['PKCS12', '1'],
+    recognise(_, element) {
+      if (!element || !/^iss?$/.test(read.shape(element)) || !read.shape(read.fields(element)[1]).startsWith('d'))
+        return undefined;
+      return {
+        holds: 'private',
+        element,
+        decode: async (reading) => (await import('./pkcs12/read.ts')).decodePkcs12Key(element, reading),
+      };
+    },
+  },
+  PVK: {
+    aliases: [],
+    recognise(bytes) {
+      if (!start(bytes).startsWith('\x1e\xf1\xb5\xb0')) return undefined;
+      return { holds: 'private', decode: async (reading) => (await import('./pvk.ts')).decodePvk(bytes, reading) };
+    },
+    encode: async (key, writing) => (await import('./pvk.ts')).encodePvk(key, writing),
+  },
+  MSBLOB: {
+    aliases: ['M'],
+    recognise(bytes) {
+      const magic = start(bytes).slice(8, 12);
+      if ((bytes[0] !== 6 && bytes[0] !== 7) || !/^(?:RSA|DSS)[12]$/.test(magic)) return undefined;
+      return {
+        holds: magic.endsWith('2') ? 'private' : 'public',
+        decode: async () => (await import('./msblob.ts')).decodeMsblob(bytes),
+      };
+    },
+    encode: async (key) => (await import('./msblob.ts')).encodeMsblob(key),
+  },
+  OPENSSH: {
+    aliases: [],
+    recognise(bytes) {
+      const codec = (): Promise<typeof import('./openssh/file.ts')> => import('./openssh/file.ts');
+      if (start(bytes).startsWith('openssh-key-v1\0')) {
+        return {
+          holds: 'private',
+          labels: ['OPENSSH PRIVATE KEY'],
+          decode: async (reading) => (await codec()).decodeSshPrivateKey(bytes, reading),
+        };
+      }
+      if (!/^\0\0\0[^](?:ssh|ecdsa|sk)-/.test(start(bytes))) return undefined;
+      return { holds: 'public', decode: async () => (await codec()).decodeSshPublicKey(bytes) };
+    },
+    encode: async (key, writing) => (await import('./openssh/file.ts')).encodeOpenssh(key, writing),
+    takesCipher: true,
+  },
+  JWK: {
+    aliases: [],
+    recognise(bytes) {
+      const jwk = start(bytes).startsWith('{') ? parseJwk(bytes) : undefined;
+      return (
+        jwk && {
+          holds: 'd' in jwk ? 'private' : 'public',
+          decode: async () => (await import('./jwk.ts')).decodeJwk(jwk),
+        }
+      );
+    },
+    encode: async (key) => (await import('./jwk.ts')).encodeJwk(key),
+  },
+  // Last, because it is sought anywhere in the input.
+  NET: {
+    aliases: ['N', 'NETSCAPE'],
+    recognise(bytes) {
+      const mark = bytes.indexOf(NET_MARK);
+      if (mark < 0) return undefined;
+      const inner = bytes.subarray(mark + NET_MARK.length);
+      return { holds: 'private', decode: async (reading) => (await import('./net.ts')).decodeNet(inner, reading) };
+    },
+    encode: async (key, writing) => (await import('./net.ts')).encodeNet(key, writing),
+  },
+} as const satisfies Record<Format, Codec>;
+
+function parseJwk(bytes: Buffer): Jwk | undefined {
+  try {
+    const object = JSON.parse(bytes.toString()) as Jwk;
+    return 'kty' in object ? object : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+const codecOf = (format: Format): Codec => CODECS[format];
+
+export const FORMATS = Object.keys(CODECS) as readonly Format[];
+export const OUTPUT_FORMATS = FORMATS.filter((format): format is OutputFormat => 'encode' in CODECS[format]);
+
+export function findFormat(name: string): Format | undefined {
+  return FORMATS.find((format) => [format, ...codecOf(format).aliases].includes(name.toUpperCase()));
+}
+
+export function recognise(bytes: Buffer): Recognised | undefined {
+  const element = read.tryParse(bytes);
+  for (const format of FORMATS) {
+    const recognised = codecOf(format).recognise?.(bytes, element);
+    if (recognised) return { ...recognised, format };
+  }
+  return undefined;
+}
+
+export async function encodeKey(key: Key, format: OutputFormat, writing: Writing): Promise<Buffer> {
+  if (key.secret && writing.encryption && !codecOf(format).takesCipher) {
+    throw new TslError(
+      'usage',
+      `the ${format} format does not take a cipher`,
+      'write PEM to encrypt with a cipher of your choice',
+    );
+  }
+  return CODECS[format].encode(key, writing);
+}
+
+export function encodeParametersAs(parameters: Parameters, format: 'PEM' | 'DER'): Buffer {
+  const encoded = encodeParameters(parameters);
+  return format === 'PEM' ? armor(encoded) : encoded.bytes;
+}

@@ -1,0 +1,107 @@
+/**
+ *     ECPrivateKey ::= SEQUENCE {                                    -- RFC 5915 section 3
+ *       version INTEGER (1), privateKey OCTET STRING,
+ *       parameters [0] ECParameters OPTIONAL, publicKey [1] BIT STRING OPTIONAL }
+ *
+ *     ECParameters ::= CHOICE { namedCurve OBJECT IDENTIFIER, specifiedCurve SpecifiedECDomain }
+ *
+ *     SpecifiedECDomain ::= SEQUENCE {                               -- SEC 1 version 2, appendix C.2
+ *       version INTEGER (1),
+ *       fieldID SEQUENCE { fieldType OBJECT IDENTIFIER, prime INTEGER },
+ *       curve SEQUENCE { a OCTET STRING, b OCTET STRING, seed BIT STRING OPTIONAL },
+ *       base OCTET STRING, order INTEGER, cofactor INTEGER OPTIONAL }
+ */
+import { TAG } from '../asn1/framing.ts';
+import { unsupportedOid } from '../asn1/oids.ts';
+import * as read from '../asn1/read.ts';
+import * as der from '../asn1/write.ts';
+import { damaged, TslError } from '../errors.ts';
+import { ecPrivateKey } from '../keys/complete.ts';
+import { curveLength, EC_CURVE_NAMES, EC_CURVES, type EcCurveName } from '../keys/curves.ts';
+import type { EcDomain, EcKey, EcParameters, Private } from '../keys/model.ts';
+import { bitLength, fromBytes, toBytes } from '../math/bigint.ts';
+import { convertPoint, nameOfCurve, specifiedDomain } from '../math/elliptic.ts';
+
+const PRIME_FIELD = '1.2.840.10045.1.1';
+
+export function decodeEcParameters(element: read.Element | undefined): EcParameters {
+  if (!element) throw damaged('its EC key does not name a curve');
+  if (read.tagOf(element) !== TAG.oid) {
+    const explicit = decodeDomain(element);
+    return { type: 'ec', curve: curveWithDomain(explicit), explicit };
+  }
+  const oid = read.oid(element);
+  const curve = EC_CURVE_NAMES.find((name) => EC_CURVES[name].oid === oid);
+  if (!curve) throw unsupportedOid('curve', oid, nameOfCurve(oid));
+  return { type: 'ec', curve };
+}
+
+export function encodeEcParameters({ curve, explicit }: EcParameters): read.Element {
+  if (!explicit) return der.oid(EC_CURVES[curve].oid);
+  const { prime, a, b, seed, generator, order, cofactor } = explicit;
+  const coefficients = [a, b].map((value) => der.octetString(toBytes(value, curveLength(curve))));
+  return der.sequence(
+    der.integer(1),
+    der.algorithm(PRIME_FIELD, der.integer(prime)),
+    der.sequence(...coefficients, seed && der.bitString(seed)),
+    der.octetString(generator),
+    der.integer(order),
+    der.integer(cofactor ?? 1n),
+  );
+}
+
+export function domainOf(curve: EcCurveName): EcDomain {
+  return decodeDomain(specifiedDomain(curve));
+}
+
+function decodeDomain(element: read.Element | undefined): EcDomain {
+  const [, fieldId, curve, base, order, cofactor] = read.fields(element);
+  const field = read.algorithm(fieldId);
+  if (field.oid !== PRIME_FIELD) throw new TslError('unsupported', 'unsupported curve over a binary field');
+  const [a, b, seed] = read.fields(curve);
+  return {
+    prime: read.integer(field.parameters),
+    a: fromBytes(read.octetString(a)),
+    b: fromBytes(read.octetString(b)),
+    seed: seed && read.bitString(seed),
+    generator: read.octetString(base),
+    order: read.integer(order),
+    cofactor: cofactor && read.integer(cofactor),
+  };
+}
+
+/** Every constant must match, the generator too: else a key could pose as any other on the curve. */
+function curveWithDomain(domain: EcDomain): EcCurveName {
+  const bits = bitLength(domain.prime);
+  const found = EC_CURVE_NAMES.filter((curve) => EC_CURVES[curve].bits === bits).find((curve) => {
+    const known = domainOf(curve);
+    return (
+      (['prime', 'a', 'b', 'order'] as const).every((name) => known[name] === domain[name]) &&
+      (domain.cofactor ?? 1n) === known.cofactor &&
+      convertPoint(curve, domain.generator, 'uncompressed').equals(known.generator)
+    );
+  });
+  if (found) return found;
+  throw new TslError('unsupported', `unsupported curve with explicit parameters over a ${bits} bit prime field`);
+}
+
+/** In PKCS#8 the parameters stand outside the structure. */
+export function decodeEcPrivateKey(element: read.Element, outerParameters?: read.Element): EcKey {
+  const members = read.fields(element);
+  const parameters = decodeEcParameters(read.explicit(members, 0) ?? outerParameters);
+  const point = read.explicit(members, 1);
+  const d = fromBytes(read.octetString(members[1]));
+  return {
+    ...ecPrivateKey(parameters, d, point && read.bitString(point)),
+    secret: point ? { d } : { d, omitsPoint: true },
+  };
+}
+
+export function encodeEcPrivateKey(key: Private<EcKey>, { withParameters = true } = {}): read.Element {
+  return der.sequence(
+    der.integer(1),
+    der.octetString(toBytes(key.secret.d, curveLength(key.curve))),
+    withParameters ? der.explicit(0, encodeEcParameters(key)) : undefined,
+    key.secret.omitsPoint ? undefined : der.explicit(1, der.bitString(key.point)),
+  );
+}
