@@ -62,3 +62,9 @@ export function truncated(detail: string): TslError {
 export function systemCode(error: unknown): unknown {
   return error instanceof Error && 'code' in error ? error.code : undefined;
 }
+
+/** The lines that tell a person of an error: a sentence, and the hint if there is one. */
+export function describeError({ message, hint }: TslError): string[] {
+  const sentence = /^(?:tsl|line) /.test(message) ? message : message.charAt(0).toUpperCase() + message.slice(1);
+  return hint === undefined ? [sentence] : [sentence, `hint: ${hint}`];
+}

@@ -45,7 +45,7 @@ export interface Writing {
 }
 
 /** For the formats that have no sound meaning for an empty pass phrase. */
-export async function nonEmptyPassphrase({ passphrase }: Writing): Promise<Buffer> {
+export async function nonEmptyPassphrase({ passphrase }: Pick<Writing, 'passphrase'>): Promise<Buffer> {
   const bytes = await passphrase();
   if (bytes.length > 0) return bytes;
   throw new TslError('no-passphrase', 'the output pass phrase is empty');

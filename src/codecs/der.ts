@@ -33,6 +33,10 @@ const signed =
 const isExponent = (field: read.Element | undefined): boolean =>
   read.contents(read.present(field)).toString('hex') !== '02';
 
+/** A public MSBLOB starts with what reads as an identifier of two bytes. No curve's is that short. */
+const isCurveName = (element: read.Element): boolean =>
+  read.tagOf(element) === TAG.oid && read.contents(element).length > 2;
+
 const STRUCTURES: readonly Structure[] = [
   { holds: 'private', labels: ['RSA PRIVATE KEY'], matches: shaped(/^i{9}s?$/), decode: pkcs1.decodeRsaPrivateKey },
   { holds: 'private', labels: ['DSA PRIVATE KEY'], matches: shaped(/^i{6}$/), decode: dsa.decodeDsaPrivateKey },
@@ -68,7 +72,7 @@ const STRUCTURES: readonly Structure[] = [
     holds: 'parameters',
     description: 'EC parameters',
     labels: ['EC PARAMETERS'],
-    matches: (shape, _, element) => shape.startsWith('issoi') || read.tagOf(element) === TAG.oid,
+    matches: (shape, _, element) => shape.startsWith('issoi') || isCurveName(element),
     decode: sec1.decodeEcParameters,
   },
   {

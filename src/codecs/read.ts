@@ -44,14 +44,18 @@ export async function readParameters(input: Buffer, options: ReadOptions): Promi
 }
 
 /** Every certificate, in order. */
-export function readCertificates(input: Buffer): Element[] {
-  return findCandidates(input)
+export function readCertificates(input: Buffer, options: Pick<ReadOptions, 'onRepair'>): Element[] {
+  const repairs = new Set<string>();
+  const certificates = findCandidates(input)
     .filter(({ claims }, _, all) => claims === 'certificate' || (claims === undefined && all.length === 1))
     .flatMap((candidate) => {
       const document = candidate.open();
       const { labels, element } = recognisedIn(document);
+      for (const repair of document.repairs) repairs.add(repair);
       return element && labels?.includes('CERTIFICATE') ? [element] : [];
     });
+  if (certificates.length > 0 && repairs.size > 0) options.onRepair?.([...repairs]);
+  return certificates;
 }
 
 export function readPkcs12(input: Buffer, { onRepair }: Pick<ReadOptions, 'onRepair'>): Element {

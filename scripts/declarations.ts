@@ -1,0 +1,22 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { dirname, join, relative, resolve } from 'node:path';
+import ts from 'typescript';
+
+/** Writes the declarations of `entry` and of the modules that those refer to, and of no others. */
+export function writeDeclarations(entry: string, folder: string): void {
+  const pending = new Set([resolve(entry)]);
+  for (const path of pending) {
+    const source = ts.sys.readFile(path) ?? '';
+    const { outputText, diagnostics = [] } = ts.transpileDeclaration(source, {
+      fileName: path,
+      reportDiagnostics: true,
+    });
+    if (diagnostics[0])
+      throw new Error(`${path}: ${ts.flattenDiagnosticMessageText(diagnostics[0].messageText, '\n')}`);
+    for (const { fileName } of ts.preProcessFile(outputText).importedFiles)
+      pending.add(resolve(dirname(path), fileName));
+    const target = join(folder, relative(dirname(entry), path)).replace(/\.ts$/, '.d.ts');
+    mkdirSync(dirname(target), { recursive: true });
+    writeFileSync(target, outputText.replaceAll(".ts';", ".js';"));
+  }
+}

@@ -1,0 +1,119 @@
+/** Completion scripts, generated from the option tables. */
+import { defineCommand, type Command } from '../commands/command.ts';
+import { DIGEST_NAMES } from '../commands/dgst.ts';
+import { parseChoice } from '../commands/steps/values.ts';
+import type { Catalog } from './catalog.ts';
+import { flagNames } from './grammar.ts';
+
+const SHELLS = ['bash', 'zsh', 'fish'] as const;
+
+interface Described {
+  /** The command's name, and for dgst the digests that stand for it. */
+  readonly names: readonly string[];
+  readonly summary: string;
+  readonly command: Command;
+  /** What its operand may be, where that is not a file. */
+  readonly words: readonly string[];
+}
+
+export function completionCommand(catalog: Catalog): Command {
+  return defineCommand({
+    operands: { '<shell>': 'bash, zsh or fish' },
+    flags: {},
+    examples: [
+      'completion bash > /etc/bash_completion.d/tsl',
+      'completion zsh > "${fpath[1]}/_tsl"',
+      'completion fish > ~/.config/fish/completions/tsl.fish',
+    ],
+    async run(_, context, [shell = '']) {
+      const script = { bash, zsh, fish }[parseChoice(shell, SHELLS, 'shell')];
+      const all = Array.from(catalog, async ([name, { summary, load }]): Promise<Described> => {
+        const words = name === 'help' ? [...catalog.keys()] : name === 'completion' ? SHELLS : [];
+        return { names: name === 'dgst' ? [name, ...DIGEST_NAMES] : [name], summary, command: await load(), words };
+      });
+      context.stdout.write(Buffer.from(`${script(await Promise.all(all)).join('\n')}\n`));
+      return 0;
+    },
+  });
+}
+
+const dashed = (names: readonly string[]): string => names.map((name) => `-${name}`).join(' ');
+/** For all three shells: a quote is closed, escaped and opened again. */
+const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
+
+function bash(all: readonly Described[]): string[] {
+  const cases = all.flatMap(({ names, command, words }) => [
+    `    ${names.join('|')})`,
+    `      flags='${dashed(flagNames(command))}' words='${words.join(' ')}'`,
+    '      case $previous in',
+    ...Object.entries(command.flags).flatMap(([name, { value, family, choices = [] }]) =>
+      value && !family ? `        -${name}) flags= words='${choices.join(' ')}' ;;` : [],
+    ),
+    '      esac ;;',
+  ]);
+  return [
+    '_tsl() {',
+    '  local current=${COMP_WORDS[COMP_CWORD]} previous=${COMP_WORDS[COMP_CWORD-1]} flags= words=',
+    '  case ${COMP_WORDS[1]} in',
+    ...cases,
+    '  esac',
+    '  [[ $current == -* ]] && words=$flags',
+    `  ((COMP_CWORD == 1)) && words='${all.flatMap(({ names }) => names).join(' ')}'`,
+    '  COMPREPLY=($(compgen -W "$words" -- "$current"))',
+    '}',
+    'complete -o default -F _tsl tsl',
+  ];
+}
+
+function zsh(all: readonly Described[]): string[] {
+  const cases = all.flatMap(({ names, command, words }) => {
+    const specs = Object.entries(command.flags).flatMap(([name, { help, value, family, choices, repeats }]) => {
+      if (family) return family.names().map((member) => `-${member}`);
+      const action = value ? `:${value.replace(':', '\\:')}:${choices ? `(${choices.join(' ')})` : '_files'}` : '';
+      return `${repeats ? '*' : ''}-${name}[${help.replace(/[[\]:]/g, '\\$&')}]${action}`;
+    });
+    const operand = `*:operand:${words.length > 0 ? `(${words.join(' ')})` : '_files'}`;
+    return [
+      `    ${names.join('|')}) _arguments \\`,
+      ...[...specs, '-help'].map((spec) => `      ${quote(spec)} \\`),
+      `      ${quote(operand)} ;;`,
+    ];
+  });
+  const commands = all.flatMap(({ names, summary }) => names.map((name) => `    ${quote(`${name}:${summary}`)}`));
+  return [
+    '#compdef tsl',
+    '_tsl() {',
+    '  local -a commands=(',
+    ...commands,
+    '  )',
+    '  ((CURRENT == 2)) && { _describe command commands; return }',
+    '  shift words; ((CURRENT--))',
+    '  case $words[1] in',
+    ...cases,
+    '  esac',
+    '}',
+    'if [[ $funcstack[1] == _tsl ]]; then _tsl "$@"; else compdef _tsl tsl; fi',
+  ];
+}
+
+function fish(all: readonly Described[]): string[] {
+  return all.flatMap(({ names, summary, command, words }) => {
+    const within = `complete -c tsl -n '__fish_seen_subcommand_from ${names.join(' ')}'`;
+    const flags = Object.entries(command.flags).map(([name, { help, value, family, choices }]) => {
+      if (family)
+        return family.names().length > 0
+          ? `${within} ${family
+              .names()
+              .map((member) => `-o ${member}`)
+              .join(' ')}`
+          : '';
+      return `${within} -o ${name}${choices ? ` -x -a '${choices.join(' ')}'` : value ? ' -r' : ''} -d ${quote(help)}`;
+    });
+    return [
+      `complete -c tsl -f -n __fish_use_subcommand -a '${names.join(' ')}' -d ${quote(summary)}`,
+      `${within} -o help`,
+      ...(words.length > 0 ? [`${within} -f -a '${words.join(' ')}'`] : []),
+      ...flags.filter(Boolean),
+    ];
+  });
+}

@@ -1,0 +1,46 @@
+/** The entry point: this process as the host of one command line. */
+import { readFileSync } from 'node:fs';
+import { parse } from 'node:path';
+import { systemCode } from '../errors.ts';
+import { descriptorSink, descriptorSource } from '../io/descriptors.ts';
+import type { Host } from '../io/host.ts';
+import { dispatch } from './dispatch.ts';
+
+/** Node turns what is not UTF-8 into U+FFFD. Linux still has the bytes of the arguments and the environment. */
+function bytesOf(text: string): Buffer | undefined {
+  if (!text.includes('\ufffd')) return Buffer.from(text);
+  const matches = new Set<string>();
+  try {
+    const entries = ['cmdline', 'environ'].flatMap((name) => readFileSync(`/proc/self/${name}`, 'latin1').split('\0'));
+    for (const bytes of entries.map((entry) => Buffer.from(entry, 'latin1'))) {
+      const decoded = bytes.toString();
+      // What stands before the text is a prefix such as "pass:" or "NAME=".
+      if (decoded.endsWith(text))
+        matches.add(bytes.toString('latin1', Buffer.byteLength(decoded.slice(0, -text.length))));
+    }
+  } catch {
+    return undefined;
+  }
+  const [only, another] = matches;
+  return only === undefined || another !== undefined ? undefined : Buffer.from(only, 'latin1');
+}
+
+const host: Host = {
+  program: parse(process.argv[1] ?? '').name,
+  env: process.env,
+  stdin: descriptorSource(0, 'standard input'),
+  stdout: descriptorSink(1, 'standard output'),
+  stderr: descriptorSink(2, 'standard error'),
+  askSecret: async (prompt) => (await import('../passphrase/terminal.ts')).askOnTerminal(prompt),
+  bytesOf,
+};
+
+dispatch(process.argv.slice(2), host).then(
+  (status) => (process.exitCode = status),
+  (error: unknown) => {
+    process.exitCode = 1;
+    // Its message might quote a key, so only its kind is shown.
+    const kind = [error instanceof Error ? error.name : 'error', systemCode(error)].filter(Boolean).join(' ');
+    host.stderr.write(Buffer.from(`tsl met a bug of its own (${kind}); please report the command that led to it\n`));
+  },
+);

@@ -1,0 +1,90 @@
+import { describeError, TslError } from '../errors.ts';
+import type { Host, Sink, Source } from '../io/host.ts';
+import { isStandardInput, streamInput } from '../io/input.ts';
+import { Progress } from '../io/progress.ts';
+import { nextTurn } from '../io/signals.ts';
+import { readLines, splitWords } from './batch/lines.ts';
+import { defineCommand, type Context } from './command.ts';
+
+export const batch = defineCommand({
+  flags: {
+    in: { value: 'file', help: 'one command to a line, with shell quoting and # comments (default: standard input)' },
+    'keep-going': { help: 'go on after a failure, and exit 1 at the end' },
+    quiet: { help: 'hide progress' },
+  },
+  examples: ['batch -in commands.txt', 'batch -keep-going < commands.txt'],
+
+  async run(options, context) {
+    let [number, failures] = [0, 0];
+    const progress = new Progress(context.stderr, () => `line ${number}, ${failures} failed`);
+    if (options.quiet) progress.stop();
+    const host = hostForLines(context, progress, isStandardInput(options.in));
+    try {
+      for await (const line of readLines(streamInput(options.in, context))) {
+        number++;
+        const error = await runLine(line, host, context);
+        if (error?.code === 'closed-pipe') return 1;
+        if (error) {
+          failures++;
+          const located = new TslError(error.code, `line ${number}: ${error.message}`, error.hint);
+          if (!options['keep-going']) throw located;
+          progress.clear();
+          describeError(located).forEach(context.warn);
+        }
+        // Progress is drawn, and signals are handled, only when the event loop turns.
+        await nextTurn();
+      }
+    } finally {
+      progress.stop();
+    }
+    return failures > 0 ? 1 : 0;
+  },
+});
+
+/** Returns the failure, if there is one. A line may start with the program's name, as in a script. */
+async function runLine(line: string, host: Host, context: Context): Promise<TslError | undefined> {
+  try {
+    const args = splitWords(line).filter((word, i) => i > 0 || word !== 'tsl');
+    if (args[0] === 'batch') throw new TslError('usage', 'a batch cannot run another');
+    if (args.length === 0 || (await context.execute(args, host)) === 0) return undefined;
+    return new TslError('invalid-key', 'the command failed');
+  } catch (error) {
+    if (error instanceof TslError) return error;
+    throw error;
+  }
+}
+
+/** The batch's own host, but that output and prompts make the progress line give way. */
+function hostForLines(context: Context, progress: Progress, holdsStdin: boolean): Host {
+  const aside = (sink: Sink, isTerminal: boolean): Sink => ({
+    write(bytes) {
+      progress.clear();
+      sink.write(bytes);
+    },
+    isTerminal: () => isTerminal,
+  });
+  const refuse = (): never => {
+    throw new TslError(
+      'usage',
+      'standard input holds the batch, so a command cannot read it',
+      'give the command -in, and -passin or -passout',
+    );
+  };
+  const taken: Source = { readSync: refuse, read: refuse };
+  return {
+    ...context,
+    stdin: holdsStdin ? taken : context.stdin,
+    stdout: aside(context.stdout, context.stdout.isTerminal()),
+    // The batch shows the progress, not each command.
+    stderr: aside(context.stderr, false),
+    async askSecret(prompt) {
+      progress.clear();
+      progress.paused = true;
+      try {
+        return await context.askSecret(prompt);
+      } finally {
+        progress.paused = false;
+      }
+    },
+  };
+}

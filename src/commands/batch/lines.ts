@@ -1,0 +1,43 @@
+/** From the stream of a batch to the words of each line. */
+import { utf16Order } from '../../codecs/intake/text.ts';
+import { TslError } from '../../errors.ts';
+import { enforceLimit, LIMITS } from '../../limits.ts';
+
+/** Each line as soon as it is complete, whatever its line end. UTF-16 is told by the first bytes. */
+export async function* readLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
+  let decoder: InstanceType<typeof TextDecoder> | undefined;
+  let [rest, afterReturn] = ['', false];
+  for await (const chunk of chunks) {
+    const order = decoder ? undefined : utf16Order(chunk);
+    decoder ??= new TextDecoder(order ? `utf-16${order}` : 'utf-8');
+    const text = decoder.decode(chunk, { stream: true });
+    const lines = (rest + (afterReturn ? text.replace(/^\n/, '') : text)).split(/\r\n?|\n/);
+    [rest, afterReturn] = [lines.pop() ?? '', text.endsWith('\r')];
+    yield* lines;
+    enforceLimit(rest.length, LIMITS.batchLineLength, 'characters in one line of a batch');
+  }
+  if (rest) yield rest;
+}
+
+/** Quoting and comments as in a POSIX shell. Nothing is expanded, and no other character is special. */
+export function splitWords(line: string): string[] {
+  const words: string[] = [];
+  let word: string | undefined;
+  let quote: string | undefined;
+  for (let i = 0; i < line.length; i++) {
+    const character = line.charAt(i);
+    if (character === quote) quote = undefined;
+    else if (character === '\\' && (quote === undefined || (quote === '"' && /["\\$`]/.test(line.charAt(i + 1))))) {
+      if (++i === line.length)
+        throw new TslError('usage', 'the line ends in a backslash', 'a command takes exactly one line');
+      word = (word ?? '') + line.charAt(i);
+    } else if (quote === undefined && (character === '"' || character === "'")) [quote, word] = [character, word ?? ''];
+    else if (quote === undefined && (character === ' ' || character === '\t')) {
+      if (word !== undefined) words.push(word);
+      word = undefined;
+    } else if (character === '#' && word === undefined) break;
+    else word = (word ?? '') + character;
+  }
+  if (quote) throw new TslError('usage', 'a quote is not closed');
+  return word === undefined ? words : [...words, word];
+}

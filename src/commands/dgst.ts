@@ -1,0 +1,195 @@
+import { createHash, createHmac } from 'node:crypto';
+import { digestNamed, DIGESTS, findDigest, isExtendable, type Digest } from '../ciphers/digests.ts';
+import { hexPairs, printable } from '../display.ts';
+import { TslError } from '../errors.ts';
+import { readInput, withInput } from '../io/input.ts';
+import { algorithmName, type Key } from '../keys/model.ts';
+import { MiB } from '../limits.ts';
+import { secretArgument } from '../passphrase/sources.ts';
+import type { Command, Context, Flags, Options } from './command.ts';
+import { opensslCommand, RANDOM_STATE } from './steps/common.ts';
+import { KEY_INPUT, PRIVATE_OUTPUT } from './steps/flags.ts';
+import { loadKey } from './steps/load.ts';
+import { Passphrases } from './steps/passphrases.ts';
+import { Output } from './steps/save.ts';
+import { signatureScheme, signer, verifier, type Accumulator } from './steps/signature.ts';
+import { parseChoice, parseCount, Settings } from './steps/values.ts';
+
+/** Small enough to be still in the processor's cache when it is hashed. */
+const CHUNK = MiB / 4;
+const LONGEST_XOF = MiB;
+
+export const DIGEST_NAMES = DIGESTS.filter(({ legacy }) => !legacy).map(({ id }) => id);
+
+const FLAGS = {
+  digest: {
+    value: 'digest',
+    family: { names: () => [...DIGEST_NAMES, 'dss1'], includes: (name: string) => findDigest(name) !== undefined },
+    help: 'the digest, named as a flag: -sha256 (the default), -sha1, -md5, ...',
+  },
+  list: { help: 'list the digests' },
+  out: PRIVATE_OUTPUT.out,
+  c: { group: 'layout', help: 'put colons between the bytes' },
+  r: { group: 'layout', help: 'print in the layout of sha256sum' },
+  hex: { group: 'encoding', help: 'print hex (the default, but for a signature)' },
+  binary: { group: 'encoding', help: 'write the bytes themselves' },
+  xoflen: { value: 'bytes', help: 'the output length of SHAKE' },
+  hmac: { value: 'key', help: 'compute an HMAC with this key' },
+  mac: { value: 'name', choices: ['HMAC'], help: 'compute a MAC, with the key from -macopt' },
+  macopt: { value: 'name:value', repeats: true, help: 'key:TEXT or hexkey:HEX' },
+  sign: { value: 'file', group: 'key', help: 'sign with this private key' },
+  verify: { value: 'file', group: 'key', help: 'verify with this public key or certificate' },
+  prverify: { value: 'file', group: 'key', help: 'verify with this private key' },
+  signature: { value: 'file', help: 'the signature to verify' },
+  sigopt: {
+    value: 'name:value',
+    repeats: true,
+    help: 'rsa_padding_mode:pss, rsa_pss_saltlen:LENGTH or rsa_mgf1_md:DIGEST',
+  },
+  keyform: { ...KEY_INPUT.inform, help: 'demand this key format, which is otherwise detected' },
+  passin: KEY_INPUT.passin,
+  ...RANDOM_STATE,
+} as const satisfies Flags;
+
+type DgstOptions = Options<typeof FLAGS> & { readonly engine?: string };
+
+/** What is computed over each input. OpenSSL names it by digest, and for a file by key type too. */
+interface Method {
+  readonly name: string;
+  readonly keyType?: string;
+  start(): Accumulator<Buffer>;
+}
+
+/** `dgst`, or with `preset` a digest's name as a command. */
+export function digestCommand(preset?: string): Command {
+  return opensslCommand({
+    operands: { '[file...]': 'the inputs (default: standard input)' },
+    flags: FLAGS,
+    refused: {
+      'it has no debugging output': ['d', 'debug'],
+      "digests are always Node's": ['engine_impl', 'fips-fingerprint'],
+    },
+    examples: [
+      'dgst -sha256 file',
+      'dgst -sha256 -sign key.pem -out file.sig file',
+      'dgst -sha256 -verify public.pem -signature file.sig file',
+    ],
+    run: (options, context, files) => run({ digest: preset, ...options }, context, files),
+  });
+}
+
+async function run(options: DgstOptions, context: Context, files: readonly string[]): Promise<number> {
+  const keyPath = options.sign ?? options.verify ?? options.prverify;
+  const output = new Output({ out: options.out, in: keyPath }, context);
+  if (options.list) {
+    output.addText(`Supported digests:\n${DIGEST_NAMES.map((name) => `-${name}\n`).join('')}`);
+    return output.commit();
+  }
+  const digest = options.digest === undefined ? undefined : digestNamed(options.digest);
+  checkCombination(options, digest, files);
+  const input = { in: keyPath, inform: options.keyform, engine: options.engine };
+  const want = options.sign !== undefined ? 'private' : options.verify !== undefined ? 'public' : 'either';
+  const key =
+    keyPath === undefined ? undefined : await loadKey(input, want, new Passphrases(options, context), context);
+
+  if (key && options.signature !== undefined) {
+    const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), 'verify');
+    const verified = consume(files[0], verifier(scheme, readInput(options.signature, context)), context);
+    output.addText(verified ? 'Verified OK\n' : 'Verification failure\n');
+    await output.commit();
+    return verified ? 0 : 1;
+  }
+
+  const method = key ? signing(key, digest, options) : hashing(digest, options, context);
+  let failed = false;
+  for (const file of files.length > 0 ? files : [undefined]) {
+    try {
+      const result = consume(file, method.start(), context);
+      const isBinary = options.binary ?? (key !== undefined && !options.hex);
+      output.addText(
+        (isBinary ? result : Buffer.from(describe(result, method, file, options, context))).toString('latin1'),
+      );
+    } catch (error) {
+      // As in OpenSSL, one unreadable file among several does not stop the others.
+      if (!(error instanceof TslError) || files.length < 2 || options.out !== undefined) throw error;
+      context.warn(error.message);
+      failed = true;
+    }
+  }
+  await output.commit();
+  return failed ? 1 : 0;
+}
+
+function checkCombination(options: DgstOptions, digest: Digest | undefined, files: readonly string[]): void {
+  const verifies = (options.verify ?? options.prverify) !== undefined;
+  const usesKey = verifies || options.sign !== undefined;
+  const refuse = (message: string): never => {
+    throw new TslError('usage', message);
+  };
+  if (digest?.legacy) throw new TslError('unsupported', `unsupported digest ${digest.name}`);
+  if (verifies !== (options.signature !== undefined))
+    refuse('to verify, give -signature together with -verify or -prverify');
+  if (usesKey && files.length > 1) refuse('only one file can be signed or verified');
+  if ([usesKey, options.hmac !== undefined, options.mac !== undefined].filter(Boolean).length > 1)
+    refuse('give only one of -hmac, -mac and a key');
+  if (options.sigopt && !usesKey) refuse('there is no key for -sigopt');
+  if (options.macopt && options.mac === undefined) refuse('there is no -mac for -macopt');
+  if (options.xoflen !== undefined && !(digest && isExtendable(digest))) refuse('only SHAKE takes -xoflen');
+  if (digest && isExtendable(digest) && (usesKey || (options.hmac ?? options.mac) !== undefined))
+    refuse('SHAKE cannot be used with a key');
+}
+
+function signing(key: Key, digest: Digest | undefined, options: DgstOptions): Method {
+  const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), 'sign');
+  return { name: scheme.digest.name, keyType: algorithmName(key), start: () => signer(scheme) };
+}
+
+function hashing(chosen: Digest | undefined, options: DgstOptions, context: Context): Method {
+  const digest = chosen ?? digestNamed('sha256');
+  const key = macKey(options, context);
+  const outputLength = parseCount(options.xoflen, '-xoflen') ?? digest.length;
+  if (outputLength > LONGEST_XOF) throw new TslError('usage', `the value of -xoflen must be at most ${LONGEST_XOF}`);
+  return {
+    // Unasked for, the digest goes by its older name.
+    name: chosen?.name ?? 'SHA256',
+    keyType: key && 'HMAC',
+    start() {
+      const hash = key ? createHmac(digest.id, key) : createHash(digest.id, { outputLength });
+      return { update: (chunk) => void hash.update(chunk), finish: () => hash.digest() };
+    },
+  };
+}
+
+function macKey({ hmac, mac, macopt }: DgstOptions, context: Context): Buffer | undefined {
+  if (mac === undefined) return hmac === undefined ? undefined : secretArgument(hmac, context);
+  parseChoice(mac.toUpperCase(), FLAGS.mac.choices, '-mac');
+  const settings = new Settings('-macopt', macopt);
+  const [text, hex] = [settings.take('key'), settings.take('hexkey')?.replaceAll(':', '')];
+  settings.finish('HMAC');
+  if (hex === undefined && text !== undefined) return secretArgument(text, context);
+  if (hex === undefined || hex.length % 2 !== 0 || /[^0-9a-f]/i.test(hex))
+    throw new TslError('usage', 'HMAC needs -macopt key:TEXT, or hexkey: with pairs of hex digits');
+  return Buffer.from(hex, 'hex');
+}
+
+function consume<T>(path: string | undefined, accumulator: Accumulator<T>, context: Context): T {
+  return withInput(path, context, (source) => {
+    const buffer = Buffer.allocUnsafe(CHUNK);
+    for (let count; (count = source.readSync(buffer)) > 0;) accumulator.update(buffer.subarray(0, count));
+    return accumulator.finish();
+  });
+}
+
+function describe(
+  result: Buffer,
+  { name, keyType }: Method,
+  file: string | undefined,
+  { c, r, out }: DgstOptions,
+  context: Context,
+): string {
+  const isFile = file !== undefined && file !== '-';
+  const label = !isFile ? 'stdin' : out === undefined && context.stdout.isTerminal() ? printable(file) : file;
+  const hex = hexPairs(result).join(c ? ':' : '');
+  if (r) return `${label.includes('\n') ? '\\' : ''}${hex} *${label.replaceAll('\n', '\\n')}\n`;
+  return `${isFile && keyType ? `${keyType}-` : ''}${name}(${label})= ${hex}\n`;
+}

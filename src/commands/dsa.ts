@@ -1,0 +1,45 @@
+import { publicPart } from '../keys/model.ts';
+import { modulusText } from '../keys/text.ts';
+import { requireSound } from './steps/check.ts';
+import { opensslCommand } from './steps/common.ts';
+import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from './steps/flags.ts';
+import { loadKey, requireType, wantOf } from './steps/load.ts';
+import { Passphrases } from './steps/passphrases.ts';
+import { Output } from './steps/save.ts';
+
+export const dsa = opensslCommand({
+  flags: {
+    ...KEY_INPUT,
+    ...KEY_OUTPUT,
+    ...PUBLIC_KEYS,
+    ...PRINTING,
+    modulus: { help: 'print the public number y' },
+    check: { help: 'check the key and its parameters' },
+    ...PVK_LEVELS,
+  },
+  examples: [
+    'dsa -in key.pem -pubout -out public.pem',
+    'dsa -in key.pem -aes256 -out encrypted.pem',
+    'dsa -in key.pem -outform DER -out key.der',
+    'dsa -in key.pem -text -noout',
+  ],
+
+  async run(options, context) {
+    const output = new Output(options, context);
+    const passphrases = new Passphrases(options, context);
+    context.notify('read DSA key');
+    const key = requireType(await loadKey(options, wantOf(options), passphrases, context), 'dsa');
+
+    if (options.text) output.addKeyText(key);
+    if (options.modulus) output.addText(`Public Key=${modulusText(key.y)}\n`);
+    if (options.check) {
+      await requireSound(key, 'DSA key not ok');
+      output.addText('DSA key ok\n');
+    }
+    if (!options.noout) {
+      context.notify('writing DSA key');
+      await output.addKey(options.pubout ? publicPart(key) : key, { structure: 'traditional' }, passphrases);
+    }
+    return output.commit();
+  },
+});

@@ -1,0 +1,49 @@
+import { parametersOf, publicPart, type EcKey } from '../keys/model.ts';
+import { requireSound } from './steps/check.ts';
+import { opensslCommand } from './steps/common.ts';
+import { PARAMETER_ENCODING, POINT_FORM, reencode } from './steps/ec-encoding.ts';
+import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS } from './steps/flags.ts';
+import { loadKey, requireType, wantOf } from './steps/load.ts';
+import { Passphrases } from './steps/passphrases.ts';
+import { Output } from './steps/save.ts';
+
+export const ec = opensslCommand({
+  flags: {
+    ...KEY_INPUT,
+    ...KEY_OUTPUT,
+    ...PUBLIC_KEYS,
+    ...PRINTING,
+    check: { help: 'check that the public point belongs to the private number' },
+    conv_form: POINT_FORM,
+    param_enc: PARAMETER_ENCODING,
+    param_out: { help: 'write the parameters in place of the key' },
+    no_public: { help: 'leave the public point out of the private key' },
+  },
+  examples: [
+    'ec -in key.pem -pubout -out public.pem',
+    'ec -in key.pem -pubout -conv_form compressed',
+    'ec -in key.pem -text -noout',
+  ],
+
+  async run(options, context) {
+    const output = new Output(options, context);
+    const passphrases = new Passphrases(options, context);
+    context.notify('read EC key');
+    const loaded = requireType(await loadKey(options, wantOf(options), passphrases, context), 'ec');
+    const secret = loaded.secret && { d: loaded.secret.d, omitsPoint: options.no_public };
+    const key: EcKey = { ...reencode(loaded, options.conv_form, options.param_enc), secret };
+
+    if (options.text) output.addKeyText(key);
+    if (options.check) {
+      await requireSound(key, 'EC Key Invalid');
+      context.warn('EC Key valid.');
+    }
+    if (!options.noout) {
+      context.notify('writing EC key');
+      const parameters = options.param_out && parametersOf(key);
+      if (parameters) output.addParameters(parameters);
+      else await output.addKey(options.pubout ? publicPart(key) : key, { structure: 'traditional' }, passphrases);
+    }
+    return output.commit();
+  },
+});

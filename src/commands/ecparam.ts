@@ -1,0 +1,58 @@
+import { generateEcKey } from '../generate/curves.ts';
+import { EC_CURVE_NAMES, EC_CURVES, ecCurveNamed } from '../keys/curves.ts';
+import type { EcParameters } from '../keys/model.ts';
+import { parametersText } from '../keys/text.ts';
+import { opensslCommand, RANDOM_STATE } from './steps/common.ts';
+import { PARAMETER_ENCODING, POINT_FORM, reencode } from './steps/ec-encoding.ts';
+import { PARAMETER_FILES, PEM_OR_DER } from './steps/flags.ts';
+import { loadParameters } from './steps/load.ts';
+import { Passphrases } from './steps/passphrases.ts';
+import { Output } from './steps/save.ts';
+
+export const ecparam = opensslCommand({
+  flags: {
+    name: {
+      value: 'curve',
+      choices: EC_CURVE_NAMES,
+      help: 'the curve; without it, parameters or a key are read from the input',
+    },
+    list_curves: { help: 'list the curves' },
+    ...PARAMETER_FILES,
+    check: { help: 'check that the parameters are those of a named curve' },
+    check_named: { help: 'the same as -check' },
+    genkey: { help: 'also make a private key, which is not encrypted' },
+    conv_form: { ...POINT_FORM, help: 'how the generator of an explicit curve is written' },
+    param_enc: PARAMETER_ENCODING,
+    no_seed: { help: 'leave the seed out of an explicit curve' },
+    ...RANDOM_STATE,
+  },
+  examples: ['ecparam -name prime256v1 -genkey -noout -out key.pem', 'ecparam -list_curves'],
+
+  async run(options, context) {
+    const output = new Output(options, context, PEM_OR_DER);
+    if (options.list_curves) {
+      for (const name of EC_CURVE_NAMES) {
+        output.addText(
+          `  ${name.padEnd(10)}: ${EC_CURVES[name].standard} curve over a ${EC_CURVES[name].bits} bit prime field\n`,
+        );
+      }
+      return output.commit();
+    }
+    const given: EcParameters =
+      options.name !== undefined
+        ? { type: 'ec', curve: ecCurveNamed(options.name) }
+        : await loadParameters(options, 'ec', context);
+    let parameters = reencode(given, options.conv_form, options.param_enc);
+    if (options.no_seed && parameters.explicit)
+      parameters = { ...parameters, explicit: { ...parameters.explicit, seed: undefined } };
+
+    if (options.text) output.addText(parametersText(parameters));
+    // Reading has already compared explicit parameters with the named curves, and refused any others.
+    if (options.check ?? options.check_named) context.warn('checking elliptic curve parameters: ok');
+    // A DER file holds one structure, and the key has the parameters in it.
+    if (!options.noout && !(options.genkey && output.format === 'DER')) output.addParameters(parameters);
+    if (options.genkey)
+      await output.addKey(generateEcKey(parameters), { structure: 'traditional' }, new Passphrases({}, context));
+    return output.commit();
+  },
+});

@@ -1,0 +1,29 @@
+import { generateDsaKey } from '../generate/dsa.ts';
+import { bitLength } from '../math/bigint.ts';
+import { opensslCommand, RANDOM_STATE } from './steps/common.ts';
+import { compatOf } from './steps/compat.ts';
+import { PRIVATE_OUTPUT, VERBOSE } from './steps/flags.ts';
+import { generating, prepareEncryption } from './steps/generation.ts';
+import { loadParameters } from './steps/load.ts';
+import { Passphrases } from './steps/passphrases.ts';
+import { Output } from './steps/save.ts';
+
+export const gendsa = opensslCommand({
+  operands: { '<paramfile>': 'a file with DSA parameters, from dsaparam' },
+  flags: { ...PRIVATE_OUTPUT, ...VERBOSE, ...RANDOM_STATE },
+  examples: ['gendsa -out key.pem parameters.pem', 'gendsa -aes256 -out key.pem parameters.pem'],
+
+  async run(options, context, [paramfile]) {
+    const output = new Output(options, context);
+    const passphrases = new Passphrases(options, context);
+    const parameters = await loadParameters({ in: paramfile }, 'dsa', context);
+    const structure = compatOf(context).generated;
+    await prepareEncryption(options, structure, passphrases);
+
+    const key = await generating('DSA key', bitLength(parameters.p), options, context, () =>
+      generateDsaKey(parameters),
+    );
+    await output.addKey(key, { structure }, passphrases);
+    return output.commit();
+  },
+});

@@ -1,0 +1,83 @@
+import { TslError } from '../errors.ts';
+import { isSameFile } from '../io/output.ts';
+import { isKey, publicPart } from '../keys/model.ts';
+import { parametersText } from '../keys/text.ts';
+import { opensslCommand, RANDOM_STATE } from './steps/common.ts';
+import { KEY_OUTPUT, PEM_OR_DER, PRINTING, VERBOSE } from './steps/flags.ts';
+import { generating, prepareEncryption } from './steps/generation.ts';
+import { loadParameters } from './steps/load.ts';
+import { Passphrases } from './steps/passphrases.ts';
+import { ALGORITHMS, recipeFor, recipeFromParameters, type Recipe } from './steps/recipe.ts';
+import { Output } from './steps/save.ts';
+import { Settings } from './steps/values.ts';
+
+export const genpkey = opensslCommand({
+  flags: {
+    algorithm: { value: 'name', choices: ALGORITHMS, help: 'the algorithm' },
+    pkeyopt: {
+      value: 'name:value',
+      repeats: true,
+      help: 'a setting, such as rsa_keygen_bits:3072, ec_paramgen_curve:P-256 or dsa_paramgen_bits:2048',
+    },
+    genparam: { help: 'make DSA or EC parameters in place of a key' },
+    paramfile: { value: 'file', help: 'make a key for the parameters in this file' },
+    out: KEY_OUTPUT.out,
+    outpubkey: { value: 'file', help: 'also write the public key, to this file' },
+    outform: { ...KEY_OUTPUT.outform, choices: PEM_OR_DER },
+    pass: KEY_OUTPUT.passout,
+    cipher: KEY_OUTPUT.cipher,
+    traditional: KEY_OUTPUT.traditional,
+    text: PRINTING.text,
+    ...VERBOSE,
+    ...RANDOM_STATE,
+  },
+  refused: { 'it reads no configuration file': ['config'] },
+  examples: [
+    'genpkey -algorithm RSA -pkeyopt rsa_keygen_bits:3072 -out key.pem',
+    'genpkey -algorithm EC -pkeyopt ec_paramgen_curve:P-256 -out key.pem',
+    'genpkey -algorithm Ed25519 -out key.pem -outpubkey public.pem',
+  ],
+
+  async run(options, context) {
+    const { algorithm, paramfile, genparam = false, out, outpubkey } = options;
+    const output = new Output(options, context, PEM_OR_DER);
+    const publicOutput =
+      outpubkey === undefined ? undefined : new Output({ out: outpubkey, outform: options.outform }, context);
+    if (genparam && (options.cipher ?? paramfile ?? outpubkey))
+      throw new TslError('usage', 'with -genparam there is no key for a cipher, -paramfile or -outpubkey');
+    if (options.cipher && output.format === 'DER')
+      throw new TslError(
+        'usage',
+        'a new key can be encrypted only in PEM, not in DER',
+        'pkcs8 -topk8 -outform DER writes encrypted DER',
+      );
+    const passphrases = new Passphrases({ passout: options.pass }, context, '-pass');
+
+    const settings = new Settings('-pkeyopt', options.pkeyopt);
+    let recipe: Recipe;
+    if (paramfile !== undefined && algorithm === undefined)
+      recipe = recipeFromParameters(await loadParameters({ in: paramfile }, undefined, context));
+    else if (algorithm !== undefined && paramfile === undefined) recipe = recipeFor(algorithm, genparam, settings);
+    else throw new TslError('usage', 'give either -algorithm or -paramfile');
+    settings.finish(recipe.what);
+    // In DER, OpenSSL 3.0 writes the traditional structure.
+    const structure = output.format === 'DER' ? 'traditional' : 'pkcs8';
+    await prepareEncryption(options, structure, passphrases);
+
+    const { what, bits, make } = recipe;
+    const made = await (bits ? generating(what, bits, options, context, async (watcher) => make(watcher)) : make({}));
+    if (!isKey(made)) {
+      output.addParameters(made);
+      if (options.text) output.addText(parametersText(made));
+      return output.commit();
+    }
+    await output.addKey(made, { structure }, passphrases);
+    if (options.text) output.addKeyText(made);
+    await output.commit();
+    if (!publicOutput) return 0;
+    if (out !== undefined && isSameFile(out, outpubkey ?? ''))
+      throw new TslError('usage', 'the file of -outpubkey is that of -out, which keeps the private key');
+    await publicOutput.addKey(publicPart(made), { structure }, passphrases);
+    return publicOutput.commit();
+  },
+});

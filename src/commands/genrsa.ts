@@ -1,0 +1,34 @@
+import { F4, generateRsaKey, rsaShape } from '../generate/rsa.ts';
+import { opensslCommand, RANDOM_STATE } from './steps/common.ts';
+import { compatOf } from './steps/compat.ts';
+import { PRIVATE_OUTPUT, VERBOSE } from './steps/flags.ts';
+import { generating, prepareEncryption } from './steps/generation.ts';
+import { Passphrases } from './steps/passphrases.ts';
+import { Output } from './steps/save.ts';
+import { parseCount } from './steps/values.ts';
+
+export const genrsa = opensslCommand({
+  operands: { '[numbits]': 'the size of the modulus (default: 2048)' },
+  flags: {
+    ...PRIVATE_OUTPUT,
+    F4: { group: 'exponent', help: 'use the public exponent 65537 (the default)' },
+    f4: { group: 'exponent', help: 'the same as -F4' },
+    3: { group: 'exponent', help: 'use the public exponent 3' },
+    primes: { value: 'count', help: 'the number of primes (default: 2)' },
+    ...VERBOSE,
+    ...RANDOM_STATE,
+  },
+  examples: ['genrsa -out key.pem 3072', 'genrsa -aes256 -out key.pem 4096'],
+
+  async run(options, context, [numbits]) {
+    const shape = rsaShape(parseCount(numbits, 'numbits'), options[3] ? 3n : F4, parseCount(options.primes, '-primes'));
+    const output = new Output(options, context);
+    const passphrases = new Passphrases(options, context);
+    const structure = compatOf(context).generated;
+    await prepareEncryption(options, structure, passphrases);
+
+    const key = await generating('RSA key', shape.bits, options, context, (watcher) => generateRsaKey(shape, watcher));
+    await output.addKey(key, { structure }, passphrases);
+    return output.commit();
+  },
+});

@@ -1,0 +1,36 @@
+import { exportPkcs12 } from './pkcs12/export.ts';
+import { extract } from './pkcs12/extract.ts';
+import { EXPORT, EXTRACTION, PKCS12_FLAGS } from './pkcs12/flags.ts';
+import { opensslCommand, RANDOM_STATE } from './steps/common.ts';
+
+export const pkcs12 = opensslCommand({
+  flags: { ...PKCS12_FLAGS, ...RANDOM_STATE },
+  refused: {
+    'it does not build chains; give the certificates with -certfile': [
+      'chain',
+      'untrusted',
+      'CApath',
+      'CAstore',
+      'no-CAfile',
+      'no-CApath',
+      'no-CAstore',
+    ],
+    'a file has one pass phrase': ['twopass'],
+    'it takes certificates only from plain files': ['passcerts'],
+  },
+  examples: [
+    'pkcs12 -in bundle.p12 -nocerts -nodes -out key.pem',
+    'pkcs12 -in bundle.p12 -clcerts -nokeys -out certificate.pem',
+    'pkcs12 -export -inkey key.pem -in certificate.pem -certfile chain.pem -name server -out bundle.p12',
+  ],
+
+  run(options, context) {
+    for (const [name, value] of Object.entries(options)) {
+      if (!(name in (options.export ? EXTRACTION : EXPORT))) continue;
+      context.warn(
+        `Warning: -${name === 'cipher' ? String(value) : name} option ignored ${options.export ? 'with' : 'without'} -export`,
+      );
+    }
+    return options.export ? exportPkcs12(options, context) : extract(options, context);
+  },
+});

@@ -1,0 +1,107 @@
+/** `pkcs12 -export`: a file from a key and its certificates. */
+import * as der from '../../asn1/write.ts';
+import type { SchemeChoice } from '../../ciphers/pbe.ts';
+import { decodeCertificate, type Certificate } from '../../codecs/certificate.ts';
+import { encodePkcs12, type Pkcs12Protection } from '../../codecs/pkcs12/write.ts';
+import { readCertificates } from '../../codecs/read.ts';
+import { encodeSpki } from '../../codecs/spki.ts';
+import { TslError } from '../../errors.ts';
+import { inputName, isStandardInput, readInput } from '../../io/input.ts';
+import { memorySource } from '../../io/memory.ts';
+import { isPrivate, type Key } from '../../keys/model.ts';
+import type { Context } from '../command.ts';
+import { OPENSSL_ITERATIONS } from '../steps/compat.ts';
+import { reencode } from '../steps/ec-encoding.ts';
+import { decodeInput, loadKey } from '../steps/load.ts';
+import { Passphrases } from '../steps/passphrases.ts';
+import { Output } from '../steps/save.ts';
+import { parseChoice, parseCount } from '../steps/values.ts';
+import { EXPORT, type Pkcs12Options } from './flags.ts';
+
+export async function exportPkcs12(options: Pkcs12Options, context: Context): Promise<number> {
+  const { nokeys, nocerts, inkey, certfile } = options;
+  if (options.noout ?? (nokeys && nocerts))
+    throw new TslError('usage', 'there is nothing to export without keys and certificates');
+  if (options.CAfile !== undefined) context.warn('Warning: -CAfile option ignored without -chain');
+  if (options.jdktrust !== undefined) parseChoice(options.jdktrust, EXPORT.jdktrust.choices, '-jdktrust');
+  const protection = chooseProtection(options);
+  const output = new Output({ out: options.out }, context);
+  const passphrases = new Passphrases({ ...options, passout: options.password ?? options.passout }, context);
+
+  // The key and the certificates may both come from standard input, which can be read only once.
+  let stdin: Buffer | undefined;
+  const from = (path: string | undefined): Context =>
+    isStandardInput(path) ? { ...context, stdin: memorySource((stdin ??= readInput(path, context))) } : context;
+  const keyPath = inkey ?? options.in;
+  const key = nokeys
+    ? undefined
+    : await loadKey({ in: keyPath, engine: options.engine }, 'private', passphrases, from(keyPath));
+  const given = nocerts ? [] : await loadCertificates(options.in, from(options.in));
+  const extra = nocerts || certfile === undefined ? [] : await loadCertificates(certfile, from(certfile));
+
+  const certificate = key && given.find((candidate) => certifies(candidate, key));
+  if (key && !nocerts && !certificate) {
+    throw new TslError(
+      'invalid-key',
+      `no certificate in ${inputName(options.in)} matches the private key`,
+      "give the key's own certificate with -in",
+    );
+  }
+  const contents = {
+    key: key && isPrivate(key) ? key : undefined,
+    certificate: certificate?.bytes,
+    name: options.name,
+    others: [...given.filter((other) => other !== certificate), ...extra].map(({ bytes }, i) => ({
+      bytes,
+      name: options.caname?.[i],
+    })),
+    trustedByJava: options.jdktrust !== undefined,
+    cspName: options.CSP,
+    localKeySet: options.LMK,
+    keyUse: options.keyex ? 'exchange' : options.keysig ? 'signature' : undefined,
+  } as const;
+  const passphrase = (): Promise<Buffer> => passphrases.output('Enter Export Password:', { mayBeEmpty: true });
+  output.addEncoded(await encodePkcs12(contents, protection, passphrase), { secret: true });
+  return output.commit();
+}
+
+/** The iteration count is OpenSSL's whatever TSL_COMPAT says, because importers cap it. */
+function chooseProtection(options: Pkcs12Options): Pkcs12Protection {
+  const { legacy, nomac } = options;
+  const iterations = parseCount(options.iter, '-iter') ?? OPENSSL_ITERATIONS;
+  const scheme = (algorithm: string): SchemeChoice | undefined =>
+    algorithm === 'NONE' ? undefined : { algorithm, iterations: options.noiter ? 1 : iterations };
+  const forCertificates = options.descert ? 'PBE-SHA1-3DES' : nomac ? 'NONE' : legacy ? 'PBE-SHA1-RC2-40' : 'aes256';
+  return {
+    key: scheme(options.keypbe ?? (legacy ? 'PBE-SHA1-3DES' : 'aes256')),
+    certificates: scheme(options.certpbe ?? forCertificates),
+    mac: nomac
+      ? undefined
+      : {
+          digest: options.macalg ?? (legacy ? 'sha1' : 'sha256'),
+          iterations: options.nomaciter ? 1 : iterations,
+          saltLength: parseCount(options.macsaltlen, '-macsaltlen'),
+          pbmac1Digest: options.pbmac1_pbkdf2 && (options.pbmac1_pbkdf2_md ?? 'sha256'),
+        },
+  };
+}
+
+function loadCertificates(path: string | undefined, context: Context): Promise<Certificate[]> {
+  return decodeInput('certificates', path, context, (bytes, onRepair) => {
+    const certificates = readCertificates(bytes, { onRepair }).map(decodeCertificate);
+    if (certificates.length > 0) return certificates;
+    throw new TslError('not-a-key', 'the input holds no certificate', 'add -nocerts to export a key alone');
+  });
+}
+
+function certifies(certificate: Certificate, key: Key): boolean {
+  const canonical = (value: Key): Buffer =>
+    der.encode(encodeSpki(value.type === 'ec' ? reencode(value, 'uncompressed', 'named_curve') : value));
+  try {
+    return canonical(certificate.publicKey()).equals(canonical(key));
+  } catch (error) {
+    // A certificate of the chain may be for an algorithm that tsl lacks.
+    if (error instanceof TslError && error.code === 'unsupported') return false;
+    throw error;
+  }
+}

@@ -1,0 +1,104 @@
+/** `pkcs12` without -export: the keys and certificates of a file, as PEM. */
+import * as read from '../../asn1/read.ts';
+import { armor } from '../../codecs/pem.ts';
+import { ATTRIBUTE, BAG } from '../../codecs/pkcs12/oids.ts';
+import { decodeAttributes, decodePfx, type Bag } from '../../codecs/pkcs12/read.ts';
+import { attributesText, nameText, valueText } from '../../codecs/pkcs12/text.ts';
+import { decodePkcs8 } from '../../codecs/pkcs8.ts';
+import { readPkcs12 } from '../../codecs/read.ts';
+import { printable } from '../../display.ts';
+import type { Context } from '../command.ts';
+import { decodeInput } from '../steps/load.ts';
+import { Passphrases } from '../steps/passphrases.ts';
+import { Output } from '../steps/save.ts';
+import type { Pkcs12Options } from './flags.ts';
+
+type Step = () => Promise<void> | void;
+
+export async function extract(options: Pkcs12Options, context: Context): Promise<number> {
+  const cipher =
+    (options.nodes ?? options.noenc) ? undefined : (options.cipher ?? (options.legacy ? 'des3' : 'aes256'));
+  const output = new Output({ ...options, cipher }, context);
+  const passphrases = new Passphrases({ ...options, passin: options.password ?? options.passin }, context);
+  const info = (line: string): void => {
+    if (options.info) context.warn(line);
+  };
+  // Names and attributes come from the file. OpenSSL's bytes are for pipes and files, not for a terminal.
+  const escape =
+    context.stdout.isTerminal() && [undefined, '-', '/dev/stdout'].includes(options.out) ? printable : String;
+  const print =
+    (lines: readonly string[], secret = false): Step =>
+    () => {
+      output.addText(lines.map((line) => `${escape(line)}\n`).join(''), { secret });
+    };
+
+  /** Opens a bag, and returns the steps that write it. Those wait until the whole file has been read. */
+  async function unpack(bag: Bag): Promise<Step[]> {
+    const heading = attributesText('Bag Attributes', bag.attributes);
+    switch (bag.kind) {
+      case 'key': {
+        info(bag.encryption ? `Shrouded Keybag: ${bag.encryption}` : 'Key bag');
+        if (options.nokeys ?? options.noout) return [];
+        const element = await bag.open();
+        const key = decodePkcs8(element);
+        const attributes = attributesText('Key Attributes', decodeAttributes(read.tagged(read.fields(element), 0)));
+        return [print([...heading, ...attributes]), () => output.addKey(key, { structure: 'pkcs8' }, passphrases)];
+      }
+      case 'certificate': {
+        info('Certificate bag');
+        const hasKey = bag.attributes.some(({ oid }) => oid === ATTRIBUTE.localKeyId);
+        if (options.nocerts ?? options.noout ?? (hasKey ? options.cacerts : options.clcerts)) return [];
+        const certificate = bag.open();
+        if (!certificate) return [print(heading)];
+        const names = [`subject=${nameText(certificate.subject)}`, `issuer=${nameText(certificate.issuer)}`];
+        return [
+          print([...heading, ...names]),
+          () => {
+            output.addEncoded(armor({ label: 'CERTIFICATE', bytes: certificate.bytes }));
+          },
+        ];
+      }
+      case 'nested':
+        info('Safe Contents bag');
+        return [print(heading), ...(await unpackAll(bag.bags))];
+      case 'other':
+        if (bag.oid !== BAG.secret) {
+          context.warn(`Warning unsupported bag type: ${bag.oid === BAG.crl ? 'crlBag' : bag.oid}`);
+          return [];
+        }
+        info('Secret bag');
+        return [print([...heading, valueText(read.present(read.explicit(read.fields(bag.value), 0)))], true)];
+    }
+  }
+
+  async function unpackAll(bags: readonly Bag[]): Promise<Step[]> {
+    const steps: Step[][] = [];
+    for (const bag of bags) steps.push(await unpack(bag));
+    return steps.flat();
+  }
+
+  const steps = await decodeInput(
+    'PKCS#12 data',
+    options.in,
+    context,
+    async (bytes, onRepair) => {
+      // A pass phrase that was given must be the right one: scripts use this command to test it.
+      const access = { unlocker: passphrases.unlocker('Enter Import Password:'), orEmpty: !passphrases.given };
+      const pfx = decodePfx(readPkcs12(bytes, { onRepair }), access);
+      pfx.mac?.description.forEach(info);
+      if (!options.nomacver) {
+        if (!pfx.mac) context.warn('Warning: MAC is absent!');
+        await pfx.verifyMac();
+      }
+      const all: Step[][] = [];
+      for (const safe of pfx.safes) {
+        info(safe.encryption ? `PKCS7 Encrypted data: ${safe.encryption}` : 'PKCS7 Data');
+        all.push(await unpackAll(await safe.open()));
+      }
+      return all.flat();
+    },
+    { 'wrong-format': 'pkcs12 -export makes one; pkey reads a key in any format' },
+  );
+  for (const step of steps) await step();
+  return output.commit();
+}

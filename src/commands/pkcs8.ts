@@ -1,0 +1,103 @@
+import { DIGESTS } from '../ciphers/digests.ts';
+import { newScheme, type SchemeChoice } from '../ciphers/pbe.ts';
+import { findPbes1, PBES1_ALGORITHMS } from '../ciphers/pbes1.ts';
+import { cipherNamed } from '../ciphers/table.ts';
+import { TslError } from '../errors.ts';
+import type { Context, Flags, Options } from './command.ts';
+import { opensslCommand, RANDOM_STATE } from './steps/common.ts';
+import { compatOf, OPENSSL_ITERATIONS } from './steps/compat.ts';
+import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from './steps/flags.ts';
+import { loadKey } from './steps/load.ts';
+import { Passphrases } from './steps/passphrases.ts';
+import { Output } from './steps/save.ts';
+import { parseCount } from './steps/values.ts';
+
+const SCHEME = {
+  v1: {
+    value: 'scheme',
+    group: 'scheme',
+    choices: PBES1_ALGORITHMS.map(({ name }) => name),
+    help: 'encrypt with an old scheme',
+  },
+  v2: { value: 'cipher', group: 'scheme', help: 'encrypt with PBES2 and this cipher (default: aes256)' },
+  v2prf: {
+    value: 'prf',
+    choices: DIGESTS.flatMap(({ hmac }) => hmac?.name ?? []),
+    help: "PBKDF2's function (default: hmacWithSHA256)",
+  },
+  iter: { value: 'count', group: 'iterations', help: 'iterations of the key derivation' },
+  noiter: { group: 'iterations', help: 'one iteration' },
+  saltlen: { value: 'bytes', help: 'length of the salt (default: 8)' },
+  scrypt: { help: 'derive the key with scrypt' },
+  scrypt_N: { value: 'number', help: "scrypt's cost (default: 16384)" },
+  scrypt_r: { value: 'number', help: "scrypt's block size (default: 8)" },
+  scrypt_p: { value: 'number', help: "scrypt's parallelism (default: 1)" },
+} as const satisfies Flags;
+
+export const pkcs8 = opensslCommand({
+  flags: {
+    ...KEY_INPUT,
+    out: KEY_OUTPUT.out,
+    outform: { ...KEY_OUTPUT.outform, choices: PEM_OR_DER },
+    passout: KEY_OUTPUT.passout,
+    topk8: {
+      help: 'write PKCS#8, encrypted unless -nocrypt is given; without this flag the key is written in the clear',
+    },
+    nocrypt: { help: 'do not encrypt the output' },
+    traditional: { help: "without -topk8, write the algorithm's own structure" },
+    ...SCHEME,
+    ...RANDOM_STATE,
+  },
+  examples: [
+    'pkcs8 -topk8 -in key.pem -out encrypted.p8',
+    'pkcs8 -topk8 -nocrypt -in key.pem -outform DER -out key.der',
+    'pkcs8 -in encrypted.p8 -traditional',
+  ],
+
+  async run(options, context) {
+    const { topk8, nocrypt } = options;
+    const output = new Output(
+      { ...options, traditional: topk8 ? undefined : options.traditional },
+      context,
+      PEM_OR_DER,
+    );
+    const encryption = topk8 && !nocrypt ? chooseScheme(options, context) : undefined;
+    if (!topk8 && !nocrypt && (options.v1 ?? options.v2 ?? options.scrypt)) {
+      context.warn('warning: without -topk8 the key is written in the clear, as in OpenSSL');
+    }
+    const passphrases = new Passphrases(options, context);
+    const key = await loadKey(options, 'private', passphrases, context);
+
+    // Without -topk8, OpenSSL 3.0 writes the traditional structure in DER.
+    const structure = !topk8 && output.format === 'DER' ? 'traditional' : 'pkcs8';
+    await output.addKey(key, { structure, encryption, prompt: 'Enter Encryption Password:' }, passphrases);
+    return output.commit();
+  },
+});
+
+function chooseScheme(options: Options<typeof SCHEME>, context: Context): SchemeChoice {
+  const { v1, v2, scrypt_N, scrypt_r, scrypt_p } = options;
+  const scrypt =
+    (options.scrypt ?? scrypt_N ?? scrypt_r ?? scrypt_p) === undefined
+      ? undefined
+      : {
+          N: parseCount(scrypt_N ?? '16384', '-scrypt_N'),
+          r: parseCount(scrypt_r ?? '8', '-scrypt_r'),
+          p: parseCount(scrypt_p ?? '1', '-scrypt_p'),
+        };
+  const isOld = v1 !== undefined && findPbes1(v1) !== undefined;
+  if (isOld && (scrypt ?? options.v2prf))
+    throw new TslError('usage', 'a -v1 scheme has its own key derivation, and takes neither -scrypt nor -v2prf');
+  const choice: SchemeChoice = {
+    algorithm: v1 ?? cipherNamed(v2 ?? 'aes256').name,
+    iterations: options.noiter
+      ? 1
+      : (parseCount(options.iter, '-iter') ?? (isOld ? OPENSSL_ITERATIONS : compatOf(context).iterations)),
+    prf: options.v2prf,
+    scrypt,
+    saltLength: parseCount(options.saltlen, '-saltlen'),
+  };
+  // Refuses a bad choice before any pass phrase is asked for.
+  newScheme(choice);
+  return choice;
+}

@@ -1,0 +1,50 @@
+import { randomFillSync } from 'node:crypto';
+import { encodeBase64 } from '../io/base64.ts';
+import { writeOutput } from '../io/output.ts';
+import { nextTurn } from '../io/signals.ts';
+import { opensslCommand, RANDOM_STATE } from './steps/common.ts';
+import { PRIVATE_OUTPUT } from './steps/flags.ts';
+import { parseCount } from './steps/values.ts';
+
+const CHUNK = 48 * 1024;
+
+export const rand = opensslCommand({
+  operands: { '<count>': 'the number of bytes, with K, M, G or T for powers of 1024; or max' },
+  flags: {
+    out: PRIVATE_OUTPUT.out,
+    hex: { group: 'encoding', help: 'print them as hex' },
+    base64: { group: 'encoding', help: 'print them as base64' },
+    ...RANDOM_STATE,
+  },
+  examples: ['rand -hex 32', 'rand -base64 48', 'rand -out secret.bin 64'],
+
+  async run(options, context, [count = '']) {
+    const power = 'KMGT'.indexOf(count.slice(-1) || '?') + 1;
+    const bytes = randomChunks(
+      count === 'max' ? Infinity : parseCount(power ? count.slice(0, -1) : count, 'count') * 1024 ** power,
+    );
+    // Random bytes in a file are most likely a secret.
+    await writeOutput(
+      options.out,
+      options.hex ? hex(bytes) : options.base64 ? encodeBase64(bytes) : bytes,
+      true,
+      context,
+    );
+    return 0;
+  },
+});
+
+async function* randomChunks(count: number): AsyncGenerator<Buffer> {
+  const buffer = Buffer.alloc(Math.min(count, CHUNK));
+  for (let left = count; left > 0; left -= CHUNK) {
+    yield randomFillSync(buffer.subarray(0, Math.min(left, CHUNK)));
+    // Lets Ctrl-C through while a file is being written.
+    if (left > CHUNK) await nextTurn();
+  }
+}
+
+async function* hex(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  const text = Buffer.alloc(2 * CHUNK);
+  for await (const chunk of chunks) yield text.subarray(0, text.write(chunk.toString('hex'), 'latin1'));
+  yield Buffer.from('\n');
+}

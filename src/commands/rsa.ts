@@ -1,0 +1,53 @@
+import { TslError } from '../errors.ts';
+import { publicPart } from '../keys/model.ts';
+import { modulusText } from '../keys/text.ts';
+import { requireSound } from './steps/check.ts';
+import { opensslCommand } from './steps/common.ts';
+import { compatOf } from './steps/compat.ts';
+import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from './steps/flags.ts';
+import { loadKey, requireType, wantOf } from './steps/load.ts';
+import { Passphrases } from './steps/passphrases.ts';
+import { Output } from './steps/save.ts';
+
+export const rsa = opensslCommand({
+  flags: {
+    ...KEY_INPUT,
+    ...KEY_OUTPUT,
+    ...PUBLIC_KEYS,
+    RSAPublicKey_in: { group: PUBLIC_KEYS.pubin.group, help: 'the same as -pubin, which detects an RSAPublicKey' },
+    RSAPublicKey_out: { group: PUBLIC_KEYS.pubout.group, help: 'write the public key as an RSAPublicKey' },
+    ...PRINTING,
+    modulus: { help: 'print the modulus' },
+    check: { help: 'check every relation in the private key, and its primes' },
+    sgckey: { help: 'use the key derivation of SGC keys for the NET format' },
+    ...PVK_LEVELS,
+  },
+  examples: [
+    'rsa -in key.pem -pubout -out public.pem',
+    'rsa -in key.pem -aes256 -out encrypted.pem',
+    'rsa -in key.pem -outform DER -out key.der',
+    'rsa -in key.pem -text -check -noout',
+  ],
+
+  async run(options, context) {
+    const [pubin, pubout] = [options.pubin ?? options.RSAPublicKey_in, options.pubout ?? options.RSAPublicKey_out];
+    if (options.check && pubin)
+      throw new TslError('usage', 'Only private keys can be checked', 'pkey -pubin -pubcheck checks a public key');
+    const output = new Output(options, context);
+    const passphrases = new Passphrases(options, context);
+    const key = requireType(await loadKey(options, wantOf({ ...options, pubin, pubout }), passphrases, context), 'rsa');
+
+    if (options.text) output.addKeyText(key);
+    if (options.modulus) output.addText(`Modulus=${modulusText(key.n)}\n`);
+    if (options.check) {
+      await requireSound(key, 'RSA key not ok');
+      output.addText('RSA key ok\n');
+    }
+    if (!options.noout) {
+      context.notify('writing RSA key');
+      const style = { structure: compatOf(context).rsa, rsaPublicKey: options.RSAPublicKey_out };
+      await output.addKey(pubout ? publicPart(key) : key, style, passphrases);
+    }
+    return output.commit();
+  },
+});

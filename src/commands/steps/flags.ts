@@ -1,0 +1,62 @@
+/** The flags that commands share. */
+import { cipherNames, isCipherName } from '../../ciphers/table.ts';
+import { FORMATS, OUTPUT_FORMATS } from '../../codecs/registry.ts';
+import type { Flags } from '../command.ts';
+
+export const KEY_FORMATS: readonly string[] = [...FORMATS, 'ENGINE'];
+export const PEM_OR_DER = ['PEM', 'DER'] as const;
+
+export const KEY_INPUT = {
+  in: { value: 'file', help: 'input: a file, a file: URI, or - for standard input (the default)' },
+  inform: { value: 'format', choices: KEY_FORMATS, help: 'demand this input format, which is otherwise detected' },
+  passin: { value: 'source', help: 'input pass phrase: pass:TEXT, env:NAME, file:PATH, fd:NUMBER or stdin' },
+} as const satisfies Flags;
+
+export const PUBLIC_KEYS = {
+  pubin: { group: 'public input', help: 'read a public key, or take it from a private key, certificate or request' },
+  pubout: { group: 'public output', help: 'write the public key only' },
+} as const satisfies Flags;
+
+export const CIPHER = {
+  cipher: {
+    value: 'cipher',
+    family: { names: cipherNames, includes: isCipherName },
+    help: 'encrypt the private key with the cipher named as a flag: -aes256, -des3, -idea, ...',
+  },
+} as const satisfies Flags;
+
+export const PRIVATE_OUTPUT = {
+  out: { value: 'file', help: 'output file, which may be the input file (default: standard output)' },
+  passout: { value: 'source', help: 'output pass phrase: pass:TEXT, env:NAME, file:PATH, fd:NUMBER or stdin' },
+  ...CIPHER,
+  traditional: { help: "write a private key in its algorithm's own structure, not PKCS#8" },
+} as const satisfies Flags;
+
+export const KEY_OUTPUT = {
+  ...PRIVATE_OUTPUT,
+  outform: { value: 'format', choices: OUTPUT_FORMATS, help: 'output format (default: PEM)' },
+} as const satisfies Flags;
+
+export const PRINTING = {
+  text: { help: 'print the numbers as text' },
+  noout: { help: 'do not write the encoded form' },
+} as const satisfies Flags;
+
+export const PVK_LEVELS = {
+  'pvk-strong': { group: 'pvk', help: 'encrypt PVK output with 128-bit RC4 (the default)' },
+  'pvk-weak': { group: 'pvk', help: 'encrypt PVK output with 40-bit RC4' },
+  'pvk-none': { group: 'pvk', help: 'do not encrypt PVK output' },
+} as const satisfies Flags;
+
+export const PARAMETER_FILES = {
+  in: KEY_INPUT.in,
+  inform: { ...KEY_INPUT.inform, choices: PEM_OR_DER },
+  out: PRIVATE_OUTPUT.out,
+  outform: { ...KEY_OUTPUT.outform, choices: PEM_OR_DER },
+  traditional: PRIVATE_OUTPUT.traditional,
+  ...PRINTING,
+} as const satisfies Flags;
+
+export const VERBOSE = {
+  verbose: { group: 'verbosity', help: 'say what is being generated' },
+} as const satisfies Flags;

@@ -1,0 +1,54 @@
+/** What the generating commands do around their long work. */
+import { newScheme } from '../../ciphers/pbe.ts';
+import { requireSsleayCipher } from '../../ciphers/ssleay.ts';
+import { cipherNamed } from '../../ciphers/table.ts';
+import { nonEmptyPassphrase, type Writing } from '../../codecs/codec.ts';
+import type { Watcher } from '../../generate/search.ts';
+import { Progress } from '../../io/progress.ts';
+import type { Context } from '../command.ts';
+import type { Passphrases } from './passphrases.ts';
+
+const ADVISED_BITS = 2048;
+
+interface Verbosity {
+  readonly quiet?: boolean;
+  readonly verbose?: boolean;
+}
+
+/** Settles all that encrypting the result will take, the pass phrase included, before the work starts. */
+export async function prepareEncryption(
+  { cipher, traditional }: { readonly cipher?: string; readonly traditional?: boolean },
+  structure: Writing['structure'],
+  passphrases: Passphrases,
+): Promise<void> {
+  if (cipher === undefined) return;
+  if (traditional ?? structure === 'traditional') {
+    requireSsleayCipher(cipherNamed(cipher));
+    await nonEmptyPassphrase({ passphrase: () => passphrases.output() });
+  } else {
+    newScheme({ algorithm: cipher, iterations: 1 });
+    await passphrases.output();
+  }
+}
+
+/** Runs the generation of `what` ("RSA key"), with a word on its size and live progress for a person who watches. */
+export async function generating<T>(
+  what: string,
+  bits: number,
+  { quiet, verbose }: Verbosity,
+  context: Context,
+  work: (watcher: Watcher) => Promise<T>,
+): Promise<T> {
+  const title = `Generating ${what} with ${bits} bits`;
+  if (verbose) context.notify(title);
+  if (quiet) return work({});
+  if (bits < ADVISED_BITS && context.stderr.isTerminal())
+    context.warn(`warning: ${bits} bits is weak; use ${ADVISED_BITS} or more`);
+  let tested = 0;
+  const progress = new Progress(context.stderr, () => `${title}: ${tested} candidates tested`);
+  try {
+    return await work({ onAttempt: () => void tested++ });
+  } finally {
+    progress.stop();
+  }
+}

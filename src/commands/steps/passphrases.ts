@@ -1,0 +1,69 @@
+/** The input and output pass phrases of one command: from -passin and -passout, else from a prompt. */
+import { Unlocker } from '../../ciphers/unlocker.ts';
+import { TslError } from '../../errors.ts';
+import { readPassphraseLine, type Passphrase } from '../../passphrase/line.ts';
+import { readPassphrases } from '../../passphrase/sources.ts';
+import type { Context } from '../command.ts';
+
+export class Passphrases {
+  readonly #context: Context;
+  readonly #input: Passphrase | undefined;
+  readonly #output: Passphrase | undefined;
+  readonly #outputFlag: string;
+  #chosen: Promise<Buffer> | undefined;
+
+  /** Reads the sources at once, as OpenSSL does, so that a key can follow its pass phrase on standard input. */
+  constructor(
+    { passin, passout }: { readonly passin?: string; readonly passout?: string },
+    context: Context,
+    outputFlag = '-passout',
+  ) {
+    this.#context = context;
+    this.#outputFlag = outputFlag;
+    [this.#input, this.#output] = readPassphrases([passin, passout], context);
+  }
+
+  /** What -passin gave. */
+  get given(): Passphrase | undefined {
+    return this.#input;
+  }
+
+  unlocker(prompt: string): Unlocker {
+    const ask = async (): Promise<Buffer[]> => {
+      const { bytes, alternatives } = this.#input ?? (await this.ask(prompt));
+      return [bytes, ...alternatives];
+    };
+    return new Unlocker({ ask, prompts: !this.#input });
+  }
+
+  /** On the terminal; without one, from standard input. */
+  async ask(prompt: string, flag = '-passin'): Promise<Passphrase> {
+    const typed = await this.#context.askSecret(prompt);
+    if (typed) return { bytes: typed, alternatives: [] };
+    const line = readPassphraseLine(this.#context.stdin);
+    if (!line) {
+      const hint = `give it with ${flag}, as in ${flag} env:NAME or ${flag} file:PATH`;
+      throw new TslError('no-passphrase', 'a pass phrase is needed, and there is no terminal to ask on', hint);
+    }
+    this.#context.notify(prompt);
+    return line;
+  }
+
+  /** Asked for once, however often it is needed. */
+  output(prompt = 'Enter PEM pass phrase:', { mayBeEmpty = false } = {}): Promise<Buffer> {
+    return (this.#chosen ??= this.#choose(prompt, mayBeEmpty));
+  }
+
+  async #choose(prompt: string, mayBeEmpty: boolean): Promise<Buffer> {
+    const { bytes, oddity } = this.#output ?? (await this.ask(prompt, this.#outputFlag));
+    // An empty one is taken where it was clearly meant.
+    if (bytes.length === 0 && (oddity || !(this.#output ?? mayBeEmpty))) {
+      throw new TslError('no-passphrase', `the output pass phrase is empty${oddity ? `: it ${oddity}` : ''}`);
+    }
+    if (!this.#output && !(await this.ask(`Verifying - ${prompt}`, this.#outputFlag)).bytes.equals(bytes)) {
+      throw new TslError('no-passphrase', 'the two pass phrases differ; nothing was written');
+    }
+    if (oddity) this.#context.warn(`warning: the output pass phrase ${oddity}, as in OpenSSL`);
+    return bytes;
+  }
+}

@@ -1,0 +1,134 @@
+/** The pkcs11 engine: RSA and DSA keys on a token. Constants are those of PKCS #11 version 2.40. */
+import type { Attribute, Handle } from 'pkcs11js';
+import { TslError } from '../errors.ts';
+import { dsaPrivateKey, rsaSecret, rsaSecretFromExponents } from '../keys/complete.ts';
+import { publicPart, type Key } from '../keys/model.ts';
+import { fromBytes } from '../math/bigint.ts';
+import type { EngineRequest } from './engine.ts';
+import { nativeNumber, withSession, type Session } from './pkcs11-session.ts';
+import { parsePkcs11Uri, type Pkcs11Uri } from './pkcs11-uri.ts';
+
+const CKO = { public: 2, private: 3 } as const;
+const CKK = { rsa: 0, dsa: 1 } as const;
+// prettier-ignore
+const CKA = {
+  class: 0x0, label: 0x3, value: 0x11, keyType: 0x100, id: 0x102,
+  modulus: 0x120, publicExponent: 0x122, privateExponent: 0x123, prime1: 0x124, prime2: 0x125,
+  prime: 0x130, subprime: 0x131, base: 0x132,
+} as const;
+
+export async function loadPkcs11Key(keyId: string, request: EngineRequest): Promise<Key> {
+  const uri = parsePkcs11Uri(keyId);
+  const modulePath = uri.get('module-path')?.toString() ?? request.env.PKCS11_MODULE_PATH;
+  if (!modulePath)
+    throw new TslError(
+      'engine',
+      'no PKCS#11 module is named',
+      'set PKCS11_MODULE_PATH, or add ?module-path=FILE to the URI',
+    );
+  const type = uri.get('type')?.toString();
+  if (type !== undefined && type !== 'public' && type !== 'private')
+    throw new TslError('engine', 'the type in the PKCS#11 URI must be public or private');
+  if (type === 'public' && request.want === 'private')
+    throw new TslError('is-public-key', 'the PKCS#11 URI names a public key, not a private key');
+
+  return withSession(modulePath, uri, async (session) => {
+    const find = (kind: keyof typeof CKO): Handle | undefined =>
+      findOne(session, kind, uri.get('object'), uri.get('id'));
+    const wantsPublic = request.want === 'public' || type === 'public';
+    const visible = wantsPublic ? find('public') : undefined;
+    if (visible) return readPublicObject(session, visible);
+
+    if (session.needsLogin) session.login(await pinFor(session, uri, request));
+    const privateObject = type === 'public' ? undefined : find('private');
+    const key = privateObject && readPrivateObject(session, privateObject);
+    if (key?.secret) return wantsPublic ? publicPart(key) : key;
+    if (privateObject && request.want === 'private') {
+      throw new TslError(
+        'engine',
+        'the private key is not extractable: the token keeps it',
+        'its public key can be had with -pubout',
+      );
+    }
+    if (key) return key;
+    const pairId = privateObject && session.attribute(privateObject, CKA.id);
+    const publicObject =
+      request.want === 'private' ? undefined : pairId ? findOne(session, 'public', undefined, pairId) : find('public');
+    if (!publicObject)
+      throw new TslError('engine', `no ${privateObject ? 'public ' : ''}key on the token matches the PKCS#11 URI`);
+    return readPublicObject(session, publicObject);
+  });
+}
+
+async function pinFor(session: Session, uri: Pkcs11Uri, request: EngineRequest): Promise<Buffer | undefined> {
+  const given = request.pin ?? uri.get('pin-value');
+  if (given) return given;
+  const source = uri.get('pin-source')?.toString();
+  if (source !== undefined) return Buffer.from(request.readFile(source).toString().split(/\r?\n/, 1).join(''));
+  return session.hasPinPad ? undefined : request.askPin(session.label);
+}
+
+function findOne(
+  session: Session,
+  kind: keyof typeof CKO,
+  label: Buffer | undefined,
+  id: Buffer | undefined,
+): Handle | undefined {
+  const template: Attribute[] = [
+    { type: CKA.class, value: CKO[kind] },
+    { type: CKA.label, value: label },
+    { type: CKA.id, value: id },
+  ];
+  const [object, another] = session.find(template.filter(({ value }) => value !== undefined));
+  if (another)
+    throw new TslError('engine', 'more than one key matches the PKCS#11 URI', 'name one with object= or id=');
+  return object;
+}
+
+/** A key object's numbers, by attribute. */
+function numbersOf(
+  session: Session,
+  object: Handle,
+): { isRsa: boolean; optional: (type: number) => bigint | undefined; required: (type: number) => bigint } {
+  const stored = session.attribute(object, CKA.keyType);
+  const keyType = stored && nativeNumber(stored);
+  if (keyType !== CKK.rsa && keyType !== CKK.dsa)
+    throw new TslError('unsupported', 'the key on the token is neither RSA nor DSA');
+  const optional = (type: number): bigint | undefined => {
+    const bytes = session.attribute(object, type);
+    return bytes && fromBytes(bytes);
+  };
+  const required = (type: number): bigint => {
+    const value = optional(type);
+    if (value === undefined) throw new TslError('engine', 'the token withholds a public part of the key');
+    return value;
+  };
+  return { isRsa: keyType === CKK.rsa, optional, required };
+}
+
+function readPublicObject(session: Session, object: Handle): Key {
+  const { isRsa, required } = numbersOf(session, object);
+  if (isRsa) return { type: 'rsa', n: required(CKA.modulus), e: required(CKA.publicExponent) };
+  return {
+    type: 'dsa',
+    p: required(CKA.prime),
+    q: required(CKA.subprime),
+    g: required(CKA.base),
+    y: required(CKA.value),
+  };
+}
+
+/** As much as the token gives out: the private key, its public part, or nothing. */
+function readPrivateObject(session: Session, object: Handle): Key | undefined {
+  const { isRsa, optional, required } = numbersOf(session, object);
+  if (!isRsa) {
+    const x = optional(CKA.value);
+    return x === undefined
+      ? undefined
+      : dsaPrivateKey({ type: 'dsa', p: required(CKA.prime), q: required(CKA.subprime), g: required(CKA.base) }, x);
+  }
+  const [n, e, d, p, q] = [CKA.modulus, CKA.publicExponent, CKA.privateExponent, CKA.prime1, CKA.prime2].map(optional);
+  if (!n || !e) return undefined;
+  if (!d) return { type: 'rsa', n, e };
+  return { type: 'rsa', n, e, secret: p && q ? rsaSecret(d, p, q) : rsaSecretFromExponents(n, e, d) };
+}

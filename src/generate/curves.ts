@@ -1,0 +1,16 @@
+import { createECDH, randomBytes } from 'node:crypto';
+import { ecPrivateKey, okpPrivateKey } from '../keys/complete.ts';
+import { OKP_CURVES, type OkpCurveName } from '../keys/curves.ts';
+import type { EcKey, EcParameters, OkpKey } from '../keys/model.ts';
+import { fromBytes } from '../math/bigint.ts';
+
+export function generateEcKey(parameters: EcParameters): EcKey {
+  const ecdh = createECDH(parameters.curve);
+  ecdh.generateKeys();
+  return ecPrivateKey(parameters, fromBytes(ecdh.getPrivateKey()));
+}
+
+/** Any bytes are a private key on these curves (RFC 7748 section 6, RFC 8032 section 5). */
+export function generateOkpKey(curve: OkpCurveName): OkpKey {
+  return okpPrivateKey(curve, randomBytes(OKP_CURVES[curve].keyLength));
+}

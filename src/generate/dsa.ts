@@ -1,0 +1,52 @@
+import { listed } from '../display.ts';
+import { TslError } from '../errors.ts';
+import { checkDsaStructure } from '../keys/check.ts';
+import { dsaPrivateKey } from '../keys/complete.ts';
+import type { DsaKey, DsaParameters } from '../keys/model.ts';
+import { enforceGeneratedBits } from '../limits.ts';
+import { bitLength, randomBetween } from '../math/bigint.ts';
+import { publicPower } from '../math/power.ts';
+import { factorBits, provenPrime } from './proven-primes.ts';
+import { withPrimeSearch, type Watcher } from './search.ts';
+
+const Q_SIZES = [160, 224, 256];
+
+export interface DsaSizes {
+  readonly bits: number;
+  readonly qBits: number;
+}
+
+/** By default the usual sizes of p get the q that FIPS 186-4 section 4.2 pairs them with. */
+export function dsaSizes(bits: number, qBits = bits < 2048 ? 160 : bits === 2048 ? 224 : 256): DsaSizes {
+  enforceGeneratedBits('DSA', bits);
+  if (!Q_SIZES.includes(qBits))
+    throw new TslError('usage', `the size of q must be ${listed(Q_SIZES.map(String), 'or')} bits, not ${qBits}`);
+  return { bits, qBits };
+}
+
+/** p and q are proven prime; g is found as in FIPS 186-4 appendix A.2.1. */
+export async function generateDsaParameters({ bits, qBits }: DsaSizes, watcher: Watcher = {}): Promise<DsaParameters> {
+  const { p, q } = await withPrimeSearch(bits, watcher, async (find) => {
+    const q = await provenPrime(qBits, find);
+    const factor = await provenPrime(factorBits(bits), find);
+    return { q, p: await find({ kind: 'proven', bits, factor, cofactor: q }) };
+  });
+  for (let h = 2n; ; h++) {
+    const g = publicPower(h, (p - 1n) / q, p);
+    if (g !== 1n) return { type: 'dsa', p, q, g };
+  }
+}
+
+/** x is uniform in [1, q - 1], as in FIPS 186-4 appendix B.1.2. */
+export async function generateDsaKey(parameters: DsaParameters): Promise<DsaKey> {
+  enforceGeneratedBits('DSA', bitLength(parameters.p));
+  const failures = await checkDsaStructure(parameters);
+  if (bitLength(parameters.q) < Math.min(...Q_SIZES)) failures.push('q is too small to keep a key secret');
+  if (failures.length > 0)
+    throw new TslError(
+      'invalid-key',
+      `the DSA parameters are invalid: ${failures.join('; ')}`,
+      'make new ones with dsaparam',
+    );
+  return dsaPrivateKey(parameters, randomBetween(1n, parameters.q - 1n));
+}

@@ -1,0 +1,71 @@
+/** A search for primes on every core. This thread takes part, so nothing waits for the helpers to start. */
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { nextTurn } from '../io/signals.ts';
+import { attempts, type Job, type Order, type Report } from './jobs.ts';
+
+/** Defined by the build. Run from source, the search has no helpers. */
+declare const WORKER_SOURCE: string | undefined;
+
+/** A smaller prime is found before a thread has started. */
+const LEAST_BITS_FOR_HELPERS = 1536;
+/** Each helper costs memory and start-up time on this thread, and more than these would not repay it. */
+const MOST_HELPERS = 15;
+
+export type FindPrime = (job: Job) => Promise<bigint>;
+
+export interface Watcher {
+  /** Called for each candidate that was tested. */
+  readonly onAttempt?: () => void;
+}
+
+/** Lends `use` a way to find primes of up to `bits` bits, and stops the helpers as soon as it is done. */
+export async function withPrimeSearch<T>(
+  bits: number,
+  { onAttempt }: Watcher,
+  use: (find: FindPrime) => Promise<T>,
+): Promise<T> {
+  let current: (Order & { readonly search: ReturnType<typeof attempts>; readonly found: bigint[] }) | undefined;
+  const record = ({ id, prime }: Report): void => {
+    onAttempt?.();
+    if (prime !== undefined && id === current?.id) current.found.push(prime);
+  };
+  const helpers = bits >= LEAST_BITS_FOR_HELPERS ? startHelpers(record) : [];
+
+  // Asking again for the same job carries on with it, and loses no prime that was found meanwhile.
+  const find: FindPrime = async (job) => {
+    if (current?.job !== job) {
+      const order: Order = { id: (current?.id ?? 0) + 1, job };
+      current = { ...order, search: attempts(job), found: [] };
+      for (const helper of helpers) helper.postMessage(order);
+    }
+    const { id, search, found } = current;
+    for (;;) {
+      const prime = found.shift();
+      if (prime !== undefined) return prime;
+      record({ id, prime: search.next().value });
+      await nextTurn();
+    }
+  };
+
+  try {
+    return await use(find);
+  } finally {
+    for (const helper of helpers) void helper.terminate();
+  }
+}
+
+/** Where threads are forbidden or fail, the search is merely slower. */
+function startHelpers(onReport: (report: Report) => void): Worker[] {
+  const helpers: Worker[] = [];
+  if (typeof WORKER_SOURCE !== 'string') return helpers;
+  try {
+    while (helpers.length < Math.min(MOST_HELPERS, availableParallelism() - 1)) {
+      const helper = new Worker(WORKER_SOURCE, { eval: true, env: {}, execArgv: [] });
+      helpers.push(helper.on('message', onReport).on('error', () => undefined));
+    }
+  } catch {
+    // Carry on with those that started.
+  }
+  return helpers;
+}

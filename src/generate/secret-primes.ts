@@ -1,0 +1,26 @@
+/** Candidates for RSA's primes (FIPS 186-5 appendix A.1.3). */
+import { gcd, randomBetween } from '../math/bigint.ts';
+import { secretPower } from '../math/power.ts';
+import { groupPrimes, hasFactorIn, oddPrimesBelow } from './small-primes.ts';
+
+/** A prime p of `bits` bits, at least `least`, with p - 1 coprime to `e`. */
+export interface SecretPrimeJob {
+  readonly kind: 'secret';
+  readonly bits: number;
+  readonly least: bigint;
+  readonly e: bigint;
+}
+
+/**
+ * Yields after each exponentiation: the candidate if it passed Fermat's test, else undefined. That test only selects;
+ * the finished key's check confirms. Every candidate is drawn afresh. A sieve would be quicker, but the places it
+ * touches in memory depend on the prime that it ends up finding.
+ */
+export function* secretPrimeAttempts({ bits, least, e }: SecretPrimeJob): Generator<bigint | undefined, never> {
+  const groups = groupPrimes(oddPrimesBelow(Math.max(4096, Math.ceil(bits ** 2 / 128))));
+  for (;;) {
+    const candidate = randomBetween(least, (1n << BigInt(bits)) - 1n) | 1n;
+    if (hasFactorIn(groups, candidate) || gcd(candidate - 1n, e) !== 1n) continue;
+    yield secretPower(2n, candidate - 1n, candidate) === 1n ? candidate : undefined;
+  }
+}

@@ -1,0 +1,84 @@
+/** Reading files, pipes and standard input: whole and bounded, or as a stream. */
+import { closeSync, existsSync, openSync } from 'node:fs';
+import { looksLikeKeyText, quoted } from '../display.ts';
+import { TslError } from '../errors.ts';
+import { enforceInputLimit, MiB } from '../limits.ts';
+import { descriptorNamed, descriptorSource, ioError } from './descriptors.ts';
+import type { Host, Source } from './host.ts';
+
+export interface Input extends Source {
+  close(): void;
+}
+
+export function isStandardInput(path: string | undefined): path is undefined | '-' {
+  return path === undefined || path === '-' || descriptorNamed(path) === 0;
+}
+
+export function inputName(path: string | undefined): string {
+  return isStandardInput(path) ? 'standard input' : quoted(path);
+}
+
+export function keyTextAsArgument(): TslError {
+  const hint = `give the name of a file, or pipe the key in: printf '%s' "$KEY" | tsl ...`;
+  return new TslError('usage', 'the text of a key was given where a file name belongs', hint);
+}
+
+/** The path in a file: URI. OpenSSL takes it as it stands; RFC 8089 has it percent-encoded. */
+export function localPath(path: string): string {
+  const prefix = /^file:(?:\/\/(?:localhost)?(?=\/))?(?:\/(?=[a-z]:))?/i.exec(path)?.[0];
+  if (prefix === undefined || existsSync(path)) return path;
+  const literal = path.slice(prefix.length);
+  try {
+    return existsSync(literal) ? literal : decodeURIComponent(literal);
+  } catch {
+    return literal;
+  }
+}
+
+export function openInput(path: string | undefined, host: Host): Input {
+  if (isStandardInput(path)) return { ...host.stdin, close: () => undefined };
+  try {
+    const fd = openSync(localPath(path), 'r');
+    return {
+      ...descriptorSource(fd, quoted(path)),
+      close: () => {
+        closeSync(fd);
+      },
+    };
+  } catch (error) {
+    throw looksLikeKeyText(path) ? keyTextAsArgument() : ioError(`open ${quoted(path)}`, error);
+  }
+}
+
+export function withInput<T>(path: string | undefined, host: Host, use: (source: Source) => T): T {
+  const input = openInput(path, host);
+  try {
+    return use(input);
+  } finally {
+    input.close();
+  }
+}
+
+/** The whole input, or a refusal as soon as it passes the limit. */
+export function readInput(path: string | undefined, host: Host): Buffer {
+  return withInput(path, host, (source) => {
+    let [buffer, length] = [Buffer.alloc(8192), 0];
+    for (;;) {
+      if (length === buffer.length) buffer = Buffer.concat([buffer], 2 * length);
+      const count = source.readSync(buffer.subarray(length));
+      if (count === 0) return buffer.subarray(0, length);
+      enforceInputLimit((length += count));
+    }
+  });
+}
+
+/** The input in pieces. Each is valid only until the next is asked for. */
+export async function* streamInput(path: string | undefined, host: Host, size = MiB / 16): AsyncGenerator<Buffer> {
+  const input = openInput(path, host);
+  try {
+    const buffer = Buffer.alloc(size);
+    for (let count; (count = await input.read(buffer)) > 0;) yield buffer.subarray(0, count);
+  } finally {
+    input.close();
+  }
+}

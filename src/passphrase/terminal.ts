@@ -1,0 +1,83 @@
+/** The prompt on the controlling terminal. No other module changes the terminal's mode. */
+import { closeSync, openSync, writeSync } from 'node:fs';
+import { ReadStream } from 'node:tty';
+import { TslError } from '../errors.ts';
+
+const [INPUT, OUTPUT] = process.platform === 'win32' ? ['\\\\.\\CONIN$', '\\\\.\\CONOUT$'] : ['/dev/tty', '/dev/tty'];
+const KEY = {
+  interrupt: 0x03,
+  end: 0x04,
+  backspace: 0x08,
+  newline: 0x0a,
+  enter: 0x0d,
+  kill: 0x15,
+  delete: 0x7f,
+} as const;
+
+type Outcome = Buffer | 'interrupted' | 'ended';
+
+/** Keys that came in one piece with an earlier answer, as when two lines are pasted. */
+let typedAhead: number[] = [];
+
+/** Undefined when the process has no terminal. */
+export async function askOnTerminal(prompt: string): Promise<Buffer | undefined> {
+  let input: ReadStream, output: number;
+  try {
+    output = openSync(OUTPUT, 'r+');
+    input = new ReadStream(openSync(INPUT, 'r+'));
+  } catch {
+    return undefined;
+  }
+  let outcome: Outcome;
+  try {
+    input.setRawMode(true);
+    writeSync(output, prompt);
+    outcome = await readLine(input);
+  } finally {
+    input.setRawMode(false);
+    input.destroy();
+    writeSync(output, '\n');
+    closeSync(output);
+  }
+  // In raw mode Ctrl-C is a mere key. The terminal would have signalled the whole group, a calling script included.
+  if (outcome === 'interrupted') process.kill(process.platform === 'win32' ? process.pid : 0, 'SIGINT');
+  if (typeof outcome === 'string') throw new TslError('no-passphrase', 'no pass phrase was entered');
+  return outcome;
+}
+
+function readLine(input: ReadStream): Promise<Outcome> {
+  const line: number[] = [];
+  return new Promise((resolve) => {
+    const take = (keys: readonly number[]): boolean =>
+      keys.some((key, i) => {
+        const outcome = press(key, line);
+        if (!outcome) return false;
+        typedAhead = keys.slice(key === KEY.enter && keys[i + 1] === KEY.newline ? i + 2 : i + 1);
+        input.pause();
+        resolve(outcome);
+        return true;
+      });
+    if (take(typedAhead.splice(0))) return;
+    input.on('data', (keys: Buffer) => take([...keys]));
+    for (const event of ['end', 'error'])
+      input.on(event, () => {
+        resolve('ended');
+      });
+  });
+}
+
+/** Edits `line`, and returns an outcome when the key ends it. */
+function press(key: number, line: number[]): Outcome | undefined {
+  if (key === KEY.enter || key === KEY.newline) return Buffer.from(line);
+  if (key === KEY.interrupt) return 'interrupted';
+  if (key === KEY.end) return line.length === 0 ? 'ended' : undefined;
+  if (key === KEY.kill) line.length = 0;
+  else if (key !== KEY.backspace && key !== KEY.delete) line.push(key);
+  // A character of UTF-8 starts at the last byte that is no continuation.
+  else
+    line.length = Math.max(
+      0,
+      line.findLastIndex((byte) => (byte & 0xc0) !== 0x80),
+    );
+  return undefined;
+}
