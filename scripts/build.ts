@@ -2,14 +2,13 @@
  * Writes dist/:
  *
  *     lib/             the program and the library, in chunks that load on use, with their code caches
- *     code-cache.cjs   the loader of those chunks, for bin/tsl.cjs
  *     tsl.cjs          all of the program in one file
  *     types/           the library's declarations
  *     tsl.1, NOTICES   the man page, and the licences of what is bundled
  */
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
-import { bundle, lazyBuiltins, moduleIds } from './bundle.ts';
+import { bundle, moduleIds } from './bundle.ts';
 import { writeDeclarations } from './declarations.ts';
 import { notices } from './notices.ts';
 import { manPage } from './reference.ts';
@@ -20,9 +19,8 @@ const CONVERSION = /[\\/]src[\\/]commands[\\/]steps[\\/](?:check|common|flags|lo
 rmSync('dist', { recursive: true, force: true });
 
 const [worker] = await bundle({ input: 'src/generate/worker.ts' }, {});
-const shared = { plugins: [lazyBuiltins], transform: { define: { WORKER_SOURCE: JSON.stringify(worker.code) } } };
+const shared = { transform: { define: { WORKER_SOURCE: JSON.stringify(worker.code) } } };
 
-await bundle({ input: 'src/cli/code-cache.ts' }, { file: 'dist/code-cache.cjs' });
 await bundle(
   { ...shared, input: { main: 'src/cli/main.ts', index: 'src/index.ts' } },
   {

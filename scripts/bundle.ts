@@ -1,15 +1,16 @@
 import { rolldown, type InputOptions, type OutputChunk, type OutputOptions, type Plugin } from 'rolldown';
 
-/** Writes CommonJS, which starts quicker than ES modules and can take a code cache. Without a path, only returns it. */
+/** Writes CommonJS, which starts quicker than ES modules and can take a code cache. Without a folder, only returns it. */
 export async function bundle(input: InputOptions, output: OutputOptions): Promise<[OutputChunk, ...unknown[]]> {
   const build = await rolldown({
     platform: 'node',
     external: ['pkcs11js'],
     ...input,
+    plugins: [lazyBuiltins, asciiOnly],
     transform: { target: 'node20.19', ...input.transform },
   });
   const options: OutputOptions = { format: 'cjs', minify: true, comments: false, dynamicImportInCjs: false, ...output };
-  const result = await ((output.dir ?? output.file) ? build.write(options) : build.generate(options));
+  const result = await (output.dir ? build.write(options) : build.generate(options));
   await build.close();
   return result.output;
 }
@@ -22,11 +23,21 @@ export function moduleIds(chunk: OutputChunk): string[] {
  * Defers the built-in modules that take milliseconds to load until one of their exports is used. A plain conversion
  * needs none of them, though our modules and commander's import them.
  */
-export const lazyBuiltins: Plugin = {
+const lazyBuiltins: Plugin = {
   name: 'lazy-builtins',
   renderChunk: (code) =>
     code.replace(
       /require\("node:(?:crypto|child_process|worker_threads|tty|os)"\)/g,
       'new Proxy({}, { get: (_, name) => $&[name] })',
     ),
+};
+
+/** The launcher reads chunks as Latin-1, which is quickest and lets V8 keep the source at one byte to a character. */
+const asciiOnly: Plugin = {
+  name: 'ascii-only',
+  generateBundle(_, files) {
+    const escape = (unit: string): string => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    for (const file of Object.values(files))
+      if (file.type === 'chunk') file.code = file.code.replace(/[\x80-\uffff]/g, escape);
+  },
 };

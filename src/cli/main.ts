@@ -35,8 +35,9 @@ const host: Host = {
   bytesOf,
 };
 
+// All output is written by now. Exiting at once spares a garbage collection and the teardown of the heap.
 dispatch(process.argv.slice(2), host).then(
-  (status) => (process.exitCode = status),
+  (status) => process.exit(status),
   (error: unknown) => {
     process.exitCode = 1;
     // Its message might quote a key, so only its kind is shown.

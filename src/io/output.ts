@@ -1,5 +1,23 @@
 /** Writing so that a failure never costs what was there before. */
-import * as fs from 'node:fs';
+import {
+  accessSync,
+  closeSync,
+  constants,
+  fchmodSync,
+  fchownSync,
+  fstatSync,
+  fsyncSync,
+  ftruncateSync,
+  lstatSync,
+  openSync,
+  readFileSync,
+  readlinkSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeSync,
+  type Stats,
+} from 'node:fs';
 import { dirname, isAbsolute, sep } from 'node:path';
 import { quoted } from '../display.ts';
 import { systemCode, TslError } from '../errors.ts';
@@ -12,7 +30,7 @@ export type Chunks = Iterable<Uint8Array> | AsyncIterable<Uint8Array>;
 type Destination =
   | { readonly kind: 'stream'; readonly sink: Sink }
   | { readonly kind: 'device'; readonly path: string }
-  | { readonly kind: 'file'; readonly path: string; readonly existing: fs.Stats | undefined };
+  | { readonly kind: 'file'; readonly path: string; readonly existing: Stats | undefined };
 
 /** How the system says that a file can be written but not replaced: its folder is read-only, it is a mount, ... */
 const NOT_REPLACEABLE: readonly unknown[] = ['EACCES', 'EPERM', 'EROFS', 'EBUSY', 'EXDEV', 'EINVAL'];
@@ -28,18 +46,18 @@ function resolve(path: string | undefined, host: Host): Destination {
         kind: 'stream',
         sink: fd === 1 ? host.stdout : fd === 2 ? host.stderr : descriptorSink(fd, quoted(path)),
       };
-    const existing = fs.lstatSync(target, { throwIfNoEntry: false });
+    const existing = lstatSync(target, { throwIfNoEntry: false });
     if (existing?.isDirectory() || target === '')
       throw new TslError('io', `cannot write to ${quoted(path)}: it is ${target ? 'a directory' : 'an empty name'}`);
     if (!existing?.isSymbolicLink()) {
-      fs.accessSync(existing ? target : dirname(target), fs.constants.W_OK);
+      accessSync(existing ? target : dirname(target), constants.W_OK);
       return existing && !existing.isFile()
         ? { kind: 'device', path: target }
         : { kind: 'file', path: target, existing };
     }
     // The links in /proc lead to pipes that have no path.
-    if (fs.statSync(target, { throwIfNoEntry: false })?.isFIFO() && target.startsWith('/proc/')) break;
-    const link = fs.readlinkSync(target);
+    if (statSync(target, { throwIfNoEntry: false })?.isFIFO() && target.startsWith('/proc/')) break;
+    const link = readlinkSync(target);
     // Not path.resolve: it would drop a ".." that follows a linked folder.
     target = isAbsolute(link) ? link : dirname(target) + sep + link;
   }
@@ -58,7 +76,7 @@ export function requireWritable(path: string | undefined, host: Host): void {
 /** Whether two paths lead to one regular file. */
 export function isSameFile(a: string, b: string): boolean {
   try {
-    const [first, second] = [fs.statSync(a, { bigint: true }), fs.statSync(b, { bigint: true })];
+    const [first, second] = [statSync(a, { bigint: true }), statSync(b, { bigint: true })];
     return first.isFile() && first.dev === second.dev && first.ino === second.ino;
   } catch {
     return false;
@@ -78,7 +96,7 @@ export async function writeOutput(
     if (destination.kind === 'stream') await pour(chunks, destination.sink);
     else if (destination.kind === 'file')
       await replaceFile(destination.path, destination.existing, chunks, secret, name);
-    else await withFile(destination.path, fs.constants.O_WRONLY, 0, (fd) => pour(chunks, descriptorSink(fd, name)));
+    else await withFile(destination.path, constants.O_WRONLY, 0, (fd) => pour(chunks, descriptorSink(fd, name)));
   } catch (error) {
     throw ioError(`write to ${name}`, error);
   }
@@ -94,17 +112,17 @@ async function withFile(
   mode: number,
   use: (fd: number) => Promise<void> | void,
 ): Promise<void> {
-  const fd = fs.openSync(path, flags, mode);
+  const fd = openSync(path, flags, mode);
   try {
     await use(fd);
   } finally {
-    fs.closeSync(fd);
+    closeSync(fd);
   }
 }
 
 async function replaceFile(
   path: string,
-  existing: fs.Stats | undefined,
+  existing: Stats | undefined,
   chunks: Chunks,
   secret: boolean,
   name: string,
@@ -114,7 +132,7 @@ async function replaceFile(
   const durable = existing !== undefined || secret;
   let stage: 'unmade' | 'made' | 'filling' | 'filled' | 'moved' = 'unmade';
   const discard = (): void => {
-    if (stage !== 'unmade' && stage !== 'moved') fs.rmSync(temporary, { force: true });
+    if (stage !== 'unmade' && stage !== 'moved') rmSync(temporary, { force: true });
   };
 
   await guardAgainstSignals(async () => {
@@ -124,30 +142,30 @@ async function replaceFile(
         if (existing) copyOwnerAndMode(existing, fd);
         stage = 'filling';
         await pour(chunks, descriptorSink(fd, name));
-        if (durable) fs.fsyncSync(fd);
+        if (durable) fsyncSync(fd);
         stage = 'filled';
       });
-      fs.renameSync(temporary, path);
+      renameSync(temporary, path);
       stage = 'moved';
       if (durable) await syncFolder(dirname(path));
     } catch (error) {
       if (!existing || stage === 'filling' || !NOT_REPLACEABLE.includes(systemCode(error))) throw error;
-      overwrite(path, stage === 'filled' ? fs.readFileSync(temporary) : await gather(chunks));
+      overwrite(path, stage === 'filled' ? readFileSync(temporary) : await gather(chunks));
     } finally {
       discard();
     }
   }, discard);
 }
 
-function copyOwnerAndMode({ uid, gid, mode }: fs.Stats, fd: number): void {
-  const current = fs.fstatSync(fd);
-  if (current.uid !== uid || current.gid !== gid) fs.fchownSync(fd, uid, gid);
-  fs.fchmodSync(fd, mode & 0o7777);
+function copyOwnerAndMode({ uid, gid, mode }: Stats, fd: number): void {
+  const current = fstatSync(fd);
+  if (current.uid !== uid || current.gid !== gid) fchownSync(fd, uid, gid);
+  fchmodSync(fd, mode & 0o7777);
 }
 
 /** Makes a rename durable. Windows and some file systems cannot, and the rename has happened either way. */
 async function syncFolder(path: string): Promise<void> {
-  await withFile(path, 'r', 0, fs.fsyncSync).catch(() => undefined);
+  await withFile(path, 'r', 0, fsyncSync).catch(() => undefined);
 }
 
 async function gather(chunks: Chunks): Promise<Buffer> {
@@ -158,13 +176,13 @@ async function gather(chunks: Chunks): Promise<Buffer> {
 
 /** In place, and without truncating first, so that a failed write can be undone. */
 function overwrite(path: string, contents: Buffer): void {
-  const fd = fs.openSync(path, fs.constants.O_WRONLY);
+  const fd = openSync(path, constants.O_WRONLY);
   const put = (bytes: Buffer): void => {
-    for (let done = 0; done < bytes.length;) done += fs.writeSync(fd, bytes, done, bytes.length - done, done);
-    fs.ftruncateSync(fd, bytes.length);
-    fs.fsyncSync(fd);
+    for (let done = 0; done < bytes.length;) done += writeSync(fd, bytes, done, bytes.length - done, done);
+    ftruncateSync(fd, bytes.length);
+    fsyncSync(fd);
   };
-  const previous = orUndefined(() => fs.readFileSync(path));
+  const previous = orUndefined(() => readFileSync(path));
   try {
     put(contents);
   } catch (error) {
@@ -174,7 +192,7 @@ function overwrite(path: string, contents: Buffer): void {
       });
     throw error;
   } finally {
-    fs.closeSync(fd);
+    closeSync(fd);
   }
 }
 

@@ -1,0 +1,43 @@
+/** Timing whole processes, two programs in turn. */
+import { spawnSync } from 'node:child_process';
+import { resolve } from 'node:path';
+
+export type CommandLine = readonly [program: string, ...args: string[]];
+
+export const tsl = (...args: string[]): CommandLine => [process.execPath, resolve('bin/tsl.cjs'), ...args];
+export const openssl = (...args: string[]): CommandLine => ['openssl', ...args];
+
+// NODE_EXTRA_CA_CERTS makes every start of Node parse the root store.
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, TSL_COMPAT: undefined };
+
+export function execute([program, ...args]: CommandLine, stderr: 'ignore' | 'pipe' = 'ignore'): string {
+  const result = spawnSync(program, args, {
+    env,
+    stdio: ['ignore', 'ignore', stderr],
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
+  if (result.status !== 0) throw new Error(`${program} ${args.join(' ')} failed`);
+  return result.stderr;
+}
+
+/** The mean milliseconds of each, over runs that alternate so that a drift in the machine's speed hits both. */
+export function compare(first: CommandLine, second: CommandLine, runs: number, before?: () => void): [number, number] {
+  const time = (command: CommandLine): number => {
+    before?.();
+    const start = performance.now();
+    execute(command);
+    return performance.now() - start;
+  };
+  let [a, b] = [0, 0];
+  for (let run = 0; run < runs; run++) [a, b] = [a + time(first), b + time(second)];
+  return [a / runs, b / runs];
+}
+
+/** The peak resident memory of one run of tsl, in MB. */
+export function peakMemory([node, ...args]: CommandLine): number {
+  return (
+    Number(/peak (\d+)$/.exec(execute([node, '--require', resolve('bench/report-memory.cjs'), ...args], 'pipe'))?.[1]) /
+    1000
+  );
+}

@@ -1,0 +1,8 @@
+// Preloaded by the benchmark. On Linux maxRSS would include the parent's memory at the fork, and VmHWM does not.
+const { existsSync, readFileSync, writeSync } = require('node:fs');
+
+process.on('exit', () => {
+  const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
+  const kibibytes = /VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS;
+  writeSync(2, `peak ${Math.round(kibibytes * 1.024)}`);
+});

@@ -1,0 +1,161 @@
+/** npm run bench [-- SECTION...]: tsl beside the system's openssl, as rows of Markdown. See docs/performance.md. */
+import { randomBytes } from 'node:crypto';
+import { appendFileSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { availableParallelism, cpus, tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { compare, execute, openssl, peakMemory, tsl, type CommandLine } from './measure.ts';
+
+const RUNS = Number(process.env.RUNS ?? 60);
+const KEY = resolve('fixtures/rsa.pem');
+const folder = mkdtempSync(join(tmpdir(), 'tsl-bench-'));
+
+function file(name: string, contents: string): string {
+  writeFileSync(join(folder, name), contents);
+  return join(folder, name);
+}
+
+function row(work: string, ours: string, peer: string, result: string, target = '', met = true): void {
+  console.log(`| ${work} | ${ours} | ${peer} | ${result} | ${target}${met ? '' : ' (missed)'} |`);
+  if (!met) process.exitCode = 1;
+}
+
+const ms = (time: number): string => `${time.toFixed(time < 100 ? 1 : 0)} ms`;
+
+function speedUp(work: string, [ours, peer]: [number, number], least?: number): void {
+  row(
+    work,
+    ms(ours),
+    ms(peer),
+    `${(peer / ours).toFixed(2)} times as fast`,
+    least ? `at least ${least}` : '',
+    peer / ours >= (least ?? 0),
+  );
+}
+
+function slowDown(work: string, [ours, peer]: [number, number], most?: number): void {
+  row(
+    work,
+    ms(ours),
+    ms(peer),
+    `${(ours / peer).toFixed(2)} times as long`,
+    most ? `at most ${most}` : '',
+    ours / peer <= (most ?? Infinity),
+  );
+}
+
+function memory(work: string, command: CommandLine, most?: number): void {
+  const peak = peakMemory(command);
+  row(
+    `${work}, peak memory`,
+    `${peak.toFixed(0)} MB`,
+    '',
+    '',
+    most ? `under ${most} MB` : '',
+    peak < (most ?? Infinity),
+  );
+}
+
+const both = (runs: number, ...args: string[]): [number, number] => compare(tsl(...args), openssl(...args), runs);
+
+const SECTIONS: Readonly<Record<string, () => void>> = {
+  start() {
+    const args = ['rsa', '-in', KEY, '-pubout'];
+    const bare: CommandLine = [process.execPath, file('empty.cjs', '')];
+    slowDown('`rsa -pubout`, beside a bare Node start', compare(tsl(...args), bare, 3 * RUNS), 1.25);
+    slowDown('the same from the single file', compare([process.execPath, 'dist/tsl.cjs', ...args], bare, RUNS));
+    slowDown('`rsa -pubout`', both(RUNS, ...args));
+    memory('`rsa -pubout`', tsl(...args), 80);
+  },
+
+  generate() {
+    speedUp('`dsaparam 2048`', both(2 * RUNS, 'dsaparam', '2048'), 1.5);
+    speedUp('`dsaparam 3072`', both(RUNS, 'dsaparam', '3072'), 3);
+    speedUp('`dsaparam 4096`', both(Math.ceil(RUNS / 3), 'dsaparam', '4096'));
+    speedUp('`genrsa 2048`', both(RUNS, 'genrsa', '2048'));
+    speedUp('`genrsa 4096`', both(RUNS, 'genrsa', '4096'), 2);
+    speedUp('`rsa -check`, 4096 bits', both(RUNS, 'rsa', '-in', 'fixtures/rsa-4096.pem', '-check', '-noout'), 1);
+  },
+
+  batch() {
+    const out = join(folder, 'out');
+    const emptyOut = (): void => {
+      rmSync(out, { recursive: true, force: true });
+      mkdirSync(out);
+    };
+    const lines = (count: number): string[] =>
+      Array.from({ length: count }, (_, i) => `rsa -in '${KEY}' -pubout -out '${out}/${i}'\n`);
+    const batch = (count: number): CommandLine => tsl('batch', '-in', file(`batch-${count}`, lines(count).join('')));
+    const loop: CommandLine = [
+      'sh',
+      file(
+        'loop',
+        lines(1000)
+          .map((line) => `openssl ${line}`)
+          .join(''),
+      ),
+    ];
+    speedUp('`batch` of 1,000 `rsa -pubout -out`, beside a shell loop', compare(batch(1000), loop, 5, emptyOut), 10);
+    const [many, few] = compare(batch(10_000), batch(1000), 3, emptyOut);
+    slowDown('1,000 keys in a `batch` of 10,000, beside a `batch` of 1,000', [many / 10, few], 1);
+    for (const count of [1000, 10_000, 50_000]) {
+      emptyOut();
+      memory(`\`batch\` of ${count.toLocaleString('en')}`, batch(count));
+    }
+  },
+
+  stream() {
+    const [large, encoded, block] = [file('large', ''), join(folder, 'encoded'), randomBytes(10_000_000)];
+    for (let i = 0; i < 100; i++) appendFileSync(large, block);
+    execute(openssl('base64', '-in', large, '-out', encoded));
+    slowDown('`dgst -sha256` of 1 GB', both(7, 'dgst', '-sha256', large), 1.3);
+    memory('`dgst -sha256` of 1 GB', tsl('dgst', '-sha256', large), 120);
+    memory('`base64` of 1 GB', tsl('base64', '-in', large), 120);
+    memory('`base64 -d` to 1 GB', tsl('base64', '-d', '-in', encoded), 120);
+    memory('`rand -base64` of 1 GB', tsl('rand', '-base64', '1000000000'), 120);
+  },
+
+  intake() {
+    const [certificate, key] = [readFileSync('fixtures/ca.crt', 'utf8'), readFileSync(KEY, 'utf8')];
+    for (const megabytes of [1, 10]) {
+      const bundle = file('bundle', certificate.repeat(Math.ceil((megabytes * 1e6) / certificate.length)) + key);
+      speedUp(`a key after ${megabytes} MB of certificates`, both(3, 'rsa', '-in', bundle, '-noout'));
+      memory(`a key after ${megabytes} MB of certificates`, tsl('rsa', '-in', bundle, '-noout'));
+    }
+    const p12 = join(folder, 'slow.p12');
+    execute(
+      openssl(
+        'pkcs12',
+        '-export',
+        '-inkey',
+        KEY,
+        '-nocerts',
+        '-keypbe',
+        'PBE-SHA1-3DES',
+        '-iter',
+        '1000000',
+        '-passout',
+        'pass:bench',
+        '-out',
+        p12,
+      ),
+    );
+    slowDown(
+      'PKCS#12 with 3DES and a million iterations',
+      both(3, 'rsa', '-in', p12, '-passin', 'pass:bench', '-noout'),
+    );
+  },
+};
+
+try {
+  console.log(
+    `Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0]?.model ?? 'an unknown processor'}\n`,
+  );
+  console.log('| Work | tsl | Peer | Ratio | Target |\n|---|---|---|---|---|');
+  for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)) {
+    const section = SECTIONS[name];
+    if (!section) throw new Error(`no section ${name}; there are ${Object.keys(SECTIONS).join(', ')}`);
+    section();
+  }
+} finally {
+  rmSync(folder, { recursive: true, force: true });
+}
