@@ -1,16 +1,25 @@
 #!/usr/bin/env node
 // Runs dist/lib/main.cjs, and loads each chunk with the V8 code cache that the build left beside it. A cache starts
 // with a stamp of the Node and the source that it was made from; one that is stale or missing is passed over.
-const { readFileSync } = require('node:fs');
+const { closeSync, openSync, readSync } = require('node:fs');
 const { Script } = require('node:vm');
 
+const head = `/* ${process.version} ${process.platform} ${process.arch} */(function(exports,require){`;
 const chunks = new Map();
-const head = Buffer.from(`/* ${process.version} ${process.platform} ${process.arch} */(function(exports,require){`);
+// One buffer, larger than any chunk with its cache, serves every read: fresh memory costs more than the reading.
+const scratch = Buffer.allocUnsafeSlow(1 << 22);
 
-function readCache(path, stamp) {
+function read(path, into, position) {
+  const fd = openSync(path);
+  const length = readSync(fd, into, 0, into.length, position);
+  closeSync(fd);
+  return into.subarray(0, length);
+}
+
+function readCache(path, length) {
   try {
-    const cache = readFileSync(`${path}.cache`);
-    return stamp.equals(cache.subarray(0, stamp.length)) ? cache.subarray(stamp.length) : undefined;
+    const isFresh = read(path, scratch.subarray(length, 2 * length), 0).equals(scratch.subarray(0, length));
+    return isFresh ? read(path, scratch, length) : undefined;
   } catch {
     return undefined;
   }
@@ -20,8 +29,9 @@ function load(id) {
   if (!id.startsWith('./')) return require(id);
   if (!chunks.has(id)) {
     const path = `${__dirname}/../dist/lib/${id}`;
-    const stamp = Buffer.concat([head, readFileSync(path), Buffer.from('\n})')]);
-    const script = new Script(stamp.toString('latin1'), { filename: path, cachedData: readCache(path, stamp) });
+    const end = scratch.write(head) + read(path, scratch.subarray(head.length), 0).length;
+    const stamp = scratch.toString('latin1', 0, end + scratch.write('\n})', end));
+    const script = new Script(stamp, { filename: path, cachedData: readCache(`${path}.cache`, stamp.length) });
     chunks.set(id, { exports: {}, path, stamp, script });
     script.runInThisContext()(chunks.get(id).exports, load);
   }
@@ -30,4 +40,5 @@ function load(id) {
 
 // The build fills the caches through these.
 module.exports = { chunks, load };
-if (!globalThis.TSL_BUILDING) load('./main.cjs');
+// Exiting at once spares a garbage collection and the teardown of the heap.
+if (!globalThis.TSL_BUILDING) load('./main.cjs').main().then(process.exit);

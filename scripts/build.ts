@@ -14,7 +14,7 @@ import { notices } from './notices.ts';
 import { manPage } from './reference.ts';
 
 /** What a plain conversion needs. In one chunk it loads quicker than in the twenty that it would fall into. */
-const CONVERSION = /[\\/]src[\\/]commands[\\/]steps[\\/](?:check|common|flags|load|save)\.ts$/;
+const CONVERSION = /[\\/]src[\\/]commands[\\/](?:rsa|dsa)\.ts$/;
 
 rmSync('dist', { recursive: true, force: true });
 
@@ -22,14 +22,14 @@ const [worker] = await bundle({ input: 'src/generate/worker.ts' }, {});
 const shared = { transform: { define: { WORKER_SOURCE: JSON.stringify(worker.code) } } };
 
 await bundle(
-  { ...shared, input: { main: 'src/cli/main.ts', index: 'src/index.ts' } },
+  { ...shared, preserveEntrySignatures: 'allow-extension', input: { main: 'src/cli/main.ts', index: 'src/index.ts' } },
   {
     dir: 'dist/lib',
     entryFileNames: '[name].cjs',
     chunkFileNames: '[name].cjs',
     codeSplitting: {
       groups: [
-        { name: 'cli', test: /[\\/]src[\\/]cli[\\/]dispatch\.ts$/, priority: 2 },
+        { name: 'main', test: /[\\/]src[\\/](?:cli[\\/]main|commands[\\/]command)\.ts$/, priority: 2 },
         { name: 'keys', test: CONVERSION, priority: 1 },
       ],
     },
@@ -39,13 +39,16 @@ await bundle(
 const [single] = await bundle({ ...shared, input: 'src/cli/main.ts' }, { codeSplitting: false });
 const licences = notices(moduleIds(single));
 writeFileSync('dist/NOTICES', licences);
-writeFileSync('dist/tsl.cjs', `#!/usr/bin/env node\n/*\n${licences.replaceAll('*/', '* /')}*/\n${single.code}`);
+writeFileSync(
+  'dist/tsl.cjs',
+  `#!/usr/bin/env node\n/*\n${licences.replaceAll('*/', '* /')}*/\n${single.code}\nexports.main().then(process.exit);\n`,
+);
 chmodSync('dist/tsl.cjs', 0o755);
 
 writeFileSync('dist/tsl.1', await manPage());
 writeDeclarations('src/index.ts', 'dist/types');
 // In a plain Node, since V8 accepts a cache only under the flags that it was made with.
 execFileSync(process.execPath, ['scripts/warm-cache.cjs'], {
-  stdio: 'inherit',
-  env: { ...process.env, NODE_OPTIONS: '' },
+  stdio: 'pipe',
+  env: { ...process.env, NODE_OPTIONS: '', TSL_COMPAT: '' },
 });

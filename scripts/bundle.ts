@@ -6,7 +6,7 @@ export async function bundle(input: InputOptions, output: OutputOptions): Promis
     platform: 'node',
     external: ['pkcs11js'],
     ...input,
-    plugins: [lazyBuiltins, asciiOnly],
+    plugins: [lazyBuiltins, plainExports, plainSurrogates, asciiOnly],
     transform: { target: 'node20.19', ...input.transform },
   });
   const options: OutputOptions = { format: 'cjs', minify: true, comments: false, dynamicImportInCjs: false, ...output };
@@ -27,9 +27,25 @@ const lazyBuiltins: Plugin = {
   name: 'lazy-builtins',
   renderChunk: (code) =>
     code.replace(
-      /require\("node:(?:crypto|child_process|worker_threads|tty|os)"\)/g,
+      /require\("node:(?:crypto|child_process|worker_threads|tty|os|util|process|buffer|v8)"\)/g,
       'new Proxy({}, { get: (_, name) => $&[name] })',
     ),
+};
+
+/** No export is ever reassigned, so chunks need not pay for a getter on each. */
+const plainExports: Plugin = {
+  name: 'plain-exports',
+  renderChunk: (code) =>
+    code.replace(
+      /Object\.defineProperty\(exports, (["'][\w$]+["']), \{\s*enumerable: true,\s*get: function ?\(\) \{\s*return ([\w$]+);\s*\}\s*\}\)/g,
+      'exports[$1] = $2',
+    ),
+};
+
+/** asn1js makes this pattern as it loads. Spelled as a range it means the same, and ICU's tables stay on disk. */
+const plainSurrogates: Plugin = {
+  name: 'plain-surrogates',
+  renderChunk: (code) => code.replaceAll('/\\p{Cs}/u', '/[\\ud800-\\udfff]/u'),
 };
 
 /** The launcher reads chunks as Latin-1, which is quickest and lets V8 keep the source at one byte to a character. */

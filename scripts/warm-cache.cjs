@@ -1,42 +1,39 @@
 // Runs some everyday commands, so that V8 compiles what they use, and saves a code cache beside every chunk.
-// A chunk is saved after the first command that loads it: a larger cache would slow the plain conversion.
+// A chunk is saved after the first round that loads it: a larger cache would slow the plain conversion.
 const { generateKeyPairSync } = require('node:crypto');
 const { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
 const { join } = require('node:path');
+const { setFlagsFromString } = require('node:v8');
 
 globalThis.TSL_BUILDING = true;
 const { chunks, load } = require('../bin/tsl.cjs');
 
-function saveCaches() {
-  for (const { path, stamp, script } of chunks.values()) {
-    if (!existsSync(`${path}.cache`)) writeFileSync(`${path}.cache`, Buffer.concat([stamp, script.createCachedData()]));
-  }
+function run(args) {
+  process.argv = [process.execPath, 'tsl', ...args];
+  return load('./main.cjs').main();
 }
 
-async function runAll(...commands) {
-  for (const args of commands) {
-    const { status, stderr } = await load('./index.cjs').run(args, { env: {} });
-    if (status !== 0) throw new Error(`tsl ${args[0]} failed: ${stderr}`);
+async function round(...commands) {
+  // V8 would note which functions grew hot here, and compile those to machine code at every start.
+  setFlagsFromString('--no-sparkplug');
+  for (const args of commands) if ((await run(args)) !== 0) throw new Error(`tsl ${args[0]} failed`);
+  setFlagsFromString('--sparkplug');
+  for (const { path, stamp, script } of chunks.values()) {
+    if (!existsSync(`${path}.cache`))
+      writeFileSync(`${path}.cache`, Buffer.concat([Buffer.from(stamp), script.createCachedData()]));
   }
-  saveCaches();
 }
 
 async function warm(folder) {
-  const [rsa, dsa, out] = ['rsa', 'dsa', 'out'].map((name) => join(folder, name));
-  writeFileSync(
-    rsa,
-    generateKeyPairSync('rsa', { modulusLength: 1024 }).privateKey.export({ type: 'pkcs8', format: 'pem' }),
-  );
-  await runAll(['rsa', '-in', rsa, '-out', rsa], ['rsa', '-in', rsa, '-pubout'], ['pkey', '-in', rsa]);
-  await runAll(['dsaparam', '-genkey', '-out', dsa, '1024'], ['genrsa', '512'], ['dsa', '-in', dsa, '-pubout']);
-  await runAll(['dgst', '-sha256', rsa], ['base64', '-in', rsa], ['pkey', '-in', rsa, '-check']);
-  // The entry point runs a command line as it loads, and then exits.
-  process.argv = [process.execPath, 'tsl', 'rsa', '-quiet', '-in', rsa, '-out', out];
-  process.on('exit', saveCaches);
+  const [rsa, dsa] = ['rsa', 'dsa'].map((name) => join(folder, name));
+  const key = generateKeyPairSync('rsa', { modulusLength: 1024 }).privateKey;
+  writeFileSync(rsa, key.export({ type: 'pkcs8', format: 'pem' }));
+  await round(['rsa', '-in', rsa, '-out', rsa], ['rsa', '-in', rsa, '-pubout'], ['pkey', '-in', rsa]);
+  await round(['dsaparam', '-genkey', '-out', dsa, '1024'], ['genrsa', '512'], ['dgst', rsa], ['base64', '-in', rsa]);
   for (const name of readdirSync(join(__dirname, '../dist/lib'))) if (name.endsWith('.cjs')) load(`./${name}`);
+  await round();
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'tsl-build-'));
-process.on('exit', () => rmSync(folder, { recursive: true }));
-warm(folder);
+warm(folder).finally(() => rmSync(folder, { recursive: true }));

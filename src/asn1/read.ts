@@ -14,7 +14,11 @@ const CONTEXT_CLASS = 3;
 export function parse(bytes: Uint8Array): Element {
   const element = bytes.subarray(0, measureElement(bytes));
   try {
-    const { offset, result } = fromBER(element, { maxNodes: 2 * LIMITS.asn1Elements, parseEmbedded: false });
+    const { offset, result } = fromBER(element, {
+      maxNodes: 2 * LIMITS.asn1Elements,
+      parseEmbedded: false,
+      copyInput: false,
+    });
     if (offset !== -1) return result;
   } catch {
     // asn1js throws on some malformed strings and times, and returns -1 for the rest.
@@ -35,7 +39,8 @@ export function tryParse(bytes: Uint8Array): Element | undefined {
 
 /** The element as it stood in the input. */
 export function rawBytes(element: Element): Buffer {
-  return Buffer.from(element.valueBeforeDecodeView);
+  const { buffer, byteOffset, length } = element.valueBeforeDecodeView;
+  return Buffer.from(buffer, byteOffset, length);
 }
 
 export function tagOf(field: Field): number | undefined {

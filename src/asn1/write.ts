@@ -50,8 +50,13 @@ export function bmpString(value: string): Element {
   return new asn1js.BmpString({ value });
 }
 
+/** Making one is slow, and those that tsl writes are few. */
+const identifiers = new Map<string, Element>();
+
 export function oid(value: string): Element {
-  return new asn1js.ObjectIdentifier({ value });
+  const identifier = identifiers.get(value) ?? new asn1js.ObjectIdentifier({ value });
+  identifiers.set(value, identifier);
+  return identifier;
 }
 
 export function nullValue(): Element {

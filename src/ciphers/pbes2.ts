@@ -15,7 +15,7 @@ import { damaged, TslError } from '../errors.ts';
 import type { Keying } from './crypt.ts';
 import { decodeKdf, deriveKey, describeKdf, encodeKdf, kdfWork, type Kdf } from './kdf.ts';
 import type { Scheme } from './scheme.ts';
-import { CIPHERS, type Cipher } from './table.ts';
+import { allCiphers, type Cipher } from './table.ts';
 
 export const PBES2_OID = '1.2.840.113549.1.5.13';
 
@@ -29,7 +29,7 @@ export function decodePbes2(parameters: read.Element | undefined): Scheme {
   const [derivation, encryption] = read.fields(parameters);
   const kdf = decodeKdf(derivation);
   const { oid, parameters: cipherParameters } = read.algorithm(encryption);
-  let cipher = CIPHERS.find((candidate) => candidate.oid === oid);
+  let cipher = allCiphers().find((candidate) => candidate.oid === oid);
   if (!cipher) throw unsupportedOid('cipher', oid);
 
   const members = read.tagOf(cipherParameters) === TAG.sequence ? read.fields(cipherParameters) : [cipherParameters];

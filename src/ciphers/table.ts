@@ -68,7 +68,7 @@ const seed = (n: number): string => `1.2.410.200004.1.${n}`;
 const oiw = (n: number): string => `1.3.14.3.2.${n}`;
 
 // prettier-ignore
-export const CIPHERS: readonly Cipher[] = [
+const rows = (): Cipher[] => [
   ...sizes('AES', (i) => ({ cbc: aes(2 + 20 * i), cfb: aes(4 + 20 * i), ofb: aes(3 + 20 * i), ctr: NO_OID })),
   ...sizes('ARIA', (i) => ({ cbc: aria(2 + 5 * i), cfb: aria(3 + 5 * i), ofb: aria(4 + 5 * i), ctr: aria(5 + 5 * i) })),
   ...sizes('CAMELLIA', (i) => ({
@@ -91,6 +91,13 @@ export const CIPHERS: readonly Cipher[] = [
   ...row('SEED',     'legacy', [16, 16], { cbc: seed(4), cfb: seed(5), ofb: seed(6) }, 'seed'),
 ];
 
+let table: readonly Cipher[] | undefined;
+
+/** Built on first use, since most commands meet no cipher. */
+export function allCiphers(): readonly Cipher[] {
+  return (table ??= rows());
+}
+
 /** Modes that OpenSSL knows and no key format can carry. */
 const REFUSED_MODES: readonly (readonly [pattern: RegExp, reason: string])[] = [
   [/-(?:gcm|ccm|ocb|siv|poly1305|hmac-sha1|hmac-sha256)$/, 'is an AEAD mode, and a key file has no place for its tag'],
@@ -101,12 +108,12 @@ const REFUSED_MODES: readonly (readonly [pattern: RegExp, reason: string])[] = [
 
 /** Every spelling, in lower case. */
 export function cipherNames(): string[] {
-  return CIPHERS.flatMap(({ name, aliases }) => [...aliases, name.toLowerCase()]);
+  return allCiphers().flatMap(({ name, aliases }) => [...aliases, name.toLowerCase()]);
 }
 
 function findCipher(name: string): Cipher | undefined {
   const wanted = name.toLowerCase();
-  return CIPHERS.find((cipher) => cipher.name.toLowerCase() === wanted || cipher.aliases.includes(wanted));
+  return allCiphers().find((cipher) => cipher.name.toLowerCase() === wanted || cipher.aliases.includes(wanted));
 }
 
 function refusal(name: string): string | undefined {

@@ -4,7 +4,7 @@ import { printable } from '../display.ts';
 import { describeError, TslError } from '../errors.ts';
 import type { Host } from '../io/host.ts';
 import { CATALOG, findEntry } from './catalog.ts';
-import { parseArguments } from './grammar.ts';
+import { parseArguments } from './parse.ts';
 
 /** Every line on standard error passes here, and is escaped. One that cannot be written is dropped. */
 function say(host: Host, line: string): void {

@@ -2,7 +2,8 @@
 import { Command as Commander, Option } from 'commander';
 import { defineCommand, type Command } from '../commands/command.ts';
 import type { Catalog } from './catalog.ts';
-import { flagTerm, toCommander } from './grammar.ts';
+import { flagTerm } from './grammar.ts';
+import { toCommander } from './parse.ts';
 
 const WIDTH = 100;
 

@@ -1,6 +1,7 @@
 /** The entry point: this process as the host of one command line. */
 import { readFileSync } from 'node:fs';
 import { parse } from 'node:path';
+import { setFlagsFromString } from 'node:v8';
 import { systemCode } from '../errors.ts';
 import { descriptorSink, descriptorSource } from '../io/descriptors.ts';
 import type { Host } from '../io/host.ts';
@@ -25,23 +26,28 @@ function bytesOf(text: string): Buffer | undefined {
   return only === undefined || another !== undefined ? undefined : Buffer.from(only, 'latin1');
 }
 
-const host: Host = {
-  program: parse(process.argv[1] ?? '').name,
-  env: process.env,
-  stdin: descriptorSource(0, 'standard input'),
-  stdout: descriptorSink(1, 'standard output'),
-  stderr: descriptorSink(2, 'standard error'),
-  askSecret: async (prompt) => (await import('../passphrase/terminal.ts')).askOnTerminal(prompt),
-  bytesOf,
-};
-
-// All output is written by now. Exiting at once spares a garbage collection and the teardown of the heap.
-dispatch(process.argv.slice(2), host).then(
-  (status) => process.exit(status),
-  (error: unknown) => {
-    process.exitCode = 1;
+/** Runs this process's command line, and returns the exit status. All output is written by then. */
+export async function main(): Promise<number> {
+  const host: Host = {
+    program: parse(process.argv[1] ?? '').name,
+    env: process.env,
+    stdin: descriptorSource(0, 'standard input'),
+    stdout: descriptorSink(1, 'standard output'),
+    stderr: descriptorSink(2, 'standard error'),
+    askSecret: async (prompt) => (await import('../passphrase/terminal.ts')).askOnTerminal(prompt),
+    bytesOf,
+  };
+  // V8 answers a long run by growing its young generation to 32 MB, which gains a batch nothing.
+  if (process.argv[2] === 'batch')
+    setTimeout(() => {
+      setFlagsFromString('--semi-space-growth-factor=1');
+    }, 500).unref();
+  try {
+    return await dispatch(process.argv.slice(2), host);
+  } catch (error) {
     // Its message might quote a key, so only its kind is shown.
     const kind = [error instanceof Error ? error.name : 'error', systemCode(error)].filter(Boolean).join(' ');
     host.stderr.write(Buffer.from(`tsl met a bug of its own (${kind}); please report the command that led to it\n`));
-  },
-);
+    return 1;
+  }
+}

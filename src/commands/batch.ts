@@ -31,8 +31,8 @@ export const batch = defineCommand({
           progress.clear();
           describeError(located).forEach(context.warn);
         }
-        // Progress is drawn, and signals are handled, only when the event loop turns.
-        await nextTurn();
+        // Progress is drawn only when the event loop turns.
+        if (progress.isLive) await nextTurn();
       }
     } finally {
       progress.stop();

@@ -32,7 +32,7 @@ export const dsaparam = opensslCommand({
   async run(options, context, [numbits, numqbits]) {
     const sizes =
       numbits === undefined ? undefined : dsaSizes(parseCount(numbits, 'numbits'), parseCount(numqbits, 'numqbits'));
-    const output = new Output(options, context, PEM_OR_DER);
+    const output = new Output(options, context, PEM_OR_DER).requireWritable();
     const parameters = sizes
       ? await generating('DSA parameters', sizes.bits, options, context, (watcher) =>
           generateDsaParameters(sizes, watcher),

@@ -14,7 +14,7 @@ export const gendsa = opensslCommand({
   examples: ['gendsa -out key.pem parameters.pem', 'gendsa -aes256 -out key.pem parameters.pem'],
 
   async run(options, context, [paramfile]) {
-    const output = new Output(options, context);
+    const output = new Output(options, context).requireWritable();
     const passphrases = new Passphrases(options, context);
     const parameters = await loadParameters({ in: paramfile }, 'dsa', context);
     const structure = compatOf(context).generated;

@@ -40,9 +40,11 @@ export const genpkey = opensslCommand({
 
   async run(options, context) {
     const { algorithm, paramfile, genparam = false, out, outpubkey } = options;
-    const output = new Output(options, context, PEM_OR_DER);
+    const output = new Output(options, context, PEM_OR_DER).requireWritable();
     const publicOutput =
-      outpubkey === undefined ? undefined : new Output({ out: outpubkey, outform: options.outform }, context);
+      outpubkey === undefined
+        ? undefined
+        : new Output({ out: outpubkey, outform: options.outform }, context).requireWritable();
     if (genparam && (options.cipher ?? paramfile ?? outpubkey))
       throw new TslError('usage', 'with -genparam there is no key for a cipher, -paramfile or -outpubkey');
     if (options.cipher && output.format === 'DER')

@@ -22,7 +22,7 @@ export const genrsa = opensslCommand({
 
   async run(options, context, [numbits]) {
     const shape = rsaShape(parseCount(numbits, 'numbits'), options[3] ? 3n : F4, parseCount(options.primes, '-primes'));
-    const output = new Output(options, context);
+    const output = new Output(options, context).requireWritable();
     const passphrases = new Passphrases(options, context);
     const structure = compatOf(context).generated;
     await prepareEncryption(options, structure, passphrases);

@@ -6,7 +6,7 @@ import type { DsaKey, DsaParameters } from '../keys/model.ts';
 import { enforceGeneratedBits } from '../limits.ts';
 import { bitLength, randomBetween } from '../math/bigint.ts';
 import { publicPower } from '../math/power.ts';
-import { factorBits, provenPrime } from './proven-primes.ts';
+import { provenPrime } from './proven-primes.ts';
 import { withPrimeSearch, type Watcher } from './search.ts';
 
 const Q_SIZES = [160, 224, 256];
@@ -28,8 +28,7 @@ export function dsaSizes(bits: number, qBits = bits < 2048 ? 160 : bits === 2048
 export async function generateDsaParameters({ bits, qBits }: DsaSizes, watcher: Watcher = {}): Promise<DsaParameters> {
   const { p, q } = await withPrimeSearch(bits, watcher, async (find) => {
     const q = await provenPrime(qBits, find);
-    const factor = await provenPrime(factorBits(bits), find);
-    return { q, p: await find({ kind: 'proven', bits, factor, cofactor: q }) };
+    return { q, p: await provenPrime(bits, find, q) };
   });
   for (let h = 2n; ; h++) {
     const g = publicPower(h, (p - 1n) / q, p);

@@ -1,26 +1,38 @@
-/** Public primes with a proof, built as in FIPS 186-4 appendices A.1.2 and C.6, but from fresh random numbers. */
-import { gcd, randomBetween } from '../math/bigint.ts';
+/** Public primes with a proof, built like those of FIPS 186-4 appendices A.1.2 and C.6, but from fresh random numbers. */
+import { bitLength, gcd, product, randomBetween } from '../math/bigint.ts';
 import { publicPower } from '../math/power.ts';
-import { groupPrimes, oddPrimesBelow, sieveProgression } from './small-primes.ts';
+import { oddPrimesBelow, sieveProgression } from './small-primes.ts';
 
-/** A prime of `bits` bits that is 1 modulo 2 * factor * cofactor. */
+/** A prime of `bits` bits that is 1 modulo each factor. */
 export interface ProvenPrimeJob {
   readonly kind: 'proven';
   readonly bits: number;
-  /** A proven prime above the square root of the one sought. */
-  readonly factor: bigint;
-  readonly cofactor: bigint;
+  /** Distinct proven primes, whose product exceeds the square root of the one sought. */
+  readonly factors: readonly bigint[];
+  /** Sieved once, for all threads. */
+  readonly window: Window;
+}
+
+/** The candidates start + k * step, where step is twice the product of the factors. */
+interface Window {
+  readonly start: bigint;
+  readonly composite: Uint8Array;
+  /** The next k that no thread has taken, in shared memory. */
+  readonly next: Int32Array;
 }
 
 const TRIAL_DIVISION_BITS = 32;
 
 /**
- * Pocklington's criterion. Let `factor` be a prime that divides n - 1 and exceeds the square root of n.
- * If 2^(n-1) = 1 mod n, and 2^((n-1)/factor) - 1 is coprime to n, then n is prime.
+ * Pocklington's criterion. Let F, a product of distinct primes, divide n - 1 and exceed the square root of n.
+ * If 2^(n-1) = 1 mod n, and 2^((n-1)/f) - 1 is coprime to n for each prime f of F, then n is prime.
  */
-export function isProvenPrime(n: bigint, factor: bigint): boolean {
-  if (n % 2n === 0n || (n - 1n) % factor !== 0n || factor * factor <= n) return false;
-  return publicPower(2n, n - 1n, n) === 1n && gcd(publicPower(2n, (n - 1n) / factor, n) - 1n, n) === 1n;
+export function isProvenPrime(n: bigint, factors: readonly bigint[]): boolean {
+  const known = product([...new Set(factors)]);
+  if (n % 2n === 0n || (n - 1n) % known !== 0n || known * known <= n) return false;
+  return (
+    publicPower(2n, n - 1n, n) === 1n && factors.every((f) => gcd(publicPower(2n, (n - 1n) / f, n) - 1n, n) === 1n)
+  );
 }
 
 export function isSmallPrime(n: number): boolean {
@@ -28,35 +40,50 @@ export function isSmallPrime(n: number): boolean {
   return n > 1;
 }
 
-/** The size of a factor that is sure to exceed the square root. */
-export function factorBits(bits: number): number {
-  return Math.ceil(bits / 2) + 1;
+function newWindow(bits: number, step: bigint): Window {
+  // Sieving pays while one more prime costs less than the exponentiations that it saves; those grow with bits^3.
+  const primes = oddPrimesBelow(Math.min(2 ** 24, 64 + Math.ceil(bits ** 3 / 60_000)));
+  // Long enough to hold about ten primes.
+  const count = 4 * bits;
+  const start =
+    1n + step * randomBetween((1n << BigInt(bits - 1)) / step + 1n, (1n << BigInt(bits)) / step - BigInt(count));
+  return {
+    start,
+    composite: sieveProgression(primes, start, step, count),
+    next: new Int32Array(new SharedArrayBuffer(4)),
+  };
 }
 
 /** Yields after each exponentiation: the prime if it was one, else undefined. */
-export function* provenPrimeAttempts({ bits, factor, cofactor }: ProvenPrimeJob): Generator<bigint | undefined, never> {
-  // Sieving pays while one more prime costs less than the exponentiations that it saves; those grow with bits^3.
-  const groups = groupPrimes(oddPrimesBelow(Math.min(2 ** 22, 64 + Math.ceil(bits ** 3 / 100_000))));
-  const step = 2n * factor * cofactor;
-  // Long enough to hold about ten primes.
-  const count = 4 * bits;
-  for (;;) {
-    const start =
-      1n + step * randomBetween((1n << BigInt(bits - 1)) / step + 1n, (1n << BigInt(bits)) / step - BigInt(count));
-    for (const [k, composite] of sieveProgression(groups, start, step, count).entries()) {
-      if (composite) continue;
-      const candidate = start + BigInt(k) * step;
-      yield isProvenPrime(candidate, factor) ? candidate : undefined;
+export function* provenPrimeAttempts({
+  bits,
+  factors,
+  window: first,
+}: ProvenPrimeJob): Generator<bigint | undefined, never> {
+  const step = 2n * product(factors);
+  for (let window = first; ; window = newWindow(bits, step)) {
+    for (let k; (k = Atomics.add(window.next, 0, 1)) < window.composite.length;) {
+      if (window.composite[k]) continue;
+      const candidate = window.start + BigInt(k) * step;
+      yield isProvenPrime(candidate, factors) ? candidate : undefined;
     }
   }
 }
 
-/** Each prime is proven by one of half its size, down to one that trial division proves. */
-export async function provenPrime(bits: number, find: (job: ProvenPrimeJob) => Promise<bigint>): Promise<bigint> {
-  if (bits > TRIAL_DIVISION_BITS)
-    return find({ kind: 'proven', bits, factor: await provenPrime(factorBits(bits), find), cofactor: 1n });
-  for (;;) {
+/**
+ * A prime of `bits` bits that is 1 modulo `divisor`, itself a proven prime. Each prime is proven by one of about half
+ * its size, down to one that trial division proves.
+ */
+export async function provenPrime(
+  bits: number,
+  find: (job: ProvenPrimeJob) => Promise<bigint>,
+  divisor?: bigint,
+): Promise<bigint> {
+  while (bits <= TRIAL_DIVISION_BITS) {
     const candidate = randomBetween(1n << BigInt(bits - 1), (1n << BigInt(bits)) - 1n);
     if (isSmallPrime(Number(candidate))) return candidate;
   }
+  const factorBits = Math.ceil(bits / 2) + 2 - bitLength(divisor ?? 1n);
+  const factors = [await provenPrime(factorBits, find), ...(divisor ? [divisor] : [])];
+  return find({ kind: 'proven', bits, factors, window: newWindow(bits, 2n * product(factors)) });
 }

@@ -9,6 +9,8 @@ declare const WORKER_SOURCE: string | undefined;
 
 /** A smaller prime is found before a thread has started. */
 const LEAST_BITS_FOR_HELPERS = 1536;
+/** Once helpers run, they take part in any search that outlasts a message. */
+const LEAST_BITS_TO_SHARE = 1024;
 /** Each helper costs memory and start-up time on this thread, and more than these would not repay it. */
 const MOST_HELPERS = 15;
 
@@ -37,14 +39,14 @@ export async function withPrimeSearch<T>(
     if (current?.job !== job) {
       const order: Order = { id: (current?.id ?? 0) + 1, job };
       current = { ...order, search: attempts(job), found: [] };
-      for (const helper of helpers) helper.postMessage(order);
+      if (job.bits >= LEAST_BITS_TO_SHARE) for (const helper of helpers) helper.postMessage(order);
     }
     const { id, search, found } = current;
     for (;;) {
       const prime = found.shift();
       if (prime !== undefined) return prime;
       record({ id, prime: search.next().value });
-      await nextTurn();
+      if (job.bits >= LEAST_BITS_TO_SHARE) await nextTurn();
     }
   };
 

@@ -1,59 +1,53 @@
-/** Small primes, and the remainders of a large number by them. */
+/** Ruling out candidates by their small factors. Plain loops and typed arrays: this code runs for milliseconds only. */
 
 /** The odd primes below `bound`, by the sieve of Eratosthenes. */
-export function oddPrimesBelow(bound: number): number[] {
+export function oddPrimesBelow(bound: number): Int32Array {
   const composite = new Uint8Array(bound >> 1);
-  const primes: number[] = [];
-  for (let n = 3; n < bound; n += 2) {
-    if (composite[n >> 1]) continue;
-    primes.push(n);
-    for (let multiple = n * n; multiple < bound; multiple += 2 * n) composite[multiple >> 1] = 1;
+  for (let n = 3; n * n < bound; n += 2) {
+    if (!composite[n >> 1]) for (let i = (n * n) >> 1; i < composite.length; i += n) composite[i] = 1;
   }
-  return primes;
+  const primes = new Int32Array(composite.length);
+  let count = 0;
+  for (let i = 1; i < composite.length; i++) if (!composite[i]) primes[count++] = 2 * i + 1;
+  return primes.subarray(0, count);
 }
 
-export interface PrimeGroup {
-  readonly primes: readonly number[];
-  readonly product: bigint;
-}
-
-/** Groups whose product a double holds exactly, so that one long division serves a whole group. */
-export function groupPrimes(primes: readonly number[]): PrimeGroup[] {
-  const groups: PrimeGroup[] = [];
-  let [members, product]: [number[], number] = [[], 1];
-  for (const prime of [...primes, Infinity]) {
+/** A test for a factor below `bound`. It divides by several primes at once: as many as a double holds exactly. */
+export function trialDivision(bound: number): (value: bigint) => boolean {
+  const groups: { primes: number[]; product: bigint }[] = [];
+  let [primes, product]: [number[], number] = [[], 1];
+  for (const prime of [...oddPrimesBelow(bound), Infinity]) {
     if (product * prime > Number.MAX_SAFE_INTEGER) {
-      groups.push({ primes: members, product: BigInt(product) });
-      [members, product] = [[], 1];
+      groups.push({ primes, product: BigInt(product) });
+      [primes, product] = [[], 1];
     }
-    members.push(prime);
+    primes.push(prime);
     product *= prime;
   }
-  return groups;
+  return (value) =>
+    groups.some((group) => {
+      const remainder = Number(value % group.product);
+      return group.primes.some((prime) => remainder % prime === 0);
+    });
 }
 
-export function hasFactorIn(groups: readonly PrimeGroup[], value: bigint): boolean {
-  return groups.some(({ primes, product }) => {
-    const remainder = Number(value % product);
-    return primes.some((prime) => remainder % prime === 0);
-  });
-}
-
-/** Marks each k below `count` for which start + k * step has a factor in `groups`. */
-export function sieveProgression(
-  groups: readonly PrimeGroup[],
-  start: bigint,
-  step: bigint,
-  count: number,
-): Uint8Array {
+/** Marks each k below `count` for which start + k * step has a factor among `primes`, which are below 2^26. */
+export function sieveProgression(primes: Int32Array, start: bigint, step: bigint, count: number): Uint8Array {
   const composite = new Uint8Array(count);
-  for (const { primes, product } of groups) {
-    const [first, stride] = [Number(start % product), Number(step % product)];
-    for (const prime of primes) {
-      const inverse = smallInverse(stride % prime, prime);
-      if (inverse === 0) continue;
-      for (let k = ((prime - (first % prime)) * inverse) % prime; k < count; k += prime) composite[k] = 1;
-    }
+  const mark = (prime: number, first: number, stride: number): void => {
+    const inverse = smallInverse(stride % prime, prime);
+    if (inverse === 0) return;
+    for (let k = ((prime - (first % prime)) * inverse) % prime; k < count; k += prime) composite[k] = 1;
+  };
+  // One long division serves two primes.
+  for (let i = 0; i < primes.length; i += 2) {
+    const a = primes[i] ?? 3;
+    const b = primes[i + 1] ?? 3;
+    const pair = BigInt(a * b);
+    const first = Number(start % pair);
+    const stride = Number(step % pair);
+    mark(a, first, stride);
+    mark(b, first, stride);
   }
   return composite;
 }

@@ -1,6 +1,6 @@
 /** Base64 over streams, in constant memory. A yielded buffer is valid only until the next is asked for. */
 import { TslError } from '../errors.ts';
-import type { Chunks } from './output.ts';
+import type { Chunks } from './chunks.ts';
 
 const LINE_LENGTH = 64;
 const BYTES_PER_LINE = 48;
@@ -61,7 +61,7 @@ async function* pemBody(chunks: Chunks): AsyncGenerator<string> {
   let preamble: string | undefined = '';
   let armored = false;
   for await (const chunk of chunks) {
-    let text = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length).toString('latin1');
+    let text = chunk.toString('latin1');
     if (preamble !== undefined) {
       preamble += text;
       const begin: RegExpExecArray | null = /^-----BEGIN [ -~]{0,80}\r?\n/m.exec(preamble);

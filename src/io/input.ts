@@ -62,7 +62,7 @@ export function withInput<T>(path: string | undefined, host: Host, use: (source:
 /** The whole input, or a refusal as soon as it passes the limit. */
 export function readInput(path: string | undefined, host: Host): Buffer {
   return withInput(path, host, (source) => {
-    let [buffer, length] = [Buffer.alloc(8192), 0];
+    let [buffer, length] = [Buffer.allocUnsafe(4000), 0];
     for (;;) {
       if (length === buffer.length) buffer = Buffer.concat([buffer], 2 * length);
       const count = source.readSync(buffer.subarray(length));

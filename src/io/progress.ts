@@ -24,6 +24,10 @@ export class Progress {
     }, EVERY_MS);
   }
 
+  get isLive(): boolean {
+    return this.#timer !== undefined;
+  }
+
   /** Frees the line for other output. It comes back by itself. */
   clear(): void {
     if (this.#visible) this.#sink.write(Buffer.from(CLEAR_LINE));

@@ -16,7 +16,7 @@ export function fromBytes(bytes: Uint8Array): bigint {
   const first = bytes.findIndex((byte) => byte !== 0);
   if (first < 0) return 0n;
   enforceLimit(8 * (bytes.length - first), LIMITS.integerBits, 'bits in one integer');
-  return BigInt(`0x${Buffer.from(bytes.subarray(first)).toString('hex')}`);
+  return BigInt(`0x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex', first)}`);
 }
 
 /** Big-endian bytes, padded with zeros to `length`. Zero takes one byte. */

@@ -1,5 +1,5 @@
 /** Finds the blocks between BEGIN and END lines, wherever white space has been added to them or taken out. */
-import { isSpace, squeeze, type Source } from './text.ts';
+import { squeeze, type Source } from './text.ts';
 
 interface Marker {
   readonly begins: boolean;
@@ -72,9 +72,10 @@ function* findMarkers(plain: string): Generator<Marker> {
 
 /** Where the nth character that is not white space stands. Calls must not go backwards. */
 function offsetMapper(plain: string): (n: number) => number {
-  let [offset, counted] = [-1, -1];
+  const words = /[^ \t\n\v\r]+/g;
+  let counted = 0;
   return (n) => {
-    while (counted < n) if (!isSpace(plain.charCodeAt(++offset))) counted++;
-    return offset;
+    while (counted <= n) counted += words.exec(plain)?.[0].length ?? Infinity;
+    return words.lastIndex - (counted - n);
   };
 }

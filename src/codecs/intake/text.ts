@@ -1,5 +1,4 @@
 /** From bytes to text in which escapes no longer stand in the way. */
-import { isUtf8 } from 'node:buffer';
 
 /** Fills the rest of the room that an escape took. It counts as white space. */
 export const FILLER = '\v';
@@ -29,9 +28,15 @@ export function decodeUtf16(bytes: Buffer, order: 'LE' | 'BE'): string {
   return (order === 'BE' ? units.swap16() : units).toString('utf16le');
 }
 
+/** UTF-8, or else some code page, of which only ASCII and the no-break space matter here. */
+function decodeBytes(bytes: Buffer): string {
+  const text = bytes.toString();
+  return text.includes('\ufffd') ? bytes.toString('latin1') : text;
+}
+
 export function readSource(bytes: Buffer): Source {
   const order = utf16Order(bytes);
-  const text = order ? decodeUtf16(bytes, order) : bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1');
+  const text = order ? decodeUtf16(bytes, order) : decodeBytes(bytes);
   const plain = undoEscapes(text).replace(/[\f\x85\xa0\u2000-\u200b\u2028\u2029\u202f\u3000\ufeff]/g, ' ');
   return { text, plain, utf16: order !== undefined };
 }
@@ -56,10 +61,6 @@ function unescaped(code: string): string | undefined {
 
 export function squeeze(plain: string): string {
   return plain.replace(/[ \t\n\v\r]+/g, '');
-}
-
-export function isSpace(code: number): boolean {
-  return code === 0x20 || (code >= 0x09 && code <= 0x0d && code !== 0x0c);
 }
 
 export function lineNumber({ text }: Source, offset: number): number {

@@ -44,7 +44,7 @@ export function opensslCommand<const F extends Flags>(
       const { writerand }: CommonOptions = options;
       prepare(options, context);
       const status = await command.run(options as Options<WithCommon<F>>, context, operands);
-      if (writerand !== undefined) await writeOutput(writerand, [randomBytes(WRITERAND_BYTES)], true, context);
+      if (writerand !== undefined) await writeOutput(writerand, randomBytes(WRITERAND_BYTES), true, context);
       return status;
     },
   });

@@ -31,13 +31,17 @@ export class Output {
   #secret = false;
   #encoded = false;
 
-  /** Refuses at once what could not be written in the end. */
   constructor(options: OutputOptions, context: Context, formats: readonly OutputFormat[] = OUTPUT_FORMATS) {
     this.format = parseFormat(options.outform ?? 'PEM', formats, '-outform');
     if (options.cipher !== undefined) cipherNamed(options.cipher);
-    requireWritable(options.out, context);
     this.#options = options;
     this.#context = context;
+  }
+
+  /** For a command with long work ahead, which should not fail only at its end. */
+  requireWritable(): this {
+    requireWritable(this.#options.out, this.#context);
+    return this;
   }
 
   /** One byte to a character. */
@@ -83,7 +87,7 @@ export class Output {
     if (!this.#encoded && input !== undefined && out !== undefined && isSameFile(localPath(input), out)) {
       throw new TslError('usage', 'the output would replace the input file, and holds no key', 'choose another -out');
     }
-    await writeOutput(out, [Buffer.concat(this.#chunks)], this.#secret, this.#context);
+    await writeOutput(out, Buffer.concat(this.#chunks), this.#secret, this.#context);
     return 0;
   }
 }

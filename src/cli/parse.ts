@@ -1,0 +1,95 @@
+/** From a command's option table and its arguments to its options, through commander. */
+import { Command as Commander, CommanderError, Option } from 'commander';
+import type { Command, Flag, Flags, Options } from '../commands/command.ts';
+import { looksLikeKeyText } from '../display.ts';
+import { TslError } from '../errors.ts';
+import { keyTextAsArgument } from '../io/input.ts';
+import { flagHelp, translate } from './grammar.ts';
+
+export interface Invocation {
+  readonly options: Options<Flags>;
+  readonly operands: readonly string[];
+}
+
+function toOption(name: string, flag: Flag): Option {
+  return new Option(flag.value ? `--${name} <value>` : `--${name}`, flagHelp(flag));
+}
+
+export function toCommander(name: string, command: Command): Commander {
+  const parser = new Commander(name)
+    .helpOption(false)
+    .exitOverride()
+    .configureOutput({ outputError: () => undefined });
+  for (const [flagName, flag] of Object.entries(command.flags)) parser.addOption(toOption(flagName, flag));
+  for (const [operand, help] of Object.entries(command.operands ?? {})) parser.argument(operand, help);
+  return parser;
+}
+
+/** Returns 'help' when that is what the arguments ask for. */
+export function parseArguments(name: string, command: Command, args: readonly string[]): Invocation | 'help' {
+  try {
+    const translated = translate(name, command, args);
+    return translated === 'help' ? translated : parse(name, command, translated);
+  } catch (error) {
+    // An unquoted "$KEY" falls apart into flags and operands that make no sense.
+    if (args.some((arg) => /^-----(?:BEGIN|END)/.test(arg) && looksLikeKeyText(arg))) throw keyTextAsArgument();
+    throw error;
+  }
+}
+
+/** Commander, told of only the flags in use: making all of them costs more than converting a key. */
+interface Parser {
+  readonly commander: Commander;
+  readonly known: Set<string>;
+  /** The flags of the current parse, in order. */
+  readonly given: [name: string, value: string | undefined][];
+}
+
+/** Kept for the next line of a batch. */
+const parsers = new WeakMap<Command, Parser>();
+
+function parserFor(name: string, command: Command, args: readonly string[]): Parser {
+  const parser = parsers.get(command) ?? {
+    commander: toCommander(name, { ...command, flags: {} }),
+    known: new Set(),
+    given: [],
+  };
+  parsers.set(command, parser);
+  for (const arg of args.slice(0, args.indexOf('--'))) {
+    const [flagName = ''] = arg.slice(2).split('=', 1);
+    const flag = command.flags[flagName];
+    if (!flag || parser.known.has(flagName)) continue;
+    parser.known.add(flagName);
+    parser.commander.addOption(toOption(flagName, flag));
+    parser.commander.on(`option:${flagName}`, (value: string | undefined) => parser.given.push([flagName, value]));
+  }
+  parser.given.length = 0;
+  return parser;
+}
+
+function collect(flags: Flags, given: Parser['given']): Options<Flags> {
+  const options = new Map<string, true | string | string[]>();
+  for (const [name, value] of given) {
+    const { group, repeats } = flags[name] ?? {};
+    if (group) for (const earlier of options.keys()) if (flags[earlier]?.group === group) options.delete(earlier);
+    const values = options.get(name);
+    options.set(name, value === undefined ? true : repeats ? [...(Array.isArray(values) ? values : []), value] : value);
+  }
+  return Object.fromEntries(options) as Options<Flags>;
+}
+
+function parse(name: string, command: Command, args: readonly string[]): Invocation {
+  const { commander, given } = parserFor(name, command, args);
+  try {
+    commander.parse(args, { from: 'user' });
+  } catch (error) {
+    if (!(error instanceof CommanderError)) throw error;
+    const required = Object.keys(command.operands ?? {}).filter((operand) => operand.startsWith('<'));
+    // An operand too many may be half of an unquoted pass phrase, so it is not repeated.
+    const problem =
+      error.code === 'commander.missingArgument' ? `needs ${required.join(' ')}` : 'was given an extra argument';
+    const hint = `${'in' in command.flags ? 'a file goes after -in, and ' : ''}a value with spaces needs quotes; see tsl help ${name}`;
+    throw new TslError('usage', `tsl ${name} ${problem}`, problem.startsWith('needs') ? `see tsl help ${name}` : hint);
+  }
+  return { options: collect(command.flags, given), operands: commander.args };
+}

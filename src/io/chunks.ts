@@ -1,0 +1,24 @@
+import { closeSync, openSync } from 'node:fs';
+import type { Sink } from './host.ts';
+
+/** A stream of bytes. Each chunk is valid only until the next is asked for. */
+export type Chunks = AsyncIterable<Buffer>;
+
+export async function pour(contents: Buffer | Chunks, sink: Sink): Promise<void> {
+  if (Buffer.isBuffer(contents)) sink.write(contents);
+  else for await (const chunk of contents) sink.write(chunk);
+}
+
+export async function withFile(
+  path: string,
+  flags: string | number,
+  mode: number,
+  use: (fd: number) => Promise<void> | void,
+): Promise<void> {
+  const fd = openSync(path, flags, mode);
+  try {
+    await use(fd);
+  } finally {
+    closeSync(fd);
+  }
+}
