@@ -2,7 +2,7 @@
 import { BitString, Constructed, fromBER, Integer, ObjectIdentifier, OctetString, type AsnType } from 'asn1js';
 import { damaged, TslError } from '../errors.ts';
 import { LIMITS } from '../limits.ts';
-import { fromBytes } from '../math/bigint.ts';
+import { fromBytes } from '../bigint.ts';
 import { measureElement, readHeader, TAG } from './framing.ts';
 
 export type Element = AsnType;

@@ -1,12 +1,5 @@
 /** The commands. Each is loaded only when it is run or described. */
-import type { Command } from '../commands/command.ts';
-
-export interface Entry {
-  readonly summary: string;
-  readonly load: () => Promise<Command>;
-}
-
-export type Catalog = ReadonlyMap<string, Entry>;
+import type { Catalog, Entry } from '../commands/command.ts';
 
 const entry = (name: string, summary: string, load: Entry['load']): [string, Entry] => [name, { summary, load }];
 

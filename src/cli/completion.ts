@@ -1,8 +1,7 @@
 /** Completion scripts, generated from the option tables. */
-import { defineCommand, type Command } from '../commands/command.ts';
+import { defineCommand, type Catalog, type Command } from '../commands/command.ts';
 import { DIGEST_NAMES } from '../commands/dgst.ts';
 import { parseChoice } from '../commands/steps/values.ts';
-import type { Catalog } from './catalog.ts';
 import { flagNames } from './grammar.ts';
 
 const SHELLS = ['bash', 'zsh', 'fish'] as const;

@@ -1,7 +1,6 @@
 /** Help, laid out by commander from the option tables. */
 import { Command as Commander, Option } from 'commander';
-import { defineCommand, type Command } from '../commands/command.ts';
-import type { Catalog } from './catalog.ts';
+import { defineCommand, type Catalog, type Command } from '../commands/command.ts';
 import { flagTerm } from './grammar.ts';
 import { toCommander } from './parse.ts';
 

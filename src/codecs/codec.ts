@@ -25,7 +25,7 @@ export interface Recognised {
   /** For messages: "a public key". */
   readonly description?: string;
   /** The PEM labels under which OpenSSL reads it. */
-  readonly labels?: readonly string[];
+  readonly labels?: RegExp;
   /** For a certificate or a request, its encoding. */
   readonly element?: Element;
   decode(reading: Reading): Promise<Key | Parameters> | Key | Parameters;

@@ -14,13 +14,21 @@ import { decodeSpki, encodeSpki } from './spki.ts';
 interface Structure {
   readonly holds: Holds;
   readonly description?: string;
-  readonly labels: readonly string[];
+  readonly labels: RegExp;
   /** `shape` is that of asn1/read.ts. */
   matches(shape: string, members: readonly read.Element[], element: read.Element): boolean;
   decode(element: read.Element, reading: Reading): ReturnType<Recognised['decode']>;
 }
 
-const PRIVATE_LABELS = ['PRIVATE KEY', 'RSA PRIVATE KEY', 'DSA PRIVATE KEY', 'EC PRIVATE KEY'];
+/** OpenSSL minds little about a key's label, as long as it names no other algorithm. */
+const keyLabels = (algorithm: string): RegExp =>
+  new RegExp(`^(?:(?:${algorithm}) )?(?:PRIVATE|PUBLIC) KEY$|^ENCRYPTED PRIVATE KEY$`);
+const [RSA_KEY, DSA_KEY, EC_KEY, ANY_KEY] = [
+  keyLabels('RSA'),
+  keyLabels('DSA'),
+  keyLabels('EC'),
+  keyLabels('RSA|DSA|EC'),
+];
 const shaped =
   (pattern: RegExp) =>
   (shape: string): boolean =>
@@ -38,54 +46,54 @@ const isCurveName = (element: read.Element): boolean =>
   read.tagOf(element) === TAG.oid && read.contents(element).length > 2;
 
 const STRUCTURES: readonly Structure[] = [
-  { holds: 'private', labels: ['RSA PRIVATE KEY'], matches: shaped(/^i{9}s?$/), decode: pkcs1.decodeRsaPrivateKey },
-  { holds: 'private', labels: ['DSA PRIVATE KEY'], matches: shaped(/^i{6}$/), decode: dsa.decodeDsaPrivateKey },
+  { holds: 'private', labels: RSA_KEY, matches: shaped(/^i{9}s?$/), decode: pkcs1.decodeRsaPrivateKey },
+  { holds: 'private', labels: DSA_KEY, matches: shaped(/^i{6}$/), decode: dsa.decodeDsaPrivateKey },
   {
     holds: 'private',
-    labels: ['EC PRIVATE KEY'],
+    labels: EC_KEY,
     matches: shaped(/^io\?{0,2}$/),
     decode: (element) => sec1.decodeEcPrivateKey(element),
   },
-  { holds: 'private', labels: PRIVATE_LABELS, matches: shaped(PKCS8_SHAPE), decode: decodePkcs8 },
+  { holds: 'private', labels: ANY_KEY, matches: shaped(PKCS8_SHAPE), decode: decodePkcs8 },
   {
     holds: 'private',
-    labels: ['ENCRYPTED PRIVATE KEY'],
+    labels: ANY_KEY,
     matches: shaped(/^so$/),
     decode: async (element, reading) => (await import('./encrypted-pkcs8.ts')).decryptPkcs8(element, reading),
   },
-  { holds: 'public', labels: ['PUBLIC KEY'], matches: shaped(/^sb$/), decode: decodeSpki },
+  { holds: 'public', labels: ANY_KEY, matches: shaped(/^sb$/), decode: decodeSpki },
   {
     holds: 'public',
-    labels: ['RSA PUBLIC KEY'],
+    labels: RSA_KEY,
     matches: (shape, [, e]) => shape === 'ii' && isExponent(e),
     decode: pkcs1.decodeRsaPublicKey,
   },
-  { holds: 'public', labels: ['DSA PUBLIC KEY'], matches: shaped(/^i{4}$/), decode: dsa.decodeDsaPublicKey },
+  { holds: 'public', labels: DSA_KEY, matches: shaped(/^i{4}$/), decode: dsa.decodeDsaPublicKey },
   {
     holds: 'parameters',
     description: 'DSA parameters',
-    labels: ['DSA PARAMETERS'],
+    labels: /^DSA PARAMETERS$/,
     matches: shaped(/^iii$/),
     decode: dsa.decodeDsaParameters,
   },
   {
     holds: 'parameters',
     description: 'EC parameters',
-    labels: ['EC PARAMETERS'],
+    labels: /^EC PARAMETERS$/,
     matches: (shape, _, element) => shape.startsWith('issoi') || isCurveName(element),
     decode: sec1.decodeEcParameters,
   },
   {
     holds: 'certificate',
     description: 'a certificate',
-    labels: ['CERTIFICATE', 'X509 CERTIFICATE', 'TRUSTED CERTIFICATE'],
+    labels: /^(?:X509 |TRUSTED )?CERTIFICATE$/,
     matches: signed(/^\??isssss/),
     decode: async (element) => (await import('./certificate.ts')).decodeCertificate(element).publicKey(),
   },
   {
     holds: 'certificate',
     description: 'a certificate request',
-    labels: ['CERTIFICATE REQUEST', 'NEW CERTIFICATE REQUEST'],
+    labels: /^(?:NEW )?CERTIFICATE REQUEST$/,
     matches: signed(/^iss\??$/),
     decode: async (element) => (await import('./certificate.ts')).requestPublicKey(element),
   },

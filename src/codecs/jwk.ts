@@ -5,7 +5,7 @@ import * as complete from '../keys/complete.ts';
 import { curveLength, EC_CURVE_NAMES, EC_CURVES, findOkpCurve } from '../keys/curves.ts';
 import type { Key, RsaKey, RsaSecret } from '../keys/model.ts';
 import { enforceLimit, LIMITS } from '../limits.ts';
-import { fromBytes, toBytes } from '../math/bigint.ts';
+import { fromBytes, toBytes } from '../bigint.ts';
 import { convertPoint } from '../math/elliptic.ts';
 import { cannotHold } from './codec.ts';
 

@@ -11,7 +11,7 @@ import { damaged } from '../errors.ts';
 import { dsaPrivateKey } from '../keys/complete.ts';
 import type { DsaKey, Key, RsaKey } from '../keys/model.ts';
 import { enforceLimit, LIMITS } from '../limits.ts';
-import { bitLength, byteLength, fromBytes, toBytes } from '../math/bigint.ts';
+import { bitLength, byteLength, fromBytes, toBytes } from '../bigint.ts';
 import { cannotHold } from './codec.ts';
 import { Cursor } from './cursor.ts';
 import type { Format } from './formats.ts';

@@ -52,7 +52,7 @@ export function readCertificates(input: Buffer, options: Pick<ReadOptions, 'onRe
       const document = candidate.open();
       const { labels, element } = recognisedIn(document);
       for (const repair of document.repairs) repairs.add(repair);
-      return element && labels?.includes('CERTIFICATE') ? [element] : [];
+      return element && labels?.test('CERTIFICATE') ? [element] : [];
     });
   if (certificates.length > 0 && repairs.size > 0) options.onRepair?.([...repairs]);
   return certificates;
@@ -137,7 +137,7 @@ function reportRepairs(
   { labels }: Recognised,
   { onRepair }: Pick<ReadOptions, 'onRepair'>,
 ): void {
-  const mislabelled = strictLabel !== undefined && !labels?.includes(strictLabel);
+  const mislabelled = strictLabel !== undefined && !labels?.test(strictLabel);
   const all = new Set([...repairs, ...(mislabelled ? [REPAIRS.label] : [])]);
   if (all.size > 0) onRepair?.([...all]);
 }

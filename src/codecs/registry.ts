@@ -69,7 +69,7 @@ const CODECS = {
       if (start(bytes).startsWith('openssh-key-v1\0')) {
         return {
           holds: 'private',
-          labels: ['OPENSSH PRIVATE KEY'],
+          labels: /^OPENSSH PRIVATE KEY$/,
           decode: async (reading) => (await codec()).decodeSshPrivateKey(bytes, reading),
         };
       }

@@ -19,7 +19,7 @@ import { damaged, TslError } from '../errors.ts';
 import { ecPrivateKey } from '../keys/complete.ts';
 import { curveLength, EC_CURVE_NAMES, EC_CURVES, type EcCurveName } from '../keys/curves.ts';
 import type { EcDomain, EcKey, EcParameters, Private } from '../keys/model.ts';
-import { bitLength, fromBytes, toBytes } from '../math/bigint.ts';
+import { bitLength, fromBytes, toBytes } from '../bigint.ts';
 import { convertPoint, nameOfCurve, specifiedDomain } from '../math/elliptic.ts';
 
 const PRIME_FIELD = '1.2.840.10045.1.1';

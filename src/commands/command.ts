@@ -46,5 +46,13 @@ export interface Command<F extends Flags = Flags> {
 }
 
 export function defineCommand<const F extends Flags>(command: Command<F>): Command {
-  return command as Command;
+  return command;
 }
+
+/** A command by its name, before it is loaded. */
+export interface Entry {
+  readonly summary: string;
+  readonly load: () => Promise<Command>;
+}
+
+export type Catalog = ReadonlyMap<string, Entry>;

@@ -1,5 +1,5 @@
 import { generateDsaKey } from '../generate/dsa.ts';
-import { bitLength } from '../math/bigint.ts';
+import { bitLength } from '../bigint.ts';
 import { opensslCommand, RANDOM_STATE } from './steps/common.ts';
 import { compatOf } from './steps/compat.ts';
 import { PRIVATE_OUTPUT, VERBOSE } from './steps/flags.ts';

@@ -4,7 +4,7 @@ import { endianness } from 'node:os';
 import type { Attribute, Handle, Module } from 'pkcs11js';
 import { quoted } from '../display.ts';
 import { systemCode, TslError } from '../errors.ts';
-import { fromBytes } from '../math/bigint.ts';
+import { fromBytes } from '../bigint.ts';
 import type { Pkcs11Uri } from './pkcs11-uri.ts';
 
 const CKF = { serialSession: 0x4, loginRequired: 0x4, protectedAuthenticationPath: 0x100, tokenInitialized: 0x400 };

@@ -3,7 +3,7 @@ import type { Attribute, Handle } from 'pkcs11js';
 import { TslError } from '../errors.ts';
 import { dsaPrivateKey, rsaSecret, rsaSecretFromExponents } from '../keys/complete.ts';
 import { publicPart, type Key } from '../keys/model.ts';
-import { fromBytes } from '../math/bigint.ts';
+import { fromBytes } from '../bigint.ts';
 import type { EngineRequest } from './engine.ts';
 import { nativeNumber, withSession, type Session } from './pkcs11-session.ts';
 import { parsePkcs11Uri, type Pkcs11Uri } from './pkcs11-uri.ts';

@@ -4,7 +4,7 @@ import { checkDsaStructure } from '../keys/check.ts';
 import { dsaPrivateKey } from '../keys/complete.ts';
 import type { DsaKey, DsaParameters } from '../keys/model.ts';
 import { enforceGeneratedBits } from '../limits.ts';
-import { bitLength, randomBetween } from '../math/bigint.ts';
+import { bitLength, randomBetween } from '../bigint.ts';
 import { publicPower } from '../math/power.ts';
 import { provenPrime } from './proven-primes.ts';
 import { withPrimeSearch, type Watcher } from './search.ts';

@@ -4,7 +4,7 @@ import { checkKey } from '../keys/check.ts';
 import { rsaSecret } from '../keys/complete.ts';
 import type { RsaKey } from '../keys/model.ts';
 import { enforceGeneratedBits } from '../limits.ts';
-import { bitLength, inverse, lcm, product } from '../math/bigint.ts';
+import { bitLength, inverse, lcm, product } from '../bigint.ts';
 import { withPrimeSearch, type Watcher } from './search.ts';
 import type { SecretPrimeJob } from './secret-primes.ts';
 

@@ -1,6 +1,6 @@
 /** Candidates for RSA's primes (FIPS 186-5 appendix A.1.3). */
 import { checkPrimeSync } from 'node:crypto';
-import { gcd, randomBetween, toBytes } from '../math/bigint.ts';
+import { gcd, randomBetween, toBytes } from '../bigint.ts';
 import { secretPower } from '../math/power.ts';
 import { trialDivision } from './small-primes.ts';
 

@@ -1,6 +1,6 @@
 /** Consistency checks. Each returns the relations that fail, in words; none for a sound key. */
 import { checkPrime } from 'node:crypto';
-import { product, toBytes } from '../math/bigint.ts';
+import { product, toBytes } from '../bigint.ts';
 import { convertPoint, deriveOkpPublicKey, multiplyGenerator } from '../math/elliptic.ts';
 import { publicPower, secretPower } from '../math/power.ts';
 import { OKP_CURVES } from './curves.ts';

@@ -1,6 +1,6 @@
 /** Whole keys from the parts that a format stores or a generator draws. */
 import { damaged } from '../errors.ts';
-import { gcd, inverse, squareRoot } from '../math/bigint.ts';
+import { gcd, inverse, squareRoot } from '../bigint.ts';
 import { convertPoint, deriveOkpPublicKey, multiplyGenerator } from '../math/elliptic.ts';
 import { secretPower } from '../math/power.ts';
 import { OKP_CURVES, type OkpCurveName } from './curves.ts';

@@ -1,6 +1,6 @@
 /** The `-text` layout of OpenSSL 3.0, byte for byte, trailing spaces included. */
 import { hexPairs } from '../display.ts';
-import { bitLength, toBytes, toSignedBytes } from '../math/bigint.ts';
+import { bitLength, toBytes, toSignedBytes } from '../bigint.ts';
 import { curveLength, EC_CURVES } from './curves.ts';
 import type { DsaParameters, EcParameters, Key, Parameters, RsaKey } from './model.ts';
 

@@ -3,7 +3,7 @@ import { createECDH, createPrivateKey, createPublicKey, ECDH, generateKeyPairSyn
 import * as read from '../asn1/read.ts';
 import * as der from '../asn1/write.ts';
 import { damaged } from '../errors.ts';
-import { toBytes } from './bigint.ts';
+import { toBytes } from '../bigint.ts';
 
 /** The encodings of SEC 1 section 2.3.3 and of X9.62. */
 export const POINT_FORMS = ['uncompressed', 'compressed', 'hybrid'] as const;

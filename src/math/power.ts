@@ -3,7 +3,7 @@ import { constants, createPrivateKey, createPublicKey, publicEncrypt } from 'nod
 import { OID } from '../asn1/oids.ts';
 import * as read from '../asn1/read.ts';
 import * as der from '../asn1/write.ts';
-import { bitLength, byteLength, fromBytes, toBytes } from './bigint.ts';
+import { bitLength, byteLength, fromBytes, toBytes } from '../bigint.ts';
 
 /** Above this size OpenSSL's RSA takes only exponents of 64 bits. */
 const RSA_SMALL_MODULUS_BITS = 3072;

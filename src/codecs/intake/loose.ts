@@ -9,6 +9,8 @@ export interface Span {
 /** The base64 of the shortest public key, Ed25519's, is longer. */
 const SHORTEST_RUN = 40;
 const LONGEST_WORD = 32;
+/** The start of another line of YAML or of a .env file. */
+const NEXT_SETTING = /^\s{1,128}(?:export )?(?:[\w.-]{1,64}:(?:\s|$)|(?:[A-Z0-9_]{1,64}|[a-z0-9_.-]{1,64})=)/;
 const DEEPEST_JSON = 64;
 
 /** Every JSON object with a "kty" member, be it in a key set, in a JSON string or in a .env line. */
@@ -64,10 +66,9 @@ export function findRuns({ plain }: Source, span: Span = { start: 0, end: plain.
     if (run.length < SHORTEST_RUN) continue;
     const next = text.charAt(index + run.length);
     const lastLine = Math.max(run.lastIndexOf('\n'), run.lastIndexOf('\r'));
-    const lastWord = run.slice(lastLine + 1).trim();
     const isPadded = run.endsWith('=') && squeeze(run).length % 4 === 0 && /^[\s"',;]?$/.test(next);
     const endsInName =
-      !isPadded && lastLine >= 0 && lastWord.length <= LONGEST_WORD && (run.endsWith('=') || /[:._-]/.test(next));
+      !isPadded && lastLine >= 0 && NEXT_SETTING.test(text.slice(index + lastLine, index + lastLine + 256));
     const start = span.start + index + lengthOfLeadingWords(run);
     const end = span.start + index + (endsInName ? lastLine : run.length);
     runs.push({ start, end, interrupted: !isPadded && !endsInName && !/^["'`,;#<]?$/.test(next) });

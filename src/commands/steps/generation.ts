@@ -47,7 +47,7 @@ export async function generating<T>(
   let tested = 0;
   const progress = new Progress(context.stderr, () => `${title}: ${tested} candidates tested`);
   try {
-    return await work({ onAttempt: () => void tested++ });
+    return await work({ onAttempt: () => tested++ });
   } finally {
     progress.stop();
   }

@@ -9,7 +9,7 @@ import { generateRsaKey, rsaShape } from '../../generate/rsa.ts';
 import type { Watcher } from '../../generate/search.ts';
 import { ecCurveNamed, findOkpCurve, OKP_CURVE_NAMES } from '../../keys/curves.ts';
 import type { EcParameters, Key, Parameters, RsaKey } from '../../keys/model.ts';
-import { bitLength } from '../../math/bigint.ts';
+import { bitLength } from '../../bigint.ts';
 import { reencode } from './ec-encoding.ts';
 import { parseInteger, type Settings } from './values.ts';
 

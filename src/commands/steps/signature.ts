@@ -13,7 +13,7 @@ import { encodePkcs8 } from '../../codecs/pkcs8.ts';
 import { encodeSpki } from '../../codecs/spki.ts';
 import { TslError } from '../../errors.ts';
 import { describeKey, isPrivate, type Key, type RsaKey } from '../../keys/model.ts';
-import { bitLength } from '../../math/bigint.ts';
+import { bitLength } from '../../bigint.ts';
 import { parseChoice, parseCount, type Settings } from './values.ts';
 
 /** What takes in a stream and gives a result: a digest, a MAC, a signature or a verdict. */

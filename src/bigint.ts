@@ -1,6 +1,6 @@
 /** Arithmetic on non-negative integers. None of it is constant-time. */
 import { randomBytes } from 'node:crypto';
-import { enforceLimit, LIMITS } from '../limits.ts';
+import { enforceLimit, LIMITS } from './limits.ts';
 
 export function bitLength(value: bigint): number {
   const hex = value.toString(16);

@@ -1,0 +1,112 @@
+import assert from 'node:assert/strict';
+import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { toBytes } from '../src/bigint.ts';
+import { parsePkcs11Uri } from '../src/engines/pkcs11-uri.ts';
+import { readKey } from '../src/index.ts';
+import { output, refuses, scratch, text, tsl, unless } from './support/index.ts';
+
+const MODULE = ['/usr/lib/softhsm', '/usr/lib64/pkcs11', '/opt/homebrew/lib/softhsm']
+  .map((folder) => `${folder}/libsofthsm2.so`)
+  .find(existsSync);
+const binding = (await import('pkcs11js').catch(() => undefined))?.default;
+
+test('a URI is parsed as in RFC 7512', () => {
+  const uri = parsePkcs11Uri('pkcs11:token=My%20token;id=%01%fe?pin-value=1&vendor=x');
+  assert.deepEqual(Object.fromEntries(uri), {
+    token: Buffer.from('My token'),
+    id: Buffer.of(1, 0xfe),
+    'pin-value': Buffer.from('1'),
+  });
+  for (const invalid of ['token=a', 'pkcs11:colour=red', 'pkcs11:id=%1', 'pkcs11:id=a;id=b'])
+    assert.throws(() => parsePkcs11Uri(invalid), { code: 'engine' });
+});
+
+test('an unknown engine is a warning for a file, and an error for a key that needs it', async () => {
+  const { status, stderr } = await tsl('rsa -in rsa.pem -engine nosuch -noout');
+  assert.deepEqual([status, /Invalid engine "nosuch"/.test(stderr)], [0, true]);
+  await refuses(/Invalid engine 'nosuch'/, 'rsa -engine nosuch -inform ENGINE -in id');
+  await refuses(/Invalid engine 'nosuch'/, 'rsa -in org.openssl.engine:nosuch:id');
+  await refuses(/needs -engine/, 'rsa -inform ENGINE -in id');
+  await refuses(/PKCS11_MODULE_PATH/, 'rsa -in pkcs11:token=a');
+});
+
+/** A token "test" with PIN 1234, and each key twice: as "<type>-open", extractable, and as "<type>-kept". */
+async function makeToken() {
+  mkdirSync('tokens');
+  writeFileSync((process.env.SOFTHSM2_CONF = `${scratch}/softhsm.conf`), `directories.tokendir = ${scratch}/tokens\n`);
+  const module = new binding.PKCS11();
+  module.load(MODULE);
+  module.C_Initialize();
+  const [slot] = module.C_GetSlotList(true);
+  module.C_InitToken(slot, '5678', 'test'.padEnd(32));
+  const session = module.C_OpenSession(slot, binding.CKF_SERIAL_SESSION | binding.CKF_RW_SESSION);
+  module.C_Login(session, binding.CKU_SO, '5678');
+  module.C_InitPIN(session, '1234');
+  module.C_Logout(session);
+  module.C_Login(session, binding.CKU_USER, '1234');
+
+  const [{ n, e, secret }, dsa] = [await readKey(text('rsa.pem')), await readKey(text('dsa.pem'))];
+  const rsa = { KEY_TYPE: binding.CKK_RSA, MODULUS: n, PUBLIC_EXPONENT: e };
+  const group = { KEY_TYPE: binding.CKK_DSA, PRIME: dsa.p, SUBPRIME: dsa.q, BASE: dsa.g };
+  const pairs = {
+    rsa: [rsa, { ...rsa, PRIVATE_EXPONENT: secret.d, PRIME_1: secret.p, PRIME_2: secret.q }],
+    dsa: [
+      { ...group, VALUE: dsa.y },
+      { ...group, VALUE: dsa.secret.x },
+    ],
+  };
+  const create = (attributes) =>
+    module.C_CreateObject(
+      session,
+      Object.entries(attributes).map(([name, value]) => ({
+        type: binding[`CKA_${name}`],
+        value: typeof value === 'bigint' ? toBytes(value) : value,
+      })),
+    );
+  for (const [type, [publicKey, privateKey]] of Object.entries(pairs)) {
+    for (const open of [true, false]) {
+      const name = `${type}-${open ? 'open' : 'kept'}`;
+      const common = { TOKEN: true, LABEL: name, ID: Buffer.from(name) };
+      create({ CLASS: binding.CKO_PUBLIC_KEY, ...common, PRIVATE: false, ...publicKey });
+      create({
+        CLASS: binding.CKO_PRIVATE_KEY,
+        ...common,
+        PRIVATE: true,
+        SENSITIVE: !open,
+        EXTRACTABLE: open,
+        ...privateKey,
+      });
+    }
+  }
+  module.C_Finalize();
+  module.close();
+}
+
+test(
+  'a token gives its public keys, and the private ones that it allows',
+  unless(MODULE && binding, 'softhsm2 and pkcs11js'),
+  async () => {
+    await makeToken();
+    const variables = { PKCS11_MODULE_PATH: MODULE };
+    for (const type of ['rsa', 'dsa']) {
+      const from = (name) => `${type} -engine pkcs11 -inform ENGINE -in pkcs11:token=test;object=${type}-${name}`;
+      const publicKey = await output(`${type} -in ${type}.pem -pubout`);
+      assert.equal(await output(`${from('open')} -passin pass:1234`, '', variables), text(`${type}.pem`));
+      assert.equal(await output(`${from('kept')} -passin pass:1234 -pubout`, '', variables), publicKey);
+      assert.equal(await output(`${from('kept')} -pubin`, '', variables), publicKey);
+      await refuses(/not extractable/, `${from('kept')} -passin pass:1234`, '', variables);
+    }
+    const uri = `org.openssl.engine:pkcs11:pkcs11:id=rsa%2Dopen?module-path=${MODULE}`;
+    writeFileSync('pin', '1234\r\n');
+    for (const pin of ['&pin-value=1234', '&pin-source=file:pin', ' -passin file:pin'])
+      assert.equal(await output(`rsa -in ${uri}${pin}`), text('rsa.pem'));
+    assert.equal(await output(`rsa -in ${uri}`, '1234\n'), text('rsa.pem'));
+    // The right PIN waits on the second line, and is not tried.
+    await refuses(/PIN is incorrect/, `rsa -in ${uri}`, '0000\n1234\n');
+    assert.doesNotMatch(await refuses(/PIN is incorrect/, `rsa -in ${uri}&pin-value=9876`), /9876/);
+    await refuses(/more than one key/i, 'rsa -in pkcs11:token=test -passin pass:1234', '', variables);
+    await refuses(/no token/i, 'rsa -in pkcs11:token=other', '', variables);
+    await refuses(/no key/i, 'rsa -in pkcs11:object=none -passin pass:1234', '', variables);
+  },
+);

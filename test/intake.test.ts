@@ -1,0 +1,156 @@
+import assert from 'node:assert/strict';
+import { readFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { ALL, damage, ENCODING, WRAPPING } from './support/damage.ts';
+import { derOf, needs, output, pemOf, refuses, text, tryOpenssl, tsl } from './support/index.ts';
+
+const [rsa, dsa] = [text('rsa.pem'), text('dsa.pem')];
+const damaged = (pem, ...names) => damage(pem, names).toString('latin1');
+const notes = (stderr) => stderr.split('\n').filter((line) => line.startsWith('note: repaired'));
+
+test('each kind of damage is undone', async () => {
+  for (const name of Object.keys(ALL)) {
+    assert.equal(await output('rsa', damaged(rsa, name)), rsa, name);
+    assert.equal(await output('dsa -passin pass:secret', damaged(text('dsa-des3.pem'), name)), dsa, name);
+    assert.equal(await output('dsaparam', damaged(text('dsaparam.pem'), name)), text('dsaparam.pem'), name);
+  }
+  assert.equal(await output('rsa', damaged(rsa, 'continuations', 'none')), rsa);
+  assert.equal(await output('rsa', `${derOf(rsa).toString('latin1')}\0\0\n`), rsa);
+});
+
+test('a binary file may come in base64', async () => {
+  for (const name of ['rsa.p12', 'rsa.net', 'rsa.pvk', 'rsa.msblob']) {
+    for (const wrap of Object.values(WRAPPING)) {
+      assert.equal(
+        await output('rsa -passin pass:secret', ENCODING['UTF-16LE'](wrap(readFileSync(name))).toString('latin1')),
+        rsa,
+        name,
+      );
+    }
+  }
+});
+
+test('one line tells of a repair exactly when OpenSSL fails', needs('openssl'), async () => {
+  for (const pem of [rsa, text('dsa-des3.pem'), text('rsa-pbes2.pem')]) {
+    const relabel = (label) => pem.replace(/(BEGIN|END) [A-Z ]+/g, `$1 ${label}`);
+    const forms = {
+      intact: pem,
+      ...Object.fromEntries(Object.keys(ALL).map((name) => [name, damaged(pem, name)])),
+      'an indented body': pem.replace(/^[^-:\n]+$/gm, '  $&'),
+      'a body on one line': pem.replace(/(?<=^[^-:\n]+)\n(?!-)/gm, ''),
+      'text around it': `before\n${pem}after`,
+      ...Object.fromEntries(
+        ['PRIVATE KEY', 'RSA PRIVATE KEY', 'DSA PRIVATE KEY', 'ENCRYPTED PRIVATE KEY', 'PUBLIC KEY'].map((label) => [
+          label,
+          relabel(label),
+        ]),
+      ),
+    };
+    for (const [name, form] of Object.entries(forms)) {
+      const line = 'pkey -noout -passin pass:secret';
+      const { status, stderr } = await tsl(line, form);
+      assert.deepEqual(
+        [status, notes(stderr).length],
+        [0, tryOpenssl(line, form).status],
+        `${pem.slice(11, 30)}: ${name}`,
+      );
+      assert.equal((await tsl(`${line} -quiet`, form)).stderr, '');
+    }
+  }
+});
+
+test('irregular encodings come back as canonical DER', async () => {
+  for (const name of [
+    'unsigned.pem',
+    'padded.pem',
+    'empty-version.pem',
+    'no-null.pem',
+    'attributes.pem',
+    'indefinite.der',
+  ]) {
+    assert.equal(await output(`rsa -in odd-rsa-${name}`), rsa, name);
+  }
+  for (const name of ['netscape', 'embedded']) assert.equal(await output(`dsa -in odd-dsa-${name}.pem`), dsa, name);
+  assert.equal(await output('dsa -pubin -in odd-dsa-public-label.pem'), await output('dsa -pubout', dsa));
+  await refuses(/without its parameters/, 'dsa -pubin -in odd-dsa-no-params.pem');
+});
+
+test('the content decides, not the label', async () => {
+  const posing = pemOf('RSA PRIVATE KEY', derOf(text('rsa.crt')));
+  await refuses(/is a certificate/, 'rsa', posing);
+  assert.equal(await output('rsa', posing + rsa), rsa);
+  assert.equal(await output('rsa', pemOf('CERTIFICATE', derOf(rsa))), rsa);
+});
+
+test('key bytes are never guessed at', async () => {
+  const lines = rsa.split('\n');
+  for (const character of ['*', '-', '=', '\\', '\xe9', '\0']) {
+    const spoiled = lines.with(4, `${lines[4].slice(0, 9)}${character}${lines[4].slice(10)}`).join('\n');
+    await refuses(/line 5 /, 'rsa', spoiled);
+    await refuses(/line 5 /, 'rsa', spoiled.replaceAll('\n', '\r\n') + text('rsa-512.pem'));
+    await refuses(/line 4 /, 'rsa', damaged(spoiled, 'neither line'));
+  }
+  for (const cut of [lines.slice(0, 12), lines.toSpliced(7, 1), lines.with(7, lines[7].slice(1)), lines.slice(0, 1)]) {
+    await refuses(/truncated/, 'rsa', cut.join('\n'));
+  }
+  await refuses(/IV in its DEK-Info/, 'dsa -passin pass:secret', text('dsa-des3.pem').replace(/....\n\n/, '\n\n'));
+});
+
+test('what is not a key is named, with the next step', async () => {
+  const der = (name) => derOf(text(name)).toString('latin1');
+  for (const [pattern, ...inputs] of [
+    [/empty/, '', ' \n', '\xef\xbb\xbf\r\n', '""\n'],
+    [/a certificate, not/, text('rsa.crt'), der('rsa.crt')],
+    [/certificate request/, text('rsa.csr'), der('rsa.csr')],
+    [/revocation list/, text('ca.crl'), der('ca.crl')],
+    [/PKCS#7/, text('rsa.p7b'), der('rsa.p7b')],
+    [/DSA parameters.*\n.*gendsa/, text('dsaparam.pem'), der('dsaparam.pem')],
+    [
+      /S\/MIME/,
+      `MIME-Version: 1.0\nContent-Type: application/x-pkcs7-mime\n\n${derOf(text('rsa.p7b')).toString('base64')}`,
+    ],
+    [/PuTTY.*\n.*puttygen/, text('rsa.ppk'), WRAPPING.base64(text('rsa.ppk'))],
+    [/PGP/, '-----BEGIN PGP PRIVATE KEY BLOCK-----\n\nlQOYBF==\n=abcd\n-----END PGP PRIVATE KEY BLOCK-----\n'],
+    [/Java keystore.*\n.*keytool/, text('rsa.jks')],
+    [/HTML/, '<!DOCTYPE html><title>404</title>'],
+    [/Git LFS.*\n.*git lfs pull/, 'version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 1\n'],
+  ]) {
+    for (const input of inputs) assert.match(await refuses(pattern, 'rsa', input), /\nhint: /);
+  }
+});
+
+test('each limit is refused by name', async () => {
+  await refuses(/16 MiB/, 'rsa', ' '.repeat(2 ** 24 + 1));
+  await refuses(/64 levels/, 'rsa -in limit-nesting.der');
+  await refuses(/250000 ASN.1 elements/, 'rsa', `\x30\x80${'\x02\x00'.repeat(250_001)}\0\0`);
+  await refuses(/32768 bits/, 'dsa -in limit-dsa-size.pem');
+  await refuses(/10000000 key derivation/, 'rsa -in limit-iterations.pem');
+  await refuses(/256 MiB of scrypt/, 'rsa -in limit-scrypt.pem');
+});
+
+// At this size, work that grew with the square of the input would take hours.
+test('long repetitive input is refused, not chewed on', async () => {
+  const units = [
+    '-',
+    ' ',
+    '\\',
+    '\\n',
+    'A',
+    'A ',
+    '=',
+    '{',
+    '{"kty":',
+    '-----BEGIN A-----',
+    '-----END A-----A',
+    'ssh-rsa AAAA',
+    'DEK-Info:',
+    'A: b\n',
+    `${'A'.repeat(44)},`,
+  ];
+  for (const unit of units) {
+    const filler = unit.repeat(2 ** 20 / unit.length);
+    for (const input of [filler, `-----BEGIN PRIVATE KEY-----\n${filler}x\n-----END PRIVATE KEY-----\n`])
+      await refuses(/Could not read/, 'rsa', input);
+  }
+  assert.equal(await output('rsa', text('ca.crt').repeat(5000) + rsa), rsa);
+});

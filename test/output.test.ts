@@ -1,0 +1,98 @@
+import assert from 'node:assert/strict';
+import { spawn as start } from 'node:child_process';
+import { once } from 'node:events';
+import * as fs from 'node:fs';
+import { test } from 'node:test';
+import { setTimeout } from 'node:timers/promises';
+import { env, output, refuses, root, sh, spawn, text, unless, unprivileged } from './support/index.ts';
+
+const rsa = text('rsa.pem');
+const mode = (path) => fs.statSync(path).mode & 0o777;
+const temporaries = () => fs.readdirSync('.').filter((name) => name.startsWith('.tsl-'));
+process.umask(0o022);
+// A copy that an unprivileged user can reach.
+fs.copyFileSync(`${root}/dist/tsl.cjs`, 'single.cjs');
+const asUser = (...args) => spawn(process.execPath, ['single.cjs', ...args], unprivileged);
+
+test('a new file is private exactly when it holds private material', async () => {
+  const cases = { '': 0o600, '-text -pubout': 0o600, '-pubout': 0o644, '-modulus -noout': 0o644 };
+  for (const [i, [flags, expected]] of Object.entries(cases).entries()) {
+    await output(`rsa -in rsa.pem ${flags} -out new${i}`);
+    assert.equal(mode(`new${i}`), expected, flags);
+  }
+});
+
+test('a file is replaced in one step, keeping its mode, owner and link', async () => {
+  fs.writeFileSync('target', 'old', { mode: 0o640 });
+  if (unprivileged.uid) fs.chownSync('target', unprivileged.uid, unprivileged.gid);
+  fs.symlinkSync('target', 'link');
+  const [before, reader] = [fs.statSync('target'), fs.openSync('target')];
+  await output('rsa -in rsa.pem -out link');
+  const after = fs.statSync('target');
+  assert.deepEqual([after.mode, after.uid, after.gid, text('target')], [before.mode, before.uid, before.gid, rsa]);
+  assert.equal(fs.readFileSync(reader, 'utf8'), 'old');
+  assert.ok(fs.lstatSync('link').isSymbolicLink());
+
+  fs.symlinkSync('not-yet', 'dangling');
+  await output('rsa -in rsa.pem -out dangling');
+  assert.equal(text('not-yet'), rsa);
+});
+
+test('a failure leaves the file as it was, and nothing beside it', async () => {
+  fs.copyFileSync('rsa-idea.pem', 'only');
+  await refuses(/wrong/, 'rsa -in only -out only -passin pass:wrong');
+  await refuses(/would replace the input/, 'rsa -in only -out only -passin pass:secret -check -noout');
+  assert.match(
+    sh('trap "" XFSZ; ulimit -f 1; ! tsl rsa -in only -out only -passin pass:secret -text 2>&1'),
+    /too large/,
+  );
+  sh('trap "" XFSZ; ulimit -f 1; ! tsl rsa -pubin -in rsa-4096.pem -text -out partial');
+  assert.deepEqual([text('only'), temporaries(), fs.existsSync('partial')], [text('rsa-idea.pem'), [], false]);
+  await output('rsa -in only -out only -passin pass:secret');
+  assert.equal(text('only'), rsa);
+});
+
+test('a writable file in a read-only folder is written in place, and a read-only file is not', () => {
+  fs.mkdirSync('locked');
+  fs.writeFileSync('locked/key', 'x'.repeat(5000));
+  fs.writeFileSync('locked/fixed', 'old', { mode: 0o444 });
+  fs.chmodSync('locked/key', 0o666);
+  fs.chmodSync('locked', 0o555);
+  const statuses = ['key', 'fixed', 'new'].map(
+    (name) => asUser('rsa', '-in', 'rsa.pem', '-out', `locked/${name}`).status,
+  );
+  fs.chmodSync('locked', 0o755);
+  assert.deepEqual([statuses, text('locked/key'), text('locked/fixed')], [[0, 1, 1], rsa, 'old']);
+});
+
+test(
+  'a bind-mounted file is written in place',
+  unless(spawn('unshare', ['-rm', 'true']).status === 0, 'unshare -rm'),
+  () => {
+    sh(
+      `echo old >outside; touch mounted; unshare -rm sh -c 'mount --bind outside mounted && tsl rsa -in rsa.pem -out mounted'`,
+    );
+    assert.deepEqual([text('outside'), temporaries()], [rsa, []]);
+  },
+);
+
+test('pipes and descriptors are written to, not replaced', () => {
+  assert.equal(sh('mkfifo pipe; tsl rsa -in rsa.pem -out pipe & cat pipe; wait $!; test -p pipe'), rsa);
+  assert.equal(sh('echo first >log; tsl rsa -in rsa.pem -out /dev/stdout >>log; cat log'), `first\n${rsa}`);
+  assert.equal(sh('tsl rsa -in <(cat rsa.pem) -out >(cat); wait $!'), rsa);
+  assert.equal(sh('{ head -c 99 rsa.pem; sleep 0.3; tail -c +100 rsa.pem; } | tsl rsa -in /dev/stdin'), rsa);
+});
+
+test('a full disk is a failure, and a closed pipe is not', unless(fs.existsSync('/dev/full'), '/dev/full'), () => {
+  assert.match(sh('! tsl rsa -in rsa.pem 2>&1 >/dev/full'), /no space left/);
+  assert.equal(sh('tsl rand 100M 2>errors | head -c 1 >/dev/null; cat errors'), '');
+});
+
+test('a signal during a write leaves no temporary file', async () => {
+  fs.writeFileSync('kept', 'old');
+  const child = start('tsl', ['base64', '-out', 'kept'], { env });
+  while (temporaries().length === 0 && child.exitCode === null) await setTimeout(10);
+  child.kill('SIGTERM');
+  assert.deepEqual(await once(child, 'exit'), [null, 'SIGTERM']);
+  assert.deepEqual([text('kept'), temporaries()], ['old', []]);
+});

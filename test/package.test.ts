@@ -1,0 +1,145 @@
+import assert from 'node:assert/strict';
+import * as fs from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { before, test } from 'node:test';
+import { root, sh, spawn, text, unprivileged } from './support/index.ts';
+
+const rsa = text('rsa.pem');
+const INSTALLED = 'user/node_modules/tsl-cli';
+
+before(() => {
+  // Packed from a copy without scripts, since a rebuild would pull dist/ from under the other tests.
+  const manifest = JSON.parse(text(`${root}/package.json`));
+  for (const name of [...manifest.files, 'README.md', 'LICENSE'])
+    fs.cpSync(join(root, name), join('source', name), { recursive: true });
+  fs.writeFileSync('source/package.json', JSON.stringify({ ...manifest, scripts: {} }));
+  fs.mkdirSync('user');
+  fs.writeFileSync('user/package.json', '{ "type": "module" }');
+  sh('cd user; npm install --offline --no-audit "./$(npm pack --silent ../source)"');
+});
+
+test('the tarball installs a working tsl, and nothing else', () => {
+  assert.equal(sh('user/node_modules/.bin/tsl rsa -in rsa.p12 -passin pass:secret'), rsa);
+  assert.deepEqual(
+    fs.readdirSync('user/node_modules').filter((name) => !name.startsWith('.')),
+    ['tsl-cli'],
+  );
+  assert.match(sh('! user/node_modules/.bin/tsl rsa -in pkcs11:?module-path=m 2>&1'), /npm install pkcs11js/);
+});
+
+test('the library works from the tarball, and its types need no others', () => {
+  const program = `
+    import * as library from 'tsl-cli';
+    import { checkKey, generateKey, readKey, run, TslError, writeKey, type ErrorCode, type Key } from 'tsl-cli';
+    declare const console: { log(text: string): void };
+    const key: Key = await generateKey({ algorithm: 'RSA', bits: 1024 });
+    const pem = await writeKey(key, { passphrase: 'secret' });
+    const again = await readKey(pem, { passphrase: () => 'secret' });
+    const code: ErrorCode | undefined = await readKey(pem, { passphrase: 'no' }).then(() => undefined, (error: unknown) => error instanceof TslError ? error.code : undefined);
+    const { status, stdout } = await run(['rsa', '-passin', 'env:P', '-check', '-noout'], { stdin: pem, env: { P: 'secret' } });
+    const others = await Promise.all([generateKey({ algorithm: 'DSA', bits: 1024 }), generateKey({ algorithm: 'EC', curve: 'P-256' }), generateKey({ algorithm: 'X448' })]);
+    console.log(JSON.stringify({
+      names: Object.keys(library).filter((name) => !/^(default|module.exports|__esModule)$/.test(name)),
+      same: key.type === 'rsa' && again.type === 'rsa' && key.secret?.d === again.secret?.d,
+      failures: (await Promise.all([again, ...others].map(checkKey))).flat(),
+      types: others.map(({ type }) => type),
+      code, status, stdout: String.fromCharCode(...stdout),
+    }));`;
+  fs.writeFileSync('user/program.ts', program);
+  const result = sh(
+    `cd user; node '${root}/node_modules/typescript/bin/tsc' --strict --module nodenext --lib es2022 program.ts >&2; node program.js`,
+  );
+  assert.deepEqual(JSON.parse(result), {
+    names: ['TslError', 'checkKey', 'generateKey', 'readKey', 'run', 'writeKey'],
+    same: true,
+    failures: [],
+    types: ['dsa', 'ec', 'okp'],
+    code: 'wrong-passphrase',
+    status: 0,
+    stdout: 'RSA key ok\n',
+  });
+});
+
+test('a plain conversion loads only what it uses', () => {
+  fs.writeFileSync(
+    'spy.cjs',
+    `process.on('exit', () => fs.writeFileSync('loaded', process.moduleLoadList.join('\\n') + [...process.mainModule.exports.chunks.keys()].join('\\n'))); const fs = require('fs');`,
+  );
+  sh(`node -r ./spy.cjs ${INSTALLED}/bin/tsl.cjs rsa -in rsa.pem -pubout`);
+  assert.doesNotMatch(text('loaded'), /NativeModule (crypto|child_process|worker_threads|tty)$/m);
+  assert.deepEqual(
+    text('loaded')
+      .match(/\.\/[\w-]+\.cjs/g)
+      .sort(),
+    ['./keys.cjs', './main.cjs', './rolldown-runtime.cjs'],
+  );
+});
+
+test('the code cache is used, and is harmless when stale, cut or missing', () => {
+  const lib = `${INSTALLED}/dist/lib`;
+  const convert = () => spawn(process.execPath, [`${INSTALLED}/bin/tsl.cjs`, 'rsa', '-in', 'rsa.pem']);
+  const rejected = `globalThis.TSL_BUILDING = true; const { load, chunks } = require('./${INSTALLED}/bin/tsl.cjs'); load('./keys.cjs'); [...chunks.values()].map(({ script }) => script.cachedDataRejected).join()`;
+  assert.match(spawn(process.execPath, ['-p', rejected]).stdout, /^false(,false)+\n$/);
+
+  // An edit of the same length, which V8 alone would not notice.
+  fs.writeFileSync(`${lib}/keys.cjs`, text(`${lib}/keys.cjs`).replace('writing RSA key', 'WRITING RSA KEY'));
+  const expected = { status: 0, stdout: rsa, stderr: 'WRITING RSA KEY\n' };
+  assert.deepEqual(convert(), expected);
+  fs.truncateSync(`${lib}/main.cjs.cache`, fs.statSync(`${lib}/main.cjs.cache`).size - 1000);
+  assert.deepEqual(convert(), expected);
+  fs.rmSync(`${lib}/main.cjs.cache`);
+  assert.deepEqual(convert(), expected);
+});
+
+test('the single file works alone: no environment, no root, a read-only folder', () => {
+  fs.mkdirSync('alone');
+  fs.copyFileSync(`${INSTALLED}/dist/tsl.cjs`, 'alone/tsl.cjs');
+  fs.chmodSync('alone', 0o555);
+  const run = (line, input = '') =>
+    spawn(process.execPath, ['tsl.cjs', ...line.split(' ')], {
+      cwd: 'alone',
+      env: {},
+      input: Buffer.from(input, 'latin1'),
+      ...unprivileged,
+    }).stdout;
+  try {
+    for (const name of ['rsa.pem', 'rsa-1.0.2.p12', 'rsa-encrypted.openssh'])
+      assert.equal(run('rsa -passin pass:secret', text(name)), rsa);
+    assert.equal(run('rsa -passin pass:x', run('rsa -bf -passout pass:x', rsa)), rsa);
+    assert.equal(run('dsaparam -check -noout', run('dsaparam 2048')), 'DSA parameters ok\n');
+  } finally {
+    fs.chmodSync('alone', 0o755);
+  }
+  const file = text('alone/tsl.cjs');
+  assert.ok(file.length <= 1_000_000);
+  for (const name of ['commander', 'asn1js', 'pkijs', 'node-forge', 'bcrypt-pbkdf', 'tweetnacl'])
+    assert.ok(file.includes(`==== ${name} `), name);
+});
+
+test('the helper threads of the single file take part in a search', () => {
+  const spy = `const threads = require('worker_threads'), os = require('os'), { Worker } = threads; os.availableParallelism = () => 2;
+    threads.Worker = class extends Worker { constructor(...args) { super(...args); this.on('message', () => process.exit(42)); } };`;
+  fs.writeFileSync('threads.cjs', spy);
+  assert.equal(
+    spawn(process.execPath, ['-r', './threads.cjs', `${INSTALLED}/dist/tsl.cjs`, 'genrsa', '16384']).status,
+    42,
+  );
+});
+
+test('imports in src/ have no cycle', () => {
+  const finished = new Set();
+  const visit = (path, trail) => {
+    assert.ok(!trail.includes(path), [...trail, path].join(' -> '));
+    if (finished.has(path)) return;
+    for (const [, target] of text(path).matchAll(/(?:from |import\()'(\.[^']+\.ts)'/g))
+      visit(resolve(dirname(path), target), [...trail, path]);
+    finished.add(path);
+  };
+  for (const entry of ['cli/main.ts', 'index.ts', 'generate/worker.ts']) visit(join(root, 'src', entry), []);
+  const sources = fs.readdirSync(join(root, 'src'), { recursive: true }).filter((name) => /(?<!\.d)\.ts$/.test(name));
+  assert.deepEqual(
+    sources.filter((name) => !finished.has(join(root, 'src', name))),
+    [],
+    'unreachable files',
+  );
+});

@@ -1,0 +1,82 @@
+// Shared by the quick property test and by the fuzzer.
+import { readdirSync, readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import { readKey, TslError, writeKey } from '../../src/index.ts';
+import { derOf, pemOf, tsl } from './index.ts';
+
+/** bcrypt takes a third of a second for each try. */
+const SLOW = /encrypted\.openssh$/;
+
+export async function corpus({ slow = false } = {}) {
+  const files = readdirSync('.', { withFileTypes: true }).filter(
+    (entry) => entry.isFile() && !/\.(md|json)$/.test(entry.name),
+  );
+  const samples = new Map(
+    files.filter(({ name }) => slow || !SLOW.test(name)).map(({ name }) => [name, readFileSync(name)]),
+  );
+  for (const name of ['rsa-512.pem', 'ec-prime256v1.pem', 'ed25519.pem']) {
+    const key = await readKey(samples.get(name));
+    for (const format of ['JWK', 'OPENSSH'] as const) {
+      for (const isPublic of [false, true])
+        samples.set(`${name} as ${format} ${isPublic}`, Buffer.from(await writeKey(key, { format, public: isPublic })));
+    }
+  }
+  const p12 = await tsl('pkcs12 -export -inkey rsa.pem -in rsa.crt -name n -keyex -nomac -keypbe NONE -passout pass:');
+  return samples.set('a PKCS#12 file with nothing encrypted', Buffer.from(p12.stdout, 'latin1'));
+}
+
+const edits = fc.record({
+  kind: fc.constantFrom('set', 'set', 'flip', 'flip', 'cut', 'drop', 'insert', 'repeat'),
+  // Structure crowds at the start of a file, so half of the edits go there.
+  at: fc.oneof(fc.nat(120), fc.noBias(fc.nat(8000))),
+  byte: fc.oneof(fc.constantFrom(0, 1, 2, 4, 6, 0x30, 0x7f, 0x80, 0x84, 0xff, 0x5c, 0x2d, 0x3d), fc.nat(255)),
+});
+
+export const mutations = (samples) =>
+  fc.record({
+    name: fc.noBias(fc.constantFrom(...samples.keys())),
+    inside: fc.boolean(),
+    edits: fc.array(edits, { minLength: 1, maxLength: 3 }),
+  });
+
+function edit(bytes, { kind, at, byte }) {
+  const i = at % Math.max(1, bytes.length);
+  const [before, after] = [bytes.subarray(0, i), bytes.subarray(i)];
+  const parts = {
+    set: [before, Buffer.of(byte), after.subarray(1)],
+    flip: [before, Buffer.of(after[0] ^ (1 << (byte % 8))), after.subarray(1)],
+    cut: [before],
+    drop: [before, after.subarray(1 + (byte % 8))],
+    insert: [before, Buffer.of(byte), after],
+    repeat: [before, after.subarray(0, byte), after],
+  };
+  return Buffer.concat(parts[kind]);
+}
+
+/** With `inside`, the edits go to what a PEM block holds. */
+export function mutate(samples, { name, inside, edits }) {
+  const original = samples.get(name);
+  const label = inside && !original.includes('DEK-Info') && /^-----BEGIN (.*)-----/.exec(original.toString())?.[1];
+  return label
+    ? Buffer.from(pemOf(label, edits.reduce(edit, derOf(original.toString()))))
+    : edits.reduce(edit, original);
+}
+
+/** Throws whatever is neither a key nor our own error. What was read must be writable, or refused in the same way. */
+export async function exercise(input) {
+  const ours = (error) => {
+    if (!(error instanceof TslError)) throw error;
+  };
+  const stdin = input.toString('latin1');
+  const key = await readKey(input, { passphrase: 'secret' }).catch((error) => {
+    ours(error);
+    return error.code === 'wrong-passphrase'
+      ? undefined
+      : readKey(input, { passphrase: 'secret', public: true }).catch(ours);
+  });
+  if (key)
+    for (const format of ['PEM', 'MSBLOB', 'OPENSSH', 'JWK'] as const) await writeKey(key, { format }).catch(ours);
+  if (key && key.type !== 'rsa' && key.type !== 'dsa') await tsl('pkey -pubin -passin pass:secret -text -check', stdin);
+  if (input[0] === 0x30) await tsl('pkcs12 -info -nodes -passin pass:secret', stdin);
+  if (!key) await tsl('dsaparam -text', stdin);
+}
