@@ -24,6 +24,11 @@ async function bytesOfPassphrase(passphrase: Passphrase | undefined): Promise<Bu
   return Buffer.from(typeof passphrase === 'function' ? await passphrase() : passphrase);
 }
 
+/** A small Buffer is a view of Node's shared pool, where a caller who takes its `buffer` would find private keys. */
+function unpooled(bytes: Buffer): Uint8Array {
+  return new Uint8Array(bytes);
+}
+
 /** Reads a key in any format that tsl knows, and undoes the damage that the commands undo. */
 export async function readKey(
   input: Bytes,
@@ -62,12 +67,13 @@ export async function writeKey(
   const format = parseFormat(options.format ?? 'PEM', OUTPUT_FORMATS, 'format');
   const hasOwnCipher = format === 'NET' || format === 'PVK';
   const algorithm = options.cipher ?? (passphrase === undefined || hasOwnCipher ? undefined : 'aes256');
-  return encodeKey(options.public ? publicPart(key) : key, format, {
+  const encoded = await encodeKey(options.public ? publicPart(key) : key, format, {
     structure: options.traditional ? 'traditional' : 'pkcs8',
     encryption: algorithm === undefined ? undefined : { algorithm, iterations: DEFAULT_ITERATIONS },
     passphrase: () => bytesOfPassphrase(passphrase),
     pvkLevel: passphrase === undefined ? 'none' : 'strong',
   });
+  return unpooled(encoded);
 }
 
 /** The relations that fail in a key, in words. A sound key has none. */
@@ -116,5 +122,5 @@ export async function run(
     askSecret: () => Promise.resolve(undefined),
     bytesOf: (text) => Buffer.from(text),
   });
-  return { status, stdout: stdout.contents(), stderr: stderr.contents().toString() };
+  return { status, stdout: unpooled(stdout.contents()), stderr: stderr.contents().toString() };
 }

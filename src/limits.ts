@@ -13,6 +13,7 @@ export const LIMITS = {
   scryptBytes: 256 * MiB,
   bcryptRounds: 2_000,
   saltBytes: 1_024,
+  blocks: 100_000,
   base64Layers: 4,
   batchLineLength: MiB,
   generatedBits: { RSA: [512, 16_384], DSA: [1_024, 10_000] },
@@ -25,6 +26,11 @@ export function enforceLimit(amount: number, limit: number, what: string): void 
 
 export function enforceInputLimit(bytes: number): void {
   enforceLimit(bytes / MiB, LIMITS.inputBytes / MiB, 'MiB for key input');
+}
+
+/** Adds to a list of the places in a text that may hold a key. */
+export function addPlace<T>(places: T[], place: T): void {
+  enforceLimit(places.push(place), LIMITS.blocks, 'blocks or keys in one input');
 }
 
 export function enforceGeneratedBits(algorithm: 'RSA' | 'DSA', bits: number): void {

@@ -58,6 +58,7 @@ test('a message repeats no secret and no control character', async () => {
   ]) {
     assert.doesNotMatch(await refuses(/./, ['rsa', ...args]), /hunter2/);
   }
+  assert.doesNotMatch(await refuses(/Invalid command/, ['rsa -passin pass:hunter2']), /hunter2/);
   const body = rsa.split('\n').slice(1, -2);
   for (const args of [[rsa], rsa.split(/\s/), [body.join('')], [Buffer.from(rsa).toString('base64')]]) {
     const message = await refuses(/text of a key was given/, ['rsa', '-in', ...args]);

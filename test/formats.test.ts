@@ -98,3 +98,33 @@ test("bcrypt's rounds have a limit", async () => {
   bytes.writeUInt32BE(2001, bytes.indexOf('bcrypt') + 6 + 4 + 4 + 16);
   await refuses(/limit of 2000 bcrypt rounds/, `rsa ${IN}`, pemOf('OPENSSH PRIVATE KEY', bytes));
 });
+
+test('a JWK or an OpenSSH key whose numbers do not fit is neither read nor written', async () => {
+  for (const [name, member] of [
+    ['rsa', 'p'],
+    ['ec-prime256v1', 'd'],
+    ['ed25519', 'd'],
+  ]) {
+    const jwk = createPrivateKey(text(`${name}.pem`)).export({ format: 'jwk' });
+    await refuses(/key is damaged/, 'pkey', JSON.stringify({ ...jwk, [member]: `AAAA${jwk[member].slice(4)}` }));
+  }
+  const lines = text('rsa.openssh').split('\n');
+  await refuses(/key is damaged/, 'rsa', lines.with(19, `AAAA${lines[19].slice(4)}`).join('\n'));
+  for (const format of ['JWK', 'OPENSSH'])
+    await refuses(/key is damaged/, `rsa -in bad-rsa-qinv.pem -outform ${format}`);
+});
+
+test('a key set may hold other types, null members and no-break spaces', async () => {
+  const jwk = createPublicKey(rsa).export({ format: 'jwk' });
+  const set = JSON.stringify(
+    {
+      keys: [
+        { kty: 'oct', k: 'AAAA' },
+        { ...jwk, d: null },
+      ],
+    },
+    null,
+    '\xa0',
+  );
+  assert.equal(await output('rsa -pubin', set), await output('rsa -pubout', rsa));
+});

@@ -84,7 +84,7 @@ test('the content decides, not the label', async () => {
 
 test('key bytes are never guessed at', async () => {
   const lines = rsa.split('\n');
-  for (const character of ['*', '-', '=', '\\', '\xe9', '\0']) {
+  for (const character of ['*', '#', '-', '=', '\\', '\xe9', '\0']) {
     const spoiled = lines.with(4, `${lines[4].slice(0, 9)}${character}${lines[4].slice(10)}`).join('\n');
     await refuses(/line 5 /, 'rsa', spoiled);
     await refuses(/line 5 /, 'rsa', spoiled.replaceAll('\n', '\r\n') + text('rsa-512.pem'));
@@ -143,6 +143,9 @@ test('long repetitive input is refused, not chewed on', async () => {
     '-----BEGIN A-----',
     '-----END A-----A',
     'ssh-rsa AAAA',
+    'ssh-rsa AAAA!\n',
+    '-----BEGIN X-----\n!\n-----END X-----\n',
+    '{"kty":1}',
     'DEK-Info:',
     'A: b\n',
     `${'A'.repeat(44)},`,
@@ -153,4 +156,26 @@ test('long repetitive input is refused, not chewed on', async () => {
       await refuses(/Could not read/, 'rsa', input);
   }
   assert.equal(await output('rsa', text('ca.crt').repeat(5000) + rsa), rsa);
+});
+
+test('a clean block outranks a key or a mention in the text around it', async () => {
+  const old = text('rsa-512.pem');
+  for (const before of [
+    `#OLD="${damaged(old, 'escapes')}"\n`,
+    old.replace(/^./gm, '# $&'),
+    '# from -----BEGIN PRIVATE KEY----- on\n',
+    text('dsa-1024.openssh'),
+  ]) {
+    assert.deepEqual(await tsl('rsa', before + rsa), { status: 0, stdout: rsa, stderr: 'writing RSA key\n' });
+  }
+});
+
+test('a key is found beside a certificate in another form', async () => {
+  assert.equal(await output('rsa', `CERT="${text('rsa.crt')}"\nKEY=${WRAPPING.base64(rsa)}\n`), rsa);
+});
+
+test('an encrypted key that has lost lines is not blamed on the pass phrase', async () => {
+  const lines = text('dsa-des3.pem').split('\n');
+  for (const cut of [lines.slice(0, 10), lines.toSpliced(8, 1)])
+    await refuses(/truncated/, 'dsa -passin pass:secret', cut.join('\n'));
 });

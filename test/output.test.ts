@@ -96,3 +96,33 @@ test('a signal during a write leaves no temporary file', async () => {
   assert.deepEqual(await once(child, 'exit'), [null, 'SIGTERM']);
   assert.deepEqual([text('kept'), temporaries()], ['old', []]);
 });
+
+test(
+  'a descriptor that the caller never opened is refused, whatever Node uses it for',
+  unless(process.platform === 'linux', 'Linux'),
+  () => {
+    for (const fd of [3, 4, 5, 7, 12, 99]) {
+      for (const flags of [
+        ['-out', `/dev/fd/${fd}`],
+        ['-passin', `fd:${fd}`],
+      ])
+        assert.equal(spawn('tsl', ['rsa', '-in', 'rsa.pem', ...flags]).status, 1, flags.join(' '));
+    }
+  },
+);
+
+test(
+  'a name that is not UTF-8 is read, and not replaced by another when writing',
+  unless(process.platform === 'linux', 'Linux'),
+  () => {
+    assert.equal(sh(`cp rsa.pem $'cl\\xe9'; tsl rsa -in $'cl\\xe9'`), rsa);
+    assert.match(sh(`! tsl rsa -in rsa.pem -out $'n\\xe9' 2>&1`), /not UTF-8/);
+  },
+);
+
+test('a signal still ends a program that has several writes under way', async () => {
+  const program = `const { run } = require('${root}/dist/lib/index.cjs');
+    for (const out of 'abc') run(['rand', '-out', out, 'max']); setTimeout(() => process.kill(process.pid, 'SIGTERM'), 100);`;
+  const child = start(process.execPath, ['-e', program], { timeout: 5000, killSignal: 'SIGKILL' });
+  assert.deepEqual([await once(child, 'exit'), temporaries()], [[null, 'SIGTERM'], []]);
+});

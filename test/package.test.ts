@@ -40,6 +40,7 @@ test('the library works from the tarball, and its types need no others', () => {
     const others = await Promise.all([generateKey({ algorithm: 'DSA', bits: 1024 }), generateKey({ algorithm: 'EC', curve: 'P-256' }), generateKey({ algorithm: 'X448' })]);
     console.log(JSON.stringify({
       names: Object.keys(library).filter((name) => !/^(default|module.exports|__esModule)$/.test(name)),
+      ownMemory: pem.buffer.byteLength === pem.length && stdout.buffer.byteLength === stdout.length,
       same: key.type === 'rsa' && again.type === 'rsa' && key.secret?.d === again.secret?.d,
       failures: (await Promise.all([again, ...others].map(checkKey))).flat(),
       types: others.map(({ type }) => type),
@@ -51,6 +52,7 @@ test('the library works from the tarball, and its types need no others', () => {
   );
   assert.deepEqual(JSON.parse(result), {
     names: ['TslError', 'checkKey', 'generateKey', 'readKey', 'run', 'writeKey'],
+    ownMemory: true,
     same: true,
     failures: [],
     types: ['dsa', 'ec', 'okp'],

@@ -68,7 +68,7 @@ const onTerminal = (script, ...steps) =>
   );
 
 test('the prompt hides what is typed, and can be edited', needs('python3'), () => {
-  for (const keys of ['secret\r', 'secré\x7fet\r', 'wrong\x15secret\n']) {
+  for (const keys of ['secret\r', 'secré\x7fet\r', 'wrong\x15secret\n', 'oops\x17secret\r']) {
     const { status, echo, screen } = onTerminal('tsl dsa <dsa-des3.pem >typed', ['Enter pass phrase:', keys]);
     assert.deepEqual({ status, echo, key: text('typed') }, { status: 0, echo: true, key: dsa });
     assert.doesNotMatch(screen, /secr/);
@@ -115,5 +115,5 @@ test('generation asks first, shows progress on a terminal only, and stops at Ctr
 test('a batch shows progress on a terminal, and names from a file are escaped there', needs('python3'), () => {
   assert.match(onTerminal('{ echo version; sleep 1; } | tsl batch').screen, /line 1, 0 failed/);
   sh(`tsl pkcs12 -export -inkey rsa.pem -in rsa.crt -name $'\\e[2J' -passout pass: -out named.p12`);
-  assert.match(onTerminal('tsl pkcs12 -in named.p12 -nokeys').screen, /friendlyName: \\x1b\[2J/);
+  assert.match(onTerminal('tsl pkcs12 -in named.p12 -nokeys -passin pass:').screen, /friendlyName: \\x1b\[2J/);
 });

@@ -42,7 +42,7 @@ test('every key survives every format that holds it, and is refused by the other
   }
 });
 
-test('any numbers survive the ASN.1 structures and JWK', async () => {
+test('any numbers survive the ASN.1 structures', async () => {
   const number = fc.bigInt({ min: 0n, max: 2n ** 600n });
   const secret = fc.record({
     d: number,
@@ -57,7 +57,7 @@ test('any numbers survive the ASN.1 structures and JWK', async () => {
     number,
     number,
     secret,
-    fc.constantFrom('PEM', 'DER', 'JWK'),
+    fc.constantFrom('PEM', 'DER'),
     fc.boolean(),
     async (n, e, secret, format, traditional) => {
       const key = { type: 'rsa', n, e, secret };

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { randomBytes } from 'node:crypto';
-import { writeFileSync } from 'node:fs';
+import { appendFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { decodeBase64, encodeBase64 } from '../src/io/base64.ts';
@@ -67,6 +67,7 @@ test('signatures agree with OpenSSL, both ways', needs('openssl'), async () => {
     await output(sign);
     assert.equal(openssl(`${verify} ca.crt`), 'Verified OK\n', sign);
     openssl(sign);
+    if (key.startsWith('rsa')) appendFileSync('sig', '\n');
     assert.equal(await output(`${verify} ca.crt`), 'Verified OK\n', sign);
     assert.deepEqual(await tsl(`${verify} rsa.crt`), { status: 1, stdout: 'Verification failure\n', stderr: '' });
   }

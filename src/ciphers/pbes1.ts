@@ -62,9 +62,9 @@ export function pbes1(algorithm: Pbes1Algorithm, salt: Buffer, iterations: numbe
   const cipher = cipherNamed(algorithm.cipher);
   const digest = digestNamed(algorithm.digest);
 
-  const byPbkdf1 = (passphrase: Buffer) => (): Keying => {
+  const byPbkdf1 = (passphrase: Buffer, ivOffset: number) => (): Keying => {
     const derived = iterateDigest(digest, Buffer.concat([passphrase, salt]), iterations);
-    return { key: derived.subarray(0, 8), iv: derived.subarray(8, 16) };
+    return { key: derived.subarray(0, 8), iv: derived.subarray(ivOffset, ivOffset + 8) };
   };
   const byPkcs12 = (password: Buffer) => (): Keying => ({
     key: derivePkcs12({ digest, salt, iterations }, password, 'key', cipher.keyLength),
@@ -76,8 +76,9 @@ export function pbes1(algorithm: Pbes1Algorithm, salt: Buffer, iterations: numbe
     iterations,
     description: `${algorithm.longName}, Iteration ${iterations}`,
     derivations(passphrase) {
-      if (algorithm.oid.startsWith(PKCS5)) return [byPbkdf1(passphrase)];
       const [right, ...others] = bmpEncodings(passphrase);
+      // NSS gives PBKDF1 a BMPString, and takes the IV from the end of the digest.
+      if (algorithm.oid.startsWith(PKCS5)) return [byPbkdf1(passphrase, 8), byPbkdf1(right, digest.length - 8)];
       return [byPkcs12(right), ...others.map(byPkcs12)];
     },
     encode: () => der.algorithm(algorithm.oid, der.sequence(der.octetString(salt), der.integer(iterations))),

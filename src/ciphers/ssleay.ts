@@ -5,8 +5,9 @@
  *     DEK-Info: <cipher>,<IV in hex>
  */
 import { randomBytes } from 'node:crypto';
-import { TslError } from '../errors.ts';
-import { decrypt, encrypt, requireWholeBlocks, type Keying } from './crypt.ts';
+import { readHeader } from '../asn1/framing.ts';
+import { damaged, truncated, TslError } from '../errors.ts';
+import { decrypt, encrypt, requireWholeBlocks, runCipher, type Keying } from './crypt.ts';
 import { cipherNamed, type Cipher } from './table.ts';
 import type { Unlocker } from './unlocker.ts';
 
@@ -56,7 +57,20 @@ export function decryptSsleay<T>(
   const iv = Buffer.from(dekInfo.iv, 'hex');
   requireWholeBlocks(cipher, ciphertext);
   return unlocker.attempt(async (passphrase) => {
-    const plaintext = await decrypt(cipher, await deriveKey(cipher, passphrase, iv), ciphertext);
-    return plaintext && recognise(plaintext);
+    const keying = await deriveKey(cipher, passphrase, iv);
+    const plaintext = await decrypt(cipher, keying, ciphertext);
+    const recognised = plaintext && recognise(plaintext);
+    if (recognised === undefined)
+      reportSpoiledKey(await runCipher(cipher, 'decrypt', keying, ciphertext.subarray(0, 16)), ciphertext.length);
+    return recognised;
   });
+}
+
+/** A plaintext that opens with a SEQUENCE and a version shows that the pass phrase is right, and the rest at fault. */
+function reportSpoiledKey(start: Buffer, available: number): void {
+  if (!/^30(?:82....|81..|[0-7].)02010[01]/.test(start.toString('hex'))) return;
+  const { start: contents, length = 0 } = readHeader(start, 0);
+  throw contents + length > available
+    ? truncated('part of its encrypted data is missing')
+    : damaged('its encrypted data has been changed');
 }

@@ -56,7 +56,17 @@ function lookUp(commandName: string, command: Command, name: string): [string, F
 
   // What follows the name may be a secret that lost its space, as in -passinpass:secret.
   const word = /^[\w-]{0,40}/.exec(name)?.[0] ?? '';
-  const suggestion = closest(word, flagNames(command));
-  const hint = suggestion ? `did you mean -${suggestion}?` : `tsl help ${commandName} lists the flags`;
-  throw new TslError('usage', `unknown flag ${quoted(`-${word}`)} for tsl ${commandName}`, hint);
+  const isGlued = word !== name && Object.hasOwn(command.flags, word);
+  // Whoever types -nodes wants no encryption, and least of all -des.
+  const suggestion = word === 'nodes' ? undefined : closest(word, flagNames(command));
+  const hint = isGlued
+    ? 'its value must be an argument of its own'
+    : suggestion
+      ? `did you mean -${suggestion}?`
+      : `tsl help ${commandName} lists the flags`;
+  throw new TslError(
+    'usage',
+    `unknown flag ${quoted(`-${word}${word === name ? '' : '...'}`)} for tsl ${commandName}`,
+    hint,
+  );
 }

@@ -10,7 +10,8 @@ const OPENSSL_ONLY =
 
 /** Scripts match the first words, which are OpenSSL's. */
 export function unknownCommand(name: string, commands: readonly string[]): TslError {
-  const message = `Invalid command ${quoted(name)}`;
+  // A whole command line in one argument may hold a pass phrase.
+  const message = `Invalid command ${quoted(name.replace(/(?<=[\s=:])[^]+/, '...'))}`;
   const overview = 'tsl help lists the commands';
   if (OPENSSL_ONLY.includes(name) || isCipherName(name)) {
     return new TslError('unsupported', `${message}: OpenSSL has it, but tsl does not have it`, overview);

@@ -8,6 +8,7 @@ import { enforceLimit, LIMITS } from '../limits.ts';
 import { fromBytes, toBytes } from '../bigint.ts';
 import { convertPoint } from '../math/elliptic.ts';
 import { cannotHold } from './codec.ts';
+import { consistent } from './consistency.ts';
 
 export type Jwk = Readonly<Record<string, unknown>>;
 
@@ -26,7 +27,11 @@ function unsupported(what: string, value: unknown): TslError {
   return new TslError('unsupported', `unsupported JWK ${what} ${quoted(typeof value === 'string' ? value : '')}`);
 }
 
-export function decodeJwk(jwk: Jwk): Key {
+export function decodeJwk(jwk: Jwk): Promise<Key> {
+  return consistent(decodeMembers(jwk));
+}
+
+function decodeMembers(jwk: Jwk): Key {
   const isPrivate = 'd' in jwk;
   if (jwk.kty === 'RSA') {
     const key: RsaKey = { type: 'rsa', n: number(jwk, 'n'), e: number(jwk, 'e') };
@@ -47,7 +52,9 @@ export function decodeJwk(jwk: Jwk): Key {
   if (jwk.kty !== 'OKP') throw unsupported('key type', jwk.kty);
   const curve = typeof jwk.crv === 'string' && findOkpCurve(jwk.crv);
   if (!curve) throw unsupported('curve', jwk.crv);
-  return isPrivate ? complete.okpPrivateKey(curve, bytes(jwk, 'd')) : complete.okpPublicKey(curve, bytes(jwk, 'x'));
+  if (!isPrivate) return complete.okpPublicKey(curve, bytes(jwk, 'x'));
+  const key = complete.okpPrivateKey(curve, bytes(jwk, 'd'));
+  return 'x' in jwk ? { ...key, ...complete.okpPublicKey(curve, bytes(jwk, 'x')) } : key;
 }
 
 /** All but d is optional. */
@@ -70,10 +77,10 @@ function decodeRsaSecret(jwk: Jwk, { n, e }: RsaKey): RsaSecret {
   return { d, p, q, dp: number(jwk, 'dp'), dq: number(jwk, 'dq'), qInv: number(jwk, 'qi'), others };
 }
 
-export function encodeJwk(key: Key): Buffer {
-  const json = JSON.stringify(members(key), (_, value: unknown) =>
-    typeof value === 'bigint' ? text(toBytes(value)) : value,
-  );
+export async function encodeJwk(key: Key): Promise<Buffer> {
+  const jwk = members(key);
+  await consistent(key);
+  const json = JSON.stringify(jwk, (_, value: unknown) => (typeof value === 'bigint' ? text(toBytes(value)) : value));
   return Buffer.from(`${json}\n`);
 }
 

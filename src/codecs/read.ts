@@ -25,6 +25,9 @@ const SERVES: Readonly<Record<Want, readonly Holds[]>> = {
 /** When nothing serves, what is most worth telling about. */
 const NEAREST: readonly (Holds | undefined)[] = ['private', 'public', 'certificate', 'parameters', undefined];
 
+/** Telling where a fault lies takes a pass over the input, so only so many are looked past. */
+const MOST_FAILURES = 16;
+
 export async function readKey(input: Buffer, want: 'private' | 'public', options: ReadOptions): Promise<Key> {
   const key = await readBest(input, want, options);
   if (isKey(key) && want === 'public') return publicPart(key);
@@ -83,6 +86,7 @@ async function readBest(input: Buffer, want: Want, options: ReadOptions): Promis
 function choose(candidates: readonly Candidate[], want: Want): Document {
   const order = [...SERVES[want], ...NEAREST];
   let complaint: TslError | undefined;
+  let failures = 0;
   for (const candidate of candidates.toSorted((a, b) => order.indexOf(a.claims) - order.indexOf(b.claims))) {
     const { claims } = candidate;
     const promising = claims !== undefined && SERVES[want].includes(claims);
@@ -96,6 +100,7 @@ function choose(candidates: readonly Candidate[], want: Want): Document {
       // A damaged key is never passed over in favour of a later one.
       if (promising || !(error instanceof TslError)) throw error;
       complaint ??= error;
+      if (++failures === MOST_FAILURES) break;
     }
   }
   throw complaint ?? damaged('it holds nothing');

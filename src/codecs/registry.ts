@@ -37,6 +37,7 @@ const CODECS = {
         return undefined;
       return {
         holds: 'private',
+        labels: /^PKCS12$/,
         element,
         decode: async (reading) => (await import('./pkcs12/read.ts')).decodePkcs12Key(element, reading),
       };
@@ -85,7 +86,7 @@ const CODECS = {
       const jwk = start(bytes).startsWith('{') ? parseJwk(bytes) : undefined;
       return (
         jwk && {
-          holds: 'd' in jwk ? 'private' : 'public',
+          holds: 'd' in jwk || 'k' in jwk ? 'private' : 'public',
           decode: async () => (await import('./jwk.ts')).decodeJwk(jwk),
         }
       );
@@ -107,8 +108,9 @@ const CODECS = {
 
 function parseJwk(bytes: Buffer): Jwk | undefined {
   try {
-    const object = JSON.parse(bytes.toString()) as Jwk;
-    return 'kty' in object ? object : undefined;
+    // Some writers give the members that a key lacks as null.
+    const members = Object.entries(JSON.parse(bytes.toString()) as Jwk).filter(([, value]) => value !== null);
+    return members.some(([name]) => name === 'kty') ? Object.fromEntries(members) : undefined;
   } catch {
     return undefined;
   }

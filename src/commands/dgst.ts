@@ -1,7 +1,7 @@
 import { createHash, createHmac } from 'node:crypto';
 import { digestNamed, DIGESTS, findDigest, isExtendable, type Digest } from '../ciphers/digests.ts';
 import { hexPairs, printable } from '../display.ts';
-import { TslError } from '../errors.ts';
+import { describeError, TslError } from '../errors.ts';
 import { readInput, withInput } from '../io/input.ts';
 import { algorithmName, type Key } from '../keys/model.ts';
 import { MiB } from '../limits.ts';
@@ -112,7 +112,7 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
     } catch (error) {
       // As in OpenSSL, one unreadable file among several does not stop the others.
       if (!(error instanceof TslError) || files.length < 2 || options.out !== undefined) throw error;
-      context.warn(error.message);
+      describeError(error).forEach(context.warn);
       failed = true;
     }
   }

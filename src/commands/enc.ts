@@ -19,6 +19,8 @@ export function encodingCommand(name: 'enc' | 'base64'): Command {
       base64: { help: name === 'enc' ? 'use base64; without it the input is copied' : 'use base64 (the default)' },
       a: { help: 'the same as -base64' },
       A: { help: 'write one line with no newline; decoding takes lines of any length' },
+      salt: { help: 'no effect without a cipher' },
+      nosalt: { help: 'likewise' },
       none: { help: 'use no cipher (the default)' },
       cipher: {
         value: 'cipher',
@@ -37,8 +39,6 @@ export function encodingCommand(name: 'enc' | 'base64'): Command {
         'kfile',
         'pass',
         'nopad',
-        'salt',
-        'nosalt',
         'saltlen',
         'K',
         'S',

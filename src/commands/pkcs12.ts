@@ -7,7 +7,6 @@ export const pkcs12 = opensslCommand({
   flags: { ...PKCS12_FLAGS, ...RANDOM_STATE },
   refused: {
     'it does not build chains; give the certificates with -certfile': [
-      'chain',
       'untrusted',
       'CApath',
       'CAstore',

@@ -1,5 +1,5 @@
 /** Sources and sinks on file descriptors. Node's own streams cost start-up time and report failures too late. */
-import { read, readSync, writeSync } from 'node:fs';
+import { existsSync, fstatSync, lstatSync, read, readdirSync, readlinkSync, readSync, writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
 import { getSystemErrorMap, promisify } from 'node:util';
 import { systemCode, TslError } from '../errors.ts';
@@ -67,4 +67,26 @@ export function descriptorNamed(path: string): number | undefined {
   const standard = ['/dev/stdin', '/dev/stdout', '/dev/stderr'].indexOf(path);
   const number = /^\/(?:dev|proc\/self)\/fd\/(\d{1,9})$/.exec(path)?.[1];
   return standard >= 0 ? standard : number === undefined ? undefined : Number(number);
+}
+
+/** Refuses a number that the caller left closed, and that Node has since taken for its event loop. */
+export function inherited(fd: number): number {
+  if (fd <= 2) return fd;
+  const stats = fstatSync(fd);
+  const isOwn = stats.isFIFO()
+    ? holdsBothEnds(stats.ino)
+    : !stats.isFile() && !stats.isSocket() && !stats.isCharacterDevice();
+  if (isOwn)
+    throw new TslError('io', `file descriptor ${fd} is not open`, 'check the redirection; sudo closes descriptors');
+  return fd;
+}
+
+/** On Linux, the mode of a descriptor's link tells which end of a pipe it is. */
+function holdsBothEnds(inode: number): boolean {
+  const folder = '/proc/self/fd';
+  const ends = (existsSync(folder) ? readdirSync(folder) : []).flatMap((name) => {
+    const link = lstatSync(`${folder}/${name}`, { throwIfNoEntry: false });
+    return link && readlinkSync(`${folder}/${name}`) === `pipe:[${inode}]` ? link.mode : [];
+  });
+  return new Set(ends).size > 1;
 }

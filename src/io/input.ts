@@ -3,7 +3,7 @@ import { closeSync, existsSync, openSync } from 'node:fs';
 import { looksLikeKeyText, quoted } from '../display.ts';
 import { TslError } from '../errors.ts';
 import { enforceInputLimit, MiB } from '../limits.ts';
-import { descriptorNamed, descriptorSource, ioError } from './descriptors.ts';
+import { descriptorNamed, descriptorSource, inherited, ioError } from './descriptors.ts';
 import type { Host, Source } from './host.ts';
 
 export interface Input extends Source {
@@ -38,7 +38,10 @@ export function localPath(path: string): string {
 export function openInput(path: string | undefined, host: Host): Input {
   if (isStandardInput(path)) return { ...host.stdin, close: () => undefined };
   try {
-    const fd = openSync(localPath(path), 'r');
+    const [local, descriptor] = [localPath(path), descriptorNamed(path)];
+    if (descriptor !== undefined)
+      return { ...descriptorSource(inherited(descriptor), quoted(path)), close: () => undefined };
+    const fd = openSync(host.bytesOf(local) ?? local, 'r');
     return {
       ...descriptorSource(fd, quoted(path)),
       close: () => {

@@ -4,7 +4,7 @@ import { dirname, isAbsolute, sep } from 'node:path';
 import { quoted } from '../display.ts';
 import { TslError } from '../errors.ts';
 import { pour, withFile, type Chunks } from './chunks.ts';
-import { descriptorNamed, descriptorSink, ioError } from './descriptors.ts';
+import { descriptorNamed, descriptorSink, inherited, ioError } from './descriptors.ts';
 import type { Host, Sink } from './host.ts';
 
 type Destination =
@@ -18,10 +18,15 @@ const MOST_LINKS = 40;
 function resolve(path: string | undefined, host: Host): Destination {
   if (path === undefined || path === '-') return { kind: 'stream', sink: host.stdout };
   if (path === '') throw new TslError('io', 'cannot write to a file with an empty name');
+  if (!host.bytesOf(path)?.equals(Buffer.from(path)))
+    throw new TslError('io', `cannot write to ${quoted(path)}: the name is not UTF-8`);
   for (let target = path, links = 0; links < MOST_LINKS; links++) {
     const fd = descriptorNamed(target);
     if (fd !== undefined)
-      return { kind: 'stream', sink: [undefined, host.stdout, host.stderr][fd] ?? descriptorSink(fd, quoted(path)) };
+      return {
+        kind: 'stream',
+        sink: [undefined, host.stdout, host.stderr][fd] ?? descriptorSink(inherited(fd), quoted(path)),
+      };
     const existing = lstatSync(target, { throwIfNoEntry: false });
     if (existing?.isDirectory()) throw new TslError('io', `cannot write to ${quoted(path)}: it is a directory`);
     if (!existing?.isSymbolicLink()) {

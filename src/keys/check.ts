@@ -14,7 +14,9 @@ const LEAST_RSA_FACTOR = 752n;
 export function checkKey(key: Key): Promise<string[]> {
   switch (key.type) {
     case 'rsa':
-      return failures(key.secret ? rsaPrivateRelations(key, key.secret) : rsaPublicRelations(key));
+      return failures(
+        key.secret ? [...rsaPrimality(key.secret), ...rsaPrivateRelations(key, key.secret)] : rsaPublicRelations(key),
+      );
     case 'dsa':
       return failures([primality(key.p, 'p'), ...dsaGroupRelations(key), ...dsaKeyRelations(key)]);
     case 'ec':
@@ -22,6 +24,13 @@ export function checkKey(key: Key): Promise<string[]> {
     case 'okp':
       return failures(okpRelations(key));
   }
+}
+
+/** Whether the numbers of a private key fit together. It tests no primes, so it is quick. */
+export function checkArithmetic(key: Key): Promise<string[]> {
+  if (!key.secret) return failures([]);
+  if (key.type === 'rsa') return failures(rsaPrivateRelations(key, key.secret));
+  return key.type === 'dsa' ? failures(dsaKeyRelations(key)) : checkKey(key);
 }
 
 export function checkDsaParameters(parameters: DsaParameters): Promise<string[]> {
@@ -66,18 +75,26 @@ function rsaPublicRelations(key: RsaKey): Relation[] {
   ];
 }
 
-/** RFC 8017 section 3.2. */
-function rsaPrivateRelations(key: RsaKey, { d, p, q, dp, dq, qInv, others }: RsaSecret): Relation[] {
-  const factors = [
+function rsaFactors({ p, q, dp, dq, others }: RsaSecret): { name: string; prime: bigint; exponent: bigint }[] {
+  return [
     { name: 'p', prime: p, exponent: dp },
     { name: 'q', prime: q, exponent: dq },
     ...others.map((other, i) => ({ name: `prime${i + 3}`, ...other })),
   ];
+}
+
+function rsaPrimality(secret: RsaSecret): Relation[] {
+  return rsaFactors(secret).map(({ prime, name }) => primality(prime, name));
+}
+
+/** RFC 8017 section 3.2. */
+function rsaPrivateRelations(key: RsaKey, secret: RsaSecret): Relation[] {
+  const { d, p, q, qInv, others } = secret;
+  const factors = rsaFactors(secret);
   const primes = factors.map(({ prime }) => prime);
   const isInverse = (a: bigint, b: bigint, modulus: bigint): boolean => modulus > 1n && (a * b) % modulus === 1n;
   return [
     exponentRelation(key),
-    ...factors.map(({ prime, name }) => primality(prime, name)),
     [product(primes) === key.n, 'n is not the product of the primes'],
     [primes.every((prime) => isInverse(d, key.e, prime - 1n)), 'd is not the inverse of e'],
     ...factors.map(({ name, prime, exponent }, i): Relation => [

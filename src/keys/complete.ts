@@ -1,4 +1,4 @@
-/** Whole keys from the parts that a format stores or a generator draws. */
+/** Whole keys from the parts that a format stores or a generator draws. Public bytes get memory of their own. */
 import { damaged } from '../errors.ts';
 import { gcd, inverse, squareRoot } from '../bigint.ts';
 import { convertPoint, deriveOkpPublicKey, multiplyGenerator } from '../math/elliptic.ts';
@@ -43,7 +43,7 @@ export function dsaPrivateKey({ p, q, g }: DsaParameters, x: bigint): DsaKey {
 
 export function ecPublicKey({ curve, explicit }: EcParameters, point: Uint8Array): EcKey {
   convertPoint(curve, point, 'uncompressed');
-  return { type: 'ec', curve, explicit, point };
+  return { type: 'ec', curve, explicit, point: new Uint8Array(point) };
 }
 
 export function ecPrivateKey(parameters: EcParameters, d: bigint, storedPoint?: Uint8Array): EcKey {
@@ -54,17 +54,12 @@ export function ecPrivateKey(parameters: EcParameters, d: bigint, storedPoint?: 
 
 export function okpPublicKey(curve: OkpCurveName, publicKey: Uint8Array): OkpKey {
   requireOkpLength(curve, publicKey);
-  return { type: 'okp', curve, publicKey };
+  return { type: 'okp', curve, publicKey: new Uint8Array(publicKey) };
 }
 
 export function okpPrivateKey(curve: OkpCurveName, privateKey: Uint8Array): OkpKey {
   requireOkpLength(curve, privateKey);
-  return {
-    type: 'okp',
-    curve,
-    publicKey: deriveOkpPublicKey(OKP_CURVES[curve].oid, privateKey),
-    secret: { privateKey },
-  };
+  return { ...okpPublicKey(curve, deriveOkpPublicKey(OKP_CURVES[curve].oid, privateKey)), secret: { privateKey } };
 }
 
 function requireOkpLength(curve: OkpCurveName, key: Uint8Array): void {

@@ -1,7 +1,6 @@
 /** The arguments of -passin and -passout: pass:, env:, file:, fd: and stdin. */
 import { quoted } from '../display.ts';
 import { TslError } from '../errors.ts';
-import { descriptorSource } from '../io/descriptors.ts';
 import type { Host, Source } from '../io/host.ts';
 import { openInput, type Input } from '../io/input.ts';
 import { readPassphraseLine, type Passphrase } from './line.ts';
@@ -33,8 +32,8 @@ function readSource(source: string, open: (path: string) => Source, host: Host):
     throw new TslError('no-passphrase', `the environment variable ${name} is not set`);
   }
   if (kind === 'file:') return firstLine(open(value), quoted(value));
-  if (source === 'stdin' || source === 'fd:0') return firstLine(host.stdin, 'standard input');
-  if (kind === 'fd:' && /^\d{1,9}$/.test(value)) return firstLine(descriptorSource(Number(value), source), source);
+  if (source === 'stdin') return firstLine(host.stdin, 'standard input');
+  if (kind === 'fd:' && /^\d{1,9}$/.test(value)) return firstLine(open(`/dev/fd/${value}`), source);
   const hint = 'write pass:PHRASE, env:VARIABLE, file:PATH, fd:NUMBER or stdin';
   throw new TslError('usage', 'a pass phrase source must start with pass:, env:, file: or fd:, or be stdin', hint);
 }

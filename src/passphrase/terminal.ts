@@ -2,19 +2,16 @@
 import { closeSync, openSync, writeSync } from 'node:fs';
 import { ReadStream } from 'node:tty';
 import { TslError } from '../errors.ts';
+import { guardAgainstSignals } from '../io/signals.ts';
 
 const [INPUT, OUTPUT] = process.platform === 'win32' ? ['\\\\.\\CONIN$', '\\\\.\\CONOUT$'] : ['/dev/tty', '/dev/tty'];
+// prettier-ignore
 const KEY = {
-  interrupt: 0x03,
-  end: 0x04,
-  backspace: 0x08,
-  newline: 0x0a,
-  enter: 0x0d,
-  kill: 0x15,
-  delete: 0x7f,
+  interrupt: 0x03, end: 0x04, backspace: 0x08, newline: 0x0a, enter: 0x0d,
+  eraseLine: 0x15, eraseWord: 0x17, suspend: 0x1a, quit: 0x1c, delete: 0x7f,
 } as const;
 
-type Outcome = Buffer | 'interrupted' | 'ended';
+type Outcome = Buffer | 'SIGINT' | 'SIGQUIT' | 'ended';
 
 /** Keys that came in one piece with an earlier answer, as when two lines are pasted. */
 let typedAhead: number[] = [];
@@ -28,19 +25,23 @@ export async function askOnTerminal(prompt: string): Promise<Buffer | undefined>
   } catch {
     return undefined;
   }
+  const restore = (): void => void input.setRawMode(false);
   let outcome: Outcome;
   try {
-    input.setRawMode(true);
-    writeSync(output, prompt);
-    outcome = await readLine(input);
+    outcome = await guardAgainstSignals(() => {
+      input.setRawMode(true);
+      writeSync(output, prompt);
+      return readLine(input);
+    }, restore);
   } finally {
-    input.setRawMode(false);
+    restore();
     input.destroy();
     writeSync(output, '\n');
     closeSync(output);
   }
   // In raw mode Ctrl-C is a mere key. The terminal would have signalled the whole group, a calling script included.
-  if (outcome === 'interrupted') process.kill(process.platform === 'win32' ? process.pid : 0, 'SIGINT');
+  if (outcome === 'SIGINT' || outcome === 'SIGQUIT')
+    process.kill(process.platform === 'win32' ? process.pid : 0, outcome);
   if (typeof outcome === 'string') throw new TslError('no-passphrase', 'no pass phrase was entered');
   return outcome;
 }
@@ -69,9 +70,12 @@ function readLine(input: ReadStream): Promise<Outcome> {
 /** Edits `line`, and returns an outcome when the key ends it. */
 function press(key: number, line: number[]): Outcome | undefined {
   if (key === KEY.enter || key === KEY.newline) return Buffer.from(line);
-  if (key === KEY.interrupt) return 'interrupted';
+  if (key === KEY.interrupt) return 'SIGINT';
+  if (key === KEY.quit) return 'SIGQUIT';
+  if (key === KEY.suspend) return undefined;
   if (key === KEY.end) return line.length === 0 ? 'ended' : undefined;
-  if (key === KEY.kill) line.length = 0;
+  if (key === KEY.eraseLine) line.length = 0;
+  else if (key === KEY.eraseWord) line.length = Buffer.from(line).toString('latin1').trimEnd().lastIndexOf(' ') + 1;
   else if (key !== KEY.backspace && key !== KEY.delete) line.push(key);
   // A character of UTF-8 starts at the last byte that is no continuation.
   else

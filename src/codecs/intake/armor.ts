@@ -1,4 +1,5 @@
 /** Finds the blocks between BEGIN and END lines, wherever white space has been added to them or taken out. */
+import { addPlace } from '../../limits.ts';
 import { squeeze, type Source } from './text.ts';
 
 interface Marker {
@@ -14,8 +15,9 @@ export interface Block {
   /** Offsets of the body. */
   readonly start: number;
   readonly end: number;
-  /** Offsets of the whole, BEGIN and END included; undefined when one of them is missing. */
-  readonly outer?: readonly [start: number, end: number];
+  /** Where its BEGIN marker starts and its END marker ends, if it has them. */
+  readonly begin?: number;
+  readonly close?: number;
 }
 
 const LONGEST_LABEL = 64;
@@ -26,20 +28,21 @@ export function findBlocks({ plain }: Source): Block[] {
   let previous: Marker | undefined;
   const addUnclosed = (end: number): void => {
     if (previous?.begins && plain.slice(previous.end, end).trim())
-      blocks.push({ label: previous.label, start: previous.end, end });
+      addPlace(blocks, { label: previous.label, start: previous.end, end, begin: previous.start });
   };
   for (const marker of findMarkers(plain)) {
     if (marker.begins) addUnclosed(marker.start);
     else if (previous?.begins)
-      blocks.push({
+      addPlace(blocks, {
         label: previous.label,
         start: previous.end,
         end: marker.start,
-        outer: [previous.start, marker.end],
+        begin: previous.start,
+        close: marker.end,
       });
     // A doubled END line closes nothing.
     else if (plain.slice(previous?.end, marker.start).trim())
-      blocks.push({ label: marker.label, start: previous?.end ?? 0, end: marker.start });
+      addPlace(blocks, { label: marker.label, start: previous?.end ?? 0, end: marker.start, close: marker.end });
     previous = marker;
   }
   addUnclosed(plain.length);
@@ -78,4 +81,14 @@ function offsetMapper(plain: string): (n: number) => number {
     while (counted <= n) counted += words.exec(plain)?.[0].length ?? Infinity;
     return words.lastIndex - (counted - n);
   };
+}
+
+/** The source with these blocks blanked out. */
+export function outside(source: Source, blocks: readonly Block[]): Source {
+  let [plain, offset] = ['', 0];
+  for (const { start, end, begin = start, close = end } of blocks) {
+    plain += source.plain.slice(offset, begin) + '"'.padEnd(close - begin);
+    offset = close;
+  }
+  return { ...source, plain: plain + source.plain.slice(offset) };
 }

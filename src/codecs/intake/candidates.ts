@@ -3,11 +3,11 @@ import { damaged, type TslError } from '../../errors.ts';
 import { enforceInputLimit, LIMITS } from '../../limits.ts';
 import type { Holds, Recognised } from '../codec.ts';
 import { recognise } from '../registry.ts';
-import { findBlocks, type Block } from './armor.ts';
+import { findBlocks, outside, type Block } from './armor.ts';
 import { foreignCharacter, readBase64, readBody, type Body } from './body.ts';
 import { explainText, foreignFile, foreignLabel, startsLikeDer } from './diagnose.ts';
 import { findJwks, findRuns, findSshLines, startOfSshBlob, type Run, type Span } from './loose.ts';
-import { judgeBlock, REPAIRS } from './strict.ts';
+import { isSeenByOpenssl, judgeBlock, REPAIRS } from './strict.ts';
 import { readSource, squeeze, type Source } from './text.ts';
 
 export interface Document extends Body {
@@ -49,7 +49,8 @@ function failing(error: TslError): Candidate {
 function search(bytes: Buffer, undone: readonly string[], layers: number): Candidate[] {
   const recognised = recognise(bytes);
   const whole = (): Candidate[] => {
-    const repairs = layers === 0 ? undone : [...undone, recognised?.labels ? REPAIRS.markers : REPAIRS.base64];
+    const repairs =
+      layers === 0 ? undone : [...undone, recognised?.format === 'DER' ? REPAIRS.markers : REPAIRS.base64];
     return [{ open: () => ({ bytes, recognised, wrapping: layers === 0 ? 'none' : 'base64', repairs }) }];
   };
   if (recognised) return whole();
@@ -57,8 +58,13 @@ function search(bytes: Buffer, undone: readonly string[], layers: number): Candi
   const source = readSource(bytes);
   const repairs = [...undone, ...(layers > 0 ? [REPAIRS.base64] : []), ...(source.utf16 ? [REPAIRS.utf16] : [])];
   const blocks = findBlocks(source);
-  const labelled = blocks.map((block) => blockCandidate(source, block, repairs));
-  if (labelled.length > 0) return labelled;
+  const isSeen = (block: Block): number => Number(isSeenByOpenssl(source, block));
+  const labelled = blocks
+    .toSorted((a, b) => isSeen(b) - isSeen(a))
+    .map((block) => blockCandidate(source, block, repairs));
+  if (labelled.some(({ claims }) => claims === 'private')) return labelled;
+  // A .env file may hold its certificate as PEM and its key in base64.
+  if (labelled.length > 0) return [...labelled, ...looseCandidates(outside(source, blocks), repairs, layers)];
   if (startsLikeDer(bytes) && /[^ -~]/.test(bytes.toString('latin1', 1, 4))) return whole();
   const foreign = foreignFile(bytes, source);
   return foreign ? [failing(foreign)] : looseCandidates(source, repairs, layers);
@@ -95,7 +101,10 @@ function blockCandidate(source: Source, block: Block, repairs: readonly string[]
       );
     }
     const verdict = judgeBlock(source, block);
-    const body = block.outer ? readBody(source, start, end) : readOpenEnded(source, block);
+    const body =
+      block.begin !== undefined && block.close !== undefined
+        ? readBody(source, start, end)
+        : readOpenEnded(source, block);
     return armored(body, [...repairs, ...verdict.repairs], label, verdict.label);
   };
   return { claims: claimOf(label), open };
@@ -123,11 +132,9 @@ function looseCandidates(source: Source, undone: readonly string[], layers: numb
   });
 
   const jwks = findJwks(source).map((json) => bare(() => json, 'JWK'));
-  if (jwks.length > 0) return jwks;
   const lines = findSshLines(source).map(({ start, end }) =>
     bare(() => readBase64(source, start, end), 'OpenSSH line'),
   );
-  if (lines.length > 0) return lines;
   if (plain.includes('DEK-Info:')) {
     return [
       {
@@ -136,9 +143,8 @@ function looseCandidates(source: Source, undone: readonly string[], layers: numb
       },
     ];
   }
-  return layers < LIMITS.base64Layers
-    ? findRuns(source).flatMap((run) => runCandidates(source, run, repairs, layers))
-    : [];
+  const runs = layers < LIMITS.base64Layers ? findRuns(source) : [];
+  return [...jwks, ...lines, ...runs.flatMap((run) => runCandidates(source, run, repairs, layers))];
 }
 
 /** Most runs are no key at all, so a flaw in one matters only when there is something inside. */

@@ -1,4 +1,5 @@
 /** Finds keys in text that has no BEGIN and END lines: JWKs, OpenSSH lines, and bare base64. */
+import { addPlace } from '../../limits.ts';
 import { FILLER, squeeze, type Source } from './text.ts';
 
 export interface Span {
@@ -11,12 +12,15 @@ const SHORTEST_RUN = 40;
 const LONGEST_WORD = 32;
 /** The start of another line of YAML or of a .env file. */
 const NEXT_SETTING = /^\s{1,128}(?:export )?(?:[\w.-]{1,64}:(?:\s|$)|(?:[A-Z0-9_]{1,64}|[a-z0-9_.-]{1,64})=)/;
+/** What may follow a value: nothing, a quote, or punctuation that no more base64 follows. */
+const DELIMITER = /^(?:$|["'`]|[,;#<](?![A-Za-z0-9+/]{20}))/;
 const DEEPEST_JSON = 64;
 
 /** Every JSON object with a "kty" member, be it in a key set, in a JSON string or in a .env line. */
 export function findJwks({ text, plain }: Source): Buffer[] {
   if (!plain.includes('kty')) return [];
-  const json = squeeze(text.includes('"kty"') && !/\\[nr\s]/.test(text) ? text : plain);
+  // Undoing the escapes would break a JWK that has a quote within one of its own strings.
+  const json = squeeze(/(?<!\\)"kty"/.test(text) && text.includes('\\"') ? text : plain);
   const found: Buffer[] = [];
   const open: { start: number; isJwk: boolean; holdsJwk: boolean }[] = [];
   for (const { 0: token, index } of json.matchAll(/[{}]|"kty":/g)) {
@@ -27,25 +31,22 @@ export function findJwks({ text, plain }: Source): Buffer[] {
     else if (innermost) {
       open.pop();
       if (!innermost.isJwk || innermost.holdsJwk) continue;
-      found.push(Buffer.from(json.slice(innermost.start, index + 1)));
+      addPlace(found, Buffer.from(json.slice(innermost.start, index + 1)));
       for (const outer of open) outer.holdsJwk = true;
     }
   }
-  return found;
+  // RFC 7517 section 5: in a set, keys of other types are passed over.
+  const known = found.filter((jwk) => /"kty":"(?:RSA|EC|OKP)"/.test(jwk.toString()));
+  return known.length > 0 ? known : found;
 }
 
 /** The base64 of each "ssh-rsa AAAA... comment" line. */
 export function findSshLines({ plain }: Source): Span[] {
-  const starts = plain.matchAll(/(?:ssh|ecdsa)-[\w@.-]{1,48}\s{1,16}(?=AAAA)/g);
-  let taken = 0;
-  return Array.from(starts).flatMap(({ 0: type, index }) => {
-    if (index < taken) return [];
-    const word = /[^ \t\r\n"']*/y;
-    word.lastIndex = index + type.length;
-    word.test(plain);
-    taken = word.lastIndex;
-    return [{ start: index + type.length, end: taken }];
-  });
+  const spans: Span[] = [];
+  const line = /(?:ssh|ecdsa)-[\w@.-]{1,48}\s{1,16}(AAAA[^ \t\r\n"']*)/g;
+  for (let match; (match = line.exec(plain));)
+    addPlace(spans, { start: line.lastIndex - (match[1]?.length ?? 0), end: line.lastIndex });
+  return spans;
 }
 
 /** Where the key starts in an RFC 4716 block, whose headers may have lost their line ends. */
@@ -63,7 +64,8 @@ export function findRuns({ plain }: Source, span: Span = { start: 0, end: plain.
   const text = plain.slice(span.start, span.end);
   const runs: Run[] = [];
   for (const { 0: run, index } of text.matchAll(/[A-Za-z0-9+/][A-Za-z0-9+/ \t\n\v\r]*(?:=(?:\s{0,16}=)?)?/g)) {
-    if (run.length < SHORTEST_RUN) continue;
+    // A key's first line may break off early, and DER of any length starts with MI.
+    if (run.length < (run.startsWith('MI') ? 8 : SHORTEST_RUN)) continue;
     const next = text.charAt(index + run.length);
     const lastLine = Math.max(run.lastIndexOf('\n'), run.lastIndexOf('\r'));
     const isPadded = run.endsWith('=') && squeeze(run).length % 4 === 0 && /^[\s"',;]?$/.test(next);
@@ -71,7 +73,11 @@ export function findRuns({ plain }: Source, span: Span = { start: 0, end: plain.
       !isPadded && lastLine >= 0 && NEXT_SETTING.test(text.slice(index + lastLine, index + lastLine + 256));
     const start = span.start + index + lengthOfLeadingWords(run);
     const end = span.start + index + (endsInName ? lastLine : run.length);
-    runs.push({ start, end, interrupted: !isPadded && !endsInName && !/^["'`,;#<]?$/.test(next) });
+    addPlace(runs, {
+      start,
+      end,
+      interrupted: !isPadded && !endsInName && !DELIMITER.test(text.slice(index + run.length, index + run.length + 24)),
+    });
   }
   return runs;
 }

@@ -11,26 +11,41 @@ export const REPAIRS = {
   base64: 'an extra layer of base64',
 } as const;
 
+/** No key comes near this, so a longer block is mostly white space, and not worth splitting into lines. */
+const LONGEST_STRICT_BLOCK = 1 << 20;
+
 export interface Verdict {
   /** The label as written, when OpenSSL would get as far as looking at it. */
   readonly label?: string;
   readonly repairs: readonly string[];
 }
 
-export function judgeBlock({ text }: Source, { outer }: Block): Verdict {
-  if (!outer) return { repairs: [REPAIRS.markers] };
-  const [start, end] = outer;
+function startsLine(text: string, offset: number): boolean {
+  return /(?:^|\n)\ufeff?$/.test(text.slice(Math.max(0, offset - 3), offset));
+}
+
+/** To OpenSSL the others are mere text, such as a key in a comment. */
+export function isSeenByOpenssl({ text }: Source, { label, begin }: Block): boolean {
+  return begin !== undefined && startsLine(text, begin) && !label.includes('SSH');
+}
+
+export function judgeBlock({ text }: Source, { begin: start, close: end }: Block): Verdict {
+  if (start === undefined || end === undefined) return { repairs: [REPAIRS.markers] };
   if (text.slice(start, end).includes('\\')) return { repairs: [REPAIRS.escapes] };
 
+  if (end - start > LONGEST_STRICT_BLOCK) return { repairs: [REPAIRS.layout] };
   const [first = '', ...lines] = text
     .slice(start, end)
     .split('\n')
     .map((line) => line.trimEnd());
   const label = /^-----BEGIN ([!-~][ -~]{0,64})-----$/.exec(first)?.[1];
-  const startsLine = /(?:^|\n)\ufeff?$/.test(text.slice(Math.max(0, start - 3), start));
   const endsLine = /^(?:\n|$)/.test(text.slice(end, end + 256).replace(/^[^\S\n]+/, ''));
   const isStrict =
-    label !== undefined && startsLine && endsLine && lines.pop() === `-----END ${label}-----` && isStrictBody(lines);
+    label !== undefined &&
+    startsLine(text, start) &&
+    endsLine &&
+    lines.pop() === `-----END ${label}-----` &&
+    isStrictBody(lines);
   return isStrict ? { label, repairs: [] } : { repairs: [REPAIRS.layout] };
 }
 

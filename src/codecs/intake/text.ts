@@ -44,7 +44,8 @@ export function readSource(bytes: Buffer): Source {
 function undoEscapes(text: string): string {
   if (!text.includes('\\')) return text;
   // Continuation backslashes whose newlines are gone. An n after one of these belongs to the key.
-  if (/-\\[MPbA]|\\[\w+/]{64}\\[\w+/]{64}\\/.test(text)) return text.replaceAll('\\', '\n');
+  if (/-\s{0,4}\\[MPbA]|(?:\\(?:[\w+/]{64}|[\w+/]{70}|[\w+/]{76})\s{0,4}){2}\\/.test(text))
+    return text.replaceAll('\\', '\n');
   // Each round of escaping doubles the backslashes.
   return text.replace(/\\{1,64}(u[0-9a-fA-F]{4}|[^\\])?/g, (escape, code: string | undefined) => {
     const character = code === undefined ? FILLER : unescaped(code);

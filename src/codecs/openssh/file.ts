@@ -11,6 +11,7 @@ import { damaged, TslError } from '../../errors.ts';
 import { isPrivate, type Key } from '../../keys/model.ts';
 import { enforceLimit, LIMITS } from '../../limits.ts';
 import { nonEmptyPassphrase, type Reading, type Writing } from '../codec.ts';
+import { consistent } from '../consistency.ts';
 import { armor } from '../pem.ts';
 import { deriveKeying, readableCipher, writableCipher } from './encryption.ts';
 import { privateFields, publicFields, readPrivateKey, readPublicKey } from './keys.ts';
@@ -56,7 +57,7 @@ export async function decodeSshPrivateKey(bytes: Buffer, reading: Reading): Prom
   const key = readPrivateKey(new WireReader(section), publicKey);
   if (!wire(...publicFields(key)).equals(wire(...publicFields(publicKey))))
     throw damaged('its public and private halves differ');
-  return key;
+  return consistent(key);
 }
 
 function afterCheckWords(section: Buffer): Buffer | undefined {
@@ -68,10 +69,12 @@ export async function encodeOpenssh(key: Key, writing: Writing): Promise<Buffer>
   const publicBlob = wire(...publicFields(key));
   if (!isPrivate(key)) return Buffer.from(`${type} ${publicBlob.toString('base64')}\n`);
 
+  const fields = privateFields(key);
+  await consistent(key);
   const chosen = writing.encryption && writableCipher(writing.encryption.algorithm);
   const check = randomBytes(4).readUInt32BE();
   const comment = '';
-  let section = pad(wire(check, check, ...privateFields(key), comment), chosen?.cipher.ivLength ?? PLAIN_BLOCK_SIZE);
+  let section = pad(wire(check, check, ...fields, comment), chosen?.cipher.ivLength ?? PLAIN_BLOCK_SIZE);
   let header = wire('none', 'none', '');
   if (chosen) {
     const salt = randomBytes(SALT_LENGTH);

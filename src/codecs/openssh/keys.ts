@@ -64,7 +64,6 @@ export function privateFields(key: Private): Fields {
     case 'rsa': {
       const { d, qInv, p, q, others } = key.secret;
       if (others.length > 0) throw cannotHold('OPENSSH', 'an RSA key with more than two primes');
-      if (p * q !== key.n || p < 2n || q < 2n) throw cannotHold('OPENSSH', 'an RSA key without its primes');
       return ['ssh-rsa', key.n, key.e, d, qInv, p, q];
     }
     case 'dsa':

@@ -112,7 +112,9 @@ function decodeBags(safeContents: read.Element, access: Access): Bag[] {
       read.present(read.explicit(members, 0)),
       decodeAttributes(members[2]),
     ];
-    if (oid === BAG.key) return { kind: 'key', attributes, open: () => Promise.resolve(value) };
+    // Given an empty pass phrase, GnuTLS shrouds nothing but keeps the type.
+    const isPlainKey = oid === BAG.key || (oid === BAG.shroudedKey && PKCS8_SHAPE.test(read.shape(value)));
+    if (isPlainKey) return { kind: 'key', attributes, open: () => Promise.resolve(value) };
     if (oid === BAG.certificate) return { kind: 'certificate', attributes, open: () => decodeCertBag(value) };
     if (oid === BAG.safeContents) return { kind: 'nested', attributes, bags: decodeBags(value, access) };
     if (oid !== BAG.shroudedKey) return { kind: 'other', attributes, oid, value };

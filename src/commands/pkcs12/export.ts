@@ -22,6 +22,12 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
   const { nokeys, nocerts, inkey, certfile } = options;
   if (options.noout ?? (nokeys && nocerts))
     throw new TslError('usage', 'there is nothing to export without keys and certificates');
+  if (options.chain)
+    throw new TslError(
+      'unsupported',
+      'tsl does not have pkcs12 -chain: it builds no chains',
+      'give the certificates with -certfile',
+    );
   if (options.CAfile !== undefined) context.warn('Warning: -CAfile option ignored without -chain');
   if (options.jdktrust !== undefined) parseChoice(options.jdktrust, EXPORT.jdktrust.choices, '-jdktrust');
   const protection = chooseProtection(options);
@@ -69,8 +75,11 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
 function chooseProtection(options: Pkcs12Options): Pkcs12Protection {
   const { legacy, nomac } = options;
   const iterations = parseCount(options.iter, '-iter') ?? OPENSSL_ITERATIONS;
+  // A later -iter undoes either flag. The options are in the order of the command line.
+  const isLast = (flag: 'noiter' | 'nomaciter'): boolean =>
+    Object.keys(options).indexOf(flag) > Object.keys(options).indexOf('iter');
   const scheme = (algorithm: string): SchemeChoice | undefined =>
-    algorithm === 'NONE' ? undefined : { algorithm, iterations: options.noiter ? 1 : iterations };
+    algorithm === 'NONE' ? undefined : { algorithm, iterations: isLast('noiter') ? 1 : iterations };
   const forCertificates = options.descert ? 'PBE-SHA1-3DES' : nomac ? 'NONE' : legacy ? 'PBE-SHA1-RC2-40' : 'aes256';
   return {
     key: scheme(options.keypbe ?? (legacy ? 'PBE-SHA1-3DES' : 'aes256')),
@@ -79,7 +88,7 @@ function chooseProtection(options: Pkcs12Options): Pkcs12Protection {
       ? undefined
       : {
           digest: options.macalg ?? (legacy ? 'sha1' : 'sha256'),
-          iterations: options.nomaciter ? 1 : iterations,
+          iterations: isLast('nomaciter') ? 1 : iterations,
           saltLength: parseCount(options.macsaltlen, '-macsaltlen'),
           pbmac1Digest: options.pbmac1_pbkdf2 && (options.pbmac1_pbkdf2_md ?? 'sha256'),
         },

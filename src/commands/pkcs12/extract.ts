@@ -27,9 +27,9 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
   const escape =
     context.stdout.isTerminal() && [undefined, '-', '/dev/stdout'].includes(options.out) ? printable : String;
   const print =
-    (lines: readonly string[], secret = false): Step =>
+    (lines: readonly string[]): Step =>
     () => {
-      output.addText(lines.map((line) => `${escape(line)}\n`).join(''), { secret });
+      output.addText(lines.map((line) => `${escape(line)}\n`).join(''), { secret: true });
     };
 
   /** Opens a bag, and returns the steps that write it. Those wait until the whole file has been read. */
@@ -67,7 +67,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
           return [];
         }
         info('Secret bag');
-        return [print([...heading, valueText(read.present(read.explicit(read.fields(bag.value), 0)))], true)];
+        return [print([...heading, valueText(read.present(read.explicit(read.fields(bag.value), 0)))])];
     }
   }
 
@@ -82,8 +82,8 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
     options.in,
     context,
     async (bytes, onRepair) => {
-      // A pass phrase that was given must be the right one: scripts use this command to test it.
-      const access = { unlocker: passphrases.unlocker('Enter Import Password:'), orEmpty: !passphrases.given };
+      // As in OpenSSL it always asks, and takes only the right answer: scripts count on both.
+      const access = { unlocker: passphrases.unlocker('Enter Import Password:', { emptyAtEnd: true }), orEmpty: false };
       const pfx = decodePfx(readPkcs12(bytes, { onRepair }), access);
       pfx.mac?.description.forEach(info);
       if (!options.nomacver) {
@@ -97,7 +97,10 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
       }
       return all.flat();
     },
-    { 'wrong-format': 'pkcs12 -export makes one; pkey reads a key in any format' },
+    {
+      'wrong-format': 'pkcs12 -export makes one; pkey reads a key in any format',
+      'wrong-passphrase': passphrases.given ? undefined : 'a script gives it with -passin',
+    },
   );
   for (const step of steps) await step();
   return output.commit();

@@ -58,7 +58,8 @@ export const EXPORT = {
   LMK: { help: "put the key in the Windows machine's key set" },
   keyex: { group: 'key use', help: 'mark the key for key exchange, for Windows' },
   keysig: { group: 'key use', help: 'mark the key for signing only, for Windows' },
-  CAfile: { value: 'file', help: 'ignored with a warning, as in OpenSSL without -chain' },
+  CAfile: { value: 'file', help: 'ignored with a warning: it serves only -chain' },
+  chain: { help: 'refused: give the chain with -certfile' },
 } as const satisfies Flags;
 
 export const PKCS12_FLAGS = { ...SHARED, ...EXTRACTION, ...EXPORT } as const;

@@ -28,24 +28,28 @@ export class Passphrases {
     return this.#input;
   }
 
-  unlocker(prompt: string): Unlocker {
+  /** With `emptyAtEnd`, the end of standard input stands for the empty pass phrase. */
+  unlocker(prompt: string, { emptyAtEnd = false } = {}): Unlocker {
     const ask = async (): Promise<Buffer[]> => {
-      const { bytes, alternatives } = this.#input ?? (await this.ask(prompt));
-      return [bytes, ...alternatives];
+      const answer = this.#input ?? (emptyAtEnd ? await this.#prompt(prompt) : await this.ask(prompt));
+      return answer ? [answer.bytes, ...answer.alternatives] : [Buffer.alloc(0)];
     };
     return new Unlocker({ ask, prompts: !this.#input });
   }
 
-  /** On the terminal; without one, from standard input. */
   async ask(prompt: string, flag = '-passin'): Promise<Passphrase> {
+    const answer = await this.#prompt(prompt);
+    if (answer) return answer;
+    const hint = `give it with ${flag}, as in ${flag} env:NAME or ${flag} file:PATH`;
+    throw new TslError('no-passphrase', 'a pass phrase is needed, and there is no terminal to ask on', hint);
+  }
+
+  /** On the terminal; without one, from standard input. */
+  async #prompt(prompt: string): Promise<Passphrase | undefined> {
     const typed = await this.#context.askSecret(prompt);
     if (typed) return { bytes: typed, alternatives: [] };
     const line = readPassphraseLine(this.#context.stdin);
-    if (!line) {
-      const hint = `give it with ${flag}, as in ${flag} env:NAME or ${flag} file:PATH`;
-      throw new TslError('no-passphrase', 'a pass phrase is needed, and there is no terminal to ask on', hint);
-    }
-    this.#context.notify(prompt);
+    if (line) this.#context.notify(prompt);
     return line;
   }
 

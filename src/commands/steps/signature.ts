@@ -13,7 +13,7 @@ import { encodePkcs8 } from '../../codecs/pkcs8.ts';
 import { encodeSpki } from '../../codecs/spki.ts';
 import { TslError } from '../../errors.ts';
 import { describeKey, isPrivate, type Key, type RsaKey } from '../../keys/model.ts';
-import { bitLength } from '../../bigint.ts';
+import { bitLength, byteLength } from '../../bigint.ts';
 import { parseChoice, parseCount, type Settings } from './values.ts';
 
 /** What takes in a stream and gives a result: a digest, a MAC, a signature or a verdict. */
@@ -118,10 +118,12 @@ export function signer(scheme: SignatureScheme): Accumulator<Buffer> {
   };
 }
 
-export function verifier(scheme: SignatureScheme, signature: Buffer): Accumulator<boolean> {
+export function verifier(scheme: SignatureScheme, file: Buffer): Accumulator<boolean> {
   const { key, digest, options } = scheme;
   const verify = orRefuse(scheme, () => createVerify(digest.id));
   const encoded = der.encode(encodeSpki(key));
+  // OpenSSL reads no more of the file than the modulus is long, and so forgives a final newline.
+  const signature = key.type === 'rsa' ? file.subarray(0, byteLength(key.n)) : file;
   return {
     update: (chunk) => void verify.update(chunk),
     finish: () =>

@@ -1,0 +1,13 @@
+import { TslError } from '../errors.ts';
+import { checkArithmetic } from '../keys/check.ts';
+import type { Key } from '../keys/model.ts';
+
+/**
+ * For JWK and OpenSSH, in both directions. In OpenSSL's formats a broken key passes until -check, as it does there;
+ * these two have no such custom to keep, and their other readers refuse one.
+ */
+export async function consistent(key: Key): Promise<Key> {
+  const [failure] = await checkArithmetic(key);
+  if (failure !== undefined) throw new TslError('invalid-key', `the key is damaged: ${failure}`);
+  return key;
+}

@@ -1,0 +1,61 @@
+import assert from 'node:assert/strict';
+import { copyFileSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { test } from 'node:test';
+import { markdownReference } from '../scripts/reference.ts';
+import { env, output, root, sh, text } from './support/index.ts';
+
+const page = (path) => Buffer.from(text(join(root, path)), 'latin1').toString();
+const blocks = (path, language) =>
+  Array.from(page(path).matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm')), ([, code]) => code);
+const commands = (path) => blocks(path, 'sh').flatMap((code) => code.trim().split('\n'));
+
+test('every recipe runs', () => {
+  mkdirSync('recipes');
+  copyFileSync('rsa.p12', 'recipes/bundle.p12');
+  copyFileSync('ca.crt', 'recipes/file');
+  const recipes = commands('docs/recipes.md');
+  assert.ok(recipes.length >= 12);
+  for (const recipe of recipes) sh(recipe, { cwd: 'recipes', env: { ...env, PASS: 'secret' } });
+});
+
+test('every command in the README runs', () => {
+  mkdirSync('readme');
+  for (const name of ['bin', 'fixtures']) symlinkSync(join(root, name), `readme/${name}`);
+  for (const command of commands('README.md')) {
+    // Setting up and testing cannot run inside a test, so CI runs those lines as they stand.
+    if (command.startsWith('npm ')) assert.ok(page('.ci/run').includes(`\n${command} `), command);
+    if (!command.endsWith('npm test')) sh(command.replace('npm ci && ', ''), { cwd: 'readme' });
+  }
+  assert.match(text('readme/public.pem'), /^-----BEGIN PUBLIC KEY/);
+});
+
+test('the CI step runs', async () => {
+  symlinkSync(join(root, 'dist'), 'tools');
+  const [, step] = /run: (.*)/.exec(blocks('docs/install.md', 'yaml')[0]);
+  sh(step, { env: { ...env, KEY: text('rsa-idea.pem').replaceAll('\n', ' '), PASS: 'secret' } });
+  assert.equal(await output('rsa -in key.p8'), text('rsa.pem'));
+});
+
+test("the library's example prints what its comments say", () => {
+  const [example] = blocks('docs/library.md', 'js');
+  mkdirSync('node_modules');
+  symlinkSync(root, 'node_modules/tsl-cli');
+  writeFileSync('example.mjs', example);
+  assert.equal(sh('node example.mjs'), Array.from(example.matchAll(/\/\/ (.*\n)/g), ([, line]) => line).join(''));
+});
+
+test('the command reference is up to date', async () => {
+  assert.equal(page('docs/commands.md'), await markdownReference(), 'run: npm run docs');
+});
+
+test('every link leads somewhere', () => {
+  for (const path of ['README.md', ...readdirSync(join(root, 'docs')).map((name) => `docs/${name}`)]) {
+    for (const [, file, anchor] of page(path).matchAll(/\]\(([\w./-]+)(?:#([\w-]+))?\)/g)) {
+      const target = join(dirname(path), file);
+      assert.ok(existsSync(join(root, target)), `${path}: ${file}`);
+      if (anchor)
+        assert.match(page(target), new RegExp(`^#+ ${anchor.replaceAll('-', ' ')}$`, 'im'), `${path}: ${anchor}`);
+    }
+  }
+});
