@@ -32,7 +32,8 @@ function load(id) {
     const end = scratch.write(head) + read(path, scratch.subarray(head.length), 0).length;
     const stamp = scratch.toString('latin1', 0, end + scratch.write('\n})', end));
     const script = new Script(stamp, { filename: path, cachedData: readCache(`${path}.cache`, stamp.length) });
-    chunks.set(id, { exports: {}, path, stamp, script });
+    // Without a prototype V8 keeps the exports in a hash table, which is quicker to fill.
+    chunks.set(id, { exports: Object.create(null), path, stamp, script });
     script.runInThisContext()(chunks.get(id).exports, load);
   }
   return chunks.get(id).exports;

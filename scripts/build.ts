@@ -12,36 +12,34 @@ import { bundle, moduleIds } from './bundle.ts';
 import { writeDeclarations } from './declarations.ts';
 import { notices } from './notices.ts';
 import { manPage } from './reference.ts';
+import { singleFile } from './single-file.ts';
 
-/** What a plain conversion needs. In one chunk it loads quicker than in the twenty that it would fall into. */
-const CONVERSION = /[\\/]src[\\/]commands[\\/](?:rsa|dsa)\.ts$/;
+/** What a plain conversion needs, with all that it imports. In two chunks it loads quicker than in twenty. */
+const GROUPS = [
+  { name: 'main', test: /[\\/]src[\\/](?:cli[\\/]main|commands[\\/]command)\.ts$/, priority: 2 },
+  { name: 'keys', test: /[\\/]src[\\/]commands[\\/](?:rsa|dsa)\.ts$/, priority: 1 },
+];
 
 rmSync('dist', { recursive: true, force: true });
 
-const [worker] = await bundle({ input: 'src/generate/worker.ts' }, {});
-const shared = { transform: { define: { WORKER_SOURCE: JSON.stringify(worker.code) } } };
-
-await bundle(
-  { ...shared, preserveEntrySignatures: 'allow-extension', input: { main: 'src/cli/main.ts', index: 'src/index.ts' } },
+const workerSource = (await bundle({ input: 'src/generate/worker.ts' }, {})).map(({ code }) => code).join('');
+const chunks = await bundle(
   {
-    dir: 'dist/lib',
-    entryFileNames: '[name].cjs',
-    chunkFileNames: '[name].cjs',
-    codeSplitting: {
-      groups: [
-        { name: 'main', test: /[\\/]src[\\/](?:cli[\\/]main|commands[\\/]command)\.ts$/, priority: 2 },
-        { name: 'keys', test: CONVERSION, priority: 1 },
-      ],
-    },
+    input: { main: 'src/cli/main.ts', index: 'src/index.ts' },
+    preserveEntrySignatures: 'allow-extension',
+    transform: { define: { WORKER_SOURCE: JSON.stringify(workerSource) } },
   },
+  { dir: 'dist/lib', entryFileNames: '[name].cjs', chunkFileNames: '[name].cjs', codeSplitting: { groups: GROUPS } },
 );
 
-const [single] = await bundle({ ...shared, input: 'src/cli/main.ts' }, { codeSplitting: false });
-const licences = notices(moduleIds(single));
+const licences = notices(chunks.flatMap(moduleIds));
 writeFileSync('dist/NOTICES', licences);
 writeFileSync(
   'dist/tsl.cjs',
-  `#!/usr/bin/env node\n/*\n${licences.replaceAll('*/', '* /')}*/\n${single.code}\nexports.main().then(process.exit);\n`,
+  singleFile(
+    chunks.filter(({ name }) => name !== 'index'),
+    licences,
+  ),
 );
 chmodSync('dist/tsl.cjs', 0o755);
 

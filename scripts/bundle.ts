@@ -1,7 +1,7 @@
 import { rolldown, type InputOptions, type OutputChunk, type OutputOptions, type Plugin } from 'rolldown';
 
 /** Writes CommonJS, which starts quicker than ES modules and can take a code cache. Without a folder, only returns it. */
-export async function bundle(input: InputOptions, output: OutputOptions): Promise<[OutputChunk, ...unknown[]]> {
+export async function bundle(input: InputOptions, output: OutputOptions): Promise<OutputChunk[]> {
   const build = await rolldown({
     platform: 'node',
     external: ['pkcs11js'],
@@ -12,7 +12,7 @@ export async function bundle(input: InputOptions, output: OutputOptions): Promis
   const options: OutputOptions = { format: 'cjs', minify: true, comments: false, dynamicImportInCjs: false, ...output };
   const result = await (output.dir ? build.write(options) : build.generate(options));
   await build.close();
-  return result.output;
+  return result.output.filter((file) => file.type === 'chunk');
 }
 
 export function moduleIds(chunk: OutputChunk): string[] {
