@@ -15,6 +15,7 @@ test('each kind of damage is undone', async () => {
     assert.equal(await output('dsaparam', damaged(text('dsaparam.pem'), name)), text('dsaparam.pem'), name);
   }
   assert.equal(await output('rsa', damaged(rsa, 'continuations', 'none')), rsa);
+  assert.equal(await output('rsa', `\xef\xbb\xbf${derOf(rsa).toString('latin1')}`), rsa);
   assert.equal(await output('rsa', `${derOf(rsa).toString('latin1')}\0\0\n`), rsa);
 });
 
@@ -79,6 +80,8 @@ test('the content decides, not the label', async () => {
   const posing = pemOf('RSA PRIVATE KEY', derOf(text('rsa.crt')));
   await refuses(/is a certificate/, 'rsa', posing);
   assert.equal(await output('rsa', posing + rsa), rsa);
+  const chain = pemOf('CERTIFICATE', Buffer.from('garbage')) + text('rsa.crt');
+  assert.equal(await output('rsa -pubin', chain), await output('rsa -pubout', rsa));
   assert.equal(await output('rsa', pemOf('CERTIFICATE', derOf(rsa))), rsa);
 });
 

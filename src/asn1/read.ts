@@ -105,7 +105,11 @@ export function implicitOctetString(field: Field): Buffer {
 
 export function bitString(field: Field): Buffer {
   if (!(field instanceof BitString)) throw expected('a BIT STRING');
-  return Buffer.from(field.valueBlock.valueHexView);
+  const { valueHexView, unusedBits } = field.valueBlock;
+  // Unused bits read as zero, as in OpenSSL.
+  return Buffer.from(
+    valueHexView.map((byte, i) => (i === valueHexView.length - 1 ? byte & (0xff << unusedBits) : byte)),
+  );
 }
 
 export function oid(field: Field): string {

@@ -98,7 +98,7 @@ function choose(candidates: readonly Candidate[], want: Want): Document {
       complaint ??= doesNotServe(found, want);
     } catch (error) {
       // A damaged key is never passed over in favour of a later one.
-      if (promising || !(error instanceof TslError)) throw error;
+      if ((promising && claims !== 'certificate') || !(error instanceof TslError)) throw error;
       complaint ??= error;
       if (++failures === MOST_FAILURES) break;
     }

@@ -55,6 +55,9 @@ function search(bytes: Buffer, undone: readonly string[], layers: number): Candi
   };
   if (recognised) return whole();
 
+  const unmarked = bytes.toString('hex', 0, 3) === 'efbbbf' && bytes.subarray(3);
+  if (unmarked && recognise(unmarked)) return search(unmarked, [...undone, REPAIRS.mark], layers);
+
   const source = readSource(bytes);
   const repairs = [...undone, ...(layers > 0 ? [REPAIRS.base64] : []), ...(source.utf16 ? [REPAIRS.utf16] : [])];
   const blocks = findBlocks(source);
@@ -131,18 +134,14 @@ function looseCandidates(source: Source, undone: readonly string[], layers: numb
     },
   });
 
+  if (plain.includes('DEK-Info:')) {
+    const whole = { start: 0, end: plain.length };
+    return [{ claims: 'private', open: () => armored(readOpenEnded(source, whole), [...repairs, REPAIRS.markers]) }];
+  }
   const jwks = findJwks(source).map((json) => bare(() => json, 'JWK'));
   const lines = findSshLines(source).map(({ start, end }) =>
     bare(() => readBase64(source, start, end), 'OpenSSH line'),
   );
-  if (plain.includes('DEK-Info:')) {
-    return [
-      {
-        claims: 'private',
-        open: () => armored(readOpenEnded(source, { start: 0, end: plain.length }), [...repairs, REPAIRS.markers]),
-      },
-    ];
-  }
   const runs = layers < LIMITS.base64Layers ? findRuns(source) : [];
   return [...jwks, ...lines, ...runs.flatMap((run) => runCandidates(source, run, repairs, layers))];
 }

@@ -3,6 +3,7 @@ import type { Block } from './armor.ts';
 import type { Source } from './text.ts';
 
 export const REPAIRS = {
+  mark: 'a byte-order mark',
   utf16: 'UTF-16 text',
   escapes: 'escapes with backslashes',
   layout: 'misplaced line breaks or spaces',

@@ -3,6 +3,8 @@
 /** Fills the rest of the room that an escape took. It counts as white space. */
 export const FILLER = '\v';
 
+const PIECE = 65_536;
+
 export interface Source {
   /** As the user's editor would show it. */
   readonly text: string;
@@ -37,7 +39,7 @@ function decodeBytes(bytes: Buffer): string {
 export function readSource(bytes: Buffer): Source {
   const order = utf16Order(bytes);
   const text = order ? decodeUtf16(bytes, order) : decodeBytes(bytes);
-  const plain = undoEscapes(text).replace(/[\f\x85\xa0\u2000-\u200b\u2028\u2029\u202f\u3000\ufeff]/g, ' ');
+  const plain = replaceEach(undoEscapes(text), /[\f\x85\xa0\u2000-\u200b\u2028\u2029\u202f\u3000\ufeff]/, ' ');
   return { text, plain, utf16: order !== undefined };
 }
 
@@ -45,12 +47,16 @@ function undoEscapes(text: string): string {
   if (!text.includes('\\')) return text;
   // Continuation backslashes whose newlines are gone. An n after one of these belongs to the key.
   if (/-\s{0,4}\\[MPbA]|(?:\\(?:[\w+/]{64}|[\w+/]{70}|[\w+/]{76})\s{0,4}){2}\\/.test(text))
-    return text.replaceAll('\\', '\n');
-  // Each round of escaping doubles the backslashes.
-  return text.replace(/\\{1,64}(u[0-9a-fA-F]{4}|[^\\])?/g, (escape, code: string | undefined) => {
+    return replaceEach(text, /\\/, '\n');
+  // Each round of escaping doubles the backslashes. In place, since `replace` would first gather every match.
+  const units = Buffer.from(text, 'utf16le');
+  for (const { 0: escape, 1: code, index } of text.matchAll(/\\{1,64}(u[0-9a-fA-F]{4}|[^\\])?/g)) {
     const character = code === undefined ? FILLER : unescaped(code);
-    return character === undefined ? escape : character.padStart(escape.length, FILLER);
-  });
+    if (character === undefined) continue;
+    for (let i = 0; i < escape.length; i++)
+      units.writeUInt16LE((i === escape.length - 1 ? character : FILLER).charCodeAt(0), 2 * (index + i));
+  }
+  return units.toString('utf16le');
 }
 
 function unescaped(code: string): string | undefined {
@@ -61,7 +67,18 @@ function unescaped(code: string): string | undefined {
 }
 
 export function squeeze(plain: string): string {
-  return plain.replace(/[ \t\n\v\r]+/g, '');
+  return replaceEach(plain, /[ \t\n\v\r]+/, '');
+}
+
+/** A piece at a time, since millions of matches at once would take a gigabyte. */
+function replaceEach(text: string, characters: RegExp, replacement: string): string {
+  let result = '';
+  for (let i = 0; i < text.length; i += PIECE)
+    result += text
+      .slice(i, i + PIECE)
+      .split(characters)
+      .join(replacement);
+  return result;
 }
 
 export function lineNumber({ text }: Source, offset: number): number {
