@@ -6,7 +6,7 @@ export async function bundle(input: InputOptions, output: OutputOptions): Promis
     platform: 'node',
     external: ['pkcs11js'],
     ...input,
-    plugins: [lazyBuiltins, plainExports, plainSurrogates, asciiOnly],
+    plugins: [lazyBuiltins, plainExports, shortcuts, asciiOnly],
     transform: { target: 'node20.19', ...input.transform },
   });
   const options: OutputOptions = { format: 'cjs', minify: true, comments: false, dynamicImportInCjs: false, ...output };
@@ -42,10 +42,22 @@ const plainExports: Plugin = {
     ),
 };
 
-/** asn1js makes this pattern as it loads. Spelled as a range it means the same, and ICU's tables stay on disk. */
-const plainSurrogates: Plugin = {
-  name: 'plain-surrogates',
-  renderChunk: (code) => code.replaceAll('/\\p{Cs}/u', '/[\\ud800-\\udfff]/u'),
+/** Two spots in asn1js that cost more than the work around them. Each replacement means what it replaces. */
+const SHORTCUTS = [
+  // Spelled as a range, this pattern does not page in ICU's tables at every start.
+  { module: /asn1js[\\/]build/, from: '/\\p{Cs}/u', to: '/[\\ud800-\\udfff]/u' },
+  // Called five times for each element, nearly always with what is a plain view already.
+  {
+    module: /buffer-source\.js$/,
+    from: 'function toUint8Array(data) {',
+    to: 'function toUint8Array(data) { if (data?.constructor === Uint8Array) return data;',
+  },
+];
+
+const shortcuts: Plugin = {
+  name: 'shortcuts',
+  transform: (code, id) =>
+    SHORTCUTS.reduce((result, { module, from, to }) => (module.test(id) ? result.replace(from, to) : result), code),
 };
 
 /** The launcher reads chunks as Latin-1, which is quickest and lets V8 keep the source at one byte to a character. */

@@ -13,6 +13,8 @@ export function printable(text: string): string {
 
 /** Whether an argument is a key itself, as when a script says "$KEY" where a file name belongs. */
 export function looksLikeKeyText(text: string): boolean {
+  // No key is shorter, and this spares every ordinary name the patterns.
+  if (text.length < 60 && !text.includes('--')) return false;
   if (/---- ?(?:BEGIN|END)|"kty|DEK-Info|PuTTY-User-Key/.test(text)) return true;
   const squeezed = text.replace(/\\n|\s/g, '');
   if (/[^A-Za-z0-9+/=]/.test(squeezed)) return false;

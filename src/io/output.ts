@@ -30,7 +30,8 @@ function resolve(path: string | undefined, host: Host): Destination {
     const existing = lstatSync(target, { throwIfNoEntry: false });
     if (existing?.isDirectory()) throw new TslError('io', `cannot write to ${quoted(path)}: it is a directory`);
     if (!existing?.isSymbolicLink()) {
-      accessSync(existing ? target : dirname(target), constants.W_OK);
+      // Renaming over a file needs no leave to write to it, so that is asked here.
+      if (existing) accessSync(target, constants.W_OK);
       return existing && !existing.isFile()
         ? { kind: 'device', path: target }
         : { kind: 'file', path: target, existing };
@@ -47,7 +48,8 @@ function resolve(path: string | undefined, host: Host): Destination {
 /** Finds out, before long work, whether its result could be written. Touches nothing. */
 export function requireWritable(path: string | undefined, host: Host): void {
   try {
-    resolve(path, host);
+    const destination = resolve(path, host);
+    if (destination.kind === 'file' && !destination.existing) accessSync(dirname(destination.path), constants.W_OK);
   } catch (error) {
     throw ioError(`write to ${quoted(path ?? '-')}`, error);
   }

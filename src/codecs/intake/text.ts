@@ -39,7 +39,7 @@ function decodeBytes(bytes: Buffer): string {
 export function readSource(bytes: Buffer): Source {
   const order = utf16Order(bytes);
   const text = order ? decodeUtf16(bytes, order) : decodeBytes(bytes);
-  const plain = replaceEach(undoEscapes(text), /[\f\x85\xa0\u2000-\u200b\u2028\u2029\u202f\u3000\ufeff]/, ' ');
+  const plain = replaceEach(undoEscapes(text), /[\f\x85\xa0\u2000-\u200b\u2028\u2029\u202f\u3000\ufeff]/g, ' ');
   return { text, plain, utf16: order !== undefined };
 }
 
@@ -47,7 +47,7 @@ function undoEscapes(text: string): string {
   if (!text.includes('\\')) return text;
   // Continuation backslashes whose newlines are gone. An n after one of these belongs to the key.
   if (/-\s{0,4}\\[MPbA]|(?:\\(?:[\w+/]{64}|[\w+/]{70}|[\w+/]{76})\s{0,4}){2}\\/.test(text))
-    return replaceEach(text, /\\/, '\n');
+    return replaceEach(text, /\\/g, '\n');
   // Each round of escaping doubles the backslashes. In place, since `replace` would first gather every match.
   const units = Buffer.from(text, 'utf16le');
   for (const { 0: escape, 1: code, index } of text.matchAll(/\\{1,64}(u[0-9a-fA-F]{4}|[^\\])?/g)) {
@@ -67,11 +67,12 @@ function unescaped(code: string): string | undefined {
 }
 
 export function squeeze(plain: string): string {
-  return replaceEach(plain, /[ \t\n\v\r]+/, '');
+  return replaceEach(plain, /[ \t\n\v\r]+/g, '');
 }
 
 /** A piece at a time, since millions of matches at once would take a gigabyte. */
 function replaceEach(text: string, characters: RegExp, replacement: string): string {
+  if (text.length <= PIECE) return text.replace(characters, replacement);
   let result = '';
   for (let i = 0; i < text.length; i += PIECE)
     result += text
