@@ -94,7 +94,7 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
           .join(''),
       ),
     ];
-    speedUp('`batch` of 1,000 `rsa -pubout -out`, beside a shell loop', compare(batch(1000), loop, 5, emptyOut), 10);
+    speedUp('`batch` of 1,000 `rsa -pubout -out`, beside a shell loop', compare(batch(1000), loop, 9, emptyOut), 10);
     const [many, few] = compare(batch(10_000), batch(1000), 3, emptyOut);
     slowDown('1,000 keys in a `batch` of 10,000, beside a `batch` of 1,000', [many / 10, few], 1);
     for (const count of [1000, 10_000, 50_000]) {

@@ -14,10 +14,24 @@ import { notices } from './notices.ts';
 import { manPage } from './reference.ts';
 import { singleFile } from './single-file.ts';
 
-/** What a plain conversion needs, with all that it imports. In two chunks it loads quicker than in twenty. */
+const inSource = (paths: string): RegExp => new RegExp(`/src/(?:${paths})\\.ts$`.replaceAll('/', '[\\\\/]'));
+
+/**
+ * A plain conversion loads two chunks, which is quicker than twenty: `main` and `keys`, with all that they import.
+ * What they import and seldom call goes to `seldom`, which bundle.ts defers until its first use.
+ */
 const GROUPS = [
-  { name: 'main', test: /[\\/]src[\\/](?:cli[\\/]main|commands[\\/]command)\.ts$/, priority: 2 },
-  { name: 'keys', test: /[\\/]src[\\/]commands[\\/](?:rsa|dsa)\.ts$/, priority: 1 },
+  {
+    name: 'seldom',
+    test: inSource(
+      'legacy-provider|math/\\w+|keys/(?:text|complete|curves)|ciphers/(?:table|digests)|passphrase/line|cli/suggest|' +
+        'codecs/(?:sec1|pss|intake/loose)',
+    ),
+    priority: 3,
+    includeDependenciesRecursively: false,
+  },
+  { name: 'main', test: inSource('cli/main|commands/command'), priority: 2 },
+  { name: 'keys', test: inSource('commands/[rd]sa'), priority: 1 },
 ];
 
 rmSync('dist', { recursive: true, force: true });

@@ -6,7 +6,7 @@ export async function bundle(input: InputOptions, output: OutputOptions): Promis
     platform: 'node',
     external: ['pkcs11js'],
     ...input,
-    plugins: [lazyBuiltins, plainExports, shortcuts, asciiOnly],
+    plugins: [lazyImports, plainExports, shortcuts, asciiOnly],
     transform: { target: 'node20.19', ...input.transform },
   });
   const options: OutputOptions = { format: 'cjs', minify: true, comments: false, dynamicImportInCjs: false, ...output };
@@ -20,14 +20,14 @@ export function moduleIds(chunk: OutputChunk): string[] {
 }
 
 /**
- * Defers the built-in modules that take milliseconds to load until one of their exports is used. A plain conversion
- * needs none of them, though our modules and commander's import them.
+ * Defers the built-in modules that take milliseconds to load, and the chunk `seldom`, until one of their exports is
+ * used. A plain conversion needs none of them, though our modules and commander's import them.
  */
-const lazyBuiltins: Plugin = {
-  name: 'lazy-builtins',
+const lazyImports: Plugin = {
+  name: 'lazy-imports',
   renderChunk: (code) =>
     code.replace(
-      /require\("node:(?:crypto|child_process|worker_threads|tty|os|util|process|buffer|v8)"\)/g,
+      /require\("(?:node:(?:crypto|child_process|worker_threads|tty|os|util|process|buffer|v8)|\.\/seldom\.cjs)"\)/g,
       'new Proxy({}, { get: (_, name) => $&[name] })',
     ),
 };

@@ -81,7 +81,7 @@ const STRUCTURES: readonly Structure[] = [
     description: 'EC parameters',
     labels: /^EC PARAMETERS$/,
     matches: (shape, _, element) => shape.startsWith('issoi') || isCurveName(element),
-    decode: sec1.decodeEcParameters,
+    decode: (element) => sec1.decodeEcParameters(element),
   },
   {
     holds: 'certificate',

@@ -20,7 +20,7 @@ export const PUBLIC_KEYS = {
 export const CIPHER = {
   cipher: {
     value: 'cipher',
-    family: { names: cipherNames, includes: isCipherName },
+    family: { names: () => cipherNames(), includes: (name: string) => isCipherName(name) },
     help: 'encrypt the private key with the cipher named as a flag: -aes256, -des3, -idea, ...',
   },
 } as const satisfies Flags;
