@@ -68,7 +68,7 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
   },
 
   generate() {
-    speedUp('`dsaparam 2048`', both(2 * RUNS, 'dsaparam', '2048'), 1.5);
+    speedUp('`dsaparam 2048`', both(4 * RUNS, 'dsaparam', '2048'), 1.5);
     speedUp('`dsaparam 3072`', both(RUNS, 'dsaparam', '3072'), 3);
     speedUp('`dsaparam 4096`', both(Math.ceil(RUNS / 3), 'dsaparam', '4096'));
     speedUp('`genrsa 2048`', both(RUNS, 'genrsa', '2048'));

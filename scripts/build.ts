@@ -12,7 +12,7 @@ import { bundle, moduleIds } from './bundle.ts';
 import { writeDeclarations } from './declarations.ts';
 import { notices } from './notices.ts';
 import { manPage } from './reference.ts';
-import { singleFile } from './single-file.ts';
+import { inlineChunks, singleFile } from './single-file.ts';
 
 const inSource = (paths: string): RegExp => new RegExp(`/src/(?:${paths})\\.ts$`.replaceAll('/', '[\\\\/]'));
 
@@ -36,14 +36,23 @@ const GROUPS = [
 
 rmSync('dist', { recursive: true, force: true });
 
-const workerSource = (await bundle({ input: 'src/generate/worker.ts' }, {})).map(({ code }) => code).join('');
+const names = { entryFileNames: '[name].cjs', chunkFileNames: '[name].cjs' };
+
+// A helper thread needs ASN.1 only above 3072 bits, and the sooner it starts the more it helps.
+const asn1 = { name: 'seldom', test: /[\\/](?:asn1|node_modules)[\\/]/, includeDependenciesRecursively: false };
+const worker = await bundle(
+  { input: 'src/generate/worker.ts', preserveEntrySignatures: 'allow-extension' },
+  { ...names, codeSplitting: { groups: [asn1] } },
+);
+const workerSource = inlineChunks(worker, "load('./worker.cjs');");
+
 const chunks = await bundle(
   {
     input: { main: 'src/cli/main.ts', index: 'src/index.ts' },
     preserveEntrySignatures: 'allow-extension',
     transform: { define: { WORKER_SOURCE: JSON.stringify(workerSource) } },
   },
-  { dir: 'dist/lib', entryFileNames: '[name].cjs', chunkFileNames: '[name].cjs', codeSplitting: { groups: GROUPS } },
+  { ...names, dir: 'dist/lib', codeSplitting: { groups: GROUPS } },
 );
 
 const licences = notices(chunks.flatMap(moduleIds));

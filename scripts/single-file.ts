@@ -1,17 +1,12 @@
 import type { OutputChunk } from 'rolldown';
 
 /**
- * All of the program in one file. Each chunk stands in it as a string and is compiled when first required, because
- * V8 skips a string much faster than code that it will never run.
+ * A script that holds these chunks, defines `load` for them and ends with `start`. Each chunk stands in it as a string
+ * and is compiled when first required, because V8 skips a string much faster than code that it will never run.
  */
-export function singleFile(chunks: readonly OutputChunk[], notices: string): string {
+export function inlineChunks(chunks: readonly OutputChunk[], start: string): string {
   const sources = chunks.map(({ fileName, code }) => `  './${fileName}': ${JSON.stringify(code)},`);
-  // One character beyond ASCII would make Node decode, and V8 keep, the whole file the slow way.
-  const comment = notices.replaceAll('*/', '* /').replace(/[“”]/g, '"').replaceAll('©', '(c)');
-  return `#!/usr/bin/env node
-/*
-${comment}*/
-const sources = {
+  return `const sources = {
 ${sources.join('\n')}
 };
 const loaded = new Map();
@@ -23,6 +18,13 @@ function load(id) {
   }
   return loaded.get(id);
 }
-load('./main.cjs').main().then(process.exit);
+${start}
 `;
+}
+
+/** All of the program in one file. */
+export function singleFile(chunks: readonly OutputChunk[], notices: string): string {
+  // One character beyond ASCII would make Node decode, and V8 keep, the whole file the slow way.
+  const comment = notices.replaceAll('*/', '* /').replace(/[“”]/g, '"');
+  return `#!/usr/bin/env node\n/*\n${comment}*/\n${inlineChunks(chunks, "load('./main.cjs').main().then(process.exit);")}`;
 }

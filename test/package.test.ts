@@ -123,7 +123,7 @@ test('the helper threads of the single file take part in a search', () => {
     threads.Worker = class extends Worker { constructor(...args) { super(...args); this.on('message', () => process.exit(42)); } };`;
   fs.writeFileSync('threads.cjs', spy);
   assert.equal(
-    spawn(process.execPath, ['-r', './threads.cjs', `${INSTALLED}/dist/tsl.cjs`, 'genrsa', '16384']).status,
+    spawn(process.execPath, ['-r', './threads.cjs', `${INSTALLED}/dist/tsl.cjs`, 'dsaparam', '10000']).status,
     42,
   );
 });

@@ -37,6 +37,8 @@ export async function main(): Promise<number> {
     askSecret: async (prompt) => (await import('../passphrase/terminal.ts')).askOnTerminal(prompt),
     bytesOf,
   };
+  // Primes are tested on Node's thread pool, whose four threads would leave further cores idle.
+  process.env.UV_THREADPOOL_SIZE ??= '16';
   // V8 answers a long run by growing its young generation to 32 MB, which gains a batch nothing.
   if (process.argv[2] === 'batch')
     setTimeout(() => {

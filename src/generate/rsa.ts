@@ -1,12 +1,12 @@
 /** RSA keys that meet FIPS 186-5 appendix A.1.1, and likewise with more than two primes. */
 import { TslError } from '../errors.ts';
-import { checkKey } from '../keys/check.ts';
+import { checkArithmetic } from '../keys/check.ts';
 import { rsaSecret } from '../keys/complete.ts';
 import type { RsaKey } from '../keys/model.ts';
 import { enforceGeneratedBits } from '../limits.ts';
 import { bitLength, inverse, lcm, product } from '../bigint.ts';
-import { withPrimeSearch, type Watcher } from './search.ts';
-import type { SecretPrimeJob } from './secret-primes.ts';
+import type { Watcher } from './search.ts';
+import { secretPrimes } from './secret-primes.ts';
 
 export const F4 = 65537n;
 
@@ -45,26 +45,20 @@ export function rsaKeyFromPrimes(primes: readonly bigint[], e: bigint): RsaKey |
 export async function generateRsaKey({ bits, e, primes: count }: RsaShape, watcher: Watcher = {}): Promise<RsaKey> {
   // Primes of at least 2^(size - 1/count) give a modulus of full length. For two, that is FIPS's sqrt(2) * 2^(size-1).
   const fraction = BigInt(Math.ceil(2 ** (32 - 1 / count)));
-  const job = (size: number): SecretPrimeJob => ({
-    kind: 'secret',
-    bits: size,
-    least: fraction << BigInt(size - 32),
-    e,
-  });
-  const [shorter, longer] = [job(Math.floor(bits / count)), job(Math.ceil(bits / count))];
+  const find = (size: number, many: number): Promise<bigint[]> =>
+    secretPrimes({ bits: size, least: fraction << BigInt(size - 32), e }, many, watcher.onAttempt);
+  const [size, longer] = [Math.floor(bits / count), bits % count];
 
-  const key = await withPrimeSearch(longer.bits, watcher, async (find) => {
-    for (;;) {
-      const primes: bigint[] = [];
-      while (primes.length < count) primes.push(await find(primes.length < bits % count ? longer : shorter));
-      const candidate = rsaKeyFromPrimes(
-        primes.sort((a, b) => (a > b ? -1 : 1)),
-        e,
-      );
-      if (candidate) return candidate;
-    }
-  });
-  const failures = await checkKey(key);
+  let key: RsaKey | undefined;
+  while (!key) {
+    const primes = [...(longer > 0 ? await find(size + 1, longer) : []), ...(await find(size, count - longer))];
+    key = rsaKeyFromPrimes(
+      primes.sort((a, b) => (a > b ? -1 : 1)),
+      e,
+    );
+  }
+  // The search has already given each prime the test of `rsa -check`. This is the rest of that check.
+  const failures = await checkArithmetic(key);
   if (failures.length > 0)
     throw new TslError('invalid-key', `the new RSA key failed its check: ${failures.join('; ')}`);
   return key;

@@ -1,8 +1,9 @@
-/** A search for primes on every core. This thread takes part, so nothing waits for the helpers to start. */
+/** A search for proven primes on every core. This thread takes part, so nothing waits for the helpers to start. */
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { nextTurn } from '../io/signals.ts';
-import { attempts, type Job, type Order, type Report } from './jobs.ts';
+import type { Order, Report } from './messages.ts';
+import { provenPrimeAttempts, type ProvenPrimeJob } from './proven-primes.ts';
 
 /** Defined by the build. Run from source, the search has no helpers. */
 declare const WORKER_SOURCE: string | undefined;
@@ -14,7 +15,7 @@ const LEAST_BITS_TO_SHARE = 1024;
 /** Each helper costs memory and start-up time on this thread, and more than these would not repay it. */
 const MOST_HELPERS = 15;
 
-export type FindPrime = (job: Job) => Promise<bigint>;
+type FindPrime = (job: ProvenPrimeJob) => Promise<bigint>;
 
 export interface Watcher {
   /** Called for each candidate that was tested. */
@@ -27,27 +28,22 @@ export async function withPrimeSearch<T>(
   { onAttempt }: Watcher,
   use: (find: FindPrime) => Promise<T>,
 ): Promise<T> {
-  let current: (Order & { readonly search: ReturnType<typeof attempts>; readonly found: bigint[] }) | undefined;
+  let current: { readonly id: number; prime?: bigint } = { id: 0 };
   const record = ({ id, prime }: Report): void => {
     onAttempt?.();
-    if (prime !== undefined && id === current?.id) current.found.push(prime);
+    if (id === current.id) current.prime ??= prime;
   };
   const helpers = bits >= LEAST_BITS_FOR_HELPERS ? startHelpers(record) : [];
 
-  // Asking again for the same job carries on with it, and loses no prime that was found meanwhile.
   const find: FindPrime = async (job) => {
-    if (current?.job !== job) {
-      const order: Order = { id: (current?.id ?? 0) + 1, job };
-      current = { ...order, search: attempts(job), found: [] };
-      if (job.bits >= LEAST_BITS_TO_SHARE) for (const helper of helpers) helper.postMessage(order);
-    }
-    const { id, search, found } = current;
-    for (;;) {
-      const prime = found.shift();
-      if (prime !== undefined) return prime;
+    const [id, search, isShared] = [current.id + 1, provenPrimeAttempts(job), job.bits >= LEAST_BITS_TO_SHARE];
+    current = { id };
+    if (isShared) for (const helper of helpers) helper.postMessage({ id, job } satisfies Order);
+    while (current.prime === undefined) {
       record({ id, prime: search.next().value });
-      if (job.bits >= LEAST_BITS_TO_SHARE) await nextTurn();
+      if (isShared) await nextTurn();
     }
+    return current.prime;
   };
 
   try {

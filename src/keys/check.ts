@@ -48,7 +48,7 @@ async function failures(relations: readonly Relation[]): Promise<string[]> {
 }
 
 /** OpenSSL's test: 64 rounds of Miller-Rabin, 128 above 2048 bits. It starts at once, on Node's thread pool. */
-function isPrime(candidate: bigint): Promise<boolean> {
+export function isPrime(candidate: bigint): Promise<boolean> {
   return new Promise((resolve, reject) => {
     checkPrime(toBytes(candidate), (error, result) => {
       if (error) reject(error);
