@@ -28,6 +28,18 @@ export function enforceInputLimit(bytes: number): void {
   enforceLimit(bytes / MiB, LIMITS.inputBytes / MiB, 'MiB for key input');
 }
 
+export function enforceIterationLimit(iterations: number): void {
+  enforceLimit(iterations, LIMITS.kdfIterations, 'key derivation iterations in one file');
+}
+
+export function enforceRsaFactorLimit(primes: number): void {
+  enforceLimit(primes, LIMITS.rsaFactors, 'primes in one RSA key');
+}
+
+export function enforceSaltLimit(bytes: number): void {
+  enforceLimit(bytes, LIMITS.saltBytes, 'bytes of salt');
+}
+
 /** Adds to a list of the places in a text that may hold a key. */
 export function addPlace<T>(places: T[], place: T): void {
   enforceLimit(places.push(place), LIMITS.blocks, 'blocks or keys in one input');

@@ -13,7 +13,7 @@ import { unsupportedOid } from '../asn1/oids.ts';
 import * as read from '../asn1/read.ts';
 import * as der from '../asn1/write.ts';
 import { damaged, TslError } from '../errors.ts';
-import { enforceLimit, LIMITS, MiB } from '../limits.ts';
+import { enforceLimit, enforceSaltLimit, LIMITS, MiB } from '../limits.ts';
 import { digestNamed, prfOf, prfWithOid, type Digest } from './digests.ts';
 
 const PBKDF2_OID = '1.2.840.113549.1.5.12';
@@ -34,7 +34,7 @@ export type Kdf = { readonly salt: Buffer; readonly keyLength?: number } & (
 
 export function readSalt(field: read.Element | undefined): Buffer {
   const salt = read.octetString(field);
-  enforceLimit(salt.length, LIMITS.saltBytes, 'bytes of salt');
+  enforceSaltLimit(salt.length);
   return salt;
 }
 

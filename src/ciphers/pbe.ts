@@ -4,7 +4,7 @@ import { unsupportedOid } from '../asn1/oids.ts';
 import * as read from '../asn1/read.ts';
 import { quoted } from '../display.ts';
 import { TslError } from '../errors.ts';
-import { enforceLimit, LIMITS } from '../limits.ts';
+import { enforceIterationLimit, enforceSaltLimit } from '../limits.ts';
 import { decrypt, encrypt, requireWholeBlocks } from './crypt.ts';
 import { prfNamed } from './digests.ts';
 import { checkedScryptCost, type Kdf, type ScryptCost } from './kdf.ts';
@@ -38,13 +38,13 @@ export function decodeScheme(identifier: read.Element | undefined): Scheme {
 }
 
 export function newSalt(length = 8): Buffer {
-  enforceLimit(length, LIMITS.saltBytes, 'bytes of salt');
+  enforceSaltLimit(length);
   return randomBytes(length);
 }
 
 /** A scheme with a fresh salt and IV, within the limits that a reader applies. */
 export function newScheme({ algorithm, iterations, prf = 'hmacWithSHA256', scrypt, saltLength }: SchemeChoice): Scheme {
-  enforceLimit(iterations, LIMITS.kdfIterations, 'key derivation iterations in one file');
+  enforceIterationLimit(iterations);
   const salt = newSalt(saltLength);
   const older = findPbes1(algorithm);
   if (older) return pbes1(older, salt, iterations);

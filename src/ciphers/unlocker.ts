@@ -1,5 +1,5 @@
 import { TslError } from '../errors.ts';
-import { enforceLimit, LIMITS } from '../limits.ts';
+import { enforceIterationLimit } from '../limits.ts';
 
 export interface PassphraseSource {
   /** The pass phrase, then other readings of it. Called once at most, and only when encryption is met. */
@@ -24,7 +24,7 @@ export class Unlocker {
   /** Books a key derivation before it runs. */
   spend(iterations: number): void {
     this.#iterations += iterations;
-    enforceLimit(this.#iterations, LIMITS.kdfIterations, 'key derivation iterations in one file');
+    enforceIterationLimit(this.#iterations);
   }
 
   /**

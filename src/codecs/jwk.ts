@@ -4,7 +4,7 @@ import { damaged, TslError } from '../errors.ts';
 import * as complete from '../keys/complete.ts';
 import { curveLength, EC_CURVE_NAMES, EC_CURVES, findOkpCurve } from '../keys/curves.ts';
 import type { Key, RsaKey, RsaSecret } from '../keys/model.ts';
-import { enforceLimit, LIMITS } from '../limits.ts';
+import { enforceRsaFactorLimit } from '../limits.ts';
 import { fromBytes, toBytes } from '../bigint.ts';
 import { convertPoint } from '../math/elliptic.ts';
 import { cannotHold } from './codec.ts';
@@ -63,7 +63,7 @@ function decodeRsaSecret(jwk: Jwk, { n, e }: RsaKey): RsaSecret {
   if (!('p' in jwk)) return complete.rsaSecretFromExponents(n, e, d);
   const [p, q] = [number(jwk, 'p'), number(jwk, 'q')];
   const oth: readonly unknown[] = Array.isArray(jwk.oth) ? jwk.oth : [];
-  enforceLimit(2 + oth.length, LIMITS.rsaFactors, 'primes in one RSA key');
+  enforceRsaFactorLimit(2 + oth.length);
   const others = oth
     .map((info) => Object(info) as Jwk)
     .map((info) => ({ prime: number(info, 'r'), exponent: number(info, 'd'), coefficient: number(info, 't') }));

@@ -9,7 +9,7 @@
 import * as read from '../asn1/read.ts';
 import * as der from '../asn1/write.ts';
 import type { Private, RsaKey } from '../keys/model.ts';
-import { enforceLimit, LIMITS } from '../limits.ts';
+import { enforceRsaFactorLimit } from '../limits.ts';
 
 export function decodeRsaPublicKey(element: read.Element): RsaKey {
   const [n, e] = read.fields(element);
@@ -23,7 +23,7 @@ export function encodeRsaPublicKey({ n, e }: RsaKey): read.Element {
 export function decodeRsaPrivateKey(element: read.Element): RsaKey {
   const [, n, e, d, p, q, dp, dq, qInv, otherPrimeInfos] = read.fields(element);
   const infos = otherPrimeInfos ? read.fields(otherPrimeInfos) : [];
-  enforceLimit(2 + infos.length, LIMITS.rsaFactors, 'primes in one RSA key');
+  enforceRsaFactorLimit(2 + infos.length);
   const { integer } = read;
   const others = infos.map((info) => {
     const [prime, exponent, coefficient] = read.fields(info);

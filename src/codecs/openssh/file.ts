@@ -9,7 +9,7 @@ import { runCipher } from '../../ciphers/crypt.ts';
 import { quoted } from '../../display.ts';
 import { damaged, TslError } from '../../errors.ts';
 import { isPrivate, type Key } from '../../keys/model.ts';
-import { enforceLimit, LIMITS } from '../../limits.ts';
+import { enforceLimit, enforceSaltLimit, LIMITS } from '../../limits.ts';
 import { nonEmptyPassphrase, type Reading, type Writing } from '../codec.ts';
 import { consistent } from '../consistency.ts';
 import { armor } from '../pem.ts';
@@ -46,7 +46,7 @@ export async function decodeSshPrivateKey(bytes: Buffer, reading: Reading): Prom
     const cipher = readableCipher(cipherName);
     const [salt, rounds, tag] = [kdfOptions.string(), kdfOptions.uint32BE(), file.take(cipher.tagLength)];
     enforceLimit(rounds, LIMITS.bcryptRounds, 'bcrypt rounds');
-    enforceLimit(salt.length, LIMITS.saltBytes, 'bytes of salt');
+    enforceSaltLimit(salt.length);
     if (rounds === 0 || salt.length === 0) throw damaged('its bcrypt options are empty');
     section = await reading.unlocker.attempt(async (passphrase) => {
       if (passphrase.length === 0) return undefined;

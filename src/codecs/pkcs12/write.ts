@@ -4,7 +4,7 @@ import type * as read from '../../asn1/read.ts';
 import * as der from '../../asn1/write.ts';
 import { encryptWith, newScheme, type SchemeChoice } from '../../ciphers/pbe.ts';
 import type { Private } from '../../keys/model.ts';
-import { enforceInputLimit, enforceLimit, LIMITS } from '../../limits.ts';
+import { enforceInputLimit, enforceIterationLimit } from '../../limits.ts';
 import { encryptPkcs8 } from '../encrypted-pkcs8.ts';
 import { encodePkcs8 } from '../pkcs8.ts';
 import { encodeMac, type MacChoice } from './mac.ts';
@@ -56,7 +56,7 @@ export async function encodePkcs12(
   const { key, certificate, others } = contents;
   const parts = [key && protection.key, (certificate ?? others[0]) && protection.certificates, protection.mac];
   const iterations = parts.reduce((sum, part) => sum + (part?.iterations ?? 0), 0);
-  enforceLimit(iterations, LIMITS.kdfIterations, 'key derivation iterations in one file');
+  enforceIterationLimit(iterations);
 
   const identity = [
     ...textAttribute(ATTRIBUTE.friendlyName, contents.name),

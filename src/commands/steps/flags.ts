@@ -3,7 +3,7 @@ import { cipherNames, isCipherName } from '../../ciphers/table.ts';
 import { FORMATS, OUTPUT_FORMATS } from '../../codecs/registry.ts';
 import type { Flags } from '../command.ts';
 
-export const KEY_FORMATS: readonly string[] = [...FORMATS, 'ENGINE'];
+const KEY_FORMATS: readonly string[] = [...FORMATS, 'ENGINE'];
 export const PEM_OR_DER = ['PEM', 'DER'] as const;
 
 export const KEY_INPUT = {
