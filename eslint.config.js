@@ -26,20 +26,7 @@ const LAYERS = [
   'library',
 ];
 /** These know nothing of files, terminals, the process or flags. */
-const PURE = [
-  'asn1',
-  'math',
-  'keys',
-  'ciphers',
-  'codecs',
-  'reading',
-  'config',
-  'signatures',
-  'operations',
-  'x509',
-  'cms',
-  'inspect',
-];
+const PURE = LAYERS.slice(LAYERS.indexOf('asn1'), LAYERS.indexOf('io'));
 
 const layerRules = LAYERS.map((layer, index) => {
   const above = LAYERS.slice(index + 1).map((name) => `(^|/)${name}/`);

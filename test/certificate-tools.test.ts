@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { copyFileSync, cpSync, existsSync, lstatSync, mkdirSync, readdirSync, readFileSync } from 'node:fs';
 import { readlinkSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { asn1Text, hexDump } from '../src/asn1/text.ts';
+import { asn1Listing, hexDump } from '../src/asn1/text.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, text, tryOpenssl, tsl, unless } from './support/index.ts';
 
 const ROOTS = '/usr/share/ca-certificates/mozilla';
@@ -85,7 +85,7 @@ test('asn1parse -out makes a private file, and never replaces its input', async 
 });
 
 test('a listing has a limit, and a dump narrows with its indent', () => {
-  assert.throws(() => asn1Text(Buffer.alloc(600_000, '0500', 'hex')), /over the limit/);
+  assert.throws(() => asn1Listing(Buffer.alloc(600_000, '0500', 'hex')), /over the limit/);
   assert.equal(hexDump(Buffer.from('a\0'), 12), `${' '.repeat(12)}0000 - 61 00${' '.repeat(39)}a.\n`);
 });
 

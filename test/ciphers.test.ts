@@ -5,14 +5,14 @@ import { md5 } from '../src/ciphers/forge.ts';
 import { idea } from '../src/ciphers/idea.ts';
 import { PBES1_ALGORITHMS } from '../src/ciphers/pbes1.ts';
 import { rc4 } from '../src/ciphers/rc4.ts';
-import { allCiphers, cipherNamed } from '../src/ciphers/table.ts';
+import { keyCiphers, cipherNamed } from '../src/ciphers/table.ts';
 import { derOf, needs, openssl, output, refuses, spawn, text } from './support/index.ts';
 
 const hex = (digits) => Buffer.from(digits, 'hex');
 const dsa = text('dsa.pem');
 const [IN, OUT] = ['-passin pass:secret', '-passout pass:secret'];
 /** Debian's OpenSSL is built without IDEA. */
-const inOpenssl = allCiphers().filter(({ implementation }) => implementation !== 'idea');
+const inOpenssl = keyCiphers().filter(({ implementation }) => implementation !== 'idea');
 
 test("IDEA gives the vectors of Lai's thesis, Ascom and NESSIE", () => {
   for (const [key, plaintext, ciphertext] of [

@@ -8,12 +8,15 @@ import { describeError, TslError } from '../src/base/errors.ts';
 import { parseConfig } from '../src/config/parse.ts';
 import { generateAsn1 } from '../src/x509/asn1-generate.ts';
 import { decodeCertificate, encodeCertificateBody } from '../src/x509/certificate.ts';
-import { decodeCrl } from '../src/x509/crl.ts';
-import { applyExtensions, keyIdOf, type BuildContext } from '../src/x509/extensions/build.ts';
+import { crlNumber, decodeCrl } from '../src/x509/crl.ts';
+import { applyExtensions, type BuildContext } from '../src/x509/extensions/build.ts';
 import { ROWS } from '../src/x509/extensions/table.ts';
 import { extensionsText, type UnknownStyle } from '../src/x509/extensions/text.ts';
 import * as values from '../src/x509/extensions/values.ts';
-import { decodeGeneralName, generalNameText, parseIp } from '../src/x509/general-name.ts';
+import { keyIdOf } from '../src/x509/extensions/key-ids.ts';
+import { decode } from '../src/x509/extensions/schema.ts';
+import { GENERAL_NAME, generalNameText } from '../src/x509/general-name.ts';
+import { parseIp } from '../src/x509/ip.ts';
 import { slashedName } from '../src/x509/name-text.ts';
 import { decodeRequest, requestedExtensions } from '../src/x509/request.ts';
 import { encodeSigned, type Extension } from '../src/x509/signed.ts';
@@ -446,9 +449,9 @@ test('the readers give plain data', () => {
     values.issuingDistributionPoint(extensions)?.onlyReasons,
     new Set(['superseded', 'certificateHold']),
   );
-  assert.deepEqual([values.crlNumber(extensions), values.crlReason(extensions)], [7n, 8]);
+  assert.deepEqual([crlNumber({ extensions }), values.crlReason(extensions)], [7n, 8]);
   assert.equal(values.subjectAltNames(extensions), undefined);
-  assert.equal(generalNameText(decodeGeneralName(read.parse(Buffer.from('8203610062', 'hex')))), 'DNS:a.b');
+  assert.equal(generalNameText(decode(GENERAL_NAME, Buffer.from('8203610062', 'hex'))), 'DNS:a.b');
 });
 
 test('the readers throw for what is malformed or occurs twice', () => {

@@ -12,6 +12,7 @@ export const TAG = {
   octetString: 0x04,
   null: 0x05,
   oid: 0x06,
+  enumerated: 0x0a,
   sequence: 0x30,
   set: 0x31,
   /** A bit of any tag. */
@@ -22,7 +23,7 @@ const HIGH_TAG_NUMBER = 0x1f;
 const INDEFINITE = 0x80;
 const RELATIVE_OID = 0x0d;
 /** asn1js needs quadratic time for an identifier. Real ones stay under 40 bytes. */
-const LONGEST_OID = 256;
+export const LONGEST_OID = 256;
 
 export interface Header {
   readonly tag: number;

@@ -6,19 +6,24 @@ export const OID = {
   rsa: '1.2.840.113549.1.1.1',
   rsaX500: '2.5.8.1.1',
   rsaPss: '1.2.840.113549.1.1.10',
+  rsaOaep: '1.2.840.113549.1.1.7',
   mgf1: '1.2.840.113549.1.1.8',
   dsa: '1.2.840.10040.4.1',
   dsaOiw: '1.3.14.3.2.12',
   ec: '1.2.840.10045.2.1',
+  primeField: '1.2.840.10045.1.1',
+  sm2: '1.2.156.10197.1.301',
+  dh: '1.2.840.113549.1.3.1',
+  dhX942: '1.2.840.10046.2.1',
 } as const;
 
-/** What people meet and tsl lacks. A name covers the whole arc below its identifier. */
+/** What people meet in a role in which tsl refuses it. A name covers the whole arc below its identifier. */
 const UNSUPPORTED: readonly (readonly [name: string, ...arcs: string[]])[] = [
-  ['DH', '1.2.840.113549.1.3.1'],
-  ['X9.42 DH', '1.2.840.10046.2.1'],
-  ['RSAES-OAEP', '1.2.840.113549.1.1.7'],
+  ['DH', OID.dh],
+  ['X9.42 DH', OID.dhX942],
+  ['RSAES-OAEP', OID.rsaOaep],
   ['ElGamal', '1.3.14.7.2.1.1'],
-  ['SM2', '1.2.156.10197.1.301'],
+  ['SM2', OID.sm2],
   ['GOST', '1.2.643'],
   ['ML-DSA', ...range('2.16.840.1.101.3.4.3', 17, 19)],
   ['SLH-DSA', ...range('2.16.840.1.101.3.4.3', 20, 31)],

@@ -1,6 +1,6 @@
 /** Typed access to a tree from asn1js. Each accessor takes a field that may be missing, and throws if it is. */
 import { BitString, Constructed, fromBER, Integer, ObjectIdentifier, OctetString, type AsnType } from 'asn1js';
-import { damaged, TslError } from '../base/errors.ts';
+import { damaged, orUndefined, TslError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
 import { fromBytes } from '../base/bigint.ts';
 import { measureElement, readHeader, TAG } from './framing.ts';
@@ -29,12 +29,7 @@ export function parse(bytes: Uint8Array): Element {
 /** Like `parse`, for bytes that may well be something else, such as the yield of a wrong pass phrase. */
 export function tryParse(bytes: Uint8Array): Element | undefined {
   if (bytes[0] !== TAG.sequence && bytes[0] !== TAG.oid) return undefined;
-  try {
-    return parse(bytes);
-  } catch (error) {
-    if (error instanceof TslError) return undefined;
-    throw error;
-  }
+  return orUndefined(() => parse(bytes));
 }
 
 /** The element as it stood in the input. */
@@ -139,6 +134,19 @@ export function oid(field: Field): string {
 export function algorithm(field: Field): { oid: string; parameters: Field } {
   const [identifier, parameters] = fields(field);
   return { oid: oid(identifier), parameters: tagOf(parameters) === TAG.null ? undefined : parameters };
+}
+
+/** Attribute ::= SEQUENCE { type OBJECT IDENTIFIER, values SET OF ANY }  -- X.501 */
+export interface Attribute {
+  readonly oid: string;
+  readonly values: readonly Element[];
+}
+
+export function attributes(set: Field): Attribute[] {
+  return fields(set).map((attribute) => {
+    const [type, values] = fields(attribute);
+    return { oid: oid(type), values: fields(values) };
+  });
 }
 
 const SHAPE_LETTERS = new Map<number | undefined, string>([

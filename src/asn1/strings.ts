@@ -5,6 +5,9 @@ export const STRING_TAG = {
   utf8: 12, numeric: 18, printable: 19, t61: 20, ia5: 22, utcTime: 23, generalizedTime: 24, visible: 26, universal: 28, bmp: 30,
 } as const;
 
+/** Finds a character that a PrintableString cannot hold (X.680 section 41.4). */
+export const NOT_PRINTABLE = /[^A-Za-z\d '()+,./:=?-]/;
+
 const TAG_NAMES =
   `EOC,BOOLEAN,INTEGER,BIT STRING,OCTET STRING,NULL,OBJECT,OBJECT DESCRIPTOR,EXTERNAL,REAL,ENUMERATED,<ASN1 11>,UTF8STRING,
   <ASN1 13>,<ASN1 14>,<ASN1 15>,SEQUENCE,SET,NUMERICSTRING,PRINTABLESTRING,T61STRING,VIDEOTEXSTRING,IA5STRING,UTCTIME,

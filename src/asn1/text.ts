@@ -1,7 +1,8 @@
 /** Any BER as `asn1parse` lists it, as far as it can be followed. Text has one byte to a character. */
 import { hexPairs } from '../base/display.ts';
-import { damaged, TslError } from '../base/errors.ts';
+import { damaged, orUndefined, TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
+import { isMinimalInteger, isOid, oidIn } from './contents.ts';
 import { measureElement, readHeader, TAG, type Header } from './framing.ts';
 import { longName } from './objects.ts';
 import { octetString, parse } from './read.ts';
@@ -30,9 +31,9 @@ interface Frame {
   readonly length: number | undefined;
 }
 
-const [END_OF_CONTENTS, ENUMERATED, HIGH_TAG_NUMBER] = [0, 10, 0x1f];
+const [END_OF_CONTENTS, HIGH_TAG_NUMBER] = [0, 0x1f];
 /** These two are OpenSSL's bounds, which show in its output. */
-const [DEEPEST, LONGEST_OID] = [128, 586];
+const [DEEPEST, LONGEST_LISTED_OID] = [128, 586];
 const DUMP_INDENT = 6;
 
 /** Rows of offset, hex and ASCII. Past an indent of 6, rows get shorter so that lines stay within 80 columns. */
@@ -53,15 +54,12 @@ export function hexDump(bytes: Uint8Array, indent = 0): string {
 function frameAt(bytes: Uint8Array, offset: number, end = bytes.length): Frame | undefined {
   const first = bytes[offset] ?? 0;
   const isConstructed = (first & TAG.constructed) !== 0;
-  try {
-    const isLong = (first & HIGH_TAG_NUMBER) === HIGH_TAG_NUMBER;
-    const { tag, start, length } = isLong ? readLongHeader(bytes, offset) : readHeader(bytes, offset);
-    if (start + (length ?? 0) > end || (length === undefined && !isConstructed)) return undefined;
-    return { tagClass: first >> 6, number: isLong ? tag : tag & HIGH_TAG_NUMBER, isConstructed, start, length };
-  } catch (error) {
-    if (error instanceof TslError) return undefined;
-    throw error;
-  }
+  const isLong = (first & HIGH_TAG_NUMBER) === HIGH_TAG_NUMBER;
+  const header = orUndefined(() => (isLong ? readLongHeader : readHeader)(bytes, offset));
+  if (!header) return undefined;
+  const { tag, start, length } = header;
+  if (start + (length ?? 0) > end || (length === undefined && !isConstructed)) return undefined;
+  return { tagClass: first >> 6, number: isLong ? tag : tag & HIGH_TAG_NUMBER, isConstructed, start, length };
 }
 
 /** X.690 section 8.1.2.4. Its `tag` is the number that follows the first byte. */
@@ -119,10 +117,6 @@ export function asn1Listing(input: Uint8Array, { indent = false, dump = 0 }: Asn
   return { text: lines.join('') + (fault ?? ''), faultAt: fault === undefined ? undefined : position };
 }
 
-export function asn1Text(bytes: Uint8Array, options?: Asn1TextOptions): string {
-  return asn1Listing(bytes, options).text;
-}
-
 /** What -strparse goes into: the contents of the string at `offset`, or all of an element that has members or a tag. */
 export function nestedBytes(bytes: Buffer, offset: number): Buffer {
   const frame = offset < bytes.length ? frameAt(bytes, offset) : undefined;
@@ -162,7 +156,7 @@ function valueText(number: number, contents: Buffer, dump: number): string {
       return contents.length === 1 ? `${value}\n` : bad(value);
     }
     case TAG.integer:
-    case ENUMERATED:
+    case TAG.enumerated:
       return isMinimalInteger(contents) ? `:${signedHex(integerIn(contents))}\n` : bad();
     case TAG.oid:
       return isOid(contents) ? `:${oidText(contents)}\n` : bad();
@@ -175,12 +169,6 @@ function valueText(number: number, contents: Buffer, dump: number): string {
   }
 }
 
-/** X.690 section 8.3.2. */
-function isMinimalInteger(contents: Buffer): boolean {
-  const topNineBits = contents.length > 1 ? contents.readUInt16BE() >> 7 : 1;
-  return contents.length > 0 && topNineBits !== 0 && topNineBits !== 0x1ff;
-}
-
 /** Of any size, since nothing is computed with it. */
 const integerIn = (contents: Buffer): bigint => BigInt.asIntN(8 * contents.length, BigInt(`0x${upper(contents)}`));
 
@@ -190,24 +178,6 @@ export function signedHex(value: bigint): string {
   return (value < 0n ? '-' : '') + (digits.length % 2 === 0 ? digits : `0${digits}`);
 }
 
-/** X.690 section 8.19.2: every arc ends, and none starts with padding. */
-function isOid(contents: Buffer): boolean {
-  return (
-    (contents.at(-1) ?? 0x80) < 0x80 && contents.every((byte, i) => byte !== 0x80 || (contents[i - 1] ?? 0) >= 0x80)
-  );
-}
-
 function oidText(contents: Buffer): string {
-  if (contents.length > LONGEST_OID) return `<INVALID>${hexDump(contents)}`;
-  const arcs: bigint[] = [];
-  let arc = 0n;
-  for (const byte of contents) {
-    arc = (arc << 7n) | BigInt(byte & 0x7f);
-    if (byte >= 0x80) continue;
-    arcs.push(arc);
-    arc = 0n;
-  }
-  const [joint = 0n, ...rest] = arcs;
-  const top = joint < 80n ? joint / 40n : 2n;
-  return longName([top, joint - 40n * top, ...rest].join('.'));
+  return contents.length > LONGEST_LISTED_OID ? `<INVALID>${hexDump(contents)}` : longName(oidIn(contents));
 }

@@ -32,16 +32,15 @@ export function raw(bytes: Uint8Array): Element {
   return Object.assign(new asn1js.BaseBlock(), { toBER });
 }
 
+/** The bytes ahead of the contents of an element (X.690 section 8.1.3). */
+export function header(tag: number, length: number): Buffer {
+  const digits = toBytes(BigInt(length));
+  return length < 0x80 ? Buffer.of(tag, length) : Buffer.of(tag, 0x80 + digits.length, ...digits);
+}
+
 /** An element from the first byte of its encoding, and its contents. */
 export function tlv(tag: number, contents: Uint8Array): Element {
-  const length = toBytes(BigInt(contents.length));
-  return raw(
-    Buffer.concat([
-      Buffer.of(tag),
-      contents.length < 0x80 ? length : Buffer.of(0x80 + length.length, ...length),
-      contents,
-    ]),
-  );
+  return raw(Buffer.concat([header(tag, contents.length), contents]));
 }
 
 export function boolean(value: boolean): Element {
@@ -95,4 +94,8 @@ export function nullValue(): Element {
 
 export function algorithm(identifier: string, parameters?: Element): Element {
   return sequence(oid(identifier), parameters);
+}
+
+export function attribute(type: string, ...values: readonly Element[]): Element {
+  return sequence(oid(type), setOf(values));
 }

@@ -49,6 +49,11 @@ export function hexPairs(bytes: Uint8Array): string[] {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0'));
 }
 
+/** "0A:1B". */
+export function colonHex(bytes: Uint8Array): string {
+  return hexPairs(bytes).join(':').toUpperCase();
+}
+
 /** A number as `-modulus` prints it. */
 export function upperHex(value: bigint): string {
   return value.toString(16).toUpperCase();

@@ -1,3 +1,5 @@
+import { capitalised } from './display.ts';
+
 /** Why something failed. Codes are stable; messages and hints are for people. */
 export type ErrorCode =
   /** A flag, an argument or a combination of them makes no sense. */
@@ -77,6 +79,6 @@ export function systemCode(error: unknown): unknown {
 
 /** The lines that tell a person of an error: a sentence, and the hint if there is one. */
 export function describeError({ message, hint }: TslError): string[] {
-  const sentence = /^(?:tsl|line) /.test(message) ? message : message.charAt(0).toUpperCase() + message.slice(1);
+  const sentence = /^(?:tsl|line) /.test(message) ? message : capitalised(message);
   return hint === undefined ? [sentence] : [sentence, `hint: ${hint}`];
 }

@@ -2,7 +2,7 @@ import { TslError } from './errors.ts';
 
 export const MiB = 2 ** 20;
 
-/** Every bound on input and work. docs/security.md lists them for users. */
+/** The bounds on input and work that a refusal names. docs/security.md lists them for users. */
 export const LIMITS = {
   inputBytes: 16 * MiB,
   eddsaBytes: 1024 * MiB,

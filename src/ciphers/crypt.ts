@@ -1,4 +1,4 @@
-/** The one way to run a cipher of the table, whoever implements it. */
+/** Runs a cipher of the table, whoever implements it. */
 import { createCipheriv, createDecipheriv, getCipherInfo } from 'node:crypto';
 import { truncated } from '../base/errors.ts';
 import { legacyFailure, startLegacyCipher } from '../base/legacy-provider.ts';

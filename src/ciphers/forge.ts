@@ -5,8 +5,8 @@ import 'node-forge/lib/md5.js';
 import 'node-forge/lib/rc2.js';
 import { xor, type BlockCipher } from './modes.ts';
 
-export function md5(...parts: readonly Buffer[]): Buffer {
-  const digest = forge.md5.create().update(Buffer.concat(parts).toString('latin1')).digest();
+export function md5(data: Buffer): Buffer {
+  const digest = forge.md5.create().update(data.toString('latin1')).digest();
   return Buffer.from(digest.getBytes(), 'latin1');
 }
 

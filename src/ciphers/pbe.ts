@@ -76,7 +76,7 @@ export function decryptElement(
       if (!element) continue;
       // Noise can pass for a short SEQUENCE, but not for one that fills the plaintext.
       const slack = plaintext.length - read.rawBytes(element).length;
-      if (slack <= scheme.cipher.ivLength && shape.test(read.shape(element))) return element;
+      if (slack <= scheme.cipher.blockSize && shape.test(read.shape(element))) return element;
     }
     return undefined;
   };

@@ -15,7 +15,7 @@ import { damaged, TslError } from '../base/errors.ts';
 import type { Keying } from './crypt.ts';
 import { decodeKdf, deriveKey, describeKdf, encodeKdf, kdfWork, type Kdf } from './kdf.ts';
 import type { Scheme } from './scheme.ts';
-import { allCiphers, type Cipher } from './table.ts';
+import { keyCiphers, type Cipher } from './table.ts';
 
 export const PBES2_OID = '1.2.840.113549.1.5.13';
 
@@ -38,7 +38,7 @@ export function decodePbes2(parameters: read.Element | undefined): Scheme {
 /** A cipher's AlgorithmIdentifier, which is the same in CMS. */
 export function decodeCipher(identifier: read.Element | undefined): { cipher: Cipher; iv: Buffer } {
   const { oid, parameters: cipherParameters } = read.algorithm(identifier);
-  let cipher = allCiphers().find((candidate) => candidate.oid === oid);
+  let cipher = keyCiphers().find((candidate) => candidate.oid === oid);
   if (!cipher) throw unsupportedOid('cipher', oid);
 
   const members = read.tagOf(cipherParameters) === TAG.sequence ? read.fields(cipherParameters) : [cipherParameters];

@@ -105,7 +105,7 @@ export function dataCiphers(): readonly Cipher[] {
 }
 
 /** Those that may protect a key: all but ECB. */
-export function allCiphers(): readonly Cipher[] {
+export function keyCiphers(): readonly Cipher[] {
   return dataCiphers().filter(({ mode }) => mode !== 'ecb');
 }
 
@@ -117,7 +117,7 @@ const REFUSED_MODES: readonly (readonly [pattern: RegExp, reason: string])[] = [
 ];
 
 /** Every spelling, in lower case. */
-export function cipherNames(ciphers = allCiphers()): string[] {
+export function cipherNames(ciphers = keyCiphers()): string[] {
   return ciphers.flatMap(({ name, aliases }) => [...aliases, name.toLowerCase()]);
 }
 
@@ -147,7 +147,7 @@ export function dataCipherNamed(name: string): Cipher {
   return cipher;
 }
 
-/** One of `allCiphers`. */
+/** One of `keyCiphers`. */
 export function cipherNamed(name: string): Cipher {
   const cipher = dataCipherNamed(name);
   if (cipher.mode === 'ecb') throw refused(name, 'is an ECB mode, which would show patterns in the key');

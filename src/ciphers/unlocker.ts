@@ -17,7 +17,8 @@ export class Unlocker {
   #accepted: Buffer | undefined;
   #iterations = 0;
 
-  constructor(source: PassphraseSource) {
+  /** Without a source, there is no pass phrase to try. */
+  constructor(source: PassphraseSource = { ask: () => Promise.resolve([]), prompts: false }) {
     this.#source = source;
   }
 

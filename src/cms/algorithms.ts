@@ -13,7 +13,6 @@ import type { RsaPadding } from '../operations/rsa-encryption.ts';
 import { decodeScheme, encodeScheme } from '../signatures/scheme.ts';
 import type { Signer } from '../x509/signing.ts';
 
-const OAEP = '1.2.840.113549.1.1.7';
 const LABEL = '1.2.840.113549.1.1.9';
 
 /** A signer may name just the algorithm of its key, since the digest has a field of its own. */
@@ -53,7 +52,7 @@ export function encodeSignatureAlgorithm({ key, scheme }: Signer): read.Element 
 export function decodeKeyTransport(identifier: read.Element): RsaPadding {
   const { oid, parameters } = read.algorithm(identifier);
   if (oid === OID.rsa) return { mode: 'pkcs1' };
-  if (oid !== OAEP) throw unsupportedOid('key transport', oid);
+  if (oid !== OID.rsaOaep) throw unsupportedOid('key transport', oid);
   const members = parameters ? read.fields(parameters) : [];
   const parameterOf = (tag: number, expected: string, role: string): read.Element | undefined => {
     const field = read.explicit(members, tag);
@@ -76,7 +75,7 @@ export function encodeKeyTransport(padding: RsaPadding): read.Element {
   if (padding.mode === 'pkcs1') return der.algorithm(OID.rsa, der.nullValue());
   const { digest, maskDigest, label } = padding;
   return der.algorithm(
-    OAEP,
+    OID.rsaOaep,
     der.sequence(
       digest.id === 'sha1' ? undefined : der.explicit(0, encodeDigest(digest)),
       maskDigest.id === 'sha1' ? undefined : der.explicit(1, der.algorithm(OID.mgf1, encodeDigest(maskDigest))),

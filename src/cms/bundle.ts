@@ -43,6 +43,13 @@ export function decodeBundle(contentInfo: read.Element): Bundle {
   };
 }
 
+export function encodeContentInfo(type: string, members: readonly (read.Element | undefined)[]): Buffer {
+  const bytes = der.encode(der.sequence(der.oid(type), der.explicit(0, der.sequence(...members))));
+  // It throws past the limits of the reader, so nothing is written that could not be read.
+  measureElement(bytes);
+  return bytes;
+}
+
 /** Each item keeps its bytes and its place, since programs take the order for that of the chain. */
 export function encodeBundle({ certificates, crls }: Bundle): Buffer {
   const list = (tag: number, items: readonly Signed[]): read.Element | undefined =>
@@ -52,18 +59,14 @@ export function encodeBundle({ certificates, crls }: Bundle): Buffer {
           items.map(({ bytes }) => der.raw(bytes)),
         )
       : undefined;
-  const signedData = der.sequence(
+  return encodeContentInfo(CONTENT_TYPE.signed, [
     der.integer(1),
     der.setOf([]),
     der.sequence(der.oid(CONTENT_TYPE.data)),
     list(0, certificates),
     list(1, crls),
     der.setOf([]),
-  );
-  const bytes = der.encode(der.sequence(der.oid(CONTENT_TYPE.signed), der.explicit(0, signedData)));
-  // It throws past the limits of the reader, so nothing is written that could not be read.
-  measureElement(bytes);
-  return bytes;
+  ]);
 }
 
 /** Streaming writers leave lengths open and cut content into pieces. What has a length may be signed, and stays as it is. */

@@ -1,6 +1,7 @@
 /**
  * Takes the content out of a ContentInfo, and puts it back. Content may be large and in many pieces, so it is found by
- * tags and lengths alone (X.690 section 8.1), and asn1js sees only the frame around it.
+ * tags and lengths alone (X.690 section 8.1), and asn1js sees only the frame around it. Unlike `measureElement`, this
+ * walk steps over whatever has a length, and allows more pieces than the limit on ASN.1 elements.
  *
  *     EncapsulatedContentInfo ::= SEQUENCE {                         -- RFC 5652 section 5.2
  *       eContentType OBJECT IDENTIFIER, eContent [0] EXPLICIT OCTET STRING OPTIONAL }
@@ -9,7 +10,7 @@
  */
 import { readHeader, TAG } from '../asn1/framing.ts';
 import * as read from '../asn1/read.ts';
-import { toBytes } from '../base/bigint.ts';
+import { header } from '../asn1/write.ts';
 import { damaged, truncated } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { CONTENT_TYPE } from './bundle.ts';
@@ -100,14 +101,7 @@ export const lengthOf = (parts: readonly Buffer[]): number => parts.reduce((sum,
 
 type Enclose = (tag: number, parts: readonly Buffer[]) => Buffer[];
 
-const definite: Enclose = (tag, parts) => {
-  const length = lengthOf(parts);
-  const digits = toBytes(BigInt(length));
-  return [
-    length < INDEFINITE ? Buffer.of(tag, length) : Buffer.of(tag, INDEFINITE + digits.length, ...digits),
-    ...parts,
-  ];
-};
+const definite: Enclose = (tag, parts) => [header(tag, lengthOf(parts)), ...parts];
 
 const indefinite: Enclose = (tag, parts) => [Buffer.of(tag | TAG.constructed, INDEFINITE), ...parts, END_OF_CONTENTS];
 

@@ -98,7 +98,7 @@ async function choose(
   if (candidates.length <= 1) return candidates[0];
   if (cipher.mode !== 'cbc')
     throw new TslError('unsupported', `with ${cipher.name}, the recipient among several must be named`, 'add -recip');
-  const size = cipher.ivLength;
+  const size = cipher.blockSize;
   const [previous, last] = [
     ciphertext.length > size ? ciphertext.subarray(-2 * size, -size) : iv,
     ciphertext.subarray(-size),

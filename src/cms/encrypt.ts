@@ -18,10 +18,9 @@ import { describeKey, type Key, type RsaKey } from '../keys/model.ts';
 import { rsaEncrypt, type RsaPadding } from '../operations/rsa-encryption.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { encodeKeyTransport } from './algorithms.ts';
-import { CONTENT_TYPE } from './bundle.ts';
+import { CONTENT_TYPE, encodeContentInfo } from './bundle.ts';
 import type { Message } from './content.ts';
 import { encodeIdentifier } from './identifier.ts';
-import { encodeContentInfo } from './message.ts';
 
 export interface Recipient {
   readonly certificate: Certificate;

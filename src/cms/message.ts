@@ -10,7 +10,7 @@ import type { Recognised } from '../codecs/codec.ts';
 import { recogniseDer } from '../codecs/der.ts';
 import { readItem } from '../reading/items.ts';
 import { fromBase64Lines } from './base64.ts';
-import { CONTENT_TYPE, withDefiniteLengths } from './bundle.ts';
+import { CONTENT_TYPE, encodeContentInfo, withDefiniteLengths } from './bundle.ts';
 import { separate, type Message } from './content.ts';
 import { unwrapSmime, type Unwrapped } from './smime.ts';
 
@@ -79,7 +79,7 @@ export async function readMessage(bytes: Buffer, format?: MessageFormat): Promis
   }
   if (bytes.length > LIMITS.inputBytes)
     throw new TslError('wrong-type', 'the input is no message in S/MIME, PEM or DER');
-  const unlocker = new Unlocker({ ask: () => Promise.resolve([]), prompts: false });
+  const unlocker = new Unlocker();
   const item = await readItem(bytes, ['pkcs7'], { format, unlocker });
   return received(unwrapItem(item), item.others.length > 0, item.repairs);
 }
@@ -121,13 +121,6 @@ export function normalised(message: Message, sortsSets: boolean): Message {
     );
   });
   return { ...message, frame: encodeContentInfo(CONTENT_TYPE.signed, members) };
-}
-
-export function encodeContentInfo(type: string, members: readonly (read.Element | undefined)[]): Buffer {
-  const bytes = der.encode(der.sequence(der.oid(type), der.explicit(0, der.sequence(...members))));
-  // It throws past the limits of the reader, so nothing is written that could not be read.
-  read.parse(bytes);
-  return bytes;
 }
 
 /** The smime-type parameter (RFC 8551 section 3.2.2), as OpenSSL chooses it. */

@@ -20,10 +20,9 @@ import type { Certificate } from '../x509/certificate.ts';
 import { isKeyOf, type Signer } from '../x509/signing.ts';
 import { encodeTime, timeAt } from '../x509/time.ts';
 import { encodeDigest, encodeSignatureAlgorithm, requireUsable } from './algorithms.ts';
-import { CONTENT_TYPE } from './bundle.ts';
+import { CONTENT_TYPE, encodeContentInfo } from './bundle.ts';
 import type { Message } from './content.ts';
 import { encodeIdentifier } from './identifier.ts';
-import { encodeContentInfo } from './message.ts';
 
 export const ATTRIBUTE = {
   contentType: '1.2.840.113549.1.9.3',
@@ -71,12 +70,11 @@ function signedAttributes(
   { attributes, contentType }: Signing,
 ): Element[] | undefined {
   if (!attributes) return undefined;
-  const attribute = (oid: string, value: Element): Element => der.sequence(der.oid(oid), der.setOf([value]));
   return der.sorted([
-    attribute(ATTRIBUTE.contentType, der.oid(contentType)),
-    attribute(ATTRIBUTE.signingTime, encodeTime(timeAt(attributes.now))),
-    attribute(ATTRIBUTE.messageDigest, der.octetString(hash(digest.id, content, 'buffer'))),
-    ...(attributes.hasCapabilities ? [attribute(ATTRIBUTE.capabilities, capabilities())] : []),
+    der.attribute(ATTRIBUTE.contentType, der.oid(contentType)),
+    der.attribute(ATTRIBUTE.signingTime, encodeTime(timeAt(attributes.now))),
+    der.attribute(ATTRIBUTE.messageDigest, der.octetString(hash(digest.id, content, 'buffer'))),
+    ...(attributes.hasCapabilities ? [der.attribute(ATTRIBUTE.capabilities, capabilities())] : []),
   ]);
 }
 

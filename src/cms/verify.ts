@@ -6,8 +6,8 @@ import * as der from '../asn1/write.ts';
 import { orUndefined, TslError } from '../base/errors.ts';
 import type { Digest } from '../ciphers/digests.ts';
 import { decodeSpki } from '../codecs/spki.ts';
-import { algorithmName, type Key } from '../keys/model.ts';
-import { allows, over, verifier } from '../signatures/sign.ts';
+import type { Key } from '../keys/model.ts';
+import { isSignature } from '../signatures/sign.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { describeFailure, type Failure } from '../x509/path/failures.ts';
 import { publicKeys } from '../x509/path/keys.ts';
@@ -123,9 +123,5 @@ function isSignatureOver(signed: Buffer, { algorithm, digest, signature }: Signe
   const scheme = decodeSignatureAlgorithm(algorithm, digest);
   if (scheme.digest !== digest)
     throw new TslError('unsupported', `the signer's signature algorithm does not go with its digest ${digest.name}`);
-  return (
-    scheme.keyTypes.includes(algorithmName(key)) &&
-    allows(key, scheme) &&
-    over(signed, verifier(key, scheme, signature))
-  );
+  return isSignature(key, scheme, signed, signature);
 }

@@ -26,7 +26,7 @@ export function decodeEncryptedInfo(element: read.Element): Encrypted {
 const FEW_ITERATIONS = 10_000;
 
 export function protectionOf({ description, cipher, iterations }: Scheme): Protection {
-  return { description, isWeak: iterations < FEW_ITERATIONS || cipher.ivLength < 16 };
+  return { description, isWeak: iterations < FEW_ITERATIONS || cipher.blockSize < 16 };
 }
 
 export function protectionOfPkcs8(element: read.Element): Protection {

@@ -10,10 +10,8 @@ import * as read from '../asn1/read.ts';
 import * as der from '../asn1/write.ts';
 import { digestNamed, digestWithOid, oidOfDigest } from '../ciphers/digests.ts';
 import { damaged } from '../base/errors.ts';
-import type { PssRestrictions } from '../keys/model.ts';
+import { PSS_DEFAULTS, type PssRestrictions } from '../keys/model.ts';
 import { LIMITS } from '../base/limits.ts';
-
-export const PSS_DEFAULTS: PssRestrictions = { digest: 'SHA1', maskDigest: 'SHA1', saltLength: 20 };
 
 export function decodePssRestrictions(element: read.Element): PssRestrictions {
   const members = read.fields(element);

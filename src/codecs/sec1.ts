@@ -12,7 +12,7 @@
  *       base OCTET STRING, order INTEGER, cofactor INTEGER OPTIONAL }
  */
 import { TAG } from '../asn1/framing.ts';
-import { unsupportedOid } from '../asn1/oids.ts';
+import { OID, unsupportedOid } from '../asn1/oids.ts';
 import * as read from '../asn1/read.ts';
 import * as der from '../asn1/write.ts';
 import { damaged, TslError } from '../base/errors.ts';
@@ -31,7 +31,6 @@ import type { EcDomain, EcKey, EcParameters, OkpKey, Private } from '../keys/mod
 import { bitLength, fromBytes, toBytes } from '../base/bigint.ts';
 import { convertPoint, hasCurve, specifiedDomain, type PointForm } from '../math/elliptic.ts';
 
-const PRIME_FIELD = '1.2.840.10045.1.1';
 /** From before RFC 8410. Some programs mean Ed25519 by it, and others X25519. */
 const CURVE_25519 = '1.3.6.1.4.1.11591.15.1';
 
@@ -53,7 +52,7 @@ export function encodeEcParameters({ curve, explicit }: EcParameters): read.Elem
   const coefficients = [a, b].map((value) => der.octetString(toBytes(value, curveLength(curve))));
   return der.sequence(
     der.integer(1),
-    der.algorithm(PRIME_FIELD, der.integer(prime)),
+    der.algorithm(OID.primeField, der.integer(prime)),
     der.sequence(...coefficients, seed && der.bitString(seed)),
     der.octetString(generator),
     der.integer(order),
@@ -61,7 +60,7 @@ export function encodeEcParameters({ curve, explicit }: EcParameters): read.Elem
   );
 }
 
-export function domainOf(curve: EcCurveName): EcDomain {
+function domainOf(curve: EcCurveName): EcDomain {
   if (ecCurve(curve).field === 'prime') return decodeDomain(specifiedDomain(curve));
   throw new TslError(
     'unsupported',
@@ -73,7 +72,7 @@ export function domainOf(curve: EcCurveName): EcDomain {
 function decodeDomain(element: read.Element | undefined): EcDomain {
   const [, fieldId, curve, base, order, cofactor] = read.fields(element);
   const field = read.algorithm(fieldId);
-  if (field.oid !== PRIME_FIELD)
+  if (field.oid !== OID.primeField)
     throw new TslError('unsupported', 'unsupported curve with explicit parameters over a binary field');
   const [a, b, seed] = read.fields(curve);
   return {

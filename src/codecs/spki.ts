@@ -48,7 +48,7 @@ export function subjectPublicKey(key: Key): Uint8Array {
 }
 
 /** In one form for each key: an EC key has a named curve and an uncompressed point, and an RSA-PSS key is plain RSA. */
-export function canonicalSpki(key: Key): Buffer {
+function canonicalSpki(key: Key): Buffer {
   if (key.type === 'ec')
     return der.encode(
       encodeSpki({ type: 'ec', curve: key.curve, point: convertPoint(key.curve, key.point, 'uncompressed') }),

@@ -56,13 +56,3 @@ export class Draft {
     return { report: { kind: this.#kind, ...this.#facts, warnings: this.#warnings }, key: this.key, names: this.names };
   }
 }
-
-/** Undefined where `work` refuses its input. */
-export function unlessRefused<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch (error) {
-    if (error instanceof TslError) return undefined;
-    throw error;
-  }
-}

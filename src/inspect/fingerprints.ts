@@ -2,12 +2,13 @@
 import * as der from '../asn1/write.ts';
 import { toBytes } from '../base/bigint.ts';
 import { crypto } from '../base/deferred.ts';
+import { orUndefined } from '../base/errors.ts';
 import { members } from '../codecs/jwk.ts';
 import { publicFields } from '../codecs/openssh/keys.ts';
 import { wire } from '../codecs/openssh/wire.ts';
 import { encodeSpki } from '../codecs/spki.ts';
 import { publicPart, type Key } from '../keys/model.ts';
-import { unlessRefused, type Facts } from './draft.ts';
+import type { Facts } from './draft.ts';
 
 /** The pin of RFC 7469 section 2.4. */
 export const spkiSha256 = (spki: Buffer): string => crypto.hash('sha256', spki, 'base64');
@@ -28,7 +29,7 @@ function jwkThumbprint(key: Key): string {
 export function fingerprints(key: Key): Facts {
   return {
     spkiSha256: spkiSha256(der.encode(encodeSpki(key))),
-    sshFingerprint: unlessRefused(() => sshFingerprint(key)),
-    jwkThumbprint: unlessRefused(() => jwkThumbprint(key)),
+    sshFingerprint: orUndefined(() => sshFingerprint(key)),
+    jwkThumbprint: orUndefined(() => jwkThumbprint(key)),
   };
 }

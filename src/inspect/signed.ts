@@ -1,6 +1,7 @@
 /** What a report says of a certificate, a request or a CRL. */
 import { longName } from '../asn1/objects.ts';
 import * as read from '../asn1/read.ts';
+import { orUndefined } from '../base/errors.ts';
 import { decodeScheme } from '../signatures/scheme.ts';
 import { decodeCertificate } from '../x509/certificate.ts';
 import { decodeCrl } from '../x509/crl.ts';
@@ -11,7 +12,7 @@ import { canonicalName, type Name } from '../x509/name.ts';
 import { decodeRequest, requestedExtensions } from '../x509/request.ts';
 import type { Extension, Signed } from '../x509/signed.ts';
 import { DAY, instantOf, type Time } from '../x509/time.ts';
-import { unlessRefused, type Draft, type Facts } from './draft.ts';
+import type { Draft, Facts } from './draft.ts';
 import { addKeyInfo } from './key.ts';
 
 const SOON_DAYS = 30;
@@ -30,7 +31,7 @@ function altNameOf(name: GeneralName): string {
 
 /** A part that cannot be read costs only its own facts. */
 function addPart(draft: Draft, what: string, part: () => Facts): void {
-  const facts = unlessRefused(part);
+  const facts = orUndefined(part);
   if (facts) draft.add(facts);
   else draft.warn('malformed', `its ${what} is malformed`);
 }
@@ -45,7 +46,7 @@ function addAltNames(draft: Draft, extensions: () => readonly Extension[]): void
 function addSignature(draft: Draft, { algorithm }: Signed): void {
   const signature = longName(read.algorithm(algorithm).oid);
   draft.add({ signature });
-  const digest = unlessRefused(() => decodeScheme(algorithm))?.digest?.id ?? signature;
+  const digest = orUndefined(() => decodeScheme(algorithm))?.digest?.id ?? signature;
   if (WEAK_DIGEST.test(digest)) draft.warn('weak-signature', `weak signature digest: ${digest}`);
 }
 
@@ -75,7 +76,7 @@ export async function addCertificate(draft: Draft, element: read.Element, now: n
   if (daysLeft !== undefined && daysLeft >= 0 && daysLeft < SOON_DAYS)
     draft.warn('expires-soon', `it expires within ${SOON_DAYS} days`);
   addSignature(draft, certificate);
-  draft.names = unlessRefused(() => ({
+  draft.names = orUndefined(() => ({
     subject: canonicalName(subject).toString('latin1'),
     issuer: canonicalName(issuer).toString('latin1'),
   }));

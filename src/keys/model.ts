@@ -37,6 +37,9 @@ export interface PssRestrictions {
   readonly saltLength: number;
 }
 
+/** RFC 4055 section 3.1. */
+export const PSS_DEFAULTS: PssRestrictions = { digest: 'SHA1', maskDigest: 'SHA1', saltLength: 20 };
+
 export interface DsaParameters {
   readonly type: 'dsa';
   readonly p: bigint;

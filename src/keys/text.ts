@@ -2,7 +2,15 @@
 import { hexPairs } from '../base/display.ts';
 import { bitLength, toBytes, toSignedBytes } from '../base/bigint.ts';
 import { ecCurve, scalarLength } from './curves.ts';
-import type { DsaParameters, EcDomain, EcParameters, Key, Parameters, RsaKey } from './model.ts';
+import {
+  PSS_DEFAULTS,
+  type DsaParameters,
+  type EcDomain,
+  type EcParameters,
+  type Key,
+  type Parameters,
+  type RsaKey,
+} from './model.ts';
 
 const BYTES_PER_LINE = 15;
 
@@ -55,12 +63,13 @@ function rsaText({ n, e, secret }: RsaKey): string {
 function pssText({ pss }: RsaKey): string {
   if (!pss) return '';
   if (pss === 'unrestricted') return 'No PSS parameter restrictions\n';
-  const marked = <T>(value: T, standard: T): string => `${String(value)}${value === standard ? ' (default)' : ''}`;
+  const marked = (name: keyof typeof pss): string =>
+    `${pss[name]}${pss[name] === PSS_DEFAULTS[name] ? ' (default)' : ''}`;
   return [
     'PSS parameter restrictions:\n',
-    `  Hash Algorithm: ${marked(pss.digest, 'SHA1')}\n`,
-    `  Mask Algorithm: MGF1 with ${marked(pss.maskDigest, 'SHA1')}\n`,
-    `  Minimum Salt Length: ${marked(pss.saltLength, 20)}\n`,
+    `  Hash Algorithm: ${marked('digest')}\n`,
+    `  Mask Algorithm: MGF1 with ${marked('maskDigest')}\n`,
+    `  Minimum Salt Length: ${marked('saltLength')}\n`,
     '  Trailer Field: 0x1 (default)\n',
   ].join('');
 }

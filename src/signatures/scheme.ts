@@ -41,7 +41,9 @@ const KEY_TYPES = ['RSA', 'DSA', 'EC'];
 const EDWARDS = ['Ed25519', 'Ed448'] as const;
 
 /** With the algorithms of the keys that can have made it, as `algorithmName` gives them. */
-export function decodeScheme(identifier: read.Element | undefined): Scheme & { readonly keyTypes: readonly string[] } {
+export type NamedScheme = Scheme & { readonly keyTypes: readonly string[] };
+
+export function decodeScheme(identifier: read.Element | undefined): NamedScheme {
   const { oid, parameters } = read.algorithm(identifier);
   if (oid === OID.rsaPss) {
     const { digest, maskDigest, saltLength } = decodePssRestrictions(read.present(parameters));

@@ -1,6 +1,5 @@
 /** The one place where signatures over a message are made and checked, all by node:crypto. */
 import * as crypto from 'node:crypto';
-import type { Element } from '../asn1/read.ts';
 import * as der from '../asn1/write.ts';
 import { bitLength, byteLength, fromBytes, toBytes } from '../base/bigint.ts';
 import { TslError } from '../base/errors.ts';
@@ -12,7 +11,7 @@ import { encodeSpki } from '../codecs/spki.ts';
 import { rsaSecretFromExponents } from '../keys/complete-rsa.ts';
 import { algorithmName, describeKey, isPrivate, publicPart, type Key, type RsaKey } from '../keys/model.ts';
 import { publicPower } from '../math/power.ts';
-import { decodeScheme, type Scheme } from './scheme.ts';
+import type { NamedScheme, Scheme } from './scheme.ts';
 
 /** What takes in a stream and gives a result: a digest, a MAC, a signature or a verdict. */
 export interface Accumulator<T> {
@@ -115,9 +114,8 @@ export function over<T>(message: Buffer, accumulator: Accumulator<T>): T {
   return accumulator.finish();
 }
 
-/** Whether `key` made the signature under this AlgorithmIdentifier. It throws for an algorithm that tsl lacks. */
-export function isSignature(key: Key, algorithm: Element, message: Buffer, signature: Buffer): boolean {
-  const scheme = decodeScheme(algorithm);
+/** Whether `key` made the signature, by a scheme that an AlgorithmIdentifier has named. */
+export function isSignature(key: Key, scheme: NamedScheme, message: Buffer, signature: Buffer): boolean {
   return (
     scheme.keyTypes.includes(algorithmName(key)) &&
     allows(key, scheme) &&

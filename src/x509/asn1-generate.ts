@@ -5,14 +5,14 @@
 import { isUtf8 } from 'node:buffer';
 import { readHeader, TAG } from '../asn1/framing.ts';
 import type { Element } from '../asn1/read.ts';
-import { characterWidth, codePoints, encodeCodePoints, STRING_TAG, tagName } from '../asn1/strings.ts';
+import { characterWidth, codePoints, encodeCodePoints, NOT_PRINTABLE, STRING_TAG, tagName } from '../asn1/strings.ts';
 import * as der from '../asn1/write.ts';
 import { toSignedBytes } from '../base/bigint.ts';
 import { quotedBytes } from '../base/display.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { Config } from '../config/config.ts';
 import { bitsAt, stringOf } from './encode.ts';
-import { CONTEXT, ENUMERATED } from './extensions/schema.ts';
+import { CONTEXT } from './extensions/schema.ts';
 import { cut, oneOf, parseBoolean, parseHex, parseInteger, refusal, Source, trimmed, unknown } from './settings.ts';
 import { instantOf } from './time.ts';
 
@@ -21,7 +21,7 @@ const GENERAL_STRING = 27;
 // prettier-ignore
 const TYPES = new Map<string, number>(Object.entries({
   BOOLEAN: TAG.boolean, BOOL: TAG.boolean, NULL: TAG.null, INTEGER: TAG.integer, INT: TAG.integer,
-  ENUMERATED, ENUM: ENUMERATED, OBJECT: TAG.oid, OID: TAG.oid,
+  ENUMERATED: TAG.enumerated, ENUM: TAG.enumerated, OBJECT: TAG.oid, OID: TAG.oid,
   UTCTIME: STRING_TAG.utcTime, UTC: STRING_TAG.utcTime,
   GENERALIZEDTIME: STRING_TAG.generalizedTime, GENTIME: STRING_TAG.generalizedTime,
   OCTETSTRING: TAG.octetString, OCT: TAG.octetString, BITSTRING: TAG.bitString, BITSTR: TAG.bitString,
@@ -44,7 +44,7 @@ const CLASSES = new Map(Object.entries({ U: 0, A: 0x40, C: CONTEXT, P: 0xc0 }));
 /** Finds a character that the type cannot hold. Like OpenSSL, this lets a VisibleString hold any, in UTF-8. */
 const FORBIDDEN = new Map<number, RegExp>([
   [STRING_TAG.numeric, /[^\d ]/],
-  [STRING_TAG.printable, /[^A-Za-z\d '()+,./:=?-]/],
+  [STRING_TAG.printable, NOT_PRINTABLE],
   [STRING_TAG.ia5, /[^\0-\x7f]/],
   [STRING_TAG.t61, /[^\0-\xff]/],
   [STRING_TAG.bmp, /[^\0-\uffff]/u],

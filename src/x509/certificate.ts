@@ -9,12 +9,13 @@
  *     SEQUENCE { trust SEQUENCE OF OBJECT IDENTIFIER OPTIONAL, reject [0] IMPLICIT the same OPTIONAL,
  *       alias UTF8String OPTIONAL, keyid OCTET STRING OPTIONAL, other [1] OPTIONAL }
  */
+import { bitsIn } from '../asn1/contents.ts';
 import { TAG } from '../asn1/framing.ts';
 import * as read from '../asn1/read.ts';
 import { STRING_TAG } from '../asn1/strings.ts';
 import * as der from '../asn1/write.ts';
 import { decodeName, type Name } from './name.ts';
-import { bitsIn, decodeExtensions, decodeSigned, encodeExtensions, type Extension, type Signed } from './signed.ts';
+import { decodeExtensions, decodeSigned, encodeExtensions, type Extension, type Signed } from './signed.ts';
 import { decodeTime, encodeTime, type Time } from './time.ts';
 
 /** As encoded. */

@@ -52,7 +52,7 @@ export function decodeCrl(element: read.Element): Crl {
 }
 
 /** RFC 5280 section 5.2.3. Of two such extensions, neither counts. */
-export function crlNumber({ extensions }: CrlBody): bigint | undefined {
+export function crlNumber({ extensions }: Pick<CrlBody, 'extensions'>): bigint | undefined {
   const [number, another] = extensions.filter(({ oid }) => oid === '2.5.29.20');
   return number && !another ? read.signedInteger(read.parse(number.value)) : undefined;
 }

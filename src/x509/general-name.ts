@@ -10,15 +10,12 @@
 import { isUtf8 } from 'node:buffer';
 import { TAG } from '../asn1/framing.ts';
 import { longName } from '../asn1/objects.ts';
-import * as read from '../asn1/read.ts';
 import { characterWidth, codePoints, STRING_TAG } from '../asn1/strings.ts';
 import { damaged } from '../base/errors.ts';
 import * as asn from './extensions/schema.ts';
 import { ipText } from './ip.ts';
 import { nameText, slashedName } from './name-text.ts';
 import type { Name, NamePart } from './name.ts';
-
-export { parseIp } from './ip.ts';
 
 /** `text` is as it stood, so it may hold a NUL or bytes beyond ASCII. `bytes` may have any length. */
 export type GeneralName =
@@ -85,10 +82,6 @@ export const GENERAL_NAME = asn.choice<GeneralName>(
 );
 
 export const GENERAL_NAMES = asn.sequenceOf(GENERAL_NAME);
-
-export function decodeGeneralName(element: read.Element): GeneralName {
-  return asn.decode(GENERAL_NAME, read.rawBytes(element));
-}
 
 /** The other names that OpenSSL knows, with the type of string that each must be. */
 const OTHER_NAMES = new Map<string, readonly [label: string, tag: number]>([

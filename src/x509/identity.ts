@@ -2,9 +2,7 @@
 import type { Certificate } from './certificate.ts';
 import { subjectAltNames } from './extensions/values.ts';
 import { SMTP_UTF8_MAILBOX } from './general-name.ts';
-import { NAME_PART, valuesIn } from './name.ts';
-
-export const lowerCase = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+import { lowerCase, NAME_PART, valuesIn } from './name.ts';
 
 /** The alternative names of one kind. Only where there is none does the subject count. */
 function namesOf(certificate: Certificate, kind: 'dns' | 'email', fallback: string): string[] {

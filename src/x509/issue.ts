@@ -1,15 +1,16 @@
 /** Making a certificate or a request: what x509, req and ca have in common. */
 import { randomBytes } from 'node:crypto';
-import type { Element } from '../asn1/read.ts';
+import type { Attribute, Element } from '../asn1/read.ts';
 import * as der from '../asn1/write.ts';
 import { fromBytes } from '../base/bigint.ts';
 import { TslError } from '../base/errors.ts';
 import { Config, type Entry } from '../config/config.ts';
-import type { Certificate, CertificateBody } from './certificate.ts';
-import { applyExtensions, keyIdOf, type BuildContext } from './extensions/build.ts';
+import { VERSION_3, type Certificate, type CertificateBody } from './certificate.ts';
+import { applyExtensions, type BuildContext } from './extensions/build.ts';
+import { keyIdOf } from './extensions/key-ids.ts';
 import { EXTENSION } from './extensions/values.ts';
 import type { Name } from './name.ts';
-import { extensionRequest, type Attribute, type Request } from './request.ts';
+import { extensionRequest, type Request } from './request.ts';
 import type { Extension } from './signed.ts';
 import { isKeyOf, keyInfoOf, signCertificate, signRequest, type Signer } from './signing.ts';
 import { DAY, timeAt } from './time.ts';
@@ -101,7 +102,7 @@ export function signDraft(draft: Draft, profile: Profile, issuer: Issuer): Certi
     )
     .map(({ name, value }) => ({ name, value, where: 'the default extensions' }));
   const { extensions } = applyExtensions(draft.extensions, defaults, contextOf(draft, profile, issuer));
-  const version = isVersion3 ? 2 : (draft.version ?? 0);
+  const version = isVersion3 ? VERSION_3 : (draft.version ?? 0);
   return signCertificate({ ...draft, version, issuer: certificate?.subject ?? draft.subject, extensions }, issuer);
 }
 

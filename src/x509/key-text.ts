@@ -12,8 +12,7 @@ import { dhText } from '../keys/dh.ts';
 import { bytes, domainText, keyText, number } from '../keys/text.ts';
 import { indented } from './layout.ts';
 
-const [DH, X942_DH, SM2] = ['1.2.840.113549.1.3.1', '1.2.840.10046.2.1', '1.2.156.10197.1.301'];
-const [PRIME_FIELD, RFC_8410] = ['1.2.840.10045.1.1', '1.3.101.'];
+const RFC_8410 = '1.3.101.';
 const LARGEST_FIELD = 661;
 
 export function keyInfoText(keyInfo: read.Element): string {
@@ -26,12 +25,13 @@ export function keyInfoText(keyInfo: read.Element): string {
 function publicKeyText(keyInfo: read.Element): string {
   const [identifier, subjectPublicKey] = read.fields(keyInfo);
   const [{ oid, parameters }, key] = [read.algorithm(identifier), read.bitString(subjectPublicKey)];
-  if (oid === DH || oid === X942_DH)
-    return dhText((oid === DH ? decodePkcs3 : decodeX942)(parameters), read.integer(read.parse(key)));
+  if (oid === OID.dh || oid === OID.dhX942)
+    return dhText((oid === OID.dh ? decodePkcs3 : decodeX942)(parameters), read.integer(read.parse(key)));
   // RFC 8410 section 3 forbids even NULL, which the codec forgives.
   if (oid.startsWith(RFC_8410) && read.fields(identifier).length > 1) throw damaged('its key has parameters');
   const isExplicit = oid === OID.ec && read.tagOf(parameters) === TAG.sequence;
-  const isSm2 = (oid === OID.ec || oid === SM2) && read.tagOf(parameters) === TAG.oid && read.oid(parameters) === SM2;
+  const isSm2 =
+    (oid === OID.ec || oid === OID.sm2) && read.tagOf(parameters) === TAG.oid && read.oid(parameters) === OID.sm2;
   if (!isExplicit && !isSm2) return keyText(decodeSpki(keyInfo));
 
   requireLoadable(keyInfo);
@@ -68,7 +68,7 @@ function explicitCurveText([, field, curve, base, order, cofactor]: readonly rea
 /** A binary field is given by the exponents in its polynomial: the degree, and then one or three more. */
 function fieldText({ oid, parameters }: ReturnType<typeof read.algorithm>): string {
   const type = `Field Type: ${longName(oid)}\n`;
-  if (oid === PRIME_FIELD) return type + number('Prime:', read.integer(parameters));
+  if (oid === OID.primeField) return type + number('Prime:', read.integer(parameters));
   const [degree, basis, terms] = read.fields(parameters);
   const exponents = [degree, ...(read.tagOf(terms) === TAG.sequence ? read.fields(terms) : [terms])].map(read.count);
   const polynomial = exponents.reduce((sum, power) => sum | (1n << BigInt(Math.min(power, LARGEST_FIELD))), 1n);

@@ -17,7 +17,7 @@ export function hexBlock(bytes: Uint8Array, indent: number): string {
   return `${lines.join(':\n')}\n`;
 }
 
-/** As -serial prints it: a backslash continues it after every 35 bytes. */
-export function serialText(serial: bigint): string {
-  return signedHex(serial).replace(/\w{70}(?=\w)/g, '$&\\\n');
-}
+/** "0A1B", which a backslash continues after every 35 bytes. */
+export const wrappedHex = (digits: string): string => digits.toUpperCase().replace(/\w{70}(?=\w)/g, '$&\\\n');
+
+export const serialText = (serial: bigint): string => wrappedHex(signedHex(serial));

@@ -1,7 +1,7 @@
 /** Names from text. Text has one byte to a character. */
 import { isUtf8 } from 'node:buffer';
 import { longName, oidNamed, shortName } from '../asn1/objects.ts';
-import { characterWidth, codePoints, encodeCodePoints, STRING_TAG } from '../asn1/strings.ts';
+import { characterWidth, codePoints, encodeCodePoints, NOT_PRINTABLE, STRING_TAG } from '../asn1/strings.ts';
 import { quotedBytes } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import { closest } from '../base/suggest.ts';
@@ -20,7 +20,7 @@ export interface StringRules {
 /** The types, simplest first, with their bits in OpenSSL's masks and the characters that they hold. */
 const TYPES: readonly (readonly [type: StringType, bit: number, holds: (code: number) => boolean])[] = [
   ['numeric', 0x1, (code) => /[\d ]/.test(String.fromCodePoint(code))],
-  ['printable', 0x2, (code) => /[A-Za-z\d '()+,./:=?-]/.test(String.fromCodePoint(code))],
+  ['printable', 0x2, (code) => !NOT_PRINTABLE.test(String.fromCodePoint(code))],
   ['ia5', 0x10, (code) => code < 0x80],
   ['t61', 0x4, (code) => code < 0x100],
   ['bmp', 0x800, (code) => code < 0x10000],

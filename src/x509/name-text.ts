@@ -1,4 +1,5 @@
 /** Names as OpenSSL prints them, under each -nameopt. Text has one byte to a character. */
+import { bitsIn } from '../asn1/contents.ts';
 import { TAG } from '../asn1/framing.ts';
 import { namesOf, shortName } from '../asn1/objects.ts';
 import { characterWidth, codePoints, encodeCodePoints, tagName } from '../asn1/strings.ts';
@@ -6,7 +7,6 @@ import * as der from '../asn1/write.ts';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import type { Name, NamePart } from './name.ts';
-import { bitsIn } from './signed.ts';
 
 const ESCAPES = ['esc_2253', 'esc_2254', 'esc_ctrl', 'esc_msb', 'use_quote'] as const;
 const SEPARATORS = {
@@ -144,7 +144,7 @@ function valueText(part: NamePart, style: NameStyle, isDumped: boolean): string 
     if (code > 0xff) return code > 0xffff ? `\\W${hex(code, 8)}` : `\\U${hex(code, 4)}`;
     if (isSpecial(character, i)) return isQuoted(character, i) ? character : `\\${character}`;
     const escape = code > 0x7f ? 'esc_msb' : code < 0x20 || code === 0x7f ? 'esc_ctrl' : undefined;
-    if ((escape && style.has(escape)) ?? false) return `\\${hex(code, 2)}`;
+    if (escape && style.has(escape)) return `\\${hex(code, 2)}`;
     if (style.has('esc_2254') && /[\0()*\\]/.test(character)) return `\\${hex(code, 2)}`;
     return character === '\\' && ESCAPES.some((option) => style.has(option)) ? '\\\\' : character;
   });

@@ -45,6 +45,9 @@ export function valuesIn({ rdns }: Name, oid: string): Buffer[] {
   return rdns.flat().flatMap((part) => (part.oid === oid ? (toUtf8(part.tag, part.contents) ?? []) : []));
 }
 
+/** Of ASCII only. */
+export const lowerCase = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+
 function canonicalPart(part: NamePart): NamePart {
   const utf8 = part.tag === STRING_TAG.numeric ? undefined : toUtf8(part.tag, part.contents);
   if (!utf8) return part;
@@ -52,7 +55,7 @@ function canonicalPart(part: NamePart): NamePart {
     .toString('latin1')
     .split(/[ \t\n\v\f\r]+/)
     .filter(Boolean);
-  const folded = words.join(' ').replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+  const folded = lowerCase(words.join(' '));
   return { oid: part.oid, tag: STRING_TAG.utf8, contents: Buffer.from(folded, 'latin1') };
 }
 
@@ -81,4 +84,9 @@ export function nameHash(name: Name, form: 'new' | 'old' = 'new'): string {
   const digest =
     form === 'old' ? crypto.hash('md5', name.bytes, 'buffer') : crypto.hash('sha1', canonicalName(name), 'buffer');
   return digest.subarray(0, 4).reverse().toString('hex');
+}
+
+export function withoutEmail({ rdns }: Name): Name {
+  const kept = rdns.map((parts) => parts.filter(({ oid }) => oid !== NAME_PART.email));
+  return makeName(kept.filter((parts) => parts.length > 0));
 }

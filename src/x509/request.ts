@@ -8,16 +8,11 @@ import * as der from '../asn1/write.ts';
 import { decodeName, type Name } from './name.ts';
 import { decodeExtensions, decodeSigned, encodeExtensions, type Extension, type Signed } from './signed.ts';
 
-export interface Attribute {
-  readonly oid: string;
-  readonly values: readonly read.Element[];
-}
-
 export interface RequestBody {
   readonly subject: Name;
   readonly keyInfo: read.Element;
   /** With the one that asks for extensions. */
-  readonly attributes: readonly Attribute[];
+  readonly attributes: readonly read.Attribute[];
 }
 
 export interface Request extends RequestBody, Signed {
@@ -37,10 +32,7 @@ export function decodeRequest(element: read.Element): Request {
     subject: decodeName(subject),
     keyInfo: read.present(keyInfo),
     lacksAttributes: !attributes,
-    attributes: (attributes ? read.fields(attributes) : []).map((attribute) => {
-      const [type, values] = read.fields(attribute);
-      return { oid: read.oid(type), values: read.fields(values) };
-    }),
+    attributes: attributes ? read.attributes(attributes) : [],
   };
 }
 
@@ -50,13 +42,13 @@ export function requestedExtensions({ attributes }: RequestBody): Extension[] {
 }
 
 /** The attribute that asks for these extensions, if there are any. */
-export function extensionRequest(extensions: readonly Extension[]): Attribute[] {
+export function extensionRequest(extensions: readonly Extension[]): read.Attribute[] {
   const list = encodeExtensions(extensions);
   return list ? [{ oid: EXTENSION_REQUESTS[0], values: [list] }] : [];
 }
 
 export function encodeRequestBody({ subject, keyInfo, attributes }: RequestBody): Buffer {
-  const members = attributes.map(({ oid, values }) => der.sequence(der.oid(oid), der.setOf(values)));
+  const members = attributes.map(({ oid, values }) => der.attribute(oid, ...values));
   return der.encode(
     der.sequence(
       der.integer(0),

@@ -45,12 +45,6 @@ export function encodeSigned({
   return der.encode(der.sequence(der.raw(signedBytes), algorithm, der.bitString(signature)));
 }
 
-/** The bits in the contents of a BIT STRING, where the unused ones read as zero. */
-export function bitsIn(contents: Buffer): Buffer {
-  const mask = 0xff << (contents[0] ?? 0);
-  return Buffer.from(contents.subarray(1).map((byte, i) => (i === contents.length - 2 ? byte & mask : byte)));
-}
-
 /** For -badsig: the same with the last bit of its signature turned. */
 export function withBadSignature(bytes: Buffer): Buffer {
   return Buffer.concat([bytes.subarray(0, -1), Buffer.of(bytes.readUInt8(bytes.length - 1) ^ 1)]);

@@ -4,7 +4,7 @@ import * as der from '../asn1/write.ts';
 import { TslError } from '../base/errors.ts';
 import { decodeSpki, encodeSpki, isSameKey } from '../codecs/spki.ts';
 import type { Key } from '../keys/model.ts';
-import { encodeScheme, type Scheme } from '../signatures/scheme.ts';
+import { decodeScheme, encodeScheme, type Scheme } from '../signatures/scheme.ts';
 import { isSignature, over, signer } from '../signatures/sign.ts';
 import { decodeCertificate, encodeCertificateBody, type Certificate, type CertificateBody } from './certificate.ts';
 import { decodeCrl, encodeCrlBody, type Crl, type CrlBody } from './crl.ts';
@@ -41,7 +41,7 @@ export function isSignedBy(signed: Signed & { readonly innerAlgorithm?: read.Ele
   return (
     unusedBits === 0 &&
     read.rawBytes(algorithm).equals(read.rawBytes(innerAlgorithm)) &&
-    isSignature(key, algorithm, signedBytes, signature)
+    isSignature(key, decodeScheme(algorithm), signedBytes, signature)
   );
 }
 

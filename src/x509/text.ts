@@ -5,15 +5,16 @@ import { STRING_TAG } from '../asn1/strings.ts';
 import { signedHex } from '../asn1/text.ts';
 import { orUndefined } from '../base/errors.ts';
 import { crypto } from '../base/deferred.ts';
-import { hexPairs } from '../base/display.ts';
+import { colonHex } from '../base/display.ts';
 import type { Certificate, Trust } from './certificate.ts';
 import type { Crl, Revocation } from './crl.ts';
 import { extensionsText } from './extensions/text.ts';
+import { beforeNul } from './general-name.ts';
 import { keyInfoText } from './key-text.ts';
 import { hexBlock, serialText } from './layout.ts';
 import { isMultiline, nameText, type NameStyle } from './name-text.ts';
 import type { Name } from './name.ts';
-import { EXTENSION_REQUESTS, requestedExtensions, type Attribute, type Request } from './request.ts';
+import { EXTENSION_REQUESTS, requestedExtensions, type Request } from './request.ts';
 import { algorithmText, signatureText } from './signature-text.ts';
 import type { Section, TextOptions } from './text-options.ts';
 import { timeText } from './time.ts';
@@ -84,8 +85,8 @@ export function trustText({ trusted, rejected, alias, keyId }: Trust): string {
   return [
     uses('Trusted', trusted),
     uses('Rejected', rejected),
-    alias ? `Alias: ${alias.toString('latin1').replace(/\0[^]*/, '')}\n` : '',
-    keyId ? `Key Id: ${hexPairs(keyId).join(':').toUpperCase()}\n` : '',
+    alias ? `Alias: ${beforeNul(alias.toString('latin1'))}\n` : '',
+    keyId ? `Key Id: ${colonHex(keyId)}\n` : '',
   ].join('');
 }
 
@@ -133,7 +134,7 @@ const SHOWN_STRINGS: readonly (number | undefined)[] = [
 ];
 const ATTRIBUTE_WIDTH = 25;
 
-function attributesText(attributes: readonly Attribute[]): string {
+function attributesText(attributes: readonly read.Attribute[]): string {
   if (attributes.length === 0) return '            (none)\n';
   return attributes
     .filter(({ oid }) => !EXTENSION_REQUESTS.some((request) => request === oid))
@@ -142,7 +143,7 @@ function attributesText(attributes: readonly Attribute[]): string {
 }
 
 /** Further values have no margin, and the second is pushed right by as much as the name overran its column. */
-function attributeText({ oid, values }: Attribute): string {
+function attributeText({ oid, values }: read.Attribute): string {
   const name = longName(oid).padEnd(ATTRIBUTE_WIDTH);
   const labels = [`            ${name}`, ' '.repeat(name.length)];
   const texts = values.map((value) =>

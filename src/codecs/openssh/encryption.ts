@@ -3,7 +3,7 @@ import { createCipheriv, createDecipheriv } from 'node:crypto';
 import bcrypt from 'bcrypt-pbkdf';
 import nacl from 'tweetnacl';
 import { runCipher, type Keying } from '../../ciphers/crypt.ts';
-import { cipherNamed, allCiphers, type Cipher } from '../../ciphers/table.ts';
+import { cipherNamed, keyCiphers, type Cipher } from '../../ciphers/table.ts';
 import { quoted } from '../../base/display.ts';
 import { TslError } from '../../base/errors.ts';
 
@@ -36,7 +36,7 @@ export function readableCipher(name: string): SshCipher {
   if (name === 'aes128-gcm@openssh.com') return aesGcm(128);
   if (name === 'aes256-gcm@openssh.com') return aesGcm(256);
   if (name === 'chacha20-poly1305@openssh.com') return CHACHA20_POLY1305;
-  const cipher = allCiphers().find((candidate) => sshName(candidate) === name);
+  const cipher = keyCiphers().find((candidate) => sshName(candidate) === name);
   if (!cipher) throw new TslError('unsupported', `unsupported OpenSSH cipher ${quoted(name.slice(0, 48))}`);
   return { ...cipher, tagLength: 0, decrypt: (keying, ciphertext) => runCipher(cipher, 'decrypt', keying, ciphertext) };
 }

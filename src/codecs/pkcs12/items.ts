@@ -48,12 +48,9 @@ export async function* itemsInPkcs12(
       };
   }
 
-  if (
-    bags.some((bag) =>
-      kinds.includes(bag.kind === 'key' ? 'private' : bag.kind === 'certificate' ? bag.kind : 'pkcs12'),
-    )
-  )
-    return;
+  const serves = ({ kind }: Bag): boolean =>
+    (kind === 'key' && kinds.includes('private')) || (kind === 'certificate' && kinds.includes(kind));
+  if (bags.some(serves)) return;
   if (!kinds.includes('private')) throw new TslError('not-a-key', 'the PKCS#12 file holds no certificate');
   if (bags.some((bag) => bag.kind === 'other' && bag.oid === BAG.secret))
     throw new TslError(
@@ -66,10 +63,7 @@ export async function* itemsInPkcs12(
 
 /** That of its key, or else of its first encrypted safe. */
 export function protectionOfPkcs12(element: read.Element): Protection | undefined {
-  const { safes } = decodePfx(element, {
-    unlocker: new Unlocker({ ask: () => Promise.resolve([]), prompts: false }),
-    orEmpty: false,
-  });
+  const { safes } = decodePfx(element, { unlocker: new Unlocker(), orEmpty: false });
   const key = flatten(safes.flatMap(({ bags = [] }) => bags)).find((bag) => bag.kind === 'key');
   const scheme = (key ?? safes.find((safe) => safe.scheme))?.scheme;
   return scheme && protectionOf(scheme);

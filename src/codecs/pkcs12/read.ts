@@ -20,12 +20,7 @@ import { structure } from '../pkijs.ts';
 import { decodeMac, type Mac } from './mac.ts';
 import { BAG, CONTENT, X509_CERTIFICATE } from './oids.ts';
 
-export interface Attribute {
-  readonly oid: string;
-  readonly values: readonly read.Element[];
-}
-
-export type Bag = { readonly attributes: readonly Attribute[] | undefined } & (
+export type Bag = { readonly attributes: readonly read.Attribute[] | undefined } & (
   | { readonly kind: 'key'; readonly scheme?: Scheme; open(): Promise<read.Element> }
   | { readonly kind: 'certificate'; open(): read.Element | undefined }
   | { readonly kind: 'nested'; readonly bags: readonly Bag[] }
@@ -94,16 +89,8 @@ function booked(encrypted: Encrypted, shape: RegExp, { unlocker, orEmpty }: Acce
   return () => decryptElement(encrypted, shape, unlocker, orEmpty);
 }
 
-/** Attribute ::= SEQUENCE { type OBJECT IDENTIFIER, values SET OF ANY } */
-export function decodeAttributes(set: read.Element | undefined): Attribute[] | undefined {
-  return (
-    set &&
-    read.fields(set).map((attribute) => {
-      const [type, values] = read.fields(attribute);
-      return { oid: read.oid(type), values: read.fields(values) };
-    })
-  );
-}
+export const decodeAttributes = (set: read.Element | undefined): read.Attribute[] | undefined =>
+  set && read.attributes(set);
 
 function decodeBags(safeContents: read.Element, access: Access): Bag[] {
   return read.fields(safeContents).map((bag): Bag => {

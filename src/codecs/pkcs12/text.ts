@@ -4,7 +4,6 @@ import { longName } from '../../asn1/objects.ts';
 import * as read from '../../asn1/read.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { hexPairs } from '../../base/display.ts';
-import type { Attribute } from './read.ts';
 
 const upperHex = (bytes: Uint8Array): string[] => hexPairs(bytes).map((pair) => pair.toUpperCase());
 const hexDump = (bytes: Uint8Array): string =>
@@ -13,7 +12,7 @@ const hexDump = (bytes: Uint8Array): string =>
     .join('');
 
 /** One line for each. */
-export function attributesText(title: string, attributes: readonly Attribute[] | undefined): string[] {
+export function attributesText(title: string, attributes: readonly read.Attribute[] | undefined): string[] {
   if (!attributes?.length) return [`${title}: <${attributes ? 'Empty' : 'No'} Attributes>`];
   const lines = attributes.flatMap(({ oid, values }) => {
     const name = `    ${longName(oid)}: `;

@@ -1,6 +1,6 @@
 import * as read from '../../asn1/read.ts';
 import { crypto } from '../../base/deferred.ts';
-import { hexPairs, quotedBytes } from '../../base/display.ts';
+import { colonHex, quotedBytes } from '../../base/display.ts';
 import { orUndefined, TslError } from '../../base/errors.ts';
 import { digestNamed } from '../../ciphers/digests.ts';
 import { crlNumber, decodeCrl, type Crl } from '../../x509/crl.ts';
@@ -121,8 +121,7 @@ function fieldText(field: Field, list: Crl, { names, dates, digest, isAlone }: S
     case 'fingerprint': {
       const { name, id, legacy } = digestNamed(digest);
       if (legacy) throw new TslError('unsupported', `unsupported digest ${name}`);
-      const pairs = hexPairs(crypto.createHash(id).update(list.bytes).digest());
-      return `${name} Fingerprint=${pairs.join(':').toUpperCase()}\n`;
+      return `${name} Fingerprint=${colonHex(crypto.hash(id, list.bytes, 'buffer'))}\n`;
     }
   }
 }

@@ -87,7 +87,7 @@ async function linkablesIn(folder: Folder, attempt: Attempt, context: Context): 
 
 /** Other programs follow the links, so a file counts only if it is PEM that needs no repair and no pass phrase. */
 async function soleItemIn(bytes: Buffer): Promise<Found | undefined> {
-  const unlocker = new Unlocker({ ask: () => Promise.resolve([]), prompts: false });
+  const unlocker = new Unlocker();
   try {
     const [item, another] = await readItems(bytes, ['certificate', 'crl'], { unlocker }, { asOpenssl: true });
     if (another || item.format !== 'PEM' || item.repairs.length > 0) return undefined;

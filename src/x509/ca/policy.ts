@@ -1,11 +1,11 @@
 /** A CA's policy: which fields of a requested subject it demands, and which it keeps. */
 import { longName } from '../../asn1/objects.ts';
-import { STRING_TAG, tagName, toUtf8 } from '../../asn1/strings.ts';
+import { NOT_PRINTABLE, STRING_TAG, tagName, toUtf8 } from '../../asn1/strings.ts';
 import { quotedBytes, shown } from '../../base/display.ts';
-import { TslError } from '../../base/errors.ts';
 import { at, type Config } from '../../config/config.ts';
 import { unknownField } from '../name-build.ts';
 import { makeName, NAME_PART, type Name, type NamePart } from '../name.ts';
+import { refusal } from '../settings.ts';
 
 const DEMANDS = ['match', 'supplied', 'optional'] as const;
 
@@ -17,8 +17,6 @@ interface Rule {
 }
 
 export type Policy = readonly Rule[];
-
-const refusal = (message: string, hint?: string): TslError => new TslError('usage', message, hint);
 
 export function parsePolicy(config: Config, section: string): Policy {
   return config.section(section).map(({ name: field, value, where }) =>
@@ -66,13 +64,8 @@ export function requireSoundStrings({ rdns }: Name): void {
     if (oid === NAME_PART.email && tag !== STRING_TAG.ia5)
       throw refusal('the emailAddress of the subject is not an IA5STRING');
     if (tag === STRING_TAG.utf8 || tag === STRING_TAG.bmp || tag === STRING_TAG.t61) continue;
-    const illegal = tag === STRING_TAG.printable ? /[^A-Za-z\d '()+,./:=?-]/ : /[\x80-\xff]/;
+    const illegal = tag === STRING_TAG.printable ? NOT_PRINTABLE : /[\x80-\xff]/;
     if (illegal.test(contents.toString('latin1')))
       throw refusal(`the ${longName(oid)} of the subject has a character that a ${tagName(tag)} cannot hold`);
   }
-}
-
-export function withoutEmail({ rdns }: Name): Name {
-  const kept = rdns.map((parts) => parts.filter(({ oid }) => oid !== NAME_PART.email));
-  return makeName(kept.filter((parts) => parts.length > 0));
 }

@@ -3,6 +3,7 @@
  *
  *     DATE[,REASON]    DATE,holdInstruction,OID    DATE,keyTime,TIME    DATE,CAkeyTime,TIME
  */
+import { TAG } from '../../asn1/framing.ts';
 import { oidNamed } from '../../asn1/objects.ts';
 import type { Element } from '../../asn1/read.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
@@ -12,8 +13,6 @@ import { TslError } from '../../base/errors.ts';
 import { EXTENSION } from '../extensions/values.ts';
 import type { Extension } from '../signed.ts';
 import { encodeTime, instantOf, type Time } from '../time.ts';
-
-const ENUMERATED = 0x0a;
 
 /** What may follow a reason, and the extension of a CRL entry that it becomes (RFC 5280 section 5.3). */
 interface Detail {
@@ -94,6 +93,6 @@ export function parseRevocation(field: string): { readonly date: Time; readonly 
 
 export function entryExtensions({ reason: { code, detail }, argument = '' }: Cause): Extension[] {
   const extension = (oid: string, value: Element): Extension => ({ oid, isCritical: false, value: der.encode(value) });
-  const reason = extension(EXTENSION.crlReason, der.tlv(ENUMERATED, Buffer.of(code)));
+  const reason = extension(EXTENSION.crlReason, der.tlv(TAG.enumerated, Buffer.of(code)));
   return detail ? [reason, extension(detail.oid, detail.encode(argument))] : [reason];
 }

@@ -12,8 +12,6 @@ import { isEmptyKeyId } from './key-ids.ts';
 import type { Draft, Issuer } from './row.ts';
 import { ROWS } from './table.ts';
 
-export { keyIdOf } from './key-ids.ts';
-
 export interface BuildContext {
   readonly config: Config;
   readonly subject?: Name;

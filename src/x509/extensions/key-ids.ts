@@ -3,12 +3,13 @@ import * as read from '../../asn1/read.ts';
 import * as der from '../../asn1/write.ts';
 import { toBytes } from '../../base/bigint.ts';
 import { crypto } from '../../base/deferred.ts';
+import { colonHex } from '../../base/display.ts';
 import { implicit } from '../encode.ts';
 import { directoryName } from '../general-name-build.ts';
 import { listedNameText } from '../general-name.ts';
 import { oneOf, parseHex, refusal, type Setting } from '../settings.ts';
 import type { Extension } from '../signed.ts';
-import { colonHex, fromSettings, listText, printer, type Draft, type Issuer, type Row } from './row.ts';
+import { fromSettings, listText, printer, type Draft, type Issuer, type Row } from './row.ts';
 import * as asn from './schema.ts';
 import { AUTHORITY_KEY_ID, EXTENSION, subjectKeyId, type AuthorityKeyId } from './values.ts';
 

@@ -6,7 +6,7 @@ import { implicit, listOf } from '../encode.ts';
 import { addressWithMask, buildGeneralName, textName } from '../general-name-build.ts';
 import { GENERAL_NAME, GENERAL_NAMES, generalNameText, listedNameText, type GeneralName } from '../general-name.ts';
 import { ipText } from '../ip.ts';
-import { makeName, NAME_PART } from '../name.ts';
+import { NAME_PART, withoutEmail } from '../name.ts';
 import { cut, oneOf, refusal, stem, type Setting } from '../settings.ts';
 import { fromSettings, listPrinter, printer, type Draft, type Row } from './row.ts';
 import * as asn from './schema.ts';
@@ -21,10 +21,7 @@ function takeEmails(draft: Draft, isMoved: boolean): Element[] {
   const { rdns, bytes } = draft.subject;
   draft.source.count(bytes.length);
   const emails = rdns.flat().filter(({ oid }) => oid === NAME_PART.email);
-  if (isMoved && emails.length > 0) {
-    const kept = rdns.map((parts) => parts.filter(({ oid }) => oid !== NAME_PART.email));
-    draft.subject = makeName(kept.filter((parts) => parts.length > 0));
-  }
+  if (isMoved && emails.length > 0) draft.subject = withoutEmail(draft.subject);
   return emails.map(({ contents }) => textName('email', contents.toString('latin1')));
 }
 

@@ -2,8 +2,9 @@
 import { longName } from '../../asn1/objects.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { dotted, generalNameText, NAME } from '../general-name.ts';
+import { wrappedHex } from '../layout.ts';
 import { nameText } from '../name-text.ts';
-import { ifPresent, printer, wrappedHex, type Printed, type Row } from './row.ts';
+import { ifPresent, printer, type Printed, type Row } from './row.ts';
 import * as asn from './schema.ts';
 import { GENERALIZED_TIME, printTime, withTime } from './simple.ts';
 import { oidListRow } from './usage.ts';

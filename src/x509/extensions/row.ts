@@ -1,7 +1,6 @@
 /** What the table knows of one extension, and the shapes that many rows share. Text has one byte to a character. */
 import type { Element } from '../../asn1/read.ts';
 import { bitLength } from '../../base/bigint.ts';
-import { hexPairs } from '../../base/display.ts';
 import { signedHex } from '../../asn1/text.ts';
 import type { NameContext } from '../general-name-build.ts';
 import type { Name } from '../name.ts';
@@ -75,9 +74,3 @@ export function ifPresent<T>(value: T | undefined, text: (value: T) => string): 
 export function integerText(value: bigint): string {
   return bitLength(value < 0n ? -value : value) < 128 ? String(value) : signedHex(value).replace(/^-?/, '$&0x');
 }
-
-/** "0A:1B". */
-export const colonHex = (bytes: Uint8Array): string => hexPairs(bytes).join(':').toUpperCase();
-
-/** "0A1B", continued on a new line after every 35 bytes. */
-export const wrappedHex = (digits: string): string => digits.toUpperCase().replace(/\w{70}(?=\w)/g, '$&\\\n');

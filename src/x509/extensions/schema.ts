@@ -3,7 +3,8 @@
  * chain verifies, so the line has to run where OpenSSL draws it. A tree from asn1js cannot give that: it checks the
  * inside of an ANY, which OpenSSL leaves alone, and lets padded integers and stray members pass.
  */
-import { readHeader, TAG } from '../../asn1/framing.ts';
+import { bitsIn, isMinimalInteger, isOid, oidIn } from '../../asn1/contents.ts';
+import { LONGEST_OID, readHeader, TAG } from '../../asn1/framing.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { fromBytes } from '../../base/bigint.ts';
 import { damaged, type TslError } from '../../base/errors.ts';
@@ -29,9 +30,7 @@ export interface Type<T> {
 
 export type Decoded<T> = T extends Type<infer Result> ? Result : never;
 
-export const ENUMERATED = 0x0a;
 export const CONTEXT = 0x80;
-const LONGEST_OID = 256;
 const DEEPEST_STRING = 5;
 
 const malformed = (what: string): TslError => damaged(`${what} is malformed`);
@@ -157,29 +156,17 @@ export function text(tag: number): Type<string> {
 }
 
 function decodeInteger(contents: Buffer): bigint {
-  const isPadded = contents.length > 1 && [0, -1].includes(contents.readInt16BE() >> 7);
-  if (contents.length === 0 || isPadded) throw malformed('an INTEGER');
+  if (!isMinimalInteger(contents)) throw malformed('an INTEGER');
   return BigInt.asIntN(8 * contents.length, fromBytes(contents));
 }
 
-/** X.690 section 8.19. */
 function decodeOid(contents: Buffer): string {
-  if (contents.length > LONGEST_OID || (contents.at(-1) ?? 0x80) >= 0x80) throw malformed('an OBJECT IDENTIFIER');
-  const arcs: bigint[] = [];
-  let arc = 0n;
-  for (const byte of contents) {
-    if (byte === 0x80 && arc === 0n) throw malformed('an OBJECT IDENTIFIER');
-    arc = (arc << 7n) | BigInt(byte & 0x7f);
-    if (byte >= 0x80) continue;
-    const root = arc < 80n ? arc / 40n : 2n;
-    arcs.push(...(arcs.length === 0 ? [root, arc - 40n * root] : [arc]));
-    arc = 0n;
-  }
-  return arcs.join('.');
+  if (contents.length > LONGEST_OID || !isOid(contents)) throw malformed('an OBJECT IDENTIFIER');
+  return oidIn(contents);
 }
 
 export const integer = primitive(TAG.integer, decodeInteger);
-export const enumerated = primitive(ENUMERATED, decodeInteger);
+export const enumerated = primitive(TAG.enumerated, decodeInteger);
 export const oid = primitive(TAG.oid, decodeOid);
 export const octetString = bytes(TAG.octetString);
 export const ia5String = text(STRING_TAG.ia5);
@@ -204,8 +191,7 @@ export const nullValue = primitive(TAG.null, (contents) => {
 export const bitString = map(bytes(TAG.bitString), (contents) => {
   const unused = contents[0] ?? 8;
   if (unused > 7) throw malformed('a BIT STRING');
-  const bits = contents.subarray(1).map((byte, i) => (i === contents.length - 2 ? byte & (0xff << unused) : byte));
-  return { bits: Buffer.from(bits), unused };
+  return { bits: bitsIn(contents), unused };
 });
 
 /** A BIT STRING whose bits have these names. Any further bits are dropped. */

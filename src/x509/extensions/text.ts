@@ -1,7 +1,7 @@
 /** Extensions as -text prints them. Text has one byte to a character, and may hold any byte that the input did. */
 import { longName } from '../../asn1/objects.ts';
 import { asn1Listing, hexDump } from '../../asn1/text.ts';
-import { TslError } from '../../base/errors.ts';
+import { orUndefined } from '../../base/errors.ts';
 import { dotted } from '../general-name.ts';
 import type { Extension } from '../signed.ts';
 import { UNPRINTABLE, type Printed } from './row.ts';
@@ -27,17 +27,9 @@ export function extensionsText(
 }
 
 function valueText(extension: Extension, margin: string, unknown: UnknownStyle): string {
-  const printed = knownText(extension, margin) ?? unknownText(extension, margin, unknown);
+  const known = orUndefined(() => ROWS.get(extension.oid)?.print(extension.value, margin));
+  const printed = known ?? unknownText(extension, margin, unknown);
   return typeof printed === 'string' ? printed : printed.partial + margin + dotted(extension.value.toString('latin1'));
-}
-
-function knownText({ oid, value }: Extension, margin: string): Printed | undefined {
-  try {
-    return ROWS.get(oid)?.print(value, margin);
-  } catch (error) {
-    if (error instanceof TslError) return undefined;
-    throw error;
-  }
 }
 
 function unknownText({ oid, value }: Extension, margin: string, style: UnknownStyle): Printed {

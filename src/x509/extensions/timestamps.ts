@@ -6,9 +6,10 @@
  *              uint8 hash; uint8 algorithm; opaque signature<0..2^16-1>; } SignedCertificateTimestamp;
  */
 import { STRING_TAG } from '../../asn1/strings.ts';
+import { colonHex } from '../../base/display.ts';
 import { damaged } from '../../base/errors.ts';
 import { timeText } from '../time.ts';
-import { colonHex, printer, type Row } from './row.ts';
+import { printer, type Row } from './row.ts';
 import * as asn from './schema.ts';
 
 const ALGORITHMS = new Map(Object.entries({ '0401': 'sha256WithRSAEncryption', '0403': 'ecdsa-with-SHA256' }));

@@ -114,10 +114,8 @@ export const AUTHORITY_KEY_ID = asn.sequence({
 export type AuthorityKeyId = asn.Decoded<typeof AUTHORITY_KEY_ID>;
 export const authorityKeyId = reader(EXTENSION.authorityKeyIdentifier, AUTHORITY_KEY_ID);
 
-/** SEQUENCE OF GeneralName  -- RFC 5280 sections 4.2.1.6, 4.2.1.7 and 5.3.3 */
+/** SEQUENCE OF GeneralName  -- RFC 5280 section 4.2.1.6 */
 export const subjectAltNames = reader(EXTENSION.subjectAltName, GENERAL_NAMES);
-export const issuerAltNames = reader(EXTENSION.issuerAltName, GENERAL_NAMES);
-export const certificateIssuer = reader(EXTENSION.certificateIssuer, GENERAL_NAMES);
 
 /** GeneralSubtree ::= SEQUENCE { base GeneralName, minimum [0] INTEGER DEFAULT 0, maximum [1] INTEGER OPTIONAL } */
 const SUBTREE = asn.sequence({ base: GENERAL_NAME, minimum: tagged(0, asn.integer), maximum: tagged(1, asn.integer) });
@@ -205,9 +203,6 @@ export const ISSUING_POINT = asn.sequence({
 });
 export type IssuingPoint = asn.Decoded<typeof ISSUING_POINT>;
 export const issuingDistributionPoint = reader(EXTENSION.issuingDistributionPoint, ISSUING_POINT);
-
-/** INTEGER  -- RFC 5280 section 5.2.3 */
-export const crlNumber = reader(EXTENSION.crlNumber, asn.integer);
 
 /** ENUMERATED, in which 8 is removeFromCRL  -- RFC 5280 section 5.3.1 */
 export const crlReason = reader(EXTENSION.crlReason, asn.map(asn.enumerated, Number));

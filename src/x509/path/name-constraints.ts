@@ -4,8 +4,7 @@ import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import type { Certificate } from '../certificate.ts';
 import { nameConstraints, subjectAltNames, type Subtree } from '../extensions/values.ts';
 import { SMTP_UTF8_MAILBOX, type GeneralName } from '../general-name.ts';
-import { lowerCase } from '../identity.ts';
-import { canonicalName, NAME_PART, valuesIn } from '../name.ts';
+import { canonicalName, lowerCase, NAME_PART, valuesIn } from '../name.ts';
 import type { Fault } from './failures.ts';
 
 /** Whether a name lies within a subtree, or why that cannot be told. */

@@ -1,13 +1,13 @@
 /** From one request to its certificate, with the lines that OpenSSL says on the way. */
 import { TslError } from '../../../base/errors.ts';
 import { decodeSpki } from '../../../codecs/spki.ts';
-import { applyPolicy, requireSoundStrings, withoutEmail } from '../../../x509/ca/policy.ts';
+import { applyPolicy, requireSoundStrings } from '../../../x509/ca/policy.ts';
 import { subjectLines } from '../../../x509/ca/subject-text.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { EXTENSION } from '../../../x509/extensions/values.ts';
 import { applyProfile, copyExtensions, signDraft, type Draft, type Issuer } from '../../../x509/issue.ts';
 import { ONE_LINE } from '../../../x509/name-text.ts';
-import type { Name } from '../../../x509/name.ts';
+import { withoutEmail, type Name } from '../../../x509/name.ts';
 import { requestedExtensions, type Request } from '../../../x509/request.ts';
 import type { Extension } from '../../../x509/signed.ts';
 import { isKeyOf, isSignedBy } from '../../../x509/signing.ts';

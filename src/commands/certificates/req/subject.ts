@@ -1,4 +1,5 @@
 /** The subject and the attributes of a new request: from the configuration, or from the questions that it holds. */
+import type { Attribute } from '../../../asn1/read.ts';
 import * as der from '../../../asn1/write.ts';
 import { printable } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
@@ -13,7 +14,6 @@ import {
   type StringRules,
 } from '../../../x509/name-build.ts';
 import type { Name } from '../../../x509/name.ts';
-import type { Attribute } from '../../../x509/request.ts';
 import type { Context } from '../../command.ts';
 
 interface Form {

@@ -1,7 +1,7 @@
 /** What `x509` says about a certificate. */
 import { oidNamed, shortName } from '../../../asn1/objects.ts';
 import { crypto } from '../../../base/deferred.ts';
-import { hexPairs, quoted } from '../../../base/display.ts';
+import { colonHex, quoted } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
 import { digestNamed } from '../../../ciphers/digests.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
@@ -45,7 +45,7 @@ export async function printFields(
     enddate: () => `notAfter=${timeText(certificate.notAfter, dates)}\n`,
     fingerprint() {
       const digest = crypto.hash(digestNamed(options.digest ?? 'sha1').id, certificate.bytes, 'buffer');
-      return `${options.digest ?? 'SHA1'} Fingerprint=${hexPairs(digest).join(':').toUpperCase()}\n`;
+      return `${options.digest ?? 'SHA1'} Fingerprint=${colonHex(digest)}\n`;
     },
     pubkey: () => publicKeyPem(certificate),
     modulus: () => `Modulus=${modulusOf(certificate, ['rsa', 'dsa']) ?? 'No modulus for this public key type'}\n`,
@@ -99,7 +99,7 @@ export async function printChecks(
 ): Promise<void> {
   if ((checkhost ?? checkemail ?? checkip) === undefined) return;
   const { isForEmail, isForHost, isForIp } = await import('../../../x509/identity.ts');
-  const address = checkip === undefined ? undefined : (await import('../../../x509/general-name.ts')).parseIp(checkip);
+  const address = checkip === undefined ? undefined : (await import('../../../x509/ip.ts')).parseIp(checkip);
   for (const [title, value, matches] of [
     ['Hostname', checkhost, isForHost],
     ['Email', checkemail, isForEmail],

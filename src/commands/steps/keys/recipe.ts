@@ -1,6 +1,5 @@
 /** From genpkey's -algorithm and -pkeyopt to what is to be generated. */
 import { digestNamed, oidOfDigest } from '../../../ciphers/digests.ts';
-import { PSS_DEFAULTS } from '../../../codecs/pss.ts';
 import { listed, quoted } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
 import { generateEcKey, generateOkpKey } from '../../../generate/curves.ts';
@@ -8,7 +7,7 @@ import { dsaSizes, generateDsaKey, generateDsaParameters } from '../../../genera
 import { generateRsaKey, rsaShape } from '../../../generate/rsa.ts';
 import type { Watcher } from '../../../generate/search.ts';
 import { ecCurveNamed, findOkpCurve, OKP_CURVE_NAMES } from '../../../keys/curves.ts';
-import type { EcParameters, Key, Parameters, RsaKey } from '../../../keys/model.ts';
+import { PSS_DEFAULTS, type EcParameters, type Key, type Parameters, type RsaKey } from '../../../keys/model.ts';
 import { bitLength } from '../../../base/bigint.ts';
 import { reencode } from './ec-encoding.ts';
 import { parseInteger, type Settings } from '../values.ts';
