@@ -1,6 +1,6 @@
 /** Any BER as `asn1parse` lists it, as far as it can be followed. Text has one byte to a character. */
 import { hexPairs } from '../base/display.ts';
-import { damaged, orUndefined, TslError } from '../base/errors.ts';
+import { damaged, orUndefined, usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { isMinimalInteger, isOid, oidIn } from './contents.ts';
 import { measureElement, readHeader, TAG, type Header } from './framing.ts';
@@ -120,14 +120,13 @@ export function asn1Listing(input: Uint8Array, { indent = false, dump = 0 }: Asn
 /** What -strparse goes into: the contents of the string at `offset`, or all of an element that has members or a tag. */
 export function nestedBytes(bytes: Buffer, offset: number): Buffer {
   const frame = offset < bytes.length ? frameAt(bytes, offset) : undefined;
-  if (!frame)
-    throw new TslError('usage', `no ASN.1 element starts at offset ${offset}`, 'the first column has the offsets');
+  if (!frame) throw usageError(`no ASN.1 element starts at offset ${offset}`, 'the first column has the offsets');
   const { tagClass, number, isConstructed, start, length } = frame;
   const end = length === undefined ? offset + measureElement(bytes.subarray(offset)) : start + length;
   if (tagClass === 0 && isConstructed && number === TAG.octetString) return octetString(parse(bytes.subarray(offset)));
   if (tagClass > 0 || isConstructed) return bytes.subarray(offset, end);
   if (number === TAG.oid || number === TAG.boolean || number === TAG.null)
-    throw new TslError('usage', `the ${tagName(number)} at offset ${offset} holds no further ASN.1`);
+    throw usageError(`the ${tagName(number)} at offset ${offset} holds no further ASN.1`);
   const hasPrefix = number === TAG.bitString || (number === TAG.integer && bytes[start] === 0 && end > start + 1);
   return bytes.subarray(start + (hasPrefix ? 1 : 0), end);
 }

@@ -50,6 +50,10 @@ export class TslError extends Error {
   }
 }
 
+export function usageError(message: string, hint?: string): TslError {
+  return new TslError('usage', message, hint);
+}
+
 export function damaged(detail: string): TslError {
   return new TslError('damaged', `the input is damaged: ${detail}`);
 }

@@ -1,7 +1,7 @@
 /** OpenSSL's flag grammar, put into the terms of commander, which knows long flags only with two dashes. */
 import type { Command, Flag } from '../commands/command.ts';
 import { quoted } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import { closest } from '../base/suggest.ts';
 
 /** A longer list would drown the help, and is left to completion. */
@@ -27,8 +27,7 @@ export function translate(commandName: string, command: Command, args: readonly 
   for (let arg; (arg = rest.shift()) !== undefined;) {
     if (arg === '--') operands.push(...rest.splice(0));
     else if (/^-?[\u2010-\u2015\u2212]{1,2}[\w-]+$/.test(arg) && flagNames(command).includes(arg.replace(/^\W+/, '')))
-      throw new TslError(
-        'usage',
+      throw usageError(
         `${quoted(arg)} starts with a typographic dash, as from a word processor or a web page`,
         'type it again with a plain hyphen',
       );
@@ -38,7 +37,7 @@ export function translate(commandName: string, command: Command, args: readonly 
       if (name === 'help' || name === 'h') return 'help';
       const [key, flag] = lookUp(commandName, command, name);
       const takesValue = flag.value !== undefined && !flag.family;
-      if (!takesValue && attached.length > 0) throw new TslError('usage', `the flag -${name} does not take a value`);
+      if (!takesValue && attached.length > 0) throw usageError(`the flag -${name} does not take a value`);
       const value = flag.family
         ? name
         : attached.length > 0
@@ -47,7 +46,7 @@ export function translate(commandName: string, command: Command, args: readonly 
             ? rest.shift()
             : undefined;
       if (takesValue && value === undefined)
-        throw new TslError('usage', `the flag -${name} needs a value`, `write ${flagTerm(key, flag)}`);
+        throw usageError(`the flag -${name} needs a value`, `write ${flagTerm(key, flag)}`);
       flags.push(value === undefined ? `--${key}` : `--${key}=${value}`);
       if (flag.isLast) operands.push(...rest.splice(0));
     }
@@ -74,9 +73,5 @@ function lookUp(commandName: string, command: Command, name: string): [string, F
     : suggestion
       ? `did you mean -${suggestion}?`
       : `tsl help ${commandName} lists the flags`;
-  throw new TslError(
-    'usage',
-    `unknown flag ${quoted(`-${word}${word === name ? '' : '...'}`)} for tsl ${commandName}`,
-    hint,
-  );
+  throw usageError(`unknown flag ${quoted(`-${word}${word === name ? '' : '...'}`)} for tsl ${commandName}`, hint);
 }

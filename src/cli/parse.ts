@@ -2,7 +2,7 @@
 import { Command as Commander, CommanderError, Option } from 'commander';
 import type { Command, Context, Flag, Flags, Options } from '../commands/command.ts';
 import { looksLikeKeyText } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { usageError } from '../base/errors.ts';
 import { keyTextAsArgument } from '../io/input.ts';
 import { flagHelp, translate } from './grammar.ts';
 
@@ -90,7 +90,7 @@ function parse(name: string, command: Command, args: readonly string[]): Invocat
     const problem =
       error.code === 'commander.missingArgument' ? `needs ${required.join(' ')}` : 'was given an extra argument';
     const hint = `${'in' in command.flags ? 'a file goes after -in, and ' : ''}a value with spaces needs quotes; see tsl help ${name}`;
-    throw new TslError('usage', `tsl ${name} ${problem}`, problem.startsWith('needs') ? `see tsl help ${name}` : hint);
+    throw usageError(`tsl ${name} ${problem}`, problem.startsWith('needs') ? `see tsl help ${name}` : hint);
   }
   return { options: collect(command.flags, given), operands: commander.args, given: [...given] };
 }

@@ -1,6 +1,6 @@
 import { refusalOf } from '../ciphers/table.ts';
 import { printable, quoted } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import { keepingStatus } from '../io/descriptors.ts';
 import type { Host } from '../io/host.ts';
 import { findEntry } from './catalog.ts';
@@ -21,7 +21,7 @@ export function unknownCommand(name: string, commands: readonly string[]): TslEr
   const refusal = refusalOf(name);
   if (refusal) return new TslError('unsupported', `${message}: that cipher ${refusal}`, 'aes256 is the usual choice');
   const suggestion = closest(name, [...commands, 'md5', 'sha1', 'sha256', 'sha512', 'aes-256-cbc']);
-  return new TslError('usage', message, suggestion ? `did you mean ${suggestion}?` : overview);
+  return usageError(message, suggestion ? `did you mean ${suggestion}?` : overview);
 }
 
 /** `no-COMMAND`, by which a script asks whether a command is missing. */

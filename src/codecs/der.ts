@@ -2,7 +2,7 @@
 import { TAG } from '../asn1/framing.ts';
 import * as read from '../asn1/read.ts';
 import * as der from '../asn1/write.ts';
-import { TslError } from '../base/errors.ts';
+import { usageError } from '../base/errors.ts';
 import { algorithmName, isPrivate, type Key, type Parameters, type Private } from '../keys/model.ts';
 import { holdsNoKey, type Kind, type Protection, type Reading, type Recognised, type Writing } from './codec.ts';
 import * as dsa from './dsa.ts';
@@ -168,8 +168,7 @@ export function encodeParameters(parameters: Parameters): Labelled {
 export async function encodeDer(key: Key, writing: Writing): Promise<Buffer> {
   const { bytes, inTheClear } = await encodeStructure(key, writing);
   if (inTheClear)
-    throw new TslError(
-      'usage',
+    throw usageError(
       'a traditional key can be encrypted only in PEM, not in DER',
       'write PEM, or PKCS#8, which DER can encrypt',
     );

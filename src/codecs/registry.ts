@@ -1,6 +1,6 @@
 /** The one list of formats: how each is named, recognised and written. A codec is loaded when it is first needed. */
 import * as read from '../asn1/read.ts';
-import { TslError } from '../base/errors.ts';
+import { usageError } from '../base/errors.ts';
 import type { Key, Parameters } from '../keys/model.ts';
 import { holdsNoKey, type Recognised, type Writing } from './codec.ts';
 import { encodeDer, encodeParameters, recogniseDer } from './der.ts';
@@ -218,8 +218,7 @@ export function recognise(bytes: Buffer, label?: string): Recognised | undefined
 
 export async function encodeKey(key: Key, format: OutputFormat, writing: Writing): Promise<Buffer> {
   if (key.secret && writing.encryption && !codecOf(format).takesCipher) {
-    throw new TslError(
-      'usage',
+    throw usageError(
       `the ${format} format does not take a cipher`,
       'write PEM to encrypt with a cipher of your choice',
     );

@@ -1,7 +1,7 @@
 /** A configuration in OpenSSL's syntax, once it is parsed. Text has one byte to a character. */
 import { namesOf, oidNamed } from '../asn1/objects.ts';
 import { quotedBytes } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 
 export interface Entry {
   readonly name: string;
@@ -45,7 +45,7 @@ export class Config {
   /** In order. It throws where there is no such section. */
   section(name: string): Entry[] {
     const entries = this.#sections.get(name);
-    if (!entries) throw new TslError('usage', `the configuration has no section ${quotedBytes(name)}`);
+    if (!entries) throw usageError(`the configuration has no section ${quotedBytes(name)}`);
     return [...entries.values()];
   }
 

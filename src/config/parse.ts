@@ -1,6 +1,6 @@
 /** OpenSSL's configuration syntax, as its config(5) describes it. Text has one byte to a character. */
 import { quotedBytes } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { at, Config, DEFAULT_SECTION } from './config.ts';
 
@@ -28,7 +28,7 @@ const VALUE_PART = new RegExp(String.raw`${LITERAL}|\$([{(]?)(\w*)(?:::(\w*))?([
 const BRACED_VALUE_PART = new RegExp(String.raw`${LITERAL}|\$([{(])([\w$]*)(?:::([\w$]*))?([})]?)`, 'g');
 const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', b: '\b' }));
 
-const syntaxError = (message: string, hint?: string): TslError => new TslError('usage', message, hint);
+const syntaxError = (message: string, hint?: string): TslError => usageError(message, hint);
 
 export function parseConfig(file: ConfigFile, { environment, include }: Surroundings = {}): Config {
   const config = new Config(environment);

@@ -1,5 +1,5 @@
 import { listed } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import { checkDsaStructure, DSA_Q_SIZES } from '../keys/check.ts';
 import { dsaPrivateKey } from '../keys/complete.ts';
 import type { DsaKey, DsaParameters } from '../keys/model.ts';
@@ -18,7 +18,7 @@ export interface DsaSizes {
 export function dsaSizes(bits: number, qBits = bits < 2048 ? 160 : bits === 2048 ? 224 : 256): DsaSizes {
   enforceGeneratedBits('DSA', bits);
   if (!DSA_Q_SIZES.includes(qBits))
-    throw new TslError('usage', `the size of q must be ${listed(DSA_Q_SIZES.map(String), 'or')} bits, not ${qBits}`);
+    throw usageError(`the size of q must be ${listed(DSA_Q_SIZES.map(String), 'or')} bits, not ${qBits}`);
   return { bits, qBits };
 }
 

@@ -1,5 +1,5 @@
 /** RSA keys that meet FIPS 186-5 appendix A.1.1, and likewise with more than two primes. */
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import { checkArithmetic, mostRsaPrimes } from '../keys/check.ts';
 import { rsaSecret } from '../keys/complete-rsa.ts';
 import type { RsaKey } from '../keys/model.ts';
@@ -19,13 +19,10 @@ export interface RsaShape {
 export function rsaShape(bits = 2048, e = F4, primes = 2): RsaShape {
   enforceGeneratedBits('RSA', bits);
   if (e < 3n || e % 2n === 0n || bitLength(e) > 256)
-    throw new TslError('usage', 'the public exponent must be odd, at least 3 and below 2^256');
+    throw usageError('the public exponent must be odd, at least 3 and below 2^256');
   const most = mostRsaPrimes(bits);
   if (!Number.isInteger(primes) || primes < 2 || primes > most) {
-    throw new TslError(
-      'usage',
-      `an RSA key of ${bits} bits takes ${most === 2 ? 2 : `2 to ${most}`} primes, not ${primes}`,
-    );
+    throw usageError(`an RSA key of ${bits} bits takes ${most === 2 ? 2 : `2 to ${most}`} primes, not ${primes}`);
   }
   return { bits, e, primes };
 }

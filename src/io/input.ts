@@ -1,7 +1,7 @@
 /** Reading files, pipes and standard input: whole and bounded, or as a stream. */
 import { closeSync, existsSync, openSync } from 'node:fs';
 import { looksLikeKeyText, quoted } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import { enforceInputLimit, enforceLimit, LIMITS, MiB } from '../base/limits.ts';
 import { descriptorNamed, descriptorSource, inherited, ioError } from './descriptors.ts';
 import { isNullDevice, windowsDevice } from './devices.ts';
@@ -23,7 +23,7 @@ export function inputName(path: string | undefined): string {
 
 export function keyTextAsArgument(): TslError {
   const hint = `give the name of a file, or pipe the key in: printf '%s' "$KEY" | tsl ...`;
-  return new TslError('usage', 'the text of a key was given where a file name belongs', hint);
+  return usageError('the text of a key was given where a file name belongs', hint);
 }
 
 /** The path in a file: URI. OpenSSL takes it as it stands; RFC 8089 has it percent-encoded. */

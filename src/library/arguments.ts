@@ -1,7 +1,7 @@
 /** A caller in JavaScript has no compiler to catch a slip, and a misspelt option could leave a key unencrypted. */
 import { types } from 'node:util';
 import { listed, quoted } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { usageError } from '../base/errors.ts';
 import { closest } from '../base/suggest.ts';
 
 interface Rule {
@@ -40,19 +40,19 @@ export const ENVIRONMENT: Rule = {
 };
 
 export function demand(value: unknown, { what, holds }: Rule, name: string): void {
-  if (!holds(value)) throw new TslError('usage', `${name} must be ${what}`);
+  if (!holds(value)) throw usageError(`${name} must be ${what}`);
 }
 
 /** Each option must have a rule, and meet it or be undefined. */
 export function demandOptions(options: unknown, rules: Rules): void {
   if (!isObject(options) || isBytes(options) || Symbol.iterator in options || 'then' in options)
-    throw new TslError('usage', 'the options must be a plain object');
+    throw usageError('the options must be a plain object');
   const names = Object.keys(rules);
   const unknown = Object.keys(options).find((name) => !names.includes(name));
   if (unknown !== undefined) {
     const meant = closest(unknown.replace(/^pass.*/i, 'passphrase'), names);
     const hint = meant ? `did you mean ${meant}?` : `the options here are ${listed(names, 'and')}`;
-    throw new TslError('usage', `unknown option ${quoted(unknown)}`, hint);
+    throw usageError(`unknown option ${quoted(unknown)}`, hint);
   }
   for (const [name, rule] of Object.entries(rules))
     if (options[name] !== undefined) demand(options[name], rule, `the option ${name}`);
@@ -60,7 +60,7 @@ export function demandOptions(options: unknown, rules: Rules): void {
 
 /** A copy, which the caller cannot change while the work goes on. A string stands for its UTF-8. */
 export function bytesOf(value: unknown, name: string): Buffer {
-  if (!isBytes(value)) throw new TslError('usage', `${name} must be ${BYTES.what}`);
+  if (!isBytes(value)) throw usageError(`${name} must be ${BYTES.what}`);
   if (typeof value === 'string') return Buffer.from(value);
   return Buffer.from(
     ArrayBuffer.isView(value)

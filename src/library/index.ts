@@ -6,7 +6,7 @@ import type { Format, OutputFormat } from '../codecs/formats.ts';
 import { encodeKey, FORMATS, OUTPUT_FORMATS } from '../codecs/registry.ts';
 import { DEFAULT_DERIVATION } from '../commands/steps/compat.ts';
 import { parseFormat } from '../commands/steps/values.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import type { Report } from '../inspect/report.ts';
 import { memorySink, memorySource } from '../io/memory.ts';
 import * as checks from '../keys/check.ts';
@@ -106,8 +106,7 @@ export async function writeKey(key: Key, options: WriteOptions = {}): Promise<Ui
   });
   const { passphrase, encoding } = options;
   const format = parseFormat(options.format ?? 'PEM', OUTPUT_FORMATS, 'format');
-  if (encoding && !TEXT_FORMATS.includes(format))
-    throw new TslError('usage', `${format} is binary, and makes no string`);
+  if (encoding && !TEXT_FORMATS.includes(format)) throw usageError(`${format} is binary, and makes no string`);
   const hasOwnCipher = format === 'NET' || format === 'PVK';
   const algorithm = options.cipher ?? (passphrase === undefined || hasOwnCipher ? undefined : 'aes256');
   const encoded = await encodeKey(options.public ? publicPart(key) : key, format, {

@@ -1,6 +1,6 @@
 /** Whether a caller's value is a `Key` of keys/model.ts. Whether its numbers are sound is for `checkKey`. */
 import { types } from 'node:util';
-import { TslError } from '../base/errors.ts';
+import { usageError } from '../base/errors.ts';
 import { EC_CURVE_NAMES, OKP_CURVE_NAMES } from '../keys/curves.ts';
 import { COUNT, FLAG, isObject, TEXT } from './arguments.ts';
 
@@ -63,5 +63,5 @@ export function demandKey(value: unknown): void {
   const hint = types.isPromise(value)
     ? 'await it first'
     : 'readKey makes one of bytes, a KeyObject, a CryptoKey or a JWK';
-  throw new TslError('usage', 'the key is not a Key as readKey and generateKey give it', hint);
+  throw usageError('the key is not a Key as readKey and generateKey give it', hint);
 }

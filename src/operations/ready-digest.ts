@@ -1,5 +1,5 @@
 /** Signatures over a digest that the caller has computed. Those over a message belong to signatures/. */
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import { describeKey, type Key } from '../keys/model.ts';
 import { dsaVerify } from './dsa.ts';
 import { ecdsaSign, ecdsaVerify } from './ecdsa.ts';
@@ -14,7 +14,7 @@ export async function signDigest(key: Key, scheme: ReadyScheme, input: Buffer): 
   const { digest } = scheme;
   if (digest && input.length !== digest.length) {
     const message = `the input has ${input.length} bytes, and a digest by ${digest.name} has ${digest.length}`;
-    throw new TslError('usage', message, 'name its digest with -pkeyopt digest:NAME, or give a message with -rawin');
+    throw usageError(message, 'name its digest with -pkeyopt digest:NAME, or give a message with -rawin');
   }
   if (key.type === 'rsa') return rsaSign(key, scheme, input);
   if (input.length === 0) throw new TslError('empty', 'the input is empty, and so is no digest');

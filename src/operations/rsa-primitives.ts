@@ -1,7 +1,7 @@
 /** The bare RSA operations of RFC 8017 section 5, by node:crypto, which blinds the private one. */
 import { constants, privateDecrypt, publicEncrypt } from 'node:crypto';
 import { byteLength, toBytes } from '../base/bigint.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import { isExtendable, type Digest } from '../ciphers/digests.ts';
 import { isPrivate, publicPart, type RsaKey } from '../keys/model.ts';
 import { toKeyObject } from '../signatures/sign.ts';
@@ -45,10 +45,10 @@ export function unpaddedBlock(key: RsaKey, input: Buffer): Buffer {
   const length = byteLength(key.n);
   if (input.length !== length) {
     const problem = `the input is too ${input.length > length ? 'long' : 'short'}`;
-    throw new TslError('usage', `${problem}: without padding, this key takes exactly ${length} bytes`);
+    throw usageError(`${problem}: without padding, this key takes exactly ${length} bytes`);
   }
   const block = asBlock(key, input);
-  if (!block) throw new TslError('usage', 'the input is too large: without padding, it must be below the modulus');
+  if (!block) throw usageError('the input is too large: without padding, it must be below the modulus');
   return block;
 }
 
@@ -57,7 +57,7 @@ export function spareBytes({ n }: RsaKey, input: Buffer, overhead: number, hint?
   const most = byteLength(n) - overhead;
   if (most < 0) throw new TslError('unsupported', 'the RSA key is too small for this padding and digest');
   if (input.length <= most) return most - input.length;
-  throw new TslError('usage', `the input is too long: this key and padding take at most ${most} bytes`, hint);
+  throw usageError(`the input is too long: this key and padding take at most ${most} bytes`, hint);
 }
 
 /** For the digests that OAEP and PSS compute themselves. */

@@ -1,6 +1,6 @@
 /** The arguments of -passin and -passout: pass:, env:, file:, fd: and stdin. */
 import { quoted } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import type { Host, Source } from '../io/host.ts';
 import { openInput, type Input } from '../io/input.ts';
 import { readPassphraseLine, type Passphrase } from './line.ts';
@@ -35,7 +35,7 @@ function readSource(source: string, open: (path: string) => Source, host: Host):
   if (source === 'stdin') return firstLine(host.stdin, 'standard input');
   if (kind === 'fd:' && /^\d{1,9}$/.test(value)) return firstLine(open(`/dev/fd/${value}`), source);
   const hint = 'write pass:PHRASE, env:VARIABLE, file:PATH, fd:NUMBER or stdin';
-  throw new TslError('usage', 'a pass phrase source must start with pass:, env:, file: or fd:, or be stdin', hint);
+  throw usageError('a pass phrase source must start with pass:, env:, file: or fd:, or be stdin', hint);
 }
 
 function firstLine(source: Source, name: string): Passphrase {

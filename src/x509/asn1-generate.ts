@@ -9,11 +9,12 @@ import { characterWidth, codePoints, encodeCodePoints, NOT_PRINTABLE, STRING_TAG
 import * as der from '../asn1/write.ts';
 import { toSignedBytes } from '../base/bigint.ts';
 import { quotedBytes } from '../base/display.ts';
+import { usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { Config } from '../config/config.ts';
 import { bitsAt, stringOf } from './encode.ts';
 import { CONTEXT } from './extensions/schema.ts';
-import { cut, oneOf, parseBoolean, parseHex, parseInteger, refusal, Source, trimmed, unknown } from './settings.ts';
+import { cut, oneOf, parseBoolean, parseHex, parseInteger, Source, trimmed, unknown } from './settings.ts';
 import { instantOf } from './time.ts';
 
 const GENERAL_STRING = 27;
@@ -95,7 +96,7 @@ function parseRecipe(text: string): Recipe {
     const keyword = word.toUpperCase();
     const [type, wrapper] = [TYPES.get(keyword), WRAPPERS.get(keyword)];
     if (type !== undefined) {
-      if (argument === undefined && next !== undefined) throw refusal(`${keyword} lacks a value`);
+      if (argument === undefined && next !== undefined) throw usageError(`${keyword} lacks a value`);
       return { type, tag, wrappers, format, value: cut(rest, ':')[1] };
     }
     if (wrapper !== undefined) {
@@ -103,18 +104,18 @@ function parseRecipe(text: string): Recipe {
       tag = undefined;
     } else if (/^FORM(?:AT)?$/.test(keyword)) format = oneOf('format', argument ?? '', FORMATS);
     else if (!/^(?:IMP|EXP)(?:LICIT)?$/.test(keyword)) throw unknown('ASN.1 type', word, KEYWORDS);
-    else if (tag) throw refusal('an IMPLICIT tag cannot stand before another tag');
+    else if (tag) throw usageError('an IMPLICIT tag cannot stand before another tag');
     else if (keyword.startsWith('IMP')) tag = parseTag(argument);
     else wrappers.push({ type: TAG.sequence, tag: parseTag(argument) });
     rest = next;
   }
-  throw refusal(`${quotedBytes(text)} has no ASN.1 type after its modifiers`);
+  throw usageError(`${quotedBytes(text)} has no ASN.1 type after its modifiers`);
 }
 
 function parseTag(text = ''): Tag {
   const [, number, letter = 'C'] = /^ *(\d{1,9})([UACP])?$/.exec(text) ?? [];
   if (number === undefined)
-    throw refusal(`${quotedBytes(text)} is not a tag`, 'write a number, and U, A, C or P if it needs a class');
+    throw usageError(`${quotedBytes(text)} is not a tag`, 'write a number, and U, A, C or P if it needs a class');
   return { number: Number(number), tagClass: CLASSES.get(letter) ?? CONTEXT };
 }
 
@@ -137,7 +138,7 @@ function encodeValue({ type, format, value }: Recipe, source: Source, depth: num
   }
   const text = value ?? '';
   if (type === TAG.null) {
-    if (text) throw refusal('NULL takes no value');
+    if (text) throw usageError('NULL takes no value');
     return der.nullValue();
   }
   if (type === TAG.bitString && format === 'BITLIST') return encodeBitList(text, source);
@@ -152,17 +153,18 @@ function encodeValue({ type, format, value }: Recipe, source: Source, depth: num
   if (type === TAG.boolean) return der.boolean(parseBoolean(text));
   if (type === TAG.oid) return der.oid(source.oid(text));
   if (!isTime) return der.tlv(type, toSignedBytes(parseInteger(text)));
-  if (instantOf({ tag: type, text }) === undefined) throw refusal(`${quotedBytes(text)} is not a ${tagName(type)}`);
+  if (instantOf({ tag: type, text }) === undefined) throw usageError(`${quotedBytes(text)} is not a ${tagName(type)}`);
   return stringOf(type, text);
 }
 
 function requireFormat(type: number, format: Format, other: Format): void {
-  if (format !== 'ASCII' && format !== other) throw refusal(`${tagName(type)} cannot be given in the format ${format}`);
+  if (format !== 'ASCII' && format !== other)
+    throw usageError(`${tagName(type)} cannot be given in the format ${format}`);
 }
 
 function encodeBitList(text: string, source: Source): Element {
   const positions = text.split(',').map((item) => {
-    if (!/^\d+$/.test(trimmed(item))) throw refusal(`${quotedBytes(item)} is not the number of a bit`);
+    if (!/^\d+$/.test(trimmed(item))) throw usageError(`${quotedBytes(item)} is not the number of a bit`);
     source.count(Number(item) / 8);
     return Number(item);
   });
@@ -173,9 +175,9 @@ function encodeBitList(text: string, source: Source): Element {
 function encodeString(type: number, format: Format, text: string): Element {
   requireFormat(type, format, 'UTF8');
   const bytes = Buffer.from(text, 'latin1');
-  if (format === 'UTF8' && !isUtf8(bytes)) throw refusal(`${quotedBytes(text)} is not UTF-8`);
+  if (format === 'UTF8' && !isUtf8(bytes)) throw usageError(`${quotedBytes(text)} is not UTF-8`);
   if (FORBIDDEN.get(type)?.test(format === 'UTF8' ? bytes.toString() : text))
-    throw refusal(`${quotedBytes(text)} has a character that ${tagName(type)} cannot hold`);
+    throw usageError(`${quotedBytes(text)} has a character that ${tagName(type)} cannot hold`);
   const width = type === STRING_TAG.visible ? 0 : (characterWidth(type) ?? 0);
   return der.tlv(type, encodeCodePoints(codePoints(bytes, format === 'UTF8' ? 0 : 1), width));
 }

@@ -3,13 +3,14 @@ import type { Element } from '../asn1/read.ts';
 import { STRING_TAG } from '../asn1/strings.ts';
 import * as der from '../asn1/write.ts';
 import { quotedBytes } from '../base/display.ts';
+import { usageError } from '../base/errors.ts';
 import { generate } from './asn1-generate.ts';
 import { implicit, listOf, stringOf } from './encode.ts';
 import { NAME_TAG } from './general-name.ts';
 import { parseIp } from './ip.ts';
 import { buildName, fieldNamed, stringRules, unknownField } from './name-build.ts';
 import type { Name } from './name.ts';
-import { cut, oneOf, refusal, stem, valueOf, type Setting, type Source } from './settings.ts';
+import { cut, oneOf, stem, valueOf, type Setting, type Source } from './settings.ts';
 
 export interface NameContext {
   readonly source: Source;
@@ -29,7 +30,7 @@ export function directoryName(name: Name): Element {
 /** `parseAddress` is for name constraints, where an address has a mask. */
 export function buildGeneralName(setting: Setting, context: NameContext, parseAddress = address): Element {
   if (setting.value === undefined)
-    throw refusal(
+    throw usageError(
       `the name ${quotedBytes(setting.name)} lacks its type`,
       'write it as DNS:name, IP:address or the like',
     );
@@ -69,7 +70,7 @@ export function nameInSection(section: string, { source, stringMask }: NameConte
 
 function address(text: string): Buffer {
   const bytes = parseIp(text);
-  if (!bytes) throw refusal(`${quotedBytes(text)} is not an IP address`);
+  if (!bytes) throw usageError(`${quotedBytes(text)} is not an IP address`);
   return bytes;
 }
 
@@ -77,13 +78,13 @@ function address(text: string): Buffer {
 export function addressWithMask(text: string): Buffer {
   const [base, mask] = cut(text, '/').map((part) => parseIp(part ?? ''));
   if (!base || base.length !== mask?.length)
-    throw refusal(`${quotedBytes(text)} is not an IP address with a mask`, 'write it as 192.168.0.0/255.255.0.0');
+    throw usageError(`${quotedBytes(text)} is not an IP address with a mask`, 'write it as 192.168.0.0/255.255.0.0');
   return Buffer.concat([base, mask]);
 }
 
 function otherName(text: string, source: Source): Element {
   const [type, value] = cut(text, ';');
   if (value === undefined)
-    throw refusal(`the otherName ${quotedBytes(text)} lacks its semicolon`, 'write it as 1.2.3.4;UTF8:text');
+    throw usageError(`the otherName ${quotedBytes(text)} lacks its semicolon`, 'write it as 1.2.3.4;UTF8:text');
   return implicit(NAME_TAG.other, der.sequence(der.oid(source.oid(type)), der.explicit(0, generate(value, source))));
 }

@@ -3,7 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { longName, oidNamed, shortName } from '../asn1/objects.ts';
 import { characterWidth, codePoints, encodeCodePoints, NOT_PRINTABLE, STRING_TAG } from '../asn1/strings.ts';
 import { quotedBytes } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import { closest } from '../base/suggest.ts';
 import { makeName, type Name, type NamePart } from './name.ts';
 
@@ -32,8 +32,7 @@ const MASKS = new Map(Object.entries({ utf8only: 0x2000, pkix: ~0x4, nombstr: ~0
 /** `mask` is a configuration's string_mask. */
 export function stringRules(isUtf8: boolean, mask = 'utf8only'): StringRules {
   const bits = MASKS.get(mask) ?? (/^MASK:(?:0x[\da-f]+|\d+)$/i.test(mask) ? Number(mask.slice(5)) : undefined);
-  if (bits === undefined)
-    throw new TslError('usage', `unknown string_mask ${quotedBytes(mask)}`, 'utf8only is the usual choice');
+  if (bits === undefined) throw usageError(`unknown string_mask ${quotedBytes(mask)}`, 'utf8only is the usual choice');
   return { isUtf8, types: TYPES.filter(([, bit]) => bits & bit).map(([type]) => type) };
 }
 
@@ -55,7 +54,7 @@ const FIELDS = new Map<string, readonly [least: number, most: number, type?: Str
 /** A part of a name, or the value of a request's attribute. No message repeats the value, which may be a password. */
 export function makePart(oid: string, text: string, rules: StringRules): NamePart {
   const refuse = (problem: string, hint?: string): never => {
-    throw new TslError('usage', `the value of ${longName(oid)} ${problem}`, hint);
+    throw usageError(`the value of ${longName(oid)} ${problem}`, hint);
   };
   const bytes = Buffer.from(text, 'latin1');
   if (rules.isUtf8 && !isUtf8(bytes)) refuse('is not UTF-8');
@@ -96,11 +95,7 @@ export function buildName(fields: readonly Field[], rules: StringRules): Name {
 
 export function unknownField(name: string): TslError {
   const suggestion = closest(name, [...FIELDS.keys(), 'commonName', 'countryName', 'organizationName']);
-  return new TslError(
-    'usage',
-    `unknown field ${quotedBytes(name)} in a name`,
-    suggestion && `did you mean ${suggestion}?`,
-  );
+  return usageError(`unknown field ${quotedBytes(name)} in a name`, suggestion && `did you mean ${suggestion}?`);
 }
 
 /** The name of a field in a configuration, where "1.OU" lets one repeat and "+UID" joins the one before. */
@@ -119,7 +114,7 @@ export function parseSubject(subject: string, warn: (line: string) => void, toOi
       : 'write it as /C=US/O=Example/CN=example.org';
   const matches = [...subject.matchAll(/([/+])([^=]*)=((?:\\[^]|[^/+\\])*)|\/$/gy)];
   if (matches.length === 0 || matches.map(([match]) => match).join('') !== subject)
-    throw new TslError('usage', `the subject ${quotedBytes(subject)} is not of the form /type=value/type=value`, hint);
+    throw usageError(`the subject ${quotedBytes(subject)} is not of the form /type=value/type=value`, hint);
   return matches.flatMap(([, separator, type, value = '']) => {
     if (type === undefined) return [];
     const oid = toOid(type);

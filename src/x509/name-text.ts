@@ -5,7 +5,7 @@ import { namesOf, shortName } from '../asn1/objects.ts';
 import { characterWidth, codePoints, encodeCodePoints, tagName } from '../asn1/strings.ts';
 import * as der from '../asn1/write.ts';
 import { quoted } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { usageError } from '../base/errors.ts';
 import type { Name, NamePart } from './name.ts';
 
 const ESCAPES = ['esc_2253', 'esc_2254', 'esc_ctrl', 'esc_msb', 'use_quote'] as const;
@@ -46,8 +46,7 @@ export function parseNameStyle(lists: readonly string[] | undefined): NameStyle 
       const name = word.replace(/^[-+]/, '').toLowerCase();
       const [preset, option] = [PRESETS.get(name), OPTIONS.find((known) => known === name)];
       if (!preset && !option)
-        throw new TslError(
-          'usage',
+        throw usageError(
           `unknown name option ${quoted(word)}`,
           'the usual ones are oneline, RFC2253, multiline and utf8',
         );

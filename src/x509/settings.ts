@@ -1,7 +1,7 @@
 /** The small syntaxes inside the values of a configuration (x509v3_config(5)). Text has one byte to a character. */
 import rows from '../asn1/objects.json' with { type: 'json' };
 import { listed, quotedBytes } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { closest } from '../base/suggest.ts';
 import type { Config, Entry } from '../config/config.ts';
@@ -12,15 +12,13 @@ export interface Setting {
   readonly value?: string;
 }
 
-export const refusal = (message: string, hint?: string): TslError => new TslError('usage', message, hint);
-
 const MOST_LISTED = 9;
 
 /** `what` is the kind of word: "key usage". */
 export function unknown(what: string, word: string, known: readonly string[]): TslError {
   const suggestion = closest(word, known);
   const choices = known.length <= MOST_LISTED ? `the choices are ${listed(known, 'and')}` : undefined;
-  return refusal(`unknown ${what} ${quotedBytes(word)}`, suggestion ? `did you mean ${suggestion}?` : choices);
+  return usageError(`unknown ${what} ${quotedBytes(word)}`, suggestion ? `did you mean ${suggestion}?` : choices);
 }
 
 export function oneOf<Word extends string>(what: string, word: string, known: readonly Word[]): Word {
@@ -53,7 +51,7 @@ export class Source {
   /** A list, or the lines of "@section". */
   settings(text: string): Setting[] {
     const settings = text.startsWith('@') ? this.section(text.slice(1)) : this.list(text);
-    if (settings.length === 0) throw refusal(`the section ${quotedBytes(text.slice(1))} is empty`);
+    if (settings.length === 0) throw usageError(`the section ${quotedBytes(text.slice(1))} is empty`);
     return settings;
   }
 
@@ -63,8 +61,8 @@ export class Source {
     return line.split(',').map((item) => {
       this.count(0);
       const [name, value] = cut(item, ':').map((part) => part && trimmed(part));
-      if (!name) throw refusal(line ? `the list ${quotedBytes(line)} has an empty item` : 'the value is missing');
-      if (value === '') throw refusal(`${quotedBytes(name)} lacks a value after its colon`);
+      if (!name) throw usageError(line ? `the list ${quotedBytes(line)} has an empty item` : 'the value is missing');
+      if (value === '') throw usageError(`${quotedBytes(name)} lacks a value after its colon`);
       return { name, value };
     });
   }
@@ -97,7 +95,7 @@ export function trimmed(text: string): string {
 export const stem = (name: string): string => cut(name, '.')[0];
 
 export function valueOf({ name, value }: Setting): string {
-  if (value === undefined) throw refusal(`${quotedBytes(name)} lacks a value`);
+  if (value === undefined) throw usageError(`${quotedBytes(name)} lacks a value`);
   return value;
 }
 
@@ -107,12 +105,12 @@ export const wordOf = ({ name, value }: Setting): string => value ?? name;
 export function parseBoolean(text: string): boolean {
   if (/^(?:TRUE|true|YES|yes|Y|y)$/.test(text)) return true;
   if (/^(?:FALSE|false|NO|no|N|n)$/.test(text)) return false;
-  throw refusal(`${quotedBytes(text)} is neither TRUE nor FALSE`);
+  throw usageError(`${quotedBytes(text)} is neither TRUE nor FALSE`);
 }
 
 export function parseInteger(text: string): bigint {
   const [, sign, digits] = /^(-?)(0x[\da-f]+|\d+)$/i.exec(text) ?? [];
-  if (digits === undefined) throw refusal(`${quotedBytes(text)} is not a whole number`);
+  if (digits === undefined) throw usageError(`${quotedBytes(text)} is not a whole number`);
   enforceLimit(4 * digits.length, LIMITS.integerBits, 'bits in one integer');
   return sign ? -BigInt(digits) : BigInt(digits);
 }
@@ -121,6 +119,6 @@ export function parseInteger(text: string): bigint {
 export function parseHex(text: string): Buffer {
   const runs = text.split(':');
   if (!text || runs.some((run) => run.length % 2 !== 0 || /[^\da-f]/i.test(run)))
-    throw refusal(`${quotedBytes(text)} is not hexadecimal`, 'write pairs of digits, such as 01:AB or 01AB');
+    throw usageError(`${quotedBytes(text)} is not hexadecimal`, 'write pairs of digits, such as 01:AB or 01AB');
   return Buffer.from(runs.join(''), 'hex');
 }

@@ -1,6 +1,6 @@
 /** What -certopt and -reqopt say about -text. */
 import { quoted } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { TslError, usageError } from '../base/errors.ts';
 import { closest } from '../base/suggest.ts';
 import type { UnknownStyle } from './extensions/text.ts';
 import type { NameStyle } from './name-text.ts';
@@ -46,5 +46,5 @@ function unknownOption(word: string): TslError {
   const names = [...PRESETS.keys(), ...SECTIONS.map((s) => `no_${s}`), ...UNKNOWN_STYLES.map((s) => `ext_${s}`)];
   const suggestion = closest(word, names);
   const hint = suggestion ? `did you mean ${suggestion}?` : `the options are ${names.join(', ')}`;
-  return new TslError('usage', `unknown text option ${quoted(word)}`, hint);
+  return usageError(`unknown text option ${quoted(word)}`, hint);
 }

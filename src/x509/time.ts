@@ -2,7 +2,7 @@
 import * as read from '../asn1/read.ts';
 import { STRING_TAG } from '../asn1/strings.ts';
 import * as der from '../asn1/write.ts';
-import { damaged, TslError } from '../base/errors.ts';
+import { damaged, usageError } from '../base/errors.ts';
 
 /** As written, since one that is malformed still has to be printed. */
 export interface Time {
@@ -49,7 +49,7 @@ export function strictInstant(time: Time): number | undefined {
 /** UTCTime from 1950 to 2049, and GeneralizedTime outside. */
 export function timeAt(instant: number): Time {
   const year = new Date(instant).getUTCFullYear();
-  if (!(year >= 0 && year <= 9999)) throw new TslError('usage', 'a date must lie between the years 0 and 9999');
+  if (!(year >= 0 && year <= 9999)) throw usageError('a date must lie between the years 0 and 9999');
   const text = new Date(instant).toISOString().replace(/[-:T]|\.\d+/g, '');
   return year >= 1950 && year < 2050
     ? { tag: STRING_TAG.utcTime, text: text.slice(2) }

@@ -1,4 +1,4 @@
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import { encodeTrust, type Certificate } from '../../x509/certificate.ts';
 import { withBadSignature } from '../../x509/signed.ts';
 import { loadCertificate } from '../steps/certificates/load.ts';
@@ -26,11 +26,7 @@ export const x509 = opensslCommand({
       (flag) => options[flag] !== undefined,
     );
     if (change && signs === undefined)
-      throw new TslError(
-        'usage',
-        `with -${change} the certificate has to be signed again`,
-        'add -key, or -CA and -CAkey',
-      );
+      throw usageError(`with -${change} the certificate has to be signed again`, 'add -key, or -CA and -CAkey');
 
     let certificate: Certificate;
     const others: Output[] = [];

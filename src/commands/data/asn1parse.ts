@@ -1,6 +1,6 @@
 import { asn1Listing, nestedBytes } from '../../asn1/text.ts';
 import { listed } from '../../base/display.ts';
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import { DEFAULT_SECTION } from '../../config/config.ts';
 import { inputName, readInput } from '../../io/input.ts';
 import { readEncoded } from '../../reading/encoded.ts';
@@ -54,7 +54,7 @@ export const asn1parse = opensslCommand({
     const source = (options.genstr ?? options.genconf) === undefined ? load : build;
     const whole = steps.reduce(nestedBytes, await source(options, context));
     if (offset >= whole.length)
-      throw new TslError('usage', `the offset ${offset} is out of range: there are ${whole.length} bytes`);
+      throw usageError(`the offset ${offset} is out of range: there are ${whole.length} bytes`);
     const bytes = whole.subarray(offset, offset + length);
 
     const [file, printed] = [new Output({ out: options.out }, context), new Output({}, context)];
@@ -72,7 +72,7 @@ async function build({ genstr, genconf }: Options<typeof GENERATION>, context: C
   const config = (await import('../steps/certificates/config.ts')).loadConfig(genconf ?? '', context);
   const recipe = genstr === undefined ? config.get(DEFAULT_SECTION, 'asn1') : byteText(genstr, context);
   if (recipe === undefined)
-    throw new TslError('usage', 'the configuration has no asn1 setting', 'start it with asn1 = SEQUENCE:section');
+    throw usageError('the configuration has no asn1 setting', 'start it with asn1 = SEQUENCE:section');
   return (await import('../../x509/asn1-generate.ts')).generateAsn1(recipe, config);
 }
 

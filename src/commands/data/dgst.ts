@@ -2,7 +2,7 @@ import { createHash, createHmac } from 'node:crypto';
 import { DIGEST_NAMES, digestNamed, findDigest, isExtendable, type Digest } from '../../ciphers/digests.ts';
 import { byteLength } from '../../base/bigint.ts';
 import { hexPairs, printable } from '../../base/display.ts';
-import { describeError, TslError } from '../../base/errors.ts';
+import { describeError, TslError, usageError } from '../../base/errors.ts';
 import { readInput, withInput } from '../../io/input.ts';
 import { algorithmName, describeKey, type Key } from '../../keys/model.ts';
 import { MiB } from '../../base/limits.ts';
@@ -132,20 +132,17 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
 function checkCombination(options: DgstOptions, digest: Digest | undefined, files: readonly string[]): void {
   const verifies = (options.verify ?? options.prverify) !== undefined;
   const usesKey = verifies || options.sign !== undefined;
-  const refuse = (message: string): never => {
-    throw new TslError('usage', message);
-  };
   if (digest?.legacy) throw new TslError('unsupported', `unsupported digest ${digest.name}`);
   if (verifies !== (options.signature !== undefined))
-    refuse('to verify, give -signature together with -verify or -prverify');
-  if (usesKey && files.length > 1) refuse('only one file can be signed or verified');
+    throw usageError('to verify, give -signature together with -verify or -prverify');
+  if (usesKey && files.length > 1) throw usageError('only one file can be signed or verified');
   if ([usesKey, options.hmac !== undefined, options.mac !== undefined].filter(Boolean).length > 1)
-    refuse('give only one of -hmac, -mac and a key');
-  if (options.sigopt && !usesKey) refuse('there is no key for -sigopt');
-  if (options.macopt && options.mac === undefined) refuse('there is no -mac for -macopt');
-  if (options.xoflen !== undefined && !(digest && isExtendable(digest))) refuse('only SHAKE takes -xoflen');
+    throw usageError('give only one of -hmac, -mac and a key');
+  if (options.sigopt && !usesKey) throw usageError('there is no key for -sigopt');
+  if (options.macopt && options.mac === undefined) throw usageError('there is no -mac for -macopt');
+  if (options.xoflen !== undefined && !(digest && isExtendable(digest))) throw usageError('only SHAKE takes -xoflen');
   if (digest && isExtendable(digest) && (usesKey || (options.hmac ?? options.mac) !== undefined))
-    refuse('SHAKE cannot be used with a key');
+    throw usageError('SHAKE cannot be used with a key');
 }
 
 /** Unasked for, or asked for by the name of a signature, a digest goes by its older name. */
@@ -167,7 +164,7 @@ function hashing(chosen: Digest | undefined, options: DgstOptions, context: Cont
   const digest = chosen ?? digestNamed('sha256');
   const key = macKey(options, context);
   const outputLength = parseCount(options.xoflen, '-xoflen') ?? digest.length;
-  if (outputLength > LONGEST_XOF) throw new TslError('usage', `the value of -xoflen must be at most ${LONGEST_XOF}`);
+  if (outputLength > LONGEST_XOF) throw usageError(`the value of -xoflen must be at most ${LONGEST_XOF}`);
   return {
     name: digestLabel(digest, options),
     keyType: key && 'HMAC',
@@ -186,7 +183,7 @@ function macKey({ hmac, mac, macopt }: DgstOptions, context: Context): Buffer | 
   settings.finish('HMAC');
   if (hex === undefined && text !== undefined) return secretArgument(text, context);
   if (hex === undefined || hex.length % 2 !== 0 || /[^0-9a-f]/i.test(hex))
-    throw new TslError('usage', 'HMAC needs -macopt key:TEXT, or hexkey: with pairs of hex digits');
+    throw usageError('HMAC needs -macopt key:TEXT, or hexkey: with pairs of hex digits');
   return Buffer.from(hex, 'hex');
 }
 

@@ -1,4 +1,4 @@
-import { TslError } from '../../base/errors.ts';
+import { TslError, usageError } from '../../base/errors.ts';
 import { enforceLimit, LIMITS, MiB } from '../../base/limits.ts';
 import { DIGEST_NAMES } from '../../ciphers/digests.ts';
 import { streamInput } from '../../io/input.ts';
@@ -78,17 +78,14 @@ export const pkeyutl = opensslCommand({
 });
 
 function checkCombination(options: PkeyutlOptions): void {
-  const refuse = (message: string): never => {
-    throw new TslError('usage', message);
-  };
   const { rawin, verify, derive, sigfile, peerkey } = options;
   if (rawin && (options.verifyrecover ?? options.encrypt ?? options.decrypt ?? derive))
-    refuse('only -sign and -verify take -rawin');
-  if (rawin && options.rev) refuse('the flag -rev cannot be used with -rawin');
+    throw usageError('only -sign and -verify take -rawin');
+  if (rawin && options.rev) throw usageError('the flag -rev cannot be used with -rawin');
   if (!rawin && options.digest !== undefined)
-    refuse('the flag -digest needs -rawin; a ready digest is named by -pkeyopt digest:NAME');
-  if ((verify ?? false) !== (sigfile !== undefined)) refuse('to verify, give -verify together with -sigfile');
-  if ((derive ?? false) !== (peerkey !== undefined)) refuse('to derive, give -derive together with -peerkey');
+    throw usageError('the flag -digest needs -rawin; a ready digest is named by -pkeyopt digest:NAME');
+  if ((verify ?? false) !== (sigfile !== undefined)) throw usageError('to verify, give -verify together with -sigfile');
+  if ((derive ?? false) !== (peerkey !== undefined)) throw usageError('to derive, give -derive together with -peerkey');
   requireOneStandardInput([options.inkey, sigfile, derive ? peerkey : (options.in ?? '-')]);
 }
 
@@ -130,7 +127,7 @@ function readDigest(options: PkeyutlOptions, context: Context): Buffer {
   const digest = readData(options, context);
   if (digest.length <= LONGEST_DIGEST) return digest;
   const hint = 'add -rawin for a message; rsautl -sign and -verify take up to a whole RSA block';
-  throw new TslError('usage', 'the input data looks too long to be a hash', hint);
+  throw usageError('the input data looks too long to be a hash', hint);
 }
 
 async function overMessage<T>(key: Key, work: Accumulator<T>, options: PkeyutlOptions, context: Context): Promise<T> {

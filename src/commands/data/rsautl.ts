@@ -1,4 +1,4 @@
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import { digestNamed } from '../../ciphers/digests.ts';
 import type { RsaKey } from '../../keys/model.ts';
 import { rsaDecrypt, rsaEncrypt, type RsaPadding } from '../../operations/rsa-encryption.ts';
@@ -38,7 +38,7 @@ export const rsautl = opensslCommand({
   async run(options, context) {
     context.notify("The command rsautl was deprecated in version 3.0. Use 'pkeyutl' instead.");
     if (options.oaep && !(options.encrypt ?? options.decrypt))
-      throw new TslError('usage', 'only -encrypt and -decrypt take -oaep');
+      throw usageError('only -encrypt and -decrypt take -oaep');
     requireOneStandardInput([options.inkey, options.in ?? '-']);
     const key = requireType(await loadOwnKey(options, options.sign ?? options.decrypt ?? false, context), 'rsa');
     const isDecryption = options.decrypt ?? false;

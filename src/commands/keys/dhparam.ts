@@ -1,4 +1,4 @@
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import { enforceGeneratedBits } from '../../base/limits.ts';
 import { decodeDhParameters, encodeDhParameters } from '../../codecs/dh.ts';
 import { generateDhParameters } from '../../generate/dh.ts';
@@ -70,7 +70,7 @@ export const dhparam = opensslCommand({
   async run(options, context, [numbits]) {
     const hasGenerator = generatorOf(options) !== undefined;
     if (hasGenerator && options.dsaparam)
-      throw new TslError('usage', 'DSA parameters come with their own generator', 'leave out -2, -3 and -5');
+      throw usageError('DSA parameters come with their own generator', 'leave out -2, -3 and -5');
     const bits = parseCount(numbits, 'numbits') ?? (hasGenerator ? DEFAULT_BITS : undefined);
     const output = new Output(options, context, PEM_OR_DER).requireWritable();
     const parameters = bits === undefined ? await load(options, context) : await generate(bits, options, context);

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import { generateDsaKey } from '../../generate/dsa.ts';
 import { bitLength } from '../../base/bigint.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
@@ -17,8 +17,7 @@ export const gendsa = opensslCommand({
 
   async run(options, context, [paramfile = '']) {
     if (/^\d+$/.test(paramfile) && !existsSync(paramfile))
-      throw new TslError(
-        'usage',
+      throw usageError(
         'gendsa takes a file of parameters, not a size',
         `dsaparam -genkey -noout ${paramfile} makes a key in one step`,
       );

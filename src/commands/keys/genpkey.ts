@@ -1,5 +1,5 @@
 import { shown } from '../../base/display.ts';
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import { isSameDestination } from '../../io/output.ts';
 import { isKey, publicPart } from '../../keys/model.ts';
 import { parametersText } from '../../keys/text.ts';
@@ -52,15 +52,14 @@ export const genpkey = opensslCommand({
         ? undefined
         : new Output({ out: outpubkey, outform: options.outform }, context).requireWritable();
     if (genparam && (options.cipher ?? paramfile ?? outpubkey))
-      throw new TslError('usage', 'with -genparam there is no key for a cipher, -paramfile or -outpubkey');
+      throw usageError('with -genparam there is no key for a cipher, -paramfile or -outpubkey');
     if (options.cipher && output.format === 'DER')
-      throw new TslError(
-        'usage',
+      throw usageError(
         'a new key can be encrypted only in PEM, not in DER',
         'pkcs8 -topk8 -outform DER writes encrypted DER',
       );
     if (outpubkey !== undefined && isSameDestination(out, outpubkey, context))
-      throw new TslError('usage', 'the file of -outpubkey is that of -out, which keeps the private key');
+      throw usageError('the file of -outpubkey is that of -out, which keeps the private key');
     if (options.config !== undefined) {
       context.notify(`Using configuration from ${shown(options.config)}`);
       loadConfig(options.config, context);
@@ -74,7 +73,7 @@ export const genpkey = opensslCommand({
     if (paramfile !== undefined && algorithm === undefined)
       recipe = recipeFromParameters(await loadParameters({ in: paramfile }, undefined, context));
     else if (algorithm !== undefined && paramfile === undefined) recipe = recipeFor(algorithm, genparam, settings);
-    else throw new TslError('usage', 'give either -algorithm or -paramfile');
+    else throw usageError('give either -algorithm or -paramfile');
     settings.finish(recipe.what);
     // In DER, OpenSSL 3.0 writes the traditional structure.
     const structure = output.format === 'DER' ? 'traditional' : 'pkcs8';

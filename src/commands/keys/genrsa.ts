@@ -1,4 +1,4 @@
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import { toBytes } from '../../base/bigint.ts';
 import { F4, generateRsaKey, rsaShape } from '../../generate/rsa.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
@@ -25,7 +25,7 @@ export const genrsa = opensslCommand({
   async run(options, context, [numbits]) {
     // It may be the second half of an unquoted pass phrase, which no message may show.
     if (options.passout !== undefined && !/^\+?(?:[1-9]\d{0,9}|0[0-7]{0,9}|0x[\da-f]{1,9})$/i.test(numbits ?? '0'))
-      throw new TslError('usage', 'the value of numbits must be a whole number');
+      throw usageError('the value of numbits must be a whole number');
     const shape = rsaShape(parseCount(numbits, 'numbits'), options[3] ? 3n : F4, parseCount(options.primes, '-primes'));
     const output = new Output(options, context).requireWritable();
     const passphrases = new Passphrases(options, context);

@@ -3,7 +3,7 @@ import { scryptMemory } from '../../ciphers/kdf.ts';
 import { newScheme, type SchemeChoice } from '../../ciphers/pbe.ts';
 import { findPbes1, PBES1_ALGORITHMS } from '../../ciphers/pbes1.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import { MiB } from '../../base/limits.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
@@ -91,7 +91,7 @@ function chooseScheme(options: Options<typeof SCHEME>, context: Context): Scheme
         };
   const isOld = v1 !== undefined && findPbes1(v1) !== undefined;
   if (isOld && (scrypt ?? options.v2prf))
-    throw new TslError('usage', 'a -v1 scheme has its own key derivation, and takes neither -scrypt nor -v2prf');
+    throw usageError('a -v1 scheme has its own key derivation, and takes neither -scrypt nor -v2prf');
   const defaults = isOld ? OPENSSL_DERIVATION : compatOf(context);
   const choice: SchemeChoice = {
     algorithm: v1 ?? cipherNamed(v2 ?? 'aes256').name,

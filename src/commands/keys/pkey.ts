@@ -1,4 +1,4 @@
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import { publicPart } from '../../keys/model.ts';
 import { requireSound } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
@@ -31,7 +31,7 @@ export const pkey = opensslCommand({
     const { pubout, text_pub, ec_conv_form, ec_param_enc } = options;
     const output = new Output(options, context);
     if ((options.text ?? text_pub) && !options.noout && output.format === 'DER') {
-      throw new TslError('usage', 'text output cannot be combined with DER output');
+      throw usageError('text output cannot be combined with DER output');
     }
     const passphrases = new Passphrases(options, context);
     let key = await loadKey(options, wantOf(options), passphrases, context);

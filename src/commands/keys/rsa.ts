@@ -1,4 +1,4 @@
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import { publicPart } from '../../keys/model.ts';
 import { upperHex } from '../../base/display.ts';
 import { requireSound } from '../steps/keys/check.ts';
@@ -32,7 +32,7 @@ export const rsa = opensslCommand({
   async run(options, context) {
     const [pubin, pubout] = [options.pubin ?? options.RSAPublicKey_in, options.pubout ?? options.RSAPublicKey_out];
     if (options.check && pubin)
-      throw new TslError('usage', 'Only private keys can be checked', 'pkey -pubin -pubcheck checks a public key');
+      throw usageError('Only private keys can be checked', 'pkey -pubin -pubcheck checks a public key');
     const output = new Output(options, context);
     const passphrases = new Passphrases(options, context);
     const key = requireType(await loadKey(options, wantOf({ ...options, pubin, pubout }), passphrases, context), 'rsa');

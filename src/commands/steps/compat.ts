@@ -1,6 +1,6 @@
 /** Where the manuals and OpenSSL 3 disagree, TSL_COMPAT chooses from this table. */
 import { quoted } from '../../base/display.ts';
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import type { Host } from '../../io/host.ts';
 
 interface Compat {
@@ -26,6 +26,6 @@ const TABLE = new Map<string, Compat>([
 export function compatOf({ env, program }: Host): Compat {
   const setting = env.TSL_COMPAT ?? '';
   const compat = TABLE.get(setting === '' && program === 'openssl' ? '3' : setting);
-  if (!compat) throw new TslError('usage', `TSL_COMPAT must be 1, 3 or unset, not ${quoted(setting)}`);
+  if (!compat) throw usageError(`TSL_COMPAT must be 1, 3 or unset, not ${quoted(setting)}`);
   return compat;
 }

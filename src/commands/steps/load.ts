@@ -4,7 +4,7 @@ import { FORMATS } from '../../codecs/registry.ts';
 import { listed, quoted, shown } from '../../base/display.ts';
 import type { EngineRequest } from '../../engines/engine.ts';
 import { ENGINES } from '../../engines/registry.ts';
-import { TslError, type ErrorCode } from '../../base/errors.ts';
+import { TslError, usageError, type ErrorCode } from '../../base/errors.ts';
 import { inputName, isStandardInput, readInput, withInput } from '../../io/input.ts';
 import { algorithmName, describeKey, type Key, type Parameters } from '../../keys/model.ts';
 import { readPassphraseLine } from '../../passphrase/line.ts';
@@ -146,8 +146,7 @@ function engineReference({ in: path = '', inform, engine }: InputOptions): Engin
   if (inline) return { engine: inline[1] ?? '', keyId: path.slice(inline[0].length) };
   if (!isEngineFormat(inform))
     return inform === undefined && path.startsWith('pkcs11:') ? { engine: 'pkcs11', keyId: path } : undefined;
-  if (engine === undefined)
-    throw new TslError('usage', 'the format ENGINE needs -engine to name one', 'add -engine pkcs11');
+  if (engine === undefined) throw usageError('the format ENGINE needs -engine to name one', 'add -engine pkcs11');
   return { engine, keyId: path };
 }
 

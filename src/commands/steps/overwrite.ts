@@ -1,14 +1,14 @@
 /** What is lost when a command's output goes to a file that it has read. */
 import { KIND_NAMES, type Kind } from '../../codecs/codec.ts';
 import { listed, quoted } from '../../base/display.ts';
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import type { Context, Loaded } from '../command.ts';
 
 /** Refuses a loss that OpenSSL would not have caused, and warns of any other. `written` is what the output holds. */
 export function guardInput(out: string, input: Loaded, written: readonly Kind[], context: Context): void {
   const hint = 'choose another file for the output';
   if ('isKept' in input || written.length === 0)
-    throw new TslError('usage', 'the output would replace the input file, and is no conversion of it', hint);
+    throw usageError('the output would replace the input file, and is no conversion of it', hint);
 
   const kept = [...written];
   const isKept = (kind: Kind | 'text'): boolean => {
@@ -27,8 +27,7 @@ export function guardInput(out: string, input: Loaded, written: readonly Kind[],
     kinds.filter((kind) => !isKept(kind)).map(describe),
   );
   if (others.length > 0 && !input.isStrict)
-    throw new TslError(
-      'usage',
+    throw usageError(
       `the output would replace ${quoted(out)}, which also holds ${listed([...new Set(others)], 'and')}`,
       hint,
     );

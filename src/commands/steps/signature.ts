@@ -1,6 +1,6 @@
 /** From a digest's flag and -sigopt to the scheme of a signature. */
 import { bitLength } from '../../base/bigint.ts';
-import { TslError } from '../../base/errors.ts';
+import { TslError, usageError } from '../../base/errors.ts';
 import { digestNamed, type Digest } from '../../ciphers/digests.ts';
 import { describeKey, type Key, type RsaKey } from '../../keys/model.ts';
 import type { Scheme } from '../../signatures/scheme.ts';
@@ -46,8 +46,7 @@ function rsaScheme(key: RsaKey, digest: Digest, settings: Settings, use: 'sign' 
 
   const scheme = { digest, pss: { maskDigest, saltLength } };
   if (!restrictions || allows(key, scheme)) return scheme;
-  throw new TslError(
-    'usage',
+  throw usageError(
     `the RSA-PSS key is restricted to ${restrictions.digest}, MGF1 with ${restrictions.maskDigest} and a salt of ${restrictions.saltLength} bytes or more`,
   );
 }

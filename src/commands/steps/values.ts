@@ -2,7 +2,7 @@
 import { findFormat } from '../../codecs/registry.ts';
 import type { Format } from '../../codecs/formats.ts';
 import { listed, quoted } from '../../base/display.ts';
-import { TslError } from '../../base/errors.ts';
+import { TslError, usageError } from '../../base/errors.ts';
 import type { Host } from '../../io/host.ts';
 
 /** Decimal, 0x hex or 0 octal, as OpenSSL reads numbers. `what` names the value in a message. */
@@ -10,7 +10,7 @@ export function parseInteger(text: string, what: string): bigint {
   const digits = text.replace(/^\+/, '');
   if (/^0[0-7]{1,100}$/.test(digits)) return BigInt(`0o${digits}`);
   if (/^(?:0|[1-9]\d{0,99}|0x[0-9a-f]{1,100})$/i.test(digits)) return BigInt(digits);
-  throw new TslError('usage', `the value of ${what} must be a whole number, not ${quoted(text)}`);
+  throw usageError(`the value of ${what} must be a whole number, not ${quoted(text)}`);
 }
 
 export function parseCount(text: string, what: string, least?: number): number;
@@ -18,14 +18,14 @@ export function parseCount(text: string | undefined, what: string, least?: numbe
 export function parseCount(text: string | undefined, what: string, least = 1): number | undefined {
   if (text === undefined) return undefined;
   const count = Number(parseInteger(text, what));
-  if (count < least) throw new TslError('usage', `the value of ${what} must be at least ${least}`);
+  if (count < least) throw usageError(`the value of ${what} must be at least ${least}`);
   return count;
 }
 
 /** An argument or a variable with one byte to a character, as the layers of names and configurations take text. */
 export function byteText(text: string, host: Host): string {
   const bytes = host.bytesOf(text);
-  if (!bytes) throw new TslError('usage', 'an argument or a variable is not UTF-8, and its bytes are lost');
+  if (!bytes) throw usageError('an argument or a variable is not UTF-8, and its bytes are lost');
   return bytes.toString('latin1');
 }
 
@@ -37,18 +37,14 @@ export function parseSigned(text: string, what: string): number {
 export function parseChoice<T extends string>(text: string, choices: readonly T[], what: string): T {
   const choice = choices.find((candidate) => candidate === text);
   if (choice === undefined)
-    throw new TslError('usage', `the value of ${what} must be ${listed(choices, 'or')}, not ${quoted(text)}`);
+    throw usageError(`the value of ${what} must be ${listed(choices, 'or')}, not ${quoted(text)}`);
   return choice;
 }
 
 export function parseFormat<T extends Format>(text: string, choices: readonly T[], flag: string): T {
   if (/^(?:p|pkcs#?)[18]$/i.test(text)) {
     const hint = 'pkcs8 -topk8 writes PKCS#8, with -nocrypt in the clear; rsa -traditional writes PKCS#1';
-    throw new TslError(
-      'usage',
-      `${quoted(text)} is a structure, and ${flag} takes an encoding such as PEM or DER`,
-      hint,
-    );
+    throw usageError(`${quoted(text)} is a structure, and ${flag} takes an encoding such as PEM or DER`, hint);
   }
   return parseChoice(findFormat(text) ?? text, choices, flag);
 }
@@ -62,7 +58,7 @@ export class Settings {
     this.#flag = flag;
     this.#entries = settings.map((setting) => {
       const colon = setting.indexOf(':');
-      if (colon < 0) throw new TslError('usage', `the value of ${flag} must have the form name:value`);
+      if (colon < 0) throw usageError(`the value of ${flag} must have the form name:value`);
       return [setting.slice(0, colon), setting.slice(colon + 1)];
     });
   }

@@ -1,4 +1,4 @@
-import { describeError, TslError } from '../../base/errors.ts';
+import { describeError, TslError, usageError } from '../../base/errors.ts';
 import type { Host, Sink, Source } from '../../io/host.ts';
 import { isStandardInput, streamInput } from '../../io/input.ts';
 import { Progress } from '../../io/progress.ts';
@@ -45,7 +45,7 @@ export const batch = defineCommand({
 async function runLine(line: string, host: Host, context: Context): Promise<TslError | undefined> {
   try {
     const args = splitWords(line).filter((word, i) => i > 0 || word !== 'tsl');
-    if (args[0] === 'batch') throw new TslError('usage', 'a batch cannot run another');
+    if (args[0] === 'batch') throw usageError('a batch cannot run another');
     if (args.length === 0 || (await context.execute(args, host)) === 0) return undefined;
     return new TslError('invalid-key', 'the command failed');
   } catch (error) {
@@ -64,8 +64,7 @@ function hostForLines(context: Context, progress: Progress, holdsStdin: boolean)
     isTerminal: () => isTerminal,
   });
   const refuse = (): never => {
-    throw new TslError(
-      'usage',
+    throw usageError(
       'standard input holds the batch, so a command cannot read it',
       'give the command -in, and -passin or -passout',
     );

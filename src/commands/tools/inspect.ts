@@ -1,4 +1,4 @@
-import { describeError, TslError } from '../../base/errors.ts';
+import { describeError, TslError, usageError } from '../../base/errors.ts';
 import { isSameKey } from '../../codecs/spki.ts';
 import type { Finding } from '../../inspect/draft.ts';
 import { examineItems } from '../../inspect/items.ts';
@@ -73,7 +73,7 @@ function mismatches(files: readonly File[]): TslError[] {
   const first = holdings.find((holding) => 'key' in holding);
   // A file name that a script lost on the way must not turn into a match.
   if (holdings.length === 1 && first?.count === 1)
-    return [new TslError('usage', `there is nothing to compare ${first.name} with`, 'name two files or more')];
+    return [usageError(`there is nothing to compare ${first.name} with`, 'name two files or more')];
   return holdings.flatMap((holding) => {
     if ('reason' in holding) {
       const hint = holding.isLocked && 'give its pass phrase with -passin, as in -passin env:NAME';

@@ -1,4 +1,4 @@
-import { TslError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
 import type { Catalog, Command } from '../command.ts';
 import { opensslCommand } from '../steps/common.ts';
 import {
@@ -44,7 +44,7 @@ export function listCommand(catalog: Catalog): Command {
         options['public-key-algorithms'] && publicKeyAlgorithms(),
       ].filter((list) => list !== undefined);
       if (lists.length === 0 && !options[1])
-        throw new TslError('usage', 'tsl list needs a flag that says what to list', 'try -commands; see tsl help list');
+        throw usageError('tsl list needs a flag that says what to list', 'try -commands; see tsl help list');
       context.stdout.write(Buffer.from(lists.join('')));
       return Promise.resolve(0);
     },

@@ -5,7 +5,7 @@
  */
 import { signedHex } from '../../asn1/text.ts';
 import { quotedBytes } from '../../base/display.ts';
-import { TslError } from '../../base/errors.ts';
+import { TslError, usageError } from '../../base/errors.ts';
 import { at } from '../../config/config.ts';
 import type { CertificateBody } from '../certificate.ts';
 import { slashedName } from '../name-text.ts';
@@ -94,8 +94,7 @@ export class Index {
   requireRoomFor({ status, serial, subject }: Row): void {
     const namesake = status === 'V' ? this.#validBySubject.get(subject) : undefined;
     if (namesake)
-      throw new TslError(
-        'usage',
+      throw usageError(
         `ERROR:There is already a certificate for ${subject}`,
         `revoke that one, whose serial number is ${namesake.serial}, or put unique_subject = no in the index's .attr file`,
       );
@@ -118,7 +117,7 @@ export class Index {
   revoke(certificate: Row, revocation: string): void {
     const row = this.#bySerial.get(serialKey(certificate.serial));
     if (!row) this.add({ ...certificate, status: 'R', revocation });
-    else if (row.status === 'R') throw new TslError('usage', `ERROR:Already revoked, serial number ${row.serial}`);
+    else if (row.status === 'R') throw usageError(`ERROR:Already revoked, serial number ${row.serial}`);
     else this.#retire(row, 'R', revocation);
   }
 

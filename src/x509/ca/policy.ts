@@ -2,10 +2,10 @@
 import { longName } from '../../asn1/objects.ts';
 import { NOT_PRINTABLE, STRING_TAG, tagName, toUtf8 } from '../../asn1/strings.ts';
 import { quotedBytes, shown } from '../../base/display.ts';
+import { usageError } from '../../base/errors.ts';
 import { at, type Config } from '../../config/config.ts';
 import { unknownField } from '../name-build.ts';
 import { makeName, NAME_PART, type Name, type NamePart } from '../name.ts';
-import { refusal } from '../settings.ts';
 
 const DEMANDS = ['match', 'supplied', 'optional'] as const;
 
@@ -23,7 +23,7 @@ export function parsePolicy(config: Config, section: string): Policy {
     at({ where }, () => {
       const [oid, demand] = [config.oidNamed(field), DEMANDS.find((known) => known === value)];
       if (oid === undefined) throw unknownField(field);
-      if (!demand) throw refusal(`a policy says match, supplied or optional, not ${quotedBytes(value)}`);
+      if (!demand) throw usageError(`a policy says match, supplied or optional, not ${quotedBytes(value)}`);
       return { field, oid, demand };
     }),
   );
@@ -34,8 +34,8 @@ export function applyPolicy(policy: Policy, requested: Name, authority: Name): N
   const kept = policy.flatMap(({ field, oid, demand }) => {
     const parts = partsOf(requested, oid);
     if (parts.length === 0 && demand === 'supplied')
-      throw refusal(`The ${field} field needed to be supplied and was missing`);
-    if (parts.length === 0 && demand === 'match') throw refusal(`The mandatory ${field} field was missing`);
+      throw usageError(`The ${field} field needed to be supplied and was missing`);
+    if (parts.length === 0 && demand === 'match') throw usageError(`The mandatory ${field} field was missing`);
     if (demand === 'match') for (const part of parts) requireMatch(field, part, partsOf(authority, oid));
     return parts;
   });
@@ -51,8 +51,8 @@ function requireMatch(field: string, part: NamePart, own: readonly NamePart[]): 
   const alike = own.find((candidate) => textOf(candidate) === textOf(part));
   const nearest = alike ?? own.at(-1);
   if (!nearest)
-    throw refusal(`The ${field} field does not exist in the CA certificate`, 'so the policy cannot ask for a match');
-  throw refusal(
+    throw usageError(`The ${field} field does not exist in the CA certificate`, 'so the policy cannot ask for a match');
+  throw usageError(
     `The ${field} field is different between CA certificate (${shown(textOf(nearest))}) and the request (${shown(textOf(part))})`,
     alike && `one is a ${tagName(alike.tag)} and the other a ${tagName(part.tag)}: string_mask chooses the type`,
   );
@@ -62,10 +62,10 @@ function requireMatch(field: string, part: NamePart, own: readonly NamePart[]): 
 export function requireSoundStrings({ rdns }: Name): void {
   for (const { oid, tag, contents } of rdns.flat()) {
     if (oid === NAME_PART.email && tag !== STRING_TAG.ia5)
-      throw refusal('the emailAddress of the subject is not an IA5STRING');
+      throw usageError('the emailAddress of the subject is not an IA5STRING');
     if (tag === STRING_TAG.utf8 || tag === STRING_TAG.bmp || tag === STRING_TAG.t61) continue;
     const illegal = tag === STRING_TAG.printable ? NOT_PRINTABLE : /[\x80-\xff]/;
     if (illegal.test(contents.toString('latin1')))
-      throw refusal(`the ${longName(oid)} of the subject has a character that a ${tagName(tag)} cannot hold`);
+      throw usageError(`the ${longName(oid)} of the subject has a character that a ${tagName(tag)} cannot hold`);
   }
 }

@@ -9,7 +9,7 @@ import type { Element } from '../../asn1/read.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import * as der from '../../asn1/write.ts';
 import { listed, quotedBytes } from '../../base/display.ts';
-import { TslError } from '../../base/errors.ts';
+import { TslError, usageError } from '../../base/errors.ts';
 import { EXTENSION } from '../extensions/values.ts';
 import type { Extension } from '../signed.ts';
 import { encodeTime, instantOf, type Time } from '../time.ts';
@@ -68,10 +68,10 @@ export interface Cause {
 export function parseCause(name: string, argument?: string): Cause {
   const reason = REASONS.find((known) => known.name.toLowerCase() === name.toLowerCase());
   if (!reason || (reason.detail && argument === undefined))
-    throw new TslError('usage', `Unknown CRL reason ${quotedBytes(name)}`, `use ${listed(PLAIN_REASONS, 'or')}`);
+    throw usageError(`Unknown CRL reason ${quotedBytes(name)}`, `use ${listed(PLAIN_REASONS, 'or')}`);
   if (!reason.detail || argument === undefined) return { reason };
   if (reason.detail.isValid(argument)) return { reason, argument };
-  throw new TslError('usage', `${quotedBytes(argument)} is not ${reason.detail.expected}`);
+  throw usageError(`${quotedBytes(argument)} is not ${reason.detail.expected}`);
 }
 
 /** An index has no tags, so the length tells a UTCTime from a GeneralizedTime. */

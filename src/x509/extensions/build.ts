@@ -3,10 +3,11 @@ import { shortName } from '../../asn1/objects.ts';
 import type { Element } from '../../asn1/read.ts';
 import * as der from '../../asn1/write.ts';
 import { quotedBytes } from '../../base/display.ts';
+import { usageError } from '../../base/errors.ts';
 import { at, type Config, type Entry } from '../../config/config.ts';
 import { generate } from '../asn1-generate.ts';
 import type { Name } from '../name.ts';
-import { parseHex, refusal, Source, unknown } from '../settings.ts';
+import { parseHex, Source, unknown } from '../settings.ts';
 import type { Extension } from '../signed.ts';
 import { isEmptyKeyId } from './key-ids.ts';
 import type { Draft, Issuer } from './row.ts';
@@ -65,6 +66,9 @@ function buildEntry({ name, value }: Entry, draft: Draft): Extension {
   if (form === 'DER') return { oid, isCritical, value: parseHex(text) };
   const build = form ? () => generate(text, draft.source) : ROWS.get(oid)?.build;
   if (!build)
-    throw refusal(`the extension ${quotedBytes(name)} has no syntax of its own`, 'give its value after DER: or ASN1:');
+    throw usageError(
+      `the extension ${quotedBytes(name)} has no syntax of its own`,
+      'give its value after DER: or ASN1:',
+    );
   return { oid, isCritical, value: der.encode(build(text, draft)) };
 }

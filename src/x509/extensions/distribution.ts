@@ -1,12 +1,13 @@
 /** Where CRLs are published, and what one covers (RFC 5280 sections 4.2.1.13, 4.2.1.15 and 5.2.5). */
 import type { Element } from '../../asn1/read.ts';
 import * as der from '../../asn1/write.ts';
+import { usageError } from '../../base/errors.ts';
 import { bitsAt, implicit, listOf } from '../encode.ts';
 import { buildGeneralName, buildGeneralNames, nameInSection } from '../general-name-build.ts';
 import { generalNameText, type GeneralName } from '../general-name.ts';
 import { nameText } from '../name-text.ts';
 import { encodeRdn } from '../name.ts';
-import { oneOf, parseBoolean, refusal, valueOf, type Setting } from '../settings.ts';
+import { oneOf, parseBoolean, valueOf, type Setting } from '../settings.ts';
 import { fromSettings, ifPresent, printer, type Draft, type Row } from './row.ts';
 import * as asn from './schema.ts';
 import { DISTRIBUTION_POINT, EXTENSION, ISSUING_POINT, REASON_FLAGS } from './values.ts';
@@ -69,10 +70,13 @@ function buildPointName(fields: Fields, draft: Draft): Element | undefined {
   const [full, relative] = [fields.get('fullname'), fields.get('relativename')];
   if (relative === undefined)
     return full === undefined ? undefined : der.explicit(0, implicit(0, buildGeneralNames(full, draft)));
-  if (full !== undefined) throw refusal('a distribution point has a fullname or a relativename, not both');
+  if (full !== undefined) throw usageError('a distribution point has a fullname or a relativename, not both');
   const [parts, second] = nameInSection(relative, draft).rdns;
   if (!parts || second)
-    throw refusal('a relativename must be one part of a name', 'a plus sign before a field joins it to the one before');
+    throw usageError(
+      'a relativename must be one part of a name',
+      'a plus sign before a field joins it to the one before',
+    );
   return der.explicit(0, implicit(1, encodeRdn(parts)));
 }
 

@@ -4,10 +4,11 @@ import * as der from '../../asn1/write.ts';
 import { toBytes } from '../../base/bigint.ts';
 import { crypto } from '../../base/deferred.ts';
 import { colonHex } from '../../base/display.ts';
+import { usageError } from '../../base/errors.ts';
 import { implicit } from '../encode.ts';
 import { directoryName } from '../general-name-build.ts';
 import { listedNameText } from '../general-name.ts';
-import { oneOf, parseHex, refusal, type Setting } from '../settings.ts';
+import { oneOf, parseHex, type Setting } from '../settings.ts';
 import type { Extension } from '../signed.ts';
 import { fromSettings, listText, printer, type Draft, type Issuer, type Row } from './row.ts';
 import * as asn from './schema.ts';
@@ -27,7 +28,7 @@ function buildSubjectKeyId(text: string, { subjectKeyInfo, isTrial }: Draft): re
   if (/[^\da-f:]/i.test(text)) oneOf('key identifier', text, ['hash', 'none']);
   if (text === 'none' || (text === 'hash' && isTrial)) return der.octetString(Buffer.alloc(0));
   if (text !== 'hash') return der.octetString(parseHex(text));
-  if (!subjectKeyInfo) throw refusal('there is no public key to take the hash of');
+  if (!subjectKeyInfo) throw usageError('there is no public key to take the hash of');
   return der.octetString(keyIdOf(subjectKeyInfo));
 }
 
@@ -64,11 +65,11 @@ function buildAuthorityKeyId(settings: readonly Setting[], draft: Draft): read.E
   if (draft.isTrial) return der.sequence();
   const issuer = draft.issuer();
   if (!issuer)
-    throw refusal('there is no issuer for authorityKeyIdentifier to name', 'it belongs in a certificate or a CRL');
+    throw usageError('there is no issuer for authorityKeyIdentifier to name', 'it belongs in a certificate or a CRL');
   const wantsKeyId = wishes.keyid === 'always' || (wishes.keyid === 'maybe' && !draft.isSelfSigned);
   const keyId = wantsKeyId ? issuerKeyId(issuer, draft.isSelfSigned) : undefined;
   if (wantsKeyId && !keyId && (wishes.keyid === 'always' || wishes.issuer === 'never'))
-    throw refusal(
+    throw usageError(
       "the issuer's certificate has no subjectKeyIdentifier",
       'authorityKeyIdentifier = keyid, issuer needs none',
     );

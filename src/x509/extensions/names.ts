@@ -2,12 +2,13 @@
 import type { Element } from '../../asn1/read.ts';
 import * as der from '../../asn1/write.ts';
 import { quotedBytes } from '../../base/display.ts';
+import { usageError } from '../../base/errors.ts';
 import { implicit, listOf } from '../encode.ts';
 import { addressWithMask, buildGeneralName, textName } from '../general-name-build.ts';
 import { GENERAL_NAME, GENERAL_NAMES, generalNameText, listedNameText, type GeneralName } from '../general-name.ts';
 import { ipText } from '../ip.ts';
 import { NAME_PART, withoutEmail } from '../name.ts';
-import { cut, oneOf, refusal, stem, type Setting } from '../settings.ts';
+import { cut, oneOf, stem, type Setting } from '../settings.ts';
 import { fromSettings, listPrinter, printer, type Draft, type Row } from './row.ts';
 import * as asn from './schema.ts';
 import { briefName } from './usage.ts';
@@ -17,7 +18,7 @@ const printNames = listPrinter(GENERAL_NAMES, (names) => names.map(listedNameTex
 
 function takeEmails(draft: Draft, isMoved: boolean): Element[] {
   if (draft.isTrial) return [];
-  if (!draft.subject) throw refusal('there is no subject to take an email address from');
+  if (!draft.subject) throw usageError('there is no subject to take an email address from');
   const { rdns, bytes } = draft.subject;
   draft.source.count(bytes.length);
   const emails = rdns.flat().filter(({ oid }) => oid === NAME_PART.email);
@@ -39,7 +40,7 @@ function issuerNames(setting: Setting, draft: Draft): Element[] {
   if (stem(setting.name) !== 'issuer' || setting.value !== 'copy') return [buildGeneralName(setting, draft)];
   if (draft.isTrial) return [];
   const issuer = draft.issuer();
-  if (!issuer) throw refusal('there is no issuer to copy names from');
+  if (!issuer) throw usageError('there is no issuer to copy names from');
   const names = issuer.extensions.find(({ oid }) => oid === EXTENSION.subjectAltName)?.value;
   draft.source.count(names?.length ?? 0);
   return names ? asn.decode(ENCODED_NAMES, names) : [];
@@ -61,7 +62,7 @@ function accessText({ method, location }: asn.Decoded<typeof INFO_ACCESS>[number
 function buildAccess({ name, value }: Setting, draft: Draft): Element {
   const [method, type] = cut(name, ';');
   if (type === undefined)
-    throw refusal(`${quotedBytes(name)} lacks a method of access`, 'write it as OCSP;URI:http://ocsp.example.org');
+    throw usageError(`${quotedBytes(name)} lacks a method of access`, 'write it as OCSP;URI:http://ocsp.example.org');
   return der.sequence(der.oid(draft.source.oid(method)), buildGeneralName({ name: type, value }, draft));
 }
 

@@ -4,9 +4,10 @@ import type { Element } from '../../asn1/read.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import * as der from '../../asn1/write.ts';
 import { quotedBytes } from '../../base/display.ts';
+import { usageError } from '../../base/errors.ts';
 import { implicit, listOf, stringOf } from '../encode.ts';
 import { beforeNul } from '../general-name.ts';
-import { cut, oneOf, parseInteger, refusal, stem, valueOf, type Source } from '../settings.ts';
+import { cut, oneOf, parseInteger, stem, valueOf, type Source } from '../settings.ts';
 import { fromSettings, ifPresent, integerText, listPrinter, printer, type Draft, type Row } from './row.ts';
 import * as asn from './schema.ts';
 import { briefName } from './usage.ts';
@@ -71,7 +72,7 @@ function buildNotice(section: string, source: Source, organizationTag: number): 
     source.section(section).map((one) => [oneOf('field of a notice', one.name, known), one.value]),
   );
   const [text, organization, list] = known.map((name) => fields.get(name));
-  if (organization === undefined && list !== undefined) throw refusal('noticeNumbers needs an organization');
+  if (organization === undefined && list !== undefined) throw usageError('noticeNumbers needs an organization');
   const numbers = (list === undefined ? [] : source.list(list)).map(({ name }) => der.integer(parseInteger(name)));
   return der.sequence(
     organization === undefined ? undefined : der.sequence(stringOf(organizationTag, organization), listOf(numbers)),
@@ -87,10 +88,10 @@ function buildPolicy(section: string, source: Source, organizationTag: number): 
     if (field === 'policyIdentifier') oid = source.oid(value);
     else if (field === 'CPS') qualifiers.push(der.sequence(der.oid(CPS), stringOf(STRING_TAG.ia5, value)));
     else if (!value.startsWith('@'))
-      throw refusal('userNotice must name a section', 'write it as userNotice = @notice');
+      throw usageError('userNotice must name a section', 'write it as userNotice = @notice');
     else qualifiers.push(der.sequence(der.oid(USER_NOTICE), buildNotice(value.slice(1), source, organizationTag)));
   }
-  if (oid === undefined) throw refusal(`the section ${quotedBytes(section)} has no policyIdentifier`);
+  if (oid === undefined) throw usageError(`the section ${quotedBytes(section)} has no policyIdentifier`);
   return der.sequence(der.oid(oid), qualifiers.length > 0 ? listOf(qualifiers) : undefined);
 }
 
@@ -99,7 +100,7 @@ function buildPolicies(text: string, { source }: Draft): Element {
   const policies: Element[] = [];
   let organizationTag: number = STRING_TAG.visible;
   for (const { name, value } of source.list(text)) {
-    if (value !== undefined) throw refusal(`${quotedBytes(`${name}:${value}`)} is neither a policy nor a @section`);
+    if (value !== undefined) throw usageError(`${quotedBytes(`${name}:${value}`)} is neither a policy nor a @section`);
     if (name === 'ia5org') organizationTag = STRING_TAG.ia5;
     else if (name.startsWith('@')) policies.push(buildPolicy(name.slice(1), source, organizationTag));
     else policies.push(der.sequence(der.oid(source.oid(name))));

@@ -4,10 +4,11 @@ import type { Element } from '../../asn1/read.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { signedHex } from '../../asn1/text.ts';
 import * as der from '../../asn1/write.ts';
+import { usageError } from '../../base/errors.ts';
 import { listOf, stringOf } from '../encode.ts';
 import { beforeNul, dotted } from '../general-name.ts';
 import { wrappedHex } from '../layout.ts';
-import { cut, oneOf, parseHex, parseInteger, refusal, valueOf } from '../settings.ts';
+import { cut, oneOf, parseHex, parseInteger, valueOf } from '../settings.ts';
 import { fromSettings, ifPresent, integerText, printer, type Draft, type Row } from './row.ts';
 import * as asn from './schema.ts';
 import { stringRow } from './simple.ts';
@@ -46,9 +47,9 @@ function buildProxyInfo(text: string, { source }: Draft): Element {
   }
   const [[language], [pathLength]] = [given.language.map(source.oid), given.pathlen.map(parseInteger)];
   if (language === undefined || given.language.length > 1 || given.pathlen.length > 1)
-    throw refusal('proxyCertInfo takes one language, and at most one pathlen');
+    throw usageError('proxyCertInfo takes one language, and at most one pathlen');
   const policy = given.policy.length > 0 ? Buffer.concat(given.policy.map(parseProxyPolicy)) : undefined;
-  if (policy && LANGUAGES_WITHOUT_POLICY.includes(language)) throw refusal('this proxy language takes no policy');
+  if (policy && LANGUAGES_WITHOUT_POLICY.includes(language)) throw usageError('this proxy language takes no policy');
   return der.sequence(
     pathLength === undefined ? undefined : der.integer(pathLength),
     der.sequence(der.oid(language), policy && der.octetString(policy)),

@@ -1,6 +1,6 @@
 /** `ca` where it only reads or marks the index: -status, -updatedb, -revoke and -valid. */
 import { shown } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
+import { usageError } from '../../../base/errors.ts';
 import { rowFor, STATUS_NAMES, type Index, type Row } from '../../../x509/ca/index-file.ts';
 import { parseCause, revocationField, type Cause } from '../../../x509/ca/revocation.ts';
 import { timeAt } from '../../../x509/time.ts';
@@ -56,7 +56,7 @@ export async function entryJob(path: string, authority: Authority, context: Cont
       if (options.revoke !== undefined) {
         index.revoke(row, revocationField(timeAt(Date.now()), cause));
         context.notify(`Revoking Certificate ${row.serial}.`);
-      } else if (isKnown) throw new TslError('usage', `ERROR:Already present, serial number ${row.serial}`);
+      } else if (isKnown) throw usageError(`ERROR:Already present, serial number ${row.serial}`);
       else index.add(row);
     },
   };
@@ -67,7 +67,7 @@ function isIn(index: Index, { serial, subject }: Row): boolean {
   const known = index.find(serial);
   if (!known || known.subject === subject) return known !== undefined;
   const hint = `the index has serial number ${serial} for ${known.subject}`;
-  throw new TslError('usage', `ERROR:name does not match ${subject}`, hint);
+  throw usageError(`ERROR:name does not match ${subject}`, hint);
 }
 
 function causeOf({ crl_reason, crl_hold, crl_compromise, crl_CA_compromise }: CaOptions): Cause | undefined {

@@ -1,5 +1,5 @@
 /** `ca -gencrl`. */
-import { TslError } from '../../../base/errors.ts';
+import { usageError } from '../../../base/errors.ts';
 import { issueCrl } from '../../../x509/ca/crl.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { timeAt } from '../../../x509/time.ts';
@@ -19,11 +19,7 @@ export function crlJob(certificate: Certificate, authority: Authority, context: 
   const nextUpdate = parseDate(options.crl_nextupdate, 'date of the next CRL');
   const seconds = secondsUntilNext(authority);
   if (!nextUpdate && seconds === 0)
-    throw new TslError(
-      'usage',
-      'cannot lookup how long until next CRL is issued',
-      'add -crldays, or set default_crl_days',
-    );
+    throw usageError('cannot lookup how long until next CRL is issued', 'add -crldays, or set default_crl_days');
 
   return {
     changes: counter === undefined ? [] : [counter],

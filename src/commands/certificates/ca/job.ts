@@ -1,6 +1,6 @@
 /** The things that one run of `ca` does to the database, and how they are done as one. */
 import { quoted } from '../../../base/display.ts';
-import { orUndefined, TslError } from '../../../base/errors.ts';
+import { orUndefined, usageError } from '../../../base/errors.ts';
 import { transact, type Changes } from '../../../io/database.ts';
 import { fileAt, isSameDestination } from '../../../io/output.ts';
 import type { Context } from '../../command.ts';
@@ -36,7 +36,7 @@ export function requireOutput({ options: { out }, settings }: Authority, context
   if (fileAt(out, context) === undefined) return;
   const clash = databaseFiles(settings).find((path) => orUndefined(() => isSameDestination(out, path, context)));
   if (clash !== undefined)
-    throw new TslError('usage', `the output would replace ${quoted(clash)} of the database`, 'choose another -out');
+    throw usageError(`the output would replace ${quoted(clash)} of the database`, 'choose another -out');
 }
 
 export async function runJobs(jobs: readonly Job[], authority: Authority, context: Context): Promise<void> {

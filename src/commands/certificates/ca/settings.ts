@@ -1,7 +1,7 @@
 /** A CA's section of the configuration, over which the flags prevail. */
 import { STRING_TAG } from '../../../asn1/strings.ts';
 import { quoted, quotedBytes, shown } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
+import { usageError } from '../../../base/errors.ts';
 import type { Config } from '../../../config/config.ts';
 import { checkProfile, type Profile } from '../../../x509/issue.ts';
 import { strictInstant, timeAt, type Time } from '../../../x509/time.ts';
@@ -58,7 +58,7 @@ export class CaSettings {
 
 function missing(section: string, name: string): never {
   const hint = `set ${name} in the section ${quotedBytes(section)} of the configuration`;
-  throw new TslError('usage', `variable lookup failed for ${shown(pathIn(section))}::${name}`, hint);
+  throw usageError(`variable lookup failed for ${shown(pathIn(section))}::${name}`, hint);
 }
 
 /** Either form gives the type that RFC 5280 prescribes for the year. */
@@ -66,5 +66,5 @@ export function parseDate(text: string | undefined, what: string): Time | undefi
   if (text === undefined) return undefined;
   const instant = strictInstant({ tag: text.length > 13 ? STRING_TAG.generalizedTime : STRING_TAG.utcTime, text });
   if (instant !== undefined) return timeAt(instant);
-  throw new TslError('usage', `the ${what} ${quoted(text)} is invalid`, 'write YYYYMMDDHHMMSSZ or YYMMDDHHMMSSZ');
+  throw usageError(`the ${what} ${quoted(text)} is invalid`, 'write YYYYMMDDHHMMSSZ or YYMMDDHHMMSSZ');
 }

@@ -1,7 +1,7 @@
 /** The terms on which a run issues certificates. All that can be wrong with them is found before a request is read. */
 import { statSync } from 'node:fs';
 import { quoted, shown } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
+import { TslError, usageError } from '../../../base/errors.ts';
 import { DEFAULT_SECTION } from '../../../config/config.ts';
 import { bestEffort } from '../../../io/files.ts';
 import { parsePolicy, type Policy } from '../../../x509/ca/policy.ts';
@@ -74,7 +74,7 @@ function periodOf({ options, settings }: Authority): Pick<Terms, 'validity' | 'e
   const end = parseDate(settings.get('default_enddate', options.enddate), 'end date');
   const days = parseCount(options.days, '-days') ?? settings.number('default_days');
   if (!end && days === 0)
-    throw new TslError('usage', 'cannot lookup how many days to certify for', 'add -days, or set default_days');
+    throw usageError('cannot lookup how many days to certify for', 'add -days, or set default_days');
   const now = 1000 * Math.floor(Date.now() / 1000);
   const usual = validFor(end ? 0 : days, now);
   const validity = { notBefore: start ?? usual.notBefore, notAfter: end ?? usual.notAfter };

@@ -1,6 +1,6 @@
 /** The request or certificate that `req` works on: read, or made. All that can be wrong is found before a key is made. */
 import { quoted, shown } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
+import { TslError, usageError } from '../../../base/errors.ts';
 import { DEFAULT_SECTION, type Config, type Entry } from '../../../config/config.ts';
 import { descriptorOrPath } from '../../../io/input.ts';
 import { isSameDestination, isSameFile } from '../../../io/output.ts';
@@ -138,17 +138,12 @@ function profileOf(
   const parsed = lines.map((line) => parseConfigText({ name: '-addext', text: byteText(line, context) }, context));
   const added = parsed.flatMap((each): Entry[] => {
     const entries = each.section(DEFAULT_SECTION);
-    if (entries.length === 0)
-      throw new TslError('usage', 'the value of -addext names no extension', 'write name=value');
+    if (entries.length === 0) throw usageError('the value of -addext names no extension', 'write name=value');
     return entries.map((entry) => ({ ...entry, where: '-addext' }));
   });
   const twice = added.find(({ name }, i) => added.findIndex((other) => other.name === name) < i);
   if (twice)
-    throw new TslError(
-      'usage',
-      `-addext gives ${shown(twice.name)} twice`,
-      'put its values in one, with commas between them',
-    );
+    throw usageError(`-addext gives ${shown(twice.name)} twice`, 'put its values in one, with commas between them');
   // An -addext of several lines may bring the sections that it names.
   const profile = {
     config: parsed.reduce((all, each) => all.with(each), config),
@@ -172,7 +167,7 @@ function certifier(
   const serial = options.set_serial === undefined ? randomSerial() : parseSerial(options.set_serial);
   return (applicant, key) => {
     const issuer = ca ?? (key && signerOf(key, options));
-    if (!issuer) throw new TslError('usage', 'there is no private key to sign with', 'add -key, or -CA and -CAkey');
+    if (!issuer) throw usageError('there is no private key to sign with', 'add -key, or -CA and -CAkey');
     if (!ca && !isKeyOf(applicant, issuer.key))
       context.warn('Warning: Signature key and public key of cert do not match');
     return issueCertificate({ ...applicant, serial, ...validFor(days) }, profile, issuer);

@@ -1,5 +1,5 @@
 /** The key that `req -newkey` asks for. */
-import { TslError } from '../../../base/errors.ts';
+import { usageError } from '../../../base/errors.ts';
 import { isKey, type Key } from '../../../keys/model.ts';
 import type { Context } from '../../command.ts';
 import { follow } from '../../steps/keys/generation.ts';
@@ -30,7 +30,7 @@ export async function planKey(
   settings.finish(recipe.what);
   return async () => {
     const made = await follow(recipe, options, context);
-    if (!isKey(made)) throw new TslError('usage', 'the value of -newkey names no key');
+    if (!isKey(made)) throw usageError('the value of -newkey names no key');
     return made;
   };
 }

@@ -2,7 +2,7 @@
 import type { Attribute } from '../../../asn1/read.ts';
 import * as der from '../../../asn1/write.ts';
 import { printable } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
+import { usageError } from '../../../base/errors.ts';
 import { at, type Config, type Entry } from '../../../config/config.ts';
 import { readLine } from '../../../io/input.ts';
 import {
@@ -50,7 +50,7 @@ export function gatherSubject(form: Form, context: Context): { subject: Name; at
   };
   const fields = fieldsOf(setting('distinguished_name'), BEFORE_NAME);
   if (fields.length === 0)
-    throw new TslError('usage', 'the subject would be empty', 'give it with -subj, as in -subj /CN=example.org');
+    throw usageError('the subject would be empty', 'give it with -subj, as in -subj /CN=example.org');
   const subject = buildName(fields, rules);
   const attributes = fieldsOf(form.wantsAttributes ? setting('attributes') : undefined, BEFORE_ATTRIBUTES).map(
     ({ oid, text }) => {
@@ -95,8 +95,7 @@ function asked(
     const answer = preset ?? (isBatch ? '' : readLine(context.stdin));
     if (answer === undefined) {
       say('\n', context);
-      throw new TslError(
-        'usage',
+      throw usageError(
         'the input ended before the last question was answered',
         'give the subject with -subj, or add -batch',
       );
@@ -111,7 +110,7 @@ function asked(
           : undefined;
     if (!problem) return { ...field, text };
     if (isBatch || preset !== undefined)
-      throw new TslError('usage', `the value of ${printable(name)} is too ${problem} bytes long`);
+      throw usageError(`the value of ${printable(name)} is too ${problem} bytes long`);
     say(`String too ${problem} bytes long\n`, context);
   }
 }

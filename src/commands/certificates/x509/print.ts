@@ -2,7 +2,7 @@
 import { oidNamed, shortName } from '../../../asn1/objects.ts';
 import { crypto } from '../../../base/deferred.ts';
 import { colonHex, quoted } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
+import { usageError } from '../../../base/errors.ts';
 import { digestNamed } from '../../../ciphers/digests.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { nameLine } from '../../../x509/name-text.ts';
@@ -133,8 +133,7 @@ export function withTrustSettings(certificate: Certificate, options: X509Options
 function purposeNamed(name: string): string {
   const oid = oidNamed(name);
   if (oid === undefined)
-    throw new TslError(
-      'usage',
+    throw usageError(
       `unknown purpose ${quoted(name)}`,
       'the usual ones are serverAuth, clientAuth and emailProtection',
     );

@@ -1,6 +1,6 @@
 /** `x509` where it signs: a request, a new certificate, an old one again, or a request from a certificate. */
 import { existsSync } from 'node:fs';
-import { TslError } from '../../../base/errors.ts';
+import { usageError } from '../../../base/errors.ts';
 import { DEFAULT_SECTION } from '../../../config/config.ts';
 import { isSameDestination } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
@@ -64,11 +64,11 @@ export async function sign(
   const subject =
     options.subj === undefined ? source.subject : subjectOf(options.subj, stringRules(false), 'x509', context);
   const keyInfo = certified ? keyInfoOf(certified) : source.keyInfo;
-  if (!subject || !keyInfo) throw new TslError('usage', 'with -new, give -subj, and -key or -force_pubkey');
+  if (!subject || !keyInfo) throw usageError('with -new, give -subj, and -key or -force_pubkey');
   const { extensions = [], old } = source;
 
   const issuer = (await loadIssuer(options, passphrases, context)) ?? (key && signerOf(key, options));
-  if (!issuer) throw new TslError('usage', 'there is no private key to sign with', 'add -key, or -CA and -CAkey');
+  if (!issuer) throw usageError('there is no private key to sign with', 'add -key, or -CA and -CAkey');
   if (key && !isKeyOf({ keyInfo }, key)) context.warn('Warning: Signature key and public key of cert do not match');
   if (options.x509toreq && old)
     return toRequest({ ...old, subject, keyInfo, extensions }, profile, issuer, options, output);
@@ -82,17 +82,15 @@ export async function sign(
 }
 
 function checkCombination(options: X509Options): void {
-  const refuse = (message: string): never => {
-    throw new TslError('usage', message);
-  };
   if (options.CA !== undefined && (options.key ?? options.signkey ?? options.x509toreq) !== undefined)
-    refuse('with -CA, neither -key nor -x509toreq can be used');
+    throw usageError('with -CA, neither -key nor -x509toreq can be used');
   if ([options.req, options.new, options.x509toreq].filter(Boolean).length > 1)
-    refuse('give only one of -req, -new and -x509toreq');
-  if (options.new && options.in !== undefined) refuse('with -new, there is no input for -in');
-  if (options.preserve_dates && options.days !== undefined) refuse('give only one of -preserve_dates and -days');
+    throw usageError('give only one of -req, -new and -x509toreq');
+  if (options.new && options.in !== undefined) throw usageError('with -new, there is no input for -in');
+  if (options.preserve_dates && options.days !== undefined)
+    throw usageError('give only one of -preserve_dates and -days');
   if (options.clrext && parseCopyMode(options.copy_extensions) !== 'none')
-    refuse('give only one of -clrext and -copy_extensions');
+    throw usageError('give only one of -clrext and -copy_extensions');
 }
 
 function loadProfile({ extfile, extensions }: X509Options, context: Context): Profile {
@@ -155,7 +153,7 @@ function nextSerial(
   const serial = isNew ? randomSerial() : readNumberFile(path, context) + 1n;
   if (!isNew || CAcreateserial) {
     if (isSameDestination(path, out, context))
-      throw new TslError('usage', 'the output would replace the file of the serial number', 'choose another -out');
+      throw usageError('the output would replace the file of the serial number', 'choose another -out');
     const file = new Output({ out: path }, context);
     file.addText(numberFileText(serial));
     others.push(file);

@@ -1,8 +1,8 @@
 /** -decrypt. */
-import { TslError } from '../../../base/errors.ts';
+import { TslError, usageError } from '../../../base/errors.ts';
 import { decryptMessage } from '../../../cms/decrypt.ts';
 import { withoutTextHeaders } from '../../../cms/mime.ts';
-import { certificateAt, keyAt, loadMessage, usage, type Job } from './job.ts';
+import { certificateAt, keyAt, loadMessage, type Job } from './job.ts';
 import { save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
@@ -10,7 +10,7 @@ export async function decrypt(job: Job): Promise<number> {
   const { options, command } = job;
   const recip = options.recip?.at(-1);
   const inkey = options.inkey?.at(-1) ?? recip;
-  if (inkey === undefined) throw usage('No recipient certificate or key specified', 'name the key with -inkey');
+  if (inkey === undefined) throw usageError('No recipient certificate or key specified', 'name the key with -inkey');
   const certificate = recip === undefined ? undefined : await stage(STATUS.files, () => certificateAt(recip, job));
   const key = await stage(STATUS.files, () => keyAt(inkey, job));
   const message = await loadMessage(job);

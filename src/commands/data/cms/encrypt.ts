@@ -1,10 +1,10 @@
 /** -encrypt. */
 import { quoted } from '../../../base/display.ts';
-import { orUndefined, TslError } from '../../../base/errors.ts';
+import { orUndefined, TslError, usageError } from '../../../base/errors.ts';
 import { cipherNamed, type Cipher } from '../../../ciphers/table.ts';
 import { encryptMessage, type Recipient } from '../../../cms/encrypt.ts';
 import { encryptionPadding } from '../pkeyutl/settings.ts';
-import { certificateAt, loadContent, usage, type Job } from './job.ts';
+import { certificateAt, loadContent, type Job } from './job.ts';
 import { encodeMessage, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
@@ -19,11 +19,12 @@ function recipientFlags({ command, context, operands }: Job): RecipientFlags[] {
   for (const [name, value = ''] of command === 'cms' ? context.given : []) {
     if (name === 'recip') all.push({ path: value, keyopt: [] });
     if (name === 'keyopt' && all.length === 0)
-      throw usage('No key specified', '-keyopt goes after the -recip that it is for');
+      throw usageError('No key specified', '-keyopt goes after the -recip that it is for');
     if (name === 'keyopt') all.at(-1)?.keyopt.push(value);
   }
   all.push(...operands.map((path) => ({ path, keyopt: [] })));
-  if (all.length === 0) throw usage('No recipient(s) certificate(s) specified', 'name their files after the flags');
+  if (all.length === 0)
+    throw usageError('No recipient(s) certificate(s) specified', 'name their files after the flags');
   return all;
 }
 

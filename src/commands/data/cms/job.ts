@@ -1,6 +1,5 @@
 /** What the operations of cms and smime share: their settings, and the loading of their files. */
 import { listed } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
 import { enforceMessageLimit, MiB } from '../../../base/limits.ts';
 import { MESSAGE_FORMATS, readMessage, type MessageFormat, type Received } from '../../../cms/message.ts';
 import { textContent } from '../../../cms/mime.ts';
@@ -22,10 +21,6 @@ export interface Job {
   readonly operands: readonly string[];
   readonly passphrases: Passphrases;
   readonly context: Context;
-}
-
-export function usage(message: string, hint?: string): TslError {
-  return new TslError('usage', message, hint);
 }
 
 export function readBytes(path: string | undefined, { context }: Job): Promise<Buffer> {

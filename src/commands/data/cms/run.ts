@@ -1,10 +1,11 @@
 /** The one implementation of cms and smime. Each operation is loaded when it is asked for. */
+import { usageError } from '../../../base/errors.ts';
 import { normalised } from '../../../cms/message.ts';
 import { requireWritable } from '../../../io/output.ts';
 import type { Context } from '../../command.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import type { MessageOptions } from './flags.ts';
-import { loadMessage, usage, type Job } from './job.ts';
+import { loadMessage, type Job } from './job.ts';
 import { certsout, encodeMessage, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS, Stop } from './stages.ts';
 
@@ -24,7 +25,7 @@ async function operationOf({ options, command }: Job): Promise<(job: Job) => Pro
   if (options.encrypt) return (await import('./encrypt.ts')).encrypt;
   if (options.decrypt) return (await import('./decrypt.ts')).decrypt;
   if (options.cmsout ?? options.pk7out) return convert;
-  throw usage(
+  throw usageError(
     'No operation specified',
     `add -sign, -verify, -encrypt, -decrypt or ${command === 'cms' ? '-cmsout' : '-pk7out'}`,
   );
@@ -39,7 +40,7 @@ export async function runOperation(
   const job = { command, options, operands, context, passphrases: new Passphrases(options, context) };
   const operation = await operationOf(job);
   if (!options.sign && [options.signer, options.inkey].some((files = []) => files.length > 1))
-    throw usage('Multiple signers or keys not allowed');
+    throw usageError('Multiple signers or keys not allowed');
   if (!options.encrypt && operands.length > 0)
     context.warn('Warning: recipient certificate file parameters ignored for operation other than -encrypt');
   try {

@@ -1,4 +1,5 @@
 /** What cms and smime write. */
+import { usageError } from '../../../base/errors.ts';
 import { enforceMessageLimit } from '../../../base/limits.ts';
 import type { Digest } from '../../../ciphers/digests.ts';
 import { toBase64Lines } from '../../../cms/base64.ts';
@@ -12,7 +13,7 @@ import { isSameDestination, requireWritable, writeResults, type Result } from '.
 import type { Certificate } from '../../../x509/certificate.ts';
 import { Output } from '../../steps/save.ts';
 import { byteText, parseFormat } from '../../steps/values.ts';
-import { usage, type Job } from './job.ts';
+import type { Job } from './job.ts';
 import { stage, STATUS } from './stages.ts';
 
 export function outputFormat({ options }: Job): MessageFormat {
@@ -62,7 +63,7 @@ function sidecarResult({ path, certificates }: Sidecar, { options, context }: Jo
   const work = (): Promise<Result> => {
     requireWritable(path, context);
     if (isSameDestination(path, options.out, context) || isSameDestination(path, options.in, context))
-      throw usage('the certificates would replace the input or the output', 'choose another file for them');
+      throw usageError('the certificates would replace the input or the output', 'choose another file for them');
     const output = new Output({ out: path }, context);
     for (const { bytes } of certificates) output.addItem('certificate', 'CERTIFICATE', bytes);
     return output.result();

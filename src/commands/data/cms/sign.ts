@@ -1,12 +1,13 @@
 /** -sign. */
 import { oidNamed } from '../../../asn1/objects.ts';
 import { quoted } from '../../../base/display.ts';
+import { usageError } from '../../../base/errors.ts';
 import { digestNamed, type Digest } from '../../../ciphers/digests.ts';
 import { CONTENT_TYPE } from '../../../cms/bundle.ts';
 import { digestOf, signMessage, type MessageSigner, type Signing } from '../../../cms/sign.ts';
 import { signatureScheme } from '../../steps/signature.ts';
 import { Settings } from '../../steps/values.ts';
-import { certificateAt, keyAt, loadCertfile, loadContent, usage, type Job } from './job.ts';
+import { certificateAt, keyAt, loadCertfile, loadContent, type Job } from './job.ts';
 import { encodeMessage, encodeMultipart, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
@@ -22,16 +23,16 @@ function signerFlags({ context }: Job): (SignerFlags & { signer: string })[] {
   for (const [name, value = ''] of context.given) {
     const last = all.at(-1);
     if (name === 'keyopt') {
-      if (!last) throw usage('No key specified', '-keyopt goes after the -signer that it is for');
+      if (!last) throw usageError('No key specified', '-keyopt goes after the -signer that it is for');
       last.keyopt.push(value);
     } else if (name === 'signer' || name === 'inkey') {
       if (last && last[name] === undefined) last[name] = value;
       else all.push({ [name]: value, keyopt: [] });
     }
   }
-  if (all.length === 0) throw usage('No signer certificate specified', 'name it with -signer');
+  if (all.length === 0) throw usageError('No signer certificate specified', 'name it with -signer');
   return all.map(({ signer, ...rest }) => {
-    if (signer === undefined) throw usage('Illegal -inkey without -signer');
+    if (signer === undefined) throw usageError('Illegal -inkey without -signer');
     return { signer, ...rest };
   });
 }
@@ -52,7 +53,7 @@ async function loadSigner(
 
 function contentTypeOf({ options: { econtent_type: name } }: Job): string {
   const oid = name === undefined ? CONTENT_TYPE.data : oidNamed(name);
-  if (oid === undefined) throw usage(`Invalid OID ${quoted(name ?? '')}`);
+  if (oid === undefined) throw usageError(`Invalid OID ${quoted(name ?? '')}`);
   return oid;
 }
 

@@ -1,6 +1,6 @@
 /** `enc` with a cipher. */
 import { randomBytes } from 'node:crypto';
-import { TslError } from '../../../base/errors.ts';
+import { TslError, usageError } from '../../../base/errors.ts';
 import { needsPadding, type Keying } from '../../../ciphers/crypt.ts';
 import { digestNamed } from '../../../ciphers/digests.ts';
 import {
@@ -104,7 +104,7 @@ async function* encrypted(
     yield* streamCipher(cipher, 'encrypt', keying, input, { padded: !nopad });
   } catch (error) {
     if (!(error instanceof LastBlockError)) throw error;
-    throw failure('bad encrypt', new TslError('usage', error.message, 'leave out -nopad'), context);
+    throw failure('bad encrypt', usageError(error.message, 'leave out -nopad'), context);
   }
 }
 

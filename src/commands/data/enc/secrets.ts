@@ -1,6 +1,6 @@
 /** The pass phrase, salt, key and IV of `enc`, from its flags. */
 import { quoted } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
+import { TslError, usageError } from '../../../base/errors.ts';
 import type { Keying } from '../../../ciphers/crypt.ts';
 import type { Cipher } from '../../../ciphers/table.ts';
 import { descriptorOrPath, withInput } from '../../../io/input.ts';
@@ -42,7 +42,7 @@ export async function passphraseOf(
 function keepPassphraseFile({ out, kfile, pass }: EncOptions, context: Context): void {
   const path = kfile ?? (pass?.startsWith('file:') ? pass.slice('file:'.length) : undefined);
   if (out !== undefined && out !== '-' && path !== undefined && isSameFile(out, descriptorOrPath(path, context)))
-    throw new TslError('usage', 'the output would replace the file that holds the pass phrase', 'choose another -out');
+    throw usageError('the output would replace the file that holds the pass phrase', 'choose another -out');
 }
 
 /** Unlike -pass file:, this drops a carriage return. */
@@ -60,10 +60,7 @@ export function parseHex(text: string, length: number, what: 'salt' | 'key' | 'i
   const digits = text.slice(0, 2 * length).padEnd(2 * length, '0');
   if (!/[^0-9a-f]/i.test(digits)) return Buffer.from(digits, 'hex');
   context.warn('non-hex digit');
-  const error = new TslError(
-    'usage',
-    `the ${what === 'iv' ? 'IV' : what} must be hex digits, with no 0x, colons or spaces`,
-  );
+  const error = usageError(`the ${what === 'iv' ? 'IV' : what} must be hex digits, with no 0x, colons or spaces`);
   throw failure(`invalid hex ${what} value`, error, context);
 }
 
@@ -74,7 +71,7 @@ export function keyingOf(cipher: Cipher, derived: Keying | undefined, options: E
     if (cipher.ivLength === 0) context.warn('warning: iv not used by this cipher');
     else iv = parseHex(options.iv, cipher.ivLength, 'iv', context);
   }
-  if (!iv) throw failure('iv undefined', new TslError('usage', `with -K, ${cipher.name} needs -iv too`), context);
+  if (!iv) throw failure('iv undefined', usageError(`with -K, ${cipher.name} needs -iv too`), context);
   if (derived && options.K === undefined) return { key: derived.key, iv };
   return { key: parseHex(options.K ?? '', cipher.keyLength, 'key', context), iv };
 }

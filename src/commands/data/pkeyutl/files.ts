@@ -1,6 +1,6 @@
 /** What pkeyutl and rsautl share: the key, the input and the layout of the result. */
 import { asn1Listing, hexDump } from '../../../asn1/text.ts';
-import { TslError } from '../../../base/errors.ts';
+import { TslError, usageError } from '../../../base/errors.ts';
 import { decodeSpki } from '../../../codecs/spki.ts';
 import { isStandardInput, readInput } from '../../../io/input.ts';
 import type { Key } from '../../../keys/model.ts';
@@ -30,13 +30,12 @@ type FileOptions = Options<typeof KEY_AND_DATA> & { readonly engine?: string };
 /** The first to read standard input would leave the next one nothing, which would then be signed or encrypted. */
 export function requireOneStandardInput(paths: readonly (string | undefined)[]): void {
   if (paths.filter((path) => path !== undefined && isStandardInput(path)).length > 1)
-    throw new TslError('usage', 'only one of the inputs can come from standard input', 'name a file for the other');
+    throw usageError('only one of the inputs can come from standard input', 'name a file for the other');
 }
 
 export async function loadOwnKey(options: FileOptions, needsPrivate: boolean, context: Context): Promise<Key> {
-  if (options.inkey === undefined) throw new TslError('usage', 'no key was given', 'name its file with -inkey');
-  if (needsPrivate && (options.pubin ?? options.certin))
-    throw new TslError('usage', 'a private key is needed for this operation');
+  if (options.inkey === undefined) throw usageError('no key was given', 'name its file with -inkey');
+  if (needsPrivate && (options.pubin ?? options.certin)) throw usageError('a private key is needed for this operation');
   const input = { in: options.inkey, inform: options.keyform, engine: options.engine };
   const passphrases = new Passphrases(options, context);
   if (options.certin) {

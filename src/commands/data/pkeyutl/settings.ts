@@ -1,5 +1,5 @@
 /** From -pkeyopt to the settings of each operation. */
-import { TslError } from '../../../base/errors.ts';
+import { usageError } from '../../../base/errors.ts';
 import { digestNamed, type Digest } from '../../../ciphers/digests.ts';
 import { describeKey, type Key } from '../../../keys/model.ts';
 import type { RsaPadding } from '../../../operations/rsa-encryption.ts';
@@ -24,10 +24,10 @@ const optionalDigest = (name: string | undefined): Digest | undefined =>
 export function messageScheme(key: Key, given: Given, use: 'sign' | 'verify'): Scheme {
   const settings = settingsOf(given);
   if (settings.take('digest') !== undefined)
-    throw new TslError('usage', 'with -rawin, the digest is named by -digest, and not by -pkeyopt');
+    throw usageError('with -rawin, the digest is named by -digest, and not by -pkeyopt');
   const scheme = signatureScheme(key, optionalDigest(given.digest), settings, use);
   if (!scheme.digest && given.digest !== undefined)
-    throw new TslError('usage', `${describeKey(key)} takes no digest`, 'leave out -digest');
+    throw usageError(`${describeKey(key)} takes no digest`, 'leave out -digest');
   return scheme;
 }
 
@@ -43,11 +43,11 @@ export function readyScheme(key: Key, given: Given, use: 'sign' | 'verify'): Rea
   }
   const mode = settingsOf(given).take(MODE);
   if (key.pss && !digest && mode === undefined)
-    throw new TslError('usage', 'an RSA-PSS key must be told the digest', 'add -pkeyopt digest:sha256, or another');
+    throw usageError('an RSA-PSS key must be told the digest', 'add -pkeyopt digest:sha256, or another');
   if (key.pss || mode === 'pss') return signatureScheme(key, digest ?? digestNamed('sha1'), settings, use);
 
   const isUnpadded = parseChoice(settings.take(MODE) ?? 'pkcs1', ['pkcs1', 'pss', 'none'], MODE) === 'none';
-  if (isUnpadded && digest) throw new TslError('usage', 'a signature without padding cannot name a digest');
+  if (isUnpadded && digest) throw usageError('a signature without padding cannot name a digest');
   settings.finish('an RSA signature that is not PSS');
   return { digest, isUnpadded };
 }
@@ -73,7 +73,7 @@ export function encryptionPadding(given: Given, context: Context, flag = '-pkeyo
 function parseLabel(hex: string | undefined): Buffer | undefined {
   if (hex === undefined) return undefined;
   if (hex.length % 2 !== 0 || /[^0-9a-f]/i.test(hex))
-    throw new TslError('usage', 'the value of rsa_oaep_label must be pairs of hex digits');
+    throw usageError('the value of rsa_oaep_label must be pairs of hex digits');
   return Buffer.from(hex, 'hex');
 }
 

@@ -1,7 +1,7 @@
 /** `pkcs12 -export`: a file from a key and its certificates. */
 import type { SchemeChoice } from '../../../ciphers/pbe.ts';
 import { encodePkcs12, type Pkcs12Protection } from '../../../codecs/pkcs12/write.ts';
-import { TslError } from '../../../base/errors.ts';
+import { TslError, usageError } from '../../../base/errors.ts';
 import { inputName, isStandardInput, readInput } from '../../../io/input.ts';
 import { memorySource } from '../../../io/memory.ts';
 import { isPrivate } from '../../../keys/model.ts';
@@ -20,7 +20,7 @@ import { EXPORT, type Pkcs12Options } from './flags.ts';
 export async function exportPkcs12(options: Pkcs12Options, context: Context): Promise<number> {
   const { nokeys, nocerts, inkey, certfile } = options;
   if (options.noout ?? (nokeys && nocerts))
-    throw new TslError('usage', 'there is nothing to export without keys and certificates');
+    throw usageError('there is nothing to export without keys and certificates');
   if (options.jdktrust !== undefined) parseChoice(options.jdktrust, EXPORT.jdktrust.choices, '-jdktrust');
   const protection = chooseProtection(options);
   const output = new Output({ out: options.out }, context);
@@ -108,7 +108,7 @@ async function chainOf(
   options: Pkcs12Options,
   context: Context,
 ): Promise<Certificate[]> {
-  if (!certificate) throw new TslError('usage', 'with -chain, there must be a certificate');
+  if (!certificate) throw usageError('with -chain, there must be a certificate');
   const [{ demandsOf }, { verifyCertificate }] = await Promise.all([
     import('../../steps/certificates/verification.ts'),
     import('../../../x509/path/validate.ts'),

@@ -2,7 +2,7 @@
 import { digestNamed } from '../../../ciphers/digests.ts';
 import { decodeSpki } from '../../../codecs/spki.ts';
 import type { Config } from '../../../config/config.ts';
-import { TslError } from '../../../base/errors.ts';
+import { TslError, usageError } from '../../../base/errors.ts';
 import type { Key } from '../../../keys/model.ts';
 import { COPY_MODES, requireMatchingKey, type Issuer } from '../../../x509/issue.ts';
 import { buildName, parseSubject, type StringRules } from '../../../x509/name-build.ts';
@@ -70,7 +70,7 @@ export function parseSerial(text: string): bigint {
 /** Decimal, whatever zeros or spaces lead it. */
 export function parseDays(text: string | undefined, least: number): number {
   const days = text === undefined ? DEFAULT_DAYS : parseSigned(text.trimStart().replace(/^0+(?=\d)/, ''), '-days');
-  if (days < least) throw new TslError('usage', `the value of -days must be at least ${least}`);
+  if (days < least) throw usageError(`the value of -days must be at least ${least}`);
   return days;
 }
 

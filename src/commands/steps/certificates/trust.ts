@@ -3,7 +3,7 @@ import { existsSync, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { present } from '../../../asn1/read.ts';
 import { quoted } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
+import { TslError, usageError } from '../../../base/errors.ts';
 import { localPath } from '../../../io/input.ts';
 import { memorySource } from '../../../io/memory.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
@@ -97,7 +97,7 @@ export async function openStore(
   const { CAfile, CApath, trusted = [] } = options;
   const CAstore = options.CAstore === undefined ? undefined : localPath(options.CAstore);
   if (trusted.length > 0 && (CAfile ?? CApath ?? CAstore) !== undefined)
-    throw new TslError('usage', 'with -trusted, none of -CAfile, -CApath and -CAstore can be used');
+    throw usageError('with -trusted, none of -CAfile, -CApath and -CAstore can be used');
   if (CApath !== undefined && !isFolder(CApath))
     throw new TslError('io', `the value of -CApath must be a folder, and ${quoted(CApath)} is none`);
 

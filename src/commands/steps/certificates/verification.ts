@@ -1,7 +1,7 @@
 /** The flags that say what a certificate's path must meet. verify, cms and smime share them. */
 import { present } from '../../../asn1/read.ts';
 import { quoted } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
+import { usageError } from '../../../base/errors.ts';
 import { LIMITS } from '../../../base/limits.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { decodeCrl, type Crl } from '../../../x509/crl.ts';
@@ -66,7 +66,7 @@ export async function demandsOf(options: Options<typeof VERIFICATION>, context: 
   const { verify_hostname: host, verify_email: email, verify_ip: address, attime } = options;
   const ip = address === undefined ? undefined : parseIp(address);
   if (address !== undefined && !ip)
-    throw new TslError('usage', `the value of -verify_ip must be an IP address, not ${quoted(address)}`);
+    throw usageError(`the value of -verify_ip must be an IP address, not ${quoted(address)}`);
   const purpose = options.purpose === undefined ? undefined : parseChoice(options.purpose, PURPOSE_NAMES, '-purpose');
 
   const passphrases = new Passphrases({}, context);

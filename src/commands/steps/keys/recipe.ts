@@ -1,7 +1,7 @@
 /** From genpkey's -algorithm and -pkeyopt to what is to be generated. */
 import { digestNamed, oidOfDigest } from '../../../ciphers/digests.ts';
 import { listed, quoted } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
+import { TslError, usageError } from '../../../base/errors.ts';
 import { generateEcKey, generateOkpKey } from '../../../generate/curves.ts';
 import { dsaSizes, generateDsaKey, generateDsaParameters } from '../../../generate/dsa.ts';
 import { generateRsaKey, rsaShape } from '../../../generate/rsa.ts';
@@ -46,11 +46,7 @@ export function recipeFor(algorithm: string, wantsParameters: boolean, settings:
   }
   if (name === 'DSA') {
     if (!wantsParameters)
-      throw new TslError(
-        'usage',
-        'a DSA key needs parameters',
-        'make them with -genparam, then give them with -paramfile',
-      );
+      throw usageError('a DSA key needs parameters', 'make them with -genparam, then give them with -paramfile');
     // As in OpenSSL, q has 224 bits at every size unless it is set.
     const sizes = dsaSizes(
       settings.takeCount('dsa_paramgen_bits', 'pbits') ?? 2048,
@@ -61,14 +57,13 @@ export function recipeFor(algorithm: string, wantsParameters: boolean, settings:
     if (digest !== undefined) digestNamed(digest);
     return { what: 'DSA parameters', bits: sizes.bits, make: (watcher) => generateDsaParameters(sizes, watcher) };
   }
-  if (wantsParameters) throw new TslError('usage', `${name} keys have no parameters to generate`);
+  if (wantsParameters) throw usageError(`${name} keys have no parameters to generate`);
   return okpCurve ? { what: `${okpCurve} key`, make: () => generateOkpKey(okpCurve) } : rsaRecipe(name, settings);
 }
 
 function ecParameters(settings: Settings): EcParameters {
   const curve = settings.take('ec_paramgen_curve', 'group');
-  if (curve === undefined)
-    throw new TslError('usage', 'an EC key needs a curve', 'add -pkeyopt ec_paramgen_curve:P-256');
+  if (curve === undefined) throw usageError('an EC key needs a curve', 'add -pkeyopt ec_paramgen_curve:P-256');
   return reencode({ type: 'ec', curve: ecCurveNamed(curve) }, undefined, settings.take('ec_param_enc', 'encoding'));
 }
 
@@ -97,7 +92,7 @@ function pssRestrictions(settings: Settings, bits: number): RsaKey['pss'] {
   );
   const saltLength = settings.takeCount('rsa_pss_keygen_saltlen', 'saltlen', 0);
   if ((digest ?? maskDigest ?? saltLength) === undefined) return 'unrestricted';
-  if ((saltLength ?? 0) > bits / 8) throw new TslError('usage', 'the PSS salt would be longer than the modulus');
+  if ((saltLength ?? 0) > bits / 8) throw usageError('the PSS salt would be longer than the modulus');
   return {
     digest: digest ?? PSS_DEFAULTS.digest,
     maskDigest: maskDigest ?? PSS_DEFAULTS.maskDigest,

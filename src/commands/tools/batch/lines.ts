@@ -1,6 +1,6 @@
 /** From the stream of a batch to the words of each line. */
 import { utf16Order } from '../../../reading/utf16.ts';
-import { TslError } from '../../../base/errors.ts';
+import { usageError } from '../../../base/errors.ts';
 import { enforceLimit, LIMITS } from '../../../base/limits.ts';
 
 /** Each line as soon as it is complete, whatever its line end. UTF-16 is told by the first bytes. */
@@ -32,8 +32,7 @@ export function splitWords(line: string, isWindows = process.platform === 'win32
     const isEscape = character === '\\' && !isWindows;
     if (character === quote) quote = undefined;
     else if (isEscape && (quote === undefined || (quote === '"' && /["\\$`]/.test(line.charAt(i + 1))))) {
-      if (++i === line.length)
-        throw new TslError('usage', 'the line ends in a backslash', 'a command takes exactly one line');
+      if (++i === line.length) throw usageError('the line ends in a backslash', 'a command takes exactly one line');
       word = (word ?? '') + line.charAt(i);
     } else if (quote === undefined && (character === '"' || character === "'")) [quote, word] = [character, word ?? ''];
     else if (quote === undefined && (character === ' ' || character === '\t')) {
@@ -42,6 +41,6 @@ export function splitWords(line: string, isWindows = process.platform === 'win32
     } else if (character === '#' && word === undefined) break;
     else word = (word ?? '') + character;
   }
-  if (quote) throw new TslError('usage', 'a quote is not closed');
+  if (quote) throw usageError('a quote is not closed');
   return word === undefined ? words : [...words, word];
 }
