@@ -59,7 +59,11 @@ export function upperHex(value: bigint): string {
   return value.toString(16).toUpperCase();
 }
 
-/** Like `quoted`, for text that has one byte to a character. */
+/** From text that has one byte to a character, as names and configurations have, to what its UTF-8 spells. */
+export function fromByteText(text: string): string {
+  return Buffer.from(text, 'latin1').toString();
+}
+
 export function quotedBytes(text: string): string {
-  return quoted(Buffer.from(text, 'latin1').toString());
+  return quoted(fromByteText(text));
 }

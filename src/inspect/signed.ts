@@ -1,6 +1,7 @@
 /** What a report says of a certificate, a request or a CRL. */
 import { longName } from '../asn1/objects.ts';
 import * as read from '../asn1/read.ts';
+import { fromByteText } from '../base/display.ts';
 import { orUndefined } from '../base/errors.ts';
 import { decodeScheme } from '../signatures/scheme.ts';
 import { decodeCertificate } from '../x509/certificate.ts';
@@ -21,12 +22,11 @@ const NAME_STYLE = parseNameStyle(['RFC2253,-esc_msb']);
 const WEAK_DIGEST = /md[245]|sha1|^shaWith|WithSHA$/i;
 
 /** The x509 layer has one byte to a character. */
-const unicode = (text: string): string => Buffer.from(text, 'latin1').toString();
-const nameOf = (name: Name): string => unicode(nameText(name, NAME_STYLE));
+const nameOf = (name: Name): string => fromByteText(nameText(name, NAME_STYLE));
 
 /** OpenSSL puts a dot for a control character, and so shows a host name that the certificate does not have. */
 function altNameOf(name: GeneralName): string {
-  return unicode('text' in name ? generalNameText({ ...name, text: '' }) + name.text : generalNameText(name));
+  return fromByteText('text' in name ? generalNameText({ ...name, text: '' }) + name.text : generalNameText(name));
 }
 
 /** A part that cannot be read costs only its own facts. */

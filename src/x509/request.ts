@@ -24,6 +24,8 @@ export interface Request extends RequestBody, Signed {
 /** RFC 2985 section 5.4.2, and Microsoft's older one. */
 export const EXTENSION_REQUESTS = ['1.2.840.113549.1.9.14', '1.3.6.1.4.1.311.2.1.14'] as const;
 
+export const isRequest = (item: Signed): item is Request => 'attributes' in item;
+
 export function decodeRequest(element: read.Element): Request {
   const [signed, [version, subject, keyInfo, attributes]] = decodeSigned(element);
   return {

@@ -10,13 +10,20 @@ import { nameHash } from '../../x509/name.ts';
 import { withBadSignature } from '../../x509/signed.ts';
 import { timeText, type DateStyle } from '../../x509/time.ts';
 import type { Context, Flags, Options } from '../command.ts';
-import { DATE_STYLES, DIGEST, ITEM_FILES, loadCrl, NAME_OPTIONS, nameStyle } from '../steps/certificates/load.ts';
+import {
+  DATE_STYLES,
+  dateStyle,
+  DIGEST,
+  ITEM_FILES,
+  loadCrl,
+  NAME_OPTIONS,
+  nameStyle,
+} from '../steps/certificates/load.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 import { openStore, TRUST } from '../steps/certificates/trust.ts';
-import { parseChoice } from '../steps/values.ts';
 
 const FIELDS = {
   issuer: { help: "print the issuer's name" },
@@ -66,7 +73,7 @@ export const crl = opensslCommand({
     const fields = context.given.map(([name]) => name).filter((name): name is Field => name in FIELDS);
     const style: Style = {
       names: nameStyle(options, context),
-      dates: parseChoice(options.dateopt?.toLowerCase() ?? 'rfc_822', DATE_STYLES, '-dateopt'),
+      dates: dateStyle(options),
       digest: options.digest ?? 'sha1',
       isAlone: fields.length === 1,
     };

@@ -6,7 +6,7 @@ import { nameLine, ONE_LINE, SLASHES } from '../../x509/name-text.ts';
 import { ITEM_FILES } from '../steps/certificates/load.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
-import { loadItems, type Sought } from '../steps/load.ts';
+import { DETECT_FORMAT, loadItems, type Sought } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
@@ -15,7 +15,7 @@ const PKCS7: Sought = {
   kinds: ['pkcs7'],
   hints: {
     'wrong-type': 'crl2pkcs7 -nocrl -certfile packs certificates as PKCS#7',
-    'wrong-format': 'leave out the format flag, and the format is detected',
+    'wrong-format': DETECT_FORMAT,
   },
 };
 

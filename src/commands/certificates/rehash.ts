@@ -1,5 +1,5 @@
 import { present } from '../../asn1/read.ts';
-import { printable } from '../../base/display.ts';
+import { fromByteText, printable } from '../../base/display.ts';
 import { describeError, TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/unlocker.ts';
 import { Folder } from '../../io/folder.ts';
@@ -72,7 +72,7 @@ async function linkablesIn(folder: Folder, attempt: Attempt, context: Context): 
   const unique = new Map<string, Linkable>();
   for (const file of folder.names.filter((name) => CANDIDATE.test(name))) {
     await attempt(async () => {
-      const [bytes, name] = [folder.read(file), printable(Buffer.from(file, 'latin1').toString())];
+      const [bytes, name] = [folder.read(file), printable(fromByteText(file))];
       const found = bytes && (await soleItemIn(bytes));
       const identity = found?.bytes.toString('latin1') ?? '';
       if (!found)

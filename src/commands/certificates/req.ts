@@ -1,6 +1,5 @@
-import type { Certificate } from '../../x509/certificate.ts';
 import { nameLine } from '../../x509/name-text.ts';
-import type { Request } from '../../x509/request.ts';
+import { isRequest } from '../../x509/request.ts';
 import { certificateText, parseTextOptions, requestText } from '../../x509/text.ts';
 import { modulusOf, nameStyle, publicKeyPem } from '../steps/certificates/load.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
@@ -23,7 +22,6 @@ export const req = opensslCommand({
     const output = new Output(options, context, PEM_OR_DER).requireWritable();
     const textOptions = { names: nameStyle(options, context), ...parseTextOptions(options.reqopt) };
     const { made, keyOutput } = await obtain(options, output, context);
-    const isRequest = (item: Certificate | Request): item is Request => 'attributes' in item;
 
     if (options.verify && isRequest(made)) {
       requireSelfSignature(made, 'Certificate request self-signature verify failure');

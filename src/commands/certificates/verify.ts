@@ -1,4 +1,4 @@
-import { shown } from '../../base/display.ts';
+import { fromByteText, shown } from '../../base/display.ts';
 import { damaged, describeError, TslError } from '../../base/errors.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import { nameText, type NameStyle } from '../../x509/name-text.ts';
@@ -68,7 +68,7 @@ async function judge(
     const verdict = await verifyCertificate(await loadSubject(file, context), demands);
     if (verdict.failures.length === 0) return verdict;
     for (const { fault, depth, certificate } of verdict.failures) {
-      Buffer.from(nameText(certificate.subject, names), 'latin1').toString().split('\n').forEach(context.warn);
+      fromByteText(nameText(certificate.subject, names)).split('\n').forEach(context.warn);
       context.warn(`error ${FAULTS[fault][0]} at ${depth} depth lookup: ${FAULTS[fault][1]}`);
     }
     context.warn(`error ${shown(file ?? 'stdin')}: verification failed`);

@@ -1,12 +1,11 @@
 import { asn1Listing, nestedBytes } from '../../asn1/text.ts';
-import { listed } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { DEFAULT_SECTION } from '../../config/config.ts';
-import { inputName, readInput } from '../../io/input.ts';
 import { readEncoded } from '../../reading/encoded.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { KEY_INPUT, PEM_OR_DER } from '../steps/flags.ts';
+import { noteRepairs, readKept } from '../steps/inputs.ts';
 import { Output } from '../steps/save.ts';
 import { byteText, parseCount, parseFormat } from '../steps/values.ts';
 
@@ -78,14 +77,10 @@ async function build({ genstr, genconf }: Options<typeof GENERATION>, context: C
 
 async function load({ in: path, inform, strictpem }: Options<typeof INPUT>, context: Context): Promise<Buffer> {
   const format = inform === undefined ? undefined : parseFormat(inform, PEM_OR_DER, '-inform');
-  const input = readInput(path, context);
   // The bytes may be any part of the file, so they never take its place.
-  context.loaded.push({ path, isKept: true });
+  const input = readKept(path, context);
   if (format === 'DER' && !strictpem) return input;
   const { bytes, repairs } = await readEncoded(input, strictpem ? 'block' : format ? 'text' : 'any');
-  if (repairs.length > 0)
-    context.notify(
-      `note: repaired ${listed(repairs, 'and')} in ${inputName(path)}; other tools may reject it as it is`,
-    );
+  noteRepairs(repairs, path, context);
   return bytes;
 }

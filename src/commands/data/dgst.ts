@@ -11,11 +11,12 @@ import { signer, verifier, type Accumulator } from '../../signatures/sign.ts';
 import type { Command, Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { KEY_INPUT, PRIVATE_OUTPUT } from '../steps/flags.ts';
+import { keep } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 import { signatureScheme } from '../steps/signature.ts';
-import { parseChoice, parseCount, Settings } from '../steps/values.ts';
+import { hexIn, parseChoice, parseCount, Settings } from '../steps/values.ts';
 
 /** Small enough to be still in the processor's cache when it is hashed. */
 const CHUNK = MiB / 4;
@@ -117,7 +118,7 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
       const result = consume(file, method.start(), context);
       const isBinary = options.binary ?? (key !== undefined && !options.hex);
       output.addText(
-        (isBinary ? result : Buffer.from(describe(result, method, file, options, context))).toString('latin1'),
+        (isBinary ? result : Buffer.from(describe(result, method, file, options, output))).toString('latin1'),
       );
     } catch (error) {
       // As in OpenSSL, one unreadable file among several does not stop the others.
@@ -182,13 +183,13 @@ function macKey({ hmac, mac, macopt }: DgstOptions, context: Context): Buffer | 
   const [text, hex] = [settings.take('key'), settings.take('hexkey')?.replaceAll(':', '')];
   settings.finish('HMAC');
   if (hex === undefined && text !== undefined) return secretArgument(text, context);
-  if (hex === undefined || hex.length % 2 !== 0 || /[^0-9a-f]/i.test(hex))
-    throw usageError('HMAC needs -macopt key:TEXT, or hexkey: with pairs of hex digits');
-  return Buffer.from(hex, 'hex');
+  const key = hex === undefined ? undefined : hexIn(hex);
+  if (!key) throw usageError('HMAC needs -macopt key:TEXT, or hexkey: with pairs of hex digits');
+  return key;
 }
 
 function consume<T>(path: string | undefined, accumulator: Accumulator<T>, context: Context): T {
-  context.loaded.push({ path, isKept: true });
+  keep(path, context);
   return withInput(path, context, (source) => {
     const buffer = Buffer.allocUnsafe(CHUNK);
     for (let count; (count = source.readSync(buffer)) > 0;) accumulator.update(buffer.subarray(0, count));
@@ -200,11 +201,11 @@ function describe(
   result: Buffer,
   { name, keyType }: Method,
   file: string | undefined,
-  { c, r, out }: DgstOptions,
-  context: Context,
+  { c, r }: DgstOptions,
+  { isShown }: Output,
 ): string {
   const isFile = file !== undefined && file !== '-';
-  const label = !isFile ? 'stdin' : out === undefined && context.stdout.isTerminal() ? printable(file) : file;
+  const label = !isFile ? 'stdin' : isShown ? printable(file) : file;
   const hex = hexPairs(result).join(c ? ':' : '');
   if (r) return `${label.includes('\n') ? '\\' : ''}${hex} *${label.replaceAll('\n', '\\n')}\n`;
   return `${isFile && keyType ? `${keyType}-` : ''}${name}(${label})= ${hex}\n`;

@@ -11,6 +11,7 @@ import { signer, verifier, type Accumulator } from '../../signatures/sign.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { KEY_INPUT } from '../steps/flags.ts';
+import { keep, readKept } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -19,7 +20,6 @@ import {
   loadOwnKey,
   operationError,
   readData,
-  readKept,
   requireOneStandardInput,
   writeResult,
 } from './pkeyutl/files.ts';
@@ -131,7 +131,7 @@ function readDigest(options: PkeyutlOptions, context: Context): Buffer {
 }
 
 async function overMessage<T>(key: Key, work: Accumulator<T>, options: PkeyutlOptions, context: Context): Promise<T> {
-  context.loaded.push({ path: options.in, isKept: true });
+  keep(options.in, context);
   let length = 0;
   for await (const chunk of streamInput(options.in, context, MiB / 4)) {
     length += chunk.length;

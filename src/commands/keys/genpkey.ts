@@ -1,10 +1,9 @@
-import { shown } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { isSameDestination } from '../../io/output.ts';
 import { isKey, publicPart } from '../../keys/model.ts';
 import { parametersText } from '../../keys/text.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
-import { loadConfig } from '../steps/certificates/config.ts';
+import { announceConfig, loadConfig } from '../steps/certificates/config.ts';
 import { KEY_OUTPUT, PEM_OR_DER, PRINTING, VERBOSE } from '../steps/flags.ts';
 import { follow, prepareEncryption } from '../steps/keys/generation.ts';
 import { loadParameters } from '../steps/load.ts';
@@ -61,7 +60,7 @@ export const genpkey = opensslCommand({
     if (outpubkey !== undefined && isSameDestination(out, outpubkey, context))
       throw usageError('the file of -outpubkey is that of -out, which keeps the private key');
     if (options.config !== undefined) {
-      context.notify(`Using configuration from ${shown(options.config)}`);
+      announceConfig(options.config, context);
       loadConfig(options.config, context);
     }
     const passphrases = new Passphrases({ passout: options.pass }, context, '-pass');

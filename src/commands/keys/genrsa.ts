@@ -1,5 +1,6 @@
 import { usageError } from '../../base/errors.ts';
 import { toBytes } from '../../base/bigint.ts';
+import { LIMITS } from '../../base/limits.ts';
 import { F4, generateRsaKey, rsaShape } from '../../generate/rsa.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
@@ -7,7 +8,7 @@ import { PRIVATE_OUTPUT, VERBOSE } from '../steps/flags.ts';
 import { generating, prepareEncryption } from '../steps/keys/generation.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import { parseCount } from '../steps/values.ts';
+import { integerIn, parseCount } from '../steps/values.ts';
 
 export const genrsa = opensslCommand({
   operands: { '[numbits]': 'the size of the modulus (default: 2048)' },
@@ -24,8 +25,8 @@ export const genrsa = opensslCommand({
 
   async run(options, context, [numbits]) {
     // It may be the second half of an unquoted pass phrase, which no message may show.
-    if (options.passout !== undefined && !/^\+?(?:[1-9]\d{0,9}|0[0-7]{0,9}|0x[\da-f]{1,9})$/i.test(numbits ?? '0'))
-      throw usageError('the value of numbits must be a whole number');
+    const isSize = (integerIn(numbits ?? '0') ?? Infinity) <= LIMITS.generatedBits.RSA[1];
+    if (options.passout !== undefined && !isSize) throw usageError('the value of numbits is no size of an RSA key');
     const shape = rsaShape(parseCount(numbits, 'numbits'), options[3] ? 3n : F4, parseCount(options.primes, '-primes'));
     const output = new Output(options, context).requireWritable();
     const passphrases = new Passphrases(options, context);

@@ -13,6 +13,7 @@ import { keyIn, parametersIn, SERVES } from '../../reading/keys.ts';
 import { MISLABELLED, type ReadOptions } from '../../reading/open.ts';
 import type { Context } from '../command.ts';
 import { isEngineFormat } from './common.ts';
+import { keep, noteRepairs } from './inputs.ts';
 import { Passphrases } from './passphrases.ts';
 import { parseFormat } from './values.ts';
 
@@ -25,13 +26,15 @@ export interface InputOptions {
 
 type Hints = Partial<Record<ErrorCode, string>>;
 
+export const DETECT_FORMAT = 'leave out the format flag, and the format is detected';
+
 /** The next step, where that takes a flag or a command, of which the codecs know nothing. */
 const HINTS: Hints = {
   'is-public-key': 'the private key cannot be derived from it; rsa, dsa, ec and pkey read it with -pubin',
   'is-certificate':
     'the private key is in another file; rsa, dsa, ec and pkey take the public key out of this one with -pubin',
   'is-parameters': 'make a key from them with gendsa, or with genpkey -paramfile',
-  'wrong-format': 'leave out the format flag, and the format is detected',
+  'wrong-format': DETECT_FORMAT,
 };
 
 /** What a command seeks in a file. */
@@ -73,10 +76,7 @@ export async function loadItems<T>(
     const isStrict = repairs.size === 0 && OPENSSL_FORMATS.test(items[0].format);
     context.loaded.push({ path, taken: items.map(({ kind }) => kind), others: items[0].others, isStrict });
     const decoded = await decode(items, options);
-    if (repairs.size > 0)
-      context.notify(
-        `note: repaired ${listed([...repairs], 'and')} in ${inputName(path)}; other tools may reject it as it is`,
-      );
+    noteRepairs([...repairs], path, context);
     return decoded;
   } catch (error) {
     if (!(error instanceof TslError) || error.code === 'io' || error.code === 'usage') throw error;
@@ -122,7 +122,7 @@ export async function loadParameters<T extends Parameters['type']>(
   const sought = { what: `${type?.toUpperCase() ?? 'key'} parameters`, kinds: SERVES.parameters };
   return loadItems(options, sought, new Passphrases({}, context), context, async ([item], reading) => {
     // OpenSSL takes parameters from no key, and a new key is no stand-in for this one.
-    if (item.kind !== 'parameters') context.loaded.unshift({ path: options.in, isKept: true });
+    if (item.kind !== 'parameters') keep(options.in, context);
     const parameters = await parametersIn(item, reading);
     if (type === undefined || parameters.type === type) return parameters as Extract<Parameters, { type: T }>;
     throw new TslError('wrong-type', `the input holds ${algorithmName(parameters)} parameters`);

@@ -5,7 +5,7 @@ import type { Kind, Writing } from '../../codecs/codec.ts';
 import type { OutputFormat } from '../../codecs/formats.ts';
 import { armor } from '../../codecs/pem.ts';
 import { encodeKey, encodeParametersAs, OUTPUT_FORMATS } from '../../codecs/registry.ts';
-import { printable, quoted } from '../../base/display.ts';
+import { fromByteText, printable, quoted } from '../../base/display.ts';
 import { TslError } from '../../base/errors.ts';
 import { keepingStatus } from '../../io/descriptors.ts';
 import { descriptorOrPath } from '../../io/input.ts';
@@ -46,6 +46,11 @@ export class Output {
     this.#context = context;
   }
 
+  /** Whether it goes to a terminal. */
+  get isShown(): boolean {
+    return [undefined, '-', '/dev/stdout'].includes(this.#options.out) && this.#context.stdout.isTerminal();
+  }
+
   /** For a command with long work ahead, which should not fail only at its end. */
   requireWritable(): this {
     requireWritable(this.#options.out, this.#context);
@@ -73,12 +78,8 @@ export class Output {
 
   /** Text that quotes a file. OpenSSL's bytes are for pipes and files: on a terminal, it is escaped. */
   addQuotedText(text: string, options?: { secret: boolean }): void {
-    const isShown = [undefined, '-', '/dev/stdout'].includes(this.#options.out) && this.#context.stdout.isTerminal();
-    const escaped = (): string =>
-      Buffer.from(text, 'latin1')
-        .toString()
-        .replace(/[^\n\t]+/g, printable);
-    this.addText(isShown ? Buffer.from(escaped()).toString('latin1') : text, options);
+    const escaped = (): string => fromByteText(text).replace(/[^\n\t]+/g, printable);
+    this.addText(this.isShown ? Buffer.from(escaped()).toString('latin1') : text, options);
   }
 
   /** A certificate or the like, in PEM or DER. */

@@ -5,12 +5,23 @@ import { listed, quoted } from '../../base/display.ts';
 import { TslError, usageError } from '../../base/errors.ts';
 import type { Host } from '../../io/host.ts';
 
-/** Decimal, 0x hex or 0 octal, as OpenSSL reads numbers. `what` names the value in a message. */
-export function parseInteger(text: string, what: string): bigint {
+/** Decimal, 0x hex or 0 octal, as OpenSSL reads numbers. */
+export function integerIn(text: string): bigint | undefined {
   const digits = text.replace(/^\+/, '');
   if (/^0[0-7]{1,100}$/.test(digits)) return BigInt(`0o${digits}`);
-  if (/^(?:0|[1-9]\d{0,99}|0x[0-9a-f]{1,100})$/i.test(digits)) return BigInt(digits);
-  throw usageError(`the value of ${what} must be a whole number, not ${quoted(text)}`);
+  return /^(?:0|[1-9]\d{0,99}|0x[0-9a-f]{1,100})$/i.test(digits) ? BigInt(digits) : undefined;
+}
+
+/** `what` names the value in a message. */
+export function parseInteger(text: string, what: string): bigint {
+  const value = integerIn(text);
+  if (value === undefined) throw usageError(`the value of ${what} must be a whole number, not ${quoted(text)}`);
+  return value;
+}
+
+/** The bytes that pairs of hex digits stand for. They may be a secret, so the caller words the refusal. */
+export function hexIn(text: string): Buffer | undefined {
+  return text.length % 2 !== 0 || /[^0-9a-f]/i.test(text) ? undefined : Buffer.from(text, 'hex');
 }
 
 export function parseCount(text: string, what: string, least?: number): number;

@@ -37,6 +37,9 @@ export function utf16(text: string): string {
 
 export const byteOrderMark = (text: string): string => text.replace(/^\xef\xbb\xbf/, '');
 
+/** A text file as any editor may have saved it. */
+export const plainText = (bytes: Buffer): string => byteOrderMark(utf16(bytes.toString('latin1')));
+
 const RTF_WORDS = new Map([
   ...['par', 'line', 'cell', 'tab'].map((word) => [word, word === 'tab' ? ' ' : SOFT_BREAK] as const),
   ['endash', '--'],

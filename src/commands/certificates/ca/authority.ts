@@ -5,7 +5,8 @@ import type { Key } from '../../../keys/model.ts';
 import type { Signer } from '../../../x509/signing.ts';
 import type { Context } from '../../command.ts';
 import { loadCertificate } from '../../steps/certificates/load.ts';
-import { keep, signerOf } from '../../steps/certificates/issuing.ts';
+import { signerOf } from '../../steps/certificates/issuing.ts';
+import { keep } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import type { CaOptions } from './flags.ts';
@@ -30,13 +31,13 @@ export async function loadAuthority(options: CaOptions, settings: CaSettings, co
     engine: options.engine,
   };
   const key = await loadKey(keyInput, 'private', passphrases, context);
-  keep(context, keyInput.in);
+  keep(keyInput.in, context);
   if (options.selfsign && options.ss_cert === undefined && !options.gencrl)
     return { options, settings, passphrases, key };
 
   const path = settings.path('certificate', options.cert);
   const certificate = await loadCertificate({ in: path }, passphrases, context);
-  keep(context, path);
+  keep(path, context);
   requireMatchingKey(certificate, { key });
   return { options, settings, passphrases, key, certificate };
 }

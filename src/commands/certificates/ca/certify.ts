@@ -1,4 +1,5 @@
 /** From one request to its certificate, with the lines that OpenSSL says on the way. */
+import { fromByteText } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
 import { decodeSpki } from '../../../codecs/spki.ts';
 import { applyPolicy, requireSoundStrings } from '../../../x509/ca/policy.ts';
@@ -8,7 +9,7 @@ import { EXTENSION } from '../../../x509/extensions/values.ts';
 import { applyProfile, copyExtensions, signDraft, type Draft, type Issuer } from '../../../x509/issue.ts';
 import { ONE_LINE } from '../../../x509/name-text.ts';
 import { withoutEmail, type Name } from '../../../x509/name.ts';
-import { requestedExtensions, type Request } from '../../../x509/request.ts';
+import { isRequest, requestedExtensions, type Request } from '../../../x509/request.ts';
 import type { Extension } from '../../../x509/signed.ts';
 import { isKeyOf, isSignedBy } from '../../../x509/signing.ts';
 import { certificateText, requestText } from '../../../x509/text.ts';
@@ -20,8 +21,6 @@ import type { Terms } from './terms.ts';
 
 /** A self-signed certificate asks for its subject and its key, and for no extensions. */
 export type Application = Request | Certificate;
-
-const isRequest = (application: Application): application is Request => 'attributes' in application;
 
 /** The certificate exists only in memory until the index has taken it and the user has agreed. */
 export function certify(
@@ -60,7 +59,7 @@ function applicationText(application: Application, { preview }: Terms): string {
 }
 
 function sayText(text: string, context: Context): void {
-  for (const line of Buffer.from(text, 'latin1').toString().split('\n').slice(0, -1)) context.notify(line);
+  for (const line of fromByteText(text).split('\n').slice(0, -1)) context.notify(line);
 }
 
 function checkSignature(application: Application, issuer: Issuer, context: Context): void {

@@ -1,12 +1,12 @@
 /** A CA's section of the configuration, over which the flags prevail. */
 import { STRING_TAG } from '../../../asn1/strings.ts';
-import { quoted, quotedBytes, shown } from '../../../base/display.ts';
+import { fromByteText, quoted, quotedBytes, shown } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import type { Config } from '../../../config/config.ts';
 import { checkProfile, type Profile } from '../../../x509/issue.ts';
 import { strictInstant, timeAt, type Time } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
-import { loadConfig, pathIn } from '../../steps/certificates/config.ts';
+import { announceConfig, loadConfig } from '../../steps/certificates/config.ts';
 import { byteText } from '../../steps/values.ts';
 import type { CaOptions } from './flags.ts';
 
@@ -16,7 +16,7 @@ export class CaSettings {
   readonly #context: Context;
 
   constructor({ config, name, section }: CaOptions, context: Context) {
-    context.notify(`Using configuration from ${shown(config ?? context.env.OPENSSL_CONF ?? 'the built-in settings')}`);
+    announceConfig(config, context);
     this.config = loadConfig(config, context);
     this.#context = context;
     this.#section = this.#text(name ?? section) ?? this.config.get('ca', 'default_ca') ?? missing('ca', 'default_ca');
@@ -36,7 +36,7 @@ export class CaSettings {
   }
 
   path(name: string, flag?: string): string {
-    return flag ?? pathIn(this.require(name));
+    return flag ?? fromByteText(this.require(name));
   }
 
   optionalPath(name: string): string | undefined {
@@ -58,7 +58,7 @@ export class CaSettings {
 
 function missing(section: string, name: string): never {
   const hint = `set ${name} in the section ${quotedBytes(section)} of the configuration`;
-  throw usageError(`variable lookup failed for ${shown(pathIn(section))}::${name}`, hint);
+  throw usageError(`variable lookup failed for ${shown(fromByteText(section))}::${name}`, hint);
 }
 
 /** Either form gives the type that RFC 5280 prescribes for the year. */

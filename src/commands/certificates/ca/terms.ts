@@ -2,7 +2,6 @@
 import { statSync } from 'node:fs';
 import { quoted, shown } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
-import { DEFAULT_SECTION } from '../../../config/config.ts';
 import { bestEffort } from '../../../io/files.ts';
 import { parsePolicy, type Policy } from '../../../x509/ca/policy.ts';
 import { validFor, type COPY_MODES, type Draft, type Profile } from '../../../x509/issue.ts';
@@ -13,10 +12,10 @@ import type { Signer } from '../../../x509/signing.ts';
 import { parseTextOptions, type TextOptions } from '../../../x509/text.ts';
 import { DAY, instantOf, timeText } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
-import { DATE_STYLES } from '../../steps/certificates/load.ts';
-import { loadConfig } from '../../steps/certificates/config.ts';
+import { dateStyle } from '../../steps/certificates/load.ts';
+import { extensionSection, loadConfig } from '../../steps/certificates/config.ts';
 import { parseCopyMode, subjectOf } from '../../steps/certificates/issuing.ts';
-import { byteText, parseChoice, parseCount } from '../../steps/values.ts';
+import { parseCount } from '../../steps/values.ts';
 import { signerFor, type Authority } from './authority.ts';
 import { detail } from './job.ts';
 import { parseDate, type CaSettings } from './settings.ts';
@@ -64,8 +63,7 @@ function profileOf(authority: Authority, context: Context): Profile {
   if (extfile === undefined) return settings.profile(settings.get('x509_extensions', extensions));
   const config = loadConfig(extfile, context);
   detail(authority, context, `Successfully loaded extensions file ${shown(extfile)}`);
-  const section = extensions === undefined ? config.get(DEFAULT_SECTION, 'extensions') : byteText(extensions, context);
-  return settings.profile(section ?? DEFAULT_SECTION, config);
+  return settings.profile(extensionSection(config, extensions, context), config);
 }
 
 /** As in OpenSSL, the days count from now, whatever the start date is. */
@@ -79,7 +77,7 @@ function periodOf({ options, settings }: Authority): Pick<Terms, 'validity' | 'e
   const usual = validFor(end ? 0 : days, now);
   const validity = { notBefore: start ?? usual.notBefore, notAfter: end ?? usual.notAfter };
   const left = Math.trunc(((instantOf(validity.notAfter) ?? now) - now) / DAY);
-  const style = parseChoice(options.dateopt?.toLowerCase() ?? 'rfc_822', DATE_STYLES, '-dateopt');
+  const style = dateStyle(options);
   return { validity, expiryText: timeText(validity.notAfter, style) + (left === 0 ? '' : ` (${left} days)`) };
 }
 

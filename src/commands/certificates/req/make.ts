@@ -1,5 +1,5 @@
 /** The request or certificate that `req` works on: read, or made. All that can be wrong is found before a key is made. */
-import { quoted, shown } from '../../../base/display.ts';
+import { fromByteText, quoted, shown } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { DEFAULT_SECTION, type Config, type Entry } from '../../../config/config.ts';
 import { descriptorOrPath } from '../../../io/input.ts';
@@ -23,9 +23,8 @@ import { encodeSigned } from '../../../x509/signed.ts';
 import { isKeyOf, keyInfoOf, signRequest } from '../../../x509/signing.ts';
 import type { Context } from '../../command.ts';
 import { loadRequest } from '../../steps/certificates/load.ts';
-import { loadConfig, parseConfigText, pathIn } from '../../steps/certificates/config.ts';
+import { announceConfig, loadConfig, parseConfigText } from '../../steps/certificates/config.ts';
 import {
-  keep,
   loadIssuer,
   parseCopyMode,
   parseDays,
@@ -34,6 +33,7 @@ import {
   signerOf,
   subjectOf,
 } from '../../steps/certificates/issuing.ts';
+import { keep } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
@@ -52,10 +52,7 @@ export async function obtain(
   const isNew = (given.new ?? given.newkey ?? given.precert) !== undefined || (isCertificate && given.in === undefined);
   if (!isCertificate && given.days !== undefined)
     context.warn('Ignoring -days without -x509; not generating a certificate');
-  if (given.verbose)
-    context.notify(
-      `Using configuration from ${shown(given.config ?? context.env.OPENSSL_CONF ?? 'the built-in settings')}`,
-    );
+  if (given.verbose) announceConfig(given.config, context);
 
   const config = loadConfig(given.config, context);
   const setting = (name: string): string | undefined => config.get(byteText(given.section ?? 'req', context), name);
@@ -67,10 +64,10 @@ export async function obtain(
     options.key === undefined
       ? undefined
       : await loadKey({ ...options, in: options.key, inform: options.keyform }, 'private', passphrases, context);
-  if (!isSameFile(options.keyout ?? '', descriptorOrPath(options.key, context))) keep(context, options.key);
+  if (loaded && !isSameFile(options.keyout ?? '', descriptorOrPath(options.key, context))) keep(options.key, context);
 
   const keyPath =
-    isNew && !loaded ? (options.keyout ?? pathIn(setting('default_keyfile') ?? '-')) : loaded && options.keyout;
+    isNew && !loaded ? (options.keyout ?? fromByteText(setting('default_keyfile') ?? '-')) : loaded && options.keyout;
   const sharesFile = keyPath !== undefined && isSameDestination(keyPath, options.out, context);
   const keyOutput = keyPath === undefined || sharesFile ? undefined : new Output({ out: keyPath }, context);
   const isClear = options.noenc ?? options.nodes ?? (setting('encrypt_rsa_key') ?? setting('encrypt_key')) === 'no';

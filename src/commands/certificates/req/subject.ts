@@ -1,7 +1,7 @@
 /** The subject and the attributes of a new request: from the configuration, or from the questions that it holds. */
 import type { Attribute } from '../../../asn1/read.ts';
 import * as der from '../../../asn1/write.ts';
-import { printable } from '../../../base/display.ts';
+import { fromByteText, printable } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import { at, type Config, type Entry } from '../../../config/config.ts';
 import { readLine } from '../../../io/input.ts';
@@ -62,13 +62,7 @@ export function gatherSubject(form: Form, context: Context): { subject: Name; at
 }
 
 function say(text: string, context: Context): void {
-  context.stderr.write(
-    Buffer.from(
-      Buffer.from(text, 'latin1')
-        .toString()
-        .replace(/[^\n]+/g, printable),
-    ),
-  );
+  context.stderr.write(Buffer.from(fromByteText(text).replace(/[^\n]+/g, printable)));
 }
 
 function stated({ name, value: text }: Entry, { config, rules }: Form): Field {

@@ -9,9 +9,9 @@ import { nameLine } from '../../../x509/name-text.ts';
 import { nameHash } from '../../../x509/name.ts';
 import { instantOf, timeText } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
-import { DATE_STYLES, modulusOf, nameStyle, publicKeyPem } from '../../steps/certificates/load.ts';
+import { dateStyle, modulusOf, nameStyle, publicKeyPem } from '../../steps/certificates/load.ts';
 import type { Output } from '../../steps/save.ts';
-import { byteText, parseChoice, parseSigned } from '../../steps/values.ts';
+import { byteText, parseSigned } from '../../steps/values.ts';
 import type { Field, X509Options } from './flags.ts';
 
 const SYNONYMS = new Map([
@@ -27,7 +27,7 @@ export async function printFields(
 ): Promise<void> {
   const { subject, issuer, serial, extensions } = certificate;
   const names = nameStyle(options, context);
-  const dates = parseChoice(options.dateopt?.toLowerCase() ?? 'rfc_822', DATE_STYLES, '-dateopt');
+  const dates = dateStyle(options);
   // Loaded on use, so that the everyday fields start quickly.
   const text = (): Promise<typeof import('../../../x509/text.ts')> => import('../../../x509/text.ts');
   const facts = (): Promise<typeof import('../../../x509/facts.ts')> => import('../../../x509/facts.ts');

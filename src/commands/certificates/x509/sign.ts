@@ -1,7 +1,7 @@
 /** `x509` where it signs: a request, a new certificate, an old one again, or a request from a certificate. */
 import { existsSync } from 'node:fs';
+import { fromByteText } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
-import { DEFAULT_SECTION } from '../../../config/config.ts';
 import { isSameDestination } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { EXTENSION } from '../../../x509/extensions/values.ts';
@@ -22,9 +22,8 @@ import { requestedExtensions } from '../../../x509/request.ts';
 import { isKeyOf, keyInfoOf, type Signer } from '../../../x509/signing.ts';
 import type { Context } from '../../command.ts';
 import { loadCertificate, loadRequest, nameStyle } from '../../steps/certificates/load.ts';
-import { loadConfig } from '../../steps/certificates/config.ts';
+import { extensionSection, loadConfig } from '../../steps/certificates/config.ts';
 import {
-  keep,
   loadIssuer,
   parseCopyMode,
   parseDays,
@@ -33,11 +32,11 @@ import {
   signerOf,
   subjectOf,
 } from '../../steps/certificates/issuing.ts';
+import { keep } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import type { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
 import { numberFileText, readNumberFile } from '../../steps/certificates/serial-file.ts';
-import { byteText } from '../../steps/values.ts';
 import type { X509Options } from './flags.ts';
 import { onlyNamedExtensions } from './print.ts';
 
@@ -58,7 +57,8 @@ export async function sign(
     force_pubkey === undefined
       ? key
       : await loadKey({ in: force_pubkey, inform, engine }, 'public', passphrases, context);
-  keep(context, keyPath, force_pubkey === options.in ? undefined : force_pubkey);
+  if (key) keep(keyPath, context);
+  if (force_pubkey !== undefined && force_pubkey !== options.in) keep(force_pubkey, context);
 
   const source = await loadSource(options, passphrases, context);
   const subject =
@@ -99,8 +99,7 @@ function loadProfile({ extfile, extensions }: X509Options, context: Context): Pr
     return NO_PROFILE;
   }
   const config = loadConfig(extfile, context);
-  const section = extensions === undefined ? config.get(DEFAULT_SECTION, 'extensions') : byteText(extensions, context);
-  const profile = { config, entries: config.section(section ?? DEFAULT_SECTION) };
+  const profile = { config, entries: config.section(extensionSection(config, extensions, context)) };
   checkProfile(profile);
   return profile;
 }
@@ -120,7 +119,7 @@ async function loadSource(
   requireSelfSignature(request, 'Certificate request self-signature did not match the contents');
   context.notify('Certificate request self-signature ok');
   for (const line of nameLine('subject=', request.subject, nameStyle(options, context)).split('\n').slice(0, -1))
-    context.notify(Buffer.from(line, 'latin1').toString());
+    context.notify(fromByteText(line));
   const mode = parseCopyMode(options.copy_extensions);
   const extensions = mode === 'none' ? [] : copyExtensions([], requestedExtensions(request), mode);
   return onlyNamedExtensions({ subject: request.subject, keyInfo: request.keyInfo, extensions }, options);

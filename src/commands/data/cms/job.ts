@@ -1,13 +1,13 @@
 /** What the operations of cms and smime share: their settings, and the loading of their files. */
-import { listed } from '../../../base/display.ts';
 import { enforceMessageLimit, MiB } from '../../../base/limits.ts';
 import { MESSAGE_FORMATS, readMessage, type MessageFormat, type Received } from '../../../cms/message.ts';
 import { textContent } from '../../../cms/mime.ts';
-import { inputName, streamInput } from '../../../io/input.ts';
+import { streamInput } from '../../../io/input.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import type { Context } from '../../command.ts';
 import { loadCertificate, loadCertificates } from '../../steps/certificates/load.ts';
+import { noteRepairs } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import type { Passphrases } from '../../steps/passphrases.ts';
 import { parseFormat } from '../../steps/values.ts';
@@ -51,10 +51,7 @@ export async function loadMessage(job: Job): Promise<Received> {
   const bytes = await readBytes(path, job);
   const heading = job.command === 'cms' ? 'Error reading SMIME Content Info' : 'Error reading S/MIME message';
   const message = await stage(STATUS.files, () => readMessage(bytes, format), heading);
-  if (message.repairs.length > 0)
-    job.context.notify(
-      `note: repaired ${listed(message.repairs, 'and')} in ${inputName(path)}; other tools may reject it as it is`,
-    );
+  noteRepairs(message.repairs, path, job.context);
   return message;
 }
 

@@ -11,6 +11,7 @@ import { parse } from '../../../asn1/read.ts';
 import type { Chunks } from '../../../io/chunks.ts';
 import { isSameDestination, requireWritable, writeResults, type Result } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
+import { keep } from '../../steps/inputs.ts';
 import { Output } from '../../steps/save.ts';
 import { byteText, parseFormat } from '../../steps/values.ts';
 import type { Job } from './job.ts';
@@ -83,8 +84,7 @@ async function mainResult(
   { options: { out }, context }: Job,
 ): Promise<Result> {
   const output = new Output({ out }, context);
-  if (![undefined, '-', '/dev/stdout'].includes(out) || !context.stdout.isTerminal())
-    return { ...(await output.result()), contents: inTurn(parts), secret };
+  if (!output.isShown) return { ...(await output.result()), contents: inTurn(parts), secret };
   output.addQuotedText(Buffer.concat(parts).toString('latin1').replaceAll('\r\n', '\n'));
   return output.result();
 }
@@ -104,7 +104,7 @@ export async function save(
 ): Promise<number> {
   const { context } = job;
   // No output here is a conversion of a key or a certificate that was read.
-  context.loaded.unshift(...context.loaded.map(({ path }) => ({ path, isKept: true as const })));
+  for (const { path } of [...context.loaded]) keep(path, context);
   await stage(STATUS.making, () => {
     enforceMessageLimit(lengthOf(parts));
   });

@@ -2,11 +2,12 @@
 import { asn1Listing, hexDump } from '../../../asn1/text.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { decodeSpki } from '../../../codecs/spki.ts';
-import { isStandardInput, readInput } from '../../../io/input.ts';
+import { isStandardInput } from '../../../io/input.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Context, Flags, Options } from '../../command.ts';
 import { RANDOM_STATE } from '../../steps/common.ts';
 import { KEY_INPUT } from '../../steps/flags.ts';
+import { readKept } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
@@ -49,12 +50,6 @@ export async function loadOwnKey(options: FileOptions, needsPrivate: boolean, co
     const hint = needsPrivate ? 'only the private key can do this' : 'add -pubin, or for a certificate -certin';
     throw new TslError(error.code, error.message, hint);
   }
-}
-
-/** A file that the output must not replace. */
-export function readKept(path: string | undefined, context: Context): Buffer {
-  context.loaded.push({ path, isKept: true });
-  return readInput(path, context);
 }
 
 export function readData(options: FileOptions, context: Context): Buffer {

@@ -7,7 +7,7 @@ import type { ReadyScheme } from '../../../operations/rsa-signature.ts';
 import type { Scheme } from '../../../signatures/scheme.ts';
 import type { Context } from '../../command.ts';
 import { signatureScheme } from '../../steps/signature.ts';
-import { parseChoice, Settings } from '../../steps/values.ts';
+import { hexIn, parseChoice, Settings } from '../../steps/values.ts';
 
 interface Given {
   readonly pkeyopt?: readonly string[];
@@ -72,9 +72,9 @@ export function encryptionPadding(given: Given, context: Context, flag = '-pkeyo
 
 function parseLabel(hex: string | undefined): Buffer | undefined {
   if (hex === undefined) return undefined;
-  if (hex.length % 2 !== 0 || /[^0-9a-f]/i.test(hex))
-    throw usageError('the value of rsa_oaep_label must be pairs of hex digits');
-  return Buffer.from(hex, 'hex');
+  const label = hexIn(hex);
+  if (!label) throw usageError('the value of rsa_oaep_label must be pairs of hex digits');
+  return label;
 }
 
 export function agreementSettings(key: Key, given: Given): { readonly usesCofactor: boolean } {

@@ -26,8 +26,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
     if (options.info) context.warn(line);
   };
   // Names and attributes come from the file. OpenSSL's bytes are for pipes and files, not for a terminal.
-  const escape =
-    context.stdout.isTerminal() && [undefined, '-', '/dev/stdout'].includes(options.out) ? printable : String;
+  const escape = output.isShown ? printable : String;
   const print =
     (lines: readonly string[]): Step =>
     () => {

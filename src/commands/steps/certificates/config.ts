@@ -1,23 +1,19 @@
 /** Finding and reading a configuration file. */
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
-import type { Config } from '../../../config/config.ts';
+import { fromByteText, shown } from '../../../base/display.ts';
+import { DEFAULT_SECTION, type Config } from '../../../config/config.ts';
 import { parseConfig, type ConfigFile } from '../../../config/parse.ts';
 import { STOCK_CONFIG } from '../../../config/stock.ts';
 import { ioError } from '../../../io/descriptors.ts';
-import { inputName, readInput } from '../../../io/input.ts';
-import { byteOrderMark, utf16 } from '../../../reading/unwrappers/characters.ts';
+import { inputName } from '../../../io/input.ts';
+import { plainText } from '../../../reading/unwrappers/characters.ts';
 import type { Context } from '../../command.ts';
+import { readKept } from '../inputs.ts';
 import { byteText } from '../values.ts';
 
-/** The name of a file that a configuration gives, whose text has one byte to a character. */
-export function pathIn(text: string): string {
-  return Buffer.from(text, 'latin1').toString();
-}
-
 function readFile(path: string, context: Context): ConfigFile {
-  context.loaded.push({ path, isKept: true });
-  return { name: inputName(path), text: byteOrderMark(utf16(readInput(path, context).toString('latin1'))) };
+  return { name: inputName(path), text: plainText(readKept(path, context)) };
 }
 
 /** Like OpenSSL, this passes over a file that does not exist: distributions include some that are optional. */
@@ -44,7 +40,7 @@ export function parseConfigText(file: ConfigFile, context: Context): Config {
       const value = Object.hasOwn(context.env, name) ? context.env[name] : undefined;
       return value === undefined ? undefined : byteText(value, context);
     },
-    include: (path, folder) => included(pathIn(path), folder && pathIn(folder), context),
+    include: (path, folder) => included(fromByteText(path), folder && fromByteText(folder), context),
   });
 }
 
@@ -53,4 +49,14 @@ export function loadConfig(path: string | undefined, context: Context): Config {
   const chosen = path ?? context.env.OPENSSL_CONF;
   const builtIn = { name: 'the built-in configuration', text: chosen === undefined ? STOCK_CONFIG : '' };
   return parseConfigText(chosen ? readFile(chosen, context) : builtIn, context);
+}
+
+/** The routine line that names what `loadConfig` takes. */
+export function announceConfig(path: string | undefined, context: Context): void {
+  context.notify(`Using configuration from ${shown(path ?? context.env.OPENSSL_CONF ?? 'the built-in settings')}`);
+}
+
+/** The section of an -extfile with the extensions: that of -extensions, else the one it names, else its unnamed one. */
+export function extensionSection(config: Config, flag: string | undefined, context: Context): string {
+  return flag === undefined ? (config.get(DEFAULT_SECTION, 'extensions') ?? DEFAULT_SECTION) : byteText(flag, context);
 }

@@ -10,6 +10,7 @@ import type { Name } from '../../../x509/name.ts';
 import type { Request } from '../../../x509/request.ts';
 import { isSignedBy, type Signer } from '../../../x509/signing.ts';
 import type { Context, Options } from '../../command.ts';
+import { keep } from '../inputs.ts';
 import { loadCertificate } from './load.ts';
 import { loadKey } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
@@ -44,14 +45,9 @@ export async function loadIssuer(
   }
   const certificate = await loadCertificate({ in: CA, inform: options.CAform }, passphrases, context);
   const key = await loadKey({ in: CAkey, inform: options.CAkeyform, engine }, 'private', passphrases, context);
-  keep(context, CA, CAkey);
+  for (const path of [CA, CAkey]) keep(path, context);
   requireMatchingKey(certificate, { key });
   return { certificate, ...signerOf(key, options) };
-}
-
-/** Marks files that were read, and that the output is no conversion of. */
-export function keep(context: Context, ...paths: readonly (string | undefined)[]): void {
-  for (const path of paths) if (path !== undefined) context.loaded.unshift({ path, isKept: true });
 }
 
 export function subjectOf(subj: string, rules: StringRules, command: string, context: Context, config?: Config): Name {

@@ -13,10 +13,12 @@ import { decodeCertificate, type Certificate } from '../../../x509/certificate.t
 import { decodeCrl, type Crl } from '../../../x509/crl.ts';
 import { forTerminal, parseNameStyle, type NameStyle } from '../../../x509/name-text.ts';
 import { decodeRequest, type Request } from '../../../x509/request.ts';
+import type { DateStyle } from '../../../x509/time.ts';
 import type { Context, Flags } from '../../command.ts';
 import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../flags.ts';
-import { loadItems, type InputOptions, type Sought } from '../load.ts';
+import { DETECT_FORMAT, loadItems, type InputOptions, type Sought } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
+import { parseChoice } from '../values.ts';
 
 export const ITEM_FILES = {
   in: KEY_INPUT.in,
@@ -48,6 +50,10 @@ export const DIGEST = {
 export function nameStyle({ nameopt }: { readonly nameopt?: readonly string[] }, context: Context): NameStyle {
   const style = parseNameStyle(nameopt);
   return context.stdout.isTerminal() ? forTerminal(style) : style;
+}
+
+export function dateStyle({ dateopt }: { readonly dateopt?: string }): DateStyle {
+  return parseChoice(dateopt?.toLowerCase() ?? 'rfc_822', DATE_STYLES, '-dateopt');
 }
 
 export function publicKeyPem({ keyInfo }: Pick<Certificate, 'keyInfo'>): string {
@@ -89,7 +95,7 @@ export const CERTIFICATE: Sought = {
   kinds: ['certificate'],
   hints: {
     'wrong-type': 'req reads a request, and x509 -req signs one; crl, pkcs7 -print_certs and pkey read the others',
-    'wrong-format': 'leave out the format flag, and the format is detected',
+    'wrong-format': DETECT_FORMAT,
   },
 };
 

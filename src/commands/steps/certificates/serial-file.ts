@@ -2,13 +2,11 @@
 import { toBytes } from '../../../base/bigint.ts';
 import { TslError } from '../../../base/errors.ts';
 import { inputName, readInput } from '../../../io/input.ts';
-import { byteOrderMark, utf16 } from '../../../reading/unwrappers/characters.ts';
+import { plainText } from '../../../reading/unwrappers/characters.ts';
 import type { Context } from '../../command.ts';
 
 export function readNumberFile(path: string, context: Context): bigint {
-  const digits = /^\s*((?:[0-9a-f]{2}){1,128})[ \t\r]*(?:\n|$)/i.exec(
-    byteOrderMark(utf16(readInput(path, context).toString('latin1'))),
-  )?.[1];
+  const digits = /^\s*((?:[0-9a-f]{2}){1,128})[ \t\r]*(?:\n|$)/i.exec(plainText(readInput(path, context)))?.[1];
   if (digits) return BigInt(`0x${digits}`);
   throw new TslError(
     'damaged',

@@ -1,0 +1,19 @@
+/** What a command notes, or says, about a file that it has read. */
+import { listed } from '../../base/display.ts';
+import { inputName, readInput } from '../../io/input.ts';
+import type { Context } from '../command.ts';
+
+/** Marks an input that the output is no conversion of, and so must not replace. Undefined is standard input. */
+export function keep(path: string | undefined, context: Context): void {
+  context.loaded.unshift({ path, isKept: true });
+}
+
+export function readKept(path: string | undefined, context: Context): Buffer {
+  keep(path, context);
+  return readInput(path, context);
+}
+
+export function noteRepairs(repairs: readonly string[], path: string | undefined, context: Context): void {
+  if (repairs.length === 0) return;
+  context.notify(`note: repaired ${listed(repairs, 'and')} in ${inputName(path)}; other tools may reject it as it is`);
+}
