@@ -25,8 +25,9 @@ export const genrsa = opensslCommand({
 
   async run(options, context, [numbits]) {
     // It may be the second half of an unquoted pass phrase, which no message may show.
-    const isSize = (integerIn(numbits ?? '0') ?? Infinity) <= LIMITS.generatedBits.RSA[1];
-    if (options.passout !== undefined && !isSize) throw usageError('the value of numbits is no size of an RSA key');
+    const [, most] = LIMITS.generatedBits.RSA;
+    if (options.passout !== undefined && (integerIn(numbits ?? '0') ?? Infinity) > most)
+      throw usageError(`the value of numbits must be at most ${most}, and a whole number`);
     const shape = rsaShape(parseCount(numbits, 'numbits'), options[3] ? 3n : F4, parseCount(options.primes, '-primes'));
     const output = new Output(options, context).requireWritable();
     const passphrases = new Passphrases(options, context);
