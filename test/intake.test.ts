@@ -456,3 +456,10 @@ test('a spoiled file is not taken for another key or kind', async () => {
   await refuses(/PuTTY/, 'rsa', text('rsa.ppk').replace(/^./gm, '# $&'));
   await refuses(/JWK that is malformed/, 'rsa', '{"kty":"RSA" "n":"AQAB"}');
 });
+
+test('a block under a cipher that is refused does not hide its neighbour', async () => {
+  for (const cipher of ['AES-128-GCM', 'AES-128-ECB']) {
+    const block = `-----BEGIN RSA PRIVATE KEY-----\nProc-Type: 4,ENCRYPTED\nDEK-Info: ${cipher},${'00'.repeat(12)}\n\n`;
+    assert.equal(await output('x509', `${block}${'A'.repeat(64)}\n${text('ca.crt')}`), text('ca.crt'));
+  }
+});

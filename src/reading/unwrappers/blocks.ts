@@ -1,5 +1,5 @@
 /** Unwrappers for what stands between BEGIN and END lines, wherever white space has been added or taken out. */
-import { cipherNamed, isCipherName } from '../../ciphers/table.ts';
+import { findDataCipher } from '../../ciphers/table.ts';
 import { decodeBase64, isBase64, SOFT_BREAK, squeeze } from '../base64.ts';
 import { lineEnds, replaceEach } from './characters.ts';
 import { findMarkers, type Marker } from './markers.ts';
@@ -56,7 +56,8 @@ export function parseBlock(text: string): Block | undefined {
   if (!dekInfo) return block('', inside.includes('Proc-Type:') ? 0 : lengthOfHeaders(inside, label));
   const { 0: header, 1: cipher = '', 2: digits = '', index } = dekInfo;
   // With the newlines gone, only the cipher tells where the IV ends.
-  const iv = digits.slice(0, isCipherName(cipher) ? 2 * cipherNamed(cipher).ivLength : undefined);
+  const ivLength = findDataCipher(cipher)?.ivLength;
+  const iv = ivLength ? digits.slice(0, 2 * ivLength) : digits;
   return block(
     `Proc-Type: 4,ENCRYPTED\nDEK-Info: ${cipher},${iv}\n\n`,
     index + header.length - digits.length + iv.length,
