@@ -468,3 +468,14 @@ test('DEM means DER, as it does to OpenSSL', needs('openssl'), async () => {
   const line = 'smime -decrypt -binary -in backup.enc -inform DEM -inkey rsa.pem';
   assert.deepEqual([await output(line), openssl(line)], ['words', 'words']);
 });
+
+test('pkcs7 takes long headers and comments for S/MIME, as smime does', async () => {
+  const message = await output('smime -sign -signer rsa.crt -inkey rsa.pem', 'text\n');
+  const expected = await tsl('pkcs7 -print_certs', message);
+  assert.match(expected.stdout, /BEGIN CERTIFICATE/);
+  for (const mail of [
+    'Received: from a relay on the way\n'.repeat(3000) + message,
+    message.replace('Content-Type: multipart', 'Content-Type: (a comment) multipart'),
+  ])
+    assert.deepEqual(await tsl('pkcs7 -print_certs', mail), { ...expected, stderr: '' });
+});

@@ -1,6 +1,7 @@
 /** The one list of formats: how each is named, recognised and written. A codec is loaded when it is first needed. */
 import * as read from '../asn1/read.ts';
 import { usageError } from '../base/errors.ts';
+import { LIMITS } from '../base/limits.ts';
 import type { Key, Parameters } from '../keys/model.ts';
 import { holdsNoKey, type Recognised, type Writing } from './codec.ts';
 import { encodeDer, encodeParameters, recogniseDer } from './der.ts';
@@ -24,8 +25,6 @@ interface Codec {
 }
 
 const NET_MARK = Buffer.from('\x04\x0bprivate-key', 'latin1');
-/** Mail that has travelled has many. */
-const MAIL_HEADERS = 65_536;
 const start = (bytes: Buffer): string => bytes.toString('latin1', 0, 16);
 
 const CODECS = {
@@ -153,8 +152,13 @@ const CODECS = {
   SMIME: {
     aliases: ['S'],
     recognise(bytes) {
-      const [headers = ''] = bytes.toString('latin1', 0, MAIL_HEADERS).split(/\n\r?\n|-----BEGIN/, 1);
-      if (!/^content-type:\s{0,8}(?:multipart\/signed|application\/(?:x-)?pkcs7)/im.test(headers)) return undefined;
+      const [headers = ''] = bytes.toString('latin1', 0, LIMITS.mimeHeaderBytes).split(/\n\r?\n|-----BEGIN/, 1);
+      if (
+        !/^content-type:\s{0,8}(?:\([^)]{0,80}\)\s{0,8})?(?:multipart\/signed|application\/(?:x-)?pkcs7)/im.test(
+          headers,
+        )
+      )
+        return undefined;
       // OpenSSL finds a block of PEM in any text, a signed letter too.
       if (bytes.includes('\n-----BEGIN ')) return undefined;
       return { kind: 'pkcs7', description: 'an S/MIME message', mime: bytes, decode: holdsNoKey };
