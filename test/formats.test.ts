@@ -128,3 +128,12 @@ test('a key set may hold other types, null members and no-break spaces', async (
   );
   assert.equal(await output('rsa -pubin', set), await output('rsa -pubout', rsa));
 });
+
+test('an RSA JWK may lack any private member but d', async () => {
+  const jwk = createPrivateKey(rsa).export({ format: 'jwk' });
+  for (const member of ['q', 'dp', 'dq', 'qi'])
+    assert.deepEqual(
+      JSON.parse(await output('pkey -outform JWK', JSON.stringify({ ...jwk, [member]: undefined }))),
+      jwk,
+    );
+});

@@ -1,7 +1,7 @@
 /** The values in the fields of a text format. */
 import { fromBytes } from '../base/bigint.ts';
 import { damaged } from '../base/errors.ts';
-import { rsaSecret, rsaSecretFromExponents } from '../keys/complete-rsa.ts';
+import { completedRsaSecret } from '../keys/complete-rsa.ts';
 import type { RsaKey, RsaSecret } from '../keys/model.ts';
 import type { Fields } from './text-formats.ts';
 
@@ -30,13 +30,10 @@ export function numberField(fields: Fields, name: string): bigint {
   return fromBytes(bytesField(fields, name));
 }
 
-/** All but d is optional. */
-export function rsaSecretFields(fields: Fields, names: RsaNames, { n, e }: RsaKey): RsaSecret {
+export function rsaSecretFields(fields: Fields, names: RsaNames, key: RsaKey): RsaSecret {
   const d = numberField(fields, names.d);
   const [p, q, dp, dq, qInv] = [names.p, names.q, names.dp, names.dq, names.qInv].map((name) =>
     fields.has(name) ? numberField(fields, name) : undefined,
   );
-  if (p === undefined || q === undefined) return rsaSecretFromExponents(n, e, d, p);
-  if (dp === undefined || dq === undefined || qInv === undefined) return rsaSecret(d, p, q);
-  return { d, p, q, dp, dq, qInv, others: [] };
+  return completedRsaSecret(key, { d, p, q, dp, dq, qInv });
 }

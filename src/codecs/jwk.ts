@@ -2,7 +2,7 @@
 import { quoted } from '../base/display.ts';
 import { damaged, TslError } from '../base/errors.ts';
 import * as complete from '../keys/complete.ts';
-import { rsaSecret, rsaSecretFromExponents } from '../keys/complete-rsa.ts';
+import { completedRsaSecret } from '../keys/complete-rsa.ts';
 import { curveLength, EC_CURVE_NAMES, ecCurve, findOkpCurve } from '../keys/curves.ts';
 import type { Key, RsaKey, RsaSecret } from '../keys/model.ts';
 import { enforceRsaFactorLimit } from '../base/limits.ts';
@@ -68,24 +68,17 @@ function decodeMembers(jwk: Jwk): Key {
   return 'x' in jwk ? { ...key, ...complete.okpPublicKey(curve, bytes(jwk, 'x')) } : key;
 }
 
-/** All but d is optional. */
-function decodeRsaSecret(jwk: Jwk, { n, e }: RsaKey): RsaSecret {
+function decodeRsaSecret(jwk: Jwk, key: RsaKey): RsaSecret {
   const d = number(jwk, 'd');
-  if (!('p' in jwk)) return rsaSecretFromExponents(n, e, d);
-  const [p, q] = [number(jwk, 'p'), number(jwk, 'q')];
+  const [p, q, dp, dq, qInv] = ['p', 'q', 'dp', 'dq', 'qi'].map((name) =>
+    name in jwk ? number(jwk, name) : undefined,
+  );
   const oth: readonly unknown[] = Array.isArray(jwk.oth) ? jwk.oth : [];
   enforceRsaFactorLimit(2 + oth.length);
   const others = oth
     .map((info) => Object(info) as Jwk)
     .map((info) => ({ prime: number(info, 'r'), exponent: number(info, 'd'), coefficient: number(info, 't') }));
-  if (!('dp' in jwk))
-    return rsaSecret(
-      d,
-      p,
-      q,
-      others.map(({ prime }) => prime),
-    );
-  return { d, p, q, dp: number(jwk, 'dp'), dq: number(jwk, 'dq'), qInv: number(jwk, 'qi'), others };
+  return completedRsaSecret(key, { d, p, q, dp, dq, qInv, others });
 }
 
 export async function encodeJwk(key: Key): Promise<Buffer> {

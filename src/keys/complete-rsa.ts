@@ -3,7 +3,7 @@ import { squareRoot } from '../base/bigint.ts';
 import { damaged } from '../base/errors.ts';
 import { secretGcd } from '../math/blinded.ts';
 import { secretPower } from '../math/power.ts';
-import type { RsaSecret } from './model.ts';
+import type { RsaKey, RsaSecret } from './model.ts';
 
 /** By Fermat's little theorem, since the steps of Euclid's algorithm would follow the prime. */
 function invert(value: bigint, prime: bigint): bigint {
@@ -47,4 +47,15 @@ export function rsaSecretFromExponents(n: bigint, e: bigint, d: bigint, prime?: 
   const primes = recoverPrimes(n, e, d, prime);
   if (!primes) throw damaged('it lacks parts of its RSA key, and they do not follow from its exponents');
   return rsaSecret(d, ...primes);
+}
+
+/** For a format in which all but d is optional. What it stores is kept, if that is all of it. */
+export function completedRsaSecret(
+  { n, e }: Pick<RsaKey, 'n' | 'e'>,
+  { d, p, q, dp, dq, qInv, others = [] }: Partial<RsaSecret> & Pick<RsaSecret, 'd'>,
+): RsaSecret {
+  if (p === undefined || q === undefined) return rsaSecretFromExponents(n, e, d, p);
+  if (dp !== undefined && dq !== undefined && qInv !== undefined) return { d, p, q, dp, dq, qInv, others };
+  const furtherPrimes = others.map(({ prime }) => prime);
+  return rsaSecret(d, p, q, furtherPrimes);
 }
