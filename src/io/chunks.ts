@@ -9,6 +9,10 @@ export async function pour(contents: Buffer | Chunks, sink: Sink): Promise<void>
   else for await (const chunk of contents) sink.write(chunk);
 }
 
+export async function* inTurn(parts: readonly (Buffer | Chunks)[]): AsyncGenerator<Buffer> {
+  for (const part of parts) yield* Buffer.isBuffer(part) ? [part] : part;
+}
+
 export async function withFile<T>(
   path: string,
   flags: string | number,

@@ -73,6 +73,7 @@ export function descriptorSource(fd: number, name: string): Source {
 
 export function descriptorSink(fd: number, name: string): Sink {
   return {
+    fd,
     write(bytes) {
       for (let written = 0; written < bytes.length;) {
         try {

@@ -22,6 +22,8 @@ export interface Source {
 }
 
 export interface Sink {
+  /** The descriptor behind it, if there is one. */
+  readonly fd?: number;
   /** Done with `bytes` when it returns. */
   write(bytes: Uint8Array): void;
   isTerminal(): boolean;

@@ -3,7 +3,7 @@ import { accessSync, constants, fstatSync, lstatSync, readlinkSync, realpathSync
 import { basename, dirname, isAbsolute, sep } from 'node:path';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
-import { pour, withFile, type Chunks } from './chunks.ts';
+import { inTurn, pour, withFile, type Chunks } from './chunks.ts';
 import { descriptorNamed, descriptorSink, inherited, ioError } from './descriptors.ts';
 import { isNullDevice, windowsDevice } from './devices.ts';
 import type { Role } from './files.ts';
@@ -121,9 +121,24 @@ export interface Result {
   readonly role?: Role;
 }
 
+type Routed = Destination & Omit<Result, 'path'>;
+
+/** As in `-keyout f >> f`: a stream that leads to one of the files would be lost with the old file, so it joins the new. */
+function withStreamsJoined(all: readonly Routed[]): Routed[] {
+  const leadsTo = (stream: Routed, file: Routed): boolean =>
+    stream.kind === 'stream' && file.kind === 'file' && isSameFile(file.path, stream.sink.fd ?? -1);
+  return all.flatMap((result) => {
+    if (all.some((file) => leadsTo(result, file))) return [];
+    const joining = all.filter((stream) => leadsTo(stream, result)).map(({ contents }) => contents);
+    return joining.length === 0 ? result : { ...result, contents: inTurn([result.contents, ...joining]) };
+  });
+}
+
 /** No file appears or changes until all of them are complete. Streams and devices follow. */
 export async function writeResults(results: readonly Result[], host: Host): Promise<void> {
-  const all = results.map(({ path, ...rest }) => ({ ...destinationOf(path, host, false, rest.role), ...rest }));
+  const all = withStreamsJoined(
+    results.map(({ path, ...rest }) => ({ ...destinationOf(path, host, false, rest.role), ...rest })),
+  );
   const files = all.filter((result) => result.kind === 'file');
   if (files.length > 0) await (await import('./files.ts')).writeFiles(files);
   for (const result of all) {

@@ -57,6 +57,7 @@ async function runLine(line: string, host: Host, context: Context): Promise<TslE
 /** The batch's own host, but that output and prompts make the progress line give way. */
 function hostForLines(context: Context, progress: Progress, holdsStdin: boolean): Host {
   const aside = (sink: Sink, isTerminal: boolean): Sink => ({
+    fd: sink.fd,
     write(bytes) {
       progress.clear();
       sink.write(bytes);

@@ -8,7 +8,7 @@ import { combine, lengthOf, type Message } from '../../../cms/content.ts';
 import { MESSAGE_FORMATS, smimeType, type MessageFormat } from '../../../cms/message.ts';
 import { multipartMessage, opaqueMessage, textLines, type Style } from '../../../cms/smime.ts';
 import { parse } from '../../../asn1/read.ts';
-import type { Chunks } from '../../../io/chunks.ts';
+import { inTurn } from '../../../io/chunks.ts';
 import { isSameDestination, requireWritable, writeResults, type Result } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { keep } from '../../steps/inputs.ts';
@@ -70,11 +70,6 @@ function sidecarResult({ path, certificates }: Sidecar, { options, context }: Jo
     return output.result();
   };
   return stage(STATUS.signersFile, work, `Error writing signers to ${path}`);
-}
-
-// eslint-disable-next-line @typescript-eslint/require-await
-async function* inTurn(parts: readonly Buffer[]): Chunks {
-  yield* parts;
 }
 
 /** The parts bypass the `Output`, which would copy them, unless a terminal needs them escaped. */

@@ -15,7 +15,7 @@ import { SALT_LENGTH } from '../../../ciphers/ssleay.ts';
 import { LastBlockError, streamCipher } from '../../../ciphers/stream.ts';
 import type { Cipher } from '../../../ciphers/table.ts';
 import { Ends } from '../../../ciphers/trial.ts';
-import type { Chunks } from '../../../io/chunks.ts';
+import { inTurn, type Chunks } from '../../../io/chunks.ts';
 import { keepingStatus } from '../../../io/descriptors.ts';
 import type { Context } from '../../command.ts';
 import { parseCount } from '../../steps/values.ts';
@@ -82,12 +82,7 @@ async function salting(
     start = Buffer.concat([start, next.value]);
   if (start.length < HEADER_LENGTH || !hasMagic(start)) throw failure(...headerError(start), context);
   const salt = start.subarray(MAGIC.length, HEADER_LENGTH);
-  return { salt, header: NOTHING, input: after(start.subarray(HEADER_LENGTH), input) };
-}
-
-async function* after(first: Buffer, rest: Chunks): Chunks {
-  yield first;
-  yield* rest;
+  return { salt, header: NOTHING, input: inTurn([start.subarray(HEADER_LENGTH), input]) };
 }
 
 async function* encrypted(
