@@ -333,3 +333,33 @@ test('version -a names that folder too, where there can be one', async () => {
     /^tsl .*\nNode .*\n$/,
   );
 });
+
+test('a key identifier can be turned off by its number', async () => {
+  writeFileSync('numbered', 'basicConstraints=CA:FALSE\n2.5.29.14=none\n');
+  const certificate = await output('x509 -req -in rsa.csr -key rsa.pem -extfile numbered');
+  assert.deepEqual((await output('x509 -noout -text', certificate)).match(/(?<=X509v3 )[A-Z].*(?=:)/g), [
+    'Basic Constraints',
+  ]);
+});
+
+test('a certificate whose alternative names are malformed is for no host', async () => {
+  const certificate = await output('req -x509 -key rsa.pem -subj /CN=a.test -addext subjectAltName=DER:05:00');
+  assert.equal(
+    await output('x509 -noout -checkhost a.test', certificate),
+    'Hostname a.test does NOT match certificate\n',
+  );
+});
+
+test('standard output that leads to the file of another output is not lost with the old file', () => {
+  sh(`tsl req -x509 -newkey ed25519 -nodes -subj /CN=a -keyout appended >> appended
+      tsl genpkey -algorithm ed25519 -outpubkey redirected > redirected
+      echo genpkey -algorithm ed25519 -outpubkey batched | tsl batch > batched`);
+  const labels = (name) => text(name).match(/(?<=BEGIN ).*(?=-----)/g);
+  assert.deepEqual(labels('appended'), ['PRIVATE KEY', 'CERTIFICATE']);
+  for (const name of ['redirected', 'batched']) assert.deepEqual(labels(name), ['PUBLIC KEY', 'PRIVATE KEY']);
+});
+
+test('flags from after OpenSSL 3.0 are refused by name', async () => {
+  for (const line of ['x509 -set_issuer', 'req -not_before', 'ca -not_after', 'pkeyutl -encap'])
+    await refuses(new RegExp(`does not have ${line}: it follows OpenSSL 3.0`), line);
+});

@@ -92,13 +92,14 @@ export function applyProfile(draft: Draft, profile: Profile, issuer: Issuer): Dr
 
 /** The second half: it adds the key identifiers that the profile does not mention. */
 export function signDraft(draft: Draft, profile: Profile, issuer: Issuer): Certificate {
-  const [{ certificate, key }, { entries }] = [issuer, profile];
+  const [{ certificate, key }, { config, entries }] = [issuer, profile];
   if (certificate) requireMatchingKey(certificate, issuer);
   const isVersion3 = draft.extensions.length + entries.length > 0;
   const defaults = KEY_IDENTIFIERS.slice(0, !isVersion3 ? 0 : isKeyOf(draft, key) ? 1 : 2)
     .filter(
-      ({ name, oid }) =>
-        !draft.extensions.some((extension) => extension.oid === oid) && !entries.some((entry) => entry.name === name),
+      ({ oid }) =>
+        !draft.extensions.some((extension) => extension.oid === oid) &&
+        !entries.some(({ name }) => config.oidNamed(name) === oid),
     )
     .map(({ name, value }) => ({ name, value, where: 'the default extensions' }));
   const { extensions } = applyExtensions(draft.extensions, defaults, contextOf(draft, profile, issuer));

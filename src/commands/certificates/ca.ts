@@ -1,4 +1,4 @@
-import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
+import { opensslCommand, RANDOM_STATE, TOO_NEW } from '../steps/common.ts';
 import { loadAuthority } from './ca/authority.ts';
 import { entryJob, expiryJob, reportStatus } from './ca/entries.ts';
 import { CA_FLAGS } from './ca/flags.ts';
@@ -14,6 +14,7 @@ export const ca = opensslCommand({
     "it does not read Netscape's SPKAC": ['spkac'],
     'it does not change the string types of a request': ['msie_hack'],
     'it has no signature scheme that takes one': ['vfyopt'],
+    [TOO_NEW]: ['not_before', 'not_after'],
   },
   examples: [
     'ca -config ca.cnf -batch -notext -in request.pem -out certificate.pem',

@@ -2,7 +2,7 @@ import { nameLine } from '../../x509/name-text.ts';
 import { isRequest } from '../../x509/request.ts';
 import { certificateText, parseTextOptions, requestText } from '../../x509/text.ts';
 import { modulusOf, nameStyle, publicKeyPem } from '../steps/certificates/load.ts';
-import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
+import { opensslCommand, RANDOM_STATE, TOO_NEW } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { requireSelfSignature } from '../steps/certificates/issuing.ts';
 import { Output } from '../steps/save.ts';
@@ -11,7 +11,11 @@ import { obtain } from './req/make.ts';
 
 export const req = opensslCommand({
   flags: { ...REQ_FLAGS, ...RANDOM_STATE },
-  refused: { 'it has no signature scheme that takes one': ['vfyopt'], 'it makes no key on a token': ['keygen_engine'] },
+  refused: {
+    'it has no signature scheme that takes one': ['vfyopt'],
+    'it makes no key on a token': ['keygen_engine'],
+    [TOO_NEW]: ['not_before', 'not_after', 'cipher'],
+  },
   examples: [
     'req -new -key key.pem -subj /CN=example.org -addext subjectAltName=DNS:example.org -out request.pem',
     'req -x509 -newkey rsa:2048 -nodes -keyout key.pem -subj /CN=localhost -days 365 -out certificate.pem',

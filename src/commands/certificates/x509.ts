@@ -2,7 +2,7 @@ import { usageError } from '../../base/errors.ts';
 import { encodeTrust, type Certificate } from '../../x509/certificate.ts';
 import { withBadSignature } from '../../x509/signed.ts';
 import { loadCertificate } from '../steps/certificates/load.ts';
-import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
+import { opensslCommand, RANDOM_STATE, TOO_NEW } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -11,7 +11,11 @@ import { checkExpiry, onlyNamedExtensions, printChecks, printFields, withTrustSe
 
 export const x509 = opensslCommand({
   flags: { ...X509_FLAGS, ...RANDOM_STATE },
-  refused: { 'it has no signature scheme that takes one': ['vfyopt'], 'it writes no C source': ['C'] },
+  refused: {
+    'it has no signature scheme that takes one': ['vfyopt'],
+    'it writes no C source': ['C'],
+    [TOO_NEW]: ['not_before', 'not_after', 'set_issuer', 'set_subject', 'multi'],
+  },
   examples: [
     'x509 -in certificate.pem -noout -subject -dates',
     'x509 -in certificate.pem -outform DER -out certificate.der',

@@ -1,7 +1,7 @@
 import { dataCipherNamed } from '../../ciphers/table.ts';
 import { openInput } from '../../io/input.ts';
 import type { Command, Context } from '../command.ts';
-import { opensslCommand } from '../steps/common.ts';
+import { opensslCommand, TOO_NEW } from '../steps/common.ts';
 import { parseCount } from '../steps/values.ts';
 import { Channel } from './enc/channel.ts';
 import { FLAGS, type EncOptions } from './enc/flags.ts';
@@ -23,7 +23,7 @@ export function encodingCommand(name: 'enc' | 'base64', preset?: string): Comman
     refused: {
       'it has no debugging output': ['debug'],
       'it does not compress': ['z'],
-      'it follows OpenSSL 3.0, which lacks it': ['saltlen', 'skeyopt', 'skeymgmt'],
+      [TOO_NEW]: ['saltlen', 'skeyopt', 'skeymgmt'],
     },
     examples: EXAMPLES[name],
     run: (options, context) =>

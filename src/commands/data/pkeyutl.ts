@@ -9,7 +9,7 @@ import { rsaDecrypt, rsaEncrypt } from '../../operations/rsa-encryption.ts';
 import { rsaRecover } from '../../operations/rsa-signature.ts';
 import { signer, verifier, type Accumulator } from '../../signatures/sign.ts';
 import type { Context, Flags, Options } from '../command.ts';
-import { opensslCommand } from '../steps/common.ts';
+import { opensslCommand, TOO_NEW } from '../steps/common.ts';
 import { KEY_INPUT } from '../steps/flags.ts';
 import { keep, readKept } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
@@ -54,6 +54,7 @@ export const pkeyutl = opensslCommand({
   refused: {
     'it works with keys, and has no key derivation functions': ['kdf', 'kdflen', 'pkeyopt_passin'],
     'its algorithms take no configuration, and run in no engine': ['config', 'engine_impl'],
+    [TOO_NEW]: ['encap', 'decap', 'secret', 'kemop'],
   },
   examples: [
     'pkeyutl -sign -rawin -inkey key.pem -in file -out file.sig',

@@ -20,6 +20,9 @@ const COMMON = {
   propquery: { value: 'query', help: 'accepted: each algorithm has one implementation' },
 } as const satisfies Flags;
 
+/** The reason for refusing a flag of a later OpenSSL. */
+export const TOO_NEW = 'it follows OpenSSL 3.0, which lacks it';
+
 export const RANDOM_STATE = {
   rand: { value: 'files', repeats: true, help: "files that must be readable; randomness is always the system's" },
   writerand: { value: 'file', help: `write ${WRITERAND_BYTES} fresh random bytes to this file` },

@@ -2,7 +2,7 @@
 import { oidNamed, shortName } from '../../../asn1/objects.ts';
 import { crypto } from '../../../base/deferred.ts';
 import { colonHex, quoted } from '../../../base/display.ts';
-import { usageError } from '../../../base/errors.ts';
+import { orUndefined, usageError } from '../../../base/errors.ts';
 import { digestNamed } from '../../../ciphers/digests.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { nameLine } from '../../../x509/name-text.ts';
@@ -91,6 +91,7 @@ export function checkExpiry({ notAfter }: Certificate, seconds: string, output: 
   return lasts ? 0 : 1;
 }
 
+/** Where the alternative names are malformed, nothing matches. */
 export async function printChecks(
   certificate: Certificate,
   { checkhost, checkemail, checkip }: X509Options,
@@ -107,7 +108,9 @@ export async function printChecks(
   ] as const) {
     const text = value === undefined ? undefined : byteText(value, context);
     if (text !== undefined)
-      output.addQuotedText(`${title} ${text} does${matches(certificate, text) ? '' : ' NOT'} match certificate\n`);
+      output.addQuotedText(
+        `${title} ${text} does${orUndefined(() => matches(certificate, text)) ? '' : ' NOT'} match certificate\n`,
+      );
   }
 }
 
