@@ -119,6 +119,8 @@ test('a plain conversion loads only what it uses', () => {
       .sort(),
     ['./keys.cjs', './main.cjs', './rolldown-runtime.cjs'],
   );
+  sh(`node -r ./spy.cjs ${INSTALLED}/bin/tsl.cjs x509 -in ca.crt -noout -subject`);
+  assert.doesNotMatch(text('loaded'), /NativeModule (crypto|tty)$|pkijs/m);
 });
 
 test('the code cache is used, and is harmless when stale, cut or missing', () => {

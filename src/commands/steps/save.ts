@@ -79,7 +79,8 @@ export class Output {
   /** Text that quotes a file. OpenSSL's bytes are for pipes and files: on a terminal, it is escaped. */
   addQuotedText(text: string, options?: { secret: boolean }): void {
     const escaped = (): string => fromByteText(text).replace(/[^\n\t]+/g, printable);
-    this.addText(this.isShown ? Buffer.from(escaped()).toString('latin1') : text, options);
+    // In this order, since asking after the terminal costs a tenth of a short run.
+    this.addText(/[^\n\t -~]/.test(text) && this.isShown ? Buffer.from(escaped()).toString('latin1') : text, options);
   }
 
   /** A certificate or the like, in PEM or DER. */

@@ -49,7 +49,7 @@ export const DIGEST = {
 /** Whatever -nameopt says, a name never steers a terminal. */
 export function nameStyle({ nameopt }: { readonly nameopt?: readonly string[] }, context: Context): NameStyle {
   const style = parseNameStyle(nameopt);
-  return context.stdout.isTerminal() ? forTerminal(style) : style;
+  return !style.has('esc_ctrl') && context.stdout.isTerminal() ? forTerminal(style) : style;
 }
 
 export function dateStyle({ dateopt }: { readonly dateopt?: string }): DateStyle {
