@@ -75,7 +75,7 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
   certificates() {
     const bare: CommandLine = [process.execPath, file('empty.cjs', '')];
     const subject = tsl('x509', '-in', 'fixtures/server.crt', '-noout', '-subject');
-    slowDown('`x509 -noout -subject`, beside a bare Node start', compare(subject, bare, RUNS), 2);
+    slowDown('`x509 -noout -subject`, beside a bare Node start', compare(subject, bare, 3 * RUNS), 2);
     const trusting = (count: number): CommandLine => {
       const bundle = file(`${count}.pem`, readFileSync('fixtures/ca.crt', 'utf8').repeat(count));
       return tsl('verify', '-no_check_time', '-trusted', bundle, 'fixtures/ca.crt');
@@ -89,15 +89,15 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
 
   generate() {
     speedUp('`dsaparam 2048`', both(4 * RUNS, 'dsaparam', '2048'), 1.5);
-    speedUp('`dsaparam 3072`', both(RUNS, 'dsaparam', '3072'), 3);
+    speedUp('`dsaparam 3072`', both(2 * RUNS, 'dsaparam', '3072'), 3);
     speedUp('`dsaparam 4096`', both(Math.ceil(RUNS / 3), 'dsaparam', '4096'));
     speedUp('`genrsa 2048`', both(RUNS, 'genrsa', '2048'));
-    speedUp('`genrsa 4096`', both(RUNS, 'genrsa', '4096'), 2);
+    speedUp('`genrsa 4096`', both(2 * RUNS, 'genrsa', '4096'), 2);
     speedUp('`rsa -check`, 4096 bits', both(RUNS, 'rsa', '-in', 'fixtures/rsa-4096.pem', '-check', '-noout'));
   },
 
   dhparam() {
-    speedUp('`dhparam 1024`', both(RUNS, 'dhparam', '1024'), 2.5);
+    speedUp('`dhparam 1024`', both(2 * RUNS, 'dhparam', '1024'), 2.5);
     speedUp('`dhparam 2048`', both(Math.ceil(RUNS / 3), 'dhparam', '2048'), 6);
   },
 
@@ -132,17 +132,17 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     const [large, encoded, block] = [file('large', ''), join(folder, 'encoded'), randomBytes(10_000_000)];
     for (let i = 0; i < 100; i++) appendFileSync(large, block);
     execute(openssl('base64', '-in', large, '-out', encoded));
-    slowDown('`dgst -sha256` of 1 GB', both(7, 'dgst', '-sha256', large), 1.3);
+    slowDown('`dgst -sha256` of 1 GB', both(15, 'dgst', '-sha256', large), 1.3);
     memory('`dgst -sha256` of 1 GB', tsl('dgst', '-sha256', large), 120);
     memory('`base64` of 1 GB', tsl('base64', '-in', large), 120);
     memory('`base64 -d` to 1 GB', tsl('base64', '-d', '-in', encoded), 120);
     memory('`rand -base64` of 1 GB', tsl('rand', '-base64', '1000000000'), 120);
 
     const aes = ['aes-256-cbc', '-pbkdf2', '-pass', 'pass:bench'];
-    slowDown('`aes-256-cbc` of 1 GB', both(5, ...aes, '-in', large), 1.3);
+    slowDown('`aes-256-cbc` of 1 GB', both(15, ...aes, '-in', large), 1.3);
     memory('`aes-256-cbc` of 1 GB', tsl(...aes, '-in', large), 120);
     execute(openssl(...aes, '-in', large, '-out', encoded));
-    slowDown('`aes-256-cbc -d` of 1 GB', both(5, ...aes, '-d', '-in', encoded), 1.3);
+    slowDown('`aes-256-cbc -d` of 1 GB', both(15, ...aes, '-d', '-in', encoded), 1.3);
     memory('`aes-256-cbc -d` of 1 GB', tsl(...aes, '-d', '-in', encoded), 120);
     execute(openssl(...aes, '-a', '-in', large, '-out', encoded));
     memory('`aes-256-cbc -d -a` to 1 GB', tsl(...aes, '-d', '-a', '-in', encoded), 120);
