@@ -18,8 +18,8 @@ import { Output } from '../steps/save.ts';
 import { signatureScheme } from '../steps/signature.ts';
 import { hexIn, parseChoice, parseCount, Settings } from '../steps/values.ts';
 
-/** Small enough to be still in the processor's cache when it is hashed. */
-const CHUNK = MiB / 4;
+/** Measured: with 256 KiB and more, a large file takes half as long again. */
+const CHUNK = MiB / 16;
 const LONGEST_XOF = MiB;
 
 const FLAGS = {
