@@ -25,6 +25,7 @@ interface Codec {
 }
 
 const NET_MARK = Buffer.from('\x04\x0bprivate-key', 'latin1');
+const SMIME_TYPE = /^content-type:\s{0,8}(?:\([^)]{0,80}\)\s{0,8})?(?:multipart\/signed|application\/(?:x-)?pkcs7)/im;
 const start = (bytes: Buffer): string => bytes.toString('latin1', 0, 16);
 
 const CODECS = {
@@ -153,12 +154,7 @@ const CODECS = {
     aliases: ['S'],
     recognise(bytes) {
       const [headers = ''] = bytes.toString('latin1', 0, LIMITS.mimeHeaderBytes).split(/\n\r?\n|-----BEGIN/, 1);
-      if (
-        !/^content-type:\s{0,8}(?:\([^)]{0,80}\)\s{0,8})?(?:multipart\/signed|application\/(?:x-)?pkcs7)/im.test(
-          headers,
-        )
-      )
-        return undefined;
+      if (!SMIME_TYPE.test(headers)) return undefined;
       // OpenSSL finds a block of PEM in any text, a signed letter too.
       if (bytes.includes('\n-----BEGIN ')) return undefined;
       return { kind: 'pkcs7', description: 'an S/MIME message', mime: bytes, decode: holdsNoKey };

@@ -1,6 +1,6 @@
 /** OpenSSL's configuration syntax, as its config(5) describes it. Text has one byte to a character. */
 import { quotedBytes } from '../base/display.ts';
-import { TslError, usageError } from '../base/errors.ts';
+import { usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { at, Config, DEFAULT_SECTION } from './config.ts';
 
@@ -28,8 +28,6 @@ const VALUE_PART = new RegExp(String.raw`${LITERAL}|\$([{(]?)(\w*)(?:::(\w*))?([
 const BRACED_VALUE_PART = new RegExp(String.raw`${LITERAL}|\$([{(])([\w$]*)(?:::([\w$]*))?([})]?)`, 'g');
 const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', b: '\b' }));
 
-const syntaxError = (message: string, hint?: string): TslError => usageError(message, hint);
-
 export function parseConfig(file: ConfigFile, { environment, include }: Surroundings = {}): Config {
   const config = new Config(environment);
   let [section, includes, expanded] = [DEFAULT_SECTION, 0, 0];
@@ -41,10 +39,10 @@ export function parseConfig(file: ConfigFile, { environment, include }: Surround
       (part, open = '', first: string | undefined, second: string | undefined, close: string) => {
         if (part.startsWith('\\')) return ESCAPES.get(part.slice(1)) ?? part.slice(1);
         if (first === undefined) return part.slice(1).replace(new RegExp(`\\\\([^])|${part.charAt(0)}$`, 'g'), '$1');
-        if (open && close !== (open === '{' ? '}' : ')')) throw syntaxError('a variable lacks its closing brace');
+        if (open && close !== (open === '{' ? '}' : ')')) throw usageError('a variable lacks its closing brace');
         const value = second === undefined ? config.get(within, first) : config.get(first, second);
         if (value === undefined)
-          throw syntaxError(
+          throw usageError(
             `the variable ${isSecret ? 'in the password' : quotedBytes(part)} has no value`,
             'a dollar sign itself is written \\$',
           );
@@ -71,12 +69,12 @@ export function parseConfig(file: ConfigFile, { environment, include }: Surround
       pragmas.set(trim(name), trim(value.join(':')));
     } else if (line.startsWith('[')) {
       const name = SECTION.exec(line)?.[1];
-      if (name === undefined) throw syntaxError('the name of a section lacks its closing bracket');
+      if (name === undefined) throw usageError('the name of a section lacks its closing bracket');
       config.add((section = expand(trim(name), section)));
     } else {
       const [, first, second, value] = ASSIGNMENT.exec(line) ?? [];
       if (first === undefined || value === undefined)
-        throw syntaxError('the equal sign is missing', 'a line is [section], or name = value');
+        throw usageError('the equal sign is missing', 'a line is [section], or name = value');
       const [within, name] = second === undefined ? [section, first] : [first, second];
       config.add(within, { name, value: expand(value, within, /password$/i.test(name)), where });
     }

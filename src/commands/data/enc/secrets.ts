@@ -8,6 +8,7 @@ import { isSameFile } from '../../../io/output.ts';
 import { readPassphraseLine, type Passphrase } from '../../../passphrase/line.ts';
 import type { Context } from '../../command.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
+import { hexIn } from '../../steps/values.ts';
 import type { EncOptions } from './flags.ts';
 
 /** OpenSSL's buffer for -kfile. */
@@ -57,8 +58,8 @@ function readKfile(path: string, context: Context): Passphrase {
 export function parseHex(text: string, length: number, what: 'salt' | 'key' | 'iv', context: Context): Buffer {
   if (text.length > 2 * length) context.warn('hex string is too long, ignoring excess');
   if (text.length < 2 * length) context.warn('hex string is too short, padding with zero bytes to length');
-  const digits = text.slice(0, 2 * length).padEnd(2 * length, '0');
-  if (!/[^0-9a-f]/i.test(digits)) return Buffer.from(digits, 'hex');
+  const bytes = hexIn(text.slice(0, 2 * length).padEnd(2 * length, '0'));
+  if (bytes) return bytes;
   context.warn('non-hex digit');
   const error = usageError(`the ${what === 'iv' ? 'IV' : what} must be hex digits, with no 0x, colons or spaces`);
   throw failure(`invalid hex ${what} value`, error, context);
