@@ -127,9 +127,10 @@ type Routed = Destination & Omit<Result, 'path'>;
 function withStreamsJoined(all: readonly Routed[]): Routed[] {
   const leadsTo = (stream: Routed, file: Routed): boolean =>
     stream.kind === 'stream' && file.kind === 'file' && isSameFile(file.path, stream.sink.fd ?? -1);
+  const streams = all.filter(({ kind }) => kind === 'stream');
   return all.flatMap((result) => {
-    if (all.some((file) => leadsTo(result, file))) return [];
-    const joining = all.filter((stream) => leadsTo(stream, result)).map(({ contents }) => contents);
+    if (result.kind === 'stream') return all.some((file) => leadsTo(result, file)) ? [] : result;
+    const joining = streams.filter((stream) => leadsTo(stream, result)).map(({ contents }) => contents);
     return joining.length === 0 ? result : { ...result, contents: inTurn([result.contents, ...joining]) };
   });
 }

@@ -202,10 +202,10 @@ function describe(
   { name, keyType }: Method,
   file: string | undefined,
   { c, r }: DgstOptions,
-  { isShown }: Output,
+  output: Output,
 ): string {
   const isFile = file !== undefined && file !== '-';
-  const label = !isFile ? 'stdin' : isShown ? printable(file) : file;
+  const label = !isFile ? 'stdin' : output.isShown ? printable(file) : file;
   const hex = hexPairs(result).join(c ? ':' : '');
   if (r) return `${label.includes('\n') ? '\\' : ''}${hex} *${label.replaceAll('\n', '\\n')}\n`;
   return `${isFile && keyType ? `${keyType}-` : ''}${name}(${label})= ${hex}\n`;

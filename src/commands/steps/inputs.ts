@@ -5,7 +5,7 @@ import type { Context } from '../command.ts';
 
 /** Marks an input that the output is no conversion of, and so must not replace. Undefined is standard input. */
 export function keep(path: string | undefined, context: Context): void {
-  context.loaded.unshift({ path, isKept: true });
+  context.loaded.push({ path, isKept: true });
 }
 
 export function readKept(path: string | undefined, context: Context): Buffer {

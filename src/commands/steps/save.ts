@@ -65,9 +65,10 @@ export class Output {
 
   #replacedInput(): Loaded | undefined {
     const [{ out = '-' }, context] = [this.#options, this.#context];
-    return out === '-'
-      ? undefined
-      : context.loaded.find(({ path }) => isSameFile(out, descriptorOrPath(path, context)));
+    const inputs =
+      out === '-' ? [] : context.loaded.filter(({ path }) => isSameFile(out, descriptorOrPath(path, context)));
+    // A file that was read in several roles stays, if one of them says so.
+    return inputs.find((input) => 'isKept' in input) ?? inputs[0];
   }
 
   /** One byte to a character. */
