@@ -96,6 +96,6 @@ export function algorithm(identifier: string, parameters?: Element): Element {
   return sequence(oid(identifier), parameters);
 }
 
-export function attribute(type: string, ...values: readonly Element[]): Element {
+export function attribute(type: string, values: readonly Element[]): Element {
   return sequence(oid(type), setOf(values));
 }

@@ -71,10 +71,10 @@ function signedAttributes(
 ): Element[] | undefined {
   if (!attributes) return undefined;
   return der.sorted([
-    der.attribute(ATTRIBUTE.contentType, der.oid(contentType)),
-    der.attribute(ATTRIBUTE.signingTime, encodeTime(timeAt(attributes.now))),
-    der.attribute(ATTRIBUTE.messageDigest, der.octetString(hash(digest.id, content, 'buffer'))),
-    ...(attributes.hasCapabilities ? [der.attribute(ATTRIBUTE.capabilities, capabilities())] : []),
+    der.attribute(ATTRIBUTE.contentType, [der.oid(contentType)]),
+    der.attribute(ATTRIBUTE.signingTime, [encodeTime(timeAt(attributes.now))]),
+    der.attribute(ATTRIBUTE.messageDigest, [der.octetString(hash(digest.id, content, 'buffer'))]),
+    ...(attributes.hasCapabilities ? [der.attribute(ATTRIBUTE.capabilities, [capabilities()])] : []),
   ]);
 }
 

@@ -50,7 +50,7 @@ export function extensionRequest(extensions: readonly Extension[]): read.Attribu
 }
 
 export function encodeRequestBody({ subject, keyInfo, attributes }: RequestBody): Buffer {
-  const members = attributes.map(({ oid, values }) => der.attribute(oid, ...values));
+  const members = attributes.map(({ oid, values }) => der.attribute(oid, values));
   return der.encode(
     der.sequence(
       der.integer(0),

@@ -33,7 +33,7 @@ export interface Pkcs12Protection {
 }
 
 const textAttribute = (oid: string, text: string | undefined): read.Element[] =>
-  text === undefined ? [] : [der.attribute(oid, der.bmpString(text))];
+  text === undefined ? [] : [der.attribute(oid, [der.bmpString(text)])];
 const typed = (oid: string, content: read.Element): read.Element =>
   der.sequence(der.oid(oid), der.explicit(0, content));
 const data = (content: read.Element): read.Element => typed(CONTENT.data, der.octetString(der.encode(content)));
@@ -58,10 +58,12 @@ export async function encodePkcs12(
 
   const identity = [
     ...textAttribute(ATTRIBUTE.friendlyName, contents.name),
-    ...(certificate ? [der.attribute(ATTRIBUTE.localKeyId, der.octetString(hash('sha1', certificate, 'buffer')))] : []),
+    ...(certificate
+      ? [der.attribute(ATTRIBUTE.localKeyId, [der.octetString(hash('sha1', certificate, 'buffer'))])]
+      : []),
   ];
   const trust = contents.trustedByJava
-    ? [der.attribute(ATTRIBUTE.javaTrustedUsage, der.oid(ANY_EXTENDED_KEY_USAGE))]
+    ? [der.attribute(ATTRIBUTE.javaTrustedUsage, [der.oid(ANY_EXTENDED_KEY_USAGE)])]
     : [];
   const certificateBags = [
     ...(certificate ? [certificateBag(certificate, identity)] : []),
@@ -90,11 +92,11 @@ async function keyBag(
 ): Promise<read.Element> {
   const usage =
     keyUse && (keyUse === 'exchange' ? der.bitString(Buffer.of(0x10), 4) : der.bitString(Buffer.of(0x80), 7));
-  const info = encodePkcs8(key, usage ? [der.attribute(ATTRIBUTE.keyUsage, usage)] : []);
+  const info = encodePkcs8(key, usage ? [der.attribute(ATTRIBUTE.keyUsage, [usage])] : []);
   const attributes = [
     ...identity,
     ...textAttribute(ATTRIBUTE.cspName, cspName),
-    ...(localKeySet ? [der.attribute(ATTRIBUTE.localKeySet)] : []),
+    ...(localKeySet ? [der.attribute(ATTRIBUTE.localKeySet, [])] : []),
   ];
   return choice
     ? bag(BAG.shroudedKey, await encryptPkcs8(info, choice, passphrase), attributes)
