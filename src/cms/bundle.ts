@@ -1,46 +1,20 @@
-/**
- * Certificates and CRLs in PKCS#7. A bundle (.p7b) is SignedData that has no content and no signer.
- *
- *     ContentInfo ::= SEQUENCE { contentType OBJECT IDENTIFIER, content [0] EXPLICIT ANY OPTIONAL }
- *
- *     SignedData ::= SEQUENCE {                                      -- RFC 2315 section 9.1, RFC 5652 section 5.1
- *       version INTEGER, digestAlgorithms SET, contentInfo ContentInfo,
- *       certificates [0] IMPLICIT SET OPTIONAL, crls [1] IMPLICIT SET OPTIONAL, signerInfos SET }
- */
+/** Certificates and CRLs in PKCS#7, whose definition stands in codecs/pkcs7.ts. */
 import { measureElement, readHeader, TAG } from '../asn1/framing.ts';
 import * as read from '../asn1/read.ts';
 import * as der from '../asn1/write.ts';
+import { CONTENT_TYPE, itemsInPkcs7 } from '../codecs/pkcs7.ts';
 import { decodeCertificate, type Certificate } from '../x509/certificate.ts';
 import { decodeCrl, type Crl } from '../x509/crl.ts';
 import type { Signed } from '../x509/signed.ts';
-
-export const CONTENT_TYPE = {
-  data: '1.2.840.113549.1.7.1',
-  signed: '1.2.840.113549.1.7.2',
-  enveloped: '1.2.840.113549.1.7.3',
-  signedAndEnveloped: '1.2.840.113549.1.7.4',
-  authEnveloped: '1.2.840.113549.1.9.16.1.23',
-} as const;
 
 export interface Bundle {
   readonly certificates: readonly Certificate[];
   readonly crls: readonly Crl[];
 }
 
-/** What a ContentInfo carries. Types of content that have no place for certificates carry none. */
 export function decodeBundle(contentInfo: read.Element): Bundle {
-  const outer = read.fields(contentInfo);
-  const type = read.oid(outer[0]);
-  const content = read.explicit(outer, 0);
-  const isSigned = type === CONTENT_TYPE.signed || type === CONTENT_TYPE.signedAndEnveloped;
-  const members = isSigned && content ? read.fields(content) : [];
-  // CMS gives a tag to its other choices, such as attribute certificates and OCSP responses.
-  const untagged = (list: read.Element | undefined): read.Element[] =>
-    list ? read.fields(list).filter((member) => read.tagOf(member) === TAG.sequence) : [];
-  return {
-    certificates: untagged(read.tagged(members, 0)).map((element) => decodeCertificate(element)),
-    crls: untagged(read.tagged(members, 1)).map(decodeCrl),
-  };
+  const { certificates, crls } = itemsInPkcs7(contentInfo);
+  return { certificates: certificates.map((element) => decodeCertificate(element)), crls: crls.map(decodeCrl) };
 }
 
 export function encodeContentInfo(type: string, members: readonly (read.Element | undefined)[]): Buffer {

@@ -13,7 +13,7 @@ import * as read from '../asn1/read.ts';
 import { header } from '../asn1/write.ts';
 import { damaged, truncated } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
-import { CONTENT_TYPE } from './bundle.ts';
+import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
 
 /** A ContentInfo, in which an empty string stands for the content. */
 export interface Message {

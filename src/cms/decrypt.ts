@@ -20,7 +20,7 @@ import { rsaDecrypt, rsaUnwrapKey } from '../operations/rsa-encryption.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { isKeyOf } from '../x509/signing.ts';
 import { decodeKeyTransport } from './algorithms.ts';
-import { CONTENT_TYPE } from './bundle.ts';
+import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
 import type { Message } from './content.ts';
 import { requireRsa } from './encrypt.ts';
 import { decodeIssuerAndSerial, identifies, type Identifier } from './identifier.ts';

@@ -18,7 +18,8 @@ import { describeKey, type Key, type RsaKey } from '../keys/model.ts';
 import { rsaEncrypt, type RsaPadding } from '../operations/rsa-encryption.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { encodeKeyTransport } from './algorithms.ts';
-import { CONTENT_TYPE, encodeContentInfo } from './bundle.ts';
+import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
+import { encodeContentInfo } from './bundle.ts';
 import type { Message } from './content.ts';
 import { encodeIdentifier } from './identifier.ts';
 

@@ -7,10 +7,13 @@ import { damaged, TslError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
 import { Unlocker } from '../ciphers/unlocker.ts';
 import type { Recognised } from '../codecs/codec.ts';
-import { recogniseDer } from '../codecs/der.ts';
-import { readItem } from '../reading/items.ts';
-import { fromBase64Lines } from './base64.ts';
-import { CONTENT_TYPE, encodeContentInfo, withDefiniteLengths } from './bundle.ts';
+import { LABELS, recogniseDer } from '../codecs/der.ts';
+import { readExactly, type Exact } from '../reading/exact.ts';
+import { readItem, type Item } from '../reading/items.ts';
+import type { ReadOptions } from '../reading/open.ts';
+import { findPemBlocks } from '../reading/pem.ts';
+import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
+import { encodeContentInfo, withDefiniteLengths } from './bundle.ts';
 import { separate, type Message } from './content.ts';
 import { unwrapSmime, type Unwrapped } from './smime.ts';
 
@@ -26,7 +29,6 @@ export interface Received extends Message, Pick<Unwrapped, 'part'> {
 
 /** 1.2.840.113549.1, under which all types of content lie, as the first member of a SEQUENCE. */
 const CONTENT_INFO = /^0[^]{1,5}\x06[^]\x2a\x86\x48\x86\xf7\x0d\x01[\x07\x09]/;
-const BEGIN = /^-----BEGIN (?:PKCS7|CMS)-----/m;
 
 /** The forms that OpenSSL writes, at any size. */
 const STRICT: Record<MessageFormat, (bytes: Buffer) => Unwrapped | undefined> = {
@@ -34,8 +36,13 @@ const STRICT: Record<MessageFormat, (bytes: Buffer) => Unwrapped | undefined> = 
   SMIME: (bytes) => (startsLikeDer(bytes) ? undefined : unwrapSmime(bytes)),
   PEM(bytes) {
     // A smaller one goes to the reader of all items, which knows more of what happens to PEM.
-    const begin = bytes.length > LIMITS.inputBytes && BEGIN.exec(bytes.toString('latin1', 0, LIMITS.mimeHeaderBytes));
-    return begin ? { bytes: fromBase64Lines(bytes.subarray(begin.index + begin[0].length)) } : undefined;
+    const blocks = bytes.length > LIMITS.inputBytes ? findPemBlocks(bytes) : [];
+    const block = blocks.find(
+      ({ label, body }) => !body || (LABELS.pkcs7.test(label) && !LABELS.certificate.test(label)),
+    );
+    if (!block) return undefined;
+    if (block.body?.header !== '') throw damaged('its PEM block is malformed');
+    return { bytes: block.body.data };
   },
 };
 
@@ -70,7 +77,26 @@ function received({ bytes, part }: Unwrapped, hasNeighbours: boolean, repairs: r
 }
 
 /** The format is enforced when given, and otherwise detected. */
-export async function readMessage(bytes: Buffer, format?: MessageFormat): Promise<Received> {
+export function readMessage(bytes: Buffer, format?: MessageFormat): Promise<Received> {
+  return readWith(bytes, format, (options) => readItem(bytes, ['pkcs7'], options));
+}
+
+/** The same for a message that is to be verified. Nothing is repaired in the forms that OpenSSL writes. */
+export async function readExactMessage(bytes: Buffer, format?: MessageFormat): Promise<Exact<Received>> {
+  const request = { kinds: ['pkcs7'], count: 'first', atBrokenBlock: 'fail' } as const;
+  const message = await readWith(
+    bytes,
+    format,
+    async (options) => (await readExactly(bytes, { ...options, ...request }))[0],
+  );
+  return message as Exact<Received>;
+}
+
+async function readWith(
+  bytes: Buffer,
+  format: MessageFormat | undefined,
+  readOther: (options: ReadOptions) => Promise<Item>,
+): Promise<Received> {
   for (const candidate of MESSAGE_FORMATS) {
     const unwrapped = STRICT[candidate](bytes);
     if (unwrapped && (format ?? candidate) !== candidate)
@@ -79,8 +105,7 @@ export async function readMessage(bytes: Buffer, format?: MessageFormat): Promis
   }
   if (bytes.length > LIMITS.inputBytes)
     throw new TslError('wrong-type', 'the input is no message in S/MIME, PEM or DER');
-  const unlocker = new Unlocker();
-  const item = await readItem(bytes, ['pkcs7'], { format, unlocker });
+  const item = await readOther({ format, unlocker: new Unlocker() });
   return received(unwrapItem(item), item.others.length > 0, item.repairs);
 }
 

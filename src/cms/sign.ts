@@ -20,7 +20,8 @@ import type { Certificate } from '../x509/certificate.ts';
 import { isKeyOf, type Signer } from '../x509/signing.ts';
 import { encodeTime, timeAt } from '../x509/time.ts';
 import { encodeDigest, encodeSignatureAlgorithm, requireUsable } from './algorithms.ts';
-import { CONTENT_TYPE, encodeContentInfo } from './bundle.ts';
+import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
+import { encodeContentInfo } from './bundle.ts';
 import type { Message } from './content.ts';
 import { encodeIdentifier } from './identifier.ts';
 
@@ -28,7 +29,11 @@ export const ATTRIBUTE = {
   contentType: '1.2.840.113549.1.9.3',
   messageDigest: '1.2.840.113549.1.9.4',
   signingTime: '1.2.840.113549.1.9.5',
+  countersignature: '1.2.840.113549.1.9.6',
   capabilities: '1.2.840.113549.1.9.15',
+  receiptRequest: '1.2.840.113549.1.9.16.2.1',
+  signingCertificate: '1.2.840.113549.1.9.16.2.12',
+  signingCertificateV2: '1.2.840.113549.1.9.16.2.47',
 } as const;
 
 export interface MessageSigner extends Signer {

@@ -7,20 +7,21 @@ import { orUndefined, TslError } from '../base/errors.ts';
 import type { Digest } from '../ciphers/digests.ts';
 import { decodeSpki } from '../codecs/spki.ts';
 import type { Key } from '../keys/model.ts';
+import { decodeExactList, type Exact } from '../reading/exact.ts';
 import { isSignature } from '../signatures/sign.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { describeFailure, type Failure } from '../x509/path/failures.ts';
 import { publicKeys } from '../x509/path/keys.ts';
 import { verifyCertificate, type Demands } from '../x509/path/validate.ts';
 import { decodeSignatureAlgorithm } from './algorithms.ts';
-import { CONTENT_TYPE } from './bundle.ts';
+import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
 import { identifies } from './identifier.ts';
 import { ATTRIBUTE } from './sign.ts';
 import type { SignedData, SignerInfo } from './signed-data.ts';
 
 export interface Verification {
   /** Among which the signers are sought, in order. */
-  readonly candidates: readonly Certificate[];
+  readonly candidates: readonly Exact<Certificate>[];
   /** What their paths must meet, with the CRLs of the message added. */
   readonly demands: Demands | 'unchecked';
 }
@@ -50,7 +51,7 @@ export function soleContent(copies: readonly (Buffer | undefined)[]): Buffer {
 
 /** Returns the certificates of the signers, and throws unless all is in order. */
 export async function verifySignedData(
-  data: SignedData,
+  data: Exact<SignedData>,
   content: Buffer,
   { candidates, demands }: Verification,
 ): Promise<Certificate[]> {
@@ -68,6 +69,7 @@ export async function verifySignedData(
     const key =
       demands === 'unchecked' ? decodeSpki(certificate.keyInfo) : await trustedKey(certificate, data, demands);
     if (!data.digests.includes(signer.digest)) throw rejected("the message does not list its signer's digest");
+    checkPlaces(signer);
     if (signer.signed) checkAttributes(signer, data.contentType, digestOfContent(signer.digest));
     else checkBareContent(content, data.contentType);
     if (!isSignatureOver(signer.signed?.bytes ?? content, signer, key))
@@ -77,7 +79,8 @@ export async function verifySignedData(
   return certificates;
 }
 
-async function trustedKey(certificate: Certificate, { crls }: SignedData, demands: Demands): Promise<Key> {
+async function trustedKey(certificate: Exact<Certificate>, data: Exact<SignedData>, demands: Demands): Promise<Key> {
+  const crls = decodeExactList(data, (signed) => signed.crls);
   const { store } = demands;
   const { chain, failures } = await verifyCertificate(certificate, {
     ...demands,
@@ -87,12 +90,31 @@ async function trustedKey(certificate: Certificate, { crls }: SignedData, demand
   return publicKeys(chain, demands.inheritsDsaParameters)[0] ?? decodeSpki(certificate.keyInfo);
 }
 
-/** Sections 11.1 and 11.2: each is there once, has one value, and is signed. */
-function soleValue({ signed, unsigned }: SignerInfo, name: 'contentType' | 'messageDigest'): read.Element {
-  const [[value, ...otherValues] = [], ...others] = signed?.valuesOf(ATTRIBUTE[name]) ?? [];
+/** Each of these is signed, and is there at most once, with one value: sections 11.1 to 11.3, RFC 2634 and RFC 5035. */
+// prettier-ignore
+const SINGLE_AND_SIGNED = [
+  'contentType', 'messageDigest', 'signingTime', 'receiptRequest', 'signingCertificate', 'signingCertificateV2',
+] as const;
+
+function checkPlaces({ signed, unsigned }: SignerInfo): void {
+  for (const name of SINGLE_AND_SIGNED) {
+    const [values, another] = signed?.valuesOf(ATTRIBUTE[name]) ?? [];
+    const isAlsoUnsigned = !!unsigned?.valuesOf(ATTRIBUTE[name]).length;
+    if (values?.length === 0) throw rejected(`the signer has no ${name} value in its attribute`);
+    if (values && (values.length > 1 || another || isAlsoUnsigned))
+      throw rejected(`the signer has more than one ${name} attribute`);
+    if (isAlsoUnsigned) throw rejected(`the signer has no ${name} attribute that is signed, but an unsigned one`);
+  }
+  // Section 11.4.
+  if (signed?.valuesOf(ATTRIBUTE.countersignature).length)
+    throw rejected('the signer has a countersignature among its signed attributes');
+  if (unsigned?.valuesOf(ATTRIBUTE.countersignature).some((values) => values.length === 0))
+    throw rejected('the signer has no countersignature value in its attribute');
+}
+
+function soleValue({ signed }: SignerInfo, name: 'contentType' | 'messageDigest'): read.Element {
+  const value = signed?.valuesOf(ATTRIBUTE[name])[0]?.[0];
   if (!value) throw rejected(`the signer has no ${name} attribute`);
-  if (otherValues.length > 0 || others.length > 0 || unsigned?.valuesOf(ATTRIBUTE[name]).length)
-    throw rejected(`the signer has more than one ${name} attribute`);
   return value;
 }
 

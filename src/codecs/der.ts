@@ -52,6 +52,14 @@ export function subjectKey(element: read.Element): Key {
   return decodeSpki(read.present(read.fields(read.fields(element)[0]).find((member) => read.shape(member) === 'sb')));
 }
 
+/** The labels under which OpenSSL reads what is no key. */
+export const LABELS = {
+  certificate: /^(?:X509 |TRUSTED )?CERTIFICATE$/,
+  request: /^(?:NEW )?CERTIFICATE REQUEST$/,
+  crl: /^X509 CRL$/,
+  pkcs7: /^(?:PKCS7|PKCS #7 SIGNED DATA|CMS|CERTIFICATE)$/,
+} as const satisfies Partial<Record<Kind, RegExp>>;
+
 const STRUCTURES: readonly Structure[] = [
   { kind: 'private', labels: RSA_KEY, matches: shaped(/^i{9}s?$/), decode: pkcs1.decodeRsaPrivateKey },
   {
@@ -79,20 +87,20 @@ const STRUCTURES: readonly Structure[] = [
   { kind: 'dh', labels: /^X9\.42 DH PARAMETERS$/, matches: shaped(/^iiii?s$/), decode: holdsNoKey },
   {
     kind: 'certificate',
-    labels: /^(?:X509 |TRUSTED )?CERTIFICATE$/,
+    labels: LABELS.certificate,
     matches: signed(/^\??isssss/),
     decode: subjectKey,
   },
   {
     kind: 'request',
-    labels: /^(?:NEW )?CERTIFICATE REQUEST$/,
+    labels: LABELS.request,
     matches: signed(/^iss\??$/),
     decode: subjectKey,
   },
-  { kind: 'crl', labels: /^X509 CRL$/, matches: signed(/^i?ss\?/), decode: holdsNoKey },
+  { kind: 'crl', labels: LABELS.crl, matches: signed(/^i?ss\?/), decode: holdsNoKey },
   {
     kind: 'pkcs7',
-    labels: /^(?:PKCS7|PKCS #7 SIGNED DATA|CMS|CERTIFICATE)$/,
+    labels: LABELS.pkcs7,
     matches: isContentInfo,
     decode: holdsNoKey,
   },

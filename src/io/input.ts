@@ -98,17 +98,24 @@ export function readLine(source: Source): string | undefined {
 /** Past this many bytes, the rest is read in bulk and to its end. */
 const MOST_BYTEWISE = 65_536;
 
-/** A source that ends with the first line that matches `last`. It reads byte by byte, so the rest is left for the next program. */
-export function upToLine(source: Source, last: RegExp): Source {
-  let [line, total, hasEnded] = ['', 0, false];
+/**
+ * A source that ends once `isComplete` holds for what was read, which is asked after each END line. It reads byte by
+ * byte, so the rest is left for the next program.
+ */
+export function upToEndLine(source: Source, isComplete: (bytes: Buffer) => boolean): Source {
+  const seen = Buffer.allocUnsafe(MOST_BYTEWISE);
+  let [lineStart, length, hasEnded] = [0, 0, false];
   return {
     ...source,
     readSync(into) {
       if (hasEnded) return 0;
-      if (total++ > MOST_BYTEWISE) return source.readSync(into);
+      if (length === MOST_BYTEWISE) return source.readSync(into);
       const count = source.readSync(into.subarray(0, 1));
-      if (into[0] !== 0x0a) line += String.fromCharCode(into[0] ?? 0);
-      else [hasEnded, line] = [last.test(line), ''];
+      length += Buffer.from(into.subarray(0, count)).copy(seen, length);
+      if (into[0] !== 0x0a) return count;
+      hasEnded =
+        seen.toString('latin1', lineStart, length).startsWith('-----END ') && isComplete(seen.subarray(0, length));
+      lineStart = length;
       return count;
     },
   };

@@ -3,6 +3,7 @@ import type { Kind } from '../codecs/codec.ts';
 import { TslError } from '../base/errors.ts';
 import { enforceInputLimit } from '../base/limits.ts';
 import { openPlace, type Opened, type ReadOptions } from './open.ts';
+import { isOpensslLabel } from './pem.ts';
 import { claimOf, trailOf, type Piece, type Place } from './place.ts';
 import { readStrictly, type StrictReading } from './strict.ts';
 
@@ -23,10 +24,13 @@ class Search {
   #places: Place[] = [];
   #unwrap: ((piece: Piece) => Place[]) | undefined;
 
-  constructor(input: Buffer) {
+  constructor(input: Buffer, format: ReadOptions['format']) {
     enforceInputLimit(input.length);
     this.#input = { text: input.toString('latin1'), offset: 0 };
-    this.#strict = readStrictly(this.#input, input);
+    const { found, rest } = readStrictly(this.#input, input);
+    // PEM within another format comes first, unless that format was demanded.
+    const whole = found.filter((entry) => 'bytes' in entry && entry.label === undefined);
+    this.#strict = { found: whole.length > 0 && (format ?? 'PEM') !== 'PEM' ? whole : found, rest };
   }
 
   async places(round: keyof StrictReading): Promise<Place[]> {
@@ -53,11 +57,11 @@ class Search {
 
 /** One item, of the earliest of `kinds` that the input has. The content decides, and labels only set the order. */
 export async function readItem(input: Buffer, kinds: readonly Kind[], options: ReadOptions): Promise<Item> {
-  const search = new Search(input);
+  const search = new Search(input, options.format);
   const order = [...kinds, ...NEAREST];
-  // To OpenSSL an OpenSSH key is mere text, and what it has no name for comes last.
+  // OpenSSL passes over a label that it does not know, such as OpenSSH's, and what has no name at all comes last.
   const rank = (place: Place): number =>
-    [...order, claimOf(place)].indexOf(claimOf(place)) + (place.label?.includes('SSH') ? 0.5 : 0);
+    [...order, claimOf(place)].indexOf(claimOf(place)) + (place.label && !isOpensslLabel(place.label) ? 0.5 : 0);
   let complaint: TslError | undefined;
   for (const round of ['found', 'rest'] as const) {
     let misses = 0;
@@ -76,18 +80,17 @@ export async function readItem(input: Buffer, kinds: readonly Kind[], options: R
   throw complaint ?? (await search.nothingFound(kinds));
 }
 
-/** Every item of these kinds, in the order of the file. With `asOpenssl`, text that OpenSSL passes over is left out if it can be. */
+/** Every item of these kinds, in the order of the file. */
 export async function readItems(
   input: Buffer,
   kinds: readonly Kind[],
   options: ReadOptions,
-  { asOpenssl = false } = {},
 ): Promise<[Item, ...Item[]]> {
-  const search = new Search(input);
+  const search = new Search(input, options.format);
   const [found, taken]: [{ opened: Opened; offset: number }[], Set<Place>] = [[], new Set()];
   let complaint: TslError | undefined;
   for (const round of ['found', 'rest'] as const) {
-    for (const place of asOpenssl && found.length > 0 ? [] : await search.places(round)) {
+    for (const place of await search.places(round)) {
       const claim = claimOf(place);
       if (claim && !kinds.includes(claim) && complaint) continue;
       try {

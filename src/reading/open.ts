@@ -6,7 +6,7 @@ import type { Format } from '../codecs/formats.ts';
 import { recognise } from '../codecs/registry.ts';
 import { TslError, type ErrorCode } from '../base/errors.ts';
 import { isKey } from '../keys/model.ts';
-import { BASE64URL, trailOf, type Place } from './place.ts';
+import { BASE64URL, lineNumber, trailOf, type Place } from './place.ts';
 
 export interface ReadOptions extends Omit<Reading, 'want'> {
   /** Enforced when given; otherwise detected. */
@@ -18,6 +18,8 @@ export interface Opened extends Recognised {
   readonly repairs: readonly string[];
   /** What else its own place holds. */
   readonly beside: readonly (Kind | 'text')[];
+  /** The line on which it starts. Counting takes a pass over the input. */
+  readonly line: () => number;
 }
 
 export const MISLABELLED = 'a label that does not fit the content';
@@ -46,7 +48,8 @@ export async function* openPlace(place: Place, kinds: readonly Kind[], options: 
       // Content overrules its label, or its alphabet, only when its arithmetic holds.
       return needsProof && isKey(decoded) ? (await import('../codecs/consistency.ts')).consistent(decoded) : decoded;
     };
-    yield { ...item, format, decode, repairs, beside: contents ? ['pkcs12'] : found.hasTrailer ? ['text'] : [] };
+    const beside: Opened['beside'] = contents ? ['pkcs12'] : found.hasTrailer ? ['text'] : [];
+    yield { ...item, format, decode, repairs, beside, line: () => lineNumber(place.piece, 0) };
   }
 }
 
@@ -88,8 +91,12 @@ export function doesNotServe(
 
 function formatOf({ format }: Recognised, { label, piece }: Place, demanded: Format | undefined): Format {
   const actual = label !== undefined && format === 'DER' ? 'PEM' : format;
-  // Bare base64 is PEM without its lines as much as it is encoded DER. To OpenSSL, PKCS#12 is DER.
-  const isText = label !== undefined || trailOf(piece).some(({ encoding }) => encoding === 'base64');
-  if ([undefined, actual, isText && 'PEM', actual === 'P12' && 'DER'].includes(demanded)) return actual;
-  throw new TslError('wrong-format', `the input is ${actual}, not ${demanded ?? ''}`);
+  requireFormat(actual, label !== undefined || trailOf(piece).some(({ encoding }) => encoding === 'base64'), demanded);
+  return actual;
+}
+
+/** Bare base64 is PEM without its lines as much as it is encoded DER. To OpenSSL, PKCS#12 is DER. */
+export function requireFormat(actual: Format, isText: boolean, demanded: Format | undefined): void {
+  if (![undefined, actual, isText && 'PEM', actual === 'P12' && 'DER'].includes(demanded))
+    throw new TslError('wrong-format', `the input is ${actual}, not ${demanded ?? ''}`);
 }

@@ -62,6 +62,6 @@ const CLAIMS: readonly (readonly [label: RegExp, kind: Kind])[] = [
 ];
 
 /** What its label says that it holds. */
-export function claimOf({ label = '', dekInfo }: Place): Kind | undefined {
+export function claimOf({ label = '', dekInfo }: Pick<Place, 'label' | 'dekInfo'>): Kind | undefined {
   return dekInfo ? 'private' : CLAIMS.find(([pattern]) => pattern.test(label))?.[1];
 }

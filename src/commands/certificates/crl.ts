@@ -3,6 +3,7 @@ import { crypto } from '../../base/deferred.ts';
 import { colonHex, quotedBytes } from '../../base/display.ts';
 import { orUndefined, TslError } from '../../base/errors.ts';
 import { digestNamed } from '../../ciphers/digests.ts';
+import type { Exact } from '../../reading/exact.ts';
 import { crlNumber, decodeCrl, type Crl } from '../../x509/crl.ts';
 import { serialText } from '../../x509/layout.ts';
 import { nameLine, nameText, type NameStyle } from '../../x509/name-text.ts';
@@ -10,6 +11,7 @@ import { nameHash } from '../../x509/name.ts';
 import { withBadSignature } from '../../x509/signed.ts';
 import { timeText, type DateStyle } from '../../x509/time.ts';
 import type { Context, Flags, Options } from '../command.ts';
+import { loadExactCrl } from '../steps/certificates/exact.ts';
 import {
   DATE_STYLES,
   dateStyle,
@@ -77,9 +79,11 @@ export const crl = opensslCommand({
       digest: options.digest ?? 'sha1',
       isAlone: fields.length === 1,
     };
-    const list = await loadCrl(options, new Passphrases({}, context), context);
-    if (options.verify ?? (options.CAfile ?? options.CApath ?? options.CAstore) !== undefined)
-      await verify(list, options, context);
+    const passphrases = new Passphrases({}, context);
+    const verifies = options.verify ?? (options.CAfile ?? options.CApath ?? options.CAstore) !== undefined;
+    const list = verifies
+      ? await verified(await loadExactCrl(options, passphrases, context), options, context)
+      : await loadCrl(options, passphrases, context);
 
     const written = options.badsig ? decodeCrl(read.parse(withBadSignature(list.bytes))) : list;
     // A flag that is given twice counts in its last place.
@@ -92,7 +96,7 @@ export const crl = opensslCommand({
 });
 
 /** A CA that has changed its key has several certificates under one name, and any of them may be the signer. */
-async function verify(list: Crl, options: Options<typeof TRUST>, context: Context): Promise<void> {
+async function verified(list: Exact<Crl>, options: Options<typeof TRUST>, context: Context): Promise<Crl> {
   const issuers = await (await openStore(options, context)).certificates(list.issuer);
   if (issuers.length === 0) {
     const message = `Error getting CRL issuer certificate: none that is trusted has the subject ${quotedBytes(nameText(list.issuer))}`;
@@ -105,8 +109,10 @@ async function verify(list: Crl, options: Options<typeof TRUST>, context: Contex
   const keys = issuers.flatMap(({ keyInfo }) => orUndefined(() => decodeSpki(keyInfo)) ?? []);
   // With no usable key among them, the first one's fault is the reason.
   const candidates = keys.length > 0 ? keys : issuers.map(({ keyInfo }) => decodeSpki(keyInfo));
-  if (candidates.some((key) => isSignedBy(list, key))) context.notify('verify OK');
-  else throw new TslError('invalid-key', "CRL verify failure: its signature was not made by its issuer's key");
+  if (!candidates.some((key) => isSignedBy(list, key)))
+    throw new TslError('invalid-key', "CRL verify failure: its signature was not made by its issuer's key");
+  context.notify('verify OK');
+  return list;
 }
 
 function fieldText(field: Field, list: Crl, { names, dates, digest, isAlone }: Style): string {

@@ -6,13 +6,13 @@ import { nameLine, ONE_LINE, SLASHES } from '../../x509/name-text.ts';
 import { ITEM_FILES } from '../steps/certificates/load.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
-import { DETECT_FORMAT, loadItems, type Sought } from '../steps/load.ts';
+import { bestOf, DETECT_FORMAT, loadItems, type Sought } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
 const PKCS7: Sought = {
   what: 'PKCS#7 structure',
-  kinds: ['pkcs7'],
+  read: bestOf('pkcs7'),
   hints: {
     'wrong-type': 'crl2pkcs7 -nocrl -certfile packs certificates as PKCS#7',
     'wrong-format': DETECT_FORMAT,

@@ -1,13 +1,11 @@
-import { present } from '../../asn1/read.ts';
 import { fromByteText, printable } from '../../base/display.ts';
 import { describeError, TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/unlocker.ts';
 import { Folder } from '../../io/folder.ts';
-import { readItems } from '../../reading/items.ts';
-import { decodeCrl } from '../../x509/crl.ts';
+import { readExactly } from '../../reading/exact.ts';
 import { isLinkName, planLinks, type Existing, type Linkable } from '../../x509/hash-links.ts';
 import type { Context, Flags, Options } from '../command.ts';
-import { certificateIn } from '../steps/certificates/load.ts';
+import { certificateIn, crlIn } from '../steps/certificates/load.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { Output } from '../steps/save.ts';
 import { defaultFolders } from '../steps/certificates/trust.ts';
@@ -89,13 +87,18 @@ async function linkablesIn(folder: Folder, attempt: Attempt, context: Context): 
 async function soleItemIn(bytes: Buffer): Promise<Found | undefined> {
   const unlocker = new Unlocker();
   try {
-    const [item, another] = await readItems(bytes, ['certificate', 'crl'], { unlocker }, { asOpenssl: true });
+    const [item, another] = await readExactly(bytes, {
+      kinds: ['certificate', 'crl'],
+      count: 'all',
+      atBrokenBlock: 'fail',
+      unlocker,
+    });
     if (another || item.format !== 'PEM' || item.repairs.length > 0) return undefined;
     if (item.kind === 'certificate') {
       const certificate = certificateIn(item);
       return { kind: 'certificate', name: certificate.subject, bytes: certificate.bytes };
     }
-    const crl = decodeCrl(present(item.element));
+    const crl = crlIn(item);
     return { kind: 'crl', name: crl.issuer, bytes: crl.bytes };
   } catch (error) {
     if (error instanceof TslError) return undefined;

@@ -1,11 +1,16 @@
 import { fromByteText, shown } from '../../base/display.ts';
-import { damaged, describeError, TslError } from '../../base/errors.ts';
+import { describeError, TslError } from '../../base/errors.ts';
+import { Unlocker } from '../../ciphers/unlocker.ts';
+import { decodeExact, type Exact } from '../../reading/exact.ts';
+import { readItems } from '../../reading/items.ts';
 import type { Certificate } from '../../x509/certificate.ts';
+import { looksSelfSigned, mayHaveIssued } from '../../x509/issuers.ts';
 import { nameText, type NameStyle } from '../../x509/name-text.ts';
 import { FAULTS } from '../../x509/path/failures.ts';
 import { verifyCertificate, type Demands, type Verdict } from '../../x509/path/validate.ts';
 import type { Context } from '../command.ts';
-import { CERTIFICATE, certificateIn, NAME_OPTIONS, nameStyle } from '../steps/certificates/load.ts';
+import { FIRST_CERTIFICATE } from '../steps/certificates/exact.ts';
+import { certificateIn, NAME_OPTIONS, nameStyle } from '../steps/certificates/load.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { loadItems } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -47,14 +52,27 @@ export const verify = opensslCommand({
   },
 });
 
-/** OpenSSL looks for PEM first, even within or after DER, and so would take such a file for another certificate. */
-function loadSubject(file: string | undefined, context: Context): Promise<Certificate> {
-  return loadItems({ in: file }, CERTIFICATE, new Passphrases({}, context), context, ([item]) => {
-    const certificate = certificateIn(item);
-    if (item.format === 'DER' && [certificate.bytes, item.trailer].some((bytes) => bytes?.includes('-----BEGIN ')))
-      throw damaged('it is both DER and PEM, which may be two certificates');
-    return certificate;
-  });
+/** The certificate to verify, and the whole of its file. */
+async function loadSubject(file: string | undefined, context: Context): Promise<[Exact<Certificate>, Buffer]> {
+  let whole: Buffer = Buffer.alloc(0);
+  const read: typeof FIRST_CERTIFICATE.read = (bytes, options) => FIRST_CERTIFICATE.read((whole = bytes), options);
+  return loadItems({ in: file }, { ...FIRST_CERTIFICATE, read }, new Passphrases({}, context), context, ([item]) => [
+    decodeExact(item, certificateIn),
+    whole,
+  ]);
+}
+
+/** Whether the chain ends for want of a CA that the file itself holds, as a server's full chain does. */
+async function holdsMissingIssuer(bytes: Buffer, { chain, failures }: Verdict): Promise<boolean> {
+  const top = chain.at(-1);
+  if (!top || !failures.some(({ fault }) => fault === 'noIssuer')) return false;
+  try {
+    const others = (await readItems(bytes, ['certificate'], { unlocker: new Unlocker() })).slice(1).map(certificateIn);
+    return others.some((other) => mayHaveIssued(other, top) && !looksSelfSigned(other));
+  } catch (error) {
+    if (error instanceof TslError) return false;
+    throw error;
+  }
 }
 
 /** Undefined, once the reasons are told, unless the certificate passes. */
@@ -65,13 +83,18 @@ async function judge(
   context: Context,
 ): Promise<Verdict | undefined> {
   try {
-    const verdict = await verifyCertificate(await loadSubject(file, context), demands);
+    const [certificate, bytes] = await loadSubject(file, context);
+    const verdict = await verifyCertificate(certificate, demands);
     if (verdict.failures.length === 0) return verdict;
     for (const { fault, depth, certificate } of verdict.failures) {
       fromByteText(nameText(certificate.subject, names)).split('\n').forEach(context.warn);
       context.warn(`error ${FAULTS[fault][0]} at ${depth} depth lookup: ${FAULTS[fault][1]}`);
     }
     context.warn(`error ${shown(file ?? 'stdin')}: verification failed`);
+    if (await holdsMissingIssuer(bytes, verdict))
+      context.warn(
+        `hint: only the first certificate of a file is checked, and the missing issuer is further down; add -untrusted ${shown(file ?? 'FILE')}`,
+      );
   } catch (error) {
     if (!(error instanceof TslError)) throw error;
     describeError(error).forEach(context.warn);

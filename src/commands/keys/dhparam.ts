@@ -12,7 +12,7 @@ import { requireNoFailures } from '../steps/keys/check.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { KEY_INPUT, PARAMETER_FILES, PEM_OR_DER, PRINTING, VERBOSE } from '../steps/flags.ts';
 import { generating } from '../steps/keys/generation.ts';
-import { loadItems, loadParameters } from '../steps/load.ts';
+import { bestOf, loadItems, loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 import { parseCount } from '../steps/values.ts';
@@ -55,7 +55,7 @@ async function generate(bits: number, options: DhOptions, context: Context): Pro
 async function load(options: DhOptions, context: Context): Promise<DhParameters> {
   if (options.dsaparam) return fromDsa(await loadParameters(options, 'dsa', context));
   const hints = { 'wrong-type': 'for DSA parameters, add -dsaparam' };
-  const sought = { what: 'DH parameters', kinds: ['dh'], hints } as const;
+  const sought = { what: 'DH parameters', read: bestOf('dh'), hints } as const;
   return loadItems(options, sought, new Passphrases({}, context), context, ([{ element }]) =>
     decodeDhParameters(element),
   );

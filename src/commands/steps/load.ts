@@ -8,7 +8,7 @@ import { TslError, usageError, type ErrorCode } from '../../base/errors.ts';
 import { inputName, isStandardInput, readInput, withInput } from '../../io/input.ts';
 import { algorithmName, describeKey, type Key, type Parameters } from '../../keys/model.ts';
 import { readPassphraseLine } from '../../passphrase/line.ts';
-import { readItem, readItems, type Item } from '../../reading/items.ts';
+import { readItem, type Item } from '../../reading/items.ts';
 import { keyIn, parametersIn, SERVES } from '../../reading/keys.ts';
 import { MISLABELLED, type ReadOptions } from '../../reading/open.ts';
 import type { Context } from '../command.ts';
@@ -38,25 +38,28 @@ const HINTS: Hints = {
 };
 
 /** What a command seeks in a file. */
-export interface Sought {
+export interface Sought<I extends Item = Item> {
   /** For messages: "private key". */
   readonly what: string;
-  readonly kinds: readonly Kind[];
-  /** All items, and not only the best; or all that OpenSSL would see. */
-  readonly every?: true | 'strict';
+  readonly read: (bytes: Buffer, options: ReadOptions) => Promise<readonly [I, ...I[]]>;
   readonly hints?: Hints;
+}
+
+/** Reads one item, of the earliest of these kinds that the file has. */
+export function bestOf(...kinds: readonly Kind[]): Sought['read'] {
+  return async (bytes, options) => [await readItem(bytes, kinds, options)];
 }
 
 /** The formats that OpenSSL reads. */
 const OPENSSL_FORMATS = /^(?:PEM|DER|P12|PVK|MSBLOB|NET|SMIME)$/;
 
 /** Reads the items of a file and decodes them, so that a failure says what was sought and where. */
-export async function loadItems<T>(
+export async function loadItems<I extends Item, T>(
   { in: path, inform, sgckey }: InputOptions,
-  { what, kinds, every, hints = HINTS }: Sought,
+  { what, read, hints = HINTS }: Sought<I>,
   passphrases: Passphrases,
   context: Context,
-  decode: (items: readonly [Item, ...Item[]], options: ReadOptions) => T | Promise<T>,
+  decode: (items: readonly [I, ...I[]], options: ReadOptions) => T | Promise<T>,
 ): Promise<T> {
   const repairs = new Set<string>();
   const options: ReadOptions = {
@@ -68,10 +71,7 @@ export async function loadItems<T>(
     onMislabel: () => repairs.add(MISLABELLED),
   };
   try {
-    const bytes = readInput(path, context);
-    const items = every
-      ? await readItems(bytes, kinds, options, { asOpenssl: every === 'strict' })
-      : ([await readItem(bytes, kinds, options)] as const);
+    const items = await read(readInput(path, context), options);
     for (const item of items) for (const repair of item.repairs) repairs.add(repair);
     const isStrict = repairs.size === 0 && OPENSSL_FORMATS.test(items[0].format);
     context.loaded.push({ path, taken: items.map(({ kind }) => kind), others: items[0].others, isStrict });
@@ -98,9 +98,8 @@ export async function loadKey(
   const reference = engineReference(options);
   if (reference) return loadFromEngine(reference, want, passphrases, context);
   const kind = want === 'public' ? 'public' : 'private';
-  return loadItems(options, { what: `${kind} key`, kinds: SERVES[kind] }, passphrases, context, ([item], reading) =>
-    keyIn(item, kind, reading),
-  );
+  const sought = { what: `${kind} key`, read: bestOf(...SERVES[kind]) };
+  return loadItems(options, sought, passphrases, context, ([item], reading) => keyIn(item, kind, reading));
 }
 
 /** What the flags of a converting command ask of its input. */
@@ -119,7 +118,7 @@ export async function loadParameters<T extends Parameters['type']>(
   type: T | undefined,
   context: Context,
 ): Promise<Extract<Parameters, { type: T }>> {
-  const sought = { what: `${type?.toUpperCase() ?? 'key'} parameters`, kinds: SERVES.parameters };
+  const sought = { what: `${type?.toUpperCase() ?? 'key'} parameters`, read: bestOf(...SERVES.parameters) };
   return loadItems(options, sought, new Passphrases({}, context), context, async ([item], reading) => {
     // OpenSSL takes parameters from no key, and a new key is no stand-in for this one.
     if (item.kind !== 'parameters') keep(options.in, context);

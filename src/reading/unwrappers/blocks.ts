@@ -90,12 +90,19 @@ function lay({ label, headers }: Block, digits: string): string {
 const LONGEST_SEPARATOR = 128;
 
 /** What stands both after BEGIN and before END stands for the line ends: `n, \x0A, the code between two strings. */
-export function separators(text: string): string {
+export function separatorOf(text: string): string | undefined {
   const [begin, close] = findMarkers(text);
-  if (!begin?.begins || !close) return text;
+  if (!begin?.begins || !close) return undefined;
   const inside = text.slice(begin.end, close.start);
   let separator = inside.slice(0, Math.min(LONGEST_SEPARATOR, inside.length / 2));
   while (!inside.endsWith(separator)) separator = separator.slice(0, -1);
+  return separator;
+}
+
+export function separators(text: string): string {
+  const [[begin, close], separator] = [findMarkers(text), separatorOf(text)];
+  if (!begin || !close || separator === undefined) return text;
+  const inside = text.slice(begin.end, close.start);
   const isLetter = /^r?n$/.test(separator);
   if (!/\S/.test(separator) || isCommentedOut(inside) || !(isLetter || /[^A-Za-z0-9+/]/.test(separator))) return text;
 

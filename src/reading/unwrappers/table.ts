@@ -5,16 +5,17 @@ import * as text from './characters.ts';
 import { base64Runs, bindFields, hexRuns, jwks, relayJwk, sshLines, textFormats, urlSafeRuns } from './runs.ts';
 import type { Unwrapper } from './unwrapper.ts';
 
-const LAYOUT = 'misplaced line breaks or spaces';
+export const SEPARATORS = 'other text in place of line ends';
+export const LAYOUT = 'misplaced line breaks or spaces';
 const MARKERS = 'a missing BEGIN or END line';
 
 /** The first that changes a piece applies, and then the strict reader tries again. */
 export const UNWRAPPERS: readonly Unwrapper[] = [
   // What covers a whole file.
-  { name: 'UTF-16 text', undo: text.utf16 },
-  { name: 'a byte-order mark', undo: text.byteOrderMark },
-  { name: 'RTF', undo: text.rtf },
-  { name: 'a hex dump', undo: text.dumpColumns },
+  { name: 'UTF-16 text', undo: text.utf16, scope: 'encoding' },
+  { name: 'a byte-order mark', undo: text.byteOrderMark, scope: 'encoding' },
+  { name: 'RTF', undo: text.rtf, scope: 'characters' },
+  { name: 'a hex dump', undo: text.dumpColumns, scope: 'characters' },
   { name: 'dash-escaping', undo: text.dashEscaping },
 
   // What has visible edges is cut out first, so that the text around it leaves no trace in the note.
@@ -23,20 +24,20 @@ export const UNWRAPPERS: readonly Unwrapper[] = [
   { undo: textFormats },
   { undo: jwks },
 
-  { name: 'XML or HTML entities', undo: text.entities },
-  { name: 'HTML tags', undo: text.htmlTags },
+  { name: 'XML or HTML entities', undo: text.entities, scope: 'characters' },
+  { name: 'HTML tags', undo: text.htmlTags, scope: 'characters' },
   // Before the escapes, which tell a string's own quotes from those around it.
-  { name: 'a string in quoted pieces', undo: text.quotedPieces },
-  { name: 'continuation backslashes', undo: text.continuations },
-  { name: 'escapes with backslashes', undo: text.escapes },
-  { name: 'percent-encoding', undo: text.percentEncoding },
-  { name: 'typographic dashes or quotes', undo: text.typography },
-  { name: LAYOUT, undo: text.oddSpaces },
+  { name: 'a string in quoted pieces', undo: text.quotedPieces, scope: 'characters' },
+  { name: 'continuation backslashes', undo: text.continuations, scope: 'characters' },
+  { name: 'escapes with backslashes', undo: text.escapes, scope: 'characters' },
+  { name: 'percent-encoding', undo: text.percentEncoding, scope: 'characters' },
+  { name: 'typographic dashes or quotes', undo: text.typography, scope: 'characters' },
+  { name: LAYOUT, undo: text.oddSpaces, scope: 'characters' },
   { name: 'e-mail quoting', undo: text.mailQuoting },
-  { name: 'quoted-printable', undo: text.quotedPrintable },
+  { name: 'quoted-printable', undo: text.quotedPrintable, scope: 'characters' },
 
   // A single block.
-  { name: 'other text in place of line ends', undo: separators },
+  { name: SEPARATORS, undo: separators },
   { name: LAYOUT, undo: relayBlock },
   { name: MARKERS, undo: addMarkers },
   { name: BASE64URL, undo: urlSafeBlock },
@@ -46,9 +47,9 @@ export const UNWRAPPERS: readonly Unwrapper[] = [
   { undo: relayJwk },
   { undo: bindFields },
   { undo: sshLines },
-  { name: 'hex', undo: text.byteLiterals },
-  { name: 'hex', undo: hexRuns, encoding: 'hex' },
-  { name: BASE64URL, undo: urlSafeRuns },
+  { name: 'hex', undo: text.byteLiterals, scope: 'characters' },
+  { name: 'hex', undo: hexRuns, encoding: 'hex', scope: 'values' },
+  { name: BASE64URL, undo: urlSafeRuns, scope: 'characters' },
   { name: MARKERS, undo: (piece) => base64Runs(piece, /^M/), encoding: 'base64' },
-  { name: 'an extra layer of base64', undo: (piece) => base64Runs(piece, /^/), encoding: 'base64' },
+  { name: 'an extra layer of base64', undo: (piece) => base64Runs(piece, /^/), encoding: 'base64', scope: 'values' },
 ];

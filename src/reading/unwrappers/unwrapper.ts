@@ -15,6 +15,11 @@ export interface Unwrapper {
   readonly name?: string;
   readonly encoding?: Piece['encoding'];
   /**
+   * Set if it may be applied to a whole file that decides trust, because it cannot bring back a block that somebody has
+   * switched off. It changes the file's encoding, or its characters wherever they stand, or finds encoded values in it.
+   */
+  readonly scope?: 'encoding' | 'characters' | 'values';
+  /**
    * The text without the wrapping, on the same lines; or the parts of it that are wrapped, in order.
    * Where it does not apply: the same text, or no parts.
    */

@@ -4,6 +4,7 @@
  * Where several certificates could be the issuer, a trusted one comes before an untrusted one, and then one that is
  * valid now. A choice is never taken back. That is OpenSSL's rule, and a wider search would accept chains that it rejects.
  */
+import type { Exact } from '../../reading/exact.ts';
 import type { Certificate } from '../certificate.ts';
 import type { Crl } from '../crl.ts';
 import { looksSelfSigned, mayHaveIssued } from '../issuers.ts';
@@ -15,13 +16,13 @@ import { isWellFormed } from './syntax.ts';
 
 export interface Store {
   /** The trusted certificates with this subject. */
-  certificates(subject: Name): Promise<readonly Certificate[]>;
-  crls(issuer: Name): Promise<readonly Crl[]>;
+  certificates(subject: Name): Promise<readonly Exact<Certificate>[]>;
+  crls(issuer: Name): Promise<readonly Exact<Crl>[]>;
 }
 
 export interface Search {
   readonly store: Store;
-  readonly untrusted: readonly Certificate[];
+  readonly untrusted: readonly Exact<Certificate>[];
   /** The most certificates between the first and the anchor. */
   readonly depth: number;
   /** Whether any trusted certificate is an anchor, and not only a self-signed one. */

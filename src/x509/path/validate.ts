@@ -6,6 +6,7 @@
  */
 import { orUndefined } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
+import type { Exact } from '../../reading/exact.ts';
 import { VERSION_3, type Certificate } from '../certificate.ts';
 import { basicConstraints, EXTENSION } from '../extensions/values.ts';
 import { isForEmail, isForHost, isForIp } from '../identity.ts';
@@ -65,7 +66,7 @@ const GOES_ON: readonly Fault[] = [
   ...PROFILE_FAULTS,
 ];
 
-export async function verifyCertificate(certificate: Certificate, demands: Demands): Promise<Verdict> {
+export async function verifyCertificate(certificate: Exact<Certificate>, demands: Demands): Promise<Verdict> {
   const path = await buildPath(certificate, demands);
   const keys = publicKeys(path.chain, demands.inheritsDsaParameters);
   const links = path.chain.reduceRight<Link[]>(
@@ -128,13 +129,13 @@ async function* findings(links: readonly Link[], path: Path, demands: Demands): 
 const has = ({ extensions }: Certificate, oid: string): boolean =>
   extensions.some((extension) => extension.oid === oid);
 
-/** Those that validation acts on, and so may be critical. The proxy's is acted on by refusing it. */
+/** Those that validation acts on, and so may be critical. The last three are acted on by refusing what rests on them. */
 // prettier-ignore
 const UNDERSTOOD: readonly string[] = [
   EXTENSION.basicConstraints, EXTENSION.keyUsage, EXTENSION.extendedKeyUsage, EXTENSION.nsCertType,
   EXTENSION.subjectAltName, EXTENSION.nameConstraints, EXTENSION.crlDistributionPoints, EXTENSION.ocspNoCheck,
   EXTENSION.certificatePolicies, EXTENSION.policyMappings, EXTENSION.policyConstraints, EXTENSION.inhibitAnyPolicy,
-  EXTENSION.proxyCertInfo,
+  EXTENSION.proxyCertInfo, EXTENSION.ipAddressBlocks, EXTENSION.asIdentifiers,
 ];
 
 function* extensionFaults(

@@ -2,6 +2,7 @@
 import { fromByteText } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
 import { decodeSpki } from '../../../codecs/spki.ts';
+import type { Exact } from '../../../reading/exact.ts';
 import { applyPolicy, requireSoundStrings } from '../../../x509/ca/policy.ts';
 import { subjectLines } from '../../../x509/ca/subject-text.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
@@ -20,7 +21,7 @@ import { detail } from './job.ts';
 import type { Terms } from './terms.ts';
 
 /** A self-signed certificate asks for its subject and its key, and for no extensions. */
-export type Application = Request | Certificate;
+export type Application = Exact<Request> | Exact<Certificate>;
 
 /** The certificate exists only in memory until the index has taken it and the user has agreed. */
 export function certify(

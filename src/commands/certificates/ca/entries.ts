@@ -5,7 +5,7 @@ import { rowFor, STATUS_NAMES, type Index, type Row } from '../../../x509/ca/ind
 import { parseCause, revocationField, type Cause } from '../../../x509/ca/revocation.ts';
 import { timeAt } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
-import { loadCertificate } from '../../steps/certificates/load.ts';
+import { loadExactCertificate } from '../../steps/certificates/exact.ts';
 import type { Authority } from './authority.ts';
 import type { CaOptions } from './flags.ts';
 import { detail, type Job } from './job.ts';
@@ -46,7 +46,7 @@ export function expiryJob(authority: Authority, context: Context): Job {
 export async function entryJob(path: string, authority: Authority, context: Context): Promise<Job> {
   const { options, settings, passphrases } = authority;
   const cause = causeOf(options);
-  const row = rowFor(await loadCertificate({ in: path }, passphrases, context), settings.config.shortName);
+  const row = rowFor(await loadExactCertificate({ in: path }, passphrases, context), settings.config.shortName);
   return {
     changes: [settings.path('database')],
     farewell: 'Database updated',

@@ -8,7 +8,7 @@ import { randomSerial } from '../../../x509/issue.ts';
 import { SLASHES } from '../../../x509/name-text.ts';
 import { certificateText } from '../../../x509/text.ts';
 import type { Context } from '../../command.ts';
-import { loadCertificate, loadRequest } from '../../steps/certificates/load.ts';
+import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
 import { Output } from '../../steps/save.ts';
 import type { Authority } from './authority.ts';
 import { certify, type Application } from './certify.ts';
@@ -78,9 +78,9 @@ async function loadApplications(
   context: Context,
 ): Promise<Application[]> {
   const applications: Application[] = [];
-  if (ss_cert !== undefined) applications.push(await loadCertificate({ in: ss_cert }, passphrases, context));
+  if (ss_cert !== undefined) applications.push(await loadExactCertificate({ in: ss_cert }, passphrases, context));
   for (const path of first === undefined ? files : [first, ...files])
-    applications.push(await loadRequest({ in: path, inform }, passphrases, context));
+    applications.push(await loadExactRequest({ in: path, inform }, passphrases, context));
   return applications;
 }
 

@@ -22,6 +22,7 @@ import { encodeRequestBody, requestedExtensions, type Request } from '../../../x
 import { encodeSigned } from '../../../x509/signed.ts';
 import { isKeyOf, keyInfoOf, signRequest } from '../../../x509/signing.ts';
 import type { Context } from '../../command.ts';
+import { loadExactRequest } from '../../steps/certificates/exact.ts';
 import { loadRequest } from '../../steps/certificates/load.ts';
 import { announceConfig, loadConfig, parseConfigText } from '../../steps/certificates/config.ts';
 import {
@@ -85,7 +86,8 @@ export async function obtain(
   if (!isNew && !isCertificate) {
     await settleOutputs();
     await saveKey(loaded);
-    const request = await loadRequest(options, passphrases, context);
+    const decidesTrust = options.verify ?? (named && loaded);
+    const request = await (decidesTrust ? loadExactRequest : loadRequest)(options, passphrases, context);
     return { made: renamed(request, named, loaded, options, context), keyOutput };
   }
 
@@ -177,7 +179,7 @@ async function loadChecked(
   passphrases: Passphrases,
   context: Context,
 ): Promise<Applicant> {
-  const request = await loadRequest(options, passphrases, context);
+  const request = await loadExactRequest(options, passphrases, context);
   requireSelfSignature(request, 'Certificate request self-signature verify failure');
   if (options.copy_extensions === undefined)
     context.warn('Warning: No -copy_extensions given; ignoring any extensions in the request');

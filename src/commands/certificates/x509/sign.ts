@@ -21,7 +21,8 @@ import { nameLine } from '../../../x509/name-text.ts';
 import { requestedExtensions } from '../../../x509/request.ts';
 import { isKeyOf, keyInfoOf, type Signer } from '../../../x509/signing.ts';
 import type { Context } from '../../command.ts';
-import { loadCertificate, loadRequest, nameStyle } from '../../steps/certificates/load.ts';
+import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
+import { nameStyle } from '../../steps/certificates/load.ts';
 import { extensionSection, loadConfig } from '../../steps/certificates/config.ts';
 import {
   loadIssuer,
@@ -112,10 +113,10 @@ async function loadSource(
 ): Promise<Partial<Draft> & { old?: Certificate }> {
   if (options.new) return {};
   if (!options.req) {
-    const old = await loadCertificate(options, passphrases, context);
+    const old = await loadExactCertificate(options, passphrases, context);
     return { ...old, old, extensions: options.clrext ? [] : onlyNamedExtensions(old, options).extensions };
   }
-  const request = await loadRequest(options, passphrases, context);
+  const request = await loadExactRequest(options, passphrases, context);
   requireSelfSignature(request, 'Certificate request self-signature did not match the contents');
   context.notify('Certificate request self-signature ok');
   for (const line of nameLine('subject=', request.subject, nameStyle(options, context)).split('\n').slice(0, -1))

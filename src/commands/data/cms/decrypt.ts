@@ -1,6 +1,7 @@
 /** -decrypt. */
 import { TslError, usageError } from '../../../base/errors.ts';
 import { decryptMessage } from '../../../cms/decrypt.ts';
+import { readMessage } from '../../../cms/message.ts';
 import { withoutTextHeaders } from '../../../cms/mime.ts';
 import { certificateAt, keyAt, loadMessage, type Job } from './job.ts';
 import { save } from './save.ts';
@@ -13,7 +14,7 @@ export async function decrypt(job: Job): Promise<number> {
   if (inkey === undefined) throw usageError('No recipient certificate or key specified', 'name the key with -inkey');
   const certificate = recip === undefined ? undefined : await stage(STATUS.files, () => certificateAt(recip, job));
   const key = await stage(STATUS.files, () => keyAt(inkey, job));
-  const message = await loadMessage(job);
+  const message = await loadMessage(job, readMessage);
 
   const open = async (): Promise<Buffer> => {
     const content = await decryptMessage(message, key, certificate);

@@ -1,12 +1,12 @@
 /** What the operations of cms and smime share: their settings, and the loading of their files. */
 import { enforceMessageLimit, MiB } from '../../../base/limits.ts';
-import { MESSAGE_FORMATS, readMessage, type MessageFormat, type Received } from '../../../cms/message.ts';
+import { MESSAGE_FORMATS, type MessageFormat, type Received } from '../../../cms/message.ts';
 import { textContent } from '../../../cms/mime.ts';
 import { streamInput } from '../../../io/input.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import type { Context } from '../../command.ts';
-import { loadCertificate, loadCertificates } from '../../steps/certificates/load.ts';
+import { loadCertificate, type Load } from '../../steps/certificates/load.ts';
 import { noteRepairs } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import type { Passphrases } from '../../steps/passphrases.ts';
@@ -46,11 +46,14 @@ export function inputFormat({ options: { inform } }: Job): MessageFormat | undef
   return inform === undefined ? undefined : parseFormat(inform, MESSAGE_FORMATS, '-inform');
 }
 
-export async function loadMessage(job: Job): Promise<Received> {
+export async function loadMessage<T extends Received>(
+  job: Job,
+  read: (bytes: Buffer, format?: MessageFormat) => Promise<T>,
+): Promise<T> {
   const [path, format] = [job.options.in, inputFormat(job)];
   const bytes = await readBytes(path, job);
   const heading = job.command === 'cms' ? 'Error reading SMIME Content Info' : 'Error reading S/MIME message';
-  const message = await stage(STATUS.files, () => readMessage(bytes, format), heading);
+  const message = await stage(STATUS.files, () => read(bytes, format), heading);
   noteRepairs(message.repairs, path, job.context);
   return message;
 }
@@ -63,8 +66,6 @@ export function keyAt(path: string, { options, passphrases, context }: Job): Pro
   return loadKey({ in: path, inform: options.keyform, engine: options.engine }, 'private', passphrases, context);
 }
 
-export function loadCertfile({ options: { certfile }, passphrases, context }: Job): Promise<Certificate[]> {
-  return stage(STATUS.files, () =>
-    certfile === undefined ? [] : loadCertificates({ in: certfile }, passphrases, context),
-  );
+export function loadCertfile<T>({ options: { certfile }, passphrases, context }: Job, load: Load<T[]>): Promise<T[]> {
+  return stage(STATUS.files, () => (certfile === undefined ? [] : load({ in: certfile }, passphrases, context)));
 }

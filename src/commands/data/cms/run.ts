@@ -1,6 +1,6 @@
 /** The one implementation of cms and smime. Each operation is loaded when it is asked for. */
 import { usageError } from '../../../base/errors.ts';
-import { normalised } from '../../../cms/message.ts';
+import { normalised, readMessage } from '../../../cms/message.ts';
 import { requireWritable } from '../../../io/output.ts';
 import type { Context } from '../../command.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
@@ -12,7 +12,7 @@ import { stage, STATUS, Stop } from './stages.ts';
 /** -cmsout and -pk7out. The latter writes PEM whatever -outform says, as in OpenSSL. */
 async function convert(job: Job): Promise<number> {
   const [isCms, format] = [job.command === 'cms', outputFormat(job)];
-  const received = await loadMessage(job);
+  const received = await loadMessage(job, readMessage);
   const message = await stage(STATUS.files, () => normalised(received, isCms));
   const encode = (): Buffer[] =>
     isCms ? [...mailHeaders(job), ...encodeMessage(message, format, job)] : encodeMessage(message, 'PEM', job);

@@ -1,14 +1,16 @@
 /** -verify. */
 import { TslError } from '../../../base/errors.ts';
-import type { Received } from '../../../cms/message.ts';
+import { readExactMessage, type Received } from '../../../cms/message.ts';
 import { canonicalText, withoutTextHeaders } from '../../../cms/mime.ts';
 import { decodeSignedData } from '../../../cms/signed-data.ts';
 import { signedPart } from '../../../cms/smime.ts';
 import { soleContent, Untrusted, verifySignedData } from '../../../cms/verify.ts';
+import { decodeExact, decodeExactList, type Exact } from '../../../reading/exact.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { FAULTS } from '../../../x509/path/failures.ts';
 import type { Demands } from '../../../x509/path/validate.ts';
 import { KEY_PURPOSE } from '../../../x509/purposes.ts';
+import { loadExactCertificates } from '../../steps/certificates/exact.ts';
 import { demandsOf } from '../../steps/certificates/verification.ts';
 import { inputFormat, loadCertfile, loadMessage, readBytes, type Job } from './job.ts';
 import { certsout, save, styleOf } from './save.ts';
@@ -38,21 +40,20 @@ function contentOf({ content, part }: Received, file: Buffer | undefined, job: J
 }
 
 interface Evidence {
-  readonly message: Received;
+  readonly message: Exact<Received>;
   readonly file: Buffer | undefined;
-  readonly given: readonly Certificate[];
+  readonly given: readonly Exact<Certificate>[];
   readonly demands: Demands;
 }
 
 async function judge({ message, file, given, demands }: Evidence, job: Job): Promise<[Buffer, Certificate[]]> {
   const { nointern, nochain, noverify, text } = job.options;
-  const data = decodeSignedData(message);
+  const data = decodeExact(message, decodeSignedData);
+  const included = decodeExactList(data, ({ certificates }) => certificates);
   const content = contentOf(message, file, job);
   const signers = await verifySignedData(data, content, {
-    candidates: [...given, ...(nointern ? [] : data.certificates)],
-    demands: noverify
-      ? 'unchecked'
-      : { ...demands, untrusted: [...demands.untrusted, ...(nochain ? [] : data.certificates)] },
+    candidates: [...given, ...(nointern ? [] : included)],
+    demands: noverify ? 'unchecked' : { ...demands, untrusted: [...demands.untrusted, ...(nochain ? [] : included)] },
   });
   const body = text ? withoutTextHeaders(content) : content;
   if (!body) throw new TslError('wrong-type', 'the content has no header that says text/plain', 'leave out -text');
@@ -74,8 +75,8 @@ function failureStatus(error: TslError, { options }: Job): number {
 export async function verify(job: Job): Promise<number> {
   const { content: path, signer = [] } = job.options;
   const verdict = job.command === 'cms' ? 'CMS Verification' : 'Verification';
-  const given = await loadCertfile(job);
-  const message = await loadMessage(job);
+  const given = await loadCertfile(job, loadExactCertificates);
+  const message = await loadMessage(job, readExactMessage);
   requireAlone(message, job);
   const file = path === undefined ? undefined : await readBytes(path, job);
   const demands = await stage(STATUS.files, () => loadDemands(job));

@@ -5,11 +5,12 @@ import { TslError, usageError } from '../../../base/errors.ts';
 import { inputName, isStandardInput, readInput } from '../../../io/input.ts';
 import { memorySource } from '../../../io/memory.ts';
 import { isPrivate } from '../../../keys/model.ts';
+import type { Exact } from '../../../reading/exact.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { describeFailure } from '../../../x509/path/failures.ts';
 import { isKeyOf } from '../../../x509/signing.ts';
 import type { Context } from '../../command.ts';
-import { loadCertificates } from '../../steps/certificates/load.ts';
+import { loadCertificates, type Load } from '../../steps/certificates/load.ts';
 import { OPENSSL_ITERATIONS } from '../../steps/compat.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
@@ -34,7 +35,11 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
   const key = nokeys
     ? undefined
     : await loadKey({ in: keyPath, engine: options.engine }, 'private', passphrases, from(keyPath));
-  const given = nocerts ? [] : await loadCertificates({ in: options.in }, passphrases, from(options.in));
+  const load = <T>(loader: Load<T[]>): Promise<T[]> | T[] =>
+    nocerts ? [] : loader({ in: options.in }, passphrases, from(options.in));
+  const toVerify =
+    options.chain && (await load((await import('../../steps/certificates/exact.ts')).loadExactCertificates));
+  const given = toVerify || (await load(loadCertificates));
   const extra =
     nocerts || certfile === undefined ? [] : await loadCertificates({ in: certfile }, passphrases, from(certfile));
 
@@ -47,7 +52,7 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
     );
   }
   const rest = given.filter((other) => other !== certificate);
-  const issuers = options.chain ? await chainOf(certificate ?? given[0], rest, options, context) : [];
+  const issuers = toVerify ? await chainOf(toVerify, certificate, options, context) : [];
   const others = [
     ...rest,
     ...issuers.filter(({ bytes }) => !rest.some((other) => other.bytes.equals(bytes))),
@@ -101,13 +106,14 @@ function chooseProtection(options: Pkcs12Options): Pkcs12Protection {
   };
 }
 
-/** The issuers of a certificate, once its path is found valid. */
+/** The issuers of the key's own certificate, or else of the first, once its path is found valid. */
 async function chainOf(
-  certificate: Certificate | undefined,
-  rest: readonly Certificate[],
+  given: readonly Exact<Certificate>[],
+  own: Certificate | undefined,
   options: Pkcs12Options,
   context: Context,
 ): Promise<Certificate[]> {
+  const certificate = given.find((candidate) => candidate === own) ?? given[0];
   if (!certificate) throw usageError('with -chain, there must be a certificate');
   const [{ demandsOf }, { verifyCertificate }] = await Promise.all([
     import('../../steps/certificates/verification.ts'),
@@ -119,7 +125,7 @@ async function chainOf(
   );
   const { chain, failures } = await verifyCertificate(
     certificate,
-    options.untrusted === undefined ? { ...demands, untrusted: rest } : demands,
+    options.untrusted === undefined ? { ...demands, untrusted: given.filter((other) => other !== own) } : demands,
   );
   if (!failures[0]) return chain.slice(1);
   throw new TslError(

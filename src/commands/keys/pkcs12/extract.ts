@@ -10,7 +10,7 @@ import { printable } from '../../../base/display.ts';
 import { decodeCertificate } from '../../../x509/certificate.ts';
 import { nameText } from '../../../x509/name-text.ts';
 import type { Context } from '../../command.ts';
-import { loadItems } from '../../steps/load.ts';
+import { bestOf, loadItems } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
 import type { Pkcs12Options } from './flags.ts';
@@ -89,7 +89,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
   };
   const steps = await loadItems(
     { in: options.in },
-    { what: 'PKCS#12 data', kinds: ['pkcs12'], hints },
+    { what: 'PKCS#12 data', read: bestOf('pkcs12'), hints },
     passphrases,
     context,
     async ([item]) => {

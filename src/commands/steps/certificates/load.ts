@@ -4,11 +4,13 @@ import { encode } from '../../../asn1/write.ts';
 import { upperHex } from '../../../base/display.ts';
 import { orUndefined } from '../../../base/errors.ts';
 import { DIGEST_NAMES, findDigest } from '../../../ciphers/digests.ts';
+import { LABELS } from '../../../codecs/der.ts';
 import { armor } from '../../../codecs/pem.ts';
 import { decodeSpki, encodeSpki } from '../../../codecs/spki.ts';
-import { descriptorOrPath, upToLine } from '../../../io/input.ts';
+import { descriptorOrPath, upToEndLine } from '../../../io/input.ts';
 import { isSameFile } from '../../../io/output.ts';
-import type { Item } from '../../../reading/items.ts';
+import { readItems, type Item } from '../../../reading/items.ts';
+import { findPemBlocks, type PemBlock } from '../../../reading/pem.ts';
 import { decodeCertificate, type Certificate } from '../../../x509/certificate.ts';
 import { decodeCrl, type Crl } from '../../../x509/crl.ts';
 import { forTerminal, parseNameStyle, type NameStyle } from '../../../x509/name-text.ts';
@@ -16,7 +18,7 @@ import { decodeRequest, type Request } from '../../../x509/request.ts';
 import type { DateStyle } from '../../../x509/time.ts';
 import type { Context, Flags } from '../../command.ts';
 import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../flags.ts';
-import { DETECT_FORMAT, loadItems, type InputOptions, type Sought } from '../load.ts';
+import { bestOf, DETECT_FORMAT, loadItems, type InputOptions, type Sought } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
 import { parseChoice } from '../values.ts';
 
@@ -72,45 +74,47 @@ export function modulusOf(
   return upperHex(key.type === 'rsa' ? key.n : key.y);
 }
 
-type Load<T> = (options: InputOptions, passphrases: Passphrases, context: Context) => Promise<T>;
+export type Load<T> = (options: InputOptions, passphrases: Passphrases, context: Context) => Promise<T>;
 
-function loader<T>(sought: Sought, decode: (items: readonly [Item, ...Item[]]) => T): Load<T> {
+export function loader<I extends Item, T>(sought: Sought<I>, decode: (items: readonly [I, ...I[]]) => T): Load<T> {
   return (options, passphrases, context) => loadItems(options, sought, passphrases, context, decode);
 }
 
 /** Standard input is read only to the end of the first block, as `while openssl x509 ...; do :; done < bundle` needs. */
-function oneAtATime<T>(endLine: RegExp, load: Load<T>): Load<T> {
+export function oneAtATime<T>(isFirst: (block: PemBlock) => boolean, load: Load<T>): Load<T> {
   return (options: InputOptions & { readonly out?: string }, passphrases, context) => {
     // What replacing the input would drop shows only when all of it is read.
     const isReplaced = options.out !== undefined && isSameFile(options.out, descriptorOrPath(options.in, context));
-    return load(options, passphrases, isReplaced ? context : { ...context, stdin: upToLine(context.stdin, endLine) });
+    const stdin = isReplaced ? context.stdin : upToEndLine(context.stdin, (seen) => findPemBlocks(seen).some(isFirst));
+    return load(options, passphrases, { ...context, stdin });
   };
 }
 
 export const certificateIn = ({ element, trailer }: Item): Certificate => decodeCertificate(present(element), trailer);
-const crlIn = ({ element }: Item): Crl => decodeCrl(present(element));
+export const crlIn = ({ element }: Item): Crl => decodeCrl(present(element));
+export const requestIn = ({ element }: Item): Request => decodeRequest(present(element));
 
-export const CERTIFICATE: Sought = {
-  what: 'certificate',
-  kinds: ['certificate'],
-  hints: {
-    'wrong-type': 'req reads a request, and x509 -req signs one; crl, pkcs7 -print_certs and pkey read the others',
-    'wrong-format': DETECT_FORMAT,
-  },
+export const CERTIFICATE_HINTS = {
+  'wrong-type': 'req reads a request, and x509 -req signs one; crl, pkcs7 -print_certs and pkey read the others',
+  'wrong-format': DETECT_FORMAT,
 };
 
+/** These repair what they can. steps/certificates/exact.ts loads what is to be verified, trusted or signed. */
 export const loadCertificate = oneAtATime(
-  /^-----END (?:TRUSTED )?CERTIFICATE-----\r?$/,
-  loader(CERTIFICATE, ([item]) => certificateIn(item)),
+  ({ label }) => LABELS.certificate.test(label),
+  loader({ what: 'certificate', read: bestOf('certificate'), hints: CERTIFICATE_HINTS }, ([item]) =>
+    certificateIn(item),
+  ),
 );
-export const loadCertificates = loader({ what: 'certificates', kinds: ['certificate'], every: true }, (items) =>
-  items.map(certificateIn),
+export const loadCertificates = loader(
+  { what: 'certificates', read: (bytes, options) => readItems(bytes, ['certificate'], options) },
+  (items) => items.map(certificateIn),
 );
 export const loadCrl = oneAtATime(
-  /^-----END X509 CRL-----\r?$/,
-  loader({ what: 'CRL', kinds: ['crl'] }, ([item]) => crlIn(item)),
+  ({ label }) => LABELS.crl.test(label),
+  loader({ what: 'CRL', read: bestOf('crl') }, ([item]) => crlIn(item)),
 );
-export const loadRequest: Load<Request> = oneAtATime(
-  /^-----END (?:NEW )?CERTIFICATE REQUEST-----\r?$/,
-  loader({ what: 'certificate request', kinds: ['request'] }, ([{ element }]) => decodeRequest(present(element))),
+export const loadRequest = oneAtATime(
+  ({ label }) => LABELS.request.test(label),
+  loader({ what: 'certificate request', read: bestOf('request') }, ([item]) => requestIn(item)),
 );

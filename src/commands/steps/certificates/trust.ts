@@ -1,17 +1,19 @@
 /** Where trusted certificates and CRLs are looked up: files of them, and folders of the links that `rehash` makes. */
 import { existsSync, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
-import { present } from '../../../asn1/read.ts';
 import { quoted } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { localPath } from '../../../io/input.ts';
 import { memorySource } from '../../../io/memory.ts';
+import { decodeExact, type Exact } from '../../../reading/exact.ts';
+import type { ExactRequest } from '../../../reading/exact/request.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
-import { decodeCrl, type Crl } from '../../../x509/crl.ts';
+import type { Crl } from '../../../x509/crl.ts';
 import { isSameName, nameHash, type Name } from '../../../x509/name.ts';
 import type { Store } from '../../../x509/path/build.ts';
 import type { Context, Flags, Options } from '../../command.ts';
-import { certificateIn } from './load.ts';
+import { exactly } from './exact.ts';
+import { certificateIn, crlIn } from './load.ts';
 import { loadItems } from '../load.ts';
 import { Passphrases } from '../passphrases.ts';
 
@@ -24,7 +26,11 @@ export const TRUST = {
   'no-CAstore': { help: 'accepted: there is no default store' },
 } as const satisfies Flags;
 
-export type TrustOptions = Options<typeof TRUST> & { readonly trusted?: readonly string[] };
+export type TrustOptions = Options<typeof TRUST> & {
+  readonly trusted?: readonly string[];
+  readonly crl_check?: boolean;
+  readonly crl_check_all?: boolean;
+};
 
 /** Debian and Alpine; macOS and the BSDs; Fedora; openSUSE. */
 const SYSTEM_FILES = [
@@ -36,8 +42,8 @@ const SYSTEM_FILES = [
 const SYSTEM_FOLDER = '/etc/ssl/certs';
 
 interface Contents {
-  readonly certificates: readonly Certificate[];
-  readonly crls: readonly Crl[];
+  readonly certificates: readonly Exact<Certificate>[];
+  readonly crls: readonly Exact<Crl>[];
 }
 
 /** What a file or a folder may hold for a name. */
@@ -49,13 +55,16 @@ export function defaultFolders({ env }: Context): string[] {
   return (env.SSL_CERT_DIR ?? SYSTEM_FOLDER).split(delimiter).filter(Boolean);
 }
 
-/** One that was indented or commented out stays out, where the file has others. */
-function loadContents(path: string | undefined, context: Context): Promise<Contents> {
-  const sought = { what: 'trusted certificates', kinds: ['certificate', 'crl'], every: 'strict' } as const;
-  return loadItems({ in: path }, sought, new Passphrases({}, context), context, (items) => ({
-    certificates: items.filter(({ kind }) => kind === 'certificate').map(certificateIn),
-    crls: items.filter(({ kind }) => kind === 'crl').map(({ element }) => decodeCrl(present(element))),
-  }));
+type LoadContents = (path: string | undefined, context: Context) => Promise<Contents>;
+
+function contentsLoader(atBrokenBlock: ExactRequest['atBrokenBlock'], options: TrustOptions): LoadContents {
+  const needsEveryCrl = options.crl_check ?? options.crl_check_all;
+  const read = exactly({ kinds: ['certificate', 'crl'], count: 'all', atBrokenBlock, needsEveryCrl });
+  return (path, context) =>
+    loadItems({ in: path }, { what: 'trusted certificates', read }, new Passphrases({}, context), context, (items) => ({
+      certificates: items.filter(({ kind }) => kind === 'certificate').map((item) => decodeExact(item, certificateIn)),
+      crls: items.filter(({ kind }) => kind === 'crl').map((item) => decodeExact(item, crlIn)),
+    }));
 }
 
 function once(load: () => Promise<Contents>): () => Promise<Contents> {
@@ -64,7 +73,7 @@ function once(load: () => Promise<Contents>): () => Promise<Contents> {
 }
 
 /** The numbers after one hash run from 0 without a gap. */
-function folderSource(folder: string, context: Context): Source {
+function folderSource(folder: string, loadContents: LoadContents, context: Context): Source {
   return async (name, wanted) => {
     const stem = join(folder, `${nameHash(name)}.${wanted === 'crls' ? 'r' : ''}`);
     const files: Contents[] = [];
@@ -74,7 +83,7 @@ function folderSource(folder: string, context: Context): Source {
 }
 
 /** SSL_CERT_FILE; else, unless the user has named roots of their own, the system's bundle or Node's. */
-function defaultFile({ CApath, CAstore }: TrustOptions, context: Context): Source[] {
+function defaultFile({ CApath, CAstore }: TrustOptions, loadContents: LoadContents, context: Context): Source[] {
   const { SSL_CERT_FILE, SSL_CERT_DIR } = context.env;
   const candidates = SSL_CERT_FILE !== undefined ? [SSL_CERT_FILE] : SSL_CERT_DIR === undefined ? SYSTEM_FILES : [];
   const path = candidates.find((candidate) => statSync(candidate, { throwIfNoEntry: false })?.size);
@@ -92,7 +101,7 @@ function defaultFile({ CApath, CAstore }: TrustOptions, context: Context): Sourc
 export async function openStore(
   options: TrustOptions,
   context: Context,
-  extraCrls: readonly Crl[] = [],
+  extraCrls: readonly Exact<Crl>[] = [],
 ): Promise<Store> {
   const { CAfile, CApath, trusted = [] } = options;
   const CAstore = options.CAstore === undefined ? undefined : localPath(options.CAstore);
@@ -101,9 +110,11 @@ export async function openStore(
   if (CApath !== undefined && !isFolder(CApath))
     throw new TslError('io', `the value of -CApath must be a folder, and ${quoted(CApath)} is none`);
 
+  const [loadBundle, loadList] = [contentsLoader('fail', options), contentsLoader('skip', options)];
   const files: Contents[] = [];
-  for (const path of [...trusted, CAfile, CAstore])
-    if (path !== undefined && (path !== CAstore || !isFolder(path))) files.push(await loadContents(path, context));
+  for (const path of trusted) files.push(await loadList(path, context));
+  if (CAfile !== undefined) files.push(await loadBundle(CAfile, context));
+  if (CAstore !== undefined && !isFolder(CAstore)) files.push(await loadList(CAstore, context));
   const named = {
     certificates: files.flatMap(({ certificates }) => certificates),
     crls: [...extraCrls, ...files.flatMap(({ crls }) => crls)],
@@ -119,8 +130,8 @@ export async function openStore(
   ];
   const sources: Source[] = [
     () => Promise.resolve(named),
-    ...(hasDefaults && CAfile === undefined && !options['no-CAfile'] ? defaultFile(options, context) : []),
-    ...folders.map((folder) => folderSource(folder, context)),
+    ...(hasDefaults && CAfile === undefined && !options['no-CAfile'] ? defaultFile(options, loadBundle, context) : []),
+    ...folders.map((folder) => folderSource(folder, loadBundle, context)),
   ];
   return {
     // The first source that knows the name has the say.

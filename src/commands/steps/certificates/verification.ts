@@ -1,20 +1,19 @@
 /** The flags that say what a certificate's path must meet. verify, cms and smime share them. */
-import { present } from '../../../asn1/read.ts';
 import { quoted } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import { LIMITS } from '../../../base/limits.ts';
+import type { Exact } from '../../../reading/exact.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
-import { decodeCrl, type Crl } from '../../../x509/crl.ts';
+import type { Crl } from '../../../x509/crl.ts';
 import { parseIp } from '../../../x509/ip.ts';
 import type { Demands } from '../../../x509/path/validate.ts';
 import { PURPOSES } from '../../../x509/purposes.ts';
 import type { Context, Flags, Options } from '../../command.ts';
-import { loadCertificates } from './load.ts';
+import { loadExactCertificates, loadExactCrls } from './exact.ts';
 import { PEM_OR_DER } from '../flags.ts';
-import { loadItems } from '../load.ts';
 import { Passphrases } from '../passphrases.ts';
 import { openStore, TRUST } from './trust.ts';
-import { byteText, parseChoice, parseCount, parseSigned } from '../values.ts';
+import { byteText, parseChoice, parseSigned } from '../values.ts';
 
 const PURPOSE_NAMES = PURPOSES.map(({ name }) => name);
 
@@ -62,6 +61,12 @@ export const REFUSED_VERIFICATION = {
   'it has no such profile': ['verify_name', 'suiteB_128', 'suiteB_128_only', 'suiteB_192', 'vfyopt'],
 };
 
+/** To OpenSSL, a negative number leaves the default in force. */
+function unlessNegative(text: string | undefined, flag: string): number | undefined {
+  const number = text === undefined ? -1 : parseSigned(text, flag);
+  return number < 0 ? undefined : number;
+}
+
 export async function demandsOf(options: Options<typeof VERIFICATION>, context: Context): Promise<Demands> {
   const { verify_hostname: host, verify_email: email, verify_ip: address, attime } = options;
   const ip = address === undefined ? undefined : parseIp(address);
@@ -70,28 +75,22 @@ export async function demandsOf(options: Options<typeof VERIFICATION>, context: 
   const purpose = options.purpose === undefined ? undefined : parseChoice(options.purpose, PURPOSE_NAMES, '-purpose');
 
   const passphrases = new Passphrases({}, context);
-  const [untrusted, crls]: [Certificate[][], Crl[][]] = [[], []];
+  const [untrusted, crls]: [Exact<Certificate>[][], Exact<Crl>[][]] = [[], []];
   for (const path of options.untrusted ?? [])
-    untrusted.push(await loadCertificates({ in: path }, passphrases, context));
-  for (const path of options.CRLfile ?? []) {
-    const input = { in: path, inform: options.CRLform };
-    crls.push(
-      await loadItems(input, { what: 'CRLs', kinds: ['crl'], every: true }, passphrases, context, (items) =>
-        items.map(({ element }) => decodeCrl(present(element))),
-      ),
-    );
-  }
+    untrusted.push(await loadExactCertificates({ in: path }, passphrases, context));
+  for (const path of options.CRLfile ?? [])
+    crls.push(await loadExactCrls({ in: path, inform: options.CRLform }, passphrases, context));
   return {
     store: await openStore(options, context, crls.flat()),
     untrusted: untrusted.flat(),
-    depth: Math.min(parseCount(options.verify_depth, '-verify_depth', 0) ?? Infinity, LIMITS.pathDepth),
+    depth: Math.min(unlessNegative(options.verify_depth, '-verify_depth') ?? Infinity, LIMITS.pathDepth),
     isPartial: options.partial_chain,
     purpose: PURPOSES.find(({ name }) => name === purpose),
     now: attime !== undefined ? 1000 * parseSigned(attime, '-attime') : options.no_check_time ? undefined : Date.now(),
     host: host === undefined ? undefined : byteText(host, context),
     email: email === undefined ? undefined : byteText(email, context),
     ip,
-    level: parseCount(options.auth_level, '-auth_level', 0),
+    level: unlessNegative(options.auth_level, '-auth_level'),
     revocation: options.crl_check_all ? 'all' : options.crl_check && 'first',
     isStrict: options.x509_strict,
     checksAnchor: options.check_ss_sig,

@@ -1,0 +1,47 @@
+/** Loading the certificates, requests and CRLs that are to be verified, trusted or signed. */
+import { LABELS } from '../../../codecs/der.ts';
+import { decodeExact, readExactly, type Exact } from '../../../reading/exact.ts';
+import { isIntact } from '../../../reading/exact/blocks.ts';
+import type { ExactRequest } from '../../../reading/exact/request.ts';
+import type { Item } from '../../../reading/items.ts';
+import type { Sought } from '../load.ts';
+import { CERTIFICATE_HINTS, certificateIn, crlIn, loader, oneAtATime, requestIn, type Load } from './load.ts';
+
+export function exactly(request: ExactRequest): Sought<Exact<Item>>['read'] {
+  return (bytes, options) => readExactly(bytes, { ...options, ...request });
+}
+
+export const FIRST_CERTIFICATE = {
+  what: 'certificate',
+  read: exactly({ kinds: ['certificate'], count: 'first', atBrokenBlock: 'skip' }),
+  hints: CERTIFICATE_HINTS,
+};
+
+function firstOf<T>(labels: RegExp, sought: Sought<Exact<Item>>, decode: (item: Item) => T): Load<Exact<T>> {
+  return oneAtATime(
+    (block) => labels.test(block.label) && isIntact(block),
+    loader(sought, ([item]) => decodeExact(item, decode)),
+  );
+}
+
+export const loadExactCertificate = firstOf(LABELS.certificate, FIRST_CERTIFICATE, certificateIn);
+export const loadExactCrl = firstOf(
+  LABELS.crl,
+  { what: 'CRL', read: exactly({ kinds: ['crl'], count: 'first', atBrokenBlock: 'skip' }) },
+  crlIn,
+);
+export const loadExactRequest = firstOf(
+  LABELS.request,
+  { what: 'certificate request', read: exactly({ kinds: ['request'], count: 'first', atBrokenBlock: 'fail' }) },
+  requestIn,
+);
+
+export const loadExactCertificates = loader(
+  { what: 'certificates', read: exactly({ kinds: ['certificate'], count: 'all', atBrokenBlock: 'skip' }) },
+  (items) => items.map((item) => decodeExact(item, certificateIn)),
+);
+
+export const loadExactCrls = loader(
+  { what: 'CRLs', read: exactly({ kinds: ['crl'], count: 'all', atBrokenBlock: 'skip', needsEveryCrl: true }) },
+  (items) => items.map((item) => decodeExact(item, crlIn)),
+);

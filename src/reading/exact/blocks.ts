@@ -1,0 +1,124 @@
+/** The items in the PEM blocks of a file, and the refusal of a file in which programs would find different ones. */
+import { KIND_NAMES, type Recognised } from '../../codecs/codec.ts';
+import { LABELS } from '../../codecs/der.ts';
+import { recognise } from '../../codecs/registry.ts';
+import { dekInfoOf, STORE_LABELS, type PemBlock } from '../pem.ts';
+import { claimOf } from '../place.ts';
+import { contentsOf, isContainerFor } from './containers.ts';
+import { lineAt, refusal, type ExactOptions, type Found } from './request.ts';
+import { resumeAfter } from './store-search.ts';
+
+/** Whether OpenSSL gets as far as the DER of a block, or as asking for its pass phrase. */
+export const isIntact = ({ body }: PemBlock): boolean => !!body && (body.header === '' || !!dekInfoOf(body));
+
+/** What a block holds, if that is what its label says. */
+function itemIn({ label, body }: PemBlock, { atBrokenBlock }: ExactOptions): Recognised | undefined {
+  // Where OpenSSL skips broken blocks, it also reads trust settings under the plain label.
+  const item = body?.header === '' ? recognise(body.data, atBrokenBlock === 'skip' ? undefined : label) : undefined;
+  return item?.labels?.test(label) ? item : undefined;
+}
+
+/** `isAsFound` is false for blocks that were laid out anew, since OpenSSL does not search those. */
+export async function itemsInBlocks(
+  bytes: Buffer,
+  blocks: readonly PemBlock[],
+  options: ExactOptions,
+  isAsFound: boolean,
+): Promise<Found[]> {
+  const taken = (await openContainers(blocks, options)) ?? takeItems(bytes, blocks, options, isAsFound);
+  if (taken.size === 0) return [];
+  const gaps = [...blocks, { start: bytes.length }].map(({ start }, i) => bytes.subarray(blocks[i - 1]?.end, start));
+
+  // OpenSSL reads a line with a zero byte in one way from a file, and in another from a pipe.
+  const zero = bytes.subarray(0, (options.count === 'first' ? [...taken.keys()] : blocks).at(-1)?.end).indexOf(0);
+  if (zero >= 0) throw refusal(lineAt(bytes, zero), 'has a zero byte, behind which programs find different blocks');
+  if (options.needsEveryCrl) requireEveryCrl(bytes, blocks, taken);
+
+  const others: Found['others'] = [
+    ...blocks.filter((block) => !taken.has(block)).map((block) => claimOf(block) ?? 'text'),
+    ...(gaps.some((gap) => /\w/.test(gap.toString('latin1'))) ? ['text' as const] : []),
+  ];
+  return [...taken].flatMap(([{ start }, items]) =>
+    items.map((item) => ({
+      ...item,
+      format: item.format === 'DER' ? 'PEM' : item.format,
+      beside: [],
+      others,
+      line: () => lineAt(bytes, start),
+    })),
+  );
+}
+
+type Taken = Map<PemBlock, readonly Recognised[]>;
+
+/** OpenSSL opens no container that is in PEM, so one counts only in a file that has nothing else. */
+async function openContainers(blocks: readonly PemBlock[], options: ExactOptions): Promise<Taken | undefined> {
+  const containers = new Map<PemBlock, Recognised>();
+  for (const block of blocks) {
+    const item = itemIn(block, options);
+    if (!item || !isContainerFor(item, options)) return undefined;
+    containers.set(block, item);
+  }
+  const taken: Taken = new Map();
+  for (const [block, container] of containers) taken.set(block, await contentsOf(container, options));
+  return taken;
+}
+
+/** In reading all of a file, OpenSSL decodes the traditional keys in it too. */
+function endsReading(block: PemBlock, options: ExactOptions): boolean {
+  const { label, body } = block;
+  if (!body) return true;
+  return (
+    options.count === 'all' && /^(?:RSA|DSA|EC) PRIVATE KEY$/.test(label) && !dekInfoOf(body) && !itemIn(block, options)
+  );
+}
+
+function takeItems(bytes: Buffer, blocks: readonly PemBlock[], options: ExactOptions, isAsFound: boolean): Taken {
+  const { kinds, count, atBrokenBlock, needsEveryCrl } = options;
+  const taken: Taken = new Map();
+  let searchStart = 0;
+  for (const [i, block] of blocks.entries()) {
+    const { label, start } = block;
+    const kind = kinds.find((wanted) => LABELS[wanted].test(label));
+    const item = kind && itemIn(block, options);
+    if (item && item.kind === kind) taken.set(block, [item]);
+    if (count === 'first' && taken.size > 0) break;
+
+    // The label of a certificate is one of those of PKCS#7.
+    const isUnreadable = kind && !taken.has(block) && !(kind === 'pkcs7' && item);
+    if (isUnreadable && (atBrokenBlock === 'fail' || count === 'first' || (kind === 'crl' && needsEveryCrl)))
+      throw refusal(lineAt(bytes, start), `starts a block that cannot be read as ${KIND_NAMES[kind]}`);
+    if (!isAsFound) continue;
+    if (atBrokenBlock === 'fail' && endsReading(block, options))
+      throw refusal(lineAt(bytes, start), 'starts a block that is broken');
+
+    const next = blocks[i + 1];
+    const isUsable = !isUnreadable && isIntact(block) && STORE_LABELS.test(label);
+    const resumed =
+      isUsable || atBrokenBlock === 'fail' || !next ? block.end : resumeAfter(bytes, searchStart, block, next);
+    if (resumed === undefined)
+      throw refusal(lineAt(bytes, start), 'starts a block that OpenSSL skips, and it is unclear which it reads next');
+    searchStart = resumed;
+  }
+  return taken;
+}
+
+/** Looks for the signs of a CRL in all that was not taken: a BEGIN or END line in any state, or binary data. */
+function requireEveryCrl(bytes: Buffer, blocks: readonly PemBlock[], taken: Taken): void {
+  const unread = (offset: number): Error => refusal(lineAt(bytes, offset), 'may belong to a CRL that cannot be read');
+  const check = (start: number, end: number): void => {
+    const sign = bytes.toString('latin1', start, end).search(/[\x01-\x08]|\0[^\0\s]|(?:BEGIN|END).{1,24}CRL[^\w\n]{2}/);
+    if (sign >= 0) throw unread(start + sign);
+  };
+  let checked = 0;
+  for (const block of blocks) {
+    const { start, end, body } = block;
+    if (body && !taken.has(block) && recognise(body.data)?.kind === 'crl') throw unread(start);
+    if (!body || !taken.has(block)) continue;
+    check(checked, start);
+    // A block that lacks its END line takes the next one for a remark.
+    check(body.dash, bytes.lastIndexOf('END', end - 'END'.length));
+    checked = end;
+  }
+  check(checked, bytes.length);
+}

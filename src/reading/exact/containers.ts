@@ -1,0 +1,31 @@
+/** The certificates and CRLs of a PKCS#7 or PKCS#12 file. */
+import { TslError } from '../../base/errors.ts';
+import type { Recognised } from '../../codecs/codec.ts';
+import { recogniseDer } from '../../codecs/der.ts';
+import type { ExactOptions } from './request.ts';
+
+export function isContainerFor({ kind, element }: Recognised, { kinds }: ExactOptions): boolean {
+  if (kind === 'pkcs12') return kinds.includes('certificate');
+  return kind === 'pkcs7' && !!element && (kinds.includes('certificate') || kinds.includes('crl'));
+}
+
+export async function contentsOf(container: Recognised, options: ExactOptions): Promise<Recognised[]> {
+  const { kinds, count, unlocker } = options;
+  const items: Recognised[] = [];
+  if (container.contents) {
+    for await (const item of container.contents(kinds, unlocker)) items.push(item);
+    return items;
+  }
+  if (!container.element) return items;
+  const { certificates, crls } = (await import('../../codecs/pkcs7.ts')).itemsInPkcs7(container.element);
+  for (const element of [...certificates, ...crls]) {
+    const item = recogniseDer(element);
+    if (!item) throw new TslError('damaged', 'a certificate or CRL in its PKCS#7 structure is malformed');
+    if (kinds.some((kind) => kind === item.kind)) items.push(item);
+  }
+  if (count === 'first' && items.length > 1) {
+    const message = `its PKCS#7 structure holds ${items.length} items in no set order, and it is unclear which is meant`;
+    throw new TslError('wrong-type', message, 'pkcs7 -print_certs takes them out');
+  }
+  return items;
+}

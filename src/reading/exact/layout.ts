@@ -1,0 +1,112 @@
+/** Finds the blocks of a file whose lines have all been indented, joined or quoted as one value in the same way. */
+import { isBase64, squeeze } from '../base64.ts';
+import type { PemBlock } from '../pem.ts';
+import { findMarkers } from '../unwrappers/markers.ts';
+import { withPadding } from '../unwrappers/runs.ts';
+import type { Span } from '../unwrappers/unwrapper.ts';
+
+export const COMMENT_SIGN = /(?:^|[\s,{])(?:[#;>]|\/[/*]|<!--|-- |rem )/i;
+
+/** The text from the start of the line to `offset`. */
+export function lineBefore(text: string, offset: number, lineEnds = '\r\n'): string {
+  const before = text.slice(0, offset);
+  return before.slice(Math.max(...Array.from(lineEnds, (lineEnd) => before.lastIndexOf(lineEnd))) + 1);
+}
+
+/** The text before, between and after the spans. */
+export function gapsAround(text: string, spans: readonly Span[]): string[] {
+  return [...spans, { start: text.length }].map(({ start }, i) => text.slice(spans[i - 1]?.end, start));
+}
+
+/** A block whose markers and line ends may be out of place. */
+interface Candidate extends Span {
+  readonly label: string;
+  readonly inside: string;
+}
+
+/** Every marker must open or close a block, with the same dashes as the first. */
+function candidatesIn(text: string): Candidate[] | undefined {
+  const dashes = /(?<!-)(-{3,12})\s{0,8}BEGIN/.exec(text)?.[1];
+  if (dashes === undefined) return undefined;
+  const marker = new RegExp(`${dashes}(\\s{0,8})(BEGIN|END)([^-]{1,80})${dashes}`, 'g');
+  const candidates: Candidate[] = [];
+  for (let begin; (begin = marker.exec(text));) {
+    const close = marker.exec(text);
+    if (begin[2] !== 'BEGIN' || close?.[0] !== begin[0].replace('BEGIN', 'END')) return undefined;
+    const label = (begin[3] ?? '').trim().replace(/\s+/g, ' ');
+    const inside = text.slice(begin.index + begin[0].length, close.index);
+    candidates.push({ label, start: begin.index, end: marker.lastIndex, inside });
+  }
+  let markers = 0;
+  for (const all = findMarkers(text); !all.next().done;) markers++;
+  return markers === 2 * candidates.length ? candidates : undefined;
+}
+
+/** White space that parts two lines, without the trailing space of the first. */
+const lineBreakIn = (space: string): string => space.replace(/^[ \t]+(?=[\r\n\v])/, '');
+
+/** Whether the blocks are a value in JSON, YAML, XML, a program or a .env file, which opens before them and is closed. */
+function isValue(text: string, start: number, end: number, lineBreak: string): boolean {
+  const [before, after] = [text.slice(0, start).trimEnd(), text.slice(end).trimStart()];
+  const line = lineBefore(before, before.length);
+  const opener = line.at(-1) ?? '';
+  if (COMMENT_SIGN.test(line)) return false;
+  if (/["'`]/.test(opener)) return after.startsWith(opener);
+  if (opener === '>') return /<\w[^<>]{0,256}>$/.test(line.slice(-260)) && after.startsWith('</');
+  return /\w=$/.test(line) || (/\w:$/.test(line) && !/[\r\n]/.test(lineBreak));
+}
+
+const endsValue = (after: string): boolean => /^["'`]/.test(after.trimStart());
+
+/** Whether every block stands on lines of its own, as far as the file still has lines, and in no comment. */
+function standAlike(text: string, blocks: readonly Candidate[], lineBreak: string): boolean {
+  const gaps = gapsAround(text, blocks);
+  const [before = '', after = ''] = [gaps.shift(), gaps.pop()];
+  const indent = /[\r\n\v]([ \t]*)$/.exec(lineBreak)?.[1];
+  const opensLine = (gap: string): boolean =>
+    indent === undefined
+      ? (gap.trim() === '' || (lineBreak !== '' && gap.endsWith(lineBreak))) && !COMMENT_SIGN.test(gap)
+      : lineBefore(gap, gap.length, '\r\n\v') === indent;
+  const closesLine = (gap: string): boolean =>
+    /^(?:[ \t]*(?:[\r\n\v]|$))/.test(gap) || (indent === undefined && /^\s/.test(gap));
+  // A line that is indented less, or a quote, starts another value, which may be meant for something else.
+  const continues = (gap: string): boolean =>
+    indent === undefined
+      ? !/["'`]/.test(gap)
+      : !endsValue(gap) && gap.split(/[\r\n\v]/).every((line) => line.trim() === '' || line.startsWith(indent));
+  // Blocks with nothing between them are files that were joined without their last line ends.
+  if (!gaps.every((gap) => closesLine(gap) && continues(gap) && opensLine(gap))) return false;
+  if (isValue(text, before.length, text.length - after.length, lineBreak)) return true;
+  // A closing quote shows a value that `isValue` has turned down, such as one in a comment.
+  return opensLine(before) && closesLine(after) && !endsValue(after);
+}
+
+/** Padding may be gone, and the alphabet be that of URLs, where that is so in every block. */
+function decodeAll(bodies: readonly string[]): (Buffer | undefined)[] {
+  const [isUrlSafe, isUnpadded] = [/[+/]/, /=/].map((pattern) => !bodies.some((body) => pattern.test(body)));
+  return bodies.map((body) => {
+    const digits = isUrlSafe ? body.replaceAll('-', '+').replaceAll('_', '/') : body;
+    const padded = isUnpadded ? withPadding(digits) : digits;
+    return padded && isBase64(padded) ? Buffer.from(padded, 'base64') : undefined;
+  });
+}
+
+/** The blocks of a text in which every line has the same indentation and the same end, or has lost its end. */
+export function blocksLaidOutAlike(text: string): PemBlock[] | undefined {
+  const candidates = candidatesIn(text);
+  if (!candidates?.[0]) return undefined;
+  const lineBreak = lineBreakIn(/^\s*/.exec(candidates[0].inside)?.[0] ?? '');
+  const isAlike = ({ inside }: Candidate): boolean => {
+    // The header of an encrypted key has spaces of its own, and no such key is read here.
+    if (inside.includes('Proc-Type:')) return true;
+    if (lineBreak !== '' && !(/^\s/.test(inside) && /\s/.test(inside.slice(-1)))) return false;
+    for (const [space] of inside.matchAll(/[ \t\r\n\v]+/g)) if (lineBreakIn(space) !== lineBreak) return false;
+    return true;
+  };
+  if (!candidates.every(isAlike) || !standAlike(text, candidates, lineBreak)) return undefined;
+  const decoded = decodeAll(candidates.map(({ inside }) => squeeze(inside)));
+  return candidates.map(({ label, start, end }, i) => {
+    const data = decoded[i];
+    return { label, start, end, body: data && { header: '', data, dash: end } };
+  });
+}

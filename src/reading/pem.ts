@@ -1,0 +1,192 @@
+/**
+ * Finds the PEM blocks (RFC 7468) that OpenSSL finds, and no others. Where the RFC leaves room, this follows OpenSSL on
+ * x86, since a file must not be one certificate to tsl and another to the programs around it.
+ */
+import { enforcePlaceLimit } from '../base/limits.ts';
+import type { DekInfo } from '../ciphers/ssleay.ts';
+import { LABELS } from '../codecs/der.ts';
+
+export interface PemBlock {
+  readonly label: string;
+  /** The offset of its BEGIN line. */
+  readonly start: number;
+  /** The offset after its END line. A block that OpenSSL fails on reaches to the next BEGIN line. */
+  readonly end: number;
+  /** Undefined if OpenSSL fails on the block. */
+  readonly body?: PemBody;
+}
+
+export interface PemBody {
+  /** The lines before the blank line, if there is one. */
+  readonly header: string;
+  readonly data: Buffer;
+  /** The offset of the dash that ends the base64. It is that of the END line, unless the block has a remark. */
+  readonly dash: number;
+}
+
+export const BEGIN = '-----BEGIN ';
+const END = '-----END ';
+const DASHES = '-----';
+const BYTE_ORDER_MARK = '\xef\xbb\xbf';
+const [NEWLINE, DASH] = [0x0a, 0x2d];
+
+/** OpenSSL cuts a longer line into pieces of this length, and takes each for a line. */
+const LONGEST_LINE = 254;
+const FULL_LINE = 64;
+const FULL_LINES = /^(?:[A-Za-z0-9+/]{64}\r?\n)+/;
+/** How many bytes of full lines are taken in one step. */
+const STRETCH = 65_536;
+/** A block with more BEGIN lines than this inside it counts as broken, which keeps the search linear. */
+const MOST_INNER_BEGINS = 4;
+
+interface Line {
+  /** Without trailing space. It is undefined at the end of the input, which a line that starts with a zero byte is too. */
+  readonly text: string | undefined;
+  readonly end: number;
+  /** Whether it is a piece of a longer line, with more to follow. */
+  readonly isCut?: boolean;
+  /** Whether it stands for several full lines of base64, which `text` then holds with their line ends. */
+  readonly isRun?: boolean;
+}
+
+/** OpenSSL compares signed bytes with a space, so every byte beyond ASCII counts as trailing space too. */
+const isTrailingSpace = (code: number): boolean => code <= 0x20 || code >= 0x80;
+
+function lineAt(bytes: Buffer, start: number): Line {
+  const piece = bytes.toString('latin1', start, start + LONGEST_LINE);
+  const raw = piece.slice(0, piece.indexOf('\n') + 1 || undefined);
+  const [visible = ''] = raw.split('\0', 1);
+  let { length } = visible;
+  while (length > 0 && isTrailingSpace(visible.charCodeAt(length - 1))) length--;
+  return {
+    text: visible === '' ? undefined : visible.slice(0, length),
+    end: start + raw.length,
+    isCut: visible.length === LONGEST_LINE && !visible.endsWith('\n'),
+  };
+}
+
+/** The next line of a block, or as many full lines of base64 as come next. */
+function linesAt(bytes: Buffer, start: number): Line {
+  const line = lineAt(bytes, start);
+  if (line.text?.length !== FULL_LINE) return line;
+  const stretch = bytes.subarray(start, start + STRETCH);
+  const dash = stretch.indexOf(DASH);
+  const [run] = FULL_LINES.exec(stretch.toString('latin1', 0, dash < 0 ? undefined : dash)) ?? [];
+  return run ? { text: run, end: start + run.length, isRun: true } : line;
+}
+
+interface BeginLine {
+  readonly label: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** The first BEGIN line of a search that starts at `from`. Only there may a byte-order mark come before it. */
+export function findBeginLine(bytes: Buffer, from: number): BeginLine | undefined {
+  const hasMark = bytes.toString('latin1', from, from + BYTE_ORDER_MARK.length) === BYTE_ORDER_MARK;
+  let [lineStart, searched] = [from, from];
+  for (let start; (start = bytes.indexOf(BEGIN, searched)) >= 0; searched = start + 1) {
+    const newline = bytes.subarray(searched, start).lastIndexOf(NEWLINE);
+    if (newline >= 0) lineStart = searched + newline + 1;
+    const indent = hasMark && start === from + BYTE_ORDER_MARK.length ? BYTE_ORDER_MARK.length : 0;
+    if ((start - indent - lineStart) % LONGEST_LINE !== 0) continue;
+    const { text = '', end } = lineAt(bytes, start - indent);
+    if (text.endsWith(DASHES)) return { label: text.slice(indent + BEGIN.length, -DASHES.length), start, end };
+  }
+  return undefined;
+}
+
+/** In order. The search goes on after a block that OpenSSL fails on, as that of its commands does. */
+export function findPemBlocks(bytes: Buffer): PemBlock[] {
+  const blocks: PemBlock[] = [];
+  for (let begin = findBeginLine(bytes, 0); begin;) {
+    const { label, start } = begin;
+    const frame = readFrame(bytes, begin);
+    const decoded = frame && decodeBody(bytes, frame.bodyStart, frame.bodyEnd);
+    // No search starts at the end of a BEGIN line, so that is no place for a byte-order mark.
+    begin = findBeginLine(bytes, decoded ? frame.end : begin.end - 1);
+    const block = decoded
+      ? { label, start, end: frame.end, body: { header: frame.header, ...decoded } }
+      : { label, start, end: begin?.start ?? bytes.length };
+    enforcePlaceLimit(blocks.push(block));
+  }
+  return blocks;
+}
+
+interface Frame {
+  readonly header: string;
+  readonly bodyStart: number;
+  readonly bodyEnd: number;
+  readonly end: number;
+}
+
+/** A blank line ends the header. After one, OpenSSL allows no other, and only the last line may be short. */
+function readFrame(bytes: Buffer, begin: BeginLine): Frame | undefined {
+  let [bodyStart, hasColon, hasEnded, innerBegins] = [begin.end, false, false, 0];
+  for (let start = begin.end, wasCut = false; ;) {
+    const { text, end, isCut = false, isRun } = linesAt(bytes, start);
+    const hasHeader = bodyStart > begin.end;
+    if (text === undefined) return undefined;
+    if (text.startsWith(END)) {
+      if (text !== END + begin.label + DASHES || (hasColon && !hasHeader)) return undefined;
+      return { header: headerIn(bytes, begin.end, bodyStart), bodyStart, bodyEnd: start, end };
+    }
+    if (text === '' && !wasCut) {
+      if (hasHeader) return undefined;
+      bodyStart = end;
+    } else if (text !== '' && hasHeader) {
+      if (hasEnded || (text.length > FULL_LINE && !isRun)) return undefined;
+      hasEnded = text.length < FULL_LINE;
+    }
+    if (text.startsWith(BEGIN) && ++innerBegins > MOST_INNER_BEGINS) return undefined;
+    hasColon ||= text.includes(':');
+    [start, wasCut] = [end, isCut];
+  }
+}
+
+function headerIn(bytes: Buffer, start: number, end: number): string {
+  let header = '';
+  for (let line; start < end; start = line.end) {
+    line = linesAt(bytes, start);
+    if (line.text) header += `${line.text}\n`;
+  }
+  return header;
+}
+
+/** White space is passed over, and a dash ends the base64 wherever it stands. */
+function decodeBody(bytes: Buffer, bodyStart: number, bodyEnd: number): Omit<PemBody, 'header'> | undefined {
+  const data = Buffer.allocUnsafe(Math.ceil(0.75 * (bodyEnd - bodyStart)));
+  // The last group is held back, since only it may have padding.
+  let [length, pending, dash] = [0, '', bodyEnd];
+  for (let start = bodyStart; start < dash;) {
+    const { text = '', end, isRun } = linesAt(bytes, start);
+    const cut = isRun ? -1 : text.indexOf('-');
+    if (cut >= 0) dash = start + cut;
+    if (isRun && pending === '') length += data.write(text, length, 'base64');
+    else {
+      const digits = pending + text.slice(0, cut < 0 ? undefined : cut).replace(/[ \t\r\n]+/g, '');
+      if (!/^[A-Za-z0-9+/]*={0,2}$/.test(digits)) return undefined;
+      const whole = digits.replace(/=+$/, '').length & ~3;
+      length += data.write(digits.slice(0, whole), length, 'base64');
+      pending = digits.slice(whole);
+    }
+    start = end;
+  }
+  if (pending.length % 4 !== 0) return undefined;
+  length += data.write(pending, length, 'base64');
+  return length === 0 ? undefined : { data: data.subarray(0, length), dash };
+}
+
+/** The cipher that a header names, if it is that of an encrypted block (RFC 1421 section 4.6.1). */
+export function dekInfoOf({ header }: PemBody): DekInfo | undefined {
+  const [, cipher, iv] =
+    /^Proc-Type:[ \t]*4,[ \t]*ENCRYPTED\nDEK-Info:[ \t]*([\w-]{1,32})[ \t]*,(\w{1,32})\n/.exec(header) ?? [];
+  return cipher && iv ? { cipher, iv } : undefined;
+}
+
+/** The labels under which OpenSSL's commands look for keys, parameters, certificates and CRLs. */
+export const STORE_LABELS =
+  /^(?:(?:ENCRYPTED|RSA|DSA|EC) PRIVATE KEY|(?:[RD]SA )?PUBLIC KEY|PRIVATE KEY|(?:(?:X9\.42 )?DH|DSA|EC) PARAMETERS|(?:X509 |TRUSTED )?CERTIFICATE|X509 CRL)$/;
+
+export const isOpensslLabel = (label: string): boolean =>
+  [STORE_LABELS, LABELS.request, LABELS.pkcs7].some((labels) => labels.test(label));
