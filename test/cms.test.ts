@@ -274,6 +274,9 @@ const SHA256 = der.algorithm('2.16.840.1.101.3.4.2.1');
 const TYPE = attribute('9.3', pkcs('7.1'));
 const HASH = der.octetString(createHash('sha256').update(LETTER).digest());
 const DIGEST = attribute('9.4', HASH);
+const NOW = der.tlv(0x17, bytes('260101000000Z'));
+const TIME = attribute('9.5', NOW);
+const indefinite = (element) => der.raw(Buffer.of(0x30, 0x80, ...der.encode(element).subarray(2), 0, 0));
 
 /** SignedData by RFC 5652, with a true signature by the key of rsa.crt, and any part replaced. */
 function signedData(changes = {}) {
@@ -296,7 +299,7 @@ function signedData(changes = {}) {
     der.octetString(
       sign(
         'sha256',
-        attributes ? der.encode(der.tlv(0x31, Buffer.concat(attributes.map(der.encode)))) : content,
+        attributes ? der.encode(der.tlv(0x31, Buffer.concat((changes.signed ?? attributes).map(der.encode)))) : content,
         text('rsa.pem'),
       ),
     ),
@@ -324,6 +327,8 @@ test('verification fails closed', async () => {
   for (const changes of [
     {},
     { attributes: [DIGEST, TYPE] },
+    { attributes: [TYPE, TIME, DIGEST], unsigned: [attribute('9.6', der.sequence())] },
+    { attributes: [indefinite(TYPE), DIGEST], signed: [TYPE, DIGEST] },
     { attributes: undefined },
     { eContent: [pieces] },
     { algorithm: der.sequence(pkcs('1.11')) },
@@ -343,6 +348,11 @@ test('verification fails closed', async () => {
     [/more than one messageDigest/, { attributes: [TYPE, attribute('9.4', HASH, other)] }],
     [/more than one messageDigest/, { unsigned: [DIGEST] }],
     [/more than one contentType/, { attributes: [TYPE, TYPE, DIGEST] }],
+    [/no signingTime attribute that is signed/, { unsigned: [TIME] }],
+    [/more than one signingTime/, { attributes: [TYPE, TIME, TIME, DIGEST] }],
+    [/more than one signingTime/, { attributes: [TYPE, attribute('9.5', NOW, NOW), DIGEST] }],
+    [/countersignature among/, { attributes: [TYPE, DIGEST, attribute('9.6', der.sequence())] }],
+    [/signature failure/i, { attributes: [indefinite(TYPE), DIGEST] }],
     [/type of the content/, { type: der.oid('1.2.3') }],
     [/digest failure/i, { content: bytes('other') }],
     [/signature failure/i, { attributes: undefined, eContent: [other] }],

@@ -309,9 +309,9 @@ function certificate(own) {
   return signed('CERTIFICATE', seq(version, serial, algorithm, issuer, validity, subject, key, extensions, last), own);
 }
 
-function crl({ year = 21, entries = [], more = [], last = '', ...own }) {
+function crl({ year = 21, until = 49, entries = [], more = [], last = '', ...own }) {
   const lists = [entries.length > 0 ? seq(entries) : '', more.length > 0 ? tlv(0xa0, seq(more)) : '', last];
-  return signed('X509 CRL', seq('020101', ED25519, named('ca'), utc(year), utc(49), lists), own);
+  return signed('X509 CRL', seq('020101', ED25519, named('ca'), utc(year), utc(until), lists), own);
 }
 
 /** Writes a root, a CA and a leaf with these changes, and gives the line that verifies them. */
@@ -337,7 +337,19 @@ const pss = (...members) =>
     saltLength: 20,
   });
 const barred = (base, name) => ({ ca: { more: [excluding(base)] }, leaf: { more: [altNames(name)] } });
-const MAILBOX = tlv(0xa0, oid('1.3.6.1.5.5.7.8.9'), tlv(0xa0, ascii(12, 'b@a.test')));
+const mailbox = (address) => tlv(0xa0, oid('1.3.6.1.5.5.7.8.9'), tlv(0xa0, tlv(12, Buffer.from(address))));
+const MAILBOX = mailbox('b@a.test');
+const permitting = (base) => ({ more: [extension('30', seq(tlv(0xa0, seq(base))))] });
+const permitted = (base, name) => ({ ca: permitting(base), leaf: { more: [altNames(name)] } });
+const commonName = (name) => ({ ca: permitting(ascii(0x82, 'a.test')), leaf: { subject: named(name) } });
+const delta = (own) => ({
+  crls: [{}, { entries: [entry('020105')], more: [extension('27', '020101', CRITICAL)], ...own }],
+});
+/** An RSA key of this size, at a level of security. Nothing is signed with it. */
+const rsaAtLevel = (bits, level) => {
+  const key = tlv(3, '00', der.encode(der.integers(2n ** BigInt(bits - 1) + 1n, 65537n)));
+  return { leaf: { key: seq(seq(oid('1.2.840.113549.1.1.1'), '0500'), key) }, flags: `-auth_level ${level}` };
+};
 const EMAIL = '1.2.840.113549.1.9.1';
 
 // prettier-ignore
@@ -365,6 +377,11 @@ const REJECTED_BY_BOTH = {
   'a zero byte in a common name, under empty constraints': { ca: { more: [extension('30', seq())] }, leaf: { subject: named('a\0b') } },
   'a star after a hyphen': { leaf: { more: [altNames(ascii(0x82, 'a-*.a.test'))] }, flags: '-verify_hostname a-b.a.test' },
   "the subject's mailbox beside one in UTF-8": { leaf: { subject: seq(rdn(ascii(22, 'a@a.test'), EMAIL)), more: [altNames(MAILBOX)] }, flags: '-verify_email a@a.test' },
+  'a mailbox in UTF-8 on another host': permitted(ascii(0x81, 'a.test'), mailbox('zoë@b.test')),
+  'a mailbox in UTF-8 on an excluded host': barred(ascii(0x81, 'xn--bcher-kva.test'), mailbox('zoë@bücher.test')),
+  'a mailbox in UTF-8 without a host': permitted(ascii(0x81, 'a.test'), mailbox('a.test')),
+  'a common name on another host': commonName('b.test'),
+  ...Object.fromEntries([919, 1962, 2670].map((bits, i) => [`RSA of ${bits} bits`, rsaAtLevel(bits, i + 1)])),
   'a second list of entries': { crls: [{ entries: [entry('020109')], last: seq(entry('020105')) }] },
   'an entry in a newer CRL that tsl cannot use': { crls: [{}, { year: 22, entries: [entry('020105', extension('29', seq(tlv(0xa4, named('ca')))))] }] },
   'an entry in -CRLfile, and none in a newer CRL of -CAfile': { crls: [{ entries: [entry('020105')] }], stored: [{ year: 22 }] },
@@ -375,6 +392,9 @@ const REJECTED_BY_RFC = {
   '6.1.4 (k): a CA of version 1': { ca: { version: '' } },
   '6.1.4 (a): a mapping from anyPolicy': { ca: { more: [extension('33', seq(seq(oid('2.5.29.32.0'), oid('1.2.3'))))] } },
   '4.2: critical policies that are malformed': { leaf: { more: [extension('32', '0500', CRITICAL)] } },
+  '4.2.1.10: a common name on another host, with a final dot': commonName('b.test.'),
+  '4.2.1.10: an excluded mailbox in UTF-8, with its host in ASCII': barred(ascii(0x81, 'xn--bcher-kva.test'), mailbox('zoë@xn--bcher-kva.test')),
+  '6.3.3 (i): an entry in a delta CRL': delta(),
   '4.2.1.10: a URI with an address for its host': barred(ascii(0x86, 'a.test'), ascii(0x86, 'https://192.0.2.1/')),
 };
 
@@ -384,6 +404,15 @@ const ACCEPTED_BY_BOTH = {
   'PSS with its defaults': pss(),
   'a root signed with MD2': { root: { key: spki('rsa'), algorithm: seq(oid('1.2.840.113549.1.1.2'), '0500') }, ca: signedWith('rsa', 'sha256', seq(oid('1.2.840.113549.1.1.11'))).leaf },
   'RSA with SHA-3': signedWith('rsa', 'sha3-256', seq(oid('2.16.840.1.101.3.4.3.14'))),
+  'a mailbox in UTF-8': { ...permitted(ascii(0x81, 'a.test'), mailbox('zoë@A.test')), flags: '-verify_email zoë@a.test' },
+  'a mailbox in UTF-8 on a host in UTF-8': permitted(ascii(0x81, 'xn--bcher-kva.test'), mailbox('zoë@bücher.test')),
+  'a mailbox in UTF-8 beside an excluded host': barred(ascii(0x81, 'a.test'), mailbox('zoë@b.test')),
+  ...Object.fromEntries(['J.R.', 'not..dns', '.b.test', 'a-.test', 'Inc.'].map((name) => [`the common name ${name}`, commonName(name)])),
+  'critical resources in a CA': { ca: { more: [extension('1.3.6.1.5.5.7.1.8', seq(tlv(0xa0, seq('020101'))), CRITICAL)] } },
+  ...Object.fromEntries([920, 1963, 2671].map((bits, i) => [`RSA of ${bits} bits`, rsaAtLevel(bits, i + 1)])),
+  'negative limits': { flags: '-verify_depth -1 -auth_level -1' },
+  'an entry in a delta CRL that has expired': delta({ until: 22 }),
+  'an entry in the delta CRL of another key': delta({ by: 'rsa' }),
   'a unique identifier': { leaf: { last: '81020001' } },
   'a star after a letter': { leaf: { more: [altNames(ascii(0x82, 'a*.a.test'))] }, flags: '-verify_hostname ab.a.test' },
   'an entry in the CRL of another key': { crls: [{ year: 22 }, { by: 'rsa', entries: [entry('020105')] }] },
@@ -454,6 +483,7 @@ test('-x509_strict reports what OpenSSL reports', needs('openssl'), async () => 
     ['basicConstraints=CA:TRUE', 'keyUsage=digitalSignature'],
     ['keyUsage=keyCertSign', 'keyUsage=digitalSignature'],
     [`${CA}\nsubjectKeyIdentifier=none`, 'authorityKeyIdentifier=none'],
+    [CA, 'authorityKeyIdentifier=issuer:always'],
     [CA, 'basicConstraints=CA:FALSE,pathlen:1'],
     [CA, 'basicConstraints=CA:FALSE\nkeyUsage=keyCertSign'],
     [CA, 'keyUsage=keyCertSign'],

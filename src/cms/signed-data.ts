@@ -11,14 +11,17 @@ import { TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import type { Digest } from '../ciphers/digests.ts';
 import { structure } from '../codecs/pkijs.ts';
+import { listOf } from '../x509/encode.ts';
+import * as asn from '../x509/extensions/schema.ts';
 import { decodeDigest } from './algorithms.ts';
-import { CONTENT_TYPE, decodeBundle, type Bundle } from './bundle.ts';
+import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
+import { decodeBundle, type Bundle } from './bundle.ts';
 import type { Message } from './content.ts';
 import { decodeIssuerAndSerial, type Identifier } from './identifier.ts';
 import { bodyOf, exactFields } from './message.ts';
 
 export interface Attributes {
-  /** As they stood in the input, but under the tag of a SET (RFC 5652 section 5.4). */
+  /** What a signature over them covers. */
   readonly bytes: Buffer;
   /** For each attribute of this type, its values. */
   readonly valuesOf: (oid: string) => (readonly read.Element[])[];
@@ -30,7 +33,7 @@ export interface SignerInfo {
   readonly algorithm: read.Element;
   readonly signature: Buffer;
   readonly signed?: Attributes;
-  readonly unsigned?: Attributes;
+  readonly unsigned?: Omit<Attributes, 'bytes'>;
 }
 
 export interface SignedData extends Bundle {
@@ -39,9 +42,25 @@ export interface SignedData extends Bundle {
   readonly signers: readonly SignerInfo[];
 }
 
-function attributesIn({ encodedValue, attributes }: pkijs.SignedAndUnsignedAttributes): Attributes {
+/** A structure within a value is opaque, and keeps its bytes. */
+const VALUE = asn.map(asn.any, ({ tag, contents }, bytes) =>
+  tag & TAG.constructed ? der.raw(bytes) : der.tlv(tag, contents),
+);
+
+/** RFC 5652 section 5.4: DER, under the tag of a SET. As in OpenSSL, the attributes keep their order, since some signers do not sort them. */
+const AS_SIGNED = asn.map(
+  asn.sequenceOf(asn.sequence({ oid: asn.oid, values: asn.sequenceOf(VALUE, TAG.set) }), TAG.set),
+  (attributes) =>
+    der.encode(
+      listOf(
+        attributes.map(({ oid, values }) => der.attribute(oid, values)),
+        TAG.set,
+      ),
+    ),
+);
+
+function attributesIn({ attributes }: pkijs.SignedAndUnsignedAttributes): Omit<Attributes, 'bytes'> {
   return {
-    bytes: Buffer.from(encodedValue),
     // For an empty set, pkijs has no list.
     valuesOf: (oid) =>
       attributes.filter(({ type }) => type === oid).map(({ values }) => (values as read.Element[] | undefined) ?? []),
@@ -58,7 +77,10 @@ function signerIn(info: pkijs.SignerInfo): SignerInfo {
     digest: decodeDigest(info.digestAlgorithm.toSchema()),
     algorithm: info.signatureAlgorithm.toSchema(),
     signature: read.octetString(info.signature),
-    signed: info.signedAttrs && attributesIn(info.signedAttrs),
+    signed: info.signedAttrs && {
+      ...attributesIn(info.signedAttrs),
+      bytes: asn.decode(AS_SIGNED, Buffer.from(info.signedAttrs.encodedValue)),
+    },
     unsigned: info.unsignedAttrs && attributesIn(info.unsignedAttrs),
   };
 }

@@ -37,6 +37,12 @@ export const NAME_TAG = {
 /** RFC 8398 section 3. */
 export const SMTP_UTF8_MAILBOX = '1.3.6.1.5.5.7.8.9';
 
+/** The address in an SmtpUTF8Mailbox, as its UTF-8. Undefined for any other name, and for one of another type. */
+export function utf8Mailbox(name: GeneralName): string | undefined {
+  const isMailbox = name.kind === 'other' && name.oid === SMTP_UTF8_MAILBOX && name.value.tag === STRING_TAG.utf8;
+  return isMailbox ? name.value.contents.toString('latin1') : undefined;
+}
+
 /** The types that OpenSSL takes in a name: most strings, a BIT STRING, a SEQUENCE, and some that it does not know. */
 const NAME_VALUE_TAGS = [3, 7, 8, 9, 11, 12, 13, 14, 15, 18, 19, 20, 22, 28, 29, 30, TAG.sequence];
 

@@ -1,13 +1,15 @@
 /** Whether a certificate is for a host, a mailbox or an address (RFC 6125 section 6.4), by OpenSSL's default rules. */
 import type { Certificate } from './certificate.ts';
 import { subjectAltNames } from './extensions/values.ts';
-import { SMTP_UTF8_MAILBOX } from './general-name.ts';
+import { SMTP_UTF8_MAILBOX, utf8Mailbox } from './general-name.ts';
 import { lowerCase, NAME_PART, valuesIn } from './name.ts';
 
 /** The alternative names of one kind. Only where there is none does the subject count. */
 function namesOf(certificate: Certificate, kind: 'dns' | 'email', fallback: string): string[] {
   const alternatives = subjectAltNames(certificate.extensions) ?? [];
-  const names = alternatives.flatMap((name) => (name.kind === kind ? name.text : []));
+  const names = alternatives.flatMap((name) =>
+    name.kind === kind ? name.text : ((kind === 'email' ? utf8Mailbox(name) : undefined) ?? []),
+  );
   const hasUtf8Mailbox =
     kind === 'email' && alternatives.some((name) => name.kind === 'other' && name.oid === SMTP_UTF8_MAILBOX);
   const all =

@@ -27,17 +27,22 @@ export function publicKeys(chain: readonly Certificate[], inheritsDsaParameters 
 
 /** The bits of security that each of OpenSSL's levels asks for. */
 export const LEVEL_BITS = [0, 80, 112, 128, 192, 256];
-/** The size of a modulus that gives them: NIST SP 800-57 part 1, table 2. */
-const LEVEL_MODULI = [0, 1024, 2048, 3072, 7680, 15_360];
+/**
+ * The least size of a modulus that gives them. For DSA it is that of NIST SP 800-57 part 1, table 2. For RSA, OpenSSL
+ * rounds the estimate of SP 800-56B appendix D to a multiple of 8 bits, which is reached somewhat earlier.
+ */
+const LEVEL_MODULI = { dsa: [0, 1024, 2048, 3072, 7680, 15_360], rsa: [0, 920, 1963, 2671, 6947, 13_914] };
 
-const modulusStrength = (modulus: bigint): number =>
-  LEVEL_BITS[LEVEL_MODULI.findLastIndex((bits) => bitLength(modulus) >= bits)] ?? 0;
+const modulusStrength = (type: keyof typeof LEVEL_MODULI, modulus: bigint): number =>
+  LEVEL_BITS[LEVEL_MODULI[type].findLastIndex((bits) => bitLength(modulus) >= bits)] ?? 0;
 
 export function keyStrength(key: Key | undefined): number {
   if (!key) return 0;
   if (key.type === 'okp') return key.curve.endsWith('448') ? 224 : 128;
   if (key.type === 'ec') return ecCurve(key.curve).bits / 2;
-  return key.type === 'rsa' ? modulusStrength(key.n) : Math.min(modulusStrength(key.p), bitLength(key.q) / 2);
+  return key.type === 'rsa'
+    ? modulusStrength('rsa', key.n)
+    : Math.min(modulusStrength('dsa', key.p), bitLength(key.q) / 2);
 }
 
 /** Half the length of its digest, but for those in which collisions have been found. */

@@ -1,9 +1,10 @@
 /** Name constraints: RFC 5280 section 4.2.1.10. A name that cannot be compared is never within bounds. */
+import { domainToASCII, domainToUnicode } from 'node:url';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import type { Certificate } from '../certificate.ts';
 import { nameConstraints, subjectAltNames, type Subtree } from '../extensions/values.ts';
-import { SMTP_UTF8_MAILBOX, type GeneralName } from '../general-name.ts';
+import { SMTP_UTF8_MAILBOX, utf8Mailbox, type GeneralName } from '../general-name.ts';
 import { canonicalName, lowerCase, NAME_PART, valuesIn } from '../name.ts';
 import type { Fault } from './failures.ts';
 
@@ -57,10 +58,17 @@ function namesOf({ subject, extensions }: Certificate, isFirst: boolean): Genera
     ...(subject.rdns.length > 0 ? [{ kind: 'directory', name: subject } as const] : []),
     ...emails.map(({ contents }) => ({ kind: 'email', text: contents.toString('latin1') }) as const),
     ...alternatives,
-    ...commonNames
-      .filter((text) => text.includes('.') && !/[^\w*.-]/.test(text))
-      .map((text) => ({ kind: 'dns', text }) as const),
+    ...commonNames.filter(isHostName).map((text) => ({ kind: 'dns', text }) as const),
   ];
+}
+
+/**
+ * Two labels or more, none of them empty or with a hyphen at its edge. Beyond OpenSSL, a wildcard counts, and so does a
+ * final dot behind what could be a top-level domain, since clients match both.
+ */
+function isHostName(text: string): boolean {
+  const labels = text.replace(/(?<=\w\w)\.$/, '').split('.');
+  return labels.length > 1 && labels.every((label) => label !== '' && !/[^\w*-]|^-|-$/.test(label));
 }
 
 function isOfForm(name: GeneralName, base: GeneralName): boolean {
@@ -85,7 +93,20 @@ function mayBeWithin(name: GeneralName, base: GeneralName): Match {
   const parent = (host: string): string => lowerCase(host.slice(host.indexOf('.')));
   const isWild =
     name.kind === 'dns' && base.kind === 'dns' && /^[^.]*\*/.test(name.text) && parent(name.text) === parent(base.text);
-  return isWild || isWithin(name, base);
+  if (isWild) return true;
+  // A mailbox in UTF-8 is excluded however its host is spelt.
+  const mailbox = utf8Mailbox(name);
+  if (mailbox === undefined || base.kind !== 'email') return isWithin(name, base);
+  const at = mailbox.lastIndexOf('@') + 1;
+  const host = domainToASCII(Buffer.from(mailbox.slice(at), 'latin1').toString());
+  return host === '' ? 'nameSyntax' : isWithin({ kind: 'email', text: mailbox.slice(0, at) + host }, base);
+}
+
+/** RFC 8398 section 6: the constraint has A-labels, and the mailbox has U-labels. */
+function withULabels(domain: string): string {
+  return lowerCase(domain).replace(/(?<![^.])xn--[^.]*/g, (label) =>
+    Buffer.from(domainToUnicode(label) || label).toString('latin1'),
+  );
 }
 
 function isWithin(name: GeneralName, base: GeneralName): Match {
@@ -94,6 +115,14 @@ function isWithin(name: GeneralName, base: GeneralName): Match {
     return canonicalName(name.name).subarray(0, prefix.length).equals(prefix);
   }
   if (name.kind === 'ip' && base.kind === 'ip') return isInNetwork(name.bytes, base.bytes);
+  if (name.kind === 'other' && base.kind === 'email') {
+    const text = utf8Mailbox(name);
+    if (text === undefined) return 'nameSyntax';
+    // Only a constraint on the host can permit such a mailbox.
+    return (
+      !base.text.includes('@') && isWithin({ kind: 'email', text }, { kind: 'email', text: withULabels(base.text) })
+    );
+  }
   if (!('text' in name && 'text' in base)) return 'constraintType';
   // With a dot at either end or a zero byte, one host would have two spellings.
   if (base.text.includes('\0') || (name.kind !== 'uri' && /\0|^\.|@\.|\.$/.test(name.text))) return 'nameSyntax';

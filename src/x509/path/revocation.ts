@@ -68,23 +68,21 @@ export function* revocationFaults(
   yield* dateFaults(crl, now);
   if (!isAuthentic(crl, issuer)) yield 'crlSignature';
   if (!isUnderstood(crl)) yield 'criticalCrlExtension';
-  // 6.3.3 (j). The reason removeFromCRL belongs in a delta CRL, and so lifts nothing here.
   const isListed = ({ serial }: Revocation): boolean => serial === certificate.serial;
-  // (i). A delta CRL is not trusted to clear a certificate, but it is believed against one.
-  const news = named.filter(isDelta).flatMap(({ revoked }) => revoked.filter(isListed));
-  // So is any other current CRL of the issuer, lest the verdict hang on which of them is chosen.
+  // 6.3.3 (i) and (j). A delta CRL is not trusted to clear a certificate, but it is believed against one. The reason
+  // removeFromCRL belongs in a delta CRL, and so lifts nothing in another.
+  const lists = (other: Crl): boolean =>
+    other.revoked.some(
+      (entry) =>
+        isListed(entry) && !(isDelta(other) && orUndefined(() => crlReason(entry.extensions)) === REMOVE_FROM_CRL),
+    );
+  // Every current CRL of the issuer counts, lest the verdict hang on which of them is chosen.
   const revokes = (other: Crl): boolean =>
-    other.revoked.some(isListed) &&
-    !isDelta(other) &&
+    lists(other) &&
     !orUndefined(() => issuingDistributionPoint(other.extensions))?.isIndirect &&
     dateFaults(other, now).length === 0 &&
     issuers.some((link) => isAuthentic(other, link));
-  if (
-    crl.revoked.some(isListed) ||
-    named.some(revokes) ||
-    news.some(({ extensions }) => orUndefined(() => crlReason(extensions)) !== REMOVE_FROM_CRL)
-  )
-    yield 'revoked';
+  if (lists(crl) || named.some(revokes)) yield 'revoked';
 }
 
 function isAuthentic(crl: Crl, { certificate, key }: Issuer): boolean {

@@ -1,6 +1,6 @@
 /** What RFC 5280 section 4 asks of an issuer, and validation does not need: the checks of -x509_strict. */
 import { VERSION_3, type Certificate } from '../certificate.ts';
-import { basicConstraints, EXTENSION, keyUsage, subjectAltNames } from '../extensions/values.ts';
+import { authorityKeyId, basicConstraints, EXTENSION, keyUsage, subjectAltNames } from '../extensions/values.ts';
 import type { Name } from '../name.ts';
 
 // prettier-ignore
@@ -38,7 +38,7 @@ export function* profileFaults(
 
   // Sections 4.2.1.1, 4.2.1.2 and 4.1.2.9. Every validation fails a critical identifier, and two signature algorithms.
   if (certificate.version >= VERSION_3) {
-    if (!isAnchor && !find(EXTENSION.authorityKeyIdentifier)) yield 'noAuthorityId';
+    if (!isAnchor && !authorityKeyId(extensions)?.keyId) yield 'noAuthorityId';
     if (isCa && !find(EXTENSION.subjectKeyIdentifier)) yield 'noSubjectId';
   } else if (extensions.length > 0) yield 'extensionsTooEarly';
 }
