@@ -1,8 +1,9 @@
 /** npm run bench [-- SECTION...]: tsl beside the system's openssl, as rows of Markdown. See docs/performance.md. */
-import { randomBytes } from 'node:crypto';
+import { randomBytes, X509Certificate } from 'node:crypto';
 import { appendFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
+import { rootCertificates } from 'node:tls';
 import { compare, execute, openssl, peakMemory, tsl, type CommandLine } from './measure.ts';
 
 const RUNS = Number(process.env.RUNS ?? 60);
@@ -68,6 +69,10 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     const uncached: CommandLine = [process.execPath, join(folder, 'bin/tsl.cjs'), ...args];
     slowDown('the same on a Node that did not build it', compare(uncached, bare, RUNS));
     slowDown('the same from the single file', compare([process.execPath, 'dist/tsl.cjs', ...args], bare, RUNS));
+    slowDown(
+      '`dsa -pubout`, beside a bare Node start',
+      compare(tsl('dsa', '-in', 'fixtures/dsa.pem', '-pubout'), bare, 3 * RUNS),
+    );
     slowDown('`rsa -pubout`', both(RUNS, ...args));
     memory('`rsa -pubout`', tsl(...args), 80);
   },
@@ -76,15 +81,60 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     const bare: CommandLine = [process.execPath, file('empty.cjs', '')];
     const subject = tsl('x509', '-in', 'fixtures/server.crt', '-noout', '-subject');
     slowDown('`x509 -noout -subject`, beside a bare Node start', compare(subject, bare, 3 * RUNS), 2);
-    const trusting = (count: number): CommandLine => {
-      const bundle = file(`${count}.pem`, readFileSync('fixtures/ca.crt', 'utf8').repeat(count));
-      return tsl('verify', '-no_check_time', '-trusted', bundle, 'fixtures/ca.crt');
-    };
-    slowDown(
-      '`verify` with 10,000 trusted certificates, beside 1,000',
-      compare(trusting(10_000), trusting(1000), 3),
-      10,
+    const root = file(
+      'public.crt',
+      rootCertificates.find((pem) => new X509Certificate(pem).subject.includes('ISRG Root X1')) ?? '',
     );
+    slowDown(
+      "`verify` under the system's roots, beside a bare Node start",
+      compare(tsl('verify', '-no_check_time', root), bare, 3 * RUNS),
+      2.5,
+    );
+    const extract = tsl('pkcs12', '-in', 'fixtures/rsa.p12', '-nodes', '-passin', 'pass:secret');
+    slowDown('`pkcs12 -nodes`, beside a bare Node start', compare(extract, bare, 3 * RUNS), 2);
+    // Each has a name of its own, in place of the one that the fixture has.
+    const model = new X509Certificate(readFileSync('fixtures/ca.crt')).raw.toString('latin1');
+    const others = Array.from({ length: 9999 }, (_, i) =>
+      new X509Certificate(
+        Buffer.from(model.replaceAll('ca.example', `ca.${String(i).padStart(7, '0')}`), 'latin1'),
+      ).toString(),
+    );
+    const bundle = file('trusted.pem', others.join('') + readFileSync('fixtures/root.crt', 'utf8'));
+    speedUp(
+      '`verify` with 10,000 trusted certificates',
+      both(5, 'verify', '-trusted', bundle, 'fixtures/intermediate.crt'),
+      1,
+    );
+  },
+
+  crl() {
+    const serial = (): string => `4${randomBytes(16).toString('hex').slice(1).toUpperCase()}`;
+    const row = (_: unknown, i: number): string =>
+      `R\t401231000000Z\t260101000000Z,keyCompromise\t${serial()}\tunknown\t/CN=${i}\n`;
+    const index = file('index.txt', Array.from({ length: 1_000_000 }, row).join(''));
+    const config = file('ca.cnf', `[ca]\ndefault_ca = own\n[own]\ndatabase = ${index}\ndefault_md = sha256\n`);
+    const [crl, ca] = [join(folder, 'large.crl'), ['-cert', 'fixtures/root.crt', '-keyfile', 'fixtures/rsa-4096.pem']];
+    slowDown(
+      '`ca -gencrl` of a million entries',
+      both(1, 'ca', '-config', config, ...ca, '-gencrl', '-crldays', '9', '-out', crl),
+    );
+    const print = ['crl', '-in', crl, '-noout', '-nextupdate'];
+    const verify = [
+      'verify',
+      '-trusted',
+      'fixtures/root.crt',
+      '-crl_check',
+      '-CRLfile',
+      crl,
+      'fixtures/intermediate.crt',
+    ];
+    for (const [work, args] of [
+      ['`crl -noout -nextupdate` of them', print],
+      ['`verify -crl_check` with them', verify],
+    ] as const) {
+      speedUp(work, both(9, ...args), 2);
+      memory(work, tsl(...args), 250);
+    }
   },
 
   generate() {

@@ -26,14 +26,25 @@ async function round(...commands) {
 }
 
 async function warm(folder) {
-  const [rsa, dsa, crt] = ['rsa', 'dsa', 'crt'].map((name) => join(folder, name));
-  const key = generateKeyPairSync('rsa', { modulusLength: 1024 }).privateKey;
-  writeFileSync(rsa, key.export({ type: 'pkcs8', format: 'pem' }));
-  await round(['rsa', '-in', rsa, '-out', rsa], ['rsa', '-in', rsa, '-pubout'], ['pkey', '-in', rsa]);
+  const [rsa, dsa, crt, p12] = ['rsa', 'dsa', 'crt', 'p12'].map((name) => join(folder, name));
+  for (const [type, path] of Object.entries({ rsa, dsa })) {
+    const key = generateKeyPairSync(type, { modulusLength: 1024 }).privateKey;
+    writeFileSync(path, key.export({ type: 'pkcs8', format: 'pem' }));
+  }
+  await round(
+    ['rsa', '-in', rsa, '-out', rsa],
+    ['rsa', '-in', rsa, '-pubout'],
+    ['dsa', '-in', dsa, '-out', dsa],
+    ['dsa', '-in', dsa, '-pubout'],
+    ['pkey', '-in', rsa],
+  );
   await round(['dsaparam', '-genkey', '-out', dsa, '1024'], ['genrsa', '512'], ['dgst', rsa], ['base64', '-in', rsa]);
   await round(
     ['req', '-x509', '-config', '', '-key', rsa, '-subj', '/CN=a', '-out', crt],
     ['x509', '-in', crt, '-noout', '-subject', '-dates'],
+    ['verify', '-check_ss_sig', '-no-CApath', '-CAfile', crt, crt],
+    ['pkcs12', '-export', '-inkey', rsa, '-in', crt, '-passout', 'pass:warm', '-out', p12],
+    ['pkcs12', '-in', p12, '-passin', 'pass:warm', '-nodes'],
   );
   for (const name of readdirSync(join(__dirname, '../dist/lib'))) if (name.endsWith('.cjs')) load(`./${name}`);
   await round();

@@ -255,7 +255,9 @@ test('an index of 100,000 lines', needs('openssl'), async () => {
   fs.writeFileSync('db/crlnumber', '01\n');
   assert.equal(crl, openssl(`${CA} -gencrl ${CRL_DATES}`));
   fresh('', { 'index.txt': lines(() => '010101000000Z').join('') });
-  await refuses(/over the limit of 250000 ASN.1 elements/i, `${CA} -gencrl`);
+  const whole = await output(`${CA} -gencrl ${CRL_DATES}`);
+  fs.writeFileSync('db/crlnumber', '01\n');
+  assert.equal(whole, openssl(`${CA} -gencrl ${CRL_DATES}`));
 });
 
 /** Starts the built program. `fault` is for support/fault-at.cjs. */

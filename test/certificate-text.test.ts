@@ -2,11 +2,10 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import * as read from '../src/asn1/read.ts';
-import * as der from '../src/asn1/write.ts';
 import { encodeBundle } from '../src/cms/bundle.ts';
 import { decodeCertificate } from '../src/x509/certificate.ts';
 import { decodeCrl } from '../src/x509/crl.ts';
+import * as der from './support/der.ts';
 import { derOf, needs, openssl, output, refuses, text, tryOpenssl, tsl, unless } from './support/index.ts';
 
 const ROOTS = '/usr/share/ca-certificates/mozilla';
@@ -30,8 +29,8 @@ async function same(line, what = line) {
 /** One run of OpenSSL prints a whole bundle. */
 async function sameInBundle(certificates: Buffer[], crls: Buffer[] = []) {
   const bundle = encodeBundle({
-    certificates: certificates.map((bytes) => decodeCertificate(read.parse(bytes))),
-    crls: crls.map((bytes) => decodeCrl(read.parse(bytes))),
+    certificates: certificates.map((bytes) => decodeCertificate(bytes)),
+    crls: crls.map((bytes) => decodeCrl(bytes)),
   });
   writeFileSync('bundle.p7b', bundle);
   for (const flags of ['-text -noout', '-noout']) {
@@ -74,21 +73,18 @@ test('every other certificate, request and CRL of the vectors that OpenSSL reads
   assert.ok(compared > 120, `${compared} files`);
 });
 
-const hex = (digits) => der.raw(Buffer.from(digits, 'hex'));
+const hex = (digits) => Buffer.from(digits, 'hex');
 const string = (tag, value) => der.tlv(tag, Buffer.from(value, 'latin1'));
-const membersOf = (element) => read.fields(element).map((member) => der.raw(read.rawBytes(member)));
+const membersOf = (element) => der.fieldsOf(element);
 const name = (...rdns) =>
   der.sequence(...rdns.map((parts) => der.setOf(parts.map(([oid, value]) => der.sequence(der.oid(oid), value)))));
 
 /** Writes a fixture to the file "odd" with other members in its signed part, or another signature. */
 function alter(fixture, changes, { algorithm = undefined, signature = undefined } = {}) {
-  const whole = read.parse(derOf(text(fixture)));
-  const [body, outer] = [membersOf(read.fields(whole)[0]), membersOf(whole)];
+  const whole = derOf(text(fixture));
+  const [body, outer] = [membersOf(der.fieldsOf(whole)[0]), membersOf(whole)];
   const members = Object.assign(body, changes).flat();
-  writeFileSync(
-    'odd',
-    der.encode(der.sequence(der.sequence(...members), algorithm ?? outer[1], signature ?? outer[2])),
-  );
+  writeFileSync('odd', der.sequence(der.sequence(...members), algorithm ?? outer[1], signature ?? outer[2]));
 }
 
 const [VERSION, SERIAL, ALGORITHM, ISSUER, VALIDITY, SUBJECT, KEY] = [0, 1, 2, 3, 4, 5, 6];
@@ -125,7 +121,7 @@ test('odd times', withOpenssl, async () => {
 });
 
 test('unique IDs', withOpenssl, async () => {
-  const keyInfo = der.raw(derOf(openssl('pkey -in ed25519.pem -pubout')));
+  const keyInfo = derOf(openssl('pkey -in ed25519.pem -pubout'));
   await sameWith({ [KEY]: [keyInfo, hex('810304abff'), hex(`8229${'00'.repeat(41)}`)] });
   await sameWith({ [KEY]: [keyInfo, hex('820100')] });
 });
@@ -146,7 +142,7 @@ test('signatures and their parameters', withOpenssl, async () => {
   ];
   for (const algorithm of algorithms) await sameWith({ [ALGORITHM]: algorithm }, '-text', { algorithm });
 
-  const signature = der.bitString(der.encode(der.integers(5n, 2n ** 159n)));
+  const signature = der.bitString(der.integers(5n, 2n ** 159n));
   const nist = [1, 2, 3, 4, 6].map((n) => `2.16.840.1.101.3.4.3.${n}`);
   for (const oid of ['1.3.14.3.2.13', '1.3.14.3.2.27', '1.2.840.10040.4.3', ...nist])
     await sameWith({}, '-text', { algorithm: der.algorithm(oid), signature });
@@ -165,12 +161,12 @@ test('keys of every type', withOpenssl, async () => {
       (algorithm) => openssl(`genpkey -algorithm ${algorithm}`),
     ),
   ];
-  for (const key of keys) await sameWith({ [KEY]: der.raw(derOf(openssl('pkey -pubout', key))) });
+  for (const key of keys) await sameWith({ [KEY]: derOf(openssl('pkey -pubout', key)) });
 });
 
 test('odd, unknown and broken keys', withOpenssl, async () => {
   const key = (oid, parameters, bits) =>
-    der.sequence(der.algorithm(oid, parameters), der.bitString(Buffer.isBuffer(bits) ? bits : der.encode(bits)));
+    der.sequence(der.algorithm(oid, parameters), der.bitString(Buffer.isBuffer(bits) ? bits : bits));
   const [p, q, y] = [2n ** 600n + 1n, 2n ** 160n + 7n, der.integer(2n ** 90n)];
   const validation = der.sequence(der.bitString(Buffer.alloc(20, 7)), der.integer(33));
   const keys = [
@@ -232,7 +228,7 @@ test('every -certopt and -reqopt', withOpenssl, async () => {
     await same(`x509 -in trusted.pem -noout -text -certopt ${list}`);
     await same(`req -in server.csr -noout -text -reqopt ${list}`);
   }
-  const extension = der.sequence(der.oid('1.2.3.4'), der.octetString(der.encode(der.integers(1n, 2n))));
+  const extension = der.sequence(der.oid('1.2.3.4'), der.octetString(der.integers(1n, 2n)));
   for (const style of ['ext_default', 'ext_error', 'ext_parse', 'ext_dump', 'ext_dump,-ext_dump'])
     await sameWith({ 7: der.explicit(3, der.sequence(extension)) }, `-text -certopt ${style}`);
   await same('x509 -in server.crt -noout -ocspid');

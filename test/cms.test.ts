@@ -4,9 +4,8 @@ import { createHash, sign } from 'node:crypto';
 import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import * as read from '../src/asn1/read.ts';
-import * as der from '../src/asn1/write.ts';
 import { decodeCertificate } from '../src/x509/certificate.ts';
+import * as der from './support/der.ts';
 import { derOf, needs, openssl, output, refuses, text, tryOpenssl, tsl } from './support/index.ts';
 
 const withOpenssl = needs('openssl');
@@ -276,7 +275,7 @@ const HASH = der.octetString(createHash('sha256').update(LETTER).digest());
 const DIGEST = attribute('9.4', HASH);
 const NOW = der.tlv(0x17, bytes('260101000000Z'));
 const TIME = attribute('9.5', NOW);
-const indefinite = (element) => der.raw(Buffer.of(0x30, 0x80, ...der.encode(element).subarray(2), 0, 0));
+const indefinite = (element) => Buffer.of(0x30, 0x80, ...element.subarray(2), 0, 0);
 
 /** SignedData by RFC 5652, with a true signature by the key of rsa.crt, and any part replaced. */
 function signedData(changes = {}) {
@@ -289,17 +288,17 @@ function signedData(changes = {}) {
     signers: 1,
     ...changes,
   };
-  const { issuer, serial } = decodeCertificate(read.parse(derOf(text('rsa.crt'))));
+  const { issuer, serial } = decodeCertificate(derOf(text('rsa.crt')));
   const signerInfo = der.sequence(
     der.integer(1),
-    der.sequence(der.raw(issuer.bytes), der.integer(serial)),
+    der.sequence(issuer.bytes, der.integer(serial)),
     digest,
     attributes && der.implicitSetOf(0, attributes),
     algorithm,
     der.octetString(
       sign(
         'sha256',
-        attributes ? der.encode(der.tlv(0x31, Buffer.concat((changes.signed ?? attributes).map(der.encode)))) : content,
+        attributes ? der.tlv(0x31, Buffer.concat(changes.signed ?? attributes)) : content,
         text('rsa.pem'),
       ),
     ),
@@ -311,18 +310,14 @@ function signedData(changes = {}) {
     der.sequence(type, der.implicitSetOf(0, eContent ?? [der.octetString(content)]), extra),
     der.setOf(Array(signers).fill(signerInfo)),
   );
-  return der.encode(der.sequence(pkcs('7.2'), der.explicit(0, body))).toString('latin1');
+  return der.sequence(pkcs('7.2'), der.explicit(0, body)).toString('latin1');
 }
 
 test('verification fails closed', async () => {
   const line = 'cms -verify -noverify -certfile rsa.crt';
   const pieces = der.tlv(
     0x24,
-    Buffer.concat(
-      [der.octetString(bytes('Dear')), der.tlv(0x24, der.encode(der.octetString(bytes(LETTER.slice(4)))))].map(
-        der.encode,
-      ),
-    ),
+    Buffer.concat([der.octetString(bytes('Dear')), der.tlv(0x24, der.octetString(bytes(LETTER.slice(4))))]),
   );
   for (const changes of [
     {},
@@ -343,7 +338,7 @@ test('verification fails closed', async () => {
     [/no messageDigest/, { attributes: [TYPE, attribute('9.4')] }],
     [/no contentType/, { attributes: [DIGEST] }],
     [/no contentType/, { attributes: undefined, type: der.oid('1.2.3') }],
-    [/malformed/, { attributes: [] }],
+    [/no contentType/, { attributes: [] }],
     [/more than one messageDigest/, { attributes: [TYPE, DIGEST, DIGEST] }],
     [/more than one messageDigest/, { attributes: [TYPE, attribute('9.4', HASH, other)] }],
     [/more than one messageDigest/, { unsigned: [DIGEST] }],
@@ -357,7 +352,7 @@ test('verification fails closed', async () => {
     [/digest failure/i, { content: bytes('other') }],
     [/signature failure/i, { attributes: undefined, eContent: [other] }],
     [/signature failure/i, { algorithm: der.algorithm('1.2.840.10045.4.3.2') }],
-    [/signed attributes of another/, { attributes: undefined, content: der.encode(der.setOf([TYPE, DIGEST])) }],
+    [/signed attributes of another/, { attributes: undefined, content: der.setOf([TYPE, DIGEST]) }],
     [/unsupported signature algorithm/i, { algorithm: der.algorithm('1.2.3') }],
     [/unsupported digest/i, { digest: der.algorithm('1.2.3') }],
     [/MD4 cannot/, { digest: der.algorithm('1.2.840.113549.2.4') }],

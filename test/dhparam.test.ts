@@ -2,16 +2,15 @@ import assert from 'node:assert/strict';
 import { checkPrimeSync, generatePrimeSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import * as der from '../src/asn1/write.ts';
-import * as read from '../src/asn1/read.ts';
 import { bitLength } from '../src/base/bigint.ts';
 import { publicPower } from '../src/math/power.ts';
 import { oddPrimesBelow, sieveProgression } from '../src/math/small-primes.ts';
+import * as der from './support/der.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, sh, text, tryOpenssl, tsl } from './support/index.ts';
 
-const numbersOf = (pem) => read.fields(read.parse(derOf(pem))).map(read.integer);
-const pkcs3 = (...numbers) => pemOf('DH PARAMETERS', der.encode(der.integers(...numbers)));
-const x942 = (...numbers) => pemOf('X9.42 DH PARAMETERS', der.encode(der.integers(...numbers)));
+const numbersOf = (pem) => der.fieldsOf(derOf(pem)).map(der.numberOf);
+const pkcs3 = (...numbers) => pemOf('DH PARAMETERS', der.integers(...numbers));
+const x942 = (...numbers) => pemOf('X9.42 DH PARAMETERS', der.integers(...numbers));
 const [safe] = numbersOf(text('dh-1024.pem'));
 const [p, q, g] = numbersOf(text('dsaparam.pem'));
 

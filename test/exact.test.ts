@@ -99,6 +99,7 @@ const DISABLED = {
   'a variable in a comment': (pem) => `#CA=${JSON.stringify(pem)}\n`,
   'a variable in a comment, with a first line': (pem) => `# CA=${JSON.stringify(`\n${pem}`)}\n`,
   'base64 in a comment': (pem) => `# ca: ${btoa(pem)}\n`,
+  'an XML comment': (pem) => `<a><!-- <ca>${pem}</ca> --></a>`,
   'a blank line': (pem) => pem.replace(/(?<=^(?:.*\n){3})/, '\n'),
   ...Object.fromEntries(
     ['e-mail quoting', 'dash-escaping', 'no BEGIN line', 'no END line', 'a wrong label'].map((name) => [
@@ -128,6 +129,10 @@ test('a root that was switched off is no anchor, alone or beside another, in any
   assert.deepEqual(await trusts(JSON.stringify({ ca: stranger, old: root })), [false, false, false]);
   assert.deepEqual(await trusts(`ca: |\n${indented(stranger)}old: |\n${indented(root)}`), [false, false, false]);
   assert.deepEqual(await trusts(`ca: ${btoa(stranger)}\nold: ${btoa(root)}\n`), [false, false, false]);
+  assert.deepEqual(await trusts(`${btoa(stranger)}\n${indented(root)}`), [false, false, false]);
+  const rejected = derOf(await output('x509 -in root.crt -addreject anyExtendedKeyUsage'));
+  for (const file of [rejected, rejected.toString('base64')])
+    assert.deepEqual(await trusts(file), [false, false, false]);
   put(`a note\n\n#${root}`);
   assert.match((await tsl('verify -trusted f intermediate.crt')).stderr, /line 3 .*disabled/);
 });
@@ -145,6 +150,10 @@ test('what happened to a whole file is undone', async () => {
     `ca: |\n${indented(stranger + root)}port: 443\n`,
     `tls.crt: ${btoa(root)}\ntls.key: ${btoa(key)}\n`,
     indented(text('dsa-des3.pem') + root),
+    indented(root).trim(),
+    JSON.stringify({ key, cert: root }),
+    `CERT=${JSON.stringify(root)}\nKEY=${JSON.stringify(key)}\n`,
+
     Buffer.concat([stranger, root].map(derOf)),
     derOf(root).toString('hex'),
     await output('crl2pkcs7 -nocrl -certfile dsa.crt -certfile root.crt'),
@@ -220,6 +229,8 @@ test('a CRL that cannot be read fails the check, at its line', async () => {
       `#${crl}`,
       relabelled(crl),
       ALL.escapes(crl),
+      ALL['neither line'](crl),
+      btoa(crl),
       crl.replaceAll('X509 CRL', 'CERTIFICATE'),
       crl.replace('MII', 'M*I'),
       derOf(crl).toString('latin1'),

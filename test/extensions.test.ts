@@ -2,30 +2,30 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
+import type { Extension } from '../src/asn1/modules/x509.ts';
+import { EXTENSION } from '../src/asn1/oids.ts';
 import { derOf, needs, openssl, text, tryOpenssl, unless } from './support/index.ts';
-import * as read from '../src/asn1/read.ts';
 import { describeError, TslError } from '../src/base/errors.ts';
 import { parseConfig } from '../src/config/parse.ts';
 import { generateAsn1 } from '../src/x509/asn1-generate.ts';
 import { decodeCertificate, encodeCertificateBody } from '../src/x509/certificate.ts';
-import { crlNumber, decodeCrl } from '../src/x509/crl.ts';
+import { decodeCrl } from '../src/x509/crl.ts';
 import { applyExtensions, type BuildContext } from '../src/x509/extensions/build.ts';
 import { ROWS } from '../src/x509/extensions/table.ts';
 import { extensionsText, type UnknownStyle } from '../src/x509/extensions/text.ts';
 import * as values from '../src/x509/extensions/values.ts';
 import { keyIdOf } from '../src/x509/extensions/key-ids.ts';
-import { decode } from '../src/x509/extensions/schema.ts';
+import { decode } from '../src/asn1/schema.ts';
 import { GENERAL_NAME, generalNameText } from '../src/x509/general-name.ts';
 import { parseIp } from '../src/x509/ip.ts';
 import { slashedName } from '../src/x509/name-text.ts';
 import { decodeRequest, requestedExtensions } from '../src/x509/request.ts';
-import { encodeSigned, type Extension } from '../src/x509/signed.ts';
+import { encodeSigned } from '../src/x509/signed.ts';
 
 const VECTORS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509';
 const ROOTS = '/usr/share/ca-certificates/mozilla';
-const { EXTENSION } = values;
 
-const certificateIn = (pem: string) => decodeCertificate(read.parse(derOf(pem)));
+const certificateIn = (pem: string) => decodeCertificate(derOf(pem));
 const root = certificateIn(text('root.crt'));
 const extension = (oid: string, hex: string): Extension => ({ oid, isCritical: false, value: Buffer.from(hex, 'hex') });
 const summary = ({ oid, isCritical, value }: Extension) => `${oid}${isCritical ? '!' : ''} ${value.toString('hex')}`;
@@ -380,15 +380,13 @@ test('finds the same damaged extensions malformed as OpenSSL, and prints the res
 
 function extensionsIn(bytes: Buffer): readonly Extension[] {
   const readers = [
-    (element: read.Element) => decodeCertificate(element).extensions,
-    (element: read.Element) =>
-      [decodeCrl(element)].flatMap((crl) => [crl, ...crl.revoked]).flatMap((part) => part.extensions),
-    (element: read.Element) => requestedExtensions(decodeRequest(element)),
+    (element) => decodeCertificate(element).extensions,
+    (element) => [decodeCrl(element)].flatMap((crl) => [crl, ...crl.revoked]).flatMap((part) => part.extensions),
+    (element) => requestedExtensions(decodeRequest(element)),
   ];
-  const element = read.tryParse(bytes);
   return readers.flatMap((reader) => {
     try {
-      return element ? reader(element) : [];
+      return reader(bytes);
     } catch (error) {
       assert.ok(error instanceof TslError);
       return [];
@@ -439,7 +437,7 @@ test('the readers give plain data', () => {
     serial: root.serial,
   });
   assert.deepEqual(values.nameConstraints(extensions), {
-    permitted: [],
+    permitted: undefined,
     excluded: [
       { base: { kind: 'ip', bytes: Buffer.of(10, 0, 0, 0, 255, 0, 0, 0) }, minimum: undefined, maximum: undefined },
     ],
@@ -449,7 +447,7 @@ test('the readers give plain data', () => {
     values.issuingDistributionPoint(extensions)?.onlyReasons,
     new Set(['superseded', 'certificateHold']),
   );
-  assert.deepEqual([crlNumber({ extensions }), values.crlReason(extensions)], [7n, 8]);
+  assert.deepEqual([values.crlNumber(extensions), values.crlReason(extensions)], [7n, 8n]);
   assert.equal(values.subjectAltNames(extensions), undefined);
   assert.equal(generalNameText(decode(GENERAL_NAME, Buffer.from('8203610062', 'hex'))), 'DNS:a.b');
 });

@@ -1,10 +1,9 @@
 import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { parse } from '../src/asn1/read.ts';
-import * as der from '../src/asn1/write.ts';
 import { encodeMac } from '../src/codecs/pkcs12/mac.ts';
 import { ALL, damage, EMBEDDING, ENCODING, WRAPPING } from './support/damage.ts';
+import * as der from './support/der.ts';
 import { derOf, needs, output, pemOf, refuses, sh, text, tryOpenssl, tsl } from './support/index.ts';
 
 const [rsa, dsa] = [text('rsa.pem'), text('dsa.pem')];
@@ -318,12 +317,10 @@ test('an intact key on a detour is named for what it is, and never called damage
 
 test('a PKCS#12 file says when its key has another pass phrase, or is a secret key', needs('keytool'), async () => {
   const typed = (oid, content) => der.sequence(der.oid(oid), der.explicit(0, content));
-  const data = (content) => typed('1.2.840.113549.1.7.1', der.octetString(der.encode(content)));
-  const safes = der.sequence(
-    data(der.sequence(typed('1.2.840.113549.1.12.10.1.2', parse(derOf(text('rsa-pbes2.pem')))))),
-  );
-  const mac = encodeMac({ digest: 'sha256', iterations: 2 }, Buffer.from('store'), der.encode(safes));
-  const file = der.encode(der.sequence(der.integer(3), data(safes), mac)).toString('latin1');
+  const data = (content) => typed('1.2.840.113549.1.7.1', der.octetString(content));
+  const safes = der.sequence(data(der.sequence(typed('1.2.840.113549.1.12.10.1.2', derOf(text('rsa-pbes2.pem'))))));
+  const mac = encodeMac({ digest: 'sha256', iterations: 2 }, Buffer.from('store'), safes);
+  const file = der.sequence(der.integer(3), data(safes), mac).toString('latin1');
   for (const command of ['pkey', 'pkcs12 -nodes']) await refuses(/has another/, `${command} -passin pass:store`, file);
   sh('keytool -genseckey -keyalg AES -keysize 128 -keystore aes.p12 -storetype PKCS12 -storepass secret');
   await refuses(/holds a secret key/, 'pkey -in aes.p12 -passin pass:secret');

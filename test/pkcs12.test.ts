@@ -2,8 +2,7 @@ import assert from 'node:assert/strict';
 import { createHmac, pbkdf2Sync } from 'node:crypto';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import * as read from '../src/asn1/read.ts';
-import * as der from '../src/asn1/write.ts';
+import * as der from './support/der.ts';
 import { needs, openssl, output, refuses, sh, text, tryOpenssl, tsl } from './support/index.ts';
 
 const rsa = text('rsa.pem');
@@ -34,8 +33,8 @@ test('a changed byte fails the MAC', async () => {
 });
 
 test('PBMAC1 is as RFC 9579 defines it', async () => {
-  const [version, authSafe] = read.fields(read.parse(readFileSync('rsa.p12')));
-  const content = read.octetString(read.explicit(read.fields(authSafe), 0));
+  const [version, authSafe] = der.fieldsOf(readFileSync('rsa.p12'));
+  const content = der.contentsOf(der.contentsOf(der.fieldsOf(authSafe)[1]));
   const salt = Buffer.from('saltsalt');
   const mac = createHmac('sha512', pbkdf2Sync('secret', salt, 99, 64, 'sha256'))
     .update(content)
@@ -51,7 +50,7 @@ test('PBMAC1 is as RFC 9579 defines it', async () => {
       der.octetString(mac),
     );
     return der
-      .encode(der.sequence(version, authSafe, der.sequence(digestInfo, der.octetString(Buffer.from('NOT USED')))))
+      .sequence(version, authSafe, der.sequence(digestInfo, der.octetString(Buffer.from('NOT USED'))))
       .toString('latin1');
   };
   assert.equal(await output(`rsa ${IN}`, file(der.integer(64))), rsa);
@@ -129,10 +128,10 @@ test('what does not fit together is refused', async () => {
 
 test('an empty set of attributes is told from none', needs('openssl'), async () => {
   const typed = (oid, content, ...rest) => der.sequence(der.oid(oid), der.explicit(0, content), ...rest);
-  const data = (content) => typed('1.2.840.113549.1.7.1', der.octetString(der.encode(content)));
-  const key = read.parse(Buffer.from(await output('pkcs8 -topk8 -nocrypt -outform DER', rsa), 'latin1'));
+  const data = (content) => typed('1.2.840.113549.1.7.1', der.octetString(content));
+  const key = Buffer.from(await output('pkcs8 -topk8 -nocrypt -outform DER', rsa), 'latin1');
   const bag = typed('1.2.840.113549.1.12.10.1.1', key, der.setOf([]));
-  writeFileSync('bare.p12', der.encode(der.sequence(der.integer(3), data(der.sequence(data(der.sequence(bag)))))));
+  writeFileSync('bare.p12', der.sequence(der.integer(3), data(der.sequence(data(der.sequence(bag))))));
   const line = 'pkcs12 -in bare.p12 -nodes -nomacver -passin pass:';
   assert.equal(await output(line), openssl(line));
   assert.match(openssl(line), /<Empty Attributes>/);

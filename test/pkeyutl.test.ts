@@ -2,8 +2,6 @@ import assert from 'node:assert/strict';
 import * as crypto from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import * as read from '../src/asn1/read.ts';
-import * as der from '../src/asn1/write.ts';
 import { fromBytes, toBytes } from '../src/base/bigint.ts';
 import { digestNamed } from '../src/ciphers/digests.ts';
 import type { RsaKey } from '../src/keys/model.ts';
@@ -11,6 +9,7 @@ import { specifiedDomain } from '../src/math/elliptic.ts';
 import { rsaDecrypt, rsaUnwrapKey, type RsaPadding } from '../src/operations/rsa-encryption.ts';
 import { readItem } from '../src/reading/items.ts';
 import { keyIn } from '../src/reading/keys.ts';
+import * as der from './support/der.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, text, tryOpenssl, tsl } from './support/index.ts';
 
 const OPENSSL = needs('openssl');
@@ -152,14 +151,14 @@ test('Ed25519 signs an empty message from a pipe (RFC 8032 section 7.1)', async 
 
 test('a pair (r, s) must be DER and in range, and s may be high', async () => {
   const orders = {
-    'ec-prime256v1': read.integer(read.fields(specifiedDomain('prime256v1'))[4]),
-    dsa: read.integer(read.fields(read.parse(derOf(await output('dsa -in dsa.pem -traditional'))))[2]),
+    'ec-prime256v1': specifiedDomain('prime256v1').order,
+    dsa: der.numberOf(der.fieldsOf(derOf(await output('dsa -in dsa.pem -traditional')))[2]),
   };
   for (const [key, order] of Object.entries(orders)) {
     const flags = `-certin -inkey ${key}.crt -in sha256`;
     const signature = crypto.sign('sha256', readFileSync('ca.crt'), text(`${key}.pem`));
-    const [r, s] = read.fields(read.parse(signature)).map(read.integer);
-    const pair = (...values: bigint[]): Buffer => der.encode(der.integers(...values));
+    const [r, s] = der.fieldsOf(signature).map(der.numberOf);
+    const pair = (...values: bigint[]): Buffer => der.integers(...values);
     assert.ok(await verdict(flags, signature));
     assert.equal(await verdict(flags, pair(r, order - s)), key !== 'dsa');
     const longForm = concat([0x30, 0x81], signature.subarray(1));
@@ -171,11 +170,11 @@ test('a pair (r, s) must be DER and in range, and s may be high', async () => {
 });
 
 test('an empty input verifies with no signature, not even the one that anyone can make for zero', async () => {
-  const order = read.integer(read.fields(specifiedDomain('prime256v1'))[4]);
+  const order = specifiedDomain('prime256v1').order;
   const { x = '' } = crypto.createPublicKey(text('ec-prime256v1.pem')).export({ format: 'jwk' });
   const r = fromBytes(Buffer.from(x, 'base64url')) % order;
-  assert.ok(await verdict('-inkey ec-prime256v1.pem -in zeros', der.encode(der.integers(r, r))));
-  assert.ok(!(await verdict('-inkey ec-prime256v1.pem -in empty', der.encode(der.integers(r, r)))));
+  assert.ok(await verdict('-inkey ec-prime256v1.pem -in zeros', der.integers(r, r)));
+  assert.ok(!(await verdict('-inkey ec-prime256v1.pem -in empty', der.integers(r, r))));
 });
 
 test('encryption passes both ways, up to the longest message', OPENSSL, async () => {
@@ -316,9 +315,9 @@ test('shared secrets are those of OpenSSL', OPENSSL, async () => {
 
 test("a peer's point must be on the curve and in the subgroup", async () => {
   const withPoint = async (key: string, change: (point: Buffer) => Buffer): Promise<string> => {
-    const [algorithm, point] = read.fields(read.parse(derOf(await output(`pkey -in ${key}.pem -pubout`))));
-    const info = der.sequence(algorithm, der.bitString(change(read.bitString(point))));
-    writeFileSync('peer', pemOf('PUBLIC KEY', der.encode(info)));
+    const [algorithm, point] = der.fieldsOf(derOf(await output(`pkey -in ${key}.pem -pubout`)));
+    const info = der.sequence(algorithm, der.bitString(change(der.contentsOf(point).subarray(1))));
+    writeFileSync('peer', pemOf('PUBLIC KEY', info));
     return `pkeyutl -derive -inkey ${key}.pem -peerkey peer -out refused`;
   };
   await refuses(/not on/, await withPoint('ec-prime256v1', (point) => flipped(point, 64)));

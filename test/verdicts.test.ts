@@ -4,11 +4,10 @@ import { generatePrimeSync } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import * as read from '../src/asn1/read.ts';
-import * as der from '../src/asn1/write.ts';
 import { toBytes } from '../src/base/bigint.ts';
 import { readKey, TslError, writeKey } from '../src/library/index.ts';
 import { publicPower } from '../src/math/power.ts';
+import * as der from './support/der.ts';
 import {
   derOf,
   needs,
@@ -26,9 +25,9 @@ import {
 import { mutate, mutations } from './support/mutation.ts';
 
 const rsa = text('rsa.pem');
-const fieldsOf = (name) => read.fields(read.parse(derOf(text(name))));
-const sequence = (fields) => der.encode(der.sequence(...fields));
-const integers = (label, ...numbers) => pemOf(label, der.encode(der.integers(...numbers)));
+const fieldsOf = (name) => der.fieldsOf(derOf(text(name)));
+const sequence = (fields) => der.sequence(...fields);
+const integers = (label, ...numbers) => pemOf(label, der.integers(...numbers));
 const LABELS = ['', 'RSA ', 'DSA '].flatMap((name) => [`${name}PRIVATE KEY`, `${name}PUBLIC KEY`]);
 
 test('an RSA key that ends early is completed, under any label or none', async () => {
@@ -64,7 +63,7 @@ test('content overrules a label only when its arithmetic holds', async () => {
     [secret.p, 5n],
     [0n, n],
   ])
-    await refuses(/DH|not a key/, 'pkey -pubin', der.encode(der.integers(...pair)).toString('latin1'));
+    await refuses(/DH|not a key/, 'pkey -pubin', der.integers(...pair).toString('latin1'));
 });
 
 test('whatever is read from a mutated private key, no secret number of it is in public output', async () => {

@@ -4,8 +4,6 @@ import { constants, createPrivateKey, createPublicKey, sign } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { parse } from '../src/asn1/read.ts';
-import * as der from '../src/asn1/write.ts';
 import { signerOf } from '../src/commands/steps/certificates/issuing.ts';
 import { readKey } from '../src/library/index.ts';
 import { decodeCertificate } from '../src/x509/certificate.ts';
@@ -13,6 +11,7 @@ import { verifyCertificate } from '../src/x509/path/validate.ts';
 import { withBadSignature } from '../src/x509/signed.ts';
 import { signCrl } from '../src/x509/signing.ts';
 import { timeAt } from '../src/x509/time.ts';
+import * as der from './support/der.ts';
 import {
   derOf,
   needs,
@@ -152,7 +151,7 @@ async function makeChain(keys, place, change) {
 }
 
 async function makeCrl(i, kind) {
-  const issuer = decodeCertificate(parse(derOf(text(`${i}.crt`))));
+  const issuer = decodeCertificate(derOf(text(`${i}.crt`)));
   const key = await readKey(text(`${i}.key`));
   const date = (days) => timeAt(Date.now() + 1000 * DAY * days);
   const body = {
@@ -273,9 +272,9 @@ test('pkcs12 -chain adds a valid chain, and refuses any other', needs('openssl')
 
 // Certificates and CRLs put together from bytes, so that any piece can be odd.
 const bytesOf = (part) => (typeof part === 'string' ? Buffer.from(part, 'hex') : part);
-const tlv = (tag, ...parts) => der.encode(der.tlv(tag, Buffer.concat(parts.flat().map(bytesOf))));
+const tlv = (tag, ...parts) => der.tlv(tag, Buffer.concat(parts.flat().map(bytesOf)));
 const seq = (...parts) => tlv(0x30, ...parts);
-const oid = (dotted) => der.encode(der.oid(dotted));
+const oid = (dotted) => der.oid(dotted);
 const ascii = (tag, value) => tlv(tag, Buffer.from(value, 'latin1'));
 const rdn = (value, type = '2.5.4.3') => tlv(0x31, seq(oid(type), value));
 const named = (value) => seq(rdn(ascii(12, value)));
@@ -347,7 +346,7 @@ const delta = (own) => ({
 });
 /** An RSA key of this size, at a level of security. Nothing is signed with it. */
 const rsaAtLevel = (bits, level) => {
-  const key = tlv(3, '00', der.encode(der.integers(2n ** BigInt(bits - 1) + 1n, 65537n)));
+  const key = tlv(3, '00', der.integers(2n ** BigInt(bits - 1) + 1n, 65537n));
   return { leaf: { key: seq(seq(oid('1.2.840.113549.1.1.1'), '0500'), key) }, flags: `-auth_level ${level}` };
 };
 const EMAIL = '1.2.840.113549.1.9.1';
@@ -413,6 +412,7 @@ const ACCEPTED_BY_BOTH = {
   'negative limits': { flags: '-verify_depth -1 -auth_level -1' },
   'an entry in a delta CRL that has expired': delta({ until: 22 }),
   'an entry in the delta CRL of another key': delta({ by: 'rsa' }),
+  'an entry in a delta CRL that is older than the complete one': { crls: [{ more: [extension('20', '020105')] }, delta({ more: [extension('27', '020101', CRITICAL), extension('20', '020103')] }).crls[1]] },
   'a unique identifier': { leaf: { last: '81020001' } },
   'a star after a letter': { leaf: { more: [altNames(ascii(0x82, 'a*.a.test'))] }, flags: '-verify_hostname ab.a.test' },
   'an entry in the CRL of another key': { crls: [{ year: 22 }, { by: 'rsa', entries: [entry('020105')] }] },
@@ -447,7 +447,7 @@ test('a file that is one certificate as DER and another as PEM is refused', asyn
 });
 
 test('a root is an anchor where isPartial is false, as where it is absent', async () => {
-  const [anchor, first] = ['root.crt', 'intermediate.crt'].map((name) => decodeCertificate(parse(derOf(text(name)))));
+  const [anchor, first] = ['root.crt', 'intermediate.crt'].map((name) => decodeCertificate(derOf(text(name))));
   const store = { certificates: () => Promise.resolve([anchor]), crls: () => Promise.resolve([]) };
   const { failures } = await verifyCertificate(first, {
     store,

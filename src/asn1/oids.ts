@@ -1,7 +1,10 @@
 import { shown } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 
-/** Identifiers of key algorithms. Those of ciphers, digests and curves stand in their own tables. */
+/**
+ * Each identifier is written once. Those that several layers need stand here; those of ciphers, digests, curves and
+ * signatures stand in their own tables.
+ */
 export const OID = {
   rsa: '1.2.840.113549.1.1.1',
   rsaX500: '2.5.8.1.1',
@@ -15,6 +18,52 @@ export const OID = {
   sm2: '1.2.156.10197.1.301',
   dh: '1.2.840.113549.1.3.1',
   dhX942: '1.2.840.10046.2.1',
+  nistSignatures: '2.16.840.1.101.3.4.3',
+  ocsp: '1.3.6.1.5.5.7.48.1',
+  anyExtendedKeyUsage: '2.5.29.37.0',
+} as const;
+
+export const CONTENT_TYPE = {
+  data: '1.2.840.113549.1.7.1',
+  signed: '1.2.840.113549.1.7.2',
+  enveloped: '1.2.840.113549.1.7.3',
+  signedAndEnveloped: '1.2.840.113549.1.7.4',
+  encrypted: '1.2.840.113549.1.7.6',
+  authEnveloped: '1.2.840.113549.1.9.16.1.23',
+} as const;
+
+export const EXTENSION = {
+  subjectKeyIdentifier: '2.5.29.14',
+  keyUsage: '2.5.29.15',
+  privateKeyUsagePeriod: '2.5.29.16',
+  subjectAltName: '2.5.29.17',
+  issuerAltName: '2.5.29.18',
+  basicConstraints: '2.5.29.19',
+  crlNumber: '2.5.29.20',
+  crlReason: '2.5.29.21',
+  holdInstructionCode: '2.5.29.23',
+  invalidityDate: '2.5.29.24',
+  deltaCrlIndicator: '2.5.29.27',
+  issuingDistributionPoint: '2.5.29.28',
+  certificateIssuer: '2.5.29.29',
+  nameConstraints: '2.5.29.30',
+  crlDistributionPoints: '2.5.29.31',
+  certificatePolicies: '2.5.29.32',
+  policyMappings: '2.5.29.33',
+  authorityKeyIdentifier: '2.5.29.35',
+  policyConstraints: '2.5.29.36',
+  extendedKeyUsage: '2.5.29.37',
+  freshestCrl: '2.5.29.46',
+  inhibitAnyPolicy: '2.5.29.54',
+  authorityInfoAccess: '1.3.6.1.5.5.7.1.1',
+  ipAddressBlocks: '1.3.6.1.5.5.7.1.7',
+  asIdentifiers: '1.3.6.1.5.5.7.1.8',
+  subjectInfoAccess: '1.3.6.1.5.5.7.1.11',
+  proxyCertInfo: '1.3.6.1.5.5.7.1.14',
+  tlsFeature: '1.3.6.1.5.5.7.1.24',
+  ocspNoCheck: `${OID.ocsp}.5`,
+  precertificatePoison: '1.3.6.1.4.1.11129.2.4.3',
+  nsCertType: '2.16.840.1.113730.1.1',
 } as const;
 
 /** What people meet in a role in which tsl refuses it. A name covers the whole arc below its identifier. */
@@ -25,8 +74,8 @@ const UNSUPPORTED: readonly (readonly [name: string, ...arcs: string[]])[] = [
   ['ElGamal', '1.3.14.7.2.1.1'],
   ['SM2', OID.sm2],
   ['GOST', '1.2.643'],
-  ['ML-DSA', ...range('2.16.840.1.101.3.4.3', 17, 19)],
-  ['SLH-DSA', ...range('2.16.840.1.101.3.4.3', 20, 31)],
+  ['ML-DSA', ...range(OID.nistSignatures, 17, 19)],
+  ['SLH-DSA', ...range(OID.nistSignatures, 20, 31)],
   ['ML-KEM', '2.16.840.1.101.3.4.4'],
   ['AES-ECB', ...aes(1)],
   ['AES key wrap', ...aes(5), ...aes(8)],
@@ -39,8 +88,8 @@ const UNSUPPORTED: readonly (readonly [name: string, ...arcs: string[]])[] = [
   ['PBE-MD2-DES', '1.2.840.113549.1.5.1'],
   ['PBE-MD2-RC2-64', '1.2.840.113549.1.5.4'],
   ["Java's key protector", '1.3.6.1.4.1.42.2.17.1.1', '1.3.6.1.4.1.42.2.19.1'],
-  ['PKCS#7 signed data', '1.2.840.113549.1.7.2'],
-  ['PKCS#7 enveloped data', '1.2.840.113549.1.7.3'],
+  ['PKCS#7 signed data', CONTENT_TYPE.signed],
+  ['PKCS#7 enveloped data', CONTENT_TYPE.enveloped],
 ];
 
 function range(arc: string, first: number, last: number): string[] {

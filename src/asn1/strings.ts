@@ -1,9 +1,12 @@
 /** ASN.1's character strings, and the names of its universal tags. */
+import { isAscii, isUtf8 } from 'node:buffer';
 
 // prettier-ignore
 export const STRING_TAG = {
   utf8: 12, numeric: 18, printable: 19, t61: 20, ia5: 22, utcTime: 23, generalizedTime: 24, visible: 26, universal: 28, bmp: 30,
 } as const;
+
+const STRING_TAGS: readonly number[] = Object.values(STRING_TAG);
 
 /** Finds a character that a PrintableString cannot hold (X.680 section 41.4). */
 export const NOT_PRINTABLE = /[^A-Za-z\d '()+,./:=?-]/;
@@ -20,7 +23,7 @@ export const tagName = (number: number): string => TAG_NAMES[number] ?? '(unknow
 export function characterWidth(tag: number): number | undefined {
   if (tag === STRING_TAG.utf8) return 0;
   if (tag === STRING_TAG.bmp || tag === STRING_TAG.universal) return tag === STRING_TAG.bmp ? 2 : 4;
-  return Object.values<number>(STRING_TAG).includes(tag) ? 1 : undefined;
+  return STRING_TAGS.includes(tag) ? 1 : undefined;
 }
 
 /** Like OpenSSL, this takes a T61String for Latin-1. */
@@ -40,5 +43,15 @@ export function encodeCodePoints(codes: readonly number[], width: number): Buffe
 /** A string of any type in UTF-8. Undefined for what is no string. */
 export function toUtf8(tag: number, contents: Buffer): Buffer | undefined {
   const width = characterWidth(tag);
-  return width === undefined ? undefined : width === 0 ? contents : encodeCodePoints(codePoints(contents, width), 0);
+  if (width === undefined) return undefined;
+  return width === 0 || (width === 1 && isAscii(contents))
+    ? contents
+    : encodeCodePoints(codePoints(contents, width), 0);
+}
+
+/** False only for a string that its type cannot hold as Unicode. */
+export function isUnicode({ tag, contents }: { readonly tag: number; readonly contents: Buffer }): boolean {
+  const width = characterWidth(tag) ?? 1;
+  if (width < 2) return width === 1 || isUtf8(contents);
+  return codePoints(contents, width).every((code) => code < 0xd800 || (code > 0xdfff && code <= 0x10ffff));
 }

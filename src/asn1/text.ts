@@ -1,11 +1,11 @@
 /** Any BER as `asn1parse` lists it, as far as it can be followed. Text has one byte to a character. */
 import { hexPairs } from '../base/display.ts';
-import { damaged, orUndefined, usageError } from '../base/errors.ts';
+import { orUndefined, usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { isMinimalInteger, isOid, oidIn } from './contents.ts';
-import { measureElement, readHeader, TAG, type Header } from './framing.ts';
+import { Cursor, TAG } from './cursor.ts';
 import { longName } from './objects.ts';
-import { octetString, parse } from './read.ts';
+import * as asn from './schema.ts';
 import { characterWidth, STRING_TAG, tagName } from './strings.ts';
 
 export interface Asn1TextOptions {
@@ -21,17 +21,7 @@ export interface Listing {
   readonly faultAt?: number;
 }
 
-/** Unlike a `Header`, it has the number of its tag, however large. */
-interface Frame {
-  /** 0 for universal, up to 3 for private. */
-  readonly tagClass: number;
-  readonly number: number;
-  readonly isConstructed: boolean;
-  readonly start: number;
-  readonly length: number | undefined;
-}
-
-const [END_OF_CONTENTS, HIGH_TAG_NUMBER] = [0, 0x1f];
+const END_OF_CONTENTS = 0;
 /** These two are OpenSSL's bounds, which show in its output. */
 const [DEEPEST, LONGEST_LISTED_OID] = [128, 586];
 const DUMP_INDENT = 6;
@@ -51,37 +41,20 @@ export function hexDump(bytes: Uint8Array, indent = 0): string {
 }
 
 /** The header at `offset`, if it is well formed and its contents stop by `end`. */
-function frameAt(bytes: Uint8Array, offset: number, end = bytes.length): Frame | undefined {
-  const first = bytes[offset] ?? 0;
-  const isConstructed = (first & TAG.constructed) !== 0;
-  const isLong = (first & HIGH_TAG_NUMBER) === HIGH_TAG_NUMBER;
-  const header = orUndefined(() => (isLong ? readLongHeader : readHeader)(bytes, offset));
-  if (!header) return undefined;
-  const { tag, start, length } = header;
-  if (start + (length ?? 0) > end || (length === undefined && !isConstructed)) return undefined;
-  return { tagClass: first >> 6, number: isLong ? tag : tag & HIGH_TAG_NUMBER, isConstructed, start, length };
+function headerAt(bytes: Buffer, offset: number, end = bytes.length): Cursor | undefined {
+  const element = orUndefined(() => new Cursor(bytes).readHeader(offset));
+  return element && element.end <= end ? element : undefined;
 }
 
-/** X.690 section 8.1.2.4. Its `tag` is the number that follows the first byte. */
-function readLongHeader(bytes: Uint8Array, offset: number): Header {
-  let [tag, last] = [0, offset];
-  do {
-    if (tag >= 2 ** 24) throw damaged('an ASN.1 tag is out of range');
-    tag = 128 * tag + ((bytes[++last] ?? 0) & 0x7f);
-  } while ((bytes[last] ?? 0) >= 0x80);
-  // `readHeader` reads the length, behind a stand-in for the tag.
-  const { start, length } = readHeader(Uint8Array.of(0, ...bytes.subarray(last + 1, last + 10)), 0);
-  return { tag, start: last + start, length };
-}
+const isUniversal = ({ tag }: Cursor): boolean => tag >> 6 === 0;
 
 interface Row {
-  readonly frame: Frame;
-  readonly offset: number;
+  readonly element: Cursor;
   readonly depth: number;
 }
 
-/** All of the walk comes before any text, so that too many elements are refused at once. */
-function walk(bytes: Uint8Array): { rows: Row[]; fault: string | undefined; position: number } {
+/** All the rows are found before any text is made, so that too many elements are refused at once. */
+function rowsIn(bytes: Buffer): { rows: Row[]; fault: string | undefined; position: number } {
   const rows: Row[] = [];
   let position = 0;
 
@@ -89,15 +62,14 @@ function walk(bytes: Uint8Array): { rows: Row[]; fault: string | undefined; posi
   function take(end: number, depth: number, isOpen: boolean): string | undefined {
     if (depth > DEEPEST && (isOpen || position < end)) return 'BAD RECURSION DEPTH\n';
     while (position < end) {
-      const frame = frameAt(bytes, position, end);
-      if (!frame) return 'Error in encoding\n';
-      enforceLimit(rows.push({ frame, offset: position, depth }), LIMITS.asn1Elements, 'ASN.1 elements');
-      const { tagClass, number, isConstructed, start, length } = frame;
-      const stop = length === undefined ? end : start + length;
+      const element = headerAt(bytes, position, end);
+      if (!element) return 'Error in encoding\n';
+      enforceLimit(rows.push({ element, depth }), LIMITS.asn1Elements, 'ASN.1 elements');
+      const { number, isConstructed, isIndefinite, start, stop } = element;
       position = isConstructed ? start : stop;
-      const fault = isConstructed ? take(stop, depth + 1, length === undefined) : undefined;
+      const fault = isConstructed ? take(isIndefinite ? end : stop, depth + 1, isIndefinite) : undefined;
       if (fault) return fault;
-      if (!isConstructed && tagClass === 0 && number === END_OF_CONTENTS && (isOpen || depth === 0)) break;
+      if (!isConstructed && isUniversal(element) && number === END_OF_CONTENTS && (isOpen || depth === 0)) break;
     }
     return undefined;
   }
@@ -107,45 +79,44 @@ function walk(bytes: Uint8Array): { rows: Row[]; fault: string | undefined; posi
 }
 
 export function asn1Listing(input: Uint8Array, { indent = false, dump = 0 }: Asn1TextOptions = {}): Listing {
-  const bytes = Buffer.from(input.buffer, input.byteOffset, input.length);
-  const { rows, fault, position } = walk(bytes);
-  const lines = rows.map(({ frame, offset, depth }) => {
-    const { tagClass, number, isConstructed, start, length = 0 } = frame;
-    const value = isConstructed || tagClass > 0 ? '\n' : valueText(number, bytes.subarray(start, start + length), dump);
-    return columns(frame, offset, depth) + ' '.repeat(indent ? depth : 0) + typeText(frame).padEnd(18) + value;
+  const { rows, fault, position } = rowsIn(Buffer.from(input.buffer, input.byteOffset, input.length));
+  const lines = rows.map(({ element, depth }) => {
+    const value = element.isConstructed || !isUniversal(element) ? '\n' : valueText(element, dump);
+    return columns(element, depth) + ' '.repeat(indent ? depth : 0) + typeText(element).padEnd(18) + value;
   });
   return { text: lines.join('') + (fault ?? ''), faultAt: fault === undefined ? undefined : position };
 }
 
 /** What -strparse goes into: the contents of the string at `offset`, or all of an element that has members or a tag. */
 export function nestedBytes(bytes: Buffer, offset: number): Buffer {
-  const frame = offset < bytes.length ? frameAt(bytes, offset) : undefined;
-  if (!frame) throw usageError(`no ASN.1 element starts at offset ${offset}`, 'the first column has the offsets');
-  const { tagClass, number, isConstructed, start, length } = frame;
-  const end = length === undefined ? offset + measureElement(bytes.subarray(offset)) : start + length;
-  if (tagClass === 0 && isConstructed && number === TAG.octetString) return octetString(parse(bytes.subarray(offset)));
-  if (tagClass > 0 || isConstructed) return bytes.subarray(offset, end);
+  if (!headerAt(bytes, offset))
+    throw usageError(`no ASN.1 element starts at offset ${offset}`, 'the first column has the offsets');
+  const element = Cursor.at(bytes, offset);
+  const { tag, number, isConstructed, contents, encoding } = element;
+  if (asn.octetString.accepts(tag)) return asn.decode(asn.octetString, encoding);
+  if (!isUniversal(element) || isConstructed) return encoding;
   if (number === TAG.oid || number === TAG.boolean || number === TAG.null)
     throw usageError(`the ${tagName(number)} at offset ${offset} holds no further ASN.1`);
-  const hasPrefix = number === TAG.bitString || (number === TAG.integer && bytes[start] === 0 && end > start + 1);
-  return bytes.subarray(start + (hasPrefix ? 1 : 0), end);
+  const hasPrefix = number === TAG.bitString || (number === TAG.integer && contents[0] === 0 && contents.length > 1);
+  return contents.subarray(hasPrefix ? 1 : 0);
 }
 
-function columns({ isConstructed, start, length }: Frame, offset: number, depth: number): string {
+function columns({ offset, start, stop, isConstructed, isIndefinite }: Cursor, depth: number): string {
   const place = `${String(offset).padStart(5)}:d=${String(depth).padEnd(2)}`;
-  const size = length === undefined ? 'inf ' : String(length).padStart(4);
+  const size = isIndefinite ? 'inf ' : String(stop - start).padStart(4);
   return `${place} hl=${start - offset} l=${size} ${isConstructed ? 'cons' : 'prim'}: `;
 }
 
-function typeText({ tagClass, number }: Frame): string {
-  const universal = number < HIGH_TAG_NUMBER ? tagName(number) : `<ASN1 ${number}>`;
-  return [universal, `appl [ ${number} ]`, `cont [ ${number} ]`][tagClass] ?? `priv [ ${number} ] `;
+function typeText({ tag, number }: Cursor): string {
+  const universal = number < TAG.number ? tagName(number) : `<ASN1 ${number}>`;
+  return [universal, `appl [ ${number} ]`, `cont [ ${number} ]`][tag >> 6] ?? `priv [ ${number} ] `;
 }
 
 const upper = (contents: Buffer): string => contents.toString('hex').toUpperCase();
 
 /** The rest of the line for a primitive of the universal class, and any lines below it. */
-function valueText(number: number, contents: Buffer, dump: number): string {
+function valueText(element: Cursor, dump: number): string {
+  const { number, contents } = element;
   const bad = (detail = ''): string => `:BAD ${tagName(number)}${detail}:[${upper(contents)}]\n`;
   const dumped = (): string => `\n${hexDump(contents.subarray(0, dump), DUMP_INDENT)}`;
   if ((characterWidth(number) ?? Infinity) <= 1) return `:${contents.toString('latin1')}\n`;
@@ -156,9 +127,9 @@ function valueText(number: number, contents: Buffer, dump: number): string {
     }
     case TAG.integer:
     case TAG.enumerated:
-      return isMinimalInteger(contents) ? `:${signedHex(integerIn(contents))}\n` : bad();
+      return isMinimalInteger(element) ? `:${signedHex(integerIn(contents))}\n` : bad();
     case TAG.oid:
-      return isOid(contents) ? `:${oidText(contents)}\n` : bad();
+      return isOid(element) ? `:${oidText(element)}\n` : bad();
     case TAG.octetString:
       if (contents.length === 0) return '\n';
       if (!/[^ -~\t\n\r]/.test(contents.toString('latin1'))) return `:${contents.toString('latin1')}\n`;
@@ -177,6 +148,7 @@ export function signedHex(value: bigint): string {
   return (value < 0n ? '-' : '') + (digits.length % 2 === 0 ? digits : `0${digits}`);
 }
 
-function oidText(contents: Buffer): string {
-  return contents.length > LONGEST_LISTED_OID ? `<INVALID>${hexDump(contents)}` : longName(oidIn(contents));
+function oidText(element: Cursor): string {
+  const { contents } = element;
+  return contents.length > LONGEST_LISTED_OID ? `<INVALID>${hexDump(contents)}` : longName(oidIn(element));
 }

@@ -5,9 +5,11 @@ export const MiB = 2 ** 20;
 /** The bounds on input and work that a refusal names. docs/security.md lists them for users. */
 export const LIMITS = {
   inputBytes: 16 * MiB,
+  bundleBytes: 256 * MiB,
   eddsaBytes: 1024 * MiB,
   asn1Depth: 64,
   asn1Elements: 250_000,
+  asn1Pieces: 2_000_000,
   integerBits: 32_768,
   rsaFactors: 16,
   kdfIterations: 10_000_000,
@@ -15,7 +17,8 @@ export const LIMITS = {
   argon2Bytes: 256 * MiB,
   bcryptRounds: 2_000,
   saltBytes: 1_024,
-  blocks: 100_000,
+  blocks: 1_000_000,
+  damagedBlocks: 100_000,
   wrappings: 32,
   lineLength: MiB,
   configIncludes: 256,
@@ -24,7 +27,6 @@ export const LIMITS = {
   indexBytes: 128 * MiB,
   lockSeconds: 30,
   messageBytes: 256 * MiB,
-  messagePieces: 2_000_000,
   mimeHeaderBytes: MiB,
   signers: 32,
   recipients: 256,
@@ -47,6 +49,10 @@ export function enforceInputLimit(bytes: number): void {
   enforceLimit(bytes / MiB, LIMITS.inputBytes / MiB, 'MiB for key input');
 }
 
+export function enforceBundleLimit(bytes: number): void {
+  enforceLimit(bytes / MiB, LIMITS.bundleBytes / MiB, 'MiB for a file of certificates or CRLs');
+}
+
 export function enforceMessageLimit(bytes: number): void {
   enforceLimit(bytes / MiB, LIMITS.messageBytes / MiB, 'MiB for a message or its content');
 }
@@ -63,8 +69,12 @@ export function enforceSaltLimit(bytes: number): void {
   enforceLimit(bytes, LIMITS.saltBytes, 'bytes of salt');
 }
 
+export function enforceBlockLimit(blocks: number): void {
+  enforceLimit(blocks, LIMITS.blocks, 'blocks, certificates or CRLs in one input');
+}
+
 export function enforcePlaceLimit(places: number): void {
-  enforceLimit(places, LIMITS.blocks, 'blocks or keys in one input');
+  enforceLimit(places, LIMITS.damagedBlocks, 'blocks or keys to unwrap in one input');
 }
 
 export function enforceGeneratedBits(algorithm: keyof typeof LIMITS.generatedBits, bits: number): void {

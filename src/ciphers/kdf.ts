@@ -1,17 +1,8 @@
-/**
- *     PBKDF2-params ::= SEQUENCE {                                   -- RFC 8018 appendix A.2
- *       salt OCTET STRING, iterationCount INTEGER, keyLength INTEGER OPTIONAL,
- *       prf AlgorithmIdentifier DEFAULT hmacWithSHA1 }
- *
- *     scrypt-params ::= SEQUENCE {                                   -- RFC 7914 section 7.1
- *       salt OCTET STRING, costParameter INTEGER, blockSize INTEGER,
- *       parallelizationParameter INTEGER, keyLength INTEGER OPTIONAL }
- */
+/** The key derivations of PBES2: PBKDF2 and scrypt. */
 import { pbkdf2Sync, scryptSync } from 'node:crypto';
-import { TAG } from '../asn1/framing.ts';
+import { ALGORITHM, NULL_PARAMETERS, type Algorithm } from '../asn1/modules/common.ts';
 import { unsupportedOid } from '../asn1/oids.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import * as asn from '../asn1/schema.ts';
 import { damaged, TslError } from '../base/errors.ts';
 import { enforceLimit, enforceSaltLimit, LIMITS, MiB } from '../base/limits.ts';
 import { digestNamed, prfOf, prfWithOid, type Digest } from './digests.ts';
@@ -32,52 +23,44 @@ export type Kdf = { readonly salt: Buffer; readonly keyLength?: number } & (
   | ({ readonly kind: 'scrypt' } & ScryptCost)
 );
 
-export function readSalt(field: read.Element | undefined): Buffer {
-  const salt = read.octetString(field);
+const keyLength = asn.optional(asn.count);
+
+/** RFC 8018 appendix A.2. The default `prf` is HMAC with SHA-1. */
+const PBKDF2_PARAMETERS = asn.sequence({
+  salt: asn.octetString,
+  iterations: asn.count,
+  keyLength,
+  prf: asn.optional(ALGORITHM),
+});
+
+/** RFC 7914 section 7.1. */
+const SCRYPT_PARAMETERS = asn.sequence({ salt: asn.octetString, N: asn.count, r: asn.count, p: asn.count, keyLength });
+
+/** Refuses the settings of a derivation that are impossible, or over a limit. */
+export function checkedKdfSettings<T extends { salt: Buffer; iterations?: number; keyLength?: number }>(
+  settings: T,
+): T {
+  const { salt, iterations, keyLength = 1 } = settings;
   enforceSaltLimit(salt.length);
-  return salt;
-}
-
-export function readIterations(field: read.Element | undefined): number {
-  const iterations = read.count(field);
-  if (iterations < 1) throw damaged('its iteration count is zero');
-  return iterations;
-}
-
-function readKeyLength(field: read.Element | undefined): number | undefined {
-  if (read.tagOf(field) !== TAG.integer) return undefined;
-  const keyLength = read.count(field);
+  if (iterations === 0) throw damaged('its iteration count is zero');
   if (keyLength < 1 || keyLength > LONGEST_KEY) throw damaged('its derived key has an impossible length');
-  return keyLength;
+  return settings;
 }
 
-export function decodeKdf(identifier: read.Element | undefined): Kdf {
-  const { oid, parameters } = read.algorithm(identifier);
+export function decodeKdf({ oid, parameters }: Algorithm): Kdf {
   if (oid === SCRYPT_OID) {
-    const [salt, N, r, p, keyLength] = read.fields(parameters);
-    const cost = checkedScryptCost({ N: read.count(N), r: read.count(r), p: read.count(p) });
-    return { kind: 'scrypt', salt: readSalt(salt), ...cost, keyLength: readKeyLength(keyLength) };
+    const settings = checkedKdfSettings(asn.decode(SCRYPT_PARAMETERS, parameters));
+    return { kind: 'scrypt', ...settings, ...checkedScryptCost(settings) };
   }
   if (oid !== PBKDF2_OID) throw unsupportedOid('key derivation', oid);
-  const [salt, iterations, ...optional] = read.fields(parameters);
-  const prf = optional.find((field) => read.tagOf(field) === TAG.sequence);
-  return {
-    kind: 'pbkdf2',
-    salt: readSalt(salt),
-    iterations: readIterations(iterations),
-    keyLength: readKeyLength(optional[0]),
-    prf: prf ? prfWithOid(read.algorithm(prf).oid) : digestNamed('sha1'),
-  };
+  const { prf, ...settings } = checkedKdfSettings(asn.decode(PBKDF2_PARAMETERS, parameters));
+  return { kind: 'pbkdf2', ...settings, prf: prf ? prfWithOid(prf.oid) : digestNamed('sha1') };
 }
 
-export function encodeKdf(kdf: Kdf): read.Element {
-  const salt = der.octetString(kdf.salt);
-  const keyLength = kdf.keyLength === undefined ? undefined : der.integer(kdf.keyLength);
-  if (kdf.kind === 'scrypt') {
-    return der.algorithm(SCRYPT_OID, der.sequence(salt, ...[kdf.N, kdf.r, kdf.p].map(der.integer), keyLength));
-  }
-  const prf = kdf.prf.id === 'sha1' ? undefined : der.algorithm(prfOf(kdf.prf).oid, der.nullValue());
-  return der.algorithm(PBKDF2_OID, der.sequence(salt, der.integer(kdf.iterations), keyLength, prf));
+export function encodeKdf(kdf: Kdf): Algorithm {
+  if (kdf.kind === 'scrypt') return { oid: SCRYPT_OID, parameters: asn.encode(SCRYPT_PARAMETERS, kdf) };
+  const prf = kdf.prf.id === 'sha1' ? undefined : { oid: prfOf(kdf.prf).oid, parameters: NULL_PARAMETERS };
+  return { oid: PBKDF2_OID, parameters: asn.encode(PBKDF2_PARAMETERS, { ...kdf, prf }) };
 }
 
 /** RFC 7914 section 2, and the memory limit. */

@@ -1,7 +1,9 @@
 /** Password-based encryption, as PKCS#8 and PKCS#12 use it. */
 import { randomBytes } from 'node:crypto';
+import { Cursor } from '../asn1/cursor.ts';
+import type { Algorithm } from '../asn1/modules/common.ts';
 import { unsupportedOid } from '../asn1/oids.ts';
-import * as read from '../asn1/read.ts';
+import * as asn from '../asn1/schema.ts';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import { enforceIterationLimit, enforceSaltLimit } from '../base/limits.ts';
@@ -29,8 +31,7 @@ export interface Encrypted {
   readonly ciphertext: Buffer;
 }
 
-export function decodeScheme(identifier: read.Element | undefined): Scheme {
-  const { oid, parameters } = read.algorithm(identifier);
+export function decodeScheme({ oid, parameters }: Algorithm): Scheme {
   if (oid === PBES2_OID) return decodePbes2(parameters);
   const algorithm = findPbes1(oid);
   if (!algorithm) throw unsupportedOid('encryption scheme', oid);
@@ -61,22 +62,20 @@ export function encryptWith(scheme: Scheme, passphrase: Buffer, plaintext: Buffe
   return encrypt(scheme.cipher, derive(), plaintext);
 }
 
-/** Decrypts to an ASN.1 element whose shape matches `shape`. The caller has booked the scheme's iterations. */
+/** Decrypts to an ASN.1 element that has the fields of `type`. The caller has booked the scheme's iterations. */
 export function decryptElement(
   { scheme, ciphertext }: Encrypted,
-  shape: RegExp,
+  type: asn.Type<unknown>,
   unlocker: Unlocker,
   orEmpty = false,
-): Promise<read.Element> {
+): Promise<Buffer> {
   requireWholeBlocks(scheme.cipher, ciphertext);
-  const open = async (passphrase: Buffer): Promise<read.Element | undefined> => {
+  const open = async (passphrase: Buffer): Promise<Buffer | undefined> => {
     for (const derive of scheme.derivations(passphrase)) {
       const plaintext = await decrypt(scheme.cipher, derive(), ciphertext);
-      const element = plaintext && read.tryParse(plaintext);
-      if (!element) continue;
+      if (!plaintext || !asn.fits(type, plaintext, 1)) continue;
       // Noise can pass for a short SEQUENCE, but not for one that fills the plaintext.
-      const slack = plaintext.length - read.rawBytes(element).length;
-      if (slack <= scheme.cipher.blockSize && shape.test(read.shape(element))) return element;
+      if (plaintext.length - Cursor.at(plaintext).end <= scheme.cipher.blockSize) return plaintext;
     }
     return undefined;
   };

@@ -1,14 +1,11 @@
 /**
  * The schemes in which one identifier fixes both digest and cipher: PBES1 (RFC 8018 section 6.1) and those of
  * PKCS#12 (RFC 7292 appendix C).
- *
- *     PBEParameter ::= SEQUENCE { salt OCTET STRING, iterationCount INTEGER }
  */
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import * as asn from '../asn1/schema.ts';
 import type { Keying } from './crypt.ts';
 import { digestNamed, iterateDigest } from './digests.ts';
-import { readIterations, readSalt } from './kdf.ts';
+import { checkedKdfSettings } from './kdf.ts';
 import { bmpEncodings, derivePkcs12 } from './pkcs12-kdf.ts';
 import type { Scheme } from './scheme.ts';
 import { cipherNamed } from './table.ts';
@@ -53,9 +50,12 @@ export function findPbes1(name: string): Pbes1Algorithm | undefined {
   );
 }
 
-export function decodePbes1(algorithm: Pbes1Algorithm, parameters: read.Element | undefined): Scheme {
-  const [salt, iterations] = read.fields(parameters);
-  return pbes1(algorithm, readSalt(salt), readIterations(iterations));
+/** RFC 8018 appendix A.3. */
+const PBE_PARAMETER = asn.sequence({ salt: asn.octetString, iterations: asn.count });
+
+export function decodePbes1(algorithm: Pbes1Algorithm, parameters: Buffer | undefined): Scheme {
+  const { salt, iterations } = checkedKdfSettings(asn.decode(PBE_PARAMETER, parameters));
+  return pbes1(algorithm, salt, iterations);
 }
 
 export function pbes1(algorithm: Pbes1Algorithm, salt: Buffer, iterations: number): Scheme {
@@ -81,6 +81,6 @@ export function pbes1(algorithm: Pbes1Algorithm, salt: Buffer, iterations: numbe
       if (algorithm.oid.startsWith(PKCS5)) return [byPbkdf1(passphrase, 8), byPbkdf1(right, digest.length - 8)];
       return [byPkcs12(right), ...others.map(byPkcs12)];
     },
-    encode: () => der.algorithm(algorithm.oid, der.sequence(der.octetString(salt), der.integer(iterations))),
+    encode: () => ({ oid: algorithm.oid, parameters: asn.encode(PBE_PARAMETER, { salt, iterations }) }),
   };
 }

@@ -1,16 +1,7 @@
-/**
- *     PBES2-params ::= SEQUENCE {                                    -- RFC 8018 appendix A.4
- *       keyDerivationFunc AlgorithmIdentifier, encryptionScheme AlgorithmIdentifier }
- *
- * A cipher's parameter is its IV, but for
- *
- *     RC2-CBC-Parameter ::= SEQUENCE { rc2ParameterVersion INTEGER OPTIONAL, iv OCTET STRING }  -- appendix B.2.3
- *     CAST5CBCParameters ::= SEQUENCE { iv OCTET STRING, keyLength INTEGER }                    -- RFC 2984 section 3
- */
-import { TAG } from '../asn1/framing.ts';
+/** PBES2 (RFC 8018 section 6.2), and the AlgorithmIdentifiers of ciphers. */
+import { ALGORITHM, type Algorithm } from '../asn1/modules/common.ts';
 import { unsupportedOid } from '../asn1/oids.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import * as asn from '../asn1/schema.ts';
 import { damaged, TslError } from '../base/errors.ts';
 import type { Keying } from './crypt.ts';
 import { decodeKdf, deriveKey, describeKdf, encodeKdf, kdfWork, type Kdf } from './kdf.ts';
@@ -25,10 +16,23 @@ const RC2_VERSIONS = [
   { version: 58, bits: 128 },
 ];
 
-export function decodePbes2(parameters: read.Element | undefined): Scheme {
-  const [derivation, encryption] = read.fields(parameters);
-  const kdf = decodeKdf(derivation);
-  const { cipher, iv } = decodeCipher(encryption);
+/** RFC 8018 appendix A.4. PBMAC1 has the same fields. */
+export const PBES2_PARAMETERS = asn.sequence({ keyDerivationFunc: ALGORITHM, scheme: ALGORITHM });
+
+/** A cipher's parameter is its IV. RC2 has a version before it (appendix B.2.3), and CAST5 a length after it (RFC 2984). */
+const CIPHER_PARAMETER = asn.choice({
+  plain: asn.named('iv', asn.octetString),
+  extended: asn.sequence({
+    rc2Version: asn.optional(asn.count),
+    iv: asn.octetString,
+    keyLength: asn.optional(asn.count),
+  }),
+});
+
+export function decodePbes2(parameters: Buffer | undefined): Scheme {
+  const { keyDerivationFunc, scheme } = asn.decode(PBES2_PARAMETERS, parameters);
+  const kdf = decodeKdf(keyDerivationFunc);
+  const { cipher, iv } = decodeCipher(scheme);
   const { keyLength = cipher.keyLength } = kdf;
   if (keyLength !== cipher.keyLength && !/^(?:RC2|RC4|BF|CAST5)/.test(cipher.name))
     throw damaged(`its key has the wrong length for ${cipher.name}`);
@@ -36,29 +40,29 @@ export function decodePbes2(parameters: read.Element | undefined): Scheme {
 }
 
 /** A cipher's AlgorithmIdentifier, which is the same in CMS. */
-export function decodeCipher(identifier: read.Element | undefined): { cipher: Cipher; iv: Buffer } {
-  const { oid, parameters: cipherParameters } = read.algorithm(identifier);
+export function decodeCipher({ oid, parameters }: Algorithm): { cipher: Cipher; iv: Buffer } {
   let cipher = keyCiphers().find((candidate) => candidate.oid === oid);
   if (!cipher) throw unsupportedOid('cipher', oid);
 
-  const members = read.tagOf(cipherParameters) === TAG.sequence ? read.fields(cipherParameters) : [cipherParameters];
-  const iv = cipher.ivLength ? read.octetString(members.find((m) => read.tagOf(m) !== TAG.integer)) : Buffer.alloc(0);
+  const { iv, rc2Version }: { iv: Buffer; rc2Version?: number } = cipher.ivLength
+    ? asn.decode(CIPHER_PARAMETER, parameters)
+    : { iv: Buffer.alloc(0) };
   if (iv.length !== cipher.ivLength) throw damaged(`its IV has the wrong length for ${cipher.name}`);
   if (cipher.implementation === 'rc2') {
-    const effectiveBits = members.length > 1 ? rc2Bits(read.count(members[0])) : 32;
+    const effectiveBits = rc2Version === undefined ? 32 : rc2Bits(rc2Version);
     const keyLength = Math.ceil(effectiveBits / 8);
     cipher = { ...cipher, effectiveBits, keyLength };
   }
   return { cipher, iv };
 }
 
-function rc2Version({ implementation, keyLength }: Cipher): number | undefined {
+function rc2VersionOf({ implementation, keyLength }: Cipher): number | undefined {
   return implementation === 'rc2' ? RC2_VERSIONS.find(({ bits }) => bits === 8 * keyLength)?.version : undefined;
 }
 
-export function encodeCipherParameter(cipher: Cipher, iv: Buffer): read.Element {
-  const version = rc2Version(cipher);
-  return version ? der.sequence(der.integer(version), der.octetString(iv)) : der.octetString(iv);
+export function encodeCipherParameter(cipher: Cipher, iv: Buffer): Buffer {
+  const rc2Version = rc2VersionOf(cipher);
+  return asn.encode(CIPHER_PARAMETER, rc2Version ? { kind: 'extended', rc2Version, iv } : { kind: 'plain', iv });
 }
 
 function rc2Bits(version: number): number {
@@ -84,9 +88,9 @@ export function pbes2(kdf: Kdf, cipher: Cipher, iv: Buffer): Scheme {
     description: `PBES2, ${kdfName}, ${cipher.name}, ${cost}`,
     derivations: (passphrase) => [(): Keying => ({ key: deriveKey(kdf, passphrase, keyLength), iv })],
     encode() {
-      const parameter = encodeCipherParameter(cipher, iv);
-      const derivation = encodeKdf(rc2Version(cipher) ? { ...kdf, keyLength } : kdf);
-      return der.algorithm(PBES2_OID, der.sequence(derivation, der.algorithm(oid, parameter)));
+      const scheme = { oid, parameters: encodeCipherParameter(cipher, iv) };
+      const keyDerivationFunc = encodeKdf(rc2VersionOf(cipher) ? { ...kdf, keyLength } : kdf);
+      return { oid: PBES2_OID, parameters: asn.encode(PBES2_PARAMETERS, { keyDerivationFunc, scheme }) };
     },
   };
 }

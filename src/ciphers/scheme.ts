@@ -1,4 +1,4 @@
-import type { Element } from '../asn1/read.ts';
+import type { Algorithm } from '../asn1/modules/common.ts';
 import type { Keying } from './crypt.ts';
 import type { Cipher } from './table.ts';
 
@@ -11,5 +11,5 @@ export interface Scheme {
   readonly description: string;
   /** The derivations to try in turn, where programs have disagreed on encoding the pass phrase. The first is right. */
   derivations(passphrase: Buffer): readonly [() => Keying, ...(() => Keying)[]];
-  encode(): Element;
+  encode(): Algorithm;
 }

@@ -5,7 +5,7 @@
  *     DEK-Info: <cipher>,<IV in hex>
  */
 import { randomBytes } from 'node:crypto';
-import { readHeader } from '../asn1/framing.ts';
+import { statedLength } from '../asn1/cursor.ts';
 import { damaged, truncated, TslError } from '../base/errors.ts';
 import { decrypt, encrypt, requireWholeBlocks, runCipher, type Keying } from './crypt.ts';
 import { cipherNamed, type Cipher } from './table.ts';
@@ -75,8 +75,7 @@ export function decryptSsleay<T>(
 /** A plaintext that opens with a SEQUENCE and a version shows that the pass phrase is right, and the rest at fault. */
 function reportSpoiledKey(start: Buffer, available: number): void {
   if (!/^30(?:82....|81..|[0-7].)02010[01]/.test(start.toString('hex'))) return;
-  const { start: contents, length = 0 } = readHeader(start, 0);
-  throw contents + length > available
+  throw (statedLength(start) ?? 0) > available
     ? truncated('part of its encrypted data is missing')
     : damaged('its encrypted data has been changed');
 }

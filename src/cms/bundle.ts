@@ -1,53 +1,42 @@
-/** Certificates and CRLs in PKCS#7, whose definition stands in codecs/pkcs7.ts. */
-import { measureElement, readHeader, TAG } from '../asn1/framing.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
-import { CONTENT_TYPE, itemsInPkcs7 } from '../codecs/pkcs7.ts';
+/** Certificates and CRLs in PKCS#7. */
+import { Cursor } from '../asn1/cursor.ts';
+import { SIGNED_DATA } from '../asn1/modules/cms.ts';
+import { CONTENT_INFO } from '../asn1/modules/common.ts';
+import { CONTENT_TYPE } from '../asn1/oids.ts';
+import * as asn from '../asn1/schema.ts';
+import { enforceBlockLimit } from '../base/limits.ts';
+import { itemsInPkcs7 } from '../codecs/pkcs7.ts';
 import { decodeCertificate, type Certificate } from '../x509/certificate.ts';
 import { decodeCrl, type Crl } from '../x509/crl.ts';
-import type { Signed } from '../x509/signed.ts';
 
 export interface Bundle {
   readonly certificates: readonly Certificate[];
   readonly crls: readonly Crl[];
 }
 
-export function decodeBundle(contentInfo: read.Element): Bundle {
+export function decodeBundle(contentInfo: Buffer): Bundle {
   const { certificates, crls } = itemsInPkcs7(contentInfo);
-  return { certificates: certificates.map((element) => decodeCertificate(element)), crls: crls.map(decodeCrl) };
+  return { certificates: certificates.map((der) => decodeCertificate(der)), crls: crls.map(decodeCrl) };
 }
 
-export function encodeContentInfo(type: string, members: readonly (read.Element | undefined)[]): Buffer {
-  const bytes = der.encode(der.sequence(der.oid(type), der.explicit(0, der.sequence(...members))));
-  // It throws past the limits of the reader, so nothing is written that could not be read.
-  measureElement(bytes);
-  return bytes;
-}
-
-/** Each item keeps its bytes and its place, since programs take the order for that of the chain. */
 export function encodeBundle({ certificates, crls }: Bundle): Buffer {
-  const list = (tag: number, items: readonly Signed[]): read.Element | undefined =>
-    items.length > 0
-      ? der.implicitSetOf(
-          tag,
-          items.map(({ bytes }) => der.raw(bytes)),
-        )
-      : undefined;
-  return encodeContentInfo(CONTENT_TYPE.signed, [
-    der.integer(1),
-    der.setOf([]),
-    der.sequence(der.oid(CONTENT_TYPE.data)),
-    list(0, certificates),
-    list(1, crls),
-    der.setOf([]),
-  ]);
+  enforceBlockLimit(certificates.length + crls.length);
+  const content = asn.encode(SIGNED_DATA, {
+    version: 1n,
+    digestAlgorithms: [],
+    encapContentInfo: { eContentType: CONTENT_TYPE.data },
+    certificates: certificates.map(({ bytes }) => bytes),
+    crls: crls.map(({ bytes }) => bytes),
+    signerInfos: [],
+  });
+  return asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content });
 }
 
 /** Streaming writers leave lengths open and cut content into pieces. What has a length may be signed, and stays as it is. */
-export function withDefiniteLengths(element: read.Element): Buffer {
-  const bytes = read.rawBytes(element);
-  const { tag, length } = readHeader(bytes, 0);
-  if (length !== undefined) return bytes;
-  if (tag === (TAG.octetString | TAG.constructed)) return der.encode(der.octetString(read.octetString(element)));
-  return der.encode(der.tlv(tag, Buffer.concat(read.fields(element).map(withDefiniteLengths))));
+export function withDefiniteLengths(ber: Buffer): Buffer {
+  const { tag, isIndefinite, encoding } = Cursor.at(ber);
+  if (!isIndefinite) return encoding;
+  if (asn.octetString.accepts(tag)) return asn.encode(asn.octetString, asn.decode(asn.octetString, ber));
+  const members = asn.sequenceOf(asn.unchecked(asn.any), tag);
+  return asn.encode(members, asn.decode(members, ber).map(withDefiniteLengths));
 }

@@ -1,36 +1,30 @@
 /**
- * Opening EnvelopedData, whose definition stands in encrypt.ts.
+ * Opening EnvelopedData.
  *
  * An encrypted key that does not decrypt gives a pseudorandom one (RFC 3218 section 2.3.2), so that a wrong key, a
  * changed key and changed content all end in the same way: at the padding of the content.
  */
-import * as pkijs from 'pkijs';
-import { TAG } from '../asn1/framing.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import { TAG } from '../asn1/cursor.ts';
+import { ENVELOPED_DATA, KEY_TRANS_RECIPIENT_INFO } from '../asn1/modules/cms.ts';
+import { CONTENT_TYPE } from '../asn1/oids.ts';
+import * as asn from '../asn1/schema.ts';
 import { byteLength } from '../base/bigint.ts';
 import { orUndefined, TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { decrypt, requireWholeBlocks } from '../ciphers/crypt.ts';
 import { decodeCipher } from '../ciphers/pbes2.ts';
 import type { Cipher } from '../ciphers/table.ts';
-import { structure } from '../codecs/pkijs.ts';
 import type { Key, RsaKey } from '../keys/model.ts';
 import { rsaDecrypt, rsaUnwrapKey } from '../operations/rsa-encryption.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { isKeyOf } from '../x509/signing.ts';
 import { decodeKeyTransport } from './algorithms.ts';
-import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
 import type { Message } from './content.ts';
 import { requireRsa } from './encrypt.ts';
-import { decodeIssuerAndSerial, identifies, type Identifier } from './identifier.ts';
-import { bodyOf, exactFields, typeOf } from './message.ts';
+import { identifies } from './identifier.ts';
+import { bodyOf, typeOf } from './message.ts';
 
-interface RecipientInfo {
-  readonly identifier: Identifier;
-  readonly algorithm: read.Element;
-  readonly encryptedKey: Buffer;
-}
+type RecipientInfo = asn.Decoded<typeof KEY_TRANS_RECIPIENT_INFO>;
 
 interface Envelope {
   readonly recipients: readonly RecipientInfo[];
@@ -39,31 +33,23 @@ interface Envelope {
   readonly ciphertext: Buffer;
 }
 
-function recipientIn({ rid, keyEncryptionAlgorithm, encryptedKey }: pkijs.KeyTransRecipientInfo): RecipientInfo {
-  return {
-    identifier:
-      rid instanceof pkijs.IssuerAndSerialNumber ? decodeIssuerAndSerial(rid) : { keyId: read.octetString(rid) },
-    algorithm: keyEncryptionAlgorithm.toSchema(),
-    encryptedKey: read.octetString(encryptedKey),
-  };
-}
-
 function decodeEnvelope(message: Message): Envelope {
   if (typeOf(message) === CONTENT_TYPE.authEnveloped)
     throw new TslError('unsupported', 'tsl does not have AuthEnvelopedData, which AES-GCM makes');
-  const body = bodyOf(read.parse(message.frame), CONTENT_TYPE.enveloped, 'enveloped data');
-  const members = exactFields(body, /^02(?:a0)?3130(?:a1)?$/, 'EnvelopedData');
-  const [version, set, info] = members.filter((member) => (read.tagOf(member) ?? 0) <= TAG.set);
-  if (!message.content) throw new TslError('unsupported', 'the encrypted content is not in the message');
-  exactFields(info, /^063080$/, 'encrypted content');
-  enforceLimit(read.fields(set).length, LIMITS.recipients, 'recipients of one message');
-
-  const data = structure(pkijs.EnvelopedData, der.sequence(version, set, info), 'EnvelopedData');
-  const { cipher, iv } = decodeCipher(data.encryptedContentInfo.contentEncryptionAlgorithm.toSchema());
-  if (cipher.mode === 'cbc') requireWholeBlocks(cipher, message.content);
-  const recipients = data.recipientInfos.flatMap(({ value }) =>
-    value instanceof pkijs.KeyTransRecipientInfo ? recipientIn(value) : [],
+  const { recipientInfos, encryptedContentInfo } = bodyOf(
+    message,
+    CONTENT_TYPE.enveloped,
+    'enveloped data',
+    ENVELOPED_DATA,
   );
+  if (!message.content) throw new TslError('unsupported', 'the encrypted content is not in the message');
+  enforceLimit(recipientInfos.length, LIMITS.recipients, 'recipients of one message');
+
+  const { cipher, iv } = decodeCipher(encryptedContentInfo.contentEncryptionAlgorithm);
+  if (cipher.mode === 'cbc') requireWholeBlocks(cipher, message.content);
+  const recipients = recipientInfos
+    .filter(([tag]) => tag === TAG.sequence)
+    .map((der) => asn.decode(KEY_TRANS_RECIPIENT_INFO, der));
   return { recipients, cipher, iv, ciphertext: message.content };
 }
 
@@ -75,16 +61,20 @@ function candidatesFor({ recipients }: Envelope, key: RsaKey, certificate?: Cert
       [0, 1, 2].includes(byteLength(key.n) - encryptedKey.length);
     if (recipients.length <= 1) return recipients;
     return recipients.filter(
-      (recipient) => fits(recipient) && orUndefined(() => decodeKeyTransport(recipient.algorithm)),
+      (recipient) => fits(recipient) && orUndefined(() => decodeKeyTransport(recipient.keyEncryptionAlgorithm)),
     );
   }
   if (!isKeyOf(certificate, key)) throw new TslError('invalid-key', 'private key does not match certificate');
-  const named = recipients.find(({ identifier }) => identifies(identifier, certificate));
+  const named = recipients.find(({ rid }) => identifies(rid, certificate));
   if (!named) throw new TslError('wrong-type', 'no recipient matches certificate');
   return [named];
 }
 
-function contentKey({ algorithm, encryptedKey }: RecipientInfo, key: RsaKey, { keyLength }: Cipher): Buffer {
+function contentKey(
+  { keyEncryptionAlgorithm: algorithm, encryptedKey }: RecipientInfo,
+  key: RsaKey,
+  { keyLength }: Cipher,
+): Buffer {
   return rsaUnwrapKey(key, decodeKeyTransport(algorithm), encryptedKey, keyLength);
 }
 
@@ -107,7 +97,7 @@ async function choose(
   for (const candidate of candidates)
     if (await decrypt(cipher, { key: contentKey(candidate, key, cipher), iv: previous }, last)) padded.push(candidate);
   // A wrong key gets this far 1 time in 256. Only then is the RSA padding asked.
-  const isReal = ({ algorithm, encryptedKey }: RecipientInfo): boolean =>
+  const isReal = ({ keyEncryptionAlgorithm: algorithm, encryptedKey }: RecipientInfo): boolean =>
     rsaDecrypt(key, decodeKeyTransport(algorithm), encryptedKey)?.length === cipher.keyLength;
   return padded.length > 1 ? padded.filter(isReal)[0] : padded[0];
 }

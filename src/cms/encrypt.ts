@@ -1,13 +1,9 @@
-/**
- *     EnvelopedData ::= SEQUENCE {                                   -- RFC 5652 sections 6.1 and 6.2.1
- *       version INTEGER, originatorInfo [0] OPTIONAL, recipientInfos SET OF RecipientInfo,
- *       encryptedContentInfo EncryptedContentInfo, unprotectedAttrs [1] OPTIONAL }
- *     KeyTransRecipientInfo ::= SEQUENCE {
- *       version INTEGER, rid RecipientIdentifier, keyEncryptionAlgorithm AlgorithmIdentifier, encryptedKey OCTET STRING }
- */
+/** Making EnvelopedData. */
 import { randomBytes } from 'node:crypto';
-import type { Element } from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import { ENVELOPED_DATA, KEY_TRANS_RECIPIENT_INFO } from '../asn1/modules/cms.ts';
+import { CONTENT_INFO } from '../asn1/modules/common.ts';
+import { CONTENT_TYPE } from '../asn1/oids.ts';
+import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { encrypt } from '../ciphers/crypt.ts';
@@ -18,10 +14,8 @@ import { describeKey, type Key, type RsaKey } from '../keys/model.ts';
 import { rsaEncrypt, type RsaPadding } from '../operations/rsa-encryption.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { encodeKeyTransport } from './algorithms.ts';
-import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
-import { encodeContentInfo } from './bundle.ts';
 import type { Message } from './content.ts';
-import { encodeIdentifier } from './identifier.ts';
+import { identifierOf } from './identifier.ts';
 
 export interface Recipient {
   readonly certificate: Certificate;
@@ -56,23 +50,24 @@ export async function encryptMessage(
       `the cipher ${cipher.name} has no OID, so a message cannot name it`,
       'aes256 is the usual choice',
     );
-  const [key, iv, version] = [newKey(cipher), randomBytes(cipher.ivLength), der.integer(byKeyId ? 2 : 0)];
-  const recipientInfo = ({ certificate, padding }: Recipient): Element =>
-    der.sequence(
+  const [key, iv, version] = [newKey(cipher), randomBytes(cipher.ivLength), byKeyId ? 2n : 0n];
+  const recipientInfo = ({ certificate, padding }: Recipient): Buffer =>
+    asn.encode(KEY_TRANS_RECIPIENT_INFO, {
       version,
-      encodeIdentifier(certificate, byKeyId),
-      encodeKeyTransport(padding),
-      der.octetString(rsaEncrypt(requireRsa(decodeSpki(certificate.keyInfo)), padding, key)),
-    );
-  const frame = encodeContentInfo(CONTENT_TYPE.enveloped, [
+      rid: identifierOf(certificate, byKeyId),
+      keyEncryptionAlgorithm: encodeKeyTransport(padding),
+      encryptedKey: rsaEncrypt(requireRsa(decodeSpki(certificate.keyInfo)), padding, key),
+    });
+  const body = asn.encode(ENVELOPED_DATA, {
     version,
-    der.setOf(recipients.map(recipientInfo)),
-    der.sequence(
-      der.oid(CONTENT_TYPE.data),
-      der.algorithm(cipher.oid, encodeCipherParameter(cipher, iv)),
-      der.implicitOctetString(0, Buffer.alloc(0)),
-    ),
-  ]);
+    recipientInfos: recipients.map(recipientInfo),
+    encryptedContentInfo: {
+      contentType: CONTENT_TYPE.data,
+      contentEncryptionAlgorithm: { oid: cipher.oid, parameters: encodeCipherParameter(cipher, iv) },
+      encryptedContent: Buffer.alloc(0),
+    },
+  });
+  const frame = asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.enveloped, content: body });
   const isEmpty = content.length === 0 && cipher.mode !== 'cbc';
   return { frame, content: isEmpty ? content : await encrypt(cipher, { key, iv }, content) };
 }

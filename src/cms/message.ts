@@ -1,8 +1,10 @@
 /** From the bytes of a file to a message, and what its frame says. */
-import { startsLikeDer, TAG } from '../asn1/framing.ts';
+import { Cursor, startsLikeDer } from '../asn1/cursor.ts';
+import { SIGNED_DATA } from '../asn1/modules/cms.ts';
+import { CONTENT_INFO } from '../asn1/modules/common.ts';
 import { longName } from '../asn1/objects.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import { CONTENT_TYPE } from '../asn1/oids.ts';
+import * as asn from '../asn1/schema.ts';
 import { damaged, TslError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
 import { Unlocker } from '../ciphers/unlocker.ts';
@@ -12,8 +14,7 @@ import { readExactly, type Exact } from '../reading/exact.ts';
 import { readItem, type Item } from '../reading/items.ts';
 import type { ReadOptions } from '../reading/open.ts';
 import { findPemBlocks } from '../reading/pem.ts';
-import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
-import { encodeContentInfo, withDefiniteLengths } from './bundle.ts';
+import { withDefiniteLengths } from './bundle.ts';
 import { separate, type Message } from './content.ts';
 import { unwrapSmime, type Unwrapped } from './smime.ts';
 
@@ -28,11 +29,11 @@ export interface Received extends Message, Pick<Unwrapped, 'part'> {
 }
 
 /** 1.2.840.113549.1, under which all types of content lie, as the first member of a SEQUENCE. */
-const CONTENT_INFO = /^0[^]{1,5}\x06[^]\x2a\x86\x48\x86\xf7\x0d\x01[\x07\x09]/;
+const START_OF_DER = /^0[^]{1,5}\x06[^]\x2a\x86\x48\x86\xf7\x0d\x01[\x07\x09]/;
 
 /** The forms that OpenSSL writes, at any size. */
 const STRICT: Record<MessageFormat, (bytes: Buffer) => Unwrapped | undefined> = {
-  DER: (bytes) => (CONTENT_INFO.test(bytes.toString('latin1', 0, 16)) ? { bytes } : undefined),
+  DER: (bytes) => (START_OF_DER.test(bytes.toString('latin1', 0, 16)) ? { bytes } : undefined),
   SMIME: (bytes) => (startsLikeDer(bytes) ? undefined : unwrapSmime(bytes)),
   PEM(bytes) {
     // A smaller one goes to the reader of all items, which knows more of what happens to PEM.
@@ -53,27 +54,25 @@ function isOneBlock(bytes: Buffer): boolean {
   );
 }
 
-function unwrapItem({ element, mime }: Recognised): Unwrapped {
-  const unwrapped = element ? { bytes: read.rawBytes(element) } : mime && unwrapSmime(mime);
+function unwrapItem({ der, mime }: Recognised): Unwrapped {
+  const unwrapped = der ? { bytes: der } : mime && unwrapSmime(mime);
   if (!unwrapped) throw damaged('its MIME headers are malformed');
   return unwrapped;
 }
 
-function parseContentInfo(bytes: Buffer): read.Element {
-  const element = read.parse(bytes);
-  if (recogniseDer(element)?.kind !== 'pkcs7') throw damaged('it holds no PKCS#7 or CMS structure');
-  return element;
+function requireContentInfo(bytes: Buffer): Buffer {
+  const { encoding } = Cursor.at(bytes);
+  if (recogniseDer(encoding)?.kind !== 'pkcs7') throw damaged('it holds no PKCS#7 or CMS structure');
+  return encoding;
 }
 
 /** That of an item of the kind pkcs7, in whatever format. */
-export function contentInfoOf(item: Recognised): read.Element {
-  return item.element ?? parseContentInfo(unwrapItem(item).bytes);
+export function contentInfoOf(item: Recognised): Buffer {
+  return item.der ?? requireContentInfo(unwrapItem(item).bytes);
 }
 
 function received({ bytes, part }: Unwrapped, hasNeighbours: boolean, repairs: readonly string[] = []): Received {
-  const message = separate(bytes);
-  parseContentInfo(message.frame);
-  return { ...message, part, repairs, hasNeighbours };
+  return { ...separate(requireContentInfo(bytes)), part, repairs, hasNeighbours };
 }
 
 /** The format is enforced when given, and otherwise detected. */
@@ -110,42 +109,28 @@ async function readWith(
 }
 
 export function typeOf({ frame }: Message): string {
-  return read.oid(read.fields(read.parse(frame))[0]);
+  return asn.decode(CONTENT_INFO, frame).contentType;
 }
 
-/** The members of a structure. `tags` matches the first byte of each in hex, since pkijs passes over any that are too many. */
-export function exactFields(field: read.Element | undefined, tags: RegExp, name: string): read.Element[] {
-  const members = read.fields(field);
-  if (tags.test(Buffer.from(members.map((member) => read.tagOf(member) ?? 0)).toString('hex'))) return members;
-  throw damaged(`its ${name} is malformed`);
-}
-
-/** What a ContentInfo of this type wraps. */
-export function bodyOf(contentInfo: read.Element, type: string, name: string): read.Element {
-  const actual = read.oid(read.fields(contentInfo)[0]);
-  if (actual !== type) throw new TslError('wrong-type', `the message is ${longName(actual)}, not ${name}`);
-  const [, wrapper] = exactFields(contentInfo, /^06a0$/, 'ContentInfo');
-  return read.present(exactFields(wrapper, /^30$/, 'ContentInfo')[0]);
+/** What a message of this type wraps. */
+export function bodyOf<T>({ frame }: Message, type: string, name: string, structure: asn.Type<T>): T {
+  const { contentType, content } = asn.decode(CONTENT_INFO, frame);
+  if (contentType !== type) throw new TslError('wrong-type', `the message is ${longName(contentType)}, not ${name}`);
+  return asn.decode(structure, content);
 }
 
 /** With definite lengths. To CMS certificates are a set, which DER sorts; PKCS#7 keeps their order. */
 export function normalised(message: Message, sortsSets: boolean): Message {
-  const frame = withDefiniteLengths(read.parse(message.frame));
-  if (!sortsSets || typeOf(message) !== CONTENT_TYPE.signed) return { ...message, frame };
-  const members = read.fields(bodyOf(read.parse(frame), CONTENT_TYPE.signed, 'signed data')).map((member) => {
-    const tag = read.tagOf(member) ?? 0;
-    if (tag === TAG.integer || tag === TAG.sequence) return der.raw(read.rawBytes(member));
-    return der.tlv(
-      tag,
-      Buffer.concat(
-        read
-          .fields(member)
-          .map(read.rawBytes)
-          .sort((a, b) => a.compare(b)),
-      ),
-    );
+  if (!sortsSets || typeOf(message) !== CONTENT_TYPE.signed)
+    return { ...message, frame: withDefiniteLengths(message.frame) };
+  const data = bodyOf(message, CONTENT_TYPE.signed, 'signed data', SIGNED_DATA);
+  const sorted = (list: Iterable<Buffer>): Buffer[] => [...list].sort((a, b) => a.compare(b));
+  const content = asn.encode(SIGNED_DATA, {
+    ...data,
+    certificates: sorted(data.certificates),
+    crls: sorted(data.crls),
   });
-  return { ...message, frame: encodeContentInfo(CONTENT_TYPE.signed, members) };
+  return { ...message, frame: asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content }) };
 }
 
 /** The smime-type parameter (RFC 8551 section 3.2.2), as OpenSSL chooses it. */

@@ -1,31 +1,25 @@
-/**
- * Making SignedData, whose definition stands in bundle.ts.
- *
- *     SignerInfo ::= SEQUENCE {                                      -- RFC 5652 section 5.3
- *       version INTEGER, sid SignerIdentifier, digestAlgorithm AlgorithmIdentifier,
- *       signedAttrs [0] IMPLICIT SET OF Attribute OPTIONAL, signatureAlgorithm AlgorithmIdentifier,
- *       signature OCTET STRING, unsignedAttrs [1] IMPLICIT SET OF Attribute OPTIONAL }
- *     Attribute ::= SEQUENCE { attrType OBJECT IDENTIFIER, attrValues SET OF ANY }
- */
+/** Making SignedData. */
 import { hash } from 'node:crypto';
-import type { Element } from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import { SIGNED_DATA, type SignerInfo } from '../asn1/modules/cms.ts';
+import { ALGORITHM, ATTRIBUTE, CONTENT_INFO, type Attribute } from '../asn1/modules/common.ts';
+import { TIME } from '../asn1/modules/x509.ts';
+import { CONTENT_TYPE } from '../asn1/oids.ts';
+import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
-import { enforceLimit, LIMITS } from '../base/limits.ts';
+import { enforceBlockLimit, enforceLimit, LIMITS } from '../base/limits.ts';
 import type { Digest } from '../ciphers/digests.ts';
 import { cipherNamed } from '../ciphers/table.ts';
 import { describeKey } from '../keys/model.ts';
 import { over, signer } from '../signatures/sign.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { isKeyOf, type Signer } from '../x509/signing.ts';
-import { encodeTime, timeAt } from '../x509/time.ts';
+import { timeAt } from '../x509/time.ts';
 import { encodeDigest, encodeSignatureAlgorithm, requireUsable } from './algorithms.ts';
-import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
-import { encodeContentInfo } from './bundle.ts';
 import type { Message } from './content.ts';
-import { encodeIdentifier } from './identifier.ts';
+import { identifierOf } from './identifier.ts';
+import { encodeForSigning } from './signed-data.ts';
 
-export const ATTRIBUTE = {
+export const CMS_ATTRIBUTE = {
   contentType: '1.2.840.113549.1.9.3',
   messageDigest: '1.2.840.113549.1.9.4',
   signingTime: '1.2.840.113549.1.9.5',
@@ -56,12 +50,12 @@ export interface Signing {
 /** The ciphers that OpenSSL says a signer can read, best first (RFC 8551 section 2.5.2). */
 const CAPABILITIES = ['aes256', 'aes192', 'aes128', 'des3', 'rc2', 'rc2-64', 'des', 'rc2-40'];
 
-function capabilities(): Element {
-  return der.sequence(
-    ...CAPABILITIES.map(cipherNamed).map(({ oid = '', implementation, keyLength }) =>
-      der.algorithm(oid, implementation === 'rc2' ? der.integer(8 * keyLength) : undefined),
-    ),
-  );
+function capabilities(): Buffer {
+  const ciphers = CAPABILITIES.map(cipherNamed).map(({ oid = '', implementation, keyLength }) => ({
+    oid,
+    parameters: implementation === 'rc2' ? asn.encode(asn.count, 8 * keyLength) : undefined,
+  }));
+  return asn.encode(asn.sequenceOf(ALGORITHM), ciphers);
 }
 
 export function digestOf({ key, scheme }: Signer): Digest {
@@ -69,40 +63,40 @@ export function digestOf({ key, scheme }: Signer): Digest {
   throw new TslError('unsupported', `${describeKey(key)} cannot sign a message`, 'signers are RSA, DSA and EC');
 }
 
+/** In the order of DER. */
 function signedAttributes(
   content: Buffer,
   digest: Digest,
   { attributes, contentType }: Signing,
-): Element[] | undefined {
+): Attribute[] | undefined {
   if (!attributes) return undefined;
-  return der.sorted([
-    der.attribute(ATTRIBUTE.contentType, [der.oid(contentType)]),
-    der.attribute(ATTRIBUTE.signingTime, [encodeTime(timeAt(attributes.now))]),
-    der.attribute(ATTRIBUTE.messageDigest, [der.octetString(hash(digest.id, content, 'buffer'))]),
-    ...(attributes.hasCapabilities ? [der.attribute(ATTRIBUTE.capabilities, [capabilities()])] : []),
-  ]);
+  const all = [
+    { oid: CMS_ATTRIBUTE.contentType, values: [asn.encode(asn.oid, contentType)] },
+    { oid: CMS_ATTRIBUTE.signingTime, values: [asn.encode(TIME, timeAt(attributes.now))] },
+    { oid: CMS_ATTRIBUTE.messageDigest, values: [asn.encode(asn.octetString, hash(digest.id, content, 'buffer'))] },
+    ...(attributes.hasCapabilities ? [{ oid: CMS_ATTRIBUTE.capabilities, values: [capabilities()] }] : []),
+  ];
+  return all.sort((a, b) => asn.encode(ATTRIBUTE, a).compare(asn.encode(ATTRIBUTE, b)));
 }
 
-function signerInfo(content: Buffer, by: MessageSigner, signing: Signing): Element {
+function signerInfo(content: Buffer, by: MessageSigner, signing: Signing): SignerInfo {
   const { certificate, key, scheme } = by;
   if (!isKeyOf(certificate, key)) throw new TslError('invalid-key', 'private key does not match certificate');
-  const attributes = signedAttributes(content, digestOf(by), signing);
-  // Section 5.4: the attributes are signed under the tag of a SET.
-  const signed = attributes ? der.encode(der.setOf(attributes)) : content;
-  return der.sequence(
-    der.integer(signing.byKeyId ? 3 : 1),
-    encodeIdentifier(certificate, signing.byKeyId),
-    encodeDigest(digestOf(by), signing.isPkcs7),
-    attributes && der.implicitSetOf(0, attributes),
-    encodeSignatureAlgorithm(by),
-    der.octetString(over(signed, signer(key, scheme))),
-  );
+  const signedAttrs = signedAttributes(content, digestOf(by), signing);
+  return {
+    version: signing.byKeyId ? 3n : 1n,
+    sid: identifierOf(certificate, signing.byKeyId),
+    digestAlgorithm: encodeDigest(digestOf(by), signing.isPkcs7),
+    signedAttrs,
+    signatureAlgorithm: encodeSignatureAlgorithm(by),
+    signature: over(signedAttrs ? encodeForSigning(signedAttrs) : content, signer(key, scheme)),
+  };
 }
 
-function certificateSet({ certificates, isPkcs7 }: Signing): Element | undefined {
+function certificateSet({ certificates, isPkcs7 }: Signing): Buffer[] {
   const all = certificates.map(({ bytes }) => bytes);
-  const set = isPkcs7 ? all : all.sort((a, b) => a.compare(b)).filter((bytes, i) => !all[i - 1]?.equals(bytes));
-  return set.length > 0 ? der.implicitSetOf(0, set.map(der.raw)) : undefined;
+  enforceBlockLimit(all.length);
+  return isPkcs7 ? all : all.sort((a, b) => a.compare(b)).filter((bytes, i) => !all[i - 1]?.equals(bytes));
 }
 
 export function signMessage(content: Buffer, signing: Signing): Message {
@@ -111,12 +105,17 @@ export function signMessage(content: Buffer, signing: Signing): Message {
   const isData = contentType === CONTENT_TYPE.data;
   if (!isData && !signing.attributes)
     throw new TslError('unsupported', 'without signed attributes, the type of the content would go unsigned');
-  const frame = encodeContentInfo(CONTENT_TYPE.signed, [
-    der.integer(isData && !byKeyId ? 1 : 3),
-    der.setOf([...new Set(signers.map(digestOf))].map((digest) => encodeDigest(digest, isPkcs7))),
-    der.sequence(der.oid(contentType), isDetached ? undefined : der.explicit(0, der.octetString(Buffer.alloc(0)))),
-    certificateSet(signing),
-    der.setOf(signers.map((by) => signerInfo(content, by, signing))),
-  ]);
+  const body = asn.encode(SIGNED_DATA, {
+    version: isData && !byKeyId ? 1n : 3n,
+    digestAlgorithms: [...new Set(signers.map(digestOf))].map((digest) => encodeDigest(digest, isPkcs7)),
+    encapContentInfo: {
+      eContentType: contentType,
+      eContent: isDetached ? undefined : asn.encode(asn.octetString, Buffer.alloc(0)),
+    },
+    certificates: certificateSet(signing),
+    crls: [],
+    signerInfos: signers.map((by) => signerInfo(content, by, signing)),
+  });
+  const frame = asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content: body });
   return { frame, content: isDetached ? undefined : content };
 }

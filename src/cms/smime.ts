@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { quotedBytes } from '../base/display.ts';
 import { damaged } from '../base/errors.ts';
 import type { Digest } from '../ciphers/digests.ts';
-import { fromBase64Lines, toBase64Lines } from './base64.ts';
+import { fromBase64Lines, toBase64Lines } from '../codecs/base64-lines.ts';
 import { canonicalText, findEntity, parseEntity, twoParts, type Entity } from './mime.ts';
 
 export interface Unwrapped {

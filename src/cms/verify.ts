@@ -1,9 +1,11 @@
 /** Verifying SignedData (RFC 5652 section 5.6). Every signer must pass. The first words of a reason are OpenSSL's. */
 import { hash } from 'node:crypto';
-import { readHeader, TAG } from '../asn1/framing.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
-import { orUndefined, TslError } from '../base/errors.ts';
+import { Cursor } from '../asn1/cursor.ts';
+import { ATTRIBUTES, type SignerInfo } from '../asn1/modules/cms.ts';
+import type { Attribute } from '../asn1/modules/common.ts';
+import { CONTENT_TYPE } from '../asn1/oids.ts';
+import * as asn from '../asn1/schema.ts';
+import { TslError } from '../base/errors.ts';
 import type { Digest } from '../ciphers/digests.ts';
 import { decodeSpki } from '../codecs/spki.ts';
 import type { Key } from '../keys/model.ts';
@@ -13,11 +15,10 @@ import type { Certificate } from '../x509/certificate.ts';
 import { describeFailure, type Failure } from '../x509/path/failures.ts';
 import { publicKeys } from '../x509/path/keys.ts';
 import { verifyCertificate, type Demands } from '../x509/path/validate.ts';
-import { decodeSignatureAlgorithm } from './algorithms.ts';
-import { CONTENT_TYPE } from '../codecs/pkcs7.ts';
+import { decodeDigest, decodeSignatureAlgorithm } from './algorithms.ts';
 import { identifies } from './identifier.ts';
-import { ATTRIBUTE } from './sign.ts';
-import type { SignedData, SignerInfo } from './signed-data.ts';
+import { CMS_ATTRIBUTE } from './sign.ts';
+import { encodeForSigning, type SignedData } from './signed-data.ts';
 
 export interface Verification {
   /** Among which the signers are sought, in order. */
@@ -64,15 +65,16 @@ export async function verifySignedData(
   };
   const certificates: Certificate[] = [];
   for (const signer of data.signers) {
-    const certificate = candidates.find((candidate) => identifies(signer.identifier, candidate));
+    const certificate = candidates.find((candidate) => identifies(signer.sid, candidate));
     if (!certificate) throw rejected('signer certificate not found', 'give it with -certfile');
     const key =
       demands === 'unchecked' ? decodeSpki(certificate.keyInfo) : await trustedKey(certificate, data, demands);
-    if (!data.digests.includes(signer.digest)) throw rejected("the message does not list its signer's digest");
+    const [{ signedAttrs }, digest] = [signer, decodeDigest(signer.digestAlgorithm)];
+    if (!data.digests.includes(digest)) throw rejected("the message does not list its signer's digest");
     checkPlaces(signer);
-    if (signer.signed) checkAttributes(signer, data.contentType, digestOfContent(signer.digest));
+    if (signedAttrs) checkAttributes(signedAttrs, data.contentType, digestOfContent(digest));
     else checkBareContent(content, data.contentType);
-    if (!isSignatureOver(signer.signed?.bytes ?? content, signer, key))
+    if (!isSignatureOver(signedAttrs ? encodeForSigning(signedAttrs) : content, signer, digest, key))
       throw rejected('signature failure: the message was changed, or another key signed it');
     certificates.push(certificate);
   }
@@ -96,32 +98,40 @@ const SINGLE_AND_SIGNED = [
   'contentType', 'messageDigest', 'signingTime', 'receiptRequest', 'signingCertificate', 'signingCertificateV2',
 ] as const;
 
-function checkPlaces({ signed, unsigned }: SignerInfo): void {
+/** For each attribute of this type, its values. */
+function valuesOf(
+  attributes: readonly Attribute[] | undefined,
+  name: keyof typeof CMS_ATTRIBUTE,
+): (readonly Buffer[])[] {
+  return (attributes ?? []).filter(({ oid }) => oid === CMS_ATTRIBUTE[name]).map(({ values }) => values);
+}
+
+function checkPlaces({ signedAttrs, unsignedAttrs }: SignerInfo): void {
   for (const name of SINGLE_AND_SIGNED) {
-    const [values, another] = signed?.valuesOf(ATTRIBUTE[name]) ?? [];
-    const isAlsoUnsigned = !!unsigned?.valuesOf(ATTRIBUTE[name]).length;
+    const [values, another] = valuesOf(signedAttrs, name);
+    const isAlsoUnsigned = valuesOf(unsignedAttrs, name).length > 0;
     if (values?.length === 0) throw rejected(`the signer has no ${name} value in its attribute`);
     if (values && (values.length > 1 || another || isAlsoUnsigned))
       throw rejected(`the signer has more than one ${name} attribute`);
     if (isAlsoUnsigned) throw rejected(`the signer has no ${name} attribute that is signed, but an unsigned one`);
   }
   // Section 11.4.
-  if (signed?.valuesOf(ATTRIBUTE.countersignature).length)
+  if (valuesOf(signedAttrs, 'countersignature').length > 0)
     throw rejected('the signer has a countersignature among its signed attributes');
-  if (unsigned?.valuesOf(ATTRIBUTE.countersignature).some((values) => values.length === 0))
+  if (valuesOf(unsignedAttrs, 'countersignature').some((values) => values.length === 0))
     throw rejected('the signer has no countersignature value in its attribute');
 }
 
-function soleValue({ signed }: SignerInfo, name: 'contentType' | 'messageDigest'): read.Element {
-  const value = signed?.valuesOf(ATTRIBUTE[name])[0]?.[0];
+function soleValue(attributes: readonly Attribute[], name: 'contentType' | 'messageDigest'): Buffer {
+  const value = valuesOf(attributes, name)[0]?.[0];
   if (!value) throw rejected(`the signer has no ${name} attribute`);
   return value;
 }
 
-function checkAttributes(signer: SignerInfo, contentType: string, digest: Buffer): void {
-  if (read.oid(soleValue(signer, 'contentType')) !== contentType)
+function checkAttributes(attributes: readonly Attribute[], contentType: string, digest: Buffer): void {
+  if (asn.decode(asn.oid, soleValue(attributes, 'contentType')) !== contentType)
     throw rejected('the type of the content is not the one that was signed');
-  if (!read.octetString(soleValue(signer, 'messageDigest')).equals(digest))
+  if (!asn.decode(asn.octetString, soleValue(attributes, 'messageDigest')).equals(digest))
     throw rejected(
       'digest failure: the content is not what was signed',
       'if only its line ends can differ, try cms -verify with and without -binary',
@@ -135,14 +145,18 @@ function checkBareContent(content: Buffer, contentType: string): void {
 }
 
 function looksLikeAttributes(content: Buffer): boolean {
-  const holds = (oid: string): boolean => content.includes(der.encode(der.oid(oid)));
-  if (content[0] !== TAG.set || !holds(ATTRIBUTE.messageDigest) || !holds(ATTRIBUTE.contentType)) return false;
-  const header = orUndefined(() => readHeader(content, 0));
-  return header?.length !== undefined && header.start + header.length === content.length;
+  if (!asn.fits(ATTRIBUTES, content) || Cursor.at(content).end !== content.length) return false;
+  const attributes = asn.decode(ATTRIBUTES, content);
+  return valuesOf(attributes, 'messageDigest').length > 0 && valuesOf(attributes, 'contentType').length > 0;
 }
 
-function isSignatureOver(signed: Buffer, { algorithm, digest, signature }: SignerInfo, key: Key): boolean {
-  const scheme = decodeSignatureAlgorithm(algorithm, digest);
+function isSignatureOver(
+  signed: Buffer,
+  { signatureAlgorithm, signature }: SignerInfo,
+  digest: Digest,
+  key: Key,
+): boolean {
+  const scheme = decodeSignatureAlgorithm(signatureAlgorithm, digest);
   if (scheme.digest !== digest)
     throw new TslError('unsupported', `the signer's signature algorithm does not go with its digest ${digest.name}`);
   return isSignature(key, scheme, signed, signature);

@@ -1,7 +1,6 @@
 /** The AlgorithmIdentifier that SubjectPublicKeyInfo and PKCS#8 put before a key. */
+import { NULL_PARAMETERS, parametersOf, type Algorithm } from '../asn1/modules/common.ts';
 import { OID, unsupportedOid } from '../asn1/oids.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
 import { OKP_CURVE_NAMES, OKP_CURVES } from '../keys/curves.ts';
 import type { Key, OkpKey, RsaKey } from '../keys/model.ts';
 import { encodeDsaParameters } from './dsa.ts';
@@ -10,11 +9,11 @@ import { encodeEcParameters } from './sec1.ts';
 
 export type KeyAlgorithm =
   | Pick<RsaKey, 'type' | 'pss'>
-  | { readonly type: 'dsa' | 'ec'; readonly parameters: read.Element | undefined }
+  | { readonly type: 'dsa' | 'ec'; readonly parameters: Buffer | undefined }
   | Pick<OkpKey, 'type' | 'curve'>;
 
-export function decodeKeyAlgorithm(identifier: read.Element | undefined): KeyAlgorithm {
-  const { oid, parameters } = read.algorithm(identifier);
+export function decodeKeyAlgorithm(identifier: Algorithm): KeyAlgorithm {
+  const [{ oid }, parameters] = [identifier, parametersOf(identifier)];
   if (oid === OID.rsa || oid === OID.rsaX500) return { type: 'rsa' };
   if (oid === OID.rsaPss) return { type: 'rsa', pss: parameters ? decodePssRestrictions(parameters) : 'unrestricted' };
   if (oid === OID.dsa || oid === OID.dsaOiw) return { type: 'dsa', parameters };
@@ -24,16 +23,16 @@ export function decodeKeyAlgorithm(identifier: read.Element | undefined): KeyAlg
   return { type: 'okp', curve };
 }
 
-export function encodeKeyAlgorithm(key: Key): read.Element {
+export function encodeKeyAlgorithm(key: Key): Algorithm {
   switch (key.type) {
     case 'rsa':
-      if (!key.pss) return der.algorithm(OID.rsa, der.nullValue());
-      return der.algorithm(OID.rsaPss, key.pss === 'unrestricted' ? undefined : encodePssRestrictions(key.pss));
+      if (!key.pss) return { oid: OID.rsa, parameters: NULL_PARAMETERS };
+      return { oid: OID.rsaPss, parameters: key.pss === 'unrestricted' ? undefined : encodePssRestrictions(key.pss) };
     case 'dsa':
-      return der.algorithm(OID.dsa, encodeDsaParameters(key));
+      return { oid: OID.dsa, parameters: encodeDsaParameters(key) };
     case 'ec':
-      return der.algorithm(OID.ec, encodeEcParameters(key));
+      return { oid: OID.ec, parameters: encodeEcParameters(key) };
     case 'okp':
-      return der.algorithm(OKP_CURVES[key.curve].oid);
+      return { oid: OKP_CURVES[key.curve].oid };
   }
 }

@@ -1,5 +1,4 @@
 /** What every codec has in common. */
-import type { Element } from '../asn1/read.ts';
 import type { SchemeChoice } from '../ciphers/pbe.ts';
 import type { Unlocker } from '../ciphers/unlocker.ts';
 import { TslError } from '../base/errors.ts';
@@ -46,8 +45,10 @@ export interface Recognised {
   readonly description?: string;
   /** The PEM labels under which OpenSSL reads it. */
   readonly labels?: RegExp;
-  /** Its ASN.1, if it is that. */
-  readonly element?: Element;
+  /** Its encoding, if it is ASN.1. */
+  readonly der?: Buffer;
+  /** For a key in ASN.1, unless it is in a traditional structure. */
+  readonly standard?: 'PKCS#8' | 'SPKI';
   /** For S/MIME, the whole message, which cms/ unwraps. */
   readonly mime?: Buffer;
   /** The bytes after its ASN.1, in DER or under the label TRUSTED CERTIFICATE. */
@@ -60,6 +61,12 @@ export interface Recognised {
   readonly contents?: (kinds: readonly Kind[], unlocker: Unlocker) => AsyncIterable<Recognised>;
   /** The key that it is or certifies, or its parameters. */
   readonly decode: (reading: Reading) => Promise<Key | Parameters> | Key | Parameters;
+}
+
+/** The encoding of an item of a kind that is always ASN.1. */
+export function derOf({ der }: Recognised): Buffer {
+  if (!der) throw new TslError('wrong-format', 'the input is not ASN.1');
+  return der;
 }
 
 /** For the `decode` of what is no key. */

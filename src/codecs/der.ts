@@ -1,14 +1,24 @@
 /** The ASN.1 structures that hold keys: telling them apart, and choosing one to write. */
-import { TAG } from '../asn1/framing.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import { Cursor } from '../asn1/cursor.ts';
+import { CONTENT_INFO } from '../asn1/modules/common.ts';
+import {
+  EC_PARAMETERS,
+  EC_PRIVATE_KEY,
+  ENCRYPTED_PRIVATE_KEY_INFO,
+  PRIVATE_KEY_INFO,
+  RSA_PRIVATE_KEY,
+  SUBJECT_PUBLIC_KEY_INFO,
+  X942_PARAMETERS,
+} from '../asn1/modules/keys.ts';
+import { CERTIFICATE, CERTIFICATE_LIST, CERTIFICATION_REQUEST } from '../asn1/modules/x509.ts';
+import * as asn from '../asn1/schema.ts';
 import { usageError } from '../base/errors.ts';
 import { algorithmName, isPrivate, type Key, type Parameters, type Private } from '../keys/model.ts';
 import { holdsNoKey, type Kind, type Protection, type Reading, type Recognised, type Writing } from './codec.ts';
 import * as dsa from './dsa.ts';
-import { recogniseIntegers } from './integers.ts';
+import { INTEGERS, recogniseIntegers } from './integers.ts';
 import * as pkcs1 from './pkcs1.ts';
-import { decodePkcs8, encodePkcs8, PKCS8_SHAPE } from './pkcs8.ts';
+import { decodePkcs8, encodePkcs8 } from './pkcs8.ts';
 import * as sec1 from './sec1.ts';
 import { decodeSpki, encodeSpki } from './spki.ts';
 
@@ -16,10 +26,11 @@ interface Structure {
   readonly kind: Kind;
   readonly description?: string;
   readonly labels: RegExp;
-  /** `shape` is that of asn1/read.ts. */
-  matches(shape: string, members: readonly read.Element[], element: read.Element): boolean;
-  decode(element: read.Element, reading: Reading): ReturnType<Recognised['decode']>;
-  protection?(element: read.Element): Promise<Protection>;
+  /** The standard that a key's structure is known by. */
+  readonly standard?: Recognised['standard'];
+  matches(der: Buffer): boolean;
+  decode(der: Buffer, reading: Reading): ReturnType<Recognised['decode']>;
+  protection?(der: Buffer): Promise<Protection>;
 }
 
 /** OpenSSL minds little about a key's label, as long as it names no other algorithm. */
@@ -31,26 +42,28 @@ const [RSA_KEY, DSA_KEY, EC_KEY, ANY_KEY] = [
   keyLabels('EC'),
   keyLabels('RSA|DSA|EC'),
 ];
-const shaped =
-  (pattern: RegExp) =>
-  (shape: string): boolean =>
-    pattern.test(shape);
-const signed =
-  (pattern: RegExp): Structure['matches'] =>
-  (shape, [body]) =>
-    shape === 'ssb' && pattern.test(read.shape(body));
+
+/** Only the outer tags are compared, so that what is wrong further in is reported as damage to this structure. */
+const outlines =
+  (type: asn.Type<unknown>, depth = 1): Structure['matches'] =>
+  (der) =>
+    asn.fits(type, der, depth);
+
+/** One that ends early is known only by its arithmetic. */
+const isWholeRsaKey = (der: Buffer): boolean =>
+  asn.fits(RSA_PRIVATE_KEY, der, 1) && RSA_PRIVATE_KEY.locate(Cursor.at(der), 'qInv') !== undefined;
 
 /** A public MSBLOB starts with what reads as an identifier of two bytes. No curve's is that short. */
-const isCurveName = (element: read.Element): boolean =>
-  read.tagOf(element) === TAG.oid && read.contents(element).length > 2;
+const isEcParameters = (der: Buffer): boolean => asn.fits(EC_PARAMETERS, der, 1) && der.length > 4;
 
-const isContentInfo: Structure['matches'] = (shape, [type]) =>
-  /^d\??$/.test(shape) && /^1\.2\.840\.113549\.1\.(?:7|9\.16\.1)\./.test(read.oid(type));
+const isContentInfo = (der: Buffer): boolean =>
+  asn.fits(CONTENT_INFO, der) &&
+  /^1\.2\.840\.113549\.1\.(?:7|9\.16\.1)\./.test(asn.decode(CONTENT_INFO, der).contentType);
 
-/** That of a certificate (RFC 5280 section 4.1) or a request (RFC 2986 section 4.1). x509/ reads the rest. */
-export function subjectKey(element: read.Element): Key {
-  return decodeSpki(read.present(read.fields(read.fields(element)[0]).find((member) => read.shape(member) === 'sb')));
-}
+export const keyOfCertificate = (der: Buffer): Key =>
+  decodeSpki(asn.decode(CERTIFICATE, der).toBeSigned.subjectPublicKeyInfo);
+const keyOfRequest = (der: Buffer): Key =>
+  decodeSpki(asn.decode(CERTIFICATION_REQUEST, der).toBeSigned.subjectPublicKeyInfo);
 
 /** The labels under which OpenSSL reads what is no key. */
 export const LABELS = {
@@ -60,57 +73,42 @@ export const LABELS = {
   pkcs7: /^(?:PKCS7|PKCS #7 SIGNED DATA|CMS|CERTIFICATE)$/,
 } as const satisfies Partial<Record<Kind, RegExp>>;
 
+/** The first that matches counts. */
 const STRUCTURES: readonly Structure[] = [
-  { kind: 'private', labels: RSA_KEY, matches: shaped(/^i{9}s?$/), decode: pkcs1.decodeRsaPrivateKey },
+  { kind: 'certificate', labels: LABELS.certificate, matches: outlines(CERTIFICATE, 2), decode: keyOfCertificate },
+  { kind: 'request', labels: LABELS.request, matches: outlines(CERTIFICATION_REQUEST, 2), decode: keyOfRequest },
+  { kind: 'crl', labels: LABELS.crl, matches: outlines(CERTIFICATE_LIST, 2), decode: holdsNoKey },
+  { kind: 'private', labels: RSA_KEY, matches: isWholeRsaKey, decode: pkcs1.decodeRsaPrivateKey },
+  { kind: 'private', labels: EC_KEY, matches: outlines(EC_PRIVATE_KEY), decode: (der) => sec1.decodeEcPrivateKey(der) },
+  { kind: 'private', standard: 'PKCS#8', labels: ANY_KEY, matches: outlines(PRIVATE_KEY_INFO), decode: decodePkcs8 },
   {
     kind: 'private',
-    labels: EC_KEY,
-    matches: shaped(/^io\?{0,2}$/),
-    decode: (element) => sec1.decodeEcPrivateKey(element),
-  },
-  { kind: 'private', labels: ANY_KEY, matches: shaped(PKCS8_SHAPE), decode: decodePkcs8 },
-  {
-    kind: 'private',
+    standard: 'PKCS#8',
     labels: ANY_KEY,
-    matches: shaped(/^so$/),
-    decode: async (element, reading) => (await import('./encrypted-pkcs8.ts')).decryptPkcs8(element, reading),
-    protection: async (element) => (await import('./encrypted-pkcs8.ts')).protectionOfPkcs8(element),
+    matches: outlines(ENCRYPTED_PRIVATE_KEY_INFO),
+    decode: async (der, reading) => (await import('./encrypted-pkcs8.ts')).decryptPkcs8(der, reading),
+    protection: async (der) => (await import('./encrypted-pkcs8.ts')).protectionOfPkcs8(der),
   },
-  { kind: 'public', labels: ANY_KEY, matches: shaped(/^sb$/), decode: decodeSpki },
+  { kind: 'public', standard: 'SPKI', labels: ANY_KEY, matches: outlines(SUBJECT_PUBLIC_KEY_INFO), decode: decodeSpki },
   {
     kind: 'parameters',
     description: 'EC parameters',
     labels: /^EC PARAMETERS$/,
-    matches: (shape, _, element) => shape.startsWith('issoi') || isCurveName(element),
-    decode: (element) => sec1.decodeEcParameters(element),
+    matches: isEcParameters,
+    decode: sec1.decodeEcParameters,
   },
-  { kind: 'dh', labels: /^X9\.42 DH PARAMETERS$/, matches: shaped(/^iiii?s$/), decode: holdsNoKey },
+  // Without its seed, it is a list of integers.
   {
-    kind: 'certificate',
-    labels: LABELS.certificate,
-    matches: signed(/^\??isssss/),
-    decode: subjectKey,
-  },
-  {
-    kind: 'request',
-    labels: LABELS.request,
-    matches: signed(/^iss\??$/),
-    decode: subjectKey,
-  },
-  { kind: 'crl', labels: LABELS.crl, matches: signed(/^i?ss\?/), decode: holdsNoKey },
-  {
-    kind: 'pkcs7',
-    labels: LABELS.pkcs7,
-    matches: isContentInfo,
+    kind: 'dh',
+    labels: /^X9\.42 DH PARAMETERS$/,
+    matches: (der) => asn.fits(X942_PARAMETERS, der, 1) && !asn.fits(INTEGERS, der),
     decode: holdsNoKey,
   },
+  { kind: 'pkcs7', labels: LABELS.pkcs7, matches: isContentInfo, decode: holdsNoKey },
 ];
 
-function integerStructure(
-  members: readonly read.Element[],
-  label: string | undefined,
-): Omit<Structure, 'matches'> | undefined {
-  const found = recogniseIntegers(members, label);
+function integerStructure(der: Buffer, label: string | undefined): Omit<Structure, 'matches'> | undefined {
+  const found = recogniseIntegers(der, label);
   if (!found) return undefined;
   const labels = found.label.endsWith('PARAMETERS')
     ? new RegExp(`^${found.label}$`)
@@ -120,22 +118,21 @@ function integerStructure(
   return { ...found, labels };
 }
 
-export function recogniseDer(element: read.Element, label?: string): Recognised | undefined {
-  const shape = read.shape(element);
-  const members = shape ? read.fields(element) : [];
-  const structure = /^i{2,8}$/.test(shape)
-    ? integerStructure(members, label)
-    : STRUCTURES.find((candidate) => candidate.matches(shape, members, element));
+/** `der` is one der, and nothing after it. */
+export function recogniseDer(der: Buffer, label?: string): Recognised | undefined {
+  const structure = STRUCTURES.find((candidate) => candidate.matches(der)) ?? integerStructure(der, label);
   if (!structure) return undefined;
-  const { kind, description, labels } = structure;
+  const { kind, description, standard, labels } = structure;
   return {
     format: 'DER',
     kind,
     description,
+    standard,
     labels,
-    element,
-    protection: () => structure.protection?.(element),
-    decode: (reading) => structure.decode(element, reading),
+    der,
+    protection: () => structure.protection?.(der),
+    // A key keeps parts of its encoding, and must not change when the caller reuses its buffer.
+    decode: (reading) => structure.decode(Buffer.from(der), reading),
   };
 }
 
@@ -145,10 +142,10 @@ export interface Labelled {
   readonly bytes: Buffer;
 }
 
-const labelled = (label: string, element: read.Element): Labelled => ({ label, bytes: der.encode(element) });
+const labelled = (label: string, bytes: Buffer): Labelled => ({ label, bytes });
 
 /** An RSA-PSS key has no traditional structure, since that would drop its restrictions. */
-function traditionalStructure(key: Private): read.Element | undefined {
+function traditionalStructure(key: Private): Buffer | undefined {
   if (key.type === 'dsa') return dsa.encodeDsaPrivateKey(key);
   if (key.type === 'ec') return sec1.encodeEcPrivateKey(key);
   return key.type === 'rsa' && !key.pss ? pkcs1.encodeRsaPrivateKey(key) : undefined;
@@ -169,8 +166,8 @@ export async function encodeStructure(key: Key, writing: Writing): Promise<Label
 }
 
 export function encodeParameters(parameters: Parameters): Labelled {
-  const element = parameters.type === 'dsa' ? dsa.encodeDsaParameters(parameters) : sec1.encodeEcParameters(parameters);
-  return labelled(`${algorithmName(parameters)} PARAMETERS`, element);
+  const bytes = parameters.type === 'dsa' ? dsa.encodeDsaParameters(parameters) : sec1.encodeEcParameters(parameters);
+  return labelled(`${algorithmName(parameters)} PARAMETERS`, bytes);
 }
 
 export async function encodeDer(key: Key, writing: Writing): Promise<Buffer> {

@@ -1,37 +1,33 @@
-/**
- *     DHParameter ::= SEQUENCE { p, g INTEGER, privateValueLength INTEGER OPTIONAL }          -- PKCS#3 section 9
- *     DomainParameters ::= SEQUENCE { p, g, q INTEGER, j INTEGER OPTIONAL,                    -- RFC 3279 section 2.3.3
- *       validationParms SEQUENCE { seed BIT STRING, pgenCounter INTEGER } OPTIONAL }
- */
-import { TAG } from '../asn1/framing.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+/** Diffie-Hellman parameters, in the structures of PKCS#3 and of X9.42. */
+import { DH_PARAMETERS, X942_PARAMETERS } from '../asn1/modules/keys.ts';
+import * as asn from '../asn1/schema.ts';
 import type { DhParameters } from '../keys/dh.ts';
 import type { Labelled } from './der.ts';
 
-export function decodePkcs3(element: read.Element | undefined): DhParameters {
-  const [p, g, length] = read.fields(element);
-  return { p: read.integer(p), g: read.integer(g), privateLength: length && read.count(length) };
+export function decodePkcs3(der: Buffer | undefined): DhParameters {
+  const { p, g, privateValueLength } = asn.decode(DH_PARAMETERS, der);
+  return { p, g, privateLength: privateValueLength };
 }
 
-export function decodeX942(element: read.Element | undefined): DhParameters {
-  const [p, g, q, ...optional] = read.fields(element);
-  const [j, validation] = [TAG.integer, TAG.sequence].map((tag) => optional.find((field) => read.tagOf(field) === tag));
-  const [seed, counter] = validation ? read.fields(validation) : [];
-  const origin = validation && { seed: read.bitString(seed), counter: read.count(counter) };
-  return { p: read.integer(p), g: read.integer(g), subgroup: { q: read.integer(q), j: j && read.integer(j), origin } };
+export function decodeX942(der: Buffer | undefined): DhParameters {
+  const { p, g, q, j, validationParms } = asn.decode(X942_PARAMETERS, der);
+  return { p, g, subgroup: { q, j, origin: validationParms } };
 }
 
 /** A length of bits is far smaller than any q. */
-export function decodeDhParameters(element: read.Element | undefined): DhParameters {
-  const [, , third] = read.fields(element);
-  return third && read.integer(third) >= 2n ** 32n ? decodeX942(element) : decodePkcs3(element);
+export function decodeDhParameters(der: Buffer | undefined): DhParameters {
+  const hasQ = asn.fits(X942_PARAMETERS, der) && asn.decode(X942_PARAMETERS, der).q >= 2n ** 32n;
+  return hasQ ? decodeX942(der) : decodePkcs3(der);
 }
 
 export function encodeDhParameters({ p, g, privateLength, subgroup }: DhParameters): Labelled {
-  const { q, j, origin } = subgroup ?? {};
-  const numbers = [p, g, q, j, privateLength || undefined].filter((value) => value !== undefined);
-  const validation = origin ? [der.sequence(der.bitString(origin.seed), der.integer(origin.counter))] : [];
-  const bytes = der.encode(der.sequence(...numbers.map((value) => der.integer(value)), ...validation));
-  return { label: subgroup ? 'X9.42 DH PARAMETERS' : 'DH PARAMETERS', bytes };
+  if (!subgroup)
+    return {
+      label: 'DH PARAMETERS',
+      bytes: asn.encode(DH_PARAMETERS, { p, g, privateValueLength: privateLength || undefined }),
+    };
+  return {
+    label: 'X9.42 DH PARAMETERS',
+    bytes: asn.encode(X942_PARAMETERS, { p, g, ...subgroup, validationParms: subgroup.origin }),
+  };
 }

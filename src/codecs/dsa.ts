@@ -1,40 +1,28 @@
-/**
- *     Dss-Parms ::= SEQUENCE { p, q, g INTEGER }                     -- RFC 3279 section 2.3.2
- *
- * and OpenSSL's own, which no standard describes:
- *
- *     DSAPrivateKey ::= SEQUENCE { version INTEGER (0), p, q, g, y, x INTEGER }
- *     DSAPublicKey ::= SEQUENCE { y, p, q, g INTEGER }
- */
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+/** DSA parameters, and OpenSSL's traditional structures for DSA keys. */
+import { DSA_PARAMETERS, DSA_PRIVATE_KEY, DSA_PUBLIC_KEY } from '../asn1/modules/keys.ts';
+import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
 import type { DsaKey, DsaParameters, Private } from '../keys/model.ts';
 
-function parametersFrom([p, q, g]: readonly read.Element[]): DsaParameters {
-  return { type: 'dsa', p: read.integer(p), q: read.integer(q), g: read.integer(g) };
-}
-
-export function decodeDsaParameters(element: read.Element | undefined): DsaParameters {
-  if (element) return parametersFrom(read.fields(element));
+export function decodeDsaParameters(der: Buffer | undefined): DsaParameters {
+  if (der) return { type: 'dsa', ...asn.decode(DSA_PARAMETERS, der) };
   const hint = 'such a key inherits them from the certificate that issued it';
   throw new TslError('unsupported', 'the DSA key comes without its parameters p, q and g', hint);
 }
 
-export function encodeDsaParameters({ p, q, g }: DsaParameters): read.Element {
-  return der.integers(p, q, g);
+export function encodeDsaParameters(parameters: DsaParameters): Buffer {
+  return asn.encode(DSA_PARAMETERS, parameters);
 }
 
-export function decodeDsaPublicKey(element: read.Element): DsaKey {
-  const [y, ...parameters] = read.fields(element);
-  return { ...parametersFrom(parameters), y: read.integer(y) };
+export function decodeDsaPublicKey(der: Buffer): DsaKey {
+  return { type: 'dsa', ...asn.decode(DSA_PUBLIC_KEY, der) };
 }
 
-export function decodeDsaPrivateKey(element: read.Element): DsaKey {
-  const members = read.fields(element);
-  return { ...parametersFrom(members.slice(1)), y: read.integer(members[4]), secret: { x: read.integer(members[5]) } };
+export function decodeDsaPrivateKey(der: Buffer): DsaKey {
+  const { p, q, g, y, x } = asn.decode(DSA_PRIVATE_KEY, der);
+  return { type: 'dsa', p, q, g, y, secret: { x } };
 }
 
-export function encodeDsaPrivateKey({ p, q, g, y, secret }: Private<DsaKey>): read.Element {
-  return der.integers(0n, p, q, g, y, secret.x);
+export function encodeDsaPrivateKey({ p, q, g, y, secret: { x } }: Private<DsaKey>): Buffer {
+  return asn.encode(DSA_PRIVATE_KEY, { version: 0n, p, q, g, y, x });
 }

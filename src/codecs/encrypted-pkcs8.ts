@@ -1,9 +1,6 @@
-/**
- *     EncryptedPrivateKeyInfo ::= SEQUENCE {                         -- RFC 5958 section 3
- *       encryptionAlgorithm AlgorithmIdentifier, encryptedData OCTET STRING }
- */
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+/** PKCS#8 under a pass phrase. */
+import { ENCRYPTED_PRIVATE_KEY_INFO, PRIVATE_KEY_INFO } from '../asn1/modules/keys.ts';
+import * as asn from '../asn1/schema.ts';
 import {
   decodeScheme,
   decryptElement,
@@ -15,11 +12,11 @@ import {
 import type { Scheme } from '../ciphers/scheme.ts';
 import type { Key } from '../keys/model.ts';
 import type { Protection, Reading } from './codec.ts';
-import { decodePkcs8, PKCS8_SHAPE } from './pkcs8.ts';
+import { decodePkcs8 } from './pkcs8.ts';
 
-export function decodeEncryptedInfo(element: read.Element): Encrypted {
-  const [algorithm, data] = read.fields(element);
-  return { scheme: decodeScheme(algorithm), ciphertext: read.octetString(data) };
+export function decodeEncryptedInfo(der: Buffer): Encrypted {
+  const { encryptionAlgorithm, encryptedData } = asn.decode(ENCRYPTED_PRIVATE_KEY_INFO, der);
+  return { scheme: decodeScheme(encryptionAlgorithm), ciphertext: encryptedData };
 }
 
 /** Fewer iterations make guessing cheap. OpenSSL's default of 2,048 is among them. */
@@ -29,24 +26,22 @@ export function protectionOf({ description, cipher, iterations }: Scheme): Prote
   return { description, isWeak: iterations < FEW_ITERATIONS || cipher.blockSize < 16 };
 }
 
-export function protectionOfPkcs8(element: read.Element): Protection {
-  return protectionOf(decodeEncryptedInfo(element).scheme);
+export function protectionOfPkcs8(der: Buffer): Protection {
+  return protectionOf(decodeEncryptedInfo(der).scheme);
 }
 
-export async function decryptPkcs8(element: read.Element, { unlocker }: Reading): Promise<Key> {
-  const encrypted = decodeEncryptedInfo(element);
+export async function decryptPkcs8(der: Buffer, { unlocker }: Reading): Promise<Key> {
+  const encrypted = decodeEncryptedInfo(der);
   unlocker.spend(encrypted.scheme.iterations);
-  return decodePkcs8(await decryptElement(encrypted, PKCS8_SHAPE, unlocker));
+  return decodePkcs8(await decryptElement(encrypted, PRIVATE_KEY_INFO, unlocker));
 }
 
 export async function encryptPkcs8(
-  info: read.Element,
+  info: Buffer,
   choice: SchemeChoice,
   passphrase: () => Promise<Buffer>,
-): Promise<read.Element> {
+): Promise<Buffer> {
   const scheme = newScheme(choice);
-  return der.sequence(
-    scheme.encode(),
-    der.octetString(await encryptWith(scheme, await passphrase(), der.encode(info))),
-  );
+  const encryptedData = await encryptWith(scheme, await passphrase(), info);
+  return asn.encode(ENCRYPTED_PRIVATE_KEY_INFO, { encryptionAlgorithm: scheme.encode(), encryptedData });
 }

@@ -2,7 +2,7 @@
  * The structures that are nothing but a SEQUENCE of INTEGERs. Their count proves nothing: an RSA key that ends after d
  * has as many as a DSA public key. So each is known by its arithmetic, and only failing that by a label that names it.
  */
-import * as read from '../asn1/read.ts';
+import * as asn from '../asn1/schema.ts';
 import { bitLength } from '../base/bigint.ts';
 import { recoverPrimes } from '../keys/complete-rsa.ts';
 import type { Key, Parameters } from '../keys/model.ts';
@@ -19,7 +19,7 @@ export interface IntegerStructure {
   /** The least and the most integers. */
   readonly counts: readonly [number, number];
   isProven(numbers: readonly bigint[]): boolean;
-  decode(element: read.Element): Key | Parameters;
+  decode(der: Buffer): Key | Parameters;
 }
 
 /** Above this, one number does not divide another by chance. */
@@ -93,9 +93,13 @@ const STRUCTURES: readonly IntegerStructure[] = [
   },
 ];
 
-export function recogniseIntegers(members: readonly read.Element[], label = ''): IntegerStructure | undefined {
-  const rivals = STRUCTURES.filter(({ counts: [least, most] }) => members.length >= least && members.length <= most);
-  const numbers = rivals.length > 0 ? members.map(read.integer) : [];
+export const INTEGERS = asn.longListOf(asn.unsigned);
+
+export function recogniseIntegers(der: Buffer, label = ''): IntegerStructure | undefined {
+  const list = asn.fits(INTEGERS, der) ? asn.decode(INTEGERS, der) : [];
+  const { length } = list;
+  const rivals = STRUCTURES.filter(({ counts: [least, most] }) => length >= least && length <= most);
+  const numbers = rivals.length > 0 ? [...list] : [];
   const named = rivals.filter((structure) => structure.label.replaceAll(' ', '') === label.replaceAll(' ', ''));
   return [...new Set([...named, ...rivals])].find((structure) => structure.isProven(numbers)) ?? named[0];
 }

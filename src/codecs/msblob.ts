@@ -13,7 +13,7 @@ import type { DsaKey, Key, RsaKey } from '../keys/model.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { bitLength, byteLength, fromBytes, toBytes } from '../base/bigint.ts';
 import { cannotHold } from './codec.ts';
-import { Cursor } from './cursor.ts';
+import { ByteReader } from './byte-reader.ts';
 import type { Format } from './formats.ts';
 
 export const BLOB_HEADER_LENGTH = 8;
@@ -26,11 +26,11 @@ const NO_SEED = Buffer.alloc(24, 0xff);
 type Field = readonly [value: bigint, length: number];
 
 export function decodeMsblob(bytes: Buffer): Key {
-  const cursor = new Cursor(bytes, 'key blob');
-  const number = (length: number): bigint => fromBytes(Buffer.from(cursor.take(length)).reverse());
-  cursor.take(BLOB_HEADER_LENGTH);
-  const magic = cursor.take(4).toString('latin1');
-  const bits = cursor.uint32LE();
+  const reader = new ByteReader(bytes, 'key blob');
+  const number = (length: number): bigint => fromBytes(Buffer.from(reader.take(length)).reverse());
+  reader.take(BLOB_HEADER_LENGTH);
+  const magic = reader.take(4).toString('latin1');
+  const bits = reader.uint32LE();
   enforceLimit(bits, LIMITS.integerBits, 'bits in one integer');
   const [whole, half] = [Math.ceil(bits / 8), Math.ceil(bits / 16)];
 
@@ -43,7 +43,7 @@ export function decodeMsblob(bytes: Buffer): Key {
   if (magic !== 'DSS1' && magic !== 'DSS2') throw damaged('its key blob is neither RSA nor DSS version 2');
   const parameters = { type: 'dsa', p: number(whole), q: number(Q_LENGTH), g: number(whole) } as const;
   const key = magic === 'DSS1' ? { ...parameters, y: number(whole) } : dsaPrivateKey(parameters, number(Q_LENGTH));
-  cursor.take(NO_SEED.length);
+  reader.take(NO_SEED.length);
   return key;
 }
 

@@ -1,14 +1,17 @@
 /** Writing PEM (RFC 7468). Reading it is the work of reading/. */
 import { cipherNamed } from '../ciphers/table.ts';
 import type { Key } from '../keys/model.ts';
+import { toBase64Lines } from './base64-lines.ts';
 import { nonEmptyPassphrase, type Writing } from './codec.ts';
 import { encodeStructure, type Labelled } from './der.ts';
 
 export function armor({ label, bytes }: Labelled, { headers = '', width = 64 } = {}): Buffer {
-  const base64 = bytes.toString('base64');
-  let body = '';
-  for (let i = 0; i < base64.length; i += width) body += `${base64.slice(i, i + width)}\n`;
-  return Buffer.from(`-----BEGIN ${label}-----\n${headers}${body}-----END ${label}-----\n`, 'latin1');
+  const line = (text: string): Buffer => Buffer.from(text, 'latin1');
+  return Buffer.concat([
+    line(`-----BEGIN ${label}-----\n${headers}`),
+    toBase64Lines([bytes], width),
+    line(`-----END ${label}-----\n`),
+  ]);
 }
 
 export async function encodePem(key: Key, writing: Writing): Promise<Buffer> {

@@ -1,13 +1,8 @@
-/**
- *     PrivateKeyInfo ::= SEQUENCE {                                  -- RFC 5958 section 2
- *       version INTEGER, privateKeyAlgorithm AlgorithmIdentifier, privateKey OCTET STRING,
- *       attributes [0] IMPLICIT SET OF Attribute OPTIONAL, publicKey [1] IMPLICIT BIT STRING OPTIONAL }
- *
- * The octets hold an RSAPrivateKey, DSA's x as an INTEGER, an ECPrivateKey, or the OCTET STRING of RFC 8410.
- */
-import { TAG } from '../asn1/framing.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+/** Private keys of any type in PKCS#8. */
+import { TAG } from '../asn1/cursor.ts';
+import type { Algorithm, Attribute } from '../asn1/modules/common.ts';
+import { DSA_PARAMETERS, KEY_ATTRIBUTES, PRIVATE_KEY_INFO } from '../asn1/modules/keys.ts';
+import * as asn from '../asn1/schema.ts';
 import { damaged } from '../base/errors.ts';
 import { dsaPrivateKey, okpPrivateKey } from '../keys/complete.ts';
 import type { DsaKey, Key, Private } from '../keys/model.ts';
@@ -19,31 +14,23 @@ import { decodeRsaPrivateKey, encodeRsaPrivateKey } from './pkcs1.ts';
 import { decodeEcPrivateKey, encodeEcPrivateKey } from './sec1.ts';
 import { subjectPublicKey } from './spki.ts';
 
-/** See `shape` in asn1/read.ts. */
-export const PKCS8_SHAPE = /^iso/;
-
 const NOT_ITS_PUBLIC_KEY = "the public key in the file is not the private key's";
 
-export function decodePkcs8(element: read.Element): Key {
-  const members = read.fields(element);
-  const key = decodePrivateKey(members[1], members[2]);
-  const stated = read.tagged(members, 1);
-  if (!stated || isPublicKeyOf(key, stated)) return key;
+export function decodePkcs8(der: Buffer): Key {
+  const { privateKeyAlgorithm, privateKey, publicKey } = asn.decode(PRIVATE_KEY_INFO, der);
+  const key = decodePrivateKey(privateKeyAlgorithm, privateKey);
+  if (!publicKey || isPublicKeyOf(key, publicKey)) return key;
   return { ...key, secret: { ...key.secret, flaw: NOT_ITS_PUBLIC_KEY } } as Key;
 }
 
-/** Some writers tag the field explicitly. */
-function isPublicKeyOf(key: Key, stated: read.Element): boolean {
-  const isExplicit = ((read.tagOf(stated) ?? 0) & TAG.constructed) !== 0;
-  const bits = isExplicit ? read.bitString(read.fields(stated)[0]) : read.contents(stated).subarray(1);
+function isPublicKeyOf(key: Key, bits: Buffer): boolean {
   const encodings =
     key.type === 'ec' ? POINT_FORMS.map((form) => convertPoint(key.curve, key.point, form)) : [subjectPublicKey(key)];
   return encodings.some((encoding) => bits.equals(encoding));
 }
 
-function decodePrivateKey(identifier: read.Element | undefined, privateKey: read.Element | undefined): Key {
+function decodePrivateKey(identifier: Algorithm, inner: Buffer): Key {
   const algorithm = decodeKeyAlgorithm(identifier);
-  const inner = read.parse(read.octetString(privateKey));
   switch (algorithm.type) {
     case 'rsa':
       return { ...decodeRsaPrivateKey(inner), ...algorithm };
@@ -52,43 +39,46 @@ function decodePrivateKey(identifier: read.Element | undefined, privateKey: read
     case 'ec':
       return decodeEcPrivateKey(inner, algorithm.parameters);
     case 'okp':
-      return okpPrivateKey(algorithm.curve, read.octetString(inner));
+      return okpPrivateKey(algorithm.curve, asn.decode(asn.octetString, inner));
   }
 }
 
-/** In place of x alone, old programs wrote SEQUENCE { y, x }, SEQUENCE { parameters, x } or a whole DSAPrivateKey. */
-function decodeDsa(inner: read.Element, parameters: read.Element | undefined): DsaKey {
-  if (read.tagOf(inner) === TAG.sequence && !/^[is]i$/.test(read.shape(inner))) {
-    if (recogniseIntegers(read.fields(inner))?.label === 'DSA PRIVATE KEY') return decodeDsaPrivateKey(inner);
+/** In place of x alone, old programs wrote SEQUENCE { y, x } or SEQUENCE { parameters, x }. */
+const OLD_DSA_KEY = asn.sequence({
+  before: asn.choice({ y: asn.named('y', asn.unsigned), parameters: asn.named('der', asn.encoded(DSA_PARAMETERS)) }),
+  x: asn.unsigned,
+});
+
+function decodeDsa(inner: Buffer, parameters: Buffer | undefined): DsaKey {
+  if (inner[0] !== TAG.sequence) return dsaPrivateKey(decodeDsaParameters(parameters), asn.decode(asn.unsigned, inner));
+  if (!asn.fits(OLD_DSA_KEY, inner)) {
+    // Others wrote a whole traditional key.
+    if (recogniseIntegers(inner)?.label === 'DSA PRIVATE KEY') return decodeDsaPrivateKey(inner);
     throw damaged('its algorithm is DSA, and its numbers are not those of a DSA key');
   }
-  const [first, x] = read.tagOf(inner) === TAG.sequence ? read.fields(inner) : [undefined, inner];
-  const key = dsaPrivateKey(
-    decodeDsaParameters(read.tagOf(first) === TAG.sequence ? first : parameters),
-    read.integer(x),
-  );
-  const fits = read.tagOf(first) !== TAG.integer || read.integer(first) === key.y;
-  return fits ? key : { ...key, secret: { x: read.integer(x), flaw: NOT_ITS_PUBLIC_KEY } };
+  const { before, x } = asn.decode(OLD_DSA_KEY, inner);
+  const key = dsaPrivateKey(decodeDsaParameters(before.kind === 'y' ? parameters : before.der), x);
+  return before.kind === 'y' && before.y !== key.y ? { ...key, secret: { x, flaw: NOT_ITS_PUBLIC_KEY } } : key;
 }
 
-export function encodePkcs8(key: Private, attributes: readonly read.Element[] = []): read.Element {
-  return der.sequence(
-    der.integer(0),
-    encodeKeyAlgorithm(key),
-    der.octetString(der.encode(innerStructure(key))),
-    attributes.length > 0 ? der.implicitSetOf(0, attributes) : undefined,
-  );
+export function encodePkcs8(key: Private, attributes?: readonly Attribute[]): Buffer {
+  return asn.encode(PRIVATE_KEY_INFO, {
+    version: 0n,
+    privateKeyAlgorithm: encodeKeyAlgorithm(key),
+    privateKey: innerStructure(key),
+    attributes: attributes && asn.encode(KEY_ATTRIBUTES, attributes),
+  });
 }
 
-function innerStructure(key: Private): read.Element {
+function innerStructure(key: Private): Buffer {
   switch (key.type) {
     case 'rsa':
       return encodeRsaPrivateKey(key);
     case 'dsa':
-      return der.integer(key.secret.x);
+      return asn.encode(asn.unsigned, key.secret.x);
     case 'ec':
       return encodeEcPrivateKey(key, { withParameters: false });
     case 'okp':
-      return der.octetString(key.secret.privateKey);
+      return asn.encode(asn.octetString, Buffer.from(key.secret.privateKey));
   }
 }

@@ -1,42 +1,46 @@
-/**
- *     RSASSA-PSS-params ::= SEQUENCE {                               -- RFC 4055 section 3.1
- *       hashAlgorithm    [0] AlgorithmIdentifier DEFAULT sha1,
- *       maskGenAlgorithm [1] AlgorithmIdentifier DEFAULT mgf1SHA1,
- *       saltLength       [2] INTEGER DEFAULT 20,
- *       trailerField     [3] INTEGER DEFAULT 1 }
- */
+/** The parameters of RSASSA-PSS, which restrict a key or describe a signature. */
+import { ALGORITHM, NULL_PARAMETERS, type Algorithm } from '../asn1/modules/common.ts';
+import { PSS_PARAMETERS } from '../asn1/modules/keys.ts';
 import { OID, unsupportedOid } from '../asn1/oids.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import * as asn from '../asn1/schema.ts';
 import { digestNamed, digestWithOid, oidOfDigest } from '../ciphers/digests.ts';
 import { damaged } from '../base/errors.ts';
 import { PSS_DEFAULTS, type PssRestrictions } from '../keys/model.ts';
 import { LIMITS } from '../base/limits.ts';
 
-export function decodePssRestrictions(element: read.Element): PssRestrictions {
-  const members = read.fields(element);
-  const [hash, mask, salt, trailer] = [0, 1, 2, 3].map((tag) => read.explicit(members, tag));
-  const maskFunction = mask && read.algorithm(mask);
-  if (maskFunction && maskFunction.oid !== OID.mgf1) throw unsupportedOid('mask function', maskFunction.oid);
-  if (trailer && read.count(trailer) !== 1) throw damaged('its PSS trailer field is not 1');
-  const saltLength = salt ? Number(read.signedInteger(salt)) : PSS_DEFAULTS.saltLength;
+/** The digest of a mask generation function, which must be MGF1 (RFC 4055 section 2.2). */
+export function decodeMask({ oid, parameters }: Algorithm): Algorithm {
+  if (oid !== OID.mgf1) throw unsupportedOid('mask function', oid);
+  return asn.decode(ALGORITHM, parameters);
+}
+
+export const encodeMask = (digest: Algorithm): Algorithm => ({
+  oid: OID.mgf1,
+  parameters: asn.encode(ALGORITHM, digest),
+});
+
+export function decodePssRestrictions(der: Buffer | undefined): PssRestrictions {
+  const { hashAlgorithm, maskGenAlgorithm, saltLength: salt, trailerField = 1n } = asn.decode(PSS_PARAMETERS, der);
+  const mask = maskGenAlgorithm && decodeMask(maskGenAlgorithm);
+  if (trailerField !== 1n) throw damaged('its PSS trailer field is not 1');
+  const saltLength = Number(salt ?? PSS_DEFAULTS.saltLength);
   if (saltLength < 0) throw damaged('its PSS salt length is negative');
   if (saltLength > LIMITS.integerBits / 8) throw damaged('its PSS salt is longer than any modulus');
-  const name = (identifier: read.Element | undefined): string => digestWithOid(read.algorithm(identifier).oid).name;
   return {
-    digest: hash ? name(hash) : PSS_DEFAULTS.digest,
-    maskDigest: maskFunction ? name(maskFunction.parameters) : PSS_DEFAULTS.maskDigest,
+    digest: hashAlgorithm ? digestWithOid(hashAlgorithm.oid).name : PSS_DEFAULTS.digest,
+    maskDigest: mask ? digestWithOid(mask.oid).name : PSS_DEFAULTS.maskDigest,
     saltLength,
   };
 }
 
-export function encodePssRestrictions({ digest, maskDigest, saltLength }: PssRestrictions): read.Element {
-  const identifier = (name: string): read.Element => der.algorithm(oidOfDigest(digestNamed(name)), der.nullValue());
-  return der.sequence(
-    digest === PSS_DEFAULTS.digest ? undefined : der.explicit(0, identifier(digest)),
-    maskDigest === PSS_DEFAULTS.maskDigest
-      ? undefined
-      : der.explicit(1, der.algorithm(OID.mgf1, identifier(maskDigest))),
-    saltLength === PSS_DEFAULTS.saltLength ? undefined : der.explicit(2, der.integer(saltLength)),
-  );
+export function encodePssRestrictions({ digest, maskDigest, saltLength }: PssRestrictions): Buffer {
+  const identifier = (name: string): Algorithm => ({
+    oid: oidOfDigest(digestNamed(name)),
+    parameters: NULL_PARAMETERS,
+  });
+  return asn.encode(PSS_PARAMETERS, {
+    hashAlgorithm: digest === PSS_DEFAULTS.digest ? undefined : identifier(digest),
+    maskGenAlgorithm: maskDigest === PSS_DEFAULTS.maskDigest ? undefined : encodeMask(identifier(maskDigest)),
+    saltLength: saltLength === PSS_DEFAULTS.saltLength ? undefined : BigInt(saltLength),
+  });
 }

@@ -10,7 +10,7 @@ import { hash, randomBytes } from 'node:crypto';
 import { rc4 } from '../ciphers/rc4.ts';
 import type { Key } from '../keys/model.ts';
 import { cannotHold, nonEmptyPassphrase, type Reading, type Writing } from './codec.ts';
-import { Cursor } from './cursor.ts';
+import { ByteReader } from './byte-reader.ts';
 import { BLOB_HEADER_LENGTH, decodeMsblob, encodeMsblob } from './msblob.ts';
 
 const MAGIC = 0xb0b5f11e;
@@ -24,10 +24,10 @@ function crypt(blob: Buffer, salt: Buffer, passphrase: Buffer, level: 'weak' | '
 }
 
 export async function decodePvk(bytes: Buffer, { unlocker }: Reading): Promise<Key> {
-  const cursor = new Cursor(bytes, 'PVK data');
-  cursor.take(12);
-  const [encrypted, saltLength, blobLength] = [cursor.uint32LE(), cursor.uint32LE(), cursor.uint32LE()];
-  const [salt, blob] = [cursor.take(saltLength), cursor.take(blobLength)];
+  const reader = new ByteReader(bytes, 'PVK data');
+  reader.take(12);
+  const [encrypted, saltLength, blobLength] = [reader.uint32LE(), reader.uint32LE(), reader.uint32LE()];
+  const [salt, blob] = [reader.take(saltLength), reader.take(blobLength)];
   if (!encrypted) return decodeMsblob(blob);
   const opened = await unlocker.attempt((passphrase) =>
     (['strong', 'weak'] as const)

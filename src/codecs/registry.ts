@@ -1,6 +1,8 @@
 /** The one list of formats: how each is named, recognised and written. A codec is loaded when it is first needed. */
-import * as read from '../asn1/read.ts';
-import { usageError } from '../base/errors.ts';
+import { Cursor, TAG } from '../asn1/cursor.ts';
+import { PFX } from '../asn1/modules/common.ts';
+import * as asn from '../asn1/schema.ts';
+import { orUndefined, usageError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
 import type { Key, Parameters } from '../keys/model.ts';
 import { holdsNoKey, type Recognised, type Writing } from './codec.ts';
@@ -13,10 +15,10 @@ import { parseBind, parsePpk, parseXml } from './text-formats.ts';
 interface Codec {
   /** Other spellings that OpenSSL takes. */
   readonly aliases: readonly string[];
-  /** `element` is there when the bytes are ASN.1. */
+  /** `der` is the element at their start, when the bytes are ASN.1. */
   readonly recognise?: (
     bytes: Buffer,
-    element: read.Element | undefined,
+    der: Buffer | undefined,
     label?: string,
   ) => Omit<Recognised, 'format'> | undefined;
   readonly encode?: (key: Key, writing: Writing) => Promise<Buffer>;
@@ -33,23 +35,22 @@ const CODECS = {
   PEM: { aliases: ['P'], encode: encodePem, takesCipher: true },
   DER: {
     aliases: ['D', 'DEM'], // OpenSSL reads one letter, and a much-copied smime recipe has DEM
-    recognise: (_, element, label) => element && recogniseDer(element, label),
+    recognise: (_, der, label) => der && recogniseDer(der, label),
     encode: encodeDer,
     takesCipher: true,
   },
   P12: {
     aliases: ['PKCS12', '1'],
-    recognise(_, element) {
-      if (!element || !/^iss?$/.test(read.shape(element)) || !read.shape(read.fields(element)[1]).startsWith('d'))
-        return undefined;
+    recognise(_, der) {
+      if (!der || !asn.fits(PFX, der, 2)) return undefined;
       const codec = (): Promise<typeof import('./pkcs12/items.ts')> => import('./pkcs12/items.ts');
       return {
         kind: 'pkcs12',
         labels: /^PKCS12$/,
-        element,
-        protection: async () => (await codec()).protectionOfPkcs12(element),
+        der,
+        protection: async () => (await codec()).protectionOfPkcs12(der),
         async *contents(kinds, unlocker) {
-          yield* (await codec()).itemsInPkcs12(element, kinds, unlocker);
+          yield* (await codec()).itemsInPkcs12(der, kinds, unlocker);
         },
         decode: holdsNoKey,
       };
@@ -200,11 +201,12 @@ export function findFormat(name: string): Format | undefined {
 
 /** `label` is that of the PEM block that held the bytes. */
 export function recognise(bytes: Buffer, label?: string): Recognised | undefined {
-  const element = read.tryParse(bytes);
-  const trailer = element && bytes.subarray(read.rawBytes(element).length);
-  const hasTrailer = trailer && /[^\s\0]/.test(trailer.toString('latin1'));
+  const isAsn1 = bytes[0] === TAG.sequence || bytes[0] === TAG.oid;
+  const der = isAsn1 ? orUndefined(() => Cursor.at(bytes).encoding) : undefined;
+  const trailer = der && bytes.subarray(der.length);
+  const hasTrailer = trailer?.some((byte) => byte !== 0 && !/\s/.test(String.fromCharCode(byte)));
   for (const format of ALL_FORMATS) {
-    const recognised = codecOf(format).recognise?.(bytes, element, label);
+    const recognised = codecOf(format).recognise?.(bytes, der, label);
     if (recognised)
       return {
         hasTrailer,

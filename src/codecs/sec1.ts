@@ -1,20 +1,7 @@
-/**
- *     ECPrivateKey ::= SEQUENCE {                                    -- RFC 5915 section 3
- *       version INTEGER (1), privateKey OCTET STRING,
- *       parameters [0] ECParameters OPTIONAL, publicKey [1] BIT STRING OPTIONAL }
- *
- *     ECParameters ::= CHOICE { namedCurve OBJECT IDENTIFIER, specifiedCurve SpecifiedECDomain }
- *
- *     SpecifiedECDomain ::= SEQUENCE {                               -- SEC 1 version 2, appendix C.2
- *       version INTEGER (1),
- *       fieldID SEQUENCE { fieldType OBJECT IDENTIFIER, prime INTEGER },
- *       curve SEQUENCE { a OCTET STRING, b OCTET STRING, seed BIT STRING OPTIONAL },
- *       base OCTET STRING, order INTEGER, cofactor INTEGER OPTIONAL }
- */
-import { TAG } from '../asn1/framing.ts';
+/** EC keys and curves in the structures of SEC 1. */
+import { EC_PARAMETERS, EC_PRIVATE_KEY, type SpecifiedEcDomain } from '../asn1/modules/keys.ts';
 import { OID, unsupportedOid } from '../asn1/oids.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import * as asn from '../asn1/schema.ts';
 import { damaged, TslError } from '../base/errors.ts';
 import { ecPrivateKey, okpPrivateKey } from '../keys/complete.ts';
 import {
@@ -34,30 +21,30 @@ import { convertPoint, hasCurve, specifiedDomain, type PointForm } from '../math
 /** From before RFC 8410. Some programs mean Ed25519 by it, and others X25519. */
 const CURVE_25519 = '1.3.6.1.4.1.11591.15.1';
 
-export function decodeEcParameters(element: read.Element | undefined): EcParameters {
-  if (!element) throw damaged('its EC key does not name a curve');
-  if (read.tagOf(element) !== TAG.oid) {
-    const explicit = decodeDomain(element);
+export function decodeEcParameters(der: Buffer | undefined): EcParameters {
+  if (!der) throw damaged('its EC key does not name a curve');
+  const parameters = asn.decode(EC_PARAMETERS, der);
+  if (parameters.kind === 'specifiedCurve') {
+    const explicit = decodeDomain(parameters);
     return { type: 'ec', curve: curveWithDomain(explicit), explicit };
   }
-  const oid = read.oid(element);
-  const curve = EC_CURVE_NAMES.find((name) => ecCurve(name).oid === oid);
-  if (!curve) throw unsupportedOid('curve', oid);
+  const curve = EC_CURVE_NAMES.find((name) => ecCurve(name).oid === parameters.oid);
+  if (!curve) throw unsupportedOid('curve', parameters.oid);
   return { type: 'ec', curve };
 }
 
-export function encodeEcParameters({ curve, explicit }: EcParameters): read.Element {
-  if (!explicit) return der.oid(ecCurve(curve).oid);
+export function encodeEcParameters({ curve, explicit }: EcParameters): Buffer {
+  if (!explicit) return asn.encode(EC_PARAMETERS, { kind: 'namedCurve', oid: ecCurve(curve).oid });
   const { prime, a, b, seed, generator, order } = explicit;
-  const coefficients = [a, b].map((value) => der.octetString(toBytes(value, curveLength(curve))));
-  return der.sequence(
-    der.integer(1),
-    der.algorithm(OID.primeField, der.integer(prime)),
-    der.sequence(...coefficients, seed && der.bitString(seed)),
-    der.octetString(generator),
-    der.integer(order),
-    der.integer(ecCurve(curve).cofactor),
-  );
+  return asn.encode(EC_PARAMETERS, {
+    kind: 'specifiedCurve',
+    version: 1n,
+    fieldId: { oid: OID.primeField, parameters: asn.encode(asn.unsigned, prime) },
+    curve: { a: toBytes(a, curveLength(curve)), b: toBytes(b, curveLength(curve)), seed: seed && Buffer.from(seed) },
+    base: Buffer.from(generator),
+    order,
+    cofactor: ecCurve(curve).cofactor,
+  });
 }
 
 function domainOf(curve: EcCurveName): EcDomain {
@@ -69,21 +56,21 @@ function domainOf(curve: EcCurveName): EcDomain {
   );
 }
 
-function decodeDomain(element: read.Element | undefined): EcDomain {
-  const [, fieldId, curve, base, order, cofactor] = read.fields(element);
-  const field = read.algorithm(fieldId);
-  if (field.oid !== OID.primeField)
+/** All the constants but the field. */
+export function constantsOf({
+  curve: { a, b, seed },
+  base,
+  order,
+  cofactor,
+}: SpecifiedEcDomain): Omit<EcDomain, 'prime'> {
+  return { a: fromBytes(a), b: fromBytes(b), seed, generator: base, order, cofactor };
+}
+
+function decodeDomain(domain: SpecifiedEcDomain): EcDomain {
+  const { oid, parameters } = domain.fieldId;
+  if (oid !== OID.primeField)
     throw new TslError('unsupported', 'unsupported curve with explicit parameters over a binary field');
-  const [a, b, seed] = read.fields(curve);
-  return {
-    prime: read.integer(field.parameters),
-    a: fromBytes(read.octetString(a)),
-    b: fromBytes(read.octetString(b)),
-    seed: seed && read.bitString(seed),
-    generator: read.octetString(base),
-    order: read.integer(order),
-    cofactor: cofactor && read.integer(cofactor),
-  };
+  return { prime: asn.decode(asn.unsigned, parameters), ...constantsOf(domain) };
 }
 
 /** Every constant must match, the generator too: else a key could pose as any other on the curve. */
@@ -104,22 +91,16 @@ function curveWithDomain(domain: EcDomain): EcCurveName {
 }
 
 /** In PKCS#8 the parameters stand outside the structure. */
-export function decodeEcPrivateKey(element: read.Element, outerParameters?: read.Element): EcKey | OkpKey {
-  const members = read.fields(element);
-  const [curve, point] = [read.explicit(members, 0) ?? outerParameters, read.explicit(members, 1)];
-  const okpCurves = okpCurvesNamedBy(curve);
-  if (okpCurves.length > 0)
-    return decodeOkpKey(okpCurves, read.octetString(members[1]), point && read.bitString(point));
-  const parameters = decodeEcParameters(curve);
-  const d = fromBytes(read.octetString(members[1]));
-  return {
-    ...ecPrivateKey(parameters, d, point && read.bitString(point)),
-    secret: point ? { d } : { d, omitsPoint: true },
-  };
+export function decodeEcPrivateKey(der: Buffer, outerParameters?: Buffer): EcKey | OkpKey {
+  const { privateKey, parameters = outerParameters, publicKey: point } = asn.decode(EC_PRIVATE_KEY, der);
+  const okpCurves = okpCurvesNamedBy(parameters);
+  if (okpCurves.length > 0) return decodeOkpKey(okpCurves, privateKey, point);
+  const d = fromBytes(privateKey);
+  return { ...ecPrivateKey(decodeEcParameters(parameters), d, point), secret: point ? { d } : { d, omitsPoint: true } };
 }
 
-function okpCurvesNamedBy(parameters: read.Element | undefined): OkpCurveName[] {
-  const oid = read.tagOf(parameters) === TAG.oid ? read.oid(parameters) : undefined;
+function okpCurvesNamedBy(parameters: Buffer | undefined): OkpCurveName[] {
+  const oid = asn.fits(asn.oid, parameters) ? asn.decode(asn.oid, parameters) : undefined;
   return oid === CURVE_25519 ? ['Ed25519', 'X25519'] : OKP_CURVE_NAMES.filter((name) => OKP_CURVES[name].oid === oid);
 }
 
@@ -135,13 +116,13 @@ function decodeOkpKey(curves: readonly OkpCurveName[], privateKey: Buffer, point
   return key;
 }
 
-export function encodeEcPrivateKey(key: Private<EcKey>, { withParameters = true } = {}): read.Element {
-  return der.sequence(
-    der.integer(1),
-    der.octetString(toBytes(key.secret.d, scalarLength(key.curve))),
-    withParameters ? der.explicit(0, encodeEcParameters(key)) : undefined,
-    key.secret.omitsPoint ? undefined : der.explicit(1, der.bitString(key.point)),
-  );
+export function encodeEcPrivateKey(key: Private<EcKey>, { withParameters = true } = {}): Buffer {
+  return asn.encode(EC_PRIVATE_KEY, {
+    version: 1n,
+    privateKey: toBytes(key.secret.d, scalarLength(key.curve)),
+    parameters: withParameters ? encodeEcParameters(key) : undefined,
+    publicKey: key.secret.omitsPoint ? undefined : Buffer.from(key.point),
+  });
 }
 
 /** The same key or curve, to be written by name or in full, and with its points in `form` if that is given. */

@@ -1,11 +1,7 @@
-/**
- *     SubjectPublicKeyInfo ::= SEQUENCE {                            -- RFC 5280 section 4.1
- *       algorithm AlgorithmIdentifier, subjectPublicKey BIT STRING }
- *
- * The bits hold an RSAPublicKey, DSA's y as an INTEGER, an EC point, or the raw key of RFC 8410.
- */
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+/** Public keys of any type in a SubjectPublicKeyInfo. */
+import type { Algorithm } from '../asn1/modules/common.ts';
+import { SUBJECT_PUBLIC_KEY_INFO } from '../asn1/modules/keys.ts';
+import * as asn from '../asn1/schema.ts';
 import { ecPublicKey, okpPublicKey } from '../keys/complete.ts';
 import type { Key } from '../keys/model.ts';
 import { convertPoint } from '../math/elliptic.ts';
@@ -14,15 +10,14 @@ import { decodeDsaParameters } from './dsa.ts';
 import { decodeRsaPublicKey, encodeRsaPublicKey } from './pkcs1.ts';
 import { decodeEcParameters } from './sec1.ts';
 
-export function decodeSpki(element: read.Element): Key {
-  const [identifier, subjectPublicKey] = read.fields(element);
+export function decodeSpki(der: Buffer): Key {
+  const { algorithm: identifier, subjectPublicKey: bits } = asn.decode(SUBJECT_PUBLIC_KEY_INFO, der);
   const algorithm = decodeKeyAlgorithm(identifier);
-  const bits = read.bitString(subjectPublicKey);
   switch (algorithm.type) {
     case 'rsa':
-      return { ...decodeRsaPublicKey(read.parse(bits)), ...algorithm };
+      return { ...decodeRsaPublicKey(bits), ...algorithm };
     case 'dsa':
-      return { ...decodeDsaParameters(algorithm.parameters), y: read.integer(read.parse(bits)) };
+      return { ...decodeDsaParameters(algorithm.parameters), y: asn.decode(asn.unsigned, bits) };
     case 'ec':
       return ecPublicKey(decodeEcParameters(algorithm.parameters), bits);
     case 'okp':
@@ -30,30 +25,35 @@ export function decodeSpki(element: read.Element): Key {
   }
 }
 
-export function encodeSpki(key: Key): read.Element {
-  return der.sequence(encodeKeyAlgorithm(key), der.bitString(subjectPublicKey(key)));
+/** These two read a SubjectPublicKeyInfo whatever its algorithm is. */
+export const keyAlgorithmOf = (der: Buffer): Algorithm => asn.decode(SUBJECT_PUBLIC_KEY_INFO, der).algorithm;
+export const keyBitsOf = (der: Buffer): Buffer => asn.decode(SUBJECT_PUBLIC_KEY_INFO, der).subjectPublicKey;
+
+export function encodeSpki(key: Key): Buffer {
+  return asn.encode(SUBJECT_PUBLIC_KEY_INFO, {
+    algorithm: encodeKeyAlgorithm(key),
+    subjectPublicKey: subjectPublicKey(key),
+  });
 }
 
-export function subjectPublicKey(key: Key): Uint8Array {
+export function subjectPublicKey(key: Key): Buffer {
   switch (key.type) {
     case 'rsa':
-      return der.encode(encodeRsaPublicKey(key));
+      return encodeRsaPublicKey(key);
     case 'dsa':
-      return der.encode(der.integer(key.y));
+      return asn.encode(asn.unsigned, key.y);
     case 'ec':
-      return key.point;
+      return Buffer.from(key.point);
     case 'okp':
-      return key.publicKey;
+      return Buffer.from(key.publicKey);
   }
 }
 
 /** In one form for each key: an EC key has a named curve and an uncompressed point, and an RSA-PSS key is plain RSA. */
 function canonicalSpki(key: Key): Buffer {
   if (key.type === 'ec')
-    return der.encode(
-      encodeSpki({ type: 'ec', curve: key.curve, point: convertPoint(key.curve, key.point, 'uncompressed') }),
-    );
-  return der.encode(encodeSpki(key.type === 'rsa' ? { ...key, pss: undefined } : key));
+    return encodeSpki({ type: 'ec', curve: key.curve, point: convertPoint(key.curve, key.point, 'uncompressed') });
+  return encodeSpki(key.type === 'rsa' ? { ...key, pss: undefined } : key);
 }
 
 export function isSameKey(a: Key, b: Key): boolean {

@@ -1,5 +1,4 @@
 /** The three digests by which a public key is known. */
-import * as der from '../asn1/write.ts';
 import { toBytes } from '../base/bigint.ts';
 import { crypto } from '../base/deferred.ts';
 import { orUndefined } from '../base/errors.ts';
@@ -28,7 +27,7 @@ function jwkThumbprint(key: Key): string {
 /** OpenSSH and JWK have no form for some keys. */
 export function fingerprints(key: Key): Facts {
   return {
-    spkiSha256: spkiSha256(der.encode(encodeSpki(key))),
+    spkiSha256: spkiSha256(encodeSpki(key)),
     sshFingerprint: orUndefined(() => sshFingerprint(key)),
     jwkThumbprint: orUndefined(() => jwkThumbprint(key)),
   };

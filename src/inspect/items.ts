@@ -1,14 +1,14 @@
 /** From the bytes of a file to a report on each item in it. */
+import { CONTENT_INFO } from '../asn1/modules/common.ts';
 import { longName } from '../asn1/objects.ts';
-import * as read from '../asn1/read.ts';
+import * as asn from '../asn1/schema.ts';
 import { listed } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import { Unlocker } from '../ciphers/unlocker.ts';
-import { decodeBundle } from '../cms/bundle.ts';
 import { contentInfoOf } from '../cms/message.ts';
-import { holdsNoKey, type Kind, type Recognised } from '../codecs/codec.ts';
+import { derOf, holdsNoKey, type Kind, type Recognised } from '../codecs/codec.ts';
 import { decodeDhParameters } from '../codecs/dh.ts';
-import { PKCS8_SHAPE } from '../codecs/pkcs8.ts';
+import { itemsInPkcs7 } from '../codecs/pkcs7.ts';
 import { isKey } from '../keys/model.ts';
 import type { Opened } from '../reading/open.ts';
 import { Draft, type Finding } from './draft.ts';
@@ -44,12 +44,11 @@ function withoutPassphrase(): Unlocker {
 }
 
 function structureOf(item: Recognised): string | undefined {
-  const { kind, format, element, description } = item;
-  if (kind === 'pkcs7') return longName(read.oid(read.fields(contentInfoOf(item))[0]));
+  const { kind, format, standard, description } = item;
+  if (kind === 'pkcs7') return longName(asn.decode(CONTENT_INFO, contentInfoOf(item)).contentType);
   if (format === 'OPENSSH') return description && 'OpenSSH certificate';
   if ((kind !== 'private' && kind !== 'public') || (format !== 'PEM' && format !== 'DER')) return undefined;
-  const shape = read.shape(element);
-  return shape === 'sb' ? 'SPKI' : shape === 'so' || PKCS8_SHAPE.test(shape) ? 'PKCS#8' : 'traditional';
+  return standard ?? 'traditional';
 }
 
 /** Returns whether it is encrypted. */
@@ -74,31 +73,31 @@ async function addDecoded(draft: Draft, item: Subject, { unlocker, hasPassphrase
 }
 
 async function addFacts(draft: Draft, item: Subject, inspection: Inspection): Promise<void> {
-  const { kind, element } = item;
+  const { kind } = item;
   draft.add({ format: item.format, structure: structureOf(item), container: item.container });
   if (item.repairs?.length)
     draft.warn('repaired', `tsl repaired ${listed(item.repairs, 'and')}; other tools may reject it as it is`);
-  if (kind === 'certificate') await addCertificate(draft, read.present(element), inspection.now);
-  else if (kind === 'request') await addRequest(draft, read.present(element));
-  else if (kind === 'crl') addCrl(draft, read.present(element), inspection.now);
-  else if (kind === 'dh') addDhParameters(draft, decodeDhParameters(element));
+  if (kind === 'certificate') await addCertificate(draft, derOf(item), inspection.now);
+  else if (kind === 'request') await addRequest(draft, derOf(item));
+  else if (kind === 'crl') addCrl(draft, derOf(item), inspection.now);
+  else if (kind === 'dh') addDhParameters(draft, decodeDhParameters(item.der));
   else if (kind === 'pkcs12') await addProtection(draft, item);
-  else if (element && read.shape(element) === 'sb') await addKeyInfo(draft, element);
+  else if (item.standard === 'SPKI') await addKeyInfo(draft, derOf(item));
   else if (kind !== 'pkcs7') await addDecoded(draft, item, inspection);
 }
 
-function* itemsInPkcs7(item: Subject): Generator<Subject> {
-  const { certificates, crls } = decodeBundle(contentInfoOf(item));
+function* bundled(item: Subject): Generator<Subject> {
+  const { certificates, crls } = itemsInPkcs7(contentInfoOf(item));
   const shared = { format: item.format, container: 'pkcs7', decode: holdsNoKey } as const;
-  for (const { bytes } of certificates) yield { ...shared, kind: 'certificate', element: read.parse(bytes) };
-  for (const { bytes } of crls) yield { ...shared, kind: 'crl', element: read.parse(bytes) };
+  for (const der of certificates) yield { ...shared, kind: 'certificate', der };
+  for (const der of crls) yield { ...shared, kind: 'crl', der };
 }
 
 async function* contentsOf(item: Subject, { unlocker }: Inspection): AsyncGenerator<Subject> {
   if (item.kind === 'pkcs12')
     for await (const inner of item.contents?.(['private', 'certificate'], unlocker) ?? [])
       yield { ...inner, container: 'pkcs12' };
-  if (item.kind === 'pkcs7') yield* itemsInPkcs7(item);
+  if (item.kind === 'pkcs7') yield* bundled(item);
 }
 
 /** The item, and then those in it. */

@@ -1,9 +1,8 @@
 /** What a report says of a key or of parameters. */
 import { longName } from '../asn1/objects.ts';
-import * as read from '../asn1/read.ts';
 import { bitLength } from '../base/bigint.ts';
 import { consistent } from '../codecs/consistency.ts';
-import { decodeSpki } from '../codecs/spki.ts';
+import { decodeSpki, keyAlgorithmOf } from '../codecs/spki.ts';
 import { ecCurve, type OkpCurveName } from '../keys/curves.ts';
 import type { DhParameters } from '../keys/dh.ts';
 import { algorithmName, isKey, publicPart, type Key, type Parameters } from '../keys/model.ts';
@@ -59,9 +58,9 @@ export function addDhParameters(draft: Draft, { p }: DhParameters): void {
 }
 
 /** A SubjectPublicKeyInfo has a name and a digest even where tsl lacks its algorithm. */
-export async function addKeyInfo(draft: Draft, keyInfo: read.Element): Promise<void> {
+export async function addKeyInfo(draft: Draft, keyInfo: Buffer): Promise<void> {
   const key = await draft.attempt(() => decodeSpki(keyInfo));
   if (key) return addKey(draft, key);
-  const { oid } = read.algorithm(read.fields(keyInfo)[0]);
-  draft.add({ algorithm: longName(oid), spkiSha256: spkiSha256(read.rawBytes(keyInfo)) });
+  const { oid } = keyAlgorithmOf(keyInfo);
+  draft.add({ algorithm: longName(oid), spkiSha256: spkiSha256(keyInfo) });
 }

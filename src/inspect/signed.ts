@@ -1,6 +1,6 @@
 /** What a report says of a certificate, a request or a CRL. */
+import type { Extension, Name, Time } from '../asn1/modules/x509.ts';
 import { longName } from '../asn1/objects.ts';
-import * as read from '../asn1/read.ts';
 import { fromByteText } from '../base/display.ts';
 import { orUndefined } from '../base/errors.ts';
 import { decodeScheme } from '../signatures/scheme.ts';
@@ -9,10 +9,10 @@ import { decodeCrl } from '../x509/crl.ts';
 import { basicConstraints, subjectAltNames } from '../x509/extensions/values.ts';
 import { generalNameText, type GeneralName } from '../x509/general-name.ts';
 import { nameText, parseNameStyle } from '../x509/name-text.ts';
-import { canonicalName, type Name } from '../x509/name.ts';
+import { canonicalName } from '../x509/name.ts';
 import { decodeRequest, requestedExtensions } from '../x509/request.ts';
-import type { Extension, Signed } from '../x509/signed.ts';
-import { DAY, instantOf, type Time } from '../x509/time.ts';
+import type { Signed } from '../x509/signed.ts';
+import { DAY, instantOf } from '../x509/time.ts';
 import type { Draft, Facts } from './draft.ts';
 import { addKeyInfo } from './key.ts';
 
@@ -44,7 +44,7 @@ function addAltNames(draft: Draft, extensions: () => readonly Extension[]): void
 }
 
 function addSignature(draft: Draft, { algorithm }: Signed): void {
-  const signature = longName(read.algorithm(algorithm).oid);
+  const signature = longName(algorithm.oid);
   draft.add({ signature });
   const digest = orUndefined(() => decodeScheme(algorithm))?.digest?.id ?? signature;
   if (WEAK_DIGEST.test(digest)) draft.warn('weak-signature', `weak signature digest: ${digest}`);
@@ -64,8 +64,8 @@ function addPeriod(draft: Draft, from: Time, until: Time | undefined, now: numbe
   return daysLeft;
 }
 
-export async function addCertificate(draft: Draft, element: read.Element, now: number): Promise<void> {
-  const certificate = decodeCertificate(element);
+export async function addCertificate(draft: Draft, der: Buffer, now: number): Promise<void> {
+  const certificate = decodeCertificate(der);
   const { subject, issuer, extensions } = certificate;
   await draft.attempt(() => addKeyInfo(draft, certificate.keyInfo));
   addPart(draft, 'subject', () => ({ subject: nameOf(subject) }));
@@ -82,16 +82,16 @@ export async function addCertificate(draft: Draft, element: read.Element, now: n
   }));
 }
 
-export async function addRequest(draft: Draft, element: read.Element): Promise<void> {
-  const request = decodeRequest(element);
+export async function addRequest(draft: Draft, der: Buffer): Promise<void> {
+  const request = decodeRequest(der);
   await draft.attempt(() => addKeyInfo(draft, request.keyInfo));
   addPart(draft, 'subject', () => ({ subject: nameOf(request.subject) }));
   addAltNames(draft, () => requestedExtensions(request));
   addSignature(draft, request);
 }
 
-export function addCrl(draft: Draft, element: read.Element, now: number): void {
-  const crl = decodeCrl(element);
+export function addCrl(draft: Draft, der: Buffer, now: number): void {
+  const crl = decodeCrl(der);
   addPart(draft, 'issuer', () => ({ issuer: nameOf(crl.issuer) }));
   addPeriod(draft, crl.thisUpdate, crl.nextUpdate, now);
   draft.add({ revoked: crl.revoked.length });

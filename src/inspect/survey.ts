@@ -1,11 +1,11 @@
 /** Everything in a file, in order. Unlike the reader of a command, it carries on past what is damaged, and keeps it. */
 import { damaged, TslError } from '../base/errors.ts';
-import { enforceInputLimit } from '../base/limits.ts';
+import { enforceBundleLimit } from '../base/limits.ts';
 import type { Unlocker } from '../ciphers/unlocker.ts';
 import { KIND_NAMES, type Kind } from '../codecs/codec.ts';
 import { diagnoseLabel, diagnoseText } from '../reading/diagnoses.ts';
 import { openPlace, type Opened } from '../reading/open.ts';
-import { claimOf, faultyPlace, trailOf, type Piece, type Place } from '../reading/place.ts';
+import { claimOf, faultyPlace, pieceOf, trailOf, type Piece, type Place } from '../reading/place.ts';
 import { readStrictly } from '../reading/strict.ts';
 import { unwrapper } from '../reading/unwrap.ts';
 
@@ -20,7 +20,7 @@ const KINDS = Object.keys(KIND_NAMES) as readonly Kind[];
 /** With `isSure` where something must be, and without it in the text around the blocks. */
 function placesIn(input: Piece, bytes: Buffer): { place: Place; isSure: boolean }[] {
   const { found, rest } = readStrictly(input, bytes);
-  const unwrap = unwrapper();
+  const unwrap = unwrapper(bytes.length);
   const inBlock = (piece: Piece): Place[] => {
     const places = unwrap(piece);
     return places.length > 0 ? places : [faultyPlace(piece, damaged('its PEM block is malformed'))];
@@ -39,7 +39,7 @@ async function* itemsAt(place: Place, unlocker: Unlocker): AsyncGenerator<Opened
     if (foreign) throw foreign;
     for await (const item of openPlace(place, KINDS, { unlocker })) {
       yield item;
-      if (item.element && item.beside.includes('text') && !place.label?.startsWith('TRUSTED'))
+      if (item.der && item.beside.includes('text') && !place.label?.startsWith('TRUSTED'))
         yield {
           fault: new TslError('unsupported', 'more data follows the item before, and is not read'),
           kind: undefined,
@@ -54,8 +54,8 @@ async function* itemsAt(place: Place, unlocker: Unlocker): AsyncGenerator<Opened
 
 /** Throws, at its end, if nothing at all could be opened. */
 export async function* survey(bytes: Buffer, unlocker: Unlocker): AsyncGenerator<Opened | Fault> {
-  enforceInputLimit(bytes.length);
-  const input: Piece = { text: bytes.toString('latin1'), offset: 0 };
+  enforceBundleLimit(bytes.length);
+  const input = pieceOf(bytes);
   let [hasItem, complaint]: [boolean, TslError | undefined] = [false, undefined];
   for (const { place, isSure } of placesIn(input, bytes)) {
     for await (const entry of itemsAt(place, unlocker)) {

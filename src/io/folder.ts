@@ -4,7 +4,7 @@ import { existsSync, statSync, symlinkSync, unlinkSync } from 'node:fs';
 import { sep } from 'node:path';
 import { quoted, quotedBytes } from '../base/display.ts';
 import { systemCode, TslError } from '../base/errors.ts';
-import { enforceInputLimit } from '../base/limits.ts';
+import { enforceBundleLimit } from '../base/limits.ts';
 import { ioError } from './descriptors.ts';
 
 export class Folder {
@@ -28,7 +28,7 @@ export class Folder {
     return this.#at(name, 'read', (path) => {
       const stats = statSync(path);
       if (!stats.isFile()) return undefined;
-      enforceInputLimit(stats.size);
+      enforceBundleLimit(stats.size);
       return readFileSync(path);
     });
   }

@@ -1,5 +1,5 @@
 /** Reading files, pipes and standard input: whole and bounded, or as a stream. */
-import { closeSync, existsSync, openSync } from 'node:fs';
+import { closeSync, existsSync, fstatSync, openSync } from 'node:fs';
 import { looksLikeKeyText, quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { enforceInputLimit, enforceLimit, LIMITS, MiB } from '../base/limits.ts';
@@ -10,6 +10,9 @@ import type { Host, Source } from './host.ts';
 export interface Input extends Source {
   close(): void;
 }
+
+/** Most keys fit, and Node takes a buffer of this size from its pool. */
+const FIRST_READ = 4000;
 
 const EMPTY: Input = { readSync: () => 0, read: () => Promise.resolve(0), close: () => undefined };
 
@@ -72,14 +75,21 @@ export function withInput<T>(path: string | undefined, host: Host, use: (source:
 }
 
 /** The whole input, or a refusal as soon as it passes the limit. */
-export function readInput(path: string | undefined, host: Host): Buffer {
+export function readInput(path: string | undefined, host: Host, enforceSize = enforceInputLimit): Buffer {
   return withInput(path, host, (source) => {
-    let [buffer, length] = [Buffer.allocUnsafe(4000), 0];
+    let [buffer, length] = [Buffer.allocUnsafe(FIRST_READ), 0];
     for (;;) {
-      if (length === buffer.length) buffer = Buffer.concat([buffer], 2 * length);
+      if (length === buffer.length) {
+        // A file tells its size, which spares copying it again and again. One byte more finds its end.
+        const size = source.fd === undefined || isStandardInput(path) ? 0 : fstatSync(source.fd).size;
+        enforceSize(size);
+        const larger = Buffer.allocUnsafe(size >= length ? size + 1 : 2 * length);
+        buffer.copy(larger);
+        buffer = larger;
+      }
       const count = source.readSync(buffer.subarray(length));
       if (count === 0) return buffer.subarray(0, length);
-      enforceInputLimit((length += count));
+      enforceSize((length += count));
     }
   });
 }

@@ -1,7 +1,12 @@
 /** Elliptic-curve arithmetic and facts, all from node:crypto. Curves go by OpenSSL's names. */
+import {
+  PRIVATE_KEY_INFO,
+  SPECIFIED_EC_DOMAIN,
+  SUBJECT_PUBLIC_KEY_INFO,
+  type SpecifiedEcDomain,
+} from '../asn1/modules/keys.ts';
+import * as asn from '../asn1/schema.ts';
 import { crypto } from '../base/deferred.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
 import { damaged } from '../base/errors.ts';
 import { inverse, toBytes } from '../base/bigint.ts';
 import { relyingOn, runtimeError } from '../base/runtime.ts';
@@ -49,7 +54,7 @@ export function multiplyGenerator(curve: string, scalar: bigint): Buffer | undef
  */
 export function isInSubgroup(curve: string, point: Uint8Array, cofactor: bigint): boolean {
   if (cofactor === 1n) return true;
-  const order = read.integer(read.fields(specifiedDomain(curve))[4]);
+  const { order } = specifiedDomain(curve);
   const cleared = multiplyUpToSign(curve, point, cofactor);
   const restored = cleared && multiplyUpToSign(curve, cleared, inverse(cofactor, order) ?? 0n);
   return restored?.subarray(1).equals(convertPoint(curve, point, 'compressed').subarray(1)) ?? false;
@@ -68,18 +73,21 @@ function multiplyUpToSign(curve: string, point: Uint8Array, scalar: bigint): Buf
 
 /** The public key that belongs to a private key of RFC 8410. */
 export function deriveOkpPublicKey(oid: string, privateKey: Uint8Array): Buffer {
-  const wrapped = der.octetString(der.encode(der.octetString(privateKey)));
-  const key = der.encode(der.sequence(der.integer(0), der.algorithm(oid), wrapped));
+  const key = asn.encode(PRIVATE_KEY_INFO, {
+    version: 0n,
+    privateKeyAlgorithm: { oid },
+    privateKey: asn.encode(asn.octetString, Buffer.from(privateKey)),
+  });
   const publicKey = relyingOn('keys of this type', () =>
     crypto.createPublicKey(crypto.createPrivateKey({ key, format: 'der', type: 'pkcs8' })),
   );
-  return read.bitString(read.fields(read.parse(publicKey.export({ format: 'der', type: 'spki' })))[1]);
+  return asn.decode(SUBJECT_PUBLIC_KEY_INFO, publicKey.export({ format: 'der', type: 'spki' })).subjectPublicKey;
 }
 
-/** A curve's constants, as a SpecifiedECDomain. Node tells them only as part of a key. */
-export function specifiedDomain(curve: string): read.Element | undefined {
+/** A curve's constants. Node tells them only as part of a key. */
+export function specifiedDomain(curve: string): SpecifiedEcDomain {
   requireCurve(curve);
   const { publicKey } = crypto.generateKeyPairSync('ec', { namedCurve: curve, paramEncoding: 'explicit' });
-  const [algorithm] = read.fields(read.parse(publicKey.export({ format: 'der', type: 'spki' })));
-  return read.algorithm(algorithm).parameters;
+  const { algorithm } = asn.decode(SUBJECT_PUBLIC_KEY_INFO, publicKey.export({ format: 'der', type: 'spki' }));
+  return asn.decode(SPECIFIED_EC_DOMAIN, algorithm.parameters);
 }

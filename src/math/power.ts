@@ -1,8 +1,8 @@
 /** Modular exponentiation. node:crypto has no call for it, so these borrow key operations that come down to one. */
+import { DSA_PARAMETERS, PRIVATE_KEY_INFO, SUBJECT_PUBLIC_KEY_INFO } from '../asn1/modules/keys.ts';
+import * as asn from '../asn1/schema.ts';
 import { crypto } from '../base/deferred.ts';
 import { OID } from '../asn1/oids.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
 import { bitLength, byteLength, fromBytes, toBytes } from '../base/bigint.ts';
 import { relyingOn } from '../base/runtime.ts';
 
@@ -14,15 +14,17 @@ const RSA_SMALL_MODULUS_BITS = 3072;
  * Loading a DSA key from PKCS#8 makes OpenSSL compute y = g^x mod p, with no regard for q.
  */
 export function secretPower(base: bigint, exponent: bigint, modulus: bigint): bigint {
-  const parameters = der.integers(modulus, 1n, base % modulus);
-  const x = der.octetString(der.encode(der.integer(exponent)));
-  const key = der.encode(der.sequence(der.integer(0), der.algorithm(OID.dsa, parameters), x));
+  const parameters = asn.encode(DSA_PARAMETERS, { p: modulus, q: 1n, g: base % modulus });
+  const key = asn.encode(PRIVATE_KEY_INFO, {
+    version: 0n,
+    privateKeyAlgorithm: { oid: OID.dsa, parameters },
+    privateKey: asn.encode(asn.unsigned, exponent),
+  });
   const spki = relyingOn('the DSA arithmetic that tsl computes with', () => {
     const privateKey = crypto.createPrivateKey({ key, format: 'der', type: 'pkcs8' });
     return crypto.createPublicKey(privateKey).export({ format: 'der', type: 'spki' });
   });
-  const [, y] = read.fields(read.parse(spki));
-  return read.integer(read.parse(read.bitString(y)));
+  return asn.decode(asn.unsigned, asn.decode(SUBJECT_PUBLIC_KEY_INFO, spki).subjectPublicKey);
 }
 
 /** The same for public numbers only: RSA encryption without padding is quicker to set up, and not constant-time. */

@@ -1,6 +1,6 @@
 /** Checking a DSA signature over a ready digest. All of its numbers are public. */
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import { SIGNATURE_PAIR } from '../asn1/modules/keys.ts';
+import * as asn from '../asn1/schema.ts';
 import { bitLength, byteLength, fromBytes, inverse } from '../base/bigint.ts';
 import { orUndefined, TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
@@ -8,17 +8,11 @@ import { DSA_Q_SIZES } from '../keys/check.ts';
 import type { DsaKey } from '../keys/model.ts';
 import { publicPower } from '../math/power.ts';
 
-/**
- * Dss-Sig-Value ::= SEQUENCE { r INTEGER, s INTEGER }  -- RFC 3279 section 2.2.2, and for ECDSA section 2.2.3
- *
- * Undefined unless it is DER with nothing after it, and both numbers are above 0 and below `order`.
- */
+/** The numbers of a DSA or ECDSA signature. Undefined unless it is DER with nothing after it, and both are above 0 and below `order`. */
 export function decodePair(signature: Buffer, order: bigint): readonly [r: bigint, s: bigint] | undefined {
-  const element = read.tryParse(signature);
-  if (read.shape(element) !== 'ii') return undefined;
-  const [r = 0n, s = 0n] = orUndefined(() => read.fields(element).map(read.integer)) ?? [];
+  const { r = 0n, s = 0n } = orUndefined(() => asn.decode(SIGNATURE_PAIR, signature)) ?? {};
   const isInRange = [r, s].every((value) => value > 0n && value < order);
-  return isInRange && der.encode(der.integers(r, s)).equals(signature) ? [r, s] : undefined;
+  return isInRange && asn.encode(SIGNATURE_PAIR, { r, s }).equals(signature) ? [r, s] : undefined;
 }
 
 /** FIPS 186-4 section 4.7. */

@@ -3,7 +3,8 @@
  * encoding what it should hold and comparing all of it, so that no leniency of a parser can let a forgery pass.
  */
 import { hash, randomBytes } from 'node:crypto';
-import * as der from '../asn1/write.ts';
+import { DIGEST_INFO, NULL_PARAMETERS } from '../asn1/modules/common.ts';
+import * as asn from '../asn1/schema.ts';
 import { bitLength, byteLength } from '../base/bigint.ts';
 import { orUndefined, TslError } from '../base/errors.ts';
 import { mgf1, oidOfDigest, type Digest } from '../ciphers/digests.ts';
@@ -88,8 +89,8 @@ function encode(key: RsaKey, { digest, isUnpadded }: ReadyScheme, input: Buffer)
 /** DigestInfo ::= SEQUENCE { digestAlgorithm AlgorithmIdentifier, digest OCTET STRING }  -- section 9.2 */
 function digestInfoPrefix(digest: Digest): Buffer {
   if (digest.id === 'md5-sha1') return Buffer.alloc(0);
-  const algorithm = der.algorithm(oidOfDigest(digest), der.nullValue());
-  return der.encode(der.sequence(algorithm, der.octetString(Buffer.alloc(digest.length)))).subarray(0, -digest.length);
+  const digestAlgorithm = { oid: oidOfDigest(digest), parameters: NULL_PARAMETERS };
+  return asn.encode(DIGEST_INFO, { digestAlgorithm, digest: Buffer.alloc(digest.length) }).subarray(0, -digest.length);
 }
 
 /** The bytes in DB, of an encoded message that has one bit less than the modulus (section 8.1.1 step 1). */

@@ -1,9 +1,11 @@
 /** What an input is when it is no item, and why one that looks like an item is not: each with the next step. */
-import { startsLikeDer } from '../asn1/framing.ts';
-import * as read from '../asn1/read.ts';
+import { checkFraming, Cursor, startsLikeDer } from '../asn1/cursor.ts';
+import { CERTIFICATE, CERTIFICATE_LIST, CERTIFICATION_REQUEST, SIGNED } from '../asn1/modules/x509.ts';
+import * as asn from '../asn1/schema.ts';
 import { quoted } from '../base/display.ts';
 import { damaged, truncated, TslError } from '../base/errors.ts';
 import { KIND_NAMES, type Kind } from '../codecs/codec.ts';
+import { INTEGERS } from '../codecs/integers.ts';
 import { decodeBase64, squeeze } from './base64.ts';
 import { CONVERTED, FOREIGN, type Signs } from './foreign.ts';
 import { faultyPlace, lineNumber, trailOf, type Piece, type Place } from './place.ts';
@@ -89,14 +91,24 @@ function nameOf(kinds: readonly Kind[]): string {
   return wanted === 'private' || wanted === 'public' ? 'a key' : KIND_NAMES[wanted];
 }
 
+const SIGNED_TYPES: Partial<Record<Kind, asn.Type<unknown>>> = {
+  certificate: CERTIFICATE,
+  request: CERTIFICATION_REQUEST,
+  crl: CERTIFICATE_LIST,
+};
+
 /** Why no codec took the bytes of a place. Throws by itself where their ASN.1 is truncated, damaged or over a limit. */
 export function diagnoseBytes(bytes: Buffer, kinds: readonly Kind[], label?: string): TslError {
   const foreign = named({ start: bytes.toString('latin1', 0, START) }) ?? named({ label });
   if (foreign) return foreign;
   if (bytes.length === 0) return truncated('its PEM block is empty');
   if (startsLikeDer(bytes)) {
-    const shape = read.shape(read.parse(bytes));
-    if (/^i{3,8}$/.test(shape)) return damaged('its numbers fit together as no kind of key');
+    checkFraming(Cursor.at(bytes));
+    // The declaration of what was sought names the field that is at fault.
+    const type = kinds[0] && SIGNED_TYPES[kinds[0]];
+    if (type && asn.fits(SIGNED, bytes)) asn.decode(type, bytes);
+    const { length } = asn.fits(INTEGERS, bytes) ? asn.decode(INTEGERS, bytes) : [];
+    if (length >= 3 && length <= 8) return damaged('its numbers fit together as no kind of key');
     return new TslError('not-a-key', `the input is an ASN.1 structure that is not ${nameOf(kinds)}`);
   }
   if (label?.includes('KEY'))

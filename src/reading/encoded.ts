@@ -28,7 +28,7 @@ export async function readEncoded(input: Buffer, demanded: 'block' | 'text' | 'a
   if (isBinary && demanded === 'any') return { bytes: input, repairs: [] };
   if (isBinary) throw new TslError('wrong-format', 'the input is binary, not PEM', 'leave out the format flag');
 
-  const unwrap = (await import('./unwrap.ts')).unwrapper();
+  const unwrap = (await import('./unwrap.ts')).unwrapper(input.length);
   for (const piece of pieces) for (const place of unwrap(piece)) return encodedAt(place);
   if (digits === '') throw new TslError('empty', 'the input is empty');
   throw new TslError(

@@ -3,11 +3,11 @@
  * overruled, and no single block is repaired. Where OpenSSL would find nothing, what happened to the whole file is undone.
  */
 import { TslError } from '../base/errors.ts';
-import { enforceInputLimit, enforceLimit, LIMITS } from '../base/limits.ts';
+import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { itemsInBinary } from './exact/binary.ts';
 import { itemsInBlocks } from './exact/blocks.ts';
 import { refusal, type ExactOptions, type Found } from './exact/request.ts';
-import { readItem, type Item } from './items.ts';
+import { enforceLimitFor, readItem, type Item } from './items.ts';
 import { requireFormat } from './open.ts';
 import { findPemBlocks } from './pem.ts';
 import { isReadable } from './strict.ts';
@@ -28,7 +28,7 @@ export function decodeExactList<T, U>(source: Exact<T>, decode: (source: T) => r
 }
 
 export async function readExactly(input: Buffer, options: ExactOptions): Promise<[Exact<Item>, ...Exact<Item>[]]> {
-  enforceInputLimit(input.length);
+  enforceLimitFor(options.kinds, input);
   const [first, ...rest] = (await itemsIn(input, [], options)) as Exact<Item>[];
   if (first) {
     requireFormat(first.format, first.format === 'PEM' || first.repairs.length > 0, options.format);
@@ -44,11 +44,12 @@ async function itemsIn(bytes: Buffer, repairs: readonly string[], options: Exact
   enforceLimit(repairs.length, LIMITS.wrappings, 'wrappings around one item');
   const noted = (items: readonly Found[], more: readonly string[] = []): Item[] =>
     items.map((item) => ({ ...item, repairs: [...new Set([...repairs, ...more])] }));
-  const binary = await itemsInBinary(bytes, options);
+  const binary = await itemsInBinary(bytes, options, repairs.length > 0);
   if (binary) return noted(binary);
   const blocks = findPemBlocks(bytes);
   if (blocks.some(({ body }) => body && isReadable(body, bytes)))
     return noted(await itemsInBlocks(bytes, blocks, options, true));
+  if (bytes.length > LIMITS.inputBytes) return [];
 
   const undone = (await import('./exact/whole-file.ts')).undoWholeFile(bytes.toString('latin1'));
   if ('blocks' in undone)

@@ -1,10 +1,10 @@
 /** From the bytes of a file to the items in it: strictly first, then through the unwrappers. */
 import type { Kind } from '../codecs/codec.ts';
 import { TslError } from '../base/errors.ts';
-import { enforceInputLimit } from '../base/limits.ts';
+import { enforceBundleLimit, enforceInputLimit } from '../base/limits.ts';
 import { openPlace, type Opened, type ReadOptions } from './open.ts';
 import { isOpensslLabel } from './pem.ts';
-import { claimOf, trailOf, type Piece, type Place } from './place.ts';
+import { claimOf, pieceOf, trailOf, type Piece, type Place } from './place.ts';
 import { readStrictly, type StrictReading } from './strict.ts';
 
 export interface Item extends Opened {
@@ -17,16 +17,23 @@ const NEAREST: readonly (Kind | undefined)[] = ['private', 'public', 'certificat
 /** A place whose label promises nothing costs a parse, so only so many are tried. */
 const MOST_MISSES = 256;
 
+/** Bundles and CRLs may be far larger than a file that is searched for anything else. */
+export function enforceLimitFor(kinds: readonly Kind[], { length }: Buffer): void {
+  const mayBeLarge = kinds.every((kind) => kind === 'certificate' || kind === 'crl' || kind === 'pkcs7');
+  (mayBeLarge ? enforceBundleLimit : enforceInputLimit)(length);
+}
+
 /** The places of one input, in two rounds: where OpenSSL would look, and the rest. A clean file needs only the first. */
 class Search {
   readonly #input: Piece;
+  readonly #size: number;
   readonly #strict: StrictReading;
   #places: Place[] = [];
   #unwrap: ((piece: Piece) => Place[]) | undefined;
 
-  constructor(input: Buffer, format: ReadOptions['format']) {
-    enforceInputLimit(input.length);
-    this.#input = { text: input.toString('latin1'), offset: 0 };
+  constructor(input: Buffer, kinds: readonly Kind[], { format }: ReadOptions) {
+    enforceLimitFor(kinds, input);
+    [this.#input, this.#size] = [pieceOf(input), input.length];
     const { found, rest } = readStrictly(this.#input, input);
     // PEM within another format comes first, unless that format was demanded.
     const whole = found.filter((entry) => 'bytes' in entry && entry.label === undefined);
@@ -35,7 +42,7 @@ class Search {
 
   async places(round: keyof StrictReading): Promise<Place[]> {
     const entries: readonly (Place | Piece)[] = this.#strict[round];
-    if (entries.some((entry) => 'text' in entry)) this.#unwrap ??= (await import('./unwrap.ts')).unwrapper();
+    if (entries.some((entry) => 'text' in entry)) this.#unwrap ??= (await import('./unwrap.ts')).unwrapper(this.#size);
     const places = entries.flatMap((entry) => ('text' in entry ? (this.#unwrap?.(entry) ?? []) : entry));
     this.#places = this.#places.concat(places);
     return places;
@@ -57,7 +64,7 @@ class Search {
 
 /** One item, of the earliest of `kinds` that the input has. The content decides, and labels only set the order. */
 export async function readItem(input: Buffer, kinds: readonly Kind[], options: ReadOptions): Promise<Item> {
-  const search = new Search(input, options.format);
+  const search = new Search(input, kinds, options);
   const order = [...kinds, ...NEAREST];
   // OpenSSL passes over a label that it does not know, such as OpenSSH's, and what has no name at all comes last.
   const rank = (place: Place): number =>
@@ -86,7 +93,7 @@ export async function readItems(
   kinds: readonly Kind[],
   options: ReadOptions,
 ): Promise<[Item, ...Item[]]> {
-  const search = new Search(input, options.format);
+  const search = new Search(input, kinds, options);
   const [found, taken]: [{ opened: Opened; offset: number }[], Set<Place>] = [[], new Set()];
   let complaint: TslError | undefined;
   for (const round of ['found', 'rest'] as const) {

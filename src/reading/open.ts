@@ -1,6 +1,6 @@
 /** From a place to what it holds. */
 import { isUtf8 } from 'node:buffer';
-import { startsLikeDer, statedLength } from '../asn1/framing.ts';
+import { startsLikeDer, statedLength } from '../asn1/cursor.ts';
 import { KIND_NAMES, type Kind, type Reading, type Recognised } from '../codecs/codec.ts';
 import type { Format } from '../codecs/formats.ts';
 import { recognise } from '../codecs/registry.ts';

@@ -2,7 +2,7 @@
  * Finds the PEM blocks (RFC 7468) that OpenSSL finds, and no others. Where the RFC leaves room, this follows OpenSSL on
  * x86, since a file must not be one certificate to tsl and another to the programs around it.
  */
-import { enforcePlaceLimit } from '../base/limits.ts';
+import { enforceBlockLimit } from '../base/limits.ts';
 import type { DekInfo } from '../ciphers/ssleay.ts';
 import { LABELS } from '../codecs/der.ts';
 
@@ -28,14 +28,13 @@ export const BEGIN = '-----BEGIN ';
 const END = '-----END ';
 const DASHES = '-----';
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
-const [NEWLINE, DASH] = [0x0a, 0x2d];
+const [NEWLINE, RETURN] = [0x0a, 0x0d];
 
 /** OpenSSL cuts a longer line into pieces of this length, and takes each for a line. */
 const LONGEST_LINE = 254;
 const FULL_LINE = 64;
-const FULL_LINES = /^(?:[A-Za-z0-9+/]{64}\r?\n)+/;
 /** How many bytes of full lines are taken in one step. */
-const STRETCH = 65_536;
+const STRETCH = 8192;
 /** A block with more BEGIN lines than this inside it counts as broken, which keeps the search linear. */
 const MOST_INNER_BEGINS = 4;
 
@@ -65,14 +64,23 @@ function lineAt(bytes: Buffer, start: number): Line {
   };
 }
 
-/** The next line of a block, or as many full lines of base64 as come next. */
+const scratch = Buffer.allocUnsafe(STRETCH);
+
+/** The next line of a block, or several where they are full lines of base64, which is far quicker for a large block. */
 function linesAt(bytes: Buffer, start: number): Line {
-  const line = lineAt(bytes, start);
-  if (line.text?.length !== FULL_LINE) return line;
-  const stretch = bytes.subarray(start, start + STRETCH);
-  const dash = stretch.indexOf(DASH);
-  const [run] = FULL_LINES.exec(stretch.toString('latin1', 0, dash < 0 ? undefined : dash)) ?? [];
-  return run ? { text: run, end: start + run.length, isRun: true } : line;
+  const stride = FULL_LINE + (bytes[start + FULL_LINE] === RETURN ? 2 : 1);
+  let end = start;
+  while (
+    end < start + STRETCH &&
+    bytes[end + stride - 1] === NEWLINE &&
+    (stride === FULL_LINE + 1 || bytes[end + FULL_LINE] === RETURN)
+  )
+    end += stride;
+  const text = bytes.toString('latin1', start, end);
+  // Node passes over what is no digit, which shows in the length. But it takes these two for digits.
+  const length = text.includes('-') || text.includes('_') ? 0 : scratch.write(text, 'base64');
+  const isRun = length > 0 && length === (0.75 * FULL_LINE * (end - start)) / stride;
+  return isRun ? { text, end, isRun } : lineAt(bytes, start);
 }
 
 interface BeginLine {
@@ -108,7 +116,7 @@ export function findPemBlocks(bytes: Buffer): PemBlock[] {
     const block = decoded
       ? { label, start, end: frame.end, body: { header: frame.header, ...decoded } }
       : { label, start, end: begin?.start ?? bytes.length };
-    enforcePlaceLimit(blocks.push(block));
+    enforceBlockLimit(blocks.push(block));
   }
   return blocks;
 }
@@ -160,7 +168,7 @@ function decodeBody(bytes: Buffer, bodyStart: number, bodyEnd: number): Omit<Pem
   let [length, pending, dash] = [0, '', bodyEnd];
   for (let start = bodyStart; start < dash;) {
     const { text = '', end, isRun } = linesAt(bytes, start);
-    const cut = isRun ? -1 : text.indexOf('-');
+    const cut = text.indexOf('-');
     if (cut >= 0) dash = start + cut;
     if (isRun && pending === '') length += data.write(text, length, 'base64');
     else {

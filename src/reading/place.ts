@@ -18,6 +18,18 @@ export interface Piece {
   readonly hasNeighbours?: boolean;
 }
 
+/** The text of a sound block is seldom needed, and may be large, so it is made only when it is asked for. */
+export function pieceOf(bytes: Buffer, parent?: Piece, offset = 0): Piece {
+  let text: string | undefined;
+  return {
+    get text() {
+      return (text ??= bytes.toString('latin1'));
+    },
+    parent,
+    offset,
+  };
+}
+
 /** The repair that takes for digits what may be spoiled characters, so that a key has to prove it right. */
 export const BASE64URL = 'base64url';
 

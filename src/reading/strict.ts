@@ -1,8 +1,8 @@
 /** The strict reader: the PEM blocks that OpenSSL finds, or a file in one of the registry's formats. */
-import { startsLikeDer, statedLength } from '../asn1/framing.ts';
+import { startsLikeDer, statedLength } from '../asn1/cursor.ts';
 import { recognise } from '../codecs/registry.ts';
 import { BEGIN, dekInfoOf, findPemBlocks, type PemBlock, type PemBody } from './pem.ts';
-import type { Piece, Place } from './place.ts';
+import { pieceOf, type Piece, type Place } from './place.ts';
 
 export interface StrictReading {
   /** In order. A block that begins as it should and then goes wrong is left as a piece. */
@@ -21,16 +21,12 @@ function isOtherFormat(bytes: Buffer): boolean {
 }
 
 export function readStrictly(piece: Piece, bytes: Buffer = Buffer.from(piece.text, 'latin1')): StrictReading {
-  const slice = (start: number, end: number): Piece => ({
-    text: bytes.toString('latin1', start, end),
-    parent: piece,
-    offset: start,
-  });
+  const slice = (start: number, end: number): Piece => pieceOf(bytes.subarray(start, end), piece, start);
   const [found, rest]: [(Place | Piece)[], Piece[]] = [[], []];
   let taken = 0;
   const passOver = (end: number): void => {
     const between = slice(taken, end);
-    if (/\w/.test(between.text)) rest.push(between);
+    if (end > taken && /\w/.test(between.text)) rest.push(between);
   };
   let doubled: number | undefined;
   for (const block of findPemBlocks(bytes)) {

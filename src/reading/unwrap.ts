@@ -1,5 +1,5 @@
 /** Applies the unwrappers to what the strict reader could not read, until it can. */
-import { enforcePlaceLimit, LIMITS, overLimit } from '../base/limits.ts';
+import { enforcePlaceLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
 import { diagnosePiece } from './diagnoses.ts';
 import { faultyPlace, type Piece, type Place } from './place.ts';
 import { readStrictly } from './strict.ts';
@@ -10,7 +10,8 @@ import type { Part, Unwrapper } from './unwrappers/unwrapper.ts';
 const MOST_FAULTS = 256;
 
 /** The places in some pieces of one input, in order. A piece in which there is none may have a diagnosis in its place. */
-export function unwrapper(): (piece: Piece) => Place[] {
+export function unwrapper(inputLength: number): (piece: Piece) => Place[] {
+  if (inputLength > LIMITS.inputBytes) return unrepaired;
   let [parts, faults] = [0, 0];
 
   function unwrap(piece: Piece, depth: number): Place[] {
@@ -29,6 +30,13 @@ export function unwrapper(): (piece: Piece) => Place[] {
     return diagnosed;
   }
   return (piece) => unwrap(piece, 1);
+}
+
+/** Undoing damage takes many copies of the text, which a large file does not get. */
+function unrepaired(piece: Piece): Place[] {
+  const label = /^-----BEGIN (.{0,80}?)-----/.exec(piece.text)?.[1];
+  const fault = overLimit(LIMITS.inputBytes / MiB, 'MiB for a file with a damaged block');
+  return label === undefined ? [] : [faultyPlace(piece, fault, label)];
 }
 
 /** What the first unwrapper that applies makes of a piece. */

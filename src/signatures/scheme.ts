@@ -1,7 +1,6 @@
 /** How a signature is made, and the AlgorithmIdentifier that says so (RFC 3279, 4055, 5758 and 8410). */
+import { NULL_PARAMETERS, type Algorithm } from '../asn1/modules/common.ts';
 import { OID, unsupportedOid } from '../asn1/oids.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
 import { TslError } from '../base/errors.ts';
 import { digestNamed, type Digest } from '../ciphers/digests.ts';
 import { decodePssRestrictions, encodePssRestrictions } from '../codecs/pss.ts';
@@ -16,7 +15,7 @@ export interface Scheme {
 }
 
 const pkcs1 = (n: number): string => `1.2.840.113549.1.1.${n}`;
-const nist = (n: number): string => `2.16.840.1.101.3.4.3.${n}`;
+const nist = (n: number): string => `${OID.nistSignatures}.${n}`;
 const x962 = (n: string): string => `1.2.840.10045.4.${n}`;
 
 /** By digest, the identifiers for RSA, DSA and ECDSA. Of two rows for one digest, the first is written. */
@@ -43,10 +42,9 @@ const EDWARDS = ['Ed25519', 'Ed448'] as const;
 /** With the algorithms of the keys that can have made it, as `algorithmName` gives them. */
 export type NamedScheme = Scheme & { readonly keyTypes: readonly string[] };
 
-export function decodeScheme(identifier: read.Element | undefined): NamedScheme {
-  const { oid, parameters } = read.algorithm(identifier);
+export function decodeScheme({ oid, parameters }: Algorithm): NamedScheme {
   if (oid === OID.rsaPss) {
-    const { digest, maskDigest, saltLength } = decodePssRestrictions(read.present(parameters));
+    const { digest, maskDigest, saltLength } = decodePssRestrictions(parameters);
     return {
       keyTypes: ['RSA', 'RSA-PSS'],
       digest: digestNamed(digest),
@@ -60,15 +58,15 @@ export function decodeScheme(identifier: read.Element | undefined): NamedScheme 
   return { keyTypes: KEY_TYPES.filter((_, i) => oids[i] === oid), digest: digestNamed(digest) };
 }
 
-export function encodeScheme(key: Key, { digest, pss }: Scheme): read.Element {
-  if (key.type === 'okp') return der.algorithm(OKP_CURVES[key.curve].oid);
+export function encodeScheme(key: Key, { digest, pss }: Scheme): Algorithm {
+  if (key.type === 'okp') return { oid: OKP_CURVES[key.curve].oid };
   if (digest && pss) {
     const parameters = {
       digest: digest.name,
       maskDigest: pss.maskDigest.name,
       saltLength: pss.saltLength ?? digest.length,
     };
-    return der.algorithm(OID.rsaPss, encodePssRestrictions(parameters));
+    return { oid: OID.rsaPss, parameters: encodePssRestrictions(parameters) };
   }
   const oid = ALGORITHMS.find(([id]) => id === digest?.id)?.[1 + KEY_TYPES.indexOf(algorithmName(key))];
   if (!oid)
@@ -77,5 +75,5 @@ export function encodeScheme(key: Key, { digest, pss }: Scheme): read.Element {
       `${describeKey(key)} cannot sign this with ${digest?.name ?? 'no digest'}`,
       'sha256 is the usual choice',
     );
-  return der.algorithm(oid, key.type === 'rsa' ? der.nullValue() : undefined);
+  return { oid, parameters: key.type === 'rsa' ? NULL_PARAMETERS : undefined };
 }

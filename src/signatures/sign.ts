@@ -1,6 +1,5 @@
 /** The one place where signatures over a message are made and checked, all by node:crypto. */
 import * as crypto from 'node:crypto';
-import * as der from '../asn1/write.ts';
 import { bitLength, byteLength, fromBytes, toBytes } from '../base/bigint.ts';
 import { TslError } from '../base/errors.ts';
 import { otherRuntime, runtimeError } from '../base/runtime.ts';
@@ -20,11 +19,11 @@ export interface Accumulator<T> {
 }
 
 export function toKeyObject(key: Key): crypto.KeyObject {
-  if (!isPrivate(key)) return crypto.createPublicKey({ key: der.encode(encodeSpki(key)), format: 'der', type: 'spki' });
+  if (!isPrivate(key)) return crypto.createPublicKey({ key: encodeSpki(key), format: 'der', type: 'spki' });
   // Some writers leave the primes zero.
   const lacksPrimes = key.type === 'rsa' && key.secret.p * key.secret.q === 0n;
   const whole = lacksPrimes ? { ...key, secret: rsaSecretFromExponents(key.n, key.e, key.secret.d) } : key;
-  return crypto.createPrivateKey({ key: der.encode(encodePkcs8(whole)), format: 'der', type: 'pkcs8' });
+  return crypto.createPrivateKey({ key: encodePkcs8(whole), format: 'der', type: 'pkcs8' });
 }
 
 /** Whether node:crypto reads a SubjectPublicKeyInfo as it stands, without the repairs that tsl's reader makes. */

@@ -3,17 +3,14 @@
  * Text has one byte to a character.
  */
 import { isUtf8 } from 'node:buffer';
-import { readHeader, TAG } from '../asn1/framing.ts';
-import type { Element } from '../asn1/read.ts';
+import { Cursor, TAG } from '../asn1/cursor.ts';
+import * as der from '../asn1/der.ts';
+import * as asn from '../asn1/schema.ts';
 import { characterWidth, codePoints, encodeCodePoints, NOT_PRINTABLE, STRING_TAG, tagName } from '../asn1/strings.ts';
-import * as der from '../asn1/write.ts';
-import { toSignedBytes } from '../base/bigint.ts';
 import { quotedBytes } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { Config } from '../config/config.ts';
-import { bitsAt, stringOf } from './encode.ts';
-import { CONTEXT } from './extensions/schema.ts';
 import { cut, oneOf, parseBoolean, parseHex, parseInteger, Source, trimmed, unknown } from './settings.ts';
 import { instantOf } from './time.ts';
 
@@ -40,7 +37,7 @@ const WRAPPERS = new Map<string, number>(
 );
 const KEYWORDS = [...TYPES.keys(), ...WRAPPERS.keys(), 'EXPLICIT', 'IMPLICIT', 'FORMAT'];
 const FORMATS = ['ASCII', 'UTF8', 'HEX', 'BITLIST'] as const;
-const CLASSES = new Map(Object.entries({ U: 0, A: 0x40, C: CONTEXT, P: 0xc0 }));
+const CLASSES = new Map(Object.entries({ U: 0, A: 0x40, C: TAG.context, P: 0xc0 }));
 
 /** Finds a character that the type cannot hold. Like OpenSSL, this lets a VisibleString hold any, in UTF-8. */
 const FORBIDDEN = new Map<number, RegExp>([
@@ -73,17 +70,17 @@ interface Recipe extends Layer {
 
 /** `config` has the sections that a SEQUENCE or a SET names. */
 export function generateAsn1(text: string, config = new Config()): Buffer {
-  return der.encode(generate(text, new Source(config)));
+  return generate(text, new Source(config));
 }
 
-export function generate(text: string, source: Source, depth = 1): Element {
+export function generate(text: string, source: Source, depth = 1): Buffer {
   const recipe = parseRecipe(text);
   const innerDepth = depth + recipe.wrappers.length;
   enforceLimit(innerDepth, LIMITS.asn1Depth, 'levels of ASN.1 nesting');
   const core = retagged(encodeValue(recipe, source, innerDepth), recipe.tag);
   return recipe.wrappers.reduceRight((inner, { type, tag }) => {
     const unusedBits = Buffer.alloc(type === TAG.bitString ? 1 : 0);
-    return retagged(der.tlv(type, Buffer.concat([unusedBits, der.encode(inner)])), tag);
+    return retagged(der.element(type, [unusedBits, inner]), tag);
   }, core);
 }
 
@@ -116,25 +113,20 @@ function parseTag(text = ''): Tag {
   const [, number, letter = 'C'] = /^ *(\d{1,9})([UACP])?$/.exec(text) ?? [];
   if (number === undefined)
     throw usageError(`${quotedBytes(text)} is not a tag`, 'write a number, and U, A, C or P if it needs a class');
-  return { number: Number(number), tagClass: CLASSES.get(letter) ?? CONTEXT };
+  return { number: Number(number), tagClass: CLASSES.get(letter) ?? TAG.context };
 }
 
-/** X.690 section 8.1.2. */
-function retagged(element: Element, tag: Tag | undefined): Element {
-  if (!tag) return element;
-  const bytes = der.encode(element);
-  const first = tag.tagClass | (readHeader(bytes, 0).tag & TAG.constructed) | Math.min(tag.number, 0x1f);
-  const digits: number[] = [];
-  for (let rest = tag.number < 0x1f ? 0 : tag.number; rest > 0; rest >>= 7)
-    digits.unshift((rest & 0x7f) | (digits.length > 0 ? 0x80 : 0));
-  return der.raw(Buffer.concat([Buffer.of(first, ...digits), bytes.subarray(1)]));
+function retagged(encoding: Buffer, tag: Tag | undefined): Buffer {
+  if (!tag) return encoding;
+  const { tag: own, contents } = Cursor.at(encoding);
+  return Buffer.concat([der.header(tag.tagClass | (own & TAG.constructed), contents.length, tag.number), contents]);
 }
 
-function encodeValue({ type, format, value }: Recipe, source: Source, depth: number): Element {
+function encodeValue({ type, format, value }: Recipe, source: Source, depth: number): Buffer {
   if (type === TAG.sequence || type === TAG.set) {
     const entries = value === undefined ? [] : source.section(value);
-    const members = entries.map((entry) => der.encode(generate(entry.value, source, depth + 1)));
-    return der.tlv(type, Buffer.concat(type === TAG.set ? members.sort((a, b) => a.compare(b)) : members));
+    const members = entries.map((entry) => generate(entry.value, source, depth + 1));
+    return asn.encode((type === TAG.set ? asn.setOf : asn.sequenceOf)(asn.any), members);
   }
   const text = value ?? '';
   if (type === TAG.null) {
@@ -145,16 +137,16 @@ function encodeValue({ type, format, value }: Recipe, source: Source, depth: num
   if (type === TAG.bitString || type === TAG.octetString) {
     requireFormat(type, format, 'HEX');
     const bytes = format === 'HEX' ? parseHex(text) : Buffer.from(text, 'latin1');
-    return type === TAG.bitString ? der.bitString(bytes) : der.octetString(bytes);
+    return asn.encode(type === TAG.bitString ? asn.bitBytes : asn.octetString, bytes);
   }
   const isTime = type === STRING_TAG.utcTime || type === STRING_TAG.generalizedTime;
   if (type >= STRING_TAG.utf8 && !isTime) return encodeString(type, format, text);
   requireFormat(type, format, 'ASCII');
   if (type === TAG.boolean) return der.boolean(parseBoolean(text));
   if (type === TAG.oid) return der.oid(source.oid(text));
-  if (!isTime) return der.tlv(type, toSignedBytes(parseInteger(text)));
+  if (!isTime) return (type === TAG.integer ? der.integer : der.enumerated)(parseInteger(text));
   if (instantOf({ tag: type, text }) === undefined) throw usageError(`${quotedBytes(text)} is not a ${tagName(type)}`);
-  return stringOf(type, text);
+  return asn.encode(asn.text(type), text);
 }
 
 function requireFormat(type: number, format: Format, other: Format): void {
@@ -162,22 +154,22 @@ function requireFormat(type: number, format: Format, other: Format): void {
     throw usageError(`${tagName(type)} cannot be given in the format ${format}`);
 }
 
-function encodeBitList(text: string, source: Source): Element {
+function encodeBitList(text: string, source: Source): Buffer {
   const positions = text.split(',').map((item) => {
     if (!/^\d+$/.test(trimmed(item))) throw usageError(`${quotedBytes(item)} is not the number of a bit`);
     source.count(Number(item) / 8);
     return Number(item);
   });
-  return bitsAt(positions);
+  return asn.encode(asn.bitString, asn.bitsAt(positions));
 }
 
 /** The format ASCII means Latin-1. */
-function encodeString(type: number, format: Format, text: string): Element {
+function encodeString(type: number, format: Format, text: string): Buffer {
   requireFormat(type, format, 'UTF8');
   const bytes = Buffer.from(text, 'latin1');
   if (format === 'UTF8' && !isUtf8(bytes)) throw usageError(`${quotedBytes(text)} is not UTF-8`);
   if (FORBIDDEN.get(type)?.test(format === 'UTF8' ? bytes.toString() : text))
     throw usageError(`${quotedBytes(text)} has a character that ${tagName(type)} cannot hold`);
   const width = type === STRING_TAG.visible ? 0 : (characterWidth(type) ?? 0);
-  return der.tlv(type, encodeCodePoints(codePoints(bytes, format === 'UTF8' ? 0 : 1), width));
+  return der.element(type, [encodeCodePoints(codePoints(bytes, format === 'UTF8' ? 0 : 1), width)]);
 }

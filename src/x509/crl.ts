@@ -1,21 +1,20 @@
-/**
- *     TBSCertList ::= SEQUENCE {                                     -- RFC 5280 section 5.1
- *       version INTEGER (1) OPTIONAL, signature AlgorithmIdentifier, issuer Name, thisUpdate Time, nextUpdate Time OPTIONAL,
- *       revokedCertificates SEQUENCE OF SEQUENCE { serial INTEGER, date Time, extensions OPTIONAL } OPTIONAL,
- *       crlExtensions [0] EXPLICIT OPTIONAL }
- */
-import { TAG } from '../asn1/framing.ts';
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
-import { decodeName, type Name } from './name.ts';
-import { decodeExtensions, decodeSigned, encodeExtensions, type Extension, type Signed } from './signed.ts';
-import { decodeTime, encodeTime, isTime, type Time } from './time.ts';
-
-export interface Revocation {
-  readonly serial: bigint;
-  readonly date: Time;
-  readonly extensions: readonly Extension[];
-}
+/** CRLs as plain data. */
+import { Cursor } from '../asn1/cursor.ts';
+import type { Algorithm } from '../asn1/modules/common.ts';
+import {
+  CERTIFICATE_LIST,
+  EXTENSION_FIELDS,
+  REVOKED_CERTIFICATE,
+  TBS_CERT_LIST,
+  type Extension,
+  type Name,
+  type Revocation,
+  type Time,
+} from '../asn1/modules/x509.ts';
+import { EXTENSION } from '../asn1/oids.ts';
+import * as asn from '../asn1/schema.ts';
+import { toSignedBytes } from '../base/bigint.ts';
+import { decodeSigned, type Signed } from './signed.ts';
 
 export interface CrlBody {
   /** As encoded: 1 for version 2. */
@@ -23,54 +22,50 @@ export interface CrlBody {
   readonly issuer: Name;
   readonly thisUpdate: Time;
   readonly nextUpdate?: Time;
-  readonly revoked: readonly Revocation[];
+  /** The entries of a CRL that was read are decoded anew on each pass. */
+  readonly revoked: asn.List<Revocation>;
   readonly extensions: readonly Extension[];
 }
 
 export interface Crl extends CrlBody, Signed {
-  readonly innerAlgorithm: read.Element;
+  readonly innerAlgorithm: Algorithm;
 }
 
-export function decodeCrl(element: read.Element): Crl {
-  const [signed, members] = decodeSigned(element);
-  const hasVersion = read.tagOf(members[0]) === TAG.integer;
-  const [innerAlgorithm, issuer, thisUpdate, ...optional] = members.slice(hasVersion ? 1 : 0);
-  const list = optional.find((member) => read.tagOf(member) === TAG.sequence);
-  return {
-    ...signed,
-    version: hasVersion ? Number(read.signedInteger(members[0])) : 0,
-    innerAlgorithm: read.present(innerAlgorithm),
-    issuer: decodeName(issuer),
-    thisUpdate: decodeTime(thisUpdate),
-    nextUpdate: isTime(optional[0]) ? decodeTime(optional[0]) : undefined,
-    revoked: (list ? read.fields(list) : []).map((entry) => {
-      const [serial, date, extensions] = read.fields(entry);
-      return { serial: read.signedInteger(serial), date: decodeTime(date), extensions: decodeExtensions(extensions) };
-    }),
-    extensions: decodeExtensions(read.explicit(optional, 0)),
+export function decodeCrl(der: Buffer): Crl {
+  const [signed, { signature, revokedCertificates, ...fields }] = decodeSigned(CERTIFICATE_LIST, der);
+  return { ...fields, ...signed, innerAlgorithm: signature, revoked: revokedCertificates };
+}
+
+export function encodeCrlBody(body: CrlBody, signature: Algorithm): Buffer {
+  return asn.encode(TBS_CERT_LIST, { ...body, signature, revokedCertificates: body.revoked });
+}
+
+export interface CrlSearch {
+  /** The entries with the serial number that was sought. */
+  readonly entries: readonly Revocation[];
+  /** Whether any entry has a critical extension, or names another issuer (RFC 5280 section 5.3.3). */
+  readonly hasSpecialEntry: boolean;
+}
+
+/** One pass over the entries, of which there may be millions. They are compared in place, and only a match is decoded. */
+export function searchCrl({ signedBytes }: Crl, serial: bigint): CrlSearch {
+  const [sought, otherIssuer] = [
+    toSignedBytes(serial),
+    Cursor.at(asn.encode(asn.oid, EXTENSION.certificateIssuer)).contents,
+  ];
+  const isSpecial = (extension: Cursor): boolean => {
+    const flag = EXTENSION_FIELDS.locate(extension, 'isCritical');
+    return (!!flag && asn.boolean.read(flag)) || !!EXTENSION_FIELDS.locate(extension, 'oid')?.holds(otherIssuer);
   };
-}
-
-/** RFC 5280 section 5.2.3. Of two such extensions, neither counts. */
-export function crlNumber({ extensions }: Pick<CrlBody, 'extensions'>): bigint | undefined {
-  const [number, another] = extensions.filter(({ oid }) => oid === '2.5.29.20');
-  return number && !another ? read.signedInteger(read.parse(number.value)) : undefined;
-}
-
-export function encodeCrlBody(body: CrlBody, algorithm: read.Element): Buffer {
-  const entries = body.revoked.map(({ serial, date, extensions }) =>
-    der.encode(der.sequence(der.integer(serial), encodeTime(date), encodeExtensions(extensions))),
-  );
-  const extensions = encodeExtensions(body.extensions);
-  return der.encode(
-    der.sequence(
-      body.version === 0 ? undefined : der.integer(body.version),
-      algorithm,
-      der.raw(body.issuer.bytes),
-      encodeTime(body.thisUpdate),
-      body.nextUpdate && encodeTime(body.nextUpdate),
-      entries.length > 0 ? der.tlv(TAG.sequence, Buffer.concat(entries)) : undefined,
-      extensions && der.explicit(0, extensions),
-    ),
-  );
+  const entries: Revocation[] = [];
+  let [hasSpecialEntry, previous]: [boolean, Buffer] = [false, Buffer.alloc(0)];
+  for (const entry = TBS_CERT_LIST.locate(Cursor.at(signedBytes), 'revokedCertificates')?.members(); entry?.next();) {
+    if (REVOKED_CERTIFICATE.locate(entry, 'serial')?.holds(sought)) entries.push(REVOKED_CERTIFICATE.read(entry));
+    const extensions = REVOKED_CERTIFICATE.locate(entry, 'extensions');
+    // Most entries have the very extensions of the one before.
+    if (!extensions || extensions.holds(previous)) continue;
+    previous = extensions.contents;
+    for (const extension = extensions.members(); extension.next();) hasSpecialEntry ||= isSpecial(extension);
+  }
+  return { entries, hasSpecialEntry };
 }

@@ -1,12 +1,11 @@
 /** The lists that `x509` prints by themselves. Text has one byte to a character. */
+import { OID } from '../asn1/oids.ts';
 import { STRING_TAG } from '../asn1/strings.ts';
 import { orUndefined } from '../base/errors.ts';
 import type { Certificate } from './certificate.ts';
 import { authorityInfoAccess, subjectAltNames } from './extensions/values.ts';
 import { NAME_PART } from './name.ts';
 import { fitness, PURPOSES } from './purposes.ts';
-
-const OCSP = '1.3.6.1.5.5.7.48.1';
 
 const lines = (values: readonly string[]): string =>
   [...new Set(values)].flatMap((value) => (value === '' || value.includes('\0') ? [] : `${value}\n`)).join('');
@@ -23,7 +22,7 @@ export function emailsText({ subject, extensions }: Certificate): string {
 export function respondersText({ extensions }: Certificate): string {
   const places = orUndefined(() => authorityInfoAccess(extensions)) ?? [];
   return lines(
-    places.flatMap(({ method, location }) => (method === OCSP && location.kind === 'uri' ? location.text : [])),
+    places.flatMap(({ method, location }) => (method === OID.ocsp && location.kind === 'uri' ? location.text : [])),
   );
 }
 

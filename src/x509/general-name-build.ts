@@ -1,15 +1,11 @@
 /** A GeneralName from "DNS:example.org" and its kin. Text has one byte to a character. */
-import type { Element } from '../asn1/read.ts';
-import { STRING_TAG } from '../asn1/strings.ts';
-import * as der from '../asn1/write.ts';
+import type { Name } from '../asn1/modules/x509.ts';
 import { quotedBytes } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { generate } from './asn1-generate.ts';
-import { implicit, listOf, stringOf } from './encode.ts';
-import { NAME_TAG } from './general-name.ts';
+import type { GeneralName } from './general-name.ts';
 import { parseIp } from './ip.ts';
 import { buildName, fieldNamed, stringRules, unknownField } from './name-build.ts';
-import type { Name } from './name.ts';
 import { cut, oneOf, stem, valueOf, type Setting, type Source } from './settings.ts';
 
 export interface NameContext {
@@ -19,16 +15,8 @@ export interface NameContext {
 
 const TYPES = ['DNS', 'IP', 'email', 'URI', 'RID', 'dirName', 'otherName'] as const;
 
-export function textName(kind: 'email' | 'dns' | 'uri', text: string): Element {
-  return implicit(NAME_TAG[kind], stringOf(STRING_TAG.ia5, text));
-}
-
-export function directoryName(name: Name): Element {
-  return der.explicit(NAME_TAG.directory, der.raw(name.bytes));
-}
-
 /** `parseAddress` is for name constraints, where an address has a mask. */
-export function buildGeneralName(setting: Setting, context: NameContext, parseAddress = address): Element {
+export function buildGeneralName(setting: Setting, context: NameContext, parseAddress = address): GeneralName {
   if (setting.value === undefined)
     throw usageError(
       `the name ${quotedBytes(setting.name)} lacks its type`,
@@ -37,25 +25,25 @@ export function buildGeneralName(setting: Setting, context: NameContext, parseAd
   const [type, value] = [oneOf('type of name', stem(setting.name), TYPES), valueOf(setting)];
   switch (type) {
     case 'DNS':
-      return textName('dns', value);
+      return { kind: 'dns', text: value };
     case 'email':
-      return textName('email', value);
+      return { kind: 'email', text: value };
     case 'URI':
-      return textName('uri', value);
+      return { kind: 'uri', text: value };
     case 'IP':
-      return der.implicitOctetString(NAME_TAG.ip, parseAddress(value));
+      return { kind: 'ip', bytes: parseAddress(value) };
     case 'RID':
-      return implicit(NAME_TAG.registeredId, der.oid(context.source.oid(value)));
+      return { kind: 'registeredId', oid: context.source.oid(value) };
     case 'dirName':
-      return directoryName(nameInSection(value, context));
+      return { kind: 'directory', name: nameInSection(value, context) };
     case 'otherName':
       return otherName(value, context.source);
   }
 }
 
 /** From a list, or from "@section". */
-export function buildGeneralNames(text: string, context: NameContext): Element {
-  return listOf(context.source.settings(text).map((setting) => buildGeneralName(setting, context)));
+export function buildGeneralNames(text: string, context: NameContext): GeneralName[] {
+  return context.source.settings(text).map((setting) => buildGeneralName(setting, context));
 }
 
 /** OpenSSL takes these values for Latin-1, even under -utf8. */
@@ -82,9 +70,9 @@ export function addressWithMask(text: string): Buffer {
   return Buffer.concat([base, mask]);
 }
 
-function otherName(text: string, source: Source): Element {
+function otherName(text: string, source: Source): GeneralName {
   const [type, value] = cut(text, ';');
   if (value === undefined)
     throw usageError(`the otherName ${quotedBytes(text)} lacks its semicolon`, 'write it as 1.2.3.4;UTF8:text');
-  return implicit(NAME_TAG.other, der.sequence(der.oid(source.oid(type)), der.explicit(0, generate(value, source))));
+  return { kind: 'other', oid: source.oid(type), value: generate(value, source) };
 }

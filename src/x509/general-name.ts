@@ -1,93 +1,58 @@
-/**
- *     GeneralName ::= CHOICE {                                       -- RFC 5280 section 4.2.1.6
- *       otherName [0] SEQUENCE { type-id OBJECT IDENTIFIER, value [0] EXPLICIT ANY },
- *       rfc822Name [1] IA5String, dNSName [2] IA5String, x400Address [3] ORAddress, directoryName [4] EXPLICIT Name,
- *       ediPartyName [5] SEQUENCE { nameAssigner [0] EXPLICIT DirectoryString OPTIONAL, partyName [1] EXPLICIT the same },
- *       uniformResourceIdentifier [6] IA5String, iPAddress [7] OCTET STRING, registeredID [8] OBJECT IDENTIFIER }
- *
- * Text has one byte to a character.
- */
-import { isUtf8 } from 'node:buffer';
-import { TAG } from '../asn1/framing.ts';
+/** General names: their structure, and how OpenSSL prints them. Text has one byte to a character. */
+import { TAG } from '../asn1/cursor.ts';
+import { NAME, type Name } from '../asn1/modules/x509.ts';
 import { longName } from '../asn1/objects.ts';
-import { characterWidth, codePoints, STRING_TAG } from '../asn1/strings.ts';
-import { damaged } from '../base/errors.ts';
-import * as asn from './extensions/schema.ts';
+import * as asn from '../asn1/schema.ts';
+import { STRING_TAG } from '../asn1/strings.ts';
 import { ipText } from './ip.ts';
 import { nameText, slashedName } from './name-text.ts';
-import type { Name, NamePart } from './name.ts';
 
-/** `text` is as it stood, so it may hold a NUL or bytes beyond ASCII. `bytes` may have any length. */
-export type GeneralName =
-  | { readonly kind: 'other'; readonly oid: string; readonly value: asn.Value }
-  | { readonly kind: 'email'; readonly text: string }
-  | { readonly kind: 'dns'; readonly text: string }
-  | { readonly kind: 'x400'; readonly encoding: Buffer }
-  | { readonly kind: 'directory'; readonly name: Name }
-  | { readonly kind: 'edi'; readonly encoding: Buffer }
-  | { readonly kind: 'uri'; readonly text: string }
-  | { readonly kind: 'ip'; readonly bytes: Buffer }
-  | { readonly kind: 'registeredId'; readonly oid: string };
+/** RFC 5280 section 4.1.2.4. */
+export const DIRECTORY_STRING = asn.oneStringOf(
+  STRING_TAG.t61,
+  STRING_TAG.printable,
+  STRING_TAG.universal,
+  STRING_TAG.utf8,
+  STRING_TAG.bmp,
+);
 
-// prettier-ignore
-export const NAME_TAG = {
-  other: 0, email: 1, dns: 2, x400: 3, directory: 4, edi: 5, uri: 6, ip: 7, registeredId: 8,
-} as const;
+const EDI_PARTY_NAME = asn.sequence({
+  nameAssigner: asn.wrapped(0, DIRECTORY_STRING),
+  partyName: asn.explicit(1, DIRECTORY_STRING),
+});
+
+/** RFC 5280 section 4.2.1.6. `text` is as it stood, so it may hold a NUL or bytes beyond ASCII. `bytes` may have any length. */
+export const GENERAL_NAME = asn.choice({
+  other: asn.implicit(0, asn.sequence({ oid: asn.oid, value: asn.explicit(0, asn.any) })),
+  email: asn.named('text', asn.implicit(1, asn.ia5String)),
+  dns: asn.named('text', asn.implicit(2, asn.ia5String)),
+  x400: asn.named(
+    'encoding',
+    asn.encoded(
+      asn.implicit(
+        3,
+        asn.constrained(asn.any, ([tag = 0]) => (tag & TAG.constructed) !== 0),
+      ),
+    ),
+  ),
+  directory: asn.named('name', asn.explicit(4, NAME)),
+  edi: asn.named('encoding', asn.encoded(asn.implicit(5, EDI_PARTY_NAME))),
+  uri: asn.named('text', asn.implicit(6, asn.ia5String)),
+  ip: asn.named('bytes', asn.implicit(7, asn.octetString)),
+  registeredId: asn.named('oid', asn.implicit(8, asn.oid)),
+});
+export type GeneralName = asn.Decoded<typeof GENERAL_NAME>;
+
+export const GENERAL_NAMES = asn.sequenceOf(GENERAL_NAME);
 
 /** RFC 8398 section 3. */
 export const SMTP_UTF8_MAILBOX = '1.3.6.1.5.5.7.8.9';
 
 /** The address in an SmtpUTF8Mailbox, as its UTF-8. Undefined for any other name, and for one of another type. */
 export function utf8Mailbox(name: GeneralName): string | undefined {
-  const isMailbox = name.kind === 'other' && name.oid === SMTP_UTF8_MAILBOX && name.value.tag === STRING_TAG.utf8;
-  return isMailbox ? name.value.contents.toString('latin1') : undefined;
+  const isMailbox = name.kind === 'other' && name.oid === SMTP_UTF8_MAILBOX && asn.fits(asn.utf8String, name.value);
+  return isMailbox ? asn.decode(asn.utf8String, name.value) : undefined;
 }
-
-/** The types that OpenSSL takes in a name: most strings, a BIT STRING, a SEQUENCE, and some that it does not know. */
-const NAME_VALUE_TAGS = [3, 7, 8, 9, 11, 12, 13, 14, 15, 18, 19, 20, 22, 28, 29, 30, TAG.sequence];
-
-function isUnicode({ tag, contents }: asn.Value): boolean {
-  const width = characterWidth(tag) ?? 1;
-  if (width < 2) return width === 1 || isUtf8(contents);
-  return codePoints(contents, width).every((code) => code < 0xd800 || (code > 0xdfff && code <= 0x10ffff));
-}
-
-const NAME_PART = asn.map(asn.sequence({ oid: asn.oid, value: asn.any }), ({ oid, value }): NamePart => {
-  if (!NAME_VALUE_TAGS.includes(value.tag)) throw damaged('a part of a name is no string');
-  return { oid, ...value };
-});
-
-export const RDN = asn.sequenceOf(NAME_PART, TAG.set);
-
-export const NAME = asn.map(asn.sequenceOf(RDN), (rdns, bytes): Name => {
-  if (!rdns.flat().every(isUnicode)) throw damaged('a part of a name is not Unicode');
-  return { rdns, bytes };
-});
-
-const OTHER_NAME = asn.sequence({ oid: asn.oid, value: asn.explicit(0, asn.any) });
-
-const EDI_PARTY_NAME = asn.sequence({
-  assigner: asn.optional(asn.explicit(0, asn.directoryString)),
-  party: asn.explicit(1, asn.directoryString),
-});
-
-const OR_ADDRESS = asn.map(asn.any, ({ tag }) => {
-  if (!(tag & TAG.constructed)) throw damaged('an X.400 address is malformed');
-});
-
-export const GENERAL_NAME = asn.choice<GeneralName>(
-  asn.map(asn.implicit(NAME_TAG.other, OTHER_NAME), (other) => ({ kind: 'other', ...other })),
-  ...(['email', 'dns', 'uri'] as const).map((kind) =>
-    asn.map(asn.implicit(NAME_TAG[kind], asn.ia5String), (text) => ({ kind, text })),
-  ),
-  asn.map(asn.implicit(NAME_TAG.x400, OR_ADDRESS), (_, encoding) => ({ kind: 'x400', encoding })),
-  asn.map(asn.explicit(NAME_TAG.directory, NAME), (name) => ({ kind: 'directory', name })),
-  asn.map(asn.implicit(NAME_TAG.edi, EDI_PARTY_NAME), (_, encoding) => ({ kind: 'edi', encoding })),
-  asn.map(asn.implicit(NAME_TAG.ip, asn.octetString), (bytes) => ({ kind: 'ip', bytes })),
-  asn.map(asn.implicit(NAME_TAG.registeredId, asn.oid), (oid) => ({ kind: 'registeredId', oid })),
-);
-
-export const GENERAL_NAMES = asn.sequenceOf(GENERAL_NAME);
 
 /** The other names that OpenSSL knows, with the type of string that each must be. */
 const OTHER_NAMES = new Map<string, readonly [label: string, tag: number]>([
@@ -114,8 +79,8 @@ export function generalNameText(name: GeneralName): string {
   switch (name.kind) {
     case 'other': {
       const [label, tag] = OTHER_NAMES.get(name.oid) ?? [''];
-      const text = beforeNul(name.value.contents.toString('latin1'));
-      return `othername:${tag === name.value.tag ? `${label}:${text}` : UNSUPPORTED}`;
+      const value = asn.decode(asn.anyValue, name.value);
+      return `othername:${tag === value.tag ? `${label}:${beforeNul(value.contents.toString('latin1'))}` : UNSUPPORTED}`;
     }
     case 'email':
     case 'dns':
@@ -136,7 +101,7 @@ export function generalNameText(name: GeneralName): string {
 
 /** As OpenSSL prints a name in a list, such as subjectAltName. Undefined where it gives up on the whole list. */
 export function listedNameText(name: GeneralName): string | undefined {
-  if (name.kind === 'other') return listedOtherName(name.oid, name.value);
+  if (name.kind === 'other') return listedOtherName(name.oid, asn.decode(asn.anyValue, name.value));
   if (name.kind === 'directory') return `DirName:${shortenedName(name.name)}`;
   return 'text' in name ? labelled(TEXT_LABELS[name.kind], name.text) : generalNameText(name);
 }

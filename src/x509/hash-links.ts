@@ -2,7 +2,8 @@
  * The links by which OpenSSL finds a certificate or a CRL in a folder: HASH.0, HASH.1, ... and HASH.r0, ...
  * A search stops at the first number that is missing, so there may be no gap.
  */
-import { nameHash, type Name } from './name.ts';
+import type { Name } from '../asn1/modules/x509.ts';
+import { nameHash } from './name.ts';
 
 /** A file with one certificate, under its subject, or with one CRL, under its issuer. */
 export interface Linkable {

@@ -1,18 +1,18 @@
 /** Making a certificate or a request: what x509, req and ca have in common. */
 import { randomBytes } from 'node:crypto';
-import type { Attribute, Element } from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import type { Attribute } from '../asn1/modules/common.ts';
+import type { Extension, Name } from '../asn1/modules/x509.ts';
+import { EXTENSION } from '../asn1/oids.ts';
+import * as asn from '../asn1/schema.ts';
 import { fromBytes } from '../base/bigint.ts';
 import { TslError } from '../base/errors.ts';
+import { encodeSpki } from '../codecs/spki.ts';
 import { Config, type Entry } from '../config/config.ts';
 import { VERSION_3, type Certificate, type CertificateBody } from './certificate.ts';
 import { applyExtensions, type BuildContext } from './extensions/build.ts';
 import { keyIdOf } from './extensions/key-ids.ts';
-import { EXTENSION } from './extensions/values.ts';
-import type { Name } from './name.ts';
 import { extensionRequest, type Request } from './request.ts';
-import type { Extension } from './signed.ts';
-import { isKeyOf, keyInfoOf, signCertificate, signRequest, type Signer } from './signing.ts';
+import { isKeyOf, signCertificate, signRequest, type Signer } from './signing.ts';
 import { DAY, timeAt } from './time.ts';
 
 /** The extensions that a configuration asks for. */
@@ -67,11 +67,11 @@ export function issueCertificate(draft: Draft, profile: Profile, issuer: Issuer)
 }
 
 function contextOf(draft: Draft, { config, stringMask }: Profile, { certificate, key }: Issuer): BuildContext {
-  const keyInfo = keyInfoOf(key);
+  const keyInfo = encodeSpki(key);
   const keyId = {
     oid: EXTENSION.subjectKeyIdentifier,
     isCritical: false,
-    value: der.encode(der.octetString(keyIdOf(keyInfo))),
+    value: asn.encode(asn.octetString, keyIdOf(keyInfo)),
   };
   return {
     config,
@@ -109,7 +109,7 @@ export function signDraft(draft: Draft, profile: Profile, issuer: Issuer): Certi
 
 export interface RequestDraft {
   readonly subject: Name;
-  readonly keyInfo: Element;
+  readonly keyInfo: Buffer;
   readonly attributes: readonly Attribute[];
   readonly extensions: readonly Extension[];
 }

@@ -1,13 +1,13 @@
 /** Which certificate may have issued which, by names and identifiers. No signature is checked here. */
+import type { Extension } from '../asn1/modules/x509.ts';
 import { OID } from '../asn1/oids.ts';
-import * as read from '../asn1/read.ts';
 import { orUndefined } from '../base/errors.ts';
 import { decodeKeyAlgorithm } from '../codecs/algorithms.ts';
+import { keyAlgorithmOf } from '../codecs/spki.ts';
 import { decodeScheme } from '../signatures/scheme.ts';
 import type { Certificate } from './certificate.ts';
 import { authorityKeyId, subjectKeyId } from './extensions/values.ts';
 import { isSameName } from './name.ts';
-import type { Extension } from './signed.ts';
 
 /** Whether the authority key identifier among these extensions, if there is one, allows for this issuer. */
 export function fitsAuthorityKeyId(issuer: Certificate, extensions: readonly Extension[]): boolean {
@@ -28,16 +28,16 @@ const OLD_RSA = ['1.2.840.113549.1.1.2', '1.2.840.113549.1.1.3'];
 const UNCHAINED: Partial<Record<string, RegExp>> = { RSA: /^sha512-/, DSA: /^sha(?:3|512)/, EC: /^sha3-/ };
 
 function keyType({ keyInfo }: Certificate): string {
-  const [identifier] = read.fields(keyInfo);
+  const identifier = keyAlgorithmOf(keyInfo);
   const algorithm = decodeKeyAlgorithm(identifier);
   if (algorithm.type === 'okp') return algorithm.curve;
-  return read.algorithm(identifier).oid === OID.rsaPss ? 'RSA-PSS' : algorithm.type.toUpperCase();
+  return identifier.oid === OID.rsaPss ? 'RSA-PSS' : algorithm.type.toUpperCase();
 }
 
 /** Whether the issuer's key is of the type that signs so. An unknown algorithm fits no key. */
 export function fitsAlgorithm(issuer: Certificate, { innerAlgorithm }: Pick<Certificate, 'innerAlgorithm'>): boolean {
   const fits = orUndefined(() => {
-    const [type, { oid }] = [keyType(issuer), read.algorithm(innerAlgorithm)];
+    const [type, { oid }] = [keyType(issuer), innerAlgorithm];
     if (oid === OID.rsaPss) return type.startsWith('RSA');
     if (OLD_RSA.includes(oid)) return type === 'RSA';
     const { keyTypes, digest } = decodeScheme(innerAlgorithm);

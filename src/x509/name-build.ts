@@ -1,11 +1,12 @@
 /** Names from text. Text has one byte to a character. */
 import { isUtf8 } from 'node:buffer';
+import type { Name, NamePart } from '../asn1/modules/x509.ts';
 import { longName, oidNamed, shortName } from '../asn1/objects.ts';
 import { characterWidth, codePoints, encodeCodePoints, NOT_PRINTABLE, STRING_TAG } from '../asn1/strings.ts';
 import { quotedBytes } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { closest } from '../base/suggest.ts';
-import { makeName, type Name, type NamePart } from './name.ts';
+import { makeName } from './name.ts';
 
 type StringType = 'numeric' | 'printable' | 'ia5' | 't61' | 'bmp' | 'utf8';
 

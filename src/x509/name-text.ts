@@ -1,12 +1,12 @@
 /** Names as OpenSSL prints them, under each -nameopt. Text has one byte to a character. */
 import { bitsIn } from '../asn1/contents.ts';
-import { TAG } from '../asn1/framing.ts';
+import { TAG } from '../asn1/cursor.ts';
+import type { Name, NamePart } from '../asn1/modules/x509.ts';
 import { namesOf, shortName } from '../asn1/objects.ts';
+import * as asn from '../asn1/schema.ts';
 import { characterWidth, codePoints, encodeCodePoints, tagName } from '../asn1/strings.ts';
-import * as der from '../asn1/write.ts';
 import { quoted } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
-import type { Name, NamePart } from './name.ts';
 
 const ESCAPES = ['esc_2253', 'esc_2254', 'esc_ctrl', 'esc_msb', 'use_quote'] as const;
 const SEPARATORS = {
@@ -119,14 +119,14 @@ function partText(part: NamePart, style: NameStyle): string {
 /** Of a value that is no string, OpenSSL holds a SEQUENCE whole, and a BIT STRING without its count of unused bits. */
 function shownBytes({ tag, contents }: NamePart): Buffer {
   if (tag === TAG.bitString) return bitsIn(contents);
-  return tag === TAG.sequence ? der.encode(der.tlv(tag, contents)) : contents;
+  return tag === TAG.sequence ? asn.encode(asn.anyValue, { tag, contents }) : contents;
 }
 
 function valueText(part: NamePart, style: NameStyle, isDumped: boolean): string {
   const [{ tag }, contents] = [part, shownBytes(part)];
   const width = style.has('ignore_type') ? 1 : (characterWidth(tag) ?? (style.has('dump_nostr') ? undefined : 1));
   if (isDumped || width === undefined)
-    return `#${(style.has('dump_der') ? der.encode(der.tlv(tag, part.contents)) : contents).toString('hex').toUpperCase()}`;
+    return `#${(style.has('dump_der') ? asn.encode(asn.anyValue, part) : contents).toString('hex').toUpperCase()}`;
   const codes = !style.has('utf8')
     ? codePoints(contents, width)
     : [...(width === 0 ? contents : encodeCodePoints(codePoints(contents, width), 0))];

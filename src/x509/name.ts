@@ -1,43 +1,14 @@
-/**
- *     Name ::= SEQUENCE OF RelativeDistinguishedName                 -- RFC 5280 section 4.1.2.4
- *     RelativeDistinguishedName ::= SET OF SEQUENCE { type OBJECT IDENTIFIER, value ANY }
- */
-import * as read from '../asn1/read.ts';
+/** Making and comparing distinguished names. */
+import { NAME, RDN, RDN_SEQUENCE, type Name, type NamePart } from '../asn1/modules/x509.ts';
+import * as asn from '../asn1/schema.ts';
 import { STRING_TAG, toUtf8 } from '../asn1/strings.ts';
-import * as der from '../asn1/write.ts';
 import { crypto } from '../base/deferred.ts';
-
-export interface NamePart {
-  readonly oid: string;
-  readonly tag: number;
-  readonly contents: Buffer;
-}
-
-export interface Name {
-  /** As it stood in the input. */
-  readonly bytes: Buffer;
-  readonly rdns: readonly (readonly NamePart[])[];
-}
 
 export const NAME_PART = { commonName: '2.5.4.3', email: '1.2.840.113549.1.9.1' } as const;
 
-export function decodeRdn(set: read.Element): NamePart[] {
-  return read.fields(set).map((part) => {
-    const [type, value] = read.fields(part);
-    return { oid: read.oid(type), tag: read.tagOf(value) ?? 0, contents: read.contents(read.present(value)) };
-  });
-}
-
-export function decodeName(field: read.Element | undefined): Name {
-  return { rdns: read.fields(field).map(decodeRdn), bytes: read.rawBytes(read.present(field)) };
-}
-
-export function encodeRdn(parts: readonly NamePart[]): read.Element {
-  return der.setOf(parts.map(({ oid, tag, contents }) => der.sequence(der.oid(oid), der.tlv(tag, contents))));
-}
-
+/** The parts of each RDN come out in the order in which they are encoded. */
 export function makeName(rdns: Name['rdns']): Name {
-  return decodeName(read.parse(der.encode(der.sequence(...rdns.map(encodeRdn)))));
+  return asn.decode(NAME, asn.encode(RDN_SEQUENCE, rdns));
 }
 
 /** The values of one type, in UTF-8. */
@@ -69,10 +40,33 @@ export function canonicalName(name: Name): Buffer {
   const bytes =
     canonicalForms.get(name) ??
     Buffer.concat(
-      name.rdns.filter((parts) => parts.length > 0).map((parts) => der.encode(encodeRdn(parts.map(canonicalPart)))),
+      name.rdns.filter((parts) => parts.length > 0).map((parts) => asn.encode(RDN, parts.map(canonicalPart))),
     );
   canonicalForms.set(name, bytes);
   return bytes;
+}
+
+/**
+ * A test of encoded names, which decodes only those that may be the same as `name`. However its strings are encoded, such
+ * a name has the same letters and digits in the same order. The parts of an RDN that has several may be in any order.
+ */
+export function matcherOf(name: Name): (encoding: Buffer) => boolean {
+  const values = name.rdns
+    .flatMap((parts) => (parts.length === 1 ? parts : []))
+    .map((part) => canonicalPart(part).contents);
+  const letters =
+    Buffer.concat(values)
+      .toString('latin1')
+      .match(/[a-z\d]/g) ?? [];
+  return (encoding) => {
+    const text = encoding.toString('latin1').toLowerCase();
+    let position = -1;
+    const hasLetters = letters.every((letter) => (position = text.indexOf(letter, position + 1)) >= 0);
+    return (
+      hasLetters &&
+      (encoding.equals(name.bytes) || canonicalName(asn.decode(NAME, encoding)).equals(canonicalName(name)))
+    );
+  };
 }
 
 export function isSameName(a: Name, b: Name): boolean {

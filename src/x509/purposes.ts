@@ -1,6 +1,7 @@
 /** What a certificate may be used for, by its key usage, extended key usage and Netscape type, as OpenSSL judges it. */
+import { EXTENSION, OID } from '../asn1/oids.ts';
 import type { Certificate } from './certificate.ts';
-import { basicConstraints, EXTENSION, extendedKeyUsage, keyUsage, nsCertType } from './extensions/values.ts';
+import { basicConstraints, extendedKeyUsage, keyUsage, nsCertType } from './extensions/values.ts';
 import { looksSelfSigned } from './issuers.ts';
 
 /** OpenSSL's numbers: 0 is no and 1 is yes. Higher ones are a yes on weaker grounds. */
@@ -17,7 +18,7 @@ export const KEY_PURPOSE = {
   dvcs: keyPurpose(10),
   netscapeSgc: '2.16.840.1.113730.4.1',
   microsoftSgc: '1.3.6.1.4.1.311.10.3.3',
-  any: '2.5.29.37.0',
+  any: OID.anyExtendedKeyUsage,
 } as const;
 
 /** For each extension that the certificate has, it must name one of the values in every list. */

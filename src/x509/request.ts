@@ -1,18 +1,20 @@
-/**
- *     CertificationRequestInfo ::= SEQUENCE {                        -- RFC 2986 section 4.1
- *       version INTEGER (0), subject Name, subjectPKInfo SubjectPublicKeyInfo,
- *       attributes [0] IMPLICIT SET OF SEQUENCE { type OBJECT IDENTIFIER, values SET OF ANY } }
- */
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
-import { decodeName, type Name } from './name.ts';
-import { decodeExtensions, decodeSigned, encodeExtensions, type Extension, type Signed } from './signed.ts';
+/** Certificate requests as plain data. */
+import type { Attribute } from '../asn1/modules/common.ts';
+import {
+  CERTIFICATION_REQUEST,
+  CERTIFICATION_REQUEST_INFO,
+  EXTENSIONS,
+  type Extension,
+  type Name,
+} from '../asn1/modules/x509.ts';
+import * as asn from '../asn1/schema.ts';
+import { decodeSigned, type Signed } from './signed.ts';
 
 export interface RequestBody {
   readonly subject: Name;
-  readonly keyInfo: read.Element;
+  readonly keyInfo: Buffer;
   /** With the one that asks for extensions. */
-  readonly attributes: readonly read.Attribute[];
+  readonly attributes: readonly Attribute[];
 }
 
 export interface Request extends RequestBody, Signed {
@@ -26,37 +28,25 @@ export const EXTENSION_REQUESTS = ['1.2.840.113549.1.9.14', '1.3.6.1.4.1.311.2.1
 
 export const isRequest = (item: Signed): item is Request => 'attributes' in item;
 
-export function decodeRequest(element: read.Element): Request {
-  const [signed, [version, subject, keyInfo, attributes]] = decodeSigned(element);
-  return {
-    ...signed,
-    version: Number(read.signedInteger(version)),
-    subject: decodeName(subject),
-    keyInfo: read.present(keyInfo),
-    lacksAttributes: !attributes,
-    attributes: attributes ? read.attributes(attributes) : [],
-  };
+export function decodeRequest(der: Buffer): Request {
+  const [signed, { version, subject, subjectPublicKeyInfo: keyInfo, attributes }] = decodeSigned(
+    CERTIFICATION_REQUEST,
+    der,
+  );
+  return { ...signed, version, subject, keyInfo, lacksAttributes: !attributes, attributes: attributes ?? [] };
 }
 
-export function requestedExtensions({ attributes }: RequestBody): Extension[] {
+/** As in OpenSSL, only the first value of the first such attribute counts. It throws if that is malformed. */
+export function requestedExtensions({ attributes }: RequestBody): readonly Extension[] {
   const [request] = EXTENSION_REQUESTS.flatMap((wanted) => attributes.filter(({ oid }) => oid === wanted));
-  return decodeExtensions(request?.values[0]);
+  return request?.values[0] ? asn.decode(EXTENSIONS, request.values[0]) : [];
 }
 
 /** The attribute that asks for these extensions, if there are any. */
-export function extensionRequest(extensions: readonly Extension[]): read.Attribute[] {
-  const list = encodeExtensions(extensions);
-  return list ? [{ oid: EXTENSION_REQUESTS[0], values: [list] }] : [];
+export function extensionRequest(extensions: readonly Extension[]): Attribute[] {
+  return extensions.length > 0 ? [{ oid: EXTENSION_REQUESTS[0], values: [asn.encode(EXTENSIONS, extensions)] }] : [];
 }
 
 export function encodeRequestBody({ subject, keyInfo, attributes }: RequestBody): Buffer {
-  const members = attributes.map(({ oid, values }) => der.attribute(oid, values));
-  return der.encode(
-    der.sequence(
-      der.integer(0),
-      der.raw(subject.bytes),
-      der.raw(read.rawBytes(keyInfo)),
-      der.implicitSetOf(0, der.sorted(members)),
-    ),
-  );
+  return asn.encode(CERTIFICATION_REQUEST_INFO, { version: 0, subject, subjectPublicKeyInfo: keyInfo, attributes });
 }

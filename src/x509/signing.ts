@@ -1,8 +1,8 @@
 /** Signing certificates, requests and CRLs, and checking their signatures. */
-import * as read from '../asn1/read.ts';
-import * as der from '../asn1/write.ts';
+import { ALGORITHM, type Algorithm } from '../asn1/modules/common.ts';
+import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
-import { decodeSpki, encodeSpki, isSameKey } from '../codecs/spki.ts';
+import { decodeSpki, isSameKey } from '../codecs/spki.ts';
 import type { Key } from '../keys/model.ts';
 import { decodeScheme, encodeScheme, type Scheme } from '../signatures/scheme.ts';
 import { isSignature, over, signer } from '../signatures/sign.ts';
@@ -16,11 +16,11 @@ export interface Signer {
   readonly scheme: Scheme;
 }
 
-/** The result is parsed like any input, so nothing is written that could not be read. */
-function sign({ key, scheme }: Signer, encodeBody: (algorithm: read.Element) => Buffer): read.Element {
+/** The result is decoded like any input, so nothing is written that could not be read. */
+function sign({ key, scheme }: Signer, encodeBody: (algorithm: Algorithm) => Buffer): Buffer {
   const algorithm = encodeScheme(key, scheme);
   const signedBytes = encodeBody(algorithm);
-  return read.parse(encodeSigned({ signedBytes, algorithm, signature: over(signedBytes, signer(key, scheme)) }));
+  return encodeSigned({ signedBytes, algorithm, signature: over(signedBytes, signer(key, scheme)) });
 }
 
 export function signCertificate(body: CertificateBody, by: Signer): Certificate {
@@ -36,20 +36,16 @@ export function signCrl(body: CrlBody, by: Signer): Crl {
 }
 
 /** RFC 5280 sections 4.1.1.2 and 5.1.1.2: the two copies of the algorithm must agree. It throws for one that tsl lacks. */
-export function isSignedBy(signed: Signed & { readonly innerAlgorithm?: read.Element }, key: Key): boolean {
+export function isSignedBy(signed: Signed & { readonly innerAlgorithm?: Algorithm }, key: Key): boolean {
   const { algorithm, innerAlgorithm = algorithm, signedBytes, signature, unusedBits } = signed;
   return (
     unusedBits === 0 &&
-    read.rawBytes(algorithm).equals(read.rawBytes(innerAlgorithm)) &&
+    asn.encode(ALGORITHM, algorithm).equals(asn.encode(ALGORITHM, innerAlgorithm)) &&
     isSignature(key, decodeScheme(algorithm), signedBytes, signature)
   );
 }
 
-export function keyInfoOf(key: Key): read.Element {
-  return read.parse(der.encode(encodeSpki(key)));
-}
-
-export function isKeyOf({ keyInfo }: { readonly keyInfo: read.Element }, key: Key): boolean {
+export function isKeyOf({ keyInfo }: { readonly keyInfo: Buffer }, key: Key): boolean {
   try {
     return isSameKey(decodeSpki(keyInfo), key);
   } catch (error) {

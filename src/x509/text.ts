@@ -1,19 +1,21 @@
 /** The -text of certificates, requests and CRLs in OpenSSL 3.0's layout, byte for byte. Text has one byte to a character. */
+import type { Attribute } from '../asn1/modules/common.ts';
+import type { Name, Revocation, Trust } from '../asn1/modules/x509.ts';
 import { longName } from '../asn1/objects.ts';
-import * as read from '../asn1/read.ts';
+import * as asn from '../asn1/schema.ts';
 import { STRING_TAG } from '../asn1/strings.ts';
 import { signedHex } from '../asn1/text.ts';
 import { orUndefined } from '../base/errors.ts';
 import { crypto } from '../base/deferred.ts';
 import { colonHex } from '../base/display.ts';
-import type { Certificate, Trust } from './certificate.ts';
-import type { Crl, Revocation } from './crl.ts';
+import { keyBitsOf } from '../codecs/spki.ts';
+import type { Certificate } from './certificate.ts';
+import type { Crl } from './crl.ts';
 import { extensionsText } from './extensions/text.ts';
 import { beforeNul } from './general-name.ts';
 import { keyInfoText } from './key-text.ts';
 import { hexBlock, serialText } from './layout.ts';
 import { isMultiline, nameText, type NameStyle } from './name-text.ts';
-import type { Name } from './name.ts';
 import { EXTENSION_REQUESTS, requestedExtensions, type Request } from './request.ts';
 import { algorithmText, signatureText } from './signature-text.ts';
 import type { Section, TextOptions } from './text-options.ts';
@@ -21,6 +23,8 @@ import { timeText } from './time.ts';
 
 export { serialText } from './layout.ts';
 export { parseTextOptions, type TextOptions } from './text-options.ts';
+
+const PIECE_LENGTH = 65_536;
 
 /** A section without a name cannot be left out. */
 type Sections = readonly (readonly [name: Section | undefined, text: () => string])[];
@@ -63,8 +67,9 @@ export function requestText(request: Request, options: TextOptions): string {
   return join(sections, options);
 }
 
-export function crlText(crl: Crl, { names }: Pick<TextOptions, 'names'>): string {
-  return [
+/** In pieces, since the whole may be longer than a string can be. */
+export function* crlText(crl: Crl, { names }: Pick<TextOptions, 'names'>): Generator<string> {
+  let text = [
     'Certificate Revocation List (CRL):\n',
     `        Version ${versionText(crl.version, 1, 'unknown')}\n`,
     algorithmText(crl.algorithm),
@@ -73,9 +78,14 @@ export function crlText(crl: Crl, { names }: Pick<TextOptions, 'names'>): string
     `        Next Update: ${crl.nextUpdate ? timeText(crl.nextUpdate) : 'NONE'}\n`,
     extensionsText('CRL extensions', crl.extensions, 8, 'default'),
     crl.revoked.length > 0 ? 'Revoked Certificates:\n' : 'No Revoked Certificates.\n',
-    crl.revoked.map(revocationText).join(''),
-    signatureText(crl),
   ].join('');
+  for (const entry of crl.revoked) {
+    text += revocationText(entry);
+    if (text.length < PIECE_LENGTH) continue;
+    yield text;
+    text = '';
+  }
+  yield text + signatureText(crl);
 }
 
 /** The settings of a TRUSTED CERTIFICATE. */
@@ -85,7 +95,7 @@ export function trustText({ trusted, rejected, alias, keyId }: Trust): string {
   return [
     uses('Trusted', trusted),
     uses('Rejected', rejected),
-    alias ? `Alias: ${beforeNul(alias.toString('latin1'))}\n` : '',
+    alias === undefined ? '' : `Alias: ${beforeNul(alias)}\n`,
     keyId ? `Key Id: ${colonHex(keyId)}\n` : '',
   ].join('');
 }
@@ -94,7 +104,7 @@ export function trustText({ trusted, rejected, alias, keyId }: Trust): string {
 export function ocspIdText({ subject, keyInfo }: Certificate): string {
   const line = (what: string, bytes: Buffer): string =>
     `        ${what} OCSP hash: ${crypto.hash('sha1', bytes).toUpperCase()}\n`;
-  return line('Subject', subject.bytes) + line('Public key', read.bitString(read.fields(keyInfo)[1]));
+  return line('Subject', subject.bytes) + line('Public key', keyBitsOf(keyInfo));
 }
 
 function versionText(version: number, latest: number, unknown: string): string {
@@ -125,16 +135,16 @@ function revocationText({ serial, date, extensions }: Revocation): string {
   return entry + extensionsText('CRL entry extensions', extensions, 8, 'default');
 }
 
-const SHOWN_STRINGS: readonly (number | undefined)[] = [
+const SHOWN_STRING = asn.oneStringOf(
   STRING_TAG.printable,
   STRING_TAG.t61,
   STRING_TAG.numeric,
   STRING_TAG.utf8,
   STRING_TAG.ia5,
-];
+);
 const ATTRIBUTE_WIDTH = 25;
 
-function attributesText(attributes: readonly read.Attribute[]): string {
+function attributesText(attributes: readonly Attribute[]): string {
   if (attributes.length === 0) return '            (none)\n';
   return attributes
     .filter(({ oid }) => !EXTENSION_REQUESTS.some((request) => request === oid))
@@ -143,11 +153,11 @@ function attributesText(attributes: readonly read.Attribute[]): string {
 }
 
 /** Further values have no margin, and the second is pushed right by as much as the name overran its column. */
-function attributeText({ oid, values }: read.Attribute): string {
+function attributeText({ oid, values }: Attribute): string {
   const name = longName(oid).padEnd(ATTRIBUTE_WIDTH);
   const labels = [`            ${name}`, ' '.repeat(name.length)];
   const texts = values.map((value) =>
-    SHOWN_STRINGS.includes(read.tagOf(value)) ? read.contents(value).toString('latin1') : 'unable to print attribute',
+    asn.fits(SHOWN_STRING, value) ? asn.decode(SHOWN_STRING, value).text : 'unable to print attribute',
   );
   return (texts.length > 0 ? texts : [''])
     .map((text, i) => `${labels[i] ?? ' '.repeat(ATTRIBUTE_WIDTH)}:${text}\n`)

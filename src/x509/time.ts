@@ -1,29 +1,9 @@
-/** Time ::= CHOICE { utcTime UTCTime, generalTime GeneralizedTime }  -- RFC 5280 section 4.1.2.5 */
-import * as read from '../asn1/read.ts';
+/** The times of certificates and CRLs (RFC 5280 section 4.1.2.5). */
+import type { Time } from '../asn1/modules/x509.ts';
 import { STRING_TAG } from '../asn1/strings.ts';
-import * as der from '../asn1/write.ts';
-import { damaged, usageError } from '../base/errors.ts';
-
-/** As written, since one that is malformed still has to be printed. */
-export interface Time {
-  readonly tag: number;
-  readonly text: string;
-}
+import { usageError } from '../base/errors.ts';
 
 export const DAY = 86_400_000;
-
-export function isTime(field: read.Element | undefined): boolean {
-  return read.tagOf(field) === STRING_TAG.utcTime || read.tagOf(field) === STRING_TAG.generalizedTime;
-}
-
-export function decodeTime(field: read.Element | undefined): Time {
-  if (!field || !isTime(field)) throw damaged('a time is missing from its ASN.1 structure');
-  return { tag: read.tagOf(field) ?? 0, text: read.contents(field).toString('latin1') };
-}
-
-export function encodeTime({ tag, text }: Time): read.Element {
-  return der.tlv(tag, Buffer.from(text, 'latin1'));
-}
 
 /** Milliseconds since 1970, in whole seconds. Undefined for a malformed time. Like OpenSSL, it takes more than RFC 5280 allows. */
 export function instantOf({ tag, text }: Time): number | undefined {
@@ -31,12 +11,16 @@ export function instantOf({ tag, text }: Time): number | undefined {
   const full = isShort ? `${text < '50' ? 20 : 19}${text}` : text;
   const match = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(?:(\d\d)(\.\d+)?)?(?:Z|([-+](?:0\d|1[0-2]))([0-5]\d))$/.exec(full);
   if (!match || (isShort && match[7])) return undefined;
-  const [, year, month, day, hour, minute, second = '00', , zoneHours, zoneMinutes] = match;
-  const local = `${year ?? ''}-${month ?? ''}-${day ?? ''}T${hour ?? ''}:${minute ?? ''}:${second}`;
+  const [year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0] = match
+    .slice(1, 7)
+    .map((digits) => Number(digits) || 0);
+  const date = new Date(0);
+  date.setUTCFullYear(year, month - 1, day);
   // Date would take 30 February for a day in March.
-  const date = new Date(`${local}Z`);
-  if (Number.isNaN(date.getTime()) || !date.toISOString().startsWith(local)) return undefined;
-  return Date.parse(local + (zoneHours ? `${zoneHours}:${zoneMinutes ?? ''}` : 'Z'));
+  if (date.getUTCMonth() !== month - 1 || hour > 23 || minute > 59 || second > 59) return undefined;
+  const [zoneHours = '0', zoneMinutes = '0'] = match.slice(8);
+  const zone = 60 * Number(zoneHours) + (zoneHours.startsWith('-') ? -1 : 1) * Number(zoneMinutes);
+  return date.setUTCHours(hour, minute - zone, second);
 }
 
 /** The same, for only the two forms that RFC 5280 allows. */

@@ -56,7 +56,14 @@ export async function refuses(pattern, line, stdin?, variables?) {
 
 export function spawn(program, args, options = {}) {
   // Detached, so that it has no terminal to prompt on.
-  const result = spawnSync(program, args, { env, encoding: 'latin1', detached: true, timeout: 120_000, ...options });
+  const result = spawnSync(program, args, {
+    env,
+    encoding: 'latin1',
+    detached: true,
+    timeout: 120_000,
+    maxBuffer: Infinity,
+    ...options,
+  });
   return { status: result.status, stdout: result.stdout, stderr: result.stderr };
 }
 

@@ -1,8 +1,8 @@
 /** The data types of SSH (RFC 4251 section 5). */
 import { fromBytes, toSignedBytes } from '../../base/bigint.ts';
-import { Cursor } from '../cursor.ts';
+import { ByteReader } from '../byte-reader.ts';
 
-export class WireReader extends Cursor {
+export class WireReader extends ByteReader {
   constructor(bytes: Buffer) {
     super(bytes, 'OpenSSH data');
   }

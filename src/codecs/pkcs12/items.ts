@@ -1,12 +1,11 @@
 /** A PKCS#12 file as a container of items. */
-import type * as read from '../../asn1/read.ts';
 import { Unlocker } from '../../ciphers/unlocker.ts';
 import { TslError } from '../../base/errors.ts';
 import type { Kind, Protection, Recognised } from '../codec.ts';
-import { subjectKey } from '../der.ts';
+import { keyOfCertificate } from '../der.ts';
 import { protectionOf } from '../encrypted-pkcs8.ts';
 import { decodePkcs8 } from '../pkcs8.ts';
-import { ATTRIBUTE, BAG } from './oids.ts';
+import { BAG, BAG_ATTRIBUTE } from './bags.ts';
 import { decodePfx, type Bag } from './read.ts';
 
 function flatten(bags: readonly Bag[]): Bag[] {
@@ -14,15 +13,15 @@ function flatten(bags: readonly Bag[]): Bag[] {
 }
 
 const belongsToKey = ({ attributes }: Bag): boolean =>
-  attributes?.some(({ oid }) => oid === ATTRIBUTE.localKeyId) ?? false;
+  attributes?.some(({ oid }) => oid === BAG_ATTRIBUTE.localKeyId) ?? false;
 
 /** The keys, then the certificates that belong to one, then the others. */
 export async function* itemsInPkcs12(
-  element: read.Element,
+  der: Buffer,
   kinds: readonly Kind[],
   unlocker: Unlocker,
 ): AsyncGenerator<Recognised> {
-  const pfx = decodePfx(element, { unlocker, orEmpty: true });
+  const pfx = decodePfx(der, { unlocker, orEmpty: true });
   await pfx.verifyMac();
   let bags: Bag[] = [];
   // Keys are nearly always in a plain safe, which spares decrypting the certificates.
@@ -43,8 +42,8 @@ export async function* itemsInPkcs12(
       yield {
         format: 'P12',
         kind: 'certificate',
-        element: certificate,
-        decode: () => subjectKey(certificate),
+        der: certificate,
+        decode: () => keyOfCertificate(certificate),
       };
   }
 
@@ -62,8 +61,8 @@ export async function* itemsInPkcs12(
 }
 
 /** That of its key, or else of its first encrypted safe. */
-export function protectionOfPkcs12(element: read.Element): Protection | undefined {
-  const { safes } = decodePfx(element, { unlocker: new Unlocker(), orEmpty: false });
+export function protectionOfPkcs12(der: Buffer): Protection | undefined {
+  const { safes } = decodePfx(der, { unlocker: new Unlocker(), orEmpty: false });
   const key = flatten(safes.flatMap(({ bags = [] }) => bags)).find((bag) => bag.kind === 'key');
   const scheme = (key ?? safes.find((safe) => safe.scheme))?.scheme;
   return scheme && protectionOf(scheme);

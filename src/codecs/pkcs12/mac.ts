@@ -1,14 +1,7 @@
-/**
- *     MacData ::= SEQUENCE {                                         -- RFC 7292 section 4
- *       mac DigestInfo, macSalt OCTET STRING, iterations INTEGER DEFAULT 1 }
- *
- * With PBMAC1 (RFC 9579) the DigestInfo's algorithm carries the parameters, and the last two fields are ignored:
- *
- *     PBMAC1-params ::= SEQUENCE { keyDerivationFunc, messageAuthScheme AlgorithmIdentifier }
- */
+/** The MAC of a PKCS#12 file. With PBMAC1 (RFC 9579), its algorithm carries the salt and the iterations. */
 import { timingSafeEqual } from 'node:crypto';
-import * as read from '../../asn1/read.ts';
-import * as der from '../../asn1/write.ts';
+import { DIGEST_INFO, NULL_PARAMETERS, type Algorithm } from '../../asn1/modules/common.ts';
+import * as asn from '../../asn1/schema.ts';
 import {
   computeHmac,
   digestNamed,
@@ -19,18 +12,21 @@ import {
   type Digest,
 } from '../../ciphers/digests.ts';
 import {
+  checkedKdfSettings,
   decodeKdf,
   deriveKey,
   describeKdf,
   encodeKdf,
   kdfWork,
-  readIterations,
-  readSalt,
   type Kdf,
 } from '../../ciphers/kdf.ts';
 import { newSalt } from '../../ciphers/pbe.ts';
+import { PBES2_PARAMETERS } from '../../ciphers/pbes2.ts';
 import { bmpEncodings, derivePkcs12, type Pkcs12Derivation } from '../../ciphers/pkcs12-kdf.ts';
 import { damaged } from '../../base/errors.ts';
+
+/** RFC 7292 section 4. */
+const MAC_DATA = asn.sequence({ mac: DIGEST_INFO, salt: asn.octetString, iterations: asn.withDefault(asn.count, 1) });
 
 const PBMAC1_OID = '1.2.840.113549.1.5.14';
 /** RFC 9579 section 9: a shorter key would make a forgery easy. */
@@ -59,17 +55,18 @@ function pbmac1(kdf: Kdf, digest: Digest, passphrase: Buffer, content: Buffer): 
   return computeHmac(digest, deriveKey(kdf, passphrase, kdf.keyLength ?? digest.length), content);
 }
 
-export function decodeMac(element: read.Element): Mac {
-  const [digestInfo, macSalt, macIterations] = read.fields(element);
-  const [identifier, stored] = read.fields(digestInfo);
-  const { oid, parameters } = read.algorithm(identifier);
-  const expected = read.octetString(stored);
+export function decodeMac(der: Buffer): Mac {
+  const { mac, salt, iterations } = asn.decode(MAC_DATA, der);
+  const {
+    digestAlgorithm: { oid, parameters },
+    digest: expected,
+  } = mac;
   const matches = (mac: Buffer): boolean => mac.length === expected.length && timingSafeEqual(mac, expected);
   const lengths = (salt: Buffer): string => `MAC length: ${expected.length}, salt length: ${salt.length}`;
 
   if (oid === PBMAC1_OID) {
-    const [derivation, scheme] = read.fields(parameters);
-    const [kdf, digest] = [decodeKdf(derivation), prfWithOid(read.algorithm(scheme).oid)];
+    const { keyDerivationFunc, scheme } = asn.decode(PBES2_PARAMETERS, parameters);
+    const [kdf, digest] = [decodeKdf(keyDerivationFunc), prfWithOid(scheme.oid)];
     if ((kdf.keyLength ?? 0) < SHORTEST_PBMAC1_KEY) throw damaged('its PBMAC1 key length is missing or too short');
     return {
       iterations: kdfWork(kdf),
@@ -77,8 +74,7 @@ export function decodeMac(element: read.Element): Mac {
       verifies: (passphrase, content) => matches(pbmac1(kdf, digest, passphrase, content)),
     };
   }
-  const iterations = macIterations ? readIterations(macIterations) : 1;
-  const derivation = { digest: digestWithOid(oid), salt: readSalt(macSalt), iterations };
+  const derivation = checkedKdfSettings({ digest: digestWithOid(oid), salt, iterations });
   return {
     iterations,
     description: [`MAC: ${derivation.digest.id}, Iteration ${iterations}`, lengths(derivation.salt)],
@@ -87,21 +83,18 @@ export function decodeMac(element: read.Element): Mac {
   };
 }
 
-export function encodeMac(choice: MacChoice, passphrase: Buffer, content: Buffer): read.Element {
+export function encodeMac(choice: MacChoice, passphrase: Buffer, content: Buffer): Buffer {
   const { iterations, pbmac1Digest } = choice;
   const [digest, salt] = [digestNamed(choice.digest), newSalt(choice.saltLength)];
-  let digestInfo: read.Element;
+  const macData = (digestAlgorithm: Algorithm, value: Buffer): Buffer =>
+    asn.encode(MAC_DATA, { mac: { digestAlgorithm, digest: value }, salt, iterations });
   if (pbmac1Digest === undefined) {
     const mac = classicMac({ digest, salt, iterations }, bmpEncodings(passphrase)[0], content);
-    digestInfo = der.sequence(der.algorithm(oidOfDigest(digest), der.nullValue()), der.octetString(mac));
-  } else {
-    const keyLength = Math.max(digest.length, SHORTEST_PBMAC1_KEY);
-    const kdf: Kdf = { kind: 'pbkdf2', salt, iterations, keyLength, prf: digestNamed(pbmac1Digest) };
-    const parameters = der.sequence(encodeKdf(kdf), der.algorithm(prfOf(digest).oid, der.nullValue()));
-    digestInfo = der.sequence(
-      der.algorithm(PBMAC1_OID, parameters),
-      der.octetString(pbmac1(kdf, digest, passphrase, content)),
-    );
+    return macData({ oid: oidOfDigest(digest), parameters: NULL_PARAMETERS }, mac);
   }
-  return der.sequence(digestInfo, der.octetString(salt), iterations === 1 ? undefined : der.integer(iterations));
+  const keyLength = Math.max(digest.length, SHORTEST_PBMAC1_KEY);
+  const kdf: Kdf = { kind: 'pbkdf2', salt, iterations, keyLength, prf: digestNamed(pbmac1Digest) };
+  const scheme = { oid: prfOf(digest).oid, parameters: NULL_PARAMETERS };
+  const parameters = asn.encode(PBES2_PARAMETERS, { keyDerivationFunc: encodeKdf(kdf), scheme });
+  return macData({ oid: PBMAC1_OID, parameters }, pbmac1(kdf, digest, passphrase, content));
 }

@@ -1,30 +1,28 @@
 /**
- *     PFX ::= SEQUENCE { version INTEGER (3), authSafe ContentInfo, macData MacData OPTIONAL }  -- RFC 7292 section 4
- *     AuthenticatedSafe ::= SEQUENCE OF ContentInfo     -- each a SafeContents, plain or encrypted
- *     SafeContents ::= SEQUENCE OF SafeBag
- *     SafeBag ::= SEQUENCE { bagId OBJECT IDENTIFIER, bagValue [0] EXPLICIT ANY, bagAttributes SET OPTIONAL }
- *
- * pkijs reads the containers. The bags are read here, because pkijs gives up on a whole file over one bag that it
- * does not know.
+ * Reading PKCS#12 (RFC 7292). pkijs reads the containers. The bags are read here, because pkijs gives up on a whole file
+ * over one bag that it does not know.
  */
+import { fromBER, type AsnType } from 'asn1js';
 import * as pkijs from 'pkijs';
-import { unsupportedOid } from '../../asn1/oids.ts';
-import * as read from '../../asn1/read.ts';
-import * as der from '../../asn1/write.ts';
+import { checkFraming, Cursor } from '../../asn1/cursor.ts';
+import { ALGORITHM, PFX, type Attribute } from '../../asn1/modules/common.ts';
+import { PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
+import { CONTENT_TYPE, unsupportedOid } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
+import { damaged } from '../../base/errors.ts';
+import { LIMITS } from '../../base/limits.ts';
 import { decodeScheme, decryptElement, type Encrypted } from '../../ciphers/pbe.ts';
 import type { Scheme } from '../../ciphers/scheme.ts';
 import type { Unlocker } from '../../ciphers/unlocker.ts';
 import { decodeEncryptedInfo } from '../encrypted-pkcs8.ts';
-import { PKCS8_SHAPE } from '../pkcs8.ts';
-import { structure } from '../pkijs.ts';
+import { AUTHENTICATED_SAFE, BAG, SAFE_CONTENTS, TYPED_VALUE, X509_CERTIFICATE } from './bags.ts';
 import { decodeMac, type Mac } from './mac.ts';
-import { BAG, CONTENT, X509_CERTIFICATE } from './oids.ts';
 
-export type Bag = { readonly attributes: readonly read.Attribute[] | undefined } & (
-  | { readonly kind: 'key'; readonly scheme?: Scheme; open(): Promise<read.Element> }
-  | { readonly kind: 'certificate'; open(): read.Element | undefined }
+export type Bag = { readonly attributes: readonly Attribute[] | undefined } & (
+  | { readonly kind: 'key'; readonly scheme?: Scheme; open(): Promise<Buffer> }
+  | { readonly kind: 'certificate'; open(): Buffer | undefined }
   | { readonly kind: 'nested'; readonly bags: readonly Bag[] }
-  | { readonly kind: 'other'; readonly oid: string; readonly value: read.Element }
+  | { readonly kind: 'other'; readonly oid: string; readonly value: Buffer }
 );
 
 export interface Safe {
@@ -47,15 +45,29 @@ interface Access {
   readonly orEmpty: boolean;
 }
 
+/** Reads bytes as one of pkijs's structures, within tsl's limits. */
+function container<T>(Structure: new (parameters: { schema: AsnType }) => T, der: Buffer): T {
+  checkFraming(Cursor.at(der));
+  try {
+    const options = { maxNodes: 2 * LIMITS.asn1Elements, parseEmbedded: false, copyInput: false };
+    return new Structure({ schema: fromBER(der, options).result });
+  } catch {
+    throw damaged('its PKCS#12 structure is malformed');
+  }
+}
+
+/** The bytes from which asn1js read an element. */
+const encodingOf = (block: unknown): Buffer => Buffer.from((block as AsnType | undefined)?.valueBeforeDecodeView ?? []);
+
 /** Reads all that shows without a pass phrase, and so books the iterations before any of them runs. */
-export function decodePfx(element: read.Element, access: Access): Pfx {
-  const { authSafe } = structure(pkijs.PFX, element, 'PKCS#12 structure');
-  if (authSafe.contentType !== CONTENT.data) throw unsupportedOid('PKCS#12 integrity mode', authSafe.contentType);
-  const content = read.octetString(authSafe.content as read.Element);
-  const macData = read.fields(element)[2];
+export function decodePfx(der: Buffer, access: Access): Pfx {
+  const { authSafe } = container(pkijs.PFX, der);
+  if (authSafe.contentType !== CONTENT_TYPE.data) throw unsupportedOid('PKCS#12 integrity mode', authSafe.contentType);
+  const content = asn.decode(asn.octetString, encodingOf(authSafe.content));
+  const { macData } = asn.decode(PFX, der);
   const mac = macData && decodeMac(macData);
   access.unlocker.spend(mac?.iterations ?? 0);
-  const safes = read.fields(read.parse(content)).map((info) => decodeSafe(info, access));
+  const safes = asn.decode(AUTHENTICATED_SAFE, content).map((info) => decodeSafe(info, access));
 
   async function verifyMac(): Promise<void> {
     if (!mac) return;
@@ -66,59 +78,45 @@ export function decodePfx(element: read.Element, access: Access): Pfx {
   return { mac, safes, verifyMac };
 }
 
-function decodeSafe(element: read.Element, access: Access): Safe {
-  const info = structure(pkijs.ContentInfo, element, 'PKCS#12 safe');
-  const content = info.content as read.Element;
-  if (info.contentType === CONTENT.data) {
-    const bags = decodeBags(read.parse(read.octetString(content)), access);
+function decodeSafe(der: Buffer, access: Access): Safe {
+  const info = container(pkijs.ContentInfo, der);
+  const content = encodingOf(info.content);
+  if (info.contentType === CONTENT_TYPE.data) {
+    const bags = decodeBags(asn.decode(asn.octetString, content), access);
     return { bags, open: () => Promise.resolve(bags) };
   }
-  if (info.contentType !== CONTENT.encryptedData) throw unsupportedOid('PKCS#12 privacy mode', info.contentType);
-  const { contentEncryptionAlgorithm, encryptedContent } = structure(
-    pkijs.EncryptedData,
-    content,
-    'PKCS#12 safe',
-  ).encryptedContentInfo;
-  const scheme = decodeScheme(read.parse(der.encode(contentEncryptionAlgorithm.toSchema())));
-  const decrypt = booked({ scheme, ciphertext: read.implicitOctetString(encryptedContent) }, /^s*$/, access);
+  if (info.contentType !== CONTENT_TYPE.encrypted) throw unsupportedOid('PKCS#12 privacy mode', info.contentType);
+  const { encryptedContentInfo } = container(pkijs.EncryptedData, content);
+  const algorithm = Buffer.from(encryptedContentInfo.contentEncryptionAlgorithm.toSchema().toBER());
+  const scheme = decodeScheme(asn.decode(ALGORITHM, algorithm));
+  const ciphertext = asn.decode(asn.implicit(0, asn.octetString), encodingOf(encryptedContentInfo.encryptedContent));
+  const decrypt = booked({ scheme, ciphertext }, SAFE_CONTENTS, access);
   return { scheme, open: async () => decodeBags(await decrypt(), access) };
 }
 
-function booked(encrypted: Encrypted, shape: RegExp, { unlocker, orEmpty }: Access): () => Promise<read.Element> {
+function booked(encrypted: Encrypted, type: asn.Type<unknown>, { unlocker, orEmpty }: Access): () => Promise<Buffer> {
   unlocker.spend(encrypted.scheme.iterations);
-  return () => decryptElement(encrypted, shape, unlocker, orEmpty);
+  return () => decryptElement(encrypted, type, unlocker, orEmpty);
 }
 
-export const decodeAttributes = (set: read.Element | undefined): read.Attribute[] | undefined =>
-  set && read.attributes(set);
-
-function decodeBags(safeContents: read.Element, access: Access): Bag[] {
-  return read.fields(safeContents).map((bag): Bag => {
-    const members = read.fields(bag);
-    const [oid, value, attributes] = [
-      read.oid(members[0]),
-      read.present(read.explicit(members, 0)),
-      decodeAttributes(members[2]),
-    ];
-    // Given an empty pass phrase, GnuTLS shrouds nothing but keeps the type.
-    const isPlainKey = oid === BAG.key || (oid === BAG.shroudedKey && PKCS8_SHAPE.test(read.shape(value)));
-    if (isPlainKey) return { kind: 'key', attributes, open: () => Promise.resolve(value) };
-    if (oid === BAG.certificate) return { kind: 'certificate', attributes, open: () => decodeCertBag(value) };
-    if (oid === BAG.safeContents) return { kind: 'nested', attributes, bags: decodeBags(value, access) };
-    if (oid !== BAG.shroudedKey) return { kind: 'other', attributes, oid, value };
-    const encrypted = decodeEncryptedInfo(value);
-    return {
-      kind: 'key',
-      attributes,
-      scheme: encrypted.scheme,
-      open: booked(encrypted, PKCS8_SHAPE, access),
-    };
-  });
+function decodeBags(safeContents: Buffer, access: Access): Bag[] {
+  // Bags may hold bags, to any depth.
+  checkFraming(Cursor.at(safeContents));
+  return asn
+    .decode(SAFE_CONTENTS, safeContents)
+    .map(({ bagId: oid, bagValue: value, bagAttributes: attributes }): Bag => {
+      // Given an empty pass phrase, GnuTLS shrouds nothing but keeps the type.
+      const isPlainKey = oid === BAG.key || (oid === BAG.shroudedKey && asn.fits(PRIVATE_KEY_INFO, value, 1));
+      if (isPlainKey) return { kind: 'key', attributes, open: () => Promise.resolve(value) };
+      if (oid === BAG.certificate) return { kind: 'certificate', attributes, open: () => decodeCertBag(value) };
+      if (oid === BAG.safeContents) return { kind: 'nested', attributes, bags: decodeBags(value, access) };
+      if (oid !== BAG.shroudedKey) return { kind: 'other', attributes, oid, value };
+      const encrypted = decodeEncryptedInfo(value);
+      return { kind: 'key', attributes, scheme: encrypted.scheme, open: booked(encrypted, PRIVATE_KEY_INFO, access) };
+    });
 }
 
-/** CertBag ::= SEQUENCE { certId OBJECT IDENTIFIER, certValue [0] EXPLICIT OCTET STRING } */
-function decodeCertBag(bag: read.Element): read.Element | undefined {
-  const members = read.fields(bag);
-  if (read.oid(members[0]) !== X509_CERTIFICATE) return undefined;
-  return read.parse(read.octetString(read.explicit(members, 0)));
+function decodeCertBag(bag: Buffer): Buffer | undefined {
+  const { type, value } = asn.decode(TYPED_VALUE, bag);
+  return type === X509_CERTIFICATE ? asn.decode(asn.octetString, value) : undefined;
 }

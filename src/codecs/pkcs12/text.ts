@@ -1,7 +1,8 @@
 /** What `openssl pkcs12` prints around each key and certificate. Strings here hold one byte to a character. */
-import { TAG } from '../../asn1/framing.ts';
+import { TAG } from '../../asn1/cursor.ts';
+import type { Attribute } from '../../asn1/modules/common.ts';
 import { longName } from '../../asn1/objects.ts';
-import * as read from '../../asn1/read.ts';
+import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { hexPairs } from '../../base/display.ts';
 
@@ -12,7 +13,7 @@ const hexDump = (bytes: Uint8Array): string =>
     .join('');
 
 /** One line for each. */
-export function attributesText(title: string, attributes: readonly read.Attribute[] | undefined): string[] {
+export function attributesText(title: string, attributes: readonly Attribute[] | undefined): string[] {
   if (!attributes?.length) return [`${title}: <${attributes ? 'Empty' : 'No'} Attributes>`];
   const lines = attributes.flatMap(({ oid, values }) => {
     const name = `    ${longName(oid)}: `;
@@ -22,9 +23,8 @@ export function attributesText(title: string, attributes: readonly read.Attribut
   return [title, ...lines];
 }
 
-export function valueText(value: read.Element): string {
-  const tag = read.tagOf(value) ?? 0;
-  const contents = read.contents(value);
+export function valueText(value: Buffer): string {
+  const { tag, contents } = asn.decode(asn.anyValue, value);
   if (tag === TAG.octetString) return hexDump(contents);
   if (tag === TAG.bitString) return hexDump(contents.subarray(1));
   if (tag === STRING_TAG.utf8) return contents.toString('latin1');

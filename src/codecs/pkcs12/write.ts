@@ -1,14 +1,24 @@
 /** Builds a PKCS#12 file in OpenSSL's layout: one safe of certificates, then one with the key. See read.ts. */
 import { hash } from 'node:crypto';
-import type * as read from '../../asn1/read.ts';
-import * as der from '../../asn1/write.ts';
+import { bmpString } from '../../asn1/der.ts';
+import { CONTENT_INFO, ENCRYPTED_CONTENT_INFO, PFX, type Attribute } from '../../asn1/modules/common.ts';
+import { CONTENT_TYPE, EXTENSION, OID } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
 import { encryptWith, newScheme, type SchemeChoice } from '../../ciphers/pbe.ts';
 import type { Private } from '../../keys/model.ts';
 import { enforceInputLimit, enforceIterationLimit } from '../../base/limits.ts';
 import { encryptPkcs8 } from '../encrypted-pkcs8.ts';
 import { encodePkcs8 } from '../pkcs8.ts';
+import {
+  AUTHENTICATED_SAFE,
+  BAG,
+  BAG_ATTRIBUTE,
+  SAFE_BAG,
+  SAFE_CONTENTS,
+  TYPED_VALUE,
+  X509_CERTIFICATE,
+} from './bags.ts';
 import { encodeMac, type MacChoice } from './mac.ts';
-import { ANY_EXTENDED_KEY_USAGE, ATTRIBUTE, BAG, CONTENT, X509_CERTIFICATE } from './oids.ts';
 
 export interface Pkcs12Contents {
   readonly key?: Private;
@@ -32,18 +42,25 @@ export interface Pkcs12Protection {
   readonly mac?: MacChoice;
 }
 
-const textAttribute = (oid: string, text: string | undefined): read.Element[] =>
-  text === undefined ? [] : [der.attribute(oid, [der.bmpString(text)])];
-const typed = (oid: string, content: read.Element): read.Element =>
-  der.sequence(der.oid(oid), der.explicit(0, content));
-const data = (content: read.Element): read.Element => typed(CONTENT.data, der.octetString(der.encode(content)));
+type SafeBag = asn.Decoded<typeof SAFE_BAG>;
 
-function bag(oid: string, value: read.Element, attributes: readonly read.Element[]): read.Element {
-  return der.sequence(der.oid(oid), der.explicit(0, value), attributes.length > 0 ? der.setOf(attributes) : undefined);
+/** RFC 5652 section 8. */
+const ENCRYPTED_DATA = asn.sequence({ version: asn.count, encryptedContentInfo: ENCRYPTED_CONTENT_INFO });
+
+const textAttribute = (oid: string, text: string | undefined): Attribute[] =>
+  text === undefined ? [] : [{ oid, values: [bmpString(text)] }];
+const data = (content: Buffer): asn.Decoded<typeof CONTENT_INFO> => ({
+  contentType: CONTENT_TYPE.data,
+  content: asn.encode(asn.octetString, content),
+});
+
+function bag(bagId: string, bagValue: Buffer, attributes: readonly Attribute[]): SafeBag {
+  return { bagId, bagValue, bagAttributes: attributes.length > 0 ? attributes : undefined };
 }
 
-function certificateBag(bytes: Buffer, attributes: readonly read.Element[]): read.Element {
-  return bag(BAG.certificate, typed(X509_CERTIFICATE, der.octetString(bytes)), attributes);
+function certificateBag(bytes: Buffer, attributes: readonly Attribute[]): SafeBag {
+  const value = asn.encode(asn.octetString, bytes);
+  return bag(BAG.certificate, asn.encode(TYPED_VALUE, { type: X509_CERTIFICATE, value }), attributes);
 }
 
 export async function encodePkcs12(
@@ -57,28 +74,29 @@ export async function encodePkcs12(
   enforceIterationLimit(iterations);
 
   const identity = [
-    ...textAttribute(ATTRIBUTE.friendlyName, contents.name),
+    ...textAttribute(BAG_ATTRIBUTE.friendlyName, contents.name),
     ...(certificate
-      ? [der.attribute(ATTRIBUTE.localKeyId, [der.octetString(hash('sha1', certificate, 'buffer'))])]
+      ? [{ oid: BAG_ATTRIBUTE.localKeyId, values: [asn.encode(asn.octetString, hash('sha1', certificate, 'buffer'))] }]
       : []),
   ];
   const trust = contents.trustedByJava
-    ? [der.attribute(ATTRIBUTE.javaTrustedUsage, [der.oid(ANY_EXTENDED_KEY_USAGE)])]
+    ? [{ oid: BAG_ATTRIBUTE.javaTrustedUsage, values: [asn.encode(asn.oid, OID.anyExtendedKeyUsage)] }]
     : [];
   const certificateBags = [
     ...(certificate ? [certificateBag(certificate, identity)] : []),
     ...others.map(({ bytes, name }) =>
-      certificateBag(bytes, [...textAttribute(ATTRIBUTE.friendlyName, name), ...trust]),
+      certificateBag(bytes, [...textAttribute(BAG_ATTRIBUTE.friendlyName, name), ...trust]),
     ),
   ];
-  const authenticatedSafe = der.sequence(
-    certificateBags.length > 0
-      ? await safe(der.sequence(...certificateBags), protection.certificates, passphrase)
-      : undefined,
-    key && data(der.sequence(await keyBag(key, contents, identity, protection.key, passphrase))),
-  );
-  const mac = protection.mac && encodeMac(protection.mac, await passphrase(), der.encode(authenticatedSafe));
-  const pfx = der.encode(der.sequence(der.integer(3), data(authenticatedSafe), mac));
+  const safes = [
+    ...(certificateBags.length > 0 ? [await safe(certificateBags, protection.certificates, passphrase)] : []),
+    ...(key
+      ? [await safe([await keyBag(key, contents, identity, protection.key, passphrase)], undefined, passphrase)]
+      : []),
+  ];
+  const authenticatedSafe = asn.encode(AUTHENTICATED_SAFE, safes);
+  const macData = protection.mac && encodeMac(protection.mac, await passphrase(), authenticatedSafe);
+  const pfx = asn.encode(PFX, { version: 3, authSafe: data(authenticatedSafe), macData });
   enforceInputLimit(pfx.length);
   return pfx;
 }
@@ -86,35 +104,35 @@ export async function encodePkcs12(
 async function keyBag(
   key: Private,
   { cspName, localKeySet, keyUse }: Pkcs12Contents,
-  identity: readonly read.Element[],
+  identity: readonly Attribute[],
   choice: SchemeChoice | undefined,
   passphrase: () => Promise<Buffer>,
-): Promise<read.Element> {
-  const usage =
-    keyUse && (keyUse === 'exchange' ? der.bitString(Buffer.of(0x10), 4) : der.bitString(Buffer.of(0x80), 7));
-  const info = encodePkcs8(key, usage ? [der.attribute(ATTRIBUTE.keyUsage, [usage])] : []);
+): Promise<SafeBag> {
+  const usage = keyUse && asn.encode(asn.bitString, asn.bitsAt([keyUse === 'exchange' ? 3 : 0]));
+  const info = encodePkcs8(key, usage && [{ oid: EXTENSION.keyUsage, values: [usage] }]);
   const attributes = [
     ...identity,
-    ...textAttribute(ATTRIBUTE.cspName, cspName),
-    ...(localKeySet ? [der.attribute(ATTRIBUTE.localKeySet, [])] : []),
+    ...textAttribute(BAG_ATTRIBUTE.cspName, cspName),
+    ...(localKeySet ? [{ oid: BAG_ATTRIBUTE.localKeySet, values: [] }] : []),
   ];
   return choice
     ? bag(BAG.shroudedKey, await encryptPkcs8(info, choice, passphrase), attributes)
     : bag(BAG.key, info, attributes);
 }
 
-/**
- *     EncryptedData ::= SEQUENCE { version INTEGER (0), SEQUENCE {    -- RFC 2315 section 13
- *       contentType OBJECT IDENTIFIER, algorithm AlgorithmIdentifier, encryptedContent [0] IMPLICIT OCTET STRING } }
- */
 async function safe(
-  bags: read.Element,
+  bags: readonly SafeBag[],
   choice: SchemeChoice | undefined,
   passphrase: () => Promise<Buffer>,
-): Promise<read.Element> {
-  if (!choice) return data(bags);
+): Promise<Buffer> {
+  const contents = asn.encode(SAFE_CONTENTS, bags);
+  if (!choice) return asn.encode(CONTENT_INFO, data(contents));
   const scheme = newScheme(choice);
-  const ciphertext = await encryptWith(scheme, await passphrase(), der.encode(bags));
-  const info = der.sequence(der.oid(CONTENT.data), scheme.encode(), der.implicitOctetString(0, ciphertext));
-  return typed(CONTENT.encryptedData, der.sequence(der.integer(0), info));
+  const encryptedContentInfo = {
+    contentType: CONTENT_TYPE.data,
+    contentEncryptionAlgorithm: scheme.encode(),
+    encryptedContent: await encryptWith(scheme, await passphrase(), contents),
+  };
+  const content = asn.encode(ENCRYPTED_DATA, { version: 0, encryptedContentInfo });
+  return asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.encrypted, content });
 }

@@ -1,10 +1,10 @@
-import * as read from '../../asn1/read.ts';
 import { crypto } from '../../base/deferred.ts';
 import { colonHex, quotedBytes } from '../../base/display.ts';
 import { orUndefined, TslError } from '../../base/errors.ts';
 import { digestNamed } from '../../ciphers/digests.ts';
 import type { Exact } from '../../reading/exact.ts';
-import { crlNumber, decodeCrl, type Crl } from '../../x509/crl.ts';
+import { decodeCrl, type Crl } from '../../x509/crl.ts';
+import { crlNumber } from '../../x509/extensions/values.ts';
 import { serialText } from '../../x509/layout.ts';
 import { nameLine, nameText, type NameStyle } from '../../x509/name-text.ts';
 import { nameHash } from '../../x509/name.ts';
@@ -21,11 +21,12 @@ import {
   NAME_OPTIONS,
   nameStyle,
 } from '../steps/certificates/load.ts';
+import { TRUST } from '../steps/certificates/trust-flags.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import { openStore, TRUST } from '../steps/certificates/trust.ts';
+import { openStore } from '../steps/certificates/trust.ts';
 
 const FIELDS = {
   issuer: { help: "print the issuer's name" },
@@ -85,11 +86,12 @@ export const crl = opensslCommand({
       ? await verified(await loadExactCrl(options, passphrases, context), options, context)
       : await loadCrl(options, passphrases, context);
 
-    const written = options.badsig ? decodeCrl(read.parse(withBadSignature(list.bytes))) : list;
+    const written = options.badsig ? decodeCrl(withBadSignature(list.bytes)) : list;
     // A flag that is given twice counts in its last place.
     for (const field of [...new Set(fields.toReversed())].reverse())
       printed.addQuotedText(fieldText(field, written, style));
-    if (options.text) output.addQuotedText((await import('../../x509/text.ts')).crlText(written, style));
+    if (options.text)
+      for (const piece of (await import('../../x509/text.ts')).crlText(written, style)) output.addQuotedText(piece);
     if (!options.noout) output.addItem('crl', 'X509 CRL', written.bytes);
     return printed.commit(0, [output]);
   },
@@ -128,7 +130,7 @@ function fieldText(field: Field, list: Crl, { names, dates, digest, isAlone }: S
     case 'nextupdate':
       return `nextUpdate=${list.nextUpdate ? timeText(list.nextUpdate, dates) : 'NONE'}\n`;
     case 'crlnumber': {
-      const number = orUndefined(() => crlNumber(list));
+      const number = orUndefined(() => crlNumber(list.extensions));
       return `crlNumber=${number === undefined ? '<NONE>' : `0x${serialText(number)}`}\n`;
     }
     case 'fingerprint': {

@@ -1,4 +1,3 @@
-import type { Element } from '../../asn1/read.ts';
 import { decodeBundle, withDefiniteLengths, type Bundle } from '../../cms/bundle.ts';
 import { contentInfoOf } from '../../cms/message.ts';
 import { armor } from '../../codecs/pem.ts';
@@ -12,6 +11,7 @@ import { Output } from '../steps/save.ts';
 
 const PKCS7: Sought = {
   what: 'PKCS#7 structure',
+  mayBeLarge: true,
   read: bestOf('pkcs7'),
   hints: {
     'wrong-type': 'crl2pkcs7 -nocrl -certfile packs certificates as PKCS#7',
@@ -30,7 +30,7 @@ export const pkcs7 = opensslCommand({
 
   async run(options, context) {
     const output = new Output(options, context, PEM_OR_DER);
-    const load = <T>(decode: (element: Element) => T): Promise<T> =>
+    const load = <T>(decode: (der: Buffer) => T): Promise<T> =>
       loadItems(options, PKCS7, new Passphrases({}, context), context, ([item]) => decode(contentInfoOf(item)));
 
     if (options.print_certs) await addContents(await load(decodeBundle), options, output);
@@ -47,8 +47,8 @@ async function addContents(
   { text, noout }: { readonly text?: boolean; readonly noout?: boolean },
   output: Output,
 ): Promise<void> {
-  const add = (heading: string, kind: 'certificate' | 'crl', label: string, bytes: Buffer): void => {
-    output.addQuotedText(heading);
+  const add = (heading: Iterable<string>, kind: 'certificate' | 'crl', label: string, bytes: Buffer): void => {
+    for (const piece of heading) output.addQuotedText(piece);
     if (!noout) output.addEncoded(armor({ label, bytes }), [kind]);
     output.addText('\n');
   };
@@ -56,7 +56,7 @@ async function addContents(
   for (const certificate of certificates) {
     const { subject, issuer, bytes } = certificate;
     const whole = text ? printers?.certificateText(certificate, { names: SLASHES }) : undefined;
-    add(whole ?? nameLine('subject=', subject) + nameLine('issuer=', issuer), 'certificate', 'CERTIFICATE', bytes);
+    add([whole ?? nameLine('subject=', subject) + nameLine('issuer=', issuer)], 'certificate', 'CERTIFICATE', bytes);
   }
-  for (const crl of crls) add(printers?.crlText(crl, { names: ONE_LINE }) ?? '', 'crl', 'X509 CRL', crl.bytes);
+  for (const crl of crls) add(printers?.crlText(crl, { names: ONE_LINE }) ?? [], 'crl', 'X509 CRL', crl.bytes);
 }

@@ -91,6 +91,7 @@ async function soleItemIn(bytes: Buffer): Promise<Found | undefined> {
       kinds: ['certificate', 'crl'],
       count: 'all',
       atBrokenBlock: 'fail',
+      isInFolder: true,
       unlocker,
     });
     if (another || item.format !== 'PEM' || item.repairs.length > 0) return undefined;

@@ -1,5 +1,7 @@
+import { TRUST_SETTINGS } from '../../asn1/modules/x509.ts';
+import * as asn from '../../asn1/schema.ts';
 import { usageError } from '../../base/errors.ts';
-import { encodeTrust, type Certificate } from '../../x509/certificate.ts';
+import type { Certificate } from '../../x509/certificate.ts';
 import { withBadSignature } from '../../x509/signed.ts';
 import { loadCertificate } from '../steps/certificates/load.ts';
 import { opensslCommand, RANDOM_STATE, TOO_NEW } from '../steps/common.ts';
@@ -58,7 +60,7 @@ export const x509 = opensslCommand({
         output.addItem(
           'certificate',
           'TRUSTED CERTIFICATE',
-          Buffer.concat([bytes, ...(certificate.trust ? [encodeTrust(certificate.trust)] : [])]),
+          Buffer.concat([bytes, ...(certificate.trust ? [asn.encode(TRUST_SETTINGS, certificate.trust)] : [])]),
         );
     }
     return output.commit(0, others);

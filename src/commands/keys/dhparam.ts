@@ -56,9 +56,7 @@ async function load(options: DhOptions, context: Context): Promise<DhParameters>
   if (options.dsaparam) return fromDsa(await loadParameters(options, 'dsa', context));
   const hints = { 'wrong-type': 'for DSA parameters, add -dsaparam' };
   const sought = { what: 'DH parameters', read: bestOf('dh'), hints } as const;
-  return loadItems(options, sought, new Passphrases({}, context), context, ([{ element }]) =>
-    decodeDhParameters(element),
-  );
+  return loadItems(options, sought, new Passphrases({}, context), context, ([{ der }]) => decodeDhParameters(der));
 }
 
 export const dhparam = opensslCommand({

@@ -1,5 +1,3 @@
-import { exportPkcs12 } from './pkcs12/export.ts';
-import { extract } from './pkcs12/extract.ts';
 import { EXPORT, EXTRACTION, PKCS12_FLAGS } from './pkcs12/flags.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 
@@ -15,13 +13,14 @@ export const pkcs12 = opensslCommand({
     'pkcs12 -export -inkey key.pem -in certificate.pem -certfile chain.pem -name server -out bundle.p12',
   ],
 
-  run(options, context) {
+  async run(options, context) {
     for (const [name, value] of Object.entries(options)) {
       if (!(name in (options.export ? EXTRACTION : EXPORT))) continue;
       context.warn(
         `Warning: -${name === 'cipher' ? String(value) : name} option ignored ${options.export ? 'with' : 'without'} -export`,
       );
     }
-    return options.export ? exportPkcs12(options, context) : extract(options, context);
+    if (options.export) return (await import('./pkcs12/export.ts')).exportPkcs12(options, context);
+    return (await import('./pkcs12/extract.ts')).extract(options, context);
   },
 });

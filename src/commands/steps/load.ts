@@ -1,4 +1,5 @@
 /** The load-a-key step, and that for any other item. */
+import { enforceBundleLimit } from '../../base/limits.ts';
 import type { Kind } from '../../codecs/codec.ts';
 import { FORMATS } from '../../codecs/registry.ts';
 import { listed, quoted, shown } from '../../base/display.ts';
@@ -43,6 +44,8 @@ export interface Sought<I extends Item = Item> {
   readonly what: string;
   readonly read: (bytes: Buffer, options: ReadOptions) => Promise<readonly [I, ...I[]]>;
   readonly hints?: Hints;
+  /** Set where the file may be a bundle or a CRL, which have a higher limit than keys. */
+  readonly mayBeLarge?: boolean;
 }
 
 /** Reads one item, of the earliest of these kinds that the file has. */
@@ -56,7 +59,7 @@ const OPENSSL_FORMATS = /^(?:PEM|DER|P12|PVK|MSBLOB|NET|SMIME)$/;
 /** Reads the items of a file and decodes them, so that a failure says what was sought and where. */
 export async function loadItems<I extends Item, T>(
   { in: path, inform, sgckey }: InputOptions,
-  { what, read, hints = HINTS }: Sought<I>,
+  { what, read, hints = HINTS, mayBeLarge }: Sought<I>,
   passphrases: Passphrases,
   context: Context,
   decode: (items: readonly [I, ...I[]], options: ReadOptions) => T | Promise<T>,
@@ -71,7 +74,7 @@ export async function loadItems<I extends Item, T>(
     onMislabel: () => repairs.add(MISLABELLED),
   };
   try {
-    const items = await read(readInput(path, context), options);
+    const items = await read(readInput(path, context, mayBeLarge ? enforceBundleLimit : undefined), options);
     for (const item of items) for (const repair of item.repairs) repairs.add(repair);
     const isStrict = repairs.size === 0 && OPENSSL_FORMATS.test(items[0].format);
     context.loaded.push({ path, taken: items.map(({ kind }) => kind), others: items[0].others, isStrict });

@@ -1,5 +1,6 @@
 /** The write-a-key step. */
 import { existsSync } from 'node:fs';
+import { enforceBundleLimit } from '../../base/limits.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
 import type { Kind, Writing } from '../../codecs/codec.ts';
 import type { OutputFormat } from '../../codecs/formats.ts';
@@ -86,7 +87,9 @@ export class Output {
 
   /** A certificate or the like, in PEM or DER. */
   addItem(kind: Kind, label: string, bytes: Buffer): void {
-    this.addEncoded(this.format === 'PEM' ? armor({ label, bytes }) : bytes, [kind]);
+    const encoded = this.format === 'PEM' ? armor({ label, bytes }) : bytes;
+    enforceBundleLimit(encoded.length);
+    this.addEncoded(encoded, [kind]);
   }
 
   async addKeyText(key: Key): Promise<void> {

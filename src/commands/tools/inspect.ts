@@ -1,4 +1,5 @@
 import { describeError, TslError, usageError } from '../../base/errors.ts';
+import { enforceBundleLimit } from '../../base/limits.ts';
 import { isSameKey } from '../../codecs/spki.ts';
 import type { Finding } from '../../inspect/draft.ts';
 import { examineItems } from '../../inspect/items.ts';
@@ -51,7 +52,10 @@ async function examineFiles(
     try {
       // With a pass phrase at hand, the unlocker never shows its prompt.
       const unlocker = passphrases.given && passphrases.unlocker('');
-      files.push({ path, findings: await examineItems(readInput(path, context), { unlocker, now }) });
+      files.push({
+        path,
+        findings: await examineItems(readInput(path, context, enforceBundleLimit), { unlocker, now }),
+      });
     } catch (error) {
       if (!(error instanceof TslError)) throw error;
       const { code, message, hint } = error;

@@ -1,7 +1,8 @@
 /** The items of a file that is not PEM: DER, one structure after another, or a container. */
-import { rawBytes } from '../../asn1/read.ts';
+import { TRUST_SETTINGS } from '../../asn1/modules/x509.ts';
+import * as asn from '../../asn1/schema.ts';
 import { damaged } from '../../base/errors.ts';
-import { enforcePlaceLimit } from '../../base/limits.ts';
+import { enforceBlockLimit } from '../../base/limits.ts';
 import type { Recognised } from '../../codecs/codec.ts';
 import { recognise } from '../../codecs/registry.ts';
 import { BEGIN } from '../pem.ts';
@@ -9,7 +10,12 @@ import { contentsOf, isContainerFor } from './containers.ts';
 import { lineAt, refusal, type ExactOptions, type Found } from './request.ts';
 
 /** Undefined unless the file starts with an item that is wanted, or a container of such. */
-export async function itemsInBinary(bytes: Buffer, options: ExactOptions): Promise<Found[] | undefined> {
+export async function itemsInBinary(
+  bytes: Buffer,
+  options: ExactOptions,
+  isWrapped: boolean,
+): Promise<Found[] | undefined> {
+  if (bytes.toString('latin1', 0, BEGIN.length) === BEGIN) return undefined;
   const isWanted = ({ kind }: Recognised): boolean => options.kinds.some((wanted) => wanted === kind);
   const first = recognise(bytes);
   if (!first || !(isWanted(first) || isContainerFor(first, options))) return undefined;
@@ -19,16 +25,21 @@ export async function itemsInBinary(bytes: Buffer, options: ExactOptions): Promi
 
   const items: Found[] = [];
   let [item, rest]: [Recognised | undefined, Buffer] = [first, bytes];
-  for (; item?.element && (options.count === 'all' || item === first); item = recognise(rest)) {
+  for (; item?.der && (options.count === 'all' || item === first); item = recognise(rest)) {
     const beside = isContainerFor(item, options) ? [item.kind] : [];
     const contents = beside.length > 0 ? await contentsOf(item, options) : [item].filter(isWanted);
-    rest = rest.subarray(rawBytes(item.element).length);
+    rest = rest.subarray(item.der.length);
     const others = item.hasTrailer ? [...beside, 'text' as const] : beside;
-    // OpenSSL reads trust settings only from PEM.
-    for (const each of contents)
-      enforcePlaceLimit(items.push({ ...each, trailer: undefined, beside, others, line: () => 1 }));
+    const trailer = hasTrustSettings(item, isWrapped) ? rest : undefined;
+    for (const each of contents) enforceBlockLimit(items.push({ ...each, trailer, beside, others, line: () => 1 }));
   }
   if (options.needsEveryCrl && /[^\s\0]/.test(rest.toString('latin1')))
     throw damaged('what follows its DER cannot be read, and may be a CRL');
-  return first.element ? items : [{ ...first, beside: [], others: [], line: () => 1 }];
+  return first.der ? items : [{ ...first, beside: [], others: [], line: () => 1 }];
+}
+
+/** OpenSSL ignores those behind bare DER, so there they count only if they can do nothing but reject. */
+function hasTrustSettings({ kind, trailer }: Recognised, isWrapped: boolean): boolean {
+  if (kind !== 'certificate' || !asn.fits(TRUST_SETTINGS, trailer)) return false;
+  return isWrapped || !asn.decode(TRUST_SETTINGS, trailer).trusted;
 }

@@ -1,4 +1,7 @@
 /** The items in the PEM blocks of a file, and the refusal of a file in which programs would find different ones. */
+import { CERTIFICATE, TRUST_SETTINGS } from '../../asn1/modules/x509.ts';
+import * as asn from '../../asn1/schema.ts';
+import { orUndefined } from '../../base/errors.ts';
 import { KIND_NAMES, type Recognised } from '../../codecs/codec.ts';
 import { LABELS } from '../../codecs/der.ts';
 import { recognise } from '../../codecs/registry.ts';
@@ -7,15 +10,24 @@ import { claimOf } from '../place.ts';
 import { contentsOf, isContainerFor } from './containers.ts';
 import { lineAt, refusal, type ExactOptions, type Found } from './request.ts';
 import { resumeAfter } from './store-search.ts';
+import { requireEveryCrl } from './unread-crls.ts';
 
 /** Whether OpenSSL gets as far as the DER of a block, or as asking for its pass phrase. */
 export const isIntact = ({ body }: PemBlock): boolean => !!body && (body.header === '' || !!dekInfoOf(body));
 
-/** What a block holds, if that is what its label says. */
-function itemIn({ label, body }: PemBlock, { atBrokenBlock }: ExactOptions): Recognised | undefined {
-  // Where OpenSSL skips broken blocks, it also reads trust settings under the plain label.
-  const item = body?.header === '' ? recognise(body.data, atBrokenBlock === 'skip' ? undefined : label) : undefined;
-  return item?.labels?.test(label) ? item : undefined;
+/** What a block holds, if that is what its label says. A CRL is checked further when it is decoded. */
+function itemIn(
+  { label, body }: PemBlock,
+  { atBrokenBlock, isInFolder, checksLater }: ExactOptions,
+): Recognised | undefined {
+  const item = body?.header === '' ? recognise(body.data) : undefined;
+  if (!item?.labels?.test(label)) return undefined;
+  if (item.kind !== 'certificate') return item;
+  if (!checksLater && !asn.fits(CERTIFICATE, item.der)) return undefined;
+  // Where OpenSSL skips broken blocks, it takes trust settings under the plain label too, provided that they are sound.
+  const isRequired = label.startsWith('TRUSTED') || isInFolder;
+  if ((isRequired || atBrokenBlock === 'skip') && asn.fits(TRUST_SETTINGS, item.trailer)) return item;
+  return isRequired && item.trailer?.length ? undefined : { ...item, trailer: undefined };
 }
 
 /** `isAsFound` is false for blocks that were laid out anew, since OpenSSL does not search those. */
@@ -32,7 +44,7 @@ export async function itemsInBlocks(
   // OpenSSL reads a line with a zero byte in one way from a file, and in another from a pipe.
   const zero = bytes.subarray(0, (options.count === 'first' ? [...taken.keys()] : blocks).at(-1)?.end).indexOf(0);
   if (zero >= 0) throw refusal(lineAt(bytes, zero), 'has a zero byte, behind which programs find different blocks');
-  if (options.needsEveryCrl) requireEveryCrl(bytes, blocks, taken);
+  if (options.needsEveryCrl) await requireEveryCrl(bytes, blocks, taken, options);
 
   const others: Found['others'] = [
     ...blocks.filter((block) => !taken.has(block)).map((block) => claimOf(block) ?? 'text'),
@@ -68,9 +80,8 @@ async function openContainers(blocks: readonly PemBlock[], options: ExactOptions
 function endsReading(block: PemBlock, options: ExactOptions): boolean {
   const { label, body } = block;
   if (!body) return true;
-  return (
-    options.count === 'all' && /^(?:RSA|DSA|EC) PRIVATE KEY$/.test(label) && !dekInfoOf(body) && !itemIn(block, options)
-  );
+  if (options.count === 'first' || !/^(?:RSA|DSA|EC) PRIVATE KEY$/.test(label) || dekInfoOf(body)) return false;
+  return !orUndefined(() => itemIn(block, options)?.decode({ ...options, want: 'private' }));
 }
 
 function takeItems(bytes: Buffer, blocks: readonly PemBlock[], options: ExactOptions, isAsFound: boolean): Taken {
@@ -101,24 +112,4 @@ function takeItems(bytes: Buffer, blocks: readonly PemBlock[], options: ExactOpt
     searchStart = resumed;
   }
   return taken;
-}
-
-/** Looks for the signs of a CRL in all that was not taken: a BEGIN or END line in any state, or binary data. */
-function requireEveryCrl(bytes: Buffer, blocks: readonly PemBlock[], taken: Taken): void {
-  const unread = (offset: number): Error => refusal(lineAt(bytes, offset), 'may belong to a CRL that cannot be read');
-  const check = (start: number, end: number): void => {
-    const sign = bytes.toString('latin1', start, end).search(/[\x01-\x08]|\0[^\0\s]|(?:BEGIN|END).{1,24}CRL[^\w\n]{2}/);
-    if (sign >= 0) throw unread(start + sign);
-  };
-  let checked = 0;
-  for (const block of blocks) {
-    const { start, end, body } = block;
-    if (body && !taken.has(block) && recognise(body.data)?.kind === 'crl') throw unread(start);
-    if (!body || !taken.has(block)) continue;
-    check(checked, start);
-    // A block that lacks its END line takes the next one for a remark.
-    check(body.dash, bytes.lastIndexOf('END', end - 'END'.length));
-    checked = end;
-  }
-  check(checked, bytes.length);
 }

@@ -4,9 +4,9 @@ import type { Recognised } from '../../codecs/codec.ts';
 import { recogniseDer } from '../../codecs/der.ts';
 import type { ExactOptions } from './request.ts';
 
-export function isContainerFor({ kind, element }: Recognised, { kinds }: ExactOptions): boolean {
+export function isContainerFor({ kind, der }: Recognised, { kinds }: ExactOptions): boolean {
   if (kind === 'pkcs12') return kinds.includes('certificate');
-  return kind === 'pkcs7' && !!element && (kinds.includes('certificate') || kinds.includes('crl'));
+  return kind === 'pkcs7' && !!der && (kinds.includes('certificate') || kinds.includes('crl'));
 }
 
 export async function contentsOf(container: Recognised, options: ExactOptions): Promise<Recognised[]> {
@@ -16,10 +16,10 @@ export async function contentsOf(container: Recognised, options: ExactOptions): 
     for await (const item of container.contents(kinds, unlocker)) items.push(item);
     return items;
   }
-  if (!container.element) return items;
-  const { certificates, crls } = (await import('../../codecs/pkcs7.ts')).itemsInPkcs7(container.element);
-  for (const element of [...certificates, ...crls]) {
-    const item = recogniseDer(element);
+  if (!container.der) return items;
+  const { certificates, crls } = (await import('../../codecs/pkcs7.ts')).itemsInPkcs7(container.der);
+  for (const der of [...certificates, ...crls]) {
+    const item = recogniseDer(der);
     if (!item) throw new TslError('damaged', 'a certificate or CRL in its PKCS#7 structure is malformed');
     if (kinds.some((kind) => kind === item.kind)) items.push(item);
   }

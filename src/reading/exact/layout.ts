@@ -4,6 +4,7 @@ import type { PemBlock } from '../pem.ts';
 import { findMarkers } from '../unwrappers/markers.ts';
 import { withPadding } from '../unwrappers/runs.ts';
 import type { Span } from '../unwrappers/unwrapper.ts';
+import { ENCODED_ITEM } from './request.ts';
 
 export const COMMENT_SIGN = /(?:^|[\s,{])(?:[#;>]|\/[/*]|<!--|-- |rem )/i;
 
@@ -56,11 +57,16 @@ function isValue(text: string, start: number, end: number, lineBreak: string): b
   return /\w=$/.test(line) || (/\w:$/.test(line) && !/[\r\n]/.test(lineBreak));
 }
 
+/** Whether a comment of XML or C is still open at the end of the text. */
+const opensComment = (text: string): boolean =>
+  text.lastIndexOf('<!--') > text.lastIndexOf('-->') || text.lastIndexOf('/*') > text.lastIndexOf('*/');
+
 const endsValue = (after: string): boolean => /^["'`]/.test(after.trimStart());
 
 /** Whether every block stands on lines of its own, as far as the file still has lines, and in no comment. */
 function standAlike(text: string, blocks: readonly Candidate[], lineBreak: string): boolean {
   const gaps = gapsAround(text, blocks);
+  if (gaps.some((gap) => ENCODED_ITEM.test(gap) || opensComment(gap))) return false;
   const [before = '', after = ''] = [gaps.shift(), gaps.pop()];
   const indent = /[\r\n\v]([ \t]*)$/.exec(lineBreak)?.[1];
   const opensLine = (gap: string): boolean =>
@@ -77,8 +83,8 @@ function standAlike(text: string, blocks: readonly Candidate[], lineBreak: strin
   // Blocks with nothing between them are files that were joined without their last line ends.
   if (!gaps.every((gap) => closesLine(gap) && continues(gap) && opensLine(gap))) return false;
   if (isValue(text, before.length, text.length - after.length, lineBreak)) return true;
-  // A closing quote shows a value that `isValue` has turned down, such as one in a comment.
-  return opensLine(before) && closesLine(after) && !endsValue(after);
+  // A template may have trimmed the first line. A closing quote shows a value that is turned down, as one in a comment is.
+  return (before === '' || opensLine(before)) && closesLine(after) && !endsValue(after);
 }
 
 /** Padding may be gone, and the alphabet be that of URLs, where that is so in every block. */
@@ -91,22 +97,28 @@ function decodeAll(bodies: readonly string[]): (Buffer | undefined)[] {
   });
 }
 
+const isKey = ({ label }: Candidate): boolean => label.endsWith('PRIVATE KEY');
+
 /** The blocks of a text in which every line has the same indentation and the same end, or has lost its end. */
-export function blocksLaidOutAlike(text: string): PemBlock[] | undefined {
-  const candidates = candidatesIn(text);
-  if (!candidates?.[0]) return undefined;
+export function blocksLaidOutAlike(whole: string): PemBlock[] | undefined {
+  const all = candidatesIn(whole) ?? [];
+  // A private key is never what is sought, so it may be a value of its own. White space stands in for it.
+  const [keys, candidates] = [all.filter(isKey), all.filter((candidate) => !isKey(candidate))];
+  if (!candidates[0]) return undefined;
+  const text = gapsAround(whole, keys)
+    .map((gap, i) => gap + ' '.repeat((keys[i]?.end ?? 0) - (keys[i]?.start ?? 0)))
+    .join('');
   const lineBreak = lineBreakIn(/^\s*/.exec(candidates[0].inside)?.[0] ?? '');
   const isAlike = ({ inside }: Candidate): boolean => {
-    // The header of an encrypted key has spaces of its own, and no such key is read here.
-    if (inside.includes('Proc-Type:')) return true;
     if (lineBreak !== '' && !(/^\s/.test(inside) && /\s/.test(inside.slice(-1)))) return false;
     for (const [space] of inside.matchAll(/[ \t\r\n\v]+/g)) if (lineBreakIn(space) !== lineBreak) return false;
     return true;
   };
   if (!candidates.every(isAlike) || !standAlike(text, candidates, lineBreak)) return undefined;
   const decoded = decodeAll(candidates.map(({ inside }) => squeeze(inside)));
-  return candidates.map(({ label, start, end }, i) => {
+  const blocks = candidates.map(({ label, start, end }, i): PemBlock => {
     const data = decoded[i];
     return { label, start, end, body: data && { header: '', data, dash: end } };
   });
+  return [...blocks, ...keys].sort((a, b) => a.start - b.start);
 }

@@ -14,6 +14,10 @@ export interface ExactRequest {
    * block wherever else it loads certificates or CRLs.
    */
   readonly atBrokenBlock: 'fail' | 'skip';
+  /** Whether OpenSSL reads trust settings under the plain label too, and fails on malformed ones, as for -CApath. */
+  readonly isInFolder?: boolean;
+  /** Whether the check of each certificate's fields is left to whoever decodes it, as for the many default roots. */
+  readonly checksLater?: boolean;
   /** Whether a CRL that is left unread is an error, since it may be the one that revokes. */
   readonly needsEveryCrl?: boolean;
 }
@@ -22,6 +26,9 @@ export type ExactOptions = ExactRequest & ReadOptions;
 
 /** An item, before it is known what wrappings were undone to reach it. */
 export type Found = Omit<Item, 'repairs'>;
+
+/** The start of DER, or of a BEGIN line, in base64. */
+export const ENCODED_ITEM = /MI[GHI][A-Za-z0-9+/]{40}|LS0tLS1CRUdJT/;
 
 export const lineAt = (bytes: Buffer, offset: number): number =>
   lineNumber({ text: bytes.toString('latin1', 0, offset + 1), offset: 0 }, offset);

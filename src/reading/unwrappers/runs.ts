@@ -1,5 +1,5 @@
 /** Unwrappers that find what has no BEGIN and END lines: other text formats, and runs of base64 or hex. */
-import { statedLength } from '../../asn1/framing.ts';
+import { statedLength } from '../../asn1/cursor.ts';
 import { decodeBase64, isBase64, squeeze } from '../base64.ts';
 import { replaceEach } from './characters.ts';
 import { hasMarker } from './markers.ts';

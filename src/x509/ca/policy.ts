@@ -1,11 +1,12 @@
 /** A CA's policy: which fields of a requested subject it demands, and which it keeps. */
+import type { Name, NamePart } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import { NOT_PRINTABLE, STRING_TAG, tagName, toUtf8 } from '../../asn1/strings.ts';
 import { quotedBytes, shown } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { at, type Config } from '../../config/config.ts';
 import { unknownField } from '../name-build.ts';
-import { makeName, NAME_PART, type Name, type NamePart } from '../name.ts';
+import { makeName, NAME_PART } from '../name.ts';
 
 const DEMANDS = ['match', 'supplied', 'optional'] as const;
 

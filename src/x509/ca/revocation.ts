@@ -3,37 +3,35 @@
  *
  *     DATE[,REASON]    DATE,holdInstruction,OID    DATE,keyTime,TIME    DATE,CAkeyTime,TIME
  */
-import { TAG } from '../../asn1/framing.ts';
+import { TIME, type Extension, type Time } from '../../asn1/modules/x509.ts';
 import { oidNamed } from '../../asn1/objects.ts';
-import type { Element } from '../../asn1/read.ts';
+import { EXTENSION } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
-import * as der from '../../asn1/write.ts';
 import { listed, quotedBytes } from '../../base/display.ts';
 import { TslError, usageError } from '../../base/errors.ts';
-import { EXTENSION } from '../extensions/values.ts';
-import type { Extension } from '../signed.ts';
-import { encodeTime, instantOf, type Time } from '../time.ts';
+import { instantOf } from '../time.ts';
 
 /** What may follow a reason, and the extension of a CRL entry that it becomes (RFC 5280 section 5.3). */
 interface Detail {
   readonly oid: string;
   readonly expected: string;
   readonly isValid: (text: string) => boolean;
-  readonly encode: (text: string) => Element;
+  readonly encode: (text: string) => Buffer;
 }
 
 const INSTRUCTION: Detail = {
   oid: EXTENSION.holdInstructionCode,
   expected: 'an object identifier, such as holdInstructionReject',
   isValid: (text) => oidNamed(text) !== undefined,
-  encode: (text) => der.oid(oidNamed(text) ?? text),
+  encode: (text) => asn.encode(asn.oid, oidNamed(text) ?? text),
 };
 
 const COMPROMISE_TIME: Detail = {
   oid: EXTENSION.invalidityDate,
   expected: 'a time of the form YYYYMMDDHHMMSSZ',
   isValid: (text) => instantOf({ tag: STRING_TAG.generalizedTime, text }) !== undefined,
-  encode: (text) => encodeTime({ tag: STRING_TAG.generalizedTime, text }),
+  encode: (text) => asn.encode(TIME, { tag: STRING_TAG.generalizedTime, text }),
 };
 
 interface Reason {
@@ -92,7 +90,7 @@ export function parseRevocation(field: string): { readonly date: Time; readonly 
 }
 
 export function entryExtensions({ reason: { code, detail }, argument = '' }: Cause): Extension[] {
-  const extension = (oid: string, value: Element): Extension => ({ oid, isCritical: false, value: der.encode(value) });
-  const reason = extension(EXTENSION.crlReason, der.tlv(TAG.enumerated, Buffer.of(code)));
+  const extension = (oid: string, value: Buffer): Extension => ({ oid, isCritical: false, value });
+  const reason = extension(EXTENSION.crlReason, asn.encode(asn.enumerated, BigInt(code)));
   return detail ? [reason, extension(detail.oid, detail.encode(argument))] : [reason];
 }

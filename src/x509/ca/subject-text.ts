@@ -1,7 +1,7 @@
 /** A subject as `ca` shows it where its configuration has neither name_opt nor cert_opt. */
+import type { Name } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
-import type { Name } from '../name.ts';
 
 const TYPE_NAMES = new Map<number, string>([
   [STRING_TAG.printable, 'PRINTABLE'],

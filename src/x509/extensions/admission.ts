@@ -1,36 +1,27 @@
-/**
- *     AdmissionSyntax ::= SEQUENCE {                                 -- Common PKI 2.0 part 1, table 29b
- *       admissionAuthority GeneralName OPTIONAL, contentsOfAdmissions SEQUENCE OF SEQUENCE {
- *         admissionAuthority [0] EXPLICIT GeneralName OPTIONAL, namingAuthority [1] EXPLICIT OPTIONAL,
- *         professionInfos SEQUENCE OF SEQUENCE {
- *           namingAuthority [0] EXPLICIT OPTIONAL, professionItems SEQUENCE OF DirectoryString,
- *           professionOIDs SEQUENCE OF OBJECT IDENTIFIER OPTIONAL, registrationNumber PrintableString OPTIONAL,
- *           addProfessionInfo OCTET STRING OPTIONAL } } }
- *     NamingAuthority ::= SEQUENCE { id OBJECT IDENTIFIER, url IA5String, text DirectoryString, all OPTIONAL }
- */
+/** The professions that a holder is admitted to: AdmissionSyntax of Common PKI 2.0 part 1, table 29b. */
 import { namesOf } from '../../asn1/objects.ts';
+import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
-import { dotted, GENERAL_NAME, generalNameText, type GeneralName } from '../general-name.ts';
-import { ifPresent, printer, type Printed, type Row } from './row.ts';
-import * as asn from './schema.ts';
+import { DIRECTORY_STRING, dotted, GENERAL_NAME, generalNameText, type GeneralName } from '../general-name.ts';
+import { ifPresent, row, type Printed } from './row.ts';
 
 const NAMING_AUTHORITY = asn.sequence({
   id: asn.optional(asn.oid),
   url: asn.optional(asn.ia5String),
-  text: asn.optional(asn.directoryString),
+  text: asn.optional(DIRECTORY_STRING),
 });
 
 const PROFESSION = asn.sequence({
-  naming: asn.optional(asn.explicit(0, NAMING_AUTHORITY)),
-  items: asn.sequenceOf(asn.directoryString),
+  naming: asn.wrapped(0, NAMING_AUTHORITY),
+  items: asn.sequenceOf(DIRECTORY_STRING),
   oids: asn.optional(asn.sequenceOf(asn.oid)),
   number: asn.optional(asn.text(STRING_TAG.printable)),
   more: asn.optional(asn.octetString),
 });
 
 const ENTRY = asn.sequence({
-  authority: asn.optional(asn.explicit(0, GENERAL_NAME)),
-  naming: asn.optional(asn.explicit(1, NAMING_AUTHORITY)),
+  authority: asn.wrapped(0, GENERAL_NAME),
+  naming: asn.wrapped(1, NAMING_AUTHORITY),
   professions: asn.sequenceOf(PROFESSION),
 });
 
@@ -54,7 +45,7 @@ function namingLines(naming: asn.Decoded<typeof NAMING_AUTHORITY> | undefined): 
   if (!naming) return [];
   const lines = [
     ifPresent(naming.id, (id) => `namingAuthorityId: ${oidText(id)}`),
-    ifPresent(naming.text, (text) => `namingAuthorityText: ${dotted(text)}`),
+    ifPresent(naming.text, ({ text }) => `namingAuthorityText: ${dotted(text)}`),
     ifPresent(naming.url, (url) => `namingAuthorityUrl: ${dotted(url)}`),
   ].filter(Boolean);
   return lines.length > 0 ? ['namingAuthority:', ...indented(lines)] : [undefined];
@@ -65,7 +56,7 @@ function professionLines({ naming, items, oids, number }: asn.Decoded<typeof PRO
     `Profession Info Entry ${i + 1}:`,
     ...(number === undefined ? [] : [`  registrationNumber: ${dotted(number)}`]),
     ...indented(namingLines(naming)),
-    ...indented(['Info Entries:', ...indented(items.map(dotted))]),
+    ...indented(['Info Entries:', ...indented(items.map(({ text }) => dotted(text)))]),
     ...indented(oids ? ['Profession OIDs:', ...indented(oids.map(oidText))] : []),
   ];
 }
@@ -85,4 +76,4 @@ function admissionText({ authority, entries }: asn.Decoded<typeof ADMISSION>, ma
   return fault < 0 ? text : { partial: text };
 }
 
-export const ADMISSION_ROW: Row = { oid: '1.3.36.8.3.3', print: printer(ADMISSION, admissionText) };
+export const ADMISSION_ROW = row('1.3.36.8.3.3', ADMISSION, admissionText);

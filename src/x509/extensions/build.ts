@@ -1,14 +1,11 @@
 /** Extensions from the entries of a configuration, as x509v3_config(5) describes them. */
+import type { Extension, Name } from '../../asn1/modules/x509.ts';
 import { shortName } from '../../asn1/objects.ts';
-import type { Element } from '../../asn1/read.ts';
-import * as der from '../../asn1/write.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { at, type Config, type Entry } from '../../config/config.ts';
 import { generate } from '../asn1-generate.ts';
-import type { Name } from '../name.ts';
 import { parseHex, Source, unknown } from '../settings.ts';
-import type { Extension } from '../signed.ts';
 import { isEmptyKeyId } from './key-ids.ts';
 import type { Draft, Issuer } from './row.ts';
 import { ROWS } from './table.ts';
@@ -16,7 +13,7 @@ import { ROWS } from './table.ts';
 export interface BuildContext {
   readonly config: Config;
   readonly subject?: Name;
-  readonly subjectKeyInfo?: Element;
+  readonly subjectKeyInfo?: Buffer;
   readonly issuer?: Issuer;
   /** The issuer is the certificate being made, so its extensions are those built so far. */
   readonly isSelfSigned?: boolean;
@@ -70,5 +67,5 @@ function buildEntry({ name, value }: Entry, draft: Draft): Extension {
       `the extension ${quotedBytes(name)} has no syntax of its own`,
       'give its value after DER: or ASN1:',
     );
-  return { oid, isCritical, value: der.encode(build(text, draft)) };
+  return { oid, isCritical, value: build(text, draft) };
 }

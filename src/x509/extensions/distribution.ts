@@ -1,16 +1,13 @@
 /** Where CRLs are published, and what one covers (RFC 5280 sections 4.2.1.13, 4.2.1.15 and 5.2.5). */
-import type { Element } from '../../asn1/read.ts';
-import * as der from '../../asn1/write.ts';
+import { EXTENSION } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
 import { usageError } from '../../base/errors.ts';
-import { bitsAt, implicit, listOf } from '../encode.ts';
 import { buildGeneralName, buildGeneralNames, nameInSection } from '../general-name-build.ts';
 import { generalNameText, type GeneralName } from '../general-name.ts';
 import { nameText } from '../name-text.ts';
-import { encodeRdn } from '../name.ts';
 import { oneOf, parseBoolean, valueOf, type Setting } from '../settings.ts';
-import { fromSettings, ifPresent, printer, type Draft, type Row } from './row.ts';
-import * as asn from './schema.ts';
-import { DISTRIBUTION_POINT, EXTENSION, ISSUING_POINT, REASON_FLAGS } from './values.ts';
+import { fromSettings, ifPresent, row, type Draft, type Row } from './row.ts';
+import { DISTRIBUTION_POINT, ISSUING_POINT, REASON_FLAGS } from './values.ts';
 import type { DistributionPoint, IssuingPoint, PointName, ReasonFlag } from './values.ts';
 
 const REASON_LABELS: Readonly<Record<ReasonFlag, string>> = {
@@ -48,7 +45,7 @@ function pointText(point: DistributionPoint, margin: string): string {
 }
 
 function issuingPointText(point: IssuingPoint, margin: string): string {
-  const flag = (isSet: boolean | undefined, label: string): string => (isSet ? `${margin}${label}\n` : '');
+  const flag = (isSet: boolean, label: string): string => (isSet ? `${margin}${label}\n` : '');
   const text =
     ifPresent(point.name, (name) => pointNameText(name, margin)) +
     flag(point.onlyUsers, 'Only User Certificates') +
@@ -66,10 +63,10 @@ function fieldsOf(settings: readonly Setting[], others: readonly string[]): Fiel
   return new Map(settings.map((one) => [oneOf('field of a distribution point', one.name, known), valueOf(one)]));
 }
 
-function buildPointName(fields: Fields, draft: Draft): Element | undefined {
+function buildPointName(fields: Fields, draft: Draft): PointName | undefined {
   const [full, relative] = [fields.get('fullname'), fields.get('relativename')];
   if (relative === undefined)
-    return full === undefined ? undefined : der.explicit(0, implicit(0, buildGeneralNames(full, draft)));
+    return full === undefined ? undefined : { kind: 'full', names: buildGeneralNames(full, draft) };
   if (full !== undefined) throw usageError('a distribution point has a fullname or a relativename, not both');
   const [parts, second] = nameInSection(relative, draft).rdns;
   if (!parts || second)
@@ -77,59 +74,52 @@ function buildPointName(fields: Fields, draft: Draft): Element | undefined {
       'a relativename must be one part of a name',
       'a plus sign before a field joins it to the one before',
     );
-  return der.explicit(0, implicit(1, encodeRdn(parts)));
+  return { kind: 'relative', parts };
 }
 
-function buildReasons(tag: number, text: string | undefined, { source }: Draft): Element | undefined {
-  if (text === undefined) return undefined;
-  const reasons = source.list(text).map(({ name }) => oneOf('reason', name, REASON_FLAGS));
-  return implicit(tag, bitsAt(reasons.map((reason) => REASON_FLAGS.indexOf(reason))));
+function buildReasons(text: string | undefined, { source }: Draft): ReadonlySet<ReasonFlag> | undefined {
+  return text === undefined
+    ? undefined
+    : new Set(source.list(text).map(({ name }) => oneOf('reason', name, REASON_FLAGS)));
 }
 
 /** One general name, or the name of a section. */
-function buildPoint(setting: Setting, draft: Draft): Element {
-  if (setting.value !== undefined)
-    return der.sequence(der.explicit(0, implicit(0, der.sequence(buildGeneralName(setting, draft)))));
+function buildPoint(setting: Setting, draft: Draft): DistributionPoint {
+  if (setting.value !== undefined) return { name: { kind: 'full', names: [buildGeneralName(setting, draft)] } };
   // x509v3_config(5) has both spellings.
   const fields = fieldsOf(draft.source.section(setting.name), ['reasons', 'CRLissuer', 'CRLIssuer']);
   const issuer = fields.get('CRLissuer') ?? fields.get('CRLIssuer');
-  return der.sequence(
-    buildPointName(fields, draft),
-    buildReasons(1, fields.get('reasons'), draft),
-    issuer === undefined ? undefined : implicit(2, buildGeneralNames(issuer, draft)),
-  );
+  return {
+    name: buildPointName(fields, draft),
+    reasons: buildReasons(fields.get('reasons'), draft),
+    crlIssuer: issuer === undefined ? undefined : buildGeneralNames(issuer, draft),
+  };
 }
 
-function buildIssuingPoint(settings: readonly Setting[], draft: Draft): Element {
+function buildIssuingPoint(settings: readonly Setting[], draft: Draft): IssuingPoint {
   const fields = fieldsOf(settings, ['onlyuser', 'onlyCA', 'onlysomereasons', 'indirectCRL', 'onlyAA']);
-  const flag = (tag: number, name: string): Element | undefined =>
-    parseBoolean(fields.get(name) ?? 'FALSE') ? implicit(tag, der.boolean(true)) : undefined;
-  return der.sequence(
-    buildPointName(fields, draft),
-    flag(1, 'onlyuser'),
-    flag(2, 'onlyCA'),
-    buildReasons(3, fields.get('onlysomereasons'), draft),
-    flag(4, 'indirectCRL'),
-    flag(5, 'onlyAA'),
-  );
+  const flag = (name: string): boolean => parseBoolean(fields.get(name) ?? 'FALSE');
+  return {
+    name: buildPointName(fields, draft),
+    onlyUsers: flag('onlyuser'),
+    onlyCas: flag('onlyCA'),
+    onlyReasons: buildReasons(fields.get('onlysomereasons'), draft),
+    isIndirect: flag('indirectCRL'),
+    onlyAttributes: flag('onlyAA'),
+  };
 }
 
 function pointsRow(oid: string): Row {
-  return {
+  return row(
     oid,
-    print: printer(asn.sequenceOf(DISTRIBUTION_POINT), (points, margin) =>
-      points.map((point) => pointText(point, margin)).join('\n'),
-    ),
-    build: fromSettings((settings, draft) => listOf(settings.map((setting) => buildPoint(setting, draft)))),
-  };
+    asn.sequenceOf(DISTRIBUTION_POINT),
+    (points, margin) => points.map((point) => pointText(point, margin)).join('\n'),
+    fromSettings((settings, draft) => settings.map((setting) => buildPoint(setting, draft))),
+  );
 }
 
 export const DISTRIBUTION_ROWS: readonly Row[] = [
   pointsRow(EXTENSION.crlDistributionPoints),
   pointsRow(EXTENSION.freshestCrl),
-  {
-    oid: EXTENSION.issuingDistributionPoint,
-    print: printer(ISSUING_POINT, issuingPointText),
-    build: fromSettings(buildIssuingPoint),
-  },
+  row(EXTENSION.issuingDistributionPoint, ISSUING_POINT, issuingPointText, fromSettings(buildIssuingPoint)),
 ];

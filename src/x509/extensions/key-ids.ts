@@ -1,22 +1,20 @@
 /** The key identifiers of the subject and of its issuer (RFC 5280 sections 4.2.1.1 and 4.2.1.2). */
-import * as read from '../../asn1/read.ts';
-import * as der from '../../asn1/write.ts';
+import type { Extension } from '../../asn1/modules/x509.ts';
+import { EXTENSION } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
 import { toBytes } from '../../base/bigint.ts';
 import { crypto } from '../../base/deferred.ts';
 import { colonHex } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { implicit } from '../encode.ts';
-import { directoryName } from '../general-name-build.ts';
+import { keyBitsOf } from '../../codecs/spki.ts';
 import { listedNameText } from '../general-name.ts';
 import { oneOf, parseHex, type Setting } from '../settings.ts';
-import type { Extension } from '../signed.ts';
-import { fromSettings, listText, printer, type Draft, type Issuer, type Row } from './row.ts';
-import * as asn from './schema.ts';
-import { AUTHORITY_KEY_ID, EXTENSION, subjectKeyId, type AuthorityKeyId } from './values.ts';
+import { fromSettings, listText, row, type Draft, type Issuer, type Row } from './row.ts';
+import { AUTHORITY_KEY_ID, subjectKeyId, type AuthorityKeyId } from './values.ts';
 
 /** The SHA-1 of the bits of a SubjectPublicKeyInfo's key. */
-export function keyIdOf(keyInfo: read.Element): Buffer {
-  return crypto.hash('sha1', read.bitString(read.fields(keyInfo)[1]), 'buffer');
+export function keyIdOf(keyInfo: Buffer): Buffer {
+  return crypto.hash('sha1', keyBitsOf(keyInfo), 'buffer');
 }
 
 /** `none` is built as an empty identifier, so that a later entry can tell it from one that was never set. */
@@ -24,12 +22,12 @@ export function isEmptyKeyId({ oid, value }: Extension): boolean {
   return (oid === EXTENSION.subjectKeyIdentifier || oid === EXTENSION.authorityKeyIdentifier) && value.length <= 2;
 }
 
-function buildSubjectKeyId(text: string, { subjectKeyInfo, isTrial }: Draft): read.Element {
+function buildSubjectKeyId(text: string, { subjectKeyInfo, isTrial }: Draft): Buffer {
   if (/[^\da-f:]/i.test(text)) oneOf('key identifier', text, ['hash', 'none']);
-  if (text === 'none' || (text === 'hash' && isTrial)) return der.octetString(Buffer.alloc(0));
-  if (text !== 'hash') return der.octetString(parseHex(text));
+  if (text === 'none' || (text === 'hash' && isTrial)) return Buffer.alloc(0);
+  if (text !== 'hash') return parseHex(text);
   if (!subjectKeyInfo) throw usageError('there is no public key to take the hash of');
-  return der.octetString(keyIdOf(subjectKeyInfo));
+  return keyIdOf(subjectKeyInfo);
 }
 
 function authorityKeyIdItems({ keyId, issuer, serial }: AuthorityKeyId): (string | undefined)[] {
@@ -59,10 +57,10 @@ function issuerKeyId(issuer: Issuer, isSelfSigned = false): Buffer | undefined {
 }
 
 /** Short of `always`, a self-signed certificate gets no key identifier, and the issuer is named only for want of one. */
-function buildAuthorityKeyId(settings: readonly Setting[], draft: Draft): read.Element {
-  if (settings.length === 1 && settings[0]?.name === 'none') return der.sequence();
+function buildAuthorityKeyId(settings: readonly Setting[], draft: Draft): AuthorityKeyId {
+  if (settings.length === 1 && settings[0]?.name === 'none') return {};
   const wishes = parseWishes(settings);
-  if (draft.isTrial) return der.sequence();
+  if (draft.isTrial) return {};
   const issuer = draft.issuer();
   if (!issuer)
     throw usageError('there is no issuer for authorityKeyIdentifier to name', 'it belongs in a certificate or a CRL');
@@ -74,24 +72,18 @@ function buildAuthorityKeyId(settings: readonly Setting[], draft: Draft): read.E
       'authorityKeyIdentifier = keyid, issuer needs none',
     );
   const wantsIssuer = wishes.issuer === 'always' || (wishes.issuer === 'maybe' && !keyId);
-  return der.sequence(
-    keyId && der.implicitOctetString(0, keyId),
-    wantsIssuer ? implicit(1, der.sequence(directoryName(issuer.issuer))) : undefined,
-    wantsIssuer ? implicit(2, der.integer(issuer.serial)) : undefined,
-  );
+  return wantsIssuer
+    ? { keyId, issuer: [{ kind: 'directory', name: issuer.issuer }], serial: issuer.serial }
+    : { keyId };
 }
 
 export const KEY_ID_ROWS: readonly Row[] = [
-  {
-    oid: EXTENSION.subjectKeyIdentifier,
-    print: printer(asn.octetString, (keyId, margin) => margin + colonHex(keyId)),
-    build: buildSubjectKeyId,
-  },
-  {
-    oid: EXTENSION.authorityKeyIdentifier,
-    print: printer(AUTHORITY_KEY_ID, (id, margin) =>
+  row(EXTENSION.subjectKeyIdentifier, asn.octetString, (keyId, margin) => margin + colonHex(keyId), buildSubjectKeyId),
+  row(
+    EXTENSION.authorityKeyIdentifier,
+    AUTHORITY_KEY_ID,
+    (id, margin) =>
       listText(authorityKeyIdItems(id), margin, { isMultiline: true, mayBeEmpty: id.issuer !== undefined }),
-    ),
-    build: fromSettings(buildAuthorityKeyId),
-  },
+    fromSettings(buildAuthorityKeyId),
+  ),
 ];

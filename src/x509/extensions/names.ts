@@ -1,32 +1,30 @@
 /** The extensions that consist of general names: alternative names, places to look things up, and name constraints. */
-import type { Element } from '../../asn1/read.ts';
-import * as der from '../../asn1/write.ts';
+import { EXTENSION } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { implicit, listOf } from '../encode.ts';
-import { addressWithMask, buildGeneralName, textName } from '../general-name-build.ts';
-import { GENERAL_NAME, GENERAL_NAMES, generalNameText, listedNameText, type GeneralName } from '../general-name.ts';
+import { addressWithMask, buildGeneralName } from '../general-name-build.ts';
+import { GENERAL_NAMES, generalNameText, listedNameText, type GeneralName } from '../general-name.ts';
 import { ipText } from '../ip.ts';
 import { NAME_PART, withoutEmail } from '../name.ts';
 import { cut, oneOf, stem, type Setting } from '../settings.ts';
-import { fromSettings, listPrinter, printer, type Draft, type Row } from './row.ts';
-import * as asn from './schema.ts';
+import { asList, fromSettings, row, type Draft, type Row } from './row.ts';
 import { briefName } from './usage.ts';
-import { EXTENSION, INFO_ACCESS, NAME_CONSTRAINTS, type Subtree } from './values.ts';
+import { INFO_ACCESS, NAME_CONSTRAINTS, type Subtree } from './values.ts';
 
-const printNames = listPrinter(GENERAL_NAMES, (names) => names.map(listedNameText), { mayBeEmpty: true });
+const printNames = asList((names: readonly GeneralName[]) => names.map(listedNameText), { mayBeEmpty: true });
 
-function takeEmails(draft: Draft, isMoved: boolean): Element[] {
+function takeEmails(draft: Draft, isMoved: boolean): readonly GeneralName[] {
   if (draft.isTrial) return [];
   if (!draft.subject) throw usageError('there is no subject to take an email address from');
   const { rdns, bytes } = draft.subject;
   draft.source.count(bytes.length);
   const emails = rdns.flat().filter(({ oid }) => oid === NAME_PART.email);
   if (isMoved && emails.length > 0) draft.subject = withoutEmail(draft.subject);
-  return emails.map(({ contents }) => textName('email', contents.toString('latin1')));
+  return emails.map(({ contents }) => ({ kind: 'email', text: contents.toString('latin1') }));
 }
 
-function subjectNames(setting: Setting, draft: Draft): Element[] {
+function subjectNames(setting: Setting, draft: Draft): readonly GeneralName[] {
   const { name, value = '' } = setting;
   if (stem(name) === 'email' && (value === 'copy' || value === 'move')) return takeEmails(draft, value === 'move');
   // x509v3_config(5) shows this form for a name with a comma in it.
@@ -34,44 +32,46 @@ function subjectNames(setting: Setting, draft: Draft): Element[] {
   return [buildGeneralName(stem(name) === 'subjectAltName' ? { name: type, value: text } : setting, draft)];
 }
 
-const ENCODED_NAMES = asn.sequenceOf(asn.map(GENERAL_NAME, (_, bytes) => der.raw(bytes)));
-
-function issuerNames(setting: Setting, draft: Draft): Element[] {
+function issuerNames(setting: Setting, draft: Draft): readonly GeneralName[] {
   if (stem(setting.name) !== 'issuer' || setting.value !== 'copy') return [buildGeneralName(setting, draft)];
   if (draft.isTrial) return [];
   const issuer = draft.issuer();
   if (!issuer) throw usageError('there is no issuer to copy names from');
   const names = issuer.extensions.find(({ oid }) => oid === EXTENSION.subjectAltName)?.value;
   draft.source.count(names?.length ?? 0);
-  return names ? asn.decode(ENCODED_NAMES, names) : [];
+  return names ? asn.decode(GENERAL_NAMES, names) : [];
 }
 
-function altNamesRow(oid: string, namesFor: (setting: Setting, draft: Draft) => Element[]): Row {
-  return {
+function altNamesRow(oid: string, namesFor: (setting: Setting, draft: Draft) => readonly GeneralName[]): Row {
+  return row(
     oid,
-    print: printNames,
-    build: fromSettings((settings, draft) => listOf(settings.flatMap((setting) => namesFor(setting, draft)))),
-  };
+    GENERAL_NAMES,
+    printNames,
+    fromSettings((settings, draft) => settings.flatMap((setting) => namesFor(setting, draft))),
+  );
 }
 
-function accessText({ method, location }: asn.Decoded<typeof INFO_ACCESS>[number]): string | undefined {
+type Access = asn.Decoded<typeof INFO_ACCESS>[number];
+
+function accessText({ method, location }: Access): string | undefined {
   const text = listedNameText(location);
   return text && `${briefName(method)} - ${text}`;
 }
 
-function buildAccess({ name, value }: Setting, draft: Draft): Element {
+function buildAccess({ name, value }: Setting, draft: Draft): Access {
   const [method, type] = cut(name, ';');
   if (type === undefined)
     throw usageError(`${quotedBytes(name)} lacks a method of access`, 'write it as OCSP;URI:http://ocsp.example.org');
-  return der.sequence(der.oid(draft.source.oid(method)), buildGeneralName({ name: type, value }, draft));
+  return { method: draft.source.oid(method), location: buildGeneralName({ name: type, value }, draft) };
 }
 
 function infoAccessRow(oid: string): Row {
-  return {
+  return row(
     oid,
-    print: listPrinter(INFO_ACCESS, (list) => list.map(accessText), { isMultiline: true, mayBeEmpty: true }),
-    build: fromSettings((settings, draft) => listOf(settings.map((setting) => buildAccess(setting, draft)))),
-  };
+    INFO_ACCESS,
+    asList((list) => list.map(accessText), { isMultiline: true, mayBeEmpty: true }),
+    fromSettings((settings, draft) => settings.map((setting) => buildAccess(setting, draft))),
+  );
 }
 
 function baseText(base: GeneralName): string {
@@ -88,30 +88,28 @@ function subtreesText(title: string, subtrees: readonly Subtree[] | undefined, m
 
 const SIDES = ['permitted', 'excluded'] as const;
 
-function buildConstraints(settings: readonly Setting[], draft: Draft): Element {
-  const subtrees: Record<(typeof SIDES)[number], Element[]> = { permitted: [], excluded: [] };
+function buildConstraints(settings: readonly Setting[], draft: Draft): asn.Decoded<typeof NAME_CONSTRAINTS> {
+  const subtrees: Partial<Record<(typeof SIDES)[number], Subtree[]>> = {};
   for (const { name, value } of settings) {
     const [word = ''] = name.split(/[^A-Za-z]/, 1);
     const side = oneOf('kind of name constraint', word, SIDES);
     const base = buildGeneralName({ name: name.slice(side.length + 1), value }, draft, addressWithMask);
-    subtrees[side].push(der.sequence(base));
+    (subtrees[side] ??= []).push({ base });
   }
-  return der.sequence(
-    ...SIDES.map((side, tag) => (subtrees[side].length > 0 ? implicit(tag, listOf(subtrees[side])) : undefined)),
-  );
+  return subtrees;
 }
 
 export const NAME_ROWS: readonly Row[] = [
   altNamesRow(EXTENSION.subjectAltName, subjectNames),
   altNamesRow(EXTENSION.issuerAltName, issuerNames),
-  { oid: EXTENSION.certificateIssuer, print: printNames },
+  row(EXTENSION.certificateIssuer, GENERAL_NAMES, printNames),
   infoAccessRow(EXTENSION.authorityInfoAccess),
   infoAccessRow(EXTENSION.subjectInfoAccess),
-  {
-    oid: EXTENSION.nameConstraints,
-    print: printer(NAME_CONSTRAINTS, ({ permitted, excluded }, margin) =>
+  row(
+    EXTENSION.nameConstraints,
+    NAME_CONSTRAINTS,
+    ({ permitted, excluded }, margin) =>
       [...subtreesText('Permitted', permitted, margin), ...subtreesText('Excluded', excluded, margin)].join('\n'),
-    ),
-    build: fromSettings(buildConstraints),
-  },
+    fromSettings(buildConstraints),
+  ),
 ];

@@ -1,22 +1,21 @@
 /** The extensions of OCSP messages (RFC 6960 section 4.4), which OpenSSL prints wherever they stand. */
+import { NAME } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
+import { OID } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
 import { signedHex } from '../../asn1/text.ts';
-import { dotted, generalNameText, NAME } from '../general-name.ts';
+import { dotted, generalNameText } from '../general-name.ts';
 import { wrappedHex } from '../layout.ts';
 import { nameText } from '../name-text.ts';
-import { ifPresent, printer, type Printed, type Row } from './row.ts';
-import * as asn from './schema.ts';
-import { GENERALIZED_TIME, printTime, withTime } from './simple.ts';
+import { ifPresent, row, type Printed, type Row } from './row.ts';
+import { GENERALIZED_TIME, timeRow, withTime } from './simple.ts';
 import { oidListRow } from './usage.ts';
 import { INFO_ACCESS } from './values.ts';
 
-const OCSP = '1.3.6.1.5.5.7.48.1';
-
-/** CrlID ::= SEQUENCE { crlUrl [0] IA5String, crlNum [1] INTEGER, crlTime [2] GeneralizedTime, all EXPLICIT OPTIONAL } */
 const CRL_ID = asn.sequence({
-  url: asn.optional(asn.explicit(0, asn.ia5String)),
-  number: asn.optional(asn.explicit(1, asn.integer)),
-  time: asn.optional(asn.explicit(2, GENERALIZED_TIME)),
+  url: asn.wrapped(0, asn.ia5String),
+  number: asn.wrapped(1, asn.integer),
+  time: asn.wrapped(2, GENERALIZED_TIME),
 });
 
 function crlIdText({ url, number, time }: asn.Decoded<typeof CRL_ID>, margin: string): Printed {
@@ -28,7 +27,6 @@ function crlIdText({ url, number, time }: asn.Decoded<typeof CRL_ID>, margin: st
   return typeof all === 'string' ? `${all}\n` : all;
 }
 
-/** ServiceLocator ::= SEQUENCE { issuer Name, locator AuthorityInfoAccessSyntax OPTIONAL } */
 const SERVICE_LOCATOR = asn.sequence({ issuer: NAME, places: asn.optional(INFO_ACCESS) });
 
 function locatorText({ issuer, places = [] }: asn.Decoded<typeof SERVICE_LOCATOR>, margin: string): Printed {
@@ -39,9 +37,9 @@ function locatorText({ issuer, places = [] }: asn.Decoded<typeof SERVICE_LOCATOR
 }
 
 export const OCSP_ROWS: readonly Row[] = [
-  { oid: `${OCSP}.2`, print: (nonce, margin) => margin + (wrappedHex(nonce.toString('hex')) || '0') },
-  { oid: `${OCSP}.3`, print: printer(CRL_ID, crlIdText) },
-  oidListRow(`${OCSP}.4`),
-  { oid: `${OCSP}.6`, print: printTime },
-  { oid: `${OCSP}.7`, print: printer(SERVICE_LOCATOR, locatorText) },
+  { oid: `${OID.ocsp}.2`, print: (nonce, margin) => margin + (wrappedHex(nonce.toString('hex')) || '0') },
+  row(`${OID.ocsp}.3`, CRL_ID, crlIdText),
+  oidListRow(`${OID.ocsp}.4`),
+  timeRow(`${OID.ocsp}.6`),
+  row(`${OID.ocsp}.7`, SERVICE_LOCATOR, locatorText),
 ];

@@ -1,23 +1,17 @@
 /** Proxy certificates, Thawte's Strong Extranet, and the signing tools of Russian qualified certificates. */
 import { longName } from '../../asn1/objects.ts';
-import type { Element } from '../../asn1/read.ts';
+import { EXTENSION } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { signedHex } from '../../asn1/text.ts';
-import * as der from '../../asn1/write.ts';
 import { usageError } from '../../base/errors.ts';
-import { listOf, stringOf } from '../encode.ts';
 import { beforeNul, dotted } from '../general-name.ts';
 import { wrappedHex } from '../layout.ts';
 import { cut, oneOf, parseHex, parseInteger, valueOf } from '../settings.ts';
-import { fromSettings, ifPresent, integerText, printer, type Draft, type Row } from './row.ts';
-import * as asn from './schema.ts';
+import { fromSettings, ifPresent, integerText, row, type Draft, type Row } from './row.ts';
 import { stringRow } from './simple.ts';
-import { EXTENSION } from './values.ts';
 
-/**
- *     ProxyCertInfo ::= SEQUENCE { pCPathLenConstraint INTEGER OPTIONAL,   -- RFC 3820 section 3.8
- *       proxyPolicy SEQUENCE { policyLanguage OBJECT IDENTIFIER, policy OCTET STRING OPTIONAL } }
- */
+/** RFC 3820 section 3.8. */
 const PROXY_INFO = asn.sequence({
   pathLength: asn.optional(asn.integer),
   policy: asn.sequence({ language: asn.oid, text: asn.optional(asn.octetString) }),
@@ -39,7 +33,7 @@ function parseProxyPolicy(value: string): Buffer {
   return oneOf('form of policy', form, ['text', 'hex']) === 'hex' ? parseHex(text) : Buffer.from(text, 'latin1');
 }
 
-function buildProxyInfo(text: string, { source }: Draft): Element {
+function buildProxyInfo(text: string, { source }: Draft): asn.Decoded<typeof PROXY_INFO> {
   const given: Record<'language' | 'pathlen' | 'policy', string[]> = { language: [], pathlen: [], policy: [] };
   for (const item of source.list(text)) {
     for (const one of item.name.startsWith('@') ? source.section(item.name.slice(1)) : [item])
@@ -50,13 +44,9 @@ function buildProxyInfo(text: string, { source }: Draft): Element {
     throw usageError('proxyCertInfo takes one language, and at most one pathlen');
   const policy = given.policy.length > 0 ? Buffer.concat(given.policy.map(parseProxyPolicy)) : undefined;
   if (policy && LANGUAGES_WITHOUT_POLICY.includes(language)) throw usageError('this proxy language takes no policy');
-  return der.sequence(
-    pathLength === undefined ? undefined : der.integer(pathLength),
-    der.sequence(der.oid(language), policy && der.octetString(policy)),
-  );
+  return { pathLength, policy: { language, text: policy } };
 }
 
-/** SXNet ::= SEQUENCE { version INTEGER, ids SEQUENCE OF SEQUENCE { zone INTEGER, user OCTET STRING } } */
 const EXTRANET = asn.sequence({
   version: asn.integer,
   ids: asn.sequenceOf(asn.sequence({ zone: asn.integer, user: asn.octetString })),
@@ -71,26 +61,26 @@ function extranetText({ version, ids }: asn.Decoded<typeof EXTRANET>, margin: st
   );
 }
 
-/** IssuerSignTool ::= SEQUENCE { signTool, cATool, signToolCert, cAToolCert, all UTF8String }  -- RFC 9215 section 5.3 */
+/** RFC 9215 section 5.3. */
 const TOOLS = ['signTool', 'cATool', 'signToolCert', 'cAToolCert'] as const;
 const SIGN_TOOLS = asn.sequence(Object.fromEntries(TOOLS.map((name) => [name, asn.utf8String])));
 
-const issuerSignTool: Row = {
-  oid: '1.2.643.100.112',
-  print: printer(SIGN_TOOLS, (tools, margin) =>
+const issuerSignTool = row(
+  '1.2.643.100.112',
+  SIGN_TOOLS,
+  (tools, margin) =>
     Object.entries(tools)
       .map(([name, text]) => `${margin}${name.padEnd(12)}: ${text}`)
       .join('\n'),
-  ),
-  build: fromSettings((settings) => {
+  fromSettings((settings) => {
     const given = new Map(settings.map((one) => [oneOf('signing tool', one.name, TOOLS), valueOf(one)]));
-    return listOf(TOOLS.map((name) => stringOf(STRING_TAG.utf8, given.get(name) ?? '')));
+    return Object.fromEntries(TOOLS.map((name) => [name, given.get(name) ?? '']));
   }),
-};
+);
 
 export const RARE_ROWS: readonly Row[] = [
-  { oid: EXTENSION.proxyCertInfo, print: printer(PROXY_INFO, proxyText), build: buildProxyInfo },
-  { oid: '1.3.101.1.4.1', print: printer(EXTRANET, extranetText) },
+  row(EXTENSION.proxyCertInfo, PROXY_INFO, proxyText, buildProxyInfo),
+  row('1.3.101.1.4.1', EXTRANET, extranetText),
   stringRow('1.2.643.100.111', STRING_TAG.utf8),
   issuerSignTool,
 ];

@@ -1,23 +1,31 @@
 /** Blocks of IP addresses and numbers of autonomous systems (RFC 3779). */
+import { EXTENSION } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
 import { ipv6Groups } from '../ip.ts';
 import { hexPairs } from '../../base/display.ts';
-import { ifPresent, integerText, printer, type Printed, type Row } from './row.ts';
-import * as asn from './schema.ts';
-import { EXTENSION } from './values.ts';
+import { ifPresent, integerText, row, type Printed, type Row } from './row.ts';
 
-/** CHOICE { inherit NULL, SEQUENCE OF CHOICE { one T, range SEQUENCE { min T, max T } } } */
-function resourcesOf<T>(type: asn.Type<T>): asn.Type<{ min: T; max?: T }[] | null> {
-  const one = asn.map(type, (min) => ({ min }));
-  const member = asn.choice<{ min: T; max?: T }>(one, asn.sequence({ min: type, max: type }));
-  return asn.choice(asn.nullValue, asn.sequenceOf(member));
+type Range<T> =
+  { readonly kind: 'one'; readonly min: T } | { readonly kind: 'range'; readonly min: T; readonly max: T };
+type Resources<T> =
+  | { readonly kind: 'inherit'; readonly ranges: null }
+  | { readonly kind: 'listed'; readonly ranges: readonly Range<T>[] };
+
+/** IPAddressChoice and ASIdentifierChoice. */
+function resourcesOf<T>(type: asn.Type<T>): asn.Type<Resources<T>> {
+  const range = asn.choice({ one: asn.named('min', type), range: asn.sequence({ min: type, max: type }) }) as asn.Type<
+    Range<T>
+  >;
+  return asn.choice({
+    inherit: asn.named('ranges', asn.nullValue),
+    listed: asn.named('ranges', asn.sequenceOf(range)),
+  });
 }
 
-/** SEQUENCE OF SEQUENCE { addressFamily OCTET STRING, ipAddressChoice }  -- section 2.2.3 */
+/** Section 2.2.3. */
 export const ADDRESS_BLOCKS = asn.sequenceOf(
-  asn.sequence({ family: asn.octetString, ranges: resourcesOf(asn.bitString) }),
+  asn.sequence({ family: asn.octetString, addresses: resourcesOf(asn.bitString) }),
 );
-
-type Prefix = asn.Decoded<typeof asn.bitString>;
 
 // prettier-ignore
 const SUBFAMILIES = new Map([
@@ -26,7 +34,7 @@ const SUBFAMILIES = new Map([
 ]);
 
 /** `fill` stands for the bits after the prefix. Undefined where that is longer than an address. */
-function addressText(family: number, { bits, unused }: Prefix, fill: 0 | 0xff): string | undefined {
+function addressText(family: number, { bits, unused }: asn.Bits, fill: 0 | 0xff): string | undefined {
   if (family !== 1 && family !== 2) return `${hexPairs(bits).join(':')}[${unused}]`;
   const address = Buffer.alloc(family === 1 ? 4 : 16, fill);
   if (bits.length > address.length) return undefined;
@@ -45,10 +53,14 @@ function* familyPieces(
   const [family, subfamily] = [block.family.length < 2 ? 0 : block.family.readUInt16BE(), block.family[2]];
   yield margin + (['IPv4', 'IPv6'][family - 1] ?? `Unknown AFI ${family}`);
   yield ifPresent(subfamily, (number) => ` (${SUBFAMILIES.get(number) ?? `Unknown SAFI ${number}`})`);
-  yield block.ranges ? ':\n' : ': inherit\n';
-  for (const { min, max } of block.ranges ?? []) {
+  const { ranges } = block.addresses;
+  yield ranges ? ':\n' : ': inherit\n';
+  for (const range of ranges ?? []) {
+    const { min } = range;
     yield* [`${margin}  `, addressText(family, min, 0)];
-    yield* max ? ['-', addressText(family, max, 0xff), '\n'] : [`/${8 * min.bits.length - min.unused}\n`];
+    yield* range.kind === 'range'
+      ? ['-', addressText(family, range.max, 0xff), '\n']
+      : [`/${8 * min.bits.length - min.unused}\n`];
   }
 }
 
@@ -60,27 +72,27 @@ function blocksText(blocks: asn.Decoded<typeof ADDRESS_BLOCKS>, margin: string):
 
 const NUMBERS = resourcesOf(asn.integer);
 
-/** SEQUENCE { asnum [0], rdi [1], both EXPLICIT ASIdentifierChoice OPTIONAL }  -- section 3.2.3 */
+/** Section 3.2.3. */
 export const AS_IDENTIFIERS = asn.sequence({
-  systems: asn.optional(asn.explicit(0, NUMBERS)),
-  domains: asn.optional(asn.explicit(1, NUMBERS)),
+  systems: asn.wrapped(0, NUMBERS),
+  domains: asn.wrapped(1, NUMBERS),
 });
 
-function numbersText(title: string, ranges: asn.Decoded<typeof NUMBERS> | undefined, margin: string): string {
-  if (ranges === undefined) return '';
-  const lines = ranges?.map(({ min, max }) => integerText(min) + ifPresent(max, (last) => `-${integerText(last)}`));
+function numbersText(title: string, numbers: Resources<bigint> | undefined, margin: string): string {
+  if (!numbers) return '';
+  const lines = numbers.ranges?.map(
+    (range) => integerText(range.min) + (range.kind === 'range' ? `-${integerText(range.max)}` : ''),
+  );
   return `${margin}${title}:\n${(lines ?? ['inherit']).map((line) => `${margin}  ${line}\n`).join('')}`;
 }
 
 export const RESOURCE_ROWS: readonly Row[] = [
-  { oid: EXTENSION.ipAddressBlocks, print: printer(ADDRESS_BLOCKS, blocksText) },
-  {
-    oid: EXTENSION.asIdentifiers,
-    print: printer(
-      AS_IDENTIFIERS,
-      ({ systems, domains }, margin) =>
-        numbersText('Autonomous System Numbers', systems, margin) +
-        numbersText('Routing Domain Identifiers', domains, margin),
-    ),
-  },
+  row(EXTENSION.ipAddressBlocks, ADDRESS_BLOCKS, blocksText),
+  row(
+    EXTENSION.asIdentifiers,
+    AS_IDENTIFIERS,
+    ({ systems, domains }, margin) =>
+      numbersText('Autonomous System Numbers', systems, margin) +
+      numbersText('Routing Domain Identifiers', domains, margin),
+  ),
 ];

@@ -1,18 +1,16 @@
 /** What the table knows of one extension, and the shapes that many rows share. Text has one byte to a character. */
-import type { Element } from '../../asn1/read.ts';
+import type { Extension, Name } from '../../asn1/modules/x509.ts';
+import * as asn from '../../asn1/schema.ts';
 import { bitLength } from '../../base/bigint.ts';
 import { signedHex } from '../../asn1/text.ts';
 import type { NameContext } from '../general-name-build.ts';
-import type { Name } from '../name.ts';
 import type { Setting } from '../settings.ts';
-import type { Extension } from '../signed.ts';
-import * as asn from './schema.ts';
 
 /** The issuing certificate, as far as extensions draw on it. */
 export interface Issuer {
   readonly issuer: Name;
   readonly serial: bigint;
-  readonly keyInfo: Element;
+  readonly keyInfo: Buffer;
   readonly extensions: readonly Extension[];
 }
 
@@ -20,7 +18,7 @@ export interface Issuer {
 export interface Draft extends NameContext {
   /** email:move changes it. */
   subject?: Name;
-  readonly subjectKeyInfo?: Element;
+  readonly subjectKeyInfo?: Buffer;
   readonly issuer: () => Issuer | undefined;
   readonly isSelfSigned?: boolean;
   readonly isTrial?: boolean;
@@ -33,12 +31,20 @@ export const UNPRINTABLE: Printed = { partial: '' };
 export interface Row {
   readonly oid: string;
   /** With `margin` before each line, and as a rule no line break after the last. It throws for a malformed value. */
-  readonly print: (value: Buffer, margin: string) => Printed;
-  readonly build?: (text: string, draft: Draft) => Element;
+  readonly print: Print<Buffer>;
+  readonly build?: Build<Buffer>;
 }
 
-export function printer<T>(type: asn.Type<T>, print: (value: T, margin: string) => Printed): Row['print'] {
-  return (value, margin) => print(asn.decode(type, value), margin);
+type Print<T> = (value: T, margin: string) => Printed;
+type Build<T> = (text: string, draft: Draft) => T;
+
+/** The row of an extension whose value is of this type. */
+export function row<T>(oid: string, type: asn.Type<T>, print: Print<NoInfer<T>>, build?: Build<NoInfer<T>>): Row {
+  return {
+    oid,
+    print: (value, margin) => print(asn.decode(type, value), margin),
+    build: build && ((text, draft) => asn.encode(type, build(text, draft))),
+  };
 }
 
 /** Undefined stands for an item that cannot be printed. */
@@ -56,12 +62,12 @@ export function listText(items: Items, margin: string, style: ListStyle = {}): P
   return items.includes(undefined) ? UNPRINTABLE : margin + items.join(style.isMultiline ? `\n${margin}` : ', ');
 }
 
-export function listPrinter<T>(type: asn.Type<T>, itemsOf: (value: T) => Items, style?: ListStyle): Row['print'] {
-  return printer(type, (value, margin) => listText(itemsOf(value), margin, style));
+export function asList<T>(itemsOf: (value: T) => Items, style?: ListStyle): Print<T> {
+  return (value, margin) => listText(itemsOf(value), margin, style);
 }
 
 /** For what x509v3_config(5) calls a multi-valued extension. */
-export function fromSettings(build: (settings: readonly Setting[], draft: Draft) => Element): Row['build'] {
+export function fromSettings<T>(build: (settings: readonly Setting[], draft: Draft) => T): Build<T> {
   return (text, draft) => build(draft.source.settings(text), draft);
 }
 

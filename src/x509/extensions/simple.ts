@@ -1,23 +1,22 @@
 /** The extensions that hold one number, string, time or identifier, or nothing. */
 import { longName } from '../../asn1/objects.ts';
+import { EXTENSION } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
-import * as der from '../../asn1/write.ts';
-import { stringOf } from '../encode.ts';
 import { beforeNul } from '../general-name.ts';
 import { parseInteger } from '../settings.ts';
 import { instantOf, timeText } from '../time.ts';
-import { ifPresent, integerText, printer, UNPRINTABLE, type Printed, type Row } from './row.ts';
-import * as asn from './schema.ts';
-import { EXTENSION, tagged } from './values.ts';
+import { ifPresent, integerText, row, UNPRINTABLE, type Printed, type Row } from './row.ts';
 
-const printInteger = printer(asn.integer, (number, margin) => margin + integerText(number));
+const printInteger = (number: bigint, margin: string): string => margin + integerText(number);
 
 export function stringRow(oid: string, tag: number): Row {
-  return {
+  return row(
     oid,
-    print: printer(asn.text(tag), (text, margin) => (text ? margin + beforeNul(text) : UNPRINTABLE)),
-    build: (text) => stringOf(tag, text),
-  };
+    asn.text(tag),
+    (text, margin) => (text ? margin + beforeNul(text) : UNPRINTABLE),
+    (text) => text,
+  );
 }
 
 /** Five URLs, a server's name and a comment. */
@@ -38,10 +37,13 @@ export function withTime(before: string, text: string): Printed {
   return instantOf(time) === undefined ? { partial: before + timeText(time) } : before + timeText(time);
 }
 
-export const printTime = printer(GENERALIZED_TIME, (text, margin) => withTime(margin, text));
+export const timeRow = (oid: string): Row => row(oid, GENERALIZED_TIME, (text, margin) => withTime(margin, text));
 
-/** SEQUENCE { notBefore [0], notAfter [1], both GeneralizedTime OPTIONAL }  -- RFC 3280 section 4.2.1.4 */
-const USAGE_PERIOD = asn.sequence({ notBefore: tagged(0, GENERALIZED_TIME), notAfter: tagged(1, GENERALIZED_TIME) });
+/** RFC 3280 section 4.2.1.4. */
+const USAGE_PERIOD = asn.sequence({
+  notBefore: asn.tagged(0, GENERALIZED_TIME),
+  notAfter: asn.tagged(1, GENERALIZED_TIME),
+});
 
 function periodText({ notBefore, notAfter }: asn.Decoded<typeof USAGE_PERIOD>, margin: string): string {
   const bound = (label: string, time: string | undefined): string =>
@@ -50,21 +52,24 @@ function periodText({ notBefore, notAfter }: asn.Decoded<typeof USAGE_PERIOD>, m
 }
 
 export const SIMPLE_ROWS: readonly Row[] = [
-  { oid: EXTENSION.inhibitAnyPolicy, print: printInteger, build: (text) => der.integer(parseInteger(text)) },
-  { oid: EXTENSION.crlNumber, print: printInteger },
-  { oid: EXTENSION.deltaCrlIndicator, print: printInteger },
-  {
-    oid: EXTENSION.crlReason,
-    print: printer(asn.enumerated, (code, margin) => margin + (REASONS[Number(code)] ?? integerText(code))),
-  },
-  { oid: EXTENSION.holdInstructionCode, print: printer(asn.oid, (oid, margin) => margin + longName(oid)) },
-  { oid: EXTENSION.invalidityDate, print: printTime },
-  { oid: EXTENSION.privateKeyUsagePeriod, print: printer(USAGE_PERIOD, periodText) },
-  { oid: EXTENSION.ocspNoCheck, print: printer(asn.nullValue, () => ''), build: der.nullValue },
-  {
-    oid: EXTENSION.precertificatePoison,
-    print: printer(asn.nullValue, (_, margin) => `${margin}NULL`),
-    build: der.nullValue,
-  },
+  row(EXTENSION.inhibitAnyPolicy, asn.integer, printInteger, parseInteger),
+  row(EXTENSION.crlNumber, asn.integer, printInteger),
+  row(EXTENSION.deltaCrlIndicator, asn.integer, printInteger),
+  row(EXTENSION.crlReason, asn.enumerated, (code, margin) => margin + (REASONS[Number(code)] ?? integerText(code))),
+  row(EXTENSION.holdInstructionCode, asn.oid, (oid, margin) => margin + longName(oid)),
+  timeRow(EXTENSION.invalidityDate),
+  row(EXTENSION.privateKeyUsagePeriod, USAGE_PERIOD, periodText),
+  row(
+    EXTENSION.ocspNoCheck,
+    asn.nullValue,
+    () => '',
+    () => null,
+  ),
+  row(
+    EXTENSION.precertificatePoison,
+    asn.nullValue,
+    (_, margin) => `${margin}NULL`,
+    () => null,
+  ),
   ...NETSCAPE_STRINGS.map((oid) => stringRow(oid, STRING_TAG.ia5)),
 ];

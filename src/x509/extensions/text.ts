@@ -1,9 +1,9 @@
 /** Extensions as -text prints them. Text has one byte to a character, and may hold any byte that the input did. */
+import type { Extension } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import { asn1Listing, hexDump } from '../../asn1/text.ts';
 import { orUndefined } from '../../base/errors.ts';
 import { dotted } from '../general-name.ts';
-import type { Extension } from '../signed.ts';
 import { UNPRINTABLE, type Printed } from './row.ts';
 import { ROWS } from './table.ts';
 

@@ -5,12 +5,12 @@
  *     struct { uint8 version; opaque log_id[32]; uint64 timestamp; opaque extensions<0..2^16-1>;
  *              uint8 hash; uint8 algorithm; opaque signature<0..2^16-1>; } SignedCertificateTimestamp;
  */
+import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { colonHex } from '../../base/display.ts';
 import { damaged } from '../../base/errors.ts';
 import { timeText } from '../time.ts';
-import { printer, type Row } from './row.ts';
-import * as asn from './schema.ts';
+import { row } from './row.ts';
 
 const ALGORITHMS = new Map(Object.entries({ '0401': 'sha256WithRSAEncryption', '0403': 'ecdsa-with-SHA256' }));
 const YEAR_10000 = 253_402_300_800_000;
@@ -58,14 +58,13 @@ function timestampLines(bytes: Buffer, margin: string): string[] {
   ];
 }
 
-const print = printer(asn.map(asn.octetString, timestampsIn), (timestamps, margin) => {
+function print(list: Buffer, margin: string): string {
   const inner = `${margin}    `;
-  const texts = timestamps.map((bytes) => ['Signed Certificate Timestamp:', ...timestampLines(bytes, inner)]);
+  const texts = timestampsIn(list).map((bytes) => ['Signed Certificate Timestamp:', ...timestampLines(bytes, inner)]);
   return texts.map((lines) => margin + lines.join(`\n${inner}`)).join('\n');
-});
+}
 
 /** In a certificate, and in an OCSP response. */
-export const TIMESTAMP_ROWS: readonly Row[] = [
-  { oid: '1.3.6.1.4.1.11129.2.4.2', print },
-  { oid: '1.3.6.1.4.1.11129.2.4.5', print },
-];
+export const TIMESTAMP_ROWS = ['1.3.6.1.4.1.11129.2.4.2', '1.3.6.1.4.1.11129.2.4.5'].map((oid) =>
+  row(oid, asn.octetString, print),
+);

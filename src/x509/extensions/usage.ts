@@ -1,37 +1,38 @@
 /** The extensions that say what a key may be used for. */
 import { longName } from '../../asn1/objects.ts';
-import * as der from '../../asn1/write.ts';
-import { bitsAt, listOf } from '../encode.ts';
+import { EXTENSION } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
 import { oneOf, parseBoolean, parseInteger, unknown, valueOf, wordOf } from '../settings.ts';
-import { fromSettings, integerText, listPrinter, type Row } from './row.ts';
-import * as asn from './schema.ts';
-import { BASIC_CONSTRAINTS, EXTENSION, KEY_USAGES, NS_CERT_TYPES } from './values.ts';
+import { asList, fromSettings, integerText, row, type Row } from './row.ts';
+import { BASIC_CONSTRAINTS, KEY_USAGES, NS_CERT_TYPES } from './values.ts';
 
-const basicConstraints: Row = {
-  oid: EXTENSION.basicConstraints,
-  print: listPrinter(BASIC_CONSTRAINTS, ({ isCa, pathLength }) => [
+const basicConstraints = row(
+  EXTENSION.basicConstraints,
+  BASIC_CONSTRAINTS,
+  asList(({ isCa, pathLength }) => [
     isCa ? 'CA:TRUE' : 'CA:FALSE',
     ...(pathLength === undefined ? [] : [`pathlen:${integerText(pathLength)}`]),
   ]),
-  build: fromSettings((settings) => {
+  fromSettings((settings) => {
     const given = new Map(settings.map((one) => [oneOf('constraint', one.name, ['CA', 'pathlen']), valueOf(one)]));
     const pathLength = given.get('pathlen');
-    return der.sequence(
-      parseBoolean(given.get('CA') ?? 'FALSE') ? der.boolean(true) : undefined,
-      pathLength === undefined ? undefined : der.integer(parseInteger(pathLength)),
-    );
+    return {
+      isCa: parseBoolean(given.get('CA') ?? 'FALSE'),
+      pathLength: pathLength === undefined ? undefined : parseInteger(pathLength),
+    };
   }),
-};
+);
 
 /** A configuration may name a bit either way. */
 function flagsRow(oid: string, what: string, names: readonly string[], labels: readonly string[]): Row {
-  const positionOf = (name: string): number =>
-    labels.includes(name) ? labels.indexOf(name) : names.indexOf(oneOf(what, name, names));
-  return {
+  const labelOf = (name: string): string =>
+    labels.includes(name) ? name : (labels[names.indexOf(oneOf(what, name, names))] ?? name);
+  return row(
     oid,
-    print: listPrinter(asn.namedBits(labels), (set) => [...set]),
-    build: fromSettings((settings) => bitsAt(settings.map(({ name }) => positionOf(name)))),
-  };
+    asn.namedBits(labels),
+    asList((set) => [...set]),
+    fromSettings((settings) => new Set(settings.map(({ name }) => labelOf(name)))),
+  );
 }
 
 // prettier-ignore
@@ -44,13 +45,13 @@ const NS_CERT_TYPE_LABELS = [
   'SSL Client', 'SSL Server', 'S/MIME', 'Object Signing', 'Unused', 'SSL CA', 'S/MIME CA', 'Object Signing CA',
 ];
 
-/** SEQUENCE OF OBJECT IDENTIFIER */
 export function oidListRow(oid: string): Row {
-  return {
+  return row(
     oid,
-    print: listPrinter(asn.sequenceOf(asn.oid), (oids) => oids.map(briefName)),
-    build: fromSettings((settings, { source }) => listOf(settings.map((one) => der.oid(source.oid(wordOf(one)))))),
-  };
+    asn.sequenceOf(asn.oid),
+    asList((oids) => oids.map(briefName)),
+    fromSettings((settings, { source }) => settings.map((one) => source.oid(wordOf(one)))),
+  );
 }
 
 /** In a list, OpenSSL has room for 79 characters of an identifier. */
@@ -64,14 +65,15 @@ function parseTlsFeature(word: string): bigint {
   return number;
 }
 
-/** Features ::= SEQUENCE OF INTEGER  -- RFC 7633 section 4 */
-const tlsFeature: Row = {
-  oid: EXTENSION.tlsFeature,
-  print: listPrinter(asn.sequenceOf(asn.integer), (numbers) =>
+/** RFC 7633 section 4. */
+const tlsFeature = row(
+  EXTENSION.tlsFeature,
+  asn.sequenceOf(asn.integer),
+  asList((numbers) =>
     numbers.map((number) => [...TLS_FEATURES].find(([, known]) => known === number)?.[0] ?? integerText(number)),
   ),
-  build: fromSettings((settings) => listOf(settings.map((one) => der.integer(parseTlsFeature(wordOf(one)))))),
-};
+  fromSettings((settings) => settings.map((one) => parseTlsFeature(wordOf(one)))),
+);
 
 export const USAGE_ROWS: readonly Row[] = [
   basicConstraints,

@@ -4,15 +4,16 @@
  * Where several certificates could be the issuer, a trusted one comes before an untrusted one, and then one that is
  * valid now. A choice is never taken back. That is OpenSSL's rule, and a wider search would accept chains that it rejects.
  */
+import type { Name } from '../../asn1/modules/x509.ts';
 import type { Exact } from '../../reading/exact.ts';
 import type { Certificate } from '../certificate.ts';
 import type { Crl } from '../crl.ts';
 import { looksSelfSigned, mayHaveIssued } from '../issuers.ts';
-import { isSameName, type Name } from '../name.ts';
+import { isSameName } from '../name.ts';
 import { KEY_PURPOSE, type Purpose } from '../purposes.ts';
 import { strictInstant } from '../time.ts';
 import type { Fault } from './failures.ts';
-import { isWellFormed } from './syntax.ts';
+import { isWellFormed } from './well-formed.ts';
 
 export interface Store {
   /** The trusted certificates with this subject. */

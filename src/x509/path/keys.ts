@@ -1,9 +1,10 @@
 /** The public keys along a path, and how strong they and the signatures are. */
+import { parametersOf } from '../../asn1/modules/common.ts';
 import { OID } from '../../asn1/oids.ts';
-import * as read from '../../asn1/read.ts';
+import * as asn from '../../asn1/schema.ts';
 import { bitLength } from '../../base/bigint.ts';
 import { orUndefined } from '../../base/errors.ts';
-import { decodeSpki } from '../../codecs/spki.ts';
+import { decodeSpki, keyAlgorithmOf, keyBitsOf } from '../../codecs/spki.ts';
 import { ecCurve } from '../../keys/curves.ts';
 import type { Key } from '../../keys/model.ts';
 import { decodeScheme } from '../../signatures/scheme.ts';
@@ -15,11 +16,11 @@ export function publicKeys(chain: readonly Certificate[], inheritsDsaParameters 
   return chain.reduceRight<(Key | undefined)[]>((above, { keyInfo }) => {
     const [issuer] = above;
     const key = orUndefined(() => {
-      const [identifier, bits] = read.fields(keyInfo);
-      const { oid, parameters } = read.algorithm(identifier);
-      const inherits = inheritsDsaParameters && oid === OID.dsa && !parameters && issuer?.type === 'dsa';
-      if (inherits) return { ...issuer, y: read.integer(read.parse(read.bitString(bits))) };
-      return isSoundSpki(read.rawBytes(keyInfo)) ? decodeSpki(keyInfo) : undefined;
+      const algorithm = keyAlgorithmOf(keyInfo);
+      const inherits =
+        inheritsDsaParameters && algorithm.oid === OID.dsa && !parametersOf(algorithm) && issuer?.type === 'dsa';
+      if (inherits) return { ...issuer, y: asn.decode(asn.unsigned, keyBitsOf(keyInfo)) };
+      return isSoundSpki(keyInfo) ? decodeSpki(keyInfo) : undefined;
     });
     return [key, ...above];
   }, []);

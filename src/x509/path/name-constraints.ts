@@ -24,7 +24,7 @@ export function constraintFault(
 ): Fault | undefined {
   const constraints = nameConstraints(ca.extensions);
   if (!constraints) return undefined;
-  const { permitted, excluded } = constraints;
+  const { permitted = [], excluded = [] } = constraints;
   const names = namesOf(certificate, isFirst);
   if (!names) return 'nameSyntax';
   // OpenSSL counts each part of the subject.

@@ -3,15 +3,10 @@
  * if a CA of the path requires an explicit one, and all that counts is whether the valid_policy_tree is empty. So the
  * tree is kept as one set: the policies that its deepest nodes expect of the next certificate.
  */
+import { EXTENSION } from '../../asn1/oids.ts';
 import { orUndefined } from '../../base/errors.ts';
 import type { Certificate } from '../certificate.ts';
-import {
-  certificatePolicies,
-  EXTENSION,
-  inhibitAnyPolicy,
-  policyConstraints,
-  policyMappings,
-} from '../extensions/values.ts';
+import { certificatePolicies, inhibitAnyPolicy, policyConstraints, policyMappings } from '../extensions/values.ts';
 import { isSelfIssued } from '../issuers.ts';
 import type { Fault } from './failures.ts';
 

@@ -2,27 +2,29 @@
  * Revocation: RFC 5280 section 6.3, for a complete CRL that the certificate's issuer signed with a key on the path. A delta
  * CRL, an indirect one and one for only some reasons clear nothing here, so a certificate that has only those fails.
  */
+import type { Name } from '../../asn1/modules/x509.ts';
+import { EXTENSION } from '../../asn1/oids.ts';
 import { orUndefined } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
 import type { Certificate } from '../certificate.ts';
-import type { Crl, Revocation } from '../crl.ts';
+import { searchCrl, type Crl } from '../crl.ts';
 import {
   basicConstraints,
   crlDistributionPoints,
+  crlNumber,
   crlReason,
-  EXTENSION,
+  deltaCrlBase,
   issuingDistributionPoint,
   type PointName,
 } from '../extensions/values.ts';
 import { fitsAlgorithm, fitsAuthorityKeyId } from '../issuers.ts';
-import { canonicalName, isSameName, makeName, type Name } from '../name.ts';
+import { canonicalName, isSameName, makeName } from '../name.ts';
 import { allowsUsage } from '../purposes.ts';
 import { isSignedBy } from '../signing.ts';
 import { strictInstant } from '../time.ts';
 import type { Fault } from './failures.ts';
-import { isWellFormedCrl } from './syntax.ts';
 
-const REMOVE_FROM_CRL = 8;
+const REMOVE_FROM_CRL = 8n;
 
 interface Issuer {
   readonly certificate: Certificate;
@@ -38,6 +40,8 @@ export function* revocationFaults(
 ): Generator<Fault> {
   const named = crls.filter((crl) => isSameName(crl.issuer, certificate.issuer));
   const issuers = above.filter((link) => isSameName(link.certificate.subject, certificate.issuer));
+  const searches = new Map(named.map((crl) => [crl, searchCrl(crl, certificate.serial)]));
+  const isUnderstood = (crl: Crl): boolean => hasKnownExtensions(crl) && searches.get(crl)?.hasSpecialEntry === false;
   const candidates = named.flatMap((crl) => {
     const issuer = issuers.find((link) => orUndefined(() => isCompleteAndBy(crl, link.certificate)));
     if (!issuer) return [];
@@ -56,8 +60,7 @@ export function* revocationFaults(
   });
   // The one that is nearest to serving, so that the failure says what it lacks; of equals, the newest.
   const [best] = candidates.sort((a, b) => b.merit - a.merit || b.issued - a.issued);
-  // One that is malformed may be the one that lists the certificate.
-  if (!best || !named.every(isWellFormedCrl)) {
+  if (!best) {
     yield 'noCrl';
     return;
   }
@@ -68,14 +71,16 @@ export function* revocationFaults(
   yield* dateFaults(crl, now);
   if (!isAuthentic(crl, issuer)) yield 'crlSignature';
   if (!isUnderstood(crl)) yield 'criticalCrlExtension';
-  const isListed = ({ serial }: Revocation): boolean => serial === certificate.serial;
-  // 6.3.3 (i) and (j). A delta CRL is not trusted to clear a certificate, but it is believed against one. The reason
-  // removeFromCRL belongs in a delta CRL, and so lifts nothing in another.
-  const lists = (other: Crl): boolean =>
-    other.revoked.some(
-      (entry) =>
-        isListed(entry) && !(isDelta(other) && orUndefined(() => crlReason(entry.extensions)) === REMOVE_FROM_CRL),
+  const lists = (other: Crl): boolean => {
+    // 6.3.3 (i) and (j). A delta CRL is not trusted to clear a certificate, but it is believed against one. The reason
+    // removeFromCRL belongs in a delta CRL, and so lifts nothing in another.
+    const entries = searches.get(other)?.entries ?? [];
+    if (!isDelta(other)) return entries.length > 0;
+    return (
+      isNewer(other, crl) &&
+      entries.some(({ extensions }) => orUndefined(() => crlReason(extensions)) !== REMOVE_FROM_CRL)
     );
+  };
   // Every current CRL of the issuer counts, lest the verdict hang on which of them is chosen.
   const revokes = (other: Crl): boolean =>
     lists(other) &&
@@ -103,15 +108,18 @@ function isCompleteAndBy(crl: Crl, issuer: Certificate): boolean {
   );
 }
 
+/** Section 5.2.4: a delta CRL adds to a complete one that is older, and no older than its base. Without numbers, it may. */
+function isNewer(delta: Crl, complete: Crl): boolean {
+  const [base, own, other] =
+    orUndefined(() => [deltaCrlBase(delta.extensions), crlNumber(delta.extensions), crlNumber(complete.extensions)]) ??
+    [];
+  return other === undefined || ((base ?? other) <= other && (own === undefined || own > other));
+}
+
 /** Sections 5.2 and 5.3: a CRL with a critical extension that is not acted on must not be used. */
-function isUnderstood({ extensions, revoked }: Crl): boolean {
+function hasKnownExtensions({ extensions }: Crl): boolean {
   const known: readonly string[] = [EXTENSION.issuingDistributionPoint, EXTENSION.authorityKeyIdentifier];
-  return (
-    extensions.every(({ oid, isCritical }) => !isCritical || known.includes(oid)) &&
-    revoked.every((entry) =>
-      entry.extensions.every(({ oid, isCritical }) => !isCritical && oid !== EXTENSION.certificateIssuer),
-    )
-  );
+  return extensions.every(({ oid, isCritical }) => !isCritical || known.includes(oid));
 }
 
 /** 6.3.3 (b): whether the certificate is one of those that the CRL speaks of, for every reason. */

@@ -1,7 +1,8 @@
 /** What RFC 5280 section 4 asks of an issuer, and validation does not need: the checks of -x509_strict. */
+import type { Name } from '../../asn1/modules/x509.ts';
+import { EXTENSION } from '../../asn1/oids.ts';
 import { VERSION_3, type Certificate } from '../certificate.ts';
-import { authorityKeyId, basicConstraints, EXTENSION, keyUsage, subjectAltNames } from '../extensions/values.ts';
-import type { Name } from '../name.ts';
+import { authorityKeyId, basicConstraints, keyUsage, subjectAltNames } from '../extensions/values.ts';
 
 // prettier-ignore
 export const PROFILE_FAULTS = [

@@ -4,11 +4,12 @@
  * The RFC makes one pass from the anchor down. Here each check makes a pass of its own, in the order in which OpenSSL
  * reports. Unlike the RFC, and like OpenSSL, the anchor's own dates and constraints count too.
  */
+import { EXTENSION } from '../../asn1/oids.ts';
 import { orUndefined } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
 import type { Exact } from '../../reading/exact.ts';
 import { VERSION_3, type Certificate } from '../certificate.ts';
-import { basicConstraints, EXTENSION } from '../extensions/values.ts';
+import { basicConstraints } from '../extensions/values.ts';
 import { isForEmail, isForHost, isForIp } from '../identity.ts';
 import { isSelfIssued, looksSelfSigned } from '../issuers.ts';
 import { allowsUsage, fitness, fitnessAsCa } from '../purposes.ts';

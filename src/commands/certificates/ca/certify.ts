@@ -1,4 +1,6 @@
 /** From one request to its certificate, with the lines that OpenSSL says on the way. */
+import type { Extension, Name } from '../../../asn1/modules/x509.ts';
+import { EXTENSION } from '../../../asn1/oids.ts';
 import { fromByteText } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
 import { decodeSpki } from '../../../codecs/spki.ts';
@@ -6,12 +8,10 @@ import type { Exact } from '../../../reading/exact.ts';
 import { applyPolicy, requireSoundStrings } from '../../../x509/ca/policy.ts';
 import { subjectLines } from '../../../x509/ca/subject-text.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
-import { EXTENSION } from '../../../x509/extensions/values.ts';
 import { applyProfile, copyExtensions, signDraft, type Draft, type Issuer } from '../../../x509/issue.ts';
 import { ONE_LINE } from '../../../x509/name-text.ts';
-import { withoutEmail, type Name } from '../../../x509/name.ts';
+import { withoutEmail } from '../../../x509/name.ts';
 import { isRequest, requestedExtensions, type Request } from '../../../x509/request.ts';
-import type { Extension } from '../../../x509/signed.ts';
 import { isKeyOf, isSignedBy } from '../../../x509/signing.ts';
 import { certificateText, requestText } from '../../../x509/text.ts';
 import type { Context } from '../../command.ts';

@@ -1,10 +1,11 @@
 /** A CA's section of the configuration, over which the flags prevail. */
+import type { Time } from '../../../asn1/modules/x509.ts';
 import { STRING_TAG } from '../../../asn1/strings.ts';
 import { fromByteText, quoted, quotedBytes, shown } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import type { Config } from '../../../config/config.ts';
 import { checkProfile, type Profile } from '../../../x509/issue.ts';
-import { strictInstant, timeAt, type Time } from '../../../x509/time.ts';
+import { strictInstant, timeAt } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
 import { announceConfig, loadConfig } from '../../steps/certificates/config.ts';
 import { byteText } from '../../steps/values.ts';

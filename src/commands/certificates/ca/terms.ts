@@ -1,5 +1,6 @@
 /** The terms on which a run issues certificates. All that can be wrong with them is found before a request is read. */
 import { statSync } from 'node:fs';
+import type { Name } from '../../../asn1/modules/x509.ts';
 import { quoted, shown } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { bestEffort } from '../../../io/files.ts';
@@ -7,7 +8,6 @@ import { parsePolicy, type Policy } from '../../../x509/ca/policy.ts';
 import { validFor, type COPY_MODES, type Draft, type Profile } from '../../../x509/issue.ts';
 import { stringRules } from '../../../x509/name-build.ts';
 import { forTerminal, parseNameStyle } from '../../../x509/name-text.ts';
-import type { Name } from '../../../x509/name.ts';
 import type { Signer } from '../../../x509/signing.ts';
 import { parseTextOptions, type TextOptions } from '../../../x509/text.ts';
 import { DAY, instantOf, timeText } from '../../../x509/time.ts';

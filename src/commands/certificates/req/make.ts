@@ -1,6 +1,8 @@
 /** The request or certificate that `req` works on: read, or made. All that can be wrong is found before a key is made. */
+import type { Name } from '../../../asn1/modules/x509.ts';
 import { fromByteText, quoted, shown } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
+import { encodeSpki } from '../../../codecs/spki.ts';
 import { DEFAULT_SECTION, type Config, type Entry } from '../../../config/config.ts';
 import { descriptorOrPath } from '../../../io/input.ts';
 import { isSameDestination, isSameFile } from '../../../io/output.ts';
@@ -17,10 +19,9 @@ import {
   type Profile,
 } from '../../../x509/issue.ts';
 import { stringRules } from '../../../x509/name-build.ts';
-import type { Name } from '../../../x509/name.ts';
 import { encodeRequestBody, requestedExtensions, type Request } from '../../../x509/request.ts';
 import { encodeSigned } from '../../../x509/signed.ts';
-import { isKeyOf, keyInfoOf, signRequest } from '../../../x509/signing.ts';
+import { isKeyOf, signRequest } from '../../../x509/signing.ts';
 import type { Context } from '../../command.ts';
 import { loadExactRequest } from '../../steps/certificates/exact.ts';
 import { loadRequest } from '../../steps/certificates/load.ts';
@@ -120,7 +121,7 @@ export async function obtain(
 
   const key = await makeKey();
   await saveKey(key);
-  const draft = { subject, keyInfo: keyInfoOf(key), attributes, extensions: [] };
+  const draft = { subject, keyInfo: encodeSpki(key), attributes, extensions: [] };
   return {
     made: certify ? certify(draft, key) : makeRequest(draft, profile, signerOf(key, options)),
     keyOutput,

@@ -1,6 +1,7 @@
 /** The subject and the attributes of a new request: from the configuration, or from the questions that it holds. */
-import type { Attribute } from '../../../asn1/read.ts';
-import * as der from '../../../asn1/write.ts';
+import type { Attribute } from '../../../asn1/modules/common.ts';
+import type { Name } from '../../../asn1/modules/x509.ts';
+import * as asn from '../../../asn1/schema.ts';
 import { fromByteText, printable } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import { at, type Config, type Entry } from '../../../config/config.ts';
@@ -13,7 +14,6 @@ import {
   type Field,
   type StringRules,
 } from '../../../x509/name-build.ts';
-import type { Name } from '../../../x509/name.ts';
 import type { Context } from '../../command.ts';
 
 interface Form {
@@ -55,7 +55,7 @@ export function gatherSubject(form: Form, context: Context): { subject: Name; at
   const attributes = fieldsOf(form.wantsAttributes ? setting('attributes') : undefined, BEFORE_ATTRIBUTES).map(
     ({ oid, text }) => {
       const { tag, contents } = makePart(oid, text, rules);
-      return { oid, values: [der.tlv(tag, contents)] };
+      return { oid, values: [asn.encode(asn.anyValue, { tag, contents })] };
     },
   );
   return { subject, attributes };

@@ -64,7 +64,7 @@ export async function printFields(
     ocsp_uri: async () => (await facts()).respondersText(certificate),
     ocspid: async () => (await text()).ocspIdText(certificate),
     purpose: async () => (await facts()).purposesText(certificate),
-    alias: () => `${certificate.trust?.alias?.toString('latin1') ?? '<No Alias>'}\n`,
+    alias: () => `${certificate.trust?.alias ?? '<No Alias>'}\n`,
   };
   // A flag that is given twice prints once, in its last place.
   const given = context.given.flatMap(([name]) => SYNONYMS.get(name) ?? name);
@@ -128,7 +128,7 @@ export function withTrustSettings(certificate: Certificate, options: X509Options
       ...trust,
       trusted: purposes(clrtrust ? undefined : trust?.trusted, addtrust),
       rejected: purposes(clrreject ? undefined : trust?.rejected, addreject),
-      alias: setalias === undefined ? trust?.alias : Buffer.from(byteText(setalias, context), 'latin1'),
+      alias: setalias === undefined ? trust?.alias : byteText(setalias, context),
     },
   };
 }

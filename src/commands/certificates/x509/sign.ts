@@ -1,10 +1,11 @@
 /** `x509` where it signs: a request, a new certificate, an old one again, or a request from a certificate. */
 import { existsSync } from 'node:fs';
+import { EXTENSION } from '../../../asn1/oids.ts';
 import { fromByteText } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
+import { encodeSpki } from '../../../codecs/spki.ts';
 import { isSameDestination } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
-import { EXTENSION } from '../../../x509/extensions/values.ts';
 import {
   checkProfile,
   copyExtensions,
@@ -19,7 +20,7 @@ import {
 import { stringRules } from '../../../x509/name-build.ts';
 import { nameLine } from '../../../x509/name-text.ts';
 import { requestedExtensions } from '../../../x509/request.ts';
-import { isKeyOf, keyInfoOf, type Signer } from '../../../x509/signing.ts';
+import { isKeyOf, type Signer } from '../../../x509/signing.ts';
 import type { Context } from '../../command.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
 import { nameStyle } from '../../steps/certificates/load.ts';
@@ -64,7 +65,7 @@ export async function sign(
   const source = await loadSource(options, passphrases, context);
   const subject =
     options.subj === undefined ? source.subject : subjectOf(options.subj, stringRules(false), 'x509', context);
-  const keyInfo = certified ? keyInfoOf(certified) : source.keyInfo;
+  const keyInfo = certified ? encodeSpki(certified) : source.keyInfo;
   if (!subject || !keyInfo) throw usageError('with -new, give -subj, and -key or -force_pubkey');
   const { extensions = [], old } = source;
 

@@ -1,13 +1,13 @@
 /** What cms and smime write. */
+import { lengthOf } from '../../../asn1/der.ts';
 import { usageError } from '../../../base/errors.ts';
 import { enforceMessageLimit } from '../../../base/limits.ts';
 import type { Digest } from '../../../ciphers/digests.ts';
-import { toBase64Lines } from '../../../cms/base64.ts';
 import { decodeBundle } from '../../../cms/bundle.ts';
-import { combine, lengthOf, type Message } from '../../../cms/content.ts';
+import { combine, type Message } from '../../../cms/content.ts';
 import { MESSAGE_FORMATS, smimeType, type MessageFormat } from '../../../cms/message.ts';
 import { multipartMessage, opaqueMessage, textLines, type Style } from '../../../cms/smime.ts';
-import { parse } from '../../../asn1/read.ts';
+import { toBase64Lines } from '../../../codecs/base64-lines.ts';
 import { inTurn } from '../../../io/chunks.ts';
 import { isSameDestination, requireWritable, writeResults, type Result } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
@@ -57,7 +57,7 @@ export interface Sidecar {
 
 export function certsout({ frame }: Message, { options }: Job): Promise<Sidecar[]> {
   const path = options.certsout;
-  return stage(STATUS.files, () => (path === undefined ? [] : [{ path, ...decodeBundle(parse(frame)) }]));
+  return stage(STATUS.files, () => (path === undefined ? [] : [{ path, ...decodeBundle(frame) }]));
 }
 
 function sidecarResult({ path, certificates }: Sidecar, { options, context }: Job): Promise<Result> {

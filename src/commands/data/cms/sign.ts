@@ -1,9 +1,9 @@
 /** -sign. */
 import { oidNamed } from '../../../asn1/objects.ts';
+import { CONTENT_TYPE } from '../../../asn1/oids.ts';
 import { quoted } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import { digestNamed, type Digest } from '../../../ciphers/digests.ts';
-import { CONTENT_TYPE } from '../../../codecs/pkcs7.ts';
 import { digestOf, signMessage, type MessageSigner, type Signing } from '../../../cms/sign.ts';
 import { loadCertificates } from '../../steps/certificates/load.ts';
 import { signatureScheme } from '../../steps/signature.ts';

@@ -1,11 +1,12 @@
 /** `pkcs12` without -export: the keys and certificates of a file, as PEM. */
-import * as read from '../../../asn1/read.ts';
+import { KEY_ATTRIBUTES, PRIVATE_KEY_INFO } from '../../../asn1/modules/keys.ts';
+import * as asn from '../../../asn1/schema.ts';
 import { armor } from '../../../codecs/pem.ts';
-import { ATTRIBUTE, BAG } from '../../../codecs/pkcs12/oids.ts';
-import { decodeAttributes, decodePfx, type Bag } from '../../../codecs/pkcs12/read.ts';
+import { BAG, BAG_ATTRIBUTE, TYPED_VALUE } from '../../../codecs/pkcs12/bags.ts';
+import { decodePfx, type Bag } from '../../../codecs/pkcs12/read.ts';
 import { attributesText, valueText } from '../../../codecs/pkcs12/text.ts';
 import { decodePkcs8 } from '../../../codecs/pkcs8.ts';
-import type { Kind } from '../../../codecs/codec.ts';
+import { derOf, type Kind } from '../../../codecs/codec.ts';
 import { printable } from '../../../base/display.ts';
 import { decodeCertificate } from '../../../x509/certificate.ts';
 import { nameText } from '../../../x509/name-text.ts';
@@ -26,7 +27,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
     if (options.info) context.warn(line);
   };
   // Names and attributes come from the file. OpenSSL's bytes are for pipes and files, not for a terminal.
-  const escape = output.isShown ? printable : String;
+  const escape = (line: string): string => (/[^ -~]/.test(line) && output.isShown ? printable(line) : line);
   const print =
     (lines: readonly string[]): Step =>
     () => {
@@ -43,15 +44,15 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
         taken.push('private');
         info(bag.scheme ? `Shrouded Keybag: ${bag.scheme.description}` : 'Key bag');
         if (options.nokeys ?? options.noout) return [];
-        const element = await bag.open();
-        const key = decodePkcs8(element);
-        const attributes = attributesText('Key Attributes', decodeAttributes(read.tagged(read.fields(element), 0)));
+        const der = await bag.open();
+        const [key, own] = [decodePkcs8(der), asn.decode(PRIVATE_KEY_INFO, der).attributes];
+        const attributes = attributesText('Key Attributes', own && asn.decode(KEY_ATTRIBUTES, own));
         return [print([...heading, ...attributes]), () => output.addKey(key, { structure: 'pkcs8' }, passphrases)];
       }
       case 'certificate': {
         taken.push('certificate');
         info('Certificate bag');
-        const hasKey = bag.attributes?.some(({ oid }) => oid === ATTRIBUTE.localKeyId);
+        const hasKey = bag.attributes?.some(({ oid }) => oid === BAG_ATTRIBUTE.localKeyId);
         if (options.nocerts ?? options.noout ?? (hasKey ? options.cacerts : options.clcerts)) return [];
         const element = bag.open();
         if (!element) return [print(heading)];
@@ -73,7 +74,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
           return [];
         }
         info('Secret bag');
-        return [print([...heading, valueText(read.present(read.explicit(read.fields(bag.value), 0)))])];
+        return [print([...heading, valueText(asn.decode(TYPED_VALUE, bag.value).value)])];
     }
   }
 
@@ -95,7 +96,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
     async ([item]) => {
       // As in OpenSSL it always asks, and takes only the right answer: scripts count on both.
       const access = { unlocker: passphrases.unlocker('Enter Import Password:', { emptyAtEnd: true }), orEmpty: false };
-      const pfx = decodePfx(read.present(item.element), access);
+      const pfx = decodePfx(derOf(item), access);
       pfx.mac?.description.forEach(info);
       if (!options.nomacver) {
         if (!pfx.mac) context.warn('Warning: MAC is absent!');

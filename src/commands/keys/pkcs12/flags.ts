@@ -1,6 +1,6 @@
 import type { Flags, Options } from '../../command.ts';
+import { TRUST } from '../../steps/certificates/trust-flags.ts';
 import { CIPHER, KEY_INPUT, PRIVATE_OUTPUT } from '../../steps/flags.ts';
-import { TRUST } from '../../steps/certificates/trust.ts';
 
 const SHARED = {
   in: KEY_INPUT.in,

@@ -1,9 +1,11 @@
 /** Loading the certificates, requests and CRLs that are to be verified, trusted or signed. */
+import { TslError } from '../../../base/errors.ts';
 import { LABELS } from '../../../codecs/der.ts';
 import { decodeExact, readExactly, type Exact } from '../../../reading/exact.ts';
 import { isIntact } from '../../../reading/exact/blocks.ts';
 import type { ExactRequest } from '../../../reading/exact/request.ts';
 import type { Item } from '../../../reading/items.ts';
+import type { Crl } from '../../../x509/crl.ts';
 import type { Sought } from '../load.ts';
 import { CERTIFICATE_HINTS, certificateIn, crlIn, loader, oneAtATime, requestIn, type Load } from './load.ts';
 
@@ -11,8 +13,20 @@ export function exactly(request: ExactRequest): Sought<Exact<Item>>['read'] {
   return (bytes, options) => readExactly(bytes, { ...options, ...request });
 }
 
+/** The reader leaves the check of a CRL's entries to this, so that they are walked only once. */
+export function exactCrlIn(item: Exact<Item>): Exact<Crl> {
+  try {
+    return decodeExact(item, crlIn);
+  } catch (error) {
+    throw error instanceof TslError
+      ? new TslError(error.code, `line ${item.line()}: ${error.message}`, error.hint)
+      : error;
+  }
+}
+
 export const FIRST_CERTIFICATE = {
   what: 'certificate',
+  mayBeLarge: true,
   read: exactly({ kinds: ['certificate'], count: 'first', atBrokenBlock: 'skip' }),
   hints: CERTIFICATE_HINTS,
 };
@@ -27,7 +41,7 @@ function firstOf<T>(labels: RegExp, sought: Sought<Exact<Item>>, decode: (item: 
 export const loadExactCertificate = firstOf(LABELS.certificate, FIRST_CERTIFICATE, certificateIn);
 export const loadExactCrl = firstOf(
   LABELS.crl,
-  { what: 'CRL', read: exactly({ kinds: ['crl'], count: 'first', atBrokenBlock: 'skip' }) },
+  { what: 'CRL', mayBeLarge: true, read: exactly({ kinds: ['crl'], count: 'first', atBrokenBlock: 'skip' }) },
   crlIn,
 );
 export const loadExactRequest = firstOf(
@@ -37,11 +51,19 @@ export const loadExactRequest = firstOf(
 );
 
 export const loadExactCertificates = loader(
-  { what: 'certificates', read: exactly({ kinds: ['certificate'], count: 'all', atBrokenBlock: 'skip' }) },
+  {
+    what: 'certificates',
+    mayBeLarge: true,
+    read: exactly({ kinds: ['certificate'], count: 'all', atBrokenBlock: 'skip' }),
+  },
   (items) => items.map((item) => decodeExact(item, certificateIn)),
 );
 
 export const loadExactCrls = loader(
-  { what: 'CRLs', read: exactly({ kinds: ['crl'], count: 'all', atBrokenBlock: 'skip', needsEveryCrl: true }) },
-  (items) => items.map((item) => decodeExact(item, crlIn)),
+  {
+    what: 'CRLs',
+    mayBeLarge: true,
+    read: exactly({ kinds: ['crl'], count: 'all', atBrokenBlock: 'skip', needsEveryCrl: true }),
+  },
+  (items) => items.map(exactCrlIn),
 );

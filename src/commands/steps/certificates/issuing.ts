@@ -1,4 +1,5 @@
 /** The steps that x509, req and ca share in signing. */
+import type { Name } from '../../../asn1/modules/x509.ts';
 import { digestNamed } from '../../../ciphers/digests.ts';
 import { decodeSpki } from '../../../codecs/spki.ts';
 import type { Config } from '../../../config/config.ts';
@@ -6,7 +7,6 @@ import { TslError, usageError } from '../../../base/errors.ts';
 import type { Key } from '../../../keys/model.ts';
 import { COPY_MODES, requireMatchingKey, type Issuer } from '../../../x509/issue.ts';
 import { buildName, parseSubject, type StringRules } from '../../../x509/name-build.ts';
-import type { Name } from '../../../x509/name.ts';
 import type { Request } from '../../../x509/request.ts';
 import { isSignedBy, type Signer } from '../../../x509/signing.ts';
 import type { Context, Options } from '../../command.ts';

@@ -1,9 +1,8 @@
 /** Loading certificates, requests and CRLs, and the flags that their commands share. */
-import { present, rawBytes } from '../../../asn1/read.ts';
-import { encode } from '../../../asn1/write.ts';
 import { upperHex } from '../../../base/display.ts';
 import { orUndefined } from '../../../base/errors.ts';
 import { DIGEST_NAMES, findDigest } from '../../../ciphers/digests.ts';
+import { derOf } from '../../../codecs/codec.ts';
 import { LABELS } from '../../../codecs/der.ts';
 import { armor } from '../../../codecs/pem.ts';
 import { decodeSpki, encodeSpki } from '../../../codecs/spki.ts';
@@ -61,7 +60,7 @@ export function dateStyle({ dateopt }: { readonly dateopt?: string }): DateStyle
 export function publicKeyPem({ keyInfo }: Pick<Certificate, 'keyInfo'>): string {
   // A key of an algorithm that tsl lacks is passed on as it stands.
   const key = orUndefined(() => decodeSpki(keyInfo));
-  return armor({ label: 'PUBLIC KEY', bytes: key ? encode(encodeSpki(key)) : rawBytes(keyInfo) }).toString('latin1');
+  return armor({ label: 'PUBLIC KEY', bytes: key ? encodeSpki(key) : keyInfo }).toString('latin1');
 }
 
 /** What -modulus prints for a key of one of these types. */
@@ -90,9 +89,9 @@ export function oneAtATime<T>(isFirst: (block: PemBlock) => boolean, load: Load<
   };
 }
 
-export const certificateIn = ({ element, trailer }: Item): Certificate => decodeCertificate(present(element), trailer);
-export const crlIn = ({ element }: Item): Crl => decodeCrl(present(element));
-export const requestIn = ({ element }: Item): Request => decodeRequest(present(element));
+export const certificateIn = (item: Item): Certificate => decodeCertificate(derOf(item), item.trailer);
+export const crlIn = (item: Item): Crl => decodeCrl(derOf(item));
+export const requestIn = (item: Item): Request => decodeRequest(derOf(item));
 
 export const CERTIFICATE_HINTS = {
   'wrong-type': 'req reads a request, and x509 -req signs one; crl, pkcs7 -print_certs and pkey read the others',
@@ -102,17 +101,17 @@ export const CERTIFICATE_HINTS = {
 /** These repair what they can. steps/certificates/exact.ts loads what is to be verified, trusted or signed. */
 export const loadCertificate = oneAtATime(
   ({ label }) => LABELS.certificate.test(label),
-  loader({ what: 'certificate', read: bestOf('certificate'), hints: CERTIFICATE_HINTS }, ([item]) =>
+  loader({ what: 'certificate', mayBeLarge: true, read: bestOf('certificate'), hints: CERTIFICATE_HINTS }, ([item]) =>
     certificateIn(item),
   ),
 );
 export const loadCertificates = loader(
-  { what: 'certificates', read: (bytes, options) => readItems(bytes, ['certificate'], options) },
+  { what: 'certificates', mayBeLarge: true, read: (bytes, options) => readItems(bytes, ['certificate'], options) },
   (items) => items.map(certificateIn),
 );
 export const loadCrl = oneAtATime(
   ({ label }) => LABELS.crl.test(label),
-  loader({ what: 'CRL', read: bestOf('crl') }, ([item]) => crlIn(item)),
+  loader({ what: 'CRL', mayBeLarge: true, read: bestOf('crl') }, ([item]) => crlIn(item)),
 );
 export const loadRequest = oneAtATime(
   ({ label }) => LABELS.request.test(label),

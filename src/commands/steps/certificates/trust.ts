@@ -1,30 +1,25 @@
 /** Where trusted certificates and CRLs are looked up: files of them, and folders of the links that `rehash` makes. */
 import { existsSync, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import type { Name } from '../../../asn1/modules/x509.ts';
 import { quoted } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
+import { derOf } from '../../../codecs/codec.ts';
 import { localPath } from '../../../io/input.ts';
 import { memorySource } from '../../../io/memory.ts';
 import { decodeExact, type Exact } from '../../../reading/exact.ts';
 import type { ExactRequest } from '../../../reading/exact/request.ts';
-import type { Certificate } from '../../../x509/certificate.ts';
+import type { Item } from '../../../reading/items.ts';
+import { subjectIn, type Certificate } from '../../../x509/certificate.ts';
 import type { Crl } from '../../../x509/crl.ts';
-import { isSameName, nameHash, type Name } from '../../../x509/name.ts';
+import { matcherOf, nameHash } from '../../../x509/name.ts';
 import type { Store } from '../../../x509/path/build.ts';
-import type { Context, Flags, Options } from '../../command.ts';
-import { exactly } from './exact.ts';
-import { certificateIn, crlIn } from './load.ts';
+import type { Context, Options } from '../../command.ts';
+import { exactCrlIn, exactly } from './exact.ts';
+import { certificateIn } from './load.ts';
 import { loadItems } from '../load.ts';
 import { Passphrases } from '../passphrases.ts';
-
-export const TRUST = {
-  CAfile: { value: 'file', help: "trusted certificates, and CRLs (default: SSL_CERT_FILE, or the system's)" },
-  CApath: { value: 'folder', help: "a folder of them, after rehash (default: SSL_CERT_DIR, or the system's)" },
-  CAstore: { value: 'path', help: 'a file or a folder of them' },
-  'no-CAfile': { help: 'use no default file' },
-  'no-CApath': { help: 'use no default folder' },
-  'no-CAstore': { help: 'accepted: there is no default store' },
-} as const satisfies Flags;
+import { TRUST } from './trust-flags.ts';
 
 export type TrustOptions = Options<typeof TRUST> & {
   readonly trusted?: readonly string[];
@@ -41,8 +36,19 @@ const SYSTEM_FILES = [
 ];
 const SYSTEM_FOLDER = '/etc/ssl/certs';
 
+/** A trusted certificate, which is decoded only when its subject is asked for. */
+interface Anchor {
+  readonly subject: Buffer | undefined;
+  readonly certificate: () => Exact<Certificate>;
+}
+
+function anchorIn(item: Exact<Item>): Anchor {
+  let certificate: Exact<Certificate> | undefined;
+  return { subject: subjectIn(derOf(item)), certificate: () => (certificate ??= decodeExact(item, certificateIn)) };
+}
+
 interface Contents {
-  readonly certificates: readonly Exact<Certificate>[];
+  readonly certificates: readonly Anchor[];
   readonly crls: readonly Exact<Crl>[];
 }
 
@@ -57,14 +63,20 @@ export function defaultFolders({ env }: Context): string[] {
 
 type LoadContents = (path: string | undefined, context: Context) => Promise<Contents>;
 
-function contentsLoader(atBrokenBlock: ExactRequest['atBrokenBlock'], options: TrustOptions): LoadContents {
+function contentsLoader(manner: Omit<ExactRequest, 'kinds' | 'count'>, options: TrustOptions): LoadContents {
   const needsEveryCrl = options.crl_check ?? options.crl_check_all;
-  const read = exactly({ kinds: ['certificate', 'crl'], count: 'all', atBrokenBlock, needsEveryCrl });
+  const read = exactly({ ...manner, kinds: ['certificate', 'crl'], count: 'all', needsEveryCrl });
   return (path, context) =>
-    loadItems({ in: path }, { what: 'trusted certificates', read }, new Passphrases({}, context), context, (items) => ({
-      certificates: items.filter(({ kind }) => kind === 'certificate').map((item) => decodeExact(item, certificateIn)),
-      crls: items.filter(({ kind }) => kind === 'crl').map((item) => decodeExact(item, crlIn)),
-    }));
+    loadItems(
+      { in: path },
+      { what: 'trusted certificates', mayBeLarge: true, read },
+      new Passphrases({}, context),
+      context,
+      (items) => ({
+        certificates: items.filter(({ kind }) => kind === 'certificate').map(anchorIn),
+        crls: items.filter(({ kind }) => kind === 'crl').map(exactCrlIn),
+      }),
+    );
 }
 
 function once(load: () => Promise<Contents>): () => Promise<Contents> {
@@ -83,8 +95,9 @@ function folderSource(folder: string, loadContents: LoadContents, context: Conte
 }
 
 /** SSL_CERT_FILE; else, unless the user has named roots of their own, the system's bundle or Node's. */
-function defaultFile({ CApath, CAstore }: TrustOptions, loadContents: LoadContents, context: Context): Source[] {
-  const { SSL_CERT_FILE, SSL_CERT_DIR } = context.env;
+function defaultFile(options: TrustOptions, context: Context): Source[] {
+  const [{ CApath, CAstore }, { SSL_CERT_FILE, SSL_CERT_DIR }] = [options, context.env];
+  const loadContents = contentsLoader({ atBrokenBlock: 'fail', checksLater: true }, options);
   const candidates = SSL_CERT_FILE !== undefined ? [SSL_CERT_FILE] : SSL_CERT_DIR === undefined ? SYSTEM_FILES : [];
   const path = candidates.find((candidate) => statSync(candidate, { throwIfNoEntry: false })?.size);
   if (path !== undefined) return [once(() => loadContents(path, context))];
@@ -110,7 +123,10 @@ export async function openStore(
   if (CApath !== undefined && !isFolder(CApath))
     throw new TslError('io', `the value of -CApath must be a folder, and ${quoted(CApath)} is none`);
 
-  const [loadBundle, loadList] = [contentsLoader('fail', options), contentsLoader('skip', options)];
+  const [loadBundle, loadList] = [
+    contentsLoader({ atBrokenBlock: 'fail' }, options),
+    contentsLoader({ atBrokenBlock: 'skip' }, options),
+  ];
   const files: Contents[] = [];
   for (const path of trusted) files.push(await loadList(path, context));
   if (CAfile !== undefined) files.push(await loadBundle(CAfile, context));
@@ -130,17 +146,20 @@ export async function openStore(
   ];
   const sources: Source[] = [
     () => Promise.resolve(named),
-    ...(hasDefaults && CAfile === undefined && !options['no-CAfile'] ? defaultFile(options, loadBundle, context) : []),
-    ...folders.map((folder) => folderSource(folder, loadBundle, context)),
+    ...(hasDefaults && CAfile === undefined && !options['no-CAfile'] ? defaultFile(options, context) : []),
+    ...folders.map((folder) =>
+      folderSource(folder, contentsLoader({ atBrokenBlock: 'fail', isInFolder: true }, options), context),
+    ),
   ];
   return {
     // The first source that knows the name has the say.
     async certificates(subject) {
+      const matches = matcherOf(subject);
       for (const source of sources) {
-        const found = (await source(subject, 'certificates')).certificates.filter((certificate) =>
-          isSameName(certificate.subject, subject),
+        const found = (await source(subject, 'certificates')).certificates.filter(
+          (anchor) => anchor.subject && matches(anchor.subject),
         );
-        if (found.length > 0) return found;
+        if (found.length > 0) return found.map(({ certificate }) => certificate());
       }
       return [];
     },

@@ -12,7 +12,8 @@ import type { Context, Flags, Options } from '../../command.ts';
 import { loadExactCertificates, loadExactCrls } from './exact.ts';
 import { PEM_OR_DER } from '../flags.ts';
 import { Passphrases } from '../passphrases.ts';
-import { openStore, TRUST } from './trust.ts';
+import { TRUST } from './trust-flags.ts';
+import { openStore } from './trust.ts';
 import { byteText, parseChoice, parseSigned } from '../values.ts';
 
 const PURPOSE_NAMES = PURPOSES.map(({ name }) => name);

@@ -1,7 +1,7 @@
 import { truncated } from '../base/errors.ts';
 
 /** Reads a binary record front to back, and never past its end. */
-export class Cursor {
+export class ByteReader {
   #rest: Buffer;
   readonly #what: string;
 

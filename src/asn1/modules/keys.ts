@@ -1,0 +1,127 @@
+/**
+ * The structures of keys and their parameters. Numbers are `unsigned`, so they may be padded or lack their sign byte.
+ * With `ignoresRest`, a key is not lost over a field that some writer has added.
+ */
+import * as asn from '../schema.ts';
+import { ALGORITHM, ATTRIBUTE } from './common.ts';
+
+const { unsigned } = asn;
+const IGNORES_REST = { ignoresRest: true };
+
+/** The AlgorithmIdentifier of a key. Its parameters are checked by whoever decodes them, as leniently as that does. */
+const KEY_ALGORITHM = asn.sequence({ oid: asn.oid, parameters: asn.optional(asn.unchecked(asn.any)) }, IGNORES_REST);
+
+const keyInfoWith = (
+  algorithm: typeof ALGORITHM,
+): asn.Sequence<{ algorithm: typeof ALGORITHM; subjectPublicKey: typeof asn.bitBytes }> =>
+  asn.sequence({ algorithm, subjectPublicKey: asn.bitBytes });
+
+/** RFC 5280 section 4.1. The bits hold an RSAPublicKey, DSA's y as an INTEGER, an EC point, or the raw key of RFC 8410. */
+export const SUBJECT_PUBLIC_KEY_INFO = keyInfoWith(KEY_ALGORITHM);
+/** The same within a certificate or a request, where it must be regular. */
+export const REGULAR_KEY_INFO = keyInfoWith(ALGORITHM);
+
+export const KEY_ATTRIBUTES = asn.implicit(0, asn.setOf(ATTRIBUTE));
+
+/** RFC 5958 section 2. The octets hold an RSAPrivateKey, DSA's x, an ECPrivateKey, or the OCTET STRING of RFC 8410. */
+export const PRIVATE_KEY_INFO = asn.sequence(
+  {
+    version: unsigned,
+    privateKeyAlgorithm: KEY_ALGORITHM,
+    privateKey: asn.octetString,
+    attributes: asn.optional(asn.unchecked(KEY_ATTRIBUTES)),
+    // Some writers tag it explicitly, which reads as a string in one piece.
+    publicKey: asn.tagged(1, asn.bitBytes),
+  },
+  IGNORES_REST,
+);
+
+/** RFC 5958 section 3. */
+export const ENCRYPTED_PRIVATE_KEY_INFO = asn.sequence({
+  encryptionAlgorithm: ALGORITHM,
+  encryptedData: asn.octetString,
+});
+
+/** RFC 8017 appendix A.1.1. */
+export const RSA_PUBLIC_KEY = asn.sequence({ n: unsigned, e: unsigned });
+
+/** RFC 8017 appendix A.1.2, with the names of section 3.2. The RFC requires what follows d, but some writers stop early. */
+export const RSA_PRIVATE_KEY = asn.sequence({
+  version: unsigned,
+  n: unsigned,
+  e: unsigned,
+  d: unsigned,
+  p: asn.optional(unsigned),
+  q: asn.optional(unsigned),
+  dp: asn.optional(unsigned),
+  dq: asn.optional(unsigned),
+  qInv: asn.optional(unsigned),
+  otherPrimeInfos: asn.orEmpty(
+    asn.sequenceOf(asn.sequence({ prime: unsigned, exponent: unsigned, coefficient: unsigned })),
+  ),
+});
+
+/** RFC 4055 section 3.1. The defaults are SHA-1, MGF1 with SHA-1, 20 and 1. */
+export const PSS_PARAMETERS = asn.sequence({
+  hashAlgorithm: asn.wrapped(0, ALGORITHM),
+  maskGenAlgorithm: asn.wrapped(1, ALGORITHM),
+  saltLength: asn.wrapped(2, asn.integer),
+  trailerField: asn.wrapped(3, asn.integer),
+});
+
+/** RFC 3279 section 2.3.2. */
+export const DSA_PARAMETERS = asn.sequence({ p: unsigned, q: unsigned, g: unsigned }, IGNORES_REST);
+
+/** These two are OpenSSL's own, which no standard describes. */
+export const DSA_PRIVATE_KEY = asn.sequence({
+  version: unsigned,
+  p: unsigned,
+  q: unsigned,
+  g: unsigned,
+  y: unsigned,
+  x: unsigned,
+});
+export const DSA_PUBLIC_KEY = asn.sequence({ y: unsigned, p: unsigned, q: unsigned, g: unsigned });
+
+/** Dss-Sig-Value, which ECDSA has too: RFC 3279 sections 2.2.2 and 2.2.3. */
+export const SIGNATURE_PAIR = asn.sequence({ r: unsigned, s: unsigned });
+
+/** PKCS#3 section 9. */
+export const DH_PARAMETERS = asn.sequence({ p: unsigned, g: unsigned, privateValueLength: asn.optional(asn.count) });
+
+/** DomainParameters: RFC 3279 section 2.3.3. */
+export const X942_PARAMETERS = asn.sequence({
+  p: unsigned,
+  g: unsigned,
+  q: unsigned,
+  j: asn.optional(unsigned),
+  validationParms: asn.optional(asn.sequence({ seed: asn.bitBytes, counter: asn.count })),
+});
+
+/** SEC 1 version 2, appendix C.2. The parameters of a prime field are its prime. */
+export const SPECIFIED_EC_DOMAIN = asn.sequence(
+  {
+    version: unsigned,
+    fieldId: KEY_ALGORITHM,
+    curve: asn.sequence({ a: asn.octetString, b: asn.octetString, seed: asn.optional(asn.bitBytes) }, IGNORES_REST),
+    base: asn.octetString,
+    order: unsigned,
+    cofactor: asn.optional(unsigned),
+  },
+  IGNORES_REST,
+);
+export type SpecifiedEcDomain = asn.Decoded<typeof SPECIFIED_EC_DOMAIN>;
+
+/** RFC 5480 section 2.1.1. */
+export const EC_PARAMETERS = asn.choice({ namedCurve: asn.named('oid', asn.oid), specifiedCurve: SPECIFIED_EC_DOMAIN });
+
+/** RFC 5915 section 3. */
+export const EC_PRIVATE_KEY = asn.sequence(
+  {
+    version: unsigned,
+    privateKey: asn.octetString,
+    parameters: asn.wrapped(0, asn.any),
+    publicKey: asn.wrapped(1, asn.bitBytes),
+  },
+  IGNORES_REST,
+);

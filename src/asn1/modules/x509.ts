@@ -1,0 +1,110 @@
+/** The structures of certificates (RFC 5280 section 4.1), CRLs (section 5.1) and requests (RFC 2986 section 4). */
+import { TAG } from '../cursor.ts';
+import * as asn from '../schema.ts';
+import { isUnicode, STRING_TAG } from '../strings.ts';
+import { ALGORITHM, ATTRIBUTE } from './common.ts';
+import { REGULAR_KEY_INFO } from './keys.ts';
+
+/** The types that OpenSSL takes in a name: most strings, a BIT STRING, a SEQUENCE, and some that it does not know. */
+const NAME_VALUE_TAGS = [3, 7, 8, 9, 11, 12, 13, 14, 15, 18, 19, 20, 22, 28, 29, 30, TAG.sequence];
+
+/** An AttributeTypeAndValue. */
+export interface NamePart extends asn.Value {
+  readonly oid: string;
+}
+
+function rdnOf(isValid: (value: asn.Value) => boolean): asn.Type<readonly NamePart[]> {
+  const value = asn.constrained(asn.anyValue, (given) => NAME_VALUE_TAGS.includes(given.tag) && isValid(given));
+  const part = asn.sequence({ oid: asn.oid, value });
+  return asn.setOf(
+    asn.map(
+      part,
+      ({ oid, value }): NamePart => ({ oid, ...value }),
+      (flat) => ({ oid: flat.oid, value: flat }),
+    ),
+  );
+}
+
+/** RelativeDistinguishedName. Only within a Name does OpenSSL ask that its strings be Unicode. */
+export const RDN = rdnOf(() => true);
+export const RDN_SEQUENCE = asn.sequenceOf(rdnOf(isUnicode));
+export const NAME = asn.keepingBytes(asn.named('rdns', RDN_SEQUENCE));
+export type Name = asn.Decoded<typeof NAME>;
+
+/** Its text is not checked here, since one that is malformed still has to be printed. */
+export const TIME = asn.oneStringOf(STRING_TAG.utcTime, STRING_TAG.generalizedTime);
+export type Time = asn.Decoded<typeof TIME>;
+
+/** The value is DER of its own, which is decoded only when it is needed. */
+export const EXTENSION_FIELDS = asn.sequence({
+  oid: asn.oid,
+  isCritical: asn.withDefault(asn.boolean, false),
+  value: asn.octetString,
+});
+export type Extension = asn.Decoded<typeof EXTENSION_FIELDS>;
+export const EXTENSIONS = asn.sequenceOf(EXTENSION_FIELDS);
+
+/** As encoded, so that 0 is version 1. */
+const VERSION = asn.map(asn.integer, Number, BigInt);
+
+/** That tsl lacks the algorithm of a key is no reason to refuse its certificate. */
+const KEY_INFO = asn.encoded(REGULAR_KEY_INFO);
+
+export const TBS_CERTIFICATE = asn.sequence({
+  version: asn.withDefault(asn.explicit(0, VERSION), 0),
+  serialNumber: asn.integer,
+  signature: ALGORITHM,
+  issuer: NAME,
+  validity: asn.sequence({ notBefore: TIME, notAfter: TIME }),
+  subject: NAME,
+  subjectPublicKeyInfo: KEY_INFO,
+  issuerUniqueId: asn.tagged(1, asn.bitBytes),
+  subjectUniqueId: asn.tagged(2, asn.bitBytes),
+  extensions: asn.orEmpty(asn.explicit(3, EXTENSIONS)),
+});
+
+export const REVOKED_CERTIFICATE = asn.sequence({
+  serial: asn.integer,
+  date: TIME,
+  extensions: asn.orEmpty(EXTENSIONS),
+});
+export type Revocation = asn.Decoded<typeof REVOKED_CERTIFICATE>;
+
+export const TBS_CERT_LIST = asn.sequence({
+  version: asn.withDefault(VERSION, 0),
+  signature: ALGORITHM,
+  issuer: NAME,
+  thisUpdate: TIME,
+  nextUpdate: asn.optional(TIME),
+  revokedCertificates: asn.orEmpty(asn.longListOf(REVOKED_CERTIFICATE)),
+  extensions: asn.orEmpty(asn.explicit(0, EXTENSIONS)),
+});
+
+export const CERTIFICATION_REQUEST_INFO = asn.sequence({
+  version: VERSION,
+  subject: NAME,
+  subjectPublicKeyInfo: KEY_INFO,
+  // Some writers leave it out where it should be empty.
+  attributes: asn.tagged(0, asn.setOf(ATTRIBUTE)),
+});
+
+/** X.509's SIGNED{}, around any structure. The signature covers the bytes of the first field as they stand. */
+const SIGNATURE = { signatureAlgorithm: ALGORITHM, signatureValue: asn.bitString };
+export const SIGNED = asn.sequence({ toBeSigned: asn.any, ...SIGNATURE });
+
+export const CERTIFICATE = asn.sequence({ toBeSigned: asn.keepingBytes(TBS_CERTIFICATE), ...SIGNATURE });
+export const CERTIFICATE_LIST = asn.sequence({ toBeSigned: asn.keepingBytes(TBS_CERT_LIST), ...SIGNATURE });
+export const CERTIFICATION_REQUEST = asn.sequence({
+  toBeSigned: asn.keepingBytes(CERTIFICATION_REQUEST_INFO),
+  ...SIGNATURE,
+});
+
+/** OpenSSL's own settings, which follow the certificate in a TRUSTED CERTIFICATE. Purposes go by their OIDs. */
+export const TRUST_SETTINGS = asn.sequence({
+  trusted: asn.optional(asn.sequenceOf(asn.oid)),
+  rejected: asn.tagged(0, asn.sequenceOf(asn.oid)),
+  alias: asn.optional(asn.utf8String),
+  keyId: asn.optional(asn.octetString),
+  other: asn.tagged(1, asn.sequenceOf(ALGORITHM)),
+});
+export type Trust = asn.Decoded<typeof TRUST_SETTINGS>;

@@ -1,0 +1,200 @@
+/** The universal types of ASN.1, each as strict as OpenSSL is with it. */
+import { fromBytes } from '../base/bigint.ts';
+import { enforceLimit, LIMITS } from '../base/limits.ts';
+import { bitsIn, isMinimalInteger, isOid, oidIn } from './contents.ts';
+import { TAG, type Cursor } from './cursor.ts';
+import * as der from './der.ts';
+import { STRING_TAG } from './strings.ts';
+import { inEitherForm, MALFORMED, type Type } from './type.ts';
+import { constrained, encoded, map } from './views.ts';
+
+/** Real ones stay under 40 bytes. */
+const LONGEST_OID = 256;
+/** OpenSSL's bound on pieces within pieces. */
+const DEEPEST_STRING = 5;
+
+function primitive<T>(
+  tag: number,
+  isValid: (element: Cursor) => boolean,
+  read: Type<T>['read'],
+  write: Type<T>['write'],
+): Type<T> {
+  const check: Type<T>['check'] = (element, depth) =>
+    !element.isConstructed && (depth === 0 || isValid(element)) ? undefined : MALFORMED;
+  return { accepts: inEitherForm(tag), check, read, write };
+}
+
+function signedValue({ bytes, start, stop }: Cursor): bigint {
+  const length = stop - start;
+  if (length <= 6) return BigInt(bytes.readIntBE(start, length));
+  return BigInt.asIntN(8 * length, fromBytes(bytes.subarray(start, stop)));
+}
+
+export const integer = primitive(TAG.integer, isMinimalInteger, signedValue, der.integer);
+export const enumerated = primitive(TAG.enumerated, isMinimalInteger, signedValue, der.enumerated);
+
+/** An INTEGER in a key, which is never negative. As in OpenSSL, it may be padded or empty, or lack its sign byte. */
+export const unsigned = primitive(
+  TAG.integer,
+  () => true,
+  ({ contents }) => fromBytes(contents),
+  der.integer,
+);
+
+/** A count or a size, which the caller holds against its limit. */
+export const count = map(unsigned, Number, BigInt);
+
+export const boolean = primitive(
+  TAG.boolean,
+  ({ start, stop }) => stop === start + 1,
+  ({ bytes, start }) => bytes[start] !== 0,
+  der.boolean,
+);
+export const nullValue = primitive(
+  TAG.null,
+  ({ start, stop }) => stop === start,
+  () => null,
+  der.nullValue,
+);
+export const oid = primitive(
+  TAG.oid,
+  (element) => element.stop - element.start <= LONGEST_OID && isOid(element),
+  oidIn,
+  der.oid,
+);
+
+/** Reports the pieces of a string, which BER may split, and split again. Returns whether they are well formed. */
+function visitPieces(element: Cursor, visit: (piece: Cursor) => void, depth = 0): boolean {
+  if (!element.isConstructed) {
+    visit(element);
+    return true;
+  }
+  for (const piece = element.members(); piece.next();) {
+    const isEnd = piece.tag === 0 && piece.start === piece.stop;
+    if (isEnd || depth > DEEPEST_STRING || !visitPieces(piece, visit, depth + 1)) return false;
+  }
+  return true;
+}
+
+function joined(element: Cursor): Buffer {
+  if (!element.isConstructed) return element.contents;
+  const whole = Buffer.allocUnsafe(element.stop - element.start);
+  let length = 0;
+  visitPieces(element, ({ bytes, start, stop }) => (length += bytes.copy(whole, length, start, stop)));
+  return whole.subarray(0, length);
+}
+
+/** `type` is the universal tag, which decides the width of a character. */
+function checkString(type: number, element: Cursor, depth: number): typeof MALFORMED | undefined {
+  const width = type === STRING_TAG.bmp ? 2 : type === STRING_TAG.universal ? 4 : 1;
+  if (depth === 0 || (width === 1 && !element.isConstructed)) return undefined;
+  let [length, pieces] = [0, 0];
+  const isWellFormed = visitPieces(element, ({ start, stop }) => {
+    enforceLimit(++pieces, LIMITS.asn1Pieces, 'pieces in one ASN.1 element');
+    length += stop - start;
+  });
+  return isWellFormed && length % width === 0 ? undefined : MALFORMED;
+}
+
+function bytes(tag: number): Type<Buffer> {
+  return {
+    accepts: inEitherForm(tag),
+    check: (element, depth) => checkString(tag, element, depth),
+    read: joined,
+    write: (contents) => der.element(tag, [contents]),
+  };
+}
+
+export const octetString = bytes(TAG.octetString);
+
+/** A string with one byte to a character, whatever its type. */
+export function text(tag: number): Type<string> {
+  return map(
+    bytes(tag),
+    (contents) => contents.toString('latin1'),
+    (value) => Buffer.from(value, 'latin1'),
+  );
+}
+
+export const ia5String = text(STRING_TAG.ia5);
+export const utf8String = text(STRING_TAG.utf8);
+
+/** A CHOICE among types of string. Its text has one byte to a character. */
+export function oneStringOf(...tags: readonly number[]): Type<{ readonly tag: number; readonly text: string }> {
+  return {
+    accepts: (tag) => tags.includes(tag & ~TAG.constructed),
+    check: (element, depth) => checkString(element.number, element, depth),
+    read: (element) => ({ tag: element.number, text: joined(element).toString('latin1') }),
+    write: ({ tag, text }) => der.element(tag, [Buffer.from(text, 'latin1')]),
+  };
+}
+
+export interface Bits {
+  /** The unused ones read as zero. */
+  readonly bits: Buffer;
+  readonly unused: number;
+}
+
+export const bitString: Type<Bits> = {
+  ...constrained(bytes(TAG.bitString), (contents) => (contents[0] ?? 8) < 8),
+  absent: undefined,
+  read(element) {
+    const contents = joined(element);
+    return { bits: bitsIn(contents), unused: contents[0] ?? 0 };
+  },
+  write: ({ bits, unused }) => der.bitString(bits, unused),
+};
+
+/** A BIT STRING that holds whole bytes, such as a key. */
+export const bitBytes = map(
+  bitString,
+  ({ bits }) => bits,
+  (bits) => ({ bits, unused: 0 }),
+);
+
+/** The bits that end with the last of these positions (X.690 section 11.2.2). */
+export function bitsAt(positions: readonly number[]): Bits {
+  const length = positions.reduce((most, position) => Math.max(most, position + 1), 0);
+  const bits = Buffer.alloc(Math.ceil(length / 8));
+  for (const position of positions) bits[position >> 3] = bits.readUInt8(position >> 3) | (0x80 >> (position & 7));
+  return { bits, unused: 8 * bits.length - length };
+}
+
+/** A BIT STRING whose bits have these names. Any further bits are dropped. */
+export function namedBits<Name extends string>(names: readonly Name[]): Type<ReadonlySet<Name>> {
+  return map<Bits, ReadonlySet<Name>>(
+    bitString,
+    ({ bits }) => new Set(names.filter((_, i) => (bits[i >> 3] ?? 0) & (0x80 >> (i & 7)))),
+    (set) => bitsAt([...set].map((name) => names.indexOf(name))),
+  );
+}
+
+/** An element whose type is known only by the first byte of its encoding. A string's pieces are joined. */
+export interface Value {
+  readonly tag: number;
+  readonly contents: Buffer;
+}
+
+const CHECKED_IN_ANY = [boolean, integer, bitString, nullValue, oid, enumerated];
+const isClosed = (tag: number): boolean =>
+  tag === TAG.sequence || tag === TAG.set || (tag & ~TAG.constructed) >= TAG.number;
+
+/** ANY. A simple value must be well formed. A structure, and whatever has a tag of its own, stays closed. */
+export const anyValue: Type<Value> = {
+  accepts: () => true,
+  check(element, depth) {
+    const { tag, number } = element;
+    if (depth === 0 || isClosed(tag)) return undefined;
+    if ((tag === 0 && element.start === element.stop) || isClosed(tag | TAG.constructed)) return MALFORMED;
+    const type = number <= TAG.enumerated ? CHECKED_IN_ANY.find(({ accepts }) => accepts(tag)) : undefined;
+    return type ? type.check(element, depth) : checkString(number, element, depth);
+  },
+  read: (element) =>
+    isClosed(element.tag)
+      ? { tag: element.tag, contents: element.contents }
+      : { tag: element.number, contents: joined(element) },
+  write: ({ tag, contents }) => der.element(tag, [contents]),
+};
+
+/** ANY, as its encoding. */
+export const any = encoded(anyValue);

@@ -1,0 +1,207 @@
+/** The ASN.1 types that are made of others: SEQUENCE, lists, CHOICE and tags. */
+import { enforceLimit, LIMITS } from '../base/limits.ts';
+import { Cursor, TAG } from './cursor.ts';
+import * as der from './der.ts';
+import { faultIn, inEitherForm, MALFORMED, MISSING, type Decoded, type Fault, type Type } from './type.ts';
+
+type Members = Readonly<Record<string, Type<unknown>>>;
+type OptionalName<M> = { [K in keyof M]: undefined extends Decoded<M[K]> ? K : never }[keyof M];
+type Fields<M> = { readonly [K in Exclude<keyof M, OptionalName<M>>]: Decoded<M[K]> } & {
+  readonly [K in OptionalName<M>]?: Decoded<M[K]>;
+};
+
+export interface Sequence<M> extends Type<Fields<M>> {
+  /** Finds one field without decoding or checking any, for a reader that needs no more, or needs its very bytes. */
+  locate(element: Cursor, name: keyof M): Cursor | undefined;
+}
+
+const NOTHING = Buffer.alloc(0);
+const EXTRA_FIELD: Fault = { path: [], problem: 'is malformed: it has a field too many' };
+
+/** With `ignoresRest`, whatever follows the declared fields is passed over, which OpenSSL would not do. */
+export function sequence<M extends Members>(members: M, { ignoresRest = false } = {}): Sequence<M> {
+  const fields = Object.entries(members).map(([name, type]) => ({ name, type }));
+  return {
+    accepts: inEitherForm(TAG.sequence),
+    check(element, depth) {
+      if (!element.isConstructed) return MALFORMED;
+      if (depth === 0) return undefined;
+      const member = element.members();
+      let hasMember = member.next();
+      for (const { name, type } of fields) {
+        const isPresent = hasMember && type.accepts(member.tag);
+        const fault = isPresent ? type.check(member, depth - 1) : type.absent ? undefined : MISSING;
+        if (fault) return { path: [name, ...fault.path], problem: fault.problem };
+        if (isPresent) hasMember = member.next();
+      }
+      return hasMember && !ignoresRest ? EXTRA_FIELD : undefined;
+    },
+    read(element) {
+      const [values, member]: [Record<string, unknown>, Cursor] = [{}, element.members()];
+      let hasMember = member.next();
+      for (const { name, type } of fields) {
+        const isPresent = hasMember && type.accepts(member.tag);
+        values[name] = isPresent ? type.read(member) : type.absent?.value;
+        if (isPresent) hasMember = member.next();
+      }
+      return values as Fields<M>;
+    },
+    locate(element, wanted) {
+      const member = element.members();
+      let hasMember = member.next();
+      for (const { name, type } of fields) {
+        const isPresent = hasMember && type.accepts(member.tag);
+        if (name === wanted) return isPresent ? member : undefined;
+        if (isPresent) hasMember = member.next();
+      }
+      return undefined;
+    },
+    write: (values) =>
+      der.element(
+        TAG.sequence,
+        fields.map(({ name, type }) => type.write((values as Record<string, unknown>)[name])),
+      ),
+  };
+}
+
+/** A field that is absent reads as `value`, and one that is `value` is not written. */
+export function withDefault<T>(type: Type<T>, value: NoInfer<T>): Type<T> {
+  return { ...type, absent: { value }, write: (given) => (given === value ? NOTHING : type.write(given)) };
+}
+
+export function optional<T>(type: Type<T>): Type<T | undefined> {
+  return withDefault<T | undefined>(type, undefined);
+}
+
+/** An OPTIONAL list, which reads as empty when it is absent, and is left out when it is empty. */
+export function orEmpty<L extends { readonly length: number }>(type: Type<L>): Type<L> {
+  const value = [] as unknown as L;
+  return { ...type, absent: { value }, write: (list) => (list.length === 0 ? NOTHING : type.write(list)) };
+}
+
+/** [number] IMPLICIT, for a number below 31. It is not for a CHOICE, which needs its own tag. */
+export function implicit<T>(number: number, type: Type<T>): Type<T> {
+  return {
+    ...type,
+    accepts: inEitherForm(TAG.context | number),
+    write(value) {
+      const encoding = Buffer.from(type.write(value));
+      encoding[0] = TAG.context | (encoding.readUInt8() & TAG.constructed) | number;
+      return encoding;
+    },
+  };
+}
+
+export function explicit<T>(number: number, type: Type<T>): Type<T> {
+  return {
+    accepts: inEitherForm(TAG.context | number),
+    check(element, depth) {
+      if (!element.isConstructed) return MALFORMED;
+      if (depth === 0) return undefined;
+      const inner = element.members();
+      return (inner.next() ? faultIn(type, inner, depth) : MISSING) ?? (inner.next() ? EXTRA_FIELD : undefined);
+    },
+    read: (element) => type.read(within(element)),
+    write: (value) => der.element(TAG.context | TAG.constructed | number, [type.write(value)]),
+  };
+}
+
+/** The first member of an element, such as what an explicit tag wraps. */
+export function within(wrapper: Cursor): Cursor {
+  const inner = wrapper.members();
+  inner.next();
+  return inner;
+}
+
+/** An IMPLICIT, OPTIONAL field. */
+export const tagged = <T>(number: number, type: Type<T>): Type<T | undefined> => optional(implicit(number, type));
+
+/** An EXPLICIT, OPTIONAL field. */
+export const wrapped = <T>(number: number, type: Type<T>): Type<T | undefined> => optional(explicit(number, type));
+
+type Chosen<M> = { [K in keyof M]: { readonly kind: K } & Decoded<M[K]> }[keyof M];
+
+/** Its value is that of an alternative, with the alternative's name added as `kind`. */
+export function choice<M extends Readonly<Record<string, Type<object>>>>(alternatives: M): Type<Chosen<M>> {
+  const all = Object.entries(alternatives);
+  const chosen = (tag: number): (typeof all)[number] | undefined => all.find(([, type]) => type.accepts(tag));
+  return {
+    accepts: (tag) => chosen(tag) !== undefined,
+    check: (element, depth) => chosen(element.tag)?.[1].check(element, depth),
+    read(element) {
+      const [kind, type] = chosen(element.tag) ?? [];
+      return { kind, ...type?.read(element) } as Chosen<M>;
+    },
+    write: (value) => alternatives[value.kind]?.write(value) ?? NOTHING,
+  };
+}
+
+/** Like OpenSSL, a list need not be marked as constructed, or have a member. */
+export function sequenceOf<T>(type: Type<T>, tag: number = TAG.sequence): Type<readonly T[]> {
+  return {
+    accepts: inEitherForm(tag),
+    check(element, depth) {
+      for (const member = element.members(); depth > 0 && member.next();) {
+        enforceLimit(++element.tally.members, LIMITS.asn1Elements, 'ASN.1 elements');
+        const fault = faultIn(type, member, depth - 1);
+        if (fault) return fault;
+      }
+      return undefined;
+    },
+    read(element) {
+      const values: T[] = [];
+      for (const member = element.members(); member.next();) values.push(type.read(member));
+      return values;
+    },
+    write: (values) =>
+      der.element(
+        tag,
+        values.map((value) => type.write(value)),
+      ),
+  };
+}
+
+/** Its members are read in any order, and written in that of their encodings (X.690 section 11.6). */
+export function setOf<T>(type: Type<T>): Type<readonly T[]> {
+  const write = (values: readonly T[]): Buffer =>
+    der.element(
+      TAG.set,
+      values.map((value) => type.write(value)).sort((a, b) => a.compare(b)),
+    );
+  return { ...sequenceOf(type, TAG.set), write };
+}
+
+/** An array is one, and so is a list that stays in the input. */
+export interface List<T> extends Iterable<T> {
+  readonly length: number;
+}
+
+/** A SEQUENCE OF that may be of any length. It is checked once, and a member is decoded only when it is reached. */
+export function longListOf<T>(type: Type<T>, tag: number = TAG.sequence): Type<List<T>> {
+  return {
+    accepts: inEitherForm(tag),
+    check(element, depth) {
+      const tally = { members: 0 };
+      for (const member = element.members(tally); depth > 0 && member.next(); tally.members = 0) {
+        const fault = faultIn(type, member, depth - 1);
+        if (fault) return fault;
+      }
+      return undefined;
+    },
+    read: ({ bytes, start, stop }) => ({
+      get length() {
+        let count = 0;
+        for (const member = new Cursor(bytes, start, stop); member.next();) count++;
+        return count;
+      },
+      *[Symbol.iterator]() {
+        for (const member = new Cursor(bytes, start, stop); member.next();) yield type.read(member);
+      },
+    }),
+    write: (values) =>
+      der.element(
+        tag,
+        Array.from(values, (value) => type.write(value)),
+      ),
+  };
+}
