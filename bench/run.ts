@@ -195,6 +195,7 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     slowDown('`aes-256-cbc -d` of 1 GB', both(15, ...aes, '-d', '-in', encoded), 1.3);
     memory('`aes-256-cbc -d` of 1 GB', tsl(...aes, '-d', '-in', encoded), 120);
     execute(openssl(...aes, '-a', '-in', large, '-out', encoded));
+    slowDown('`aes-256-cbc -d -a` to 1 GB', both(5, ...aes, '-d', '-a', '-in', encoded));
     memory('`aes-256-cbc -d -a` to 1 GB', tsl(...aes, '-d', '-a', '-in', encoded), 120);
   },
 

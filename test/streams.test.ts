@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { appendFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { decodeBase64, encodeBase64 } from '../src/io/base64.ts';
+import { decodeStream, encodeStream } from '../src/base/base64.ts';
 import { needs, openssl, output, refuses, text, tsl } from './support/index.ts';
 
 test('base64 does not depend on how its input is cut up', async () => {
@@ -17,8 +17,8 @@ test('base64 does not depend on how its input is cut up', async () => {
   }
   const check = async (bytes, size) => {
     const expected = Buffer.from(bytes.toString('base64').replace(/.{1,64}/g, '$&\n'));
-    assert.deepEqual(await through(encodeBase64, bytes, size), expected);
-    assert.deepEqual(await through(decodeBase64, expected, size), bytes);
+    assert.deepEqual(await through(encodeStream, bytes, size), expected);
+    assert.deepEqual(await through(decodeStream, expected, size), bytes);
   };
   await fc.assert(
     fc.asyncProperty(fc.uint8Array({ maxLength: 300 }).map(Buffer.from), fc.integer({ min: 1, max: 100 }), check),

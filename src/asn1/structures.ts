@@ -18,8 +18,10 @@ export interface Sequence<M> extends Type<Fields<M>> {
 const NOTHING = Buffer.alloc(0);
 const EXTRA_FIELD: Fault = { path: [], problem: 'is malformed: it has a field too many' };
 
-/** With `ignoresRest`, whatever follows the declared fields is passed over, which OpenSSL would not do. */
-export function sequence<M extends Members>(members: M, { ignoresRest = false } = {}): Sequence<M> {
+/** A SEQUENCE in which whatever follows the declared fields is passed over, which OpenSSL would not do. */
+export const extensibleSequence = <M extends Members>(members: M): Sequence<M> => sequence(members, true);
+
+export function sequence<M extends Members>(members: M, ignoresRest = false): Sequence<M> {
   const fields = Object.entries(members).map(([name, type]) => ({ name, type }));
   return {
     accepts: inEitherForm(TAG.sequence),

@@ -66,13 +66,18 @@ export function truncated(detail: string): TslError {
   );
 }
 
-/** What `work` gives, or undefined where it fails on purpose. */
+/** Gives undefined for an error that tsl threw on purpose, and throws any other again. It fits a promise's `catch`. */
+export function ignoreExpected(error: unknown): undefined {
+  if (!(error instanceof TslError)) throw error;
+}
+
+/** Gives the result of `work`, or undefined where that fails on purpose. */
 export function orUndefined<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {
-    if (error instanceof TslError) return undefined;
-    throw error;
+    ignoreExpected(error);
+    return undefined;
   }
 }
 

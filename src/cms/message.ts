@@ -6,14 +6,12 @@ import { longName } from '../asn1/objects.ts';
 import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { damaged, TslError } from '../base/errors.ts';
-import { LIMITS } from '../base/limits.ts';
 import { Unlocker } from '../ciphers/unlocker.ts';
 import type { Recognised } from '../codecs/codec.ts';
-import { LABELS, recogniseDer } from '../codecs/der.ts';
+import { recogniseDer } from '../codecs/der.ts';
 import { readExactly, type Exact } from '../reading/exact.ts';
 import { readItem, type Item } from '../reading/items.ts';
-import type { ReadOptions } from '../reading/open.ts';
-import { findPemBlocks } from '../reading/pem.ts';
+import { requireFormat, type ReadOptions } from '../reading/open.ts';
 import { withDefiniteLengths } from './bundle.ts';
 import { separate, type Message } from './content.ts';
 import { unwrapSmime, type Unwrapped } from './smime.ts';
@@ -31,30 +29,7 @@ export interface Received extends Message, Pick<Unwrapped, 'part'> {
 /** 1.2.840.113549.1, under which all types of content lie, as the first member of a SEQUENCE. */
 const START_OF_DER = /^0[^]{1,5}\x06[^]\x2a\x86\x48\x86\xf7\x0d\x01[\x07\x09]/;
 
-/** The forms that OpenSSL writes, at any size. */
-const STRICT: Record<MessageFormat, (bytes: Buffer) => Unwrapped | undefined> = {
-  DER: (bytes) => (START_OF_DER.test(bytes.toString('latin1', 0, 16)) ? { bytes } : undefined),
-  SMIME: (bytes) => (startsLikeDer(bytes) ? undefined : unwrapSmime(bytes)),
-  PEM(bytes) {
-    // A smaller one goes to the reader of all items, which knows more of what happens to PEM.
-    const blocks = bytes.length > LIMITS.inputBytes ? findPemBlocks(bytes) : [];
-    const block = blocks.find(
-      ({ label, body }) => !body || (LABELS.pkcs7.test(label) && !LABELS.certificate.test(label)),
-    );
-    if (!block) return undefined;
-    if (block.body?.header !== '') throw damaged('its PEM block is malformed');
-    return { bytes: block.body.data };
-  },
-};
-
-function isOneBlock(bytes: Buffer): boolean {
-  const end = bytes.indexOf('-----END ');
-  return (
-    bytes.indexOf('-----BEGIN ') === 0 && /^-----END \w+-----\s{0,8}$/.test(bytes.toString('latin1', end, end + 64))
-  );
-}
-
-function unwrapItem({ der, mime }: Recognised): Unwrapped {
+function unwrapItem({ der, mime }: Partial<Recognised> = {}): Unwrapped {
   const unwrapped = der ? { bytes: der } : mime && unwrapSmime(mime);
   if (!unwrapped) throw damaged('its MIME headers are malformed');
   return unwrapped;
@@ -71,41 +46,33 @@ export function contentInfoOf(item: Recognised): Buffer {
   return item.der ?? requireContentInfo(unwrapItem(item).bytes);
 }
 
-function received({ bytes, part }: Unwrapped, hasNeighbours: boolean, repairs: readonly string[] = []): Received {
-  return { ...separate(requireContentInfo(bytes)), part, repairs, hasNeighbours };
-}
+type ItemReader = (options: ReadOptions) => Promise<Item>;
 
 /** The format is enforced when given, and otherwise detected. */
-export function readMessage(bytes: Buffer, format?: MessageFormat): Promise<Received> {
-  return readWith(bytes, format, (options) => readItem(bytes, ['pkcs7'], options));
+export async function readMessage(
+  bytes: Buffer,
+  format?: MessageFormat,
+  readOther: ItemReader = (options) => readItem(bytes, ['pkcs7'], options),
+): Promise<Received> {
+  // The content of a message in DER or S/MIME may be anything, so these two are not searched for PEM.
+  const isDer = START_OF_DER.test(bytes.toString('latin1', 0, 16));
+  const plain = isDer ? { bytes } : startsLikeDer(bytes) ? undefined : unwrapSmime(bytes);
+  if (plain) requireFormat(isDer ? 'DER' : 'SMIME', false, format);
+  const item = plain ? undefined : await readOther({ format, unlocker: new Unlocker() });
+  const { bytes: contentInfo, part }: Unwrapped = plain ?? unwrapItem(item);
+  return {
+    ...separate(requireContentInfo(contentInfo)),
+    part,
+    repairs: item?.repairs ?? [],
+    hasNeighbours: !!item?.others.length,
+  };
 }
 
-/** The same for a message that is to be verified. Nothing is repaired in the forms that OpenSSL writes. */
+/** Reads a message that is to be verified. Nothing is repaired in DER or S/MIME. */
 export async function readExactMessage(bytes: Buffer, format?: MessageFormat): Promise<Exact<Received>> {
   const request = { kinds: ['pkcs7'], count: 'first', atBrokenBlock: 'fail' } as const;
-  const message = await readWith(
-    bytes,
-    format,
-    async (options) => (await readExactly(bytes, { ...options, ...request }))[0],
-  );
-  return message as Exact<Received>;
-}
-
-async function readWith(
-  bytes: Buffer,
-  format: MessageFormat | undefined,
-  readOther: (options: ReadOptions) => Promise<Item>,
-): Promise<Received> {
-  for (const candidate of MESSAGE_FORMATS) {
-    const unwrapped = STRICT[candidate](bytes);
-    if (unwrapped && (format ?? candidate) !== candidate)
-      throw new TslError('wrong-format', `the input is ${candidate}, not ${format ?? ''}`);
-    if (unwrapped) return received(unwrapped, candidate === 'PEM' && !isOneBlock(bytes));
-  }
-  if (bytes.length > LIMITS.inputBytes)
-    throw new TslError('wrong-type', 'the input is no message in S/MIME, PEM or DER');
-  const item = await readOther({ format, unlocker: new Unlocker() });
-  return received(unwrapItem(item), item.others.length > 0, item.repairs);
+  const readOther: ItemReader = async (options) => (await readExactly(bytes, { ...options, ...request }))[0];
+  return (await readMessage(bytes, format, readOther)) as Exact<Received>;
 }
 
 export function typeOf({ frame }: Message): string {
@@ -135,11 +102,10 @@ export function normalised(message: Message, sortsSets: boolean): Message {
 
 /** The smime-type parameter (RFC 8551 section 3.2.2), as OpenSSL chooses it. */
 export function smimeType(message: Message): string | undefined {
-  const type = typeOf(message);
-  if (type === CONTENT_TYPE.signed) return 'signed-data';
-  return type === CONTENT_TYPE.enveloped
-    ? 'enveloped-data'
-    : type === CONTENT_TYPE.authEnveloped
-      ? 'authEnveloped-data'
-      : undefined;
+  const names = {
+    [CONTENT_TYPE.signed]: 'signed-data',
+    [CONTENT_TYPE.enveloped]: 'enveloped-data',
+    [CONTENT_TYPE.authEnveloped]: 'authEnveloped-data',
+  };
+  return new Map(Object.entries(names)).get(typeOf(message));
 }

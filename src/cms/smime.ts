@@ -1,9 +1,9 @@
 /** The S/MIME wrapping (RFC 8551 section 3): application/pkcs7-mime, and multipart/signed (RFC 1847 section 2.1). */
 import { randomBytes } from 'node:crypto';
+import { decodeLines, encodeLines } from '../base/base64.ts';
 import { quotedBytes } from '../base/display.ts';
 import { damaged } from '../base/errors.ts';
 import type { Digest } from '../ciphers/digests.ts';
-import { fromBase64Lines, toBase64Lines } from '../codecs/base64-lines.ts';
 import { canonicalText, findEntity, parseEntity, twoParts, type Entity } from './mime.ts';
 
 export interface Unwrapped {
@@ -13,7 +13,7 @@ export interface Unwrapped {
   readonly part?: Buffer;
 }
 
-const payload = ({ encoding, body }: Entity): Buffer => (encoding === 'binary' ? body : fromBase64Lines(body));
+const payload = ({ encoding, body }: Entity): Buffer => (encoding === 'binary' ? body : decodeLines(body));
 
 /** Undefined for what is not S/MIME. */
 export function unwrapSmime(bytes: Buffer): Unwrapped | undefined {
@@ -56,7 +56,7 @@ export function opaqueMessage(encoding: readonly Buffer[], kind: string | undefi
     `Content-Type: ${mediaType('mime', style)};${kind ? ` smime-type=${kind};` : ''} name="smime.p7m"`,
     'Content-Transfer-Encoding: base64',
   ];
-  return [textLines([...headers, ''], style), toBase64Lines(encoding), textLines([''], style)];
+  return [textLines([...headers, ''], style), encodeLines(Buffer.concat(encoding)), textLines([''], style)];
 }
 
 /** Section 3.5.3.2, as far as OpenSSL follows it. */
@@ -88,7 +88,7 @@ export function multipartMessage(
     textLines([...opening, `--${boundary}`], style),
     content,
     textLines(['', `--${boundary}`, ...signatureHeaders, ''], style),
-    toBase64Lines([signature]),
+    encodeLines(signature),
     textLines(['', `--${boundary}--`, ''], style),
   ];
 }

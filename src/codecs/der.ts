@@ -60,10 +60,8 @@ const isContentInfo = (der: Buffer): boolean =>
   asn.fits(CONTENT_INFO, der) &&
   /^1\.2\.840\.113549\.1\.(?:7|9\.16\.1)\./.test(asn.decode(CONTENT_INFO, der).contentType);
 
-export const keyOfCertificate = (der: Buffer): Key =>
-  decodeSpki(asn.decode(CERTIFICATE, der).toBeSigned.subjectPublicKeyInfo);
-const keyOfRequest = (der: Buffer): Key =>
-  decodeSpki(asn.decode(CERTIFICATION_REQUEST, der).toBeSigned.subjectPublicKeyInfo);
+export const keyOfCertificate = (der: Buffer): Key => decodeSpki(asn.decode(CERTIFICATE, der).toBeSigned.keyInfo);
+const keyOfRequest = (der: Buffer): Key => decodeSpki(asn.decode(CERTIFICATION_REQUEST, der).toBeSigned.keyInfo);
 
 /** The labels under which OpenSSL reads what is no key. */
 export const LABELS = {

@@ -1,7 +1,7 @@
 /** Writing PEM (RFC 7468). Reading it is the work of reading/. */
+import { encodeLines } from '../base/base64.ts';
 import { cipherNamed } from '../ciphers/table.ts';
 import type { Key } from '../keys/model.ts';
-import { toBase64Lines } from './base64-lines.ts';
 import { nonEmptyPassphrase, type Writing } from './codec.ts';
 import { encodeStructure, type Labelled } from './der.ts';
 
@@ -9,7 +9,7 @@ export function armor({ label, bytes }: Labelled, { headers = '', width = 64 } =
   const line = (text: string): Buffer => Buffer.from(text, 'latin1');
   return Buffer.concat([
     line(`-----BEGIN ${label}-----\n${headers}`),
-    toBase64Lines([bytes], width),
+    encodeLines(bytes, width),
     line(`-----END ${label}-----\n`),
   ]);
 }

@@ -68,31 +68,31 @@ export async function addCertificate(draft: Draft, der: Buffer, now: number): Pr
   const certificate = decodeCertificate(der);
   const { subject, issuer, extensions } = certificate;
   await draft.attempt(() => addKeyInfo(draft, certificate.keyInfo));
-  addPart(draft, 'subject', () => ({ subject: nameOf(subject) }));
+  draft.add({ subject: nameOf(subject) });
   addAltNames(draft, () => extensions);
-  addPart(draft, 'issuer', () => ({ issuer: nameOf(issuer) }));
+  draft.add({ issuer: nameOf(issuer) });
   addPart(draft, 'basicConstraints extension', () => ({ ca: basicConstraints(extensions)?.isCa ?? false }));
   const daysLeft = addPeriod(draft, certificate.notBefore, certificate.notAfter, now);
   if (daysLeft !== undefined && daysLeft >= 0 && daysLeft < SOON_DAYS)
     draft.warn('expires-soon', `it expires within ${SOON_DAYS} days`);
   addSignature(draft, certificate);
-  draft.names = orUndefined(() => ({
+  draft.names = {
     subject: canonicalName(subject).toString('latin1'),
     issuer: canonicalName(issuer).toString('latin1'),
-  }));
+  };
 }
 
 export async function addRequest(draft: Draft, der: Buffer): Promise<void> {
   const request = decodeRequest(der);
   await draft.attempt(() => addKeyInfo(draft, request.keyInfo));
-  addPart(draft, 'subject', () => ({ subject: nameOf(request.subject) }));
+  draft.add({ subject: nameOf(request.subject) });
   addAltNames(draft, () => requestedExtensions(request));
   addSignature(draft, request);
 }
 
 export function addCrl(draft: Draft, der: Buffer, now: number): void {
   const crl = decodeCrl(der);
-  addPart(draft, 'issuer', () => ({ issuer: nameOf(crl.issuer) }));
+  draft.add({ issuer: nameOf(crl.issuer) });
   addPeriod(draft, crl.thisUpdate, crl.nextUpdate, now);
   draft.add({ revoked: crl.revoked.length });
   addSignature(draft, crl);

@@ -2,11 +2,11 @@
 import { checkFraming, Cursor, startsLikeDer } from '../asn1/cursor.ts';
 import { CERTIFICATE, CERTIFICATE_LIST, CERTIFICATION_REQUEST, SIGNED } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
+import { decodeText, withoutWhiteSpace } from '../base/base64.ts';
 import { quoted } from '../base/display.ts';
 import { damaged, truncated, TslError } from '../base/errors.ts';
 import { KIND_NAMES, type Kind } from '../codecs/codec.ts';
 import { INTEGERS } from '../codecs/integers.ts';
-import { decodeBase64, squeeze } from './base64.ts';
 import { CONVERTED, FOREIGN, type Signs } from './foreign.ts';
 import { faultyPlace, lineNumber, trailOf, type Piece, type Place } from './place.ts';
 import { parseBlock } from './unwrappers/blocks.ts';
@@ -67,7 +67,7 @@ function faultOfBlock(piece: Piece, { start, end }: Span, isClosed: boolean): Ts
 /** Base64 that opens as a key or a PEM file does, and could not be decoded. */
 function faultOfRuns(piece: Piece): TslError | undefined {
   for (const { start, end, isInterrupted } of findRuns(piece.text)) {
-    const opening = decodeBase64(piece.text.slice(start, Math.min(end, start + 128)));
+    const opening = decodeText(piece.text.slice(start, Math.min(end, start + 128)));
     if (
       !startsLikeDer(Buffer.from(opening, 'latin1')) &&
       !/---BEGIN|^openssh-key|^\0\0\0.(?:ssh|ecdsa)-/s.test(opening)
@@ -121,7 +121,7 @@ export function diagnoseBytes(bytes: Buffer, kinds: readonly Kind[], label?: str
 
 /** For an input in which nothing was found. */
 export function diagnoseText(text: string, kinds: readonly Kind[] = []): TslError {
-  const words = squeeze(text).replace(/^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '');
+  const words = withoutWhiteSpace(text).replace(/^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '');
   if (!/^(?:""|''|null|undefined)?$/.test(words.slice(0, START).replaceAll('\0', '')) || words.length > START)
     return new TslError('not-a-key', `the input is not ${nameOf(kinds)} in any format that tsl knows`);
   return new TslError(
@@ -137,7 +137,7 @@ function lostItsPlusSigns(text: string): boolean {
   if (block?.isCommentedOut) return false;
   const { start, end } = block?.body ?? { start: 0, end: text.length };
   const body = text.slice(start, Math.min(end, start + START)).trim();
-  if (!/[\w/] +[\w/]/.test(body) || /[^A-Za-z0-9/=]/.test(squeeze(body))) return false;
+  if (!/[\w/] +[\w/]/.test(body) || /[^A-Za-z0-9/=]/.test(withoutWhiteSpace(body))) return false;
   const lengths = body
     .split(/\s+/)
     .slice(0, -1)

@@ -1,6 +1,6 @@
 /** The bytes that an input stands for, whatever they mean: for looking at ASN.1 that is no item, or is broken. */
+import { decodeText, isBase64, withoutWhiteSpace } from '../base/base64.ts';
 import { TslError } from '../base/errors.ts';
-import { decodeBase64, isBase64, squeeze } from './base64.ts';
 import { trailOf, type Piece, type Place } from './place.ts';
 import { readStrictly } from './strict.ts';
 
@@ -18,8 +18,8 @@ export async function readEncoded(input: Buffer, demanded: 'block' | 'text' | 'a
   if (first && !('text' in first) && first.label !== undefined) return encodedAt(first);
   if (demanded === 'block') throw new TslError('wrong-format', 'the input has no well-formed PEM block');
 
-  const digits = squeeze(text);
-  const decoded = isBase64(digits) && !/^[0-9a-f]{80,}$/i.test(digits) ? decodeBase64(digits) : '';
+  const digits = withoutWhiteSpace(text);
+  const decoded = isBase64(digits) && !/^[0-9a-f]{80,}$/i.test(digits) ? decodeText(digits) : '';
   if (decoded && !decoded.includes('-----BEGIN')) return { bytes: Buffer.from(decoded, 'latin1'), repairs: [] };
 
   // The strict reader leaves no piece of what it knows to be ASN.1.

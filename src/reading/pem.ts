@@ -2,6 +2,7 @@
  * Finds the PEM blocks (RFC 7468) that OpenSSL finds, and no others. Where the RFC leaves room, this follows OpenSSL on
  * x86, since a file must not be one certificate to tsl and another to the programs around it.
  */
+import { Base64Decoder, isBase64 } from '../base/base64.ts';
 import { enforceBlockLimit } from '../base/limits.ts';
 import type { DekInfo } from '../ciphers/ssleay.ts';
 import { LABELS } from '../codecs/der.ts';
@@ -164,24 +165,23 @@ function headerIn(bytes: Buffer, start: number, end: number): string {
 /** White space is passed over, and a dash ends the base64 wherever it stands. */
 function decodeBody(bytes: Buffer, bodyStart: number, bodyEnd: number): Omit<PemBody, 'header'> | undefined {
   const data = Buffer.allocUnsafe(Math.ceil(0.75 * (bodyEnd - bodyStart)));
-  // The last group is held back, since only it may have padding.
-  let [length, pending, dash] = [0, '', bodyEnd];
+  const decoder = new Base64Decoder();
+  let [length, dash] = [0, bodyEnd];
   for (let start = bodyStart; start < dash;) {
     const { text = '', end, isRun } = linesAt(bytes, start);
     const cut = text.indexOf('-');
     if (cut >= 0) dash = start + cut;
-    if (isRun && pending === '') length += data.write(text, length, 'base64');
-    else {
-      const digits = pending + text.slice(0, cut < 0 ? undefined : cut).replace(/[ \t\r\n]+/g, '');
-      if (!/^[A-Za-z0-9+/]*={0,2}$/.test(digits)) return undefined;
-      const whole = digits.replace(/=+$/, '').length & ~3;
-      length += data.write(digits.slice(0, whole), length, 'base64');
-      pending = digits.slice(whole);
-    }
+    const digits = text.slice(0, cut < 0 ? undefined : cut);
+    // To OpenSSL a vertical tab is no white space, unless it ends a line.
+    if (digits.includes('\v') || decoder.rest.length > 2) return undefined;
+    length +=
+      isRun && decoder.pending + decoder.rest === ''
+        ? data.write(text, length, 'base64')
+        : decoder.write(digits, data, length);
     start = end;
   }
-  if (pending.length % 4 !== 0) return undefined;
-  length += data.write(pending, length, 'base64');
+  if (!isBase64(decoder.pending + decoder.rest)) return undefined;
+  length += data.write(decoder.pending, length, 'base64');
   return length === 0 ? undefined : { data: data.subarray(0, length), dash };
 }
 

@@ -1,44 +1,22 @@
 /** CRLs as plain data. */
 import { Cursor } from '../asn1/cursor.ts';
-import type { Algorithm } from '../asn1/modules/common.ts';
 import {
   CERTIFICATE_LIST,
   EXTENSION_FIELDS,
   REVOKED_CERTIFICATE,
   TBS_CERT_LIST,
-  type Extension,
-  type Name,
   type Revocation,
-  type Time,
 } from '../asn1/modules/x509.ts';
 import { EXTENSION } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { toSignedBytes } from '../base/bigint.ts';
 import { decodeSigned, type Signed } from './signed.ts';
 
-export interface CrlBody {
-  /** As encoded: 1 for version 2. */
-  readonly version: number;
-  readonly issuer: Name;
-  readonly thisUpdate: Time;
-  readonly nextUpdate?: Time;
-  /** The entries of a CRL that was read are decoded anew on each pass. */
-  readonly revoked: asn.List<Revocation>;
-  readonly extensions: readonly Extension[];
-}
+/** The entries of a CRL that was read are decoded anew on each pass over them. */
+export type Crl = asn.Decoded<typeof TBS_CERT_LIST> & Signed;
+export type CrlBody = Omit<asn.Decoded<typeof TBS_CERT_LIST>, 'innerAlgorithm'>;
 
-export interface Crl extends CrlBody, Signed {
-  readonly innerAlgorithm: Algorithm;
-}
-
-export function decodeCrl(der: Buffer): Crl {
-  const [signed, { signature, revokedCertificates, ...fields }] = decodeSigned(CERTIFICATE_LIST, der);
-  return { ...fields, ...signed, innerAlgorithm: signature, revoked: revokedCertificates };
-}
-
-export function encodeCrlBody(body: CrlBody, signature: Algorithm): Buffer {
-  return asn.encode(TBS_CERT_LIST, { ...body, signature, revokedCertificates: body.revoked });
-}
+export const decodeCrl = (der: Buffer): Crl => decodeSigned(CERTIFICATE_LIST, der);
 
 export interface CrlSearch {
   /** The entries with the serial number that was sought. */
@@ -59,7 +37,7 @@ export function searchCrl({ signedBytes }: Crl, serial: bigint): CrlSearch {
   };
   const entries: Revocation[] = [];
   let [hasSpecialEntry, previous]: [boolean, Buffer] = [false, Buffer.alloc(0)];
-  for (const entry = TBS_CERT_LIST.locate(Cursor.at(signedBytes), 'revokedCertificates')?.members(); entry?.next();) {
+  for (const entry = TBS_CERT_LIST.locate(Cursor.at(signedBytes), 'revoked')?.members(); entry?.next();) {
     if (REVOKED_CERTIFICATE.locate(entry, 'serial')?.holds(sought)) entries.push(REVOKED_CERTIFICATE.read(entry));
     const extensions = REVOKED_CERTIFICATE.locate(entry, 'extensions');
     // Most entries have the very extensions of the one before.

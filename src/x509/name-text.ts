@@ -30,7 +30,7 @@ export type NameStyle = ReadonlySet<Option>;
 
 const RFC2253_STRINGS = ['esc_2253', 'esc_ctrl', 'esc_msb', 'utf8', 'dump_nostr', 'dump_der'] as const;
 export const ONE_LINE: NameStyle = new Set([...RFC2253_STRINGS, 'use_quote', 'sep_comma_plus_space', 'space_eq']);
-export const MULTILINE: NameStyle = new Set(['esc_ctrl', 'esc_msb', 'sep_multiline', 'space_eq', 'lname', 'align']);
+const MULTILINE: NameStyle = new Set(['esc_ctrl', 'esc_msb', 'sep_multiline', 'space_eq', 'lname', 'align']);
 export const RFC2253: NameStyle = new Set([...RFC2253_STRINGS, 'sep_comma_plus', 'dn_rev', 'dump_unknown']);
 export const SLASHES: NameStyle = new Set();
 const PRESETS = new Map(

@@ -1,43 +1,21 @@
 /** Certificate requests as plain data. */
 import type { Attribute } from '../asn1/modules/common.ts';
-import {
-  CERTIFICATION_REQUEST,
-  CERTIFICATION_REQUEST_INFO,
-  EXTENSIONS,
-  type Extension,
-  type Name,
-} from '../asn1/modules/x509.ts';
+import { CERTIFICATION_REQUEST, CERTIFICATION_REQUEST_INFO, EXTENSIONS, type Extension } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
 import { decodeSigned, type Signed } from './signed.ts';
 
-export interface RequestBody {
-  readonly subject: Name;
-  readonly keyInfo: Buffer;
-  /** With the one that asks for extensions. */
-  readonly attributes: readonly Attribute[];
-}
-
-export interface Request extends RequestBody, Signed {
-  readonly version: number;
-  /** Some writers leave out the list of attributes, where it should be empty. */
-  readonly lacksAttributes: boolean;
-}
+export type Request = asn.Decoded<typeof CERTIFICATION_REQUEST_INFO> & Signed;
+export type RequestBody = Pick<Request, 'subject' | 'keyInfo' | 'attributes'>;
 
 /** RFC 2985 section 5.4.2, and Microsoft's older one. */
 export const EXTENSION_REQUESTS = ['1.2.840.113549.1.9.14', '1.3.6.1.4.1.311.2.1.14'] as const;
 
 export const isRequest = (item: Signed): item is Request => 'attributes' in item;
 
-export function decodeRequest(der: Buffer): Request {
-  const [signed, { version, subject, subjectPublicKeyInfo: keyInfo, attributes }] = decodeSigned(
-    CERTIFICATION_REQUEST,
-    der,
-  );
-  return { ...signed, version, subject, keyInfo, lacksAttributes: !attributes, attributes: attributes ?? [] };
-}
+export const decodeRequest = (der: Buffer): Request => decodeSigned(CERTIFICATION_REQUEST, der);
 
 /** As in OpenSSL, only the first value of the first such attribute counts. It throws if that is malformed. */
-export function requestedExtensions({ attributes }: RequestBody): readonly Extension[] {
+export function requestedExtensions({ attributes = [] }: RequestBody): readonly Extension[] {
   const [request] = EXTENSION_REQUESTS.flatMap((wanted) => attributes.filter(({ oid }) => oid === wanted));
   return request?.values[0] ? asn.decode(EXTENSIONS, request.values[0]) : [];
 }
@@ -47,6 +25,6 @@ export function extensionRequest(extensions: readonly Extension[]): Attribute[] 
   return extensions.length > 0 ? [{ oid: EXTENSION_REQUESTS[0], values: [asn.encode(EXTENSIONS, extensions)] }] : [];
 }
 
-export function encodeRequestBody({ subject, keyInfo, attributes }: RequestBody): Buffer {
-  return asn.encode(CERTIFICATION_REQUEST_INFO, { version: 0, subject, subjectPublicKeyInfo: keyInfo, attributes });
+export function encodeRequestBody({ subject, keyInfo, attributes = [] }: RequestBody): Buffer {
+  return asn.encode(CERTIFICATION_REQUEST_INFO, { version: 0, subject, keyInfo, attributes });
 }

@@ -14,17 +14,15 @@ export interface Signed {
   readonly unusedBits: number;
 }
 
-/** Decodes a signed structure into what all have in common, and the fields of the part that is signed. */
+/** Decodes a signed structure into the fields of the part that is signed, and what all such have in common. */
 export function decodeSigned<T extends { readonly bytes: Buffer }>(
   type: asn.Type<Omit<asn.Decoded<typeof SIGNED>, 'toBeSigned'> & { readonly toBeSigned: T }>,
   der: Buffer,
-): [Signed, T] {
+): T & Signed {
   const { toBeSigned, signatureAlgorithm: algorithm, signatureValue } = asn.decode(type, der);
   const { bits: signature, unused: unusedBits } = signatureValue;
-  return [
-    { bytes: Cursor.at(der).encoding, signedBytes: toBeSigned.bytes, algorithm, signature, unusedBits },
-    toBeSigned,
-  ];
+  const [bytes, signedBytes] = [Cursor.at(der).encoding, toBeSigned.bytes];
+  return { ...toBeSigned, bytes, signedBytes, algorithm, signature, unusedBits };
 }
 
 export function encodeSigned({

@@ -1,5 +1,6 @@
 /** Signing certificates, requests and CRLs, and checking their signatures. */
 import { ALGORITHM, type Algorithm } from '../asn1/modules/common.ts';
+import { TBS_CERT_LIST } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
 import { decodeSpki, isSameKey } from '../codecs/spki.ts';
@@ -7,7 +8,7 @@ import type { Key } from '../keys/model.ts';
 import { decodeScheme, encodeScheme, type Scheme } from '../signatures/scheme.ts';
 import { isSignature, over, signer } from '../signatures/sign.ts';
 import { decodeCertificate, encodeCertificateBody, type Certificate, type CertificateBody } from './certificate.ts';
-import { decodeCrl, encodeCrlBody, type Crl, type CrlBody } from './crl.ts';
+import { decodeCrl, type Crl, type CrlBody } from './crl.ts';
 import { decodeRequest, encodeRequestBody, type Request, type RequestBody } from './request.ts';
 import { encodeSigned, type Signed } from './signed.ts';
 
@@ -32,7 +33,7 @@ export function signRequest(body: RequestBody, by: Signer): Request {
 }
 
 export function signCrl(body: CrlBody, by: Signer): Crl {
-  return decodeCrl(sign(by, (algorithm) => encodeCrlBody(body, algorithm)));
+  return decodeCrl(sign(by, (innerAlgorithm) => asn.encode(TBS_CERT_LIST, { ...body, innerAlgorithm })));
 }
 
 /** RFC 5280 sections 4.1.1.2 and 5.1.1.2: the two copies of the algorithm must agree. It throws for one that tsl lacks. */

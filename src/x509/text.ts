@@ -60,7 +60,7 @@ export function requestText(request: Request, options: TextOptions): string {
     ['version', () => `        Version: ${versionText(request.version, 0, 'Unknown')}\n`],
     ['subject', () => nameField('Subject', request.subject, options.names)],
     ['pubkey', () => keyInfoText(request.keyInfo)],
-    ['attributes', () => `        Attributes:\n${request.lacksAttributes ? '' : attributesText(request.attributes)}`],
+    ['attributes', () => `        Attributes:\n${request.attributes ? attributesText(request.attributes) : ''}`],
     ['extensions', () => requestedExtensionsText(request, options)],
     ['sigdump', () => signatureText(request)],
   ];
@@ -89,7 +89,7 @@ export function* crlText(crl: Crl, { names }: Pick<TextOptions, 'names'>): Gener
 }
 
 /** The settings of a TRUSTED CERTIFICATE. */
-export function trustText({ trusted, rejected, alias, keyId }: Trust): string {
+function trustText({ trusted, rejected, alias, keyId }: Trust): string {
   const uses = (kind: string, oids: readonly string[] | undefined): string =>
     oids ? `${kind} Uses:\n  ${oids.map(longName).join(', ')}\n` : `No ${kind} Uses.\n`;
   return [

@@ -1,40 +1,30 @@
 /**
  * The structures of keys and their parameters. Numbers are `unsigned`, so they may be padded or lack their sign byte.
- * With `ignoresRest`, a key is not lost over a field that some writer has added.
+ * Where a sequence is extensible, a key is not lost over a field that some writer has added.
  */
 import * as asn from '../schema.ts';
 import { ALGORITHM, ATTRIBUTE } from './common.ts';
 
 const { unsigned } = asn;
-const IGNORES_REST = { ignoresRest: true };
 
 /** The AlgorithmIdentifier of a key. Its parameters are checked by whoever decodes them, as leniently as that does. */
-const KEY_ALGORITHM = asn.sequence({ oid: asn.oid, parameters: asn.optional(asn.unchecked(asn.any)) }, IGNORES_REST);
-
-const keyInfoWith = (
-  algorithm: typeof ALGORITHM,
-): asn.Sequence<{ algorithm: typeof ALGORITHM; subjectPublicKey: typeof asn.bitBytes }> =>
-  asn.sequence({ algorithm, subjectPublicKey: asn.bitBytes });
+const KEY_ALGORITHM = asn.extensibleSequence({ oid: asn.oid, parameters: asn.optional(asn.unchecked(asn.any)) });
 
 /** RFC 5280 section 4.1. The bits hold an RSAPublicKey, DSA's y as an INTEGER, an EC point, or the raw key of RFC 8410. */
-export const SUBJECT_PUBLIC_KEY_INFO = keyInfoWith(KEY_ALGORITHM);
-/** The same within a certificate or a request, where it must be regular. */
-export const REGULAR_KEY_INFO = keyInfoWith(ALGORITHM);
+export const KEY_INFO_FIELDS = { algorithm: KEY_ALGORITHM, subjectPublicKey: asn.bitBytes };
+export const SUBJECT_PUBLIC_KEY_INFO = asn.sequence(KEY_INFO_FIELDS);
 
 export const KEY_ATTRIBUTES = asn.implicit(0, asn.setOf(ATTRIBUTE));
 
 /** RFC 5958 section 2. The octets hold an RSAPrivateKey, DSA's x, an ECPrivateKey, or the OCTET STRING of RFC 8410. */
-export const PRIVATE_KEY_INFO = asn.sequence(
-  {
-    version: unsigned,
-    privateKeyAlgorithm: KEY_ALGORITHM,
-    privateKey: asn.octetString,
-    attributes: asn.optional(asn.unchecked(KEY_ATTRIBUTES)),
-    // Some writers tag it explicitly, which reads as a string in one piece.
-    publicKey: asn.tagged(1, asn.bitBytes),
-  },
-  IGNORES_REST,
-);
+export const PRIVATE_KEY_INFO = asn.extensibleSequence({
+  version: unsigned,
+  privateKeyAlgorithm: KEY_ALGORITHM,
+  privateKey: asn.octetString,
+  attributes: asn.optional(asn.unchecked(KEY_ATTRIBUTES)),
+  // Some writers tag it explicitly, which reads as a string in one piece.
+  publicKey: asn.tagged(1, asn.bitBytes),
+});
 
 /** RFC 5958 section 3. */
 export const ENCRYPTED_PRIVATE_KEY_INFO = asn.sequence({
@@ -70,7 +60,7 @@ export const PSS_PARAMETERS = asn.sequence({
 });
 
 /** RFC 3279 section 2.3.2. */
-export const DSA_PARAMETERS = asn.sequence({ p: unsigned, q: unsigned, g: unsigned }, IGNORES_REST);
+export const DSA_PARAMETERS = asn.extensibleSequence({ p: unsigned, q: unsigned, g: unsigned });
 
 /** These two are OpenSSL's own, which no standard describes. */
 export const DSA_PRIVATE_KEY = asn.sequence({
@@ -99,29 +89,23 @@ export const X942_PARAMETERS = asn.sequence({
 });
 
 /** SEC 1 version 2, appendix C.2. The parameters of a prime field are its prime. */
-export const SPECIFIED_EC_DOMAIN = asn.sequence(
-  {
-    version: unsigned,
-    fieldId: KEY_ALGORITHM,
-    curve: asn.sequence({ a: asn.octetString, b: asn.octetString, seed: asn.optional(asn.bitBytes) }, IGNORES_REST),
-    base: asn.octetString,
-    order: unsigned,
-    cofactor: asn.optional(unsigned),
-  },
-  IGNORES_REST,
-);
+export const SPECIFIED_EC_DOMAIN = asn.extensibleSequence({
+  version: unsigned,
+  fieldId: KEY_ALGORITHM,
+  curve: asn.extensibleSequence({ a: asn.octetString, b: asn.octetString, seed: asn.optional(asn.bitBytes) }),
+  base: asn.octetString,
+  order: unsigned,
+  cofactor: asn.optional(unsigned),
+});
 export type SpecifiedEcDomain = asn.Decoded<typeof SPECIFIED_EC_DOMAIN>;
 
 /** RFC 5480 section 2.1.1. */
 export const EC_PARAMETERS = asn.choice({ namedCurve: asn.named('oid', asn.oid), specifiedCurve: SPECIFIED_EC_DOMAIN });
 
 /** RFC 5915 section 3. */
-export const EC_PRIVATE_KEY = asn.sequence(
-  {
-    version: unsigned,
-    privateKey: asn.octetString,
-    parameters: asn.wrapped(0, asn.any),
-    publicKey: asn.wrapped(1, asn.bitBytes),
-  },
-  IGNORES_REST,
-);
+export const EC_PRIVATE_KEY = asn.extensibleSequence({
+  version: unsigned,
+  privateKey: asn.octetString,
+  parameters: asn.wrapped(0, asn.any),
+  publicKey: asn.wrapped(1, asn.bitBytes),
+});

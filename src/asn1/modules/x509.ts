@@ -3,7 +3,7 @@ import { TAG } from '../cursor.ts';
 import * as asn from '../schema.ts';
 import { isUnicode, STRING_TAG } from '../strings.ts';
 import { ALGORITHM, ATTRIBUTE } from './common.ts';
-import { REGULAR_KEY_INFO } from './keys.ts';
+import { KEY_INFO_FIELDS } from './keys.ts';
 
 /** The types that OpenSSL takes in a name: most strings, a BIT STRING, a SEQUENCE, and some that it does not know. */
 const NAME_VALUE_TAGS = [3, 7, 8, 9, 11, 12, 13, 14, 15, 18, 19, 20, 22, 28, 29, 30, TAG.sequence];
@@ -47,17 +47,18 @@ export const EXTENSIONS = asn.sequenceOf(EXTENSION_FIELDS);
 /** As encoded, so that 0 is version 1. */
 const VERSION = asn.map(asn.integer, Number, BigInt);
 
-/** That tsl lacks the algorithm of a key is no reason to refuse its certificate. */
-const KEY_INFO = asn.encoded(REGULAR_KEY_INFO);
+/** Here the algorithm must be regular. That tsl lacks it is no reason to refuse the certificate. */
+const KEY_INFO = asn.encoded(asn.sequence({ ...KEY_INFO_FIELDS, algorithm: ALGORITHM }));
 
+/** `innerAlgorithm` is the field that RFC 5280 calls signature: the copy of the algorithm that the signature covers. */
 export const TBS_CERTIFICATE = asn.sequence({
   version: asn.withDefault(asn.explicit(0, VERSION), 0),
-  serialNumber: asn.integer,
-  signature: ALGORITHM,
+  serial: asn.integer,
+  innerAlgorithm: ALGORITHM,
   issuer: NAME,
   validity: asn.sequence({ notBefore: TIME, notAfter: TIME }),
   subject: NAME,
-  subjectPublicKeyInfo: KEY_INFO,
+  keyInfo: KEY_INFO,
   issuerUniqueId: asn.tagged(1, asn.bitBytes),
   subjectUniqueId: asn.tagged(2, asn.bitBytes),
   extensions: asn.orEmpty(asn.explicit(3, EXTENSIONS)),
@@ -72,18 +73,18 @@ export type Revocation = asn.Decoded<typeof REVOKED_CERTIFICATE>;
 
 export const TBS_CERT_LIST = asn.sequence({
   version: asn.withDefault(VERSION, 0),
-  signature: ALGORITHM,
+  innerAlgorithm: ALGORITHM,
   issuer: NAME,
   thisUpdate: TIME,
   nextUpdate: asn.optional(TIME),
-  revokedCertificates: asn.orEmpty(asn.longListOf(REVOKED_CERTIFICATE)),
+  revoked: asn.orEmpty(asn.longListOf(REVOKED_CERTIFICATE)),
   extensions: asn.orEmpty(asn.explicit(0, EXTENSIONS)),
 });
 
 export const CERTIFICATION_REQUEST_INFO = asn.sequence({
   version: VERSION,
   subject: NAME,
-  subjectPublicKeyInfo: KEY_INFO,
+  keyInfo: KEY_INFO,
   // Some writers leave it out where it should be empty.
   attributes: asn.tagged(0, asn.setOf(ATTRIBUTE)),
 });

@@ -1,6 +1,7 @@
 import { fromByteText, printable } from '../../base/display.ts';
-import { describeError, TslError } from '../../base/errors.ts';
+import { describeError, ignoreExpected, TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/unlocker.ts';
+import { derOf } from '../../codecs/codec.ts';
 import { Folder } from '../../io/folder.ts';
 import { readExactly } from '../../reading/exact.ts';
 import { isLinkName, planLinks, type Existing, type Linkable } from '../../x509/hash-links.ts';
@@ -71,7 +72,7 @@ async function linkablesIn(folder: Folder, attempt: Attempt, context: Context): 
   for (const file of folder.names.filter((name) => CANDIDATE.test(name))) {
     await attempt(async () => {
       const [bytes, name] = [folder.read(file), printable(fromByteText(file))];
-      const found = bytes && (await soleItemIn(bytes));
+      const found = bytes && (await soleItemIn(bytes).catch(ignoreExpected));
       const identity = found?.bytes.toString('latin1') ?? '';
       if (!found)
         context.warn(`rehash: warning: skipping ${name}, it does not contain exactly one certificate or CRL in PEM`);
@@ -85,24 +86,9 @@ async function linkablesIn(folder: Folder, attempt: Attempt, context: Context): 
 
 /** Other programs follow the links, so a file counts only if it is PEM that needs no repair and no pass phrase. */
 async function soleItemIn(bytes: Buffer): Promise<Found | undefined> {
-  const unlocker = new Unlocker();
-  try {
-    const [item, another] = await readExactly(bytes, {
-      kinds: ['certificate', 'crl'],
-      count: 'all',
-      atBrokenBlock: 'fail',
-      isInFolder: true,
-      unlocker,
-    });
-    if (another || item.format !== 'PEM' || item.repairs.length > 0) return undefined;
-    if (item.kind === 'certificate') {
-      const certificate = certificateIn(item);
-      return { kind: 'certificate', name: certificate.subject, bytes: certificate.bytes };
-    }
-    const crl = crlIn(item);
-    return { kind: 'crl', name: crl.issuer, bytes: crl.bytes };
-  } catch (error) {
-    if (error instanceof TslError) return undefined;
-    throw error;
-  }
+  const request = { kinds: ['certificate', 'crl'], count: 'all', atBrokenBlock: 'fail', isInFolder: true } as const;
+  const [item, another] = await readExactly(bytes, { ...request, unlocker: new Unlocker() });
+  if (another || item.format !== 'PEM' || item.repairs.length > 0) return undefined;
+  if (item.kind === 'crl') return { kind: 'crl', name: crlIn(item).issuer, bytes: derOf(item) };
+  return { kind: 'certificate', name: certificateIn(item).subject, bytes: derOf(item) };
 }

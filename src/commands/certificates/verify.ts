@@ -1,5 +1,5 @@
 import { fromByteText, shown } from '../../base/display.ts';
-import { describeError, TslError } from '../../base/errors.ts';
+import { describeError, ignoreExpected, TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/unlocker.ts';
 import { decodeExact, type Exact } from '../../reading/exact.ts';
 import { readItems } from '../../reading/items.ts';
@@ -66,13 +66,8 @@ async function loadSubject(file: string | undefined, context: Context): Promise<
 async function holdsMissingIssuer(bytes: Buffer, { chain, failures }: Verdict): Promise<boolean> {
   const top = chain.at(-1);
   if (!top || !failures.some(({ fault }) => fault === 'noIssuer')) return false;
-  try {
-    const others = (await readItems(bytes, ['certificate'], { unlocker: new Unlocker() })).slice(1).map(certificateIn);
-    return others.some((other) => mayHaveIssued(other, top) && !looksSelfSigned(other));
-  } catch (error) {
-    if (error instanceof TslError) return false;
-    throw error;
-  }
+  const others = (await readItems(bytes, ['certificate'], { unlocker: new Unlocker() })).slice(1).map(certificateIn);
+  return others.some((other) => mayHaveIssued(other, top) && !looksSelfSigned(other));
 }
 
 /** Undefined, once the reasons are told, unless the certificate passes. */
@@ -91,7 +86,7 @@ async function judge(
       context.warn(`error ${FAULTS[fault][0]} at ${depth} depth lookup: ${FAULTS[fault][1]}`);
     }
     context.warn(`error ${shown(file ?? 'stdin')}: verification failed`);
-    if (await holdsMissingIssuer(bytes, verdict))
+    if (await holdsMissingIssuer(bytes, verdict).catch(ignoreExpected))
       context.warn(
         `hint: only the first certificate of a file is checked, and the missing issuer is further down; add -untrusted ${shown(file ?? 'FILE')}`,
       );

@@ -1,5 +1,5 @@
 import { randomFillSync } from 'node:crypto';
-import { encodeBase64 } from '../../io/base64.ts';
+import { encodeStream } from '../../base/base64.ts';
 import { writeOutput } from '../../io/output.ts';
 import { nextTurn } from '../../io/signals.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
@@ -26,7 +26,7 @@ export const rand = opensslCommand({
     // Random bytes in a file are most likely a secret.
     await writeOutput(
       options.out,
-      options.hex ? hex(bytes) : options.base64 ? encodeBase64(bytes) : bytes,
+      options.hex ? hex(bytes) : options.base64 ? encodeStream(bytes) : bytes,
       true,
       context,
     );

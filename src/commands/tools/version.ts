@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import manifest from '../../../package.json' with { type: 'json' };
-import { TslError } from '../../base/errors.ts';
+import { ignoreExpected, TslError } from '../../base/errors.ts';
 import { STOCK_CONFIG } from '../../config/stock.ts';
 import { ioError } from '../../io/descriptors.ts';
 import { writeOutput } from '../../io/output.ts';
@@ -22,7 +22,10 @@ export const version = defineCommand({
       context.program === 'openssl'
         ? `OpenSSL 3.0.0 (tsl ${manifest.version})`
         : `tsl ${manifest.version} (follows OpenSSL 3.0)`;
-    const folder = options.d ? await configFolder(context) : options.a && (await optionalFolder(context));
+    // The versions are worth printing even where nothing can be written.
+    const folder = options.d
+      ? await configFolder(context)
+      : options.a && (await configFolder(context).catch(ignoreExpected));
     const lines = [
       (options.v ?? options.a ?? !options.d) && name,
       options.a && `Node ${process.versions.node}, with OpenSSL ${process.versions.openssl}`,
@@ -32,16 +35,6 @@ export const version = defineCommand({
     return 0;
   },
 });
-
-/** The versions are worth printing even where nothing can be written. */
-async function optionalFolder(context: Context): Promise<string | undefined> {
-  try {
-    return await configFolder(context);
-  } catch (error) {
-    if (error instanceof TslError) return undefined;
-    throw error;
-  }
-}
 
 /** The package has the file in dist/. The single file has no folder of its own, and so leaves one in the user's cache. */
 async function configFolder(context: Context): Promise<string> {

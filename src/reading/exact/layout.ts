@@ -1,5 +1,5 @@
 /** Finds the blocks of a file whose lines have all been indented, joined or quoted as one value in the same way. */
-import { isBase64, squeeze } from '../base64.ts';
+import { isBase64, withoutWhiteSpace } from '../../base/base64.ts';
 import type { PemBlock } from '../pem.ts';
 import { findMarkers } from '../unwrappers/markers.ts';
 import { withPadding } from '../unwrappers/runs.ts';
@@ -115,7 +115,7 @@ export function blocksLaidOutAlike(whole: string): PemBlock[] | undefined {
     return true;
   };
   if (!candidates.every(isAlike) || !standAlike(text, candidates, lineBreak)) return undefined;
-  const decoded = decodeAll(candidates.map(({ inside }) => squeeze(inside)));
+  const decoded = decodeAll(candidates.map(({ inside }) => withoutWhiteSpace(inside)));
   const blocks = candidates.map(({ label, start, end }, i): PemBlock => {
     const data = decoded[i];
     return { label, start, end, body: data && { header: '', data, dash: end } };

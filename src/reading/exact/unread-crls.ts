@@ -1,5 +1,5 @@
 /** A CRL that is passed over in silence may be the one that revokes, so every sign of one is an error. */
-import { TslError } from '../../base/errors.ts';
+import { ignoreExpected } from '../../base/errors.ts';
 import { recognise } from '../../codecs/registry.ts';
 import { readItem } from '../items.ts';
 import type { ReadOptions } from '../open.ts';
@@ -21,7 +21,8 @@ export async function requireEveryCrl(
     const text = bytes.toString('latin1', start, end);
     const [sign, encoded] = [text.search(SIGN), text.search(ENCODED_ITEM)];
     if (sign >= 0) throw unread(start + sign);
-    if (encoded >= 0 && (await holdsCrl(bytes.subarray(start, end), { unlocker }))) throw unread(start + encoded);
+    if (encoded >= 0 && (await readItem(bytes.subarray(start, end), ['crl'], { unlocker }).catch(ignoreExpected)))
+      throw unread(start + encoded);
   };
   let checked = 0;
   for (const block of blocks) {
@@ -34,14 +35,4 @@ export async function requireEveryCrl(
     checked = end;
   }
   await check(checked, bytes.length);
-}
-
-async function holdsCrl(bytes: Buffer, options: ReadOptions): Promise<boolean> {
-  try {
-    await readItem(bytes, ['crl'], options);
-    return true;
-  } catch (error) {
-    if (error instanceof TslError) return false;
-    throw error;
-  }
 }

@@ -3,12 +3,11 @@
  * switching it off, so everything here applies to all blocks alike or not at all.
  */
 import { LIMITS } from '../../base/limits.ts';
-import { SOFT_BREAK } from '../base64.ts';
 import type { PemBlock } from '../pem.ts';
 import { separatorOf } from '../unwrappers/blocks.ts';
 import { findRuns } from '../unwrappers/runs.ts';
 import { LAYOUT, SEPARATORS, UNWRAPPERS } from '../unwrappers/table.ts';
-import type { Part, Unwrapper } from '../unwrappers/unwrapper.ts';
+import { SOFT_BREAK, type Part, type Unwrapper } from '../unwrappers/unwrapper.ts';
 import { blocksLaidOutAlike, COMMENT_SIGN, gapsAround, lineBefore } from './layout.ts';
 
 /** The blocks of a text, or the files that it encodes. A document may have several of those as its values, or none. */

@@ -1,10 +1,10 @@
 /** Unwrappers for what stands between BEGIN and END lines, wherever white space has been added or taken out. */
+import { decodeText, isBase64, withoutWhiteSpace } from '../../base/base64.ts';
 import { findDataCipher } from '../../ciphers/table.ts';
-import { decodeBase64, isBase64, SOFT_BREAK, squeeze } from '../base64.ts';
 import { lineEnds, replaceEach } from './characters.ts';
 import { findMarkers, type Marker } from './markers.ts';
 import { findRuns, withPadding } from './runs.ts';
-import type { Part, Span } from './unwrapper.ts';
+import { SOFT_BREAK, type Part, type Span } from './unwrapper.ts';
 
 /** Each block, from its BEGIN line to its END line. One that lacks either reaches to the next marker. */
 export function* blocks(text: string): Generator<Part> {
@@ -120,7 +120,7 @@ function mending(mend: (digits: string, block: Block) => string | undefined) {
     const block = parseBlock(text);
     const digits =
       block?.isClosed && !block.isCommentedOut
-        ? mend(squeeze(text.slice(block.body.start, block.body.end)), block)
+        ? mend(withoutWhiteSpace(text.slice(block.body.start, block.body.end)), block)
         : undefined;
     return block && digits !== undefined && isBase64(digits) ? lay(block, digits) : text;
   };
@@ -142,7 +142,7 @@ export function addMarkers(text: string): Part[] {
   if (!block || block.isClosed) return [];
   const [run] = findRuns(text, block.body);
   if (!run || run.isInterrupted) return [];
-  const digits = squeeze(text.slice(run.start, run.end));
+  const digits = withoutWhiteSpace(text.slice(run.start, run.end));
   const padded = withPadding(digits, block.headers !== '');
   // What lies between the run and the text's own edges goes with the block, unless it is somebody's words.
   const start =
@@ -159,7 +159,9 @@ export function* sshBlock(text: string): Generator<Part> {
     const candidate = text.slice(span.start, span.end);
     const block = parseBlock(candidate);
     const digits =
-      block?.isClosed && !block.isCommentedOut ? squeeze(candidate.slice(block.body.start, block.body.end)) : '';
-    if (digits.startsWith('AAAA') && isBase64(digits)) yield { ...span, text: decodeBase64(digits) };
+      block?.isClosed && !block.isCommentedOut
+        ? withoutWhiteSpace(candidate.slice(block.body.start, block.body.end))
+        : '';
+    if (digits.startsWith('AAAA') && isBase64(digits)) yield { ...span, text: decodeText(digits) };
   }
 }

@@ -1,6 +1,6 @@
 /** Unwrappers that change characters. Text has one byte to a character, so what is not ASCII appears as its UTF-8. */
-import { SOFT_BREAK } from '../base64.ts';
 import { decodeUtf16, utf16Order } from '../utf16.ts';
+import { SOFT_BREAK } from './unwrapper.ts';
 
 const byte = (hex: string): string => String.fromCharCode(parseInt(hex, 16));
 

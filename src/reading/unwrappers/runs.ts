@@ -1,6 +1,6 @@
 /** Unwrappers that find what has no BEGIN and END lines: other text formats, and runs of base64 or hex. */
 import { statedLength } from '../../asn1/cursor.ts';
-import { decodeBase64, isBase64, squeeze } from '../base64.ts';
+import { decodeText, isBase64, withoutWhiteSpace } from '../../base/base64.ts';
 import { replaceEach } from './characters.ts';
 import { hasMarker } from './markers.ts';
 import { spanOf, type Part, type Span } from './unwrapper.ts';
@@ -55,7 +55,7 @@ export function jwks(text: string): Part[] {
 /** No member of a JWK that matters has white space. CSV and SQL double its quotes. */
 export function relayJwk(text: string): string {
   if (!text.startsWith('{') || !text.includes('"kty"')) return text;
-  return text.includes('""kty""') ? replaceEach(text, /""/g, () => '"') : squeeze(text);
+  return text.includes('""kty""') ? replaceEach(text, /""/g, () => '"') : withoutWhiteSpace(text);
 }
 
 /** Each "ssh-rsa AAAA... comment". */
@@ -67,9 +67,9 @@ export function* sshLines(text: string): Generator<Part> {
     const { 1: run = '', 2: word = '' } = match;
     const whole = run.slice(0, ownEnd(withoutComment(run)) ?? 0);
     const { start, end } = spanOf(match);
-    const digits = withPadding(squeeze(whole) || word);
+    const digits = withPadding(withoutWhiteSpace(whole) || word);
     if (digits)
-      yield { start, end: Math.max(end, text.indexOf('AAAA', start) + whole.length), text: decodeBase64(digits) };
+      yield { start, end: Math.max(end, text.indexOf('AAAA', start) + whole.length), text: decodeText(digits) };
   }
 }
 
@@ -146,8 +146,9 @@ export function* base64Runs(text: string, opening: RegExp): Generator<Part> {
   for (const { start, end, isInterrupted } of findRuns(text)) {
     // What follows is the rest of a spoiled key.
     if (isInterrupted && text.startsWith('MI', start)) return;
-    const digits = !isInterrupted && opening.test(text.charAt(start)) && withPadding(squeeze(text.slice(start, end)));
-    if (digits) yield { start, end, text: decodeBase64(digits) };
+    const digits =
+      !isInterrupted && opening.test(text.charAt(start)) && withPadding(withoutWhiteSpace(text.slice(start, end)));
+    if (digits) yield { start, end, text: decodeText(digits) };
   }
 }
 
@@ -173,7 +174,7 @@ export function* findRuns(whole: string, span: Span = { start: 0, end: whole.len
     const [start, words] = [span.start + index + skipped, run.slice(skipped)];
     const after = text.slice(index + run.length, index + run.length + 24);
     const lastLine = Math.max(...Array.from('\n\r\v', (lineEnd) => run.lastIndexOf(lineEnd)));
-    const isPadded = run.endsWith('=') && squeeze(words).length % 4 === 0 && /^(?:[\s"',;]|$)/.test(after);
+    const isPadded = run.endsWith('=') && withoutWhiteSpace(words).length % 4 === 0 && /^(?:[\s"',;]|$)/.test(after);
     const endsInName =
       !isPadded && lastLine >= 0 && NEXT_SETTING.test(text.slice(index + lastLine, index + lastLine + 256));
     const value = endsInName ? run.slice(skipped, lastLine) : words;

@@ -1,5 +1,8 @@
 import type { Piece } from '../place.ts';
 
+/** Stands for a line end that was escaped, so that it counts as white space and not as a line. */
+export const SOFT_BREAK = '\v';
+
 export interface Span {
   readonly start: number;
   readonly end: number;

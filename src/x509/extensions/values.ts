@@ -44,13 +44,11 @@ export const KEY_USAGES = [
   'digitalSignature', 'nonRepudiation', 'keyEncipherment', 'dataEncipherment', 'keyAgreement', 'keyCertSign', 'cRLSign',
   'encipherOnly', 'decipherOnly',
 ] as const;
-export type KeyUsage = (typeof KEY_USAGES)[number];
 export const keyUsage = reader(EXTENSION.keyUsage, asn.namedBits(KEY_USAGES));
 
 /** A BIT STRING, by the names that a configuration uses. */
 // prettier-ignore
 export const NS_CERT_TYPES = ['client', 'server', 'email', 'objsign', 'reserved', 'sslCA', 'emailCA', 'objCA'] as const;
-export type NsCertType = (typeof NS_CERT_TYPES)[number];
 export const nsCertType = reader(EXTENSION.nsCertType, asn.namedBits(NS_CERT_TYPES));
 
 /** RFC 5280 section 4.2.1.12. */

@@ -1,5 +1,6 @@
 /** What cms and smime write. */
 import { lengthOf } from '../../../asn1/der.ts';
+import { encodeLines } from '../../../base/base64.ts';
 import { usageError } from '../../../base/errors.ts';
 import { enforceMessageLimit } from '../../../base/limits.ts';
 import type { Digest } from '../../../ciphers/digests.ts';
@@ -7,7 +8,6 @@ import { decodeBundle } from '../../../cms/bundle.ts';
 import { combine, type Message } from '../../../cms/content.ts';
 import { MESSAGE_FORMATS, smimeType, type MessageFormat } from '../../../cms/message.ts';
 import { multipartMessage, opaqueMessage, textLines, type Style } from '../../../cms/smime.ts';
-import { toBase64Lines } from '../../../codecs/base64-lines.ts';
 import { inTurn } from '../../../io/chunks.ts';
 import { isSameDestination, requireWritable, writeResults, type Result } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
@@ -42,7 +42,7 @@ export function encodeMessage(message: Message, format: MessageFormat, job: Job,
   if (format === 'DER') return encoding;
   if (format === 'SMIME') return opaqueMessage(encoding, smimeType(message), styleOf(job));
   const line = (word: string): Buffer => Buffer.from(`-----${word} ${job.command === 'cms' ? 'CMS' : 'PKCS7'}-----\n`);
-  return [line('BEGIN'), toBase64Lines(encoding), line('END')];
+  return [line('BEGIN'), encodeLines(Buffer.concat(encoding)), line('END')];
 }
 
 export function encodeMultipart(content: Buffer, { frame }: Message, digests: readonly Digest[], job: Job): Buffer[] {

@@ -1,7 +1,7 @@
 /** The two ends of `enc`: its files, with the base64 on the ciphertext's side. */
 import { fstatSync } from 'node:fs';
+import { decodeStream, encodeStream } from '../../../base/base64.ts';
 import { systemCode } from '../../../base/errors.ts';
-import { decodeBase64, encodeBase64 } from '../../../io/base64.ts';
 import type { Chunks } from '../../../io/chunks.ts';
 import type { Source } from '../../../io/host.ts';
 import { fileAt, writeOutput } from '../../../io/output.ts';
@@ -39,12 +39,12 @@ export class Channel {
   }
 
   read(): AsyncGenerator<Buffer> {
-    return this.#options.a && this.#options.d ? decodeBase64(this.#chunks()) : this.#chunks();
+    return this.#options.a && this.#options.d ? decodeStream(this.#chunks()) : this.#chunks();
   }
 
   async write(chunks: AsyncGenerator<Buffer>, { secret = false, hasVerdict = false }: Writing = {}): Promise<void> {
     const { a, A, d, out } = this.#options;
-    const encoded = a && !d ? encodeBase64(chunks, { oneLine: A }) : chunks;
+    const encoded = a && !d ? encodeStream(chunks, { oneLine: A }) : chunks;
     try {
       await writeOutput(out, this.#counted(encoded), secret, this.#context);
     } catch (error) {

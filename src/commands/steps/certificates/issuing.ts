@@ -24,7 +24,7 @@ type SigningOptions = Options<typeof SIGNING> & {
   readonly CAkeyform?: string;
 };
 
-export const DEFAULT_DAYS = 30;
+const DEFAULT_DAYS = 30;
 
 /** The digest "default" is that of the key. */
 export function signerOf(key: Key, { digest, sigopt }: Pick<SigningOptions, 'digest' | 'sigopt'>): Signer {
