@@ -5,7 +5,7 @@ import { cipherNames } from '../src/ciphers/table.ts';
 import { CATALOG } from '../src/cli/catalog.ts';
 import { flagHelp, flagTerm } from '../src/cli/grammar.ts';
 import { synopsis, TAGLINE } from '../src/cli/help.ts';
-import { DIGEST_NAMES } from '../src/ciphers/digests.ts';
+import { DIGEST_NAMES } from '../src/digests/table.ts';
 
 type Row = readonly [term: string, text: string];
 

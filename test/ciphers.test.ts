@@ -3,7 +3,7 @@ import { test } from 'node:test';
 import { decrypt } from '../src/ciphers/crypt.ts';
 import { md5 } from '../src/ciphers/forge.ts';
 import { idea } from '../src/ciphers/idea.ts';
-import { PBES1_ALGORITHMS } from '../src/ciphers/pbes1.ts';
+import { PBES1_ALGORITHMS } from '../src/ciphers/password/pbes1.ts';
 import { rc4 } from '../src/ciphers/rc4.ts';
 import { keyCiphers, cipherNamed } from '../src/ciphers/table.ts';
 import { derOf, needs, openssl, output, refuses, spawn, text } from './support/index.ts';

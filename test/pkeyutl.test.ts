@@ -3,7 +3,7 @@ import * as crypto from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { fromBytes, toBytes } from '../src/base/bigint.ts';
-import { digestNamed } from '../src/ciphers/digests.ts';
+import { digestNamed } from '../src/digests/table.ts';
 import type { RsaKey } from '../src/keys/model.ts';
 import { specifiedDomain } from '../src/math/elliptic.ts';
 import { rsaDecrypt, rsaUnwrapKey, type RsaPadding } from '../src/operations/rsa-encryption.ts';

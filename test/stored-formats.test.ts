@@ -2,9 +2,9 @@ import assert from 'node:assert/strict';
 import { createHmac, createPrivateKey, createPublicKey } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { protectionOfPpk } from '../src/codecs/ppk.ts';
 import { recognise } from '../src/codecs/registry.ts';
-import { parsePpk } from '../src/codecs/text-formats.ts';
+import { parsePpk } from '../src/codecs/text/parse.ts';
+import { protectionOfPpk } from '../src/codecs/text/ppk.ts';
 import { derOf, needs, output, pemOf, refuses, sh, text } from './support/index.ts';
 
 const jwkOf = (name) => createPrivateKey(text(name)).export({ format: 'jwk' });

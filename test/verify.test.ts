@@ -7,9 +7,9 @@ import fc from 'fast-check';
 import { signerOf } from '../src/commands/steps/certificates/issuing.ts';
 import { readKey } from '../src/library/index.ts';
 import { decodeCertificate } from '../src/x509/certificate.ts';
+import { signCrl } from '../src/x509/issuing/sign.ts';
 import { verifyCertificate } from '../src/x509/path/validate.ts';
 import { withBadSignature } from '../src/x509/signed.ts';
-import { signCrl } from '../src/x509/signing.ts';
 import { timeAt } from '../src/x509/time.ts';
 import * as der from './support/der.ts';
 import {

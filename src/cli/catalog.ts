@@ -66,7 +66,7 @@ export async function findEntry(name: string): Promise<Entry | undefined> {
     const load: Entry['load'] = async () => (await import('../commands/data/enc.ts')).encodingCommand('enc', name);
     return { group: 'Data', summary: `enc with ${cipher.name}`, load };
   }
-  const digest = (await import('../ciphers/digests.ts')).findDigest(name);
+  const digest = (await import('../digests/table.ts')).findDigest(name);
   return (
     digest && {
       group: 'Data',

@@ -1,8 +1,8 @@
 /** Completion scripts, generated from the option tables. */
-import { defineCommand, type Catalog, type Command } from '../commands/command.ts';
-import { DIGEST_NAMES } from '../ciphers/digests.ts';
 import { cipherNames, dataCiphers } from '../ciphers/table.ts';
+import { defineCommand, type Catalog, type Command } from '../commands/command.ts';
 import { parseChoice } from '../commands/steps/values.ts';
+import { DIGEST_NAMES } from '../digests/table.ts';
 import { flagNames } from './grammar.ts';
 
 const SHELLS = ['bash', 'zsh', 'fish'] as const;

@@ -3,11 +3,11 @@ import { ALGORITHM, NULL_PARAMETERS, parametersOf, type Algorithm } from '../asn
 import { OID, unsupportedOid } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { orUndefined, TslError } from '../base/errors.ts';
-import { digestNamed, digestWithOid, oidOfDigest, type Digest } from '../ciphers/digests.ts';
-import { decodeMask, encodeMask } from '../codecs/pss.ts';
+import { decodeMask, encodeMask } from '../codecs/key-types/pss.ts';
+import { digestNamed, digestWithOid, oidOfDigest, type Digest } from '../digests/table.ts';
 import type { RsaPadding } from '../operations/rsa-encryption.ts';
-import { decodeScheme, encodeScheme } from '../signatures/scheme.ts';
-import type { Signer } from '../x509/signing.ts';
+import { decodeScheme, encodeScheme } from '../operations/signatures/scheme.ts';
+import type { Signer } from '../x509/issuing/sign.ts';
 
 const LABEL = '1.2.840.113549.1.1.9';
 const RSA = { oid: OID.rsa, parameters: NULL_PARAMETERS };

@@ -5,7 +5,7 @@ import { CONTENT_INFO } from '../asn1/modules/common.ts';
 import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { enforceBlockLimit } from '../base/limits.ts';
-import { itemsInPkcs7 } from '../codecs/pkcs7.ts';
+import { itemsInPkcs7 } from '../codecs/der/pkcs7.ts';
 import { decodeCertificate, type Certificate } from '../x509/certificate.ts';
 import { decodeCrl, type Crl } from '../x509/crl.ts';
 

@@ -3,7 +3,7 @@ import type { Identifier } from '../asn1/modules/cms.ts';
 import { orUndefined, TslError } from '../base/errors.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { subjectKeyId } from '../x509/extensions/values.ts';
-import { isSameName } from '../x509/name.ts';
+import { isSameName } from '../x509/names/distinguished.ts';
 
 export function identifies(identifier: Identifier, { issuer, serial, extensions }: Certificate): boolean {
   if ('keyId' in identifier) return orUndefined(() => subjectKeyId(extensions))?.equals(identifier.keyId) ?? false;

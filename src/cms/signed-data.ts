@@ -6,7 +6,7 @@ import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
-import type { Digest } from '../ciphers/digests.ts';
+import type { Digest } from '../digests/table.ts';
 import { decodeDigest } from './algorithms.ts';
 import { decodeBundle, type Bundle } from './bundle.ts';
 import type { Message } from './content.ts';

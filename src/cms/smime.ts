@@ -3,7 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { decodeLines, encodeLines } from '../base/base64.ts';
 import { quotedBytes } from '../base/display.ts';
 import { damaged } from '../base/errors.ts';
-import type { Digest } from '../ciphers/digests.ts';
+import type { Digest } from '../digests/table.ts';
 import { canonicalText, findEntity, parseEntity, twoParts, type Entity } from './mime.ts';
 
 export interface Unwrapped {

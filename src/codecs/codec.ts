@@ -1,7 +1,7 @@
 /** What every codec has in common. */
-import type { SchemeChoice } from '../ciphers/pbe.ts';
-import type { Unlocker } from '../ciphers/unlocker.ts';
 import { TslError } from '../base/errors.ts';
+import type { SchemeChoice } from '../ciphers/password/pbe.ts';
+import type { Unlocker } from '../ciphers/password/unlocker.ts';
 import { describeKey, type Key, type Parameters } from '../keys/model.ts';
 import type { Format } from './formats.ts';
 

@@ -1,5 +1,5 @@
 import { TslError } from '../base/errors.ts';
-import { checkArithmetic } from '../keys/check.ts';
+import { checkArithmetic } from '../keys/checks/table.ts';
 import type { Key } from '../keys/model.ts';
 
 /**

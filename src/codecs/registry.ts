@@ -6,11 +6,11 @@ import { orUndefined, usageError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
 import type { Key, Parameters } from '../keys/model.ts';
 import { holdsNoKey, type Recognised, type Writing } from './codec.ts';
-import { encodeDer, encodeParameters, recogniseDer } from './der.ts';
+import { encodeDer, encodeParameters, recogniseDer } from './der/structures.ts';
 import type { Format, OutputFormat } from './formats.ts';
-import type { Jwk } from './jwk.ts';
-import { armor, encodePem } from './pem.ts';
-import { parseBind, parsePpk, parseXml } from './text-formats.ts';
+import { armor, encodePem } from './pem/armor.ts';
+import type { Jwk } from './text/jwk.ts';
+import { parseBind, parsePpk, parseXml } from './text/parse.ts';
 
 interface Codec {
   /** Other spellings that OpenSSL takes. */
@@ -63,10 +63,10 @@ const CODECS = {
       return {
         kind: 'private',
         protection: () => (bytes[12] ? { description: 'RC4 under one round of SHA-1', isWeak: true } : undefined),
-        decode: async (reading) => (await import('./pvk.ts')).decodePvk(bytes, reading),
+        decode: async (reading) => (await import('./microsoft/pvk.ts')).decodePvk(bytes, reading),
       };
     },
-    encode: async (key, writing) => (await import('./pvk.ts')).encodePvk(key, writing),
+    encode: async (key, writing) => (await import('./microsoft/pvk.ts')).encodePvk(key, writing),
   },
   MSBLOB: {
     aliases: ['M'],
@@ -75,10 +75,10 @@ const CODECS = {
       if ((bytes[0] !== 6 && bytes[0] !== 7) || !/^(?:RSA|DSS)[12]$/.test(magic)) return undefined;
       return {
         kind: magic.endsWith('2') ? 'private' : 'public',
-        decode: async () => (await import('./msblob.ts')).decodeMsblob(bytes),
+        decode: async () => (await import('./microsoft/msblob.ts')).decodeMsblob(bytes),
       };
     },
-    encode: async (key) => (await import('./msblob.ts')).encodeMsblob(key),
+    encode: async (key) => (await import('./microsoft/msblob.ts')).encodeMsblob(key),
   },
   OPENSSH: {
     aliases: [],
@@ -111,11 +111,11 @@ const CODECS = {
       return (
         jwk && {
           kind: 'd' in jwk || 'k' in jwk ? 'private' : 'public',
-          decode: async () => (await import('./jwk.ts')).decodeJwk(jwk),
+          decode: async () => (await import('./text/jwk.ts')).decodeJwk(jwk),
         }
       );
     },
-    encode: async (key) => (await import('./jwk.ts')).encodeJwk(key),
+    encode: async (key) => (await import('./text/jwk.ts')).encodeJwk(key),
   },
   XML: {
     aliases: [],
@@ -124,24 +124,24 @@ const CODECS = {
       return (
         xml && {
           kind: xml.isPrivate ? 'private' : 'public',
-          decode: async () => (await import('./xml.ts')).decodeXml(xml),
+          decode: async () => (await import('./text/xml.ts')).decodeXml(xml),
         }
       );
     },
-    encode: async (key) => (await import('./xml.ts')).encodeXml(key),
+    encode: async (key) => (await import('./text/xml.ts')).encodeXml(key),
   },
   BIND: {
     aliases: [],
     recognise(bytes) {
       const fields = parseBind(bytes);
-      return fields && { kind: 'private', decode: async () => (await import('./bind.ts')).decodeBind(fields) };
+      return fields && { kind: 'private', decode: async () => (await import('./text/bind.ts')).decodeBind(fields) };
     },
   },
   PPK: {
     aliases: [],
     recognise(bytes) {
       const file = parsePpk(bytes);
-      const codec = (): Promise<typeof import('./ppk.ts')> => import('./ppk.ts');
+      const codec = (): Promise<typeof import('./text/ppk.ts')> => import('./text/ppk.ts');
       return (
         file && {
           kind: 'private',
@@ -171,10 +171,10 @@ const CODECS = {
       return {
         kind: 'private',
         protection: () => ({ description: 'RC4 under MD5, without salt', isWeak: true }),
-        decode: async (reading) => (await import('./net.ts')).decodeNet(inner, reading),
+        decode: async (reading) => (await import('./der/net.ts')).decodeNet(inner, reading),
       };
     },
-    encode: async (key, writing) => (await import('./net.ts')).encodeNet(key, writing),
+    encode: async (key, writing) => (await import('./der/net.ts')).encodeNet(key, writing),
   },
 } as const satisfies Record<Format, Codec>;
 

@@ -1,10 +1,10 @@
+import { bitLength, randomBetween } from '../base/bigint.ts';
 import { listed } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
-import { checkDsaStructure, DSA_Q_SIZES } from '../keys/check.ts';
+import { enforceGeneratedBits } from '../base/limits.ts';
+import { checkDsaStructure, DSA_Q_SIZES } from '../keys/checks/table.ts';
 import { dsaPrivateKey } from '../keys/complete.ts';
 import type { DsaKey, DsaParameters } from '../keys/model.ts';
-import { enforceGeneratedBits } from '../base/limits.ts';
-import { bitLength, randomBetween } from '../base/bigint.ts';
 import { publicPower } from '../math/power.ts';
 import { provenPrime } from './proven-primes.ts';
 import { withPrimeSearch, type Watcher } from './search.ts';

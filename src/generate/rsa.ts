@@ -1,10 +1,10 @@
 /** RSA keys that meet FIPS 186-5 appendix A.1.1, and likewise with more than two primes. */
+import { bitLength, product } from '../base/bigint.ts';
 import { TslError, usageError } from '../base/errors.ts';
-import { checkArithmetic, mostRsaPrimes } from '../keys/check.ts';
+import { enforceGeneratedBits } from '../base/limits.ts';
+import { checkArithmetic, mostRsaPrimes } from '../keys/checks/table.ts';
 import { rsaSecret } from '../keys/complete-rsa.ts';
 import type { RsaKey } from '../keys/model.ts';
-import { enforceGeneratedBits } from '../base/limits.ts';
-import { bitLength, product } from '../base/bigint.ts';
 import { secretGcd, secretInverse } from '../math/blinded.ts';
 import { withPrimeSearch, type Watcher } from './search.ts';
 

@@ -2,10 +2,10 @@
 import { toBytes } from '../base/bigint.ts';
 import { crypto } from '../base/deferred.ts';
 import { orUndefined } from '../base/errors.ts';
-import { members } from '../codecs/jwk.ts';
+import { encodeSpki } from '../codecs/der/spki.ts';
 import { publicFields } from '../codecs/openssh/keys.ts';
 import { wire } from '../codecs/openssh/wire.ts';
-import { encodeSpki } from '../codecs/spki.ts';
+import { members } from '../codecs/text/jwk.ts';
 import { publicPart, type Key } from '../keys/model.ts';
 import type { Facts } from './draft.ts';
 

@@ -2,7 +2,7 @@
 import { longName } from '../asn1/objects.ts';
 import { bitLength } from '../base/bigint.ts';
 import { consistent } from '../codecs/consistency.ts';
-import { decodeSpki, keyAlgorithmOf } from '../codecs/spki.ts';
+import { decodeSpki, keyAlgorithmOf } from '../codecs/der/spki.ts';
 import { ecCurve, type OkpCurveName } from '../keys/curves.ts';
 import type { DhParameters } from '../keys/dh.ts';
 import { algorithmName, isKey, publicPart, type Key, type Parameters } from '../keys/model.ts';

@@ -1,5 +1,5 @@
 /** Which public key a file stands for. */
-import { isSameKey } from '../codecs/spki.ts';
+import { isSameKey } from '../codecs/der/spki.ts';
 import type { Key } from '../keys/model.ts';
 import type { Finding } from './draft.ts';
 import type { Report, ReportKind } from './report.ts';

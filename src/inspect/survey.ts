@@ -1,7 +1,7 @@
 /** Everything in a file, in order. Unlike the reader of a command, it carries on past what is damaged, and keeps it. */
 import { damaged, TslError } from '../base/errors.ts';
 import { enforceBundleLimit } from '../base/limits.ts';
-import type { Unlocker } from '../ciphers/unlocker.ts';
+import type { Unlocker } from '../ciphers/password/unlocker.ts';
 import { KIND_NAMES, type Kind } from '../codecs/codec.ts';
 import { diagnoseLabel, diagnoseText } from '../reading/diagnoses.ts';
 import { openPlace, type Opened } from '../reading/open.ts';

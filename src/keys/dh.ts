@@ -1,7 +1,7 @@
 /** Diffie-Hellman parameters. tsl has no keys for them, so they stand apart from the model. */
 import { bitLength, toBytes } from '../base/bigint.ts';
 import { crypto } from '../base/deferred.ts';
-import { bytes, number } from './text.ts';
+import { bytes, number } from './text/table.ts';
 
 export interface DhParameters {
   readonly p: bigint;

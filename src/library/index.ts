@@ -1,17 +1,20 @@
 /** The library. Every export is a promise to its users, so there are few. */
 import type { KeyObject } from 'node:crypto';
-import { Unlocker } from '../ciphers/unlocker.ts';
+import { TslError, usageError } from '../base/errors.ts';
+import { Unlocker } from '../ciphers/password/unlocker.ts';
 import { dispatch } from '../cli/dispatch.ts';
 import type { Format, OutputFormat } from '../codecs/formats.ts';
 import { encodeKey, FORMATS, OUTPUT_FORMATS } from '../codecs/registry.ts';
 import { DEFAULT_DERIVATION } from '../commands/steps/compat.ts';
 import { parseFormat } from '../commands/steps/values.ts';
-import { TslError, usageError } from '../base/errors.ts';
 import type { Report } from '../inspect/report.ts';
 import { memorySink, memorySource } from '../io/memory.ts';
-import * as checks from '../keys/check.ts';
+import * as checks from '../keys/checks/table.ts';
 import { ecCurveNamed, findOkpCurve, type OkpCurveName } from '../keys/curves.ts';
 import { publicPart, type Key } from '../keys/model.ts';
+import * as signatures from '../operations/signatures/message.ts';
+import { readItem } from '../reading/items.ts';
+import { keyIn, SERVES } from '../reading/keys.ts';
 import {
   BYTES,
   bytesOf,
@@ -28,9 +31,6 @@ import {
 } from './arguments.ts';
 import { bytesOfInput } from './input.ts';
 import { demandKey } from './key-shape.ts';
-import { readItem } from '../reading/items.ts';
-import { keyIn, SERVES } from '../reading/keys.ts';
-import * as signatures from '../signatures/sign.ts';
 
 export { TslError, type ErrorCode } from '../base/errors.ts';
 export type { Report } from '../inspect/report.ts';

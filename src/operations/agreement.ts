@@ -2,10 +2,10 @@
 import { createECDH, diffieHellman } from 'node:crypto';
 import { toBytes } from '../base/bigint.ts';
 import { TslError } from '../base/errors.ts';
-import { checkKey } from '../keys/check.ts';
+import { checkKey } from '../keys/checks/table.ts';
 import { ecCurve } from '../keys/curves.ts';
 import { describeKey, isPrivate, publicPart, type EcKey, type Key, type Private } from '../keys/model.ts';
-import { toKeyObject } from '../signatures/sign.ts';
+import { toKeyObject } from './signatures/message.ts';
 
 /** With `usesCofactor`, ECDH is that of SEC 1 section 3.3.2. */
 export async function sharedSecret(key: Key, peer: Key, { usesCofactor = false } = {}): Promise<Buffer> {

@@ -9,8 +9,8 @@
 import { hash, randomBytes, randomInt } from 'node:crypto';
 import { byteLength, toBytes } from '../base/bigint.ts';
 import { TslError } from '../base/errors.ts';
-import { computeHmac, digestNamed, mgf1, type Digest } from '../ciphers/digests.ts';
 import { xor } from '../ciphers/modes.ts';
+import { computeHmac, digestNamed, mgf1, type Digest } from '../digests/table.ts';
 import type { RsaKey } from '../keys/model.ts';
 import {
   asBlock,

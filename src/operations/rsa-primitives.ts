@@ -2,9 +2,9 @@
 import { constants, privateDecrypt, publicEncrypt } from 'node:crypto';
 import { byteLength, toBytes } from '../base/bigint.ts';
 import { TslError, usageError } from '../base/errors.ts';
-import { isExtendable, type Digest } from '../ciphers/digests.ts';
+import { isExtendable, type Digest } from '../digests/table.ts';
 import { isPrivate, publicPart, type RsaKey } from '../keys/model.ts';
-import { toKeyObject } from '../signatures/sign.ts';
+import { toKeyObject } from './signatures/message.ts';
 
 /**
  * A number below the modulus, in as many bytes as that has; undefined for any other. Like OpenSSL, and unlike RFC 8017,

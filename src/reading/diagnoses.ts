@@ -6,7 +6,7 @@ import { decodeText, withoutWhiteSpace } from '../base/base64.ts';
 import { quoted } from '../base/display.ts';
 import { damaged, truncated, TslError } from '../base/errors.ts';
 import { KIND_NAMES, type Kind } from '../codecs/codec.ts';
-import { INTEGERS } from '../codecs/integers.ts';
+import { INTEGERS } from '../codecs/der/integers.ts';
 import { CONVERTED, FOREIGN, type Signs } from './foreign.ts';
 import { faultyPlace, lineNumber, trailOf, type Piece, type Place } from './place.ts';
 import { parseBlock } from './unwrappers/blocks.ts';

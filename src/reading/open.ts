@@ -1,10 +1,10 @@
 /** From a place to what it holds. */
 import { isUtf8 } from 'node:buffer';
 import { startsLikeDer, statedLength } from '../asn1/cursor.ts';
+import { TslError, type ErrorCode } from '../base/errors.ts';
 import { KIND_NAMES, type Kind, type Reading, type Recognised } from '../codecs/codec.ts';
 import type { Format } from '../codecs/formats.ts';
 import { recognise } from '../codecs/registry.ts';
-import { TslError, type ErrorCode } from '../base/errors.ts';
 import { isKey } from '../keys/model.ts';
 import { BASE64URL, lineNumber, trailOf, type Place } from './place.ts';
 
@@ -54,7 +54,7 @@ export async function* openPlace(place: Place, kinds: readonly Kind[], options: 
 }
 
 async function recognisePlace({ bytes, label, dekInfo }: Place, kinds: readonly Kind[]): Promise<Recognised> {
-  if (dekInfo) return (await import('../codecs/encrypted-pem.ts')).recogniseEncrypted(bytes(), dekInfo, label);
+  if (dekInfo) return (await import('../codecs/pem/encrypted.ts')).recogniseEncrypted(bytes(), dekInfo, label);
   const recognised = recognise(bytes(), label);
   if ((!recognised || recognised.hasTrailer) && wasConverted(bytes()))
     throw (await import('./diagnoses.ts')).converted();

@@ -4,8 +4,8 @@
  */
 import { Base64Decoder, isBase64 } from '../base/base64.ts';
 import { enforceBlockLimit } from '../base/limits.ts';
-import type { DekInfo } from '../ciphers/ssleay.ts';
-import { LABELS } from '../codecs/der.ts';
+import type { DekInfo } from '../ciphers/password/ssleay.ts';
+import { LABELS } from '../codecs/der/structures.ts';
 
 export interface PemBlock {
   readonly label: string;

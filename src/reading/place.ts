@@ -1,7 +1,7 @@
 /** Where in an input something was found, and how the reader got there. */
-import type { DekInfo } from '../ciphers/ssleay.ts';
-import type { Kind } from '../codecs/codec.ts';
 import type { TslError } from '../base/errors.ts';
+import type { DekInfo } from '../ciphers/password/ssleay.ts';
+import type { Kind } from '../codecs/codec.ts';
 
 /** The input, a part of it, or what an unwrapper made of one. */
 export interface Piece {

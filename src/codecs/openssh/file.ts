@@ -5,14 +5,14 @@
  *     encrypted { check word, the same again, private key, comment, padding 1 2 3 ... }, tag
  */
 import { randomBytes } from 'node:crypto';
-import { runCipher } from '../../ciphers/crypt.ts';
 import { quoted } from '../../base/display.ts';
 import { damaged, TslError } from '../../base/errors.ts';
-import { isPrivate, type Key } from '../../keys/model.ts';
 import { enforceLimit, enforceSaltLimit, LIMITS } from '../../base/limits.ts';
+import { runCipher } from '../../ciphers/crypt.ts';
+import { isPrivate, type Key } from '../../keys/model.ts';
 import { cannotHold, nonEmptyPassphrase, type Protection, type Reading, type Writing } from '../codec.ts';
 import { consistent } from '../consistency.ts';
-import { armor } from '../pem.ts';
+import { armor } from '../pem/armor.ts';
 import { deriveKeying, readableCipher, writableCipher } from './encryption.ts';
 import { privateFields, publicFields, readPrivateKey, readPublicKey } from './keys.ts';
 import { wire, WireReader } from './wire.ts';

@@ -1,10 +1,10 @@
 /** A PKCS#12 file as a container of items. */
-import { Unlocker } from '../../ciphers/unlocker.ts';
 import { TslError } from '../../base/errors.ts';
+import { Unlocker } from '../../ciphers/password/unlocker.ts';
 import type { Kind, Protection, Recognised } from '../codec.ts';
-import { keyOfCertificate } from '../der.ts';
-import { protectionOf } from '../encrypted-pkcs8.ts';
-import { decodePkcs8 } from '../pkcs8.ts';
+import { protectionOf } from '../der/encrypted-pkcs8.ts';
+import { decodePkcs8 } from '../der/pkcs8.ts';
+import { keyOfCertificate } from '../der/structures.ts';
 import { BAG, BAG_ATTRIBUTE } from './bags.ts';
 import { decodePfx, type Bag } from './read.ts';
 

@@ -2,15 +2,7 @@
 import { timingSafeEqual } from 'node:crypto';
 import { DIGEST_INFO, NULL_PARAMETERS, type Algorithm } from '../../asn1/modules/common.ts';
 import * as asn from '../../asn1/schema.ts';
-import {
-  computeHmac,
-  digestNamed,
-  digestWithOid,
-  oidOfDigest,
-  prfOf,
-  prfWithOid,
-  type Digest,
-} from '../../ciphers/digests.ts';
+import { damaged } from '../../base/errors.ts';
 import {
   checkedKdfSettings,
   decodeKdf,
@@ -19,11 +11,19 @@ import {
   encodeKdf,
   kdfWork,
   type Kdf,
-} from '../../ciphers/kdf.ts';
-import { newSalt } from '../../ciphers/pbe.ts';
-import { PBES2_PARAMETERS } from '../../ciphers/pbes2.ts';
-import { bmpEncodings, derivePkcs12, type Pkcs12Derivation } from '../../ciphers/pkcs12-kdf.ts';
-import { damaged } from '../../base/errors.ts';
+} from '../../ciphers/password/kdf.ts';
+import { newSalt } from '../../ciphers/password/pbe.ts';
+import { PBES2_PARAMETERS } from '../../ciphers/password/pbes2.ts';
+import { bmpEncodings, derivePkcs12, type Pkcs12Derivation } from '../../ciphers/password/pkcs12-kdf.ts';
+import {
+  computeHmac,
+  digestNamed,
+  digestWithOid,
+  oidOfDigest,
+  prfOf,
+  prfWithOid,
+  type Digest,
+} from '../../digests/table.ts';
 
 /** RFC 7292 section 4. */
 const MAC_DATA = asn.sequence({ mac: DIGEST_INFO, salt: asn.octetString, iterations: asn.withDefault(asn.count, 1) });

@@ -11,10 +11,10 @@ import { CONTENT_TYPE, unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged } from '../../base/errors.ts';
 import { LIMITS } from '../../base/limits.ts';
-import { decodeScheme, decryptElement, type Encrypted } from '../../ciphers/pbe.ts';
-import type { Scheme } from '../../ciphers/scheme.ts';
-import type { Unlocker } from '../../ciphers/unlocker.ts';
-import { decodeEncryptedInfo } from '../encrypted-pkcs8.ts';
+import { decodeScheme, decryptElement, type Encrypted } from '../../ciphers/password/pbe.ts';
+import type { Scheme } from '../../ciphers/password/scheme.ts';
+import type { Unlocker } from '../../ciphers/password/unlocker.ts';
+import { decodeEncryptedInfo } from '../der/encrypted-pkcs8.ts';
 import { AUTHENTICATED_SAFE, BAG, SAFE_CONTENTS, TYPED_VALUE, X509_CERTIFICATE } from './bags.ts';
 import { decodeMac, type Mac } from './mac.ts';
 

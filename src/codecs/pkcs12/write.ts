@@ -4,11 +4,11 @@ import { bmpString } from '../../asn1/der.ts';
 import { CONTENT_INFO, ENCRYPTED_CONTENT_INFO, PFX, type Attribute } from '../../asn1/modules/common.ts';
 import { CONTENT_TYPE, EXTENSION, OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
-import { encryptWith, newScheme, type SchemeChoice } from '../../ciphers/pbe.ts';
-import type { Private } from '../../keys/model.ts';
 import { enforceInputLimit, enforceIterationLimit } from '../../base/limits.ts';
-import { encryptPkcs8 } from '../encrypted-pkcs8.ts';
-import { encodePkcs8 } from '../pkcs8.ts';
+import { encryptWith, newScheme, type SchemeChoice } from '../../ciphers/password/pbe.ts';
+import type { Private } from '../../keys/model.ts';
+import { encryptPkcs8 } from '../der/encrypted-pkcs8.ts';
+import { encodePkcs8 } from '../der/pkcs8.ts';
 import {
   AUTHENTICATED_SAFE,
   BAG,

@@ -1,14 +1,14 @@
 import { crypto } from '../../base/deferred.ts';
 import { colonHex, quotedBytes } from '../../base/display.ts';
 import { orUndefined, TslError } from '../../base/errors.ts';
-import { digestNamed } from '../../ciphers/digests.ts';
+import { digestNamed } from '../../digests/table.ts';
 import type { Exact } from '../../reading/exact.ts';
 import { decodeCrl, type Crl } from '../../x509/crl.ts';
 import { crlNumber } from '../../x509/extensions/values.ts';
-import { serialText } from '../../x509/layout.ts';
-import { nameLine, nameText, type NameStyle } from '../../x509/name-text.ts';
-import { nameHash } from '../../x509/name.ts';
+import { nameLine, nameText, type NameStyle } from '../../x509/names/distinguished-text.ts';
+import { nameHash } from '../../x509/names/distinguished.ts';
 import { withBadSignature } from '../../x509/signed.ts';
+import { serialText } from '../../x509/text/layout.ts';
 import { timeText, type DateStyle } from '../../x509/time.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { loadExactCrl } from '../steps/certificates/exact.ts';
@@ -22,11 +22,11 @@ import {
   nameStyle,
 } from '../steps/certificates/load.ts';
 import { TRUST } from '../steps/certificates/trust-flags.ts';
+import { openStore } from '../steps/certificates/trust.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import { openStore } from '../steps/certificates/trust.ts';
 
 const FIELDS = {
   issuer: { help: "print the issuer's name" },
@@ -91,7 +91,8 @@ export const crl = opensslCommand({
     for (const field of [...new Set(fields.toReversed())].reverse())
       printed.addQuotedText(fieldText(field, written, style));
     if (options.text)
-      for (const piece of (await import('../../x509/text.ts')).crlText(written, style)) output.addQuotedText(piece);
+      for (const piece of (await import('../../x509/text/items.ts')).crlText(written, style))
+        output.addQuotedText(piece);
     if (!options.noout) output.addItem('crl', 'X509 CRL', written.bytes);
     return printed.commit(0, [output]);
   },
@@ -105,8 +106,8 @@ async function verified(list: Exact<Crl>, options: Options<typeof TRUST>, contex
     throw new TslError('invalid-key', message, "name the issuer's own certificate with -CAfile");
   }
   const [{ isSignedBy }, { decodeSpki }] = await Promise.all([
-    import('../../x509/signing.ts'),
-    import('../../codecs/spki.ts'),
+    import('../../x509/issuing/sign.ts'),
+    import('../../codecs/der/spki.ts'),
   ]);
   const keys = issuers.flatMap(({ keyInfo }) => orUndefined(() => decodeSpki(keyInfo)) ?? []);
   // With no usable key among them, the first one's fault is the reason.

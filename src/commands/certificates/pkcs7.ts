@@ -1,7 +1,7 @@
 import { decodeBundle, withDefiniteLengths, type Bundle } from '../../cms/bundle.ts';
 import { contentInfoOf } from '../../cms/message.ts';
-import { armor } from '../../codecs/pem.ts';
-import { nameLine, ONE_LINE, SLASHES } from '../../x509/name-text.ts';
+import { armor } from '../../codecs/pem/armor.ts';
+import { nameLine, ONE_LINE, SLASHES } from '../../x509/names/distinguished-text.ts';
 import { ITEM_FILES } from '../steps/certificates/load.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
@@ -52,7 +52,7 @@ async function addContents(
     if (!noout) output.addEncoded(armor({ label, bytes }), [kind]);
     output.addText('\n');
   };
-  const printers = text || crls.length > 0 ? await import('../../x509/text.ts') : undefined;
+  const printers = text || crls.length > 0 ? await import('../../x509/text/items.ts') : undefined;
   for (const certificate of certificates) {
     const { subject, issuer, bytes } = certificate;
     const whole = text ? printers?.certificateText(certificate, { names: SLASHES }) : undefined;

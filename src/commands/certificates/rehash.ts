@@ -1,15 +1,15 @@
 import { fromByteText, printable } from '../../base/display.ts';
 import { describeError, ignoreExpected, TslError } from '../../base/errors.ts';
-import { Unlocker } from '../../ciphers/unlocker.ts';
+import { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { derOf } from '../../codecs/codec.ts';
 import { Folder } from '../../io/folder.ts';
 import { readExactly } from '../../reading/exact.ts';
-import { isLinkName, planLinks, type Existing, type Linkable } from '../../x509/hash-links.ts';
+import { isLinkName, planLinks, type Existing, type Linkable } from '../../x509/path/hash-links.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { certificateIn, crlIn } from '../steps/certificates/load.ts';
+import { defaultFolders } from '../steps/certificates/trust.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { Output } from '../steps/save.ts';
-import { defaultFolders } from '../steps/certificates/trust.ts';
 
 const FLAGS = {
   old: { group: 'hash', help: 'name the links as OpenSSL 0.9.8 did' },

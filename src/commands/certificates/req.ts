@@ -1,10 +1,10 @@
-import { nameLine } from '../../x509/name-text.ts';
+import { nameLine } from '../../x509/names/distinguished-text.ts';
 import { isRequest } from '../../x509/request.ts';
-import { certificateText, parseTextOptions, requestText } from '../../x509/text.ts';
+import { certificateText, parseTextOptions, requestText } from '../../x509/text/items.ts';
+import { requireSelfSignature } from '../steps/certificates/issuing.ts';
 import { modulusOf, nameStyle, publicKeyPem } from '../steps/certificates/load.ts';
 import { opensslCommand, RANDOM_STATE, TOO_NEW } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
-import { requireSelfSignature } from '../steps/certificates/issuing.ts';
 import { Output } from '../steps/save.ts';
 import { REQ_FLAGS } from './req/flags.ts';
 import { obtain } from './req/make.ts';

@@ -1,22 +1,22 @@
 import { fromByteText, shown } from '../../base/display.ts';
 import { describeError, ignoreExpected, TslError } from '../../base/errors.ts';
-import { Unlocker } from '../../ciphers/unlocker.ts';
+import { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { decodeExact, type Exact } from '../../reading/exact.ts';
 import { readItems } from '../../reading/items.ts';
 import type { Certificate } from '../../x509/certificate.ts';
-import { looksSelfSigned, mayHaveIssued } from '../../x509/issuers.ts';
-import { nameText, type NameStyle } from '../../x509/name-text.ts';
+import { nameText, type NameStyle } from '../../x509/names/distinguished-text.ts';
 import { FAULTS } from '../../x509/path/failures.ts';
+import { looksSelfSigned, mayHaveIssued } from '../../x509/path/issuer-match.ts';
 import { verifyCertificate, type Demands, type Verdict } from '../../x509/path/validate.ts';
 import type { Context } from '../command.ts';
 import { FIRST_CERTIFICATE } from '../steps/certificates/exact.ts';
 import { certificateIn, NAME_OPTIONS, nameStyle } from '../steps/certificates/load.ts';
+import { demandsOf, REFUSED_VERIFICATION, VERIFICATION } from '../steps/certificates/verification.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { loadItems } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 import { byteText } from '../steps/values.ts';
-import { demandsOf, REFUSED_VERIFICATION, VERIFICATION } from '../steps/certificates/verification.ts';
 
 /** OpenSSL's status for a certificate that fails, as against a mistake in the command line. */
 const REJECTED = 2;

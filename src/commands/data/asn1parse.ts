@@ -72,7 +72,7 @@ async function build({ genstr, genconf }: Options<typeof GENERATION>, context: C
   const recipe = genstr === undefined ? config.get(DEFAULT_SECTION, 'asn1') : byteText(genstr, context);
   if (recipe === undefined)
     throw usageError('the configuration has no asn1 setting', 'start it with asn1 = SEQUENCE:section');
-  return (await import('../../x509/asn1-generate.ts')).generateAsn1(recipe, config);
+  return (await import('../../x509/extensions/asn1-generate.ts')).generateAsn1(recipe, config);
 }
 
 async function load({ in: path, inform, strictpem }: Options<typeof INPUT>, context: Context): Promise<Buffer> {

@@ -1,13 +1,13 @@
 import { createHash, createHmac } from 'node:crypto';
-import { DIGEST_NAMES, digestNamed, findDigest, isExtendable, type Digest } from '../../ciphers/digests.ts';
 import { byteLength } from '../../base/bigint.ts';
 import { hexPairs, printable } from '../../base/display.ts';
 import { describeError, TslError, usageError } from '../../base/errors.ts';
+import { MiB } from '../../base/limits.ts';
+import { DIGEST_NAMES, digestNamed, findDigest, isExtendable, type Digest } from '../../digests/table.ts';
 import { readInput, withInput } from '../../io/input.ts';
 import { algorithmName, describeKey, type Key } from '../../keys/model.ts';
-import { MiB } from '../../base/limits.ts';
+import { signer, verifier, type Accumulator } from '../../operations/signatures/message.ts';
 import { secretArgument } from '../../passphrase/sources.ts';
-import { signer, verifier, type Accumulator } from '../../signatures/sign.ts';
 import type { Command, Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { KEY_INPUT, PRIVATE_OUTPUT } from '../steps/flags.ts';

@@ -1,13 +1,13 @@
 import { TslError, usageError } from '../../base/errors.ts';
 import { enforceLimit, LIMITS, MiB } from '../../base/limits.ts';
-import { DIGEST_NAMES } from '../../ciphers/digests.ts';
+import { DIGEST_NAMES } from '../../digests/table.ts';
 import { streamInput } from '../../io/input.ts';
 import { describeKey, type Key, type RsaKey } from '../../keys/model.ts';
 import { sharedSecret } from '../../operations/agreement.ts';
-import { signDigest, verifyDigest } from '../../operations/ready-digest.ts';
 import { rsaDecrypt, rsaEncrypt } from '../../operations/rsa-encryption.ts';
-import { rsaRecover } from '../../operations/rsa-signature.ts';
-import { signer, verifier, type Accumulator } from '../../signatures/sign.ts';
+import { signer, verifier, type Accumulator } from '../../operations/signatures/message.ts';
+import { signDigest, verifyDigest } from '../../operations/signatures/precomputed-hash.ts';
+import { rsaRecover } from '../../operations/signatures/rsa.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, TOO_NEW } from '../steps/common.ts';
 import { KEY_INPUT } from '../steps/flags.ts';

@@ -1,8 +1,8 @@
 import { usageError } from '../../base/errors.ts';
-import { digestNamed } from '../../ciphers/digests.ts';
+import { digestNamed } from '../../digests/table.ts';
 import type { RsaKey } from '../../keys/model.ts';
 import { rsaDecrypt, rsaEncrypt, type RsaPadding } from '../../operations/rsa-encryption.ts';
-import { rsaRecover, rsaSign } from '../../operations/rsa-signature.ts';
+import { rsaRecover, rsaSign } from '../../operations/signatures/rsa.ts';
 import type { Flags, Options } from '../command.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { requireType } from '../steps/load.ts';

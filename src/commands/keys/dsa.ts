@@ -1,8 +1,8 @@
-import { publicPart } from '../../keys/model.ts';
 import { upperHex } from '../../base/display.ts';
-import { requireNoFailures } from '../steps/keys/check.ts';
+import { publicPart } from '../../keys/model.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
+import { requireNoFailures } from '../steps/keys/check.ts';
 import { loadKey, requireType, wantOf } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -33,7 +33,7 @@ export const dsa = opensslCommand({
     if (options.text) await output.addKeyText(key);
     if (options.modulus) output.addText(`Public Key=${upperHex(key.y)}\n`);
     if (options.check) {
-      const { checkDsaKey } = await import('../../keys/check.ts');
+      const { checkDsaKey } = await import('../../keys/checks/table.ts');
       requireNoFailures(await checkDsaKey(key), 'DSA key not ok');
       output.addText('DSA key ok\n');
     }

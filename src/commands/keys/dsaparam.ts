@@ -1,10 +1,10 @@
 import { dsaSizes, generateDsaKey, generateDsaParameters } from '../../generate/dsa.ts';
-import { checkDsaParameters } from '../../keys/check.ts';
-import { parametersText } from '../../keys/text.ts';
-import { requireNoFailures } from '../steps/keys/check.ts';
+import { checkDsaParameters } from '../../keys/checks/table.ts';
+import { parametersText } from '../../keys/text/table.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { PARAMETER_FILES, PEM_OR_DER, VERBOSE } from '../steps/flags.ts';
+import { requireNoFailures } from '../steps/keys/check.ts';
 import { generating } from '../steps/keys/generation.ts';
 import { loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';

@@ -1,11 +1,11 @@
 import { generateEcKey } from '../../generate/curves.ts';
 import { EC_CURVE_NAMES, ecCurve, ecCurveNamed, type EcCurveName } from '../../keys/curves.ts';
 import type { EcParameters } from '../../keys/model.ts';
-import { parametersText } from '../../keys/text.ts';
+import { parametersText } from '../../keys/text/table.ts';
 import { hasCurve } from '../../math/elliptic.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
-import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
 import { PARAMETER_FILES, PEM_OR_DER } from '../steps/flags.ts';
+import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
 import { loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';

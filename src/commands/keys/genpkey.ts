@@ -1,14 +1,14 @@
 import { usageError } from '../../base/errors.ts';
 import { isSameDestination } from '../../io/output.ts';
 import { isKey, publicPart } from '../../keys/model.ts';
-import { parametersText } from '../../keys/text.ts';
-import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
+import { parametersText } from '../../keys/text/table.ts';
 import { announceConfig, loadConfig } from '../steps/certificates/config.ts';
+import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { KEY_OUTPUT, PEM_OR_DER, PRINTING, VERBOSE } from '../steps/flags.ts';
 import { follow, prepareEncryption } from '../steps/keys/generation.ts';
+import { ALGORITHMS, recipeFor, recipeFromParameters, type Recipe } from '../steps/keys/recipe.ts';
 import { loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
-import { ALGORITHMS, recipeFor, recipeFromParameters, type Recipe } from '../steps/keys/recipe.ts';
 import { Output } from '../steps/save.ts';
 import { Settings } from '../steps/values.ts';
 

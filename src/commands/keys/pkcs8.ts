@@ -1,10 +1,10 @@
-import { DIGESTS } from '../../ciphers/digests.ts';
-import { scryptMemory } from '../../ciphers/kdf.ts';
-import { newScheme, type SchemeChoice } from '../../ciphers/pbe.ts';
-import { findPbes1, PBES1_ALGORITHMS } from '../../ciphers/pbes1.ts';
-import { cipherNamed } from '../../ciphers/table.ts';
 import { usageError } from '../../base/errors.ts';
 import { MiB } from '../../base/limits.ts';
+import { scryptMemory } from '../../ciphers/password/kdf.ts';
+import { newScheme, type SchemeChoice } from '../../ciphers/password/pbe.ts';
+import { findPbes1, PBES1_ALGORITHMS } from '../../ciphers/password/pbes1.ts';
+import { cipherNamed } from '../../ciphers/table.ts';
+import { DIGESTS } from '../../digests/table.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf, OPENSSL_DERIVATION } from '../steps/compat.ts';

@@ -1,8 +1,8 @@
-import { checkDsaParameters } from '../../keys/check.ts';
-import { parametersText } from '../../keys/text.ts';
-import { requireNoFailures } from '../steps/keys/check.ts';
+import { checkDsaParameters } from '../../keys/checks/table.ts';
+import { parametersText } from '../../keys/text/table.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_FILES, PRINTING } from '../steps/flags.ts';
+import { requireNoFailures } from '../steps/keys/check.ts';
 import { loadParameters } from '../steps/load.ts';
 import { Output } from '../steps/save.ts';
 

@@ -1,6 +1,6 @@
 /** The input and output pass phrases of one command: from -passin and -passout, else from a prompt. */
-import { Unlocker } from '../../ciphers/unlocker.ts';
 import { TslError } from '../../base/errors.ts';
+import { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { readPassphraseLine, type Passphrase } from '../../passphrase/line.ts';
 import { readPassphrases } from '../../passphrase/sources.ts';
 import type { Context } from '../command.ts';

@@ -1,13 +1,13 @@
 /** The write-a-key step. */
 import { existsSync } from 'node:fs';
+import { fromByteText, printable, quoted } from '../../base/display.ts';
+import { TslError } from '../../base/errors.ts';
 import { enforceBundleLimit } from '../../base/limits.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
 import type { Kind, Writing } from '../../codecs/codec.ts';
 import type { OutputFormat } from '../../codecs/formats.ts';
-import { armor } from '../../codecs/pem.ts';
+import { armor } from '../../codecs/pem/armor.ts';
 import { encodeKey, encodeParametersAs, OUTPUT_FORMATS } from '../../codecs/registry.ts';
-import { fromByteText, printable, quoted } from '../../base/display.ts';
-import { TslError } from '../../base/errors.ts';
 import { keepingStatus } from '../../io/descriptors.ts';
 import { descriptorOrPath } from '../../io/input.ts';
 import { isReadableByOthers, isSameFile, requireWritable, writeResults, type Result } from '../../io/output.ts';
@@ -93,7 +93,7 @@ export class Output {
   }
 
   async addKeyText(key: Key): Promise<void> {
-    this.addText((await import('../../keys/text.ts')).keyText(key));
+    this.addText((await import('../../keys/text/table.ts')).keyText(key));
     this.#private ||= key.secret !== undefined;
   }
 

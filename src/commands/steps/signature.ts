@@ -1,10 +1,10 @@
 /** From a digest's flag and -sigopt to the scheme of a signature. */
 import { bitLength } from '../../base/bigint.ts';
 import { TslError, usageError } from '../../base/errors.ts';
-import { digestNamed, type Digest } from '../../ciphers/digests.ts';
+import { digestNamed, type Digest } from '../../digests/table.ts';
 import { describeKey, type Key, type RsaKey } from '../../keys/model.ts';
-import type { Scheme } from '../../signatures/scheme.ts';
-import { allows } from '../../signatures/sign.ts';
+import { allows } from '../../operations/signatures/message.ts';
+import type { Scheme } from '../../operations/signatures/scheme.ts';
 import { parseChoice, parseCount, type Settings } from './values.ts';
 
 /** Without a digest, it is the one that the key is restricted to, else SHA-256. EdDSA takes none, whatever is asked. */

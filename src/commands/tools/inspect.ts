@@ -1,6 +1,6 @@
 import { describeError, TslError, usageError } from '../../base/errors.ts';
 import { enforceBundleLimit } from '../../base/limits.ts';
-import { isSameKey } from '../../codecs/spki.ts';
+import { isSameKey } from '../../codecs/der/spki.ts';
 import type { Finding } from '../../inspect/draft.ts';
 import { examineItems } from '../../inspect/items.ts';
 import { keyHeld } from '../../inspect/match.ts';

@@ -3,7 +3,7 @@ import { CERTIFICATE, TRUST_SETTINGS } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
 import { orUndefined } from '../../base/errors.ts';
 import { KIND_NAMES, type Recognised } from '../../codecs/codec.ts';
-import { LABELS } from '../../codecs/der.ts';
+import { LABELS } from '../../codecs/der/structures.ts';
 import { recognise } from '../../codecs/registry.ts';
 import { dekInfoOf, STORE_LABELS, type PemBlock } from '../pem.ts';
 import { claimOf } from '../place.ts';

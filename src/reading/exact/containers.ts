@@ -1,7 +1,7 @@
 /** The certificates and CRLs of a PKCS#7 or PKCS#12 file. */
 import { TslError } from '../../base/errors.ts';
 import type { Recognised } from '../../codecs/codec.ts';
-import { recogniseDer } from '../../codecs/der.ts';
+import { recogniseDer } from '../../codecs/der/structures.ts';
 import type { ExactOptions } from './request.ts';
 
 export function isContainerFor({ kind, der }: Recognised, { kinds }: ExactOptions): boolean {
@@ -17,7 +17,7 @@ export async function contentsOf(container: Recognised, options: ExactOptions): 
     return items;
   }
   if (!container.der) return items;
-  const { certificates, crls } = (await import('../../codecs/pkcs7.ts')).itemsInPkcs7(container.der);
+  const { certificates, crls } = (await import('../../codecs/der/pkcs7.ts')).itemsInPkcs7(container.der);
   for (const der of [...certificates, ...crls]) {
     const item = recogniseDer(der);
     if (!item) throw new TslError('damaged', 'a certificate or CRL in its PKCS#7 structure is malformed');

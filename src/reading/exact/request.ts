@@ -1,6 +1,6 @@
 /** What is asked of the exact reader, and how it refuses. */
 import { TslError } from '../../base/errors.ts';
-import type { LABELS } from '../../codecs/der.ts';
+import type { LABELS } from '../../codecs/der/structures.ts';
 import type { Item } from '../items.ts';
 import type { ReadOptions } from '../open.ts';
 import { lineNumber } from '../place.ts';

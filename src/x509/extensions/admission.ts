@@ -2,7 +2,7 @@
 import { namesOf } from '../../asn1/objects.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
-import { DIRECTORY_STRING, dotted, GENERAL_NAME, generalNameText, type GeneralName } from '../general-name.ts';
+import { DIRECTORY_STRING, dotted, GENERAL_NAME, generalNameText, type GeneralName } from '../names/general.ts';
 import { ifPresent, row, type Printed } from './row.ts';
 
 const NAMING_AUTHORITY = asn.sequence({

@@ -2,10 +2,10 @@
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { usageError } from '../../base/errors.ts';
-import { buildGeneralName, buildGeneralNames, nameInSection } from '../general-name-build.ts';
-import { generalNameText, type GeneralName } from '../general-name.ts';
-import { nameText } from '../name-text.ts';
-import { oneOf, parseBoolean, valueOf, type Setting } from '../settings.ts';
+import { oneOf, parseBoolean, valueOf, type Setting } from '../../config/values.ts';
+import { nameText } from '../names/distinguished-text.ts';
+import { buildGeneralName, buildGeneralNames, nameInSection } from '../names/general-build.ts';
+import { generalNameText, type GeneralName } from '../names/general.ts';
 import { fromSettings, ifPresent, row, type Draft, type Row } from './row.ts';
 import { DISTRIBUTION_POINT, ISSUING_POINT, REASON_FLAGS } from './values.ts';
 import type { DistributionPoint, IssuingPoint, PointName, ReasonFlag } from './values.ts';

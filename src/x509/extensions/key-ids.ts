@@ -6,9 +6,9 @@ import { toBytes } from '../../base/bigint.ts';
 import { crypto } from '../../base/deferred.ts';
 import { colonHex } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { keyBitsOf } from '../../codecs/spki.ts';
-import { listedNameText } from '../general-name.ts';
-import { oneOf, parseHex, type Setting } from '../settings.ts';
+import { keyBitsOf } from '../../codecs/der/spki.ts';
+import { oneOf, parseHex, type Setting } from '../../config/values.ts';
+import { listedNameText } from '../names/general.ts';
 import { fromSettings, listText, row, type Draft, type Issuer, type Row } from './row.ts';
 import { AUTHORITY_KEY_ID, subjectKeyId, type AuthorityKeyId } from './values.ts';
 

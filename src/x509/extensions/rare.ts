@@ -5,9 +5,9 @@ import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { usageError } from '../../base/errors.ts';
-import { beforeNul, dotted } from '../general-name.ts';
-import { wrappedHex } from '../layout.ts';
-import { cut, oneOf, parseHex, parseInteger, valueOf } from '../settings.ts';
+import { cut, oneOf, parseHex, parseInteger, valueOf } from '../../config/values.ts';
+import { beforeNul, dotted } from '../names/general.ts';
+import { wrappedHex } from '../text/layout.ts';
 import { fromSettings, ifPresent, integerText, row, type Draft, type Row } from './row.ts';
 import { stringRow } from './simple.ts';
 

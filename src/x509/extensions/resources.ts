@@ -1,8 +1,8 @@
 /** Blocks of IP addresses and numbers of autonomous systems (RFC 3779). */
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
-import { ipv6Groups } from '../ip.ts';
 import { hexPairs } from '../../base/display.ts';
+import { ipv6Groups } from '../names/ip.ts';
 import { ifPresent, integerText, row, type Printed, type Row } from './row.ts';
 
 type Range<T> =

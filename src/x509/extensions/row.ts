@@ -1,10 +1,10 @@
 /** What the table knows of one extension, and the shapes that many rows share. Text has one byte to a character. */
 import type { Extension, Name } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
-import { bitLength } from '../../base/bigint.ts';
 import { signedHex } from '../../asn1/text.ts';
-import type { NameContext } from '../general-name-build.ts';
-import type { Setting } from '../settings.ts';
+import { bitLength } from '../../base/bigint.ts';
+import type { Setting } from '../../config/values.ts';
+import type { NameContext } from '../names/general-build.ts';
 
 /** The issuing certificate, as far as extensions draw on it. */
 export interface Issuer {

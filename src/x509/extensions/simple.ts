@@ -3,8 +3,8 @@ import { longName } from '../../asn1/objects.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
-import { beforeNul } from '../general-name.ts';
-import { parseInteger } from '../settings.ts';
+import { parseInteger } from '../../config/values.ts';
+import { beforeNul } from '../names/general.ts';
 import { instantOf, timeText } from '../time.ts';
 import { ifPresent, integerText, row, UNPRINTABLE, type Printed, type Row } from './row.ts';
 

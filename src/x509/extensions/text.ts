@@ -3,7 +3,7 @@ import type { Extension } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import { asn1Listing, hexDump } from '../../asn1/text.ts';
 import { orUndefined } from '../../base/errors.ts';
-import { dotted } from '../general-name.ts';
+import { dotted } from '../names/general.ts';
 import { UNPRINTABLE, type Printed } from './row.ts';
 import { ROWS } from './table.ts';
 

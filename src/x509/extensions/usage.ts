@@ -2,7 +2,7 @@
 import { longName } from '../../asn1/objects.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
-import { oneOf, parseBoolean, parseInteger, unknown, valueOf, wordOf } from '../settings.ts';
+import { oneOf, parseBoolean, parseInteger, unknown, valueOf, wordOf } from '../../config/values.ts';
 import { asList, fromSettings, integerText, row, type Row } from './row.ts';
 import { BASIC_CONSTRAINTS, KEY_USAGES, NS_CERT_TYPES } from './values.ts';
 

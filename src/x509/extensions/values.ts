@@ -7,7 +7,7 @@ import { shortName } from '../../asn1/objects.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged, TslError } from '../../base/errors.ts';
-import { GENERAL_NAME, GENERAL_NAMES } from '../general-name.ts';
+import { GENERAL_NAME, GENERAL_NAMES } from '../names/general.ts';
 
 export function reader<T>(oid: string, type: asn.Type<T>): (extensions: readonly Extension[]) => T | undefined {
   // A path reads one extension again for each issuer and each CRL.

@@ -8,11 +8,11 @@ import type { Name } from '../../asn1/modules/x509.ts';
 import type { Exact } from '../../reading/exact.ts';
 import type { Certificate } from '../certificate.ts';
 import type { Crl } from '../crl.ts';
-import { looksSelfSigned, mayHaveIssued } from '../issuers.ts';
-import { isSameName } from '../name.ts';
-import { KEY_PURPOSE, type Purpose } from '../purposes.ts';
+import { isSameName } from '../names/distinguished.ts';
 import { strictInstant } from '../time.ts';
 import type { Fault } from './failures.ts';
+import { looksSelfSigned, mayHaveIssued } from './issuer-match.ts';
+import { KEY_PURPOSE, type Purpose } from './purposes.ts';
 import { isWellFormed } from './well-formed.ts';
 
 export interface Store {

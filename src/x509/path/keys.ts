@@ -4,11 +4,11 @@ import { OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { bitLength } from '../../base/bigint.ts';
 import { orUndefined } from '../../base/errors.ts';
-import { decodeSpki, keyAlgorithmOf, keyBitsOf } from '../../codecs/spki.ts';
+import { decodeSpki, keyAlgorithmOf, keyBitsOf } from '../../codecs/der/spki.ts';
 import { ecCurve } from '../../keys/curves.ts';
 import type { Key } from '../../keys/model.ts';
-import { decodeScheme } from '../../signatures/scheme.ts';
-import { isSoundSpki } from '../../signatures/sign.ts';
+import { isSoundSpki } from '../../operations/signatures/message.ts';
+import { decodeScheme } from '../../operations/signatures/scheme.ts';
 import type { Certificate } from '../certificate.ts';
 
 /** RFC 5280 section 6.1.4 (d) to (f). Undefined for a key that cannot be read. */

@@ -4,8 +4,8 @@ import { STRING_TAG } from '../../asn1/strings.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import type { Certificate } from '../certificate.ts';
 import { nameConstraints, subjectAltNames, type Subtree } from '../extensions/values.ts';
-import { SMTP_UTF8_MAILBOX, utf8Mailbox, type GeneralName } from '../general-name.ts';
-import { canonicalName, lowerCase, NAME_PART, valuesIn } from '../name.ts';
+import { canonicalName, lowerCase, NAME_PART, valuesIn } from '../names/distinguished.ts';
+import { SMTP_UTF8_MAILBOX, utf8Mailbox, type GeneralName } from '../names/general.ts';
 import type { Fault } from './failures.ts';
 
 /** Whether a name lies within a subtree, or why that cannot be told. */

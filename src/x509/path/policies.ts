@@ -7,8 +7,8 @@ import { EXTENSION } from '../../asn1/oids.ts';
 import { orUndefined } from '../../base/errors.ts';
 import type { Certificate } from '../certificate.ts';
 import { certificatePolicies, inhibitAnyPolicy, policyConstraints, policyMappings } from '../extensions/values.ts';
-import { isSelfIssued } from '../issuers.ts';
 import type { Fault } from './failures.ts';
+import { isSelfIssued } from './issuer-match.ts';
 
 const ANY_POLICY = '2.5.29.32.0';
 

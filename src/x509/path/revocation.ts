@@ -17,12 +17,12 @@ import {
   issuingDistributionPoint,
   type PointName,
 } from '../extensions/values.ts';
-import { fitsAlgorithm, fitsAuthorityKeyId } from '../issuers.ts';
-import { canonicalName, isSameName, makeName } from '../name.ts';
-import { allowsUsage } from '../purposes.ts';
-import { isSignedBy } from '../signing.ts';
+import { isSignedBy } from '../issuing/sign.ts';
+import { canonicalName, isSameName, makeName } from '../names/distinguished.ts';
 import { strictInstant } from '../time.ts';
 import type { Fault } from './failures.ts';
+import { fitsAlgorithm, fitsAuthorityKeyId } from './issuer-match.ts';
+import { allowsUsage } from './purposes.ts';
 
 const REMOVE_FROM_CRL = 8n;
 

@@ -8,7 +8,7 @@ import { orUndefined } from '../../base/errors.ts';
 import type { Certificate } from '../certificate.ts';
 import { ADDRESS_BLOCKS, AS_IDENTIFIERS } from '../extensions/resources.ts';
 import * as values from '../extensions/values.ts';
-import { NAME_PART } from '../name.ts';
+import { NAME_PART } from '../names/distinguished.ts';
 
 // prettier-ignore
 const READERS = [

@@ -1,11 +1,11 @@
 /** The CA's key and certificate. */
-import type { Certificate } from '../../../x509/certificate.ts';
-import { requireMatchingKey } from '../../../x509/issue.ts';
 import type { Key } from '../../../keys/model.ts';
-import type { Signer } from '../../../x509/signing.ts';
+import type { Certificate } from '../../../x509/certificate.ts';
+import { requireMatchingKey } from '../../../x509/issuing/issue.ts';
+import type { Signer } from '../../../x509/issuing/sign.ts';
 import type { Context } from '../../command.ts';
-import { loadCertificate } from '../../steps/certificates/load.ts';
 import { signerOf } from '../../steps/certificates/issuing.ts';
+import { loadCertificate } from '../../steps/certificates/load.ts';
 import { keep } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';

@@ -1,8 +1,8 @@
 /** `ca` where it only reads or marks the index: -status, -updatedb, -revoke and -valid. */
 import { shown } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
-import { rowFor, STATUS_NAMES, type Index, type Row } from '../../../x509/ca/index-file.ts';
-import { parseCause, revocationField, type Cause } from '../../../x509/ca/revocation.ts';
+import { rowFor, STATUS_NAMES, type Index, type Row } from '../../../ca/index-file.ts';
+import { parseCause, revocationField, type Cause } from '../../../ca/revocation.ts';
 import { timeAt } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
 import { loadExactCertificate } from '../../steps/certificates/exact.ts';

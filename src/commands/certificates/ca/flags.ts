@@ -1,8 +1,8 @@
-import { PLAIN_REASONS } from '../../../x509/ca/revocation.ts';
+import { PLAIN_REASONS } from '../../../ca/revocation.ts';
 import type { Flags, Options } from '../../command.ts';
 import { DATE_STYLES, ITEM_FILES } from '../../steps/certificates/load.ts';
-import { KEY_INPUT } from '../../steps/flags.ts';
 import { SIGNING } from '../../steps/certificates/signing-flags.ts';
+import { KEY_INPUT } from '../../steps/flags.ts';
 
 export const CA_FLAGS = {
   config: { value: 'file', help: 'the configuration (default: OPENSSL_CONF, else built in)' },

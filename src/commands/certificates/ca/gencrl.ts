@@ -1,6 +1,6 @@
 /** `ca -gencrl`. */
 import { usageError } from '../../../base/errors.ts';
-import { issueCrl } from '../../../x509/ca/crl.ts';
+import { issueCrl } from '../../../ca/crl.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { timeAt } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';

@@ -1,9 +1,9 @@
 /** A CA's database as one run sees and changes it in memory: the index, its attributes, and the two counters. */
 import { existsSync } from 'node:fs';
 import { quoted } from '../../../base/display.ts';
+import { Index } from '../../../ca/index-file.ts';
 import { DEFAULT_SECTION } from '../../../config/config.ts';
 import { readRecord, type RecordFile } from '../../../io/database.ts';
-import { Index } from '../../../x509/ca/index-file.ts';
 import type { Context } from '../../command.ts';
 import { loadConfig } from '../../steps/certificates/config.ts';
 import { numberFileText, readNumberFile } from '../../steps/certificates/serial-file.ts';

@@ -4,7 +4,7 @@ import { STRING_TAG } from '../../../asn1/strings.ts';
 import { fromByteText, quoted, quotedBytes, shown } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import type { Config } from '../../../config/config.ts';
-import { checkProfile, type Profile } from '../../../x509/issue.ts';
+import { checkProfile, type Profile } from '../../../x509/issuing/issue.ts';
 import { strictInstant, timeAt } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
 import { announceConfig, loadConfig } from '../../steps/certificates/config.ts';

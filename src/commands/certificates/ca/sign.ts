@@ -1,12 +1,12 @@
 /** `ca` where it issues certificates: their serial numbers, the questions, and their files. */
 import { signedHex } from '../../../asn1/text.ts';
 import { shown } from '../../../base/display.ts';
+import { rowFor } from '../../../ca/index-file.ts';
 import { readLine } from '../../../io/input.ts';
-import { rowFor } from '../../../x509/ca/index-file.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
-import { randomSerial } from '../../../x509/issue.ts';
-import { SLASHES } from '../../../x509/name-text.ts';
-import { certificateText } from '../../../x509/text.ts';
+import { randomSerial } from '../../../x509/issuing/issue.ts';
+import { SLASHES } from '../../../x509/names/distinguished-text.ts';
+import { certificateText } from '../../../x509/text/items.ts';
 import type { Context } from '../../command.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
 import { Output } from '../../steps/save.ts';

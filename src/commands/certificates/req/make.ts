@@ -2,7 +2,7 @@
 import type { Name } from '../../../asn1/modules/x509.ts';
 import { fromByteText, quoted, shown } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
-import { encodeSpki } from '../../../codecs/spki.ts';
+import { encodeSpki } from '../../../codecs/der/spki.ts';
 import { DEFAULT_SECTION, type Config, type Entry } from '../../../config/config.ts';
 import { descriptorOrPath } from '../../../io/input.ts';
 import { isSameDestination, isSameFile } from '../../../io/output.ts';
@@ -17,15 +17,14 @@ import {
   validFor,
   type Issuer,
   type Profile,
-} from '../../../x509/issue.ts';
-import { stringRules } from '../../../x509/name-build.ts';
+} from '../../../x509/issuing/issue.ts';
+import { isKeyOf, signRequest } from '../../../x509/issuing/sign.ts';
+import { stringRules } from '../../../x509/names/distinguished-build.ts';
 import { encodeRequestBody, requestedExtensions, type Request } from '../../../x509/request.ts';
 import { encodeSigned } from '../../../x509/signed.ts';
-import { isKeyOf, signRequest } from '../../../x509/signing.ts';
 import type { Context } from '../../command.ts';
-import { loadExactRequest } from '../../steps/certificates/exact.ts';
-import { loadRequest } from '../../steps/certificates/load.ts';
 import { announceConfig, loadConfig, parseConfigText } from '../../steps/certificates/config.ts';
+import { loadExactRequest } from '../../steps/certificates/exact.ts';
 import {
   loadIssuer,
   parseCopyMode,
@@ -35,6 +34,7 @@ import {
   signerOf,
   subjectOf,
 } from '../../steps/certificates/issuing.ts';
+import { loadRequest } from '../../steps/certificates/load.ts';
 import { keep } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';

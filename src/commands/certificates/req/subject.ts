@@ -13,7 +13,7 @@ import {
   unknownField,
   type Field,
   type StringRules,
-} from '../../../x509/name-build.ts';
+} from '../../../x509/names/distinguished-build.ts';
 import type { Context } from '../../command.ts';
 
 interface Form {

@@ -3,10 +3,10 @@ import { oidNamed, shortName } from '../../../asn1/objects.ts';
 import { crypto } from '../../../base/deferred.ts';
 import { colonHex, quoted } from '../../../base/display.ts';
 import { orUndefined, usageError } from '../../../base/errors.ts';
-import { digestNamed } from '../../../ciphers/digests.ts';
+import { digestNamed } from '../../../digests/table.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
-import { nameLine } from '../../../x509/name-text.ts';
-import { nameHash } from '../../../x509/name.ts';
+import { nameLine } from '../../../x509/names/distinguished-text.ts';
+import { nameHash } from '../../../x509/names/distinguished.ts';
 import { instantOf, timeText } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
 import { dateStyle, modulusOf, nameStyle, publicKeyPem } from '../../steps/certificates/load.ts';
@@ -29,8 +29,8 @@ export async function printFields(
   const names = nameStyle(options, context);
   const dates = dateStyle(options);
   // Loaded on use, so that the everyday fields start quickly.
-  const text = (): Promise<typeof import('../../../x509/text.ts')> => import('../../../x509/text.ts');
-  const facts = (): Promise<typeof import('../../../x509/facts.ts')> => import('../../../x509/facts.ts');
+  const text = (): Promise<typeof import('../../../x509/text/items.ts')> => import('../../../x509/text/items.ts');
+  const facts = (): Promise<typeof import('../../../x509/text/lists.ts')> => import('../../../x509/text/lists.ts');
 
   const printers: Record<Field, () => Promise<string> | string> = {
     async text() {
@@ -99,8 +99,8 @@ export async function printChecks(
   context: Context,
 ): Promise<void> {
   if ((checkhost ?? checkemail ?? checkip) === undefined) return;
-  const { isForEmail, isForHost, isForIp } = await import('../../../x509/identity.ts');
-  const address = checkip === undefined ? undefined : (await import('../../../x509/ip.ts')).parseIp(checkip);
+  const { isForEmail, isForHost, isForIp } = await import('../../../x509/names/matching.ts');
+  const address = checkip === undefined ? undefined : (await import('../../../x509/names/ip.ts')).parseIp(checkip);
   for (const [title, value, matches] of [
     ['Hostname', checkhost, isForHost],
     ['Email', checkemail, isForEmail],

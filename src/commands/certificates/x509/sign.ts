@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs';
 import { EXTENSION } from '../../../asn1/oids.ts';
 import { fromByteText } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
-import { encodeSpki } from '../../../codecs/spki.ts';
+import { encodeSpki } from '../../../codecs/der/spki.ts';
 import { isSameDestination } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import {
@@ -16,15 +16,14 @@ import {
   validFor,
   type Draft,
   type Profile,
-} from '../../../x509/issue.ts';
-import { stringRules } from '../../../x509/name-build.ts';
-import { nameLine } from '../../../x509/name-text.ts';
+} from '../../../x509/issuing/issue.ts';
+import { isKeyOf, type Signer } from '../../../x509/issuing/sign.ts';
+import { stringRules } from '../../../x509/names/distinguished-build.ts';
+import { nameLine } from '../../../x509/names/distinguished-text.ts';
 import { requestedExtensions } from '../../../x509/request.ts';
-import { isKeyOf, type Signer } from '../../../x509/signing.ts';
 import type { Context } from '../../command.ts';
-import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
-import { nameStyle } from '../../steps/certificates/load.ts';
 import { extensionSection, loadConfig } from '../../steps/certificates/config.ts';
+import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
 import {
   loadIssuer,
   parseCopyMode,
@@ -34,11 +33,12 @@ import {
   signerOf,
   subjectOf,
 } from '../../steps/certificates/issuing.ts';
+import { nameStyle } from '../../steps/certificates/load.ts';
+import { numberFileText, readNumberFile } from '../../steps/certificates/serial-file.ts';
 import { keep } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import type { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
-import { numberFileText, readNumberFile } from '../../steps/certificates/serial-file.ts';
 import type { X509Options } from './flags.ts';
 import { onlyNamedExtensions } from './print.ts';
 

@@ -1,10 +1,10 @@
 /** The flags of cms and smime. */
-import { DIGEST_NAMES } from '../../../ciphers/digests.ts';
 import { MESSAGE_FORMATS } from '../../../cms/message.ts';
+import { DIGEST_NAMES } from '../../../digests/table.ts';
 import type { Flags, Options } from '../../command.ts';
+import { REFUSED_VERIFICATION, VERIFICATION } from '../../steps/certificates/verification.ts';
 import { RANDOM_STATE } from '../../steps/common.ts';
 import { CIPHER, KEY_INPUT } from '../../steps/flags.ts';
-import { REFUSED_VERIFICATION, VERIFICATION } from '../../steps/certificates/verification.ts';
 
 const OPERATIONS = {
   sign: { group: 'operation', help: 'sign the input' },

@@ -8,8 +8,8 @@ import { soleContent, Untrusted, verifySignedData } from '../../../cms/verify.ts
 import { decodeExact, decodeExactList, type Exact } from '../../../reading/exact.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { FAULTS } from '../../../x509/path/failures.ts';
+import { KEY_PURPOSE } from '../../../x509/path/purposes.ts';
 import type { Demands } from '../../../x509/path/validate.ts';
-import { KEY_PURPOSE } from '../../../x509/purposes.ts';
 import { loadExactCertificates } from '../../steps/certificates/exact.ts';
 import { demandsOf } from '../../steps/certificates/verification.ts';
 import { inputFormat, loadCertfile, loadMessage, readBytes, type Job } from './job.ts';

@@ -2,7 +2,6 @@
 import { randomBytes } from 'node:crypto';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { needsPadding, type Keying } from '../../../ciphers/crypt.ts';
-import { digestNamed } from '../../../ciphers/digests.ts';
 import {
   checkedDerivation,
   DEFAULT_ITERATIONS,
@@ -10,11 +9,12 @@ import {
   hasMagic,
   HEADER_LENGTH,
   MAGIC,
-} from '../../../ciphers/salted.ts';
-import { SALT_LENGTH } from '../../../ciphers/ssleay.ts';
+} from '../../../ciphers/password/salted.ts';
+import { SALT_LENGTH } from '../../../ciphers/password/ssleay.ts';
 import { LastBlockError, streamCipher } from '../../../ciphers/stream.ts';
 import type { Cipher } from '../../../ciphers/table.ts';
 import { Ends } from '../../../ciphers/trial.ts';
+import { digestNamed } from '../../../digests/table.ts';
 import { inTurn, type Chunks } from '../../../io/chunks.ts';
 import { keepingStatus } from '../../../io/descriptors.ts';
 import type { Context } from '../../command.ts';

@@ -1,5 +1,5 @@
-import { DIGEST_NAMES } from '../../../ciphers/digests.ts';
 import { cipherNames, dataCiphers, isCipherName } from '../../../ciphers/table.ts';
+import { DIGEST_NAMES } from '../../../digests/table.ts';
 import type { Flags, Options } from '../../command.ts';
 import { RANDOM_STATE } from '../../steps/common.ts';
 import { KEY_INPUT, PRIVATE_OUTPUT } from '../../steps/flags.ts';

@@ -2,10 +2,16 @@
 import { listed } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
 import type { Keying } from '../../../ciphers/crypt.ts';
-import { digestNamed, isExtendable } from '../../../ciphers/digests.ts';
-import { DEFAULT_ITERATIONS, deriveKeying, hasMagic, MAGIC, type Derivation } from '../../../ciphers/salted.ts';
+import {
+  DEFAULT_ITERATIONS,
+  deriveKeying,
+  hasMagic,
+  MAGIC,
+  type Derivation,
+} from '../../../ciphers/password/salted.ts';
 import type { Cipher } from '../../../ciphers/table.ts';
 import { tryKeying, type Ends } from '../../../ciphers/trial.ts';
+import { digestNamed, isExtendable } from '../../../digests/table.ts';
 import type { Passphrase } from '../../../passphrase/line.ts';
 import type { EncOptions } from './flags.ts';
 

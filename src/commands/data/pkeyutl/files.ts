@@ -1,7 +1,7 @@
 /** What pkeyutl and rsautl share: the key, the input and the layout of the result. */
 import { asn1Listing, hexDump } from '../../../asn1/text.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
-import { decodeSpki } from '../../../codecs/spki.ts';
+import { decodeSpki } from '../../../codecs/der/spki.ts';
 import { isStandardInput } from '../../../io/input.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Context, Flags, Options } from '../../command.ts';

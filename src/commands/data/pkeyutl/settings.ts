@@ -1,10 +1,10 @@
 /** From -pkeyopt to the settings of each operation. */
 import { usageError } from '../../../base/errors.ts';
-import { digestNamed, type Digest } from '../../../ciphers/digests.ts';
+import { digestNamed, type Digest } from '../../../digests/table.ts';
 import { describeKey, type Key } from '../../../keys/model.ts';
 import type { RsaPadding } from '../../../operations/rsa-encryption.ts';
-import type { ReadyScheme } from '../../../operations/rsa-signature.ts';
-import type { Scheme } from '../../../signatures/scheme.ts';
+import type { ReadyScheme } from '../../../operations/signatures/rsa.ts';
+import type { Scheme } from '../../../operations/signatures/scheme.ts';
 import type { Context } from '../../command.ts';
 import { signatureScheme } from '../../steps/signature.ts';
 import { hexIn, parseChoice, Settings } from '../../steps/values.ts';

@@ -1,7 +1,7 @@
 /** genpkey -genparam -algorithm DH. These parameters stand apart from the model of keys, and so have no recipe. */
 import { TslError } from '../../../base/errors.ts';
 import { enforceGeneratedBits } from '../../../base/limits.ts';
-import { encodeDhParameters } from '../../../codecs/dh.ts';
+import { encodeDhParameters } from '../../../codecs/der/dh.ts';
 import { dhGroupNamed } from '../../../generate/dh-groups.ts';
 import { generateDhParameters } from '../../../generate/dh.ts';
 import { dhText, type DhParameters } from '../../../keys/dh.ts';

@@ -1,14 +1,14 @@
 /** `pkcs12 -export`: a file from a key and its certificates. */
-import type { SchemeChoice } from '../../../ciphers/pbe.ts';
-import { encodePkcs12, type Pkcs12Protection } from '../../../codecs/pkcs12/write.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
+import type { SchemeChoice } from '../../../ciphers/password/pbe.ts';
+import { encodePkcs12, type Pkcs12Protection } from '../../../codecs/pkcs12/write.ts';
 import { inputName, isStandardInput, readInput } from '../../../io/input.ts';
 import { memorySource } from '../../../io/memory.ts';
 import { isPrivate } from '../../../keys/model.ts';
 import type { Exact } from '../../../reading/exact.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
+import { isKeyOf } from '../../../x509/issuing/sign.ts';
 import { describeFailure } from '../../../x509/path/failures.ts';
-import { isKeyOf } from '../../../x509/signing.ts';
 import type { Context } from '../../command.ts';
 import { loadCertificates, type Load } from '../../steps/certificates/load.ts';
 import { OPENSSL_ITERATIONS } from '../../steps/compat.ts';

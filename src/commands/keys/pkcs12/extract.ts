@@ -1,15 +1,15 @@
 /** `pkcs12` without -export: the keys and certificates of a file, as PEM. */
 import { KEY_ATTRIBUTES, PRIVATE_KEY_INFO } from '../../../asn1/modules/keys.ts';
 import * as asn from '../../../asn1/schema.ts';
-import { armor } from '../../../codecs/pem.ts';
+import { printable } from '../../../base/display.ts';
+import { derOf, type Kind } from '../../../codecs/codec.ts';
+import { decodePkcs8 } from '../../../codecs/der/pkcs8.ts';
+import { armor } from '../../../codecs/pem/armor.ts';
 import { BAG, BAG_ATTRIBUTE, TYPED_VALUE } from '../../../codecs/pkcs12/bags.ts';
 import { decodePfx, type Bag } from '../../../codecs/pkcs12/read.ts';
 import { attributesText, valueText } from '../../../codecs/pkcs12/text.ts';
-import { decodePkcs8 } from '../../../codecs/pkcs8.ts';
-import { derOf, type Kind } from '../../../codecs/codec.ts';
-import { printable } from '../../../base/display.ts';
 import { decodeCertificate } from '../../../x509/certificate.ts';
-import { nameText } from '../../../x509/name-text.ts';
+import { nameText } from '../../../x509/names/distinguished-text.ts';
 import type { Context } from '../../command.ts';
 import { bestOf, loadItems } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';

@@ -1,6 +1,6 @@
 /** Loading the certificates, requests and CRLs that are to be verified, trusted or signed. */
 import { TslError } from '../../../base/errors.ts';
-import { LABELS } from '../../../codecs/der.ts';
+import { LABELS } from '../../../codecs/der/structures.ts';
 import { decodeExact, readExactly, type Exact } from '../../../reading/exact.ts';
 import { isIntact } from '../../../reading/exact/blocks.ts';
 import type { ExactRequest } from '../../../reading/exact/request.ts';

@@ -1,22 +1,22 @@
 /** The steps that x509, req and ca share in signing. */
 import type { Name } from '../../../asn1/modules/x509.ts';
-import { digestNamed } from '../../../ciphers/digests.ts';
-import { decodeSpki } from '../../../codecs/spki.ts';
-import type { Config } from '../../../config/config.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
+import { decodeSpki } from '../../../codecs/der/spki.ts';
+import type { Config } from '../../../config/config.ts';
+import { digestNamed } from '../../../digests/table.ts';
 import type { Key } from '../../../keys/model.ts';
-import { COPY_MODES, requireMatchingKey, type Issuer } from '../../../x509/issue.ts';
-import { buildName, parseSubject, type StringRules } from '../../../x509/name-build.ts';
+import { COPY_MODES, requireMatchingKey, type Issuer } from '../../../x509/issuing/issue.ts';
+import { isSignedBy, type Signer } from '../../../x509/issuing/sign.ts';
+import { buildName, parseSubject, type StringRules } from '../../../x509/names/distinguished-build.ts';
 import type { Request } from '../../../x509/request.ts';
-import { isSignedBy, type Signer } from '../../../x509/signing.ts';
 import type { Context, Options } from '../../command.ts';
 import { keep } from '../inputs.ts';
-import { loadCertificate } from './load.ts';
 import { loadKey } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
 import { signatureScheme } from '../signature.ts';
-import type { SIGNING } from './signing-flags.ts';
 import { byteText, parseChoice, parseInteger, parseSigned, Settings } from '../values.ts';
+import { loadCertificate } from './load.ts';
+import type { SIGNING } from './signing-flags.ts';
 
 type SigningOptions = Options<typeof SIGNING> & {
   readonly engine?: string;

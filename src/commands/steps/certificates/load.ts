@@ -1,18 +1,18 @@
 /** Loading certificates, requests and CRLs, and the flags that their commands share. */
 import { upperHex } from '../../../base/display.ts';
 import { orUndefined } from '../../../base/errors.ts';
-import { DIGEST_NAMES, findDigest } from '../../../ciphers/digests.ts';
 import { derOf } from '../../../codecs/codec.ts';
-import { LABELS } from '../../../codecs/der.ts';
-import { armor } from '../../../codecs/pem.ts';
-import { decodeSpki, encodeSpki } from '../../../codecs/spki.ts';
+import { decodeSpki, encodeSpki } from '../../../codecs/der/spki.ts';
+import { LABELS } from '../../../codecs/der/structures.ts';
+import { armor } from '../../../codecs/pem/armor.ts';
+import { DIGEST_NAMES, findDigest } from '../../../digests/table.ts';
 import { descriptorOrPath, upToEndLine } from '../../../io/input.ts';
 import { isSameFile } from '../../../io/output.ts';
 import { readItems, type Item } from '../../../reading/items.ts';
 import { findPemBlocks, type PemBlock } from '../../../reading/pem.ts';
 import { decodeCertificate, type Certificate } from '../../../x509/certificate.ts';
 import { decodeCrl, type Crl } from '../../../x509/crl.ts';
-import { forTerminal, parseNameStyle, type NameStyle } from '../../../x509/name-text.ts';
+import { forTerminal, parseNameStyle, type NameStyle } from '../../../x509/names/distinguished-text.ts';
 import { decodeRequest, type Request } from '../../../x509/request.ts';
 import type { DateStyle } from '../../../x509/time.ts';
 import type { Context, Flags } from '../../command.ts';

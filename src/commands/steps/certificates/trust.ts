@@ -12,13 +12,13 @@ import type { ExactRequest } from '../../../reading/exact/request.ts';
 import type { Item } from '../../../reading/items.ts';
 import { subjectIn, type Certificate } from '../../../x509/certificate.ts';
 import type { Crl } from '../../../x509/crl.ts';
-import { matcherOf, nameHash } from '../../../x509/name.ts';
+import { matcherOf, nameHash } from '../../../x509/names/distinguished.ts';
 import type { Store } from '../../../x509/path/build.ts';
 import type { Context, Options } from '../../command.ts';
-import { exactCrlIn, exactly } from './exact.ts';
-import { certificateIn } from './load.ts';
 import { loadItems } from '../load.ts';
 import { Passphrases } from '../passphrases.ts';
+import { exactCrlIn, exactly } from './exact.ts';
+import { certificateIn } from './load.ts';
 import { TRUST } from './trust-flags.ts';
 
 export type TrustOptions = Options<typeof TRUST> & {

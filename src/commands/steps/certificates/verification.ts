@@ -5,16 +5,16 @@ import { LIMITS } from '../../../base/limits.ts';
 import type { Exact } from '../../../reading/exact.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import type { Crl } from '../../../x509/crl.ts';
-import { parseIp } from '../../../x509/ip.ts';
+import { parseIp } from '../../../x509/names/ip.ts';
+import { PURPOSES } from '../../../x509/path/purposes.ts';
 import type { Demands } from '../../../x509/path/validate.ts';
-import { PURPOSES } from '../../../x509/purposes.ts';
 import type { Context, Flags, Options } from '../../command.ts';
-import { loadExactCertificates, loadExactCrls } from './exact.ts';
 import { PEM_OR_DER } from '../flags.ts';
 import { Passphrases } from '../passphrases.ts';
+import { byteText, parseChoice, parseSigned } from '../values.ts';
+import { loadExactCertificates, loadExactCrls } from './exact.ts';
 import { TRUST } from './trust-flags.ts';
 import { openStore } from './trust.ts';
-import { byteText, parseChoice, parseSigned } from '../values.ts';
 
 const PURPOSE_NAMES = PURPOSES.map(({ name }) => name);
 

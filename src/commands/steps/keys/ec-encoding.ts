@@ -1,5 +1,5 @@
 /** The two choices in how an EC key is written. */
-import { withEcEncoding } from '../../../codecs/sec1.ts';
+import { withEcEncoding } from '../../../codecs/key-types/ec.ts';
 import type { EcKey, EcParameters } from '../../../keys/model.ts';
 import { POINT_FORMS } from '../../../math/elliptic.ts';
 import type { Flag } from '../../command.ts';

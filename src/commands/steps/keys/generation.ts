@@ -1,6 +1,6 @@
 /** What the generating commands do around their long work. */
-import { newScheme } from '../../../ciphers/pbe.ts';
-import { requireSsleayCipher } from '../../../ciphers/ssleay.ts';
+import { newScheme } from '../../../ciphers/password/pbe.ts';
+import { requireSsleayCipher } from '../../../ciphers/password/ssleay.ts';
 import { cipherNamed } from '../../../ciphers/table.ts';
 import { nonEmptyPassphrase, type Writing } from '../../../codecs/codec.ts';
 import type { Watcher } from '../../../generate/search.ts';

@@ -1,16 +1,16 @@
 /** From genpkey's -algorithm and -pkeyopt to what is to be generated. */
-import { digestNamed, oidOfDigest } from '../../../ciphers/digests.ts';
+import { bitLength } from '../../../base/bigint.ts';
 import { listed, quoted } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
+import { digestNamed, oidOfDigest } from '../../../digests/table.ts';
 import { generateEcKey, generateOkpKey } from '../../../generate/curves.ts';
 import { dsaSizes, generateDsaKey, generateDsaParameters } from '../../../generate/dsa.ts';
 import { generateRsaKey, rsaShape } from '../../../generate/rsa.ts';
 import type { Watcher } from '../../../generate/search.ts';
 import { ecCurveNamed, findOkpCurve, OKP_CURVE_NAMES } from '../../../keys/curves.ts';
 import { PSS_DEFAULTS, type EcParameters, type Key, type Parameters, type RsaKey } from '../../../keys/model.ts';
-import { bitLength } from '../../../base/bigint.ts';
-import { reencode } from './ec-encoding.ts';
 import { parseInteger, type Settings } from '../values.ts';
+import { reencode } from './ec-encoding.ts';
 
 export const ALGORITHMS = ['RSA', 'RSA-PSS', 'DSA', 'EC', ...OKP_CURVE_NAMES];
 

@@ -1,8 +1,8 @@
 /** The algorithms that tsl has, in the layouts of `openssl list`. */
 import { OID } from '../../../asn1/oids.ts';
 import { isAvailable } from '../../../ciphers/crypt.ts';
-import { DIGESTS } from '../../../ciphers/digests.ts';
 import { cipherNames, dataCiphers } from '../../../ciphers/table.ts';
+import { DIGESTS } from '../../../digests/table.ts';
 import { OKP_CURVES } from '../../../keys/curves.ts';
 
 interface Algorithm {

@@ -1,0 +1,96 @@
+/**
+ * The third field of an index: when a certificate was revoked, and why.
+ *
+ *     DATE[,REASON]    DATE,holdInstruction,OID    DATE,keyTime,TIME    DATE,CAkeyTime,TIME
+ */
+import { TIME, type Extension, type Time } from '../asn1/modules/x509.ts';
+import { oidNamed } from '../asn1/objects.ts';
+import { EXTENSION } from '../asn1/oids.ts';
+import * as asn from '../asn1/schema.ts';
+import { STRING_TAG } from '../asn1/strings.ts';
+import { listed, quotedBytes } from '../base/display.ts';
+import { TslError, usageError } from '../base/errors.ts';
+import { instantOf } from '../x509/time.ts';
+
+/** What may follow a reason, and the extension of a CRL entry that it becomes (RFC 5280 section 5.3). */
+interface Detail {
+  readonly oid: string;
+  readonly expected: string;
+  readonly isValid: (text: string) => boolean;
+  readonly encode: (text: string) => Buffer;
+}
+
+const INSTRUCTION: Detail = {
+  oid: EXTENSION.holdInstructionCode,
+  expected: 'an object identifier, such as holdInstructionReject',
+  isValid: (text) => oidNamed(text) !== undefined,
+  encode: (text) => asn.encode(asn.oid, oidNamed(text) ?? text),
+};
+
+const COMPROMISE_TIME: Detail = {
+  oid: EXTENSION.invalidityDate,
+  expected: 'a time of the form YYYYMMDDHHMMSSZ',
+  isValid: (text) => instantOf({ tag: STRING_TAG.generalizedTime, text }) !== undefined,
+  encode: (text) => asn.encode(TIME, { tag: STRING_TAG.generalizedTime, text }),
+};
+
+interface Reason {
+  readonly name: string;
+  /** RFC 5280 section 5.3.1. */
+  readonly code: number;
+  readonly detail?: Detail;
+}
+
+const REASONS: readonly Reason[] = [
+  { name: 'unspecified', code: 0 },
+  { name: 'keyCompromise', code: 1 },
+  { name: 'CACompromise', code: 2 },
+  { name: 'affiliationChanged', code: 3 },
+  { name: 'superseded', code: 4 },
+  { name: 'cessationOfOperation', code: 5 },
+  { name: 'certificateHold', code: 6 },
+  { name: 'removeFromCRL', code: 8 },
+  { name: 'holdInstruction', code: 6, detail: INSTRUCTION },
+  { name: 'keyTime', code: 1, detail: COMPROMISE_TIME },
+  { name: 'CAkeyTime', code: 2, detail: COMPROMISE_TIME },
+];
+
+export const PLAIN_REASONS = REASONS.filter(({ detail }) => !detail).map(({ name }) => name);
+
+export interface Cause {
+  readonly reason: Reason;
+  readonly argument?: string;
+}
+
+/** The name may be in any case. */
+export function parseCause(name: string, argument?: string): Cause {
+  const reason = REASONS.find((known) => known.name.toLowerCase() === name.toLowerCase());
+  if (!reason || (reason.detail && argument === undefined))
+    throw usageError(`Unknown CRL reason ${quotedBytes(name)}`, `use ${listed(PLAIN_REASONS, 'or')}`);
+  if (!reason.detail || argument === undefined) return { reason };
+  if (reason.detail.isValid(argument)) return { reason, argument };
+  throw usageError(`${quotedBytes(argument)} is not ${reason.detail.expected}`);
+}
+
+/** An index has no tags, so the length tells a UTCTime from a GeneralizedTime. */
+export function parseIndexTime(text: string): Time {
+  const time = { tag: /^\d{14}/.test(text) ? STRING_TAG.generalizedTime : STRING_TAG.utcTime, text };
+  if (instantOf(time) === undefined) throw new TslError('damaged', `${quotedBytes(text)} is not a date`);
+  return time;
+}
+
+export function revocationField(date: Time, cause: Cause | undefined): string {
+  return [date.text, cause?.reason.name, cause?.argument].filter((part) => part !== undefined).join(',');
+}
+
+export function parseRevocation(field: string): { readonly date: Time; readonly cause?: Cause } {
+  const [date = '', name, ...rest] = field.split(',');
+  const cause = name === undefined ? undefined : parseCause(name, rest.length > 0 ? rest.join(',') : undefined);
+  return { date: parseIndexTime(date), cause };
+}
+
+export function entryExtensions({ reason: { code, detail }, argument = '' }: Cause): Extension[] {
+  const extension = (oid: string, value: Buffer): Extension => ({ oid, isCritical: false, value });
+  const reason = extension(EXTENSION.crlReason, asn.encode(asn.enumerated, BigInt(code)));
+  return detail ? [reason, extension(detail.oid, detail.encode(argument))] : [reason];
+}

@@ -1,0 +1,83 @@
+/** Password-based encryption, as PKCS#8 and PKCS#12 use it. */
+import { randomBytes } from 'node:crypto';
+import { Cursor } from '../../asn1/cursor.ts';
+import type { Algorithm } from '../../asn1/modules/common.ts';
+import { unsupportedOid } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
+import { quoted } from '../../base/display.ts';
+import { TslError } from '../../base/errors.ts';
+import { enforceIterationLimit, enforceSaltLimit } from '../../base/limits.ts';
+import { prfNamed } from '../../digests/table.ts';
+import { decrypt, encrypt, requireWholeBlocks } from '../crypt.ts';
+import { cipherNamed, isCipherName } from '../table.ts';
+import { checkedScryptCost, type Kdf, type ScryptCost } from './kdf.ts';
+import { decodePbes1, findPbes1, pbes1 } from './pbes1.ts';
+import { decodePbes2, pbes2, PBES2_OID } from './pbes2.ts';
+import type { Scheme } from './scheme.ts';
+import type { Unlocker } from './unlocker.ts';
+
+/** What a writer may choose. */
+export interface SchemeChoice {
+  /** A cipher's name for PBES2, or the name of an older scheme such as PBE-SHA1-3DES. */
+  readonly algorithm: string;
+  readonly iterations: number;
+  readonly prf?: string;
+  readonly scrypt?: ScryptCost;
+  readonly saltLength?: number;
+}
+
+export interface Encrypted {
+  readonly scheme: Scheme;
+  readonly ciphertext: Buffer;
+}
+
+export function decodeScheme({ oid, parameters }: Algorithm): Scheme {
+  if (oid === PBES2_OID) return decodePbes2(parameters);
+  const algorithm = findPbes1(oid);
+  if (!algorithm) throw unsupportedOid('encryption scheme', oid);
+  return decodePbes1(algorithm, parameters);
+}
+
+export function newSalt(length = 8): Buffer {
+  enforceSaltLimit(length);
+  return randomBytes(length);
+}
+
+/** A scheme with a fresh salt and IV, within the limits that a reader applies. */
+export function newScheme({ algorithm, iterations, prf = 'hmacWithSHA256', scrypt, saltLength }: SchemeChoice): Scheme {
+  enforceIterationLimit(iterations);
+  const salt = newSalt(saltLength);
+  const older = findPbes1(algorithm);
+  if (older) return pbes1(older, salt, iterations);
+  if (!isCipherName(algorithm)) throw new TslError('unsupported', `unsupported cipher or scheme ${quoted(algorithm)}`);
+  const cipher = cipherNamed(algorithm);
+  const kdf: Kdf = scrypt
+    ? { kind: 'scrypt', salt, ...checkedScryptCost(scrypt) }
+    : { kind: 'pbkdf2', salt, iterations, prf: prfNamed(prf) };
+  return pbes2(kdf, cipher, randomBytes(cipher.ivLength));
+}
+
+export function encryptWith(scheme: Scheme, passphrase: Buffer, plaintext: Buffer): Promise<Buffer> {
+  const [derive] = scheme.derivations(passphrase);
+  return encrypt(scheme.cipher, derive(), plaintext);
+}
+
+/** Decrypts to an ASN.1 element that has the fields of `type`. The caller has booked the scheme's iterations. */
+export function decryptElement(
+  { scheme, ciphertext }: Encrypted,
+  type: asn.Type<unknown>,
+  unlocker: Unlocker,
+  orEmpty = false,
+): Promise<Buffer> {
+  requireWholeBlocks(scheme.cipher, ciphertext);
+  const open = async (passphrase: Buffer): Promise<Buffer | undefined> => {
+    for (const derive of scheme.derivations(passphrase)) {
+      const plaintext = await decrypt(scheme.cipher, derive(), ciphertext);
+      if (!plaintext || !asn.fits(type, plaintext, 1)) continue;
+      // Noise can pass for a short SEQUENCE, but not for one that fills the plaintext.
+      if (plaintext.length - Cursor.at(plaintext).end <= scheme.cipher.blockSize) return plaintext;
+    }
+    return undefined;
+  };
+  return unlocker.attempt(open, { orEmpty });
+}

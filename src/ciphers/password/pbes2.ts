@@ -1,0 +1,96 @@
+/** PBES2 (RFC 8018 section 6.2), and the AlgorithmIdentifiers of ciphers. */
+import { ALGORITHM, type Algorithm } from '../../asn1/modules/common.ts';
+import { unsupportedOid } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
+import { damaged, TslError } from '../../base/errors.ts';
+import type { Keying } from '../crypt.ts';
+import { keyCiphers, type Cipher } from '../table.ts';
+import { decodeKdf, deriveKey, describeKdf, encodeKdf, kdfWork, type Kdf } from './kdf.ts';
+import type { Scheme } from './scheme.ts';
+
+export const PBES2_OID = '1.2.840.113549.1.5.13';
+
+const RC2_VERSIONS = [
+  { version: 160, bits: 40 },
+  { version: 120, bits: 64 },
+  { version: 58, bits: 128 },
+];
+
+/** RFC 8018 appendix A.4. PBMAC1 has the same fields. */
+export const PBES2_PARAMETERS = asn.sequence({ keyDerivationFunc: ALGORITHM, scheme: ALGORITHM });
+
+/** A cipher's parameter is its IV. RC2 has a version before it (appendix B.2.3), and CAST5 a length after it (RFC 2984). */
+const CIPHER_PARAMETER = asn.choice({
+  plain: asn.named('iv', asn.octetString),
+  extended: asn.sequence({
+    rc2Version: asn.optional(asn.count),
+    iv: asn.octetString,
+    keyLength: asn.optional(asn.count),
+  }),
+});
+
+export function decodePbes2(parameters: Buffer | undefined): Scheme {
+  const { keyDerivationFunc, scheme } = asn.decode(PBES2_PARAMETERS, parameters);
+  const kdf = decodeKdf(keyDerivationFunc);
+  const { cipher, iv } = decodeCipher(scheme);
+  const { keyLength = cipher.keyLength } = kdf;
+  if (keyLength !== cipher.keyLength && !/^(?:RC2|RC4|BF|CAST5)/.test(cipher.name))
+    throw damaged(`its key has the wrong length for ${cipher.name}`);
+  return pbes2(kdf, { ...cipher, keyLength }, iv);
+}
+
+/** A cipher's AlgorithmIdentifier, which is the same in CMS. */
+export function decodeCipher({ oid, parameters }: Algorithm): { cipher: Cipher; iv: Buffer } {
+  let cipher = keyCiphers().find((candidate) => candidate.oid === oid);
+  if (!cipher) throw unsupportedOid('cipher', oid);
+
+  const { iv, rc2Version }: { iv: Buffer; rc2Version?: number } = cipher.ivLength
+    ? asn.decode(CIPHER_PARAMETER, parameters)
+    : { iv: Buffer.alloc(0) };
+  if (iv.length !== cipher.ivLength) throw damaged(`its IV has the wrong length for ${cipher.name}`);
+  if (cipher.implementation === 'rc2') {
+    const effectiveBits = rc2Version === undefined ? 32 : rc2Bits(rc2Version);
+    const keyLength = Math.ceil(effectiveBits / 8);
+    cipher = { ...cipher, effectiveBits, keyLength };
+  }
+  return { cipher, iv };
+}
+
+function rc2VersionOf({ implementation, keyLength }: Cipher): number | undefined {
+  return implementation === 'rc2' ? RC2_VERSIONS.find(({ bits }) => bits === 8 * keyLength)?.version : undefined;
+}
+
+export function encodeCipherParameter(cipher: Cipher, iv: Buffer): Buffer {
+  const rc2Version = rc2VersionOf(cipher);
+  return asn.encode(CIPHER_PARAMETER, rc2Version ? { kind: 'extended', rc2Version, iv } : { kind: 'plain', iv });
+}
+
+function rc2Bits(version: number): number {
+  const bits = version >= 256 && version <= 1024 ? version : RC2_VERSIONS.find((row) => row.version === version)?.bits;
+  if (!bits) throw new TslError('unsupported', `unsupported RC2 parameter version ${version}`);
+  return bits;
+}
+
+export function pbes2(kdf: Kdf, cipher: Cipher, iv: Buffer): Scheme {
+  const { oid, keyLength } = cipher;
+  if (!oid) {
+    const hint = 'choose a cipher in CBC mode, such as aes256, or a traditional PEM key';
+    throw new TslError(
+      'unsupported',
+      `the cipher ${cipher.name} has no OID, so PKCS#8 and PKCS#12 cannot name it`,
+      hint,
+    );
+  }
+  const [kdfName, cost] = describeKdf(kdf);
+  return {
+    cipher,
+    iterations: kdfWork(kdf),
+    description: `PBES2, ${kdfName}, ${cipher.name}, ${cost}`,
+    derivations: (passphrase) => [(): Keying => ({ key: deriveKey(kdf, passphrase, keyLength), iv })],
+    encode() {
+      const scheme = { oid, parameters: encodeCipherParameter(cipher, iv) };
+      const keyDerivationFunc = encodeKdf(rc2VersionOf(cipher) ? { ...kdf, keyLength } : kdf);
+      return { oid: PBES2_OID, parameters: asn.encode(PBES2_PARAMETERS, { keyDerivationFunc, scheme }) };
+    },
+  };
+}

@@ -1,0 +1,47 @@
+/**
+ * The files of `openssl enc`, which name neither their cipher nor how its key and IV come from the pass phrase:
+ *
+ *     [ "Salted__" salt(8) ] ciphertext
+ */
+import { pbkdf2Sync } from 'node:crypto';
+import { TslError } from '../../base/errors.ts';
+import { askLegacyProvider } from '../../base/legacy-provider.ts';
+import { enforceIterationLimit } from '../../base/limits.ts';
+import { isExtendable, iterateDigest, type Digest } from '../../digests/table.ts';
+import type { Keying } from '../crypt.ts';
+import type { Cipher } from '../table.ts';
+import { bytesToKey, SALT_LENGTH } from './ssleay.ts';
+
+export const MAGIC = Buffer.from('Salted__');
+export const HEADER_LENGTH = MAGIC.length + SALT_LENGTH;
+export const DEFAULT_ITERATIONS = 10_000;
+
+export interface Derivation {
+  readonly digest: Digest;
+  /** Of PBKDF2. Without them it is EVP_BytesToKey. */
+  readonly iterations: number | undefined;
+}
+
+export function hasMagic(start: Buffer): boolean {
+  return start.subarray(0, MAGIC.length).equals(MAGIC);
+}
+
+export function checkedDerivation(digest: Digest, iterations: number | undefined): Derivation {
+  enforceIterationLimit(iterations ?? 1);
+  if (iterations !== undefined && isExtendable(digest))
+    throw new TslError('unsupported', `the digest ${digest.name} cannot serve in PBKDF2`);
+  return { digest, iterations };
+}
+
+/** The key and then the IV are cut from one run of derived bytes. */
+export function deriveKeying(cipher: Cipher, derivation: Derivation, passphrase: Buffer, salt: Buffer): Keying {
+  const bytes = deriveBytes(derivation, passphrase, salt, cipher.keyLength + cipher.ivLength);
+  return { key: bytes.subarray(0, cipher.keyLength), iv: bytes.subarray(cipher.keyLength) };
+}
+
+function deriveBytes({ digest, iterations }: Derivation, passphrase: Buffer, salt: Buffer, length: number): Buffer {
+  if (iterations === undefined) return bytesToKey((data) => iterateDigest(digest, data, 1), passphrase, salt, length);
+  if (!digest.legacy) return pbkdf2Sync(passphrase, salt, iterations, length, digest.id);
+  const algorithm = digest.id;
+  return askLegacyProvider({ operation: 'pbkdf2', algorithm, key: passphrase, data: salt, iterations, length });
+}

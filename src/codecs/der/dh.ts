@@ -1,0 +1,33 @@
+/** Diffie-Hellman parameters, in the structures of PKCS#3 and of X9.42. */
+import { DH_PARAMETERS, X942_PARAMETERS } from '../../asn1/modules/keys.ts';
+import * as asn from '../../asn1/schema.ts';
+import type { DhParameters } from '../../keys/dh.ts';
+import type { Labelled } from './structures.ts';
+
+export function decodePkcs3(der: Buffer | undefined): DhParameters {
+  const { p, g, privateValueLength } = asn.decode(DH_PARAMETERS, der);
+  return { p, g, privateLength: privateValueLength };
+}
+
+export function decodeX942(der: Buffer | undefined): DhParameters {
+  const { p, g, q, j, validationParms } = asn.decode(X942_PARAMETERS, der);
+  return { p, g, subgroup: { q, j, origin: validationParms } };
+}
+
+/** A length of bits is far smaller than any q. */
+export function decodeDhParameters(der: Buffer | undefined): DhParameters {
+  const hasQ = asn.fits(X942_PARAMETERS, der) && asn.decode(X942_PARAMETERS, der).q >= 2n ** 32n;
+  return hasQ ? decodeX942(der) : decodePkcs3(der);
+}
+
+export function encodeDhParameters({ p, g, privateLength, subgroup }: DhParameters): Labelled {
+  if (!subgroup)
+    return {
+      label: 'DH PARAMETERS',
+      bytes: asn.encode(DH_PARAMETERS, { p, g, privateValueLength: privateLength || undefined }),
+    };
+  return {
+    label: 'X9.42 DH PARAMETERS',
+    bytes: asn.encode(X942_PARAMETERS, { p, g, ...subgroup, validationParms: subgroup.origin }),
+  };
+}

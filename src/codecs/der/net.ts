@@ -1,0 +1,41 @@
+/** The NET format of Netscape servers and of IIS .key files: a PKCS#8 key under unsalted RC4. */
+import { hash } from 'node:crypto';
+import { NULL_PARAMETERS } from '../../asn1/modules/common.ts';
+import { ENCRYPTED_PRIVATE_KEY_INFO, PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
+import { unsupportedOid } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
+import { rc4 } from '../../ciphers/rc4.ts';
+import { RC4_OID } from '../../ciphers/table.ts';
+import { isPrivate, type Key } from '../../keys/model.ts';
+import { cannotHold, nonEmptyPassphrase, type Reading, type Writing } from '../codec.ts';
+import { decodePkcs8, encodePkcs8 } from './pkcs8.ts';
+
+const NET_KEY = asn.sequence({ mark: asn.octetString, key: ENCRYPTED_PRIVATE_KEY_INFO });
+
+function rc4Key(passphrase: Buffer, sgc: boolean): Buffer {
+  const digest = hash('md5', passphrase, 'buffer');
+  return sgc ? hash('md5', Buffer.concat([digest, Buffer.from('SGCKEYSALT')]), 'buffer') : digest;
+}
+
+/** `bytes` start at the inner SEQUENCE. Writers got the outer length wrong, and IIS puts more data around it. */
+export async function decodeNet(bytes: Buffer, { unlocker, sgc = false }: Reading): Promise<Key> {
+  const {
+    encryptionAlgorithm: { oid },
+    encryptedData,
+  } = asn.decode(ENCRYPTED_PRIVATE_KEY_INFO, bytes);
+  if (oid !== RC4_OID) throw unsupportedOid('NET cipher', oid);
+  const info = await unlocker.attempt((passphrase) =>
+    [sgc, !sgc]
+      .map((variant) => rc4(rc4Key(passphrase, variant), encryptedData))
+      .find((plaintext) => asn.fits(PRIVATE_KEY_INFO, plaintext)),
+  );
+  return decodePkcs8(info);
+}
+
+export async function encodeNet(key: Key, writing: Writing): Promise<Buffer> {
+  if (key.type !== 'rsa') throw cannotHold('NET', key);
+  if (!isPrivate(key)) throw cannotHold('NET', 'a public key');
+  const encryptedData = rc4(rc4Key(await nonEmptyPassphrase(writing), writing.sgc ?? false), encodePkcs8(key));
+  const encrypted = { encryptionAlgorithm: { oid: RC4_OID, parameters: NULL_PARAMETERS }, encryptedData };
+  return asn.encode(NET_KEY, { mark: Buffer.from('private-key'), key: encrypted });
+}

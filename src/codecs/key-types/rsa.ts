@@ -1,0 +1,47 @@
+/** RSA keys in the structures of PKCS#1. */
+import { RSA_PRIVATE_KEY, RSA_PUBLIC_KEY } from '../../asn1/modules/keys.ts';
+import * as asn from '../../asn1/schema.ts';
+import { damaged } from '../../base/errors.ts';
+import { enforceRsaFactorLimit } from '../../base/limits.ts';
+import { rsaSecretFromExponents } from '../../keys/complete-rsa.ts';
+import type { Private, RsaKey } from '../../keys/model.ts';
+
+const LARGEST_VERSION = 2n ** 31n;
+
+export function decodeRsaPublicKey(der: Buffer): RsaKey {
+  return { type: 'rsa', ...asn.decode(RSA_PUBLIC_KEY, der) };
+}
+
+export function encodeRsaPublicKey(key: RsaKey): Buffer {
+  return asn.encode(RSA_PUBLIC_KEY, key);
+}
+
+/** Some writers stop after d or after the primes. The rest follows from those, and that it does is the proof. */
+export function decodeRsaPrivateKey(der: Buffer): RsaKey {
+  const { version, n, e, d, p, q, dp, dq, qInv, otherPrimeInfos: others } = asn.decode(RSA_PRIVATE_KEY, der);
+  const key = { type: 'rsa', n, e } as const;
+  // A number of the key in the version's place shifts d into e's.
+  if (version > LARGEST_VERSION) throw damaged('its RSA key does not start with a version');
+  if (p === undefined || q === undefined || dp === undefined || dq === undefined || qInv === undefined) {
+    const secret = rsaSecretFromExponents(n, e, d, p);
+    const derived = [0n, secret.p, secret.q, secret.dp, secret.dq];
+    const fits = [version, p, q, dp, dq].every((stored, i) => stored === undefined || stored === derived[i]);
+    return {
+      ...key,
+      secret: fits ? secret : { ...secret, flaw: 'the version or a factor in the file does not fit the key' },
+    };
+  }
+
+  enforceRsaFactorLimit(2 + others.length);
+  const secret = { d, p, q, dp, dq, qInv, others };
+  const versionFits = (version === 1n) === others.length > 0;
+  return {
+    ...key,
+    secret: versionFits ? secret : { ...secret, flaw: 'the version does not fit the number of primes' },
+  };
+}
+
+export function encodeRsaPrivateKey({ n, e, secret }: Private<RsaKey>): Buffer {
+  const version = secret.others.length > 0 ? 1n : 0n;
+  return asn.encode(RSA_PRIVATE_KEY, { version, n, e, ...secret, otherPrimeInfos: secret.others });
+}

@@ -1,0 +1,87 @@
+/**
+ * The key blobs of Microsoft's CryptoAPI. All is little-endian, and the bit length fixes the size of each number.
+ *
+ *     BLOBHEADER  type (6 public, 7 private), version 2, 2 reserved bytes, ALG_ID
+ *     "RSA1"      bit length, e, n
+ *     "RSA2"      bit length, e, n, p, q, dp, dq, qInv, d
+ *     "DSS1"      bit length, p, q, g, y, DSSSEED
+ *     "DSS2"      bit length, p, q, g, x, DSSSEED
+ */
+import { bitLength, byteLength, fromBytes, toBytes } from '../../base/bigint.ts';
+import { damaged } from '../../base/errors.ts';
+import { enforceLimit, LIMITS } from '../../base/limits.ts';
+import { dsaPrivateKey } from '../../keys/complete.ts';
+import type { DsaKey, Key, RsaKey } from '../../keys/model.ts';
+import { ByteReader } from '../byte-reader.ts';
+import { cannotHold } from '../codec.ts';
+import type { Format } from '../formats.ts';
+
+export const BLOB_HEADER_LENGTH = 8;
+const [PUBLIC_BLOB, PRIVATE_BLOB, VERSION] = [6, 7, 2];
+const [CALG_RSA_KEYX, CALG_DSS_SIGN] = [0xa400, 0x2200];
+const Q_LENGTH = 20;
+/** A counter of -1 says that the seed after it is absent. */
+const NO_SEED = Buffer.alloc(24, 0xff);
+
+type Field = readonly [value: bigint, length: number];
+
+export function decodeMsblob(bytes: Buffer): Key {
+  const reader = new ByteReader(bytes, 'key blob');
+  const number = (length: number): bigint => fromBytes(Buffer.from(reader.take(length)).reverse());
+  reader.take(BLOB_HEADER_LENGTH);
+  const magic = reader.take(4).toString('latin1');
+  const bits = reader.uint32LE();
+  enforceLimit(bits, LIMITS.integerBits, 'bits in one integer');
+  const [whole, half] = [Math.ceil(bits / 8), Math.ceil(bits / 16)];
+
+  if (magic === 'RSA1' || magic === 'RSA2') {
+    const key: RsaKey = { type: 'rsa', e: number(4), n: number(whole) };
+    if (magic === 'RSA1') return key;
+    const crt = { p: number(half), q: number(half), dp: number(half), dq: number(half), qInv: number(half) };
+    return { ...key, secret: { ...crt, d: number(whole), others: [] } };
+  }
+  if (magic !== 'DSS1' && magic !== 'DSS2') throw damaged('its key blob is neither RSA nor DSS version 2');
+  const parameters = { type: 'dsa', p: number(whole), q: number(Q_LENGTH), g: number(whole) } as const;
+  const key = magic === 'DSS1' ? { ...parameters, y: number(whole) } : dsaPrivateKey(parameters, number(Q_LENGTH));
+  reader.take(NO_SEED.length);
+  return key;
+}
+
+/** `format` is the one to name in a refusal. */
+export function encodeMsblob(key: Key, format: Format = 'MSBLOB'): Buffer {
+  if ((key.type !== 'rsa' || key.pss) && key.type !== 'dsa') throw cannotHold(format, key);
+  const [algorithm, magic, modulus, fields] =
+    key.type === 'rsa'
+      ? [CALG_RSA_KEYX, 'RSA', key.n, rsaFields(key, format)]
+      : [CALG_DSS_SIGN, 'DSS', key.p, dsaFields(key, format)];
+  const header = Buffer.alloc(BLOB_HEADER_LENGTH + 8);
+  header.set([key.secret ? PRIVATE_BLOB : PUBLIC_BLOB, VERSION]);
+  header.writeUInt32LE(algorithm, 4);
+  header.write(`${magic}${key.secret ? 2 : 1}`, 8, 'latin1');
+  header.writeUInt32LE(bitLength(modulus), 12);
+  const numbers = fields.map(([value, length]) => {
+    if (byteLength(value) > length) throw cannotHold(format, 'primes of unequal size, or a number above the modulus');
+    return toBytes(value, length).subarray(0, length).reverse();
+  });
+  return Buffer.concat([header, ...numbers, ...(key.type === 'dsa' ? [NO_SEED] : [])]);
+}
+
+function rsaFields({ n, e, secret }: RsaKey, format: Format): Field[] {
+  if (bitLength(e) > 32) throw cannotHold(format, 'a public exponent of more than 32 bits');
+  const publicFields: Field[] = [
+    [e, 4],
+    [n, byteLength(n)],
+  ];
+  if (!secret) return publicFields;
+  const { d, p, q, dp, dq, qInv, others } = secret;
+  if (others.length > 0) throw cannotHold(format, 'an RSA key with more than two primes');
+  const half = Math.ceil(bitLength(n) / 16);
+  return [...publicFields, ...[p, q, dp, dq, qInv].map((value): Field => [value, half]), [d, byteLength(n)]];
+}
+
+function dsaFields({ p, q, g, y, secret }: DsaKey, format: Format): Field[] {
+  if (bitLength(q) !== 8 * Q_LENGTH) throw cannotHold(format, `a DSA key whose q has ${bitLength(q)} bits, not 160`);
+  if (bitLength(p) % 8 !== 0) throw cannotHold(format, 'a DSA key whose p does not fill whole bytes');
+  const whole = byteLength(p);
+  return [[p, whole], [q, Q_LENGTH], [g, whole], secret ? [secret.x, Q_LENGTH] : [y, whole]];
+}

@@ -1,0 +1,57 @@
+/**
+ * Microsoft's PVK: six little-endian words, a salt, and a private key blob.
+ *
+ *     magic 0xB0B5F11E, reserved, key use, encrypted?, salt length, blob length
+ *
+ * RC4 covers the blob after its header. The key is SHA-1(salt, pass phrase) cut to 16 bytes; the weak form zeroes all
+ * but the first five.
+ */
+import { hash, randomBytes } from 'node:crypto';
+import { rc4 } from '../../ciphers/rc4.ts';
+import type { Key } from '../../keys/model.ts';
+import { ByteReader } from '../byte-reader.ts';
+import { cannotHold, nonEmptyPassphrase, type Reading, type Writing } from '../codec.ts';
+import { BLOB_HEADER_LENGTH, decodeMsblob, encodeMsblob } from './msblob.ts';
+
+const MAGIC = 0xb0b5f11e;
+const [KEY_EXCHANGE, SIGNATURE] = [1, 2];
+const SALT_LENGTH = 16;
+
+function crypt(blob: Buffer, salt: Buffer, passphrase: Buffer, level: 'weak' | 'strong'): Buffer {
+  const key = hash('sha1', Buffer.concat([salt, passphrase]), 'buffer').subarray(0, 16);
+  if (level === 'weak') key.fill(0, 5);
+  return Buffer.concat([blob.subarray(0, BLOB_HEADER_LENGTH), rc4(key, blob.subarray(BLOB_HEADER_LENGTH))]);
+}
+
+export async function decodePvk(bytes: Buffer, { unlocker }: Reading): Promise<Key> {
+  const reader = new ByteReader(bytes, 'PVK data');
+  reader.take(12);
+  const [encrypted, saltLength, blobLength] = [reader.uint32LE(), reader.uint32LE(), reader.uint32LE()];
+  const [salt, blob] = [reader.take(saltLength), reader.take(blobLength)];
+  if (!encrypted) return decodeMsblob(blob);
+  const opened = await unlocker.attempt((passphrase) =>
+    (['strong', 'weak'] as const)
+      .map((level) => crypt(blob, salt, passphrase, level))
+      .find((plain) => /^(?:RSA|DSS)2$/.test(plain.toString('latin1', BLOB_HEADER_LENGTH, BLOB_HEADER_LENGTH + 4))),
+  );
+  return decodeMsblob(opened);
+}
+
+export async function encodePvk(key: Key, writing: Writing): Promise<Buffer> {
+  if (!key.secret) throw cannotHold('PVK', 'a public key');
+  const { pvkLevel = 'strong' } = writing;
+  const plain = encodeMsblob(key, 'PVK');
+  const salt = randomBytes(pvkLevel === 'none' ? 0 : SALT_LENGTH);
+  const blob = pvkLevel === 'none' ? plain : crypt(plain, salt, await nonEmptyPassphrase(writing), pvkLevel);
+  const words = [
+    MAGIC,
+    0,
+    key.type === 'rsa' ? KEY_EXCHANGE : SIGNATURE,
+    salt.length ? 1 : 0,
+    salt.length,
+    blob.length,
+  ];
+  const header = Buffer.alloc(4 * words.length);
+  words.forEach((word, i) => header.writeUInt32LE(word, 4 * i));
+  return Buffer.concat([header, salt, blob]);
+}

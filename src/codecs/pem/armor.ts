@@ -1,0 +1,26 @@
+/** Writing PEM (RFC 7468). Reading it is the work of reading/. */
+import { encodeLines } from '../../base/base64.ts';
+import { cipherNamed } from '../../ciphers/table.ts';
+import type { Key } from '../../keys/model.ts';
+import { nonEmptyPassphrase, type Writing } from '../codec.ts';
+import { encodeStructure, type Labelled } from '../der/structures.ts';
+
+export function armor({ label, bytes }: Labelled, { headers = '', width = 64 } = {}): Buffer {
+  const line = (text: string): Buffer => Buffer.from(text, 'latin1');
+  return Buffer.concat([
+    line(`-----BEGIN ${label}-----\n${headers}`),
+    encodeLines(bytes, width),
+    line(`-----END ${label}-----\n`),
+  ]);
+}
+
+export async function encodePem(key: Key, writing: Writing): Promise<Buffer> {
+  const { label, bytes, inTheClear } = await encodeStructure(key, writing);
+  if (!inTheClear || !writing.encryption) return armor({ label, bytes });
+
+  const { encryptSsleay, requireSsleayCipher } = await import('../../ciphers/password/ssleay.ts');
+  const cipher = requireSsleayCipher(cipherNamed(writing.encryption.algorithm));
+  const { dekInfo, ciphertext } = await encryptSsleay(cipher, await nonEmptyPassphrase(writing), bytes);
+  const headers = `Proc-Type: 4,ENCRYPTED\nDEK-Info: ${dekInfo.cipher},${dekInfo.iv}\n\n`;
+  return armor({ label, bytes: ciphertext }, { headers });
+}

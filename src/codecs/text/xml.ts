@@ -1,0 +1,95 @@
+/**
+ * The XML of .NET's ToXmlString: the key values of RFC 3275 section 4.4.2, with private numbers added.
+ *
+ *     <RSAKeyValue>  Modulus, Exponent; in a private key also P, Q, DP, DQ, InverseQ, D
+ *     <DSAKeyValue>  P, Q, G, Y; optionally J, Seed, PgenCounter; in a private key also X
+ *
+ * Each number is big-endian, in base64. XmlSerializer writes the same under <RSAParameters> and <DSAParameters>.
+ * .NET pads each number to a width that the modulus or Q sets, and its older versions read no other.
+ */
+import { byteLength, toBytes } from '../../base/bigint.ts';
+import { damaged } from '../../base/errors.ts';
+import { dsaPrivateKey } from '../../keys/complete.ts';
+import type { DsaKey, Key, RsaKey } from '../../keys/model.ts';
+import { cannotHold } from '../codec.ts';
+import { consistent } from '../consistency.ts';
+import { numberField, rsaSecretFields, type RsaNames } from './fields.ts';
+import type { Fields, XmlKey } from './parse.ts';
+
+const RSA_NAMES: RsaNames = { p: 'P', q: 'Q', dp: 'DP', dq: 'DQ', qInv: 'InverseQ', d: 'D' };
+
+type Field = readonly [name: string, value: bigint, width: number];
+
+export function decodeXml(xml: XmlKey): Promise<Key> {
+  if (!xml.isPrivate) requireEvenSpacing(xml.fields);
+  return consistent(xml.type === 'rsa' ? decodeRsa(xml) : decodeDsa(xml));
+}
+
+function decodeRsa({ fields, isPrivate }: XmlKey): RsaKey {
+  const key: RsaKey = { type: 'rsa', n: numberField(fields, 'Modulus'), e: numberField(fields, 'Exponent') };
+  return isPrivate ? { ...key, secret: rsaSecretFields(fields, RSA_NAMES, key) } : key;
+}
+
+function decodeDsa({ fields, isPrivate }: XmlKey): DsaKey {
+  const number = (name: string): bigint => numberField(fields, name);
+  const parameters = { type: 'dsa', p: number('P'), q: number('Q'), g: number('G') } as const;
+  if (!isPrivate) return { ...parameters, y: number('Y') };
+  return fields.has('Y')
+    ? { ...parameters, y: number('Y'), secret: { x: number('X') } }
+    : dsaPrivateKey(parameters, number('X'));
+}
+
+/**
+ * A public key has no arithmetic to prove it, and four plus signs that became spaces would leave whole base64 of
+ * another number. Spaces that were line ends come at even steps.
+ */
+function requireEvenSpacing(fields: Fields): void {
+  for (const [name, value] of fields) {
+    if (!/\S +\S/.test(value)) continue;
+    const lengths = value
+      .trim()
+      .split(/\s+/)
+      .map(({ length }) => length);
+    const [step = 0, last = 0] = [lengths[0], lengths.pop()];
+    if (last > step || lengths.some((length) => length !== step))
+      throw damaged(`its field ${name} has spaces that may have been plus signs`);
+  }
+}
+
+export async function encodeXml(key: Key): Promise<Buffer> {
+  if ((key.type !== 'rsa' || key.pss) && key.type !== 'dsa') throw cannotHold('XML', key);
+  const [root, fields] = key.type === 'rsa' ? ['RSAKeyValue', rsaFields(key)] : ['DSAKeyValue', dsaFields(key)];
+  await consistent(key);
+  const elements = fields.map(([name, value, width]) => {
+    if (byteLength(value) > width) throw cannotHold('XML', 'primes of unequal size, or a number above the modulus');
+    return `<${name}>${toBytes(value, width).toString('base64')}</${name}>`;
+  });
+  return Buffer.from(`<${root}>${elements.join('')}</${root}>`);
+}
+
+function rsaFields({ n, e, secret }: RsaKey): Field[] {
+  const whole = byteLength(n);
+  const publicFields: Field[] = [
+    ['Modulus', n, whole],
+    ['Exponent', e, byteLength(e)],
+  ];
+  if (!secret) return publicFields;
+  if (secret.others.length > 0) throw cannotHold('XML', 'an RSA key with more than two primes');
+  const halves = (['p', 'q', 'dp', 'dq', 'qInv'] as const).map((part): Field => [
+    RSA_NAMES[part],
+    secret[part],
+    Math.ceil(whole / 2),
+  ]);
+  return [...publicFields, ...halves, [RSA_NAMES.d, secret.d, whole]];
+}
+
+function dsaFields({ p, q, g, y, secret }: DsaKey): Field[] {
+  const [whole, short] = [byteLength(p), byteLength(q)];
+  const publicFields: Field[] = [
+    ['P', p, whole],
+    ['Q', q, short],
+    ['G', g, whole],
+    ['Y', y, whole],
+  ];
+  return secret ? [...publicFields, ['X', secret.x, short]] : publicFields;
+}

@@ -1,0 +1,123 @@
+/** The one place where signatures over a message are made and checked, all by node:crypto. */
+import * as crypto from 'node:crypto';
+import { bitLength, byteLength, fromBytes, toBytes } from '../../base/bigint.ts';
+import { TslError } from '../../base/errors.ts';
+import { otherRuntime, runtimeError } from '../../base/runtime.ts';
+import { xor } from '../../ciphers/modes.ts';
+import { encodePkcs8 } from '../../codecs/der/pkcs8.ts';
+import { encodeSpki } from '../../codecs/der/spki.ts';
+import { mgf1, type Digest } from '../../digests/table.ts';
+import { rsaSecretFromExponents } from '../../keys/complete-rsa.ts';
+import { algorithmName, describeKey, isPrivate, publicPart, type Key, type RsaKey } from '../../keys/model.ts';
+import { publicPower } from '../../math/power.ts';
+import type { NamedScheme, Scheme } from './scheme.ts';
+
+/** What takes in a stream and gives a result: a digest, a MAC, a signature or a verdict. */
+export interface Accumulator<T> {
+  update(chunk: Buffer): void;
+  finish(): T;
+}
+
+export function toKeyObject(key: Key): crypto.KeyObject {
+  if (!isPrivate(key)) return crypto.createPublicKey({ key: encodeSpki(key), format: 'der', type: 'spki' });
+  // Some writers leave the primes zero.
+  const lacksPrimes = key.type === 'rsa' && key.secret.p * key.secret.q === 0n;
+  const whole = lacksPrimes ? { ...key, secret: rsaSecretFromExponents(key.n, key.e, key.secret.d) } : key;
+  return crypto.createPrivateKey({ key: encodePkcs8(whole), format: 'der', type: 'pkcs8' });
+}
+
+/** Whether node:crypto reads a SubjectPublicKeyInfo as it stands, without the repairs that tsl's reader makes. */
+export function isSoundSpki(bytes: Buffer): boolean {
+  try {
+    crypto.createPublicKey({ key: bytes, format: 'der', type: 'spki' });
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Whether an RSA-PSS key's own restrictions allow the scheme. */
+export function allows(key: Key, { digest, pss }: Scheme): boolean {
+  if (key.type !== 'rsa' || !key.pss) return true;
+  if (!pss || key.pss === 'unrestricted') return pss !== undefined;
+  const { maskDigest, saltLength = -1 } = pss;
+  return digest?.name === key.pss.digest && maskDigest.name === key.pss.maskDigest && saltLength >= key.pss.saltLength;
+}
+
+function keyOptions(key: Key, { digest, pss }: Scheme, signature?: Buffer): crypto.SignKeyObjectInput {
+  if (key.type !== 'rsa' || !digest || !pss) return { key: toKeyObject(key) };
+  // node:crypto takes a mask digest only as a restriction on the key, and then needs the salt's length.
+  const restrictions = { digest: digest.name, maskDigest: pss.maskDigest.name, saltLength: 0 };
+  return {
+    key: toKeyObject({ ...key, pss: pss.maskDigest === digest ? undefined : restrictions }),
+    padding: crypto.constants.RSA_PKCS1_PSS_PADDING,
+    saltLength: pss.saltLength ?? (signature ? saltLengthIn(signature, key, digest, pss.maskDigest) : digest.length),
+  };
+}
+
+/** The salt's length in a PSS signature, by steps 7 to 10 of RFC 8017 section 9.1.2. It is node:crypto that verifies. */
+export function saltLengthIn(signature: Buffer, { n, e }: RsaKey, digest: Digest, maskDigest: Digest): number {
+  const bits = bitLength(n) - 1;
+  const encoded = toBytes(BigInt.asUintN(bits, publicPower(fromBytes(signature), e, n)), Math.ceil(bits / 8));
+  const [masked, seed] = [encoded.subarray(0, -digest.length - 1), encoded.subarray(-digest.length - 1, -1)];
+  // Zeros, a byte 1, and the salt.
+  const block = BigInt.asUintN(
+    bits - 8 * (digest.length + 1),
+    fromBytes(xor(masked, mgf1(maskDigest, seed, masked.length))),
+  );
+  return Math.max(0, byteLength(block) - 1);
+}
+
+function orRefuse<T>(key: Key, { digest }: Scheme, work: () => T): T {
+  try {
+    return work();
+  } catch {
+    if (otherRuntime()) throw runtimeError(`could not use ${describeKey(key)} with ${digest?.name ?? 'no digest'}`);
+    const message = `${describeKey(key)} of this size cannot be used with ${digest?.name ?? 'no digest'} and these settings`;
+    throw new TslError('unsupported', message, 'the key may also be broken: pkey -check tells');
+  }
+}
+
+/** EdDSA reads its message twice, and so cannot stream. */
+function gathering<T>(finish: (message: Buffer) => T): Accumulator<T> {
+  const chunks: Buffer[] = [];
+  return { update: (chunk) => void chunks.push(Buffer.from(chunk)), finish: () => finish(Buffer.concat(chunks)) };
+}
+
+export function signer(key: Key, scheme: Scheme): Accumulator<Buffer> {
+  if (!isPrivate(key)) throw new TslError('is-public-key', 'a public key cannot sign');
+  const { digest } = scheme;
+  if (!digest) return gathering((message) => orRefuse(key, scheme, () => crypto.sign(null, message, toKeyObject(key))));
+  const stream = orRefuse(key, scheme, () => crypto.createSign(digest.id));
+  return {
+    update: (chunk) => void stream.update(chunk),
+    finish: () => orRefuse(key, scheme, () => stream.sign(keyOptions(key, scheme))),
+  };
+}
+
+export function verifier(key: Key, scheme: Scheme, signature: Buffer): Accumulator<boolean> {
+  const [{ digest }, publicKey] = [scheme, publicPart(key)];
+  if (!digest)
+    return gathering((message) =>
+      orRefuse(key, scheme, () => crypto.verify(null, message, toKeyObject(publicKey), signature)),
+    );
+  const stream = orRefuse(key, scheme, () => crypto.createVerify(digest.id));
+  return {
+    update: (chunk) => void stream.update(chunk),
+    finish: () => orRefuse(key, scheme, () => stream.verify(keyOptions(publicKey, scheme, signature), signature)),
+  };
+}
+
+export function over<T>(message: Buffer, accumulator: Accumulator<T>): T {
+  accumulator.update(message);
+  return accumulator.finish();
+}
+
+/** Whether `key` made the signature, by a scheme that an AlgorithmIdentifier has named. */
+export function isSignature(key: Key, scheme: NamedScheme, message: Buffer, signature: Buffer): boolean {
+  return (
+    scheme.keyTypes.includes(algorithmName(key)) &&
+    allows(key, scheme) &&
+    over(message, verifier(key, scheme, signature))
+  );
+}

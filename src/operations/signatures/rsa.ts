@@ -1,0 +1,122 @@
+/**
+ * RSA signatures over a ready digest (RFC 8017 sections 8 and 9), which node:crypto lacks. A signature is checked by
+ * encoding what it should hold and comparing all of it, so that no leniency of a parser can let a forgery pass.
+ */
+import { hash, randomBytes } from 'node:crypto';
+import { DIGEST_INFO, NULL_PARAMETERS } from '../../asn1/modules/common.ts';
+import * as asn from '../../asn1/schema.ts';
+import { bitLength, byteLength } from '../../base/bigint.ts';
+import { orUndefined, TslError } from '../../base/errors.ts';
+import { xor } from '../../ciphers/modes.ts';
+import { mgf1, oidOfDigest, type Digest } from '../../digests/table.ts';
+import type { RsaKey } from '../../keys/model.ts';
+import {
+  asBlock,
+  privateOperation,
+  publicOperation,
+  requirePaddingDigests,
+  spareBytes,
+  unpaddedBlock,
+} from '../rsa-primitives.ts';
+import { allows, saltLengthIn } from './message.ts';
+import type { Scheme } from './scheme.ts';
+
+/** Without a digest, PKCS#1 v1.5 pads the input as it is. */
+export interface ReadyScheme extends Scheme {
+  readonly isUnpadded?: boolean;
+}
+
+const LEAST_FILLER = 8;
+/** The digests that OpenSSL has a DigestInfo for, and the one of TLS 1.1, which goes without. */
+const PKCS1_DIGESTS = /^(?:md[45]|ripemd160|sha\d.*|md5-sha1)$/;
+
+export function rsaSign(key: RsaKey, scheme: ReadyScheme, input: Buffer): Buffer {
+  requireFit(key, scheme);
+  const { digest, pss } = scheme;
+  if (!digest || !pss) return privateOperation(key, encode(key, scheme, input));
+  const saltLength = pss.saltLength ?? digest.length;
+  if (!hasRoom(key, digest, saltLength))
+    throw new TslError('unsupported', `the RSA key is too small for ${digest.name} and this salt`);
+  return privateOperation(key, encodePss(key, digest, pss.maskDigest, input, randomBytes(saltLength)));
+}
+
+/** Sections 8.1.2 and 8.2.2. */
+export function rsaVerify(key: RsaKey, scheme: ReadyScheme, input: Buffer, signature: Buffer): boolean {
+  const block = open(key, scheme, signature);
+  if (!block) return false;
+  const { digest, pss } = scheme;
+  if (!digest || !pss) return orUndefined(() => encode(key, scheme, input))?.equals(block) ?? false;
+  if (!hasRoom(key, digest, 0)) return false;
+  const saltLength = pss.saltLength ?? saltLengthIn(signature, key, digest, pss.maskDigest);
+  if (!hasRoom(key, digest, saltLength)) return false;
+  const salt = saltIn(key, digest, pss.maskDigest, block, saltLength);
+  return encodePss(key, digest, pss.maskDigest, input, salt).equals(block);
+}
+
+/** What was signed; undefined if this is no signature by the key. */
+export function rsaRecover(key: RsaKey, scheme: ReadyScheme, signature: Buffer): Buffer | undefined {
+  if (scheme.pss) throw new TslError('unsupported', 'nothing can be recovered from a PSS signature', 'use -verify');
+  const block = open(key, scheme, signature);
+  if (!block || scheme.isUnpadded) return block;
+  const input = block.subarray(scheme.digest ? -scheme.digest.length : block.indexOf(0, 2) + 1);
+  return orUndefined(() => encode(key, scheme, input))?.equals(block) ? input : undefined;
+}
+
+function requireFit(key: RsaKey, scheme: ReadyScheme): void {
+  const { digest, pss } = scheme;
+  if (!allows(key, scheme)) throw new TslError('unsupported', 'an RSA-PSS key is for PSS signatures alone');
+  if (digest && pss) requirePaddingDigests(digest, pss.maskDigest);
+  else if (digest && !PKCS1_DIGESTS.test(digest.id))
+    throw new TslError('unsupported', `an RSA key cannot sign with ${digest.name}`, 'sha256 is the usual choice');
+}
+
+/** The encoded message in a signature. As in OpenSSL, only one with a DigestInfo must keep its leading zeros. */
+function open(key: RsaKey, scheme: ReadyScheme, signature: Buffer): Buffer | undefined {
+  requireFit(key, scheme);
+  const block = asBlock(key, signature);
+  if (!block || (scheme.digest && !scheme.pss && signature.length !== block.length)) return undefined;
+  return publicOperation(key, block);
+}
+
+/** Section 9.2: EM = 00 || 01 || PS || 00 || T, where PS is at least 8 octets FF. */
+function encode(key: RsaKey, { digest, isUnpadded }: ReadyScheme, input: Buffer): Buffer {
+  if (isUnpadded) return unpaddedBlock(key, input);
+  const prefix = digest ? digestInfoPrefix(digest) : Buffer.alloc(0);
+  const filler = LEAST_FILLER + spareBytes(key, input, LEAST_FILLER + 3 + prefix.length);
+  return Buffer.concat([Buffer.of(0, 1), Buffer.alloc(filler, 0xff), Buffer.of(0), prefix, input]);
+}
+
+/** DigestInfo ::= SEQUENCE { digestAlgorithm AlgorithmIdentifier, digest OCTET STRING }  -- section 9.2 */
+function digestInfoPrefix(digest: Digest): Buffer {
+  if (digest.id === 'md5-sha1') return Buffer.alloc(0);
+  const digestAlgorithm = { oid: oidOfDigest(digest), parameters: NULL_PARAMETERS };
+  return asn.encode(DIGEST_INFO, { digestAlgorithm, digest: Buffer.alloc(digest.length) }).subarray(0, -digest.length);
+}
+
+/** The bytes in DB, of an encoded message that has one bit less than the modulus (section 8.1.1 step 1). */
+function pssBlockLength({ n }: RsaKey, digest: Digest): number {
+  return Math.ceil((bitLength(n) - 1) / 8) - digest.length - 1;
+}
+
+/** Step 3 of sections 9.1.1 and 9.1.2. */
+function hasRoom(key: RsaKey, digest: Digest, saltLength: number): boolean {
+  return saltLength >= 0 && saltLength < pssBlockLength(key, digest);
+}
+
+/** Section 9.1.1: EM = maskedDB || H || BC, where DB = PS || 01 || salt and PS is zeros. */
+function encodePss(key: RsaKey, digest: Digest, maskDigest: Digest, input: Buffer, salt: Buffer): Buffer {
+  const length = pssBlockLength(key, digest);
+  const seed = hash(digest.id, Buffer.concat([Buffer.alloc(8), input, salt]), 'buffer'); // 5, 6
+  const block = Buffer.concat([Buffer.alloc(length - salt.length - 1), Buffer.of(1), salt]); // 7, 8
+  const masked = xor(block, mgf1(maskDigest, seed, length)); // 9, 10
+  masked[0] = masked.readUInt8(0) & (0xff >> ((1 - bitLength(key.n)) & 7)); // 11
+  const encoded = Buffer.concat([masked, seed, Buffer.of(0xbc)]); // 12
+  return Buffer.concat([Buffer.alloc(byteLength(key.n) - encoded.length), encoded]);
+}
+
+/** Section 9.1.2 steps 5, 7, 8 and 11. */
+function saltIn(key: RsaKey, digest: Digest, maskDigest: Digest, encoded: Buffer, saltLength: number): Buffer {
+  const [length, end] = [pssBlockLength(key, digest), encoded.length - digest.length - 1];
+  const mask = mgf1(maskDigest, encoded.subarray(end, -1), length);
+  return xor(encoded.subarray(end - length, end), mask).subarray(length - saltLength);
+}

@@ -1,0 +1,137 @@
+/** Making a certificate or a request: what x509, req and ca have in common. */
+import { randomBytes } from 'node:crypto';
+import type { Attribute } from '../../asn1/modules/common.ts';
+import type { Extension, Name } from '../../asn1/modules/x509.ts';
+import { EXTENSION } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
+import { fromBytes } from '../../base/bigint.ts';
+import { TslError } from '../../base/errors.ts';
+import { encodeSpki } from '../../codecs/der/spki.ts';
+import { Config, type Entry } from '../../config/config.ts';
+import { VERSION_3, type Certificate, type CertificateBody } from '../certificate.ts';
+import { applyExtensions, type BuildContext } from '../extensions/build.ts';
+import { keyIdOf } from '../extensions/key-ids.ts';
+import { extensionRequest, type Request } from '../request.ts';
+import { DAY, timeAt } from '../time.ts';
+import { isKeyOf, signCertificate, signRequest, type Signer } from './sign.ts';
+
+/** The extensions that a configuration asks for. */
+export interface Profile {
+  readonly config: Config;
+  readonly entries: readonly Entry[];
+  /** Its string_mask, for the directory names among them. */
+  readonly stringMask?: string;
+}
+
+export const NO_PROFILE: Profile = { config: new Config(), entries: [] };
+
+/** Without a certificate, the new one is its own issuer. */
+export interface Issuer extends Signer {
+  readonly certificate?: Certificate;
+}
+
+export type Draft = Omit<CertificateBody, 'issuer' | 'version'> & { readonly version?: number };
+
+/** RFC 5280 section 4.1.2.2 allows 20 bytes, of which the top bit is the sign. */
+export function randomSerial(): bigint {
+  return fromBytes(randomBytes(20)) >> 1n;
+}
+
+export function validFor(days: number, now = Date.now()): Pick<Draft, 'notBefore' | 'notAfter'> {
+  return { notBefore: timeAt(now), notAfter: timeAt(now + days * DAY) };
+}
+
+/** Finds the mistakes in a profile that show without a key. */
+export function checkProfile({ entries, ...settings }: Profile): void {
+  applyExtensions([], entries, { ...settings, isTrial: true });
+}
+
+export function requireMatchingKey(certificate: Certificate, { key }: Pick<Signer, 'key'>): void {
+  if (isKeyOf(certificate, key)) return;
+  throw new TslError(
+    'invalid-key',
+    'CA certificate and CA private key do not match',
+    'tsl inspect -match compares a key with a certificate',
+  );
+}
+
+/** What a certificate with any extension gets, unless it has them or they are set to none. */
+const KEY_IDENTIFIERS = [
+  { name: 'subjectKeyIdentifier', oid: EXTENSION.subjectKeyIdentifier, value: 'hash' },
+  { name: 'authorityKeyIdentifier', oid: EXTENSION.authorityKeyIdentifier, value: 'keyid, issuer' },
+];
+
+/** The draft's extensions come first, and give way to those of the profile. */
+export function issueCertificate(draft: Draft, profile: Profile, issuer: Issuer): Certificate {
+  return signDraft(applyProfile(draft, profile, issuer), profile, issuer);
+}
+
+function contextOf(draft: Draft, { config, stringMask }: Profile, { certificate, key }: Issuer): BuildContext {
+  const keyInfo = encodeSpki(key);
+  const keyId = {
+    oid: EXTENSION.subjectKeyIdentifier,
+    isCritical: false,
+    value: asn.encode(asn.octetString, keyIdOf(keyInfo)),
+  };
+  return {
+    config,
+    stringMask,
+    subject: draft.subject,
+    subjectKeyInfo: draft.keyInfo,
+    issuer: certificate ?? { issuer: draft.subject, serial: draft.serial, keyInfo, extensions: [keyId] },
+    isSelfSigned: !certificate && isKeyOf(draft, key),
+  };
+}
+
+/** The first half of issuing, for a caller that has more to do to the draft before it is signed. */
+export function applyProfile(draft: Draft, profile: Profile, issuer: Issuer): Draft {
+  const context = contextOf(draft, profile, issuer);
+  const { extensions, subject = draft.subject } = applyExtensions(draft.extensions, profile.entries, context);
+  return { ...draft, subject, extensions };
+}
+
+/** The second half: it adds the key identifiers that the profile does not mention. */
+export function signDraft(draft: Draft, profile: Profile, issuer: Issuer): Certificate {
+  const [{ certificate, key }, { config, entries }] = [issuer, profile];
+  if (certificate) requireMatchingKey(certificate, issuer);
+  const isVersion3 = draft.extensions.length + entries.length > 0;
+  const defaults = KEY_IDENTIFIERS.slice(0, !isVersion3 ? 0 : isKeyOf(draft, key) ? 1 : 2)
+    .filter(
+      ({ oid }) =>
+        !draft.extensions.some((extension) => extension.oid === oid) &&
+        !entries.some(({ name }) => config.oidNamed(name) === oid),
+    )
+    .map(({ name, value }) => ({ name, value, where: 'the default extensions' }));
+  const { extensions } = applyExtensions(draft.extensions, defaults, contextOf(draft, profile, issuer));
+  const version = isVersion3 ? VERSION_3 : (draft.version ?? 0);
+  return signCertificate({ ...draft, version, issuer: certificate?.subject ?? draft.subject, extensions }, issuer);
+}
+
+export interface RequestDraft {
+  readonly subject: Name;
+  readonly keyInfo: Buffer;
+  readonly attributes: readonly Attribute[];
+  readonly extensions: readonly Extension[];
+}
+
+export function makeRequest(draft: RequestDraft, { entries, ...settings }: Profile, by: Signer): Request {
+  const context = { ...settings, subject: draft.subject, subjectKeyInfo: draft.keyInfo };
+  const { extensions, subject = draft.subject } = applyExtensions(draft.extensions, entries, context);
+  return signRequest({ ...draft, subject, attributes: [...draft.attributes, ...extensionRequest(extensions)] }, by);
+}
+
+export const COPY_MODES = ['none', 'copy', 'copyall'] as const;
+
+/** Adds a request's extensions: with 'copy' those of which there is none yet, and with 'copyall' in place of the others too. */
+export function copyExtensions(
+  own: readonly Extension[],
+  requested: readonly Extension[],
+  mode: (typeof COPY_MODES)[number],
+): Extension[] {
+  const byOid = new Map(own.map((extension) => [extension.oid, extension]));
+  for (const extension of mode === 'none' ? [] : requested) {
+    if (mode === 'copyall') byOid.delete(extension.oid);
+    if (!byOid.has(extension.oid)) byOid.set(extension.oid, extension);
+  }
+  return [...byOid.values()];
+}

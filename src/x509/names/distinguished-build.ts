@@ -1,0 +1,127 @@
+/** Names from text. Text has one byte to a character. */
+import { isUtf8 } from 'node:buffer';
+import type { Name, NamePart } from '../../asn1/modules/x509.ts';
+import { longName, oidNamed, shortName } from '../../asn1/objects.ts';
+import { characterWidth, codePoints, encodeCodePoints, NOT_PRINTABLE, STRING_TAG } from '../../asn1/strings.ts';
+import { quotedBytes } from '../../base/display.ts';
+import { TslError, usageError } from '../../base/errors.ts';
+import { closest } from '../../base/suggest.ts';
+import { makeName } from './distinguished.ts';
+
+type StringType = 'numeric' | 'printable' | 'ia5' | 't61' | 'bmp' | 'utf8';
+
+/** How text becomes an ASN.1 string. */
+export interface StringRules {
+  /** Otherwise it is Latin-1. */
+  readonly isUtf8: boolean;
+  /** The types that a field with a choice may take. */
+  readonly types: readonly StringType[];
+}
+
+/** The types, simplest first, with their bits in OpenSSL's masks and the characters that they hold. */
+const TYPES: readonly (readonly [type: StringType, bit: number, holds: (code: number) => boolean])[] = [
+  ['numeric', 0x1, (code) => /[\d ]/.test(String.fromCodePoint(code))],
+  ['printable', 0x2, (code) => !NOT_PRINTABLE.test(String.fromCodePoint(code))],
+  ['ia5', 0x10, (code) => code < 0x80],
+  ['t61', 0x4, (code) => code < 0x100],
+  ['bmp', 0x800, (code) => code < 0x10000],
+  ['utf8', 0x2000, () => true],
+];
+
+const MASKS = new Map(Object.entries({ utf8only: 0x2000, pkix: ~0x4, nombstr: ~0x2800, default: ~0 }));
+
+/** `mask` is a configuration's string_mask. */
+export function stringRules(isUtf8: boolean, mask = 'utf8only'): StringRules {
+  const bits = MASKS.get(mask) ?? (/^MASK:(?:0x[\da-f]+|\d+)$/i.test(mask) ? Number(mask.slice(5)) : undefined);
+  if (bits === undefined) throw usageError(`unknown string_mask ${quotedBytes(mask)}`, 'utf8only is the usual choice');
+  return { isUtf8, types: TYPES.filter(([, bit]) => bits & bit).map(([type]) => type) };
+}
+
+const DIRECTORY_STRING: readonly StringType[] = ['printable', 't61', 'bmp', 'utf8'];
+
+/** The least and the most characters (RFC 5280 appendix A.1), and the type where it is not a DirectoryString. */
+// prettier-ignore
+const FIELDS = new Map<string, readonly [least: number, most: number, type?: StringType | 'pkcs9']>(Object.entries({
+  CN: [1, 64], O: [1, 64], OU: [1, 64], L: [1, 128], ST: [1, 128],
+  GN: [1, 32_768], SN: [1, 32_768], initials: [1, 32_768], name: [1, 32_768],
+  C: [2, 2, 'printable'], jurisdictionC: [2, 2, 'printable'], c3: [3, 3, 'printable'], n3: [3, 3, 'numeric'],
+  serialNumber: [1, 64, 'printable'], dnQualifier: [0, Infinity, 'printable'],
+  emailAddress: [1, 128, 'ia5'], DC: [1, Infinity, 'ia5'], dnsName: [0, Infinity, 'utf8'],
+  challengePassword: [1, Infinity, 'pkcs9'], unstructuredName: [1, Infinity, 'pkcs9'], unstructuredAddress: [1, Infinity],
+  friendlyName: [0, Infinity, 'bmp'], CSPName: [0, Infinity, 'bmp'],
+  INN: [1, 12, 'numeric'], OGRN: [1, 13, 'numeric'], SNILS: [1, 11, 'numeric'],
+} as const));
+
+/** A part of a name, or the value of a request's attribute. No message repeats the value, which may be a password. */
+export function makePart(oid: string, text: string, rules: StringRules): NamePart {
+  const refuse = (problem: string, hint?: string): never => {
+    throw usageError(`the value of ${longName(oid)} ${problem}`, hint);
+  };
+  const bytes = Buffer.from(text, 'latin1');
+  if (rules.isUtf8 && !isUtf8(bytes)) refuse('is not UTF-8');
+  const codes = codePoints(bytes, rules.isUtf8 ? 0 : 1);
+  const [least, most, fixed] = FIELDS.get(shortName(oid)) ?? [0, Infinity];
+  if (codes.length < least || codes.length > most) {
+    const bounds = least === most ? least : codes.length < least ? `at least ${least}` : `at most ${most}`;
+    refuse(
+      `must have ${bounds} characters, not ${codes.length}`,
+      most === 2 ? 'a country goes by its code, such as DE or US' : undefined,
+    );
+  }
+  const choices = rules.types.filter(
+    (type) => DIRECTORY_STRING.includes(type) || (fixed === 'pkcs9' && type === 'ia5'),
+  );
+  const allowed = fixed && fixed !== 'pkcs9' ? [fixed] : choices;
+  const [type] =
+    TYPES.find(([candidate, , holds]) => allowed.includes(candidate) && codes.every(holds)) ??
+    refuse('has a character that its type of string cannot hold');
+  return { oid, tag: STRING_TAG[type], contents: encodeCodePoints(codes, characterWidth(STRING_TAG[type]) ?? 1) };
+}
+
+/** A field and its value. With `joins`, it shares an RDN with the one before. */
+export interface Field {
+  readonly oid: string;
+  readonly text: string;
+  readonly joins?: boolean;
+}
+
+export function buildName(fields: readonly Field[], rules: StringRules): Name {
+  const rdns: NamePart[][] = [];
+  for (const { oid, text, joins } of fields) {
+    if (!joins || rdns.length === 0) rdns.push([]);
+    rdns.at(-1)?.push(makePart(oid, text, rules));
+  }
+  return makeName(rdns);
+}
+
+export function unknownField(name: string): TslError {
+  const suggestion = closest(name, [...FIELDS.keys(), 'commonName', 'countryName', 'organizationName']);
+  return usageError(`unknown field ${quotedBytes(name)} in a name`, suggestion && `did you mean ${suggestion}?`);
+}
+
+/** The name of a field in a configuration, where "1.OU" lets one repeat and "+UID" joins the one before. */
+export function fieldNamed(key: string, toOid = oidNamed): { oid: string; joins: boolean } | undefined {
+  const name = key.replace(/^[^.,:]*[.,:](?=.)/, '');
+  const oid = toOid(name.replace(/^\+/, '')) ?? toOid(key);
+  return oid === undefined ? undefined : { oid, joins: name.startsWith('+') };
+}
+
+/** The fields of -subj: /C=US/CN=a+UID=b, with backslashes to escape. Like OpenSSL, it skips some, with a word to `warn`. */
+export function parseSubject(subject: string, warn: (line: string) => void, toOid = oidNamed): Field[] {
+  const hint = /^[A-Za-z]:[\\/]/.test(subject)
+    ? 'Git Bash took it for a path: set MSYS_NO_PATHCONV=1'
+    : subject.includes('+')
+      ? 'a plus sign in a value is written \\+'
+      : 'write it as /C=US/O=Example/CN=example.org';
+  const matches = [...subject.matchAll(/([/+])([^=]*)=((?:\\[^]|[^/+\\])*)|\/$/gy)];
+  if (matches.length === 0 || matches.map(([match]) => match).join('') !== subject)
+    throw usageError(`the subject ${quotedBytes(subject)} is not of the form /type=value/type=value`, hint);
+  return matches.flatMap(([, separator, type, value = '']) => {
+    if (type === undefined) return [];
+    const oid = toOid(type);
+    if (oid === undefined) warn(`Skipping unknown subject name attribute "${type}"`);
+    else if (value === '') warn(`No value provided for subject name attribute "${type}", skipped`);
+    else return { oid, text: value.replace(/\\([^])/g, '$1'), joins: separator === '+' };
+    return [];
+  });
+}

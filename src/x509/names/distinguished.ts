@@ -1,0 +1,86 @@
+/** Making and comparing distinguished names. */
+import { NAME, RDN, RDN_SEQUENCE, type Name, type NamePart } from '../../asn1/modules/x509.ts';
+import * as asn from '../../asn1/schema.ts';
+import { STRING_TAG, toUtf8 } from '../../asn1/strings.ts';
+import { crypto } from '../../base/deferred.ts';
+
+export const NAME_PART = { commonName: '2.5.4.3', email: '1.2.840.113549.1.9.1' } as const;
+
+/** The parts of each RDN come out in the order in which they are encoded. */
+export function makeName(rdns: Name['rdns']): Name {
+  return asn.decode(NAME, asn.encode(RDN_SEQUENCE, rdns));
+}
+
+/** The values of one type, in UTF-8. */
+export function valuesIn({ rdns }: Name, oid: string): Buffer[] {
+  return rdns.flat().flatMap((part) => (part.oid === oid ? (toUtf8(part.tag, part.contents) ?? []) : []));
+}
+
+/** Of ASCII only. */
+export const lowerCase = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+
+function canonicalPart(part: NamePart): NamePart {
+  const utf8 = part.tag === STRING_TAG.numeric ? undefined : toUtf8(part.tag, part.contents);
+  if (!utf8) return part;
+  const words = utf8
+    .toString('latin1')
+    .split(/[ \t\n\v\f\r]+/)
+    .filter(Boolean);
+  const folded = lowerCase(words.join(' '));
+  return { oid: part.oid, tag: STRING_TAG.utf8, contents: Buffer.from(folded, 'latin1') };
+}
+
+const canonicalForms = new WeakMap<Name, Buffer>();
+
+/**
+ * The RDNs with their strings in UTF-8, ASCII in lower case and spaces collapsed. It is OpenSSL's part of the
+ * preparation in RFC 5280 section 7.1, and what its hash of a name is taken over.
+ */
+export function canonicalName(name: Name): Buffer {
+  const bytes =
+    canonicalForms.get(name) ??
+    Buffer.concat(
+      name.rdns.filter((parts) => parts.length > 0).map((parts) => asn.encode(RDN, parts.map(canonicalPart))),
+    );
+  canonicalForms.set(name, bytes);
+  return bytes;
+}
+
+/**
+ * A test of encoded names, which decodes only those that may be the same as `name`. However its strings are encoded, such
+ * a name has the same letters and digits in the same order. The parts of an RDN that has several may be in any order.
+ */
+export function matcherOf(name: Name): (encoding: Buffer) => boolean {
+  const values = name.rdns
+    .flatMap((parts) => (parts.length === 1 ? parts : []))
+    .map((part) => canonicalPart(part).contents);
+  const letters =
+    Buffer.concat(values)
+      .toString('latin1')
+      .match(/[a-z\d]/g) ?? [];
+  return (encoding) => {
+    const text = encoding.toString('latin1').toLowerCase();
+    let position = -1;
+    const hasLetters = letters.every((letter) => (position = text.indexOf(letter, position + 1)) >= 0);
+    return (
+      hasLetters &&
+      (encoding.equals(name.bytes) || canonicalName(asn.decode(NAME, encoding)).equals(canonicalName(name)))
+    );
+  };
+}
+
+export function isSameName(a: Name, b: Name): boolean {
+  return a.bytes.equals(b.bytes) || canonicalName(a).equals(canonicalName(b));
+}
+
+/** The eight hex digits that name a link in a folder of certificates. The old form is that of OpenSSL 0.9.8. */
+export function nameHash(name: Name, form: 'new' | 'old' = 'new'): string {
+  const digest =
+    form === 'old' ? crypto.hash('md5', name.bytes, 'buffer') : crypto.hash('sha1', canonicalName(name), 'buffer');
+  return digest.subarray(0, 4).reverse().toString('hex');
+}
+
+export function withoutEmail({ rdns }: Name): Name {
+  const kept = rdns.map((parts) => parts.filter(({ oid }) => oid !== NAME_PART.email));
+  return makeName(kept.filter((parts) => parts.length > 0));
+}

@@ -1,0 +1,78 @@
+/** A GeneralName from "DNS:example.org" and its kin. Text has one byte to a character. */
+import type { Name } from '../../asn1/modules/x509.ts';
+import { quotedBytes } from '../../base/display.ts';
+import { usageError } from '../../base/errors.ts';
+import { cut, oneOf, stem, valueOf, type Setting, type Source } from '../../config/values.ts';
+import { generate } from '../extensions/asn1-generate.ts';
+import { buildName, fieldNamed, stringRules, unknownField } from './distinguished-build.ts';
+import type { GeneralName } from './general.ts';
+import { parseIp } from './ip.ts';
+
+export interface NameContext {
+  readonly source: Source;
+  readonly stringMask?: string;
+}
+
+const TYPES = ['DNS', 'IP', 'email', 'URI', 'RID', 'dirName', 'otherName'] as const;
+
+/** `parseAddress` is for name constraints, where an address has a mask. */
+export function buildGeneralName(setting: Setting, context: NameContext, parseAddress = address): GeneralName {
+  if (setting.value === undefined)
+    throw usageError(
+      `the name ${quotedBytes(setting.name)} lacks its type`,
+      'write it as DNS:name, IP:address or the like',
+    );
+  const [type, value] = [oneOf('type of name', stem(setting.name), TYPES), valueOf(setting)];
+  switch (type) {
+    case 'DNS':
+      return { kind: 'dns', text: value };
+    case 'email':
+      return { kind: 'email', text: value };
+    case 'URI':
+      return { kind: 'uri', text: value };
+    case 'IP':
+      return { kind: 'ip', bytes: parseAddress(value) };
+    case 'RID':
+      return { kind: 'registeredId', oid: context.source.oid(value) };
+    case 'dirName':
+      return { kind: 'directory', name: nameInSection(value, context) };
+    case 'otherName':
+      return otherName(value, context.source);
+  }
+}
+
+/** From a list, or from "@section". */
+export function buildGeneralNames(text: string, context: NameContext): GeneralName[] {
+  return context.source.settings(text).map((setting) => buildGeneralName(setting, context));
+}
+
+/** OpenSSL takes these values for Latin-1, even under -utf8. */
+export function nameInSection(section: string, { source, stringMask }: NameContext): Name {
+  const fields = source.section(section).map(({ name, value }) => {
+    const field = fieldNamed(name, source.oidNamed);
+    if (!field) throw unknownField(name);
+    return { ...field, text: value };
+  });
+  return buildName(fields, stringRules(false, stringMask));
+}
+
+function address(text: string): Buffer {
+  const bytes = parseIp(text);
+  if (!bytes) throw usageError(`${quotedBytes(text)} is not an IP address`);
+  return bytes;
+}
+
+/** RFC 5280 section 4.2.1.10. */
+export function addressWithMask(text: string): Buffer {
+  const [base, mask] = cut(text, '/').map((part) => parseIp(part ?? ''));
+  if (!base || base.length !== mask?.length)
+    throw usageError(`${quotedBytes(text)} is not an IP address with a mask`, 'write it as 192.168.0.0/255.255.0.0');
+  return Buffer.concat([base, mask]);
+}
+
+function otherName(text: string, source: Source): GeneralName {
+  const [type, value] = cut(text, ';');
+  if (value === undefined)
+    throw usageError(`the otherName ${quotedBytes(text)} lacks its semicolon`, 'write it as 1.2.3.4;UTF8:text');
+  return { kind: 'other', oid: source.oid(type), value: generate(value, source) };
+}

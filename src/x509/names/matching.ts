@@ -1,0 +1,57 @@
+/** Whether a certificate is for a host, a mailbox or an address (RFC 6125 section 6.4), by OpenSSL's default rules. */
+import type { Certificate } from '../certificate.ts';
+import { subjectAltNames } from '../extensions/values.ts';
+import { lowerCase, NAME_PART, valuesIn } from './distinguished.ts';
+import { SMTP_UTF8_MAILBOX, utf8Mailbox } from './general.ts';
+
+/** The alternative names of one kind. Only where there is none does the subject count. */
+function namesOf(certificate: Certificate, kind: 'dns' | 'email', fallback: string): string[] {
+  const alternatives = subjectAltNames(certificate.extensions) ?? [];
+  const names = alternatives.flatMap((name) =>
+    name.kind === kind ? name.text : ((kind === 'email' ? utf8Mailbox(name) : undefined) ?? []),
+  );
+  const hasUtf8Mailbox =
+    kind === 'email' && alternatives.some((name) => name.kind === 'other' && name.oid === SMTP_UTF8_MAILBOX);
+  const all =
+    names.length > 0 || hasUtf8Mailbox
+      ? names
+      : valuesIn(certificate.subject, fallback).map((value) => value.toString('latin1'));
+  return all.filter((name) => !name.includes('\0'));
+}
+
+const LABEL = '[a-z0-9](?:[a-z0-9-]*[a-z0-9])?';
+/** One star, at either end of the first label, before two labels or more. */
+const WILDCARD = new RegExp(`^(?!xn--)(?:(${LABEL})\\*|\\*((?:[a-z0-9-]*[a-z0-9])?))((?:\\.${LABEL}){2,})$`);
+const LONGEST_HOST = 255;
+
+function matchesHost(pattern: string, host: string): boolean {
+  // A host that starts with a dot stands for any below it.
+  if (host.length > 1 && host.startsWith('.')) return pattern.endsWith(host);
+  const [isWildcard, prefix = '', infix = '', domain = ''] =
+    (pattern.length <= LONGEST_HOST && WILDCARD.exec(pattern)) || [];
+  if (!isWildcard) return pattern === host;
+  const suffix = infix + domain;
+  if (host.length < prefix.length + suffix.length || !host.startsWith(prefix) || !host.endsWith(suffix)) return false;
+  const part = host.slice(prefix.length, -suffix.length);
+  // Part of a label may be nothing, but may not be matched within an internationalized one.
+  return (prefix + infix === '' ? part !== '' : !host.startsWith('xn--')) && /^(?:[a-z0-9-]*|\*)$/.test(part);
+}
+
+export function isForHost(certificate: Certificate, host: string): boolean {
+  return (
+    host !== '' &&
+    namesOf(certificate, 'dns', NAME_PART.commonName).some((name) => matchesHost(lowerCase(name), lowerCase(host)))
+  );
+}
+
+/** Case counts before the last @ only. */
+export function isForEmail(certificate: Certificate, address: string): boolean {
+  const folded = (text: string): string => text.replace(/@[^@]*$/, lowerCase);
+  return (
+    address !== '' && namesOf(certificate, 'email', NAME_PART.email).some((name) => folded(name) === folded(address))
+  );
+}
+
+export function isForIp({ extensions }: Certificate, address: Buffer): boolean {
+  return subjectAltNames(extensions)?.some((name) => name.kind === 'ip' && address.equals(name.bytes)) ?? false;
+}

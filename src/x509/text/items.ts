@@ -1,0 +1,172 @@
+/** The -text of certificates, requests and CRLs in OpenSSL 3.0's layout, byte for byte. Text has one byte to a character. */
+import type { Attribute } from '../../asn1/modules/common.ts';
+import type { Name, Revocation, Trust } from '../../asn1/modules/x509.ts';
+import { longName } from '../../asn1/objects.ts';
+import * as asn from '../../asn1/schema.ts';
+import { STRING_TAG } from '../../asn1/strings.ts';
+import { signedHex } from '../../asn1/text.ts';
+import { crypto } from '../../base/deferred.ts';
+import { colonHex } from '../../base/display.ts';
+import { orUndefined } from '../../base/errors.ts';
+import { keyBitsOf } from '../../codecs/der/spki.ts';
+import type { Certificate } from '../certificate.ts';
+import type { Crl } from '../crl.ts';
+import { extensionsText } from '../extensions/text.ts';
+import { isMultiline, nameText, type NameStyle } from '../names/distinguished-text.ts';
+import { beforeNul } from '../names/general.ts';
+import { EXTENSION_REQUESTS, requestedExtensions, type Request } from '../request.ts';
+import { timeText } from '../time.ts';
+import { hexBlock, serialText } from './layout.ts';
+import type { Section, TextOptions } from './options.ts';
+import { keyInfoText } from './public-key.ts';
+import { algorithmText, signatureText } from './signature.ts';
+
+export { serialText } from './layout.ts';
+export { parseTextOptions, type TextOptions } from './options.ts';
+
+const PIECE_LENGTH = 65_536;
+
+/** A section without a name cannot be left out. */
+type Sections = readonly (readonly [name: Section | undefined, text: () => string])[];
+
+function join(sections: Sections, { omitted }: TextOptions): string {
+  return sections.map(([name, text]) => (name && omitted?.has(name) ? '' : text())).join('');
+}
+
+export function certificateText(certificate: Certificate, options: TextOptions): string {
+  const { names, unknown = 'default' } = options;
+  const { notBefore, notAfter, issuerUniqueId, subjectUniqueId, trust } = certificate;
+  const sections: Sections = [
+    ['header', () => 'Certificate:\n    Data:\n'],
+    ['version', () => `        Version: ${versionText(certificate.version, 2, 'Unknown')}\n`],
+    ['serial', () => `        Serial Number:${serialField(certificate.serial)}\n`],
+    ['signame', () => algorithmText(certificate.innerAlgorithm)],
+    ['issuer', () => nameField('Issuer', certificate.issuer, names)],
+    ['validity', () => `        Validity\n            Not Before: ${timeText(notBefore)}\n`],
+    ['validity', () => `            Not After : ${timeText(notAfter)}\n`],
+    ['subject', () => nameField('Subject', certificate.subject, names)],
+    ['pubkey', () => keyInfoText(certificate.keyInfo)],
+    [undefined, () => uniqueIdField('Issuer', issuerUniqueId) + uniqueIdField('Subject', subjectUniqueId)],
+    ['extensions', () => extensionsText('X509v3 extensions', certificate.extensions, 8, unknown)],
+    ['sigdump', () => signatureText(certificate)],
+    ['aux', () => (trust ? trustText(trust) : '')],
+  ];
+  return join(sections, options);
+}
+
+export function requestText(request: Request, options: TextOptions): string {
+  const sections: Sections = [
+    ['header', () => 'Certificate Request:\n    Data:\n'],
+    ['version', () => `        Version: ${versionText(request.version, 0, 'Unknown')}\n`],
+    ['subject', () => nameField('Subject', request.subject, options.names)],
+    ['pubkey', () => keyInfoText(request.keyInfo)],
+    ['attributes', () => `        Attributes:\n${request.attributes ? attributesText(request.attributes) : ''}`],
+    ['extensions', () => requestedExtensionsText(request, options)],
+    ['sigdump', () => signatureText(request)],
+  ];
+  return join(sections, options);
+}
+
+/** In pieces, since the whole may be longer than a string can be. */
+export function* crlText(crl: Crl, { names }: Pick<TextOptions, 'names'>): Generator<string> {
+  let text = [
+    'Certificate Revocation List (CRL):\n',
+    `        Version ${versionText(crl.version, 1, 'unknown')}\n`,
+    algorithmText(crl.algorithm),
+    `        Issuer: ${nameText(crl.issuer, names)}\n`,
+    `        Last Update: ${timeText(crl.thisUpdate)}\n`,
+    `        Next Update: ${crl.nextUpdate ? timeText(crl.nextUpdate) : 'NONE'}\n`,
+    extensionsText('CRL extensions', crl.extensions, 8, 'default'),
+    crl.revoked.length > 0 ? 'Revoked Certificates:\n' : 'No Revoked Certificates.\n',
+  ].join('');
+  for (const entry of crl.revoked) {
+    text += revocationText(entry);
+    if (text.length < PIECE_LENGTH) continue;
+    yield text;
+    text = '';
+  }
+  yield text + signatureText(crl);
+}
+
+/** The settings of a TRUSTED CERTIFICATE. */
+function trustText({ trusted, rejected, alias, keyId }: Trust): string {
+  const uses = (kind: string, oids: readonly string[] | undefined): string =>
+    oids ? `${kind} Uses:\n  ${oids.map(longName).join(', ')}\n` : `No ${kind} Uses.\n`;
+  return [
+    uses('Trusted', trusted),
+    uses('Rejected', rejected),
+    alias === undefined ? '' : `Alias: ${beforeNul(alias)}\n`,
+    keyId ? `Key Id: ${colonHex(keyId)}\n` : '',
+  ].join('');
+}
+
+/** The two hashes by which an OCSP request names this certificate as an issuer (RFC 6960 section 4.1.1). */
+export function ocspIdText({ subject, keyInfo }: Certificate): string {
+  const line = (what: string, bytes: Buffer): string =>
+    `        ${what} OCSP hash: ${crypto.hash('sha1', bytes).toUpperCase()}\n`;
+  return line('Subject', subject.bytes) + line('Public key', keyBitsOf(keyInfo));
+}
+
+function versionText(version: number, latest: number, unknown: string): string {
+  if (version >= 0 && version <= latest) return `${version + 1} (0x${version})`;
+  return `${unknown} (${Math.abs(version) < 2 ** 63 ? BigInt(version) : -1})`;
+}
+
+/** What fits a C long stays on the line, but for -1, which OpenSSL takes for an overflow. */
+function serialField(serial: bigint): string {
+  const [sign, magnitude] = serial < 0n ? ['-', -serial] : ['', serial];
+  if (serial === BigInt.asIntN(64, serial) && serial !== -1n) return ` ${serial} (${sign}0x${magnitude.toString(16)})`;
+  const pairs = signedHex(magnitude)
+    .toLowerCase()
+    .replace(/..(?=.)/g, '$&:');
+  return `\n            ${sign ? ' (Negative)' : ''}${pairs}`;
+}
+
+function nameField(title: string, name: Name, style: NameStyle): string {
+  return `        ${title}:${isMultiline(style) ? `\n${nameText(name, style, 12)}` : ` ${nameText(name, style)}`}\n`;
+}
+
+function uniqueIdField(holder: string, id: Buffer | undefined): string {
+  return id ? `        ${holder} Unique ID: ${hexBlock(id, 12)}` : '';
+}
+
+function revocationText({ serial, date, extensions }: Revocation): string {
+  const entry = `    Serial Number: ${serialText(serial)}\n        Revocation Date: ${timeText(date)}\n`;
+  return entry + extensionsText('CRL entry extensions', extensions, 8, 'default');
+}
+
+const SHOWN_STRING = asn.oneStringOf(
+  STRING_TAG.printable,
+  STRING_TAG.t61,
+  STRING_TAG.numeric,
+  STRING_TAG.utf8,
+  STRING_TAG.ia5,
+);
+const ATTRIBUTE_WIDTH = 25;
+
+function attributesText(attributes: readonly Attribute[]): string {
+  if (attributes.length === 0) return '            (none)\n';
+  return attributes
+    .filter(({ oid }) => !EXTENSION_REQUESTS.some((request) => request === oid))
+    .map(attributeText)
+    .join('');
+}
+
+/** Further values have no margin, and the second is pushed right by as much as the name overran its column. */
+function attributeText({ oid, values }: Attribute): string {
+  const name = longName(oid).padEnd(ATTRIBUTE_WIDTH);
+  const labels = [`            ${name}`, ' '.repeat(name.length)];
+  const texts = values.map((value) =>
+    asn.fits(SHOWN_STRING, value) ? asn.decode(SHOWN_STRING, value).text : 'unable to print attribute',
+  );
+  return (texts.length > 0 ? texts : [''])
+    .map((text, i) => `${labels[i] ?? ' '.repeat(ATTRIBUTE_WIDTH)}:${text}\n`)
+    .join('');
+}
+
+/** Unlike in a certificate, the title stands even above no extensions. */
+function requestedExtensionsText(request: Request, { unknown = 'default' }: TextOptions): string {
+  const extensions = orUndefined(() => requestedExtensions(request));
+  if (extensions?.length === 0) return '            Requested Extensions:\n';
+  return extensions ? extensionsText('Requested Extensions', extensions, 12, unknown) : '';
+}

@@ -1,0 +1,38 @@
+/** The lists that `x509` prints by themselves. Text has one byte to a character. */
+import { OID } from '../../asn1/oids.ts';
+import { STRING_TAG } from '../../asn1/strings.ts';
+import { orUndefined } from '../../base/errors.ts';
+import type { Certificate } from '../certificate.ts';
+import { authorityInfoAccess, subjectAltNames } from '../extensions/values.ts';
+import { NAME_PART } from '../names/distinguished.ts';
+import { fitness, PURPOSES } from '../path/purposes.ts';
+
+const lines = (values: readonly string[]): string =>
+  [...new Set(values)].flatMap((value) => (value === '' || value.includes('\0') ? [] : `${value}\n`)).join('');
+
+export function emailsText({ subject, extensions }: Certificate): string {
+  const parts = subject.rdns.flat().filter(({ oid, tag }) => oid === NAME_PART.email && tag === STRING_TAG.ia5);
+  const names = orUndefined(() => subjectAltNames(extensions)) ?? [];
+  return lines([
+    ...parts.map(({ contents }) => contents.toString('latin1')),
+    ...names.flatMap((name) => (name.kind === 'email' ? name.text : [])),
+  ]);
+}
+
+export function respondersText({ extensions }: Certificate): string {
+  const places = orUndefined(() => authorityInfoAccess(extensions)) ?? [];
+  return lines(
+    places.flatMap(({ method, location }) => (method === OID.ocsp && location.kind === 'uri' ? location.text : [])),
+  );
+}
+
+/** A certificate with a malformed extension is fit for nothing. */
+export function purposesText(certificate: Certificate): string {
+  const rows = PURPOSES.flatMap((purpose) =>
+    [false, true].map((asCa) => {
+      const grounds = orUndefined(() => fitness(certificate, purpose, asCa)) ?? 0;
+      return `${purpose.title}${asCa ? ' CA' : ''} : ${['No', 'Yes'][grounds] ?? `Yes (WARNING code=${grounds})`}`;
+    }),
+  );
+  return lines(['Certificate purposes:', ...rows]);
+}

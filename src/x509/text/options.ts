@@ -1,0 +1,50 @@
+/** What -certopt and -reqopt say about -text. */
+import { quoted } from '../../base/display.ts';
+import { TslError, usageError } from '../../base/errors.ts';
+import { closest } from '../../base/suggest.ts';
+import type { UnknownStyle } from '../extensions/text.ts';
+import type { NameStyle } from '../names/distinguished-text.ts';
+
+// prettier-ignore
+const SECTIONS = [
+  'header', 'version', 'serial', 'signame', 'issuer', 'validity', 'subject', 'pubkey', 'attributes', 'extensions', 'sigdump', 'aux',
+] as const;
+const UNKNOWN_STYLES = ['default', 'error', 'parse', 'dump'] as const;
+
+export type Section = (typeof SECTIONS)[number];
+
+export interface TextOptions {
+  readonly names: NameStyle;
+  readonly omitted?: ReadonlySet<Section>;
+  /** How an extension is shown that cannot be decoded. */
+  readonly unknown?: UnknownStyle;
+}
+
+const PRESETS = new Map<string, readonly Section[]>([
+  ['compatible', []],
+  ['ca_default', ['header', 'version', 'issuer', 'pubkey']],
+]);
+
+/** Each of `lists` has options between commas. A minus sign before one turns it off. */
+export function parseTextOptions(lists: readonly string[] = []): Required<Omit<TextOptions, 'names'>> {
+  let [omitted, unknown]: [Set<Section>, UnknownStyle] = [new Set(), 'default'];
+  for (const word of lists.flatMap((list) => list.split(',')).map((item) => item.trim())) {
+    const [name, isOn] = [word.replace(/^[-+]/, '').toLowerCase(), !word.startsWith('-')];
+    const preset = PRESETS.get(name);
+    const section = SECTIONS.find((known) => name === `no_${known}`);
+    const style = UNKNOWN_STYLES.find((known) => name === `ext_${known}`);
+    if (preset) [omitted, unknown] = [new Set(isOn ? preset : []), 'default'];
+    else if (style) unknown = isOn ? style : 'default';
+    else if (!section) throw unknownOption(word);
+    else if (isOn) omitted.add(section);
+    else omitted.delete(section);
+  }
+  return { omitted, unknown };
+}
+
+function unknownOption(word: string): TslError {
+  const names = [...PRESETS.keys(), ...SECTIONS.map((s) => `no_${s}`), ...UNKNOWN_STYLES.map((s) => `ext_${s}`)];
+  const suggestion = closest(word, names);
+  const hint = suggestion ? `did you mean ${suggestion}?` : `the options are ${names.join(', ')}`;
+  return usageError(`unknown text option ${quoted(word)}`, hint);
+}

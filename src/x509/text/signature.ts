@@ -1,0 +1,59 @@
+/** The signature and its algorithm within -text. */
+import type { Algorithm } from '../../asn1/modules/common.ts';
+import { PSS_PARAMETERS, SIGNATURE_PAIR } from '../../asn1/modules/keys.ts';
+import { longName, shortName } from '../../asn1/objects.ts';
+import { OID } from '../../asn1/oids.ts';
+import * as asn from '../../asn1/schema.ts';
+import { signedHex } from '../../asn1/text.ts';
+import { orUndefined } from '../../base/errors.ts';
+import { decodeMask } from '../../codecs/key-types/pss.ts';
+import { number } from '../../keys/text/table.ts';
+import type { Signed } from '../signed.ts';
+import { hexBlock, indented } from './layout.ts';
+
+/** The algorithms under which OpenSSL 3.0 shows a DSA signature as two numbers. */
+const DSA_SIGNATURES = ['DSA-SHA', 'DSA-SHA1-old', 'DSA-SHA1', 'dsa_with_SHA224', 'dsa_with_SHA256'];
+const INDENT = 8;
+
+/** The algorithm alone, as it stands among the signed fields. */
+export function algorithmText(identifier: Algorithm): string {
+  return `        Signature Algorithm: ${longName(identifier.oid)}${parametersText(identifier)}`;
+}
+
+export function signatureText({ algorithm, signature }: Signed): string {
+  const { oid } = algorithm;
+  const numbers = DSA_SIGNATURES.includes(shortName(oid)) ? orUndefined(() => dsaText(signature)) : undefined;
+  const value = numbers ?? hexBlock(signature, INDENT);
+  return `    Signature Algorithm: ${longName(oid)}\n    Signature Value:${parametersText(algorithm)}${value}`;
+}
+
+/** Undefined unless the signature is in DER. */
+function dsaText(signature: Buffer): string | undefined {
+  const { r, s } = asn.decode(SIGNATURE_PAIR, signature);
+  const canonical = asn.encode(SIGNATURE_PAIR, { r, s });
+  if (!canonical.equals(signature.subarray(0, canonical.length))) return undefined;
+  return indented(number('r:   ', r) + number('s:   ', s), INDENT);
+}
+
+/** The end of the current line, and any lines below it. */
+function parametersText({ oid, parameters }: Algorithm): string {
+  if (oid !== OID.rsaPss) return '\n';
+  const text = orUndefined(() => pssText(parameters));
+  return ' '.repeat(INDENT) + (text === undefined ? '(INVALID PSS PARAMETERS)\n' : `\n${indented(text, INDENT)}`);
+}
+
+/** RSASSA-PSS-params as they are written, be they usable or not. */
+function pssText(parameters: Buffer | undefined): string {
+  const {
+    hashAlgorithm: hash,
+    maskGenAlgorithm: mask,
+    saltLength,
+    trailerField,
+  } = asn.decode(PSS_PARAMETERS, parameters);
+  return [
+    `Hash Algorithm: ${hash ? longName(hash.oid) : 'sha1 (default)'}\n`,
+    `Mask Algorithm: mgf1 with ${mask ? longName(decodeMask(mask).oid) : 'sha1 (default)'}\n`,
+    ` Salt Length: 0x${saltLength === undefined ? '14 (default)' : signedHex(saltLength)}\n`,
+    `Trailer Field: 0x${trailerField === undefined ? '01 (default)' : signedHex(trailerField)}\n`,
+  ].join('');
+}
