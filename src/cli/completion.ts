@@ -1,7 +1,7 @@
 /** Completion scripts, generated from the option tables. */
+import { parseChoice } from '../base/values.ts';
 import { cipherNames, dataCiphers } from '../ciphers/table.ts';
 import { defineCommand, type Catalog, type Command } from '../commands/command.ts';
-import { parseChoice } from '../commands/steps/values.ts';
 import { DIGEST_NAMES } from '../digests/table.ts';
 import { flagNames } from './grammar.ts';
 

@@ -1,5 +1,5 @@
 /** The AlgorithmIdentifiers of digests, signatures and key transport in CMS (RFC 3370, 3560, 4056 and 5754). */
-import { ALGORITHM, NULL_PARAMETERS, parametersOf, type Algorithm } from '../asn1/modules/common.ts';
+import { ALGORITHM, NULL_PARAMETERS, algorithmParameters, type Algorithm } from '../asn1/modules/common.ts';
 import { OID, unsupportedOid } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { orUndefined, TslError } from '../base/errors.ts';
@@ -55,7 +55,7 @@ export function encodeSignatureAlgorithm({ key, scheme }: Signer): Algorithm {
 }
 
 export function decodeKeyTransport(identifier: Algorithm): RsaPadding {
-  const [{ oid }, parameters] = [identifier, parametersOf(identifier)];
+  const [{ oid }, parameters] = [identifier, algorithmParameters(identifier)];
   if (oid === OID.rsa) return { mode: 'pkcs1' };
   if (oid !== OID.rsaOaep) throw unsupportedOid('key transport', oid);
   const { hashFunc, maskGenFunc, pSourceFunc } = parameters ? asn.decode(OAEP_PARAMETERS, parameters) : {};

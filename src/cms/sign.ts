@@ -9,7 +9,7 @@ import { TslError } from '../base/errors.ts';
 import { enforceBlockLimit, enforceLimit, LIMITS } from '../base/limits.ts';
 import { cipherNamed } from '../ciphers/table.ts';
 import type { Digest } from '../digests/table.ts';
-import { describeKey } from '../keys/model.ts';
+import { describeKey } from '../keys/types.ts';
 import { over, signer } from '../operations/signatures/message.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { isKeyOf, type Signer } from '../x509/issuing/sign.ts';

@@ -2,7 +2,8 @@
 import { TslError } from '../base/errors.ts';
 import type { SchemeChoice } from '../ciphers/password/pbe.ts';
 import type { Unlocker } from '../ciphers/password/unlocker.ts';
-import { describeKey, type Key, type Parameters } from '../keys/model.ts';
+import type { Key, Parameters } from '../keys/model.ts';
+import { describeKey } from '../keys/types.ts';
 import type { Format } from './formats.ts';
 
 export type Want = 'private' | 'public' | 'parameters';

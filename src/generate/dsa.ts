@@ -2,7 +2,7 @@ import { bitLength, randomBetween } from '../base/bigint.ts';
 import { listed } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { enforceGeneratedBits } from '../base/limits.ts';
-import { checkDsaStructure, DSA_Q_SIZES } from '../keys/checks/table.ts';
+import { checkDsaStructure, DSA_Q_SIZES } from '../keys/checks/dsa.ts';
 import { dsaPrivateKey } from '../keys/complete.ts';
 import type { DsaKey, DsaParameters } from '../keys/model.ts';
 import { publicPower } from '../math/power.ts';

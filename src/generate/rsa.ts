@@ -2,7 +2,8 @@
 import { bitLength, product } from '../base/bigint.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { enforceGeneratedBits } from '../base/limits.ts';
-import { checkArithmetic, mostRsaPrimes } from '../keys/checks/table.ts';
+import { mostRsaPrimes } from '../keys/checks/rsa.ts';
+import { checkArithmetic } from '../keys/checks/table.ts';
 import { rsaSecret } from '../keys/complete-rsa.ts';
 import type { RsaKey } from '../keys/model.ts';
 import { secretGcd, secretInverse } from '../math/blinded.ts';

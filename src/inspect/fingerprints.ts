@@ -5,7 +5,7 @@ import { orUndefined } from '../base/errors.ts';
 import { encodeSpki } from '../codecs/der/spki.ts';
 import { publicFields } from '../codecs/openssh/keys.ts';
 import { wire } from '../codecs/openssh/wire.ts';
-import { members } from '../codecs/text/jwk.ts';
+import { jwkMembers } from '../codecs/text/jwk.ts';
 import { publicPart, type Key } from '../keys/model.ts';
 import type { Facts } from './draft.ts';
 
@@ -18,7 +18,7 @@ function sshFingerprint(key: Key): string {
 
 /** RFC 7638 section 3: the required members, sorted by name, without white space. */
 function jwkThumbprint(key: Key): string {
-  const sorted = Object.entries(members(publicPart(key)))
+  const sorted = Object.entries(jwkMembers(publicPart(key)))
     .sort(([a], [b]) => (a < b ? -1 : 1))
     .map(([name, value]) => [name, typeof value === 'bigint' ? toBytes(value).toString('base64url') : value]);
   return crypto.hash('sha256', JSON.stringify(Object.fromEntries(sorted)), 'base64url');

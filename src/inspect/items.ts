@@ -9,7 +9,7 @@ import { contentInfoOf } from '../cms/message.ts';
 import { derOf, holdsNoKey, type Kind, type Recognised } from '../codecs/codec.ts';
 import { decodeDhParameters } from '../codecs/der/dh.ts';
 import { itemsInPkcs7 } from '../codecs/der/pkcs7.ts';
-import { isKey } from '../keys/model.ts';
+import { isKey } from '../keys/types.ts';
 import type { Opened } from '../reading/open.ts';
 import { Draft, type Finding } from './draft.ts';
 import { addDhParameters, addKey, addKeyInfo } from './key.ts';

@@ -5,8 +5,17 @@ import { consistent } from '../codecs/consistency.ts';
 import { decodeSpki, keyAlgorithmOf } from '../codecs/der/spki.ts';
 import { ecCurve, type OkpCurveName } from '../keys/curves.ts';
 import type { DhParameters } from '../keys/dh.ts';
-import { algorithmName, isKey, publicPart, type Key, type Parameters } from '../keys/model.ts';
-import type { Draft } from './draft.ts';
+import {
+  publicPart,
+  type DsaParameters,
+  type EcParameters,
+  type Key,
+  type KeyType,
+  type Parameters,
+  type RsaKey,
+} from '../keys/model.ts';
+import { algorithmName, isKey } from '../keys/types.ts';
+import type { Draft, Facts } from './draft.ts';
 import { fingerprints, spkiSha256 } from './fingerprints.ts';
 import { hasClosePrimes, hasSmallFactor, SMALL_FACTOR_BOUND } from './modulus.ts';
 
@@ -16,23 +25,34 @@ const LEAST_BITS = { modulus: 2048, order: 224 } as const;
 /** As OpenSSL counts them. */
 const OKP_BITS: Readonly<Record<OkpCurveName, number>> = { Ed25519: 256, Ed448: 456, X25519: 253, X448: 448 };
 
-function sizeOf(value: Key | Parameters): number {
-  if (value.type === 'okp') return OKP_BITS[value.curve];
-  return value.type === 'ec' ? ecCurve(value.curve).bits : bitLength(value.type === 'rsa' ? value.n : value.p);
+interface Inspector<V extends Key | Parameters> {
+  /** Returns the size as OpenSSL counts it, and the curve if the algorithm's name does not tell it. */
+  facts(value: V): Pick<Facts, 'bits' | 'curve'>;
+  warnOfWeaknesses?(value: V, draft: Draft): void;
 }
 
-function demandSize(draft: Draft, what: string, bits: number, least: number): void {
+const INSPECTORS: { readonly [T in KeyType]: Inspector<Extract<Key | Parameters, { type: T }>> } = {
+  rsa: { facts: ({ n }) => ({ bits: bitLength(n) }), warnOfWeaknesses: warnOfRsaKey },
+  dsa: { facts: ({ p }) => ({ bits: bitLength(p) }), warnOfWeaknesses: warnOfDsaGroup },
+  ec: { facts: ({ curve }) => ({ bits: ecCurve(curve).bits, curve }), warnOfWeaknesses: warnOfCurve },
+  okp: { facts: ({ curve }) => ({ bits: OKP_BITS[curve] }) },
+};
+
+function warnIfSmall(draft: Draft, what: string, bits: number, least: number): void {
   if (bits < least) draft.warn('weak-size', `weak size: ${what} has ${bits} bits, and should have ${least} or more`);
 }
 
-function warnOfSize(draft: Draft, value: Key | Parameters): void {
-  if (value.type === 'ec') demandSize(draft, 'the curve', sizeOf(value), LEAST_BITS.order);
-  else if (value.type !== 'okp') demandSize(draft, 'the modulus', sizeOf(value), LEAST_BITS.modulus);
-  if (value.type === 'dsa' && sizeOf(value) >= LEAST_BITS.modulus)
-    demandSize(draft, 'the subgroup', bitLength(value.q), LEAST_BITS.order);
+function warnOfCurve({ curve }: EcParameters, draft: Draft): void {
+  warnIfSmall(draft, 'the curve', ecCurve(curve).bits, LEAST_BITS.order);
 }
 
-function warnOfModulus(draft: Draft, n: bigint): void {
+function warnOfDsaGroup({ p, q }: DsaParameters, draft: Draft): void {
+  warnIfSmall(draft, 'the modulus', bitLength(p), LEAST_BITS.modulus);
+  if (bitLength(p) >= LEAST_BITS.modulus) warnIfSmall(draft, 'the subgroup', bitLength(q), LEAST_BITS.order);
+}
+
+function warnOfRsaKey({ n }: RsaKey, draft: Draft): void {
+  warnIfSmall(draft, 'the modulus', bitLength(n), LEAST_BITS.modulus);
   if (hasSmallFactor(n))
     draft.warn('small-factor', `the modulus has a small factor, below ${SMALL_FACTOR_BOUND}: replace the key`);
   else if (hasClosePrimes(n))
@@ -40,13 +60,12 @@ function warnOfModulus(draft: Draft, n: bigint): void {
 }
 
 export async function addKey(draft: Draft, value: Key | Parameters): Promise<void> {
-  const curve = value.type === 'ec' ? value.curve : undefined;
-  draft.add({ algorithm: algorithmName(value), bits: sizeOf(value), curve });
-  warnOfSize(draft, value);
+  const inspector: Inspector<Key | Parameters> = INSPECTORS[value.type];
+  draft.add({ algorithm: algorithmName(value), ...inspector.facts(value) });
+  inspector.warnOfWeaknesses?.(value, draft);
   if (!isKey(value)) return;
   draft.key = publicPart(value);
   draft.add(fingerprints(draft.key));
-  if (value.type === 'rsa') warnOfModulus(draft, value.n);
   // A file may state a public key that is not that of its secret.
   if (value.secret?.flaw !== undefined) draft.add({ error: `the key is damaged: ${value.secret.flaw}` });
   await consistent(value);
@@ -54,7 +73,7 @@ export async function addKey(draft: Draft, value: Key | Parameters): Promise<voi
 
 export function addDhParameters(draft: Draft, { p }: DhParameters): void {
   draft.add({ algorithm: 'DH', bits: bitLength(p) });
-  demandSize(draft, 'the modulus', bitLength(p), LEAST_BITS.modulus);
+  warnIfSmall(draft, 'the modulus', bitLength(p), LEAST_BITS.modulus);
 }
 
 /** A SubjectPublicKeyInfo has a name and a digest even where tsl lacks its algorithm. */

@@ -1,7 +1,7 @@
 /** Diffie-Hellman parameters. tsl has no keys for them, so they stand apart from the model. */
 import { bitLength, toBytes } from '../base/bigint.ts';
 import { crypto } from '../base/deferred.ts';
-import { bytes, number } from './text/table.ts';
+import { labelledBytes, labelledNumber } from './text/layout.ts';
 
 export interface DhParameters {
   readonly p: bigint;
@@ -49,7 +49,7 @@ export function dhText(parameters: DhParameters, y?: bigint): string {
   const group = dhGroupName(parameters);
   return [
     `DH ${y === undefined ? 'Parameters' : 'Public-Key'}: (${bitLength(p)} bit)\n`,
-    y === undefined ? '' : number('public-key:', y),
+    y === undefined ? '' : labelledNumber('public-key:', y),
     group ? `GROUP: ${group}\n` : numbersText(parameters),
     privateLength ? `recommended-private-length: ${privateLength} bits\n` : '',
   ].join('');
@@ -58,10 +58,10 @@ export function dhText(parameters: DhParameters, y?: bigint): string {
 function numbersText({ p, g, subgroup }: DhParameters): string {
   const { q, j, origin } = subgroup ?? {};
   return [
-    number('P:   ', p),
-    q === undefined ? '' : number('Q:   ', q),
-    number('G:   ', g),
-    j === undefined ? '' : number('J:   ', j),
-    origin ? `${bytes('SEED:', origin.seed)}pcounter: ${origin.counter}\n` : '',
+    labelledNumber('P:   ', p),
+    q === undefined ? '' : labelledNumber('Q:   ', q),
+    labelledNumber('G:   ', g),
+    j === undefined ? '' : labelledNumber('J:   ', j),
+    origin ? `${labelledBytes('SEED:', origin.seed)}pcounter: ${origin.counter}\n` : '',
   ].join('');
 }

@@ -4,6 +4,10 @@ import type { EcCurveName, OkpCurveName } from './curves.ts';
 export type Key = RsaKey | DsaKey | EcKey | OkpKey;
 export type Parameters = DsaParameters | EcParameters;
 
+/** Each layer that depends on the type of a key has a table with these as its keys. */
+export type KeyType = Key['type'];
+export type KeyOf<T extends KeyType> = Extract<Key, { readonly type: T }>;
+
 interface Secret {
   /** What the file said that does not fit the key. It fails a check, and is not written again. */
   readonly flaw?: string;
@@ -91,25 +95,10 @@ export function isPrivate<K extends Key>(key: K): key is K & Private<K> {
   return key.secret !== undefined;
 }
 
-export function isKey(value: Key | Parameters): value is Key {
-  return value.type === 'dsa' ? 'y' in value : value.type !== 'ec' || 'point' in value;
+export function isOfType<T extends KeyType>(key: Key, ...types: readonly T[]): key is KeyOf<T> {
+  return types.some((type) => type === key.type);
 }
 
 export function publicPart<K extends Key>(key: K): K {
   return { ...key, secret: undefined };
-}
-
-export function parametersOf(value: Key | Parameters): Parameters | undefined {
-  if (value.type === 'dsa') return { type: 'dsa', p: value.p, q: value.q, g: value.g };
-  return value.type === 'ec' ? { type: 'ec', curve: value.curve, explicit: value.explicit } : undefined;
-}
-
-export function algorithmName(value: Key | Parameters): string {
-  if (value.type === 'okp') return value.curve;
-  return value.type === 'rsa' && value.pss ? 'RSA-PSS' : value.type.toUpperCase();
-}
-
-/** "an RSA key", "a DSA key". */
-export function describeKey(key: Key): string {
-  return `${key.type === 'dsa' ? 'a' : 'an'} ${algorithmName(key)} key`;
 }

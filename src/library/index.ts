@@ -1,5 +1,6 @@
 /** The library. Every export is a promise to its users, so there are few. */
 import type { KeyObject } from 'node:crypto';
+import { listed } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { Unlocker } from '../ciphers/password/unlocker.ts';
 import { dispatch } from '../cli/dispatch.ts';
@@ -7,10 +8,10 @@ import type { Format, OutputFormat } from '../codecs/formats.ts';
 import { encodeKey, FORMATS, OUTPUT_FORMATS } from '../codecs/registry.ts';
 import { DEFAULT_DERIVATION } from '../commands/steps/compat.ts';
 import { parseFormat } from '../commands/steps/values.ts';
+import type { KeySize } from '../generate/recipes/recipe.ts';
 import type { Report } from '../inspect/report.ts';
 import { memorySink, memorySource } from '../io/memory.ts';
 import * as checks from '../keys/checks/table.ts';
-import { ecCurveNamed, findOkpCurve, type OkpCurveName } from '../keys/curves.ts';
 import { publicPart, type Key } from '../keys/model.ts';
 import * as signatures from '../operations/signatures/message.ts';
 import { readItem } from '../reading/items.ts';
@@ -27,7 +28,6 @@ import {
   PASSPHRASE,
   TEXT,
   WORDS,
-  type Rules,
 } from './arguments.ts';
 import { bytesOfInput } from './input.ts';
 import { demandKey } from './key-shape.ts';
@@ -152,48 +152,30 @@ export async function checkKey(key: Key): Promise<string[]> {
   return checks.checkKey(key);
 }
 
-const SETTINGS = new Map<string, Rules>([
-  ['RSA', { bits: COUNT }],
-  ['DSA', { bits: COUNT }],
-  ['EC', { curve: TEXT }],
-]);
-
-function okpCurveOf(algorithm: string): OkpCurveName {
-  const curve = findOkpCurve(algorithm);
-  if (curve) return curve;
-  const meant = algorithm.toUpperCase();
-  const hint = SETTINGS.has(meant)
-    ? `did you mean ${meant}?`
-    : 'tsl makes RSA, DSA, EC, Ed25519, Ed448, X25519 and X448';
-  throw new TslError('unsupported', 'unsupported algorithm', hint);
-}
-
 /** Makes a private key; for DSA, with new parameters. The default size is 2048 bits. */
 export async function generateKey(
   options:
-    | { readonly algorithm: 'RSA' | 'DSA'; readonly bits?: number }
+    | { readonly algorithm: 'RSA' | 'RSA-PSS' | 'DSA'; readonly bits?: number }
     | { readonly algorithm: 'EC'; readonly curve: string }
     | { readonly algorithm: 'Ed25519' | 'Ed448' | 'X25519' | 'X448' },
 ): Promise<Key> {
   demand(isObject(options) && options.algorithm, TEXT, 'the option algorithm');
-  const settings = SETTINGS.get(options.algorithm);
+  const { findGenerator, GENERATED_ALGORITHMS } = await import('../generate/recipes/table.ts');
+  const found = findGenerator(options.algorithm);
   // An unknown algorithm is the fault to name, and not the options that came with it.
-  if (!settings) okpCurveOf(options.algorithm);
-  demandOptions(options, { algorithm: TEXT, ...settings });
-  if (options.algorithm === 'RSA') {
-    const { generateRsaKey, rsaShape } = await import('../generate/rsa.ts');
-    return generateRsaKey(rsaShape(options.bits));
-  }
-  if (options.algorithm === 'DSA') {
-    const { dsaSizes, generateDsaKey, generateDsaParameters } = await import('../generate/dsa.ts');
-    return generateDsaKey(await generateDsaParameters(dsaSizes(options.bits ?? 2048)));
-  }
-  const { generateEcKey, generateOkpKey } = await import('../generate/curves.ts');
-  if (options.algorithm === 'EC') {
-    demand(options.curve, TEXT, 'the option curve');
-    return generateEcKey({ type: 'ec', curve: ecCurveNamed(options.curve) });
-  }
-  return generateOkpKey(okpCurveOf(options.algorithm));
+  if (!found)
+    throw new TslError('unsupported', 'unsupported algorithm', `tsl makes ${listed(GENERATED_ALGORITHMS, 'and')}`);
+  const [algorithm, generator] = found;
+  const { sizeOption } = generator;
+  if (sizeOption && algorithm !== options.algorithm)
+    throw new TslError('unsupported', 'unsupported algorithm', `did you mean ${algorithm}?`);
+  demandOptions(options, {
+    algorithm: TEXT,
+    ...(sizeOption && { [sizeOption]: sizeOption === 'bits' ? COUNT : TEXT }),
+  });
+  const size: KeySize & { readonly algorithm: string } = options;
+  if (sizeOption === 'curve') demand(size.curve, TEXT, 'the option curve');
+  return generator.usualKey(algorithm, size);
 }
 
 /** Runs a command line in this process. It reads and writes files, but never prompts or touches the real streams. */

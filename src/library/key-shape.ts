@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import { usageError } from '../base/errors.ts';
 import { EC_CURVE_NAMES, OKP_CURVE_NAMES } from '../keys/curves.ts';
+import type { KeyType } from '../keys/model.ts';
 import { COUNT, FLAG, isObject, TEXT } from './arguments.ts';
 
 type Test = (value: unknown) => boolean;
@@ -32,9 +33,8 @@ const domain = fields({
   prime: number, a: number, b: number, seed: optional(bytes), generator: bytes, order: number, cofactor: optional(number),
 });
 
-const SHAPES: readonly Test[] = [
-  fields({
-    type: oneOf('rsa'),
+const SHAPES: Readonly<Record<KeyType, Test>> = {
+  rsa: fields({
     n: number,
     e: number,
     pss: optional(oneOf('unrestricted'), restrictions),
@@ -42,24 +42,22 @@ const SHAPES: readonly Test[] = [
       fields({ d: number, p: number, q: number, dp: number, dq: number, qInv: number, others: listOf(otherPrime) }),
     ),
   }),
-  fields({ type: oneOf('dsa'), p: number, q: number, g: number, y: number, secret: optional(fields({ x: number })) }),
-  fields({
-    type: oneOf('ec'),
+  dsa: fields({ p: number, q: number, g: number, y: number, secret: optional(fields({ x: number })) }),
+  ec: fields({
     curve: oneOf(...EC_CURVE_NAMES),
     explicit: optional(domain),
     point: bytes,
     secret: optional(fields({ d: number, omitsPoint: optional(FLAG.holds) })),
   }),
-  fields({
-    type: oneOf('okp'),
+  okp: fields({
     curve: oneOf(...OKP_CURVE_NAMES),
     publicKey: bytes,
     secret: optional(fields({ privateKey: bytes })),
   }),
-];
+};
 
 export function demandKey(value: unknown): void {
-  if (SHAPES.some((shape) => shape(value))) return;
+  if (isObject(value) && Object.entries(SHAPES).some(([type, shape]) => value.type === type && shape(value))) return;
   const hint = types.isPromise(value)
     ? 'await it first'
     : 'readKey makes one of bytes, a KeyObject, a CryptoKey or a JWK';

@@ -4,7 +4,8 @@ import { toBytes } from '../base/bigint.ts';
 import { TslError } from '../base/errors.ts';
 import { checkKey } from '../keys/checks/table.ts';
 import { ecCurve } from '../keys/curves.ts';
-import { describeKey, isPrivate, publicPart, type EcKey, type Key, type Private } from '../keys/model.ts';
+import { isPrivate, publicPart, type EcKey, type Key, type Private } from '../keys/model.ts';
+import { describeKey } from '../keys/types.ts';
 import { toKeyObject } from './signatures/message.ts';
 
 /** With `usesCofactor`, ECDH is that of SEC 1 section 3.3.2. */

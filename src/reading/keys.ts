@@ -1,7 +1,8 @@
 /** Picking a key, or parameters, from the items of a file. */
 import type { Kind, Want } from '../codecs/codec.ts';
 import { TslError } from '../base/errors.ts';
-import { describeKey, isKey, parametersOf, publicPart, type Key, type Parameters } from '../keys/model.ts';
+import { publicPart, type Key, type Parameters } from '../keys/model.ts';
+import { describeKey, isKey, parametersOf } from '../keys/types.ts';
 import type { Item } from './items.ts';
 import { doesNotServe, type ReadOptions } from './open.ts';
 

@@ -5,7 +5,7 @@ import { TslError, type ErrorCode } from '../base/errors.ts';
 import { KIND_NAMES, type Kind, type Reading, type Recognised } from '../codecs/codec.ts';
 import type { Format } from '../codecs/formats.ts';
 import { recognise } from '../codecs/registry.ts';
-import { isKey } from '../keys/model.ts';
+import { isKey } from '../keys/types.ts';
 import { BASE64URL, lineNumber, trailOf, type Place } from './place.ts';
 
 export interface ReadOptions extends Omit<Reading, 'want'> {

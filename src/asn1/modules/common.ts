@@ -9,7 +9,7 @@ export type Algorithm = asn.Decoded<typeof ALGORITHM>;
 export const NULL_PARAMETERS = Buffer.of(5, 0);
 
 /** NULL parameters count as absent. */
-export function parametersOf({ parameters }: Algorithm): Buffer | undefined {
+export function algorithmParameters({ parameters }: Algorithm): Buffer | undefined {
   return asn.fits(asn.nullValue, parameters) ? undefined : parameters;
 }
 

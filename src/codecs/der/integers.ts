@@ -8,8 +8,14 @@ import { recoverPrimes } from '../../keys/complete-rsa.ts';
 import type { Key, Parameters } from '../../keys/model.ts';
 import { publicPower } from '../../math/power.ts';
 import { holdsNoKey, type Kind } from '../codec.ts';
-import * as dsa from '../key-types/dsa.ts';
-import * as pkcs1 from '../key-types/rsa.ts';
+import {
+  BEYOND_CHANCE,
+  decodeDsaParameters,
+  decodeDsaPrivateKey,
+  decodeDsaPublicKey,
+  isDsaGroup,
+} from '../key-types/dsa.ts';
+import { decodeRsaPrivateKey, decodeRsaPublicKey } from '../key-types/rsa.ts';
 
 export interface IntegerStructure {
   readonly kind: Kind;
@@ -21,11 +27,6 @@ export interface IntegerStructure {
   isProven(numbers: readonly bigint[]): boolean;
   decode(der: Buffer): Key | Parameters;
 }
-
-/** Above this, one number does not divide another by chance. */
-const BEYOND_CHANCE = 2n ** 64n;
-
-const isDsaGroup = (p: bigint, q: bigint): boolean => q > BEYOND_CHANCE && p % 2n === 1n && p > q && p % q === 1n;
 
 /** A number below q could be a secret x in the wrong place, so it has to show its order. */
 const isDsaElement = (value: bigint, p: bigint, q: bigint): boolean =>
@@ -44,14 +45,14 @@ const STRUCTURES: readonly IntegerStructure[] = [
     label: 'DSA PRIVATE KEY',
     counts: [6, 6],
     isProven: ([, p = 0n, q = 0n]) => isDsaGroup(p, q),
-    decode: dsa.decodeDsaPrivateKey,
+    decode: decodeDsaPrivateKey,
   },
   {
     kind: 'public',
     label: 'DSA PUBLIC KEY',
     counts: [4, 4],
     isProven: ([y = 0n, p = 0n, q = 0n, g = 0n]) => isDsaGroup(p, q) && isDsaElement(g, p, q) && isDsaElement(y, p, q),
-    decode: dsa.decodeDsaPublicKey,
+    decode: decodeDsaPublicKey,
   },
   {
     kind: 'parameters',
@@ -59,14 +60,14 @@ const STRUCTURES: readonly IntegerStructure[] = [
     label: 'DSA PARAMETERS',
     counts: [3, 3],
     isProven: ([p = 0n, q = 0n, g = 0n]) => isDsaGroup(p, q) && isDsaElement(g, p, q),
-    decode: dsa.decodeDsaParameters,
+    decode: decodeDsaParameters,
   },
   {
     kind: 'public',
     label: 'RSA PUBLIC KEY',
     counts: [2, 2],
     isProven: isRsaPublicKey,
-    decode: pkcs1.decodeRsaPublicKey,
+    decode: decodeRsaPublicKey,
   },
   {
     kind: 'dh',
@@ -89,7 +90,7 @@ const STRUCTURES: readonly IntegerStructure[] = [
     label: 'RSA PRIVATE KEY',
     counts: [4, 8],
     isProven: ([version = 0n, n = 0n, e = 0n, d = 0n, p]) => version < 2n && recoverPrimes(n, e, d, p) !== undefined,
-    decode: pkcs1.decodeRsaPrivateKey,
+    decode: decodeRsaPrivateKey,
   },
 ];
 

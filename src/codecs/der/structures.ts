@@ -13,11 +13,13 @@ import {
 import { CERTIFICATE, CERTIFICATE_LIST, CERTIFICATION_REQUEST } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
 import { usageError } from '../../base/errors.ts';
-import { algorithmName, isPrivate, type Key, type Parameters, type Private } from '../../keys/model.ts';
+import { isPrivate, type Key, type Parameters } from '../../keys/model.ts';
+import { algorithmName } from '../../keys/types.ts';
 import { holdsNoKey, type Kind, type Protection, type Reading, type Recognised, type Writing } from '../codec.ts';
-import * as dsa from '../key-types/dsa.ts';
-import * as sec1 from '../key-types/ec.ts';
-import * as pkcs1 from '../key-types/rsa.ts';
+import { encodeDsaParameters } from '../key-types/dsa.ts';
+import { decodeEcParameters, decodeEcPrivateKey, encodeEcParameters } from '../key-types/ec.ts';
+import { decodeRsaPrivateKey, encodeRsaPublicKey } from '../key-types/rsa.ts';
+import { codecOfKey } from '../key-types/table.ts';
 import { INTEGERS, recogniseIntegers } from './integers.ts';
 import { decodePkcs8, encodePkcs8 } from './pkcs8.ts';
 import { decodeSpki, encodeSpki } from './spki.ts';
@@ -76,8 +78,8 @@ const STRUCTURES: readonly Structure[] = [
   { kind: 'certificate', labels: LABELS.certificate, matches: outlines(CERTIFICATE, 2), decode: keyOfCertificate },
   { kind: 'request', labels: LABELS.request, matches: outlines(CERTIFICATION_REQUEST, 2), decode: keyOfRequest },
   { kind: 'crl', labels: LABELS.crl, matches: outlines(CERTIFICATE_LIST, 2), decode: holdsNoKey },
-  { kind: 'private', labels: RSA_KEY, matches: isWholeRsaKey, decode: pkcs1.decodeRsaPrivateKey },
-  { kind: 'private', labels: EC_KEY, matches: outlines(EC_PRIVATE_KEY), decode: (der) => sec1.decodeEcPrivateKey(der) },
+  { kind: 'private', labels: RSA_KEY, matches: isWholeRsaKey, decode: decodeRsaPrivateKey },
+  { kind: 'private', labels: EC_KEY, matches: outlines(EC_PRIVATE_KEY), decode: (der) => decodeEcPrivateKey(der) },
   { kind: 'private', standard: 'PKCS#8', labels: ANY_KEY, matches: outlines(PRIVATE_KEY_INFO), decode: decodePkcs8 },
   {
     kind: 'private',
@@ -93,7 +95,7 @@ const STRUCTURES: readonly Structure[] = [
     description: 'EC parameters',
     labels: /^EC PARAMETERS$/,
     matches: isEcParameters,
-    decode: sec1.decodeEcParameters,
+    decode: decodeEcParameters,
   },
   // Without its seed, it is a list of integers.
   {
@@ -116,7 +118,7 @@ function integerStructure(der: Buffer, label: string | undefined): Omit<Structur
   return { ...found, labels };
 }
 
-/** `der` is one der, and nothing after it. */
+/** Recognises one DER element, which has nothing after it. */
 export function recogniseDer(der: Buffer, label?: string): Recognised | undefined {
   const structure = STRUCTURES.find((candidate) => candidate.matches(der)) ?? integerStructure(der, label);
   if (!structure) return undefined;
@@ -142,21 +144,14 @@ export interface Labelled {
 
 const labelled = (label: string, bytes: Buffer): Labelled => ({ label, bytes });
 
-/** An RSA-PSS key has no traditional structure, since that would drop its restrictions. */
-function traditionalStructure(key: Private): Buffer | undefined {
-  if (key.type === 'dsa') return dsa.encodeDsaPrivateKey(key);
-  if (key.type === 'ec') return sec1.encodeEcPrivateKey(key);
-  return key.type === 'rsa' && !key.pss ? pkcs1.encodeRsaPrivateKey(key) : undefined;
-}
-
 /** `inTheClear` marks a private key that was to be encrypted, in a structure that cannot do so by itself. */
 export async function encodeStructure(key: Key, writing: Writing): Promise<Labelled & { inTheClear?: boolean }> {
   if (!isPrivate(key)) {
     if (!writing.rsaPublicKey || key.type !== 'rsa') return labelled('PUBLIC KEY', encodeSpki(key));
-    return labelled(`${algorithmName(key)} PUBLIC KEY`, pkcs1.encodeRsaPublicKey(key));
+    return labelled(`${algorithmName(key)} PUBLIC KEY`, encodeRsaPublicKey(key));
   }
   const { structure, encryption, passphrase } = writing;
-  const traditional = structure === 'traditional' && traditionalStructure(key);
+  const traditional = structure === 'traditional' && codecOfKey(key).encodeTraditional?.(key);
   if (traditional) return { ...labelled(`${algorithmName(key)} PRIVATE KEY`, traditional), inTheClear: !!encryption };
   if (!encryption) return labelled('PRIVATE KEY', encodePkcs8(key));
   const { encryptPkcs8 } = await import('./encrypted-pkcs8.ts');
@@ -164,7 +159,7 @@ export async function encodeStructure(key: Key, writing: Writing): Promise<Label
 }
 
 export function encodeParameters(parameters: Parameters): Labelled {
-  const bytes = parameters.type === 'dsa' ? dsa.encodeDsaParameters(parameters) : sec1.encodeEcParameters(parameters);
+  const bytes = parameters.type === 'dsa' ? encodeDsaParameters(parameters) : encodeEcParameters(parameters);
   return labelled(`${algorithmName(parameters)} PARAMETERS`, bytes);
 }
 

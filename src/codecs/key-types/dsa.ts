@@ -1,8 +1,33 @@
-/** DSA parameters, and OpenSSL's traditional structures for DSA keys. */
+/** DSA keys and parameters in ASN.1: the forms of RFC 3279, and OpenSSL's traditional structures. */
+import { TAG } from '../../asn1/cursor.ts';
+import { algorithmParameters, type Algorithm } from '../../asn1/modules/common.ts';
 import { DSA_PARAMETERS, DSA_PRIVATE_KEY, DSA_PUBLIC_KEY } from '../../asn1/modules/keys.ts';
+import { OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
-import { TslError } from '../../base/errors.ts';
+import { damaged, TslError } from '../../base/errors.ts';
+import { dsaPrivateKey } from '../../keys/complete.ts';
 import type { DsaKey, DsaParameters, Private } from '../../keys/model.ts';
+import { NOT_ITS_PUBLIC_KEY, type KeyCodec } from './key-codec.ts';
+
+/** Above this, one number does not divide another by chance. */
+export const BEYOND_CHANCE = 2n ** 64n;
+
+/** Reports whether p and q are related as in DSA parameters, which proves that a list of integers holds some. */
+export const isDsaGroup = (p: bigint, q: bigint): boolean =>
+  q > BEYOND_CHANCE && p % 2n === 1n && p > q && p % q === 1n;
+
+export const DSA_CODEC: KeyCodec<DsaKey> = {
+  recognise: ({ oid }) => (oid === OID.dsa || oid === OID.dsaOiw ? 'DSA' : undefined),
+  encodeAlgorithm: (key) => ({ oid: OID.dsa, parameters: encodeDsaParameters(key) }),
+  decodePublic: (algorithm, bits) => ({
+    ...decodeDsaParameters(algorithmParameters(algorithm)),
+    y: asn.decode(asn.unsigned, bits),
+  }),
+  encodePublic: ({ y }) => asn.encode(asn.unsigned, y),
+  decodePrivate: decodeWithinPkcs8,
+  encodePrivate: ({ secret }) => asn.encode(asn.unsigned, secret.x),
+  encodeTraditional: encodeDsaPrivateKey,
+};
 
 export function decodeDsaParameters(der: Buffer | undefined): DsaParameters {
   if (der) return { type: 'dsa', ...asn.decode(DSA_PARAMETERS, der) };
@@ -23,6 +48,28 @@ export function decodeDsaPrivateKey(der: Buffer): DsaKey {
   return { type: 'dsa', p, q, g, y, secret: { x } };
 }
 
-export function encodeDsaPrivateKey({ p, q, g, y, secret: { x } }: Private<DsaKey>): Buffer {
+function encodeDsaPrivateKey({ p, q, g, y, secret: { x } }: Private<DsaKey>): Buffer {
   return asn.encode(DSA_PRIVATE_KEY, { version: 0n, p, q, g, y, x });
+}
+
+/** In place of x alone, old programs wrote SEQUENCE { y, x } or SEQUENCE { parameters, x }. */
+const OLD_DSA_KEY = asn.sequence({
+  before: asn.choice({ y: asn.named('y', asn.unsigned), parameters: asn.named('der', asn.encoded(DSA_PARAMETERS)) }),
+  x: asn.unsigned,
+});
+
+function decodeWithinPkcs8(algorithm: Algorithm, inner: Buffer): DsaKey {
+  const parameters = algorithmParameters(algorithm);
+  if (inner[0] !== TAG.sequence) return dsaPrivateKey(decodeDsaParameters(parameters), asn.decode(asn.unsigned, inner));
+  if (!asn.fits(OLD_DSA_KEY, inner)) {
+    // Others wrote a whole traditional key.
+    if (asn.fits(DSA_PRIVATE_KEY, inner)) {
+      const key = decodeDsaPrivateKey(inner);
+      if (isDsaGroup(key.p, key.q)) return key;
+    }
+    throw damaged('its algorithm is DSA, and its numbers are not those of a DSA key');
+  }
+  const { before, x } = asn.decode(OLD_DSA_KEY, inner);
+  const key = dsaPrivateKey(decodeDsaParameters(before.kind === 'y' ? parameters : before.der), x);
+  return before.kind === 'y' && before.y !== key.y ? { ...key, secret: { x, flaw: NOT_ITS_PUBLIC_KEY } } : key;
 }

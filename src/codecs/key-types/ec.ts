@@ -1,10 +1,12 @@
 /** EC keys and curves in the structures of SEC 1. */
+import { algorithmParameters } from '../../asn1/modules/common.ts';
 import { EC_PARAMETERS, EC_PRIVATE_KEY, type SpecifiedEcDomain } from '../../asn1/modules/keys.ts';
 import { OID, unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { bitLength, fromBytes, toBytes } from '../../base/bigint.ts';
 import { damaged, TslError } from '../../base/errors.ts';
-import { ecPrivateKey, okpPrivateKey } from '../../keys/complete.ts';
+import { parseChoice } from '../../base/values.ts';
+import { ecPrivateKey, ecPublicKey, okpPrivateKey } from '../../keys/complete.ts';
 import {
   curveLength,
   EC_CURVE_NAMES,
@@ -16,10 +18,23 @@ import {
   type OkpCurveName,
 } from '../../keys/curves.ts';
 import type { EcDomain, EcKey, EcParameters, OkpKey, Private } from '../../keys/model.ts';
-import { convertPoint, hasCurve, specifiedDomain, type PointForm } from '../../math/elliptic.ts';
+import { convertPoint, hasCurve, POINT_FORMS, specifiedDomain, type PointForm } from '../../math/elliptic.ts';
+import type { KeyCodec } from './key-codec.ts';
 
 /** From before RFC 8410. Some programs mean Ed25519 by it, and others X25519. */
 const CURVE_25519 = '1.3.6.1.4.1.11591.15.1';
+
+export const EC_CODEC: KeyCodec<EcKey> = {
+  recognise: ({ oid }) => (oid === OID.ec ? 'EC' : undefined),
+  encodeAlgorithm: (key) => ({ oid: OID.ec, parameters: encodeEcParameters(key) }),
+  decodePublic: (algorithm, bits) => ecPublicKey(decodeEcParameters(algorithmParameters(algorithm)), bits),
+  encodePublic: ({ point }) => Buffer.from(point),
+  decodePrivate: (algorithm, octets) => decodeEcPrivateKey(octets, algorithmParameters(algorithm)),
+  encodePrivate: (key) => encodeEcPrivateKey(key, { withParameters: false }),
+  encodeTraditional: (key) => encodeEcPrivateKey(key, { withParameters: true }),
+  publicEncodings: ({ curve, point }) => POINT_FORMS.map((form) => convertPoint(curve, point, form)),
+  normalise: ({ type, curve, point }) => ({ type, curve, point: convertPoint(curve, point, 'uncompressed') }),
+};
 
 export function decodeEcParameters(der: Buffer | undefined): EcParameters {
   if (!der) throw damaged('its EC key does not name a curve');
@@ -116,7 +131,7 @@ function decodeOkpKey(curves: readonly OkpCurveName[], privateKey: Buffer, point
   return key;
 }
 
-export function encodeEcPrivateKey(key: Private<EcKey>, { withParameters = true } = {}): Buffer {
+function encodeEcPrivateKey(key: Private<EcKey>, { withParameters }: { readonly withParameters: boolean }): Buffer {
   return asn.encode(EC_PRIVATE_KEY, {
     version: 1n,
     privateKey: toBytes(key.secret.d, scalarLength(key.curve)),
@@ -131,4 +146,13 @@ export function withEcEncoding<T extends EcParameters | EcKey>(value: T, isExpli
   const domain = isExplicit ? (value.explicit ?? domainOf(value.curve)) : undefined;
   const explicit = domain && { ...domain, generator: convert(domain.generator) };
   return 'point' in value ? { ...value, explicit, point: convert(value.point) } : { ...value, explicit };
+}
+
+export const CURVE_ENCODINGS = ['named_curve', 'explicit'] as const;
+
+/** Reports whether the user asks for a curve to be written out in full. The result is undefined if nothing is asked. */
+export function isExplicitEncoding(encoding: string | undefined): boolean | undefined {
+  return encoding === undefined
+    ? undefined
+    : parseChoice(encoding, CURVE_ENCODINGS, 'the curve encoding') === 'explicit';
 }

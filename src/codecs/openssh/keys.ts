@@ -17,17 +17,20 @@ import { damaged, TslError } from '../../base/errors.ts';
 import { rsaSecret } from '../../keys/complete-rsa.ts';
 import { ecPrivateKey, ecPublicKey, okpPrivateKey, okpPublicKey } from '../../keys/complete.ts';
 import { EC_CURVE_NAMES, ecCurve } from '../../keys/curves.ts';
-import type { Key, Private } from '../../keys/model.ts';
+import { isOfType, type Key, type KeyOf, type Private } from '../../keys/model.ts';
 import { convertPoint } from '../../math/elliptic.ts';
 import { cannotHold } from '../codec.ts';
 import type { WireReader, WireValue } from './wire.ts';
 
 type Fields = [type: string, ...rest: WireValue[]];
 
+/** These are the key types that SSH has. */
+export type SshKey = KeyOf<'rsa' | 'dsa' | 'ec' | 'okp'>;
+
 const CERTIFICATE_SUFFIX = '-cert-v01@openssh.com';
 
 /** Of a certificate, only the key is read. */
-export function readPublicKey(reader: WireReader, name = reader.name()): Key {
+export function readPublicKey(reader: WireReader, name = reader.name()): SshKey {
   const isCertificate = name.endsWith(CERTIFICATE_SUFFIX);
   if (isCertificate) reader.string();
   const type = isCertificate ? name.slice(0, -CERTIFICATE_SUFFIX.length) : name;
@@ -45,7 +48,7 @@ export function readPublicKey(reader: WireReader, name = reader.name()): Key {
 export function readPrivateKey(reader: WireReader, publicKey: Key): Key {
   const type = reader.name();
   if (type !== publicFields(publicKey)[0]) throw damaged('its public and private halves differ');
-  const key: Key =
+  const key: SshKey =
     type === 'ssh-rsa' ? { type: 'rsa', n: reader.mpint(), e: reader.mpint() } : readPublicKey(reader, type);
   switch (key.type) {
     case 'rsa': {
@@ -73,17 +76,11 @@ export function publicFields(key: Key): Fields {
 
 export function privateFields(key: Private): Fields {
   const shared = publicFields(key);
-  switch (key.type) {
-    case 'rsa': {
-      const { d, qInv, p, q, others } = key.secret;
-      if (others.length > 0) throw cannotHold('OPENSSH', 'an RSA key with more than two primes');
-      return ['ssh-rsa', key.n, key.e, d, qInv, p, q];
-    }
-    case 'dsa':
-      return [...shared, key.secret.x];
-    case 'ec':
-      return [...shared, key.secret.d];
-    case 'okp':
-      return [...shared, Buffer.concat([key.secret.privateKey, key.publicKey])];
-  }
+  if (key.type === 'dsa') return [...shared, key.secret.x];
+  if (key.type === 'ec') return [...shared, key.secret.d];
+  if (key.type === 'okp') return [...shared, Buffer.concat([key.secret.privateKey, key.publicKey])];
+  if (!isOfType(key, 'rsa')) throw cannotHold('OPENSSH', key);
+  const { d, qInv, p, q, others } = key.secret;
+  if (others.length > 0) throw cannotHold('OPENSSH', 'an RSA key with more than two primes');
+  return ['ssh-rsa', key.n, key.e, d, qInv, p, q];
 }

@@ -1,6 +1,6 @@
 /** A PEM block under a DEK-Info header. What structure it holds shows only once it is decrypted. */
 import { decryptSsleay, type DekInfo } from '../../ciphers/password/ssleay.ts';
-import { isKey } from '../../keys/model.ts';
+import { isKey } from '../../keys/types.ts';
 import type { Recognised } from '../codec.ts';
 import { consistent } from '../consistency.ts';
 import { recognise } from '../registry.ts';

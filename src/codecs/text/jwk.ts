@@ -6,7 +6,7 @@ import { enforceRsaFactorLimit } from '../../base/limits.ts';
 import { completedRsaSecret } from '../../keys/complete-rsa.ts';
 import * as complete from '../../keys/complete.ts';
 import { curveLength, EC_CURVE_NAMES, ecCurve, findOkpCurve } from '../../keys/curves.ts';
-import type { Key, RsaKey, RsaSecret } from '../../keys/model.ts';
+import type { EcKey, Key, KeyOf, KeyType, OkpKey, RsaKey, RsaSecret } from '../../keys/model.ts';
 import { convertPoint } from '../../math/elliptic.ts';
 import { cannotHold } from '../codec.ts';
 import { consistent } from '../consistency.ts';
@@ -37,33 +37,51 @@ const AZURE_NAMES = new Map<unknown, string>([
   ['SECP256K1', 'secp256k1'],
 ]);
 
+interface JwkType<K extends Key> {
+  readonly kty: string;
+  decode(jwk: Jwk): K;
+  /** Returns the members other than kty. */
+  encode(key: K): Jwk;
+}
+
+/** A key type without a row has no JWK. */
+const JWK_TYPES: { readonly [T in KeyType]?: JwkType<KeyOf<T>> } = {
+  rsa: { kty: 'RSA', decode: decodeRsa, encode: rsaMembers },
+  ec: { kty: 'EC', decode: decodeEc, encode: ecMembers },
+  okp: { kty: 'OKP', decode: decodeOkp, encode: okpMembers },
+};
+
 export function decodeJwk(jwk: Jwk): Promise<Key> {
   const [kty, crv] = [jwk.kty, jwk.crv].map((name) => AZURE_NAMES.get(name) ?? name);
   return consistent(decodeMembers({ ...jwk, kty, crv }));
 }
 
 function decodeMembers(jwk: Jwk): Key {
-  const isPrivate = 'd' in jwk;
-  if (jwk.kty === 'RSA') {
-    const key: RsaKey = { type: 'rsa', n: number(jwk, 'n'), e: number(jwk, 'e') };
-    return isPrivate ? { ...key, secret: decodeRsaSecret(jwk, key) } : key;
-  }
-  if (jwk.kty === 'EC') {
-    const curve = EC_CURVE_NAMES.find((name) => jwk.crv !== undefined && ecCurve(name).jwk === jwk.crv);
-    if (!curve) throw unsupported('curve', jwk.crv);
-    const point = Buffer.concat([
-      Buffer.of(4),
-      ...['x', 'y'].map((name) => toBytes(number(jwk, name), curveLength(curve))),
-    ]);
-    const parameters = { type: 'ec', curve } as const;
-    return isPrivate
-      ? complete.ecPrivateKey(parameters, number(jwk, 'd'), point)
-      : complete.ecPublicKey(parameters, point);
-  }
-  if (jwk.kty !== 'OKP') throw unsupported('key type', jwk.kty);
+  const type = Object.values<JwkType<Key>>(JWK_TYPES).find(({ kty }) => kty === jwk.kty);
+  if (!type) throw unsupported('key type', jwk.kty);
+  return type.decode(jwk);
+}
+
+function decodeRsa(jwk: Jwk): RsaKey {
+  const key: RsaKey = { type: 'rsa', n: number(jwk, 'n'), e: number(jwk, 'e') };
+  return 'd' in jwk ? { ...key, secret: decodeRsaSecret(jwk, key) } : key;
+}
+
+function decodeEc(jwk: Jwk): EcKey {
+  const curve = EC_CURVE_NAMES.find((name) => jwk.crv !== undefined && ecCurve(name).jwk === jwk.crv);
+  if (!curve) throw unsupported('curve', jwk.crv);
+  const coordinates = ['x', 'y'].map((name) => toBytes(number(jwk, name), curveLength(curve)));
+  const point = Buffer.concat([Buffer.of(4), ...coordinates]);
+  const parameters = { type: 'ec', curve } as const;
+  return 'd' in jwk
+    ? complete.ecPrivateKey(parameters, number(jwk, 'd'), point)
+    : complete.ecPublicKey(parameters, point);
+}
+
+function decodeOkp(jwk: Jwk): OkpKey {
   const curve = typeof jwk.crv === 'string' && findOkpCurve(jwk.crv);
   if (!curve) throw unsupported('curve', jwk.crv);
-  if (!isPrivate) return complete.okpPublicKey(curve, bytes(jwk, 'x'));
+  if (!('d' in jwk)) return complete.okpPublicKey(curve, bytes(jwk, 'x'));
   const key = complete.okpPrivateKey(curve, bytes(jwk, 'd'));
   return 'x' in jwk ? { ...key, ...complete.okpPublicKey(curve, bytes(jwk, 'x')) } : key;
 }
@@ -82,7 +100,7 @@ function decodeRsaSecret(jwk: Jwk, key: RsaKey): RsaSecret {
 }
 
 export async function encodeJwk(key: Key): Promise<Buffer> {
-  const jwk = members(key);
+  const jwk = jwkMembers(key);
   await consistent(key);
   const json = JSON.stringify(jwk, (_, value: unknown) => (typeof value === 'bigint' ? text(toBytes(value)) : value));
   return Buffer.from(`${json}\n`);
@@ -90,19 +108,29 @@ export async function encodeJwk(key: Key): Promise<Buffer> {
 
 const text = (value: Uint8Array): string => Buffer.from(value).toString('base64url');
 
-export function members(key: Key): Jwk {
-  if (key.type === 'okp')
-    return { kty: 'OKP', crv: key.curve, x: text(key.publicKey), d: key.secret && text(key.secret.privateKey) };
-  if (key.type === 'ec') {
-    const [crv, length] = [ecCurve(key.curve).jwk, curveLength(key.curve)];
-    if (!crv) throw cannotHold('JWK', `a key on ${key.curve}`);
-    const point = convertPoint(key.curve, key.point, 'uncompressed');
-    const [x, y] = [point.subarray(1, 1 + length), point.subarray(1 + length)].map(text);
-    return { kty: 'EC', crv, x, y, d: key.secret && text(toBytes(key.secret.d, length)) };
-  }
-  if (key.type !== 'rsa' || key.pss) throw cannotHold('JWK', key);
-  if (!key.secret) return { kty: 'RSA', n: key.n, e: key.e };
+/** Returns the members of a key's JWK, with its numbers still as bigints. */
+export function jwkMembers(key: Key): Jwk {
+  const type: JwkType<Key> | undefined = JWK_TYPES[key.type];
+  if (!type) throw cannotHold('JWK', key);
+  return { kty: type.kty, ...type.encode(key) };
+}
+
+function rsaMembers(key: RsaKey): Jwk {
+  if (key.pss) throw cannotHold('JWK', key);
+  if (!key.secret) return { n: key.n, e: key.e };
   const { d, p, q, dp, dq, qInv, others } = key.secret;
   const oth = others.map(({ prime, exponent, coefficient }) => ({ r: prime, d: exponent, t: coefficient }));
-  return { kty: 'RSA', n: key.n, e: key.e, d, p, q, dp, dq, qi: qInv, oth: oth.length > 0 ? oth : undefined };
+  return { n: key.n, e: key.e, d, p, q, dp, dq, qi: qInv, oth: oth.length > 0 ? oth : undefined };
+}
+
+function ecMembers(key: EcKey): Jwk {
+  const [crv, length] = [ecCurve(key.curve).jwk, curveLength(key.curve)];
+  if (!crv) throw cannotHold('JWK', `a key on ${key.curve}`);
+  const point = convertPoint(key.curve, key.point, 'uncompressed');
+  const [x, y] = [point.subarray(1, 1 + length), point.subarray(1 + length)].map(text);
+  return { crv, x, y, d: key.secret && text(toBytes(key.secret.d, length)) };
+}
+
+function okpMembers({ curve, publicKey, secret }: OkpKey): Jwk {
+  return { crv: curve, x: text(publicKey), d: secret && text(secret.privateKey) };
 }

@@ -21,7 +21,7 @@ import { ecPrivateKey, okpPrivateKey } from '../../keys/complete.ts';
 import type { Key } from '../../keys/model.ts';
 import type { Protection, Reading } from '../codec.ts';
 import { consistent } from '../consistency.ts';
-import { readPublicKey } from '../openssh/keys.ts';
+import { readPublicKey, type SshKey } from '../openssh/keys.ts';
 import { wire, WireReader } from '../openssh/wire.ts';
 import { decodeBase64, textField } from './fields.ts';
 import type { Fields, PpkFile } from './parse.ts';
@@ -176,7 +176,7 @@ function commentReadings(line: string): string[] {
   return [...new Set([exact, ...shortened, exact.trim()])];
 }
 
-function readPrivateKey(reader: WireReader, key: Key): Key {
+function readPrivateKey(reader: WireReader, key: SshKey): Key {
   switch (key.type) {
     case 'rsa': {
       const [d, p, q, qInv] = [reader.mpint(), reader.mpint(), reader.mpint(), reader.mpint()];

@@ -1,5 +1,6 @@
 import { asn1Listing, nestedBytes } from '../../asn1/text.ts';
 import { usageError } from '../../base/errors.ts';
+import { parseCount } from '../../base/values.ts';
 import { DEFAULT_SECTION } from '../../config/config.ts';
 import { readEncoded } from '../../reading/encoded.ts';
 import type { Context, Flags, Options } from '../command.ts';
@@ -7,7 +8,7 @@ import { opensslCommand } from '../steps/common.ts';
 import { KEY_INPUT, PEM_OR_DER } from '../steps/flags.ts';
 import { noteRepairs, readKept } from '../steps/inputs.ts';
 import { Output } from '../steps/save.ts';
-import { byteText, parseCount, parseFormat } from '../steps/values.ts';
+import { byteText, parseFormat } from '../steps/values.ts';
 
 const INPUT = {
   in: KEY_INPUT.in,

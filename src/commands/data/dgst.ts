@@ -3,9 +3,13 @@ import { byteLength } from '../../base/bigint.ts';
 import { hexPairs, printable } from '../../base/display.ts';
 import { describeError, TslError, usageError } from '../../base/errors.ts';
 import { MiB } from '../../base/limits.ts';
+import { hexIn, parseChoice, parseCount, Settings } from '../../base/values.ts';
 import { DIGEST_NAMES, digestNamed, findDigest, isExtendable, type Digest } from '../../digests/table.ts';
 import { readInput, withInput } from '../../io/input.ts';
-import { algorithmName, describeKey, type Key } from '../../keys/model.ts';
+import type { Key } from '../../keys/model.ts';
+import { algorithmName, describeKey } from '../../keys/types.ts';
+import { signatureScheme } from '../../operations/signatures/choice.ts';
+import { signsWithDigest } from '../../operations/signatures/key-types.ts';
 import { signer, verifier, type Accumulator } from '../../operations/signatures/message.ts';
 import { secretArgument } from '../../passphrase/sources.ts';
 import type { Command, Context, Flags, Options } from '../command.ts';
@@ -15,8 +19,6 @@ import { keep } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import { signatureScheme } from '../steps/signature.ts';
-import { hexIn, parseChoice, parseCount, Settings } from '../steps/values.ts';
 
 /** Measured: with 256 KiB and more, a large file takes half as long again. */
 const CHUNK = MiB / 16;
@@ -93,7 +95,7 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
   const key =
     keyPath === undefined ? undefined : await loadKey(input, want, new Passphrases(options, context), context);
 
-  if (key?.type === 'okp')
+  if (key && !signsWithDigest(key))
     throw new TslError(
       'unsupported',
       `${describeKey(key)} cannot sign a digest`,

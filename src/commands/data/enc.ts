@@ -1,8 +1,8 @@
+import { parseCount } from '../../base/values.ts';
 import { dataCipherNamed } from '../../ciphers/table.ts';
 import { openInput } from '../../io/input.ts';
 import type { Command, Context } from '../command.ts';
 import { opensslCommand, TOO_NEW } from '../steps/common.ts';
-import { parseCount } from '../steps/values.ts';
 import { Channel } from './enc/channel.ts';
 import { FLAGS, type EncOptions } from './enc/flags.ts';
 

@@ -2,11 +2,13 @@ import { TslError, usageError } from '../../base/errors.ts';
 import { enforceLimit, LIMITS, MiB } from '../../base/limits.ts';
 import { DIGEST_NAMES } from '../../digests/table.ts';
 import { streamInput } from '../../io/input.ts';
-import { describeKey, type Key, type RsaKey } from '../../keys/model.ts';
+import type { Key, RsaKey } from '../../keys/model.ts';
+import { describeKey } from '../../keys/types.ts';
 import { sharedSecret } from '../../operations/agreement.ts';
 import { rsaDecrypt, rsaEncrypt } from '../../operations/rsa-encryption.ts';
+import { signsWithDigest } from '../../operations/signatures/key-types.ts';
 import { signer, verifier, type Accumulator } from '../../operations/signatures/message.ts';
-import { signDigest, verifyDigest } from '../../operations/signatures/precomputed-hash.ts';
+import { signHash, verifyHash } from '../../operations/signatures/precomputed-hash.ts';
 import { rsaRecover } from '../../operations/signatures/rsa.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, TOO_NEW } from '../steps/common.ts';
@@ -23,7 +25,7 @@ import {
   requireOneStandardInput,
   writeResult,
 } from './pkeyutl/files.ts';
-import { agreementSettings, encryptionPadding, messageScheme, readyScheme } from './pkeyutl/settings.ts';
+import { agreementSettings, encryptionPadding, messageScheme, hashScheme } from './pkeyutl/settings.ts';
 
 const LONGEST_DIGEST = 64;
 
@@ -84,7 +86,7 @@ function checkCombination(options: PkeyutlOptions): void {
     throw usageError('only -sign and -verify take -rawin');
   if (rawin && options.rev) throw usageError('the flag -rev cannot be used with -rawin');
   if (!rawin && options.digest !== undefined)
-    throw usageError('the flag -digest needs -rawin; a ready digest is named by -pkeyopt digest:NAME');
+    throw usageError('the flag -digest needs -rawin; a precomputed hash is named by -pkeyopt digest:NAME');
   if ((verify ?? false) !== (sigfile !== undefined)) throw usageError('to verify, give -verify together with -sigfile');
   if ((derive ?? false) !== (peerkey !== undefined)) throw usageError('to derive, give -derive together with -peerkey');
   requireOneStandardInput([options.inkey, sigfile, derive ? peerkey : (options.in ?? '-')]);
@@ -100,19 +102,19 @@ async function compute(key: Key, options: PkeyutlOptions, context: Context): Pro
   }
   if (options.verifyrecover) {
     const rsa = rsaKey(key, 'recover what was signed');
-    const signed = rsaRecover(rsa, readyScheme(rsa, options, 'verify'), readData(options, context));
+    const signed = rsaRecover(rsa, hashScheme(rsa, options, 'verify'), readData(options, context));
     return signed ?? operationError('Public Key', false);
   }
   return options.rawin
     ? overMessage(key, signer(key, messageScheme(key, options, 'sign')), options, context)
-    : signDigest(key, readyScheme(key, options, 'sign'), readDigest(options, context));
+    : signHash(key, hashScheme(key, options, 'sign'), readDigest(options, context));
 }
 
 function verify(key: Key, options: PkeyutlOptions, context: Context): Promise<boolean> {
   const signature = readKept(options.sigfile, context);
   return options.rawin
     ? overMessage(key, verifier(key, messageScheme(key, options, 'verify'), signature), options, context)
-    : verifyDigest(key, readyScheme(key, options, 'verify'), readDigest(options, context), signature);
+    : verifyHash(key, hashScheme(key, options, 'verify'), readDigest(options, context), signature);
 }
 
 function rsaKey(key: Key, purpose: string): RsaKey {
@@ -137,7 +139,7 @@ async function overMessage<T>(key: Key, work: Accumulator<T>, options: PkeyutlOp
   for await (const chunk of streamInput(options.in, context, MiB / 4)) {
     length += chunk.length;
     // EdDSA holds its message in memory.
-    if (key.type === 'okp') enforceLimit(length / MiB, LIMITS.eddsaBytes / MiB, 'MiB in a message for EdDSA');
+    if (!signsWithDigest(key)) enforceLimit(length / MiB, LIMITS.eddsaBytes / MiB, 'MiB in a message for EdDSA');
     work.update(chunk);
   }
   return work.finish();

@@ -1,10 +1,10 @@
 import { randomFillSync } from 'node:crypto';
 import { encodeStream } from '../../base/base64.ts';
+import { parseCount } from '../../base/values.ts';
 import { writeOutput } from '../../io/output.ts';
 import { nextTurn } from '../../io/signals.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { PRIVATE_OUTPUT } from '../steps/flags.ts';
-import { parseCount } from '../steps/values.ts';
 
 const CHUNK = 48 * 1024;
 

@@ -1,9 +1,10 @@
 import { usageError } from '../../base/errors.ts';
 import { enforceGeneratedBits } from '../../base/limits.ts';
+import { parseCount } from '../../base/values.ts';
 import { decodeDhParameters, encodeDhParameters } from '../../codecs/der/dh.ts';
 import { generateDhParameters } from '../../generate/dh.ts';
 import { generateDsaParameters } from '../../generate/dsa.ts';
-import { checkDhParameters } from '../../keys/checks/table.ts';
+import { checkDhParameters } from '../../keys/checks/dh.ts';
 import { dhText, type DhParameters } from '../../keys/dh.ts';
 import type { DsaParameters } from '../../keys/model.ts';
 import { indented } from '../../x509/text/layout.ts';
@@ -15,7 +16,6 @@ import { generating } from '../steps/keys/generation.ts';
 import { bestOf, loadItems, loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import { parseCount } from '../steps/values.ts';
 
 const DEFAULT_BITS = 2048;
 /** OpenSSL 3.0's, whatever the size of p. */

@@ -1,5 +1,6 @@
+import { parseCount } from '../../base/values.ts';
 import { dsaSizes, generateDsaKey, generateDsaParameters } from '../../generate/dsa.ts';
-import { checkDsaParameters } from '../../keys/checks/table.ts';
+import { checkDsaParameters } from '../../keys/checks/dsa.ts';
 import { parametersText } from '../../keys/text/table.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
@@ -9,7 +10,6 @@ import { generating } from '../steps/keys/generation.ts';
 import { loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import { parseCount } from '../steps/values.ts';
 
 export const dsaparam = opensslCommand({
   operands: {

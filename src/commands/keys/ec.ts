@@ -1,4 +1,5 @@
-import { parametersOf, publicPart, type EcKey } from '../../keys/model.ts';
+import { publicPart, type EcKey } from '../../keys/model.ts';
+import { parametersOf } from '../../keys/types.ts';
 import { requireSound } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';

@@ -1,20 +1,22 @@
 import { usageError } from '../../base/errors.ts';
+import { Settings } from '../../base/values.ts';
+import type { Recipe } from '../../generate/recipes/recipe.ts';
+import { GENERATED_ALGORITHMS, keyRecipe, keyRecipeFrom, parametersRecipe } from '../../generate/recipes/table.ts';
 import { isSameDestination } from '../../io/output.ts';
-import { isKey, publicPart } from '../../keys/model.ts';
+import { publicPart } from '../../keys/model.ts';
 import { parametersText } from '../../keys/text/table.ts';
+import { isKey } from '../../keys/types.ts';
 import { announceConfig, loadConfig } from '../steps/certificates/config.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { KEY_OUTPUT, PEM_OR_DER, PRINTING, VERBOSE } from '../steps/flags.ts';
-import { follow, prepareEncryption } from '../steps/keys/generation.ts';
-import { ALGORITHMS, recipeFor, recipeFromParameters, type Recipe } from '../steps/keys/recipe.ts';
+import { prepareEncryption, runRecipe } from '../steps/keys/generation.ts';
 import { loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import { Settings } from '../steps/values.ts';
 
 export const genpkey = opensslCommand({
   flags: {
-    algorithm: { value: 'name', choices: [...ALGORITHMS, 'DH'], help: 'the algorithm' },
+    algorithm: { value: 'name', choices: [...GENERATED_ALGORITHMS, 'DH'], help: 'the algorithm' },
     pkeyopt: {
       value: 'name:value',
       repeats: true,
@@ -70,15 +72,16 @@ export const genpkey = opensslCommand({
       return (await import('./genpkey/dh.ts')).writeDhParameters(settings, options, output, context);
     let recipe: Recipe;
     if (paramfile !== undefined && algorithm === undefined)
-      recipe = recipeFromParameters(await loadParameters({ in: paramfile }, undefined, context));
-    else if (algorithm !== undefined && paramfile === undefined) recipe = recipeFor(algorithm, genparam, settings);
+      recipe = keyRecipeFrom(await loadParameters({ in: paramfile }, undefined, context));
+    else if (algorithm !== undefined && paramfile === undefined)
+      recipe = (genparam ? parametersRecipe : keyRecipe)(algorithm, settings);
     else throw usageError('give either -algorithm or -paramfile');
     settings.finish(recipe.what);
     // In DER, OpenSSL 3.0 writes the traditional structure.
     const structure = output.format === 'DER' ? 'traditional' : 'pkcs8';
     await prepareEncryption(options, structure, passphrases);
 
-    const made = await follow(recipe, options, context);
+    const made = await runRecipe(recipe, options, context);
     if (!isKey(made)) {
       output.addParameters(made);
       if (options.text) output.addText(parametersText(made));

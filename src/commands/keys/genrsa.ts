@@ -1,6 +1,7 @@
 import { usageError } from '../../base/errors.ts';
 import { toBytes } from '../../base/bigint.ts';
 import { LIMITS } from '../../base/limits.ts';
+import { integerIn, parseCount } from '../../base/values.ts';
 import { F4, generateRsaKey, rsaShape } from '../../generate/rsa.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
@@ -8,7 +9,6 @@ import { PRIVATE_OUTPUT, VERBOSE } from '../steps/flags.ts';
 import { generating, prepareEncryption } from '../steps/keys/generation.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import { integerIn, parseCount } from '../steps/values.ts';
 
 export const genrsa = opensslCommand({
   operands: { '[numbits]': 'the size of the modulus (default: 2048)' },

@@ -1,5 +1,6 @@
 import { usageError } from '../../base/errors.ts';
 import { MiB } from '../../base/limits.ts';
+import { parseCount } from '../../base/values.ts';
 import { scryptMemory } from '../../ciphers/password/kdf.ts';
 import { newScheme, type SchemeChoice } from '../../ciphers/password/pbe.ts';
 import { findPbes1, PBES1_ALGORITHMS } from '../../ciphers/password/pbes1.ts';
@@ -12,7 +13,6 @@ import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../steps/flags.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import { parseCount } from '../steps/values.ts';
 
 const OPENSSL_SCRYPT_MEMORY = 32 * MiB;
 

@@ -1,4 +1,4 @@
-import { checkDsaParameters } from '../../keys/checks/table.ts';
+import { checkDsaParameters } from '../../keys/checks/dsa.ts';
 import { parametersText } from '../../keys/text/table.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_FILES, PRINTING } from '../steps/flags.ts';

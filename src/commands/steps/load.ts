@@ -7,7 +7,8 @@ import type { EngineRequest } from '../../engines/engine.ts';
 import { ENGINES } from '../../engines/registry.ts';
 import { TslError, usageError, type ErrorCode } from '../../base/errors.ts';
 import { inputName, isStandardInput, readInput, withInput } from '../../io/input.ts';
-import { algorithmName, describeKey, type Key, type Parameters } from '../../keys/model.ts';
+import { isOfType, type Key, type KeyOf, type KeyType, type Parameters } from '../../keys/model.ts';
+import { algorithmName, describeKey, describeKeyType } from '../../keys/types.ts';
 import { readPassphraseLine } from '../../passphrase/line.ts';
 import { readItem, type Item } from '../../reading/items.ts';
 import { keyIn, parametersIn, SERVES } from '../../reading/keys.ts';
@@ -132,10 +133,14 @@ export async function loadParameters<T extends Parameters['type']>(
 }
 
 /** Scripts match the first words. */
-export function requireType<T extends 'rsa' | 'dsa' | 'ec'>(key: Key, type: T): Extract<Key, { type: T }> {
-  if (key.type === type) return key as Extract<Key, { type: T }>;
-  const message = `Not ${type === 'dsa' ? 'a' : 'an'} ${type.toUpperCase()} key: the input is ${describeKey(key)}`;
-  throw new TslError('wrong-type', message, `use tsl ${key.type === 'okp' ? 'pkey' : key.type}`);
+export function requireType<T extends KeyType>(key: Key, type: T): KeyOf<T> {
+  if (isOfType(key, type)) return key;
+  const command = isOfType(key, 'rsa', 'dsa', 'ec') ? key.type : 'pkey';
+  throw new TslError(
+    'wrong-type',
+    `Not ${describeKeyType(type)}: the input is ${describeKey(key)}`,
+    `use tsl ${command}`,
+  );
 }
 
 interface EngineReference {

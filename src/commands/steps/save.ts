@@ -6,12 +6,14 @@ import { enforceBundleLimit } from '../../base/limits.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
 import type { Kind, Writing } from '../../codecs/codec.ts';
 import type { OutputFormat } from '../../codecs/formats.ts';
+import { hasTraditionalStructure } from '../../codecs/key-types/table.ts';
 import { armor } from '../../codecs/pem/armor.ts';
 import { encodeKey, encodeParametersAs, OUTPUT_FORMATS } from '../../codecs/registry.ts';
 import { keepingStatus } from '../../io/descriptors.ts';
 import { descriptorOrPath } from '../../io/input.ts';
 import { isReadableByOthers, isSameFile, requireWritable, writeResults, type Result } from '../../io/output.ts';
-import { describeKey, type Key, type Parameters } from '../../keys/model.ts';
+import type { Key, Parameters } from '../../keys/model.ts';
+import { describeKey } from '../../keys/types.ts';
 import type { Context, Loaded, Options } from '../command.ts';
 import { compatOf } from './compat.ts';
 import { PEM_OR_DER, type KEY_OUTPUT, type PVK_LEVELS } from './flags.ts';
@@ -111,7 +113,7 @@ export class Output {
 
   async addKey(key: Key, style: KeyStyle, passphrases: Passphrases): Promise<void> {
     const options = this.#options;
-    if (options.traditional && key.type === 'okp' && key.secret && this.format === 'PEM') {
+    if (options.traditional && !hasTraditionalStructure(key) && key.secret && this.format === 'PEM') {
       throw new TslError('unsupported', `${describeKey(key)} has no traditional form`, 'leave out -traditional');
     }
     const { iterations, saltLength } = compatOf(this.#context);

@@ -1,10 +1,10 @@
-/** Checking a DSA signature over a ready digest. All of its numbers are public. */
+/** Checking a DSA signature over a precomputed hash. All of its numbers are public. */
 import { SIGNATURE_PAIR } from '../../asn1/modules/keys.ts';
 import * as asn from '../../asn1/schema.ts';
 import { bitLength, byteLength, fromBytes, inverse } from '../../base/bigint.ts';
 import { orUndefined, TslError } from '../../base/errors.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
-import { DSA_Q_SIZES } from '../../keys/checks/table.ts';
+import { DSA_Q_SIZES } from '../../keys/checks/dsa.ts';
 import type { DsaKey } from '../../keys/model.ts';
 import { publicPower } from '../../math/power.ts';
 

@@ -1,4 +1,4 @@
-/** ECDSA over a ready digest, which node:crypto lacks, by @noble/curves. That cuts a long digest to the order's size. */
+/** ECDSA over a precomputed hash, which node:crypto lacks, by @noble/curves. That cuts a long digest to the order's size. */
 import type { ECDSA } from '@noble/curves/abstract/weierstrass.js';
 import { toBytes } from '../../base/bigint.ts';
 import { TslError } from '../../base/errors.ts';
@@ -12,13 +12,14 @@ async function curveNamed(name: EcCurveName): Promise<ECDSA> {
   if (curve) return curve;
   throw new TslError(
     'unsupported',
-    `tsl cannot sign or verify a ready digest on the curve ${name}`,
+    `tsl cannot sign or verify a precomputed hash on the curve ${name}`,
     'give the message itself, with -rawin -digest sha256; the signature is the same kind',
   );
 }
 
 /** The nonce is that of RFC 6979, with fresh randomness mixed in (section 3.6). */
 export async function ecdsaSign({ curve: name, secret }: EcKey, digest: Buffer): Promise<Buffer> {
+  if (digest.length === 0) throw new TslError('empty', 'the input is empty, and so is no digest');
   if (!secret) throw new TslError('is-public-key', 'a public key cannot sign');
   const curve = await curveNamed(name);
   const scalar = toBytes(secret.d, scalarLength(name));

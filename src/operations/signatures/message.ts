@@ -8,7 +8,8 @@ import { encodePkcs8 } from '../../codecs/der/pkcs8.ts';
 import { encodeSpki } from '../../codecs/der/spki.ts';
 import { mgf1, type Digest } from '../../digests/table.ts';
 import { rsaSecretFromExponents } from '../../keys/complete-rsa.ts';
-import { algorithmName, describeKey, isPrivate, publicPart, type Key, type RsaKey } from '../../keys/model.ts';
+import { isPrivate, publicPart, type Key, type RsaKey } from '../../keys/model.ts';
+import { algorithmName, describeKey } from '../../keys/types.ts';
 import { publicPower } from '../../math/power.ts';
 import type { NamedScheme, Scheme } from './scheme.ts';
 

@@ -1,5 +1,5 @@
 /**
- * RSA signatures over a ready digest (RFC 8017 sections 8 and 9), which node:crypto lacks. A signature is checked by
+ * RSA signatures over a precomputed hash (RFC 8017 sections 8 and 9), which node:crypto lacks. A signature is checked by
  * encoding what it should hold and comparing all of it, so that no leniency of a parser can let a forgery pass.
  */
 import { hash, randomBytes } from 'node:crypto';
@@ -22,7 +22,7 @@ import { allows, saltLengthIn } from './message.ts';
 import type { Scheme } from './scheme.ts';
 
 /** Without a digest, PKCS#1 v1.5 pads the input as it is. */
-export interface ReadyScheme extends Scheme {
+export interface HashScheme extends Scheme {
   readonly isUnpadded?: boolean;
 }
 
@@ -30,7 +30,7 @@ const LEAST_FILLER = 8;
 /** The digests that OpenSSL has a DigestInfo for, and the one of TLS 1.1, which goes without. */
 const PKCS1_DIGESTS = /^(?:md[45]|ripemd160|sha\d.*|md5-sha1)$/;
 
-export function rsaSign(key: RsaKey, scheme: ReadyScheme, input: Buffer): Buffer {
+export function rsaSign(key: RsaKey, scheme: HashScheme, input: Buffer): Buffer {
   requireFit(key, scheme);
   const { digest, pss } = scheme;
   if (!digest || !pss) return privateOperation(key, encode(key, scheme, input));
@@ -41,7 +41,7 @@ export function rsaSign(key: RsaKey, scheme: ReadyScheme, input: Buffer): Buffer
 }
 
 /** Sections 8.1.2 and 8.2.2. */
-export function rsaVerify(key: RsaKey, scheme: ReadyScheme, input: Buffer, signature: Buffer): boolean {
+export function rsaVerify(key: RsaKey, scheme: HashScheme, input: Buffer, signature: Buffer): boolean {
   const block = open(key, scheme, signature);
   if (!block) return false;
   const { digest, pss } = scheme;
@@ -54,7 +54,7 @@ export function rsaVerify(key: RsaKey, scheme: ReadyScheme, input: Buffer, signa
 }
 
 /** What was signed; undefined if this is no signature by the key. */
-export function rsaRecover(key: RsaKey, scheme: ReadyScheme, signature: Buffer): Buffer | undefined {
+export function rsaRecover(key: RsaKey, scheme: HashScheme, signature: Buffer): Buffer | undefined {
   if (scheme.pss) throw new TslError('unsupported', 'nothing can be recovered from a PSS signature', 'use -verify');
   const block = open(key, scheme, signature);
   if (!block || scheme.isUnpadded) return block;
@@ -62,7 +62,7 @@ export function rsaRecover(key: RsaKey, scheme: ReadyScheme, signature: Buffer):
   return orUndefined(() => encode(key, scheme, input))?.equals(block) ? input : undefined;
 }
 
-function requireFit(key: RsaKey, scheme: ReadyScheme): void {
+function requireFit(key: RsaKey, scheme: HashScheme): void {
   const { digest, pss } = scheme;
   if (!allows(key, scheme)) throw new TslError('unsupported', 'an RSA-PSS key is for PSS signatures alone');
   if (digest && pss) requirePaddingDigests(digest, pss.maskDigest);
@@ -71,7 +71,7 @@ function requireFit(key: RsaKey, scheme: ReadyScheme): void {
 }
 
 /** The encoded message in a signature. As in OpenSSL, only one with a DigestInfo must keep its leading zeros. */
-function open(key: RsaKey, scheme: ReadyScheme, signature: Buffer): Buffer | undefined {
+function open(key: RsaKey, scheme: HashScheme, signature: Buffer): Buffer | undefined {
   requireFit(key, scheme);
   const block = asBlock(key, signature);
   if (!block || (scheme.digest && !scheme.pss && signature.length !== block.length)) return undefined;
@@ -79,7 +79,7 @@ function open(key: RsaKey, scheme: ReadyScheme, signature: Buffer): Buffer | und
 }
 
 /** Section 9.2: EM = 00 || 01 || PS || 00 || T, where PS is at least 8 octets FF. */
-function encode(key: RsaKey, { digest, isUnpadded }: ReadyScheme, input: Buffer): Buffer {
+function encode(key: RsaKey, { digest, isUnpadded }: HashScheme, input: Buffer): Buffer {
   if (isUnpadded) return unpaddedBlock(key, input);
   const prefix = digest ? digestInfoPrefix(digest) : Buffer.alloc(0);
   const filler = LEAST_FILLER + spareBytes(key, input, LEAST_FILLER + 3 + prefix.length);

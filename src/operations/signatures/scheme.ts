@@ -4,8 +4,9 @@ import { OID, unsupportedOid } from '../../asn1/oids.ts';
 import { TslError } from '../../base/errors.ts';
 import { decodePssRestrictions, encodePssRestrictions } from '../../codecs/key-types/pss.ts';
 import { digestNamed, type Digest } from '../../digests/table.ts';
-import { OKP_CURVES } from '../../keys/curves.ts';
-import { algorithmName, describeKey, type Key } from '../../keys/model.ts';
+import type { Key } from '../../keys/model.ts';
+import { algorithmName, describeKey } from '../../keys/types.ts';
+import { PURE_ALGORITHMS, requirePureAlgorithm, signsWithDigest } from './key-types.ts';
 
 export interface Scheme {
   /** EdDSA has none. */
@@ -37,7 +38,6 @@ const ALGORITHMS: readonly (readonly [digest: string, rsa: string, dsa?: string,
   ['sha1',       '1.3.14.3.2.29', '1.3.14.3.2.27'],
 ];
 const KEY_TYPES = ['RSA', 'DSA', 'EC'];
-const EDWARDS = ['Ed25519', 'Ed448'] as const;
 
 /** With the algorithms of the keys that can have made it, as `algorithmName` gives them. */
 export type NamedScheme = Scheme & { readonly keyTypes: readonly string[] };
@@ -51,15 +51,15 @@ export function decodeScheme({ oid, parameters }: Algorithm): NamedScheme {
       pss: { maskDigest: digestNamed(maskDigest), saltLength },
     };
   }
-  const curve = EDWARDS.find((name) => OKP_CURVES[name].oid === oid);
-  if (curve) return { keyTypes: [curve] };
+  const pure = PURE_ALGORITHMS.find((algorithm) => algorithm.oid === oid);
+  if (pure) return { keyTypes: [pure.name] };
   const [digest, ...oids] = ALGORITHMS.find((row) => row.includes(oid)) ?? [];
   if (digest === undefined) throw unsupportedOid('signature algorithm', oid);
   return { keyTypes: KEY_TYPES.filter((_, i) => oids[i] === oid), digest: digestNamed(digest) };
 }
 
 export function encodeScheme(key: Key, { digest, pss }: Scheme): Algorithm {
-  if (key.type === 'okp') return { oid: OKP_CURVES[key.curve].oid };
+  if (!signsWithDigest(key)) return { oid: requirePureAlgorithm(key).oid };
   if (digest && pss) {
     const parameters = {
       digest: digest.name,

@@ -3,7 +3,7 @@ import type { Extension } from '../../asn1/modules/x509.ts';
 import { OID } from '../../asn1/oids.ts';
 import { orUndefined } from '../../base/errors.ts';
 import { keyAlgorithmOf } from '../../codecs/der/spki.ts';
-import { decodeKeyAlgorithm } from '../../codecs/key-types/table.ts';
+import { codecOfAlgorithm } from '../../codecs/key-types/table.ts';
 import { decodeScheme } from '../../operations/signatures/scheme.ts';
 import type { Certificate } from '../certificate.ts';
 import { authorityKeyId, subjectKeyId } from '../extensions/values.ts';
@@ -28,10 +28,8 @@ const OLD_RSA = ['1.2.840.113549.1.1.2', '1.2.840.113549.1.1.3'];
 const UNCHAINED: Partial<Record<string, RegExp>> = { RSA: /^sha512-/, DSA: /^sha(?:3|512)/, EC: /^sha3-/ };
 
 function keyType({ keyInfo }: Certificate): string {
-  const identifier = keyAlgorithmOf(keyInfo);
-  const algorithm = decodeKeyAlgorithm(identifier);
-  if (algorithm.type === 'okp') return algorithm.curve;
-  return identifier.oid === OID.rsaPss ? 'RSA-PSS' : algorithm.type.toUpperCase();
+  const algorithm = keyAlgorithmOf(keyInfo);
+  return codecOfAlgorithm(algorithm).recognise(algorithm) ?? '';
 }
 
 /** Whether the issuer's key is of the type that signs so. An unknown algorithm fits no key. */

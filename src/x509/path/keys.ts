@@ -1,12 +1,11 @@
 /** The public keys along a path, and how strong they and the signatures are. */
-import { parametersOf } from '../../asn1/modules/common.ts';
+import { algorithmParameters } from '../../asn1/modules/common.ts';
 import { OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
-import { bitLength } from '../../base/bigint.ts';
 import { orUndefined } from '../../base/errors.ts';
 import { decodeSpki, keyAlgorithmOf, keyBitsOf } from '../../codecs/der/spki.ts';
-import { ecCurve } from '../../keys/curves.ts';
 import type { Key } from '../../keys/model.ts';
+import { PURE_ALGORITHMS, signatureTypeOf } from '../../operations/signatures/key-types.ts';
 import { isSoundSpki } from '../../operations/signatures/message.ts';
 import { decodeScheme } from '../../operations/signatures/scheme.ts';
 import type { Certificate } from '../certificate.ts';
@@ -18,7 +17,7 @@ export function publicKeys(chain: readonly Certificate[], inheritsDsaParameters 
     const key = orUndefined(() => {
       const algorithm = keyAlgorithmOf(keyInfo);
       const inherits =
-        inheritsDsaParameters && algorithm.oid === OID.dsa && !parametersOf(algorithm) && issuer?.type === 'dsa';
+        inheritsDsaParameters && algorithm.oid === OID.dsa && !algorithmParameters(algorithm) && issuer?.type === 'dsa';
       if (inherits) return { ...issuer, y: asn.decode(asn.unsigned, keyBitsOf(keyInfo)) };
       return isSoundSpki(keyInfo) ? decodeSpki(keyInfo) : undefined;
     });
@@ -26,29 +25,14 @@ export function publicKeys(chain: readonly Certificate[], inheritsDsaParameters 
   }, []);
 }
 
-/** The bits of security that each of OpenSSL's levels asks for. */
-export const LEVEL_BITS = [0, 80, 112, 128, 192, 256];
-/**
- * The least size of a modulus that gives them. For DSA it is that of NIST SP 800-57 part 1, table 2. For RSA, OpenSSL
- * rounds the estimate of SP 800-56B appendix D to a multiple of 8 bits, which is reached somewhat earlier.
- */
-const LEVEL_MODULI = { dsa: [0, 1024, 2048, 3072, 7680, 15_360], rsa: [0, 920, 1963, 2671, 6947, 13_914] };
-
-const modulusStrength = (type: keyof typeof LEVEL_MODULI, modulus: bigint): number =>
-  LEVEL_BITS[LEVEL_MODULI[type].findLastIndex((bits) => bitLength(modulus) >= bits)] ?? 0;
-
+/** Returns the bits of security of a key, and 0 for one that cannot be read. */
 export function keyStrength(key: Key | undefined): number {
-  if (!key) return 0;
-  if (key.type === 'okp') return key.curve.endsWith('448') ? 224 : 128;
-  if (key.type === 'ec') return ecCurve(key.curve).bits / 2;
-  return key.type === 'rsa'
-    ? modulusStrength('rsa', key.n)
-    : Math.min(modulusStrength('dsa', key.p), bitLength(key.q) / 2);
+  return key ? signatureTypeOf(key).securityBits(key) : 0;
 }
 
-/** Half the length of its digest, but for those in which collisions have been found. */
+/** Returns the bits of security of a certificate's signature: half its digest's length, unless that has known collisions. */
 export function signatureStrength({ algorithm }: Certificate): number {
-  const scheme = orUndefined(() => decodeScheme(algorithm));
-  if (!scheme?.digest) return !scheme ? 0 : scheme.keyTypes.includes('Ed448') ? 224 : 128;
-  return ['md5', 'sha1'].includes(scheme.digest.id) ? 0 : 4 * scheme.digest.length;
+  const digest = orUndefined(() => decodeScheme(algorithm))?.digest;
+  if (!digest) return PURE_ALGORITHMS.find(({ oid }) => oid === algorithm.oid)?.securityBits ?? 0;
+  return ['md5', 'sha1'].includes(digest.id) ? 0 : 4 * digest.length;
 }

@@ -7,6 +7,7 @@
 import { EXTENSION } from '../../asn1/oids.ts';
 import { orUndefined } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
+import { LEVEL_BITS } from '../../operations/signatures/strength.ts';
 import type { Exact } from '../../reading/exact.ts';
 import { VERSION_3, type Certificate } from '../certificate.ts';
 import { basicConstraints } from '../extensions/values.ts';
@@ -16,7 +17,7 @@ import { strictInstant } from '../time.ts';
 import { buildPath, statedTrust, type Path, type Search } from './build.ts';
 import type { Failure, Fault } from './failures.ts';
 import { isSelfIssued, looksSelfSigned } from './issuer-match.ts';
-import { keyStrength, LEVEL_BITS, publicKeys, signatureStrength } from './keys.ts';
+import { keyStrength, publicKeys, signatureStrength } from './keys.ts';
 import { constraintFault } from './name-constraints.ts';
 import { policyFault } from './policies.ts';
 import { allowsUsage, fitness, fitnessAsCa } from './purposes.ts';

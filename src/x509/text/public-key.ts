@@ -12,7 +12,9 @@ import { decodeSpki, keyAlgorithmOf } from '../../codecs/der/spki.ts';
 import { constantsOf } from '../../codecs/key-types/ec.ts';
 import { OKP_CURVES } from '../../keys/curves.ts';
 import { dhText } from '../../keys/dh.ts';
-import { bytes, domainText, keyText, number } from '../../keys/text/table.ts';
+import { domainText } from '../../keys/text/ec.ts';
+import { labelledBytes, labelledNumber } from '../../keys/text/layout.ts';
+import { keyText } from '../../keys/text/table.ts';
 import { indented } from './layout.ts';
 
 const LARGEST_FIELD = 661;
@@ -39,7 +41,7 @@ function publicKeyText(keyInfo: Buffer): string {
 
   requireLoadable(keyInfo);
   const curveText = domain ? fieldText(domain.fieldId) + domainText(constantsOf(domain)) : 'ASN1 OID: SM2\n';
-  return `Public-Key: (${domain ? bitLength(domain.order) : 256} bit)\n${bytes('pub:', key)}${curveText}`;
+  return `Public-Key: (${domain ? bitLength(domain.order) : 256} bit)\n${labelledBytes('pub:', key)}${curveText}`;
 }
 
 /** On a curve that tsl has no name for, only node:crypto can tell whether the point and the constants make sense. */
@@ -63,9 +65,9 @@ const BINARY_FIELD = asn.sequence({
 
 function fieldText({ oid, parameters }: Algorithm): string {
   const type = `Field Type: ${longName(oid)}\n`;
-  if (oid === OID.primeField) return type + number('Prime:', asn.decode(asn.unsigned, parameters));
+  if (oid === OID.primeField) return type + labelledNumber('Prime:', asn.decode(asn.unsigned, parameters));
   const { degree, basis, terms } = asn.decode(BINARY_FIELD, parameters);
   const exponents = [degree, ...(terms.kind === 'trinomial' ? [terms.power] : terms.powers)];
   const polynomial = exponents.reduce((sum, power) => sum | (1n << BigInt(Math.min(power, LARGEST_FIELD))), 1n);
-  return `${type}Basis Type: ${longName(basis)}\n${number('Polynomial:', polynomial)}`;
+  return `${type}Basis Type: ${longName(basis)}\n${labelledNumber('Polynomial:', polynomial)}`;
 }

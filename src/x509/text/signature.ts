@@ -7,7 +7,7 @@ import * as asn from '../../asn1/schema.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { orUndefined } from '../../base/errors.ts';
 import { decodeMask } from '../../codecs/key-types/pss.ts';
-import { number } from '../../keys/text/table.ts';
+import { labelledNumber } from '../../keys/text/layout.ts';
 import type { Signed } from '../signed.ts';
 import { hexBlock, indented } from './layout.ts';
 
@@ -32,7 +32,7 @@ function dsaText(signature: Buffer): string | undefined {
   const { r, s } = asn.decode(SIGNATURE_PAIR, signature);
   const canonical = asn.encode(SIGNATURE_PAIR, { r, s });
   if (!canonical.equals(signature.subarray(0, canonical.length))) return undefined;
-  return indented(number('r:   ', r) + number('s:   ', s), INDENT);
+  return indented(labelledNumber('r:   ', r) + labelledNumber('s:   ', s), INDENT);
 }
 
 /** The end of the current line, and any lines below it. */

@@ -1,5 +1,6 @@
 /** The CA's key and certificate. */
 import type { Key } from '../../../keys/model.ts';
+import { signsWithDigest } from '../../../operations/signatures/key-types.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { requireMatchingKey } from '../../../x509/issuing/issue.ts';
 import type { Signer } from '../../../x509/issuing/sign.ts';
@@ -44,5 +45,5 @@ export async function loadAuthority(options: CaOptions, settings: CaSettings, co
 
 /** EdDSA has no use for a digest, so none need be set. */
 export function signerFor({ options: { md, sigopt }, settings, key }: Authority): Signer {
-  return signerOf(key, { digest: key.type === 'okp' ? undefined : settings.require('default_md', md), sigopt });
+  return signerOf(key, { digest: signsWithDigest(key) ? settings.require('default_md', md) : undefined, sigopt });
 }

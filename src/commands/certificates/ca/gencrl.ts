@@ -1,10 +1,10 @@
 /** `ca -gencrl`. */
 import { usageError } from '../../../base/errors.ts';
+import { parseCount } from '../../../base/values.ts';
 import { issueCrl } from '../../../ca/crl.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { timeAt } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
-import { parseCount } from '../../steps/values.ts';
 import { signerFor, type Authority } from './authority.ts';
 import { detail, type Job } from './job.ts';
 import { parseDate } from './settings.ts';

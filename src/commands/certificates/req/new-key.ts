@@ -1,11 +1,10 @@
 /** The key that `req -newkey` asks for. */
-import { usageError } from '../../../base/errors.ts';
-import { isKey, type Key } from '../../../keys/model.ts';
+import { Settings } from '../../../base/values.ts';
+import { keyRecipe, keyRecipeFrom } from '../../../generate/recipes/table.ts';
+import type { Key } from '../../../keys/model.ts';
 import type { Context } from '../../command.ts';
-import { follow } from '../../steps/keys/generation.ts';
+import { runRecipe } from '../../steps/keys/generation.ts';
 import { loadParameters } from '../../steps/load.ts';
-import { recipeFor, recipeFromParameters } from '../../steps/keys/recipe.ts';
-import { Settings } from '../../steps/values.ts';
 import type { ReqOptions } from './flags.ts';
 
 /** Settles what to make, from BITS, ALGORITHM, ALGORITHM:BITS or ALGORITHM:FILE, and returns the step that makes it. */
@@ -25,12 +24,8 @@ export async function planKey(
   const type = (['dsa', 'ec'] as const).find((name) => name === algorithm.toLowerCase());
   const recipe =
     isRsa || argument === undefined
-      ? recipeFor(algorithm, false, settings)
-      : recipeFromParameters(await loadParameters({ in: argument }, type, context));
+      ? keyRecipe(algorithm, settings)
+      : keyRecipeFrom(await loadParameters({ in: argument }, type, context));
   settings.finish(recipe.what);
-  return async () => {
-    const made = await follow(recipe, options, context);
-    if (!isKey(made)) throw usageError('the value of -newkey names no key');
-    return made;
-  };
+  return () => runRecipe(recipe, options, context);
 }

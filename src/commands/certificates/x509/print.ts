@@ -3,6 +3,7 @@ import { oidNamed, shortName } from '../../../asn1/objects.ts';
 import { crypto } from '../../../base/deferred.ts';
 import { colonHex, quoted } from '../../../base/display.ts';
 import { orUndefined, usageError } from '../../../base/errors.ts';
+import { parseSigned } from '../../../base/values.ts';
 import { digestNamed } from '../../../digests/table.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { nameLine } from '../../../x509/names/distinguished-text.ts';
@@ -11,7 +12,7 @@ import { instantOf, timeText } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
 import { dateStyle, modulusOf, nameStyle, publicKeyPem } from '../../steps/certificates/load.ts';
 import type { Output } from '../../steps/save.ts';
-import { byteText, parseSigned } from '../../steps/values.ts';
+import { byteText } from '../../steps/values.ts';
 import type { Field, X509Options } from './flags.ts';
 
 const SYNONYMS = new Map([

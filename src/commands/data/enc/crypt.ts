@@ -1,6 +1,7 @@
 /** `enc` with a cipher. */
 import { randomBytes } from 'node:crypto';
 import { TslError, usageError } from '../../../base/errors.ts';
+import { parseCount } from '../../../base/values.ts';
 import { needsPadding, type Keying } from '../../../ciphers/crypt.ts';
 import {
   checkedDerivation,
@@ -18,7 +19,6 @@ import { digestNamed } from '../../../digests/table.ts';
 import { inTurn, type Chunks } from '../../../io/chunks.ts';
 import { keepingStatus } from '../../../io/descriptors.ts';
 import type { Context } from '../../command.ts';
-import { parseCount } from '../../steps/values.ts';
 import type { Channel } from './channel.ts';
 import type { EncOptions } from './flags.ts';
 import { headerError, hintAfterFailure, type Attempt } from './hints.ts';

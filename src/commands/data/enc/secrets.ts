@@ -1,6 +1,7 @@
 /** The pass phrase, salt, key and IV of `enc`, from its flags. */
 import { quoted } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
+import { hexIn } from '../../../base/values.ts';
 import type { Keying } from '../../../ciphers/crypt.ts';
 import type { Cipher } from '../../../ciphers/table.ts';
 import { descriptorOrPath, withInput } from '../../../io/input.ts';
@@ -8,7 +9,6 @@ import { isSameFile } from '../../../io/output.ts';
 import { readPassphraseLine, type Passphrase } from '../../../passphrase/line.ts';
 import type { Context } from '../../command.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
-import { hexIn } from '../../steps/values.ts';
 import type { EncOptions } from './flags.ts';
 
 /** OpenSSL's buffer for -kfile. */

@@ -1,13 +1,15 @@
 /** From -pkeyopt to the settings of each operation. */
 import { usageError } from '../../../base/errors.ts';
+import { hexIn, parseChoice, Settings } from '../../../base/values.ts';
 import { digestNamed, type Digest } from '../../../digests/table.ts';
-import { describeKey, type Key } from '../../../keys/model.ts';
+import type { Key } from '../../../keys/model.ts';
+import { describeKey } from '../../../keys/types.ts';
 import type { RsaPadding } from '../../../operations/rsa-encryption.ts';
-import type { ReadyScheme } from '../../../operations/signatures/rsa.ts';
+import { signatureScheme } from '../../../operations/signatures/choice.ts';
+import { signsWithDigest } from '../../../operations/signatures/key-types.ts';
+import type { HashScheme } from '../../../operations/signatures/rsa.ts';
 import type { Scheme } from '../../../operations/signatures/scheme.ts';
 import type { Context } from '../../command.ts';
-import { signatureScheme } from '../../steps/signature.ts';
-import { hexIn, parseChoice, Settings } from '../../steps/values.ts';
 
 interface Given {
   readonly pkeyopt?: readonly string[];
@@ -31,11 +33,11 @@ export function messageScheme(key: Key, given: Given, use: 'sign' | 'verify'): S
   return scheme;
 }
 
-/** For a signature over a ready digest. Only PSS must know which, and there OpenSSL's default is SHA-1. */
-export function readyScheme(key: Key, given: Given, use: 'sign' | 'verify'): ReadyScheme {
+/** For a signature over a precomputed hash. Only PSS must know which, and there OpenSSL's default is SHA-1. */
+export function hashScheme(key: Key, given: Given, use: 'sign' | 'verify'): HashScheme {
   const settings = settingsOf(given);
   const digest = optionalDigest(settings.take('digest'));
-  if (key.type === 'okp' || (key.type === 'rsa' && typeof key.pss === 'object'))
+  if (!signsWithDigest(key) || (key.type === 'rsa' && typeof key.pss === 'object'))
     return signatureScheme(key, digest, settings, use);
   if (key.type !== 'rsa') {
     settings.finish(describeKey(key));

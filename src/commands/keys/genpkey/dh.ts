@@ -1,6 +1,7 @@
 /** genpkey -genparam -algorithm DH. These parameters stand apart from the model of keys, and so have no recipe. */
 import { TslError } from '../../../base/errors.ts';
 import { enforceGeneratedBits } from '../../../base/limits.ts';
+import { Settings } from '../../../base/values.ts';
 import { encodeDhParameters } from '../../../codecs/der/dh.ts';
 import { dhGroupNamed } from '../../../generate/dh-groups.ts';
 import { generateDhParameters } from '../../../generate/dh.ts';
@@ -8,7 +9,6 @@ import { dhText, type DhParameters } from '../../../keys/dh.ts';
 import type { Context } from '../../command.ts';
 import { generating, type Verbosity } from '../../steps/keys/generation.ts';
 import type { Output } from '../../steps/save.ts';
-import type { Settings } from '../../steps/values.ts';
 
 const WHAT = 'DH parameters';
 

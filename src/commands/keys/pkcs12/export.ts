@@ -1,5 +1,6 @@
 /** `pkcs12 -export`: a file from a key and its certificates. */
 import { TslError, usageError } from '../../../base/errors.ts';
+import { parseChoice, parseCount } from '../../../base/values.ts';
 import type { SchemeChoice } from '../../../ciphers/password/pbe.ts';
 import { encodePkcs12, type Pkcs12Protection } from '../../../codecs/pkcs12/write.ts';
 import { inputName, isStandardInput, readInput } from '../../../io/input.ts';
@@ -15,7 +16,6 @@ import { OPENSSL_ITERATIONS } from '../../steps/compat.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
-import { parseChoice, parseCount } from '../../steps/values.ts';
 import { EXPORT, type Pkcs12Options } from './flags.ts';
 
 export async function exportPkcs12(options: Pkcs12Options, context: Context): Promise<number> {

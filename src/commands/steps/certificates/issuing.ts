@@ -1,10 +1,12 @@
 /** The steps that x509, req and ca share in signing. */
 import type { Name } from '../../../asn1/modules/x509.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
+import { parseChoice, parseInteger, parseSigned, Settings } from '../../../base/values.ts';
 import { decodeSpki } from '../../../codecs/der/spki.ts';
 import type { Config } from '../../../config/config.ts';
 import { digestNamed } from '../../../digests/table.ts';
 import type { Key } from '../../../keys/model.ts';
+import { signatureScheme } from '../../../operations/signatures/choice.ts';
 import { COPY_MODES, requireMatchingKey, type Issuer } from '../../../x509/issuing/issue.ts';
 import { isSignedBy, type Signer } from '../../../x509/issuing/sign.ts';
 import { buildName, parseSubject, type StringRules } from '../../../x509/names/distinguished-build.ts';
@@ -13,8 +15,7 @@ import type { Context, Options } from '../../command.ts';
 import { keep } from '../inputs.ts';
 import { loadKey } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
-import { signatureScheme } from '../signature.ts';
-import { byteText, parseChoice, parseInteger, parseSigned, Settings } from '../values.ts';
+import { byteText } from '../values.ts';
 import { loadCertificate } from './load.ts';
 import type { SIGNING } from './signing-flags.ts';
 

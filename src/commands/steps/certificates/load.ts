@@ -1,6 +1,7 @@
 /** Loading certificates, requests and CRLs, and the flags that their commands share. */
 import { upperHex } from '../../../base/display.ts';
 import { orUndefined } from '../../../base/errors.ts';
+import { parseChoice } from '../../../base/values.ts';
 import { derOf } from '../../../codecs/codec.ts';
 import { decodeSpki, encodeSpki } from '../../../codecs/der/spki.ts';
 import { LABELS } from '../../../codecs/der/structures.ts';
@@ -19,7 +20,6 @@ import type { Context, Flags } from '../../command.ts';
 import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../flags.ts';
 import { bestOf, DETECT_FORMAT, loadItems, type InputOptions, type Sought } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
-import { parseChoice } from '../values.ts';
 
 export const ITEM_FILES = {
   in: KEY_INPUT.in,

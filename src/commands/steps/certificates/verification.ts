@@ -2,6 +2,7 @@
 import { quoted } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import { LIMITS } from '../../../base/limits.ts';
+import { parseChoice, parseSigned } from '../../../base/values.ts';
 import type { Exact } from '../../../reading/exact.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import type { Crl } from '../../../x509/crl.ts';
@@ -11,7 +12,7 @@ import type { Demands } from '../../../x509/path/validate.ts';
 import type { Context, Flags, Options } from '../../command.ts';
 import { PEM_OR_DER } from '../flags.ts';
 import { Passphrases } from '../passphrases.ts';
-import { byteText, parseChoice, parseSigned } from '../values.ts';
+import { byteText } from '../values.ts';
 import { loadExactCertificates, loadExactCrls } from './exact.ts';
 import { TRUST } from './trust-flags.ts';
 import { openStore } from './trust.ts';

@@ -1,11 +1,9 @@
 /** The two choices in how an EC key is written. */
-import { withEcEncoding } from '../../../codecs/key-types/ec.ts';
+import { parseChoice } from '../../../base/values.ts';
+import { CURVE_ENCODINGS, isExplicitEncoding, withEcEncoding } from '../../../codecs/key-types/ec.ts';
 import type { EcKey, EcParameters } from '../../../keys/model.ts';
 import { POINT_FORMS } from '../../../math/elliptic.ts';
 import type { Flag } from '../../command.ts';
-import { parseChoice } from '../values.ts';
-
-const ENCODINGS = ['named_curve', 'explicit'] as const;
 
 export const POINT_FORM = {
   value: 'form',
@@ -14,7 +12,7 @@ export const POINT_FORM = {
 } as const satisfies Flag;
 export const PARAMETER_ENCODING = {
   value: 'encoding',
-  choices: ENCODINGS,
+  choices: CURVE_ENCODINGS,
   help: 'how the curve is written',
 } as const satisfies Flag;
 
@@ -25,7 +23,5 @@ export function reencode<T extends EcParameters | EcKey>(
   encoding: string | undefined,
 ): T {
   const form = pointForm === undefined ? undefined : parseChoice(pointForm, POINT_FORMS, 'the point form');
-  const isExplicit =
-    encoding === undefined ? !!value.explicit : parseChoice(encoding, ENCODINGS, 'the curve encoding') === 'explicit';
-  return withEcEncoding(value, isExplicit, form);
+  return withEcEncoding(value, isExplicitEncoding(encoding) ?? !!value.explicit, form);
 }

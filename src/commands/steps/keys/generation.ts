@@ -3,12 +3,12 @@ import { newScheme } from '../../../ciphers/password/pbe.ts';
 import { requireSsleayCipher } from '../../../ciphers/password/ssleay.ts';
 import { cipherNamed } from '../../../ciphers/table.ts';
 import { nonEmptyPassphrase, type Writing } from '../../../codecs/codec.ts';
+import type { Recipe } from '../../../generate/recipes/recipe.ts';
 import type { Watcher } from '../../../generate/search.ts';
 import { Progress } from '../../../io/progress.ts';
 import type { Key, Parameters } from '../../../keys/model.ts';
 import type { Context } from '../../command.ts';
 import type { Passphrases } from '../passphrases.ts';
-import type { Recipe } from './recipe.ts';
 
 const ADVISED_BITS = 2048;
 
@@ -59,10 +59,11 @@ export async function generating<T>(
   }
 }
 
-export async function follow(
-  { what, bits, make }: Recipe,
+/** Makes what a recipe describes, and shows progress if that may take long. */
+export async function runRecipe<T extends Key | Parameters>(
+  { what, bits, make }: Recipe<T>,
   verbosity: Verbosity,
   context: Context,
-): Promise<Key | Parameters> {
+): Promise<T> {
   return bits ? generating(what, bits, verbosity, context, async (watcher) => make(watcher)) : make({});
 }

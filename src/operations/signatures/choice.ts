@@ -1,11 +1,13 @@
-/** From a digest's flag and -sigopt to the scheme of a signature. */
+/** Choosing the scheme of a signature from a key, a digest and name:value settings. */
 import { bitLength } from '../../base/bigint.ts';
-import { TslError, usageError } from '../../base/errors.ts';
+import { usageError } from '../../base/errors.ts';
+import { parseChoice, parseCount, Settings } from '../../base/values.ts';
 import { digestNamed, type Digest } from '../../digests/table.ts';
-import { describeKey, type Key, type RsaKey } from '../../keys/model.ts';
-import { allows } from '../../operations/signatures/message.ts';
-import type { Scheme } from '../../operations/signatures/scheme.ts';
-import { parseChoice, parseCount, type Settings } from './values.ts';
+import type { Key, RsaKey } from '../../keys/model.ts';
+import { describeKey } from '../../keys/types.ts';
+import { requirePureAlgorithm, signsWithDigest } from './key-types.ts';
+import { allows } from './message.ts';
+import type { Scheme } from './scheme.ts';
 
 /** Without a digest, it is the one that the key is restricted to, else SHA-256. EdDSA takes none, whatever is asked. */
 export function signatureScheme(
@@ -14,21 +16,25 @@ export function signatureScheme(
   settings: Settings,
   use: 'sign' | 'verify',
 ): Scheme {
-  if (key.type === 'okp' && key.curve.startsWith('X'))
-    throw new TslError('unsupported', `${describeKey(key)} is for key agreement, and cannot sign`);
-  const restricted = key.type === 'rsa' && typeof key.pss === 'object' ? key.pss.digest : undefined;
-  const digest = chosen ?? digestNamed(restricted ?? 'sha256');
-  const scheme = key.type === 'rsa' ? rsaScheme(key, digest, settings, use) : key.type === 'okp' ? {} : { digest };
+  const scheme = schemeFor(key, chosen, settings, use);
   settings.finish(describeKey(key));
   return scheme;
 }
 
-function rsaScheme(key: RsaKey, digest: Digest, settings: Settings, use: 'sign' | 'verify'): Scheme {
+function schemeFor(key: Key, chosen: Digest | undefined, settings: Settings, use: 'sign' | 'verify'): Scheme {
+  if (key.type === 'rsa') return rsaScheme(key, chosen, settings, use);
+  if (signsWithDigest(key)) return { digest: chosen ?? digestNamed('sha256') };
+  requirePureAlgorithm(key);
+  return {};
+}
+
+function rsaScheme(key: RsaKey, chosen: Digest | undefined, settings: Settings, use: 'sign' | 'verify'): Scheme {
+  const restrictions = typeof key.pss === 'object' ? key.pss : undefined;
+  const digest = chosen ?? digestNamed(restrictions?.digest ?? 'sha256');
   const modes = key.pss ? ['pss'] : ['pkcs1', 'pss'];
   if (parseChoice(settings.take('rsa_padding_mode') ?? modes[0] ?? '', modes, 'rsa_padding_mode') === 'pkcs1')
     return { digest };
 
-  const restrictions = typeof key.pss === 'object' ? key.pss : undefined;
   const maskDigest = digestNamed(settings.take('rsa_mgf1_md') ?? restrictions?.maskDigest ?? digest.name);
   const longest = Math.ceil((bitLength(key.n) - 1) / 8) - digest.length - 2;
   const salt = settings.take('rsa_pss_saltlen') ?? restrictions?.saltLength.toString() ?? 'auto';

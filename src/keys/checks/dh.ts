@@ -1,0 +1,25 @@
+/** The check of Diffie-Hellman parameters. */
+import { bitLength } from '../../base/bigint.ts';
+import { enforceLimit, LIMITS } from '../../base/limits.ts';
+import { publicPower } from '../../math/power.ts';
+import { dhGroupName, type DhParameters } from '../dh.ts';
+import { failures, primality } from './relation.ts';
+
+const LEAST_DH_BITS = 512;
+
+/** As OpenSSL, it trusts a standard group, and lets g have either order in the group of a safe prime. */
+export function checkDhParameters(parameters: DhParameters): Promise<string[]> {
+  const { p, g, subgroup } = parameters;
+  enforceLimit(bitLength(p), LIMITS.checkedBits.DH, 'bits in DH parameters to check');
+  if (dhGroupName(parameters) && !subgroup) return failures([]);
+  const q = subgroup?.q ?? p / 2n;
+  if (p % 2n === 0n || q < 2n || q >= p || p % q !== 1n)
+    return failures([[false, 'p is not odd, or q does not divide p - 1']]);
+  return failures([
+    [bitLength(p) >= LEAST_DH_BITS, `p has fewer than ${LEAST_DH_BITS} bits`],
+    primality(p, 'p'),
+    primality(q, subgroup ? 'q' : '(p - 1) / 2'),
+    [g > 1n && g < p - 1n && (!subgroup || publicPower(g, q, p) === 1n), 'g is not a suitable generator'],
+    [(subgroup?.j ?? p / q) === p / q, 'j is not (p - 1) / q'],
+  ]);
+}

@@ -1,0 +1,24 @@
+/** The checks of EC keys. */
+import { convertPoint, isInSubgroup, multiplyGenerator, requireCurve } from '../../math/elliptic.ts';
+import { ecCurve } from '../curves.ts';
+import type { EcKey } from '../model.ts';
+import type { KeyChecks, Relation } from './relation.ts';
+
+export const EC_CHECKS: KeyChecks<EcKey> = { all: ecRelations, arithmetic: ecRelations };
+
+/** SEC 1 section 3.2.2.1. */
+function ecRelations({ curve, point, secret }: EcKey): Relation[] {
+  requireCurve(curve);
+  let uncompressed: Buffer;
+  try {
+    uncompressed = convertPoint(curve, point, 'uncompressed');
+  } catch {
+    return [[false, 'the public point is not on the curve']];
+  }
+  // A multiple of the generator is in the subgroup.
+  if (secret && multiplyGenerator(curve, secret.d)?.equals(uncompressed)) return [];
+  return [
+    [isInSubgroup(curve, point, ecCurve(curve).cofactor), 'the public point is outside the subgroup of prime order'],
+    [!secret, 'the public point does not belong to the private number'],
+  ];
+}

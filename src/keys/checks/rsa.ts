@@ -1,0 +1,84 @@
+/** The checks of RSA keys. */
+import { bitLength, gcd, product } from '../../base/bigint.ts';
+import { enforceLimit, LIMITS } from '../../base/limits.ts';
+import { publicPower } from '../../math/power.ts';
+import { isSecretPrime } from '../../math/primality.ts';
+import type { RsaKey, RsaSecret } from '../model.ts';
+import type { KeyChecks, Relation } from './relation.ts';
+
+/** NIST SP 800-89 section 5.3.3: a modulus has no factor below this. */
+const LEAST_RSA_FACTOR = 752n;
+
+/** OpenSSL's caps. With more primes, finding one by the elliptic-curve method would be the easiest attack. */
+export function mostRsaPrimes(bits: number): number {
+  return bits < 1024 ? 2 : bits < 4096 ? 3 : bits < 8192 ? 4 : 5;
+}
+
+export const RSA_CHECKS: KeyChecks<RsaKey> = {
+  all(key) {
+    enforceLimit(bitLength(key.n), LIMITS.checkedBits.RSA, 'bits in an RSA key to check');
+    return key.secret
+      ? [...rsaPrimeRelations(key, key.secret), ...rsaPrivateRelations(key, key.secret)]
+      : rsaPublicRelations(key);
+  },
+  arithmetic: (key) => rsaPrivateRelations(key, key.secret),
+};
+
+function exponentRelation({ e }: RsaKey): Relation {
+  return [e > 1n && e % 2n === 1n, 'e is not an odd number above 1'];
+}
+
+function rsaPublicRelations(key: RsaKey): Relation[] {
+  if (key.n < 2n) return [[false, 'n is below 2']];
+  let factor = 2n;
+  while (factor < LEAST_RSA_FACTOR && key.n % factor !== 0n) factor++;
+  return [
+    exponentRelation(key),
+    [factor === LEAST_RSA_FACTOR, 'n has a small factor'],
+    // For n a power of the prime p, 2^(n-1) is 1 modulo p. Any other n that fails here has just been factored.
+    [
+      factor < LEAST_RSA_FACTOR || gcd(publicPower(2n, key.n - 1n, key.n) - 1n, key.n) === 1n,
+      'n is a prime or a power of one',
+    ],
+  ];
+}
+
+function rsaFactors({ p, q, dp, dq, others }: RsaSecret): { name: string; prime: bigint; exponent: bigint }[] {
+  return [
+    { name: 'p', prime: p, exponent: dp },
+    { name: 'q', prime: q, exponent: dq },
+    ...others.map((other, i) => ({ name: `prime${i + 3}`, ...other })),
+  ];
+}
+
+function rsaPrimeRelations({ n }: RsaKey, secret: RsaSecret): Relation[] {
+  const [factors, bits] = [rsaFactors(secret), bitLength(n)];
+  // Factors whose product is far above n fail another relation, and would only cost time here.
+  const areTested = bitLength(product(factors.map(({ prime }) => prime || 1n))) <= 2 * bits;
+  return [
+    [factors.length <= mostRsaPrimes(bits), `${factors.length} primes are too many for ${bits} bits`],
+    ...factors.map(({ prime, name }): Relation => [!areTested || isSecretPrime(prime), `${name} is not prime`]),
+  ];
+}
+
+/** RFC 8017 section 3.2. */
+function rsaPrivateRelations(key: RsaKey, secret: RsaSecret): Relation[] {
+  const { d, p, q, qInv, others } = secret;
+  const factors = rsaFactors(secret);
+  const primes = factors.map(({ prime }) => prime);
+  const isInverse = (a: bigint, b: bigint, modulus: bigint): boolean => modulus > 1n && (a * b) % modulus === 1n;
+  return [
+    exponentRelation(key),
+    [product(primes) === key.n, 'n is not the product of the primes'],
+    [primes.every((prime) => isInverse(d, key.e, prime - 1n)), 'd is not the inverse of e'],
+    ...factors.map(({ name, prime, exponent }, i): Relation => [
+      prime > 1n && d % (prime - 1n) === exponent,
+      `exponent${i + 1} is not d mod (${name} - 1)`,
+    ]),
+    [qInv < p && isInverse(qInv, q, p), 'coefficient is not the inverse of q mod p'],
+    ...others.map(({ prime, coefficient }, i): Relation => [
+      coefficient < prime && isInverse(coefficient, product(primes.slice(0, i + 2)), prime),
+      `coefficient${i + 3} is not the inverse of the primes before prime${i + 3}`,
+    ]),
+  ];
+}

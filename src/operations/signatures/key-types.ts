@@ -1,0 +1,68 @@
+/** The table of key types for signatures. */
+import { bitLength } from '../../base/bigint.ts';
+import { TslError } from '../../base/errors.ts';
+import { ecCurve, OKP_CURVES } from '../../keys/curves.ts';
+import type { Key, KeyOf, KeyType } from '../../keys/model.ts';
+import { algorithmName, describeKey } from '../../keys/types.ts';
+import type { HashScheme } from './rsa.ts';
+import { DSA_MODULI, modulusStrength, RSA_MODULI } from './strength.ts';
+
+/** An algorithm that signs a whole message and takes no digest from its user, as EdDSA does. */
+export interface PureAlgorithm {
+  /** This is what `algorithmName` calls its keys. */
+  readonly name: string;
+  readonly oid: string;
+  readonly securityBits: number;
+}
+
+interface SignatureType<K extends Key> {
+  /** Present if keys of this type never sign with a digest. A key whose algorithm is not listed cannot sign at all. */
+  readonly pureAlgorithms?: readonly PureAlgorithm[];
+  /** Estimates the key's strength, as OpenSSL's security levels count it. */
+  securityBits(key: K): number;
+  /** Signs a hash that the caller has computed. Few commands do, so the code is loaded on use. */
+  signHash?(key: K, scheme: HashScheme, hash: Buffer): Promise<Buffer>;
+  verifyHash?(key: K, scheme: HashScheme, hash: Buffer, signature: Buffer): Promise<boolean>;
+}
+
+const SIGNATURE_TYPES: { readonly [T in KeyType]: SignatureType<KeyOf<T>> } = {
+  rsa: {
+    securityBits: ({ n }) => modulusStrength(RSA_MODULI, n),
+    signHash: async (...given) => (await import('./rsa.ts')).rsaSign(...given),
+    verifyHash: async (...given) => (await import('./rsa.ts')).rsaVerify(...given),
+  },
+  dsa: {
+    securityBits: ({ p, q }) => Math.min(modulusStrength(DSA_MODULI, p), bitLength(q) / 2),
+    verifyHash: async (key, _, hash, signature) => (await import('./dsa.ts')).dsaVerify(key, hash, signature),
+  },
+  ec: {
+    securityBits: ({ curve }) => ecCurve(curve).bits / 2,
+    signHash: async (key, _, hash) => (await import('./ecdsa.ts')).ecdsaSign(key, hash),
+    verifyHash: async (key, _, hash, signature) => (await import('./ecdsa.ts')).ecdsaVerify(key, hash, signature),
+  },
+  okp: {
+    pureAlgorithms: [
+      { name: 'Ed25519', oid: OKP_CURVES.Ed25519.oid, securityBits: 128 },
+      { name: 'Ed448', oid: OKP_CURVES.Ed448.oid, securityBits: 224 },
+    ],
+    securityBits: ({ curve }) => (curve.endsWith('448') ? 224 : 128),
+  },
+};
+
+export const PURE_ALGORITHMS = Object.values(SIGNATURE_TYPES).flatMap(({ pureAlgorithms = [] }) => pureAlgorithms);
+
+export function signatureTypeOf(key: Key): SignatureType<Key> {
+  return SIGNATURE_TYPES[key.type];
+}
+
+/** Reports whether a signature with this key is made over a digest of the user's choice. */
+export function signsWithDigest(key: Key): boolean {
+  return !signatureTypeOf(key).pureAlgorithms;
+}
+
+/** Returns the algorithm of a key that does not sign with a digest, and throws if it cannot sign at all. */
+export function requirePureAlgorithm(key: Key): PureAlgorithm {
+  const algorithm = PURE_ALGORITHMS.find(({ name }) => name === algorithmName(key));
+  if (!algorithm) throw new TslError('unsupported', `${describeKey(key)} is for key agreement, and cannot sign`);
+  return algorithm;
+}
