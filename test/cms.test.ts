@@ -484,3 +484,29 @@ test('pkcs7 takes long headers and comments for S/MIME, as smime does', async ()
   ])
     assert.deepEqual(await tsl('pkcs7 -print_certs', mail), { ...expected, stderr: '' });
 });
+
+test('a message with a primitive tag around its content, or a stray recipient, is refused', withOpenssl, async () => {
+  const signed = bytes(openssl(`cms -sign -nodetach -outform DER -in letter ${RSA}`));
+  const sealed = bytes(openssl('cms -encrypt -aes128 -outform DER -in letter rsa.crt'));
+  const bodyOf = (message) => der.fieldsOf(der.fieldsOf(der.fieldsOf(message)[1])[0]);
+  const asPrimitive = (message, element) => {
+    const spoiled = Buffer.from(message);
+    spoiled[message.indexOf(element)] &= ~0x20;
+    return spoiled;
+  };
+  const [version, recipients, encrypted] = bodyOf(sealed);
+  const stray = der.sequence(version, der.tlv(0x31, ...der.fieldsOf(recipients), der.tlv(5)), encrypted);
+  for (const [flags, message] of [
+    [`-verify ${UNCHECKED}`, asPrimitive(signed, bodyOf(signed)[2])],
+    [`-verify ${UNCHECKED}`, asPrimitive(signed, der.fieldsOf(bodyOf(signed)[2])[1])],
+    ['-decrypt -inkey rsa.pem', asPrimitive(sealed, encrypted)],
+    ['-decrypt -inkey rsa.pem', der.sequence(der.fieldsOf(sealed)[0], der.tlv(0xa0, stray))],
+  ]) {
+    put('spoiled', message);
+    const line = `cms ${flags} -inform DER -in spoiled`;
+    assert.notEqual(tryOpenssl(line).status, 0);
+    const { status, stdout, stderr } = await tsl(line);
+    assert.deepEqual([status > 0, stdout], [true, ''], line);
+    assert.match(stderr, /damaged/);
+  }
+});

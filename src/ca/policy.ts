@@ -67,6 +67,8 @@ export function requireSoundStrings({ rdns }: Name): void {
     if (tag === STRING_TAG.utf8 || tag === STRING_TAG.bmp || tag === STRING_TAG.t61) continue;
     const illegal = tag === STRING_TAG.printable ? NOT_PRINTABLE : /[\x80-\xff]/;
     if (illegal.test(contents.toString('latin1')))
-      throw usageError(`the ${longName(oid)} of the subject has a character that a ${tagName(tag)} cannot hold`);
+      throw usageError(
+        `the ${longName(oid)} of the subject has a character that its type, ${tagName(tag)}, cannot hold`,
+      );
   }
 }

@@ -20,8 +20,16 @@ const END_OF_CONTENTS = Buffer.alloc(2);
 /** The size of OpenSSL's. */
 const PIECE = 4096;
 
-/** The string that is the content, and then the elements around it from the innermost outwards. */
-function locate(bytes: Buffer): readonly [string: Cursor, ...around: Cursor[]] | undefined {
+/** A path is the string that is the content, and then the elements around it from the innermost outwards. */
+type Path = readonly [string: Cursor, ...around: Cursor[]];
+
+/** A new frame would mend a primitive tag on the way, so such a message is left whole, for its declaration to refuse. */
+function locate(bytes: Buffer): Path | undefined {
+  const path = followFields(bytes);
+  return path?.slice(1).every(({ isConstructed }) => isConstructed) ? path : undefined;
+}
+
+function followFields(bytes: Buffer): Path | undefined {
   const whole = Cursor.at(bytes);
   const [contentType, wrapper] = [CONTENT_INFO.locate(whole, 'contentType'), CONTENT_INFO.locate(whole, 'content')];
   if (!contentType || !wrapper) return undefined;
@@ -48,11 +56,7 @@ const definite: Enclose = (tag, parts) => [der.header(tag, der.lengthOf(parts)),
 const indefinite: Enclose = (tag, parts) => [Buffer.of(tag | TAG.constructed, INDEFINITE), ...parts, END_OF_CONTENTS];
 
 /** The elements of a path from `locate`, with `replacement` in the place of the string. */
-function reframe(
-  [string, ...around]: readonly [Cursor, ...Cursor[]],
-  replacement: Buffer[],
-  enclose: Enclose,
-): Buffer[] {
+function reframe([string, ...around]: Path, replacement: Buffer[], enclose: Enclose): Buffer[] {
   return around.reduce((parts, { bytes, tag, start, stop }, level) => {
     const { offset, end } = around[level - 1] ?? string;
     return enclose(tag, [bytes.subarray(start, offset), ...parts, bytes.subarray(end, stop)]);

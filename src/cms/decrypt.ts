@@ -26,6 +26,9 @@ import { bodyOf, typeOf } from './message.ts';
 
 type RecipientInfo = asn.Decoded<typeof KEY_TRANS_RECIPIENT_INFO>;
 
+/** RFC 5652 section 6.2 tags the kinds of recipient other than key transport from [1] to [4]. */
+const OTHER_RECIPIENTS = [1, 2, 3, 4].map((number) => TAG.context | TAG.constructed | number);
+
 interface Envelope {
   readonly recipients: readonly RecipientInfo[];
   readonly cipher: Cipher;
@@ -48,7 +51,7 @@ function decodeEnvelope(message: Message): Envelope {
   const { cipher, iv } = decodeCipher(encryptedContentInfo.contentEncryptionAlgorithm);
   if (cipher.mode === 'cbc') requireWholeBlocks(cipher, message.content);
   const recipients = recipientInfos
-    .filter(([tag]) => tag === TAG.sequence)
+    .filter(([tag = 0]) => !OTHER_RECIPIENTS.includes(tag))
     .map((der) => asn.decode(KEY_TRANS_RECIPIENT_INFO, der));
   return { recipients, cipher, iv, ciphertext: message.content };
 }

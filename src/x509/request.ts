@@ -2,6 +2,7 @@
 import type { Attribute } from '../asn1/modules/common.ts';
 import { CERTIFICATION_REQUEST, CERTIFICATION_REQUEST_INFO, EXTENSIONS, type Extension } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
+import { orUndefined, TslError } from '../base/errors.ts';
 import { decodeSigned, type Signed } from './signed.ts';
 
 export type Request = asn.Decoded<typeof CERTIFICATION_REQUEST_INFO> & Signed;
@@ -17,7 +18,11 @@ export const decodeRequest = (der: Buffer): Request => decodeSigned(CERTIFICATIO
 /** As in OpenSSL, only the first value of the first such attribute counts. It throws if that is malformed. */
 export function requestedExtensions({ attributes = [] }: RequestBody): readonly Extension[] {
   const [request] = EXTENSION_REQUESTS.flatMap((wanted) => attributes.filter(({ oid }) => oid === wanted));
-  return request?.values[0] ? asn.decode(EXTENSIONS, request.values[0]) : [];
+  const list = request?.values[0];
+  const extensions = list ? orUndefined(() => asn.decode(EXTENSIONS, list)) : [];
+  if (extensions) return extensions;
+  const hint = 'OpenSSL does not show them either; without copy_extensions, the request is signed without them';
+  throw new TslError('damaged', "the request's extensions are malformed", hint);
 }
 
 /** The attribute that asks for these extensions, if there are any. */
