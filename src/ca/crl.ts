@@ -1,24 +1,79 @@
-/** The CRL of an index. */
-import type { Extension, Revocation } from '../asn1/modules/x509.ts';
+/** Making a CA's CRL from its database. */
+import type { Extension, Revocation, Time } from '../asn1/modules/x509.ts';
 import { EXTENSION } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
+import { usageError } from '../base/errors.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl, CrlBody } from '../x509/crl.ts';
 import { applyExtensions } from '../x509/extensions/build.ts';
-import type { Profile } from '../x509/issuing/issue.ts';
+import type { Profile } from '../x509/issuing/profile.ts';
 import { signCrl, type Signer } from '../x509/issuing/sign.ts';
+import { timeAt } from '../x509/time.ts';
+import { authoritySigner, type Authority } from './authority.ts';
+import { Database } from './database.ts';
 import type { Index, Row } from './index-file.ts';
+import type { CaLog } from './log.ts';
 import { entryExtensions, parseRevocation } from './revocation.ts';
+import { parseDate } from './settings.ts';
 
-export interface CrlDraft extends Pick<CrlBody, 'thisUpdate' | 'nextUpdate'> {
-  readonly number?: bigint;
+/** Each choice prevails over the CA's setting for the same thing. */
+export interface CrlChoices {
+  /** This names the section with the extensions. */
+  readonly extensions?: string;
+  readonly thisUpdate?: string;
+  readonly nextUpdate?: string;
+  readonly secondsUntilNext?: number;
+}
+
+export interface CrlTerms {
+  readonly issuer: CrlIssuer;
   readonly profile?: Profile;
+  /** This is the crlnumber file, if the CA keeps one. */
+  readonly counter?: string;
+  readonly thisUpdate?: Time;
+  readonly nextUpdate?: Time;
+  readonly secondsUntilNext: number;
 }
 
 type CrlIssuer = Signer & { readonly certificate: Certificate };
 
-/** It is of version 1 unless it has a number, a profile, or an entry with a reason. */
-export function issueCrl(index: Index, draft: CrlDraft, issuer: CrlIssuer): Crl {
+interface CrlDraft extends Pick<CrlBody, 'thisUpdate' | 'nextUpdate'> {
+  readonly number?: bigint;
+  readonly profile?: Profile;
+}
+
+/** Combines the choices with the CA's settings, and finds every mistake in them. */
+export function crlTerms(authority: Authority, certificate: Certificate, choices: CrlChoices): CrlTerms {
+  const { settings } = authority;
+  const section = choices.extensions ?? settings.get('crl_extensions');
+  const usualHours = 24 * settings.number('default_crl_days') + settings.number('default_crl_hours');
+  const terms = {
+    issuer: { certificate, ...authoritySigner(authority) },
+    profile: section === undefined ? undefined : settings.profile(section),
+    counter: settings.optionalPath('crlnumber'),
+    thisUpdate: parseDate(choices.thisUpdate, 'date of the CRL'),
+    nextUpdate: parseDate(choices.nextUpdate, 'date of the next CRL'),
+    secondsUntilNext: choices.secondsUntilNext ?? 3600 * usualHours,
+  };
+  if (terms.nextUpdate ?? terms.secondsUntilNext > 0) return terms;
+  throw usageError('cannot lookup how long until next CRL is issued', 'add -crldays, or set default_crl_days');
+}
+
+/** Signs a CRL of all revoked certificates, and moves the CRL number on. */
+export function issueCrl(database: Database, terms: CrlTerms, log: CaLog): Crl {
+  log.detail?.('making CRL');
+  const [now, { counter, profile }] = [Date.now(), terms];
+  const number = counter === undefined ? undefined : database.nextNumber(counter);
+  const thisUpdate = terms.thisUpdate ?? timeAt(now);
+  const nextUpdate = terms.nextUpdate ?? timeAt(now + 1000 * terms.secondsUntilNext);
+  log.detail?.('signing CRL');
+  const crl = signIndex(database.index, { thisUpdate, nextUpdate, number, profile }, terms.issuer);
+  if (counter !== undefined && number !== undefined) database.useNumber(counter, number);
+  return crl;
+}
+
+/** A CRL is of version 1 unless it has a number, a profile, or an entry with a reason. */
+function signIndex(index: Index, draft: CrlDraft, issuer: CrlIssuer): Crl {
   const revoked = revocationsIn(index);
   const isVersion2 = (draft.number ?? draft.profile) !== undefined || revoked.some((one) => one.extensions.length > 0);
   const extensions = crlExtensions(draft, issuer.certificate);
@@ -26,7 +81,7 @@ export function issueCrl(index: Index, draft: CrlDraft, issuer: CrlIssuer): Crl 
   return signCrl(body, issuer);
 }
 
-/** By serial number. */
+/** Lists the revoked certificates in the order of their serial numbers. */
 function revocationsIn({ rows }: Index): Revocation[] {
   // Most entries share their reason with many others.
   const known = new Map<string, readonly Extension[]>();

@@ -17,7 +17,7 @@ import type { Cipher } from '../ciphers/table.ts';
 import type { Key, RsaKey } from '../keys/model.ts';
 import { rsaDecrypt, rsaUnwrapKey } from '../operations/rsa-encryption.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import { isKeyOf } from '../x509/issuing/sign.ts';
+import { isKeyOf } from '../x509/signature-check.ts';
 import { decodeKeyTransport } from './algorithms.ts';
 import type { Message } from './content.ts';
 import { requireRsa } from './encrypt.ts';

@@ -42,6 +42,12 @@ export interface Pkcs12Protection {
   readonly mac?: MacChoice;
 }
 
+/** These are OpenSSL's choices of algorithms: its default, and that for importers which lack AES. */
+export const PKCS12_ALGORITHMS = {
+  modern: { key: 'aes256', certificates: 'aes256', mac: 'sha256' },
+  legacy: { key: 'PBE-SHA1-3DES', certificates: 'PBE-SHA1-RC2-40', mac: 'sha1' },
+} as const;
+
 type SafeBag = asn.Decoded<typeof SAFE_BAG>;
 
 /** RFC 5652 section 8. */

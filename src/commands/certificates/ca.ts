@@ -1,11 +1,10 @@
 import { opensslCommand, RANDOM_STATE, TOO_NEW } from '../steps/common.ts';
-import { loadAuthority } from './ca/authority.ts';
-import { entryJob, expiryJob, reportStatus } from './ca/entries.ts';
+import { expiryStep, markingStep, reportStatus } from './ca/entries.ts';
 import { CA_FLAGS } from './ca/flags.ts';
-import { crlJob } from './ca/gencrl.ts';
-import { requireOutput, runJobs } from './ca/job.ts';
-import { CaSettings } from './ca/settings.ts';
-import { signingJob } from './ca/sign.ts';
+import { crlStep } from './ca/gencrl.ts';
+import { loadSettings, startRun } from './ca/load.ts';
+import { signingStep } from './ca/sign.ts';
+import { commitSteps, requireOutput } from './ca/transaction.ts';
 
 export const ca = opensslCommand({
   flags: { ...CA_FLAGS, ...RANDOM_STATE },
@@ -23,24 +22,25 @@ export const ca = opensslCommand({
   ],
 
   async run(options, context, requests) {
-    const settings = new CaSettings(options, context);
+    const settings = loadSettings(options, context);
     if (options.status !== undefined) return reportStatus(options.status, settings, context);
 
-    const authority = await loadAuthority(options, settings, context);
+    const run = await startRun(options, settings, context);
+    const { certificate } = run.authority;
     const signs = (options.in ?? options.ss_cert ?? requests[0]) !== undefined;
-    if (signs || options.gencrl) requireOutput(authority, context);
+    if (signs || options.gencrl) requireOutput(run);
 
     const marked = options.revoke ?? options.valid;
-    const expiry = options.updatedb && expiryJob(authority, context);
-    const crl = options.gencrl && authority.certificate && crlJob(authority.certificate, authority, context);
-    const entry = marked === undefined ? undefined : await entryJob(marked, authority, context);
-    const signing = signs ? await signingJob(requests, authority, context) : undefined;
+    const expiry = options.updatedb && expiryStep(run);
+    const crl = options.gencrl && certificate && crlStep(certificate, run);
+    const marking = marked === undefined ? undefined : await markingStep(marked, run);
+    const signing = signs ? await signingStep(requests, run) : undefined;
     if (signing === 'cancelled') return 0;
     if (crl && options.revoke !== undefined)
       context.warn('warning: as in OpenSSL, the CRL is made before -revoke takes effect; run -gencrl again');
 
-    const jobs = [expiry, signing, crl, entry].filter((job) => job !== undefined);
-    await runJobs(jobs, authority, context);
+    const steps = [expiry, signing, crl, marking].filter((step) => step !== undefined);
+    await commitSteps(steps, run);
     return 0;
   },
 });

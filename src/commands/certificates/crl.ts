@@ -22,7 +22,7 @@ import {
   nameStyle,
 } from '../steps/certificates/load.ts';
 import { TRUST } from '../steps/certificates/trust-flags.ts';
-import { openStore } from '../steps/certificates/trust.ts';
+import { loadStore } from '../steps/certificates/trust.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -100,13 +100,13 @@ export const crl = opensslCommand({
 
 /** A CA that has changed its key has several certificates under one name, and any of them may be the signer. */
 async function verified(list: Exact<Crl>, options: Options<typeof TRUST>, context: Context): Promise<Crl> {
-  const issuers = await (await openStore(options, context)).certificates(list.issuer);
+  const issuers = await (await loadStore(options, context)).certificates(list.issuer);
   if (issuers.length === 0) {
     const message = `Error getting CRL issuer certificate: none that is trusted has the subject ${quotedBytes(nameText(list.issuer))}`;
     throw new TslError('invalid-key', message, "name the issuer's own certificate with -CAfile");
   }
   const [{ isSignedBy }, { decodeSpki }] = await Promise.all([
-    import('../../x509/issuing/sign.ts'),
+    import('../../x509/signature-check.ts'),
     import('../../codecs/der/spki.ts'),
   ]);
   const keys = issuers.flatMap(({ keyInfo }) => orUndefined(() => decodeSpki(keyInfo)) ?? []);

@@ -3,11 +3,11 @@ import { describeError, ignoreExpected, TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { derOf } from '../../codecs/codec.ts';
 import { Folder } from '../../io/folder.ts';
+import { defaultFolders } from '../../io/trust-store.ts';
 import { readExactly } from '../../reading/exact.ts';
+import { certificateIn, crlIn } from '../../x509/items.ts';
 import { isLinkName, planLinks, type Existing, type Linkable } from '../../x509/path/hash-links.ts';
 import type { Context, Flags, Options } from '../command.ts';
-import { certificateIn, crlIn } from '../steps/certificates/load.ts';
-import { defaultFolders } from '../steps/certificates/trust.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { Output } from '../steps/save.ts';
 
@@ -38,7 +38,7 @@ export const rehash = opensslCommand({
         status = 1;
       }
     };
-    for (const path of operands.length > 0 ? operands : defaultFolders(context)) {
+    for (const path of operands.length > 0 ? operands : defaultFolders(context.env)) {
       await attempt(async () => {
         const folder = new Folder(path);
         if (options.v) output.addQuotedText(Buffer.from(`Doing ${path}\n`).toString('latin1'));

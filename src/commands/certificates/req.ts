@@ -1,13 +1,15 @@
 import { nameLine } from '../../x509/names/distinguished-text.ts';
 import { isRequest } from '../../x509/request.ts';
+import { requireSelfSignature } from '../../x509/signature-check.ts';
 import { certificateText, parseTextOptions, requestText } from '../../x509/text/items.ts';
-import { requireSelfSignature } from '../steps/certificates/issuing.ts';
 import { modulusOf, nameStyle, publicKeyPem } from '../steps/certificates/load.ts';
 import { opensslCommand, RANDOM_STATE, TOO_NEW } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Output } from '../steps/save.ts';
 import { REQ_FLAGS } from './req/flags.ts';
-import { obtain } from './req/make.ts';
+import { startReq } from './req/load.ts';
+import { BAD_SIGNATURE, certifyRequest, makeNew, readRequest } from './req/modes.ts';
+import { ReqOutputs } from './req/outputs.ts';
 
 export const req = opensslCommand({
   flags: { ...REQ_FLAGS, ...RANDOM_STATE },
@@ -25,10 +27,13 @@ export const req = opensslCommand({
   async run(options, context) {
     const output = new Output(options, context, PEM_OR_DER).requireWritable();
     const textOptions = { names: nameStyle(options, context), ...parseTextOptions(options.reqopt) };
-    const { made, keyOutput } = await obtain(options, output, context);
+    const run = await startReq(options, context);
+    const outputs = new ReqOutputs(output, run);
+    const mode = run.isNew ? makeNew : run.makesCertificate ? certifyRequest : readRequest;
+    const made = await mode(run, outputs);
 
     if (options.verify && isRequest(made)) {
-      requireSelfSignature(made, 'Certificate request self-signature verify failure');
+      requireSelfSignature(made, BAD_SIGNATURE);
       context.warn('Certificate request self-signature verify OK');
     }
     if (options.pubkey) output.addText(publicKeyPem(made));
@@ -39,6 +44,6 @@ export const req = opensslCommand({
     if (!options.noout && isRequest(made))
       output.addItem('request', `${options.newhdr ? 'NEW ' : ''}CERTIFICATE REQUEST`, made.bytes);
     else if (!options.noout) output.addItem('certificate', 'CERTIFICATE', made.bytes);
-    return keyOutput ? keyOutput.commit(0, [output]) : output.commit();
+    return outputs.commit();
   },
 });

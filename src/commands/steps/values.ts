@@ -20,3 +20,8 @@ export function parseFormat<T extends Format>(text: string, choices: readonly T[
   }
   return parseChoice(findFormat(text) ?? text, choices, flag);
 }
+
+/** Converts the value of a flag that may be absent, as `byteText` does. */
+export function optionalByteText(text: string | undefined, host: Host): string | undefined {
+  return text === undefined ? undefined : byteText(text, host);
+}

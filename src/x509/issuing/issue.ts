@@ -1,29 +1,17 @@
-/** Making a certificate or a request: what x509, req and ca have in common. */
+/** Issuing a certificate, as `x509`, `req`, `ca` and the library all do. */
 import { randomBytes } from 'node:crypto';
-import type { Attribute } from '../../asn1/modules/common.ts';
-import type { Extension, Name } from '../../asn1/modules/x509.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { fromBytes } from '../../base/bigint.ts';
 import { TslError } from '../../base/errors.ts';
 import { encodeSpki } from '../../codecs/der/spki.ts';
-import { Config, type Entry } from '../../config/config.ts';
 import { VERSION_3, type Certificate, type CertificateBody } from '../certificate.ts';
 import { applyExtensions, type BuildContext } from '../extensions/build.ts';
 import { keyIdOf } from '../extensions/key-ids.ts';
-import { extensionRequest, type Request } from '../request.ts';
+import { isKeyOf } from '../signature-check.ts';
 import { DAY, timeAt } from '../time.ts';
-import { isKeyOf, signCertificate, signRequest, type Signer } from './sign.ts';
-
-/** The extensions that a configuration asks for. */
-export interface Profile {
-  readonly config: Config;
-  readonly entries: readonly Entry[];
-  /** Its string_mask, for the directory names among them. */
-  readonly stringMask?: string;
-}
-
-export const NO_PROFILE: Profile = { config: new Config(), entries: [] };
+import type { Profile } from './profile.ts';
+import { signCertificate, type Signer } from './sign.ts';
 
 /** Without a certificate, the new one is its own issuer. */
 export interface Issuer extends Signer {
@@ -39,11 +27,6 @@ export function randomSerial(): bigint {
 
 export function validFor(days: number, now = Date.now()): Pick<Draft, 'notBefore' | 'notAfter'> {
   return { notBefore: timeAt(now), notAfter: timeAt(now + days * DAY) };
-}
-
-/** Finds the mistakes in a profile that show without a key. */
-export function checkProfile({ entries, ...settings }: Profile): void {
-  applyExtensions([], entries, { ...settings, isTrial: true });
 }
 
 export function requireMatchingKey(certificate: Certificate, { key }: Pick<Signer, 'key'>): void {
@@ -105,33 +88,4 @@ export function signDraft(draft: Draft, profile: Profile, issuer: Issuer): Certi
   const { extensions } = applyExtensions(draft.extensions, defaults, contextOf(draft, profile, issuer));
   const version = isVersion3 ? VERSION_3 : (draft.version ?? 0);
   return signCertificate({ ...draft, version, issuer: certificate?.subject ?? draft.subject, extensions }, issuer);
-}
-
-export interface RequestDraft {
-  readonly subject: Name;
-  readonly keyInfo: Buffer;
-  readonly attributes: readonly Attribute[];
-  readonly extensions: readonly Extension[];
-}
-
-export function makeRequest(draft: RequestDraft, { entries, ...settings }: Profile, by: Signer): Request {
-  const context = { ...settings, subject: draft.subject, subjectKeyInfo: draft.keyInfo };
-  const { extensions, subject = draft.subject } = applyExtensions(draft.extensions, entries, context);
-  return signRequest({ ...draft, subject, attributes: [...draft.attributes, ...extensionRequest(extensions)] }, by);
-}
-
-export const COPY_MODES = ['none', 'copy', 'copyall'] as const;
-
-/** Adds a request's extensions: with 'copy' those of which there is none yet, and with 'copyall' in place of the others too. */
-export function copyExtensions(
-  own: readonly Extension[],
-  requested: readonly Extension[],
-  mode: (typeof COPY_MODES)[number],
-): Extension[] {
-  const byOid = new Map(own.map((extension) => [extension.oid, extension]));
-  for (const extension of mode === 'none' ? [] : requested) {
-    if (mode === 'copyall') byOid.delete(extension.oid);
-    if (!byOid.has(extension.oid)) byOid.set(extension.oid, extension);
-  }
-  return [...byOid.values()];
 }

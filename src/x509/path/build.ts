@@ -4,22 +4,15 @@
  * Where several certificates could be the issuer, a trusted one comes before an untrusted one, and then one that is
  * valid now. A choice is never taken back. That is OpenSSL's rule, and a wider search would accept chains that it rejects.
  */
-import type { Name } from '../../asn1/modules/x509.ts';
 import type { Exact } from '../../reading/exact.ts';
 import type { Certificate } from '../certificate.ts';
-import type { Crl } from '../crl.ts';
 import { isSameName } from '../names/distinguished.ts';
 import { strictInstant } from '../time.ts';
 import type { Fault } from './failures.ts';
 import { looksSelfSigned, mayHaveIssued } from './issuer-match.ts';
 import { KEY_PURPOSE, type Purpose } from './purposes.ts';
+import type { Store } from './store.ts';
 import { isWellFormed } from './well-formed.ts';
-
-export interface Store {
-  /** The trusted certificates with this subject. */
-  certificates(subject: Name): Promise<readonly Exact<Certificate>[]>;
-  crls(issuer: Name): Promise<readonly Exact<Crl>[]>;
-}
 
 export interface Search {
   readonly store: Store;

@@ -17,8 +17,8 @@ import {
   issuingDistributionPoint,
   type PointName,
 } from '../extensions/values.ts';
-import { isSignedBy } from '../issuing/sign.ts';
 import { canonicalName, isSameName, makeName } from '../names/distinguished.ts';
+import { isSignedBy } from '../signature-check.ts';
 import { strictInstant } from '../time.ts';
 import type { Fault } from './failures.ts';
 import { fitsAlgorithm, fitsAuthorityKeyId } from './issuer-match.ts';

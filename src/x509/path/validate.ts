@@ -5,14 +5,14 @@
  * reports. Unlike the RFC, and like OpenSSL, the anchor's own dates and constraints count too.
  */
 import { EXTENSION } from '../../asn1/oids.ts';
-import { orUndefined } from '../../base/errors.ts';
+import { orUndefined, TslError } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
 import { LEVEL_BITS } from '../../operations/signatures/strength.ts';
 import type { Exact } from '../../reading/exact.ts';
 import { VERSION_3, type Certificate } from '../certificate.ts';
 import { basicConstraints } from '../extensions/values.ts';
-import { isSignedBy } from '../issuing/sign.ts';
 import { isForEmail, isForHost, isForIp } from '../names/matching.ts';
+import { isSignedBy } from '../signature-check.ts';
 import { strictInstant } from '../time.ts';
 import { buildPath, statedTrust, type Path, type Search } from './build.ts';
 import type { Failure, Fault } from './failures.ts';
@@ -81,6 +81,17 @@ export async function verifyCertificate(certificate: Exact<Certificate>, demands
     if (!GOES_ON.includes(fault)) break;
   }
   return { ...path, failures };
+}
+
+/** Returns the chain from a certificate to its anchor, or throws what `refusal` makes of the first failure. */
+export async function requireValidChain(
+  certificate: Exact<Certificate>,
+  demands: Demands,
+  refusal: (failure: Failure) => TslError,
+): Promise<readonly Certificate[]> {
+  const { chain, failures } = await verifyCertificate(certificate, demands);
+  if (failures[0]) throw refusal(failures[0]);
+  return chain;
 }
 
 type Finding = readonly [Fault, Link];

@@ -1,81 +1,107 @@
-/** `ca` where it issues certificates: their serial numbers, the questions, and their files. */
+/** `ca` where it issues certificates: its inputs, the questions that it asks, and the files that it writes. */
+import { statSync } from 'node:fs';
 import { signedHex } from '../../../asn1/text.ts';
-import { shown } from '../../../base/display.ts';
-import { rowFor } from '../../../ca/index-file.ts';
+import { quoted, shown } from '../../../base/display.ts';
+import { TslError } from '../../../base/errors.ts';
+import { parseCount } from '../../../base/values.ts';
+import type { Application } from '../../../ca/certify.ts';
+import { Issuance, numberingOf } from '../../../ca/issuance.ts';
+import { issuingTerms, type IssuingChoices } from '../../../ca/terms.ts';
+import { bestEffort } from '../../../io/files.ts';
 import { readLine } from '../../../io/input.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { randomSerial } from '../../../x509/issuing/issue.ts';
 import { SLASHES } from '../../../x509/names/distinguished-text.ts';
 import { certificateText } from '../../../x509/text/items.ts';
 import type { Context } from '../../command.ts';
+import { loadConfig } from '../../steps/certificates/config.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
+import { subjectWarner } from '../../steps/certificates/issuing.ts';
+import { dateStyle } from '../../steps/certificates/load.ts';
 import { Output } from '../../steps/save.ts';
-import type { Authority } from './authority.ts';
-import { certify, type Application } from './certify.ts';
-import { detail, type Desk, type Job } from './job.ts';
-import { Ledger } from './ledger.ts';
-import { settleTerms, type Terms } from './terms.ts';
+import { optionalByteText } from '../../steps/values.ts';
+import { loadDatabase, logTo, type CaRun } from './load.ts';
+import type { Transaction, TransactionStep } from './transaction.ts';
 
-interface Order {
+interface PendingCertificate {
   readonly application: Application;
-  /** Drawn once, so that the user is shown the one that is used. */
-  readonly random: bigint;
-  /** The serial number that the user was shown. */
+  /** This is drawn once, so that the user is shown the number that is used. */
+  readonly randomSerial: bigint;
+  /** This is the serial number that the user agreed to. */
   readonly shownSerial?: bigint;
 }
 
-interface Signing {
-  readonly authority: Authority;
-  readonly terms: Terms;
-  /** The serial file, if one is kept. */
-  readonly counter: string | undefined;
-  readonly isRandom: boolean;
-}
-
-/** Undefined where there is nothing to sign, and 'cancelled' where the user calls off the run. */
-export async function signingJob(
+/** Prepares the signing. The result is undefined if nothing is to be signed, and 'cancelled' if the user calls off the run. */
+export async function signingStep(
   files: readonly string[],
-  authority: Authority,
-  context: Context,
-): Promise<Job | 'cancelled' | undefined> {
-  const signing = { authority, terms: settleTerms(authority, context), ...numberingOf(authority) };
-  const all = (await loadApplications(files, authority, context)).map((application) => ({
+  run: CaRun,
+): Promise<TransactionStep | 'cancelled' | undefined> {
+  const { options, context, authority, log } = run;
+  const { settings } = authority;
+  const terms = issuingTerms(authority, choicesOf(run), log, subjectWarner('ca', context));
+  const folder = requireFolder(options.outdir ?? settings.path('new_certs_dir'));
+  const numbering = numberingOf(settings, options.rand_serial ?? (options.create_serial ? 'at first' : false));
+  const issuance = new Issuance(settings, terms, numbering);
+
+  const all = (await loadApplications(files, run)).map((application) => ({
     application,
-    random: randomSerial(),
+    randomSerial: randomSerial(),
   }));
-  const orders = authority.options.batch ? all : interview(all, signing, context);
-  if (orders === 'cancelled') return orders;
-  if (orders.length === 0) return undefined;
-  // After an interview, all has been said once.
-  const voice = authority.options.batch ? context : { ...context, notify: (): void => undefined };
+  const agreed = options.batch ? all : askUser(all, issuance, run);
+  if (agreed === 'cancelled') return agreed;
+  if (agreed.length === 0) return undefined;
+  // A user who was asked has seen every line already.
+  const issuingLog = options.batch ? log : { notify: (): void => undefined };
   return {
-    changes: [authority.settings.path('database'), ...(signing.counter === undefined ? [] : [signing.counter])],
-    farewell: 'Database updated',
-    run(desk) {
-      const certificates = orders.map((order) => {
-        const certificate = propose(order, desk.ledger, signing, voice);
-        record(certificate, desk.ledger, signing);
-        voice.notify('');
+    changes: [settings.path('database'), ...(numbering.counter === undefined ? [] : [numbering.counter])],
+    successMessage: 'Database updated',
+    apply(transaction) {
+      const { database } = transaction;
+      const certificates = agreed.map((pending: PendingCertificate) => {
+        const serial = issuance.nextSerial(database, pending.randomSerial);
+        if (serial !== (pending.shownSerial ?? serial))
+          context.warn(`note: another run came first, so the serial number is ${signedHex(serial)}`);
+        const certificate = issuance.propose(pending.application, serial, database, issuingLog);
+        issuance.record(certificate, database);
+        issuingLog.notify('');
         return certificate;
       });
-      context.notify(`Write out database with ${certificates.length} new entries`);
-      detail(authority, context, 'writing new certificates');
-      for (const certificate of certificates) deliver(certificate, desk, signing, context);
+      log.notify(`Write out database with ${certificates.length} new entries`);
+      log.detail?.('writing new certificates');
+      for (const certificate of certificates) addToOutputs(certificate, folder, transaction, run);
     },
   };
 }
 
-/** As in OpenSSL, the setting rand_serial counts whatever its value, and the flag still updates the serial file. */
-function numberingOf({ options, settings }: Authority): Pick<Signing, 'counter' | 'isRandom'> {
-  if (settings.get('rand_serial') !== undefined) return { counter: undefined, isRandom: true };
-  if (options.rand_serial) return { counter: settings.optionalPath('serial'), isRandom: true };
-  return { counter: settings.path('serial'), isRandom: false };
+function choicesOf({ options, context, log }: CaRun): IssuingChoices {
+  const { extfile } = options;
+  const extensionFile = extfile === undefined ? undefined : loadConfig(extfile, context);
+  if (extfile !== undefined) log.detail?.(`Successfully loaded extensions file ${shown(extfile)}`);
+  return {
+    subject: optionalByteText(options.subj, context),
+    isUtf8: options.utf8,
+    policy: optionalByteText(options.policy, context),
+    keepsOrder: options.preserveDN,
+    omitsEmail: options.noemailDN,
+    extensions: optionalByteText(options.extensions, context),
+    extensionFile,
+    startDate: options.startdate,
+    endDate: options.enddate,
+    days: parseCount(options.days, '-days'),
+    dateStyle: dateStyle(options),
+    signsItself: options.selfsign,
+  };
+}
+
+function requireFolder(path: string): string {
+  if (bestEffort(() => statSync(path).isDirectory())) return path;
+  const hint = 'a copy of each certificate goes there: make it, or give another with -outdir';
+  throw new TslError('io', `${quoted(path)} is not a directory`, hint);
 }
 
 async function loadApplications(
   files: readonly string[],
-  { options: { ss_cert, in: first, inform }, passphrases }: Authority,
-  context: Context,
+  { options: { ss_cert, in: first, inform }, passphrases, context }: CaRun,
 ): Promise<Application[]> {
   const applications: Application[] = [];
   if (ss_cert !== undefined) applications.push(await loadExactCertificate({ in: ss_cert }, passphrases, context));
@@ -84,38 +110,25 @@ async function loadApplications(
   return applications;
 }
 
-function propose(order: Order, ledger: Ledger, signing: Signing, context: Context): Certificate {
-  const { authority, terms, counter, isRandom } = signing;
-  const isDrawn = counter === undefined || isRandom || (authority.options.create_serial && !ledger.has(counter));
-  const serial = isDrawn ? order.random : ledger.peek(counter);
-  if (serial !== (order.shownSerial ?? serial))
-    context.warn(`note: another run came first, so the serial number is ${signedHex(serial)}`);
-  detail(authority, context, `next serial number is ${signedHex(serial)}`);
-  const certificate = certify(order.application, serial, terms, authority, context);
-  detail(authority, context, 'The subject name appears to be ok, checking database for clashes');
-  ledger.index.requireRoomFor(rowFor(certificate, authority.settings.config.shortName));
-  context.notify(`Certificate is to be certified until ${terms.expiryText}`);
-  return certificate;
-}
-
-function record(certificate: Certificate, ledger: Ledger, { authority, counter }: Signing): void {
-  ledger.index.add(rowFor(certificate, authority.settings.config.shortName));
-  if (counter !== undefined) ledger.spend(counter, certificate.serial);
-}
-
-/** A rehearsal on a copy of the database, which is not locked while the user thinks. Returns what was agreed to. */
-function interview(orders: readonly Order[], signing: Signing, context: Context): readonly Order[] | 'cancelled' {
-  const ledger = new Ledger(signing.authority.settings, context);
-  if (signing.authority.options.updatedb) ledger.index.expire(Date.now());
-  const agreed = orders.flatMap((order) => {
-    // Even with -quiet, nobody should have to agree to what is not shown.
-    const certificate = propose(order, ledger, signing, { ...context, notify: context.warn });
+/** Shows each certificate, and returns those that the user agrees to. It works on a copy of the database, without a lock. */
+function askUser(
+  all: readonly PendingCertificate[],
+  issuance: Issuance,
+  { options, context, authority }: CaRun,
+): readonly PendingCertificate[] | 'cancelled' {
+  const database = loadDatabase(authority.settings, context);
+  if (options.updatedb) database.index.expire(Date.now());
+  // Even with -quiet, nobody should have to agree to what is not shown.
+  const log = logTo(context.warn, options);
+  const agreed = all.flatMap((pending) => {
+    const serial = issuance.nextSerial(database, pending.randomSerial);
+    const certificate = issuance.propose(pending.application, serial, database, log);
     if (!confirms('Sign the certificate? [y/n]:', 'CERTIFICATE WILL NOT BE CERTIFIED', context)) return [];
-    record(certificate, ledger, signing);
+    issuance.record(certificate, database);
     context.warn('');
-    return { ...order, shownSerial: certificate.serial };
+    return { ...pending, shownSerial: serial };
   });
-  const question = `\n${agreed.length} out of ${orders.length} certificate requests certified, commit? [y/n]`;
+  const question = `\n${agreed.length} out of ${all.length} certificate requests certified, commit? [y/n]`;
   return agreed.length === 0 || confirms(question, 'CERTIFICATION CANCELED', context) ? agreed : 'cancelled';
 }
 
@@ -127,13 +140,14 @@ function confirms(question: string, refusal: string, context: Context): boolean 
   return false;
 }
 
-function deliver(certificate: Certificate, desk: Desk, { authority, terms }: Signing, context: Context): void {
-  const path = `${terms.folder}/${signedHex(certificate.serial)}.pem`;
-  detail(authority, context, `writing ${shown(path)}`);
-  const copy = new Output({ out: path }, context);
-  desk.copies.push(copy);
-  const text = authority.options.notext ? '' : certificateText(certificate, { names: SLASHES });
-  for (const output of [copy, desk.output()]) {
+/** A certificate goes to -out, and a copy goes to the folder of new certificates. */
+function addToOutputs(certificate: Certificate, folder: string, transaction: Transaction, run: CaRun): void {
+  const path = `${folder}/${signedHex(certificate.serial)}.pem`;
+  run.log.detail?.(`writing ${shown(path)}`);
+  const copy = new Output({ out: path }, run.context);
+  transaction.copies.push(copy);
+  const text = run.options.notext ? '' : certificateText(certificate, { names: SLASHES });
+  for (const output of [copy, transaction.output()]) {
     output.addQuotedText(text);
     output.addItem('certificate', 'CERTIFICATE', certificate.bytes);
   }

@@ -1,44 +1,29 @@
 /** `x509` where it signs: a request, a new certificate, an old one again, or a request from a certificate. */
 import { existsSync } from 'node:fs';
-import { EXTENSION } from '../../../asn1/oids.ts';
 import { fromByteText } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
+import { counterText } from '../../../ca/counter-file.ts';
 import { encodeSpki } from '../../../codecs/der/spki.ts';
 import { isSameDestination } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
-import {
-  checkProfile,
-  copyExtensions,
-  issueCertificate,
-  makeRequest,
-  NO_PROFILE,
-  randomSerial,
-  validFor,
-  type Draft,
-  type Profile,
-} from '../../../x509/issuing/issue.ts';
-import { isKeyOf, type Signer } from '../../../x509/issuing/sign.ts';
+import { extensionsFrom, parseCopyMode } from '../../../x509/issuing/copy-extensions.ts';
+import { issueCertificate, randomSerial, validFor, type Draft } from '../../../x509/issuing/issue.ts';
+import { extensionSection, NO_PROFILE, profileIn, type Profile } from '../../../x509/issuing/profile.ts';
+import { requestFromCertificate } from '../../../x509/issuing/request.ts';
+import { signerOf } from '../../../x509/issuing/sign.ts';
 import { stringRules } from '../../../x509/names/distinguished-build.ts';
 import { nameLine } from '../../../x509/names/distinguished-text.ts';
-import { requestedExtensions } from '../../../x509/request.ts';
+import { isKeyOf, requireSelfSignature } from '../../../x509/signature-check.ts';
 import type { Context } from '../../command.ts';
-import { extensionSection, loadConfig } from '../../steps/certificates/config.ts';
+import { loadConfig } from '../../steps/certificates/config.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
-import {
-  loadIssuer,
-  parseCopyMode,
-  parseDays,
-  parseSerial,
-  requireSelfSignature,
-  signerOf,
-  subjectOf,
-} from '../../steps/certificates/issuing.ts';
+import { loadCounter, loadIssuer, parseDays, parseSerial, subjectOf } from '../../steps/certificates/issuing.ts';
 import { nameStyle } from '../../steps/certificates/load.ts';
-import { numberFileText, readNumberFile } from '../../steps/certificates/serial-file.ts';
 import { keep } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import type { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
+import { optionalByteText } from '../../steps/values.ts';
 import type { X509Options } from './flags.ts';
 import { onlyNamedExtensions } from './print.ts';
 
@@ -72,8 +57,12 @@ export async function sign(
   const issuer = (await loadIssuer(options, passphrases, context)) ?? (key && signerOf(key, options));
   if (!issuer) throw usageError('there is no private key to sign with', 'add -key, or -CA and -CAkey');
   if (key && !isKeyOf({ keyInfo }, key)) context.warn('Warning: Signature key and public key of cert do not match');
-  if (options.x509toreq && old)
-    return toRequest({ ...old, subject, keyInfo, extensions }, profile, issuer, options, output);
+  if (options.x509toreq && old) {
+    const certificate = { ...old, subject, keyInfo, extensions };
+    const request = requestFromCertificate(certificate, parseCopyMode(options.copy_extensions), profile, issuer);
+    if (!options.noout) output.addItem('request', 'CERTIFICATE REQUEST', request.bytes);
+    return certificate;
+  }
 
   const given = options.set_serial === undefined ? undefined : parseSerial(options.set_serial);
   const serial =
@@ -101,9 +90,7 @@ function loadProfile({ extfile, extensions }: X509Options, context: Context): Pr
     return NO_PROFILE;
   }
   const config = loadConfig(extfile, context);
-  const profile = { config, entries: config.section(extensionSection(config, extensions, context)) };
-  checkProfile(profile);
-  return profile;
+  return profileIn(config, extensionSection(config, optionalByteText(extensions, context)));
 }
 
 /** What the input gives to the new certificate. */
@@ -122,25 +109,8 @@ async function loadSource(
   context.notify('Certificate request self-signature ok');
   for (const line of nameLine('subject=', request.subject, nameStyle(options, context)).split('\n').slice(0, -1))
     context.notify(fromByteText(line));
-  const mode = parseCopyMode(options.copy_extensions);
-  const extensions = mode === 'none' ? [] : copyExtensions([], requestedExtensions(request), mode);
+  const extensions = extensionsFrom(request, parseCopyMode(options.copy_extensions));
   return onlyNamedExtensions({ subject: request.subject, keyInfo: request.keyInfo, extensions }, options);
-}
-
-function toRequest(
-  certificate: Certificate,
-  profile: Profile,
-  by: Signer,
-  options: X509Options,
-  output: Output,
-): Certificate {
-  // These two are the issuer's to set.
-  const identifiers: readonly string[] = [EXTENSION.subjectKeyIdentifier, EXTENSION.authorityKeyIdentifier];
-  const offered = certificate.extensions.filter(({ oid }) => !identifiers.includes(oid));
-  const extensions = copyExtensions([], offered, parseCopyMode(options.copy_extensions));
-  const { bytes } = makeRequest({ ...certificate, attributes: [], extensions }, profile, by);
-  if (!options.noout) output.addItem('request', 'CERTIFICATE REQUEST', bytes);
-  return certificate;
 }
 
 /** One more than the CA's file holds. Without that file it is random, and is saved only on request. */
@@ -151,12 +121,12 @@ function nextSerial(
 ): bigint {
   const path = CAserial ?? `${CA.replace(/\.[^./\\]*$/, '')}.srl`;
   const isNew = !existsSync(path) && (CAcreateserial ?? CAserial === undefined);
-  const serial = isNew ? randomSerial() : readNumberFile(path, context) + 1n;
+  const serial = isNew ? randomSerial() : loadCounter(path, context) + 1n;
   if (!isNew || CAcreateserial) {
     if (isSameDestination(path, out, context))
       throw usageError('the output would replace the file of the serial number', 'choose another -out');
     const file = new Output({ out: path }, context);
-    file.addText(numberFileText(serial));
+    file.addText(counterText(serial));
     others.push(file);
   }
   return serial;

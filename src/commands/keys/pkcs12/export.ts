@@ -2,14 +2,14 @@
 import { TslError, usageError } from '../../../base/errors.ts';
 import { parseChoice, parseCount } from '../../../base/values.ts';
 import type { SchemeChoice } from '../../../ciphers/password/pbe.ts';
-import { encodePkcs12, type Pkcs12Protection } from '../../../codecs/pkcs12/write.ts';
+import { encodePkcs12, PKCS12_ALGORITHMS, type Pkcs12Protection } from '../../../codecs/pkcs12/write.ts';
 import { inputName, isStandardInput, readInput } from '../../../io/input.ts';
 import { memorySource } from '../../../io/memory.ts';
 import { isPrivate } from '../../../keys/model.ts';
 import type { Exact } from '../../../reading/exact.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
-import { isKeyOf } from '../../../x509/issuing/sign.ts';
 import { describeFailure } from '../../../x509/path/failures.ts';
+import { isKeyOf } from '../../../x509/signature-check.ts';
 import type { Context } from '../../command.ts';
 import { loadCertificates, type Load } from '../../steps/certificates/load.ts';
 import { OPENSSL_ITERATIONS } from '../../steps/compat.ts';
@@ -52,7 +52,7 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
     );
   }
   const rest = given.filter((other) => other !== certificate);
-  const issuers = toVerify ? await chainOf(toVerify, certificate, options, context) : [];
+  const issuers = toVerify ? await loadIssuers(toVerify, certificate, options, context) : [];
   const others = [
     ...rest,
     ...issuers.filter(({ bytes }) => !rest.some((other) => other.bytes.equals(bytes))),
@@ -84,21 +84,22 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
 
 /** The iteration count is OpenSSL's whatever TSL_COMPAT says, because importers cap it. */
 function chooseProtection(options: Pkcs12Options): Pkcs12Protection {
-  const { legacy, nomac } = options;
+  const { nomac } = options;
+  const usual = PKCS12_ALGORITHMS[options.legacy ? 'legacy' : 'modern'];
   const iterations = parseCount(options.iter, '-iter') ?? OPENSSL_ITERATIONS;
   // A later -iter undoes either flag. The options are in the order of the command line.
   const isLast = (flag: 'noiter' | 'nomaciter'): boolean =>
     Object.keys(options).indexOf(flag) > Object.keys(options).indexOf('iter');
   const scheme = (algorithm: string): SchemeChoice | undefined =>
     algorithm === 'NONE' ? undefined : { algorithm, iterations: isLast('noiter') ? 1 : iterations };
-  const forCertificates = options.descert ? 'PBE-SHA1-3DES' : nomac ? 'NONE' : legacy ? 'PBE-SHA1-RC2-40' : 'aes256';
+  const forCertificates = options.descert ? 'PBE-SHA1-3DES' : nomac ? 'NONE' : usual.certificates;
   return {
-    key: scheme(options.keypbe ?? (legacy ? 'PBE-SHA1-3DES' : 'aes256')),
+    key: scheme(options.keypbe ?? usual.key),
     certificates: scheme(options.certpbe ?? forCertificates),
     mac: nomac
       ? undefined
       : {
-          digest: options.macalg ?? (legacy ? 'sha1' : 'sha256'),
+          digest: options.macalg ?? usual.mac,
           iterations: isLast('nomaciter') ? 1 : iterations,
           saltLength: parseCount(options.macsaltlen, '-macsaltlen'),
           pbmac1Digest: options.pbmac1_pbkdf2 && (options.pbmac1_pbkdf2_md ?? 'sha256'),
@@ -106,31 +107,25 @@ function chooseProtection(options: Pkcs12Options): Pkcs12Protection {
   };
 }
 
-/** The issuers of the key's own certificate, or else of the first, once its path is found valid. */
-async function chainOf(
+/** Finds the issuers of the key's own certificate, or else of the first, for -chain. */
+async function loadIssuers(
   given: readonly Exact<Certificate>[],
   own: Certificate | undefined,
   options: Pkcs12Options,
   context: Context,
-): Promise<Certificate[]> {
+): Promise<readonly Certificate[]> {
   const certificate = given.find((candidate) => candidate === own) ?? given[0];
   if (!certificate) throw usageError('with -chain, there must be a certificate');
-  const [{ demandsOf }, { verifyCertificate }] = await Promise.all([
-    import('../../steps/certificates/verification.ts'),
-    import('../../../x509/path/validate.ts'),
-  ]);
-  const demands = await demandsOf(
-    { ...options, untrusted: options.untrusted === undefined ? [] : [options.untrusted] },
-    context,
-  );
-  const { chain, failures } = await verifyCertificate(
+  const { demandsOf } = await import('../../steps/certificates/verification.ts');
+  const { requireValidChain } = await import('../../../x509/path/validate.ts');
+  const flags = { ...options, untrusted: options.untrusted === undefined ? [] : [options.untrusted] };
+  const verifyOptions = await demandsOf(flags, context);
+  const untrusted = options.untrusted === undefined ? given.filter((other) => other !== own) : verifyOptions.untrusted;
+  const hint = 'name the root with -CAfile, or give the chain unchecked with -certfile';
+  const chain = await requireValidChain(
     certificate,
-    options.untrusted === undefined ? { ...demands, untrusted: given.filter((other) => other !== own) } : demands,
+    { ...verifyOptions, untrusted },
+    (failure) => new TslError('invalid-key', `Error getting chain: ${describeFailure(failure)}`, hint),
   );
-  if (!failures[0]) return chain.slice(1);
-  throw new TslError(
-    'invalid-key',
-    `Error getting chain: ${describeFailure(failures[0])}`,
-    'name the root with -CAfile, or give the chain unchecked with -certfile',
-  );
+  return chain.slice(1);
 }

@@ -2,7 +2,7 @@
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { fromByteText, shown } from '../../../base/display.ts';
-import { DEFAULT_SECTION, type Config } from '../../../config/config.ts';
+import type { Config } from '../../../config/config.ts';
 import { parseConfig, type ConfigFile } from '../../../config/parse.ts';
 import { STOCK_CONFIG } from '../../../config/stock.ts';
 import { ioError } from '../../../io/descriptors.ts';
@@ -54,9 +54,4 @@ export function loadConfig(path: string | undefined, context: Context): Config {
 /** The routine line that names what `loadConfig` takes. */
 export function announceConfig(path: string | undefined, context: Context): void {
   context.notify(`Using configuration from ${shown(path ?? context.env.OPENSSL_CONF ?? 'the built-in settings')}`);
-}
-
-/** The section of an -extfile with the extensions: that of -extensions, else the one it names, else its unnamed one. */
-export function extensionSection(config: Config, flag: string | undefined, context: Context): string {
-  return flag === undefined ? (config.get(DEFAULT_SECTION, 'extensions') ?? DEFAULT_SECTION) : byteText(flag, context);
 }

@@ -1,27 +1,15 @@
 /** Loading the certificates, requests and CRLs that are to be verified, trusted or signed. */
-import { TslError } from '../../../base/errors.ts';
 import { LABELS } from '../../../codecs/der/structures.ts';
 import { decodeExact, readExactly, type Exact } from '../../../reading/exact.ts';
 import { isIntact } from '../../../reading/exact/blocks.ts';
 import type { ExactRequest } from '../../../reading/exact/request.ts';
 import type { Item } from '../../../reading/items.ts';
-import type { Crl } from '../../../x509/crl.ts';
+import { certificateIn, crlIn, exactCrlIn, requestIn } from '../../../x509/items.ts';
 import type { Sought } from '../load.ts';
-import { CERTIFICATE_HINTS, certificateIn, crlIn, loader, oneAtATime, requestIn, type Load } from './load.ts';
+import { CERTIFICATE_HINTS, loader, oneAtATime, type Load } from './load.ts';
 
 export function exactly(request: ExactRequest): Sought<Exact<Item>>['read'] {
   return (bytes, options) => readExactly(bytes, { ...options, ...request });
-}
-
-/** The reader leaves the check of a CRL's entries to this, so that they are walked only once. */
-export function exactCrlIn(item: Exact<Item>): Exact<Crl> {
-  try {
-    return decodeExact(item, crlIn);
-  } catch (error) {
-    throw error instanceof TslError
-      ? new TslError(error.code, `line ${item.line()}: ${error.message}`, error.hint)
-      : error;
-  }
 }
 
 export const FIRST_CERTIFICATE = {

@@ -1,16 +1,14 @@
 /** The steps that x509, req and ca share in signing. */
 import type { Name } from '../../../asn1/modules/x509.ts';
-import { TslError, usageError } from '../../../base/errors.ts';
-import { parseChoice, parseInteger, parseSigned, Settings } from '../../../base/values.ts';
-import { decodeSpki } from '../../../codecs/der/spki.ts';
+import { usageError } from '../../../base/errors.ts';
+import { parseInteger, parseSigned } from '../../../base/values.ts';
+import { parseCounter } from '../../../ca/counter-file.ts';
 import type { Config } from '../../../config/config.ts';
-import { digestNamed } from '../../../digests/table.ts';
-import type { Key } from '../../../keys/model.ts';
-import { signatureScheme } from '../../../operations/signatures/choice.ts';
-import { COPY_MODES, requireMatchingKey, type Issuer } from '../../../x509/issuing/issue.ts';
-import { isSignedBy, type Signer } from '../../../x509/issuing/sign.ts';
+import { inputName, readInput } from '../../../io/input.ts';
+import { plainText } from '../../../reading/unwrappers/characters.ts';
+import { requireMatchingKey, type Issuer } from '../../../x509/issuing/issue.ts';
+import { signerOf } from '../../../x509/issuing/sign.ts';
 import { buildName, parseSubject, type StringRules } from '../../../x509/names/distinguished-build.ts';
-import type { Request } from '../../../x509/request.ts';
 import type { Context, Options } from '../../command.ts';
 import { keep } from '../inputs.ts';
 import { loadKey } from '../load.ts';
@@ -26,12 +24,6 @@ type SigningOptions = Options<typeof SIGNING> & {
 };
 
 const DEFAULT_DAYS = 30;
-
-/** The digest "default" is that of the key. */
-export function signerOf(key: Key, { digest, sigopt }: Pick<SigningOptions, 'digest' | 'sigopt'>): Signer {
-  const chosen = digest === undefined || digest === 'default' ? undefined : digestNamed(digest);
-  return { key, scheme: signatureScheme(key, chosen, new Settings('-sigopt', sigopt), 'sign') };
-}
 
 /** The issuer that -CA and -CAkey name, if they do. */
 export async function loadIssuer(
@@ -51,11 +43,16 @@ export async function loadIssuer(
   return { certificate, ...signerOf(key, options) };
 }
 
+/** Builds the name that -subj spells. */
 export function subjectOf(subj: string, rules: StringRules, command: string, context: Context, config?: Config): Name {
-  const warn = (line: string): void => {
+  return buildName(parseSubject(byteText(subj, context), subjectWarner(command, context), config?.oidNamed), rules);
+}
+
+/** Returns the function that warns of a field of -subj which is skipped. */
+export function subjectWarner(command: string, context: Context): (line: string) => void {
+  return (line) => {
     context.warn(`${command} warning: ${line}`);
   };
-  return buildName(parseSubject(byteText(subj, context), warn, config?.oidNamed), rules);
 }
 
 /** A leading zero does not make it octal. */
@@ -71,12 +68,7 @@ export function parseDays(text: string | undefined, least: number): number {
   return days;
 }
 
-export function parseCopyMode(text: string | undefined): (typeof COPY_MODES)[number] {
-  return parseChoice(text?.toLowerCase() ?? 'none', COPY_MODES, 'copy_extensions');
-}
-
-/** `verdict` is the phrase that scripts match. */
-export function requireSelfSignature(request: Request, verdict: string, key = decodeSpki(request.keyInfo)): void {
-  if (!isSignedBy(request, key))
-    throw new TslError('invalid-key', verdict, 'the request was changed after it was signed, or is for another key');
+/** Reads a serial, crlnumber or .srl file. */
+export function loadCounter(path: string, context: Context): bigint {
+  return parseCounter(plainText(readInput(path, context)), inputName(path));
 }

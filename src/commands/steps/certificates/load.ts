@@ -2,7 +2,6 @@
 import { upperHex } from '../../../base/display.ts';
 import { orUndefined } from '../../../base/errors.ts';
 import { parseChoice } from '../../../base/values.ts';
-import { derOf } from '../../../codecs/codec.ts';
 import { decodeSpki, encodeSpki } from '../../../codecs/der/spki.ts';
 import { LABELS } from '../../../codecs/der/structures.ts';
 import { armor } from '../../../codecs/pem/armor.ts';
@@ -11,10 +10,9 @@ import { descriptorOrPath, upToEndLine } from '../../../io/input.ts';
 import { isSameFile } from '../../../io/output.ts';
 import { readItems, type Item } from '../../../reading/items.ts';
 import { findPemBlocks, type PemBlock } from '../../../reading/pem.ts';
-import { decodeCertificate, type Certificate } from '../../../x509/certificate.ts';
-import { decodeCrl, type Crl } from '../../../x509/crl.ts';
+import type { Certificate } from '../../../x509/certificate.ts';
+import { certificateIn, crlIn, requestIn } from '../../../x509/items.ts';
 import { forTerminal, parseNameStyle, type NameStyle } from '../../../x509/names/distinguished-text.ts';
-import { decodeRequest, type Request } from '../../../x509/request.ts';
 import type { DateStyle } from '../../../x509/time.ts';
 import type { Context, Flags } from '../../command.ts';
 import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../flags.ts';
@@ -88,10 +86,6 @@ export function oneAtATime<T>(isFirst: (block: PemBlock) => boolean, load: Load<
     return load(options, passphrases, { ...context, stdin });
   };
 }
-
-export const certificateIn = (item: Item): Certificate => decodeCertificate(derOf(item), item.trailer);
-export const crlIn = (item: Item): Crl => decodeCrl(derOf(item));
-export const requestIn = (item: Item): Request => decodeRequest(derOf(item));
 
 export const CERTIFICATE_HINTS = {
   'wrong-type': 'req reads a request, and x509 -req signs one; crl, pkcs7 -print_certs and pkey read the others',

@@ -15,7 +15,7 @@ import { Passphrases } from '../passphrases.ts';
 import { byteText } from '../values.ts';
 import { loadExactCertificates, loadExactCrls } from './exact.ts';
 import { TRUST } from './trust-flags.ts';
-import { openStore } from './trust.ts';
+import { loadStore } from './trust.ts';
 
 const PURPOSE_NAMES = PURPOSES.map(({ name }) => name);
 
@@ -83,7 +83,7 @@ export async function demandsOf(options: Options<typeof VERIFICATION>, context: 
   for (const path of options.CRLfile ?? [])
     crls.push(await loadExactCrls({ in: path, inform: options.CRLform }, passphrases, context));
   return {
-    store: await openStore(options, context, crls.flat()),
+    store: await loadStore(options, context, crls.flat()),
     untrusted: untrusted.flat(),
     depth: Math.min(unlessNegative(options.verify_depth, '-verify_depth') ?? Infinity, LIMITS.pathDepth),
     isPartial: options.partial_chain,

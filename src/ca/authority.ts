@@ -1,0 +1,23 @@
+/** A certificate authority: its settings, its key and its certificate. */
+import type { Key } from '../keys/model.ts';
+import { signsWithDigest } from '../operations/signatures/key-types.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import { signerOf, type SignatureChoice, type Signer } from '../x509/issuing/sign.ts';
+import { CaSettings } from './settings.ts';
+
+export interface Authority {
+  readonly settings: CaSettings;
+  readonly key: Key;
+  /** A CA that is about to sign its own first certificate has none. */
+  readonly certificate?: Certificate;
+  /** What is chosen here prevails over the setting default_md. */
+  readonly signature: SignatureChoice;
+}
+
+/** Returns the CA's signer. A key that signs without a digest needs no default_md. */
+export function authoritySigner({ settings, key, signature: { digest, sigopt } }: Authority): Signer {
+  return signerOf(key, {
+    digest: signsWithDigest(key) ? (digest ?? settings.require('default_md')) : undefined,
+    sigopt,
+  });
+}

@@ -1,0 +1,86 @@
+/** From one request to its certificate, with the lines that OpenSSL says on the way. */
+import type { Extension, Name } from '../asn1/modules/x509.ts';
+import { EXTENSION } from '../asn1/oids.ts';
+import { fromByteText } from '../base/display.ts';
+import { TslError } from '../base/errors.ts';
+import { decodeSpki } from '../codecs/der/spki.ts';
+import type { Exact } from '../reading/exact.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import { copyExtensions } from '../x509/issuing/copy-extensions.ts';
+import { applyProfile, signDraft, type Draft, type Issuer } from '../x509/issuing/issue.ts';
+import { ONE_LINE } from '../x509/names/distinguished-text.ts';
+import { withoutEmail } from '../x509/names/distinguished.ts';
+import { isRequest, requestedExtensions, type Request } from '../x509/request.ts';
+import { isKeyOf, isSignedBy, requireSelfSignature } from '../x509/signature-check.ts';
+import { certificateText, requestText } from '../x509/text/items.ts';
+import type { CaLog } from './log.ts';
+import { applyPolicy, requireSoundStrings } from './policy.ts';
+import { subjectLines } from './subject-text.ts';
+import type { Terms } from './terms.ts';
+
+/** An application is a request, or a self-signed certificate that asks for its subject and key and no extensions. */
+export type Application = Exact<Request> | Exact<Certificate>;
+
+/** Checks an application and signs its certificate, which must not leave memory until the database has recorded it. */
+export function certify(application: Application, serial: bigint, terms: Terms, log: CaLog): Certificate {
+  const isOwn = terms.signsItself && isRequest(application);
+  const issuer = { ...terms.signer, certificate: isOwn ? undefined : terms.issuerCertificate };
+  if (log.detail) logText(applicationText(application, terms), log.detail);
+  checkSignature(application, issuer, log);
+  const subject = subjectFor(terms.subject ?? application.subject, terms, issuer, log);
+  log.detail?.('Everything appears to be ok, creating and signing the certificate');
+
+  const { keyInfo } = application;
+  const own = applyProfile({ ...terms.validity, serial, subject, keyInfo, extensions: [] }, terms.profile, issuer);
+  const draft: Draft = {
+    ...own,
+    // An address leaves the subject only now, so that email:copy could still find it.
+    subject: terms.keepsEmail ? own.subject : withoutEmail(own.subject),
+    extensions: copyExtensions(own.extensions, extensionsToCopy(application, terms), terms.copyMode),
+  };
+  const certificate = signDraft(draft, terms.profile, issuer);
+  if (terms.preview) {
+    log.notify('Certificate Details:');
+    logText(certificateText({ ...certificate, extensions: draft.extensions }, terms.preview), log.notify);
+  }
+  return certificate;
+}
+
+function applicationText(application: Application, { preview }: Terms): string {
+  const options = { names: preview?.names ?? ONE_LINE };
+  return isRequest(application) ? requestText(application, options) : certificateText(application, options);
+}
+
+function logText(text: string, tell: (line: string) => void): void {
+  for (const line of fromByteText(text).split('\n').slice(0, -1)) tell(line);
+}
+
+function checkSignature(application: Application, issuer: Issuer, log: CaLog): void {
+  log.notify('Check that the request matches the signature');
+  if (!issuer.certificate && !isKeyOf(application, issuer.key))
+    throw new TslError('invalid-key', 'Certificate request and CA private key do not match');
+  if (isRequest(application)) requireSelfSignature(application, 'Signature did not match the certificate request');
+  else if (!isSignedBy(application, decodeSpki(application.keyInfo)))
+    throw new TslError('invalid-key', 'Signature did not match the certificate', '-ss_cert takes a self-signed one');
+  log.notify('Signature ok');
+}
+
+function subjectFor(requested: Name, terms: Terms, { certificate }: Issuer, log: CaLog): Name {
+  const visible = terms.keepsEmail ? requested : withoutEmail(requested);
+  if (!terms.preview) {
+    log.notify("The Subject's Distinguished Name is as follows");
+    for (const line of subjectLines(visible)) log.notify(line);
+  }
+  requireSoundStrings(requested);
+  const allowed = applyPolicy(terms.policy, requested, certificate?.subject ?? requested);
+  return terms.keepsOrder ? requested : allowed;
+}
+
+/** A key identifier that the profile sets to none counts as one that the certificate has. */
+function extensionsToCopy(application: Application, { copyMode, profile }: Terms): Extension[] {
+  if (copyMode === 'none' || !isRequest(application)) return [];
+  const settled: string[] = (['subjectKeyIdentifier', 'authorityKeyIdentifier'] as const)
+    .filter((name) => copyMode === 'copy' && profile.entries.some((entry) => entry.name === name))
+    .map((name) => EXTENSION[name]);
+  return requestedExtensions(application).filter(({ oid }) => !settled.includes(oid));
+}

@@ -1,0 +1,57 @@
+/** Giving a certificate its serial number, and recording it in the database. */
+import { signedHex } from '../asn1/text.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import { certify, type Application } from './certify.ts';
+import { Database } from './database.ts';
+import { rowFor } from './index-file.ts';
+import type { CaLog } from './log.ts';
+import { CaSettings } from './settings.ts';
+import type { Terms } from './terms.ts';
+
+export interface Numbering {
+  /** This is the serial file, if the CA keeps one. */
+  readonly counter: string | undefined;
+  /** With 'at first', only a CA whose serial file does not exist yet starts at a random number. */
+  readonly isRandom: boolean | 'at first';
+}
+
+/** As in OpenSSL, the setting rand_serial counts whatever its value, and a random choice still updates the serial file. */
+export function numberingOf(settings: CaSettings, isRandom: Numbering['isRandom']): Numbering {
+  if (settings.get('rand_serial') !== undefined) return { counter: undefined, isRandom: true };
+  return { counter: isRandom === true ? settings.optionalPath('serial') : settings.path('serial'), isRandom };
+}
+
+/** An issuance issues certificates on one set of terms. It changes a database only in `record`. */
+export class Issuance {
+  readonly numbering: Numbering;
+  readonly #settings: CaSettings;
+  readonly #terms: Terms;
+
+  constructor(settings: CaSettings, terms: Terms, numbering: Numbering) {
+    this.#settings = settings;
+    this.#terms = terms;
+    this.numbering = numbering;
+  }
+
+  /** Returns the serial number of the next certificate, which is `random` if the CA does not count. */
+  nextSerial(database: Database, random: bigint): bigint {
+    const { counter, isRandom } = this.numbering;
+    const isDrawn = counter === undefined || (isRandom === 'at first' ? !database.hasCounter(counter) : isRandom);
+    return isDrawn ? random : database.nextNumber(counter);
+  }
+
+  /** Signs a certificate, and throws if the database has its serial number or its subject already. */
+  propose(application: Application, serial: bigint, database: Database, log: CaLog): Certificate {
+    log.detail?.(`next serial number is ${signedHex(serial)}`);
+    const certificate = certify(application, serial, this.#terms, log);
+    log.detail?.('The subject name appears to be ok, checking database for clashes');
+    database.index.requireRoomFor(rowFor(certificate, this.#settings.config.shortName));
+    log.notify(`Certificate is to be certified until ${this.#terms.expiryText}`);
+    return certificate;
+  }
+
+  record(certificate: Certificate, database: Database): void {
+    database.index.add(rowFor(certificate, this.#settings.config.shortName));
+    if (this.numbering.counter !== undefined) database.useNumber(this.numbering.counter, certificate.serial);
+  }
+}

@@ -1,0 +1,58 @@
+/** A CA's section of the configuration. */
+import type { Time } from '../asn1/modules/x509.ts';
+import { STRING_TAG } from '../asn1/strings.ts';
+import { fromByteText, quoted, quotedBytes, shown } from '../base/display.ts';
+import { usageError } from '../base/errors.ts';
+import { Config } from '../config/config.ts';
+import { profileIn, type Profile } from '../x509/issuing/profile.ts';
+import { strictInstant, timeAt } from '../x509/time.ts';
+
+export class CaSettings {
+  readonly config: Config;
+  readonly #section: string;
+
+  /** Without a section, it takes the one that the configuration names as default_ca. */
+  constructor(config: Config, section?: string) {
+    this.config = config;
+    this.#section = section ?? config.get('ca', 'default_ca') ?? missing('ca', 'default_ca');
+  }
+
+  get(name: string): string | undefined {
+    return this.config.get(this.#section, name);
+  }
+
+  require(name: string): string {
+    return this.get(name) ?? missing(this.#section, name);
+  }
+
+  path(name: string): string {
+    return fromByteText(this.require(name));
+  }
+
+  optionalPath(name: string): string | undefined {
+    return this.get(name) === undefined ? undefined : this.path(name);
+  }
+
+  /** Like OpenSSL, it reads the digits at the start, and takes anything else for 0. */
+  number(name: string): number {
+    return Number(/^\d*/.exec(this.get(name) ?? '')?.[0]);
+  }
+
+  /** Returns the extensions in a section of this configuration, or of a separate file. */
+  profile(section: string | undefined, config = this.config): Profile {
+    return profileIn(config, section, this.get('string_mask'));
+  }
+}
+
+function missing(section: string, name: string): never {
+  const hint = `set ${name} in the section ${quotedBytes(section)} of the configuration`;
+  throw usageError(`variable lookup failed for ${shown(fromByteText(section))}::${name}`, hint);
+}
+
+/** Parses a date in either of the two forms. The result has the type that RFC 5280 prescribes for its year. */
+export function parseDate(text: string | undefined, what: string): Time | undefined {
+  if (text === undefined) return undefined;
+  const instant = strictInstant({ tag: text.length > 13 ? STRING_TAG.generalizedTime : STRING_TAG.utcTime, text });
+  if (instant !== undefined) return timeAt(instant);
+  throw usageError(`the ${what} ${quoted(text)} is invalid`, 'write YYYYMMDDHHMMSSZ or YYMMDDHHMMSSZ');
+}

@@ -1,0 +1,121 @@
+/** The terms on which a CA issues certificates. Every mistake in them is found before a request is read. */
+import type { Name } from '../asn1/modules/x509.ts';
+import { shown } from '../base/display.ts';
+import { usageError } from '../base/errors.ts';
+import { Config } from '../config/config.ts';
+import type { Certificate } from '../x509/certificate.ts';
+import { parseCopyMode, type CopyMode } from '../x509/issuing/copy-extensions.ts';
+import { validFor, type Draft } from '../x509/issuing/issue.ts';
+import { extensionSection, type Profile } from '../x509/issuing/profile.ts';
+import type { Signer } from '../x509/issuing/sign.ts';
+import { buildName, parseSubject, stringRules } from '../x509/names/distinguished-build.ts';
+import { forTerminal, parseNameStyle } from '../x509/names/distinguished-text.ts';
+import { parseTextOptions, type TextOptions } from '../x509/text/options.ts';
+import { DAY, instantOf, timeText, type DateStyle } from '../x509/time.ts';
+import { authoritySigner, type Authority } from './authority.ts';
+import type { CaLog } from './log.ts';
+import { parsePolicy, type Policy } from './policy.ts';
+import { CaSettings, parseDate } from './settings.ts';
+
+/** Each choice prevails over the CA's setting for the same thing. */
+export interface IssuingChoices {
+  /** This takes the place of the requested subject, and is written as /C=US/CN=example.org. */
+  readonly subject?: string;
+  readonly isUtf8?: boolean;
+  /** This names the section with the policy. */
+  readonly policy?: string;
+  readonly keepsOrder?: boolean;
+  readonly omitsEmail?: boolean;
+  /** This names the section with the extensions, in `extensionFile` if that is given. */
+  readonly extensions?: string;
+  readonly extensionFile?: Config;
+  readonly startDate?: string;
+  readonly endDate?: string;
+  readonly days?: number;
+  readonly dateStyle?: DateStyle;
+  /** With this, a request is for the CA's own key, and its certificate is self-signed. */
+  readonly signsItself?: boolean;
+}
+
+export interface Terms {
+  readonly signer: Signer;
+  readonly issuerCertificate?: Certificate;
+  readonly signsItself: boolean;
+  /** This takes the place of the requested subject. */
+  readonly subject?: Name;
+  readonly policy: Policy;
+  readonly keepsOrder: boolean;
+  readonly keepsEmail: boolean;
+  readonly profile: Profile;
+  readonly copyMode: CopyMode;
+  readonly validity: Pick<Draft, 'notBefore' | 'notAfter'>;
+  /** This is the end of the validity as the user is shown it: "Jan  2 03:04:05 2030 GMT (30 days)". */
+  readonly expiryText: string;
+  /** This says how a certificate is shown before it is signed. Without it, only the requested subject is shown. */
+  readonly preview?: TextOptions;
+}
+
+/** Combines the choices with the CA's settings. `warn` is told of any field of the subject that is skipped. */
+export function issuingTerms(
+  authority: Authority,
+  choices: IssuingChoices,
+  log: CaLog,
+  warn: (line: string) => void,
+): Terms {
+  const { settings } = authority;
+  const { config } = settings;
+  const rules = stringRules(choices.isUtf8 ?? settings.get('utf8') === 'yes', settings.get('string_mask'));
+  const profile = profileOf(settings, choices);
+  const policy = choices.policy ?? settings.require('policy');
+  log.detail?.(`message digest is ${shown(authority.signature.digest ?? settings.get('default_md') ?? 'default')}`);
+  log.detail?.(`policy is ${shown(policy)}`);
+  return {
+    signer: authoritySigner(authority),
+    issuerCertificate: authority.certificate,
+    signsItself: choices.signsItself ?? false,
+    subject:
+      choices.subject === undefined
+        ? undefined
+        : buildName(parseSubject(choices.subject, warn, config.oidNamed), rules),
+    policy: parsePolicy(config, policy),
+    // OpenSSL looks for this one in [ca], and not in the CA's own section.
+    keepsOrder: choices.keepsOrder ?? /^y/i.test(config.get('ca', 'preserve') ?? ''),
+    keepsEmail: !choices.omitsEmail && settings.get('email_in_dn') !== 'no',
+    profile,
+    copyMode: parseCopyMode(settings.get('copy_extensions')),
+    ...periodOf(settings, choices),
+    preview: previewOf(settings),
+  };
+}
+
+function profileOf(settings: CaSettings, { extensions, extensionFile }: IssuingChoices): Profile {
+  return extensionFile
+    ? settings.profile(extensionSection(extensionFile, extensions), extensionFile)
+    : settings.profile(extensions ?? settings.get('x509_extensions'));
+}
+
+/** As in OpenSSL, the days count from now, whatever the start date is. */
+function periodOf(settings: CaSettings, choices: IssuingChoices): Pick<Terms, 'validity' | 'expiryText'> {
+  const start = parseDate(choices.startDate ?? settings.get('default_startdate'), 'start date');
+  const end = parseDate(choices.endDate ?? settings.get('default_enddate'), 'end date');
+  const days = choices.days ?? settings.number('default_days');
+  if (!end && days === 0)
+    throw usageError('cannot lookup how many days to certify for', 'add -days, or set default_days');
+  const now = 1000 * Math.floor(Date.now() / 1000);
+  const usual = validFor(end ? 0 : days, now);
+  const validity = { notBefore: start ?? usual.notBefore, notAfter: end ?? usual.notAfter };
+  const left = Math.trunc(((instantOf(validity.notAfter) ?? now) - now) / DAY);
+  return {
+    validity,
+    expiryText: timeText(validity.notAfter, choices.dateStyle) + (left === 0 ? '' : ` (${left} days)`),
+  };
+}
+
+function previewOf(settings: CaSettings): TextOptions | undefined {
+  const [names, sections] = [settings.get('name_opt'), settings.get('cert_opt')];
+  if (names === undefined && sections === undefined) return undefined;
+  return {
+    names: forTerminal(parseNameStyle(names === undefined ? undefined : [names])),
+    ...parseTextOptions([sections ?? 'compatible', 'no_signame,no_sigdump']),
+  };
+}

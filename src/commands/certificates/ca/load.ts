@@ -1,0 +1,68 @@
+/** Loading the CA that the flags name: its configuration, its key, its certificate and its database. */
+import { existsSync } from 'node:fs';
+import type { Authority } from '../../../ca/authority.ts';
+import { Database } from '../../../ca/database.ts';
+import type { CaLog } from '../../../ca/log.ts';
+import { CaSettings } from '../../../ca/settings.ts';
+import { readRecord } from '../../../io/database.ts';
+import type { Certificate } from '../../../x509/certificate.ts';
+import { requireMatchingKey } from '../../../x509/issuing/issue.ts';
+import type { Context } from '../../command.ts';
+import { announceConfig, loadConfig } from '../../steps/certificates/config.ts';
+import { loadCounter } from '../../steps/certificates/issuing.ts';
+import { loadCertificate } from '../../steps/certificates/load.ts';
+import { keep } from '../../steps/inputs.ts';
+import { loadKey } from '../../steps/load.ts';
+import { Passphrases } from '../../steps/passphrases.ts';
+import { optionalByteText } from '../../steps/values.ts';
+import type { CaOptions } from './flags.ts';
+
+/** This is what every step of one run of `ca` draws on. */
+export interface CaRun {
+  readonly options: CaOptions;
+  readonly context: Context;
+  readonly passphrases: Passphrases;
+  readonly authority: Authority;
+  readonly log: CaLog;
+}
+
+export function loadSettings({ config, name, section }: CaOptions, context: Context): CaSettings {
+  announceConfig(config, context);
+  return new CaSettings(loadConfig(config, context), optionalByteText(name ?? section, context));
+}
+
+export async function startRun(options: CaOptions, settings: CaSettings, context: Context): Promise<CaRun> {
+  const passin = options.key === undefined ? options.passin : `pass:${options.key}`;
+  const passphrases = new Passphrases({ passin }, context);
+  const keyPath = options.keyfile ?? settings.path('private_key');
+  const key = await loadKey(
+    { in: keyPath, inform: options.keyform, engine: options.engine },
+    'private',
+    passphrases,
+    context,
+  );
+  keep(keyPath, context);
+
+  let certificate: Certificate | undefined;
+  if (!options.selfsign || options.ss_cert !== undefined || options.gencrl) {
+    const path = options.cert ?? settings.path('certificate');
+    certificate = await loadCertificate({ in: path }, passphrases, context);
+    keep(path, context);
+    requireMatchingKey(certificate, { key });
+  }
+  const authority = { settings, key, certificate, signature: { digest: options.md, sigopt: options.sigopt } };
+  return { options, context, passphrases, authority, log: logTo(context.notify, options) };
+}
+
+export function logTo(tell: (line: string) => void, { verbose }: CaOptions): CaLog {
+  return { notify: tell, detail: verbose && tell };
+}
+
+export function loadDatabase(settings: CaSettings, context: Context): Database {
+  return new Database(settings, {
+    exists: existsSync,
+    readIndex: (path) => readRecord(path, context),
+    readAttributes: (path) => loadConfig(path, context),
+    readCounter: (path) => loadCounter(path, context),
+  });
+}

@@ -1,0 +1,69 @@
+/** What `req` loads before any of its modes starts: the configuration, the subject of -subj, and the key of -key. */
+import type { Name } from '../../../asn1/modules/x509.ts';
+import { Config } from '../../../config/config.ts';
+import { descriptorOrPath } from '../../../io/input.ts';
+import { isSameFile } from '../../../io/output.ts';
+import type { Key } from '../../../keys/model.ts';
+import { profileWithAdditions, type Profile } from '../../../x509/issuing/profile.ts';
+import { stringRules, type StringRules } from '../../../x509/names/distinguished-build.ts';
+import type { Context } from '../../command.ts';
+import { announceConfig, loadConfig, parseConfigText } from '../../steps/certificates/config.ts';
+import { subjectOf } from '../../steps/certificates/issuing.ts';
+import { keep } from '../../steps/inputs.ts';
+import { loadKey } from '../../steps/load.ts';
+import { Passphrases } from '../../steps/passphrases.ts';
+import { byteText, optionalByteText } from '../../steps/values.ts';
+import type { ReqOptions } from './flags.ts';
+
+export interface ReqRun {
+  /** These are the flags, with the configuration's default_md where they name no digest. */
+  readonly options: ReqOptions;
+  readonly context: Context;
+  readonly config: Config;
+  /** Returns a value from the command's own section of the configuration. */
+  readonly setting: (name: string) => string | undefined;
+  readonly rules: StringRules;
+  readonly passphrases: Passphrases;
+  readonly subject?: Name;
+  readonly key?: Key;
+  /** This tells whether the result is a certificate, and not a request. */
+  readonly makesCertificate: boolean;
+  /** This tells whether the result is made from nothing, and not from an existing request. */
+  readonly isNew: boolean;
+}
+
+export async function startReq(flags: ReqOptions, context: Context): Promise<ReqRun> {
+  const makesCertificate = (flags.x509 ?? flags.CA) !== undefined;
+  const isNew =
+    (flags.new ?? flags.newkey ?? flags.precert) !== undefined || (makesCertificate && flags.in === undefined);
+  if (!makesCertificate && flags.days !== undefined)
+    context.warn('Ignoring -days without -x509; not generating a certificate');
+  if (flags.verbose) announceConfig(flags.config, context);
+
+  const config = loadConfig(flags.config, context);
+  const setting = (name: string): string | undefined => config.get(byteText(flags.section ?? 'req', context), name);
+  const options = { digest: setting('default_md'), ...flags };
+  const rules = stringRules(options.utf8 ?? setting('utf8') === 'yes', setting('string_mask'));
+  const passphrases = new Passphrases(options, context).orElse(setting('input_password'), setting('output_password'));
+  const subject = options.subj === undefined ? undefined : subjectOf(options.subj, rules, 'req', context, config);
+  const key = await loadGivenKey(options, passphrases, context);
+  return { options, context, config, setting, rules, passphrases, subject, key, makesCertificate, isNew };
+}
+
+async function loadGivenKey(options: ReqOptions, passphrases: Passphrases, context: Context): Promise<Key | undefined> {
+  if (options.key === undefined) return undefined;
+  const key = await loadKey({ ...options, in: options.key, inform: options.keyform }, 'private', passphrases, context);
+  // Only the key itself, written again by -keyout, may replace its file.
+  if (!isSameFile(options.keyout ?? '', descriptorOrPath(options.key, context))) keep(options.key, context);
+  return key;
+}
+
+/** Collects the extensions of the result: those of a section, then those of -addext and -precert. */
+export function loadProfile({ options, context, config, setting, makesCertificate }: ReqRun): Profile {
+  const section =
+    optionalByteText(makesCertificate ? options.extensions : options.reqexts, context) ??
+    setting(makesCertificate ? 'x509_extensions' : 'req_extensions');
+  const lines = [...(options.addext ?? []), ...(options.precert ? ['ct_precert_poison = critical, NULL'] : [])];
+  const additions = lines.map((line) => parseConfigText({ name: '-addext', text: byteText(line, context) }, context));
+  return { ...profileWithAdditions(config, section, additions), stringMask: setting('string_mask') };
+}

@@ -1,0 +1,89 @@
+/** The three modes of `req`. Each finds all that can be wrong before it makes a key. */
+import { TslError, usageError } from '../../../base/errors.ts';
+import { encodeSpki } from '../../../codecs/der/spki.ts';
+import type { Key } from '../../../keys/model.ts';
+import type { Certificate } from '../../../x509/certificate.ts';
+import { extensionsFrom, parseCopyMode } from '../../../x509/issuing/copy-extensions.ts';
+import { issueCertificate, randomSerial, validFor } from '../../../x509/issuing/issue.ts';
+import { makeRequest, withSubject, type RequestDraft } from '../../../x509/issuing/request.ts';
+import { signerOf } from '../../../x509/issuing/sign.ts';
+import type { Request } from '../../../x509/request.ts';
+import { isKeyOf, requireSelfSignature } from '../../../x509/signature-check.ts';
+import { loadExactRequest } from '../../steps/certificates/exact.ts';
+import { loadIssuer, parseDays, parseSerial } from '../../steps/certificates/issuing.ts';
+import { loadRequest } from '../../steps/certificates/load.ts';
+import { loadProfile, type ReqRun } from './load.ts';
+import { planKey } from './new-key.ts';
+import { ReqOutputs } from './outputs.ts';
+import { gatherSubject } from './subject.ts';
+
+export const BAD_SIGNATURE = 'Certificate request self-signature verify failure';
+
+/** Reads a request, and gives it the subject of -subj. */
+export async function readRequest(run: ReqRun, outputs: ReqOutputs): Promise<Request> {
+  const { options, context, passphrases, subject, key } = run;
+  await outputs.prepare();
+  await outputs.addKey(key);
+  const decidesTrust = options.verify ?? (subject && key);
+  const request = await (decidesTrust ? loadExactRequest : loadRequest)(options, passphrases, context);
+  if (key && (subject ?? options.verify) && !isKeyOf(request, key))
+    throw new TslError('invalid-key', BAD_SIGNATURE, 'the request is for another key than that of -key');
+  if (!subject) return request;
+  if (!key) context.warn('warning: the signature does not cover the new subject; -key signs the request again');
+  return withSubject(request, subject, key && signerOf(key, options));
+}
+
+/** Reads a request, and makes a certificate of it. */
+export async function certifyRequest(run: ReqRun, outputs: ReqOutputs): Promise<Certificate> {
+  const { options, context, passphrases, subject, key } = run;
+  const certify = await prepareCertificate(run);
+  await outputs.prepare();
+  await outputs.addKey(key);
+  const request = await loadExactRequest(options, passphrases, context);
+  requireSelfSignature(request, BAD_SIGNATURE);
+  if (options.copy_extensions === undefined)
+    context.warn('Warning: No -copy_extensions given; ignoring any extensions in the request');
+  const extensions = extensionsFrom(request, parseCopyMode(options.copy_extensions));
+  return certify({ subject: subject ?? request.subject, keyInfo: request.keyInfo, extensions }, key);
+}
+
+/** Makes a new request or certificate, and a new key unless -key gives one. */
+export async function makeNew(run: ReqRun, outputs: ReqOutputs): Promise<Certificate | Request> {
+  const { options, context, setting, key: givenKey } = run;
+  const sign = run.makesCertificate ? await prepareCertificate(run) : prepareRequest(run);
+  const makeKey = givenKey ? () => Promise.resolve(givenKey) : await planKey(options, setting('default_bits'), context);
+  await outputs.prepare();
+  const { subject, attributes } = run.subject
+    ? { subject: run.subject, attributes: [] }
+    : gatherSubject({ ...run, isBatch: !!options.batch, wantsAttributes: !run.makesCertificate }, context);
+
+  const key = await makeKey();
+  await outputs.addKey(key);
+  return sign({ subject, keyInfo: encodeSpki(key), attributes, extensions: [] }, key);
+}
+
+/** Checks the extensions of a request, and returns the function that makes it. */
+function prepareRequest(run: ReqRun): (draft: RequestDraft, key: Key) => Request {
+  const profile = loadProfile(run);
+  return (draft, key) => makeRequest(draft, profile, signerOf(key, run.options));
+}
+
+type Applicant = Pick<Certificate, 'subject' | 'keyInfo' | 'extensions'>;
+
+/** Checks the flags of a certificate, and returns the function that makes it. Without -CA, that signs with the given key. */
+async function prepareCertificate(run: ReqRun): Promise<(applicant: Applicant, key: Key | undefined) => Certificate> {
+  const { options, context, passphrases } = run;
+  const profile = loadProfile(run);
+  const ca = await loadIssuer(options, passphrases, context);
+  const days = parseDays(options.days, 1);
+  // This throws for a date that is out of range.
+  validFor(days);
+  const serial = options.set_serial === undefined ? randomSerial() : parseSerial(options.set_serial);
+  return (applicant, key) => {
+    const issuer = ca ?? (key && signerOf(key, options));
+    if (!issuer) throw usageError('there is no private key to sign with', 'add -key, or -CA and -CAkey');
+    if (!ca && !isKeyOf(applicant, issuer.key))
+      context.warn('Warning: Signature key and public key of cert do not match');
+    return issueCertificate({ ...applicant, serial, ...validFor(days) }, profile, issuer);
+  };
+}

@@ -1,0 +1,52 @@
+/** Where `req` writes: its result goes to -out, and a private key goes there too or to a file of its own. */
+import { fromByteText, quoted } from '../../../base/display.ts';
+import { isSameDestination } from '../../../io/output.ts';
+import type { Key } from '../../../keys/model.ts';
+import { Output } from '../../steps/save.ts';
+import type { ReqRun } from './load.ts';
+
+export class ReqOutputs {
+  readonly #run: ReqRun;
+  readonly #main: Output;
+  /** This is undefined if no key is written. */
+  readonly #keyPath: string | undefined;
+  /** This is undefined unless the key has a file of its own. */
+  readonly #keyOutput: Output | undefined;
+  readonly #isEncrypted: boolean;
+
+  constructor(main: Output, run: ReqRun) {
+    const { options, context, setting, key, isNew } = run;
+    const path =
+      isNew && !key ? (options.keyout ?? fromByteText(setting('default_keyfile') ?? '-')) : key && options.keyout;
+    const hasOwnFile = path !== undefined && !isSameDestination(path, options.out, context);
+    this.#run = run;
+    this.#main = main;
+    this.#keyPath = path;
+    this.#keyOutput = hasOwnFile ? new Output({ out: path }, context) : undefined;
+    this.#isEncrypted =
+      !(options.noenc ?? options.nodes) && (setting('encrypt_rsa_key') ?? setting('encrypt_key')) !== 'no';
+  }
+
+  /** Checks that no input would be replaced, and asks for the key's pass phrase, so that no work is done in vain. */
+  async prepare(): Promise<void> {
+    const { options, context, passphrases } = this.#run;
+    for (const output of [this.#main, this.#keyOutput]) await output?.requireOwnFile();
+    if (this.#keyPath === undefined) return;
+    if (options.verbose)
+      context.notify(`Writing private key to ${this.#keyPath === '-' ? 'stdout' : quoted(this.#keyPath)}`);
+    if (this.#isEncrypted) await passphrases.output();
+    context.notify('-----');
+  }
+
+  /** Adds the key to its output, if the flags ask for it to be written. */
+  async addKey(key: Key | undefined): Promise<void> {
+    if (!key || this.#keyPath === undefined) return;
+    const style = { structure: 'pkcs8', format: 'PEM', cipher: this.#isEncrypted ? 'aes256' : undefined } as const;
+    await (this.#keyOutput ?? this.#main).addKey(key, style, this.#run.passphrases);
+  }
+
+  /** Writes the key before the result, so that no certificate exists without its key. */
+  commit(): Promise<number> {
+    return this.#keyOutput ? this.#keyOutput.commit(0, [this.#main]) : this.#main.commit();
+  }
+}

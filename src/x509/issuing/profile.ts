@@ -1,0 +1,54 @@
+/** Profiles: the extensions that a configuration asks for in a certificate, a request or a CRL. */
+import { shown } from '../../base/display.ts';
+import { usageError } from '../../base/errors.ts';
+import { Config, DEFAULT_SECTION, type Entry } from '../../config/config.ts';
+import { applyExtensions } from '../extensions/build.ts';
+
+export interface Profile {
+  readonly config: Config;
+  readonly entries: readonly Entry[];
+  /** Its string_mask, for the directory names among them. */
+  readonly stringMask?: string;
+}
+
+export const NO_PROFILE: Profile = { config: new Config(), entries: [] };
+
+/** Finds the mistakes in a profile that show without a key. */
+export function checkProfile({ entries, ...settings }: Profile): void {
+  applyExtensions([], entries, { ...settings, isTrial: true });
+}
+
+/** Makes a profile of one section, and checks it. Without a section, the profile asks for nothing. */
+export function profileIn(config: Config, section: string | undefined, stringMask?: string): Profile {
+  const profile = { config, entries: section === undefined ? [] : config.section(section), stringMask };
+  checkProfile(profile);
+  return profile;
+}
+
+/** Makes a profile of a section and of further extensions, each parsed from one -addext, and checks it. */
+export function profileWithAdditions(
+  config: Config,
+  section: string | undefined,
+  additions: readonly Config[],
+): Profile {
+  const added = additions.flatMap((addition): Entry[] => {
+    const entries = addition.section(DEFAULT_SECTION);
+    if (entries.length === 0) throw usageError('the value of -addext names no extension', 'write name=value');
+    return entries.map((entry) => ({ ...entry, where: '-addext' }));
+  });
+  const twice = added.find(({ name }, i) => added.findIndex((other) => other.name === name) < i);
+  if (twice)
+    throw usageError(`-addext gives ${shown(twice.name)} twice`, 'put its values in one, with commas between them');
+  // An addition of several lines may bring the sections that it names.
+  const profile = {
+    config: additions.reduce((all, addition) => all.with(addition), config),
+    entries: [...(section === undefined ? [] : config.section(section)), ...added],
+  };
+  checkProfile(profile);
+  return profile;
+}
+
+/** Returns the section of an extension file to use: the chosen one, else the one it names, else its unnamed one. */
+export function extensionSection(config: Config, chosen: string | undefined): string {
+  return chosen ?? config.get(DEFAULT_SECTION, 'extensions') ?? DEFAULT_SECTION;
+}
