@@ -73,7 +73,7 @@ export function enforceBlockLimit(blocks: number): void {
   enforceLimit(blocks, LIMITS.blocks, 'blocks, certificates or CRLs in one input');
 }
 
-export function enforcePlaceLimit(places: number): void {
+export function enforceCandidateLimit(places: number): void {
   enforceLimit(places, LIMITS.damagedBlocks, 'blocks or keys to unwrap in one input');
 }
 

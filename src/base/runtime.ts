@@ -14,7 +14,7 @@ export function runtimeError(predicate: string): TslError {
 }
 
 /** Runs what never fails under Node. Elsewhere, a failure means that the runtime lacks `what`. */
-export function relyingOn<T>(what: string, work: () => T): T {
+export function withRuntimeHint<T>(what: string, work: () => T): T {
   try {
     return work();
   } catch (error) {

@@ -7,10 +7,10 @@ import { decodeSpki } from '../codecs/der/spki.ts';
 import type { Exact } from '../reading/exact.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { copyExtensions } from '../x509/issuing/copy-extensions.ts';
-import { applyProfile, signDraft, type Draft, type Issuer } from '../x509/issuing/issue.ts';
+import { applyProfile, signTemplate, type CertificateTemplate, type Issuer } from '../x509/issuing/issue.ts';
 import { ONE_LINE } from '../x509/names/distinguished-text.ts';
 import { withoutEmail } from '../x509/names/distinguished.ts';
-import { isRequest, requestedExtensions, type Request } from '../x509/request.ts';
+import { isRequest, requestedExtensions, type CertificateRequest } from '../x509/request.ts';
 import { isKeyOf, isSignedBy, requireSelfSignature } from '../x509/signature-check.ts';
 import { certificateText, requestText } from '../x509/text/items.ts';
 import type { CaLog } from './log.ts';
@@ -19,7 +19,7 @@ import { subjectLines } from './subject-text.ts';
 import type { Terms } from './terms.ts';
 
 /** An application is a request, or a self-signed certificate that asks for its subject and key and no extensions. */
-export type Application = Exact<Request> | Exact<Certificate>;
+export type Application = Exact<CertificateRequest> | Exact<Certificate>;
 
 /** Checks an application and signs its certificate, which must not leave memory until the database has recorded it. */
 export function certify(application: Application, serial: bigint, terms: Terms, log: CaLog): Certificate {
@@ -32,16 +32,16 @@ export function certify(application: Application, serial: bigint, terms: Terms, 
 
   const { keyInfo } = application;
   const own = applyProfile({ ...terms.validity, serial, subject, keyInfo, extensions: [] }, terms.profile, issuer);
-  const draft: Draft = {
+  const template: CertificateTemplate = {
     ...own,
     // An address leaves the subject only now, so that email:copy could still find it.
     subject: terms.keepsEmail ? own.subject : withoutEmail(own.subject),
     extensions: copyExtensions(own.extensions, extensionsToCopy(application, terms), terms.copyMode),
   };
-  const certificate = signDraft(draft, terms.profile, issuer);
+  const certificate = signTemplate(template, terms.profile, issuer);
   if (terms.preview) {
     log.notify('Certificate Details:');
-    logText(certificateText({ ...certificate, extensions: draft.extensions }, terms.preview), log.notify);
+    logText(certificateText({ ...certificate, extensions: template.extensions }, terms.preview), log.notify);
   }
   return certificate;
 }

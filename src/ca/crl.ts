@@ -11,7 +11,7 @@ import { signCrl, type Signer } from '../x509/issuing/sign.ts';
 import { timeAt } from '../x509/time.ts';
 import { authoritySigner, type Authority } from './authority.ts';
 import { Database } from './database.ts';
-import type { Index, Row } from './index-file.ts';
+import type { Index, IndexRow } from './index-file.ts';
 import type { CaLog } from './log.ts';
 import { entryExtensions, parseRevocation } from './revocation.ts';
 import { parseDate } from './settings.ts';
@@ -37,7 +37,7 @@ export interface CrlTerms {
 
 type CrlIssuer = Signer & { readonly certificate: Certificate };
 
-interface CrlDraft extends Pick<CrlBody, 'thisUpdate' | 'nextUpdate'> {
+interface CrlTemplate extends Pick<CrlBody, 'thisUpdate' | 'nextUpdate'> {
   readonly number?: bigint;
   readonly profile?: Profile;
 }
@@ -73,11 +73,12 @@ export function issueCrl(database: Database, terms: CrlTerms, log: CaLog): Crl {
 }
 
 /** A CRL is of version 1 unless it has a number, a profile, or an entry with a reason. */
-function signIndex(index: Index, draft: CrlDraft, issuer: CrlIssuer): Crl {
+function signIndex(index: Index, template: CrlTemplate, issuer: CrlIssuer): Crl {
   const revoked = revocationsIn(index);
-  const isVersion2 = (draft.number ?? draft.profile) !== undefined || revoked.some((one) => one.extensions.length > 0);
-  const extensions = crlExtensions(draft, issuer.certificate);
-  const body = { ...draft, version: isVersion2 ? 1 : 0, issuer: issuer.certificate.subject, revoked, extensions };
+  const isVersion2 =
+    (template.number ?? template.profile) !== undefined || revoked.some((one) => one.extensions.length > 0);
+  const extensions = crlExtensions(template, issuer.certificate);
+  const body = { ...template, version: isVersion2 ? 1 : 0, issuer: issuer.certificate.subject, revoked, extensions };
   return signCrl(body, issuer);
 }
 
@@ -89,7 +90,7 @@ function revocationsIn({ rows }: Index): Revocation[] {
   return revoked.sort((a, b) => (a.serial < b.serial ? -1 : 1));
 }
 
-function revocationOf({ serial, revocation }: Row, known: Map<string, readonly Extension[]>): Revocation {
+function revocationOf({ serial, revocation }: IndexRow, known: Map<string, readonly Extension[]>): Revocation {
   const { date, cause } = parseRevocation(revocation);
   const magnitude = BigInt(`0x${serial.replace('-', '')}`);
   const reason = revocation.slice(date.text.length);
@@ -98,7 +99,7 @@ function revocationOf({ serial, revocation }: Row, known: Map<string, readonly E
   return { serial: serial.startsWith('-') ? -magnitude : magnitude, date, extensions };
 }
 
-function crlExtensions({ number, profile }: CrlDraft, issuer: Certificate): Extension[] {
+function crlExtensions({ number, profile }: CrlTemplate, issuer: Certificate): Extension[] {
   const own = profile ? applyExtensions([], profile.entries, { ...profile, issuer }).extensions : [];
   if (number === undefined) return own;
   const numbered = { oid: EXTENSION.crlNumber, isCritical: false, value: asn.encode(asn.integer, number) };

@@ -6,7 +6,7 @@
 import { signedHex } from '../asn1/text.ts';
 import { quotedBytes } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
-import { at } from '../config/config.ts';
+import { withLocation } from '../config/config.ts';
 import type { CertificateBody } from '../x509/certificate.ts';
 import { slashedName } from '../x509/names/distinguished-text.ts';
 import { instantOf } from '../x509/time.ts';
@@ -15,7 +15,7 @@ import { parseIndexTime, parseRevocation } from './revocation.ts';
 export const STATUS_NAMES = { V: 'Valid', R: 'Revoked', E: 'Expired', S: 'Suspended' } as const;
 
 /** The fields as they are written, so that a line which does not change keeps its bytes. */
-export interface Row {
+export interface IndexRow {
   status: keyof typeof STATUS_NAMES;
   readonly expiry: string;
   revocation: string;
@@ -28,17 +28,17 @@ export interface Row {
 export function rowFor(
   { serial, subject, notAfter }: Pick<CertificateBody, 'serial' | 'subject' | 'notAfter'>,
   nameOf: (oid: string) => string,
-): Row {
+): IndexRow {
   const [hex, expiry] = [signedHex(serial), parseIndexTime(notAfter.text).text];
   const name = slashedName(subject, nameOf) || hex;
   return { status: 'V', expiry, revocation: '', serial: hex, file: 'unknown', subject: name };
 }
 
-const isStatus = (text: string): text is Row['status'] => Object.hasOwn(STATUS_NAMES, text);
+const isStatus = (text: string): text is IndexRow['status'] => Object.hasOwn(STATUS_NAMES, text);
 const fault = (message: string, hint?: string): TslError => new TslError('damaged', message, hint);
 const serialKey = (serial: string): string => serial.replace(/^(-?)0+/, '$1').toUpperCase();
 
-function parseRow(line: string): Row {
+function parseRow(line: string): IndexRow {
   const fields = line.split(/(?<!\\)\t/, 7);
   if (fields.length !== 6) throw fault('it does not have six fields', 'they stand between tabs, not spaces');
   const [status = '', expiry = '', revocation = '', serial = '', file = '', subject = ''] = fields;
@@ -51,7 +51,7 @@ function parseRow(line: string): Row {
   return { status, expiry, revocation, serial, file, subject };
 }
 
-function rowText({ status, expiry, revocation, serial, file, subject }: Row): string {
+function rowText({ status, expiry, revocation, serial, file, subject }: IndexRow): string {
   return `${status}\t${expiry}\t${revocation}\t${serial}\t${file}\t${subject}\n`;
 }
 
@@ -59,8 +59,8 @@ export class Index {
   /** Whether a subject may have only one valid certificate. */
   readonly hasUniqueSubjects: boolean;
   /** In the order of the file. */
-  readonly #bySerial = new Map<string, Row>();
-  readonly #validBySubject = new Map<string, Row>();
+  readonly #bySerial = new Map<string, IndexRow>();
+  readonly #validBySubject = new Map<string, IndexRow>();
   #isChanged = false;
 
   /** `name` is for messages, with its quotes. */
@@ -71,7 +71,7 @@ export class Index {
       const line = text.slice(start, end).replace(/\r?\n$/, '');
       start = end;
       if (line === '' || line.startsWith('#')) continue;
-      at({ where: `line ${number} of ${name}` }, () => {
+      withLocation({ where: `line ${number} of ${name}` }, () => {
         this.add(parseRow(line));
       });
     }
@@ -82,16 +82,16 @@ export class Index {
     return this.#isChanged;
   }
 
-  get rows(): readonly Readonly<Row>[] {
+  get rows(): readonly Readonly<IndexRow>[] {
     return [...this.#bySerial.values()];
   }
 
-  find(serial: string): Readonly<Row> | undefined {
+  find(serial: string): Readonly<IndexRow> | undefined {
     return this.#bySerial.get(serialKey(serial));
   }
 
   /** Scripts match the first words. */
-  requireRoomFor({ status, serial, subject }: Row): void {
+  requireRoomFor({ status, serial, subject }: IndexRow): void {
     const namesake = status === 'V' ? this.#validBySubject.get(subject) : undefined;
     if (namesake)
       throw usageError(
@@ -106,7 +106,7 @@ export class Index {
       );
   }
 
-  add(row: Row): void {
+  add(row: IndexRow): void {
     this.requireRoomFor(row);
     this.#bySerial.set(serialKey(row.serial), row);
     if (this.hasUniqueSubjects && row.status === 'V') this.#validBySubject.set(row.subject, row);
@@ -114,7 +114,7 @@ export class Index {
   }
 
   /** A certificate that the index lacks is added to it. */
-  revoke(certificate: Row, revocation: string): void {
+  revoke(certificate: IndexRow, revocation: string): void {
     const row = this.#bySerial.get(serialKey(certificate.serial));
     if (!row) this.add({ ...certificate, status: 'R', revocation });
     else if (row.status === 'R') throw usageError(`ERROR:Already revoked, serial number ${row.serial}`);
@@ -122,7 +122,7 @@ export class Index {
   }
 
   /** Marks the valid certificates whose time has come, and returns them. */
-  expire(now: number): readonly Readonly<Row>[] {
+  expire(now: number): readonly Readonly<IndexRow>[] {
     const expired = this.rows.filter(
       ({ status, expiry }) => status === 'V' && (instantOf(parseIndexTime(expiry)) ?? Infinity) <= now,
     );
@@ -130,7 +130,7 @@ export class Index {
     return expired;
   }
 
-  #retire(row: Row, status: 'R' | 'E', revocation: string): void {
+  #retire(row: IndexRow, status: 'R' | 'E', revocation: string): void {
     if (row.status === 'V') this.#validBySubject.delete(row.subject);
     [row.status, row.revocation, this.#isChanged] = [status, revocation, true];
   }

@@ -1,7 +1,7 @@
 /** Changing what the index says of certificates that exist already. */
 import { usageError } from '../base/errors.ts';
 import { timeAt } from '../x509/time.ts';
-import { Index, type Row } from './index-file.ts';
+import { Index, type IndexRow } from './index-file.ts';
 import type { CaLog } from './log.ts';
 import { revocationField, type Cause } from './revocation.ts';
 
@@ -14,25 +14,25 @@ export function markExpired(index: Index, log: CaLog): void {
 }
 
 /** Marks a certificate as revoked from now, and adds it to the index if that lacks it. */
-export function markRevoked(index: Index, row: Row, cause: Cause | undefined, log: CaLog): void {
+export function markRevoked(index: Index, row: IndexRow, cause: Cause | undefined, log: CaLog): void {
   if (!isIn(index, row)) logAddition(row, log);
   index.revoke(row, revocationField(timeAt(Date.now()), cause));
   log.notify(`Revoking Certificate ${row.serial}.`);
 }
 
 /** Adds a certificate that the index lacks, as valid. */
-export function markValid(index: Index, row: Row, log: CaLog): void {
+export function markValid(index: Index, row: IndexRow, log: CaLog): void {
   if (isIn(index, row)) throw usageError(`ERROR:Already present, serial number ${row.serial}`);
   logAddition(row, log);
   index.add(row);
 }
 
-function logAddition({ serial, subject }: Row, log: CaLog): void {
+function logAddition({ serial, subject }: IndexRow, log: CaLog): void {
   log.notify(`Adding Entry with serial number ${serial} to DB for ${subject}`);
 }
 
 /** It throws where the index has the serial number for someone else. */
-function isIn(index: Index, { serial, subject }: Row): boolean {
+function isIn(index: Index, { serial, subject }: IndexRow): boolean {
   const known = index.find(serial);
   if (!known || known.subject === subject) return known !== undefined;
   const hint = `the index has serial number ${serial} for ${known.subject}`;

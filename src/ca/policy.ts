@@ -4,7 +4,7 @@ import { longName } from '../asn1/objects.ts';
 import { NOT_PRINTABLE, STRING_TAG, tagName, toUtf8 } from '../asn1/strings.ts';
 import { quotedBytes, shown } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
-import { at, type Config } from '../config/config.ts';
+import { withLocation, type Config } from '../config/config.ts';
 import { unknownField } from '../x509/names/distinguished-build.ts';
 import { makeName, NAME_PART } from '../x509/names/distinguished.ts';
 
@@ -21,7 +21,7 @@ export type Policy = readonly Rule[];
 
 export function parsePolicy(config: Config, section: string): Policy {
   return config.section(section).map(({ name: field, value, where }) =>
-    at({ where }, () => {
+    withLocation({ where }, () => {
       const [oid, demand] = [config.oidNamed(field), DEMANDS.find((known) => known === value)];
       if (oid === undefined) throw unknownField(field);
       if (!demand) throw usageError(`a policy says match, supplied or optional, not ${quotedBytes(value)}`);

@@ -5,7 +5,7 @@ import { usageError } from '../base/errors.ts';
 import { Config } from '../config/config.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { parseCopyMode, type CopyMode } from '../x509/issuing/copy-extensions.ts';
-import { validFor, type Draft } from '../x509/issuing/issue.ts';
+import { validFor, type CertificateTemplate } from '../x509/issuing/issue.ts';
 import { extensionSection, type Profile } from '../x509/issuing/profile.ts';
 import type { Signer } from '../x509/issuing/sign.ts';
 import { buildName, parseSubject, stringRules } from '../x509/names/distinguished-build.ts';
@@ -48,7 +48,7 @@ export interface Terms {
   readonly keepsEmail: boolean;
   readonly profile: Profile;
   readonly copyMode: CopyMode;
-  readonly validity: Pick<Draft, 'notBefore' | 'notAfter'>;
+  readonly validity: Pick<CertificateTemplate, 'notBefore' | 'notAfter'>;
   /** This is the end of the validity as the user is shown it: "Jan  2 03:04:05 2030 GMT (30 days)". */
   readonly expiryText: string;
   /** This says how a certificate is shown before it is signed. Without it, only the requested subject is shown. */

@@ -8,13 +8,13 @@ import { startMode, type BlockCipher, type Direction, type Run } from './modes.t
 import { startRc4 } from './rc4.ts';
 import type { Cipher } from './table.ts';
 
-export interface Keying {
+export interface KeyAndIv {
   readonly key: Buffer;
   readonly iv: Buffer;
 }
 
 /** A bare cipher under way. `run` takes whole blocks, but for its last call in a mode that needs no padding. */
-export interface Running {
+export interface CipherStream {
   readonly run: (data: Buffer) => Buffer | Promise<Buffer>;
   readonly close?: () => void;
 }
@@ -42,12 +42,12 @@ export function unpad(cipher: Cipher, padded: Buffer): Buffer | undefined {
   return fits ? padded.subarray(0, -padding) : undefined;
 }
 
-export function encrypt(cipher: Cipher, keying: Keying, plaintext: Buffer): Promise<Buffer> {
+export function encrypt(cipher: Cipher, keying: KeyAndIv, plaintext: Buffer): Promise<Buffer> {
   return runCipher(cipher, 'encrypt', keying, pad(cipher, plaintext));
 }
 
 /** Undefined when the padding is wrong. */
-export async function decrypt(cipher: Cipher, keying: Keying, ciphertext: Buffer): Promise<Buffer | undefined> {
+export async function decrypt(cipher: Cipher, keying: KeyAndIv, ciphertext: Buffer): Promise<Buffer | undefined> {
   return unpad(cipher, await runCipher(cipher, 'decrypt', keying, ciphertext));
 }
 
@@ -58,7 +58,7 @@ export function requireWholeBlocks(cipher: Cipher, data: Buffer): void {
 }
 
 /** The bare cipher, without padding. */
-export async function runCipher(cipher: Cipher, direction: Direction, keying: Keying, data: Buffer): Promise<Buffer> {
+export async function runCipher(cipher: Cipher, direction: Direction, keying: KeyAndIv, data: Buffer): Promise<Buffer> {
   requireWholeBlocks(cipher, data);
   const { run, close } = await startCipher(cipher, direction, keying, { isBulk: data.length > BULK_BYTES });
   try {
@@ -72,9 +72,9 @@ export async function runCipher(cipher: Cipher, direction: Direction, keying: Ke
 export async function startCipher(
   cipher: Cipher,
   direction: Direction,
-  { key, iv }: Keying,
+  { key, iv }: KeyAndIv,
   { isBulk }: { readonly isBulk: boolean },
-): Promise<Running> {
+): Promise<CipherStream> {
   const { implementation, mode, name } = cipher;
   if (implementation === 'native') return { run: startNative(name, direction, { key, iv }) };
   if (implementation === 'rc4') return { run: startRc4(key) };
@@ -103,7 +103,7 @@ async function blockCipher({ implementation, effectiveBits }: Cipher, key: Buffe
   return implementation === 'desx' ? desx(key) : des(key);
 }
 
-function startNative(name: string, direction: Direction, { key, iv }: Keying): Run {
+function startNative(name: string, direction: Direction, { key, iv }: KeyAndIv): Run {
   // Deno knows only lower case.
   const id = name.toLowerCase();
   if (!getCipherInfo(id)) throw runtimeError(`lacks the cipher ${name}`);

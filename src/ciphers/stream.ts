@@ -1,6 +1,6 @@
 /** A cipher over a stream, in constant memory. A chunk that comes in need be valid only until the next is asked for. */
 import { TslError } from '../base/errors.ts';
-import { needsPadding, pad, startCipher, unpad, type Keying, type Running } from './crypt.ts';
+import { needsPadding, pad, startCipher, unpad, type KeyAndIv, type CipherStream } from './crypt.ts';
 import type { Direction } from './modes.ts';
 import type { Cipher } from './table.ts';
 
@@ -17,13 +17,13 @@ export class LastBlockError extends TslError {}
 export async function* streamCipher(
   cipher: Cipher,
   direction: Direction,
-  keying: Keying,
+  keying: KeyAndIv,
   chunks: AsyncIterable<Buffer>,
   { padded }: { readonly padded: boolean },
 ): AsyncGenerator<Buffer> {
   const padding = padded && needsPadding(cipher) ? direction : undefined;
   const blocks = new Blocks();
-  let running: Running | undefined;
+  let running: CipherStream | undefined;
   /** Output that may end in the padding. */
   let held: Buffer = NOTHING;
   try {

@@ -1,6 +1,6 @@
 /** Whether another key would have opened a stream that is already gone, judged by its two ends. */
 import { isUtf8 } from 'node:buffer';
-import { decrypt, runCipher, type Keying } from './crypt.ts';
+import { decrypt, runCipher, type KeyAndIv } from './crypt.ts';
 import type { Cipher } from './table.ts';
 
 const [HEAD_LENGTH, TAIL_LENGTH] = [512, 32];
@@ -11,7 +11,7 @@ const KNOWN_STARTS =
   /^(?:1f8b08|504b0304|425a68|fd377a58|28b52ffd|377abcaf|89504e47|ffd8ff|25504446|3082....0[2-6]|3082....30|53616c74)/;
 
 /** The start and the end of a ciphertext. */
-export class Ends {
+export class StreamEnds {
   head = Buffer.alloc(0);
   tail = Buffer.alloc(0);
 
@@ -27,10 +27,10 @@ export class Ends {
  * For CBC and ECB, over whole blocks. A wrong key yields one byte of padding 1 time in 256, so that alone is only
  * 'possible'. It is 'likely' with more padding, or with a plaintext that is clearly not noise.
  */
-export async function tryKeying(
+export async function tryKeyAndIv(
   cipher: Cipher,
-  keying: Keying,
-  { head, tail }: Ends,
+  keying: KeyAndIv,
+  { head, tail }: StreamEnds,
 ): Promise<'likely' | 'possible' | 'no'> {
   // In CBC the wrong IV spoils only the first block of the tail, which is the last only where the IV is right.
   const last = await decrypt(cipher, keying, tail);

@@ -1,7 +1,7 @@
 /** The commands. Each is loaded only when it is run or described. */
-import type { Catalog, Entry } from '../commands/command.ts';
+import type { Catalog, CatalogEntry } from '../commands/command.ts';
 
-type Rows = Readonly<Record<string, readonly [summary: string, load: Entry['load']]>>;
+type Rows = Readonly<Record<string, readonly [summary: string, load: CatalogEntry['load']]>>;
 
 // prettier-ignore
 const GROUPS: Readonly<Record<string, Rows>> = {
@@ -58,12 +58,13 @@ export const CATALOG: Catalog = new Map(
 );
 
 /** A command of the catalog, or the name of a cipher or a digest. */
-export async function findEntry(name: string): Promise<Entry | undefined> {
+export async function findEntry(name: string): Promise<CatalogEntry | undefined> {
   const known = CATALOG.get(name);
   if (known) return known;
   const cipher = (await import('../ciphers/table.ts')).findDataCipher(name);
   if (cipher) {
-    const load: Entry['load'] = async () => (await import('../commands/data/enc.ts')).encodingCommand('enc', name);
+    const load: CatalogEntry['load'] = async () =>
+      (await import('../commands/data/enc.ts')).encodingCommand('enc', name);
     return { group: 'Data', summary: `enc with ${cipher.name}`, load };
   }
   const digest = (await import('../digests/table.ts')).findDigest(name);

@@ -64,7 +64,7 @@ function reframe([string, ...around]: Path, replacement: Buffer[], enclose: Encl
 }
 
 /** All else keeps its bytes. The lengths around the content are left open, for `withDefiniteLengths` to look inside. */
-export function separate(bytes: Buffer): Message {
+export function detachContent(bytes: Buffer): Message {
   const path = locate(bytes);
   if (!path) return { frame: bytes };
   const [{ tag, encoding }] = path;
@@ -82,7 +82,7 @@ function inPieces(content: Buffer): Buffer {
 }
 
 /** Its encoding, in parts. The streamed form has indefinite lengths, and the content in pieces. */
-export function combine({ frame, content }: Message, isStreamed = false): Buffer[] {
+export function attachContent({ frame, content }: Message, isStreamed = false): Buffer[] {
   const path = content && locate(frame);
   if (!path) return [frame];
   const enclose = isStreamed ? indefinite : definite;

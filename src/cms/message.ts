@@ -13,13 +13,13 @@ import { readExactly, type Exact } from '../reading/exact.ts';
 import { readItem, type Item } from '../reading/items.ts';
 import { requireFormat, type ReadOptions } from '../reading/open.ts';
 import { withDefiniteLengths } from './bundle.ts';
-import { separate, type Message } from './content.ts';
+import { detachContent, type Message } from './content.ts';
 import { unwrapSmime, type Unwrapped } from './smime.ts';
 
 export const MESSAGE_FORMATS = ['SMIME', 'PEM', 'DER'] as const;
 export type MessageFormat = (typeof MESSAGE_FORMATS)[number];
 
-export interface Received extends Message, Pick<Unwrapped, 'part'> {
+export interface ReceivedMessage extends Message, Pick<Unwrapped, 'part'> {
   /** What had to be undone that OpenSSL would have failed on. */
   readonly repairs: readonly string[];
   /** Whether it was found among other text, which no signature covers. */
@@ -53,7 +53,7 @@ export async function readMessage(
   bytes: Buffer,
   format?: MessageFormat,
   readOther: ItemReader = (options) => readItem(bytes, ['pkcs7'], options),
-): Promise<Received> {
+): Promise<ReceivedMessage> {
   // The content of a message in DER or S/MIME may be anything, so these two are not searched for PEM.
   const isDer = START_OF_DER.test(bytes.toString('latin1', 0, 16));
   const plain = isDer ? { bytes } : startsLikeDer(bytes) ? undefined : unwrapSmime(bytes);
@@ -61,7 +61,7 @@ export async function readMessage(
   const item = plain ? undefined : await readOther({ format, unlocker: new Unlocker() });
   const { bytes: contentInfo, part }: Unwrapped = plain ?? unwrapItem(item);
   return {
-    ...separate(requireContentInfo(contentInfo)),
+    ...detachContent(requireContentInfo(contentInfo)),
     part,
     repairs: item?.repairs ?? [],
     hasNeighbours: !!item?.others.length,
@@ -69,10 +69,10 @@ export async function readMessage(
 }
 
 /** Reads a message that is to be verified. Nothing is repaired in DER or S/MIME. */
-export async function readExactMessage(bytes: Buffer, format?: MessageFormat): Promise<Exact<Received>> {
+export async function readExactMessage(bytes: Buffer, format?: MessageFormat): Promise<Exact<ReceivedMessage>> {
   const request = { kinds: ['pkcs7'], count: 'first', atBrokenBlock: 'fail' } as const;
   const readOther: ItemReader = async (options) => (await readExactly(bytes, { ...options, ...request }))[0];
-  return (await readMessage(bytes, format, readOther)) as Exact<Received>;
+  return (await readMessage(bytes, format, readOther)) as Exact<ReceivedMessage>;
 }
 
 export function typeOf({ frame }: Message): string {

@@ -10,7 +10,7 @@ import { enforceBlockLimit, enforceLimit, LIMITS } from '../base/limits.ts';
 import { cipherNamed } from '../ciphers/table.ts';
 import type { Digest } from '../digests/table.ts';
 import { describeKey } from '../keys/types.ts';
-import { over, signer } from '../operations/signatures/message.ts';
+import { accumulate, signer } from '../operations/signatures/message.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Signer } from '../x509/issuing/sign.ts';
 import { isKeyOf } from '../x509/signature-check.ts';
@@ -90,7 +90,7 @@ function signerInfo(content: Buffer, by: MessageSigner, signing: Signing): Signe
     digestAlgorithm: encodeDigest(digestOf(by), signing.isPkcs7),
     signedAttrs,
     signatureAlgorithm: encodeSignatureAlgorithm(by),
-    signature: over(signedAttrs ? encodeForSigning(signedAttrs) : content, signer(key, scheme)),
+    signature: accumulate(signedAttrs ? encodeForSigning(signedAttrs) : content, signer(key, scheme)),
   };
 }
 

@@ -9,12 +9,12 @@ import { TslError } from '../base/errors.ts';
 import { decodeSpki } from '../codecs/der/spki.ts';
 import type { Digest } from '../digests/table.ts';
 import type { Key } from '../keys/model.ts';
-import { isSignature } from '../operations/signatures/message.ts';
+import { verifySignature } from '../operations/signatures/message.ts';
 import { decodeExactList, type Exact } from '../reading/exact.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { describeFailure, type Failure } from '../x509/path/failures.ts';
 import { publicKeys } from '../x509/path/keys.ts';
-import { verifyCertificate, type Demands } from '../x509/path/validate.ts';
+import { verifyCertificate, type VerifyOptions } from '../x509/path/validate.ts';
 import { decodeDigest, decodeSignatureAlgorithm } from './algorithms.ts';
 import { identifies } from './identifier.ts';
 import { CMS_ATTRIBUTE } from './sign.ts';
@@ -24,11 +24,11 @@ export interface Verification {
   /** Among which the signers are sought, in order. */
   readonly candidates: readonly Exact<Certificate>[];
   /** What their paths must meet, with the CRLs of the message added. */
-  readonly demands: Demands | 'unchecked';
+  readonly verifyOptions: VerifyOptions | 'unchecked';
 }
 
 /** A signer's certificate has no valid path. */
-export class Untrusted extends TslError {
+export class UntrustedSignerError extends TslError {
   readonly failure: Failure;
 
   constructor(failure: Failure) {
@@ -54,7 +54,7 @@ export function soleContent(copies: readonly (Buffer | undefined)[]): Buffer {
 export async function verifySignedData(
   data: Exact<SignedData>,
   content: Buffer,
-  { candidates, demands }: Verification,
+  { candidates, verifyOptions }: Verification,
 ): Promise<Certificate[]> {
   if (data.signers.length === 0) throw rejected('no signers: the message has no signature');
   const digests = new Map<Digest, Buffer>();
@@ -68,7 +68,9 @@ export async function verifySignedData(
     const certificate = candidates.find((candidate) => identifies(signer.sid, candidate));
     if (!certificate) throw rejected('signer certificate not found', 'give it with -certfile');
     const key =
-      demands === 'unchecked' ? decodeSpki(certificate.keyInfo) : await trustedKey(certificate, data, demands);
+      verifyOptions === 'unchecked'
+        ? decodeSpki(certificate.keyInfo)
+        : await trustedKey(certificate, data, verifyOptions);
     const [{ signedAttrs }, digest] = [signer, decodeDigest(signer.digestAlgorithm)];
     if (!data.digests.includes(digest)) throw rejected("the message does not list its signer's digest");
     checkPlaces(signer);
@@ -81,15 +83,19 @@ export async function verifySignedData(
   return certificates;
 }
 
-async function trustedKey(certificate: Exact<Certificate>, data: Exact<SignedData>, demands: Demands): Promise<Key> {
+async function trustedKey(
+  certificate: Exact<Certificate>,
+  data: Exact<SignedData>,
+  verifyOptions: VerifyOptions,
+): Promise<Key> {
   const crls = decodeExactList(data, (signed) => signed.crls);
-  const { store } = demands;
+  const { store } = verifyOptions;
   const { chain, failures } = await verifyCertificate(certificate, {
-    ...demands,
+    ...verifyOptions,
     store: { ...store, crls: async (issuer) => [...(await store.crls(issuer)), ...crls] },
   });
-  if (failures[0]) throw new Untrusted(failures[0]);
-  return publicKeys(chain, demands.inheritsDsaParameters)[0] ?? decodeSpki(certificate.keyInfo);
+  if (failures[0]) throw new UntrustedSignerError(failures[0]);
+  return publicKeys(chain, verifyOptions.inheritsDsaParameters)[0] ?? decodeSpki(certificate.keyInfo);
 }
 
 /** Each of these is signed, and is there at most once, with one value: sections 11.1 to 11.3, RFC 2634 and RFC 5035. */
@@ -159,5 +165,5 @@ function isSignatureOver(
   const scheme = decodeSignatureAlgorithm(signatureAlgorithm, digest);
   if (scheme.digest !== digest)
     throw new TslError('unsupported', `the signer's signature algorithm does not go with its digest ${digest.name}`);
-  return isSignature(key, scheme, signed, signature);
+  return verifySignature(key, scheme, signed, signature);
 }

@@ -29,7 +29,7 @@ export interface Protection {
   readonly isWeak: boolean;
 }
 
-export interface Reading {
+export interface DecodeOptions {
   readonly want: Want;
   readonly unlocker: Unlocker;
   /** NET: try the SGC derivation first. */
@@ -61,7 +61,7 @@ export interface Recognised {
   /** For a container, the items of these kinds in it, best first. It throws if there is none. */
   readonly contents?: (kinds: readonly Kind[], unlocker: Unlocker) => AsyncIterable<Recognised>;
   /** The key that it is or certifies, or its parameters. */
-  readonly decode: (reading: Reading) => Promise<Key | Parameters> | Key | Parameters;
+  readonly decode: (reading: DecodeOptions) => Promise<Key | Parameters> | Key | Parameters;
 }
 
 /** The encoding of an item of a kind that is always ASN.1. */
@@ -75,7 +75,7 @@ export function holdsNoKey(): never {
   throw new TslError('not-a-key', 'the input holds no key');
 }
 
-export interface Writing {
+export interface EncodeOptions {
   /** For a private key in PEM or DER. A key that has no traditional structure is written as PKCS#8. */
   readonly structure: 'traditional' | 'pkcs8';
   /** Write a public RSA key as RSAPublicKey. */
@@ -89,7 +89,7 @@ export interface Writing {
 }
 
 /** For the formats that have no sound meaning for an empty pass phrase. */
-export async function nonEmptyPassphrase({ passphrase }: Pick<Writing, 'passphrase'>): Promise<Buffer> {
+export async function nonEmptyPassphrase({ passphrase }: Pick<EncodeOptions, 'passphrase'>): Promise<Buffer> {
   const bytes = await passphrase();
   if (bytes.length > 0) return bytes;
   throw new TslError('no-passphrase', 'the output pass phrase is empty');

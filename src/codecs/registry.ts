@@ -5,7 +5,7 @@ import * as asn from '../asn1/schema.ts';
 import { orUndefined, usageError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
 import type { Key, Parameters } from '../keys/model.ts';
-import { holdsNoKey, type Recognised, type Writing } from './codec.ts';
+import { holdsNoKey, type Recognised, type EncodeOptions } from './codec.ts';
 import { encodeDer, encodeParameters, recogniseDer } from './der/structures.ts';
 import type { Format, OutputFormat } from './formats.ts';
 import { armor, encodePem } from './pem/armor.ts';
@@ -21,7 +21,7 @@ interface Codec {
     der: Buffer | undefined,
     label?: string,
   ) => Omit<Recognised, 'format'> | undefined;
-  readonly encode?: (key: Key, writing: Writing) => Promise<Buffer>;
+  readonly encode?: (key: Key, writing: EncodeOptions) => Promise<Buffer>;
   /** Whether it can encrypt with a cipher of the user's choice. */
   readonly takesCipher?: boolean;
 }
@@ -218,7 +218,7 @@ export function recognise(bytes: Buffer, label?: string): Recognised | undefined
   return undefined;
 }
 
-export async function encodeKey(key: Key, format: OutputFormat, writing: Writing): Promise<Buffer> {
+export async function encodeKey(key: Key, format: OutputFormat, writing: EncodeOptions): Promise<Buffer> {
   if (key.secret && writing.encryption && !codecOf(format).takesCipher) {
     throw usageError(
       `the ${format} format does not take a cipher`,

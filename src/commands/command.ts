@@ -29,7 +29,7 @@ export type Options<F extends Flags> = {
 };
 
 /** A file that a command has read. */
-export type Loaded = { readonly path: string | undefined } & (Replaceable | { readonly isKept: true });
+export type LoadedFile = { readonly path: string | undefined } & (Replaceable | { readonly isProtected: true });
 
 /** One that a conversion of it may replace. */
 interface Replaceable {
@@ -42,7 +42,7 @@ interface Replaceable {
 
 export interface Context extends Host {
   /** The files read so far, which the output must not replace unawares. */
-  readonly loaded: Loaded[];
+  readonly loaded: LoadedFile[];
   /** A routine line on standard error, which -quiet hides. */
   readonly notify: (line: string) => void;
   /** A line on standard error that is always shown. */
@@ -69,11 +69,11 @@ export function defineCommand<const F extends Flags>(command: Command<F>): Comma
 }
 
 /** A command by its name, before it is loaded. */
-export interface Entry {
+export interface CatalogEntry {
   /** Its heading in help. */
   readonly group: string;
   readonly summary: string;
   readonly load: () => Promise<Command>;
 }
 
-export type Catalog = ReadonlyMap<string, Entry>;
+export type Catalog = ReadonlyMap<string, CatalogEntry>;

@@ -3,7 +3,7 @@ import { namesOf, oidNamed } from '../asn1/objects.ts';
 import { quotedBytes } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 
-export interface Entry {
+export interface ConfigEntry {
   readonly name: string;
   readonly value: string;
   /** For messages: "line 3 of 'ca.cnf'". */
@@ -13,7 +13,7 @@ export interface Entry {
 export const DEFAULT_SECTION = 'default';
 
 export class Config {
-  readonly #sections = new Map([[DEFAULT_SECTION, new Map<string, Entry>()]]);
+  readonly #sections = new Map([[DEFAULT_SECTION, new Map<string, ConfigEntry>()]]);
   #oids: Map<string, string> | undefined;
   readonly #environment: (name: string) => string | undefined;
 
@@ -22,8 +22,8 @@ export class Config {
   }
 
   /** Opens a section, and with an entry adds that. One that is set again moves to the end. */
-  add(section: string, entry?: Entry): void {
-    const entries = this.#sections.get(section) ?? new Map<string, Entry>();
+  add(section: string, entry?: ConfigEntry): void {
+    const entries = this.#sections.get(section) ?? new Map<string, ConfigEntry>();
     this.#sections.set(section, entries);
     if (!entry) return;
     this.#oids = undefined;
@@ -43,7 +43,7 @@ export class Config {
   }
 
   /** In order. It throws where there is no such section. */
-  section(name: string): Entry[] {
+  section(name: string): ConfigEntry[] {
     const entries = this.#sections.get(name);
     if (!entries) throw usageError(`the configuration has no section ${quotedBytes(name)}`);
     return [...entries.values()];
@@ -84,7 +84,7 @@ export class Config {
 }
 
 /** Says where the entry stands that `work` fails on. */
-export function at<T>({ where }: Pick<Entry, 'where'>, work: () => T): T {
+export function withLocation<T>({ where }: Pick<ConfigEntry, 'where'>, work: () => T): T {
   try {
     return work();
   } catch (error) {

@@ -2,7 +2,7 @@
 import { quotedBytes } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
-import { at, Config, DEFAULT_SECTION } from './config.ts';
+import { withLocation, Config, DEFAULT_SECTION } from './config.ts';
 
 export interface ConfigFile {
   /** For messages, with its quotes. */
@@ -10,7 +10,7 @@ export interface ConfigFile {
   readonly text: string;
 }
 
-export interface Surroundings {
+export interface ConfigEnvironment {
   readonly environment?: (name: string) => string | undefined;
   /** The file at a path, or those of a folder. `folder` is that of the pragma includedir. */
   readonly include?: (path: string, folder?: string) => readonly ConfigFile[];
@@ -28,7 +28,7 @@ const VALUE_PART = new RegExp(String.raw`${LITERAL}|\$([{(]?)(\w*)(?:::(\w*))?([
 const BRACED_VALUE_PART = new RegExp(String.raw`${LITERAL}|\$([{(])([\w$]*)(?:::([\w$]*))?([})]?)`, 'g');
 const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', b: '\b' }));
 
-export function parseConfig(file: ConfigFile, { environment, include }: Surroundings = {}): Config {
+export function parseConfig(file: ConfigFile, { environment, include }: ConfigEnvironment = {}): Config {
   const config = new Config(environment);
   let [section, includes, expanded] = [DEFAULT_SECTION, 0, 0];
   const pragmas = new Map<string, string>();
@@ -84,7 +84,7 @@ export function parseConfig(file: ConfigFile, { environment, include }: Surround
   function parseFile({ name, text }: ConfigFile): void {
     for (const [line, number] of logicalLines(text)) {
       const where = `line ${number} of ${name}`;
-      at({ where }, () => {
+      withLocation({ where }, () => {
         enforceLimit(line.length, LIMITS.lineLength, 'characters in one line');
         return line ? parseLine(line, where) : [];
       }).forEach(parseFile);

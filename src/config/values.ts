@@ -4,7 +4,7 @@ import { listed, quotedBytes } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { closest } from '../base/suggest.ts';
-import type { Config, Entry } from './config.ts';
+import type { Config, ConfigEntry } from './config.ts';
 
 /** "name:value" or "name" in a list, or a line of a section. */
 export interface Setting {
@@ -15,7 +15,7 @@ export interface Setting {
 const MOST_LISTED = 9;
 
 /** `what` is the kind of word: "key usage". */
-export function unknown(what: string, word: string, known: readonly string[]): TslError {
+export function unknownWordError(what: string, word: string, known: readonly string[]): TslError {
   const suggestion = closest(word, known);
   const choices = known.length <= MOST_LISTED ? `the choices are ${listed(known, 'and')}` : undefined;
   return usageError(`unknown ${what} ${quotedBytes(word)}`, suggestion ? `did you mean ${suggestion}?` : choices);
@@ -23,12 +23,12 @@ export function unknown(what: string, word: string, known: readonly string[]): T
 
 export function oneOf<Word extends string>(what: string, word: string, known: readonly Word[]): Word {
   const found = known.find((candidate) => candidate === word);
-  if (found === undefined) throw unknown(what, word, known);
+  if (found === undefined) throw unknownWordError(what, word, known);
   return found;
 }
 
 /** A configuration, read under a limit: sections may name each other so often that a short file stands for a vast one. */
-export class Source {
+export class LimitedConfig {
   readonly #config: Config;
   #entries = 0;
   #bytes = 0;
@@ -42,7 +42,7 @@ export class Source {
     enforceLimit((this.#bytes += bytes), LIMITS.configExpansion, 'bytes in a set of extensions');
   }
 
-  section(name: string): Entry[] {
+  section(name: string): ConfigEntry[] {
     const entries = this.#config.section(name);
     for (const entry of entries) this.count(entry.name.length + entry.value.length);
     return entries;
@@ -60,7 +60,7 @@ export class Source {
     const [line = ''] = text.split(/[\r\n]/, 1);
     return line.split(',').map((item) => {
       this.count(0);
-      const [name, value] = cut(item, ':').map((part) => part && trimmed(part));
+      const [name, value] = splitOnce(item, ':').map((part) => part && trimmed(part));
       if (!name) throw usageError(line ? `the list ${quotedBytes(line)} has an empty item` : 'the value is missing');
       if (value === '') throw usageError(`${quotedBytes(name)} lacks a value after its colon`);
       return { name, value };
@@ -72,14 +72,14 @@ export class Source {
     const oid = this.oidNamed(name);
     if (oid !== undefined) return oid;
     const names = rows.flatMap((row) => row.split('|').slice(1));
-    throw unknown('object identifier', name, names);
+    throw unknownWordError('object identifier', name, names);
   };
 
   readonly oidNamed = (name: string): string | undefined => this.#config.oidNamed(name);
 }
 
 /** What stands before and after the first `separator`. */
-export function cut(text: string, separator: string): [before: string, after: string | undefined] {
+export function splitOnce(text: string, separator: string): [before: string, after: string | undefined] {
   const at = text.indexOf(separator);
   return at < 0 ? [text, undefined] : [text.slice(0, at), text.slice(at + 1)];
 }
@@ -92,7 +92,7 @@ export function trimmed(text: string): string {
 }
 
 /** "DNS" of "DNS.2": the suffix only lets a name repeat in a section. */
-export const stem = (name: string): string => cut(name, '.')[0];
+export const stem = (name: string): string => splitOnce(name, '.')[0];
 
 export function valueOf({ name, value }: Setting): string {
   if (value === undefined) throw usageError(`${quotedBytes(name)} lacks a value`);

@@ -1,13 +1,13 @@
 import type { DhParameters } from '../keys/dh.ts';
 import { provenPrime } from './proven-primes.ts';
 import type { SafePrimeJob } from './safe-primes.ts';
-import { withPrimeSearch, type Watcher } from './search.ts';
+import { withPrimeSearch, type ProgressListener } from './search.ts';
 
 /** p is a safe prime, and the generator is that of its subgroup of prime order (p - 1) / 2. Both p and that order are proven prime. */
 export async function generateDhParameters(
   bits: number,
   generator: SafePrimeJob['generator'],
-  watcher: Watcher = {},
+  watcher: ProgressListener = {},
 ): Promise<DhParameters> {
   // A safe prime takes as long to find as an ordinary one of three times its size.
   const p = await withPrimeSearch(3 * bits, watcher, async (find) =>

@@ -7,7 +7,7 @@ import { dsaPrivateKey } from '../keys/complete.ts';
 import type { DsaKey, DsaParameters } from '../keys/model.ts';
 import { publicPower } from '../math/power.ts';
 import { provenPrime } from './proven-primes.ts';
-import { withPrimeSearch, type Watcher } from './search.ts';
+import { withPrimeSearch, type ProgressListener } from './search.ts';
 
 export interface DsaSizes {
   readonly bits: number;
@@ -23,7 +23,10 @@ export function dsaSizes(bits: number, qBits = bits < 2048 ? 160 : bits === 2048
 }
 
 /** p and q are proven prime; g is found as in FIPS 186-4 appendix A.2.1. */
-export async function generateDsaParameters({ bits, qBits }: DsaSizes, watcher: Watcher = {}): Promise<DsaParameters> {
+export async function generateDsaParameters(
+  { bits, qBits }: DsaSizes,
+  watcher: ProgressListener = {},
+): Promise<DsaParameters> {
   const { p, q } = await withPrimeSearch(bits, watcher, async (find) => {
     const q = await provenPrime(qBits, find);
     return { q, p: await provenPrime(bits, find, q) };

@@ -3,22 +3,22 @@ import { provenPrimeAttempts, type ProvenPrimeJob } from './proven-primes.ts';
 import { safePrimeAttempts, type SafePrimeJob } from './safe-primes.ts';
 import { secretPrimeAttempts, type SecretPrimeJob } from './secret-primes.ts';
 
-export type Job = ProvenPrimeJob | SafePrimeJob | SecretPrimeJob;
+export type PrimeJob = ProvenPrimeJob | SafePrimeJob | SecretPrimeJob;
 
 /** Yields after each candidate that was tested: the prime if it was one, else undefined. */
-export function attempts(job: Job): Generator<bigint | undefined, never> {
+export function attempts(job: PrimeJob): Generator<bigint | undefined, never> {
   if (job.kind === 'safe') return safePrimeAttempts(job);
   return job.kind === 'secret' ? secretPrimeAttempts(job) : provenPrimeAttempts(job);
 }
 
 /** Replaces the order before it. */
-export interface Order {
+export interface WorkerRequest {
   readonly id: number;
-  readonly job: Job;
+  readonly job: PrimeJob;
 }
 
 /** Sent after every attempt. */
-export interface Report {
+export interface WorkerResult {
   readonly id: number;
   readonly prime: bigint | undefined;
 }

@@ -7,17 +7,17 @@ import { checkArithmetic } from '../keys/checks/table.ts';
 import { rsaSecret } from '../keys/complete-rsa.ts';
 import type { RsaKey } from '../keys/model.ts';
 import { secretGcd, secretInverse } from '../math/blinded.ts';
-import { withPrimeSearch, type Watcher } from './search.ts';
+import { withPrimeSearch, type ProgressListener } from './search.ts';
 
 export const F4 = 65537n;
 
-export interface RsaShape {
+export interface RsaOptions {
   readonly bits: number;
   readonly e: bigint;
   readonly primes: number;
 }
 
-export function rsaShape(bits = 2048, e = F4, primes = 2): RsaShape {
+export function rsaOptions(bits = 2048, e = F4, primes = 2): RsaOptions {
   enforceGeneratedBits('RSA', bits);
   if (e < 3n || e % 2n === 0n || bitLength(e) > 256)
     throw usageError('the public exponent must be odd, at least 3 and below 2^256');
@@ -49,7 +49,10 @@ export function rsaKeyFromPrimes(primes: readonly bigint[], e: bigint): RsaKey |
   return { type: 'rsa', n, e, secret: rsaSecret(d, p, q, further) };
 }
 
-export async function generateRsaKey({ bits, e, primes: count }: RsaShape, watcher: Watcher = {}): Promise<RsaKey> {
+export async function generateRsaKey(
+  { bits, e, primes: count }: RsaOptions,
+  watcher: ProgressListener = {},
+): Promise<RsaKey> {
   // Primes of at least 2^(size - 1/count) give a modulus of full length. For two, that is FIPS's sqrt(2) * 2^(size-1).
   const fraction = BigInt(Math.ceil(2 ** (32 - 1 / count)));
   const key = await withPrimeSearch(bits, watcher, async (find) => {

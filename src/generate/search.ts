@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { nextTurn } from '../io/signals.ts';
-import { attempts, type Job, type Order, type Report } from './jobs.ts';
+import { attempts, type PrimeJob, type WorkerRequest, type WorkerResult } from './jobs.ts';
 
 /** Defined by the build. Run from source, the search has no helpers. */
 declare const WORKER_SOURCE: string | undefined;
@@ -14,9 +14,9 @@ const LEAST_BITS_TO_SHARE = 1024;
 /** Each helper costs memory and start-up time on this thread, and more than these would not repay it. */
 const MOST_HELPERS = 15;
 
-type FindPrime = (job: Job) => Promise<bigint>;
+type FindPrime = (job: PrimeJob) => Promise<bigint>;
 
-export interface Watcher {
+export interface ProgressListener {
   /** Called for each candidate that was tested. */
   readonly onAttempt?: () => void;
 }
@@ -24,11 +24,11 @@ export interface Watcher {
 /** Lends `use` a way to find the primes for a modulus of `bits` bits, and stops the helpers as soon as it is done. */
 export async function withPrimeSearch<T>(
   bits: number,
-  { onAttempt }: Watcher,
+  { onAttempt }: ProgressListener,
   use: (find: FindPrime) => Promise<T>,
 ): Promise<T> {
   let current: { readonly id: number; prime?: bigint } = { id: 0 };
-  const record = ({ id, prime }: Report): void => {
+  const record = ({ id, prime }: WorkerResult): void => {
     onAttempt?.();
     if (id === current.id) current.prime ??= prime;
   };
@@ -37,7 +37,7 @@ export async function withPrimeSearch<T>(
   const find: FindPrime = async (job) => {
     const [id, search, isShared] = [current.id + 1, attempts(job), job.bits >= LEAST_BITS_TO_SHARE];
     current = { id };
-    if (isShared) for (const helper of helpers) helper.postMessage({ id, job } satisfies Order);
+    if (isShared) for (const helper of helpers) helper.postMessage({ id, job } satisfies WorkerRequest);
     while (current.prime === undefined) {
       record({ id, prime: search.next().value });
       if (isShared) await nextTurn();
@@ -53,7 +53,7 @@ export async function withPrimeSearch<T>(
 }
 
 /** Where threads are forbidden or fail, the search is merely slower. */
-function startHelpers(onReport: (report: Report) => void): Worker[] {
+function startHelpers(onReport: (report: WorkerResult) => void): Worker[] {
   const helpers: Worker[] = [];
   if (typeof WORKER_SOURCE !== 'string') return helpers;
   try {

@@ -14,7 +14,7 @@ export interface Finding {
 
 export type Facts = Partial<Omit<Report, 'kind' | 'warnings'>>;
 
-export class Draft {
+export class ReportBuilder {
   key: Finding['key'];
   names: Finding['names'];
   readonly #kind: ReportKind;

@@ -10,8 +10,8 @@ import { derOf, holdsNoKey, type Kind, type Recognised } from '../codecs/codec.t
 import { decodeDhParameters } from '../codecs/der/dh.ts';
 import { itemsInPkcs7 } from '../codecs/der/pkcs7.ts';
 import { isKey } from '../keys/types.ts';
-import type { Opened } from '../reading/open.ts';
-import { Draft, type Finding } from './draft.ts';
+import type { OpenedItem } from '../reading/open.ts';
+import { ReportBuilder, type Finding } from './draft.ts';
 import { addDhParameters, addKey, addKeyInfo } from './key.ts';
 import type { Report, ReportKind } from './report.ts';
 import { addCertificate, addCrl, addRequest } from './signed.ts';
@@ -29,7 +29,7 @@ interface Inspection extends Required<InspectOptions> {
 }
 
 /** An item of the file, or one in a container. */
-type Subject = Recognised & Partial<Pick<Opened, 'repairs'>> & Pick<Report, 'container'>;
+type Subject = Recognised & Partial<Pick<OpenedItem, 'repairs'>> & Pick<Report, 'container'>;
 
 function reportKind(kind: Kind): ReportKind {
   return kind === 'private' || kind === 'public' ? `${kind}-key` : kind === 'dh' ? 'parameters' : kind;
@@ -52,38 +52,42 @@ function structureOf(item: Recognised): string | undefined {
 }
 
 /** Returns whether it is encrypted. */
-async function addProtection(draft: Draft, item: Recognised): Promise<boolean> {
+async function addProtection(builder: ReportBuilder, item: Recognised): Promise<boolean> {
   const protection = await item.protection?.();
-  draft.add({ encryption: protection?.description });
+  builder.add({ encryption: protection?.description });
   if (protection?.isWeak)
-    draft.warn('weak-encryption', 'weak encryption: an old cipher, or a key derivation that makes guessing cheap');
+    builder.warn('weak-encryption', 'weak encryption: an old cipher, or a key derivation that makes guessing cheap');
   return protection !== undefined;
 }
 
-async function addDecoded(draft: Draft, item: Subject, { unlocker, hasPassphrase }: Inspection): Promise<void> {
-  const isLocked = (await addProtection(draft, item)) && !hasPassphrase;
+async function addDecoded(
+  builder: ReportBuilder,
+  item: Subject,
+  { unlocker, hasPassphrase }: Inspection,
+): Promise<void> {
+  const isLocked = (await addProtection(builder, item)) && !hasPassphrase;
   // OpenSSH and PuTTY files give their public key even so. A key that stays shut costs none of the file's iterations.
   const value = await item.decode(
     isLocked
       ? { want: 'public', unlocker: withoutPassphrase() }
       : { want: item.kind === 'private' ? 'private' : 'public', unlocker },
   );
-  if (isLocked && !(isKey(value) && value.secret)) draft.add({ locked: true });
-  await addKey(draft, value);
+  if (isLocked && !(isKey(value) && value.secret)) builder.add({ locked: true });
+  await addKey(builder, value);
 }
 
-async function addFacts(draft: Draft, item: Subject, inspection: Inspection): Promise<void> {
+async function addFacts(builder: ReportBuilder, item: Subject, inspection: Inspection): Promise<void> {
   const { kind } = item;
-  draft.add({ format: item.format, structure: structureOf(item), container: item.container });
+  builder.add({ format: item.format, structure: structureOf(item), container: item.container });
   if (item.repairs?.length)
-    draft.warn('repaired', `tsl repaired ${listed(item.repairs, 'and')}; other tools may reject it as it is`);
-  if (kind === 'certificate') await addCertificate(draft, derOf(item), inspection.now);
-  else if (kind === 'request') await addRequest(draft, derOf(item));
-  else if (kind === 'crl') addCrl(draft, derOf(item), inspection.now);
-  else if (kind === 'dh') addDhParameters(draft, decodeDhParameters(item.der));
-  else if (kind === 'pkcs12') await addProtection(draft, item);
-  else if (item.standard === 'SPKI') await addKeyInfo(draft, derOf(item));
-  else if (kind !== 'pkcs7') await addDecoded(draft, item, inspection);
+    builder.warn('repaired', `tsl repaired ${listed(item.repairs, 'and')}; other tools may reject it as it is`);
+  if (kind === 'certificate') await addCertificate(builder, derOf(item), inspection.now);
+  else if (kind === 'request') await addRequest(builder, derOf(item));
+  else if (kind === 'crl') addCrl(builder, derOf(item), inspection.now);
+  else if (kind === 'dh') addDhParameters(builder, decodeDhParameters(item.der));
+  else if (kind === 'pkcs12') await addProtection(builder, item);
+  else if (item.standard === 'SPKI') await addKeyInfo(builder, derOf(item));
+  else if (kind !== 'pkcs7') await addDecoded(builder, item, inspection);
 }
 
 function* bundled(item: Subject): Generator<Subject> {
@@ -102,19 +106,19 @@ async function* contentsOf(item: Subject, { unlocker }: Inspection): AsyncGenera
 
 /** The item, and then those in it. */
 async function examine(item: Subject, inspection: Inspection): Promise<Finding[]> {
-  const draft = new Draft(reportKind(item.kind));
+  const builder = new ReportBuilder(reportKind(item.kind));
   const within: Finding[] = [];
-  await draft.attempt(() => addFacts(draft, item, inspection));
-  await draft.attempt(async () => {
+  await builder.attempt(() => addFacts(builder, item, inspection));
+  await builder.attempt(async () => {
     for await (const inner of contentsOf(item, inspection)) within.push(...(await examine(inner, inspection)));
   });
-  return [draft.finish(), ...within];
+  return [builder.finish(), ...within];
 }
 
 function faultFinding({ fault, kind }: Fault): Finding {
-  const draft = new Draft(kind ? reportKind(kind) : 'unknown');
-  draft.fail(fault);
-  return draft.finish();
+  const builder = new ReportBuilder(kind ? reportKind(kind) : 'unknown');
+  builder.fail(fault);
+  return builder.finish();
 }
 
 /** The reports, each with its public key. It throws if the input holds no item, or if the pass phrase is wrong. */

@@ -1,7 +1,7 @@
 /** What a report says of a key or of parameters. */
 import { longName } from '../asn1/objects.ts';
 import { bitLength } from '../base/bigint.ts';
-import { consistent } from '../codecs/consistency.ts';
+import { requireConsistent } from '../codecs/consistency.ts';
 import { decodeSpki, keyAlgorithmOf } from '../codecs/der/spki.ts';
 import { ecCurve, type OkpCurveName } from '../keys/curves.ts';
 import type { DhParameters } from '../keys/dh.ts';
@@ -15,7 +15,7 @@ import {
   type RsaKey,
 } from '../keys/model.ts';
 import { algorithmName, isKey } from '../keys/types.ts';
-import type { Draft, Facts } from './draft.ts';
+import type { ReportBuilder, Facts } from './draft.ts';
 import { fingerprints, spkiSha256 } from './fingerprints.ts';
 import { hasClosePrimes, hasSmallFactor, SMALL_FACTOR_BOUND } from './modulus.ts';
 
@@ -28,7 +28,7 @@ const OKP_BITS: Readonly<Record<OkpCurveName, number>> = { Ed25519: 256, Ed448: 
 interface Inspector<V extends Key | Parameters> {
   /** Returns the size as OpenSSL counts it, and the curve if the algorithm's name does not tell it. */
   facts(value: V): Pick<Facts, 'bits' | 'curve'>;
-  warnOfWeaknesses?(value: V, draft: Draft): void;
+  warnOfWeaknesses?(value: V, builder: ReportBuilder): void;
 }
 
 const INSPECTORS: { readonly [T in KeyType]: Inspector<Extract<Key | Parameters, { type: T }>> } = {
@@ -38,48 +38,48 @@ const INSPECTORS: { readonly [T in KeyType]: Inspector<Extract<Key | Parameters,
   okp: { facts: ({ curve }) => ({ bits: OKP_BITS[curve] }) },
 };
 
-function warnIfSmall(draft: Draft, what: string, bits: number, least: number): void {
-  if (bits < least) draft.warn('weak-size', `weak size: ${what} has ${bits} bits, and should have ${least} or more`);
+function warnIfSmall(builder: ReportBuilder, what: string, bits: number, least: number): void {
+  if (bits < least) builder.warn('weak-size', `weak size: ${what} has ${bits} bits, and should have ${least} or more`);
 }
 
-function warnOfCurve({ curve }: EcParameters, draft: Draft): void {
-  warnIfSmall(draft, 'the curve', ecCurve(curve).bits, LEAST_BITS.order);
+function warnOfCurve({ curve }: EcParameters, builder: ReportBuilder): void {
+  warnIfSmall(builder, 'the curve', ecCurve(curve).bits, LEAST_BITS.order);
 }
 
-function warnOfDsaGroup({ p, q }: DsaParameters, draft: Draft): void {
-  warnIfSmall(draft, 'the modulus', bitLength(p), LEAST_BITS.modulus);
-  if (bitLength(p) >= LEAST_BITS.modulus) warnIfSmall(draft, 'the subgroup', bitLength(q), LEAST_BITS.order);
+function warnOfDsaGroup({ p, q }: DsaParameters, builder: ReportBuilder): void {
+  warnIfSmall(builder, 'the modulus', bitLength(p), LEAST_BITS.modulus);
+  if (bitLength(p) >= LEAST_BITS.modulus) warnIfSmall(builder, 'the subgroup', bitLength(q), LEAST_BITS.order);
 }
 
-function warnOfRsaKey({ n }: RsaKey, draft: Draft): void {
-  warnIfSmall(draft, 'the modulus', bitLength(n), LEAST_BITS.modulus);
+function warnOfRsaKey({ n }: RsaKey, builder: ReportBuilder): void {
+  warnIfSmall(builder, 'the modulus', bitLength(n), LEAST_BITS.modulus);
   if (hasSmallFactor(n))
-    draft.warn('small-factor', `the modulus has a small factor, below ${SMALL_FACTOR_BOUND}: replace the key`);
+    builder.warn('small-factor', `the modulus has a small factor, below ${SMALL_FACTOR_BOUND}: replace the key`);
   else if (hasClosePrimes(n))
-    draft.warn('close-primes', 'the modulus has close primes, so anyone can factor it: replace the key');
+    builder.warn('close-primes', 'the modulus has close primes, so anyone can factor it: replace the key');
 }
 
-export async function addKey(draft: Draft, value: Key | Parameters): Promise<void> {
+export async function addKey(builder: ReportBuilder, value: Key | Parameters): Promise<void> {
   const inspector: Inspector<Key | Parameters> = INSPECTORS[value.type];
-  draft.add({ algorithm: algorithmName(value), ...inspector.facts(value) });
-  inspector.warnOfWeaknesses?.(value, draft);
+  builder.add({ algorithm: algorithmName(value), ...inspector.facts(value) });
+  inspector.warnOfWeaknesses?.(value, builder);
   if (!isKey(value)) return;
-  draft.key = publicPart(value);
-  draft.add(fingerprints(draft.key));
+  builder.key = publicPart(value);
+  builder.add(fingerprints(builder.key));
   // A file may state a public key that is not that of its secret.
-  if (value.secret?.flaw !== undefined) draft.add({ error: `the key is damaged: ${value.secret.flaw}` });
-  await consistent(value);
+  if (value.secret?.flaw !== undefined) builder.add({ error: `the key is damaged: ${value.secret.flaw}` });
+  await requireConsistent(value);
 }
 
-export function addDhParameters(draft: Draft, { p }: DhParameters): void {
-  draft.add({ algorithm: 'DH', bits: bitLength(p) });
-  warnIfSmall(draft, 'the modulus', bitLength(p), LEAST_BITS.modulus);
+export function addDhParameters(builder: ReportBuilder, { p }: DhParameters): void {
+  builder.add({ algorithm: 'DH', bits: bitLength(p) });
+  warnIfSmall(builder, 'the modulus', bitLength(p), LEAST_BITS.modulus);
 }
 
 /** A SubjectPublicKeyInfo has a name and a digest even where tsl lacks its algorithm. */
-export async function addKeyInfo(draft: Draft, keyInfo: Buffer): Promise<void> {
-  const key = await draft.attempt(() => decodeSpki(keyInfo));
-  if (key) return addKey(draft, key);
+export async function addKeyInfo(builder: ReportBuilder, keyInfo: Buffer): Promise<void> {
+  const key = await builder.attempt(() => decodeSpki(keyInfo));
+  if (key) return addKey(builder, key);
   const { oid } = keyAlgorithmOf(keyInfo);
-  draft.add({ algorithm: longName(oid), spkiSha256: spkiSha256(keyInfo) });
+  builder.add({ algorithm: longName(oid), spkiSha256: spkiSha256(keyInfo) });
 }

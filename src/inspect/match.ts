@@ -4,7 +4,7 @@ import type { Key } from '../keys/model.ts';
 import type { Finding } from './draft.ts';
 import type { Report, ReportKind } from './report.ts';
 
-export type Holding =
+export type HeldKey =
   /** `count` items hold it. */
   | { readonly key: Key; readonly count: number }
   /** Why it stands for none, as the rest of a sentence about the file. */
@@ -26,7 +26,7 @@ const unsupported = ({ warnings }: Report): string | undefined =>
   warnings.find(({ code }) => code === 'unsupported')?.message;
 
 /** Why an item may have a key that cannot be compared. */
-function obstacle({ report, key }: Finding): Holding | undefined {
+function obstacle({ report, key }: Finding): HeldKey | undefined {
   if (report.error !== undefined) return { reason: `has an item with an error: ${report.error}` };
   if (key) return undefined;
   if (report.locked) return { reason: 'is encrypted, and its public key does not show', isLocked: true };
@@ -38,7 +38,7 @@ function obstacle({ report, key }: Finding): Holding | undefined {
 }
 
 /** Every key, request and certificate in the file must have it, but for the issuers in a chain. */
-export function keyHeld(findings: readonly Finding[]): Holding {
+export function keyHeld(findings: readonly Finding[]): HeldKey {
   const issuers = issuersIn(findings);
   const counted = findings.filter((finding) => !issuers.has(finding) || finding.report.error !== undefined);
   const [failure] = counted.flatMap((finding) => obstacle(finding) ?? []);

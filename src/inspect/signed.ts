@@ -13,7 +13,7 @@ import { generalNameText, type GeneralName } from '../x509/names/general.ts';
 import { decodeRequest, requestedExtensions } from '../x509/request.ts';
 import type { Signed } from '../x509/signed.ts';
 import { DAY, instantOf } from '../x509/time.ts';
-import type { Draft, Facts } from './draft.ts';
+import type { ReportBuilder, Facts } from './draft.ts';
 import { addKeyInfo } from './key.ts';
 
 const SOON_DAYS = 30;
@@ -30,70 +30,70 @@ function altNameOf(name: GeneralName): string {
 }
 
 /** A part that cannot be read costs only its own facts. */
-function addPart(draft: Draft, what: string, part: () => Facts): void {
+function addPart(builder: ReportBuilder, what: string, part: () => Facts): void {
   const facts = orUndefined(part);
-  if (facts) draft.add(facts);
-  else draft.warn('malformed', `its ${what} is malformed`);
+  if (facts) builder.add(facts);
+  else builder.warn('malformed', `its ${what} is malformed`);
 }
 
-function addAltNames(draft: Draft, extensions: () => readonly Extension[]): void {
-  addPart(draft, 'subjectAltName extension', () => {
+function addAltNames(builder: ReportBuilder, extensions: () => readonly Extension[]): void {
+  addPart(builder, 'subjectAltName extension', () => {
     const altNames = (subjectAltNames(extensions()) ?? []).map(altNameOf);
     return altNames.length > 0 ? { altNames } : {};
   });
 }
 
-function addSignature(draft: Draft, { algorithm }: Signed): void {
+function addSignature(builder: ReportBuilder, { algorithm }: Signed): void {
   const signature = longName(algorithm.oid);
-  draft.add({ signature });
+  builder.add({ signature });
   const digest = orUndefined(() => decodeScheme(algorithm))?.digest?.id ?? signature;
-  if (WEAK_DIGEST.test(digest)) draft.warn('weak-signature', `weak signature digest: ${digest}`);
+  if (WEAK_DIGEST.test(digest)) builder.warn('weak-signature', `weak signature digest: ${digest}`);
 }
 
 const isoDate = (instant: number | undefined): string | undefined =>
   instant === undefined ? undefined : new Date(instant).toISOString().replace('.000', '');
 
 /** Returns the days left. Both ends belong to the period (RFC 5280 section 4.1.2.5). */
-function addPeriod(draft: Draft, from: Time, until: Time | undefined, now: number): number | undefined {
+function addPeriod(builder: ReportBuilder, from: Time, until: Time | undefined, now: number): number | undefined {
   const [start, end] = [instantOf(from), until && instantOf(until)];
   const daysLeft = end === undefined ? undefined : Math.floor((end - now) / DAY);
-  draft.add({ notBefore: isoDate(start), notAfter: isoDate(end), daysLeft });
-  if (start === undefined || (until && end === undefined)) draft.warn('malformed', 'one of its dates is malformed');
-  if (start !== undefined && now < start) draft.warn('not-yet-valid', 'it is not yet valid');
-  if (end !== undefined && now > end) draft.warn('expired', 'it has expired');
+  builder.add({ notBefore: isoDate(start), notAfter: isoDate(end), daysLeft });
+  if (start === undefined || (until && end === undefined)) builder.warn('malformed', 'one of its dates is malformed');
+  if (start !== undefined && now < start) builder.warn('not-yet-valid', 'it is not yet valid');
+  if (end !== undefined && now > end) builder.warn('expired', 'it has expired');
   return daysLeft;
 }
 
-export async function addCertificate(draft: Draft, der: Buffer, now: number): Promise<void> {
+export async function addCertificate(builder: ReportBuilder, der: Buffer, now: number): Promise<void> {
   const certificate = decodeCertificate(der);
   const { subject, issuer, extensions } = certificate;
-  await draft.attempt(() => addKeyInfo(draft, certificate.keyInfo));
-  draft.add({ subject: nameOf(subject) });
-  addAltNames(draft, () => extensions);
-  draft.add({ issuer: nameOf(issuer) });
-  addPart(draft, 'basicConstraints extension', () => ({ ca: basicConstraints(extensions)?.isCa ?? false }));
-  const daysLeft = addPeriod(draft, certificate.notBefore, certificate.notAfter, now);
+  await builder.attempt(() => addKeyInfo(builder, certificate.keyInfo));
+  builder.add({ subject: nameOf(subject) });
+  addAltNames(builder, () => extensions);
+  builder.add({ issuer: nameOf(issuer) });
+  addPart(builder, 'basicConstraints extension', () => ({ ca: basicConstraints(extensions)?.isCa ?? false }));
+  const daysLeft = addPeriod(builder, certificate.notBefore, certificate.notAfter, now);
   if (daysLeft !== undefined && daysLeft >= 0 && daysLeft < SOON_DAYS)
-    draft.warn('expires-soon', `it expires within ${SOON_DAYS} days`);
-  addSignature(draft, certificate);
-  draft.names = {
+    builder.warn('expires-soon', `it expires within ${SOON_DAYS} days`);
+  addSignature(builder, certificate);
+  builder.names = {
     subject: canonicalName(subject).toString('latin1'),
     issuer: canonicalName(issuer).toString('latin1'),
   };
 }
 
-export async function addRequest(draft: Draft, der: Buffer): Promise<void> {
+export async function addRequest(builder: ReportBuilder, der: Buffer): Promise<void> {
   const request = decodeRequest(der);
-  await draft.attempt(() => addKeyInfo(draft, request.keyInfo));
-  draft.add({ subject: nameOf(request.subject) });
-  addAltNames(draft, () => requestedExtensions(request));
-  addSignature(draft, request);
+  await builder.attempt(() => addKeyInfo(builder, request.keyInfo));
+  builder.add({ subject: nameOf(request.subject) });
+  addAltNames(builder, () => requestedExtensions(request));
+  addSignature(builder, request);
 }
 
-export function addCrl(draft: Draft, der: Buffer, now: number): void {
+export function addCrl(builder: ReportBuilder, der: Buffer, now: number): void {
   const crl = decodeCrl(der);
-  draft.add({ issuer: nameOf(crl.issuer) });
-  addPeriod(draft, crl.thisUpdate, crl.nextUpdate, now);
-  draft.add({ revoked: crl.revoked.length });
-  addSignature(draft, crl);
+  builder.add({ issuer: nameOf(crl.issuer) });
+  addPeriod(builder, crl.thisUpdate, crl.nextUpdate, now);
+  builder.add({ revoked: crl.revoked.length });
+  addSignature(builder, crl);
 }

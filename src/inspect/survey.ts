@@ -4,8 +4,15 @@ import { enforceBundleLimit } from '../base/limits.ts';
 import type { Unlocker } from '../ciphers/password/unlocker.ts';
 import { KIND_NAMES, type Kind } from '../codecs/codec.ts';
 import { diagnoseLabel, diagnoseText } from '../reading/diagnoses.ts';
-import { openPlace, type Opened } from '../reading/open.ts';
-import { claimOf, faultyPlace, pieceOf, trailOf, type Piece, type Place } from '../reading/place.ts';
+import { openCandidate, type OpenedItem } from '../reading/open.ts';
+import {
+  kindByLabel,
+  unreadableCandidate,
+  fragmentOf,
+  ancestryOf,
+  type Fragment,
+  type Candidate,
+} from '../reading/place.ts';
 import { readStrictly } from '../reading/strict.ts';
 import { unwrapper } from '../reading/unwrap.ts';
 
@@ -18,26 +25,26 @@ export interface Fault {
 const KINDS = Object.keys(KIND_NAMES) as readonly Kind[];
 
 /** With `isSure` where something must be, and without it in the text around the blocks. */
-function placesIn(input: Piece, bytes: Buffer): { place: Place; isSure: boolean }[] {
+function placesIn(input: Fragment, bytes: Buffer): { place: Candidate; isSure: boolean }[] {
   const { found, rest } = readStrictly(input, bytes);
   const unwrap = unwrapper(bytes.length);
-  const inBlock = (piece: Piece): Place[] => {
+  const inBlock = (piece: Fragment): Candidate[] => {
     const places = unwrap(piece);
-    return places.length > 0 ? places : [faultyPlace(piece, damaged('its PEM block is malformed'))];
+    return places.length > 0 ? places : [unreadableCandidate(piece, damaged('its PEM block is malformed'))];
   };
-  const offset = ({ piece }: Place): number => trailOf(piece)[1]?.offset ?? 0;
+  const offset = ({ fragment }: Candidate): number => ancestryOf(fragment)[1]?.offset ?? 0;
   return [
     ...found.flatMap((entry) => ('text' in entry ? inBlock(entry) : entry)).map((place) => ({ place, isSure: true })),
     ...rest.flatMap(unwrap).map((place) => ({ place, isSure: place.label !== undefined })),
   ].sort((a, b) => offset(a.place) - offset(b.place));
 }
 
-async function* itemsAt(place: Place, unlocker: Unlocker): AsyncGenerator<Opened | Fault> {
-  const kind = claimOf(place);
+async function* itemsAt(place: Candidate, unlocker: Unlocker): AsyncGenerator<OpenedItem | Fault> {
+  const kind = kindByLabel(place);
   const foreign = diagnoseLabel(place.label);
   try {
     if (foreign) throw foreign;
-    for await (const item of openPlace(place, KINDS, { unlocker })) {
+    for await (const item of openCandidate(place, KINDS, { unlocker })) {
       yield item;
       if (item.der && item.beside.includes('text') && !place.label?.startsWith('TRUSTED'))
         yield {
@@ -53,9 +60,9 @@ async function* itemsAt(place: Place, unlocker: Unlocker): AsyncGenerator<Opened
 }
 
 /** Throws, at its end, if nothing at all could be opened. */
-export async function* survey(bytes: Buffer, unlocker: Unlocker): AsyncGenerator<Opened | Fault> {
+export async function* survey(bytes: Buffer, unlocker: Unlocker): AsyncGenerator<OpenedItem | Fault> {
   enforceBundleLimit(bytes.length);
-  const input = pieceOf(bytes);
+  const input = fragmentOf(bytes);
   let [hasItem, complaint]: [boolean, TslError | undefined] = [false, undefined];
   for (const { place, isSure } of placesIn(input, bytes)) {
     for await (const entry of itemsAt(place, unlocker)) {

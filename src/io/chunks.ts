@@ -4,7 +4,7 @@ import type { Sink } from './host.ts';
 /** A stream of bytes. Each chunk is valid only until the next is asked for. */
 export type Chunks = AsyncIterable<Buffer>;
 
-export async function pour(contents: Buffer | Chunks, sink: Sink): Promise<void> {
+export async function writeChunks(contents: Buffer | Chunks, sink: Sink): Promise<void> {
   if (Buffer.isBuffer(contents)) sink.write(contents);
   else for await (const chunk of contents) sink.write(chunk);
 }

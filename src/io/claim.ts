@@ -21,7 +21,7 @@ const IS_LINUX = process.platform === 'linux';
 const tagOf = (...facts: readonly unknown[]): string => hash('sha256', JSON.stringify(facts)).slice(0, 8);
 
 /** Each is equal for two processes that share it. */
-interface Whereabouts {
+interface ProcessIdentity {
   readonly machine: string;
   readonly boot: string;
   /** Within which a process number has a meaning. */
@@ -30,7 +30,7 @@ interface Whereabouts {
   readonly sockets: string;
 }
 
-function whereabouts(folder: string): Whereabouts {
+function identityIn(folder: string): ProcessIdentity {
   // What Linux does not tell is equal to nobody's.
   const fact = (read: () => string): string => (IS_LINUX ? (bestEffort(read) ?? randomBytes(8).toString('hex')) : '');
   const machine = tagOf(
@@ -52,7 +52,7 @@ export function newTicket(since: number): string {
   return `.tsl-lock.${since.toString(16).padStart(12, '0')}.${randomBytes(8).toString('hex')}`;
 }
 
-function parseClaim(name: string): Whereabouts & { readonly since: number; readonly pid: number } {
+function parseClaim(name: string): ProcessIdentity & { readonly since: number; readonly pid: number } {
   const [since = '', , pid, machine = '', boot = '', processes = '', sockets = ''] = name.split('.').slice(2);
   return { since: parseInt(since, 16), pid: Number(pid), machine, boot, processes, sockets };
 }
@@ -61,7 +61,7 @@ export const processOf = (name: string): number => parseClaim(name).pid;
 
 /** Returns the step that withdraws it. */
 export async function makeClaim(folder: string, ticket: string): Promise<() => void> {
-  const { machine, boot, processes, sockets } = whereabouts(folder);
+  const { machine, boot, processes, sockets } = identityIn(folder);
   const path = join(folder, [ticket, process.pid, machine, boot, processes, sockets].join('.'));
   const server = IS_LINUX ? await listenAt(folder, path) : undefined;
   if (!server) closeSync(openSync(path, 'w'));
@@ -100,7 +100,7 @@ async function listenAt(folder: string, path: string): Promise<Server | undefine
 
 /** True only where its process is known to have ended. */
 export async function isAbandoned(folder: string, name: string): Promise<boolean> {
-  const [claim, here] = [parseClaim(name), whereabouts(folder)];
+  const [claim, here] = [parseClaim(name), identityIn(folder)];
   const isSocket = lstatSync(join(folder, name), { throwIfNoEntry: false })?.isSocket();
   if (isSocket && claim.sockets === here.sockets) return isRefused(folder, name);
   if (claim.processes === here.processes) return hasEnded(claim.pid);

@@ -9,7 +9,7 @@ import { bestEffort } from './files.ts';
 import type { Host } from './host.ts';
 import { readInput } from './input.ts';
 import { withLock } from './lock.ts';
-import { fileAt, writeResults, type Result } from './output.ts';
+import { fileAt, writeResults, type OutputFile } from './output.ts';
 import { nextTurn } from './signals.ts';
 
 export interface RecordFile {
@@ -21,7 +21,7 @@ export interface Changes {
   /** In an order in which it is safe to stop after any of them. Each keeps its former contents as NAME.old. */
   readonly records: readonly RecordFile[];
   /** What is handed out. None of it exists anywhere until all records are on the disk. */
-  readonly products: readonly Result[];
+  readonly products: readonly OutputFile[];
 }
 
 export function readRecord(path: string, host: Host): Buffer {
@@ -76,9 +76,9 @@ function replacement({ path, contents }: RecordFile, host: Host): Replacement {
   return { path: recordAt(path, host), contents, former: existsSync(path) ? readRecord(path, host) : undefined };
 }
 
-const asRecord = ({ path, contents }: RecordFile): Result => ({ path, contents, secret: false, role: 'record' });
+const asRecord = ({ path, contents }: RecordFile): OutputFile => ({ path, contents, secret: false, role: 'record' });
 
-async function commit(records: readonly RecordFile[], products: readonly Result[], host: Host): Promise<void> {
+async function commit(records: readonly RecordFile[], products: readonly OutputFile[], host: Host): Promise<void> {
   const replacements = records
     .flatMap((record) => {
       const current = replacement(record, host);
@@ -87,7 +87,7 @@ async function commit(records: readonly RecordFile[], products: readonly Result[
     })
     .filter(({ contents, former }) => !former?.equals(contents));
   try {
-    const withheld = products.map((product): Result => ({ ...product, role: 'product' }));
+    const withheld = products.map((product): OutputFile => ({ ...product, role: 'product' }));
     await writeResults([...replacements.map(asRecord), ...withheld], host);
   } catch (error) {
     const done = replacements.filter(({ path, contents }) => bestEffort(() => readFileSync(path).equals(contents)));

@@ -15,7 +15,7 @@ import {
 import { dirname, sep } from 'node:path';
 import { quoted } from '../base/display.ts';
 import { systemCode } from '../base/errors.ts';
-import { pour, withFile, type Chunks } from './chunks.ts';
+import { writeChunks, withFile, type Chunks } from './chunks.ts';
 import { descriptorSink, ioError } from './descriptors.ts';
 import { memorySink } from './memory.ts';
 import { guardAgainstSignals } from './signals.ts';
@@ -92,7 +92,7 @@ async function stage(write: FileWrite, temporaries: Set<string>): Promise<() => 
   try {
     isLikeTarget = await withFile(temporary, 'wx', isPrivate ? 0o600 : 0o666, async (fd) => {
       temporaries.add(temporary);
-      await pour(withheld ? Buffer.alloc(withheld.length) : contents, descriptorSink(fd, quoted(path)));
+      await writeChunks(withheld ? Buffer.alloc(withheld.length) : contents, descriptorSink(fd, quoted(path)));
       const isAlike = !existing || succeeds(DECLINED, copyOwnerAndMode, existing, fd);
       if (!isAlike && role === 'record') copyGroupAndMode(existing, fd);
       if (precious) succeeds(DECLINED, fsyncSync, fd);
@@ -115,7 +115,7 @@ async function stage(write: FileWrite, temporaries: Set<string>): Promise<() => 
 
 async function gathered(contents: Buffer | Chunks): Promise<Buffer> {
   const whole = memorySink();
-  await pour(contents, whole);
+  await writeChunks(contents, whole);
   return whole.contents();
 }
 

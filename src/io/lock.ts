@@ -17,7 +17,7 @@ import { guardAgainstSignals } from './signals.ts';
 
 const POLL_MILLISECONDS = 20;
 
-interface Rival {
+interface Contender {
   readonly folder: string;
   readonly name: string;
 }
@@ -74,14 +74,14 @@ class Lock {
     for (const folder of this.#folders) this.#withdrawals.push(await naming(folder, makeClaim(folder, this.#ticket)));
   }
 
-  async #rivals(): Promise<Rival[]> {
-    const rivals: Rival[] = [];
+  async #rivals(): Promise<Contender[]> {
+    const rivals: Contender[] = [];
     for (const folder of this.#folders) rivals.push(...(await naming(folder, liveClaims(folder, this.#ticket))));
     return rivals;
   }
 
   /** The time counts for each claim, so that a long queue which moves is no reason to give up. */
-  #limitWait(rivals: readonly Rival[]): void {
+  #limitWait(rivals: readonly Contender[]): void {
     const now = performance.now();
     for (const { folder, name } of rivals) {
       const firstSeen = this.#firstSeen.get(name) ?? now;
@@ -96,8 +96,8 @@ class Lock {
   }
 }
 
-async function liveClaims(folder: string, ownTicket: string): Promise<Rival[]> {
-  const live: Rival[] = [];
+async function liveClaims(folder: string, ownTicket: string): Promise<Contender[]> {
+  const live: Contender[] = [];
   for (const name of readdirSync(folder)) {
     if (!CLAIM_NAME.test(name) || name.startsWith(ownTicket)) continue;
     if (await isAbandoned(folder, name)) remove(join(folder, name));

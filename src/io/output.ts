@@ -3,7 +3,7 @@ import { accessSync, constants, fstatSync, lstatSync, readlinkSync, realpathSync
 import { basename, dirname, isAbsolute, sep } from 'node:path';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
-import { inTurn, pour, withFile, type Chunks } from './chunks.ts';
+import { inTurn, writeChunks, withFile, type Chunks } from './chunks.ts';
 import { descriptorNamed, descriptorSink, inherited, ioError } from './descriptors.ts';
 import { isNullDevice, windowsDevice } from './devices.ts';
 import type { Role } from './files.ts';
@@ -113,7 +113,7 @@ export function isReadableByOthers(path: string | undefined, host: Host): boolea
   return (mode & READABLE_BY_OTHERS) !== 0;
 }
 
-export interface Result {
+export interface OutputFile {
   readonly path: string | undefined;
   readonly contents: Buffer | Chunks;
   /** A new file then gets mode 0600. */
@@ -121,7 +121,7 @@ export interface Result {
   readonly role?: Role;
 }
 
-type Routed = Destination & Omit<Result, 'path'>;
+type Routed = Destination & Omit<OutputFile, 'path'>;
 
 /** As in `-keyout f >> f`: a stream that leads to one of the files would be lost with the old file, so it joins the new. */
 function withStreamsJoined(all: readonly Routed[]): Routed[] {
@@ -136,14 +136,14 @@ function withStreamsJoined(all: readonly Routed[]): Routed[] {
 }
 
 /** No file appears or changes until all of them are complete. Streams and devices follow. */
-export async function writeResults(results: readonly Result[], host: Host): Promise<void> {
+export async function writeResults(results: readonly OutputFile[], host: Host): Promise<void> {
   const all = withStreamsJoined(
     results.map(({ path, ...rest }) => ({ ...destinationOf(path, host, false, rest.role), ...rest })),
   );
   const files = all.filter((result) => result.kind === 'file');
   if (files.length > 0) await (await import('./files.ts')).writeFiles(files);
   for (const result of all) {
-    if (result.kind === 'stream') await pour(result.contents, result.sink);
+    if (result.kind === 'stream') await writeChunks(result.contents, result.sink);
     else if (result.kind === 'device') await writeDevice(result.path, result.contents);
   }
 }
@@ -161,7 +161,7 @@ async function writeDevice(path: string, contents: Buffer | Chunks): Promise<voi
   // On Windows, a pipe that was opened for appending takes no data.
   const flags = constants.O_WRONLY | (process.platform === 'win32' ? 0 : constants.O_APPEND);
   try {
-    await withFile(path, flags, 0, (fd) => pour(contents, descriptorSink(fd, quoted(path))));
+    await withFile(path, flags, 0, (fd) => writeChunks(contents, descriptorSink(fd, quoted(path))));
   } catch (error) {
     throw ioError(`write to ${quoted(path)}`, error);
   }

@@ -39,12 +39,12 @@ export const ENVIRONMENT: Rule = {
   holds: (value) => isObject(value) && Object.values(value).every((entry) => entry === undefined || isText(entry)),
 };
 
-export function demand(value: unknown, { what, holds }: Rule, name: string): void {
+export function requireArgument(value: unknown, { what, holds }: Rule, name: string): void {
   if (!holds(value)) throw usageError(`${name} must be ${what}`);
 }
 
 /** Each option must have a rule, and meet it or be undefined. */
-export function demandOptions(options: unknown, rules: Rules): void {
+export function requireOptions(options: unknown, rules: Rules): void {
   if (!isObject(options) || isBytes(options) || Symbol.iterator in options || 'then' in options)
     throw usageError('the options must be a plain object');
   const names = Object.keys(rules);
@@ -55,7 +55,7 @@ export function demandOptions(options: unknown, rules: Rules): void {
     throw usageError(`unknown option ${quoted(unknown)}`, hint);
   }
   for (const [name, rule] of Object.entries(rules))
-    if (options[name] !== undefined) demand(options[name], rule, `the option ${name}`);
+    if (options[name] !== undefined) requireArgument(options[name], rule, `the option ${name}`);
 }
 
 /** A copy, which the caller cannot change while the work goes on. A string stands for its UTF-8. */

@@ -15,13 +15,13 @@ import * as checks from '../keys/checks/table.ts';
 import { publicPart, type Key } from '../keys/model.ts';
 import * as signatures from '../operations/signatures/message.ts';
 import { readItem } from '../reading/items.ts';
-import { keyIn, SERVES } from '../reading/keys.ts';
+import { keyIn, ACCEPTED_KINDS } from '../reading/keys.ts';
 import {
   BYTES,
   bytesOf,
   COUNT,
-  demand,
-  demandOptions,
+  requireArgument,
+  requireOptions,
   ENVIRONMENT,
   FLAG,
   isObject,
@@ -30,7 +30,7 @@ import {
   WORDS,
 } from './arguments.ts';
 import { bytesOfInput } from './input.ts';
-import { demandKey } from './key-shape.ts';
+import { requireKey } from './key-shape.ts';
 
 export { TslError, type ErrorCode } from '../base/errors.ts';
 export type { Report } from '../inspect/report.ts';
@@ -68,10 +68,10 @@ export async function readKey(
     readonly format?: Format;
   } = {},
 ): Promise<Key> {
-  demandOptions(options, { passphrase: PASSPHRASE, public: FLAG, format: TEXT });
+  requireOptions(options, { passphrase: PASSPHRASE, public: FLAG, format: TEXT });
   const format = options.format === undefined ? undefined : parseFormat(options.format, FORMATS, 'format');
   const [unlocker, want] = [unlockerOf(options.passphrase), options.public ? 'public' : 'private'] as const;
-  return keyIn(await readItem(bytesOfInput(input), SERVES[want], { format, unlocker }), want, { unlocker });
+  return keyIn(await readItem(bytesOfInput(input), ACCEPTED_KINDS[want], { format, unlocker }), want, { unlocker });
 }
 
 interface WriteOptions {
@@ -95,8 +95,8 @@ export function writeKey(key: Key, options: WriteOptions & { readonly encoding: 
 /** Encodes a key: by default as PEM, and a private key as PKCS#8. */
 export function writeKey(key: Key, options?: Omit<WriteOptions, 'encoding'>): Promise<Uint8Array>;
 export async function writeKey(key: Key, options: WriteOptions = {}): Promise<Uint8Array | string> {
-  demandKey(key);
-  demandOptions(options, {
+  requireKey(key);
+  requireOptions(options, {
     format: TEXT,
     public: FLAG,
     traditional: FLAG,
@@ -120,7 +120,7 @@ export async function writeKey(key: Key, options: WriteOptions = {}): Promise<Ui
 
 /** The key as node:crypto and the packages on it take it. This is the one function that returns no promise. */
 export function toKeyObject(key: Key): KeyObject {
-  demandKey(key);
+  requireKey(key);
   try {
     return signatures.toKeyObject(key);
   } catch (error) {
@@ -137,7 +137,7 @@ export async function inspect(
     readonly passphrase?: Passphrase;
   } = {},
 ): Promise<Report[]> {
-  demandOptions(options, { passphrase: PASSPHRASE });
+  requireOptions(options, { passphrase: PASSPHRASE });
   const [bytes, { passphrase }] = [bytesOfInput(input), options];
   const { inspectItems } = await import('../inspect/items.ts');
   return inspectItems(bytes, {
@@ -148,7 +148,7 @@ export async function inspect(
 
 /** The relations that fail in a key, in words. A sound key has none. */
 export async function checkKey(key: Key): Promise<string[]> {
-  demandKey(key);
+  requireKey(key);
   return checks.checkKey(key);
 }
 
@@ -159,7 +159,7 @@ export async function generateKey(
     | { readonly algorithm: 'EC'; readonly curve: string }
     | { readonly algorithm: 'Ed25519' | 'Ed448' | 'X25519' | 'X448' },
 ): Promise<Key> {
-  demand(isObject(options) && options.algorithm, TEXT, 'the option algorithm');
+  requireArgument(isObject(options) && options.algorithm, TEXT, 'the option algorithm');
   const { findGenerator, GENERATED_ALGORITHMS } = await import('../generate/recipes/table.ts');
   const found = findGenerator(options.algorithm);
   // An unknown algorithm is the fault to name, and not the options that came with it.
@@ -169,12 +169,12 @@ export async function generateKey(
   const { sizeOption } = generator;
   if (sizeOption && algorithm !== options.algorithm)
     throw new TslError('unsupported', 'unsupported algorithm', `did you mean ${algorithm}?`);
-  demandOptions(options, {
+  requireOptions(options, {
     algorithm: TEXT,
     ...(sizeOption && { [sizeOption]: sizeOption === 'bits' ? COUNT : TEXT }),
   });
   const size: KeySize & { readonly algorithm: string } = options;
-  if (sizeOption === 'curve') demand(size.curve, TEXT, 'the option curve');
+  if (sizeOption === 'curve') requireArgument(size.curve, TEXT, 'the option curve');
   return generator.usualKey(algorithm, size);
 }
 
@@ -187,8 +187,8 @@ export async function run(
     readonly env?: Readonly<Record<string, string | undefined>>;
   } = {},
 ): Promise<{ readonly status: number; readonly stdout: Uint8Array; readonly stderr: string }> {
-  demand(args, WORDS, 'the command line');
-  demandOptions(options, { stdin: BYTES, env: ENVIRONMENT });
+  requireArgument(args, WORDS, 'the command line');
+  requireOptions(options, { stdin: BYTES, env: ENVIRONMENT });
   const [stdout, stderr] = [memorySink(), memorySink()];
   const status = await dispatch(args, {
     program: 'tsl',

@@ -56,7 +56,7 @@ const SHAPES: Readonly<Record<KeyType, Test>> = {
   }),
 };
 
-export function demandKey(value: unknown): void {
+export function requireKey(value: unknown): void {
   if (isObject(value) && Object.entries(SHAPES).some(([type, shape]) => value.type === type && shape(value))) return;
   const hint = types.isPromise(value)
     ? 'await it first'

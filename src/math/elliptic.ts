@@ -9,7 +9,7 @@ import * as asn from '../asn1/schema.ts';
 import { crypto } from '../base/deferred.ts';
 import { damaged } from '../base/errors.ts';
 import { inverse, toBytes } from '../base/bigint.ts';
-import { relyingOn, runtimeError } from '../base/runtime.ts';
+import { withRuntimeHint, runtimeError } from '../base/runtime.ts';
 
 /** The encodings of SEC 1 section 2.3.3 and of X9.62. */
 export const POINT_FORMS = ['uncompressed', 'compressed', 'hybrid'] as const;
@@ -78,7 +78,7 @@ export function deriveOkpPublicKey(oid: string, privateKey: Uint8Array): Buffer 
     privateKeyAlgorithm: { oid },
     privateKey: asn.encode(asn.octetString, Buffer.from(privateKey)),
   });
-  const publicKey = relyingOn('keys of this type', () =>
+  const publicKey = withRuntimeHint('keys of this type', () =>
     crypto.createPublicKey(crypto.createPrivateKey({ key, format: 'der', type: 'pkcs8' })),
   );
   return asn.decode(SUBJECT_PUBLIC_KEY_INFO, publicKey.export({ format: 'der', type: 'spki' })).subjectPublicKey;

@@ -4,7 +4,7 @@ import * as asn from '../asn1/schema.ts';
 import { crypto } from '../base/deferred.ts';
 import { OID } from '../asn1/oids.ts';
 import { bitLength, byteLength, fromBytes, toBytes } from '../base/bigint.ts';
-import { relyingOn } from '../base/runtime.ts';
+import { withRuntimeHint } from '../base/runtime.ts';
 
 /** Above this size OpenSSL's RSA takes only exponents of 64 bits. */
 const RSA_SMALL_MODULUS_BITS = 3072;
@@ -20,7 +20,7 @@ export function secretPower(base: bigint, exponent: bigint, modulus: bigint): bi
     privateKeyAlgorithm: { oid: OID.dsa, parameters },
     privateKey: asn.encode(asn.unsigned, exponent),
   });
-  const spki = relyingOn('the DSA arithmetic that tsl computes with', () => {
+  const spki = withRuntimeHint('the DSA arithmetic that tsl computes with', () => {
     const privateKey = crypto.createPrivateKey({ key, format: 'der', type: 'pkcs8' });
     return crypto.createPublicKey(privateKey).export({ format: 'der', type: 'spki' });
   });
@@ -32,7 +32,7 @@ export function publicPower(base: bigint, exponent: bigint, modulus: bigint): bi
   if (bitLength(modulus) > RSA_SMALL_MODULUS_BITS || exponent >= modulus) return secretPower(base, exponent, modulus);
   const jwk = { kty: 'RSA', n: toBytes(modulus).toString('base64url'), e: toBytes(exponent).toString('base64url') };
   const message = toBytes(base % modulus, byteLength(modulus));
-  return relyingOn('the RSA arithmetic that tsl computes with', () => {
+  return withRuntimeHint('the RSA arithmetic that tsl computes with', () => {
     const key = crypto.createPublicKey({ key: jwk, format: 'jwk' });
     return fromBytes(crypto.publicEncrypt({ key, padding: crypto.constants.RSA_NO_PADDING }, message));
   });

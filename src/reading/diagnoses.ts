@@ -8,10 +8,10 @@ import { damaged, truncated, TslError } from '../base/errors.ts';
 import { KIND_NAMES, type Kind } from '../codecs/codec.ts';
 import { INTEGERS } from '../codecs/der/integers.ts';
 import { CONVERTED, FOREIGN, type Signs } from './foreign.ts';
-import { faultyPlace, lineNumber, trailOf, type Piece, type Place } from './place.ts';
+import { unreadableCandidate, lineNumber, ancestryOf, type Fragment, type Candidate } from './place.ts';
 import { parseBlock } from './unwrappers/blocks.ts';
 import { findRuns } from './unwrappers/runs.ts';
-import type { Span } from './unwrappers/unwrapper.ts';
+import type { TextRange } from './unwrappers/unwrapper.ts';
 
 const NO_KEY = 'it has a PEM BEGIN or END line, and no key';
 const COPY_AGAIN = 'tsl does not guess at the bytes of a key: copy it again from where it came from';
@@ -29,59 +29,61 @@ export const converted = (): TslError => new TslError('not-a-key', `the input is
 const START = 4096;
 const SHORTEST_FILE = 70;
 
-/** For a piece that no unwrapper made readable. Most are mere text, and have no diagnosis. */
-export function diagnosePiece(piece: Piece): Place[] {
-  const block = parseBlock(piece.text);
+/** For a fragment that no unwrapper made readable. Most are mere text, and have no diagnosis. */
+export function diagnoseFragment(fragment: Fragment): Candidate[] {
+  const block = parseBlock(fragment.text);
   // Neither of these claims a kind, so neither stands in the way of a key beside it.
   if (block?.isCommentedOut)
     return [
-      faultyPlace(
-        piece,
+      unreadableCandidate(
+        fragment,
         new TslError('damaged', 'the lines of its PEM block are commented out', 'take the comment signs off them'),
       ),
     ];
-  if (block && !block.isClosed && !/\w/.test(piece.text.slice(block.body.start, block.body.end)))
-    return [faultyPlace(piece, truncated(NO_KEY))];
+  if (block && !block.isClosed && !/\w/.test(fragment.text.slice(block.body.start, block.body.end)))
+    return [unreadableCandidate(fragment, truncated(NO_KEY))];
   // A few bytes of a larger document, such as a checksum, are not what the input is.
-  const isScrap = piece.text.length < SHORTEST_FILE && trailOf(piece).some(({ hasNeighbours }) => hasNeighbours);
+  const isScrap =
+    fragment.text.length < SHORTEST_FILE && ancestryOf(fragment).some(({ hasNeighbours }) => hasNeighbours);
   const fault = block
-    ? (named({ label: block.label }) ?? faultOfBlock(piece, block.body, block.isClosed))
-    : ((isScrap ? undefined : named({ start: piece.text.slice(0, START) })) ?? faultOfRuns(piece));
-  return fault ? [faultyPlace(piece, fault, block?.label)] : [];
+    ? (named({ label: block.label }) ?? faultOfBlock(fragment, block.body, block.isClosed))
+    : ((isScrap ? undefined : named({ start: fragment.text.slice(0, START) })) ?? faultOfRuns(fragment));
+  return fault ? [unreadableCandidate(fragment, fault, block?.label)] : [];
 }
 
-function faultOfBlock(piece: Piece, { start, end }: Span, isClosed: boolean): TslError {
-  const body = piece.text.slice(start, end);
+function faultOfBlock(fragment: Fragment, { start, end }: TextRange, isClosed: boolean): TslError {
+  const body = fragment.text.slice(start, end);
   if (body.includes('DEK-Info:')) return damaged('its DEK-Info header is malformed');
   if (body.includes('Proc-Type:')) return damaged('it is encrypted, and its DEK-Info header is missing');
-  const [run] = isClosed ? [] : findRuns(piece.text, { start, end });
+  const [run] = isClosed ? [] : findRuns(fragment.text, { start, end });
   if (!isClosed && !run) return truncated(NO_KEY);
   const stray = run
     ? run.isInterrupted
       ? run.end - start
       : -1
     : body.search(/[^A-Za-z0-9+/= \t\n\v\r]|=\s{0,16}[^=\s]/);
-  return stray < 0 ? truncated('characters are missing from its base64') : foreignCharacter(piece, start + stray);
+  return stray < 0 ? truncated('characters are missing from its base64') : foreignCharacter(fragment, start + stray);
 }
 
 /** Base64 that opens as a key or a PEM file does, and could not be decoded. */
-function faultOfRuns(piece: Piece): TslError | undefined {
-  for (const { start, end, isInterrupted } of findRuns(piece.text)) {
-    const opening = decodeText(piece.text.slice(start, Math.min(end, start + 128)));
+function faultOfRuns(fragment: Fragment): TslError | undefined {
+  for (const { start, end, isInterrupted } of findRuns(fragment.text)) {
+    const opening = decodeText(fragment.text.slice(start, Math.min(end, start + 128)));
     if (
       !startsLikeDer(Buffer.from(opening, 'latin1')) &&
       !/---BEGIN|^openssh-key|^\0\0\0.(?:ssh|ecdsa)-/s.test(opening)
     )
       continue;
-    return isInterrupted ? foreignCharacter(piece, end) : truncated('characters are missing from its base64');
+    return isInterrupted ? foreignCharacter(fragment, end) : truncated('characters are missing from its base64');
   }
   return undefined;
 }
 
 /** Counting lines takes a pass over the input, so that waits until the message is shown. */
-function foreignCharacter(piece: Piece, offset: number): TslError {
+function foreignCharacter(fragment: Fragment, offset: number): TslError {
   return Object.defineProperty(new TslError('damaged', '', COPY_AGAIN), 'message', {
-    get: () => `the input is damaged: line ${lineNumber(piece, offset)} has a character that does not belong in base64`,
+    get: () =>
+      `the input is damaged: line ${lineNumber(fragment, offset)} has a character that does not belong in base64`,
   });
 }
 
@@ -97,7 +99,7 @@ const SIGNED_TYPES: Partial<Record<Kind, asn.Type<unknown>>> = {
   crl: CERTIFICATE_LIST,
 };
 
-/** Why no codec took the bytes of a place. Throws by itself where their ASN.1 is truncated, damaged or over a limit. */
+/** Why no codec took the bytes of a candidate. Throws by itself where their ASN.1 is truncated, damaged or over a limit. */
 export function diagnoseBytes(bytes: Buffer, kinds: readonly Kind[], label?: string): TslError {
   const foreign = named({ start: bytes.toString('latin1', 0, START) }) ?? named({ label });
   if (foreign) return foreign;
@@ -151,9 +153,9 @@ export function diagnoseLabel(label: string | undefined): TslError | undefined {
 }
 
 /** The true cause of what looks like damage, where the file has been on a known detour. */
-export function trueCause(error: TslError, piece: Piece): TslError {
+export function trueCause(error: TslError, fragment: Fragment): TslError {
   const isSpoiled = error.code === 'truncated' || error.code === 'damaged';
-  if (!isSpoiled || !trailOf(piece).some(({ text }) => lostItsPlusSigns(text))) return error;
+  if (!isSpoiled || !ancestryOf(fragment).some(({ text }) => lostItsPlusSigns(text))) return error;
   const hint = 'a URL or a web form does that: copy it again, or percent-encode it for the journey';
   return new TslError(error.code, 'the plus signs (+) in its base64 have been turned into spaces', hint);
 }

@@ -1,7 +1,7 @@
 /** The bytes that an input stands for, whatever they mean: for looking at ASN.1 that is no item, or is broken. */
 import { decodeText, isBase64, withoutWhiteSpace } from '../base/base64.ts';
 import { TslError } from '../base/errors.ts';
-import { trailOf, type Piece, type Place } from './place.ts';
+import { ancestryOf, type Fragment, type Candidate } from './place.ts';
 import { readStrictly } from './strict.ts';
 
 export interface Encoded {
@@ -22,14 +22,14 @@ export async function readEncoded(input: Buffer, demanded: 'block' | 'text' | 'a
   const decoded = isBase64(digits) && !/^[0-9a-f]{80,}$/i.test(digits) ? decodeText(digits) : '';
   if (decoded && !decoded.includes('-----BEGIN')) return { bytes: Buffer.from(decoded, 'latin1'), repairs: [] };
 
-  // The strict reader leaves no piece of what it knows to be ASN.1.
-  const pieces = [...found, ...rest].filter((entry): entry is Piece => 'text' in entry);
+  // The strict reader leaves no fragment of what it knows to be ASN.1.
+  const fragments = [...found, ...rest].filter((entry): entry is Fragment => 'text' in entry);
   const isBinary = /[\0-\x08\x0e-\x1f]/.test(text) && !/^(?:\xff\xfe|\xfe\xff|(?:[^\0]\0){8})/.test(text);
   if (isBinary && demanded === 'any') return { bytes: input, repairs: [] };
   if (isBinary) throw new TslError('wrong-format', 'the input is binary, not PEM', 'leave out the format flag');
 
   const unwrap = (await import('./unwrap.ts')).unwrapper(input.length);
-  for (const piece of pieces) for (const place of unwrap(piece)) return encodedAt(place);
+  for (const fragment of fragments) for (const candidate of unwrap(fragment)) return encodedAt(candidate);
   if (digits === '') throw new TslError('empty', 'the input is empty');
   throw new TslError(
     'wrong-format',
@@ -38,8 +38,8 @@ export async function readEncoded(input: Buffer, demanded: 'block' | 'text' | 'a
   );
 }
 
-function encodedAt({ bytes, dekInfo, piece }: Place): Encoded {
+function encodedAt({ bytes, dekInfo, fragment }: Candidate): Encoded {
   if (dekInfo)
     throw new TslError('unsupported', 'its PEM block is encrypted as a whole', 'pkey writes the key in the clear');
-  return { bytes: bytes(), repairs: [...new Set(trailOf(piece).flatMap(({ repair }) => repair ?? []))] };
+  return { bytes: bytes(), repairs: [...new Set(ancestryOf(fragment).flatMap(({ repair }) => repair ?? []))] };
 }

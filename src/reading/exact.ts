@@ -6,7 +6,7 @@ import { TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { itemsInBinary } from './exact/binary.ts';
 import { itemsInBlocks } from './exact/blocks.ts';
-import { refusal, type ExactOptions, type Found } from './exact/request.ts';
+import { lineError, type ExactOptions, type FoundItem } from './exact/request.ts';
 import { enforceLimitFor, readItem, type Item } from './items.ts';
 import { requireFormat } from './open.ts';
 import { findPemBlocks } from './pem.ts';
@@ -36,13 +36,13 @@ export async function readExactly(input: Buffer, options: ExactOptions): Promise
   }
   // The tolerant reader knows the true cause. If it finds an item, that is one which it had to repair.
   const { line } = await readItem(input, options.kinds, options);
-  throw refusal(line(), 'starts an item that is disabled, quoted, mislabelled or damaged');
+  throw lineError(line(), 'starts an item that is disabled, quoted, mislabelled or damaged');
 }
 
 /** `repairs` is what was undone to get the bytes. */
 async function itemsIn(bytes: Buffer, repairs: readonly string[], options: ExactOptions): Promise<Item[]> {
   enforceLimit(repairs.length, LIMITS.wrappings, 'wrappings around one item');
-  const noted = (items: readonly Found[], more: readonly string[] = []): Item[] =>
+  const noted = (items: readonly FoundItem[], more: readonly string[] = []): Item[] =>
     items.map((item) => ({ ...item, repairs: [...new Set([...repairs, ...more])] }));
   const binary = await itemsInBinary(bytes, options, repairs.length > 0);
   if (binary) return noted(binary);

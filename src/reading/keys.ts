@@ -4,10 +4,10 @@ import { TslError } from '../base/errors.ts';
 import { publicPart, type Key, type Parameters } from '../keys/model.ts';
 import { describeKey, isKey, parametersOf } from '../keys/types.ts';
 import type { Item } from './items.ts';
-import { doesNotServe, type ReadOptions } from './open.ts';
+import { wrongKindError, type ReadOptions } from './open.ts';
 
 /** What will serve, best first. */
-export const SERVES: Readonly<Record<Want, readonly Kind[]>> = {
+export const ACCEPTED_KINDS: Readonly<Record<Want, readonly Kind[]>> = {
   private: ['private'],
   public: ['public', 'private', 'certificate', 'request'],
   parameters: ['parameters', 'private', 'public', 'certificate', 'request'],
@@ -17,7 +17,7 @@ export async function keyIn(item: Item, want: 'private' | 'public', options: Rea
   const key = await item.decode({ ...options, want });
   if (isKey(key) && want === 'public') return publicPart(key);
   if (isKey(key) && key.secret) return key;
-  throw doesNotServe({ kind: isKey(key) ? 'public' : 'parameters' }, SERVES[want]);
+  throw wrongKindError({ kind: isKey(key) ? 'public' : 'parameters' }, ACCEPTED_KINDS[want]);
 }
 
 /** Parameters, or those of a key. */

@@ -1,22 +1,22 @@
-/** From a place to what it holds. */
+/** From a candidate to what it holds. */
 import { isUtf8 } from 'node:buffer';
 import { startsLikeDer, statedLength } from '../asn1/cursor.ts';
 import { TslError, type ErrorCode } from '../base/errors.ts';
-import { KIND_NAMES, type Kind, type Reading, type Recognised } from '../codecs/codec.ts';
+import { KIND_NAMES, type Kind, type DecodeOptions, type Recognised } from '../codecs/codec.ts';
 import type { Format } from '../codecs/formats.ts';
 import { recognise } from '../codecs/registry.ts';
 import { isKey } from '../keys/types.ts';
-import { BASE64URL, lineNumber, trailOf, type Place } from './place.ts';
+import { BASE64URL, lineNumber, ancestryOf, type Candidate } from './place.ts';
 
-export interface ReadOptions extends Omit<Reading, 'want'> {
+export interface ReadOptions extends Omit<DecodeOptions, 'want'> {
   /** Enforced when given; otherwise detected. */
   readonly format?: Format;
 }
 
-export interface Opened extends Recognised {
+export interface OpenedItem extends Recognised {
   /** What had to be undone that OpenSSL would have failed on. */
   readonly repairs: readonly string[];
-  /** What else its own place holds. */
+  /** What else its own candidate holds. */
   readonly beside: readonly (Kind | 'text')[];
   /** The line on which it starts. Counting takes a pass over the input. */
   readonly line: () => number;
@@ -24,36 +24,42 @@ export interface Opened extends Recognised {
 
 export const MISLABELLED = 'a label that does not fit the content';
 
-/** What a place holds of these kinds: one item, or those in a container. It throws if there is none. */
-export async function* openPlace(place: Place, kinds: readonly Kind[], options: ReadOptions): AsyncGenerator<Opened> {
+/** What a candidate holds of these kinds: one item, or those in a container. It throws if there is none. */
+export async function* openCandidate(
+  candidate: Candidate,
+  kinds: readonly Kind[],
+  options: ReadOptions,
+): AsyncGenerator<OpenedItem> {
   const explained = async (error: unknown): Promise<never> => {
-    throw error instanceof TslError ? (await import('./diagnoses.ts')).trueCause(error, place.piece) : error;
+    throw error instanceof TslError ? (await import('./diagnoses.ts')).trueCause(error, candidate.fragment) : error;
   };
-  const found = await recognisePlace(place, kinds).catch(explained);
+  const found = await recogniseCandidate(candidate, kinds).catch(explained);
   const opensUp = !kinds.includes(found.kind) && kinds.some((kind) => kind === 'private' || kind === 'certificate');
   const contents = opensUp ? found.contents : undefined;
   if (!contents && !kinds.includes(found.kind))
-    throw (await import('./diagnoses.ts')).diagnoseLabel(place.label) ?? doesNotServe(found, kinds);
-  const format = formatOf(found, place, options.format);
+    throw (await import('./diagnoses.ts')).diagnoseLabel(candidate.label) ?? wrongKindError(found, kinds);
+  const format = formatOf(found, candidate, options.format);
 
-  const trail = trailOf(place.piece).flatMap(({ repair }) => repair ?? []);
-  const isMislabelled = place.label !== undefined && !found.labels?.test(place.label);
+  const trail = ancestryOf(candidate.fragment).flatMap(({ repair }) => repair ?? []);
+  const isMislabelled = candidate.label !== undefined && !found.labels?.test(candidate.label);
   const repairs = [...new Set(isMislabelled ? [...trail, MISLABELLED] : trail)];
   const needsProof = isMislabelled || trail.includes(BASE64URL) || (trail.length > 0 && found.hasTrailer);
   for await (const item of contents?.(kinds, options.unlocker) ?? [found]) {
-    const decode: Opened['decode'] = async (reading) => {
+    const decode: OpenedItem['decode'] = async (reading) => {
       const decoded = await Promise.resolve(reading)
         .then((given) => item.decode(given))
         .catch(explained);
       // Content overrules its label, or its alphabet, only when its arithmetic holds.
-      return needsProof && isKey(decoded) ? (await import('../codecs/consistency.ts')).consistent(decoded) : decoded;
+      return needsProof && isKey(decoded)
+        ? (await import('../codecs/consistency.ts')).requireConsistent(decoded)
+        : decoded;
     };
-    const beside: Opened['beside'] = contents ? ['pkcs12'] : found.hasTrailer ? ['text'] : [];
-    yield { ...item, format, decode, repairs, beside, line: () => lineNumber(place.piece, 0) };
+    const beside: OpenedItem['beside'] = contents ? ['pkcs12'] : found.hasTrailer ? ['text'] : [];
+    yield { ...item, format, decode, repairs, beside, line: () => lineNumber(candidate.fragment, 0) };
   }
 }
 
-async function recognisePlace({ bytes, label, dekInfo }: Place, kinds: readonly Kind[]): Promise<Recognised> {
+async function recogniseCandidate({ bytes, label, dekInfo }: Candidate, kinds: readonly Kind[]): Promise<Recognised> {
   if (dekInfo) return (await import('../codecs/pem/encrypted.ts')).recogniseEncrypted(bytes(), dekInfo, label);
   const recognised = recognise(bytes(), label);
   if ((!recognised || recognised.hasTrailer) && wasConverted(bytes()))
@@ -78,7 +84,7 @@ const REFUSALS: Partial<Record<Kind, readonly [ErrorCode, hint?: string]>> = {
   pkcs7: ['not-a-key', 'it holds certificates or a message; the private key stays where the request was made'],
 };
 
-export function doesNotServe(
+export function wrongKindError(
   { kind, description }: Pick<Recognised, 'kind' | 'description'>,
   kinds: readonly Kind[],
 ): TslError {
@@ -89,9 +95,13 @@ export function doesNotServe(
   return new TslError(code, `the input is ${description ?? KIND_NAMES[kind]}, not ${KIND_NAMES[wanted]}`, hint);
 }
 
-function formatOf({ format }: Recognised, { label, piece }: Place, demanded: Format | undefined): Format {
+function formatOf({ format }: Recognised, { label, fragment }: Candidate, demanded: Format | undefined): Format {
   const actual = label !== undefined && format === 'DER' ? 'PEM' : format;
-  requireFormat(actual, label !== undefined || trailOf(piece).some(({ encoding }) => encoding === 'base64'), demanded);
+  requireFormat(
+    actual,
+    label !== undefined || ancestryOf(fragment).some(({ encoding }) => encoding === 'base64'),
+    demanded,
+  );
   return actual;
 }
 

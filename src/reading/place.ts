@@ -4,10 +4,10 @@ import type { DekInfo } from '../ciphers/password/ssleay.ts';
 import type { Kind } from '../codecs/codec.ts';
 
 /** The input, a part of it, or what an unwrapper made of one. */
-export interface Piece {
+export interface Fragment {
   /** One byte to a character. */
   readonly text: string;
-  readonly parent?: Piece;
+  readonly parent?: Fragment;
   /** Where it starts in its parent. */
   readonly offset: number;
   /** What was undone to get it from its parent. */
@@ -19,7 +19,7 @@ export interface Piece {
 }
 
 /** The text of a sound block is seldom needed, and may be large, so it is made only when it is asked for. */
-export function pieceOf(bytes: Buffer, parent?: Piece, offset = 0): Piece {
+export function fragmentOf(bytes: Buffer, parent?: Fragment, offset = 0): Fragment {
   let text: string | undefined;
   return {
     get text() {
@@ -34,35 +34,35 @@ export function pieceOf(bytes: Buffer, parent?: Piece, offset = 0): Piece {
 export const BASE64URL = 'base64url';
 
 /** Bytes that may be an item. They are decoded only when asked for, so that a long bundle costs little. */
-export interface Place {
-  readonly piece: Piece;
+export interface Candidate {
+  readonly fragment: Fragment;
   /** Of its PEM block, if it has one. */
   readonly label?: string;
   readonly dekInfo?: DekInfo;
-  /** Throws where the place is known to hold nothing readable. */
+  /** Throws where the candidate is known to hold nothing readable. */
   readonly bytes: () => Buffer;
 }
 
-export function faultyPlace(piece: Piece, fault: TslError, label?: string): Place {
+export function unreadableCandidate(fragment: Fragment, fault: TslError, label?: string): Candidate {
   const bytes = (): never => {
     throw fault;
   };
-  return { piece, label, bytes };
+  return { fragment, label, bytes };
 }
 
-/** From the whole input down to this piece. */
-export function trailOf(piece: Piece): Piece[] {
-  return piece.parent ? [...trailOf(piece.parent), piece] : [piece];
+/** From the whole input down to this fragment. */
+export function ancestryOf(fragment: Fragment): Fragment[] {
+  return fragment.parent ? [...ancestryOf(fragment.parent), fragment] : [fragment];
 }
 
 /** As the user's editor counts. No unwrapper of text adds or removes a line end. */
-export function lineNumber({ text, parent, offset: start, encoding }: Piece, offset: number): number {
+export function lineNumber({ text, parent, offset: start, encoding }: Fragment, offset: number): number {
   let line = parent && !encoding ? lineNumber(parent, start) : 1;
   for (let i = 0; i < offset; i++) if (text[i] === '\n' || (text[i] === '\r' && text[i + 1] !== '\n')) line++;
   return line;
 }
 
-const CLAIMS: readonly (readonly [label: RegExp, kind: Kind])[] = [
+const LABEL_KINDS: readonly (readonly [label: RegExp, kind: Kind])[] = [
   [/PRIVATE KEY$/, 'private'],
   [/PUBLIC KEY$/, 'public'],
   [/REQUEST$/, 'request'],
@@ -74,6 +74,6 @@ const CLAIMS: readonly (readonly [label: RegExp, kind: Kind])[] = [
 ];
 
 /** What its label says that it holds. */
-export function claimOf({ label = '', dekInfo }: Pick<Place, 'label' | 'dekInfo'>): Kind | undefined {
-  return dekInfo ? 'private' : CLAIMS.find(([pattern]) => pattern.test(label))?.[1];
+export function kindByLabel({ label = '', dekInfo }: Pick<Candidate, 'label' | 'dekInfo'>): Kind | undefined {
+  return dekInfo ? 'private' : LABEL_KINDS.find(([pattern]) => pattern.test(label))?.[1];
 }

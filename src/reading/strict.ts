@@ -2,13 +2,13 @@
 import { startsLikeDer, statedLength } from '../asn1/cursor.ts';
 import { recognise } from '../codecs/registry.ts';
 import { BEGIN, dekInfoOf, findPemBlocks, type PemBlock, type PemBody } from './pem.ts';
-import { pieceOf, type Piece, type Place } from './place.ts';
+import { fragmentOf, type Fragment, type Candidate } from './place.ts';
 
 export interface StrictReading {
-  /** In order. A block that begins as it should and then goes wrong is left as a piece. */
-  readonly found: readonly (Place | Piece)[];
+  /** In order. A block that begins as it should and then goes wrong is left as a fragment. */
+  readonly found: readonly (Candidate | Fragment)[];
   /** The text around the blocks, which OpenSSL passes over. */
-  readonly rest: readonly Piece[];
+  readonly rest: readonly Fragment[];
 }
 
 /** OpenSSL's commands take no notice of a header up to this length. */
@@ -20,9 +20,9 @@ function isOtherFormat(bytes: Buffer): boolean {
   return (startsLikeDer(bytes) && /[^ -~]/.test(start.slice(1, 4))) || (start !== BEGIN && !!recognise(bytes));
 }
 
-export function readStrictly(piece: Piece, bytes: Buffer = Buffer.from(piece.text, 'latin1')): StrictReading {
-  const slice = (start: number, end: number): Piece => pieceOf(bytes.subarray(start, end), piece, start);
-  const [found, rest]: [(Place | Piece)[], Piece[]] = [[], []];
+export function readStrictly(fragment: Fragment, bytes: Buffer = Buffer.from(fragment.text, 'latin1')): StrictReading {
+  const slice = (start: number, end: number): Fragment => fragmentOf(bytes.subarray(start, end), fragment, start);
+  const [found, rest]: [(Candidate | Fragment)[], Fragment[]] = [[], []];
   let taken = 0;
   const passOver = (end: number): void => {
     const between = slice(taken, end);
@@ -37,16 +37,16 @@ export function readStrictly(piece: Piece, bytes: Buffer = Buffer.from(piece.tex
       doubled = start;
       continue;
     }
-    const isPlace = doubled === undefined && body && isReadable(body, bytes);
-    taken = isPlace ? endOfOwnText(block, bytes) : end;
+    const isCandidate = doubled === undefined && body && isReadable(body, bytes);
+    taken = isCandidate ? endOfOwnText(block, bytes) : end;
     const own = slice(doubled ?? start, taken);
-    found.push(isPlace ? { piece: own, label, dekInfo: dekInfoOf(body), bytes: () => body.data } : own);
+    found.push(isCandidate ? { fragment: own, label, dekInfo: dekInfoOf(body), bytes: () => body.data } : own);
     doubled = undefined;
   }
   // OpenSSL looks for PEM first, even within or after another format.
   if (isOtherFormat(bytes))
-    return { found: [...found.filter((entry) => 'label' in entry), { piece, bytes: () => bytes }], rest: [] };
-  if (found.length === 0) return { found, rest: [piece] };
+    return { found: [...found.filter((entry) => 'label' in entry), { fragment, bytes: () => bytes }], rest: [] };
+  if (found.length === 0) return { found, rest: [fragment] };
   passOver(bytes.length);
   return { found, rest };
 }

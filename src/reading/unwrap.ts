@@ -1,62 +1,63 @@
 /** Applies the unwrappers to what the strict reader could not read, until it can. */
-import { enforcePlaceLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
-import { diagnosePiece } from './diagnoses.ts';
-import { faultyPlace, type Piece, type Place } from './place.ts';
+import { enforceCandidateLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
+import { diagnoseFragment } from './diagnoses.ts';
+import { unreadableCandidate, type Fragment, type Candidate } from './place.ts';
 import { readStrictly } from './strict.ts';
 import { UNWRAPPERS } from './unwrappers/table.ts';
-import type { Part, Unwrapper } from './unwrappers/unwrapper.ts';
+import type { Extraction, Unwrapper } from './unwrappers/unwrapper.ts';
 
 /** After so many, the input is given up on, and the first of them is reported. */
 const MOST_FAULTS = 256;
 
-/** The places in some pieces of one input, in order. A piece in which there is none may have a diagnosis in its place. */
-export function unwrapper(inputLength: number): (piece: Piece) => Place[] {
+/** The candidates in some fragments of one input, in order. A fragment in which there is none may have a diagnosis in its place. */
+export function unwrapper(inputLength: number): (fragment: Fragment) => Candidate[] {
   if (inputLength > LIMITS.inputBytes) return unrepaired;
   let [parts, faults] = [0, 0];
 
-  function unwrap(piece: Piece, depth: number): Place[] {
+  function unwrap(fragment: Fragment, depth: number): Candidate[] {
     if (faults > MOST_FAULTS) return [];
-    if (depth > LIMITS.wrappings) return [faultyPlace(piece, overLimit(LIMITS.wrappings, 'wrappings around one item'))];
-    const inner = applyFirst(piece, () => {
-      enforcePlaceLimit(++parts);
+    if (depth > LIMITS.wrappings)
+      return [unreadableCandidate(fragment, overLimit(LIMITS.wrappings, 'wrappings around one item'))];
+    const inner = applyFirst(fragment, () => {
+      enforceCandidateLimit(++parts);
     });
-    const places = inner.flatMap((child) => {
+    const candidates = inner.flatMap((child) => {
       const { found, rest } = readStrictly(child);
       return [...found, ...rest].flatMap((entry) => ('text' in entry ? unwrap(entry, depth + 1) : entry));
     });
-    if (places.length > 0) return places;
-    const diagnosed = diagnosePiece(piece);
+    if (candidates.length > 0) return candidates;
+    const diagnosed = diagnoseFragment(fragment);
     faults += diagnosed.length;
     return diagnosed;
   }
-  return (piece) => unwrap(piece, 1);
+  return (fragment) => unwrap(fragment, 1);
 }
 
 /** Undoing damage takes many copies of the text, which a large file does not get. */
-function unrepaired(piece: Piece): Place[] {
-  const label = /^-----BEGIN (.{0,80}?)-----/.exec(piece.text)?.[1];
+function unrepaired(fragment: Fragment): Candidate[] {
+  const label = /^-----BEGIN (.{0,80}?)-----/.exec(fragment.text)?.[1];
   const fault = overLimit(LIMITS.inputBytes / MiB, 'MiB for a file with a damaged block');
-  return label === undefined ? [] : [faultyPlace(piece, fault, label)];
+  return label === undefined ? [] : [unreadableCandidate(fragment, fault, label)];
 }
 
-/** What the first unwrapper that applies makes of a piece. */
-function applyFirst(piece: Piece, count: () => void): Piece[] {
-  const { text } = piece;
+/** What the first unwrapper that applies makes of a fragment. */
+function applyFirst(fragment: Fragment, count: () => void): Fragment[] {
+  const { text } = fragment;
   for (const unwrapper of UNWRAPPERS) {
     const result = unwrapper.undo(text);
-    const parts: Part[] = [];
+    const parts: Extraction[] = [];
     for (const part of typeof result === 'string' ? [{ start: 0, end: text.length, text: result }] : result) {
       if ((part.text ?? text.slice(part.start, part.end)) === text) break;
       parts.push(part);
       if (parts.length > 1) count();
     }
-    if (parts.length > 0) return divide(piece, parts, unwrapper);
+    if (parts.length > 0) return divide(fragment, parts, unwrapper);
   }
   return [];
 }
 
 /** The parts, and then the text between them, which may hold more in another wrapping. */
-function divide(parent: Piece, parts: readonly Part[], { name: repair, encoding }: Unwrapper): Piece[] {
+function divide(parent: Fragment, parts: readonly Extraction[], { name: repair, encoding }: Unwrapper): Fragment[] {
   const between = [...parts, { start: parent.text.length }]
     .map(({ start }, i) => ({ offset: parts[i - 1]?.end ?? 0, end: start }))
     .map(({ offset, end }) => ({ text: parent.text.slice(offset, end), parent, offset, hasNeighbours: true }))

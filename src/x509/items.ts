@@ -5,11 +5,11 @@ import { decodeExact, type Exact } from '../reading/exact.ts';
 import type { Item } from '../reading/items.ts';
 import { decodeCertificate, type Certificate } from './certificate.ts';
 import { decodeCrl, type Crl } from './crl.ts';
-import { decodeRequest, type Request } from './request.ts';
+import { decodeRequest, type CertificateRequest } from './request.ts';
 
 export const certificateIn = (item: Item): Certificate => decodeCertificate(derOf(item), item.trailer);
 export const crlIn = (item: Item): Crl => decodeCrl(derOf(item));
-export const requestIn = (item: Item): Request => decodeRequest(derOf(item));
+export const requestIn = (item: Item): CertificateRequest => decodeRequest(derOf(item));
 
 /** Decodes a CRL that decides trust. The reader leaves its entries unchecked, so that they are walked only once. */
 export function exactCrlIn(item: Exact<Item>): Exact<Crl> {

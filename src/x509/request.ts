@@ -5,15 +5,15 @@ import * as asn from '../asn1/schema.ts';
 import { orUndefined, TslError } from '../base/errors.ts';
 import { decodeSigned, type Signed } from './signed.ts';
 
-export type Request = asn.Decoded<typeof CERTIFICATION_REQUEST_INFO> & Signed;
-export type RequestBody = Pick<Request, 'subject' | 'keyInfo' | 'attributes'>;
+export type CertificateRequest = asn.Decoded<typeof CERTIFICATION_REQUEST_INFO> & Signed;
+export type RequestBody = Pick<CertificateRequest, 'subject' | 'keyInfo' | 'attributes'>;
 
 /** RFC 2985 section 5.4.2, and Microsoft's older one. */
 export const EXTENSION_REQUESTS = ['1.2.840.113549.1.9.14', '1.3.6.1.4.1.311.2.1.14'] as const;
 
-export const isRequest = (item: Signed): item is Request => 'attributes' in item;
+export const isRequest = (item: Signed): item is CertificateRequest => 'attributes' in item;
 
-export const decodeRequest = (der: Buffer): Request => decodeSigned(CERTIFICATION_REQUEST, der);
+export const decodeRequest = (der: Buffer): CertificateRequest => decodeSigned(CERTIFICATION_REQUEST, der);
 
 /** As in OpenSSL, only the first value of the first such attribute counts. It throws if that is malformed. */
 export function requestedExtensions({ attributes = [] }: RequestBody): readonly Extension[] {

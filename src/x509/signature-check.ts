@@ -4,9 +4,9 @@ import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
 import { decodeSpki, isSameKey } from '../codecs/der/spki.ts';
 import type { Key } from '../keys/model.ts';
-import { isSignature } from '../operations/signatures/message.ts';
+import { verifySignature } from '../operations/signatures/message.ts';
 import { decodeScheme } from '../operations/signatures/scheme.ts';
-import type { Request } from './request.ts';
+import type { CertificateRequest } from './request.ts';
 import type { Signed } from './signed.ts';
 
 /** RFC 5280 sections 4.1.1.2 and 5.1.1.2: the two copies of the algorithm must agree. It throws for one that tsl lacks. */
@@ -15,7 +15,7 @@ export function isSignedBy(signed: Signed & { readonly innerAlgorithm?: Algorith
   return (
     unusedBits === 0 &&
     asn.encode(ALGORITHM, algorithm).equals(asn.encode(ALGORITHM, innerAlgorithm)) &&
-    isSignature(key, decodeScheme(algorithm), signedBytes, signature)
+    verifySignature(key, decodeScheme(algorithm), signedBytes, signature)
   );
 }
 
@@ -30,7 +30,11 @@ export function isKeyOf({ keyInfo }: { readonly keyInfo: Buffer }, key: Key): bo
 }
 
 /** Throws unless a request is signed by its own key. `verdict` is the message, which scripts match. */
-export function requireSelfSignature(request: Request, verdict: string, key = decodeSpki(request.keyInfo)): void {
+export function requireSelfSignature(
+  request: CertificateRequest,
+  verdict: string,
+  key = decodeSpki(request.keyInfo),
+): void {
   if (!isSignedBy(request, key))
     throw new TslError('invalid-key', verdict, 'the request was changed after it was signed, or is for another key');
 }

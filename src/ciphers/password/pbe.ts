@@ -13,7 +13,7 @@ import { cipherNamed, isCipherName } from '../table.ts';
 import { checkedScryptCost, type Kdf, type ScryptCost } from './kdf.ts';
 import { decodePbes1, findPbes1, pbes1 } from './pbes1.ts';
 import { decodePbes2, pbes2, PBES2_OID } from './pbes2.ts';
-import type { Scheme } from './scheme.ts';
+import type { EncryptionScheme } from './scheme.ts';
 import type { Unlocker } from './unlocker.ts';
 
 /** What a writer may choose. */
@@ -27,11 +27,11 @@ export interface SchemeChoice {
 }
 
 export interface Encrypted {
-  readonly scheme: Scheme;
+  readonly scheme: EncryptionScheme;
   readonly ciphertext: Buffer;
 }
 
-export function decodeScheme({ oid, parameters }: Algorithm): Scheme {
+export function decodeEncryptionScheme({ oid, parameters }: Algorithm): EncryptionScheme {
   if (oid === PBES2_OID) return decodePbes2(parameters);
   const algorithm = findPbes1(oid);
   if (!algorithm) throw unsupportedOid('encryption scheme', oid);
@@ -44,7 +44,13 @@ export function newSalt(length = 8): Buffer {
 }
 
 /** A scheme with a fresh salt and IV, within the limits that a reader applies. */
-export function newScheme({ algorithm, iterations, prf = 'hmacWithSHA256', scrypt, saltLength }: SchemeChoice): Scheme {
+export function newEncryptionScheme({
+  algorithm,
+  iterations,
+  prf = 'hmacWithSHA256',
+  scrypt,
+  saltLength,
+}: SchemeChoice): EncryptionScheme {
   enforceIterationLimit(iterations);
   const salt = newSalt(saltLength);
   const older = findPbes1(algorithm);
@@ -57,7 +63,7 @@ export function newScheme({ algorithm, iterations, prf = 'hmacWithSHA256', scryp
   return pbes2(kdf, cipher, randomBytes(cipher.ivLength));
 }
 
-export function encryptWith(scheme: Scheme, passphrase: Buffer, plaintext: Buffer): Promise<Buffer> {
+export function encryptWith(scheme: EncryptionScheme, passphrase: Buffer, plaintext: Buffer): Promise<Buffer> {
   const [derive] = scheme.derivations(passphrase);
   return encrypt(scheme.cipher, derive(), plaintext);
 }

@@ -4,11 +4,11 @@
  */
 import * as asn from '../../asn1/schema.ts';
 import { digestNamed, iterateDigest } from '../../digests/table.ts';
-import type { Keying } from '../crypt.ts';
+import type { KeyAndIv } from '../crypt.ts';
 import { cipherNamed } from '../table.ts';
 import { checkedKdfSettings } from './kdf.ts';
 import { bmpEncodings, derivePkcs12 } from './pkcs12-kdf.ts';
-import type { Scheme } from './scheme.ts';
+import type { EncryptionScheme } from './scheme.ts';
 
 export interface Pbes1Algorithm {
   readonly name: string;
@@ -53,20 +53,20 @@ export function findPbes1(name: string): Pbes1Algorithm | undefined {
 /** RFC 8018 appendix A.3. */
 const PBE_PARAMETER = asn.sequence({ salt: asn.octetString, iterations: asn.count });
 
-export function decodePbes1(algorithm: Pbes1Algorithm, parameters: Buffer | undefined): Scheme {
+export function decodePbes1(algorithm: Pbes1Algorithm, parameters: Buffer | undefined): EncryptionScheme {
   const { salt, iterations } = checkedKdfSettings(asn.decode(PBE_PARAMETER, parameters));
   return pbes1(algorithm, salt, iterations);
 }
 
-export function pbes1(algorithm: Pbes1Algorithm, salt: Buffer, iterations: number): Scheme {
+export function pbes1(algorithm: Pbes1Algorithm, salt: Buffer, iterations: number): EncryptionScheme {
   const cipher = cipherNamed(algorithm.cipher);
   const digest = digestNamed(algorithm.digest);
 
-  const byPbkdf1 = (passphrase: Buffer, ivOffset: number) => (): Keying => {
+  const byPbkdf1 = (passphrase: Buffer, ivOffset: number) => (): KeyAndIv => {
     const derived = iterateDigest(digest, Buffer.concat([passphrase, salt]), iterations);
     return { key: derived.subarray(0, 8), iv: derived.subarray(ivOffset, ivOffset + 8) };
   };
-  const byPkcs12 = (password: Buffer) => (): Keying => ({
+  const byPkcs12 = (password: Buffer) => (): KeyAndIv => ({
     key: derivePkcs12({ digest, salt, iterations }, password, 'key', cipher.keyLength),
     iv: derivePkcs12({ digest, salt, iterations }, password, 'iv', cipher.ivLength),
   });

@@ -3,10 +3,10 @@ import { ALGORITHM, type Algorithm } from '../../asn1/modules/common.ts';
 import { unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged, TslError } from '../../base/errors.ts';
-import type { Keying } from '../crypt.ts';
+import type { KeyAndIv } from '../crypt.ts';
 import { keyCiphers, type Cipher } from '../table.ts';
 import { decodeKdf, deriveKey, describeKdf, encodeKdf, kdfWork, type Kdf } from './kdf.ts';
-import type { Scheme } from './scheme.ts';
+import type { EncryptionScheme } from './scheme.ts';
 
 export const PBES2_OID = '1.2.840.113549.1.5.13';
 
@@ -29,7 +29,7 @@ const CIPHER_PARAMETER = asn.choice({
   }),
 });
 
-export function decodePbes2(parameters: Buffer | undefined): Scheme {
+export function decodePbes2(parameters: Buffer | undefined): EncryptionScheme {
   const { keyDerivationFunc, scheme } = asn.decode(PBES2_PARAMETERS, parameters);
   const kdf = decodeKdf(keyDerivationFunc);
   const { cipher, iv } = decodeCipher(scheme);
@@ -71,7 +71,7 @@ function rc2Bits(version: number): number {
   return bits;
 }
 
-export function pbes2(kdf: Kdf, cipher: Cipher, iv: Buffer): Scheme {
+export function pbes2(kdf: Kdf, cipher: Cipher, iv: Buffer): EncryptionScheme {
   const { oid, keyLength } = cipher;
   if (!oid) {
     const hint = 'choose a cipher in CBC mode, such as aes256, or a traditional PEM key';
@@ -86,7 +86,7 @@ export function pbes2(kdf: Kdf, cipher: Cipher, iv: Buffer): Scheme {
     cipher,
     iterations: kdfWork(kdf),
     description: `PBES2, ${kdfName}, ${cipher.name}, ${cost}`,
-    derivations: (passphrase) => [(): Keying => ({ key: deriveKey(kdf, passphrase, keyLength), iv })],
+    derivations: (passphrase) => [(): KeyAndIv => ({ key: deriveKey(kdf, passphrase, keyLength), iv })],
     encode() {
       const scheme = { oid, parameters: encodeCipherParameter(cipher, iv) };
       const keyDerivationFunc = encodeKdf(rc2VersionOf(cipher) ? { ...kdf, keyLength } : kdf);

@@ -8,7 +8,7 @@ import { TslError } from '../../base/errors.ts';
 import { askLegacyProvider } from '../../base/legacy-provider.ts';
 import { enforceIterationLimit } from '../../base/limits.ts';
 import { isExtendable, iterateDigest, type Digest } from '../../digests/table.ts';
-import type { Keying } from '../crypt.ts';
+import type { KeyAndIv } from '../crypt.ts';
 import type { Cipher } from '../table.ts';
 import { bytesToKey, SALT_LENGTH } from './ssleay.ts';
 
@@ -34,7 +34,7 @@ export function checkedDerivation(digest: Digest, iterations: number | undefined
 }
 
 /** The key and then the IV are cut from one run of derived bytes. */
-export function deriveKeying(cipher: Cipher, derivation: Derivation, passphrase: Buffer, salt: Buffer): Keying {
+export function deriveKeyAndIv(cipher: Cipher, derivation: Derivation, passphrase: Buffer, salt: Buffer): KeyAndIv {
   const bytes = deriveBytes(derivation, passphrase, salt, cipher.keyLength + cipher.ivLength);
   return { key: bytes.subarray(0, cipher.keyLength), iv: bytes.subarray(cipher.keyLength) };
 }

@@ -7,7 +7,7 @@
 import { randomBytes } from 'node:crypto';
 import { statedLength } from '../../asn1/cursor.ts';
 import { damaged, truncated, TslError } from '../../base/errors.ts';
-import { decrypt, encrypt, requireWholeBlocks, runCipher, type Keying } from '../crypt.ts';
+import { decrypt, encrypt, requireWholeBlocks, runCipher, type KeyAndIv } from '../crypt.ts';
 import { cipherNamed, type Cipher } from '../table.ts';
 import type { Unlocker } from './unlocker.ts';
 
@@ -27,7 +27,7 @@ export function bytesToKey(hash: (data: Buffer) => Buffer, passphrase: Buffer, s
 }
 
 /** With MD5, and the start of the IV as the salt. */
-async function deriveKey(cipher: Cipher, passphrase: Buffer, iv: Buffer): Promise<Keying> {
+async function deriveKey(cipher: Cipher, passphrase: Buffer, iv: Buffer): Promise<KeyAndIv> {
   const { md5 } = await import('../forge.ts');
   return { key: bytesToKey(md5, passphrase, iv.subarray(0, SALT_LENGTH), cipher.keyLength), iv };
 }

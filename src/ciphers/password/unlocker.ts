@@ -23,7 +23,7 @@ export class Unlocker {
   }
 
   /** Books a key derivation before it runs. */
-  spend(iterations: number): void {
+  chargeIterations(iterations: number): void {
     this.#iterations += iterations;
     enforceIterationLimit(this.#iterations);
   }

@@ -2,27 +2,27 @@
 import { ENCRYPTED_PRIVATE_KEY_INFO, PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
 import * as asn from '../../asn1/schema.ts';
 import {
-  decodeScheme,
+  decodeEncryptionScheme,
   decryptElement,
   encryptWith,
-  newScheme,
+  newEncryptionScheme,
   type Encrypted,
   type SchemeChoice,
 } from '../../ciphers/password/pbe.ts';
-import type { Scheme } from '../../ciphers/password/scheme.ts';
+import type { EncryptionScheme } from '../../ciphers/password/scheme.ts';
 import type { Key } from '../../keys/model.ts';
-import type { Protection, Reading } from '../codec.ts';
+import type { Protection, DecodeOptions } from '../codec.ts';
 import { decodePkcs8 } from './pkcs8.ts';
 
 export function decodeEncryptedInfo(der: Buffer): Encrypted {
   const { encryptionAlgorithm, encryptedData } = asn.decode(ENCRYPTED_PRIVATE_KEY_INFO, der);
-  return { scheme: decodeScheme(encryptionAlgorithm), ciphertext: encryptedData };
+  return { scheme: decodeEncryptionScheme(encryptionAlgorithm), ciphertext: encryptedData };
 }
 
 /** Fewer iterations make guessing cheap. OpenSSL's default of 2,048 is among them. */
 const FEW_ITERATIONS = 10_000;
 
-export function protectionOf({ description, cipher, iterations }: Scheme): Protection {
+export function protectionOf({ description, cipher, iterations }: EncryptionScheme): Protection {
   return { description, isWeak: iterations < FEW_ITERATIONS || cipher.blockSize < 16 };
 }
 
@@ -30,9 +30,9 @@ export function protectionOfPkcs8(der: Buffer): Protection {
   return protectionOf(decodeEncryptedInfo(der).scheme);
 }
 
-export async function decryptPkcs8(der: Buffer, { unlocker }: Reading): Promise<Key> {
+export async function decryptPkcs8(der: Buffer, { unlocker }: DecodeOptions): Promise<Key> {
   const encrypted = decodeEncryptedInfo(der);
-  unlocker.spend(encrypted.scheme.iterations);
+  unlocker.chargeIterations(encrypted.scheme.iterations);
   return decodePkcs8(await decryptElement(encrypted, PRIVATE_KEY_INFO, unlocker));
 }
 
@@ -41,7 +41,7 @@ export async function encryptPkcs8(
   choice: SchemeChoice,
   passphrase: () => Promise<Buffer>,
 ): Promise<Buffer> {
-  const scheme = newScheme(choice);
+  const scheme = newEncryptionScheme(choice);
   const encryptedData = await encryptWith(scheme, await passphrase(), info);
   return asn.encode(ENCRYPTED_PRIVATE_KEY_INFO, { encryptionAlgorithm: scheme.encode(), encryptedData });
 }

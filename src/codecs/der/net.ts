@@ -7,7 +7,7 @@ import * as asn from '../../asn1/schema.ts';
 import { rc4 } from '../../ciphers/rc4.ts';
 import { RC4_OID } from '../../ciphers/table.ts';
 import { isPrivate, type Key } from '../../keys/model.ts';
-import { cannotHold, nonEmptyPassphrase, type Reading, type Writing } from '../codec.ts';
+import { cannotHold, nonEmptyPassphrase, type DecodeOptions, type EncodeOptions } from '../codec.ts';
 import { decodePkcs8, encodePkcs8 } from './pkcs8.ts';
 
 const NET_KEY = asn.sequence({ mark: asn.octetString, key: ENCRYPTED_PRIVATE_KEY_INFO });
@@ -18,7 +18,7 @@ function rc4Key(passphrase: Buffer, sgc: boolean): Buffer {
 }
 
 /** `bytes` start at the inner SEQUENCE. Writers got the outer length wrong, and IIS puts more data around it. */
-export async function decodeNet(bytes: Buffer, { unlocker, sgc = false }: Reading): Promise<Key> {
+export async function decodeNet(bytes: Buffer, { unlocker, sgc = false }: DecodeOptions): Promise<Key> {
   const {
     encryptionAlgorithm: { oid },
     encryptedData,
@@ -32,7 +32,7 @@ export async function decodeNet(bytes: Buffer, { unlocker, sgc = false }: Readin
   return decodePkcs8(info);
 }
 
-export async function encodeNet(key: Key, writing: Writing): Promise<Buffer> {
+export async function encodeNet(key: Key, writing: EncodeOptions): Promise<Buffer> {
   if (key.type !== 'rsa') throw cannotHold('NET', key);
   if (!isPrivate(key)) throw cannotHold('NET', 'a public key');
   const encryptedData = rc4(rc4Key(await nonEmptyPassphrase(writing), writing.sgc ?? false), encodePkcs8(key));

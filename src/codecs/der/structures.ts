@@ -15,7 +15,14 @@ import * as asn from '../../asn1/schema.ts';
 import { usageError } from '../../base/errors.ts';
 import { isPrivate, type Key, type Parameters } from '../../keys/model.ts';
 import { algorithmName } from '../../keys/types.ts';
-import { holdsNoKey, type Kind, type Protection, type Reading, type Recognised, type Writing } from '../codec.ts';
+import {
+  holdsNoKey,
+  type Kind,
+  type Protection,
+  type DecodeOptions,
+  type Recognised,
+  type EncodeOptions,
+} from '../codec.ts';
 import { encodeDsaParameters } from '../key-types/dsa.ts';
 import { decodeEcParameters, decodeEcPrivateKey, encodeEcParameters } from '../key-types/ec.ts';
 import { decodeRsaPrivateKey, encodeRsaPublicKey } from '../key-types/rsa.ts';
@@ -31,7 +38,7 @@ interface Structure {
   /** The standard that a key's structure is known by. */
   readonly standard?: Recognised['standard'];
   matches(der: Buffer): boolean;
-  decode(der: Buffer, reading: Reading): ReturnType<Recognised['decode']>;
+  decode(der: Buffer, reading: DecodeOptions): ReturnType<Recognised['decode']>;
   protection?(der: Buffer): Promise<Protection>;
 }
 
@@ -145,7 +152,7 @@ export interface Labelled {
 const labelled = (label: string, bytes: Buffer): Labelled => ({ label, bytes });
 
 /** `inTheClear` marks a private key that was to be encrypted, in a structure that cannot do so by itself. */
-export async function encodeStructure(key: Key, writing: Writing): Promise<Labelled & { inTheClear?: boolean }> {
+export async function encodeStructure(key: Key, writing: EncodeOptions): Promise<Labelled & { inTheClear?: boolean }> {
   if (!isPrivate(key)) {
     if (!writing.rsaPublicKey || key.type !== 'rsa') return labelled('PUBLIC KEY', encodeSpki(key));
     return labelled(`${algorithmName(key)} PUBLIC KEY`, encodeRsaPublicKey(key));
@@ -163,7 +170,7 @@ export function encodeParameters(parameters: Parameters): Labelled {
   return labelled(`${algorithmName(parameters)} PARAMETERS`, bytes);
 }
 
-export async function encodeDer(key: Key, writing: Writing): Promise<Buffer> {
+export async function encodeDer(key: Key, writing: EncodeOptions): Promise<Buffer> {
   const { bytes, inTheClear } = await encodeStructure(key, writing);
   if (inTheClear)
     throw usageError(

@@ -10,7 +10,7 @@ import { hash, randomBytes } from 'node:crypto';
 import { rc4 } from '../../ciphers/rc4.ts';
 import type { Key } from '../../keys/model.ts';
 import { ByteReader } from '../byte-reader.ts';
-import { cannotHold, nonEmptyPassphrase, type Reading, type Writing } from '../codec.ts';
+import { cannotHold, nonEmptyPassphrase, type DecodeOptions, type EncodeOptions } from '../codec.ts';
 import { BLOB_HEADER_LENGTH, decodeMsblob, encodeMsblob } from './msblob.ts';
 
 const MAGIC = 0xb0b5f11e;
@@ -23,7 +23,7 @@ function crypt(blob: Buffer, salt: Buffer, passphrase: Buffer, level: 'weak' | '
   return Buffer.concat([blob.subarray(0, BLOB_HEADER_LENGTH), rc4(key, blob.subarray(BLOB_HEADER_LENGTH))]);
 }
 
-export async function decodePvk(bytes: Buffer, { unlocker }: Reading): Promise<Key> {
+export async function decodePvk(bytes: Buffer, { unlocker }: DecodeOptions): Promise<Key> {
   const reader = new ByteReader(bytes, 'PVK data');
   reader.take(12);
   const [encrypted, saltLength, blobLength] = [reader.uint32LE(), reader.uint32LE(), reader.uint32LE()];
@@ -37,7 +37,7 @@ export async function decodePvk(bytes: Buffer, { unlocker }: Reading): Promise<K
   return decodeMsblob(opened);
 }
 
-export async function encodePvk(key: Key, writing: Writing): Promise<Buffer> {
+export async function encodePvk(key: Key, writing: EncodeOptions): Promise<Buffer> {
   if (!key.secret) throw cannotHold('PVK', 'a public key');
   const { pvkLevel = 'strong' } = writing;
   const plain = encodeMsblob(key, 'PVK');

@@ -2,7 +2,7 @@
 import { createCipheriv, createDecipheriv } from 'node:crypto';
 import bcrypt from 'bcrypt-pbkdf';
 import nacl from 'tweetnacl';
-import { runCipher, type Keying } from '../../ciphers/crypt.ts';
+import { runCipher, type KeyAndIv } from '../../ciphers/crypt.ts';
 import { cipherNamed, keyCiphers, type Cipher } from '../../ciphers/table.ts';
 import { quoted } from '../../base/display.ts';
 import { TslError } from '../../base/errors.ts';
@@ -12,7 +12,7 @@ export interface SshCipher {
   readonly ivLength: number;
   readonly tagLength: number;
   /** Undefined when the tag does not fit. */
-  decrypt(keying: Keying, ciphertext: Buffer, tag: Buffer): Promise<Buffer> | Buffer | undefined;
+  decrypt(keying: KeyAndIv, ciphertext: Buffer, tag: Buffer): Promise<Buffer> | Buffer | undefined;
 }
 
 /** OpenSSH's name for a cipher of our table, if it has that one. */
@@ -71,12 +71,12 @@ const CHACHA20_POLY1305: SshCipher = {
 };
 
 /** The pass phrase and the salt must not be empty, nor the rounds zero. */
-export function deriveKeying(
+export function deriveKeyAndIv(
   { keyLength, ivLength }: Pick<Cipher, 'keyLength' | 'ivLength'>,
   passphrase: Buffer,
   salt: Buffer,
   rounds: number,
-): Keying {
+): KeyAndIv {
   const derived = Buffer.alloc(keyLength + ivLength);
   if (bcrypt.pbkdf(passphrase, passphrase.length, salt, salt.length, derived, derived.length, rounds) !== 0) {
     throw new RangeError('bcrypt-pbkdf refused its arguments');

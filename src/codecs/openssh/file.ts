@@ -10,10 +10,10 @@ import { damaged, TslError } from '../../base/errors.ts';
 import { enforceLimit, enforceSaltLimit, LIMITS } from '../../base/limits.ts';
 import { runCipher } from '../../ciphers/crypt.ts';
 import { isPrivate, type Key } from '../../keys/model.ts';
-import { cannotHold, nonEmptyPassphrase, type Protection, type Reading, type Writing } from '../codec.ts';
-import { consistent } from '../consistency.ts';
+import { cannotHold, nonEmptyPassphrase, type Protection, type DecodeOptions, type EncodeOptions } from '../codec.ts';
+import { requireConsistent } from '../consistency.ts';
 import { armor } from '../pem/armor.ts';
-import { deriveKeying, readableCipher, writableCipher } from './encryption.ts';
+import { deriveKeyAndIv, readableCipher, writableCipher } from './encryption.ts';
 import { privateFields, publicFields, readPrivateKey, readPublicKey } from './keys.ts';
 import { wire, WireReader } from './wire.ts';
 
@@ -35,7 +35,7 @@ export function protectionOfSshKey(bytes: Buffer): Protection | undefined {
     : { description: `${cipher ?? ''} under ${kdf ?? ''}`, isWeak: cipher === '3des-cbc' };
 }
 
-export async function decodeSshPrivateKey(bytes: Buffer, reading: Reading): Promise<Key> {
+export async function decodeSshPrivateKey(bytes: Buffer, reading: DecodeOptions): Promise<Key> {
   const file = new WireReader(bytes.subarray(MAGIC.length));
   const [cipherName, kdfName, kdfOptions] = [file.name(), file.name(), new WireReader(file.string())];
   if (file.uint32BE() !== 1) throw damaged('an OpenSSH file holds exactly one key');
@@ -58,21 +58,21 @@ export async function decodeSshPrivateKey(bytes: Buffer, reading: Reading): Prom
     if (rounds === 0 || salt.length === 0) throw damaged('its bcrypt options are empty');
     section = await reading.unlocker.attempt(async (passphrase) => {
       if (passphrase.length === 0) return undefined;
-      const plaintext = await cipher.decrypt(deriveKeying(cipher, passphrase, salt, rounds), sealed, tag);
+      const plaintext = await cipher.decrypt(deriveKeyAndIv(cipher, passphrase, salt, rounds), sealed, tag);
       return plaintext && afterCheckWords(plaintext);
     });
   }
   const key = readPrivateKey(new WireReader(section), publicKey);
   if (!wire(...publicFields(key)).equals(wire(...publicFields(publicKey))))
     throw damaged('its public and private halves differ');
-  return consistent(key);
+  return requireConsistent(key);
 }
 
 function afterCheckWords(section: Buffer): Buffer | undefined {
   return section.length >= 8 && section.readUInt32BE(0) === section.readUInt32BE(4) ? section.subarray(8) : undefined;
 }
 
-export async function encodeOpenssh(key: Key, writing: Writing): Promise<Buffer> {
+export async function encodeOpenssh(key: Key, writing: EncodeOptions): Promise<Buffer> {
   const [type] = publicFields(key);
   // PuTTY writes such files, and OpenSSH does not read them.
   if (type === 'ssh-ed448') throw cannotHold('OPENSSH', key);
@@ -80,7 +80,7 @@ export async function encodeOpenssh(key: Key, writing: Writing): Promise<Buffer>
   if (!isPrivate(key)) return Buffer.from(`${type} ${publicBlob.toString('base64')}\n`);
 
   const fields = privateFields(key);
-  await consistent(key);
+  await requireConsistent(key);
   const chosen = writing.encryption && writableCipher(writing.encryption.algorithm);
   const check = randomBytes(4).readUInt32BE();
   const comment = '';
@@ -88,7 +88,7 @@ export async function encodeOpenssh(key: Key, writing: Writing): Promise<Buffer>
   let header = wire('none', 'none', '');
   if (chosen) {
     const salt = randomBytes(SALT_LENGTH);
-    const keying = deriveKeying(chosen.cipher, await nonEmptyPassphrase(writing), salt, ROUNDS);
+    const keying = deriveKeyAndIv(chosen.cipher, await nonEmptyPassphrase(writing), salt, ROUNDS);
     section = await runCipher(chosen.cipher, 'encrypt', keying, section);
     header = wire(chosen.name, 'bcrypt', wire(salt, ROUNDS));
   }

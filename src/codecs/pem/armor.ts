@@ -2,7 +2,7 @@
 import { encodeLines } from '../../base/base64.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
 import type { Key } from '../../keys/model.ts';
-import { nonEmptyPassphrase, type Writing } from '../codec.ts';
+import { nonEmptyPassphrase, type EncodeOptions } from '../codec.ts';
 import { encodeStructure, type Labelled } from '../der/structures.ts';
 
 export function armor({ label, bytes }: Labelled, { headers = '', width = 64 } = {}): Buffer {
@@ -14,7 +14,7 @@ export function armor({ label, bytes }: Labelled, { headers = '', width = 64 } =
   ]);
 }
 
-export async function encodePem(key: Key, writing: Writing): Promise<Buffer> {
+export async function encodePem(key: Key, writing: EncodeOptions): Promise<Buffer> {
   const { label, bytes, inTheClear } = await encodeStructure(key, writing);
   if (!inTheClear || !writing.encryption) return armor({ label, bytes });
 

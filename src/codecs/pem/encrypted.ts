@@ -2,7 +2,7 @@
 import { decryptSsleay, type DekInfo } from '../../ciphers/password/ssleay.ts';
 import { isKey } from '../../keys/types.ts';
 import type { Recognised } from '../codec.ts';
-import { consistent } from '../consistency.ts';
+import { requireConsistent } from '../consistency.ts';
 import { recognise } from '../registry.ts';
 
 export function recogniseEncrypted(ciphertext: Buffer, dekInfo: DekInfo, label = ''): Recognised {
@@ -20,7 +20,7 @@ export function recogniseEncrypted(ciphertext: Buffer, dekInfo: DekInfo, label =
       const key = await inner.decode(reading);
       if (inner.labels?.test(label) || !isKey(key)) return key;
       reading.onMislabel?.();
-      return consistent(key);
+      return requireConsistent(key);
     },
   };
 }

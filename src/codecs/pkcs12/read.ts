@@ -11,22 +11,22 @@ import { CONTENT_TYPE, unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged } from '../../base/errors.ts';
 import { LIMITS } from '../../base/limits.ts';
-import { decodeScheme, decryptElement, type Encrypted } from '../../ciphers/password/pbe.ts';
-import type { Scheme } from '../../ciphers/password/scheme.ts';
+import { decodeEncryptionScheme, decryptElement, type Encrypted } from '../../ciphers/password/pbe.ts';
+import type { EncryptionScheme } from '../../ciphers/password/scheme.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { decodeEncryptedInfo } from '../der/encrypted-pkcs8.ts';
 import { AUTHENTICATED_SAFE, BAG, SAFE_CONTENTS, TYPED_VALUE, X509_CERTIFICATE } from './bags.ts';
 import { decodeMac, type Mac } from './mac.ts';
 
 export type Bag = { readonly attributes: readonly Attribute[] | undefined } & (
-  | { readonly kind: 'key'; readonly scheme?: Scheme; open(): Promise<Buffer> }
+  | { readonly kind: 'key'; readonly scheme?: EncryptionScheme; open(): Promise<Buffer> }
   | { readonly kind: 'certificate'; open(): Buffer | undefined }
   | { readonly kind: 'nested'; readonly bags: readonly Bag[] }
   | { readonly kind: 'other'; readonly oid: string; readonly value: Buffer }
 );
 
 export interface Safe {
-  readonly scheme?: Scheme;
+  readonly scheme?: EncryptionScheme;
   /** Those that show without a pass phrase. */
   readonly bags?: readonly Bag[];
   open(): Promise<readonly Bag[]>;
@@ -66,7 +66,7 @@ export function decodePfx(der: Buffer, access: Access): Pfx {
   const content = asn.decode(asn.octetString, encodingOf(authSafe.content));
   const { macData } = asn.decode(PFX, der);
   const mac = macData && decodeMac(macData);
-  access.unlocker.spend(mac?.iterations ?? 0);
+  access.unlocker.chargeIterations(mac?.iterations ?? 0);
   const safes = asn.decode(AUTHENTICATED_SAFE, content).map((info) => decodeSafe(info, access));
 
   async function verifyMac(): Promise<void> {
@@ -88,14 +88,18 @@ function decodeSafe(der: Buffer, access: Access): Safe {
   if (info.contentType !== CONTENT_TYPE.encrypted) throw unsupportedOid('PKCS#12 privacy mode', info.contentType);
   const { encryptedContentInfo } = container(pkijs.EncryptedData, content);
   const algorithm = Buffer.from(encryptedContentInfo.contentEncryptionAlgorithm.toSchema().toBER());
-  const scheme = decodeScheme(asn.decode(ALGORITHM, algorithm));
+  const scheme = decodeEncryptionScheme(asn.decode(ALGORITHM, algorithm));
   const ciphertext = asn.decode(asn.implicit(0, asn.octetString), encodingOf(encryptedContentInfo.encryptedContent));
-  const decrypt = booked({ scheme, ciphertext }, SAFE_CONTENTS, access);
+  const decrypt = chargedDecryption({ scheme, ciphertext }, SAFE_CONTENTS, access);
   return { scheme, open: async () => decodeBags(await decrypt(), access) };
 }
 
-function booked(encrypted: Encrypted, type: asn.Type<unknown>, { unlocker, orEmpty }: Access): () => Promise<Buffer> {
-  unlocker.spend(encrypted.scheme.iterations);
+function chargedDecryption(
+  encrypted: Encrypted,
+  type: asn.Type<unknown>,
+  { unlocker, orEmpty }: Access,
+): () => Promise<Buffer> {
+  unlocker.chargeIterations(encrypted.scheme.iterations);
   return () => decryptElement(encrypted, type, unlocker, orEmpty);
 }
 
@@ -112,7 +116,12 @@ function decodeBags(safeContents: Buffer, access: Access): Bag[] {
       if (oid === BAG.safeContents) return { kind: 'nested', attributes, bags: decodeBags(value, access) };
       if (oid !== BAG.shroudedKey) return { kind: 'other', attributes, oid, value };
       const encrypted = decodeEncryptedInfo(value);
-      return { kind: 'key', attributes, scheme: encrypted.scheme, open: booked(encrypted, PRIVATE_KEY_INFO, access) };
+      return {
+        kind: 'key',
+        attributes,
+        scheme: encrypted.scheme,
+        open: chargedDecryption(encrypted, PRIVATE_KEY_INFO, access),
+      };
     });
 }
 

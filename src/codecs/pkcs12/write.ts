@@ -5,7 +5,7 @@ import { CONTENT_INFO, ENCRYPTED_CONTENT_INFO, PFX, type Attribute } from '../..
 import { CONTENT_TYPE, EXTENSION, OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { enforceInputLimit, enforceIterationLimit } from '../../base/limits.ts';
-import { encryptWith, newScheme, type SchemeChoice } from '../../ciphers/password/pbe.ts';
+import { encryptWith, newEncryptionScheme, type SchemeChoice } from '../../ciphers/password/pbe.ts';
 import type { Private } from '../../keys/model.ts';
 import { encryptPkcs8 } from '../der/encrypted-pkcs8.ts';
 import { encodePkcs8 } from '../der/pkcs8.ts';
@@ -133,7 +133,7 @@ async function safe(
 ): Promise<Buffer> {
   const contents = asn.encode(SAFE_CONTENTS, bags);
   if (!choice) return asn.encode(CONTENT_INFO, data(contents));
-  const scheme = newScheme(choice);
+  const scheme = newEncryptionScheme(choice);
   const encryptedContentInfo = {
     contentType: CONTENT_TYPE.data,
     contentEncryptionAlgorithm: scheme.encode(),

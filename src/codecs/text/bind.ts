@@ -15,7 +15,7 @@ import { damaged, TslError } from '../../base/errors.ts';
 import { ecPrivateKey, okpPrivateKey } from '../../keys/complete.ts';
 import { curveLength, type EcCurveName } from '../../keys/curves.ts';
 import type { DsaKey, EcKey, Key, RsaKey } from '../../keys/model.ts';
-import { consistent } from '../consistency.ts';
+import { requireConsistent } from '../consistency.ts';
 import { bytesField, numberField, rsaSecretFields, textField, type RsaNames } from './fields.ts';
 import type { Fields } from './parse.ts';
 
@@ -57,7 +57,7 @@ export function decodeBind(fields: Fields): Promise<Key> {
       'not-a-key',
       'the input is a BIND file that only refers to a key kept elsewhere, such as in a token',
     );
-  return consistent(decode(fields));
+  return requireConsistent(decode(fields));
 }
 
 function decodeRsa(fields: Fields): RsaKey {

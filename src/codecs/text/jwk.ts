@@ -9,7 +9,7 @@ import { curveLength, EC_CURVE_NAMES, ecCurve, findOkpCurve } from '../../keys/c
 import type { EcKey, Key, KeyOf, KeyType, OkpKey, RsaKey, RsaSecret } from '../../keys/model.ts';
 import { convertPoint } from '../../math/elliptic.ts';
 import { cannotHold } from '../codec.ts';
-import { consistent } from '../consistency.ts';
+import { requireConsistent } from '../consistency.ts';
 
 export type Jwk = Readonly<Record<string, unknown>>;
 
@@ -53,7 +53,7 @@ const JWK_TYPES: { readonly [T in KeyType]?: JwkType<KeyOf<T>> } = {
 
 export function decodeJwk(jwk: Jwk): Promise<Key> {
   const [kty, crv] = [jwk.kty, jwk.crv].map((name) => AZURE_NAMES.get(name) ?? name);
-  return consistent(decodeMembers({ ...jwk, kty, crv }));
+  return requireConsistent(decodeMembers({ ...jwk, kty, crv }));
 }
 
 function decodeMembers(jwk: Jwk): Key {
@@ -101,7 +101,7 @@ function decodeRsaSecret(jwk: Jwk, key: RsaKey): RsaSecret {
 
 export async function encodeJwk(key: Key): Promise<Buffer> {
   const jwk = jwkMembers(key);
-  await consistent(key);
+  await requireConsistent(key);
   const json = JSON.stringify(jwk, (_, value: unknown) => (typeof value === 'bigint' ? text(toBytes(value)) : value));
   return Buffer.from(`${json}\n`);
 }

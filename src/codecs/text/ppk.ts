@@ -13,14 +13,14 @@ import { createHmac, hash, timingSafeEqual } from 'node:crypto';
 import { quoted } from '../../base/display.ts';
 import { damaged, truncated, TslError } from '../../base/errors.ts';
 import { enforceLimit, enforceSaltLimit, LIMITS, MiB } from '../../base/limits.ts';
-import { requireWholeBlocks, runCipher, type Keying } from '../../ciphers/crypt.ts';
+import { requireWholeBlocks, runCipher, type KeyAndIv } from '../../ciphers/crypt.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
 import { rsaSecret } from '../../keys/complete-rsa.ts';
 import { ecPrivateKey, okpPrivateKey } from '../../keys/complete.ts';
 import type { Key } from '../../keys/model.ts';
-import type { Protection, Reading } from '../codec.ts';
-import { consistent } from '../consistency.ts';
+import type { Protection, DecodeOptions } from '../codec.ts';
+import { requireConsistent } from '../consistency.ts';
 import { readPublicKey, type SshKey } from '../openssh/keys.ts';
 import { wire, WireReader } from '../openssh/wire.ts';
 import { decodeBase64, textField } from './fields.ts';
@@ -37,7 +37,7 @@ const LINE_LENGTH = 64;
 const LONGEST_TRAIL = 16;
 const EMPTY = Buffer.alloc(0);
 
-interface Keys extends Keying {
+interface Keys extends KeyAndIv {
   readonly macKey: Buffer;
 }
 
@@ -52,7 +52,7 @@ export function protectionOfPpk({ version, cipher, fields }: PpkFile): Protectio
   };
 }
 
-export async function decodePpk(file: PpkFile, { want, unlocker }: Reading): Promise<Key> {
+export async function decodePpk(file: PpkFile, { want, unlocker }: DecodeOptions): Promise<Key> {
   requireVersion(file);
   const publicBlob = readLines(file.fields, 'Public-Lines');
   const reader = new WireReader(publicBlob);
@@ -64,7 +64,7 @@ export async function decodePpk(file: PpkFile, { want, unlocker }: Reading): Pro
   const plain = await (file.cipher === 'none'
     ? verified(file, publicBlob, stored)
     : decrypted(file, publicBlob, stored, unlocker));
-  return consistent(readPrivateKey(new WireReader(plain), publicKey));
+  return requireConsistent(readPrivateKey(new WireReader(plain), publicKey));
 }
 
 function requireVersion({ version }: PpkFile): void {
@@ -124,7 +124,7 @@ function argon2Derivation(fields: Fields, unlocker: Unlocker): (passphrase: Buff
   const flavour = ARGON2.get(name);
   if (!flavour) throw new TslError('unsupported', `unsupported PuTTY key derivation ${quoted(name.slice(0, 16))}`);
   const [cost, salt] = [argon2Cost(fields), argon2Salt(fields)];
-  unlocker.spend(cost.m * cost.t);
+  unlocker.chargeIterations(cost.m * cost.t);
   return async (passphrase) => {
     const argon2 = (await import('@noble/hashes/argon2.js'))[flavour];
     const derived = Buffer.from(argon2(passphrase, salt, { ...cost, dkLen: 80 }));

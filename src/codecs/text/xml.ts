@@ -12,7 +12,7 @@ import { damaged } from '../../base/errors.ts';
 import { dsaPrivateKey } from '../../keys/complete.ts';
 import type { DsaKey, Key, RsaKey } from '../../keys/model.ts';
 import { cannotHold } from '../codec.ts';
-import { consistent } from '../consistency.ts';
+import { requireConsistent } from '../consistency.ts';
 import { numberField, rsaSecretFields, type RsaNames } from './fields.ts';
 import type { Fields, XmlKey } from './parse.ts';
 
@@ -22,7 +22,7 @@ type Field = readonly [name: string, value: bigint, width: number];
 
 export function decodeXml(xml: XmlKey): Promise<Key> {
   if (!xml.isPrivate) requireEvenSpacing(xml.fields);
-  return consistent(xml.type === 'rsa' ? decodeRsa(xml) : decodeDsa(xml));
+  return requireConsistent(xml.type === 'rsa' ? decodeRsa(xml) : decodeDsa(xml));
 }
 
 function decodeRsa({ fields, isPrivate }: XmlKey): RsaKey {
@@ -59,7 +59,7 @@ function requireEvenSpacing(fields: Fields): void {
 export async function encodeXml(key: Key): Promise<Buffer> {
   if ((key.type !== 'rsa' || key.pss) && key.type !== 'dsa') throw cannotHold('XML', key);
   const [root, fields] = key.type === 'rsa' ? ['RSAKeyValue', rsaFields(key)] : ['DSAKeyValue', dsaFields(key)];
-  await consistent(key);
+  await requireConsistent(key);
   const elements = fields.map(([name, value, width]) => {
     if (byteLength(value) > width) throw cannotHold('XML', 'primes of unequal size, or a number above the modulus');
     return `<${name}>${toBytes(value, width).toString('base64')}</${name}>`;

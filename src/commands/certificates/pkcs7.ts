@@ -5,14 +5,14 @@ import { nameLine, ONE_LINE, SLASHES } from '../../x509/names/distinguished-text
 import { ITEM_FILES } from '../steps/certificates/load.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
-import { bestOf, DETECT_FORMAT, loadItems, type Sought } from '../steps/load.ts';
+import { firstOfKinds, DETECT_FORMAT, loadItems, type ItemQuery } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
-const PKCS7: Sought = {
+const PKCS7: ItemQuery = {
   what: 'PKCS#7 structure',
   mayBeLarge: true,
-  read: bestOf('pkcs7'),
+  read: firstOfKinds('pkcs7'),
   hints: {
     'wrong-type': 'crl2pkcs7 -nocrl -certfile packs certificates as PKCS#7',
     'wrong-format': DETECT_FORMAT,

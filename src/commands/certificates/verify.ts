@@ -8,11 +8,11 @@ import { certificateIn } from '../../x509/items.ts';
 import { nameText, type NameStyle } from '../../x509/names/distinguished-text.ts';
 import { FAULTS } from '../../x509/path/failures.ts';
 import { looksSelfSigned, mayHaveIssued } from '../../x509/path/issuer-match.ts';
-import { verifyCertificate, type Demands, type Verdict } from '../../x509/path/validate.ts';
+import { verifyCertificate, type VerifyOptions, type VerifyResult } from '../../x509/path/validate.ts';
 import type { Context } from '../command.ts';
 import { FIRST_CERTIFICATE } from '../steps/certificates/exact.ts';
 import { NAME_OPTIONS, nameStyle } from '../steps/certificates/load.ts';
-import { demandsOf, REFUSED_VERIFICATION, VERIFICATION } from '../steps/certificates/verification.ts';
+import { loadVerifyOptions, REFUSED_VERIFICATION, VERIFICATION } from '../steps/certificates/verification.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { loadItems } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -39,10 +39,10 @@ export const verify = opensslCommand({
 
   async run(options, context, files) {
     const [output, names] = [new Output({}, context), nameStyle(options, context)];
-    const demands = await demandsOf(options, context);
+    const verifyOptions = await loadVerifyOptions(options, context);
     let status = 0;
     for (const file of files.length > 0 ? files : [undefined]) {
-      const verdict = await judge(file, demands, names, context);
+      const verdict = await verifyFile(file, verifyOptions, names, context);
       if (!verdict) status = REJECTED;
       else
         output.addQuotedText(
@@ -64,7 +64,7 @@ async function loadSubject(file: string | undefined, context: Context): Promise<
 }
 
 /** Whether the chain ends for want of a CA that the file itself holds, as a server's full chain does. */
-async function holdsMissingIssuer(bytes: Buffer, { chain, failures }: Verdict): Promise<boolean> {
+async function holdsMissingIssuer(bytes: Buffer, { chain, failures }: VerifyResult): Promise<boolean> {
   const top = chain.at(-1);
   if (!top || !failures.some(({ fault }) => fault === 'noIssuer')) return false;
   const others = (await readItems(bytes, ['certificate'], { unlocker: new Unlocker() })).slice(1).map(certificateIn);
@@ -72,15 +72,15 @@ async function holdsMissingIssuer(bytes: Buffer, { chain, failures }: Verdict): 
 }
 
 /** Undefined, once the reasons are told, unless the certificate passes. */
-async function judge(
+async function verifyFile(
   file: string | undefined,
-  demands: Demands,
+  verifyOptions: VerifyOptions,
   names: NameStyle,
   context: Context,
-): Promise<Verdict | undefined> {
+): Promise<VerifyResult | undefined> {
   try {
     const [certificate, bytes] = await loadSubject(file, context);
-    const verdict = await verifyCertificate(certificate, demands);
+    const verdict = await verifyCertificate(certificate, verifyOptions);
     if (verdict.failures.length === 0) return verdict;
     for (const { fault, depth, certificate } of verdict.failures) {
       fromByteText(nameText(certificate.subject, names)).split('\n').forEach(context.warn);
@@ -98,7 +98,7 @@ async function judge(
   return undefined;
 }
 
-function chainText({ chain, untrusted }: Verdict, names: NameStyle): string {
+function chainText({ chain, untrusted }: VerifyResult, names: NameStyle): string {
   const lines = chain.map(
     ({ subject }, depth) => `depth=${depth}: ${nameText(subject, names)}${depth < untrusted ? ' (untrusted)' : ''}\n`,
   );

@@ -6,7 +6,7 @@ import { readEncoded } from '../../reading/encoded.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { KEY_INPUT, PEM_OR_DER } from '../steps/flags.ts';
-import { noteRepairs, readKept } from '../steps/inputs.ts';
+import { noteRepairs, readProtected } from '../steps/inputs.ts';
 import { Output } from '../steps/save.ts';
 import { byteText, parseFormat } from '../steps/values.ts';
 
@@ -79,7 +79,7 @@ async function build({ genstr, genconf }: Options<typeof GENERATION>, context: C
 async function load({ in: path, inform, strictpem }: Options<typeof INPUT>, context: Context): Promise<Buffer> {
   const format = inform === undefined ? undefined : parseFormat(inform, PEM_OR_DER, '-inform');
   // The bytes may be any part of the file, so they never take its place.
-  const input = readKept(path, context);
+  const input = readProtected(path, context);
   if (format === 'DER' && !strictpem) return input;
   const { bytes, repairs } = await readEncoded(input, strictpem ? 'block' : format ? 'text' : 'any');
   noteRepairs(repairs, path, context);

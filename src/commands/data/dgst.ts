@@ -15,7 +15,7 @@ import { secretArgument } from '../../passphrase/sources.ts';
 import type { Command, Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { KEY_INPUT, PRIVATE_OUTPUT } from '../steps/flags.ts';
-import { keep } from '../steps/inputs.ts';
+import { forbidOverwrite } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -191,7 +191,7 @@ function macKey({ hmac, mac, macopt }: DgstOptions, context: Context): Buffer | 
 }
 
 function consume<T>(path: string | undefined, accumulator: Accumulator<T>, context: Context): T {
-  keep(path, context);
+  forbidOverwrite(path, context);
   return withInput(path, context, (source) => {
     const buffer = Buffer.allocUnsafe(CHUNK);
     for (let count; (count = source.readSync(buffer)) > 0;) accumulator.update(buffer.subarray(0, count));

@@ -13,7 +13,7 @@ import { rsaRecover } from '../../operations/signatures/rsa.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, TOO_NEW } from '../steps/common.ts';
 import { KEY_INPUT } from '../steps/flags.ts';
-import { keep, readKept } from '../steps/inputs.ts';
+import { forbidOverwrite, readProtected } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -111,7 +111,7 @@ async function compute(key: Key, options: PkeyutlOptions, context: Context): Pro
 }
 
 function verify(key: Key, options: PkeyutlOptions, context: Context): Promise<boolean> {
-  const signature = readKept(options.sigfile, context);
+  const signature = readProtected(options.sigfile, context);
   return options.rawin
     ? overMessage(key, verifier(key, messageScheme(key, options, 'verify'), signature), options, context)
     : verifyHash(key, hashScheme(key, options, 'verify'), readDigest(options, context), signature);
@@ -134,7 +134,7 @@ function readDigest(options: PkeyutlOptions, context: Context): Buffer {
 }
 
 async function overMessage<T>(key: Key, work: Accumulator<T>, options: PkeyutlOptions, context: Context): Promise<T> {
-  keep(options.in, context);
+  forbidOverwrite(options.in, context);
   let length = 0;
   for await (const chunk of streamInput(options.in, context, MiB / 4)) {
     length += chunk.length;

@@ -12,8 +12,8 @@ import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { KEY_INPUT, PARAMETER_FILES, PEM_OR_DER, PRINTING, VERBOSE } from '../steps/flags.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
-import { generating } from '../steps/keys/generation.ts';
-import { bestOf, loadItems, loadParameters } from '../steps/load.ts';
+import { withProgress } from '../steps/keys/generation.ts';
+import { firstOfKinds, loadItems, loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
@@ -45,7 +45,7 @@ const fromDsa = ({ p, q, g }: DsaParameters): DhParameters => ({ p, g, subgroup:
 async function generate(bits: number, options: DhOptions, context: Context): Promise<DhParameters> {
   enforceGeneratedBits('DH', bits);
   if (options.in !== undefined) context.warn('warning: -in is ignored when parameters are generated');
-  return generating('DH parameters', bits, options, context, async (watcher) =>
+  return withProgress('DH parameters', bits, options, context, async (watcher) =>
     options.dsaparam
       ? fromDsa(await generateDsaParameters({ bits, qBits: SUBGROUP_BITS }, watcher))
       : generateDhParameters(bits, generatorOf(options) ?? 2, watcher),
@@ -55,7 +55,7 @@ async function generate(bits: number, options: DhOptions, context: Context): Pro
 async function load(options: DhOptions, context: Context): Promise<DhParameters> {
   if (options.dsaparam) return fromDsa(await loadParameters(options, 'dsa', context));
   const hints = { 'wrong-type': 'for DSA parameters, add -dsaparam' };
-  const sought = { what: 'DH parameters', read: bestOf('dh'), hints } as const;
+  const sought = { what: 'DH parameters', read: firstOfKinds('dh'), hints } as const;
   return loadItems(options, sought, new Passphrases({}, context), context, ([{ der }]) => decodeDhParameters(der));
 }
 

@@ -6,7 +6,7 @@ import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { PARAMETER_FILES, PEM_OR_DER, VERBOSE } from '../steps/flags.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
-import { generating } from '../steps/keys/generation.ts';
+import { withProgress } from '../steps/keys/generation.ts';
 import { loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -34,7 +34,7 @@ export const dsaparam = opensslCommand({
       numbits === undefined ? undefined : dsaSizes(parseCount(numbits, 'numbits'), parseCount(numqbits, 'numqbits'));
     const output = new Output(options, context, PEM_OR_DER).requireWritable();
     const parameters = sizes
-      ? await generating('DSA parameters', sizes.bits, options, context, (watcher) =>
+      ? await withProgress('DSA parameters', sizes.bits, options, context, (watcher) =>
           generateDsaParameters(sizes, watcher),
         )
       : await loadParameters(options, 'dsa', context);

@@ -1,6 +1,6 @@
 import { publicPart, type EcKey } from '../../keys/model.ts';
 import { parametersOf } from '../../keys/types.ts';
-import { requireSound } from '../steps/keys/check.ts';
+import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
 import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS } from '../steps/flags.ts';
@@ -36,7 +36,7 @@ export const ec = opensslCommand({
 
     if (options.text) await output.addKeyText(key);
     if (options.check) {
-      await requireSound(key, 'EC Key Invalid');
+      await requireValidKey(key, 'EC Key Invalid');
       context.warn('EC Key valid.');
     }
     if (!options.noout) {

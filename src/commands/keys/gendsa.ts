@@ -5,7 +5,7 @@ import { bitLength } from '../../base/bigint.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { PRIVATE_OUTPUT, VERBOSE } from '../steps/flags.ts';
-import { generating, prepareEncryption } from '../steps/keys/generation.ts';
+import { withProgress, prepareEncryption } from '../steps/keys/generation.ts';
 import { loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -27,7 +27,7 @@ export const gendsa = opensslCommand({
     const structure = compatOf(context).generated;
     await prepareEncryption(options, structure, passphrases);
 
-    const key = await generating('DSA key', bitLength(parameters.p), options, context, () =>
+    const key = await withProgress('DSA key', bitLength(parameters.p), options, context, () =>
       generateDsaKey(parameters),
     );
     await output.addKey(key, { structure }, passphrases);

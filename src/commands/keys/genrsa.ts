@@ -2,11 +2,11 @@ import { usageError } from '../../base/errors.ts';
 import { toBytes } from '../../base/bigint.ts';
 import { LIMITS } from '../../base/limits.ts';
 import { integerIn, parseCount } from '../../base/values.ts';
-import { F4, generateRsaKey, rsaShape } from '../../generate/rsa.ts';
+import { F4, generateRsaKey, rsaOptions } from '../../generate/rsa.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { PRIVATE_OUTPUT, VERBOSE } from '../steps/flags.ts';
-import { generating, prepareEncryption } from '../steps/keys/generation.ts';
+import { withProgress, prepareEncryption } from '../steps/keys/generation.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
@@ -28,13 +28,19 @@ export const genrsa = opensslCommand({
     const [, most] = LIMITS.generatedBits.RSA;
     if (options.passout !== undefined && (integerIn(numbits ?? '0') ?? Infinity) > most)
       throw usageError(`the value of numbits must be at most ${most}, and a whole number`);
-    const shape = rsaShape(parseCount(numbits, 'numbits'), options[3] ? 3n : F4, parseCount(options.primes, '-primes'));
+    const shape = rsaOptions(
+      parseCount(numbits, 'numbits'),
+      options[3] ? 3n : F4,
+      parseCount(options.primes, '-primes'),
+    );
     const output = new Output(options, context).requireWritable();
     const passphrases = new Passphrases(options, context);
     const structure = compatOf(context).generated;
     await prepareEncryption(options, structure, passphrases);
 
-    const key = await generating('RSA key', shape.bits, options, context, (watcher) => generateRsaKey(shape, watcher));
+    const key = await withProgress('RSA key', shape.bits, options, context, (watcher) =>
+      generateRsaKey(shape, watcher),
+    );
     if (options.verbose) context.notify(`e is ${shape.e} (0x${toBytes(shape.e).toString('hex')})`);
     await output.addKey(key, { structure }, passphrases);
     return output.commit();

@@ -2,7 +2,7 @@ import { usageError } from '../../base/errors.ts';
 import { MiB } from '../../base/limits.ts';
 import { parseCount } from '../../base/values.ts';
 import { scryptMemory } from '../../ciphers/password/kdf.ts';
-import { newScheme, type SchemeChoice } from '../../ciphers/password/pbe.ts';
+import { newEncryptionScheme, type SchemeChoice } from '../../ciphers/password/pbe.ts';
 import { findPbes1, PBES1_ALGORITHMS } from '../../ciphers/password/pbes1.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
 import { DIGESTS } from '../../digests/table.ts';
@@ -101,7 +101,7 @@ function chooseScheme(options: Options<typeof SCHEME>, context: Context): Scheme
     saltLength: parseCount(options.saltlen, '-saltlen') ?? defaults.saltLength,
   };
   // Refuses a bad choice before any pass phrase is asked for.
-  newScheme(choice);
+  newEncryptionScheme(choice);
   if (scrypt && scryptMemory(scrypt) > OPENSSL_SCRYPT_MEMORY)
     context.warn('warning: OpenSSL will not open this key, since its scrypt cost takes more than 32 MiB');
   return choice;

@@ -1,6 +1,6 @@
 import { usageError } from '../../base/errors.ts';
 import { publicPart } from '../../keys/model.ts';
-import { requireSound } from '../steps/keys/check.ts';
+import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
 import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
@@ -38,7 +38,7 @@ export const pkey = opensslCommand({
     if (ec_conv_form ?? ec_param_enc) key = reencode(requireType(key, 'ec'), ec_conv_form, ec_param_enc);
 
     if (options.check ?? options.pubcheck) {
-      await requireSound((options.check ?? key.secret?.flaw) ? key : publicPart(key), 'Key is invalid');
+      await requireValidKey((options.check ?? key.secret?.flaw) ? key : publicPart(key), 'Key is invalid');
       output.addText('Key is valid\n');
     }
     // In DER, OpenSSL 3.0 writes the traditional structure.

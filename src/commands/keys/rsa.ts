@@ -1,7 +1,7 @@
 import { usageError } from '../../base/errors.ts';
 import { publicPart } from '../../keys/model.ts';
 import { upperHex } from '../../base/display.ts';
-import { requireSound } from '../steps/keys/check.ts';
+import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
@@ -40,7 +40,7 @@ export const rsa = opensslCommand({
     if (options.text) await output.addKeyText(key);
     if (options.modulus) output.addText(`Modulus=${upperHex(key.n)}\n`);
     if (options.check) {
-      await requireSound(key, 'RSA key not ok');
+      await requireValidKey(key, 'RSA key not ok');
       output.addText('RSA key ok\n');
     }
     if (!options.noout) {

@@ -4,12 +4,12 @@ import { inputName, readInput } from '../../io/input.ts';
 import type { Context } from '../command.ts';
 
 /** Marks an input that the output is no conversion of, and so must not replace. Undefined is standard input. */
-export function keep(path: string | undefined, context: Context): void {
-  context.loaded.push({ path, isKept: true });
+export function forbidOverwrite(path: string | undefined, context: Context): void {
+  context.loaded.push({ path, isProtected: true });
 }
 
-export function readKept(path: string | undefined, context: Context): Buffer {
-  keep(path, context);
+export function readProtected(path: string | undefined, context: Context): Buffer {
+  forbidOverwrite(path, context);
   return readInput(path, context);
 }
 

@@ -11,11 +11,11 @@ import { isOfType, type Key, type KeyOf, type KeyType, type Parameters } from '.
 import { algorithmName, describeKey, describeKeyType } from '../../keys/types.ts';
 import { readPassphraseLine } from '../../passphrase/line.ts';
 import { readItem, type Item } from '../../reading/items.ts';
-import { keyIn, parametersIn, SERVES } from '../../reading/keys.ts';
+import { keyIn, parametersIn, ACCEPTED_KINDS } from '../../reading/keys.ts';
 import { MISLABELLED, type ReadOptions } from '../../reading/open.ts';
 import type { Context } from '../command.ts';
 import { isEngineFormat } from './common.ts';
-import { keep, noteRepairs } from './inputs.ts';
+import { forbidOverwrite, noteRepairs } from './inputs.ts';
 import { Passphrases } from './passphrases.ts';
 import { parseFormat } from './values.ts';
 
@@ -40,7 +40,7 @@ const HINTS: Hints = {
 };
 
 /** What a command seeks in a file. */
-export interface Sought<I extends Item = Item> {
+export interface ItemQuery<I extends Item = Item> {
   /** For messages: "private key". */
   readonly what: string;
   readonly read: (bytes: Buffer, options: ReadOptions) => Promise<readonly [I, ...I[]]>;
@@ -50,7 +50,7 @@ export interface Sought<I extends Item = Item> {
 }
 
 /** Reads one item, of the earliest of these kinds that the file has. */
-export function bestOf(...kinds: readonly Kind[]): Sought['read'] {
+export function firstOfKinds(...kinds: readonly Kind[]): ItemQuery['read'] {
   return async (bytes, options) => [await readItem(bytes, kinds, options)];
 }
 
@@ -60,7 +60,7 @@ const OPENSSL_FORMATS = /^(?:PEM|DER|P12|PVK|MSBLOB|NET|SMIME)$/;
 /** Reads the items of a file and decodes them, so that a failure says what was sought and where. */
 export async function loadItems<I extends Item, T>(
   { in: path, inform, sgckey }: InputOptions,
-  { what, read, hints = HINTS, mayBeLarge }: Sought<I>,
+  { what, read, hints = HINTS, mayBeLarge }: ItemQuery<I>,
   passphrases: Passphrases,
   context: Context,
   decode: (items: readonly [I, ...I[]], options: ReadOptions) => T | Promise<T>,
@@ -102,7 +102,7 @@ export async function loadKey(
   const reference = engineReference(options);
   if (reference) return loadFromEngine(reference, want, passphrases, context);
   const kind = want === 'public' ? 'public' : 'private';
-  const sought = { what: `${kind} key`, read: bestOf(...SERVES[kind]) };
+  const sought = { what: `${kind} key`, read: firstOfKinds(...ACCEPTED_KINDS[kind]) };
   return loadItems(options, sought, passphrases, context, ([item], reading) => keyIn(item, kind, reading));
 }
 
@@ -122,10 +122,13 @@ export async function loadParameters<T extends Parameters['type']>(
   type: T | undefined,
   context: Context,
 ): Promise<Extract<Parameters, { type: T }>> {
-  const sought = { what: `${type?.toUpperCase() ?? 'key'} parameters`, read: bestOf(...SERVES.parameters) };
+  const sought = {
+    what: `${type?.toUpperCase() ?? 'key'} parameters`,
+    read: firstOfKinds(...ACCEPTED_KINDS.parameters),
+  };
   return loadItems(options, sought, new Passphrases({}, context), context, async ([item], reading) => {
     // OpenSSL takes parameters from no key, and a new key is no stand-in for this one.
-    if (item.kind !== 'parameters') keep(options.in, context);
+    if (item.kind !== 'parameters') forbidOverwrite(options.in, context);
     const parameters = await parametersIn(item, reading);
     if (type === undefined || parameters.type === type) return parameters as Extract<Parameters, { type: T }>;
     throw new TslError('wrong-type', `the input holds ${algorithmName(parameters)} parameters`);

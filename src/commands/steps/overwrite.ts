@@ -2,12 +2,12 @@
 import { KIND_NAMES, type Kind } from '../../codecs/codec.ts';
 import { listed, quoted } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import type { Context, Loaded } from '../command.ts';
+import type { Context, LoadedFile } from '../command.ts';
 
 /** Refuses a loss that OpenSSL would not have caused, and warns of any other. `written` is what the output holds. */
-export function guardInput(out: string, input: Loaded, written: readonly Kind[], context: Context): void {
+export function guardInput(out: string, input: LoadedFile, written: readonly Kind[], context: Context): void {
   const hint = 'choose another file for the output';
-  if ('isKept' in input || written.length === 0)
+  if ('isProtected' in input || written.length === 0)
     throw usageError('the output would replace the input file, and is no conversion of it', hint);
 
   const kept = [...written];

@@ -4,17 +4,17 @@ import { fromByteText, printable, quoted } from '../../base/display.ts';
 import { TslError } from '../../base/errors.ts';
 import { enforceBundleLimit } from '../../base/limits.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
-import type { Kind, Writing } from '../../codecs/codec.ts';
+import type { Kind, EncodeOptions } from '../../codecs/codec.ts';
 import type { OutputFormat } from '../../codecs/formats.ts';
 import { hasTraditionalStructure } from '../../codecs/key-types/table.ts';
 import { armor } from '../../codecs/pem/armor.ts';
 import { encodeKey, encodeParametersAs, OUTPUT_FORMATS } from '../../codecs/registry.ts';
 import { keepingStatus } from '../../io/descriptors.ts';
 import { descriptorOrPath } from '../../io/input.ts';
-import { isReadableByOthers, isSameFile, requireWritable, writeResults, type Result } from '../../io/output.ts';
+import { isReadableByOthers, isSameFile, requireWritable, writeResults, type OutputFile } from '../../io/output.ts';
 import type { Key, Parameters } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
-import type { Context, Loaded, Options } from '../command.ts';
+import type { Context, LoadedFile, Options } from '../command.ts';
 import { compatOf } from './compat.ts';
 import { PEM_OR_DER, type KEY_OUTPUT, type PVK_LEVELS } from './flags.ts';
 import type { Passphrases } from './passphrases.ts';
@@ -25,7 +25,7 @@ type OutputOptions = Options<typeof KEY_OUTPUT & typeof PVK_LEVELS> & {
 };
 
 /** What a command adds to the user's flags. `structure` is its default, which -traditional overrides. */
-export type KeyStyle = Pick<Writing, 'structure' | 'rsaPublicKey' | 'encryption'> & {
+export type KeyStyle = Pick<EncodeOptions, 'structure' | 'rsaPublicKey' | 'encryption'> & {
   readonly prompt?: string;
   readonly format?: OutputFormat;
   readonly cipher?: string;
@@ -63,15 +63,15 @@ export class Output {
   /** Likewise, once the inputs are read: refuses to replace one that must stay. */
   async requireOwnFile(): Promise<void> {
     const [{ out = '-' }, input] = [this.#options, this.#replacedInput()];
-    if (input && 'isKept' in input) (await import('./overwrite.ts')).guardInput(out, input, [], this.#context);
+    if (input && 'isProtected' in input) (await import('./overwrite.ts')).guardInput(out, input, [], this.#context);
   }
 
-  #replacedInput(): Loaded | undefined {
+  #replacedInput(): LoadedFile | undefined {
     const [{ out = '-' }, context] = [this.#options, this.#context];
     const inputs =
       out === '-' ? [] : context.loaded.filter(({ path }) => isSameFile(out, descriptorOrPath(path, context)));
     // A file that was read in several roles stays, if one of them says so.
-    return inputs.find((input) => 'isKept' in input) ?? inputs[0];
+    return inputs.find((input) => 'isProtected' in input) ?? inputs[0];
   }
 
   /** One byte to a character. */
@@ -132,13 +132,13 @@ export class Output {
 
   /** Writes it together with `others`, and returns `status`. */
   async commit(status = 0, others: readonly Output[] = []): Promise<number> {
-    const results: Result[] = [];
+    const results: OutputFile[] = [];
     for (const output of [this, ...others]) results.push(await output.result());
     return keepingStatus(status, () => writeResults(results, this.#context));
   }
 
   /** For a command that writes it in a way of its own. */
-  async result(): Promise<Result> {
+  async result(): Promise<OutputFile> {
     const [{ out }, context] = [this.#options, this.#context];
     if (out !== undefined && out !== '-' && existsSync(out)) {
       const input = this.#replacedInput();

@@ -1,7 +1,7 @@
 /** What a key type provides in order to be generated. */
 import { Settings } from '../../base/values.ts';
 import type { Key, Parameters } from '../../keys/model.ts';
-import type { Watcher } from '../search.ts';
+import type { ProgressListener } from '../search.ts';
 
 /** A recipe is a choice of what to generate that has been checked, and for which no work has been done yet. */
 export interface Recipe<T extends Key | Parameters = Key | Parameters> {
@@ -9,7 +9,7 @@ export interface Recipe<T extends Key | Parameters = Key | Parameters> {
   readonly what: string;
   /** It is given where the user chooses the size, and the work may take long. */
   readonly bits?: number;
-  readonly make: (watcher: Watcher) => Promise<T> | T;
+  readonly make: (watcher: ProgressListener) => Promise<T> | T;
 }
 
 /** A key type has at most one of these options in the library. */

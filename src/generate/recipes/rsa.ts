@@ -3,7 +3,7 @@ import { usageError } from '../../base/errors.ts';
 import { parseInteger, Settings } from '../../base/values.ts';
 import { digestNamed, oidOfDigest } from '../../digests/table.ts';
 import { PSS_DEFAULTS, type RsaKey } from '../../keys/model.ts';
-import { generateRsaKey, rsaShape } from '../rsa.ts';
+import { generateRsaKey, rsaOptions } from '../rsa.ts';
 import type { KeyGenerator, Recipe } from './recipe.ts';
 
 export const RSA_GENERATOR: KeyGenerator = {
@@ -11,7 +11,7 @@ export const RSA_GENERATOR: KeyGenerator = {
   key: rsaRecipe,
   sizeOption: 'bits',
   async usualKey(algorithm, { bits }) {
-    const key = await generateRsaKey(rsaShape(bits));
+    const key = await generateRsaKey(rsaOptions(bits));
     return algorithm === 'RSA-PSS' ? { ...key, pss: 'unrestricted' } : key;
   },
 };
@@ -19,7 +19,7 @@ export const RSA_GENERATOR: KeyGenerator = {
 function rsaRecipe(name: string, settings: Settings): Recipe<RsaKey> {
   const exponent = settings.take('rsa_keygen_pubexp', 'e');
   const e = exponent === undefined ? undefined : parseInteger(exponent, 'rsa_keygen_pubexp');
-  const shape = rsaShape(
+  const shape = rsaOptions(
     settings.takeCount('rsa_keygen_bits', 'bits'),
     e,
     settings.takeCount('rsa_keygen_primes', 'primes'),

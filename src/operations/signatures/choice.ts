@@ -6,8 +6,8 @@ import { digestNamed, type Digest } from '../../digests/table.ts';
 import type { Key, RsaKey } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
 import { requirePureAlgorithm, signsWithDigest } from './key-types.ts';
-import { allows } from './message.ts';
-import type { Scheme } from './scheme.ts';
+import { keyAllowsScheme } from './message.ts';
+import type { SignatureScheme } from './scheme.ts';
 
 /** Without a digest, it is the one that the key is restricted to, else SHA-256. EdDSA takes none, whatever is asked. */
 export function signatureScheme(
@@ -15,20 +15,25 @@ export function signatureScheme(
   chosen: Digest | undefined,
   settings: Settings,
   use: 'sign' | 'verify',
-): Scheme {
+): SignatureScheme {
   const scheme = schemeFor(key, chosen, settings, use);
   settings.finish(describeKey(key));
   return scheme;
 }
 
-function schemeFor(key: Key, chosen: Digest | undefined, settings: Settings, use: 'sign' | 'verify'): Scheme {
+function schemeFor(key: Key, chosen: Digest | undefined, settings: Settings, use: 'sign' | 'verify'): SignatureScheme {
   if (key.type === 'rsa') return rsaScheme(key, chosen, settings, use);
   if (signsWithDigest(key)) return { digest: chosen ?? digestNamed('sha256') };
   requirePureAlgorithm(key);
   return {};
 }
 
-function rsaScheme(key: RsaKey, chosen: Digest | undefined, settings: Settings, use: 'sign' | 'verify'): Scheme {
+function rsaScheme(
+  key: RsaKey,
+  chosen: Digest | undefined,
+  settings: Settings,
+  use: 'sign' | 'verify',
+): SignatureScheme {
   const restrictions = typeof key.pss === 'object' ? key.pss : undefined;
   const digest = chosen ?? digestNamed(restrictions?.digest ?? 'sha256');
   const modes = key.pss ? ['pss'] : ['pkcs1', 'pss'];
@@ -51,7 +56,7 @@ function rsaScheme(key: RsaKey, chosen: Digest | undefined, settings: Settings, 
   ];
 
   const scheme = { digest, pss: { maskDigest, saltLength } };
-  if (!restrictions || allows(key, scheme)) return scheme;
+  if (!restrictions || keyAllowsScheme(key, scheme)) return scheme;
   throw usageError(
     `the RSA-PSS key is restricted to ${restrictions.digest}, MGF1 with ${restrictions.maskDigest} and a salt of ${restrictions.saltLength} bytes or more`,
   );

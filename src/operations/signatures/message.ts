@@ -11,7 +11,7 @@ import { rsaSecretFromExponents } from '../../keys/complete-rsa.ts';
 import { isPrivate, publicPart, type Key, type RsaKey } from '../../keys/model.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
 import { publicPower } from '../../math/power.ts';
-import type { NamedScheme, Scheme } from './scheme.ts';
+import type { NamedScheme, SignatureScheme } from './scheme.ts';
 
 /** What takes in a stream and gives a result: a digest, a MAC, a signature or a verdict. */
 export interface Accumulator<T> {
@@ -28,7 +28,7 @@ export function toKeyObject(key: Key): crypto.KeyObject {
 }
 
 /** Whether node:crypto reads a SubjectPublicKeyInfo as it stands, without the repairs that tsl's reader makes. */
-export function isSoundSpki(bytes: Buffer): boolean {
+export function nodeAcceptsSpki(bytes: Buffer): boolean {
   try {
     crypto.createPublicKey({ key: bytes, format: 'der', type: 'spki' });
     return true;
@@ -38,14 +38,14 @@ export function isSoundSpki(bytes: Buffer): boolean {
 }
 
 /** Whether an RSA-PSS key's own restrictions allow the scheme. */
-export function allows(key: Key, { digest, pss }: Scheme): boolean {
+export function keyAllowsScheme(key: Key, { digest, pss }: SignatureScheme): boolean {
   if (key.type !== 'rsa' || !key.pss) return true;
   if (!pss || key.pss === 'unrestricted') return pss !== undefined;
   const { maskDigest, saltLength = -1 } = pss;
   return digest?.name === key.pss.digest && maskDigest.name === key.pss.maskDigest && saltLength >= key.pss.saltLength;
 }
 
-function keyOptions(key: Key, { digest, pss }: Scheme, signature?: Buffer): crypto.SignKeyObjectInput {
+function keyOptions(key: Key, { digest, pss }: SignatureScheme, signature?: Buffer): crypto.SignKeyObjectInput {
   if (key.type !== 'rsa' || !digest || !pss) return { key: toKeyObject(key) };
   // node:crypto takes a mask digest only as a restriction on the key, and then needs the salt's length.
   const restrictions = { digest: digest.name, maskDigest: pss.maskDigest.name, saltLength: 0 };
@@ -69,7 +69,7 @@ export function saltLengthIn(signature: Buffer, { n, e }: RsaKey, digest: Digest
   return Math.max(0, byteLength(block) - 1);
 }
 
-function orRefuse<T>(key: Key, { digest }: Scheme, work: () => T): T {
+function orRefuse<T>(key: Key, { digest }: SignatureScheme, work: () => T): T {
   try {
     return work();
   } catch {
@@ -80,15 +80,15 @@ function orRefuse<T>(key: Key, { digest }: Scheme, work: () => T): T {
 }
 
 /** EdDSA reads its message twice, and so cannot stream. */
-function gathering<T>(finish: (message: Buffer) => T): Accumulator<T> {
+function buffering<T>(finish: (message: Buffer) => T): Accumulator<T> {
   const chunks: Buffer[] = [];
   return { update: (chunk) => void chunks.push(Buffer.from(chunk)), finish: () => finish(Buffer.concat(chunks)) };
 }
 
-export function signer(key: Key, scheme: Scheme): Accumulator<Buffer> {
+export function signer(key: Key, scheme: SignatureScheme): Accumulator<Buffer> {
   if (!isPrivate(key)) throw new TslError('is-public-key', 'a public key cannot sign');
   const { digest } = scheme;
-  if (!digest) return gathering((message) => orRefuse(key, scheme, () => crypto.sign(null, message, toKeyObject(key))));
+  if (!digest) return buffering((message) => orRefuse(key, scheme, () => crypto.sign(null, message, toKeyObject(key))));
   const stream = orRefuse(key, scheme, () => crypto.createSign(digest.id));
   return {
     update: (chunk) => void stream.update(chunk),
@@ -96,10 +96,10 @@ export function signer(key: Key, scheme: Scheme): Accumulator<Buffer> {
   };
 }
 
-export function verifier(key: Key, scheme: Scheme, signature: Buffer): Accumulator<boolean> {
+export function verifier(key: Key, scheme: SignatureScheme, signature: Buffer): Accumulator<boolean> {
   const [{ digest }, publicKey] = [scheme, publicPart(key)];
   if (!digest)
-    return gathering((message) =>
+    return buffering((message) =>
       orRefuse(key, scheme, () => crypto.verify(null, message, toKeyObject(publicKey), signature)),
     );
   const stream = orRefuse(key, scheme, () => crypto.createVerify(digest.id));
@@ -109,16 +109,16 @@ export function verifier(key: Key, scheme: Scheme, signature: Buffer): Accumulat
   };
 }
 
-export function over<T>(message: Buffer, accumulator: Accumulator<T>): T {
+export function accumulate<T>(message: Buffer, accumulator: Accumulator<T>): T {
   accumulator.update(message);
   return accumulator.finish();
 }
 
 /** Whether `key` made the signature, by a scheme that an AlgorithmIdentifier has named. */
-export function isSignature(key: Key, scheme: NamedScheme, message: Buffer, signature: Buffer): boolean {
+export function verifySignature(key: Key, scheme: NamedScheme, message: Buffer, signature: Buffer): boolean {
   return (
     scheme.keyTypes.includes(algorithmName(key)) &&
-    allows(key, scheme) &&
-    over(message, verifier(key, scheme, signature))
+    keyAllowsScheme(key, scheme) &&
+    accumulate(message, verifier(key, scheme, signature))
   );
 }

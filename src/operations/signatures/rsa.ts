@@ -18,11 +18,11 @@ import {
   spareBytes,
   unpaddedBlock,
 } from '../rsa-primitives.ts';
-import { allows, saltLengthIn } from './message.ts';
-import type { Scheme } from './scheme.ts';
+import { keyAllowsScheme, saltLengthIn } from './message.ts';
+import type { SignatureScheme } from './scheme.ts';
 
 /** Without a digest, PKCS#1 v1.5 pads the input as it is. */
-export interface HashScheme extends Scheme {
+export interface HashScheme extends SignatureScheme {
   readonly isUnpadded?: boolean;
 }
 
@@ -64,7 +64,7 @@ export function rsaRecover(key: RsaKey, scheme: HashScheme, signature: Buffer): 
 
 function requireFit(key: RsaKey, scheme: HashScheme): void {
   const { digest, pss } = scheme;
-  if (!allows(key, scheme)) throw new TslError('unsupported', 'an RSA-PSS key is for PSS signatures alone');
+  if (!keyAllowsScheme(key, scheme)) throw new TslError('unsupported', 'an RSA-PSS key is for PSS signatures alone');
   if (digest && pss) requirePaddingDigests(digest, pss.maskDigest);
   else if (digest && !PKCS1_DIGESTS.test(digest.id))
     throw new TslError('unsupported', `an RSA key cannot sign with ${digest.name}`, 'sha256 is the usual choice');

@@ -8,7 +8,7 @@ import type { Key } from '../../keys/model.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
 import { PURE_ALGORITHMS, requirePureAlgorithm, signsWithDigest } from './key-types.ts';
 
-export interface Scheme {
+export interface SignatureScheme {
   /** EdDSA has none. */
   readonly digest?: Digest;
   /** Without a salt length, a verifier takes the one that the signature has. */
@@ -40,7 +40,7 @@ const ALGORITHMS: readonly (readonly [digest: string, rsa: string, dsa?: string,
 const KEY_TYPES = ['RSA', 'DSA', 'EC'];
 
 /** With the algorithms of the keys that can have made it, as `algorithmName` gives them. */
-export type NamedScheme = Scheme & { readonly keyTypes: readonly string[] };
+export type NamedScheme = SignatureScheme & { readonly keyTypes: readonly string[] };
 
 export function decodeScheme({ oid, parameters }: Algorithm): NamedScheme {
   if (oid === OID.rsaPss) {
@@ -58,7 +58,7 @@ export function decodeScheme({ oid, parameters }: Algorithm): NamedScheme {
   return { keyTypes: KEY_TYPES.filter((_, i) => oids[i] === oid), digest: digestNamed(digest) };
 }
 
-export function encodeScheme(key: Key, { digest, pss }: Scheme): Algorithm {
+export function encodeScheme(key: Key, { digest, pss }: SignatureScheme): Algorithm {
   if (!signsWithDigest(key)) return { oid: requirePureAlgorithm(key).oid };
   if (digest && pss) {
     const parameters = {

@@ -6,28 +6,28 @@ import { enforceBlockLimit } from '../../base/limits.ts';
 import type { Recognised } from '../../codecs/codec.ts';
 import { recognise } from '../../codecs/registry.ts';
 import { BEGIN } from '../pem.ts';
-import { contentsOf, isContainerFor } from './containers.ts';
-import { lineAt, refusal, type ExactOptions, type Found } from './request.ts';
+import { containedItems, isContainerFor } from './containers.ts';
+import { lineAt, lineError, type ExactOptions, type FoundItem } from './request.ts';
 
 /** Undefined unless the file starts with an item that is wanted, or a container of such. */
 export async function itemsInBinary(
   bytes: Buffer,
   options: ExactOptions,
   isWrapped: boolean,
-): Promise<Found[] | undefined> {
+): Promise<FoundItem[] | undefined> {
   if (bytes.toString('latin1', 0, BEGIN.length) === BEGIN) return undefined;
   const isWanted = ({ kind }: Recognised): boolean => options.kinds.some((wanted) => wanted === kind);
   const first = recognise(bytes);
   if (!first || !(isWanted(first) || isContainerFor(first, options))) return undefined;
   // OpenSSL looks for PEM first, even within or after DER.
   const begin = bytes.indexOf(BEGIN);
-  if (begin >= 0) throw refusal(lineAt(bytes, begin), 'starts a block in a file that is both DER and PEM');
+  if (begin >= 0) throw lineError(lineAt(bytes, begin), 'starts a block in a file that is both DER and PEM');
 
-  const items: Found[] = [];
+  const items: FoundItem[] = [];
   let [item, rest]: [Recognised | undefined, Buffer] = [first, bytes];
   for (; item?.der && (options.count === 'all' || item === first); item = recognise(rest)) {
     const beside = isContainerFor(item, options) ? [item.kind] : [];
-    const contents = beside.length > 0 ? await contentsOf(item, options) : [item].filter(isWanted);
+    const contents = beside.length > 0 ? await containedItems(item, options) : [item].filter(isWanted);
     rest = rest.subarray(item.der.length);
     const others = item.hasTrailer ? [...beside, 'text' as const] : beside;
     const trailer = hasTrustSettings(item, isWrapped) ? rest : undefined;

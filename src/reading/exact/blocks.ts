@@ -6,9 +6,9 @@ import { KIND_NAMES, type Recognised } from '../../codecs/codec.ts';
 import { LABELS } from '../../codecs/der/structures.ts';
 import { recognise } from '../../codecs/registry.ts';
 import { dekInfoOf, STORE_LABELS, type PemBlock } from '../pem.ts';
-import { claimOf } from '../place.ts';
-import { contentsOf, isContainerFor } from './containers.ts';
-import { lineAt, refusal, type ExactOptions, type Found } from './request.ts';
+import { kindByLabel } from '../place.ts';
+import { containedItems, isContainerFor } from './containers.ts';
+import { lineAt, lineError, type ExactOptions, type FoundItem } from './request.ts';
 import { resumeAfter } from './store-search.ts';
 import { requireEveryCrl } from './unread-crls.ts';
 
@@ -36,18 +36,18 @@ export async function itemsInBlocks(
   blocks: readonly PemBlock[],
   options: ExactOptions,
   isAsFound: boolean,
-): Promise<Found[]> {
+): Promise<FoundItem[]> {
   const taken = (await openContainers(blocks, options)) ?? takeItems(bytes, blocks, options, isAsFound);
   if (taken.size === 0) return [];
   const gaps = [...blocks, { start: bytes.length }].map(({ start }, i) => bytes.subarray(blocks[i - 1]?.end, start));
 
   // OpenSSL reads a line with a zero byte in one way from a file, and in another from a pipe.
   const zero = bytes.subarray(0, (options.count === 'first' ? [...taken.keys()] : blocks).at(-1)?.end).indexOf(0);
-  if (zero >= 0) throw refusal(lineAt(bytes, zero), 'has a zero byte, behind which programs find different blocks');
+  if (zero >= 0) throw lineError(lineAt(bytes, zero), 'has a zero byte, behind which programs find different blocks');
   if (options.needsEveryCrl) await requireEveryCrl(bytes, blocks, taken, options);
 
-  const others: Found['others'] = [
-    ...blocks.filter((block) => !taken.has(block)).map((block) => claimOf(block) ?? 'text'),
+  const others: FoundItem['others'] = [
+    ...blocks.filter((block) => !taken.has(block)).map((block) => kindByLabel(block) ?? 'text'),
     ...(gaps.some((gap) => /\w/.test(gap.toString('latin1'))) ? ['text' as const] : []),
   ];
   return [...taken].flatMap(([{ start }, items]) =>
@@ -72,7 +72,7 @@ async function openContainers(blocks: readonly PemBlock[], options: ExactOptions
     containers.set(block, item);
   }
   const taken: Taken = new Map();
-  for (const [block, container] of containers) taken.set(block, await contentsOf(container, options));
+  for (const [block, container] of containers) taken.set(block, await containedItems(container, options));
   return taken;
 }
 
@@ -98,17 +98,17 @@ function takeItems(bytes: Buffer, blocks: readonly PemBlock[], options: ExactOpt
     // The label of a certificate is one of those of PKCS#7.
     const isUnreadable = kind && !taken.has(block) && !(kind === 'pkcs7' && item);
     if (isUnreadable && (atBrokenBlock === 'fail' || count === 'first' || (kind === 'crl' && needsEveryCrl)))
-      throw refusal(lineAt(bytes, start), `starts a block that cannot be read as ${KIND_NAMES[kind]}`);
+      throw lineError(lineAt(bytes, start), `starts a block that cannot be read as ${KIND_NAMES[kind]}`);
     if (!isAsFound) continue;
     if (atBrokenBlock === 'fail' && endsReading(block, options))
-      throw refusal(lineAt(bytes, start), 'starts a block that is broken');
+      throw lineError(lineAt(bytes, start), 'starts a block that is broken');
 
     const next = blocks[i + 1];
     const isUsable = !isUnreadable && isIntact(block) && STORE_LABELS.test(label);
     const resumed =
       isUsable || atBrokenBlock === 'fail' || !next ? block.end : resumeAfter(bytes, searchStart, block, next);
     if (resumed === undefined)
-      throw refusal(lineAt(bytes, start), 'starts a block that OpenSSL skips, and it is unclear which it reads next');
+      throw lineError(lineAt(bytes, start), 'starts a block that OpenSSL skips, and it is unclear which it reads next');
     searchStart = resumed;
   }
   return taken;

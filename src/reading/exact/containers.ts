@@ -9,7 +9,7 @@ export function isContainerFor({ kind, der }: Recognised, { kinds }: ExactOption
   return kind === 'pkcs7' && !!der && (kinds.includes('certificate') || kinds.includes('crl'));
 }
 
-export async function contentsOf(container: Recognised, options: ExactOptions): Promise<Recognised[]> {
+export async function containedItems(container: Recognised, options: ExactOptions): Promise<Recognised[]> {
   const { kinds, count, unlocker } = options;
   const items: Recognised[] = [];
   if (container.contents) {

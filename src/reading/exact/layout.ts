@@ -3,7 +3,7 @@ import { isBase64, withoutWhiteSpace } from '../../base/base64.ts';
 import type { PemBlock } from '../pem.ts';
 import { findMarkers } from '../unwrappers/markers.ts';
 import { withPadding } from '../unwrappers/runs.ts';
-import type { Span } from '../unwrappers/unwrapper.ts';
+import type { TextRange } from '../unwrappers/unwrapper.ts';
 import { ENCODED_ITEM } from './request.ts';
 
 export const COMMENT_SIGN = /(?:^|[\s,{])(?:[#;>]|\/[/*]|<!--|-- |rem )/i;
@@ -15,22 +15,22 @@ export function lineBefore(text: string, offset: number, lineEnds = '\r\n'): str
 }
 
 /** The text before, between and after the spans. */
-export function gapsAround(text: string, spans: readonly Span[]): string[] {
+export function gapsAround(text: string, spans: readonly TextRange[]): string[] {
   return [...spans, { start: text.length }].map(({ start }, i) => text.slice(spans[i - 1]?.end, start));
 }
 
 /** A block whose markers and line ends may be out of place. */
-interface Candidate extends Span {
+interface LaidOutBlock extends TextRange {
   readonly label: string;
   readonly inside: string;
 }
 
 /** Every marker must open or close a block, with the same dashes as the first. */
-function candidatesIn(text: string): Candidate[] | undefined {
+function candidatesIn(text: string): LaidOutBlock[] | undefined {
   const dashes = /(?<!-)(-{3,12})\s{0,8}BEGIN/.exec(text)?.[1];
   if (dashes === undefined) return undefined;
   const marker = new RegExp(`${dashes}(\\s{0,8})(BEGIN|END)([^-]{1,80})${dashes}`, 'g');
-  const candidates: Candidate[] = [];
+  const candidates: LaidOutBlock[] = [];
   for (let begin; (begin = marker.exec(text));) {
     const close = marker.exec(text);
     if (begin[2] !== 'BEGIN' || close?.[0] !== begin[0].replace('BEGIN', 'END')) return undefined;
@@ -64,7 +64,7 @@ const opensComment = (text: string): boolean =>
 const endsValue = (after: string): boolean => /^["'`]/.test(after.trimStart());
 
 /** Whether every block stands on lines of its own, as far as the file still has lines, and in no comment. */
-function standAlike(text: string, blocks: readonly Candidate[], lineBreak: string): boolean {
+function standAlike(text: string, blocks: readonly LaidOutBlock[], lineBreak: string): boolean {
   const gaps = gapsAround(text, blocks);
   if (gaps.some((gap) => ENCODED_ITEM.test(gap) || opensComment(gap))) return false;
   const [before = '', after = ''] = [gaps.shift(), gaps.pop()];
@@ -97,7 +97,7 @@ function decodeAll(bodies: readonly string[]): (Buffer | undefined)[] {
   });
 }
 
-const isKey = ({ label }: Candidate): boolean => label.endsWith('PRIVATE KEY');
+const isKey = ({ label }: LaidOutBlock): boolean => label.endsWith('PRIVATE KEY');
 
 /** The blocks of a text in which every line has the same indentation and the same end, or has lost its end. */
 export function blocksLaidOutAlike(whole: string): PemBlock[] | undefined {
@@ -109,7 +109,7 @@ export function blocksLaidOutAlike(whole: string): PemBlock[] | undefined {
     .map((gap, i) => gap + ' '.repeat((keys[i]?.end ?? 0) - (keys[i]?.start ?? 0)))
     .join('');
   const lineBreak = lineBreakIn(/^\s*/.exec(candidates[0].inside)?.[0] ?? '');
-  const isAlike = ({ inside }: Candidate): boolean => {
+  const isAlike = ({ inside }: LaidOutBlock): boolean => {
     if (lineBreak !== '' && !(/^\s/.test(inside) && /\s/.test(inside.slice(-1)))) return false;
     for (const [space] of inside.matchAll(/[ \t\r\n\v]+/g)) if (lineBreakIn(space) !== lineBreak) return false;
     return true;

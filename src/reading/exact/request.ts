@@ -25,7 +25,7 @@ export interface ExactRequest {
 export type ExactOptions = ExactRequest & ReadOptions;
 
 /** An item, before it is known what wrappings were undone to reach it. */
-export type Found = Omit<Item, 'repairs'>;
+export type FoundItem = Omit<Item, 'repairs'>;
 
 /** The start of DER, or of a BEGIN line, in base64. */
 export const ENCODED_ITEM = /MI[GHI][A-Za-z0-9+/]{40}|LS0tLS1CRUdJT/;
@@ -34,7 +34,7 @@ export const lineAt = (bytes: Buffer, offset: number): number =>
   lineNumber({ text: bytes.toString('latin1', 0, offset + 1), offset: 0 }, offset);
 
 /** `problem` continues the sentence that starts with the number of the line. */
-export function refusal(line: number, problem: string): TslError {
+export function lineError(line: number, problem: string): TslError {
   const hint =
     'tsl repairs no block that decides trust: mend it, or take it out; tsl inspect shows what the file holds';
   return new TslError('damaged', `line ${line} ${problem}`, hint);

@@ -4,7 +4,7 @@ import { recognise } from '../../codecs/registry.ts';
 import { readItem } from '../items.ts';
 import type { ReadOptions } from '../open.ts';
 import type { PemBlock } from '../pem.ts';
-import { ENCODED_ITEM, lineAt, refusal } from './request.ts';
+import { ENCODED_ITEM, lineAt, lineError } from './request.ts';
 
 /** Binary data, or the BEGIN or END line of a CRL in any state. */
 const SIGN = /[\x01-\x08]|\0[^\0\s]|(?:BEGIN|END).{1,24}CRL[^\w\n]{2}/;
@@ -16,7 +16,7 @@ export async function requireEveryCrl(
   taken: ReadonlyMap<PemBlock, unknown>,
   { unlocker }: ReadOptions,
 ): Promise<void> {
-  const unread = (offset: number): Error => refusal(lineAt(bytes, offset), 'may belong to a CRL that cannot be read');
+  const unread = (offset: number): Error => lineError(lineAt(bytes, offset), 'may belong to a CRL that cannot be read');
   const check = async (start: number, end: number): Promise<void> => {
     const text = bytes.toString('latin1', start, end);
     const [sign, encoded] = [text.search(SIGN), text.search(ENCODED_ITEM)];

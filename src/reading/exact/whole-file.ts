@@ -7,7 +7,7 @@ import type { PemBlock } from '../pem.ts';
 import { separatorOf } from '../unwrappers/blocks.ts';
 import { findRuns } from '../unwrappers/runs.ts';
 import { LAYOUT, SEPARATORS, UNWRAPPERS } from '../unwrappers/table.ts';
-import { SOFT_BREAK, type Part, type Unwrapper } from '../unwrappers/unwrapper.ts';
+import { SOFT_BREAK, type Extraction, type Unwrapper } from '../unwrappers/unwrapper.ts';
 import { blocksLaidOutAlike, COMMENT_SIGN, gapsAround, lineBefore } from './layout.ts';
 
 /** The blocks of a text, or the files that it encodes. A document may have several of those as its values, or none. */
@@ -56,10 +56,10 @@ function everySeparator(text: string): string {
 }
 
 /** Runs of base64 or hex with only white space between them are one file. None counts if one is spoiled or in a comment. */
-function valuesIn(text: string, parts: readonly Part[]): { files: string[]; isEmbedded: boolean } | undefined {
+function valuesIn(text: string, parts: readonly Extraction[]): { files: string[]; isEmbedded: boolean } | undefined {
   const [files, gaps] = [parts.map((part) => part.text ?? ''), gapsAround(text, parts)];
   if (parts.length === 0 || gaps.some((gap) => !findRuns(gap).next().done)) return undefined;
   if (!gaps.some((gap) => /\S/.test(gap))) return { files: [files.join('')], isEmbedded: false };
-  const isLive = ({ start }: Part): boolean => !COMMENT_SIGN.test(lineBefore(text, start));
+  const isLive = ({ start }: Extraction): boolean => !COMMENT_SIGN.test(lineBefore(text, start));
   return parts.length <= MOST_VALUES && parts.every(isLive) ? { files, isEmbedded: true } : undefined;
 }

@@ -4,10 +4,10 @@ import { findDataCipher } from '../../ciphers/table.ts';
 import { lineEnds, replaceEach } from './characters.ts';
 import { findMarkers, type Marker } from './markers.ts';
 import { findRuns, withPadding } from './runs.ts';
-import { SOFT_BREAK, type Part, type Span } from './unwrapper.ts';
+import { SOFT_BREAK, type Extraction, type TextRange } from './unwrapper.ts';
 
 /** Each block, from its BEGIN line to its END line. One that lacks either reaches to the next marker. */
-export function* blocks(text: string): Generator<Part> {
+export function* blocks(text: string): Generator<Extraction> {
   let previous: Marker | undefined;
   const holdsWords = (end: number): boolean => /\w/.test(text.slice(previous?.end, end));
   for (const marker of findMarkers(text)) {
@@ -28,7 +28,7 @@ export interface Block {
   /** The two header lines of an encrypted block, and a blank one. */
   readonly headers: string;
   /** Where its base64 should be. */
-  readonly body: Span;
+  readonly body: TextRange;
 }
 
 /** The text as one block, if it has a marker or a DEK-Info header. */
@@ -137,7 +137,7 @@ export const urlSafeBlock = mending((digits, { headers }) =>
 );
 
 /** Without a BEGIN or END line to mark its edge, a body reaches as far as its base64 does. */
-export function addMarkers(text: string): Part[] {
+export function addMarkers(text: string): Extraction[] {
   const block = parseBlock(text);
   if (!block || block.isClosed) return [];
   const [run] = findRuns(text, block.body);
@@ -154,7 +154,7 @@ export function addMarkers(text: string): Part[] {
 }
 
 /** RFC 4716, which is a sound format and no repair. */
-export function* sshBlock(text: string): Generator<Part> {
+export function* sshBlock(text: string): Generator<Extraction> {
   for (const span of text.includes('SSH2 PUBLIC KEY') ? blocks(text) : []) {
     const candidate = text.slice(span.start, span.end);
     const block = parseBlock(candidate);

@@ -1,7 +1,7 @@
 /** BEGIN and END lines, however they are spaced or broken. */
-import { spanOf, type Span } from './unwrapper.ts';
+import { rangeOfMatch, type TextRange } from './unwrapper.ts';
 
-export interface Marker extends Span {
+export interface Marker extends TextRange {
   readonly begins: boolean;
   /** With its usual spaces. */
   readonly label: string;
@@ -39,7 +39,7 @@ export function* findMarkers(text: string): Generator<Marker> {
     offset = MARKER.lastIndex;
     const [, word = '', label = ''] = match;
     yield {
-      ...spanOf(match),
+      ...rangeOfMatch(match),
       begins: word.startsWith('B'),
       label: tidy(label),
     };

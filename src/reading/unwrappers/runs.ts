@@ -3,7 +3,7 @@ import { statedLength } from '../../asn1/cursor.ts';
 import { decodeText, isBase64, withoutWhiteSpace } from '../../base/base64.ts';
 import { replaceEach } from './characters.ts';
 import { hasMarker } from './markers.ts';
-import { spanOf, type Part, type Span } from './unwrapper.ts';
+import { rangeOfMatch, type Extraction, type TextRange } from './unwrapper.ts';
 
 const DEEPEST_JSON = 64;
 const NEARBY = 256;
@@ -15,25 +15,25 @@ const TEXT_FORMATS: readonly (readonly [first: RegExp, last: RegExp])[] = [
   [/Private-key-format:/, /(?=\\{0,64}["'](?![\s+]{1,64}\\{0,64}["']|[\w()]{1,32}: )|<(?!\/?(?:br|div))|\}|$)/],
 ];
 
-export function textFormats(text: string): Part[] {
+export function textFormats(text: string): Extraction[] {
   for (const [first, last] of TEXT_FORMATS) {
     const start = text.search(first);
     const end = start < 0 ? null : last.exec(text.slice(start));
-    if (end) return [{ start, end: start + spanOf(end).end }];
+    if (end) return [{ start, end: start + rangeOfMatch(end).end }];
   }
   return [];
 }
 
 /** A BIND file has no closing line, so it ends with the last line that is a field. */
-export function bindFields(text: string): Part[] {
+export function bindFields(text: string): Extraction[] {
   const fields =
     /^Private-key-format:.{1,16}(?:\s{1,64}[A-Z][\w()]{1,32}: [\w+/=() -]*(?=[\r\n\v]|(?<==|\d{14}))){2,64}/.exec(text);
-  return fields ? [spanOf(fields)] : [];
+  return fields ? [rangeOfMatch(fields)] : [];
 }
 
 /** Every JSON object with a "kty" member, be it in a key set or in another document. */
-export function jwks(text: string): Part[] {
-  const found: Required<Part>[] = [];
+export function jwks(text: string): Extraction[] {
+  const found: Required<Extraction>[] = [];
   const open: { start: number; isJwk: boolean; holdsJwk: boolean }[] = [];
   for (const { 0: token, index } of text.includes('"kty"') ? text.matchAll(/[{}]|"kty"/g) : []) {
     const innermost = open.at(-1);
@@ -48,7 +48,7 @@ export function jwks(text: string): Part[] {
     }
   }
   // RFC 7517 section 5: in a set, keys of other types are passed over.
-  const isKnown = ({ text }: Required<Part>): boolean => /"kty"\s*:\s*"(?:RSA|EC|OKP)/.test(text);
+  const isKnown = ({ text }: Required<Extraction>): boolean => /"kty"\s*:\s*"(?:RSA|EC|OKP)/.test(text);
   return found.some(isKnown) ? found.map((jwk) => (isKnown(jwk) ? jwk : { ...jwk, text: '' })) : found;
 }
 
@@ -59,14 +59,14 @@ export function relayJwk(text: string): string {
 }
 
 /** Each "ssh-rsa AAAA... comment". */
-export function* sshLines(text: string): Generator<Part> {
+export function* sshLines(text: string): Generator<Extraction> {
   for (const match of text.matchAll(
     /(?:sk-)?(?:ssh|ecdsa)-[\w@.-]{1,48}\s{1,16}(?=(AAAA[A-Za-z0-9+/=\s]*))([^\s"']*)(?: (?!ssh-|ecdsa-)[^\s"']+){0,8}/g,
   )) {
     // A mail program may have broken the line.
     const { 1: run = '', 2: word = '' } = match;
     const whole = run.slice(0, ownEnd(withoutComment(run)) ?? 0);
-    const { start, end } = spanOf(match);
+    const { start, end } = rangeOfMatch(match);
     const digits = withPadding(withoutWhiteSpace(whole) || word);
     if (digits)
       yield { start, end: Math.max(end, text.indexOf('AAAA', start) + whole.length), text: decodeText(digits) };
@@ -74,13 +74,13 @@ export function* sshLines(text: string): Generator<Part> {
 }
 
 /** At least 40 bytes, with any separators, or as in C. V8 would spend stack on each character of {78,}. */
-export function* hexRuns(text: string): Generator<Part> {
+export function* hexRuns(text: string): Generator<Extraction> {
   for (const match of text.matchAll(
     /(?<![\w+/])(?:0x|\\x)?[0-9a-f]{2}(?=[0-9a-fx\\\s:;,.|_-]{78})[0-9a-fx\\\s:;,.|_-]*(?![\w+/=])/gi,
   )) {
     const digits = replaceEach(match[0], /0x|\\x|[^0-9a-z]/gi, () => '');
     if (digits.length >= 80 && digits.length % 2 === 0 && /\d/.test(digits) && !/x/i.test(digits))
-      yield { ...spanOf(match), text: Buffer.from(digits, 'hex').toString('latin1') };
+      yield { ...rangeOfMatch(match), text: Buffer.from(digits, 'hex').toString('latin1') };
   }
 }
 
@@ -140,7 +140,7 @@ export function withPadding(digits: string, isEncrypted = false): string | undef
   return (stated === undefined ? bare === digits : stated === Math.floor(0.75 * bare.length)) ? padded : undefined;
 }
 
-export function* base64Runs(text: string, opening: RegExp): Generator<Part> {
+export function* base64Runs(text: string, opening: RegExp): Generator<Extraction> {
   // The fields of a format mean nothing by themselves.
   if (hasMarker(text) || /DEK-Info:|PuTTY-User-Key-File-|^Private-key-format:/.test(text)) return;
   for (const { start, end, isInterrupted } of findRuns(text)) {
@@ -152,7 +152,7 @@ export function* base64Runs(text: string, opening: RegExp): Generator<Part> {
   }
 }
 
-export interface Run extends Span {
+export interface Run extends TextRange {
   /** Whether it breaks off at a character that can be no delimiter. */
   readonly isInterrupted: boolean;
 }
@@ -165,7 +165,7 @@ const NEXT_SETTING = /^\s{1,128}(?:export )?(?:[\w.-]{1,64}:(?:\s|$)|(?:[A-Z0-9_
 const DELIMITER = /^(?:$|["'`]|--|[,;#<)\]}&%](?![A-Za-z0-9+/]{20}))/;
 
 /** The stretches of base64 within `span`, without the words of prose, YAML or a .env file at their edges. */
-export function* findRuns(whole: string, span: Span = { start: 0, end: whole.length }): Generator<Run> {
+export function* findRuns(whole: string, span: TextRange = { start: 0, end: whole.length }): Generator<Run> {
   const text = whole.slice(span.start, span.end);
   for (const { 0: run, index } of text.matchAll(/[A-Za-z0-9+/][A-Za-z0-9+/ \t\n\v\r]*(?:=(?:\s{0,16}=)?)?/g)) {
     // A key's first line may break off early, and DER of any length starts with MI.

@@ -9,7 +9,7 @@ export const SEPARATORS = 'other text in place of line ends';
 export const LAYOUT = 'misplaced line breaks or spaces';
 const MARKERS = 'a missing BEGIN or END line';
 
-/** The first that changes a piece applies, and then the strict reader tries again. */
+/** The first that changes a fragment applies, and then the strict reader tries again. */
 export const UNWRAPPERS: readonly Unwrapper[] = [
   // What covers a whole file.
   { name: 'UTF-16 text', undo: text.utf16, scope: 'encoding' },
@@ -50,6 +50,11 @@ export const UNWRAPPERS: readonly Unwrapper[] = [
   { name: 'hex', undo: text.byteLiterals, scope: 'characters' },
   { name: 'hex', undo: hexRuns, encoding: 'hex', scope: 'values' },
   { name: BASE64URL, undo: urlSafeRuns, scope: 'characters' },
-  { name: MARKERS, undo: (piece) => base64Runs(piece, /^M/), encoding: 'base64' },
-  { name: 'an extra layer of base64', undo: (piece) => base64Runs(piece, /^/), encoding: 'base64', scope: 'values' },
+  { name: MARKERS, undo: (fragment) => base64Runs(fragment, /^M/), encoding: 'base64' },
+  {
+    name: 'an extra layer of base64',
+    undo: (fragment) => base64Runs(fragment, /^/),
+    encoding: 'base64',
+    scope: 'values',
+  },
 ];

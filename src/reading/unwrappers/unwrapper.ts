@@ -1,22 +1,22 @@
-import type { Piece } from '../place.ts';
+import type { Fragment } from '../place.ts';
 
 /** Stands for a line end that was escaped, so that it counts as white space and not as a line. */
 export const SOFT_BREAK = '\v';
 
-export interface Span {
+export interface TextRange {
   readonly start: number;
   readonly end: number;
 }
 
 /** A span that is to be read by itself, as it stands or as `text`. */
-export interface Part extends Span {
+export interface Extraction extends TextRange {
   readonly text?: string;
 }
 
 export interface Unwrapper {
   /** For the repair note. One without a name only finds a sound file among other text. */
   readonly name?: string;
-  readonly encoding?: Piece['encoding'];
+  readonly encoding?: Fragment['encoding'];
   /**
    * Set if it may be applied to a whole file that decides trust, because it cannot bring back a block that somebody has
    * switched off. It changes the file's encoding, or its characters wherever they stand, or finds encoded values in it.
@@ -26,9 +26,9 @@ export interface Unwrapper {
    * The text without the wrapping, on the same lines; or the parts of it that are wrapped, in order.
    * Where it does not apply: the same text, or no parts.
    */
-  readonly undo: (text: string) => string | Iterable<Part>;
+  readonly undo: (text: string) => string | Iterable<Extraction>;
 }
 
-export function spanOf({ 0: match, index }: RegExpExecArray): Span {
+export function rangeOfMatch({ 0: match, index }: RegExpExecArray): TextRange {
   return { start: index, end: index + match.length };
 }

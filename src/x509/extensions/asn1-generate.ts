@@ -18,7 +18,16 @@ import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import { Config } from '../../config/config.ts';
-import { cut, oneOf, parseBoolean, parseHex, parseInteger, Source, trimmed, unknown } from '../../config/values.ts';
+import {
+  splitOnce,
+  oneOf,
+  parseBoolean,
+  parseHex,
+  parseInteger,
+  LimitedConfig,
+  trimmed,
+  unknownWordError,
+} from '../../config/values.ts';
 import { instantOf } from '../time.ts';
 
 const GENERAL_STRING = 27;
@@ -77,10 +86,10 @@ interface Recipe extends Layer {
 
 /** `config` has the sections that a SEQUENCE or a SET names. */
 export function generateAsn1(text: string, config = new Config()): Buffer {
-  return generate(text, new Source(config));
+  return generate(text, new LimitedConfig(config));
 }
 
-export function generate(text: string, source: Source, depth = 1): Buffer {
+export function generate(text: string, source: LimitedConfig, depth = 1): Buffer {
   const recipe = parseRecipe(text);
   const innerDepth = depth + recipe.wrappers.length;
   enforceLimit(innerDepth, LIMITS.asn1Depth, 'levels of ASN.1 nesting');
@@ -95,19 +104,19 @@ function parseRecipe(text: string): Recipe {
   const wrappers: Layer[] = [];
   let [format, tag]: [Format, Tag | undefined] = ['ASCII', undefined];
   for (let rest: string | undefined = text; rest !== undefined;) {
-    const [item, next]: [string, string | undefined] = cut(rest, ',');
-    const [word, argument] = cut(trimmed(item), ':');
+    const [item, next]: [string, string | undefined] = splitOnce(rest, ',');
+    const [word, argument] = splitOnce(trimmed(item), ':');
     const keyword = word.toUpperCase();
     const [type, wrapper] = [TYPES.get(keyword), WRAPPERS.get(keyword)];
     if (type !== undefined) {
       if (argument === undefined && next !== undefined) throw usageError(`${keyword} lacks a value`);
-      return { type, tag, wrappers, format, value: cut(rest, ':')[1] };
+      return { type, tag, wrappers, format, value: splitOnce(rest, ':')[1] };
     }
     if (wrapper !== undefined) {
       wrappers.push({ type: wrapper, tag });
       tag = undefined;
     } else if (/^FORM(?:AT)?$/.test(keyword)) format = oneOf('format', argument ?? '', FORMATS);
-    else if (!/^(?:IMP|EXP)(?:LICIT)?$/.test(keyword)) throw unknown('ASN.1 type', word, KEYWORDS);
+    else if (!/^(?:IMP|EXP)(?:LICIT)?$/.test(keyword)) throw unknownWordError('ASN.1 type', word, KEYWORDS);
     else if (tag) throw usageError('an IMPLICIT tag cannot stand before another tag');
     else if (keyword.startsWith('IMP')) tag = parseTag(argument);
     else wrappers.push({ type: TAG.sequence, tag: parseTag(argument) });
@@ -129,7 +138,7 @@ function retagged(encoding: Buffer, tag: Tag | undefined): Buffer {
   return Buffer.concat([der.header(tag.tagClass | (own & TAG.constructed), contents.length, tag.number), contents]);
 }
 
-function encodeValue({ type, format, value }: Recipe, source: Source, depth: number): Buffer {
+function encodeValue({ type, format, value }: Recipe, source: LimitedConfig, depth: number): Buffer {
   if (type === TAG.sequence || type === TAG.set) {
     const entries = value === undefined ? [] : source.section(value);
     const members = entries.map((entry) => generate(entry.value, source, depth + 1));
@@ -161,7 +170,7 @@ function requireFormat(type: number, format: Format, other: Format): void {
     throw usageError(`${tagName(type)} cannot be given in the format ${format}`);
 }
 
-function encodeBitList(text: string, source: Source): Buffer {
+function encodeBitList(text: string, source: LimitedConfig): Buffer {
   const positions = text.split(',').map((item) => {
     if (!/^\d+$/.test(trimmed(item))) throw usageError(`${quotedBytes(item)} is not the number of a bit`);
     source.count(Number(item) / 8);

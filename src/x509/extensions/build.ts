@@ -3,18 +3,18 @@ import type { Extension, Name } from '../../asn1/modules/x509.ts';
 import { shortName } from '../../asn1/objects.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { at, type Config, type Entry } from '../../config/config.ts';
-import { parseHex, Source, unknown } from '../../config/values.ts';
+import { withLocation, type Config, type ConfigEntry } from '../../config/config.ts';
+import { parseHex, LimitedConfig, unknownWordError } from '../../config/values.ts';
 import { generate } from './asn1-generate.ts';
 import { isEmptyKeyId } from './key-ids.ts';
-import type { Draft, Issuer } from './row.ts';
+import type { ExtensionContext, IssuerFields } from './row.ts';
 import { ROWS } from './table.ts';
 
 export interface BuildContext {
   readonly config: Config;
   readonly subject?: Name;
   readonly subjectKeyInfo?: Buffer;
-  readonly issuer?: Issuer;
+  readonly issuer?: IssuerFields;
   /** The issuer is the certificate being made, so its extensions are those built so far. */
   readonly isSelfSigned?: boolean;
   /** No key exists yet: only the syntax is checked, and the result is of no use. */
@@ -35,37 +35,37 @@ export interface Extended {
  */
 export function applyExtensions(
   existing: readonly Extension[],
-  entries: readonly Entry[],
+  entries: readonly ConfigEntry[],
   { config, issuer, ...context }: BuildContext,
 ): Extended {
   const built = new Map<string, Extension>();
   const kept = (): Extension[] => existing.filter(({ oid }) => !built.has(oid));
   const soFar = (): Extension[] => [...kept(), ...built.values()];
-  const draft: Draft = {
+  const extensionContext: ExtensionContext = {
     ...context,
-    source: new Source(config),
+    source: new LimitedConfig(config),
     issuer: () => (issuer && context.isSelfSigned ? { ...issuer, extensions: soFar() } : issuer),
   };
   for (const entry of entries) {
-    const extension = at(entry, () => buildEntry(entry, draft));
+    const extension = withLocation(entry, () => buildEntry(entry, extensionContext));
     built.delete(extension.oid);
     built.set(extension.oid, extension);
   }
   const added = [...built.values()].filter((extension) => !isEmptyKeyId(extension));
-  return { extensions: [...kept(), ...added], subject: draft.subject };
+  return { extensions: [...kept(), ...added], subject: extensionContext.subject };
 }
 
-function buildEntry({ name, value }: Entry, draft: Draft): Extension {
+function buildEntry({ name, value }: ConfigEntry, extensionContext: ExtensionContext): Extension {
   const [prefix = '', critical, form] = /^(critical,[ \t-\r]*)?(?:(DER|ASN1):[ \t-\r]*)?/.exec(value) ?? [];
   const [text, isCritical] = [value.slice(prefix.length), critical !== undefined];
-  const oid = draft.source.oidNamed(name);
-  if (oid === undefined) throw unknown('extension', name, [...ROWS.keys()].map(shortName));
+  const oid = extensionContext.source.oidNamed(name);
+  if (oid === undefined) throw unknownWordError('extension', name, [...ROWS.keys()].map(shortName));
   if (form === 'DER') return { oid, isCritical, value: parseHex(text) };
-  const build = form ? () => generate(text, draft.source) : ROWS.get(oid)?.build;
+  const build = form ? () => generate(text, extensionContext.source) : ROWS.get(oid)?.build;
   if (!build)
     throw usageError(
       `the extension ${quotedBytes(name)} has no syntax of its own`,
       'give its value after DER: or ASN1:',
     );
-  return { oid, isCritical, value: build(text, draft) };
+  return { oid, isCritical, value: build(text, extensionContext) };
 }

@@ -6,7 +6,7 @@ import { oneOf, parseBoolean, valueOf, type Setting } from '../../config/values.
 import { nameText } from '../names/distinguished-text.ts';
 import { buildGeneralName, buildGeneralNames, nameInSection } from '../names/general-build.ts';
 import { generalNameText, type GeneralName } from '../names/general.ts';
-import { fromSettings, ifPresent, row, type Draft, type Row } from './row.ts';
+import { fromSettings, ifPresent, row, type ExtensionContext, type ExtensionRow } from './row.ts';
 import { DISTRIBUTION_POINT, ISSUING_POINT, REASON_FLAGS } from './values.ts';
 import type { DistributionPoint, IssuingPoint, PointName, ReasonFlag } from './values.ts';
 
@@ -63,12 +63,12 @@ function fieldsOf(settings: readonly Setting[], others: readonly string[]): Fiel
   return new Map(settings.map((one) => [oneOf('field of a distribution point', one.name, known), valueOf(one)]));
 }
 
-function buildPointName(fields: Fields, draft: Draft): PointName | undefined {
+function buildPointName(fields: Fields, context: ExtensionContext): PointName | undefined {
   const [full, relative] = [fields.get('fullname'), fields.get('relativename')];
   if (relative === undefined)
-    return full === undefined ? undefined : { kind: 'full', names: buildGeneralNames(full, draft) };
+    return full === undefined ? undefined : { kind: 'full', names: buildGeneralNames(full, context) };
   if (full !== undefined) throw usageError('a distribution point has a fullname or a relativename, not both');
-  const [parts, second] = nameInSection(relative, draft).rdns;
+  const [parts, second] = nameInSection(relative, context).rdns;
   if (!parts || second)
     throw usageError(
       'a relativename must be one part of a name',
@@ -77,48 +77,48 @@ function buildPointName(fields: Fields, draft: Draft): PointName | undefined {
   return { kind: 'relative', parts };
 }
 
-function buildReasons(text: string | undefined, { source }: Draft): ReadonlySet<ReasonFlag> | undefined {
+function buildReasons(text: string | undefined, { source }: ExtensionContext): ReadonlySet<ReasonFlag> | undefined {
   return text === undefined
     ? undefined
     : new Set(source.list(text).map(({ name }) => oneOf('reason', name, REASON_FLAGS)));
 }
 
 /** One general name, or the name of a section. */
-function buildPoint(setting: Setting, draft: Draft): DistributionPoint {
-  if (setting.value !== undefined) return { name: { kind: 'full', names: [buildGeneralName(setting, draft)] } };
+function buildPoint(setting: Setting, context: ExtensionContext): DistributionPoint {
+  if (setting.value !== undefined) return { name: { kind: 'full', names: [buildGeneralName(setting, context)] } };
   // x509v3_config(5) has both spellings.
-  const fields = fieldsOf(draft.source.section(setting.name), ['reasons', 'CRLissuer', 'CRLIssuer']);
+  const fields = fieldsOf(context.source.section(setting.name), ['reasons', 'CRLissuer', 'CRLIssuer']);
   const issuer = fields.get('CRLissuer') ?? fields.get('CRLIssuer');
   return {
-    name: buildPointName(fields, draft),
-    reasons: buildReasons(fields.get('reasons'), draft),
-    crlIssuer: issuer === undefined ? undefined : buildGeneralNames(issuer, draft),
+    name: buildPointName(fields, context),
+    reasons: buildReasons(fields.get('reasons'), context),
+    crlIssuer: issuer === undefined ? undefined : buildGeneralNames(issuer, context),
   };
 }
 
-function buildIssuingPoint(settings: readonly Setting[], draft: Draft): IssuingPoint {
+function buildIssuingPoint(settings: readonly Setting[], context: ExtensionContext): IssuingPoint {
   const fields = fieldsOf(settings, ['onlyuser', 'onlyCA', 'onlysomereasons', 'indirectCRL', 'onlyAA']);
   const flag = (name: string): boolean => parseBoolean(fields.get(name) ?? 'FALSE');
   return {
-    name: buildPointName(fields, draft),
+    name: buildPointName(fields, context),
     onlyUsers: flag('onlyuser'),
     onlyCas: flag('onlyCA'),
-    onlyReasons: buildReasons(fields.get('onlysomereasons'), draft),
+    onlyReasons: buildReasons(fields.get('onlysomereasons'), context),
     isIndirect: flag('indirectCRL'),
     onlyAttributes: flag('onlyAA'),
   };
 }
 
-function pointsRow(oid: string): Row {
+function pointsRow(oid: string): ExtensionRow {
   return row(
     oid,
     asn.sequenceOf(DISTRIBUTION_POINT),
     (points, margin) => points.map((point) => pointText(point, margin)).join('\n'),
-    fromSettings((settings, draft) => settings.map((setting) => buildPoint(setting, draft))),
+    fromSettings((settings, context) => settings.map((setting) => buildPoint(setting, context))),
   );
 }
 
-export const DISTRIBUTION_ROWS: readonly Row[] = [
+export const DISTRIBUTION_ROWS: readonly ExtensionRow[] = [
   pointsRow(EXTENSION.crlDistributionPoints),
   pointsRow(EXTENSION.freshestCrl),
   row(EXTENSION.issuingDistributionPoint, ISSUING_POINT, issuingPointText, fromSettings(buildIssuingPoint)),

@@ -9,7 +9,7 @@ import { usageError } from '../../base/errors.ts';
 import { keyBitsOf } from '../../codecs/der/spki.ts';
 import { oneOf, parseHex, type Setting } from '../../config/values.ts';
 import { listedNameText } from '../names/general.ts';
-import { fromSettings, listText, row, type Draft, type Issuer, type Row } from './row.ts';
+import { fromSettings, listText, row, type ExtensionContext, type IssuerFields, type ExtensionRow } from './row.ts';
 import { AUTHORITY_KEY_ID, subjectKeyId, type AuthorityKeyId } from './values.ts';
 
 /** The SHA-1 of the bits of a SubjectPublicKeyInfo's key. */
@@ -22,7 +22,7 @@ export function isEmptyKeyId({ oid, value }: Extension): boolean {
   return (oid === EXTENSION.subjectKeyIdentifier || oid === EXTENSION.authorityKeyIdentifier) && value.length <= 2;
 }
 
-function buildSubjectKeyId(text: string, { subjectKeyInfo, isTrial }: Draft): Buffer {
+function buildSubjectKeyId(text: string, { subjectKeyInfo, isTrial }: ExtensionContext): Buffer {
   if (/[^\da-f:]/i.test(text)) oneOf('key identifier', text, ['hash', 'none']);
   if (text === 'none' || (text === 'hash' && isTrial)) return Buffer.alloc(0);
   if (text !== 'hash') return parseHex(text);
@@ -39,10 +39,10 @@ function authorityKeyIdItems({ keyId, issuer, serial }: AuthorityKeyId): (string
   ];
 }
 
-type Wish = 'never' | 'maybe' | 'always';
+type Inclusion = 'never' | 'maybe' | 'always';
 
-function parseWishes(settings: readonly Setting[]): Record<'keyid' | 'issuer', Wish> {
-  const wishes: Record<'keyid' | 'issuer', Wish> = { keyid: 'never', issuer: 'never' };
+function parseInclusions(settings: readonly Setting[]): Record<'keyid' | 'issuer', Inclusion> {
+  const wishes: Record<'keyid' | 'issuer', Inclusion> = { keyid: 'never', issuer: 'never' };
   for (const { name, value } of settings) {
     const part = oneOf('part of a key identifier', name, ['keyid', 'issuer']);
     wishes[part] = value === undefined ? 'maybe' : oneOf('option', value, ['always']);
@@ -50,22 +50,22 @@ function parseWishes(settings: readonly Setting[]): Record<'keyid' | 'issuer', W
   return wishes;
 }
 
-function issuerKeyId(issuer: Issuer, isSelfSigned = false): Buffer | undefined {
+function issuerKeyId(issuer: IssuerFields, isSelfSigned = false): Buffer | undefined {
   const stated = subjectKeyId(issuer.extensions);
   if (stated) return stated.length > 0 ? stated : undefined;
   return isSelfSigned ? keyIdOf(issuer.keyInfo) : undefined;
 }
 
 /** Short of `always`, a self-signed certificate gets no key identifier, and the issuer is named only for want of one. */
-function buildAuthorityKeyId(settings: readonly Setting[], draft: Draft): AuthorityKeyId {
+function buildAuthorityKeyId(settings: readonly Setting[], context: ExtensionContext): AuthorityKeyId {
   if (settings.length === 1 && settings[0]?.name === 'none') return {};
-  const wishes = parseWishes(settings);
-  if (draft.isTrial) return {};
-  const issuer = draft.issuer();
+  const wishes = parseInclusions(settings);
+  if (context.isTrial) return {};
+  const issuer = context.issuer();
   if (!issuer)
     throw usageError('there is no issuer for authorityKeyIdentifier to name', 'it belongs in a certificate or a CRL');
-  const wantsKeyId = wishes.keyid === 'always' || (wishes.keyid === 'maybe' && !draft.isSelfSigned);
-  const keyId = wantsKeyId ? issuerKeyId(issuer, draft.isSelfSigned) : undefined;
+  const wantsKeyId = wishes.keyid === 'always' || (wishes.keyid === 'maybe' && !context.isSelfSigned);
+  const keyId = wantsKeyId ? issuerKeyId(issuer, context.isSelfSigned) : undefined;
   if (wantsKeyId && !keyId && (wishes.keyid === 'always' || wishes.issuer === 'never'))
     throw usageError(
       "the issuer's certificate has no subjectKeyIdentifier",
@@ -77,7 +77,7 @@ function buildAuthorityKeyId(settings: readonly Setting[], draft: Draft): Author
     : { keyId };
 }
 
-export const KEY_ID_ROWS: readonly Row[] = [
+export const KEY_ID_ROWS: readonly ExtensionRow[] = [
   row(EXTENSION.subjectKeyIdentifier, asn.octetString, (keyId, margin) => margin + colonHex(keyId), buildSubjectKeyId),
   row(
     EXTENSION.authorityKeyIdentifier,

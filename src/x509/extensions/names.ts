@@ -3,51 +3,54 @@ import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { cut, oneOf, stem, type Setting } from '../../config/values.ts';
+import { splitOnce, oneOf, stem, type Setting } from '../../config/values.ts';
 import { NAME_PART, withoutEmail } from '../names/distinguished.ts';
 import { addressWithMask, buildGeneralName } from '../names/general-build.ts';
 import { GENERAL_NAMES, generalNameText, listedNameText, type GeneralName } from '../names/general.ts';
 import { ipText } from '../names/ip.ts';
-import { asList, fromSettings, row, type Draft, type Row } from './row.ts';
+import { asList, fromSettings, row, type ExtensionContext, type ExtensionRow } from './row.ts';
 import { briefName } from './usage.ts';
 import { INFO_ACCESS, NAME_CONSTRAINTS, type Subtree } from './values.ts';
 
 const printNames = asList((names: readonly GeneralName[]) => names.map(listedNameText), { mayBeEmpty: true });
 
-function takeEmails(draft: Draft, isMoved: boolean): readonly GeneralName[] {
-  if (draft.isTrial) return [];
-  if (!draft.subject) throw usageError('there is no subject to take an email address from');
-  const { rdns, bytes } = draft.subject;
-  draft.source.count(bytes.length);
+function takeEmails(context: ExtensionContext, isMoved: boolean): readonly GeneralName[] {
+  if (context.isTrial) return [];
+  if (!context.subject) throw usageError('there is no subject to take an email address from');
+  const { rdns, bytes } = context.subject;
+  context.source.count(bytes.length);
   const emails = rdns.flat().filter(({ oid }) => oid === NAME_PART.email);
-  if (isMoved && emails.length > 0) draft.subject = withoutEmail(draft.subject);
+  if (isMoved && emails.length > 0) context.subject = withoutEmail(context.subject);
   return emails.map(({ contents }) => ({ kind: 'email', text: contents.toString('latin1') }));
 }
 
-function subjectNames(setting: Setting, draft: Draft): readonly GeneralName[] {
+function subjectNames(setting: Setting, context: ExtensionContext): readonly GeneralName[] {
   const { name, value = '' } = setting;
-  if (stem(name) === 'email' && (value === 'copy' || value === 'move')) return takeEmails(draft, value === 'move');
+  if (stem(name) === 'email' && (value === 'copy' || value === 'move')) return takeEmails(context, value === 'move');
   // x509v3_config(5) shows this form for a name with a comma in it.
-  const [type, text] = cut(value, ':');
-  return [buildGeneralName(stem(name) === 'subjectAltName' ? { name: type, value: text } : setting, draft)];
+  const [type, text] = splitOnce(value, ':');
+  return [buildGeneralName(stem(name) === 'subjectAltName' ? { name: type, value: text } : setting, context)];
 }
 
-function issuerNames(setting: Setting, draft: Draft): readonly GeneralName[] {
-  if (stem(setting.name) !== 'issuer' || setting.value !== 'copy') return [buildGeneralName(setting, draft)];
-  if (draft.isTrial) return [];
-  const issuer = draft.issuer();
+function issuerNames(setting: Setting, context: ExtensionContext): readonly GeneralName[] {
+  if (stem(setting.name) !== 'issuer' || setting.value !== 'copy') return [buildGeneralName(setting, context)];
+  if (context.isTrial) return [];
+  const issuer = context.issuer();
   if (!issuer) throw usageError('there is no issuer to copy names from');
   const names = issuer.extensions.find(({ oid }) => oid === EXTENSION.subjectAltName)?.value;
-  draft.source.count(names?.length ?? 0);
+  context.source.count(names?.length ?? 0);
   return names ? asn.decode(GENERAL_NAMES, names) : [];
 }
 
-function altNamesRow(oid: string, namesFor: (setting: Setting, draft: Draft) => readonly GeneralName[]): Row {
+function altNamesRow(
+  oid: string,
+  namesFor: (setting: Setting, context: ExtensionContext) => readonly GeneralName[],
+): ExtensionRow {
   return row(
     oid,
     GENERAL_NAMES,
     printNames,
-    fromSettings((settings, draft) => settings.flatMap((setting) => namesFor(setting, draft))),
+    fromSettings((settings, context) => settings.flatMap((setting) => namesFor(setting, context))),
   );
 }
 
@@ -58,19 +61,19 @@ function accessText({ method, location }: Access): string | undefined {
   return text && `${briefName(method)} - ${text}`;
 }
 
-function buildAccess({ name, value }: Setting, draft: Draft): Access {
-  const [method, type] = cut(name, ';');
+function buildAccess({ name, value }: Setting, context: ExtensionContext): Access {
+  const [method, type] = splitOnce(name, ';');
   if (type === undefined)
     throw usageError(`${quotedBytes(name)} lacks a method of access`, 'write it as OCSP;URI:http://ocsp.example.org');
-  return { method: draft.source.oid(method), location: buildGeneralName({ name: type, value }, draft) };
+  return { method: context.source.oid(method), location: buildGeneralName({ name: type, value }, context) };
 }
 
-function infoAccessRow(oid: string): Row {
+function infoAccessRow(oid: string): ExtensionRow {
   return row(
     oid,
     INFO_ACCESS,
     asList((list) => list.map(accessText), { isMultiline: true, mayBeEmpty: true }),
-    fromSettings((settings, draft) => settings.map((setting) => buildAccess(setting, draft))),
+    fromSettings((settings, context) => settings.map((setting) => buildAccess(setting, context))),
   );
 }
 
@@ -88,18 +91,21 @@ function subtreesText(title: string, subtrees: readonly Subtree[] | undefined, m
 
 const SIDES = ['permitted', 'excluded'] as const;
 
-function buildConstraints(settings: readonly Setting[], draft: Draft): asn.Decoded<typeof NAME_CONSTRAINTS> {
+function buildConstraints(
+  settings: readonly Setting[],
+  context: ExtensionContext,
+): asn.Decoded<typeof NAME_CONSTRAINTS> {
   const subtrees: Partial<Record<(typeof SIDES)[number], Subtree[]>> = {};
   for (const { name, value } of settings) {
     const [word = ''] = name.split(/[^A-Za-z]/, 1);
     const side = oneOf('kind of name constraint', word, SIDES);
-    const base = buildGeneralName({ name: name.slice(side.length + 1), value }, draft, addressWithMask);
+    const base = buildGeneralName({ name: name.slice(side.length + 1), value }, context, addressWithMask);
     (subtrees[side] ??= []).push({ base });
   }
   return subtrees;
 }
 
-export const NAME_ROWS: readonly Row[] = [
+export const NAME_ROWS: readonly ExtensionRow[] = [
   altNamesRow(EXTENSION.subjectAltName, subjectNames),
   altNamesRow(EXTENSION.issuerAltName, issuerNames),
   row(EXTENSION.certificateIssuer, GENERAL_NAMES, printNames),

@@ -7,7 +7,7 @@ import { signedHex } from '../../asn1/text.ts';
 import { nameText } from '../names/distinguished-text.ts';
 import { dotted, generalNameText } from '../names/general.ts';
 import { wrappedHex } from '../text/layout.ts';
-import { ifPresent, row, type Printed, type Row } from './row.ts';
+import { ifPresent, row, type Printed, type ExtensionRow } from './row.ts';
 import { GENERALIZED_TIME, timeRow, withTime } from './simple.ts';
 import { oidListRow } from './usage.ts';
 import { INFO_ACCESS } from './values.ts';
@@ -36,7 +36,7 @@ function locatorText({ issuer, places = [] }: asn.Decoded<typeof SERVICE_LOCATOR
   return [start, ...lines].join(`\n${margin}${margin}`);
 }
 
-export const OCSP_ROWS: readonly Row[] = [
+export const OCSP_ROWS: readonly ExtensionRow[] = [
   { oid: `${OID.ocsp}.2`, print: (nonce, margin) => margin + (wrappedHex(nonce.toString('hex')) || '0') },
   row(`${OID.ocsp}.3`, CRL_ID, crlIdText),
   oidListRow(`${OID.ocsp}.4`),

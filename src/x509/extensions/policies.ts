@@ -5,9 +5,9 @@ import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { cut, oneOf, parseInteger, stem, valueOf, type Source } from '../../config/values.ts';
+import { splitOnce, oneOf, parseInteger, stem, valueOf, type LimitedConfig } from '../../config/values.ts';
 import { beforeNul } from '../names/general.ts';
-import { asList, fromSettings, ifPresent, integerText, row, type Draft, type Row } from './row.ts';
+import { asList, fromSettings, ifPresent, integerText, row, type ExtensionContext, type ExtensionRow } from './row.ts';
 import { briefName } from './usage.ts';
 import { POLICIES, POLICY_CONSTRAINTS, POLICY_MAPPINGS, type QUALIFIER } from './values.ts';
 
@@ -56,12 +56,12 @@ const TEXT_PREFIXES = new Map<string, number>(Object.entries({
 
 /** As in OpenSSL, a prefix sets the tag and converts nothing. */
 function buildExplicitText(text: string): Notice['text'] {
-  const [prefix, rest] = cut(text, ':');
+  const [prefix, rest] = splitOnce(text, ':');
   const tag = TEXT_PREFIXES.get(prefix);
   return tag === undefined || rest === undefined ? { tag: STRING_TAG.visible, text } : { tag, text: rest };
 }
 
-function buildNotice(section: string, source: Source, organizationTag: number): Buffer {
+function buildNotice(section: string, source: LimitedConfig, organizationTag: number): Buffer {
   const known = ['explicitText', 'organization', 'noticeNumbers'] as const;
   const fields = new Map(
     source.section(section).map((one) => [oneOf('field of a notice', one.name, known), one.value]),
@@ -76,7 +76,7 @@ function buildNotice(section: string, source: Source, organizationTag: number): 
   });
 }
 
-function buildPolicy(section: string, source: Source, organizationTag: number): Policy {
+function buildPolicy(section: string, source: LimitedConfig, organizationTag: number): Policy {
   const qualifiers: Qualifier[] = [];
   let oid: string | undefined;
   for (const { name, value } of source.section(section)) {
@@ -92,7 +92,7 @@ function buildPolicy(section: string, source: Source, organizationTag: number): 
 }
 
 /** The word ia5org bears on the policies after it. */
-function buildPolicies(text: string, { source }: Draft): Policy[] {
+function buildPolicies(text: string, { source }: ExtensionContext): Policy[] {
   const policies: Policy[] = [];
   let organizationTag: number = STRING_TAG.visible;
   for (const { name, value } of source.list(text)) {
@@ -132,7 +132,7 @@ const policyConstraints = row(
   }),
 );
 
-export const POLICY_ROWS: readonly Row[] = [
+export const POLICY_ROWS: readonly ExtensionRow[] = [
   row(
     EXTENSION.certificatePolicies,
     POLICIES,

@@ -5,10 +5,10 @@ import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { usageError } from '../../base/errors.ts';
-import { cut, oneOf, parseHex, parseInteger, valueOf } from '../../config/values.ts';
+import { splitOnce, oneOf, parseHex, parseInteger, valueOf } from '../../config/values.ts';
 import { beforeNul, dotted } from '../names/general.ts';
 import { wrappedHex } from '../text/layout.ts';
-import { fromSettings, ifPresent, integerText, row, type Draft, type Row } from './row.ts';
+import { fromSettings, ifPresent, integerText, row, type ExtensionContext, type ExtensionRow } from './row.ts';
 import { stringRow } from './simple.ts';
 
 /** RFC 3820 section 3.8. */
@@ -29,11 +29,11 @@ function proxyText({ pathLength, policy }: asn.Decoded<typeof PROXY_INFO>, margi
 }
 
 function parseProxyPolicy(value: string): Buffer {
-  const [form, text = ''] = cut(value, ':');
+  const [form, text = ''] = splitOnce(value, ':');
   return oneOf('form of policy', form, ['text', 'hex']) === 'hex' ? parseHex(text) : Buffer.from(text, 'latin1');
 }
 
-function buildProxyInfo(text: string, { source }: Draft): asn.Decoded<typeof PROXY_INFO> {
+function buildProxyInfo(text: string, { source }: ExtensionContext): asn.Decoded<typeof PROXY_INFO> {
   const given: Record<'language' | 'pathlen' | 'policy', string[]> = { language: [], pathlen: [], policy: [] };
   for (const item of source.list(text)) {
     for (const one of item.name.startsWith('@') ? source.section(item.name.slice(1)) : [item])
@@ -78,7 +78,7 @@ const issuerSignTool = row(
   }),
 );
 
-export const RARE_ROWS: readonly Row[] = [
+export const RARE_ROWS: readonly ExtensionRow[] = [
   row(EXTENSION.proxyCertInfo, PROXY_INFO, proxyText, buildProxyInfo),
   row('1.3.101.1.4.1', EXTRANET, extranetText),
   stringRow('1.2.643.100.111', STRING_TAG.utf8),

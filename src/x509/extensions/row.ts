@@ -7,7 +7,7 @@ import type { Setting } from '../../config/values.ts';
 import type { NameContext } from '../names/general-build.ts';
 
 /** The issuing certificate, as far as extensions draw on it. */
-export interface Issuer {
+export interface IssuerFields {
   readonly issuer: Name;
   readonly serial: bigint;
   readonly keyInfo: Buffer;
@@ -15,11 +15,11 @@ export interface Issuer {
 }
 
 /** The certificate, request or CRL while its extensions are being built. */
-export interface Draft extends NameContext {
+export interface ExtensionContext extends NameContext {
   /** email:move changes it. */
   subject?: Name;
   readonly subjectKeyInfo?: Buffer;
-  readonly issuer: () => Issuer | undefined;
+  readonly issuer: () => IssuerFields | undefined;
   readonly isSelfSigned?: boolean;
   readonly isTrial?: boolean;
 }
@@ -28,7 +28,7 @@ export interface Draft extends NameContext {
 export type Printed = string | { readonly partial: string };
 export const UNPRINTABLE: Printed = { partial: '' };
 
-export interface Row {
+export interface ExtensionRow {
   readonly oid: string;
   /** With `margin` before each line, and as a rule no line break after the last. It throws for a malformed value. */
   readonly print: Print<Buffer>;
@@ -36,14 +36,19 @@ export interface Row {
 }
 
 type Print<T> = (value: T, margin: string) => Printed;
-type Build<T> = (text: string, draft: Draft) => T;
+type Build<T> = (text: string, context: ExtensionContext) => T;
 
 /** The row of an extension whose value is of this type. */
-export function row<T>(oid: string, type: asn.Type<T>, print: Print<NoInfer<T>>, build?: Build<NoInfer<T>>): Row {
+export function row<T>(
+  oid: string,
+  type: asn.Type<T>,
+  print: Print<NoInfer<T>>,
+  build?: Build<NoInfer<T>>,
+): ExtensionRow {
   return {
     oid,
     print: (value, margin) => print(asn.decode(type, value), margin),
-    build: build && ((text, draft) => asn.encode(type, build(text, draft))),
+    build: build && ((text, context) => asn.encode(type, build(text, context))),
   };
 }
 
@@ -67,8 +72,8 @@ export function asList<T>(itemsOf: (value: T) => Items, style?: ListStyle): Prin
 }
 
 /** For what x509v3_config(5) calls a multi-valued extension. */
-export function fromSettings<T>(build: (settings: readonly Setting[], draft: Draft) => T): Build<T> {
-  return (text, draft) => build(draft.source.settings(text), draft);
+export function fromSettings<T>(build: (settings: readonly Setting[], context: ExtensionContext) => T): Build<T> {
+  return (text, context) => build(context.source.settings(text), context);
 }
 
 /** The text for a member that may be absent. */

@@ -6,11 +6,11 @@ import { STRING_TAG } from '../../asn1/strings.ts';
 import { parseInteger } from '../../config/values.ts';
 import { beforeNul } from '../names/general.ts';
 import { instantOf, timeText } from '../time.ts';
-import { ifPresent, integerText, row, UNPRINTABLE, type Printed, type Row } from './row.ts';
+import { ifPresent, integerText, row, UNPRINTABLE, type Printed, type ExtensionRow } from './row.ts';
 
 const printInteger = (number: bigint, margin: string): string => margin + integerText(number);
 
-export function stringRow(oid: string, tag: number): Row {
+export function stringRow(oid: string, tag: number): ExtensionRow {
   return row(
     oid,
     asn.text(tag),
@@ -37,7 +37,8 @@ export function withTime(before: string, text: string): Printed {
   return instantOf(time) === undefined ? { partial: before + timeText(time) } : before + timeText(time);
 }
 
-export const timeRow = (oid: string): Row => row(oid, GENERALIZED_TIME, (text, margin) => withTime(margin, text));
+export const timeRow = (oid: string): ExtensionRow =>
+  row(oid, GENERALIZED_TIME, (text, margin) => withTime(margin, text));
 
 /** RFC 3280 section 4.2.1.4. */
 const USAGE_PERIOD = asn.sequence({
@@ -51,7 +52,7 @@ function periodText({ notBefore, notAfter }: asn.Decoded<typeof USAGE_PERIOD>, m
   return margin + [bound('Not Before', notBefore), bound('Not After', notAfter)].filter(Boolean).join(', ');
 }
 
-export const SIMPLE_ROWS: readonly Row[] = [
+export const SIMPLE_ROWS: readonly ExtensionRow[] = [
   row(EXTENSION.inhibitAnyPolicy, asn.integer, printInteger, parseInteger),
   row(EXTENSION.crlNumber, asn.integer, printInteger),
   row(EXTENSION.deltaCrlIndicator, asn.integer, printInteger),

@@ -7,13 +7,13 @@ import { OCSP_ROWS } from './ocsp.ts';
 import { POLICY_ROWS } from './policies.ts';
 import { RARE_ROWS } from './rare.ts';
 import { RESOURCE_ROWS } from './resources.ts';
-import type { Row } from './row.ts';
+import type { ExtensionRow } from './row.ts';
 import { SIMPLE_ROWS } from './simple.ts';
 import { TIMESTAMP_ROWS } from './timestamps.ts';
 import { USAGE_ROWS } from './usage.ts';
 
 /** By OID. */
-export const ROWS: ReadonlyMap<string, Row> = new Map(
+export const ROWS: ReadonlyMap<string, ExtensionRow> = new Map(
   [
     ...USAGE_ROWS,
     ...KEY_ID_ROWS,

@@ -2,8 +2,8 @@
 import { longName } from '../../asn1/objects.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
-import { oneOf, parseBoolean, parseInteger, unknown, valueOf, wordOf } from '../../config/values.ts';
-import { asList, fromSettings, integerText, row, type Row } from './row.ts';
+import { oneOf, parseBoolean, parseInteger, unknownWordError, valueOf, wordOf } from '../../config/values.ts';
+import { asList, fromSettings, integerText, row, type ExtensionRow } from './row.ts';
 import { BASIC_CONSTRAINTS, KEY_USAGES, NS_CERT_TYPES } from './values.ts';
 
 const basicConstraints = row(
@@ -24,7 +24,7 @@ const basicConstraints = row(
 );
 
 /** A configuration may name a bit either way. */
-function flagsRow(oid: string, what: string, names: readonly string[], labels: readonly string[]): Row {
+function flagsRow(oid: string, what: string, names: readonly string[], labels: readonly string[]): ExtensionRow {
   const labelOf = (name: string): string =>
     labels.includes(name) ? name : (labels[names.indexOf(oneOf(what, name, names))] ?? name);
   return row(
@@ -45,7 +45,7 @@ const NS_CERT_TYPE_LABELS = [
   'SSL Client', 'SSL Server', 'S/MIME', 'Object Signing', 'Unused', 'SSL CA', 'S/MIME CA', 'Object Signing CA',
 ];
 
-export function oidListRow(oid: string): Row {
+export function oidListRow(oid: string): ExtensionRow {
   return row(
     oid,
     asn.sequenceOf(asn.oid),
@@ -61,7 +61,7 @@ const TLS_FEATURES = new Map(Object.entries({ status_request: 5n, status_request
 
 function parseTlsFeature(word: string): bigint {
   const number = /^\d{1,5}$/.test(word) ? BigInt(word) : TLS_FEATURES.get(word.toLowerCase());
-  if (number === undefined || number > 0xffffn) throw unknown('TLS feature', word, [...TLS_FEATURES.keys()]);
+  if (number === undefined || number > 0xffffn) throw unknownWordError('TLS feature', word, [...TLS_FEATURES.keys()]);
   return number;
 }
 
@@ -75,7 +75,7 @@ const tlsFeature = row(
   fromSettings((settings) => settings.map((one) => parseTlsFeature(wordOf(one)))),
 );
 
-export const USAGE_ROWS: readonly Row[] = [
+export const USAGE_ROWS: readonly ExtensionRow[] = [
   basicConstraints,
   flagsRow(EXTENSION.keyUsage, 'key usage', KEY_USAGES, KEY_USAGE_LABELS),
   flagsRow(EXTENSION.nsCertType, 'certificate type', NS_CERT_TYPES, NS_CERT_TYPE_LABELS),

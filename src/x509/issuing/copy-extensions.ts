@@ -1,7 +1,7 @@
 /** Copying the extensions that a request asks for into its certificate. */
 import type { Extension } from '../../asn1/modules/x509.ts';
 import { parseChoice } from '../../base/values.ts';
-import { requestedExtensions, type Request } from '../request.ts';
+import { requestedExtensions, type CertificateRequest } from '../request.ts';
 
 const COPY_MODES = ['none', 'copy', 'copyall'] as const;
 
@@ -26,6 +26,6 @@ export function copyExtensions(
 }
 
 /** Returns the extensions that a certificate with none of its own takes from a request. */
-export function extensionsFrom(request: Request, mode: CopyMode): Extension[] {
+export function extensionsFrom(request: CertificateRequest, mode: CopyMode): Extension[] {
   return mode === 'none' ? [] : copyExtensions([], requestedExtensions(request), mode);
 }

@@ -18,14 +18,14 @@ export interface Issuer extends Signer {
   readonly certificate?: Certificate;
 }
 
-export type Draft = Omit<CertificateBody, 'issuer' | 'version'> & { readonly version?: number };
+export type CertificateTemplate = Omit<CertificateBody, 'issuer' | 'version'> & { readonly version?: number };
 
 /** RFC 5280 section 4.1.2.2 allows 20 bytes, of which the top bit is the sign. */
 export function randomSerial(): bigint {
   return fromBytes(randomBytes(20)) >> 1n;
 }
 
-export function validFor(days: number, now = Date.now()): Pick<Draft, 'notBefore' | 'notAfter'> {
+export function validFor(days: number, now = Date.now()): Pick<CertificateTemplate, 'notBefore' | 'notAfter'> {
   return { notBefore: timeAt(now), notAfter: timeAt(now + days * DAY) };
 }
 
@@ -44,12 +44,16 @@ const KEY_IDENTIFIERS = [
   { name: 'authorityKeyIdentifier', oid: EXTENSION.authorityKeyIdentifier, value: 'keyid, issuer' },
 ];
 
-/** The draft's extensions come first, and give way to those of the profile. */
-export function issueCertificate(draft: Draft, profile: Profile, issuer: Issuer): Certificate {
-  return signDraft(applyProfile(draft, profile, issuer), profile, issuer);
+/** The template's extensions come first, and give way to those of the profile. */
+export function issueCertificate(template: CertificateTemplate, profile: Profile, issuer: Issuer): Certificate {
+  return signTemplate(applyProfile(template, profile, issuer), profile, issuer);
 }
 
-function contextOf(draft: Draft, { config, stringMask }: Profile, { certificate, key }: Issuer): BuildContext {
+function contextOf(
+  template: CertificateTemplate,
+  { config, stringMask }: Profile,
+  { certificate, key }: Issuer,
+): BuildContext {
   const keyInfo = encodeSpki(key);
   const keyId = {
     oid: EXTENSION.subjectKeyIdentifier,
@@ -59,33 +63,36 @@ function contextOf(draft: Draft, { config, stringMask }: Profile, { certificate,
   return {
     config,
     stringMask,
-    subject: draft.subject,
-    subjectKeyInfo: draft.keyInfo,
-    issuer: certificate ?? { issuer: draft.subject, serial: draft.serial, keyInfo, extensions: [keyId] },
-    isSelfSigned: !certificate && isKeyOf(draft, key),
+    subject: template.subject,
+    subjectKeyInfo: template.keyInfo,
+    issuer: certificate ?? { issuer: template.subject, serial: template.serial, keyInfo, extensions: [keyId] },
+    isSelfSigned: !certificate && isKeyOf(template, key),
   };
 }
 
-/** The first half of issuing, for a caller that has more to do to the draft before it is signed. */
-export function applyProfile(draft: Draft, profile: Profile, issuer: Issuer): Draft {
-  const context = contextOf(draft, profile, issuer);
-  const { extensions, subject = draft.subject } = applyExtensions(draft.extensions, profile.entries, context);
-  return { ...draft, subject, extensions };
+/** The first half of issuing, for a caller that has more to do to the template before it is signed. */
+export function applyProfile(template: CertificateTemplate, profile: Profile, issuer: Issuer): CertificateTemplate {
+  const context = contextOf(template, profile, issuer);
+  const { extensions, subject = template.subject } = applyExtensions(template.extensions, profile.entries, context);
+  return { ...template, subject, extensions };
 }
 
 /** The second half: it adds the key identifiers that the profile does not mention. */
-export function signDraft(draft: Draft, profile: Profile, issuer: Issuer): Certificate {
+export function signTemplate(template: CertificateTemplate, profile: Profile, issuer: Issuer): Certificate {
   const [{ certificate, key }, { config, entries }] = [issuer, profile];
   if (certificate) requireMatchingKey(certificate, issuer);
-  const isVersion3 = draft.extensions.length + entries.length > 0;
-  const defaults = KEY_IDENTIFIERS.slice(0, !isVersion3 ? 0 : isKeyOf(draft, key) ? 1 : 2)
+  const isVersion3 = template.extensions.length + entries.length > 0;
+  const defaults = KEY_IDENTIFIERS.slice(0, !isVersion3 ? 0 : isKeyOf(template, key) ? 1 : 2)
     .filter(
       ({ oid }) =>
-        !draft.extensions.some((extension) => extension.oid === oid) &&
+        !template.extensions.some((extension) => extension.oid === oid) &&
         !entries.some(({ name }) => config.oidNamed(name) === oid),
     )
     .map(({ name, value }) => ({ name, value, where: 'the default extensions' }));
-  const { extensions } = applyExtensions(draft.extensions, defaults, contextOf(draft, profile, issuer));
-  const version = isVersion3 ? VERSION_3 : (draft.version ?? 0);
-  return signCertificate({ ...draft, version, issuer: certificate?.subject ?? draft.subject, extensions }, issuer);
+  const { extensions } = applyExtensions(template.extensions, defaults, contextOf(template, profile, issuer));
+  const version = isVersion3 ? VERSION_3 : (template.version ?? 0);
+  return signCertificate(
+    { ...template, version, issuer: certificate?.subject ?? template.subject, extensions },
+    issuer,
+  );
 }

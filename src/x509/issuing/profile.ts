@@ -1,12 +1,12 @@
 /** Profiles: the extensions that a configuration asks for in a certificate, a request or a CRL. */
 import { shown } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { Config, DEFAULT_SECTION, type Entry } from '../../config/config.ts';
+import { Config, DEFAULT_SECTION, type ConfigEntry } from '../../config/config.ts';
 import { applyExtensions } from '../extensions/build.ts';
 
 export interface Profile {
   readonly config: Config;
-  readonly entries: readonly Entry[];
+  readonly entries: readonly ConfigEntry[];
   /** Its string_mask, for the directory names among them. */
   readonly stringMask?: string;
 }
@@ -31,7 +31,7 @@ export function profileWithAdditions(
   section: string | undefined,
   additions: readonly Config[],
 ): Profile {
-  const added = additions.flatMap((addition): Entry[] => {
+  const added = additions.flatMap((addition): ConfigEntry[] => {
     const entries = addition.section(DEFAULT_SECTION);
     if (entries.length === 0) throw usageError('the value of -addext names no extension', 'write name=value');
     return entries.map((entry) => ({ ...entry, where: '-addext' }));

@@ -6,16 +6,16 @@ import { Settings } from '../../base/values.ts';
 import { digestNamed } from '../../digests/table.ts';
 import type { Key } from '../../keys/model.ts';
 import { signatureScheme } from '../../operations/signatures/choice.ts';
-import { over, signer } from '../../operations/signatures/message.ts';
-import { encodeScheme, type Scheme } from '../../operations/signatures/scheme.ts';
+import { accumulate, signer } from '../../operations/signatures/message.ts';
+import { encodeScheme, type SignatureScheme } from '../../operations/signatures/scheme.ts';
 import { decodeCertificate, encodeCertificateBody, type Certificate, type CertificateBody } from '../certificate.ts';
 import { decodeCrl, type Crl, type CrlBody } from '../crl.ts';
-import { decodeRequest, encodeRequestBody, type Request, type RequestBody } from '../request.ts';
+import { decodeRequest, encodeRequestBody, type CertificateRequest, type RequestBody } from '../request.ts';
 import { encodeSigned } from '../signed.ts';
 
 export interface Signer {
   readonly key: Key;
-  readonly scheme: Scheme;
+  readonly scheme: SignatureScheme;
 }
 
 export interface SignatureChoice {
@@ -35,14 +35,14 @@ export function signerOf(key: Key, { digest, sigopt }: SignatureChoice = {}): Si
 function sign({ key, scheme }: Signer, encodeBody: (algorithm: Algorithm) => Buffer): Buffer {
   const algorithm = encodeScheme(key, scheme);
   const signedBytes = encodeBody(algorithm);
-  return encodeSigned({ signedBytes, algorithm, signature: over(signedBytes, signer(key, scheme)) });
+  return encodeSigned({ signedBytes, algorithm, signature: accumulate(signedBytes, signer(key, scheme)) });
 }
 
 export function signCertificate(body: CertificateBody, by: Signer): Certificate {
   return decodeCertificate(sign(by, (algorithm) => encodeCertificateBody(body, algorithm)));
 }
 
-export function signRequest(body: RequestBody, by: Signer): Request {
+export function signRequest(body: RequestBody, by: Signer): CertificateRequest {
   return decodeRequest(sign(by, () => encodeRequestBody(body)));
 }
 

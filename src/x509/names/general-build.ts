@@ -2,14 +2,14 @@
 import type { Name } from '../../asn1/modules/x509.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { cut, oneOf, stem, valueOf, type Setting, type Source } from '../../config/values.ts';
+import { splitOnce, oneOf, stem, valueOf, type Setting, type LimitedConfig } from '../../config/values.ts';
 import { generate } from '../extensions/asn1-generate.ts';
 import { buildName, fieldNamed, stringRules, unknownField } from './distinguished-build.ts';
 import type { GeneralName } from './general.ts';
 import { parseIp } from './ip.ts';
 
 export interface NameContext {
-  readonly source: Source;
+  readonly source: LimitedConfig;
   readonly stringMask?: string;
 }
 
@@ -64,14 +64,14 @@ function address(text: string): Buffer {
 
 /** RFC 5280 section 4.2.1.10. */
 export function addressWithMask(text: string): Buffer {
-  const [base, mask] = cut(text, '/').map((part) => parseIp(part ?? ''));
+  const [base, mask] = splitOnce(text, '/').map((part) => parseIp(part ?? ''));
   if (!base || base.length !== mask?.length)
     throw usageError(`${quotedBytes(text)} is not an IP address with a mask`, 'write it as 192.168.0.0/255.255.0.0');
   return Buffer.concat([base, mask]);
 }
 
-function otherName(text: string, source: Source): GeneralName {
-  const [type, value] = cut(text, ';');
+function otherName(text: string, source: LimitedConfig): GeneralName {
+  const [type, value] = splitOnce(text, ';');
   if (value === undefined)
     throw usageError(`the otherName ${quotedBytes(text)} lacks its semicolon`, 'write it as 1.2.3.4;UTF8:text');
   return { kind: 'other', oid: source.oid(type), value: generate(value, source) };

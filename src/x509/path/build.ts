@@ -14,7 +14,7 @@ import { KEY_PURPOSE, type Purpose } from './purposes.ts';
 import type { Store } from './store.ts';
 import { isWellFormed } from './well-formed.ts';
 
-export interface Search {
+export interface PathOptions {
   readonly store: Store;
   readonly untrusted: readonly Exact<Certificate>[];
   /** The most certificates between the first and the anchor. */
@@ -66,7 +66,7 @@ function chooseIssuer(
 
 const isSame = (a: Certificate, b: Certificate): boolean => a.bytes.equals(b.bytes);
 
-export async function buildPath(leaf: Certificate, search: Search): Promise<Path> {
+export async function buildPath(leaf: Certificate, search: PathOptions): Promise<Path> {
   const { store, depth, now } = search;
   const chain = [leaf];
   if (!isWellFormed(leaf)) return { chain, untrusted: 1, fault: 'noIssuer' };

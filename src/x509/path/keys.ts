@@ -6,7 +6,7 @@ import { orUndefined } from '../../base/errors.ts';
 import { decodeSpki, keyAlgorithmOf, keyBitsOf } from '../../codecs/der/spki.ts';
 import type { Key } from '../../keys/model.ts';
 import { PURE_ALGORITHMS, signatureTypeOf } from '../../operations/signatures/key-types.ts';
-import { isSoundSpki } from '../../operations/signatures/message.ts';
+import { nodeAcceptsSpki } from '../../operations/signatures/message.ts';
 import { decodeScheme } from '../../operations/signatures/scheme.ts';
 import type { Certificate } from '../certificate.ts';
 
@@ -19,7 +19,7 @@ export function publicKeys(chain: readonly Certificate[], inheritsDsaParameters 
       const inherits =
         inheritsDsaParameters && algorithm.oid === OID.dsa && !algorithmParameters(algorithm) && issuer?.type === 'dsa';
       if (inherits) return { ...issuer, y: asn.decode(asn.unsigned, keyBitsOf(keyInfo)) };
-      return isSoundSpki(keyInfo) ? decodeSpki(keyInfo) : undefined;
+      return nodeAcceptsSpki(keyInfo) ? decodeSpki(keyInfo) : undefined;
     });
     return [key, ...above];
   }, []);

@@ -4,8 +4,11 @@ import type { Certificate } from '../certificate.ts';
 import { basicConstraints, extendedKeyUsage, keyUsage, nsCertType } from '../extensions/values.ts';
 import { looksSelfSigned } from './issuer-match.ts';
 
-/** OpenSSL's numbers: 0 is no and 1 is yes. Higher ones are a yes on weaker grounds. */
-export type Fitness = 0 | 1 | 2 | 3 | 4 | 5;
+/** This tells on what grounds a certificate counts as a CA. Only the first is in keeping with RFC 5280. */
+export type CaStatus = 'basic-constraints' | 'version-1-root' | 'key-usage' | 'netscape-type' | 'not-a-ca';
+
+/** This tells whether a certificate suits a purpose. Any answer but these two is a yes on weak grounds, which it names. */
+export type Suitability = 'yes' | 'no' | 'netscape-client-type' | Exclude<CaStatus, 'basic-constraints' | 'not-a-ca'>;
 
 const keyPurpose = (n: number): string => `1.3.6.1.5.5.7.3.${n}`;
 export const KEY_PURPOSE = {
@@ -60,36 +63,32 @@ export function allowsUsage({ extensions }: Certificate, ...wanted: readonly str
   return !usages || wanted.some((usage) => usages.has(usage));
 }
 
-/** 1 by its basic constraints. Without those, 3 for a root of version 1, 4 by its key usage and 5 by its Netscape type. */
-export function fitnessAsCa(certificate: Certificate): Fitness {
+export function caStatusOf(certificate: Certificate): CaStatus {
   const { extensions, version } = certificate;
   const constraints = basicConstraints(extensions);
-  if (!allowsUsage(certificate, 'keyCertSign')) return 0;
-  if (constraints) return constraints.isCa ? 1 : 0;
-  if (version === 0 && looksSelfSigned(certificate)) return 3;
-  if (keyUsage(extensions)) return 4;
-  return [...(nsCertType(extensions) ?? [])].some((type) => type.endsWith('CA')) ? 5 : 0;
+  if (!allowsUsage(certificate, 'keyCertSign')) return 'not-a-ca';
+  if (constraints) return constraints.isCa ? 'basic-constraints' : 'not-a-ca';
+  if (version === 0 && looksSelfSigned(certificate)) return 'version-1-root';
+  if (keyUsage(extensions)) return 'key-usage';
+  return [...(nsCertType(extensions) ?? [])].some((type) => type.endsWith('CA')) ? 'netscape-type' : 'not-a-ca';
 }
 
-/** It throws where one of the extensions is malformed. */
-export function fitness(
-  certificate: Certificate,
-  { name, extended, usages = [], netscape }: Purpose,
-  asCa: boolean,
-): Fitness {
-  if (name === 'any') return 1;
+/** Judges a certificate for a purpose, as a leaf or as a CA. It throws if one of the extensions is malformed. */
+export function suitability(certificate: Certificate, purpose: Purpose, asCa: boolean): Suitability {
+  const { name, extended, usages = [], netscape } = purpose;
+  if (name === 'any') return 'yes';
   const purposes = extendedKeyUsage(certificate.extensions);
   const types: ReadonlySet<string> | undefined = nsCertType(certificate.extensions);
-  if (extended && purposes && !extended.some((oid) => purposes.includes(oid))) return 0;
+  if (extended && purposes && !extended.some((oid) => purposes.includes(oid))) return 'no';
   if (asCa) {
-    const grounds = fitnessAsCa(certificate);
-    if (grounds === 5 && netscape && !types?.has(netscape[1])) return 0;
-    return grounds > 0 && netscape?.[1] === 'sslCA' ? 1 : grounds;
+    const caStatus = caStatusOf(certificate);
+    if (caStatus === 'not-a-ca' || (caStatus === 'netscape-type' && netscape && !types?.has(netscape[1]))) return 'no';
+    return caStatus === 'basic-constraints' || netscape?.[1] === 'sslCA' ? 'yes' : caStatus;
   }
-  if (!usages.every((list) => allowsUsage(certificate, ...list))) return 0;
-  if (name === 'timestampsign') return isForTimeStampsAlone(certificate) ? 1 : 0;
-  if (!netscape || !types || types.has(netscape[0])) return 1;
-  return netscape[0] === 'email' && types.has('client') ? 2 : 0;
+  if (!usages.every((list) => allowsUsage(certificate, ...list))) return 'no';
+  if (name === 'timestampsign') return isForTimeStampsAlone(certificate) ? 'yes' : 'no';
+  if (!netscape || !types || types.has(netscape[0])) return 'yes';
+  return netscape[0] === 'email' && types.has('client') ? 'netscape-client-type' : 'no';
 }
 
 /** RFC 3161 section 2.3. */

@@ -14,17 +14,17 @@ import { basicConstraints } from '../extensions/values.ts';
 import { isForEmail, isForHost, isForIp } from '../names/matching.ts';
 import { isSignedBy } from '../signature-check.ts';
 import { strictInstant } from '../time.ts';
-import { buildPath, statedTrust, type Path, type Search } from './build.ts';
+import { buildPath, statedTrust, type Path, type PathOptions } from './build.ts';
 import type { Failure, Fault } from './failures.ts';
 import { isSelfIssued, looksSelfSigned } from './issuer-match.ts';
 import { keyStrength, publicKeys, signatureStrength } from './keys.ts';
 import { constraintFault } from './name-constraints.ts';
 import { policyFault } from './policies.ts';
-import { allowsUsage, fitness, fitnessAsCa } from './purposes.ts';
+import { allowsUsage, caStatusOf, suitability } from './purposes.ts';
 import { revocationFaults } from './revocation.ts';
 import { PROFILE_FAULTS, profileFaults } from './strict.ts';
 
-export interface Demands extends Search {
+export interface VerifyOptions extends PathOptions {
   readonly host?: string;
   readonly email?: string;
   readonly ip?: Buffer;
@@ -40,23 +40,23 @@ export interface Demands extends Search {
   readonly inheritsDsaParameters?: boolean;
 }
 
-export interface Verdict extends Path {
+export interface VerifyResult extends Path {
   /** The path is valid exactly when there is none. */
   readonly failures: readonly Failure[];
 }
 
 /** One certificate in its place. */
-interface Link {
+interface ChainEntry {
   readonly certificate: Certificate;
   readonly depth: number;
   /** Undefined where it cannot be read. */
   readonly key: Key | undefined;
   /** The links above it, from its issuer to the anchor. */
-  readonly above: readonly Link[];
+  readonly above: readonly ChainEntry[];
 }
 
 /** OpenSSL reports the failures that follow these, and stops at any other. */
-const GOES_ON: readonly Fault[] = [
+const NON_FATAL_FAULTS: readonly Fault[] = [
   'expired',
   'selfSigned',
   'notCa',
@@ -68,17 +68,20 @@ const GOES_ON: readonly Fault[] = [
   ...PROFILE_FAULTS,
 ];
 
-export async function verifyCertificate(certificate: Exact<Certificate>, demands: Demands): Promise<Verdict> {
-  const path = await buildPath(certificate, demands);
-  const keys = publicKeys(path.chain, demands.inheritsDsaParameters);
-  const links = path.chain.reduceRight<Link[]>(
+export async function verifyCertificate(
+  certificate: Exact<Certificate>,
+  options: VerifyOptions,
+): Promise<VerifyResult> {
+  const path = await buildPath(certificate, options);
+  const keys = publicKeys(path.chain, options.inheritsDsaParameters);
+  const links = path.chain.reduceRight<ChainEntry[]>(
     (above, certificate, depth) => [{ certificate, depth, key: keys[depth], above }, ...above],
     [],
   );
   const failures: Failure[] = [];
-  for await (const [fault, { certificate, depth }] of findings(links, path, demands)) {
+  for await (const [fault, { certificate, depth }] of findings(links, path, options)) {
     failures.push({ fault, depth, certificate });
-    if (!GOES_ON.includes(fault)) break;
+    if (!NON_FATAL_FAULTS.includes(fault)) break;
   }
   return { ...path, failures };
 }
@@ -86,43 +89,43 @@ export async function verifyCertificate(certificate: Exact<Certificate>, demands
 /** Returns the chain from a certificate to its anchor, or throws what `refusal` makes of the first failure. */
 export async function requireValidChain(
   certificate: Exact<Certificate>,
-  demands: Demands,
+  options: VerifyOptions,
   refusal: (failure: Failure) => TslError,
 ): Promise<readonly Certificate[]> {
-  const { chain, failures } = await verifyCertificate(certificate, demands);
+  const { chain, failures } = await verifyCertificate(certificate, options);
   if (failures[0]) throw refusal(failures[0]);
   return chain;
 }
 
-type Finding = readonly [Fault, Link];
+type Finding = readonly [Fault, ChainEntry];
 
-async function* findings(links: readonly Link[], path: Path, demands: Demands): AsyncGenerator<Finding> {
-  const [first, last] = [links[0], links.at(-1)] as [Link, Link];
-  const leastBits = LEVEL_BITS[Math.min(demands.level ?? 0, LEVEL_BITS.length - 1)] ?? 0;
+async function* findings(links: readonly ChainEntry[], path: Path, options: VerifyOptions): AsyncGenerator<Finding> {
+  const [first, last] = [links[0], links.at(-1)] as [ChainEntry, ChainEntry];
+  const leastBits = LEVEL_BITS[Math.min(options.level ?? 0, LEVEL_BITS.length - 1)] ?? 0;
   if (keyStrength(first.key) < leastBits) yield ['weakKey', first];
   if (path.fault) yield [path.fault, path.untrusted === 0 ? first : last];
 
-  for (const link of links) for (const fault of extensionFaults(link, links, path, demands)) yield [fault, link];
+  for (const link of links) for (const fault of extensionFaults(link, links, path, options)) yield [fault, link];
   for (const link of links) {
     if (link !== first && keyStrength(link.key) < leastBits) yield ['weakCaKey', link];
     if (link !== last && signatureStrength(link.certificate) < leastBits) yield ['weakDigest', link];
   }
-  for (const fault of identityFaults(first.certificate, demands)) yield [fault, first];
+  for (const fault of identityFaults(first.certificate, options)) yield [fault, first];
 
   // 6.1.3 (a) (3), by section 6.3.
-  for (const link of demands.revocation ? links.slice(0, demands.revocation === 'all' ? undefined : 1) : []) {
-    const crls = await demands.store.crls(link.certificate.issuer);
+  for (const link of options.revocation ? links.slice(0, options.revocation === 'all' ? undefined : 1) : []) {
+    const crls = await options.store.crls(link.certificate.issuer);
     for (const fault of revocationFaults(
       link.certificate,
       link.above.length > 0 ? link.above : [link],
       crls,
-      demands.now,
+      options.now,
     ))
       yield [fault, link];
   }
   for (const link of links.toReversed()) {
-    yield* signatureFindings(link, demands);
-    for (const fault of dateFaults(link.certificate, demands.now)) yield [fault, link];
+    yield* signatureFindings(link, options);
+    for (const fault of dateFaults(link.certificate, options.now)) yield [fault, link];
   }
   // 6.1.3 (b) and (c), with the constraints that 6.1.4 (g) gathers. A self-issued CA is exempt.
   const tally = { comparisons: 0 };
@@ -152,10 +155,10 @@ const UNDERSTOOD: readonly string[] = [
 ];
 
 function* extensionFaults(
-  { certificate, depth, key, above }: Link,
-  links: readonly Link[],
+  { certificate, depth, key, above }: ChainEntry,
+  links: readonly ChainEntry[],
   path: Path,
-  { purpose, isStrict }: Demands,
+  { purpose, isStrict }: VerifyOptions,
 ): Generator<Fault> {
   const { extensions } = certificate;
   // 6.1.4 (o) and 6.1.5 (f).
@@ -165,9 +168,11 @@ function* extensionFaults(
   if (new Set(extensions.map(({ oid }) => oid)).size < extensions.length) yield 'invalidExtension';
 
   // 6.1.4 (k) and (n). Only the anchor may be older than version 3, or a CA on other grounds than its basic constraints.
-  const grounds = fitnessAsCa(certificate);
-  if (depth > 0 && (above.length > 0 ? grounds !== 1 || certificate.version < VERSION_3 : grounds === 0)) yield 'notCa';
-  else if (isStrict && grounds > 1) yield 'notCa';
+  const caStatus = caStatusOf(certificate);
+  const isProperCa = caStatus === 'basic-constraints' && certificate.version >= VERSION_3;
+  const mayIssue = above.length > 0 ? isProperCa : caStatus !== 'not-a-ca';
+  const hasWeakGrounds = caStatus !== 'basic-constraints' && caStatus !== 'not-a-ca';
+  if ((depth > 0 && !mayIssue) || (isStrict && hasWeakGrounds)) yield 'notCa';
   // RFC 5480 section 2.1.1.
   if (links.length > 1 && key?.type === 'ec' && key.explicit) yield 'explicitCurve';
   // RFC 6818 section 2: the profile does not bind a certificate that is its own anchor.
@@ -175,8 +180,8 @@ function* extensionFaults(
 
   const stated = depth >= path.untrusted ? statedTrust(certificate, purpose) : undefined;
   if (purpose && stated !== 'trusted') {
-    const fit = stated === 'rejected' ? 0 : fitness(certificate, purpose, depth > 0);
-    if (isStrict ? fit !== 1 : fit === 0) yield 'purpose';
+    const answer = stated === 'rejected' ? 'no' : suitability(certificate, purpose, depth > 0);
+    if (isStrict ? answer !== 'yes' : answer === 'no') yield 'purpose';
   }
 
   // 6.1.4 (l) and (m): the CAs between this one and the first certificate, without those that are self-issued.
@@ -184,14 +189,14 @@ function* extensionFaults(
   if (between > (basicConstraints(extensions)?.pathLength ?? Infinity)) yield 'pathLength';
 }
 
-function* identityFaults(certificate: Certificate, { host, email, ip }: Demands): Generator<Fault> {
+function* identityFaults(certificate: Certificate, { host, email, ip }: VerifyOptions): Generator<Fault> {
   if (host !== undefined && !isForHost(certificate, host)) yield 'host';
   if (email !== undefined && !isForEmail(certificate, email)) yield 'email';
   if (ip !== undefined && !isForIp(certificate, ip)) yield 'ip';
 }
 
 /** 6.1.3 (a) (1), and 6.1.4 (n). That the names chain, (a) (4), is how the path was built. */
-function* signatureFindings(link: Link, { checksAnchor }: Demands): Generator<Finding> {
+function* signatureFindings(link: ChainEntry, { checksAnchor }: VerifyOptions): Generator<Finding> {
   const { certificate, above } = link;
   const issuer = above[0] ?? (checksAnchor && looksSelfSigned(certificate) ? link : undefined);
   if (!issuer) {

@@ -14,7 +14,7 @@ import type { Crl } from '../crl.ts';
 import { extensionsText } from '../extensions/text.ts';
 import { isMultiline, nameText, type NameStyle } from '../names/distinguished-text.ts';
 import { beforeNul } from '../names/general.ts';
-import { EXTENSION_REQUESTS, requestedExtensions, type Request } from '../request.ts';
+import { EXTENSION_REQUESTS, requestedExtensions, type CertificateRequest } from '../request.ts';
 import { timeText } from '../time.ts';
 import { hexBlock, serialText } from './layout.ts';
 import type { Section, TextOptions } from './options.ts';
@@ -54,7 +54,7 @@ export function certificateText(certificate: Certificate, options: TextOptions):
   return join(sections, options);
 }
 
-export function requestText(request: Request, options: TextOptions): string {
+export function requestText(request: CertificateRequest, options: TextOptions): string {
   const sections: Sections = [
     ['header', () => 'Certificate Request:\n    Data:\n'],
     ['version', () => `        Version: ${versionText(request.version, 0, 'Unknown')}\n`],
@@ -165,7 +165,7 @@ function attributeText({ oid, values }: Attribute): string {
 }
 
 /** Unlike in a certificate, the title stands even above no extensions. */
-function requestedExtensionsText(request: Request, { unknown = 'default' }: TextOptions): string {
+function requestedExtensionsText(request: CertificateRequest, { unknown = 'default' }: TextOptions): string {
   const extensions = orUndefined(() => requestedExtensions(request));
   if (extensions?.length === 0) return '            Requested Extensions:\n';
   return extensions ? extensionsText('Requested Extensions', extensions, 12, unknown) : '';

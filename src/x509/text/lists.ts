@@ -5,7 +5,7 @@ import { orUndefined } from '../../base/errors.ts';
 import type { Certificate } from '../certificate.ts';
 import { authorityInfoAccess, subjectAltNames } from '../extensions/values.ts';
 import { NAME_PART } from '../names/distinguished.ts';
-import { fitness, PURPOSES } from '../path/purposes.ts';
+import { PURPOSES, suitability, type Suitability } from '../path/purposes.ts';
 
 const lines = (values: readonly string[]): string =>
   [...new Set(values)].flatMap((value) => (value === '' || value.includes('\0') ? [] : `${value}\n`)).join('');
@@ -26,12 +26,21 @@ export function respondersText({ extensions }: Certificate): string {
   );
 }
 
+const SUITABILITY_TEXT: Readonly<Record<Suitability, string>> = {
+  no: 'No',
+  yes: 'Yes',
+  'netscape-client-type': 'Yes (WARNING code=2)',
+  'version-1-root': 'Yes (WARNING code=3)',
+  'key-usage': 'Yes (WARNING code=4)',
+  'netscape-type': 'Yes (WARNING code=5)',
+};
+
 /** A certificate with a malformed extension is fit for nothing. */
 export function purposesText(certificate: Certificate): string {
   const rows = PURPOSES.flatMap((purpose) =>
     [false, true].map((asCa) => {
-      const grounds = orUndefined(() => fitness(certificate, purpose, asCa)) ?? 0;
-      return `${purpose.title}${asCa ? ' CA' : ''} : ${['No', 'Yes'][grounds] ?? `Yes (WARNING code=${grounds})`}`;
+      const answer = orUndefined(() => suitability(certificate, purpose, asCa)) ?? 'no';
+      return `${purpose.title}${asCa ? ' CA' : ''} : ${SUITABILITY_TEXT[answer]}`;
     }),
   );
   return lines(['Certificate purposes:', ...rows]);

@@ -11,7 +11,7 @@ import type { Context } from '../../command.ts';
 import { announceConfig, loadConfig } from '../../steps/certificates/config.ts';
 import { loadCounter } from '../../steps/certificates/issuing.ts';
 import { loadCertificate } from '../../steps/certificates/load.ts';
-import { keep } from '../../steps/inputs.ts';
+import { forbidOverwrite } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { optionalByteText } from '../../steps/values.ts';
@@ -41,13 +41,13 @@ export async function startRun(options: CaOptions, settings: CaSettings, context
     passphrases,
     context,
   );
-  keep(keyPath, context);
+  forbidOverwrite(keyPath, context);
 
   let certificate: Certificate | undefined;
   if (!options.selfsign || options.ss_cert !== undefined || options.gencrl) {
     const path = options.cert ?? settings.path('certificate');
     certificate = await loadCertificate({ in: path }, passphrases, context);
-    keep(path, context);
+    forbidOverwrite(path, context);
     requireMatchingKey(certificate, { key });
   }
   const authority = { settings, key, certificate, signature: { digest: options.md, sigopt: options.sigopt } };

@@ -9,7 +9,7 @@ import { stringRules, type StringRules } from '../../../x509/names/distinguished
 import type { Context } from '../../command.ts';
 import { announceConfig, loadConfig, parseConfigText } from '../../steps/certificates/config.ts';
 import { subjectOf } from '../../steps/certificates/issuing.ts';
-import { keep } from '../../steps/inputs.ts';
+import { forbidOverwrite } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { byteText, optionalByteText } from '../../steps/values.ts';
@@ -54,7 +54,7 @@ async function loadGivenKey(options: ReqOptions, passphrases: Passphrases, conte
   if (options.key === undefined) return undefined;
   const key = await loadKey({ ...options, in: options.key, inform: options.keyform }, 'private', passphrases, context);
   // Only the key itself, written again by -keyout, may replace its file.
-  if (!isSameFile(options.keyout ?? '', descriptorOrPath(options.key, context))) keep(options.key, context);
+  if (!isSameFile(options.keyout ?? '', descriptorOrPath(options.key, context))) forbidOverwrite(options.key, context);
   return key;
 }
 

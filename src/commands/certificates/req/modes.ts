@@ -5,9 +5,9 @@ import type { Key } from '../../../keys/model.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { extensionsFrom, parseCopyMode } from '../../../x509/issuing/copy-extensions.ts';
 import { issueCertificate, randomSerial, validFor } from '../../../x509/issuing/issue.ts';
-import { makeRequest, withSubject, type RequestDraft } from '../../../x509/issuing/request.ts';
+import { makeRequest, withSubject, type RequestTemplate } from '../../../x509/issuing/request.ts';
 import { signerOf } from '../../../x509/issuing/sign.ts';
-import type { Request } from '../../../x509/request.ts';
+import type { CertificateRequest } from '../../../x509/request.ts';
 import { isKeyOf, requireSelfSignature } from '../../../x509/signature-check.ts';
 import { loadExactRequest } from '../../steps/certificates/exact.ts';
 import { loadIssuer, parseDays, parseSerial } from '../../steps/certificates/issuing.ts';
@@ -20,7 +20,7 @@ import { gatherSubject } from './subject.ts';
 export const BAD_SIGNATURE = 'Certificate request self-signature verify failure';
 
 /** Reads a request, and gives it the subject of -subj. */
-export async function readRequest(run: ReqRun, outputs: ReqOutputs): Promise<Request> {
+export async function readRequest(run: ReqRun, outputs: ReqOutputs): Promise<CertificateRequest> {
   const { options, context, passphrases, subject, key } = run;
   await outputs.prepare();
   await outputs.addKey(key);
@@ -48,7 +48,7 @@ export async function certifyRequest(run: ReqRun, outputs: ReqOutputs): Promise<
 }
 
 /** Makes a new request or certificate, and a new key unless -key gives one. */
-export async function makeNew(run: ReqRun, outputs: ReqOutputs): Promise<Certificate | Request> {
+export async function makeNew(run: ReqRun, outputs: ReqOutputs): Promise<Certificate | CertificateRequest> {
   const { options, context, setting, key: givenKey } = run;
   const sign = run.makesCertificate ? await prepareCertificate(run) : prepareRequest(run);
   const makeKey = givenKey ? () => Promise.resolve(givenKey) : await planKey(options, setting('default_bits'), context);
@@ -63,9 +63,9 @@ export async function makeNew(run: ReqRun, outputs: ReqOutputs): Promise<Certifi
 }
 
 /** Checks the extensions of a request, and returns the function that makes it. */
-function prepareRequest(run: ReqRun): (draft: RequestDraft, key: Key) => Request {
+function prepareRequest(run: ReqRun): (template: RequestTemplate, key: Key) => CertificateRequest {
   const profile = loadProfile(run);
-  return (draft, key) => makeRequest(draft, profile, signerOf(key, run.options));
+  return (template, key) => makeRequest(template, profile, signerOf(key, run.options));
 }
 
 type Applicant = Pick<Certificate, 'subject' | 'keyInfo' | 'extensions'>;

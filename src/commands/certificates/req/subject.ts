@@ -4,7 +4,7 @@ import type { Name } from '../../../asn1/modules/x509.ts';
 import * as asn from '../../../asn1/schema.ts';
 import { fromByteText, printable } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
-import { at, type Config, type Entry } from '../../../config/config.ts';
+import { withLocation, type Config, type ConfigEntry } from '../../../config/config.ts';
 import { readLine } from '../../../io/input.ts';
 import {
   buildName,
@@ -16,7 +16,7 @@ import {
 } from '../../../x509/names/distinguished-build.ts';
 import type { Context } from '../../command.ts';
 
-interface Form {
+interface SubjectPrompts {
   readonly config: Config;
   /** A value from the command's own section. */
   readonly setting: (name: string) => string | undefined;
@@ -39,12 +39,12 @@ Please enter the following 'extra' attributes
 to be sent with your certificate request
 `;
 
-export function gatherSubject(form: Form, context: Context): { subject: Name; attributes: Attribute[] } {
+export function gatherSubject(form: SubjectPrompts, context: Context): { subject: Name; attributes: Attribute[] } {
   const { config, setting, rules } = form;
   const fieldsOf = (section: string | undefined, introduction: string): Field[] => {
     if (section === undefined) return [];
     const entries = config.section(section);
-    if (setting('prompt') === 'no') return entries.map((entry) => at(entry, () => stated(entry, form)));
+    if (setting('prompt') === 'no') return entries.map((entry) => withLocation(entry, () => stated(entry, form)));
     if (entries.length > 0 && !form.isBatch) say(introduction, context);
     return entries.flatMap((entry) => asked(entry, section, form, context) ?? []);
   };
@@ -65,7 +65,7 @@ function say(text: string, context: Context): void {
   context.stderr.write(Buffer.from(fromByteText(text).replace(/[^\n]+/g, printable)));
 }
 
-function stated({ name, value: text }: Entry, { config, rules }: Form): Field {
+function stated({ name, value: text }: ConfigEntry, { config, rules }: SubjectPrompts): Field {
   const field = fieldNamed(name, config.oidNamed);
   if (!field) throw unknownField(name);
   makePart(field.oid, text, rules);
@@ -74,9 +74,9 @@ function stated({ name, value: text }: Entry, { config, rules }: Form): Field {
 
 /** The entry's value is the question. Beside it may stand NAME_default, NAME_value, NAME_min and NAME_max. */
 function asked(
-  { name, value: question }: Entry,
+  { name, value: question }: ConfigEntry,
   section: string,
-  { config, isBatch }: Form,
+  { config, isBatch }: SubjectPrompts,
   context: Context,
 ): Field | undefined {
   const field = /_(?:min|max|default|value)$/.test(name) ? undefined : fieldNamed(name, config.oidNamed);

@@ -7,7 +7,7 @@ import { encodeSpki } from '../../../codecs/der/spki.ts';
 import { isSameDestination } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { extensionsFrom, parseCopyMode } from '../../../x509/issuing/copy-extensions.ts';
-import { issueCertificate, randomSerial, validFor, type Draft } from '../../../x509/issuing/issue.ts';
+import { issueCertificate, randomSerial, validFor, type CertificateTemplate } from '../../../x509/issuing/issue.ts';
 import { extensionSection, NO_PROFILE, profileIn, type Profile } from '../../../x509/issuing/profile.ts';
 import { requestFromCertificate } from '../../../x509/issuing/request.ts';
 import { signerOf } from '../../../x509/issuing/sign.ts';
@@ -19,7 +19,7 @@ import { loadConfig } from '../../steps/certificates/config.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
 import { loadCounter, loadIssuer, parseDays, parseSerial, subjectOf } from '../../steps/certificates/issuing.ts';
 import { nameStyle } from '../../steps/certificates/load.ts';
-import { keep } from '../../steps/inputs.ts';
+import { forbidOverwrite } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import type { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
@@ -44,8 +44,8 @@ export async function sign(
     force_pubkey === undefined
       ? key
       : await loadKey({ in: force_pubkey, inform, engine }, 'public', passphrases, context);
-  if (key) keep(keyPath, context);
-  if (force_pubkey !== undefined && force_pubkey !== options.in) keep(force_pubkey, context);
+  if (key) forbidOverwrite(keyPath, context);
+  if (force_pubkey !== undefined && force_pubkey !== options.in) forbidOverwrite(force_pubkey, context);
 
   const source = await loadSource(options, passphrases, context);
   const subject =
@@ -68,8 +68,8 @@ export async function sign(
   const serial =
     given ?? (options.CA === undefined ? (old?.serial ?? randomSerial()) : nextSerial(options, others, context));
   const validity = options.preserve_dates && old ? old : validFor(parseDays(options.days, -1));
-  const draft: Draft = { ...old, ...validity, serial, subject, keyInfo, extensions };
-  return { ...issueCertificate(draft, profile, issuer), trust: old?.trust };
+  const template: CertificateTemplate = { ...old, ...validity, serial, subject, keyInfo, extensions };
+  return { ...issueCertificate(template, profile, issuer), trust: old?.trust };
 }
 
 function checkCombination(options: X509Options): void {
@@ -98,7 +98,7 @@ async function loadSource(
   options: X509Options,
   passphrases: Passphrases,
   context: Context,
-): Promise<Partial<Draft> & { old?: Certificate }> {
+): Promise<Partial<CertificateTemplate> & { old?: Certificate }> {
   if (options.new) return {};
   if (!options.req) {
     const old = await loadExactCertificate(options, passphrases, context);

@@ -3,18 +3,18 @@ import { TslError, usageError } from '../../../base/errors.ts';
 import { decryptMessage } from '../../../cms/decrypt.ts';
 import { readMessage } from '../../../cms/message.ts';
 import { withoutTextHeaders } from '../../../cms/mime.ts';
-import { certificateAt, keyAt, loadMessage, type Job } from './job.ts';
+import { certificateAt, keyAt, loadMessage, type CmsRun } from './job.ts';
 import { save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
-export async function decrypt(job: Job): Promise<number> {
-  const { options, command } = job;
+export async function decrypt(run: CmsRun): Promise<number> {
+  const { options, command } = run;
   const recip = options.recip?.at(-1);
   const inkey = options.inkey?.at(-1) ?? recip;
   if (inkey === undefined) throw usageError('No recipient certificate or key specified', 'name the key with -inkey');
-  const certificate = recip === undefined ? undefined : await stage(STATUS.files, () => certificateAt(recip, job));
-  const key = await stage(STATUS.files, () => keyAt(inkey, job));
-  const message = await loadMessage(job, readMessage);
+  const certificate = recip === undefined ? undefined : await stage(STATUS.files, () => certificateAt(recip, run));
+  const key = await stage(STATUS.files, () => keyAt(inkey, run));
+  const message = await loadMessage(run, readMessage);
 
   const open = async (): Promise<Buffer> => {
     const content = await decryptMessage(message, key, certificate);
@@ -31,5 +31,5 @@ export async function decrypt(job: Job): Promise<number> {
     open,
     `Error decrypting ${command === 'cms' ? 'CMS' : 'PKCS#7'} structure`,
   );
-  return save([content], job, { secret: true });
+  return save([content], run, { secret: true });
 }

@@ -4,7 +4,7 @@ import { orUndefined, TslError, usageError } from '../../../base/errors.ts';
 import { cipherNamed, type Cipher } from '../../../ciphers/table.ts';
 import { encryptMessage, type Recipient } from '../../../cms/encrypt.ts';
 import { encryptionPadding } from '../pkeyutl/settings.ts';
-import { certificateAt, loadContent, type Job } from './job.ts';
+import { certificateAt, loadContent, type CmsRun } from './job.ts';
 import { encodeMessage, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
@@ -14,7 +14,7 @@ interface RecipientFlags {
 }
 
 /** To smime, -recip is for decrypting only. */
-function recipientFlags({ command, context, operands }: Job): RecipientFlags[] {
+function recipientFlags({ command, context, operands }: CmsRun): RecipientFlags[] {
   const all: RecipientFlags[] = [];
   for (const [name, value = ''] of command === 'cms' ? context.given : []) {
     if (name === 'recip') all.push({ path: value, keyopt: [] });
@@ -28,29 +28,29 @@ function recipientFlags({ command, context, operands }: Job): RecipientFlags[] {
   return all;
 }
 
-async function loadRecipient({ path, keyopt }: RecipientFlags, job: Job): Promise<Recipient> {
-  const certificate = await stage(STATUS.files, () => certificateAt(path, job));
+async function loadRecipient({ path, keyopt }: RecipientFlags, run: CmsRun): Promise<Recipient> {
+  const certificate = await stage(STATUS.files, () => certificateAt(path, run));
   return {
     certificate,
-    padding: await stage(STATUS.making, () => encryptionPadding({ pkeyopt: keyopt }, job.context, '-keyopt')),
+    padding: await stage(STATUS.making, () => encryptionPadding({ pkeyopt: keyopt }, run.context, '-keyopt')),
   };
 }
 
-function cipherOf({ options: { cipher: name = 'des3' } }: Job): Cipher {
+function cipherOf({ options: { cipher: name = 'des3' } }: CmsRun): Cipher {
   const cipher = orUndefined(() => cipherNamed(name));
   if (cipher) return cipher;
   throw new TslError('unsupported', `tsl does not encrypt messages with ${quoted(name)}`, 'aes256 is the usual choice');
 }
 
-export async function encrypt(job: Job): Promise<number> {
-  const [flags, format] = [recipientFlags(job), outputFormat(job)];
+export async function encrypt(run: CmsRun): Promise<number> {
+  const [flags, format] = [recipientFlags(run), outputFormat(run)];
   const recipients: Recipient[] = [];
-  for (const each of flags) recipients.push(await loadRecipient(each, job));
-  const content = await loadContent(job);
+  for (const each of flags) recipients.push(await loadRecipient(each, run));
+  const content = await loadContent(run);
   const message = await stage(
     STATUS.making,
-    () => encryptMessage(content, cipherOf(job), recipients, job.options.keyid ?? false),
-    job.command === 'smime' ? 'Error creating PKCS#7 structure' : undefined,
+    () => encryptMessage(content, cipherOf(run), recipients, run.options.keyid ?? false),
+    run.command === 'smime' ? 'Error creating PKCS#7 structure' : undefined,
   );
-  return save([...mailHeaders(job), ...encodeMessage(message, format, job, isStreamed(job))], job);
+  return save([...mailHeaders(run), ...encodeMessage(message, format, run, isStreamed(run))], run);
 }

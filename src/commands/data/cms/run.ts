@@ -5,21 +5,21 @@ import { requireWritable } from '../../../io/output.ts';
 import type { Context } from '../../command.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import type { MessageOptions } from './flags.ts';
-import { loadMessage, type Job } from './job.ts';
+import { loadMessage, type CmsRun } from './job.ts';
 import { certsout, encodeMessage, mailHeaders, outputFormat, save } from './save.ts';
-import { stage, STATUS, Stop } from './stages.ts';
+import { stage, STATUS, StageFailure } from './stages.ts';
 
 /** -cmsout and -pk7out. The latter writes PEM whatever -outform says, as in OpenSSL. */
-async function convert(job: Job): Promise<number> {
-  const [isCms, format] = [job.command === 'cms', outputFormat(job)];
-  const received = await loadMessage(job, readMessage);
+async function convert(run: CmsRun): Promise<number> {
+  const [isCms, format] = [run.command === 'cms', outputFormat(run)];
+  const received = await loadMessage(run, readMessage);
   const message = await stage(STATUS.files, () => normalised(received, isCms));
   const encode = (): Buffer[] =>
-    isCms ? [...mailHeaders(job), ...encodeMessage(message, format, job)] : encodeMessage(message, 'PEM', job);
-  return save(job.options.noout ? [] : encode(), job, { sidecars: await certsout(received, job) });
+    isCms ? [...mailHeaders(run), ...encodeMessage(message, format, run)] : encodeMessage(message, 'PEM', run);
+  return save(run.options.noout ? [] : encode(), run, { sidecars: await certsout(received, run) });
 }
 
-async function operationOf({ options, command }: Job): Promise<(job: Job) => Promise<number>> {
+async function operationOf({ options, command }: CmsRun): Promise<(run: CmsRun) => Promise<number>> {
   if (options.sign) return (await import('./sign.ts')).sign;
   if (options.verify) return (await import('./verify.ts')).verify;
   if (options.encrypt) return (await import('./encrypt.ts')).encrypt;
@@ -32,13 +32,13 @@ async function operationOf({ options, command }: Job): Promise<(job: Job) => Pro
 }
 
 export async function runOperation(
-  command: Job['command'],
+  command: CmsRun['command'],
   options: MessageOptions,
   context: Context,
   operands: readonly string[],
 ): Promise<number> {
-  const job = { command, options, operands, context, passphrases: new Passphrases(options, context) };
-  const operation = await operationOf(job);
+  const run = { command, options, operands, context, passphrases: new Passphrases(options, context) };
+  const operation = await operationOf(run);
   if (!options.sign && [options.signer, options.inkey].some((files = []) => files.length > 1))
     throw usageError('Multiple signers or keys not allowed');
   if (!options.encrypt && operands.length > 0)
@@ -47,9 +47,9 @@ export async function runOperation(
     await stage(STATUS.files, () => {
       requireWritable(options.out, context);
     });
-    return await operation(job);
+    return await operation(run);
   } catch (error) {
-    if (error instanceof Stop) return error.report(context);
+    if (error instanceof StageFailure) return error.report(context);
     throw error;
   }
 }

@@ -4,64 +4,69 @@ import { encodeLines } from '../../../base/base64.ts';
 import { usageError } from '../../../base/errors.ts';
 import { enforceMessageLimit } from '../../../base/limits.ts';
 import { decodeBundle } from '../../../cms/bundle.ts';
-import { combine, type Message } from '../../../cms/content.ts';
+import { attachContent, type Message } from '../../../cms/content.ts';
 import { MESSAGE_FORMATS, smimeType, type MessageFormat } from '../../../cms/message.ts';
 import { multipartMessage, opaqueMessage, textLines, type Style } from '../../../cms/smime.ts';
 import type { Digest } from '../../../digests/table.ts';
 import { inTurn } from '../../../io/chunks.ts';
-import { isSameDestination, requireWritable, writeResults, type Result } from '../../../io/output.ts';
+import { isSameDestination, requireWritable, writeResults, type OutputFile } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
-import { keep } from '../../steps/inputs.ts';
+import { forbidOverwrite } from '../../steps/inputs.ts';
 import { Output } from '../../steps/save.ts';
 import { byteText, parseFormat } from '../../steps/values.ts';
-import type { Job } from './job.ts';
+import type { CmsRun } from './job.ts';
 import { stage, STATUS } from './stages.ts';
 
-export function outputFormat({ options }: Job): MessageFormat {
+export function outputFormat({ options }: CmsRun): MessageFormat {
   return parseFormat(options.outform ?? 'SMIME', MESSAGE_FORMATS, '-outform');
 }
 
-export const isStreamed = ({ options }: Job): boolean => options.stream ?? options.indef ?? false;
+export const isStreamed = ({ options }: CmsRun): boolean => options.stream ?? options.indef ?? false;
 
-export const styleOf = ({ command, options }: Job): Style => ({
+export const styleOf = ({ command, options }: CmsRun): Style => ({
   isOld: command === 'smime',
   lineEnd: options.crlfeol ? '\r\n' : '\n',
 });
 
 /** smime writes them before PEM and DER too. */
-export function mailHeaders(job: Job): Buffer[] {
-  const { to, from, subject } = job.options;
+export function mailHeaders(run: CmsRun): Buffer[] {
+  const { to, from, subject } = run.options;
   const lines = Object.entries({ To: to, From: from, Subject: subject }).flatMap(([name, value]) =>
-    value === undefined ? [] : `${name}: ${byteText(value, job.context)}`,
+    value === undefined ? [] : `${name}: ${byteText(value, run.context)}`,
   );
-  return job.command === 'smime' || outputFormat(job) === 'SMIME' ? [textLines(lines, styleOf(job))] : [];
+  return run.command === 'smime' || outputFormat(run) === 'SMIME' ? [textLines(lines, styleOf(run))] : [];
 }
 
-export function encodeMessage(message: Message, format: MessageFormat, job: Job, streamed = false): Buffer[] {
-  const encoding = combine(message, streamed);
+export function encodeMessage(message: Message, format: MessageFormat, run: CmsRun, streamed = false): Buffer[] {
+  const encoding = attachContent(message, streamed);
   if (format === 'DER') return encoding;
-  if (format === 'SMIME') return opaqueMessage(encoding, smimeType(message), styleOf(job));
-  const line = (word: string): Buffer => Buffer.from(`-----${word} ${job.command === 'cms' ? 'CMS' : 'PKCS7'}-----\n`);
+  if (format === 'SMIME') return opaqueMessage(encoding, smimeType(message), styleOf(run));
+  const line = (word: string): Buffer => Buffer.from(`-----${word} ${run.command === 'cms' ? 'CMS' : 'PKCS7'}-----\n`);
   return [line('BEGIN'), encodeLines(Buffer.concat(encoding)), line('END')];
 }
 
-export function encodeMultipart(content: Buffer, { frame }: Message, digests: readonly Digest[], job: Job): Buffer[] {
-  return multipartMessage(content, frame, digests, styleOf(job));
+export function encodeMultipart(
+  content: Buffer,
+  { frame }: Message,
+  digests: readonly Digest[],
+  run: CmsRun,
+): Buffer[] {
+  return multipartMessage(content, frame, digests, styleOf(run));
 }
 
 /** A list of certificates in PEM, for a file beside the output. */
-export interface Sidecar {
+export interface ExtraOutput {
   readonly path: string;
   readonly certificates: readonly Certificate[];
 }
 
-export function certsout({ frame }: Message, { options }: Job): Promise<Sidecar[]> {
+export function certsout({ frame }: Message, { options }: CmsRun): Promise<ExtraOutput[]> {
   const path = options.certsout;
   return stage(STATUS.files, () => (path === undefined ? [] : [{ path, ...decodeBundle(frame) }]));
 }
 
-function sidecarResult({ path, certificates }: Sidecar, { options, context }: Job): Promise<Result> {
-  const work = (): Promise<Result> => {
+function sidecarResult({ path, certificates }: ExtraOutput, { options, context }: CmsRun): Promise<OutputFile> {
+  const work = (): Promise<OutputFile> => {
     requireWritable(path, context);
     if (isSameDestination(path, options.out, context) || isSameDestination(path, options.in, context))
       throw usageError('the certificates would replace the input or the output', 'choose another file for them');
@@ -76,8 +81,8 @@ function sidecarResult({ path, certificates }: Sidecar, { options, context }: Jo
 async function mainResult(
   parts: readonly Buffer[],
   secret: boolean,
-  { options: { out }, context }: Job,
-): Promise<Result> {
+  { options: { out }, context }: CmsRun,
+): Promise<OutputFile> {
   const output = new Output({ out }, context);
   if (!output.isShown) return { ...(await output.result()), contents: inTurn(parts), secret };
   output.addQuotedText(Buffer.concat(parts).toString('latin1').replaceAll('\r\n', '\n'));
@@ -85,7 +90,7 @@ async function mainResult(
 }
 
 interface Saving {
-  readonly sidecars?: readonly Sidecar[];
+  readonly sidecars?: readonly ExtraOutput[];
   /** A new file then gets mode 0600. */
   readonly secret?: boolean;
   /** The routine line, for when nothing stands in the way any more. */
@@ -94,17 +99,17 @@ interface Saving {
 
 export async function save(
   parts: readonly Buffer[],
-  job: Job,
+  run: CmsRun,
   { sidecars = [], secret = false, notice }: Saving = {},
 ): Promise<number> {
-  const { context } = job;
+  const { context } = run;
   // No output here is a conversion of a key or a certificate that was read.
-  for (const { path } of [...context.loaded]) keep(path, context);
+  for (const { path } of [...context.loaded]) forbidOverwrite(path, context);
   await stage(STATUS.making, () => {
     enforceMessageLimit(lengthOf(parts));
   });
-  const results = [await mainResult(parts, secret, job)];
-  for (const sidecar of sidecars) results.push(await sidecarResult(sidecar, job));
+  const results = [await mainResult(parts, secret, run)];
+  for (const sidecar of sidecars) results.push(await sidecarResult(sidecar, run));
   if (notice !== undefined) context.notify(notice);
   await stage(STATUS.writing, () => writeResults(results, context), 'Error writing output');
   return 0;

@@ -8,7 +8,7 @@ import { digestOf, signMessage, type MessageSigner, type Signing } from '../../.
 import { digestNamed, type Digest } from '../../../digests/table.ts';
 import { signatureScheme } from '../../../operations/signatures/choice.ts';
 import { loadCertificates } from '../../steps/certificates/load.ts';
-import { certificateAt, keyAt, loadCertfile, loadContent, type Job } from './job.ts';
+import { certificateAt, keyAt, loadCertfile, loadContent, type CmsRun } from './job.ts';
 import { encodeMessage, encodeMultipart, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
@@ -19,7 +19,7 @@ interface SignerFlags {
 }
 
 /** A -signer and an -inkey belong together in either order. One that comes again starts the next signer. */
-function signerFlags({ context }: Job): (SignerFlags & { signer: string })[] {
+function signerFlags({ context }: CmsRun): (SignerFlags & { signer: string })[] {
   const all: SignerFlags[] = [];
   for (const [name, value = ''] of context.given) {
     const last = all.at(-1);
@@ -41,31 +41,31 @@ function signerFlags({ context }: Job): (SignerFlags & { signer: string })[] {
 async function loadSigner(
   { signer, inkey = signer, keyopt }: SignerFlags & { signer: string },
   digest: Digest | undefined,
-  job: Job,
+  run: CmsRun,
 ): Promise<MessageSigner> {
-  const status = job.command === 'cms' ? STATUS.files : STATUS.making;
-  const certificate = await stage(status, () => certificateAt(signer, job));
-  const key = await stage(status, () => keyAt(inkey, job));
+  const status = run.command === 'cms' ? STATUS.files : STATUS.making;
+  const certificate = await stage(status, () => certificateAt(signer, run));
+  const key = await stage(status, () => keyAt(inkey, run));
   const scheme = await stage(STATUS.making, () =>
     signatureScheme(key, digest, new Settings('-keyopt', keyopt), 'sign'),
   );
   return { certificate, key, scheme };
 }
 
-function contentTypeOf({ options: { econtent_type: name } }: Job): string {
+function contentTypeOf({ options: { econtent_type: name } }: CmsRun): string {
   const oid = name === undefined ? CONTENT_TYPE.data : oidNamed(name);
   if (oid === undefined) throw usageError(`Invalid OID ${quoted(name ?? '')}`);
   return oid;
 }
 
-export async function sign(job: Job): Promise<number> {
-  const { options, command } = job;
-  const [flags, format, contentType] = [signerFlags(job), outputFormat(job), contentTypeOf(job)];
+export async function sign(run: CmsRun): Promise<number> {
+  const { options, command } = run;
+  const [flags, format, contentType] = [signerFlags(run), outputFormat(run), contentTypeOf(run)];
   const digest = options.md === undefined ? undefined : digestNamed(options.md);
-  const others = await loadCertfile(job, loadCertificates);
+  const others = await loadCertfile(run, loadCertificates);
   const signers: MessageSigner[] = [];
-  for (const each of flags) signers.push(await loadSigner(each, digest, job));
-  const content = await loadContent(job);
+  for (const each of flags) signers.push(await loadSigner(each, digest, run));
+  const content = await loadContent(run);
 
   const isMultipart = format === 'SMIME' && !options.nodetach;
   const signing: Signing = {
@@ -73,14 +73,14 @@ export async function sign(job: Job): Promise<number> {
     certificates: [...others, ...(options.nocerts ? [] : signers.map(({ certificate }) => certificate))],
     contentType,
     // OpenSSL's cms, and not its smime, puts streamed content inside.
-    isDetached: isMultipart || !(options.nodetach ?? (command === 'cms' && isStreamed(job))),
+    isDetached: isMultipart || !(options.nodetach ?? (command === 'cms' && isStreamed(run))),
     byKeyId: options.keyid ?? false,
     attributes: options.noattr ? undefined : { now: Date.now(), hasCapabilities: !options.nosmimecap },
     isPkcs7: command === 'smime',
   };
   const message = await stage(STATUS.making, () => signMessage(content, signing));
   const parts = isMultipart
-    ? encodeMultipart(content, message, signers.map(digestOf), job)
-    : encodeMessage(message, format, job, isStreamed(job));
-  return save([...mailHeaders(job), ...parts], job);
+    ? encodeMultipart(content, message, signers.map(digestOf), run)
+    : encodeMessage(message, format, run, isStreamed(run));
+  return save([...mailHeaders(run), ...parts], run);
 }

@@ -5,7 +5,7 @@ import type { Context } from '../../command.ts';
 export const STATUS = { files: 2, making: 3, opening: 4, signersFile: 5, writing: 6 } as const;
 
 /** An error with the status that it ends the command with, and the line of OpenSSL's that goes before it. */
-export class Stop extends Error {
+export class StageFailure extends Error {
   readonly status: number;
   readonly #lines: readonly string[];
 
@@ -29,6 +29,6 @@ export async function stage<T>(status: number, work: () => T | Promise<T>, headi
     return await work();
   } catch (error) {
     const passes = !(error instanceof TslError) || error.code === 'usage' || error.code === 'closed-pipe';
-    throw passes ? error : new Stop(status, error, heading);
+    throw passes ? error : new StageFailure(status, error, heading);
   }
 }

@@ -2,11 +2,11 @@
 import { randomBytes } from 'node:crypto';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { parseCount } from '../../../base/values.ts';
-import { needsPadding, type Keying } from '../../../ciphers/crypt.ts';
+import { needsPadding, type KeyAndIv } from '../../../ciphers/crypt.ts';
 import {
   checkedDerivation,
   DEFAULT_ITERATIONS,
-  deriveKeying,
+  deriveKeyAndIv,
   hasMagic,
   HEADER_LENGTH,
   MAGIC,
@@ -14,7 +14,7 @@ import {
 import { SALT_LENGTH } from '../../../ciphers/password/ssleay.ts';
 import { LastBlockError, streamCipher } from '../../../ciphers/stream.ts';
 import type { Cipher } from '../../../ciphers/table.ts';
-import { Ends } from '../../../ciphers/trial.ts';
+import { StreamEnds } from '../../../ciphers/trial.ts';
 import { digestNamed } from '../../../digests/table.ts';
 import { inTurn, type Chunks } from '../../../io/chunks.ts';
 import { keepingStatus } from '../../../io/descriptors.ts';
@@ -22,7 +22,7 @@ import type { Context } from '../../command.ts';
 import type { Channel } from './channel.ts';
 import type { EncOptions } from './flags.ts';
 import { headerError, hintAfterFailure, type Attempt } from './hints.ts';
-import { failure, keyingOf, keyingText, parseHex, passphraseOf } from './secrets.ts';
+import { failure, keyAndIvOf, keyAndIvText, parseHex, passphraseOf } from './secrets.ts';
 
 const NOTHING = Buffer.alloc(0);
 const DEPRECATION = ['*** WARNING : deprecated key derivation used.', 'Using -iter or -pbkdf2 would be better.'];
@@ -33,13 +33,13 @@ export async function crypt(cipher: Cipher, channel: Channel, options: EncOption
   const passphrase = await passphraseOf(cipher, options, context);
   const { salt, header, input } = await salting(passphrase !== undefined, channel.read(), options, context);
   if (passphrase && iterations === undefined) DEPRECATION.forEach(context.notify);
-  const derived = passphrase && deriveKeying(cipher, derivation, passphrase.bytes, salt);
-  const keying = keyingOf(cipher, derived, options, context);
+  const derived = passphrase && deriveKeyAndIv(cipher, derivation, passphrase.bytes, salt);
+  const keying = keyAndIvOf(cipher, derived, options, context);
 
   const print = async (): Promise<void> => {
     if (!(options.p ?? options.P)) return;
     // Without a pass phrase there is no salt, and OpenSSL prints the line all the same.
-    const text = keyingText(passphrase || options.nosalt ? salt : Buffer.alloc(SALT_LENGTH), keying);
+    const text = keyAndIvText(passphrase || options.nosalt ? salt : Buffer.alloc(SALT_LENGTH), keying);
     // A closed pipe here must not pass for the end of the work.
     await keepingStatus(1, () => {
       context.stdout.write(Buffer.from(text));
@@ -87,7 +87,7 @@ async function salting(
 
 async function* encrypted(
   cipher: Cipher,
-  keying: Keying,
+  keying: KeyAndIv,
   { header, print, input }: { readonly header: Buffer; readonly print: () => Promise<void>; readonly input: Chunks },
   { nopad }: EncOptions,
   context: Context,
@@ -109,7 +109,7 @@ async function* decrypted(
   options: EncOptions,
   context: Context,
 ): AsyncGenerator<Buffer> {
-  const ends = new Ends();
+  const ends = new StreamEnds();
   async function* watched(): Chunks {
     for await (const chunk of input) {
       ends.add(chunk);

@@ -1,16 +1,16 @@
 /** Why a file did not decrypt. These only advise: with no MAC, nothing proves that another key is the right one. */
 import { listed } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
-import type { Keying } from '../../../ciphers/crypt.ts';
+import type { KeyAndIv } from '../../../ciphers/crypt.ts';
 import {
   DEFAULT_ITERATIONS,
-  deriveKeying,
+  deriveKeyAndIv,
   hasMagic,
   MAGIC,
   type Derivation,
 } from '../../../ciphers/password/salted.ts';
 import type { Cipher } from '../../../ciphers/table.ts';
-import { tryKeying, type Ends } from '../../../ciphers/trial.ts';
+import { tryKeyAndIv, type StreamEnds } from '../../../ciphers/trial.ts';
 import { digestNamed, isExtendable } from '../../../digests/table.ts';
 import type { Passphrase } from '../../../passphrase/line.ts';
 import type { EncOptions } from './flags.ts';
@@ -20,7 +20,7 @@ export interface Attempt {
   readonly derivation: Derivation;
   readonly passphrase: Passphrase | undefined;
   readonly salt: Buffer;
-  readonly keying: Keying;
+  readonly keying: KeyAndIv;
 }
 
 const ADD_BASE64 = 'the input looks like base64: add -a';
@@ -40,7 +40,7 @@ export function headerError(start: Buffer): [line: string, error: TslError] {
 export async function hintAfterFailure(
   { code }: TslError,
   attempt: Attempt,
-  ends: Ends,
+  ends: StreamEnds,
   options: EncOptions,
 ): Promise<string> {
   if (looksLikeBase64(ends.head)) return ADD_BASE64;
@@ -56,12 +56,12 @@ export async function hintAfterFailure(
 async function hintFromTrials(
   { cipher, derivation, salt, keying }: Attempt,
   { bytes, alternatives, oddity }: Passphrase,
-  ends: Ends,
+  ends: StreamEnds,
   keepsIv: boolean,
 ): Promise<string | undefined> {
-  const trial = (other: Derivation, passphrase: Buffer): ReturnType<typeof tryKeying> => {
-    const { key, iv } = deriveKeying(cipher, other, passphrase, salt);
-    return tryKeying(cipher, { key, iv: keepsIv ? keying.iv : iv }, ends);
+  const trial = (other: Derivation, passphrase: Buffer): ReturnType<typeof tryKeyAndIv> => {
+    const { key, iv } = deriveKeyAndIv(cipher, other, passphrase, salt);
+    return tryKeyAndIv(cipher, { key, iv: keepsIv ? keying.iv : iv }, ends);
   };
   let guess: string | undefined;
   for (const other of neighbours(derivation)) {

@@ -2,7 +2,7 @@
 import { quoted } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { hexIn } from '../../../base/values.ts';
-import type { Keying } from '../../../ciphers/crypt.ts';
+import type { KeyAndIv } from '../../../ciphers/crypt.ts';
 import type { Cipher } from '../../../ciphers/table.ts';
 import { descriptorOrPath, withInput } from '../../../io/input.ts';
 import { isSameFile } from '../../../io/output.ts';
@@ -66,7 +66,12 @@ export function parseHex(text: string, length: number, what: 'salt' | 'key' | 'i
 }
 
 /** -K and -iv override what a pass phrase gave. */
-export function keyingOf(cipher: Cipher, derived: Keying | undefined, options: EncOptions, context: Context): Keying {
+export function keyAndIvOf(
+  cipher: Cipher,
+  derived: KeyAndIv | undefined,
+  options: EncOptions,
+  context: Context,
+): KeyAndIv {
   let iv = cipher.ivLength === 0 ? Buffer.alloc(0) : derived?.iv;
   if (options.iv !== undefined) {
     if (cipher.ivLength === 0) context.warn('warning: iv not used by this cipher');
@@ -78,7 +83,7 @@ export function keyingOf(cipher: Cipher, derived: Keying | undefined, options: E
 }
 
 /** What -p prints. */
-export function keyingText(salt: Buffer, { key, iv }: Keying): string {
+export function keyAndIvText(salt: Buffer, { key, iv }: KeyAndIv): string {
   return Object.entries({ salt, key, 'iv ': iv })
     .map(([name, bytes]) => (bytes.length > 0 ? `${name}=${bytes.toString('hex').toUpperCase()}\n` : ''))
     .join('');

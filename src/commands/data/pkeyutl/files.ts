@@ -7,7 +7,7 @@ import type { Key } from '../../../keys/model.ts';
 import type { Context, Flags, Options } from '../../command.ts';
 import { RANDOM_STATE } from '../../steps/common.ts';
 import { KEY_INPUT } from '../../steps/flags.ts';
-import { readKept } from '../../steps/inputs.ts';
+import { readProtected } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
@@ -53,7 +53,7 @@ export async function loadOwnKey(options: FileOptions, needsPrivate: boolean, co
 }
 
 export function readData(options: FileOptions, context: Context): Buffer {
-  const data = readKept(options.in, context);
+  const data = readProtected(options.in, context);
   return options.rev ? data.reverse() : data;
 }
 

@@ -8,7 +8,7 @@ import type { RsaPadding } from '../../../operations/rsa-encryption.ts';
 import { signatureScheme } from '../../../operations/signatures/choice.ts';
 import { signsWithDigest } from '../../../operations/signatures/key-types.ts';
 import type { HashScheme } from '../../../operations/signatures/rsa.ts';
-import type { Scheme } from '../../../operations/signatures/scheme.ts';
+import type { SignatureScheme } from '../../../operations/signatures/scheme.ts';
 import type { Context } from '../../command.ts';
 
 interface Given {
@@ -23,7 +23,7 @@ const optionalDigest = (name: string | undefined): Digest | undefined =>
   name === undefined ? undefined : digestNamed(name);
 
 /** For a signature over a message, with -rawin. */
-export function messageScheme(key: Key, given: Given, use: 'sign' | 'verify'): Scheme {
+export function messageScheme(key: Key, given: Given, use: 'sign' | 'verify'): SignatureScheme {
   const settings = settingsOf(given);
   if (settings.take('digest') !== undefined)
     throw usageError('with -rawin, the digest is named by -digest, and not by -pkeyopt');

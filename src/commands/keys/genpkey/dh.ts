@@ -7,7 +7,7 @@ import { dhGroupNamed } from '../../../generate/dh-groups.ts';
 import { generateDhParameters } from '../../../generate/dh.ts';
 import { dhText, type DhParameters } from '../../../keys/dh.ts';
 import type { Context } from '../../command.ts';
-import { generating, type Verbosity } from '../../steps/keys/generation.ts';
+import { withProgress, type Verbosity } from '../../steps/keys/generation.ts';
 import type { Output } from '../../steps/save.ts';
 
 const WHAT = 'DH parameters';
@@ -24,7 +24,7 @@ async function make(settings: Settings, verbosity: Verbosity, context: Context):
   enforceGeneratedBits('DH', bits);
   const generator = ([2, 3, 5] as const).find((g) => g === wanted);
   if (!generator) throw new TslError('unsupported', `the generator must be 2, 3 or 5, not ${wanted}`);
-  return generating(WHAT, bits, verbosity, context, (watcher) => generateDhParameters(bits, generator, watcher));
+  return withProgress(WHAT, bits, verbosity, context, (watcher) => generateDhParameters(bits, generator, watcher));
 }
 
 export async function writeDhParameters(

@@ -116,10 +116,10 @@ async function loadIssuers(
 ): Promise<readonly Certificate[]> {
   const certificate = given.find((candidate) => candidate === own) ?? given[0];
   if (!certificate) throw usageError('with -chain, there must be a certificate');
-  const { demandsOf } = await import('../../steps/certificates/verification.ts');
+  const { loadVerifyOptions } = await import('../../steps/certificates/verification.ts');
   const { requireValidChain } = await import('../../../x509/path/validate.ts');
   const flags = { ...options, untrusted: options.untrusted === undefined ? [] : [options.untrusted] };
-  const verifyOptions = await demandsOf(flags, context);
+  const verifyOptions = await loadVerifyOptions(flags, context);
   const untrusted = options.untrusted === undefined ? given.filter((other) => other !== own) : verifyOptions.untrusted;
   const hint = 'name the root with -CAfile, or give the chain unchecked with -certfile';
   const chain = await requireValidChain(

@@ -11,7 +11,7 @@ import { attributesText, valueText } from '../../../codecs/pkcs12/text.ts';
 import { decodeCertificate } from '../../../x509/certificate.ts';
 import { nameText } from '../../../x509/names/distinguished-text.ts';
 import type { Context } from '../../command.ts';
-import { bestOf, loadItems } from '../../steps/load.ts';
+import { firstOfKinds, loadItems } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
 import type { Pkcs12Options } from './flags.ts';
@@ -90,7 +90,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
   };
   const steps = await loadItems(
     { in: options.in },
-    { what: 'PKCS#12 data', read: bestOf('pkcs12'), hints },
+    { what: 'PKCS#12 data', read: firstOfKinds('pkcs12'), hints },
     passphrases,
     context,
     async ([item]) => {

@@ -9,11 +9,11 @@ import { ioError } from '../../../io/descriptors.ts';
 import { inputName } from '../../../io/input.ts';
 import { plainText } from '../../../reading/unwrappers/characters.ts';
 import type { Context } from '../../command.ts';
-import { readKept } from '../inputs.ts';
+import { readProtected } from '../inputs.ts';
 import { byteText } from '../values.ts';
 
 function readFile(path: string, context: Context): ConfigFile {
-  return { name: inputName(path), text: plainText(readKept(path, context)) };
+  return { name: inputName(path), text: plainText(readProtected(path, context)) };
 }
 
 /** Like OpenSSL, this passes over a file that does not exist: distributions include some that are optional. */

@@ -5,21 +5,21 @@ import { isIntact } from '../../../reading/exact/blocks.ts';
 import type { ExactRequest } from '../../../reading/exact/request.ts';
 import type { Item } from '../../../reading/items.ts';
 import { certificateIn, crlIn, exactCrlIn, requestIn } from '../../../x509/items.ts';
-import type { Sought } from '../load.ts';
+import type { ItemQuery } from '../load.ts';
 import { CERTIFICATE_HINTS, loader, oneAtATime, type Load } from './load.ts';
 
-export function exactly(request: ExactRequest): Sought<Exact<Item>>['read'] {
+export function exactReader(request: ExactRequest): ItemQuery<Exact<Item>>['read'] {
   return (bytes, options) => readExactly(bytes, { ...options, ...request });
 }
 
 export const FIRST_CERTIFICATE = {
   what: 'certificate',
   mayBeLarge: true,
-  read: exactly({ kinds: ['certificate'], count: 'first', atBrokenBlock: 'skip' }),
+  read: exactReader({ kinds: ['certificate'], count: 'first', atBrokenBlock: 'skip' }),
   hints: CERTIFICATE_HINTS,
 };
 
-function firstOf<T>(labels: RegExp, sought: Sought<Exact<Item>>, decode: (item: Item) => T): Load<Exact<T>> {
+function firstOf<T>(labels: RegExp, sought: ItemQuery<Exact<Item>>, decode: (item: Item) => T): Load<Exact<T>> {
   return oneAtATime(
     (block) => labels.test(block.label) && isIntact(block),
     loader(sought, ([item]) => decodeExact(item, decode)),
@@ -29,12 +29,12 @@ function firstOf<T>(labels: RegExp, sought: Sought<Exact<Item>>, decode: (item: 
 export const loadExactCertificate = firstOf(LABELS.certificate, FIRST_CERTIFICATE, certificateIn);
 export const loadExactCrl = firstOf(
   LABELS.crl,
-  { what: 'CRL', mayBeLarge: true, read: exactly({ kinds: ['crl'], count: 'first', atBrokenBlock: 'skip' }) },
+  { what: 'CRL', mayBeLarge: true, read: exactReader({ kinds: ['crl'], count: 'first', atBrokenBlock: 'skip' }) },
   crlIn,
 );
 export const loadExactRequest = firstOf(
   LABELS.request,
-  { what: 'certificate request', read: exactly({ kinds: ['request'], count: 'first', atBrokenBlock: 'fail' }) },
+  { what: 'certificate request', read: exactReader({ kinds: ['request'], count: 'first', atBrokenBlock: 'fail' }) },
   requestIn,
 );
 
@@ -42,7 +42,7 @@ export const loadExactCertificates = loader(
   {
     what: 'certificates',
     mayBeLarge: true,
-    read: exactly({ kinds: ['certificate'], count: 'all', atBrokenBlock: 'skip' }),
+    read: exactReader({ kinds: ['certificate'], count: 'all', atBrokenBlock: 'skip' }),
   },
   (items) => items.map((item) => decodeExact(item, certificateIn)),
 );
@@ -51,7 +51,7 @@ export const loadExactCrls = loader(
   {
     what: 'CRLs',
     mayBeLarge: true,
-    read: exactly({ kinds: ['crl'], count: 'all', atBrokenBlock: 'skip', needsEveryCrl: true }),
+    read: exactReader({ kinds: ['crl'], count: 'all', atBrokenBlock: 'skip', needsEveryCrl: true }),
   },
   (items) => items.map(exactCrlIn),
 );

@@ -10,7 +10,7 @@ import { requireMatchingKey, type Issuer } from '../../../x509/issuing/issue.ts'
 import { signerOf } from '../../../x509/issuing/sign.ts';
 import { buildName, parseSubject, type StringRules } from '../../../x509/names/distinguished-build.ts';
 import type { Context, Options } from '../../command.ts';
-import { keep } from '../inputs.ts';
+import { forbidOverwrite } from '../inputs.ts';
 import { loadKey } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
 import { byteText } from '../values.ts';
@@ -38,7 +38,7 @@ export async function loadIssuer(
   }
   const certificate = await loadCertificate({ in: CA, inform: options.CAform }, passphrases, context);
   const key = await loadKey({ in: CAkey, inform: options.CAkeyform, engine }, 'private', passphrases, context);
-  for (const path of [CA, CAkey]) keep(path, context);
+  for (const path of [CA, CAkey]) forbidOverwrite(path, context);
   requireMatchingKey(certificate, { key });
   return { certificate, ...signerOf(key, options) };
 }

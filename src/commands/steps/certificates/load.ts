@@ -16,7 +16,7 @@ import { forTerminal, parseNameStyle, type NameStyle } from '../../../x509/names
 import type { DateStyle } from '../../../x509/time.ts';
 import type { Context, Flags } from '../../command.ts';
 import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../flags.ts';
-import { bestOf, DETECT_FORMAT, loadItems, type InputOptions, type Sought } from '../load.ts';
+import { firstOfKinds, DETECT_FORMAT, loadItems, type InputOptions, type ItemQuery } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
 
 export const ITEM_FILES = {
@@ -73,7 +73,7 @@ export function modulusOf(
 
 export type Load<T> = (options: InputOptions, passphrases: Passphrases, context: Context) => Promise<T>;
 
-export function loader<I extends Item, T>(sought: Sought<I>, decode: (items: readonly [I, ...I[]]) => T): Load<T> {
+export function loader<I extends Item, T>(sought: ItemQuery<I>, decode: (items: readonly [I, ...I[]]) => T): Load<T> {
   return (options, passphrases, context) => loadItems(options, sought, passphrases, context, decode);
 }
 
@@ -95,8 +95,9 @@ export const CERTIFICATE_HINTS = {
 /** These repair what they can. steps/certificates/exact.ts loads what is to be verified, trusted or signed. */
 export const loadCertificate = oneAtATime(
   ({ label }) => LABELS.certificate.test(label),
-  loader({ what: 'certificate', mayBeLarge: true, read: bestOf('certificate'), hints: CERTIFICATE_HINTS }, ([item]) =>
-    certificateIn(item),
+  loader(
+    { what: 'certificate', mayBeLarge: true, read: firstOfKinds('certificate'), hints: CERTIFICATE_HINTS },
+    ([item]) => certificateIn(item),
   ),
 );
 export const loadCertificates = loader(
@@ -105,9 +106,9 @@ export const loadCertificates = loader(
 );
 export const loadCrl = oneAtATime(
   ({ label }) => LABELS.crl.test(label),
-  loader({ what: 'CRL', mayBeLarge: true, read: bestOf('crl') }, ([item]) => crlIn(item)),
+  loader({ what: 'CRL', mayBeLarge: true, read: firstOfKinds('crl') }, ([item]) => crlIn(item)),
 );
 export const loadRequest = oneAtATime(
   ({ label }) => LABELS.request.test(label),
-  loader({ what: 'certificate request', read: bestOf('request') }, ([item]) => requestIn(item)),
+  loader({ what: 'certificate request', read: firstOfKinds('request') }, ([item]) => requestIn(item)),
 );

@@ -10,7 +10,7 @@ import { storeContentsOf, type Store } from '../../../x509/path/store.ts';
 import type { Context, Options } from '../../command.ts';
 import { loadItems } from '../load.ts';
 import { Passphrases } from '../passphrases.ts';
-import { exactly } from './exact.ts';
+import { exactReader } from './exact.ts';
 import { TRUST } from './trust-flags.ts';
 
 export type TrustOptions = Options<typeof TRUST> & {
@@ -45,7 +45,7 @@ export function loadStore(
 function trustFileReader(options: TrustOptions, context: Context): ReadTrustFile {
   const needsEveryCrl = options.crl_check ?? options.crl_check_all;
   return (file, role) => {
-    const read = exactly({ ...role, kinds: ['certificate', 'crl'], count: 'all', needsEveryCrl });
+    const read = exactReader({ ...role, kinds: ['certificate', 'crl'], count: 'all', needsEveryCrl });
     const [input, from] =
       typeof file === 'string' ? [{ in: file }, context] : [{}, { ...context, stdin: memorySource(file) }];
     const sought = { what: 'trusted certificates', mayBeLarge: true, read };

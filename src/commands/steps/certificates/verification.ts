@@ -8,7 +8,7 @@ import type { Certificate } from '../../../x509/certificate.ts';
 import type { Crl } from '../../../x509/crl.ts';
 import { parseIp } from '../../../x509/names/ip.ts';
 import { PURPOSES } from '../../../x509/path/purposes.ts';
-import type { Demands } from '../../../x509/path/validate.ts';
+import type { VerifyOptions } from '../../../x509/path/validate.ts';
 import type { Context, Flags, Options } from '../../command.ts';
 import { PEM_OR_DER } from '../flags.ts';
 import { Passphrases } from '../passphrases.ts';
@@ -69,7 +69,10 @@ function unlessNegative(text: string | undefined, flag: string): number | undefi
   return number < 0 ? undefined : number;
 }
 
-export async function demandsOf(options: Options<typeof VERIFICATION>, context: Context): Promise<Demands> {
+export async function loadVerifyOptions(
+  options: Options<typeof VERIFICATION>,
+  context: Context,
+): Promise<VerifyOptions> {
   const { verify_hostname: host, verify_email: email, verify_ip: address, attime } = options;
   const ip = address === undefined ? undefined : parseIp(address);
   if (address !== undefined && !ip)

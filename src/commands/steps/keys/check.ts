@@ -2,7 +2,7 @@ import { TslError } from '../../../base/errors.ts';
 import type { Key } from '../../../keys/model.ts';
 
 /** `verdict` is the phrase that scripts match, such as "RSA key not ok". */
-export async function requireSound(key: Key, verdict: string): Promise<void> {
+export async function requireValidKey(key: Key, verdict: string): Promise<void> {
   const { checkKey } = await import('../../../keys/checks/table.ts');
   requireNoFailures(await checkKey(key), verdict);
 }

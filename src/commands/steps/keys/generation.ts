@@ -1,10 +1,10 @@
 /** What the generating commands do around their long work. */
-import { newScheme } from '../../../ciphers/password/pbe.ts';
+import { newEncryptionScheme } from '../../../ciphers/password/pbe.ts';
 import { requireSsleayCipher } from '../../../ciphers/password/ssleay.ts';
 import { cipherNamed } from '../../../ciphers/table.ts';
-import { nonEmptyPassphrase, type Writing } from '../../../codecs/codec.ts';
+import { nonEmptyPassphrase, type EncodeOptions } from '../../../codecs/codec.ts';
 import type { Recipe } from '../../../generate/recipes/recipe.ts';
-import type { Watcher } from '../../../generate/search.ts';
+import type { ProgressListener } from '../../../generate/search.ts';
 import { Progress } from '../../../io/progress.ts';
 import type { Key, Parameters } from '../../../keys/model.ts';
 import type { Context } from '../../command.ts';
@@ -20,7 +20,7 @@ export interface Verbosity {
 /** Settles all that encrypting the result will take, the pass phrase included, before the work starts. */
 export async function prepareEncryption(
   { cipher, traditional }: { readonly cipher?: string; readonly traditional?: boolean },
-  structure: Writing['structure'],
+  structure: EncodeOptions['structure'],
   passphrases: Passphrases,
 ): Promise<void> {
   if (cipher === undefined) return;
@@ -28,18 +28,18 @@ export async function prepareEncryption(
     requireSsleayCipher(cipherNamed(cipher));
     await nonEmptyPassphrase({ passphrase: () => passphrases.output() });
   } else {
-    newScheme({ algorithm: cipher, iterations: 1 });
+    newEncryptionScheme({ algorithm: cipher, iterations: 1 });
     await passphrases.output();
   }
 }
 
 /** Runs the generation of `what` ("RSA key"), with a word on its size and live progress for a person who watches. */
-export async function generating<T>(
+export async function withProgress<T>(
   what: string,
   bits: number,
   { quiet, verbose }: Verbosity,
   context: Context,
-  work: (watcher: Watcher) => Promise<T>,
+  work: (watcher: ProgressListener) => Promise<T>,
 ): Promise<T> {
   const title = `Generating ${what} with ${bits} bits`;
   if (verbose)
@@ -65,5 +65,5 @@ export async function runRecipe<T extends Key | Parameters>(
   verbosity: Verbosity,
   context: Context,
 ): Promise<T> {
-  return bits ? generating(what, bits, verbosity, context, async (watcher) => make(watcher)) : make({});
+  return bits ? withProgress(what, bits, verbosity, context, async (watcher) => make(watcher)) : make({});
 }
