@@ -7,7 +7,7 @@ import { publicFields } from '../codecs/openssh/keys.ts';
 import { wire } from '../codecs/openssh/wire.ts';
 import { jwkMembers } from '../codecs/text/jwk.ts';
 import { publicPart, type Key } from '../keys/model.ts';
-import type { Facts } from './draft.ts';
+import type { Facts } from './builder.ts';
 
 /** The pin of RFC 7469 section 2.4. */
 export const spkiSha256 = (spki: Buffer): string => crypto.hash('sha256', spki, 'base64');

@@ -11,7 +11,7 @@ import { decodeDhParameters } from '../codecs/der/dh.ts';
 import { itemsInPkcs7 } from '../codecs/der/pkcs7.ts';
 import { isKey } from '../keys/types.ts';
 import type { OpenedItem } from '../reading/open.ts';
-import { ReportBuilder, type Finding } from './draft.ts';
+import { ReportBuilder, type Finding } from './builder.ts';
 import { addDhParameters, addKey, addKeyInfo } from './key.ts';
 import type { Report, ReportKind } from './report.ts';
 import { addCertificate, addCrl, addRequest } from './signed.ts';

@@ -15,7 +15,7 @@ import {
   type RsaKey,
 } from '../keys/model.ts';
 import { algorithmName, isKey } from '../keys/types.ts';
-import type { ReportBuilder, Facts } from './draft.ts';
+import type { ReportBuilder, Facts } from './builder.ts';
 import { fingerprints, spkiSha256 } from './fingerprints.ts';
 import { hasClosePrimes, hasSmallFactor, SMALL_FACTOR_BOUND } from './modulus.ts';
 

@@ -1,7 +1,7 @@
 /** Which public key a file stands for. */
 import { isSameKey } from '../codecs/der/spki.ts';
 import type { Key } from '../keys/model.ts';
-import type { Finding } from './draft.ts';
+import type { Finding } from './builder.ts';
 import type { Report, ReportKind } from './report.ts';
 
 export type HeldKey =

@@ -13,7 +13,7 @@ import { generalNameText, type GeneralName } from '../x509/names/general.ts';
 import { decodeRequest, requestedExtensions } from '../x509/request.ts';
 import type { Signed } from '../x509/signed.ts';
 import { DAY, instantOf } from '../x509/time.ts';
-import type { ReportBuilder, Facts } from './draft.ts';
+import type { ReportBuilder, Facts } from './builder.ts';
 import { addKeyInfo } from './key.ts';
 
 const SOON_DAYS = 30;

@@ -3,8 +3,6 @@ import { damaged, TslError } from '../base/errors.ts';
 import { enforceBundleLimit } from '../base/limits.ts';
 import type { Unlocker } from '../ciphers/password/unlocker.ts';
 import { KIND_NAMES, type Kind } from '../codecs/codec.ts';
-import { diagnoseLabel, diagnoseText } from '../reading/diagnoses.ts';
-import { openCandidate, type OpenedItem } from '../reading/open.ts';
 import {
   kindByLabel,
   unreadableCandidate,
@@ -12,7 +10,9 @@ import {
   ancestryOf,
   type Fragment,
   type Candidate,
-} from '../reading/place.ts';
+} from '../reading/candidate.ts';
+import { diagnoseLabel, diagnoseText } from '../reading/diagnoses.ts';
+import { openCandidate, type OpenedItem } from '../reading/open.ts';
 import { readStrictly } from '../reading/strict.ts';
 import { unwrapper } from '../reading/unwrap.ts';
 

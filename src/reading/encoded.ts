@@ -1,7 +1,7 @@
 /** The bytes that an input stands for, whatever they mean: for looking at ASN.1 that is no item, or is broken. */
 import { decodeText, isBase64, withoutWhiteSpace } from '../base/base64.ts';
 import { TslError } from '../base/errors.ts';
-import { ancestryOf, type Fragment, type Candidate } from './place.ts';
+import { ancestryOf, type Fragment, type Candidate } from './candidate.ts';
 import { readStrictly } from './strict.ts';
 
 export interface Encoded {

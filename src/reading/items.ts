@@ -1,10 +1,10 @@
 /** From the bytes of a file to the items in it: strictly first, then through the unwrappers. */
-import type { Kind } from '../codecs/codec.ts';
 import { TslError } from '../base/errors.ts';
 import { enforceBundleLimit, enforceInputLimit } from '../base/limits.ts';
+import type { Kind } from '../codecs/codec.ts';
+import { kindByLabel, fragmentOf, ancestryOf, type Fragment, type Candidate } from './candidate.ts';
 import { openCandidate, type OpenedItem, type ReadOptions } from './open.ts';
 import { isOpensslLabel } from './pem.ts';
-import { kindByLabel, fragmentOf, ancestryOf, type Fragment, type Candidate } from './place.ts';
 import { readStrictly, type StrictReading } from './strict.ts';
 
 export interface Item extends OpenedItem {

@@ -6,7 +6,7 @@ import { KIND_NAMES, type Kind, type DecodeOptions, type Recognised } from '../c
 import type { Format } from '../codecs/formats.ts';
 import { recognise } from '../codecs/registry.ts';
 import { isKey } from '../keys/types.ts';
-import { BASE64URL, lineNumber, ancestryOf, type Candidate } from './place.ts';
+import { BASE64URL, lineNumber, ancestryOf, type Candidate } from './candidate.ts';
 
 export interface ReadOptions extends Omit<DecodeOptions, 'want'> {
   /** Enforced when given; otherwise detected. */

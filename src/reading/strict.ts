@@ -1,8 +1,8 @@
 /** The strict reader: the PEM blocks that OpenSSL finds, or a file in one of the registry's formats. */
 import { startsLikeDer, statedLength } from '../asn1/cursor.ts';
 import { recognise } from '../codecs/registry.ts';
+import { fragmentOf, type Fragment, type Candidate } from './candidate.ts';
 import { BEGIN, dekInfoOf, findPemBlocks, type PemBlock, type PemBody } from './pem.ts';
-import { fragmentOf, type Fragment, type Candidate } from './place.ts';
 
 export interface StrictReading {
   /** In order. A block that begins as it should and then goes wrong is left as a fragment. */

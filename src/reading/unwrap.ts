@@ -1,7 +1,7 @@
 /** Applies the unwrappers to what the strict reader could not read, until it can. */
 import { enforceCandidateLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
+import { unreadableCandidate, type Fragment, type Candidate } from './candidate.ts';
 import { diagnoseFragment } from './diagnoses.ts';
-import { unreadableCandidate, type Fragment, type Candidate } from './place.ts';
 import { readStrictly } from './strict.ts';
 import { UNWRAPPERS } from './unwrappers/table.ts';
 import type { Extraction, Unwrapper } from './unwrappers/unwrapper.ts';

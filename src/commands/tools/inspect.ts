@@ -1,7 +1,7 @@
 import { describeError, TslError, usageError } from '../../base/errors.ts';
 import { enforceBundleLimit } from '../../base/limits.ts';
 import { isSameKey } from '../../codecs/der/spki.ts';
-import type { Finding } from '../../inspect/draft.ts';
+import type { Finding } from '../../inspect/builder.ts';
 import { examineItems } from '../../inspect/items.ts';
 import { keyHeld } from '../../inspect/match.ts';
 import { jsonText, reportText } from '../../inspect/text.ts';

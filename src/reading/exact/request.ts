@@ -1,9 +1,9 @@
 /** What is asked of the exact reader, and how it refuses. */
 import { TslError } from '../../base/errors.ts';
 import type { LABELS } from '../../codecs/der/structures.ts';
+import { lineNumber } from '../candidate.ts';
 import type { Item } from '../items.ts';
 import type { ReadOptions } from '../open.ts';
-import { lineNumber } from '../place.ts';
 
 export interface ExactRequest {
   readonly kinds: readonly (keyof typeof LABELS)[];

@@ -1,5 +1,5 @@
 /** The one table of the things that happen to files, each with the function that undoes it. */
-import { BASE64URL } from '../place.ts';
+import { BASE64URL } from '../candidate.ts';
 import { addMarkers, blocks, padBlock, relayBlock, separators, sshBlock, urlSafeBlock } from './blocks.ts';
 import * as text from './characters.ts';
 import { base64Runs, bindFields, hexRuns, jwks, relayJwk, sshLines, textFormats, urlSafeRuns } from './runs.ts';

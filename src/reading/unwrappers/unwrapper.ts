@@ -1,4 +1,4 @@
-import type { Fragment } from '../place.ts';
+import type { Fragment } from '../candidate.ts';
 
 /** Stands for a line end that was escaped, so that it counts as white space and not as a line. */
 export const SOFT_BREAK = '\v';

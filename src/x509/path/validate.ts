@@ -20,9 +20,9 @@ import { isSelfIssued, looksSelfSigned } from './issuer-match.ts';
 import { keyStrength, publicKeys, signatureStrength } from './keys.ts';
 import { constraintFault } from './name-constraints.ts';
 import { policyFault } from './policies.ts';
+import { PROFILE_FAULTS, profileFaults } from './profile.ts';
 import { allowsUsage, caStatusOf, suitability } from './purposes.ts';
 import { revocationFaults } from './revocation.ts';
-import { PROFILE_FAULTS, profileFaults } from './strict.ts';
 
 export interface VerifyOptions extends PathOptions {
   readonly host?: string;

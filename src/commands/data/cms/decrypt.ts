@@ -3,7 +3,7 @@ import { TslError, usageError } from '../../../base/errors.ts';
 import { decryptMessage } from '../../../cms/decrypt.ts';
 import { readMessage } from '../../../cms/message.ts';
 import { withoutTextHeaders } from '../../../cms/mime.ts';
-import { certificateAt, keyAt, loadMessage, type CmsRun } from './job.ts';
+import { certificateAt, keyAt, loadMessage, type CmsRun } from './load.ts';
 import { save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 

@@ -4,7 +4,7 @@ import { orUndefined, TslError, usageError } from '../../../base/errors.ts';
 import { cipherNamed, type Cipher } from '../../../ciphers/table.ts';
 import { encryptMessage, type Recipient } from '../../../cms/encrypt.ts';
 import { encryptionPadding } from '../pkeyutl/settings.ts';
-import { certificateAt, loadContent, type CmsRun } from './job.ts';
+import { certificateAt, loadContent, type CmsRun } from './load.ts';
 import { encodeMessage, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 

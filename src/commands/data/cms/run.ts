@@ -5,7 +5,7 @@ import { requireWritable } from '../../../io/output.ts';
 import type { Context } from '../../command.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import type { MessageOptions } from './flags.ts';
-import { loadMessage, type CmsRun } from './job.ts';
+import { loadMessage, type CmsRun } from './load.ts';
 import { certsout, encodeMessage, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS, StageFailure } from './stages.ts';
 

@@ -14,7 +14,7 @@ import type { Certificate } from '../../../x509/certificate.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
 import { Output } from '../../steps/save.ts';
 import { byteText, parseFormat } from '../../steps/values.ts';
-import type { CmsRun } from './job.ts';
+import type { CmsRun } from './load.ts';
 import { stage, STATUS } from './stages.ts';
 
 export function outputFormat({ options }: CmsRun): MessageFormat {

@@ -8,7 +8,7 @@ import { digestOf, signMessage, type MessageSigner, type Signing } from '../../.
 import { digestNamed, type Digest } from '../../../digests/table.ts';
 import { signatureScheme } from '../../../operations/signatures/choice.ts';
 import { loadCertificates } from '../../steps/certificates/load.ts';
-import { certificateAt, keyAt, loadCertfile, loadContent, type CmsRun } from './job.ts';
+import { certificateAt, keyAt, loadCertfile, loadContent, type CmsRun } from './load.ts';
 import { encodeMessage, encodeMultipart, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 

@@ -12,7 +12,7 @@ import { KEY_PURPOSE } from '../../../x509/path/purposes.ts';
 import type { VerifyOptions } from '../../../x509/path/validate.ts';
 import { loadExactCertificates } from '../../steps/certificates/exact.ts';
 import { loadVerifyOptions } from '../../steps/certificates/verification.ts';
-import { inputFormat, loadCertfile, loadMessage, readBytes, type CmsRun } from './job.ts';
+import { inputFormat, loadCertfile, loadMessage, readBytes, type CmsRun } from './load.ts';
 import { certsout, save, styleOf } from './save.ts';
 import { stage, STATUS, StageFailure } from './stages.ts';
 
