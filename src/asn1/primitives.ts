@@ -107,7 +107,7 @@ function bytes(tag: number): Type<Buffer> {
 
 export const octetString = bytes(TAG.octetString);
 
-/** A string with one byte to a character, whatever its type. */
+/** Declares a string of one type. Its value is its bytes, undecoded, in a Latin-1 string. */
 export function text(tag: number): Type<string> {
   return map(
     bytes(tag),
@@ -119,7 +119,7 @@ export function text(tag: number): Type<string> {
 export const ia5String = text(STRING_TAG.ia5);
 export const utf8String = text(STRING_TAG.utf8);
 
-/** A CHOICE among types of string. Its text has one byte to a character. */
+/** Declares a CHOICE among types of string, each held as `text` holds it. */
 export function oneStringOf(...tags: readonly number[]): Type<{ readonly tag: number; readonly text: string }> {
   return {
     accepts: (tag) => tags.includes(tag & ~TAG.constructed),

@@ -1,4 +1,4 @@
-/** Any BER as `asn1parse` lists it, as far as it can be followed. Text has one byte to a character. */
+/** Any BER as `asn1parse` lists it, as far as it can be followed. */
 import { hexPairs } from '../base/display.ts';
 import { orUndefined, usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';

@@ -1,4 +1,5 @@
 /** Base64 (RFC 4648 section 4), whole and as a stream. White space is passed over, and nothing else is. */
+import { toByteString, type ByteString } from './byte-string.ts';
 import { TslError } from './errors.ts';
 
 type Chunks = AsyncIterable<Buffer>;
@@ -74,8 +75,8 @@ export function decodeLines(text: Buffer): Buffer {
   return bytes.subarray(0, length + bytes.write(decoder.pending, length, 'base64'));
 }
 
-/** The same for text with one byte to a character. */
-export const decodeText = (text: string): string => decodeLines(Buffer.from(text, 'latin1')).toString('latin1');
+/** Decodes base64 as `decodeLines` does, into a byte string. */
+export const decodeText = (text: string): ByteString => toByteString(decodeLines(Buffer.from(text, 'latin1')));
 
 /** Encodes a stream in constant memory. A yielded buffer is valid only until the next is asked for. */
 export async function* encodeStream(chunks: Chunks, { oneLine = false } = {}): AsyncGenerator<Buffer> {

@@ -1,4 +1,5 @@
 /** How text from files and arguments is shown to a person. */
+import { textOfByteString, type ByteString } from './byte-string.ts';
 
 const LONGEST_QUOTE = 200;
 
@@ -59,11 +60,7 @@ export function upperHex(value: bigint): string {
   return value.toString(16).toUpperCase();
 }
 
-/** From text that has one byte to a character, as names and configurations have, to what its UTF-8 spells. */
-export function fromByteText(text: string): string {
-  return Buffer.from(text, 'latin1').toString();
-}
-
-export function quotedBytes(text: string): string {
-  return quoted(fromByteText(text));
+/** Quotes a byte string for a message, as the text that its UTF-8 spells. */
+export function quotedBytes(text: ByteString): string {
+  return quoted(textOfByteString(text));
 }

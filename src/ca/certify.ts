@@ -1,7 +1,7 @@
 /** From one request to its certificate, with the lines that OpenSSL says on the way. */
 import type { Extension, Name } from '../asn1/modules/x509.ts';
 import { EXTENSION } from '../asn1/oids.ts';
-import { fromByteText } from '../base/display.ts';
+import { textOfByteString, type ByteString } from '../base/byte-string.ts';
 import { TslError } from '../base/errors.ts';
 import { decodeSpki } from '../codecs/der/spki.ts';
 import type { Exact } from '../reading/exact.ts';
@@ -46,13 +46,13 @@ export function certify(application: Application, serial: bigint, terms: Terms, 
   return certificate;
 }
 
-function applicationText(application: Application, { preview }: Terms): string {
+function applicationText(application: Application, { preview }: Terms): ByteString {
   const options = { names: preview?.names ?? ONE_LINE };
   return isRequest(application) ? requestText(application, options) : certificateText(application, options);
 }
 
-function logText(text: string, tell: (line: string) => void): void {
-  for (const line of fromByteText(text).split('\n').slice(0, -1)) tell(line);
+function logText(text: ByteString, tell: (line: string) => void): void {
+  for (const line of textOfByteString(text).split('\n').slice(0, -1)) tell(line);
 }
 
 function checkSignature(application: Application, issuer: Issuer, log: CaLog): void {

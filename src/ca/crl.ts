@@ -2,6 +2,7 @@
 import type { Extension, Revocation, Time } from '../asn1/modules/x509.ts';
 import { EXTENSION } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
+import type { ByteString } from '../base/byte-string.ts';
 import { usageError } from '../base/errors.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Crl, CrlBody } from '../x509/crl.ts';
@@ -19,7 +20,7 @@ import { parseDate } from './settings.ts';
 /** Each choice prevails over the CA's setting for the same thing. */
 export interface CrlChoices {
   /** This names the section with the extensions. */
-  readonly extensions?: string;
+  readonly extensions?: ByteString;
   readonly thisUpdate?: string;
   readonly nextUpdate?: string;
   readonly secondsUntilNext?: number;

@@ -1,4 +1,5 @@
 /** A CA's database as one run sees and changes it in memory: the index, its attributes, and the two counters. */
+import { toByteString } from '../base/byte-string.ts';
 import { quoted } from '../base/display.ts';
 import { Config, DEFAULT_SECTION } from '../config/config.ts';
 import { counterText } from './counter-file.ts';
@@ -22,7 +23,7 @@ export class Database {
   constructor(settings: CaSettings, reader: DatabaseReader) {
     this.#path = settings.path('database');
     this.#reader = reader;
-    const text = reader.readIndex(this.#path).toString('latin1');
+    const text = toByteString(reader.readIndex(this.#path));
     // Once the attributes are written, they prevail over the configuration.
     const attributes = reader.exists(`${this.#path}.attr`) ? reader.readAttributes(`${this.#path}.attr`) : undefined;
     const unique = attributes?.get(DEFAULT_SECTION, 'unique_subject') ?? settings.get('unique_subject') ?? 'yes';

@@ -1,9 +1,10 @@
 /**
- * OpenSSL's index.txt: a line for each certificate, with six fields between tabs. Text has one byte to a character.
+ * OpenSSL's index.txt: a line for each certificate, with six fields between tabs.
  *
  *     STATUS  EXPIRY  REVOCATION  SERIAL  FILE  SUBJECT
  */
 import { signedHex } from '../asn1/text.ts';
+import { asByteString, NO_BYTES, type ByteString } from '../base/byte-string.ts';
 import { quotedBytes } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { withLocation } from '../config/config.ts';
@@ -38,10 +39,10 @@ const isStatus = (text: string): text is IndexRow['status'] => Object.hasOwn(STA
 const fault = (message: string, hint?: string): TslError => new TslError('damaged', message, hint);
 const serialKey = (serial: string): string => serial.replace(/^(-?)0+/, '$1').toUpperCase();
 
-function parseRow(line: string): IndexRow {
+function parseRow(line: ByteString): IndexRow {
   const fields = line.split(/(?<!\\)\t/, 7);
   if (fields.length !== 6) throw fault('it does not have six fields', 'they stand between tabs, not spaces');
-  const [status = '', expiry = '', revocation = '', serial = '', file = '', subject = ''] = fields;
+  const [status = NO_BYTES, expiry = '', revocation = '', serial = NO_BYTES, file = '', subject = ''] = fields;
   if (!isStatus(status)) throw fault(`the status ${quotedBytes(status)} is none of V, R, E and S`);
   parseIndexTime(expiry);
   if (status === 'R') parseRevocation(revocation);
@@ -64,7 +65,7 @@ export class Index {
   #isChanged = false;
 
   /** `name` is for messages, with its quotes. */
-  constructor({ name, text }: { readonly name: string; readonly text: string }, hasUniqueSubjects: boolean) {
+  constructor({ name, text }: { readonly name: string; readonly text: ByteString }, hasUniqueSubjects: boolean) {
     this.hasUniqueSubjects = hasUniqueSubjects;
     for (let start = 0, number = 1; start < text.length; number++) {
       const end = text.indexOf('\n', start) + 1 || text.length;
@@ -135,7 +136,7 @@ export class Index {
     [row.status, row.revocation, this.#isChanged] = [status, revocation, true];
   }
 
-  text(): string {
-    return this.rows.map(rowText).join('');
+  text(): ByteString {
+    return asByteString(this.rows.map(rowText).join(''));
   }
 }

@@ -8,6 +8,7 @@ import { oidNamed } from '../asn1/objects.ts';
 import { EXTENSION } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { STRING_TAG } from '../asn1/strings.ts';
+import { asByteString } from '../base/byte-string.ts';
 import { listed, quotedBytes } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { instantOf } from '../x509/time.ts';
@@ -66,16 +67,16 @@ export interface Cause {
 export function parseCause(name: string, argument?: string): Cause {
   const reason = REASONS.find((known) => known.name.toLowerCase() === name.toLowerCase());
   if (!reason || (reason.detail && argument === undefined))
-    throw usageError(`Unknown CRL reason ${quotedBytes(name)}`, `use ${listed(PLAIN_REASONS, 'or')}`);
+    throw usageError(`Unknown CRL reason ${quotedBytes(asByteString(name))}`, `use ${listed(PLAIN_REASONS, 'or')}`);
   if (!reason.detail || argument === undefined) return { reason };
   if (reason.detail.isValid(argument)) return { reason, argument };
-  throw usageError(`${quotedBytes(argument)} is not ${reason.detail.expected}`);
+  throw usageError(`${quotedBytes(asByteString(argument))} is not ${reason.detail.expected}`);
 }
 
 /** An index has no tags, so the length tells a UTCTime from a GeneralizedTime. */
 export function parseIndexTime(text: string): Time {
   const time = { tag: /^\d{14}/.test(text) ? STRING_TAG.generalizedTime : STRING_TAG.utcTime, text };
-  if (instantOf(time) === undefined) throw new TslError('damaged', `${quotedBytes(text)} is not a date`);
+  if (instantOf(time) === undefined) throw new TslError('damaged', `${quotedBytes(asByteString(text))} is not a date`);
   return time;
 }
 

@@ -1,7 +1,8 @@
 /** A CA's section of the configuration. */
 import type { Time } from '../asn1/modules/x509.ts';
 import { STRING_TAG } from '../asn1/strings.ts';
-import { fromByteText, quoted, quotedBytes, shown } from '../base/display.ts';
+import { asByteString, textOfByteString, type ByteString } from '../base/byte-string.ts';
+import { quoted, quotedBytes, shown } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { Config } from '../config/config.ts';
 import { profileIn, type Profile } from '../x509/issuing/profile.ts';
@@ -12,21 +13,21 @@ export class CaSettings {
   readonly #section: string;
 
   /** Without a section, it takes the one that the configuration names as default_ca. */
-  constructor(config: Config, section?: string) {
+  constructor(config: Config, section?: ByteString) {
     this.config = config;
     this.#section = section ?? config.get('ca', 'default_ca') ?? missing('ca', 'default_ca');
   }
 
-  get(name: string): string | undefined {
+  get(name: string): ByteString | undefined {
     return this.config.get(this.#section, name);
   }
 
-  require(name: string): string {
+  require(name: string): ByteString {
     return this.get(name) ?? missing(this.#section, name);
   }
 
   path(name: string): string {
-    return fromByteText(this.require(name));
+    return textOfByteString(this.require(name));
   }
 
   optionalPath(name: string): string | undefined {
@@ -45,8 +46,8 @@ export class CaSettings {
 }
 
 function missing(section: string, name: string): never {
-  const hint = `set ${name} in the section ${quotedBytes(section)} of the configuration`;
-  throw usageError(`variable lookup failed for ${shown(fromByteText(section))}::${name}`, hint);
+  const hint = `set ${name} in the section ${quotedBytes(asByteString(section))} of the configuration`;
+  throw usageError(`variable lookup failed for ${shown(textOfByteString(asByteString(section)))}::${name}`, hint);
 }
 
 /** Parses a date in either of the two forms. The result has the type that RFC 5280 prescribes for its year. */

@@ -1,5 +1,6 @@
 /** The terms on which a CA issues certificates. Every mistake in them is found before a request is read. */
 import type { Name } from '../asn1/modules/x509.ts';
+import type { ByteString } from '../base/byte-string.ts';
 import { shown } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { Config } from '../config/config.ts';
@@ -20,14 +21,14 @@ import { CaSettings, parseDate } from './settings.ts';
 /** Each choice prevails over the CA's setting for the same thing. */
 export interface IssuingChoices {
   /** This takes the place of the requested subject, and is written as /C=US/CN=example.org. */
-  readonly subject?: string;
+  readonly subject?: ByteString;
   readonly isUtf8?: boolean;
   /** This names the section with the policy. */
-  readonly policy?: string;
+  readonly policy?: ByteString;
   readonly keepsOrder?: boolean;
   readonly omitsEmail?: boolean;
   /** This names the section with the extensions, in `extensionFile` if that is given. */
-  readonly extensions?: string;
+  readonly extensions?: ByteString;
   readonly extensionFile?: Config;
   readonly startDate?: string;
   readonly endDate?: string;

@@ -1,6 +1,7 @@
 /** The S/MIME wrapping (RFC 8551 section 3): application/pkcs7-mime, and multipart/signed (RFC 1847 section 2.1). */
 import { randomBytes } from 'node:crypto';
 import { decodeLines, encodeLines } from '../base/base64.ts';
+import { asByteString } from '../base/byte-string.ts';
 import { quotedBytes } from '../base/display.ts';
 import { damaged } from '../base/errors.ts';
 import type { Digest } from '../digests/table.ts';
@@ -25,7 +26,9 @@ export function unwrapSmime(bytes: Buffer): Unwrapped | undefined {
   const [part, second] = twoParts(entity);
   const signature = parseEntity(second);
   if (!/^application\/(?:x-)?pkcs7-signature$/.test(signature.type))
-    throw damaged(`its second part is of the type ${quotedBytes(signature.type)}, and no PKCS#7 signature`);
+    throw damaged(
+      `its second part is of the type ${quotedBytes(asByteString(signature.type))}, and no PKCS#7 signature`,
+    );
   return { bytes: payload(signature), part };
 }
 

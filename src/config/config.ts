@@ -1,11 +1,12 @@
-/** A configuration in OpenSSL's syntax, once it is parsed. Text has one byte to a character. */
+/** A configuration in OpenSSL's syntax, once it is parsed. */
 import { namesOf, oidNamed } from '../asn1/objects.ts';
+import { asByteString, type ByteString } from '../base/byte-string.ts';
 import { quotedBytes } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 
 export interface ConfigEntry {
-  readonly name: string;
-  readonly value: string;
+  readonly name: ByteString;
+  readonly value: ByteString;
   /** For messages: "line 3 of 'ca.cnf'". */
   readonly where: string;
 }
@@ -15,9 +16,9 @@ export const DEFAULT_SECTION = 'default';
 export class Config {
   readonly #sections = new Map([[DEFAULT_SECTION, new Map<string, ConfigEntry>()]]);
   #oids: Map<string, string> | undefined;
-  readonly #environment: (name: string) => string | undefined;
+  readonly #environment: (name: string) => ByteString | undefined;
 
-  constructor(environment: (name: string) => string | undefined = () => undefined) {
+  constructor(environment: (name: string) => ByteString | undefined = () => undefined) {
     this.#environment = environment;
   }
 
@@ -32,7 +33,7 @@ export class Config {
   }
 
   /** From this section, else from the default one. The section ENV also has the environment. */
-  get(section: string, name: string): string | undefined {
+  get(section: string, name: string): ByteString | undefined {
     const own =
       this.#sections.get(section)?.get(name)?.value ?? (section === 'ENV' ? this.#environment(name) : undefined);
     return own ?? this.#sections.get(DEFAULT_SECTION)?.get(name)?.value;
@@ -45,7 +46,7 @@ export class Config {
   /** In order. It throws where there is no such section. */
   section(name: string): ConfigEntry[] {
     const entries = this.#sections.get(name);
-    if (!entries) throw usageError(`the configuration has no section ${quotedBytes(name)}`);
+    if (!entries) throw usageError(`the configuration has no section ${quotedBytes(asByteString(name))}`);
     return [...entries.values()];
   }
 

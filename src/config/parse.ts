@@ -1,4 +1,5 @@
-/** OpenSSL's configuration syntax, as its config(5) describes it. Text has one byte to a character. */
+/** OpenSSL's configuration syntax, as its config(5) describes it. */
+import { asByteString, type ByteString } from '../base/byte-string.ts';
 import { quotedBytes } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
@@ -7,13 +8,13 @@ import { withLocation, Config, DEFAULT_SECTION } from './config.ts';
 export interface ConfigFile {
   /** For messages, with its quotes. */
   readonly name: string;
-  readonly text: string;
+  readonly text: ByteString;
 }
 
 export interface ConfigEnvironment {
-  readonly environment?: (name: string) => string | undefined;
+  readonly environment?: (name: string) => ByteString | undefined;
   /** The file at a path, or those of a folder. `folder` is that of the pragma includedir. */
-  readonly include?: (path: string, folder?: string) => readonly ConfigFile[];
+  readonly include?: (path: ByteString, folder?: ByteString) => readonly ConfigFile[];
 }
 
 const NAME = String.raw`(?:[\w$!.%&*+,/;?@^~|-]|\\[^])*`;
@@ -31,28 +32,30 @@ const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', b: '\b' }));
 export function parseConfig(file: ConfigFile, { environment, include }: ConfigEnvironment = {}): Config {
   const config = new Config(environment);
   let [section, includes, expanded] = [DEFAULT_SECTION, 0, 0];
-  const pragmas = new Map<string, string>();
+  const pragmas = new Map<string, ByteString>();
 
-  function expand(text: string, within: string, isSecret = false): string {
-    return text.replace(
-      /^(?:on|true)$/.test(pragmas.get('dollarid') ?? '') ? BRACED_VALUE_PART : VALUE_PART,
-      (part, open = '', first: string | undefined, second: string | undefined, close: string) => {
-        if (part.startsWith('\\')) return ESCAPES.get(part.slice(1)) ?? part.slice(1);
-        if (first === undefined) return part.slice(1).replace(new RegExp(`\\\\([^])|${part.charAt(0)}$`, 'g'), '$1');
-        if (open && close !== (open === '{' ? '}' : ')')) throw usageError('a variable lacks its closing brace');
-        const value = second === undefined ? config.get(within, first) : config.get(first, second);
-        if (value === undefined)
-          throw usageError(
-            `the variable ${isSecret ? 'in the password' : quotedBytes(part)} has no value`,
-            'a dollar sign itself is written \\$',
+  function expand(text: string, within: string, isSecret = false): ByteString {
+    return asByteString(
+      text.replace(
+        /^(?:on|true)$/.test(pragmas.get('dollarid') ?? '') ? BRACED_VALUE_PART : VALUE_PART,
+        (part, open = '', first: string | undefined, second: string | undefined, close: string) => {
+          if (part.startsWith('\\')) return ESCAPES.get(part.slice(1)) ?? part.slice(1);
+          if (first === undefined) return part.slice(1).replace(new RegExp(`\\\\([^])|${part.charAt(0)}$`, 'g'), '$1');
+          if (open && close !== (open === '{' ? '}' : ')')) throw usageError('a variable lacks its closing brace');
+          const value = second === undefined ? config.get(within, first) : config.get(first, second);
+          if (value === undefined)
+            throw usageError(
+              `the variable ${isSecret ? 'in the password' : quotedBytes(asByteString(part))} has no value`,
+              'a dollar sign itself is written \\$',
+            );
+          enforceLimit(
+            (expanded += value.length),
+            LIMITS.configExpansion,
+            'characters from the variables of a configuration',
           );
-        enforceLimit(
-          (expanded += value.length),
-          LIMITS.configExpansion,
-          'characters from the variables of a configuration',
-        );
-        return open ? value : value + close;
-      },
+          return open ? value : value + close;
+        },
+      ),
     );
   }
 
@@ -66,7 +69,7 @@ export function parseConfig(file: ConfigFile, { environment, include }: ConfigEn
     }
     if (directive) {
       const [name = '', ...value] = argument.split(':');
-      pragmas.set(trim(name), trim(value.join(':')));
+      pragmas.set(trim(name), asByteString(trim(value.join(':'))));
     } else if (line.startsWith('[')) {
       const name = SECTION.exec(line)?.[1];
       if (name === undefined) throw usageError('the name of a section lacks its closing bracket');
@@ -76,7 +79,7 @@ export function parseConfig(file: ConfigFile, { environment, include }: ConfigEn
       if (first === undefined || value === undefined)
         throw usageError('the equal sign is missing', 'a line is [section], or name = value');
       const [within, name] = second === undefined ? [section, first] : [first, second];
-      config.add(within, { name, value: expand(value, within, /password$/i.test(name)), where });
+      config.add(within, { name: asByteString(name), value: expand(value, within, /password$/i.test(name)), where });
     }
     return [];
   }

@@ -1,7 +1,7 @@
 /** What a report says of a certificate, a request or a CRL. */
 import type { Extension, Name, Time } from '../asn1/modules/x509.ts';
 import { longName } from '../asn1/objects.ts';
-import { fromByteText } from '../base/display.ts';
+import { asByteString, textOfByteString } from '../base/byte-string.ts';
 import { orUndefined } from '../base/errors.ts';
 import { decodeScheme } from '../operations/signatures/scheme.ts';
 import { decodeCertificate } from '../x509/certificate.ts';
@@ -21,12 +21,13 @@ const NAME_STYLE = parseNameStyle(['RFC2253,-esc_msb']);
 /** Those with known collisions, within OpenSSL's names for digests and signature algorithms. */
 const WEAK_DIGEST = /md[245]|sha1|^shaWith|WithSHA$/i;
 
-/** The x509 layer has one byte to a character. */
-const nameOf = (name: Name): string => fromByteText(nameText(name, NAME_STYLE));
+const nameOf = (name: Name): string => textOfByteString(nameText(name, NAME_STYLE));
 
 /** OpenSSL puts a dot for a control character, and so shows a host name that the certificate does not have. */
 function altNameOf(name: GeneralName): string {
-  return fromByteText('text' in name ? generalNameText({ ...name, text: '' }) + name.text : generalNameText(name));
+  return textOfByteString(
+    asByteString('text' in name ? generalNameText({ ...name, text: '' }) + name.text : generalNameText(name)),
+  );
 }
 
 /** A part that cannot be read costs only its own facts. */

@@ -25,28 +25,30 @@ export interface Fault {
 const KINDS = Object.keys(KIND_NAMES) as readonly Kind[];
 
 /** With `isSure` where something must be, and without it in the text around the blocks. */
-function placesIn(input: Fragment, bytes: Buffer): { place: Candidate; isSure: boolean }[] {
+function candidatesIn(input: Fragment, bytes: Buffer): { candidate: Candidate; isSure: boolean }[] {
   const { found, rest } = readStrictly(input, bytes);
   const unwrap = unwrapper(bytes.length);
-  const inBlock = (piece: Fragment): Candidate[] => {
-    const places = unwrap(piece);
-    return places.length > 0 ? places : [unreadableCandidate(piece, damaged('its PEM block is malformed'))];
+  const inBlock = (fragment: Fragment): Candidate[] => {
+    const candidates = unwrap(fragment);
+    return candidates.length > 0 ? candidates : [unreadableCandidate(fragment, damaged('its PEM block is malformed'))];
   };
   const offset = ({ fragment }: Candidate): number => ancestryOf(fragment)[1]?.offset ?? 0;
   return [
-    ...found.flatMap((entry) => ('text' in entry ? inBlock(entry) : entry)).map((place) => ({ place, isSure: true })),
-    ...rest.flatMap(unwrap).map((place) => ({ place, isSure: place.label !== undefined })),
-  ].sort((a, b) => offset(a.place) - offset(b.place));
+    ...found
+      .flatMap((entry) => ('text' in entry ? inBlock(entry) : entry))
+      .map((candidate) => ({ candidate, isSure: true })),
+    ...rest.flatMap(unwrap).map((candidate) => ({ candidate, isSure: candidate.label !== undefined })),
+  ].sort((a, b) => offset(a.candidate) - offset(b.candidate));
 }
 
-async function* itemsAt(place: Candidate, unlocker: Unlocker): AsyncGenerator<OpenedItem | Fault> {
-  const kind = kindByLabel(place);
-  const foreign = diagnoseLabel(place.label);
+async function* itemsAt(candidate: Candidate, unlocker: Unlocker): AsyncGenerator<OpenedItem | Fault> {
+  const kind = kindByLabel(candidate);
+  const foreign = diagnoseLabel(candidate.label);
   try {
     if (foreign) throw foreign;
-    for await (const item of openCandidate(place, KINDS, { unlocker })) {
+    for await (const item of openCandidate(candidate, KINDS, { unlocker })) {
       yield item;
-      if (item.der && item.beside.includes('text') && !place.label?.startsWith('TRUSTED'))
+      if (item.der && item.beside.includes('text') && !candidate.label?.startsWith('TRUSTED'))
         yield {
           fault: new TslError('unsupported', 'more data follows the item before, and is not read'),
           kind: undefined,
@@ -64,8 +66,8 @@ export async function* survey(bytes: Buffer, unlocker: Unlocker): AsyncGenerator
   enforceBundleLimit(bytes.length);
   const input = fragmentOf(bytes);
   let [hasItem, complaint]: [boolean, TslError | undefined] = [false, undefined];
-  for (const { place, isSure } of placesIn(input, bytes)) {
-    for await (const entry of itemsAt(place, unlocker)) {
+  for (const { candidate, isSure } of candidatesIn(input, bytes)) {
+    for await (const entry of itemsAt(candidate, unlocker)) {
       if ('fault' in entry) complaint ??= entry.fault;
       else hasItem = true;
       // The page or the document around an item is no item.

@@ -1,5 +1,6 @@
 /** Reading files, pipes and standard input: whole and bounded, or as a stream. */
 import { closeSync, existsSync, fstatSync, openSync } from 'node:fs';
+import { asByteString, type ByteString } from '../base/byte-string.ts';
 import { looksLikeKeyText, quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { enforceInputLimit, enforceLimit, LIMITS, MiB } from '../base/limits.ts';
@@ -94,15 +95,15 @@ export function readInput(path: string | undefined, host: Host, enforceSize = en
   });
 }
 
-/** One line, with a byte to a character and without its end. What follows it stays unread. Undefined at the end. */
-export function readLine(source: Source): string | undefined {
+/** Reads one line, without its end, and leaves what follows unread. The result is undefined at the end of the input. */
+export function readLine(source: Source): ByteString | undefined {
   const byte = Buffer.alloc(1);
   let line = '';
   while (byte[0] !== 0x0a && source.readSync(byte) > 0) {
     line += byte.toString('latin1');
     enforceLimit(line.length, LIMITS.lineLength, 'characters in one line');
   }
-  return line === '' ? undefined : line.replace(/\r?\n$/, '');
+  return line === '' ? undefined : asByteString(line.replace(/\r?\n$/, ''));
 }
 
 /** Past this many bytes, the rest is read in bulk and to its end. */

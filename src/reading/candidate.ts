@@ -1,12 +1,12 @@
 /** Where in an input something was found, and how the reader got there. */
+import { toByteString, type ByteString } from '../base/byte-string.ts';
 import type { TslError } from '../base/errors.ts';
 import type { DekInfo } from '../ciphers/password/ssleay.ts';
 import type { Kind } from '../codecs/codec.ts';
 
 /** The input, a part of it, or what an unwrapper made of one. */
 export interface Fragment {
-  /** One byte to a character. */
-  readonly text: string;
+  readonly text: ByteString;
   readonly parent?: Fragment;
   /** Where it starts in its parent. */
   readonly offset: number;
@@ -20,10 +20,10 @@ export interface Fragment {
 
 /** The text of a sound block is seldom needed, and may be large, so it is made only when it is asked for. */
 export function fragmentOf(bytes: Buffer, parent?: Fragment, offset = 0): Fragment {
-  let text: string | undefined;
+  let text: ByteString | undefined;
   return {
     get text() {
-      return (text ??= bytes.toString('latin1'));
+      return (text ??= toByteString(bytes));
     },
     parent,
     offset,

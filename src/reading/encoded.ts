@@ -1,5 +1,6 @@
 /** The bytes that an input stands for, whatever they mean: for looking at ASN.1 that is no item, or is broken. */
 import { decodeText, isBase64, withoutWhiteSpace } from '../base/base64.ts';
+import { toByteString } from '../base/byte-string.ts';
 import { TslError } from '../base/errors.ts';
 import { ancestryOf, type Fragment, type Candidate } from './candidate.ts';
 import { readStrictly } from './strict.ts';
@@ -12,7 +13,7 @@ export interface Encoded {
 
 /** `block` is a PEM block as it should be; `text` is base64 in any wrapping; `any` may be binary too. */
 export async function readEncoded(input: Buffer, demanded: 'block' | 'text' | 'any'): Promise<Encoded> {
-  const text = input.toString('latin1');
+  const text = toByteString(input);
   const { found, rest } = readStrictly({ text, offset: 0 }, input);
   const [first] = found;
   if (first && !('text' in first) && first.label !== undefined) return encodedAt(first);

@@ -1,4 +1,5 @@
 /** Applies the unwrappers to what the strict reader could not read, until it can. */
+import { asByteString } from '../base/byte-string.ts';
 import { enforceCandidateLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
 import { unreadableCandidate, type Fragment, type Candidate } from './candidate.ts';
 import { diagnoseFragment } from './diagnoses.ts';
@@ -66,7 +67,7 @@ function divide(parent: Fragment, parts: readonly Extraction[], { name: repair, 
   const hasNeighbours = between.some(({ text }) => /\w{3}|(?<![\\%\w])\w/.test(text));
   return [
     ...parts.map(({ start, end, text = parent.text.slice(start, end) }) => ({
-      text,
+      text: asByteString(text),
       parent,
       offset: start,
       repair,

@@ -1,4 +1,4 @@
-/** What `openssl pkcs12` prints around each key and certificate. Strings here hold one byte to a character. */
+/** What `openssl pkcs12` prints around each key and certificate. */
 import { TAG } from '../../asn1/cursor.ts';
 import type { Attribute } from '../../asn1/modules/common.ts';
 import { longName } from '../../asn1/objects.ts';

@@ -1,3 +1,4 @@
+import { asByteString } from '../../base/byte-string.ts';
 import { crypto } from '../../base/deferred.ts';
 import { colonHex, quotedBytes } from '../../base/display.ts';
 import { orUndefined, TslError } from '../../base/errors.ts';
@@ -89,10 +90,10 @@ export const crl = opensslCommand({
     const written = options.badsig ? decodeCrl(withBadSignature(list.bytes)) : list;
     // A flag that is given twice counts in its last place.
     for (const field of [...new Set(fields.toReversed())].reverse())
-      printed.addQuotedText(fieldText(field, written, style));
+      printed.addQuotedText(asByteString(fieldText(field, written, style)));
     if (options.text)
       for (const piece of (await import('../../x509/text/items.ts')).crlText(written, style))
-        output.addQuotedText(piece);
+        output.addQuotedText(asByteString(piece));
     if (!options.noout) output.addItem('crl', 'X509 CRL', written.bytes);
     return printed.commit(0, [output]);
   },

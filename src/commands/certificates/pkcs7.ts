@@ -1,3 +1,4 @@
+import { asByteString } from '../../base/byte-string.ts';
 import { decodeBundle, withDefiniteLengths, type Bundle } from '../../cms/bundle.ts';
 import { contentInfoOf } from '../../cms/message.ts';
 import { armor } from '../../codecs/pem/armor.ts';
@@ -48,7 +49,7 @@ async function addContents(
   output: Output,
 ): Promise<void> {
   const add = (heading: Iterable<string>, kind: 'certificate' | 'crl', label: string, bytes: Buffer): void => {
-    for (const piece of heading) output.addQuotedText(piece);
+    for (const piece of heading) output.addQuotedText(asByteString(piece));
     if (!noout) output.addEncoded(armor({ label, bytes }), [kind]);
     output.addText('\n');
   };

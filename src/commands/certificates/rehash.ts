@@ -1,4 +1,5 @@
-import { fromByteText, printable } from '../../base/display.ts';
+import { asByteString, byteStringOfText, textOfByteString, type ByteString } from '../../base/byte-string.ts';
+import { printable } from '../../base/display.ts';
 import { describeError, ignoreExpected, TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { derOf } from '../../codecs/codec.ts';
@@ -41,7 +42,7 @@ export const rehash = opensslCommand({
     for (const path of operands.length > 0 ? operands : defaultFolders(context.env)) {
       await attempt(async () => {
         const folder = new Folder(path);
-        if (options.v) output.addQuotedText(Buffer.from(`Doing ${path}\n`).toString('latin1'));
+        if (options.v) output.addQuotedText(byteStringOfText(`Doing ${path}\n`));
         relink(folder, await linkablesIn(folder, attempt, context), options, output);
       });
     }
@@ -53,7 +54,7 @@ type Attempt = (work: () => Promise<void>) => Promise<void>;
 type Found = Omit<Linkable, 'file'> & { readonly bytes: Buffer };
 
 function relink(folder: Folder, items: readonly Linkable[], options: Options<typeof FLAGS>, output: Output): void {
-  const entryOf = (name: string): Existing => {
+  const entryOf = (name: ByteString): Existing => {
     const target = folder.targetOf(name);
     // rehash links only to neighbours, so a working link to another folder is somebody else's.
     const isOwn = target !== undefined && (!/[/\\]/.test(target) || !folder.resolves(name));
@@ -62,8 +63,9 @@ function relink(folder: Folder, items: readonly Linkable[], options: Options<typ
   const existing = new Map(folder.names.filter(isLinkName).map((name) => [name, entryOf(name)]));
   const forms = options.compat ? (['new', 'old'] as const) : ([options.old ? 'old' : 'new'] as const);
   for (const { link, target } of planLinks(items, forms, existing)) {
-    folder.setLink(link, target);
-    if (options.v) output.addQuotedText(target === undefined ? `unlink ${link}\n` : `link ${target} -> ${link}\n`);
+    folder.setLink(asByteString(link), target);
+    if (options.v)
+      output.addQuotedText(asByteString(target === undefined ? `unlink ${link}\n` : `link ${target} -> ${link}\n`));
   }
 }
 
@@ -71,7 +73,7 @@ async function linkablesIn(folder: Folder, attempt: Attempt, context: Context): 
   const unique = new Map<string, Linkable>();
   for (const file of folder.names.filter((name) => CANDIDATE.test(name))) {
     await attempt(async () => {
-      const [bytes, name] = [folder.read(file), printable(fromByteText(file))];
+      const [bytes, name] = [folder.read(file), printable(textOfByteString(file))];
       const found = bytes && (await soleItemIn(bytes).catch(ignoreExpected));
       const identity = found?.bytes.toString('latin1') ?? '';
       if (!found)

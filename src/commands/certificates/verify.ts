@@ -1,4 +1,5 @@
-import { fromByteText, shown } from '../../base/display.ts';
+import { asByteString, textOfByteString } from '../../base/byte-string.ts';
+import { shown } from '../../base/display.ts';
 import { describeError, ignoreExpected, TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { decodeExact, type Exact } from '../../reading/exact.ts';
@@ -17,7 +18,7 @@ import { opensslCommand } from '../steps/common.ts';
 import { loadItems } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import { byteText } from '../steps/values.ts';
+import { argumentBytes } from '../steps/values.ts';
 
 /** OpenSSL's status for a certificate that fails, as against a mistake in the command line. */
 const REJECTED = 2;
@@ -46,7 +47,9 @@ export const verify = opensslCommand({
       if (!verdict) status = REJECTED;
       else
         output.addQuotedText(
-          `${byteText(file ?? 'stdin', context)}: OK\n${options.show_chain ? chainText(verdict, names) : ''}`,
+          asByteString(
+            `${argumentBytes(file ?? 'stdin', context)}: OK\n${options.show_chain ? chainText(verdict, names) : ''}`,
+          ),
         );
     }
     return output.commit(status);
@@ -83,7 +86,7 @@ async function verifyFile(
     const verdict = await verifyCertificate(certificate, verifyOptions);
     if (verdict.failures.length === 0) return verdict;
     for (const { fault, depth, certificate } of verdict.failures) {
-      fromByteText(nameText(certificate.subject, names)).split('\n').forEach(context.warn);
+      textOfByteString(nameText(certificate.subject, names)).split('\n').forEach(context.warn);
       context.warn(`error ${FAULTS[fault][0]} at ${depth} depth lookup: ${FAULTS[fault][1]}`);
     }
     context.warn(`error ${shown(file ?? 'stdin')}: verification failed`);

@@ -1,4 +1,5 @@
 import { asn1Listing, nestedBytes } from '../../asn1/text.ts';
+import { asByteString, toByteString } from '../../base/byte-string.ts';
 import { usageError } from '../../base/errors.ts';
 import { parseCount } from '../../base/values.ts';
 import { DEFAULT_SECTION } from '../../config/config.ts';
@@ -8,7 +9,7 @@ import { opensslCommand } from '../steps/common.ts';
 import { KEY_INPUT, PEM_OR_DER } from '../steps/flags.ts';
 import { noteRepairs, readProtected } from '../steps/inputs.ts';
 import { Output } from '../steps/save.ts';
-import { byteText, parseFormat } from '../steps/values.ts';
+import { argumentBytes, parseFormat } from '../steps/values.ts';
 
 const INPUT = {
   in: KEY_INPUT.in,
@@ -59,9 +60,9 @@ export const asn1parse = opensslCommand({
 
     const [file, printed] = [new Output({ out: options.out }, context), new Output({}, context)];
     // Nothing tells whether these bytes are a private key.
-    if (options.out !== undefined) file.addText(bytes.toString('latin1'), { secret: true });
+    if (options.out !== undefined) file.addBytes(toByteString(bytes), { secret: true });
     const { text, faultAt } = options.noout ? { text: '' } : asn1Listing(bytes, { indent: options.i, dump });
-    printed.addQuotedText(text);
+    printed.addQuotedText(asByteString(text));
     const status = await file.commit(faultAt === undefined ? 0 : 1, [printed]);
     if (faultAt !== undefined) context.warn(`The ASN.1 cannot be followed past offset ${faultAt}`);
     return status;
@@ -70,7 +71,7 @@ export const asn1parse = opensslCommand({
 
 async function build({ genstr, genconf }: Options<typeof GENERATION>, context: Context): Promise<Buffer> {
   const config = (await import('../steps/certificates/config.ts')).loadConfig(genconf ?? '', context);
-  const recipe = genstr === undefined ? config.get(DEFAULT_SECTION, 'asn1') : byteText(genstr, context);
+  const recipe = genstr === undefined ? config.get(DEFAULT_SECTION, 'asn1') : argumentBytes(genstr, context);
   if (recipe === undefined)
     throw usageError('the configuration has no asn1 setting', 'start it with asn1 = SEQUENCE:section');
   return (await import('../../x509/extensions/asn1-generate.ts')).generateAsn1(recipe, config);

@@ -1,5 +1,6 @@
 import { createHash, createHmac } from 'node:crypto';
 import { byteLength } from '../../base/bigint.ts';
+import { toByteString } from '../../base/byte-string.ts';
 import { hexPairs, printable } from '../../base/display.ts';
 import { describeError, TslError, usageError } from '../../base/errors.ts';
 import { MiB } from '../../base/limits.ts';
@@ -119,9 +120,8 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
     try {
       const result = consume(file, method.start(), context);
       const isBinary = options.binary ?? (key !== undefined && !options.hex);
-      output.addText(
-        (isBinary ? result : Buffer.from(describe(result, method, file, options, output))).toString('latin1'),
-      );
+      if (isBinary) output.addBytes(toByteString(result));
+      else output.addText(describe(result, method, file, options, output));
     } catch (error) {
       // As in OpenSSL, one unreadable file among several does not stop the others.
       if (!(error instanceof TslError) || files.length < 2 || options.out !== undefined) throw error;

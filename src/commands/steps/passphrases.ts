@@ -1,4 +1,5 @@
 /** The input and output pass phrases of one command: from -passin and -passout, else from a prompt. */
+import type { ByteString } from '../../base/byte-string.ts';
 import { TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { readPassphraseLine, type Passphrase } from '../../passphrase/line.ts';
@@ -24,9 +25,9 @@ export class Passphrases {
     [this.#input, this.#output] = readPassphrases([passin, passout], context);
   }
 
-  /** Takes the pass phrases of a configuration, with one byte to a character, where the flags gave none. */
-  orElse(input: string | undefined, output?: string): this {
-    const stated = (text: string | undefined): Passphrase | undefined =>
+  /** Takes the pass phrases of a configuration where the flags gave none. */
+  orElse(input: ByteString | undefined, output?: ByteString): this {
+    const stated = (text: ByteString | undefined): Passphrase | undefined =>
       text === undefined ? undefined : { bytes: Buffer.from(text, 'latin1'), alternatives: [] };
     this.#warned ||= !this.#output;
     this.#input ??= stated(input);

@@ -1,6 +1,7 @@
 /** The write-a-key step. */
 import { existsSync } from 'node:fs';
-import { fromByteText, printable, quoted } from '../../base/display.ts';
+import { byteStringOfText, textOfByteString, type ByteString } from '../../base/byte-string.ts';
+import { printable, quoted } from '../../base/display.ts';
 import { TslError } from '../../base/errors.ts';
 import { enforceBundleLimit } from '../../base/limits.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
@@ -74,17 +75,23 @@ export class Output {
     return inputs.find((input) => 'isProtected' in input) ?? inputs[0];
   }
 
-  /** One byte to a character. */
-  addText(text: string, { secret = false } = {}): void {
-    this.#chunks.push(Buffer.from(text, 'latin1'));
+  /** Adds text of tsl's own. With `secret`, a new file is readable only by its owner. */
+  addText(text: string, options?: { secret: boolean }): void {
+    this.addBytes(byteStringOfText(text), options);
+  }
+
+  /** Adds bytes as they are, even on a terminal. */
+  addBytes(bytes: ByteString, { secret = false } = {}): void {
+    this.#chunks.push(Buffer.from(bytes, 'latin1'));
     this.#secret ||= secret;
   }
 
-  /** Text that quotes a file. OpenSSL's bytes are for pipes and files: on a terminal, it is escaped. */
-  addQuotedText(text: string, options?: { secret: boolean }): void {
-    const escaped = (): string => fromByteText(text).replace(/[^\n\t]+/g, printable);
-    // In this order, since asking after the terminal costs a tenth of a short run.
-    this.addText(/[^\n\t -~]/.test(text) && this.isShown ? Buffer.from(escaped()).toString('latin1') : text, options);
+  /** Adds text that quotes a file. Pipes and files get OpenSSL's bytes, and a terminal gets them escaped. */
+  addQuotedText(text: ByteString, options?: { secret: boolean }): void {
+    // The text is tested first, since asking whether there is a terminal costs a tenth of a short run.
+    if (/[^\n\t -~]/.test(text) && this.isShown)
+      this.addText(textOfByteString(text).replace(/[^\n\t]+/g, printable), options);
+    else this.addBytes(text, options);
   }
 
   /** A certificate or the like, in PEM or DER. */

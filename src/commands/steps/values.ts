@@ -1,4 +1,5 @@
 /** The values of flags that need the host or the registry of formats to be understood. */
+import { toByteString, type ByteString } from '../../base/byte-string.ts';
 import { quoted } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { parseChoice } from '../../base/values.ts';
@@ -6,11 +7,11 @@ import type { Format } from '../../codecs/formats.ts';
 import { findFormat } from '../../codecs/registry.ts';
 import type { Host } from '../../io/host.ts';
 
-/** An argument or a variable with one byte to a character, as the layers of names and configurations take text. */
-export function byteText(text: string, host: Host): string {
+/** Returns the bytes of an argument or a variable, which is how names and configurations take it. */
+export function argumentBytes(text: string, host: Host): ByteString {
   const bytes = host.bytesOf(text);
   if (!bytes) throw usageError('an argument or a variable is not UTF-8, and its bytes are lost');
-  return bytes.toString('latin1');
+  return toByteString(bytes);
 }
 
 export function parseFormat<T extends Format>(text: string, choices: readonly T[], flag: string): T {
@@ -21,7 +22,7 @@ export function parseFormat<T extends Format>(text: string, choices: readonly T[
   return parseChoice(findFormat(text) ?? text, choices, flag);
 }
 
-/** Converts the value of a flag that may be absent, as `byteText` does. */
-export function optionalByteText(text: string | undefined, host: Host): string | undefined {
-  return text === undefined ? undefined : byteText(text, host);
+/** Converts the value of a flag that may be absent, as `argumentBytes` does. */
+export function optionalArgumentBytes(text: string | undefined, host: Host): ByteString | undefined {
+  return text === undefined ? undefined : argumentBytes(text, host);
 }

@@ -1,4 +1,5 @@
 /** What is asked of the exact reader, and how it refuses. */
+import { toByteString } from '../../base/byte-string.ts';
 import { TslError } from '../../base/errors.ts';
 import type { LABELS } from '../../codecs/der/structures.ts';
 import { lineNumber } from '../candidate.ts';
@@ -31,7 +32,7 @@ export type FoundItem = Omit<Item, 'repairs'>;
 export const ENCODED_ITEM = /MI[GHI][A-Za-z0-9+/]{40}|LS0tLS1CRUdJT/;
 
 export const lineAt = (bytes: Buffer, offset: number): number =>
-  lineNumber({ text: bytes.toString('latin1', 0, offset + 1), offset: 0 }, offset);
+  lineNumber({ text: toByteString(bytes, 0, offset + 1), offset: 0 }, offset);
 
 /** `problem` continues the sentence that starts with the number of the line. */
 export function lineError(line: number, problem: string): TslError {

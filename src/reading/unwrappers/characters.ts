@@ -1,4 +1,5 @@
-/** Unwrappers that change characters. Text has one byte to a character, so what is not ASCII appears as its UTF-8. */
+/** Unwrappers that change characters. They work on byte strings, so what is not ASCII appears as its UTF-8. */
+import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { decodeUtf16, utf16Order } from '../utf16.ts';
 import { SOFT_BREAK } from './unwrapper.ts';
 
@@ -38,7 +39,7 @@ export function utf16(text: string): string {
 export const byteOrderMark = (text: string): string => text.replace(/^\xef\xbb\xbf/, '');
 
 /** A text file as any editor may have saved it. */
-export const plainText = (bytes: Buffer): string => byteOrderMark(utf16(bytes.toString('latin1')));
+export const plainText = (bytes: Buffer): ByteString => asByteString(byteOrderMark(utf16(bytes.toString('latin1'))));
 
 const RTF_WORDS = new Map([
   ...['par', 'line', 'cell', 'tab'].map((word) => [word, word === 'tab' ? ' ' : SOFT_BREAK] as const),

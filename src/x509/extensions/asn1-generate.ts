@@ -1,6 +1,5 @@
 /**
  * DER from the text that ASN1_generate_nconf(3) describes: any modifiers, each before a comma, and then TYPE:value.
- * Text has one byte to a character.
  */
 import { isUtf8 } from 'node:buffer';
 import { Cursor, TAG } from '../../asn1/cursor.ts';
@@ -14,6 +13,7 @@ import {
   STRING_TAG,
   tagName,
 } from '../../asn1/strings.ts';
+import { NO_BYTES, type ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
@@ -81,15 +81,15 @@ interface Recipe extends Layer {
   /** Outermost first. */
   readonly wrappers: readonly Layer[];
   readonly format: Format;
-  readonly value: string | undefined;
+  readonly value: ByteString | undefined;
 }
 
 /** `config` has the sections that a SEQUENCE or a SET names. */
-export function generateAsn1(text: string, config = new Config()): Buffer {
+export function generateAsn1(text: ByteString, config = new Config()): Buffer {
   return generate(text, new LimitedConfig(config));
 }
 
-export function generate(text: string, source: LimitedConfig, depth = 1): Buffer {
+export function generate(text: ByteString, source: LimitedConfig, depth = 1): Buffer {
   const recipe = parseRecipe(text);
   const innerDepth = depth + recipe.wrappers.length;
   enforceLimit(innerDepth, LIMITS.asn1Depth, 'levels of ASN.1 nesting');
@@ -100,11 +100,11 @@ export function generate(text: string, source: LimitedConfig, depth = 1): Buffer
   }, core);
 }
 
-function parseRecipe(text: string): Recipe {
+function parseRecipe(text: ByteString): Recipe {
   const wrappers: Layer[] = [];
   let [format, tag]: [Format, Tag | undefined] = ['ASCII', undefined];
-  for (let rest: string | undefined = text; rest !== undefined;) {
-    const [item, next]: [string, string | undefined] = splitOnce(rest, ',');
+  for (let rest: ByteString | undefined = text; rest !== undefined;) {
+    const [item, next]: [ByteString, ByteString | undefined] = splitOnce(rest, ',');
     const [word, argument] = splitOnce(trimmed(item), ':');
     const keyword = word.toUpperCase();
     const [type, wrapper] = [TYPES.get(keyword), WRAPPERS.get(keyword)];
@@ -115,7 +115,7 @@ function parseRecipe(text: string): Recipe {
     if (wrapper !== undefined) {
       wrappers.push({ type: wrapper, tag });
       tag = undefined;
-    } else if (/^FORM(?:AT)?$/.test(keyword)) format = oneOf('format', argument ?? '', FORMATS);
+    } else if (/^FORM(?:AT)?$/.test(keyword)) format = oneOf('format', argument ?? NO_BYTES, FORMATS);
     else if (!/^(?:IMP|EXP)(?:LICIT)?$/.test(keyword)) throw unknownWordError('ASN.1 type', word, KEYWORDS);
     else if (tag) throw usageError('an IMPLICIT tag cannot stand before another tag');
     else if (keyword.startsWith('IMP')) tag = parseTag(argument);
@@ -125,7 +125,7 @@ function parseRecipe(text: string): Recipe {
   throw usageError(`${quotedBytes(text)} has no ASN.1 type after its modifiers`);
 }
 
-function parseTag(text = ''): Tag {
+function parseTag(text = NO_BYTES): Tag {
   const [, number, letter = 'C'] = /^ *(\d{1,9})([UACP])?$/.exec(text) ?? [];
   if (number === undefined)
     throw usageError(`${quotedBytes(text)} is not a tag`, 'write a number, and U, A, C or P if it needs a class');
@@ -144,7 +144,7 @@ function encodeValue({ type, format, value }: Recipe, source: LimitedConfig, dep
     const members = entries.map((entry) => generate(entry.value, source, depth + 1));
     return asn.encode((type === TAG.set ? asn.setOf : asn.sequenceOf)(asn.any), members);
   }
-  const text = value ?? '';
+  const text = value ?? NO_BYTES;
   if (type === TAG.null) {
     if (text) throw usageError('NULL takes no value');
     return der.nullValue();
@@ -170,7 +170,7 @@ function requireFormat(type: number, format: Format, other: Format): void {
     throw usageError(`${tagName(type)} cannot be given in the format ${format}`);
 }
 
-function encodeBitList(text: string, source: LimitedConfig): Buffer {
+function encodeBitList(text: ByteString, source: LimitedConfig): Buffer {
   const positions = text.split(',').map((item) => {
     if (!/^\d+$/.test(trimmed(item))) throw usageError(`${quotedBytes(item)} is not the number of a bit`);
     source.count(Number(item) / 8);
@@ -180,7 +180,7 @@ function encodeBitList(text: string, source: LimitedConfig): Buffer {
 }
 
 /** The format ASCII means Latin-1. */
-function encodeString(type: number, format: Format, text: string): Buffer {
+function encodeString(type: number, format: Format, text: ByteString): Buffer {
   requireFormat(type, format, 'UTF8');
   const bytes = Buffer.from(text, 'latin1');
   if (format === 'UTF8' && !isUtf8(bytes)) throw usageError(`${quotedBytes(text)} is not UTF-8`);

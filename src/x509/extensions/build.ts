@@ -1,6 +1,7 @@
 /** Extensions from the entries of a configuration, as x509v3_config(5) describes them. */
 import type { Extension, Name } from '../../asn1/modules/x509.ts';
 import { shortName } from '../../asn1/objects.ts';
+import type { ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { withLocation, type Config, type ConfigEntry } from '../../config/config.ts';
@@ -20,7 +21,7 @@ export interface BuildContext {
   /** No key exists yet: only the syntax is checked, and the result is of no use. */
   readonly isTrial?: boolean;
   /** The configuration's string_mask, which bears on directory names. */
-  readonly stringMask?: string;
+  readonly stringMask?: ByteString;
 }
 
 export interface Extended {

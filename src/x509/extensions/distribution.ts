@@ -1,6 +1,7 @@
 /** Where CRLs are published, and what one covers (RFC 5280 sections 4.2.1.13, 4.2.1.15 and 5.2.5). */
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
+import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { usageError } from '../../base/errors.ts';
 import { oneOf, parseBoolean, valueOf, type Setting } from '../../config/values.ts';
 import { nameText } from '../names/distinguished-text.ts';
@@ -56,7 +57,7 @@ function issuingPointText(point: IssuingPoint, margin: string): string {
   return text || `${margin}<EMPTY>\n`;
 }
 
-type Fields = ReadonlyMap<string, string>;
+type Fields = ReadonlyMap<string, ByteString>;
 
 function fieldsOf(settings: readonly Setting[], others: readonly string[]): Fields {
   const known = ['fullname', 'relativename', ...others];
@@ -77,7 +78,7 @@ function buildPointName(fields: Fields, context: ExtensionContext): PointName | 
   return { kind: 'relative', parts };
 }
 
-function buildReasons(text: string | undefined, { source }: ExtensionContext): ReadonlySet<ReasonFlag> | undefined {
+function buildReasons(text: ByteString | undefined, { source }: ExtensionContext): ReadonlySet<ReasonFlag> | undefined {
   return text === undefined
     ? undefined
     : new Set(source.list(text).map(({ name }) => oneOf('reason', name, REASON_FLAGS)));
@@ -98,7 +99,7 @@ function buildPoint(setting: Setting, context: ExtensionContext): DistributionPo
 
 function buildIssuingPoint(settings: readonly Setting[], context: ExtensionContext): IssuingPoint {
   const fields = fieldsOf(settings, ['onlyuser', 'onlyCA', 'onlysomereasons', 'indirectCRL', 'onlyAA']);
-  const flag = (name: string): boolean => parseBoolean(fields.get(name) ?? 'FALSE');
+  const flag = (name: string): boolean => parseBoolean(fields.get(name) ?? asByteString('FALSE'));
   return {
     name: buildPointName(fields, context),
     onlyUsers: flag('onlyuser'),

@@ -3,6 +3,7 @@ import type { Extension } from '../../asn1/modules/x509.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { toBytes } from '../../base/bigint.ts';
+import type { ByteString } from '../../base/byte-string.ts';
 import { crypto } from '../../base/deferred.ts';
 import { colonHex } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
@@ -22,7 +23,7 @@ export function isEmptyKeyId({ oid, value }: Extension): boolean {
   return (oid === EXTENSION.subjectKeyIdentifier || oid === EXTENSION.authorityKeyIdentifier) && value.length <= 2;
 }
 
-function buildSubjectKeyId(text: string, { subjectKeyInfo, isTrial }: ExtensionContext): Buffer {
+function buildSubjectKeyId(text: ByteString, { subjectKeyInfo, isTrial }: ExtensionContext): Buffer {
   if (/[^\da-f:]/i.test(text)) oneOf('key identifier', text, ['hash', 'none']);
   if (text === 'none' || (text === 'hash' && isTrial)) return Buffer.alloc(0);
   if (text !== 'hash') return parseHex(text);

@@ -1,6 +1,7 @@
 /** The extensions that consist of general names: alternative names, places to look things up, and name constraints. */
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
+import { NO_BYTES } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { splitOnce, oneOf, stem, type Setting } from '../../config/values.ts';
@@ -25,7 +26,7 @@ function takeEmails(context: ExtensionContext, isMoved: boolean): readonly Gener
 }
 
 function subjectNames(setting: Setting, context: ExtensionContext): readonly GeneralName[] {
-  const { name, value = '' } = setting;
+  const { name, value = NO_BYTES } = setting;
   if (stem(name) === 'email' && (value === 'copy' || value === 'move')) return takeEmails(context, value === 'move');
   // x509v3_config(5) shows this form for a name with a comma in it.
   const [type, text] = splitOnce(value, ':');
@@ -97,7 +98,7 @@ function buildConstraints(
 ): asn.Decoded<typeof NAME_CONSTRAINTS> {
   const subtrees: Partial<Record<(typeof SIDES)[number], Subtree[]>> = {};
   for (const { name, value } of settings) {
-    const [word = ''] = name.split(/[^A-Za-z]/, 1);
+    const [word = NO_BYTES] = name.split(/[^A-Za-z]/, 1);
     const side = oneOf('kind of name constraint', word, SIDES);
     const base = buildGeneralName({ name: name.slice(side.length + 1), value }, context, addressWithMask);
     (subtrees[side] ??= []).push({ base });

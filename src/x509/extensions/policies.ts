@@ -3,6 +3,7 @@ import { longName } from '../../asn1/objects.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
+import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { splitOnce, oneOf, parseInteger, stem, valueOf, type LimitedConfig } from '../../config/values.ts';
@@ -55,13 +56,13 @@ const TEXT_PREFIXES = new Map<string, number>(Object.entries({
 }));
 
 /** As in OpenSSL, a prefix sets the tag and converts nothing. */
-function buildExplicitText(text: string): Notice['text'] {
+function buildExplicitText(text: ByteString): Notice['text'] {
   const [prefix, rest] = splitOnce(text, ':');
   const tag = TEXT_PREFIXES.get(prefix);
   return tag === undefined || rest === undefined ? { tag: STRING_TAG.visible, text } : { tag, text: rest };
 }
 
-function buildNotice(section: string, source: LimitedConfig, organizationTag: number): Buffer {
+function buildNotice(section: ByteString, source: LimitedConfig, organizationTag: number): Buffer {
   const known = ['explicitText', 'organization', 'noticeNumbers'] as const;
   const fields = new Map(
     source.section(section).map((one) => [oneOf('field of a notice', one.name, known), one.value]),
@@ -76,7 +77,7 @@ function buildNotice(section: string, source: LimitedConfig, organizationTag: nu
   });
 }
 
-function buildPolicy(section: string, source: LimitedConfig, organizationTag: number): Policy {
+function buildPolicy(section: ByteString, source: LimitedConfig, organizationTag: number): Policy {
   const qualifiers: Qualifier[] = [];
   let oid: string | undefined;
   for (const { name, value } of source.section(section)) {
@@ -92,11 +93,12 @@ function buildPolicy(section: string, source: LimitedConfig, organizationTag: nu
 }
 
 /** The word ia5org bears on the policies after it. */
-function buildPolicies(text: string, { source }: ExtensionContext): Policy[] {
+function buildPolicies(text: ByteString, { source }: ExtensionContext): Policy[] {
   const policies: Policy[] = [];
   let organizationTag: number = STRING_TAG.visible;
   for (const { name, value } of source.list(text)) {
-    if (value !== undefined) throw usageError(`${quotedBytes(`${name}:${value}`)} is neither a policy nor a @section`);
+    if (value !== undefined)
+      throw usageError(`${quotedBytes(asByteString(`${name}:${value}`))} is neither a policy nor a @section`);
     if (name === 'ia5org') organizationTag = STRING_TAG.ia5;
     else if (name.startsWith('@')) policies.push(buildPolicy(name.slice(1), source, organizationTag));
     else policies.push({ oid: source.oid(name) });

@@ -4,6 +4,7 @@ import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { signedHex } from '../../asn1/text.ts';
+import { NO_BYTES, type ByteString } from '../../base/byte-string.ts';
 import { usageError } from '../../base/errors.ts';
 import { splitOnce, oneOf, parseHex, parseInteger, valueOf } from '../../config/values.ts';
 import { beforeNul, dotted } from '../names/general.ts';
@@ -28,13 +29,13 @@ function proxyText({ pathLength, policy }: asn.Decoded<typeof PROXY_INFO>, margi
   );
 }
 
-function parseProxyPolicy(value: string): Buffer {
-  const [form, text = ''] = splitOnce(value, ':');
+function parseProxyPolicy(value: ByteString): Buffer {
+  const [form, text = NO_BYTES] = splitOnce(value, ':');
   return oneOf('form of policy', form, ['text', 'hex']) === 'hex' ? parseHex(text) : Buffer.from(text, 'latin1');
 }
 
-function buildProxyInfo(text: string, { source }: ExtensionContext): asn.Decoded<typeof PROXY_INFO> {
-  const given: Record<'language' | 'pathlen' | 'policy', string[]> = { language: [], pathlen: [], policy: [] };
+function buildProxyInfo(text: ByteString, { source }: ExtensionContext): asn.Decoded<typeof PROXY_INFO> {
+  const given: Record<'language' | 'pathlen' | 'policy', ByteString[]> = { language: [], pathlen: [], policy: [] };
   for (const item of source.list(text)) {
     for (const one of item.name.startsWith('@') ? source.section(item.name.slice(1)) : [item])
       given[oneOf('field of proxyCertInfo', one.name, ['language', 'pathlen', 'policy'])].push(valueOf(one));

@@ -1,8 +1,9 @@
-/** What the table knows of one extension, and the shapes that many rows share. Text has one byte to a character. */
+/** What the table knows of one extension, and the shapes that many rows share. */
 import type { Extension, Name } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { bitLength } from '../../base/bigint.ts';
+import type { ByteString } from '../../base/byte-string.ts';
 import type { Setting } from '../../config/values.ts';
 import type { NameContext } from '../names/general-build.ts';
 
@@ -36,7 +37,7 @@ export interface ExtensionRow {
 }
 
 type Print<T> = (value: T, margin: string) => Printed;
-type Build<T> = (text: string, context: ExtensionContext) => T;
+type Build<T> = (text: ByteString, context: ExtensionContext) => T;
 
 /** The row of an extension whose value is of this type. */
 export function row<T>(

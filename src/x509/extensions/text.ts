@@ -1,4 +1,4 @@
-/** Extensions as -text prints them. Text has one byte to a character, and may hold any byte that the input did. */
+/** Extensions as -text prints them. The result may hold any byte that the input did. */
 import type { Extension } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import { asn1Listing, hexDump } from '../../asn1/text.ts';

@@ -2,6 +2,7 @@
 import { longName } from '../../asn1/objects.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
+import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { oneOf, parseBoolean, parseInteger, unknownWordError, valueOf, wordOf } from '../../config/values.ts';
 import { asList, fromSettings, integerText, row, type ExtensionRow } from './row.ts';
 import { BASIC_CONSTRAINTS, KEY_USAGES, NS_CERT_TYPES } from './values.ts';
@@ -17,7 +18,7 @@ const basicConstraints = row(
     const given = new Map(settings.map((one) => [oneOf('constraint', one.name, ['CA', 'pathlen']), valueOf(one)]));
     const pathLength = given.get('pathlen');
     return {
-      isCa: parseBoolean(given.get('CA') ?? 'FALSE'),
+      isCa: parseBoolean(given.get('CA') ?? asByteString('FALSE')),
       pathLength: pathLength === undefined ? undefined : parseInteger(pathLength),
     };
   }),
@@ -25,7 +26,7 @@ const basicConstraints = row(
 
 /** A configuration may name a bit either way. */
 function flagsRow(oid: string, what: string, names: readonly string[], labels: readonly string[]): ExtensionRow {
-  const labelOf = (name: string): string =>
+  const labelOf = (name: ByteString): string =>
     labels.includes(name) ? name : (labels[names.indexOf(oneOf(what, name, names))] ?? name);
   return row(
     oid,
@@ -59,7 +60,7 @@ export const briefName = (oid: string): string => longName(oid).slice(0, 79);
 
 const TLS_FEATURES = new Map(Object.entries({ status_request: 5n, status_request_v2: 17n }));
 
-function parseTlsFeature(word: string): bigint {
+function parseTlsFeature(word: ByteString): bigint {
   const number = /^\d{1,5}$/.test(word) ? BigInt(word) : TLS_FEATURES.get(word.toLowerCase());
   if (number === undefined || number > 0xffffn) throw unknownWordError('TLS feature', word, [...TLS_FEATURES.keys()]);
   return number;

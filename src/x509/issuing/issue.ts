@@ -3,6 +3,7 @@ import { randomBytes } from 'node:crypto';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { fromBytes } from '../../base/bigint.ts';
+import { asByteString } from '../../base/byte-string.ts';
 import { TslError } from '../../base/errors.ts';
 import { encodeSpki } from '../../codecs/der/spki.ts';
 import { VERSION_3, type Certificate, type CertificateBody } from '../certificate.ts';
@@ -88,7 +89,11 @@ export function signTemplate(template: CertificateTemplate, profile: Profile, is
         !template.extensions.some((extension) => extension.oid === oid) &&
         !entries.some(({ name }) => config.oidNamed(name) === oid),
     )
-    .map(({ name, value }) => ({ name, value, where: 'the default extensions' }));
+    .map(({ name, value }) => ({
+      name: asByteString(name),
+      value: asByteString(value),
+      where: 'the default extensions',
+    }));
   const { extensions } = applyExtensions(template.extensions, defaults, contextOf(template, profile, issuer));
   const version = isVersion3 ? VERSION_3 : (template.version ?? 0);
   return signCertificate(

@@ -1,4 +1,5 @@
 /** Profiles: the extensions that a configuration asks for in a certificate, a request or a CRL. */
+import type { ByteString } from '../../base/byte-string.ts';
 import { shown } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { Config, DEFAULT_SECTION, type ConfigEntry } from '../../config/config.ts';
@@ -8,7 +9,7 @@ export interface Profile {
   readonly config: Config;
   readonly entries: readonly ConfigEntry[];
   /** Its string_mask, for the directory names among them. */
-  readonly stringMask?: string;
+  readonly stringMask?: ByteString;
 }
 
 export const NO_PROFILE: Profile = { config: new Config(), entries: [] };
@@ -19,7 +20,7 @@ export function checkProfile({ entries, ...settings }: Profile): void {
 }
 
 /** Makes a profile of one section, and checks it. Without a section, the profile asks for nothing. */
-export function profileIn(config: Config, section: string | undefined, stringMask?: string): Profile {
+export function profileIn(config: Config, section: string | undefined, stringMask?: ByteString): Profile {
   const profile = { config, entries: section === undefined ? [] : config.section(section), stringMask };
   checkProfile(profile);
   return profile;

@@ -1,8 +1,9 @@
-/** Names from text. Text has one byte to a character. */
+/** Names from text. */
 import { isUtf8 } from 'node:buffer';
 import type { Name, NamePart } from '../../asn1/modules/x509.ts';
 import { longName, oidNamed, shortName } from '../../asn1/objects.ts';
 import { characterWidth, codePoints, encodeCodePoints, NOT_PRINTABLE, STRING_TAG } from '../../asn1/strings.ts';
+import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { TslError, usageError } from '../../base/errors.ts';
 import { closest } from '../../base/suggest.ts';
@@ -31,7 +32,7 @@ const TYPES: readonly (readonly [type: StringType, bit: number, holds: (code: nu
 const MASKS = new Map(Object.entries({ utf8only: 0x2000, pkix: ~0x4, nombstr: ~0x2800, default: ~0 }));
 
 /** `mask` is a configuration's string_mask. */
-export function stringRules(isUtf8: boolean, mask = 'utf8only'): StringRules {
+export function stringRules(isUtf8: boolean, mask = asByteString('utf8only')): StringRules {
   const bits = MASKS.get(mask) ?? (/^MASK:(?:0x[\da-f]+|\d+)$/i.test(mask) ? Number(mask.slice(5)) : undefined);
   if (bits === undefined) throw usageError(`unknown string_mask ${quotedBytes(mask)}`, 'utf8only is the usual choice');
   return { isUtf8, types: TYPES.filter(([, bit]) => bits & bit).map(([type]) => type) };
@@ -53,7 +54,7 @@ const FIELDS = new Map<string, readonly [least: number, most: number, type?: Str
 } as const));
 
 /** A part of a name, or the value of a request's attribute. No message repeats the value, which may be a password. */
-export function makePart(oid: string, text: string, rules: StringRules): NamePart {
+export function makePart(oid: string, text: ByteString, rules: StringRules): NamePart {
   const refuse = (problem: string, hint?: string): never => {
     throw usageError(`the value of ${longName(oid)} ${problem}`, hint);
   };
@@ -81,7 +82,7 @@ export function makePart(oid: string, text: string, rules: StringRules): NamePar
 /** A field and its value. With `joins`, it shares an RDN with the one before. */
 export interface Field {
   readonly oid: string;
-  readonly text: string;
+  readonly text: ByteString;
   readonly joins?: boolean;
 }
 
@@ -94,7 +95,7 @@ export function buildName(fields: readonly Field[], rules: StringRules): Name {
   return makeName(rdns);
 }
 
-export function unknownField(name: string): TslError {
+export function unknownField(name: ByteString): TslError {
   const suggestion = closest(name, [...FIELDS.keys(), 'commonName', 'countryName', 'organizationName']);
   return usageError(`unknown field ${quotedBytes(name)} in a name`, suggestion && `did you mean ${suggestion}?`);
 }
@@ -107,7 +108,7 @@ export function fieldNamed(key: string, toOid = oidNamed): { oid: string; joins:
 }
 
 /** The fields of -subj: /C=US/CN=a+UID=b, with backslashes to escape. Like OpenSSL, it skips some, with a word to `warn`. */
-export function parseSubject(subject: string, warn: (line: string) => void, toOid = oidNamed): Field[] {
+export function parseSubject(subject: ByteString, warn: (line: string) => void, toOid = oidNamed): Field[] {
   const hint = /^[A-Za-z]:[\\/]/.test(subject)
     ? 'Git Bash took it for a path: set MSYS_NO_PATHCONV=1'
     : subject.includes('+')
@@ -121,7 +122,7 @@ export function parseSubject(subject: string, warn: (line: string) => void, toOi
     const oid = toOid(type);
     if (oid === undefined) warn(`Skipping unknown subject name attribute "${type}"`);
     else if (value === '') warn(`No value provided for subject name attribute "${type}", skipped`);
-    else return { oid, text: value.replace(/\\([^])/g, '$1'), joins: separator === '+' };
+    else return { oid, text: asByteString(value.replace(/\\([^])/g, '$1')), joins: separator === '+' };
     return [];
   });
 }

@@ -1,10 +1,11 @@
-/** Names as OpenSSL prints them, under each -nameopt. Text has one byte to a character. */
+/** Names as OpenSSL prints them, under each -nameopt. */
 import { bitsIn } from '../../asn1/contents.ts';
 import { TAG } from '../../asn1/cursor.ts';
 import type { Name, NamePart } from '../../asn1/modules/x509.ts';
 import { namesOf, shortName } from '../../asn1/objects.ts';
 import * as asn from '../../asn1/schema.ts';
 import { characterWidth, codePoints, encodeCodePoints, tagName } from '../../asn1/strings.ts';
+import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { quoted } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 
@@ -72,17 +73,17 @@ export const isMultiline = (style: NameStyle): boolean => style.has('sep_multili
 const hex = (value: number, digits: number): string => value.toString(16).toUpperCase().padStart(digits, '0');
 
 /** /C=US/O=Example, whatever the types of the strings. */
-export function slashedName({ rdns }: Name, nameOf = shortName): string {
+export function slashedName({ rdns }: Name, nameOf = shortName): ByteString {
   const escape = (byte: string): string => (/[/+]/.test(byte) ? `\\${byte}` : `\\x${hex(byte.charCodeAt(0), 2)}`);
   const partText = (part: NamePart): string =>
     `${nameOf(part.oid)}=${shownBytes(part)
       .toString('latin1')
       .replace(/[^ -~]|[/+]/g, escape)}`;
-  return rdns.map((parts) => (parts.length > 0 ? `/${parts.map(partText).join('+')}` : '')).join('');
+  return asByteString(rdns.map((parts) => (parts.length > 0 ? `/${parts.map(partText).join('+')}` : '')).join(''));
 }
 
 /** As within -text. Each line of a multiline name is indented. */
-export function nameText(name: Name, style: NameStyle = ONE_LINE, indent = 0): string {
+export function nameText(name: Name, style: NameStyle = ONE_LINE, indent = 0): ByteString {
   const separator = SEPARATOR_NAMES.find((known) => style.has(known));
   if (!separator)
     return slashedName(name)
@@ -96,13 +97,13 @@ export function nameText(name: Name, style: NameStyle = ONE_LINE, indent = 0): s
       .join(inner),
   );
   const margin = ' '.repeat(indent);
-  return margin + rdns.join(isMultiline(style) ? outer + margin : outer);
+  return asByteString(margin + rdns.join(isMultiline(style) ? outer + margin : outer));
 }
 
 /** As -subject prints it, after a title such as "subject=". */
-export function nameLine(title: string, name: Name, style: NameStyle = ONE_LINE): string {
-  if (style.size === 0) return `${title}${slashedName(name)}\n`;
-  return `${title}${isMultiline(style) ? `\n${nameText(name, style, 4)}` : nameText(name, style)}\n`;
+export function nameLine(title: string, name: Name, style: NameStyle = ONE_LINE): ByteString {
+  if (style.size === 0) return asByteString(`${title}${slashedName(name)}\n`);
+  return asByteString(`${title}${isMultiline(style) ? `\n${nameText(name, style, 4)}` : nameText(name, style)}\n`);
 }
 
 function partText(part: NamePart, style: NameStyle): string {

@@ -1,5 +1,6 @@
-/** A GeneralName from "DNS:example.org" and its kin. Text has one byte to a character. */
+/** A GeneralName from "DNS:example.org" and its kin. */
 import type { Name } from '../../asn1/modules/x509.ts';
+import type { ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { splitOnce, oneOf, stem, valueOf, type Setting, type LimitedConfig } from '../../config/values.ts';
@@ -10,7 +11,7 @@ import { parseIp } from './ip.ts';
 
 export interface NameContext {
   readonly source: LimitedConfig;
-  readonly stringMask?: string;
+  readonly stringMask?: ByteString;
 }
 
 const TYPES = ['DNS', 'IP', 'email', 'URI', 'RID', 'dirName', 'otherName'] as const;
@@ -42,7 +43,7 @@ export function buildGeneralName(setting: Setting, context: NameContext, parseAd
 }
 
 /** From a list, or from "@section". */
-export function buildGeneralNames(text: string, context: NameContext): GeneralName[] {
+export function buildGeneralNames(text: ByteString, context: NameContext): GeneralName[] {
   return context.source.settings(text).map((setting) => buildGeneralName(setting, context));
 }
 
@@ -56,21 +57,21 @@ export function nameInSection(section: string, { source, stringMask }: NameConte
   return buildName(fields, stringRules(false, stringMask));
 }
 
-function address(text: string): Buffer {
+function address(text: ByteString): Buffer {
   const bytes = parseIp(text);
   if (!bytes) throw usageError(`${quotedBytes(text)} is not an IP address`);
   return bytes;
 }
 
 /** RFC 5280 section 4.2.1.10. */
-export function addressWithMask(text: string): Buffer {
+export function addressWithMask(text: ByteString): Buffer {
   const [base, mask] = splitOnce(text, '/').map((part) => parseIp(part ?? ''));
   if (!base || base.length !== mask?.length)
     throw usageError(`${quotedBytes(text)} is not an IP address with a mask`, 'write it as 192.168.0.0/255.255.0.0');
   return Buffer.concat([base, mask]);
 }
 
-function otherName(text: string, source: LimitedConfig): GeneralName {
+function otherName(text: ByteString, source: LimitedConfig): GeneralName {
   const [type, value] = splitOnce(text, ';');
   if (value === undefined)
     throw usageError(`the otherName ${quotedBytes(text)} lacks its semicolon`, 'write it as 1.2.3.4;UTF8:text');

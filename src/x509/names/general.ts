@@ -1,4 +1,4 @@
-/** General names: their structure, and how OpenSSL prints them. Text has one byte to a character. */
+/** General names: their structure, and how OpenSSL prints them. */
 import { TAG } from '../../asn1/cursor.ts';
 import { NAME, type Name } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';

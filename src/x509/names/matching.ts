@@ -1,4 +1,5 @@
 /** Whether a certificate is for a host, a mailbox or an address (RFC 6125 section 6.4), by OpenSSL's default rules. */
+import type { ByteString } from '../../base/byte-string.ts';
 import type { Certificate } from '../certificate.ts';
 import { subjectAltNames } from '../extensions/values.ts';
 import { lowerCase, NAME_PART, valuesIn } from './distinguished.ts';
@@ -37,7 +38,7 @@ function matchesHost(pattern: string, host: string): boolean {
   return (prefix + infix === '' ? part !== '' : !host.startsWith('xn--')) && /^(?:[a-z0-9-]*|\*)$/.test(part);
 }
 
-export function isForHost(certificate: Certificate, host: string): boolean {
+export function isForHost(certificate: Certificate, host: ByteString): boolean {
   return (
     host !== '' &&
     namesOf(certificate, 'dns', NAME_PART.commonName).some((name) => matchesHost(lowerCase(name), lowerCase(host)))
@@ -45,7 +46,7 @@ export function isForHost(certificate: Certificate, host: string): boolean {
 }
 
 /** Case counts before the last @ only. */
-export function isForEmail(certificate: Certificate, address: string): boolean {
+export function isForEmail(certificate: Certificate, address: ByteString): boolean {
   const folded = (text: string): string => text.replace(/@[^@]*$/, lowerCase);
   return (
     address !== '' && namesOf(certificate, 'email', NAME_PART.email).some((name) => folded(name) === folded(address))

@@ -3,11 +3,12 @@
  * A search stops at the first number that is missing, so there may be no gap.
  */
 import type { Name } from '../../asn1/modules/x509.ts';
+import type { ByteString } from '../../base/byte-string.ts';
 import { nameHash } from '../names/distinguished.ts';
 
 /** A file with one certificate, under its subject, or with one CRL, under its issuer. */
 export interface Linkable {
-  readonly file: string;
+  readonly file: ByteString;
   readonly kind: 'certificate' | 'crl';
   readonly name: Name;
 }
@@ -15,7 +16,7 @@ export interface Linkable {
 /** What has the name of such a link already. */
 export interface Existing {
   /** Undefined for what is no symbolic link. */
-  readonly target: string | undefined;
+  readonly target: ByteString | undefined;
   /** Whether it must stay as it is. */
   readonly isKept: boolean;
 }
@@ -23,7 +24,7 @@ export interface Existing {
 /** Without a target, the link is to go. */
 export interface LinkStep {
   readonly link: string;
-  readonly target?: string;
+  readonly target?: ByteString;
 }
 
 const LINK_NAME = /^([0-9a-f]{8}\.r?)(0|[1-9]\d{0,8})$/;
@@ -32,7 +33,7 @@ const BUCKETS = 257;
 export const isLinkName = (name: string): boolean => LINK_NAME.test(name);
 
 interface Series {
-  readonly files: Set<string>;
+  readonly files: Set<ByteString>;
   readonly numbers: Map<number, Existing>;
 }
 

@@ -5,6 +5,7 @@
  * reports. Unlike the RFC, and like OpenSSL, the anchor's own dates and constraints count too.
  */
 import { EXTENSION } from '../../asn1/oids.ts';
+import type { ByteString } from '../../base/byte-string.ts';
 import { orUndefined, TslError } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
 import { LEVEL_BITS } from '../../operations/signatures/strength.ts';
@@ -25,8 +26,8 @@ import { allowsUsage, caStatusOf, suitability } from './purposes.ts';
 import { revocationFaults } from './revocation.ts';
 
 export interface VerifyOptions extends PathOptions {
-  readonly host?: string;
-  readonly email?: string;
+  readonly host?: ByteString;
+  readonly email?: ByteString;
   readonly ip?: Buffer;
   /** OpenSSL's security level, from 0 to 5. */
   readonly level?: number;

@@ -1,10 +1,11 @@
-/** The -text of certificates, requests and CRLs in OpenSSL 3.0's layout, byte for byte. Text has one byte to a character. */
+/** The -text of certificates, requests and CRLs in OpenSSL 3.0's layout, byte for byte. */
 import type { Attribute } from '../../asn1/modules/common.ts';
 import type { Name, Revocation, Trust } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { signedHex } from '../../asn1/text.ts';
+import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { crypto } from '../../base/deferred.ts';
 import { colonHex } from '../../base/display.ts';
 import { orUndefined } from '../../base/errors.ts';
@@ -29,11 +30,11 @@ const PIECE_LENGTH = 65_536;
 /** A section without a name cannot be left out. */
 type Sections = readonly (readonly [name: Section | undefined, text: () => string])[];
 
-function join(sections: Sections, { omitted }: TextOptions): string {
-  return sections.map(([name, text]) => (name && omitted?.has(name) ? '' : text())).join('');
+function join(sections: Sections, { omitted }: TextOptions): ByteString {
+  return asByteString(sections.map(([name, text]) => (name && omitted?.has(name) ? '' : text())).join(''));
 }
 
-export function certificateText(certificate: Certificate, options: TextOptions): string {
+export function certificateText(certificate: Certificate, options: TextOptions): ByteString {
   const { names, unknown = 'default' } = options;
   const { notBefore, notAfter, issuerUniqueId, subjectUniqueId, trust } = certificate;
   const sections: Sections = [
@@ -54,7 +55,7 @@ export function certificateText(certificate: Certificate, options: TextOptions):
   return join(sections, options);
 }
 
-export function requestText(request: CertificateRequest, options: TextOptions): string {
+export function requestText(request: CertificateRequest, options: TextOptions): ByteString {
   const sections: Sections = [
     ['header', () => 'Certificate Request:\n    Data:\n'],
     ['version', () => `        Version: ${versionText(request.version, 0, 'Unknown')}\n`],

@@ -1,16 +1,19 @@
-/** The lists that `x509` prints by themselves. Text has one byte to a character. */
+/** The lists that `x509` prints by themselves. */
 import { OID } from '../../asn1/oids.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
+import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { orUndefined } from '../../base/errors.ts';
 import type { Certificate } from '../certificate.ts';
 import { authorityInfoAccess, subjectAltNames } from '../extensions/values.ts';
 import { NAME_PART } from '../names/distinguished.ts';
 import { PURPOSES, suitability, type Suitability } from '../path/purposes.ts';
 
-const lines = (values: readonly string[]): string =>
-  [...new Set(values)].flatMap((value) => (value === '' || value.includes('\0') ? [] : `${value}\n`)).join('');
+const lines = (values: readonly string[]): ByteString =>
+  asByteString(
+    [...new Set(values)].flatMap((value) => (value === '' || value.includes('\0') ? [] : `${value}\n`)).join(''),
+  );
 
-export function emailsText({ subject, extensions }: Certificate): string {
+export function emailsText({ subject, extensions }: Certificate): ByteString {
   const parts = subject.rdns.flat().filter(({ oid, tag }) => oid === NAME_PART.email && tag === STRING_TAG.ia5);
   const names = orUndefined(() => subjectAltNames(extensions)) ?? [];
   return lines([
@@ -19,7 +22,7 @@ export function emailsText({ subject, extensions }: Certificate): string {
   ]);
 }
 
-export function respondersText({ extensions }: Certificate): string {
+export function respondersText({ extensions }: Certificate): ByteString {
   const places = orUndefined(() => authorityInfoAccess(extensions)) ?? [];
   return lines(
     places.flatMap(({ method, location }) => (method === OID.ocsp && location.kind === 'uri' ? location.text : [])),
@@ -36,7 +39,7 @@ const SUITABILITY_TEXT: Readonly<Record<Suitability, string>> = {
 };
 
 /** A certificate with a malformed extension is fit for nothing. */
-export function purposesText(certificate: Certificate): string {
+export function purposesText(certificate: Certificate): ByteString {
   const rows = PURPOSES.flatMap((purpose) =>
     [false, true].map((asCa) => {
       const answer = orUndefined(() => suitability(certificate, purpose, asCa)) ?? 'no';

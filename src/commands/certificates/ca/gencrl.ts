@@ -2,14 +2,14 @@
 import { parseCount } from '../../../base/values.ts';
 import { crlTerms, issueCrl } from '../../../ca/crl.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
-import { optionalByteText } from '../../steps/values.ts';
+import { optionalArgumentBytes } from '../../steps/values.ts';
 import type { CaOptions } from './flags.ts';
 import type { CaRun } from './load.ts';
 import type { TransactionStep } from './transaction.ts';
 
 export function crlStep(certificate: Certificate, { options, context, authority, log }: CaRun): TransactionStep {
   const terms = crlTerms(authority, certificate, {
-    extensions: optionalByteText(options.crlexts, context),
+    extensions: optionalArgumentBytes(options.crlexts, context),
     thisUpdate: options.crl_lastupdate,
     nextUpdate: options.crl_nextupdate,
     secondsUntilNext: secondsUntilNext(options),

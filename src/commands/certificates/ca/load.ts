@@ -14,7 +14,7 @@ import { loadCertificate } from '../../steps/certificates/load.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
-import { optionalByteText } from '../../steps/values.ts';
+import { optionalArgumentBytes } from '../../steps/values.ts';
 import type { CaOptions } from './flags.ts';
 
 /** This is what every step of one run of `ca` draws on. */
@@ -28,7 +28,7 @@ export interface CaRun {
 
 export function loadSettings({ config, name, section }: CaOptions, context: Context): CaSettings {
   announceConfig(config, context);
-  return new CaSettings(loadConfig(config, context), optionalByteText(name ?? section, context));
+  return new CaSettings(loadConfig(config, context), optionalArgumentBytes(name ?? section, context));
 }
 
 export async function startRun(options: CaOptions, settings: CaSettings, context: Context): Promise<CaRun> {

@@ -1,6 +1,7 @@
 /** `ca` where it issues certificates: its inputs, the questions that it asks, and the files that it writes. */
 import { statSync } from 'node:fs';
 import { signedHex } from '../../../asn1/text.ts';
+import { NO_BYTES } from '../../../base/byte-string.ts';
 import { quoted, shown } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
 import { parseCount } from '../../../base/values.ts';
@@ -19,7 +20,7 @@ import { loadExactCertificate, loadExactRequest } from '../../steps/certificates
 import { subjectWarner } from '../../steps/certificates/issuing.ts';
 import { dateStyle } from '../../steps/certificates/load.ts';
 import { Output } from '../../steps/save.ts';
-import { optionalByteText } from '../../steps/values.ts';
+import { optionalArgumentBytes } from '../../steps/values.ts';
 import { loadDatabase, logTo, type CaRun } from './load.ts';
 import type { Transaction, TransactionStep } from './transaction.ts';
 
@@ -78,12 +79,12 @@ function choicesOf({ options, context, log }: CaRun): IssuingChoices {
   const extensionFile = extfile === undefined ? undefined : loadConfig(extfile, context);
   if (extfile !== undefined) log.detail?.(`Successfully loaded extensions file ${shown(extfile)}`);
   return {
-    subject: optionalByteText(options.subj, context),
+    subject: optionalArgumentBytes(options.subj, context),
     isUtf8: options.utf8,
-    policy: optionalByteText(options.policy, context),
+    policy: optionalArgumentBytes(options.policy, context),
     keepsOrder: options.preserveDN,
     omitsEmail: options.noemailDN,
-    extensions: optionalByteText(options.extensions, context),
+    extensions: optionalArgumentBytes(options.extensions, context),
     extensionFile,
     startDate: options.startdate,
     endDate: options.enddate,
@@ -146,7 +147,7 @@ function addToOutputs(certificate: Certificate, folder: string, transaction: Tra
   run.log.detail?.(`writing ${shown(path)}`);
   const copy = new Output({ out: path }, run.context);
   transaction.copies.push(copy);
-  const text = run.options.notext ? '' : certificateText(certificate, { names: SLASHES });
+  const text = run.options.notext ? NO_BYTES : certificateText(certificate, { names: SLASHES });
   for (const output of [copy, transaction.output()]) {
     output.addQuotedText(text);
     output.addItem('certificate', 'CERTIFICATE', certificate.bytes);

@@ -1,5 +1,6 @@
 /** What `req` loads before any of its modes starts: the configuration, the subject of -subj, and the key of -key. */
 import type { Name } from '../../../asn1/modules/x509.ts';
+import type { ByteString } from '../../../base/byte-string.ts';
 import { Config } from '../../../config/config.ts';
 import { descriptorOrPath } from '../../../io/input.ts';
 import { isSameFile } from '../../../io/output.ts';
@@ -12,7 +13,7 @@ import { subjectOf } from '../../steps/certificates/issuing.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
-import { byteText, optionalByteText } from '../../steps/values.ts';
+import { argumentBytes, optionalArgumentBytes } from '../../steps/values.ts';
 import type { ReqOptions } from './flags.ts';
 
 export interface ReqRun {
@@ -21,7 +22,7 @@ export interface ReqRun {
   readonly context: Context;
   readonly config: Config;
   /** Returns a value from the command's own section of the configuration. */
-  readonly setting: (name: string) => string | undefined;
+  readonly setting: (name: string) => ByteString | undefined;
   readonly rules: StringRules;
   readonly passphrases: Passphrases;
   readonly subject?: Name;
@@ -41,7 +42,8 @@ export async function startReq(flags: ReqOptions, context: Context): Promise<Req
   if (flags.verbose) announceConfig(flags.config, context);
 
   const config = loadConfig(flags.config, context);
-  const setting = (name: string): string | undefined => config.get(byteText(flags.section ?? 'req', context), name);
+  const setting = (name: string): ByteString | undefined =>
+    config.get(argumentBytes(flags.section ?? 'req', context), name);
   const options = { digest: setting('default_md'), ...flags };
   const rules = stringRules(options.utf8 ?? setting('utf8') === 'yes', setting('string_mask'));
   const passphrases = new Passphrases(options, context).orElse(setting('input_password'), setting('output_password'));
@@ -61,9 +63,11 @@ async function loadGivenKey(options: ReqOptions, passphrases: Passphrases, conte
 /** Collects the extensions of the result: those of a section, then those of -addext and -precert. */
 export function loadProfile({ options, context, config, setting, makesCertificate }: ReqRun): Profile {
   const section =
-    optionalByteText(makesCertificate ? options.extensions : options.reqexts, context) ??
+    optionalArgumentBytes(makesCertificate ? options.extensions : options.reqexts, context) ??
     setting(makesCertificate ? 'x509_extensions' : 'req_extensions');
   const lines = [...(options.addext ?? []), ...(options.precert ? ['ct_precert_poison = critical, NULL'] : [])];
-  const additions = lines.map((line) => parseConfigText({ name: '-addext', text: byteText(line, context) }, context));
+  const additions = lines.map((line) =>
+    parseConfigText({ name: '-addext', text: argumentBytes(line, context) }, context),
+  );
   return { ...profileWithAdditions(config, section, additions), stringMask: setting('string_mask') };
 }

@@ -1,5 +1,6 @@
 /** Where `req` writes: its result goes to -out, and a private key goes there too or to a file of its own. */
-import { fromByteText, quoted } from '../../../base/display.ts';
+import { asByteString, textOfByteString } from '../../../base/byte-string.ts';
+import { quoted } from '../../../base/display.ts';
 import { isSameDestination } from '../../../io/output.ts';
 import type { Key } from '../../../keys/model.ts';
 import { Output } from '../../steps/save.ts';
@@ -17,7 +18,9 @@ export class ReqOutputs {
   constructor(main: Output, run: ReqRun) {
     const { options, context, setting, key, isNew } = run;
     const path =
-      isNew && !key ? (options.keyout ?? fromByteText(setting('default_keyfile') ?? '-')) : key && options.keyout;
+      isNew && !key
+        ? (options.keyout ?? textOfByteString(setting('default_keyfile') ?? asByteString('-')))
+        : key && options.keyout;
     const hasOwnFile = path !== undefined && !isSameDestination(path, options.out, context);
     this.#run = run;
     this.#main = main;

@@ -2,7 +2,8 @@
 import type { Attribute } from '../../../asn1/modules/common.ts';
 import type { Name } from '../../../asn1/modules/x509.ts';
 import * as asn from '../../../asn1/schema.ts';
-import { fromByteText, printable } from '../../../base/display.ts';
+import { asByteString, textOfByteString } from '../../../base/byte-string.ts';
+import { printable } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import { withLocation, type Config, type ConfigEntry } from '../../../config/config.ts';
 import { readLine } from '../../../io/input.ts';
@@ -62,7 +63,7 @@ export function gatherSubject(form: SubjectPrompts, context: Context): { subject
 }
 
 function say(text: string, context: Context): void {
-  context.stderr.write(Buffer.from(fromByteText(text).replace(/[^\n]+/g, printable)));
+  context.stderr.write(Buffer.from(textOfByteString(asByteString(text)).replace(/[^\n]+/g, printable)));
 }
 
 function stated({ name, value: text }: ConfigEntry, { config, rules }: SubjectPrompts): Field {

@@ -1,5 +1,6 @@
 /** What `x509` says about a certificate. */
 import { oidNamed, shortName } from '../../../asn1/objects.ts';
+import { asByteString } from '../../../base/byte-string.ts';
 import { crypto } from '../../../base/deferred.ts';
 import { colonHex, quoted } from '../../../base/display.ts';
 import { orUndefined, usageError } from '../../../base/errors.ts';
@@ -12,7 +13,7 @@ import { instantOf, timeText } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
 import { dateStyle, modulusOf, nameStyle, publicKeyPem } from '../../steps/certificates/load.ts';
 import type { Output } from '../../steps/save.ts';
-import { byteText } from '../../steps/values.ts';
+import { argumentBytes } from '../../steps/values.ts';
 import type { Field, X509Options } from './flags.ts';
 
 const SYNONYMS = new Map([
@@ -71,7 +72,7 @@ export async function printFields(
   const given = context.given.flatMap(([name]) => SYNONYMS.get(name) ?? name);
   for (const [i, name] of given.entries()) {
     if (Object.hasOwn(printers, name) && given.lastIndexOf(name) === i)
-      output.addQuotedText(await printers[name as Field]());
+      output.addQuotedText(asByteString(await printers[name as Field]()));
   }
 }
 
@@ -107,10 +108,12 @@ export async function printChecks(
     ['Email', checkemail, isForEmail],
     ['IP', checkip, () => address !== undefined && isForIp(certificate, address)],
   ] as const) {
-    const text = value === undefined ? undefined : byteText(value, context);
+    const text = value === undefined ? undefined : argumentBytes(value, context);
     if (text !== undefined)
       output.addQuotedText(
-        `${title} ${text} does${orUndefined(() => matches(certificate, text)) ? '' : ' NOT'} match certificate\n`,
+        asByteString(
+          `${title} ${text} does${orUndefined(() => matches(certificate, text)) ? '' : ' NOT'} match certificate\n`,
+        ),
       );
   }
 }
@@ -129,7 +132,7 @@ export function withTrustSettings(certificate: Certificate, options: X509Options
       ...trust,
       trusted: purposes(clrtrust ? undefined : trust?.trusted, addtrust),
       rejected: purposes(clrreject ? undefined : trust?.rejected, addreject),
-      alias: setalias === undefined ? trust?.alias : byteText(setalias, context),
+      alias: setalias === undefined ? trust?.alias : argumentBytes(setalias, context),
     },
   };
 }

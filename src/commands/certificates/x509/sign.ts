@@ -1,6 +1,6 @@
 /** `x509` where it signs: a request, a new certificate, an old one again, or a request from a certificate. */
 import { existsSync } from 'node:fs';
-import { fromByteText } from '../../../base/display.ts';
+import { textOfByteString } from '../../../base/byte-string.ts';
 import { usageError } from '../../../base/errors.ts';
 import { counterText } from '../../../ca/counter-file.ts';
 import { encodeSpki } from '../../../codecs/der/spki.ts';
@@ -23,7 +23,7 @@ import { forbidOverwrite } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import type { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
-import { optionalByteText } from '../../steps/values.ts';
+import { optionalArgumentBytes } from '../../steps/values.ts';
 import type { X509Options } from './flags.ts';
 import { onlyNamedExtensions } from './print.ts';
 
@@ -90,7 +90,7 @@ function loadProfile({ extfile, extensions }: X509Options, context: Context): Pr
     return NO_PROFILE;
   }
   const config = loadConfig(extfile, context);
-  return profileIn(config, extensionSection(config, optionalByteText(extensions, context)));
+  return profileIn(config, extensionSection(config, optionalArgumentBytes(extensions, context)));
 }
 
 /** What the input gives to the new certificate. */
@@ -108,7 +108,7 @@ async function loadSource(
   requireSelfSignature(request, 'Certificate request self-signature did not match the contents');
   context.notify('Certificate request self-signature ok');
   for (const line of nameLine('subject=', request.subject, nameStyle(options, context)).split('\n').slice(0, -1))
-    context.notify(fromByteText(line));
+    context.notify(textOfByteString(line));
   const extensions = extensionsFrom(request, parseCopyMode(options.copy_extensions));
   return onlyNamedExtensions({ subject: request.subject, keyInfo: request.keyInfo, extensions }, options);
 }

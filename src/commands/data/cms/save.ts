@@ -1,6 +1,7 @@
 /** What cms and smime write. */
 import { lengthOf } from '../../../asn1/der.ts';
 import { encodeLines } from '../../../base/base64.ts';
+import { toByteString } from '../../../base/byte-string.ts';
 import { usageError } from '../../../base/errors.ts';
 import { enforceMessageLimit } from '../../../base/limits.ts';
 import { decodeBundle } from '../../../cms/bundle.ts';
@@ -13,7 +14,7 @@ import { isSameDestination, requireWritable, writeResults, type OutputFile } fro
 import type { Certificate } from '../../../x509/certificate.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
 import { Output } from '../../steps/save.ts';
-import { byteText, parseFormat } from '../../steps/values.ts';
+import { argumentBytes, parseFormat } from '../../steps/values.ts';
 import type { CmsRun } from './load.ts';
 import { stage, STATUS } from './stages.ts';
 
@@ -32,7 +33,7 @@ export const styleOf = ({ command, options }: CmsRun): Style => ({
 export function mailHeaders(run: CmsRun): Buffer[] {
   const { to, from, subject } = run.options;
   const lines = Object.entries({ To: to, From: from, Subject: subject }).flatMap(([name, value]) =>
-    value === undefined ? [] : `${name}: ${byteText(value, run.context)}`,
+    value === undefined ? [] : `${name}: ${argumentBytes(value, run.context)}`,
   );
   return run.command === 'smime' || outputFormat(run) === 'SMIME' ? [textLines(lines, styleOf(run))] : [];
 }
@@ -85,7 +86,7 @@ async function mainResult(
 ): Promise<OutputFile> {
   const output = new Output({ out }, context);
   if (!output.isShown) return { ...(await output.result()), contents: inTurn(parts), secret };
-  output.addQuotedText(Buffer.concat(parts).toString('latin1').replaceAll('\r\n', '\n'));
+  output.addQuotedText(toByteString(Buffer.concat(parts)).replace(/\r\n/g, '\n'));
   return output.result();
 }
 

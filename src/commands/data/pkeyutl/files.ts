@@ -1,5 +1,6 @@
 /** What pkeyutl and rsautl share: the key, the input and the layout of the result. */
 import { asn1Listing, hexDump } from '../../../asn1/text.ts';
+import { asByteString } from '../../../base/byte-string.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { decodeSpki } from '../../../codecs/der/spki.ts';
 import { isStandardInput } from '../../../io/input.ts';
@@ -65,7 +66,7 @@ export function operationError(subject: 'Public Key' | 'RSA', isDecryption: bool
 
 export function writeResult(result: Buffer, secret: boolean, options: FileOptions, context: Context): Promise<number> {
   const output = new Output({ out: options.out }, context);
-  output.addQuotedText(layOut(result, options, context), { secret });
+  output.addQuotedText(asByteString(layOut(result, options, context)), { secret });
   return output.commit();
 }
 

@@ -1,6 +1,7 @@
 /** `pkcs12` without -export: the keys and certificates of a file, as PEM. */
 import { KEY_ATTRIBUTES, PRIVATE_KEY_INFO } from '../../../asn1/modules/keys.ts';
 import * as asn from '../../../asn1/schema.ts';
+import { asByteString } from '../../../base/byte-string.ts';
 import { printable } from '../../../base/display.ts';
 import { derOf, type Kind } from '../../../codecs/codec.ts';
 import { decodePkcs8 } from '../../../codecs/der/pkcs8.ts';
@@ -31,7 +32,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
   const print =
     (lines: readonly string[]): Step =>
     () => {
-      output.addText(lines.map((line) => `${escape(line)}\n`).join(''), { secret: true });
+      output.addBytes(asByteString(lines.map((line) => `${escape(line)}\n`).join('')), { secret: true });
     };
 
   const taken: Kind[] = [];

@@ -1,7 +1,8 @@
 /** Finding and reading a configuration file. */
 import { existsSync, readdirSync, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
-import { fromByteText, shown } from '../../../base/display.ts';
+import { byteStringOfText, textOfByteString } from '../../../base/byte-string.ts';
+import { shown } from '../../../base/display.ts';
 import type { Config } from '../../../config/config.ts';
 import { parseConfig, type ConfigFile } from '../../../config/parse.ts';
 import { STOCK_CONFIG } from '../../../config/stock.ts';
@@ -10,7 +11,7 @@ import { inputName } from '../../../io/input.ts';
 import { plainText } from '../../../reading/unwrappers/characters.ts';
 import type { Context } from '../../command.ts';
 import { readProtected } from '../inputs.ts';
-import { byteText } from '../values.ts';
+import { argumentBytes } from '../values.ts';
 
 function readFile(path: string, context: Context): ConfigFile {
   return { name: inputName(path), text: plainText(readProtected(path, context)) };
@@ -38,16 +39,19 @@ export function parseConfigText(file: ConfigFile, context: Context): Config {
   return parseConfig(file, {
     environment(name) {
       const value = Object.hasOwn(context.env, name) ? context.env[name] : undefined;
-      return value === undefined ? undefined : byteText(value, context);
+      return value === undefined ? undefined : argumentBytes(value, context);
     },
-    include: (path, folder) => included(fromByteText(path), folder && fromByteText(folder), context),
+    include: (path, folder) => included(textOfByteString(path), folder && textOfByteString(folder), context),
   });
 }
 
 /** From this path, else from OPENSSL_CONF, else built in. The empty path is an empty configuration. */
 export function loadConfig(path: string | undefined, context: Context): Config {
   const chosen = path ?? context.env.OPENSSL_CONF;
-  const builtIn = { name: 'the built-in configuration', text: chosen === undefined ? STOCK_CONFIG : '' };
+  const builtIn = {
+    name: 'the built-in configuration',
+    text: byteStringOfText(chosen === undefined ? STOCK_CONFIG : ''),
+  };
   return parseConfigText(chosen ? readFile(chosen, context) : builtIn, context);
 }
 

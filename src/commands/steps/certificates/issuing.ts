@@ -13,7 +13,7 @@ import type { Context, Options } from '../../command.ts';
 import { forbidOverwrite } from '../inputs.ts';
 import { loadKey } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
-import { byteText } from '../values.ts';
+import { argumentBytes } from '../values.ts';
 import { loadCertificate } from './load.ts';
 import type { SIGNING } from './signing-flags.ts';
 
@@ -45,7 +45,10 @@ export async function loadIssuer(
 
 /** Builds the name that -subj spells. */
 export function subjectOf(subj: string, rules: StringRules, command: string, context: Context, config?: Config): Name {
-  return buildName(parseSubject(byteText(subj, context), subjectWarner(command, context), config?.oidNamed), rules);
+  return buildName(
+    parseSubject(argumentBytes(subj, context), subjectWarner(command, context), config?.oidNamed),
+    rules,
+  );
 }
 
 /** Returns the function that warns of a field of -subj which is skipped. */

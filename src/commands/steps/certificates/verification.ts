@@ -12,7 +12,7 @@ import type { VerifyOptions } from '../../../x509/path/validate.ts';
 import type { Context, Flags, Options } from '../../command.ts';
 import { PEM_OR_DER } from '../flags.ts';
 import { Passphrases } from '../passphrases.ts';
-import { byteText } from '../values.ts';
+import { argumentBytes } from '../values.ts';
 import { loadExactCertificates, loadExactCrls } from './exact.ts';
 import { TRUST } from './trust-flags.ts';
 import { loadStore } from './trust.ts';
@@ -92,8 +92,8 @@ export async function loadVerifyOptions(
     isPartial: options.partial_chain,
     purpose: PURPOSES.find(({ name }) => name === purpose),
     now: attime !== undefined ? 1000 * parseSigned(attime, '-attime') : options.no_check_time ? undefined : Date.now(),
-    host: host === undefined ? undefined : byteText(host, context),
-    email: email === undefined ? undefined : byteText(email, context),
+    host: host === undefined ? undefined : argumentBytes(host, context),
+    email: email === undefined ? undefined : argumentBytes(email, context),
     ip,
     level: unlessNegative(options.auth_level, '-auth_level'),
     revocation: options.crl_check_all ? 'all' : options.crl_check && 'first',
