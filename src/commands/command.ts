@@ -1,25 +1,26 @@
-/** What a command is: a table of flags and a function. */
+/** The types that describe a command, which is a table of flags and a function. */
 import type { Kind } from '../codecs/codec.ts';
 import type { Host } from '../io/host.ts';
 
 export interface Flag {
   readonly help: string;
-  /** What its value is called in help. A flag without one takes none. */
+  /** Help shows this name for the flag's value. A flag without a value name takes no value. */
   readonly value?: string;
-  /** The values worth suggesting in a shell. */
+  /** Shell completion suggests these values. */
   readonly choices?: readonly string[];
-  /** Whether every value counts. Otherwise the last one does. */
+  /** A repeatable flag collects every value that is given. Any other flag keeps only the last one. */
   readonly repeats?: true;
-  /** Of the flags in one group, only the last one given counts. */
+  /** Flags in the same group override each other, so only the last one given applies. */
   readonly group?: string;
-  /** Whether all arguments after it are operands. */
+  /** If set, all arguments after the flag are operands. */
   readonly isLast?: true;
-  /** For a flag such as -aes256, which is written as its value. */
+  /** A family is a set of flags, such as -aes256 and -des3, in which the name that is typed is the flag's value. */
   readonly family?: { readonly names: () => readonly string[]; readonly includes: (name: string) => boolean };
 }
 
 export type Flags = Readonly<Record<string, Flag>>;
 
+/** Options holds the parsed flags of a command, each typed according to its row in the table of flags. */
 export type Options<F extends Flags> = {
   readonly [Name in keyof F]?: F[Name] extends { repeats: true }
     ? readonly string[]
@@ -28,49 +29,51 @@ export type Options<F extends Flags> = {
       : true;
 };
 
-/** A file that a command has read. */
-export type LoadedFile = { readonly path: string | undefined } & (Replaceable | { readonly isProtected: true });
+/** A LoadedFile records a file that a command has read. The output must never replace a protected one. */
+export type LoadedFile = { readonly path: string | undefined } & (ReplaceableInput | { readonly isProtected: true });
 
-/** One that a conversion of it may replace. */
-interface Replaceable {
-  /** The items that the command took from it, and what else it holds. */
+/** A ReplaceableInput is an input file that the command may overwrite with a conversion of its contents. */
+interface ReplaceableInput {
+  /** `taken` lists the items that the command took from the file, and `others` lists what else the file holds. */
   readonly taken: readonly Kind[];
   readonly others: readonly (Kind | 'text')[];
-  /** Whether OpenSSL could have read it. */
+  /** The file counts as strict if OpenSSL could have read it too. */
   readonly isStrict: boolean;
 }
 
+/** A Context gives a running command its streams, its environment and the state of this invocation. */
 export interface Context extends Host {
-  /** The files read so far, which the output must not replace unawares. */
+  /** The files read so far are recorded here, so that the output does not replace one by accident. */
   readonly loaded: LoadedFile[];
-  /** A routine line on standard error, which -quiet hides. */
+  /** Writes a routine line to standard error, unless -quiet is given. */
   readonly notify: (line: string) => void;
-  /** A line on standard error that is always shown. */
+  /** Writes a line to standard error, even with -quiet. */
   readonly warn: (line: string) => void;
-  /** The flags that were given, in order, with any that were given again. */
+  /** The flags are listed here in command-line order, including repetitions. */
   readonly given: readonly (readonly [name: string, value: string | undefined])[];
-  /** Runs another command line, and throws if that does. */
+  /** Runs another command line and returns its exit status. Errors from that command are not caught. */
   readonly execute: (args: readonly string[], host: Host) => Promise<number>;
 }
 
 export interface Command<F extends Flags = Flags> {
   readonly flags: F;
-  /** As in help: <required>, [optional], [many...]. */
+  /** The operands map to their help texts, and are spelled as in help: <required>, [optional] or [many...]. */
   readonly operands?: Readonly<Record<string, string>>;
-  /** Flags of OpenSSL's that tsl leaves out, under the reason. */
+  /** The OpenSSL flags that tsl does not support are listed here, keyed by the reason that the user is given. */
   readonly refused?: Readonly<Record<string, readonly string[]>>;
   readonly examples: readonly string[];
   /** Returns the exit status, or throws a TslError. */
   run(options: Options<F>, context: Context, operands: readonly string[]): Promise<number>;
 }
 
+/** Returns the command unchanged. The call lets TypeScript infer the types of the options from the table of flags. */
 export function defineCommand<const F extends Flags>(command: Command<F>): Command {
   return command;
 }
 
-/** A command by its name, before it is loaded. */
+/** A CatalogEntry describes a command without loading its code. */
 export interface CatalogEntry {
-  /** Its heading in help. */
+  /** Help lists the command under this heading. */
   readonly group: string;
   readonly summary: string;
   readonly load: () => Promise<Command>;

@@ -30,10 +30,10 @@ export const ca = opensslCommand({
     const signs = (options.in ?? options.ss_cert ?? requests[0]) !== undefined;
     if (signs || options.gencrl) requireOutput(run);
 
-    const marked = options.revoke ?? options.valid;
+    const pathToMark = options.revoke ?? options.valid;
     const expiry = options.updatedb && expiryStep(run);
     const crl = options.gencrl && certificate && crlStep(certificate, run);
-    const marking = marked === undefined ? undefined : await markingStep(marked, run);
+    const marking = pathToMark === undefined ? undefined : await markingStep(pathToMark, run);
     const signing = signs ? await signingStep(requests, run) : undefined;
     if (signing === 'cancelled') return 0;
     if (crl && options.revoke !== undefined)

@@ -45,8 +45,8 @@ interface Style {
   readonly names: NameStyle;
   readonly dates: DateStyle;
   readonly digest: string;
-  /** A hash that is all there is to print goes without a title. */
-  readonly isAlone: boolean;
+  /** A hash is printed without its title if it is the only field. */
+  readonly isOnlyField: boolean;
 }
 
 export const crl = opensslCommand({
@@ -72,35 +72,42 @@ export const crl = opensslCommand({
   ],
 
   async run(options, context) {
-    // As in OpenSSL, single fields go to standard output whatever -out says.
+    // As in OpenSSL, individual fields go to standard output regardless of -out.
     const [printed, output] = [new Output({}, context), new Output(options, context, PEM_OR_DER)];
     const fields = context.given.map(([name]) => name).filter((name): name is Field => name in FIELDS);
     const style: Style = {
       names: nameStyle(options, context),
       dates: dateStyle(options),
       digest: options.digest ?? 'sha1',
-      isAlone: fields.length === 1,
+      isOnlyField: fields.length === 1,
     };
     const passphrases = new Passphrases({}, context);
     const verifies = options.verify ?? (options.CAfile ?? options.CApath ?? options.CAstore) !== undefined;
     const list = verifies
-      ? await verified(await loadExactCrl(options, passphrases, context), options, context)
+      ? await requireTrustedSignature(await loadExactCrl(options, passphrases, context), options, context)
       : await loadCrl(options, passphrases, context);
 
     const written = options.badsig ? decodeCrl(withBadSignature(list.bytes)) : list;
-    // A flag that is given twice counts in its last place.
+    // A flag that is given twice prints once, at its last position.
     for (const field of [...new Set(fields.toReversed())].reverse())
       printed.addQuotedText(asByteString(fieldText(field, written, style)));
     if (options.text)
-      for (const piece of (await import('../../x509/text/items.ts')).crlText(written, style))
-        output.addQuotedText(asByteString(piece));
+      for (const chunk of (await import('../../x509/text/items.ts')).crlText(written, style))
+        output.addQuotedText(asByteString(chunk));
     if (!options.noout) output.addItem('crl', 'X509 CRL', written.bytes);
     return printed.commit(0, [output]);
   },
 });
 
-/** A CA that has changed its key has several certificates under one name, and any of them may be the signer. */
-async function verified(list: Exact<Crl>, options: Options<typeof TRUST>, context: Context): Promise<Crl> {
+/**
+ * Returns the CRL if a trusted issuer signed it, and throws otherwise. A CA that has changed its key has several
+ * certificates under one name, and any of them may be the signer.
+ */
+async function requireTrustedSignature(
+  list: Exact<Crl>,
+  options: Options<typeof TRUST>,
+  context: Context,
+): Promise<Crl> {
   const issuers = await (await loadStore(options, context)).certificates(list.issuer);
   if (issuers.length === 0) {
     const message = `Error getting CRL issuer certificate: none that is trusted has the subject ${quotedBytes(nameText(list.issuer))}`;
@@ -111,7 +118,7 @@ async function verified(list: Exact<Crl>, options: Options<typeof TRUST>, contex
     import('../../codecs/der/spki.ts'),
   ]);
   const keys = issuers.flatMap(({ keyInfo }) => orUndefined(() => decodeSpki(keyInfo)) ?? []);
-  // With no usable key among them, the first one's fault is the reason.
+  // If no issuer has a usable key, decoding again throws the first issuer's error, which explains the failure.
   const candidates = keys.length > 0 ? keys : issuers.map(({ keyInfo }) => decodeSpki(keyInfo));
   if (!candidates.some((key) => isSignedBy(list, key)))
     throw new TslError('invalid-key', "CRL verify failure: its signature was not made by its issuer's key");
@@ -119,14 +126,14 @@ async function verified(list: Exact<Crl>, options: Options<typeof TRUST>, contex
   return list;
 }
 
-function fieldText(field: Field, list: Crl, { names, dates, digest, isAlone }: Style): string {
+function fieldText(field: Field, list: Crl, { names, dates, digest, isOnlyField }: Style): string {
   switch (field) {
     case 'issuer':
       return nameLine('issuer=', list.issuer, names);
     case 'hash':
-      return `${isAlone ? '' : 'issuer name hash='}${nameHash(list.issuer)}\n`;
+      return `${isOnlyField ? '' : 'issuer name hash='}${nameHash(list.issuer)}\n`;
     case 'hash_old':
-      return `${isAlone ? '' : 'issuer name old hash='}${nameHash(list.issuer, 'old')}\n`;
+      return `${isOnlyField ? '' : 'issuer name old hash='}${nameHash(list.issuer, 'old')}\n`;
     case 'lastupdate':
       return `lastUpdate=${timeText(list.thisUpdate, dates)}\n`;
     case 'nextupdate':

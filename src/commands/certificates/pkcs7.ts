@@ -43,21 +43,22 @@ export const pkcs7 = opensslCommand({
   },
 });
 
+/** Adds the certificates and CRLs of a bundle to the output, for -print_certs. */
 async function addContents(
   { certificates, crls }: Bundle,
   { text, noout }: { readonly text?: boolean; readonly noout?: boolean },
   output: Output,
 ): Promise<void> {
   const add = (heading: Iterable<string>, kind: 'certificate' | 'crl', label: string, bytes: Buffer): void => {
-    for (const piece of heading) output.addQuotedText(asByteString(piece));
+    for (const chunk of heading) output.addQuotedText(asByteString(chunk));
     if (!noout) output.addEncoded(armor({ label, bytes }), [kind]);
     output.addText('\n');
   };
   const printers = text || crls.length > 0 ? await import('../../x509/text/items.ts') : undefined;
   for (const certificate of certificates) {
     const { subject, issuer, bytes } = certificate;
-    const whole = text ? printers?.certificateText(certificate, { names: SLASHES }) : undefined;
-    add([whole ?? nameLine('subject=', subject) + nameLine('issuer=', issuer)], 'certificate', 'CERTIFICATE', bytes);
+    const fullText = text ? printers?.certificateText(certificate, { names: SLASHES }) : undefined;
+    add([fullText ?? nameLine('subject=', subject) + nameLine('issuer=', issuer)], 'certificate', 'CERTIFICATE', bytes);
   }
   for (const crl of crls) add(printers?.crlText(crl, { names: ONE_LINE }) ?? [], 'crl', 'X509 CRL', crl.bytes);
 }

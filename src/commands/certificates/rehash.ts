@@ -19,7 +19,7 @@ const FLAGS = {
   v: { help: 'list the links' },
 } as const satisfies Flags;
 
-const CANDIDATE = /\.(?:pem|crt|cer|crl)$/i;
+const LINKABLE_FILE_NAME = /\.(?:pem|crt|cer|crl)$/i;
 
 export const rehash = opensslCommand({
   flags: FLAGS,
@@ -29,7 +29,7 @@ export const rehash = opensslCommand({
   async run(options, context, operands) {
     const output = new Output({}, context);
     let status = 0;
-    // One file or folder that fails does not cost the others their links.
+    // An error in one file or folder is reported, and the others still get their links.
     const attempt: Attempt = async (work) => {
       try {
         await work();
@@ -50,13 +50,15 @@ export const rehash = opensslCommand({
   },
 });
 
+/** An Attempt runs some work. If that throws a TslError, it reports the error and sets the exit status. */
 type Attempt = (work: () => Promise<void>) => Promise<void>;
-type Found = Omit<Linkable, 'file'> & { readonly bytes: Buffer };
+type FoundItem = Omit<Linkable, 'file'> & { readonly bytes: Buffer };
 
+/** Creates and removes the hash links of a folder so that they match `items`. */
 function relink(folder: Folder, items: readonly Linkable[], options: Options<typeof FLAGS>, output: Output): void {
   const entryOf = (name: ByteString): Existing => {
     const target = folder.targetOf(name);
-    // rehash links only to neighbours, so a working link to another folder is somebody else's.
+    // rehash links only to files in the same folder, so a working link to another folder was made by something else.
     const isOwn = target !== undefined && (!/[/\\]/.test(target) || !folder.resolves(name));
     return { target, isKept: options.n ?? !isOwn };
   };
@@ -69,9 +71,13 @@ function relink(folder: Folder, items: readonly Linkable[], options: Options<typ
   }
 }
 
+/**
+ * Returns the certificates and CRLs of a folder that need links. Duplicates and unusable files are skipped with a
+ * warning.
+ */
 async function linkablesIn(folder: Folder, attempt: Attempt, context: Context): Promise<Linkable[]> {
   const unique = new Map<string, Linkable>();
-  for (const file of folder.names.filter((name) => CANDIDATE.test(name))) {
+  for (const file of folder.names.filter((name) => LINKABLE_FILE_NAME.test(name))) {
     await attempt(async () => {
       const [bytes, name] = [folder.read(file), printable(textOfByteString(file))];
       const found = bytes && (await soleItemIn(bytes).catch(ignoreExpected));
@@ -86,8 +92,11 @@ async function linkablesIn(folder: Folder, attempt: Attempt, context: Context): 
   return [...unique.values()];
 }
 
-/** Other programs follow the links, so a file counts only if it is PEM that needs no repair and no pass phrase. */
-async function soleItemIn(bytes: Buffer): Promise<Found | undefined> {
+/**
+ * Returns the certificate or CRL of a file that holds exactly one. Other programs follow the links, so the file must be
+ * PEM that needs no repair and no pass phrase.
+ */
+async function soleItemIn(bytes: Buffer): Promise<FoundItem | undefined> {
   const request = { kinds: ['certificate', 'crl'], count: 'all', atBrokenBlock: 'fail', isInFolder: true } as const;
   const [item, another] = await readExactly(bytes, { ...request, unlocker: new Unlocker() });
   if (another || item.format !== 'PEM' || item.repairs.length > 0) return undefined;

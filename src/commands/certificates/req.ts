@@ -30,20 +30,20 @@ export const req = opensslCommand({
     const run = await startReq(options, context);
     const outputs = new ReqOutputs(output, run);
     const mode = run.isNew ? makeNew : run.makesCertificate ? certifyRequest : readRequest;
-    const made = await mode(run, outputs);
+    const result = await mode(run, outputs);
 
-    if (options.verify && isRequest(made)) {
-      requireSelfSignature(made, BAD_SIGNATURE);
+    if (options.verify && isRequest(result)) {
+      requireSelfSignature(result, BAD_SIGNATURE);
       context.warn('Certificate request self-signature verify OK');
     }
-    if (options.pubkey) output.addText(publicKeyPem(made));
+    if (options.pubkey) output.addText(publicKeyPem(result));
     if (options.text)
-      output.addQuotedText(isRequest(made) ? requestText(made, textOptions) : certificateText(made, textOptions));
-    if (options.subject) output.addQuotedText(nameLine('subject=', made.subject, textOptions.names));
-    if (options.modulus) output.addText(`Modulus=${modulusOf(made, ['rsa']) ?? 'Wrong Algorithm type'}\n`);
-    if (!options.noout && isRequest(made))
-      output.addItem('request', `${options.newhdr ? 'NEW ' : ''}CERTIFICATE REQUEST`, made.bytes);
-    else if (!options.noout) output.addItem('certificate', 'CERTIFICATE', made.bytes);
+      output.addQuotedText(isRequest(result) ? requestText(result, textOptions) : certificateText(result, textOptions));
+    if (options.subject) output.addQuotedText(nameLine('subject=', result.subject, textOptions.names));
+    if (options.modulus) output.addText(`Modulus=${modulusOf(result, ['rsa']) ?? 'Wrong Algorithm type'}\n`);
+    if (!options.noout && isRequest(result))
+      output.addItem('request', `${options.newhdr ? 'NEW ' : ''}CERTIFICATE REQUEST`, result.bytes);
+    else if (!options.noout) output.addItem('certificate', 'CERTIFICATE', result.bytes);
     return outputs.commit();
   },
 });

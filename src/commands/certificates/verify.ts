@@ -20,7 +20,7 @@ import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 import { argumentBytes } from '../steps/values.ts';
 
-/** OpenSSL's status for a certificate that fails, as against a mistake in the command line. */
+/** OpenSSL exits with this status when a certificate fails, as opposed to when the command line is wrong. */
 const REJECTED = 2;
 
 export const verify = opensslCommand({
@@ -43,12 +43,12 @@ export const verify = opensslCommand({
     const verifyOptions = await loadVerifyOptions(options, context);
     let status = 0;
     for (const file of files.length > 0 ? files : [undefined]) {
-      const verdict = await verifyFile(file, verifyOptions, names, context);
-      if (!verdict) status = REJECTED;
+      const result = await verifyFile(file, verifyOptions, names, context);
+      if (!result) status = REJECTED;
       else
         output.addQuotedText(
           asByteString(
-            `${argumentBytes(file ?? 'stdin', context)}: OK\n${options.show_chain ? chainText(verdict, names) : ''}`,
+            `${argumentBytes(file ?? 'stdin', context)}: OK\n${options.show_chain ? chainText(result, names) : ''}`,
           ),
         );
     }
@@ -56,17 +56,19 @@ export const verify = opensslCommand({
   },
 });
 
-/** The certificate to verify, and the whole of its file. */
-async function loadSubject(file: string | undefined, context: Context): Promise<[Exact<Certificate>, Buffer]> {
-  let whole: Buffer = Buffer.alloc(0);
-  const read: typeof FIRST_CERTIFICATE.read = (bytes, options) => FIRST_CERTIFICATE.read((whole = bytes), options);
+/** Returns the certificate to verify, and the contents of its whole file. */
+async function loadTarget(file: string | undefined, context: Context): Promise<[Exact<Certificate>, Buffer]> {
+  let fileBytes: Buffer = Buffer.alloc(0);
+  const read: typeof FIRST_CERTIFICATE.read = (bytes, options) => FIRST_CERTIFICATE.read((fileBytes = bytes), options);
   return loadItems({ in: file }, { ...FIRST_CERTIFICATE, read }, new Passphrases({}, context), context, ([item]) => [
     decodeExact(item, certificateIn),
-    whole,
+    fileBytes,
   ]);
 }
 
-/** Whether the chain ends for want of a CA that the file itself holds, as a server's full chain does. */
+/**
+ * Reports whether the chain lacks an intermediate CA that the file itself holds, as a server's full-chain file does.
+ */
 async function holdsMissingIssuer(bytes: Buffer, { chain, failures }: VerifyResult): Promise<boolean> {
   const top = chain.at(-1);
   if (!top || !failures.some(({ fault }) => fault === 'noIssuer')) return false;
@@ -74,7 +76,7 @@ async function holdsMissingIssuer(bytes: Buffer, { chain, failures }: VerifyResu
   return others.some((other) => mayHaveIssued(other, top) && !looksSelfSigned(other));
 }
 
-/** Undefined, once the reasons are told, unless the certificate passes. */
+/** Verifies the first certificate of a file. If it fails, the reasons are printed and the result is undefined. */
 async function verifyFile(
   file: string | undefined,
   verifyOptions: VerifyOptions,
@@ -82,15 +84,15 @@ async function verifyFile(
   context: Context,
 ): Promise<VerifyResult | undefined> {
   try {
-    const [certificate, bytes] = await loadSubject(file, context);
-    const verdict = await verifyCertificate(certificate, verifyOptions);
-    if (verdict.failures.length === 0) return verdict;
-    for (const { fault, depth, certificate } of verdict.failures) {
+    const [certificate, bytes] = await loadTarget(file, context);
+    const result = await verifyCertificate(certificate, verifyOptions);
+    if (result.failures.length === 0) return result;
+    for (const { fault, depth, certificate } of result.failures) {
       textOfByteString(nameText(certificate.subject, names)).split('\n').forEach(context.warn);
       context.warn(`error ${FAULTS[fault][0]} at ${depth} depth lookup: ${FAULTS[fault][1]}`);
     }
     context.warn(`error ${shown(file ?? 'stdin')}: verification failed`);
-    if (await holdsMissingIssuer(bytes, verdict).catch(ignoreExpected))
+    if (await holdsMissingIssuer(bytes, result).catch(ignoreExpected))
       context.warn(
         `hint: only the first certificate of a file is checked, and the missing issuer is further down; add -untrusted ${shown(file ?? 'FILE')}`,
       );

@@ -18,7 +18,7 @@ import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
 const DEFAULT_BITS = 2048;
-/** OpenSSL 3.0's, whatever the size of p. */
+/** With -dsaparam, OpenSSL 3.0 generates a q of this size, regardless of the size of p. */
 const SUBGROUP_BITS = 224;
 
 const FLAGS = {
@@ -45,18 +45,18 @@ const fromDsa = ({ p, q, g }: DsaParameters): DhParameters => ({ p, g, subgroup:
 async function generate(bits: number, options: DhOptions, context: Context): Promise<DhParameters> {
   enforceGeneratedBits('DH', bits);
   if (options.in !== undefined) context.warn('warning: -in is ignored when parameters are generated');
-  return withProgress('DH parameters', bits, options, context, async (watcher) =>
+  return withProgress('DH parameters', bits, options, context, async (listener) =>
     options.dsaparam
-      ? fromDsa(await generateDsaParameters({ bits, qBits: SUBGROUP_BITS }, watcher))
-      : generateDhParameters(bits, generatorOf(options) ?? 2, watcher),
+      ? fromDsa(await generateDsaParameters({ bits, qBits: SUBGROUP_BITS }, listener))
+      : generateDhParameters(bits, generatorOf(options) ?? 2, listener),
   );
 }
 
 async function load(options: DhOptions, context: Context): Promise<DhParameters> {
   if (options.dsaparam) return fromDsa(await loadParameters(options, 'dsa', context));
   const hints = { 'wrong-type': 'for DSA parameters, add -dsaparam' };
-  const sought = { what: 'DH parameters', read: firstOfKinds('dh'), hints } as const;
-  return loadItems(options, sought, new Passphrases({}, context), context, ([{ der }]) => decodeDhParameters(der));
+  const query = { what: 'DH parameters', read: firstOfKinds('dh'), hints } as const;
+  return loadItems(options, query, new Passphrases({}, context), context, ([{ der }]) => decodeDhParameters(der));
 }
 
 export const dhparam = opensslCommand({

@@ -34,8 +34,8 @@ export const dsaparam = opensslCommand({
       numbits === undefined ? undefined : dsaSizes(parseCount(numbits, 'numbits'), parseCount(numqbits, 'numqbits'));
     const output = new Output(options, context, PEM_OR_DER).requireWritable();
     const parameters = sizes
-      ? await withProgress('DSA parameters', sizes.bits, options, context, (watcher) =>
-          generateDsaParameters(sizes, watcher),
+      ? await withProgress('DSA parameters', sizes.bits, options, context, (listener) =>
+          generateDsaParameters(sizes, listener),
         )
       : await loadParameters(options, 'dsa', context);
 
@@ -44,7 +44,7 @@ export const dsaparam = opensslCommand({
       requireNoFailures(await checkDsaParameters(parameters), 'DSA parameters not ok');
       output.addText('DSA parameters ok\n');
     }
-    // A DER file holds one structure, and the key has the parameters in it.
+    // A DER file holds only one structure, and the key already contains the parameters.
     const isDerKey = options.genkey && output.format === 'DER';
     if (!options.noout && !isDerKey) output.addParameters(parameters);
     if (options.genkey) {

@@ -51,9 +51,9 @@ export const ecparam = opensslCommand({
       parameters = { ...parameters, explicit: { ...parameters.explicit, seed: undefined } };
 
     if (options.text) output.addText(parametersText(parameters));
-    // Reading has already compared explicit parameters with the named curves, and refused any others.
+    // The decoder has already matched explicit parameters to a named curve, and rejected any that match none.
     if (options.check ?? options.check_named) context.warn('checking elliptic curve parameters: ok');
-    // A DER file holds one structure, and the key has the parameters in it.
+    // A DER file holds only one structure, and the key already contains the parameters.
     if (!options.noout && !(options.genkey && output.format === 'DER')) output.addParameters(parameters);
     if (options.genkey)
       await output.addKey(generateEcKey(parameters), { structure: 'traditional' }, new Passphrases({}, context));

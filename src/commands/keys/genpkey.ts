@@ -81,15 +81,15 @@ export const genpkey = opensslCommand({
     const structure = output.format === 'DER' ? 'traditional' : 'pkcs8';
     await prepareEncryption(options, structure, passphrases);
 
-    const made = await runRecipe(recipe, options, context);
-    if (!isKey(made)) {
-      output.addParameters(made);
-      if (options.text) output.addText(parametersText(made));
+    const generated = await runRecipe(recipe, options, context);
+    if (!isKey(generated)) {
+      output.addParameters(generated);
+      if (options.text) output.addText(parametersText(generated));
       return output.commit();
     }
-    await output.addKey(made, { structure }, passphrases);
-    if (options.text) await output.addKeyText(made);
-    await publicOutput?.addKey(publicPart(made), { structure }, passphrases);
+    await output.addKey(generated, { structure }, passphrases);
+    if (options.text) await output.addKeyText(generated);
+    await publicOutput?.addKey(publicPart(generated), { structure }, passphrases);
     return output.commit(0, publicOutput ? [publicOutput] : []);
   },
 });

@@ -24,11 +24,11 @@ export const genrsa = opensslCommand({
   examples: ['genrsa -out key.pem 3072', 'genrsa -aes256 -out key.pem 4096'],
 
   async run(options, context, [numbits]) {
-    // It may be the second half of an unquoted pass phrase, which no message may show.
-    const [, most] = LIMITS.generatedBits.RSA;
-    if (options.passout !== undefined && (integerIn(numbits ?? '0') ?? Infinity) > most)
-      throw usageError(`the value of numbits must be at most ${most}, and a whole number`);
-    const shape = rsaOptions(
+    // numbits may be the second half of an unquoted pass phrase, so this error message does not show it.
+    const [, maxBits] = LIMITS.generatedBits.RSA;
+    if (options.passout !== undefined && (integerIn(numbits ?? '0') ?? Infinity) > maxBits)
+      throw usageError(`the value of numbits must be at most ${maxBits}, and a whole number`);
+    const keyOptions = rsaOptions(
       parseCount(numbits, 'numbits'),
       options[3] ? 3n : F4,
       parseCount(options.primes, '-primes'),
@@ -38,10 +38,10 @@ export const genrsa = opensslCommand({
     const structure = compatOf(context).generated;
     await prepareEncryption(options, structure, passphrases);
 
-    const key = await withProgress('RSA key', shape.bits, options, context, (watcher) =>
-      generateRsaKey(shape, watcher),
+    const key = await withProgress('RSA key', keyOptions.bits, options, context, (listener) =>
+      generateRsaKey(keyOptions, listener),
     );
-    if (options.verbose) context.notify(`e is ${shape.e} (0x${toBytes(shape.e).toString('hex')})`);
+    if (options.verbose) context.notify(`e is ${keyOptions.e} (0x${toBytes(keyOptions.e).toString('hex')})`);
     await output.addKey(key, { structure }, passphrases);
     return output.commit();
   },

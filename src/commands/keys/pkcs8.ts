@@ -89,10 +89,10 @@ function chooseScheme(options: Options<typeof SCHEME>, context: Context): Scheme
           r: parseCount(scrypt_r ?? '8', '-scrypt_r'),
           p: parseCount(scrypt_p ?? '1', '-scrypt_p'),
         };
-  const isOld = v1 !== undefined && findPbes1(v1) !== undefined;
-  if (isOld && (scrypt ?? options.v2prf))
+  const isPbes1 = v1 !== undefined && findPbes1(v1) !== undefined;
+  if (isPbes1 && (scrypt ?? options.v2prf))
     throw usageError('a -v1 scheme has its own key derivation, and takes neither -scrypt nor -v2prf');
-  const defaults = isOld ? OPENSSL_DERIVATION : compatOf(context);
+  const defaults = isPbes1 ? OPENSSL_DERIVATION : compatOf(context);
   const choice: SchemeChoice = {
     algorithm: v1 ?? cipherNamed(v2 ?? 'aes256').name,
     iterations: options.noiter ? 1 : (parseCount(options.iter, '-iter') ?? defaults.iterations),
@@ -100,7 +100,7 @@ function chooseScheme(options: Options<typeof SCHEME>, context: Context): Scheme
     scrypt,
     saltLength: parseCount(options.saltlen, '-saltlen') ?? defaults.saltLength,
   };
-  // Refuses a bad choice before any pass phrase is asked for.
+  // This call rejects an invalid choice before the user is asked for any pass phrase.
   newEncryptionScheme(choice);
   if (scrypt && scryptMemory(scrypt) > OPENSSL_SCRYPT_MEMORY)
     context.warn('warning: OpenSSL will not open this key, since its scrypt cost takes more than 32 MiB');

@@ -15,7 +15,7 @@ export const pkeyparam = opensslCommand({
     const parameters = await loadParameters(options, undefined, context);
 
     if (options.check) {
-      // Reading has already compared explicit EC parameters with the named curves, and refused any others.
+      // The decoder has already matched explicit EC parameters to a named curve, and rejected any that match none.
       if (parameters.type === 'dsa') requireNoFailures(await checkDsaParameters(parameters), 'Parameters are invalid');
       output.addText('Parameters are valid\n');
     }

@@ -1,4 +1,4 @@
-/** The flags that all of OpenSSL's commands have, and what they come to in tsl. */
+/** The flags that all OpenSSL commands share, and how tsl handles them. */
 import { delimiter } from 'node:path';
 import { crypto } from '../../base/deferred.ts';
 import { listed, quoted, shown } from '../../base/display.ts';
@@ -20,7 +20,7 @@ const COMMON = {
   propquery: { value: 'query', help: 'accepted: each algorithm has one implementation' },
 } as const satisfies Flags;
 
-/** The reason for refusing a flag of a later OpenSSL. */
+/** tsl gives this reason when it refuses a flag that was added after OpenSSL 3.0. */
 export const TOO_NEW = 'it follows OpenSSL 3.0, which lacks it';
 
 export const RANDOM_STATE = {
@@ -34,18 +34,18 @@ type CommonOptions = Options<typeof COMMON & typeof RANDOM_STATE> & {
   readonly keyform?: string;
 };
 
-/** A command that OpenSSL has too. */
+/** Defines a command that OpenSSL also has, and adds the common flags and their handling to it. */
 export function opensslCommand<const F extends Flags>(
   command: Omit<Command<WithCommon<F>>, 'flags'> & { readonly flags: F },
 ): Command {
   return defineCommand<Flags>({
     ...command,
-    // A command's own flags come first in help, and may give a common one a meaning.
+    // A command's own flags come first in help, and override any common flag of the same name.
     flags: { ...command.flags, ...COMMON, ...command.flags },
     refused: { ...command.refused, 'its algorithms are built in': ['provider-path', 'provparam'] },
     async run(options, context, operands) {
       const { writerand }: CommonOptions = options;
-      prepare(options, context);
+      checkCommonOptions(options, context);
       const status = await command.run(options as Options<WithCommon<F>>, context, operands);
       if (writerand !== undefined) await writeOutput(writerand, crypto.randomBytes(WRITERAND_BYTES), true, context);
       return status;
@@ -53,20 +53,21 @@ export function opensslCommand<const F extends Flags>(
   });
 }
 
-function prepare(
+/** Validates TSL_COMPAT and the common flags before the command runs. */
+function checkCommonOptions(
   { provider = [], engine, inform, keyform, rand = [], writerand }: CommonOptions,
   context: Context,
 ): void {
   compatOf(context);
-  const foreign = provider.find((name) => !BUILT_IN_PROVIDERS.includes(name));
-  if (foreign !== undefined) {
+  const unknownProvider = provider.find((name) => !BUILT_IN_PROVIDERS.includes(name));
+  if (unknownProvider !== undefined) {
     throw new TslError(
       'unsupported',
-      `unsupported provider ${quoted(foreign)}`,
+      `unsupported provider ${quoted(unknownProvider)}`,
       `tsl has ${listed(BUILT_IN_PROVIDERS, 'and')} built in`,
     );
   }
-  // Where the key is to come from the engine, loading it reports the error.
+  // If the key is to come from an unknown engine, loading the key reports the error instead.
   if (engine !== undefined && !ENGINES.has(engine) && !isEngineFormat(inform ?? keyform)) {
     context.warn(`Invalid engine "${shown(engine)}": carrying on without it`);
   }
@@ -75,6 +76,7 @@ function prepare(
   if (writerand !== undefined) requireWritable(writerand, context);
 }
 
+/** Reports whether the value of a format flag is ENGINE or its abbreviation E, in any case. */
 export function isEngineFormat(name: string | undefined): boolean {
   return /^e(?:ngine)?$/i.test(name ?? '');
 }

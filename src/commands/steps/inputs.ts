@@ -1,18 +1,23 @@
-/** What a command notes, or says, about a file that it has read. */
+/** Recording the input files of a command, and reporting any repairs that they needed. */
 import { listed } from '../../base/display.ts';
 import { inputName, readInput } from '../../io/input.ts';
 import type { Context } from '../command.ts';
 
-/** Marks an input that the output is no conversion of, and so must not replace. Undefined is standard input. */
+/**
+ * Marks an input as one that the output must not replace, because the output is not a conversion of it. An undefined
+ * path means standard input.
+ */
 export function forbidOverwrite(path: string | undefined, context: Context): void {
   context.loaded.push({ path, isProtected: true });
 }
 
+/** Reads an input file, and forbids the output to replace it. */
 export function readProtected(path: string | undefined, context: Context): Buffer {
   forbidOverwrite(path, context);
   return readInput(path, context);
 }
 
+/** Tells the user which repairs were needed to read an input, if any. */
 export function noteRepairs(repairs: readonly string[], path: string | undefined, context: Context): void {
   if (repairs.length === 0) return;
   context.notify(`note: repaired ${listed(repairs, 'and')} in ${inputName(path)}; other tools may reject it as it is`);

@@ -1,4 +1,4 @@
-/** The load-a-key step, and that for any other item. */
+/** Loading a key, or any other item, from the input that a command's flags name. */
 import { enforceBundleLimit } from '../../base/limits.ts';
 import type { Kind } from '../../codecs/codec.ts';
 import { FORMATS } from '../../codecs/registry.ts';
@@ -28,9 +28,10 @@ export interface InputOptions {
 
 type Hints = Partial<Record<ErrorCode, string>>;
 
+/** This hint is shown when the input is not in the format that a flag specifies. */
 export const DETECT_FORMAT = 'leave out the format flag, and the format is detected';
 
-/** The next step, where that takes a flag or a command, of which the codecs know nothing. */
+/** The hints that name a flag or a command are added here, because the codecs know nothing about the command line. */
 const HINTS: Hints = {
   'is-public-key': 'the private key cannot be derived from it; rsa, dsa, ec and pkey read it with -pubin',
   'is-certificate':
@@ -39,25 +40,25 @@ const HINTS: Hints = {
   'wrong-format': DETECT_FORMAT,
 };
 
-/** What a command seeks in a file. */
+/** An ItemQuery describes what a command looks for in a file. */
 export interface ItemQuery<I extends Item = Item> {
-  /** For messages: "private key". */
+  /** Messages call the item by this name, such as "private key". */
   readonly what: string;
   readonly read: (bytes: Buffer, options: ReadOptions) => Promise<readonly [I, ...I[]]>;
   readonly hints?: Hints;
-  /** Set where the file may be a bundle or a CRL, which have a higher limit than keys. */
+  /** If set, the file may be a bundle or a CRL, whose size limit is higher than that of a key. */
   readonly mayBeLarge?: boolean;
 }
 
-/** Reads one item, of the earliest of these kinds that the file has. */
+/** Returns a reader for a single item. If the file holds several of these kinds, the one listed first is preferred. */
 export function firstOfKinds(...kinds: readonly Kind[]): ItemQuery['read'] {
   return async (bytes, options) => [await readItem(bytes, kinds, options)];
 }
 
-/** The formats that OpenSSL reads. */
+/** This pattern matches the names of the formats that OpenSSL can read. */
 const OPENSSL_FORMATS = /^(?:PEM|DER|P12|PVK|MSBLOB|NET|SMIME)$/;
 
-/** Reads the items of a file and decodes them, so that a failure says what was sought and where. */
+/** Reads the items of a file and decodes them. An error from either step says what was expected, and in which file. */
 export async function loadItems<I extends Item, T>(
   { in: path, inform, sgckey }: InputOptions,
   { what, read, hints = HINTS, mayBeLarge }: ItemQuery<I>,
@@ -92,7 +93,10 @@ export async function loadItems<I extends Item, T>(
   }
 }
 
-/** 'either' is for when only the public key will be used: a file must hold the private key, an engine need not. */
+/**
+ * Loads a key from a file or an engine. Pass 'either' if only the public key will be used: a file must still hold the
+ * private key, but an engine need not reveal it.
+ */
 export async function loadKey(
   options: InputOptions,
   want: EngineRequest['want'],
@@ -102,11 +106,11 @@ export async function loadKey(
   const reference = engineReference(options);
   if (reference) return loadFromEngine(reference, want, passphrases, context);
   const kind = want === 'public' ? 'public' : 'private';
-  const sought = { what: `${kind} key`, read: firstOfKinds(...ACCEPTED_KINDS[kind]) };
-  return loadItems(options, sought, passphrases, context, ([item], reading) => keyIn(item, kind, reading));
+  const query = { what: `${kind} key`, read: firstOfKinds(...ACCEPTED_KINDS[kind]) };
+  return loadItems(options, query, passphrases, context, ([item], readOptions) => keyIn(item, kind, readOptions));
 }
 
-/** What the flags of a converting command ask of its input. */
+/** Returns the kind of key that a converting command needs from its input, given its flags. */
 export function wantOf({
   pubin,
   pubout,
@@ -117,25 +121,26 @@ export function wantOf({
   return pubin ? 'public' : !check && (pubout ?? (noout && !text)) ? 'either' : 'private';
 }
 
+/** Loads parameters from a file of parameters or from a key. If `type` is given, they must be of that type. */
 export async function loadParameters<T extends Parameters['type']>(
   options: InputOptions,
   type: T | undefined,
   context: Context,
 ): Promise<Extract<Parameters, { type: T }>> {
-  const sought = {
+  const query = {
     what: `${type?.toUpperCase() ?? 'key'} parameters`,
     read: firstOfKinds(...ACCEPTED_KINDS.parameters),
   };
-  return loadItems(options, sought, new Passphrases({}, context), context, async ([item], reading) => {
-    // OpenSSL takes parameters from no key, and a new key is no stand-in for this one.
+  return loadItems(options, query, new Passphrases({}, context), context, async ([item], readOptions) => {
+    // OpenSSL never takes parameters from a key, and a new key must not replace the key that they came from.
     if (item.kind !== 'parameters') forbidOverwrite(options.in, context);
-    const parameters = await parametersIn(item, reading);
+    const parameters = await parametersIn(item, readOptions);
     if (type === undefined || parameters.type === type) return parameters as Extract<Parameters, { type: T }>;
     throw new TslError('wrong-type', `the input holds ${algorithmName(parameters)} parameters`);
   });
 }
 
-/** Scripts match the first words. */
+/** Returns the key if it has this type, and throws otherwise. Scripts match the first words of the error message. */
 export function requireType<T extends KeyType>(key: Key, type: T): KeyOf<T> {
   if (isOfType(key, type)) return key;
   const command = isOfType(key, 'rsa', 'dsa', 'ec') ? key.type : 'pkey';
@@ -151,6 +156,7 @@ interface EngineReference {
   readonly keyId: string;
 }
 
+/** Returns the engine and the key ID that the flags name, or undefined if the key comes from a file. */
 function engineReference({ in: path = '', inform, engine }: InputOptions): EngineReference | undefined {
   const inline = /^org\.openssl\.engine:([^:]*):?/.exec(path);
   if (inline) return { engine: inline[1] ?? '', keyId: path.slice(inline[0].length) };

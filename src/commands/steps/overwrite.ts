@@ -1,22 +1,25 @@
-/** What is lost when a command's output goes to a file that it has read. */
+/** The check for data that would be lost when a command's output replaces a file that it has read. */
 import { KIND_NAMES, type Kind } from '../../codecs/codec.ts';
 import { listed, quoted } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import type { Context, LoadedFile } from '../command.ts';
 
-/** Refuses a loss that OpenSSL would not have caused, and warns of any other. `written` is what the output holds. */
+/**
+ * Throws if replacing the input would lose data that OpenSSL would not have lost, and warns of any other loss.
+ * `written` lists the kinds of item in the output.
+ */
 export function guardInput(out: string, input: LoadedFile, written: readonly Kind[], context: Context): void {
   const hint = 'choose another file for the output';
   if ('isProtected' in input || written.length === 0)
     throw usageError('the output would replace the input file, and is no conversion of it', hint);
 
-  const kept = [...written];
-  const isKept = (kind: Kind | 'text'): boolean => {
-    const index = kind === 'text' ? -1 : kept.indexOf(kind);
-    // Parameters and a public key are part of what is made of them.
+  const unmatched = [...written];
+  const isPreserved = (kind: Kind | 'text'): boolean => {
+    const index = kind === 'text' ? -1 : unmatched.indexOf(kind);
+    // A key contains its parameters, and a private key contains its public key, so neither counts as lost.
     return (
       kind === 'parameters' ||
-      (index >= 0 ? kept.splice(index, 1).length > 0 : kind === 'public' && written.includes('private'))
+      (index >= 0 ? unmatched.splice(index, 1).length > 0 : kind === 'public' && written.includes('private'))
     );
   };
   const describe = (kind: Kind | 'text'): string => {
@@ -24,7 +27,7 @@ export function guardInput(out: string, input: LoadedFile, written: readonly Kin
     return written.includes(kind) ? KIND_NAMES[kind].replace(/^an? /, 'another ') : KIND_NAMES[kind];
   };
   const [taken = [], others = []] = [input.taken, input.others].map((kinds) =>
-    kinds.filter((kind) => !isKept(kind)).map(describe),
+    kinds.filter((kind) => !isPreserved(kind)).map(describe),
   );
   if (others.length > 0 && !input.isStrict)
     throw usageError(

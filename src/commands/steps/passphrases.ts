@@ -1,4 +1,4 @@
-/** The input and output pass phrases of one command: from -passin and -passout, else from a prompt. */
+/** The input and output pass phrases of one command. They come from -passin and -passout, or else from a prompt. */
 import type { ByteString } from '../../base/byte-string.ts';
 import { TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/password/unlocker.ts';
@@ -11,10 +11,10 @@ export class Passphrases {
   #input: Passphrase | undefined;
   #output: Passphrase | undefined;
   readonly #outputFlag: string;
-  #chosen: Promise<Buffer> | undefined;
+  #resolvedOutput: Promise<Buffer> | undefined;
   #warned = false;
 
-  /** Reads the sources at once, as OpenSSL does, so that a key can follow its pass phrase on standard input. */
+  /** Reads the sources immediately, as OpenSSL does, so that a key can follow its pass phrase on standard input. */
   constructor(
     { passin, passout }: { readonly passin?: string; readonly passout?: string },
     context: Context,
@@ -25,22 +25,25 @@ export class Passphrases {
     [this.#input, this.#output] = readPassphrases([passin, passout], context);
   }
 
-  /** Takes the pass phrases of a configuration where the flags gave none. */
+  /** Falls back on the pass phrases from a configuration file for any that the flags did not give. */
   orElse(input: ByteString | undefined, output?: ByteString): this {
-    const stated = (text: ByteString | undefined): Passphrase | undefined =>
+    const fromConfig = (text: ByteString | undefined): Passphrase | undefined =>
       text === undefined ? undefined : { bytes: Buffer.from(text, 'latin1'), alternatives: [] };
     this.#warned ||= !this.#output;
-    this.#input ??= stated(input);
-    this.#output ??= stated(output);
+    this.#input ??= fromConfig(input);
+    this.#output ??= fromConfig(output);
     return this;
   }
 
-  /** What -passin gave. */
+  /** Returns the input pass phrase from -passin or the configuration, without prompting. */
   get given(): Passphrase | undefined {
     return this.#input;
   }
 
-  /** With `emptyAtEnd`, the end of standard input stands for the empty pass phrase. */
+  /**
+   * Returns an Unlocker that uses the input pass phrase, or prompts if none was given. With `emptyAtEnd`, reaching the
+   * end of standard input counts as entering the empty pass phrase.
+   */
   unlocker(prompt: string, { emptyAtEnd = false } = {}): Unlocker {
     const ask = async (): Promise<Buffer[]> => {
       const answer = this.#input ?? (emptyAtEnd ? await this.#prompt(prompt) : await this.ask(prompt));
@@ -49,6 +52,7 @@ export class Passphrases {
     return new Unlocker({ ask, prompts: !this.#input });
   }
 
+  /** Prompts for a pass phrase. If none can be read, it throws an error that suggests `flag`. */
   async ask(prompt: string, flag = '-passin'): Promise<Passphrase> {
     const answer = await this.#prompt(prompt);
     if (answer) return answer;
@@ -56,7 +60,7 @@ export class Passphrases {
     throw new TslError('no-passphrase', 'a pass phrase is needed, and there is no terminal to ask on', hint);
   }
 
-  /** On the terminal; without one, from standard input. */
+  /** Reads a pass phrase from the terminal, or from standard input if there is no terminal. */
   async #prompt(prompt: string): Promise<Passphrase | undefined> {
     const typed = await this.#context.askSecret(prompt);
     if (typed) return { bytes: typed, alternatives: [] };
@@ -65,23 +69,26 @@ export class Passphrases {
     return line;
   }
 
-  /** Asked for once, however often it is needed. */
+  /** Returns the output pass phrase. The user is asked to choose it only once, however often it is needed. */
   output(prompt = 'Enter PEM pass phrase:', { mayBeEmpty = false } = {}): Promise<Buffer> {
-    return (this.#chosen ??= this.#choose(prompt, mayBeEmpty));
+    return (this.#resolvedOutput ??= this.#resolveOutput(prompt, mayBeEmpty));
   }
 
-  /** For after a key is encoded: whoever gives a pass phrase takes the result to be encrypted. */
+  /**
+   * Warns if an output pass phrase was given but not used, since the user then expects an encrypted result. Call this
+   * after a key has been encoded.
+   */
   warnIfUnused(): void {
-    if (!this.#output || this.#chosen || this.#warned) return;
+    if (!this.#output || this.#resolvedOutput || this.#warned) return;
     this.#warned = true;
     this.#context.warn(
       `warning: ${this.#outputFlag} has no effect: only a private key with a cipher, such as -aes256, is encrypted`,
     );
   }
 
-  async #choose(prompt: string, mayBeEmpty: boolean): Promise<Buffer> {
+  async #resolveOutput(prompt: string, mayBeEmpty: boolean): Promise<Buffer> {
     const { bytes, oddity } = this.#output ?? (await this.ask(prompt, this.#outputFlag));
-    // An empty one is taken where it was clearly meant.
+    // An empty pass phrase is accepted only if it was clearly intended.
     if (bytes.length === 0 && (oddity || !(this.#output ?? mayBeEmpty))) {
       throw new TslError('no-passphrase', `the output pass phrase is empty${oddity ? `: it ${oddity}` : ''}`);
     }

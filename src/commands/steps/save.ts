@@ -1,4 +1,4 @@
-/** The write-a-key step. */
+/** Collecting and writing a command's output: keys, other items and text. */
 import { existsSync } from 'node:fs';
 import { byteStringOfText, textOfByteString, type ByteString } from '../../base/byte-string.ts';
 import { printable, quoted } from '../../base/display.ts';
@@ -25,23 +25,25 @@ type OutputOptions = Options<typeof KEY_OUTPUT & typeof PVK_LEVELS> & {
   readonly sgckey?: boolean;
 };
 
-/** What a command adds to the user's flags. `structure` is its default, which -traditional overrides. */
+/**
+ * A KeyStyle holds a command's own choices for writing a key. `structure` is a default, which -traditional overrides.
+ */
 export type KeyStyle = Pick<EncodeOptions, 'structure' | 'rsaPublicKey' | 'encryption'> & {
   readonly prompt?: string;
   readonly format?: OutputFormat;
   readonly cipher?: string;
 };
 
-/** A command's result, gathered in memory. Nothing is written until `commit`. */
+/** An Output collects a command's result in memory. Nothing is written until `commit` is called. */
 export class Output {
   readonly format: OutputFormat;
   readonly #options: OutputOptions;
   readonly #context: Context;
   readonly #chunks: Buffer[] = [];
-  /** What it holds in a form that can be read back. */
+  /** This list has the kind of each item that was added in an encoded form, which can be read back. */
   readonly #items: Kind[] = [];
-  #secret = false;
-  #private = false;
+  #isSecret = false;
+  #hasPrivateKey = false;
 
   constructor(options: OutputOptions, context: Context, formats: readonly OutputFormat[] = OUTPUT_FORMATS) {
     this.format = parseFormat(options.outform ?? 'PEM', formats, '-outform');
@@ -50,18 +52,20 @@ export class Output {
     this.#context = context;
   }
 
-  /** Whether it goes to a terminal. */
+  /** Reports whether the output goes to a terminal. */
   get isShown(): boolean {
     return [undefined, '-', '/dev/stdout'].includes(this.#options.out) && this.#context.stdout.isTerminal();
   }
 
-  /** For a command with long work ahead, which should not fail only at its end. */
+  /**
+   * Throws unless the output can be written. A slow command calls this first, so that it does not fail only at the end.
+   */
   requireWritable(): this {
     requireWritable(this.#options.out, this.#context);
     return this;
   }
 
-  /** Likewise, once the inputs are read: refuses to replace one that must stay. */
+  /** Throws if the output would replace a protected input. A slow command calls this once it has read its inputs. */
   async requireOwnFile(): Promise<void> {
     const [{ out = '-' }, input] = [this.#options, this.#replacedInput()];
     if (input && 'isProtected' in input) (await import('./overwrite.ts')).guardInput(out, input, [], this.#context);
@@ -71,11 +75,11 @@ export class Output {
     const [{ out = '-' }, context] = [this.#options, this.#context];
     const inputs =
       out === '-' ? [] : context.loaded.filter(({ path }) => isSameFile(out, descriptorOrPath(path, context)));
-    // A file that was read in several roles stays, if one of them says so.
+    // A file that was read in several roles is protected if any one of them protects it.
     return inputs.find((input) => 'isProtected' in input) ?? inputs[0];
   }
 
-  /** Adds text of tsl's own. With `secret`, a new file is readable only by its owner. */
+  /** Adds text that tsl itself composed. With `secret`, a new file is readable only by its owner. */
   addText(text: string, options?: { secret: boolean }): void {
     this.addBytes(byteStringOfText(text), options);
   }
@@ -83,33 +87,38 @@ export class Output {
   /** Adds bytes as they are, even on a terminal. */
   addBytes(bytes: ByteString, { secret = false } = {}): void {
     this.#chunks.push(Buffer.from(bytes, 'latin1'));
-    this.#secret ||= secret;
+    this.#isSecret ||= secret;
   }
 
-  /** Adds text that quotes a file. Pipes and files get OpenSSL's bytes, and a terminal gets them escaped. */
+  /**
+   * Adds text that includes data from an input file. Pipes and files get the same bytes as from OpenSSL, and a terminal
+   * gets them escaped.
+   */
   addQuotedText(text: ByteString, options?: { secret: boolean }): void {
-    // The text is tested first, since asking whether there is a terminal costs a tenth of a short run.
+    // The text is tested first, because checking for a terminal takes a tenth of the time of a short run.
     if (/[^\n\t -~]/.test(text) && this.isShown)
       this.addText(textOfByteString(text).replace(/[^\n\t]+/g, printable), options);
     else this.addBytes(text, options);
   }
 
-  /** A certificate or the like, in PEM or DER. */
+  /** Adds a DER structure such as a certificate, wrapped in PEM if that is the output format. */
   addItem(kind: Kind, label: string, bytes: Buffer): void {
     const encoded = this.format === 'PEM' ? armor({ label, bytes }) : bytes;
     enforceBundleLimit(encoded.length);
     this.addEncoded(encoded, [kind]);
   }
 
+  /** Adds the numbers of a key as -text prints them. */
   async addKeyText(key: Key): Promise<void> {
     this.addText((await import('../../keys/text/table.ts')).keyText(key));
-    this.#private ||= key.secret !== undefined;
+    this.#hasPrivateKey ||= key.secret !== undefined;
   }
 
+  /** Adds bytes that are already encoded. `kinds` lists the items that they hold. */
   addEncoded(bytes: Buffer, kinds: readonly Kind[]): void {
     this.#chunks.push(bytes);
     for (const kind of kinds) this.#items.push(kind);
-    this.#private ||= kinds.includes('private');
+    this.#hasPrivateKey ||= kinds.includes('private');
   }
 
   addParameters(parameters: Parameters): void {
@@ -137,22 +146,25 @@ export class Output {
     passphrases.warnIfUnused();
   }
 
-  /** Writes it together with `others`, and returns `status`. */
+  /** Writes this output together with `others`, and returns `status`. */
   async commit(status = 0, others: readonly Output[] = []): Promise<number> {
     const results: OutputFile[] = [];
     for (const output of [this, ...others]) results.push(await output.result());
     return keepingStatus(status, () => writeResults(results, this.#context));
   }
 
-  /** For a command that writes it in a way of its own. */
+  /**
+   * Returns the file to write, after checking what it would replace. A command that does its own writing calls this
+   * instead of `commit`.
+   */
   async result(): Promise<OutputFile> {
     const [{ out }, context] = [this.#options, this.#context];
     if (out !== undefined && out !== '-' && existsSync(out)) {
       const input = this.#replacedInput();
       if (input) (await import('./overwrite.ts')).guardInput(out, input, this.#items, context);
-      if (this.#private && isReadableByOthers(out, context))
+      if (this.#hasPrivateKey && isReadableByOthers(out, context))
         context.warn(`warning: other users can read ${quoted(out)}, which gets a private key; chmod 600 stops that`);
     }
-    return { path: out, contents: Buffer.concat(this.#chunks), secret: this.#secret || this.#private };
+    return { path: out, contents: Buffer.concat(this.#chunks), secret: this.#isSecret || this.#hasPrivateKey };
   }
 }

@@ -1,4 +1,4 @@
-/** The values of flags that need the host or the registry of formats to be understood. */
+/** Parsers for the flag values that depend on the host or on the registry of formats. */
 import { toByteString, type ByteString } from '../../base/byte-string.ts';
 import { quoted } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
@@ -7,13 +7,16 @@ import type { Format } from '../../codecs/formats.ts';
 import { findFormat } from '../../codecs/registry.ts';
 import type { Host } from '../../io/host.ts';
 
-/** Returns the bytes of an argument or a variable, which is how names and configurations take it. */
+/**
+ * Returns the raw bytes of an argument or an environment variable, which is the form that names and configurations use.
+ */
 export function argumentBytes(text: string, host: Host): ByteString {
   const bytes = host.bytesOf(text);
   if (!bytes) throw usageError('an argument or a variable is not UTF-8, and its bytes are lost');
   return toByteString(bytes);
 }
 
+/** Parses the value of a format flag. A structure such as PKCS#8 is rejected with a hint on how to write it. */
 export function parseFormat<T extends Format>(text: string, choices: readonly T[], flag: string): T {
   if (/^(?:p|pkcs#?)[18]$/i.test(text)) {
     const hint = 'pkcs8 -topk8 writes PKCS#8, with -nocrypt in the clear; rsa -traditional writes PKCS#1';

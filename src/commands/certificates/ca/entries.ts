@@ -1,4 +1,4 @@
-/** `ca` where it only reads or marks the index: -status, -updatedb, -revoke and -valid. */
+/** The modes of `ca` that only read or update the index: -status, -updatedb, -revoke and -valid. */
 import { shown } from '../../../base/display.ts';
 import { rowFor, STATUS_NAMES } from '../../../ca/index-file.ts';
 import { markExpired, markRevoked, markValid } from '../../../ca/marking.ts';
@@ -22,7 +22,7 @@ export function reportStatus(given: string, settings: CaSettings, context: Conte
   return 1;
 }
 
-/** Prepares -updatedb. */
+/** Returns the step for -updatedb, which marks expired certificates in the index. */
 export function expiryStep({ authority, log }: CaRun): TransactionStep {
   const path = authority.settings.path('database');
   return {
@@ -34,7 +34,7 @@ export function expiryStep({ authority, log }: CaRun): TransactionStep {
   };
 }
 
-/** Prepares -revoke or -valid, whose certificate is at `path`. */
+/** Returns the step for -revoke or -valid, which marks the certificate at `path` in the index. */
 export async function markingStep(path: string, run: CaRun): Promise<TransactionStep> {
   const { options, context, passphrases, authority, log } = run;
   const cause = causeOf(options);

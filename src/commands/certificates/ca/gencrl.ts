@@ -1,4 +1,4 @@
-/** `ca -gencrl`. */
+/** Generating a CRL with `ca -gencrl`. */
 import { parseCount } from '../../../base/values.ts';
 import { crlTerms, issueCrl } from '../../../ca/crl.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
@@ -7,6 +7,7 @@ import type { CaOptions } from './flags.ts';
 import type { CaRun } from './load.ts';
 import type { TransactionStep } from './transaction.ts';
 
+/** Returns the step for -gencrl, which issues a CRL from the index. `certificate` is the CA's own. */
 export function crlStep(certificate: Certificate, { options, context, authority, log }: CaRun): TransactionStep {
   const terms = crlTerms(authority, certificate, {
     extensions: optionalArgumentBytes(options.crlexts, context),
@@ -22,7 +23,7 @@ export function crlStep(certificate: Certificate, { options, context, authority,
   };
 }
 
-/** Adds up -crldays, -crlhours and -crlsec. Any one of them sets the CA's settings aside. */
+/** Adds up -crldays, -crlhours and -crlsec. If any of them is given, the total overrides the CA's configuration. */
 function secondsUntilNext(options: CaOptions): number | undefined {
   const given = (['crldays', 'crlhours', 'crlsec'] as const).map((flag) => parseCount(options[flag], `-${flag}`));
   const [days = 0, hours = 0, seconds = 0] = given;

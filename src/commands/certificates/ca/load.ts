@@ -17,7 +17,7 @@ import { Passphrases } from '../../steps/passphrases.ts';
 import { optionalArgumentBytes } from '../../steps/values.ts';
 import type { CaOptions } from './flags.ts';
 
-/** This is what every step of one run of `ca` draws on. */
+/** A CaRun holds the state that all steps of one run of `ca` share. */
 export interface CaRun {
   readonly options: CaOptions;
   readonly context: Context;
@@ -31,6 +31,7 @@ export function loadSettings({ config, name, section }: CaOptions, context: Cont
   return new CaSettings(loadConfig(config, context), optionalArgumentBytes(name ?? section, context));
 }
 
+/** Loads the CA's key and, if the run needs it, the CA's certificate. Throws unless the two match. */
 export async function startRun(options: CaOptions, settings: CaSettings, context: Context): Promise<CaRun> {
   const passin = options.key === undefined ? options.passin : `pass:${options.key}`;
   const passphrases = new Passphrases({ passin }, context);
@@ -54,8 +55,9 @@ export async function startRun(options: CaOptions, settings: CaSettings, context
   return { options, context, passphrases, authority, log: logTo(context.notify, options) };
 }
 
-export function logTo(tell: (line: string) => void, { verbose }: CaOptions): CaLog {
-  return { notify: tell, detail: verbose && tell };
+/** Returns a log that passes its lines to `write`, and includes the details only with -verbose. */
+export function logTo(write: (line: string) => void, { verbose }: CaOptions): CaLog {
+  return { notify: write, detail: verbose && write };
 }
 
 export function loadDatabase(settings: CaSettings, context: Context): Database {

@@ -1,4 +1,4 @@
-/** `ca` where it issues certificates: its inputs, the questions that it asks, and the files that it writes. */
+/** Issuing certificates with `ca`: the inputs, the questions that the user is asked, and the files that are written. */
 import { statSync } from 'node:fs';
 import { signedHex } from '../../../asn1/text.ts';
 import { NO_BYTES } from '../../../base/byte-string.ts';
@@ -26,13 +26,16 @@ import type { Transaction, TransactionStep } from './transaction.ts';
 
 interface PendingCertificate {
   readonly application: Application;
-  /** This is drawn once, so that the user is shown the number that is used. */
+  /** The random serial number is generated only once, so that the user is shown the number that is used. */
   readonly randomSerial: bigint;
-  /** This is the serial number that the user agreed to. */
+  /** The user saw this serial number when confirming the certificate. */
   readonly shownSerial?: bigint;
 }
 
-/** Prepares the signing. The result is undefined if nothing is to be signed, and 'cancelled' if the user calls off the run. */
+/**
+ * Returns the step that signs the requests. The result is undefined if there is nothing to sign, and 'cancelled' if the
+ * user cancels the run.
+ */
 export async function signingStep(
   files: readonly string[],
   run: CaRun,
@@ -51,7 +54,7 @@ export async function signingStep(
   const agreed = options.batch ? all : askUser(all, issuance, run);
   if (agreed === 'cancelled') return agreed;
   if (agreed.length === 0) return undefined;
-  // A user who was asked has seen every line already.
+  // Without -batch, the user has already seen these lines while confirming the certificates.
   const issuingLog = options.batch ? log : { notify: (): void => undefined };
   return {
     changes: [settings.path('database'), ...(numbering.counter === undefined ? [] : [numbering.counter])],
@@ -111,7 +114,10 @@ async function loadApplications(
   return applications;
 }
 
-/** Shows each certificate, and returns those that the user agrees to. It works on a copy of the database, without a lock. */
+/**
+ * Shows each certificate, and returns those that the user confirms. It works on a copy of the database, so it holds no
+ * lock while it waits.
+ */
 function askUser(
   all: readonly PendingCertificate[],
   issuance: Issuance,
@@ -119,7 +125,7 @@ function askUser(
 ): readonly PendingCertificate[] | 'cancelled' {
   const database = loadDatabase(authority.settings, context);
   if (options.updatedb) database.index.expire(Date.now());
-  // Even with -quiet, nobody should have to agree to what is not shown.
+  // The details are shown even with -quiet, because the user has to see a certificate to confirm it.
   const log = logTo(context.warn, options);
   const agreed = all.flatMap((pending) => {
     const serial = issuance.nextSerial(database, pending.randomSerial);
@@ -141,7 +147,7 @@ function confirms(question: string, refusal: string, context: Context): boolean 
   return false;
 }
 
-/** A certificate goes to -out, and a copy goes to the folder of new certificates. */
+/** Adds a certificate to the output of -out, and a copy to the folder of new certificates. */
 function addToOutputs(certificate: Certificate, folder: string, transaction: Transaction, run: CaRun): void {
   const path = `${folder}/${signedHex(certificate.serial)}.pem`;
   run.log.detail?.(`writing ${shown(path)}`);

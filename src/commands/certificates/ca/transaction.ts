@@ -1,4 +1,4 @@
-/** Doing the steps of one run of `ca` as one transaction on the database. */
+/** Applying the steps of one run of `ca` to the database as a single transaction. */
 import { quoted } from '../../../base/display.ts';
 import { orUndefined, usageError } from '../../../base/errors.ts';
 import { Database, databaseFiles } from '../../../ca/database.ts';
@@ -8,25 +8,28 @@ import type { Context } from '../../command.ts';
 import { Output } from '../../steps/save.ts';
 import { loadDatabase, type CaRun } from './load.ts';
 
-/** The steps work on this. Nothing in it is written until all of them have succeeded. */
+/** A Transaction is the state that the steps change. Nothing is written until all steps have succeeded. */
 export interface Transaction {
   readonly database: Database;
   /** Returns the output that goes to -out. That file is left alone if no step asks for it. */
   readonly output: () => Output;
-  /** These outputs are the copies for the folder of new certificates. */
+  /** A copy of each issued certificate is added here, for the folder of new certificates. */
   readonly copies: Output[];
 }
 
-/** A step has loaded its inputs and asked its questions, so it never waits for anyone while the database is locked. */
+/**
+ * A TransactionStep is one action of `ca`. It has already loaded its inputs and asked its questions, so it never waits
+ * for input while the database is locked.
+ */
 export interface TransactionStep {
-  /** These are the files of the database that it may change. */
+  /** The step may change these files of the database. */
   readonly changes: readonly string[];
-  /** This line is shown once they are written. */
+  /** The success message is shown after the changes have been written. */
   readonly successMessage?: string;
   readonly apply: (transaction: Transaction) => void;
 }
 
-/** Refuses an -out that is a file of the database, before any question is asked. */
+/** Throws if -out names a file of the database. The check runs before the user is asked to confirm any certificate. */
 export function requireOutput({ options: { out }, authority, context }: CaRun): void {
   if (fileAt(out, context) === undefined) return;
   const clash = databaseFiles(authority.settings).find((path) =>
@@ -36,6 +39,7 @@ export function requireOutput({ options: { out }, authority, context }: CaRun): 
     throw usageError(`the output would replace ${quoted(clash)} of the database`, 'choose another -out');
 }
 
+/** Applies the steps while the database is locked, writes the results, and prints the success messages. */
 export async function commitSteps(steps: readonly TransactionStep[], run: CaRun): Promise<void> {
   const paths = steps.flatMap(({ changes }) => changes);
   await transact(paths, () => applySteps(steps, run), run.context);

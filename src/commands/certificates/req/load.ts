@@ -16,8 +16,9 @@ import { Passphrases } from '../../steps/passphrases.ts';
 import { argumentBytes, optionalArgumentBytes } from '../../steps/values.ts';
 import type { ReqOptions } from './flags.ts';
 
+/** A ReqRun holds the state that all modes of `req` share. */
 export interface ReqRun {
-  /** These are the flags, with the configuration's default_md where they name no digest. */
+  /** The options are the command's flags. If they name no digest, the configuration's default_md is filled in. */
   readonly options: ReqOptions;
   readonly context: Context;
   readonly config: Config;
@@ -27,12 +28,13 @@ export interface ReqRun {
   readonly passphrases: Passphrases;
   readonly subject?: Name;
   readonly key?: Key;
-  /** This tells whether the result is a certificate, and not a request. */
+  /** If true, the result is a certificate instead of a request. */
   readonly makesCertificate: boolean;
-  /** This tells whether the result is made from nothing, and not from an existing request. */
+  /** If true, the result is built from scratch instead of from an existing request. */
   readonly isNew: boolean;
 }
 
+/** Loads the configuration, the subject and the key, and determines what `req` is to make. */
 export async function startReq(flags: ReqOptions, context: Context): Promise<ReqRun> {
   const makesCertificate = (flags.x509 ?? flags.CA) !== undefined;
   const isNew =
@@ -55,7 +57,7 @@ export async function startReq(flags: ReqOptions, context: Context): Promise<Req
 async function loadGivenKey(options: ReqOptions, passphrases: Passphrases, context: Context): Promise<Key | undefined> {
   if (options.key === undefined) return undefined;
   const key = await loadKey({ ...options, in: options.key, inform: options.keyform }, 'private', passphrases, context);
-  // Only the key itself, written again by -keyout, may replace its file.
+  // The key's file may be replaced only by the key itself, when -keyout writes it again.
   if (!isSameFile(options.keyout ?? '', descriptorOrPath(options.key, context))) forbidOverwrite(options.key, context);
   return key;
 }

@@ -1,4 +1,4 @@
-/** The three modes of `req`. Each finds all that can be wrong before it makes a key. */
+/** The three modes of `req`. Each one validates its inputs before any key is generated. */
 import { TslError, usageError } from '../../../base/errors.ts';
 import { encodeSpki } from '../../../codecs/der/spki.ts';
 import type { Key } from '../../../keys/model.ts';
@@ -19,13 +19,13 @@ import { gatherSubject } from './subject.ts';
 
 export const BAD_SIGNATURE = 'Certificate request self-signature verify failure';
 
-/** Reads a request, and gives it the subject of -subj. */
+/** Reads a request, and replaces its subject if -subj is given. */
 export async function readRequest(run: ReqRun, outputs: ReqOutputs): Promise<CertificateRequest> {
   const { options, context, passphrases, subject, key } = run;
   await outputs.prepare();
   await outputs.addKey(key);
-  const decidesTrust = options.verify ?? (subject && key);
-  const request = await (decidesTrust ? loadExactRequest : loadRequest)(options, passphrases, context);
+  const needsExactRead = options.verify ?? (subject && key);
+  const request = await (needsExactRead ? loadExactRequest : loadRequest)(options, passphrases, context);
   if (key && (subject ?? options.verify) && !isKeyOf(request, key))
     throw new TslError('invalid-key', BAD_SIGNATURE, 'the request is for another key than that of -key');
   if (!subject) return request;
@@ -33,7 +33,7 @@ export async function readRequest(run: ReqRun, outputs: ReqOutputs): Promise<Cer
   return withSubject(request, subject, key && signerOf(key, options));
 }
 
-/** Reads a request, and makes a certificate of it. */
+/** Reads a request, and issues a certificate for it. */
 export async function certifyRequest(run: ReqRun, outputs: ReqOutputs): Promise<Certificate> {
   const { options, context, passphrases, subject, key } = run;
   const certify = await prepareCertificate(run);
@@ -62,7 +62,7 @@ export async function makeNew(run: ReqRun, outputs: ReqOutputs): Promise<Certifi
   return sign({ subject, keyInfo: encodeSpki(key), attributes, extensions: [] }, key);
 }
 
-/** Checks the extensions of a request, and returns the function that makes it. */
+/** Checks the extensions for a new request, and returns the function that makes the request. */
 function prepareRequest(run: ReqRun): (template: RequestTemplate, key: Key) => CertificateRequest {
   const profile = loadProfile(run);
   return (template, key) => makeRequest(template, profile, signerOf(key, run.options));
@@ -70,13 +70,16 @@ function prepareRequest(run: ReqRun): (template: RequestTemplate, key: Key) => C
 
 type Applicant = Pick<Certificate, 'subject' | 'keyInfo' | 'extensions'>;
 
-/** Checks the flags of a certificate, and returns the function that makes it. Without -CA, that signs with the given key. */
+/**
+ * Checks the flags for a new certificate, and returns the function that issues it. Without -CA, that function signs
+ * with the key that is passed to it.
+ */
 async function prepareCertificate(run: ReqRun): Promise<(applicant: Applicant, key: Key | undefined) => Certificate> {
   const { options, context, passphrases } = run;
   const profile = loadProfile(run);
   const ca = await loadIssuer(options, passphrases, context);
   const days = parseDays(options.days, 1);
-  // This throws for a date that is out of range.
+  // This call only checks the validity period: it throws if a date is out of range.
   validFor(days);
   const serial = options.set_serial === undefined ? randomSerial() : parseSerial(options.set_serial);
   return (applicant, key) => {

@@ -1,4 +1,4 @@
-/** The key that `req -newkey` asks for. */
+/** Generating the key for `req -newkey`. */
 import { Settings } from '../../../base/values.ts';
 import { keyRecipe, keyRecipeFrom } from '../../../generate/recipes/table.ts';
 import type { Key } from '../../../keys/model.ts';
@@ -7,7 +7,10 @@ import { runRecipe } from '../../steps/keys/generation.ts';
 import { loadParameters } from '../../steps/load.ts';
 import type { ReqOptions } from './flags.ts';
 
-/** Settles what to make, from BITS, ALGORITHM, ALGORITHM:BITS or ALGORITHM:FILE, and returns the step that makes it. */
+/**
+ * Parses the value of -newkey, which is BITS, ALGORITHM, ALGORITHM:BITS or ALGORITHM:FILE, and returns the function
+ * that generates the key.
+ */
 export async function planKey(
   options: ReqOptions,
   defaultBits: string | undefined,

@@ -1,4 +1,4 @@
-/** Where `req` writes: its result goes to -out, and a private key goes there too or to a file of its own. */
+/** The outputs of `req`. The result goes to -out, and a private key goes either there or to its own file. */
 import { asByteString, textOfByteString } from '../../../base/byte-string.ts';
 import { quoted } from '../../../base/display.ts';
 import { isSameDestination } from '../../../io/output.ts';
@@ -9,9 +9,9 @@ import type { ReqRun } from './load.ts';
 export class ReqOutputs {
   readonly #run: ReqRun;
   readonly #main: Output;
-  /** This is undefined if no key is written. */
+  /** The key's path is undefined if no key is written. */
   readonly #keyPath: string | undefined;
-  /** This is undefined unless the key has a file of its own. */
+  /** The key has a separate output only if its destination differs from that of -out. */
   readonly #keyOutput: Output | undefined;
   readonly #isEncrypted: boolean;
 
@@ -30,7 +30,9 @@ export class ReqOutputs {
       !(options.noenc ?? options.nodes) && (setting('encrypt_rsa_key') ?? setting('encrypt_key')) !== 'no';
   }
 
-  /** Checks that no input would be replaced, and asks for the key's pass phrase, so that no work is done in vain. */
+  /**
+   * Checks that no protected input would be replaced, and asks for the key's pass phrase, before any slow work starts.
+   */
   async prepare(): Promise<void> {
     const { options, context, passphrases } = this.#run;
     for (const output of [this.#main, this.#keyOutput]) await output?.requireOwnFile();

@@ -1,4 +1,4 @@
-/** The subject and the attributes of a new request: from the configuration, or from the questions that it holds. */
+/** The subject and the attributes of a new request, taken from the configuration or from answers to its prompts. */
 import type { Attribute } from '../../../asn1/modules/common.ts';
 import type { Name } from '../../../asn1/modules/x509.ts';
 import * as asn from '../../../asn1/schema.ts';
@@ -19,15 +19,15 @@ import type { Context } from '../../command.ts';
 
 interface SubjectPrompts {
   readonly config: Config;
-  /** A value from the command's own section. */
+  /** Returns a value from the command's own section of the configuration. */
   readonly setting: (name: string) => string | undefined;
   readonly rules: StringRules;
   readonly isBatch: boolean;
   readonly wantsAttributes: boolean;
 }
 
-// Scripts that drive the questions wait for these words.
-const BEFORE_NAME = `You are about to be asked to enter information that will be incorporated
+// Scripts that answer the prompts wait for these exact words.
+const NAME_INTRODUCTION = `You are about to be asked to enter information that will be incorporated
 into your certificate request.
 What you are about to enter is what is called a Distinguished Name or a DN.
 There are quite a few fields but you can leave some blank
@@ -35,25 +35,29 @@ For some fields there will be a default value,
 If you enter '.', the field will be left blank.
 -----
 `;
-const BEFORE_ATTRIBUTES = `
+const ATTRIBUTES_INTRODUCTION = `
 Please enter the following 'extra' attributes
 to be sent with your certificate request
 `;
 
-export function gatherSubject(form: SubjectPrompts, context: Context): { subject: Name; attributes: Attribute[] } {
-  const { config, setting, rules } = form;
+/**
+ * Returns the subject and the attributes of a new request. It prompts for them unless `prompt = no` or -batch is set.
+ */
+export function gatherSubject(prompts: SubjectPrompts, context: Context): { subject: Name; attributes: Attribute[] } {
+  const { config, setting, rules } = prompts;
   const fieldsOf = (section: string | undefined, introduction: string): Field[] => {
     if (section === undefined) return [];
     const entries = config.section(section);
-    if (setting('prompt') === 'no') return entries.map((entry) => withLocation(entry, () => stated(entry, form)));
-    if (entries.length > 0 && !form.isBatch) say(introduction, context);
-    return entries.flatMap((entry) => asked(entry, section, form, context) ?? []);
+    if (setting('prompt') === 'no')
+      return entries.map((entry) => withLocation(entry, () => fieldFromEntry(entry, prompts)));
+    if (entries.length > 0 && !prompts.isBatch) writePrompt(introduction, context);
+    return entries.flatMap((entry) => promptForField(entry, section, prompts, context) ?? []);
   };
-  const fields = fieldsOf(setting('distinguished_name'), BEFORE_NAME);
+  const fields = fieldsOf(setting('distinguished_name'), NAME_INTRODUCTION);
   if (fields.length === 0)
     throw usageError('the subject would be empty', 'give it with -subj, as in -subj /CN=example.org');
   const subject = buildName(fields, rules);
-  const attributes = fieldsOf(form.wantsAttributes ? setting('attributes') : undefined, BEFORE_ATTRIBUTES).map(
+  const attributes = fieldsOf(prompts.wantsAttributes ? setting('attributes') : undefined, ATTRIBUTES_INTRODUCTION).map(
     ({ oid, text }) => {
       const { tag, contents } = makePart(oid, text, rules);
       return { oid, values: [asn.encode(asn.anyValue, { tag, contents })] };
@@ -62,19 +66,23 @@ export function gatherSubject(form: SubjectPrompts, context: Context): { subject
   return { subject, attributes };
 }
 
-function say(text: string, context: Context): void {
+function writePrompt(text: string, context: Context): void {
   context.stderr.write(Buffer.from(textOfByteString(asByteString(text)).replace(/[^\n]+/g, printable)));
 }
 
-function stated({ name, value: text }: ConfigEntry, { config, rules }: SubjectPrompts): Field {
+/** Returns the field that a configuration entry specifies directly, as it does with `prompt = no`. */
+function fieldFromEntry({ name, value: text }: ConfigEntry, { config, rules }: SubjectPrompts): Field {
   const field = fieldNamed(name, config.oidNamed);
   if (!field) throw unknownField(name);
   makePart(field.oid, text, rules);
   return { ...field, text };
 }
 
-/** The entry's value is the question. Beside it may stand NAME_default, NAME_value, NAME_min and NAME_max. */
-function asked(
+/**
+ * Prompts for one field, and returns undefined if it is left out. The entry's value is the prompt, and its section may
+ * also have NAME_default, NAME_value, NAME_min and NAME_max.
+ */
+function promptForField(
   { name, value: question }: ConfigEntry,
   section: string,
   { config, isBatch }: SubjectPrompts,
@@ -86,10 +94,10 @@ function asked(
     config.get(section, `${name}_${suffix}`),
   );
   for (;;) {
-    if (!isBatch) say(`${question} [${fallback}]:${preset === undefined ? '' : `${preset}\n`}`, context);
+    if (!isBatch) writePrompt(`${question} [${fallback}]:${preset === undefined ? '' : `${preset}\n`}`, context);
     const answer = preset ?? (isBatch ? '' : readLine(context.stdin));
     if (answer === undefined) {
-      say('\n', context);
+      writePrompt('\n', context);
       throw usageError(
         'the input ended before the last question was answered',
         'give the subject with -subj, or add -batch',
@@ -106,6 +114,6 @@ function asked(
     if (!problem) return { ...field, text };
     if (isBatch || preset !== undefined)
       throw usageError(`the value of ${printable(name)} is too ${problem} bytes long`);
-    say(`String too ${problem} bytes long\n`, context);
+    writePrompt(`String too ${problem} bytes long\n`, context);
   }
 }

@@ -3,7 +3,7 @@ import { DATE_STYLES, ITEM_FILES, NAME_OPTIONS } from '../../steps/certificates/
 import { KEY_INPUT } from '../../steps/flags.ts';
 import { SIGNING } from '../../steps/certificates/signing-flags.ts';
 
-/** These print in the order in which they are given. */
+/** The fields are printed in the order in which their flags are given. */
 const FIELDS = {
   text: { help: 'print all of it as text' },
   subject: { help: 'print the subject' },

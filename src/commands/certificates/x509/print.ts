@@ -1,4 +1,4 @@
-/** What `x509` says about a certificate. */
+/** The fields and the checks that `x509` prints for a certificate. */
 import { oidNamed, shortName } from '../../../asn1/objects.ts';
 import { asByteString } from '../../../base/byte-string.ts';
 import { crypto } from '../../../base/deferred.ts';
@@ -21,6 +21,7 @@ const SYNONYMS = new Map([
   ['hash', ['subject_hash']],
 ]);
 
+/** Prints the fields that the flags ask for, in command-line order. */
 export async function printFields(
   certificate: Certificate,
   options: X509Options,
@@ -30,9 +31,9 @@ export async function printFields(
   const { subject, issuer, serial, extensions } = certificate;
   const names = nameStyle(options, context);
   const dates = dateStyle(options);
-  // Loaded on use, so that the everyday fields start quickly.
+  // These modules are loaded on first use, so that printing the common fields starts quickly.
   const text = (): Promise<typeof import('../../../x509/text/items.ts')> => import('../../../x509/text/items.ts');
-  const facts = (): Promise<typeof import('../../../x509/text/lists.ts')> => import('../../../x509/text/lists.ts');
+  const lists = (): Promise<typeof import('../../../x509/text/lists.ts')> => import('../../../x509/text/lists.ts');
 
   const printers: Record<Field, () => Promise<string> | string> = {
     async text() {
@@ -62,13 +63,13 @@ export async function printFields(
       else if (chosen.length === 0) context.warn(`No extensions matched with ${options.ext ?? ''}`);
       return (await import('../../../x509/extensions/text.ts')).extensionsText(undefined, chosen, 0);
     },
-    email: async () => (await facts()).emailsText(certificate),
-    ocsp_uri: async () => (await facts()).respondersText(certificate),
+    email: async () => (await lists()).emailsText(certificate),
+    ocsp_uri: async () => (await lists()).respondersText(certificate),
     ocspid: async () => (await text()).ocspIdText(certificate),
-    purpose: async () => (await facts()).purposesText(certificate),
+    purpose: async () => (await lists()).purposesText(certificate),
     alias: () => `${certificate.trust?.alias ?? '<No Alias>'}\n`,
   };
-  // A flag that is given twice prints once, in its last place.
+  // A flag that is given twice prints once, at its last position.
   const given = context.given.flatMap(([name]) => SYNONYMS.get(name) ?? name);
   for (const [i, name] of given.entries()) {
     if (Object.hasOwn(printers, name) && given.lastIndexOf(name) === i)
@@ -76,7 +77,10 @@ export async function printFields(
   }
 }
 
-/** OpenSSL applies -ext to the certificate itself, and so to all else that it prints or signs. */
+/**
+ * Removes the extensions that -ext does not name, if it is given. OpenSSL applies -ext to the certificate itself, so it
+ * affects everything else that is printed or signed.
+ */
 export function onlyNamedExtensions<T extends Pick<Certificate, 'extensions'>>(
   certificate: T,
   { ext }: X509Options,
@@ -86,14 +90,16 @@ export function onlyNamedExtensions<T extends Pick<Certificate, 'extensions'>>(
     : { ...certificate, extensions: certificate.extensions.filter(({ oid }) => ext.includes(shortName(oid))) };
 }
 
-/** Returns the exit status. A date that cannot be read counts as past. */
+/** Prints the answer to -checkend, and returns the exit status. An unreadable expiry date counts as expired. */
 export function checkExpiry({ notAfter }: Certificate, seconds: string, output: Output): number {
-  const lasts = (instantOf(notAfter) ?? -Infinity) > Date.now() + 1000 * parseSigned(seconds, '-checkend');
-  output.addText(`Certificate will ${lasts ? 'not ' : ''}expire\n`);
-  return lasts ? 0 : 1;
+  const staysValid = (instantOf(notAfter) ?? -Infinity) > Date.now() + 1000 * parseSigned(seconds, '-checkend');
+  output.addText(`Certificate will ${staysValid ? 'not ' : ''}expire\n`);
+  return staysValid ? 0 : 1;
 }
 
-/** Where the alternative names are malformed, nothing matches. */
+/**
+ * Prints the answers to -checkhost, -checkemail and -checkip. If the alternative names are malformed, nothing matches.
+ */
 export async function printChecks(
   certificate: Certificate,
   { checkhost, checkemail, checkip }: X509Options,
@@ -118,6 +124,7 @@ export async function printChecks(
   }
 }
 
+/** Returns the certificate with -setalias, -addtrust, -addreject, -clrtrust and -clrreject applied. */
 export function withTrustSettings(certificate: Certificate, options: X509Options, context: Context): Certificate {
   const { setalias, addtrust, addreject, clrtrust, clrreject } = options;
   const { trust } = certificate;

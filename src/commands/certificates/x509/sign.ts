@@ -1,4 +1,7 @@
-/** `x509` where it signs: a request, a new certificate, an old one again, or a request from a certificate. */
+/**
+ * The modes of `x509` that sign: certifying a request, making a new certificate, signing an existing certificate again,
+ * and making a request from a certificate.
+ */
 import { existsSync } from 'node:fs';
 import { textOfByteString } from '../../../base/byte-string.ts';
 import { usageError } from '../../../base/errors.ts';
@@ -27,7 +30,10 @@ import { optionalArgumentBytes } from '../../steps/values.ts';
 import type { X509Options } from './flags.ts';
 import { onlyNamedExtensions } from './print.ts';
 
-/** Returns the certificate to print. A request goes to `output`, and a serial number's file is added to `others`. */
+/**
+ * Signs as the flags ask, and returns the certificate to print. A request from -x509toreq is added to `output`, and an
+ * updated serial file to `others`.
+ */
 export async function sign(
   options: X509Options,
   output: Output,
@@ -40,7 +46,7 @@ export async function sign(
   const profile = loadProfile(options, context);
   const key =
     keyPath === undefined ? undefined : await loadKey({ in: keyPath, inform, engine }, 'private', passphrases, context);
-  const certified =
+  const subjectKey =
     force_pubkey === undefined
       ? key
       : await loadKey({ in: force_pubkey, inform, engine }, 'public', passphrases, context);
@@ -50,7 +56,7 @@ export async function sign(
   const source = await loadSource(options, passphrases, context);
   const subject =
     options.subj === undefined ? source.subject : subjectOf(options.subj, stringRules(false), 'x509', context);
-  const keyInfo = certified ? encodeSpki(certified) : source.keyInfo;
+  const keyInfo = subjectKey ? encodeSpki(subjectKey) : source.keyInfo;
   if (!subject || !keyInfo) throw usageError('with -new, give -subj, and -key or -force_pubkey');
   const { extensions = [], old } = source;
 
@@ -93,7 +99,7 @@ function loadProfile({ extfile, extensions }: X509Options, context: Context): Pr
   return profileIn(config, extensionSection(config, optionalArgumentBytes(extensions, context)));
 }
 
-/** What the input gives to the new certificate. */
+/** Loads the input certificate or request, and returns the fields that the new certificate takes from it. */
 async function loadSource(
   options: X509Options,
   passphrases: Passphrases,
@@ -113,7 +119,11 @@ async function loadSource(
   return onlyNamedExtensions({ subject: request.subject, keyInfo: request.keyInfo, extensions }, options);
 }
 
-/** One more than the CA's file holds. Without that file it is random, and is saved only on request. */
+/**
+ * Returns the number after the one in the CA's serial file, and adds the updated file to `others`. If the file is
+ * missing, the number is random and is saved only with -CAcreateserial. A missing -CAserial file is an error without
+ * that flag.
+ */
 function nextSerial(
   { CA = '', CAserial, CAcreateserial, out }: X509Options,
   others: Output[],

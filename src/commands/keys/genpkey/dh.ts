@@ -1,4 +1,7 @@
-/** genpkey -genparam -algorithm DH. These parameters stand apart from the model of keys, and so have no recipe. */
+/**
+ * Generating DH parameters with `genpkey -genparam -algorithm DH`. They are not part of the key model, so they have no
+ * recipe.
+ */
 import { TslError } from '../../../base/errors.ts';
 import { enforceGeneratedBits } from '../../../base/limits.ts';
 import { Settings } from '../../../base/values.ts';
@@ -10,9 +13,9 @@ import type { Context } from '../../command.ts';
 import { withProgress, type Verbosity } from '../../steps/keys/generation.ts';
 import type { Output } from '../../steps/save.ts';
 
-const WHAT = 'DH parameters';
+const DESCRIPTION = 'DH parameters';
 
-async function make(settings: Settings, verbosity: Verbosity, context: Context): Promise<DhParameters> {
+async function makeParameters(settings: Settings, verbosity: Verbosity, context: Context): Promise<DhParameters> {
   const group = settings.take('dh_param', 'group');
   if (group !== undefined) {
     settings.finish('a named DH group');
@@ -20,11 +23,13 @@ async function make(settings: Settings, verbosity: Verbosity, context: Context):
   }
   const bits = settings.takeCount('dh_paramgen_prime_len', 'pbits') ?? 2048;
   const wanted = settings.takeCount('dh_paramgen_generator', 'safeprime-generator') ?? 2;
-  settings.finish(WHAT);
+  settings.finish(DESCRIPTION);
   enforceGeneratedBits('DH', bits);
   const generator = ([2, 3, 5] as const).find((g) => g === wanted);
   if (!generator) throw new TslError('unsupported', `the generator must be 2, 3 or 5, not ${wanted}`);
-  return withProgress(WHAT, bits, verbosity, context, (watcher) => generateDhParameters(bits, generator, watcher));
+  return withProgress(DESCRIPTION, bits, verbosity, context, (listener) =>
+    generateDhParameters(bits, generator, listener),
+  );
 }
 
 export async function writeDhParameters(
@@ -33,7 +38,7 @@ export async function writeDhParameters(
   output: Output,
   context: Context,
 ): Promise<number> {
-  const parameters = await make(settings, options, context);
+  const parameters = await makeParameters(settings, options, context);
   const { label, bytes } = encodeDhParameters(parameters);
   output.addItem('dh', label, bytes);
   if (options.text) output.addText(dhText(parameters));

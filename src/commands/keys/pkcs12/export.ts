@@ -1,4 +1,4 @@
-/** `pkcs12 -export`: a file from a key and its certificates. */
+/** Building a PKCS#12 file from a key and its certificates, with `pkcs12 -export`. */
 import { TslError, usageError } from '../../../base/errors.ts';
 import { parseChoice, parseCount } from '../../../base/values.ts';
 import type { SchemeChoice } from '../../../ciphers/password/pbe.ts';
@@ -29,19 +29,21 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
 
   // The key and the certificates may both come from standard input, which can be read only once.
   let stdin: Buffer | undefined;
-  const from = (path: string | undefined): Context =>
+  const contextFor = (path: string | undefined): Context =>
     isStandardInput(path) ? { ...context, stdin: memorySource((stdin ??= readInput(path, context))) } : context;
   const keyPath = inkey ?? options.in;
   const key = nokeys
     ? undefined
-    : await loadKey({ in: keyPath, engine: options.engine }, 'private', passphrases, from(keyPath));
+    : await loadKey({ in: keyPath, engine: options.engine }, 'private', passphrases, contextFor(keyPath));
   const load = <T>(loader: Load<T[]>): Promise<T[]> | T[] =>
-    nocerts ? [] : loader({ in: options.in }, passphrases, from(options.in));
+    nocerts ? [] : loader({ in: options.in }, passphrases, contextFor(options.in));
   const toVerify =
     options.chain && (await load((await import('../../steps/certificates/exact.ts')).loadExactCertificates));
   const given = toVerify || (await load(loadCertificates));
   const extra =
-    nocerts || certfile === undefined ? [] : await loadCertificates({ in: certfile }, passphrases, from(certfile));
+    nocerts || certfile === undefined
+      ? []
+      : await loadCertificates({ in: certfile }, passphrases, contextFor(certfile));
 
   const certificate = key && given.find((candidate) => isKeyOf(candidate, key));
   if (key && !nocerts && !certificate) {
@@ -82,32 +84,38 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
   return output.commit();
 }
 
-/** The iteration count is OpenSSL's whatever TSL_COMPAT says, because importers cap it. */
+/**
+ * Chooses the encryption and the MAC. The default iteration count is OpenSSL's regardless of TSL_COMPAT, because
+ * importers limit it.
+ */
 function chooseProtection(options: Pkcs12Options): Pkcs12Protection {
   const { nomac } = options;
-  const usual = PKCS12_ALGORITHMS[options.legacy ? 'legacy' : 'modern'];
+  const defaults = PKCS12_ALGORITHMS[options.legacy ? 'legacy' : 'modern'];
   const iterations = parseCount(options.iter, '-iter') ?? OPENSSL_ITERATIONS;
-  // A later -iter undoes either flag. The options are in the order of the command line.
-  const isLast = (flag: 'noiter' | 'nomaciter'): boolean =>
+  // A later -iter overrides -noiter and -nomaciter. The keys of `options` are in command-line order.
+  const comesAfterIter = (flag: 'noiter' | 'nomaciter'): boolean =>
     Object.keys(options).indexOf(flag) > Object.keys(options).indexOf('iter');
   const scheme = (algorithm: string): SchemeChoice | undefined =>
-    algorithm === 'NONE' ? undefined : { algorithm, iterations: isLast('noiter') ? 1 : iterations };
-  const forCertificates = options.descert ? 'PBE-SHA1-3DES' : nomac ? 'NONE' : usual.certificates;
+    algorithm === 'NONE' ? undefined : { algorithm, iterations: comesAfterIter('noiter') ? 1 : iterations };
+  const forCertificates = options.descert ? 'PBE-SHA1-3DES' : nomac ? 'NONE' : defaults.certificates;
   return {
-    key: scheme(options.keypbe ?? usual.key),
+    key: scheme(options.keypbe ?? defaults.key),
     certificates: scheme(options.certpbe ?? forCertificates),
     mac: nomac
       ? undefined
       : {
-          digest: options.macalg ?? usual.mac,
-          iterations: isLast('nomaciter') ? 1 : iterations,
+          digest: options.macalg ?? defaults.mac,
+          iterations: comesAfterIter('nomaciter') ? 1 : iterations,
           saltLength: parseCount(options.macsaltlen, '-macsaltlen'),
           pbmac1Digest: options.pbmac1_pbkdf2 && (options.pbmac1_pbkdf2_md ?? 'sha256'),
         },
   };
 }
 
-/** Finds the issuers of the key's own certificate, or else of the first, for -chain. */
+/**
+ * Returns the verified issuers for -chain. The chain starts at the key's own certificate, or else at the first one
+ * given.
+ */
 async function loadIssuers(
   given: readonly Exact<Certificate>[],
   own: Certificate | undefined,

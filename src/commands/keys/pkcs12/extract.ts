@@ -1,4 +1,4 @@
-/** `pkcs12` without -export: the keys and certificates of a file, as PEM. */
+/** Extracting the keys and certificates of a PKCS#12 file as PEM, which `pkcs12` does without -export. */
 import { KEY_ATTRIBUTES, PRIVATE_KEY_INFO } from '../../../asn1/modules/keys.ts';
 import * as asn from '../../../asn1/schema.ts';
 import { asByteString } from '../../../base/byte-string.ts';
@@ -17,7 +17,7 @@ import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
 import type { Pkcs12Options } from './flags.ts';
 
-type Step = () => Promise<void> | void;
+type WriteStep = () => Promise<void> | void;
 
 export async function extract(options: Pkcs12Options, context: Context): Promise<number> {
   const cipher =
@@ -27,18 +27,18 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
   const info = (line: string): void => {
     if (options.info) context.warn(line);
   };
-  // Names and attributes come from the file. OpenSSL's bytes are for pipes and files, not for a terminal.
+  // Names and attributes come from the file, so they are escaped on a terminal. Pipes and files get OpenSSL's bytes.
   const escape = (line: string): string => (/[^ -~]/.test(line) && output.isShown ? printable(line) : line);
   const print =
-    (lines: readonly string[]): Step =>
+    (lines: readonly string[]): WriteStep =>
     () => {
       output.addBytes(asByteString(lines.map((line) => `${escape(line)}\n`).join('')), { secret: true });
     };
 
   const taken: Kind[] = [];
 
-  /** Opens a bag, and returns the steps that write it. Those wait until the whole file has been read. */
-  async function unpack(bag: Bag): Promise<Step[]> {
+  /** Opens a bag, and returns the steps that write it. The steps run only after the whole file has been read. */
+  async function unpack(bag: Bag): Promise<WriteStep[]> {
     const heading = attributesText('Bag Attributes', bag.attributes);
     switch (bag.kind) {
       case 'key': {
@@ -79,8 +79,8 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
     }
   }
 
-  async function unpackAll(bags: readonly Bag[]): Promise<Step[]> {
-    const steps: Step[][] = [];
+  async function unpackAll(bags: readonly Bag[]): Promise<WriteStep[]> {
+    const steps: WriteStep[][] = [];
     for (const bag of bags) steps.push(await unpack(bag));
     return steps.flat();
   }
@@ -95,7 +95,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
     passphrases,
     context,
     async ([item]) => {
-      // As in OpenSSL it always asks, and takes only the right answer: scripts count on both.
+      // As in OpenSSL, a pass phrase is always asked for, and only the right one is accepted. Scripts rely on both.
       const access = { unlocker: passphrases.unlocker('Enter Import Password:', { emptyAtEnd: true }), orEmpty: false };
       const pfx = decodePfx(derOf(item), access);
       pfx.mac?.description.forEach(info);
@@ -103,12 +103,12 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
         if (!pfx.mac) context.warn('Warning: MAC is absent!');
         await pfx.verifyMac();
       }
-      const all: Step[][] = [];
+      const all: WriteStep[][] = [];
       for (const safe of pfx.safes) {
         info(safe.scheme ? `PKCS7 Encrypted data: ${safe.scheme.description}` : 'PKCS7 Data');
         all.push(await unpackAll(await safe.open()));
       }
-      // What the file loses is its bags.
+      // Overwriting the file would lose its bags, so they are recorded as its contents for the overwrite check.
       context.loaded.unshift({ path: options.in, taken, others: item.others, isStrict: item.repairs.length === 0 });
       return all.flat();
     },

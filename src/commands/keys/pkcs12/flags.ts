@@ -15,6 +15,7 @@ const SHARED = {
   legacy: { help: 'write with 3DES, RC2 and SHA-1, for old importers; reading needs no flag' },
 } as const satisfies Flags;
 
+/** The extraction flags apply only without -export. */
 export const EXTRACTION = {
   info: { help: 'describe the structure of the file on standard error' },
   clcerts: { help: 'of the certificates, only those that belong to a key' },
@@ -30,6 +31,7 @@ export const EXTRACTION = {
   nomacver: { help: 'do not verify the MAC' },
 } as const satisfies Flags;
 
+/** The export flags apply only with -export. */
 export const EXPORT = {
   export: { help: 'make a PKCS#12 file from a key and certificates; the flags below go with it' },
   inkey: { value: 'file', help: 'the private key (default: in the input, with the certificates)' },

@@ -17,8 +17,11 @@ function readFile(path: string, context: Context): ConfigFile {
   return { name: inputName(path), text: plainText(readProtected(path, context)) };
 }
 
-/** Like OpenSSL, this passes over a file that does not exist: distributions include some that are optional. */
-function included(given: string, folder: string | undefined, context: Context): ConfigFile[] {
+/**
+ * Reads the file, or the folder of files, that an .include directive names. Like OpenSSL, it ignores a path that does
+ * not exist, because distributions include optional files.
+ */
+function readIncluded(given: string, folder: string | undefined, context: Context): ConfigFile[] {
   const base = context.env.OPENSSL_CONF_INCLUDE ?? folder;
   const path = base && !isAbsolute(given) ? join(base, given) : given;
   try {
@@ -35,17 +38,21 @@ function included(given: string, folder: string | undefined, context: Context): 
   }
 }
 
+/** Parses a configuration, resolving its environment variables and its .include directives. */
 export function parseConfigText(file: ConfigFile, context: Context): Config {
   return parseConfig(file, {
     environment(name) {
       const value = Object.hasOwn(context.env, name) ? context.env[name] : undefined;
       return value === undefined ? undefined : argumentBytes(value, context);
     },
-    include: (path, folder) => included(textOfByteString(path), folder && textOfByteString(folder), context),
+    include: (path, folder) => readIncluded(textOfByteString(path), folder && textOfByteString(folder), context),
   });
 }
 
-/** From this path, else from OPENSSL_CONF, else built in. The empty path is an empty configuration. */
+/**
+ * Loads the configuration from `path`, or else from OPENSSL_CONF, or else the built-in one. An empty path gives an
+ * empty configuration.
+ */
 export function loadConfig(path: string | undefined, context: Context): Config {
   const chosen = path ?? context.env.OPENSSL_CONF;
   const builtIn = {
@@ -55,7 +62,7 @@ export function loadConfig(path: string | undefined, context: Context): Config {
   return parseConfigText(chosen ? readFile(chosen, context) : builtIn, context);
 }
 
-/** The routine line that names what `loadConfig` takes. */
+/** Prints the routine line that says which configuration `loadConfig` uses. */
 export function announceConfig(path: string | undefined, context: Context): void {
   context.notify(`Using configuration from ${shown(path ?? context.env.OPENSSL_CONF ?? 'the built-in settings')}`);
 }

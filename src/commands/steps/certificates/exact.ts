@@ -8,10 +8,12 @@ import { certificateIn, crlIn, exactCrlIn, requestIn } from '../../../x509/items
 import type { ItemQuery } from '../load.ts';
 import { CERTIFICATE_HINTS, loader, oneAtATime, type Load } from './load.ts';
 
+/** Returns a reader for an ItemQuery that uses `readExactly`, which never repairs an individual block. */
 export function exactReader(request: ExactRequest): ItemQuery<Exact<Item>>['read'] {
   return (bytes, options) => readExactly(bytes, { ...options, ...request });
 }
 
+/** This query reads the first certificate of a file with the exact reader. */
 export const FIRST_CERTIFICATE = {
   what: 'certificate',
   mayBeLarge: true,
@@ -19,20 +21,24 @@ export const FIRST_CERTIFICATE = {
   hints: CERTIFICATE_HINTS,
 };
 
-function firstOf<T>(labels: RegExp, sought: ItemQuery<Exact<Item>>, decode: (item: Item) => T): Load<Exact<T>> {
+/**
+ * Returns a loader for the first item of a file. It reads standard input only up to the first intact block that matches
+ * `labels`.
+ */
+function firstItemLoader<T>(labels: RegExp, query: ItemQuery<Exact<Item>>, decode: (item: Item) => T): Load<Exact<T>> {
   return oneAtATime(
     (block) => labels.test(block.label) && isIntact(block),
-    loader(sought, ([item]) => decodeExact(item, decode)),
+    loader(query, ([item]) => decodeExact(item, decode)),
   );
 }
 
-export const loadExactCertificate = firstOf(LABELS.certificate, FIRST_CERTIFICATE, certificateIn);
-export const loadExactCrl = firstOf(
+export const loadExactCertificate = firstItemLoader(LABELS.certificate, FIRST_CERTIFICATE, certificateIn);
+export const loadExactCrl = firstItemLoader(
   LABELS.crl,
   { what: 'CRL', mayBeLarge: true, read: exactReader({ kinds: ['crl'], count: 'first', atBrokenBlock: 'skip' }) },
   crlIn,
 );
-export const loadExactRequest = firstOf(
+export const loadExactRequest = firstItemLoader(
   LABELS.request,
   { what: 'certificate request', read: exactReader({ kinds: ['request'], count: 'first', atBrokenBlock: 'fail' }) },
   requestIn,

@@ -1,4 +1,4 @@
-/** The steps that x509, req and ca share in signing. */
+/** The signing steps that `x509`, `req` and `ca` share. */
 import type { Name } from '../../../asn1/modules/x509.ts';
 import { usageError } from '../../../base/errors.ts';
 import { parseInteger, parseSigned } from '../../../base/values.ts';
@@ -25,7 +25,7 @@ type SigningOptions = Options<typeof SIGNING> & {
 
 const DEFAULT_DAYS = 30;
 
-/** The issuer that -CA and -CAkey name, if they do. */
+/** Loads the issuer that -CA and -CAkey name. Returns undefined if -CA is not given. */
 export async function loadIssuer(
   options: SigningOptions,
   passphrases: Passphrases,
@@ -43,7 +43,7 @@ export async function loadIssuer(
   return { certificate, ...signerOf(key, options) };
 }
 
-/** Builds the name that -subj spells. */
+/** Builds a distinguished name from the value of -subj. */
 export function subjectOf(subj: string, rules: StringRules, command: string, context: Context, config?: Config): Name {
   return buildName(
     parseSubject(argumentBytes(subj, context), subjectWarner(command, context), config?.oidNamed),
@@ -51,23 +51,23 @@ export function subjectOf(subj: string, rules: StringRules, command: string, con
   );
 }
 
-/** Returns the function that warns of a field of -subj which is skipped. */
+/** Returns the function that prints a warning when a field of -subj is skipped. */
 export function subjectWarner(command: string, context: Context): (line: string) => void {
   return (line) => {
     context.warn(`${command} warning: ${line}`);
   };
 }
 
-/** A leading zero does not make it octal. */
+/** Parses the value of -set_serial. A leading zero does not make the number octal. */
 export function parseSerial(text: string): bigint {
   const magnitude = parseInteger(text.replace(/^-?(?:0+(?=\d))?/, ''), '-set_serial');
   return text.startsWith('-') ? -magnitude : magnitude;
 }
 
-/** Decimal, whatever zeros or spaces lead it. */
-export function parseDays(text: string | undefined, least: number): number {
+/** Parses the value of -days, or returns the default. Leading spaces and zeros are ignored, so it is never octal. */
+export function parseDays(text: string | undefined, minimum: number): number {
   const days = text === undefined ? DEFAULT_DAYS : parseSigned(text.trimStart().replace(/^0+(?=\d)/, ''), '-days');
-  if (days < least) throw usageError(`the value of -days must be at least ${least}`);
+  if (days < minimum) throw usageError(`the value of -days must be at least ${minimum}`);
   return days;
 }
 

@@ -45,7 +45,7 @@ export const DIGEST = {
   },
 } as const satisfies Flags;
 
-/** Whatever -nameopt says, a name never steers a terminal. */
+/** Returns the style that -nameopt selects. On a terminal, control characters are escaped regardless of -nameopt. */
 export function nameStyle({ nameopt }: { readonly nameopt?: readonly string[] }, context: Context): NameStyle {
   const style = parseNameStyle(nameopt);
   return !style.has('esc_ctrl') && context.stdout.isTerminal() ? forTerminal(style) : style;
@@ -55,13 +55,17 @@ export function dateStyle({ dateopt }: { readonly dateopt?: string }): DateStyle
   return parseChoice(dateopt?.toLowerCase() ?? 'rfc_822', DATE_STYLES, '-dateopt');
 }
 
+/** Returns the public key of a certificate or a request as a PEM block. */
 export function publicKeyPem({ keyInfo }: Pick<Certificate, 'keyInfo'>): string {
-  // A key of an algorithm that tsl lacks is passed on as it stands.
+  // A key whose algorithm tsl does not support is written unchanged.
   const key = orUndefined(() => decodeSpki(keyInfo));
   return armor({ label: 'PUBLIC KEY', bytes: key ? encodeSpki(key) : keyInfo }).toString('latin1');
 }
 
-/** What -modulus prints for a key of one of these types. */
+/**
+ * Returns the hex that -modulus prints, which is n for RSA and y for DSA, or undefined if the key's type is not in
+ * `types`.
+ */
 export function modulusOf(
   { keyInfo }: Pick<Certificate, 'keyInfo'>,
   types: readonly ('rsa' | 'dsa')[],
@@ -71,16 +75,21 @@ export function modulusOf(
   return upperHex(key.type === 'rsa' ? key.n : key.y);
 }
 
+/** A Load is a function that reads and decodes the input that `options` names. */
 export type Load<T> = (options: InputOptions, passphrases: Passphrases, context: Context) => Promise<T>;
 
-export function loader<I extends Item, T>(sought: ItemQuery<I>, decode: (items: readonly [I, ...I[]]) => T): Load<T> {
-  return (options, passphrases, context) => loadItems(options, sought, passphrases, context, decode);
+/** Returns a function that loads the items of `query` and decodes them. */
+export function loader<I extends Item, T>(query: ItemQuery<I>, decode: (items: readonly [I, ...I[]]) => T): Load<T> {
+  return (options, passphrases, context) => loadItems(options, query, passphrases, context, decode);
 }
 
-/** Standard input is read only to the end of the first block, as `while openssl x509 ...; do :; done < bundle` needs. */
+/**
+ * Wraps a loader so that it reads standard input only to the end of the first matching PEM block. Shell loops such as
+ * `while openssl x509 ...; do :; done < bundle` depend on that.
+ */
 export function oneAtATime<T>(isFirst: (block: PemBlock) => boolean, load: Load<T>): Load<T> {
   return (options: InputOptions & { readonly out?: string }, passphrases, context) => {
-    // What replacing the input would drop shows only when all of it is read.
+    // If the output replaces the input, all of the input is read, to find out what would be lost.
     const isReplaced = options.out !== undefined && isSameFile(options.out, descriptorOrPath(options.in, context));
     const stdin = isReplaced ? context.stdin : upToEndLine(context.stdin, (seen) => findPemBlocks(seen).some(isFirst));
     return load(options, passphrases, { ...context, stdin });
@@ -92,7 +101,7 @@ export const CERTIFICATE_HINTS = {
   'wrong-format': DETECT_FORMAT,
 };
 
-/** These repair what they can. steps/certificates/exact.ts loads what is to be verified, trusted or signed. */
+/** The loaders below repair what they can. Use steps/certificates/exact.ts for what is verified, trusted or signed. */
 export const loadCertificate = oneAtATime(
   ({ label }) => LABELS.certificate.test(label),
   loader(

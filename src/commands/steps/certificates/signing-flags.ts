@@ -1,4 +1,7 @@
-/** The flags that x509 and req share for signing, apart from the code behind them, which printing does not need. */
+/**
+ * The signing flags that `x509` and `req` share. They have their own file so that printing does not load the signing
+ * code.
+ */
 import type { Flags } from '../../command.ts';
 import { DIGEST } from './load.ts';
 import { KEY_INPUT } from '../flags.ts';

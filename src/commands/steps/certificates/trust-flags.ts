@@ -1,4 +1,7 @@
-/** The flags that name trusted certificates. They stand apart, so that a command can have them without loading the store. */
+/**
+ * The flags that name trusted certificates. They have their own file so that a command can declare them without loading
+ * the code of the trust store.
+ */
 import type { Flags } from '../../command.ts';
 
 export const TRUST = {

@@ -1,4 +1,4 @@
-/** From the flags that name trusted certificates to a trust store. */
+/** Building a trust store from the flags that name trusted certificates. */
 import { quoted } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { localPath } from '../../../io/input.ts';
@@ -19,6 +19,7 @@ export type TrustOptions = Options<typeof TRUST> & {
   readonly crl_check_all?: boolean;
 };
 
+/** Opens the trust store that the flags describe, and adds `extraCrls` to it. */
 export function loadStore(
   options: TrustOptions,
   context: Context,
@@ -46,9 +47,9 @@ function trustFileReader(options: TrustOptions, context: Context): ReadTrustFile
   const needsEveryCrl = options.crl_check ?? options.crl_check_all;
   return (file, role) => {
     const read = exactReader({ ...role, kinds: ['certificate', 'crl'], count: 'all', needsEveryCrl });
-    const [input, from] =
+    const [input, inputContext] =
       typeof file === 'string' ? [{ in: file }, context] : [{}, { ...context, stdin: memorySource(file) }];
-    const sought = { what: 'trusted certificates', mayBeLarge: true, read };
-    return loadItems(input, sought, new Passphrases({}, context), from, storeContentsOf);
+    const query = { what: 'trusted certificates', mayBeLarge: true, read };
+    return loadItems(input, query, new Passphrases({}, context), inputContext, storeContentsOf);
   };
 }

@@ -1,4 +1,4 @@
-/** The flags that say what a certificate's path must meet. verify, cms and smime share them. */
+/** The flags that control the validation of a certificate's path. `verify`, `cms` and `smime` share them. */
 import { quoted } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import { LIMITS } from '../../../base/limits.ts';
@@ -47,6 +47,7 @@ export const VERIFICATION = {
   issuer_checks: { help: 'accepted: it has no effect in OpenSSL either' },
 } as const satisfies Flags;
 
+/** tsl refuses these verification flags of OpenSSL, each for the reason under which it is listed. */
 export const REFUSED_VERIFICATION = {
   'it takes no policies of the user': [
     'policy',
@@ -63,12 +64,13 @@ export const REFUSED_VERIFICATION = {
   'it has no such profile': ['verify_name', 'suiteB_128', 'suiteB_128_only', 'suiteB_192', 'vfyopt'],
 };
 
-/** To OpenSSL, a negative number leaves the default in force. */
-function unlessNegative(text: string | undefined, flag: string): number | undefined {
+/** Parses a number. Returns undefined if it is absent or negative, since OpenSSL then keeps its default. */
+function parseUnlessNegative(text: string | undefined, flag: string): number | undefined {
   const number = text === undefined ? -1 : parseSigned(text, flag);
   return number < 0 ? undefined : number;
 }
 
+/** Converts the flags into options for path validation, and loads the certificates and CRLs that they name. */
 export async function loadVerifyOptions(
   options: Options<typeof VERIFICATION>,
   context: Context,
@@ -88,14 +90,14 @@ export async function loadVerifyOptions(
   return {
     store: await loadStore(options, context, crls.flat()),
     untrusted: untrusted.flat(),
-    depth: Math.min(unlessNegative(options.verify_depth, '-verify_depth') ?? Infinity, LIMITS.pathDepth),
+    depth: Math.min(parseUnlessNegative(options.verify_depth, '-verify_depth') ?? Infinity, LIMITS.pathDepth),
     isPartial: options.partial_chain,
     purpose: PURPOSES.find(({ name }) => name === purpose),
     now: attime !== undefined ? 1000 * parseSigned(attime, '-attime') : options.no_check_time ? undefined : Date.now(),
     host: host === undefined ? undefined : argumentBytes(host, context),
     email: email === undefined ? undefined : argumentBytes(email, context),
     ip,
-    level: unlessNegative(options.auth_level, '-auth_level'),
+    level: parseUnlessNegative(options.auth_level, '-auth_level'),
     revocation: options.crl_check_all ? 'all' : options.crl_check && 'first',
     isStrict: options.x509_strict,
     checksAnchor: options.check_ss_sig,

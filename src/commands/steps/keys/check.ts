@@ -1,12 +1,16 @@
 import { TslError } from '../../../base/errors.ts';
 import type { Key } from '../../../keys/model.ts';
 
-/** `verdict` is the phrase that scripts match, such as "RSA key not ok". */
-export async function requireValidKey(key: Key, verdict: string): Promise<void> {
+/**
+ * Throws unless the key passes its checks. The message starts with `prefix`, such as "RSA key not ok", which scripts
+ * match.
+ */
+export async function requireValidKey(key: Key, prefix: string): Promise<void> {
   const { checkKey } = await import('../../../keys/checks/table.ts');
-  requireNoFailures(await checkKey(key), verdict);
+  requireNoFailures(await checkKey(key), prefix);
 }
 
-export function requireNoFailures(failures: readonly string[], verdict: string): void {
-  if (failures.length > 0) throw new TslError('invalid-key', `${verdict}: ${failures.join('; ')}`);
+/** Throws an error that lists the failed checks after `prefix`, if there are any. */
+export function requireNoFailures(failures: readonly string[], prefix: string): void {
+  if (failures.length > 0) throw new TslError('invalid-key', `${prefix}: ${failures.join('; ')}`);
 }

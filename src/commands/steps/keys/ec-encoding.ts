@@ -1,4 +1,4 @@
-/** The two choices in how an EC key is written. */
+/** The two choices in how an EC key is written: the form of its points, and the encoding of its curve. */
 import { parseChoice } from '../../../base/values.ts';
 import { CURVE_ENCODINGS, isExplicitEncoding, withEcEncoding } from '../../../codecs/key-types/ec.ts';
 import type { EcKey, EcParameters } from '../../../keys/model.ts';
@@ -16,7 +16,9 @@ export const PARAMETER_ENCODING = {
   help: 'how the curve is written',
 } as const satisfies Flag;
 
-/** What is not asked for stays as it was read. */
+/**
+ * Applies a point form and a curve encoding to an EC key or its parameters. An undefined choice stays as it was read.
+ */
 export function reencode<T extends EcParameters | EcKey>(
   value: T,
   pointForm: string | undefined,

@@ -1,4 +1,4 @@
-/** What the generating commands do around their long work. */
+/** The steps that commands share before and during the generation of keys and parameters. */
 import { newEncryptionScheme } from '../../../ciphers/password/pbe.ts';
 import { requireSsleayCipher } from '../../../ciphers/password/ssleay.ts';
 import { cipherNamed } from '../../../ciphers/table.ts';
@@ -17,7 +17,7 @@ export interface Verbosity {
   readonly verbose?: boolean;
 }
 
-/** Settles all that encrypting the result will take, the pass phrase included, before the work starts. */
+/** Validates the cipher and obtains the output pass phrase, so that neither can fail after the slow generation. */
 export async function prepareEncryption(
   { cipher, traditional }: { readonly cipher?: string; readonly traditional?: boolean },
   structure: EncodeOptions['structure'],
@@ -33,13 +33,16 @@ export async function prepareEncryption(
   }
 }
 
-/** Runs the generation of `what` ("RSA key"), with a word on its size and live progress for a person who watches. */
+/**
+ * Runs `work`, which generates `what`, such as "RSA key". On a terminal, it warns of a weak size and shows live
+ * progress.
+ */
 export async function withProgress<T>(
   what: string,
   bits: number,
   { quiet, verbose }: Verbosity,
   context: Context,
-  work: (watcher: ProgressListener) => Promise<T>,
+  work: (listener: ProgressListener) => Promise<T>,
 ): Promise<T> {
   const title = `Generating ${what} with ${bits} bits`;
   if (verbose)
@@ -59,11 +62,11 @@ export async function withProgress<T>(
   }
 }
 
-/** Makes what a recipe describes, and shows progress if that may take long. */
+/** Generates what a recipe describes, and shows progress if that may take long. */
 export async function runRecipe<T extends Key | Parameters>(
   { what, bits, make }: Recipe<T>,
   verbosity: Verbosity,
   context: Context,
 ): Promise<T> {
-  return bits ? withProgress(what, bits, verbosity, context, async (watcher) => make(watcher)) : make({});
+  return bits ? withProgress(what, bits, verbosity, context, async (listener) => make(listener)) : make({});
 }
