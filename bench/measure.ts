@@ -1,4 +1,4 @@
-/** Timing whole processes, two programs in turn. */
+/** Functions that measure the run time and the memory of whole processes. */
 import { spawnSync } from 'node:child_process';
 import { resolve } from 'node:path';
 
@@ -7,9 +7,10 @@ export type CommandLine = readonly [program: string, ...args: string[]];
 export const tsl = (...args: string[]): CommandLine => [process.execPath, resolve('bin/tsl.cjs'), ...args];
 export const openssl = (...args: string[]): CommandLine => ['openssl', ...args];
 
-// NODE_EXTRA_CA_CERTS makes every start of Node parse the root store.
+// NODE_EXTRA_CA_CERTS is unset, since it makes Node parse the root store at every start.
 const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, TSL_COMPAT: undefined };
 
+/** Runs a command line and throws if it fails. Returns its standard error if that is piped. */
 export function execute([program, ...args]: CommandLine, stderr: 'ignore' | 'pipe' = 'ignore'): string {
   const result = spawnSync(program, args, {
     env,
@@ -21,7 +22,10 @@ export function execute([program, ...args]: CommandLine, stderr: 'ignore' | 'pip
   return result.stderr;
 }
 
-/** The mean milliseconds of each, over runs that alternate so that a drift in the machine's speed hits both. */
+/**
+ * Returns the mean run time of each command line, in milliseconds. The runs alternate, so that a drift in the machine's
+ * speed affects both alike.
+ */
 export function compare(first: CommandLine, second: CommandLine, runs: number, before?: () => void): [number, number] {
   const time = (command: CommandLine): number => {
     before?.();
@@ -34,7 +38,7 @@ export function compare(first: CommandLine, second: CommandLine, runs: number, b
   return [a / runs, b / runs];
 }
 
-/** The peak resident memory of one run of tsl, in MB. */
+/** Returns the peak resident memory of one run of tsl, in MB. */
 export function peakMemory([node, ...args]: CommandLine): number {
   return (
     Number(/peak (\d+)$/.exec(execute([node, '--require', resolve('bench/report-memory.cjs'), ...args], 'pipe'))?.[1]) /

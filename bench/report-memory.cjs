@@ -1,4 +1,5 @@
-// Preloaded by the benchmark. On Linux maxRSS would include the parent's memory at the fork, and VmHWM does not.
+// The benchmark preloads this file, which prints the peak memory of the process when it exits. It prefers VmHWM,
+// because on Linux maxRSS would include the parent's memory at the time of the fork.
 const { existsSync, readFileSync, writeSync } = require('node:fs');
 
 process.on('exit', () => {

@@ -1,4 +1,7 @@
-/** npm run bench [-- SECTION...]: tsl beside the system's openssl, as rows of Markdown. See docs/performance.md. */
+/**
+ * The benchmark, which `npm run bench [-- SECTION...]` runs. It compares tsl with the system's openssl, and prints the
+ * results as a Markdown table. See docs/performance.md.
+ */
 import { randomBytes, X509Certificate } from 'node:crypto';
 import { appendFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
@@ -10,20 +13,20 @@ const RUNS = Number(process.env.RUNS ?? 60);
 const KEY = resolve('fixtures/rsa.pem');
 const folder = mkdtempSync(join(tmpdir(), 'tsl-bench-'));
 
-function file(name: string, contents: string): string {
+function tempFile(name: string, contents: string): string {
   writeFileSync(join(folder, name), contents);
   return join(folder, name);
 }
 
-function row(work: string, ours: string, peer: string, result: string, target = '', met = true): void {
+function printRow(work: string, ours: string, peer: string, result: string, target = '', met = true): void {
   console.log(`| ${work} | ${ours} | ${peer} | ${result} | ${target}${met ? '' : ' (missed)'} |`);
   if (!met) process.exitCode = 1;
 }
 
 const ms = (time: number): string => `${time.toFixed(time < 100 ? 1 : 0)} ms`;
 
-function speedUp(work: string, [ours, peer]: [number, number], least?: number): void {
-  row(
+function reportSpeedUp(work: string, [ours, peer]: [number, number], least?: number): void {
+  printRow(
     work,
     ms(ours),
     ms(peer),
@@ -33,8 +36,8 @@ function speedUp(work: string, [ours, peer]: [number, number], least?: number): 
   );
 }
 
-function slowDown(work: string, [ours, peer]: [number, number], most?: number): void {
-  row(
+function reportSlowDown(work: string, [ours, peer]: [number, number], most?: number): void {
+  printRow(
     work,
     ms(ours),
     ms(peer),
@@ -44,9 +47,9 @@ function slowDown(work: string, [ours, peer]: [number, number], most?: number): 
   );
 }
 
-function memory(work: string, command: CommandLine, most?: number): void {
+function reportMemory(work: string, command: CommandLine, most?: number): void {
   const peak = peakMemory(command);
-  row(
+  printRow(
     `${work}, peak memory`,
     `${peak.toFixed(0)} MB`,
     '',
@@ -56,53 +59,54 @@ function memory(work: string, command: CommandLine, most?: number): void {
   );
 }
 
-const both = (runs: number, ...args: string[]): [number, number] => compare(tsl(...args), openssl(...args), runs);
+const againstOpenssl = (runs: number, ...args: string[]): [number, number] =>
+  compare(tsl(...args), openssl(...args), runs);
 
 const SECTIONS: Readonly<Record<string, () => void>> = {
   start() {
     const args = ['rsa', '-in', KEY, '-pubout'];
-    const bare: CommandLine = [process.execPath, file('empty.cjs', '')];
-    slowDown('`rsa -pubout`, beside a bare Node start', compare(tsl(...args), bare, 3 * RUNS), 1.25);
-    // Another Node passes over the code cache, so it starts as this one does without it.
+    const bare: CommandLine = [process.execPath, tempFile('empty.cjs', '')];
+    reportSlowDown('`rsa -pubout`, beside a bare Node start', compare(tsl(...args), bare, 3 * RUNS), 1.25);
+    // A different Node ignores the code cache, so its start is simulated with a copy that has no cache files.
     for (const name of ['bin', 'dist/lib'])
       cpSync(name, join(folder, name), { recursive: true, filter: (path) => !path.endsWith('.cache') });
     const uncached: CommandLine = [process.execPath, join(folder, 'bin/tsl.cjs'), ...args];
-    slowDown('the same on a Node that did not build it', compare(uncached, bare, RUNS));
-    slowDown('the same from the single file', compare([process.execPath, 'dist/tsl.cjs', ...args], bare, RUNS));
-    slowDown(
+    reportSlowDown('the same on a Node that did not build it', compare(uncached, bare, RUNS));
+    reportSlowDown('the same from the single file', compare([process.execPath, 'dist/tsl.cjs', ...args], bare, RUNS));
+    reportSlowDown(
       '`dsa -pubout`, beside a bare Node start',
       compare(tsl('dsa', '-in', 'fixtures/dsa.pem', '-pubout'), bare, 3 * RUNS),
     );
-    slowDown('`rsa -pubout`', both(RUNS, ...args));
-    memory('`rsa -pubout`', tsl(...args), 80);
+    reportSlowDown('`rsa -pubout`', againstOpenssl(RUNS, ...args));
+    reportMemory('`rsa -pubout`', tsl(...args), 80);
   },
 
   certificates() {
-    const bare: CommandLine = [process.execPath, file('empty.cjs', '')];
+    const bare: CommandLine = [process.execPath, tempFile('empty.cjs', '')];
     const subject = tsl('x509', '-in', 'fixtures/server.crt', '-noout', '-subject');
-    slowDown('`x509 -noout -subject`, beside a bare Node start', compare(subject, bare, 3 * RUNS), 2);
-    const root = file(
+    reportSlowDown('`x509 -noout -subject`, beside a bare Node start', compare(subject, bare, 3 * RUNS), 2);
+    const root = tempFile(
       'public.crt',
       rootCertificates.find((pem) => new X509Certificate(pem).subject.includes('ISRG Root X1')) ?? '',
     );
-    slowDown(
+    reportSlowDown(
       "`verify` under the system's roots, beside a bare Node start",
       compare(tsl('verify', '-no_check_time', root), bare, 3 * RUNS),
       2.5,
     );
     const extract = tsl('pkcs12', '-in', 'fixtures/rsa.p12', '-nodes', '-passin', 'pass:secret');
-    slowDown('`pkcs12 -nodes`, beside a bare Node start', compare(extract, bare, 3 * RUNS), 2);
-    // Each has a name of its own, in place of the one that the fixture has.
+    reportSlowDown('`pkcs12 -nodes`, beside a bare Node start', compare(extract, bare, 3 * RUNS), 2);
+    // Each copy of the fixture gets a unique name in place of the original one.
     const model = new X509Certificate(readFileSync('fixtures/ca.crt')).raw.toString('latin1');
     const others = Array.from({ length: 9999 }, (_, i) =>
       new X509Certificate(
         Buffer.from(model.replaceAll('ca.example', `ca.${String(i).padStart(7, '0')}`), 'latin1'),
       ).toString(),
     );
-    const bundle = file('trusted.pem', others.join('') + readFileSync('fixtures/root.crt', 'utf8'));
-    speedUp(
+    const bundle = tempFile('trusted.pem', others.join('') + readFileSync('fixtures/root.crt', 'utf8'));
+    reportSpeedUp(
       '`verify` with 10,000 trusted certificates',
-      both(5, 'verify', '-trusted', bundle, 'fixtures/intermediate.crt'),
+      againstOpenssl(5, 'verify', '-trusted', bundle, 'fixtures/intermediate.crt'),
       1,
     );
   },
@@ -111,12 +115,12 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     const serial = (): string => `4${randomBytes(16).toString('hex').slice(1).toUpperCase()}`;
     const row = (_: unknown, i: number): string =>
       `R\t401231000000Z\t260101000000Z,keyCompromise\t${serial()}\tunknown\t/CN=${i}\n`;
-    const index = file('index.txt', Array.from({ length: 1_000_000 }, row).join(''));
-    const config = file('ca.cnf', `[ca]\ndefault_ca = own\n[own]\ndatabase = ${index}\ndefault_md = sha256\n`);
+    const index = tempFile('index.txt', Array.from({ length: 1_000_000 }, row).join(''));
+    const config = tempFile('ca.cnf', `[ca]\ndefault_ca = own\n[own]\ndatabase = ${index}\ndefault_md = sha256\n`);
     const [crl, ca] = [join(folder, 'large.crl'), ['-cert', 'fixtures/root.crt', '-keyfile', 'fixtures/rsa-4096.pem']];
-    slowDown(
+    reportSlowDown(
       '`ca -gencrl` of a million entries',
-      both(1, 'ca', '-config', config, ...ca, '-gencrl', '-crldays', '9', '-out', crl),
+      againstOpenssl(1, 'ca', '-config', config, ...ca, '-gencrl', '-crldays', '9', '-out', crl),
     );
     const print = ['crl', '-in', crl, '-noout', '-nextupdate'];
     const verify = [
@@ -132,23 +136,26 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
       ['`crl -noout -nextupdate` of them', print],
       ['`verify -crl_check` with them', verify],
     ] as const) {
-      speedUp(work, both(9, ...args), 2);
-      memory(work, tsl(...args), 250);
+      reportSpeedUp(work, againstOpenssl(9, ...args), 2);
+      reportMemory(work, tsl(...args), 250);
     }
   },
 
   generate() {
-    speedUp('`dsaparam 2048`', both(4 * RUNS, 'dsaparam', '2048'), 1.5);
-    speedUp('`dsaparam 3072`', both(2 * RUNS, 'dsaparam', '3072'), 3);
-    speedUp('`dsaparam 4096`', both(Math.ceil(RUNS / 3), 'dsaparam', '4096'));
-    speedUp('`genrsa 2048`', both(RUNS, 'genrsa', '2048'));
-    speedUp('`genrsa 4096`', both(2 * RUNS, 'genrsa', '4096'), 2);
-    speedUp('`rsa -check`, 4096 bits', both(RUNS, 'rsa', '-in', 'fixtures/rsa-4096.pem', '-check', '-noout'));
+    reportSpeedUp('`dsaparam 2048`', againstOpenssl(4 * RUNS, 'dsaparam', '2048'), 1.5);
+    reportSpeedUp('`dsaparam 3072`', againstOpenssl(2 * RUNS, 'dsaparam', '3072'), 3);
+    reportSpeedUp('`dsaparam 4096`', againstOpenssl(Math.ceil(RUNS / 3), 'dsaparam', '4096'));
+    reportSpeedUp('`genrsa 2048`', againstOpenssl(RUNS, 'genrsa', '2048'));
+    reportSpeedUp('`genrsa 4096`', againstOpenssl(2 * RUNS, 'genrsa', '4096'), 2);
+    reportSpeedUp(
+      '`rsa -check`, 4096 bits',
+      againstOpenssl(RUNS, 'rsa', '-in', 'fixtures/rsa-4096.pem', '-check', '-noout'),
+    );
   },
 
   dhparam() {
-    speedUp('`dhparam 1024`', both(2 * RUNS, 'dhparam', '1024'), 2.5);
-    speedUp('`dhparam 2048`', both(Math.ceil(RUNS / 3), 'dhparam', '2048'), 6);
+    reportSpeedUp('`dhparam 1024`', againstOpenssl(2 * RUNS, 'dhparam', '1024'), 2.5);
+    reportSpeedUp('`dhparam 2048`', againstOpenssl(Math.ceil(RUNS / 3), 'dhparam', '2048'), 6);
   },
 
   batch() {
@@ -159,52 +166,57 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     };
     const lines = (count: number): string[] =>
       Array.from({ length: count }, (_, i) => `rsa -in '${KEY}' -pubout -out '${out}/${i}'\n`);
-    const batch = (count: number): CommandLine => tsl('batch', '-in', file(`batch-${count}`, lines(count).join('')));
+    const batch = (count: number): CommandLine =>
+      tsl('batch', '-in', tempFile(`batch-${count}`, lines(count).join('')));
     const loop: CommandLine = [
       'sh',
-      file(
+      tempFile(
         'loop',
         lines(1000)
           .map((line) => `openssl ${line}`)
           .join(''),
       ),
     ];
-    speedUp('`batch` of 1,000 `rsa -pubout -out`, beside a shell loop', compare(batch(1000), loop, 9, emptyOut), 10);
+    reportSpeedUp(
+      '`batch` of 1,000 `rsa -pubout -out`, beside a shell loop',
+      compare(batch(1000), loop, 9, emptyOut),
+      10,
+    );
     const [many, few] = compare(batch(10_000), batch(1000), 3, emptyOut);
-    slowDown('1,000 keys in a `batch` of 10,000, beside a `batch` of 1,000', [many / 10, few], 1);
+    reportSlowDown('1,000 keys in a `batch` of 10,000, beside a `batch` of 1,000', [many / 10, few], 1);
     for (const count of [1000, 10_000, 50_000]) {
       emptyOut();
-      memory(`\`batch\` of ${count.toLocaleString('en')}`, batch(count));
+      reportMemory(`\`batch\` of ${count.toLocaleString('en')}`, batch(count));
     }
   },
 
   stream() {
-    const [large, encoded, block] = [file('large', ''), join(folder, 'encoded'), randomBytes(10_000_000)];
+    const [large, encoded, block] = [tempFile('large', ''), join(folder, 'encoded'), randomBytes(10_000_000)];
     for (let i = 0; i < 100; i++) appendFileSync(large, block);
     execute(openssl('base64', '-in', large, '-out', encoded));
-    slowDown('`dgst -sha256` of 1 GB', both(15, 'dgst', '-sha256', large), 1.3);
-    memory('`dgst -sha256` of 1 GB', tsl('dgst', '-sha256', large), 120);
-    memory('`base64` of 1 GB', tsl('base64', '-in', large), 120);
-    memory('`base64 -d` to 1 GB', tsl('base64', '-d', '-in', encoded), 120);
-    memory('`rand -base64` of 1 GB', tsl('rand', '-base64', '1000000000'), 120);
+    reportSlowDown('`dgst -sha256` of 1 GB', againstOpenssl(15, 'dgst', '-sha256', large), 1.3);
+    reportMemory('`dgst -sha256` of 1 GB', tsl('dgst', '-sha256', large), 120);
+    reportMemory('`base64` of 1 GB', tsl('base64', '-in', large), 120);
+    reportMemory('`base64 -d` to 1 GB', tsl('base64', '-d', '-in', encoded), 120);
+    reportMemory('`rand -base64` of 1 GB', tsl('rand', '-base64', '1000000000'), 120);
 
     const aes = ['aes-256-cbc', '-pbkdf2', '-pass', 'pass:bench'];
-    slowDown('`aes-256-cbc` of 1 GB', both(15, ...aes, '-in', large), 1.3);
-    memory('`aes-256-cbc` of 1 GB', tsl(...aes, '-in', large), 120);
+    reportSlowDown('`aes-256-cbc` of 1 GB', againstOpenssl(15, ...aes, '-in', large), 1.3);
+    reportMemory('`aes-256-cbc` of 1 GB', tsl(...aes, '-in', large), 120);
     execute(openssl(...aes, '-in', large, '-out', encoded));
-    slowDown('`aes-256-cbc -d` of 1 GB', both(15, ...aes, '-d', '-in', encoded), 1.3);
-    memory('`aes-256-cbc -d` of 1 GB', tsl(...aes, '-d', '-in', encoded), 120);
+    reportSlowDown('`aes-256-cbc -d` of 1 GB', againstOpenssl(15, ...aes, '-d', '-in', encoded), 1.3);
+    reportMemory('`aes-256-cbc -d` of 1 GB', tsl(...aes, '-d', '-in', encoded), 120);
     execute(openssl(...aes, '-a', '-in', large, '-out', encoded));
-    slowDown('`aes-256-cbc -d -a` to 1 GB', both(5, ...aes, '-d', '-a', '-in', encoded));
-    memory('`aes-256-cbc -d -a` to 1 GB', tsl(...aes, '-d', '-a', '-in', encoded), 120);
+    reportSlowDown('`aes-256-cbc -d -a` to 1 GB', againstOpenssl(5, ...aes, '-d', '-a', '-in', encoded));
+    reportMemory('`aes-256-cbc -d -a` to 1 GB', tsl(...aes, '-d', '-a', '-in', encoded), 120);
   },
 
   intake() {
     const [certificate, key] = [readFileSync('fixtures/ca.crt', 'utf8'), readFileSync(KEY, 'utf8')];
     for (const megabytes of [1, 10]) {
-      const bundle = file('bundle', certificate.repeat(Math.ceil((megabytes * 1e6) / certificate.length)) + key);
-      speedUp(`a key after ${megabytes} MB of certificates`, both(3, 'rsa', '-in', bundle, '-noout'));
-      memory(`a key after ${megabytes} MB of certificates`, tsl('rsa', '-in', bundle, '-noout'));
+      const bundle = tempFile('bundle', certificate.repeat(Math.ceil((megabytes * 1e6) / certificate.length)) + key);
+      reportSpeedUp(`a key after ${megabytes} MB of certificates`, againstOpenssl(3, 'rsa', '-in', bundle, '-noout'));
+      reportMemory(`a key after ${megabytes} MB of certificates`, tsl('rsa', '-in', bundle, '-noout'));
     }
     const p12 = join(folder, 'slow.p12');
     execute(
@@ -224,9 +236,9 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
         p12,
       ),
     );
-    slowDown(
+    reportSlowDown(
       'PKCS#12 with 3DES and a million iterations',
-      both(3, 'rsa', '-in', p12, '-passin', 'pass:bench', '-noout'),
+      againstOpenssl(3, 'rsa', '-in', p12, '-passin', 'pass:bench', '-noout'),
     );
   },
 };

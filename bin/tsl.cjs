@@ -1,7 +1,7 @@
 #!/usr/bin/env node
-// Runs dist/lib/main.cjs, and loads each chunk with the V8 code cache that the build left beside it. A cache starts
-// with a stamp of the Node and the source that it was made from; one that is stale or missing is passed over.
-// An old Node must be able to parse this file, and stops here.
+// This launcher runs dist/lib/main.cjs, and loads each chunk with the V8 code cache beside it. A cache starts
+// with a stamp of the Node version and the source that it was made from. A stale or missing cache is ignored.
+// An old Node must be able to parse this file, so that it reaches the version check below.
 const [major, minor] = process.version.slice(1).split('.').map(Number);
 if (major < 20 || (major === 20 && minor < 19) || (major === 21 && minor < 7)) {
   process.stderr.write(`tsl needs Node 20.19, or 21.7 or later; this is Node ${process.version.slice(1)}\n`);
@@ -13,7 +13,8 @@ const { Script } = require('node:vm');
 
 const head = `/* ${process.version} ${process.platform} ${process.arch} */(function(exports,require){`;
 const chunks = new Map();
-// One buffer, larger than any chunk with its cache, serves every read: fresh memory costs more than the reading.
+// Every read reuses this buffer, because allocating fresh memory costs more than the read itself. The buffer is larger
+// than any chunk together with its cache.
 const scratch = Buffer.allocUnsafeSlow(1 << 22);
 
 function read(path, into, position) {
@@ -39,7 +40,7 @@ function load(id) {
     const end = scratch.write(head) + read(path, scratch.subarray(head.length), 0).length;
     const stamp = scratch.toString('latin1', 0, end + scratch.write('\n})', end));
     const script = new Script(stamp, { filename: path, cachedData: readCache(`${path}.cache`, stamp.length) });
-    // Without a prototype V8 keeps the exports in a hash table, which is quicker to fill.
+    // V8 stores an object that has no prototype as a hash table, which is quicker to fill with the exports.
     chunks.set(id, { exports: Object.create(null), path, stamp, script });
     script.runInThisContext()(chunks.get(id).exports, load);
   }
@@ -56,7 +57,7 @@ function loadProgram() {
   }
 }
 
-// The build fills the caches through these.
+// The build uses these exports to create the code caches.
 module.exports = { chunks, load };
-// Exiting at once spares a garbage collection and the teardown of the heap.
+// Exiting at once avoids a garbage collection and the teardown of the heap.
 if (!globalThis.TSL_BUILDING) loadProgram().main().then(process.exit);

@@ -1,5 +1,5 @@
 /**
- * Writes dist/:
+ * The build script, which writes these files to dist/:
  *
  *     lib/             the program and the library, in chunks that load on use, with their code caches
  *     library.mjs      the library again, for bundlers
@@ -21,7 +21,10 @@ import { singleFile } from './single-file.ts';
 
 const inSource = (paths: string): RegExp => new RegExp(`/src/(?:${paths})\\.ts$`.replaceAll('/', '[\\\\/]'));
 
-/** A plain conversion loads two chunks, which is quicker than twenty: `main` and `keys`, with all that they import. */
+/**
+ * These groups let a plain conversion load two chunks, which is quicker than loading twenty. The chunks are `main` and
+ * `keys`, each with everything that it imports.
+ */
 const GROUPS = [
   { name: 'main', test: inSource('cli/main|commands/command'), priority: 2 },
   { name: 'keys', test: inSource('commands/keys/[rd]sa'), priority: 1 },
@@ -62,7 +65,7 @@ chmodSync('dist/tsl.cjs', 0o755);
 writeFileSync('dist/openssl.cnf', STOCK_CONFIG);
 writeFileSync('dist/tsl.1', await manPage());
 writeDeclarations('src/library/index.ts', 'dist/types');
-// In a plain Node, since V8 accepts a cache only under the flags that it was made with.
+// The caches are made in a Node without options, since V8 accepts a cache only under the flags it was made with.
 execFileSync(process.execPath, ['scripts/warm-cache.cjs'], {
   stdio: 'pipe',
   env: { ...process.env, NODE_OPTIONS: '', TSL_COMPAT: '' },

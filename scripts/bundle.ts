@@ -5,19 +5,22 @@ import { esmExternalRequirePlugin } from 'rolldown/plugins';
 
 const COMMON = {
   external: ['pkcs11js'],
-  // commander requires this for a feature that tsl does not use.
+  // commander requires child_process for a feature that tsl does not use, so the module is loaded lazily.
   resolve: { alias: { 'node:child_process': resolve('scripts/deferred-child-process.cjs') } },
 } satisfies InputOptions;
 const TARGET = 'node20.19';
 
-/** Writes CommonJS, which starts quicker than ES modules and can take a code cache. Without a folder, only returns it. */
+/**
+ * Bundles the input as CommonJS, which starts faster than ES modules and can use a code cache. Returns the chunks, and
+ * also writes them if `output.dir` is set.
+ */
 export async function bundle(input: InputOptions, output: OutputOptions): Promise<OutputChunk[]> {
   const build = await rolldown({
     platform: 'node',
     ...COMMON,
     ...input,
     plugins: [asciiOnly],
-    // Node 21.7 to 22.2 lack the first.
+    // Node 21.7 to 22.2 lack process.getBuiltinModule, so require replaces it.
     transform: { target: TARGET, define: { 'process.getBuiltinModule': 'require', ...input.transform?.define } },
   });
   const options: OutputOptions = { format: 'cjs', minify: true, comments: false, dynamicImportInCjs: false, ...output };
@@ -26,7 +29,10 @@ export async function bundle(input: InputOptions, output: OutputOptions): Promis
   return result.output.filter((file) => file.type === 'chunk');
 }
 
-/** The library for users' own bundlers: an ES module without `require`, which they cannot offer in one of theirs. */
+/**
+ * Writes the library as one ES module, for users' own bundlers. The module does not use `require`, which those bundlers
+ * cannot provide when their own output is an ES module.
+ */
 export async function bundleAsModule(input: InputOptions, file: string): Promise<void> {
   const build = await rolldown({
     platform: 'neutral',
@@ -40,11 +46,15 @@ export async function bundleAsModule(input: InputOptions, file: string): Promise
   await build.close();
 }
 
+/** Returns the IDs of the modules that contribute code to a chunk. */
 export function moduleIds(chunk: OutputChunk): string[] {
   return Object.entries(chunk.modules).flatMap(([id, { renderedLength }]) => (renderedLength > 0 ? id : []));
 }
 
-/** The launcher reads chunks as Latin-1, which is quickest and lets V8 keep the source at one byte to a character. */
+/**
+ * This plugin escapes all non-ASCII characters, because the launcher reads chunks as Latin-1. That encoding is the
+ * fastest to read, and lets V8 store the source with one byte per character.
+ */
 const asciiOnly: Plugin = {
   name: 'ascii-only',
   generateBundle(_, files) {

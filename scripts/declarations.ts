@@ -2,10 +2,10 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join, relative, resolve } from 'node:path';
 import ts from 'typescript';
 
-/** Node's types are used where the user has them, and are not needed. */
-const OPTIONAL = '// @ts-ignore\n';
+/** This line precedes each import of Node's types, so that they are used if installed but are not required. */
+const TS_IGNORE = '// @ts-ignore\n';
 
-/** Writes the declarations, as CommonJS, of `entry` and of the modules that those refer to, and of no others. */
+/** Writes CommonJS declaration files for `entry`, and for only those modules that the declarations refer to. */
 export function writeDeclarations(entry: string, folder: string): void {
   const pending = new Set([resolve(entry)]);
   for (const path of pending) {
@@ -20,6 +20,6 @@ export function writeDeclarations(entry: string, folder: string): void {
       if (fileName.startsWith('.')) pending.add(resolve(dirname(path), fileName));
     const target = join(folder, relative('src', path)).replace(/\.ts$/, '.d.cts');
     mkdirSync(dirname(target), { recursive: true });
-    writeFileSync(target, outputText.replaceAll(".ts';", ".cjs';").replace(/^(?=import .* 'node:)/gm, OPTIONAL));
+    writeFileSync(target, outputText.replaceAll(".ts';", ".cjs';").replace(/^(?=import .* 'node:)/gm, TS_IGNORE));
   }
 }

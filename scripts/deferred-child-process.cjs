@@ -1,2 +1,2 @@
-// What a bundled package gets for node:child_process: the same module, loaded on first use.
+// Bundled packages get this file in place of node:child_process. It loads the real module on first use.
 module.exports = require('../src/base/deferred.ts').childProcess;

@@ -1,4 +1,4 @@
-/** What the bundle holds of other people's packages. */
+/** The licence notices and the bill of materials for the third-party packages in the bundle. */
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 
@@ -13,7 +13,7 @@ function packageIn(folder: string): Package {
   return { ...(JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as Package), folder };
 }
 
-/** Each package that one of these modules belongs to. */
+/** Returns the packages that the given modules belong to. */
 export function bundledPackages(moduleIds: readonly string[]): Package[] {
   const folders = new Set(
     moduleIds.flatMap((id) => /^.*[\\/]node_modules[\\/](?:@[^\\/]+[\\/])?[^\\/]+/.exec(id)?.[0] ?? []),
@@ -21,7 +21,7 @@ export function bundledPackages(moduleIds: readonly string[]): Package[] {
   return [...folders].sort().map(packageIn);
 }
 
-/** tsl's licence, and theirs. */
+/** Returns the text of tsl's licence, followed by the licence of each package. */
 export function notices(packages: readonly Package[]): string {
   const sections = packages.map(({ folder, name, version }) => {
     const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
@@ -31,7 +31,10 @@ export function notices(packages: readonly Package[]): string {
   return [section('tsl', 'LICENSE'), ...sections].join('\n');
 }
 
-/** In CycloneDX 1.5. It has no date or serial number, so that one commit always gives one file. */
+/**
+ * Returns a bill of materials in CycloneDX 1.5 format. It has no date or serial number, so that the same commit always
+ * produces the same file.
+ */
 export function billOfMaterials(packages: readonly Package[]): string {
   const tsl = component(packageIn('.'), 'application');
   const components = packages.map((bundled) => component(bundled, 'library'));

@@ -1,4 +1,4 @@
-/** The command reference, as Markdown and as a man page, from the option tables. */
+/** The command reference, generated from the option tables as Markdown and as a man page. */
 import manifest from '../package.json' with { type: 'json' };
 import { capitalised } from '../src/base/display.ts';
 import { cipherNames } from '../src/ciphers/table.ts';
@@ -56,10 +56,10 @@ function sections(): Promise<Section[]> {
   return Promise.all(all);
 }
 
-/** A flag with one meaning in this many commands is described once. */
+/** A flag that has the same meaning in at least this many commands is described only once. */
 const LEAST_USES_TO_SHARE = 4;
 
-/** For each term, the meaning that most commands give it. */
+/** Returns the shared flags, each with the meaning that the most commands give it. */
 function sharedRows(all: readonly Section[]): Map<string, string> {
   const rows = all.flatMap(({ rows }) => rows);
   const uses = ([term, text]: Row): number => rows.filter((row) => row[0] === term && row[1] === text).length;
@@ -95,7 +95,10 @@ function commandParagraphs(section: Section, shared: ReadonlyMap<string, string>
   ];
 }
 
-/** By their paths: an index with what the commands share, and a page for each subject. */
+/**
+ * Returns the Markdown pages, keyed by path. They are an index, which describes what the commands share, and one page
+ * for each group of commands.
+ */
 export async function markdownReference(): Promise<Map<string, string>> {
   const all = await sections();
   const shared = sharedRows(all);

@@ -2,8 +2,8 @@ import { readFileSync } from 'node:fs';
 import type { OutputChunk } from 'rolldown';
 
 /**
- * A script that holds these chunks, defines `load` for them and ends with `start`. Each chunk stands in it as a string
- * and is compiled when first required, because V8 skips a string much faster than code that it will never run.
+ * Returns a script that contains the chunks, defines `load` for them and ends with the code in `start`. Each chunk is
+ * embedded as a string and compiled when first required, because V8 skips a string much faster than unused code.
  */
 function inlineChunks(chunks: readonly OutputChunk[], start: string): string {
   const sources = chunks.map(({ fileName, code }) => `  './${fileName}': ${JSON.stringify(code)},`);
@@ -23,16 +23,16 @@ ${start}
 `;
 }
 
-/** The launcher's refusal of an old Node. */
+/** Returns the code from the launcher that rejects an old version of Node. */
 function versionCheck(): string {
   const check = /^const \[major[^]*?^}$/m.exec(readFileSync('bin/tsl.cjs', 'utf8'))?.[0];
   if (!check) throw new Error('bin/tsl.cjs has no check of the version');
   return check;
 }
 
-/** All of the program in one file. */
+/** Returns the whole program as one script, with the licence notices in a comment at the top. */
 export function singleFile(chunks: readonly OutputChunk[], notices: string): string {
-  // One character beyond ASCII would make Node decode, and V8 keep, the whole file the slow way.
+  // A single non-ASCII character would make Node decode the whole file, and V8 store it, in a slower way.
   const comment = notices.replaceAll('*/', '* /').replace(/[“”]/g, '"');
   return `#!/usr/bin/env node\n/*\n${comment}*/\n${versionCheck()}\n${inlineChunks(chunks, "load('./main.cjs').main().then(process.exit);")}`;
 }

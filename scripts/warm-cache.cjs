@@ -1,5 +1,6 @@
-// Runs some everyday commands, so that V8 compiles what they use, and saves a code cache beside every chunk.
-// A chunk is saved after the first round that loads it: a larger cache would slow the plain conversion.
+// This script runs some everyday commands, so that V8 compiles what they use, and saves a code cache beside every
+// chunk. A cache is saved after the first group of commands that loads its chunk, because a larger cache would slow
+// down a plain conversion.
 const { generateKeyPairSync } = require('node:crypto');
 const { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } = require('node:fs');
 const { tmpdir } = require('node:os');
@@ -14,8 +15,9 @@ function run(args) {
   return load('./main.cjs').main();
 }
 
-async function round(...commands) {
-  // V8 would note which functions grew hot here, and compile those to machine code at every start.
+async function runAndSaveCaches(...commands) {
+  // With Sparkplug on, V8 would record which functions became hot here, and compile them to machine code at every
+  // start.
   setFlagsFromString('--no-sparkplug');
   for (const args of commands) if ((await run(args)) !== 0) throw new Error(`tsl ${args[0]} failed`);
   setFlagsFromString('--sparkplug');
@@ -31,15 +33,20 @@ async function warm(folder) {
     const key = generateKeyPairSync(type, { modulusLength: 1024 }).privateKey;
     writeFileSync(path, key.export({ type: 'pkcs8', format: 'pem' }));
   }
-  await round(
+  await runAndSaveCaches(
     ['rsa', '-in', rsa, '-out', rsa],
     ['rsa', '-in', rsa, '-pubout'],
     ['dsa', '-in', dsa, '-out', dsa],
     ['dsa', '-in', dsa, '-pubout'],
     ['pkey', '-in', rsa],
   );
-  await round(['dsaparam', '-genkey', '-out', dsa, '1024'], ['genrsa', '512'], ['dgst', rsa], ['base64', '-in', rsa]);
-  await round(
+  await runAndSaveCaches(
+    ['dsaparam', '-genkey', '-out', dsa, '1024'],
+    ['genrsa', '512'],
+    ['dgst', rsa],
+    ['base64', '-in', rsa],
+  );
+  await runAndSaveCaches(
     ['req', '-x509', '-config', '', '-key', rsa, '-subj', '/CN=a', '-out', crt],
     ['x509', '-in', crt, '-noout', '-subject', '-dates'],
     ['verify', '-check_ss_sig', '-no-CApath', '-CAfile', crt, crt],
@@ -47,7 +54,7 @@ async function warm(folder) {
     ['pkcs12', '-in', p12, '-passin', 'pass:warm', '-nodes'],
   );
   for (const name of readdirSync(join(__dirname, '../dist/lib'))) if (name.endsWith('.cjs')) load(`./${name}`);
-  await round();
+  await runAndSaveCaches();
 }
 
 const folder = mkdtempSync(join(tmpdir(), 'tsl-build-'));

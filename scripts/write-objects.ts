@@ -1,4 +1,4 @@
-/** Rewrites src/asn1/objects.json from the OpenSSL 3.0 on the PATH, whose names `-text` has to print. */
+/** This script rewrites src/asn1/objects.json from the OpenSSL 3.0 on the PATH, whose names `-text` must print. */
 import { execFileSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 

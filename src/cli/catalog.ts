@@ -1,4 +1,4 @@
-/** The commands. Each is loaded only when it is run or described. */
+/** The catalog of commands. Each command is loaded only when it is run or described. */
 import type { Catalog, CatalogEntry } from '../commands/command.ts';
 
 type Rows = Readonly<Record<string, readonly [summary: string, load: CatalogEntry['load']]>>;
@@ -57,7 +57,7 @@ export const CATALOG: Catalog = new Map(
   ),
 );
 
-/** A command of the catalog, or the name of a cipher or a digest. */
+/** Looks up a command by name. The name of a cipher also counts, as `enc`, and the name of a digest as `dgst`. */
 export async function findEntry(name: string): Promise<CatalogEntry | undefined> {
   const known = CATALOG.get(name);
   if (known) return known;

@@ -7,12 +7,12 @@ import { flagNames } from './grammar.ts';
 
 const SHELLS = ['bash', 'zsh', 'fish'] as const;
 
-interface Described {
-  /** The command's name, and the digests or ciphers that stand for it. */
+interface CommandDescription {
+  /** The names are the command's own, and those of any digests or ciphers that also run it. */
   readonly names: readonly string[];
   readonly summary: string;
   readonly command: Command;
-  /** What its operand may be, where that is not a file. */
+  /** These words are offered as the operand. The list is empty unless the operand is one of a fixed set of words. */
   readonly words: readonly string[];
 }
 
@@ -27,7 +27,7 @@ export function completionCommand(catalog: Catalog): Command {
     ],
     async run(_, context, [shell = '']) {
       const script = { bash, zsh, fish }[parseChoice(shell, SHELLS, 'shell')];
-      const all = Array.from(catalog, async ([name, { summary, load }]): Promise<Described> => {
+      const all = Array.from(catalog, async ([name, { summary, load }]): Promise<CommandDescription> => {
         const words = name === 'help' ? [...catalog.keys()] : name === 'completion' ? SHELLS : [];
         const presets = name === 'dgst' ? DIGEST_NAMES : name === 'enc' ? cipherNames(dataCiphers()) : [];
         return { names: [name, ...presets], summary, command: await load(), words };
@@ -38,14 +38,14 @@ export function completionCommand(catalog: Catalog): Command {
   });
 }
 
-const dashed = (names: readonly string[]): string => names.map((name) => `-${name}`).join(' ');
-/** For all three shells: a quote is closed, escaped and opened again. */
+const asFlags = (names: readonly string[]): string => names.map((name) => `-${name}`).join(' ');
+/** Quotes text for any of the three shells. An embedded quote closes the string, is escaped, and reopens it. */
 const quote = (text: string): string => `'${text.replaceAll("'", "'\\''")}'`;
 
-function bash(all: readonly Described[]): string[] {
+function bash(all: readonly CommandDescription[]): string[] {
   const cases = all.flatMap(({ names, command, words }) => [
     `    ${names.join('|')})`,
-    `      flags='${dashed(flagNames(command))}' words='${words.join(' ')}'`,
+    `      flags='${asFlags(flagNames(command))}' words='${words.join(' ')}'`,
     '      case $previous in',
     ...Object.entries(command.flags).flatMap(([name, { value, family, choices = [] }]) =>
       value && !family ? `        -${name}) flags= words='${choices.join(' ')}' ;;` : [],
@@ -66,7 +66,7 @@ function bash(all: readonly Described[]): string[] {
   ];
 }
 
-function zsh(all: readonly Described[]): string[] {
+function zsh(all: readonly CommandDescription[]): string[] {
   const cases = all.flatMap(({ names, command, words }) => {
     const specs = Object.entries(command.flags).flatMap(([name, { help, value, family, choices, repeats }]) => {
       if (family) return family.names().map((member) => `-${member}`);
@@ -97,7 +97,7 @@ function zsh(all: readonly Described[]): string[] {
   ];
 }
 
-function fish(all: readonly Described[]): string[] {
+function fish(all: readonly CommandDescription[]): string[] {
   return all.flatMap(({ names, summary, command, words }) => {
     const within = `complete -c tsl -n '__fish_seen_subcommand_from ${names.join(' ')}'`;
     const flags = Object.entries(command.flags).map(([name, { help, value, family, choices }]) => {

@@ -1,4 +1,4 @@
-/** From a command line to an exit status. */
+/** The dispatcher, which runs a command line and returns its exit status. */
 import type { Context } from '../commands/command.ts';
 import { printable } from '../base/display.ts';
 import { describeError, TslError } from '../base/errors.ts';
@@ -6,8 +6,11 @@ import type { Host } from '../io/host.ts';
 import { CATALOG, findEntry } from './catalog.ts';
 import { parseArguments } from './parse.ts';
 
-/** Every line on standard error passes here, and is escaped. One that cannot be written is dropped. */
-function say(host: Host, line: string): void {
+/**
+ * Escapes a line and writes it to standard error, or drops it if the write fails. All of a command's messages go
+ * through this function.
+ */
+function writeErrorLine(host: Host, line: string): void {
   try {
     host.stderr.write(Buffer.from(`${printable(line)}\n`));
   } catch (error) {
@@ -27,7 +30,7 @@ async function execute([first = 'help', ...args]: readonly string[], host: Host)
     return 0;
   }
   const warn = (line: string): void => {
-    say(host, line);
+    writeErrorLine(host, line);
   };
   const context: Context = {
     ...host,
@@ -40,15 +43,19 @@ async function execute([first = 'help', ...args]: readonly string[], host: Host)
   return command.run(invocation.options, context, invocation.operands);
 }
 
-/** Reports a TslError on standard error. Any other is a bug, and is thrown. */
+/**
+ * Runs a command line and returns its exit status. A TslError is reported on standard error. Any other exception is a
+ * bug, and is rethrown.
+ */
 export async function dispatch(args: readonly string[], host: Host): Promise<number> {
   try {
     return await execute(args, host);
   } catch (error) {
     if (!(error instanceof TslError)) throw error;
-    // The reader has had what it wanted, as with `| head`. A command with a verdict to give never gets here.
+    // A closed pipe means that the reader has all it wants, as with `| head`. A command that has a failure to report
+    // handles the closed pipe itself, and so never gets here.
     if (error.code === 'closed-pipe') return 0;
-    for (const line of describeError(error)) say(host, line);
+    for (const line of describeError(error)) writeErrorLine(host, line);
     return 1;
   }
 }

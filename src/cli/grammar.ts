@@ -1,27 +1,31 @@
-/** OpenSSL's flag grammar, put into the terms of commander, which knows long flags only with two dashes. */
+/** The translation of OpenSSL's flag grammar for commander, which accepts long flags only with two dashes. */
 import type { Command, Flag } from '../commands/command.ts';
 import { quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { closest } from '../base/suggest.ts';
 
-/** A longer list would drown the help, and is left to completion. */
+/** A longer list of choices would clutter the help, so only shell completion offers it. */
 const MOST_CHOICES_SHOWN = 20;
 
-/** How a flag is written in help: -in <file>. */
+/** Returns a flag as the help shows it, such as "-in <file>". */
 export function flagTerm(name: string, { value, family }: Flag): string {
   return family ? `-<${name}>` : value ? `-${name} <${value}>` : `-${name}`;
 }
 
+/** Returns the description of a flag, followed by its choices if they are few enough. */
 export function flagHelp({ help, choices }: Flag): string {
   return choices && choices.length <= MOST_CHOICES_SHOWN ? `${help}; one of ${choices.join(', ')}` : help;
 }
 
-/** Every spelling of a command's flags, without the dash. */
+/** Returns every spelling of a command's flags, without the leading dash. */
 export function flagNames({ flags }: Command): string[] {
   return [...Object.entries(flags).flatMap(([name, { family }]) => family?.names() ?? name), 'help'];
 }
 
-/** Rewrites each flag as --name or --name=value, and moves the operands behind a "--". */
+/**
+ * Rewrites each flag as --name or --name=value, and moves the operands after a "--". Returns 'help' if the arguments
+ * ask for help.
+ */
 export function translate(commandName: string, command: Command, args: readonly string[]): string[] | 'help' {
   const [flags, operands, rest]: [string[], string[], string[]] = [[], [], [...args]];
   for (let arg; (arg = rest.shift()) !== undefined;) {
@@ -35,7 +39,7 @@ export function translate(commandName: string, command: Command, args: readonly 
     else {
       const [name = '', ...attached] = arg.replace(/^--?/, '').split('=');
       if (name === 'help' || name === 'h') return 'help';
-      const [key, flag] = lookUp(commandName, command, name);
+      const [key, flag] = findFlag(commandName, command, name);
       const takesValue = flag.value !== undefined && !flag.family;
       if (!takesValue && attached.length > 0) throw usageError(`the flag -${name} does not take a value`);
       const value = flag.family
@@ -54,7 +58,7 @@ export function translate(commandName: string, command: Command, args: readonly 
   return [...flags, '--', ...operands];
 }
 
-function lookUp(commandName: string, command: Command, name: string): [string, Flag] {
+function findFlag(commandName: string, command: Command, name: string): [string, Flag] {
   const own = Object.hasOwn(command.flags, name) ? command.flags[name] : undefined;
   if (own && !own.family) return [name, own];
   const reason = Object.entries(command.refused ?? {}).find(([, names]) => names.includes(name))?.[0];
@@ -63,12 +67,12 @@ function lookUp(commandName: string, command: Command, name: string): [string, F
     /^[\w/-]{1,40}$/.test(name) && Object.entries(command.flags).find(([, { family }]) => family?.includes(name));
   if (member) return member;
 
-  // What follows the name may be a secret that lost its space, as in -passinpass:secret.
+  // Text after the name is not echoed, since it may be a secret with the space missing, as in -passinpass:secret.
   const word = /^[\w-]{0,40}/.exec(name)?.[0] ?? '';
-  const isGlued = word !== name && Object.hasOwn(command.flags, word);
-  // Whoever types -nodes wants no encryption, and least of all -des.
+  const hasAttachedValue = word !== name && Object.hasOwn(command.flags, word);
+  // A user who types -nodes wants no encryption, so the similar -des must not be suggested.
   const suggestion = word === 'nodes' ? undefined : closest(word, flagNames(command));
-  const hint = isGlued
+  const hint = hasAttachedValue
     ? 'its value must be an argument of its own'
     : suggestion
       ? `did you mean -${suggestion}?`

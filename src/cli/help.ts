@@ -9,6 +9,7 @@ const WIDTH = 100;
 
 export const TAGLINE = "OpenSSL's key commands, wherever Node runs";
 
+/** Returns the usage line of a command, such as "tsl dgst [flags] [file...]". */
 export function synopsis(name: string, { operands = {} }: Command): string {
   return ['tsl', name, '[flags]', ...Object.keys(operands)].join(' ');
 }

@@ -1,4 +1,4 @@
-/** The entry point: this process as the host of one command line. */
+/** The program's entry point, which runs one command line with this process as its host. */
 import { readFileSync } from 'node:fs';
 import { parse } from 'node:path';
 import { v8 } from '../base/deferred.ts';
@@ -7,7 +7,10 @@ import { descriptorSink, descriptorSource } from '../io/descriptors.ts';
 import type { Host } from '../io/host.ts';
 import { dispatch } from './dispatch.ts';
 
-/** Node turns what is not UTF-8 into U+FFFD. Linux still has the bytes of the arguments and the environment. */
+/**
+ * Returns the original bytes of an argument or environment value, or undefined if they cannot be determined. Node
+ * replaces invalid UTF-8 with U+FFFD, but Linux still has the bytes in /proc.
+ */
 function bytesOf(text: string): Buffer | undefined {
   if (!text.includes('\ufffd')) return Buffer.from(text);
   const matches = new Set<string>();
@@ -15,7 +18,7 @@ function bytesOf(text: string): Buffer | undefined {
     const entries = ['cmdline', 'environ'].flatMap((name) => readFileSync(`/proc/self/${name}`, 'latin1').split('\0'));
     for (const bytes of entries.map((entry) => Buffer.from(entry, 'latin1'))) {
       const decoded = bytes.toString();
-      // What stands before the text is a prefix such as "pass:" or "NAME=".
+      // The text may follow a prefix such as "pass:" or "NAME=", which is skipped.
       if (decoded.endsWith(text))
         matches.add(bytes.toString('latin1', Buffer.byteLength(decoded.slice(0, -text.length))));
     }
@@ -26,7 +29,7 @@ function bytesOf(text: string): Buffer | undefined {
   return only === undefined || another !== undefined ? undefined : Buffer.from(only, 'latin1');
 }
 
-/** Runs this process's command line, and returns the exit status. All output is written by then. */
+/** Runs this process's command line, and returns the exit status once all output is written. */
 export async function main(): Promise<number> {
   const host: Host = {
     program: parse(process.argv[1] ?? '').name,
@@ -37,13 +40,13 @@ export async function main(): Promise<number> {
     askSecret: async (prompt) => (await import('../passphrase/terminal.ts')).askOnTerminal(prompt),
     bytesOf,
   };
-  const unfinished = (): void => {
+  const reportUnfinished = (): void => {
     host.stderr.write(Buffer.from('tsl stopped before it had a result, because Node dropped the work\n'));
   };
-  // Node ends by itself when nothing is left to wait for. A command that has not finished by then has failed.
+  // Node exits by itself when nothing is left to wait for. A command that has not finished by then has failed.
   process.exitCode = 1;
-  process.once('beforeExit', unfinished);
-  // V8 answers a long run by growing its young generation to 32 MB, which gains a batch nothing.
+  process.once('beforeExit', reportUnfinished);
+  // During a long run V8 grows its young generation to 32 MB, which does not make a batch any faster.
   if (process.argv[2] === 'batch')
     setTimeout(() => {
       v8.setFlagsFromString('--semi-space-growth-factor=1');
@@ -54,7 +57,7 @@ export async function main(): Promise<number> {
     host.stderr.write(Buffer.from(`${describeCrash(error)}\n`));
     return 1;
   } finally {
-    process.off('beforeExit', unfinished);
+    process.off('beforeExit', reportUnfinished);
     process.exitCode = undefined;
   }
 }

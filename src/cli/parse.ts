@@ -1,4 +1,4 @@
-/** From a command's option table and its arguments to its options, through commander. */
+/** The parser, which uses commander and a command's option table to turn arguments into options. */
 import { Command as Commander, CommanderError, Option } from 'commander';
 import type { Command, Context, Flag, Flags, Options } from '../commands/command.ts';
 import { looksLikeKeyText } from '../base/display.ts';
@@ -6,6 +6,7 @@ import { usageError } from '../base/errors.ts';
 import { keyTextAsArgument } from '../io/input.ts';
 import { flagHelp, translate } from './grammar.ts';
 
+/** An Invocation is the parsed form of a command's arguments. */
 export interface Invocation {
   readonly options: Options<Flags>;
   readonly operands: readonly string[];
@@ -16,6 +17,7 @@ function toOption(name: string, flag: Flag): Option {
   return new Option(flag.value ? `--${name} <value>` : `--${name}`, flagHelp(flag));
 }
 
+/** Returns a commander parser for a command. The parser throws on an error, and neither prints it nor exits. */
 export function toCommander(name: string, command: Command): Commander {
   const parser = new Commander(name)
     .helpOption(false)
@@ -26,27 +28,30 @@ export function toCommander(name: string, command: Command): Commander {
   return parser;
 }
 
-/** Returns 'help' when that is what the arguments ask for. */
+/** Parses a command's arguments, or returns 'help' if they ask for help. */
 export function parseArguments(name: string, command: Command, args: readonly string[]): Invocation | 'help' {
   try {
     const translated = translate(name, command, args);
     return translated === 'help' ? translated : parse(name, command, translated);
   } catch (error) {
-    // An unquoted "$KEY" falls apart into flags and operands that make no sense.
+    // The shell splits an unquoted $KEY into meaningless flags and operands, so the real mistake is reported.
     if (args.some((arg) => /^-----(?:BEGIN|END)/.test(arg) && looksLikeKeyText(arg))) throw keyTextAsArgument();
     throw error;
   }
 }
 
-/** Commander, told of only the flags in use: making all of them costs more than converting a key. */
+/**
+ * A Parser wraps a commander instance that knows only the flags used so far, because registering all of them takes
+ * longer than converting a key.
+ */
 interface Parser {
   readonly commander: Commander;
   readonly known: Set<string>;
-  /** The flags of the current parse, in order. */
+  /** This list collects the flags of the current parse, in order. */
   readonly given: [name: string, value: string | undefined][];
 }
 
-/** Kept for the next line of a batch. */
+/** Parsers are cached, so that later lines of a batch can reuse them. */
 const parsers = new WeakMap<Command, Parser>();
 
 function parserFor(name: string, command: Command, args: readonly string[]): Parser {
@@ -68,7 +73,7 @@ function parserFor(name: string, command: Command, args: readonly string[]): Par
   return parser;
 }
 
-function collect(flags: Flags, given: Parser['given']): Options<Flags> {
+function collectOptions(flags: Flags, given: Parser['given']): Options<Flags> {
   const options = new Map<string, true | string | string[]>();
   for (const [name, value] of given) {
     const { group, repeats } = flags[name] ?? {};
@@ -86,11 +91,11 @@ function parse(name: string, command: Command, args: readonly string[]): Invocat
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
     const required = Object.keys(command.operands ?? {}).filter((operand) => operand.startsWith('<'));
-    // An operand too many may be half of an unquoted pass phrase, so it is not repeated.
+    // An extra operand may be half of an unquoted pass phrase, so the message does not quote it.
     const problem =
       error.code === 'commander.missingArgument' ? `needs ${required.join(' ')}` : 'was given an extra argument';
     const hint = `${'in' in command.flags ? 'a file goes after -in, and ' : ''}a value with spaces needs quotes; see tsl help ${name}`;
     throw usageError(`tsl ${name} ${problem}`, problem.startsWith('needs') ? `see tsl help ${name}` : hint);
   }
-  return { options: collect(command.flags, given), operands: commander.args, given: [...given] };
+  return { options: collectOptions(command.flags, given), operands: commander.args, given: [...given] };
 }

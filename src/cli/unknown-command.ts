@@ -10,9 +10,9 @@ const OPENSSL_ONLY = `ciphers cmp dh engine errstr fipsinstall gendh info kdf ma
   nseq ocsp passwd prime s_client s_server s_time sess_id skeyutl speed
   spkac srp storeutl ts`.split(/\s+/);
 
-/** Scripts match the first words, which are OpenSSL's. */
+/** Returns the error for an unknown command. It starts with OpenSSL's words, because scripts match them. */
 export function unknownCommand(name: string, commands: readonly string[]): TslError {
-  // A whole command line in one argument may hold a pass phrase.
+  // Only the first word is shown, since a whole command line passed as one argument may contain a pass phrase.
   const message = `Invalid command ${quoted(name.replace(/(?<=[\s=:])[^]+/, '...'))}`;
   const overview = 'tsl help lists the commands';
   if (OPENSSL_ONLY.includes(name)) {
@@ -24,7 +24,7 @@ export function unknownCommand(name: string, commands: readonly string[]): TslEr
   return usageError(message, suggestion ? `did you mean ${suggestion}?` : overview);
 }
 
-/** `no-COMMAND`, by which a script asks whether a command is missing. */
+/** Answers `no-COMMAND`, with which a script asks whether a command is missing. Returns 0 if it is, and 1 if not. */
 export async function reportAbsence(question: string, host: Host): Promise<number> {
   const name = question.slice('no-'.length);
   const exists = (await findEntry(name)) !== undefined;

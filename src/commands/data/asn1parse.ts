@@ -52,14 +52,14 @@ export const asn1parse = opensslCommand({
     const length = parseCount(options.length, '-length') ?? Infinity;
     const dump = options.dump ? Infinity : parseCount(options.dlimit, '-dlimit');
 
-    const source = (options.genstr ?? options.genconf) === undefined ? load : build;
-    const whole = steps.reduce(nestedBytes, await source(options, context));
+    const getBytes = (options.genstr ?? options.genconf) === undefined ? loadInput : generateInput;
+    const whole = steps.reduce(nestedBytes, await getBytes(options, context));
     if (offset >= whole.length)
       throw usageError(`the offset ${offset} is out of range: there are ${whole.length} bytes`);
     const bytes = whole.subarray(offset, offset + length);
 
     const [file, printed] = [new Output({ out: options.out }, context), new Output({}, context)];
-    // Nothing tells whether these bytes are a private key.
+    // The bytes may be a private key, so they are treated as a secret.
     if (options.out !== undefined) file.addBytes(toByteString(bytes), { secret: true });
     const { text, faultAt } = options.noout ? { text: '' } : asn1Listing(bytes, { indent: options.i, dump });
     printed.addQuotedText(asByteString(text));
@@ -69,7 +69,7 @@ export const asn1parse = opensslCommand({
   },
 });
 
-async function build({ genstr, genconf }: Options<typeof GENERATION>, context: Context): Promise<Buffer> {
+async function generateInput({ genstr, genconf }: Options<typeof GENERATION>, context: Context): Promise<Buffer> {
   const config = (await import('../steps/certificates/config.ts')).loadConfig(genconf ?? '', context);
   const recipe = genstr === undefined ? config.get(DEFAULT_SECTION, 'asn1') : argumentBytes(genstr, context);
   if (recipe === undefined)
@@ -77,9 +77,9 @@ async function build({ genstr, genconf }: Options<typeof GENERATION>, context: C
   return (await import('../../x509/extensions/asn1-generate.ts')).generateAsn1(recipe, config);
 }
 
-async function load({ in: path, inform, strictpem }: Options<typeof INPUT>, context: Context): Promise<Buffer> {
+async function loadInput({ in: path, inform, strictpem }: Options<typeof INPUT>, context: Context): Promise<Buffer> {
   const format = inform === undefined ? undefined : parseFormat(inform, PEM_OR_DER, '-inform');
-  // The bytes may be any part of the file, so they never take its place.
+  // The output may be any part of the input file, so it must never replace that file.
   const input = readProtected(path, context);
   if (format === 'DER' && !strictpem) return input;
   const { bytes, repairs } = await readEncoded(input, strictpem ? 'block' : format ? 'text' : 'any');

@@ -21,7 +21,7 @@ import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
-/** Measured: with 256 KiB and more, a large file takes half as long again. */
+/** The chunks are small, because a large file was measured to take 50% longer with chunks of 256 KiB or more. */
 const CHUNK = MiB / 16;
 const LONGEST_XOF = MiB;
 
@@ -57,14 +57,17 @@ const FLAGS = {
 
 type DgstOptions = Options<typeof FLAGS> & { readonly engine?: string };
 
-/** What is computed over each input. OpenSSL names it by digest, and for a file by key type too. */
+/**
+ * A Method is the hash, MAC or signature that is computed over each input. OpenSSL labels the result with the name of
+ * the digest, and for a file also with the key type.
+ */
 interface Method {
   readonly name: string;
   readonly keyType?: string;
   start(): Accumulator<Buffer>;
 }
 
-/** `dgst`, or with `preset` a digest's name as a command. */
+/** Returns the `dgst` command. With `preset`, returns the command that is named after that digest, such as `sha256`. */
 export function digestCommand(preset?: string): Command {
   return opensslCommand({
     operands: { '[file...]': 'the inputs (default: standard input)' },
@@ -104,24 +107,24 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
     );
   if (key && options.signature !== undefined) {
     const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), 'verify');
-    // OpenSSL reads no more of the file than the modulus is long, and so forgives a final newline.
+    // OpenSSL reads only as many bytes as the RSA modulus has, and so tolerates a trailing newline.
     const signature = readInput(options.signature, context).subarray(
       0,
       key.type === 'rsa' ? byteLength(key.n) : undefined,
     );
-    const verified = consume(files[0], verifier(key, scheme, signature), context);
+    const verified = processInput(files[0], verifier(key, scheme, signature), context);
     output.addText(verified ? 'Verified OK\n' : 'Verification failure\n');
     return output.commit(verified ? 0 : 1);
   }
 
-  const method = key ? signing(key, digest, options) : hashing(digest, options, context);
+  const method = key ? signingMethod(key, digest, options) : hashingMethod(digest, options, context);
   let failed = false;
   for (const file of files.length > 0 ? files : [undefined]) {
     try {
-      const result = consume(file, method.start(), context);
+      const result = processInput(file, method.start(), context);
       const isBinary = options.binary ?? (key !== undefined && !options.hex);
       if (isBinary) output.addBytes(toByteString(result));
-      else output.addText(describe(result, method, file, options, output));
+      else output.addText(resultLine(result, method, file, options, output));
     } catch (error) {
       // As in OpenSSL, one unreadable file among several does not stop the others.
       if (!(error instanceof TslError) || files.length < 2 || options.out !== undefined) throw error;
@@ -148,12 +151,15 @@ function checkCombination(options: DgstOptions, digest: Digest | undefined, file
     throw usageError('SHAKE cannot be used with a key');
 }
 
-/** Unasked for, or asked for by the name of a signature, a digest goes by its older name. */
+/**
+ * Returns the name of the digest for the output. The older name (SHA256, not SHA2-256) is used if no digest was given,
+ * or if it was given by the name of a signature algorithm.
+ */
 function digestLabel({ name, id }: Digest, { digest }: DgstOptions): string {
   return digest === undefined || /rsa/i.test(digest) ? id.toUpperCase() : name;
 }
 
-function signing(key: Key, digest: Digest | undefined, options: DgstOptions): Method {
+function signingMethod(key: Key, digest: Digest | undefined, options: DgstOptions): Method {
   const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), 'sign');
   const used = scheme.digest ?? digestNamed('sha256');
   return {
@@ -163,7 +169,7 @@ function signing(key: Key, digest: Digest | undefined, options: DgstOptions): Me
   };
 }
 
-function hashing(chosen: Digest | undefined, options: DgstOptions, context: Context): Method {
+function hashingMethod(chosen: Digest | undefined, options: DgstOptions, context: Context): Method {
   const digest = chosen ?? digestNamed('sha256');
   const key = macKey(options, context);
   const outputLength = parseCount(options.xoflen, '-xoflen') ?? digest.length;
@@ -190,7 +196,7 @@ function macKey({ hmac, mac, macopt }: DgstOptions, context: Context): Buffer | 
   return key;
 }
 
-function consume<T>(path: string | undefined, accumulator: Accumulator<T>, context: Context): T {
+function processInput<T>(path: string | undefined, accumulator: Accumulator<T>, context: Context): T {
   forbidOverwrite(path, context);
   return withInput(path, context, (source) => {
     const buffer = Buffer.allocUnsafe(CHUNK);
@@ -199,7 +205,7 @@ function consume<T>(path: string | undefined, accumulator: Accumulator<T>, conte
   });
 }
 
-function describe(
+function resultLine(
   result: Buffer,
   { name, keyType }: Method,
   file: string | undefined,

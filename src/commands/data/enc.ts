@@ -16,7 +16,10 @@ const EXAMPLES = {
   ],
 };
 
-/** `base64` is `enc -base64`, and `preset` is a cipher's name as a command. */
+/**
+ * Returns the `enc` command, or `base64`, which is `enc -base64`. With `preset`, returns the command that is named
+ * after that cipher, such as `aes-256-cbc`.
+ */
 export function encodingCommand(name: 'enc' | 'base64', preset?: string): Command {
   return opensslCommand({
     flags: FLAGS,

@@ -95,29 +95,33 @@ function checkCombination(options: PkeyutlOptions): void {
 async function compute(key: Key, options: PkeyutlOptions, context: Context): Promise<Buffer> {
   if (options.derive) return sharedSecret(key, await loadPeer(options, context), agreementSettings(key, options));
   if (options.encrypt)
-    return rsaEncrypt(rsaKey(key, 'encrypt'), encryptionPadding(options, context), readData(options, context));
+    return rsaEncrypt(requireRsaKey(key, 'encrypt'), encryptionPadding(options, context), readData(options, context));
   if (options.decrypt) {
-    const message = rsaDecrypt(rsaKey(key, 'decrypt'), encryptionPadding(options, context), readData(options, context));
+    const message = rsaDecrypt(
+      requireRsaKey(key, 'decrypt'),
+      encryptionPadding(options, context),
+      readData(options, context),
+    );
     return message ?? operationError('Public Key', true);
   }
   if (options.verifyrecover) {
-    const rsa = rsaKey(key, 'recover what was signed');
+    const rsa = requireRsaKey(key, 'recover what was signed');
     const signed = rsaRecover(rsa, hashScheme(rsa, options, 'verify'), readData(options, context));
     return signed ?? operationError('Public Key', false);
   }
   return options.rawin
-    ? overMessage(key, signer(key, messageScheme(key, options, 'sign')), options, context)
+    ? processMessage(key, signer(key, messageScheme(key, options, 'sign')), options, context)
     : signHash(key, hashScheme(key, options, 'sign'), readDigest(options, context));
 }
 
 function verify(key: Key, options: PkeyutlOptions, context: Context): Promise<boolean> {
   const signature = readProtected(options.sigfile, context);
   return options.rawin
-    ? overMessage(key, verifier(key, messageScheme(key, options, 'verify'), signature), options, context)
+    ? processMessage(key, verifier(key, messageScheme(key, options, 'verify'), signature), options, context)
     : verifyHash(key, hashScheme(key, options, 'verify'), readDigest(options, context), signature);
 }
 
-function rsaKey(key: Key, purpose: string): RsaKey {
+function requireRsaKey(key: Key, purpose: string): RsaKey {
   if (key.type === 'rsa') return key;
   throw new TslError('wrong-type', `${describeKey(key)} cannot ${purpose}: only an RSA key can`);
 }
@@ -133,12 +137,17 @@ function readDigest(options: PkeyutlOptions, context: Context): Buffer {
   throw usageError('the input data looks too long to be a hash', hint);
 }
 
-async function overMessage<T>(key: Key, work: Accumulator<T>, options: PkeyutlOptions, context: Context): Promise<T> {
+async function processMessage<T>(
+  key: Key,
+  work: Accumulator<T>,
+  options: PkeyutlOptions,
+  context: Context,
+): Promise<T> {
   forbidOverwrite(options.in, context);
   let length = 0;
   for await (const chunk of streamInput(options.in, context, MiB / 4)) {
     length += chunk.length;
-    // EdDSA holds its message in memory.
+    // The length is limited for EdDSA, which holds the whole message in memory.
     if (!signsWithDigest(key)) enforceLimit(length / MiB, LIMITS.eddsaBytes / MiB, 'MiB in a message for EdDSA');
     work.update(chunk);
   }

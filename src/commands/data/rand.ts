@@ -23,7 +23,7 @@ export const rand = opensslCommand({
     const bytes = randomChunks(
       count === 'max' ? Infinity : parseCount(power ? count.slice(0, -1) : count, 'count') * 1024 ** power,
     );
-    // Random bytes in a file are most likely a secret.
+    // Random bytes in a file are most likely a secret, so the output is marked as one.
     await writeOutput(
       options.out,
       options.hex ? hex(bytes) : options.base64 ? encodeStream(bytes) : bytes,
@@ -38,7 +38,7 @@ async function* randomChunks(count: number): AsyncGenerator<Buffer> {
   const buffer = Buffer.alloc(Math.min(count, CHUNK));
   for (let left = count; left > 0; left -= CHUNK) {
     yield randomFillSync(buffer.subarray(0, Math.min(left, CHUNK)));
-    // Lets Ctrl-C through while a file is being written.
+    // A turn of the event loop lets Ctrl-C be handled while a file is being written.
     if (left > CHUNK) await nextTurn();
   }
 }

@@ -41,7 +41,7 @@ export const batch = defineCommand({
   },
 });
 
-/** Returns the failure, if there is one. A line may start with the program's name, as in a script. */
+/** Runs one line, and returns its error if it fails. The line may start with "tsl", as it would in a script. */
 async function runLine(line: string, host: Host, context: Context): Promise<TslError | undefined> {
   try {
     const args = splitWords(line).filter((word, i) => i > 0 || word !== 'tsl');
@@ -54,9 +54,12 @@ async function runLine(line: string, host: Host, context: Context): Promise<TslE
   }
 }
 
-/** The batch's own host, but that output and prompts make the progress line give way. */
-function hostForLines(context: Context, progress: Progress, holdsStdin: boolean): Host {
-  const aside = (sink: Sink, isTerminal: boolean): Sink => ({
+/**
+ * Returns the host for the commands of a batch. It is the batch's own host, except that output and prompts first clear
+ * the progress line, and standard input is unavailable if the batch is read from it.
+ */
+function hostForLines(context: Context, progress: Progress, isBatchOnStdin: boolean): Host {
+  const clearingProgress = (sink: Sink, isTerminal: boolean): Sink => ({
     fd: sink.fd,
     write(bytes) {
       progress.clear();
@@ -70,13 +73,13 @@ function hostForLines(context: Context, progress: Progress, holdsStdin: boolean)
       'give the command -in, and -passin or -passout',
     );
   };
-  const taken: Source = { readSync: refuse, read: refuse };
+  const unavailableStdin: Source = { readSync: refuse, read: refuse };
   return {
     ...context,
-    stdin: holdsStdin ? taken : context.stdin,
-    stdout: aside(context.stdout, context.stdout.isTerminal()),
-    // The batch shows the progress, not each command.
-    stderr: aside(context.stderr, false),
+    stdin: isBatchOnStdin ? unavailableStdin : context.stdin,
+    stdout: clearingProgress(context.stdout, context.stdout.isTerminal()),
+    // Commands are told that standard error is not a terminal, so that only the batch shows progress.
+    stderr: clearingProgress(context.stderr, false),
     async askSecret(prompt) {
       progress.clear();
       progress.paused = true;

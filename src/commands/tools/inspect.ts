@@ -11,7 +11,7 @@ import { KEY_INPUT } from '../steps/flags.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
-interface File {
+interface ExaminedFile {
   readonly path: string;
   readonly findings: readonly Finding[];
 }
@@ -40,17 +40,17 @@ export const inspect = defineCommand({
   },
 });
 
-/** One file that cannot be read does not hide the others. */
+/** Examines each file, and collects the errors so that one unreadable file does not hide the others. */
 async function examineFiles(
   paths: readonly string[],
   passphrases: Passphrases,
   context: Context,
-): Promise<[File[], TslError[]]> {
-  const [files, failures]: [File[], TslError[]] = [[], []];
+): Promise<[ExaminedFile[], TslError[]]> {
+  const [files, failures]: [ExaminedFile[], TslError[]] = [[], []];
   const now = Date.now();
   for (const path of paths) {
     try {
-      // With a pass phrase at hand, the unlocker never shows its prompt.
+      // The prompt can be empty, since the unlocker never shows it if a pass phrase was given.
       const unlocker = passphrases.given && passphrases.unlocker('');
       files.push({
         path,
@@ -59,41 +59,41 @@ async function examineFiles(
     } catch (error) {
       if (!(error instanceof TslError)) throw error;
       const { code, message, hint } = error;
-      const isNamed = code === 'io' || code === 'usage';
-      failures.push(isNamed ? error : new TslError(code, `could not read ${inputName(path)}: ${message}`, hint));
+      const namesFile = code === 'io' || code === 'usage';
+      failures.push(namesFile ? error : new TslError(code, `could not read ${inputName(path)}: ${message}`, hint));
     }
   }
   return [files, failures];
 }
 
-function damageIn({ path, findings }: File): TslError[] {
+function damageIn({ path, findings }: ExaminedFile): TslError[] {
   const { length } = findings.filter(({ report }) => report.error !== undefined);
   const items = length === 1 ? 'an item with an error' : `${length} items with errors`;
   return length > 0 ? [new TslError('damaged', `${inputName(path)} has ${items}`)] : [];
 }
 
-function mismatches(files: readonly File[]): TslError[] {
-  const holdings = files.map(({ path, findings }) => ({ name: inputName(path), ...keyHeld(findings) }));
-  const first = holdings.find((holding) => 'key' in holding);
-  // A file name that a script lost on the way must not turn into a match.
-  if (holdings.length === 1 && first?.count === 1)
+function mismatches(files: readonly ExaminedFile[]): TslError[] {
+  const fileKeys = files.map(({ path, findings }) => ({ name: inputName(path), ...keyHeld(findings) }));
+  const first = fileKeys.find((fileKey) => 'key' in fileKey);
+  // A single key is an error, so that a script that accidentally drops a file name does not get a match.
+  if (fileKeys.length === 1 && first?.count === 1)
     return [usageError(`there is nothing to compare ${first.name} with`, 'name two files or more')];
-  return holdings.flatMap((holding) => {
-    if ('reason' in holding) {
-      const hint = holding.isLocked && 'give its pass phrase with -passin, as in -passin env:NAME';
-      return new TslError('invalid-key', `no match: ${holding.name} ${holding.reason}`, hint);
+  return fileKeys.flatMap((fileKey) => {
+    if ('reason' in fileKey) {
+      const hint = fileKey.isLocked && 'give its pass phrase with -passin, as in -passin env:NAME';
+      return new TslError('invalid-key', `no match: ${fileKey.name} ${fileKey.reason}`, hint);
     }
-    if (!first || isSameKey(first.key, holding.key)) return [];
-    return new TslError('invalid-key', `no match: ${holding.name} holds another public key than ${first.name}`);
+    if (!first || isSameKey(first.key, fileKey.key)) return [];
+    return new TslError('invalid-key', `no match: ${fileKey.name} holds another public key than ${first.name}`);
   });
 }
 
-function asJson(files: readonly File[]): string {
+function asJson(files: readonly ExaminedFile[]): string {
   const reports = files.flatMap(({ path, findings }) => findings.map(({ report }) => ({ file: path, ...report })));
   return reports.length > 0 ? jsonText(reports) : '';
 }
 
-function asText(files: readonly File[]): string {
+function asText(files: readonly ExaminedFile[]): string {
   const paragraphs = files.flatMap(({ path, findings }) => {
     const name = isStandardInput(path) ? 'standard input' : path;
     const title = (i: number): string => (findings.length > 1 ? `${name}, item ${i + 1} of ${findings.length}` : name);

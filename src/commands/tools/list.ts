@@ -34,7 +34,7 @@ export function listCommand(catalog: Catalog): Command {
     run(options, context) {
       const table = (names: readonly string[]): string =>
         options[1] ? `${names.join('\n')}\n` : columns(names, 4, 18);
-      // OpenSSL's order, whatever that of the flags.
+      // The lists are printed in OpenSSL's order, regardless of the order of the flags.
       const lists = [
         (options.commands ?? options['standard-commands']) && table([...catalog.keys()].sort()),
         options['digest-commands'] && table(DIGEST_COMMANDS),

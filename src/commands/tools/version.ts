@@ -17,12 +17,12 @@ export const version = defineCommand({
   examples: ['version'],
 
   async run(options, context) {
-    // Programs choose their flags by the first two words.
+    // Other programs decide which flags to pass from the first two words of this line.
     const name =
       context.program === 'openssl'
         ? `OpenSSL 3.0.0 (tsl ${manifest.version})`
         : `tsl ${manifest.version} (follows OpenSSL 3.0)`;
-    // The versions are worth printing even where nothing can be written.
+    // With -a alone, the versions are printed even if the configuration folder cannot be written.
     const folder = options.d
       ? await configFolder(context)
       : options.a && (await configFolder(context).catch(ignoreExpected));
@@ -36,7 +36,10 @@ export const version = defineCommand({
   },
 });
 
-/** The package has the file in dist/. The single file has no folder of its own, and so leaves one in the user's cache. */
+/**
+ * Returns a folder that contains openssl.cnf. The npm package has that file in dist/. The single-file build has no
+ * folder of its own, so it writes the file to the user's cache.
+ */
 async function configFolder(context: Context): Promise<string> {
   const script = process.argv[1] ?? '';
   const packaged = existsSync(script) ? join(dirname(realpathSync(script)), '../dist') : undefined;

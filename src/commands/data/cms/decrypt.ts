@@ -1,4 +1,4 @@
-/** -decrypt. */
+/** The -decrypt operation of cms and smime. */
 import { TslError, usageError } from '../../../base/errors.ts';
 import { decryptMessage } from '../../../cms/decrypt.ts';
 import { readMessage } from '../../../cms/message.ts';
@@ -16,11 +16,11 @@ export async function decrypt(run: CmsRun): Promise<number> {
   const key = await stage(STATUS.files, () => keyAt(inkey, run));
   const message = await loadMessage(run, readMessage);
 
-  const open = async (): Promise<Buffer> => {
+  const decryptContent = async (): Promise<Buffer> => {
     const content = await decryptMessage(message, key, certificate);
     const body = content && options.text ? withoutTextHeaders(content) : content;
     if (body) return body;
-    // One sentence for every cause, since telling them apart would help to decrypt.
+    // Every cause gets the same message, since telling them apart would help an attacker to decrypt.
     const causes = options.text
       ? 'is for another key, was changed, or is not text/plain'
       : 'is for another key, or was changed';
@@ -28,7 +28,7 @@ export async function decrypt(run: CmsRun): Promise<number> {
   };
   const content = await stage(
     STATUS.opening,
-    open,
+    decryptContent,
     `Error decrypting ${command === 'cms' ? 'CMS' : 'PKCS#7'} structure`,
   );
   return save([content], run, { secret: true });

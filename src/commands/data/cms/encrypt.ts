@@ -1,4 +1,4 @@
-/** -encrypt. */
+/** The -encrypt operation of cms and smime. */
 import { quoted } from '../../../base/display.ts';
 import { orUndefined, TslError, usageError } from '../../../base/errors.ts';
 import { cipherNamed, type Cipher } from '../../../ciphers/table.ts';
@@ -13,7 +13,7 @@ interface RecipientFlags {
   readonly keyopt: string[];
 }
 
-/** To smime, -recip is for decrypting only. */
+/** Returns the recipients that -recip and the operands name. In smime, -recip applies only to decryption. */
 function recipientFlags({ command, context, operands }: CmsRun): RecipientFlags[] {
   const all: RecipientFlags[] = [];
   for (const [name, value = ''] of command === 'cms' ? context.given : []) {

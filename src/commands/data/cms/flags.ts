@@ -55,7 +55,7 @@ const SHARED = {
   cipher: { ...CIPHER.cipher, help: 'encrypt with the cipher named as a flag: -aes256, ... (default: -des3)' },
 } as const satisfies Flags;
 
-const CHAINS = {
+const CHAIN_VERIFICATION = {
   ...VERIFICATION,
   purpose: { ...VERIFICATION.purpose, help: "what a signer's certificate must be fit for (default: smimesign)" },
   ...RANDOM_STATE,
@@ -76,7 +76,7 @@ export const CMS_FLAGS = {
   certsout: { value: 'file', help: 'write the certificates in the message to this file' },
   noout: { help: 'with -cmsout: do not write the message' },
   verify_retcode: { help: "when verification fails, exit with 32 plus the number of the certificate's error" },
-  ...CHAINS,
+  ...CHAIN_VERIFICATION,
 } as const satisfies Flags;
 
 export const SMIME_FLAGS = {
@@ -84,13 +84,15 @@ export const SMIME_FLAGS = {
   pk7out: { group: 'operation', help: 'write the PKCS#7 structure of a message in PEM, without checking it' },
   ...SHARED,
   nochain: { help: 'build no chain from the certificates in the message' },
-  ...CHAINS,
+  ...CHAIN_VERIFICATION,
 } as const satisfies Flags;
 
+/** MessageOptions holds the options of either command, cms or smime. */
 export type MessageOptions = Options<typeof CMS_FLAGS & typeof SMIME_FLAGS> & { readonly engine?: string };
 
 export const RECIPIENTS = { '[certificate...]': 'the recipients, for -encrypt' };
 
+/** Both commands refuse these flags of OpenSSL's, which are listed under the reason. */
 export const REFUSED = {
   ...REFUSED_VERIFICATION,
   'it says "successful" only of signatures that it has checked': ['nosigs', 'no_content_verify', 'no_attr_verify'],

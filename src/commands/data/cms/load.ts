@@ -1,4 +1,4 @@
-/** What the operations of cms and smime share: their settings, and the loading of their files. */
+/** The settings and the file loading that the operations of cms and smime share. */
 import { enforceMessageLimit, MiB } from '../../../base/limits.ts';
 import { MESSAGE_FORMATS, type MessageFormat, type ReceivedMessage } from '../../../cms/message.ts';
 import { textContent } from '../../../cms/mime.ts';
@@ -14,8 +14,9 @@ import { parseFormat } from '../../steps/values.ts';
 import type { MessageOptions } from './flags.ts';
 import { stage, STATUS } from './stages.ts';
 
+/** A CmsRun holds the arguments and the context of one run of cms or smime. */
 export interface CmsRun {
-  /** The two commands differ in their words, and in details of what they write. */
+  /** The two commands differ in the wording of their messages, and in details of their output. */
   readonly command: 'cms' | 'smime';
   readonly options: MessageOptions;
   readonly operands: readonly string[];
@@ -23,6 +24,7 @@ export interface CmsRun {
   readonly context: Context;
 }
 
+/** Reads a whole file or standard input, and throws if it exceeds the size limit for messages. */
 export function readBytes(path: string | undefined, { context }: CmsRun): Promise<Buffer> {
   return stage(STATUS.files, async () => {
     const chunks: Buffer[] = [];
@@ -35,17 +37,19 @@ export function readBytes(path: string | undefined, { context }: CmsRun): Promis
   });
 }
 
-/** What is to be signed or encrypted. */
+/** Reads the content to sign or encrypt. Without -binary, it is converted to canonical text. */
 export async function loadContent(run: CmsRun): Promise<Buffer> {
   const { in: path, binary, text = false } = run.options;
   const bytes = await readBytes(path, run);
   return binary ? bytes : stage(STATUS.making, () => textContent(bytes, text));
 }
 
+/** Returns the format that -inform names, or undefined if the format is to be detected. */
 export function inputFormat({ options: { inform } }: CmsRun): MessageFormat | undefined {
   return inform === undefined ? undefined : parseFormat(inform, MESSAGE_FORMATS, '-inform');
 }
 
+/** Reads the input, parses it as a message with `read`, and reports any repairs that it needed. */
 export async function loadMessage<T extends ReceivedMessage>(
   run: CmsRun,
   read: (bytes: Buffer, format?: MessageFormat) => Promise<T>,
@@ -58,14 +62,17 @@ export async function loadMessage<T extends ReceivedMessage>(
   return message;
 }
 
+/** Loads the certificate in a file. */
 export function certificateAt(path: string, { passphrases, context }: CmsRun): Promise<Certificate> {
   return loadCertificate({ in: path }, passphrases, context);
 }
 
+/** Loads the private key at `path`, applying -keyform and -engine. */
 export function keyAt(path: string, { options, passphrases, context }: CmsRun): Promise<Key> {
   return loadKey({ in: path, inform: options.keyform, engine: options.engine }, 'private', passphrases, context);
 }
 
+/** Loads the certificates in the -certfile file, or returns an empty list if that flag is not given. */
 export function loadCertfile<T>(
   { options: { certfile }, passphrases, context }: CmsRun,
   load: Load<T[]>,

@@ -1,4 +1,4 @@
-/** The one implementation of cms and smime. Each operation is loaded when it is asked for. */
+/** The shared implementation of cms and smime. Each operation is loaded only when it is needed. */
 import { usageError } from '../../../base/errors.ts';
 import { normalised, readMessage } from '../../../cms/message.ts';
 import { requireWritable } from '../../../io/output.ts';
@@ -9,7 +9,7 @@ import { loadMessage, type CmsRun } from './load.ts';
 import { certsout, encodeMessage, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS, StageFailure } from './stages.ts';
 
-/** -cmsout and -pk7out. The latter writes PEM whatever -outform says, as in OpenSSL. */
+/** Converts a message, for -cmsout and -pk7out. As in OpenSSL, -pk7out writes PEM regardless of -outform. */
 async function convert(run: CmsRun): Promise<number> {
   const [isCms, format] = [run.command === 'cms', outputFormat(run)];
   const received = await loadMessage(run, readMessage);
@@ -31,6 +31,7 @@ async function operationOf({ options, command }: CmsRun): Promise<(run: CmsRun) 
   );
 }
 
+/** Runs the operation that the flags select, and returns OpenSSL's exit status for the outcome. */
 export async function runOperation(
   command: CmsRun['command'],
   options: MessageOptions,

@@ -1,4 +1,4 @@
-/** What cms and smime write. */
+/** The encoding and writing of the output of cms and smime. */
 import { lengthOf } from '../../../asn1/der.ts';
 import { encodeLines } from '../../../base/base64.ts';
 import { toByteString } from '../../../base/byte-string.ts';
@@ -22,14 +22,16 @@ export function outputFormat({ options }: CmsRun): MessageFormat {
   return parseFormat(options.outform ?? 'SMIME', MESSAGE_FORMATS, '-outform');
 }
 
+/** Reports whether -stream or -indef asks for indefinite-length encoding. */
 export const isStreamed = ({ options }: CmsRun): boolean => options.stream ?? options.indef ?? false;
 
+/** Returns the style of the S/MIME headers, which depends on the command and on -crlfeol. */
 export const styleOf = ({ command, options }: CmsRun): Style => ({
   isOld: command === 'smime',
   lineEnd: options.crlfeol ? '\r\n' : '\n',
 });
 
-/** smime writes them before PEM and DER too. */
+/** Returns the To, From and Subject headers. cms writes them only before S/MIME, but smime also before PEM and DER. */
 export function mailHeaders(run: CmsRun): Buffer[] {
   const { to, from, subject } = run.options;
   const lines = Object.entries({ To: to, From: from, Subject: subject }).flatMap(([name, value]) =>
@@ -38,6 +40,7 @@ export function mailHeaders(run: CmsRun): Buffer[] {
   return run.command === 'smime' || outputFormat(run) === 'SMIME' ? [textLines(lines, styleOf(run))] : [];
 }
 
+/** Encodes a message as DER, PEM or opaque S/MIME, and returns the parts to write. */
 export function encodeMessage(message: Message, format: MessageFormat, run: CmsRun, streamed = false): Buffer[] {
   const encoding = attachContent(message, streamed);
   if (format === 'DER') return encoding;
@@ -46,6 +49,7 @@ export function encodeMessage(message: Message, format: MessageFormat, run: CmsR
   return [line('BEGIN'), encodeLines(Buffer.concat(encoding)), line('END')];
 }
 
+/** Encodes the content and its detached signature as a multipart/signed message. */
 export function encodeMultipart(
   content: Buffer,
   { frame }: Message,
@@ -55,18 +59,19 @@ export function encodeMultipart(
   return multipartMessage(content, frame, digests, styleOf(run));
 }
 
-/** A list of certificates in PEM, for a file beside the output. */
+/** An ExtraOutput is a list of certificates to write as PEM to a file other than the main output. */
 export interface ExtraOutput {
   readonly path: string;
   readonly certificates: readonly Certificate[];
 }
 
+/** Returns the message's certificates as the extra output for -certsout, or nothing if that flag is not given. */
 export function certsout({ frame }: Message, { options }: CmsRun): Promise<ExtraOutput[]> {
   const path = options.certsout;
   return stage(STATUS.files, () => (path === undefined ? [] : [{ path, ...decodeBundle(frame) }]));
 }
 
-function sidecarResult({ path, certificates }: ExtraOutput, { options, context }: CmsRun): Promise<OutputFile> {
+function extraResult({ path, certificates }: ExtraOutput, { options, context }: CmsRun): Promise<OutputFile> {
   const work = (): Promise<OutputFile> => {
     requireWritable(path, context);
     if (isSameDestination(path, options.out, context) || isSameDestination(path, options.in, context))
@@ -78,7 +83,10 @@ function sidecarResult({ path, certificates }: ExtraOutput, { options, context }
   return stage(STATUS.signersFile, work, `Error writing signers to ${path}`);
 }
 
-/** The parts bypass the `Output`, which would copy them, unless a terminal needs them escaped. */
+/**
+ * Prepares the main output. The parts bypass `Output`, which would copy them, unless they must be escaped for a
+ * terminal.
+ */
 async function mainResult(
   parts: readonly Buffer[],
   secret: boolean,
@@ -90,27 +98,28 @@ async function mainResult(
   return output.result();
 }
 
-interface Saving {
+interface SaveOptions {
   readonly sidecars?: readonly ExtraOutput[];
-  /** A new file then gets mode 0600. */
+  /** If the output is secret, a new file gets mode 0600. */
   readonly secret?: boolean;
-  /** The routine line, for when nothing stands in the way any more. */
+  /** The notice is printed on standard error once all checks have passed, just before the output is written. */
   readonly notice?: string;
 }
 
+/** Writes the parts to the main output, together with any extra outputs, and returns the exit status 0. */
 export async function save(
   parts: readonly Buffer[],
   run: CmsRun,
-  { sidecars = [], secret = false, notice }: Saving = {},
+  { sidecars = [], secret = false, notice }: SaveOptions = {},
 ): Promise<number> {
   const { context } = run;
-  // No output here is a conversion of a key or a certificate that was read.
+  // The output is never a conversion of a key or certificate that was read, so it must not replace any such file.
   for (const { path } of [...context.loaded]) forbidOverwrite(path, context);
   await stage(STATUS.making, () => {
     enforceMessageLimit(lengthOf(parts));
   });
   const results = [await mainResult(parts, secret, run)];
-  for (const sidecar of sidecars) results.push(await sidecarResult(sidecar, run));
+  for (const extra of sidecars) results.push(await extraResult(extra, run));
   if (notice !== undefined) context.notify(notice);
   await stage(STATUS.writing, () => writeResults(results, context), 'Error writing output');
   return 0;

@@ -1,4 +1,4 @@
-/** -sign. */
+/** The -sign operation of cms and smime. */
 import { oidNamed } from '../../../asn1/objects.ts';
 import { CONTENT_TYPE } from '../../../asn1/oids.ts';
 import { quoted } from '../../../base/display.ts';
@@ -18,7 +18,10 @@ interface SignerFlags {
   readonly keyopt: string[];
 }
 
-/** A -signer and an -inkey belong together in either order. One that comes again starts the next signer. */
+/**
+ * Groups the flags by signer. A -signer and an -inkey form a pair in either order, and repeating either flag starts the
+ * next signer.
+ */
 function signerFlags({ context }: CmsRun): (SignerFlags & { signer: string })[] {
   const all: SignerFlags[] = [];
   for (const [name, value = ''] of context.given) {
@@ -72,7 +75,7 @@ export async function sign(run: CmsRun): Promise<number> {
     signers,
     certificates: [...others, ...(options.nocerts ? [] : signers.map(({ certificate }) => certificate))],
     contentType,
-    // OpenSSL's cms, and not its smime, puts streamed content inside.
+    // OpenSSL's cms embeds the content when it streams, but its smime does not.
     isDetached: isMultipart || !(options.nodetach ?? (command === 'cms' && isStreamed(run))),
     byKeyId: options.keyid ?? false,
     attributes: options.noattr ? undefined : { now: Date.now(), hasCapabilities: !options.nosmimecap },

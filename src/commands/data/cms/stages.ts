@@ -1,10 +1,14 @@
-/** OpenSSL's exit statuses for cms and smime, which tell how far the command came. */
+/** OpenSSL's exit statuses for cms and smime, which tell at which stage the command failed. */
 import { describeError, TslError } from '../../../base/errors.ts';
 import type { Context } from '../../command.ts';
 
+/**
+ * The stages are reading the files, creating the message, decrypting or verifying it, writing the certificates to their
+ * own file, and writing the output.
+ */
 export const STATUS = { files: 2, making: 3, opening: 4, signersFile: 5, writing: 6 } as const;
 
-/** An error with the status that it ends the command with, and the line of OpenSSL's that goes before it. */
+/** A StageFailure is an error with an exit status, and optionally a heading in OpenSSL's words to print before it. */
 export class StageFailure extends Error {
   readonly status: number;
   readonly #lines: readonly string[];
@@ -12,7 +16,7 @@ export class StageFailure extends Error {
   constructor(status: number, error: TslError, heading?: string) {
     super(error.message);
     this.status = status;
-    // Scripts match the words of a reason in lower case.
+    // After a heading, the reason is not capitalised, because scripts match its words in lower case.
     const [sentence = '', ...hint] = describeError(error);
     this.#lines = heading === undefined ? [sentence, ...hint] : [heading, `reason: ${error.message}`, ...hint];
   }
@@ -23,12 +27,15 @@ export class StageFailure extends Error {
   }
 }
 
-/** A mistake in the command line keeps its status of 1, and an inner stage keeps its own. */
+/**
+ * Runs `work`, and turns a TslError into a StageFailure with the given status. A usage error keeps its status of 1, and
+ * a closed pipe or the failure of an inner stage also passes through unchanged.
+ */
 export async function stage<T>(status: number, work: () => T | Promise<T>, heading?: string): Promise<T> {
   try {
     return await work();
   } catch (error) {
-    const passes = !(error instanceof TslError) || error.code === 'usage' || error.code === 'closed-pipe';
-    throw passes ? error : new StageFailure(status, error, heading);
+    const isPassedOn = !(error instanceof TslError) || error.code === 'usage' || error.code === 'closed-pipe';
+    throw isPassedOn ? error : new StageFailure(status, error, heading);
   }
 }

@@ -1,4 +1,4 @@
-/** -verify. */
+/** The -verify operation of cms and smime. */
 import { TslError } from '../../../base/errors.ts';
 import { readExactMessage, type ReceivedMessage } from '../../../cms/message.ts';
 import { canonicalText, withoutTextHeaders } from '../../../cms/mime.ts';
@@ -16,11 +16,14 @@ import { inputFormat, loadCertfile, loadMessage, readBytes, type CmsRun } from '
 import { certsout, save, styleOf } from './save.ts';
 import { stage, STATUS, StageFailure } from './stages.ts';
 
-/** What -verify_retcode adds to the number of an error. */
+/** With -verify_retcode, the exit status is this base plus the number of the certificate's error. */
 const RETCODE_BASE = 32;
 
-/** Under -purpose any, the trust settings of a root still count as for e-mail. */
-async function loadDemands({ options, context }: CmsRun): Promise<VerifyOptions> {
+/**
+ * Loads the options for verifying the signers' certificates. Under -purpose any, a root's trust settings are still
+ * evaluated for e-mail.
+ */
+async function loadSignerVerifyOptions({ options, context }: CmsRun): Promise<VerifyOptions> {
   const verifyOptions = await loadVerifyOptions({ ...options, purpose: options.purpose ?? 'smimesign' }, context);
   const { purpose } = verifyOptions;
   return purpose?.name === 'any'
@@ -29,8 +32,9 @@ async function loadDemands({ options, context }: CmsRun): Promise<VerifyOptions>
 }
 
 /**
- * In OpenSSL, smime takes a MIME part for text and a file for binary, whatever is asked. To cms both are text without
- * -binary. Content that is attached is always taken as it is, and so is a file that equals it.
+ * Returns the content to verify. As in OpenSSL, smime treats a MIME part as text and a -content file as binary,
+ * regardless of the flags, while cms treats both as text unless -binary is given. Attached content is never converted,
+ * and neither is a file that equals it.
  */
 function contentOf({ content, part }: ReceivedMessage, file: Buffer | undefined, run: CmsRun): Buffer {
   const { command, options } = run;
@@ -48,7 +52,7 @@ interface VerifyInputs {
   readonly verifyOptions: VerifyOptions;
 }
 
-async function judge(
+async function verifyMessage(
   { message, file, given, verifyOptions }: VerifyInputs,
   run: CmsRun,
 ): Promise<[Buffer, Certificate[]]> {
@@ -67,8 +71,11 @@ async function judge(
   return [body, signers];
 }
 
-/** Success must not seem to vouch for a letter that only quotes or attaches a signed message. */
-function requireAlone({ hasNeighbours }: ReceivedMessage, run: CmsRun): void {
+/**
+ * Throws if other text surrounds the message, unless -inform is PEM or DER. A successful verification must not seem to
+ * cover an e-mail that only quotes or attaches a signed message.
+ */
+function requireNoSurroundingText({ hasNeighbours }: ReceivedMessage, run: CmsRun): void {
   if (!hasNeighbours || ['PEM', 'DER'].includes(inputFormat(run) ?? 'SMIME')) return;
   const hint = 'with -inform PEM, the signed part is verified alone';
   throw new StageFailure(
@@ -84,16 +91,20 @@ function failureStatus(error: TslError, { options }: CmsRun): number {
 
 export async function verify(run: CmsRun): Promise<number> {
   const { content: path, signer = [] } = run.options;
-  const verdict = run.command === 'cms' ? 'CMS Verification' : 'Verification';
+  const heading = run.command === 'cms' ? 'CMS Verification' : 'Verification';
   const given = await loadCertfile(run, loadExactCertificates);
   const message = await loadMessage(run, readExactMessage);
-  requireAlone(message, run);
+  requireNoSurroundingText(message, run);
   const file = path === undefined ? undefined : await readBytes(path, run);
-  const verifyOptions = await stage(STATUS.files, () => loadDemands(run));
+  const verifyOptions = await stage(STATUS.files, () => loadSignerVerifyOptions(run));
 
-  const [content, certificates] = await judge({ message, file, given, verifyOptions }, run).catch((error: unknown) => {
-    throw error instanceof TslError ? new StageFailure(failureStatus(error, run), error, `${verdict} failure`) : error;
-  });
+  const [content, certificates] = await verifyMessage({ message, file, given, verifyOptions }, run).catch(
+    (error: unknown) => {
+      throw error instanceof TslError
+        ? new StageFailure(failureStatus(error, run), error, `${heading} failure`)
+        : error;
+    },
+  );
   const sidecars = [...signer.map((path) => ({ path, certificates })), ...(await certsout(message, run))];
-  return save([content], run, { sidecars, notice: `${verdict} successful` });
+  return save([content], run, { sidecars, notice: `${heading} successful` });
 }

@@ -1,4 +1,4 @@
-/** The two ends of `enc`: its files, with the base64 on the ciphertext's side. */
+/** The input and output of `enc`, with optional base64 on the ciphertext side. */
 import { fstatSync } from 'node:fs';
 import { decodeStream, encodeStream } from '../../../base/base64.ts';
 import { systemCode } from '../../../base/errors.ts';
@@ -9,19 +9,23 @@ import { nextTurn } from '../../../io/signals.ts';
 import type { Context } from '../../command.ts';
 import type { EncOptions } from './flags.ts';
 
-/** Node allocates each result of a cipher anew, and from 128 KiB on glibc asks the kernel for each. */
+/**
+ * Chunks stay below 128 KiB, because Node allocates a new buffer for each result of a cipher, and glibc asks the kernel
+ * for every allocation of that size or more.
+ */
 const CHUNK = 112 * 1024;
-/** Likewise V8, for each string of that size. */
+/** Base64 chunks are smaller, because V8 asks the kernel for memory for every string of 128 KiB or more. */
 const BASE64_CHUNK = 64 * 1024;
 const CHUNKS_PER_TURN = 16;
 
-interface Writing {
-  /** A new file then gets mode 0600. */
+interface WriteOptions {
+  /** If the output is secret, a new file gets mode 0600. */
   readonly secret?: boolean;
-  /** Whether the chunks may yet fail at their end, which a closed pipe must not hide. */
+  /** If set, the stream can still fail at its end, so it is read to the end even after the output pipe closes. */
   readonly hasVerdict?: boolean;
 }
 
+/** A Channel reads the input and writes the output of `enc`. It applies base64 if asked, and counts the bytes. */
 export class Channel {
   readonly #source: Source;
   readonly #options: EncOptions;
@@ -30,7 +34,7 @@ export class Channel {
   bytesRead = 0;
   bytesWritten = 0;
 
-  /** Fails if the output could not be written, before any pass phrase is asked for. */
+  /** Throws if the output cannot be written, so that the command fails before it asks for a pass phrase. */
   constructor(source: Source, options: EncOptions, context: Context) {
     this.#source = source;
     this.#options = options;
@@ -42,7 +46,10 @@ export class Channel {
     return this.#options.a && this.#options.d ? decodeStream(this.#chunks()) : this.#chunks();
   }
 
-  async write(chunks: AsyncGenerator<Buffer>, { secret = false, hasVerdict = false }: Writing = {}): Promise<void> {
+  async write(
+    chunks: AsyncGenerator<Buffer>,
+    { secret = false, hasVerdict = false }: WriteOptions = {},
+  ): Promise<void> {
     const { a, A, d, out } = this.#options;
     const encoded = a && !d ? encodeStream(chunks, { oneLine: A }) : chunks;
     try {
@@ -55,7 +62,7 @@ export class Channel {
     }
   }
 
-  /** A writer that gives up leaves `chunks` open. */
+  /** Yields the chunks and counts their bytes. If the writer stops early, `chunks` stays open. */
   async *#counted(chunks: AsyncGenerator<Buffer>): Chunks {
     for (let next; !(next = await chunks.next()).done;) {
       this.bytesWritten += next.value.length;
@@ -63,7 +70,10 @@ export class Channel {
     }
   }
 
-  /** A blocking read is the faster. But while a file is written, a signal is handled only in turns of the event loop. */
+  /**
+   * Reads the input in chunks. Blocking reads are faster, but while an output file is being written, signals are
+   * handled only when the event loop turns.
+   */
   async *#chunks(): AsyncGenerator<Buffer> {
     const [source, buffer] = [this.#source, Buffer.alloc(this.#options.a ? BASE64_CHUNK : CHUNK)];
     const mayBlock = !this.#isToFile || (source.fd !== undefined && fstatSync(source.fd).isFile());

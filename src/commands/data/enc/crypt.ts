@@ -1,4 +1,4 @@
-/** `enc` with a cipher. */
+/** Encryption and decryption for `enc`. */
 import { randomBytes } from 'node:crypto';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { parseCount } from '../../../base/values.ts';
@@ -27,20 +27,21 @@ import { failure, keyAndIvOf, keyAndIvText, parseHex, passphraseOf } from './sec
 const NOTHING = Buffer.alloc(0);
 const DEPRECATION = ['*** WARNING : deprecated key derivation used.', 'Using -iter or -pbkdf2 would be better.'];
 
+/** Determines the key and IV, and then encrypts or decrypts the channel's input. With -P it only prints them. */
 export async function crypt(cipher: Cipher, channel: Channel, options: EncOptions, context: Context): Promise<void> {
   const iterations = parseCount(options.iter, '-iter') ?? (options.pbkdf2 && DEFAULT_ITERATIONS);
   const derivation = checkedDerivation(digestNamed(options.md ?? 'sha256'), iterations);
   const passphrase = await passphraseOf(cipher, options, context);
-  const { salt, header, input } = await salting(passphrase !== undefined, channel.read(), options, context);
+  const { salt, header, input } = await prepareSalt(passphrase !== undefined, channel.read(), options, context);
   if (passphrase && iterations === undefined) DEPRECATION.forEach(context.notify);
   const derived = passphrase && deriveKeyAndIv(cipher, derivation, passphrase.bytes, salt);
-  const keying = keyAndIvOf(cipher, derived, options, context);
+  const keyAndIv = keyAndIvOf(cipher, derived, options, context);
 
   const print = async (): Promise<void> => {
     if (!(options.p ?? options.P)) return;
-    // Without a pass phrase there is no salt, and OpenSSL prints the line all the same.
-    const text = keyAndIvText(passphrase || options.nosalt ? salt : Buffer.alloc(SALT_LENGTH), keying);
-    // A closed pipe here must not pass for the end of the work.
+    // Without a pass phrase there is no salt, but OpenSSL prints a salt line anyway.
+    const text = keyAndIvText(passphrase || options.nosalt ? salt : Buffer.alloc(SALT_LENGTH), keyAndIv);
+    // A closed pipe is ignored here, since it would otherwise end the command with status 0 before the work is done.
     await keepingStatus(1, () => {
       context.stdout.write(Buffer.from(text));
     });
@@ -49,27 +50,27 @@ export async function crypt(cipher: Cipher, channel: Channel, options: EncOption
     await print();
   } else if (options.d) {
     await print();
-    const chunks = decrypted({ cipher, derivation, passphrase, salt, keying }, input, options, context);
+    const chunks = decrypted({ cipher, derivation, passphrase, salt, keying: keyAndIv }, input, options, context);
     await channel.write(chunks, { secret: true, hasVerdict: needsPadding(cipher) });
   } else {
-    await channel.write(encrypted(cipher, keying, { header, print, input }, options, context));
+    await channel.write(encrypted(cipher, keyAndIv, { header, print, input }, options, context));
   }
 }
 
-interface Salting {
+interface SaltSetup {
   readonly salt: Buffer;
-  /** To be written ahead of the ciphertext. */
+  /** The header is written before the ciphertext, and may be empty. */
   readonly header: Buffer;
-  /** What is left to read. */
+  /** The input continues after any header that was read. */
   readonly input: Chunks;
 }
 
-async function salting(
+async function prepareSalt(
   hasPassphrase: boolean,
   input: AsyncGenerator<Buffer>,
   options: EncOptions,
   context: Context,
-): Promise<Salting> {
+): Promise<SaltSetup> {
   if (!hasPassphrase || options.nosalt) return { salt: NOTHING, header: NOTHING, input };
   if (options.S !== undefined)
     return { salt: parseHex(options.S, SALT_LENGTH, 'salt', context), header: NOTHING, input };
@@ -87,16 +88,16 @@ async function salting(
 
 async function* encrypted(
   cipher: Cipher,
-  keying: KeyAndIv,
+  keyAndIv: KeyAndIv,
   { header, print, input }: { readonly header: Buffer; readonly print: () => Promise<void>; readonly input: Chunks },
   { nopad }: EncOptions,
   context: Context,
 ): AsyncGenerator<Buffer> {
-  // OpenSSL's order, which shows where both go to standard output.
+  // The header comes before the text of -p, as in OpenSSL. The order is visible if both go to standard output.
   yield header;
   await print();
   try {
-    yield* streamCipher(cipher, 'encrypt', keying, input, { padded: !nopad });
+    yield* streamCipher(cipher, 'encrypt', keyAndIv, input, { padded: !nopad });
   } catch (error) {
     if (!(error instanceof LastBlockError)) throw error;
     throw failure('bad encrypt', usageError(error.message, 'leave out -nopad'), context);
@@ -110,20 +111,20 @@ async function* decrypted(
   context: Context,
 ): AsyncGenerator<Buffer> {
   const ends = new StreamEnds();
-  async function* watched(): Chunks {
+  async function* recordingEnds(): Chunks {
     for await (const chunk of input) {
       ends.add(chunk);
       yield chunk;
     }
   }
   try {
-    yield* streamCipher(attempt.cipher, 'decrypt', attempt.keying, watched(), { padded: !options.nopad });
+    yield* streamCipher(attempt.cipher, 'decrypt', attempt.keying, recordingEnds(), { padded: !options.nopad });
   } catch (error) {
     if (!(error instanceof LastBlockError)) throw error;
     const hint = await hintAfterFailure(error, attempt, ends, options);
     throw failure('bad decrypt', new TslError(error.code, error.message, hint), context);
   }
-  // OpenSSL 1 wrote the header even with -S. In CBC the padding then still fits.
+  // OpenSSL 1 wrote the header even with -S. In CBC mode such a file still has valid padding, so nothing else fails.
   if (options.S !== undefined && hasMagic(ends.head))
     context.warn('warning: the input has a Salted__ header, which was decrypted as if it were data; leave out -S');
 }

@@ -1,4 +1,7 @@
-/** Why a file did not decrypt. These only advise: with no MAC, nothing proves that another key is the right one. */
+/**
+ * Hints on why a file did not decrypt. They are only advice, since without a MAC nothing proves that another key is the
+ * right one.
+ */
 import { listed } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
 import type { KeyAndIv } from '../../../ciphers/crypt.ts';
@@ -15,6 +18,7 @@ import { digestNamed, isExtendable } from '../../../digests/table.ts';
 import type { Passphrase } from '../../../passphrase/line.ts';
 import type { EncOptions } from './flags.ts';
 
+/** An Attempt holds the settings that a decryption was tried with. */
 export interface Attempt {
   readonly cipher: Cipher;
   readonly derivation: Derivation;
@@ -29,7 +33,7 @@ const OLD_DEFAULT = 'md5 was the default until OpenSSL 1.1.0';
 const looksLikeBase64 = (start: Buffer): boolean =>
   /^[A-Za-z0-9+/]{12}[\w+/=\s]*$/.test(start.toString('latin1', 0, 64));
 
-/** For an input that starts with no whole header: OpenSSL's line, and the error. */
+/** Returns OpenSSL's message line and tsl's error for an input that does not start with a complete Salted__ header. */
 export function headerError(start: Buffer): [line: string, error: TslError] {
   if (start.length < MAGIC.length || hasMagic(start))
     return ['error reading input file', new TslError('truncated', 'the input is too short to be a salted file')];
@@ -37,6 +41,7 @@ export function headerError(start: Buffer): [line: string, error: TslError] {
   return ['bad magic number', new TslError('wrong-format', 'the input does not start with a Salted__ header', hint)];
 }
 
+/** Returns a hint on why the last block did not decrypt, and may try other key derivations to find the cause. */
 export async function hintAfterFailure(
   { code }: TslError,
   attempt: Attempt,
@@ -57,29 +62,32 @@ async function hintFromTrials(
   { cipher, derivation, salt, keying }: Attempt,
   { bytes, alternatives, oddity }: Passphrase,
   ends: StreamEnds,
-  keepsIv: boolean,
+  hasExplicitIv: boolean,
 ): Promise<string | undefined> {
   const trial = (other: Derivation, passphrase: Buffer): ReturnType<typeof tryKeyAndIv> => {
     const { key, iv } = deriveKeyAndIv(cipher, other, passphrase, salt);
-    return tryKeyAndIv(cipher, { key, iv: keepsIv ? keying.iv : iv }, ends);
+    return tryKeyAndIv(cipher, { key, iv: hasExplicitIv ? keying.iv : iv }, ends);
   };
   let guess: string | undefined;
-  for (const other of neighbours(derivation)) {
-    const verdict = await trial(other, bytes);
+  for (const other of otherDerivations(derivation)) {
+    const outcome = await trial(other, bytes);
     const [change, isOld] = [changeOfFlags(derivation, other), other.digest.id === 'md5' && !other.iterations];
-    if (verdict === 'likely') return `it decrypts ${change}${isOld ? `; ${OLD_DEFAULT}` : ''}`;
-    // Only for the commonest cause is so little evidence worth a word.
-    if (verdict === 'possible' && isOld) guess = `it may decrypt ${change}, though the padding could fit by chance`;
+    if (outcome === 'likely') return `it decrypts ${change}${isOld ? `; ${OLD_DEFAULT}` : ''}`;
+    // Such weak evidence is reported only for the most common cause, which is the old default of MD5.
+    if (outcome === 'possible' && isOld) guess = `it may decrypt ${change}, though the padding could fit by chance`;
   }
-  for (const reading of alternatives) {
-    if (oddity && (await trial(derivation, reading)) === 'likely')
+  for (const alternative of alternatives) {
+    if (oddity && (await trial(derivation, alternative)) === 'likely')
       return `the pass phrase ${oddity}; it decrypts as a plain line of UTF-8`;
   }
   return guess;
 }
 
-/** The defaults of OpenSSL's versions, with and without PBKDF2, the cheapest first. */
-function neighbours(given: Derivation): Derivation[] {
+/**
+ * Returns the key derivations to try instead of the given one, cheapest first. They cover the defaults of OpenSSL's
+ * versions, with and without PBKDF2.
+ */
+function otherDerivations(given: Derivation): Derivation[] {
   const digests = [...new Set([given.digest, digestNamed('md5'), digestNamed('sha256')])];
   return [...new Set([undefined, DEFAULT_ITERATIONS, given.iterations])]
     .flatMap((iterations) => digests.map((digest) => ({ digest, iterations })))
@@ -87,7 +95,7 @@ function neighbours(given: Derivation): Derivation[] {
     .filter(({ digest, iterations }) => iterations === undefined || !isExtendable(digest));
 }
 
-/** "with -md md5 and without -pbkdf2 or -iter". */
+/** Describes how the flags must change, as in "with -md md5 and without -pbkdf2 or -iter". */
 function changeOfFlags(from: Derivation, to: Derivation): string {
   const changes = to.digest === from.digest ? [] : [`with -md ${to.digest.id}`];
   if (to.iterations !== from.iterations) {

@@ -11,22 +11,25 @@ import type { Context } from '../../command.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import type { EncOptions } from './flags.ts';
 
-/** OpenSSL's buffer for -kfile. */
+/** OpenSSL's buffer for -kfile holds this many bytes of the line. */
 const LONGEST_KFILE_LINE = 127;
 
-/** Scripts match OpenSSL's `line`, so it stands alone ahead of the explanation. */
+/**
+ * Prints OpenSSL's message `line`, and returns `error` for the caller to throw. The message gets a line of its own
+ * before the explanation, because scripts match it.
+ */
 export function failure(line: string, error: TslError, context: Context): TslError {
   context.warn(line);
   return error;
 }
 
-/** Undefined where -K stands in its place. */
+/** Returns the pass phrase from the flags or from a prompt, or undefined if -K is given instead of one. */
 export async function passphraseOf(
   cipher: Cipher,
   options: EncOptions,
   context: Context,
 ): Promise<Passphrase | undefined> {
-  keepPassphraseFile(options, context);
+  protectPassphraseFile(options, context);
   if (options.kfile !== undefined) return readKfile(options.kfile, context);
   const source = options.k === undefined ? options.pass : `pass:${options.k}`;
   if (source === undefined && options.K !== undefined) return undefined;
@@ -40,13 +43,13 @@ export async function passphraseOf(
   return passphrase;
 }
 
-function keepPassphraseFile({ out, kfile, pass }: EncOptions, context: Context): void {
+function protectPassphraseFile({ out, kfile, pass }: EncOptions, context: Context): void {
   const path = kfile ?? (pass?.startsWith('file:') ? pass.slice('file:'.length) : undefined);
   if (out !== undefined && out !== '-' && path !== undefined && isSameFile(out, descriptorOrPath(path, context)))
     throw usageError('the output would replace the file that holds the pass phrase', 'choose another -out');
 }
 
-/** Unlike -pass file:, this drops a carriage return. */
+/** Reads the pass phrase for -kfile. Unlike -pass file:, it drops trailing carriage returns. */
 function readKfile(path: string, context: Context): Passphrase {
   const line = withInput(path, context, readPassphraseLine)?.bytes.toString('latin1', 0, LONGEST_KFILE_LINE);
   const text = line?.replace(/\r+$/, '');
@@ -54,7 +57,10 @@ function readKfile(path: string, context: Context): Passphrase {
   return { bytes: Buffer.from(text, 'latin1'), alternatives: [] };
 }
 
-/** As in OpenSSL, digits beyond `length` bytes are dropped unseen, and missing ones are zeros. */
+/**
+ * Parses hex digits into exactly `length` bytes. As in OpenSSL, extra digits are dropped without being checked, and
+ * missing digits are taken as zeros.
+ */
 export function parseHex(text: string, length: number, what: 'salt' | 'key' | 'iv', context: Context): Buffer {
   if (text.length > 2 * length) context.warn('hex string is too long, ignoring excess');
   if (text.length < 2 * length) context.warn('hex string is too short, padding with zero bytes to length');
@@ -65,7 +71,7 @@ export function parseHex(text: string, length: number, what: 'salt' | 'key' | 'i
   throw failure(`invalid hex ${what} value`, error, context);
 }
 
-/** -K and -iv override what a pass phrase gave. */
+/** Returns the key and IV to use. -K and -iv override the values that were derived from a pass phrase. */
 export function keyAndIvOf(
   cipher: Cipher,
   derived: KeyAndIv | undefined,
@@ -82,7 +88,7 @@ export function keyAndIvOf(
   return { key: parseHex(options.K ?? '', cipher.keyLength, 'key', context), iv };
 }
 
-/** What -p prints. */
+/** Returns the text that -p and -P print. */
 export function keyAndIvText(salt: Buffer, { key, iv }: KeyAndIv): string {
   return Object.entries({ salt, key, 'iv ': iv })
     .map(([name, bytes]) => (bytes.length > 0 ? `${name}=${bytes.toString('hex').toUpperCase()}\n` : ''))

@@ -1,4 +1,4 @@
-/** What pkeyutl and rsautl share: the key, the input and the layout of the result. */
+/** The handling of the key, the input and the result, which pkeyutl and rsautl share. */
 import { asn1Listing, hexDump } from '../../../asn1/text.ts';
 import { asByteString } from '../../../base/byte-string.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
@@ -29,12 +29,16 @@ export const KEY_AND_DATA = {
 
 type FileOptions = Options<typeof KEY_AND_DATA> & { readonly engine?: string };
 
-/** The first to read standard input would leave the next one nothing, which would then be signed or encrypted. */
+/**
+ * Throws if more than one path is standard input. The first reader would leave nothing for the next, and that empty
+ * input would then be signed or encrypted.
+ */
 export function requireOneStandardInput(paths: readonly (string | undefined)[]): void {
   if (paths.filter((path) => path !== undefined && isStandardInput(path)).length > 1)
     throw usageError('only one of the inputs can come from standard input', 'name a file for the other');
 }
 
+/** Loads the key that -inkey names, which may be a public key with -pubin or a certificate with -certin. */
 export async function loadOwnKey(options: FileOptions, needsPrivate: boolean, context: Context): Promise<Key> {
   if (options.inkey === undefined) throw usageError('no key was given', 'name its file with -inkey');
   if (needsPrivate && (options.pubin ?? options.certin)) throw usageError('a private key is needed for this operation');
@@ -53,24 +57,29 @@ export async function loadOwnKey(options: FileOptions, needsPrivate: boolean, co
   }
 }
 
+/** Reads the input, and reverses its bytes if -rev is given. */
 export function readData(options: FileOptions, context: Context): Buffer {
   const data = readProtected(options.in, context);
   return options.rev ? data.reverse() : data;
 }
 
-/** One message, whatever the cause. Scripts match its first words. */
+/**
+ * Throws the error for a failed decryption or signature recovery. The message is the same for every cause, and scripts
+ * match its first words.
+ */
 export function operationError(subject: 'Public Key' | 'RSA', isDecryption: boolean): never {
   const problem = isDecryption ? 'does not decrypt' : 'is no signature';
   throw new TslError('damaged', `${subject} operation error: the input ${problem} with this key and padding`);
 }
 
+/** Writes the result as raw bytes, a hex dump or an ASN.1 listing, and returns the exit status. */
 export function writeResult(result: Buffer, secret: boolean, options: FileOptions, context: Context): Promise<number> {
   const output = new Output({ out: options.out }, context);
-  output.addQuotedText(asByteString(layOut(result, options, context)), { secret });
+  output.addQuotedText(asByteString(formatResult(result, options, context)), { secret });
   return output.commit();
 }
 
-function layOut(result: Buffer, { asn1parse, hexdump }: FileOptions, context: Context): string {
+function formatResult(result: Buffer, { asn1parse, hexdump }: FileOptions, context: Context): string {
   if (!asn1parse) return hexdump ? hexDump(result) : result.toString('latin1');
   const { text, faultAt } = asn1Listing(result, { indent: true, dump: Infinity });
   if (faultAt !== undefined) context.warn(`warning: the ASN.1 cannot be followed past offset ${faultAt}`);

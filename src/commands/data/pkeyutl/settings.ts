@@ -1,4 +1,4 @@
-/** From -pkeyopt to the settings of each operation. */
+/** The parsing of -pkeyopt into the settings of each operation. */
 import { usageError } from '../../../base/errors.ts';
 import { hexIn, parseChoice, Settings } from '../../../base/values.ts';
 import { digestNamed, type Digest } from '../../../digests/table.ts';
@@ -11,31 +11,34 @@ import type { HashScheme } from '../../../operations/signatures/rsa.ts';
 import type { SignatureScheme } from '../../../operations/signatures/scheme.ts';
 import type { Context } from '../../command.ts';
 
-interface Given {
+interface SettingFlags {
   readonly pkeyopt?: readonly string[];
   readonly digest?: string;
 }
 
 const MODE = 'rsa_padding_mode';
 
-const settingsOf = ({ pkeyopt }: Given): Settings => new Settings('-pkeyopt', pkeyopt);
+const settingsOf = ({ pkeyopt }: SettingFlags): Settings => new Settings('-pkeyopt', pkeyopt);
 const optionalDigest = (name: string | undefined): Digest | undefined =>
   name === undefined ? undefined : digestNamed(name);
 
-/** For a signature over a message, with -rawin. */
-export function messageScheme(key: Key, given: Given, use: 'sign' | 'verify'): SignatureScheme {
-  const settings = settingsOf(given);
+/** Returns the scheme for a signature over a whole message, as with -rawin. */
+export function messageScheme(key: Key, options: SettingFlags, use: 'sign' | 'verify'): SignatureScheme {
+  const settings = settingsOf(options);
   if (settings.take('digest') !== undefined)
     throw usageError('with -rawin, the digest is named by -digest, and not by -pkeyopt');
-  const scheme = signatureScheme(key, optionalDigest(given.digest), settings, use);
-  if (!scheme.digest && given.digest !== undefined)
+  const scheme = signatureScheme(key, optionalDigest(options.digest), settings, use);
+  if (!scheme.digest && options.digest !== undefined)
     throw usageError(`${describeKey(key)} takes no digest`, 'leave out -digest');
   return scheme;
 }
 
-/** For a signature over a precomputed hash. Only PSS must know which, and there OpenSSL's default is SHA-1. */
-export function hashScheme(key: Key, given: Given, use: 'sign' | 'verify'): HashScheme {
-  const settings = settingsOf(given);
+/**
+ * Returns the scheme for a signature over a precomputed hash. Only PSS needs to know the digest, and OpenSSL's default
+ * for it is SHA-1.
+ */
+export function hashScheme(key: Key, options: SettingFlags, use: 'sign' | 'verify'): HashScheme {
+  const settings = settingsOf(options);
   const digest = optionalDigest(settings.take('digest'));
   if (!signsWithDigest(key) || (key.type === 'rsa' && typeof key.pss === 'object'))
     return signatureScheme(key, digest, settings, use);
@@ -43,7 +46,7 @@ export function hashScheme(key: Key, given: Given, use: 'sign' | 'verify'): Hash
     settings.finish(describeKey(key));
     return { digest };
   }
-  const mode = settingsOf(given).take(MODE);
+  const mode = settingsOf(options).take(MODE);
   if (key.pss && !digest && mode === undefined)
     throw usageError('an RSA-PSS key must be told the digest', 'add -pkeyopt digest:sha256, or another');
   if (key.pss || mode === 'pss') return signatureScheme(key, digest ?? digestNamed('sha1'), settings, use);
@@ -54,9 +57,10 @@ export function hashScheme(key: Key, given: Given, use: 'sign' | 'verify'): Hash
   return { digest, isUnpadded };
 }
 
-export function encryptionPadding(given: Given, context: Context, flag = '-pkeyopt'): RsaPadding {
-  const settings = new Settings(flag, given.pkeyopt);
-  // OpenSSL keeps an old misspelling alive.
+/** Returns the RSA encryption padding that the settings select. Messages refer to the settings as `flag`. */
+export function encryptionPadding(options: SettingFlags, context: Context, flag = '-pkeyopt'): RsaPadding {
+  const settings = new Settings(flag, options.pkeyopt);
+  // OpenSSL still accepts the old misspelling "oeap".
   const named = settings.take(MODE)?.replace(/^oeap$/, 'oaep');
   const mode = parseChoice(named ?? 'pkcs1', ['pkcs1', 'oaep', 'none'], MODE);
   const digest = optionalDigest(settings.take('rsa_oaep_md', 'digest'));
@@ -79,8 +83,8 @@ function parseLabel(hex: string | undefined): Buffer | undefined {
   return label;
 }
 
-export function agreementSettings(key: Key, given: Given): { readonly usesCofactor: boolean } {
-  const settings = settingsOf(given);
+export function agreementSettings(key: Key, options: SettingFlags): { readonly usesCofactor: boolean } {
+  const settings = settingsOf(options);
   const mode = key.type === 'ec' ? settings.take('ecdh_cofactor_mode') : undefined;
   settings.finish(describeKey(key));
   return { usesCofactor: parseChoice(mode ?? '0', ['-1', '0', '1'], 'ecdh_cofactor_mode') === '1' };

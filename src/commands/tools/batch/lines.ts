@@ -1,9 +1,11 @@
-/** From the stream of a batch to the words of each line. */
+/** The splitting of a batch into lines, and of each line into words. */
 import { utf16Order } from '../../../reading/utf16.ts';
 import { usageError } from '../../../base/errors.ts';
 import { enforceLimit, LIMITS } from '../../../base/limits.ts';
 
-/** Each line as soon as it is complete, whatever its line end. UTF-16 is told by the first bytes. */
+/**
+ * Yields each line as soon as it is complete, with any kind of line ending. UTF-16 is detected from the first bytes.
+ */
 export async function* readLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
   let [rest, afterReturn] = ['', false];
@@ -20,8 +22,8 @@ export async function* readLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<
 }
 
 /**
- * Quoting and comments as in a POSIX shell. Nothing is expanded, and no other character is special.
- * On Windows a backslash is part of a path, and escapes nothing.
+ * Splits a line into words, with the quoting and comments of a POSIX shell. Nothing is expanded, and no other
+ * character is special. On Windows a backslash is part of a path, and escapes nothing.
  */
 export function splitWords(line: string, isWindows = process.platform === 'win32'): string[] {
   const words: string[] = [];

@@ -12,20 +12,20 @@ interface Algorithm {
 }
 
 const ciphers = dataCiphers().filter(isAvailable);
-/** The others serve only inside a file's encryption. */
+/** Legacy digests are not listed, since they are used only within the encryption of a file. */
 const digests = DIGESTS.filter(({ legacy }) => !legacy);
 
 export const CIPHER_COMMANDS = cipherNames(ciphers).sort();
-/** RIPEMD-160 has its short name as a command. */
+/** Each digest is a command under its ID, except that RIPEMD-160 uses the short name rmd160. */
 export const DIGEST_COMMANDS = digests.map(({ id }) => id.replace('ripemd', 'rmd')).sort();
 
-/** `perLine` names to a line, each padded to `width`, and then an empty line. */
+/** Formats the names in columns, `perLine` to a line and each padded to `width`, and ends with an empty line. */
 export function columns(names: readonly string[], perLine: number, width: number, gap = ''): string {
   const ends = (index: number): boolean => (index + 1) % perLine === 0 || index === names.length - 1;
   return `${names.map((name, index) => name.padEnd(width) + (ends(index) ? '\n' : gap)).join('')}\n`;
 }
 
-/** What `enc -list` prints. */
+/** Returns the text that `enc -list` prints. */
 export function cipherFlags(): string {
   const flags = CIPHER_COMMANDS.map((name) => `-${name}`);
   return `Supported ciphers:\n${columns(flags, 3, 26, ' ')}`;
@@ -36,13 +36,16 @@ function byName(a: string, b: string): number {
   return Number(first > second) - Number(first < second);
 }
 
-/** "{ 1.3.14.3.2.26, SHA-1, SHA1 } @ default". */
+/** Formats an algorithm's OID and names, as in "{ 1.3.14.3.2.26, SHA-1, SHA1 } @ default". */
 function identifiers({ name, aliases, oid }: Algorithm): string {
   const all = [...(oid === undefined ? [] : [oid]), ...new Set([name, ...aliases].sort(byName))];
   return `${all.length > 1 ? `{ ${all.join(', ')} }` : name} @ default`;
 }
 
-/** OpenSSL lists each twice: by the names of its old interface, and by those of its providers. */
+/**
+ * Lists each algorithm twice, as OpenSSL does: under its names in the legacy interface, and under those in the
+ * providers.
+ */
 function bothListings(algorithms: readonly Algorithm[]): string {
   const legacy = algorithms.flatMap(({ name, aliases }) => [name, ...aliases.map((alias) => `${alias} => ${name}`)]);
   const provided = algorithms.map(({ aliases, ...rest }) =>
@@ -52,10 +55,12 @@ function bothListings(algorithms: readonly Algorithm[]): string {
   return `Legacy:\n${indented(legacy.sort(byName))}Provided:\n${indented(provided)}`;
 }
 
+/** Returns the text that `list -cipher-algorithms` prints. */
 export function cipherAlgorithms(): string {
   return bothListings(ciphers);
 }
 
+/** Returns the text that `list -digest-algorithms` prints. */
 export function digestAlgorithms(): string {
   return bothListings(
     digests.map(({ name, id, aliases, oid }) => ({
@@ -66,7 +71,7 @@ export function digestAlgorithms(): string {
   );
 }
 
-/** The first alias is the name of the OID. */
+/** In each row, the first alias is the name of the algorithm's OID. */
 const KEY_ALGORITHMS: readonly (Algorithm & { readonly kind: 'method' | 'algorithm' })[] = [
   { name: 'RSA', aliases: ['rsaEncryption'], oid: OID.rsa, kind: 'method' },
   { name: 'DSA', aliases: ['dsaEncryption'], oid: OID.dsa, kind: 'method' },
@@ -77,6 +82,7 @@ const KEY_ALGORITHMS: readonly (Algorithm & { readonly kind: 'method' | 'algorit
   ),
 ];
 
+/** Returns the text that `list -public-key-algorithms` prints. */
 export function publicKeyAlgorithms(): string {
   const legacy = KEY_ALGORITHMS.map(
     ({ name, aliases: [oidName = name], kind }) =>
