@@ -1,4 +1,4 @@
-/** Runs a cipher of the table, whoever implements it. */
+/** Encryption and decryption with any cipher in table.ts, whichever library implements it. */
 import { createCipheriv, createDecipheriv, getCipherInfo } from 'node:crypto';
 import { truncated } from '../base/errors.ts';
 import { legacyFailure, startLegacyCipher } from '../base/legacy-provider.ts';
@@ -13,54 +13,69 @@ export interface KeyAndIv {
   readonly iv: Buffer;
 }
 
-/** A bare cipher under way. `run` takes whole blocks, but for its last call in a mode that needs no padding. */
+/**
+ * A CipherStream is a cipher in progress, without padding. `run` takes whole blocks, except that its last call may take
+ * a partial block in a mode that needs no padding.
+ */
 export interface CipherStream {
   readonly run: (data: Buffer) => Buffer | Promise<Buffer>;
   readonly close?: () => void;
 }
 
-/** Longer than any key. */
+/** Data longer than this counts as bulk data. The threshold is above the length of any encoded key. */
 const BULK_BYTES = 65_536;
 
-/** Whether its mode takes only whole blocks. */
+/** Reports whether the cipher's mode takes only whole blocks. */
 export function needsPadding({ mode }: Cipher): boolean {
   return mode === 'cbc' || mode === 'ecb';
 }
 
-/** RFC 5652 section 6.3, where the mode needs it. */
+/** Appends the padding of RFC 5652 section 6.3, if the cipher's mode needs it. */
 export function pad(cipher: Cipher, plaintext: Buffer): Buffer {
   const padding = needsPadding(cipher) ? cipher.blockSize - (plaintext.length % cipher.blockSize) : 0;
   return Buffer.concat([plaintext, Buffer.alloc(padding, padding)]);
 }
 
-/** Undefined when the padding is wrong. Good padding proves nothing: a wrong key yields it 1 time in 256. */
+/**
+ * Removes the padding, or returns undefined if it is invalid. Valid padding does not prove that the key is right: a
+ * wrong key yields it 1 time in 256.
+ */
 export function unpad(cipher: Cipher, padded: Buffer): Buffer | undefined {
   if (!needsPadding(cipher)) return padded;
   const padding = padded.at(-1) ?? 0;
-  const fits =
+  const isValid =
     padding >= 1 && padding <= cipher.blockSize && padded.subarray(-padding).every((byte) => byte === padding);
-  return fits ? padded.subarray(0, -padding) : undefined;
+  return isValid ? padded.subarray(0, -padding) : undefined;
 }
 
-export function encrypt(cipher: Cipher, keying: KeyAndIv, plaintext: Buffer): Promise<Buffer> {
-  return runCipher(cipher, 'encrypt', keying, pad(cipher, plaintext));
+/** Pads the plaintext if the mode needs it, and encrypts it. */
+export function encrypt(cipher: Cipher, keyAndIv: KeyAndIv, plaintext: Buffer): Promise<Buffer> {
+  return runCipher(cipher, 'encrypt', keyAndIv, pad(cipher, plaintext));
 }
 
-/** Undefined when the padding is wrong. */
-export async function decrypt(cipher: Cipher, keying: KeyAndIv, ciphertext: Buffer): Promise<Buffer | undefined> {
-  return unpad(cipher, await runCipher(cipher, 'decrypt', keying, ciphertext));
+/** Decrypts and removes the padding. Returns undefined if the padding is invalid. */
+export async function decrypt(cipher: Cipher, keyAndIv: KeyAndIv, ciphertext: Buffer): Promise<Buffer | undefined> {
+  return unpad(cipher, await runCipher(cipher, 'decrypt', keyAndIv, ciphertext));
 }
 
-/** Lets a reader report a cut file before it asks for a pass phrase. */
+/**
+ * Throws if the data is empty, or ends in a partial block that the mode does not allow. A decoder calls this to report
+ * a truncated file before it asks for a pass phrase.
+ */
 export function requireWholeBlocks(cipher: Cipher, data: Buffer): void {
   if (data.length > 0 && (!needsPadding(cipher) || data.length % cipher.blockSize === 0)) return;
   throw truncated('its encrypted data does not fill whole cipher blocks');
 }
 
-/** The bare cipher, without padding. */
-export async function runCipher(cipher: Cipher, direction: Direction, keying: KeyAndIv, data: Buffer): Promise<Buffer> {
+/** Encrypts or decrypts the data without adding or removing padding. */
+export async function runCipher(
+  cipher: Cipher,
+  direction: Direction,
+  keyAndIv: KeyAndIv,
+  data: Buffer,
+): Promise<Buffer> {
   requireWholeBlocks(cipher, data);
-  const { run, close } = await startCipher(cipher, direction, keying, { isBulk: data.length > BULK_BYTES });
+  const { run, close } = await startCipher(cipher, direction, keyAndIv, { isBulk: data.length > BULK_BYTES });
   try {
     return await run(data);
   } finally {
@@ -68,7 +83,10 @@ export async function runCipher(cipher: Cipher, direction: Direction, keying: Ke
   }
 }
 
-/** The block ciphers in JavaScript are too slow for bulk data, which goes to Node's own where it can. */
+/**
+ * Chooses an implementation of the cipher and starts it. The block ciphers written in JavaScript are too slow for bulk
+ * data, so Node's own ciphers process such data if possible.
+ */
 export async function startCipher(
   cipher: Cipher,
   direction: Direction,
@@ -78,11 +96,12 @@ export async function startCipher(
   const { implementation, mode, name } = cipher;
   if (implementation === 'native') return { run: startNative(name, direction, { key, iv }) };
   if (implementation === 'rc4') return { run: startRc4(key) };
-  const isPlainMode = mode === 'cbc' || mode === 'ecb' || mode === 'cfb' || mode === 'ofb';
-  // CFB1 and CFB8 cost a block for every bit or byte, so they count as bulk. Three equal keys make 3DES plain DES.
-  if (!isPlainMode || (implementation === 'des' && isBulk))
+  const isFullBlockMode = mode === 'cbc' || mode === 'ecb' || mode === 'cfb' || mode === 'ofb';
+  // CFB1 and CFB8 encrypt a whole block for every bit or byte, so they always count as bulk work. Triple DES with three
+  // equal keys is single DES.
+  if (!isFullBlockMode || (implementation === 'des' && isBulk))
     return { run: startNative(`des-ede3-${mode}`, direction, { key: Buffer.alloc(24, key), iv }) };
-  // Node cannot be told RC2's effective key size.
+  // Node has no option for RC2's effective key size, so a cipher that sets one stays in JavaScript.
   if (implementation === 'legacy' || (isBulk && cipher.effectiveBits === undefined)) {
     const child = await startLegacyCipher({ operation: direction, algorithm: name, key, iv });
     if (child) return child;
@@ -91,7 +110,7 @@ export async function startCipher(
   return { run: startMode(mode, await blockCipher(cipher, key), direction, iv) };
 }
 
-/** False for one that this build of Node was made without. */
+/** Reports whether the cipher is available, which it is unless this build of Node was compiled without it. */
 export function isAvailable({ implementation, name }: Cipher): boolean {
   return implementation !== 'native' || getCipherInfo(name.toLowerCase()) !== undefined;
 }
@@ -104,7 +123,7 @@ async function blockCipher({ implementation, effectiveBits }: Cipher, key: Buffe
 }
 
 function startNative(name: string, direction: Direction, { key, iv }: KeyAndIv): Run {
-  // Deno knows only lower case.
+  // Deno accepts cipher names only in lower case.
   const id = name.toLowerCase();
   if (!getCipherInfo(id)) throw runtimeError(`lacks the cipher ${name}`);
   const cipher = direction === 'encrypt' ? createCipheriv(id, key, iv) : createDecipheriv(id, key, iv);

@@ -1,4 +1,7 @@
-/** MD5, DES and RC2 from node-forge, imported by file: the whole package takes thirty times as long to load. */
+/**
+ * MD5, DES and RC2 from node-forge. Its files are imported one by one, because the whole package takes thirty times as
+ * long to load.
+ */
 import forge, { type BlockCipher as ForgeCipher } from 'node-forge/lib/forge.js';
 import 'node-forge/lib/des.js';
 import 'node-forge/lib/md5.js';
@@ -18,7 +21,10 @@ function blockFunction(cipher: ForgeCipher): (block: Buffer) => Buffer {
   };
 }
 
-/** DES with a key of 8 bytes; triple DES with 16 (the first key serves again as the third) or 24. */
+/**
+ * Returns DES for a key of 8 bytes, and triple DES for a key of 16 or 24 bytes. With 16 bytes, the first DES key is
+ * also the third.
+ */
 export function des(key: Buffer): BlockCipher {
   const algorithm = key.length === 8 ? 'DES-ECB' : '3DES-ECB';
   const keys = (key.length === 8 ? key : Buffer.alloc(24, key)).toString('latin1');
@@ -28,7 +34,7 @@ export function des(key: Buffer): BlockCipher {
   };
 }
 
-/** DES between two whitening keys. */
+/** Returns DESX, which XORs each block with one whitening key before DES and with another after it. */
 export function desx(key: Buffer): BlockCipher {
   const [inner, before, after] = [des(key.subarray(0, 8)), key.subarray(8, 16), key.subarray(16)];
   return {

@@ -3,15 +3,18 @@ import { fromBytes } from '../base/bigint.ts';
 import type { BlockCipher } from './modes.ts';
 
 const ROUNDS = 8;
-const SUBKEYS = 6 * ROUNDS + 4;
+const SUBKEY_COUNT = 6 * ROUNDS + 4;
 const MODULUS = 0x10001;
 
-/** Multiplication modulo 2^16 + 1, in which the word 0 stands for 2^16. */
+/** Multiplies modulo 2^16 + 1. The word 0 stands for 2^16. */
 const multiply = (a: number, b: number): number => (((a || 0x10000) * (b || 0x10000)) % MODULUS) & 0xffff;
 const add = (a: number, b: number): number => (a + b) & 0xffff;
 const negative = (a: number): number => -a & 0xffff;
 
-/** a^(2^16 - 1), by Fermat's little theorem: Euclid's steps would follow the key. */
+/**
+ * Returns the multiplicative inverse of a, which is a^(2^16 - 1) by Fermat's little theorem. Euclid's algorithm is
+ * avoided because its steps would depend on the key.
+ */
 function reciprocal(a: number): number {
   let power = a;
   for (let i = 1; i < 16; i++) power = multiply(multiply(power, power), a);
@@ -21,11 +24,11 @@ function reciprocal(a: number): number {
 type Subkeys = (index: number) => number;
 
 function tabulate(subkey: Subkeys): Subkeys {
-  const table = Uint16Array.from({ length: SUBKEYS }, (_, index) => subkey(index));
+  const table = Uint16Array.from({ length: SUBKEY_COUNT }, (_, index) => subkey(index));
   return (index) => table[index] ?? 0;
 }
 
-/** The words of the key, which turns left by 25 bits after every eight. */
+/** Returns the encryption subkeys: the 16-bit words of the key, which rotates left by 25 bits after every eight. */
 function encryptionSubkeys(key: Buffer): Subkeys {
   const doubled = fromBytes(Buffer.concat([key, key]));
   return tabulate((index) => {
@@ -34,15 +37,15 @@ function encryptionSubkeys(key: Buffer): Subkeys {
   });
 }
 
-/** The rounds in reverse order, each subkey replaced by its inverse. */
+/** Returns the decryption subkeys: the rounds in reverse order, with each subkey replaced by one that undoes it. */
 function decryptionSubkeys(forward: Subkeys): Subkeys {
   return tabulate((index) => {
-    const [round, place] = [Math.floor(index / 6), index % 6];
+    const [round, position] = [Math.floor(index / 6), index % 6];
     const mirror = 6 * (ROUNDS - round);
-    if (place >= 4) return forward(mirror - 6 + place);
-    if (place === 0 || place === 3) return reciprocal(forward(mirror + place));
+    if (position >= 4) return forward(mirror - 6 + position);
+    if (position === 0 || position === 3) return reciprocal(forward(mirror + position));
     const swapsMiddleWords = round > 0 && round < ROUNDS;
-    return negative(forward(mirror + (swapsMiddleWords ? 3 - place : place)));
+    return negative(forward(mirror + (swapsMiddleWords ? 3 - position : position)));
   });
 }
 

@@ -5,16 +5,20 @@ export type BlockCipher = Readonly<Record<Direction, (block: Buffer) => Buffer>>
 
 const BLOCK_SIZE = 8;
 
-/** As long as `data`, which may be the shorter. */
+/** Returns `data` XOR `mask`. The result has the length of `data`, which may be shorter than the mask. */
 export function xor(data: Buffer, mask: Buffer): Buffer {
   const result = Buffer.allocUnsafe(data.length);
   for (let i = 0; i < data.length; i++) result[i] = data.readUInt8(i) ^ mask.readUInt8(i);
   return result;
 }
 
-/** A cipher under way. It takes whole blocks, but for the last call in a mode that needs no padding. */
+/**
+ * A Run passes the next data through a cipher in progress. It takes whole blocks, except that the last call may take a
+ * partial block in a mode that needs no padding.
+ */
 export type Run = (data: Buffer) => Buffer;
 
+/** Starts a block cipher in a mode of operation. The returned function keeps the chaining state between calls. */
 export function startMode(
   mode: 'cbc' | 'ecb' | 'cfb' | 'ofb',
   cipher: BlockCipher,

@@ -1,6 +1,7 @@
-/** RC4, which encrypts and decrypts alike. It is broken, and here for old formats only. */
+/** RC4, in which encryption and decryption are the same operation. It is insecure, and is here only for old formats. */
 import type { Run } from './modes.ts';
 
+/** Starts RC4. Each call of the returned function continues the same key stream. */
 export function startRc4(key: Buffer): Run {
   const state = Uint8Array.from({ length: 256 }, (_, i) => i);
   const at = (index: number): number => state[index & 0xff] ?? 0;

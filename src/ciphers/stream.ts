@@ -1,52 +1,62 @@
-/** A cipher over a stream, in constant memory. A chunk that comes in need be valid only until the next is asked for. */
+/**
+ * Encryption and decryption of a stream in constant memory. An input chunk needs to stay valid only until the next one
+ * is requested.
+ */
 import { TslError } from '../base/errors.ts';
 import { needsPadding, pad, startCipher, unpad, type KeyAndIv, type CipherStream } from './crypt.ts';
 import type { Direction } from './modes.ts';
 import type { Cipher } from './table.ts';
 
-/** Less than this waits for more, and a stream that ends below it is no bulk data. */
-const LEAST_RUN = 4096;
-/** A multiple of every block size. */
+/** Input is buffered until it reaches this many bytes. A stream that ends sooner does not count as bulk data. */
+const MIN_BATCH_BYTES = 4096;
+/** Batches are cut at multiples of this length, which is itself a multiple of every block size. */
 const ALIGNMENT = 16;
-const NOTHING = Buffer.alloc(0);
+const EMPTY = Buffer.alloc(0);
 
-/** The end of the stream is wrong. Its code is 'truncated' for a part of a block, and 'wrong-passphrase' for padding. */
+/**
+ * A LastBlockError means that the end of the stream is invalid. Its code is 'truncated' for a partial block, and
+ * 'wrong-passphrase' for invalid padding.
+ */
 export class LastBlockError extends TslError {}
 
-/** Where the last block fails, all before it has been yielded, as OpenSSL has written it. */
+/**
+ * Encrypts or decrypts a stream. If the last block is invalid, all the output before it is yielded before the error is
+ * thrown, since OpenSSL writes that output too.
+ */
 export async function* streamCipher(
   cipher: Cipher,
   direction: Direction,
-  keying: KeyAndIv,
+  keyAndIv: KeyAndIv,
   chunks: AsyncIterable<Buffer>,
   { padded }: { readonly padded: boolean },
 ): AsyncGenerator<Buffer> {
   const padding = padded && needsPadding(cipher) ? direction : undefined;
-  const blocks = new Blocks();
+  const blocks = new BlockBuffer();
   let running: CipherStream | undefined;
-  /** Output that may end in the padding. */
-  let held: Buffer = NOTHING;
+  /** When decrypting, the latest output is held back because it may end in the padding. */
+  let held: Buffer = EMPTY;
   try {
     for await (const chunk of chunks) {
       const ready = blocks.add(chunk);
       if (!ready) continue;
-      running ??= await startCipher(cipher, direction, keying, { isBulk: true });
+      running ??= await startCipher(cipher, direction, keyAndIv, { isBulk: true });
       const result = running.run(ready);
       const output = result instanceof Promise ? await result : result;
       yield padding === 'decrypt' ? held : output;
       if (padding === 'decrypt') held = output;
     }
-    running ??= await startCipher(cipher, direction, keying, { isBulk: false });
+    running ??= await startCipher(cipher, direction, keyAndIv, { isBulk: false });
     const rest = padding === 'encrypt' ? pad(cipher, blocks.rest) : blocks.rest;
     const excess = needsPadding(cipher) ? rest.length % cipher.blockSize : 0;
     const last = Buffer.concat([held, await running.run(rest.subarray(0, rest.length - excess))]);
-    yield* ending(cipher, last, { isWhole: excess === 0, padded: padding === 'decrypt' });
+    yield* finalOutput(cipher, last, { isWhole: excess === 0, padded: padding === 'decrypt' });
   } finally {
     running?.close?.();
   }
 }
 
-function* ending(
+/** Yields the last output without its padding, and then throws if the last block is partial or wrongly padded. */
+function* finalOutput(
   cipher: Cipher,
   output: Buffer,
   { isWhole, padded }: { readonly isWhole: boolean; readonly padded: boolean },
@@ -61,17 +71,17 @@ function* ending(
     throw new LastBlockError('wrong-passphrase', 'the pass phrase or key is wrong, or the data is damaged');
 }
 
-/** Cuts a stream into runs of whole blocks, and copies only where a chunk is not one. */
-class Blocks {
-  #joined = NOTHING;
-  rest = NOTHING;
+/** A BlockBuffer cuts a stream into batches of whole blocks. It copies a chunk only if it is not already a batch. */
+class BlockBuffer {
+  #joined = EMPTY;
+  rest = EMPTY;
 
-  /** The run is valid until the next call. */
+  /** Adds a chunk, and returns a batch if one is ready. The batch is valid only until the next call. */
   add(chunk: Buffer): Buffer | undefined {
     const length = this.rest.length + chunk.length;
-    const ready = length < LEAST_RUN ? 0 : length - (length % ALIGNMENT);
+    const ready = length < MIN_BATCH_BYTES ? 0 : length - (length % ALIGNMENT);
     if (this.rest.length === 0 && ready === length) return ready > 0 ? chunk : undefined;
-    if (length > this.#joined.length) this.#joined = Buffer.alloc(LEAST_RUN + length);
+    if (length > this.#joined.length) this.#joined = Buffer.alloc(MIN_BATCH_BYTES + length);
     chunk.copy(this.#joined, this.rest.copy(this.#joined));
     this.rest = this.#joined.subarray(ready, length);
     return ready > 0 ? this.#joined.subarray(0, ready) : undefined;

@@ -4,22 +4,26 @@ import { TslError } from '../base/errors.ts';
 
 export type Mode = 'cbc' | 'ecb' | 'cfb' | 'cfb1' | 'cfb8' | 'ofb' | 'ctr' | 'stream';
 
-/** Who does the work: node:crypto, its legacy provider, node-forge (des, desx, rc2) or a file in this folder. */
+/**
+ * An Implementation names the code that runs a cipher: node:crypto, its legacy provider, node-forge (des, desx, rc2) or
+ * a file in this folder.
+ */
 export type Implementation = 'native' | 'legacy' | 'des' | 'desx' | 'rc2' | 'idea' | 'rc4';
 
+/** A Cipher describes one algorithm with one key size in one mode. Its lengths are in bytes. */
 export interface Cipher {
-  /** As in a DEK-Info header. */
+  /** The name is spelled as in a DEK-Info header. */
   readonly name: string;
   readonly aliases: readonly string[];
   readonly implementation: Implementation;
   readonly mode: Mode;
   readonly keyLength: number;
   readonly ivLength: number;
-  /** Of the algorithm, in any mode. A stream cipher has its IV's length here. */
+  /** The block size is the algorithm's, whatever the mode. For a stream cipher it is the length of the IV. */
   readonly blockSize: number;
-  /** Without one, a cipher cannot serve in PKCS#8 or PKCS#12. */
+  /** A cipher without an OID cannot be used in PKCS#8 or PKCS#12. */
   readonly oid: string | undefined;
-  /** RC2 only: the effective key size, where it differs from the key's. */
+  /** RC2 has an effective key size, which may differ from the key's length. If it is absent, the two are equal. */
   readonly effectiveBits?: number;
 }
 
@@ -30,10 +34,10 @@ const SHORT_CFB = { cfb1: NO_OID, cfb8: NO_OID };
 const RC2_OID = '1.2.840.113549.3.2';
 export const RC4_OID = '1.2.840.113549.3.4';
 
-/** Triple DES without a mode in its name is ECB. */
+/** Returns the aliases of a family's ECB mode. Only triple DES has one: its name without a mode means ECB. */
 const ecbAliases = (family: string): string[] => (family.startsWith('DES-EDE') ? [family.toLowerCase()] : []);
 
-/** One algorithm in each of its modes. The aliases name its CBC mode, or the stream cipher itself. */
+/** Returns one algorithm in each of its modes. The aliases name its CBC mode, or the stream cipher itself. */
 function row(
   family: string,
   implementation: Implementation,
@@ -53,7 +57,7 @@ function row(
   }));
 }
 
-/** The three key sizes of a 128-bit block cipher; `oids` gets 0, 1 and 2. */
+/** Returns a 128-bit block cipher with keys of 128, 192 and 256 bits, for which `oids` is called with 0, 1 and 2. */
 function sizes(family: string, oids: (size: number) => Partial<Record<Mode, string | undefined>>): Cipher[] {
   return [128, 192, 256].flatMap((bits, size) =>
     row(
@@ -99,57 +103,59 @@ const rows = (): Cipher[] => [
 
 let table: readonly Cipher[] | undefined;
 
-/** All that `enc` has. Built on first use, since most commands meet no cipher. */
+/** Returns every cipher that `enc` offers. The table is built on first use, since most commands need no cipher. */
 export function dataCiphers(): readonly Cipher[] {
   return (table ??= rows());
 }
 
-/** Those that may protect a key: all but ECB. */
+/** Returns the ciphers that may protect a key, which excludes the ECB modes. */
 export function keyCiphers(): readonly Cipher[] {
   return dataCiphers().filter(({ mode }) => mode !== 'ecb');
 }
 
-/** What OpenSSL knows and a file cannot carry. */
+/** OpenSSL has these modes, but tsl refuses them because they cannot be used for a file. */
 const REFUSED_MODES: readonly (readonly [pattern: RegExp, reason: string])[] = [
   [/-(?:gcm|ccm|ocb|siv|poly1305|hmac-sha1|hmac-sha256)$/, 'is an AEAD mode, and the file has no place for its tag'],
   [/wrap(?:-pad)?(?:-inv)?$/, 'is a key wrap mode, which is not for files'],
   [/-xts$/, 'is an XTS mode, which is for disks'],
 ];
 
-/** Every spelling, in lower case. */
+/** Returns every name and alias of the ciphers, in lower case. */
 export function cipherNames(ciphers = keyCiphers()): string[] {
   return ciphers.flatMap(({ name, aliases }) => [...aliases, name.toLowerCase()]);
 }
 
+/** Finds any cipher by its name or an alias, ignoring case. */
 export function findDataCipher(name: string): Cipher | undefined {
   const wanted = name.toLowerCase();
   return dataCiphers().find((cipher) => cipher.name.toLowerCase() === wanted || cipher.aliases.includes(wanted));
 }
 
-/** Why a name of OpenSSL's is not in the table: "is an XTS mode, ...". */
+/** Returns the reason why one of OpenSSL's ciphers is not in the table, such as "is an XTS mode, ...". */
 export function refusalOf(name: string): string | undefined {
   return REFUSED_MODES.find(([pattern]) => pattern.test(name.toLowerCase()))?.[1];
 }
 
-/** Whether `name` is a cipher's, be it one that `cipherNamed` refuses. */
+/** Reports whether `name` names a cipher, even one that `cipherNamed` refuses. */
 export function isCipherName(name: string): boolean {
   return findDataCipher(name) !== undefined || refusalOf(name) !== undefined;
 }
 
-function refused(name: string, reason: string | undefined): TslError {
+function unsupportedCipher(name: string, reason: string | undefined): TslError {
   if (!reason) return new TslError('unsupported', `unsupported cipher ${quoted(name)}`);
   return new TslError('unsupported', `the cipher ${quoted(name)} ${reason}`, 'aes256 is the usual choice');
 }
 
+/** Returns the cipher in `dataCiphers` that has this name or alias, and throws if there is none. */
 export function dataCipherNamed(name: string): Cipher {
   const cipher = findDataCipher(name);
-  if (!cipher) throw refused(name, refusalOf(name));
+  if (!cipher) throw unsupportedCipher(name, refusalOf(name));
   return cipher;
 }
 
-/** One of `keyCiphers`. */
+/** Returns the cipher in `keyCiphers` that has this name or alias, and throws if there is none. */
 export function cipherNamed(name: string): Cipher {
   const cipher = dataCipherNamed(name);
-  if (cipher.mode === 'ecb') throw refused(name, 'is an ECB mode, which would show patterns in the key');
+  if (cipher.mode === 'ecb') throw unsupportedCipher(name, 'is an ECB mode, which would show patterns in the key');
   return cipher;
 }

@@ -1,6 +1,6 @@
 import { truncated } from '../base/errors.ts';
 
-/** Reads a binary record front to back, and never past its end. */
+/** A ByteReader reads a binary record from front to back, and throws rather than read past its end. */
 export class ByteReader {
   #rest: Buffer;
   readonly #what: string;

@@ -1,4 +1,4 @@
-/** What every codec has in common. */
+/** The types and helpers that all codecs share. */
 import { TslError } from '../base/errors.ts';
 import type { SchemeChoice } from '../ciphers/password/pbe.ts';
 import type { Unlocker } from '../ciphers/password/unlocker.ts';
@@ -6,9 +6,10 @@ import type { Key, Parameters } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
 import type { Format } from './formats.ts';
 
+/** A Want names what the caller needs from a key file. */
 export type Want = 'private' | 'public' | 'parameters';
 
-/** What an item is, as far as shows without its pass phrase. */
+/** A Kind says what an item is, as far as can be told without its pass phrase. */
 export type Kind = Want | 'dh' | 'certificate' | 'request' | 'crl' | 'pkcs7' | 'pkcs12';
 
 export const KIND_NAMES: Readonly<Record<Kind, string>> = {
@@ -23,8 +24,9 @@ export const KIND_NAMES: Readonly<Record<Kind, string>> = {
   pkcs12: 'a PKCS#12 file',
 };
 
+/** A Protection describes how an item is encrypted. */
 export interface Protection {
-  /** "AES-256-CBC under one round of MD5". */
+  /** The description is a short phrase such as "AES-256-CBC under one round of MD5". */
   readonly description: string;
   readonly isWeak: boolean;
 }
@@ -32,70 +34,81 @@ export interface Protection {
 export interface DecodeOptions {
   readonly want: Want;
   readonly unlocker: Unlocker;
-  /** NET: try the SGC derivation first. */
+  /** For the NET format, `sgc` makes the SGC key derivation the first one tried. */
   readonly sgc?: boolean;
-  /** Told when decryption shows that the label was wrong. */
+  /** The decoder calls this function if decryption shows that the PEM label was wrong. */
   readonly onMislabel?: () => void;
 }
 
-/** Bytes that a codec has claimed. */
+/** A Recognised is an item whose format and kind are known, but which has not been decoded yet. */
 export interface Recognised {
   readonly format: Format;
   readonly kind: Kind;
-  /** For messages, where the name of its kind would say too little: "DSA parameters". */
+  /** A description such as "DSA parameters" is used in messages if the name of the kind would say too little. */
   readonly description?: string;
-  /** The PEM labels under which OpenSSL reads it. */
+  /** The pattern matches the PEM labels under which OpenSSL reads the item. */
   readonly labels?: RegExp;
-  /** Its encoding, if it is ASN.1. */
+  /** An ASN.1 item has its encoding here. */
   readonly der?: Buffer;
-  /** For a key in ASN.1, unless it is in a traditional structure. */
+  /** A key in ASN.1 names the standard that defines its structure, unless the structure is a traditional one. */
   readonly standard?: 'PKCS#8' | 'SPKI';
-  /** For S/MIME, the whole message, which cms/ unwraps. */
+  /** An S/MIME item has the whole message here, for cms/ to unwrap. */
   readonly mime?: Buffer;
-  /** The bytes after its ASN.1, in DER or under the label TRUSTED CERTIFICATE. */
+  /**
+   * The trailer holds the bytes after the item's ASN.1. It is kept only for DER input and under the PEM label TRUSTED
+   * CERTIFICATE.
+   */
   readonly trailer?: Buffer;
-  /** Whether it comes with more than it gives, such as data after its end. */
+  /** The flag is true if the input holds more than the item that is decoded, such as data after its end. */
   readonly hasTrailer?: boolean;
-  /** How it is encrypted, if it is. This needs no pass phrase. */
+  /** Describes how the item is encrypted, or returns undefined if it is not. This needs no pass phrase. */
   readonly protection?: () => Promise<Protection | undefined> | Protection | undefined;
-  /** For a container, the items of these kinds in it, best first. It throws if there is none. */
+  /** Yields the items of the given kinds in a container, best first, and throws if there are none. */
   readonly contents?: (kinds: readonly Kind[], unlocker: Unlocker) => AsyncIterable<Recognised>;
-  /** The key that it is or certifies, or its parameters. */
-  readonly decode: (reading: DecodeOptions) => Promise<Key | Parameters> | Key | Parameters;
+  /** Decodes the key or the parameters. For a certificate or a request, the result is its public key. */
+  readonly decode: (options: DecodeOptions) => Promise<Key | Parameters> | Key | Parameters;
 }
 
-/** The encoding of an item of a kind that is always ASN.1. */
+/** Returns the encoding of an item whose kind is always ASN.1. */
 export function derOf({ der }: Recognised): Buffer {
   if (!der) throw new TslError('wrong-format', 'the input is not ASN.1');
   return der;
 }
 
-/** For the `decode` of what is no key. */
+/** Throws an error that the input holds no key. It is the `decode` function of every item without a key. */
 export function holdsNoKey(): never {
   throw new TslError('not-a-key', 'the input holds no key');
 }
 
 export interface EncodeOptions {
-  /** For a private key in PEM or DER. A key that has no traditional structure is written as PKCS#8. */
+  /**
+   * The structure applies to a private key in PEM or DER. A key that has no traditional structure is written as PKCS#8.
+   */
   readonly structure: 'traditional' | 'pkcs8';
-  /** Write a public RSA key as RSAPublicKey. */
+  /** If the flag is set, a public RSA key is written as RSAPublicKey. */
   readonly rsaPublicKey?: boolean;
   readonly encryption?: SchemeChoice;
-  /** Called only once everything else is known to be in order. */
+  /** Returns the output pass phrase. An encoder calls it only after all its other checks have passed. */
   readonly passphrase: () => Promise<Buffer>;
-  /** NET: use the SGC derivation. */
+  /** For the NET format, `sgc` selects the SGC key derivation. */
   readonly sgc?: boolean;
   readonly pvkLevel?: 'none' | 'weak' | 'strong';
 }
 
-/** For the formats that have no sound meaning for an empty pass phrase. */
+/**
+ * Returns the output pass phrase, and throws if it is empty. It is for the formats in which an empty pass phrase has no
+ * well-defined meaning.
+ */
 export async function nonEmptyPassphrase({ passphrase }: Pick<EncodeOptions, 'passphrase'>): Promise<Buffer> {
   const bytes = await passphrase();
   if (bytes.length > 0) return bytes;
   throw new TslError('no-passphrase', 'the output pass phrase is empty');
 }
 
-/** `what` is the key, or the thing about it that does not fit: "more than two primes". */
+/**
+ * Returns the error for a key that a format cannot represent. `what` is the key, or a phrase for the part that does not
+ * fit, such as "more than two primes".
+ */
 export function cannotHold(format: Format, what: Key | string): TslError {
   return new TslError(
     'unsupported',

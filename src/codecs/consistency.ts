@@ -3,8 +3,9 @@ import { checkArithmetic } from '../keys/checks/table.ts';
 import type { Key } from '../keys/model.ts';
 
 /**
- * For the formats that OpenSSL lacks, in both directions, and for a key under the label of another. In OpenSSL's
- * formats a broken key passes until -check, as it does there; the others have no such custom to keep.
+ * Returns the key, and throws unless its numbers are consistent. The check applies to reading and writing the formats
+ * that OpenSSL lacks, and to a key under the wrong PEM label. In OpenSSL's own formats, tsl accepts a broken key unless
+ * -check is given, because OpenSSL does. The other formats have no such behaviour to match.
  */
 export async function requireConsistent(key: Key): Promise<Key> {
   const [failure] = await checkArithmetic(key);

@@ -1,5 +1,5 @@
-/** The formats that a key can be written in. */
+/** An OutputFormat is a format that a key can be written in. */
 export type OutputFormat = 'PEM' | 'DER' | 'NET' | 'PVK' | 'MSBLOB' | 'OPENSSH' | 'JWK' | 'XML';
 
-/** The formats that can be read. */
+/** A Format is any format that can be read. */
 export type Format = OutputFormat | 'P12' | 'BIND' | 'PPK' | 'SMIME';

@@ -13,28 +13,28 @@ import type { Jwk } from './text/jwk.ts';
 import { parseBind, parsePpk, parseXml } from './text/parse.ts';
 
 interface Codec {
-  /** Other spellings that OpenSSL takes. */
+  /** The aliases are the other names that OpenSSL accepts for the format. */
   readonly aliases: readonly string[];
-  /** `der` is the element at their start, when the bytes are ASN.1. */
+  /** Returns the item if the bytes are in this format. If they are ASN.1, `der` is their first element. */
   readonly recognise?: (
     bytes: Buffer,
     der: Buffer | undefined,
     label?: string,
   ) => Omit<Recognised, 'format'> | undefined;
-  readonly encode?: (key: Key, writing: EncodeOptions) => Promise<Buffer>;
-  /** Whether it can encrypt with a cipher of the user's choice. */
+  readonly encode?: (key: Key, options: EncodeOptions) => Promise<Buffer>;
+  /** The flag is true if the format can be encrypted with a cipher of the user's choice. */
   readonly takesCipher?: boolean;
 }
 
 const NET_MARK = Buffer.from('\x04\x0bprivate-key', 'latin1');
 const SMIME_TYPE = /^content-type:\s{0,8}(?:\([^)]{0,80}\)\s{0,8})?(?:multipart\/signed|application\/(?:x-)?pkcs7)/im;
-const start = (bytes: Buffer): string => bytes.toString('latin1', 0, 16);
+const firstBytes = (bytes: Buffer): string => bytes.toString('latin1', 0, 16);
 
 const CODECS = {
   // PEM is a wrapping, which reading/ removes before any codec sees the bytes.
   PEM: { aliases: ['P'], encode: encodePem, takesCipher: true },
   DER: {
-    aliases: ['D', 'DEM'], // OpenSSL reads one letter, and a much-copied smime recipe has DEM
+    aliases: ['D', 'DEM'], // OpenSSL reads only the first letter, and a much-copied smime recipe says DEM.
     recognise: (_, der, label) => der && recogniseDer(der, label),
     encode: encodeDer,
     takesCipher: true,
@@ -59,19 +59,19 @@ const CODECS = {
   PVK: {
     aliases: [],
     recognise(bytes) {
-      if (!start(bytes).startsWith('\x1e\xf1\xb5\xb0')) return undefined;
+      if (!firstBytes(bytes).startsWith('\x1e\xf1\xb5\xb0')) return undefined;
       return {
         kind: 'private',
         protection: () => (bytes[12] ? { description: 'RC4 under one round of SHA-1', isWeak: true } : undefined),
-        decode: async (reading) => (await import('./microsoft/pvk.ts')).decodePvk(bytes, reading),
+        decode: async (options) => (await import('./microsoft/pvk.ts')).decodePvk(bytes, options),
       };
     },
-    encode: async (key, writing) => (await import('./microsoft/pvk.ts')).encodePvk(key, writing),
+    encode: async (key, options) => (await import('./microsoft/pvk.ts')).encodePvk(key, options),
   },
   MSBLOB: {
     aliases: ['M'],
     recognise(bytes) {
-      const magic = start(bytes).slice(8, 12);
+      const magic = firstBytes(bytes).slice(8, 12);
       if ((bytes[0] !== 6 && bytes[0] !== 7) || !/^(?:RSA|DSS)[12]$/.test(magic)) return undefined;
       return {
         kind: magic.endsWith('2') ? 'private' : 'public',
@@ -84,15 +84,15 @@ const CODECS = {
     aliases: [],
     recognise(bytes) {
       const codec = (): Promise<typeof import('./openssh/file.ts')> => import('./openssh/file.ts');
-      if (start(bytes).startsWith('openssh-key-v1\0')) {
+      if (firstBytes(bytes).startsWith('openssh-key-v1\0')) {
         return {
           kind: 'private',
           labels: /^OPENSSH PRIVATE KEY$/,
           protection: async () => (await codec()).protectionOfSshKey(bytes),
-          decode: async (reading) => (await codec()).decodeSshPrivateKey(bytes, reading),
+          decode: async (options) => (await codec()).decodeSshPrivateKey(bytes, options),
         };
       }
-      if (!/^\0\0\0[^](?:ssh|ecdsa|sk)-/.test(start(bytes))) return undefined;
+      if (!/^\0\0\0[^](?:ssh|ecdsa|sk)-/.test(firstBytes(bytes))) return undefined;
       const description = bytes.subarray(0, 64).includes('-cert-v01@') ? 'an OpenSSH certificate' : undefined;
       return {
         kind: 'public',
@@ -101,13 +101,13 @@ const CODECS = {
         decode: async () => (await codec()).decodeSshPublicKey(bytes),
       };
     },
-    encode: async (key, writing) => (await import('./openssh/file.ts')).encodeOpenssh(key, writing),
+    encode: async (key, options) => (await import('./openssh/file.ts')).encodeOpenssh(key, options),
     takesCipher: true,
   },
   JWK: {
     aliases: [],
     recognise(bytes) {
-      const jwk = start(bytes).startsWith('{') ? parseJwk(bytes) : undefined;
+      const jwk = firstBytes(bytes).startsWith('{') ? parseJwk(bytes) : undefined;
       return (
         jwk && {
           kind: 'd' in jwk || 'k' in jwk ? 'private' : 'public',
@@ -146,7 +146,7 @@ const CODECS = {
         file && {
           kind: 'private',
           protection: async () => (await codec()).protectionOfPpk(file),
-          decode: async (reading) => (await codec()).decodePpk(file, reading),
+          decode: async (options) => (await codec()).decodePpk(file, options),
         }
       );
     },
@@ -156,12 +156,12 @@ const CODECS = {
     recognise(bytes) {
       const [headers = ''] = bytes.toString('latin1', 0, LIMITS.mimeHeaderBytes).split(/\n\r?\n|-----BEGIN/, 1);
       if (!SMIME_TYPE.test(headers)) return undefined;
-      // OpenSSL finds a block of PEM in any text, a signed letter too.
+      // OpenSSL finds a PEM block in any text, even in a signed message, so such input is read as PEM.
       if (bytes.includes('\n-----BEGIN ')) return undefined;
       return { kind: 'pkcs7', description: 'an S/MIME message', mime: bytes, decode: holdsNoKey };
     },
   },
-  // Last, because it is sought anywhere in the input.
+  // NET comes last, because its marker may be anywhere in the input.
   NET: {
     aliases: ['N', 'NETSCAPE'],
     recognise(bytes) {
@@ -171,16 +171,16 @@ const CODECS = {
       return {
         kind: 'private',
         protection: () => ({ description: 'RC4 under MD5, without salt', isWeak: true }),
-        decode: async (reading) => (await import('./der/net.ts')).decodeNet(inner, reading),
+        decode: async (options) => (await import('./der/net.ts')).decodeNet(inner, options),
       };
     },
-    encode: async (key, writing) => (await import('./der/net.ts')).encodeNet(key, writing),
+    encode: async (key, options) => (await import('./der/net.ts')).encodeNet(key, options),
   },
 } as const satisfies Record<Format, Codec>;
 
 function parseJwk(bytes: Buffer): Jwk | undefined {
   try {
-    // Some writers give the members that a key lacks as null.
+    // Some programs write null for the members that a key lacks.
     const members = Object.entries(JSON.parse(bytes.toString()) as Jwk).filter(([, value]) => value !== null);
     return members.some(([name]) => name === 'kty') ? Object.fromEntries(members) : undefined;
   } catch {
@@ -191,15 +191,19 @@ function parseJwk(bytes: Buffer): Jwk | undefined {
 const codecOf = (format: Format): Codec => CODECS[format];
 
 const ALL_FORMATS = Object.keys(CODECS) as readonly Format[];
-/** Those that can hold a key. */
+/** FORMATS lists the formats that can hold a key. */
 export const FORMATS = ALL_FORMATS.filter((format) => format !== 'SMIME');
 export const OUTPUT_FORMATS = FORMATS.filter((format): format is OutputFormat => 'encode' in CODECS[format]);
 
+/** Finds a format by its name or an alias, ignoring case. */
 export function findFormat(name: string): Format | undefined {
   return ALL_FORMATS.find((format) => [format, ...codecOf(format).aliases].includes(name.toUpperCase()));
 }
 
-/** `label` is that of the PEM block that held the bytes. */
+/**
+ * Returns the item in the first format that recognises the bytes, or undefined if none does. `label` is the label of
+ * the PEM block that held the bytes, if any.
+ */
 export function recognise(bytes: Buffer, label?: string): Recognised | undefined {
   const isAsn1 = bytes[0] === TAG.sequence || bytes[0] === TAG.oid;
   const der = isAsn1 ? orUndefined(() => Cursor.at(bytes).encoding) : undefined;
@@ -218,14 +222,14 @@ export function recognise(bytes: Buffer, label?: string): Recognised | undefined
   return undefined;
 }
 
-export async function encodeKey(key: Key, format: OutputFormat, writing: EncodeOptions): Promise<Buffer> {
-  if (key.secret && writing.encryption && !codecOf(format).takesCipher) {
+export async function encodeKey(key: Key, format: OutputFormat, options: EncodeOptions): Promise<Buffer> {
+  if (key.secret && options.encryption && !codecOf(format).takesCipher) {
     throw usageError(
       `the ${format} format does not take a cipher`,
       'write PEM to encrypt with a cipher of your choice',
     );
   }
-  return CODECS[format].encode(key, writing);
+  return CODECS[format].encode(key, options);
 }
 
 export function encodeParametersAs(parameters: Parameters, format: 'PEM' | 'DER'): Buffer {

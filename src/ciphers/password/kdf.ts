@@ -9,8 +9,11 @@ import { digestNamed, prfOf, prfWithOid, type Digest } from '../../digests/table
 
 const PBKDF2_OID = '1.2.840.113549.1.5.12';
 const SCRYPT_OID = '1.3.6.1.4.1.11591.4.11';
-/** RC2 takes the longest keys. Each further block of output would repeat all of PBKDF2's iterations. */
-const LONGEST_KEY = 128;
+/**
+ * A derived key is limited to the longest key of any cipher, which is RC2's. Without a limit, each further block of
+ * output would repeat all of PBKDF2's iterations.
+ */
+const MAX_KEY_LENGTH = 128;
 
 export interface ScryptCost {
   readonly N: number;
@@ -18,6 +21,7 @@ export interface ScryptCost {
   readonly p: number;
 }
 
+/** A Kdf is a key derivation function with all its parameters. */
 export type Kdf = { readonly salt: Buffer; readonly keyLength?: number } & (
   | { readonly kind: 'pbkdf2'; readonly iterations: number; readonly prf: Digest }
   | ({ readonly kind: 'scrypt' } & ScryptCost)
@@ -25,7 +29,7 @@ export type Kdf = { readonly salt: Buffer; readonly keyLength?: number } & (
 
 const keyLength = asn.optional(asn.count);
 
-/** RFC 8018 appendix A.2. The default `prf` is HMAC with SHA-1. */
+/** PBKDF2-params is defined in RFC 8018 appendix A.2. The default `prf` is HMAC with SHA-1. */
 const PBKDF2_PARAMETERS = asn.sequence({
   salt: asn.octetString,
   iterations: asn.count,
@@ -36,14 +40,14 @@ const PBKDF2_PARAMETERS = asn.sequence({
 /** RFC 7914 section 7.1. */
 const SCRYPT_PARAMETERS = asn.sequence({ salt: asn.octetString, N: asn.count, r: asn.count, p: asn.count, keyLength });
 
-/** Refuses the settings of a derivation that are impossible, or over a limit. */
+/** Returns the settings of a key derivation, and throws if they are impossible or exceed a limit. */
 export function checkedKdfSettings<T extends { salt: Buffer; iterations?: number; keyLength?: number }>(
   settings: T,
 ): T {
   const { salt, iterations, keyLength = 1 } = settings;
   enforceSaltLimit(salt.length);
   if (iterations === 0) throw damaged('its iteration count is zero');
-  if (keyLength < 1 || keyLength > LONGEST_KEY) throw damaged('its derived key has an impossible length');
+  if (keyLength < 1 || keyLength > MAX_KEY_LENGTH) throw damaged('its derived key has an impossible length');
   return settings;
 }
 
@@ -63,7 +67,7 @@ export function encodeKdf(kdf: Kdf): Algorithm {
   return { oid: PBKDF2_OID, parameters: asn.encode(PBKDF2_PARAMETERS, { ...kdf, prf }) };
 }
 
-/** RFC 7914 section 2, and the memory limit. */
+/** Returns the cost, and throws if it violates RFC 7914 section 2 or exceeds the limit on memory or iterations. */
 export function checkedScryptCost(cost: ScryptCost): ScryptCost {
   const { N, r, p } = cost;
   enforceLimit((128 * r * Math.max(N, p)) / MiB, LIMITS.scryptBytes / MiB, 'MiB of scrypt memory');
@@ -75,12 +79,15 @@ export function checkedScryptCost(cost: ScryptCost): ScryptCost {
   );
 }
 
-/** In bytes, as OpenSSL counts them. */
+/** Returns the bytes of memory that scrypt needs, as OpenSSL counts them. */
 export function scryptMemory({ N, r, p }: ScryptCost): number {
   return 128 * r * (N + p + 2);
 }
 
-/** The work in iterations. For scrypt that is the number of blocks it mixes, each about as dear as one HMAC. */
+/**
+ * Returns the cost of a derivation in iterations. For scrypt that is the number of blocks it mixes, each of which costs
+ * about as much as one HMAC.
+ */
 export function kdfWork(kdf: Kdf): number {
   return kdf.kind === 'pbkdf2' ? kdf.iterations : kdf.N * kdf.r * kdf.p;
 }
@@ -91,7 +98,10 @@ export function deriveKey(kdf: Kdf, passphrase: Buffer, length: number): Buffer 
   return scryptSync(passphrase, kdf.salt, length, { N, r, p, maxmem: scryptMemory(kdf) });
 }
 
-/** In the words of `openssl pkcs12 -info`, where the name and the cost stand apart. */
+/**
+ * Returns the name and the cost as `openssl pkcs12 -info` words them. They are separate because it may print the cipher
+ * between them.
+ */
 export function describeKdf(kdf: Kdf): readonly [name: string, cost: string] {
   if (kdf.kind === 'pbkdf2') return ['PBKDF2', `Iteration ${kdf.iterations}, PRF ${prfOf(kdf.prf).name}`];
   return [

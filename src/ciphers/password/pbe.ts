@@ -16,9 +16,9 @@ import { decodePbes2, pbes2, PBES2_OID } from './pbes2.ts';
 import type { EncryptionScheme } from './scheme.ts';
 import type { Unlocker } from './unlocker.ts';
 
-/** What a writer may choose. */
+/** A SchemeChoice holds the encryption settings that a caller may choose when writing. */
 export interface SchemeChoice {
-  /** A cipher's name for PBES2, or the name of an older scheme such as PBE-SHA1-3DES. */
+  /** The algorithm is a cipher's name for PBES2, or the name of an older scheme such as PBE-SHA1-3DES. */
   readonly algorithm: string;
   readonly iterations: number;
   readonly prf?: string;
@@ -38,12 +38,13 @@ export function decodeEncryptionScheme({ oid, parameters }: Algorithm): Encrypti
   return decodePbes1(algorithm, parameters);
 }
 
+/** Returns a random salt, and throws if `length` exceeds the limit on salts. */
 export function newSalt(length = 8): Buffer {
   enforceSaltLimit(length);
   return randomBytes(length);
 }
 
-/** A scheme with a fresh salt and IV, within the limits that a reader applies. */
+/** Returns a scheme with a random salt and IV. Throws if it exceeds the limits that apply to reading. */
 export function newEncryptionScheme({
   algorithm,
   iterations,
@@ -53,8 +54,8 @@ export function newEncryptionScheme({
 }: SchemeChoice): EncryptionScheme {
   enforceIterationLimit(iterations);
   const salt = newSalt(saltLength);
-  const older = findPbes1(algorithm);
-  if (older) return pbes1(older, salt, iterations);
+  const pbes1Algorithm = findPbes1(algorithm);
+  if (pbes1Algorithm) return pbes1(pbes1Algorithm, salt, iterations);
   if (!isCipherName(algorithm)) throw new TslError('unsupported', `unsupported cipher or scheme ${quoted(algorithm)}`);
   const cipher = cipherNamed(algorithm);
   const kdf: Kdf = scrypt
@@ -68,7 +69,10 @@ export function encryptWith(scheme: EncryptionScheme, passphrase: Buffer, plaint
   return encrypt(scheme.cipher, derive(), plaintext);
 }
 
-/** Decrypts to an ASN.1 element that has the fields of `type`. The caller has booked the scheme's iterations. */
+/**
+ * Decrypts an ASN.1 element that has the fields of `type`. The caller must already have charged the scheme's iterations
+ * to the unlocker's budget. With `orEmpty`, the empty pass phrase is tried as well.
+ */
 export function decryptElement(
   { scheme, ciphertext }: Encrypted,
   type: asn.Type<unknown>,
@@ -80,7 +84,7 @@ export function decryptElement(
     for (const derive of scheme.derivations(passphrase)) {
       const plaintext = await decrypt(scheme.cipher, derive(), ciphertext);
       if (!plaintext || !asn.fits(type, plaintext, 1)) continue;
-      // Noise can pass for a short SEQUENCE, but not for one that fills the plaintext.
+      // The output of a wrong key can look like a short SEQUENCE, but not like one that fills the plaintext.
       if (plaintext.length - Cursor.at(plaintext).end <= scheme.cipher.blockSize) return plaintext;
     }
     return undefined;

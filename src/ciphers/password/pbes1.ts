@@ -43,6 +43,7 @@ export const PBES1_ALGORITHMS: readonly Pbes1Algorithm[] = [
   row('PBE-SHA1-RC2-40',  'pbeWithSHA1And40BitRC2-CBC',       `${PKCS12}.6`, 'sha1', 'rc2-40'),
 ];
 
+/** Finds an algorithm by its short name, long name or OID, ignoring case. */
 export function findPbes1(name: string): Pbes1Algorithm | undefined {
   const wanted = name.toLowerCase();
   return PBES1_ALGORITHMS.find((row) =>
@@ -58,6 +59,7 @@ export function decodePbes1(algorithm: Pbes1Algorithm, parameters: Buffer | unde
   return pbes1(algorithm, salt, iterations);
 }
 
+/** Returns the scheme for a PBES1 or PKCS#12 algorithm with this salt and iteration count. */
 export function pbes1(algorithm: Pbes1Algorithm, salt: Buffer, iterations: number): EncryptionScheme {
   const cipher = cipherNamed(algorithm.cipher);
   const digest = digestNamed(algorithm.digest);
@@ -76,10 +78,11 @@ export function pbes1(algorithm: Pbes1Algorithm, salt: Buffer, iterations: numbe
     iterations,
     description: `${algorithm.longName}, Iteration ${iterations}`,
     derivations(passphrase) {
-      const [right, ...others] = bmpEncodings(passphrase);
-      // NSS gives PBKDF1 a BMPString, and takes the IV from the end of the digest.
-      if (algorithm.oid.startsWith(PKCS5)) return [byPbkdf1(passphrase, 8), byPbkdf1(right, digest.length - 8)];
-      return [byPkcs12(right), ...others.map(byPkcs12)];
+      const [standard, ...others] = bmpEncodings(passphrase);
+      // The second derivation is that of NSS, which passes PBKDF1 a BMPString and takes the IV from the end of the
+      // digest.
+      if (algorithm.oid.startsWith(PKCS5)) return [byPbkdf1(passphrase, 8), byPbkdf1(standard, digest.length - 8)];
+      return [byPkcs12(standard), ...others.map(byPkcs12)];
     },
     encode: () => ({ oid: algorithm.oid, parameters: asn.encode(PBE_PARAMETER, { salt, iterations }) }),
   };

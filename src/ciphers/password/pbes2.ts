@@ -10,16 +10,20 @@ import type { EncryptionScheme } from './scheme.ts';
 
 export const PBES2_OID = '1.2.840.113549.1.5.13';
 
+/** RC2's parameters encode these effective key sizes as version numbers. */
 const RC2_VERSIONS = [
   { version: 160, bits: 40 },
   { version: 120, bits: 64 },
   { version: 58, bits: 128 },
 ];
 
-/** RFC 8018 appendix A.4. PBMAC1 has the same fields. */
+/** PBES2-params is defined in RFC 8018 appendix A.4. The parameters of PBMAC1 have the same fields. */
 export const PBES2_PARAMETERS = asn.sequence({ keyDerivationFunc: ALGORITHM, scheme: ALGORITHM });
 
-/** A cipher's parameter is its IV. RC2 has a version before it (appendix B.2.3), and CAST5 a length after it (RFC 2984). */
+/**
+ * A cipher's parameter is its IV. RC2 has a version before the IV (RFC 8018 appendix B.2.3), and CAST5 has a key length
+ * after it (RFC 2984).
+ */
 const CIPHER_PARAMETER = asn.choice({
   plain: asn.named('iv', asn.octetString),
   extended: asn.sequence({
@@ -39,7 +43,7 @@ export function decodePbes2(parameters: Buffer | undefined): EncryptionScheme {
   return pbes2(kdf, { ...cipher, keyLength }, iv);
 }
 
-/** A cipher's AlgorithmIdentifier, which is the same in CMS. */
+/** Decodes a cipher's AlgorithmIdentifier, which is the same in PBES2 and in CMS. */
 export function decodeCipher({ oid, parameters }: Algorithm): { cipher: Cipher; iv: Buffer } {
   let cipher = keyCiphers().find((candidate) => candidate.oid === oid);
   if (!cipher) throw unsupportedOid('cipher', oid);
@@ -71,6 +75,7 @@ function rc2Bits(version: number): number {
   return bits;
 }
 
+/** Returns the PBES2 scheme with these parts, and throws if the cipher has no OID. */
 export function pbes2(kdf: Kdf, cipher: Cipher, iv: Buffer): EncryptionScheme {
   const { oid, keyLength } = cipher;
   if (!oid) {

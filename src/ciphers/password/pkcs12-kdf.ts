@@ -10,18 +10,21 @@ export interface Pkcs12Derivation {
   readonly iterations: number;
 }
 
-/** The ways in which programs have turned a pass phrase into the BMPString of appendix B.1, the right one first. */
+/**
+ * Returns each encoding that programs have used to turn a pass phrase into the BMPString of RFC 7292 appendix B.1. The
+ * standard encoding comes first.
+ */
 export function bmpEncodings(passphrase: Buffer): [Buffer, ...Buffer[]] {
   const encode = (charset: BufferEncoding): Buffer =>
     Buffer.from(`${passphrase.toString(charset)}\0`, 'utf16le').swap16();
-  // OpenSSL before 1.1 widened each byte, whatever the character set.
+  // OpenSSL before 1.1 widened each byte to a character, whatever the character set.
   const bytewise = encode('latin1');
-  // An absent pass phrase differs from an empty one: it lacks the terminator too.
+  // An absent pass phrase is encoded differently from an empty one: it lacks even the terminator.
   if (passphrase.length === 0) return [bytewise, passphrase];
   return isUtf8(passphrase) && !encode('utf8').equals(bytewise) ? [encode('utf8'), bytewise] : [bytewise];
 }
 
-/** Appendix B.2. */
+/** Derives a key, an IV or a MAC key from an encoded pass phrase, as in RFC 7292 appendix B.2. */
 export function derivePkcs12(
   { digest, salt, iterations }: Pkcs12Derivation,
   password: Buffer,
@@ -42,7 +45,7 @@ export function derivePkcs12(
   return output.subarray(0, length);
 }
 
-/** target = target + addend + 1, big-endian, dropping the last carry. */
+/** Sets target to target + addend + 1. The numbers are big-endian, and the last carry is dropped. */
 function addPlusOne(target: Buffer, addend: Buffer): void {
   for (let i = target.length - 1, carry = 1; i >= 0; i--, carry >>= 8) {
     carry += target.readUInt8(i) + addend.readUInt8(i);

@@ -16,9 +16,10 @@ export const MAGIC = Buffer.from('Salted__');
 export const HEADER_LENGTH = MAGIC.length + SALT_LENGTH;
 export const DEFAULT_ITERATIONS = 10_000;
 
+/** A Derivation says how `enc` turns a pass phrase into a key and an IV. */
 export interface Derivation {
   readonly digest: Digest;
-  /** Of PBKDF2. Without them it is EVP_BytesToKey. */
+  /** An iteration count selects PBKDF2. Without one, the derivation is EVP_BytesToKey. */
   readonly iterations: number | undefined;
 }
 
@@ -26,6 +27,7 @@ export function hasMagic(start: Buffer): boolean {
   return start.subarray(0, MAGIC.length).equals(MAGIC);
 }
 
+/** Returns a derivation, and throws if it has too many iterations or a digest that PBKDF2 cannot use. */
 export function checkedDerivation(digest: Digest, iterations: number | undefined): Derivation {
   enforceIterationLimit(iterations ?? 1);
   if (iterations !== undefined && isExtendable(digest))
@@ -33,7 +35,7 @@ export function checkedDerivation(digest: Digest, iterations: number | undefined
   return { digest, iterations };
 }
 
-/** The key and then the IV are cut from one run of derived bytes. */
+/** Derives one string of bytes, and splits it into the key followed by the IV. */
 export function deriveKeyAndIv(cipher: Cipher, derivation: Derivation, passphrase: Buffer, salt: Buffer): KeyAndIv {
   const bytes = deriveBytes(derivation, passphrase, salt, cipher.keyLength + cipher.ivLength);
   return { key: bytes.subarray(0, cipher.keyLength), iv: bytes.subarray(cipher.keyLength) };

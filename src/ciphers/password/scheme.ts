@@ -2,14 +2,17 @@ import type { Algorithm } from '../../asn1/modules/common.ts';
 import type { KeyAndIv } from '../crypt.ts';
 import type { Cipher } from '../table.ts';
 
-/** A password-based encryption scheme with all its parameters, as an AlgorithmIdentifier states them. */
+/** An EncryptionScheme is a password-based scheme with all the parameters that its AlgorithmIdentifier states. */
 export interface EncryptionScheme {
   readonly cipher: Cipher;
-  /** What it counts towards the limit on key derivation. */
+  /** The scheme counts this many iterations towards the limit on key derivation. */
   readonly iterations: number;
-  /** In the words of `openssl pkcs12 -info`. */
+  /** The description is worded as in `openssl pkcs12 -info`. */
   readonly description: string;
-  /** The derivations to try in turn, where programs have disagreed on encoding the pass phrase. The first is right. */
+  /**
+   * Returns the key derivations to try in turn. There are several if programs have disagreed on how to encode the pass
+   * phrase. The first is the standard one.
+   */
   derivations(passphrase: Buffer): readonly [() => KeyAndIv, ...(() => KeyAndIv)[]];
   encode(): Algorithm;
 }

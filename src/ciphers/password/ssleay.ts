@@ -11,6 +11,7 @@ import { decrypt, encrypt, requireWholeBlocks, runCipher, type KeyAndIv } from '
 import { cipherNamed, type Cipher } from '../table.ts';
 import type { Unlocker } from './unlocker.ts';
 
+/** A DekInfo holds the two values of a DEK-Info header: the cipher's name, and the IV in hex. */
 export interface DekInfo {
   readonly cipher: string;
   readonly iv: string;
@@ -18,7 +19,10 @@ export interface DekInfo {
 
 export const SALT_LENGTH = 8;
 
-/** OpenSSL's EVP_BytesToKey with one round: D(i) = hash(D(i - 1) || pass phrase || salt), joined up to `length`. */
+/**
+ * Computes OpenSSL's EVP_BytesToKey with one round. The result is the first `length` bytes of D(1) || D(2) || ...,
+ * where D(i) = hash(D(i - 1) || pass phrase || salt).
+ */
 export function bytesToKey(hash: (data: Buffer) => Buffer, passphrase: Buffer, salt: Buffer, length: number): Buffer {
   const blocks: Buffer[] = [];
   while (Buffer.concat(blocks).length < length)
@@ -26,12 +30,13 @@ export function bytesToKey(hash: (data: Buffer) => Buffer, passphrase: Buffer, s
   return Buffer.concat(blocks, length);
 }
 
-/** With MD5, and the start of the IV as the salt. */
+/** Derives the key with MD5, using the start of the IV as the salt. */
 async function deriveKey(cipher: Cipher, passphrase: Buffer, iv: Buffer): Promise<KeyAndIv> {
   const { md5 } = await import('../forge.ts');
   return { key: bytesToKey(md5, passphrase, iv.subarray(0, SALT_LENGTH), cipher.keyLength), iv };
 }
 
+/** Returns the cipher, and throws unless its IV is long enough to provide the salt. */
 export function requireSsleayCipher(cipher: Cipher): Cipher {
   if (cipher.ivLength >= SALT_LENGTH) return cipher;
   throw new TslError(
@@ -50,7 +55,10 @@ export async function encryptSsleay(
   return { dekInfo: { cipher: cipher.name, iv: iv.toString('hex').toUpperCase() }, ciphertext };
 }
 
-/** `recognise` tells the right plaintext from the noise that a wrong pass phrase yields. */
+/**
+ * Decrypts the body of a PEM block, and returns what `recognise` makes of the plaintext. `recognise` must return
+ * undefined for the random bytes that a wrong pass phrase yields.
+ */
 export function decryptSsleay<T>(
   dekInfo: DekInfo,
   ciphertext: Buffer,
@@ -63,17 +71,20 @@ export function decryptSsleay<T>(
     throw damaged(`the IV in its DEK-Info header is not ${2 * cipher.ivLength} hex digits`);
   requireWholeBlocks(cipher, ciphertext);
   return unlocker.attempt(async (passphrase) => {
-    const keying = await deriveKey(cipher, passphrase, iv);
-    const plaintext = await decrypt(cipher, keying, ciphertext);
+    const keyAndIv = await deriveKey(cipher, passphrase, iv);
+    const plaintext = await decrypt(cipher, keyAndIv, ciphertext);
     const recognised = plaintext && recognise(plaintext);
     if (recognised === undefined)
-      reportSpoiledKey(await runCipher(cipher, 'decrypt', keying, ciphertext.subarray(0, 16)), ciphertext.length);
+      throwIfKeyIsDamaged(await runCipher(cipher, 'decrypt', keyAndIv, ciphertext.subarray(0, 16)), ciphertext.length);
     return recognised;
   });
 }
 
-/** A plaintext that opens with a SEQUENCE and a version shows that the pass phrase is right, and the rest at fault. */
-function reportSpoiledKey(start: Buffer, available: number): void {
+/**
+ * Throws if an unrecognised plaintext starts with a SEQUENCE and a version. Such a start shows that the pass phrase is
+ * right, and that the rest of the data is truncated or damaged.
+ */
+function throwIfKeyIsDamaged(start: Buffer, available: number): void {
   if (!/^30(?:82....|81..|[0-7].)02010[01]/.test(start.toString('hex'))) return;
   throw (statedLength(start) ?? 0) > available
     ? truncated('part of its encrypted data is missing')

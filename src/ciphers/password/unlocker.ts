@@ -2,15 +2,21 @@ import { TslError } from '../../base/errors.ts';
 import { enforceIterationLimit } from '../../base/limits.ts';
 
 export interface PassphraseSource {
-  /** The pass phrase, then other readings of it. Called once at most, and only when encryption is met. */
+  /**
+   * Returns the pass phrase, followed by other interpretations of it. It is called at most once, and only if the input
+   * is encrypted.
+   */
   readonly ask: () => Promise<readonly Buffer[]>;
-  /** Whether `ask` would put a question to a person. */
+  /** The flag is true if `ask` would prompt a person. */
   readonly prompts: boolean;
 }
 
 const EMPTY = Buffer.alloc(0);
 
-/** Tries pass phrases on the encrypted parts of one file, and keeps account of the work that the file demands. */
+/**
+ * An Unlocker tries pass phrases on the encrypted parts of one file, and limits the total number of key derivation
+ * iterations in that file.
+ */
 export class Unlocker {
   readonly #source: PassphraseSource;
   #answers: readonly Buffer[] | undefined;
@@ -22,15 +28,15 @@ export class Unlocker {
     this.#source = source;
   }
 
-  /** Books a key derivation before it runs. */
+  /** Charges a key derivation to the file's iteration budget before it runs, and throws if the budget is exceeded. */
   chargeIterations(iterations: number): void {
     this.#iterations += iterations;
     enforceIterationLimit(this.#iterations);
   }
 
   /**
-   * Returns what `open` makes of the first pass phrase for which it returns anything.
-   * With `orEmpty`, the empty pass phrase is tried as well, and ahead of any prompt.
+   * Calls `open` with each candidate pass phrase, and returns the first result that is not undefined. Throws if there
+   * is none. With `orEmpty`, the empty pass phrase is tried as well, and before any prompt.
    */
   async attempt<T>(
     open: (passphrase: Buffer) => Promise<T | undefined> | T | undefined,
@@ -53,10 +59,10 @@ export class Unlocker {
         'keytool -keypasswd, or the program that made the file, can make them the same',
       );
     }
-    const isNone = tried.every(({ length }) => length === 0);
+    const triedOnlyEmpty = tried.every(({ length }) => length === 0);
     throw new TslError(
       'wrong-passphrase',
-      isNone ? 'a pass phrase is needed, and none was given, or an empty one' : failure,
+      triedOnlyEmpty ? 'a pass phrase is needed, and none was given, or an empty one' : failure,
     );
   }
 

@@ -14,12 +14,16 @@ export function decodeX942(der: Buffer | undefined): DhParameters {
   return { p, g, subgroup: { q, j, origin: validationParms } };
 }
 
-/** A length of bits is far smaller than any q. */
+/**
+ * Decodes DH parameters in either structure. The third integer tells them apart: in PKCS#3 it is a length in bits,
+ * which is far smaller than any q of X9.42.
+ */
 export function decodeDhParameters(der: Buffer | undefined): DhParameters {
   const hasQ = asn.fits(X942_PARAMETERS, der) && asn.decode(X942_PARAMETERS, der).q >= 2n ** 32n;
   return hasQ ? decodeX942(der) : decodePkcs3(der);
 }
 
+/** Encodes DH parameters as X9.42 if they have a subgroup, and otherwise as PKCS#3. */
 export function encodeDhParameters({ p, g, privateLength, subgroup }: DhParameters): Labelled {
   if (!subgroup)
     return {

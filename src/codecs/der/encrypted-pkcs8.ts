@@ -1,4 +1,4 @@
-/** PKCS#8 under a pass phrase. */
+/** PKCS#8 private keys that are encrypted with a pass phrase. */
 import { ENCRYPTED_PRIVATE_KEY_INFO, PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
 import * as asn from '../../asn1/schema.ts';
 import {
@@ -14,16 +14,17 @@ import type { Key } from '../../keys/model.ts';
 import type { Protection, DecodeOptions } from '../codec.ts';
 import { decodePkcs8 } from './pkcs8.ts';
 
+/** Returns the scheme and the ciphertext of an EncryptedPrivateKeyInfo. */
 export function decodeEncryptedInfo(der: Buffer): Encrypted {
   const { encryptionAlgorithm, encryptedData } = asn.decode(ENCRYPTED_PRIVATE_KEY_INFO, der);
   return { scheme: decodeEncryptionScheme(encryptionAlgorithm), ciphertext: encryptedData };
 }
 
-/** Fewer iterations make guessing cheap. OpenSSL's default of 2,048 is among them. */
-const FEW_ITERATIONS = 10_000;
+/** A lower iteration count makes guessing cheap, and is reported as weak. That includes OpenSSL's default of 2,048. */
+const MIN_STRONG_ITERATIONS = 10_000;
 
 export function protectionOf({ description, cipher, iterations }: EncryptionScheme): Protection {
-  return { description, isWeak: iterations < FEW_ITERATIONS || cipher.blockSize < 16 };
+  return { description, isWeak: iterations < MIN_STRONG_ITERATIONS || cipher.blockSize < 16 };
 }
 
 export function protectionOfPkcs8(der: Buffer): Protection {
@@ -36,6 +37,7 @@ export async function decryptPkcs8(der: Buffer, { unlocker }: DecodeOptions): Pr
   return decodePkcs8(await decryptElement(encrypted, PRIVATE_KEY_INFO, unlocker));
 }
 
+/** Encrypts an encoded PrivateKeyInfo, and returns the EncryptedPrivateKeyInfo. */
 export async function encryptPkcs8(
   info: Buffer,
   choice: SchemeChoice,

@@ -1,6 +1,7 @@
 /**
- * The structures that are nothing but a SEQUENCE of INTEGERs. Their count proves nothing: an RSA key that ends after d
- * has as many as a DSA public key. So each is known by its arithmetic, and only failing that by a label that names it.
+ * The structures that are only a SEQUENCE of INTEGERs. The number of integers does not identify them: an RSA key that
+ * ends after d has as many as a DSA public key. So each is identified by the arithmetic relations among its numbers,
+ * and by its PEM label only if that fails.
  */
 import * as asn from '../../asn1/schema.ts';
 import { bitLength } from '../../base/bigint.ts';
@@ -20,19 +21,26 @@ import { decodeRsaPrivateKey, decodeRsaPublicKey } from '../key-types/rsa.ts';
 export interface IntegerStructure {
   readonly kind: Kind;
   readonly description?: string;
-  /** The PEM label that names it. */
+  /** The label names the structure in PEM. */
   readonly label: string;
-  /** The least and the most integers. */
+  /** The two counts are the minimum and the maximum number of integers. */
   readonly counts: readonly [number, number];
+  /** Reports whether the numbers have the arithmetic relations that identify this structure. */
   isProven(numbers: readonly bigint[]): boolean;
   decode(der: Buffer): Key | Parameters;
 }
 
-/** A number below q could be a secret x in the wrong place, so it has to show its order. */
+/**
+ * Reports whether a value can be the g or y of a DSA group. A number below q could be a misplaced secret x, so it is
+ * accepted only if its order is q.
+ */
 const isDsaElement = (value: bigint, p: bigint, q: bigint): boolean =>
   value > 1n && value < p && (value > q || publicPower(value, q, p) === 1n);
 
-/** Rules out a signature, Diffie-Hellman parameters, and a modulus with its private exponent. */
+/**
+ * Reports whether two integers look like n and e. The tests rule out a signature, Diffie-Hellman parameters, and a
+ * modulus with its private exponent.
+ */
 function isRsaPublicKey([n = 0n, e = 0n]: readonly bigint[]): boolean {
   if (n % 2n === 0n || e % 2n === 0n || e < 3n || e >= n) return false;
   if (e === 3n || e === 5n) return publicPower(2n, n - 1n, n) !== 1n;
@@ -84,7 +92,7 @@ const STRUCTURES: readonly IntegerStructure[] = [
       bitLength(p) >= 512 && p % 2n === 1n && g < p && length <= bitLength(p),
     decode: holdsNoKey,
   },
-  // One that ends early. Last, because its proof is the dearest.
+  // This row matches an RSA private key that ends early. It comes last because its test is the most expensive.
   {
     kind: 'private',
     label: 'RSA PRIVATE KEY',
@@ -96,11 +104,15 @@ const STRUCTURES: readonly IntegerStructure[] = [
 
 export const INTEGERS = asn.longListOf(asn.unsigned);
 
+/**
+ * Identifies a SEQUENCE of INTEGERs. The structure that `label` names is tested first, and is also the result if no
+ * structure passes its test.
+ */
 export function recogniseIntegers(der: Buffer, label = ''): IntegerStructure | undefined {
   const list = asn.fits(INTEGERS, der) ? asn.decode(INTEGERS, der) : [];
   const { length } = list;
-  const rivals = STRUCTURES.filter(({ counts: [least, most] }) => length >= least && length <= most);
-  const numbers = rivals.length > 0 ? [...list] : [];
-  const named = rivals.filter((structure) => structure.label.replaceAll(' ', '') === label.replaceAll(' ', ''));
-  return [...new Set([...named, ...rivals])].find((structure) => structure.isProven(numbers)) ?? named[0];
+  const candidates = STRUCTURES.filter(({ counts: [min, max] }) => length >= min && length <= max);
+  const numbers = candidates.length > 0 ? [...list] : [];
+  const named = candidates.filter((structure) => structure.label.replaceAll(' ', '') === label.replaceAll(' ', ''));
+  return [...new Set([...named, ...candidates])].find((structure) => structure.isProven(numbers)) ?? named[0];
 }

@@ -1,4 +1,4 @@
-/** The NET format of Netscape servers and of IIS .key files: a PKCS#8 key under unsalted RC4. */
+/** The NET format of Netscape servers and of IIS .key files: a PKCS#8 key encrypted with RC4, without a salt. */
 import { hash } from 'node:crypto';
 import { NULL_PARAMETERS } from '../../asn1/modules/common.ts';
 import { ENCRYPTED_PRIVATE_KEY_INFO, PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
@@ -17,7 +17,10 @@ function rc4Key(passphrase: Buffer, sgc: boolean): Buffer {
   return sgc ? hash('md5', Buffer.concat([digest, Buffer.from('SGCKEYSALT')]), 'buffer') : digest;
 }
 
-/** `bytes` start at the inner SEQUENCE. Writers got the outer length wrong, and IIS puts more data around it. */
+/**
+ * Decrypts a NET key. `bytes` start at the inner SEQUENCE, because programs wrote the outer length wrongly, and IIS
+ * puts more data around the key.
+ */
 export async function decodeNet(bytes: Buffer, { unlocker, sgc = false }: DecodeOptions): Promise<Key> {
   const {
     encryptionAlgorithm: { oid },
@@ -32,10 +35,10 @@ export async function decodeNet(bytes: Buffer, { unlocker, sgc = false }: Decode
   return decodePkcs8(info);
 }
 
-export async function encodeNet(key: Key, writing: EncodeOptions): Promise<Buffer> {
+export async function encodeNet(key: Key, options: EncodeOptions): Promise<Buffer> {
   if (key.type !== 'rsa') throw cannotHold('NET', key);
   if (!isPrivate(key)) throw cannotHold('NET', 'a public key');
-  const encryptedData = rc4(rc4Key(await nonEmptyPassphrase(writing), writing.sgc ?? false), encodePkcs8(key));
+  const encryptedData = rc4(rc4Key(await nonEmptyPassphrase(options), options.sgc ?? false), encodePkcs8(key));
   const encrypted = { encryptionAlgorithm: { oid: RC4_OID, parameters: NULL_PARAMETERS }, encryptedData };
   return asn.encode(NET_KEY, { mark: Buffer.from('private-key'), key: encrypted });
 }

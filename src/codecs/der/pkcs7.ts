@@ -11,13 +11,13 @@ const CONTAINERS: Readonly<Record<string, asn.Type<Record<'certificates' | 'crls
   [CONTENT_TYPE.signedAndEnveloped]: SIGNED_AND_ENVELOPED_DATA,
 };
 
-/** What a ContentInfo carries. Types of content that have no place for certificates carry none. */
+/** Returns the certificates and CRLs in a ContentInfo. The lists are empty for a content type that cannot hold any. */
 export function itemsInPkcs7(contentInfo: Buffer): Record<'certificates' | 'crls', Buffer[]> {
   const { contentType, content } = asn.decode(CONTENT_INFO, contentInfo);
   const type = CONTAINERS[contentType];
   const { certificates = [], crls = [] } = type && content ? asn.decode(type, content) : {};
   enforceBlockLimit(certificates.length + crls.length);
-  // CMS gives a tag to its other choices, such as attribute certificates and OCSP responses.
+  // CMS marks its other choices, such as attribute certificates and OCSP responses, with a tag. They are skipped.
   const untagged = (list: Iterable<Buffer>): Buffer[] => [...list].filter(([tag]) => tag === TAG.sequence);
   return { certificates: untagged(certificates), crls: untagged(crls) };
 }

@@ -35,34 +35,43 @@ interface Structure {
   readonly kind: Kind;
   readonly description?: string;
   readonly labels: RegExp;
-  /** The standard that a key's structure is known by. */
+  /** A key's structure may be known by the name of its standard. */
   readonly standard?: Recognised['standard'];
   matches(der: Buffer): boolean;
-  decode(der: Buffer, reading: DecodeOptions): ReturnType<Recognised['decode']>;
+  decode(der: Buffer, options: DecodeOptions): ReturnType<Recognised['decode']>;
   protection?(der: Buffer): Promise<Protection>;
 }
 
-/** OpenSSL minds little about a key's label, as long as it names no other algorithm. */
+/** Returns a pattern for the PEM labels of a key. OpenSSL accepts any key label that names no other algorithm. */
 const keyLabels = (algorithm: string): RegExp =>
   new RegExp(`^(?:(?:${algorithm}) )?(?:PRIVATE|PUBLIC) KEY$|^ENCRYPTED PRIVATE KEY$`);
-const [RSA_KEY, DSA_KEY, EC_KEY, ANY_KEY] = [
+const [RSA_LABELS, DSA_LABELS, EC_LABELS, KEY_LABELS] = [
   keyLabels('RSA'),
   keyLabels('DSA'),
   keyLabels('EC'),
   keyLabels('RSA|DSA|EC'),
 ];
 
-/** Only the outer tags are compared, so that what is wrong further in is reported as damage to this structure. */
-const outlines =
+/**
+ * Returns a test that compares only the outer tags with `type`, so that an error further in is reported as damage to
+ * this structure.
+ */
+const matchesOuterTags =
   (type: asn.Type<unknown>, depth = 1): Structure['matches'] =>
   (der) =>
     asn.fits(type, der, depth);
 
-/** One that ends early is known only by its arithmetic. */
+/**
+ * Reports whether `der` is an RSAPrivateKey with all its numbers. A key that ends early is identified by its arithmetic
+ * instead, in integers.ts.
+ */
 const isWholeRsaKey = (der: Buffer): boolean =>
   asn.fits(RSA_PRIVATE_KEY, der, 1) && RSA_PRIVATE_KEY.locate(Cursor.at(der), 'qInv') !== undefined;
 
-/** A public MSBLOB starts with what reads as an identifier of two bytes. No curve's is that short. */
+/**
+ * Reports whether `der` holds EC parameters. The length is checked because a public MSBLOB starts with what looks like
+ * an OID of two bytes. No curve has such a short OID.
+ */
 const isEcParameters = (der: Buffer): boolean => asn.fits(EC_PARAMETERS, der, 1) && der.length > 4;
 
 const isContentInfo = (der: Buffer): boolean =>
@@ -72,7 +81,7 @@ const isContentInfo = (der: Buffer): boolean =>
 export const keyOfCertificate = (der: Buffer): Key => decodeSpki(asn.decode(CERTIFICATE, der).toBeSigned.keyInfo);
 const keyOfRequest = (der: Buffer): Key => decodeSpki(asn.decode(CERTIFICATION_REQUEST, der).toBeSigned.keyInfo);
 
-/** The labels under which OpenSSL reads what is no key. */
+/** OpenSSL reads the items that are not keys under these PEM labels. */
 export const LABELS = {
   certificate: /^(?:X509 |TRUSTED )?CERTIFICATE$/,
   request: /^(?:NEW )?CERTIFICATE REQUEST$/,
@@ -80,23 +89,50 @@ export const LABELS = {
   pkcs7: /^(?:PKCS7|PKCS #7 SIGNED DATA|CMS|CERTIFICATE)$/,
 } as const satisfies Partial<Record<Kind, RegExp>>;
 
-/** The first that matches counts. */
+/** The structures are tried in order, and the first match is used. */
 const STRUCTURES: readonly Structure[] = [
-  { kind: 'certificate', labels: LABELS.certificate, matches: outlines(CERTIFICATE, 2), decode: keyOfCertificate },
-  { kind: 'request', labels: LABELS.request, matches: outlines(CERTIFICATION_REQUEST, 2), decode: keyOfRequest },
-  { kind: 'crl', labels: LABELS.crl, matches: outlines(CERTIFICATE_LIST, 2), decode: holdsNoKey },
-  { kind: 'private', labels: RSA_KEY, matches: isWholeRsaKey, decode: decodeRsaPrivateKey },
-  { kind: 'private', labels: EC_KEY, matches: outlines(EC_PRIVATE_KEY), decode: (der) => decodeEcPrivateKey(der) },
-  { kind: 'private', standard: 'PKCS#8', labels: ANY_KEY, matches: outlines(PRIVATE_KEY_INFO), decode: decodePkcs8 },
+  {
+    kind: 'certificate',
+    labels: LABELS.certificate,
+    matches: matchesOuterTags(CERTIFICATE, 2),
+    decode: keyOfCertificate,
+  },
+  {
+    kind: 'request',
+    labels: LABELS.request,
+    matches: matchesOuterTags(CERTIFICATION_REQUEST, 2),
+    decode: keyOfRequest,
+  },
+  { kind: 'crl', labels: LABELS.crl, matches: matchesOuterTags(CERTIFICATE_LIST, 2), decode: holdsNoKey },
+  { kind: 'private', labels: RSA_LABELS, matches: isWholeRsaKey, decode: decodeRsaPrivateKey },
+  {
+    kind: 'private',
+    labels: EC_LABELS,
+    matches: matchesOuterTags(EC_PRIVATE_KEY),
+    decode: (der) => decodeEcPrivateKey(der),
+  },
   {
     kind: 'private',
     standard: 'PKCS#8',
-    labels: ANY_KEY,
-    matches: outlines(ENCRYPTED_PRIVATE_KEY_INFO),
-    decode: async (der, reading) => (await import('./encrypted-pkcs8.ts')).decryptPkcs8(der, reading),
+    labels: KEY_LABELS,
+    matches: matchesOuterTags(PRIVATE_KEY_INFO),
+    decode: decodePkcs8,
+  },
+  {
+    kind: 'private',
+    standard: 'PKCS#8',
+    labels: KEY_LABELS,
+    matches: matchesOuterTags(ENCRYPTED_PRIVATE_KEY_INFO),
+    decode: async (der, options) => (await import('./encrypted-pkcs8.ts')).decryptPkcs8(der, options),
     protection: async (der) => (await import('./encrypted-pkcs8.ts')).protectionOfPkcs8(der),
   },
-  { kind: 'public', standard: 'SPKI', labels: ANY_KEY, matches: outlines(SUBJECT_PUBLIC_KEY_INFO), decode: decodeSpki },
+  {
+    kind: 'public',
+    standard: 'SPKI',
+    labels: KEY_LABELS,
+    matches: matchesOuterTags(SUBJECT_PUBLIC_KEY_INFO),
+    decode: decodeSpki,
+  },
   {
     kind: 'parameters',
     description: 'EC parameters',
@@ -104,7 +140,7 @@ const STRUCTURES: readonly Structure[] = [
     matches: isEcParameters,
     decode: decodeEcParameters,
   },
-  // Without its seed, it is a list of integers.
+  // X9.42 parameters without a seed are only a list of integers, which integers.ts identifies.
   {
     kind: 'dh',
     labels: /^X9\.42 DH PARAMETERS$/,
@@ -120,8 +156,8 @@ function integerStructure(der: Buffer, label: string | undefined): Omit<Structur
   const labels = found.label.endsWith('PARAMETERS')
     ? new RegExp(`^${found.label}$`)
     : found.label.startsWith('RSA')
-      ? RSA_KEY
-      : DSA_KEY;
+      ? RSA_LABELS
+      : DSA_LABELS;
   return { ...found, labels };
 }
 
@@ -139,11 +175,11 @@ export function recogniseDer(der: Buffer, label?: string): Recognised | undefine
     der,
     protection: () => structure.protection?.(der),
     // A key keeps parts of its encoding, and must not change when the caller reuses its buffer.
-    decode: (reading) => structure.decode(Buffer.from(der), reading),
+    decode: (options) => structure.decode(Buffer.from(der), options),
   };
 }
 
-/** DER, with the label that it takes in PEM. */
+/** A Labelled is a DER encoding together with its PEM label. */
 export interface Labelled {
   readonly label: string;
   readonly bytes: Buffer;
@@ -151,13 +187,16 @@ export interface Labelled {
 
 const labelled = (label: string, bytes: Buffer): Labelled => ({ label, bytes });
 
-/** `inTheClear` marks a private key that was to be encrypted, in a structure that cannot do so by itself. */
-export async function encodeStructure(key: Key, writing: EncodeOptions): Promise<Labelled & { inTheClear?: boolean }> {
+/**
+ * Chooses the ASN.1 structure for a key and encodes it. `inTheClear` is true if encryption was requested but the
+ * structure has none of its own, so the caller must encrypt the bytes or refuse.
+ */
+export async function encodeStructure(key: Key, options: EncodeOptions): Promise<Labelled & { inTheClear?: boolean }> {
   if (!isPrivate(key)) {
-    if (!writing.rsaPublicKey || key.type !== 'rsa') return labelled('PUBLIC KEY', encodeSpki(key));
+    if (!options.rsaPublicKey || key.type !== 'rsa') return labelled('PUBLIC KEY', encodeSpki(key));
     return labelled(`${algorithmName(key)} PUBLIC KEY`, encodeRsaPublicKey(key));
   }
-  const { structure, encryption, passphrase } = writing;
+  const { structure, encryption, passphrase } = options;
   const traditional = structure === 'traditional' && codecOfKey(key).encodeTraditional?.(key);
   if (traditional) return { ...labelled(`${algorithmName(key)} PRIVATE KEY`, traditional), inTheClear: !!encryption };
   if (!encryption) return labelled('PRIVATE KEY', encodePkcs8(key));
@@ -170,8 +209,8 @@ export function encodeParameters(parameters: Parameters): Labelled {
   return labelled(`${algorithmName(parameters)} PARAMETERS`, bytes);
 }
 
-export async function encodeDer(key: Key, writing: EncodeOptions): Promise<Buffer> {
-  const { bytes, inTheClear } = await encodeStructure(key, writing);
+export async function encodeDer(key: Key, options: EncodeOptions): Promise<Buffer> {
+  const { bytes, inTheClear } = await encodeStructure(key, options);
   if (inTheClear)
     throw usageError(
       'a traditional key can be encrypted only in PEM, not in DER',

@@ -9,10 +9,10 @@ import { dsaPrivateKey } from '../../keys/complete.ts';
 import type { DsaKey, DsaParameters, Private } from '../../keys/model.ts';
 import { NOT_ITS_PUBLIC_KEY, type KeyCodec } from './key-codec.ts';
 
-/** Above this, one number does not divide another by chance. */
+/** A number above this bound is too large to divide another by chance. */
 export const BEYOND_CHANCE = 2n ** 64n;
 
-/** Reports whether p and q are related as in DSA parameters, which proves that a list of integers holds some. */
+/** Reports whether p and q are related as in DSA parameters, which identifies them in a list of integers. */
 export const isDsaGroup = (p: bigint, q: bigint): boolean =>
   q > BEYOND_CHANCE && p % 2n === 1n && p > q && p % q === 1n;
 
@@ -62,7 +62,7 @@ function decodeWithinPkcs8(algorithm: Algorithm, inner: Buffer): DsaKey {
   const parameters = algorithmParameters(algorithm);
   if (inner[0] !== TAG.sequence) return dsaPrivateKey(decodeDsaParameters(parameters), asn.decode(asn.unsigned, inner));
   if (!asn.fits(OLD_DSA_KEY, inner)) {
-    // Others wrote a whole traditional key.
+    // Some programs wrote a whole traditional key in place of x.
     if (asn.fits(DSA_PRIVATE_KEY, inner)) {
       const key = decodeDsaPrivateKey(inner);
       if (isDsaGroup(key.p, key.q)) return key;

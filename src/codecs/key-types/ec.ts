@@ -21,7 +21,7 @@ import type { EcDomain, EcKey, EcParameters, OkpKey, Private } from '../../keys/
 import { convertPoint, hasCurve, POINT_FORMS, specifiedDomain, type PointForm } from '../../math/elliptic.ts';
 import type { KeyCodec } from './key-codec.ts';
 
-/** From before RFC 8410. Some programs mean Ed25519 by it, and others X25519. */
+/** This OID predates RFC 8410. Some programs use it for Ed25519, and others for X25519. */
 const CURVE_25519 = '1.3.6.1.4.1.11591.15.1';
 
 export const EC_CODEC: KeyCodec<EcKey> = {
@@ -71,7 +71,7 @@ function domainOf(curve: EcCurveName): EcDomain {
   );
 }
 
-/** All the constants but the field. */
+/** Returns all the constants of explicit curve parameters, except for the field. */
 export function constantsOf({
   curve: { a, b, seed },
   base,
@@ -88,7 +88,10 @@ function decodeDomain(domain: SpecifiedEcDomain): EcDomain {
   return { prime: asn.decode(asn.unsigned, parameters), ...constantsOf(domain) };
 }
 
-/** Every constant must match, the generator too: else a key could pose as any other on the curve. */
+/**
+ * Returns the named curve that has these explicit parameters, and throws if there is none. Every constant must match,
+ * including the generator: otherwise a key could pose as any other key on the curve.
+ */
 function curveWithDomain(domain: EcDomain): EcCurveName {
   const bits = bitLength(domain.prime);
   const found = EC_CURVE_NAMES.find((curve) => {
@@ -105,7 +108,9 @@ function curveWithDomain(domain: EcDomain): EcCurveName {
   throw new TslError('unsupported', `unsupported curve with explicit parameters over a ${bits} bit prime field`);
 }
 
-/** In PKCS#8 the parameters stand outside the structure. */
+/**
+ * Decodes an ECPrivateKey. PKCS#8 stores the parameters outside that structure, and passes them as `outerParameters`.
+ */
 export function decodeEcPrivateKey(der: Buffer, outerParameters?: Buffer): EcKey | OkpKey {
   const { privateKey, parameters = outerParameters, publicKey: point } = asn.decode(EC_PRIVATE_KEY, der);
   const okpCurves = okpCurvesNamedBy(parameters);
@@ -119,7 +124,10 @@ function okpCurvesNamedBy(parameters: Buffer | undefined): OkpCurveName[] {
   return oid === CURVE_25519 ? ['Ed25519', 'X25519'] : OKP_CURVE_NAMES.filter((name) => OKP_CURVES[name].oid === oid);
 }
 
-/** A key of RFC 8410, from a writer that treats all curves alike. Its public key may follow a byte that tells its form. */
+/**
+ * Decodes an RFC 8410 key that was stored as an ECPrivateKey by a program that treats all curves alike. The public key
+ * may be preceded by a byte that gives the point form.
+ */
 function decodeOkpKey(curves: readonly OkpCurveName[], privateKey: Buffer, point: Buffer | undefined): OkpKey {
   if (!point && curves.length > 1)
     throw new TslError('unsupported', 'the key may be Ed25519 or X25519, and has no public key that would tell which');
@@ -140,7 +148,10 @@ function encodeEcPrivateKey(key: Private<EcKey>, { withParameters }: { readonly 
   });
 }
 
-/** The same key or curve, to be written by name or in full, and with its points in `form` if that is given. */
+/**
+ * Returns a copy of a key or of parameters, set to be written with a named curve or with explicit parameters. If `form`
+ * is given, the points are converted to it.
+ */
 export function withEcEncoding<T extends EcParameters | EcKey>(value: T, isExplicit: boolean, form?: PointForm): T {
   const convert = (point: Uint8Array): Uint8Array => (form ? convertPoint(value.curve, point, form) : point);
   const domain = isExplicit ? (value.explicit ?? domainOf(value.curve)) : undefined;
@@ -150,7 +161,7 @@ export function withEcEncoding<T extends EcParameters | EcKey>(value: T, isExpli
 
 export const CURVE_ENCODINGS = ['named_curve', 'explicit'] as const;
 
-/** Reports whether the user asks for a curve to be written out in full. The result is undefined if nothing is asked. */
+/** Reports whether the user asked for explicit curve parameters. Returns undefined if no encoding was given. */
 export function isExplicitEncoding(encoding: string | undefined): boolean | undefined {
   return encoding === undefined
     ? undefined

@@ -8,12 +8,13 @@ import { LIMITS } from '../../base/limits.ts';
 import { digestNamed, digestWithOid, oidOfDigest } from '../../digests/table.ts';
 import { PSS_DEFAULTS, type PssRestrictions } from '../../keys/model.ts';
 
-/** The digest of a mask generation function, which must be MGF1 (RFC 4055 section 2.2). */
+/** Returns the digest of a mask generation function, and throws unless it is MGF1 (RFC 4055 section 2.2). */
 export function decodeMask({ oid, parameters }: Algorithm): Algorithm {
   if (oid !== OID.mgf1) throw unsupportedOid('mask function', oid);
   return asn.decode(ALGORITHM, parameters);
 }
 
+/** Returns the AlgorithmIdentifier of MGF1 with this digest. */
 export const encodeMask = (digest: Algorithm): Algorithm => ({
   oid: OID.mgf1,
   parameters: asn.encode(ALGORITHM, digest),

@@ -10,7 +10,7 @@ import type { Private, RsaKey } from '../../keys/model.ts';
 import type { KeyCodec } from './key-codec.ts';
 import { decodePssRestrictions, encodePssRestrictions } from './pss.ts';
 
-const LARGEST_VERSION = 2n ** 31n;
+const MAX_VERSION = 2n ** 31n;
 
 export const RSA_CODEC: KeyCodec<RsaKey> = {
   recognise(algorithm) {
@@ -44,12 +44,15 @@ export function encodeRsaPublicKey(key: RsaKey): Buffer {
   return asn.encode(RSA_PUBLIC_KEY, key);
 }
 
-/** Some writers stop after d or after the primes. The rest follows from those, and that it does is the proof. */
+/**
+ * Decodes an RSAPrivateKey. Some programs end the structure after d or after the primes. The missing numbers are then
+ * derived from the others, which succeeds only for a real RSA key.
+ */
 export function decodeRsaPrivateKey(der: Buffer): RsaKey {
   const { version, n, e, d, p, q, dp, dq, qInv, otherPrimeInfos: others } = asn.decode(RSA_PRIVATE_KEY, der);
   const key = { type: 'rsa', n, e } as const;
-  // A number of the key in the version's place shifts d into e's.
-  if (version > LARGEST_VERSION) throw damaged('its RSA key does not start with a version');
+  // If the version is missing, n is read in its place, and d would be taken for the public exponent e.
+  if (version > MAX_VERSION) throw damaged('its RSA key does not start with a version');
   if (p === undefined || q === undefined || dp === undefined || dq === undefined || qInv === undefined) {
     const secret = rsaSecretFromExponents(n, e, d, p);
     const derived = [0n, secret.p, secret.q, secret.dp, secret.dq];

@@ -1,4 +1,4 @@
-/** The table of key types for ASN.1, which SubjectPublicKeyInfo, PKCS#8 and the traditional structures go by. */
+/** The ASN.1 codec of each key type, used for SubjectPublicKeyInfo, PKCS#8 and the traditional structures. */
 import type { Algorithm } from '../../asn1/modules/common.ts';
 import { unsupportedOid } from '../../asn1/oids.ts';
 import type { Key, KeyOf, KeyType } from '../../keys/model.ts';

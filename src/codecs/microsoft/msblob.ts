@@ -1,5 +1,5 @@
 /**
- * The key blobs of Microsoft's CryptoAPI. All is little-endian, and the bit length fixes the size of each number.
+ * The key blobs of Microsoft's CryptoAPI. Numbers are little-endian, and the bit length fixes their sizes.
  *
  *     BLOBHEADER  type (6 public, 7 private), version 2, 2 reserved bytes, ALG_ID
  *     "RSA1"      bit length, e, n
@@ -20,7 +20,7 @@ export const BLOB_HEADER_LENGTH = 8;
 const [PUBLIC_BLOB, PRIVATE_BLOB, VERSION] = [6, 7, 2];
 const [CALG_RSA_KEYX, CALG_DSS_SIGN] = [0xa400, 0x2200];
 const Q_LENGTH = 20;
-/** A counter of -1 says that the seed after it is absent. */
+/** A DSSSEED is a counter followed by a seed. A counter of -1 means that the seed is absent. */
 const NO_SEED = Buffer.alloc(24, 0xff);
 
 type Field = readonly [value: bigint, length: number];
@@ -32,22 +32,28 @@ export function decodeMsblob(bytes: Buffer): Key {
   const magic = reader.take(4).toString('latin1');
   const bits = reader.uint32LE();
   enforceLimit(bits, LIMITS.integerBits, 'bits in one integer');
-  const [whole, half] = [Math.ceil(bits / 8), Math.ceil(bits / 16)];
+  const [fullLength, halfLength] = [Math.ceil(bits / 8), Math.ceil(bits / 16)];
 
   if (magic === 'RSA1' || magic === 'RSA2') {
-    const key: RsaKey = { type: 'rsa', e: number(4), n: number(whole) };
+    const key: RsaKey = { type: 'rsa', e: number(4), n: number(fullLength) };
     if (magic === 'RSA1') return key;
-    const crt = { p: number(half), q: number(half), dp: number(half), dq: number(half), qInv: number(half) };
-    return { ...key, secret: { ...crt, d: number(whole), others: [] } };
+    const crt = {
+      p: number(halfLength),
+      q: number(halfLength),
+      dp: number(halfLength),
+      dq: number(halfLength),
+      qInv: number(halfLength),
+    };
+    return { ...key, secret: { ...crt, d: number(fullLength), others: [] } };
   }
   if (magic !== 'DSS1' && magic !== 'DSS2') throw damaged('its key blob is neither RSA nor DSS version 2');
-  const parameters = { type: 'dsa', p: number(whole), q: number(Q_LENGTH), g: number(whole) } as const;
-  const key = magic === 'DSS1' ? { ...parameters, y: number(whole) } : dsaPrivateKey(parameters, number(Q_LENGTH));
+  const parameters = { type: 'dsa', p: number(fullLength), q: number(Q_LENGTH), g: number(fullLength) } as const;
+  const key = magic === 'DSS1' ? { ...parameters, y: number(fullLength) } : dsaPrivateKey(parameters, number(Q_LENGTH));
   reader.take(NO_SEED.length);
   return key;
 }
 
-/** `format` is the one to name in a refusal. */
+/** Encodes an RSA or DSA key as a key blob. `format` is the format to name in an error if the key does not fit. */
 export function encodeMsblob(key: Key, format: Format = 'MSBLOB'): Buffer {
   if ((key.type !== 'rsa' || key.pss) && key.type !== 'dsa') throw cannotHold(format, key);
   const [algorithm, magic, modulus, fields] =
@@ -75,13 +81,13 @@ function rsaFields({ n, e, secret }: RsaKey, format: Format): Field[] {
   if (!secret) return publicFields;
   const { d, p, q, dp, dq, qInv, others } = secret;
   if (others.length > 0) throw cannotHold(format, 'an RSA key with more than two primes');
-  const half = Math.ceil(bitLength(n) / 16);
-  return [...publicFields, ...[p, q, dp, dq, qInv].map((value): Field => [value, half]), [d, byteLength(n)]];
+  const halfLength = Math.ceil(bitLength(n) / 16);
+  return [...publicFields, ...[p, q, dp, dq, qInv].map((value): Field => [value, halfLength]), [d, byteLength(n)]];
 }
 
 function dsaFields({ p, q, g, y, secret }: DsaKey, format: Format): Field[] {
   if (bitLength(q) !== 8 * Q_LENGTH) throw cannotHold(format, `a DSA key whose q has ${bitLength(q)} bits, not 160`);
   if (bitLength(p) % 8 !== 0) throw cannotHold(format, 'a DSA key whose p does not fill whole bytes');
-  const whole = byteLength(p);
-  return [[p, whole], [q, Q_LENGTH], [g, whole], secret ? [secret.x, Q_LENGTH] : [y, whole]];
+  const fullLength = byteLength(p);
+  return [[p, fullLength], [q, Q_LENGTH], [g, fullLength], secret ? [secret.x, Q_LENGTH] : [y, fullLength]];
 }

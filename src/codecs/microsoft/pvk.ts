@@ -3,8 +3,8 @@
  *
  *     magic 0xB0B5F11E, reserved, key use, encrypted?, salt length, blob length
  *
- * RC4 covers the blob after its header. The key is SHA-1(salt, pass phrase) cut to 16 bytes; the weak form zeroes all
- * but the first five.
+ * The blob is encrypted with RC4, except for its header. The key is the first 16 bytes of SHA-1(salt || pass phrase).
+ * The weak form sets all but the first five of them to zero.
  */
 import { hash, randomBytes } from 'node:crypto';
 import { rc4 } from '../../ciphers/rc4.ts';
@@ -17,7 +17,7 @@ const MAGIC = 0xb0b5f11e;
 const [KEY_EXCHANGE, SIGNATURE] = [1, 2];
 const SALT_LENGTH = 16;
 
-function crypt(blob: Buffer, salt: Buffer, passphrase: Buffer, level: 'weak' | 'strong'): Buffer {
+function applyRc4(blob: Buffer, salt: Buffer, passphrase: Buffer, level: 'weak' | 'strong'): Buffer {
   const key = hash('sha1', Buffer.concat([salt, passphrase]), 'buffer').subarray(0, 16);
   if (level === 'weak') key.fill(0, 5);
   return Buffer.concat([blob.subarray(0, BLOB_HEADER_LENGTH), rc4(key, blob.subarray(BLOB_HEADER_LENGTH))]);
@@ -29,20 +29,20 @@ export async function decodePvk(bytes: Buffer, { unlocker }: DecodeOptions): Pro
   const [encrypted, saltLength, blobLength] = [reader.uint32LE(), reader.uint32LE(), reader.uint32LE()];
   const [salt, blob] = [reader.take(saltLength), reader.take(blobLength)];
   if (!encrypted) return decodeMsblob(blob);
-  const opened = await unlocker.attempt((passphrase) =>
+  const decrypted = await unlocker.attempt((passphrase) =>
     (['strong', 'weak'] as const)
-      .map((level) => crypt(blob, salt, passphrase, level))
+      .map((level) => applyRc4(blob, salt, passphrase, level))
       .find((plain) => /^(?:RSA|DSS)2$/.test(plain.toString('latin1', BLOB_HEADER_LENGTH, BLOB_HEADER_LENGTH + 4))),
   );
-  return decodeMsblob(opened);
+  return decodeMsblob(decrypted);
 }
 
-export async function encodePvk(key: Key, writing: EncodeOptions): Promise<Buffer> {
+export async function encodePvk(key: Key, options: EncodeOptions): Promise<Buffer> {
   if (!key.secret) throw cannotHold('PVK', 'a public key');
-  const { pvkLevel = 'strong' } = writing;
+  const { pvkLevel = 'strong' } = options;
   const plain = encodeMsblob(key, 'PVK');
   const salt = randomBytes(pvkLevel === 'none' ? 0 : SALT_LENGTH);
-  const blob = pvkLevel === 'none' ? plain : crypt(plain, salt, await nonEmptyPassphrase(writing), pvkLevel);
+  const blob = pvkLevel === 'none' ? plain : applyRc4(plain, salt, await nonEmptyPassphrase(options), pvkLevel);
   const words = [
     MAGIC,
     0,

@@ -11,16 +11,17 @@ export interface SshCipher {
   readonly keyLength: number;
   readonly ivLength: number;
   readonly tagLength: number;
-  /** Undefined when the tag does not fit. */
-  decrypt(keying: KeyAndIv, ciphertext: Buffer, tag: Buffer): Promise<Buffer> | Buffer | undefined;
+  /** Returns the plaintext, or undefined if the authentication tag does not match. */
+  decrypt(keyAndIv: KeyAndIv, ciphertext: Buffer, tag: Buffer): Promise<Buffer> | Buffer | undefined;
 }
 
-/** OpenSSH's name for a cipher of our table, if it has that one. */
+/** Returns OpenSSH's name for a cipher from ciphers/table.ts, or undefined if OpenSSH lacks the cipher. */
 function sshName({ name }: Cipher): string | undefined {
   if (name === 'DES-EDE3-CBC') return '3des-cbc';
   return /^AES-\d{3}-(?:CBC|CTR)$/.test(name) ? name.replace('-', '').toLowerCase() : undefined;
 }
 
+/** Takes OpenSSL's name for a cipher, and returns the cipher with its OpenSSH name. Throws if OpenSSH lacks it. */
 export function writableCipher(name: string): { cipher: Cipher; name: string } {
   const cipher = cipherNamed(name);
   const known = sshName(cipher);
@@ -32,13 +33,18 @@ export function writableCipher(name: string): { cipher: Cipher; name: string } {
   );
 }
 
+/** Returns the cipher that an OpenSSH key file names, and throws if it is unsupported. */
 export function readableCipher(name: string): SshCipher {
   if (name === 'aes128-gcm@openssh.com') return aesGcm(128);
   if (name === 'aes256-gcm@openssh.com') return aesGcm(256);
   if (name === 'chacha20-poly1305@openssh.com') return CHACHA20_POLY1305;
   const cipher = keyCiphers().find((candidate) => sshName(candidate) === name);
   if (!cipher) throw new TslError('unsupported', `unsupported OpenSSH cipher ${quoted(name.slice(0, 48))}`);
-  return { ...cipher, tagLength: 0, decrypt: (keying, ciphertext) => runCipher(cipher, 'decrypt', keying, ciphertext) };
+  return {
+    ...cipher,
+    tagLength: 0,
+    decrypt: (keyAndIv, ciphertext) => runCipher(cipher, 'decrypt', keyAndIv, ciphertext),
+  };
 }
 
 function aesGcm(bits: 128 | 256): SshCipher {
@@ -57,7 +63,10 @@ function aesGcm(bits: 128 | 256): SshCipher {
   };
 }
 
-/** OpenSSH's own construction, at sequence number 0: block 0 of the key stream keys Poly1305, the rest encrypts. */
+/**
+ * OpenSSH has its own construction of ChaCha20-Poly1305, used here with sequence number 0. Block 0 of the key stream
+ * provides the Poly1305 key, and the later blocks encrypt the data.
+ */
 const CHACHA20_POLY1305: SshCipher = {
   keyLength: 64,
   ivLength: 0,
@@ -70,7 +79,10 @@ const CHACHA20_POLY1305: SshCipher = {
   },
 };
 
-/** The pass phrase and the salt must not be empty, nor the rounds zero. */
+/**
+ * Derives a key and an IV with bcrypt-pbkdf. The pass phrase and the salt must not be empty, and `rounds` must not be
+ * zero.
+ */
 export function deriveKeyAndIv(
   { keyLength, ivLength }: Pick<Cipher, 'keyLength' | 'ivLength'>,
   passphrase: Buffer,

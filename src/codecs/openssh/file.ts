@@ -18,7 +18,7 @@ import { privateFields, publicFields, readPrivateKey, readPublicKey } from './ke
 import { wire, WireReader } from './wire.ts';
 
 const MAGIC = Buffer.from('openssh-key-v1\0');
-/** What ssh-keygen uses since OpenSSH 9.4. */
+/** ssh-keygen uses this many bcrypt rounds since OpenSSH 9.4. */
 const ROUNDS = 24;
 const SALT_LENGTH = 16;
 const PLAIN_BLOCK_SIZE = 8;
@@ -35,18 +35,18 @@ export function protectionOfSshKey(bytes: Buffer): Protection | undefined {
     : { description: `${cipher ?? ''} under ${kdf ?? ''}`, isWeak: cipher === '3des-cbc' };
 }
 
-export async function decodeSshPrivateKey(bytes: Buffer, reading: DecodeOptions): Promise<Key> {
+export async function decodeSshPrivateKey(bytes: Buffer, options: DecodeOptions): Promise<Key> {
   const file = new WireReader(bytes.subarray(MAGIC.length));
   const [cipherName, kdfName, kdfOptions] = [file.name(), file.name(), new WireReader(file.string())];
   if (file.uint32BE() !== 1) throw damaged('an OpenSSH file holds exactly one key');
   const publicKey = decodeSshPublicKey(file.string());
-  const sealed = file.string();
-  // The public half is not encrypted.
-  if (reading.want !== 'private') return publicKey;
+  const privateSection = file.string();
+  // The public key is not encrypted, so it needs no pass phrase.
+  if (options.want !== 'private') return publicKey;
 
   let section: Buffer | undefined;
   if (cipherName === 'none') {
-    section = afterCheckWords(sealed);
+    section = afterCheckWords(privateSection);
     if (!section) throw damaged('its OpenSSH check words differ');
   } else {
     if (kdfName !== 'bcrypt')
@@ -56,9 +56,9 @@ export async function decodeSshPrivateKey(bytes: Buffer, reading: DecodeOptions)
     enforceLimit(rounds, LIMITS.bcryptRounds, 'bcrypt rounds');
     enforceSaltLimit(salt.length);
     if (rounds === 0 || salt.length === 0) throw damaged('its bcrypt options are empty');
-    section = await reading.unlocker.attempt(async (passphrase) => {
+    section = await options.unlocker.attempt(async (passphrase) => {
       if (passphrase.length === 0) return undefined;
-      const plaintext = await cipher.decrypt(deriveKeyAndIv(cipher, passphrase, salt, rounds), sealed, tag);
+      const plaintext = await cipher.decrypt(deriveKeyAndIv(cipher, passphrase, salt, rounds), privateSection, tag);
       return plaintext && afterCheckWords(plaintext);
     });
   }
@@ -68,28 +68,29 @@ export async function decodeSshPrivateKey(bytes: Buffer, reading: DecodeOptions)
   return requireConsistent(key);
 }
 
+/** Returns the data after the two check words, or undefined if they differ. */
 function afterCheckWords(section: Buffer): Buffer | undefined {
   return section.length >= 8 && section.readUInt32BE(0) === section.readUInt32BE(4) ? section.subarray(8) : undefined;
 }
 
-export async function encodeOpenssh(key: Key, writing: EncodeOptions): Promise<Buffer> {
+export async function encodeOpenssh(key: Key, options: EncodeOptions): Promise<Buffer> {
   const [type] = publicFields(key);
-  // PuTTY writes such files, and OpenSSH does not read them.
+  // PuTTY writes Ed448 keys in this format, but OpenSSH does not read them.
   if (type === 'ssh-ed448') throw cannotHold('OPENSSH', key);
   const publicBlob = wire(...publicFields(key));
   if (!isPrivate(key)) return Buffer.from(`${type} ${publicBlob.toString('base64')}\n`);
 
   const fields = privateFields(key);
   await requireConsistent(key);
-  const chosen = writing.encryption && writableCipher(writing.encryption.algorithm);
+  const chosen = options.encryption && writableCipher(options.encryption.algorithm);
   const check = randomBytes(4).readUInt32BE();
   const comment = '';
   let section = pad(wire(check, check, ...fields, comment), chosen?.cipher.ivLength ?? PLAIN_BLOCK_SIZE);
   let header = wire('none', 'none', '');
   if (chosen) {
     const salt = randomBytes(SALT_LENGTH);
-    const keying = deriveKeyAndIv(chosen.cipher, await nonEmptyPassphrase(writing), salt, ROUNDS);
-    section = await runCipher(chosen.cipher, 'encrypt', keying, section);
+    const keyAndIv = deriveKeyAndIv(chosen.cipher, await nonEmptyPassphrase(options), salt, ROUNDS);
+    section = await runCipher(chosen.cipher, 'encrypt', keyAndIv, section);
     header = wire(chosen.name, 'bcrypt', wire(salt, ROUNDS));
   }
   const bytes = Buffer.concat([MAGIC, header, wire(1, publicBlob, section)]);

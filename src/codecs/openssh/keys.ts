@@ -1,12 +1,12 @@
 /**
- * Keys on the SSH wire. Each starts with the name of its type.
+ * Keys in the SSH wire encoding. Each starts with the name of its type.
  *
  *     type                   public          private
  *     ssh-rsa                e, n            n, e, d, qInv, p, q          -- RFC 4253 section 6.6
  *     ssh-dss                p, q, g, y      the public fields, x
  *     ecdsa-sha2-<curve>     curve, point    the public fields, d         -- RFC 5656 section 3.1
  *     ssh-ed25519            key             key, seed followed by key    -- RFC 8709 section 4
- *     ssh-ed448              key             likewise
+ *     ssh-ed448              key             key, seed followed by key
  *
  * A certificate (PROTOCOL.certkeys in OpenSSH's source) is
  *
@@ -24,12 +24,12 @@ import type { WireReader, WireValue } from './wire.ts';
 
 type Fields = [type: string, ...rest: WireValue[]];
 
-/** These are the key types that SSH has. */
+/** An SshKey is a key of one of the types that SSH supports. */
 export type SshKey = KeyOf<'rsa' | 'dsa' | 'ec' | 'okp'>;
 
 const CERTIFICATE_SUFFIX = '-cert-v01@openssh.com';
 
-/** Of a certificate, only the key is read. */
+/** Reads a public key, or only the key from a certificate. The caller passes `name` if it has already read it. */
 export function readPublicKey(reader: WireReader, name = reader.name()): SshKey {
   const isCertificate = name.endsWith(CERTIFICATE_SUFFIX);
   if (isCertificate) reader.string();
@@ -45,6 +45,7 @@ export function readPublicKey(reader: WireReader, name = reader.name()): SshKey 
   return ecPublicKey({ type: 'ec', curve }, reader.string());
 }
 
+/** Reads a private key, and throws unless it has the same type as `publicKey`. */
 export function readPrivateKey(reader: WireReader, publicKey: Key): Key {
   const type = reader.name();
   if (type !== publicFields(publicKey)[0]) throw damaged('its public and private halves differ');
@@ -64,6 +65,7 @@ export function readPrivateKey(reader: WireReader, publicKey: Key): Key {
   }
 }
 
+/** Returns the wire fields of a public key, starting with its type. Throws if SSH cannot represent the key. */
 export function publicFields(key: Key): Fields {
   if (key.type === 'rsa' && !key.pss) return ['ssh-rsa', key.e, key.n];
   if (key.type === 'dsa') return ['ssh-dss', key.p, key.q, key.g, key.y];
@@ -74,6 +76,7 @@ export function publicFields(key: Key): Fields {
   return [`ecdsa-sha2-${ssh}`, ssh, convertPoint(key.curve, key.point, 'uncompressed')];
 }
 
+/** Returns the wire fields of a private key, starting with its type. Throws if SSH cannot represent the key. */
 export function privateFields(key: Private): Fields {
   const shared = publicFields(key);
   if (key.type === 'dsa') return [...shared, key.secret.x];

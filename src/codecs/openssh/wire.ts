@@ -20,9 +20,10 @@ export class WireReader extends ByteReader {
   }
 }
 
-/** A number is a uint32, a bigint an mpint, and text or bytes a string. */
+/** A number is encoded as a uint32, a bigint as an mpint, and text or bytes as a string. */
 export type WireValue = number | bigint | string | Uint8Array;
 
+/** Encodes the values one after another in the SSH wire encoding. */
 export function wire(...values: readonly WireValue[]): Buffer {
   return Buffer.concat(values.map(encodeValue));
 }

@@ -1,10 +1,11 @@
-/** Writing PEM (RFC 7468). Reading it is the work of reading/. */
+/** The PEM writer (RFC 7468). The PEM reader is in reading/. */
 import { encodeLines } from '../../base/base64.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
 import type { Key } from '../../keys/model.ts';
 import { nonEmptyPassphrase, type EncodeOptions } from '../codec.ts';
 import { encodeStructure, type Labelled } from '../der/structures.ts';
 
+/** Wraps bytes in a PEM block. Any `headers` must include the blank line that ends them. */
 export function armor({ label, bytes }: Labelled, { headers = '', width = 64 } = {}): Buffer {
   const line = (text: string): Buffer => Buffer.from(text, 'latin1');
   return Buffer.concat([
@@ -14,13 +15,13 @@ export function armor({ label, bytes }: Labelled, { headers = '', width = 64 } =
   ]);
 }
 
-export async function encodePem(key: Key, writing: EncodeOptions): Promise<Buffer> {
-  const { label, bytes, inTheClear } = await encodeStructure(key, writing);
-  if (!inTheClear || !writing.encryption) return armor({ label, bytes });
+export async function encodePem(key: Key, options: EncodeOptions): Promise<Buffer> {
+  const { label, bytes, inTheClear } = await encodeStructure(key, options);
+  if (!inTheClear || !options.encryption) return armor({ label, bytes });
 
   const { encryptSsleay, requireSsleayCipher } = await import('../../ciphers/password/ssleay.ts');
-  const cipher = requireSsleayCipher(cipherNamed(writing.encryption.algorithm));
-  const { dekInfo, ciphertext } = await encryptSsleay(cipher, await nonEmptyPassphrase(writing), bytes);
+  const cipher = requireSsleayCipher(cipherNamed(options.encryption.algorithm));
+  const { dekInfo, ciphertext } = await encryptSsleay(cipher, await nonEmptyPassphrase(options), bytes);
   const headers = `Proc-Type: 4,ENCRYPTED\nDEK-Info: ${dekInfo.cipher},${dekInfo.iv}\n\n`;
   return armor({ label, bytes: ciphertext }, { headers });
 }

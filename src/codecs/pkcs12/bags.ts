@@ -1,7 +1,7 @@
 /** The bags of PKCS#12: their types, their structures and their attributes. */
 import { ATTRIBUTE, CONTENT_INFO } from '../../asn1/modules/common.ts';
 import * as asn from '../../asn1/schema.ts';
-/** RFC 7292 section 4.2. */
+/** BAG holds the OIDs of the bag types (RFC 7292 section 4.2). */
 export const BAG = {
   key: '1.2.840.113549.1.12.10.1.1',
   shroudedKey: '1.2.840.113549.1.12.10.1.2',
@@ -11,6 +11,7 @@ export const BAG = {
   safeContents: '1.2.840.113549.1.12.10.1.6',
 } as const;
 
+/** A CertBag has this type if it holds an X.509 certificate. */
 export const X509_CERTIFICATE = '1.2.840.113549.1.9.22.1';
 
 export const BAG_ATTRIBUTE = {
@@ -29,8 +30,11 @@ export const SAFE_BAG = asn.sequence({
 });
 export const SAFE_CONTENTS = asn.sequenceOf(SAFE_BAG);
 
-/** CertBag and SecretBag: sections 4.2.3 and 4.2.5. An X.509 certificate is in an OCTET STRING. */
+/**
+ * CertBag and SecretBag share this structure (RFC 7292 sections 4.2.3 and 4.2.5). An X.509 certificate is wrapped in an
+ * OCTET STRING.
+ */
 export const TYPED_VALUE = asn.sequence({ type: asn.oid, value: asn.explicit(0, asn.any) });
 
-/** Section 4.1. Each is a SafeContents, plain or encrypted. */
+/** Each member of an AuthenticatedSafe holds a SafeContents, plain or encrypted (RFC 7292 section 4.1). */
 export const AUTHENTICATED_SAFE = asn.sequenceOf(asn.encoded(CONTENT_INFO));

@@ -15,7 +15,10 @@ function flatten(bags: readonly Bag[]): Bag[] {
 const belongsToKey = ({ attributes }: Bag): boolean =>
   attributes?.some(({ oid }) => oid === BAG_ATTRIBUTE.localKeyId) ?? false;
 
-/** The keys, then the certificates that belong to one, then the others. */
+/**
+ * Yields the items of the given kinds: first the keys, then the certificates that belong to a key, and then the other
+ * certificates. Throws if there are none.
+ */
 export async function* itemsInPkcs12(
   der: Buffer,
   kinds: readonly Kind[],
@@ -24,7 +27,7 @@ export async function* itemsInPkcs12(
   const pfx = decodePfx(der, { unlocker, orEmpty: true });
   await pfx.verifyMac();
   let bags: Bag[] = [];
-  // Keys are nearly always in a plain safe, which spares decrypting the certificates.
+  // Plain safes are opened first. The key is nearly always in one, so the certificates may not need decrypting.
   for (const safe of pfx.safes.toSorted((a, b) => Number(!!a.scheme) - Number(!!b.scheme))) {
     const opened = flatten(await safe.open());
     bags = bags.concat(opened);
@@ -47,9 +50,9 @@ export async function* itemsInPkcs12(
       };
   }
 
-  const serves = ({ kind }: Bag): boolean =>
+  const isWanted = ({ kind }: Bag): boolean =>
     (kind === 'key' && kinds.includes('private')) || (kind === 'certificate' && kinds.includes(kind));
-  if (bags.some(serves)) return;
+  if (bags.some(isWanted)) return;
   if (!kinds.includes('private')) throw new TslError('not-a-key', 'the PKCS#12 file holds no certificate');
   if (bags.some((bag) => bag.kind === 'other' && bag.oid === BAG.secret))
     throw new TslError(
@@ -60,7 +63,7 @@ export async function* itemsInPkcs12(
   throw new TslError('not-a-key', 'the PKCS#12 file holds no private key', 'export it again, with the private key');
 }
 
-/** That of its key, or else of its first encrypted safe. */
+/** Describes the encryption of the file's key, or of its first encrypted safe if no key is visible. */
 export function protectionOfPkcs12(der: Buffer): Protection | undefined {
   const { safes } = decodePfx(der, { unlocker: new Unlocker(), orEmpty: false });
   const key = flatten(safes.flatMap(({ bags = [] }) => bags)).find((bag) => bag.kind === 'key');

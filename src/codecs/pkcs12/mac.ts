@@ -1,4 +1,6 @@
-/** The MAC of a PKCS#12 file. With PBMAC1 (RFC 9579), its algorithm carries the salt and the iterations. */
+/**
+ * The MAC of a PKCS#12 file. With PBMAC1 (RFC 9579), the salt and the iteration count are parameters of the algorithm.
+ */
 import { timingSafeEqual } from 'node:crypto';
 import { DIGEST_INFO, NULL_PARAMETERS, type Algorithm } from '../../asn1/modules/common.ts';
 import * as asn from '../../asn1/schema.ts';
@@ -29,21 +31,22 @@ import {
 const MAC_DATA = asn.sequence({ mac: DIGEST_INFO, salt: asn.octetString, iterations: asn.withDefault(asn.count, 1) });
 
 const PBMAC1_OID = '1.2.840.113549.1.5.14';
-/** RFC 9579 section 9: a shorter key would make a forgery easy. */
-const SHORTEST_PBMAC1_KEY = 20;
+/** A shorter PBMAC1 key would make a forgery easy (RFC 9579 section 9). */
+const MIN_PBMAC1_KEY_LENGTH = 20;
 
 export interface Mac {
   readonly iterations: number;
-  /** In the words of `openssl pkcs12 -info`. */
+  /** The lines of the description are worded as in `openssl pkcs12 -info`. */
   readonly description: readonly string[];
   verifies(passphrase: Buffer, content: Buffer): boolean;
 }
 
+/** A MacChoice holds the MAC settings that a caller may choose when writing. */
 export interface MacChoice {
   readonly digest: string;
   readonly iterations: number;
   readonly saltLength?: number;
-  /** The digest of PBKDF2, which asks for PBMAC1. */
+  /** Naming a digest for PBKDF2 selects PBMAC1 instead of the classic MAC. */
   readonly pbmac1Digest?: string;
 }
 
@@ -67,7 +70,7 @@ export function decodeMac(der: Buffer): Mac {
   if (oid === PBMAC1_OID) {
     const { keyDerivationFunc, scheme } = asn.decode(PBES2_PARAMETERS, parameters);
     const [kdf, digest] = [decodeKdf(keyDerivationFunc), prfWithOid(scheme.oid)];
-    if ((kdf.keyLength ?? 0) < SHORTEST_PBMAC1_KEY) throw damaged('its PBMAC1 key length is missing or too short');
+    if ((kdf.keyLength ?? 0) < MIN_PBMAC1_KEY_LENGTH) throw damaged('its PBMAC1 key length is missing or too short');
     return {
       iterations: kdfWork(kdf),
       description: [`MAC: PBMAC1 using ${describeKdf(kdf).join(', ')}`, lengths(kdf.salt)],
@@ -83,6 +86,7 @@ export function decodeMac(der: Buffer): Mac {
   };
 }
 
+/** Computes the MAC of `content` with a random salt, and returns the encoded MacData. */
 export function encodeMac(choice: MacChoice, passphrase: Buffer, content: Buffer): Buffer {
   const { iterations, pbmac1Digest } = choice;
   const [digest, salt] = [digestNamed(choice.digest), newSalt(choice.saltLength)];
@@ -92,7 +96,7 @@ export function encodeMac(choice: MacChoice, passphrase: Buffer, content: Buffer
     const mac = classicMac({ digest, salt, iterations }, bmpEncodings(passphrase)[0], content);
     return macData({ oid: oidOfDigest(digest), parameters: NULL_PARAMETERS }, mac);
   }
-  const keyLength = Math.max(digest.length, SHORTEST_PBMAC1_KEY);
+  const keyLength = Math.max(digest.length, MIN_PBMAC1_KEY_LENGTH);
   const kdf: Kdf = { kind: 'pbkdf2', salt, iterations, keyLength, prf: digestNamed(pbmac1Digest) };
   const scheme = { oid: prfOf(digest).oid, parameters: NULL_PARAMETERS };
   const parameters = asn.encode(PBES2_PARAMETERS, { keyDerivationFunc: encodeKdf(kdf), scheme });

@@ -1,6 +1,6 @@
 /**
- * Reading PKCS#12 (RFC 7292). pkijs reads the containers. The bags are read here, because pkijs gives up on a whole file
- * over one bag that it does not know.
+ * The PKCS#12 reader (RFC 7292). pkijs reads the containers. The bags are read here, because pkijs rejects a whole file
+ * if it has one bag of an unknown type.
  */
 import { fromBER, type AsnType } from 'asn1js';
 import * as pkijs from 'pkijs';
@@ -18,6 +18,10 @@ import { decodeEncryptedInfo } from '../der/encrypted-pkcs8.ts';
 import { AUTHENTICATED_SAFE, BAG, SAFE_CONTENTS, TYPED_VALUE, X509_CERTIFICATE } from './bags.ts';
 import { decodeMac, type Mac } from './mac.ts';
 
+/**
+ * A Bag is a decoded SafeBag. `open` returns a key's PrivateKeyInfo, decrypting it if necessary, or a certificate's
+ * DER. It returns undefined for a certificate that is not X.509.
+ */
 export type Bag = { readonly attributes: readonly Attribute[] | undefined } & (
   | { readonly kind: 'key'; readonly scheme?: EncryptionScheme; open(): Promise<Buffer> }
   | { readonly kind: 'certificate'; open(): Buffer | undefined }
@@ -25,28 +29,30 @@ export type Bag = { readonly attributes: readonly Attribute[] | undefined } & (
   | { readonly kind: 'other'; readonly oid: string; readonly value: Buffer }
 );
 
+/** A Safe is one SafeContents of the file. It has a scheme if it is encrypted. */
 export interface Safe {
   readonly scheme?: EncryptionScheme;
-  /** Those that show without a pass phrase. */
+  /** The bags are present only if the safe is not encrypted. */
   readonly bags?: readonly Bag[];
   open(): Promise<readonly Bag[]>;
 }
 
+/** A Pfx is a PKCS#12 file whose encrypted parts have not been opened yet. */
 export interface Pfx {
   readonly mac: Mac | undefined;
   readonly safes: readonly Safe[];
-  /** Does nothing where there is no MAC. */
+  /** Throws unless the MAC matches under one of the pass phrases. Does nothing if the file has no MAC. */
   verifyMac(): Promise<void>;
 }
 
-interface Access {
+interface UnlockOptions {
   readonly unlocker: Unlocker;
-  /** Whether the empty pass phrase is tried beside the given one, and ahead of a prompt. */
+  /** If the flag is set, the empty pass phrase is tried as well as the given one, and before any prompt. */
   readonly orEmpty: boolean;
 }
 
 /** Reads bytes as one of pkijs's structures, within tsl's limits. */
-function container<T>(Structure: new (parameters: { schema: AsnType }) => T, der: Buffer): T {
+function decodeContainer<T>(Structure: new (parameters: { schema: AsnType }) => T, der: Buffer): T {
   checkFraming(Cursor.at(der));
   try {
     const options = { maxNodes: 2 * LIMITS.asn1Elements, parseEmbedded: false, copyInput: false };
@@ -56,71 +62,75 @@ function container<T>(Structure: new (parameters: { schema: AsnType }) => T, der
   }
 }
 
-/** The bytes from which asn1js read an element. */
+/** Returns the bytes from which asn1js read an element. */
 const encodingOf = (block: unknown): Buffer => Buffer.from((block as AsnType | undefined)?.valueBeforeDecodeView ?? []);
 
-/** Reads all that shows without a pass phrase, and so books the iterations before any of them runs. */
-export function decodePfx(der: Buffer, access: Access): Pfx {
-  const { authSafe } = container(pkijs.PFX, der);
+/**
+ * Decodes everything that is visible without a pass phrase. The key derivations found there are charged to the
+ * iteration budget before any of them runs.
+ */
+export function decodePfx(der: Buffer, unlockOptions: UnlockOptions): Pfx {
+  const { authSafe } = decodeContainer(pkijs.PFX, der);
   if (authSafe.contentType !== CONTENT_TYPE.data) throw unsupportedOid('PKCS#12 integrity mode', authSafe.contentType);
   const content = asn.decode(asn.octetString, encodingOf(authSafe.content));
   const { macData } = asn.decode(PFX, der);
   const mac = macData && decodeMac(macData);
-  access.unlocker.chargeIterations(mac?.iterations ?? 0);
-  const safes = asn.decode(AUTHENTICATED_SAFE, content).map((info) => decodeSafe(info, access));
+  unlockOptions.unlocker.chargeIterations(mac?.iterations ?? 0);
+  const safes = asn.decode(AUTHENTICATED_SAFE, content).map((info) => decodeSafe(info, unlockOptions));
 
   async function verifyMac(): Promise<void> {
     if (!mac) return;
     const failure = 'the pass phrase is wrong, or the file is damaged: its MAC does not match';
     const verify = (passphrase: Buffer): true | undefined => mac.verifies(passphrase, content) || undefined;
-    await access.unlocker.attempt(verify, { orEmpty: access.orEmpty, failure });
+    await unlockOptions.unlocker.attempt(verify, { orEmpty: unlockOptions.orEmpty, failure });
   }
   return { mac, safes, verifyMac };
 }
 
-function decodeSafe(der: Buffer, access: Access): Safe {
-  const info = container(pkijs.ContentInfo, der);
+function decodeSafe(der: Buffer, unlockOptions: UnlockOptions): Safe {
+  const info = decodeContainer(pkijs.ContentInfo, der);
   const content = encodingOf(info.content);
   if (info.contentType === CONTENT_TYPE.data) {
-    const bags = decodeBags(asn.decode(asn.octetString, content), access);
+    const bags = decodeBags(asn.decode(asn.octetString, content), unlockOptions);
     return { bags, open: () => Promise.resolve(bags) };
   }
   if (info.contentType !== CONTENT_TYPE.encrypted) throw unsupportedOid('PKCS#12 privacy mode', info.contentType);
-  const { encryptedContentInfo } = container(pkijs.EncryptedData, content);
+  const { encryptedContentInfo } = decodeContainer(pkijs.EncryptedData, content);
   const algorithm = Buffer.from(encryptedContentInfo.contentEncryptionAlgorithm.toSchema().toBER());
   const scheme = decodeEncryptionScheme(asn.decode(ALGORITHM, algorithm));
   const ciphertext = asn.decode(asn.implicit(0, asn.octetString), encodingOf(encryptedContentInfo.encryptedContent));
-  const decrypt = chargedDecryption({ scheme, ciphertext }, SAFE_CONTENTS, access);
-  return { scheme, open: async () => decodeBags(await decrypt(), access) };
+  const decrypt = chargedDecryption({ scheme, ciphertext }, SAFE_CONTENTS, unlockOptions);
+  return { scheme, open: async () => decodeBags(await decrypt(), unlockOptions) };
 }
 
+/** Charges the scheme's iterations to the budget now, and returns a function that decrypts later. */
 function chargedDecryption(
   encrypted: Encrypted,
   type: asn.Type<unknown>,
-  { unlocker, orEmpty }: Access,
+  { unlocker, orEmpty }: UnlockOptions,
 ): () => Promise<Buffer> {
   unlocker.chargeIterations(encrypted.scheme.iterations);
   return () => decryptElement(encrypted, type, unlocker, orEmpty);
 }
 
-function decodeBags(safeContents: Buffer, access: Access): Bag[] {
-  // Bags may hold bags, to any depth.
+function decodeBags(safeContents: Buffer, unlockOptions: UnlockOptions): Bag[] {
+  // Bags may be nested to any depth, so the framing is checked against the limits first.
   checkFraming(Cursor.at(safeContents));
   return asn
     .decode(SAFE_CONTENTS, safeContents)
     .map(({ bagId: oid, bagValue: value, bagAttributes: attributes }): Bag => {
-      // Given an empty pass phrase, GnuTLS shrouds nothing but keeps the type.
+      // With an empty pass phrase, GnuTLS leaves the key unencrypted but still marks the bag as shrouded.
       const isPlainKey = oid === BAG.key || (oid === BAG.shroudedKey && asn.fits(PRIVATE_KEY_INFO, value, 1));
       if (isPlainKey) return { kind: 'key', attributes, open: () => Promise.resolve(value) };
       if (oid === BAG.certificate) return { kind: 'certificate', attributes, open: () => decodeCertBag(value) };
-      if (oid === BAG.safeContents) return { kind: 'nested', attributes, bags: decodeBags(value, access) };
+      if (oid === BAG.safeContents) return { kind: 'nested', attributes, bags: decodeBags(value, unlockOptions) };
       if (oid !== BAG.shroudedKey) return { kind: 'other', attributes, oid, value };
       const encrypted = decodeEncryptedInfo(value);
       return {
         kind: 'key',
         attributes,
         scheme: encrypted.scheme,
-        open: chargedDecryption(encrypted, PRIVATE_KEY_INFO, access),
+        open: chargedDecryption(encrypted, PRIVATE_KEY_INFO, unlockOptions),
       };
     });
 }

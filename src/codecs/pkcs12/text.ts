@@ -1,4 +1,4 @@
-/** What `openssl pkcs12` prints around each key and certificate. */
+/** The text that `openssl pkcs12` prints around each key and certificate. */
 import { TAG } from '../../asn1/cursor.ts';
 import type { Attribute } from '../../asn1/modules/common.ts';
 import { longName } from '../../asn1/objects.ts';
@@ -12,7 +12,7 @@ const hexDump = (bytes: Uint8Array): string =>
     .map((pair) => `${pair} `)
     .join('');
 
-/** One line for each. */
+/** Returns the lines that list the attributes: the title, and then one line for each value. */
 export function attributesText(title: string, attributes: readonly Attribute[] | undefined): string[] {
   if (!attributes?.length) return [`${title}: <${attributes ? 'Empty' : 'No'} Attributes>`];
   const lines = attributes.flatMap(({ oid, values }) => {
@@ -23,6 +23,7 @@ export function attributesText(title: string, attributes: readonly Attribute[] |
   return [title, ...lines];
 }
 
+/** Formats one attribute value as OpenSSL prints it. */
 export function valueText(value: Buffer): string {
   const { tag, contents } = asn.decode(asn.anyValue, value);
   if (tag === TAG.octetString) return hexDump(contents);

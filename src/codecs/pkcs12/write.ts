@@ -1,4 +1,4 @@
-/** Builds a PKCS#12 file in OpenSSL's layout: one safe of certificates, then one with the key. See read.ts. */
+/** The PKCS#12 writer. It uses OpenSSL's layout: one safe of certificates, then one with the key. See also read.ts. */
 import { hash } from 'node:crypto';
 import { bmpString } from '../../asn1/der.ts';
 import { CONTENT_INFO, ENCRYPTED_CONTENT_INFO, PFX, type Attribute } from '../../asn1/modules/common.ts';
@@ -22,27 +22,27 @@ import { encodeMac, type MacChoice } from './mac.ts';
 
 export interface Pkcs12Contents {
   readonly key?: Private;
-  /** The certificate of the key. */
+  /** The certificate is the one that belongs to the key. */
   readonly certificate?: Buffer;
-  /** The friendly name of both. */
+  /** The friendly name is given to both the key and its certificate. */
   readonly name?: string;
   readonly others: readonly { readonly bytes: Buffer; readonly name?: string }[];
-  /** Marks the others as trusted, which Java needs in a trust store. */
+  /** The flag marks the other certificates as trusted, which Java requires in a trust store. */
   readonly trustedByJava?: boolean;
-  /** Hints for Windows: the provider, the machine's key set, and the use of the key. */
+  /** The last three fields tell Windows the key's provider, whether it is in the machine's key set, and its use. */
   readonly cspName?: string;
   readonly localKeySet?: boolean;
   readonly keyUse?: 'exchange' | 'signature';
 }
 
-/** An undefined part is left unprotected. */
+/** A Pkcs12Protection says how each part of the file is protected. An undefined part is left unprotected. */
 export interface Pkcs12Protection {
   readonly key?: SchemeChoice;
   readonly certificates?: SchemeChoice;
   readonly mac?: MacChoice;
 }
 
-/** These are OpenSSL's choices of algorithms: its default, and that for importers which lack AES. */
+/** OpenSSL uses the modern algorithms by default, and the legacy ones for importers that lack AES. */
 export const PKCS12_ALGORITHMS = {
   modern: { key: 'aes256', certificates: 'aes256', mac: 'sha256' },
   legacy: { key: 'PBE-SHA1-3DES', certificates: 'PBE-SHA1-RC2-40', mac: 'sha1' },
@@ -55,7 +55,7 @@ const ENCRYPTED_DATA = asn.sequence({ version: asn.count, encryptedContentInfo: 
 
 const textAttribute = (oid: string, text: string | undefined): Attribute[] =>
   text === undefined ? [] : [{ oid, values: [bmpString(text)] }];
-const data = (content: Buffer): asn.Decoded<typeof CONTENT_INFO> => ({
+const dataContentInfo = (content: Buffer): asn.Decoded<typeof CONTENT_INFO> => ({
   contentType: CONTENT_TYPE.data,
   content: asn.encode(asn.octetString, content),
 });
@@ -79,7 +79,7 @@ export async function encodePkcs12(
   const iterations = parts.reduce((sum, part) => sum + (part?.iterations ?? 0), 0);
   enforceIterationLimit(iterations);
 
-  const identity = [
+  const identityAttributes = [
     ...textAttribute(BAG_ATTRIBUTE.friendlyName, contents.name),
     ...(certificate
       ? [{ oid: BAG_ATTRIBUTE.localKeyId, values: [asn.encode(asn.octetString, hash('sha1', certificate, 'buffer'))] }]
@@ -89,20 +89,26 @@ export async function encodePkcs12(
     ? [{ oid: BAG_ATTRIBUTE.javaTrustedUsage, values: [asn.encode(asn.oid, OID.anyExtendedKeyUsage)] }]
     : [];
   const certificateBags = [
-    ...(certificate ? [certificateBag(certificate, identity)] : []),
+    ...(certificate ? [certificateBag(certificate, identityAttributes)] : []),
     ...others.map(({ bytes, name }) =>
       certificateBag(bytes, [...textAttribute(BAG_ATTRIBUTE.friendlyName, name), ...trust]),
     ),
   ];
   const safes = [
-    ...(certificateBags.length > 0 ? [await safe(certificateBags, protection.certificates, passphrase)] : []),
+    ...(certificateBags.length > 0 ? [await encodeSafe(certificateBags, protection.certificates, passphrase)] : []),
     ...(key
-      ? [await safe([await keyBag(key, contents, identity, protection.key, passphrase)], undefined, passphrase)]
+      ? [
+          await encodeSafe(
+            [await keyBag(key, contents, identityAttributes, protection.key, passphrase)],
+            undefined,
+            passphrase,
+          ),
+        ]
       : []),
   ];
   const authenticatedSafe = asn.encode(AUTHENTICATED_SAFE, safes);
   const macData = protection.mac && encodeMac(protection.mac, await passphrase(), authenticatedSafe);
-  const pfx = asn.encode(PFX, { version: 3, authSafe: data(authenticatedSafe), macData });
+  const pfx = asn.encode(PFX, { version: 3, authSafe: dataContentInfo(authenticatedSafe), macData });
   enforceInputLimit(pfx.length);
   return pfx;
 }
@@ -110,14 +116,14 @@ export async function encodePkcs12(
 async function keyBag(
   key: Private,
   { cspName, localKeySet, keyUse }: Pkcs12Contents,
-  identity: readonly Attribute[],
+  identityAttributes: readonly Attribute[],
   choice: SchemeChoice | undefined,
   passphrase: () => Promise<Buffer>,
 ): Promise<SafeBag> {
   const usage = keyUse && asn.encode(asn.bitString, asn.bitsAt([keyUse === 'exchange' ? 3 : 0]));
   const info = encodePkcs8(key, usage && [{ oid: EXTENSION.keyUsage, values: [usage] }]);
   const attributes = [
-    ...identity,
+    ...identityAttributes,
     ...textAttribute(BAG_ATTRIBUTE.cspName, cspName),
     ...(localKeySet ? [{ oid: BAG_ATTRIBUTE.localKeySet, values: [] }] : []),
   ];
@@ -126,13 +132,13 @@ async function keyBag(
     : bag(BAG.key, info, attributes);
 }
 
-async function safe(
+async function encodeSafe(
   bags: readonly SafeBag[],
   choice: SchemeChoice | undefined,
   passphrase: () => Promise<Buffer>,
 ): Promise<Buffer> {
   const contents = asn.encode(SAFE_CONTENTS, bags);
-  if (!choice) return asn.encode(CONTENT_INFO, data(contents));
+  if (!choice) return asn.encode(CONTENT_INFO, dataContentInfo(contents));
   const scheme = newEncryptionScheme(choice);
   const encryptedContentInfo = {
     contentType: CONTENT_TYPE.data,

@@ -8,7 +8,7 @@
  *     DSA           Prime(p), Subprime(q), Base(g), Private_value(x), Public_value(y)
  *     ECDSA, EdDSA  PrivateKey                                                   -- RFC 6605 and 8080, section 6
  *
- * The dates of the key's life follow.
+ * The key's timing fields, such as Created and Activate, follow.
  */
 import { fromBytes } from '../../base/bigint.ts';
 import { damaged, TslError } from '../../base/errors.ts';
@@ -27,8 +27,8 @@ const ALGORITHMS: readonly (readonly [numbers: readonly number[], decode: (field
   [[15], (fields) => okpPrivateKey('Ed25519', bytesField(fields, 'PrivateKey'))],
   [[16], (fields) => okpPrivateKey('Ed448', bytesField(fields, 'PrivateKey'))],
 ];
-/** BIND's own numbers, for MD5 and for SHA-1 to SHA-512. */
-const HMACS = [157, 161, 162, 163, 164, 165];
+/** BIND has its own algorithm numbers for HMAC with MD5 and with SHA-1 to SHA-512. */
+const HMAC_ALGORITHMS = [157, 161, 162, 163, 164, 165];
 
 const RSA_NAMES: RsaNames = {
   d: 'PrivateExponent',
@@ -43,7 +43,7 @@ export function decodeBind(fields: Fields): Promise<Key> {
   if (!textField(fields, 'Private-key-format').startsWith('v1.'))
     throw new TslError('unsupported', "unsupported version of BIND's key format");
   const algorithm = parseInt(textField(fields, 'Algorithm'), 10);
-  if (HMACS.includes(algorithm))
+  if (HMAC_ALGORITHMS.includes(algorithm))
     throw new TslError(
       'not-a-key',
       'the input is a BIND HMAC (TSIG) secret, not a key pair',
@@ -72,8 +72,9 @@ function decodeDsa(fields: Fields): DsaKey {
 }
 
 /**
- * The file has no public point to prove the number by, and some writers drop its leading zeros. So it may be short by
- * less than a group of base64, where padding or a further field shows that it was not cut.
+ * Decodes an ECDSA key. The file has no public point to check the scalar against, and some programs drop its leading
+ * zeros. The scalar may therefore be up to two bytes short, which is less than one base64 group, provided that padding
+ * or a later field shows that the file was not truncated.
  */
 function decodeEcdsa(fields: Fields, curve: EcCurveName): EcKey {
   const d = bytesField(fields, 'PrivateKey');

@@ -13,8 +13,10 @@ import { requireConsistent } from '../consistency.ts';
 
 export type Jwk = Readonly<Record<string, unknown>>;
 
-/** Plain base64, white space and padding are taken too, since some writers use them. */
-function bytes(jwk: Jwk, member: string): Buffer {
+/**
+ * Decodes a base64url member. Plain base64, white space and padding are accepted too, since some programs write them.
+ */
+function bytesMember(jwk: Jwk, member: string): Buffer {
   const value = jwk[member];
   if (typeof value !== 'string' || value === '') throw damaged(`its JWK lacks the member "${member}"`);
   const digits = value.replace(/\s+/g, '').replace(/={1,2}$/, '');
@@ -22,13 +24,13 @@ function bytes(jwk: Jwk, member: string): Buffer {
   return Buffer.from(digits, 'base64url');
 }
 
-const number = (jwk: Jwk, member: string): bigint => fromBytes(bytes(jwk, member));
+const numberMember = (jwk: Jwk, member: string): bigint => fromBytes(bytesMember(jwk, member));
 
 function unsupported(what: string, value: unknown): TslError {
   return new TslError('unsupported', `unsupported JWK ${what} ${quoted(typeof value === 'string' ? value : '')}`);
 }
 
-/** Azure Key Vault marks the type of a key that it keeps in hardware, and has its own names for one curve. */
+/** Azure Key Vault adds -HSM to the type of a key that it stores in hardware, and has its own names for secp256k1. */
 const AZURE_NAMES = new Map<unknown, string>([
   ['RSA-HSM', 'RSA'],
   ['EC-HSM', 'EC'],
@@ -63,50 +65,56 @@ function decodeMembers(jwk: Jwk): Key {
 }
 
 function decodeRsa(jwk: Jwk): RsaKey {
-  const key: RsaKey = { type: 'rsa', n: number(jwk, 'n'), e: number(jwk, 'e') };
+  const key: RsaKey = { type: 'rsa', n: numberMember(jwk, 'n'), e: numberMember(jwk, 'e') };
   return 'd' in jwk ? { ...key, secret: decodeRsaSecret(jwk, key) } : key;
 }
 
 function decodeEc(jwk: Jwk): EcKey {
   const curve = EC_CURVE_NAMES.find((name) => jwk.crv !== undefined && ecCurve(name).jwk === jwk.crv);
   if (!curve) throw unsupported('curve', jwk.crv);
-  const coordinates = ['x', 'y'].map((name) => toBytes(number(jwk, name), curveLength(curve)));
+  const coordinates = ['x', 'y'].map((name) => toBytes(numberMember(jwk, name), curveLength(curve)));
   const point = Buffer.concat([Buffer.of(4), ...coordinates]);
   const parameters = { type: 'ec', curve } as const;
   return 'd' in jwk
-    ? complete.ecPrivateKey(parameters, number(jwk, 'd'), point)
+    ? complete.ecPrivateKey(parameters, numberMember(jwk, 'd'), point)
     : complete.ecPublicKey(parameters, point);
 }
 
 function decodeOkp(jwk: Jwk): OkpKey {
   const curve = typeof jwk.crv === 'string' && findOkpCurve(jwk.crv);
   if (!curve) throw unsupported('curve', jwk.crv);
-  if (!('d' in jwk)) return complete.okpPublicKey(curve, bytes(jwk, 'x'));
-  const key = complete.okpPrivateKey(curve, bytes(jwk, 'd'));
-  return 'x' in jwk ? { ...key, ...complete.okpPublicKey(curve, bytes(jwk, 'x')) } : key;
+  if (!('d' in jwk)) return complete.okpPublicKey(curve, bytesMember(jwk, 'x'));
+  const key = complete.okpPrivateKey(curve, bytesMember(jwk, 'd'));
+  return 'x' in jwk ? { ...key, ...complete.okpPublicKey(curve, bytesMember(jwk, 'x')) } : key;
 }
 
 function decodeRsaSecret(jwk: Jwk, key: RsaKey): RsaSecret {
-  const d = number(jwk, 'd');
+  const d = numberMember(jwk, 'd');
   const [p, q, dp, dq, qInv] = ['p', 'q', 'dp', 'dq', 'qi'].map((name) =>
-    name in jwk ? number(jwk, name) : undefined,
+    name in jwk ? numberMember(jwk, name) : undefined,
   );
   const oth: readonly unknown[] = Array.isArray(jwk.oth) ? jwk.oth : [];
   enforceRsaFactorLimit(2 + oth.length);
   const others = oth
     .map((info) => Object(info) as Jwk)
-    .map((info) => ({ prime: number(info, 'r'), exponent: number(info, 'd'), coefficient: number(info, 't') }));
+    .map((info) => ({
+      prime: numberMember(info, 'r'),
+      exponent: numberMember(info, 'd'),
+      coefficient: numberMember(info, 't'),
+    }));
   return completedRsaSecret(key, { d, p, q, dp, dq, qInv, others });
 }
 
 export async function encodeJwk(key: Key): Promise<Buffer> {
   const jwk = jwkMembers(key);
   await requireConsistent(key);
-  const json = JSON.stringify(jwk, (_, value: unknown) => (typeof value === 'bigint' ? text(toBytes(value)) : value));
+  const json = JSON.stringify(jwk, (_, value: unknown) =>
+    typeof value === 'bigint' ? base64url(toBytes(value)) : value,
+  );
   return Buffer.from(`${json}\n`);
 }
 
-const text = (value: Uint8Array): string => Buffer.from(value).toString('base64url');
+const base64url = (value: Uint8Array): string => Buffer.from(value).toString('base64url');
 
 /** Returns the members of a key's JWK, with its numbers still as bigints. */
 export function jwkMembers(key: Key): Jwk {
@@ -127,10 +135,10 @@ function ecMembers(key: EcKey): Jwk {
   const [crv, length] = [ecCurve(key.curve).jwk, curveLength(key.curve)];
   if (!crv) throw cannotHold('JWK', `a key on ${key.curve}`);
   const point = convertPoint(key.curve, key.point, 'uncompressed');
-  const [x, y] = [point.subarray(1, 1 + length), point.subarray(1 + length)].map(text);
-  return { crv, x, y, d: key.secret && text(toBytes(key.secret.d, length)) };
+  const [x, y] = [point.subarray(1, 1 + length), point.subarray(1 + length)].map(base64url);
+  return { crv, x, y, d: key.secret && base64url(toBytes(key.secret.d, length)) };
 }
 
 function okpMembers({ curve, publicKey, secret }: OkpKey): Jwk {
-  return { crv: curve, x: text(publicKey), d: secret && text(secret.privateKey) };
+  return { crv: curve, x: base64url(publicKey), d: secret && base64url(secret.privateKey) };
 }

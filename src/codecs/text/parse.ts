@@ -1,16 +1,16 @@
 /**
- * Splits the text formats into their fields, in linear time. Each parser takes any white space, and nothing else that
- * its format lacks: such a text is still in some wrapping. The registry calls these on every input, so what the fields
- * mean is left to the codecs.
+ * Parsers that split the text formats into their fields, in linear time. Each parser accepts any white space, but
+ * rejects anything else that is foreign to its format, because such text still needs unwrapping. The registry calls the
+ * parsers on every input, so interpreting the fields is left to the codecs.
  */
 
-/** Values by name, in the order of the file, with their white space. */
+/** Fields maps each name to its value, in the order of the file. The values keep their white space. */
 export type Fields = ReadonlyMap<string, string>;
 
 export interface XmlKey {
   readonly type: 'rsa' | 'dsa';
   readonly isPrivate: boolean;
-  /** Without the empty ones. */
+  /** Empty elements are left out of the fields. */
   readonly fields: Fields;
 }
 
@@ -18,33 +18,36 @@ export interface PpkFile {
   readonly version: number;
   readonly type: string;
   readonly cipher: string;
-  /** All that stands between the colon and the end of its line. */
+  /** The comment is everything between the colon and the end of its line. */
   readonly comment: string;
-  /** Those after the comment. A block of base64 belongs to the field that counts its lines. */
+  /** The fields are those after the comment. A block of base64 belongs to the field that counts its lines. */
   readonly fields: Fields;
 }
 
-/** No format has half as many. */
-const MOST_FIELDS = 64;
+/** A file is limited to this many fields, which is more than twice as many as any format has. */
+const MAX_FIELDS = 64;
 
-/** The file from its first word on, a character to a byte, if it opens in this way. */
-function textOpening(bytes: Buffer, opening: string): string | undefined {
-  const isOpening = bytes.toString('latin1', 0, 1024).trimStart().startsWith(opening);
-  return isOpening ? bytes.toString('latin1').trimStart() : undefined;
+/**
+ * Returns the file as a string of one character per byte, without leading white space. Returns undefined unless that
+ * text starts with `prefix`.
+ */
+function textStartingWith(bytes: Buffer, prefix: string): string | undefined {
+  const hasPrefix = bytes.toString('latin1', 0, 1024).trimStart().startsWith(prefix);
+  return hasPrefix ? bytes.toString('latin1').trimStart() : undefined;
 }
 
-/** False for a field that cannot be added. */
+/** Adds a field, and returns false if it is a duplicate or exceeds the limit. */
 function addField(fields: Map<string, string>, name: string, value: string): boolean {
-  return !fields.has(name) && fields.set(name, value).size <= MOST_FIELDS;
+  return !fields.has(name) && fields.set(name, value).size <= MAX_FIELDS;
 }
 
-/** Text, a comment, a declaration or a tag. A DTD and a reference to an entity are none of these. */
+/** A token is text, a comment, the XML declaration or a tag. DTDs and entity references do not match. */
 const XML_TOKEN =
   /([A-Za-z0-9+/=\s]+)|<!--[^]*?-->|<\?xml\s[\w\s"'=.-]*\?>|<(\/?)(?:[\w.-]+:)?(\w+)(?:\s+[\w:.-]+\s*=\s*(?:"[^"<]*"|'[^'<]*')){0,16}\s*(\/?)>/y;
 
-/** One root, whose children hold only base64. */
+/** Parses an XML key, which is one root element whose children hold only base64. Returns undefined for other input. */
 export function parseXml(bytes: Buffer): XmlKey | undefined {
-  const text = textOpening(bytes, '<');
+  const text = textStartingWith(bytes, '<');
   if (text === undefined) return undefined;
   const [fields, open] = [new Map<string, string>(), new Array<string>()];
   let [root, value] = ['', ''];
@@ -71,22 +74,29 @@ function xmlKey(root: string, elements: Fields): XmlKey {
   return { type, isPrivate: secrets.some((name) => fields.has(name)), fields };
 }
 
-/** "Name: value" throughout. `names` finds each name by itself, so the line ends may be lost. */
+/**
+ * Splits text that consists only of "Name: value" fields. The pattern `names` finds each name wherever it is, so the
+ * text may have lost its line ends.
+ */
 function splitFields(text: string, names: RegExp): Fields | undefined {
   const fields = new Map<string, string>();
-  const [before, ...parts] = text.split(names, 2 * MOST_FIELDS + 3);
+  const [before, ...parts] = text.split(names, 2 * MAX_FIELDS + 3);
   for (let i = 0; i < parts.length; i += 2) if (!addField(fields, parts[i] ?? '', parts[i + 1] ?? '')) return undefined;
   return before === '' ? fields : undefined;
 }
 
 const NOT_BASE64 = /[^A-Za-z0-9+/=\s]/;
 
-/** Later versions add fields, which are known by standing first on a line. */
+/**
+ * The pattern matches BIND's field names. Later versions add fields, so it also matches an unknown name at the start of
+ * a line.
+ */
 const BIND_NAMES =
   /(Private-key-format|Algorithm|Modulus|(?:Public|Private)Exponent|(?:Prime|Exponent)[12]|Coefficient|PrivateKey|(?:Prime|Subprime|Base|Generator|Private_value|Public_value)\([pqgxy]\)|Key|Bits|Engine|Label|Created|(?:DS|Sync)?(?:Publish|Delete)|Activate|Revoke|Inactive|[A-Z](?<=[\n\v\r][ \t]{0,32}.)\w{1,15}):/;
 
+/** Parses a BIND .private file, or returns undefined for other input. */
 export function parseBind(bytes: Buffer): Fields | undefined {
-  const text = textOpening(bytes, 'Private-key-format:');
+  const text = textStartingWith(bytes, 'Private-key-format:');
   const fields = text === undefined ? undefined : splitFields(text, BIND_NAMES);
   if (!fields) return undefined;
   const [[, version = ''] = [], [name, algorithm = ''] = [], ...others] = fields;
@@ -98,10 +108,11 @@ export function parseBind(bytes: Buffer): Fields | undefined {
 const PPK_HEADER = /^PuTTY-User-Key-File-(\d{1,3}):\s*([\w@.-]{1,64}?)\s*Encryption:\s*([\w@.-]{1,64}?)\s*Comment:/;
 const PPK_NAMES = /(Public-Lines|Key-Derivation|Argon2-(?:Memory|Passes|Parallelism|Salt)|Private-(?:Lines|MAC|Hash)):/;
 
+/** Parses a PuTTY key file, or returns undefined for other input. */
 export function parsePpk(bytes: Buffer): PpkFile | undefined {
-  const text = textOpening(bytes, 'PuTTY-User-Key-File-') ?? '';
+  const text = textStartingWith(bytes, 'PuTTY-User-Key-File-') ?? '';
   const [header, version, type = '', cipher = ''] = (text && PPK_HEADER.exec(text)) || [];
-  // From the end, since the comment may hold these words too.
+  // The search starts from the end, since the comment may contain these words too.
   const end = text.lastIndexOf('Public-Lines:');
   if (header === undefined || end < 0) return undefined;
   const between = text.slice(header.length, end);

@@ -4,9 +4,9 @@
  *     PuTTY-User-Key-File-<version>: the type of the key
  *     Encryption: none or aes256-cbc
  *     Comment: any text
- *     Public-Lines: a count, then so many lines of base64: the public key as on the SSH wire
+ *     Public-Lines: a count, then that many lines of base64: the public key in the SSH wire encoding
  *     Key-Derivation, Argon2-Memory, -Passes, -Parallelism, -Salt     -- in an encrypted file of version 3
- *     Private-Lines: likewise, encrypted: RSA d, p, q, qInv; DSA x; ECDSA d; EdDSA the secret; then padding
+ *     Private-Lines: a count and base64, encrypted: RSA d, p, q, qInv; DSA x; ECDSA d; EdDSA the secret; then padding
  *     Private-MAC: in hex, over the type, the cipher, the comment and both keys in the clear, each an SSH string
  */
 import { createHmac, hash, timingSafeEqual } from 'node:crypto';
@@ -33,15 +33,15 @@ const ARGON2 = new Map<string, 'argon2d' | 'argon2i' | 'argon2id'>([
   ['Argon2id', 'argon2id'],
 ]);
 const LINE_LENGTH = 64;
-/** How much white space at the end of a comment is tried as part of it. */
-const LONGEST_TRAIL = 16;
+/** Up to this many white space characters at the end of a comment are tried as part of it. */
+const MAX_TRAILING_SPACE = 16;
 const EMPTY = Buffer.alloc(0);
 
-interface Keys extends KeyAndIv {
+interface DerivedKeys extends KeyAndIv {
   readonly macKey: Buffer;
 }
 
-/** The cipher and the key derivation in a few words, or undefined for a file that is not encrypted. */
+/** Describes the cipher and the key derivation, or returns undefined if the file is not encrypted. */
 export function protectionOfPpk({ version, cipher, fields }: PpkFile): Protection | undefined {
   if (cipher === 'none') return undefined;
   const name = fields.get('Key-Derivation')?.trim() ?? '';
@@ -58,12 +58,12 @@ export async function decodePpk(file: PpkFile, { want, unlocker }: DecodeOptions
   const reader = new WireReader(publicBlob);
   if (reader.name() !== file.type) throw damaged('its first line and its public key name different types');
   const publicKey = readPublicKey(reader, file.type);
-  // The public half is not encrypted, but only the pass phrase gives the key to its MAC.
+  // The public key is not encrypted, but its MAC cannot be checked without the pass phrase.
   if (want !== 'private' && file.cipher !== 'none') return publicKey;
   const stored = readLines(file.fields, 'Private-Lines');
   const plain = await (file.cipher === 'none'
-    ? verified(file, publicBlob, stored)
-    : decrypted(file, publicBlob, stored, unlocker));
+    ? verifyUnencrypted(file, publicBlob, stored)
+    : decryptAndVerify(file, publicBlob, stored, unlocker));
   return requireConsistent(readPrivateKey(new WireReader(plain), publicKey));
 }
 
@@ -76,40 +76,44 @@ function requireVersion({ version }: PpkFile): void {
   );
 }
 
-/** Where no white space parts the count from the base64, it is what whole groups of four leave over. */
+/**
+ * Decodes a field that holds a line count followed by base64. If no white space separates the two, the count is the
+ * leading characters that are left over when the rest forms whole groups of four.
+ */
 function readLines(fields: Fields, name: string): Buffer {
   const text = textField(fields, name);
   const countLength = /^\d+(?=\s)/.exec(text)?.[0].length ?? text.replace(/\s+/g, '').length % 4;
   const [count, lines] = [Number(text.slice(0, countLength)), text.slice(countLength).trim()];
   if (!(count > 0)) throw damaged(`its field ${name} has no count`);
   const bytes = decodeBase64(lines, name);
-  // Lines may be shorter than PuTTY's own.
+  // The lines may be shorter than those that PuTTY writes.
   const found = Math.max(Math.ceil(bytes.length / (0.75 * LINE_LENGTH)), lines.split(/\s+/).length);
   if (found < count) throw truncated(`it has fewer lines than its field ${name} says`);
   return bytes;
 }
 
-function verified(file: PpkFile, publicBlob: Buffer, plain: Buffer): Buffer {
-  if (macFits(file, file.version === 2 ? sha1Keys(EMPTY).macKey : EMPTY, publicBlob, plain)) return plain;
+function verifyUnencrypted(file: PpkFile, publicBlob: Buffer, plain: Buffer): Buffer {
+  if (macMatches(file, file.version === 2 ? deriveVersion2Keys(EMPTY).macKey : EMPTY, publicBlob, plain)) return plain;
   throw damaged('its MAC does not fit, so the key or its comment has been changed');
 }
 
-function decrypted(file: PpkFile, publicBlob: Buffer, sealed: Buffer, unlocker: Unlocker): Promise<Buffer> {
+function decryptAndVerify(file: PpkFile, publicBlob: Buffer, ciphertext: Buffer, unlocker: Unlocker): Promise<Buffer> {
   if (file.cipher !== CIPHER) throw new TslError('unsupported', `unsupported PuTTY cipher ${quoted(file.cipher)}`);
   const cipher = cipherNamed('aes-256-cbc');
-  requireWholeBlocks(cipher, sealed);
-  const derive = file.version === 2 ? sha1Keys : argon2Derivation(file.fields, unlocker);
+  requireWholeBlocks(cipher, ciphertext);
+  const derive = file.version === 2 ? deriveVersion2Keys : argon2Derivation(file.fields, unlocker);
   return unlocker.attempt(
     async (passphrase) => {
       const keys = await derive(passphrase);
-      const plain = await runCipher(cipher, 'decrypt', keys, sealed);
-      return macFits(file, keys.macKey, publicBlob, plain) ? plain : undefined;
+      const plain = await runCipher(cipher, 'decrypt', keys, ciphertext);
+      return macMatches(file, keys.macKey, publicBlob, plain) ? plain : undefined;
     },
     { failure: 'the pass phrase is wrong, or the key or its comment has been changed' },
   );
 }
 
-function sha1Keys(passphrase: Buffer): Keys {
+/** Derives the keys of a version 2 file, which uses one round of SHA-1. */
+function deriveVersion2Keys(passphrase: Buffer): DerivedKeys {
   const sha1 = (prefix: Buffer): Buffer => hash('sha1', Buffer.concat([prefix, passphrase]), 'buffer');
   return {
     key: Buffer.concat([sha1(wire(0)), sha1(wire(1))], 32),
@@ -118,8 +122,11 @@ function sha1Keys(passphrase: Buffer): Keys {
   };
 }
 
-/** Checks and books the cost at once, so that no pass phrase is asked for in vain. */
-function argon2Derivation(fields: Fields, unlocker: Unlocker): (passphrase: Buffer) => Promise<Keys> {
+/**
+ * Returns the key derivation of a version 3 file. Its cost is checked and charged to the iteration budget first, so
+ * that a file over the limit fails before any prompt.
+ */
+function argon2Derivation(fields: Fields, unlocker: Unlocker): (passphrase: Buffer) => Promise<DerivedKeys> {
   const name = textField(fields, 'Key-Derivation');
   const flavour = ARGON2.get(name);
   if (!flavour) throw new TslError('unsupported', `unsupported PuTTY key derivation ${quoted(name.slice(0, 16))}`);
@@ -132,7 +139,7 @@ function argon2Derivation(fields: Fields, unlocker: Unlocker): (passphrase: Buff
   };
 }
 
-/** RFC 9106 section 3.1: m KiB of memory, t passes and p lanes. */
+/** Reads the Argon2 cost: m KiB of memory, t passes and p lanes (RFC 9106 section 3.1). */
 function argon2Cost(fields: Fields): Record<'m' | 't' | 'p', number> {
   const count = (name: string): number => {
     const digits = textField(fields, name);
@@ -154,10 +161,10 @@ function argon2Salt(fields: Fields): Buffer {
   return salt;
 }
 
-function macFits({ version, type, cipher, comment, fields }: PpkFile, macKey: Buffer, ...blobs: Buffer[]): boolean {
+function macMatches({ version, type, cipher, comment, fields }: PpkFile, macKey: Buffer, ...blobs: Buffer[]): boolean {
   const stated = Buffer.from(textField(fields, 'Private-MAC'), 'hex');
-  return commentReadings(comment).some((reading) => {
-    const covered = wire(type, cipher, Buffer.from(reading, 'latin1'), ...blobs);
+  return commentCandidates(comment).some((candidate) => {
+    const covered = wire(type, cipher, Buffer.from(candidate, 'latin1'), ...blobs);
     const mac = createHmac(version === 2 ? 'sha1' : 'sha256', macKey)
       .update(covered)
       .digest();
@@ -166,11 +173,14 @@ function macFits({ version, type, cipher, comment, fields }: PpkFile, macKey: Bu
   });
 }
 
-/** White space around a comment may be its own or have been added. Only the MAC can tell. */
-function commentReadings(line: string): string[] {
+/**
+ * Returns the comments that a line may stand for. White space around a comment may belong to it or may have been added
+ * later, and only the MAC can tell which.
+ */
+function commentCandidates(line: string): string[] {
   const exact = line.replace(/^ /, '');
   const { length } = exact.trimEnd();
-  const shortened = Array.from({ length: Math.min(LONGEST_TRAIL, exact.length - length) }, (_, i) =>
+  const shortened = Array.from({ length: Math.min(MAX_TRAILING_SPACE, exact.length - length) }, (_, i) =>
     exact.slice(0, length + i),
   );
   return [...new Set([exact, ...shortened, exact.trim()])];
@@ -187,7 +197,7 @@ function readPrivateKey(reader: WireReader, key: SshKey): Key {
     case 'ec':
       return ecPrivateKey(key, reader.mpint(), key.point);
     case 'okp': {
-      // To PuTTY the secret is a little-endian integer, and some versions drop the zeros at its end.
+      // PuTTY treats the secret as a little-endian integer, and some versions drop its trailing zero bytes.
       const stored = reader.string();
       const secret = Buffer.concat([stored], Math.max(stored.length, key.publicKey.length));
       return { ...okpPrivateKey(key.curve, secret), publicKey: key.publicKey };

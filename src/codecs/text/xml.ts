@@ -5,7 +5,7 @@
  *     <DSAKeyValue>  P, Q, G, Y; optionally J, Seed, PgenCounter; in a private key also X
  *
  * Each number is big-endian, in base64. XmlSerializer writes the same under <RSAParameters> and <DSAParameters>.
- * .NET pads each number to a width that the modulus or Q sets, and its older versions read no other.
+ * .NET pads each number to a width that depends on the modulus or Q, and its older versions accept no other width.
  */
 import { byteLength, toBytes } from '../../base/bigint.ts';
 import { damaged } from '../../base/errors.ts';
@@ -40,8 +40,9 @@ function decodeDsa({ fields, isPrivate }: XmlKey): DsaKey {
 }
 
 /**
- * A public key has no arithmetic to prove it, and four plus signs that became spaces would leave whole base64 of
- * another number. Spaces that were line ends come at even steps.
+ * Throws if the spaces in a field may once have been plus signs. Losing four plus signs would leave valid base64 of
+ * another number, and a public key has no arithmetic check that would reveal it. Spaces that replaced line ends are
+ * accepted, because they come at regular intervals.
  */
 function requireEvenSpacing(fields: Fields): void {
   for (const [name, value] of fields) {
@@ -68,9 +69,9 @@ export async function encodeXml(key: Key): Promise<Buffer> {
 }
 
 function rsaFields({ n, e, secret }: RsaKey): Field[] {
-  const whole = byteLength(n);
+  const fullWidth = byteLength(n);
   const publicFields: Field[] = [
-    ['Modulus', n, whole],
+    ['Modulus', n, fullWidth],
     ['Exponent', e, byteLength(e)],
   ];
   if (!secret) return publicFields;
@@ -78,18 +79,18 @@ function rsaFields({ n, e, secret }: RsaKey): Field[] {
   const halves = (['p', 'q', 'dp', 'dq', 'qInv'] as const).map((part): Field => [
     RSA_NAMES[part],
     secret[part],
-    Math.ceil(whole / 2),
+    Math.ceil(fullWidth / 2),
   ]);
-  return [...publicFields, ...halves, [RSA_NAMES.d, secret.d, whole]];
+  return [...publicFields, ...halves, [RSA_NAMES.d, secret.d, fullWidth]];
 }
 
 function dsaFields({ p, q, g, y, secret }: DsaKey): Field[] {
-  const [whole, short] = [byteLength(p), byteLength(q)];
+  const [fullWidth, subgroupWidth] = [byteLength(p), byteLength(q)];
   const publicFields: Field[] = [
-    ['P', p, whole],
-    ['Q', q, short],
-    ['G', g, whole],
-    ['Y', y, whole],
+    ['P', p, fullWidth],
+    ['Q', q, subgroupWidth],
+    ['G', g, fullWidth],
+    ['Y', y, fullWidth],
   ];
-  return secret ? [...publicFields, ['X', secret.x, short]] : publicFields;
+  return secret ? [...publicFields, ['X', secret.x, subgroupWidth]] : publicFields;
 }
