@@ -8,9 +8,9 @@ import { CaSettings } from './settings.ts';
 export interface Authority {
   readonly settings: CaSettings;
   readonly key: Key;
-  /** A CA that is about to sign its own first certificate has none. */
+  /** The certificate is absent if the CA is about to sign its own first one. */
   readonly certificate?: Certificate;
-  /** What is chosen here prevails over the setting default_md. */
+  /** A digest that is chosen here overrides the setting default_md. */
   readonly signature: SignatureChoice;
 }
 

@@ -1,4 +1,4 @@
-/** From one request to its certificate, with the lines that OpenSSL says on the way. */
+/** Turning one request into a certificate, with the progress lines that OpenSSL prints. */
 import type { Extension, Name } from '../asn1/modules/x509.ts';
 import { EXTENSION } from '../asn1/oids.ts';
 import { textOfByteString, type ByteString } from '../base/byte-string.ts';
@@ -18,13 +18,13 @@ import { applyPolicy, requireSoundStrings } from './policy.ts';
 import { subjectLines } from './subject-text.ts';
 import type { Terms } from './terms.ts';
 
-/** An application is a request, or a self-signed certificate that asks for its subject and key and no extensions. */
+/** An Application is a request, or a self-signed certificate of which only the subject and key are used. */
 export type Application = Exact<CertificateRequest> | Exact<Certificate>;
 
 /** Checks an application and signs its certificate, which must not leave memory until the database has recorded it. */
 export function certify(application: Application, serial: bigint, terms: Terms, log: CaLog): Certificate {
-  const isOwn = terms.signsItself && isRequest(application);
-  const issuer = { ...terms.signer, certificate: isOwn ? undefined : terms.issuerCertificate };
+  const isSelfSigned = terms.signsItself && isRequest(application);
+  const issuer = { ...terms.signer, certificate: isSelfSigned ? undefined : terms.issuerCertificate };
   if (log.detail) logText(applicationText(application, terms), log.detail);
   checkSignature(application, issuer, log);
   const subject = subjectFor(terms.subject ?? application.subject, terms, issuer, log);
@@ -34,7 +34,7 @@ export function certify(application: Application, serial: bigint, terms: Terms, 
   const own = applyProfile({ ...terms.validity, serial, subject, keyInfo, extensions: [] }, terms.profile, issuer);
   const template: CertificateTemplate = {
     ...own,
-    // An address leaves the subject only now, so that email:copy could still find it.
+    // The email address is removed from the subject only now, so that email:copy could still find it above.
     subject: terms.keepsEmail ? own.subject : withoutEmail(own.subject),
     extensions: copyExtensions(own.extensions, extensionsToCopy(application, terms), terms.copyMode),
   };
@@ -51,8 +51,8 @@ function applicationText(application: Application, { preview }: Terms): ByteStri
   return isRequest(application) ? requestText(application, options) : certificateText(application, options);
 }
 
-function logText(text: ByteString, tell: (line: string) => void): void {
-  for (const line of textOfByteString(text).split('\n').slice(0, -1)) tell(line);
+function logText(text: ByteString, logLine: (line: string) => void): void {
+  for (const line of textOfByteString(text).split('\n').slice(0, -1)) logLine(line);
 }
 
 function checkSignature(application: Application, issuer: Issuer, log: CaLog): void {
@@ -76,11 +76,14 @@ function subjectFor(requested: Name, terms: Terms, { certificate }: Issuer, log:
   return terms.keepsOrder ? requested : allowed;
 }
 
-/** A key identifier that the profile sets to none counts as one that the certificate has. */
+/**
+ * Returns the requested extensions that may be copied. In 'copy' mode, a key identifier that the profile names is left
+ * out, even if the profile sets it to none.
+ */
 function extensionsToCopy(application: Application, { copyMode, profile }: Terms): Extension[] {
   if (copyMode === 'none' || !isRequest(application)) return [];
-  const settled: string[] = (['subjectKeyIdentifier', 'authorityKeyIdentifier'] as const)
+  const setByProfile: string[] = (['subjectKeyIdentifier', 'authorityKeyIdentifier'] as const)
     .filter((name) => copyMode === 'copy' && profile.entries.some((entry) => entry.name === name))
     .map((name) => EXTENSION[name]);
-  return requestedExtensions(application).filter(({ oid }) => !settled.includes(oid));
+  return requestedExtensions(application).filter(({ oid }) => !setByProfile.includes(oid));
 }

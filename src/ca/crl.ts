@@ -17,19 +17,20 @@ import type { CaLog } from './log.ts';
 import { entryExtensions, parseRevocation } from './revocation.ts';
 import { parseDate } from './settings.ts';
 
-/** Each choice prevails over the CA's setting for the same thing. */
+/** CrlChoices are the user's choices for a CRL. Each overrides the CA's corresponding setting. */
 export interface CrlChoices {
-  /** This names the section with the extensions. */
+  /** The extensions come from the configuration section of this name. */
   readonly extensions?: ByteString;
   readonly thisUpdate?: string;
   readonly nextUpdate?: string;
   readonly secondsUntilNext?: number;
 }
 
+/** CrlTerms are the validated combination of the user's choices and the CA's settings for a CRL. */
 export interface CrlTerms {
   readonly issuer: CrlIssuer;
   readonly profile?: Profile;
-  /** This is the crlnumber file, if the CA keeps one. */
+  /** The path of the crlnumber file is absent if the CA does not number its CRLs. */
   readonly counter?: string;
   readonly thisUpdate?: Time;
   readonly nextUpdate?: Time;
@@ -43,24 +44,24 @@ interface CrlTemplate extends Pick<CrlBody, 'thisUpdate' | 'nextUpdate'> {
   readonly profile?: Profile;
 }
 
-/** Combines the choices with the CA's settings, and finds every mistake in them. */
+/** Combines the choices with the CA's settings, and throws if any of them is invalid. */
 export function crlTerms(authority: Authority, certificate: Certificate, choices: CrlChoices): CrlTerms {
   const { settings } = authority;
   const section = choices.extensions ?? settings.get('crl_extensions');
-  const usualHours = 24 * settings.number('default_crl_days') + settings.number('default_crl_hours');
+  const defaultHours = 24 * settings.number('default_crl_days') + settings.number('default_crl_hours');
   const terms = {
     issuer: { certificate, ...authoritySigner(authority) },
     profile: section === undefined ? undefined : settings.profile(section),
     counter: settings.optionalPath('crlnumber'),
     thisUpdate: parseDate(choices.thisUpdate, 'date of the CRL'),
     nextUpdate: parseDate(choices.nextUpdate, 'date of the next CRL'),
-    secondsUntilNext: choices.secondsUntilNext ?? 3600 * usualHours,
+    secondsUntilNext: choices.secondsUntilNext ?? 3600 * defaultHours,
   };
   if (terms.nextUpdate ?? terms.secondsUntilNext > 0) return terms;
   throw usageError('cannot lookup how long until next CRL is issued', 'add -crldays, or set default_crl_days');
 }
 
-/** Signs a CRL of all revoked certificates, and moves the CRL number on. */
+/** Signs a CRL of all revoked certificates, and increments the CRL number. */
 export function issueCrl(database: Database, terms: CrlTerms, log: CaLog): Crl {
   log.detail?.('making CRL');
   const [now, { counter, profile }] = [Date.now(), terms];
@@ -73,7 +74,7 @@ export function issueCrl(database: Database, terms: CrlTerms, log: CaLog): Crl {
   return crl;
 }
 
-/** A CRL is of version 1 unless it has a number, a profile, or an entry with a reason. */
+/** Signs a CRL of the index's revocations. It is version 1 unless it has a number, a profile or an entry's reason. */
 function signIndex(index: Index, template: CrlTemplate, issuer: CrlIssuer): Crl {
   const revoked = revocationsIn(index);
   const isVersion2 =
@@ -85,18 +86,21 @@ function signIndex(index: Index, template: CrlTemplate, issuer: CrlIssuer): Crl 
 
 /** Lists the revoked certificates in the order of their serial numbers. */
 function revocationsIn({ rows }: Index): Revocation[] {
-  // Most entries share their reason with many others.
-  const known = new Map<string, readonly Extension[]>();
-  const revoked = rows.filter(({ status }) => status === 'R').map((row) => revocationOf(row, known));
+  // Most entries share their reason with many others, so the extensions are cached by reason.
+  const extensionsByReason = new Map<string, readonly Extension[]>();
+  const revoked = rows.filter(({ status }) => status === 'R').map((row) => revocationOf(row, extensionsByReason));
   return revoked.sort((a, b) => (a.serial < b.serial ? -1 : 1));
 }
 
-function revocationOf({ serial, revocation }: IndexRow, known: Map<string, readonly Extension[]>): Revocation {
+function revocationOf(
+  { serial, revocation }: IndexRow,
+  extensionsByReason: Map<string, readonly Extension[]>,
+): Revocation {
   const { date, cause } = parseRevocation(revocation);
   const magnitude = BigInt(`0x${serial.replace('-', '')}`);
   const reason = revocation.slice(date.text.length);
-  const extensions = known.get(reason) ?? (cause ? entryExtensions(cause) : []);
-  known.set(reason, extensions);
+  const extensions = extensionsByReason.get(reason) ?? (cause ? entryExtensions(cause) : []);
+  extensionsByReason.set(reason, extensions);
   return { serial: serial.startsWith('-') ? -magnitude : magnitude, date, extensions };
 }
 

@@ -6,7 +6,7 @@ import { counterText } from './counter-file.ts';
 import { Index } from './index-file.ts';
 import { CaSettings } from './settings.ts';
 
-/** The database reads its files through this, and writes none itself. */
+/** A DatabaseReader reads files for a Database, which itself neither reads nor writes any. */
 export interface DatabaseReader {
   exists(path: string): boolean;
   readIndex(path: string): Buffer;
@@ -24,13 +24,13 @@ export class Database {
     this.#path = settings.path('database');
     this.#reader = reader;
     const text = toByteString(reader.readIndex(this.#path));
-    // Once the attributes are written, they prevail over the configuration.
+    // Once the .attr file exists, it overrides the configuration.
     const attributes = reader.exists(`${this.#path}.attr`) ? reader.readAttributes(`${this.#path}.attr`) : undefined;
     const unique = attributes?.get(DEFAULT_SECTION, 'unique_subject') ?? settings.get('unique_subject') ?? 'yes';
     this.index = new Index({ name: quoted(this.#path), text }, !/^[fn0]/i.test(unique));
   }
 
-  /** Returns the number that a serial or crlnumber file gives out next. */
+  /** Returns the next number of a serial or crlnumber file. */
   nextNumber(path: string): bigint {
     return this.#counters.get(path) ?? this.#reader.readCounter(path);
   }
@@ -39,7 +39,7 @@ export class Database {
     return this.#counters.has(path) || this.#reader.exists(path);
   }
 
-  /** Moves a counter past a number that has been given out. */
+  /** Advances a counter past a number that has been used. */
   useNumber(path: string, number: bigint): void {
     this.#counters.set(path, number + 1n);
   }

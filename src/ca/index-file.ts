@@ -1,5 +1,5 @@
 /**
- * OpenSSL's index.txt: a line for each certificate, with six fields between tabs.
+ * OpenSSL's index.txt has a line for each certificate, with six tab-separated fields:
  *
  *     STATUS  EXPIRY  REVOCATION  SERIAL  FILE  SUBJECT
  */
@@ -15,7 +15,7 @@ import { parseIndexTime, parseRevocation } from './revocation.ts';
 
 export const STATUS_NAMES = { V: 'Valid', R: 'Revoked', E: 'Expired', S: 'Suspended' } as const;
 
-/** The fields as they are written, so that a line which does not change keeps its bytes. */
+/** An IndexRow holds a line's fields as they are written, so that an unchanged line keeps its exact bytes. */
 export interface IndexRow {
   status: keyof typeof STATUS_NAMES;
   readonly expiry: string;
@@ -25,7 +25,7 @@ export interface IndexRow {
   readonly subject: string;
 }
 
-/** The serial number stands in for an empty subject, which is thereby always unique. */
+/** Returns the row for a valid certificate. The serial number replaces an empty subject, which makes it unique. */
 export function rowFor(
   { serial, subject, notAfter }: Pick<CertificateBody, 'serial' | 'subject' | 'notAfter'>,
   nameOf: (oid: string) => string,
@@ -36,19 +36,19 @@ export function rowFor(
 }
 
 const isStatus = (text: string): text is IndexRow['status'] => Object.hasOwn(STATUS_NAMES, text);
-const fault = (message: string, hint?: string): TslError => new TslError('damaged', message, hint);
+const damagedError = (message: string, hint?: string): TslError => new TslError('damaged', message, hint);
 const serialKey = (serial: string): string => serial.replace(/^(-?)0+/, '$1').toUpperCase();
 
 function parseRow(line: ByteString): IndexRow {
   const fields = line.split(/(?<!\\)\t/, 7);
-  if (fields.length !== 6) throw fault('it does not have six fields', 'they stand between tabs, not spaces');
+  if (fields.length !== 6) throw damagedError('it does not have six fields', 'they stand between tabs, not spaces');
   const [status = NO_BYTES, expiry = '', revocation = '', serial = NO_BYTES, file = '', subject = ''] = fields;
-  if (!isStatus(status)) throw fault(`the status ${quotedBytes(status)} is none of V, R, E and S`);
+  if (!isStatus(status)) throw damagedError(`the status ${quotedBytes(status)} is none of V, R, E and S`);
   parseIndexTime(expiry);
   if (status === 'R') parseRevocation(revocation);
-  else if (revocation) throw fault('it has a revocation date, and is not marked R');
+  else if (revocation) throw damagedError('it has a revocation date, and is not marked R');
   if (!/^-?[0-9a-f]+$/i.test(serial) || serial.replace('-', '').length % 2 !== 0)
-    throw fault(`the serial number ${quotedBytes(serial)} is not an even number of hex digits`);
+    throw damagedError(`the serial number ${quotedBytes(serial)} is not an even number of hex digits`);
   return { status, expiry, revocation, serial, file, subject };
 }
 
@@ -56,15 +56,16 @@ function rowText({ status, expiry, revocation, serial, file, subject }: IndexRow
   return `${status}\t${expiry}\t${revocation}\t${serial}\t${file}\t${subject}\n`;
 }
 
+/** An Index is an index.txt in memory, with lookup by serial number. */
 export class Index {
-  /** Whether a subject may have only one valid certificate. */
+  /** If subjects are unique, each may have only one valid certificate. */
   readonly hasUniqueSubjects: boolean;
-  /** In the order of the file. */
+  /** The map keeps the rows in the order of the file. */
   readonly #bySerial = new Map<string, IndexRow>();
   readonly #validBySubject = new Map<string, IndexRow>();
   #isChanged = false;
 
-  /** `name` is for messages, with its quotes. */
+  /** Parses an index. `name` is the file's name for messages, already quoted. */
   constructor({ name, text }: { readonly name: string; readonly text: ByteString }, hasUniqueSubjects: boolean) {
     this.hasUniqueSubjects = hasUniqueSubjects;
     for (let start = 0, number = 1; start < text.length; number++) {
@@ -91,17 +92,20 @@ export class Index {
     return this.#bySerial.get(serialKey(serial));
   }
 
-  /** Scripts match the first words. */
+  /**
+   * Throws if the row's serial number is taken, or its subject is and must be unique. Scripts match the first words of
+   * these messages.
+   */
   requireRoomFor({ status, serial, subject }: IndexRow): void {
-    const namesake = status === 'V' ? this.#validBySubject.get(subject) : undefined;
-    if (namesake)
+    const sameSubject = status === 'V' ? this.#validBySubject.get(subject) : undefined;
+    if (sameSubject)
       throw usageError(
         `ERROR:There is already a certificate for ${subject}`,
-        `revoke that one, whose serial number is ${namesake.serial}, or put unique_subject = no in the index's .attr file`,
+        `revoke that one, whose serial number is ${sameSubject.serial}, or put unique_subject = no in the index's .attr file`,
       );
     const earlier = this.find(serial);
     if (earlier)
-      throw fault(
+      throw damagedError(
         `ERROR:Serial number ${serial} has already been issued, to ${earlier.subject}`,
         'the serial file must hold a number above those in the index',
       );
@@ -114,24 +118,24 @@ export class Index {
     this.#isChanged = true;
   }
 
-  /** A certificate that the index lacks is added to it. */
+  /** Marks a certificate as revoked, and adds it to the index if it is missing. */
   revoke(certificate: IndexRow, revocation: string): void {
     const row = this.#bySerial.get(serialKey(certificate.serial));
     if (!row) this.add({ ...certificate, status: 'R', revocation });
     else if (row.status === 'R') throw usageError(`ERROR:Already revoked, serial number ${row.serial}`);
-    else this.#retire(row, 'R', revocation);
+    else this.#invalidate(row, 'R', revocation);
   }
 
-  /** Marks the valid certificates whose time has come, and returns them. */
+  /** Marks the valid certificates that have expired by `now`, and returns them. */
   expire(now: number): readonly Readonly<IndexRow>[] {
     const expired = this.rows.filter(
       ({ status, expiry }) => status === 'V' && (instantOf(parseIndexTime(expiry)) ?? Infinity) <= now,
     );
-    for (const row of expired) this.#retire(row, 'E', '');
+    for (const row of expired) this.#invalidate(row, 'E', '');
     return expired;
   }
 
-  #retire(row: IndexRow, status: 'R' | 'E', revocation: string): void {
+  #invalidate(row: IndexRow, status: 'R' | 'E', revocation: string): void {
     if (row.status === 'V') this.#validBySubject.delete(row.subject);
     [row.status, row.revocation, this.#isChanged] = [status, revocation, true];
   }

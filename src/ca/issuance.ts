@@ -8,20 +8,24 @@ import type { CaLog } from './log.ts';
 import { CaSettings } from './settings.ts';
 import type { Terms } from './terms.ts';
 
+/** A Numbering says how a CA chooses serial numbers. */
 export interface Numbering {
-  /** This is the serial file, if the CA keeps one. */
+  /** The path of the serial file is optional, since a CA may use random numbers. */
   readonly counter: string | undefined;
   /** With 'at first', only a CA whose serial file does not exist yet starts at a random number. */
   readonly isRandom: boolean | 'at first';
 }
 
-/** As in OpenSSL, the setting rand_serial counts whatever its value, and a random choice still updates the serial file. */
+/**
+ * Returns how the CA chooses serial numbers. As in OpenSSL, the setting rand_serial applies whatever its value, and
+ * random numbers that are chosen through `isRandom` still update the serial file.
+ */
 export function numberingOf(settings: CaSettings, isRandom: Numbering['isRandom']): Numbering {
   if (settings.get('rand_serial') !== undefined) return { counter: undefined, isRandom: true };
   return { counter: isRandom === true ? settings.optionalPath('serial') : settings.path('serial'), isRandom };
 }
 
-/** An issuance issues certificates on one set of terms. It changes a database only in `record`. */
+/** An Issuance issues certificates on one set of terms. Only its method `record` changes the database. */
 export class Issuance {
   readonly numbering: Numbering;
   readonly #settings: CaSettings;
@@ -33,11 +37,11 @@ export class Issuance {
     this.numbering = numbering;
   }
 
-  /** Returns the serial number of the next certificate, which is `random` if the CA does not count. */
+  /** Returns the serial number of the next certificate, which is `random` unless it comes from the serial file. */
   nextSerial(database: Database, random: bigint): bigint {
     const { counter, isRandom } = this.numbering;
-    const isDrawn = counter === undefined || (isRandom === 'at first' ? !database.hasCounter(counter) : isRandom);
-    return isDrawn ? random : database.nextNumber(counter);
+    const usesRandom = counter === undefined || (isRandom === 'at first' ? !database.hasCounter(counter) : isRandom);
+    return usesRandom ? random : database.nextNumber(counter);
   }
 
   /** Signs a certificate, and throws if the database has its serial number or its subject already. */
@@ -50,6 +54,7 @@ export class Issuance {
     return certificate;
   }
 
+  /** Adds a certificate to the index, and advances the serial file if there is one. */
   record(certificate: Certificate, database: Database): void {
     database.index.add(rowFor(certificate, this.#settings.config.shortName));
     if (this.numbering.counter !== undefined) database.useNumber(this.numbering.counter, certificate.serial);

@@ -1,7 +1,7 @@
-/** A CA tells its progress in OpenSSL's words, which scripts match. The caller decides where the lines go. */
+/** A CaLog receives a CA's progress in OpenSSL's words, which scripts match. The caller decides where the lines go. */
 export interface CaLog {
-  /** Takes a routine line. */
+  /** Logs a routine line. */
   readonly notify: (line: string) => void;
-  /** Takes a further line about each step. It is absent unless the user asks for them. */
+  /** Logs a verbose line about a step. It is absent unless the user asks for verbose output. */
   readonly detail?: (line: string) => void;
 }

@@ -13,16 +13,16 @@ export function markExpired(index: Index, log: CaLog): void {
   log.detail?.(count ? `Done. ${count} entries marked as expired` : 'No entries found to mark expired');
 }
 
-/** Marks a certificate as revoked from now, and adds it to the index if that lacks it. */
+/** Marks a certificate as revoked from now, and adds it to the index if it is missing. */
 export function markRevoked(index: Index, row: IndexRow, cause: Cause | undefined, log: CaLog): void {
-  if (!isIn(index, row)) logAddition(row, log);
+  if (!isInIndex(index, row)) logAddition(row, log);
   index.revoke(row, revocationField(timeAt(Date.now()), cause));
   log.notify(`Revoking Certificate ${row.serial}.`);
 }
 
-/** Adds a certificate that the index lacks, as valid. */
+/** Adds a certificate to the index as valid, and throws if it is already there. */
 export function markValid(index: Index, row: IndexRow, log: CaLog): void {
-  if (isIn(index, row)) throw usageError(`ERROR:Already present, serial number ${row.serial}`);
+  if (isInIndex(index, row)) throw usageError(`ERROR:Already present, serial number ${row.serial}`);
   logAddition(row, log);
   index.add(row);
 }
@@ -31,8 +31,8 @@ function logAddition({ serial, subject }: IndexRow, log: CaLog): void {
   log.notify(`Adding Entry with serial number ${serial} to DB for ${subject}`);
 }
 
-/** It throws where the index has the serial number for someone else. */
-function isIn(index: Index, { serial, subject }: IndexRow): boolean {
+/** Reports whether the index has this certificate, and throws if its serial number belongs to another subject. */
+function isInIndex(index: Index, { serial, subject }: IndexRow): boolean {
   const known = index.find(serial);
   if (!known || known.subject === subject) return known !== undefined;
   const hint = `the index has serial number ${serial} for ${known.subject}`;

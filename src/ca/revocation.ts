@@ -13,7 +13,7 @@ import { listed, quotedBytes } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { instantOf } from '../x509/time.ts';
 
-/** What may follow a reason, and the extension of a CRL entry that it becomes (RFC 5280 section 5.3). */
+/** A Detail describes the argument that follows a reason, and its CRL entry extension (RFC 5280 section 5.3). */
 interface Detail {
   readonly oid: string;
   readonly expected: string;
@@ -37,7 +37,7 @@ const COMPROMISE_TIME: Detail = {
 
 interface Reason {
   readonly name: string;
-  /** RFC 5280 section 5.3.1. */
+  /** The code is the CRLReason of RFC 5280 section 5.3.1. */
   readonly code: number;
   readonly detail?: Detail;
 }
@@ -56,14 +56,16 @@ const REASONS: readonly Reason[] = [
   { name: 'CAkeyTime', code: 2, detail: COMPROMISE_TIME },
 ];
 
+/** The plain reasons are those that take no argument. */
 export const PLAIN_REASONS = REASONS.filter(({ detail }) => !detail).map(({ name }) => name);
 
+/** A Cause is a revocation reason with its argument, if it takes one. */
 export interface Cause {
   readonly reason: Reason;
   readonly argument?: string;
 }
 
-/** The name may be in any case. */
+/** Parses a revocation reason and its argument. The name is case-insensitive. */
 export function parseCause(name: string, argument?: string): Cause {
   const reason = REASONS.find((known) => known.name.toLowerCase() === name.toLowerCase());
   if (!reason || (reason.detail && argument === undefined))
@@ -73,13 +75,14 @@ export function parseCause(name: string, argument?: string): Cause {
   throw usageError(`${quotedBytes(asByteString(argument))} is not ${reason.detail.expected}`);
 }
 
-/** An index has no tags, so the length tells a UTCTime from a GeneralizedTime. */
+/** Parses a time in an index. An index has no tags, so the length distinguishes UTCTime from GeneralizedTime. */
 export function parseIndexTime(text: string): Time {
   const time = { tag: /^\d{14}/.test(text) ? STRING_TAG.generalizedTime : STRING_TAG.utcTime, text };
   if (instantOf(time) === undefined) throw new TslError('damaged', `${quotedBytes(asByteString(text))} is not a date`);
   return time;
 }
 
+/** Formats a date and a cause as the revocation field of an index row. */
 export function revocationField(date: Time, cause: Cause | undefined): string {
   return [date.text, cause?.reason.name, cause?.argument].filter((part) => part !== undefined).join(',');
 }
@@ -90,6 +93,7 @@ export function parseRevocation(field: string): { readonly date: Time; readonly 
   return { date: parseIndexTime(date), cause };
 }
 
+/** Returns the extensions that state a cause in a CRL entry. */
 export function entryExtensions({ reason: { code, detail }, argument = '' }: Cause): Extension[] {
   const extension = (oid: string, value: Buffer): Extension => ({ oid, isCritical: false, value });
   const reason = extension(EXTENSION.crlReason, asn.encode(asn.enumerated, BigInt(code)));

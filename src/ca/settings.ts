@@ -12,7 +12,7 @@ export class CaSettings {
   readonly config: Config;
   readonly #section: string;
 
-  /** Without a section, it takes the one that the configuration names as default_ca. */
+  /** Uses the given section, or else the one that the configuration names as default_ca. */
   constructor(config: Config, section?: ByteString) {
     this.config = config;
     this.#section = section ?? config.get('ca', 'default_ca') ?? missing('ca', 'default_ca');
@@ -34,7 +34,7 @@ export class CaSettings {
     return this.get(name) === undefined ? undefined : this.path(name);
   }
 
-  /** Like OpenSSL, it reads the digits at the start, and takes anything else for 0. */
+  /** Returns a numeric setting. Like OpenSSL, it reads the leading digits, and returns 0 if there are none. */
   number(name: string): number {
     return Number(/^\d*/.exec(this.get(name) ?? '')?.[0]);
   }
@@ -50,7 +50,7 @@ function missing(section: string, name: string): never {
   throw usageError(`variable lookup failed for ${shown(textOfByteString(asByteString(section)))}::${name}`, hint);
 }
 
-/** Parses a date in either of the two forms. The result has the type that RFC 5280 prescribes for its year. */
+/** Parses YYYYMMDDHHMMSSZ or YYMMDDHHMMSSZ. The result has the type that RFC 5280 prescribes for its year. */
 export function parseDate(text: string | undefined, what: string): Time | undefined {
   if (text === undefined) return undefined;
   const instant = strictInstant({ tag: text.length > 13 ? STRING_TAG.generalizedTime : STRING_TAG.utcTime, text });

@@ -1,4 +1,4 @@
-/** A subject as `ca` shows it where its configuration has neither name_opt nor cert_opt. */
+/** A subject as `ca` shows it if its configuration has neither name_opt nor cert_opt. */
 import type { Name } from '../asn1/modules/x509.ts';
 import { longName } from '../asn1/objects.ts';
 import { STRING_TAG } from '../asn1/strings.ts';
@@ -10,7 +10,7 @@ const TYPE_NAMES = new Map<number, string>([
   [STRING_TAG.universal, 'UNIVERSALSTRING'],
 ]);
 
-/** OpenSSL widens a byte with its top bit set as if it were negative. */
+/** Formats one byte of a value as OpenSSL does, which sign-extends a byte whose top bit is set. */
 function byteText(byte: number): string {
   if (byte >= 0x80) return `\\0xFFFFFF${byte.toString(16).toUpperCase()}`;
   return byte < 0x20 || byte === 0x7f ? `^${String.fromCharCode(byte ^ 0x40)}` : String.fromCharCode(byte);

@@ -18,31 +18,32 @@ import type { CaLog } from './log.ts';
 import { parsePolicy, type Policy } from './policy.ts';
 import { CaSettings, parseDate } from './settings.ts';
 
-/** Each choice prevails over the CA's setting for the same thing. */
+/** IssuingChoices are the user's choices for new certificates. Each overrides the CA's corresponding setting. */
 export interface IssuingChoices {
-  /** This takes the place of the requested subject, and is written as /C=US/CN=example.org. */
+  /** A subject that is given here replaces the requested one. It is written as /C=US/CN=example.org. */
   readonly subject?: ByteString;
   readonly isUtf8?: boolean;
-  /** This names the section with the policy. */
+  /** The policy comes from the configuration section of this name. */
   readonly policy?: ByteString;
   readonly keepsOrder?: boolean;
   readonly omitsEmail?: boolean;
-  /** This names the section with the extensions, in `extensionFile` if that is given. */
+  /** The extensions come from the section of this name, in `extensionFile` if that is given. */
   readonly extensions?: ByteString;
   readonly extensionFile?: Config;
   readonly startDate?: string;
   readonly endDate?: string;
   readonly days?: number;
   readonly dateStyle?: DateStyle;
-  /** With this, a request is for the CA's own key, and its certificate is self-signed. */
+  /** When a CA signs itself, the request must be for the CA's own key, and the certificate is self-signed. */
   readonly signsItself?: boolean;
 }
 
+/** Terms are the validated combination of the user's choices and the CA's settings for new certificates. */
 export interface Terms {
   readonly signer: Signer;
   readonly issuerCertificate?: Certificate;
   readonly signsItself: boolean;
-  /** This takes the place of the requested subject. */
+  /** A subject that is given here replaces the requested one. */
   readonly subject?: Name;
   readonly policy: Policy;
   readonly keepsOrder: boolean;
@@ -50,13 +51,13 @@ export interface Terms {
   readonly profile: Profile;
   readonly copyMode: CopyMode;
   readonly validity: Pick<CertificateTemplate, 'notBefore' | 'notAfter'>;
-  /** This is the end of the validity as the user is shown it: "Jan  2 03:04:05 2030 GMT (30 days)". */
+  /** The user sees the end of the validity period in this form: "Jan  2 03:04:05 2030 GMT (30 days)". */
   readonly expiryText: string;
-  /** This says how a certificate is shown before it is signed. Without it, only the requested subject is shown. */
+  /** The preview shows a certificate before it is issued. Without it, only the requested subject is shown. */
   readonly preview?: TextOptions;
 }
 
-/** Combines the choices with the CA's settings. `warn` is told of any field of the subject that is skipped. */
+/** Combines the choices with the CA's settings. `warn` is called for each field of the subject that is skipped. */
 export function issuingTerms(
   authority: Authority,
   choices: IssuingChoices,
@@ -79,7 +80,7 @@ export function issuingTerms(
         ? undefined
         : buildName(parseSubject(choices.subject, warn, config.oidNamed), rules),
     policy: parsePolicy(config, policy),
-    // OpenSSL looks for this one in [ca], and not in the CA's own section.
+    // OpenSSL looks for `preserve` in [ca], and not in the CA's own section.
     keepsOrder: choices.keepsOrder ?? /^y/i.test(config.get('ca', 'preserve') ?? ''),
     keepsEmail: !choices.omitsEmail && settings.get('email_in_dn') !== 'no',
     profile,
@@ -95,7 +96,7 @@ function profileOf(settings: CaSettings, { extensions, extensionFile }: IssuingC
     : settings.profile(extensions ?? settings.get('x509_extensions'));
 }
 
-/** As in OpenSSL, the days count from now, whatever the start date is. */
+/** Returns the validity period. As in OpenSSL, the days count from now, whatever the start date is. */
 function periodOf(settings: CaSettings, choices: IssuingChoices): Pick<Terms, 'validity' | 'expiryText'> {
   const start = parseDate(choices.startDate ?? settings.get('default_startdate'), 'start date');
   const end = parseDate(choices.endDate ?? settings.get('default_enddate'), 'end date');
@@ -103,12 +104,12 @@ function periodOf(settings: CaSettings, choices: IssuingChoices): Pick<Terms, 'v
   if (!end && days === 0)
     throw usageError('cannot lookup how many days to certify for', 'add -days, or set default_days');
   const now = 1000 * Math.floor(Date.now() / 1000);
-  const usual = validFor(end ? 0 : days, now);
-  const validity = { notBefore: start ?? usual.notBefore, notAfter: end ?? usual.notAfter };
-  const left = Math.trunc(((instantOf(validity.notAfter) ?? now) - now) / DAY);
+  const fromNow = validFor(end ? 0 : days, now);
+  const validity = { notBefore: start ?? fromNow.notBefore, notAfter: end ?? fromNow.notAfter };
+  const daysLeft = Math.trunc(((instantOf(validity.notAfter) ?? now) - now) / DAY);
   return {
     validity,
-    expiryText: timeText(validity.notAfter, choices.dateStyle) + (left === 0 ? '' : ` (${left} days)`),
+    expiryText: timeText(validity.notAfter, choices.dateStyle) + (daysLeft === 0 ? '' : ` (${daysLeft} days)`),
   };
 }
 

@@ -1,13 +1,15 @@
-/** A token locks after a few wrong PINs, so of the readings of a line it gets one. */
+/** A token locks after a few wrong PINs, so only one variant of a pass phrase line is ever tried. */
 import { isUtf8 } from 'node:buffer';
 import { TslError } from '../base/errors.ts';
 import type { Passphrase } from '../passphrase/line.ts';
 
 const CARRIAGE_RETURN = 0x0d;
 
-/** The reading without what Windows has added to the line. One that is still in doubt is not worth an attempt. */
+/**
+ * Returns the PIN without what Windows has added to the line. If it is still doubtful, this throws to save an attempt.
+ */
 export function pinText({ bytes, alternatives, oddity }: Passphrase): string {
-  const pin = alternatives.findLast((reading) => reading.at(-1) !== CARRIAGE_RETURN) ?? bytes;
+  const pin = alternatives.findLast((variant) => variant.at(-1) !== CARRIAGE_RETURN) ?? bytes;
   const text = pin.toString();
   if ((oddity && pin === bytes) || /[\0\r\n\ufeff]/.test(text))
     throw notTried('holds a zero byte, a line break or a byte-order mark');

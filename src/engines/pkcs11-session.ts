@@ -19,13 +19,16 @@ const CKU_USER = 1;
 export interface Session {
   readonly label: string;
   readonly needsLogin: boolean;
-  /** Whether the PIN is entered on the reader itself. */
+  /** A token has a PIN pad if the PIN is entered on the reader itself. */
   readonly hasPinPad: boolean;
-  /** One attempt, since a token locks after a few. The PIN is asked for only if it may go to this token. */
+  /**
+   * Logs in with one attempt, since a token locks after a few. It calls `getPin` only if a PIN may safely be sent to
+   * this token.
+   */
   login(getPin: () => Promise<string>): Promise<void>;
-  /** Two at most, which is enough to tell that the template is ambiguous. */
+  /** Returns at most two matching objects, which is enough to show that the template is ambiguous. */
   find(template: Attribute[]): Handle[];
-  /** Undefined when the object lacks the attribute or keeps it secret. */
+  /** Returns an attribute's value, or undefined if the object lacks the attribute or keeps it secret. */
   attribute(object: Handle, type: number): Buffer | undefined;
 }
 
@@ -43,18 +46,19 @@ async function loadModule(path: string): Promise<Module> {
   return module;
 }
 
-/** Settles when the last session so far has ended. */
-let lastTurn: Promise<unknown> = Promise.resolve();
+/** This promise settles when the last session in the queue has ended. */
+let queueTail: Promise<unknown> = Promise.resolve();
 
 /**
- * Sessions take turns. C_Initialize, C_Finalize and a login hold for the whole process, so a caller who shared the
- * module would get keys on another's PIN. All modules have one queue, since two paths may lead to the same library.
+ * Calls `use` with a session, once all earlier sessions have ended. C_Initialize, C_Finalize and a login apply to the
+ * whole process, so a caller who shared the module could get keys with another caller's PIN. All modules share one
+ * queue, since two paths may lead to the same library.
  */
 export function withSession<T>(modulePath: string, uri: Pkcs11Uri, use: (session: Session) => Promise<T>): Promise<T> {
-  const turn = lastTurn.then(() => runSession(modulePath, uri, use));
-  // The queue must not keep the result, which is a key.
+  const turn = queueTail.then(() => runSession(modulePath, uri, use));
+  // The queue must not retain the result, which is a key.
   const forget = (): void => undefined;
-  lastTurn = turn.then(forget, forget);
+  queueTail = turn.then(forget, forget);
   return turn;
 }
 

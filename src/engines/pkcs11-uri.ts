@@ -1,4 +1,4 @@
-/** PKCS #11 URIs (RFC 7512). One may hold a PIN, so no message repeats its values. */
+/** PKCS #11 URIs (RFC 7512). A URI may hold a PIN, so no message repeats its values. */
 import { TslError } from '../base/errors.ts';
 
 const PATH_ATTRIBUTES = [
@@ -12,9 +12,10 @@ const PATH_ATTRIBUTES = [
     'library-version',
   ],
 ];
-/** These belong after the question mark, but libp11 and GnuTLS take them before it too. */
+/** Query attributes belong after the question mark, but libp11 and GnuTLS accept them before it too. */
 const QUERY_ATTRIBUTES = ['module-path', 'module-name', 'pin-value', 'pin-source'];
 
+/** A Pkcs11Uri maps the names of a URI's attributes to their percent-decoded values. */
 export type Pkcs11Uri = ReadonlyMap<string, Buffer>;
 
 function invalid(reason: string): TslError {
@@ -33,7 +34,7 @@ export function parsePkcs11Uri(uri: string): Pkcs11Uri {
       const equals = part.indexOf('=');
       if (equals < 1) throw invalid('has an attribute without a name and a value');
       const name = part.slice(0, equals).replace(/^object-type$/, 'type');
-      // Section 2.5: an unknown attribute in the path matches nothing, and one in the query is ignored.
+      // By section 2.5, an unknown attribute in the path matches nothing, and one in the query is ignored.
       if (!QUERY_ATTRIBUTES.includes(name) && !PATH_ATTRIBUTES.includes(name)) {
         if (inPath) throw invalid(`has an unknown attribute${/^[a-z-]{1,24}$/.test(name) ? `, ${name}` : ''}`);
       } else if (attributes.has(name)) throw invalid(`has ${name} twice`);

@@ -60,7 +60,10 @@ export async function loadPkcs11Key(keyId: string, request: EngineRequest): Prom
   });
 }
 
-/** Loading a module runs its code, so module-name starts no search: it must agree with the path that was given. */
+/**
+ * Returns the path of the PKCS#11 module. Loading a module runs its code, so module-name never starts a search, and
+ * must only agree with the path that was given.
+ */
 function chooseModule(uri: Pkcs11Uri, env: EngineRequest['env']): string {
   const path = uri.get('module-path')?.toString() ?? env.PKCS11_MODULE_PATH;
   const name = uri.get('module-name')?.toString();
@@ -75,7 +78,10 @@ function chooseModule(uri: Pkcs11Uri, env: EngineRequest['env']): string {
   return path;
 }
 
-/** RFC 7512, section 2.4: a module's name ignores case, and lacks the system's prefix and suffix. */
+/**
+ * Returns the names that module-name may use for a path. A name is case-insensitive, and lacks the system's prefix and
+ * suffix (RFC 7512 section 2.4).
+ */
 function namesOf(path: string): string[] {
   const file = basename(path).toLowerCase();
   const stem = file.replace(/\.(?:so(?:\.\d+)*|dylib|dll)$/, '');
@@ -113,7 +119,7 @@ function findOne(
   return object;
 }
 
-/** A key object's numbers, by attribute. */
+/** Returns whether a key object is RSA, and functions that read its numbers by attribute. */
 function numbersOf(
   session: Session,
   object: Handle,
@@ -146,7 +152,7 @@ function readPublicObject(session: Session, object: Handle): Key {
   };
 }
 
-/** As much as the token gives out: the private key, its public part, or nothing. */
+/** Returns as much as the token reveals: the private key, its public part, or undefined. */
 function readPrivateObject(session: Session, object: Handle): Key | undefined {
   const { isRsa, optional, required } = numbersOf(session, object);
   if (!isRsa) {

@@ -12,7 +12,7 @@ export function generateEcKey(parameters: EcParameters): EcKey {
   return ecPrivateKey(parameters, fromBytes(ecdh.getPrivateKey()));
 }
 
-/** Any bytes are a private key on these curves (RFC 7748 section 6, RFC 8032 section 5). */
+/** Generates a key from random bytes, since any are valid on these curves (RFC 7748 section 6, RFC 8032 section 5). */
 export function generateOkpKey(curve: OkpCurveName): OkpKey {
   return okpPrivateKey(curve, randomBytes(OKP_CURVES[curve].keyLength));
 }

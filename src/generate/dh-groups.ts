@@ -4,7 +4,11 @@ import { listed, quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import type { DhParameters } from '../keys/dh.ts';
 
-/** p = 2^b - 2^(b-64) + (floor(2^(b-130) e) + X) 2^64 - 1  -- RFC 7919 appendix A */
+/**
+ * Computes the prime of an ffdhe group, as in RFC 7919 appendix A:
+ *
+ *     p = 2^b - 2^(b-64) + (floor(2^(b-130) e) + X) 2^64 - 1
+ */
 function ffdhe(b: bigint, x: bigint): bigint {
   const guardBits = 64n;
   let e = 0n;
@@ -12,7 +16,7 @@ function ffdhe(b: bigint, x: bigint): bigint {
   return (1n << b) - (1n << (b - 64n)) + (((e >> guardBits) + x) << 64n) - 1n;
 }
 
-/** RFC 3526, by the number that IKE gives the group. */
+/** Returns the prime of an RFC 3526 group, given the group's number in IKE. */
 const modp = (number: number): bigint => BigInt(`0x${getDiffieHellman(`modp${number}`).getPrime('hex')}`);
 
 const PRIMES = new Map<string, () => bigint>([

@@ -3,14 +3,17 @@ import { provenPrime } from './proven-primes.ts';
 import type { SafePrimeJob } from './safe-primes.ts';
 import { withPrimeSearch, type ProgressListener } from './search.ts';
 
-/** p is a safe prime, and the generator is that of its subgroup of prime order (p - 1) / 2. Both p and that order are proven prime. */
+/**
+ * Generates parameters in which p is a safe prime, and g generates the subgroup of order (p - 1) / 2. Both p and that
+ * order are proven prime.
+ */
 export async function generateDhParameters(
   bits: number,
   generator: SafePrimeJob['generator'],
-  watcher: ProgressListener = {},
+  listener: ProgressListener = {},
 ): Promise<DhParameters> {
   // A safe prime takes as long to find as an ordinary one of three times its size.
-  const p = await withPrimeSearch(3 * bits, watcher, async (find) =>
+  const p = await withPrimeSearch(3 * bits, listener, async (find) =>
     find({ kind: 'safe', bits, generator, factor: await provenPrime(Math.ceil(bits / 2) + 1, find) }),
   );
   return { p, g: BigInt(generator) };

@@ -14,7 +14,7 @@ export interface DsaSizes {
   readonly qBits: number;
 }
 
-/** By default the usual sizes of p get the q that FIPS 186-4 section 4.2 pairs them with. */
+/** Validates the sizes of p and q. By default, q has the size that FIPS 186-4 section 4.2 pairs with a usual p. */
 export function dsaSizes(bits: number, qBits = bits < 2048 ? 160 : bits === 2048 ? 224 : 256): DsaSizes {
   enforceGeneratedBits('DSA', bits);
   if (!DSA_Q_SIZES.includes(qBits))
@@ -22,12 +22,12 @@ export function dsaSizes(bits: number, qBits = bits < 2048 ? 160 : bits === 2048
   return { bits, qBits };
 }
 
-/** p and q are proven prime; g is found as in FIPS 186-4 appendix A.2.1. */
+/** Generates parameters in which p and q are proven prime, and g is found as in FIPS 186-4 appendix A.2.1. */
 export async function generateDsaParameters(
   { bits, qBits }: DsaSizes,
-  watcher: ProgressListener = {},
+  listener: ProgressListener = {},
 ): Promise<DsaParameters> {
-  const { p, q } = await withPrimeSearch(bits, watcher, async (find) => {
+  const { p, q } = await withPrimeSearch(bits, listener, async (find) => {
     const q = await provenPrime(qBits, find);
     return { q, p: await provenPrime(bits, find, q) };
   });
@@ -37,7 +37,7 @@ export async function generateDsaParameters(
   }
 }
 
-/** x is uniform in [1, q - 1], as in FIPS 186-4 appendix B.1.2. */
+/** Checks the parameters and generates a key whose x is uniform in [1, q - 1], as in FIPS 186-4 appendix B.1.2. */
 export async function generateDsaKey(parameters: DsaParameters): Promise<DsaKey> {
   enforceGeneratedBits('DSA', bitLength(parameters.p));
   const failures = await checkDsaStructure(parameters);

@@ -1,31 +1,32 @@
-/** Public primes with a proof, built like those of FIPS 186-4 appendices A.1.2 and C.6, but from fresh random numbers. */
+/** Provable public primes, built as in FIPS 186-4 appendices A.1.2 and C.6, but from fresh random numbers. */
 import { bitLength, gcd, product, randomBetween } from '../base/bigint.ts';
 import { publicPower } from '../math/power.ts';
 import { oddPrimesBelow, sieveProgression } from '../math/small-primes.ts';
 
-/** A prime of `bits` bits that is 1 modulo each factor. */
+/** A ProvenPrimeJob asks for a prime of `bits` bits that is 1 modulo each factor. */
 export interface ProvenPrimeJob {
   readonly kind: 'proven';
   readonly bits: number;
-  /** Distinct proven primes, whose product exceeds the square root of the one sought. */
+  /** The factors are distinct proven primes, whose product exceeds the square root of the prime to be found. */
   readonly factors: readonly bigint[];
-  /** Sieved once, for all threads. */
+  /** The first window is sieved once, and shared by all threads. */
   readonly window: Window;
 }
 
-/** The candidates start + k * step, where step is twice the product of the factors. */
+/** A Window holds the candidates start + k * step, where step is twice the product of the factors. */
 interface Window {
   readonly start: bigint;
   readonly composite: Uint8Array;
-  /** The next k that no thread has taken, in shared memory. */
+  /** This counter in shared memory holds the next k that no thread has taken. */
   readonly next: Int32Array;
 }
 
 const TRIAL_DIVISION_BITS = 32;
 
 /**
- * Pocklington's criterion. Let F, a product of distinct primes, divide n - 1 and exceed the square root of n.
- * If 2^(n-1) = 1 mod n, and 2^((n-1)/f) - 1 is coprime to n for each prime f of F, then n is prime.
+ * Reports whether Pocklington's criterion proves n prime. Let F, a product of distinct primes, divide n - 1 and exceed
+ * the square root of n. If 2^(n-1) = 1 mod n, and 2^((n-1)/f) - 1 is coprime to n for each prime f of F, then n is
+ * prime.
  */
 export function isProvenPrime(n: bigint, factors: readonly bigint[]): boolean {
   const known = product([...new Set(factors)]);
@@ -41,9 +42,9 @@ export function isSmallPrime(n: number): boolean {
 }
 
 function newWindow(bits: number, step: bigint): Window {
-  // Sieving pays while one more prime costs less than the exponentiations that it saves; those grow with bits^3.
+  // Sieve as long as one more prime costs less than the exponentiations that it saves, whose cost grows with bits^3.
   const primes = oddPrimesBelow(Math.min(2 ** 24, 64 + Math.ceil(bits ** 3 / 60_000)));
-  // Long enough to hold about ten primes.
+  // The window is long enough to hold about ten primes.
   const count = 4 * bits;
   const start =
     1n + step * randomBetween((1n << BigInt(bits - 1)) / step + 1n, (1n << BigInt(bits)) / step - BigInt(count));
@@ -54,7 +55,7 @@ function newWindow(bits: number, step: bigint): Window {
   };
 }
 
-/** Yields after each exponentiation: the prime if it was one, else undefined. */
+/** Tests the candidates that survive the sieve, and yields each if it is proven prime, or else undefined. */
 export function* provenPrimeAttempts({
   bits,
   factors,
@@ -71,8 +72,8 @@ export function* provenPrimeAttempts({
 }
 
 /**
- * A prime of `bits` bits that is 1 modulo `divisor`, itself a proven prime. Each prime is proven by one of about half
- * its size, down to one that trial division proves.
+ * Returns a prime of `bits` bits that is 1 modulo `divisor`, which must itself be a proven prime. Each prime is proven
+ * by one of about half its size, down to one that trial division proves.
  */
 export async function provenPrime(
   bits: number,

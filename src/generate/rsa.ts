@@ -1,4 +1,4 @@
-/** RSA keys that meet FIPS 186-5 appendix A.1.1, and likewise with more than two primes. */
+/** RSA keys that meet FIPS 186-5 appendix A.1.1, whose criteria are extended to keys with more than two primes. */
 import { bitLength, product } from '../base/bigint.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { enforceGeneratedBits } from '../base/limits.ts';
@@ -9,6 +9,7 @@ import type { RsaKey } from '../keys/model.ts';
 import { secretGcd, secretInverse } from '../math/blinded.ts';
 import { withPrimeSearch, type ProgressListener } from './search.ts';
 
+/** F4, the fourth Fermat number, is the usual public exponent. */
 export const F4 = 65537n;
 
 export interface RsaOptions {
@@ -17,6 +18,7 @@ export interface RsaOptions {
   readonly primes: number;
 }
 
+/** Applies the defaults, and throws if the size, the exponent or the number of primes is not allowed. */
 export function rsaOptions(bits = 2048, e = F4, primes = 2): RsaOptions {
   enforceGeneratedBits('RSA', bits);
   if (e < 3n || e % 2n === 0n || bitLength(e) > 256)
@@ -28,22 +30,25 @@ export function rsaOptions(bits = 2048, e = F4, primes = 2): RsaOptions {
   return { bits, e, primes };
 }
 
-/** The inverse of e modulo lcm(p - 1, q - 1); with more primes, modulo a multiple of their lcm. */
+/** Returns the inverse of e modulo lcm(p - 1, q - 1), or with more primes, modulo a multiple of that lcm. */
 function privateExponent(primes: readonly bigint[], e: bigint): bigint | undefined {
-  // What divides every p - 1 divides n - 1, which is public.
+  // Any common divisor of all the p - 1 also divides n - 1, which is public.
   const common = primes.reduce((divisor, prime) => secretGcd(prime - 1n, divisor), product(primes) - 1n);
   const lambda = product(primes.map((prime) => prime - 1n)) / common;
-  // Arazi's formula turns an inverse modulo the secret into one modulo e.
+  // Arazi's formula derives the inverse modulo the secret lambda from an inverse modulo e.
   const inverse = secretInverse(lambda, e);
   return inverse && (1n + lambda * (e - inverse)) / e;
 }
 
-/** The key from these primes, the largest first, if they are far enough apart and make d large enough. */
+/**
+ * Builds a key from primes in descending order. It returns undefined if they are too close together, or if d does not
+ * exist or is too small.
+ */
 export function rsaKeyFromPrimes(primes: readonly bigint[], e: bigint): RsaKey | undefined {
   const [p = 0n, q = 0n, ...further] = primes;
   const n = product(primes);
-  const leastDistance = 1n << BigInt(Math.ceil(bitLength(n) / primes.length) - 100);
-  const areApart = primes.every((prime, i) => prime - (primes[i + 1] ?? 0n) > leastDistance);
+  const minDistance = 1n << BigInt(Math.ceil(bitLength(n) / primes.length) - 100);
+  const areApart = primes.every((prime, i) => prime - (primes[i + 1] ?? 0n) > minDistance);
   const d = privateExponent(primes, e);
   if (!areApart || d === undefined || d <= 1n << BigInt(Math.ceil(bitLength(n) / 2))) return undefined;
   return { type: 'rsa', n, e, secret: rsaSecret(d, p, q, further) };
@@ -51,11 +56,11 @@ export function rsaKeyFromPrimes(primes: readonly bigint[], e: bigint): RsaKey |
 
 export async function generateRsaKey(
   { bits, e, primes: count }: RsaOptions,
-  watcher: ProgressListener = {},
+  listener: ProgressListener = {},
 ): Promise<RsaKey> {
   // Primes of at least 2^(size - 1/count) give a modulus of full length. For two, that is FIPS's sqrt(2) * 2^(size-1).
   const fraction = BigInt(Math.ceil(2 ** (32 - 1 / count)));
-  const key = await withPrimeSearch(bits, watcher, async (find) => {
+  const key = await withPrimeSearch(bits, listener, async (find) => {
     for (;;) {
       const primes: bigint[] = [];
       while (primes.length < count) {
@@ -67,7 +72,7 @@ export async function generateRsaKey(
       if (found) return found;
     }
   });
-  // The search has tested the primes. This is the rest of `rsa -check`.
+  // The search has already tested the primes, so only the rest of `rsa -check` is run here.
   const failures = await checkArithmetic(key);
   if (failures.length > 0)
     throw new TslError('invalid-key', `the new RSA key failed its check: ${failures.join('; ')}`);

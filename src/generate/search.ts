@@ -1,27 +1,27 @@
-/** A search for primes on every core. This thread takes part, so nothing waits for the helpers to start. */
+/** A search for primes on every core. The main thread takes part, so nothing waits for the workers to start. */
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { nextTurn } from '../io/signals.ts';
 import { attempts, type PrimeJob, type WorkerRequest, type WorkerResult } from './jobs.ts';
 
-/** Defined by the build. Run from source, the search has no helpers. */
+/** The build defines WORKER_SOURCE. When tsl runs from source, the search has no workers. */
 declare const WORKER_SOURCE: string | undefined;
 
-/** For a smaller modulus, the search is over before a thread has started. */
-const LEAST_BITS_FOR_HELPERS = 1536;
-/** Once helpers run, they take part in any search that outlasts a message. */
-const LEAST_BITS_TO_SHARE = 1024;
-/** Each helper costs memory and start-up time on this thread, and more than these would not repay it. */
-const MOST_HELPERS = 15;
+/** Workers start from this modulus size on. A smaller search would be over before a thread had started. */
+const MIN_BITS_FOR_WORKERS = 1536;
+/** Running workers join the search for a prime from this size on, which takes longer than sending them a message. */
+const MIN_BITS_TO_SHARE = 1024;
+/** Each worker costs memory and start-up time on the main thread, and more workers would not repay that. */
+const MAX_WORKERS = 15;
 
 type FindPrime = (job: PrimeJob) => Promise<bigint>;
 
 export interface ProgressListener {
-  /** Called for each candidate that was tested. */
+  /** The search calls this function for each candidate that it has tested. */
   readonly onAttempt?: () => void;
 }
 
-/** Lends `use` a way to find the primes for a modulus of `bits` bits, and stops the helpers as soon as it is done. */
+/** Calls `use` with a function that finds primes for a modulus of `bits` bits, and then stops the workers. */
 export async function withPrimeSearch<T>(
   bits: number,
   { onAttempt }: ProgressListener,
@@ -32,12 +32,12 @@ export async function withPrimeSearch<T>(
     onAttempt?.();
     if (id === current.id) current.prime ??= prime;
   };
-  const helpers = bits >= LEAST_BITS_FOR_HELPERS ? startHelpers(record) : [];
+  const workers = bits >= MIN_BITS_FOR_WORKERS ? startWorkers(record) : [];
 
   const find: FindPrime = async (job) => {
-    const [id, search, isShared] = [current.id + 1, attempts(job), job.bits >= LEAST_BITS_TO_SHARE];
+    const [id, search, isShared] = [current.id + 1, attempts(job), job.bits >= MIN_BITS_TO_SHARE];
     current = { id };
-    if (isShared) for (const helper of helpers) helper.postMessage({ id, job } satisfies WorkerRequest);
+    if (isShared) for (const worker of workers) worker.postMessage({ id, job } satisfies WorkerRequest);
     while (current.prime === undefined) {
       record({ id, prime: search.next().value });
       if (isShared) await nextTurn();
@@ -48,21 +48,21 @@ export async function withPrimeSearch<T>(
   try {
     return await use(find);
   } finally {
-    for (const helper of helpers) void helper.terminate();
+    for (const worker of workers) void worker.terminate();
   }
 }
 
-/** Where threads are forbidden or fail, the search is merely slower. */
-function startHelpers(onReport: (report: WorkerResult) => void): Worker[] {
-  const helpers: Worker[] = [];
-  if (typeof WORKER_SOURCE !== 'string') return helpers;
+/** Starts the worker threads. If threads are forbidden or fail, the search is merely slower. */
+function startWorkers(onResult: (result: WorkerResult) => void): Worker[] {
+  const workers: Worker[] = [];
+  if (typeof WORKER_SOURCE !== 'string') return workers;
   try {
-    while (helpers.length < Math.min(MOST_HELPERS, availableParallelism() - 1)) {
-      const helper = new Worker(WORKER_SOURCE, { eval: true, env: {}, execArgv: [] });
-      helpers.push(helper.on('message', onReport).on('error', () => undefined));
+    while (workers.length < Math.min(MAX_WORKERS, availableParallelism() - 1)) {
+      const worker = new Worker(WORKER_SOURCE, { eval: true, env: {}, execArgv: [] });
+      workers.push(worker.on('message', onResult).on('error', () => undefined));
     }
   } catch {
-    // Carry on with those that started.
+    // Continue with the workers that did start.
   }
-  return helpers;
+  return workers;
 }

@@ -1,15 +1,15 @@
 /**
- * RSA's primes (FIPS 186-5 appendix A.1.3).
+ * The secret primes of RSA keys (FIPS 186-5 appendix A.1.3).
  *
- * Every candidate is drawn afresh. A sieve would be quicker, but the places it touches in memory depend on the prime
- * that it ends up finding.
+ * Every candidate is drawn afresh. A sieve would be faster, but its memory access pattern depends on the prime that it
+ * finds.
  */
 import { randomBetween } from '../base/bigint.ts';
 import { secretGcd } from '../math/blinded.ts';
 import { isSecretPrime } from '../math/primality.ts';
 import { trialDivision } from '../math/small-primes.ts';
 
-/** A prime p of `bits` bits, at least `least`, with p - 1 coprime to `e`. */
+/** A SecretPrimeJob asks for a prime p of `bits` bits, no smaller than `least`, with p - 1 coprime to `e`. */
 export interface SecretPrimeJob {
   readonly kind: 'secret';
   readonly bits: number;
@@ -17,12 +17,15 @@ export interface SecretPrimeJob {
   readonly e: bigint;
 }
 
-/** A random candidate needs few rounds: FIPS 186-5 table B.1, and FIPS 186-4 table C.3 for 512 bits. */
+/**
+ * Returns the number of Miller-Rabin rounds. A random candidate needs few: see FIPS 186-5 table B.1, and FIPS 186-4
+ * table C.3 for 512 bits.
+ */
 function roundsFor(bits: number): number {
   return bits >= 1024 ? 5 : bits >= 512 ? 7 : 64;
 }
 
-/** Yields after each test: the prime if it was one, else undefined. */
+/** Yields after each primality test: the candidate if it is prime, or else undefined. */
 export function* secretPrimeAttempts({ bits, least, e }: SecretPrimeJob): Generator<bigint | undefined, never> {
   const hasSmallFactor = trialDivision(Math.max(16_384, Math.ceil(bits ** 2 / 256)));
   for (;;) {

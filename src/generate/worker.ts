@@ -1,8 +1,8 @@
-/** A helper thread of the prime search. The build bundles this file into the string WORKER_SOURCE. */
+/** A worker thread of the prime search. The build bundles this file into the string WORKER_SOURCE. */
 import { parentPort, receiveMessageOnPort, type MessagePort } from 'node:worker_threads';
 import { attempts, type WorkerRequest, type WorkerResult } from './jobs.ts';
 
-/** Returns the next order. The thread works until it is terminated. */
+/** Works on a request until the next one arrives, and returns that one. The thread runs until it is terminated. */
 function work(port: MessagePort, { id, job }: WorkerRequest): WorkerRequest {
   for (const search = attempts(job); ;) {
     const next = receiveMessageOnPort(port);
@@ -13,5 +13,5 @@ function work(port: MessagePort, { id, job }: WorkerRequest): WorkerRequest {
 
 const port = parentPort;
 port?.once('message', (first: WorkerRequest) => {
-  for (let order = first; ;) order = work(port, order);
+  for (let request = first; ;) request = work(port, request);
 });

@@ -1,7 +1,7 @@
 import { closeSync, openSync } from 'node:fs';
 import type { Sink } from './host.ts';
 
-/** A stream of bytes. Each chunk is valid only until the next is asked for. */
+/** Chunks are a stream of bytes. Each chunk is valid only until the next is requested. */
 export type Chunks = AsyncIterable<Buffer>;
 
 export async function writeChunks(contents: Buffer | Chunks, sink: Sink): Promise<void> {
@@ -9,10 +9,12 @@ export async function writeChunks(contents: Buffer | Chunks, sink: Sink): Promis
   else for await (const chunk of contents) sink.write(chunk);
 }
 
+/** Yields the bytes of all the parts, one part after another. */
 export async function* inTurn(parts: readonly (Buffer | Chunks)[]): AsyncGenerator<Buffer> {
   for (const part of parts) yield* Buffer.isBuffer(part) ? [part] : part;
 }
 
+/** Opens a file, passes its descriptor to `use`, and closes it afterwards. */
 export async function withFile<T>(
   path: string,
   flags: string | number,

@@ -1,9 +1,10 @@
 /**
- * A claim on a folder: an entry in it whose name says who made it, and which can be proved abandoned.
+ * A claim on a folder is an entry whose name identifies the process that made it, and which can be proved abandoned.
  *
- * On Linux it is a listening Unix socket that carries no data. The kernel closes that however its process ends, and
- * shows so to every container that shares the folder. Where there can be no socket, it is an empty file, and only the
- * process number tells. No name is used twice, so what is proved of a name stays true.
+ * On Linux a claim is a listening Unix socket that carries no data. The kernel closes the socket however its process
+ * ends, and every container that shares the folder can see that. If no socket can be made, the claim is an empty file,
+ * and only the process ID shows whether its owner still runs. No name is used twice, so a claim that has been proved
+ * abandoned stays abandoned.
  */
 import { hash, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
@@ -18,36 +19,42 @@ import { bestEffort } from './files.ts';
 export const CLAIM_NAME = /^\.tsl-lock(?:\.[0-9a-f]+){7}$/;
 
 const IS_LINUX = process.platform === 'linux';
-const tagOf = (...facts: readonly unknown[]): string => hash('sha256', JSON.stringify(facts)).slice(0, 8);
+const shortHash = (...facts: readonly unknown[]): string => hash('sha256', JSON.stringify(facts)).slice(0, 8);
 
-/** Each is equal for two processes that share it. */
+/**
+ * A ProcessIdentity holds short hashes of where a process runs. Processes that share a scope have the same hash for it.
+ */
 interface ProcessIdentity {
   readonly machine: string;
   readonly boot: string;
-  /** Within which a process number has a meaning. */
+  /** A process ID is meaningful only within one machine, boot and PID namespace. */
   readonly processes: string;
-  /** Within which a socket can be reached: another mount of the same network folder has sockets of its own. */
+  /** A socket is reachable only within one boot and device: another mount of a network folder has its own sockets. */
   readonly sockets: string;
 }
 
 function identityIn(folder: string): ProcessIdentity {
-  // What Linux does not tell is equal to nobody's.
-  const fact = (read: () => string): string => (IS_LINUX ? (bestEffort(read) ?? randomBytes(8).toString('hex')) : '');
-  const machine = tagOf(
+  // A value that Linux does not reveal is replaced by a random one, which matches no other process.
+  const onLinux = (read: () => string): string =>
+    IS_LINUX ? (bestEffort(read) ?? randomBytes(8).toString('hex')) : '';
+  const machine = shortHash(
     hostname(),
     bestEffort(() => readFileSync('/etc/machine-id', 'latin1')),
   );
-  const boot = fact(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1'));
-  const namespace = fact(() => readlinkSync('/proc/self/ns/pid'));
+  const boot = onLinux(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1'));
+  const namespace = onLinux(() => readlinkSync('/proc/self/ns/pid'));
   return {
     machine,
-    boot: tagOf(boot),
-    processes: tagOf(machine, boot, namespace),
-    sockets: tagOf(boot, statSync(folder).dev),
+    boot: shortHash(boot),
+    processes: shortHash(machine, boot, namespace),
+    sockets: shortHash(boot, statSync(folder).dev),
   };
 }
 
-/** What the names of one process's claims start with. Tickets sort by `since`, the time at which it began to wait. */
+/**
+ * Returns a new ticket, the prefix of the names of one process's claims. Tickets sort by `since`, the time at which the
+ * process began to wait.
+ */
 export function newTicket(since: number): string {
   return `.tsl-lock.${since.toString(16).padStart(12, '0')}.${randomBytes(8).toString('hex')}`;
 }
@@ -57,9 +64,10 @@ function parseClaim(name: string): ProcessIdentity & { readonly since: number; r
   return { since: parseInt(since, 16), pid: Number(pid), machine, boot, processes, sockets };
 }
 
+/** Returns the ID of the process that made a claim. */
 export const processOf = (name: string): number => parseClaim(name).pid;
 
-/** Returns the step that withdraws it. */
+/** Puts a claim in the folder, and returns a function that withdraws it. */
 export async function makeClaim(folder: string, ticket: string): Promise<() => void> {
   const { machine, boot, processes, sockets } = identityIn(folder);
   const path = join(folder, [ticket, process.pid, machine, boot, processes, sockets].join('.'));
@@ -71,23 +79,29 @@ export async function makeClaim(folder: string, ticket: string): Promise<() => v
   };
 }
 
-/** One that cannot be removed does no harm, since it can be proved abandoned again. */
+/** Removes a claim if possible. A claim that remains does no harm, since it can be proved abandoned again. */
 export function remove(path: string): void {
   bestEffort(() => {
     unlinkSync(path);
   });
 }
 
-/** The path of a socket may have only 107 bytes, of which a claim's name takes up to 83. */
-const through = (fd: number, name: string): string => join(`/proc/self/fd/${fd}`, name);
+/**
+ * Returns a short path through the folder's descriptor. A socket's path is limited to 107 bytes, and a claim's name
+ * takes up to 83.
+ */
+const pathViaDescriptor = (fd: number, name: string): string => join(`/proc/self/fd/${fd}`, name);
 
-/** A socket refuses connections until it listens, so it gets its name only then. */
+/**
+ * Creates a listening socket at `path`, or returns undefined if that fails. A socket refuses connections until it
+ * listens, so it starts under a temporary name.
+ */
 async function listenAt(folder: string, path: string): Promise<Server | undefined> {
   const temporary = `.tsl-${randomBytes(8).toString('hex')}`;
   const server = createServer((socket) => socket.destroy()).unref();
   try {
     await withFile(folder, 'r', 0, (fd) =>
-      once(server.listen({ path: through(fd, temporary), exclusive: true, writableAll: true }), 'listening'),
+      once(server.listen({ path: pathViaDescriptor(fd, temporary), exclusive: true, writableAll: true }), 'listening'),
     );
     renameSync(join(folder, temporary), path);
     return server.on('error', () => undefined);
@@ -98,19 +112,22 @@ async function listenAt(folder: string, path: string): Promise<Server | undefine
   }
 }
 
-/** True only where its process is known to have ended. */
+/** Reports whether the process that made a claim is known to have ended. */
 export async function isAbandoned(folder: string, name: string): Promise<boolean> {
   const [claim, here] = [parseClaim(name), identityIn(folder)];
   const isSocket = lstatSync(join(folder, name), { throwIfNoEntry: false })?.isSocket();
-  if (isSocket && claim.sockets === here.sockets) return isRefused(folder, name);
+  if (isSocket && claim.sockets === here.sockets) return refusesConnections(folder, name);
   if (claim.processes === here.processes) return hasEnded(claim.pid);
   return claim.machine === here.machine && claim.boot !== here.boot && claim.since < Date.now() - 1000 * uptime();
 }
 
-/** A listener that is busy or stopped still has its connections queued, or turned away with EAGAIN. */
-function isRefused(folder: string, name: string): Promise<boolean> {
+/**
+ * Reports whether a socket refuses connections. A busy or stopped listener does not: connections to it are queued, or
+ * fail with EAGAIN.
+ */
+function refusesConnections(folder: string, name: string): Promise<boolean> {
   return withFile(folder, 'r', 0, async (fd) => {
-    const socket = connect({ path: through(fd, name) });
+    const socket = connect({ path: pathViaDescriptor(fd, name) });
     try {
       await once(socket, 'connect');
       return false;

@@ -1,4 +1,4 @@
-/** Changing files that record what has been handed out, so that neither a rival nor a kill makes them miss anything. */
+/** Updating the files that record what a CA has issued, so that no concurrent run or kill can make them incomplete. */
 import { existsSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { quoted } from '../base/display.ts';
@@ -12,18 +12,21 @@ import { withLock } from './lock.ts';
 import { fileAt, writeResults, type OutputFile } from './output.ts';
 import { nextTurn } from './signals.ts';
 
+/** A RecordFile is one file of the database, such as the index or the serial file, with its new contents. */
 export interface RecordFile {
   readonly path: string;
   readonly contents: Buffer;
 }
 
+/** Changes are the files that one transaction writes. */
 export interface Changes {
-  /** In an order in which it is safe to stop after any of them. Each keeps its former contents as NAME.old. */
+  /** The records are ordered so that it is safe to stop after any of them. Each old version is saved as NAME.old. */
   readonly records: readonly RecordFile[];
-  /** What is handed out. None of it exists anywhere until all records are on the disk. */
+  /** The products are what the CA issues. None of them is written anywhere until all records are on disk. */
   readonly products: readonly OutputFile[];
 }
 
+/** Reads a whole file of the database, within the size limit. */
 export function readRecord(path: string, host: Host): Buffer {
   try {
     const stats = statSync(path);
@@ -38,30 +41,33 @@ function enforceSize(bytes: number): void {
   enforceLimit(bytes / MiB, LIMITS.indexBytes / MiB, "MiB in a file of a CA's database");
 }
 
-/** `plan` reads the records and says what is to change. Meanwhile no other run changes those at `paths`. */
+/**
+ * Runs a transaction: `plan` reads the records and returns the changes, which are then written. Meanwhile a lock stops
+ * other runs from changing the records at `paths`.
+ */
 export async function transact(paths: readonly string[], plan: () => Promise<Changes>, host: Host): Promise<void> {
-  const folders = paths.map((path) => dirname(recordAt(path, host)));
+  const folders = paths.map((path) => dirname(resolveRecordPath(path, host)));
   const streams = await withLock(folders, async () => {
     const { records, products } = await plan();
     const files = products.filter(({ path }) => fileAt(path, host) !== undefined);
-    // An interrupt that came during the planning takes effect here, while nothing has changed.
+    // An interrupt that arrived during `plan` takes effect here, before anything has changed.
     await nextTurn();
     await nextTurn();
     await commit(records, files, host);
     return products.filter((product) => !files.includes(product));
   });
-  // The reader of a pipe may take any time, so it gets its part when the lock is free.
+  // The reader of a pipe may block for any length of time, so streams are written after the lock is released.
   await writeResults(streams, host).catch((error: unknown) => {
-    throw paths.length > 0 ? afterRecording(error) : error;
+    throw paths.length > 0 ? withRecordedHint(error) : error;
   });
 }
 
-function afterRecording(error: unknown): unknown {
+function withRecordedHint(error: unknown): unknown {
   if (!(error instanceof TslError)) return error;
   return new TslError(error.code, error.message, 'part of it may be out, so the database keeps it on record');
 }
 
-function recordAt(path: string, host: Host): string {
+function resolveRecordPath(path: string, host: Host): string {
   const file = fileAt(path, host, 'record');
   if (file === undefined) throw new TslError('io', `cannot keep records in ${quoted(path)}: it is not a regular file`);
   return file;
@@ -71,9 +77,13 @@ interface Replacement extends RecordFile {
   readonly former: Buffer | undefined;
 }
 
-function replacement({ path, contents }: RecordFile, host: Host): Replacement {
+function planReplacement({ path, contents }: RecordFile, host: Host): Replacement {
   enforceSize(contents.length);
-  return { path: recordAt(path, host), contents, former: existsSync(path) ? readRecord(path, host) : undefined };
+  return {
+    path: resolveRecordPath(path, host),
+    contents,
+    former: existsSync(path) ? readRecord(path, host) : undefined,
+  };
 }
 
 const asRecord = ({ path, contents }: RecordFile): OutputFile => ({ path, contents, secret: false, role: 'record' });
@@ -81,8 +91,8 @@ const asRecord = ({ path, contents }: RecordFile): OutputFile => ({ path, conten
 async function commit(records: readonly RecordFile[], products: readonly OutputFile[], host: Host): Promise<void> {
   const replacements = records
     .flatMap((record) => {
-      const current = replacement(record, host);
-      const backup = current.former && replacement({ path: `${record.path}.old`, contents: current.former }, host);
+      const current = planReplacement(record, host);
+      const backup = current.former && planReplacement({ path: `${record.path}.old`, contents: current.former }, host);
       return backup ? [backup, current] : [current];
     })
     .filter(({ contents, former }) => !former?.equals(contents));
@@ -91,13 +101,16 @@ async function commit(records: readonly RecordFile[], products: readonly OutputF
     await writeResults([...replacements.map(asRecord), ...withheld], host);
   } catch (error) {
     const done = replacements.filter(({ path, contents }) => bestEffort(() => readFileSync(path).equals(contents)));
-    if (done.length > 0 && done.length === replacements.length) throw afterRecording(error);
+    if (done.length > 0 && done.length === replacements.length) throw withRecordedHint(error);
     await undo(done, host).catch(() => undefined);
     throw error;
   }
 }
 
-/** For a rename that fails after others. Going backwards, it passes only through states that are safe. */
+/**
+ * Restores the records that were replaced before a rename failed. It goes in reverse, so every state on the way is
+ * safe.
+ */
 async function undo(done: readonly Replacement[], host: Host): Promise<void> {
   for (const { path, former } of done.toReversed()) {
     if (former) await writeResults([asRecord({ path, contents: former })], host);

@@ -6,7 +6,7 @@ import { capitalised } from '../base/display.ts';
 import { systemCode, TslError } from '../base/errors.ts';
 import type { Sink, Source } from './host.ts';
 
-/** Where libuv's words are not those of the C library, which scripts match. */
+/** These reasons replace libuv's wording if it differs from the C library's, which scripts match. */
 const REASONS = new Map<unknown, string>([
   ['EISDIR', 'Is a directory'],
   ['EEXIST', 'File exists'],
@@ -18,7 +18,7 @@ const REASONS = new Map<unknown, string>([
   ['ERR_INVALID_ARG_VALUE', 'the name is invalid'],
 ]);
 
-/** Turns an error from the system into ours, as in "cannot read 'x': Permission denied". Others pass. */
+/** Converts a system error to a TslError, as in "cannot read 'x': Permission denied". Other errors are unchanged. */
 export function ioError(action: string, error: unknown, hint?: string): unknown {
   if (error instanceof TslError || systemCode(error) === undefined) return error;
   if (systemCode(error) === 'EPIPE') return new TslError('closed-pipe', `cannot ${action}: the pipe is closed`);
@@ -27,7 +27,10 @@ export function ioError(action: string, error: unknown, hint?: string): unknown 
   return new TslError('io', `cannot ${action}: ${REASONS.get(code) ?? capitalised(words)}`, hint);
 }
 
-/** Runs the last write of a command. A closed pipe ends a command with status 0, but must not hide its failure. */
+/**
+ * Runs the last write of a command, and returns `status`. A closed pipe normally ends a command with status 0, but must
+ * not hide that the command failed.
+ */
 export async function keepingStatus(status: number, write: () => Promise<void> | void): Promise<number> {
   try {
     await write();
@@ -37,7 +40,10 @@ export async function keepingStatus(status: number, write: () => Promise<void> |
   return status;
 }
 
-/** Another program may have left a shared pipe or terminal non-blocking. */
+/**
+ * Sleeps briefly on EAGAIN, and throws any other error. Another program may have left a shared pipe or terminal
+ * non-blocking.
+ */
 function waitIfBusy(action: string, error: unknown): void {
   if (systemCode(error) !== 'EAGAIN') throw ioError(action, error);
   Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
@@ -87,14 +93,16 @@ export function descriptorSink(fd: number, name: string): Sink {
   };
 }
 
-/** The descriptor that a path such as /dev/stdout stands for. Opening such a path fails for a socket. */
+/**
+ * Returns the descriptor that a path such as /dev/stdout stands for, if any. Opening such a path fails for a socket.
+ */
 export function descriptorNamed(path: string): number | undefined {
   const standard = ['/dev/stdin', '/dev/stdout', '/dev/stderr'].indexOf(path);
   const number = /^\/(?:dev|proc\/self)\/fd\/(\d{1,9})$/.exec(path)?.[1];
   return standard >= 0 ? standard : number === undefined ? undefined : Number(number);
 }
 
-/** Refuses a number that the caller left closed, and that Node has since taken for its event loop. */
+/** Returns `fd`, but throws if the parent process left it closed and Node has since taken it for its event loop. */
 export function inherited(fd: number): number {
   if (fd <= 2) return fd;
   const stats = fstatSync(fd);
@@ -106,7 +114,7 @@ export function inherited(fd: number): number {
   return fd;
 }
 
-/** On Linux, the mode of a descriptor's link tells which end of a pipe it is. */
+/** Reports whether this process holds both ends of a pipe. On Linux, the mode of a descriptor's link shows its end. */
 function holdsBothEnds(inode: number): boolean {
   const folder = '/proc/self/fd';
   const ends = (existsSync(folder) ? readdirSync(folder) : []).flatMap((name) => {

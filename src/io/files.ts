@@ -1,4 +1,4 @@
-/** Writing regular files so that a failure never costs what was there before. */
+/** Writing regular files so that a failure never destroys their previous contents. */
 import {
   constants,
   fchmodSync,
@@ -21,13 +21,14 @@ import { memorySink } from './memory.ts';
 import { guardAgainstSignals } from './signals.ts';
 
 /**
- * For files that depend on each other. A record is never written in place, where a kill could tear it. A product must
- * not exist before the files ahead of it have changed, so until then its temporary holds only as many zeros.
+ * A Role marks files that depend on each other. A record is never written in place, since a kill could leave it half
+ * written. A product must not exist before the files ahead of it have changed, so until then its temporary file holds
+ * only zeros of the same length.
  */
 export type Role = 'record' | 'product';
 
 export interface FileWrite {
-  /** With its symbolic links followed. */
+  /** Symbolic links in the path have already been followed. */
   readonly path: string;
   readonly existing: Stats | undefined;
   readonly contents: Buffer | Chunks;
@@ -35,17 +36,17 @@ export interface FileWrite {
   readonly role?: Role;
 }
 
-/** How a file system, or Node's permission model, says that it does not do something. */
+/** A file system, or Node's permission model, declines an operation with one of these codes. */
 const DECLINED: readonly unknown[] = ['EACCES', 'EPERM', 'EINVAL', 'ENOSYS', 'ENOTSUP', 'ERR_ACCESS_DENIED'];
-/** A file may be writable and yet not replaceable: its folder is read-only, it is a mount, ... */
+/** These codes mean that a file cannot be replaced, though it may be writable, as in a read-only folder or a mount. */
 const NOT_REPLACEABLE: readonly unknown[] = [...DECLINED, 'EROFS', 'EBUSY', 'EXDEV'];
 
-/** Every file is complete beside its target before the first target changes. They then change in order. */
+/** Writes every file completely beside its target, and only then replaces the targets, in order. */
 export function writeFiles(writes: readonly FileWrite[]): Promise<void> {
   const [first, second] = writes;
-  // One new public file puts nothing at risk, so it needs no temporary and does not wait for the disk.
+  // A single new public file puts nothing at risk, so it needs no temporary file and no fsync.
   if (first && !second && !first.existing && !first.secret && !first.role && Buffer.isBuffer(first.contents))
-    return naming(first, create(first.path, first.contents));
+    return withPathInError(first, create(first.path, first.contents));
 
   const temporaries = new Set<string>();
   const discard = (): void => {
@@ -54,15 +55,15 @@ export function writeFiles(writes: readonly FileWrite[]): Promise<void> {
   return guardAgainstSignals(async () => {
     try {
       const staged = new Map<FileWrite, () => Promise<void>>();
-      for (const write of writes) staged.set(write, await naming(write, stage(write, temporaries)));
-      for (const [write, commit] of staged) await naming(write, commit());
+      for (const write of writes) staged.set(write, await withPathInError(write, stage(write, temporaries)));
+      for (const [write, commit] of staged) await withPathInError(write, commit());
     } finally {
       discard();
     }
   }, discard);
 }
 
-function naming<T>({ path }: FileWrite, work: Promise<T>): Promise<T> {
+function withPathInError<T>({ path }: FileWrite, work: Promise<T>): Promise<T> {
   return work.catch((error: unknown) => {
     throw ioError(`write to ${quoted(path)}`, error);
   });
@@ -82,12 +83,12 @@ function create(path: string, contents: Buffer): Promise<void> {
 /** Fills a temporary file beside the target, and returns the step that puts it in the target's place. */
 async function stage(write: FileWrite, temporaries: Set<string>): Promise<() => Promise<void>> {
   const { path, existing, contents, role } = write;
-  const withheld = role === 'product' ? await gathered(contents) : undefined;
+  const withheld = role === 'product' ? await toBuffer(contents) : undefined;
   const temporary = `${dirname(path)}${sep}.tsl-${Math.random().toString(36).slice(2)}`;
   const isPrivate = existing !== undefined || write.secret;
-  // Such a file waits for the disk.
-  const precious = isPrivate || role === 'record';
-  const inPlaceAfter = existing && role !== 'record' ? NOT_REPLACEABLE : [];
+  // Secrets, records and files that replace others are synced to disk.
+  const needsSync = isPrivate || role === 'record';
+  const inPlaceFallbackCodes = existing && role !== 'record' ? NOT_REPLACEABLE : [];
   let isLikeTarget: boolean;
   try {
     isLikeTarget = await withFile(temporary, 'wx', isPrivate ? 0o600 : 0o666, async (fd) => {
@@ -95,31 +96,31 @@ async function stage(write: FileWrite, temporaries: Set<string>): Promise<() => 
       await writeChunks(withheld ? Buffer.alloc(withheld.length) : contents, descriptorSink(fd, quoted(path)));
       const isAlike = !existing || succeeds(DECLINED, copyOwnerAndMode, existing, fd);
       if (!isAlike && role === 'record') copyGroupAndMode(existing, fd);
-      if (precious) succeeds(DECLINED, fsyncSync, fd);
+      if (needsSync) succeeds(DECLINED, fsyncSync, fd);
       return isAlike || role === 'record';
     });
   } catch (error) {
-    if (temporaries.has(temporary) || !inPlaceAfter.includes(systemCode(error))) throw error;
-    const whole = withheld ?? (await gathered(contents));
+    if (temporaries.has(temporary) || !inPlaceFallbackCodes.includes(systemCode(error))) throw error;
+    const whole = withheld ?? (await toBuffer(contents));
     return () => overwrite(path, whole);
   }
   return async () => {
     if (withheld) await overwrite(temporary, withheld);
-    if (!isLikeTarget || !succeeds(inPlaceAfter, renameSync, temporary, path))
+    if (!isLikeTarget || !succeeds(inPlaceFallbackCodes, renameSync, temporary, path))
       return overwrite(path, readFileSync(temporary));
     temporaries.delete(temporary);
     // Windows and some file systems cannot sync a folder, and the rename has happened either way.
-    if (precious) await withFile(dirname(path), 'r', 0, fsyncSync).catch(() => undefined);
+    if (needsSync) await withFile(dirname(path), 'r', 0, fsyncSync).catch(() => undefined);
   };
 }
 
-async function gathered(contents: Buffer | Chunks): Promise<Buffer> {
+async function toBuffer(contents: Buffer | Chunks): Promise<Buffer> {
   const whole = memorySink();
   await writeChunks(contents, whole);
   return whole.contents();
 }
 
-/** False where `operation` fails with one of these codes. */
+/** Runs `operation`, and reports whether it succeeded. An error whose code is not in `codes` is thrown. */
 function succeeds<A extends unknown[]>(
   codes: readonly unknown[],
   operation: (...args: A) => void,
@@ -140,13 +141,13 @@ function copyOwnerAndMode({ uid, gid, mode }: Stats, fd: number): void {
   if (current.mode !== mode) fchmodSync(fd, mode & 0o7777);
 }
 
-/** As much as is allowed to someone who cannot give a file to its former owner. */
+/** Copies the group and mode as far as is permitted, for a user who cannot give the file to its former owner. */
 function copyGroupAndMode({ gid, mode }: Stats, fd: number): void {
   succeeds(DECLINED, fchownSync, fd, -1, gid);
   succeeds(DECLINED, fchmodSync, fd, mode & 0o777);
 }
 
-/** In place, and without truncating first, so that a failed write can be undone. */
+/** Overwrites a file in place. It does not truncate the file first, so that a failed write can be undone. */
 function overwrite(path: string, contents: Buffer): Promise<void> {
   const previous = bestEffort(() => readFileSync(path));
   return withFile(path, constants.O_WRONLY | constants.O_NOFOLLOW, 0, (fd) => {
@@ -167,6 +168,7 @@ function overwrite(path: string, contents: Buffer): Promise<void> {
   });
 }
 
+/** Returns the result of `attempt`, or undefined if it throws. */
 export function bestEffort<T>(attempt: () => T): T | undefined {
   try {
     return attempt();

@@ -1,4 +1,4 @@
-/** The entries of one folder, by names that are byte strings, since a name need not be UTF-8. */
+/** The entries of one folder. Their names are byte strings, since a name need not be UTF-8. */
 import { accessSync, constants, lstatSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { existsSync, statSync, symlinkSync, unlinkSync } from 'node:fs';
 import { sep } from 'node:path';
@@ -9,11 +9,11 @@ import { enforceBundleLimit } from '../base/limits.ts';
 import { ioError } from './descriptors.ts';
 
 export class Folder {
-  /** In the order of their bytes. */
+  /** The names are sorted by their bytes. */
   readonly names: readonly ByteString[];
   readonly #prefix: string;
 
-  /** Fails unless the folder can be both listed and changed. */
+  /** Lists the folder, and throws unless it is both readable and writable. */
   constructor(path: string) {
     this.#prefix = Buffer.from(path + sep).toString('latin1');
     try {
@@ -24,9 +24,9 @@ export class Folder {
     }
   }
 
-  /** Undefined for what is no regular file: a pipe would never end. */
+  /** Reads an entry, or returns undefined if it is not a regular file, since a pipe might never end. */
   read(name: ByteString): Buffer | undefined {
-    return this.#at(name, 'read', (path) => {
+    return this.#withEntry(name, 'read', (path) => {
       const stats = statSync(path);
       if (!stats.isFile()) return undefined;
       enforceBundleLimit(stats.size);
@@ -34,31 +34,31 @@ export class Folder {
     });
   }
 
-  /** Undefined for what is no symbolic link. */
+  /** Returns the target of a symbolic link, or undefined if the entry is not one. */
   targetOf(name: ByteString): ByteString | undefined {
-    return this.#at(name, 'read', (path) =>
+    return this.#withEntry(name, 'read', (path) =>
       lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()
         ? asByteString(readlinkSync(path, 'latin1'))
         : undefined,
     );
   }
 
-  /** False for a link that leads nowhere. */
+  /** Reports whether an entry leads to something that exists, which a dangling link does not. */
   resolves(name: ByteString): boolean {
-    return this.#at(name, 'read', existsSync);
+    return this.#withEntry(name, 'read', existsSync);
   }
 
-  /** Makes, changes or, without a target, removes a symbolic link. Nothing but a symbolic link gives way. */
+  /** Creates or changes a symbolic link, or removes it if there is no target. No other kind of entry is replaced. */
   setLink(name: ByteString, target: ByteString | undefined): void {
     const current = this.targetOf(name);
     if (current === target) return;
-    this.#at(name, 'change the link', (path) => {
+    this.#withEntry(name, 'change the link', (path) => {
       if (current !== undefined) unlinkSync(path);
       if (target !== undefined) makeLink(Buffer.from(target, 'latin1'), path);
     });
   }
 
-  #at<T>(name: ByteString, action: string, operation: (path: Buffer) => T): T {
+  #withEntry<T>(name: ByteString, action: string, operation: (path: Buffer) => T): T {
     try {
       return operation(Buffer.from(this.#prefix + name, 'latin1'));
     } catch (error) {
@@ -67,7 +67,10 @@ export class Folder {
   }
 }
 
-/** Windows allows symbolic links only to some users. Wine reports success, and makes none. */
+/**
+ * Creates a symbolic link and checks that it exists. Windows allows links only to some users, and Wine reports success
+ * without making one.
+ */
 function makeLink(target: Buffer, path: Buffer): void {
   try {
     symlinkSync(target, path);

@@ -1,30 +1,30 @@
-/** All that a command may touch of its surroundings, files apart. */
+/** A Host is everything outside the program that a command may use, apart from files. */
 export interface Host {
-  /** The name that tsl was started under. */
+  /** The program name is the one that tsl was started under. */
   readonly program: string;
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly stdin: Source;
   readonly stdout: Sink;
   readonly stderr: Sink;
-  /** Asks on the controlling terminal, with echo off. Undefined when there is no terminal. */
+  /** Prompts on the controlling terminal, with echo off. It returns undefined if there is no terminal. */
   readonly askSecret: (prompt: string) => Promise<Buffer | undefined>;
-  /** The bytes of an argument or a variable. Undefined when they were not UTF-8 and cannot be recovered. */
+  /** Returns the bytes of an argument or environment variable, or undefined if they were not UTF-8 and are lost. */
   readonly bytesOf: (text: string) => Buffer | undefined;
 }
 
-/** Both reads return the number of bytes, which is 0 at the end. */
+/** A Source supplies bytes. Both methods return the number of bytes read, which is 0 at the end of the input. */
 export interface Source {
-  /** The descriptor behind it, if there is one. */
+  /** The file descriptor is present if one lies behind the stream. */
   readonly fd?: number;
   readSync(into: Buffer): number;
-  /** For long streams, so that signals are handled while it waits. */
+  /** Reads asynchronously, so that signals are handled while it waits. Long streams use it. */
   read(into: Buffer): Promise<number>;
 }
 
 export interface Sink {
-  /** The descriptor behind it, if there is one. */
+  /** The file descriptor is present if one lies behind the stream. */
   readonly fd?: number;
-  /** Done with `bytes` when it returns. */
+  /** Writes synchronously, so the caller may reuse `bytes` as soon as it returns. */
   write(bytes: Uint8Array): void;
   isTerminal(): boolean;
 }

@@ -12,8 +12,8 @@ export interface Input extends Source {
   close(): void;
 }
 
-/** Most keys fit, and Node takes a buffer of this size from its pool. */
-const FIRST_READ = 4000;
+/** Most keys fit in a first read of this size, and Node takes such a buffer from its pool. */
+const FIRST_READ_SIZE = 4000;
 
 const EMPTY: Input = { readSync: () => 0, read: () => Promise.resolve(0), close: () => undefined };
 
@@ -21,16 +21,21 @@ export function isStandardInput(path: string | undefined): path is undefined | '
   return path === undefined || path === '-' || descriptorNamed(path) === 0;
 }
 
+/** Returns the name of an input as messages show it. */
 export function inputName(path: string | undefined): string {
   return isStandardInput(path) ? 'standard input' : quoted(path);
 }
 
+/** Returns the error for a user who passed the text of a key in place of a file name. */
 export function keyTextAsArgument(): TslError {
   const hint = `give the name of a file, or pipe the key in: printf '%s' "$KEY" | tsl ...`;
   return usageError('the text of a key was given where a file name belongs', hint);
 }
 
-/** The path in a file: URI. OpenSSL takes it as it stands; RFC 8089 has it percent-encoded. */
+/**
+ * Returns the path in a file: URI, and any other path unchanged. OpenSSL takes the path literally, whereas RFC 8089
+ * percent-encodes it, so both are tried.
+ */
 export function localPath(path: string): string {
   const prefix = /^file:(?:\/\/(?:localhost)?(?=\/))?(?:\/(?=[a-z]:))?/i.exec(path)?.[0];
   if (prefix === undefined || existsSync(path)) return path;
@@ -42,7 +47,7 @@ export function localPath(path: string): string {
   }
 }
 
-/** What tells which file an input is. No descriptor is -1. */
+/** Returns the descriptor or path that identifies an input's file, or -1 for a standard input without a descriptor. */
 export function descriptorOrPath(path: string | undefined, host: Host): number | string {
   return isStandardInput(path) ? (host.stdin.fd ?? -1) : localPath(path);
 }
@@ -75,13 +80,13 @@ export function withInput<T>(path: string | undefined, host: Host, use: (source:
   }
 }
 
-/** The whole input, or a refusal as soon as it passes the limit. */
+/** Reads the whole input, and throws as soon as it exceeds the size limit. */
 export function readInput(path: string | undefined, host: Host, enforceSize = enforceInputLimit): Buffer {
   return withInput(path, host, (source) => {
-    let [buffer, length] = [Buffer.allocUnsafe(FIRST_READ), 0];
+    let [buffer, length] = [Buffer.allocUnsafe(FIRST_READ_SIZE), 0];
     for (;;) {
       if (length === buffer.length) {
-        // A file tells its size, which spares copying it again and again. One byte more finds its end.
+        // A file's size is known, which avoids growing the buffer repeatedly. One extra byte detects the end.
         const size = source.fd === undefined || isStandardInput(path) ? 0 : fstatSync(source.fd).size;
         enforceSize(size);
         const larger = Buffer.allocUnsafe(size >= length ? size + 1 : 2 * length);
@@ -95,7 +100,7 @@ export function readInput(path: string | undefined, host: Host, enforceSize = en
   });
 }
 
-/** Reads one line, without its end, and leaves what follows unread. The result is undefined at the end of the input. */
+/** Reads one line without its line ending, and leaves the rest unread. It returns undefined at the end of the input. */
 export function readLine(source: Source): ByteString | undefined {
   const byte = Buffer.alloc(1);
   let line = '';
@@ -106,21 +111,21 @@ export function readLine(source: Source): ByteString | undefined {
   return line === '' ? undefined : asByteString(line.replace(/\r?\n$/, ''));
 }
 
-/** Past this many bytes, the rest is read in bulk and to its end. */
-const MOST_BYTEWISE = 65_536;
+/** After this many bytes, `upToEndLine` reads the rest of the input in bulk and to its end. */
+const MAX_BYTEWISE_LENGTH = 65_536;
 
 /**
- * A source that ends once `isComplete` holds for what was read, which is asked after each END line. It reads byte by
- * byte, so the rest is left for the next program.
+ * Returns a source that ends once `isComplete` is true of the bytes read, which is tested after each PEM END line. It
+ * reads byte by byte, so the rest is left for the next program.
  */
 export function upToEndLine(source: Source, isComplete: (bytes: Buffer) => boolean): Source {
-  const seen = Buffer.allocUnsafe(MOST_BYTEWISE);
+  const seen = Buffer.allocUnsafe(MAX_BYTEWISE_LENGTH);
   let [lineStart, length, hasEnded] = [0, 0, false];
   return {
     ...source,
     readSync(into) {
       if (hasEnded) return 0;
-      if (length === MOST_BYTEWISE) return source.readSync(into);
+      if (length === MAX_BYTEWISE_LENGTH) return source.readSync(into);
       const count = source.readSync(into.subarray(0, 1));
       length += Buffer.from(into.subarray(0, count)).copy(seen, length);
       if (into[0] !== 0x0a) return count;
@@ -132,7 +137,7 @@ export function upToEndLine(source: Source, isComplete: (bytes: Buffer) => boole
   };
 }
 
-/** The input in pieces. Each is valid only until the next is asked for. */
+/** Yields the input in chunks. Each chunk is valid only until the next is requested. */
 export async function* streamInput(path: string | undefined, host: Host, size = MiB / 16): AsyncGenerator<Buffer> {
   const input = openInput(path, host);
   try {

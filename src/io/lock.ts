@@ -1,9 +1,10 @@
 /**
- * Mutual exclusion between processes, for which Node has no flock.
+ * Mutual exclusion between processes, implemented here because Node has no flock.
  *
- * A process puts its claim in the folders, and then lists them. It holds the lock if it finds no other live claim: of
- * two that claim at once, at least one sees the other. The younger then withdraws, so that the older gets through.
- * Nothing is ever taken over. An abandoned claim just does not count, however many processes find that out at once.
+ * A process puts its claim in the folders, and then lists them. It holds the lock if it finds no other live claim: if
+ * two processes claim at once, at least one sees the other. The one that began to wait later then withdraws, so that
+ * the earlier one proceeds. A lock is never taken over. An abandoned claim is simply ignored, which is safe however
+ * many processes discover it at once.
  */
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
@@ -22,7 +23,7 @@ interface Contender {
   readonly name: string;
 }
 
-/** Runs `work` while no other process holds any of the folders. It gives up on a claim that stands for `seconds`. */
+/** Runs `work` while holding the lock on all the folders. It throws if another claim blocks it for `seconds`. */
 export function withLock<T>(
   folders: readonly string[],
   work: () => Promise<T>,
@@ -54,10 +55,10 @@ class Lock {
 
   async acquire(): Promise<void> {
     for (let isClaimed = false; ;) {
-      const rivals = await this.#rivals();
-      if (isClaimed && rivals.length === 0) return;
-      this.#limitWait(rivals);
-      const isOldest = rivals.every(({ name }) => name > this.#ticket);
+      const contenders = await this.#contenders();
+      if (isClaimed && contenders.length === 0) return;
+      this.#enforceTimeout(contenders);
+      const isOldest = contenders.every(({ name }) => name > this.#ticket);
       if (!isOldest) this.withdraw();
       if (isOldest && !isClaimed) await this.#claim();
       else await sleep(POLL_MILLISECONDS * (0.5 + Math.random()));
@@ -71,19 +72,21 @@ class Lock {
   };
 
   async #claim(): Promise<void> {
-    for (const folder of this.#folders) this.#withdrawals.push(await naming(folder, makeClaim(folder, this.#ticket)));
+    for (const folder of this.#folders)
+      this.#withdrawals.push(await withFolderInError(folder, makeClaim(folder, this.#ticket)));
   }
 
-  async #rivals(): Promise<Contender[]> {
-    const rivals: Contender[] = [];
-    for (const folder of this.#folders) rivals.push(...(await naming(folder, liveClaims(folder, this.#ticket))));
-    return rivals;
+  async #contenders(): Promise<Contender[]> {
+    const contenders: Contender[] = [];
+    for (const folder of this.#folders)
+      contenders.push(...(await withFolderInError(folder, liveClaims(folder, this.#ticket))));
+    return contenders;
   }
 
-  /** The time counts for each claim, so that a long queue which moves is no reason to give up. */
-  #limitWait(rivals: readonly Contender[]): void {
+  /** Throws if one claim has blocked for too long. Each is timed separately, so a long queue that moves is no error. */
+  #enforceTimeout(contenders: readonly Contender[]): void {
     const now = performance.now();
-    for (const { folder, name } of rivals) {
+    for (const { folder, name } of contenders) {
       const firstSeen = this.#firstSeen.get(name) ?? now;
       this.#firstSeen.set(name, firstSeen);
       if (now - firstSeen > 1000 * this.#seconds)
@@ -106,7 +109,7 @@ async function liveClaims(folder: string, ownTicket: string): Promise<Contender[
   return live;
 }
 
-function naming<T>(folder: string, work: Promise<T>): Promise<T> {
+function withFolderInError<T>(folder: string, work: Promise<T>): Promise<T> {
   return work.catch((error: unknown) => {
     throw ioError(`lock ${quoted(folder)}`, error);
   });

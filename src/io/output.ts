@@ -14,19 +14,22 @@ type Destination =
   | { readonly kind: 'device'; readonly path: string }
   | { readonly kind: 'file'; readonly path: string; readonly existing: Stats | undefined };
 
-const NOWHERE: Sink = { write: () => undefined, isTerminal: () => false };
+const NULL_SINK: Sink = { write: () => undefined, isTerminal: () => false };
 
-const MOST_LINKS = 40;
+const MAX_LINKS = 40;
 const [STICKY_AND_PUBLIC, READABLE_BY_OTHERS] = [0o1002, 0o044];
 
-/** The rule of Linux's protected_symlinks and protected_regular, which following links here and renaming would escape. */
+/**
+ * Reports whether another user may have planted this entry in a sticky, world-writable folder. Linux applies that rule
+ * as protected_symlinks and protected_regular, but following links here and renaming would bypass it.
+ */
 function isPlanted(path: string, { uid }: Stats): boolean {
   if (uid === (process.geteuid?.() ?? uid)) return false;
   const folder = statSync(dirname(path));
   return (folder.mode & STICKY_AND_PUBLIC) === STICKY_AND_PUBLIC && uid !== folder.uid;
 }
 
-/** Follows symbolic links, dangling ones too, and fails where opening the path for writing would. */
+/** Finds where output goes. It follows symbolic links, even dangling ones, and throws if opening for writing would. */
 function resolve(path: string | undefined, host: Host, role?: Role): Destination {
   if (path === undefined || path === '-') return { kind: 'stream', sink: host.stdout };
   if (path === '') throw new TslError('io', 'cannot write to a file with an empty name');
@@ -34,8 +37,8 @@ function resolve(path: string | undefined, host: Host, role?: Role): Destination
     throw new TslError('io', `cannot write to ${quoted(path)}: the name is not UTF-8`);
   const device = windowsDevice(path);
   if (device !== undefined) return { kind: 'device', path: device };
-  for (let target = path, links = 0; links < MOST_LINKS; links++) {
-    if (isNullDevice(target)) return { kind: 'stream', sink: NOWHERE };
+  for (let target = path, links = 0; links < MAX_LINKS; links++) {
+    if (isNullDevice(target)) return { kind: 'stream', sink: NULL_SINK };
     const fd = descriptorNamed(target);
     if (fd !== undefined)
       return {
@@ -50,7 +53,8 @@ function resolve(path: string | undefined, host: Host, role?: Role): Destination
       throw new TslError('io', message, 'that user could have put it there to catch the output: choose another name');
     }
     if (!existing?.isSymbolicLink()) {
-      // Renaming over a file needs no leave to write to it, so that is asked here. OpenSSL renames its records too.
+      // Renaming over a file needs no write permission on it, so check that here. Records are exempt, since OpenSSL
+      // renames its records too.
       if (existing && role !== 'record') accessSync(target, constants.W_OK);
       return existing && !existing.isFile()
         ? { kind: 'device', path: target }
@@ -59,17 +63,20 @@ function resolve(path: string | undefined, host: Host, role?: Role): Destination
     // A link in /proc stands for what another process has open, such as a container's log, and may have no path.
     if (target.startsWith('/proc/')) break;
     const link = readlinkSync(target);
-    // Not path.resolve: it would drop a ".." that follows a linked folder.
+    // path.resolve is unsuitable here, since it would drop a ".." that follows a linked folder.
     target = isAbsolute(link) ? link : dirname(target) + sep + link;
   }
   return { kind: 'device', path };
 }
 
-/** With `isEarly`, it also asks what only writing would otherwise show: whether the folder takes a new file. */
-function destinationOf(path: string | undefined, host: Host, isEarly = false, role?: Role): Destination {
+/**
+ * Resolves an output path. With `checksFolder`, it also checks that the folder accepts a new file, which otherwise only
+ * writing would show.
+ */
+function destinationOf(path: string | undefined, host: Host, checksFolder = false, role?: Role): Destination {
   try {
     const destination = resolve(path, host, role);
-    if (isEarly && destination.kind === 'file' && !destination.existing)
+    if (checksFolder && destination.kind === 'file' && !destination.existing)
       accessSync(dirname(destination.path), constants.W_OK);
     return destination;
   } catch (error) {
@@ -77,19 +84,22 @@ function destinationOf(path: string | undefined, host: Host, isEarly = false, ro
   }
 }
 
-/** Finds out, before long work, whether its result could be written. Touches nothing. */
+/** Throws unless `path` can be written, and changes nothing. Commands call it before long work. */
 export function requireWritable(path: string | undefined, host: Host): void {
   destinationOf(path, host, true);
 }
 
-/** The regular file that output to `path` would make or replace, by its real name. It throws as `requireWritable` does. */
+/**
+ * Returns the real path of the regular file that output to `path` would create or replace, or undefined for a stream or
+ * device. It throws as `requireWritable` does.
+ */
 export function fileAt(path: string | undefined, host: Host, role?: Role): string | undefined {
   const destination = destinationOf(path, host, true, role);
   if (destination.kind !== 'file') return undefined;
   return realpathSync.native(dirname(destination.path)) + sep + basename(destination.path);
 }
 
-/** Whether `path` leads to a regular file, and `other`, a path or a descriptor, to the same. */
+/** Reports whether `path` and `other`, which is a path or a descriptor, lead to the same regular file. */
 export function isSameFile(path: string, other: string | number): boolean {
   try {
     const first = statSync(path, { bigint: true, throwIfNoEntry: false });
@@ -101,12 +111,13 @@ export function isSameFile(path: string, other: string | number): boolean {
   }
 }
 
-/** Whether output to two paths would go to one file, which need not exist yet. */
+/** Reports whether output to two paths would go to the same file, which need not exist yet. */
 export function isSameDestination(a: string | undefined, b: string | undefined, host: Host): boolean {
   const [first, second] = [a, b].map((path) => fileAt(path, host));
   return first !== undefined && first === second;
 }
 
+/** Reports whether output would go to an existing file that its group or other users can read. */
 export function isReadableByOthers(path: string | undefined, host: Host): boolean {
   const destination = destinationOf(path, host);
   const mode = destination.kind === 'file' && process.platform !== 'win32' ? (destination.existing?.mode ?? 0) : 0;
@@ -116,16 +127,19 @@ export function isReadableByOthers(path: string | undefined, host: Host): boolea
 export interface OutputFile {
   readonly path: string | undefined;
   readonly contents: Buffer | Chunks;
-  /** A new file then gets mode 0600. */
+  /** A new file with secret contents gets mode 0600. */
   readonly secret: boolean;
   readonly role?: Role;
 }
 
-type Routed = Destination & Omit<OutputFile, 'path'>;
+type ResolvedOutput = Destination & Omit<OutputFile, 'path'>;
 
-/** As in `-keyout f >> f`: a stream that leads to one of the files would be lost with the old file, so it joins the new. */
-function withStreamsJoined(all: readonly Routed[]): Routed[] {
-  const leadsTo = (stream: Routed, file: Routed): boolean =>
+/**
+ * Appends a stream's output to an output file if both lead to the same file, as in `-keyout f >> f`. Otherwise the
+ * stream's output would be lost when the old file is replaced.
+ */
+function withStreamsJoined(all: readonly ResolvedOutput[]): ResolvedOutput[] {
+  const leadsTo = (stream: ResolvedOutput, file: ResolvedOutput): boolean =>
     stream.kind === 'stream' && file.kind === 'file' && isSameFile(file.path, stream.sink.fd ?? -1);
   const streams = all.filter(({ kind }) => kind === 'stream');
   return all.flatMap((result) => {
@@ -135,7 +149,7 @@ function withStreamsJoined(all: readonly Routed[]): Routed[] {
   });
 }
 
-/** No file appears or changes until all of them are complete. Streams and devices follow. */
+/** Writes all outputs. No file appears or changes until all files are complete, and streams and devices come last. */
 export async function writeResults(results: readonly OutputFile[], host: Host): Promise<void> {
   const all = withStreamsJoined(
     results.map(({ path, ...rest }) => ({ ...destinationOf(path, host, false, rest.role), ...rest })),

@@ -4,12 +4,12 @@ const FIRST_AFTER_MS = 300;
 const EVERY_MS = 100;
 const CLEAR_LINE = '\r\x1b[K';
 
-/** One line on a terminal that shows how work is going, once it has lasted. Elsewhere it shows nothing. */
+/** A Progress shows a status line once work has run for a moment. It shows nothing unless the sink is a terminal. */
 export class Progress {
   readonly #sink: Sink;
   readonly #timer: NodeJS.Timeout | undefined;
   #visible = false;
-  /** Set while something else needs the terminal. */
+  /** The caller sets this flag while something else needs the terminal. */
   paused = false;
 
   constructor(sink: Sink, describe: () => string) {
@@ -24,11 +24,12 @@ export class Progress {
     }, EVERY_MS);
   }
 
+  /** Reports whether the sink is a terminal, on which progress is shown. */
   get isLive(): boolean {
     return this.#timer !== undefined;
   }
 
-  /** Frees the line for other output. It comes back by itself. */
+  /** Erases the status line to make room for other output. The next update draws it again. */
   clear(): void {
     if (this.#visible) this.#sink.write(Buffer.from(CLEAR_LINE));
     this.#visible = false;

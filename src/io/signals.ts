@@ -1,22 +1,22 @@
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
-/** One for each piece of work under guard. They share one handler. */
+/** Each running call of `guardAgainstSignals` has an entry in this set. They all share one signal handler. */
 const guards = new Set<{ readonly cleanUp: () => void }>();
 
-function release(): void {
+function removeHandlers(): void {
   for (const signal of SIGNALS) process.off(signal, handle);
 }
 
 function handle(signal: NodeJS.Signals): void {
   if (process.listenerCount(signal) > 1) return;
   for (const { cleanUp } of guards) cleanUp();
-  release();
+  removeHandlers();
   process.kill(process.pid, signal);
 }
 
 /**
- * Runs `work`, and sees to it that a fatal signal takes effect only between its steps, after `cleanUp`.
- * A program that handles the signal itself keeps doing so.
+ * Runs `work`, and ensures that a fatal signal takes effect only between its steps, and after `cleanUp` has run. A
+ * program that handles the signal itself continues to do so.
  */
 export async function guardAgainstSignals<T>(work: () => Promise<T>, cleanUp: () => void): Promise<T> {
   const guard = { cleanUp };
@@ -25,14 +25,15 @@ export async function guardAgainstSignals<T>(work: () => Promise<T>, cleanUp: ()
   try {
     return await work();
   } finally {
-    // Two turns of the event loop are sure to include a poll, which delivers a signal that came meanwhile.
+    // Two turns of the event loop always include a poll phase, which delivers any signal that arrived meanwhile.
     await nextTurn();
     await nextTurn();
     guards.delete(guard);
-    if (guards.size === 0) release();
+    if (guards.size === 0) removeHandlers();
   }
 }
 
+/** Waits for the next turn of the event loop. */
 export function nextTurn(): Promise<void> {
   return new Promise((resolve) => setImmediate(resolve));
 }

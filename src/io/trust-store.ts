@@ -1,4 +1,4 @@
-/** Finding trusted certificates and CRLs on disk: in files, in folders that `rehash` has linked, and in the system's. */
+/** Finding trusted certificates and CRLs in files, in folders that `rehash` has linked, and in the system's store. */
 import { existsSync, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import type { Exact } from '../reading/exact.ts';
@@ -22,15 +22,15 @@ export interface TrustLocations {
   readonly extraCrls: readonly Exact<Crl>[];
 }
 
-/** This says how OpenSSL reads a file in one of those roles. */
+/** A TrustFileRole says how OpenSSL reads a file, which depends on the kind of location that the file came from. */
 export type TrustFileRole = Pick<ExactRequest, 'atBrokenBlock' | 'checksLater' | 'isInFolder'>;
 
-/** Reads the file at a path, or these bytes. The caller provides it, and so decides what is asked and said meanwhile. */
+/** Reads a trust file from a path or from bytes. The caller supplies it, and so controls prompts and messages. */
 export type ReadTrustFile = (file: string | Buffer, role: TrustFileRole) => Promise<StoreContents>;
 
 type Environment = Host['env'];
 
-/** These are the bundles of Debian and Alpine, of macOS and the BSDs, of Fedora, and of openSUSE. */
+/** The system's bundle is at these paths on Debian and Alpine, on macOS and the BSDs, on Fedora, and on openSUSE. */
 const SYSTEM_FILES = [
   '/etc/ssl/certs/ca-certificates.crt',
   '/etc/ssl/cert.pem',
@@ -46,7 +46,7 @@ export function defaultFolders(env: Environment): string[] {
   return (env.SSL_CERT_DIR ?? SYSTEM_FOLDER).split(delimiter).filter(Boolean);
 }
 
-/** Reads the named files at once. The folders and the default file are read only when a lookup reaches them. */
+/** Opens a trust store. Named files are read at once; folders and the default file only when a lookup reaches them. */
 export async function openStore(locations: TrustLocations, env: Environment, read: ReadTrustFile): Promise<Store> {
   const { trustedFiles, file, fileOrFolder, extraCrls } = locations;
   const files: StoreContents[] = [{ certificates: [], crls: extraCrls }];
@@ -62,7 +62,10 @@ export async function openStore(locations: TrustLocations, env: Environment, rea
   ]);
 }
 
-/** The default file is SSL_CERT_FILE. Else, unless the user has named roots, it is the system's bundle or Node's. */
+/**
+ * Returns the source for the default file, if one applies. The default file is SSL_CERT_FILE or else, unless the user
+ * has named roots, the system's bundle or Node's.
+ */
 function defaultFileSources(locations: TrustLocations, env: Environment, read: ReadTrustFile): StoreSource[] {
   if (!locations.usesDefaultFile || locations.trustedFiles.length > 0 || locations.file !== undefined) return [];
   const { SSL_CERT_FILE, SSL_CERT_DIR } = env;
@@ -80,7 +83,10 @@ async function nodeRoots(): Promise<Buffer> {
   return Buffer.from((await import('node:tls')).rootCertificates.join('\n'));
 }
 
-/** As in OpenSSL, a named file leaves the default folder in force. SSL_CERT_FILE alone does not. */
+/**
+ * Lists the folders to search. As in OpenSSL, a named file leaves the default folder in force, but SSL_CERT_FILE
+ * without SSL_CERT_DIR does not.
+ */
 function foldersOf(locations: TrustLocations, env: Environment): string[] {
   const { trustedFiles, folder, fileOrFolder, usesDefaultFolder } = locations;
   const hasOnlyDefaultFile = env.SSL_CERT_FILE !== undefined && env.SSL_CERT_DIR === undefined;
@@ -91,7 +97,10 @@ function foldersOf(locations: TrustLocations, env: Environment): string[] {
   ];
 }
 
-/** The links in a folder are named HASH.0, HASH.1 and so on without a gap, and HASH.r0 onwards for CRLs. */
+/**
+ * Returns a source that looks names up in a hashed folder. Its links are named HASH.0, HASH.1 and so on without a gap,
+ * and HASH.r0 onwards for CRLs.
+ */
 function folderSource(folder: string, read: ReadTrustFile): StoreSource {
   return async (name, wanted) => {
     const stem = join(folder, `${nameHash(name)}.${wanted === 'crls' ? 'r' : ''}`);

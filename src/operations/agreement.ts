@@ -8,7 +8,7 @@ import { isPrivate, publicPart, type EcKey, type Key, type Private } from '../ke
 import { describeKey } from '../keys/types.ts';
 import { toKeyObject } from './signatures/message.ts';
 
-/** With `usesCofactor`, ECDH is that of SEC 1 section 3.3.2. */
+/** Derives the secret that `key` shares with `peer`. `usesCofactor` selects cofactor ECDH (SEC 1 section 3.3.2). */
 export async function sharedSecret(key: Key, peer: Key, { usesCofactor = false } = {}): Promise<Buffer> {
   if (key.type !== 'ec' && !(key.type === 'okp' && key.curve.startsWith('X')))
     throw new TslError('unsupported', `${describeKey(key)} cannot derive a secret`, 'EC, X25519 and X448 keys can');
@@ -17,7 +17,7 @@ export async function sharedSecret(key: Key, peer: Key, { usesCofactor = false }
     const found = 'curve' in peer ? `on ${peer.curve}` : describeKey(peer);
     throw new TslError('wrong-type', `the peer's key is ${found}, and must be on ${key.curve}`);
   }
-  // A point off the curve or outside the subgroup would draw out bits of the private key.
+  // A point off the curve or outside the subgroup would leak bits of the private key.
   const [failure] = await checkKey(publicPart(peer));
   if (failure !== undefined) throw invalidPeer(failure);
   return key.type === 'ec' && peer.type === 'ec' ? ecdh(key, peer.point, usesCofactor) : montgomery(key, peer);
@@ -37,12 +37,12 @@ function ecdh({ curve, secret }: Private<EcKey>, point: Uint8Array, usesCofactor
     }
     return party.computeSecret(base);
   };
-  // Either point with that x serves, since their multiples share their x too.
+  // Either point with that x-coordinate will do, since their multiples have the same x-coordinate too.
   const base = usesCofactor ? Buffer.concat([Buffer.of(2), xOfMultiple(ecCurve(curve).cofactor, point)]) : point;
   return xOfMultiple(secret.d, base);
 }
 
-/** node:crypto refuses a result of all zeros. */
+/** Computes X25519 or X448. node:crypto rejects an all-zero result, which a point of small order gives. */
 function montgomery(key: Key, peer: Key): Buffer {
   const keys = { privateKey: toKeyObject(key), publicKey: toKeyObject(publicPart(peer)) };
   try {

@@ -7,8 +7,8 @@ import { isPrivate, publicPart, type RsaKey } from '../keys/model.ts';
 import { toKeyObject } from './signatures/message.ts';
 
 /**
- * A number below the modulus, in as many bytes as that has; undefined for any other. Like OpenSSL, and unlike RFC 8017,
- * it takes one whose leading zeros were dropped.
+ * Left-pads a number to the length of the modulus, or returns undefined if it is too long or not below the modulus.
+ * Like OpenSSL, and unlike RFC 8017, it accepts a number whose leading zeros were dropped.
  */
 export function asBlock({ n }: RsaKey, bytes: Buffer): Buffer | undefined {
   const length = byteLength(n);
@@ -17,12 +17,12 @@ export function asBlock({ n }: RsaKey, bytes: Buffer): Buffer | undefined {
   return block.compare(toBytes(n)) < 0 ? block : undefined;
 }
 
-/** RSAEP and RSAVP1. */
+/** Applies the public key to a block (RSAEP and RSAVP1). */
 export function publicOperation(key: RsaKey, block: Buffer): Buffer {
   return operate(publicEncrypt, publicPart(key), block);
 }
 
-/** RSADP and RSASP1. */
+/** Applies the private key to a block (RSADP and RSASP1). */
 export function privateOperation(key: RsaKey, block: Buffer): Buffer {
   if (!isPrivate(key)) throw new TslError('is-public-key', 'a public key can neither sign nor decrypt');
   return operate(privateDecrypt, key, block);
@@ -40,7 +40,7 @@ function operate(operation: typeof publicEncrypt, key: RsaKey, block: Buffer): B
   }
 }
 
-/** Without padding, the input is the number itself. */
+/** Returns the input as a block without padding. It must be as long as the modulus, and numerically below it. */
 export function unpaddedBlock(key: RsaKey, input: Buffer): Buffer {
   const length = byteLength(key.n);
   if (input.length !== length) {
@@ -52,16 +52,18 @@ export function unpaddedBlock(key: RsaKey, input: Buffer): Buffer {
   return block;
 }
 
-/** How many bytes a block has to spare beside `input` and the `overhead` of its padding. */
+/**
+ * Returns how many bytes of a block remain after `input` and the padding's `overhead`. It throws if they do not fit.
+ */
 export function spareBytes({ n }: RsaKey, input: Buffer, overhead: number, hint?: string): number {
-  const most = byteLength(n) - overhead;
-  if (most < 0) throw new TslError('unsupported', 'the RSA key is too small for this padding and digest');
-  if (input.length <= most) return most - input.length;
-  throw usageError(`the input is too long: this key and padding take at most ${most} bytes`, hint);
+  const maxLength = byteLength(n) - overhead;
+  if (maxLength < 0) throw new TslError('unsupported', 'the RSA key is too small for this padding and digest');
+  if (input.length <= maxLength) return maxLength - input.length;
+  throw usageError(`the input is too long: this key and padding take at most ${maxLength} bytes`, hint);
 }
 
-/** For the digests that OAEP and PSS compute themselves. */
+/** Throws unless OAEP and PSS, which compute these digests themselves, can use them all. */
 export function requirePaddingDigests(...digests: readonly Digest[]): void {
-  const unfit = digests.find((digest) => digest.legacy || isExtendable(digest));
-  if (unfit) throw new TslError('unsupported', `the digest ${unfit.name} cannot serve in RSA padding`);
+  const unusable = digests.find((digest) => digest.legacy || isExtendable(digest));
+  if (unusable) throw new TslError('unsupported', `the digest ${unusable.name} cannot serve in RSA padding`);
 }

@@ -2,22 +2,29 @@
 import { decodeUtf16, utf16Order } from '../reading/utf16.ts';
 import type { Source } from '../io/host.ts';
 
-/** OpenSSL's buffer. It leaves the rest of a longer line for the next read. */
+/** OpenSSL's buffer holds this many bytes, and the rest of a longer line is left for the next read. */
 const LONGEST_LINE = 1023;
 const [NEWLINE, SPACE] = [0x0a, 0x20];
 
+/** A Passphrase holds the bytes that were given, and variants without what Windows tools may have added. */
 export interface Passphrase {
-  /** What OpenSSL would use. */
+  /** OpenSSL would use exactly these bytes. */
   readonly bytes: Buffer;
-  /** What the user may have meant instead, where Windows has added to the line. */
+  /** The alternatives are what the user may have meant, if Windows added to the line or wrote it as UTF-16. */
   readonly alternatives: readonly Buffer[];
-  /** The last of those without the space that cmd.exe's `echo` leaves before a redirection. Too bold for a PIN. */
+  /**
+   * The unspaced variant is the last one that ends in a space, without that space, which cmd.exe's `echo` leaves before
+   * a redirection. It is too uncertain a guess to try as a PIN.
+   */
   readonly unspaced?: Buffer;
-  /** What it has added. */
+  /** The oddity describes what is unusual about the line, for a message, as in "ends in a carriage return". */
   readonly oddity?: string;
 }
 
-/** Byte by byte, so that what follows the line stays unread. Undefined at the end of the input. */
+/**
+ * Reads one line as a pass phrase, or returns undefined at the end of the input. It reads byte by byte, so that what
+ * follows the line stays unread.
+ */
 export function readPassphraseLine(source: Source): Passphrase | undefined {
   const line = Buffer.alloc(LONGEST_LINE);
   let length = 0;
@@ -29,27 +36,27 @@ export function readPassphraseLine(source: Source): Passphrase | undefined {
     length++;
   if (length === 0) return undefined;
   const passphrase = interpret(line.subarray(0, length));
-  const plainest = [passphrase.bytes, ...passphrase.alternatives].findLast((reading) => reading.at(-1) === SPACE);
-  return plainest ? { ...passphrase, unspaced: plainest.subarray(0, -1) } : passphrase;
+  const endingInSpace = [passphrase.bytes, ...passphrase.alternatives].findLast((variant) => variant.at(-1) === SPACE);
+  return endingInSpace ? { ...passphrase, unspaced: endingInSpace.subarray(0, -1) } : passphrase;
 }
 
 function interpret(line: Buffer): Passphrase {
-  // To OpenSSL a pass phrase is a C string.
+  // OpenSSL treats a pass phrase as a C string, which ends at the first zero byte.
   const end = line.findIndex((byte) => byte === NEWLINE || byte === 0);
   const bytes = end < 0 ? line : line.subarray(0, end);
 
   const order = line.includes(0) ? utf16Order(line) : undefined;
   const text = (order ? Buffer.from(decodeUtf16(line, order)) : bytes).toString('latin1').replace(/\n$/, '');
-  const unmarked = text.replace(/^\xef\xbb\xbf/, '');
-  const readings = [text, unmarked].flatMap((reading) => [reading.replace(/\r$/, ''), reading]);
-  const alternatives = [...new Set(readings)]
-    .map((reading) => Buffer.from(reading, 'latin1'))
-    .filter((reading) => !reading.equals(bytes));
+  const withoutBom = text.replace(/^\xef\xbb\xbf/, '');
+  const variants = [text, withoutBom].flatMap((variant) => [variant.replace(/\r$/, ''), variant]);
+  const alternatives = [...new Set(variants)]
+    .map((variant) => Buffer.from(variant, 'latin1'))
+    .filter((variant) => !variant.equals(bytes));
 
   if (order) return { bytes, alternatives, oddity: 'is UTF-16, of which only the bytes before the first zero count' };
   if (line.includes(0))
     return { bytes, alternatives, oddity: 'holds a zero byte, and only what stands before that counts' };
-  if (unmarked !== text)
+  if (withoutBom !== text)
     return { bytes, alternatives, oddity: 'starts with a byte-order mark, which counts as part of it' };
   return {
     bytes,

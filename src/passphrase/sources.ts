@@ -5,7 +5,7 @@ import type { Host, Source } from '../io/host.ts';
 import { openInput, type Input } from '../io/input.ts';
 import { readPassphraseLine, type Passphrase } from './line.ts';
 
-/** Reads the sources in order. One that is named twice gives its first line and then its second. */
+/** Reads the sources in order. A source that is named twice gives its first line and then its second. */
 export function readPassphrases(sources: readonly (string | undefined)[], host: Host): (Passphrase | undefined)[] {
   const files = new Map<string, Input>();
   const open = (path: string): Source => {
@@ -27,7 +27,7 @@ function readSource(source: string, open: (path: string) => Source, host: Host):
   if (kind === 'env:') {
     const text = Object.hasOwn(host.env, value) ? host.env[value] : undefined;
     if (text !== undefined) return { bytes: secretArgument(text, host), alternatives: [] };
-    // Anything else may be the pass phrase itself, as in env:$PASSWORD.
+    // Show the name only if it looks like a variable's. It may be the pass phrase itself, as in env:$PASSWORD.
     const name = /^[A-Z_][A-Z0-9_]*$/.test(value) ? value : 'that env: names';
     throw new TslError('no-passphrase', `the environment variable ${name} is not set`);
   }
@@ -44,7 +44,7 @@ function firstLine(source: Source, name: string): Passphrase {
   throw new TslError('no-passphrase', `there is no line left for a pass phrase in ${name}`);
 }
 
-/** The exact bytes of a secret in an argument or a variable. */
+/** Returns the exact bytes of a secret in an argument or environment variable, and throws if they are lost. */
 export function secretArgument(text: string, host: Host): Buffer {
   const bytes = host.bytesOf(text);
   if (bytes) return bytes;

@@ -13,12 +13,15 @@ const KEY = {
 
 type Outcome = Buffer | 'SIGINT' | 'SIGQUIT' | 'ended';
 
-/** Keys that came in one piece with an earlier answer, as when two lines are pasted. */
+/** Keystrokes that arrived together with an earlier answer wait here, as when two lines are pasted. */
 let typedAhead: number[] = [];
 
 const [STDIN, STDERR] = [0, 2];
 
-/** After `su -c` or `setsid` there is no controlling terminal, though standard input may still be a terminal. */
+/**
+ * Opens the controlling terminal. After `su -c` or `setsid` there is none, so it falls back to standard input if that
+ * is a terminal.
+ */
 function openTerminal(): { input: ReadStream; output: number } | undefined {
   try {
     return { output: openSync(OUTPUT, 'r+'), input: new ReadStream(openSync(INPUT, 'r+')) };
@@ -27,7 +30,7 @@ function openTerminal(): { input: ReadStream; output: number } | undefined {
   }
 }
 
-/** Undefined when the process has no terminal. */
+/** Prompts for a line with echo off, and returns undefined if the process has no terminal. */
 export async function askOnTerminal(prompt: string): Promise<Buffer | undefined> {
   const terminal = openTerminal();
   if (!terminal) return undefined;
@@ -46,7 +49,8 @@ export async function askOnTerminal(prompt: string): Promise<Buffer | undefined>
     writeSync(output, '\n');
     if (output !== STDERR) closeSync(output);
   }
-  // In raw mode Ctrl-C is a mere key. The terminal would have signalled the whole group, a calling script included.
+  // In raw mode Ctrl-C sends no signal. The terminal would have signalled the whole process group, including a calling
+  // script, so do that here.
   if (outcome === 'SIGINT' || outcome === 'SIGQUIT')
     process.kill(process.platform === 'win32' ? process.pid : 0, outcome);
   if (typeof outcome === 'string') throw new TslError('no-passphrase', 'no pass phrase was entered');
@@ -58,7 +62,7 @@ function readLine(input: ReadStream): Promise<Outcome> {
   return new Promise((resolve) => {
     const take = (keys: readonly number[]): boolean =>
       keys.some((key, i) => {
-        const outcome = press(key, line);
+        const outcome = applyKey(key, line);
         if (!outcome) return false;
         typedAhead = keys.slice(key === KEY.enter && keys[i + 1] === KEY.newline ? i + 2 : i + 1);
         input.pause();
@@ -74,8 +78,8 @@ function readLine(input: ReadStream): Promise<Outcome> {
   });
 }
 
-/** Edits `line`, and returns an outcome when the key ends it. */
-function press(key: number, line: number[]): Outcome | undefined {
+/** Applies a keystroke to `line`, and returns an outcome if the key ends the input. */
+function applyKey(key: number, line: number[]): Outcome | undefined {
   if (key === KEY.enter || key === KEY.newline) return Buffer.from(line);
   if (key === KEY.interrupt) return 'SIGINT';
   if (key === KEY.quit) return 'SIGQUIT';
@@ -84,7 +88,7 @@ function press(key: number, line: number[]): Outcome | undefined {
   if (key === KEY.eraseLine) line.length = 0;
   else if (key === KEY.eraseWord) line.length = Buffer.from(line).toString('latin1').trimEnd().lastIndexOf(' ') + 1;
   else if (key !== KEY.backspace && key !== KEY.delete) line.push(key);
-  // A character of UTF-8 starts at the last byte that is no continuation.
+  // Erase one UTF-8 character, which starts at the last byte that is not a continuation byte.
   else
     line.length = Math.max(
       0,

@@ -17,10 +17,11 @@ export const DSA_GENERATOR: KeyGenerator = {
       settings.takeCount('dsa_paramgen_bits', 'pbits') ?? 2048,
       settings.takeCount('dsa_paramgen_q_bits', 'qbits') ?? 224,
     );
-    // OpenSSL derives the primes from a seed with this digest. Ours have a proof in place of a seed.
+    // OpenSSL derives the primes from a seed with this digest. tsl's primes have a proof in place of a seed, so the
+    // name is only validated.
     const digest = settings.take('dsa_paramgen_md', 'digest');
     if (digest !== undefined) digestNamed(digest);
-    return { what: 'DSA parameters', bits: sizes.bits, make: (watcher) => generateDsaParameters(sizes, watcher) };
+    return { what: 'DSA parameters', bits: sizes.bits, make: (listener) => generateDsaParameters(sizes, listener) };
   },
   sizeOption: 'bits',
   usualKey: async (_, { bits = 2048 }) => generateDsaKey(await generateDsaParameters(dsaSizes(bits))),

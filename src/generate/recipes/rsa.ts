@@ -19,16 +19,16 @@ export const RSA_GENERATOR: KeyGenerator = {
 function rsaRecipe(name: string, settings: Settings): Recipe<RsaKey> {
   const exponent = settings.take('rsa_keygen_pubexp', 'e');
   const e = exponent === undefined ? undefined : parseInteger(exponent, 'rsa_keygen_pubexp');
-  const shape = rsaOptions(
+  const options = rsaOptions(
     settings.takeCount('rsa_keygen_bits', 'bits'),
     e,
     settings.takeCount('rsa_keygen_primes', 'primes'),
   );
-  const pss = name === 'RSA-PSS' ? pssRestrictions(settings, shape.bits) : undefined;
+  const pss = name === 'RSA-PSS' ? pssRestrictions(settings, options.bits) : undefined;
   return {
     what: `${name} key`,
-    bits: shape.bits,
-    make: async (watcher) => ({ ...(await generateRsaKey(shape, watcher)), pss }),
+    bits: options.bits,
+    make: async (listener) => ({ ...(await generateRsaKey(options, listener)), pss }),
   };
 }
 

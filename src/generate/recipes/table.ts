@@ -47,6 +47,7 @@ export function parametersRecipe(name: string, settings: Settings): Recipe<Param
   return generator.parameters(settings);
 }
 
+/** Returns the recipe for a key that uses existing parameters. */
 export function keyRecipeFrom(parameters: Parameters): Recipe<Key> {
   return parameters.type === 'dsa' ? dsaKeyRecipe(parameters) : ecKeyRecipe(parameters);
 }

@@ -9,7 +9,10 @@ import { requirePureAlgorithm, signsWithDigest } from './key-types.ts';
 import { keyAllowsScheme } from './message.ts';
 import type { SignatureScheme } from './scheme.ts';
 
-/** Without a digest, it is the one that the key is restricted to, else SHA-256. EdDSA takes none, whatever is asked. */
+/**
+ * Chooses a signature scheme. The default digest is the one that the key is restricted to, or else SHA-256. EdDSA
+ * ignores any chosen digest.
+ */
 export function signatureScheme(
   key: Key,
   chosen: Digest | undefined,
@@ -43,7 +46,7 @@ function rsaScheme(
   const maskDigest = digestNamed(settings.take('rsa_mgf1_md') ?? restrictions?.maskDigest ?? digest.name);
   const longest = Math.ceil((bitLength(key.n) - 1) / 8) - digest.length - 2;
   const salt = settings.take('rsa_pss_saltlen') ?? restrictions?.saltLength.toString() ?? 'auto';
-  // OpenSSL numbers these from -1 downwards.
+  // OpenSSL also accepts these names as the numbers -1 to -4, in this order.
   const named = [
     ['digest', digest.length],
     ['auto', use === 'sign' ? longest : undefined],

@@ -1,4 +1,4 @@
-/** Checking a DSA signature over a precomputed hash. All of its numbers are public. */
+/** Verifying a DSA signature over a precomputed hash. All the numbers involved are public. */
 import { SIGNATURE_PAIR } from '../../asn1/modules/keys.ts';
 import * as asn from '../../asn1/schema.ts';
 import { bitLength, byteLength, fromBytes, inverse } from '../../base/bigint.ts';
@@ -8,14 +8,17 @@ import { DSA_Q_SIZES } from '../../keys/checks/dsa.ts';
 import type { DsaKey } from '../../keys/model.ts';
 import { publicPower } from '../../math/power.ts';
 
-/** The numbers of a DSA or ECDSA signature. Undefined unless it is DER with nothing after it, and both are above 0 and below `order`. */
+/**
+ * Decodes r and s from a DSA or ECDSA signature. It returns undefined unless the signature is DER with nothing after
+ * it, and both numbers are above 0 and below `order`.
+ */
 export function decodePair(signature: Buffer, order: bigint): readonly [r: bigint, s: bigint] | undefined {
   const { r = 0n, s = 0n } = orUndefined(() => asn.decode(SIGNATURE_PAIR, signature)) ?? {};
   const isInRange = [r, s].every((value) => value > 0n && value < order);
   return isInRange && asn.encode(SIGNATURE_PAIR, { r, s }).equals(signature) ? [r, s] : undefined;
 }
 
-/** FIPS 186-4 section 4.7. */
+/** Reports whether a signature is valid for the digest, as in FIPS 186-4 section 4.7. */
 export function dsaVerify(key: DsaKey, digest: Buffer, signature: Buffer): boolean {
   requireUsable(key);
   const { p, q, g, y } = key;

@@ -1,4 +1,7 @@
-/** ECDSA over a precomputed hash, which node:crypto lacks, by @noble/curves. That cuts a long digest to the order's size. */
+/**
+ * ECDSA over a precomputed hash, which node:crypto lacks. It uses @noble/curves, which truncates a long digest to the
+ * size of the curve's order.
+ */
 import type { ECDSA } from '@noble/curves/abstract/weierstrass.js';
 import { toBytes } from '../../base/bigint.ts';
 import { TslError } from '../../base/errors.ts';
@@ -17,7 +20,7 @@ async function curveNamed(name: EcCurveName): Promise<ECDSA> {
   );
 }
 
-/** The nonce is that of RFC 6979, with fresh randomness mixed in (section 3.6). */
+/** Signs a digest. The nonce is derived as in RFC 6979, with fresh randomness mixed in (section 3.6). */
 export async function ecdsaSign({ curve: name, secret }: EcKey, digest: Buffer): Promise<Buffer> {
   if (digest.length === 0) throw new TslError('empty', 'the input is empty, and so is no digest');
   if (!secret) throw new TslError('is-public-key', 'a public key cannot sign');

@@ -7,16 +7,16 @@ import { algorithmName, describeKey } from '../../keys/types.ts';
 import type { HashScheme } from './rsa.ts';
 import { DSA_MODULI, modulusStrength, RSA_MODULI } from './strength.ts';
 
-/** An algorithm that signs a whole message and takes no digest from its user, as EdDSA does. */
+/** A PureAlgorithm, such as EdDSA, signs a whole message and lets the user choose no digest. */
 export interface PureAlgorithm {
-  /** This is what `algorithmName` calls its keys. */
+  /** The name is the one that `algorithmName` returns for the algorithm's keys. */
   readonly name: string;
   readonly oid: string;
   readonly securityBits: number;
 }
 
 interface SignatureType<K extends Key> {
-  /** Present if keys of this type never sign with a digest. A key whose algorithm is not listed cannot sign at all. */
+  /** Only a type that never signs with a digest has this list. A key whose algorithm is not in it cannot sign. */
   readonly pureAlgorithms?: readonly PureAlgorithm[];
   /** Estimates the key's strength, as OpenSSL's security levels count it. */
   securityBits(key: K): number;
@@ -51,6 +51,7 @@ const SIGNATURE_TYPES: { readonly [T in KeyType]: SignatureType<KeyOf<T>> } = {
 
 export const PURE_ALGORITHMS = Object.values(SIGNATURE_TYPES).flatMap(({ pureAlgorithms = [] }) => pureAlgorithms);
 
+/** Returns the table's row for the key's type. */
 export function signatureTypeOf(key: Key): SignatureType<Key> {
   return SIGNATURE_TYPES[key.type];
 }

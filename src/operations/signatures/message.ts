@@ -13,7 +13,7 @@ import { algorithmName, describeKey } from '../../keys/types.ts';
 import { publicPower } from '../../math/power.ts';
 import type { NamedScheme, SignatureScheme } from './scheme.ts';
 
-/** What takes in a stream and gives a result: a digest, a MAC, a signature or a verdict. */
+/** An Accumulator consumes a stream and returns a digest, a MAC, a signature or the result of a verification. */
 export interface Accumulator<T> {
   update(chunk: Buffer): void;
   finish(): T;
@@ -21,13 +21,13 @@ export interface Accumulator<T> {
 
 export function toKeyObject(key: Key): crypto.KeyObject {
   if (!isPrivate(key)) return crypto.createPublicKey({ key: encodeSpki(key), format: 'der', type: 'spki' });
-  // Some writers leave the primes zero.
+  // Some programs write RSA keys whose primes are zero, so the primes are recovered from the exponents.
   const lacksPrimes = key.type === 'rsa' && key.secret.p * key.secret.q === 0n;
   const whole = lacksPrimes ? { ...key, secret: rsaSecretFromExponents(key.n, key.e, key.secret.d) } : key;
   return crypto.createPrivateKey({ key: encodePkcs8(whole), format: 'der', type: 'pkcs8' });
 }
 
-/** Whether node:crypto reads a SubjectPublicKeyInfo as it stands, without the repairs that tsl's reader makes. */
+/** Reports whether node:crypto accepts a SubjectPublicKeyInfo as it is, without the repairs that tsl's reader makes. */
 export function nodeAcceptsSpki(bytes: Buffer): boolean {
   try {
     crypto.createPublicKey({ key: bytes, format: 'der', type: 'spki' });
@@ -37,7 +37,7 @@ export function nodeAcceptsSpki(bytes: Buffer): boolean {
   }
 }
 
-/** Whether an RSA-PSS key's own restrictions allow the scheme. */
+/** Reports whether an RSA-PSS key's restrictions allow the scheme. Any other key allows every scheme. */
 export function keyAllowsScheme(key: Key, { digest, pss }: SignatureScheme): boolean {
   if (key.type !== 'rsa' || !key.pss) return true;
   if (!pss || key.pss === 'unrestricted') return pss !== undefined;
@@ -56,12 +56,15 @@ function keyOptions(key: Key, { digest, pss }: SignatureScheme, signature?: Buff
   };
 }
 
-/** The salt's length in a PSS signature, by steps 7 to 10 of RFC 8017 section 9.1.2. It is node:crypto that verifies. */
+/**
+ * Recovers the salt length from a PSS signature, by steps 7 to 10 of RFC 8017 section 9.1.2. It does not verify the
+ * signature.
+ */
 export function saltLengthIn(signature: Buffer, { n, e }: RsaKey, digest: Digest, maskDigest: Digest): number {
   const bits = bitLength(n) - 1;
   const encoded = toBytes(BigInt.asUintN(bits, publicPower(fromBytes(signature), e, n)), Math.ceil(bits / 8));
   const [masked, seed] = [encoded.subarray(0, -digest.length - 1), encoded.subarray(-digest.length - 1, -1)];
-  // Zeros, a byte 1, and the salt.
+  // The unmasked block consists of zeros, the byte 01 and the salt.
   const block = BigInt.asUintN(
     bits - 8 * (digest.length + 1),
     fromBytes(xor(masked, mgf1(maskDigest, seed, masked.length))),
@@ -69,7 +72,7 @@ export function saltLengthIn(signature: Buffer, { n, e }: RsaKey, digest: Digest
   return Math.max(0, byteLength(block) - 1);
 }
 
-function orRefuse<T>(key: Key, { digest }: SignatureScheme, work: () => T): T {
+function withKeyError<T>(key: Key, { digest }: SignatureScheme, work: () => T): T {
   try {
     return work();
   } catch {
@@ -79,7 +82,7 @@ function orRefuse<T>(key: Key, { digest }: SignatureScheme, work: () => T): T {
   }
 }
 
-/** EdDSA reads its message twice, and so cannot stream. */
+/** Returns an accumulator that buffers the whole message, since EdDSA reads it twice and so cannot stream. */
 function buffering<T>(finish: (message: Buffer) => T): Accumulator<T> {
   const chunks: Buffer[] = [];
   return { update: (chunk) => void chunks.push(Buffer.from(chunk)), finish: () => finish(Buffer.concat(chunks)) };
@@ -88,11 +91,12 @@ function buffering<T>(finish: (message: Buffer) => T): Accumulator<T> {
 export function signer(key: Key, scheme: SignatureScheme): Accumulator<Buffer> {
   if (!isPrivate(key)) throw new TslError('is-public-key', 'a public key cannot sign');
   const { digest } = scheme;
-  if (!digest) return buffering((message) => orRefuse(key, scheme, () => crypto.sign(null, message, toKeyObject(key))));
-  const stream = orRefuse(key, scheme, () => crypto.createSign(digest.id));
+  if (!digest)
+    return buffering((message) => withKeyError(key, scheme, () => crypto.sign(null, message, toKeyObject(key))));
+  const stream = withKeyError(key, scheme, () => crypto.createSign(digest.id));
   return {
     update: (chunk) => void stream.update(chunk),
-    finish: () => orRefuse(key, scheme, () => stream.sign(keyOptions(key, scheme))),
+    finish: () => withKeyError(key, scheme, () => stream.sign(keyOptions(key, scheme))),
   };
 }
 
@@ -100,21 +104,22 @@ export function verifier(key: Key, scheme: SignatureScheme, signature: Buffer): 
   const [{ digest }, publicKey] = [scheme, publicPart(key)];
   if (!digest)
     return buffering((message) =>
-      orRefuse(key, scheme, () => crypto.verify(null, message, toKeyObject(publicKey), signature)),
+      withKeyError(key, scheme, () => crypto.verify(null, message, toKeyObject(publicKey), signature)),
     );
-  const stream = orRefuse(key, scheme, () => crypto.createVerify(digest.id));
+  const stream = withKeyError(key, scheme, () => crypto.createVerify(digest.id));
   return {
     update: (chunk) => void stream.update(chunk),
-    finish: () => orRefuse(key, scheme, () => stream.verify(keyOptions(publicKey, scheme, signature), signature)),
+    finish: () => withKeyError(key, scheme, () => stream.verify(keyOptions(publicKey, scheme, signature), signature)),
   };
 }
 
+/** Feeds a whole message to an accumulator, and returns its result. */
 export function accumulate<T>(message: Buffer, accumulator: Accumulator<T>): T {
   accumulator.update(message);
   return accumulator.finish();
 }
 
-/** Whether `key` made the signature, by a scheme that an AlgorithmIdentifier has named. */
+/** Reports whether `key` made the signature, under a scheme that was decoded from an AlgorithmIdentifier. */
 export function verifySignature(key: Key, scheme: NamedScheme, message: Buffer, signature: Buffer): boolean {
   return (
     scheme.keyTypes.includes(algorithmName(key)) &&

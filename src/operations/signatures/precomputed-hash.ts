@@ -1,4 +1,4 @@
-/** Signatures over a digest that the caller has computed. Those over a message belong to message.ts. */
+/** Signatures over a digest that the caller has computed. Signatures over a message are in message.ts. */
 import { TslError, usageError } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
@@ -23,7 +23,7 @@ export async function signHash(key: Key, scheme: HashScheme, hash: Buffer): Prom
 export async function verifyHash(key: Key, scheme: HashScheme, hash: Buffer, signature: Buffer): Promise<boolean> {
   const type = signatureTypeOf(key);
   if (!type.verifyHash) throw needsMessage(key);
-  // No input is what a failed command leaves in a pipe. It would count as zero, for which anyone can forge (EC)DSA.
+  // A failed command leaves a pipe empty. An empty hash would count as zero, for which anyone can forge (EC)DSA.
   if (hash.length === 0 || (scheme.digest && hash.length !== scheme.digest.length)) return false;
   return type.verifyHash(key, scheme, hash, signature);
 }

@@ -1,6 +1,6 @@
 /**
- * RSA signatures over a precomputed hash (RFC 8017 sections 8 and 9), which node:crypto lacks. A signature is checked by
- * encoding what it should hold and comparing all of it, so that no leniency of a parser can let a forgery pass.
+ * RSA signatures over a precomputed hash (RFC 8017 sections 8 and 9), which node:crypto lacks. A signature is verified
+ * by encoding the expected block and comparing all of it, so that no lenient parser can let a forgery pass.
  */
 import { hash, randomBytes } from 'node:crypto';
 import { DIGEST_INFO, NULL_PARAMETERS } from '../../asn1/modules/common.ts';
@@ -21,17 +21,17 @@ import {
 import { keyAllowsScheme, saltLengthIn } from './message.ts';
 import type { SignatureScheme } from './scheme.ts';
 
-/** Without a digest, PKCS#1 v1.5 pads the input as it is. */
+/** A HashScheme is a scheme for a precomputed hash. Without a digest, PKCS#1 v1.5 pads the input as it is. */
 export interface HashScheme extends SignatureScheme {
   readonly isUnpadded?: boolean;
 }
 
-const LEAST_FILLER = 8;
-/** The digests that OpenSSL has a DigestInfo for, and the one of TLS 1.1, which goes without. */
+const MIN_FILLER = 8;
+/** PKCS#1 v1.5 takes the digests that OpenSSL has a DigestInfo for, and TLS 1.1's md5-sha1, which needs none. */
 const PKCS1_DIGESTS = /^(?:md[45]|ripemd160|sha\d.*|md5-sha1)$/;
 
 export function rsaSign(key: RsaKey, scheme: HashScheme, input: Buffer): Buffer {
-  requireFit(key, scheme);
+  requireUsable(key, scheme);
   const { digest, pss } = scheme;
   if (!digest || !pss) return privateOperation(key, encode(key, scheme, input));
   const saltLength = pss.saltLength ?? digest.length;
@@ -40,9 +40,9 @@ export function rsaSign(key: RsaKey, scheme: HashScheme, input: Buffer): Buffer 
   return privateOperation(key, encodePss(key, digest, pss.maskDigest, input, randomBytes(saltLength)));
 }
 
-/** Sections 8.1.2 and 8.2.2. */
+/** Reports whether a signature is valid for the input (sections 8.1.2 and 8.2.2). */
 export function rsaVerify(key: RsaKey, scheme: HashScheme, input: Buffer, signature: Buffer): boolean {
-  const block = open(key, scheme, signature);
+  const block = recoverBlock(key, scheme, signature);
   if (!block) return false;
   const { digest, pss } = scheme;
   if (!digest || !pss) return orUndefined(() => encode(key, scheme, input))?.equals(block) ?? false;
@@ -53,16 +53,16 @@ export function rsaVerify(key: RsaKey, scheme: HashScheme, input: Buffer, signat
   return encodePss(key, digest, pss.maskDigest, input, salt).equals(block);
 }
 
-/** What was signed; undefined if this is no signature by the key. */
+/** Returns the data that was signed, or undefined if the key did not make the signature. */
 export function rsaRecover(key: RsaKey, scheme: HashScheme, signature: Buffer): Buffer | undefined {
   if (scheme.pss) throw new TslError('unsupported', 'nothing can be recovered from a PSS signature', 'use -verify');
-  const block = open(key, scheme, signature);
+  const block = recoverBlock(key, scheme, signature);
   if (!block || scheme.isUnpadded) return block;
   const input = block.subarray(scheme.digest ? -scheme.digest.length : block.indexOf(0, 2) + 1);
   return orUndefined(() => encode(key, scheme, input))?.equals(block) ? input : undefined;
 }
 
-function requireFit(key: RsaKey, scheme: HashScheme): void {
+function requireUsable(key: RsaKey, scheme: HashScheme): void {
   const { digest, pss } = scheme;
   if (!keyAllowsScheme(key, scheme)) throw new TslError('unsupported', 'an RSA-PSS key is for PSS signatures alone');
   if (digest && pss) requirePaddingDigests(digest, pss.maskDigest);
@@ -70,40 +70,50 @@ function requireFit(key: RsaKey, scheme: HashScheme): void {
     throw new TslError('unsupported', `an RSA key cannot sign with ${digest.name}`, 'sha256 is the usual choice');
 }
 
-/** The encoded message in a signature. As in OpenSSL, only one with a DigestInfo must keep its leading zeros. */
-function open(key: RsaKey, scheme: HashScheme, signature: Buffer): Buffer | undefined {
-  requireFit(key, scheme);
+/**
+ * Returns the encoded message in a signature, or undefined if the signature's size is wrong. As in OpenSSL, only a
+ * PKCS#1 v1.5 signature with a named digest must keep its leading zeros.
+ */
+function recoverBlock(key: RsaKey, scheme: HashScheme, signature: Buffer): Buffer | undefined {
+  requireUsable(key, scheme);
   const block = asBlock(key, signature);
   if (!block || (scheme.digest && !scheme.pss && signature.length !== block.length)) return undefined;
   return publicOperation(key, block);
 }
 
-/** Section 9.2: EM = 00 || 01 || PS || 00 || T, where PS is at least 8 octets FF. */
+/** Encodes as in section 9.2: EM = 00 || 01 || PS || 00 || T, where PS is at least 8 octets FF. */
 function encode(key: RsaKey, { digest, isUnpadded }: HashScheme, input: Buffer): Buffer {
   if (isUnpadded) return unpaddedBlock(key, input);
   const prefix = digest ? digestInfoPrefix(digest) : Buffer.alloc(0);
-  const filler = LEAST_FILLER + spareBytes(key, input, LEAST_FILLER + 3 + prefix.length);
+  const filler = MIN_FILLER + spareBytes(key, input, MIN_FILLER + 3 + prefix.length);
   return Buffer.concat([Buffer.of(0, 1), Buffer.alloc(filler, 0xff), Buffer.of(0), prefix, input]);
 }
 
-/** DigestInfo ::= SEQUENCE { digestAlgorithm AlgorithmIdentifier, digest OCTET STRING }  -- section 9.2 */
+/**
+ * Returns the bytes that precede the digest in a DigestInfo (section 9.2):
+ *
+ *     DigestInfo ::= SEQUENCE { digestAlgorithm AlgorithmIdentifier, digest OCTET STRING }
+ */
 function digestInfoPrefix(digest: Digest): Buffer {
   if (digest.id === 'md5-sha1') return Buffer.alloc(0);
   const digestAlgorithm = { oid: oidOfDigest(digest), parameters: NULL_PARAMETERS };
   return asn.encode(DIGEST_INFO, { digestAlgorithm, digest: Buffer.alloc(digest.length) }).subarray(0, -digest.length);
 }
 
-/** The bytes in DB, of an encoded message that has one bit less than the modulus (section 8.1.1 step 1). */
+/** Returns the length of DB in bytes. The encoded message has one bit less than the modulus (section 8.1.1 step 1). */
 function pssBlockLength({ n }: RsaKey, digest: Digest): number {
   return Math.ceil((bitLength(n) - 1) / 8) - digest.length - 1;
 }
 
-/** Step 3 of sections 9.1.1 and 9.1.2. */
+/** Reports whether the digest and the salt fit in the encoded message (step 3 of sections 9.1.1 and 9.1.2). */
 function hasRoom(key: RsaKey, digest: Digest, saltLength: number): boolean {
   return saltLength >= 0 && saltLength < pssBlockLength(key, digest);
 }
 
-/** Section 9.1.1: EM = maskedDB || H || BC, where DB = PS || 01 || salt and PS is zeros. */
+/**
+ * Encodes as in section 9.1.1: EM = maskedDB || H || BC, where DB = PS || 01 || salt and PS is zeros. The numbers below
+ * name the steps.
+ */
 function encodePss(key: RsaKey, digest: Digest, maskDigest: Digest, input: Buffer, salt: Buffer): Buffer {
   const length = pssBlockLength(key, digest);
   const seed = hash(digest.id, Buffer.concat([Buffer.alloc(8), input, salt]), 'buffer'); // 5, 6
@@ -114,7 +124,7 @@ function encodePss(key: RsaKey, digest: Digest, maskDigest: Digest, input: Buffe
   return Buffer.concat([Buffer.alloc(byteLength(key.n) - encoded.length), encoded]);
 }
 
-/** Section 9.1.2 steps 5, 7, 8 and 11. */
+/** Extracts the salt from an encoded message (section 9.1.2 steps 5, 7, 8 and 11). */
 function saltIn(key: RsaKey, digest: Digest, maskDigest: Digest, encoded: Buffer, saltLength: number): Buffer {
   const [length, end] = [pssBlockLength(key, digest), encoded.length - digest.length - 1];
   const mask = mgf1(maskDigest, encoded.subarray(end, -1), length);

@@ -9,9 +9,9 @@ import { algorithmName, describeKey } from '../../keys/types.ts';
 import { PURE_ALGORITHMS, requirePureAlgorithm, signsWithDigest } from './key-types.ts';
 
 export interface SignatureScheme {
-  /** EdDSA has none. */
+  /** The digest is absent for EdDSA. */
   readonly digest?: Digest;
-  /** Without a salt length, a verifier takes the one that the signature has. */
+  /** If the salt length is absent, a verifier accepts the length that the signature has. */
   readonly pss?: { readonly maskDigest: Digest; readonly saltLength?: number };
 }
 
@@ -19,7 +19,7 @@ const pkcs1 = (n: number): string => `1.2.840.113549.1.1.${n}`;
 const nist = (n: number): string => `${OID.nistSignatures}.${n}`;
 const x962 = (n: string): string => `1.2.840.10045.4.${n}`;
 
-/** By digest, the identifiers for RSA, DSA and ECDSA. Of two rows for one digest, the first is written. */
+/** Each row gives a digest's OIDs for RSA, DSA and ECDSA. If a digest has two rows, encoding uses the first. */
 // prettier-ignore
 const ALGORITHMS: readonly (readonly [digest: string, rsa: string, dsa?: string, ec?: string])[] = [
   ['sha1',       pkcs1(5),  '1.2.840.10040.4.3', x962('1')],
@@ -39,7 +39,7 @@ const ALGORITHMS: readonly (readonly [digest: string, rsa: string, dsa?: string,
 ];
 const KEY_TYPES = ['RSA', 'DSA', 'EC'];
 
-/** With the algorithms of the keys that can have made it, as `algorithmName` gives them. */
+/** A NamedScheme also lists the key algorithms that can make such a signature, as `algorithmName` names them. */
 export type NamedScheme = SignatureScheme & { readonly keyTypes: readonly string[] };
 
 export function decodeScheme({ oid, parameters }: Algorithm): NamedScheme {
