@@ -1,20 +1,20 @@
 /** The contents of primitive types (X.690 section 8). */
 import type { Cursor } from './cursor.ts';
 
-/** Section 8.3.2. */
+/** Reports whether an INTEGER has contents and no redundant leading byte (X.690 section 8.3.2). */
 export function isMinimalInteger({ bytes, start, stop }: Cursor): boolean {
   const topNineBits = stop - start > 1 ? ((bytes[start] ?? 0) << 1) | ((bytes[start + 1] ?? 0) >> 7) : 1;
   return stop > start && topNineBits !== 0 && topNineBits !== 0x1ff;
 }
 
-/** Section 8.6.2. The unused bits read as zero. */
+/** Returns the bits of a BIT STRING, with the unused bits set to zero (X.690 section 8.6.2). */
 export function bitsIn(contents: Buffer): Buffer {
   const bits = Buffer.from(contents.subarray(1));
   if (bits.length > 0) bits[bits.length - 1] = (bits.at(-1) ?? 0) & (0xff << (contents[0] ?? 0));
   return bits;
 }
 
-/** Section 8.19.2: every arc ends, and none starts with padding. */
+/** Reports whether an OID is well formed: each arc is complete and has no leading padding (X.690 section 8.19.2). */
 export function isOid({ bytes, start, stop }: Cursor): boolean {
   let startsArc = true;
   for (let i = start; i < stop; i++) {
@@ -25,14 +25,15 @@ export function isOid({ bytes, start, stop }: Cursor): boolean {
   return stop > start && startsArc;
 }
 
-/** A file names the same few identifiers again and again. They are kept here by their contents. */
-const knownOids = new Map<string, string>();
-const MOST_KNOWN_OIDS = 1000;
+/** Decoded OIDs are cached by their contents, since a file repeats the same few many times. */
+const oidCache = new Map<string, string>();
+const MAX_CACHED_OIDS = 1000;
 
+/** Decodes an OBJECT IDENTIFIER to dotted form. */
 export function oidIn({ bytes, start, stop }: Cursor): string {
   const key = bytes.toString('latin1', start, stop);
-  const known = knownOids.get(key);
-  if (known !== undefined) return known;
+  const cached = oidCache.get(key);
+  if (cached !== undefined) return cached;
   const arcs: bigint[] = [];
   let arc = 0n;
   for (const byte of bytes.subarray(start, stop)) {
@@ -41,10 +42,10 @@ export function oidIn({ bytes, start, stop }: Cursor): string {
     arcs.push(arc);
     arc = 0n;
   }
-  // Section 8.19.4: the first two arcs share one number.
-  const [joint = 0n, ...rest] = arcs;
-  const top = joint < 80n ? joint / 40n : 2n;
-  const oid = [top, joint - 40n * top, ...rest].join('.');
-  if (knownOids.size < MOST_KNOWN_OIDS) knownOids.set(key, oid);
+  // The first two arcs are encoded as one number (X.690 section 8.19.4).
+  const [firstTwoArcs = 0n, ...rest] = arcs;
+  const firstArc = firstTwoArcs < 80n ? firstTwoArcs / 40n : 2n;
+  const oid = [firstArc, firstTwoArcs - 40n * firstArc, ...rest].join('.');
+  if (oidCache.size < MAX_CACHED_OIDS) oidCache.set(key, oid);
   return oid;
 }

@@ -1,8 +1,8 @@
-/** The one walk over the tags and lengths of BER (X.690 section 8.1). It reads in place, and builds no tree. */
+/** The only reader of BER tags and lengths (X.690 section 8.1). It reads in place and builds no tree. */
 import { damaged, truncated, type TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 
-/** The first bytes of encodings. */
+/** A tag is the first byte of an encoding. The last three entries are masks for that byte. */
 export const TAG = {
   boolean: 0x01,
   integer: 0x02,
@@ -13,35 +13,38 @@ export const TAG = {
   enumerated: 0x0a,
   sequence: 0x30,
   set: 0x31,
-  /** A bit of any tag. */
+  /** This bit is set in the tag of a constructed element. */
   constructed: 0x20,
-  /** The class of tags such as [0]. */
+  /** This bit marks the context-specific class, which has tags such as [0]. */
   context: 0x80,
-  /** The bits for the number. With all of them set, the number follows in further bytes. */
+  /** These bits hold the tag number. If all of them are set, the number follows in further bytes. */
   number: 0x1f,
 } as const;
 
+/** A length byte of 0x80 marks an indefinite length. */
 export const INDEFINITE = 0x80;
 
-const cutShort = (): TslError => truncated('its ASN.1 structure ends early');
+const truncatedError = (): TslError => truncated('its ASN.1 structure ends early');
 
-/** Stands on one element, and moves on to the next at the same level. All offsets are within `bytes`. */
+/** A Cursor points at one element and advances to the next at the same level. All offsets are into `bytes`. */
 export class Cursor {
-  /** The first byte of the element's encoding, and the number of its tag. */
+  /** `tag` is the first byte of the element's encoding, and `number` is its tag number. */
   tag = 0;
   number = 0;
-  /** Where the element starts, and where its contents do. */
+  /** The element starts at `offset`, and its contents start at `start`. */
   offset = 0;
   start = 0;
-  /** Where its contents end, and where the element does. They differ by the two zeros after an indefinite length. */
+  /**
+   * The contents end at `stop`, and the element at `end`. The two zeros that close an indefinite length lie between.
+   */
   stop = 0;
   end: number;
   isIndefinite = false;
 
   readonly bytes: Buffer;
-  /** Where the parent's contents end. Without a parent, it lies beyond the input. */
+  /** The parent's contents end at `limit`. If there is no parent, `limit` lies beyond the input. */
   readonly limit: number;
-  /** How many members of lists the cursors of one input have counted. */
+  /** The cursors of one input share a count of the list members that they have seen. */
   readonly tally: { members: number };
 
   constructor(bytes: Buffer, from = 0, limit = bytes.length + 1, tally = { members: 0 }) {
@@ -51,7 +54,7 @@ export class Cursor {
     this.tally = tally;
   }
 
-  /** A cursor on the element at `offset`. */
+  /** Returns a cursor on the element at `offset`. */
   static at(bytes: Buffer, offset = 0): Cursor {
     const cursor = new Cursor(bytes, offset);
     cursor.next();
@@ -70,7 +73,7 @@ export class Cursor {
     return this.bytes.subarray(this.offset, this.end);
   }
 
-  /** Compares the contents in place. */
+  /** Reports whether the element's contents equal `contents`, without copying them. */
   holds(contents: Buffer): boolean {
     const { bytes, start, stop } = this;
     let same = 0;
@@ -79,7 +82,7 @@ export class Cursor {
     return same === stop - start && same === contents.length;
   }
 
-  /** A cursor that stands before the first member of this element. */
+  /** Returns a cursor that is positioned before the first member of this element. */
   members(tally = this.tally): Cursor {
     return new Cursor(this.bytes, this.start, this.stop, tally);
   }
@@ -90,10 +93,10 @@ export class Cursor {
     this.readHeader(this.end);
     if (this.isIndefinite) this.findEnd();
     if (this.end <= this.limit && this.end <= this.bytes.length) return true;
-    throw this.limit > this.bytes.length ? cutShort() : damaged('an ASN.1 element overruns its parent');
+    throw this.limit > this.bytes.length ? truncatedError() : damaged('an ASN.1 element overruns its parent');
   }
 
-  /** Reads only a tag and a length. For an indefinite length, the element then seems to end where its contents start. */
+  /** Reads only a tag and a length. If the length is indefinite, `stop` and `end` are left equal to `start`. */
   readHeader(offset: number): this {
     this.offset = this.start = offset;
     this.tag = this.nextByte();
@@ -112,11 +115,11 @@ export class Cursor {
 
   private nextByte(): number {
     const byte = this.bytes[this.start++];
-    if (byte === undefined) throw cutShort();
+    if (byte === undefined) throw truncatedError();
     return byte;
   }
 
-  /** Section 8.1.2.4. */
+  /** Reads a tag number that continues after the first byte (X.690 section 8.1.2.4). */
   private readTagNumber(): void {
     this.number = 0;
     for (let byte = 0x80; byte >= 0x80; this.number = 128 * this.number + (byte & 0x7f)) {
@@ -125,7 +128,7 @@ export class Cursor {
     }
   }
 
-  /** Steps over whatever has a length, up to the two zeros that close this element. */
+  /** Finds the two zeros that close this element of indefinite length, skipping members of definite length. */
   private findEnd(): void {
     const inner = new Cursor(this.bytes, this.start);
     for (let open = 1, pieces = 0; open > 0;) {
@@ -139,14 +142,14 @@ export class Cursor {
   }
 }
 
-/** Throws unless every element within fits its parent, and all are within the limits for a structure that is unknown. */
+/** Throws unless each nested element fits its parent, and the depth and number of elements are within the limits. */
 export function checkFraming(element: Cursor, depth = 1): void {
   enforceLimit(depth, LIMITS.asn1Depth, 'levels of ASN.1 nesting');
   enforceLimit(++element.tally.members, LIMITS.asn1Elements, 'ASN.1 elements');
   if (element.isConstructed) for (const member = element.members(); member.next();) checkFraming(member, depth + 1);
 }
 
-/** Whether the bytes start like a key, a certificate or their kin: a SEQUENCE that opens with a likely member. */
+/** Reports whether the bytes start like a key, a certificate or the like: a SEQUENCE with a plausible first member. */
 export function startsLikeDer(bytes: Uint8Array): boolean {
   const length = bytes[1] ?? 1;
   const member = bytes[length > INDEFINITE ? 2 + length - INDEFINITE : 2] ?? TAG.sequence;
@@ -154,7 +157,10 @@ export function startsLikeDer(bytes: Uint8Array): boolean {
   return bytes[0] === TAG.sequence && length > 0 && length <= INDEFINITE + 4 && likely.includes(member);
 }
 
-/** How long such a SEQUENCE says that it is, by its first six bytes. */
+/**
+ * Returns the total length that a SEQUENCE declares in its first six bytes. Returns undefined if there are fewer bytes,
+ * if they fail `startsLikeDer`, or if the length is indefinite.
+ */
 export function statedLength(bytes: Buffer): number | undefined {
   if (bytes.length < 6 || !startsLikeDer(bytes)) return undefined;
   const { isIndefinite, end } = new Cursor(bytes).readHeader(0);

@@ -1,36 +1,39 @@
-/** OpenSSL's names for object identifiers. Each row of objects.json is "OID|short name", then any long name. */
+/**
+ * OpenSSL's names for object identifiers. Each row of objects.json is "OID|short name", optionally with "|long name".
+ */
 import rows from './objects.json' with { type: 'json' };
 
-function find(isWanted: (row: string) => boolean): { oid: string; short: string; long: string } | undefined {
+function findRow(isWanted: (row: string) => boolean): { oid: string; short: string; long: string } | undefined {
   const [oid, short = '', long = short] = rows.find(isWanted)?.split('|') ?? [];
   return oid === undefined ? undefined : { oid, short, long };
 }
 
-/** A long list asks for the same few again and again. */
-const asked = new Map<string, ReturnType<typeof find>>();
+/** Lookups are cached, since a long list asks for the same few OIDs many times. */
+const namesCache = new Map<string, ReturnType<typeof findRow>>();
 
+/** Returns OpenSSL's short and long names for an OID, or undefined if it has none. */
 export function namesOf(oid: string): { readonly short: string; readonly long: string } | undefined {
   const prefix = `${oid}|`;
-  if (!asked.has(oid))
-    asked.set(
+  if (!namesCache.has(oid))
+    namesCache.set(
       oid,
-      find((row) => row.startsWith(prefix)),
+      findRow((row) => row.startsWith(prefix)),
     );
-  return asked.get(oid);
+  return namesCache.get(oid);
 }
 
-/** "commonName"; without a name, the numbers. */
+/** Returns the long name of an OID, such as "commonName", or the dotted OID if it has no name. */
 export const longName = (oid: string): string => namesOf(oid)?.long ?? oid;
 
-/** "CN"; without a name, the numbers. */
+/** Returns the short name of an OID, such as "CN", or the dotted OID if it has no name. */
 export const shortName = (oid: string): string => namesOf(oid)?.short ?? oid;
 
-/** The identifier with this short or long name, or these numbers. */
+/** Returns the OID for a short name, a long name or a dotted OID, or undefined if there is none. */
 export function oidNamed(name: string): string | undefined {
   if (/^(?:[01]\.[1-3]?\d|2\.\d+)(?:\.\d+)*$/.test(name))
     return name.length <= 256 ? name.replace(/\b0+\B/g, '') : undefined;
   const [inner, last] = [`|${name}|`, `|${name}`];
   return name.includes('|')
     ? undefined
-    : (find((row) => row.includes(inner)) ?? find((row) => row.endsWith(last)))?.oid;
+    : (findRow((row) => row.includes(inner)) ?? findRow((row) => row.endsWith(last)))?.oid;
 }

@@ -2,8 +2,8 @@ import { shown } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 
 /**
- * Each identifier is written once. Those that several layers need stand here; those of ciphers, digests, curves and
- * signatures stand in their own tables.
+ * Each OID is written once. The OIDs that several layers need are in this file, and the OIDs of ciphers, digests,
+ * curves and signatures are in their own tables.
  */
 export const OID = {
   rsa: '1.2.840.113549.1.1.1',
@@ -66,24 +66,24 @@ export const EXTENSION = {
   nsCertType: '2.16.840.1.113730.1.1',
 } as const;
 
-/** What people meet in a role in which tsl refuses it. A name covers the whole arc below its identifier. */
-const UNSUPPORTED: readonly (readonly [name: string, ...arcs: string[]])[] = [
+/** Error messages name these algorithms if tsl refuses them in some role. A name also covers all OIDs below its own. */
+const UNSUPPORTED_NAMES: readonly (readonly [name: string, ...arcs: string[]])[] = [
   ['DH', OID.dh],
   ['X9.42 DH', OID.dhX942],
   ['RSAES-OAEP', OID.rsaOaep],
   ['ElGamal', '1.3.14.7.2.1.1'],
   ['SM2', OID.sm2],
   ['GOST', '1.2.643'],
-  ['ML-DSA', ...range(OID.nistSignatures, 17, 19)],
-  ['SLH-DSA', ...range(OID.nistSignatures, 20, 31)],
+  ['ML-DSA', ...oidRange(OID.nistSignatures, 17, 19)],
+  ['SLH-DSA', ...oidRange(OID.nistSignatures, 20, 31)],
   ['ML-KEM', '2.16.840.1.101.3.4.4'],
-  ['AES-ECB', ...aes(1)],
-  ['AES key wrap', ...aes(5), ...aes(8)],
-  ['AES-GCM', ...aes(6)],
-  ['AES-CCM', ...aes(7)],
+  ['AES-ECB', ...aesOids(1)],
+  ['AES key wrap', ...aesOids(5), ...aesOids(8)],
+  ['AES-GCM', ...aesOids(6)],
+  ['AES-CCM', ...aesOids(7)],
   ['DES-ECB', '1.3.14.3.2.6'],
   ['DES-EDE-ECB', '1.3.14.3.2.17'],
-  ['RC5', ...range('1.2.840.113549.3', 8, 9)],
+  ['RC5', ...oidRange('1.2.840.113549.3', 8, 9)],
   ['MD2', '1.2.840.113549.2.2'],
   ['PBE-MD2-DES', '1.2.840.113549.1.5.1'],
   ['PBE-MD2-RC2-64', '1.2.840.113549.1.5.4'],
@@ -92,16 +92,16 @@ const UNSUPPORTED: readonly (readonly [name: string, ...arcs: string[]])[] = [
   ['PKCS#7 enveloped data', CONTENT_TYPE.enveloped],
 ];
 
-function range(arc: string, first: number, last: number): string[] {
+function oidRange(arc: string, first: number, last: number): string[] {
   return Array.from({ length: last - first + 1 }, (_, i) => `${arc}.${first + i}`);
 }
 
-function aes(mode: number): string[] {
+function aesOids(mode: number): string[] {
   return [0, 20, 40].map((size) => `2.16.840.1.101.3.4.1.${size + mode}`);
 }
 
-/** The refusal of an algorithm, by name where it has one. `role` is what it was to serve as: "cipher". */
+/** Returns the error for an unsupported algorithm, with its name if known. `role` is its use, such as "cipher". */
 export function unsupportedOid(role: string, oid: string): TslError {
-  const name = UNSUPPORTED.find(([, ...arcs]) => arcs.some((arc) => `${oid}.`.startsWith(`${arc}.`)))?.[0];
+  const name = UNSUPPORTED_NAMES.find(([, ...arcs]) => arcs.some((arc) => `${oid}.`.startsWith(`${arc}.`)))?.[0];
   return new TslError('unsupported', `unsupported ${role} ${name ?? 'with no known name'} (OID ${shown(oid)})`);
 }

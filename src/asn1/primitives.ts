@@ -8,10 +8,10 @@ import { STRING_TAG } from './strings.ts';
 import { inEitherForm, MALFORMED, type Type } from './type.ts';
 import { constrained, encoded, map } from './views.ts';
 
-/** Real ones stay under 40 bytes. */
-const LONGEST_OID = 256;
-/** OpenSSL's bound on pieces within pieces. */
-const DEEPEST_STRING = 5;
+/** OIDs in real use are shorter than 40 bytes. */
+const MAX_OID_LENGTH = 256;
+/** OpenSSL limits the nesting of a constructed string to this depth. */
+const MAX_STRING_DEPTH = 5;
 
 function primitive<T>(
   tag: number,
@@ -33,7 +33,7 @@ function signedValue({ bytes, start, stop }: Cursor): bigint {
 export const integer = primitive(TAG.integer, isMinimalInteger, signedValue, der.integer);
 export const enumerated = primitive(TAG.enumerated, isMinimalInteger, signedValue, der.enumerated);
 
-/** An INTEGER in a key, which is never negative. As in OpenSSL, it may be padded or empty, or lack its sign byte. */
+/** An INTEGER in a key is never negative. As in OpenSSL, it may be padded or empty, or lack its sign byte. */
 export const unsigned = primitive(
   TAG.integer,
   () => true,
@@ -41,7 +41,7 @@ export const unsigned = primitive(
   der.integer,
 );
 
-/** A count or a size, which the caller holds against its limit. */
+/** A count or size decodes to a plain number, which the caller must check against its own limit. */
 export const count = map(unsigned, Number, BigInt);
 
 export const boolean = primitive(
@@ -58,12 +58,12 @@ export const nullValue = primitive(
 );
 export const oid = primitive(
   TAG.oid,
-  (element) => element.stop - element.start <= LONGEST_OID && isOid(element),
+  (element) => element.stop - element.start <= MAX_OID_LENGTH && isOid(element),
   oidIn,
   der.oid,
 );
 
-/** Reports the pieces of a string, which BER may split, and split again. Returns whether they are well formed. */
+/** Visits each piece of a string, which BER may split at several levels. Reports whether all are well formed. */
 function visitPieces(element: Cursor, visit: (piece: Cursor) => void, depth = 0): boolean {
   if (!element.isConstructed) {
     visit(element);
@@ -71,12 +71,13 @@ function visitPieces(element: Cursor, visit: (piece: Cursor) => void, depth = 0)
   }
   for (const piece = element.members(); piece.next();) {
     const isEnd = piece.tag === 0 && piece.start === piece.stop;
-    if (isEnd || depth > DEEPEST_STRING || !visitPieces(piece, visit, depth + 1)) return false;
+    if (isEnd || depth > MAX_STRING_DEPTH || !visitPieces(piece, visit, depth + 1)) return false;
   }
   return true;
 }
 
-function joined(element: Cursor): Buffer {
+/** Returns the contents of a string, with its pieces concatenated if it is constructed. */
+function joinPieces(element: Cursor): Buffer {
   if (!element.isConstructed) return element.contents;
   const whole = Buffer.allocUnsafe(element.stop - element.start);
   let length = 0;
@@ -84,7 +85,7 @@ function joined(element: Cursor): Buffer {
   return whole.subarray(0, length);
 }
 
-/** `type` is the universal tag, which decides the width of a character. */
+/** Checks the pieces and the length of a string. `type` is its universal tag, which sets the width of a character. */
 function checkString(type: number, element: Cursor, depth: number): typeof MALFORMED | undefined {
   const width = type === STRING_TAG.bmp ? 2 : type === STRING_TAG.universal ? 4 : 1;
   if (depth === 0 || (width === 1 && !element.isConstructed)) return undefined;
@@ -96,21 +97,21 @@ function checkString(type: number, element: Cursor, depth: number): typeof MALFO
   return isWellFormed && length % width === 0 ? undefined : MALFORMED;
 }
 
-function bytes(tag: number): Type<Buffer> {
+function stringType(tag: number): Type<Buffer> {
   return {
     accepts: inEitherForm(tag),
     check: (element, depth) => checkString(tag, element, depth),
-    read: joined,
+    read: joinPieces,
     write: (contents) => der.element(tag, [contents]),
   };
 }
 
-export const octetString = bytes(TAG.octetString);
+export const octetString = stringType(TAG.octetString);
 
 /** Declares a string of one type. Its value is its bytes, undecoded, in a Latin-1 string. */
 export function text(tag: number): Type<string> {
   return map(
-    bytes(tag),
+    stringType(tag),
     (contents) => contents.toString('latin1'),
     (value) => Buffer.from(value, 'latin1'),
   );
@@ -119,40 +120,41 @@ export function text(tag: number): Type<string> {
 export const ia5String = text(STRING_TAG.ia5);
 export const utf8String = text(STRING_TAG.utf8);
 
-/** Declares a CHOICE among types of string, each held as `text` holds it. */
+/** Declares a CHOICE of string types. Its value is the tag and the undecoded bytes, in a Latin-1 string. */
 export function oneStringOf(...tags: readonly number[]): Type<{ readonly tag: number; readonly text: string }> {
   return {
     accepts: (tag) => tags.includes(tag & ~TAG.constructed),
     check: (element, depth) => checkString(element.number, element, depth),
-    read: (element) => ({ tag: element.number, text: joined(element).toString('latin1') }),
+    read: (element) => ({ tag: element.number, text: joinPieces(element).toString('latin1') }),
     write: ({ tag, text }) => der.element(tag, [Buffer.from(text, 'latin1')]),
   };
 }
 
+/** A Bits is the value of a BIT STRING: its bytes, and the number of unused bits in the last byte. */
 export interface Bits {
-  /** The unused ones read as zero. */
+  /** The unused bits read as zero. */
   readonly bits: Buffer;
   readonly unused: number;
 }
 
 export const bitString: Type<Bits> = {
-  ...constrained(bytes(TAG.bitString), (contents) => (contents[0] ?? 8) < 8),
+  ...constrained(stringType(TAG.bitString), (contents) => (contents[0] ?? 8) < 8),
   absent: undefined,
   read(element) {
-    const contents = joined(element);
+    const contents = joinPieces(element);
     return { bits: bitsIn(contents), unused: contents[0] ?? 0 };
   },
   write: ({ bits, unused }) => der.bitString(bits, unused),
 };
 
-/** A BIT STRING that holds whole bytes, such as a key. */
+/** A BIT STRING that holds whole bytes, such as a key, decodes to just those bytes. */
 export const bitBytes = map(
   bitString,
   ({ bits }) => bits,
   (bits) => ({ bits, unused: 0 }),
 );
 
-/** The bits that end with the last of these positions (X.690 section 11.2.2). */
+/** Returns a BIT STRING with these positions set and no trailing zero bits (X.690 section 11.2.2). */
 export function bitsAt(positions: readonly number[]): Bits {
   const length = positions.reduce((most, position) => Math.max(most, position + 1), 0);
   const bits = Buffer.alloc(Math.ceil(length / 8));
@@ -160,7 +162,7 @@ export function bitsAt(positions: readonly number[]): Bits {
   return { bits, unused: 8 * bits.length - length };
 }
 
-/** A BIT STRING whose bits have these names. Any further bits are dropped. */
+/** Declares a BIT STRING whose bits have these names. Any further bits are dropped. */
 export function namedBits<Name extends string>(names: readonly Name[]): Type<ReadonlySet<Name>> {
   return map<Bits, ReadonlySet<Name>>(
     bitString,
@@ -169,32 +171,33 @@ export function namedBits<Name extends string>(names: readonly Name[]): Type<Rea
   );
 }
 
-/** An element whose type is known only by the first byte of its encoding. A string's pieces are joined. */
+/** A Value is an element whose type is known only from its first byte. The pieces of a string are concatenated. */
 export interface Value {
   readonly tag: number;
   readonly contents: Buffer;
 }
 
 const CHECKED_IN_ANY = [boolean, integer, bitString, nullValue, oid, enumerated];
-const isClosed = (tag: number): boolean =>
+/** Reports whether ANY leaves the contents unchecked: a SEQUENCE, a SET, or a non-universal or multi-byte tag. */
+const isOpaque = (tag: number): boolean =>
   tag === TAG.sequence || tag === TAG.set || (tag & ~TAG.constructed) >= TAG.number;
 
-/** ANY. A simple value must be well formed. A structure, and whatever has a tag of its own, stays closed. */
+/** In an ANY, a simple value must be well formed. The contents of a structure or a tagged value are not examined. */
 export const anyValue: Type<Value> = {
   accepts: () => true,
   check(element, depth) {
     const { tag, number } = element;
-    if (depth === 0 || isClosed(tag)) return undefined;
-    if ((tag === 0 && element.start === element.stop) || isClosed(tag | TAG.constructed)) return MALFORMED;
+    if (depth === 0 || isOpaque(tag)) return undefined;
+    if ((tag === 0 && element.start === element.stop) || isOpaque(tag | TAG.constructed)) return MALFORMED;
     const type = number <= TAG.enumerated ? CHECKED_IN_ANY.find(({ accepts }) => accepts(tag)) : undefined;
     return type ? type.check(element, depth) : checkString(number, element, depth);
   },
   read: (element) =>
-    isClosed(element.tag)
+    isOpaque(element.tag)
       ? { tag: element.tag, contents: element.contents }
-      : { tag: element.number, contents: joined(element) },
+      : { tag: element.number, contents: joinPieces(element) },
   write: ({ tag, contents }) => der.element(tag, [contents]),
 };
 
-/** ANY, as its encoding. */
+/** This form of ANY decodes to the element's encoding. */
 export const any = encoded(anyValue);

@@ -8,7 +8,7 @@ export const STRING_TAG = {
 
 const STRING_TAGS: readonly number[] = Object.values(STRING_TAG);
 
-/** Finds a character that a PrintableString cannot hold (X.680 section 41.4). */
+/** This pattern matches any character that a PrintableString cannot hold (X.680 section 41.4). */
 export const NOT_PRINTABLE = /[^A-Za-z\d '()+,./:=?-]/;
 
 const TAG_NAMES =
@@ -16,22 +16,23 @@ const TAG_NAMES =
   <ASN1 13>,<ASN1 14>,<ASN1 15>,SEQUENCE,SET,NUMERICSTRING,PRINTABLESTRING,T61STRING,VIDEOTEXSTRING,IA5STRING,UTCTIME,
   GENERALIZEDTIME,GRAPHICSTRING,VISIBLESTRING,GENERALSTRING,UNIVERSALSTRING,<ASN1 29>,BMPSTRING`.split(/,\s*/);
 
-/** As OpenSSL prints the universal tag with this number. */
+/** Returns the name that OpenSSL prints for the universal tag with this number. */
 export const tagName = (number: number): string => TAG_NAMES[number] ?? '(unknown)';
 
-/** The bytes in one character; 0 for UTF-8, and undefined for what is no string. */
+/** Returns the number of bytes per character: 0 for UTF-8, and undefined if the tag is not a string type. */
 export function characterWidth(tag: number): number | undefined {
   if (tag === STRING_TAG.utf8) return 0;
   if (tag === STRING_TAG.bmp || tag === STRING_TAG.universal) return tag === STRING_TAG.bmp ? 2 : 4;
   return STRING_TAGS.includes(tag) ? 1 : undefined;
 }
 
-/** Like OpenSSL, this takes a T61String for Latin-1. */
+/** Decodes a string with the given `characterWidth`. Like OpenSSL, it treats a T61String as Latin-1. */
 export function codePoints(contents: Buffer, width: number): number[] {
   if (width === 0) return Array.from(contents.toString(), (character) => character.codePointAt(0) ?? 0);
   return Array.from({ length: Math.floor(contents.length / width) }, (_, i) => contents.readUIntBE(i * width, width));
 }
 
+/** Encodes code points with `width` bytes for each, or as UTF-8 if `width` is 0. */
 export function encodeCodePoints(codes: readonly number[], width: number): Buffer {
   if (width === 0)
     return Buffer.from(codes.map((code) => String.fromCodePoint(code > 0x10ffff ? 0xfffd : code)).join(''));
@@ -40,7 +41,7 @@ export function encodeCodePoints(codes: readonly number[], width: number): Buffe
   return contents;
 }
 
-/** A string of any type in UTF-8. Undefined for what is no string. */
+/** Converts a string of any type to UTF-8. Returns undefined if the tag is not a string type. */
 export function toUtf8(tag: number, contents: Buffer): Buffer | undefined {
   const width = characterWidth(tag);
   if (width === undefined) return undefined;
@@ -49,7 +50,7 @@ export function toUtf8(tag: number, contents: Buffer): Buffer | undefined {
     : encodeCodePoints(codePoints(contents, width), 0);
 }
 
-/** False only for a string that its type cannot hold as Unicode. */
+/** Reports whether a UTF8String, BMPString or UniversalString is valid Unicode. Any other value passes. */
 export function isUnicode({ tag, contents }: { readonly tag: number; readonly contents: Buffer }): boolean {
   const width = characterWidth(tag) ?? 1;
   if (width < 2) return width === 1 || isUtf8(contents);

@@ -10,17 +10,19 @@ type Fields<M> = { readonly [K in Exclude<keyof M, OptionalName<M>>]: Decoded<M[
   readonly [K in OptionalName<M>]?: Decoded<M[K]>;
 };
 
+/** A Sequence is a declared SEQUENCE, whose value is an object with a field for each member. */
 export interface Sequence<M> extends Type<Fields<M>> {
-  /** Finds one field without decoding or checking any, for a reader that needs no more, or needs its very bytes. */
+  /** Finds one field without decoding or checking anything, for callers that need only it or its exact bytes. */
   locate(element: Cursor, name: keyof M): Cursor | undefined;
 }
 
 const NOTHING = Buffer.alloc(0);
 const EXTRA_FIELD: Fault = { path: [], problem: 'is malformed: it has a field too many' };
 
-/** A SEQUENCE in which whatever follows the declared fields is passed over, which OpenSSL would not do. */
+/** Declares a SEQUENCE that, unlike OpenSSL, ignores any members after the declared fields. */
 export const extensibleSequence = <M extends Members>(members: M): Sequence<M> => sequence(members, true);
 
+/** Declares a SEQUENCE with these fields, in order. */
 export function sequence<M extends Members>(members: M, ignoresRest = false): Sequence<M> {
   const fields = Object.entries(members).map(([name, type]) => ({ name, type }));
   return {
@@ -66,7 +68,7 @@ export function sequence<M extends Members>(members: M, ignoresRest = false): Se
   };
 }
 
-/** A field that is absent reads as `value`, and one that is `value` is not written. */
+/** Declares a field with a DEFAULT. It reads as `value` if it is absent, and is omitted if it equals `value`. */
 export function withDefault<T>(type: Type<T>, value: NoInfer<T>): Type<T> {
   return { ...type, absent: { value }, write: (given) => (given === value ? NOTHING : type.write(given)) };
 }
@@ -75,13 +77,13 @@ export function optional<T>(type: Type<T>): Type<T | undefined> {
   return withDefault<T | undefined>(type, undefined);
 }
 
-/** An OPTIONAL list, which reads as empty when it is absent, and is left out when it is empty. */
+/** Declares an OPTIONAL list, which reads as empty if it is absent, and is omitted if it is empty. */
 export function orEmpty<L extends { readonly length: number }>(type: Type<L>): Type<L> {
   const value = [] as unknown as L;
   return { ...type, absent: { value }, write: (list) => (list.length === 0 ? NOTHING : type.write(list)) };
 }
 
-/** [number] IMPLICIT, for a number below 31. It is not for a CHOICE, which needs its own tag. */
+/** Declares [number] IMPLICIT, for a number below 31. `type` must not be a CHOICE, which needs its own tag. */
 export function implicit<T>(number: number, type: Type<T>): Type<T> {
   return {
     ...type,
@@ -94,6 +96,7 @@ export function implicit<T>(number: number, type: Type<T>): Type<T> {
   };
 }
 
+/** Declares [number] EXPLICIT. */
 export function explicit<T>(number: number, type: Type<T>): Type<T> {
   return {
     accepts: inEitherForm(TAG.context | number),
@@ -108,22 +111,22 @@ export function explicit<T>(number: number, type: Type<T>): Type<T> {
   };
 }
 
-/** The first member of an element, such as what an explicit tag wraps. */
+/** Returns a cursor on the first member of an element, such as the element inside an explicit tag. */
 export function within(wrapper: Cursor): Cursor {
   const inner = wrapper.members();
   inner.next();
   return inner;
 }
 
-/** An IMPLICIT, OPTIONAL field. */
+/** Declares an OPTIONAL field with an IMPLICIT tag. */
 export const tagged = <T>(number: number, type: Type<T>): Type<T | undefined> => optional(implicit(number, type));
 
-/** An EXPLICIT, OPTIONAL field. */
+/** Declares an OPTIONAL field with an EXPLICIT tag. */
 export const wrapped = <T>(number: number, type: Type<T>): Type<T | undefined> => optional(explicit(number, type));
 
 type Chosen<M> = { [K in keyof M]: { readonly kind: K } & Decoded<M[K]> }[keyof M];
 
-/** Its value is that of an alternative, with the alternative's name added as `kind`. */
+/** Declares a CHOICE. Its value is the value of one alternative, with that alternative's name added as `kind`. */
 export function choice<M extends Readonly<Record<string, Type<object>>>>(alternatives: M): Type<Chosen<M>> {
   const all = Object.entries(alternatives);
   const chosen = (tag: number): (typeof all)[number] | undefined => all.find(([, type]) => type.accepts(tag));
@@ -138,7 +141,7 @@ export function choice<M extends Readonly<Record<string, Type<object>>>>(alterna
   };
 }
 
-/** Like OpenSSL, a list need not be marked as constructed, or have a member. */
+/** Declares a SEQUENCE OF. As in OpenSSL, the list may be empty and need not be marked as constructed. */
 export function sequenceOf<T>(type: Type<T>, tag: number = TAG.sequence): Type<readonly T[]> {
   return {
     accepts: inEitherForm(tag),
@@ -163,7 +166,7 @@ export function sequenceOf<T>(type: Type<T>, tag: number = TAG.sequence): Type<r
   };
 }
 
-/** Its members are read in any order, and written in that of their encodings (X.690 section 11.6). */
+/** Declares a SET OF. Members are read in any order, and written sorted by their encodings (X.690 section 11.6). */
 export function setOf<T>(type: Type<T>): Type<readonly T[]> {
   const write = (values: readonly T[]): Buffer =>
     der.element(
@@ -173,12 +176,12 @@ export function setOf<T>(type: Type<T>): Type<readonly T[]> {
   return { ...sequenceOf(type, TAG.set), write };
 }
 
-/** An array is one, and so is a list that stays in the input. */
+/** A List is either an array or a list whose members are decoded from the input on demand. */
 export interface List<T> extends Iterable<T> {
   readonly length: number;
 }
 
-/** A SEQUENCE OF that may be of any length. It is checked once, and a member is decoded only when it is reached. */
+/** Declares a SEQUENCE OF with no limit on its length. It is checked once, and its members are decoded on demand. */
 export function longListOf<T>(type: Type<T>, tag: number = TAG.sequence): Type<List<T>> {
   return {
     accepts: inEitherForm(tag),

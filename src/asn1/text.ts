@@ -1,4 +1,4 @@
-/** Any BER as `asn1parse` lists it, as far as it can be followed. */
+/** The listing that `asn1parse` prints for any BER input, up to the first error. */
 import { hexPairs } from '../base/display.ts';
 import { orUndefined, usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
@@ -9,24 +9,24 @@ import * as asn from './schema.ts';
 import { characterWidth, STRING_TAG, tagName } from './strings.ts';
 
 export interface Asn1TextOptions {
-  /** Whether each level of nesting stands one column further in. */
+  /** If `indent` is set, each level of nesting is indented by one more column. */
   readonly indent?: boolean;
-  /** How many bytes to show, as a hex dump, of contents that are no text. Infinity for all. */
+  /** Contents that are not text are shown as a hex dump of up to this many bytes. Infinity shows all of them. */
   readonly dump?: number;
 }
 
 export interface Listing {
   readonly text: string;
-  /** Where the listing broke off, if it did. Its last line then says so. */
+  /** If an error ended the listing, `faultAt` is its offset, and the last line of the text reports it. */
   readonly faultAt?: number;
 }
 
 const END_OF_CONTENTS = 0;
-/** These two are OpenSSL's bounds, which show in its output. */
-const [DEEPEST, LONGEST_LISTED_OID] = [128, 586];
+/** The limits on depth and on the length of an OID are OpenSSL's, since they affect the output. */
+const [MAX_DEPTH, MAX_LISTED_OID_LENGTH] = [128, 586];
 const DUMP_INDENT = 6;
 
-/** Rows of offset, hex and ASCII. Past an indent of 6, rows get shorter so that lines stay within 80 columns. */
+/** Formats bytes as rows of offset, hex and ASCII. Above an indent of 6, rows get shorter to fit in 80 columns. */
 export function hexDump(bytes: Uint8Array, indent = 0): string {
   const margin = ' '.repeat(Math.min(indent, 64));
   const width = 16 - Math.ceil(Math.max(0, margin.length - DUMP_INDENT) / 4);
@@ -40,7 +40,7 @@ export function hexDump(bytes: Uint8Array, indent = 0): string {
   return rows.join('');
 }
 
-/** The header at `offset`, if it is well formed and its contents stop by `end`. */
+/** Returns a cursor on the header at `offset`, or undefined if it is malformed or its contents run past `end`. */
 function headerAt(bytes: Buffer, offset: number, end = bytes.length): Cursor | undefined {
   const element = orUndefined(() => new Cursor(bytes).readHeader(offset));
   return element && element.end <= end ? element : undefined;
@@ -53,41 +53,49 @@ interface Row {
   readonly depth: number;
 }
 
-/** All the rows are found before any text is made, so that too many elements are refused at once. */
-function rowsIn(bytes: Buffer): { rows: Row[]; fault: string | undefined; position: number } {
+/** Finds the elements to list. No text is made yet, so an input with too many elements is refused quickly. */
+function findRows(bytes: Buffer): { rows: Row[]; fault: string | undefined; position: number } {
   const rows: Row[] = [];
   let position = 0;
 
-  /** Takes what stands before `end`, and returns any fault. With `isOpen`, an end-of-contents element stops it sooner. */
-  function take(end: number, depth: number, isOpen: boolean): string | undefined {
-    if (depth > DEEPEST && (isOpen || position < end)) return 'BAD RECURSION DEPTH\n';
+  /**
+   * Adds a row for each element before `end`, and returns the message of any error. If the parent has an indefinite
+   * length, an end-of-contents element ends the scan sooner.
+   */
+  function scan(end: number, depth: number, isParentIndefinite: boolean): string | undefined {
+    if (depth > MAX_DEPTH && (isParentIndefinite || position < end)) return 'BAD RECURSION DEPTH\n';
     while (position < end) {
       const element = headerAt(bytes, position, end);
       if (!element) return 'Error in encoding\n';
       enforceLimit(rows.push({ element, depth }), LIMITS.asn1Elements, 'ASN.1 elements');
       const { number, isConstructed, isIndefinite, start, stop } = element;
       position = isConstructed ? start : stop;
-      const fault = isConstructed ? take(isIndefinite ? end : stop, depth + 1, isIndefinite) : undefined;
+      const fault = isConstructed ? scan(isIndefinite ? end : stop, depth + 1, isIndefinite) : undefined;
       if (fault) return fault;
-      if (!isConstructed && isUniversal(element) && number === END_OF_CONTENTS && (isOpen || depth === 0)) break;
+      if (!isConstructed && isUniversal(element) && number === END_OF_CONTENTS && (isParentIndefinite || depth === 0))
+        break;
     }
     return undefined;
   }
 
-  const fault = take(bytes.length, 0, false);
+  const fault = scan(bytes.length, 0, false);
   return { rows, fault, position };
 }
 
+/** Lists the elements of a BER input as `asn1parse` does. */
 export function asn1Listing(input: Uint8Array, { indent = false, dump = 0 }: Asn1TextOptions = {}): Listing {
-  const { rows, fault, position } = rowsIn(Buffer.from(input.buffer, input.byteOffset, input.length));
+  const { rows, fault, position } = findRows(Buffer.from(input.buffer, input.byteOffset, input.length));
   const lines = rows.map(({ element, depth }) => {
     const value = element.isConstructed || !isUniversal(element) ? '\n' : valueText(element, dump);
-    return columns(element, depth) + ' '.repeat(indent ? depth : 0) + typeText(element).padEnd(18) + value;
+    return headerColumns(element, depth) + ' '.repeat(indent ? depth : 0) + typeText(element).padEnd(18) + value;
   });
   return { text: lines.join('') + (fault ?? ''), faultAt: fault === undefined ? undefined : position };
 }
 
-/** What -strparse goes into: the contents of the string at `offset`, or all of an element that has members or a tag. */
+/**
+ * Returns the bytes that -strparse descends into: the contents of the string at `offset`, or the whole element if it is
+ * a structure or its tag is not universal.
+ */
 export function nestedBytes(bytes: Buffer, offset: number): Buffer {
   if (!headerAt(bytes, offset))
     throw usageError(`no ASN.1 element starts at offset ${offset}`, 'the first column has the offsets');
@@ -101,10 +109,10 @@ export function nestedBytes(bytes: Buffer, offset: number): Buffer {
   return contents.subarray(hasPrefix ? 1 : 0);
 }
 
-function columns({ offset, start, stop, isConstructed, isIndefinite }: Cursor, depth: number): string {
-  const place = `${String(offset).padStart(5)}:d=${String(depth).padEnd(2)}`;
+function headerColumns({ offset, start, stop, isConstructed, isIndefinite }: Cursor, depth: number): string {
+  const position = `${String(offset).padStart(5)}:d=${String(depth).padEnd(2)}`;
   const size = isIndefinite ? 'inf ' : String(stop - start).padStart(4);
-  return `${place} hl=${start - offset} l=${size} ${isConstructed ? 'cons' : 'prim'}: `;
+  return `${position} hl=${start - offset} l=${size} ${isConstructed ? 'cons' : 'prim'}: `;
 }
 
 function typeText({ tag, number }: Cursor): string {
@@ -112,12 +120,12 @@ function typeText({ tag, number }: Cursor): string {
   return [universal, `appl [ ${number} ]`, `cont [ ${number} ]`][tag >> 6] ?? `priv [ ${number} ] `;
 }
 
-const upper = (contents: Buffer): string => contents.toString('hex').toUpperCase();
+const hexText = (contents: Buffer): string => contents.toString('hex').toUpperCase();
 
-/** The rest of the line for a primitive of the universal class, and any lines below it. */
+/** Formats the value of a primitive element of the universal class: the rest of its line, and any lines below. */
 function valueText(element: Cursor, dump: number): string {
   const { number, contents } = element;
-  const bad = (detail = ''): string => `:BAD ${tagName(number)}${detail}:[${upper(contents)}]\n`;
+  const bad = (detail = ''): string => `:BAD ${tagName(number)}${detail}:[${hexText(contents)}]\n`;
   const dumped = (): string => `\n${hexDump(contents.subarray(0, dump), DUMP_INDENT)}`;
   if ((characterWidth(number) ?? Infinity) <= 1) return `:${contents.toString('latin1')}\n`;
   switch (number) {
@@ -127,22 +135,23 @@ function valueText(element: Cursor, dump: number): string {
     }
     case TAG.integer:
     case TAG.enumerated:
-      return isMinimalInteger(element) ? `:${signedHex(integerIn(contents))}\n` : bad();
+      return isMinimalInteger(element) ? `:${signedHex(decodeInteger(contents))}\n` : bad();
     case TAG.oid:
       return isOid(element) ? `:${oidText(element)}\n` : bad();
     case TAG.octetString:
       if (contents.length === 0) return '\n';
       if (!/[^ -~\t\n\r]/.test(contents.toString('latin1'))) return `:${contents.toString('latin1')}\n`;
-      return dump > 0 ? dumped() : `[HEX DUMP]:${upper(contents)}\n`;
+      return dump > 0 ? dumped() : `[HEX DUMP]:${hexText(contents)}\n`;
     default:
       return number === STRING_TAG.bmp ? '\n' : dumped();
   }
 }
 
-/** Of any size, since nothing is computed with it. */
-const integerIn = (contents: Buffer): bigint => BigInt.asIntN(8 * contents.length, BigInt(`0x${upper(contents)}`));
+/** Decodes an INTEGER. No size limit applies, since the number is only printed. */
+const decodeInteger = (contents: Buffer): bigint =>
+  BigInt.asIntN(8 * contents.length, BigInt(`0x${hexText(contents)}`));
 
-/** A sign, and whole bytes in upper case. */
+/** Formats a number as an even count of upper-case hex digits, after a minus sign if it is negative. */
 export function signedHex(value: bigint): string {
   const digits = (value < 0n ? -value : value).toString(16).toUpperCase();
   return (value < 0n ? '-' : '') + (digits.length % 2 === 0 ? digits : `0${digits}`);
@@ -150,5 +159,5 @@ export function signedHex(value: bigint): string {
 
 function oidText(element: Cursor): string {
   const { contents } = element;
-  return contents.length > LONGEST_LISTED_OID ? `<INVALID>${hexDump(contents)}` : longName(oidIn(element));
+  return contents.length > MAX_LISTED_OID_LENGTH ? `<INVALID>${hexDump(contents)}` : longName(oidIn(element));
 }

@@ -1,7 +1,7 @@
-/** Types that have the encoding of another type, and differ in the value that they give or in how much they check. */
+/** Types that share the encoding of another type, but decode to a different value or check more or less of it. */
 import { MALFORMED, type Type } from './type.ts';
 
-/** The same type, with values of another form. */
+/** Declares a type that is encoded like `type`, and converts its values with the two functions. */
 export function map<T, U>(type: Type<T>, fromInner: (value: T) => U, toInner: (value: U) => T): Type<U> {
   return {
     accepts: type.accepts,
@@ -11,7 +11,7 @@ export function map<T, U>(type: Type<T>, fromInner: (value: T) => U, toInner: (v
   };
 }
 
-/** Its value is an object with this one field, as the alternatives of a CHOICE need. */
+/** Wraps the value of `type` in an object with one field, since the alternatives of a CHOICE must be objects. */
 export function named<Name extends string, T>(name: Name, type: Type<T>): Type<Readonly<Record<Name, T>>> {
   return map(
     type,
@@ -20,7 +20,7 @@ export function named<Name extends string, T>(name: Name, type: Type<T>): Type<R
   );
 }
 
-/** It is malformed unless its value passes the test. */
+/** Restricts `type`, so that an element is malformed unless its value passes `isValid`. */
 export function constrained<T>(type: Type<T>, isValid: (value: T) => boolean): Type<T> {
   return {
     ...type,
@@ -29,17 +29,20 @@ export function constrained<T>(type: Type<T>, isValid: (value: T) => boolean): T
   };
 }
 
-/** It is checked, and then kept as the bytes that stood in the input. */
+/** Declares a type that is checked like `type`, but whose value is the element's original encoding. */
 export function encoded(type: Type<unknown>): Type<Buffer> {
   return { accepts: type.accepts, check: type.check, read: (element) => element.encoding, write: (bytes) => bytes };
 }
 
-/** Only its tag is checked. Whoever needs its value decodes the bytes, so that a fault in them costs nothing else. */
+/**
+ * Declares a type of which only the tag is checked, and whose value is the element's original encoding. Code that needs
+ * the contents decodes them later, so an error in them does not affect the rest of the structure.
+ */
 export function unchecked(type: Type<unknown>): Type<Buffer> {
   return { ...encoded(type), check: () => undefined };
 }
 
-/** Its value has the bytes that stood in the input too, and those are what is written. */
+/** Adds the element's original encoding to the value of `type`, as `bytes`. Encoding writes those bytes unchanged. */
 export function keepingBytes<T extends object>(type: Type<T>): Type<T & { readonly bytes: Buffer }> {
   return {
     accepts: type.accepts,

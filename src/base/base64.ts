@@ -1,18 +1,21 @@
-/** Base64 (RFC 4648 section 4), whole and as a stream. White space is passed over, and nothing else is. */
+/** Base64 (RFC 4648 section 4), for buffers and streams. Decoding skips white space and nothing else. */
 import { toByteString, type ByteString } from './byte-string.ts';
 import { TslError } from './errors.ts';
 
 type Chunks = AsyncIterable<Buffer>;
 
 const LINE_LENGTH = 64;
-/** It is used where newlines are gone. With one in the class, V8 looks characters up in a table, which is eight times as fast. */
+/**
+ * This pattern finds a character that is not a base64 digit, in text that has no newlines. The class includes the
+ * newline only because V8 then uses a lookup table, which is eight times as fast.
+ */
 const NOT_A_DIGIT = /[^A-Za-z0-9+/\n]/;
-/** Long text is handled in stretches of about this length, since one pass over all of it would take several copies. */
-const STRETCH = 65_536;
-/** How much text before a BEGIN line is looked through. */
-const PREAMBLE = 65_536;
+/** Long text is processed in slices of about this length, since a single pass would make several full copies. */
+const SLICE_LENGTH = 65_536;
+/** A BEGIN line is looked for in about this many characters at the start of a stream. */
+const MAX_PREAMBLE_LENGTH = 65_536;
 
-/** The bytes in lines of `width` digits, each with a newline. `allocate` gives the buffer for the result. */
+/** Encodes bytes as lines of `width` digits, each ending in a newline. `allocate` provides the result's buffer. */
 export function encodeLines(
   bytes: Buffer,
   width = LINE_LENGTH,
@@ -21,9 +24,10 @@ export function encodeLines(
   const digits = 4 * Math.ceil(bytes.length / 3);
   const lines = Math.ceil(digits / width);
   const text = allocate(digits + lines);
-  // The digits go in at the end, and each line then moves forward to make room for its newline.
-  for (let from = 0, to = lines; from < bytes.length; from += 3 * STRETCH)
-    to += text.write(bytes.toString('base64', from, from + 3 * STRETCH), to, 'latin1');
+  // The digits are written at the end of the buffer. Each line then moves toward the start to make room for its
+  // newline.
+  for (let from = 0, to = lines; from < bytes.length; from += 3 * SLICE_LENGTH)
+    to += text.write(bytes.toString('base64', from, from + 3 * SLICE_LENGTH), to, 'latin1');
   for (let line = 0; line < lines; line++) {
     const [from, to] = [lines + line * width, line * (width + 1)];
     text.copyWithin(to, from, from + width);
@@ -34,28 +38,28 @@ export function encodeLines(
 
 export function withoutWhiteSpace(text: string): string {
   let digits = '';
-  for (let i = 0; i < text.length; i += STRETCH) {
-    // Most text has no other white space than newlines, which are far quicker to take out alone.
-    const joined = text.slice(i, i + STRETCH).replace(/\n/g, '');
+  for (let i = 0; i < text.length; i += SLICE_LENGTH) {
+    // In most text the only white space is newlines, which are much quicker to remove on their own.
+    const joined = text.slice(i, i + SLICE_LENGTH).replace(/\n/g, '');
     digits += /[ \t\v\r]/.test(joined) ? joined.replace(/[ \t\v\r]+/g, '') : joined;
   }
   return digits;
 }
 
-/** Whether `digits`, which have no white space, are base64 with its padding. */
+/** Reports whether `digits`, which must have no white space, are correctly padded base64. */
 export function isBase64(digits: string): boolean {
   const end = digits.search(NOT_A_DIGIT);
   return digits.length % 4 === 0 && (end < 0 || /^==?$/.test(digits.slice(end)));
 }
 
-/** Decodes text that comes in pieces, up to the first character that is neither a digit nor white space. */
+/** A Base64Decoder decodes text chunk by chunk, up to the first character that is neither a digit nor white space. */
 export class Base64Decoder {
-  /** The digits of a group that is not yet complete. */
+  /** The pending digits belong to a group of four that is not yet complete. */
   pending = '';
-  /** What has come after the last digit, without its white space. */
+  /** The rest is the text from the first character that is not a digit onwards, without white space. */
   rest = '';
 
-  /** Writes the bytes of the groups that are now complete, and returns their number. */
+  /** Decodes the groups that `text` completes into `into`, and returns the number of bytes written. */
   write(text: string, into: Buffer, offset = 0): number {
     const given = withoutWhiteSpace(text);
     const end = this.rest === '' ? given.search(NOT_A_DIGIT) : 0;
@@ -70,15 +74,15 @@ export class Base64Decoder {
 export function decodeLines(text: Buffer): Buffer {
   const [decoder, bytes] = [new Base64Decoder(), Buffer.allocUnsafe(Math.ceil(0.75 * text.length))];
   let length = 0;
-  for (let from = 0; from < text.length && decoder.rest === ''; from += STRETCH)
-    length += decoder.write(text.toString('latin1', from, from + STRETCH), bytes, length);
+  for (let from = 0; from < text.length && decoder.rest === ''; from += SLICE_LENGTH)
+    length += decoder.write(text.toString('latin1', from, from + SLICE_LENGTH), bytes, length);
   return bytes.subarray(0, length + bytes.write(decoder.pending, length, 'base64'));
 }
 
 /** Decodes base64 as `decodeLines` does, into a byte string. */
 export const decodeText = (text: string): ByteString => toByteString(decodeLines(Buffer.from(text, 'latin1')));
 
-/** Encodes a stream in constant memory. A yielded buffer is valid only until the next is asked for. */
+/** Encodes a stream in constant memory. Each yielded buffer is valid only until the next one is requested. */
 export async function* encodeStream(chunks: Chunks, { oneLine = false } = {}): AsyncGenerator<Buffer> {
   const [joined, reused] = [reusedBuffer(), reusedBuffer()];
   const encode = (bytes: Buffer): Buffer =>
@@ -97,7 +101,7 @@ export async function* encodeStream(chunks: Chunks, { oneLine = false } = {}): A
   yield encode(rest);
 }
 
-/** Decodes lines of any length, with or without the last padding. Of a PEM file it decodes the first block. */
+/** Decodes a stream with lines of any length and optional final padding. For a PEM file, it decodes the first block. */
 export async function* decodeStream(chunks: Chunks): AsyncGenerator<Buffer> {
   const [decoder, reused] = [new Base64Decoder(), reusedBuffer()];
   for await (const text of pemBody(chunks)) {
@@ -111,7 +115,10 @@ export async function* decodeStream(chunks: Chunks): AsyncGenerator<Buffer> {
   yield Buffer.from(decoder.pending, 'base64');
 }
 
-/** The text between the first BEGIN line and the next dash; without such a line, all of it. */
+/**
+ * Yields the text between the first BEGIN line and the next line that starts with a dash. If there is no BEGIN line, it
+ * yields all of the text.
+ */
 async function* pemBody(chunks: Chunks): AsyncGenerator<string> {
   let preamble: string | undefined = '';
   let armored = false;
@@ -120,7 +127,7 @@ async function* pemBody(chunks: Chunks): AsyncGenerator<string> {
     if (preamble !== undefined) {
       preamble += text;
       const begin: RegExpExecArray | null = /^-----BEGIN [ -~]{0,80}\r?\n/m.exec(preamble);
-      if (!begin && preamble.length < PREAMBLE) continue;
+      if (!begin && preamble.length < MAX_PREAMBLE_LENGTH) continue;
       text = preamble.slice(begin ? begin.index + begin[0].length : 0);
       [preamble, armored] = [undefined, begin !== null];
     }
@@ -131,7 +138,10 @@ async function* pemBody(chunks: Chunks): AsyncGenerator<string> {
   if (preamble) yield preamble;
 }
 
-/** Fresh buffers would pile up outside the JavaScript heap faster than they are collected. */
+/**
+ * Returns an allocator that reuses one buffer, since fresh buffers would accumulate outside the JavaScript heap faster
+ * than they are collected.
+ */
 function reusedBuffer(): (length: number) => Buffer {
   let buffer = Buffer.alloc(0);
   return (length) => {

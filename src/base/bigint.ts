@@ -11,7 +11,7 @@ export function byteLength(value: bigint): number {
   return Math.ceil(bitLength(value) / 8);
 }
 
-/** Reads big-endian bytes. Every integer from every format passes here, and so meets the size limit. */
+/** Decodes big-endian bytes. Every format reads its integers through this function, which enforces the size limit. */
 export function fromBytes(bytes: Uint8Array): bigint {
   const first = bytes.findIndex((byte) => byte !== 0);
   if (first < 0) return 0n;
@@ -19,13 +19,16 @@ export function fromBytes(bytes: Uint8Array): bigint {
   return BigInt(`0x${Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString('hex', first)}`);
 }
 
-/** Big-endian bytes, padded with zeros to `length`. Zero takes one byte. */
+/** Encodes a number as big-endian bytes, padded with leading zeros to `length`. Zero takes one byte. */
 export function toBytes(value: bigint, length = 0): Buffer {
   const hex = value.toString(16);
   return Buffer.from(hex.padStart(Math.max(2 * length, hex.length + (hex.length % 2)), '0'), 'hex');
 }
 
-/** The shortest two's complement form: a zero byte stands before a set top bit. It alone takes negative numbers. */
+/**
+ * Encodes a number in the shortest two's complement form, so a positive number whose top bit is set gets a leading zero
+ * byte. No other function in this file accepts negative numbers.
+ */
 export function toSignedBytes(value: bigint): Buffer {
   const length = Math.floor(bitLength(value < 0n ? ~value : value) / 8) + 1;
   return toBytes(BigInt.asUintN(8 * length, value), length);
@@ -40,7 +43,7 @@ export function gcd(a: bigint, b: bigint): bigint {
   return a;
 }
 
-/** The inverse of `value`, or undefined when it shares a factor with `modulus`. */
+/** Returns the inverse of `value`, or undefined if it shares a factor with `modulus`. */
 export function inverse(value: bigint, modulus: bigint): bigint | undefined {
   let [r, nextR, t, nextT] = [modulus, value % modulus, 0n, 1n];
   while (nextR !== 0n) {
@@ -50,14 +53,14 @@ export function inverse(value: bigint, modulus: bigint): bigint | undefined {
   return r === 1n ? (t + modulus) % modulus : undefined;
 }
 
-/** The square root, rounded down. */
+/** Returns the square root, rounded down. */
 export function squareRoot(value: bigint): bigint {
   let root = 1n << BigInt(Math.ceil(bitLength(value) / 2));
   while (root * root > value) root = (root + value / root) / 2n;
   return root;
 }
 
-/** Uniform in [least, most], by rejection, from the system's generator. */
+/** Returns a uniformly random number in [least, most], by rejection sampling from the system's generator. */
 export function randomBetween(least: bigint, most: bigint): bigint {
   const bits = bitLength(most - least);
   for (;;) {

@@ -6,7 +6,7 @@
 
 declare const brand: unique symbol;
 
-/** A byte string has one byte in each character. Whatever is cut from it is a byte string too. */
+/** A ByteString holds one byte in each character. Any substring of it is a ByteString too. */
 export type ByteString = {
   readonly [brand]: true;
   slice(start?: number, end?: number): ByteString;
@@ -18,7 +18,7 @@ export function toByteString(bytes: Buffer, start?: number, end?: number): ByteS
   return bytes.toString('latin1', start, end) as ByteString;
 }
 
-/** Marks what a template, a pattern or a join has made of nothing but byte strings and ASCII. */
+/** Casts a string to a ByteString. The string must have been composed only of byte strings and ASCII. */
 export function asByteString(composed: string): ByteString {
   return composed as ByteString;
 }

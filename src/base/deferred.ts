@@ -1,6 +1,6 @@
 /**
- * Node's own modules that take milliseconds to load. A plain conversion imports code that uses them but never runs it,
- * so each is loaded when its first export is read.
+ * Lazy loading of the Node modules that take milliseconds to load. A plain conversion imports code that uses them but
+ * never runs that code, so each module is loaded only when one of its exports is first read.
  */
 import type * as ChildProcess from 'node:child_process';
 import type * as Crypto from 'node:crypto';

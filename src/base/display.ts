@@ -1,9 +1,9 @@
 /** How text from files and arguments is shown to a person. */
 import { textOfByteString, type ByteString } from './byte-string.ts';
 
-const LONGEST_QUOTE = 200;
+const MAX_QUOTE_LENGTH = 200;
 
-/** Escapes whatever could steer a terminal or reorder a line. */
+/** Escapes the characters that could control a terminal or reorder a line. */
 export function printable(text: string): string {
   if (!/[^ -~]/.test(text)) return text;
   return text.replace(/[\p{Cc}\p{Cf}\u2028\u2029]/gu, (character) => {
@@ -12,25 +12,26 @@ export function printable(text: string): string {
   });
 }
 
-/** Whether an argument is a key itself, as when a script says "$KEY" where a file name belongs. */
+/** Reports whether an argument is the text of a key, as when a script passes "$KEY" instead of a file name. */
 export function looksLikeKeyText(text: string): boolean {
-  // No key is shorter, and this spares every ordinary name the patterns.
+  // No key is this short, so ordinary names skip the patterns below.
   if (text.length < 60 && !text.includes('--')) return false;
   if (/---- ?(?:BEGIN|END)|"kty|DEK-Info|PuTTY-User-Key/.test(text)) return true;
-  const squeezed = text.replace(/\\n|\s/g, '');
-  if (/[^A-Za-z0-9+/=]/.test(squeezed)) return false;
+  const compact = text.replace(/\\n|\s/g, '');
+  if (/[^A-Za-z0-9+/=]/.test(compact)) return false;
   // In base64, DER starts with M. The smallest private key takes 64 characters.
-  return squeezed.length >= (squeezed.startsWith('M') ? 60 : 150);
+  return compact.length >= (compact.startsWith('M') ? 60 : 150);
 }
 
-/** A name or value for a message: escaped, shortened, and withheld where it looks like a secret. */
+/** Formats a name or value for a message. The text is escaped, shortened, and withheld if it looks like a secret. */
 export function shown(text: string): string {
   if (looksLikeKeyText(text)) return '(the text of a key)';
   const secret = /^pass:|pin-value=/.exec(text);
-  const kept = text.slice(0, Math.min(LONGEST_QUOTE, secret ? secret.index + secret[0].length : Infinity));
+  const kept = text.slice(0, Math.min(MAX_QUOTE_LENGTH, secret ? secret.index + secret[0].length : Infinity));
   return printable(kept) + (kept.length < text.length ? '...' : '');
 }
 
+/** Formats text for a message as `shown` does, in single quotes. */
 export function quoted(text: string): string {
   return `'${shown(text)}'`;
 }
@@ -39,28 +40,28 @@ export function capitalised(text: string): string {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
 
-/** "a", "a or b", "a, b or c". */
+/** Joins items into a phrase, such as "a", "a or b" or "a, b or c". */
 export function listed(items: readonly string[], conjunction: 'and' | 'or'): string {
   if (items.length < 2) return items.join('');
   return `${items.slice(0, -1).join(', ')} ${conjunction} ${items.slice(-1).join('')}`;
 }
 
-/** Each byte as two lower-case hex digits. */
+/** Returns two lower-case hex digits for each byte. */
 export function hexPairs(bytes: Uint8Array): string[] {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, '0'));
 }
 
-/** "0A:1B". */
+/** Formats bytes as upper-case hex with colons, such as "0A:1B". */
 export function colonHex(bytes: Uint8Array): string {
   return hexPairs(bytes).join(':').toUpperCase();
 }
 
-/** A number as `-modulus` prints it. */
+/** Formats a number as `-modulus` prints it. */
 export function upperHex(value: bigint): string {
   return value.toString(16).toUpperCase();
 }
 
-/** Quotes a byte string for a message, as the text that its UTF-8 spells. */
+/** Decodes a byte string as UTF-8 and quotes it for a message. */
 export function quotedBytes(text: ByteString): string {
   return quoted(textOfByteString(text));
 }

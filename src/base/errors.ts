@@ -1,16 +1,16 @@
 import { capitalised } from './display.ts';
 
-/** Why something failed. Codes are stable; messages and hints are for people. */
+/** An ErrorCode says why something failed. Codes are stable, whereas messages and hints are meant for people. */
 export type ErrorCode =
   /** A flag, an argument or a combination of them makes no sense. */
   | 'usage'
   /** A file or stream could not be read or written. */
   | 'io'
-  /** Whoever was reading the output has gone. */
+  /** The reader of the output has closed its end of the pipe. */
   | 'closed-pipe'
-  /** The input holds nothing. */
+  /** The input is empty. */
   | 'empty'
-  /** The input holds something else than a key. */
+  /** The input holds something other than a key. */
   | 'not-a-key'
   /** A private key was wanted, and the input holds a public key. */
   | 'is-public-key'
@@ -18,29 +18,29 @@ export type ErrorCode =
   | 'is-certificate'
   /** A key was wanted, and the input holds parameters. */
   | 'is-parameters'
-  /** The input is not in the format that was demanded. */
+  /** The input is not in the required format. */
   | 'wrong-format'
-  /** The key is of another algorithm than the one that was demanded. */
+  /** The key is not of the required algorithm. */
   | 'wrong-type'
   | 'truncated'
   | 'damaged'
-  /** An algorithm that tsl lacks, or a key that the chosen format cannot hold. */
+  /** tsl does not support an algorithm, or the chosen format cannot hold the key. */
   | 'unsupported'
   | 'limit'
-  /** A pass phrase is needed, and no usable one was to be had. */
+  /** A pass phrase is needed, and no usable one was available. */
   | 'no-passphrase'
   | 'wrong-passphrase'
   /** The numbers of a key or of parameters fail a check. */
   | 'invalid-key'
   | 'engine';
 
-/** The one error that tsl throws on purpose. Its message never holds key material or a pass phrase. */
+/** A TslError is the only error that tsl throws on purpose. Its message never holds key material or a pass phrase. */
 export class TslError extends Error {
   /** Node prints the name of the class, which minifying would change. */
   static override readonly name = 'TslError';
   override readonly name = 'TslError';
   readonly code: ErrorCode;
-  /** What to try next, where something would help. */
+  /** The hint suggests what to try next, if anything would help. */
   readonly hint: string | undefined;
 
   constructor(code: ErrorCode, message: string, hint?: string) {
@@ -54,10 +54,12 @@ export function usageError(message: string, hint?: string): TslError {
   return new TslError('usage', message, hint);
 }
 
+/** Returns the error for malformed input. `detail` completes "the input is damaged: ". */
 export function damaged(detail: string): TslError {
   return new TslError('damaged', `the input is damaged: ${detail}`);
 }
 
+/** Returns the error for input that ends early. `detail` completes "the input is truncated: ". */
 export function truncated(detail: string): TslError {
   return new TslError(
     'truncated',
@@ -66,12 +68,12 @@ export function truncated(detail: string): TslError {
   );
 }
 
-/** Gives undefined for an error that tsl threw on purpose, and throws any other again. It fits a promise's `catch`. */
+/** Ignores a TslError and rethrows any other error. It can be passed to a promise's `catch`. */
 export function ignoreExpected(error: unknown): undefined {
   if (!(error instanceof TslError)) throw error;
 }
 
-/** Gives the result of `work`, or undefined where that fails on purpose. */
+/** Returns the result of `work`, or undefined if it throws a TslError. */
 export function orUndefined<T>(work: () => T): T | undefined {
   try {
     return work();
@@ -81,12 +83,12 @@ export function orUndefined<T>(work: () => T): T | undefined {
   }
 }
 
-/** The `code` of an error from Node, such as ENOENT. */
+/** Returns the `code` of an error from Node, such as ENOENT. */
 export function systemCode(error: unknown): unknown {
   return error instanceof Error && 'code' in error ? error.code : undefined;
 }
 
-/** The lines that tell a person of an error: a sentence, and the hint if there is one. */
+/** Returns the lines that report an error to the user: the message, and the hint if there is one. */
 export function describeError({ message, hint }: TslError): string[] {
   const sentence = /^(?:tsl|line) /.test(message) ? message : capitalised(message);
   return hint === undefined ? [sentence] : [sentence, `hint: ${hint}`];

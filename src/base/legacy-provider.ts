@@ -1,6 +1,6 @@
 /**
- * Blowfish, CAST5, SEED, MD4, MDC-2 and Whirlpool, from OpenSSL's legacy provider inside Node.
- * Only a flag at start-up loads that provider, hence the child process. Secrets travel by pipe.
+ * Blowfish, CAST5, SEED, MD4, MDC-2 and Whirlpool, from OpenSSL's legacy provider inside Node. Only a start-up flag can
+ * load that provider, so these algorithms run in a child process. Secrets are passed to it through a pipe.
  */
 import type { ChildProcessWithoutNullStreams } from 'node:child_process';
 import { childProcess } from './deferred.ts';
@@ -20,7 +20,7 @@ interface CipherRequest {
   readonly iv: Buffer;
 }
 
-/** A cipher without padding, in a child that lives until `close`. */
+/** A LegacyCipher runs a cipher without padding, in a child process that lives until `close` is called. */
 export interface LegacyCipher {
   readonly run: (data: Buffer) => Promise<Buffer>;
   readonly close: () => void;
@@ -36,7 +36,7 @@ else if (operation === 'pbkdf2') data = crypto.pbkdf2Sync(key, data, iterations,
 else for (let i = 0; i < iterations; i++) data = crypto.createHash(algorithm).update(data).digest();
 process.stdout.write(data);`;
 
-/** It answers the line of the request with one byte, and from then on each byte with another. */
+/** The cipher program acknowledges the request line with one byte, and then writes one byte for each that it reads. */
 const CIPHER_PROGRAM = `
 const crypto = require('node:crypto');
 let [line, cipher] = [''];
@@ -49,13 +49,17 @@ process.stdin.on('data', (data) => {
   process.stdout.write('.');
 });`;
 
-/** What Node may need in order to start and to find the provider. The rest may hold pass phrases. */
-const INHERITED = ['OPENSSL_MODULES', 'LD_LIBRARY_PATH', 'SystemRoot'];
+/**
+ * The child inherits only the variables that Node may need to start and to find the provider, since the others may hold
+ * pass phrases.
+ */
+const INHERITED_VARIABLES = ['OPENSSL_MODULES', 'LD_LIBRARY_PATH', 'SystemRoot'];
 
 const argumentsFor = (program: string): string[] => ['--openssl-legacy-provider', '-e', program];
-const environment = (): NodeJS.ProcessEnv => Object.fromEntries(INHERITED.map((name) => [name, process.env[name]]));
+const environment = (): NodeJS.ProcessEnv =>
+  Object.fromEntries(INHERITED_VARIABLES.map((name) => [name, process.env[name]]));
 
-function lineOf(request: DigestRequest | CipherRequest): Buffer {
+function requestLine(request: DigestRequest | CipherRequest): Buffer {
   const fields = Object.entries(request).map(([name, value]: [string, unknown]) => [
     name,
     Buffer.isBuffer(value) ? value.toString('base64') : value,
@@ -63,13 +67,15 @@ function lineOf(request: DigestRequest | CipherRequest): Buffer {
   return Buffer.from(`${JSON.stringify(Object.fromEntries(fields))}\n`);
 }
 
+/** Returns the error for an algorithm that the legacy provider could not run. */
 export function legacyFailure(algorithm: string): TslError {
   return runtimeError(`could not run ${algorithm.toUpperCase()} in OpenSSL's legacy provider`);
 }
 
+/** Computes a hash, an HMAC or PBKDF2 in a child process, and waits for the result. */
 export function askLegacyProvider(request: DigestRequest): Buffer {
   const child = childProcess.spawnSync(process.execPath, argumentsFor(DIGEST_PROGRAM), {
-    input: lineOf(request),
+    input: requestLine(request),
     env: environment(),
     stdio: 'pipe',
   });
@@ -77,7 +83,7 @@ export function askLegacyProvider(request: DigestRequest): Buffer {
   return child.stdout;
 }
 
-/** Undefined where the child cannot start, or lacks the cipher. */
+/** Starts a cipher in a child process. Returns undefined if the child cannot start or lacks the cipher. */
 export async function startLegacyCipher(request: CipherRequest): Promise<LegacyCipher | undefined> {
   const child = spawnCipher();
   if (!child) return undefined;
@@ -92,7 +98,7 @@ export async function startLegacyCipher(request: CipherRequest): Promise<LegacyC
     }
     return answer;
   };
-  if (!(await exchange(lineOf(request), 1))) return undefined;
+  if (!(await exchange(requestLine(request), 1))) return undefined;
   return {
     async run(data) {
       const answer = await exchange(data, data.length);
@@ -109,11 +115,11 @@ export async function startLegacyCipher(request: CipherRequest): Promise<LegacyC
 function spawnCipher(): ChildProcessWithoutNullStreams | undefined {
   try {
     const child = childProcess.spawn(process.execPath, argumentsFor(CIPHER_PROGRAM), { env: environment() });
-    // Every failure also shows as a missing process, or as the end of its output.
+    // Error events are ignored, since every failure also shows as a missing pid or as the end of the child's output.
     child.on('error', () => undefined);
     if (child.pid === undefined) return undefined;
     child.stdin.on('error', () => undefined);
-    // Not stdio's 'ignore', which opens /dev/null: a bare root has none.
+    // Standard error is drained, since the stdio option 'ignore' opens /dev/null, which a bare root file system lacks.
     child.stderr.resume();
     return child;
   } catch (error) {

@@ -2,7 +2,7 @@ import { TslError } from './errors.ts';
 
 export const MiB = 2 ** 20;
 
-/** The bounds on input and work that a refusal names. docs/security.md lists them for users. */
+/** tsl refuses input and work beyond these limits, and names the limit in the error. docs/security.md lists them. */
 export const LIMITS = {
   inputBytes: 16 * MiB,
   bundleBytes: 256 * MiB,
@@ -36,11 +36,12 @@ export const LIMITS = {
   generatedBits: { RSA: [512, 16_384], DSA: [1_024, 10_000], DH: [512, 10_000] },
 } as const;
 
-/** Refuses an `amount` above `limit`. `what` is the unit and its subject: "bits in one integer". */
+/** Throws if `amount` is above `limit`. `what` names the unit and its subject, such as "bits in one integer". */
 export function enforceLimit(amount: number, limit: number, what: string): void {
   if (amount > limit) throw overLimit(limit, what);
 }
 
+/** Returns the error for an exceeded limit. `what` names the unit and its subject. */
 export function overLimit(limit: number, what: string): TslError {
   return new TslError('limit', `over the limit of ${limit} ${what}`);
 }
@@ -73,8 +74,8 @@ export function enforceBlockLimit(blocks: number): void {
   enforceLimit(blocks, LIMITS.blocks, 'blocks, certificates or CRLs in one input');
 }
 
-export function enforceCandidateLimit(places: number): void {
-  enforceLimit(places, LIMITS.damagedBlocks, 'blocks or keys to unwrap in one input');
+export function enforceCandidateLimit(candidates: number): void {
+  enforceLimit(candidates, LIMITS.damagedBlocks, 'blocks or keys to unwrap in one input');
 }
 
 export function enforceGeneratedBits(algorithm: keyof typeof LIMITS.generatedBits, bits: number): void {

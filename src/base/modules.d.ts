@@ -1,7 +1,7 @@
-/** Types for the parts that tsl uses of packages that ship none, or that may not be installed. */
+/** Types for the parts of packages that tsl uses, if the package ships no types or may not be installed. */
 
 declare module 'node-forge/lib/forge.js' {
-  /** forge keeps bytes in strings, one to a character. */
+  /** forge stores bytes in strings, with one byte in each character. */
   export interface ByteBuffer {
     getBytes(): string;
   }

@@ -1,19 +1,19 @@
-/** What runs tsl. Bun and Deno pass for Node, but have only a part of node:crypto. */
+/** Detection of the JavaScript runtime. Bun and Deno present themselves as Node, but have only part of node:crypto. */
 import { systemCode, TslError } from './errors.ts';
 
-/** As in "Bun 1.5.0". Undefined under Node. */
+/** Returns the name and version of the runtime, such as "Bun 1.5.0", or undefined under Node. */
 export function otherRuntime(): string | undefined {
   const { bun, deno } = process.versions;
   return bun ? `Bun ${bun}` : deno ? `Deno ${deno}` : undefined;
 }
 
-/** Ends a sentence about the runtime, as in "lacks the curve sect163k1". */
+/** Returns an error that blames the runtime. `predicate` ends the sentence, as in "lacks the curve sect163k1". */
 export function runtimeError(predicate: string): TslError {
   const message = `${otherRuntime() ?? 'this build of Node'} ${predicate}`;
   return new TslError('unsupported', message, 'run tsl with a build of Node from nodejs.org');
 }
 
-/** Runs what never fails under Node. Elsewhere, a failure means that the runtime lacks `what`. */
+/** Runs `work`, which never fails under Node. A failure under another runtime is reported as its lack of `what`. */
 export function withRuntimeHint<T>(what: string, work: () => T): T {
   try {
     return work();
@@ -22,7 +22,7 @@ export function withRuntimeHint<T>(what: string, work: () => T): T {
   }
 }
 
-/** The line for an exception that nothing expected. Its message might quote a key, so only its kind is shown. */
+/** Describes an unexpected exception. Only its name and code are shown, since its message might quote a key. */
 export function describeCrash(error: unknown): string {
   const kind = [error instanceof Error ? error.name : 'error', systemCode(error)].filter(Boolean).join(' ');
   const runtime = otherRuntime();

@@ -1,18 +1,18 @@
-const LONGEST_WORD = 40;
+const MAX_WORD_LENGTH = 40;
 
-/** The candidate that `word` is most likely a slip for, if any is close. */
+/** Returns the candidate of which `word` is most likely a misspelling, or undefined if none is close. */
 export function closest(word: string, candidates: readonly string[]): string | undefined {
   let best: string | undefined;
-  // A word that must change in every letter is no slip.
-  let least = word.length > LONGEST_WORD ? 0 : Math.min(3, word.length, 1 + Math.ceil(word.length / 4));
-  for (const candidate of least > 0 ? candidates : []) {
+  // A word that differs in every letter does not count as a misspelling.
+  let bestDistance = word.length > MAX_WORD_LENGTH ? 0 : Math.min(3, word.length, 1 + Math.ceil(word.length / 4));
+  for (const candidate of bestDistance > 0 ? candidates : []) {
     const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());
-    if (distance < least) [best, least] = [candidate, distance];
+    if (distance < bestDistance) [best, bestDistance] = [candidate, distance];
   }
   return best;
 }
 
-/** Insertions, deletions, substitutions and swaps of neighbours. */
+/** Counts the insertions, deletions, substitutions and swaps of adjacent characters that turn `a` into `b`. */
 function editDistance(a: string, b: string): number {
   const table: number[][] = [];
   const at = (i: number, j: number): number => (i < 0 || j < 0 ? Math.max(i, j) + 1 : (table[i]?.[j] ?? 0));

@@ -2,25 +2,26 @@
 import { listed, quoted } from './display.ts';
 import { TslError, usageError } from './errors.ts';
 
-/** Decimal, 0x hex or 0 octal, as OpenSSL reads numbers. */
+/** Parses a number as OpenSSL does: decimal, hex after 0x, or octal after 0. Returns undefined for any other text. */
 export function integerIn(text: string): bigint | undefined {
   const digits = text.replace(/^\+/, '');
   if (/^0[0-7]{1,100}$/.test(digits)) return BigInt(`0o${digits}`);
   return /^(?:0|[1-9]\d{0,99}|0x[0-9a-f]{1,100})$/i.test(digits) ? BigInt(digits) : undefined;
 }
 
-/** `what` names the value in a message. */
+/** Parses a number as `integerIn` does, but throws if it is invalid. `what` names the value in the error message. */
 export function parseInteger(text: string, what: string): bigint {
   const value = integerIn(text);
   if (value === undefined) throw usageError(`the value of ${what} must be a whole number, not ${quoted(text)}`);
   return value;
 }
 
-/** The bytes that pairs of hex digits stand for. They may be a secret, so the caller words the refusal. */
+/** Decodes pairs of hex digits, or returns undefined. The caller words the error, since the text may be a secret. */
 export function hexIn(text: string): Buffer | undefined {
   return text.length % 2 !== 0 || /[^0-9a-f]/i.test(text) ? undefined : Buffer.from(text, 'hex');
 }
 
+/** Parses a whole number, and throws if it is below `least`, which defaults to 1. */
 export function parseCount(text: string, what: string, least?: number): number;
 export function parseCount(text: string | undefined, what: string, least?: number): number | undefined;
 export function parseCount(text: string | undefined, what: string, least = 1): number | undefined {
@@ -30,7 +31,7 @@ export function parseCount(text: string | undefined, what: string, least = 1): n
   return count;
 }
 
-/** A count that may be zero or negative. */
+/** Parses a whole number that may be zero or negative. */
 export function parseSigned(text: string, what: string): number {
   return (text.startsWith('-') ? -1 : 1) * parseCount(text.replace(/^-/, ''), what, 0);
 }
@@ -42,7 +43,7 @@ export function parseChoice<T extends string>(text: string, choices: readonly T[
   return choice;
 }
 
-/** Settings of the form name:value, as in -pkeyopt. Each name must be taken before `finish`. */
+/** Settings holds options of the form name:value, as in -pkeyopt. Each must be taken before `finish` is called. */
 export class Settings {
   readonly #flag: string;
   #entries: (readonly [name: string, value: string])[];
@@ -56,7 +57,7 @@ export class Settings {
     });
   }
 
-  /** The last value given under any of these names. */
+  /** Removes the settings with any of these names, and returns the last value among them. */
   take(...names: string[]): string | undefined {
     const value = this.#entries.findLast(([name]) => names.includes(name))?.[1];
     this.#entries = this.#entries.filter(([name]) => !names.includes(name));
@@ -67,7 +68,7 @@ export class Settings {
     return parseCount(this.take(name, alias), name, least);
   }
 
-  /** `subject` is what the settings apply to: "an RSA key". */
+  /** Throws if any setting has not been taken. `subject` is what the settings apply to, such as "an RSA key". */
   finish(subject: string): void {
     const [left] = this.#entries;
     if (left) throw new TslError('unsupported', `unsupported ${this.#flag} ${quoted(left[0])} for ${subject}`);

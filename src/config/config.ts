@@ -1,4 +1,4 @@
-/** A configuration in OpenSSL's syntax, once it is parsed. */
+/** A parsed configuration in OpenSSL's syntax. */
 import { namesOf, oidNamed } from '../asn1/objects.ts';
 import { asByteString, type ByteString } from '../base/byte-string.ts';
 import { quotedBytes } from '../base/display.ts';
@@ -7,10 +7,11 @@ import { TslError, usageError } from '../base/errors.ts';
 export interface ConfigEntry {
   readonly name: ByteString;
   readonly value: ByteString;
-  /** For messages: "line 3 of 'ca.cnf'". */
+  /** The location is used in messages, and reads like "line 3 of 'ca.cnf'". */
   readonly where: string;
 }
 
+/** The default section holds the entries that come before the first section header. */
 export const DEFAULT_SECTION = 'default';
 
 export class Config {
@@ -22,7 +23,7 @@ export class Config {
     this.#environment = environment;
   }
 
-  /** Opens a section, and with an entry adds that. One that is set again moves to the end. */
+  /** Creates the section if necessary, and adds `entry` if it is given. An entry that is set again moves to the end. */
   add(section: string, entry?: ConfigEntry): void {
     const entries = this.#sections.get(section) ?? new Map<string, ConfigEntry>();
     this.#sections.set(section, entries);
@@ -32,7 +33,7 @@ export class Config {
     entries.set(entry.name, entry);
   }
 
-  /** From this section, else from the default one. The section ENV also has the environment. */
+  /** Returns a value from `section`, or else from the default section. The section ENV includes the environment. */
   get(section: string, name: string): ByteString | undefined {
     const own =
       this.#sections.get(section)?.get(name)?.value ?? (section === 'ENV' ? this.#environment(name) : undefined);
@@ -43,24 +44,27 @@ export class Config {
     return this.#sections.has(section);
   }
 
-  /** In order. It throws where there is no such section. */
+  /** Returns the entries of a section in order. Throws if there is no such section. */
   section(name: string): ConfigEntry[] {
     const entries = this.#sections.get(name);
     if (!entries) throw usageError(`the configuration has no section ${quotedBytes(asByteString(name))}`);
     return [...entries.values()];
   }
 
-  /** Like `oidNamed`, with the names of the configuration's oid_section: "name = 1.2.3" or "name = long name, 1.2.3". */
+  /**
+   * Returns the OID for a name. Besides the built-in names, it knows the names from the configuration's oid_section,
+   * whose lines read "name = 1.2.3" or "name = long name, 1.2.3".
+   */
   readonly oidNamed = (name: string): string | undefined => {
     this.#oids ??= this.#namedOids();
     return oidNamed(name) ?? oidNamed(this.#oids.get(name) ?? '');
   };
 
-  /** Like `shortName`, with the same names. */
+  /** Returns the short name of an OID, or else its name in the configuration's oid_section, or else the dotted OID. */
   readonly shortName = (oid: string): string =>
     namesOf(oid)?.short ?? [...(this.#oids ??= this.#namedOids())].find(([, value]) => value === oid)?.[0] ?? oid;
 
-  /** The oid_section may stand before the first section, or in the one that openssl_conf names. */
+  /** Reads the names from oid_section, which may be set in the default section or the one that openssl_conf names. */
   #namedOids(): Map<string, string> {
     const oids = new Map<string, string>();
     for (const holder of [this.get(DEFAULT_SECTION, 'openssl_conf') ?? DEFAULT_SECTION, DEFAULT_SECTION]) {
@@ -73,7 +77,7 @@ export class Config {
     return oids;
   }
 
-  /** A copy, with the sections of `other` beside its own. */
+  /** Returns a copy of this configuration with the sections of `other` merged in. */
   with(other: Config): Config {
     const merged = new Config(this.#environment);
     for (const [section, entries] of [...this.#sections, ...other.#sections]) {
@@ -84,7 +88,7 @@ export class Config {
   }
 }
 
-/** Says where the entry stands that `work` fails on. */
+/** Runs `work`, and prefixes the message of any TslError with the entry's location. */
 export function withLocation<T>({ where }: Pick<ConfigEntry, 'where'>, work: () => T): T {
   try {
     return work();

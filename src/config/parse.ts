@@ -6,14 +6,17 @@ import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { withLocation, Config, DEFAULT_SECTION } from './config.ts';
 
 export interface ConfigFile {
-  /** For messages, with its quotes. */
+  /** The name is used in messages, and includes its quotes. */
   readonly name: string;
   readonly text: ByteString;
 }
 
+/** A ConfigEnvironment gives the parser access to environment variables and included files. */
 export interface ConfigEnvironment {
   readonly environment?: (name: string) => ByteString | undefined;
-  /** The file at a path, or those of a folder. `folder` is that of the pragma includedir. */
+  /**
+   * Returns the file at `path`, or the files in it if it is a folder. `folder` is the value of the includedir pragma.
+   */
   readonly include?: (path: ByteString, folder?: ByteString) => readonly ConfigFile[];
 }
 
@@ -21,11 +24,11 @@ const NAME = String.raw`(?:[\w$!.%&*+,/;?@^~|-]|\\[^])*`;
 const SECTION = new RegExp(String.raw`^\[((?:[\w!.%&*+,/;?@^~| \t-]|\\[^])*)\]`);
 const ASSIGNMENT = new RegExp(String.raw`^(${NAME})(?:::(${NAME}))?[ \t]*=[ \t]*([^]*)`);
 const DIRECTIVE = /^\.(include|pragma)(?:\s*=\s*|\s+)([^]*)/;
-/** A quotation, whose closing quote may be missing; or an escape. */
+/** A literal is an escape or a quoted string, whose closing quote may be missing. */
 const LITERAL = /"(?:\\[^]|[^"\\])*"?|'(?:\\[^]|[^'\\])*'?|\\[^]?/.source;
 const COMMENT = new RegExp(`${LITERAL}|#`, 'g');
 const VALUE_PART = new RegExp(String.raw`${LITERAL}|\$([{(]?)(\w*)(?:::(\w*))?([})]?)`, 'g');
-/** Under the pragma dollarid, a dollar sign is a letter unless a bracket follows. */
+/** With the dollarid pragma, a dollar sign is an ordinary character unless a brace or parenthesis follows it. */
 const BRACED_VALUE_PART = new RegExp(String.raw`${LITERAL}|\$([{(])([\w$]*)(?:::([\w$]*))?([})]?)`, 'g');
 const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', b: '\b' }));
 
@@ -34,6 +37,7 @@ export function parseConfig(file: ConfigFile, { environment, include }: ConfigEn
   let [section, includes, expanded] = [DEFAULT_SECTION, 0, 0];
   const pragmas = new Map<string, ByteString>();
 
+  /** Resolves the quotes, escapes and variables in `text`. `within` is the section for unqualified variables. */
   function expand(text: string, within: string, isSecret = false): ByteString {
     return asByteString(
       text.replace(
@@ -59,7 +63,7 @@ export function parseConfig(file: ConfigFile, { environment, include }: ConfigEn
     );
   }
 
-  /** Returns the files that the line includes. */
+  /** Applies one line to the configuration, and returns the files that the line includes. */
   function parseLine(line: string, where: string): readonly ConfigFile[] {
     const [, directive, argument = ''] = DIRECTIVE.exec(line) ?? [];
     if (directive === 'include') {
@@ -98,7 +102,10 @@ export function parseConfig(file: ConfigFile, { environment, include }: ConfigEn
   return config;
 }
 
-/** Lines with their continuations joined, and without comments and outer spaces; each with the number of its last. */
+/**
+ * Yields each line with its continuations joined, and its comment and outer spaces removed. The number is that of its
+ * last physical line.
+ */
 function* logicalLines(text: string): Generator<[line: string, number: number]> {
   let pending = '';
   for (const [i, line] of `${text}\n`.split(/\r*\n|\r/).entries()) {
@@ -115,7 +122,7 @@ function withoutComment(line: string): string {
   return line;
 }
 
-/** Not `trim`, which would take the last byte of some UTF-8 characters for a space. */
+/** Trims spaces and tabs. The built-in `trim` would mistake the last byte of some UTF-8 characters for a space. */
 function trim(line: string): string {
   let end = line.length;
   while (/[ \t]/.test(line.charAt(end - 1))) end--;

@@ -1,4 +1,4 @@
-/** The settings that apply without a configuration file, which are those of OpenSSL's own. The prompts are its words. */
+/** These settings apply if there is no configuration file. They match OpenSSL's own file, including its prompts. */
 export const STOCK_CONFIG = `[req]
 default_bits = 2048
 default_keyfile = privkey.pem

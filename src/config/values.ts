@@ -7,28 +7,32 @@ import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { closest } from '../base/suggest.ts';
 import type { Config, ConfigEntry } from './config.ts';
 
-/** "name:value" or "name" in a list, or a line of a section. */
+/** A Setting is an item of a list, written "name:value" or "name", or a line of a section. */
 export interface Setting {
   readonly name: ByteString;
   readonly value?: ByteString;
 }
 
-const MOST_LISTED = 9;
+const MAX_LISTED_CHOICES = 9;
 
-/** `what` is the kind of word: "key usage". */
+/** Returns the error for an unknown word, with a suggestion if possible. `what` is its kind, such as "key usage". */
 export function unknownWordError(what: string, word: ByteString, known: readonly string[]): TslError {
   const suggestion = closest(word, known);
-  const choices = known.length <= MOST_LISTED ? `the choices are ${listed(known, 'and')}` : undefined;
+  const choices = known.length <= MAX_LISTED_CHOICES ? `the choices are ${listed(known, 'and')}` : undefined;
   return usageError(`unknown ${what} ${quotedBytes(word)}`, suggestion ? `did you mean ${suggestion}?` : choices);
 }
 
+/** Returns `word` if it is among `known`, and throws otherwise. */
 export function oneOf<Word extends string>(what: string, word: ByteString, known: readonly Word[]): Word {
   const found = known.find((candidate) => candidate === (word as string));
   if (found === undefined) throw unknownWordError(what, word, known);
   return found;
 }
 
-/** A configuration, read under a limit: sections may name each other so often that a short file stands for a vast one. */
+/**
+ * A LimitedConfig limits how much is read from a configuration, since sections can refer to each other so often that a
+ * short file expands enormously.
+ */
 export class LimitedConfig {
   readonly #config: Config;
   #entries = 0;
@@ -38,6 +42,7 @@ export class LimitedConfig {
     this.#config = config;
   }
 
+  /** Counts one more value of this size, and throws if a limit is exceeded. */
   count(bytes: number): void {
     enforceLimit(++this.#entries, LIMITS.configValues, 'values in a set of extensions');
     enforceLimit((this.#bytes += bytes), LIMITS.configExpansion, 'bytes in a set of extensions');
@@ -49,14 +54,14 @@ export class LimitedConfig {
     return entries;
   }
 
-  /** A list, or the lines of "@section". */
+  /** Parses a list, or returns the lines of a section if the text is "@section". */
   settings(text: ByteString): Setting[] {
     const settings = text.startsWith('@') ? this.section(text.slice(1)) : this.list(text);
     if (settings.length === 0) throw usageError(`the section ${quotedBytes(text.slice(1))} is empty`);
     return settings;
   }
 
-  /** "name:value, name", as far as the first line break. */
+  /** Parses a list such as "name:value, name", up to the first line break. */
   list(text: ByteString): Setting[] {
     const [line = NO_BYTES] = text.split(/[\r\n]/, 1);
     return line.split(',').map((item) => {
@@ -68,7 +73,7 @@ export class LimitedConfig {
     });
   }
 
-  /** By name or by numbers. */
+  /** Returns the OID for a name or a dotted OID, and throws if there is none. */
   readonly oid = (name: ByteString): string => {
     const oid = this.oidNamed(name);
     if (oid !== undefined) return oid;
@@ -79,28 +84,29 @@ export class LimitedConfig {
   readonly oidNamed = (name: string): string | undefined => this.#config.oidNamed(name);
 }
 
-/** What stands before and after the first `separator`. */
+/** Splits the text at the first `separator`. The second part is undefined if there is no separator. */
 export function splitOnce(text: ByteString, separator: string): [before: ByteString, after: ByteString | undefined] {
   const at = text.indexOf(separator);
   return at < 0 ? [text, undefined] : [text.slice(0, at), text.slice(at + 1)];
 }
 
-/** Not `trim`, which would take the last byte of some UTF-8 characters for a space. */
+/** Trims ASCII white space. The built-in `trim` would mistake the last byte of some UTF-8 characters for a space. */
 export function trimmed(text: ByteString): ByteString {
   let end = text.length;
   while (/[ \t-\r]/.test(text.charAt(end - 1))) end--;
   return text.slice(0, end).replace(/^[ \t-\r]+/, '');
 }
 
-/** "DNS" of "DNS.2": the suffix only lets a name repeat in a section. */
+/** Returns a name without its suffix, such as "DNS" for "DNS.2". The suffix only lets a name repeat in a section. */
 export const stem = (name: ByteString): ByteString => splitOnce(name, '.')[0];
 
+/** Returns the value of a setting, and throws if it has none. */
 export function valueOf({ name, value }: Setting): ByteString {
   if (value === undefined) throw usageError(`${quotedBytes(name)} lacks a value`);
   return value;
 }
 
-/** For a list of plain words, which in a section are the values. */
+/** Returns the word that a setting holds: the name of a bare list item, or the value of a line in a section. */
 export const wordOf = ({ name, value }: Setting): ByteString => value ?? name;
 
 export function parseBoolean(text: ByteString): boolean {
@@ -116,7 +122,7 @@ export function parseInteger(text: ByteString): bigint {
   return sign ? -BigInt(digits) : BigInt(digits);
 }
 
-/** Pairs of digits, with any colons between them. */
+/** Parses pairs of hex digits, which may be separated by colons. */
 export function parseHex(text: ByteString): Buffer {
   const runs = text.split(':');
   if (!text || runs.some((run) => run.length % 2 !== 0 || /[^\da-f]/i.test(run)))

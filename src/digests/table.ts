@@ -1,4 +1,4 @@
-/** The one table of digests. */
+/** The table of digests, with HMAC and MGF1. */
 import { crypto } from '../base/deferred.ts';
 import { unsupportedOid } from '../asn1/oids.ts';
 import { toBytes } from '../base/bigint.ts';
@@ -7,17 +7,17 @@ import { TslError } from '../base/errors.ts';
 import { askLegacyProvider } from '../base/legacy-provider.ts';
 
 export interface Digest {
-  /** As OpenSSL 3 prints it. */
+  /** The name is spelled as OpenSSL 3 prints it. */
   readonly name: string;
-  /** OpenSSL's long name, which node:crypto takes too. */
+  /** The id is OpenSSL's long name, which node:crypto accepts too. */
   readonly id: string;
   readonly aliases: readonly string[];
   readonly length: number;
   readonly blockSize: number;
   readonly oid: string | undefined;
-  /** The digest as a pseudorandom function for PBKDF2. */
+  /** The HMAC's name and OID identify the digest as a pseudorandom function (PRF) for PBKDF2. */
   readonly hmac: { readonly name: string; readonly oid: string } | undefined;
-  /** Whether only OpenSSL's legacy provider has it. */
+  /** A legacy digest is available only from OpenSSL's legacy provider. */
   readonly legacy: boolean;
 }
 
@@ -61,21 +61,23 @@ export const DIGESTS: readonly Digest[] = [
   row('WHIRLPOOL',    ['whirlpool'],    [64, 64],  '1.0.10118.3.0.55', 'legacy'),
 ];
 
-/** Those that run in this process. */
+/** The list of names leaves out the legacy digests, which cannot run in this process. */
 export const DIGEST_NAMES = DIGESTS.filter(({ legacy }) => !legacy).map(({ id }) => id);
 
-/** Other identifiers under which files name an HMAC: those of IPsec (RFC 3370 section 3.1), and GM/T 0006's. */
+/** Files also name an HMAC by the OIDs of IPsec (RFC 3370 section 3.1) and of GM/T 0006. */
 const HMAC_SYNONYMS = new Map([
   ['1.3.6.1.5.5.8.1.1', 'md5'],
   ['1.3.6.1.5.5.8.1.2', 'sha1'],
   ['1.2.156.10197.1.401.2', 'sm3'],
 ]);
 
+/** Returns the digest with this name or alias, ignoring case. RSA signature names such as RSA-SHA256 match too. */
 export function findDigest(name: string): Digest | undefined {
   const wanted = name.toLowerCase().replace(/^rsa-|withrsa(?:encryption)?$/, '');
   return DIGESTS.find(({ name, id, aliases }) => [name.toLowerCase(), id, ...aliases].includes(wanted));
 }
 
+/** Returns the digest that `findDigest` finds, and throws if there is none. */
 export function digestNamed(name: string): Digest {
   const digest = findDigest(name);
   if (!digest) throw new TslError('unsupported', `unsupported digest ${quoted(name)}`);
@@ -93,23 +95,27 @@ export function oidOfDigest({ name, oid }: Digest): string {
   return oid;
 }
 
+/** Returns the digest whose HMAC has this name, such as hmacWithSHA256. Throws if there is none. */
 export function prfNamed(name: string): Digest {
   const digest = DIGESTS.find(({ hmac }) => hmac?.name.toLowerCase() === name.toLowerCase());
   if (digest) return digest;
   throw new TslError('unsupported', `unsupported PRF ${quoted(name)}`, 'hmacWithSHA256 is the usual choice');
 }
 
+/** Returns the digest whose HMAC has this OID. Throws if there is none. */
 export function prfWithOid(oid: string): Digest {
   const digest = DIGESTS.find(({ id, hmac }) => hmac?.oid === oid || HMAC_SYNONYMS.get(oid) === id);
   if (!digest) throw unsupportedOid('PRF', oid);
   return digest;
 }
 
+/** Returns the name and OID of the digest's HMAC. Throws if it has none. */
 export function prfOf({ name, hmac }: Digest): { readonly name: string; readonly oid: string } {
   if (!hmac) throw new TslError('unsupported', `the digest ${name} cannot serve as a PRF`);
   return hmac;
 }
 
+/** Reports whether the digest is an extendable-output function (XOF). */
 export function isExtendable({ name }: Digest): boolean {
   return name.startsWith('SHAKE');
 }
@@ -119,7 +125,7 @@ export function computeHmac({ id, legacy }: Digest, key: Buffer, data: Buffer): 
   return crypto.createHmac(id, key).update(data).digest();
 }
 
-/** RFC 8017 appendix B.2.1. */
+/** Generates a mask of `length` bytes from `seed` (RFC 8017 appendix B.2.1). */
 export function mgf1({ id, length: blockLength }: Digest, seed: Buffer, length: number): Buffer {
   const block = (counter: number): Buffer =>
     crypto.hash(id, Buffer.concat([seed, toBytes(BigInt(counter), 4)]), 'buffer');
@@ -129,11 +135,11 @@ export function mgf1({ id, length: blockLength }: Digest, seed: Buffer, length: 
   );
 }
 
-/** H(H(...H(data))), the heart of PBKDF1 and of the PKCS#12 derivation. */
+/** Returns H(H(...H(data))), which is the core of PBKDF1 and of the PKCS#12 key derivation. */
 export function iterateDigest({ id, legacy }: Digest, data: Buffer, iterations: number): Buffer {
   if (legacy) return askLegacyProvider({ operation: 'hash', algorithm: id, iterations, data });
   const state = crypto.hash(id, data, 'buffer');
-  // By way of a string, since allocating a Buffer costs more than hashing one block.
+  // Each hash is returned as a string, since allocating a Buffer costs more than hashing one block.
   for (let i = 1; i < iterations; i++) state.write(crypto.hash(id, state, 'binary'), 'latin1');
   return state;
 }

@@ -1,18 +1,20 @@
-/** The private half of an RSA key, from as much of it as a format stores. */
+/** Reconstruction of an RSA private key from the parts that a format stores. */
 import { squareRoot } from '../base/bigint.ts';
 import { damaged } from '../base/errors.ts';
 import { secretGcd } from '../math/blinded.ts';
 import { secretPower } from '../math/power.ts';
 import type { RsaKey, RsaSecret } from './model.ts';
 
-/** By Fermat's little theorem, since the steps of Euclid's algorithm would follow the prime. */
+/**
+ * Inverts `value` by Fermat's little theorem, since the steps of Euclid's algorithm would depend on the secret prime.
+ */
 function invert(value: bigint, prime: bigint): bigint {
   const result = prime > 2n && prime % 2n === 1n ? secretPower(value, prime - 2n, prime) : 0n;
   if (result === 0n || (result * value) % prime !== 1n) throw damaged('its RSA factors are not distinct primes');
   return result;
 }
 
-/** Adds the CRT values of RFC 8017 section 3.2. */
+/** Builds a private key from d and the primes by computing the CRT values (RFC 8017 section 3.2). */
 export function rsaSecret(d: bigint, p: bigint, q: bigint, furtherPrimes: readonly bigint[] = []): RsaSecret {
   if (q < 2n) throw damaged('its RSA factors are not distinct primes');
   const qInv = invert(q, p);
@@ -26,12 +28,13 @@ export function rsaSecret(d: bigint, p: bigint, q: bigint, furtherPrimes: readon
 }
 
 /**
- * The two primes of n, if d is its private exponent. They are the given one and its cofactor, or else follow from the
- * exponents, the larger first, as in NIST SP 800-56B revision 2, appendix C.2.
+ * Returns the two primes of n, or undefined if d is not its private exponent. If `given` divides n, the primes are
+ * `given` and its cofactor. Otherwise they are computed from the exponents as in NIST SP 800-56B revision 2, appendix
+ * C.2, and the larger comes first.
  */
 export function recoverPrimes(n: bigint, e: bigint, d: bigint, given = 0n): [p: bigint, q: bigint] | undefined {
   const multiple = d * e - 1n;
-  // The arithmetic is the same with e and d swapped, so the size has to tell.
+  // The arithmetic also works with e and d swapped, so only their sizes can tell them apart.
   if (n < 2n || multiple < 1n || e > d) return undefined;
   let p = given;
   if (p < 2n || n % p !== 0n) {
@@ -43,13 +46,14 @@ export function recoverPrimes(n: bigint, e: bigint, d: bigint, given = 0n): [p: 
   return fits(p) && n % p === 0n && fits(n / p) ? [p, n / p] : undefined;
 }
 
+/** Builds a private key from its exponents and at most one prime. Throws if the primes cannot be recovered. */
 export function rsaSecretFromExponents(n: bigint, e: bigint, d: bigint, prime?: bigint): RsaSecret {
   const primes = recoverPrimes(n, e, d, prime);
   if (!primes) throw damaged('it lacks parts of its RSA key, and they do not follow from its exponents');
   return rsaSecret(d, ...primes);
 }
 
-/** For a format in which all but d is optional. What it stores is kept, if that is all of it. */
+/** Completes a private key from a format that requires only d. If the format stores all values, they are kept. */
 export function completedRsaSecret(
   { n, e }: Pick<RsaKey, 'n' | 'e'>,
   { d, p, q, dp, dq, qInv, others = [] }: Partial<RsaSecret> & Pick<RsaSecret, 'd'>,

@@ -1,20 +1,26 @@
-/** Whole keys from the parts that a format stores or a generator draws. Public bytes get memory of their own. */
+/**
+ * Construction of complete keys from the parts that a format stores or a generator produces. Public bytes are copied,
+ * so that they share no memory with the input.
+ */
 import { damaged } from '../base/errors.ts';
 import { convertPoint, deriveOkpPublicKey, multiplyGenerator } from '../math/elliptic.ts';
 import { secretPower } from '../math/power.ts';
 import { OKP_CURVES, type OkpCurveName } from './curves.ts';
 import type { DsaKey, DsaParameters, EcKey, EcParameters, OkpKey } from './model.ts';
 
+/** Builds a DSA private key, computing y from x. */
 export function dsaPrivateKey({ p, q, g }: DsaParameters, x: bigint): DsaKey {
   if (p < 3n || p % 2n === 0n) throw damaged('its DSA modulus is not an odd prime');
   return { type: 'dsa', p, q, g, y: secretPower(g, x, p), secret: { x } };
 }
 
+/** Builds an EC public key. Throws unless the point is on the curve. */
 export function ecPublicKey({ curve, explicit }: EcParameters, point: Uint8Array): EcKey {
   convertPoint(curve, point, 'uncompressed');
   return { type: 'ec', curve, explicit, point: new Uint8Array(point) };
 }
 
+/** Builds an EC private key. Its point is `storedPoint`, which is not compared with d, or else is derived from d. */
 export function ecPrivateKey(parameters: EcParameters, d: bigint, storedPoint?: Uint8Array): EcKey {
   const derived = multiplyGenerator(parameters.curve, d);
   if (!derived) throw damaged(`its private number is out of range for ${parameters.curve}`);

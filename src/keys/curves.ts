@@ -2,8 +2,8 @@ import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 
 /**
- * OpenSSL's named curves, in the order of its list. Their constants stay in node:crypto.
- * Columns: name, OID, kind of field, bits in the field, bits in the order, cofactor, standard, NIST's name.
+ * The rows list OpenSSL's named curves in OpenSSL's order. The constants of the curves come from node:crypto. The
+ * columns are: name, OID, kind of field, bits in the field, bits in the order, cofactor, standard and NIST's name.
  */
 // prettier-ignore
 const EC_ROWS = [
@@ -102,7 +102,7 @@ interface EcCurve extends OtherNames {
   readonly oid: string;
   readonly field: 'prime' | 'binary';
   readonly fieldBits: number;
-  /** The size of the generator's order, which counts as the size of a key. */
+  /** The bit length of the generator's order counts as the size of a key. */
   readonly bits: number;
   readonly cofactor: bigint;
   readonly standard: string;
@@ -117,7 +117,7 @@ const OTHER_NAMES: Readonly<Partial<Record<EcCurveName, OtherNames>>> = {
   prime256v1: { alias: 'secp256r1', jwk: 'P-256', ssh: 'nistp256' },
 };
 
-/** The rest of OpenSSL's list, and why each is left out. */
+/** tsl refuses the remaining curves of OpenSSL's list, for the reasons given here. */
 const REFUSED_CURVES = new Map([
   ['oakley-ec2n-3', 'it has no OID to name it in a file'],
   ['oakley-ec2n-4', 'it has no OID to name it in a file'],
@@ -126,13 +126,13 @@ const REFUSED_CURVES = new Map([
 
 type EcRow = (typeof EC_ROWS)[number];
 
-/** Made on demand, since most runs need one curve or none. */
+/** Returns the properties of a curve. The object is built on demand, since most runs need one curve or none. */
 export function ecCurve(name: EcCurveName): EcCurve {
   const [, oid, field, fieldBits, bits, cofactor, standard, nist] = EC_ROWS[EC_CURVE_NAMES.indexOf(name)] as EcRow;
   return { oid, field, fieldBits, bits, cofactor: BigInt(cofactor), standard, nist, ...OTHER_NAMES[name] };
 }
 
-/** The curves of RFC 8410, whose keys are plain byte strings: "octet key pairs", in the words of RFC 8037. */
+/** Keys on the curves of RFC 8410 are plain strings of bytes. RFC 8037 calls them octet key pairs (OKP). */
 export const OKP_CURVES: Readonly<Record<OkpCurveName, { readonly oid: string; readonly keyLength: number }>> = {
   X25519: { oid: '1.3.101.110', keyLength: 32 },
   X448: { oid: '1.3.101.111', keyLength: 56 },
@@ -143,17 +143,17 @@ export const OKP_CURVES: Readonly<Record<OkpCurveName, { readonly oid: string; r
 export const EC_CURVE_NAMES: readonly EcCurveName[] = EC_ROWS.map((row) => row[0]);
 export const OKP_CURVE_NAMES = Object.keys(OKP_CURVES) as readonly OkpCurveName[];
 
-/** The bytes in one coordinate or coefficient. */
+/** Returns the number of bytes in one coordinate or coefficient. */
 export function curveLength(curve: EcCurveName): number {
   return Math.ceil(ecCurve(curve).fieldBits / 8);
 }
 
-/** The bytes in a private number (RFC 5915 section 3). On some curves a coordinate has more, on others fewer. */
+/** Returns the number of bytes in a private scalar (RFC 5915 section 3). A coordinate may have more or fewer. */
 export function scalarLength(curve: EcCurveName): number {
   return Math.ceil(ecCurve(curve).bits / 8);
 }
 
-/** The curve that OpenSSL, NIST or SECG calls `name`, in any case. */
+/** Returns the curve that OpenSSL, NIST or SECG calls `name`, ignoring case. Throws if there is none. */
 export function ecCurveNamed(name: string): EcCurveName {
   const found = EC_CURVE_NAMES.find((curve) =>
     [curve, ecCurve(curve).nist, ecCurve(curve).alias].some((known) => known?.toLowerCase() === name.toLowerCase()),

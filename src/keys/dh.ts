@@ -1,4 +1,4 @@
-/** Diffie-Hellman parameters. tsl has no keys for them, so they stand apart from the model. */
+/** Diffie-Hellman parameters. tsl has no DH keys, so the parameters are not part of the key model. */
 import { bitLength, toBytes } from '../base/bigint.ts';
 import { crypto } from '../base/deferred.ts';
 import { labelledBytes, labelledNumber } from './text/layout.ts';
@@ -6,21 +6,21 @@ import { labelledBytes, labelledNumber } from './text/layout.ts';
 export interface DhParameters {
   readonly p: bigint;
   readonly g: bigint;
-  /** PKCS#3 only: how many bits a private key needs. */
+  /** Only PKCS#3 parameters can state how many bits a private key needs. */
   readonly privateLength?: number;
-  /** X9.42 only. */
+  /** Only X9.42 parameters have a subgroup. */
   readonly subgroup?: Subgroup;
 }
 
 interface Subgroup {
   readonly q: bigint;
-  /** The cofactor, (p - 1) / q. */
+  /** The cofactor j is (p - 1) / q. */
   readonly j?: bigint;
-  /** What p and q were derived from. */
+  /** The origin is the seed and counter from which p and q were derived. */
   readonly origin?: { readonly seed: Buffer; readonly counter: number };
 }
 
-/** The groups of RFC 7919, 3526 and 5114, known by the start of the SHA-256 of "P,G" in upper-case hex. */
+/** The groups of RFC 7919, 3526 and 5114 are recognised by a prefix of the SHA-256 of "P,G" in upper-case hex. */
 const GROUPS = {
   ffdhe2048: '762aa0a330607e31982557015ae47c4c',
   ffdhe3072: '218a89701cf2cae1171f625bf00d31aa',
@@ -38,12 +38,13 @@ const GROUPS = {
   dh_2048_256: '52c0dda5c54500ef8fa6e228316a6d63',
 };
 
+/** Returns the name of the standard group with this p and g, or undefined if there is none. */
 export function dhGroupName({ p, g }: DhParameters): string | undefined {
   const digest = crypto.hash('sha256', [p, g].map((value) => toBytes(value).toString('hex').toUpperCase()).join(','));
   return Object.entries(GROUPS).find(([, start]) => digest.startsWith(start))?.[0];
 }
 
-/** With `y`, the text of a public key. */
+/** Formats the parameters as `-text` prints them, or a public key if `y` is given. */
 export function dhText(parameters: DhParameters, y?: bigint): string {
   const { p, privateLength } = parameters;
   const group = dhGroupName(parameters);

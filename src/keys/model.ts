@@ -4,12 +4,12 @@ import type { EcCurveName, OkpCurveName } from './curves.ts';
 export type Key = RsaKey | DsaKey | EcKey | OkpKey;
 export type Parameters = DsaParameters | EcParameters;
 
-/** Each layer that depends on the type of a key has a table with these as its keys. */
+/** Each layer that depends on the type of a key has a table that is indexed by KeyType. */
 export type KeyType = Key['type'];
 export type KeyOf<T extends KeyType> = Extract<Key, { readonly type: T }>;
 
 interface Secret {
-  /** What the file said that does not fit the key. It fails a check, and is not written again. */
+  /** A flaw describes something in the file that contradicts the key. It fails a check, and is not written out. */
   readonly flaw?: string;
 }
 
@@ -18,7 +18,7 @@ export interface RsaKey {
   readonly type: 'rsa';
   readonly n: bigint;
   readonly e: bigint;
-  /** Present on a key that is for RSASSA-PSS alone. */
+  /** Only a key that is restricted to RSASSA-PSS has this field. */
   readonly pss?: PssRestrictions | 'unrestricted';
   readonly secret?: RsaSecret;
 }
@@ -30,11 +30,11 @@ export interface RsaSecret extends Secret {
   readonly dp: bigint;
   readonly dq: bigint;
   readonly qInv: bigint;
-  /** The third and later primes of a multi-prime key. */
+  /** A multi-prime key lists its third and later primes here. */
   readonly others: readonly { readonly prime: bigint; readonly exponent: bigint; readonly coefficient: bigint }[];
 }
 
-/** RFC 4055 section 3.1. Digests go by OpenSSL's names, such as SHA2-256. */
+/** The restrictions of an RSA-PSS key (RFC 4055 section 3.1) use OpenSSL's digest names, such as SHA2-256. */
 export interface PssRestrictions {
   readonly digest: string;
   readonly maskDigest: string;
@@ -59,11 +59,11 @@ export interface DsaKey extends DsaParameters {
 export interface EcParameters {
   readonly type: 'ec';
   readonly curve: EcCurveName;
-  /** Present when the curve is written out in full, not by name. */
+  /** The explicit constants are present if the curve is written out in full instead of by name. */
   readonly explicit?: EcDomain;
 }
 
-/** SEC 1 section 3.1.1. */
+/** An EcDomain holds the domain parameters of a curve over a prime field (SEC 1 section 3.1.1). */
 export interface EcDomain {
   readonly prime: bigint;
   readonly a: bigint;
@@ -75,13 +75,13 @@ export interface EcDomain {
 }
 
 export interface EcKey extends EcParameters {
-  /** Encoded as in SEC 1 section 2.3.3; the first byte tells the form. */
+  /** The point is encoded as in SEC 1 section 2.3.3, so its first byte gives its form. */
   readonly point: Uint8Array;
   /** With `omitsPoint`, the private key is written without its public point. */
   readonly secret?: Secret & { readonly d: bigint; readonly omitsPoint?: boolean };
 }
 
-/** RFC 8410. */
+/** An OkpKey is an Ed25519, Ed448, X25519 or X448 key (RFC 8410). */
 export interface OkpKey {
   readonly type: 'okp';
   readonly curve: OkpCurveName;
@@ -89,6 +89,7 @@ export interface OkpKey {
   readonly secret?: Secret & { readonly privateKey: Uint8Array };
 }
 
+/** Private narrows a key type to the keys that have a `secret`. */
 export type Private<K extends Key = Key> = K extends Key ? K & Required<Pick<K, 'secret'>> : never;
 
 export function isPrivate<K extends Key>(key: K): key is K & Private<K> {

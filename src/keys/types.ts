@@ -2,11 +2,11 @@
 import type { Key, KeyType, Parameters } from './model.ts';
 
 interface KeyTypeInfo<V extends Key | Parameters> {
-  /** The article that goes before the name in a sentence. */
+  /** The article goes before the algorithm's name in a sentence. */
   readonly article: 'a' | 'an';
   /** Returns OpenSSL's name for the algorithm. */
   name(value: V): string;
-  /** Present if keys of this type share parameters. `publicField` is the field that a key has and parameters lack. */
+  /** Only types whose keys share parameters have this entry. `publicField` is in a key but not in parameters. */
   readonly parameters?: { readonly publicField: string; of(value: V): Parameters };
 }
 
@@ -27,6 +27,7 @@ const KEY_TYPES: { readonly [T in KeyType]: KeyTypeInfo<Extract<Key | Parameters
 
 const infoOf = (type: KeyType): KeyTypeInfo<Key | Parameters> => KEY_TYPES[type];
 
+/** Reports whether the value is a key rather than bare parameters. */
 export function isKey(value: Key | Parameters): value is Key {
   const { parameters } = infoOf(value.type);
   return !parameters || parameters.publicField in value;

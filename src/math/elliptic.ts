@@ -1,4 +1,4 @@
-/** Elliptic-curve arithmetic and facts, all from node:crypto. Curves go by OpenSSL's names. */
+/** Elliptic-curve arithmetic and curve constants, all from node:crypto. Curves are identified by OpenSSL's names. */
 import {
   PRIVATE_KEY_INFO,
   SPECIFIED_EC_DOMAIN,
@@ -11,11 +11,11 @@ import { damaged } from '../base/errors.ts';
 import { inverse, toBytes } from '../base/bigint.ts';
 import { withRuntimeHint, runtimeError } from '../base/runtime.ts';
 
-/** The encodings of SEC 1 section 2.3.3 and of X9.62. */
+/** SEC 1 section 2.3.3 and X9.62 define these encodings of a point. */
 export const POINT_FORMS = ['uncompressed', 'compressed', 'hybrid'] as const;
 export type PointForm = (typeof POINT_FORMS)[number];
 
-/** A Node that is linked to a system's OpenSSL, or to BoringSSL, may have only a few curves. */
+/** Reports whether the runtime has a curve. A Node linked to a system's OpenSSL or to BoringSSL may have only a few. */
 export function hasCurve(curve: string): boolean {
   return crypto.getCurves().includes(curve);
 }
@@ -24,19 +24,19 @@ export function requireCurve(curve: string): void {
   if (!hasCurve(curve)) throw runtimeError(`lacks the curve ${curve}`);
 }
 
-/** Re-encodes a point, and refuses one that is not on the curve. */
+/** Re-encodes a point in the given form. Throws unless the point is on the curve. */
 export function convertPoint(curve: string, point: Uint8Array, form: PointForm): Buffer {
   requireCurve(curve);
   try {
     const converted = crypto.ECDH.convertKey(point, curve, undefined, undefined, form);
     if (Buffer.isBuffer(converted) && converted.length > 1) return converted;
   } catch {
-    // Reported below, like the point at infinity.
+    // The failure is reported below, as the point at infinity is.
   }
   throw damaged(`its public point is not on ${curve}`);
 }
 
-/** The generator times `scalar`, uncompressed; undefined unless the scalar is in [1, n-1]. */
+/** Returns the generator times `scalar` as an uncompressed point, or undefined if the scalar is not in [1, n-1]. */
 export function multiplyGenerator(curve: string, scalar: bigint): Buffer | undefined {
   requireCurve(curve);
   const ecdh = crypto.createECDH(curve);
@@ -49,8 +49,9 @@ export function multiplyGenerator(curve: string, scalar: bigint): Buffer | undef
 }
 
 /**
- * Whether a point on the curve has the generator's prime order n (SEC 1 section 3.2.2.1). ECDH cannot multiply by n.
- * But h times any point lies in the subgroup, so dividing by h there gives the point back only if it lay there too.
+ * Reports whether a point on the curve has the generator's prime order n (SEC 1 section 3.2.2.1). ECDH cannot multiply
+ * by n, so this uses the cofactor h: h times any point lies in the subgroup, and dividing by h there gives the original
+ * point back only if it was in the subgroup too.
  */
 export function isInSubgroup(curve: string, point: Uint8Array, cofactor: bigint): boolean {
   if (cofactor === 1n) return true;
@@ -60,7 +61,10 @@ export function isInSubgroup(curve: string, point: Uint8Array, cofactor: bigint)
   return restored?.subarray(1).equals(convertPoint(curve, point, 'compressed').subarray(1)) ?? false;
 }
 
-/** `scalar` times the point or its negative, since ECDH tells only x. Compressed; undefined for infinity. */
+/**
+ * Returns `scalar` times the point in compressed form, or undefined for the point at infinity. The result may be
+ * negated, since ECDH gives only the x coordinate.
+ */
 function multiplyUpToSign(curve: string, point: Uint8Array, scalar: bigint): Buffer | undefined {
   const ecdh = crypto.createECDH(curve);
   ecdh.setPrivateKey(toBytes(scalar));
@@ -71,7 +75,7 @@ function multiplyUpToSign(curve: string, point: Uint8Array, scalar: bigint): Buf
   }
 }
 
-/** The public key that belongs to a private key of RFC 8410. */
+/** Returns the public key of an Ed25519, Ed448, X25519 or X448 private key (RFC 8410). */
 export function deriveOkpPublicKey(oid: string, privateKey: Uint8Array): Buffer {
   const key = asn.encode(PRIVATE_KEY_INFO, {
     version: 0n,
@@ -84,7 +88,7 @@ export function deriveOkpPublicKey(oid: string, privateKey: Uint8Array): Buffer 
   return asn.decode(SUBJECT_PUBLIC_KEY_INFO, publicKey.export({ format: 'der', type: 'spki' })).subjectPublicKey;
 }
 
-/** A curve's constants. Node tells them only as part of a key. */
+/** Returns the constants of a curve. Node exposes them only as part of a key, so this generates one. */
 export function specifiedDomain(curve: string): SpecifiedEcDomain {
   requireCurve(curve);
   const { publicKey } = crypto.generateKeyPairSync('ec', { namedCurve: curve, paramEncoding: 'explicit' });

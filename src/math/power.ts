@@ -1,4 +1,4 @@
-/** Modular exponentiation. node:crypto has no call for it, so these borrow key operations that come down to one. */
+/** Modular exponentiation. node:crypto has no function for it, so this file uses key operations that compute one. */
 import { DSA_PARAMETERS, PRIVATE_KEY_INFO, SUBJECT_PUBLIC_KEY_INFO } from '../asn1/modules/keys.ts';
 import * as asn from '../asn1/schema.ts';
 import { crypto } from '../base/deferred.ts';
@@ -6,12 +6,12 @@ import { OID } from '../asn1/oids.ts';
 import { bitLength, byteLength, fromBytes, toBytes } from '../base/bigint.ts';
 import { withRuntimeHint } from '../base/runtime.ts';
 
-/** Above this size OpenSSL's RSA takes only exponents of 64 bits. */
+/** For a larger modulus, OpenSSL's RSA accepts only exponents of up to 64 bits. */
 const RSA_SMALL_MODULUS_BITS = 3072;
 
 /**
- * base^exponent mod modulus in OpenSSL's constant-time ladder, for an odd modulus.
- * Loading a DSA key from PKCS#8 makes OpenSSL compute y = g^x mod p, with no regard for q.
+ * Returns base^exponent mod an odd modulus, computed by OpenSSL in constant time. It loads a DSA key from PKCS#8, which
+ * makes OpenSSL compute y = g^x mod p and ignore q.
  */
 export function secretPower(base: bigint, exponent: bigint, modulus: bigint): bigint {
   const parameters = asn.encode(DSA_PARAMETERS, { p: modulus, q: 1n, g: base % modulus });
@@ -27,7 +27,10 @@ export function secretPower(base: bigint, exponent: bigint, modulus: bigint): bi
   return asn.decode(asn.unsigned, asn.decode(SUBJECT_PUBLIC_KEY_INFO, spki).subjectPublicKey);
 }
 
-/** The same for public numbers only: RSA encryption without padding is quicker to set up, and not constant-time. */
+/**
+ * Returns base^exponent mod an odd modulus, for public numbers only. It uses RSA encryption without padding, which is
+ * quicker to set up than `secretPower` but is not constant-time.
+ */
 export function publicPower(base: bigint, exponent: bigint, modulus: bigint): bigint {
   if (bitLength(modulus) > RSA_SMALL_MODULUS_BITS || exponent >= modulus) return secretPower(base, exponent, modulus);
   const jwk = { kty: 'RSA', n: toBytes(modulus).toString('base64url'), e: toBytes(exponent).toString('base64url') };

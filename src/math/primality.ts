@@ -3,7 +3,10 @@ import { checkPrime } from 'node:crypto';
 import { bitLength, randomBetween, toBytes } from '../base/bigint.ts';
 import { secretPower } from './power.ts';
 
-/** OpenSSL's own test, which Node does not run in constant time. It starts at once, on Node's thread pool. */
+/**
+ * Reports whether a public number is prime, using OpenSSL's test, which Node does not run in constant time. The test
+ * starts immediately, on Node's thread pool.
+ */
 export function isPublicPrime(candidate: bigint): Promise<boolean> {
   return new Promise((resolve, reject) => {
     checkPrime(toBytes(candidate), (error, result) => {
@@ -14,8 +17,8 @@ export function isPublicPrime(candidate: bigint): Promise<boolean> {
 }
 
 /**
- * Miller-Rabin (FIPS 186-5 appendix B.3.1), with the exponentiation in constant time. The default is OpenSSL's number
- * of rounds, which holds for a candidate that an adversary chose.
+ * Reports whether a secret number is prime, using Miller-Rabin (FIPS 186-5 appendix B.3.1) with constant-time
+ * exponentiation. The default number of rounds is OpenSSL's, which is enough even if an adversary chose the candidate.
  */
 export function isSecretPrime(candidate: bigint, rounds = bitLength(candidate) > 2048 ? 128 : 64): boolean {
   if (candidate < 5n || candidate % 2n === 0n) return candidate === 2n || candidate === 3n;
@@ -24,7 +27,7 @@ export function isSecretPrime(candidate: bigint, rounds = bitLength(candidate) >
   for (let round = 0; round < rounds; round++) {
     let power = secretPower(randomBetween(2n, candidate - 2n), minusOne >> BigInt(twos), candidate);
     let passes = power === 1n;
-    // All of the squarings, wherever among them the round is decided.
+    // All the squarings are done, even if an early one decides the round.
     for (let i = 0; i < twos; i++, power = (power * power) % candidate) if (power === minusOne) passes = true;
     if (!passes) return false;
   }

@@ -1,6 +1,9 @@
-/** Ruling out candidates by their small factors. Plain loops and typed arrays: this code runs for milliseconds only. */
+/**
+ * Sieves that rule out prime candidates with small factors. The code uses plain loops and typed arrays, since it runs
+ * for only milliseconds.
+ */
 
-/** The odd primes below `bound`, by the sieve of Eratosthenes. */
+/** Returns the odd primes below `bound`, using the sieve of Eratosthenes. */
 export function oddPrimesBelow(bound: number): Int32Array {
   const composite = new Uint8Array(bound >> 1);
   for (let n = 3; n * n < bound; n += 2) {
@@ -12,7 +15,10 @@ export function oddPrimesBelow(bound: number): Int32Array {
   return primes.subarray(0, count);
 }
 
-/** A test for a factor below `bound`. It divides by several primes at once: as many as a double holds exactly. */
+/**
+ * Returns a function that reports whether a number has an odd prime factor below `bound`. The function divides by
+ * products of several primes, each as large as a double can hold exactly.
+ */
 export function trialDivision(bound: number): (value: bigint) => boolean {
   const groups: { primes: number[]; product: bigint }[] = [];
   let [primes, product]: [number[], number] = [[], 1];
@@ -32,8 +38,8 @@ export function trialDivision(bound: number): (value: bigint) => boolean {
 }
 
 /**
- * Marks each k below `count` for which n = start + k * step has a factor among `primes`, which are below 2^26.
- * With `alsoDoubled`, so does a factor of 2n + 1.
+ * Marks each k below `count` for which n = start + k * step has a factor among `primes`, which are below 2^26. With
+ * `alsoDoubled`, it also marks each k for which 2n + 1 has such a factor.
  */
 export function sieveProgression(
   primes: Int32Array,
@@ -50,7 +56,7 @@ export function sieveProgression(
     for (let k = (toZero * inverse) % prime; k < count; k += prime) composite[k] = 1;
     if (alsoDoubled) for (let k = ((toZero + (prime >> 1)) * inverse) % prime; k < count; k += prime) composite[k] = 1;
   };
-  // One long division serves two primes.
+  // Reducing modulo the product of two primes halves the number of BigInt divisions.
   for (let i = 0; i < primes.length; i += 2) {
     const a = primes[i] ?? 3;
     const b = primes[i + 1] ?? 3;
@@ -63,7 +69,7 @@ export function sieveProgression(
   return composite;
 }
 
-/** Zero for zero. */
+/** Returns the inverse of `value` modulo `prime`, or zero if `value` is zero. */
 function smallInverse(value: number, prime: number): number {
   let r = prime | 0;
   let nextR = value | 0;

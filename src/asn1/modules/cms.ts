@@ -4,17 +4,17 @@ import * as asn from '../schema.ts';
 import { ALGORITHM, ATTRIBUTE, ENCRYPTED_CONTENT_INFO } from './common.ts';
 import { NAME } from './x509.ts';
 
-/** SignerIdentifier and RecipientIdentifier: sections 5.3 and 6.2.1. */
+/** An identifier is a SignerIdentifier or a RecipientIdentifier (RFC 5652 sections 5.3 and 6.2.1). */
 const IDENTIFIER = asn.choice({
   issuerAndSerialNumber: asn.sequence({ issuer: NAME, serial: asn.integer }),
   subjectKeyIdentifier: asn.named('keyId', asn.implicit(0, asn.octetString)),
 });
 export type Identifier = asn.Decoded<typeof IDENTIFIER>;
 
-/** Some signers do not sort their attributes, and sign them as they stand, so the order is kept. */
+/** Attributes keep their order, since some signers do not sort them and sign them unsorted. */
 export const ATTRIBUTES = asn.sequenceOf(ATTRIBUTE, TAG.set);
 
-/** Section 5.3. */
+/** RFC 5652 section 5.3. */
 const SIGNER_INFO = asn.sequence({
   version: asn.integer,
   sid: IDENTIFIER,
@@ -26,16 +26,16 @@ const SIGNER_INFO = asn.sequence({
 });
 export type SignerInfo = asn.Decoded<typeof SIGNER_INFO>;
 
-/** Programs take the order of certificates for that of the chain, so it is kept. */
+/** Certificates keep their order, since programs treat it as the order of the chain. */
 const CERTIFICATES_AND_CRLS = {
   certificates: asn.orEmpty(asn.implicit(0, asn.longListOf(asn.any, TAG.set))),
   crls: asn.orEmpty(asn.implicit(1, asn.longListOf(asn.any, TAG.set))),
 };
 
-/** Section 5.2. CMS has an OCTET STRING for the content, and PKCS#7 any type. */
+/** The content is an OCTET STRING in CMS (RFC 5652 section 5.2), but may be of any type in PKCS#7. */
 export const ENCAPSULATED_CONTENT_INFO = asn.sequence({ eContentType: asn.oid, eContent: asn.wrapped(0, asn.any) });
 
-/** Section 5.1. A bundle (.p7b) is one that has no content and no signer. */
+/** A SignedData (RFC 5652 section 5.1) with no content and no signer is a certificate bundle (.p7b). */
 export const SIGNED_DATA = asn.sequence({
   version: asn.integer,
   digestAlgorithms: asn.setOf(ALGORITHM),
@@ -44,7 +44,7 @@ export const SIGNED_DATA = asn.sequence({
   signerInfos: asn.setOf(SIGNER_INFO),
 });
 
-/** Section 6.2.1. */
+/** RFC 5652 section 6.2.1. */
 export const KEY_TRANS_RECIPIENT_INFO = asn.sequence({
   version: asn.integer,
   rid: IDENTIFIER,
@@ -52,7 +52,7 @@ export const KEY_TRANS_RECIPIENT_INFO = asn.sequence({
   encryptedKey: asn.octetString,
 });
 
-/** Section 6.1. The other kinds of recipient have tags of their own. */
+/** In an EnvelopedData (RFC 5652 section 6.1), recipients other than KeyTransRecipientInfo have their own tags. */
 export const ENVELOPED_DATA = asn.sequence({
   version: asn.integer,
   originatorInfo: asn.tagged(0, asn.sequence(CERTIFICATES_AND_CRLS)),
@@ -61,7 +61,7 @@ export const ENVELOPED_DATA = asn.sequence({
   unprotectedAttrs: asn.tagged(1, ATTRIBUTES),
 });
 
-/** RFC 2315 section 11.1. tsl reads only its certificates and CRLs. */
+/** tsl reads only the certificates and CRLs of a SignedAndEnvelopedData (RFC 2315 section 11.1). */
 export const SIGNED_AND_ENVELOPED_DATA = asn.sequence({
   version: asn.integer,
   recipientInfos: asn.setOf(asn.any),

@@ -1,19 +1,19 @@
 /** The structures that keys, certificates and messages share. */
 import * as asn from '../schema.ts';
 
-/** RFC 5280 section 4.1.1.2. */
+/** An AlgorithmIdentifier (RFC 5280 section 4.1.1.2) names an algorithm and holds its parameters. */
 export const ALGORITHM = asn.sequence({ oid: asn.oid, parameters: asn.optional(asn.any) });
 export type Algorithm = asn.Decoded<typeof ALGORITHM>;
 
-/** The parameters that many algorithms have in place of none. */
+/** Many algorithms that have no parameters put an encoded NULL in their place. */
 export const NULL_PARAMETERS = Buffer.of(5, 0);
 
-/** NULL parameters count as absent. */
+/** Returns the encoded parameters of an algorithm, or undefined if they are absent or NULL. */
 export function algorithmParameters({ parameters }: Algorithm): Buffer | undefined {
   return asn.fits(asn.nullValue, parameters) ? undefined : parameters;
 }
 
-/** X.501. */
+/** An Attribute (X.501) is an OID with a set of values. */
 export const ATTRIBUTE = asn.sequence({ oid: asn.oid, values: asn.setOf(asn.any) });
 export type Attribute = asn.Decoded<typeof ATTRIBUTE>;
 
@@ -30,7 +30,7 @@ export const ENCRYPTED_CONTENT_INFO = asn.sequence({
   encryptedContent: asn.tagged(0, asn.octetString),
 });
 
-/** RFC 7292 section 4. */
+/** A PFX is the outermost structure of a PKCS#12 file (RFC 7292 section 4). */
 export const PFX = asn.sequence({
   version: asn.count,
   authSafe: CONTENT_INFO,

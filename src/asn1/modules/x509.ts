@@ -5,15 +5,15 @@ import { isUnicode, STRING_TAG } from '../strings.ts';
 import { ALGORITHM, ATTRIBUTE } from './common.ts';
 import { KEY_INFO_FIELDS } from './keys.ts';
 
-/** The types that OpenSSL takes in a name: most strings, a BIT STRING, a SEQUENCE, and some that it does not know. */
+/** In a name, OpenSSL accepts most string types, BIT STRING, SEQUENCE, and some types that it does not know. */
 const NAME_VALUE_TAGS = [3, 7, 8, 9, 11, 12, 13, 14, 15, 18, 19, 20, 22, 28, 29, 30, TAG.sequence];
 
-/** An AttributeTypeAndValue. */
+/** A NamePart is one AttributeTypeAndValue of a distinguished name. */
 export interface NamePart extends asn.Value {
   readonly oid: string;
 }
 
-function rdnOf(isValid: (value: asn.Value) => boolean): asn.Type<readonly NamePart[]> {
+function rdnType(isValid: (value: asn.Value) => boolean): asn.Type<readonly NamePart[]> {
   const value = asn.constrained(asn.anyValue, (given) => NAME_VALUE_TAGS.includes(given.tag) && isValid(given));
   const part = asn.sequence({ oid: asn.oid, value });
   return asn.setOf(
@@ -25,17 +25,17 @@ function rdnOf(isValid: (value: asn.Value) => boolean): asn.Type<readonly NamePa
   );
 }
 
-/** RelativeDistinguishedName. Only within a Name does OpenSSL ask that its strings be Unicode. */
-export const RDN = rdnOf(() => true);
-export const RDN_SEQUENCE = asn.sequenceOf(rdnOf(isUnicode));
+/** OpenSSL requires the strings of a RelativeDistinguishedName to be valid Unicode only if it is part of a Name. */
+export const RDN = rdnType(() => true);
+export const RDN_SEQUENCE = asn.sequenceOf(rdnType(isUnicode));
 export const NAME = asn.keepingBytes(asn.named('rdns', RDN_SEQUENCE));
 export type Name = asn.Decoded<typeof NAME>;
 
-/** Its text is not checked here, since one that is malformed still has to be printed. */
+/** The text of a Time is not checked here, since a malformed time still has to be printed. */
 export const TIME = asn.oneStringOf(STRING_TAG.utcTime, STRING_TAG.generalizedTime);
 export type Time = asn.Decoded<typeof TIME>;
 
-/** The value is DER of its own, which is decoded only when it is needed. */
+/** The value of an extension is nested DER, which is decoded only when it is needed. */
 export const EXTENSION_FIELDS = asn.sequence({
   oid: asn.oid,
   isCritical: asn.withDefault(asn.boolean, false),
@@ -44,10 +44,10 @@ export const EXTENSION_FIELDS = asn.sequence({
 export type Extension = asn.Decoded<typeof EXTENSION_FIELDS>;
 export const EXTENSIONS = asn.sequenceOf(EXTENSION_FIELDS);
 
-/** As encoded, so that 0 is version 1. */
+/** A version keeps its encoded number, so 0 means version 1. */
 const VERSION = asn.map(asn.integer, Number, BigInt);
 
-/** Here the algorithm must be regular. That tsl lacks it is no reason to refuse the certificate. */
+/** Here a key's AlgorithmIdentifier must be well formed, but it may name an algorithm that tsl does not support. */
 const KEY_INFO = asn.encoded(asn.sequence({ ...KEY_INFO_FIELDS, algorithm: ALGORITHM }));
 
 /** `innerAlgorithm` is the field that RFC 5280 calls signature: the copy of the algorithm that the signature covers. */
@@ -85,11 +85,11 @@ export const CERTIFICATION_REQUEST_INFO = asn.sequence({
   version: VERSION,
   subject: NAME,
   keyInfo: KEY_INFO,
-  // Some writers leave it out where it should be empty.
+  // Some programs omit the attributes instead of writing an empty set.
   attributes: asn.tagged(0, asn.setOf(ATTRIBUTE)),
 });
 
-/** X.509's SIGNED{}, around any structure. The signature covers the bytes of the first field as they stand. */
+/** X.509's SIGNED{} adds these fields to any structure. The signature covers the original bytes of that structure. */
 const SIGNATURE = { signatureAlgorithm: ALGORITHM, signatureValue: asn.bitString };
 export const SIGNED = asn.sequence({ toBeSigned: asn.any, ...SIGNATURE });
 
@@ -100,7 +100,7 @@ export const CERTIFICATION_REQUEST = asn.sequence({
   ...SIGNATURE,
 });
 
-/** OpenSSL's own settings, which follow the certificate in a TRUSTED CERTIFICATE. Purposes go by their OIDs. */
+/** OpenSSL's trust settings follow the certificate in a TRUSTED CERTIFICATE block. They identify purposes by OID. */
 export const TRUST_SETTINGS = asn.sequence({
   trusted: asn.optional(asn.sequenceOf(asn.oid)),
   rejected: asn.tagged(0, asn.sequenceOf(asn.oid)),

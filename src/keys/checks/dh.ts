@@ -5,9 +5,12 @@ import { publicPower } from '../../math/power.ts';
 import { dhGroupName, type DhParameters } from '../dh.ts';
 import { failures, primality } from './relation.ts';
 
-const LEAST_DH_BITS = 512;
+const MIN_DH_BITS = 512;
 
-/** As OpenSSL, it trusts a standard group, and lets g have either order in the group of a safe prime. */
+/**
+ * Returns the checks that the parameters fail. Like OpenSSL, it trusts a standard group, and allows g to have order p -
+ * 1 or (p - 1) / 2 if p is a safe prime.
+ */
 export function checkDhParameters(parameters: DhParameters): Promise<string[]> {
   const { p, g, subgroup } = parameters;
   enforceLimit(bitLength(p), LIMITS.checkedBits.DH, 'bits in DH parameters to check');
@@ -16,7 +19,7 @@ export function checkDhParameters(parameters: DhParameters): Promise<string[]> {
   if (p % 2n === 0n || q < 2n || q >= p || p % q !== 1n)
     return failures([[false, 'p is not odd, or q does not divide p - 1']]);
   return failures([
-    [bitLength(p) >= LEAST_DH_BITS, `p has fewer than ${LEAST_DH_BITS} bits`],
+    [bitLength(p) >= MIN_DH_BITS, `p has fewer than ${MIN_DH_BITS} bits`],
     primality(p, 'p'),
     primality(q, subgroup ? 'q' : '(p - 1) / 2'),
     [g > 1n && g < p - 1n && (!subgroup || publicPower(g, q, p) === 1n), 'g is not a suitable generator'],

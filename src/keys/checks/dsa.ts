@@ -5,10 +5,10 @@ import { publicPower, secretPower } from '../../math/power.ts';
 import type { DsaKey, DsaParameters } from '../model.ts';
 import { failures, primality, type KeyChecks, type Relation } from './relation.ts';
 
-/** The sizes of q in FIPS 186-4 section 4.2. OpenSSL verifies a signature with no other. */
+/** FIPS 186-4 section 4.2 allows these sizes of q, and OpenSSL verifies signatures only with them. */
 export const DSA_Q_SIZES = [160, 224, 256];
 
-const LEAST_DSA_BITS = 1024;
+const MIN_DSA_BITS = 1024;
 
 export const DSA_CHECKS: KeyChecks<DsaKey> = {
   all: (key) => [...dsaGroupRelations(key), primality(key.p, 'p'), ...dsaKeyRelations(key)],
@@ -19,7 +19,9 @@ export function checkDsaParameters(parameters: DsaParameters): Promise<string[]>
   return failures([...dsaGroupRelations(parameters), primality(parameters.p, 'p'), dsaSizeRelation(parameters)]);
 }
 
-/** All but the primality of p, which takes a hundred times as long as the rest. */
+/**
+ * Checks DSA parameters, except for the size of p and its primality, which takes a hundred times as long as the rest.
+ */
 export function checkDsaStructure(parameters: DsaParameters): Promise<string[]> {
   return failures(dsaGroupRelations(parameters));
 }
@@ -28,11 +30,12 @@ function hasOrderQ(element: bigint, { p, q }: DsaParameters): boolean {
   return p % 2n === 1n && element > 1n && element < p - 1n && q > 0n && publicPower(element, q, p) === 1n;
 }
 
+/** Returns the relation that p has at least the minimum size. */
 export function dsaSizeRelation({ p }: DsaParameters): Relation {
-  return [bitLength(p) >= LEAST_DSA_BITS, `p has fewer than ${LEAST_DSA_BITS} bits`];
+  return [bitLength(p) >= MIN_DSA_BITS, `p has fewer than ${MIN_DSA_BITS} bits`];
 }
 
-/** FIPS 186-4 section 4.1 and appendix A.2.2. */
+/** Lists the relations among p, q and g (FIPS 186-4 section 4.1 and appendix A.2.2). */
 function dsaGroupRelations(parameters: DsaParameters): Relation[] {
   const { p, q, g } = parameters;
   enforceLimit(bitLength(p | q), LIMITS.checkedBits.DSA, 'bits in DSA parameters to check');

@@ -6,7 +6,7 @@ import type { KeyChecks, Relation } from './relation.ts';
 
 export const EC_CHECKS: KeyChecks<EcKey> = { all: ecRelations, arithmetic: ecRelations };
 
-/** SEC 1 section 3.2.2.1. */
+/** Lists the relations that validate the public point (SEC 1 section 3.2.2.1) and match it to any private key. */
 function ecRelations({ curve, point, secret }: EcKey): Relation[] {
   requireCurve(curve);
   let uncompressed: Buffer;

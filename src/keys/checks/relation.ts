@@ -1,24 +1,25 @@
-/** What the checks of all key types are made of. */
+/** The building blocks of the checks for all key types. */
 import { isPublicPrime } from '../../math/primality.ts';
 import type { Key, Private } from '../model.ts';
 
-/** A relation among the numbers of a key, and the words for when it fails. */
+/** A Relation is a condition on the numbers of a key, with the message to show if it fails. */
 export type Relation = readonly [holds: boolean | Promise<boolean>, failure: string];
 
-/** Returns the words of the relations that do not hold. */
+/** Returns the messages of the relations that do not hold. */
 export async function failures(relations: readonly Relation[]): Promise<string[]> {
   const results = await Promise.all(relations.map(async ([holds]) => holds));
   return relations.filter((_, i) => !results[i]).map(([, failure]) => failure);
 }
 
+/** Returns the relation that a public number is prime. */
 export function primality(value: bigint, name: string): Relation {
   return [isPublicPrime(value), `${name} is not prime`];
 }
 
-/** The checks of one key type. */
+/** Each key type provides a KeyChecks. */
 export interface KeyChecks<K extends Key> {
   /** Lists every relation that `-check` tests. */
   all(key: K): Relation[];
-  /** Lists the relations between the numbers of a private key, without any test of a prime. */
+  /** Lists the relations between the numbers of a private key, without any primality test. */
   arithmetic(key: Private<K>): Relation[];
 }

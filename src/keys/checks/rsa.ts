@@ -6,10 +6,13 @@ import { isSecretPrime } from '../../math/primality.ts';
 import type { RsaKey, RsaSecret } from '../model.ts';
 import type { KeyChecks, Relation } from './relation.ts';
 
-/** NIST SP 800-89 section 5.3.3: a modulus has no factor below this. */
-const LEAST_RSA_FACTOR = 752n;
+/** A modulus must have no factor below this bound (NIST SP 800-89 section 5.3.3). */
+const MIN_RSA_FACTOR = 752n;
 
-/** OpenSSL's caps. With more primes, finding one by the elliptic-curve method would be the easiest attack. */
+/**
+ * Returns the most primes that OpenSSL allows in a modulus of this size. With more, finding one of them by the
+ * elliptic-curve method would be the easiest attack.
+ */
 export function mostRsaPrimes(bits: number): number {
   return bits < 1024 ? 2 : bits < 4096 ? 3 : bits < 8192 ? 4 : 5;
 }
@@ -31,13 +34,13 @@ function exponentRelation({ e }: RsaKey): Relation {
 function rsaPublicRelations(key: RsaKey): Relation[] {
   if (key.n < 2n) return [[false, 'n is below 2']];
   let factor = 2n;
-  while (factor < LEAST_RSA_FACTOR && key.n % factor !== 0n) factor++;
+  while (factor < MIN_RSA_FACTOR && key.n % factor !== 0n) factor++;
   return [
     exponentRelation(key),
-    [factor === LEAST_RSA_FACTOR, 'n has a small factor'],
-    // For n a power of the prime p, 2^(n-1) is 1 modulo p. Any other n that fails here has just been factored.
+    [factor === MIN_RSA_FACTOR, 'n has a small factor'],
+    // If n is a power of the prime p, 2^(n-1) is 1 modulo p. Any other n that fails here has just been factored.
     [
-      factor < LEAST_RSA_FACTOR || gcd(publicPower(2n, key.n - 1n, key.n) - 1n, key.n) === 1n,
+      factor < MIN_RSA_FACTOR || gcd(publicPower(2n, key.n - 1n, key.n) - 1n, key.n) === 1n,
       'n is a prime or a power of one',
     ],
   ];
@@ -53,7 +56,7 @@ function rsaFactors({ p, q, dp, dq, others }: RsaSecret): { name: string; prime:
 
 function rsaPrimeRelations({ n }: RsaKey, secret: RsaSecret): Relation[] {
   const [factors, bits] = [rsaFactors(secret), bitLength(n)];
-  // Factors whose product is far above n fail another relation, and would only cost time here.
+  // Factors whose product is far above n fail another relation, so testing them would only waste time.
   const areTested = bitLength(product(factors.map(({ prime }) => prime || 1n))) <= 2 * bits;
   return [
     [factors.length <= mostRsaPrimes(bits), `${factors.length} primes are too many for ${bits} bits`],
@@ -61,7 +64,7 @@ function rsaPrimeRelations({ n }: RsaKey, secret: RsaSecret): Relation[] {
   ];
 }
 
-/** RFC 8017 section 3.2. */
+/** Lists the relations among the numbers of a private key (RFC 8017 section 3.2). */
 function rsaPrivateRelations(key: RsaKey, secret: RsaSecret): Relation[] {
   const { d, p, q, qInv, others } = secret;
   const factors = rsaFactors(secret);

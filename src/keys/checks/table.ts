@@ -1,4 +1,4 @@
-/** The table of consistency checks. A check returns the relations that fail, in words, and so none for a sound key. */
+/** The table of consistency checks. A check returns a message for each failed relation, and none for a valid key. */
 import { isPrivate, type DsaKey, type Key, type KeyOf, type KeyType } from '../model.ts';
 import { DSA_CHECKS, dsaSizeRelation } from './dsa.ts';
 import { EC_CHECKS } from './ec.ts';
@@ -15,17 +15,18 @@ const CHECKS: { readonly [T in KeyType]: KeyChecks<KeyOf<T>> } = {
 
 const checksOf = (key: Key): KeyChecks<Key> => CHECKS[key.type];
 
+/** Runs every check of `-check`, and also reports any flaw that was found when the key was read. */
 export async function checkKey(key: Key): Promise<string[]> {
   const flaw = key.secret?.flaw;
   return [...(await failures(checksOf(key).all(key))), ...(flaw === undefined ? [] : [flaw])];
 }
 
-/** Checks that the numbers of a private key fit together. It tests no primes, so it is quick. */
+/** Checks that the numbers of a private key are consistent. It runs no primality test, so it is quick. */
 export function checkArithmetic(key: Key): Promise<string[]> {
   return failures(isPrivate(key) ? checksOf(key).arithmetic(key) : []);
 }
 
-/** A key together with its parameters, which OpenSSL holds to a size that it does not ask of the key alone. */
+/** Checks a DSA key together with its parameters. OpenSSL requires a minimum size of them, but not of the key alone. */
 export async function checkDsaKey(key: DsaKey): Promise<string[]> {
   return [...(await checkKey(key)), ...(await failures([dsaSizeRelation(key)]))];
 }

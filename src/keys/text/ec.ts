@@ -19,7 +19,7 @@ function curveText({ curve, explicit }: EcParameters): string {
   return `Field Type: prime-field\n${labelledNumber('Prime:', explicit.prime)}${domainText({ ...explicit, cofactor })}`;
 }
 
-/** The constants of a curve that is written out, after those of its field. */
+/** Formats the constants of an explicit curve, which are printed after the description of its field. */
 export function domainText({ a, b, generator, order, cofactor, seed }: Omit<EcDomain, 'prime'>): string {
   const form = { 2: 'compressed', 3: 'compressed', 4: 'uncompressed' }[generator[0] ?? 0] ?? 'hybrid';
   return [
