@@ -1,0 +1,106 @@
+import assert from 'node:assert/strict';
+import * as crypto from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { test } from 'node:test';
+import { checkKey, generateKey, inspect, readKey, run, toKeyObject, writeKey } from '../../src/library/index.ts';
+import { text } from '../support/index.ts';
+
+const PKCS8 = { type: 'pkcs8', format: 'pem' };
+const pem = text('rsa.pem');
+const [key, keyObject] = [await readKey(pem), crypto.createPrivateKey(pem)];
+
+test('keys of every type go to node:crypto and back', async () => {
+  const kinds = [
+    ['rsa', { modulusLength: 1024 }],
+    ['rsa-pss', { modulusLength: 1024, hashAlgorithm: 'sha256' }],
+    ['dsa', { modulusLength: 1024 }],
+    ['ec', { namedCurve: 'secp256k1' }],
+    ['ed448'],
+    ['x25519'],
+  ];
+  for (const [type, options] of kinds) {
+    const { privateKey, publicKey } = crypto.generateKeyPairSync(type, options);
+    assert.equal(await writeKey(await readKey(privateKey), { encoding: 'utf8' }), privateKey.export(PKCS8), type);
+    assert.equal(toKeyObject(structuredClone(await readKey(privateKey))).export(PKCS8), privateKey.export(PKCS8));
+    for (const either of [privateKey, publicKey])
+      assert.ok(toKeyObject(await readKey(either, { public: true })).equals(publicKey), type);
+    await assert.rejects(readKey(publicKey), { code: 'is-public-key' });
+  }
+  const putty = await readKey(readFileSync('rsa-encrypted.ppk'), { passphrase: 'secret' });
+  assert.equal(toKeyObject(putty).export(PKCS8), keyObject.export(PKCS8));
+});
+
+test('a JWK, a CryptoKey and any view of bytes are read', async () => {
+  const jwk = keyObject.export({ format: 'jwk' });
+  const cryptoKey = (isExtractable) =>
+    crypto.subtle.importKey('jwk', jwk, { name: 'RSA-PSS', hash: 'SHA-256' }, isExtractable, ['sign']);
+  const der = new Uint8Array([0, ...keyObject.export({ type: 'pkcs1', format: 'der' })]);
+  for (const input of [jwk, await cryptoKey(true), der.buffer.slice(1), new DataView(der.buffer, 1)])
+    assert.equal(await writeKey(await readKey(input), { traditional: true, encoding: 'utf8' }), pem);
+  await assert.rejects(readKey(await cryptoKey(false)), { code: 'usage', message: /not extractable/ });
+  await assert.rejects(readKey(crypto.createSecretKey('secret')), { code: 'not-a-key' });
+});
+
+test('inspect reports on each item, and opens what it has the pass phrase for', async () => {
+  const spki = crypto.createPublicKey(keyObject).export({ type: 'spki', format: 'der' });
+  const locked = await writeKey(key, { passphrase: 'secret' });
+  assert.deepEqual(
+    (await inspect(locked)).map(({ kind, locked }) => [kind, locked]),
+    [['private-key', true]],
+  );
+  for (const reports of [await inspect(locked, { passphrase: () => 'secret' }), await inspect(keyObject)])
+    assert.equal(reports[0].spkiSha256, crypto.hash('sha256', spki, 'base64'));
+  await assert.rejects(inspect(locked, { passphrase: 'wrong' }), { code: 'wrong-passphrase' });
+});
+
+test('every wrong argument is a usage error that shows no value', async () => {
+  const notKeys = [undefined, null, pem, keyObject, Promise.resolve(key), { type: 'rsa' }, { ...key, n: -1n }];
+  const calls = [
+    ...[...notKeys, { ...key, secret: { d: 1n } }, { ...key, secret: null }].flatMap((value) =>
+      [writeKey, checkKey, toKeyObject].map((call) => () => call(value)),
+    ),
+    ...[undefined, null, 1, {}, key, { kty: 'RSA', n: 1n }].flatMap((value) => [
+      () => readKey(value),
+      () => inspect(value),
+    ]),
+    ...[
+      'hunter2',
+      Buffer.from('hunter2'),
+      null,
+      { password: 'hunter2' },
+      { passphrase: null },
+      { passphrase: 1234 },
+      { passphrase: () => undefined },
+      { public: 'false' },
+      { format: 1 },
+      { format: 'DER', encoding: 'utf8' },
+      { encoding: 'hex' },
+    ].map((options) => () => writeKey(key, options)),
+    ...[undefined, 'RSA', {}, { algorithm: 'RSA', bits: '2048' }, { algorithm: 'RSA', modulusLength: 4096 }].map(
+      (options) => () => generateKey(options),
+    ),
+    () => generateKey({ algorithm: 'EC' }),
+    () => generateKey({ algorithm: 'Ed25519', bits: 256 }),
+    () => readKey(pem, { pass: 'hunter2' }),
+    () => readKey(pem, { format: '' }),
+    () => run('rsa -passin pass:hunter2'),
+    () => run(['genrsa', 2048]),
+    () => run(['rsa'], { input: pem }),
+    () => run(['rsa'], { env: { PASS: 1 } }),
+  ];
+  for (const call of calls)
+    await assert.rejects(
+      async () => call(),
+      ({ code, message, hint }) => code === 'usage' && !/hunter2|BEGIN/.test(message + hint),
+      String(call),
+    );
+  await assert.rejects(writeKey(key, { password: 'x' }), { hint: 'did you mean passphrase?' });
+});
+
+test("an algorithm in node:crypto's spelling is the fault that is named", async () => {
+  await assert.rejects(generateKey({ algorithm: 'rsa', bits: 2048 }), {
+    code: 'unsupported',
+    hint: 'did you mean RSA?',
+  });
+  await assert.rejects(generateKey({ algorithm: 'ec', curve: 'P-256' }), { hint: 'did you mean EC?' });
+});
