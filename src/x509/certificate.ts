@@ -5,26 +5,26 @@ import { CERTIFICATE, TBS_CERTIFICATE, TRUST_SETTINGS, type Trust } from '../asn
 import * as asn from '../asn1/schema.ts';
 import { decodeSigned, type Signed } from './signed.ts';
 
-/** As encoded. */
+/** The version field counts from zero, so version 3 is encoded as 2. */
 export const VERSION_3 = 2;
 
 type Fields = asn.Decoded<typeof TBS_CERTIFICATE>;
 
-/** What an issuer signs, but for the algorithm. */
+/** A CertificateBody holds the fields that an issuer signs, except for the signature algorithm. */
 export type CertificateBody = Omit<Fields, 'innerAlgorithm' | 'validity'> & Fields['validity'];
 
 export interface Certificate extends CertificateBody, Signed, Pick<Fields, 'innerAlgorithm'> {
   readonly trust?: Trust;
 }
 
-/** `trailer` is what follows it in a TRUSTED CERTIFICATE. */
+/** Decodes a certificate. `trailer` holds the trust settings that follow the DER in a TRUSTED CERTIFICATE. */
 export function decodeCertificate(der: Buffer, trailer?: Buffer): Certificate {
   const { validity, ...fields } = decodeSigned(CERTIFICATE, der);
   const trust = trailer?.[0] === TAG.sequence ? asn.decode(TRUST_SETTINGS, trailer) : undefined;
   return { ...fields, ...validity, trust };
 }
 
-/** The encoding of the subject, which is all that it takes to pass over a certificate in the search for an issuer. */
+/** Returns the encoded subject without decoding the certificate, which is enough to rule it out as an issuer. */
 export function subjectIn(der: Buffer): Buffer | undefined {
   return TBS_CERTIFICATE.locate(asn.within(Cursor.at(der)), 'subject')?.encoding;
 }

@@ -11,7 +11,10 @@ export const certificateIn = (item: Item): Certificate => decodeCertificate(derO
 export const crlIn = (item: Item): Crl => decodeCrl(derOf(item));
 export const requestIn = (item: Item): CertificateRequest => decodeRequest(derOf(item));
 
-/** Decodes a CRL that decides trust. The reader leaves its entries unchecked, so that they are walked only once. */
+/**
+ * Decodes a CRL that trust depends on, and adds the line number to any error. The reader leaves the CRL's entries
+ * unchecked, so that they are walked only once.
+ */
 export function exactCrlIn(item: Exact<Item>): Exact<Crl> {
   try {
     return decodeExact(item, crlIn);

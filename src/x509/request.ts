@@ -6,16 +6,20 @@ import { orUndefined, TslError } from '../base/errors.ts';
 import { decodeSigned, type Signed } from './signed.ts';
 
 export type CertificateRequest = asn.Decoded<typeof CERTIFICATION_REQUEST_INFO> & Signed;
+/** A RequestBody holds the fields that a requester signs, except for the version. */
 export type RequestBody = Pick<CertificateRequest, 'subject' | 'keyInfo' | 'attributes'>;
 
-/** RFC 2985 section 5.4.2, and Microsoft's older one. */
+/** Two attributes can request extensions: the one in RFC 2985 section 5.4.2, and Microsoft's older one. */
 export const EXTENSION_REQUESTS = ['1.2.840.113549.1.9.14', '1.3.6.1.4.1.311.2.1.14'] as const;
 
 export const isRequest = (item: Signed): item is CertificateRequest => 'attributes' in item;
 
 export const decodeRequest = (der: Buffer): CertificateRequest => decodeSigned(CERTIFICATION_REQUEST, der);
 
-/** As in OpenSSL, only the first value of the first such attribute counts. It throws if that is malformed. */
+/**
+ * Returns the extensions that a request asks for, and throws if they are malformed. As in OpenSSL, only the first value
+ * of the first extension request attribute counts.
+ */
 export function requestedExtensions({ attributes = [] }: RequestBody): readonly Extension[] {
   const [request] = EXTENSION_REQUESTS.flatMap((wanted) => attributes.filter(({ oid }) => oid === wanted));
   const list = request?.values[0];
@@ -25,7 +29,7 @@ export function requestedExtensions({ attributes = [] }: RequestBody): readonly 
   throw new TslError('damaged', "the request's extensions are malformed", hint);
 }
 
-/** The attribute that asks for these extensions, if there are any. */
+/** Returns a list with the one attribute that requests these extensions, or an empty list if there are none. */
 export function extensionRequest(extensions: readonly Extension[]): Attribute[] {
   return extensions.length > 0 ? [{ oid: EXTENSION_REQUESTS[0], values: [asn.encode(EXTENSIONS, extensions)] }] : [];
 }

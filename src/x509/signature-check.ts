@@ -9,7 +9,10 @@ import { decodeScheme } from '../operations/signatures/scheme.ts';
 import type { CertificateRequest } from './request.ts';
 import type { Signed } from './signed.ts';
 
-/** RFC 5280 sections 4.1.1.2 and 5.1.1.2: the two copies of the algorithm must agree. It throws for one that tsl lacks. */
+/**
+ * Reports whether the signature is valid under `key`, and throws if its algorithm is unsupported. The inner and outer
+ * copies of the algorithm must agree (RFC 5280 sections 4.1.1.2 and 5.1.1.2).
+ */
 export function isSignedBy(signed: Signed & { readonly innerAlgorithm?: Algorithm }, key: Key): boolean {
   const { algorithm, innerAlgorithm = algorithm, signedBytes, signature, unusedBits } = signed;
   return (
@@ -19,22 +22,23 @@ export function isSignedBy(signed: Signed & { readonly innerAlgorithm?: Algorith
   );
 }
 
+/** Reports whether a certificate or request holds the public half of `key`. */
 export function isKeyOf({ keyInfo }: { readonly keyInfo: Buffer }, key: Key): boolean {
   try {
     return isSameKey(decodeSpki(keyInfo), key);
   } catch (error) {
-    // A certificate of a chain may be for an algorithm that tsl lacks.
+    // A certificate in a chain may have a key of an algorithm that tsl does not support.
     if (error instanceof TslError && error.code === 'unsupported') return false;
     throw error;
   }
 }
 
-/** Throws unless a request is signed by its own key. `verdict` is the message, which scripts match. */
+/** Throws unless a request is signed by its own key. The caller supplies the message, since scripts match it. */
 export function requireSelfSignature(
   request: CertificateRequest,
-  verdict: string,
+  message: string,
   key = decodeSpki(request.keyInfo),
 ): void {
   if (!isSignedBy(request, key))
-    throw new TslError('invalid-key', verdict, 'the request was changed after it was signed, or is for another key');
+    throw new TslError('invalid-key', message, 'the request was changed after it was signed, or is for another key');
 }

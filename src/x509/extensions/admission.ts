@@ -1,4 +1,4 @@
-/** The professions that a holder is admitted to: AdmissionSyntax of Common PKI 2.0 part 1, table 29b. */
+/** The extension that lists a holder's professional admissions (AdmissionSyntax, Common PKI 2.0 part 1, table 29b). */
 import { namesOf } from '../../asn1/objects.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
@@ -27,7 +27,7 @@ const ENTRY = asn.sequence({
 
 const ADMISSION = asn.sequence({ authority: asn.optional(GENERAL_NAME), entries: asn.sequenceOf(ENTRY) });
 
-/** Undefined marks where OpenSSL gives up. */
+/** An undefined line marks the point at which OpenSSL stops printing. */
 type Lines = readonly (string | undefined)[];
 
 const indented = (lines: Lines): Lines => lines.map((line) => (line === undefined ? line : `  ${line}`));

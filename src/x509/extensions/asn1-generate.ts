@@ -1,5 +1,5 @@
 /**
- * DER from the text that ASN1_generate_nconf(3) describes: any modifiers, each before a comma, and then TYPE:value.
+ * Generating DER from the syntax of ASN1_generate_nconf(3): any modifiers, each followed by a comma, then TYPE:value.
  */
 import { isUtf8 } from 'node:buffer';
 import { Cursor, TAG } from '../../asn1/cursor.ts';
@@ -55,8 +55,11 @@ const KEYWORDS = [...TYPES.keys(), ...WRAPPERS.keys(), 'EXPLICIT', 'IMPLICIT', '
 const FORMATS = ['ASCII', 'UTF8', 'HEX', 'BITLIST'] as const;
 const CLASSES = new Map(Object.entries({ U: 0, A: 0x40, C: TAG.context, P: 0xc0 }));
 
-/** Finds a character that the type cannot hold. Like OpenSSL, this lets a VisibleString hold any, in UTF-8. */
-const FORBIDDEN = new Map<number, RegExp>([
+/**
+ * Each pattern matches a character that its type cannot hold. As in OpenSSL, a VisibleString may hold any character, in
+ * UTF-8.
+ */
+const FORBIDDEN_CHARACTERS = new Map<number, RegExp>([
   [STRING_TAG.numeric, /[^\d ]/],
   [STRING_TAG.printable, NOT_PRINTABLE],
   [STRING_TAG.ia5, /[^\0-\x7f]/],
@@ -71,29 +74,31 @@ interface Tag {
   readonly number: number;
 }
 
-/** A universal type, and the tag that is to replace its own. */
+/** A Layer is a universal type, with an optional tag that replaces its own. */
 interface Layer {
   readonly type: number;
   readonly tag?: Tag;
 }
 
+/** A Recipe is the parsed description of one value: its type, its modifiers and its text. */
 interface Recipe extends Layer {
-  /** Outermost first. */
+  /** The wrappers are listed outermost first. */
   readonly wrappers: readonly Layer[];
   readonly format: Format;
   readonly value: ByteString | undefined;
 }
 
-/** `config` has the sections that a SEQUENCE or a SET names. */
+/** Returns the DER that `text` describes. `config` holds the sections that a SEQUENCE or a SET refers to. */
 export function generateAsn1(text: ByteString, config = new Config()): Buffer {
   return generate(text, new LimitedConfig(config));
 }
 
-export function generate(text: ByteString, source: LimitedConfig, depth = 1): Buffer {
+/** Returns the DER that `text` describes, and counts the sections it reads against the limits of `config`. */
+export function generate(text: ByteString, config: LimitedConfig, depth = 1): Buffer {
   const recipe = parseRecipe(text);
   const innerDepth = depth + recipe.wrappers.length;
   enforceLimit(innerDepth, LIMITS.asn1Depth, 'levels of ASN.1 nesting');
-  const core = retagged(encodeValue(recipe, source, innerDepth), recipe.tag);
+  const core = retagged(encodeValue(recipe, config, innerDepth), recipe.tag);
   return recipe.wrappers.reduceRight((inner, { type, tag }) => {
     const unusedBits = Buffer.alloc(type === TAG.bitString ? 1 : 0);
     return retagged(der.element(type, [unusedBits, inner]), tag);
@@ -138,10 +143,10 @@ function retagged(encoding: Buffer, tag: Tag | undefined): Buffer {
   return Buffer.concat([der.header(tag.tagClass | (own & TAG.constructed), contents.length, tag.number), contents]);
 }
 
-function encodeValue({ type, format, value }: Recipe, source: LimitedConfig, depth: number): Buffer {
+function encodeValue({ type, format, value }: Recipe, config: LimitedConfig, depth: number): Buffer {
   if (type === TAG.sequence || type === TAG.set) {
-    const entries = value === undefined ? [] : source.section(value);
-    const members = entries.map((entry) => generate(entry.value, source, depth + 1));
+    const entries = value === undefined ? [] : config.section(value);
+    const members = entries.map((entry) => generate(entry.value, config, depth + 1));
     return asn.encode((type === TAG.set ? asn.setOf : asn.sequenceOf)(asn.any), members);
   }
   const text = value ?? NO_BYTES;
@@ -149,7 +154,7 @@ function encodeValue({ type, format, value }: Recipe, source: LimitedConfig, dep
     if (text) throw usageError('NULL takes no value');
     return der.nullValue();
   }
-  if (type === TAG.bitString && format === 'BITLIST') return encodeBitList(text, source);
+  if (type === TAG.bitString && format === 'BITLIST') return encodeBitList(text, config);
   if (type === TAG.bitString || type === TAG.octetString) {
     requireFormat(type, format, 'HEX');
     const bytes = format === 'HEX' ? parseHex(text) : Buffer.from(text, 'latin1');
@@ -159,7 +164,7 @@ function encodeValue({ type, format, value }: Recipe, source: LimitedConfig, dep
   if (type >= STRING_TAG.utf8 && !isTime) return encodeString(type, format, text);
   requireFormat(type, format, 'ASCII');
   if (type === TAG.boolean) return der.boolean(parseBoolean(text));
-  if (type === TAG.oid) return der.oid(source.oid(text));
+  if (type === TAG.oid) return der.oid(config.oid(text));
   if (!isTime) return (type === TAG.integer ? der.integer : der.enumerated)(parseInteger(text));
   if (instantOf({ tag: type, text }) === undefined) throw usageError(`${quotedBytes(text)} is not a ${tagName(type)}`);
   return asn.encode(asn.text(type), text);
@@ -170,21 +175,21 @@ function requireFormat(type: number, format: Format, other: Format): void {
     throw usageError(`${tagName(type)} cannot be given in the format ${format}`);
 }
 
-function encodeBitList(text: ByteString, source: LimitedConfig): Buffer {
+function encodeBitList(text: ByteString, config: LimitedConfig): Buffer {
   const positions = text.split(',').map((item) => {
     if (!/^\d+$/.test(trimmed(item))) throw usageError(`${quotedBytes(item)} is not the number of a bit`);
-    source.count(Number(item) / 8);
+    config.count(Number(item) / 8);
     return Number(item);
   });
   return asn.encode(asn.bitString, asn.bitsAt(positions));
 }
 
-/** The format ASCII means Latin-1. */
+/** Encodes text as an ASN.1 string type. The format ASCII actually means Latin-1. */
 function encodeString(type: number, format: Format, text: ByteString): Buffer {
   requireFormat(type, format, 'UTF8');
   const bytes = Buffer.from(text, 'latin1');
   if (format === 'UTF8' && !isUtf8(bytes)) throw usageError(`${quotedBytes(text)} is not UTF-8`);
-  if (FORBIDDEN.get(type)?.test(format === 'UTF8' ? bytes.toString() : text))
+  if (FORBIDDEN_CHARACTERS.get(type)?.test(format === 'UTF8' ? bytes.toString() : text))
     throw usageError(`${quotedBytes(text)} has a character that ${tagName(type)} cannot hold`);
   const width = type === STRING_TAG.visible ? 0 : (characterWidth(type) ?? 0);
   return der.element(type, [encodeCodePoints(codePoints(bytes, format === 'UTF8' ? 0 : 1), width)]);

@@ -1,4 +1,4 @@
-/** Extensions from the entries of a configuration, as x509v3_config(5) describes them. */
+/** Building extensions from the entries of a configuration, as x509v3_config(5) describes them. */
 import type { Extension, Name } from '../../asn1/modules/x509.ts';
 import { shortName } from '../../asn1/objects.ts';
 import type { ByteString } from '../../base/byte-string.ts';
@@ -11,28 +11,30 @@ import { isEmptyKeyId } from './key-ids.ts';
 import type { ExtensionContext, IssuerFields } from './row.ts';
 import { ROWS } from './table.ts';
 
+/** A BuildContext holds what extensions may refer to: the configuration, the subject and the issuer. */
 export interface BuildContext {
   readonly config: Config;
   readonly subject?: Name;
   readonly subjectKeyInfo?: Buffer;
   readonly issuer?: IssuerFields;
-  /** The issuer is the certificate being made, so its extensions are those built so far. */
+  /** A self-signed certificate is its own issuer, so the issuer's extensions are those built so far. */
   readonly isSelfSigned?: boolean;
-  /** No key exists yet: only the syntax is checked, and the result is of no use. */
+  /** A trial runs before any key exists. It checks only the syntax, and its result is meaningless. */
   readonly isTrial?: boolean;
-  /** The configuration's string_mask, which bears on directory names. */
+  /** The configuration's string_mask applies to directory names. */
   readonly stringMask?: ByteString;
 }
 
+/** An Extended is the result of applyExtensions. */
 export interface Extended {
   readonly extensions: Extension[];
-  /** Less the addresses that email:move has taken. */
+  /** The subject no longer has the addresses that email:move took from it. */
   readonly subject: Name | undefined;
 }
 
 /**
- * Builds each entry in order. It goes to the end of the list, and any earlier extension with its OID is dropped.
- * A key identifier that is `none`, or comes out empty, only drops the earlier one.
+ * Builds an extension from each entry in order, appends it to the existing ones, and drops any earlier extension with
+ * its OID. A key identifier that is `none`, or comes out empty, only drops the earlier one.
  */
 export function applyExtensions(
   existing: readonly Extension[],

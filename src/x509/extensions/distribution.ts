@@ -1,4 +1,4 @@
-/** Where CRLs are published, and what one covers (RFC 5280 sections 4.2.1.13, 4.2.1.15 and 5.2.5). */
+/** The extensions for where CRLs are published and what they cover (RFC 5280 sections 4.2.1.13, 4.2.1.15 and 5.2.5). */
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
@@ -23,7 +23,7 @@ const REASON_LABELS: Readonly<Record<ReasonFlag, string>> = {
   AACompromise: 'AA Compromise',
 };
 
-/** OpenSSL 3.0 ends this with no line break, even where more follows. */
+/** Formats a titled list of names. OpenSSL 3.0 ends it without a line break, even if more text follows. */
 function namesText(title: string, names: readonly GeneralName[], margin: string): string {
   return `${margin}${title}:\n${names.map((name) => `${margin}  ${generalNameText(name)}`).join('\n')}`;
 }
@@ -61,7 +61,9 @@ type Fields = ReadonlyMap<string, ByteString>;
 
 function fieldsOf(settings: readonly Setting[], others: readonly string[]): Fields {
   const known = ['fullname', 'relativename', ...others];
-  return new Map(settings.map((one) => [oneOf('field of a distribution point', one.name, known), valueOf(one)]));
+  return new Map(
+    settings.map((setting) => [oneOf('field of a distribution point', setting.name, known), valueOf(setting)]),
+  );
 }
 
 function buildPointName(fields: Fields, context: ExtensionContext): PointName | undefined {
@@ -84,10 +86,10 @@ function buildReasons(text: ByteString | undefined, { source }: ExtensionContext
     : new Set(source.list(text).map(({ name }) => oneOf('reason', name, REASON_FLAGS)));
 }
 
-/** One general name, or the name of a section. */
+/** Builds a distribution point from a setting that is either one general name or the name of a section. */
 function buildPoint(setting: Setting, context: ExtensionContext): DistributionPoint {
   if (setting.value !== undefined) return { name: { kind: 'full', names: [buildGeneralName(setting, context)] } };
-  // x509v3_config(5) has both spellings.
+  // x509v3_config(5) uses both spellings, CRLissuer and CRLIssuer.
   const fields = fieldsOf(context.source.section(setting.name), ['reasons', 'CRLissuer', 'CRLIssuer']);
   const issuer = fields.get('CRLissuer') ?? fields.get('CRLIssuer');
   return {

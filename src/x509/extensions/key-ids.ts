@@ -13,12 +13,15 @@ import { listedNameText } from '../names/general.ts';
 import { fromSettings, listText, row, type ExtensionContext, type IssuerFields, type ExtensionRow } from './row.ts';
 import { AUTHORITY_KEY_ID, subjectKeyId, type AuthorityKeyId } from './values.ts';
 
-/** The SHA-1 of the bits of a SubjectPublicKeyInfo's key. */
+/** Returns the SHA-1 hash of the key bits in a SubjectPublicKeyInfo. */
 export function keyIdOf(keyInfo: Buffer): Buffer {
   return crypto.hash('sha1', keyBitsOf(keyInfo), 'buffer');
 }
 
-/** `none` is built as an empty identifier, so that a later entry can tell it from one that was never set. */
+/**
+ * Reports whether an extension is an empty key identifier. The value `none` is built as an empty identifier, so that a
+ * later entry can tell it from one that was never set.
+ */
 export function isEmptyKeyId({ oid, value }: Extension): boolean {
   return (oid === EXTENSION.subjectKeyIdentifier || oid === EXTENSION.authorityKeyIdentifier) && value.length <= 2;
 }
@@ -43,12 +46,12 @@ function authorityKeyIdItems({ keyId, issuer, serial }: AuthorityKeyId): (string
 type Inclusion = 'never' | 'maybe' | 'always';
 
 function parseInclusions(settings: readonly Setting[]): Record<'keyid' | 'issuer', Inclusion> {
-  const wishes: Record<'keyid' | 'issuer', Inclusion> = { keyid: 'never', issuer: 'never' };
+  const inclusions: Record<'keyid' | 'issuer', Inclusion> = { keyid: 'never', issuer: 'never' };
   for (const { name, value } of settings) {
     const part = oneOf('part of a key identifier', name, ['keyid', 'issuer']);
-    wishes[part] = value === undefined ? 'maybe' : oneOf('option', value, ['always']);
+    inclusions[part] = value === undefined ? 'maybe' : oneOf('option', value, ['always']);
   }
-  return wishes;
+  return inclusions;
 }
 
 function issuerKeyId(issuer: IssuerFields, isSelfSigned = false): Buffer | undefined {
@@ -57,22 +60,25 @@ function issuerKeyId(issuer: IssuerFields, isSelfSigned = false): Buffer | undef
   return isSelfSigned ? keyIdOf(issuer.keyInfo) : undefined;
 }
 
-/** Short of `always`, a self-signed certificate gets no key identifier, and the issuer is named only for want of one. */
+/**
+ * Builds an authority key identifier. Unless `always` is given, a self-signed certificate gets no key ID, and the
+ * issuer's name and serial number are included only if there is no key ID.
+ */
 function buildAuthorityKeyId(settings: readonly Setting[], context: ExtensionContext): AuthorityKeyId {
   if (settings.length === 1 && settings[0]?.name === 'none') return {};
-  const wishes = parseInclusions(settings);
+  const inclusions = parseInclusions(settings);
   if (context.isTrial) return {};
   const issuer = context.issuer();
   if (!issuer)
     throw usageError('there is no issuer for authorityKeyIdentifier to name', 'it belongs in a certificate or a CRL');
-  const wantsKeyId = wishes.keyid === 'always' || (wishes.keyid === 'maybe' && !context.isSelfSigned);
+  const wantsKeyId = inclusions.keyid === 'always' || (inclusions.keyid === 'maybe' && !context.isSelfSigned);
   const keyId = wantsKeyId ? issuerKeyId(issuer, context.isSelfSigned) : undefined;
-  if (wantsKeyId && !keyId && (wishes.keyid === 'always' || wishes.issuer === 'never'))
+  if (wantsKeyId && !keyId && (inclusions.keyid === 'always' || inclusions.issuer === 'never'))
     throw usageError(
       "the issuer's certificate has no subjectKeyIdentifier",
       'authorityKeyIdentifier = keyid, issuer needs none',
     );
-  const wantsIssuer = wishes.issuer === 'always' || (wishes.issuer === 'maybe' && !keyId);
+  const wantsIssuer = inclusions.issuer === 'always' || (inclusions.issuer === 'maybe' && !keyId);
   return wantsIssuer
     ? { keyId, issuer: [{ kind: 'directory', name: issuer.issuer }], serial: issuer.serial }
     : { keyId };

@@ -1,4 +1,4 @@
-/** The extensions that consist of general names: alternative names, places to look things up, and name constraints. */
+/** The extensions that consist of general names: alternative names, information access and name constraints. */
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { NO_BYTES } from '../../base/byte-string.ts';
@@ -28,7 +28,7 @@ function takeEmails(context: ExtensionContext, isMoved: boolean): readonly Gener
 function subjectNames(setting: Setting, context: ExtensionContext): readonly GeneralName[] {
   const { name, value = NO_BYTES } = setting;
   if (stem(name) === 'email' && (value === 'copy' || value === 'move')) return takeEmails(context, value === 'move');
-  // x509v3_config(5) shows this form for a name with a comma in it.
+  // x509v3_config(5) shows the form "subjectAltName = type:value" for a name that contains a comma.
   const [type, text] = splitOnce(value, ':');
   return [buildGeneralName(stem(name) === 'subjectAltName' ? { name: type, value: text } : setting, context)];
 }
@@ -90,18 +90,18 @@ function subtreesText(title: string, subtrees: readonly Subtree[] | undefined, m
   return [lines.length > 0 ? `${margin}${title}:${lines.join('')}` : ''];
 }
 
-const SIDES = ['permitted', 'excluded'] as const;
+const SUBTREE_KINDS = ['permitted', 'excluded'] as const;
 
 function buildConstraints(
   settings: readonly Setting[],
   context: ExtensionContext,
 ): asn.Decoded<typeof NAME_CONSTRAINTS> {
-  const subtrees: Partial<Record<(typeof SIDES)[number], Subtree[]>> = {};
+  const subtrees: Partial<Record<(typeof SUBTREE_KINDS)[number], Subtree[]>> = {};
   for (const { name, value } of settings) {
     const [word = NO_BYTES] = name.split(/[^A-Za-z]/, 1);
-    const side = oneOf('kind of name constraint', word, SIDES);
-    const base = buildGeneralName({ name: name.slice(side.length + 1), value }, context, addressWithMask);
-    (subtrees[side] ??= []).push({ base });
+    const subtreeKind = oneOf('kind of name constraint', word, SUBTREE_KINDS);
+    const base = buildGeneralName({ name: name.slice(subtreeKind.length + 1), value }, context, addressWithMask);
+    (subtrees[subtreeKind] ??= []).push({ base });
   }
   return subtrees;
 }

@@ -1,4 +1,4 @@
-/** The extensions of OCSP messages (RFC 6960 section 4.4), which OpenSSL prints wherever they stand. */
+/** The extensions of OCSP messages (RFC 6960 section 4.4), which OpenSSL prints wherever they appear. */
 import { NAME } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import { OID } from '../../asn1/oids.ts';
@@ -27,12 +27,12 @@ function crlIdText({ url, number, time }: asn.Decoded<typeof CRL_ID>, margin: st
   return typeof all === 'string' ? `${all}\n` : all;
 }
 
-const SERVICE_LOCATOR = asn.sequence({ issuer: NAME, places: asn.optional(INFO_ACCESS) });
+const SERVICE_LOCATOR = asn.sequence({ issuer: NAME, locations: asn.optional(INFO_ACCESS) });
 
-function locatorText({ issuer, places = [] }: asn.Decoded<typeof SERVICE_LOCATOR>, margin: string): Printed {
+function locatorText({ issuer, locations = [] }: asn.Decoded<typeof SERVICE_LOCATOR>, margin: string): Printed {
   const start = `${margin}Issuer: ${nameText(issuer)}`;
   if (issuer.rdns.flat().length === 0) return { partial: start };
-  const lines = places.map(({ method, location }) => `${longName(method)} - ${generalNameText(location)}`);
+  const lines = locations.map(({ method, location }) => `${longName(method)} - ${generalNameText(location)}`);
   return [start, ...lines].join(`\n${margin}${margin}`);
 }
 

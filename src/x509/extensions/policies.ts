@@ -17,7 +17,7 @@ const USER_NOTICE = '1.3.6.1.5.5.7.2.2';
 
 const DISPLAY_TEXT = asn.oneStringOf(STRING_TAG.ia5, STRING_TAG.visible, STRING_TAG.bmp, STRING_TAG.utf8);
 
-/** RFC 5280 section 4.2.1.4. */
+/** A notice is the UserNotice of RFC 5280 section 4.2.1.4. */
 const NOTICE = asn.sequence({
   reference: asn.optional(asn.sequence({ organization: DISPLAY_TEXT, numbers: asn.sequenceOf(asn.integer) })),
   text: asn.optional(DISPLAY_TEXT),
@@ -45,7 +45,10 @@ function qualifierText({ oid, qualifier }: Qualifier, margin: string): string {
 }
 
 function policyText({ oid, qualifiers }: Policy, margin: string): string {
-  const details = ifPresent(qualifiers, (all) => `\n${all.map((one) => qualifierText(one, `${margin}  `)).join('\n')}`);
+  const details = ifPresent(
+    qualifiers,
+    (all) => `\n${all.map((item) => qualifierText(item, `${margin}  `)).join('\n')}`,
+  );
   return `${margin}Policy: ${longName(oid)}${details}`;
 }
 
@@ -55,7 +58,7 @@ const TEXT_PREFIXES = new Map<string, number>(Object.entries({
   VISIBLE: STRING_TAG.visible, VISIBLESTRING: STRING_TAG.visible,
 }));
 
-/** As in OpenSSL, a prefix sets the tag and converts nothing. */
+/** Builds the explicitText of a notice. As in OpenSSL, a prefix such as UTF8: sets the tag but converts nothing. */
 function buildExplicitText(text: ByteString): Notice['text'] {
   const [prefix, rest] = splitOnce(text, ':');
   const tag = TEXT_PREFIXES.get(prefix);
@@ -65,7 +68,7 @@ function buildExplicitText(text: ByteString): Notice['text'] {
 function buildNotice(section: ByteString, source: LimitedConfig, organizationTag: number): Buffer {
   const known = ['explicitText', 'organization', 'noticeNumbers'] as const;
   const fields = new Map(
-    source.section(section).map((one) => [oneOf('field of a notice', one.name, known), one.value]),
+    source.section(section).map((item) => [oneOf('field of a notice', item.name, known), item.value]),
   );
   const [text, organization, list] = known.map((name) => fields.get(name));
   if (organization === undefined && list !== undefined) throw usageError('noticeNumbers needs an organization');
@@ -92,7 +95,7 @@ function buildPolicy(section: ByteString, source: LimitedConfig, organizationTag
   return { oid, qualifiers: qualifiers.length > 0 ? qualifiers : undefined };
 }
 
-/** The word ia5org bears on the policies after it. */
+/** Builds a list of policies. The word ia5org makes the organization an IA5String in the policies after it. */
 function buildPolicies(text: ByteString, { source }: ExtensionContext): Policy[] {
   const policies: Policy[] = [];
   let organizationTag: number = STRING_TAG.visible;
@@ -111,7 +114,7 @@ const policyMappings = row(
   POLICY_MAPPINGS,
   asList((mappings) => mappings.map(({ issuer, subject }) => `${briefName(issuer)}:${briefName(subject)}`)),
   fromSettings((settings, { source }) =>
-    settings.map((one) => ({ issuer: source.oid(one.name), subject: source.oid(valueOf(one)) })),
+    settings.map((item) => ({ issuer: source.oid(item.name), subject: source.oid(valueOf(item)) })),
   ),
 );
 
@@ -128,7 +131,7 @@ const policyConstraints = row(
   ),
   fromSettings((settings) => {
     const given = new Map(
-      settings.map((one) => [oneOf('constraint', one.name, CONSTRAINTS), parseInteger(valueOf(one))]),
+      settings.map((item) => [oneOf('constraint', item.name, CONSTRAINTS), parseInteger(valueOf(item))]),
     );
     return { require: given.get('requireExplicitPolicy'), inhibit: given.get('inhibitPolicyMapping') };
   }),

@@ -1,4 +1,4 @@
-/** Proxy certificates, Thawte's Strong Extranet, and the signing tools of Russian qualified certificates. */
+/** Rare extensions: proxy certificates, Thawte's Strong Extranet, and Russian qualified certificates' signing tools. */
 import { longName } from '../../asn1/objects.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
@@ -18,7 +18,7 @@ const PROXY_INFO = asn.sequence({
   policy: asn.sequence({ language: asn.oid, text: asn.optional(asn.octetString) }),
 });
 
-/** inheritAll and independent (section 3.8.2). */
+/** The languages inheritAll and independent take no policy (RFC 3820 section 3.8.2). */
 const LANGUAGES_WITHOUT_POLICY = ['1.3.6.1.5.5.7.21.1', '1.3.6.1.5.5.7.21.2'];
 
 function proxyText({ pathLength, policy }: asn.Decoded<typeof PROXY_INFO>, margin: string): string {
@@ -37,8 +37,8 @@ function parseProxyPolicy(value: ByteString): Buffer {
 function buildProxyInfo(text: ByteString, { source }: ExtensionContext): asn.Decoded<typeof PROXY_INFO> {
   const given: Record<'language' | 'pathlen' | 'policy', ByteString[]> = { language: [], pathlen: [], policy: [] };
   for (const item of source.list(text)) {
-    for (const one of item.name.startsWith('@') ? source.section(item.name.slice(1)) : [item])
-      given[oneOf('field of proxyCertInfo', one.name, ['language', 'pathlen', 'policy'])].push(valueOf(one));
+    for (const setting of item.name.startsWith('@') ? source.section(item.name.slice(1)) : [item])
+      given[oneOf('field of proxyCertInfo', setting.name, ['language', 'pathlen', 'policy'])].push(valueOf(setting));
   }
   const [[language], [pathLength]] = [given.language.map(source.oid), given.pathlen.map(parseInteger)];
   if (language === undefined || given.language.length > 1 || given.pathlen.length > 1)
@@ -62,7 +62,7 @@ function extranetText({ version, ids }: asn.Decoded<typeof EXTRANET>, margin: st
   );
 }
 
-/** RFC 9215 section 5.3. */
+/** The issuerSignTool extension has these four fields (RFC 9215 section 5.3). */
 const TOOLS = ['signTool', 'cATool', 'signToolCert', 'cAToolCert'] as const;
 const SIGN_TOOLS = asn.sequence(Object.fromEntries(TOOLS.map((name) => [name, asn.utf8String])));
 
@@ -74,7 +74,7 @@ const issuerSignTool = row(
       .map(([name, text]) => `${margin}${name.padEnd(12)}: ${text}`)
       .join('\n'),
   fromSettings((settings) => {
-    const given = new Map(settings.map((one) => [oneOf('signing tool', one.name, TOOLS), valueOf(one)]));
+    const given = new Map(settings.map((setting) => [oneOf('signing tool', setting.name, TOOLS), valueOf(setting)]));
     return Object.fromEntries(TOOLS.map((name) => [name, given.get(name) ?? '']));
   }),
 );

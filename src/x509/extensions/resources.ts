@@ -1,4 +1,4 @@
-/** Blocks of IP addresses and numbers of autonomous systems (RFC 3779). */
+/** The extensions for IP address blocks and autonomous system numbers (RFC 3779). */
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { hexPairs } from '../../base/display.ts';
@@ -11,7 +11,7 @@ type Resources<T> =
   | { readonly kind: 'inherit'; readonly ranges: null }
   | { readonly kind: 'listed'; readonly ranges: readonly Range<T>[] };
 
-/** IPAddressChoice and ASIdentifierChoice. */
+/** Declares an IPAddressChoice or an ASIdentifierChoice, which differ only in the type of their values. */
 function resourcesOf<T>(type: asn.Type<T>): asn.Type<Resources<T>> {
   const range = asn.choice({ one: asn.named('min', type), range: asn.sequence({ min: type, max: type }) }) as asn.Type<
     Range<T>
@@ -22,7 +22,7 @@ function resourcesOf<T>(type: asn.Type<T>): asn.Type<Resources<T>> {
   });
 }
 
-/** Section 2.2.3. */
+/** IPAddrBlocks is defined in RFC 3779 section 2.2.3. */
 export const ADDRESS_BLOCKS = asn.sequenceOf(
   asn.sequence({ family: asn.octetString, addresses: resourcesOf(asn.bitString) }),
 );
@@ -33,7 +33,7 @@ const SUBFAMILIES = new Map([
   [128, 'MPLS-labeled VPN'],
 ]);
 
-/** `fill` stands for the bits after the prefix. Undefined where that is longer than an address. */
+/** Formats an address prefix, with `fill` for the remaining bits. It returns undefined if the prefix is too long. */
 function addressText(family: number, { bits, unused }: asn.Bits, fill: 0 | 0xff): string | undefined {
   if (family !== 1 && family !== 2) return `${hexPairs(bits).join(':')}[${unused}]`;
   const address = Buffer.alloc(family === 1 ? 4 : 16, fill);
@@ -45,8 +45,11 @@ function addressText(family: number, { bits, unused }: asn.Bits, fill: 0 | 0xff)
   return groups.slice(0, length).join(':') + (length < groups.length ? '::' : '');
 }
 
-/** In pieces, since printing stops at the first address that is too long. */
-function* familyPieces(
+/**
+ * Yields the text of one address family in fragments, with undefined for an address that is too long, at which printing
+ * stops.
+ */
+function* familyFragments(
   block: asn.Decoded<typeof ADDRESS_BLOCKS>[number],
   margin: string,
 ): Generator<string | undefined> {
@@ -65,14 +68,14 @@ function* familyPieces(
 }
 
 function blocksText(blocks: asn.Decoded<typeof ADDRESS_BLOCKS>, margin: string): Printed {
-  const pieces = blocks.flatMap((block) => [...familyPieces(block, margin)]);
-  const fault = pieces.indexOf(undefined);
-  return fault < 0 ? pieces.join('') : { partial: pieces.slice(0, fault).join('') };
+  const fragments = blocks.flatMap((block) => [...familyFragments(block, margin)]);
+  const fault = fragments.indexOf(undefined);
+  return fault < 0 ? fragments.join('') : { partial: fragments.slice(0, fault).join('') };
 }
 
 const NUMBERS = resourcesOf(asn.integer);
 
-/** Section 3.2.3. */
+/** ASIdentifiers is defined in RFC 3779 section 3.2.3. */
 export const AS_IDENTIFIERS = asn.sequence({
   systems: asn.wrapped(0, NUMBERS),
   domains: asn.wrapped(1, NUMBERS),

@@ -1,4 +1,4 @@
-/** What the table knows of one extension, and the shapes that many rows share. */
+/** The rows of the table of extensions, and the functions that many rows share. */
 import type { Extension, Name } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
 import { signedHex } from '../../asn1/text.ts';
@@ -7,7 +7,7 @@ import type { ByteString } from '../../base/byte-string.ts';
 import type { Setting } from '../../config/values.ts';
 import type { NameContext } from '../names/general-build.ts';
 
-/** The issuing certificate, as far as extensions draw on it. */
+/** IssuerFields are the fields of the issuing certificate that extensions may refer to. */
 export interface IssuerFields {
   readonly issuer: Name;
   readonly serial: bigint;
@@ -15,9 +15,9 @@ export interface IssuerFields {
   readonly extensions: readonly Extension[];
 }
 
-/** The certificate, request or CRL while its extensions are being built. */
+/** An ExtensionContext describes a certificate, request or CRL while its extensions are being built. */
 export interface ExtensionContext extends NameContext {
-  /** email:move changes it. */
+  /** The subject is mutable, since email:move removes addresses from it. */
   subject?: Name;
   readonly subjectKeyInfo?: Buffer;
   readonly issuer: () => IssuerFields | undefined;
@@ -25,13 +25,20 @@ export interface ExtensionContext extends NameContext {
   readonly isTrial?: boolean;
 }
 
-/** Some values decode, and OpenSSL still gives up on them: after `partial`, it prints their bytes. */
+/**
+ * A Printed is the text of an extension's value. OpenSSL gives up on some values that decode, and then prints `partial`
+ * followed by the value's bytes.
+ */
 export type Printed = string | { readonly partial: string };
 export const UNPRINTABLE: Printed = { partial: '' };
 
+/** An ExtensionRow says how to print one extension and, optionally, how to build it from a configuration. */
 export interface ExtensionRow {
   readonly oid: string;
-  /** With `margin` before each line, and as a rule no line break after the last. It throws for a malformed value. */
+  /**
+   * Formats a value with `margin` before each line, and usually no final line break. It throws if the value is
+   * malformed.
+   */
   readonly print: Print<Buffer>;
   readonly build?: Build<Buffer>;
 }
@@ -39,7 +46,7 @@ export interface ExtensionRow {
 type Print<T> = (value: T, margin: string) => Printed;
 type Build<T> = (text: ByteString, context: ExtensionContext) => T;
 
-/** The row of an extension whose value is of this type. */
+/** Makes the row of an extension with the given ASN.1 type. `print` and `build` work on decoded values. */
 export function row<T>(
   oid: string,
   type: asn.Type<T>,
@@ -53,36 +60,38 @@ export function row<T>(
   };
 }
 
-/** Undefined stands for an item that cannot be printed. */
+/** An undefined item is one that cannot be printed. */
 type Items = readonly (string | undefined)[];
 
 export interface ListStyle {
-  /** Otherwise the items share a line. */
+  /** A multiline list has one item on each line. Otherwise, all items share a line. */
   readonly isMultiline?: boolean;
-  /** Otherwise an empty list counts as unprintable. */
+  /** An empty list prints as <EMPTY> if this is set, and is unprintable otherwise. */
   readonly mayBeEmpty?: boolean;
 }
 
+/** Formats a list of items. One unprintable item makes the whole list unprintable. */
 export function listText(items: Items, margin: string, style: ListStyle = {}): Printed {
   if (items.length === 0) return style.mayBeEmpty ? `${margin}<EMPTY>\n` : UNPRINTABLE;
   return items.includes(undefined) ? UNPRINTABLE : margin + items.join(style.isMultiline ? `\n${margin}` : ', ');
 }
 
+/** Returns a print function that formats a value as the list of items that `itemsOf` returns. */
 export function asList<T>(itemsOf: (value: T) => Items, style?: ListStyle): Print<T> {
   return (value, margin) => listText(itemsOf(value), margin, style);
 }
 
-/** For what x509v3_config(5) calls a multi-valued extension. */
+/** Returns a build function for what x509v3_config(5) calls a multi-valued extension: a list or an @section. */
 export function fromSettings<T>(build: (settings: readonly Setting[], context: ExtensionContext) => T): Build<T> {
   return (text, context) => build(context.source.settings(text), context);
 }
 
-/** The text for a member that may be absent. */
+/** Returns the text of an optional value, or an empty string if the value is absent. */
 export function ifPresent<T>(value: T | undefined, text: (value: T) => string): string {
   return value === undefined ? '' : text(value);
 }
 
-/** In decimal below 128 bits, and in hexadecimal from there on. */
+/** Formats an integer in decimal if it has fewer than 128 bits, and in hexadecimal otherwise. */
 export function integerText(value: bigint): string {
   return bitLength(value < 0n ? -value : value) < 128 ? String(value) : signedHex(value).replace(/^-?/, '$&0x');
 }

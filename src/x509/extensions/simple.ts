@@ -10,6 +10,7 @@ import { ifPresent, integerText, row, UNPRINTABLE, type Printed, type ExtensionR
 
 const printInteger = (number: bigint, margin: string): string => margin + integerText(number);
 
+/** Makes the row of an extension whose value is one string with the given tag. */
 export function stringRow(oid: string, tag: number): ExtensionRow {
   return row(
     oid,
@@ -19,10 +20,10 @@ export function stringRow(oid: string, tag: number): ExtensionRow {
   );
 }
 
-/** Five URLs, a server's name and a comment. */
+/** Netscape's string extensions are five URLs, a server name and a comment. */
 const NETSCAPE_STRINGS = [2, 3, 4, 7, 8, 12, 13].map((arc) => `2.16.840.1.113730.1.${arc}`);
 
-/** By their numbers in RFC 5280 section 5.3.1, which skips 7. */
+/** The revocation reasons are indexed by their codes in RFC 5280 section 5.3.1, which skips 7. */
 // prettier-ignore
 const REASONS = [
   'Unspecified', 'Key Compromise', 'CA Compromise', 'Affiliation Changed', 'Superseded', 'Cessation Of Operation',
@@ -31,16 +32,17 @@ const REASONS = [
 
 export const GENERALIZED_TIME = asn.text(STRING_TAG.generalizedTime);
 
-/** After `before`. OpenSSL gives up on an extension at a malformed time. */
+/** Appends a formatted GeneralizedTime to `before`. A malformed time makes OpenSSL give up on the extension. */
 export function withTime(before: string, text: string): Printed {
   const time = { tag: STRING_TAG.generalizedTime, text };
   return instantOf(time) === undefined ? { partial: before + timeText(time) } : before + timeText(time);
 }
 
+/** Makes the row of an extension whose value is one GeneralizedTime. */
 export const timeRow = (oid: string): ExtensionRow =>
   row(oid, GENERALIZED_TIME, (text, margin) => withTime(margin, text));
 
-/** RFC 3280 section 4.2.1.4. */
+/** PrivateKeyUsagePeriod is defined in RFC 3280 section 4.2.1.4. */
 const USAGE_PERIOD = asn.sequence({
   notBefore: asn.tagged(0, GENERALIZED_TIME),
   notAfter: asn.tagged(1, GENERALIZED_TIME),

@@ -1,4 +1,4 @@
-/** Every extension that tsl can print, and for most how to build it. Their names are those of asn1/objects.json. */
+/** The table of all extensions that tsl can print, most of which it can also build. asn1/objects.json names them. */
 import { ADMISSION_ROW } from './admission.ts';
 import { DISTRIBUTION_ROWS } from './distribution.ts';
 import { KEY_ID_ROWS } from './key-ids.ts';
@@ -12,7 +12,7 @@ import { SIMPLE_ROWS } from './simple.ts';
 import { TIMESTAMP_ROWS } from './timestamps.ts';
 import { USAGE_ROWS } from './usage.ts';
 
-/** By OID. */
+/** The rows are keyed by the extension's OID. */
 export const ROWS: ReadonlyMap<string, ExtensionRow> = new Map(
   [
     ...USAGE_ROWS,

@@ -7,7 +7,10 @@ import { dotted } from '../names/general.ts';
 import { UNPRINTABLE, type Printed } from './row.ts';
 import { ROWS } from './table.ts';
 
-/** What to print for a value that is unknown or malformed: its bytes as text, a notice, its ASN.1, or a hex dump. */
+/**
+ * An UnknownStyle selects what is printed for an unknown or malformed value: its bytes as text, a notice, its ASN.1
+ * structure, or a hex dump.
+ */
 export type UnknownStyle = 'default' | 'error' | 'parse' | 'dump';
 
 export function extensionsText(

@@ -15,7 +15,7 @@ import { row } from './row.ts';
 const ALGORITHMS = new Map(Object.entries({ '0401': 'sha256WithRSAEncryption', '0403': 'ecdsa-with-SHA256' }));
 const YEAR_10000 = 253_402_300_800_000;
 
-/** The vector at `offset`, and what follows it. */
+/** Returns the TLS vector at `offset`, which has a two-byte length, and the bytes that follow it. */
 function vectorAt(bytes: Buffer, offset: number): [vector: Buffer, rest: Buffer] {
   const end = offset + 2 + (offset + 2 > bytes.length ? 0 : bytes.readUInt16BE(offset));
   if (end > bytes.length) throw damaged('a certificate timestamp ends early');
@@ -64,7 +64,7 @@ function print(list: Buffer, margin: string): string {
   return texts.map((lines) => margin + lines.join(`\n${inner}`)).join('\n');
 }
 
-/** In a certificate, and in an OCSP response. */
+/** The first OID is for timestamps in a certificate, and the second for those in an OCSP response. */
 export const TIMESTAMP_ROWS = ['1.3.6.1.4.1.11129.2.4.2', '1.3.6.1.4.1.11129.2.4.5'].map((oid) =>
   row(oid, asn.octetString, print),
 );

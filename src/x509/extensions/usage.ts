@@ -15,7 +15,9 @@ const basicConstraints = row(
     ...(pathLength === undefined ? [] : [`pathlen:${integerText(pathLength)}`]),
   ]),
   fromSettings((settings) => {
-    const given = new Map(settings.map((one) => [oneOf('constraint', one.name, ['CA', 'pathlen']), valueOf(one)]));
+    const given = new Map(
+      settings.map((setting) => [oneOf('constraint', setting.name, ['CA', 'pathlen']), valueOf(setting)]),
+    );
     const pathLength = given.get('pathlen');
     return {
       isCa: parseBoolean(given.get('CA') ?? asByteString('FALSE')),
@@ -24,7 +26,7 @@ const basicConstraints = row(
   }),
 );
 
-/** A configuration may name a bit either way. */
+/** Makes the row of an extension of named bits. A configuration may give a bit by its name or by its printed label. */
 function flagsRow(oid: string, what: string, names: readonly string[], labels: readonly string[]): ExtensionRow {
   const labelOf = (name: ByteString): string =>
     labels.includes(name) ? name : (labels[names.indexOf(oneOf(what, name, names))] ?? name);
@@ -46,16 +48,17 @@ const NS_CERT_TYPE_LABELS = [
   'SSL Client', 'SSL Server', 'S/MIME', 'Object Signing', 'Unused', 'SSL CA', 'S/MIME CA', 'Object Signing CA',
 ];
 
+/** Makes the row of an extension whose value is a list of OIDs. */
 export function oidListRow(oid: string): ExtensionRow {
   return row(
     oid,
     asn.sequenceOf(asn.oid),
     asList((oids) => oids.map(briefName)),
-    fromSettings((settings, { source }) => settings.map((one) => source.oid(wordOf(one)))),
+    fromSettings((settings, { source }) => settings.map((setting) => source.oid(wordOf(setting)))),
   );
 }
 
-/** In a list, OpenSSL has room for 79 characters of an identifier. */
+/** Returns the long name of an OID, cut to the 79 characters that OpenSSL has room for in a list. */
 export const briefName = (oid: string): string => longName(oid).slice(0, 79);
 
 const TLS_FEATURES = new Map(Object.entries({ status_request: 5n, status_request_v2: 17n }));
@@ -73,7 +76,7 @@ const tlsFeature = row(
   asList((numbers) =>
     numbers.map((number) => [...TLS_FEATURES].find(([, known]) => known === number)?.[0] ?? integerText(number)),
   ),
-  fromSettings((settings) => settings.map((one) => parseTlsFeature(wordOf(one)))),
+  fromSettings((settings) => settings.map((setting) => parseTlsFeature(wordOf(setting)))),
 );
 
 export const USAGE_ROWS: readonly ExtensionRow[] = [

@@ -1,6 +1,6 @@
 /**
- * The extensions that decisions rest on, as plain data. Each reader returns undefined where its extension is absent,
- * and throws where it is malformed or occurs twice (RFC 5280 section 4.2).
+ * The extensions that decisions depend on, as plain data. Each reader returns undefined if its extension is absent, and
+ * throws if it is malformed or occurs twice (RFC 5280 section 4.2).
  */
 import { RDN, type Extension } from '../../asn1/modules/x509.ts';
 import { shortName } from '../../asn1/objects.ts';
@@ -9,8 +9,9 @@ import * as asn from '../../asn1/schema.ts';
 import { damaged, TslError } from '../../base/errors.ts';
 import { GENERAL_NAME, GENERAL_NAMES } from '../names/general.ts';
 
+/** Returns a function that finds one extension in a list and decodes its value. */
 export function reader<T>(oid: string, type: asn.Type<T>): (extensions: readonly Extension[]) => T | undefined {
-  // A path reads one extension again for each issuer and each CRL.
+  // Values are cached, since path validation reads the same extension again for each issuer and each CRL.
   const decoded = new WeakMap<Extension, T>();
   return (extensions) => {
     const [extension, second] = extensions.filter((candidate) => candidate.oid === oid);
@@ -32,7 +33,7 @@ export const BASIC_CONSTRAINTS = asn.sequence({
   pathLength: asn.optional(asn.integer),
 });
 
-/** A negative length can be printed, but not obeyed. */
+/** Reads the basic constraints. A negative path length can be printed but not enforced, so it is malformed here. */
 export const basicConstraints = reader(
   EXTENSION.basicConstraints,
   asn.constrained(BASIC_CONSTRAINTS, ({ pathLength = 0n }) => pathLength >= 0n),
@@ -46,7 +47,7 @@ export const KEY_USAGES = [
 ] as const;
 export const keyUsage = reader(EXTENSION.keyUsage, asn.namedBits(KEY_USAGES));
 
-/** A BIT STRING, by the names that a configuration uses. */
+/** The bits of the Netscape certificate type are listed under the names that a configuration uses. */
 // prettier-ignore
 export const NS_CERT_TYPES = ['client', 'server', 'email', 'objsign', 'reserved', 'sslCA', 'emailCA', 'objCA'] as const;
 export const nsCertType = reader(EXTENSION.nsCertType, asn.namedBits(NS_CERT_TYPES));
@@ -110,7 +111,7 @@ export const policyConstraints = reader(EXTENSION.policyConstraints, POLICY_CONS
 /** RFC 5280 section 4.2.1.14. */
 export const inhibitAnyPolicy = reader(EXTENSION.inhibitAnyPolicy, asn.integer);
 
-/** ReasonFlags ::= BIT STRING, as a configuration spells its bits. */
+/** The bits of ReasonFlags are listed under the names that a configuration uses. */
 // prettier-ignore
 export const REASON_FLAGS = [
   'unused', 'keyCompromise', 'CACompromise', 'affiliationChanged', 'superseded', 'cessationOfOperation',
@@ -147,7 +148,7 @@ export const ISSUING_POINT = asn.sequence({
 export type IssuingPoint = asn.Decoded<typeof ISSUING_POINT>;
 export const issuingDistributionPoint = reader(EXTENSION.issuingDistributionPoint, ISSUING_POINT);
 
-/** RFC 5280 sections 5.2.3, 5.2.4 and 5.3.1. */
+/** The CRL number, delta CRL indicator and reason code are defined in RFC 5280 sections 5.2.3, 5.2.4 and 5.3.1. */
 export const crlNumber = reader(EXTENSION.crlNumber, asn.integer);
 export const deltaCrlBase = reader(EXTENSION.deltaCrlIndicator, asn.integer);
 export const crlReason = reader(EXTENSION.crlReason, asn.enumerated);

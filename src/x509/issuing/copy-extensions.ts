@@ -5,13 +5,17 @@ import { requestedExtensions, type CertificateRequest } from '../request.ts';
 
 const COPY_MODES = ['none', 'copy', 'copyall'] as const;
 
+/** A CopyMode is a value of OpenSSL's copy_extensions setting. */
 export type CopyMode = (typeof COPY_MODES)[number];
 
 export function parseCopyMode(text: string | undefined): CopyMode {
   return parseChoice(text?.toLowerCase() ?? 'none', COPY_MODES, 'copy_extensions');
 }
 
-/** Adds a request's extensions: with 'copy' those of which there is none yet, and with 'copyall' in place of the others too. */
+/**
+ * Returns a certificate's own extensions merged with the requested ones. The mode 'copy' adds only those that are
+ * missing, and 'copyall' also replaces those that are present.
+ */
 export function copyExtensions(
   own: readonly Extension[],
   requested: readonly Extension[],

@@ -14,22 +14,27 @@ import { DAY, timeAt } from '../time.ts';
 import type { Profile } from './profile.ts';
 import { signCertificate, type Signer } from './sign.ts';
 
-/** Without a certificate, the new one is its own issuer. */
+/** An Issuer is a signer with its CA certificate. Without a certificate, the new certificate is self-issued. */
 export interface Issuer extends Signer {
   readonly certificate?: Certificate;
 }
 
+/** A CertificateTemplate holds the fields of a certificate to be issued. The issuer's name is added on signing. */
 export type CertificateTemplate = Omit<CertificateBody, 'issuer' | 'version'> & { readonly version?: number };
 
-/** RFC 5280 section 4.1.2.2 allows 20 bytes, of which the top bit is the sign. */
+/**
+ * Returns a random serial number of 159 bits. RFC 5280 section 4.1.2.2 allows 20 bytes, and the top bit is the sign.
+ */
 export function randomSerial(): bigint {
   return fromBytes(randomBytes(20)) >> 1n;
 }
 
+/** Returns a validity period that starts at `now` and lasts for `days`. */
 export function validFor(days: number, now = Date.now()): Pick<CertificateTemplate, 'notBefore' | 'notAfter'> {
   return { notBefore: timeAt(now), notAfter: timeAt(now + days * DAY) };
 }
 
+/** Throws unless the signer's private key belongs to the CA certificate. */
 export function requireMatchingKey(certificate: Certificate, { key }: Pick<Signer, 'key'>): void {
   if (isKeyOf(certificate, key)) return;
   throw new TslError(
@@ -39,18 +44,18 @@ export function requireMatchingKey(certificate: Certificate, { key }: Pick<Signe
   );
 }
 
-/** What a certificate with any extension gets, unless it has them or they are set to none. */
-const KEY_IDENTIFIERS = [
+/** A certificate with any extension gets these key identifiers, unless it has them already or they are set to none. */
+const DEFAULT_KEY_IDENTIFIERS = [
   { name: 'subjectKeyIdentifier', oid: EXTENSION.subjectKeyIdentifier, value: 'hash' },
   { name: 'authorityKeyIdentifier', oid: EXTENSION.authorityKeyIdentifier, value: 'keyid, issuer' },
 ];
 
-/** The template's extensions come first, and give way to those of the profile. */
+/** Issues a certificate. The template's extensions come first, and the profile's replace any with the same OID. */
 export function issueCertificate(template: CertificateTemplate, profile: Profile, issuer: Issuer): Certificate {
   return signTemplate(applyProfile(template, profile, issuer), profile, issuer);
 }
 
-function contextOf(
+function buildContextFor(
   template: CertificateTemplate,
   { config, stringMask }: Profile,
   { certificate, key }: Issuer,
@@ -71,19 +76,22 @@ function contextOf(
   };
 }
 
-/** The first half of issuing, for a caller that has more to do to the template before it is signed. */
+/**
+ * Returns the template with the profile's extensions applied. A caller that must change the template further before
+ * signing calls this and then signTemplate, instead of issueCertificate.
+ */
 export function applyProfile(template: CertificateTemplate, profile: Profile, issuer: Issuer): CertificateTemplate {
-  const context = contextOf(template, profile, issuer);
+  const context = buildContextFor(template, profile, issuer);
   const { extensions, subject = template.subject } = applyExtensions(template.extensions, profile.entries, context);
   return { ...template, subject, extensions };
 }
 
-/** The second half: it adds the key identifiers that the profile does not mention. */
+/** Signs a template that applyProfile returned, after adding the key identifiers that the profile does not mention. */
 export function signTemplate(template: CertificateTemplate, profile: Profile, issuer: Issuer): Certificate {
   const [{ certificate, key }, { config, entries }] = [issuer, profile];
   if (certificate) requireMatchingKey(certificate, issuer);
   const isVersion3 = template.extensions.length + entries.length > 0;
-  const defaults = KEY_IDENTIFIERS.slice(0, !isVersion3 ? 0 : isKeyOf(template, key) ? 1 : 2)
+  const defaults = DEFAULT_KEY_IDENTIFIERS.slice(0, !isVersion3 ? 0 : isKeyOf(template, key) ? 1 : 2)
     .filter(
       ({ oid }) =>
         !template.extensions.some((extension) => extension.oid === oid) &&
@@ -94,7 +102,7 @@ export function signTemplate(template: CertificateTemplate, profile: Profile, is
       value: asByteString(value),
       where: 'the default extensions',
     }));
-  const { extensions } = applyExtensions(template.extensions, defaults, contextOf(template, profile, issuer));
+  const { extensions } = applyExtensions(template.extensions, defaults, buildContextFor(template, profile, issuer));
   const version = isVersion3 ? VERSION_3 : (template.version ?? 0);
   return signCertificate(
     { ...template, version, issuer: certificate?.subject ?? template.subject, extensions },

@@ -5,16 +5,17 @@ import { usageError } from '../../base/errors.ts';
 import { Config, DEFAULT_SECTION, type ConfigEntry } from '../../config/config.ts';
 import { applyExtensions } from '../extensions/build.ts';
 
+/** A Profile lists the entries that describe extensions, with the configuration whose sections they may refer to. */
 export interface Profile {
   readonly config: Config;
   readonly entries: readonly ConfigEntry[];
-  /** Its string_mask, for the directory names among them. */
+  /** The configuration's string_mask applies to directory names within the extensions. */
   readonly stringMask?: ByteString;
 }
 
 export const NO_PROFILE: Profile = { config: new Config(), entries: [] };
 
-/** Finds the mistakes in a profile that show without a key. */
+/** Throws for any mistake in a profile that can be detected without a key. */
 export function checkProfile({ entries, ...settings }: Profile): void {
   applyExtensions([], entries, { ...settings, isTrial: true });
 }
@@ -37,10 +38,10 @@ export function profileWithAdditions(
     if (entries.length === 0) throw usageError('the value of -addext names no extension', 'write name=value');
     return entries.map((entry) => ({ ...entry, where: '-addext' }));
   });
-  const twice = added.find(({ name }, i) => added.findIndex((other) => other.name === name) < i);
-  if (twice)
-    throw usageError(`-addext gives ${shown(twice.name)} twice`, 'put its values in one, with commas between them');
-  // An addition of several lines may bring the sections that it names.
+  const duplicate = added.find(({ name }, i) => added.findIndex((other) => other.name === name) < i);
+  if (duplicate)
+    throw usageError(`-addext gives ${shown(duplicate.name)} twice`, 'put its values in one, with commas between them');
+  // An -addext value of several lines may define the sections that it refers to.
   const profile = {
     config: additions.reduce((all, addition) => all.with(addition), config),
     entries: [...(section === undefined ? [] : config.section(section)), ...added],
@@ -49,7 +50,10 @@ export function profileWithAdditions(
   return profile;
 }
 
-/** Returns the section of an extension file to use: the chosen one, else the one it names, else its unnamed one. */
+/**
+ * Returns the section of an extension file to use: `chosen` if given, else the one that the file's `extensions` setting
+ * names, else the default section.
+ */
 export function extensionSection(config: Config, chosen: string | undefined): string {
   return chosen ?? config.get(DEFAULT_SECTION, 'extensions') ?? DEFAULT_SECTION;
 }

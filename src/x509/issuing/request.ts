@@ -17,34 +17,43 @@ export interface RequestTemplate {
   readonly extensions: readonly Extension[];
 }
 
+/** Applies a profile's extensions to a template, and returns the signed request. */
 export function makeRequest(
   template: RequestTemplate,
   { entries, ...settings }: Profile,
-  by: Signer,
+  signer: Signer,
 ): CertificateRequest {
   const context = { ...settings, subject: template.subject, subjectKeyInfo: template.keyInfo };
   const { extensions, subject = template.subject } = applyExtensions(template.extensions, entries, context);
   return signRequest(
     { ...template, subject, attributes: [...template.attributes, ...extensionRequest(extensions)] },
-    by,
+    signer,
   );
 }
 
-/** Makes a request for a certificate's subject and key. The key identifiers are left out, since an issuer sets those. */
+/** Makes a request for a certificate's subject and key. It omits the key identifiers, since an issuer sets those. */
 export function requestFromCertificate(
   certificate: Certificate,
   mode: CopyMode,
   profile: Profile,
-  by: Signer,
+  signer: Signer,
 ): CertificateRequest {
   const identifiers: readonly string[] = [EXTENSION.subjectKeyIdentifier, EXTENSION.authorityKeyIdentifier];
   const offered = certificate.extensions.filter(({ oid }) => !identifiers.includes(oid));
-  return makeRequest({ ...certificate, attributes: [], extensions: copyExtensions([], offered, mode) }, profile, by);
+  return makeRequest(
+    { ...certificate, attributes: [], extensions: copyExtensions([], offered, mode) },
+    profile,
+    signer,
+  );
 }
 
-/** Gives a request another subject. Without a signer it keeps its signature, which then no longer fits. */
-export function withSubject(request: CertificateRequest, subject: Name, by: Signer | undefined): CertificateRequest {
-  if (by) return signRequest({ ...request, subject }, by);
+/** Returns a request with a new subject. Without a signer it keeps its old signature, which is then invalid. */
+export function withSubject(
+  request: CertificateRequest,
+  subject: Name,
+  signer: Signer | undefined,
+): CertificateRequest {
+  if (signer) return signRequest({ ...request, subject }, signer);
   const signedBytes = encodeRequestBody({ ...request, subject });
   return { ...request, subject, signedBytes, bytes: encodeSigned({ ...request, signedBytes }) };
 }

@@ -18,20 +18,21 @@ export interface Signer {
   readonly scheme: SignatureScheme;
 }
 
+/** A SignatureChoice holds the user's options for how to sign. */
 export interface SignatureChoice {
-  /** Without it, or as "default", the digest is the key's usual one. */
+  /** If the digest is absent or "default", the key's default digest is used. */
   readonly digest?: string;
-  /** These are name:value settings, such as rsa_padding_mode:pss. */
+  /** Each -sigopt setting has the form name:value, such as rsa_padding_mode:pss. */
   readonly sigopt?: readonly string[];
 }
 
-/** Pairs a private key with the scheme that it is to sign by. */
+/** Pairs a private key with the signature scheme that the options select. */
 export function signerOf(key: Key, { digest, sigopt }: SignatureChoice = {}): Signer {
   const chosen = digest === undefined || digest === 'default' ? undefined : digestNamed(digest);
   return { key, scheme: signatureScheme(key, chosen, new Settings('-sigopt', sigopt), 'sign') };
 }
 
-/** The result is decoded like any input, so nothing is written that could not be read. */
+/** Signs a body and returns the whole DER. Callers decode it like any input, so tsl writes nothing it cannot read. */
 function sign({ key, scheme }: Signer, encodeBody: (algorithm: Algorithm) => Buffer): Buffer {
   const algorithm = encodeScheme(key, scheme);
   const signedBytes = encodeBody(algorithm);

@@ -1,4 +1,4 @@
-/** Names from text. */
+/** Building distinguished names from text. */
 import { isUtf8 } from 'node:buffer';
 import type { Name, NamePart } from '../../asn1/modules/x509.ts';
 import { longName, oidNamed, shortName } from '../../asn1/objects.ts';
@@ -11,16 +11,16 @@ import { makeName } from './distinguished.ts';
 
 type StringType = 'numeric' | 'printable' | 'ia5' | 't61' | 'bmp' | 'utf8';
 
-/** How text becomes an ASN.1 string. */
+/** StringRules determine how text is converted to an ASN.1 string. */
 export interface StringRules {
-  /** Otherwise it is Latin-1. */
+  /** The text is read as UTF-8 if this is set, and as Latin-1 otherwise. */
   readonly isUtf8: boolean;
-  /** The types that a field with a choice may take. */
+  /** A field that allows several string types is limited to these. */
   readonly types: readonly StringType[];
 }
 
-/** The types, simplest first, with their bits in OpenSSL's masks and the characters that they hold. */
-const TYPES: readonly (readonly [type: StringType, bit: number, holds: (code: number) => boolean])[] = [
+/** The string types are listed simplest first, each with its bit in OpenSSL's masks and a test for its characters. */
+const STRING_TYPES: readonly (readonly [type: StringType, bit: number, holds: (code: number) => boolean])[] = [
   ['numeric', 0x1, (code) => /[\d ]/.test(String.fromCodePoint(code))],
   ['printable', 0x2, (code) => !NOT_PRINTABLE.test(String.fromCodePoint(code))],
   ['ia5', 0x10, (code) => code < 0x80],
@@ -31,18 +31,21 @@ const TYPES: readonly (readonly [type: StringType, bit: number, holds: (code: nu
 
 const MASKS = new Map(Object.entries({ utf8only: 0x2000, pkix: ~0x4, nombstr: ~0x2800, default: ~0 }));
 
-/** `mask` is a configuration's string_mask. */
+/** Returns the rules for an input encoding and a configuration's string_mask. */
 export function stringRules(isUtf8: boolean, mask = asByteString('utf8only')): StringRules {
   const bits = MASKS.get(mask) ?? (/^MASK:(?:0x[\da-f]+|\d+)$/i.test(mask) ? Number(mask.slice(5)) : undefined);
   if (bits === undefined) throw usageError(`unknown string_mask ${quotedBytes(mask)}`, 'utf8only is the usual choice');
-  return { isUtf8, types: TYPES.filter(([, bit]) => bits & bit).map(([type]) => type) };
+  return { isUtf8, types: STRING_TYPES.filter(([, bit]) => bits & bit).map(([type]) => type) };
 }
 
 const DIRECTORY_STRING: readonly StringType[] = ['printable', 't61', 'bmp', 'utf8'];
 
-/** The least and the most characters (RFC 5280 appendix A.1), and the type where it is not a DirectoryString. */
+/**
+ * Each field has a minimum and a maximum number of characters (RFC 5280 appendix A.1), and a string type if it is not a
+ * DirectoryString.
+ */
 // prettier-ignore
-const FIELDS = new Map<string, readonly [least: number, most: number, type?: StringType | 'pkcs9']>(Object.entries({
+const FIELD_RULES = new Map<string, readonly [minLength: number, maxLength: number, type?: StringType | 'pkcs9']>(Object.entries({
   CN: [1, 64], O: [1, 64], OU: [1, 64], L: [1, 128], ST: [1, 128],
   GN: [1, 32_768], SN: [1, 32_768], initials: [1, 32_768], name: [1, 32_768],
   C: [2, 2, 'printable'], jurisdictionC: [2, 2, 'printable'], c3: [3, 3, 'printable'], n3: [3, 3, 'numeric'],
@@ -53,7 +56,10 @@ const FIELDS = new Map<string, readonly [least: number, most: number, type?: Str
   INN: [1, 12, 'numeric'], OGRN: [1, 13, 'numeric'], SNILS: [1, 11, 'numeric'],
 } as const));
 
-/** A part of a name, or the value of a request's attribute. No message repeats the value, which may be a password. */
+/**
+ * Builds one attribute of a name, or the value of a request's attribute. Error messages never include the value, which
+ * may be a password.
+ */
 export function makePart(oid: string, text: ByteString, rules: StringRules): NamePart {
   const refuse = (problem: string, hint?: string): never => {
     throw usageError(`the value of ${longName(oid)} ${problem}`, hint);
@@ -61,25 +67,26 @@ export function makePart(oid: string, text: ByteString, rules: StringRules): Nam
   const bytes = Buffer.from(text, 'latin1');
   if (rules.isUtf8 && !isUtf8(bytes)) refuse('is not UTF-8');
   const codes = codePoints(bytes, rules.isUtf8 ? 0 : 1);
-  const [least, most, fixed] = FIELDS.get(shortName(oid)) ?? [0, Infinity];
-  if (codes.length < least || codes.length > most) {
-    const bounds = least === most ? least : codes.length < least ? `at least ${least}` : `at most ${most}`;
+  const [minLength, maxLength, fixedType] = FIELD_RULES.get(shortName(oid)) ?? [0, Infinity];
+  if (codes.length < minLength || codes.length > maxLength) {
+    const bounds =
+      minLength === maxLength ? minLength : codes.length < minLength ? `at least ${minLength}` : `at most ${maxLength}`;
     refuse(
       `must have ${bounds} characters, not ${codes.length}`,
-      most === 2 ? 'a country goes by its code, such as DE or US' : undefined,
+      maxLength === 2 ? 'a country goes by its code, such as DE or US' : undefined,
     );
   }
   const choices = rules.types.filter(
-    (type) => DIRECTORY_STRING.includes(type) || (fixed === 'pkcs9' && type === 'ia5'),
+    (type) => DIRECTORY_STRING.includes(type) || (fixedType === 'pkcs9' && type === 'ia5'),
   );
-  const allowed = fixed && fixed !== 'pkcs9' ? [fixed] : choices;
+  const allowed = fixedType && fixedType !== 'pkcs9' ? [fixedType] : choices;
   const [type] =
-    TYPES.find(([candidate, , holds]) => allowed.includes(candidate) && codes.every(holds)) ??
+    STRING_TYPES.find(([candidate, , holds]) => allowed.includes(candidate) && codes.every(holds)) ??
     refuse('has a character that its type of string cannot hold');
   return { oid, tag: STRING_TAG[type], contents: encodeCodePoints(codes, characterWidth(STRING_TAG[type]) ?? 1) };
 }
 
-/** A field and its value. With `joins`, it shares an RDN with the one before. */
+/** A Field is an attribute type and its value. If `joins` is set, it shares an RDN with the previous field. */
 export interface Field {
   readonly oid: string;
   readonly text: ByteString;
@@ -95,19 +102,26 @@ export function buildName(fields: readonly Field[], rules: StringRules): Name {
   return makeName(rdns);
 }
 
+/** Returns the error for an unknown field name, with a suggestion if a known name is close. */
 export function unknownField(name: ByteString): TslError {
-  const suggestion = closest(name, [...FIELDS.keys(), 'commonName', 'countryName', 'organizationName']);
+  const suggestion = closest(name, [...FIELD_RULES.keys(), 'commonName', 'countryName', 'organizationName']);
   return usageError(`unknown field ${quotedBytes(name)} in a name`, suggestion && `did you mean ${suggestion}?`);
 }
 
-/** The name of a field in a configuration, where "1.OU" lets one repeat and "+UID" joins the one before. */
+/**
+ * Parses the name of a field in a configuration, or returns undefined if it is unknown. A prefix as in "1.OU" lets a
+ * field repeat, and a plus sign as in "+UID" adds it to the previous RDN.
+ */
 export function fieldNamed(key: string, toOid = oidNamed): { oid: string; joins: boolean } | undefined {
   const name = key.replace(/^[^.,:]*[.,:](?=.)/, '');
   const oid = toOid(name.replace(/^\+/, '')) ?? toOid(key);
   return oid === undefined ? undefined : { oid, joins: name.startsWith('+') };
 }
 
-/** The fields of -subj: /C=US/CN=a+UID=b, with backslashes to escape. Like OpenSSL, it skips some, with a word to `warn`. */
+/**
+ * Parses a -subj value such as /C=US/CN=a+UID=b, in which a backslash escapes the next character. Like OpenSSL, it
+ * skips unknown and empty fields, and reports each to `warn`.
+ */
 export function parseSubject(subject: ByteString, warn: (line: string) => void, toOid = oidNamed): Field[] {
   const hint = /^[A-Za-z]:[\\/]/.test(subject)
     ? 'Git Bash took it for a path: set MSYS_NO_PATHCONV=1'

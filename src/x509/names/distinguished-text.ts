@@ -26,7 +26,7 @@ const OPTIONS = [
 
 type Option = (typeof OPTIONS)[number];
 
-/** With no option at all, it is OpenSSL's oldest style: /C=US/O=Example. */
+/** A NameStyle is a set of -nameopt options. The empty set selects OpenSSL's oldest style, /C=US/O=Example. */
 export type NameStyle = ReadonlySet<Option>;
 
 const RFC2253_STRINGS = ['esc_2253', 'esc_ctrl', 'esc_msb', 'utf8', 'dump_nostr', 'dump_der'] as const;
@@ -38,7 +38,7 @@ const PRESETS = new Map(
   Object.entries({ compat: SLASHES, rfc2253: RFC2253, oneline: ONE_LINE, multiline: MULTILINE, ca_default: MULTILINE }),
 );
 
-/** Each of `lists` has options between commas. A minus sign before one turns it off. */
+/** Parses the values of -nameopt, each a comma-separated list. A minus sign before an option turns it off. */
 export function parseNameStyle(lists: readonly string[] | undefined): NameStyle {
   if (!lists) return ONE_LINE;
   let style = new Set<Option>();
@@ -51,9 +51,12 @@ export function parseNameStyle(lists: readonly string[] | undefined): NameStyle 
           `unknown name option ${quoted(word)}`,
           'the usual ones are oneline, RFC2253, multiline and utf8',
         );
-      const rivals = [SEPARATOR_NAMES, FIELD_NAMES].find((group: readonly string[]) => group.includes(name)) ?? [];
+      const exclusiveGroup =
+        [SEPARATOR_NAMES, FIELD_NAMES].find((group: readonly string[]) => group.includes(name)) ?? [];
       style = new Set(
-        preset ? [] : [...style].filter((other) => other !== option && !rivals.some((rival) => rival === other)),
+        preset
+          ? []
+          : [...style].filter((other) => other !== option && !exclusiveGroup.some((member) => member === other)),
       );
       if (!word.startsWith('-'))
         for (const added of preset ?? (option && option !== 'sname' ? [option] : [])) style.add(added);
@@ -63,7 +66,7 @@ export function parseNameStyle(lists: readonly string[] | undefined): NameStyle 
   return style;
 }
 
-/** The same style, but that no line break or control character gets through. */
+/** Returns the style with control characters escaped, so that a name cannot print one, or a line break. */
 export function forTerminal(style: NameStyle): NameStyle {
   return style.size > 0 ? new Set([...style, 'esc_ctrl']) : style;
 }
@@ -72,7 +75,7 @@ export const isMultiline = (style: NameStyle): boolean => style.has('sep_multili
 
 const hex = (value: number, digits: number): string => value.toString(16).toUpperCase().padStart(digits, '0');
 
-/** /C=US/O=Example, whatever the types of the strings. */
+/** Formats a name as /C=US/O=Example, byte by byte, whatever the types of its strings. */
 export function slashedName({ rdns }: Name, nameOf = shortName): ByteString {
   const escape = (byte: string): string => (/[/+]/.test(byte) ? `\\${byte}` : `\\x${hex(byte.charCodeAt(0), 2)}`);
   const partText = (part: NamePart): string =>
@@ -82,7 +85,7 @@ export function slashedName({ rdns }: Name, nameOf = shortName): ByteString {
   return asByteString(rdns.map((parts) => (parts.length > 0 ? `/${parts.map(partText).join('+')}` : '')).join(''));
 }
 
-/** As within -text. Each line of a multiline name is indented. */
+/** Formats a name as it appears within -text. Each line of a multiline name is indented. */
 export function nameText(name: Name, style: NameStyle = ONE_LINE, indent = 0): ByteString {
   const separator = SEPARATOR_NAMES.find((known) => style.has(known));
   if (!separator)
@@ -100,7 +103,7 @@ export function nameText(name: Name, style: NameStyle = ONE_LINE, indent = 0): B
   return asByteString(margin + rdns.join(isMultiline(style) ? outer + margin : outer));
 }
 
-/** As -subject prints it, after a title such as "subject=". */
+/** Formats a name as -subject prints it, after a title such as "subject=". */
 export function nameLine(title: string, name: Name, style: NameStyle = ONE_LINE): ByteString {
   if (style.size === 0) return asByteString(`${title}${slashedName(name)}\n`);
   return asByteString(`${title}${isMultiline(style) ? `\n${nameText(name, style, 4)}` : nameText(name, style)}\n`);
@@ -117,7 +120,10 @@ function partText(part: NamePart, style: NameStyle): string {
   return label + type + valueText(part, style, style.has('dump_all') || (!names && style.has('dump_unknown')));
 }
 
-/** Of a value that is no string, OpenSSL holds a SEQUENCE whole, and a BIT STRING without its count of unused bits. */
+/**
+ * Returns the bytes that OpenSSL prints for a value. They are its contents, except that a SEQUENCE keeps its header and
+ * a BIT STRING loses its count of unused bits.
+ */
 function shownBytes({ tag, contents }: NamePart): Buffer {
   if (tag === TAG.bitString) return bitsIn(contents);
   return tag === TAG.sequence ? asn.encode(asn.anyValue, { tag, contents }) : contents;
@@ -132,7 +138,7 @@ function valueText(part: NamePart, style: NameStyle, isDumped: boolean): string 
     ? codePoints(contents, width)
     : [...(width === 0 ? contents : encodeCodePoints(codePoints(contents, width), 0))];
 
-  // RFC 2253 section 2.4. A lone character counts as the last, and not as the first.
+  // RFC 2253 section 2.4 lists what must be escaped. A lone character counts as the last, and not as the first.
   const isSpecial = (character: string, i: number): boolean =>
     style.has('esc_2253') &&
     (/[",+<>;\\]/.test(character) || (i === codes.length - 1 ? character === ' ' : i === 0 && /[ #]/.test(character)));

@@ -4,19 +4,20 @@ import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG, toUtf8 } from '../../asn1/strings.ts';
 import { crypto } from '../../base/deferred.ts';
 
+/** NAME_PART holds the OIDs of the name attributes that can contain a host name or an email address. */
 export const NAME_PART = { commonName: '2.5.4.3', email: '1.2.840.113549.1.9.1' } as const;
 
-/** The parts of each RDN come out in the order in which they are encoded. */
+/** Makes a name from its RDNs. The attributes within each RDN come out in the order in which they are encoded. */
 export function makeName(rdns: Name['rdns']): Name {
   return asn.decode(NAME, asn.encode(RDN_SEQUENCE, rdns));
 }
 
-/** The values of one type, in UTF-8. */
+/** Returns the values of all attributes of one type in a name, converted to UTF-8. */
 export function valuesIn({ rdns }: Name, oid: string): Buffer[] {
   return rdns.flat().flatMap((part) => (part.oid === oid ? (toUtf8(part.tag, part.contents) ?? []) : []));
 }
 
-/** Of ASCII only. */
+/** Converts ASCII letters to lower case, and leaves all other characters unchanged. */
 export const lowerCase = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 
 function canonicalPart(part: NamePart): NamePart {
@@ -33,8 +34,8 @@ function canonicalPart(part: NamePart): NamePart {
 const canonicalForms = new WeakMap<Name, Buffer>();
 
 /**
- * The RDNs with their strings in UTF-8, ASCII in lower case and spaces collapsed. It is OpenSSL's part of the
- * preparation in RFC 5280 section 7.1, and what its hash of a name is taken over.
+ * Returns the encoded RDNs with their strings in UTF-8, ASCII in lower case and white space collapsed. OpenSSL does
+ * this much of the string preparation in RFC 5280 section 7.1, and computes its name hash over the result.
  */
 export function canonicalName(name: Name): Buffer {
   const bytes =
@@ -47,8 +48,9 @@ export function canonicalName(name: Name): Buffer {
 }
 
 /**
- * A test of encoded names, which decodes only those that may be the same as `name`. However its strings are encoded, such
- * a name has the same letters and digits in the same order. The parts of an RDN that has several may be in any order.
+ * Returns a function that reports whether an encoded name equals `name`, and decodes only likely matches. However its
+ * strings are encoded, an equal name has the same letters and digits in the same order. Multi-valued RDNs are left out
+ * of that quick test, since their attributes may be in any order.
  */
 export function matcherOf(name: Name): (encoding: Buffer) => boolean {
   const values = name.rdns
@@ -69,11 +71,12 @@ export function matcherOf(name: Name): (encoding: Buffer) => boolean {
   };
 }
 
+/** Reports whether two names are equal in their canonical form. */
 export function isSameName(a: Name, b: Name): boolean {
   return a.bytes.equals(b.bytes) || canonicalName(a).equals(canonicalName(b));
 }
 
-/** The eight hex digits that name a link in a folder of certificates. The old form is that of OpenSSL 0.9.8. */
+/** Returns the eight hex digits that name a link in a certificate folder. The old form is that of OpenSSL 0.9.8. */
 export function nameHash(name: Name, form: 'new' | 'old' = 'new'): string {
   const digest =
     form === 'old' ? crypto.hash('md5', name.bytes, 'buffer') : crypto.hash('sha1', canonicalName(name), 'buffer');

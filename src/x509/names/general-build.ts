@@ -1,4 +1,4 @@
-/** A GeneralName from "DNS:example.org" and its kin. */
+/** Building general names from configuration text such as "DNS:example.org". */
 import type { Name } from '../../asn1/modules/x509.ts';
 import type { ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
@@ -9,6 +9,7 @@ import { buildName, fieldNamed, stringRules, unknownField } from './distinguishe
 import type { GeneralName } from './general.ts';
 import { parseIp } from './ip.ts';
 
+/** A NameContext holds the configuration in which sections and OIDs are looked up, and its string_mask. */
 export interface NameContext {
   readonly source: LimitedConfig;
   readonly stringMask?: ByteString;
@@ -16,8 +17,12 @@ export interface NameContext {
 
 const TYPES = ['DNS', 'IP', 'email', 'URI', 'RID', 'dirName', 'otherName'] as const;
 
-/** `parseAddress` is for name constraints, where an address has a mask. */
-export function buildGeneralName(setting: Setting, context: NameContext, parseAddress = address): GeneralName {
+/** Builds one general name. Name constraints pass their own `parseAddress`, since their IP addresses have a mask. */
+export function buildGeneralName(
+  setting: Setting,
+  context: NameContext,
+  parseAddress = parsePlainAddress,
+): GeneralName {
   if (setting.value === undefined)
     throw usageError(
       `the name ${quotedBytes(setting.name)} lacks its type`,
@@ -38,16 +43,16 @@ export function buildGeneralName(setting: Setting, context: NameContext, parseAd
     case 'dirName':
       return { kind: 'directory', name: nameInSection(value, context) };
     case 'otherName':
-      return otherName(value, context.source);
+      return buildOtherName(value, context.source);
   }
 }
 
-/** From a list, or from "@section". */
+/** Builds general names from a comma-separated list, or from the section that "@section" refers to. */
 export function buildGeneralNames(text: ByteString, context: NameContext): GeneralName[] {
   return context.source.settings(text).map((setting) => buildGeneralName(setting, context));
 }
 
-/** OpenSSL takes these values for Latin-1, even under -utf8. */
+/** Builds a distinguished name from a section. Like OpenSSL, it reads the values as Latin-1, even under -utf8. */
 export function nameInSection(section: string, { source, stringMask }: NameContext): Name {
   const fields = source.section(section).map(({ name, value }) => {
     const field = fieldNamed(name, source.oidNamed);
@@ -57,13 +62,13 @@ export function nameInSection(section: string, { source, stringMask }: NameConte
   return buildName(fields, stringRules(false, stringMask));
 }
 
-function address(text: ByteString): Buffer {
+function parsePlainAddress(text: ByteString): Buffer {
   const bytes = parseIp(text);
   if (!bytes) throw usageError(`${quotedBytes(text)} is not an IP address`);
   return bytes;
 }
 
-/** RFC 5280 section 4.2.1.10. */
+/** Parses "address/mask" into the bytes of an IP name constraint (RFC 5280 section 4.2.1.10). */
 export function addressWithMask(text: ByteString): Buffer {
   const [base, mask] = splitOnce(text, '/').map((part) => parseIp(part ?? ''));
   if (!base || base.length !== mask?.length)
@@ -71,7 +76,7 @@ export function addressWithMask(text: ByteString): Buffer {
   return Buffer.concat([base, mask]);
 }
 
-function otherName(text: ByteString, source: LimitedConfig): GeneralName {
+function buildOtherName(text: ByteString, source: LimitedConfig): GeneralName {
   const [type, value] = splitOnce(text, ';');
   if (value === undefined)
     throw usageError(`the otherName ${quotedBytes(text)} lacks its semicolon`, 'write it as 1.2.3.4;UTF8:text');

@@ -21,7 +21,10 @@ const EDI_PARTY_NAME = asn.sequence({
   partyName: asn.explicit(1, DIRECTORY_STRING),
 });
 
-/** RFC 5280 section 4.2.1.6. `text` is as it stood, so it may hold a NUL or bytes beyond ASCII. `bytes` may have any length. */
+/**
+ * GeneralName is defined in RFC 5280 section 4.2.1.6. Its values are not validated: `text` may hold a NUL or non-ASCII
+ * bytes, and `bytes` may have any length.
+ */
 export const GENERAL_NAME = asn.choice({
   other: asn.implicit(0, asn.sequence({ oid: asn.oid, value: asn.explicit(0, asn.any) })),
   email: asn.named('text', asn.implicit(1, asn.ia5String)),
@@ -45,16 +48,19 @@ export type GeneralName = asn.Decoded<typeof GENERAL_NAME>;
 
 export const GENERAL_NAMES = asn.sequenceOf(GENERAL_NAME);
 
-/** RFC 8398 section 3. */
+/** An otherName of this type holds an internationalized email address (RFC 8398 section 3). */
 export const SMTP_UTF8_MAILBOX = '1.3.6.1.5.5.7.8.9';
 
-/** The address in an SmtpUTF8Mailbox, as its UTF-8. Undefined for any other name, and for one of another type. */
+/**
+ * Returns the address in an SmtpUTF8Mailbox as UTF-8 bytes, one in each character. It returns undefined for any other
+ * name, and if the value is not a UTF8String.
+ */
 export function utf8Mailbox(name: GeneralName): string | undefined {
   const isMailbox = name.kind === 'other' && name.oid === SMTP_UTF8_MAILBOX && asn.fits(asn.utf8String, name.value);
   return isMailbox ? asn.decode(asn.utf8String, name.value) : undefined;
 }
 
-/** The other names that OpenSSL knows, with the type of string that each must be. */
+/** OpenSSL knows these types of otherName, and requires a particular string type for each. */
 const OTHER_NAMES = new Map<string, readonly [label: string, tag: number]>([
   [SMTP_UTF8_MAILBOX, ['SmtpUTF8Mailbox', STRING_TAG.utf8]],
   ['1.3.6.1.5.5.7.8.5', ['XmppAddr', STRING_TAG.utf8]],
@@ -65,16 +71,16 @@ const OTHER_NAMES = new Map<string, readonly [label: string, tag: number]>([
 
 const TEXT_LABELS = { email: 'email', dns: 'DNS', uri: 'URI' } as const;
 const UNSUPPORTED = '<unsupported>';
-/** OpenSSL's room for a name or an identifier in a list. */
-const LONGEST_LISTED = 255;
+/** OpenSSL has room for this many characters of a directory name in a list. */
+const MAX_LISTED_NAME_LENGTH = 255;
 
-/** With a dot for each byte that is neither printable ASCII nor a line break. */
+/** Replaces each byte that is neither printable ASCII nor a line break with a dot. */
 export const dotted = (text: string): string => text.replace(/[^ -~\r\n]+/g, ({ length }) => '.'.repeat(length));
 
-/** As far as C would print it. */
+/** Returns the text up to its first NUL, as C would print it. */
 export const beforeNul = (text: string): string => text.split('\0', 1).join('');
 
-/** As OpenSSL prints a name that has a line to itself, as in a distribution point: "DNS:example.org". */
+/** Formats a name as OpenSSL does on a line of its own, as in a distribution point: "DNS:example.org". */
 export function generalNameText(name: GeneralName): string {
   switch (name.kind) {
     case 'other': {
@@ -99,14 +105,17 @@ export function generalNameText(name: GeneralName): string {
   }
 }
 
-/** As OpenSSL prints a name in a list, such as subjectAltName. Undefined where it gives up on the whole list. */
+/**
+ * Formats a name as OpenSSL does in a list such as subjectAltName. It returns undefined if the name makes OpenSSL give
+ * up on the whole list.
+ */
 export function listedNameText(name: GeneralName): string | undefined {
   if (name.kind === 'other') return listedOtherName(name.oid, asn.decode(asn.anyValue, name.value));
   if (name.kind === 'directory') return `DirName:${shortenedName(name.name)}`;
   return 'text' in name ? labelled(TEXT_LABELS[name.kind], name.text) : generalNameText(name);
 }
 
-/** A NUL could hide the rest of a name. */
+/** Returns "label:text", or undefined if the text contains a NUL, which could hide the rest of a name. */
 function labelled(label: string, text: string): string | undefined {
   return text.includes('\0') ? undefined : `${label}:${text}`;
 }
@@ -119,13 +128,13 @@ function listedOtherName(oid: string, { tag, contents }: asn.Value): string | un
   return known ? text : (text ?? `${label}:${UNSUPPORTED}`);
 }
 
-/** As many whole parts as there is room for. */
+/** Formats a name with slashes, and stops before the first attribute that would exceed OpenSSL's length limit. */
 function shortenedName({ bytes, rdns }: Name): string {
   let text = '';
   for (const parts of rdns) {
     for (const [i, part] of parts.entries()) {
       const next = (i === 0 ? '/' : '+') + slashedName({ bytes, rdns: [[part]] }).slice(1);
-      if (text.length + next.length > LONGEST_LISTED) return text;
+      if (text.length + next.length > MAX_LISTED_NAME_LENGTH) return text;
       text += next;
     }
   }

@@ -1,11 +1,11 @@
-/** Whether a certificate is for a host, a mailbox or an address (RFC 6125 section 6.4), by OpenSSL's default rules. */
+/** Matching a certificate to a host, email or IP address (RFC 6125 section 6.4), by OpenSSL's default rules. */
 import type { ByteString } from '../../base/byte-string.ts';
 import type { Certificate } from '../certificate.ts';
 import { subjectAltNames } from '../extensions/values.ts';
 import { lowerCase, NAME_PART, valuesIn } from './distinguished.ts';
 import { SMTP_UTF8_MAILBOX, utf8Mailbox } from './general.ts';
 
-/** The alternative names of one kind. Only where there is none does the subject count. */
+/** Returns the alternative names of one kind or, only if there are none, the subject's `fallback` attributes. */
 function namesOf(certificate: Certificate, kind: 'dns' | 'email', fallback: string): string[] {
   const alternatives = subjectAltNames(certificate.extensions) ?? [];
   const names = alternatives.flatMap((name) =>
@@ -21,20 +21,20 @@ function namesOf(certificate: Certificate, kind: 'dns' | 'email', fallback: stri
 }
 
 const LABEL = '[a-z0-9](?:[a-z0-9-]*[a-z0-9])?';
-/** One star, at either end of the first label, before two labels or more. */
+/** A wildcard name has one asterisk, at either end of its first label, and at least two further labels. */
 const WILDCARD = new RegExp(`^(?!xn--)(?:(${LABEL})\\*|\\*((?:[a-z0-9-]*[a-z0-9])?))((?:\\.${LABEL}){2,})$`);
-const LONGEST_HOST = 255;
+const MAX_HOST_LENGTH = 255;
 
 function matchesHost(pattern: string, host: string): boolean {
-  // A host that starts with a dot stands for any below it.
+  // A host that starts with a dot matches any of its subdomains.
   if (host.length > 1 && host.startsWith('.')) return pattern.endsWith(host);
   const [isWildcard, prefix = '', infix = '', domain = ''] =
-    (pattern.length <= LONGEST_HOST && WILDCARD.exec(pattern)) || [];
+    (pattern.length <= MAX_HOST_LENGTH && WILDCARD.exec(pattern)) || [];
   if (!isWildcard) return pattern === host;
   const suffix = infix + domain;
   if (host.length < prefix.length + suffix.length || !host.startsWith(prefix) || !host.endsWith(suffix)) return false;
   const part = host.slice(prefix.length, -suffix.length);
-  // Part of a label may be nothing, but may not be matched within an internationalized one.
+  // A wildcard for part of a label may match the empty string, but never matches in an internationalized label.
   return (prefix + infix === '' ? part !== '' : !host.startsWith('xn--')) && /^(?:[a-z0-9-]*|\*)$/.test(part);
 }
 
@@ -45,7 +45,7 @@ export function isForHost(certificate: Certificate, host: ByteString): boolean {
   );
 }
 
-/** Case counts before the last @ only. */
+/** Reports whether a certificate is for an email address. Only the part before the last @ is case-sensitive. */
 export function isForEmail(certificate: Certificate, address: ByteString): boolean {
   const folded = (text: string): string => text.replace(/@[^@]*$/, lowerCase);
   return (

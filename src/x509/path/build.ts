@@ -1,8 +1,9 @@
 /**
  * Finding a path from a certificate to a trust anchor, by names and key identifiers (RFC 4158 in its simplest form).
  *
- * Where several certificates could be the issuer, a trusted one comes before an untrusted one, and then one that is
- * valid now. A choice is never taken back. That is OpenSSL's rule, and a wider search would accept chains that it rejects.
+ * If several certificates could be the issuer, a trusted one is preferred to an untrusted one, and then one that is
+ * valid now. The search never backtracks. That is OpenSSL's rule, and a wider search would accept chains that OpenSSL
+ * rejects.
  */
 import type { Exact } from '../../reading/exact.ts';
 import type { Certificate } from '../certificate.ts';
@@ -17,30 +18,33 @@ import { isWellFormed } from './well-formed.ts';
 export interface PathOptions {
   readonly store: Store;
   readonly untrusted: readonly Exact<Certificate>[];
-  /** The most certificates between the first and the anchor. */
+  /** The depth is the maximum number of certificates between the leaf and the anchor. */
   readonly depth: number;
-  /** Whether any trusted certificate is an anchor, and not only a self-signed one. */
+  /** In a partial chain any trusted certificate can be the anchor, and not only a self-signed one. */
   readonly isPartial?: boolean;
   readonly purpose?: Purpose;
-  /** Undefined where dates are not checked. */
+  /** The verification time is in milliseconds since 1970, or undefined if dates are not checked. */
   readonly now: number | undefined;
 }
 
 export interface Path {
-  /** From the certificate itself towards its anchor. */
+  /** The chain runs from the leaf towards its anchor. */
   readonly chain: readonly Certificate[];
-  /** How many at its start did not come from the store. */
+  /** This many certificates at the start of the chain did not come from the store. */
   readonly untrusted: number;
-  /** Why its last certificate is no anchor. */
+  /** The fault, if any, says why the last certificate is not an anchor. */
   readonly fault?: Fault;
 }
 
-/** What the settings of a TRUSTED CERTIFICATE say of a purpose, if anything. A list of trusted ones rejects all others. */
+/**
+ * Returns whether the settings of a TRUSTED CERTIFICATE trust or reject a purpose, or undefined if they do neither. A
+ * list of trusted purposes rejects all others.
+ */
 export function statedTrust({ trust }: Certificate, purpose: Purpose | undefined): 'trusted' | 'rejected' | undefined {
   const covers = (oid: string): boolean => oid === KEY_PURPOSE.any || oid === purpose?.trust;
   if (trust?.rejected?.some(covers)) return 'rejected';
   if (!trust?.trusted) return undefined;
-  // For these purposes OpenSSL knows no other anchor than a self-signed one.
+  // For a purpose that has no trust OID, other than 'any', OpenSSL accepts only a self-signed anchor.
   return !trust.trusted.some(covers)
     ? 'rejected'
     : purpose && !purpose.trust && purpose.name !== 'any'
@@ -48,7 +52,7 @@ export function statedTrust({ trust }: Certificate, purpose: Purpose | undefined
       : 'trusted';
 }
 
-/** The first that is valid now, or else the one that expires last. */
+/** Returns the first possible issuer that is valid now, or else the one that expires last. */
 function chooseIssuer(
   candidates: readonly Certificate[],
   certificate: Certificate,
@@ -66,24 +70,25 @@ function chooseIssuer(
 
 const isSame = (a: Certificate, b: Certificate): boolean => a.bytes.equals(b.bytes);
 
-export async function buildPath(leaf: Certificate, search: PathOptions): Promise<Path> {
-  const { store, depth, now } = search;
+/** Builds a path from a leaf towards a trust anchor, without checking any signature. */
+export async function buildPath(leaf: Certificate, options: PathOptions): Promise<Path> {
+  const { store, depth, now } = options;
   const chain = [leaf];
   if (!isWellFormed(leaf)) return { chain, untrusted: 1, fault: 'noIssuer' };
-  let [top, untrusted, unused] = [leaf, 1, search.untrusted];
+  let [top, untrusted, unused] = [leaf, 1, options.untrusted];
   while (chain.length <= depth + 1) {
     const isRoot = looksSelfSigned(top);
     const trusted = chooseIssuer(await store.certificates(top.issuer), top, now);
-    // A root that came with the chain counts only if the store has the very same, and then it is the store's copy.
+    // A root that came with the chain counts only if the store has an identical one, which then replaces it.
     if (trusted && (!isRoot || isSame(trusted, top))) {
       if (isRoot) untrusted = chain.length - 1;
       chain[isRoot ? untrusted : chain.length] = top = trusted;
-      const stated = statedTrust(top, search.purpose);
+      const stated = statedTrust(top, options.purpose);
       if (stated === 'rejected') return { chain, untrusted, fault: 'rejected' };
-      if (stated === 'trusted' || search.isPartial === true || looksSelfSigned(top)) return { chain, untrusted };
+      if (stated === 'trusted' || options.isPartial === true || looksSelfSigned(top)) return { chain, untrusted };
       continue;
     }
-    // Once the path has entered the store, it stays there.
+    // Once the path has reached a certificate in the store, untrusted certificates cannot extend it.
     if (isRoot || untrusted < chain.length) break;
     unused = unused.filter((other) => !isSame(other, top));
     const issuer = chooseIssuer(unused, top, now);
@@ -92,14 +97,14 @@ export async function buildPath(leaf: Certificate, search: PathOptions): Promise
   }
   if (chain.length > depth + 1) return { chain, untrusted, fault: 'tooLong' };
 
-  const own = search.isPartial
+  const trustedLeaf = options.isPartial
     ? (await store.certificates(leaf.subject)).find((other) => isSame(other, leaf))
     : undefined;
-  if (own)
+  if (trustedLeaf)
     return {
-      chain: [own, ...chain.slice(1)],
+      chain: [trustedLeaf, ...chain.slice(1)],
       untrusted: 0,
-      fault: statedTrust(own, search.purpose) === 'rejected' ? 'rejected' : undefined,
+      fault: statedTrust(trustedLeaf, options.purpose) === 'rejected' ? 'rejected' : undefined,
     };
   const fault = looksSelfSigned(top)
     ? chain.length === 1

@@ -1,4 +1,4 @@
-/** What can be wrong with a path. Scripts match the numbers and the words, which are OpenSSL's. */
+/** The ways in which a path can fail. The numbers and messages are OpenSSL's, since scripts match them. */
 import type { Certificate } from '../certificate.ts';
 
 // prettier-ignore
@@ -63,9 +63,10 @@ export const FAULTS = {
 
 export type Fault = keyof typeof FAULTS;
 
+/** A Failure is a fault together with the certificate at which it was found. */
 export interface Failure {
   readonly fault: Fault;
-  /** 0 is the certificate that is being verified. */
+  /** The certificate that is being verified has depth 0. */
   readonly depth: number;
   readonly certificate: Certificate;
 }

@@ -6,38 +6,39 @@ import type { Name } from '../../asn1/modules/x509.ts';
 import type { ByteString } from '../../base/byte-string.ts';
 import { nameHash } from '../names/distinguished.ts';
 
-/** A file with one certificate, under its subject, or with one CRL, under its issuer. */
+/** A Linkable is a file with one certificate, linked by its subject, or with one CRL, linked by its issuer. */
 export interface Linkable {
   readonly file: ByteString;
   readonly kind: 'certificate' | 'crl';
   readonly name: Name;
 }
 
-/** What has the name of such a link already. */
+/** An Existing is an entry of the folder that already has the name of a hash link. */
 export interface Existing {
-  /** Undefined for what is no symbolic link. */
+  /** The target is undefined if the entry is not a symbolic link. */
   readonly target: ByteString | undefined;
-  /** Whether it must stay as it is. */
+  /** A kept entry must not be changed or removed. */
   readonly isKept: boolean;
 }
 
-/** Without a target, the link is to go. */
+/** A LinkStep names a link and the target that it should have. Without a target, the link is to be removed. */
 export interface LinkStep {
   readonly link: string;
   readonly target?: ByteString;
 }
 
 const LINK_NAME = /^([0-9a-f]{8}\.r?)(0|[1-9]\d{0,8})$/;
-const BUCKETS = 257;
+const OPENSSL_HASH_BUCKETS = 257;
 
 export const isLinkName = (name: string): boolean => LINK_NAME.test(name);
 
+/** A Series holds the files that share a hash and a kind, and the existing entries for that hash by number. */
 interface Series {
   readonly files: Set<ByteString>;
   readonly numbers: Map<number, Existing>;
 }
 
-/** Every link that the folder is to have, be it there or not, and every one that it is to lose. */
+/** Returns a step for every link that the folder should have, even if it exists, and for every link to remove. */
 export function planLinks(
   items: readonly Linkable[],
   forms: readonly ('new' | 'old')[],
@@ -55,31 +56,35 @@ export function planLinks(
     const [, stem = '', number] = LINK_NAME.exec(link) ?? [];
     seriesOf(stem).numbers.set(Number(number), entry);
   }
-  // The order in which `openssl rehash -v` lists them.
-  const rank = (stem: string): number => (parseInt(stem, 16) + (stem.endsWith('r') ? 1 : 0)) % BUCKETS;
+  // This rank gives the order in which `openssl rehash -v` lists the links.
+  const rank = (stem: string): number => (parseInt(stem, 16) + (stem.endsWith('r') ? 1 : 0)) % OPENSSL_HASH_BUCKETS;
   return [...all]
     .reverse()
     .sort(([a], [b]) => rank(a) - rank(b))
     .flatMap(([stem, series]) => planSeries(stem, series));
 }
 
-/** A link that is right keeps its number, so that a folder which is in order is not touched. */
+/** Plans the links for one hash. A correct link keeps its number, so that an up-to-date folder is not touched. */
 function planSeries(stem: string, { files, numbers }: Series): LinkStep[] {
   const fixed = new Map([...numbers].filter(([, { isKept }]) => isKept));
-  const placed = new Map<string, number>();
-  for (const [number, { target }] of fixed) if (target !== undefined && files.has(target)) placed.set(target, number);
+  const numberByFile = new Map<string, number>();
+  for (const [number, { target }] of fixed)
+    if (target !== undefined && files.has(target)) numberByFile.set(target, number);
 
   const free = new Set<number>();
-  for (let number = 0; free.size < files.size - placed.size; number++) if (!fixed.has(number)) free.add(number);
+  for (let number = 0; free.size < files.size - numberByFile.size; number++) if (!fixed.has(number)) free.add(number);
   const assigned = new Set(free);
   for (const number of assigned) {
     const target = numbers.get(number)?.target;
-    if (target === undefined || !files.has(target) || placed.has(target)) continue;
-    placed.set(target, number);
+    if (target === undefined || !files.has(target) || numberByFile.has(target)) continue;
+    numberByFile.set(target, number);
     free.delete(number);
   }
   const spare = [...free].reverse();
-  const links = [...files].map((target) => ({ link: `${stem}${placed.get(target) ?? spare.pop() ?? 0}`, target }));
+  const links = [...files].map((target) => ({
+    link: `${stem}${numberByFile.get(target) ?? spare.pop() ?? 0}`,
+    target,
+  }));
   const stale = [...numbers.keys()].filter((number) => !fixed.has(number) && !assigned.has(number));
   return [...links, ...stale.map((number) => ({ link: `${stem}${number}` }))];
 }

@@ -1,4 +1,4 @@
-/** Which certificate may have issued which, by names and identifiers. No signature is checked here. */
+/** Matching certificates to possible issuers, by names and identifiers. No signature is checked here. */
 import type { Extension } from '../../asn1/modules/x509.ts';
 import { OID } from '../../asn1/oids.ts';
 import { orUndefined } from '../../base/errors.ts';
@@ -9,7 +9,7 @@ import type { Certificate } from '../certificate.ts';
 import { authorityKeyId, subjectKeyId } from '../extensions/values.ts';
 import { isSameName } from '../names/distinguished.ts';
 
-/** Whether the authority key identifier among these extensions, if there is one, allows for this issuer. */
+/** Reports whether the authority key identifier among the extensions, if any, is consistent with this issuer. */
 export function fitsAuthorityKeyId(issuer: Certificate, extensions: readonly Extension[]): boolean {
   const { keyId, serial, issuer: names = [] } = authorityKeyId(extensions) ?? {};
   const ownId = subjectKeyId(issuer.extensions);
@@ -21,29 +21,34 @@ export function fitsAuthorityKeyId(issuer: Certificate, extensions: readonly Ext
   );
 }
 
-/** RSA with MD2 and MD4. tsl checks neither, but an old root may have signed itself so. */
-const OLD_RSA = ['1.2.840.113549.1.1.2', '1.2.840.113549.1.1.3'];
+/** tsl cannot verify RSA with MD2 or MD4, but an old root may be self-signed with either. */
+const RSA_WITH_MD2_OR_MD4 = ['1.2.840.113549.1.1.2', '1.2.840.113549.1.1.3'];
 
-/** The digests that OpenSSL 3.0 can sign with, but follows in no chain. */
-const UNCHAINED: Partial<Record<string, RegExp>> = { RSA: /^sha512-/, DSA: /^sha(?:3|512)/, EC: /^sha3-/ };
+/** OpenSSL 3.0 can sign with these pairs of key type and digest, but does not accept them in a chain. */
+const DIGESTS_REJECTED_IN_CHAINS: Partial<Record<string, RegExp>> = {
+  RSA: /^sha512-/,
+  DSA: /^sha(?:3|512)/,
+  EC: /^sha3-/,
+};
 
 function keyType({ keyInfo }: Certificate): string {
   const algorithm = keyAlgorithmOf(keyInfo);
   return codecOfAlgorithm(algorithm).recognise(algorithm) ?? '';
 }
 
-/** Whether the issuer's key is of the type that signs so. An unknown algorithm fits no key. */
+/** Reports whether the type of the issuer's key suits the signature algorithm. An unknown algorithm suits no key. */
 export function fitsAlgorithm(issuer: Certificate, { innerAlgorithm }: Pick<Certificate, 'innerAlgorithm'>): boolean {
   const fits = orUndefined(() => {
     const [type, { oid }] = [keyType(issuer), innerAlgorithm];
     if (oid === OID.rsaPss) return type.startsWith('RSA');
-    if (OLD_RSA.includes(oid)) return type === 'RSA';
+    if (RSA_WITH_MD2_OR_MD4.includes(oid)) return type === 'RSA';
     const { keyTypes, digest } = decodeScheme(innerAlgorithm);
-    return keyTypes.includes(type) && !UNCHAINED[type]?.test(digest?.id ?? '');
+    return keyTypes.includes(type) && !DIGESTS_REJECTED_IN_CHAINS[type]?.test(digest?.id ?? '');
   });
   return fits ?? false;
 }
 
+/** Reports whether the issuer's name, key identifier and key type all match a certificate. */
 export function mayHaveIssued(issuer: Certificate, certificate: Certificate): boolean {
   return (
     isSameName(issuer.subject, certificate.issuer) &&
@@ -52,11 +57,15 @@ export function mayHaveIssued(issuer: Certificate, certificate: Certificate): bo
   );
 }
 
-/** RFC 5280 section 3.2: a CA may have signed it with another key of its own. */
+/**
+ * Reports whether the subject and the issuer are the same name (RFC 5280 section 3.2). Such a certificate need not be
+ * self-signed, since a CA may have signed it with another of its keys.
+ */
 export function isSelfIssued({ subject, issuer }: Certificate): boolean {
   return isSameName(subject, issuer);
 }
 
+/** Reports whether a certificate could be its own issuer, without checking the signature. */
 export function looksSelfSigned(certificate: Certificate): boolean {
   return mayHaveIssued(certificate, certificate);
 }

@@ -10,7 +10,10 @@ import { nodeAcceptsSpki } from '../../operations/signatures/message.ts';
 import { decodeScheme } from '../../operations/signatures/scheme.ts';
 import type { Certificate } from '../certificate.ts';
 
-/** RFC 5280 section 6.1.4 (d) to (f). Undefined for a key that cannot be read. */
+/**
+ * Returns the public key of each certificate in a chain, or undefined for a key that cannot be read. A DSA key may
+ * optionally inherit its issuer's parameters (RFC 5280 section 6.1.4 (d) to (f)).
+ */
 export function publicKeys(chain: readonly Certificate[], inheritsDsaParameters = false): (Key | undefined)[] {
   return chain.reduceRight<(Key | undefined)[]>((above, { keyInfo }) => {
     const [issuer] = above;
@@ -30,7 +33,10 @@ export function keyStrength(key: Key | undefined): number {
   return key ? signatureTypeOf(key).securityBits(key) : 0;
 }
 
-/** Returns the bits of security of a certificate's signature: half its digest's length, unless that has known collisions. */
+/**
+ * Returns the bits of security of a certificate's signature: half its digest's length, or 0 if the digest has known
+ * collisions.
+ */
 export function signatureStrength({ algorithm }: Certificate): number {
   const digest = orUndefined(() => decodeScheme(algorithm))?.digest;
   if (!digest) return PURE_ALGORITHMS.find(({ oid }) => oid === algorithm.oid)?.securityBits ?? 0;

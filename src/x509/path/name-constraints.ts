@@ -1,4 +1,4 @@
-/** Name constraints: RFC 5280 section 4.2.1.10. A name that cannot be compared is never within bounds. */
+/** Name constraints (RFC 5280 section 4.2.1.10). A name that cannot be compared never satisfies a constraint. */
 import { domainToASCII, domainToUnicode } from 'node:url';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
@@ -8,47 +8,59 @@ import { canonicalName, lowerCase, NAME_PART, valuesIn } from '../names/distingu
 import { SMTP_UTF8_MAILBOX, utf8Mailbox, type GeneralName } from '../names/general.ts';
 import type { Fault } from './failures.ts';
 
-/** Whether a name lies within a subtree, or why that cannot be told. */
+/** A Match says whether a name lies within a subtree, or is the fault that prevents the comparison. */
 type Match = boolean | Fault;
 
-/** The time that a comparison takes grows with the text, so a name longer than any host's counts as several. */
-const weight = (names: readonly GeneralName[]): number =>
+/**
+ * Returns the cost of comparing names. The time grows with the text, so a name longer than any host name counts as
+ * several.
+ */
+const comparisonCost = (names: readonly GeneralName[]): number =>
   names.reduce((sum, name) => sum + 1 + ('text' in name ? name.text.length >> 8 : 0), 0);
 
-/** `tally` is shared by the whole path. */
+/**
+ * Returns the first fault in a certificate's names under a CA's name constraints, if any. `tally` counts the
+ * comparisons of the whole path, so that they can be limited.
+ */
 export function constraintFault(
   certificate: Certificate,
   ca: Certificate,
-  isFirst: boolean,
+  isLeaf: boolean,
   tally: { comparisons: number },
 ): Fault | undefined {
   const constraints = nameConstraints(ca.extensions);
   if (!constraints) return undefined;
   const { permitted = [], excluded = [] } = constraints;
-  const names = namesOf(certificate, isFirst);
+  const names = namesOf(certificate, isLeaf);
   if (!names) return 'nameSyntax';
-  // OpenSSL counts each part of the subject.
+  // OpenSSL counts each attribute of the subject as a name.
   tally.comparisons +=
-    (weight(names) + certificate.subject.rdns.flat().length) *
-    weight([...permitted, ...excluded].map(({ base }) => base));
+    (comparisonCost(names) + certificate.subject.rdns.flat().length) *
+    comparisonCost([...permitted, ...excluded].map(({ base }) => base));
   enforceLimit(tally.comparisons, LIMITS.nameComparisons, 'comparisons of names with constraints');
 
   for (const name of names) {
-    const [within, barred] = [matches(name, permitted, isWithin), matches(name, excluded, mayBeWithin)];
-    const doubt = [...within, ...barred].find((match) => typeof match === 'string');
-    if (doubt) return doubt;
-    // Only subtrees of a name's own form say anything about it.
-    if (within.length > 0 && !within.includes(true)) return 'notPermitted';
-    if (barred.includes(true)) return 'excluded';
+    const [permittedMatches, excludedMatches] = [
+      matches(name, permitted, isWithin),
+      matches(name, excluded, mayBeWithin),
+    ];
+    const fault = [...permittedMatches, ...excludedMatches].find((match) => typeof match === 'string');
+    if (fault) return fault;
+    // A name is constrained only by subtrees of its own form.
+    if (permittedMatches.length > 0 && !permittedMatches.includes(true)) return 'notPermitted';
+    if (excludedMatches.includes(true)) return 'excluded';
   }
   return undefined;
 }
 
-/** The subject, its e-mail addresses and the alternative names; and a common name that a client could take for a host. */
-function namesOf({ subject, extensions }: Certificate, isFirst: boolean): GeneralName[] | undefined {
+/**
+ * Returns the names that constraints apply to, or undefined if one is malformed. They are the subject, its email
+ * addresses, the alternative names, and any common name that a client could take for a host name.
+ */
+function namesOf({ subject, extensions }: Certificate, isLeaf: boolean): GeneralName[] | undefined {
   const alternatives = subjectAltNames(extensions) ?? [];
   const emails = subject.rdns.flat().filter(({ oid }) => oid === NAME_PART.email);
-  const fallsBack = isFirst && !alternatives.some(({ kind }) => kind === 'dns');
+  const fallsBack = isLeaf && !alternatives.some(({ kind }) => kind === 'dns');
   const commonNames = (fallsBack ? valuesIn(subject, NAME_PART.commonName) : []).map((value) =>
     value.toString('latin1'),
   );
@@ -63,15 +75,15 @@ function namesOf({ subject, extensions }: Certificate, isFirst: boolean): Genera
 }
 
 /**
- * Two labels or more, none of them empty or with a hyphen at its edge. Beyond OpenSSL, a wildcard counts, and so does a
- * final dot behind what could be a top-level domain, since clients match both.
+ * Reports whether text has two or more labels, none of which is empty or starts or ends with a hyphen. Unlike OpenSSL,
+ * it also accepts a wildcard, and a final dot after a possible top-level domain, since clients match both.
  */
 function isHostName(text: string): boolean {
   const labels = text.replace(/(?<=\w\w)\.$/, '').split('.');
   return labels.length > 1 && labels.every((label) => label !== '' && !/[^\w*-]|^-|-$/.test(label));
 }
 
-function isOfForm(name: GeneralName, base: GeneralName): boolean {
+function hasSameForm(name: GeneralName, base: GeneralName): boolean {
   if (name.kind !== 'other') return name.kind === base.kind;
   return base.kind === 'other' ? name.oid === base.oid : base.kind === 'email' && name.oid === SMTP_UTF8_MAILBOX;
 }
@@ -82,19 +94,22 @@ function matches(
   test: (name: GeneralName, base: GeneralName) => Match,
 ): Match[] {
   return subtrees
-    .filter(({ base }) => isOfForm(name, base))
+    .filter(({ base }) => hasSameForm(name, base))
     .map(({ base, minimum = 0n, maximum }) =>
       minimum !== 0n || maximum !== undefined ? 'subtreeRange' : test(name, base),
     );
 }
 
-/** For an excluded subtree: *.example.org stands for secret.example.org too. */
+/**
+ * Tests a name against an excluded subtree. A wildcard counts if it could match the subtree, as *.example.org matches
+ * secret.example.org.
+ */
 function mayBeWithin(name: GeneralName, base: GeneralName): Match {
   const parent = (host: string): string => lowerCase(host.slice(host.indexOf('.')));
   const isWild =
     name.kind === 'dns' && base.kind === 'dns' && /^[^.]*\*/.test(name.text) && parent(name.text) === parent(base.text);
   if (isWild) return true;
-  // A mailbox in UTF-8 is excluded however its host is spelt.
+  // A UTF-8 mailbox is excluded however its host is spelled.
   const mailbox = utf8Mailbox(name);
   if (mailbox === undefined || base.kind !== 'email') return isWithin(name, base);
   const at = mailbox.lastIndexOf('@') + 1;
@@ -102,7 +117,10 @@ function mayBeWithin(name: GeneralName, base: GeneralName): Match {
   return host === '' ? 'nameSyntax' : isWithin({ kind: 'email', text: mailbox.slice(0, at) + host }, base);
 }
 
-/** RFC 8398 section 6: the constraint has A-labels, and the mailbox has U-labels. */
+/**
+ * Converts a domain's A-labels to U-labels, since a constraint has the former and a UTF-8 mailbox has the latter (RFC
+ * 8398 section 6).
+ */
 function withULabels(domain: string): string {
   return lowerCase(domain).replace(/(?<![^.])xn--[^.]*/g, (label) =>
     Buffer.from(domainToUnicode(label) || label).toString('latin1'),
@@ -124,17 +142,21 @@ function isWithin(name: GeneralName, base: GeneralName): Match {
     );
   }
   if (!('text' in name && 'text' in base)) return 'constraintType';
-  // With a dot at either end or a zero byte, one host would have two spellings.
+  // A dot at either end or a NUL would give one host two spellings.
   if (base.text.includes('\0') || (name.kind !== 'uri' && /\0|^\.|@\.|\.$/.test(name.text))) return 'nameSyntax';
   if (name.kind === 'dns')
     return base.text === '' || isHostWithin(name.text, base.text) || isHostWithin(name.text, `.${base.text}`);
   if (name.kind === 'email') return isMailboxWithin(name.text, base.text);
-  // Neither a user's name nor an IP literal may hide the host. OpenSSL misreads a colon in a path that follows no port.
+  // A URI with a user name or an IP literal is refused, since either could hide the host. So is a colon in the path of
+  // a URI without a port, which OpenSSL misreads.
   const host = /^[^:]*:\/\/([\w.-]*[\w-])(?::\d*(?:[/?#][^]*)?|\/[^:]*)?$/.exec(name.text)?.[1];
   return host === undefined || /(?:^|\.)(?:\d+|0x[\da-f]*)$/i.test(host) ? 'nameSyntax' : isHostWithin(host, base.text);
 }
 
-/** A base that starts with a dot stands for the hosts below it, and any other for itself. */
+/**
+ * Reports whether a host matches a base. A base with a leading dot matches its subdomains, and any other matches only
+ * itself.
+ */
 function isHostWithin(host: string, base: string): boolean {
   return base.startsWith('.')
     ? host.length > base.length && lowerCase(host).endsWith(lowerCase(base))
@@ -151,7 +173,7 @@ function isMailboxWithin(mailbox: string, base: string): Match {
   );
 }
 
-/** A network is an address and its mask. */
+/** Tests whether an IP address lies in a network, which is given as an address followed by its mask. */
 function isInNetwork(address: Buffer, network: Buffer): Match {
   if (![4, 16].includes(address.length) || ![8, 32].includes(network.length)) return 'nameSyntax';
   return (

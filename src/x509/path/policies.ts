@@ -1,7 +1,7 @@
 /**
- * Certificate policies: RFC 5280 section 6.1, where the user accepts any policy and demands none. They then matter only
- * if a CA of the path requires an explicit one, and all that counts is whether the valid_policy_tree is empty. So the
- * tree is kept as one set: the policies that its deepest nodes expect of the next certificate.
+ * Certificate policies (RFC 5280 section 6.1), for a user who accepts any policy and requires none. Policies then
+ * matter only if a CA in the path requires an explicit one, and all that counts is whether the valid_policy_tree is
+ * empty. The tree is therefore stored as one set: the policies that its deepest nodes expect of the next certificate.
  */
 import { EXTENSION } from '../../asn1/oids.ts';
 import { orUndefined } from '../../base/errors.ts';
@@ -12,14 +12,17 @@ import { isSelfIssued } from './issuer-match.ts';
 
 const ANY_POLICY = '2.5.29.32.0';
 
-/** `path` runs from the certificate below the anchor to the one that is being verified. */
+/** Returns the policy fault of a path, if any. `path` runs from the certificate below the anchor to the leaf. */
 export function policyFault(path: readonly Certificate[]): Fault | undefined {
-  const isValid = orUndefined(() => !path.some(insistsOnPolicies) || hasValidPolicy(path));
+  const isValid = orUndefined(() => !path.some(needsPolicyProcessing) || hasValidPolicy(path));
   return isValid === undefined ? 'invalidPolicy' : isValid ? undefined : 'noPolicy';
 }
 
-/** Section 4.2 lets a malformed extension be ignored only if it is not critical. 6.1.4 (a) holds for any mapping. */
-function insistsOnPolicies({ extensions }: Certificate): boolean {
+/**
+ * Reports whether a certificate makes policy processing necessary. Section 4.2 allows a malformed extension to be
+ * ignored only if it is not critical, and step 6.1.4 (a) applies to every mapping.
+ */
+function needsPolicyProcessing({ extensions }: Certificate): boolean {
   return extensions.some(
     ({ oid, isCritical }) =>
       oid === EXTENSION.policyConstraints ||
@@ -29,7 +32,7 @@ function insistsOnPolicies({ extensions }: Certificate): boolean {
 }
 
 function hasValidPolicy(path: readonly Certificate[]): boolean {
-  // 6.1.2.
+  // Section 6.1.2 sets the initial state.
   let expected = new Set([ANY_POLICY]);
   let [explicitPolicy, policyMapping, inhibitAny] = [Infinity, Infinity, Infinity];
   const lowered = (count: number, limit: bigint | undefined): number => Math.min(count, Number(limit ?? Infinity));
@@ -40,25 +43,25 @@ function hasValidPolicy(path: readonly Certificate[]): boolean {
     const [mappings, anyLimit] = [policyMappings(extensions) ?? [], inhibitAnyPolicy(extensions)];
     const isExempt = !isLast && isSelfIssued(certificate);
 
-    // 6.1.3 (d) and (e).
+    // Steps 6.1.3 (d) and (e) match the certificate's policies against the expected ones.
     const stated = certificatePolicies(extensions)?.map(({ oid }) => oid) ?? [];
     const matched = stated.filter((oid) => oid !== ANY_POLICY && (expected.has(oid) || expected.has(ANY_POLICY)));
     const valid = new Set(
       stated.includes(ANY_POLICY) && (inhibitAny > 0 || isExempt) ? [...matched, ...expected] : matched,
     );
-    // 6.1.3 (f); and 6.1.5 (a), (b) and (g).
+    // Steps 6.1.3 (f) and 6.1.5 (a), (b) and (g) reject an empty tree if an explicit policy is required.
     if (valid.size === 0 && (isLast ? explicitPolicy <= 1 || constraints?.require === 0n : explicitPolicy <= 0))
       return false;
     if (isLast) break;
 
-    // 6.1.4 (a) and (b).
+    // Steps 6.1.4 (a) and (b) apply the policy mappings.
     if (mappings.some(({ issuer, subject }) => issuer === ANY_POLICY || subject === ANY_POLICY)) return false;
     expected = new Set(valid);
     for (const { issuer } of mappings) expected.delete(issuer);
     for (const { issuer, subject } of policyMapping > 0 ? mappings : [])
       if (valid.has(issuer) || valid.has(ANY_POLICY)) expected.add(subject);
 
-    // 6.1.4 (h), (i) and (j).
+    // Steps 6.1.4 (h), (i) and (j) update the counters.
     const step = isExempt ? 0 : 1;
     explicitPolicy = lowered(explicitPolicy - step, constraints?.require);
     policyMapping = lowered(policyMapping - step, constraints?.inhibit);

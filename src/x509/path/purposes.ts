@@ -4,13 +4,17 @@ import type { Certificate } from '../certificate.ts';
 import { basicConstraints, extendedKeyUsage, keyUsage, nsCertType } from '../extensions/values.ts';
 import { looksSelfSigned } from './issuer-match.ts';
 
-/** This tells on what grounds a certificate counts as a CA. Only the first is in keeping with RFC 5280. */
+/** A CaStatus gives the reason why a certificate counts as a CA. Only 'basic-constraints' conforms to RFC 5280. */
 export type CaStatus = 'basic-constraints' | 'version-1-root' | 'key-usage' | 'netscape-type' | 'not-a-ca';
 
-/** This tells whether a certificate suits a purpose. Any answer but these two is a yes on weak grounds, which it names. */
+/**
+ * A Suitability says whether a certificate suits a purpose. Any value other than 'yes' and 'no' is a qualified yes, and
+ * names the weak evidence for it.
+ */
 export type Suitability = 'yes' | 'no' | 'netscape-client-type' | Exclude<CaStatus, 'basic-constraints' | 'not-a-ca'>;
 
 const keyPurpose = (n: number): string => `1.3.6.1.5.5.7.3.${n}`;
+/** KEY_PURPOSE holds the OIDs of the extended key usages that validation knows. */
 export const KEY_PURPOSE = {
   server: keyPurpose(1),
   client: keyPurpose(2),
@@ -24,15 +28,18 @@ export const KEY_PURPOSE = {
   any: OID.anyExtendedKeyUsage,
 } as const;
 
-/** For each extension that the certificate has, it must name one of the values in every list. */
+/**
+ * A Purpose lists the values that a certificate's extensions must allow. An extension that is present must contain at
+ * least one value from each of its lists.
+ */
 export interface Purpose {
   readonly name: string;
   readonly title: string;
   readonly extended?: readonly string[];
   readonly usages?: readonly (readonly string[])[];
-  /** The Netscape types of a leaf and of a CA. */
+  /** A leaf and a CA each need their own Netscape certificate type. */
   readonly netscape?: readonly [leaf: string, ca: string];
-  /** What the trust settings of a TRUSTED CERTIFICATE call it. */
+  /** The trust settings of a TRUSTED CERTIFICATE refer to the purpose by this OID. */
   readonly trust?: string;
 }
 
@@ -58,6 +65,7 @@ export const PURPOSES: readonly Purpose[] = [
   { name: 'timestampsign', title: 'Time Stamp signing', usages: [SIGNING], trust: KEY_PURPOSE.time },
 ];
 
+/** Reports whether a certificate allows any of the wanted key usages. Without the extension, it allows all. */
 export function allowsUsage({ extensions }: Certificate, ...wanted: readonly string[]): boolean {
   const usages: ReadonlySet<string> | undefined = keyUsage(extensions);
   return !usages || wanted.some((usage) => usages.has(usage));
@@ -91,7 +99,7 @@ export function suitability(certificate: Certificate, purpose: Purpose, asCa: bo
   return netscape[0] === 'email' && types.has('client') ? 'netscape-client-type' : 'no';
 }
 
-/** RFC 3161 section 2.3. */
+/** Reports whether a certificate is for time stamping only, as RFC 3161 section 2.3 requires. */
 function isForTimeStampsAlone({ extensions }: Certificate): boolean {
   const known = extendedKeyUsage(extensions)?.filter((oid) => Object.values<string>(KEY_PURPOSE).includes(oid)) ?? [];
   return (

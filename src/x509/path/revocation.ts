@@ -1,6 +1,7 @@
 /**
- * Revocation: RFC 5280 section 6.3, for a complete CRL that the certificate's issuer signed with a key on the path. A delta
- * CRL, an indirect one and one for only some reasons clear nothing here, so a certificate that has only those fails.
+ * Revocation checking (RFC 5280 section 6.3), with a complete CRL that the certificate's issuer signed with a key on
+ * the path. A delta CRL, an indirect CRL or a CRL for only some reasons never shows that a certificate is unrevoked, so
+ * a certificate that has only those fails.
  */
 import type { Name } from '../../asn1/modules/x509.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
@@ -31,7 +32,10 @@ interface Issuer {
   readonly key: Key | undefined;
 }
 
-/** `above` is the rest of the path, in which a CA that has changed its key stands twice. */
+/**
+ * Yields the faults from checking one certificate against the CRLs. `above` is the rest of the path, in which a CA that
+ * has changed its key appears twice.
+ */
 export function* revocationFaults(
   certificate: Certificate,
   above: readonly Issuer[],
@@ -39,13 +43,13 @@ export function* revocationFaults(
   now: number | undefined,
 ): Generator<Fault> {
   const named = crls.filter((crl) => isSameName(crl.issuer, certificate.issuer));
-  const issuers = above.filter((link) => isSameName(link.certificate.subject, certificate.issuer));
+  const issuers = above.filter((ca) => isSameName(ca.certificate.subject, certificate.issuer));
   const searches = new Map(named.map((crl) => [crl, searchCrl(crl, certificate.serial)]));
   const isUnderstood = (crl: Crl): boolean => hasKnownExtensions(crl) && searches.get(crl)?.hasSpecialEntry === false;
   const candidates = named.flatMap((crl) => {
-    const issuer = issuers.find((link) => orUndefined(() => isCompleteAndBy(crl, link.certificate)));
+    const issuer = issuers.find((ca) => orUndefined(() => isCompleteCrlFrom(crl, ca.certificate)));
     if (!issuer) return [];
-    const merits = [
+    const criteria = [
       isUnderstood(crl),
       covers(crl, certificate),
       dateFaults(crl, now).length === 0,
@@ -54,40 +58,41 @@ export function* revocationFaults(
     return {
       crl,
       issuer,
-      merit: merits.reduce((sum, holds) => 2 * sum + Number(holds), 0),
+      score: criteria.reduce((sum, holds) => 2 * sum + Number(holds), 0),
       issued: strictInstant(crl.thisUpdate) ?? 0,
     };
   });
-  // The one that is nearest to serving, so that the failure says what it lacks; of equals, the newest.
-  const [best] = candidates.sort((a, b) => b.merit - a.merit || b.issued - a.issued);
+  // The CRL that is closest to usable is chosen, so that the failure says what it lacks. The newest wins a tie.
+  const [best] = candidates.sort((a, b) => b.score - a.score || b.issued - a.issued);
   if (!best) {
     yield 'noCrl';
     return;
   }
   const { crl, issuer } = best;
-  // 6.3.3 (f), (b), (a) and (g).
+  // The next checks are steps 6.3.3 (f), (b), (a) and (g).
   if (!allowsUsage(issuer.certificate, 'cRLSign')) yield 'noCrlSign';
   if (!covers(crl, certificate)) yield 'crlScope';
   yield* dateFaults(crl, now);
   if (!isAuthentic(crl, issuer)) yield 'crlSignature';
   if (!isUnderstood(crl)) yield 'criticalCrlExtension';
-  const lists = (other: Crl): boolean => {
-    // 6.3.3 (i) and (j). A delta CRL is not trusted to clear a certificate, but it is believed against one. The reason
-    // removeFromCRL belongs in a delta CRL, and so lifts nothing in another.
+  const listsCertificate = (other: Crl): boolean => {
+    // Steps 6.3.3 (i) and (j) look for the certificate's entry. A delta CRL can revoke a certificate, but is not
+    // trusted to reinstate one. The reason removeFromCRL belongs in a delta CRL, so in any other CRL the entry still
+    // revokes.
     const entries = searches.get(other)?.entries ?? [];
     if (!isDelta(other)) return entries.length > 0;
     return (
-      isNewer(other, crl) &&
+      deltaApplies(other, crl) &&
       entries.some(({ extensions }) => orUndefined(() => crlReason(extensions)) !== REMOVE_FROM_CRL)
     );
   };
-  // Every current CRL of the issuer counts, lest the verdict hang on which of them is chosen.
+  // Every current CRL of the issuer counts, so that the result does not depend on which one was chosen.
   const revokes = (other: Crl): boolean =>
-    lists(other) &&
+    listsCertificate(other) &&
     !orUndefined(() => issuingDistributionPoint(other.extensions))?.isIndirect &&
     dateFaults(other, now).length === 0 &&
-    issuers.some((link) => isAuthentic(other, link));
-  if (lists(crl) || named.some(revokes)) yield 'revoked';
+    issuers.some((ca) => isAuthentic(other, ca));
+  if (listsCertificate(crl) || named.some(revokes)) yield 'revoked';
 }
 
 function isAuthentic(crl: Crl, { certificate, key }: Issuer): boolean {
@@ -96,7 +101,7 @@ function isAuthentic(crl: Crl, { certificate, key }: Issuer): boolean {
 
 const isDelta = ({ extensions }: Crl): boolean => extensions.some(({ oid }) => oid === EXTENSION.deltaCrlIndicator);
 
-function isCompleteAndBy(crl: Crl, issuer: Certificate): boolean {
+function isCompleteCrlFrom(crl: Crl, issuer: Certificate): boolean {
   const { extensions } = crl;
   const { isIndirect, onlyReasons, onlyUsers, onlyCas, onlyAttributes } = issuingDistributionPoint(extensions) ?? {};
   return (
@@ -108,35 +113,38 @@ function isCompleteAndBy(crl: Crl, issuer: Certificate): boolean {
   );
 }
 
-/** Section 5.2.4: a delta CRL adds to a complete one that is older, and no older than its base. Without numbers, it may. */
-function isNewer(delta: Crl, complete: Crl): boolean {
+/**
+ * Reports whether a delta CRL updates a complete CRL, which must be older than the delta and no older than its base
+ * (section 5.2.4). A comparison for which a CRL number is missing is assumed to hold.
+ */
+function deltaApplies(delta: Crl, complete: Crl): boolean {
   const [base, own, other] =
     orUndefined(() => [deltaCrlBase(delta.extensions), crlNumber(delta.extensions), crlNumber(complete.extensions)]) ??
     [];
   return other === undefined || ((base ?? other) <= other && (own === undefined || own > other));
 }
 
-/** Sections 5.2 and 5.3: a CRL with a critical extension that is not acted on must not be used. */
+/** Reports whether tsl processes all critical extensions of a CRL, which is otherwise unusable (sections 5.2, 5.3). */
 function hasKnownExtensions({ extensions }: Crl): boolean {
   const known: readonly string[] = [EXTENSION.issuingDistributionPoint, EXTENSION.authorityKeyIdentifier];
   return extensions.every(({ oid, isCritical }) => !isCritical || known.includes(oid));
 }
 
-/** 6.3.3 (b): whether the certificate is one of those that the CRL speaks of, for every reason. */
+/** Reports whether the scope of a CRL includes the certificate, for all revocation reasons (step 6.3.3 (b)). */
 function covers(crl: Crl, { extensions, issuer }: Certificate): boolean {
   const { name, onlyUsers, onlyCas, onlyAttributes } = issuingDistributionPoint(crl.extensions) ?? {};
   if (onlyAttributes === true || (basicConstraints(extensions)?.isCa ? onlyUsers : onlyCas)) return false;
-  const places = new Set(name && placesOf(name, issuer));
+  const pointNames = new Set(name && canonicalPointNames(name, issuer));
   const point = crlDistributionPoints(extensions)?.find(
     ({ name: own, crlIssuer }) =>
       (!crlIssuer || crlIssuer.some((other) => other.kind === 'directory' && isSameName(other.name, crl.issuer))) &&
-      (!name || (own && placesOf(own, issuer).some((place) => places.has(place)))),
+      (!name || (own && canonicalPointNames(own, issuer).some((pointName) => pointNames.has(pointName)))),
   );
   return point ? !point.reasons : !name;
 }
 
-/** The names of a distribution point, each in a form that is the same for the same place. */
-function placesOf(point: PointName, issuer: Name): string[] {
+/** Returns the names of a distribution point in a canonical form, so that they can be compared as strings. */
+function canonicalPointNames(point: PointName, issuer: Name): string[] {
   const directory = (name: Name): string => `directory:${canonicalName(name).toString('latin1')}`;
   if (point.kind === 'relative') return [directory(makeName([...issuer.rdns, point.parts]))];
   return point.names.flatMap((name) =>

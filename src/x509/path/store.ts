@@ -11,10 +11,11 @@ import { matcherOf } from '../names/distinguished.ts';
 export interface Store {
   /** Finds the trusted certificates with this subject. */
   certificates(subject: Name): Promise<readonly Exact<Certificate>[]>;
+  /** Returns the CRLs that may be from this issuer. The caller must still compare the names. */
   crls(issuer: Name): Promise<readonly Exact<Crl>[]>;
 }
 
-/** An anchor is a trusted certificate, and is decoded only when its subject is asked for. */
+/** An Anchor is a trusted certificate, which is decoded only when its subject is looked up. */
 interface Anchor {
   readonly subject: Buffer | undefined;
   readonly certificate: () => Exact<Certificate>;
@@ -30,7 +31,7 @@ export interface StoreContents {
   readonly crls: readonly Exact<Crl>[];
 }
 
-/** A source is a file or a folder. It returns whatever it has that may be for a name. */
+/** A StoreSource is a file or a folder. It returns everything it has that may match a name. */
 export type StoreSource = (name: Name, wanted: keyof StoreContents) => Promise<StoreContents> | StoreContents;
 
 export function storeContentsOf(items: readonly Exact<Item>[]): StoreContents {
@@ -44,7 +45,7 @@ export function joinContents(all: readonly StoreContents[]): StoreContents {
   return { certificates: all.flatMap(({ certificates }) => certificates), crls: all.flatMap(({ crls }) => crls) };
 }
 
-/** Makes a store in which the first source that knows a subject decides, and the CRLs of all sources count. */
+/** Makes a store that takes certificates from the first source that has the subject, and CRLs from all sources. */
 export function storeOf(sources: readonly StoreSource[]): Store {
   return {
     async certificates(subject) {

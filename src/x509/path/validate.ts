@@ -1,8 +1,8 @@
 /**
- * Path validation: RFC 5280 section 6, with any policy acceptable and no initial name constraints.
+ * Path validation (RFC 5280 section 6), with any policy acceptable and no initial name constraints.
  *
  * The RFC makes one pass from the anchor down. Here each check makes a pass of its own, in the order in which OpenSSL
- * reports. Unlike the RFC, and like OpenSSL, the anchor's own dates and constraints count too.
+ * reports failures. As in OpenSSL, and unlike in the RFC, the anchor's own dates and constraints are checked too.
  */
 import { EXTENSION } from '../../asn1/oids.ts';
 import type { ByteString } from '../../base/byte-string.ts';
@@ -29,34 +29,34 @@ export interface VerifyOptions extends PathOptions {
   readonly host?: ByteString;
   readonly email?: ByteString;
   readonly ip?: Buffer;
-  /** OpenSSL's security level, from 0 to 5. */
+  /** The level is OpenSSL's security level, from 0 to 5. */
   readonly level?: number;
-  /** Whose revocation is checked: the first certificate's, or that of all. */
+  /** Revocation is checked for the leaf only ('first'), for the whole chain ('all'), or by default not at all. */
   readonly revocation?: 'first' | 'all';
-  /** Whether the signature of a self-signed anchor is checked, which proves nothing about the path. */
+  /** If set, the signature of a self-signed anchor is checked too, though it proves nothing about the path. */
   readonly checksAnchor?: boolean;
-  /** Whether the certificates must also keep to the profile of RFC 5280 section 4. */
+  /** In strict mode, the certificates must also conform to the profile of RFC 5280 section 4. */
   readonly isStrict?: boolean;
-  /** RFC 3279 section 2.3.2, which OpenSSL 3 has dropped. */
+  /** If set, a DSA key may inherit its issuer's parameters (RFC 3279 section 2.3.2), which OpenSSL 3 has dropped. */
   readonly inheritsDsaParameters?: boolean;
 }
 
 export interface VerifyResult extends Path {
-  /** The path is valid exactly when there is none. */
+  /** The path is valid if and only if there are no failures. */
   readonly failures: readonly Failure[];
 }
 
-/** One certificate in its place. */
+/** A ChainEntry is a certificate with its position in the chain. */
 interface ChainEntry {
   readonly certificate: Certificate;
   readonly depth: number;
-  /** Undefined where it cannot be read. */
+  /** The key is undefined if it cannot be read. */
   readonly key: Key | undefined;
-  /** The links above it, from its issuer to the anchor. */
+  /** The entries above a certificate run from its issuer to the anchor. */
   readonly above: readonly ChainEntry[];
 }
 
-/** OpenSSL reports the failures that follow these, and stops at any other. */
+/** OpenSSL continues to report failures after these faults, and stops at any other. */
 const NON_FATAL_FAULTS: readonly Fault[] = [
   'expired',
   'selfSigned',
@@ -69,86 +69,95 @@ const NON_FATAL_FAULTS: readonly Fault[] = [
   ...PROFILE_FAULTS,
 ];
 
+/** Builds and validates a path for a certificate, and returns it with its failures up to the first fatal one. */
 export async function verifyCertificate(
   certificate: Exact<Certificate>,
   options: VerifyOptions,
 ): Promise<VerifyResult> {
   const path = await buildPath(certificate, options);
   const keys = publicKeys(path.chain, options.inheritsDsaParameters);
-  const links = path.chain.reduceRight<ChainEntry[]>(
+  const entries = path.chain.reduceRight<ChainEntry[]>(
     (above, certificate, depth) => [{ certificate, depth, key: keys[depth], above }, ...above],
     [],
   );
   const failures: Failure[] = [];
-  for await (const [fault, { certificate, depth }] of findings(links, path, options)) {
+  for await (const [fault, { certificate, depth }] of findings(entries, path, options)) {
     failures.push({ fault, depth, certificate });
     if (!NON_FATAL_FAULTS.includes(fault)) break;
   }
   return { ...path, failures };
 }
 
-/** Returns the chain from a certificate to its anchor, or throws what `refusal` makes of the first failure. */
+/**
+ * Returns the chain from a certificate to its anchor, or throws the error that `toError` makes of the first failure.
+ */
 export async function requireValidChain(
   certificate: Exact<Certificate>,
   options: VerifyOptions,
-  refusal: (failure: Failure) => TslError,
+  toError: (failure: Failure) => TslError,
 ): Promise<readonly Certificate[]> {
   const { chain, failures } = await verifyCertificate(certificate, options);
-  if (failures[0]) throw refusal(failures[0]);
+  if (failures[0]) throw toError(failures[0]);
   return chain;
 }
 
 type Finding = readonly [Fault, ChainEntry];
 
-async function* findings(links: readonly ChainEntry[], path: Path, options: VerifyOptions): AsyncGenerator<Finding> {
-  const [first, last] = [links[0], links.at(-1)] as [ChainEntry, ChainEntry];
-  const leastBits = LEVEL_BITS[Math.min(options.level ?? 0, LEVEL_BITS.length - 1)] ?? 0;
-  if (keyStrength(first.key) < leastBits) yield ['weakKey', first];
+async function* findings(entries: readonly ChainEntry[], path: Path, options: VerifyOptions): AsyncGenerator<Finding> {
+  const [first, last] = [entries[0], entries.at(-1)] as [ChainEntry, ChainEntry];
+  const minBits = LEVEL_BITS[Math.min(options.level ?? 0, LEVEL_BITS.length - 1)] ?? 0;
+  if (keyStrength(first.key) < minBits) yield ['weakKey', first];
   if (path.fault) yield [path.fault, path.untrusted === 0 ? first : last];
 
-  for (const link of links) for (const fault of extensionFaults(link, links, path, options)) yield [fault, link];
-  for (const link of links) {
-    if (link !== first && keyStrength(link.key) < leastBits) yield ['weakCaKey', link];
-    if (link !== last && signatureStrength(link.certificate) < leastBits) yield ['weakDigest', link];
+  for (const entry of entries) for (const fault of extensionFaults(entry, entries, path, options)) yield [fault, entry];
+  for (const entry of entries) {
+    if (entry !== first && keyStrength(entry.key) < minBits) yield ['weakCaKey', entry];
+    if (entry !== last && signatureStrength(entry.certificate) < minBits) yield ['weakDigest', entry];
   }
   for (const fault of identityFaults(first.certificate, options)) yield [fault, first];
 
-  // 6.1.3 (a) (3), by section 6.3.
-  for (const link of options.revocation ? links.slice(0, options.revocation === 'all' ? undefined : 1) : []) {
-    const crls = await options.store.crls(link.certificate.issuer);
+  // Step 6.1.3 (a) (3) checks revocation, as section 6.3 describes.
+  for (const entry of options.revocation ? entries.slice(0, options.revocation === 'all' ? undefined : 1) : []) {
+    const crls = await options.store.crls(entry.certificate.issuer);
     for (const fault of revocationFaults(
-      link.certificate,
-      link.above.length > 0 ? link.above : [link],
+      entry.certificate,
+      entry.above.length > 0 ? entry.above : [entry],
       crls,
       options.now,
     ))
-      yield [fault, link];
+      yield [fault, entry];
   }
-  for (const link of links.toReversed()) {
-    yield* signatureFindings(link, options);
-    for (const fault of dateFaults(link.certificate, options.now)) yield [fault, link];
+  for (const entry of entries.toReversed()) {
+    yield* signatureFindings(entry, options);
+    for (const fault of dateFaults(entry.certificate, options.now)) yield [fault, entry];
   }
-  // 6.1.3 (b) and (c), with the constraints that 6.1.4 (g) gathers. A self-issued CA is exempt.
+  // Steps 6.1.3 (b) and (c) apply the name constraints that 6.1.4 (g) gathers. A self-issued CA is exempt.
   const tally = { comparisons: 0 };
-  for (const link of links.toReversed()) {
-    for (const ca of link === first || !isSelfIssued(link.certificate) ? link.above.toReversed() : []) {
-      const fault = constraintFault(link.certificate, ca.certificate, link === first, tally);
-      if (fault) yield [fault, link];
+  for (const entry of entries.toReversed()) {
+    for (const ca of entry === first || !isSelfIssued(entry.certificate) ? entry.above.toReversed() : []) {
+      const fault = constraintFault(entry.certificate, ca.certificate, entry === first, tally);
+      if (fault) yield [fault, entry];
     }
   }
   const fault = policyFault(path.chain.slice(0, -1).toReversed());
   if (fault) yield [fault, first];
-  // The addresses and AS numbers of RFC 3779 must lie within the issuer's, which tsl cannot tell.
-  if (has(first.certificate, EXTENSION.ipAddressBlocks) || has(first.certificate, EXTENSION.asIdentifiers))
+  // RFC 3779 addresses and AS numbers must lie within the issuer's. tsl cannot check that, so a leaf with any fails.
+  if (
+    hasExtension(first.certificate, EXTENSION.ipAddressBlocks) ||
+    hasExtension(first.certificate, EXTENSION.asIdentifiers)
+  )
     yield ['resources', first];
 }
 
-const has = ({ extensions }: Certificate, oid: string): boolean =>
+const hasExtension = ({ extensions }: Certificate, oid: string): boolean =>
   extensions.some((extension) => extension.oid === oid);
 
-/** Those that validation acts on, and so may be critical. The last three are acted on by refusing what rests on them. */
+/**
+ * Validation processes these extensions, so they may be critical. It handles the last three by rejecting any
+ * certificate that relies on them.
+ */
 // prettier-ignore
-const UNDERSTOOD: readonly string[] = [
+const HANDLED_EXTENSIONS: readonly string[] = [
   EXTENSION.basicConstraints, EXTENSION.keyUsage, EXTENSION.extendedKeyUsage, EXTENSION.nsCertType,
   EXTENSION.subjectAltName, EXTENSION.nameConstraints, EXTENSION.crlDistributionPoints, EXTENSION.ocspNoCheck,
   EXTENSION.certificatePolicies, EXTENSION.policyMappings, EXTENSION.policyConstraints, EXTENSION.inhibitAnyPolicy,
@@ -157,27 +166,29 @@ const UNDERSTOOD: readonly string[] = [
 
 function* extensionFaults(
   { certificate, depth, key, above }: ChainEntry,
-  links: readonly ChainEntry[],
+  entries: readonly ChainEntry[],
   path: Path,
   { purpose, isStrict }: VerifyOptions,
 ): Generator<Fault> {
   const { extensions } = certificate;
-  // 6.1.4 (o) and 6.1.5 (f).
-  if (extensions.some(({ oid, isCritical }) => isCritical && !UNDERSTOOD.includes(oid))) yield 'criticalExtension';
-  if (has(certificate, EXTENSION.proxyCertInfo)) yield 'proxy';
-  // Section 4.2.
+  // Steps 6.1.4 (o) and 6.1.5 (f) reject an unrecognised critical extension.
+  if (extensions.some(({ oid, isCritical }) => isCritical && !HANDLED_EXTENSIONS.includes(oid)))
+    yield 'criticalExtension';
+  if (hasExtension(certificate, EXTENSION.proxyCertInfo)) yield 'proxy';
+  // Section 4.2 forbids an extension to appear twice.
   if (new Set(extensions.map(({ oid }) => oid)).size < extensions.length) yield 'invalidExtension';
 
-  // 6.1.4 (k) and (n). Only the anchor may be older than version 3, or a CA on other grounds than its basic constraints.
+  // Steps 6.1.4 (k) and (n) require an issuer to be a CA. Only the anchor may be older than version 3, or count as a CA
+  // without basic constraints.
   const caStatus = caStatusOf(certificate);
   const isProperCa = caStatus === 'basic-constraints' && certificate.version >= VERSION_3;
   const mayIssue = above.length > 0 ? isProperCa : caStatus !== 'not-a-ca';
-  const hasWeakGrounds = caStatus !== 'basic-constraints' && caStatus !== 'not-a-ca';
-  if ((depth > 0 && !mayIssue) || (isStrict && hasWeakGrounds)) yield 'notCa';
-  // RFC 5480 section 2.1.1.
-  if (links.length > 1 && key?.type === 'ec' && key.explicit) yield 'explicitCurve';
-  // RFC 6818 section 2: the profile does not bind a certificate that is its own anchor.
-  if (isStrict && links.length > 1) yield* profileFaults(certificate, above.length === 0);
+  const isLegacyCa = caStatus !== 'basic-constraints' && caStatus !== 'not-a-ca';
+  if ((depth > 0 && !mayIssue) || (isStrict && isLegacyCa)) yield 'notCa';
+  // RFC 5480 section 2.1.1 forbids explicit curve parameters.
+  if (entries.length > 1 && key?.type === 'ec' && key.explicit) yield 'explicitCurve';
+  // The profile does not apply to a certificate that is its own anchor (RFC 6818 section 2).
+  if (isStrict && entries.length > 1) yield* profileFaults(certificate, above.length === 0);
 
   const stated = depth >= path.untrusted ? statedTrust(certificate, purpose) : undefined;
   if (purpose && stated !== 'trusted') {
@@ -185,8 +196,8 @@ function* extensionFaults(
     if (isStrict ? answer !== 'yes' : answer === 'no') yield 'purpose';
   }
 
-  // 6.1.4 (l) and (m): the CAs between this one and the first certificate, without those that are self-issued.
-  const between = links.slice(1, depth).filter((link) => !isSelfIssued(link.certificate)).length;
+  // Steps 6.1.4 (l) and (m) limit the number of CAs between this one and the leaf, not counting self-issued ones.
+  const between = entries.slice(1, depth).filter((entry) => !isSelfIssued(entry.certificate)).length;
   if (between > (basicConstraints(extensions)?.pathLength ?? Infinity)) yield 'pathLength';
 }
 
@@ -196,23 +207,26 @@ function* identityFaults(certificate: Certificate, { host, email, ip }: VerifyOp
   if (ip !== undefined && !isForIp(certificate, ip)) yield 'ip';
 }
 
-/** 6.1.3 (a) (1), and 6.1.4 (n). That the names chain, (a) (4), is how the path was built. */
-function* signatureFindings(link: ChainEntry, { checksAnchor }: VerifyOptions): Generator<Finding> {
-  const { certificate, above } = link;
-  const issuer = above[0] ?? (checksAnchor && looksSelfSigned(certificate) ? link : undefined);
+/**
+ * Checks a certificate's signature and its issuer's key usage (steps 6.1.3 (a) (1) and 6.1.4 (n)). Path building has
+ * already ensured that the names chain (step 6.1.3 (a) (4)).
+ */
+function* signatureFindings(entry: ChainEntry, { checksAnchor }: VerifyOptions): Generator<Finding> {
+  const { certificate, above } = entry;
+  const issuer = above[0] ?? (checksAnchor && looksSelfSigned(certificate) ? entry : undefined);
   if (!issuer) {
-    if (!link.key) yield ['issuerKeyUnreadable', link];
+    if (!entry.key) yield ['issuerKeyUnreadable', entry];
     return;
   }
-  // RFC 6818 section 2: a self-signed certificate that is no CA needs no key usage to sign itself.
-  const actsAsCa = issuer !== link || basicConstraints(certificate.extensions)?.isCa;
+  // A self-signed certificate that is not a CA needs no key usage to sign itself (RFC 6818 section 2).
+  const actsAsCa = issuer !== entry || basicConstraints(certificate.extensions)?.isCa;
   if (actsAsCa && !allowsUsage(issuer.certificate, 'keyCertSign')) yield ['noCertSign', issuer];
   const { key } = issuer;
-  if (!key || !link.key) yield ['issuerKeyUnreadable', key ? link : issuer];
-  else if (orUndefined(() => isSignedBy(certificate, key)) !== true) yield ['signature', link];
+  if (!key || !entry.key) yield ['issuerKeyUnreadable', key ? entry : issuer];
+  else if (orUndefined(() => isSignedBy(certificate, key)) !== true) yield ['signature', entry];
 }
 
-/** 6.1.3 (a) (2). As in OpenSSL, the last second of the period does not count. */
+/** Checks the validity period (step 6.1.3 (a) (2)). As in OpenSSL, the last second of the period is excluded. */
 function* dateFaults({ notBefore, notAfter }: Certificate, now: number | undefined): Generator<Fault> {
   if (now === undefined) return;
   const [from, until] = [strictInstant(notBefore), strictInstant(notAfter)];

@@ -1,4 +1,4 @@
-/** Whether what validation needs of a certificate is well formed. What cannot be read could be a constraint. */
+/** Checking that the fields which validation needs are well formed, since an unreadable one could be a constraint. */
 import { PSS_PARAMETERS } from '../../asn1/modules/keys.ts';
 import type { NamePart } from '../../asn1/modules/x509.ts';
 import { EXTENSION, OID } from '../../asn1/oids.ts';
@@ -17,30 +17,34 @@ const READERS = [
   values.reader(EXTENSION.ipAddressBlocks, ADDRESS_BLOCKS), values.reader(EXTENSION.asIdentifiers, AS_IDENTIFIERS),
 ];
 
-/** A host or a mailbox that is no string would slip past a name constraint. */
+/**
+ * Reports whether an attribute can be compared with name constraints. A host name or an email address that is not a
+ * string would bypass them.
+ */
 function isComparable({ oid, tag }: NamePart): boolean {
   return (oid !== NAME_PART.commonName && oid !== NAME_PART.email) || characterWidth(tag) !== undefined;
 }
 
-/** It throws for an extension that is malformed. */
-function check({ algorithm, innerAlgorithm, subject, extensions }: Certificate): boolean {
+/** Reports whether a certificate's fields are well formed, and throws if an extension cannot be decoded. */
+function checkFields({ algorithm, innerAlgorithm, subject, extensions }: Certificate): boolean {
   for (const read of READERS) read(extensions);
   return (
     [algorithm, innerAlgorithm].every(
       ({ oid, parameters }) => oid !== OID.rsaPss || asn.fits(PSS_PARAMETERS, parameters),
     ) &&
     subject.rdns.flat().every(isComparable) &&
-    // RFC 5280 sections 4.2.1.3 and 4.2.1.13.
+    // RFC 5280 forbids an empty key usage (section 4.2.1.3), and a distribution point with neither a name nor an issuer
+    // (section 4.2.1.13).
     values.keyUsage(extensions)?.size !== 0 &&
     (values.crlDistributionPoints(extensions) ?? []).every((point) => point.name ?? point.crlIssuer?.length)
   );
 }
 
-/** A search asks about the same certificate at every step. */
-const answers = new WeakMap<Certificate, boolean>();
+/** Results are cached, since path building asks about the same certificate at every step. */
+const cache = new WeakMap<Certificate, boolean>();
 
 export function isWellFormed(certificate: Certificate): boolean {
-  const answer = answers.get(certificate) ?? orUndefined(() => check(certificate)) ?? false;
-  answers.set(certificate, answer);
+  const answer = cache.get(certificate) ?? orUndefined(() => checkFields(certificate)) ?? false;
+  cache.set(certificate, answer);
   return answer;
 }

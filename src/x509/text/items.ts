@@ -25,12 +25,12 @@ import { algorithmText, signatureText } from './signature.ts';
 export { serialText } from './layout.ts';
 export { parseTextOptions, type TextOptions } from './options.ts';
 
-const PIECE_LENGTH = 65_536;
+const CHUNK_LENGTH = 65_536;
 
-/** A section without a name cannot be left out. */
+/** Sections are the parts of a printout, in order. A section without a name cannot be omitted. */
 type Sections = readonly (readonly [name: Section | undefined, text: () => string])[];
 
-function join(sections: Sections, { omitted }: TextOptions): ByteString {
+function joinSections(sections: Sections, { omitted }: TextOptions): ByteString {
   return asByteString(sections.map(([name, text]) => (name && omitted?.has(name) ? '' : text())).join(''));
 }
 
@@ -52,7 +52,7 @@ export function certificateText(certificate: Certificate, options: TextOptions):
     ['sigdump', () => signatureText(certificate)],
     ['aux', () => (trust ? trustText(trust) : '')],
   ];
-  return join(sections, options);
+  return joinSections(sections, options);
 }
 
 export function requestText(request: CertificateRequest, options: TextOptions): ByteString {
@@ -65,10 +65,10 @@ export function requestText(request: CertificateRequest, options: TextOptions): 
     ['extensions', () => requestedExtensionsText(request, options)],
     ['sigdump', () => signatureText(request)],
   ];
-  return join(sections, options);
+  return joinSections(sections, options);
 }
 
-/** In pieces, since the whole may be longer than a string can be. */
+/** Yields the -text of a CRL in chunks, since the whole may exceed the maximum length of a string. */
 export function* crlText(crl: Crl, { names }: Pick<TextOptions, 'names'>): Generator<string> {
   let text = [
     'Certificate Revocation List (CRL):\n',
@@ -82,14 +82,14 @@ export function* crlText(crl: Crl, { names }: Pick<TextOptions, 'names'>): Gener
   ].join('');
   for (const entry of crl.revoked) {
     text += revocationText(entry);
-    if (text.length < PIECE_LENGTH) continue;
+    if (text.length < CHUNK_LENGTH) continue;
     yield text;
     text = '';
   }
   yield text + signatureText(crl);
 }
 
-/** The settings of a TRUSTED CERTIFICATE. */
+/** Formats the trust settings of a TRUSTED CERTIFICATE. */
 function trustText({ trusted, rejected, alias, keyId }: Trust): string {
   const uses = (kind: string, oids: readonly string[] | undefined): string =>
     oids ? `${kind} Uses:\n  ${oids.map(longName).join(', ')}\n` : `No ${kind} Uses.\n`;
@@ -101,7 +101,7 @@ function trustText({ trusted, rejected, alias, keyId }: Trust): string {
   ].join('');
 }
 
-/** The two hashes by which an OCSP request names this certificate as an issuer (RFC 6960 section 4.1.1). */
+/** Formats the two hashes by which an OCSP request names this certificate as an issuer (RFC 6960 section 4.1.1). */
 export function ocspIdText({ subject, keyInfo }: Certificate): string {
   const line = (what: string, bytes: Buffer): string =>
     `        ${what} OCSP hash: ${crypto.hash('sha1', bytes).toUpperCase()}\n`;
@@ -113,7 +113,10 @@ function versionText(version: number, latest: number, unknown: string): string {
   return `${unknown} (${Math.abs(version) < 2 ** 63 ? BigInt(version) : -1})`;
 }
 
-/** What fits a C long stays on the line, but for -1, which OpenSSL takes for an overflow. */
+/**
+ * Formats a serial number. One that fits a C long stays on the same line, except for -1, which OpenSSL mistakes for an
+ * overflow.
+ */
 function serialField(serial: bigint): string {
   const [sign, magnitude] = serial < 0n ? ['-', -serial] : ['', serial];
   if (serial === BigInt.asIntN(64, serial) && serial !== -1n) return ` ${serial} (${sign}0x${magnitude.toString(16)})`;
@@ -136,7 +139,7 @@ function revocationText({ serial, date, extensions }: Revocation): string {
   return entry + extensionsText('CRL entry extensions', extensions, 8, 'default');
 }
 
-const SHOWN_STRING = asn.oneStringOf(
+const ATTRIBUTE_STRING = asn.oneStringOf(
   STRING_TAG.printable,
   STRING_TAG.t61,
   STRING_TAG.numeric,
@@ -153,19 +156,22 @@ function attributesText(attributes: readonly Attribute[]): string {
     .join('');
 }
 
-/** Further values have no margin, and the second is pushed right by as much as the name overran its column. */
+/**
+ * Formats an attribute of a request. As in OpenSSL, values after the first have no margin, and the second is shifted
+ * right by as much as the name overran its column.
+ */
 function attributeText({ oid, values }: Attribute): string {
   const name = longName(oid).padEnd(ATTRIBUTE_WIDTH);
   const labels = [`            ${name}`, ' '.repeat(name.length)];
   const texts = values.map((value) =>
-    asn.fits(SHOWN_STRING, value) ? asn.decode(SHOWN_STRING, value).text : 'unable to print attribute',
+    asn.fits(ATTRIBUTE_STRING, value) ? asn.decode(ATTRIBUTE_STRING, value).text : 'unable to print attribute',
   );
   return (texts.length > 0 ? texts : [''])
     .map((text, i) => `${labels[i] ?? ' '.repeat(ATTRIBUTE_WIDTH)}:${text}\n`)
     .join('');
 }
 
-/** Unlike in a certificate, the title stands even above no extensions. */
+/** Formats a request's extensions. Unlike in a certificate, the title is printed even if there are none. */
 function requestedExtensionsText(request: CertificateRequest, { unknown = 'default' }: TextOptions): string {
   const extensions = orUndefined(() => requestedExtensions(request));
   if (extensions?.length === 0) return '            Requested Extensions:\n';

@@ -1,15 +1,18 @@
-/** What the parts of -text share. */
+/** Layout functions that the parts of -text share. */
 import { signedHex } from '../../asn1/text.ts';
 import { hexPairs } from '../../base/display.ts';
 
 const BYTES_PER_LINE = 18;
 
-/** For lines that tsl composed: a line feed from a file would gain a margin too. */
+/**
+ * Indents each non-empty line. It is only for text that tsl composed, since a line feed that came from a file would
+ * gain a margin too.
+ */
 export function indented(lines: string, indent: number): string {
   return lines.replace(/^(?=.)/gm, ' '.repeat(indent));
 }
 
-/** A signature or a unique ID. */
+/** Formats a signature or a unique ID as indented lines of colon-separated hex. */
 export function hexBlock(bytes: Uint8Array, indent: number): string {
   const lines: string[] = [];
   for (let i = 0; i < bytes.length; i += BYTES_PER_LINE)
@@ -17,7 +20,7 @@ export function hexBlock(bytes: Uint8Array, indent: number): string {
   return `${lines.join(':\n')}\n`;
 }
 
-/** "0A1B", which a backslash continues after every 35 bytes. */
+/** Converts hex digits to upper case, and breaks the line with a backslash after every 35 bytes. */
 export const wrappedHex = (digits: string): string => digits.toUpperCase().replace(/\w{70}(?=\w)/g, '$&\\\n');
 
 export const serialText = (serial: bigint): string => wrappedHex(signedHex(serial));

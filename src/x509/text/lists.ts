@@ -1,4 +1,4 @@
-/** The lists that `x509` prints by themselves. */
+/** The lists that `x509` prints outside -text: email addresses, OCSP responders and purposes. */
 import { OID } from '../../asn1/oids.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
@@ -8,24 +8,28 @@ import { authorityInfoAccess, subjectAltNames } from '../extensions/values.ts';
 import { NAME_PART } from '../names/distinguished.ts';
 import { PURPOSES, suitability, type Suitability } from '../path/purposes.ts';
 
-const lines = (values: readonly string[]): ByteString =>
+const uniqueLines = (values: readonly string[]): ByteString =>
   asByteString(
     [...new Set(values)].flatMap((value) => (value === '' || value.includes('\0') ? [] : `${value}\n`)).join(''),
   );
 
+/** Lists the email addresses in a certificate's subject and alternative names, one on each line. */
 export function emailsText({ subject, extensions }: Certificate): ByteString {
   const parts = subject.rdns.flat().filter(({ oid, tag }) => oid === NAME_PART.email && tag === STRING_TAG.ia5);
   const names = orUndefined(() => subjectAltNames(extensions)) ?? [];
-  return lines([
+  return uniqueLines([
     ...parts.map(({ contents }) => contents.toString('latin1')),
     ...names.flatMap((name) => (name.kind === 'email' ? name.text : [])),
   ]);
 }
 
+/** Lists the URIs of a certificate's OCSP responders, one on each line. */
 export function respondersText({ extensions }: Certificate): ByteString {
-  const places = orUndefined(() => authorityInfoAccess(extensions)) ?? [];
-  return lines(
-    places.flatMap(({ method, location }) => (method === OID.ocsp && location.kind === 'uri' ? location.text : [])),
+  const accessDescriptions = orUndefined(() => authorityInfoAccess(extensions)) ?? [];
+  return uniqueLines(
+    accessDescriptions.flatMap(({ method, location }) =>
+      method === OID.ocsp && location.kind === 'uri' ? location.text : [],
+    ),
   );
 }
 
@@ -38,7 +42,10 @@ const SUITABILITY_TEXT: Readonly<Record<Suitability, string>> = {
   'netscape-type': 'Yes (WARNING code=5)',
 };
 
-/** A certificate with a malformed extension is fit for nothing. */
+/**
+ * Lists which purposes a certificate suits, as a leaf and as a CA. The answer is No if an extension that it depends on
+ * is malformed.
+ */
 export function purposesText(certificate: Certificate): ByteString {
   const rows = PURPOSES.flatMap((purpose) =>
     [false, true].map((asCa) => {
@@ -46,5 +53,5 @@ export function purposesText(certificate: Certificate): ByteString {
       return `${purpose.title}${asCa ? ' CA' : ''} : ${SUITABILITY_TEXT[answer]}`;
     }),
   );
-  return lines(['Certificate purposes:', ...rows]);
+  return uniqueLines(['Certificate purposes:', ...rows]);
 }

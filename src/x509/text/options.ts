@@ -1,4 +1,4 @@
-/** What -certopt and -reqopt say about -text. */
+/** The options of -certopt and -reqopt, which adjust -text. */
 import { quoted } from '../../base/display.ts';
 import { TslError, usageError } from '../../base/errors.ts';
 import { closest } from '../../base/suggest.ts';
@@ -16,7 +16,7 @@ export type Section = (typeof SECTIONS)[number];
 export interface TextOptions {
   readonly names: NameStyle;
   readonly omitted?: ReadonlySet<Section>;
-  /** How an extension is shown that cannot be decoded. */
+  /** An extension that cannot be decoded is printed in this style. */
   readonly unknown?: UnknownStyle;
 }
 
@@ -25,7 +25,7 @@ const PRESETS = new Map<string, readonly Section[]>([
   ['ca_default', ['header', 'version', 'issuer', 'pubkey']],
 ]);
 
-/** Each of `lists` has options between commas. A minus sign before one turns it off. */
+/** Parses the values of -certopt or -reqopt, each a comma-separated list. A minus sign turns an option off. */
 export function parseTextOptions(lists: readonly string[] = []): Required<Omit<TextOptions, 'names'>> {
   let [omitted, unknown]: [Set<Section>, UnknownStyle] = [new Set(), 'default'];
   for (const word of lists.flatMap((list) => list.split(',')).map((item) => item.trim())) {

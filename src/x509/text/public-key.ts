@@ -1,4 +1,4 @@
-/** The public key within -text. A certificate is shown whatever its key is, so this knows more kinds than the codecs. */
+/** The public key within -text. Any certificate must print, so this file knows more kinds of key than the codecs. */
 import type { Algorithm } from '../../asn1/modules/common.ts';
 import { EC_PARAMETERS, SUBJECT_PUBLIC_KEY_INFO } from '../../asn1/modules/keys.ts';
 import { longName } from '../../asn1/objects.ts';
@@ -17,7 +17,7 @@ import { labelledBytes, labelledNumber } from '../../keys/text/layout.ts';
 import { keyText } from '../../keys/text/table.ts';
 import { indented } from './layout.ts';
 
-const LARGEST_FIELD = 661;
+const MAX_FIELD_BITS = 661;
 
 export function keyInfoText(keyInfo: Buffer): string {
   const { oid } = keyAlgorithmOf(keyInfo);
@@ -31,7 +31,7 @@ function publicKeyText(keyInfo: Buffer): string {
   const { oid, parameters } = algorithm;
   if (oid === OID.dh || oid === OID.dhX942)
     return dhText((oid === OID.dh ? decodePkcs3 : decodeX942)(parameters), asn.decode(asn.unsigned, key));
-  // RFC 8410 section 3 forbids even NULL, which the codec forgives.
+  // RFC 8410 section 3 forbids even NULL parameters, which the codec tolerates.
   if (parameters && Object.values(OKP_CURVES).some((curve) => curve.oid === oid))
     throw damaged('its key has parameters');
   const curve = oid === OID.ec || oid === OID.sm2 ? asn.decode(EC_PARAMETERS, parameters) : undefined;
@@ -44,7 +44,10 @@ function publicKeyText(keyInfo: Buffer): string {
   return `Public-Key: (${domain ? bitLength(domain.order) : 256} bit)\n${labelledBytes('pub:', key)}${curveText}`;
 }
 
-/** On a curve that tsl has no name for, only node:crypto can tell whether the point and the constants make sense. */
+/**
+ * Throws unless node:crypto accepts the key. Nothing else can check the point and the constants of a curve that tsl has
+ * no name for.
+ */
 function requireLoadable(keyInfo: Buffer): void {
   try {
     crypto.createPublicKey({ key: keyInfo, format: 'der', type: 'spki' });
@@ -53,7 +56,10 @@ function requireLoadable(keyInfo: Buffer): void {
   }
 }
 
-/** Characteristic-two, of SEC 1 appendix C.2: the exponents in its polynomial are the degree, and one or three more. */
+/**
+ * A binary field is the Characteristic-two structure of SEC 1 appendix C.2. The exponents of its polynomial are the
+ * degree, and one or three more.
+ */
 const BINARY_FIELD = asn.sequence({
   degree: asn.count,
   basis: asn.oid,
@@ -68,6 +74,6 @@ function fieldText({ oid, parameters }: Algorithm): string {
   if (oid === OID.primeField) return type + labelledNumber('Prime:', asn.decode(asn.unsigned, parameters));
   const { degree, basis, terms } = asn.decode(BINARY_FIELD, parameters);
   const exponents = [degree, ...(terms.kind === 'trinomial' ? [terms.power] : terms.powers)];
-  const polynomial = exponents.reduce((sum, power) => sum | (1n << BigInt(Math.min(power, LARGEST_FIELD))), 1n);
+  const polynomial = exponents.reduce((sum, power) => sum | (1n << BigInt(Math.min(power, MAX_FIELD_BITS))), 1n);
   return `${type}Basis Type: ${longName(basis)}\n${labelledNumber('Polynomial:', polynomial)}`;
 }

@@ -11,11 +11,11 @@ import { labelledNumber } from '../../keys/text/layout.ts';
 import type { Signed } from '../signed.ts';
 import { hexBlock, indented } from './layout.ts';
 
-/** The algorithms under which OpenSSL 3.0 shows a DSA signature as two numbers. */
+/** OpenSSL 3.0 prints a DSA signature as two numbers only under these algorithms. */
 const DSA_SIGNATURES = ['DSA-SHA', 'DSA-SHA1-old', 'DSA-SHA1', 'dsa_with_SHA224', 'dsa_with_SHA256'];
 const INDENT = 8;
 
-/** The algorithm alone, as it stands among the signed fields. */
+/** Formats the signature algorithm as it appears among the signed fields, without a signature. */
 export function algorithmText(identifier: Algorithm): string {
   return `        Signature Algorithm: ${longName(identifier.oid)}${parametersText(identifier)}`;
 }
@@ -27,7 +27,7 @@ export function signatureText({ algorithm, signature }: Signed): string {
   return `    Signature Algorithm: ${longName(oid)}\n    Signature Value:${parametersText(algorithm)}${value}`;
 }
 
-/** Undefined unless the signature is in DER. */
+/** Formats the r and s of a DSA signature, or returns undefined unless the signature is in DER. */
 function dsaText(signature: Buffer): string | undefined {
   const { r, s } = asn.decode(SIGNATURE_PAIR, signature);
   const canonical = asn.encode(SIGNATURE_PAIR, { r, s });
@@ -35,14 +35,14 @@ function dsaText(signature: Buffer): string | undefined {
   return indented(labelledNumber('r:   ', r) + labelledNumber('s:   ', s), INDENT);
 }
 
-/** The end of the current line, and any lines below it. */
+/** Returns the end of the algorithm's line and, for RSA-PSS, the lines of parameters below it. */
 function parametersText({ oid, parameters }: Algorithm): string {
   if (oid !== OID.rsaPss) return '\n';
   const text = orUndefined(() => pssText(parameters));
   return ' '.repeat(INDENT) + (text === undefined ? '(INVALID PSS PARAMETERS)\n' : `\n${indented(text, INDENT)}`);
 }
 
-/** RSASSA-PSS-params as they are written, be they usable or not. */
+/** Formats RSASSA-PSS-params as they are encoded, whether or not they are usable. */
 function pssText(parameters: Buffer | undefined): string {
   const {
     hashAlgorithm: hash,
