@@ -9,10 +9,12 @@ import type { RsaPadding } from '../operations/rsa-encryption.ts';
 import { decodeScheme, encodeScheme } from '../operations/signatures/scheme.ts';
 import type { Signer } from '../x509/issuing/sign.ts';
 
-const LABEL = '1.2.840.113549.1.1.9';
+const P_SPECIFIED_OID = '1.2.840.113549.1.1.9';
 const RSA = { oid: OID.rsa, parameters: NULL_PARAMETERS };
 
-/** RFC 4055 section 4.1. The defaults are SHA-1, MGF1 with SHA-1, and an empty label. */
+/**
+ * RSAES-OAEP-params is defined in RFC 4055 section 4.1. The defaults are SHA-1, MGF1 with SHA-1, and an empty label.
+ */
 const OAEP_PARAMETERS = asn.sequence({
   hashFunc: asn.wrapped(0, ALGORITHM),
   maskGenFunc: asn.wrapped(1, ALGORITHM),
@@ -27,17 +29,23 @@ const KEY_TYPES = new Map<string, string>([
   [OID.ec, 'EC'],
 ]);
 
+/** Returns the digest, or throws if it is a legacy digest. */
 export function requireUsable(digest: Digest): Digest {
   if (digest.legacy) throw new TslError('unsupported', `the digest ${digest.name} cannot serve here`);
   return digest;
 }
 
-/** Some writers name a signature algorithm here, and OpenSSL takes its digest. */
+/**
+ * Returns the digest that an identifier names. Some writers name a signature algorithm instead, and OpenSSL uses its
+ * digest.
+ */
 export function decodeDigest(identifier: Algorithm): Digest {
   return requireUsable(orUndefined(() => decodeScheme(identifier).digest) ?? digestWithOid(identifier.oid));
 }
 
-/** PKCS#7 gives every digest NULL parameters. CMS leaves them out for the SHA family. */
+/**
+ * Returns the identifier of a digest. PKCS#7 gives every digest NULL parameters, and CMS omits them for the SHA family.
+ */
 export function encodeDigest(digest: Digest, isPkcs7 = false): Algorithm {
   return {
     oid: oidOfDigest(digest),
@@ -59,7 +67,8 @@ export function decodeKeyTransport(identifier: Algorithm): RsaPadding {
   if (oid === OID.rsa) return { mode: 'pkcs1' };
   if (oid !== OID.rsaOaep) throw unsupportedOid('key transport', oid);
   const { hashFunc, maskGenFunc, pSourceFunc } = parameters ? asn.decode(OAEP_PARAMETERS, parameters) : {};
-  if (pSourceFunc && pSourceFunc.oid !== LABEL) throw unsupportedOid('source of an OAEP label', pSourceFunc.oid);
+  if (pSourceFunc && pSourceFunc.oid !== P_SPECIFIED_OID)
+    throw unsupportedOid('source of an OAEP label', pSourceFunc.oid);
   const digest = (field: Algorithm | undefined): Digest => (field ? decodeDigest(field) : digestNamed('sha1'));
   return {
     mode: 'oaep',
@@ -76,7 +85,7 @@ export function encodeKeyTransport(padding: RsaPadding): Algorithm {
   const parameters = asn.encode(OAEP_PARAMETERS, {
     hashFunc: digest.id === 'sha1' ? undefined : encodeDigest(digest),
     maskGenFunc: maskDigest.id === 'sha1' ? undefined : encodeMask(encodeDigest(maskDigest)),
-    pSourceFunc: label?.length ? { oid: LABEL, parameters: asn.encode(asn.octetString, label) } : undefined,
+    pSourceFunc: label?.length ? { oid: P_SPECIFIED_OID, parameters: asn.encode(asn.octetString, label) } : undefined,
   });
   return { oid: OID.rsaOaep, parameters };
 }

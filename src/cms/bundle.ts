@@ -9,6 +9,7 @@ import { itemsInPkcs7 } from '../codecs/der/pkcs7.ts';
 import { decodeCertificate, type Certificate } from '../x509/certificate.ts';
 import { decodeCrl, type Crl } from '../x509/crl.ts';
 
+/** A Bundle holds the certificates and CRLs of a PKCS#7 structure. */
 export interface Bundle {
   readonly certificates: readonly Certificate[];
   readonly crls: readonly Crl[];
@@ -19,6 +20,7 @@ export function decodeBundle(contentInfo: Buffer): Bundle {
   return { certificates: certificates.map((der) => decodeCertificate(der)), crls: crls.map(decodeCrl) };
 }
 
+/** Encodes a bundle as SignedData without content or signers, in a ContentInfo. */
 export function encodeBundle({ certificates, crls }: Bundle): Buffer {
   enforceBlockLimit(certificates.length + crls.length);
   const content = asn.encode(SIGNED_DATA, {
@@ -32,7 +34,10 @@ export function encodeBundle({ certificates, crls }: Bundle): Buffer {
   return asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content });
 }
 
-/** Streaming writers leave lengths open and cut content into pieces. What has a length may be signed, and stays as it is. */
+/**
+ * Rewrites the indefinite lengths and chunked strings of streaming writers with definite lengths. An element that
+ * already has a definite length may be signed, so it is left unchanged.
+ */
 export function withDefiniteLengths(ber: Buffer): Buffer {
   const { tag, isIndefinite, encoding } = Cursor.at(ber);
   if (!isIndefinite) return encoding;

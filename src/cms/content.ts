@@ -1,6 +1,6 @@
 /**
- * Takes the content out of a ContentInfo, and puts it back. Content may be large and in many pieces, so it is kept apart
- * from the frame around it, and is never copied into that.
+ * Takes the content out of a ContentInfo, and puts it back. Content may be large and in many chunks, so it is kept
+ * apart from the frame around it, and is never copied into the frame.
  */
 import { Cursor, INDEFINITE, TAG } from '../asn1/cursor.ts';
 import * as der from '../asn1/der.ts';
@@ -9,21 +9,26 @@ import { CONTENT_INFO, ENCRYPTED_CONTENT_INFO } from '../asn1/modules/common.ts'
 import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 
-/** A ContentInfo, in which an empty string stands for the content. */
+/**
+ * A Message is a ContentInfo split in two: the content, and a frame in which an empty string takes the content's place.
+ */
 export interface Message {
   readonly frame: Buffer;
-  /** Undefined where it is detached, or is no string. */
+  /** The content is undefined if it is detached, or is not an OCTET STRING. */
   readonly content?: Buffer;
 }
 
 const END_OF_CONTENTS = Buffer.alloc(2);
-/** The size of OpenSSL's. */
-const PIECE = 4096;
+/** Streamed content is split into chunks of the same size as in OpenSSL. */
+const CHUNK_SIZE = 4096;
 
-/** A path is the string that is the content, and then the elements around it from the innermost outwards. */
+/** A Path lists the string that holds the content, and then the elements around it from the innermost outwards. */
 type Path = readonly [string: Cursor, ...around: Cursor[]];
 
-/** A new frame would mend a primitive tag on the way, so such a message is left whole, for its declaration to refuse. */
+/**
+ * Returns the path to the content, if there is one. Rebuilding the frame would silently correct a primitive tag on the
+ * path, so such a message gets no path and is left whole, for the ASN.1 decoder to reject.
+ */
 function locate(bytes: Buffer): Path | undefined {
   const path = followFields(bytes);
   return path?.slice(1).every(({ isConstructed }) => isConstructed) ? path : undefined;
@@ -55,7 +60,7 @@ const definite: Enclose = (tag, parts) => [der.header(tag, der.lengthOf(parts)),
 
 const indefinite: Enclose = (tag, parts) => [Buffer.of(tag | TAG.constructed, INDEFINITE), ...parts, END_OF_CONTENTS];
 
-/** The elements of a path from `locate`, with `replacement` in the place of the string. */
+/** Re-encodes the elements of a path from `locate`, with `replacement` in place of the string. */
 function reframe([string, ...around]: Path, replacement: Buffer[], enclose: Enclose): Buffer[] {
   return around.reduce((parts, { bytes, tag, start, stop }, level) => {
     const { offset, end } = around[level - 1] ?? string;
@@ -63,7 +68,10 @@ function reframe([string, ...around]: Path, replacement: Buffer[], enclose: Encl
   }, replacement);
 }
 
-/** All else keeps its bytes. The lengths around the content are left open, for `withDefiniteLengths` to look inside. */
+/**
+ * Splits a ContentInfo into its frame and its content. Everything else keeps its bytes. The lengths around the content
+ * become indefinite, so that `withDefiniteLengths` looks inside those elements.
+ */
 export function detachContent(bytes: Buffer): Message {
   const path = locate(bytes);
   if (!path) return { frame: bytes };
@@ -74,17 +82,19 @@ export function detachContent(bytes: Buffer): Message {
   };
 }
 
-function inPieces(content: Buffer): Buffer {
+function inChunks(content: Buffer): Buffer {
   const parts: Buffer[] = [];
-  for (let i = 0; i < content.length; i += PIECE)
-    parts.push(...definite(TAG.octetString, [content.subarray(i, i + PIECE)]));
+  for (let i = 0; i < content.length; i += CHUNK_SIZE)
+    parts.push(...definite(TAG.octetString, [content.subarray(i, i + CHUNK_SIZE)]));
   return Buffer.concat(parts);
 }
 
-/** Its encoding, in parts. The streamed form has indefinite lengths, and the content in pieces. */
+/**
+ * Returns the encoding of a message as a list of buffers. The streamed form has indefinite lengths and chunked content.
+ */
 export function attachContent({ frame, content }: Message, isStreamed = false): Buffer[] {
   const path = content && locate(frame);
   if (!path) return [frame];
   const enclose = isStreamed ? indefinite : definite;
-  return reframe(path, enclose(path[0].tag, [isStreamed ? inPieces(content) : content]), enclose);
+  return reframe(path, enclose(path[0].tag, [isStreamed ? inChunks(content) : content]), enclose);
 }

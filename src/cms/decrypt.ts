@@ -1,8 +1,8 @@
 /**
- * Opening EnvelopedData.
+ * Decrypts EnvelopedData.
  *
- * An encrypted key that does not decrypt gives a pseudorandom one (RFC 3218 section 2.3.2), so that a wrong key, a
- * changed key and changed content all end in the same way: at the padding of the content.
+ * An encrypted key that fails to decrypt is replaced with a pseudorandom key (RFC 3218 section 2.3.2), so that a wrong
+ * private key, a modified encrypted key and modified content all fail in the same way: at the padding of the content.
  */
 import { TAG } from '../asn1/cursor.ts';
 import { ENVELOPED_DATA, KEY_TRANS_RECIPIENT_INFO } from '../asn1/modules/cms.ts';
@@ -56,10 +56,10 @@ function decodeEnvelope(message: Message): Envelope {
   return { recipients, cipher, iv, ciphertext: message.content };
 }
 
-/** Those that may be for this key, by what anyone can see. */
+/** Returns the recipients that may belong to this key, judging only by public information. */
 function candidatesFor({ recipients }: Envelope, key: RsaKey, certificate?: Certificate): readonly RecipientInfo[] {
   if (!certificate) {
-    // Some writers drop a leading zero.
+    // Some writers drop a leading zero from the encrypted key.
     const fits = ({ encryptedKey }: RecipientInfo): boolean =>
       [0, 1, 2].includes(byteLength(key.n) - encryptedKey.length);
     if (recipients.length <= 1) return recipients;
@@ -81,8 +81,8 @@ function contentKey(
   return rsaUnwrapKey(key, decodeKeyTransport(algorithm), encryptedKey, keyLength);
 }
 
-/** Of several, the one whose key gives the last block of the content a padding. */
-async function choose(
+/** Chooses among several recipients the one whose key decrypts the last block of the content to valid padding. */
+async function chooseRecipient(
   candidates: readonly RecipientInfo[],
   envelope: Envelope,
   key: RsaKey,
@@ -99,13 +99,16 @@ async function choose(
   const padded: RecipientInfo[] = [];
   for (const candidate of candidates)
     if (await decrypt(cipher, { key: contentKey(candidate, key, cipher), iv: previous }, last)) padded.push(candidate);
-  // A wrong key gets this far 1 time in 256. Only then is the RSA padding asked.
-  const isReal = ({ keyEncryptionAlgorithm: algorithm, encryptedKey }: RecipientInfo): boolean =>
+  // A wrong key passes that test 1 time in 256. The RSA padding is checked only if several keys pass.
+  const hasValidRsaPadding = ({ keyEncryptionAlgorithm: algorithm, encryptedKey }: RecipientInfo): boolean =>
     rsaDecrypt(key, decodeKeyTransport(algorithm), encryptedKey)?.length === cipher.keyLength;
-  return padded.length > 1 ? padded.filter(isReal)[0] : padded[0];
+  return padded.length > 1 ? padded.filter(hasValidRsaPadding)[0] : padded[0];
 }
 
-/** Undefined for whatever does not decrypt. It throws only over what anyone can see without the key. */
+/**
+ * Returns the decrypted content, or undefined if decryption fails for any reason. It throws only for problems that
+ * anyone can see without the key.
+ */
 export async function decryptMessage(
   message: Message,
   key: Key,
@@ -113,7 +116,7 @@ export async function decryptMessage(
 ): Promise<Buffer | undefined> {
   const [envelope, rsa] = [decodeEnvelope(message), requireRsa(key)];
   const { cipher, iv, ciphertext } = envelope;
-  const recipient = await choose(candidatesFor(envelope, rsa, certificate), envelope, rsa);
+  const recipient = await chooseRecipient(candidatesFor(envelope, rsa, certificate), envelope, rsa);
   if (!recipient) return undefined;
   return ciphertext.length === 0
     ? ciphertext

@@ -1,4 +1,4 @@
-/** Making EnvelopedData. */
+/** Creates EnvelopedData. */
 import { randomBytes } from 'node:crypto';
 import { ENVELOPED_DATA, KEY_TRANS_RECIPIENT_INFO } from '../asn1/modules/cms.ts';
 import { CONTENT_INFO } from '../asn1/modules/common.ts';
@@ -23,12 +23,13 @@ export interface Recipient {
   readonly padding: RsaPadding;
 }
 
+/** Returns a recipient's key, or throws unless it is an RSA key. */
 export function requireRsa(key: Key): RsaKey {
   if (key.type === 'rsa') return key;
   throw new TslError('unsupported', `a recipient must have an RSA key, and this is ${describeKey(key)}`);
 }
 
-/** RFC 3370 section 4.2.1: a DES key travels with odd parity. */
+/** Returns a random content-encryption key. A DES key is given odd parity (RFC 3370 section 4.2.1). */
 function newKey({ name, keyLength }: Cipher): Buffer {
   const withParity = (byte: number): number => {
     const nibble = (byte ^ (byte >> 4)) & 0xf;

@@ -1,4 +1,4 @@
-/** From the bytes of a file to a message, and what its frame says. */
+/** Reads a message from the bytes of a file, and examines its frame. */
 import { Cursor, startsLikeDer } from '../asn1/cursor.ts';
 import { SIGNED_DATA } from '../asn1/modules/cms.ts';
 import { CONTENT_INFO } from '../asn1/modules/common.ts';
@@ -19,14 +19,15 @@ import { unwrapSmime, type Unwrapped } from './smime.ts';
 export const MESSAGE_FORMATS = ['SMIME', 'PEM', 'DER'] as const;
 export type MessageFormat = (typeof MESSAGE_FORMATS)[number];
 
+/** A ReceivedMessage is a message that was read from an input. */
 export interface ReceivedMessage extends Message, Pick<Unwrapped, 'part'> {
-  /** What had to be undone that OpenSSL would have failed on. */
+  /** The repairs name the defects that were undone, on which OpenSSL would have failed. */
   readonly repairs: readonly string[];
-  /** Whether it was found among other text, which no signature covers. */
+  /** The flag is set if the message was found among other text, which no signature covers. */
   readonly hasNeighbours: boolean;
 }
 
-/** 1.2.840.113549.1, under which all types of content lie, as the first member of a SEQUENCE. */
+/** A message in DER is a SEQUENCE that starts with an OID under 1.2.840.113549.1, the arc of all content types. */
 const START_OF_DER = /^0[^]{1,5}\x06[^]\x2a\x86\x48\x86\xf7\x0d\x01[\x07\x09]/;
 
 function unwrapItem({ der, mime }: Partial<Recognised> = {}): Unwrapped {
@@ -41,20 +42,20 @@ function requireContentInfo(bytes: Buffer): Buffer {
   return encoding;
 }
 
-/** That of an item of the kind pkcs7, in whatever format. */
+/** Returns the ContentInfo of an item of the kind pkcs7, whatever its format. */
 export function contentInfoOf(item: Recognised): Buffer {
   return item.der ?? requireContentInfo(unwrapItem(item).bytes);
 }
 
 type ItemReader = (options: ReadOptions) => Promise<Item>;
 
-/** The format is enforced when given, and otherwise detected. */
+/** Reads a message. The format is enforced if it is given, and detected otherwise. */
 export async function readMessage(
   bytes: Buffer,
   format?: MessageFormat,
   readOther: ItemReader = (options) => readItem(bytes, ['pkcs7'], options),
 ): Promise<ReceivedMessage> {
-  // The content of a message in DER or S/MIME may be anything, so these two are not searched for PEM.
+  // The content of a message in DER or S/MIME may be anything, so these two formats are not searched for PEM.
   const isDer = START_OF_DER.test(bytes.toString('latin1', 0, 16));
   const plain = isDer ? { bytes } : startsLikeDer(bytes) ? undefined : unwrapSmime(bytes);
   if (plain) requireFormat(isDer ? 'DER' : 'SMIME', false, format);
@@ -75,18 +76,22 @@ export async function readExactMessage(bytes: Buffer, format?: MessageFormat): P
   return (await readMessage(bytes, format, readOther)) as Exact<ReceivedMessage>;
 }
 
+/** Returns the OID of a message's content type. */
 export function typeOf({ frame }: Message): string {
   return asn.decode(CONTENT_INFO, frame).contentType;
 }
 
-/** What a message of this type wraps. */
+/** Decodes the structure within a message's ContentInfo, and throws unless the message has the given type. */
 export function bodyOf<T>({ frame }: Message, type: string, name: string, structure: asn.Type<T>): T {
   const { contentType, content } = asn.decode(CONTENT_INFO, frame);
   if (contentType !== type) throw new TslError('wrong-type', `the message is ${longName(contentType)}, not ${name}`);
   return asn.decode(structure, content);
 }
 
-/** With definite lengths. To CMS certificates are a set, which DER sorts; PKCS#7 keeps their order. */
+/**
+ * Returns the message with definite lengths. `sortsSets` also sorts its certificates and CRLs: CMS treats them as sets,
+ * which DER sorts, whereas PKCS#7 keeps their order.
+ */
 export function normalised(message: Message, sortsSets: boolean): Message {
   if (!sortsSets || typeOf(message) !== CONTENT_TYPE.signed)
     return { ...message, frame: withDefiniteLengths(message.frame) };
@@ -100,7 +105,7 @@ export function normalised(message: Message, sortsSets: boolean): Message {
   return { ...message, frame: asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content }) };
 }
 
-/** The smime-type parameter (RFC 8551 section 3.2.2), as OpenSSL chooses it. */
+/** Returns the smime-type parameter (RFC 8551 section 3.2.2), as OpenSSL chooses it. */
 export function smimeType(message: Message): string | undefined {
   const names = {
     [CONTENT_TYPE.signed]: 'signed-data',

@@ -1,9 +1,12 @@
-/** As much of MIME (RFC 2045 and 2046) as S/MIME needs: headers, parts, and the canonical form of text. */
+/**
+ * The parts of MIME (RFC 2045 and 2046) that S/MIME needs: headers, multipart bodies, and the canonical form of text.
+ */
 import { damaged, truncated, TslError } from '../base/errors.ts';
 import { enforceMessageLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
 
+/** An Entity is a MIME message or one of its parts, with the headers that S/MIME needs. */
 export interface Entity {
-  /** In lower case, as is the encoding. Empty where the header is missing. */
+  /** The type and the encoding are in lower case. Each is empty if its header is missing. */
   readonly type: string;
   readonly encoding: string;
   readonly boundary: string | undefined;
@@ -11,16 +14,16 @@ export interface Entity {
 }
 
 const [LF, CR] = [0x0a, 0x0d];
-/** OpenSSL takes a longer line for several, and drops the CRs at the end of each. */
+/** OpenSSL treats a longer line as several lines, and drops the CRs at the end of each. */
 const LONGEST_LINE = 1023;
-/** Of the fields that matter here, no more is looked at. */
+/** Only this many bytes of a header field are examined. */
 const LONGEST_FIELD = 4096;
 const PLAIN_TEXT = Buffer.from('Content-Type: text/plain\r\n\r\n');
 
 const QUOTED_OR_COMMENT = /("(?:[^"\\]|\\.)*")|\([^()]*\)/g;
 const PARAMETER = /(?<![\w-])([\w-]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^;\s]*))/g;
 
-/** The first of this name, unfolded and without comments (RFC 5322 sections 2.2.3 and 3.2.2). */
+/** Returns the first header field of this name, unfolded and without comments (RFC 5322 sections 2.2.3 and 3.2.2). */
 function field(headers: string, name: string): string {
   const found = new RegExp(`(?:^|\\n)${name}[ \\t]*:`, 'i').exec(headers);
   const start = found ? found.index + found[0].length : headers.length;
@@ -30,7 +33,7 @@ function field(headers: string, name: string): string {
 
 const firstWord = (value: string): string => /[^;\s"]+/.exec(value)?.[0].toLowerCase() ?? '';
 
-/** Undefined where no blank line comes within the limit. */
+/** Parses a MIME entity, or returns undefined if its headers do not end within the size limit. */
 export function findEntity(bytes: Buffer): Entity | undefined {
   const start = bytes.toString('latin1', 0, LIMITS.mimeHeaderBytes);
   const blank = /(?:^|\n)\r*\n/.exec(start);
@@ -46,13 +49,17 @@ export function findEntity(bytes: Buffer): Entity | undefined {
   };
 }
 
+/** Parses a MIME entity, and throws if its headers do not end within the size limit. */
 export function parseEntity(bytes: Buffer): Entity {
   const entity = findEntity(bytes);
   if (!entity) throw overLimit(LIMITS.mimeHeaderBytes / MiB, 'MiB of MIME headers');
   return entity;
 }
 
-/** The two parts of a multipart body (RFC 2046 section 5.1.1), each with the line end that belongs to the next boundary. */
+/**
+ * Returns the two parts of a multipart body (RFC 2046 section 5.1.1). Each includes the line end that belongs to the
+ * next boundary.
+ */
 export function twoParts({ body, boundary }: Entity): [Buffer, Buffer] {
   if (!boundary) throw damaged('its Content-Type names no boundary');
   const delimiter = Buffer.from(`\n--${boundary}`, 'latin1');
@@ -72,11 +79,11 @@ export function twoParts({ body, boundary }: Entity): [Buffer, Buffer] {
   return [between(first, second), between(second, third)];
 }
 
-/** Every line ends in CRLF (RFC 8551 section 3.1.1), in place of an LF and any CRs before it. */
+/** Returns the text with CRLF in place of each LF and any CRs before it (RFC 8551 section 3.1.1), after `prefix`. */
 export function canonicalText(text: Buffer, prefix: Buffer = Buffer.alloc(0)): Buffer {
   const result = Buffer.allocUnsafe(prefix.length + 2 * text.length);
   let length = prefix.copy(result);
-  // What follows `kept` in the result is a run of CRs.
+  // Everything in the result after the offset `kept` is a run of CRs.
   let [kept, column] = [length, 0];
   for (let i = 0; i < text.length; i++) {
     const byte = text[i] ?? 0;
@@ -94,7 +101,7 @@ export function canonicalText(text: Buffer, prefix: Buffer = Buffer.alloc(0)): B
   return result.subarray(0, kept);
 }
 
-/** What is signed or encrypted for an input that is text. */
+/** Returns the bytes to sign or encrypt for a text input: its canonical form, with a text/plain header if requested. */
 export function textContent(text: Buffer, hasHeader: boolean): Buffer {
   // OpenSSL would silently drop the rest of the line, or of the file.
   if (text.includes(0))
@@ -104,7 +111,7 @@ export function textContent(text: Buffer, hasHeader: boolean): Buffer {
   return content;
 }
 
-/** Undefined unless the content is of the type text/plain. */
+/** Returns the content without its MIME headers, or undefined unless its type is text/plain. */
 export function withoutTextHeaders(content: Buffer): Buffer | undefined {
   const entity = findEntity(content);
   return entity?.type === 'text/plain' ? entity.body : undefined;

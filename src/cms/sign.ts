@@ -1,4 +1,4 @@
-/** Making SignedData. */
+/** Creates SignedData. */
 import { hash } from 'node:crypto';
 import { SIGNED_DATA, type SignerInfo } from '../asn1/modules/cms.ts';
 import { ALGORITHM, ATTRIBUTE, CONTENT_INFO, type Attribute } from '../asn1/modules/common.ts';
@@ -35,20 +35,21 @@ export interface MessageSigner extends Signer {
   readonly certificate: Certificate;
 }
 
+/** A Signing holds the settings with which a message is signed. */
 export interface Signing {
   readonly signers: readonly MessageSigner[];
-  /** Those that go into the message. */
+  /** These certificates are included in the message. */
   readonly certificates: readonly Certificate[];
   readonly contentType: string;
   readonly isDetached: boolean;
   readonly byKeyId: boolean;
-  /** Without them, the signature is over the content itself. */
+  /** Without signed attributes, the signature covers the content itself. */
   readonly attributes?: { readonly now: number; readonly hasCapabilities: boolean };
-  /** As PKCS#7 is written: digests have NULL parameters, and certificates keep their order. */
+  /** If set, the message follows PKCS#7: digests have NULL parameters, and certificates keep their order. */
   readonly isPkcs7: boolean;
 }
 
-/** The ciphers that OpenSSL says a signer can read, best first (RFC 8551 section 2.5.2). */
+/** OpenSSL advertises these ciphers as a signer's capabilities, best first (RFC 8551 section 2.5.2). */
 const CAPABILITIES = ['aes256', 'aes192', 'aes128', 'des3', 'rc2', 'rc2-64', 'des', 'rc2-40'];
 
 function capabilities(): Buffer {
@@ -59,12 +60,13 @@ function capabilities(): Buffer {
   return asn.encode(asn.sequenceOf(ALGORITHM), ciphers);
 }
 
+/** Returns a signer's digest, and throws if the signer has none that CMS can use. */
 export function digestOf({ key, scheme }: Signer): Digest {
   if (scheme.digest) return requireUsable(scheme.digest);
   throw new TslError('unsupported', `${describeKey(key)} cannot sign a message`, 'signers are RSA, DSA and EC');
 }
 
-/** In the order of DER. */
+/** Returns the signed attributes in DER order, or undefined if the message is to have none. */
 function signedAttributes(
   content: Buffer,
   digest: Digest,
@@ -80,16 +82,16 @@ function signedAttributes(
   return all.sort((a, b) => asn.encode(ATTRIBUTE, a).compare(asn.encode(ATTRIBUTE, b)));
 }
 
-function signerInfo(content: Buffer, by: MessageSigner, signing: Signing): SignerInfo {
-  const { certificate, key, scheme } = by;
+function signerInfo(content: Buffer, messageSigner: MessageSigner, signing: Signing): SignerInfo {
+  const { certificate, key, scheme } = messageSigner;
   if (!isKeyOf(certificate, key)) throw new TslError('invalid-key', 'private key does not match certificate');
-  const signedAttrs = signedAttributes(content, digestOf(by), signing);
+  const signedAttrs = signedAttributes(content, digestOf(messageSigner), signing);
   return {
     version: signing.byKeyId ? 3n : 1n,
     sid: identifierOf(certificate, signing.byKeyId),
-    digestAlgorithm: encodeDigest(digestOf(by), signing.isPkcs7),
+    digestAlgorithm: encodeDigest(digestOf(messageSigner), signing.isPkcs7),
     signedAttrs,
-    signatureAlgorithm: encodeSignatureAlgorithm(by),
+    signatureAlgorithm: encodeSignatureAlgorithm(messageSigner),
     signature: accumulate(signedAttrs ? encodeForSigning(signedAttrs) : content, signer(key, scheme)),
   };
 }
@@ -115,7 +117,7 @@ export function signMessage(content: Buffer, signing: Signing): Message {
     },
     certificates: certificateSet(signing),
     crls: [],
-    signerInfos: signers.map((by) => signerInfo(content, by, signing)),
+    signerInfos: signers.map((messageSigner) => signerInfo(content, messageSigner, signing)),
   });
   const frame = asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content: body });
   return { frame, content: isDetached ? undefined : content };

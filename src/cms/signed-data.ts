@@ -1,4 +1,4 @@
-/** Reading SignedData. */
+/** Reads SignedData. */
 import { TAG } from '../asn1/cursor.ts';
 import { ATTRIBUTES, SIGNED_DATA, type SignerInfo } from '../asn1/modules/cms.ts';
 import type { Attribute } from '../asn1/modules/common.ts';
@@ -36,7 +36,9 @@ export function decodeSignedData(message: Message): SignedData {
   };
 }
 
-/** What a signature over attributes covers: their DER, under the tag of a SET (RFC 5652 section 5.4). */
+/**
+ * Returns the bytes that a signature over attributes covers: their DER, with the tag of a SET (RFC 5652 section 5.4).
+ */
 export function encodeForSigning(attributes: readonly Attribute[]): Buffer {
   // As in OpenSSL, a structure within a value is opaque, and keeps its bytes.
   const inDer = (value: Buffer): Buffer => {

@@ -7,16 +7,20 @@ import { damaged } from '../base/errors.ts';
 import type { Digest } from '../digests/table.ts';
 import { canonicalText, findEntity, parseEntity, twoParts, type Entity } from './mime.ts';
 
+/** An Unwrapped holds what an S/MIME message contains. */
 export interface Unwrapped {
-  /** A ContentInfo. */
+  /** The bytes encode a ContentInfo. */
   readonly bytes: Buffer;
-  /** The first part of a multipart/signed, up to the boundary. `signedPart` makes content of it. */
+  /**
+   * A multipart/signed message also has its first part, up to the boundary. `signedPart` turns that part into the
+   * content.
+   */
   readonly part?: Buffer;
 }
 
 const payload = ({ encoding, body }: Entity): Buffer => (encoding === 'binary' ? body : decodeLines(body));
 
-/** Undefined for what is not S/MIME. */
+/** Unwraps an S/MIME message, or returns undefined if the bytes are not S/MIME. */
 export function unwrapSmime(bytes: Buffer): Unwrapped | undefined {
   const entity = findEntity(bytes);
   if (entity?.type !== 'multipart/signed')
@@ -32,16 +36,20 @@ export function unwrapSmime(bytes: Buffer): Unwrapped | undefined {
   return { bytes: payload(signature), part };
 }
 
-/** The line end before the boundary is no part of the content. Where content is binary, `lineEnd` says which it is. */
+/**
+ * Returns the signed content of a part, which excludes the line end before the boundary. For binary content, `lineEnd`
+ * gives that line end. Without it, the part is treated as text and made canonical.
+ */
 export function signedPart(part: Buffer, lineEnd?: string): Buffer {
   const [content, end] = lineEnd === undefined ? [canonicalText(part), '\r\n'] : [part, lineEnd];
   return content.subarray(-end.length).toString('latin1') === end ? content.subarray(0, -end.length) : content;
 }
 
+/** A Style controls how the MIME headers of a message are written. */
 export interface Style {
-  /** The x-pkcs7 types of S/MIME version 2. */
+  /** The old style uses the x-pkcs7 media types of S/MIME version 2. */
   readonly isOld: boolean;
-  /** That of the headers. Lines of base64 end in LF regardless, as in OpenSSL. */
+  /** The line end applies to the headers. Lines of base64 end in LF regardless, as in OpenSSL. */
   readonly lineEnd: string;
 }
 
@@ -51,7 +59,7 @@ export function textLines(lines: readonly string[], { lineEnd }: Style): Buffer 
 
 const mediaType = (name: string, { isOld }: Style): string => `application/${isOld ? 'x-' : ''}pkcs7-${name}`;
 
-/** `kind` is the smime-type, such as signed-data. */
+/** Returns an application/pkcs7-mime message, in chunks. `kind` is the smime-type, such as signed-data. */
 export function opaqueMessage(encoding: readonly Buffer[], kind: string | undefined, style: Style): Buffer[] {
   const headers = [
     'MIME-Version: 1.0',
@@ -62,11 +70,12 @@ export function opaqueMessage(encoding: readonly Buffer[], kind: string | undefi
   return [textLines([...headers, ''], style), encodeLines(Buffer.concat(encoding)), textLines([''], style)];
 }
 
-/** Section 3.5.3.2, as far as OpenSSL follows it. */
+/** Returns the micalg parameter for a digest (RFC 8551 section 3.5.3.2), as far as OpenSSL follows the RFC. */
 function micalg({ id }: Digest): string {
   return /^(?:md5|sha1)$/.test(id) ? id : /^sha(?:256|384|512)$/.test(id) ? id.replace('sha', 'sha-') : 'unknown';
 }
 
+/** Returns a multipart/signed message with the content and its detached signature, in chunks. */
 export function multipartMessage(
   content: Buffer,
   signature: Buffer,

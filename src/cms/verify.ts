@@ -1,4 +1,4 @@
-/** Verifying SignedData (RFC 5652 section 5.6). Every signer must pass. The first words of a reason are OpenSSL's. */
+/** Verifies SignedData (RFC 5652 section 5.6). Every signer must pass. Error messages start with OpenSSL's words. */
 import { hash } from 'node:crypto';
 import { Cursor } from '../asn1/cursor.ts';
 import { ATTRIBUTES, type SignerInfo } from '../asn1/modules/cms.ts';
@@ -20,14 +20,15 @@ import { identifies } from './identifier.ts';
 import { CMS_ATTRIBUTE } from './sign.ts';
 import { encodeForSigning, type SignedData } from './signed-data.ts';
 
+/** A Verification holds the settings with which a message is verified. */
 export interface Verification {
-  /** Among which the signers are sought, in order. */
+  /** The signers' certificates are looked up among these candidates, in order. */
   readonly candidates: readonly Exact<Certificate>[];
-  /** What their paths must meet, with the CRLs of the message added. */
+  /** Each signer's certificate path is validated with these options, to which the message's CRLs are added. */
   readonly verifyOptions: VerifyOptions | 'unchecked';
 }
 
-/** A signer's certificate has no valid path. */
+/** An UntrustedSignerError reports that a signer's certificate has no valid path. */
 export class UntrustedSignerError extends TslError {
   readonly failure: Failure;
 
@@ -41,7 +42,7 @@ export class UntrustedSignerError extends TslError {
 
 const rejected = (reason: string, hint?: string): TslError => new TslError('damaged', reason, hint);
 
-/** The one content of a message. A second copy, which the signature might not cover, must be the same. */
+/** Returns the content of a message. Any second copy must be identical, since the signature might not cover it. */
 export function soleContent(copies: readonly (Buffer | undefined)[]): Buffer {
   const [content, ...others] = copies.filter((copy) => copy !== undefined);
   if (!content) throw rejected('no content: the signature is detached', 'give the signed file with -content');
@@ -50,7 +51,7 @@ export function soleContent(copies: readonly (Buffer | undefined)[]): Buffer {
   return content;
 }
 
-/** Returns the certificates of the signers, and throws unless all is in order. */
+/** Verifies every signer and returns their certificates. Throws if any check fails. */
 export async function verifySignedData(
   data: Exact<SignedData>,
   content: Buffer,
@@ -73,7 +74,7 @@ export async function verifySignedData(
         : await trustedKey(certificate, data, verifyOptions);
     const [{ signedAttrs }, digest] = [signer, decodeDigest(signer.digestAlgorithm)];
     if (!data.digests.includes(digest)) throw rejected("the message does not list its signer's digest");
-    checkPlaces(signer);
+    checkAttributePlacement(signer);
     if (signedAttrs) checkAttributes(signedAttrs, data.contentType, digestOfContent(digest));
     else checkBareContent(content, data.contentType);
     if (!isSignatureOver(signedAttrs ? encodeForSigning(signedAttrs) : content, signer, digest, key))
@@ -98,13 +99,16 @@ async function trustedKey(
   return publicKeys(chain, verifyOptions.inheritsDsaParameters)[0] ?? decodeSpki(certificate.keyInfo);
 }
 
-/** Each of these is signed, and is there at most once, with one value: sections 11.1 to 11.3, RFC 2634 and RFC 5035. */
+/**
+ * Each of these attributes must be signed, and may appear at most once, with one value (RFC 5652 sections 11.1 to 11.3,
+ * RFC 2634 and RFC 5035).
+ */
 // prettier-ignore
 const SINGLE_AND_SIGNED = [
   'contentType', 'messageDigest', 'signingTime', 'receiptRequest', 'signingCertificate', 'signingCertificateV2',
 ] as const;
 
-/** For each attribute of this type, its values. */
+/** Returns the list of values of each attribute of the given type. */
 function valuesOf(
   attributes: readonly Attribute[] | undefined,
   name: keyof typeof CMS_ATTRIBUTE,
@@ -112,7 +116,7 @@ function valuesOf(
   return (attributes ?? []).filter(({ oid }) => oid === CMS_ATTRIBUTE[name]).map(({ values }) => values);
 }
 
-function checkPlaces({ signedAttrs, unsignedAttrs }: SignerInfo): void {
+function checkAttributePlacement({ signedAttrs, unsignedAttrs }: SignerInfo): void {
   for (const name of SINGLE_AND_SIGNED) {
     const [values, another] = valuesOf(signedAttrs, name);
     const isAlsoUnsigned = valuesOf(unsignedAttrs, name).length > 0;
@@ -121,7 +125,7 @@ function checkPlaces({ signedAttrs, unsignedAttrs }: SignerInfo): void {
       throw rejected(`the signer has more than one ${name} attribute`);
     if (isAlsoUnsigned) throw rejected(`the signer has no ${name} attribute that is signed, but an unsigned one`);
   }
-  // Section 11.4.
+  // A countersignature must be an unsigned attribute (RFC 5652 section 11.4).
   if (valuesOf(signedAttrs, 'countersignature').length > 0)
     throw rejected('the signer has a countersignature among its signed attributes');
   if (valuesOf(unsignedAttrs, 'countersignature').some((values) => values.length === 0))
@@ -144,7 +148,10 @@ function checkAttributes(attributes: readonly Attribute[], contentType: string, 
     );
 }
 
-/** Without attributes, nothing vouches for the type (section 5.3), nor tells content from attributes that were stripped. */
+/**
+ * Checks content that was signed without attributes. Nothing then authenticates its type (RFC 5652 section 5.3), or
+ * distinguishes it from signed attributes that were stripped from another message.
+ */
 function checkBareContent(content: Buffer, contentType: string): void {
   if (contentType !== CONTENT_TYPE.data) throw rejected('the signer has no contentType attribute');
   if (looksLikeAttributes(content)) throw rejected('the content is the signed attributes of another message');

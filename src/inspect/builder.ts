@@ -1,19 +1,21 @@
-/** A report in the making, which outlasts a failure in any of its parts. */
+/** Builds a report step by step, so that a failure in one part does not lose the others. */
 import { TslError } from '../base/errors.ts';
 import type { Key } from '../keys/model.ts';
 import type { Report, ReportKind, Warning, WarningCode } from './report.ts';
 
-/** A report, and what it takes to compare its item with others. */
+/** A Finding is a report, together with the data needed to compare its item with others. */
 export interface Finding {
   readonly report: Report;
-  /** The public part only. */
+  /** The key holds only the public part. */
   readonly key?: Key;
-  /** A certificate's, in a form in which equal names are equal strings. */
+  /** A certificate's names are held in canonical form, so that equal names are equal strings. */
   readonly names?: { readonly subject: string; readonly issuer: string };
 }
 
+/** Facts are the fields of a report that can be added one by one. */
 export type Facts = Partial<Omit<Report, 'kind' | 'warnings'>>;
 
+/** A ReportBuilder collects the facts and warnings about one item. */
 export class ReportBuilder {
   key: Finding['key'];
   names: Finding['names'];
@@ -34,7 +36,7 @@ export class ReportBuilder {
     if (!this.#warnings.some((earlier) => earlier.message === message)) this.#warnings.push({ code, message });
   }
 
-  /** Notes why a part could not be read. A wrong pass phrase is the caller's mistake, and is thrown. */
+  /** Records why a part could not be read. A wrong pass phrase is the caller's mistake, so that error is rethrown. */
   fail(error: unknown): void {
     if (!(error instanceof TslError) || error.code === 'wrong-passphrase') throw error;
     const message = error.message.replace(/^the input\b/, 'it');
@@ -43,9 +45,10 @@ export class ReportBuilder {
     else this.add({ error: this.#facts.error ?? message });
   }
 
-  async attempt<T>(part: () => T | Promise<T>): Promise<T | undefined> {
+  /** Runs one step, and records its failure in the report as `fail` does. */
+  async attempt<T>(step: () => T | Promise<T>): Promise<T | undefined> {
     try {
-      return await part();
+      return await step();
     } catch (error) {
       this.fail(error);
       return undefined;

@@ -1,4 +1,4 @@
-/** The three digests by which a public key is known. */
+/** The three fingerprints that identify a public key. */
 import { toBytes } from '../base/bigint.ts';
 import { crypto } from '../base/deferred.ts';
 import { orUndefined } from '../base/errors.ts';
@@ -9,14 +9,14 @@ import { jwkMembers } from '../codecs/text/jwk.ts';
 import { publicPart, type Key } from '../keys/model.ts';
 import type { Facts } from './builder.ts';
 
-/** The pin of RFC 7469 section 2.4. */
+/** Returns the public key pin of RFC 7469 section 2.4. */
 export const spkiSha256 = (spki: Buffer): string => crypto.hash('sha256', spki, 'base64');
 
 function sshFingerprint(key: Key): string {
   return `SHA256:${crypto.hash('sha256', wire(...publicFields(key)), 'base64').replace(/=+$/, '')}`;
 }
 
-/** RFC 7638 section 3: the required members, sorted by name, without white space. */
+/** Returns the hash of the JWK's required members, sorted by name and without white space (RFC 7638 section 3). */
 function jwkThumbprint(key: Key): string {
   const sorted = Object.entries(jwkMembers(publicPart(key)))
     .sort(([a], [b]) => (a < b ? -1 : 1))
@@ -24,7 +24,7 @@ function jwkThumbprint(key: Key): string {
   return crypto.hash('sha256', JSON.stringify(Object.fromEntries(sorted)), 'base64url');
 }
 
-/** OpenSSH and JWK have no form for some keys. */
+/** Returns the fingerprints of a key, without those of OpenSSH or JWK if the format cannot represent the key. */
 export function fingerprints(key: Key): Facts {
   return {
     spkiSha256: spkiSha256(encodeSpki(key)),

@@ -1,4 +1,4 @@
-/** From the bytes of a file to a report on each item in it. */
+/** Produces a report on each item in a file. */
 import { CONTENT_INFO } from '../asn1/modules/common.ts';
 import { longName } from '../asn1/objects.ts';
 import * as asn from '../asn1/schema.ts';
@@ -18,9 +18,9 @@ import { addCertificate, addCrl, addRequest } from './signed.ts';
 import { survey, type Fault } from './survey.ts';
 
 export interface InspectOptions {
-  /** Without one, only PKCS#12 under the empty pass phrase is opened. */
+  /** Without an unlocker, only a PKCS#12 file with an empty pass phrase is opened. */
   readonly unlocker?: Unlocker;
-  /** In milliseconds since 1970. */
+  /** The current time is given in milliseconds since 1970. */
   readonly now: number;
 }
 
@@ -28,14 +28,17 @@ interface Inspection extends Required<InspectOptions> {
   readonly hasPassphrase: boolean;
 }
 
-/** An item of the file, or one in a container. */
-type Subject = Recognised & Partial<Pick<OpenedItem, 'repairs'>> & Pick<Report, 'container'>;
+/** An InspectedItem is an item of the file, or an item within a container. */
+type InspectedItem = Recognised & Partial<Pick<OpenedItem, 'repairs'>> & Pick<Report, 'container'>;
 
 function reportKind(kind: Kind): ReportKind {
   return kind === 'private' || kind === 'public' ? `${kind}-key` : kind === 'dh' ? 'parameters' : kind;
 }
 
-/** It poses as a prompt, so that the empty pass phrase is tried first where that is the custom. */
+/**
+ * Returns an unlocker that has no pass phrase. It claims to prompt, so that the empty pass phrase is tried first for
+ * formats in which that is customary.
+ */
 function withoutPassphrase(): Unlocker {
   return new Unlocker({
     ask: () => Promise.reject(new TslError('no-passphrase', 'a pass phrase is needed')),
@@ -51,7 +54,7 @@ function structureOf(item: Recognised): string | undefined {
   return standard ?? 'traditional';
 }
 
-/** Returns whether it is encrypted. */
+/** Adds how an item is encrypted to the report, and returns whether it is encrypted. */
 async function addProtection(builder: ReportBuilder, item: Recognised): Promise<boolean> {
   const protection = await item.protection?.();
   builder.add({ encryption: protection?.description });
@@ -62,11 +65,12 @@ async function addProtection(builder: ReportBuilder, item: Recognised): Promise<
 
 async function addDecoded(
   builder: ReportBuilder,
-  item: Subject,
+  item: InspectedItem,
   { unlocker, hasPassphrase }: Inspection,
 ): Promise<void> {
   const isLocked = (await addProtection(builder, item)) && !hasPassphrase;
-  // OpenSSH and PuTTY files give their public key even so. A key that stays shut costs none of the file's iterations.
+  // OpenSSH and PuTTY files reveal their public key even when locked. A key that stays locked is not charged to the
+  // file's iteration budget.
   const value = await item.decode(
     isLocked
       ? { want: 'public', unlocker: withoutPassphrase() }
@@ -76,7 +80,7 @@ async function addDecoded(
   await addKey(builder, value);
 }
 
-async function addFacts(builder: ReportBuilder, item: Subject, inspection: Inspection): Promise<void> {
+async function addFacts(builder: ReportBuilder, item: InspectedItem, inspection: Inspection): Promise<void> {
   const { kind } = item;
   builder.add({ format: item.format, structure: structureOf(item), container: item.container });
   if (item.repairs?.length)
@@ -90,22 +94,22 @@ async function addFacts(builder: ReportBuilder, item: Subject, inspection: Inspe
   else if (kind !== 'pkcs7') await addDecoded(builder, item, inspection);
 }
 
-function* bundled(item: Subject): Generator<Subject> {
+function* itemsInBundle(item: InspectedItem): Generator<InspectedItem> {
   const { certificates, crls } = itemsInPkcs7(contentInfoOf(item));
   const shared = { format: item.format, container: 'pkcs7', decode: holdsNoKey } as const;
   for (const der of certificates) yield { ...shared, kind: 'certificate', der };
   for (const der of crls) yield { ...shared, kind: 'crl', der };
 }
 
-async function* contentsOf(item: Subject, { unlocker }: Inspection): AsyncGenerator<Subject> {
+async function* contentsOf(item: InspectedItem, { unlocker }: Inspection): AsyncGenerator<InspectedItem> {
   if (item.kind === 'pkcs12')
     for await (const inner of item.contents?.(['private', 'certificate'], unlocker) ?? [])
       yield { ...inner, container: 'pkcs12' };
-  if (item.kind === 'pkcs7') yield* bundled(item);
+  if (item.kind === 'pkcs7') yield* itemsInBundle(item);
 }
 
-/** The item, and then those in it. */
-async function examine(item: Subject, inspection: Inspection): Promise<Finding[]> {
+/** Returns the finding for an item, followed by the findings for the items within it. */
+async function examine(item: InspectedItem, inspection: Inspection): Promise<Finding[]> {
   const builder = new ReportBuilder(reportKind(item.kind));
   const within: Finding[] = [];
   await builder.attempt(() => addFacts(builder, item, inspection));
@@ -121,7 +125,7 @@ function faultFinding({ fault, kind }: Fault): Finding {
   return builder.finish();
 }
 
-/** The reports, each with its public key. It throws if the input holds no item, or if the pass phrase is wrong. */
+/** Returns the reports, each with its public key. Throws if the input holds no item, or if the pass phrase is wrong. */
 export async function examineItems(bytes: Buffer, { unlocker, now }: InspectOptions): Promise<Finding[]> {
   const inspection = { unlocker: unlocker ?? withoutPassphrase(), hasPassphrase: unlocker !== undefined, now };
   const findings: Finding[][] = [];
@@ -130,6 +134,7 @@ export async function examineItems(bytes: Buffer, { unlocker, now }: InspectOpti
   return findings.flat();
 }
 
+/** Returns a report on each item in the input. */
 export async function inspectItems(bytes: Buffer, options: InspectOptions): Promise<Report[]> {
   return (await examineItems(bytes, options)).map(({ report }) => report);
 }

@@ -1,4 +1,4 @@
-/** What a report says of a key or of parameters. */
+/** Adds the facts about a key or parameters to a report. */
 import { longName } from '../asn1/objects.ts';
 import { bitLength } from '../base/bigint.ts';
 import { requireConsistent } from '../codecs/consistency.ts';
@@ -19,10 +19,10 @@ import type { ReportBuilder, Facts } from './builder.ts';
 import { fingerprints, spkiSha256 } from './fingerprints.ts';
 import { hasClosePrimes, hasSmallFactor, SMALL_FACTOR_BOUND } from './modulus.ts';
 
-/** For 112 bits of security: NIST SP 800-57 part 1, table 2. */
-const LEAST_BITS = { modulus: 2048, order: 224 } as const;
+/** These minimum sizes give 112 bits of security (NIST SP 800-57 part 1, table 2). */
+const MIN_BITS = { modulus: 2048, order: 224 } as const;
 
-/** As OpenSSL counts them. */
+/** The key sizes are the ones that OpenSSL reports. */
 const OKP_BITS: Readonly<Record<OkpCurveName, number>> = { Ed25519: 256, Ed448: 456, X25519: 253, X448: 448 };
 
 interface Inspector<V extends Key | Parameters> {
@@ -38,27 +38,29 @@ const INSPECTORS: { readonly [T in KeyType]: Inspector<Extract<Key | Parameters,
   okp: { facts: ({ curve }) => ({ bits: OKP_BITS[curve] }) },
 };
 
-function warnIfSmall(builder: ReportBuilder, what: string, bits: number, least: number): void {
-  if (bits < least) builder.warn('weak-size', `weak size: ${what} has ${bits} bits, and should have ${least} or more`);
+function warnIfSmall(builder: ReportBuilder, what: string, bits: number, minimum: number): void {
+  if (bits < minimum)
+    builder.warn('weak-size', `weak size: ${what} has ${bits} bits, and should have ${minimum} or more`);
 }
 
 function warnOfCurve({ curve }: EcParameters, builder: ReportBuilder): void {
-  warnIfSmall(builder, 'the curve', ecCurve(curve).bits, LEAST_BITS.order);
+  warnIfSmall(builder, 'the curve', ecCurve(curve).bits, MIN_BITS.order);
 }
 
 function warnOfDsaGroup({ p, q }: DsaParameters, builder: ReportBuilder): void {
-  warnIfSmall(builder, 'the modulus', bitLength(p), LEAST_BITS.modulus);
-  if (bitLength(p) >= LEAST_BITS.modulus) warnIfSmall(builder, 'the subgroup', bitLength(q), LEAST_BITS.order);
+  warnIfSmall(builder, 'the modulus', bitLength(p), MIN_BITS.modulus);
+  if (bitLength(p) >= MIN_BITS.modulus) warnIfSmall(builder, 'the subgroup', bitLength(q), MIN_BITS.order);
 }
 
 function warnOfRsaKey({ n }: RsaKey, builder: ReportBuilder): void {
-  warnIfSmall(builder, 'the modulus', bitLength(n), LEAST_BITS.modulus);
+  warnIfSmall(builder, 'the modulus', bitLength(n), MIN_BITS.modulus);
   if (hasSmallFactor(n))
     builder.warn('small-factor', `the modulus has a small factor, below ${SMALL_FACTOR_BOUND}: replace the key`);
   else if (hasClosePrimes(n))
     builder.warn('close-primes', 'the modulus has close primes, so anyone can factor it: replace the key');
 }
 
+/** Adds the facts and weaknesses of a key or parameters, and throws if a key's numbers are inconsistent. */
 export async function addKey(builder: ReportBuilder, value: Key | Parameters): Promise<void> {
   const inspector: Inspector<Key | Parameters> = INSPECTORS[value.type];
   builder.add({ algorithm: algorithmName(value), ...inspector.facts(value) });
@@ -66,17 +68,19 @@ export async function addKey(builder: ReportBuilder, value: Key | Parameters): P
   if (!isKey(value)) return;
   builder.key = publicPart(value);
   builder.add(fingerprints(builder.key));
-  // A file may state a public key that is not that of its secret.
+  // A file may state a public key that does not match its private key.
   if (value.secret?.flaw !== undefined) builder.add({ error: `the key is damaged: ${value.secret.flaw}` });
   await requireConsistent(value);
 }
 
 export function addDhParameters(builder: ReportBuilder, { p }: DhParameters): void {
   builder.add({ algorithm: 'DH', bits: bitLength(p) });
-  warnIfSmall(builder, 'the modulus', bitLength(p), LEAST_BITS.modulus);
+  warnIfSmall(builder, 'the modulus', bitLength(p), MIN_BITS.modulus);
 }
 
-/** A SubjectPublicKeyInfo has a name and a digest even where tsl lacks its algorithm. */
+/**
+ * Adds the key in a SubjectPublicKeyInfo. Even if tsl lacks the algorithm, the report gets its name and the key's hash.
+ */
 export async function addKeyInfo(builder: ReportBuilder, keyInfo: Buffer): Promise<void> {
   const key = await builder.attempt(() => decodeSpki(keyInfo));
   if (key) return addKey(builder, key);

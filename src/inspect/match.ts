@@ -1,20 +1,21 @@
-/** Which public key a file stands for. */
+/** Determines which public key a file represents. */
 import { isSameKey } from '../codecs/der/spki.ts';
 import type { Key } from '../keys/model.ts';
 import type { Finding } from './builder.ts';
 import type { Report, ReportKind } from './report.ts';
 
+/** A HeldKey is the one public key that a file represents, or the reason why there is none. */
 export type HeldKey =
-  /** `count` items hold it. */
+  /** The key appears in `count` items. */
   | { readonly key: Key; readonly count: number }
-  /** Why it stands for none, as the rest of a sentence about the file. */
+  /** The reason completes a sentence whose subject is the file. */
   | { readonly reason: string; readonly isLocked?: true };
 
 const KEYLESS: readonly ReportKind[] = ['parameters', 'crl', 'pkcs7', 'pkcs12'];
 
 /**
- * The certificates that are there as the issuers of others. The first is never among them, since a server presents
- * that one; but PKCS#7 has its certificates in a set, without an order.
+ * Returns the certificates that are present as the issuers of others. The first certificate is never among them, since
+ * a server presents that one. PKCS#7 is the exception, as it holds its certificates in an unordered set.
  */
 function issuersIn(findings: readonly Finding[]): Set<Finding> {
   const named = new Set(findings.flatMap(({ names }) => (names && names.issuer !== names.subject ? names.issuer : [])));
@@ -25,8 +26,8 @@ function issuersIn(findings: readonly Finding[]): Set<Finding> {
 const unsupported = ({ warnings }: Report): string | undefined =>
   warnings.find(({ code }) => code === 'unsupported')?.message;
 
-/** Why an item may have a key that cannot be compared. */
-function obstacle({ report, key }: Finding): HeldKey | undefined {
+/** Returns a reason if an item may have a key that cannot be compared, and otherwise undefined. */
+function whyNotComparable({ report, key }: Finding): HeldKey | undefined {
   if (report.error !== undefined) return { reason: `has an item with an error: ${report.error}` };
   if (key) return undefined;
   if (report.locked) return { reason: 'is encrypted, and its public key does not show', isLocked: true };
@@ -37,11 +38,14 @@ function obstacle({ report, key }: Finding): HeldKey | undefined {
     : { reason: `has an item whose key cannot be read: ${why ?? 'it is malformed'}` };
 }
 
-/** Every key, request and certificate in the file must have it, but for the issuers in a chain. */
+/**
+ * Returns the public key that all the keys, requests and certificates in a file share, apart from the issuers in a
+ * chain, or the reason why there is none.
+ */
 export function keyHeld(findings: readonly Finding[]): HeldKey {
   const issuers = issuersIn(findings);
   const counted = findings.filter((finding) => !issuers.has(finding) || finding.report.error !== undefined);
-  const [failure] = counted.flatMap((finding) => obstacle(finding) ?? []);
+  const [failure] = counted.flatMap((finding) => whyNotComparable(finding) ?? []);
   if (failure) return failure;
   const keys = counted.flatMap(({ key }) => key ?? []);
   const [key] = keys;

@@ -1,9 +1,9 @@
-/** What is said of one item. Users rely on these names: docs/inspect.md lists them. */
+/** The report on one item. Users rely on these names, which docs/inspect.md lists. */
 
 export type ReportKind =
   'private-key' | 'public-key' | 'parameters' | 'certificate' | 'request' | 'crl' | 'pkcs7' | 'pkcs12' | 'unknown';
 
-/** Codes are stable; messages are for people. */
+/** Warning codes are stable, whereas messages are meant for people. */
 export type WarningCode =
   | 'weak-size'
   | 'weak-encryption'
@@ -22,45 +22,48 @@ export interface Warning {
   readonly message: string;
 }
 
-/** Plain data without a secret. What does not apply, or does not show, is left out. Text from the file is not escaped. */
+/**
+ * A Report is plain data and holds no secret. Fields that do not apply or cannot be determined are left out. Text from
+ * the file is not escaped.
+ */
 export interface Report {
   readonly kind: ReportKind;
-  /** "PEM", "DER", "OPENSSH" and so on. */
+  /** The format is "PEM", "DER", "OPENSSH" and so on. */
   readonly format?: string;
-  /** Where the format has several: "PKCS#8", "traditional", "SPKI". */
+  /** The structure is given if the format has several, such as "PKCS#8", "traditional" and "SPKI". */
   readonly structure?: string;
-  /** The kind of the earlier item that holds this one. */
+  /** The container is the kind of the earlier item that holds this one. */
   readonly container?: 'pkcs7' | 'pkcs12';
-  /** How it is encrypted, in words. */
+  /** The item's encryption is described in words. */
   readonly encryption?: string;
-  /** It is encrypted, and was not opened for want of a pass phrase. */
+  /** A locked item is encrypted, and was not opened because no pass phrase was given. */
   readonly locked?: true;
 
   readonly algorithm?: string;
   readonly bits?: number;
   readonly curve?: string;
-  /** Of the SubjectPublicKeyInfo, in base64. */
+  /** The SHA-256 hash of the SubjectPublicKeyInfo is given in base64. */
   readonly spkiSha256?: string;
   readonly sshFingerprint?: string;
   readonly jwkThumbprint?: string;
 
-  /** As in RFC 2253. */
+  /** The subject is formatted as in RFC 2253. */
   readonly subject?: string;
-  /** "DNS:example.com". */
+  /** Each alternative name has a form such as "DNS:example.com". */
   readonly altNames?: readonly string[];
   readonly issuer?: string;
   readonly ca?: boolean;
-  /** In ISO 8601. For a CRL, its last and its next update. */
+  /** Both dates are in ISO 8601. For a CRL, they are its last and its next update. */
   readonly notBefore?: string;
   readonly notAfter?: string;
-  /** Rounded down, and so negative once it has expired. */
+  /** The number of days is rounded down, so it is negative once the item has expired. */
   readonly daysLeft?: number;
-  /** How many certificates a CRL lists. */
+  /** A CRL lists this many revoked certificates. */
   readonly revoked?: number;
-  /** The algorithm. The signature is not verified. */
+  /** The field names the signature algorithm. The signature is not verified. */
   readonly signature?: string;
 
   readonly warnings: readonly Warning[];
-  /** Why the item is damaged. The other fields have what could be read. */
+  /** The error says why the item is damaged. The other fields hold whatever could be read. */
   readonly error?: string;
 }

@@ -1,4 +1,4 @@
-/** What a report says of a certificate, a request or a CRL. */
+/** Adds the facts about a certificate, a request or a CRL to a report. */
 import type { Extension, Name, Time } from '../asn1/modules/x509.ts';
 import { longName } from '../asn1/objects.ts';
 import { asByteString, textOfByteString } from '../base/byte-string.ts';
@@ -18,19 +18,27 @@ import { addKeyInfo } from './key.ts';
 
 const SOON_DAYS = 30;
 const NAME_STYLE = parseNameStyle(['RFC2253,-esc_msb']);
-/** Those with known collisions, within OpenSSL's names for digests and signature algorithms. */
+/**
+ * The pattern matches the digests with known collisions, within OpenSSL's names for digests and signature algorithms.
+ */
 const WEAK_DIGEST = /md[245]|sha1|^shaWith|WithSHA$/i;
 
 const nameOf = (name: Name): string => textOfByteString(nameText(name, NAME_STYLE));
 
-/** OpenSSL puts a dot for a control character, and so shows a host name that the certificate does not have. */
+/**
+ * Returns an alternative name as text, keeping any control characters. OpenSSL prints a dot for each, and so shows a
+ * host name that the certificate does not have.
+ */
 function altNameOf(name: GeneralName): string {
   return textOfByteString(
     asByteString('text' in name ? generalNameText({ ...name, text: '' }) + name.text : generalNameText(name)),
   );
 }
 
-/** A part that cannot be read costs only its own facts. */
+/**
+ * Adds the facts from one part of an item. If the part cannot be read, only those facts are lost, and a warning is
+ * added.
+ */
 function addPart(builder: ReportBuilder, what: string, part: () => Facts): void {
   const facts = orUndefined(part);
   if (facts) builder.add(facts);
@@ -54,7 +62,7 @@ function addSignature(builder: ReportBuilder, { algorithm }: Signed): void {
 const isoDate = (instant: number | undefined): string | undefined =>
   instant === undefined ? undefined : new Date(instant).toISOString().replace('.000', '');
 
-/** Returns the days left. Both ends belong to the period (RFC 5280 section 4.1.2.5). */
+/** Adds the validity period and returns the days left. The period includes both ends (RFC 5280 section 4.1.2.5). */
 function addPeriod(builder: ReportBuilder, from: Time, until: Time | undefined, now: number): number | undefined {
   const [start, end] = [instantOf(from), until && instantOf(until)];
   const daysLeft = end === undefined ? undefined : Math.floor((end - now) / DAY);

@@ -1,4 +1,6 @@
-/** Everything in a file, in order. Unlike the reader of a command, it carries on past what is damaged, and keeps it. */
+/**
+ * Lists everything in a file, in order. Unlike a command's reader, it reports damaged items and continues past them.
+ */
 import { damaged, TslError } from '../base/errors.ts';
 import { enforceBundleLimit } from '../base/limits.ts';
 import type { Unlocker } from '../ciphers/password/unlocker.ts';
@@ -16,7 +18,7 @@ import { openCandidate, type OpenedItem } from '../reading/open.ts';
 import { readStrictly } from '../reading/strict.ts';
 import { unwrapper } from '../reading/unwrap.ts';
 
-/** What could not be opened, with the kind that its label claims. */
+/** A Fault describes something that could not be opened, with the kind that its label claims. */
 export interface Fault {
   readonly fault: TslError;
   readonly kind: Kind | undefined;
@@ -24,8 +26,11 @@ export interface Fault {
 
 const KINDS = Object.keys(KIND_NAMES) as readonly Kind[];
 
-/** With `isSure` where something must be, and without it in the text around the blocks. */
-function candidatesIn(input: Fragment, bytes: Buffer): { candidate: Candidate; isSure: boolean }[] {
+/**
+ * Returns the candidates in file order. `isExpected` is set where there must be an item, and is false for unlabelled
+ * candidates in the text around the blocks.
+ */
+function candidatesIn(input: Fragment, bytes: Buffer): { candidate: Candidate; isExpected: boolean }[] {
   const { found, rest } = readStrictly(input, bytes);
   const unwrap = unwrapper(bytes.length);
   const inBlock = (fragment: Fragment): Candidate[] => {
@@ -36,8 +41,8 @@ function candidatesIn(input: Fragment, bytes: Buffer): { candidate: Candidate; i
   return [
     ...found
       .flatMap((entry) => ('text' in entry ? inBlock(entry) : entry))
-      .map((candidate) => ({ candidate, isSure: true })),
-    ...rest.flatMap(unwrap).map((candidate) => ({ candidate, isSure: candidate.label !== undefined })),
+      .map((candidate) => ({ candidate, isExpected: true })),
+    ...rest.flatMap(unwrap).map((candidate) => ({ candidate, isExpected: candidate.label !== undefined })),
   ].sort((a, b) => offset(a.candidate) - offset(b.candidate));
 }
 
@@ -56,23 +61,23 @@ async function* itemsAt(candidate: Candidate, unlocker: Unlocker): AsyncGenerato
     }
   } catch (error) {
     if (!(error instanceof TslError)) throw error;
-    const isImpostor = kind && !foreign && error.code === 'not-a-key';
-    yield { fault: isImpostor ? damaged(`its content is not ${KIND_NAMES[kind]}`) : error, kind };
+    const contradictsLabel = kind && !foreign && error.code === 'not-a-key';
+    yield { fault: contradictsLabel ? damaged(`its content is not ${KIND_NAMES[kind]}`) : error, kind };
   }
 }
 
-/** Throws, at its end, if nothing at all could be opened. */
+/** Yields each item or fault in a file. Throws at the end if nothing at all could be opened. */
 export async function* survey(bytes: Buffer, unlocker: Unlocker): AsyncGenerator<OpenedItem | Fault> {
   enforceBundleLimit(bytes.length);
   const input = fragmentOf(bytes);
-  let [hasItem, complaint]: [boolean, TslError | undefined] = [false, undefined];
-  for (const { candidate, isSure } of candidatesIn(input, bytes)) {
+  let [hasItem, firstError]: [boolean, TslError | undefined] = [false, undefined];
+  for (const { candidate, isExpected } of candidatesIn(input, bytes)) {
     for await (const entry of itemsAt(candidate, unlocker)) {
-      if ('fault' in entry) complaint ??= entry.fault;
+      if ('fault' in entry) firstError ??= entry.fault;
       else hasItem = true;
-      // The page or the document around an item is no item.
-      if (isSure || !('fault' in entry) || entry.fault.code !== 'not-a-key') yield entry;
+      // The web page or document around an item is not reported as a fault.
+      if (isExpected || !('fault' in entry) || entry.fault.code !== 'not-a-key') yield entry;
     }
   }
-  if (!hasItem) throw complaint ?? diagnoseText(input.text);
+  if (!hasItem) throw firstError ?? diagnoseText(input.text);
 }

@@ -1,4 +1,4 @@
-/** Reports for a person, and for a program. Neither form can steer a terminal. */
+/** Formats reports as text and as JSON. Neither form lets control characters reach a terminal. */
 import { printable } from '../base/display.ts';
 import type { Report, ReportKind } from './report.ts';
 
@@ -56,7 +56,7 @@ function rowsOf(report: Report): Row[] {
   ];
 }
 
-/** A heading, and aligned lines below it. */
+/** Returns a report as a heading with aligned lines below it. */
 export function reportText(title: string, report: Report): string {
   const rows = rowsOf(report).flatMap(([label, value]) =>
     value === undefined ? [] : `  ${label.padEnd(LABEL_WIDTH)}${value}`,
@@ -65,7 +65,10 @@ export function reportText(title: string, report: Report): string {
   return [heading, ...rows].map((line) => `${printable(line)}\n`).join('');
 }
 
-/** JSON.stringify leaves DEL, the C1 controls and the marks of direction as they are. */
+/**
+ * Returns a value as JSON, also escaping DEL, the C1 controls and the bidirectional marks, which JSON.stringify does
+ * not.
+ */
 export function jsonText(value: unknown): string {
   const escaped = (character: string): string =>
     character.replace(/[^]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);

@@ -1,24 +1,27 @@
-/** Where in an input something was found, and how the reader got there. */
+/** Fragments and candidates record where in an input something was found, and how the reader got there. */
 import { toByteString, type ByteString } from '../base/byte-string.ts';
 import type { TslError } from '../base/errors.ts';
 import type { DekInfo } from '../ciphers/password/ssleay.ts';
 import type { Kind } from '../codecs/codec.ts';
 
-/** The input, a part of it, or what an unwrapper made of one. */
+/** A Fragment is the input, a part of it, or the result of applying an unwrapper to another fragment. */
 export interface Fragment {
   readonly text: ByteString;
   readonly parent?: Fragment;
-  /** Where it starts in its parent. */
+  /** The fragment starts at this offset in its parent. */
   readonly offset: number;
-  /** What was undone to get it from its parent. */
+  /** The repair names what was undone to get the fragment from its parent. */
   readonly repair?: string;
-  /** Set when it was decoded from its parent, and so has lines of its own. */
+  /** The encoding is set if the fragment was decoded from its parent, and so has its own line numbers. */
   readonly encoding?: 'base64' | 'hex';
-  /** Whether its parent has other words beside it. */
+  /** The flag is set if the parent has other words outside this fragment. */
   readonly hasNeighbours?: boolean;
 }
 
-/** The text of a sound block is seldom needed, and may be large, so it is made only when it is asked for. */
+/**
+ * Returns a fragment whose text is built on first use, since the text of a well-formed block is seldom needed and may
+ * be large.
+ */
 export function fragmentOf(bytes: Buffer, parent?: Fragment, offset = 0): Fragment {
   let text: ByteString | undefined;
   return {
@@ -30,19 +33,23 @@ export function fragmentOf(bytes: Buffer, parent?: Fragment, offset = 0): Fragme
   };
 }
 
-/** The repair that takes for digits what may be spoiled characters, so that a key has to prove it right. */
+/**
+ * The base64url repair treats "-" and "_" as digits although they may be corrupted characters, so a key that needs it
+ * must pass a consistency check.
+ */
 export const BASE64URL = 'base64url';
 
-/** Bytes that may be an item. They are decoded only when asked for, so that a long bundle costs little. */
+/** A Candidate holds bytes that may be an item. They are decoded only on request, so a long bundle costs little. */
 export interface Candidate {
   readonly fragment: Fragment;
-  /** Of its PEM block, if it has one. */
+  /** The label is set if the candidate is a PEM block. */
   readonly label?: string;
   readonly dekInfo?: DekInfo;
-  /** Throws where the candidate is known to hold nothing readable. */
+  /** Returns the bytes, or throws if the candidate is known to be unreadable. */
   readonly bytes: () => Buffer;
 }
 
+/** Returns a candidate that throws `fault` when its bytes are requested. */
 export function unreadableCandidate(fragment: Fragment, fault: TslError, label?: string): Candidate {
   const bytes = (): never => {
     throw fault;
@@ -50,12 +57,15 @@ export function unreadableCandidate(fragment: Fragment, fault: TslError, label?:
   return { fragment, label, bytes };
 }
 
-/** From the whole input down to this fragment. */
+/** Returns the chain of fragments from the whole input down to this one. */
 export function ancestryOf(fragment: Fragment): Fragment[] {
   return fragment.parent ? [...ancestryOf(fragment.parent), fragment] : [fragment];
 }
 
-/** As the user's editor counts. No unwrapper of text adds or removes a line end. */
+/**
+ * Returns the line number of an offset in a fragment, as the user's editor would count it. This works because no
+ * unwrapper of text adds or removes a line end.
+ */
 export function lineNumber({ text, parent, offset: start, encoding }: Fragment, offset: number): number {
   let line = parent && !encoding ? lineNumber(parent, start) : 1;
   for (let i = 0; i < offset; i++) if (text[i] === '\n' || (text[i] === '\r' && text[i + 1] !== '\n')) line++;
@@ -73,7 +83,7 @@ const LABEL_KINDS: readonly (readonly [label: RegExp, kind: Kind])[] = [
   [/^(?:PKCS ?#?7|CMS)/, 'pkcs7'],
 ];
 
-/** What its label says that it holds. */
+/** Returns the kind of item that a PEM block claims to hold. An encrypted block counts as a private key. */
 export function kindByLabel({ label = '', dekInfo }: Pick<Candidate, 'label' | 'dekInfo'>): Kind | undefined {
   return dekInfo ? 'private' : LABEL_KINDS.find(([pattern]) => pattern.test(label))?.[1];
 }

@@ -1,4 +1,6 @@
-/** What an input is when it is no item, and why one that looks like an item is not: each with the next step. */
+/**
+ * Explains what an input is if it is not an item, or why an apparent item cannot be read, and suggests the next step.
+ */
 import { checkFraming, Cursor, startsLikeDer } from '../asn1/cursor.ts';
 import { CERTIFICATE, CERTIFICATE_LIST, CERTIFICATION_REQUEST, SIGNED } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
@@ -16,23 +18,27 @@ import type { TextRange } from './unwrappers/unwrapper.ts';
 const NO_KEY = 'it has a PEM BEGIN or END line, and no key';
 const COPY_AGAIN = 'tsl does not guess at the bytes of a key: copy it again from where it came from';
 
-function named(signs: Signs): TslError | undefined {
+function foreignFormatError(signs: Signs): TslError | undefined {
   const kind = FOREIGN.find((row) =>
     (['label', 'start'] as const).some((sign) => signs[sign] !== undefined && row[sign]?.test(signs[sign])),
   );
   return kind && new TslError(kind.code ?? 'not-a-key', `the input is ${kind.what}`, kind.hint);
 }
 
+/** Returns the error for a binary file that was converted to UTF-8 as if it were text. */
 export const converted = (): TslError => new TslError('not-a-key', `the input is ${CONVERTED.what}`, CONVERTED.hint);
 
-/** How much of a file is looked at for signs. */
-const START = 4096;
+/** Only this many bytes at the start of a file are examined to identify it. */
+const SAMPLE_BYTES = 4096;
 const SHORTEST_FILE = 70;
 
-/** For a fragment that no unwrapper made readable. Most are mere text, and have no diagnosis. */
+/**
+ * Diagnoses a fragment that no unwrapper made readable, and returns the result as an unreadable candidate. Most such
+ * fragments are ordinary text, and yield nothing.
+ */
 export function diagnoseFragment(fragment: Fragment): Candidate[] {
   const block = parseBlock(fragment.text);
-  // Neither of these claims a kind, so neither stands in the way of a key beside it.
+  // The next two diagnoses carry no label, so they do not prevent reading a key elsewhere in the input.
   if (block?.isCommentedOut)
     return [
       unreadableCandidate(
@@ -42,12 +48,13 @@ export function diagnoseFragment(fragment: Fragment): Candidate[] {
     ];
   if (block && !block.isClosed && !/\w/.test(fragment.text.slice(block.body.start, block.body.end)))
     return [unreadableCandidate(fragment, truncated(NO_KEY))];
-  // A few bytes of a larger document, such as a checksum, are not what the input is.
-  const isScrap =
+  // A short excerpt of a larger document, such as a checksum, does not identify the input.
+  const isExcerpt =
     fragment.text.length < SHORTEST_FILE && ancestryOf(fragment).some(({ hasNeighbours }) => hasNeighbours);
   const fault = block
-    ? (named({ label: block.label }) ?? faultOfBlock(fragment, block.body, block.isClosed))
-    : ((isScrap ? undefined : named({ start: fragment.text.slice(0, START) })) ?? faultOfRuns(fragment));
+    ? (foreignFormatError({ label: block.label }) ?? faultOfBlock(fragment, block.body, block.isClosed))
+    : ((isExcerpt ? undefined : foreignFormatError({ start: fragment.text.slice(0, SAMPLE_BYTES) })) ??
+      faultOfRuns(fragment));
   return fault ? [unreadableCandidate(fragment, fault, block?.label)] : [];
 }
 
@@ -62,10 +69,10 @@ function faultOfBlock(fragment: Fragment, { start, end }: TextRange, isClosed: b
       ? run.end - start
       : -1
     : body.search(/[^A-Za-z0-9+/= \t\n\v\r]|=\s{0,16}[^=\s]/);
-  return stray < 0 ? truncated('characters are missing from its base64') : foreignCharacter(fragment, start + stray);
+  return stray < 0 ? truncated('characters are missing from its base64') : strayCharacterError(fragment, start + stray);
 }
 
-/** Base64 that opens as a key or a PEM file does, and could not be decoded. */
+/** Returns the error for base64 that starts like a key or a PEM file but could not be decoded. */
 function faultOfRuns(fragment: Fragment): TslError | undefined {
   for (const { start, end, isInterrupted } of findRuns(fragment.text)) {
     const opening = decodeText(fragment.text.slice(start, Math.min(end, start + 128)));
@@ -74,21 +81,24 @@ function faultOfRuns(fragment: Fragment): TslError | undefined {
       !/---BEGIN|^openssh-key|^\0\0\0.(?:ssh|ecdsa)-/s.test(opening)
     )
       continue;
-    return isInterrupted ? foreignCharacter(fragment, end) : truncated('characters are missing from its base64');
+    return isInterrupted ? strayCharacterError(fragment, end) : truncated('characters are missing from its base64');
   }
   return undefined;
 }
 
-/** Counting lines takes a pass over the input, so that waits until the message is shown. */
-function foreignCharacter(fragment: Fragment, offset: number): TslError {
+/**
+ * Returns the error for a character that is not base64. The message is built on demand, since counting lines takes a
+ * pass over the input.
+ */
+function strayCharacterError(fragment: Fragment, offset: number): TslError {
   return Object.defineProperty(new TslError('damaged', '', COPY_AGAIN), 'message', {
     get: () =>
       `the input is damaged: line ${lineNumber(fragment, offset)} has a character that does not belong in base64`,
   });
 }
 
-/** What an unknown input is said not to be. */
-function nameOf(kinds: readonly Kind[]): string {
+/** Returns the name of the wanted kind, for messages such as "the input is not a key". */
+function wantedName(kinds: readonly Kind[]): string {
   const [wanted = 'private'] = kinds;
   return wanted === 'private' || wanted === 'public' ? 'a key' : KIND_NAMES[wanted];
 }
@@ -99,33 +109,40 @@ const SIGNED_TYPES: Partial<Record<Kind, asn.Type<unknown>>> = {
   crl: CERTIFICATE_LIST,
 };
 
-/** Why no codec took the bytes of a candidate. Throws by itself where their ASN.1 is truncated, damaged or over a limit. */
+/**
+ * Returns an error that explains why no codec accepted the bytes of a candidate. Throws instead if their ASN.1 is
+ * truncated, damaged or over a limit.
+ */
 export function diagnoseBytes(bytes: Buffer, kinds: readonly Kind[], label?: string): TslError {
-  const foreign = named({ start: bytes.toString('latin1', 0, START) }) ?? named({ label });
+  const foreign =
+    foreignFormatError({ start: bytes.toString('latin1', 0, SAMPLE_BYTES) }) ?? foreignFormatError({ label });
   if (foreign) return foreign;
   if (bytes.length === 0) return truncated('its PEM block is empty');
   if (startsLikeDer(bytes)) {
     checkFraming(Cursor.at(bytes));
-    // The declaration of what was sought names the field that is at fault.
+    // Decoding the bytes as the wanted type throws an error that names the faulty field.
     const type = kinds[0] && SIGNED_TYPES[kinds[0]];
     if (type && asn.fits(SIGNED, bytes)) asn.decode(type, bytes);
     const { length } = asn.fits(INTEGERS, bytes) ? asn.decode(INTEGERS, bytes) : [];
     if (length >= 3 && length <= 8) return damaged('its numbers fit together as no kind of key');
-    return new TslError('not-a-key', `the input is an ASN.1 structure that is not ${nameOf(kinds)}`);
+    return new TslError('not-a-key', `the input is an ASN.1 structure that is not ${wantedName(kinds)}`);
   }
   if (label?.includes('KEY'))
     return damaged('its PEM block does not start like a key; lines or headers may be missing');
   return new TslError(
     'not-a-key',
-    `the input is a PEM block labelled ${quoted(label ?? '')}, which is not ${nameOf(kinds)}`,
+    `the input is a PEM block labelled ${quoted(label ?? '')}, which is not ${wantedName(kinds)}`,
   );
 }
 
-/** For an input in which nothing was found. */
+/** Returns the error for an input in which nothing was found. */
 export function diagnoseText(text: string, kinds: readonly Kind[] = []): TslError {
   const words = withoutWhiteSpace(text).replace(/^(?:\xef\xbb\xbf|\xff\xfe|\xfe\xff)/, '');
-  if (!/^(?:""|''|null|undefined)?$/.test(words.slice(0, START).replaceAll('\0', '')) || words.length > START)
-    return new TslError('not-a-key', `the input is not ${nameOf(kinds)} in any format that tsl knows`);
+  if (
+    !/^(?:""|''|null|undefined)?$/.test(words.slice(0, SAMPLE_BYTES).replaceAll('\0', '')) ||
+    words.length > SAMPLE_BYTES
+  )
+    return new TslError('not-a-key', `the input is not ${wantedName(kinds)} in any format that tsl knows`);
   return new TslError(
     'empty',
     'the input is empty',
@@ -133,12 +150,12 @@ export function diagnoseText(text: string, kinds: readonly Kind[] = []): TslErro
   );
 }
 
-/** Base64 without one plus sign, whose spaces fall where no line would have ended. */
+/** Reports whether the text is base64 that has no plus sign, and has spaces where no line would have ended. */
 function lostItsPlusSigns(text: string): boolean {
   const block = parseBlock(text);
   if (block?.isCommentedOut) return false;
   const { start, end } = block?.body ?? { start: 0, end: text.length };
-  const body = text.slice(start, Math.min(end, start + START)).trim();
+  const body = text.slice(start, Math.min(end, start + SAMPLE_BYTES)).trim();
   if (!/[\w/] +[\w/]/.test(body) || /[^A-Za-z0-9/=]/.test(withoutWhiteSpace(body))) return false;
   const lengths = body
     .split(/\s+/)
@@ -147,15 +164,18 @@ function lostItsPlusSigns(text: string): boolean {
   return lengths.some((length) => length !== lengths[0] || length % 2 !== 0);
 }
 
-/** What a block is by its label, where its content is some other item than was wanted. */
+/** Returns an error that names the foreign format to which a PEM label belongs, if it belongs to one. */
 export function diagnoseLabel(label: string | undefined): TslError | undefined {
-  return named({ label });
+  return foreignFormatError({ label });
 }
 
-/** The true cause of what looks like damage, where the file has been on a known detour. */
+/**
+ * Returns a more specific error if apparent damage comes from plus signs that were turned into spaces, and otherwise
+ * returns `error`.
+ */
 export function trueCause(error: TslError, fragment: Fragment): TslError {
-  const isSpoiled = error.code === 'truncated' || error.code === 'damaged';
-  if (!isSpoiled || !ancestryOf(fragment).some(({ text }) => lostItsPlusSigns(text))) return error;
+  const isDamage = error.code === 'truncated' || error.code === 'damaged';
+  if (!isDamage || !ancestryOf(fragment).some(({ text }) => lostItsPlusSigns(text))) return error;
   const hint = 'a URL or a web form does that: copy it again, or percent-encode it for the journey';
   return new TslError(error.code, 'the plus signs (+) in its base64 have been turned into spaces', hint);
 }

@@ -1,4 +1,7 @@
-/** The bytes that an input stands for, whatever they mean: for looking at ASN.1 that is no item, or is broken. */
+/**
+ * Extracts the bytes that an input encodes without interpreting them, for examining ASN.1 that is broken or is not an
+ * item.
+ */
 import { decodeText, isBase64, withoutWhiteSpace } from '../base/base64.ts';
 import { toByteString } from '../base/byte-string.ts';
 import { TslError } from '../base/errors.ts';
@@ -7,26 +10,29 @@ import { readStrictly } from './strict.ts';
 
 export interface Encoded {
   readonly bytes: Buffer;
-  /** What had to be undone that OpenSSL would have failed on. */
+  /** The repairs name the defects that were undone, on which OpenSSL would have failed. */
   readonly repairs: readonly string[];
 }
 
-/** `block` is a PEM block as it should be; `text` is base64 in any wrapping; `any` may be binary too. */
-export async function readEncoded(input: Buffer, demanded: 'block' | 'text' | 'any'): Promise<Encoded> {
+/**
+ * Returns the bytes that the input encodes. With `block` the input must have a well-formed PEM block, with `text` it
+ * may be base64 in any wrapping, and with `any` it may also be binary.
+ */
+export async function readEncoded(input: Buffer, accepted: 'block' | 'text' | 'any'): Promise<Encoded> {
   const text = toByteString(input);
   const { found, rest } = readStrictly({ text, offset: 0 }, input);
   const [first] = found;
   if (first && !('text' in first) && first.label !== undefined) return encodedAt(first);
-  if (demanded === 'block') throw new TslError('wrong-format', 'the input has no well-formed PEM block');
+  if (accepted === 'block') throw new TslError('wrong-format', 'the input has no well-formed PEM block');
 
   const digits = withoutWhiteSpace(text);
   const decoded = isBase64(digits) && !/^[0-9a-f]{80,}$/i.test(digits) ? decodeText(digits) : '';
   if (decoded && !decoded.includes('-----BEGIN')) return { bytes: Buffer.from(decoded, 'latin1'), repairs: [] };
 
-  // The strict reader leaves no fragment of what it knows to be ASN.1.
+  // The strict reader returns no fragments for input that it recognises as ASN.1.
   const fragments = [...found, ...rest].filter((entry): entry is Fragment => 'text' in entry);
   const isBinary = /[\0-\x08\x0e-\x1f]/.test(text) && !/^(?:\xff\xfe|\xfe\xff|(?:[^\0]\0){8})/.test(text);
-  if (isBinary && demanded === 'any') return { bytes: input, repairs: [] };
+  if (isBinary && accepted === 'any') return { bytes: input, repairs: [] };
   if (isBinary) throw new TslError('wrong-format', 'the input is binary, not PEM', 'leave out the format flag');
 
   const unwrap = (await import('./unwrap.ts')).unwrapper(input.length);

@@ -1,23 +1,23 @@
-/** The one table of the files that people take for keys, and that tsl does not read. */
+/** The table of the files that people mistake for keys, and that tsl does not read. */
 import type { ErrorCode } from '../base/errors.ts';
 
-/** A PEM label, and the first bytes with one to a character. */
+/** A file is identified by its PEM label, or by its first bytes as a string with one byte in each character. */
 export type Signs = Partial<Record<'label' | 'start', string>>;
 
-interface Foreign extends Partial<Record<keyof Signs, RegExp>> {
+interface ForeignFormat extends Partial<Record<keyof Signs, RegExp>> {
   readonly what: string;
   readonly hint: string;
-  /** The default is 'not-a-key'. */
+  /** The error code defaults to 'not-a-key'. */
   readonly code?: ErrorCode;
 }
 
-export const CONVERTED: Foreign = {
+export const CONVERTED: ForeignFormat = {
   what: 'a binary file that went through a conversion to UTF-8, as text',
   hint: 'its bytes have been changed: copy it again as binary, or in base64',
   start: /^(?:0|\x1e)(?:\xef\xbf\xbd|\xc2[\x80-\x84]|\xc3\xb1|\xe2\x80\x9a|\xe2\x82\xac)/,
 };
 
-export const FOREIGN: readonly Foreign[] = [
+export const FOREIGN: readonly ForeignFormat[] = [
   CONVERTED,
   { what: 'a TLS session', hint: 'look for the key file that the server was started with', label: /^SSL ?SESSION/ },
   {
@@ -98,7 +98,7 @@ export const FOREIGN: readonly Foreign[] = [
   {
     what: 'a raw key of 32 bytes or so, which does not say what algorithm it is for',
     hint: 'put it in a JWK that names its curve; an AES or HMAC secret is no private key',
-    // As bytes, with one that text would not have, or as hex. The start of some DER is not one.
+    // The key is hex, or binary with at least one byte that text would not have. The start of some DER is excluded.
     start:
       /^(?!0(?:[^]|\x81[^]|\x82[^]{2})[\x02\x30])(?=[^]*[\0-\x08\x0e-\x1f\x7f-\xff])(?:[^]{32,33}|[^]{48,49}|[^]{56,57}|[^]{64,66})$|^\s*(?:0x)?(?:[0-9a-fA-F]{2}){32,33}\s*$/,
   },

@@ -1,4 +1,4 @@
-/** Picking a key, or parameters, from the items of a file. */
+/** Extracts a key or parameters from an item of a file. */
 import type { Kind, Want } from '../codecs/codec.ts';
 import { TslError } from '../base/errors.ts';
 import { publicPart, type Key, type Parameters } from '../keys/model.ts';
@@ -6,13 +6,14 @@ import { describeKey, isKey, parametersOf } from '../keys/types.ts';
 import type { Item } from './items.ts';
 import { wrongKindError, type ReadOptions } from './open.ts';
 
-/** What will serve, best first. */
+/** Each row lists the kinds of item that can supply what is wanted, best first. */
 export const ACCEPTED_KINDS: Readonly<Record<Want, readonly Kind[]>> = {
   private: ['private'],
   public: ['public', 'private', 'certificate', 'request'],
   parameters: ['parameters', 'private', 'public', 'certificate', 'request'],
 };
 
+/** Returns the private or the public key of an item, and throws if the item has no such key. */
 export async function keyIn(item: Item, want: 'private' | 'public', options: ReadOptions): Promise<Key> {
   const key = await item.decode({ ...options, want });
   if (isKey(key) && want === 'public') return publicPart(key);
@@ -20,7 +21,7 @@ export async function keyIn(item: Item, want: 'private' | 'public', options: Rea
   throw wrongKindError({ kind: isKey(key) ? 'public' : 'parameters' }, ACCEPTED_KINDS[want]);
 }
 
-/** Parameters, or those of a key. */
+/** Returns the parameters that an item holds, or the parameters of its key. */
 export async function parametersIn(item: Item, options: ReadOptions): Promise<Parameters> {
   const found = await item.decode({ ...options, want: 'parameters' });
   const parameters = parametersOf(found);

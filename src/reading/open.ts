@@ -1,4 +1,4 @@
-/** From a candidate to what it holds. */
+/** Opens a candidate to get the items that it holds. */
 import { isUtf8 } from 'node:buffer';
 import { startsLikeDer, statedLength } from '../asn1/cursor.ts';
 import { TslError, type ErrorCode } from '../base/errors.ts';
@@ -9,48 +9,56 @@ import { isKey } from '../keys/types.ts';
 import { BASE64URL, lineNumber, ancestryOf, type Candidate } from './candidate.ts';
 
 export interface ReadOptions extends Omit<DecodeOptions, 'want'> {
-  /** Enforced when given; otherwise detected. */
+  /** The format is enforced if it is given, and detected otherwise. */
   readonly format?: Format;
 }
 
+/** An OpenedItem is a recognised item, together with where it was found and what was repaired to read it. */
 export interface OpenedItem extends Recognised {
-  /** What had to be undone that OpenSSL would have failed on. */
+  /** The repairs name the defects that were undone, on which OpenSSL would have failed. */
   readonly repairs: readonly string[];
-  /** What else its own candidate holds. */
+  /** The list names what else the item's own candidate holds. */
   readonly beside: readonly (Kind | 'text')[];
-  /** The line on which it starts. Counting takes a pass over the input. */
+  /** Returns the line on which the item starts. Counting lines takes a pass over the input. */
   readonly line: () => number;
 }
 
+/** A repair note uses this phrase when an item was read in spite of its PEM label. */
 export const MISLABELLED = 'a label that does not fit the content';
 
-/** What a candidate holds of these kinds: one item, or those in a container. It throws if there is none. */
+/**
+ * Yields the items of the given kinds in a candidate: one item, or the contents of a container. Throws if there is
+ * none.
+ */
 export async function* openCandidate(
   candidate: Candidate,
   kinds: readonly Kind[],
   options: ReadOptions,
 ): AsyncGenerator<OpenedItem> {
-  const explained = async (error: unknown): Promise<never> => {
+  const rethrowWithCause = async (error: unknown): Promise<never> => {
     throw error instanceof TslError ? (await import('./diagnoses.ts')).trueCause(error, candidate.fragment) : error;
   };
-  const found = await recogniseCandidate(candidate, kinds).catch(explained);
-  const opensUp = !kinds.includes(found.kind) && kinds.some((kind) => kind === 'private' || kind === 'certificate');
-  const contents = opensUp ? found.contents : undefined;
+  const found = await recogniseCandidate(candidate, kinds).catch(rethrowWithCause);
+  const wantsContents =
+    !kinds.includes(found.kind) && kinds.some((kind) => kind === 'private' || kind === 'certificate');
+  const contents = wantsContents ? found.contents : undefined;
   if (!contents && !kinds.includes(found.kind))
     throw (await import('./diagnoses.ts')).diagnoseLabel(candidate.label) ?? wrongKindError(found, kinds);
   const format = formatOf(found, candidate, options.format);
 
-  const trail = ancestryOf(candidate.fragment).flatMap(({ repair }) => repair ?? []);
+  const unwrappings = ancestryOf(candidate.fragment).flatMap(({ repair }) => repair ?? []);
   const isMislabelled = candidate.label !== undefined && !found.labels?.test(candidate.label);
-  const repairs = [...new Set(isMislabelled ? [...trail, MISLABELLED] : trail)];
-  const needsProof = isMislabelled || trail.includes(BASE64URL) || (trail.length > 0 && found.hasTrailer);
+  const repairs = [...new Set(isMislabelled ? [...unwrappings, MISLABELLED] : unwrappings)];
+  const needsConsistencyCheck =
+    isMislabelled || unwrappings.includes(BASE64URL) || (unwrappings.length > 0 && found.hasTrailer);
   for await (const item of contents?.(kinds, options.unlocker) ?? [found]) {
-    const decode: OpenedItem['decode'] = async (reading) => {
-      const decoded = await Promise.resolve(reading)
+    const decode: OpenedItem['decode'] = async (decodeOptions) => {
+      const decoded = await Promise.resolve(decodeOptions)
         .then((given) => item.decode(given))
-        .catch(explained);
-      // Content overrules its label, or its alphabet, only when its arithmetic holds.
-      return needsProof && isKey(decoded)
+        .catch(rethrowWithCause);
+      // A key with a wrong label, the base64url alphabet, or data after a repair is accepted only if its numbers are
+      // consistent.
+      return needsConsistencyCheck && isKey(decoded)
         ? (await import('../codecs/consistency.ts')).requireConsistent(decoded)
         : decoded;
     };
@@ -62,19 +70,22 @@ export async function* openCandidate(
 async function recogniseCandidate({ bytes, label, dekInfo }: Candidate, kinds: readonly Kind[]): Promise<Recognised> {
   if (dekInfo) return (await import('../codecs/pem/encrypted.ts')).recogniseEncrypted(bytes(), dekInfo, label);
   const recognised = recognise(bytes(), label);
-  if ((!recognised || recognised.hasTrailer) && wasConverted(bytes()))
+  if ((!recognised || recognised.hasTrailer) && wasConvertedToUtf8(bytes()))
     throw (await import('./diagnoses.ts')).converted();
   if (recognised) return recognised;
   throw (await import('./diagnoses.ts')).diagnoseBytes(bytes(), kinds, label);
 }
 
-/** The random bytes of a key are never UTF-8. A short key that has swollen into it still parses, as another key. */
-function wasConverted(bytes: Buffer): boolean {
+/**
+ * Reports whether DER appears to have been converted to UTF-8 as if it were text. The random bytes of a key are never
+ * valid UTF-8, and a short key that the conversion has expanded would still parse, as a different key.
+ */
+function wasConvertedToUtf8(bytes: Buffer): boolean {
   if (!startsLikeDer(bytes) || !isUtf8(bytes)) return false;
   return /(?:[\x80-\xff][\0-\x7f]*){8}/.test(bytes.toString('latin1', 0, Math.min(statedLength(bytes) ?? 0, 256)));
 }
 
-const REFUSALS: Partial<Record<Kind, readonly [ErrorCode, hint?: string]>> = {
+const NOT_A_KEY_ERRORS: Partial<Record<Kind, readonly [ErrorCode, hint?: string]>> = {
   public: ['is-public-key'],
   certificate: ['is-certificate'],
   request: ['is-certificate'],
@@ -84,29 +95,33 @@ const REFUSALS: Partial<Record<Kind, readonly [ErrorCode, hint?: string]>> = {
   pkcs7: ['not-a-key', 'it holds certificates or a message; the private key stays where the request was made'],
 };
 
+/** Returns the error for an item that is of none of the wanted kinds. */
 export function wrongKindError(
   { kind, description }: Pick<Recognised, 'kind' | 'description'>,
   kinds: readonly Kind[],
 ): TslError {
   const [wanted = 'private'] = kinds;
-  const [code, hint] = (kinds.includes('private') && REFUSALS[kind]) || ['wrong-type' as const];
+  const [code, hint] = (kinds.includes('private') && NOT_A_KEY_ERRORS[kind]) || ['wrong-type' as const];
   if (kind === 'parameters' && code === 'is-parameters')
     return new TslError(code, `the input holds ${description ?? 'parameters'}, not a key`);
   return new TslError(code, `the input is ${description ?? KIND_NAMES[kind]}, not ${KIND_NAMES[wanted]}`, hint);
 }
 
-function formatOf({ format }: Recognised, { label, fragment }: Candidate, demanded: Format | undefined): Format {
+function formatOf({ format }: Recognised, { label, fragment }: Candidate, required: Format | undefined): Format {
   const actual = label !== undefined && format === 'DER' ? 'PEM' : format;
   requireFormat(
     actual,
     label !== undefined || ancestryOf(fragment).some(({ encoding }) => encoding === 'base64'),
-    demanded,
+    required,
   );
   return actual;
 }
 
-/** Bare base64 is PEM without its lines as much as it is encoded DER. To OpenSSL, PKCS#12 is DER. */
-export function requireFormat(actual: Format, isText: boolean, demanded: Format | undefined): void {
-  if (![undefined, actual, isText && 'PEM', actual === 'P12' && 'DER'].includes(demanded))
-    throw new TslError('wrong-format', `the input is ${actual}, not ${demanded ?? ''}`);
+/**
+ * Throws unless the input has the required format, if one is given. Bare base64 counts both as PEM without its BEGIN
+ * and END lines and as encoded DER. PKCS#12 counts as DER, as it does in OpenSSL.
+ */
+export function requireFormat(actual: Format, isText: boolean, required: Format | undefined): void {
+  if (![undefined, actual, isText && 'PEM', actual === 'P12' && 'DER'].includes(required))
+    throw new TslError('wrong-format', `the input is ${actual}, not ${required ?? ''}`);
 }

@@ -7,21 +7,24 @@ import { enforceBlockLimit } from '../base/limits.ts';
 import type { DekInfo } from '../ciphers/password/ssleay.ts';
 import { LABELS } from '../codecs/der/structures.ts';
 
+/** A PemBlock is a block that OpenSSL finds, whether or not it can decode it. */
 export interface PemBlock {
   readonly label: string;
-  /** The offset of its BEGIN line. */
+  /** The block's BEGIN line starts at this offset. */
   readonly start: number;
-  /** The offset after its END line. A block that OpenSSL fails on reaches to the next BEGIN line. */
+  /**
+   * The block ends at this offset, after its END line. A block that OpenSSL fails on extends to the next BEGIN line.
+   */
   readonly end: number;
-  /** Undefined if OpenSSL fails on the block. */
+  /** The body is undefined if OpenSSL fails on the block. */
   readonly body?: PemBody;
 }
 
 export interface PemBody {
-  /** The lines before the blank line, if there is one. */
+  /** The header consists of the lines before the blank line, if there is one. */
   readonly header: string;
   readonly data: Buffer;
-  /** The offset of the dash that ends the base64. It is that of the END line, unless the block has a remark. */
+  /** The base64 ends at the dash at this offset, which starts the END line unless other text follows the base64. */
   readonly dash: number;
 }
 
@@ -31,30 +34,36 @@ const DASHES = '-----';
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
 const [NEWLINE, RETURN] = [0x0a, 0x0d];
 
-/** OpenSSL cuts a longer line into pieces of this length, and takes each for a line. */
+/** OpenSSL splits a longer line into chunks of this length, and treats each chunk as a line. */
 const LONGEST_LINE = 254;
 const FULL_LINE = 64;
-/** How many bytes of full lines are taken in one step. */
-const STRETCH = 8192;
-/** A block with more BEGIN lines than this inside it counts as broken, which keeps the search linear. */
-const MOST_INNER_BEGINS = 4;
+/** Full lines of base64 are read in batches of about this many bytes. */
+const BATCH_BYTES = 8192;
+/** A block that contains more BEGIN lines than this counts as broken, which keeps the search linear. */
+const MAX_INNER_BEGINS = 4;
 
 interface Line {
-  /** Without trailing space. It is undefined at the end of the input, which a line that starts with a zero byte is too. */
+  /**
+   * The text excludes trailing space. It is undefined at the end of the input, and a line that starts with a zero byte
+   * counts as the end.
+   */
   readonly text: string | undefined;
   readonly end: number;
-  /** Whether it is a piece of a longer line, with more to follow. */
+  /** The flag is set if the line is one chunk of a longer line, with more to follow. */
   readonly isCut?: boolean;
-  /** Whether it stands for several full lines of base64, which `text` then holds with their line ends. */
+  /** The flag is set if `text` holds a run of full lines of base64, with their line ends. */
   readonly isRun?: boolean;
 }
 
-/** OpenSSL compares signed bytes with a space, so every byte beyond ASCII counts as trailing space too. */
+/**
+ * Reports whether a byte counts as trailing space. OpenSSL compares signed bytes with a space, so every byte beyond
+ * ASCII counts too.
+ */
 const isTrailingSpace = (code: number): boolean => code <= 0x20 || code >= 0x80;
 
 function lineAt(bytes: Buffer, start: number): Line {
-  const piece = bytes.toString('latin1', start, start + LONGEST_LINE);
-  const raw = piece.slice(0, piece.indexOf('\n') + 1 || undefined);
+  const chunk = bytes.toString('latin1', start, start + LONGEST_LINE);
+  const raw = chunk.slice(0, chunk.indexOf('\n') + 1 || undefined);
   const [visible = ''] = raw.split('\0', 1);
   let { length } = visible;
   while (length > 0 && isTrailingSpace(visible.charCodeAt(length - 1))) length--;
@@ -65,20 +74,20 @@ function lineAt(bytes: Buffer, start: number): Line {
   };
 }
 
-const scratch = Buffer.allocUnsafe(STRETCH);
+const scratch = Buffer.allocUnsafe(BATCH_BYTES);
 
-/** The next line of a block, or several where they are full lines of base64, which is far quicker for a large block. */
+/** Returns the next line of a block, or a run of full lines of base64, which is far quicker for a large block. */
 function linesAt(bytes: Buffer, start: number): Line {
   const stride = FULL_LINE + (bytes[start + FULL_LINE] === RETURN ? 2 : 1);
   let end = start;
   while (
-    end < start + STRETCH &&
+    end < start + BATCH_BYTES &&
     bytes[end + stride - 1] === NEWLINE &&
     (stride === FULL_LINE + 1 || bytes[end + FULL_LINE] === RETURN)
   )
     end += stride;
   const text = bytes.toString('latin1', start, end);
-  // Node passes over what is no digit, which shows in the length. But it takes these two for digits.
+  // Node skips characters that are not base64, which shows in the length. But it accepts "-" and "_" as digits.
   const length = text.includes('-') || text.includes('_') ? 0 : scratch.write(text, 'base64');
   const isRun = length > 0 && length === (0.75 * FULL_LINE * (end - start)) / stride;
   return isRun ? { text, end, isRun } : lineAt(bytes, start);
@@ -90,7 +99,7 @@ interface BeginLine {
   readonly end: number;
 }
 
-/** The first BEGIN line of a search that starts at `from`. Only there may a byte-order mark come before it. */
+/** Returns the first BEGIN line at or after `from`. A byte-order mark may precede the line only at `from` itself. */
 export function findBeginLine(bytes: Buffer, from: number): BeginLine | undefined {
   const hasMark = bytes.toString('latin1', from, from + BYTE_ORDER_MARK.length) === BYTE_ORDER_MARK;
   let [lineStart, searched] = [from, from];
@@ -105,14 +114,15 @@ export function findBeginLine(bytes: Buffer, from: number): BeginLine | undefine
   return undefined;
 }
 
-/** In order. The search goes on after a block that OpenSSL fails on, as that of its commands does. */
+/** Returns the blocks in order. Like OpenSSL's commands, the search continues after a block that OpenSSL fails on. */
 export function findPemBlocks(bytes: Buffer): PemBlock[] {
   const blocks: PemBlock[] = [];
   for (let begin = findBeginLine(bytes, 0); begin;) {
     const { label, start } = begin;
     const frame = readFrame(bytes, begin);
     const decoded = frame && decodeBody(bytes, frame.bodyStart, frame.bodyEnd);
-    // No search starts at the end of a BEGIN line, so that is no place for a byte-order mark.
+    // Starting one byte early keeps a byte-order mark from being accepted after a BEGIN line, where OpenSSL starts no
+    // search.
     begin = findBeginLine(bytes, decoded ? frame.end : begin.end - 1);
     const block = decoded
       ? { label, start, end: frame.end, body: { header: frame.header, ...decoded } }
@@ -129,7 +139,10 @@ interface Frame {
   readonly end: number;
 }
 
-/** A blank line ends the header. After one, OpenSSL allows no other, and only the last line may be short. */
+/**
+ * Locates the header and the body of a block, or returns undefined if OpenSSL would reject their layout. A blank line
+ * ends the header. After it, OpenSSL allows no other blank line, and only the last line may be short.
+ */
 function readFrame(bytes: Buffer, begin: BeginLine): Frame | undefined {
   let [bodyStart, hasColon, hasEnded, innerBegins] = [begin.end, false, false, 0];
   for (let start = begin.end, wasCut = false; ;) {
@@ -147,7 +160,7 @@ function readFrame(bytes: Buffer, begin: BeginLine): Frame | undefined {
       if (hasEnded || (text.length > FULL_LINE && !isRun)) return undefined;
       hasEnded = text.length < FULL_LINE;
     }
-    if (text.startsWith(BEGIN) && ++innerBegins > MOST_INNER_BEGINS) return undefined;
+    if (text.startsWith(BEGIN) && ++innerBegins > MAX_INNER_BEGINS) return undefined;
     hasColon ||= text.includes(':');
     [start, wasCut] = [end, isCut];
   }
@@ -162,7 +175,7 @@ function headerIn(bytes: Buffer, start: number, end: number): string {
   return header;
 }
 
-/** White space is passed over, and a dash ends the base64 wherever it stands. */
+/** Decodes the base64 of a block. White space is skipped, and a dash ends the base64 wherever it appears. */
 function decodeBody(bytes: Buffer, bodyStart: number, bodyEnd: number): Omit<PemBody, 'header'> | undefined {
   const data = Buffer.allocUnsafe(Math.ceil(0.75 * (bodyEnd - bodyStart)));
   const decoder = new Base64Decoder();
@@ -172,7 +185,7 @@ function decodeBody(bytes: Buffer, bodyStart: number, bodyEnd: number): Omit<Pem
     const cut = text.indexOf('-');
     if (cut >= 0) dash = start + cut;
     const digits = text.slice(0, cut < 0 ? undefined : cut);
-    // To OpenSSL a vertical tab is no white space, unless it ends a line.
+    // OpenSSL does not treat a vertical tab as white space, unless it ends a line.
     if (digits.includes('\v') || decoder.rest.length > 2) return undefined;
     length +=
       isRun && decoder.pending + decoder.rest === ''
@@ -185,14 +198,16 @@ function decodeBody(bytes: Buffer, bodyStart: number, bodyEnd: number): Omit<Pem
   return length === 0 ? undefined : { data: data.subarray(0, length), dash };
 }
 
-/** The cipher that a header names, if it is that of an encrypted block (RFC 1421 section 4.6.1). */
+/**
+ * Returns the cipher and the IV from the header of an encrypted block (RFC 1421 section 4.6.1), if the block is one.
+ */
 export function dekInfoOf({ header }: PemBody): DekInfo | undefined {
   const [, cipher, iv] =
     /^Proc-Type:[ \t]*4,[ \t]*ENCRYPTED\nDEK-Info:[ \t]*([\w-]{1,32})[ \t]*,(\w{1,32})\n/.exec(header) ?? [];
   return cipher && iv ? { cipher, iv } : undefined;
 }
 
-/** The labels under which OpenSSL's commands look for keys, parameters, certificates and CRLs. */
+/** OpenSSL's commands look for keys, parameters, certificates and CRLs under these labels. */
 export const STORE_LABELS =
   /^(?:(?:ENCRYPTED|RSA|DSA|EC) PRIVATE KEY|(?:[RD]SA )?PUBLIC KEY|PRIVATE KEY|(?:(?:X9\.42 )?DH|DSA|EC) PARAMETERS|(?:X509 |TRUSTED )?CERTIFICATE|X509 CRL)$/;
 

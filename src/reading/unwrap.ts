@@ -1,4 +1,4 @@
-/** Applies the unwrappers to what the strict reader could not read, until it can. */
+/** Applies the unwrappers to text that the strict reader could not read, until it becomes readable. */
 import { asByteString } from '../base/byte-string.ts';
 import { enforceCandidateLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
 import { unreadableCandidate, type Fragment, type Candidate } from './candidate.ts';
@@ -7,20 +7,23 @@ import { readStrictly } from './strict.ts';
 import { UNWRAPPERS } from './unwrappers/table.ts';
 import type { Extraction, Unwrapper } from './unwrappers/unwrapper.ts';
 
-/** After so many, the input is given up on, and the first of them is reported. */
-const MOST_FAULTS = 256;
+/** After this many faults the search gives up on the input, and the first fault is reported. */
+const MAX_FAULTS = 256;
 
-/** The candidates in some fragments of one input, in order. A fragment in which there is none may have a diagnosis in its place. */
+/**
+ * Returns a function that finds the candidates in a fragment, in order. Its limits are shared by all the fragments of
+ * one input. A fragment without candidates may yield a diagnosis instead.
+ */
 export function unwrapper(inputLength: number): (fragment: Fragment) => Candidate[] {
-  if (inputLength > LIMITS.inputBytes) return unrepaired;
-  let [parts, faults] = [0, 0];
+  if (inputLength > LIMITS.inputBytes) return refuseRepair;
+  let [extractionCount, faults] = [0, 0];
 
   function unwrap(fragment: Fragment, depth: number): Candidate[] {
-    if (faults > MOST_FAULTS) return [];
+    if (faults > MAX_FAULTS) return [];
     if (depth > LIMITS.wrappings)
       return [unreadableCandidate(fragment, overLimit(LIMITS.wrappings, 'wrappings around one item'))];
     const inner = applyFirst(fragment, () => {
-      enforceCandidateLimit(++parts);
+      enforceCandidateLimit(++extractionCount);
     });
     const candidates = inner.flatMap((child) => {
       const { found, rest } = readStrictly(child);
@@ -34,39 +37,46 @@ export function unwrapper(inputLength: number): (fragment: Fragment) => Candidat
   return (fragment) => unwrap(fragment, 1);
 }
 
-/** Undoing damage takes many copies of the text, which a large file does not get. */
-function unrepaired(fragment: Fragment): Candidate[] {
+/** Reports a damaged block in a large file as an error, since repairing it would take many copies of the text. */
+function refuseRepair(fragment: Fragment): Candidate[] {
   const label = /^-----BEGIN (.{0,80}?)-----/.exec(fragment.text)?.[1];
   const fault = overLimit(LIMITS.inputBytes / MiB, 'MiB for a file with a damaged block');
   return label === undefined ? [] : [unreadableCandidate(fragment, fault, label)];
 }
 
-/** What the first unwrapper that applies makes of a fragment. */
+/** Returns the fragments produced by the first unwrapper that applies. */
 function applyFirst(fragment: Fragment, count: () => void): Fragment[] {
   const { text } = fragment;
   for (const unwrapper of UNWRAPPERS) {
     const result = unwrapper.undo(text);
-    const parts: Extraction[] = [];
-    for (const part of typeof result === 'string' ? [{ start: 0, end: text.length, text: result }] : result) {
-      if ((part.text ?? text.slice(part.start, part.end)) === text) break;
-      parts.push(part);
-      if (parts.length > 1) count();
+    const extractions: Extraction[] = [];
+    for (const extraction of typeof result === 'string' ? [{ start: 0, end: text.length, text: result }] : result) {
+      if ((extraction.text ?? text.slice(extraction.start, extraction.end)) === text) break;
+      extractions.push(extraction);
+      if (extractions.length > 1) count();
     }
-    if (parts.length > 0) return divide(fragment, parts, unwrapper);
+    if (extractions.length > 0) return splitIntoFragments(fragment, extractions, unwrapper);
   }
   return [];
 }
 
-/** The parts, and then the text between them, which may hold more in another wrapping. */
-function divide(parent: Fragment, parts: readonly Extraction[], { name: repair, encoding }: Unwrapper): Fragment[] {
-  const between = [...parts, { start: parent.text.length }]
-    .map(({ start }, i) => ({ offset: parts[i - 1]?.end ?? 0, end: start }))
+/**
+ * Returns the extractions as fragments, followed by the text between them, which may hold more items in another
+ * wrapping.
+ */
+function splitIntoFragments(
+  parent: Fragment,
+  extractions: readonly Extraction[],
+  { name: repair, encoding }: Unwrapper,
+): Fragment[] {
+  const between = [...extractions, { start: parent.text.length }]
+    .map(({ start }, i) => ({ offset: extractions[i - 1]?.end ?? 0, end: start }))
     .map(({ offset, end }) => ({ text: parent.text.slice(offset, end), parent, offset, hasNeighbours: true }))
     .filter(({ text }) => /\w/.test(text));
-  // An escaped line end is no word.
+  // An escaped line end does not count as a word.
   const hasNeighbours = between.some(({ text }) => /\w{3}|(?<![\\%\w])\w/.test(text));
   return [
-    ...parts.map(({ start, end, text = parent.text.slice(start, end) }) => ({
+    ...extractions.map(({ start, end, text = parent.text.slice(start, end) }) => ({
       text: asByteString(text),
       parent,
       offset: start,

@@ -1,4 +1,7 @@
-/** The byte order of UTF-16 text, told by its mark or by where the zero bytes of its ASCII fall. */
+/**
+ * Detects the byte order of UTF-16 text from its byte-order mark, or from the positions of the zero bytes in its ASCII
+ * characters. Returns undefined if the bytes do not look like UTF-16.
+ */
 export function utf16Order(bytes: Buffer): 'LE' | 'BE' | undefined {
   const mark = bytes.toString('hex', 0, 2);
   if (mark === 'fffe' || mark === 'feff') return mark === 'fffe' ? 'LE' : 'BE';

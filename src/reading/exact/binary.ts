@@ -1,4 +1,4 @@
-/** The items of a file that is not PEM: DER, one structure after another, or a container. */
+/** Reads the items of a file that is not PEM: one or more DER structures in a row, or a container. */
 import { TRUST_SETTINGS } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged } from '../../base/errors.ts';
@@ -9,7 +9,7 @@ import { BEGIN } from '../pem.ts';
 import { containedItems, isContainerFor } from './containers.ts';
 import { lineAt, lineError, type ExactOptions, type FoundItem } from './request.ts';
 
-/** Undefined unless the file starts with an item that is wanted, or a container of such. */
+/** Returns the wanted items, or undefined unless the file starts with a wanted item or a container for such items. */
 export async function itemsInBinary(
   bytes: Buffer,
   options: ExactOptions,
@@ -38,7 +38,10 @@ export async function itemsInBinary(
   return first.der ? items : [{ ...first, beside: [], others: [], line: () => 1 }];
 }
 
-/** OpenSSL ignores those behind bare DER, so there they count only if they can do nothing but reject. */
+/**
+ * Reports whether a certificate is followed by trust settings that apply. OpenSSL ignores settings after bare DER, so
+ * there they apply only if they can do nothing but reject.
+ */
 function hasTrustSettings({ kind, trailer }: Recognised, isWrapped: boolean): boolean {
   if (kind !== 'certificate' || !asn.fits(TRUST_SETTINGS, trailer)) return false;
   return isWrapped || !asn.decode(TRUST_SETTINGS, trailer).trusted;

@@ -1,4 +1,7 @@
-/** The items in the PEM blocks of a file, and the refusal of a file in which programs would find different ones. */
+/**
+ * Reads the items in the PEM blocks of a file, and refuses a file in which different programs would find different
+ * items.
+ */
 import { CERTIFICATE, TRUST_SETTINGS } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
 import { orUndefined } from '../../base/errors.ts';
@@ -12,10 +15,10 @@ import { lineAt, lineError, type ExactOptions, type FoundItem } from './request.
 import { resumeAfter } from './store-search.ts';
 import { requireEveryCrl } from './unread-crls.ts';
 
-/** Whether OpenSSL gets as far as the DER of a block, or as asking for its pass phrase. */
+/** Reports whether OpenSSL gets as far as parsing the DER of a block, or asking for its pass phrase. */
 export const isIntact = ({ body }: PemBlock): boolean => !!body && (body.header === '' || !!dekInfoOf(body));
 
-/** What a block holds, if that is what its label says. A CRL is checked further when it is decoded. */
+/** Returns the item in a block, if it matches the block's label. A CRL is checked further when it is decoded. */
 function itemIn(
   { label, body }: PemBlock,
   { atBrokenBlock, isInFolder, checksLater }: ExactOptions,
@@ -24,13 +27,16 @@ function itemIn(
   if (!item?.labels?.test(label)) return undefined;
   if (item.kind !== 'certificate') return item;
   if (!checksLater && !asn.fits(CERTIFICATE, item.der)) return undefined;
-  // Where OpenSSL skips broken blocks, it takes trust settings under the plain label too, provided that they are sound.
+  // When OpenSSL skips broken blocks, it also accepts trust settings under the plain label, if they are well-formed.
   const isRequired = label.startsWith('TRUSTED') || isInFolder;
   if ((isRequired || atBrokenBlock === 'skip') && asn.fits(TRUST_SETTINGS, item.trailer)) return item;
   return isRequired && item.trailer?.length ? undefined : { ...item, trailer: undefined };
 }
 
-/** `isAsFound` is false for blocks that were laid out anew, since OpenSSL does not search those. */
+/**
+ * Returns the wanted items in the blocks. `isAsFound` is false if the blocks were reformatted, in which case OpenSSL's
+ * search through them is not modelled.
+ */
 export async function itemsInBlocks(
   bytes: Buffer,
   blocks: readonly PemBlock[],
@@ -61,22 +67,28 @@ export async function itemsInBlocks(
   );
 }
 
-type Taken = Map<PemBlock, readonly Recognised[]>;
+type ItemsByBlock = Map<PemBlock, readonly Recognised[]>;
 
-/** OpenSSL opens no container that is in PEM, so one counts only in a file that has nothing else. */
-async function openContainers(blocks: readonly PemBlock[], options: ExactOptions): Promise<Taken | undefined> {
+/**
+ * Returns the contents of each block if all the blocks are containers. OpenSSL opens no container in PEM, so containers
+ * count only in a file that has no other block.
+ */
+async function openContainers(blocks: readonly PemBlock[], options: ExactOptions): Promise<ItemsByBlock | undefined> {
   const containers = new Map<PemBlock, Recognised>();
   for (const block of blocks) {
     const item = itemIn(block, options);
     if (!item || !isContainerFor(item, options)) return undefined;
     containers.set(block, item);
   }
-  const taken: Taken = new Map();
+  const taken: ItemsByBlock = new Map();
   for (const [block, container] of containers) taken.set(block, await containedItems(container, options));
   return taken;
 }
 
-/** In reading all of a file, OpenSSL decodes the traditional keys in it too. */
+/**
+ * Reports whether OpenSSL stops with an error at this block. When it reads a whole file, it also decodes the
+ * traditional private keys in it.
+ */
 function endsReading(block: PemBlock, options: ExactOptions): boolean {
   const { label, body } = block;
   if (!body) return true;
@@ -84,9 +96,14 @@ function endsReading(block: PemBlock, options: ExactOptions): boolean {
   return !orUndefined(() => itemIn(block, options)?.decode({ ...options, want: 'private' }));
 }
 
-function takeItems(bytes: Buffer, blocks: readonly PemBlock[], options: ExactOptions, isAsFound: boolean): Taken {
+function takeItems(
+  bytes: Buffer,
+  blocks: readonly PemBlock[],
+  options: ExactOptions,
+  isAsFound: boolean,
+): ItemsByBlock {
   const { kinds, count, atBrokenBlock, needsEveryCrl } = options;
-  const taken: Taken = new Map();
+  const taken: ItemsByBlock = new Map();
   let searchStart = 0;
   for (const [i, block] of blocks.entries()) {
     const { label, start } = block;
@@ -95,7 +112,7 @@ function takeItems(bytes: Buffer, blocks: readonly PemBlock[], options: ExactOpt
     if (item && item.kind === kind) taken.set(block, [item]);
     if (count === 'first' && taken.size > 0) break;
 
-    // The label of a certificate is one of those of PKCS#7.
+    // CERTIFICATE is also a label for PKCS#7, so a certificate under it is not an unreadable PKCS#7 block.
     const isUnreadable = kind && !taken.has(block) && !(kind === 'pkcs7' && item);
     if (isUnreadable && (atBrokenBlock === 'fail' || count === 'first' || (kind === 'crl' && needsEveryCrl)))
       throw lineError(lineAt(bytes, start), `starts a block that cannot be read as ${KIND_NAMES[kind]}`);

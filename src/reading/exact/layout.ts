@@ -6,27 +6,31 @@ import { withPadding } from '../unwrappers/runs.ts';
 import type { TextRange } from '../unwrappers/unwrapper.ts';
 import { ENCODED_ITEM } from './request.ts';
 
+/** The pattern matches the start of a comment or an e-mail quotation in common syntaxes. */
 export const COMMENT_SIGN = /(?:^|[\s,{])(?:[#;>]|\/[/*]|<!--|-- |rem )/i;
 
-/** The text from the start of the line to `offset`. */
+/** Returns the text from the start of the line to `offset`. */
 export function lineBefore(text: string, offset: number, lineEnds = '\r\n'): string {
   const before = text.slice(0, offset);
   return before.slice(Math.max(...Array.from(lineEnds, (lineEnd) => before.lastIndexOf(lineEnd))) + 1);
 }
 
-/** The text before, between and after the spans. */
-export function gapsAround(text: string, spans: readonly TextRange[]): string[] {
-  return [...spans, { start: text.length }].map(({ start }, i) => text.slice(spans[i - 1]?.end, start));
+/** Returns the text before, between and after the ranges. */
+export function gapsAround(text: string, ranges: readonly TextRange[]): string[] {
+  return [...ranges, { start: text.length }].map(({ start }, i) => text.slice(ranges[i - 1]?.end, start));
 }
 
-/** A block whose markers and line ends may be out of place. */
+/** A LaidOutBlock is a block whose markers and line ends may be out of place. */
 interface LaidOutBlock extends TextRange {
   readonly label: string;
   readonly inside: string;
 }
 
-/** Every marker must open or close a block, with the same dashes as the first. */
-function candidatesIn(text: string): LaidOutBlock[] | undefined {
+/**
+ * Returns the blocks of a text, or undefined unless every marker opens or closes one, with the same dashes as the
+ * first.
+ */
+function laidOutBlocksIn(text: string): LaidOutBlock[] | undefined {
   const dashes = /(?<!-)(-{3,12})\s{0,8}BEGIN/.exec(text)?.[1];
   if (dashes === undefined) return undefined;
   const marker = new RegExp(`${dashes}(\\s{0,8})(BEGIN|END)([^-]{1,80})${dashes}`, 'g');
@@ -43,10 +47,12 @@ function candidatesIn(text: string): LaidOutBlock[] | undefined {
   return markers === 2 * candidates.length ? candidates : undefined;
 }
 
-/** White space that parts two lines, without the trailing space of the first. */
+/** Returns the white space that separates two lines, without the trailing space of the first. */
 const lineBreakIn = (space: string): string => space.replace(/^[ \t]+(?=[\r\n\v])/, '');
 
-/** Whether the blocks are a value in JSON, YAML, XML, a program or a .env file, which opens before them and is closed. */
+/**
+ * Reports whether the blocks form one properly opened and closed value in JSON, YAML, XML, a program or a .env file.
+ */
 function isValue(text: string, start: number, end: number, lineBreak: string): boolean {
   const [before, after] = [text.slice(0, start).trimEnd(), text.slice(end).trimStart()];
   const line = lineBefore(before, before.length);
@@ -57,14 +63,14 @@ function isValue(text: string, start: number, end: number, lineBreak: string): b
   return /\w=$/.test(line) || (/\w:$/.test(line) && !/[\r\n]/.test(lineBreak));
 }
 
-/** Whether a comment of XML or C is still open at the end of the text. */
+/** Reports whether an XML or C comment is still open at the end of the text. */
 const opensComment = (text: string): boolean =>
   text.lastIndexOf('<!--') > text.lastIndexOf('-->') || text.lastIndexOf('/*') > text.lastIndexOf('*/');
 
 const endsValue = (after: string): boolean => /^["'`]/.test(after.trimStart());
 
-/** Whether every block stands on lines of its own, as far as the file still has lines, and in no comment. */
-function standAlike(text: string, blocks: readonly LaidOutBlock[], lineBreak: string): boolean {
+/** Reports whether every block is outside comments and, as far as the file still has lines, on lines of its own. */
+function arePlacedAlike(text: string, blocks: readonly LaidOutBlock[], lineBreak: string): boolean {
   const gaps = gapsAround(text, blocks);
   if (gaps.some((gap) => ENCODED_ITEM.test(gap) || opensComment(gap))) return false;
   const [before = '', after = ''] = [gaps.shift(), gaps.pop()];
@@ -75,19 +81,20 @@ function standAlike(text: string, blocks: readonly LaidOutBlock[], lineBreak: st
       : lineBefore(gap, gap.length, '\r\n\v') === indent;
   const closesLine = (gap: string): boolean =>
     /^(?:[ \t]*(?:[\r\n\v]|$))/.test(gap) || (indent === undefined && /^\s/.test(gap));
-  // A line that is indented less, or a quote, starts another value, which may be meant for something else.
+  // A quote or a line with less indentation starts another value, which may have a different purpose.
   const continues = (gap: string): boolean =>
     indent === undefined
       ? !/["'`]/.test(gap)
       : !endsValue(gap) && gap.split(/[\r\n\v]/).every((line) => line.trim() === '' || line.startsWith(indent));
-  // Blocks with nothing between them are files that were joined without their last line ends.
+  // An empty gap is accepted, since it comes from files that were concatenated without their final line ends.
   if (!gaps.every((gap) => closesLine(gap) && continues(gap) && opensLine(gap))) return false;
   if (isValue(text, before.length, text.length - after.length, lineBreak)) return true;
-  // A template may have trimmed the first line. A closing quote shows a value that is turned down, as one in a comment is.
+  // A template may have trimmed the first line. A closing quote indicates a value that `isValue` rejected, such as one
+  // in a comment.
   return (before === '' || opensLine(before)) && closesLine(after) && !endsValue(after);
 }
 
-/** Padding may be gone, and the alphabet be that of URLs, where that is so in every block. */
+/** Decodes the bodies. Missing padding or the base64url alphabet is accepted only if it applies to every block. */
 function decodeAll(bodies: readonly string[]): (Buffer | undefined)[] {
   const [isUrlSafe, isUnpadded] = [/[+/]/, /=/].map((pattern) => !bodies.some((body) => pattern.test(body)));
   return bodies.map((body) => {
@@ -99,10 +106,13 @@ function decodeAll(bodies: readonly string[]): (Buffer | undefined)[] {
 
 const isKey = ({ label }: LaidOutBlock): boolean => label.endsWith('PRIVATE KEY');
 
-/** The blocks of a text in which every line has the same indentation and the same end, or has lost its end. */
+/**
+ * Returns the blocks of a text in which every line has the same indentation and the same line end, or has lost its line
+ * end. Returns undefined for any other text.
+ */
 export function blocksLaidOutAlike(whole: string): PemBlock[] | undefined {
-  const all = candidatesIn(whole) ?? [];
-  // A private key is never what is sought, so it may be a value of its own. White space stands in for it.
+  const all = laidOutBlocksIn(whole) ?? [];
+  // The exact reader never looks for a private key, so a key may be a separate value. It is replaced with white space.
   const [keys, candidates] = [all.filter(isKey), all.filter((candidate) => !isKey(candidate))];
   if (!candidates[0]) return undefined;
   const text = gapsAround(whole, keys)
@@ -114,7 +124,7 @@ export function blocksLaidOutAlike(whole: string): PemBlock[] | undefined {
     for (const [space] of inside.matchAll(/[ \t\r\n\v]+/g)) if (lineBreakIn(space) !== lineBreak) return false;
     return true;
   };
-  if (!candidates.every(isAlike) || !standAlike(text, candidates, lineBreak)) return undefined;
+  if (!candidates.every(isAlike) || !arePlacedAlike(text, candidates, lineBreak)) return undefined;
   const decoded = decodeAll(candidates.map(({ inside }) => withoutWhiteSpace(inside)));
   const blocks = candidates.map(({ label, start, end }, i): PemBlock => {
     const data = decoded[i];

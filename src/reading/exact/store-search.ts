@@ -1,29 +1,33 @@
 /**
- * Where OpenSSL's commands go on after a block that they cannot use. They try the same bytes as DER, and go on behind
- * whatever length the text seems to state. From there they may miss a block, or see one that nobody else sees.
+ * Predicts where OpenSSL's commands resume after a block that they cannot use. They retry the same bytes as DER, and
+ * skip whatever length the text appears to declare. From there they may miss a block, or see one that no other program
+ * sees.
  */
 import { findBeginLine, type PemBlock } from '../pem.ts';
 
-/** OpenSSL reads this much before it looks at a tag. */
-const LEAST_STEP = 8;
-/** With more text than this before the block, OpenSSL's course through it is not worked out. */
+/** OpenSSL reads this many bytes before it looks at a tag. */
+const MIN_STEP = 8;
+/** If more text than this precedes the block, no attempt is made to predict OpenSSL's path through it. */
 const LONGEST_TEXT = 16_384;
 
-/** The offset behind the bytes at `offset`, taken as one element of DER. Undefined where that is hard to foresee. */
+/**
+ * Returns the offset after the bytes at `offset` when they are read as one DER element, or undefined if that is hard to
+ * predict.
+ */
 function stepOver(bytes: Buffer, offset: number): number | undefined {
   const [tag = 0, length = 0] = bytes.subarray(offset, offset + 2);
   if ((tag & 0x1f) === 0x1f) {
     const shortLength = bytes[offset + 2] ?? 0;
-    return length < 0x80 && shortLength < 0x80 ? offset + Math.max(3 + shortLength, LEAST_STEP) : undefined;
+    return length < 0x80 && shortLength < 0x80 ? offset + Math.max(3 + shortLength, MIN_STEP) : undefined;
   }
-  if (length < 0x80) return offset + Math.max(2 + length, LEAST_STEP);
-  // A length of more bytes than were read is an error, after which OpenSSL goes on.
-  return length > 0x80 + LEAST_STEP ? offset + LEAST_STEP : undefined;
+  if (length < 0x80) return offset + Math.max(2 + length, MIN_STEP);
+  // A length field with more bytes than were read is an error, after which OpenSSL continues.
+  return length > 0x80 + MIN_STEP ? offset + MIN_STEP : undefined;
 }
 
 /**
- * The offset at which the search resumes, if it leads from `from` past the unusable block to the next one.
- * Undefined if it may lead anywhere else.
+ * Returns the offset at which OpenSSL's search resumes, if it leads from `from` past the unusable block to the next
+ * one. Returns undefined if the search may lead anywhere else.
  */
 export function resumeAfter(bytes: Buffer, from: number, unusable: PemBlock, next: PemBlock): number | undefined {
   if (unusable.start - from > LONGEST_TEXT) return undefined;

@@ -1,6 +1,6 @@
 /**
- * Undoes what happened to a file as a whole, for reading/exact.ts. A change to one block may be its owner's way of
- * switching it off, so everything here applies to all blocks alike or not at all.
+ * Undoes changes to a file as a whole, for reading/exact.ts. A change to one block may be its owner's way of disabling
+ * it, so everything here applies to all blocks alike or not at all.
  */
 import { LIMITS } from '../../base/limits.ts';
 import type { PemBlock } from '../pem.ts';
@@ -10,23 +10,27 @@ import { LAYOUT, SEPARATORS, UNWRAPPERS } from '../unwrappers/table.ts';
 import { SOFT_BREAK, type Extraction, type Unwrapper } from '../unwrappers/unwrapper.ts';
 import { blocksLaidOutAlike, COMMENT_SIGN, gapsAround, lineBefore } from './layout.ts';
 
-/** The blocks of a text, or the files that it encodes. A document may have several of those as its values, or none. */
+/**
+ * An Undone holds either the blocks of a text or the files that the text encodes. A document may have several such
+ * files as its values, or none.
+ */
 export type Undone = { readonly repairs: readonly string[] } & (
   | { readonly text: string; readonly blocks: readonly PemBlock[] }
   | { readonly files: readonly string[]; readonly isEmbedded: boolean }
 );
 
-/** A document with more encoded values than this is not searched for the one that is meant. */
-const MOST_VALUES = 16;
+/** A document with more encoded values than this is not searched for the intended one. */
+const MAX_VALUES = 16;
 
 const ofScope = (scope: Unwrapper['scope']): Unwrapper[] => UNWRAPPERS.filter((unwrapper) => unwrapper.scope === scope);
 
+/** Undoes the wrappings that cover a whole file, and returns the blocks or the encoded files that it then finds. */
 export function undoWholeFile(file: string): Undone {
   const recoded = applyFirst(file, ofScope('encoding'));
   if (recoded) return { files: [recoded.text], isEmbedded: false, repairs: [recoded.repair] };
 
   const repairs: string[] = [];
-  const escapes = [...ofScope('characters'), { name: SEPARATORS, undo: everySeparator }];
+  const escapes = [...ofScope('characters'), { name: SEPARATORS, undo: restoreLineEnds }];
   let text = file;
   for (let step; repairs.length <= LIMITS.wrappings && (step = applyFirst(text, escapes)); text = step.text)
     repairs.push(step.repair);
@@ -34,8 +38,8 @@ export function undoWholeFile(file: string): Undone {
   if (blocks) return { text, blocks, repairs: [...repairs, LAYOUT] };
 
   for (const { name = '', undo } of ofScope('values')) {
-    const parts = undo(text);
-    const values = typeof parts === 'string' ? undefined : valuesIn(text, [...parts]);
+    const extractions = undo(text);
+    const values = typeof extractions === 'string' ? undefined : valuesIn(text, [...extractions]);
     if (values) return { ...values, repairs: [...repairs, name] };
   }
   return { files: [], isEmbedded: false, repairs };
@@ -49,17 +53,28 @@ function applyFirst(text: string, unwrappers: readonly Unwrapper[]): { text: str
   return undefined;
 }
 
-/** Other text in place of every line end, as after `tr '\n' '|'`. Beside a real line end, it would be a comment sign. */
-function everySeparator(text: string): string {
+/**
+ * Restores line ends that were all replaced with other text, as by `tr '\n' '|'`. Text next to a real line end is left
+ * alone, since it would be a comment sign.
+ */
+function restoreLineEnds(text: string): string {
   const separator = separatorOf(text) ?? '';
   return /[^\w\s+/=-]/.test(separator) && !/[\r\n\v]/.test(separator) ? text.replaceAll(separator, SOFT_BREAK) : text;
 }
 
-/** Runs of base64 or hex with only white space between them are one file. None counts if one is spoiled or in a comment. */
-function valuesIn(text: string, parts: readonly Extraction[]): { files: string[]; isEmbedded: boolean } | undefined {
-  const [files, gaps] = [parts.map((part) => part.text ?? ''), gapsAround(text, parts)];
-  if (parts.length === 0 || gaps.some((gap) => !findRuns(gap).next().done)) return undefined;
+/**
+ * Returns the files that runs of base64 or hex encode. Runs with only white space between them form one file. Returns
+ * undefined if any run is corrupted or is in a comment.
+ */
+function valuesIn(
+  text: string,
+  extractions: readonly Extraction[],
+): { files: string[]; isEmbedded: boolean } | undefined {
+  const [files, gaps] = [extractions.map((extraction) => extraction.text ?? ''), gapsAround(text, extractions)];
+  if (extractions.length === 0 || gaps.some((gap) => !findRuns(gap).next().done)) return undefined;
   if (!gaps.some((gap) => /\S/.test(gap))) return { files: [files.join('')], isEmbedded: false };
-  const isLive = ({ start }: Extraction): boolean => !COMMENT_SIGN.test(lineBefore(text, start));
-  return parts.length <= MOST_VALUES && parts.every(isLive) ? { files, isEmbedded: true } : undefined;
+  const isOutsideComment = ({ start }: Extraction): boolean => !COMMENT_SIGN.test(lineBefore(text, start));
+  return extractions.length <= MAX_VALUES && extractions.every(isOutsideComment)
+    ? { files, isEmbedded: true }
+    : undefined;
 }

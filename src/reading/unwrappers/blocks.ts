@@ -1,4 +1,4 @@
-/** Unwrappers for what stands between BEGIN and END lines, wherever white space has been added or taken out. */
+/** Unwrappers for the text between BEGIN and END lines, wherever white space has been added or removed. */
 import { decodeText, isBase64, withoutWhiteSpace } from '../../base/base64.ts';
 import { findDataCipher } from '../../ciphers/table.ts';
 import { lineEnds, replaceEach } from './characters.ts';
@@ -6,12 +6,12 @@ import { findMarkers, type Marker } from './markers.ts';
 import { findRuns, withPadding } from './runs.ts';
 import { SOFT_BREAK, type Extraction, type TextRange } from './unwrapper.ts';
 
-/** Each block, from its BEGIN line to its END line. One that lacks either reaches to the next marker. */
+/** Yields each block, from its BEGIN line to its END line. A block that lacks either extends to the adjacent marker. */
 export function* blocks(text: string): Generator<Extraction> {
   let previous: Marker | undefined;
   const holdsWords = (end: number): boolean => /\w/.test(text.slice(previous?.end, end));
   for (const marker of findMarkers(text)) {
-    // A doubled line opens or closes nothing.
+    // A doubled BEGIN or END line opens or closes no block.
     if (!marker.begins && (previous?.begins || holdsWords(marker.start)))
       yield { start: (previous?.begins ? previous.start : previous?.end) ?? 0, end: marker.end };
     else if (previous?.begins && holdsWords(marker.start)) yield { start: previous.start, end: marker.start };
@@ -20,18 +20,19 @@ export function* blocks(text: string): Generator<Extraction> {
   if (previous?.begins && holdsWords(text.length)) yield { start: previous.start, end: text.length };
 }
 
+/** A Block is a PEM block that may be malformed or incomplete. */
 export interface Block {
   readonly label: string;
   readonly isClosed: boolean;
-  /** Somebody has switched it off, so it is not to be read. */
+  /** A block that is commented out was disabled on purpose, so it must not be read. */
   readonly isCommentedOut: boolean;
-  /** The two header lines of an encrypted block, and a blank one. */
+  /** An encrypted block has two header lines and a blank line. For any other block the string is empty. */
   readonly headers: string;
-  /** Where its base64 should be. */
+  /** The body is the range in which the base64 should be. */
   readonly body: TextRange;
 }
 
-/** The text as one block, if it has a marker or a DEK-Info header. */
+/** Parses the text as one block, or returns undefined if it has neither a marker nor a DEK-Info header. */
 export function parseBlock(text: string): Block | undefined {
   const [first, second] = findMarkers(text);
   const [begin, close] = first?.begins ? [first, second] : [undefined, first];
@@ -42,7 +43,7 @@ export function parseBlock(text: string): Block | undefined {
 
   const label = first?.label ?? 'PRIVATE KEY';
   const block = (headers: string, length: number): Block => {
-    const remark = inside
+    const trailerStart = inside
       .slice(length)
       .search(/(?<=[\s=])-{1,8} (?!\s*$)|-(?<==\s{1,64}-)|(?<=\s)-{1,16}\s*$|- [A-Za-z]{1,20} [A-Za-z]{1,20} /);
     return {
@@ -50,12 +51,12 @@ export function parseBlock(text: string): Block | undefined {
       isClosed: !!begin && !!close && !close.begins,
       isCommentedOut: isCommentedOut(inside),
       headers,
-      body: { start: start + length, end: remark < 0 ? end : start + length + remark },
+      body: { start: start + length, end: trailerStart < 0 ? end : start + length + trailerStart },
     };
   };
   if (!dekInfo) return block('', inside.includes('Proc-Type:') ? 0 : lengthOfHeaders(inside, label));
   const { 0: header, 1: cipher = '', 2: digits = '', index } = dekInfo;
-  // With the newlines gone, only the cipher tells where the IV ends.
+  // If the newlines have been lost, only the cipher's IV length shows where the IV ends.
   const ivLength = findDataCipher(cipher)?.ivLength;
   const iv = ivLength ? digits.slice(0, 2 * ivLength) : digits;
   return block(
@@ -64,13 +65,19 @@ export function parseBlock(text: string): Block | undefined {
   );
 }
 
-/** Two slashes are base64 too, so it takes them on the first line and on the END line. */
+/**
+ * Reports whether the lines of a block are commented out. Two slashes are also valid base64, so the comment sign must
+ * appear both on the first line and on the END line.
+ */
 function isCommentedOut(inside: string): boolean {
   const sign = /^[ \t\r\v]*\n[ \t]*(#|\/\/|;)/.exec(inside)?.[1];
   return sign !== undefined && inside.slice(inside.lastIndexOf('\n')).trim() === sign;
 }
 
-/** Headers such as Comment are passed over. Those of RFC 4716 may be continued, or have lost their line ends. */
+/**
+ * Returns the length of headers such as Comment, which are skipped. RFC 4716 headers may be continued on another line,
+ * or may have lost their line ends.
+ */
 function lengthOfHeaders(inside: string, label: string): number {
   const key = label.startsWith('SSH2')
     ? inside.search(/AAAA(?:[BC]3NzaC1|E2VjZHNh)|P2\/56w|\bMI[A-Za-z0-9+/]{40}/)
@@ -82,14 +89,17 @@ function lengthOfHeaders(inside: string, label: string): number {
   return length;
 }
 
-function lay({ label, headers }: Block, digits: string): string {
+function formatBlock({ label, headers }: Block, digits: string): string {
   const lines = headers ? digits.replace(/.{1,64}/g, '$&\n') : digits && `${digits}\n`;
   return `-----BEGIN ${label}-----\n${headers}${lines}-----END ${label}-----\n`;
 }
 
 const LONGEST_SEPARATOR = 128;
 
-/** What stands both after BEGIN and before END stands for the line ends: `n, \x0A, the code between two strings. */
+/**
+ * Returns the text that both follows the BEGIN line and precedes the END line, and so stands for the line ends.
+ * Examples are `n, \x0A, and the code between two string literals.
+ */
 export function separatorOf(text: string): string | undefined {
   const [begin, close] = findMarkers(text);
   if (!begin?.begins || !close) return undefined;
@@ -99,6 +109,7 @@ export function separatorOf(text: string): string | undefined {
   return separator;
 }
 
+/** Replaces the text that stands for line ends within a block with line ends or soft breaks. */
 export function separators(text: string): string {
   const [[begin, close], separator] = [findMarkers(text), separatorOf(text)];
   if (!begin || !close || separator === undefined) return text;
@@ -106,7 +117,7 @@ export function separators(text: string): string {
   const isLetter = /^r?n$/.test(separator);
   if (!/\S/.test(separator) || isCommentedOut(inside) || !(isLetter || /[^A-Za-z0-9+/]/.test(separator))) return text;
 
-  // A shell leaves only the n of \n, which is told from a digit by its place after a full line.
+  // A shell reduces \n to n, which differs from a base64 digit only by its position after a full line.
   const line = isLetter ? `(.{0,${begin.label.startsWith('OPENSSH') ? 70 : 64}})` : '';
   const pattern = new RegExp(separator.replace(/\W/g, '\\$&') + line, isLetter ? 'gy' : 'g');
   const lineEnd = lineEnds(separator) || SOFT_BREAK;
@@ -114,29 +125,32 @@ export function separators(text: string): string {
   return text.slice(0, begin.end) + lines + lineEnd + text.slice(close.start);
 }
 
-/** Lays out a closed block anew, if `mend` makes base64 of its digits. */
-function mending(mend: (digits: string, block: Block) => string | undefined) {
+/** Returns an unwrapper that reformats a closed block, provided that `repair` turns its digits into valid base64. */
+function blockRepairer(repair: (digits: string, block: Block) => string | undefined) {
   return (text: string): string => {
     const block = parseBlock(text);
     const digits =
       block?.isClosed && !block.isCommentedOut
-        ? mend(withoutWhiteSpace(text.slice(block.body.start, block.body.end)), block)
+        ? repair(withoutWhiteSpace(text.slice(block.body.start, block.body.end)), block)
         : undefined;
-    return block && digits !== undefined && isBase64(digits) ? lay(block, digits) : text;
+    return block && digits !== undefined && isBase64(digits) ? formatBlock(block, digits) : text;
   };
 }
 
-export const relayBlock = mending((digits) => digits);
+/** Reformats a block whose line breaks or spaces are misplaced. */
+export const relayBlock = blockRepairer((digits) => digits);
 
-export const padBlock = mending((digits, { headers }) => withPadding(digits, headers !== ''));
+/** Restores the base64 padding of a block. */
+export const padBlock = blockRepairer((digits, { headers }) => withPadding(digits, headers !== ''));
 
-export const urlSafeBlock = mending((digits, { headers }) =>
+/** Converts a block from base64url to base64. */
+export const urlSafeBlock = blockRepairer((digits, { headers }) =>
   /[+/]/.test(digits) || !/[-_]/.test(digits)
     ? undefined
     : withPadding(digits.replaceAll('-', '+').replaceAll('_', '/'), headers !== ''),
 );
 
-/** Without a BEGIN or END line to mark its edge, a body reaches as far as its base64 does. */
+/** Adds a missing BEGIN or END line. Without that line, the body extends as far as its base64 does. */
 export function addMarkers(text: string): Extraction[] {
   const block = parseBlock(text);
   if (!block || block.isClosed) return [];
@@ -144,24 +158,24 @@ export function addMarkers(text: string): Extraction[] {
   if (!run || run.isInterrupted) return [];
   const digits = withoutWhiteSpace(text.slice(run.start, run.end));
   const padded = withPadding(digits, block.headers !== '');
-  // What lies between the run and the text's own edges goes with the block, unless it is somebody's words.
+  // The text between the run and the edges of the fragment belongs to the block, unless it contains words.
   const start =
     block.headers || !/\w/.test(text.slice(block.body.start, run.start))
       ? Math.max(0, text.search(/---|Proc-Type|DEK-Info/))
       : run.start;
   const end = /\w/.test(text.slice(run.end, block.body.end)) ? run.end : text.length;
-  return padded ? [{ start: Math.min(start, run.start), end, text: lay(block, padded) }] : [];
+  return padded ? [{ start: Math.min(start, run.start), end, text: formatBlock(block, padded) }] : [];
 }
 
-/** RFC 4716, which is a sound format and no repair. */
+/** Decodes the SSH public key blocks of RFC 4716. The format is a valid one, so this does not count as a repair. */
 export function* sshBlock(text: string): Generator<Extraction> {
-  for (const span of text.includes('SSH2 PUBLIC KEY') ? blocks(text) : []) {
-    const candidate = text.slice(span.start, span.end);
-    const block = parseBlock(candidate);
+  for (const range of text.includes('SSH2 PUBLIC KEY') ? blocks(text) : []) {
+    const blockText = text.slice(range.start, range.end);
+    const block = parseBlock(blockText);
     const digits =
       block?.isClosed && !block.isCommentedOut
-        ? withoutWhiteSpace(candidate.slice(block.body.start, block.body.end))
+        ? withoutWhiteSpace(blockText.slice(block.body.start, block.body.end))
         : '';
-    if (digits.startsWith('AAAA') && isBase64(digits)) yield { ...span, text: decodeText(digits) };
+    if (digits.startsWith('AAAA') && isBase64(digits)) yield { ...range, text: decodeText(digits) };
   }
 }

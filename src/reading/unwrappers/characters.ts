@@ -1,17 +1,19 @@
-/** Unwrappers that change characters. They work on byte strings, so what is not ASCII appears as its UTF-8. */
+/**
+ * Unwrappers that change characters. They work on byte strings, so a non-ASCII character appears as its UTF-8 bytes.
+ */
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { decodeUtf16, utf16Order } from '../utf16.ts';
 import { SOFT_BREAK } from './unwrapper.ts';
 
 const byte = (hex: string): string => String.fromCharCode(parseInt(hex, 16));
 
-/** The character that an escape stands for. */
+/** Returns the UTF-8 bytes of an escaped code point, or a soft break if it is a line end. */
 function character(code: number): string {
   if (code === 0x0a || code === 0x0d) return SOFT_BREAK;
   return Buffer.from(String.fromCodePoint(Math.min(code, 0xfffd))).toString('latin1');
 }
 
-/** A match at a time, since `replace` would first gather millions of them. */
+/** Replaces the matches one at a time, since String's `replace` would first collect them all, possibly millions. */
 export function replaceEach(
   text: string,
   pattern: RegExp,
@@ -28,8 +30,10 @@ export function replaceEach(
   return result.toString('latin1', 0, length) + text.slice(taken);
 }
 
+/** Returns only the line ends of a text. */
 export const lineEnds = (text: string): string => text.replace(/[^\r\n]+/g, '');
 
+/** Converts UTF-16 text to UTF-8, and leaves other text unchanged. */
 export function utf16(text: string): string {
   const order = utf16Order(Buffer.from(text.slice(0, 512), 'latin1'));
   if (!order) return text;
@@ -38,7 +42,7 @@ export function utf16(text: string): string {
 
 export const byteOrderMark = (text: string): string => text.replace(/^\xef\xbb\xbf/, '');
 
-/** A text file as any editor may have saved it. */
+/** Returns the content of a text file however an editor saved it, converting UTF-16 and dropping a byte-order mark. */
 export const plainText = (bytes: Buffer): ByteString => asByteString(byteOrderMark(utf16(bytes.toString('latin1'))));
 
 const RTF_WORDS = new Map([
@@ -47,7 +51,7 @@ const RTF_WORDS = new Map([
   ['emdash', '---'],
 ]);
 
-/** Keeps the text, and drops control words, braces, and the groups that hold tables and metadata. */
+/** Extracts the text of RTF, dropping control words, braces, and the groups that hold tables and metadata. */
 export function rtf(text: string): string {
   if (!/^\{\\rtf|(?<!\\)\\par\s/.test(text)) return text;
   const token =
@@ -63,7 +67,7 @@ export function rtf(text: string): string {
   });
 }
 
-/** The offsets and the column of characters that xxd, hexdump -C and od put around hex. */
+/** Removes the offsets and the column of characters that xxd, hexdump -C and od put around hex. */
 export function dumpColumns(text: string): string {
   if (!/^0{6,8}:? {1,2}[0-9a-f]{2}/i.test(text)) return text;
   return replaceEach(
@@ -73,11 +77,11 @@ export function dumpColumns(text: string): string {
   );
 }
 
-/** C may drop a byte's leading zero, and Java needs a cast. */
+/** Normalises byte literals: restores the leading zero that C may omit, and removes the cast that Java needs. */
 export const byteLiterals = (text: string): string =>
   replaceEach(text, /\(byte\) ?(?=0x)|\b0x([0-9a-f])\b/gi, (_, digit) => (digit ? `0x0${digit}` : ''));
 
-/** RFC 2045 section 6.7, known by what it makes of the padding or of a line end. */
+/** Decodes quoted-printable (RFC 2045 section 6.7), which is detected by its encoded padding or line ends. */
 export function quotedPrintable(text: string): string {
   if (!/=3D\s{1,4}--|--=0[AD]/.test(text)) return text;
   return replaceEach(text, /=(?:(0[AD])|([0-9A-F]{2})|(?=\r?\n))/g, (_, lineEnd, hex) =>
@@ -85,7 +89,7 @@ export function quotedPrintable(text: string): string {
   );
 }
 
-/** In a form, a plus sign stands for a space. */
+/** Decodes percent-encoding. If the text comes from a web form, a plus sign stands for a space. */
 export function percentEncoding(text: string): string {
   const isForm = /%2B|(?:BEGIN|END|%3A|ssh-ed25519|sha2-nistp\d{3}|ssh-[rd]s[as])\+/i.test(text);
   return replaceEach(text, isForm ? /%([0-9a-f]{2})|\+/gi : /%([0-9a-f]{2})/gi, (_, hex) => (hex ? byte(hex) : ' '));
@@ -97,68 +101,86 @@ const ENTITIES = new Map(Object.entries({
   nbsp: ' ', NewLine: SOFT_BREAK, hyphen: '-', ndash: '--', mdash: '---',
 }));
 
+/** Decodes XML and HTML character references. */
 export function entities(text: string): string {
   return replaceEach(text, /&(?:#(\d{1,7}|x[0-9a-f]{1,6})|([a-z]{2,8}));/gi, (entity = '', number, name = '') =>
     number ? character(Number(`0${number}`)) : (ENTITIES.get(name) ?? entity),
   );
 }
 
+/** Replaces HTML layout tags with soft breaks, but keeps <P>, which may be the prime of an XML key. */
 export const htmlTags = (text: string): string =>
   replaceEach(text, /<\/?(?:w?br|(?:o:)?p|div|span|pre|code)\b[^<>\r\n]{0,256}>/gi, (tag = '') =>
     /^<\/?[BP]>/.test(tag) ? tag : tag.startsWith('<w') ? '' : SOFT_BREAK,
   );
 
-/** Backslashes that ended lines, whose newlines are gone. An n after one of these belongs to the key. */
+/**
+ * Replaces line-continuation backslashes whose newlines have been lost. An "n" after such a backslash belongs to the
+ * key.
+ */
 export function continuations(text: string): string {
   const areContinuations = /-\s{0,4}\\[MPbA]|(?:\\(?:[\w+/]{64}|[\w+/]{70}|[\w+/]{76})\s{0,4}){2}\\/.test(text);
   return areContinuations ? replaceEach(text, /\\/g, () => SOFT_BREAK) : text;
 }
 
-/** Each round of escaping doubles the backslashes. */
+/** Undoes backslash escapes at any depth, since each round of escaping doubles the backslashes. */
 export function escapes(text: string): string {
   return replaceEach(text, /\\{1,64}(?:u([0-9a-fA-F]{4})|([nrt])|(?=[\s/"'=:;\\]|$))/g, (_, code, letter) =>
     code ? character(parseInt(code, 16)) : letter === 't' ? ' ' : letter ? SOFT_BREAK : '',
   );
 }
 
-/** The single bytes are those of Windows-1252. */
+/** The pattern matches a typographic dash in UTF-8, or as a single byte of Windows-1252. */
 const DASH = String.raw`(?:\xe2\x80[\x90-\x95]|\xe2\x88\x92|(?<![\x80-\x95\x98-\xff])[\x96\x97])`;
 const TYPOGRAPHY = new RegExp(
   String.raw`((?<=\w)(?<!KEY)${DASH}(?=\w)(?!BEGIN|END))|(\xe2\x80[\x9c\x9d])|${DASH}`,
   'g',
 );
 
-/** One dash between two words is a hyphen; others stand for several. */
+/**
+ * Replaces typographic dashes and quotes. A dash between two words is a hyphen, and any other stands for several
+ * hyphens.
+ */
 export const typography = (text: string): string =>
   replaceEach(text, TYPOGRAPHY, (_, hyphen, quote) => (hyphen ? '-' : quote ? '"' : '---'));
 
-/** No-break, wide and zero-width spaces, Unicode's line separators, and byte-order marks within the text. */
+/**
+ * Replaces no-break, wide and zero-width spaces, Unicode's line separators and stray byte-order marks with plain
+ * spaces.
+ */
 export const oddSpaces = (text: string): string =>
   replaceEach(text, /\f|\xc2?[\x85\xa0]|\xe2\x80[\x80-\x8b\xa8\xa9\xaf]|\xe3\x80\x80|\xef\xbb\xbf/g, () => ' ');
 
+/** Removes the ">" signs with which e-mail quotes lines. */
 export function mailQuoting(text: string): string {
   const quote = /(?<=(?:^|[\r\n\v])[ \t]{0,16})>[> ]{0,32}/g;
   const [first, second] = text.matchAll(quote);
   if (second ?? first?.index === 0) return replaceEach(text, quote, () => '');
-  // The line ends may be gone.
+  // The quoted text may have lost its line ends.
   return /> \s{0,16}(?:- )?-{3}|(?:> \s{0,16}[\w+/]{64,76}\s{0,16}){2}/.test(text)
     ? replaceEach(text, />/g, () => ' ')
     : text;
 }
 
-/** RFC 4880 section 7.1. A dash after a letter may be a digit of base64url, unless BEGIN has one too. */
+/**
+ * Undoes OpenPGP's dash-escaping (RFC 4880 section 7.1). A dash after a letter may be a base64url digit, so it is
+ * removed only if the BEGIN line is escaped too.
+ */
 export const dashEscaping = (text: string): string =>
   replaceEach(text, /(?<!-)- -----BEGIN/.test(text) ? /(?<!-)- (?=---)/g : /(?<![\w-])- (?=---)/g, () => '');
 
-/** An operator or white space between two strings; or less, or a comma, between two full lines of base64. */
-const JOINT =
+/**
+ * Two string literals are joined by an operator or white space. Between full lines of base64, they may also be directly
+ * adjacent or separated by a comma.
+ */
+const LITERAL_JOIN =
   /(?<!\\)(["'`])(?:[\s+.&]{1,256}|(?<=[\w+/]{40}.)(?=.[\w+/=])|(?<=\1[\w+/]{64}.),\s{0,64}(?!.\w{1,64}.\s?:))\1/g;
-/** Within a key no quote is its own, so all that stands between two is the program's. */
-const JOINT_IN_KEY =
+/** A key contains no quotes, so within a key everything between two quotes is program syntax. */
+const LITERAL_JOIN_IN_KEY =
   /(?<!\\)(?:["'`](?:[\s+.,&_"'`]|vb(?:Cr)?Lf){0,256}b?["'`]|(["'])[^"'\r\n]{0,64}[\r\n\v][^"']{0,128}(?<!\\)\1)/g;
 
-/** A program's concatenated literals, or the strings of a TXT record. */
+/** Joins a program's concatenated string literals, or the strings of a DNS TXT record. */
 export function quotedPieces(text: string): string {
   const isKey = (text.startsWith('---') && text.endsWith('--')) || text.startsWith('PuTTY-User-Key-File-');
-  return replaceEach(text, isKey ? JOINT_IN_KEY : JOINT, (match = '') => lineEnds(match));
+  return replaceEach(text, isKey ? LITERAL_JOIN_IN_KEY : LITERAL_JOIN, (match = '') => lineEnds(match));
 }

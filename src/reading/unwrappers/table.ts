@@ -1,4 +1,4 @@
-/** The one table of the things that happen to files, each with the function that undoes it. */
+/** The table of the ways in which files get wrapped or damaged, each with the function that undoes it. */
 import { BASE64URL } from '../candidate.ts';
 import { addMarkers, blocks, padBlock, relayBlock, separators, sshBlock, urlSafeBlock } from './blocks.ts';
 import * as text from './characters.ts';
@@ -9,16 +9,16 @@ export const SEPARATORS = 'other text in place of line ends';
 export const LAYOUT = 'misplaced line breaks or spaces';
 const MARKERS = 'a missing BEGIN or END line';
 
-/** The first that changes a fragment applies, and then the strict reader tries again. */
+/** The first unwrapper that changes a fragment is applied, and then the strict reader tries again. */
 export const UNWRAPPERS: readonly Unwrapper[] = [
-  // What covers a whole file.
+  // The first group undoes wrappings that cover a whole file.
   { name: 'UTF-16 text', undo: text.utf16, scope: 'encoding' },
   { name: 'a byte-order mark', undo: text.byteOrderMark, scope: 'encoding' },
   { name: 'RTF', undo: text.rtf, scope: 'characters' },
   { name: 'a hex dump', undo: text.dumpColumns, scope: 'characters' },
   { name: 'dash-escaping', undo: text.dashEscaping },
 
-  // What has visible edges is cut out first, so that the text around it leaves no trace in the note.
+  // Items with clear delimiters are extracted first, so that the text around them does not affect the repair note.
   { undo: sshBlock, encoding: 'base64' },
   { name: LAYOUT, undo: blocks },
   { undo: textFormats },
@@ -26,7 +26,8 @@ export const UNWRAPPERS: readonly Unwrapper[] = [
 
   { name: 'XML or HTML entities', undo: text.entities, scope: 'characters' },
   { name: 'HTML tags', undo: text.htmlTags, scope: 'characters' },
-  // Before the escapes, which tell a string's own quotes from those around it.
+  // Quoted pieces are joined before escapes are undone, since escapes distinguish a string's own quotes from its
+  // delimiters.
   { name: 'a string in quoted pieces', undo: text.quotedPieces, scope: 'characters' },
   { name: 'continuation backslashes', undo: text.continuations, scope: 'characters' },
   { name: 'escapes with backslashes', undo: text.escapes, scope: 'characters' },
@@ -36,14 +37,14 @@ export const UNWRAPPERS: readonly Unwrapper[] = [
   { name: 'e-mail quoting', undo: text.mailQuoting },
   { name: 'quoted-printable', undo: text.quotedPrintable, scope: 'characters' },
 
-  // A single block.
+  // The next group repairs a single block.
   { name: SEPARATORS, undo: separators },
   { name: LAYOUT, undo: relayBlock },
   { name: MARKERS, undo: addMarkers },
   { name: BASE64URL, undo: urlSafeBlock },
   { name: 'dropped padding', undo: padBlock },
 
-  // What has no markers at all.
+  // The last group finds items that have no BEGIN or END line at all.
   { undo: relayJwk },
   { undo: bindFields },
   { undo: sshLines },

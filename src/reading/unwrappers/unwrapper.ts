@@ -1,6 +1,6 @@
 import type { Fragment } from '../candidate.ts';
 
-/** Stands for a line end that was escaped, so that it counts as white space and not as a line. */
+/** A soft break replaces an escaped line end, so that it counts as white space but does not add a line. */
 export const SOFT_BREAK = '\v';
 
 export interface TextRange {
@@ -8,23 +8,27 @@ export interface TextRange {
   readonly end: number;
 }
 
-/** A span that is to be read by itself, as it stands or as `text`. */
+/** An Extraction is a range of text to be read on its own, either as it stands or replaced by `text`. */
 export interface Extraction extends TextRange {
   readonly text?: string;
 }
 
+/** An Unwrapper undoes one kind of wrapping or damage. */
 export interface Unwrapper {
-  /** For the repair note. One without a name only finds a sound file among other text. */
+  /**
+   * The name appears in the repair note. An unwrapper without a name only finds a well-formed file among other text.
+   */
   readonly name?: string;
   readonly encoding?: Fragment['encoding'];
   /**
-   * Set if it may be applied to a whole file that decides trust, because it cannot bring back a block that somebody has
-   * switched off. It changes the file's encoding, or its characters wherever they stand, or finds encoded values in it.
+   * The scope is set if the unwrapper may be applied to a whole file that decides trust, because it cannot restore a
+   * block that somebody has disabled. Such an unwrapper changes the file's encoding, changes characters wherever they
+   * appear, or finds encoded values in the file.
    */
   readonly scope?: 'encoding' | 'characters' | 'values';
   /**
-   * The text without the wrapping, on the same lines; or the parts of it that are wrapped, in order.
-   * Where it does not apply: the same text, or no parts.
+   * Returns the text without the wrapping, on the same lines, or the wrapped ranges of the text, in order. If the
+   * unwrapper does not apply, it returns the same text or no ranges.
    */
   readonly undo: (text: string) => string | Iterable<Extraction>;
 }
