@@ -5,6 +5,7 @@ import { existsSync, statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { decodeCertificate } from '../../src/x509/certificate.ts';
+import { assertSameResult } from '../support/compare.ts';
 import * as der from '../support/der.ts';
 import { derOf, needs, openssl, output, refuses, text, tryOpenssl, tsl } from '../support/index.ts';
 
@@ -22,11 +23,9 @@ const anyBoundary = (message) => message.replace(/----[0-9A-F]{32}/g, '----BOUND
 put('letter', LETTER);
 put('canonical', CANONICAL);
 
-/** The same status and, on success, the same output and lines. Unlike OpenSSL, a failure writes nothing. */
-async function agrees(line, stdin = '') {
-  const [ours, theirs] = [await tsl(line, stdin), tryOpenssl(line, stdin)];
-  assert.equal(ours.status, theirs.status, `${line}\n${ours.stderr}\n${theirs.stderr}`);
-  assert.equal(anyBoundary(ours.stdout), theirs.status === 0 ? anyBoundary(theirs.stdout) : '', line);
+/** Asserts the same result, and the same lines on standard error as far as scripts match them. */
+async function assertSameMessages(line, stdin = '') {
+  const { ours, theirs } = await assertSameResult(line, stdin, { normalise: anyBoundary, isSilentOnFailure: true });
   if (theirs.status === 0) assert.equal(ours.stderr, theirs.stderr, line);
   else if (/-verify/.test(line) && theirs.status === 4)
     assert.equal(ours.stderr.split('\n')[0], theirs.stderr.split('\n')[0], line);
@@ -63,8 +62,8 @@ test("without attributes, an RSA signature has OpenSSL's very bytes", withOpenss
     second,
   ];
   for (const command of COMMANDS)
-    for (const flags of shared) await agrees(`${command} -sign -noattr -in letter ${RSA} ${flags}`);
-  await agrees('cms -sign -noattr -in letter -keyid -inkey rsa.pem -signer server.crt');
+    for (const flags of shared) await assertSameMessages(`${command} -sign -noattr -in letter ${RSA} ${flags}`);
+  await assertSameMessages('cms -sign -noattr -in letter -keyid -inkey rsa.pem -signer server.crt');
   assert.equal(
     await output('smime -sign -noattr -nodetach -in letter -signer rsa.p12 -passin pass:secret'),
     openssl(`smime -sign -noattr -nodetach -in letter ${RSA}`),
@@ -120,8 +119,8 @@ test('text is made canonical as OpenSSL does it, in long lines too', withOpenssl
       fc.array(piece, { maxLength: 12, size: 'max' }),
       fc.constantFrom(...COMMANDS),
       async (pieces, command) => {
-        const { stdout } = await agrees(`${command} -sign -noattr -nocerts ${RSA}`, pieces.join(''));
-        await agrees(`${command} -verify ${UNCHECKED} -certfile rsa.crt`, stdout);
+        const { stdout } = await assertSameMessages(`${command} -sign -noattr -nocerts ${RSA}`, pieces.join(''));
+        await assertSameMessages(`${command} -verify ${UNCHECKED} -certfile rsa.crt`, stdout);
       },
     ),
     { numRuns: 25 },
@@ -137,8 +136,9 @@ test("line ends, -binary and -content give OpenSSL's verdicts", withOpenssl, asy
       const detached = openssl(`${command} -sign -in letter ${RSA} ${writing} -outform PEM`);
       for (const reading of ['', '-binary', '-binary -crlfeol']) {
         const line = `${command} -verify ${UNCHECKED} ${reading}`;
-        for (const lineEnd of ['$&', '\n', '\r\n']) await agrees(line, message.replace(/\r?\n/g, lineEnd));
-        for (const file of ['letter', 'canonical']) await agrees(`${line} -inform PEM -content ${file}`, detached);
+        for (const lineEnd of ['$&', '\n', '\r\n']) await assertSameMessages(line, message.replace(/\r?\n/g, lineEnd));
+        for (const file of ['letter', 'canonical'])
+          await assertSameMessages(`${line} -inform PEM -content ${file}`, detached);
       }
     }
   }
@@ -161,7 +161,7 @@ test('MIME is read as mailers write it', withOpenssl, async () => {
     ),
   ]) {
     for (const lineEnd of ['\n', '\r\n'])
-      assert.equal((await agrees('smime -verify -noverify', message.replaceAll('\n', lineEnd))).status, 0);
+      assert.equal((await assertSameMessages('smime -verify -noverify', message.replaceAll('\n', lineEnd))).status, 0);
     assert.equal(
       await output('pkcs7 -print_certs', message),
       openssl('pkcs7 -print_certs', openssl('smime -pk7out', message)),
@@ -182,7 +182,7 @@ test('MIME is read as mailers write it', withOpenssl, async () => {
     good.replace('multipart/signed', 'multipart/mixed'),
     good.replace(/^.{76}\n/m, ''),
   ])
-    assert.equal((await agrees('cms -verify -noverify', bad)).status, 2);
+    assert.equal((await assertSameMessages('cms -verify -noverify', bad)).status, 2);
 });
 
 test('a small message is found in the wrappings of any item', withOpenssl, async () => {
@@ -214,7 +214,7 @@ test('an identity document: DSA, no certificate inside, and the document twice',
     '-certfile rsa.crt',
     '-certfile dsa.crt -content letter',
   ])
-    await agrees(`${line} ${flags}`, pem);
+    await assertSameMessages(`${line} ${flags}`, pem);
   assert.equal(await output(`${line} -certfile dsa.crt`, derOf(pem).toString('base64')), text('document'));
 });
 
@@ -228,14 +228,14 @@ test('chains, purposes and revocation', withOpenssl, async () => {
       `${trusted} -nointern`, `${trusted} -nointern -certfile server.crt`, '-CAfile intermediate.crt -purpose sslserver -partial_chain',
       ...(command === 'cms' ? ['-verify_retcode', '-CAfile root.crt -verify_retcode'] : [`${trusted} -nochain`]),
     ])
-      await agrees(`${command} -verify ${flags}`, message);
+      await assertSameMessages(`${command} -verify ${flags}`, message);
     await output(`${command} -verify ${trusted} -signer signers.pem`, message);
     assert.equal(text('signers.pem'), openssl('x509 -in server.crt'));
   }
   put('no-mail.crt', openssl('x509 -in ca.crt -addreject emailProtection -trustout'));
-  await agrees('cms -verify -purpose any -CAfile no-mail.crt', openssl(`cms -sign -in letter ${RSA}`));
+  await assertSameMessages('cms -verify -purpose any -CAfile no-mail.crt', openssl(`cms -sign -in letter ${RSA}`));
   const both = openssl(`cms -sign -in letter ${RSA} ${selfSigned('stranger', 'rsa.pem')}`);
-  assert.equal((await agrees('cms -verify -CAfile ca.crt', both)).status, 4);
+  assert.equal((await assertSameMessages('cms -verify -CAfile ca.crt', both)).status, 4);
 });
 
 test("the statuses are OpenSSL's, and a failure changes no file", withOpenssl, async () => {
@@ -253,7 +253,7 @@ test("the statuses are OpenSSL's, and a failure changes no file", withOpenssl, a
       '-verify -in signed -noverify -signer absent/file', '-verify -in signed -CAfile absent', '-verify -in signed -content absent',
       '-verify -in rsa.p7b -inform PEM -noverify -content letter', '-verify -in changed -noverify',
     ])
-      assert.notEqual((await agrees(`${command} ${flags}`)).status, 0, flags);
+      assert.notEqual((await assertSameMessages(`${command} ${flags}`)).status, 0, flags);
     await fails(4, /digest failure/, `${command} -verify -noverify -in changed -out refused -signer refused`);
     if (existsSync('/dev/full')) await fails(6, /No space/, `${command} -sign -in letter ${RSA} -out /dev/full`);
     await refuses(/No operation/, command);
@@ -453,10 +453,10 @@ test('-cmsout and -pk7out convert as OpenSSL does', withOpenssl, async () => {
   ]) {
     const message = openssl(`${making} -in letter`);
     for (const flags of ['-to a', '-outform PEM', '-outform DER'])
-      for (const start of ['cms -cmsout', 'smime -pk7out']) await agrees(`${start} ${flags}`, message);
+      for (const start of ['cms -cmsout', 'smime -pk7out']) await assertSameMessages(`${start} ${flags}`, message);
   }
-  await agrees('cms -cmsout', openssl('cms -encrypt -aes-128-gcm -in letter rsa.crt'));
-  await agrees('cms -cmsout -outform PEM', openssl('cms -digest_create -in letter'));
+  await assertSameMessages('cms -cmsout', openssl('cms -encrypt -aes-128-gcm -in letter rsa.crt'));
+  await assertSameMessages('cms -cmsout -outform PEM', openssl('cms -digest_create -in letter'));
   openssl('cms -cmsout -noout -inform PEM -in rsa.p7b -certsout theirs.pem');
   assert.equal(await output('cms -cmsout -noout -in rsa.p7b -certsout ours.pem'), '');
   assert.equal(text('ours.pem'), text('theirs.pem'));

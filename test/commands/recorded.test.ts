@@ -1,19 +1,15 @@
-import assert from 'node:assert/strict';
-import { hash } from 'node:crypto';
+// What OpenSSL 3.0 once printed, so that these comparisons run where it is not installed.
 import { test } from 'node:test';
+import { assertSameText } from '../support/compare.ts';
 import { output, text } from '../support/index.ts';
 import { RECORDED } from '../support/recorded-commands.ts';
+import { parseTranscript, readableOutput } from '../support/transcript.ts';
 
-const recorded = JSON.parse(text('recorded.json'));
+const recorded = parseTranscript(text('recorded.txt'));
 
-for (const [command] of new Map(RECORDED.map((line) => [line.split(' ')[0], true]))) {
+for (const command of new Set(RECORDED.map((line) => line.split(' ')[0]))) {
   test(`${command} prints what OpenSSL 3.0 printed`, async () => {
-    for (const line of RECORDED.filter((line) => line.startsWith(`${command} `))) {
-      assert.equal(
-        hash('sha256', Buffer.from(await output(line, '', { TSL_COMPAT: '3' }), 'latin1')),
-        recorded[line],
-        line,
-      );
-    }
+    for (const line of RECORDED.filter((line) => line.startsWith(`${command} `)))
+      assertSameText(readableOutput(await output(line, '', { TSL_COMPAT: '3' })), recorded.get(line), line);
   });
 }

@@ -3,6 +3,7 @@ import crypto from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { syncBuiltinESMExports } from 'node:module';
 import { test } from 'node:test';
+import { assertSameOutput } from '../support/compare.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, text, tryOpenssl, tsl } from '../support/index.ts';
 
 const withOpenssl = needs('openssl');
@@ -11,12 +12,6 @@ const curves = crypto.getCurves().filter((name) => !REFUSED.includes(name));
 
 const privateKey = (curve) =>
   crypto.generateKeyPairSync('ec', { namedCurve: curve }).privateKey.export({ format: 'pem', type: 'sec1' }).toString();
-
-async function same(line, stdin?, curve = '') {
-  const expected = openssl(line, stdin);
-  assert.equal(await output(line, stdin), expected, `${curve}: ${line}`);
-  return expected;
-}
 
 const domains = new Map();
 function domainText(curve) {
@@ -47,11 +42,11 @@ test("the list is OpenSSL's, without the curves that are refused", withOpenssl, 
 test('a key on every curve converts, prints and checks as in OpenSSL', withOpenssl, async () => {
   for (const curve of curves) {
     const key = privateKey(curve);
-    await same(`ecparam -name ${curve} -text`);
-    await same('pkey -check -text -ec_conv_form hybrid', key, curve);
-    const pkcs8 = await same('pkcs8 -topk8 -nocrypt', key, curve);
-    const publicKey = await same('ec -pubout -conv_form compressed', pkcs8, curve);
-    await same('pkey -pubin -pubcheck -text -ec_conv_form uncompressed', publicKey, curve);
+    await assertSameOutput(`ecparam -name ${curve} -text`);
+    await assertSameOutput('pkey -check -text -ec_conv_form hybrid', key, { label: curve });
+    const pkcs8 = await assertSameOutput('pkcs8 -topk8 -nocrypt', key, { label: curve });
+    const publicKey = await assertSameOutput('ec -pubout -conv_form compressed', pkcs8, { label: curve });
+    await assertSameOutput('pkey -pubin -pubcheck -text -ec_conv_form uncompressed', publicKey, { label: curve });
   }
 });
 
@@ -73,7 +68,9 @@ test('a short private number is padded to the size of the order, not of the fiel
   for (const curve of ['secp160r1', 'secp224k1', 'sect233k1', 'sect409k1', 'c2pnb176v1']) {
     const oid = derOf(openssl(`ecparam -name ${curve}`));
     const body = Buffer.concat([Buffer.of(2, 1, 1, 4, 1, 7, 0xa0, oid.length), oid]);
-    await same('ec -text', pemOf('EC PRIVATE KEY', Buffer.concat([Buffer.of(0x30, body.length), body])), curve);
+    await assertSameOutput('ec -text', pemOf('EC PRIVATE KEY', Buffer.concat([Buffer.of(0x30, body.length), body])), {
+      label: curve,
+    });
   }
 });
 
@@ -91,7 +88,7 @@ test(
       const [line, expected] = [`ecparam -name ${curve} -param_enc explicit -text`, domainText(curve)];
       if (expected.includes('prime-field')) {
         assert.equal(await output(line), expected);
-        await same('ecparam -param_enc named_curve', expected, curve);
+        await assertSameOutput('ecparam -param_enc named_curve', expected, { label: curve });
       } else {
         await refuses(new RegExp(`explicit parameters for ${curve}$`, 'm'), line);
         await refuses(/explicit parameters over a binary field/, 'ecparam', expected);
@@ -103,7 +100,7 @@ test(
 test('explicit parameters that leave out the cofactor get that of their curve', withOpenssl, async () => {
   const der = derOf(openssl('ecparam -name secp112r2 -param_enc explicit -no_seed')).subarray(0, -3);
   der[1] -= 3;
-  await same('ecparam -text', pemOf('EC PARAMETERS', der));
+  await assertSameOutput('ecparam -text', pemOf('EC PARAMETERS', der));
 });
 
 test('-pubcheck refuses a point outside the subgroup, on every curve with a cofactor', withOpenssl, async () => {

@@ -9,6 +9,7 @@ import { specifiedDomain } from '../../src/math/elliptic.ts';
 import { rsaDecrypt, rsaUnwrapKey, type RsaPadding } from '../../src/operations/rsa-encryption.ts';
 import { readItem } from '../../src/reading/items.ts';
 import { keyIn } from '../../src/reading/keys.ts';
+import { assertSameResult } from '../support/compare.ts';
 import * as der from '../support/der.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, text, tryOpenssl, tsl } from '../support/index.ts';
 
@@ -22,11 +23,6 @@ for (const name of ['md5', 'md5-sha1', 'ripemd160', 'sha1', 'sha256', 'sha512', 
 writeFileSync('zeros', Buffer.alloc(32));
 writeFileSync('empty', '');
 writeFileSync('block', Buffer.alloc(256, 'a block '));
-
-async function same(line: string, stdin?: string): Promise<void> {
-  const [ours, theirs] = [await tsl(line, stdin), tryOpenssl(line, stdin)];
-  assert.deepEqual([ours.status, ours.stdout], [theirs.status, theirs.stdout], `${line}: ${ours.stderr}`);
-}
 
 async function verdict(flags: string, signature: Buffer): Promise<boolean> {
   writeFileSync('given', signature);
@@ -57,25 +53,28 @@ const rsaKey = async (): Promise<RsaKey> =>
 
 test('signatures without randomness are the bytes that OpenSSL writes', OPENSSL, async () => {
   for (const name of ['md5', 'md5-sha1', 'ripemd160', 'sha1', 'sha256', 'sha512', 'sha512-224', 'sha3-256'])
-    await same(`pkeyutl -inkey rsa.pem -in ${name} -pkeyopt digest:${name}`);
+    await assertSameResult(`pkeyutl -inkey rsa.pem -in ${name} -pkeyopt digest:${name}`);
   for (const key of ['rsa', 'rsa-512', 'rsa-1025-e3', 'rsa-3primes']) {
     for (const flags of ['sha1', 'sha512', 'sha256 -rev -hexdump', 'empty', 'ca.crt', 'ca.crt -rawin -digest sha1'])
-      await same(`pkeyutl -sign -inkey ${key}.pem -in ${flags}`);
-    await same(`pkeyutl -inkey ${key}.pem -in sha256 ${PSS} ${options('digest:sha256', 'rsa_pss_saltlen:0')}`);
+      await assertSameResult(`pkeyutl -sign -inkey ${key}.pem -in ${flags}`);
+    await assertSameResult(
+      `pkeyutl -inkey ${key}.pem -in sha256 ${PSS} ${options('digest:sha256', 'rsa_pss_saltlen:0')}`,
+    );
   }
-  await same(`pkeyutl -inkey rsa-512.pem -in zeros ${NONE}`);
-  for (const key of ['rsa', 'ed25519', 'ed448']) await same(`pkeyutl -sign -rawin -inkey ${key}.pem -in ca.crt`);
+  await assertSameResult(`pkeyutl -inkey rsa-512.pem -in zeros ${NONE}`);
+  for (const key of ['rsa', 'ed25519', 'ed448'])
+    await assertSameResult(`pkeyutl -sign -rawin -inkey ${key}.pem -in ca.crt`);
   for (const flags of ['sha512', 'block', 'block -raw', 'sha1 -raw', 'sha1 -oaep', 'sha1 -raw -pkcs -rev'])
-    await same(`rsautl -sign -inkey rsa.pem -in ${flags}`);
+    await assertSameResult(`rsautl -sign -inkey rsa.pem -in ${flags}`);
 });
 
 test('what was signed is recovered and laid out as by OpenSSL', OPENSSL, async () => {
   openssl('dgst -sha256 -sign rsa.pem -out signature ca.crt');
   const settings = ['', '-hexdump', '-asn1parse', '-rev', NONE, `${NONE} -asn1parse`, PSS];
   for (const flags of [...settings, options('digest:sha256'), options('digest:sha3-256')])
-    await same(`pkeyutl -verifyrecover -certin -inkey rsa.crt -in signature ${flags}`);
+    await assertSameResult(`pkeyutl -verifyrecover -certin -inkey rsa.crt -in signature ${flags}`);
   for (const flags of ['', '-verify -raw -hexdump', '-asn1parse', '-in block'])
-    await same(`rsautl -inkey rsa.pem -in signature ${flags}`);
+    await assertSameResult(`rsautl -inkey rsa.pem -in signature ${flags}`);
   assert.equal(
     (await tsl('rsautl -inkey rsa.pem -in signature')).stderr,
     tryOpenssl('rsautl -inkey rsa.pem -in signature').stderr,
@@ -309,7 +308,7 @@ test('shared secrets are those of OpenSSL', OPENSSL, async () => {
     openssl(`genpkey -algorithm ${algorithm} -out own`);
     openssl('pkey -pubout -outform DER -out peer', openssl(`genpkey -algorithm ${algorithm}`));
     for (const flags of ['', options('ecdh_cofactor_mode:1')])
-      await same(`pkeyutl -derive -inkey own -peerkey peer -peerform DER ${flags}`);
+      await assertSameResult(`pkeyutl -derive -inkey own -peerkey peer -peerform DER ${flags}`);
   }
 });
 

@@ -9,7 +9,7 @@ const SLOW = /encrypted\.(?:openssh|ppk)$/;
 
 export async function corpus({ slow = false } = {}) {
   const files = readdirSync('.', { withFileTypes: true }).filter(
-    (entry) => entry.isFile() && !/\.(md|json)$/.test(entry.name),
+    (entry) => entry.isFile() && !/\.(md|txt)$/.test(entry.name),
   );
   const samples = new Map(
     files.filter(({ name }) => slow || !SLOW.test(name)).map(({ name }) => [name, readFileSync(name)]),

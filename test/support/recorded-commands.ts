@@ -42,6 +42,7 @@ export const RECORDED = [
   ...['', '-sha256 -c', '-sha1 -r', '-md5 -binary', '-hmac key', '-sha512 -hmac key', '-sha256 -mac HMAC -macopt hexkey:00ff', '-shake256 -xoflen 5'].map((flags) => `dgst ${flags} ca.crt rsa.crt`),
   'dgst -sha256',
   'dgst -sha256 -sign rsa.pem ca.crt',
+  'dgst -sign rsa.pem -hex ca.crt',
   'dgst -sha1 -sign rsa-3primes.pem -hex ca.crt',
   ...each('base64', ['rsa.p12', 'rsa.msblob'], ['', '-A']),
   'base64 -d -in rsa.pem',

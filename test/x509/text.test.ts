@@ -5,6 +5,7 @@ import { test } from 'node:test';
 import { encodeBundle } from '../../src/cms/bundle.ts';
 import { decodeCertificate } from '../../src/x509/certificate.ts';
 import { decodeCrl } from '../../src/x509/crl.ts';
+import { assertSameOutput, withoutErrorStack } from '../support/compare.ts';
 import * as der from '../support/der.ts';
 import { derOf, needs, openssl, output, refuses, text, tryOpenssl, tsl, unless } from '../support/index.ts';
 
@@ -19,12 +20,7 @@ const [withRoots, withVectors] = [
 ];
 const filesIn = (folder) => readdirSync(folder).map((name) => join(folder, name));
 
-/** OpenSSL follows a key that it cannot load with its error stack, which differs from run to run. */
-const withoutErrors = (printed) => printed.replace(/^[0-9A-F]{16}:error:.*\n/gm, '');
-
-async function same(line, what = line) {
-  assert.equal(await output(line), withoutErrors(openssl(line)), what);
-}
+const assertSamePrintout = (line) => assertSameOutput(line, '', { normalise: withoutErrorStack });
 
 /** One run of OpenSSL prints a whole bundle. */
 async function sameInBundle(certificates: Buffer[], crls: Buffer[] = []) {
@@ -37,7 +33,7 @@ async function sameInBundle(certificates: Buffer[], crls: Buffer[] = []) {
     const line = `pkcs7 -inform DER -in bundle.p7b -print_certs ${flags}`;
     openssl(`${line} -out expected`);
     const items = (printed) => printed.split(/^(?=Certificate|subject=)/m);
-    const [actual, expected] = [items(await output(line)), items(withoutErrors(text('expected')))];
+    const [actual, expected] = [items(await output(line)), items(withoutErrorStack(text('expected')))];
     assert.equal(actual.length, certificates.length + crls.length);
     expected.forEach((item, i) => assert.equal(actual[i], item));
   }
@@ -67,7 +63,7 @@ test('every other certificate, request and CRL of the vectors that OpenSSL reads
     if (expected.status !== 0) continue;
     compared++;
     await t.test(path.slice(VECTORS.length), async () => {
-      assert.equal(await output(line), withoutErrors(expected.stdout));
+      assert.equal(await output(line), withoutErrorStack(expected.stdout));
     });
   }
   assert.ok(compared > 120, `${compared} files`);
@@ -92,7 +88,7 @@ const SHOW = 'x509 -inform DER -in odd -noout';
 
 async function sameWith(changes, flags = '-text', outer = {}) {
   alter('ed25519.crt', changes, outer);
-  await same(`${SHOW} ${flags}`);
+  await assertSamePrintout(`${SHOW} ${flags}`);
 }
 
 test('odd serial numbers and versions', withOpenssl, async () => {
@@ -213,11 +209,14 @@ test('every -nameopt', withOpenssl, async () => {
     sep_multiline,align nofname lname,align oid,align,space_eq oneline,-esc_msb RFC2253,-dn_rev,lname multiline,utf8
     -utf8 sname ignore_type,utf8,esc_msb`;
   alter('ed25519.crt', { [SUBJECT]: ODD_NAME, [ISSUER]: name() });
-  for (const style of styles.split(/\s+/)) await same(`${SHOW} -subject -issuer -hash -text -nameopt ${style}`);
+  for (const style of styles.split(/\s+/))
+    await assertSamePrintout(`${SHOW} -subject -issuer -hash -text -nameopt ${style}`);
   alter('root.crl', { 2: ODD_NAME });
-  for (const style of ['compat', 'multiline']) await same(`crl -inform DER -in odd -issuer -text -nameopt ${style}`);
+  for (const style of ['compat', 'multiline'])
+    await assertSamePrintout(`crl -inform DER -in odd -issuer -text -nameopt ${style}`);
   alter('rsa.csr', { 1: ODD_NAME });
-  for (const style of ['compat', 'multiline']) await same(`req -inform DER -in odd -noout -text -nameopt ${style}`);
+  for (const style of ['compat', 'multiline'])
+    await assertSamePrintout(`req -inform DER -in odd -noout -text -nameopt ${style}`);
 });
 
 test('every -certopt and -reqopt', withOpenssl, async () => {
@@ -225,13 +224,13 @@ test('every -certopt and -reqopt', withOpenssl, async () => {
   const lists = `no_header,no_serial,no_issuer,no_subject,no_sigdump no_version,no_signame,no_validity,no_pubkey,no_aux
     no_extensions,no_attributes ca_default no_serial,compatible ca_default,-no_header ext_dump,+NO_AUX`;
   for (const list of lists.split(/\s+/)) {
-    await same(`x509 -in trusted.pem -noout -text -certopt ${list}`);
-    await same(`req -in server.csr -noout -text -reqopt ${list}`);
+    await assertSamePrintout(`x509 -in trusted.pem -noout -text -certopt ${list}`);
+    await assertSamePrintout(`req -in server.csr -noout -text -reqopt ${list}`);
   }
   const extension = der.sequence(der.oid('1.2.3.4'), der.octetString(der.integers(1n, 2n)));
   for (const style of ['ext_default', 'ext_error', 'ext_parse', 'ext_dump', 'ext_dump,-ext_dump'])
     await sameWith({ 7: der.explicit(3, der.sequence(extension)) }, `-text -certopt ${style}`);
-  await same('x509 -in server.crt -noout -ocspid');
+  await assertSamePrintout('x509 -in server.crt -noout -ocspid');
 });
 
 test('a misspelt -certopt is refused with a suggestion', async () => {
@@ -253,7 +252,7 @@ test('the attributes of a request', withOpenssl, async () => {
     { 0: hex('020101') },
   ]) {
     alter('rsa.csr', changes);
-    await same('req -inform DER -in odd -noout -text');
+    await assertSamePrintout('req -inform DER -in odd -noout -text');
   }
 });
 
@@ -272,6 +271,6 @@ test('odd CRLs', withOpenssl, async () => {
   ];
   for (const change of [...changes, { 5: der.sequence(...[9n, 0n, -1n, 2n ** 300n].map(entry)) }]) {
     alter('root.crl', change);
-    await same('crl -inform DER -in odd -text -crlnumber -nextupdate');
+    await assertSamePrintout('crl -inform DER -in odd -text -crlnumber -nextupdate');
   }
 });

@@ -163,7 +163,7 @@ function signingMethod(key: Key, digest: Digest | undefined, options: DgstOption
   const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), 'sign');
   const used = scheme.digest ?? digestNamed('sha256');
   return {
-    name: digestLabel(used, { digest: used.id, ...options }),
+    name: digestLabel(used, { digest: options.digest ?? used.id }),
     keyType: algorithmName(key),
     start: () => signer(key, scheme),
   };

@@ -3,20 +3,14 @@ import { copyFileSync, cpSync, existsSync, lstatSync, mkdirSync, readdirSync, re
 import { readlinkSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { asn1Listing, hexDump } from '../../../src/asn1/text.ts';
-import { derOf, needs, openssl, output, pemOf, refuses, text, tryOpenssl, tsl, unless } from '../../support/index.ts';
+import { assertSameResult } from '../../support/compare.ts';
+import { derOf, needs, openssl, output, pemOf, refuses, text, tsl, unless } from '../../support/index.ts';
 
 const ROOTS = '/usr/share/ca-certificates/mozilla';
 const PKCS7_VECTORS = '/usr/lib/python3/dist-packages/cryptography_vectors/pkcs7';
 
 const withOpenssl = needs('openssl');
 const withCorpus = (folder, name) => (withOpenssl.skip ? withOpenssl : unless(existsSync(folder), name));
-
-async function same(line, stdin = '') {
-  const [actual, expected] = [await tsl(line, stdin), tryOpenssl(line, stdin)];
-  const what = `${line} ${Buffer.from(stdin.slice(0, 40), 'latin1').toString('hex')}: ${actual.stderr}`;
-  assert.equal(actual.stdout, expected.stdout, what);
-  assert.equal(actual.status, expected.status, what);
-}
 
 const bytesOf = (digits) => Buffer.from(digits, 'hex').toString('latin1');
 
@@ -30,14 +24,14 @@ test('asn1parse lists what OpenSSL lists', withOpenssl, async () => {
     'rsa-nss.p12 -inform DER',
   ];
   for (const file of [...files, 'limit-nesting.der -inform DER'])
-    for (const flags of ['', '-i -dump', '-dlimit 20']) await same(`asn1parse -in ${file} ${flags}`);
+    for (const flags of ['', '-i -dump', '-dlimit 20']) await assertSameResult(`asn1parse -in ${file} ${flags}`);
   const publicKey = openssl('pkey -in rsa.pem -pubout');
   for (const flags of ['-strparse 19', '-strparse 4', '-strparse 19 -strparse 4 -noout -out -', '-offset 4 -length 15'])
-    await same(`asn1parse ${flags}`, publicKey);
+    await assertSameResult(`asn1parse ${flags}`, publicKey);
   for (const flags of ['-length 100', '-offset 5', '-offset 9999', '-strparse 6', '-strictpem -inform DER', '-noout'])
-    await same(`asn1parse ${flags}`, publicKey);
-  await same('asn1parse', text('ed25519.pem') + text('rsa.pem'));
-  await same('asn1parse', 'BANhYmM=\n');
+    await assertSameResult(`asn1parse ${flags}`, publicKey);
+  await assertSameResult('asn1parse', text('ed25519.pem') + text('rsa.pem'));
+  await assertSameResult('asn1parse', 'BANhYmM=\n');
 });
 
 test('asn1parse follows odd and malformed input as far as OpenSSL does', withOpenssl, async () => {
@@ -47,8 +41,8 @@ test('asn1parse follows odd and malformed input as far as OpenSSL does', withOpe
   const lone = `3080020101 30800201010000020102 308030800000 0000020101 30050000020101 300402050102 3003 0480 1f 1f81 30
     02ff 3089000000000000000000 1fffffffffff7f00 248004016104016200000500 000161 ${'3080'.repeat(140)}`;
   for (const digits of [values.replace(/\s/g, ''), ...lone.split(/\s+/)])
-    for (const flags of ['', '-dump -i']) await same(`asn1parse -inform DER ${flags}`, bytesOf(digits));
-  await same('asn1parse -inform DER -strparse 2', bytesOf('30802480040102040201050000' + '0000'));
+    for (const flags of ['', '-dump -i']) await assertSameResult(`asn1parse -inform DER ${flags}`, bytesOf(digits));
+  await assertSameResult('asn1parse -inform DER -strparse 2', bytesOf('30802480040102040201050000' + '0000'));
 });
 
 test('asn1parse takes any wrapping, and says where it broke off', async () => {
@@ -99,7 +93,7 @@ test('crl converts and prints as OpenSSL does', withOpenssl, async () => {
     -noout -fingerprint -sha256 -issuer -nameopt RFC2253
     -badsig -text -fingerprint -sha256 -CAfile root.crt
     -issuer -text -out /dev/null`;
-  for (const flags of lines.split('\n')) await same(`crl -in root.crl ${flags}`);
+  for (const flags of lines.split('\n')) await assertSameResult(`crl -in root.crl ${flags}`);
 });
 
 test('crl verifies, and fails closed', async () => {
@@ -135,19 +129,21 @@ test('crl verifies, and fails closed', async () => {
 test('crl2pkcs7 and pkcs7 write what OpenSSL writes', withOpenssl, async () => {
   writeFileSync('chain.pem', text('rsa.pem') + text('server.crt') + text('intermediate.crt'));
   for (const flags of ['-nocrl', '-in root.crl', '-in root.crl -certfile chain.pem -certfile dsa.crt']) {
-    await same(`crl2pkcs7 ${flags} -outform DER`);
+    await assertSameResult(`crl2pkcs7 ${flags} -outform DER`);
     const bundle = await output(`crl2pkcs7 ${flags}`);
     for (const more of ['', '-outform DER', '-noout', '-text', '-print_certs', '-print_certs -text -outform DER'])
-      await same(`pkcs7 ${more}`, bundle);
+      await assertSameResult(`pkcs7 ${more}`, bundle);
   }
   const streamed = openssl('smime -sign -signer rsa.crt -inkey rsa.pem -nodetach -stream -outform PEM', 'hello');
-  for (const flags of ['', '-print_certs']) await same(`pkcs7 ${flags}`, streamed);
+  for (const flags of ['', '-print_certs']) await assertSameResult(`pkcs7 ${flags}`, streamed);
 });
 
 test('pkcs7 reads the vectors', withCorpus(PKCS7_VECTORS, 'python3-cryptography-vectors'), async () => {
   for (const name of readdirSync(PKCS7_VECTORS))
     for (const flags of ['', '-print_certs'])
-      await same(`pkcs7 -in ${PKCS7_VECTORS}/${name} -inform ${name.endsWith('pem') ? 'PEM' : 'DER'} ${flags}`);
+      await assertSameResult(
+        `pkcs7 -in ${PKCS7_VECTORS}/${name} -inform ${name.endsWith('pem') ? 'PEM' : 'DER'} ${flags}`,
+      );
 });
 
 test('a bundle keeps the bytes of a certificate that is not DER', async () => {

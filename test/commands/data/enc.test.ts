@@ -8,7 +8,8 @@ import { streamCipher } from '../../../src/ciphers/stream.ts';
 import { dataCipherNamed, dataCiphers } from '../../../src/ciphers/table.ts';
 import { dispatch } from '../../../src/cli/dispatch.ts';
 import { memorySink, memorySource } from '../../../src/io/memory.ts';
-import { needs, openssl, output, refuses, spawn, text, tryOpenssl, tsl } from '../../support/index.ts';
+import { assertSameResult, withoutErrorStack } from '../../support/compare.ts';
+import { needs, openssl, output, refuses, spawn, text, tsl } from '../../support/index.ts';
 
 const hex = (digits) => Buffer.from(digits, 'hex');
 const noise = (length) => createHash('shake128', { outputLength: length }).digest().toString('latin1');
@@ -18,10 +19,9 @@ const FIXED = '-S 0102030405060708 -k secret';
 const hintOf = (stderr) => /^hint: (.*)/m.exec(stderr)?.[1];
 
 /** Status and output are OpenSSL's, and so is standard error up to where either explains a failure. */
-async function same(line, stdin = '') {
-  const [ours, theirs] = [await tsl(line, stdin), tryOpenssl(line, stdin)];
-  assert.deepEqual([ours.status, ours.stdout], [theirs.status, theirs.stdout], line);
-  const routine = theirs.stderr.replace(/^\w+:error:.*\n/gm, '');
+async function assertSameMessages(line, stdin = '') {
+  const { ours, theirs } = await assertSameResult(line, stdin);
+  const routine = withoutErrorStack(theirs.stderr);
   assert.equal(theirs.status === 0 ? ours.stderr : ours.stderr.slice(0, routine.length), routine, line);
 }
 
@@ -61,7 +61,7 @@ test('without a child process, bulk data runs in JavaScript or is refused', need
   const { execPath } = process;
   t.after(() => (process.execPath = execPath));
   process.execPath = 'no-such-node';
-  await same(`desx ${FIXED}`, noise(70_003));
+  await assertSameMessages(`desx ${FIXED}`, noise(70_003));
   await refuses(/could not run BF-CBC/, `bf ${FIXED} -out refused`, 'hello');
 });
 
@@ -94,7 +94,7 @@ test('salted files pass both ways, with a fresh salt each', needs('openssl'), as
     assert.ok((await output(`${line} -d`, openssl(line, plaintext))) === plaintext, flags);
   }
   assert.notEqual(await output('aes-256-cbc -k a'), await output('aes-256-cbc -k a'));
-  await same('enc -aes256 -d -k a -P', openssl('enc -aes256 -k a'));
+  await assertSameMessages('enc -aes256 -d -k a -P', openssl('enc -aes256 -k a'));
   assert.match(await output('aes256 -k a -p'), /^Salted__[^]{8}salt=\w{16}\nkey=\w{64}\niv =\w{32}\n[^]{16}$/);
 });
 
@@ -107,22 +107,22 @@ test('flags work as in OpenSSL', needs('openssl'), async () => {
     ...['-S 1 -P', '-S 010203040506070809 -P', '-S xx', '-iv 123 -P', '-K abc -P', `-K ${KEY}0x -P`, '-K 0x1', '-iv g'],
     ...['-kfile crlf -P', '-kfile long -P', '-pass pass:other -P', "-k '' -P", '-rc4 -iv 00 -P', '-des-ede3 -P'],
   ])
-    await same(`enc -aes128 ${FIXED} ${flags}`, noise(40));
+    await assertSameMessages(`enc -aes128 ${FIXED} ${flags}`, noise(40));
   for (const line of [
     `aes-128-cbc -K ${KEY}`,
     `aes-128-ecb -K ${KEY} -nosalt -P`,
     `base64 -aes128 ${RAW}`,
     'enc -none',
   ])
-    await same(line, 'hello');
-  for (const input of ['', 'Salted__', noise(40)]) await same('enc -aes128 -d -k a', input);
+    await assertSameMessages(line, 'hello');
+  for (const input of ['', 'Salted__', noise(40)]) await assertSameMessages('enc -aes128 -d -k a', input);
   for (const length of [0, 31, 32, 70_000, 70_001])
-    for (const flags of ['', '-nopad']) await same(`enc -aes128 -d ${RAW} ${flags}`, noise(length));
+    for (const flags of ['', '-nopad']) await assertSameMessages(`enc -aes128 -d ${RAW} ${flags}`, noise(length));
 });
 
 test('without a terminal, the prompts read standard input', needs('openssl'), async () => {
-  await same('enc -des3 -pbkdf2 -nosalt', 'secret\nsecret\nhello');
-  await same('enc -des3 -pbkdf2 -d', `secret\n${openssl('enc -des3 -pbkdf2 -k secret', 'hello')}`);
+  await assertSameMessages('enc -des3 -pbkdf2 -nosalt', 'secret\nsecret\nhello');
+  await assertSameMessages('enc -des3 -pbkdf2 -d', `secret\n${openssl('enc -des3 -pbkdf2 -k secret', 'hello')}`);
   await refuses(/differ/, 'des3 -out refused', 'secret\nother\nhello');
   await refuses(/empty/, 'des3 -d -out refused', '\n');
   await refuses(/-pass env:NAME/, 'des3 -in rsa.pem -out refused');
