@@ -37,12 +37,15 @@ test('the CI step runs', async () => {
   assert.equal(await output('rsa -in key.p8'), text('rsa.pem'));
 });
 
-test("the library's example prints what its comments say", () => {
-  const [example] = blocks('docs/library.md', 'js');
+test("the library's examples print what their comments say", () => {
+  const examples = blocks('docs/library.md', 'js');
+  assert.ok(examples.length >= 3);
   mkdirSync('node_modules');
   symlinkSync(root, 'node_modules/tsl-cli');
-  writeFileSync('example.mjs', example);
-  assert.equal(sh('node example.mjs'), Array.from(example.matchAll(/\/\/ (.*\n)/g), ([, line]) => line).join(''));
+  for (const example of examples) {
+    writeFileSync('example.mjs', example);
+    assert.equal(sh('node example.mjs'), Array.from(example.matchAll(/; \/\/ (.*\n)/g), ([, line]) => line).join(''));
+  }
 });
 
 test('the command reference is up to date', async () => {

@@ -53,7 +53,22 @@ test('the library works from the tarball, and its types need no others', () => {
     `cd user; node '${root}/node_modules/typescript/bin/tsc' --strict --module nodenext --lib es2022 program.ts >&2; node program.js`,
   );
   assert.deepEqual(JSON.parse(result), {
-    names: ['TslError', 'checkKey', 'generateKey', 'inspect', 'readKey', 'run', 'toKeyObject', 'writeKey'],
+    names: [
+      'TslError',
+      'checkKey',
+      'createCertificate',
+      'createRequest',
+      'generateKey',
+      'inspect',
+      'readCertificates',
+      'readKey',
+      'readPkcs12',
+      'run',
+      'toKeyObject',
+      'verifyChain',
+      'writeKey',
+      'writePkcs12',
+    ],
     ownMemory: true,
     same: true,
     failures: [],

@@ -32,6 +32,8 @@ export type ErrorCode =
   | 'wrong-passphrase'
   /** The numbers of a key or of parameters fail a check. */
   | 'invalid-key'
+  /** A chain of certificates is not valid. */
+  | 'untrusted'
   | 'engine';
 
 /** A TslError is the only error that tsl throws on purpose. Its message never holds key material or a pass phrase. */

@@ -1,15 +1,13 @@
 /** Adds the facts about a certificate, a request or a CRL to a report. */
-import type { Extension, Name, Time } from '../asn1/modules/x509.ts';
+import type { Extension, Time } from '../asn1/modules/x509.ts';
 import { longName } from '../asn1/objects.ts';
-import { asByteString, textOfByteString } from '../base/byte-string.ts';
 import { orUndefined } from '../base/errors.ts';
 import { decodeScheme } from '../operations/signatures/scheme.ts';
 import { decodeCertificate } from '../x509/certificate.ts';
 import { decodeCrl } from '../x509/crl.ts';
 import { basicConstraints, subjectAltNames } from '../x509/extensions/values.ts';
-import { nameText, parseNameStyle } from '../x509/names/distinguished-text.ts';
 import { canonicalName } from '../x509/names/distinguished.ts';
-import { generalNameText, type GeneralName } from '../x509/names/general.ts';
+import { readableGeneralName, readableName } from '../x509/names/readable.ts';
 import { decodeRequest, requestedExtensions } from '../x509/request.ts';
 import type { Signed } from '../x509/signed.ts';
 import { DAY, instantOf } from '../x509/time.ts';
@@ -17,23 +15,10 @@ import type { ReportBuilder, Facts } from './builder.ts';
 import { addKeyInfo } from './key.ts';
 
 const SOON_DAYS = 30;
-const NAME_STYLE = parseNameStyle(['RFC2253,-esc_msb']);
 /**
  * The pattern matches the digests with known collisions, within OpenSSL's names for digests and signature algorithms.
  */
 const WEAK_DIGEST = /md[245]|sha1|^shaWith|WithSHA$/i;
-
-const nameOf = (name: Name): string => textOfByteString(nameText(name, NAME_STYLE));
-
-/**
- * Returns an alternative name as text, keeping any control characters. OpenSSL prints a dot for each, and so shows a
- * host name that the certificate does not have.
- */
-function altNameOf(name: GeneralName): string {
-  return textOfByteString(
-    asByteString('text' in name ? generalNameText({ ...name, text: '' }) + name.text : generalNameText(name)),
-  );
-}
 
 /**
  * Adds the facts from one part of an item. If the part cannot be read, only those facts are lost, and a warning is
@@ -47,7 +32,7 @@ function addPart(builder: ReportBuilder, what: string, part: () => Facts): void 
 
 function addAltNames(builder: ReportBuilder, extensions: () => readonly Extension[]): void {
   addPart(builder, 'subjectAltName extension', () => {
-    const altNames = (subjectAltNames(extensions()) ?? []).map(altNameOf);
+    const altNames = (subjectAltNames(extensions()) ?? []).map(readableGeneralName);
     return altNames.length > 0 ? { altNames } : {};
   });
 }
@@ -77,9 +62,9 @@ export async function addCertificate(builder: ReportBuilder, der: Buffer, now: n
   const certificate = decodeCertificate(der);
   const { subject, issuer, extensions } = certificate;
   await builder.attempt(() => addKeyInfo(builder, certificate.keyInfo));
-  builder.add({ subject: nameOf(subject) });
+  builder.add({ subject: readableName(subject) });
   addAltNames(builder, () => extensions);
-  builder.add({ issuer: nameOf(issuer) });
+  builder.add({ issuer: readableName(issuer) });
   addPart(builder, 'basicConstraints extension', () => ({ ca: basicConstraints(extensions)?.isCa ?? false }));
   const daysLeft = addPeriod(builder, certificate.notBefore, certificate.notAfter, now);
   if (daysLeft !== undefined && daysLeft >= 0 && daysLeft < SOON_DAYS)
@@ -94,14 +79,14 @@ export async function addCertificate(builder: ReportBuilder, der: Buffer, now: n
 export async function addRequest(builder: ReportBuilder, der: Buffer): Promise<void> {
   const request = decodeRequest(der);
   await builder.attempt(() => addKeyInfo(builder, request.keyInfo));
-  builder.add({ subject: nameOf(request.subject) });
+  builder.add({ subject: readableName(request.subject) });
   addAltNames(builder, () => requestedExtensions(request));
   addSignature(builder, request);
 }
 
 export function addCrl(builder: ReportBuilder, der: Buffer, now: number): void {
   const crl = decodeCrl(der);
-  builder.add({ issuer: nameOf(crl.issuer) });
+  builder.add({ issuer: readableName(crl.issuer) });
   addPeriod(builder, crl.thisUpdate, crl.nextUpdate, now);
   builder.add({ revoked: crl.revoked.length });
   addSignature(builder, crl);

@@ -1,11 +1,11 @@
-/** A caller in JavaScript has no compiler to catch a slip, and a misspelt option could leave a key unencrypted. */
+/** The checks of arguments. A caller in JavaScript has no compiler to catch a slip, and a misspelt option could leave a key unencrypted. */
 import { types } from 'node:util';
 import { listed, quoted } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { closest } from '../base/suggest.ts';
 
 interface Rule {
-  /** For messages, which never show the value: "a string". */
+  /** A message says what was expected, such as "a string", and never shows the value. */
   readonly what: string;
   readonly holds: (value: unknown) => boolean;
 }
@@ -25,6 +25,16 @@ const isText = (value: unknown): boolean => typeof value === 'string';
 export const FLAG: Rule = { what: 'true or false', holds: (value) => typeof value === 'boolean' };
 export const TEXT: Rule = { what: 'a string', holds: isText };
 export const COUNT: Rule = { what: 'a whole number', holds: Number.isInteger };
+export const POSITIVE_COUNT: Rule = {
+  what: 'a whole number above 0',
+  holds: (value) => Number.isInteger(value) && Number(value) > 0,
+};
+export const DATE: Rule = {
+  what: 'a valid Date',
+  holds: (value) => types.isDate(value) && !Number.isNaN(value.getTime()),
+};
+/** This rule leaves an option to the function that reads it, which has a better message. */
+export const CHECKED_LATER: Rule = { what: 'anything', holds: () => true };
 export const BYTES: Rule = { what: 'a string or a Uint8Array', holds: isBytes };
 export const WORDS: Rule = {
   what: 'an array of strings',
@@ -43,7 +53,7 @@ export function requireArgument(value: unknown, { what, holds }: Rule, name: str
   if (!holds(value)) throw usageError(`${name} must be ${what}`);
 }
 
-/** Each option must have a rule, and meet it or be undefined. */
+/** Throws unless each option has a rule, and meets it or is undefined. */
 export function requireOptions(options: unknown, rules: Rules): void {
   if (!isObject(options) || isBytes(options) || Symbol.iterator in options || 'then' in options)
     throw usageError('the options must be a plain object');
@@ -58,7 +68,7 @@ export function requireOptions(options: unknown, rules: Rules): void {
     if (options[name] !== undefined) requireArgument(options[name], rule, `the option ${name}`);
 }
 
-/** A copy, which the caller cannot change while the work goes on. A string stands for its UTF-8. */
+/** Copies an argument's bytes, so that the caller cannot change them while the work goes on. A string stands for its UTF-8. */
 export function bytesOf(value: unknown, name: string): Buffer {
   if (!isBytes(value)) throw usageError(`${name} must be ${BYTES.what}`);
   if (typeof value === 'string') return Buffer.from(value);
@@ -67,4 +77,9 @@ export function bytesOf(value: unknown, name: string): Buffer {
       ? new Uint8Array(value.buffer, value.byteOffset, value.byteLength)
       : new Uint8Array(value),
   );
+}
+
+/** Copies bytes for a caller. A small Buffer is a view of Node's shared pool, whose `buffer` may hold private keys. */
+export function unpooled(bytes: Buffer): Uint8Array {
+  return new Uint8Array(bytes);
 }

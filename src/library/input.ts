@@ -1,4 +1,4 @@
-/** The forms in which a Node program holds a key, as bytes that the readers know. */
+/** Turns the forms in which a Node program holds a key into bytes that the readers know. */
 import { types } from 'node:util';
 import { crypto } from '../base/deferred.ts';
 import { TslError, usageError } from '../base/errors.ts';
@@ -26,4 +26,16 @@ function bytesOfJwk(jwk: object): Buffer {
   } catch {
     throw usageError('the JWK holds something that JSON cannot');
   }
+}
+
+/** Returns a handler that adds a hint to a reader's error, if the input looks like the name of a file. */
+export function withPathHint(input: unknown): (error: unknown) => never {
+  return (error) => {
+    const isPath =
+      typeof input === 'string' &&
+      /^[^\n]{0,250}(?:\.\w{1,8}|(?:^|[/\\])[\w.-]{1,40})$/.test(input) &&
+      !input.includes('-----');
+    if (!isPath || !(error instanceof TslError)) throw error;
+    throw new TslError(error.code, error.message, "give the file's contents and not its name, as with readFile(name)");
+  };
 }

@@ -104,3 +104,31 @@ test("an algorithm in node:crypto's spelling is the fault that is named", async 
   });
   await assert.rejects(generateKey({ algorithm: 'ec', curve: 'P-256' }), { hint: 'did you mean EC?' });
 });
+
+test('writeKey sets the iteration count and writes RSAPublicKey, or says why it cannot', async () => {
+  const encrypted = await writeKey(key, { passphrase: 'x', iterations: 0x1234, format: 'DER' });
+  assert.ok(
+    Buffer.from(encrypted)
+      .subarray(0, 64)
+      .includes(Buffer.of(2, 2, 0x12, 0x34)),
+  );
+  assert.ok(
+    crypto.createPrivateKey({ key: encrypted, format: 'der', type: 'pkcs8', passphrase: 'x' }).equals(keyObject),
+  );
+  const expected = crypto.createPublicKey(keyObject).export({ type: 'pkcs1', format: 'pem' });
+  assert.equal(await writeKey(key, { rsaPublicKey: true, encoding: 'utf8' }), expected);
+  for (const options of [
+    { iterations: 1 },
+    { iterations: 1, passphrase: 'x', traditional: true },
+    { rsaPublicKey: true, format: 'JWK' },
+  ])
+    await assert.rejects(writeKey(key, options), { code: 'usage' });
+  await assert.rejects(writeKey(key, { iterations: 1e9, passphrase: 'x' }), { code: 'limit' });
+  await assert.rejects(writeKey(await readKey(text('dsa.pem')), { rsaPublicKey: true }), { code: 'wrong-type' });
+});
+
+test("a file's name in place of its contents gets a hint", async () => {
+  for (const name of ['key.pem', '/home/me/.ssh/id_rsa', 'C:\\keys\\server.key', 'id_ed25519'])
+    await assert.rejects(readKey(name), { hint: /contents and not its name/ }, name);
+  await assert.rejects(readKey(pem.slice(0, 300)), (error) => !/its name/.test(error.hint));
+});

@@ -1,0 +1,97 @@
+/** Reading certificates, and verifying a chain of them. */
+import { byteStringOfText } from '../base/byte-string.ts';
+import { quoted } from '../base/display.ts';
+import { TslError, usageError } from '../base/errors.ts';
+import { LIMITS } from '../base/limits.ts';
+import { parseIp } from '../x509/names/ip.ts';
+import { readableName } from '../x509/names/readable.ts';
+import { FAULTS, type Failure } from '../x509/path/failures.ts';
+import { PURPOSES } from '../x509/path/purposes.ts';
+import { storeContentsOf, storeOf } from '../x509/path/store.ts';
+import { requireValidChain, type VerifyOptions } from '../x509/path/validate.ts';
+import { CHECKED_LATER, DATE, PASSPHRASE, requireOptions, TEXT } from './arguments.ts';
+import type { Bytes, Certificate, Certificates, Passphrase, Purpose } from './types.ts';
+import { describeCertificate, readAll, readDecodedCertificates } from './x509-input.ts';
+import { asciiHost, PURPOSE, PURPOSE_NAMES } from './x509-options.ts';
+
+/** OpenSSL's level 2 asks for 112 bits of security, which rules out RSA below 2048 bits, SHA-1 and MD5. */
+const DEFAULT_SECURITY_LEVEL = 2;
+
+/** Reads every certificate of a file, in order: PEM, DER, PKCS#7 or PKCS#12. It throws if one of them is damaged. */
+export async function readCertificates(
+  input: Certificates,
+  options: { readonly passphrase?: Passphrase } = {},
+): Promise<Certificate[]> {
+  requireOptions(options, { passphrase: PASSPHRASE });
+  return (await readDecodedCertificates(input, 'the input', options.passphrase)).map(describeCertificate);
+}
+
+interface ChainOptions {
+  /** The chain must end at one of these roots. No others are trusted, not even the system's. */
+  readonly roots: Certificates;
+  /** Intermediates may help to build the chain, and are not trusted. */
+  readonly intermediates?: Certificates;
+  /** The certificate must be for this host name or IP address. */
+  readonly host?: string;
+  /** The certificate must suit this purpose. With a host, the default is 'server'. */
+  readonly purpose?: Purpose;
+  /** The dates are checked at this time. The default is now. */
+  readonly time?: Date;
+  /** With CRLs, one of them must cover the first certificate, and must not list it. */
+  readonly crls?: Bytes | readonly Bytes[];
+  /** The security level sets the least strength of keys and digests, as -auth_level does. The default is 2. */
+  readonly securityLevel?: number;
+}
+
+/**
+ * Verifies the first certificate of the input, with any further ones as intermediates, and returns the chain from it to
+ * its root. If the chain is not valid, it throws a TslError with the code 'untrusted'.
+ */
+export async function verifyChain(input: Certificates, options: ChainOptions): Promise<Certificate[]> {
+  requireOptions(options, {
+    roots: CHECKED_LATER,
+    intermediates: CHECKED_LATER,
+    host: TEXT,
+    purpose: PURPOSE,
+    time: DATE,
+    crls: CHECKED_LATER,
+    securityLevel: {
+      what: 'a whole number from 0 to 5',
+      holds: (value) => [0, 1, 2, 3, 4, 5].includes(value as number),
+    },
+  });
+  const { host, crls, intermediates = [], purpose = host === undefined ? undefined : 'server' } = options;
+  const [certificate, ...others] = await readDecodedCertificates(input, 'the input');
+  if (!certificate) throw new TslError('empty', 'there is no certificate to verify');
+  const trusted = storeContentsOf([
+    ...(await readAll(options.roots, 'certificate', 'the option roots')),
+    ...(await readAll(crls ?? [], 'crl', 'the option crls')),
+  ]);
+  const verifyOptions: VerifyOptions = {
+    store: storeOf([() => trusted]),
+    untrusted: [...others, ...(await readDecodedCertificates(intermediates, 'the option intermediates'))],
+    depth: LIMITS.pathDepth,
+    now: options.time?.getTime() ?? Date.now(),
+    purpose: purpose && PURPOSES.find(({ name }) => name === PURPOSE_NAMES[purpose].check),
+    level: options.securityLevel ?? DEFAULT_SECURITY_LEVEL,
+    revocation: crls === undefined ? undefined : 'first',
+    ...(host !== undefined && identityOf(host)),
+  };
+  return (await requireValidChain(certificate, verifyOptions, untrustedError)).map(describeCertificate);
+}
+
+/** To OpenSSL, a host that starts with a dot matches any name below it, which a caller's input must not be able to ask for. */
+function identityOf(host: string): Pick<VerifyOptions, 'host' | 'ip'> {
+  const [ip, name] = [parseIp(host), asciiHost(host)];
+  if (ip) return { ip };
+  if (name === undefined) throw usageError(`the option host must be a host name or an IP address, not ${quoted(host)}`);
+  return { host: byteStringOfText(name) };
+}
+
+function untrustedError({ fault, depth, certificate }: Failure): TslError {
+  const [number, reason] = FAULTS[fault];
+  return new TslError(
+    'untrusted',
+    `${reason} (error ${number} at depth ${depth}, ${quoted(readableName(certificate.subject))})`,
+  );
+}

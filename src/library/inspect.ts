@@ -1,0 +1,24 @@
+/** Reports on what a file holds. */
+import type { Report } from '../inspect/report.ts';
+import { PASSPHRASE, requireOptions } from './arguments.ts';
+import { bytesOfInput } from './input.ts';
+import { unlockerOf } from './passphrase.ts';
+import type { Bytes, Passphrase } from './types.ts';
+
+/** Says what each item of a file is, as `tsl inspect -json` does. No report holds a secret. */
+export async function inspect(
+  /** The input is the contents of a file, a KeyObject, a CryptoKey or a JWK. */
+  input: Bytes | object,
+  options: {
+    /** Without it, an encrypted item is reported as locked. */
+    readonly passphrase?: Passphrase;
+  } = {},
+): Promise<Report[]> {
+  requireOptions(options, { passphrase: PASSPHRASE });
+  const [bytes, { passphrase }] = [bytesOfInput(input), options];
+  const { inspectItems } = await import('../inspect/items.ts');
+  return inspectItems(bytes, {
+    unlocker: passphrase === undefined ? undefined : unlockerOf(passphrase),
+    now: Date.now(),
+  });
+}

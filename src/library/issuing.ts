@@ -1,0 +1,119 @@
+/** Making requests and certificates. */
+import { TslError, usageError } from '../base/errors.ts';
+import { decodeSpki, encodeSpki } from '../codecs/der/spki.ts';
+import { armor } from '../codecs/pem/armor.ts';
+import type { Key } from '../keys/model.ts';
+import { subjectAltNames } from '../x509/extensions/values.ts';
+import { usualProfile } from '../x509/issuing/defaults.ts';
+import {
+  issueCertificate,
+  randomSerial,
+  validFor,
+  type CertificateTemplate,
+  type Issuer,
+} from '../x509/issuing/issue.ts';
+import { NO_PROFILE } from '../x509/issuing/profile.ts';
+import { makeRequest } from '../x509/issuing/request.ts';
+import { signerOf } from '../x509/issuing/sign.ts';
+import { caStatusOf } from '../x509/path/purposes.ts';
+import { requestedExtensions } from '../x509/request.ts';
+import { isKeyOf } from '../x509/signature-check.ts';
+import { BYTES, CHECKED_LATER, FLAG, isObject, POSITIVE_COUNT, requireOptions, WORDS } from './arguments.ts';
+import { requireKey, requirePrivateKey } from './key-shape.ts';
+import type { Bytes, Certificate, Certificates, Purpose, Subject } from './types.ts';
+import { describeCertificate, readDecodedCertificates, readSignedRequest } from './x509-input.ts';
+import { altNameFrom, altNamesExtension, PURPOSE_LIST, PURPOSE_NAMES, SUBJECT, subjectFrom } from './x509-options.ts';
+
+const DEFAULT_DAYS = 365;
+
+interface Names {
+  /** Without a subject, the first alternative name becomes the common name. */
+  readonly subject?: Subject;
+  /** Alternative names are host names, IP addresses and mailboxes. A URI follows the prefix "URI:". */
+  readonly altNames?: readonly string[];
+}
+
+/** Makes a certificate request for a private key, and returns it as PEM. */
+export function createRequest(options: Names & { readonly key: Key }): Promise<string> {
+  return Promise.resolve().then(() => {
+    requireOptions(options, { key: CHECKED_LATER, subject: SUBJECT, altNames: WORDS });
+    const key = requirePrivateKey(options.key);
+    const template = { ...applicantFor(encodeSpki(key), options), attributes: [] };
+    const { bytes } = makeRequest(template, NO_PROFILE, signerOf(key));
+    return armor({ label: 'CERTIFICATE REQUEST', bytes }).toString();
+  });
+}
+
+interface CertificateOptions extends Names {
+  /** The certificate is for this key. It must be private if there is no issuer. */
+  readonly key?: Key;
+  /** A request takes the place of `key`. It gives the names too, unless `subject` or `altNames` is given. */
+  readonly request?: Bytes;
+  /** Without an issuer, the certificate is self-signed. Of several certificates, the one that has the key is used. */
+  readonly issuer?: { readonly certificate: Certificates; readonly key: Key };
+  /** The certificate is valid from now for so many days. The default is 365. */
+  readonly days?: number;
+  /** Make a CA, which can issue other certificates. */
+  readonly ca?: boolean;
+  /** A CA may have at most so many further CAs below it. The default is no limit. */
+  readonly pathLength?: number;
+  /** The default is a TLS server and client, and for a CA no restriction. An empty list sets none either. */
+  readonly purposes?: readonly Purpose[];
+}
+
+/** Makes a self-signed certificate, or one that a CA signs. */
+export async function createCertificate(options: CertificateOptions): Promise<Certificate> {
+  requireOptions(options, {
+    key: CHECKED_LATER,
+    request: BYTES,
+    subject: SUBJECT,
+    altNames: WORDS,
+    issuer: { what: 'an object with a certificate and a key', holds: isObject },
+    days: POSITIVE_COUNT,
+    ca: FLAG,
+    pathLength: { what: 'a whole number, 0 or more', holds: (value) => value === 0 || POSITIVE_COUNT.holds(value) },
+    purposes: PURPOSE_LIST,
+  });
+  const { ca = false, pathLength, purposes = ca ? [] : ['server', 'client'] } = options;
+  if (pathLength !== undefined && !ca) throw usageError('the option pathLength is for a CA', 'add ca: true');
+  const applicant = await applicantOf(options);
+  const issuer = await issuerOf(options);
+  const extendedUsages = [...new Set(purposes)].map((purpose) => PURPOSE_NAMES[purpose].usage);
+  const profile = usualProfile(decodeSpki(applicant.keyInfo), { isCa: ca, pathLength, extendedUsages });
+  const template = { ...applicant, serial: randomSerial(), ...validFor(options.days ?? DEFAULT_DAYS) };
+  return describeCertificate(issueCertificate(template, profile, issuer));
+}
+
+type Applicant = Pick<CertificateTemplate, 'subject' | 'keyInfo' | 'extensions'>;
+
+function applicantFor(keyInfo: Buffer, { subject, altNames = [] }: Names): Applicant {
+  const names = altNames.map(altNameFrom);
+  return { keyInfo, subject: subjectFrom(subject, names), extensions: altNamesExtension(names) };
+}
+
+/** Of a request's extensions only the alternative names are taken, so that no request can make itself a CA. */
+async function applicantOf(options: CertificateOptions): Promise<Applicant> {
+  if (options.key !== undefined && options.request === undefined) {
+    requireKey(options.key);
+    return applicantFor(encodeSpki(options.key), options);
+  }
+  if (options.key !== undefined || options.request === undefined) throw usageError('give either a key or a request');
+  const request = await readSignedRequest(options.request);
+  if (options.subject ?? options.altNames) return applicantFor(request.keyInfo, options);
+  const names = subjectAltNames(requestedExtensions(request)) ?? [];
+  const subject = request.subject.rdns.length > 0 ? request.subject : subjectFrom(undefined, names);
+  return { keyInfo: request.keyInfo, subject, extensions: altNamesExtension(names) };
+}
+
+async function issuerOf({ issuer, key }: CertificateOptions): Promise<Issuer> {
+  if (!issuer && !key) throw usageError('a request needs an issuer to sign it');
+  if (!issuer) return signerOf(requirePrivateKey(key));
+  requireOptions(issuer, { certificate: CHECKED_LATER, key: CHECKED_LATER });
+  const signer = signerOf(requirePrivateKey(issuer.key));
+  const certificates = await readDecodedCertificates(issuer.certificate, "the issuer's certificate");
+  const certificate = certificates.find((candidate) => isKeyOf(candidate, signer.key));
+  if (!certificate) throw new TslError('invalid-key', "the issuer's certificate and key do not match");
+  if (caStatusOf(certificate) === 'not-a-ca')
+    throw usageError("the issuer's certificate is not that of a CA", 'make it with ca: true');
+  return { ...signer, certificate };
+}

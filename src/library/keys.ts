@@ -1,0 +1,156 @@
+/** Reading, writing, checking and generating keys. */
+import type { KeyObject } from 'node:crypto';
+import { listed } from '../base/display.ts';
+import { TslError, usageError } from '../base/errors.ts';
+import type { Format, OutputFormat } from '../codecs/formats.ts';
+import { encodeKey, FORMATS, OUTPUT_FORMATS } from '../codecs/registry.ts';
+import { DEFAULT_DERIVATION } from '../commands/steps/compat.ts';
+import { parseFormat } from '../commands/steps/values.ts';
+import type { KeySize } from '../generate/recipes/recipe.ts';
+import * as checks from '../keys/checks/table.ts';
+import { publicPart, type Key } from '../keys/model.ts';
+import { describeKey } from '../keys/types.ts';
+import * as signatures from '../operations/signatures/message.ts';
+import { readItem } from '../reading/items.ts';
+import { ACCEPTED_KINDS, keyIn } from '../reading/keys.ts';
+import {
+  COUNT,
+  FLAG,
+  isObject,
+  PASSPHRASE,
+  POSITIVE_COUNT,
+  requireArgument,
+  requireOptions,
+  TEXT,
+  unpooled,
+} from './arguments.ts';
+import { bytesOfInput, withPathHint } from './input.ts';
+import { requireKey } from './key-shape.ts';
+import { bytesOfPassphrase, unlockerOf } from './passphrase.ts';
+import type { Bytes, Passphrase } from './types.ts';
+
+/** Reads a key in any format that tsl knows, and undoes the damage that the commands undo. */
+export async function readKey(
+  /** The input is the contents of a file, a KeyObject, a CryptoKey or a JWK. */
+  input: Bytes | object,
+  options: {
+    readonly passphrase?: Passphrase;
+    /** Read a public key, or take it from a private key, a certificate or a request. */
+    readonly public?: boolean;
+    /** Require this format, which is otherwise detected. */
+    readonly format?: Format;
+  } = {},
+): Promise<Key> {
+  requireOptions(options, { passphrase: PASSPHRASE, public: FLAG, format: TEXT });
+  const format = options.format === undefined ? undefined : parseFormat(options.format, FORMATS, 'format');
+  const [unlocker, want] = [unlockerOf(options.passphrase), options.public ? 'public' : 'private'] as const;
+  const item = await readItem(bytesOfInput(input), ACCEPTED_KINDS[want], { format, unlocker }).catch(
+    withPathHint(input),
+  );
+  return keyIn(item, want, { unlocker });
+}
+
+interface WriteOptions {
+  readonly format?: OutputFormat;
+  /** Write the public key only. */
+  readonly public?: boolean;
+  /** Write a private key in its algorithm's own structure, where it has one. */
+  readonly traditional?: boolean;
+  /** Write the public key of an RSA key as PKCS#1's RSAPublicKey, and not as SubjectPublicKeyInfo. */
+  readonly rsaPublicKey?: boolean;
+  /** Encrypt a private key under this pass phrase. */
+  readonly passphrase?: Passphrase;
+  /** Ciphers are named as on the command line. The default is aes256. */
+  readonly cipher?: string;
+  /** Derive the key of encrypted PKCS#8 with so many iterations of PBKDF2. The default is 600,000. */
+  readonly iterations?: number;
+  /** Give a string, for PEM and the other formats that are text. */
+  readonly encoding?: 'utf8';
+}
+
+const TEXT_FORMATS: readonly OutputFormat[] = ['PEM', 'OPENSSH', 'JWK', 'XML'];
+
+/** Encodes a key as a string: by default as PEM, and a private key as PKCS#8. */
+export function writeKey(key: Key, options: WriteOptions & { readonly encoding: 'utf8' }): Promise<string>;
+/** Encodes a key: by default as PEM, and a private key as PKCS#8. */
+export function writeKey(key: Key, options?: Omit<WriteOptions, 'encoding'>): Promise<Uint8Array>;
+export async function writeKey(key: Key, options: WriteOptions = {}): Promise<Uint8Array | string> {
+  requireKey(key);
+  requireOptions(options, {
+    format: TEXT,
+    public: FLAG,
+    traditional: FLAG,
+    passphrase: PASSPHRASE,
+    cipher: TEXT,
+    iterations: POSITIVE_COUNT,
+    rsaPublicKey: FLAG,
+    encoding: { what: "'utf8'", holds: (value) => value === 'utf8' || value === 'utf-8' },
+  });
+  const { passphrase, encoding } = options;
+  const format = parseFormat(options.format ?? 'PEM', OUTPUT_FORMATS, 'format');
+  if (encoding && !TEXT_FORMATS.includes(format)) throw usageError(`${format} is binary, and makes no string`);
+  const hasOwnCipher = format === 'NET' || format === 'PVK';
+  const algorithm = options.cipher ?? (passphrase === undefined || hasOwnCipher ? undefined : 'aes256');
+  requireEffect(key, format, options);
+  const { rsaPublicKey, iterations = DEFAULT_DERIVATION.iterations } = options;
+  const encoded = await encodeKey(options.public || rsaPublicKey ? publicPart(key) : key, format, {
+    structure: options.traditional ? 'traditional' : 'pkcs8',
+    rsaPublicKey,
+    encryption: algorithm === undefined ? undefined : { algorithm, ...DEFAULT_DERIVATION, iterations },
+    passphrase: () => bytesOfPassphrase(passphrase),
+    pvkLevel: passphrase === undefined ? 'none' : 'strong',
+  });
+  return encoding ? encoded.toString() : unpooled(encoded);
+}
+
+/** Refuses an option that the chosen form would ignore. */
+function requireEffect(key: Key, format: OutputFormat, options: WriteOptions): void {
+  const isAsn1 = format === 'PEM' || format === 'DER';
+  if (options.rsaPublicKey && key.type !== 'rsa')
+    throw new TslError('wrong-type', `${describeKey(key)} cannot be written as RSAPublicKey`);
+  if (options.rsaPublicKey && !isAsn1) throw usageError('the option rsaPublicKey needs the format PEM or DER');
+  if (options.iterations !== undefined && (!isAsn1 || options.traditional || options.passphrase === undefined))
+    throw usageError('the option iterations is for encrypted PKCS#8', 'give a passphrase, and leave out traditional');
+}
+
+/** Returns the key as node:crypto and the packages on it take it. This is the one function that returns no promise. */
+export function toKeyObject(key: Key): KeyObject {
+  requireKey(key);
+  try {
+    return signatures.toKeyObject(key);
+  } catch (error) {
+    throw error instanceof TslError ? error : new TslError('unsupported', 'node:crypto does not take this key');
+  }
+}
+
+/** Returns the relations that fail in a key, in words. A sound key has none. */
+export async function checkKey(key: Key): Promise<string[]> {
+  requireKey(key);
+  return checks.checkKey(key);
+}
+
+/** Makes a private key; for DSA, with new parameters. The default size is 2048 bits. */
+export async function generateKey(
+  options:
+    | { readonly algorithm: 'RSA' | 'RSA-PSS' | 'DSA'; readonly bits?: number }
+    | { readonly algorithm: 'EC'; readonly curve: string }
+    | { readonly algorithm: 'Ed25519' | 'Ed448' | 'X25519' | 'X448' },
+): Promise<Key> {
+  requireArgument(isObject(options) && options.algorithm, TEXT, 'the option algorithm');
+  const { findGenerator, GENERATED_ALGORITHMS } = await import('../generate/recipes/table.ts');
+  const found = findGenerator(options.algorithm);
+  // An unknown algorithm is the fault to name, and not the options that came with it.
+  if (!found)
+    throw new TslError('unsupported', 'unsupported algorithm', `tsl makes ${listed(GENERATED_ALGORITHMS, 'and')}`);
+  const [algorithm, generator] = found;
+  const { sizeOption } = generator;
+  if (sizeOption && algorithm !== options.algorithm)
+    throw new TslError('unsupported', 'unsupported algorithm', `did you mean ${algorithm}?`);
+  requireOptions(options, {
+    algorithm: TEXT,
+    ...(sizeOption && { [sizeOption]: sizeOption === 'bits' ? COUNT : TEXT }),
+  });
+  const size: KeySize & { readonly algorithm: string } = options;
+  if (sizeOption === 'curve') requireArgument(size.curve, TEXT, 'the option curve');
+  return generator.usualKey(algorithm, size);
+}

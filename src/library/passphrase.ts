@@ -1,0 +1,15 @@
+/** From a caller's pass phrase to what the readers and writers take. */
+import { TslError } from '../base/errors.ts';
+import { Unlocker } from '../ciphers/password/unlocker.ts';
+import { bytesOf } from './arguments.ts';
+import type { Passphrase } from './types.ts';
+
+export async function bytesOfPassphrase(passphrase: Passphrase | undefined): Promise<Buffer> {
+  if (passphrase === undefined) throw new TslError('no-passphrase', 'a pass phrase is needed, and none was given');
+  return bytesOf(typeof passphrase === 'function' ? await passphrase() : passphrase, 'the pass phrase');
+}
+
+export function unlockerOf(passphrase: Passphrase | undefined): Unlocker {
+  const ask = async (): Promise<Buffer[]> => [await bytesOfPassphrase(passphrase)];
+  return new Unlocker({ ask, prompts: passphrase === undefined || typeof passphrase === 'function' });
+}

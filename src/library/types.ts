@@ -1,0 +1,34 @@
+/** The types of the library's arguments and results. They refer to nothing that a user would have to install. */
+
+/** A string stands for its UTF-8. */
+export type Bytes = Uint8Array | string;
+
+/** A function is called only if a pass phrase turns out to be needed. */
+export type Passphrase = Bytes | (() => Bytes | Promise<Bytes>);
+
+/** A Certificate is plain read-only data. The library's functions take it wherever they take a file of certificates. */
+export interface Certificate {
+  readonly pem: string;
+  readonly der: Uint8Array;
+  /** The names are written as in RFC 2253, such as "CN=example.org,O=Example". */
+  readonly subject: string;
+  readonly issuer: string;
+  /** Each alternative name starts with its type, such as "DNS:example.org" or "IP Address:127.0.0.1". */
+  readonly altNames: readonly string[];
+  readonly serial: bigint;
+  readonly notBefore: Date;
+  readonly notAfter: Date;
+  /** The basic constraints allow a CA to issue other certificates. */
+  readonly ca: boolean;
+}
+
+type CertificateSource = Bytes | Certificate | { readonly raw: Uint8Array };
+
+/** Certificates are given as the contents of a file, as a Certificate, as Node's X509Certificate, or as a list of those. */
+export type Certificates = CertificateSource | readonly CertificateSource[];
+
+/** The fields of a subject go by OpenSSL's names, such as CN or O, and keep their order. A list repeats a field. */
+export type Subject = Readonly<Record<string, string | readonly string[]>>;
+
+/** A purpose is a TLS server, a TLS client, or the signing of e-mail. */
+export type Purpose = 'server' | 'client' | 'email';

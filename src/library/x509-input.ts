@@ -1,0 +1,79 @@
+/** Reading a caller's certificates, requests and CRLs. Any of them may come to decide trust, so all are read exactly. */
+import { TRUST_SETTINGS } from '../asn1/modules/x509.ts';
+import * as asn from '../asn1/schema.ts';
+import { orUndefined, usageError } from '../base/errors.ts';
+import { Unlocker } from '../ciphers/password/unlocker.ts';
+import { armor } from '../codecs/pem/armor.ts';
+import { decodeExact, readExactly, type Exact } from '../reading/exact.ts';
+import type { Item } from '../reading/items.ts';
+import type { Certificate as DecodedCertificate } from '../x509/certificate.ts';
+import { basicConstraints, subjectAltNames } from '../x509/extensions/values.ts';
+import { certificateIn, requestIn } from '../x509/items.ts';
+import { readableGeneralName, readableName } from '../x509/names/readable.ts';
+import type { CertificateRequest } from '../x509/request.ts';
+import { requireSelfSignature } from '../x509/signature-check.ts';
+import { instantOf } from '../x509/time.ts';
+import { bytesOf, isBytes, isObject, unpooled } from './arguments.ts';
+import { withPathHint } from './input.ts';
+import { unlockerOf } from './passphrase.ts';
+import type { Certificate, Passphrase } from './types.ts';
+
+/** Reads every item of one kind in an input, or in a list of inputs. `name` is the argument's, for messages. */
+export async function readAll(
+  input: unknown,
+  kind: 'certificate' | 'crl',
+  name: string,
+  passphrase?: Passphrase,
+): Promise<Exact<Item>[]> {
+  const request = { kinds: [kind], count: 'all', atBrokenBlock: 'fail', needsEveryCrl: kind === 'crl' } as const;
+  const sources: readonly unknown[] = Array.isArray(input) ? input : [input];
+  const items: Exact<Item>[][] = [];
+  for (const source of sources) {
+    const options = { ...request, unlocker: unlockerOf(passphrase) };
+    items.push(await readExactly(bytesOfSource(source, name), options).catch(withPathHint(source)));
+  }
+  return items.flat();
+}
+
+function bytesOfSource(source: unknown, name: string): Buffer {
+  const bytes = isObject(source) && !isBytes(source) ? (source.pem ?? source.raw) : source;
+  if (isBytes(bytes)) return bytesOf(bytes, name);
+  const hint = isObject(source) && 'then' in source ? 'await it first' : undefined;
+  throw usageError(`${name} must be the contents of a file, a Certificate, or an array of those`, hint);
+}
+
+export async function readDecodedCertificates(
+  input: unknown,
+  name: string,
+  passphrase?: Passphrase,
+): Promise<Exact<DecodedCertificate>[]> {
+  return (await readAll(input, 'certificate', name, passphrase)).map((item) => decodeExact(item, certificateIn));
+}
+
+/** Reads a request, and checks that it is signed by its own key. */
+export async function readSignedRequest(input: unknown): Promise<CertificateRequest> {
+  const options = { kinds: ['request'], count: 'first', atBrokenBlock: 'fail', unlocker: new Unlocker() } as const;
+  const [item] = await readExactly(bytesOf(input, 'the option request'), options).catch(withPathHint(input));
+  const request = requestIn(item);
+  requireSelfSignature(request, "the request's signature does not match its contents");
+  return request;
+}
+
+/** Describes a certificate for a caller. Its PEM keeps any trust settings, so that a rejected use stays rejected. */
+export function describeCertificate(certificate: DecodedCertificate): Certificate {
+  const { bytes, trust, extensions, serial } = certificate;
+  const block = trust
+    ? { label: 'TRUSTED CERTIFICATE', bytes: Buffer.concat([bytes, asn.encode(TRUST_SETTINGS, trust)]) }
+    : { label: 'CERTIFICATE', bytes };
+  return {
+    pem: armor(block).toString(),
+    der: unpooled(bytes),
+    subject: readableName(certificate.subject),
+    issuer: readableName(certificate.issuer),
+    altNames: (orUndefined(() => subjectAltNames(extensions)) ?? []).map(readableGeneralName),
+    serial,
+    notBefore: new Date(instantOf(certificate.notBefore) ?? NaN),
+    notAfter: new Date(instantOf(certificate.notAfter) ?? NaN),
+    ca: orUndefined(() => basicConstraints(extensions))?.isCa ?? false,
+  };
+}

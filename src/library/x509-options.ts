@@ -1,0 +1,81 @@
+/** From a caller's plain options to the names and purposes of X.509. */
+import { domainToASCII } from 'node:url';
+import type { Extension, Name } from '../asn1/modules/x509.ts';
+import { oidNamed } from '../asn1/objects.ts';
+import { EXTENSION } from '../asn1/oids.ts';
+import * as asn from '../asn1/schema.ts';
+import { byteStringOfText } from '../base/byte-string.ts';
+import { quoted } from '../base/display.ts';
+import { usageError } from '../base/errors.ts';
+import { buildName, stringRules, unknownField } from '../x509/names/distinguished-build.ts';
+import { GENERAL_NAMES, type GeneralName } from '../x509/names/general.ts';
+import { ipText, parseIp } from '../x509/names/ip.ts';
+import { TEXT, WORDS, type Rules } from './arguments.ts';
+import type { Purpose, Subject } from './types.ts';
+
+/** Each purpose has a name in an extendedKeyUsage, and another in path validation. */
+export const PURPOSE_NAMES: Readonly<Record<Purpose, { readonly usage: string; readonly check: string }>> = {
+  server: { usage: 'serverAuth', check: 'sslserver' },
+  client: { usage: 'clientAuth', check: 'sslclient' },
+  email: { usage: 'emailProtection', check: 'smimesign' },
+};
+
+export const PURPOSE: Rules[string] = {
+  what: "'server', 'client' or 'email'",
+  holds: (value) => typeof value === 'string' && Object.hasOwn(PURPOSE_NAMES, value),
+};
+
+export const PURPOSE_LIST: Rules[string] = {
+  what: `an array of ${PURPOSE.what}`,
+  holds: (list) => Array.isArray(list) && Array.from(list).every(PURPOSE.holds),
+};
+
+export const SUBJECT: Rules[string] = {
+  what: "an object of strings, such as { CN: 'example.org' }",
+  holds: (value) =>
+    Object.prototype.toString.call(value) === '[object Object]' &&
+    Object.values(value as object).every((field) => TEXT.holds(field) || WORDS.holds(field)),
+};
+
+/** RFC 5280 appendix A.1 allows a common name this many characters. */
+const LONGEST_COMMON_NAME = 64;
+
+/** Builds a subject. Without one, the first alternative name that is short enough becomes the common name. */
+export function subjectFrom(subject: Subject | undefined, altNames: readonly GeneralName[]): Name {
+  const texts = altNames.flatMap((name) => (name.kind === 'ip' ? ipText(name.bytes) : 'text' in name ? name.text : []));
+  const fields = Object.entries(
+    subject ?? { CN: texts.find(({ length }) => length <= LONGEST_COMMON_NAME) ?? [] },
+  ).flatMap(([name, values]) => {
+    const oid = oidNamed(name);
+    if (oid === undefined) throw unknownField(byteStringOfText(name));
+    return [values].flat().map((value) => ({ oid, text: byteStringOfText(value) }));
+  });
+  if (fields.length === 0) throw usageError('the subject would be empty', "give a subject, such as { CN: 'Example' }");
+  return buildName(fields, stringRules(true));
+}
+
+/** Parses an alternative name. A host name, an IP address or a mailbox needs no prefix. */
+export function altNameFrom(given: string): GeneralName {
+  const [, prefix, text = given] = /^(DNS|IP|IP Address|email|URI):([^]*)$/.exec(given) ?? [];
+  const address = parseIp(text);
+  const type = prefix?.replace(' Address', '') ?? (address ? 'IP' : text.includes('@') ? 'email' : 'DNS');
+  const host = type === 'DNS' ? asciiHost(text) : undefined;
+  if (type === 'IP' && address) return { kind: 'ip', bytes: address };
+  if (host !== undefined) return { kind: 'dns', text: host };
+  if (type === 'email' && /^[!-?A-~]+@[\w.-]+$/.test(text)) return { kind: 'email', text };
+  if (type === 'URI' && /^[a-z][a-z\d+.-]*:[!-~]+$/i.test(text)) return { kind: 'uri', text };
+  const hint = 'give each name by itself: a host name, an IP address, a mailbox, or URI: and a URI';
+  throw usageError(`${quoted(given)} is not a valid alternative name`, hint);
+}
+
+/** Returns a host name as a certificate has it, in Punycode if need be. The result is undefined if it is no host name. */
+export function asciiHost(host: string): string | undefined {
+  const ascii = /^[ -~]*$/.test(host) ? host : /^(?:[\w*.-]|[^\0-\x7f])*$/.test(host) ? domainToASCII(host) : '';
+  return ascii.length <= 253 && /^(?:\*\.)?[\w-]{1,63}(?:\.[\w-]{1,63})*$/.test(ascii) ? ascii : undefined;
+}
+
+/** Returns the subjectAltName extension for these names, or nothing if there are none. */
+export function altNamesExtension(names: readonly GeneralName[]): Extension[] {
+  if (names.length === 0) return [];
+  return [{ oid: EXTENSION.subjectAltName, isCritical: false, value: asn.encode(GENERAL_NAMES, names) }];
+}
