@@ -35,9 +35,10 @@ export class Cursor {
   offset = 0;
   start = 0;
   /**
-   * The contents end at `stop`, and the element at `end`. The two zeros that close an indefinite length lie between.
+   * The contents end at `contentsEnd`, and the element at `end`. The two zeros that close an indefinite length lie
+   * between.
    */
-  stop = 0;
+  contentsEnd = 0;
   end: number;
   isIndefinite = false;
 
@@ -66,7 +67,7 @@ export class Cursor {
   }
 
   get contents(): Buffer {
-    return this.bytes.subarray(this.start, this.stop);
+    return this.bytes.subarray(this.start, this.contentsEnd);
   }
 
   get encoding(): Buffer {
@@ -75,16 +76,16 @@ export class Cursor {
 
   /** Reports whether the element's contents equal `contents`, without copying them. */
   holds(contents: Buffer): boolean {
-    const { bytes, start, stop } = this;
+    const { bytes, start, contentsEnd } = this;
     let same = 0;
-    if (stop - start === contents.length)
+    if (contentsEnd - start === contents.length)
       while (same < contents.length && bytes[start + same] === contents[same]) same++;
-    return same === stop - start && same === contents.length;
+    return same === contentsEnd - start && same === contents.length;
   }
 
   /** Returns a cursor that is positioned before the first member of this element. */
   members(tally = this.tally): Cursor {
-    return new Cursor(this.bytes, this.start, this.stop, tally);
+    return new Cursor(this.bytes, this.start, this.contentsEnd, tally);
   }
 
   /** Moves to the next element, which must fit its parent. Returns false if there is none. */
@@ -96,7 +97,7 @@ export class Cursor {
     throw this.limit > this.bytes.length ? truncatedError() : damaged('an ASN.1 element overruns its parent');
   }
 
-  /** Reads only a tag and a length. If the length is indefinite, `stop` and `end` are left equal to `start`. */
+  /** Reads only a tag and a length. If the length is indefinite, `contentsEnd` and `end` are left equal to `start`. */
   readHeader(offset: number): this {
     this.offset = this.start = offset;
     this.tag = this.nextByte();
@@ -109,7 +110,7 @@ export class Cursor {
       if (count > 8 || (count === 0 && !this.isConstructed)) throw damaged('an ASN.1 length is out of range');
       for (length = 0; count > 0; count--) length = 256 * length + this.nextByte();
     }
-    this.stop = this.end = this.start + length;
+    this.contentsEnd = this.end = this.start + length;
     return this;
   }
 
@@ -138,7 +139,7 @@ export class Cursor {
       if (inner.isIndefinite) open++;
       else if (inner.tag === 0 && inner.end === inner.offset + 2) open--;
     }
-    [this.stop, this.end] = [inner.offset, inner.end];
+    [this.contentsEnd, this.end] = [inner.offset, inner.end];
   }
 }
 

@@ -1,7 +1,7 @@
 /** The universal types of ASN.1, each as strict as OpenSSL is with it. */
 import { fromBytes } from '../base/bigint.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
-import { bitsIn, isMinimalInteger, isOid, oidIn } from './contents.ts';
+import { decodeBits, isMinimalInteger, isOid, decodeOid } from './contents.ts';
 import { TAG, type Cursor } from './cursor.ts';
 import * as der from './der.ts';
 import { STRING_TAG } from './strings.ts';
@@ -24,10 +24,10 @@ function primitive<T>(
   return { accepts: inEitherForm(tag), check, read, write };
 }
 
-function signedValue({ bytes, start, stop }: Cursor): bigint {
-  const length = stop - start;
+function signedValue({ bytes, start, contentsEnd }: Cursor): bigint {
+  const length = contentsEnd - start;
   if (length <= 6) return BigInt(bytes.readIntBE(start, length));
-  return BigInt.asIntN(8 * length, fromBytes(bytes.subarray(start, stop)));
+  return BigInt.asIntN(8 * length, fromBytes(bytes.subarray(start, contentsEnd)));
 }
 
 export const integer = primitive(TAG.integer, isMinimalInteger, signedValue, der.integer);
@@ -46,20 +46,20 @@ export const count = map(unsigned, Number, BigInt);
 
 export const boolean = primitive(
   TAG.boolean,
-  ({ start, stop }) => stop === start + 1,
+  ({ start, contentsEnd }) => contentsEnd === start + 1,
   ({ bytes, start }) => bytes[start] !== 0,
   der.boolean,
 );
 export const nullValue = primitive(
   TAG.null,
-  ({ start, stop }) => stop === start,
+  ({ start, contentsEnd }) => contentsEnd === start,
   () => null,
   der.nullValue,
 );
 export const oid = primitive(
   TAG.oid,
-  (element) => element.stop - element.start <= MAX_OID_LENGTH && isOid(element),
-  oidIn,
+  (element) => element.contentsEnd - element.start <= MAX_OID_LENGTH && isOid(element),
+  decodeOid,
   der.oid,
 );
 
@@ -70,7 +70,7 @@ function visitPieces(element: Cursor, visit: (piece: Cursor) => void, depth = 0)
     return true;
   }
   for (const piece = element.members(); piece.next();) {
-    const isEnd = piece.tag === 0 && piece.start === piece.stop;
+    const isEnd = piece.tag === 0 && piece.start === piece.contentsEnd;
     if (isEnd || depth > MAX_STRING_DEPTH || !visitPieces(piece, visit, depth + 1)) return false;
   }
   return true;
@@ -79,9 +79,9 @@ function visitPieces(element: Cursor, visit: (piece: Cursor) => void, depth = 0)
 /** Returns the contents of a string, with its pieces concatenated if it is constructed. */
 function joinPieces(element: Cursor): Buffer {
   if (!element.isConstructed) return element.contents;
-  const whole = Buffer.allocUnsafe(element.stop - element.start);
+  const whole = Buffer.allocUnsafe(element.contentsEnd - element.start);
   let length = 0;
-  visitPieces(element, ({ bytes, start, stop }) => (length += bytes.copy(whole, length, start, stop)));
+  visitPieces(element, ({ bytes, start, contentsEnd }) => (length += bytes.copy(whole, length, start, contentsEnd)));
   return whole.subarray(0, length);
 }
 
@@ -90,9 +90,9 @@ function checkString(type: number, element: Cursor, depth: number): typeof MALFO
   const width = type === STRING_TAG.bmp ? 2 : type === STRING_TAG.universal ? 4 : 1;
   if (depth === 0 || (width === 1 && !element.isConstructed)) return undefined;
   let [length, pieces] = [0, 0];
-  const isWellFormed = visitPieces(element, ({ start, stop }) => {
+  const isWellFormed = visitPieces(element, ({ start, contentsEnd }) => {
     enforceLimit(++pieces, LIMITS.asn1Pieces, 'pieces in one ASN.1 element');
-    length += stop - start;
+    length += contentsEnd - start;
   });
   return isWellFormed && length % width === 0 ? undefined : MALFORMED;
 }
@@ -142,7 +142,7 @@ export const bitString: Type<Bits> = {
   absent: undefined,
   read(element) {
     const contents = joinPieces(element);
-    return { bits: bitsIn(contents), unused: contents[0] ?? 0 };
+    return { bits: decodeBits(contents), unused: contents[0] ?? 0 };
   },
   write: ({ bits, unused }) => der.bitString(bits, unused),
 };
@@ -188,7 +188,7 @@ export const anyValue: Type<Value> = {
   check(element, depth) {
     const { tag, number } = element;
     if (depth === 0 || isOpaque(tag)) return undefined;
-    if ((tag === 0 && element.start === element.stop) || isOpaque(tag | TAG.constructed)) return MALFORMED;
+    if ((tag === 0 && element.start === element.contentsEnd) || isOpaque(tag | TAG.constructed)) return MALFORMED;
     const type = number <= TAG.enumerated ? CHECKED_IN_ANY.find(({ accepts }) => accepts(tag)) : undefined;
     return type ? type.check(element, depth) : checkString(number, element, depth);
   },

@@ -2,7 +2,7 @@
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { Cursor, TAG } from './cursor.ts';
 import * as der from './der.ts';
-import { faultIn, inEitherForm, MALFORMED, MISSING, type Decoded, type Fault, type Type } from './type.ts';
+import { findFault, inEitherForm, MALFORMED, MISSING, type Decoded, type Fault, type Type } from './type.ts';
 
 type Members = Readonly<Record<string, Type<unknown>>>;
 type OptionalName<M> = { [K in keyof M]: undefined extends Decoded<M[K]> ? K : never }[keyof M];
@@ -104,25 +104,27 @@ export function explicit<T>(number: number, type: Type<T>): Type<T> {
       if (!element.isConstructed) return MALFORMED;
       if (depth === 0) return undefined;
       const inner = element.members();
-      return (inner.next() ? faultIn(type, inner, depth) : MISSING) ?? (inner.next() ? EXTRA_FIELD : undefined);
+      return (inner.next() ? findFault(type, inner, depth) : MISSING) ?? (inner.next() ? EXTRA_FIELD : undefined);
     },
-    read: (element) => type.read(within(element)),
+    read: (element) => type.read(firstMember(element)),
     write: (value) => der.element(TAG.context | TAG.constructed | number, [type.write(value)]),
   };
 }
 
 /** Returns a cursor on the first member of an element, such as the element inside an explicit tag. */
-export function within(wrapper: Cursor): Cursor {
+export function firstMember(wrapper: Cursor): Cursor {
   const inner = wrapper.members();
   inner.next();
   return inner;
 }
 
 /** Declares an OPTIONAL field with an IMPLICIT tag. */
-export const tagged = <T>(number: number, type: Type<T>): Type<T | undefined> => optional(implicit(number, type));
+export const optionalImplicit = <T>(number: number, type: Type<T>): Type<T | undefined> =>
+  optional(implicit(number, type));
 
 /** Declares an OPTIONAL field with an EXPLICIT tag. */
-export const wrapped = <T>(number: number, type: Type<T>): Type<T | undefined> => optional(explicit(number, type));
+export const optionalExplicit = <T>(number: number, type: Type<T>): Type<T | undefined> =>
+  optional(explicit(number, type));
 
 type Chosen<M> = { [K in keyof M]: { readonly kind: K } & Decoded<M[K]> }[keyof M];
 
@@ -148,7 +150,7 @@ export function sequenceOf<T>(type: Type<T>, tag: number = TAG.sequence): Type<r
     check(element, depth) {
       for (const member = element.members(); depth > 0 && member.next();) {
         enforceLimit(++element.tally.members, LIMITS.asn1Elements, 'ASN.1 elements');
-        const fault = faultIn(type, member, depth - 1);
+        const fault = findFault(type, member, depth - 1);
         if (fault) return fault;
       }
       return undefined;
@@ -188,19 +190,19 @@ export function longListOf<T>(type: Type<T>, tag: number = TAG.sequence): Type<L
     check(element, depth) {
       const tally = { members: 0 };
       for (const member = element.members(tally); depth > 0 && member.next(); tally.members = 0) {
-        const fault = faultIn(type, member, depth - 1);
+        const fault = findFault(type, member, depth - 1);
         if (fault) return fault;
       }
       return undefined;
     },
-    read: ({ bytes, start, stop }) => ({
+    read: ({ bytes, start, contentsEnd }) => ({
       get length() {
         let count = 0;
-        for (const member = new Cursor(bytes, start, stop); member.next();) count++;
+        for (const member = new Cursor(bytes, start, contentsEnd); member.next();) count++;
         return count;
       },
       *[Symbol.iterator]() {
-        for (const member = new Cursor(bytes, start, stop); member.next();) yield type.read(member);
+        for (const member = new Cursor(bytes, start, contentsEnd); member.next();) yield type.read(member);
       },
     }),
     write: (values) =>

@@ -2,7 +2,7 @@
 import { hexPairs } from '../base/display.ts';
 import { orUndefined, usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
-import { isMinimalInteger, isOid, oidIn } from './contents.ts';
+import { isMinimalInteger, isOid, decodeOid } from './contents.ts';
 import { Cursor, TAG } from './cursor.ts';
 import { longName } from './objects.ts';
 import * as asn from './schema.ts';
@@ -68,9 +68,9 @@ function findRows(bytes: Buffer): { rows: Row[]; fault: string | undefined; posi
       const element = headerAt(bytes, position, end);
       if (!element) return 'Error in encoding\n';
       enforceLimit(rows.push({ element, depth }), LIMITS.asn1Elements, 'ASN.1 elements');
-      const { number, isConstructed, isIndefinite, start, stop } = element;
-      position = isConstructed ? start : stop;
-      const fault = isConstructed ? scan(isIndefinite ? end : stop, depth + 1, isIndefinite) : undefined;
+      const { number, isConstructed, isIndefinite, start, contentsEnd } = element;
+      position = isConstructed ? start : contentsEnd;
+      const fault = isConstructed ? scan(isIndefinite ? end : contentsEnd, depth + 1, isIndefinite) : undefined;
       if (fault) return fault;
       if (!isConstructed && isUniversal(element) && number === END_OF_CONTENTS && (isParentIndefinite || depth === 0))
         break;
@@ -109,9 +109,9 @@ export function nestedBytes(bytes: Buffer, offset: number): Buffer {
   return contents.subarray(hasPrefix ? 1 : 0);
 }
 
-function headerColumns({ offset, start, stop, isConstructed, isIndefinite }: Cursor, depth: number): string {
+function headerColumns({ offset, start, contentsEnd, isConstructed, isIndefinite }: Cursor, depth: number): string {
   const position = `${String(offset).padStart(5)}:d=${String(depth).padEnd(2)}`;
-  const size = isIndefinite ? 'inf ' : String(stop - start).padStart(4);
+  const size = isIndefinite ? 'inf ' : String(contentsEnd - start).padStart(4);
   return `${position} hl=${start - offset} l=${size} ${isConstructed ? 'cons' : 'prim'}: `;
 }
 
@@ -159,5 +159,5 @@ export function signedHex(value: bigint): string {
 
 function oidText(element: Cursor): string {
   const { contents } = element;
-  return contents.length > MAX_LISTED_OID_LENGTH ? `<INVALID>${hexDump(contents)}` : longName(oidIn(element));
+  return contents.length > MAX_LISTED_OID_LENGTH ? `<INVALID>${hexDump(contents)}` : longName(decodeOid(element));
 }

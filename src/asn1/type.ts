@@ -39,14 +39,14 @@ const FULL_DEPTH = 1000;
 export const inEitherForm = (wanted: number) => (tag: number) => (tag | TAG.constructed) === (wanted | TAG.constructed);
 
 /** Returns what is wrong with an element's tag or contents, or undefined if it is a valid `type`. */
-export function faultIn(type: Type<unknown>, element: Cursor, depth = FULL_DEPTH): Fault | undefined {
+export function findFault(type: Type<unknown>, element: Cursor, depth = FULL_DEPTH): Fault | undefined {
   return type.accepts(element.tag) ? type.check(element, depth) : MISSING;
 }
 
 /** Decodes the element at the start of `bytes`. Like OpenSSL, it ignores what follows. */
 export function decode<T>(type: Type<T>, bytes: Buffer | undefined): T {
   const element = bytes && Cursor.at(bytes);
-  const fault = element ? faultIn(type, element) : MISSING;
+  const fault = element ? findFault(type, element) : MISSING;
   if (element && !fault) return type.read(element);
   const { path, problem } = fault ?? MISSING;
   throw damaged(`${path.length > 0 ? `the field ${path.join('.')}` : 'a part'} of its ASN.1 structure ${problem}`);

@@ -71,7 +71,7 @@ export function truncated(detail: string): TslError {
 }
 
 /** Ignores a TslError and rethrows any other error. It can be passed to a promise's `catch`. */
-export function ignoreExpected(error: unknown): undefined {
+export function ignoreTslError(error: unknown): undefined {
   if (!(error instanceof TslError)) throw error;
 }
 
@@ -80,7 +80,7 @@ export function orUndefined<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {
-    ignoreExpected(error);
+    ignoreTslError(error);
     return undefined;
   }
 }

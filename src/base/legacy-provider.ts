@@ -73,7 +73,7 @@ export function legacyFailure(algorithm: string): TslError {
 }
 
 /** Computes a hash, an HMAC or PBKDF2 in a child process, and waits for the result. */
-export function askLegacyProvider(request: DigestRequest): Buffer {
+export function runLegacyDigest(request: DigestRequest): Buffer {
   const child = childProcess.spawnSync(process.execPath, argumentsFor(DIGEST_PROGRAM), {
     input: requestLine(request),
     env: environment(),

@@ -3,21 +3,23 @@ import { listed, quoted } from './display.ts';
 import { TslError, usageError } from './errors.ts';
 
 /** Parses a number as OpenSSL does: decimal, hex after 0x, or octal after 0. Returns undefined for any other text. */
-export function integerIn(text: string): bigint | undefined {
+export function tryParseInteger(text: string): bigint | undefined {
   const digits = text.replace(/^\+/, '');
   if (/^0[0-7]{1,100}$/.test(digits)) return BigInt(`0o${digits}`);
   return /^(?:0|[1-9]\d{0,99}|0x[0-9a-f]{1,100})$/i.test(digits) ? BigInt(digits) : undefined;
 }
 
-/** Parses a number as `integerIn` does, but throws if it is invalid. `what` names the value in the error message. */
+/**
+ * Parses a number as `tryParseInteger` does, but throws if it is invalid. `what` names the value in the error message.
+ */
 export function parseInteger(text: string, what: string): bigint {
-  const value = integerIn(text);
+  const value = tryParseInteger(text);
   if (value === undefined) throw usageError(`the value of ${what} must be a whole number, not ${quoted(text)}`);
   return value;
 }
 
 /** Decodes pairs of hex digits, or returns undefined. The caller words the error, since the text may be a secret. */
-export function hexIn(text: string): Buffer | undefined {
+export function tryParseHex(text: string): Buffer | undefined {
   return text.length % 2 !== 0 || /[^0-9a-f]/i.test(text) ? undefined : Buffer.from(text, 'hex');
 }
 

@@ -14,7 +14,7 @@ import { isRequest, requestedExtensions, type CertificateRequest } from '../x509
 import { isKeyOf, isSignedBy, requireSelfSignature } from '../x509/signature-check.ts';
 import { certificateText, requestText } from '../x509/text/items.ts';
 import type { CaLog } from './log.ts';
-import { applyPolicy, requireSoundStrings } from './policy.ts';
+import { applyPolicy, requireValidStrings } from './policy.ts';
 import { subjectLines } from './subject-text.ts';
 import type { Terms } from './terms.ts';
 
@@ -71,7 +71,7 @@ function subjectFor(requested: Name, terms: Terms, { certificate }: Issuer, log:
     log.notify("The Subject's Distinguished Name is as follows");
     for (const line of subjectLines(visible)) log.notify(line);
   }
-  requireSoundStrings(requested);
+  requireValidStrings(requested);
   const allowed = applyPolicy(terms.policy, requested, certificate?.subject ?? requested);
   return terms.keepsOrder ? requested : allowed;
 }

@@ -96,7 +96,7 @@ export class Index {
    * Throws if the row's serial number is taken, or its subject is and must be unique. Scripts match the first words of
    * these messages.
    */
-  requireRoomFor({ status, serial, subject }: IndexRow): void {
+  requireNoConflict({ status, serial, subject }: IndexRow): void {
     const sameSubject = status === 'V' ? this.#validBySubject.get(subject) : undefined;
     if (sameSubject)
       throw usageError(
@@ -112,7 +112,7 @@ export class Index {
   }
 
   add(row: IndexRow): void {
-    this.requireRoomFor(row);
+    this.requireNoConflict(row);
     this.#bySerial.set(serialKey(row.serial), row);
     if (this.hasUniqueSubjects && row.status === 'V') this.#validBySubject.set(row.subject, row);
     this.#isChanged = true;

@@ -49,7 +49,7 @@ export class Issuance {
     log.detail?.(`next serial number is ${signedHex(serial)}`);
     const certificate = certify(application, serial, this.#terms, log);
     log.detail?.('The subject name appears to be ok, checking database for clashes');
-    database.index.requireRoomFor(rowFor(certificate, this.#settings.config.shortName));
+    database.index.requireNoConflict(rowFor(certificate, this.#settings.config.shortName));
     log.notify(`Certificate is to be certified until ${this.#terms.expiryText}`);
     return certificate;
   }

@@ -3,7 +3,7 @@ import { usageError } from '../base/errors.ts';
 import { timeAt } from '../x509/time.ts';
 import { Index, type IndexRow } from './index-file.ts';
 import type { CaLog } from './log.ts';
-import { revocationField, type Cause } from './revocation.ts';
+import { revocationField, type RevocationCause } from './revocation.ts';
 
 /** Marks the certificates that have expired by now. */
 export function markExpired(index: Index, log: CaLog): void {
@@ -14,7 +14,7 @@ export function markExpired(index: Index, log: CaLog): void {
 }
 
 /** Marks a certificate as revoked from now, and adds it to the index if it is missing. */
-export function markRevoked(index: Index, row: IndexRow, cause: Cause | undefined, log: CaLog): void {
+export function markRevoked(index: Index, row: IndexRow, cause: RevocationCause | undefined, log: CaLog): void {
   if (!isInIndex(index, row)) logAddition(row, log);
   index.revoke(row, revocationField(timeAt(Date.now()), cause));
   log.notify(`Revoking Certificate ${row.serial}.`);

@@ -5,7 +5,7 @@ import { NOT_PRINTABLE, STRING_TAG, tagName, toUtf8 } from '../asn1/strings.ts';
 import { quotedBytes, shown } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { withLocation, type Config } from '../config/config.ts';
-import { unknownField } from '../x509/names/distinguished-build.ts';
+import { unknownFieldError } from '../x509/names/distinguished-build.ts';
 import { makeName, NAME_PART } from '../x509/names/distinguished.ts';
 
 const REQUIREMENTS = ['match', 'supplied', 'optional'] as const;
@@ -23,7 +23,7 @@ export function parsePolicy(config: Config, section: string): Policy {
   return config.section(section).map(({ name: field, value, where }) =>
     withLocation({ where }, () => {
       const [oid, requirement] = [config.oidNamed(field), REQUIREMENTS.find((known) => known === value)];
-      if (oid === undefined) throw unknownField(field);
+      if (oid === undefined) throw unknownFieldError(field);
       if (!requirement) throw usageError(`a policy says match, supplied or optional, not ${quotedBytes(value)}`);
       return { field, oid, requirement };
     }),
@@ -63,7 +63,7 @@ function requireMatch(field: string, part: NamePart, caParts: readonly NamePart[
 }
 
 /** Throws if a value in the name is not valid for its ASN.1 string type. */
-export function requireSoundStrings({ rdns }: Name): void {
+export function requireValidStrings({ rdns }: Name): void {
   for (const { oid, tag, contents } of rdns.flat()) {
     if (oid === NAME_PART.email && tag !== STRING_TAG.ia5)
       throw usageError('the emailAddress of the subject is not an IA5STRING');

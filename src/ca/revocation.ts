@@ -60,13 +60,13 @@ const REASONS: readonly Reason[] = [
 export const PLAIN_REASONS = REASONS.filter(({ detail }) => !detail).map(({ name }) => name);
 
 /** A Cause is a revocation reason with its argument, if it takes one. */
-export interface Cause {
+export interface RevocationCause {
   readonly reason: Reason;
   readonly argument?: string;
 }
 
 /** Parses a revocation reason and its argument. The name is case-insensitive. */
-export function parseCause(name: string, argument?: string): Cause {
+export function parseCause(name: string, argument?: string): RevocationCause {
   const reason = REASONS.find((known) => known.name.toLowerCase() === name.toLowerCase());
   if (!reason || (reason.detail && argument === undefined))
     throw usageError(`Unknown CRL reason ${quotedBytes(asByteString(name))}`, `use ${listed(PLAIN_REASONS, 'or')}`);
@@ -83,18 +83,18 @@ export function parseIndexTime(text: string): Time {
 }
 
 /** Formats a date and a cause as the revocation field of an index row. */
-export function revocationField(date: Time, cause: Cause | undefined): string {
+export function revocationField(date: Time, cause: RevocationCause | undefined): string {
   return [date.text, cause?.reason.name, cause?.argument].filter((part) => part !== undefined).join(',');
 }
 
-export function parseRevocation(field: string): { readonly date: Time; readonly cause?: Cause } {
+export function parseRevocation(field: string): { readonly date: Time; readonly cause?: RevocationCause } {
   const [date = '', name, ...rest] = field.split(',');
   const cause = name === undefined ? undefined : parseCause(name, rest.length > 0 ? rest.join(',') : undefined);
   return { date: parseIndexTime(date), cause };
 }
 
 /** Returns the extensions that state a cause in a CRL entry. */
-export function entryExtensions({ reason: { code, detail }, argument = '' }: Cause): Extension[] {
+export function entryExtensions({ reason: { code, detail }, argument = '' }: RevocationCause): Extension[] {
   const extension = (oid: string, value: Buffer): Extension => ({ oid, isCritical: false, value });
   const reason = extension(EXTENSION.crlReason, asn.encode(asn.enumerated, BigInt(code)));
   return detail ? [reason, extension(detail.oid, detail.encode(argument))] : [reason];

@@ -4,7 +4,7 @@ import { truncated } from '../base/errors.ts';
 import { legacyFailure, startLegacyCipher } from '../base/legacy-provider.ts';
 import { runtimeError } from '../base/runtime.ts';
 import { idea } from './idea.ts';
-import { startMode, type BlockCipher, type Direction, type Run } from './modes.ts';
+import { startMode, type BlockCipher, type Direction, type CipherUpdate } from './modes.ts';
 import { startRc4 } from './rc4.ts';
 import type { Cipher } from './table.ts';
 
@@ -122,7 +122,7 @@ async function blockCipher({ implementation, effectiveBits }: Cipher, key: Buffe
   return implementation === 'desx' ? desx(key) : des(key);
 }
 
-function startNative(name: string, direction: Direction, { key, iv }: KeyAndIv): Run {
+function startNative(name: string, direction: Direction, { key, iv }: KeyAndIv): CipherUpdate {
   // Deno accepts cipher names only in lower case.
   const id = name.toLowerCase();
   if (!getCipherInfo(id)) throw runtimeError(`lacks the cipher ${name}`);

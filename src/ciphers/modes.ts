@@ -16,7 +16,7 @@ export function xor(data: Buffer, mask: Buffer): Buffer {
  * A Run passes the next data through a cipher in progress. It takes whole blocks, except that the last call may take a
  * partial block in a mode that needs no padding.
  */
-export type Run = (data: Buffer) => Buffer;
+export type CipherUpdate = (data: Buffer) => Buffer;
 
 /** Starts a block cipher in a mode of operation. The returned function keeps the chaining state between calls. */
 export function startMode(
@@ -24,7 +24,7 @@ export function startMode(
   cipher: BlockCipher,
   direction: Direction,
   iv: Buffer,
-): Run {
+): CipherUpdate {
   let feedback = iv;
   const step = (input: Buffer): Buffer => {
     if (mode === 'ecb') return cipher[direction](input);

@@ -1,8 +1,8 @@
 /** RC4, in which encryption and decryption are the same operation. It is insecure, and is here only for old formats. */
-import type { Run } from './modes.ts';
+import type { CipherUpdate } from './modes.ts';
 
 /** Starts RC4. Each call of the returned function continues the same key stream. */
-export function startRc4(key: Buffer): Run {
+export function startRc4(key: Buffer): CipherUpdate {
   const state = Uint8Array.from({ length: 256 }, (_, i) => i);
   const at = (index: number): number => state[index & 0xff] ?? 0;
   const swap = (i: number, j: number): void => {

@@ -132,13 +132,13 @@ export function findDataCipher(name: string): Cipher | undefined {
 }
 
 /** Returns the reason why one of OpenSSL's ciphers is not in the table, such as "is an XTS mode, ...". */
-export function refusalOf(name: string): string | undefined {
+export function unsupportedReason(name: string): string | undefined {
   return REFUSED_MODES.find(([pattern]) => pattern.test(name.toLowerCase()))?.[1];
 }
 
 /** Reports whether `name` names a cipher, even one that `cipherNamed` refuses. */
 export function isCipherName(name: string): boolean {
-  return findDataCipher(name) !== undefined || refusalOf(name) !== undefined;
+  return findDataCipher(name) !== undefined || unsupportedReason(name) !== undefined;
 }
 
 function unsupportedCipher(name: string, reason: string | undefined): TslError {
@@ -149,7 +149,7 @@ function unsupportedCipher(name: string, reason: string | undefined): TslError {
 /** Returns the cipher in `dataCiphers` that has this name or alias, and throws if there is none. */
 export function dataCipherNamed(name: string): Cipher {
   const cipher = findDataCipher(name);
-  if (!cipher) throw unsupportedCipher(name, refusalOf(name));
+  if (!cipher) throw unsupportedCipher(name, unsupportedReason(name));
   return cipher;
 }
 

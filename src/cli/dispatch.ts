@@ -20,7 +20,7 @@ function writeErrorLine(host: Host, line: string): void {
 
 async function execute([first = 'help', ...args]: readonly string[], host: Host): Promise<number> {
   const name = /^--?h(?:elp)?$/.test(first) ? 'help' : /^--?v(?:ersion)?$/.test(first) ? 'version' : first;
-  if (name.startsWith('no-')) return (await import('./unknown-command.ts')).reportAbsence(name, host);
+  if (name.startsWith('no-')) return (await import('./unknown-command.ts')).answerNoCommand(name, host);
   const entry = await findEntry(name);
   if (!entry) throw (await import('./unknown-command.ts')).unknownCommand(name, [...CATALOG.keys()]);
   const command = await entry.load();

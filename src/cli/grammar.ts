@@ -26,7 +26,11 @@ export function flagNames({ flags }: Command): string[] {
  * Rewrites each flag as --name or --name=value, and moves the operands after a "--". Returns 'help' if the arguments
  * ask for help.
  */
-export function translate(commandName: string, command: Command, args: readonly string[]): string[] | 'help' {
+export function toCommanderArguments(
+  commandName: string,
+  command: Command,
+  args: readonly string[],
+): string[] | 'help' {
   const [flags, operands, rest]: [string[], string[], string[]] = [[], [], [...args]];
   for (let arg; (arg = rest.shift()) !== undefined;) {
     if (arg === '--') operands.push(...rest.splice(0));
@@ -52,7 +56,7 @@ export function translate(commandName: string, command: Command, args: readonly 
       if (takesValue && value === undefined)
         throw usageError(`the flag -${name} needs a value`, `write ${flagTerm(key, flag)}`);
       flags.push(value === undefined ? `--${key}` : `--${key}=${value}`);
-      if (flag.isLast) operands.push(...rest.splice(0));
+      if (flag.endsFlags) operands.push(...rest.splice(0));
     }
   }
   return [...flags, '--', ...operands];

@@ -4,7 +4,7 @@ import type { Command, Context, Flag, Flags, Options } from '../commands/command
 import { looksLikeKeyText } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { keyTextAsArgument } from '../io/input.ts';
-import { flagHelp, translate } from './grammar.ts';
+import { flagHelp, toCommanderArguments } from './grammar.ts';
 
 /** An Invocation is the parsed form of a command's arguments. */
 export interface Invocation {
@@ -31,7 +31,7 @@ export function toCommander(name: string, command: Command): Commander {
 /** Parses a command's arguments, or returns 'help' if they ask for help. */
 export function parseArguments(name: string, command: Command, args: readonly string[]): Invocation | 'help' {
   try {
-    const translated = translate(name, command, args);
+    const translated = toCommanderArguments(name, command, args);
     return translated === 'help' ? translated : parse(name, command, translated);
   } catch (error) {
     // The shell splits an unquoted $KEY into meaningless flags and operands, so the real mistake is reported.

@@ -1,7 +1,7 @@
-import { refusalOf } from '../ciphers/table.ts';
+import { unsupportedReason } from '../ciphers/table.ts';
 import { printable, quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
-import { keepingStatus } from '../io/descriptors.ts';
+import { writePreservingStatus } from '../io/descriptors.ts';
 import type { Host } from '../io/host.ts';
 import { findEntry } from './catalog.ts';
 import { closest } from '../base/suggest.ts';
@@ -18,17 +18,17 @@ export function unknownCommand(name: string, commands: readonly string[]): TslEr
   if (OPENSSL_ONLY.includes(name)) {
     return new TslError('unsupported', `${message}: OpenSSL has it, but tsl does not have it`, overview);
   }
-  const refusal = refusalOf(name);
+  const refusal = unsupportedReason(name);
   if (refusal) return new TslError('unsupported', `${message}: that cipher ${refusal}`, 'aes256 is the usual choice');
   const suggestion = closest(name, [...commands, 'md5', 'sha1', 'sha256', 'sha512', 'aes-256-cbc']);
   return usageError(message, suggestion ? `did you mean ${suggestion}?` : overview);
 }
 
 /** Answers `no-COMMAND`, with which a script asks whether a command is missing. Returns 0 if it is, and 1 if not. */
-export async function reportAbsence(question: string, host: Host): Promise<number> {
+export async function answerNoCommand(question: string, host: Host): Promise<number> {
   const name = question.slice('no-'.length);
   const exists = (await findEntry(name)) !== undefined;
-  return keepingStatus(exists ? 1 : 0, () => {
+  return writePreservingStatus(exists ? 1 : 0, () => {
     host.stdout.write(Buffer.from(`${printable(exists ? name : question)}\n`));
   });
 }

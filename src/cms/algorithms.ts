@@ -16,9 +16,9 @@ const RSA = { oid: OID.rsa, parameters: NULL_PARAMETERS };
  * RSAES-OAEP-params is defined in RFC 4055 section 4.1. The defaults are SHA-1, MGF1 with SHA-1, and an empty label.
  */
 const OAEP_PARAMETERS = asn.sequence({
-  hashFunc: asn.wrapped(0, ALGORITHM),
-  maskGenFunc: asn.wrapped(1, ALGORITHM),
-  pSourceFunc: asn.wrapped(2, ALGORITHM),
+  hashFunc: asn.optionalExplicit(0, ALGORITHM),
+  maskGenFunc: asn.optionalExplicit(1, ALGORITHM),
+  pSourceFunc: asn.optionalExplicit(2, ALGORITHM),
 });
 
 /** A signer may name just the algorithm of its key, since the digest has a field of its own. */
@@ -30,7 +30,7 @@ const KEY_TYPES = new Map<string, string>([
 ]);
 
 /** Returns the digest, or throws if it is a legacy digest. */
-export function requireUsable(digest: Digest): Digest {
+export function requireNonLegacyDigest(digest: Digest): Digest {
   if (digest.legacy) throw new TslError('unsupported', `the digest ${digest.name} cannot serve here`);
   return digest;
 }
@@ -40,7 +40,7 @@ export function requireUsable(digest: Digest): Digest {
  * digest.
  */
 export function decodeDigest(identifier: Algorithm): Digest {
-  return requireUsable(orUndefined(() => decodeScheme(identifier).digest) ?? digestWithOid(identifier.oid));
+  return requireNonLegacyDigest(orUndefined(() => decodeScheme(identifier).digest) ?? digestWithOid(identifier.oid));
 }
 
 /**

@@ -38,11 +38,11 @@ function followFields(bytes: Buffer): Path | undefined {
   const whole = Cursor.at(bytes);
   const [contentType, wrapper] = [CONTENT_INFO.locate(whole, 'contentType'), CONTENT_INFO.locate(whole, 'content')];
   if (!contentType || !wrapper) return undefined;
-  const [type, body] = [asn.decode(asn.oid, contentType.encoding), asn.within(wrapper)];
+  const [type, body] = [asn.decode(asn.oid, contentType.encoding), asn.firstMember(wrapper)];
   if (type === CONTENT_TYPE.signed) {
     const info = SIGNED_DATA.locate(body, 'encapContentInfo');
     const tagged = info && ENCAPSULATED_CONTENT_INFO.locate(info, 'eContent');
-    const string = tagged && asn.within(tagged);
+    const string = tagged && asn.firstMember(tagged);
     return info && tagged && string && asn.octetString.accepts(string.tag)
       ? [string, tagged, info, body, wrapper, whole]
       : undefined;
@@ -62,9 +62,9 @@ const indefinite: Enclose = (tag, parts) => [Buffer.of(tag | TAG.constructed, IN
 
 /** Re-encodes the elements of a path from `locate`, with `replacement` in place of the string. */
 function reframe([string, ...around]: Path, replacement: Buffer[], enclose: Enclose): Buffer[] {
-  return around.reduce((parts, { bytes, tag, start, stop }, level) => {
+  return around.reduce((parts, { bytes, tag, start, contentsEnd }, level) => {
     const { offset, end } = around[level - 1] ?? string;
-    return enclose(tag, [bytes.subarray(start, offset), ...parts, bytes.subarray(end, stop)]);
+    return enclose(tag, [bytes.subarray(start, offset), ...parts, bytes.subarray(end, contentsEnd)]);
   }, replacement);
 }
 

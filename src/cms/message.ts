@@ -7,30 +7,30 @@ import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { damaged, TslError } from '../base/errors.ts';
 import { Unlocker } from '../ciphers/password/unlocker.ts';
-import type { Recognised } from '../codecs/codec.ts';
+import type { RecognisedItem } from '../codecs/codec.ts';
 import { recogniseDer } from '../codecs/der/structures.ts';
 import { readExactly, type Exact } from '../reading/exact.ts';
 import { readItem, type Item } from '../reading/items.ts';
 import { requireFormat, type ReadOptions } from '../reading/open.ts';
 import { withDefiniteLengths } from './bundle.ts';
 import { detachContent, type Message } from './content.ts';
-import { unwrapSmime, type Unwrapped } from './smime.ts';
+import { unwrapSmime, type SmimeParts } from './smime.ts';
 
 export const MESSAGE_FORMATS = ['SMIME', 'PEM', 'DER'] as const;
 export type MessageFormat = (typeof MESSAGE_FORMATS)[number];
 
 /** A ReceivedMessage is a message that was read from an input. */
-export interface ReceivedMessage extends Message, Pick<Unwrapped, 'part'> {
+export interface ReceivedMessage extends Message, Pick<SmimeParts, 'part'> {
   /** The repairs name the defects that were undone, on which OpenSSL would have failed. */
   readonly repairs: readonly string[];
   /** The flag is set if the message was found among other text, which no signature covers. */
-  readonly hasNeighbours: boolean;
+  readonly hasSurroundingText: boolean;
 }
 
 /** A message in DER is a SEQUENCE that starts with an OID under 1.2.840.113549.1, the arc of all content types. */
 const START_OF_DER = /^0[^]{1,5}\x06[^]\x2a\x86\x48\x86\xf7\x0d\x01[\x07\x09]/;
 
-function unwrapItem({ der, mime }: Partial<Recognised> = {}): Unwrapped {
+function unwrapItem({ der, mime }: Partial<RecognisedItem> = {}): SmimeParts {
   const unwrapped = der ? { bytes: der } : mime && unwrapSmime(mime);
   if (!unwrapped) throw damaged('its MIME headers are malformed');
   return unwrapped;
@@ -43,7 +43,7 @@ function requireContentInfo(bytes: Buffer): Buffer {
 }
 
 /** Returns the ContentInfo of an item of the kind pkcs7, whatever its format. */
-export function contentInfoOf(item: Recognised): Buffer {
+export function contentInfoOf(item: RecognisedItem): Buffer {
   return item.der ?? requireContentInfo(unwrapItem(item).bytes);
 }
 
@@ -60,12 +60,12 @@ export async function readMessage(
   const plain = isDer ? { bytes } : startsLikeDer(bytes) ? undefined : unwrapSmime(bytes);
   if (plain) requireFormat(isDer ? 'DER' : 'SMIME', false, format);
   const item = plain ? undefined : await readOther({ format, unlocker: new Unlocker() });
-  const { bytes: contentInfo, part }: Unwrapped = plain ?? unwrapItem(item);
+  const { bytes: contentInfo, part }: SmimeParts = plain ?? unwrapItem(item);
   return {
     ...detachContent(requireContentInfo(contentInfo)),
     part,
     repairs: item?.repairs ?? [],
-    hasNeighbours: !!item?.others.length,
+    hasSurroundingText: !!item?.others.length,
   };
 }
 

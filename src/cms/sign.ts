@@ -15,7 +15,7 @@ import type { Certificate } from '../x509/certificate.ts';
 import type { Signer } from '../x509/issuing/sign.ts';
 import { isKeyOf } from '../x509/signature-check.ts';
 import { timeAt } from '../x509/time.ts';
-import { encodeDigest, encodeSignatureAlgorithm, requireUsable } from './algorithms.ts';
+import { encodeDigest, encodeSignatureAlgorithm, requireNonLegacyDigest } from './algorithms.ts';
 import type { Message } from './content.ts';
 import { identifierOf } from './identifier.ts';
 import { encodeForSigning } from './signed-data.ts';
@@ -36,7 +36,7 @@ export interface MessageSigner extends Signer {
 }
 
 /** A Signing holds the settings with which a message is signed. */
-export interface Signing {
+export interface SignOptions {
   readonly signers: readonly MessageSigner[];
   /** These certificates are included in the message. */
   readonly certificates: readonly Certificate[];
@@ -62,7 +62,7 @@ function capabilities(): Buffer {
 
 /** Returns a signer's digest, and throws if the signer has none that CMS can use. */
 export function digestOf({ key, scheme }: Signer): Digest {
-  if (scheme.digest) return requireUsable(scheme.digest);
+  if (scheme.digest) return requireNonLegacyDigest(scheme.digest);
   throw new TslError('unsupported', `${describeKey(key)} cannot sign a message`, 'signers are RSA, DSA and EC');
 }
 
@@ -70,7 +70,7 @@ export function digestOf({ key, scheme }: Signer): Digest {
 function signedAttributes(
   content: Buffer,
   digest: Digest,
-  { attributes, contentType }: Signing,
+  { attributes, contentType }: SignOptions,
 ): Attribute[] | undefined {
   if (!attributes) return undefined;
   const all = [
@@ -82,7 +82,7 @@ function signedAttributes(
   return all.sort((a, b) => asn.encode(ATTRIBUTE, a).compare(asn.encode(ATTRIBUTE, b)));
 }
 
-function signerInfo(content: Buffer, messageSigner: MessageSigner, signing: Signing): SignerInfo {
+function signerInfo(content: Buffer, messageSigner: MessageSigner, signing: SignOptions): SignerInfo {
   const { certificate, key, scheme } = messageSigner;
   if (!isKeyOf(certificate, key)) throw new TslError('invalid-key', 'private key does not match certificate');
   const signedAttrs = signedAttributes(content, digestOf(messageSigner), signing);
@@ -96,13 +96,13 @@ function signerInfo(content: Buffer, messageSigner: MessageSigner, signing: Sign
   };
 }
 
-function certificateSet({ certificates, isPkcs7 }: Signing): Buffer[] {
+function certificateSet({ certificates, isPkcs7 }: SignOptions): Buffer[] {
   const all = certificates.map(({ bytes }) => bytes);
   enforceBlockLimit(all.length);
   return isPkcs7 ? all : all.sort((a, b) => a.compare(b)).filter((bytes, i) => !all[i - 1]?.equals(bytes));
 }
 
-export function signMessage(content: Buffer, signing: Signing): Message {
+export function signMessage(content: Buffer, signing: SignOptions): Message {
   const { signers, contentType, isDetached, byKeyId, isPkcs7 } = signing;
   enforceLimit(signers.length, LIMITS.signers, 'signers of one message');
   const isData = contentType === CONTENT_TYPE.data;

@@ -8,7 +8,7 @@ import type { Digest } from '../digests/table.ts';
 import { canonicalText, findEntity, parseEntity, twoParts, type Entity } from './mime.ts';
 
 /** An Unwrapped holds what an S/MIME message contains. */
-export interface Unwrapped {
+export interface SmimeParts {
   /** The bytes encode a ContentInfo. */
   readonly bytes: Buffer;
   /**
@@ -21,7 +21,7 @@ export interface Unwrapped {
 const payload = ({ encoding, body }: Entity): Buffer => (encoding === 'binary' ? body : decodeLines(body));
 
 /** Unwraps an S/MIME message, or returns undefined if the bytes are not S/MIME. */
-export function unwrapSmime(bytes: Buffer): Unwrapped | undefined {
+export function unwrapSmime(bytes: Buffer): SmimeParts | undefined {
   const entity = findEntity(bytes);
   if (entity?.type !== 'multipart/signed')
     return entity && /^application\/(?:x-)?pkcs7-(?:mime|signature)$/.test(entity.type)
@@ -46,21 +46,21 @@ export function signedPart(part: Buffer, lineEnd?: string): Buffer {
 }
 
 /** A Style controls how the MIME headers of a message are written. */
-export interface Style {
+export interface MimeStyle {
   /** The old style uses the x-pkcs7 media types of S/MIME version 2. */
   readonly isOld: boolean;
   /** The line end applies to the headers. Lines of base64 end in LF regardless, as in OpenSSL. */
   readonly lineEnd: string;
 }
 
-export function textLines(lines: readonly string[], { lineEnd }: Style): Buffer {
+export function textLines(lines: readonly string[], { lineEnd }: MimeStyle): Buffer {
   return Buffer.from(lines.map((line) => line + lineEnd).join(''), 'latin1');
 }
 
-const mediaType = (name: string, { isOld }: Style): string => `application/${isOld ? 'x-' : ''}pkcs7-${name}`;
+const mediaType = (name: string, { isOld }: MimeStyle): string => `application/${isOld ? 'x-' : ''}pkcs7-${name}`;
 
 /** Returns an application/pkcs7-mime message, in chunks. `kind` is the smime-type, such as signed-data. */
-export function opaqueMessage(encoding: readonly Buffer[], kind: string | undefined, style: Style): Buffer[] {
+export function opaqueMessage(encoding: readonly Buffer[], kind: string | undefined, style: MimeStyle): Buffer[] {
   const headers = [
     'MIME-Version: 1.0',
     'Content-Disposition: attachment; filename="smime.p7m"',
@@ -80,7 +80,7 @@ export function multipartMessage(
   content: Buffer,
   signature: Buffer,
   digests: readonly Digest[],
-  style: Style,
+  style: MimeStyle,
 ): Buffer[] {
   const boundary = `----${randomBytes(16).toString('hex').toUpperCase()}`;
   const [type, algorithms] = [mediaType('signature', style), [...new Set(digests.map(micalg))].join()];

@@ -21,7 +21,7 @@ import { CMS_ATTRIBUTE } from './sign.ts';
 import { encodeForSigning, type SignedData } from './signed-data.ts';
 
 /** A Verification holds the settings with which a message is verified. */
-export interface Verification {
+export interface VerifyMessageOptions {
   /** The signers' certificates are looked up among these candidates, in order. */
   readonly candidates: readonly Exact<Certificate>[];
   /** Each signer's certificate path is validated with these options, to which the message's CRLs are added. */
@@ -55,7 +55,7 @@ export function soleContent(copies: readonly (Buffer | undefined)[]): Buffer {
 export async function verifySignedData(
   data: Exact<SignedData>,
   content: Buffer,
-  { candidates, verifyOptions }: Verification,
+  { candidates, verifyOptions }: VerifyMessageOptions,
 ): Promise<Certificate[]> {
   if (data.signers.length === 0) throw rejected('no signers: the message has no signature');
   const digests = new Map<Digest, Buffer>();

@@ -1,16 +1,16 @@
 /** The types and helpers that all codecs share. */
 import { TslError } from '../base/errors.ts';
-import type { SchemeChoice } from '../ciphers/password/pbe.ts';
+import type { EncryptionOptions } from '../ciphers/password/pbe.ts';
 import type { Unlocker } from '../ciphers/password/unlocker.ts';
 import type { Key, Parameters } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
 import type { Format } from './formats.ts';
 
 /** A Want names what the caller needs from a key file. */
-export type Want = 'private' | 'public' | 'parameters';
+export type WantedKind = 'private' | 'public' | 'parameters';
 
 /** A Kind says what an item is, as far as can be told without its pass phrase. */
-export type Kind = Want | 'dh' | 'certificate' | 'request' | 'crl' | 'pkcs7' | 'pkcs12';
+export type Kind = WantedKind | 'dh' | 'certificate' | 'request' | 'crl' | 'pkcs7' | 'pkcs12';
 
 export const KIND_NAMES: Readonly<Record<Kind, string>> = {
   private: 'a private key',
@@ -32,7 +32,7 @@ export interface Protection {
 }
 
 export interface DecodeOptions {
-  readonly want: Want;
+  readonly want: WantedKind;
   readonly unlocker: Unlocker;
   /** For the NET format, `sgc` makes the SGC key derivation the first one tried. */
   readonly sgc?: boolean;
@@ -41,7 +41,7 @@ export interface DecodeOptions {
 }
 
 /** A Recognised is an item whose format and kind are known, but which has not been decoded yet. */
-export interface Recognised {
+export interface RecognisedItem {
   readonly format: Format;
   readonly kind: Kind;
   /** A description such as "DSA parameters" is used in messages if the name of the kind would say too little. */
@@ -64,13 +64,13 @@ export interface Recognised {
   /** Describes how the item is encrypted, or returns undefined if it is not. This needs no pass phrase. */
   readonly protection?: () => Promise<Protection | undefined> | Protection | undefined;
   /** Yields the items of the given kinds in a container, best first, and throws if there are none. */
-  readonly contents?: (kinds: readonly Kind[], unlocker: Unlocker) => AsyncIterable<Recognised>;
+  readonly contents?: (kinds: readonly Kind[], unlocker: Unlocker) => AsyncIterable<RecognisedItem>;
   /** Decodes the key or the parameters. For a certificate or a request, the result is its public key. */
   readonly decode: (options: DecodeOptions) => Promise<Key | Parameters> | Key | Parameters;
 }
 
 /** Returns the encoding of an item whose kind is always ASN.1. */
-export function derOf({ der }: Recognised): Buffer {
+export function derOf({ der }: RecognisedItem): Buffer {
   if (!der) throw new TslError('wrong-format', 'the input is not ASN.1');
   return der;
 }
@@ -87,7 +87,7 @@ export interface EncodeOptions {
   readonly structure: 'traditional' | 'pkcs8';
   /** If the flag is set, a public RSA key is written as RSAPublicKey. */
   readonly rsaPublicKey?: boolean;
-  readonly encryption?: SchemeChoice;
+  readonly encryption?: EncryptionOptions;
   /** Returns the output pass phrase. An encoder calls it only after all its other checks have passed. */
   readonly passphrase: () => Promise<Buffer>;
   /** For the NET format, `sgc` selects the SGC key derivation. */

@@ -5,7 +5,7 @@ import * as asn from '../asn1/schema.ts';
 import { orUndefined, usageError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
 import type { Key, Parameters } from '../keys/model.ts';
-import { holdsNoKey, type Recognised, type EncodeOptions } from './codec.ts';
+import { holdsNoKey, type RecognisedItem, type EncodeOptions } from './codec.ts';
 import { encodeDer, encodeParameters, recogniseDer } from './der/structures.ts';
 import type { Format, OutputFormat } from './formats.ts';
 import { armor, encodePem } from './pem/armor.ts';
@@ -20,7 +20,7 @@ interface Codec {
     bytes: Buffer,
     der: Buffer | undefined,
     label?: string,
-  ) => Omit<Recognised, 'format'> | undefined;
+  ) => Omit<RecognisedItem, 'format'> | undefined;
   readonly encode?: (key: Key, options: EncodeOptions) => Promise<Buffer>;
   /** The flag is true if the format can be encrypted with a cipher of the user's choice. */
   readonly takesCipher?: boolean;
@@ -204,7 +204,7 @@ export function findFormat(name: string): Format | undefined {
  * Returns the item in the first format that recognises the bytes, or undefined if none does. `label` is the label of
  * the PEM block that held the bytes, if any.
  */
-export function recognise(bytes: Buffer, label?: string): Recognised | undefined {
+export function recognise(bytes: Buffer, label?: string): RecognisedItem | undefined {
   const isAsn1 = bytes[0] === TAG.sequence || bytes[0] === TAG.oid;
   const der = isAsn1 ? orUndefined(() => Cursor.at(bytes).encoding) : undefined;
   const trailer = der && bytes.subarray(der.length);

@@ -13,7 +13,7 @@ export interface Flag {
   /** Flags in the same group override each other, so only the last one given applies. */
   readonly group?: string;
   /** If set, all arguments after the flag are operands. */
-  readonly isLast?: true;
+  readonly endsFlags?: true;
   /** A family is a set of flags, such as -aes256 and -des3, in which the name that is typed is the flag's value. */
   readonly family?: { readonly names: () => readonly string[]; readonly includes: (name: string) => boolean };
 }
@@ -38,7 +38,7 @@ interface ReplaceableInput {
   readonly taken: readonly Kind[];
   readonly others: readonly (Kind | 'text')[];
   /** The file counts as strict if OpenSSL could have read it too. */
-  readonly isStrict: boolean;
+  readonly isReadableByOpenssl: boolean;
 }
 
 /** A Context gives a running command its streams, its environment and the state of this invocation. */

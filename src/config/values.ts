@@ -98,7 +98,7 @@ export function trimmed(text: ByteString): ByteString {
 }
 
 /** Returns a name without its suffix, such as "DNS" for "DNS.2". The suffix only lets a name repeat in a section. */
-export const stem = (name: ByteString): ByteString => splitOnce(name, '.')[0];
+export const withoutSuffix = (name: ByteString): ByteString => splitOnce(name, '.')[0];
 
 /** Returns the value of a setting, and throws if it has none. */
 export function valueOf({ name, value }: Setting): ByteString {

@@ -4,7 +4,7 @@ import { unsupportedOid } from '../asn1/oids.ts';
 import { toBytes } from '../base/bigint.ts';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
-import { askLegacyProvider } from '../base/legacy-provider.ts';
+import { runLegacyDigest } from '../base/legacy-provider.ts';
 
 export interface Digest {
   /** The name is spelled as OpenSSL 3 prints it. */
@@ -121,7 +121,7 @@ export function isExtendable({ name }: Digest): boolean {
 }
 
 export function computeHmac({ id, legacy }: Digest, key: Buffer, data: Buffer): Buffer {
-  if (legacy) return askLegacyProvider({ operation: 'hmac', algorithm: id, key, data });
+  if (legacy) return runLegacyDigest({ operation: 'hmac', algorithm: id, key, data });
   return crypto.createHmac(id, key).update(data).digest();
 }
 
@@ -137,7 +137,7 @@ export function mgf1({ id, length: blockLength }: Digest, seed: Buffer, length: 
 
 /** Returns H(H(...H(data))), which is the core of PBKDF1 and of the PKCS#12 key derivation. */
 export function iterateDigest({ id, legacy }: Digest, data: Buffer, iterations: number): Buffer {
-  if (legacy) return askLegacyProvider({ operation: 'hash', algorithm: id, iterations, data });
+  if (legacy) return runLegacyDigest({ operation: 'hash', algorithm: id, iterations, data });
   const state = crypto.hash(id, data, 'buffer');
   // Each hash is returned as a string, since allocating a Buffer costs more than hashing one block.
   for (let i = 1; i < iterations; i++) state.write(crypto.hash(id, state, 'binary'), 'latin1');

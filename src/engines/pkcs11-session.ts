@@ -2,7 +2,7 @@
 import type { Attribute, Handle, Module } from 'pkcs11js';
 import { quoted } from '../base/display.ts';
 import { systemCode, TslError } from '../base/errors.ts';
-import { chooseSlot, isModuleError, type Choice } from './pkcs11-slot.ts';
+import { chooseSlot, isModuleError, type SlotChoice } from './pkcs11-slot.ts';
 import type { Pkcs11Uri } from './pkcs11-uri.ts';
 
 const CKF = { serialSession: 0x4, loginRequired: 0x4, protectedAuthenticationPath: 0x100 };
@@ -81,7 +81,7 @@ async function runSession<T>(modulePath: string, uri: Pkcs11Uri, use: (session: 
   }
 }
 
-function openSession(module: Module, { slot, doubt }: Choice): Session {
+function openSession(module: Module, { slot, doubt }: SlotChoice): Session {
   const { label, flags } = module.C_GetTokenInfo(slot);
   const session = module.C_OpenSession(slot, CKF.serialSession);
   return {

@@ -14,7 +14,7 @@ const AMBIGUITY_HINT = 'name one with token= or serial=';
 type Properties = Readonly<Record<string, string>>;
 
 /** A Choice is the slot whose token matches a URI. */
-export interface Choice {
+export interface SlotChoice {
   readonly slot: Handle;
   /** If an unreadable slot may hold the intended token, this error explains why no PIN may be sent to this one. */
   readonly doubt: TslError | undefined;
@@ -31,7 +31,7 @@ export function isModuleError(error: unknown): error is Error {
 }
 
 /** Returns the slot whose token matches the URI. Exactly one must match, so that no PIN goes to the wrong token. */
-export function chooseSlot(module: Module, uri: Pkcs11Uri): Choice {
+export function chooseSlot(module: Module, uri: Pkcs11Uri): SlotChoice {
   const slots = matchesUri(uri, libraryProperties(module, uri)) ? module.C_GetSlotList(true) : [];
   const results = slots.map((slot) => slotMatches(module, slot, uri));
   const [slot, another] = slots.filter((_, index) => results[index] === true);

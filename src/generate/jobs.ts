@@ -6,7 +6,7 @@ import { secretPrimeAttempts, type SecretPrimeJob } from './secret-primes.ts';
 export type PrimeJob = ProvenPrimeJob | SafePrimeJob | SecretPrimeJob;
 
 /** Tests candidates without end, and yields for each the prime that it found, or else undefined. */
-export function attempts(job: PrimeJob): Generator<bigint | undefined, never> {
+export function primeAttempts(job: PrimeJob): Generator<bigint | undefined, never> {
   if (job.kind === 'safe') return safePrimeAttempts(job);
   return job.kind === 'secret' ? secretPrimeAttempts(job) : provenPrimeAttempts(job);
 }

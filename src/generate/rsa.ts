@@ -2,7 +2,7 @@
 import { bitLength, product } from '../base/bigint.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { enforceGeneratedBits } from '../base/limits.ts';
-import { mostRsaPrimes } from '../keys/checks/rsa.ts';
+import { maxRsaPrimes } from '../keys/checks/rsa.ts';
 import { checkArithmetic } from '../keys/checks/table.ts';
 import { rsaSecret } from '../keys/complete-rsa.ts';
 import type { RsaKey } from '../keys/model.ts';
@@ -23,7 +23,7 @@ export function rsaOptions(bits = 2048, e = F4, primes = 2): RsaOptions {
   enforceGeneratedBits('RSA', bits);
   if (e < 3n || e % 2n === 0n || bitLength(e) > 256)
     throw usageError('the public exponent must be odd, at least 3 and below 2^256');
-  const most = mostRsaPrimes(bits);
+  const most = maxRsaPrimes(bits);
   if (!Number.isInteger(primes) || primes < 2 || primes > most) {
     throw usageError(`an RSA key of ${bits} bits takes ${most === 2 ? 2 : `2 to ${most}`} primes, not ${primes}`);
   }

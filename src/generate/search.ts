@@ -2,7 +2,7 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { nextTurn } from '../io/signals.ts';
-import { attempts, type PrimeJob, type WorkerRequest, type WorkerResult } from './jobs.ts';
+import { primeAttempts, type PrimeJob, type WorkerRequest, type WorkerResult } from './jobs.ts';
 
 /** The build defines WORKER_SOURCE. When tsl runs from source, the search has no workers. */
 declare const WORKER_SOURCE: string | undefined;
@@ -35,7 +35,7 @@ export async function withPrimeSearch<T>(
   const workers = bits >= MIN_BITS_FOR_WORKERS ? startWorkers(record) : [];
 
   const find: FindPrime = async (job) => {
-    const [id, search, isShared] = [current.id + 1, attempts(job), job.bits >= MIN_BITS_TO_SHARE];
+    const [id, search, isShared] = [current.id + 1, primeAttempts(job), job.bits >= MIN_BITS_TO_SHARE];
     current = { id };
     if (isShared) for (const worker of workers) worker.postMessage({ id, job } satisfies WorkerRequest);
     while (current.prime === undefined) {

@@ -4,7 +4,7 @@ import { crypto } from '../base/deferred.ts';
 import { orUndefined } from '../base/errors.ts';
 import { encodeSpki } from '../codecs/der/spki.ts';
 import { publicFields } from '../codecs/openssh/keys.ts';
-import { wire } from '../codecs/openssh/wire.ts';
+import { encodeWire } from '../codecs/openssh/wire.ts';
 import { jwkMembers } from '../codecs/text/jwk.ts';
 import { publicPart, type Key } from '../keys/model.ts';
 import type { Facts } from './builder.ts';
@@ -13,7 +13,7 @@ import type { Facts } from './builder.ts';
 export const spkiSha256 = (spki: Buffer): string => crypto.hash('sha256', spki, 'base64');
 
 function sshFingerprint(key: Key): string {
-  return `SHA256:${crypto.hash('sha256', wire(...publicFields(key)), 'base64').replace(/=+$/, '')}`;
+  return `SHA256:${crypto.hash('sha256', encodeWire(...publicFields(key)), 'base64').replace(/=+$/, '')}`;
 }
 
 /** Returns the hash of the JWK's required members, sorted by name and without white space (RFC 7638 section 3). */

@@ -6,7 +6,7 @@ import { listed } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import { Unlocker } from '../ciphers/password/unlocker.ts';
 import { contentInfoOf } from '../cms/message.ts';
-import { derOf, holdsNoKey, type Kind, type Recognised } from '../codecs/codec.ts';
+import { derOf, holdsNoKey, type Kind, type RecognisedItem } from '../codecs/codec.ts';
 import { decodeDhParameters } from '../codecs/der/dh.ts';
 import { itemsInPkcs7 } from '../codecs/der/pkcs7.ts';
 import { isKey } from '../keys/types.ts';
@@ -29,7 +29,7 @@ interface Inspection extends Required<InspectOptions> {
 }
 
 /** An InspectedItem is an item of the file, or an item within a container. */
-type InspectedItem = Recognised & Partial<Pick<OpenedItem, 'repairs'>> & Pick<Report, 'container'>;
+type InspectedItem = RecognisedItem & Partial<Pick<OpenedItem, 'repairs'>> & Pick<Report, 'container'>;
 
 function reportKind(kind: Kind): ReportKind {
   return kind === 'private' || kind === 'public' ? `${kind}-key` : kind === 'dh' ? 'parameters' : kind;
@@ -46,7 +46,7 @@ function withoutPassphrase(): Unlocker {
   });
 }
 
-function structureOf(item: Recognised): string | undefined {
+function structureOf(item: RecognisedItem): string | undefined {
   const { kind, format, standard, description } = item;
   if (kind === 'pkcs7') return longName(asn.decode(CONTENT_INFO, contentInfoOf(item)).contentType);
   if (format === 'OPENSSH') return description && 'OpenSSH certificate';
@@ -55,7 +55,7 @@ function structureOf(item: Recognised): string | undefined {
 }
 
 /** Adds how an item is encrypted to the report, and returns whether it is encrypted. */
-async function addProtection(builder: ReportBuilder, item: Recognised): Promise<boolean> {
+async function addProtection(builder: ReportBuilder, item: RecognisedItem): Promise<boolean> {
   const protection = await item.protection?.();
   builder.add({ encryption: protection?.description });
   if (protection?.isWeak)

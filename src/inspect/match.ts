@@ -42,7 +42,7 @@ function whyNotComparable({ report, key }: Finding): HeldKey | undefined {
  * Returns the public key that all the keys, requests and certificates in a file share, apart from the issuers in a
  * chain, or the reason why there is none.
  */
-export function keyHeld(findings: readonly Finding[]): HeldKey {
+export function sharedPublicKey(findings: readonly Finding[]): HeldKey {
   const issuers = issuersIn(findings);
   const counted = findings.filter((finding) => !issuers.has(finding) || finding.report.error !== undefined);
   const [failure] = counted.flatMap((finding) => whyNotComparable(finding) ?? []);

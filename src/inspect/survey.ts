@@ -16,7 +16,7 @@ import {
 import { diagnoseLabel, diagnoseText } from '../reading/diagnoses.ts';
 import { openCandidate, type OpenedItem } from '../reading/open.ts';
 import { readStrictly } from '../reading/strict.ts';
-import { unwrapper } from '../reading/unwrap.ts';
+import { createUnwrapper } from '../reading/unwrap.ts';
 
 /** A Fault describes something that could not be opened, with the kind that its label claims. */
 export interface Fault {
@@ -32,7 +32,7 @@ const KINDS = Object.keys(KIND_NAMES) as readonly Kind[];
  */
 function candidatesIn(input: Fragment, bytes: Buffer): { candidate: Candidate; isExpected: boolean }[] {
   const { found, rest } = readStrictly(input, bytes);
-  const unwrap = unwrapper(bytes.length);
+  const unwrap = createUnwrapper(bytes.length);
   const inBlock = (fragment: Fragment): Candidate[] => {
     const candidates = unwrap(fragment);
     return candidates.length > 0 ? candidates : [unreadableCandidate(fragment, damaged('its PEM block is malformed'))];

@@ -10,7 +10,7 @@ export async function writeChunks(contents: Buffer | Chunks, sink: Sink): Promis
 }
 
 /** Yields the bytes of all the parts, one part after another. */
-export async function* inTurn(parts: readonly (Buffer | Chunks)[]): AsyncGenerator<Buffer> {
+export async function* concatChunks(parts: readonly (Buffer | Chunks)[]): AsyncGenerator<Buffer> {
   for (const part of parts) yield* Buffer.isBuffer(part) ? [part] : part;
 }
 

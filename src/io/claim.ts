@@ -65,7 +65,7 @@ function parseClaim(name: string): ProcessIdentity & { readonly since: number; r
 }
 
 /** Returns the ID of the process that made a claim. */
-export const processOf = (name: string): number => parseClaim(name).pid;
+export const claimPid = (name: string): number => parseClaim(name).pid;
 
 /** Puts a claim in the folder, and returns a function that withdraws it. */
 export async function makeClaim(folder: string, ticket: string): Promise<() => void> {
@@ -74,13 +74,13 @@ export async function makeClaim(folder: string, ticket: string): Promise<() => v
   const server = IS_LINUX ? await listenAt(folder, path) : undefined;
   if (!server) closeSync(openSync(path, 'w'));
   return () => {
-    remove(path);
+    removeClaim(path);
     server?.close();
   };
 }
 
 /** Removes a claim if possible. A claim that remains does no harm, since it can be proved abandoned again. */
-export function remove(path: string): void {
+export function removeClaim(path: string): void {
   bestEffort(() => {
     unlinkSync(path);
   });
@@ -107,7 +107,7 @@ async function listenAt(folder: string, path: string): Promise<Server | undefine
     return server.on('error', () => undefined);
   } catch {
     server.close();
-    remove(join(folder, temporary));
+    removeClaim(join(folder, temporary));
     return undefined;
   }
 }

@@ -9,7 +9,7 @@ import { bestEffort } from './files.ts';
 import type { Host } from './host.ts';
 import { readInput } from './input.ts';
 import { withLock } from './lock.ts';
-import { fileAt, writeResults, type OutputFile } from './output.ts';
+import { resolveOutputFile, writeResults, type OutputFile } from './output.ts';
 import { nextTurn } from './signals.ts';
 
 /** A RecordFile is one file of the database, such as the index or the serial file, with its new contents. */
@@ -49,7 +49,7 @@ export async function transact(paths: readonly string[], plan: () => Promise<Cha
   const folders = paths.map((path) => dirname(resolveRecordPath(path, host)));
   const streams = await withLock(folders, async () => {
     const { records, products } = await plan();
-    const files = products.filter(({ path }) => fileAt(path, host) !== undefined);
+    const files = products.filter(({ path }) => resolveOutputFile(path, host) !== undefined);
     // An interrupt that arrived during `plan` takes effect here, before anything has changed.
     await nextTurn();
     await nextTurn();
@@ -68,7 +68,7 @@ function withRecordedHint(error: unknown): unknown {
 }
 
 function resolveRecordPath(path: string, host: Host): string {
-  const file = fileAt(path, host, 'record');
+  const file = resolveOutputFile(path, host, 'record');
   if (file === undefined) throw new TslError('io', `cannot keep records in ${quoted(path)}: it is not a regular file`);
   return file;
 }

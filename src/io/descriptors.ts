@@ -31,7 +31,7 @@ export function ioError(action: string, error: unknown, hint?: string): unknown 
  * Runs the last write of a command, and returns `status`. A closed pipe normally ends a command with status 0, but must
  * not hide that the command failed.
  */
-export async function keepingStatus(status: number, write: () => Promise<void> | void): Promise<number> {
+export async function writePreservingStatus(status: number, write: () => Promise<void> | void): Promise<number> {
   try {
     await write();
   } catch (error) {
@@ -103,7 +103,7 @@ export function descriptorNamed(path: string): number | undefined {
 }
 
 /** Returns `fd`, but throws if the parent process left it closed and Node has since taken it for its event loop. */
-export function inherited(fd: number): number {
+export function requireInherited(fd: number): number {
   if (fd <= 2) return fd;
   const stats = fstatSync(fd);
   const isOwn = stats.isFIFO()

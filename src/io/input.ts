@@ -4,7 +4,7 @@ import { asByteString, type ByteString } from '../base/byte-string.ts';
 import { looksLikeKeyText, quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { enforceInputLimit, enforceLimit, LIMITS, MiB } from '../base/limits.ts';
-import { descriptorNamed, descriptorSource, inherited, ioError } from './descriptors.ts';
+import { descriptorNamed, descriptorSource, requireInherited, ioError } from './descriptors.ts';
 import { isNullDevice, windowsDevice } from './devices.ts';
 import type { Host, Source } from './host.ts';
 
@@ -58,7 +58,7 @@ export function openInput(path: string | undefined, host: Host): Input {
   try {
     const [local, descriptor] = [windowsDevice(path) ?? localPath(path), descriptorNamed(path)];
     if (descriptor !== undefined)
-      return { ...descriptorSource(inherited(descriptor), quoted(path)), close: () => undefined };
+      return { ...descriptorSource(requireInherited(descriptor), quoted(path)), close: () => undefined };
     const fd = openSync(host.bytesOf(local) ?? local, 'r');
     return {
       ...descriptorSource(fd, quoted(path)),

@@ -12,7 +12,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
-import { CLAIM_NAME, isAbandoned, makeClaim, newTicket, processOf, remove } from './claim.ts';
+import { CLAIM_NAME, isAbandoned, makeClaim, newTicket, claimPid, removeClaim } from './claim.ts';
 import { ioError } from './descriptors.ts';
 import { guardAgainstSignals } from './signals.ts';
 
@@ -92,7 +92,7 @@ class Lock {
       if (now - firstSeen > 1000 * this.#seconds)
         throw new TslError(
           'io',
-          `process ${processOf(name)} has kept ${quoted(folder)} locked for ${this.#seconds} seconds; nothing was changed`,
+          `process ${claimPid(name)} has kept ${quoted(folder)} locked for ${this.#seconds} seconds; nothing was changed`,
           `it may be stopped, or on another machine; if it has ended, remove ${name} from that folder`,
         );
     }
@@ -103,7 +103,7 @@ async function liveClaims(folder: string, ownTicket: string): Promise<Contender[
   const live: Contender[] = [];
   for (const name of readdirSync(folder)) {
     if (!CLAIM_NAME.test(name) || name.startsWith(ownTicket)) continue;
-    if (await isAbandoned(folder, name)) remove(join(folder, name));
+    if (await isAbandoned(folder, name)) removeClaim(join(folder, name));
     else live.push({ folder, name });
   }
   return live;

@@ -3,8 +3,8 @@ import { accessSync, constants, fstatSync, lstatSync, readlinkSync, realpathSync
 import { basename, dirname, isAbsolute, sep } from 'node:path';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
-import { inTurn, writeChunks, withFile, type Chunks } from './chunks.ts';
-import { descriptorNamed, descriptorSink, inherited, ioError } from './descriptors.ts';
+import { concatChunks, writeChunks, withFile, type Chunks } from './chunks.ts';
+import { descriptorNamed, descriptorSink, requireInherited, ioError } from './descriptors.ts';
 import { isNullDevice, windowsDevice } from './devices.ts';
 import type { Role } from './files.ts';
 import type { Host, Sink } from './host.ts';
@@ -43,7 +43,7 @@ function resolve(path: string | undefined, host: Host, role?: Role): Destination
     if (fd !== undefined)
       return {
         kind: 'stream',
-        sink: [undefined, host.stdout, host.stderr][fd] ?? descriptorSink(inherited(fd), quoted(path)),
+        sink: [undefined, host.stdout, host.stderr][fd] ?? descriptorSink(requireInherited(fd), quoted(path)),
       };
     const existing = lstatSync(target, { throwIfNoEntry: false });
     if (existing?.isDirectory() || target.endsWith(sep))
@@ -93,7 +93,7 @@ export function requireWritable(path: string | undefined, host: Host): void {
  * Returns the real path of the regular file that output to `path` would create or replace, or undefined for a stream or
  * device. It throws as `requireWritable` does.
  */
-export function fileAt(path: string | undefined, host: Host, role?: Role): string | undefined {
+export function resolveOutputFile(path: string | undefined, host: Host, role?: Role): string | undefined {
   const destination = destinationOf(path, host, true, role);
   if (destination.kind !== 'file') return undefined;
   return realpathSync.native(dirname(destination.path)) + sep + basename(destination.path);
@@ -113,7 +113,7 @@ export function isSameFile(path: string, other: string | number): boolean {
 
 /** Reports whether output to two paths would go to the same file, which need not exist yet. */
 export function isSameDestination(a: string | undefined, b: string | undefined, host: Host): boolean {
-  const [first, second] = [a, b].map((path) => fileAt(path, host));
+  const [first, second] = [a, b].map((path) => resolveOutputFile(path, host));
   return first !== undefined && first === second;
 }
 
@@ -145,7 +145,7 @@ function withStreamsJoined(all: readonly ResolvedOutput[]): ResolvedOutput[] {
   return all.flatMap((result) => {
     if (result.kind === 'stream') return all.some((file) => leadsTo(result, file)) ? [] : result;
     const joining = streams.filter((stream) => leadsTo(stream, result)).map(({ contents }) => contents);
-    return joining.length === 0 ? result : { ...result, contents: inTurn([result.contents, ...joining]) };
+    return joining.length === 0 ? result : { ...result, contents: concatChunks([result.contents, ...joining]) };
   });
 }
 

@@ -23,7 +23,7 @@ export interface TrustLocations {
 }
 
 /** A TrustFileRole says how OpenSSL reads a file, which depends on the kind of location that the file came from. */
-export type TrustFileRole = Pick<ExactRequest, 'atBrokenBlock' | 'checksLater' | 'isInFolder'>;
+export type TrustFileRole = Pick<ExactRequest, 'atBrokenBlock' | 'defersCertificateCheck' | 'isCaPath'>;
 
 /** Reads a trust file from a path or from bytes. The caller supplies it, and so controls prompts and messages. */
 export type ReadTrustFile = (file: string | Buffer, role: TrustFileRole) => Promise<StoreContents>;
@@ -74,7 +74,7 @@ function defaultFileSources(locations: TrustLocations, env: Environment, read: R
   const hasOwnRoots = (SSL_CERT_FILE ?? SSL_CERT_DIR ?? locations.folder ?? locations.fileOrFolder) !== undefined;
   if (path === undefined && hasOwnRoots) return [];
   const load = async (): Promise<StoreContents> =>
-    read(path ?? (await nodeRoots()), { atBrokenBlock: 'fail', checksLater: true });
+    read(path ?? (await nodeRoots()), { atBrokenBlock: 'fail', defersCertificateCheck: true });
   let contents: Promise<StoreContents> | undefined;
   return [() => (contents ??= load())];
 }
@@ -106,7 +106,7 @@ function folderSource(folder: string, read: ReadTrustFile): StoreSource {
     const stem = join(folder, `${nameHash(name)}.${wanted === 'crls' ? 'r' : ''}`);
     const files: StoreContents[] = [];
     while (existsSync(`${stem}${files.length}`))
-      files.push(await read(`${stem}${files.length}`, { atBrokenBlock: 'fail', isInFolder: true }));
+      files.push(await read(`${stem}${files.length}`, { atBrokenBlock: 'fail', isCaPath: true }));
     return joinContents(files);
   };
 }

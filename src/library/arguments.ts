@@ -1,4 +1,7 @@
-/** The checks of arguments. A caller in JavaScript has no compiler to catch a slip, and a misspelt option could leave a key unencrypted. */
+/**
+ * The checks of arguments. A caller in JavaScript has no compiler to catch a slip, and a misspelt option could leave a
+ * key unencrypted.
+ */
 import { types } from 'node:util';
 import { listed, quoted } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
@@ -68,7 +71,10 @@ export function requireOptions(options: unknown, rules: Rules): void {
     if (options[name] !== undefined) requireArgument(options[name], rule, `the option ${name}`);
 }
 
-/** Copies an argument's bytes, so that the caller cannot change them while the work goes on. A string stands for its UTF-8. */
+/**
+ * Copies an argument's bytes, so that the caller cannot change them while the work goes on. A string stands for its
+ * UTF-8.
+ */
 export function bytesOf(value: unknown, name: string): Buffer {
   if (!isBytes(value)) throw usageError(`${name} must be ${BYTES.what}`);
   if (typeof value === 'string') return Buffer.from(value);

@@ -80,7 +80,10 @@ export async function verifyChain(input: Certificates, options: ChainOptions): P
   return (await requireValidChain(certificate, verifyOptions, untrustedError)).map(describeCertificate);
 }
 
-/** To OpenSSL, a host that starts with a dot matches any name below it, which a caller's input must not be able to ask for. */
+/**
+ * To OpenSSL, a host that starts with a dot matches any name below it, which a caller's input must not be able to ask
+ * for.
+ */
 function identityOf(host: string): Pick<VerifyOptions, 'host' | 'ip'> {
   const [ip, name] = [parseIp(host), asciiHost(host)];
   if (ip) return { ip };

@@ -4,7 +4,7 @@ import { decodeSpki, encodeSpki } from '../codecs/der/spki.ts';
 import { armor } from '../codecs/pem/armor.ts';
 import type { Key } from '../keys/model.ts';
 import { subjectAltNames } from '../x509/extensions/values.ts';
-import { usualProfile } from '../x509/issuing/defaults.ts';
+import { defaultProfile } from '../x509/issuing/defaults.ts';
 import {
   issueCertificate,
   randomSerial,
@@ -79,7 +79,7 @@ export async function createCertificate(options: CertificateOptions): Promise<Ce
   const applicant = await applicantOf(options);
   const issuer = await issuerOf(options);
   const extendedUsages = [...new Set(purposes)].map((purpose) => PURPOSE_NAMES[purpose].usage);
-  const profile = usualProfile(decodeSpki(applicant.keyInfo), { isCa: ca, pathLength, extendedUsages });
+  const profile = defaultProfile(decodeSpki(applicant.keyInfo), { isCa: ca, pathLength, extendedUsages });
   const template = { ...applicant, serial: randomSerial(), ...validFor(options.days ?? DEFAULT_DAYS) };
   return describeCertificate(issueCertificate(template, profile, issuer));
 }

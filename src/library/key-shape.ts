@@ -1,4 +1,6 @@
-/** Checks that a caller's value has the fields of a `Key`. It is for `checkKey` to say whether its numbers are sound. */
+/**
+ * Checks that a caller's value has the fields of a `Key`. It is for `checkKey` to say whether its numbers are sound.
+ */
 import { types } from 'node:util';
 import { TslError, usageError } from '../base/errors.ts';
 import { EC_CURVE_NAMES, OKP_CURVE_NAMES } from '../keys/curves.ts';

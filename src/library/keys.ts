@@ -152,5 +152,5 @@ export async function generateKey(
   });
   const size: KeySize & { readonly algorithm: string } = options;
   if (sizeOption === 'curve') requireArgument(size.curve, TEXT, 'the option curve');
-  return generator.usualKey(algorithm, size);
+  return generator.defaultKey(algorithm, size);
 }

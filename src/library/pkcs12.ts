@@ -24,7 +24,9 @@ import { describeCertificate, readDecodedCertificates } from './x509-input.ts';
 /** The default is far above OpenSSL's 2048, and below that for PKCS#8, because some importers cap the count. */
 const DEFAULT_ITERATIONS = 100_000;
 
-/** Reads the first private key of a PKCS#12 file, if it has one, and all its certificates. The key's own comes first. */
+/**
+ * Reads the first private key of a PKCS#12 file, if it has one, and all its certificates. The key's own comes first.
+ */
 export async function readPkcs12(
   input: Bytes,
   options: { readonly passphrase?: Passphrase } = {},

@@ -24,7 +24,9 @@ export interface Certificate {
 
 type CertificateSource = Bytes | Certificate | { readonly raw: Uint8Array };
 
-/** Certificates are given as the contents of a file, as a Certificate, as Node's X509Certificate, or as a list of those. */
+/**
+ * Certificates are given as the contents of a file, as a Certificate, as Node's X509Certificate, or as a list of those.
+ */
 export type Certificates = CertificateSource | readonly CertificateSource[];
 
 /** The fields of a subject go by OpenSSL's names, such as CN or O, and keep their order. A list repeats a field. */

@@ -1,4 +1,6 @@
-/** Reading a caller's certificates, requests and CRLs. Any of them may come to decide trust, so all are read exactly. */
+/**
+ * Reading a caller's certificates, requests and CRLs. Any of them may come to decide trust, so all are read exactly.
+ */
 import { TRUST_SETTINGS } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
 import { orUndefined, usageError } from '../base/errors.ts';

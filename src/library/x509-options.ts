@@ -7,7 +7,7 @@ import * as asn from '../asn1/schema.ts';
 import { byteStringOfText } from '../base/byte-string.ts';
 import { quoted } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
-import { buildName, stringRules, unknownField } from '../x509/names/distinguished-build.ts';
+import { buildName, stringRules, unknownFieldError } from '../x509/names/distinguished-build.ts';
 import { GENERAL_NAMES, type GeneralName } from '../x509/names/general.ts';
 import { ipText, parseIp } from '../x509/names/ip.ts';
 import { TEXT, WORDS, type Rules } from './arguments.ts';
@@ -47,7 +47,7 @@ export function subjectFrom(subject: Subject | undefined, altNames: readonly Gen
     subject ?? { CN: texts.find(({ length }) => length <= LONGEST_COMMON_NAME) ?? [] },
   ).flatMap(([name, values]) => {
     const oid = oidNamed(name);
-    if (oid === undefined) throw unknownField(byteStringOfText(name));
+    if (oid === undefined) throw unknownFieldError(byteStringOfText(name));
     return [values].flat().map((value) => ({ oid, text: byteStringOfText(value) }));
   });
   if (fields.length === 0) throw usageError('the subject would be empty', "give a subject, such as { CN: 'Example' }");
@@ -68,7 +68,9 @@ export function altNameFrom(given: string): GeneralName {
   throw usageError(`${quoted(given)} is not a valid alternative name`, hint);
 }
 
-/** Returns a host name as a certificate has it, in Punycode if need be. The result is undefined if it is no host name. */
+/**
+ * Returns a host name as a certificate has it, in Punycode if need be. The result is undefined if it is no host name.
+ */
 export function asciiHost(host: string): string | undefined {
   const ascii = /^[ -~]*$/.test(host) ? host : /^(?:[\w*.-]|[^\0-\x7f])*$/.test(host) ? domainToASCII(host) : '';
   return ascii.length <= 253 && /^(?:\*\.)?[\w-]{1,63}(?:\.[\w-]{1,63})*$/.test(ascii) ? ascii : undefined;

@@ -26,7 +26,8 @@ function foreignFormatError(signs: Signs): TslError | undefined {
 }
 
 /** Returns the error for a binary file that was converted to UTF-8 as if it were text. */
-export const converted = (): TslError => new TslError('not-a-key', `the input is ${CONVERTED.what}`, CONVERTED.hint);
+export const utf8ConversionError = (): TslError =>
+  new TslError('not-a-key', `the input is ${CONVERTED.what}`, CONVERTED.hint);
 
 /** Only this many bytes at the start of a file are examined to identify it. */
 const SAMPLE_BYTES = 4096;
@@ -50,7 +51,7 @@ export function diagnoseFragment(fragment: Fragment): Candidate[] {
     return [unreadableCandidate(fragment, truncated(NO_KEY))];
   // A short excerpt of a larger document, such as a checksum, does not identify the input.
   const isExcerpt =
-    fragment.text.length < SHORTEST_FILE && ancestryOf(fragment).some(({ hasNeighbours }) => hasNeighbours);
+    fragment.text.length < SHORTEST_FILE && ancestryOf(fragment).some(({ hasSurroundingText }) => hasSurroundingText);
   const fault = block
     ? (foreignFormatError({ label: block.label }) ?? faultOfBlock(fragment, block.body, block.isClosed))
     : ((isExcerpt ? undefined : foreignFormatError({ start: fragment.text.slice(0, SAMPLE_BYTES) })) ??
@@ -173,7 +174,7 @@ export function diagnoseLabel(label: string | undefined): TslError | undefined {
  * Returns a more specific error if apparent damage comes from plus signs that were turned into spaces, and otherwise
  * returns `error`.
  */
-export function trueCause(error: TslError, fragment: Fragment): TslError {
+export function refineError(error: TslError, fragment: Fragment): TslError {
   const isDamage = error.code === 'truncated' || error.code === 'damaged';
   if (!isDamage || !ancestryOf(fragment).some(({ text }) => lostItsPlusSigns(text))) return error;
   const hint = 'a URL or a web form does that: copy it again, or percent-encode it for the journey';

@@ -35,7 +35,7 @@ export async function readEncoded(input: Buffer, accepted: 'block' | 'text' | 'a
   if (isBinary && accepted === 'any') return { bytes: input, repairs: [] };
   if (isBinary) throw new TslError('wrong-format', 'the input is binary, not PEM', 'leave out the format flag');
 
-  const unwrap = (await import('./unwrap.ts')).unwrapper(input.length);
+  const unwrap = (await import('./unwrap.ts')).createUnwrapper(input.length);
   for (const fragment of fragments) for (const candidate of unwrap(fragment)) return encodedAt(candidate);
   if (digits === '') throw new TslError('empty', 'the input is empty');
   throw new TslError(

@@ -55,7 +55,8 @@ class Search {
 
   async candidates(round: keyof StrictReading): Promise<Candidate[]> {
     const entries: readonly (Candidate | Fragment)[] = this.#strict[round];
-    if (entries.some((entry) => 'text' in entry)) this.#unwrap ??= (await import('./unwrap.ts')).unwrapper(this.#size);
+    if (entries.some((entry) => 'text' in entry))
+      this.#unwrap ??= (await import('./unwrap.ts')).createUnwrapper(this.#size);
     const candidates = entries.flatMap((entry) => ('text' in entry ? (this.#unwrap?.(entry) ?? []) : entry));
     this.#candidates = this.#candidates.concat(candidates);
     return candidates;
@@ -65,7 +66,7 @@ class Search {
     const { found, rest } = this.#strict;
     const hasText =
       (found.length > 0 && rest.length > 0) ||
-      [...taken].some(({ fragment }) => ancestryOf(fragment).some(({ hasNeighbours }) => hasNeighbours));
+      [...taken].some(({ fragment }) => ancestryOf(fragment).some(({ hasSurroundingText }) => hasSurroundingText));
     const others = this.#candidates
       .filter((candidate) => !taken.has(candidate))
       .map((candidate) => kindByLabel(candidate) ?? 'text');

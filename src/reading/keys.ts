@@ -1,5 +1,5 @@
 /** Extracts a key or parameters from an item of a file. */
-import type { Kind, Want } from '../codecs/codec.ts';
+import type { Kind, WantedKind } from '../codecs/codec.ts';
 import { TslError } from '../base/errors.ts';
 import { publicPart, type Key, type Parameters } from '../keys/model.ts';
 import { describeKey, isKey, parametersOf } from '../keys/types.ts';
@@ -7,7 +7,7 @@ import type { Item } from './items.ts';
 import { wrongKindError, type ReadOptions } from './open.ts';
 
 /** Each row lists the kinds of item that can supply what is wanted, best first. */
-export const ACCEPTED_KINDS: Readonly<Record<Want, readonly Kind[]>> = {
+export const ACCEPTED_KINDS: Readonly<Record<WantedKind, readonly Kind[]>> = {
   private: ['private'],
   public: ['public', 'private', 'certificate', 'request'],
   parameters: ['parameters', 'private', 'public', 'certificate', 'request'],

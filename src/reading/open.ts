@@ -2,7 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import { startsLikeDer, statedLength } from '../asn1/cursor.ts';
 import { TslError, type ErrorCode } from '../base/errors.ts';
-import { KIND_NAMES, type Kind, type DecodeOptions, type Recognised } from '../codecs/codec.ts';
+import { KIND_NAMES, type Kind, type DecodeOptions, type RecognisedItem } from '../codecs/codec.ts';
 import type { Format } from '../codecs/formats.ts';
 import { recognise } from '../codecs/registry.ts';
 import { isKey } from '../keys/types.ts';
@@ -14,7 +14,7 @@ export interface ReadOptions extends Omit<DecodeOptions, 'want'> {
 }
 
 /** An OpenedItem is a recognised item, together with where it was found and what was repaired to read it. */
-export interface OpenedItem extends Recognised {
+export interface OpenedItem extends RecognisedItem {
   /** The repairs name the defects that were undone, on which OpenSSL would have failed. */
   readonly repairs: readonly string[];
   /** The list names what else the item's own candidate holds. */
@@ -36,7 +36,7 @@ export async function* openCandidate(
   options: ReadOptions,
 ): AsyncGenerator<OpenedItem> {
   const rethrowWithCause = async (error: unknown): Promise<never> => {
-    throw error instanceof TslError ? (await import('./diagnoses.ts')).trueCause(error, candidate.fragment) : error;
+    throw error instanceof TslError ? (await import('./diagnoses.ts')).refineError(error, candidate.fragment) : error;
   };
   const found = await recogniseCandidate(candidate, kinds).catch(rethrowWithCause);
   const wantsContents =
@@ -67,11 +67,14 @@ export async function* openCandidate(
   }
 }
 
-async function recogniseCandidate({ bytes, label, dekInfo }: Candidate, kinds: readonly Kind[]): Promise<Recognised> {
+async function recogniseCandidate(
+  { bytes, label, dekInfo }: Candidate,
+  kinds: readonly Kind[],
+): Promise<RecognisedItem> {
   if (dekInfo) return (await import('../codecs/pem/encrypted.ts')).recogniseEncrypted(bytes(), dekInfo, label);
   const recognised = recognise(bytes(), label);
   if ((!recognised || recognised.hasTrailer) && wasConvertedToUtf8(bytes()))
-    throw (await import('./diagnoses.ts')).converted();
+    throw (await import('./diagnoses.ts')).utf8ConversionError();
   if (recognised) return recognised;
   throw (await import('./diagnoses.ts')).diagnoseBytes(bytes(), kinds, label);
 }
@@ -97,7 +100,7 @@ const NOT_A_KEY_ERRORS: Partial<Record<Kind, readonly [ErrorCode, hint?: string]
 
 /** Returns the error for an item that is of none of the wanted kinds. */
 export function wrongKindError(
-  { kind, description }: Pick<Recognised, 'kind' | 'description'>,
+  { kind, description }: Pick<RecognisedItem, 'kind' | 'description'>,
   kinds: readonly Kind[],
 ): TslError {
   const [wanted = 'private'] = kinds;
@@ -107,7 +110,7 @@ export function wrongKindError(
   return new TslError(code, `the input is ${description ?? KIND_NAMES[kind]}, not ${KIND_NAMES[wanted]}`, hint);
 }
 
-function formatOf({ format }: Recognised, { label, fragment }: Candidate, required: Format | undefined): Format {
+function formatOf({ format }: RecognisedItem, { label, fragment }: Candidate, required: Format | undefined): Format {
   const actual = label !== undefined && format === 'DER' ? 'PEM' : format;
   requireFormat(
     actual,

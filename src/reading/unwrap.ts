@@ -14,7 +14,7 @@ const MAX_FAULTS = 256;
  * Returns a function that finds the candidates in a fragment, in order. Its limits are shared by all the fragments of
  * one input. A fragment without candidates may yield a diagnosis instead.
  */
-export function unwrapper(inputLength: number): (fragment: Fragment) => Candidate[] {
+export function createUnwrapper(inputLength: number): (fragment: Fragment) => Candidate[] {
   if (inputLength > LIMITS.inputBytes) return refuseRepair;
   let [extractionCount, faults] = [0, 0];
 
@@ -71,10 +71,10 @@ function splitIntoFragments(
 ): Fragment[] {
   const between = [...extractions, { start: parent.text.length }]
     .map(({ start }, i) => ({ offset: extractions[i - 1]?.end ?? 0, end: start }))
-    .map(({ offset, end }) => ({ text: parent.text.slice(offset, end), parent, offset, hasNeighbours: true }))
+    .map(({ offset, end }) => ({ text: parent.text.slice(offset, end), parent, offset, hasSurroundingText: true }))
     .filter(({ text }) => /\w/.test(text));
   // An escaped line end does not count as a word.
-  const hasNeighbours = between.some(({ text }) => /\w{3}|(?<![\\%\w])\w/.test(text));
+  const hasSurroundingText = between.some(({ text }) => /\w{3}|(?<![\\%\w])\w/.test(text));
   return [
     ...extractions.map(({ start, end, text = parent.text.slice(start, end) }) => ({
       text: asByteString(text),
@@ -82,7 +82,7 @@ function splitIntoFragments(
       offset: start,
       repair,
       encoding,
-      hasNeighbours,
+      hasSurroundingText,
     })),
     ...between,
   ];

@@ -26,7 +26,7 @@ export function decodeCertificate(der: Buffer, trailer?: Buffer): Certificate {
 
 /** Returns the encoded subject without decoding the certificate, which is enough to rule it out as an issuer. */
 export function subjectIn(der: Buffer): Buffer | undefined {
-  return TBS_CERTIFICATE.locate(asn.within(Cursor.at(der)), 'subject')?.encoding;
+  return TBS_CERTIFICATE.locate(asn.firstMember(Cursor.at(der)), 'subject')?.encoding;
 }
 
 export function encodeCertificateBody(body: CertificateBody, innerAlgorithm: Algorithm): Buffer {

@@ -252,7 +252,7 @@ test('refuses a mistake with its line, and suggests a spelling', () => {
   ];
   for (const [lines, pattern] of cases)
     assert.throws(
-      () => build(lines, { isTrial: true }),
+      () => build(lines, { isDryRun: true }),
       (error: TslError) => (assert.match(describeError(error).join('\n'), pattern), true),
     );
 });
@@ -261,7 +261,7 @@ test('a trial needs no key, and a later extension replaces an earlier one', () =
   const nothing = { subject: undefined, subjectKeyInfo: undefined, issuer: undefined };
   const needy = ['subjectKeyIdentifier = hash', 'authorityKeyIdentifier = keyid:always', 'subjectAltName = email:copy'];
   for (const lines of [...needy, 'issuerAltName = issuer:copy']) {
-    build(lines, { ...nothing, isTrial: true });
+    build(lines, { ...nothing, isDryRun: true });
     assert.throws(() => build(lines, nothing), /there is no/);
   }
   const config = parseConfig({ name: 'c', text: 'basicConstraints = CA:FALSE\nsubjectKeyIdentifier = none' });

@@ -19,10 +19,10 @@ const SIGNER_INFO = asn.sequence({
   version: asn.integer,
   sid: IDENTIFIER,
   digestAlgorithm: ALGORITHM,
-  signedAttrs: asn.tagged(0, ATTRIBUTES),
+  signedAttrs: asn.optionalImplicit(0, ATTRIBUTES),
   signatureAlgorithm: ALGORITHM,
   signature: asn.octetString,
-  unsignedAttrs: asn.tagged(1, ATTRIBUTES),
+  unsignedAttrs: asn.optionalImplicit(1, ATTRIBUTES),
 });
 export type SignerInfo = asn.Decoded<typeof SIGNER_INFO>;
 
@@ -33,7 +33,10 @@ const CERTIFICATES_AND_CRLS = {
 };
 
 /** The content is an OCTET STRING in CMS (RFC 5652 section 5.2), but may be of any type in PKCS#7. */
-export const ENCAPSULATED_CONTENT_INFO = asn.sequence({ eContentType: asn.oid, eContent: asn.wrapped(0, asn.any) });
+export const ENCAPSULATED_CONTENT_INFO = asn.sequence({
+  eContentType: asn.oid,
+  eContent: asn.optionalExplicit(0, asn.any),
+});
 
 /** A SignedData (RFC 5652 section 5.1) with no content and no signer is a certificate bundle (.p7b). */
 export const SIGNED_DATA = asn.sequence({
@@ -55,10 +58,10 @@ export const KEY_TRANS_RECIPIENT_INFO = asn.sequence({
 /** In an EnvelopedData (RFC 5652 section 6.1), recipients other than KeyTransRecipientInfo have their own tags. */
 export const ENVELOPED_DATA = asn.sequence({
   version: asn.integer,
-  originatorInfo: asn.tagged(0, asn.sequence(CERTIFICATES_AND_CRLS)),
+  originatorInfo: asn.optionalImplicit(0, asn.sequence(CERTIFICATES_AND_CRLS)),
   recipientInfos: asn.setOf(asn.any),
   encryptedContentInfo: ENCRYPTED_CONTENT_INFO,
-  unprotectedAttrs: asn.tagged(1, ATTRIBUTES),
+  unprotectedAttrs: asn.optionalImplicit(1, ATTRIBUTES),
 });
 
 /** tsl reads only the certificates and CRLs of a SignedAndEnvelopedData (RFC 2315 section 11.1). */

@@ -21,13 +21,13 @@ export type Attribute = asn.Decoded<typeof ATTRIBUTE>;
 export const DIGEST_INFO = asn.sequence({ digestAlgorithm: ALGORITHM, digest: asn.octetString });
 
 /** RFC 5652 section 3. */
-export const CONTENT_INFO = asn.sequence({ contentType: asn.oid, content: asn.wrapped(0, asn.any) });
+export const CONTENT_INFO = asn.sequence({ contentType: asn.oid, content: asn.optionalExplicit(0, asn.any) });
 
 /** RFC 5652 section 6.1. */
 export const ENCRYPTED_CONTENT_INFO = asn.sequence({
   contentType: asn.oid,
   contentEncryptionAlgorithm: ALGORITHM,
-  encryptedContent: asn.tagged(0, asn.octetString),
+  encryptedContent: asn.optionalImplicit(0, asn.octetString),
 });
 
 /** A PFX is the outermost structure of a PKCS#12 file (RFC 7292 section 4). */

@@ -30,7 +30,7 @@ export const PRIVATE_KEY_INFO = asn.extensibleSequence({
   privateKey: asn.octetString,
   attributes: asn.optional(asn.unchecked(KEY_ATTRIBUTES)),
   // Some programs tag this field explicitly. It then reads as a constructed string with one piece.
-  publicKey: asn.tagged(1, asn.bitBytes),
+  publicKey: asn.optionalImplicit(1, asn.bitBytes),
 });
 
 /** RFC 5958 section 3. */
@@ -63,10 +63,10 @@ export const RSA_PRIVATE_KEY = asn.sequence({
 
 /** The fields of RSASSA-PSS-params (RFC 4055 section 3.1) default to SHA-1, MGF1 with SHA-1, 20 and 1. */
 export const PSS_PARAMETERS = asn.sequence({
-  hashAlgorithm: asn.wrapped(0, ALGORITHM),
-  maskGenAlgorithm: asn.wrapped(1, ALGORITHM),
-  saltLength: asn.wrapped(2, asn.integer),
-  trailerField: asn.wrapped(3, asn.integer),
+  hashAlgorithm: asn.optionalExplicit(0, ALGORITHM),
+  maskGenAlgorithm: asn.optionalExplicit(1, ALGORITHM),
+  saltLength: asn.optionalExplicit(2, asn.integer),
+  trailerField: asn.optionalExplicit(3, asn.integer),
 });
 
 /** RFC 3279 section 2.3.2. */
@@ -116,6 +116,6 @@ export const EC_PARAMETERS = asn.choice({ namedCurve: asn.named('oid', asn.oid),
 export const EC_PRIVATE_KEY = asn.extensibleSequence({
   version: unsigned,
   privateKey: asn.octetString,
-  parameters: asn.wrapped(0, asn.any),
-  publicKey: asn.wrapped(1, asn.bitBytes),
+  parameters: asn.optionalExplicit(0, asn.any),
+  publicKey: asn.optionalExplicit(1, asn.bitBytes),
 });

@@ -59,8 +59,8 @@ export const TBS_CERTIFICATE = asn.sequence({
   validity: asn.sequence({ notBefore: TIME, notAfter: TIME }),
   subject: NAME,
   keyInfo: KEY_INFO,
-  issuerUniqueId: asn.tagged(1, asn.bitBytes),
-  subjectUniqueId: asn.tagged(2, asn.bitBytes),
+  issuerUniqueId: asn.optionalImplicit(1, asn.bitBytes),
+  subjectUniqueId: asn.optionalImplicit(2, asn.bitBytes),
   extensions: asn.orEmpty(asn.explicit(3, EXTENSIONS)),
 });
 
@@ -86,7 +86,7 @@ export const CERTIFICATION_REQUEST_INFO = asn.sequence({
   subject: NAME,
   keyInfo: KEY_INFO,
   // Some programs omit the attributes instead of writing an empty set.
-  attributes: asn.tagged(0, asn.setOf(ATTRIBUTE)),
+  attributes: asn.optionalImplicit(0, asn.setOf(ATTRIBUTE)),
 });
 
 /** X.509's SIGNED{} adds these fields to any structure. The signature covers the original bytes of that structure. */
@@ -103,9 +103,9 @@ export const CERTIFICATION_REQUEST = asn.sequence({
 /** OpenSSL's trust settings follow the certificate in a TRUSTED CERTIFICATE block. They identify purposes by OID. */
 export const TRUST_SETTINGS = asn.sequence({
   trusted: asn.optional(asn.sequenceOf(asn.oid)),
-  rejected: asn.tagged(0, asn.sequenceOf(asn.oid)),
+  rejected: asn.optionalImplicit(0, asn.sequenceOf(asn.oid)),
   alias: asn.optional(asn.utf8String),
   keyId: asn.optional(asn.octetString),
-  other: asn.tagged(1, asn.sequenceOf(ALGORITHM)),
+  other: asn.optionalImplicit(1, asn.sequenceOf(ALGORITHM)),
 });
 export type Trust = asn.Decoded<typeof TRUST_SETTINGS>;

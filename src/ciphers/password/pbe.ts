@@ -16,8 +16,8 @@ import { decodePbes2, pbes2, PBES2_OID } from './pbes2.ts';
 import type { EncryptionScheme } from './scheme.ts';
 import type { Unlocker } from './unlocker.ts';
 
-/** A SchemeChoice holds the encryption settings that a caller may choose when writing. */
-export interface SchemeChoice {
+/** A EncryptionOptions holds the encryption settings that a caller may choose when writing. */
+export interface EncryptionOptions {
   /** The algorithm is a cipher's name for PBES2, or the name of an older scheme such as PBE-SHA1-3DES. */
   readonly algorithm: string;
   readonly iterations: number;
@@ -51,7 +51,7 @@ export function newEncryptionScheme({
   prf = 'hmacWithSHA256',
   scrypt,
   saltLength,
-}: SchemeChoice): EncryptionScheme {
+}: EncryptionOptions): EncryptionScheme {
   enforceIterationLimit(iterations);
   const salt = newSalt(saltLength);
   const pbes1Algorithm = findPbes1(algorithm);

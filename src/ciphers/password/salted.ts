@@ -5,7 +5,7 @@
  */
 import { pbkdf2Sync } from 'node:crypto';
 import { TslError } from '../../base/errors.ts';
-import { askLegacyProvider } from '../../base/legacy-provider.ts';
+import { runLegacyDigest } from '../../base/legacy-provider.ts';
 import { enforceIterationLimit } from '../../base/limits.ts';
 import { isExtendable, iterateDigest, type Digest } from '../../digests/table.ts';
 import type { KeyAndIv } from '../crypt.ts';
@@ -45,5 +45,5 @@ function deriveBytes({ digest, iterations }: Derivation, passphrase: Buffer, sal
   if (iterations === undefined) return bytesToKey((data) => iterateDigest(digest, data, 1), passphrase, salt, length);
   if (!digest.legacy) return pbkdf2Sync(passphrase, salt, iterations, length, digest.id);
   const algorithm = digest.id;
-  return askLegacyProvider({ operation: 'pbkdf2', algorithm, key: passphrase, data: salt, iterations, length });
+  return runLegacyDigest({ operation: 'pbkdf2', algorithm, key: passphrase, data: salt, iterations, length });
 }

@@ -2,7 +2,7 @@
 import { DH_PARAMETERS, X942_PARAMETERS } from '../../asn1/modules/keys.ts';
 import * as asn from '../../asn1/schema.ts';
 import type { DhParameters } from '../../keys/dh.ts';
-import type { Labelled } from './structures.ts';
+import type { LabelledDer } from './structures.ts';
 
 export function decodePkcs3(der: Buffer | undefined): DhParameters {
   const { p, g, privateValueLength } = asn.decode(DH_PARAMETERS, der);
@@ -24,7 +24,7 @@ export function decodeDhParameters(der: Buffer | undefined): DhParameters {
 }
 
 /** Encodes DH parameters as X9.42 if they have a subgroup, and otherwise as PKCS#3. */
-export function encodeDhParameters({ p, g, privateLength, subgroup }: DhParameters): Labelled {
+export function encodeDhParameters({ p, g, privateLength, subgroup }: DhParameters): LabelledDer {
   if (!subgroup)
     return {
       label: 'DH PARAMETERS',

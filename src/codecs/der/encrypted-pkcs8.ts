@@ -7,7 +7,7 @@ import {
   encryptWith,
   newEncryptionScheme,
   type Encrypted,
-  type SchemeChoice,
+  type EncryptionOptions,
 } from '../../ciphers/password/pbe.ts';
 import type { EncryptionScheme } from '../../ciphers/password/scheme.ts';
 import type { Key } from '../../keys/model.ts';
@@ -40,7 +40,7 @@ export async function decryptPkcs8(der: Buffer, { unlocker }: DecodeOptions): Pr
 /** Encrypts an encoded PrivateKeyInfo, and returns the EncryptedPrivateKeyInfo. */
 export async function encryptPkcs8(
   info: Buffer,
-  choice: SchemeChoice,
+  choice: EncryptionOptions,
   passphrase: () => Promise<Buffer>,
 ): Promise<Buffer> {
   const scheme = newEncryptionScheme(choice);

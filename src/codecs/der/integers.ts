@@ -10,7 +10,7 @@ import type { Key, Parameters } from '../../keys/model.ts';
 import { publicPower } from '../../math/power.ts';
 import { holdsNoKey, type Kind } from '../codec.ts';
 import {
-  BEYOND_CHANCE,
+  CHANCE_DIVISOR_BOUND,
   decodeDsaParameters,
   decodeDsaPrivateKey,
   decodeDsaPublicKey,
@@ -44,7 +44,7 @@ const isDsaElement = (value: bigint, p: bigint, q: bigint): boolean =>
 function isRsaPublicKey([n = 0n, e = 0n]: readonly bigint[]): boolean {
   if (n % 2n === 0n || e % 2n === 0n || e < 3n || e >= n) return false;
   if (e === 3n || e === 5n) return publicPower(2n, n - 1n, n) !== 1n;
-  return e < BEYOND_CHANCE || (bitLength(e) <= 256 && bitLength(n) >= 1024);
+  return e < CHANCE_DIVISOR_BOUND || (bitLength(e) <= 256 && bitLength(n) >= 1024);
 }
 
 const STRUCTURES: readonly IntegerStructure[] = [

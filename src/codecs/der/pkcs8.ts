@@ -3,14 +3,14 @@ import type { Attribute } from '../../asn1/modules/common.ts';
 import { KEY_ATTRIBUTES, PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
 import * as asn from '../../asn1/schema.ts';
 import type { Key, Private } from '../../keys/model.ts';
-import { NOT_ITS_PUBLIC_KEY } from '../key-types/key-codec.ts';
+import { PUBLIC_KEY_MISMATCH } from '../key-types/key-codec.ts';
 import { codecOfAlgorithm, codecOfKey } from '../key-types/table.ts';
 
 export function decodePkcs8(der: Buffer): Key {
   const { privateKeyAlgorithm, privateKey, publicKey } = asn.decode(PRIVATE_KEY_INFO, der);
   const key = codecOfAlgorithm(privateKeyAlgorithm).decodePrivate(privateKeyAlgorithm, privateKey);
   if (!publicKey || isPublicKeyOf(key, publicKey)) return key;
-  return { ...key, secret: { ...key.secret, flaw: NOT_ITS_PUBLIC_KEY } } as Key;
+  return { ...key, secret: { ...key.secret, flaw: PUBLIC_KEY_MISMATCH } } as Key;
 }
 
 function isPublicKeyOf(key: Key, bits: Buffer): boolean {

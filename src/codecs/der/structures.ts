@@ -20,7 +20,7 @@ import {
   type Kind,
   type Protection,
   type DecodeOptions,
-  type Recognised,
+  type RecognisedItem,
   type EncodeOptions,
 } from '../codec.ts';
 import { encodeDsaParameters } from '../key-types/dsa.ts';
@@ -36,9 +36,9 @@ interface Structure {
   readonly description?: string;
   readonly labels: RegExp;
   /** A key's structure may be known by the name of its standard. */
-  readonly standard?: Recognised['standard'];
+  readonly standard?: RecognisedItem['standard'];
   matches(der: Buffer): boolean;
-  decode(der: Buffer, options: DecodeOptions): ReturnType<Recognised['decode']>;
+  decode(der: Buffer, options: DecodeOptions): ReturnType<RecognisedItem['decode']>;
   protection?(der: Buffer): Promise<Protection>;
 }
 
@@ -162,7 +162,7 @@ function integerStructure(der: Buffer, label: string | undefined): Omit<Structur
 }
 
 /** Recognises one DER element, which has nothing after it. */
-export function recogniseDer(der: Buffer, label?: string): Recognised | undefined {
+export function recogniseDer(der: Buffer, label?: string): RecognisedItem | undefined {
   const structure = STRUCTURES.find((candidate) => candidate.matches(der)) ?? integerStructure(der, label);
   if (!structure) return undefined;
   const { kind, description, standard, labels } = structure;
@@ -180,38 +180,42 @@ export function recogniseDer(der: Buffer, label?: string): Recognised | undefine
 }
 
 /** A Labelled is a DER encoding together with its PEM label. */
-export interface Labelled {
+export interface LabelledDer {
   readonly label: string;
   readonly bytes: Buffer;
 }
 
-const labelled = (label: string, bytes: Buffer): Labelled => ({ label, bytes });
+const labelled = (label: string, bytes: Buffer): LabelledDer => ({ label, bytes });
 
 /**
- * Chooses the ASN.1 structure for a key and encodes it. `inTheClear` is true if encryption was requested but the
- * structure has none of its own, so the caller must encrypt the bytes or refuse.
+ * Chooses the ASN.1 structure for a key and encodes it. `needsPemEncryption` is true if encryption was requested but
+ * the structure has none of its own, so the caller must encrypt the bytes or refuse.
  */
-export async function encodeStructure(key: Key, options: EncodeOptions): Promise<Labelled & { inTheClear?: boolean }> {
+export async function encodeStructure(
+  key: Key,
+  options: EncodeOptions,
+): Promise<LabelledDer & { needsPemEncryption?: boolean }> {
   if (!isPrivate(key)) {
     if (!options.rsaPublicKey || key.type !== 'rsa') return labelled('PUBLIC KEY', encodeSpki(key));
     return labelled(`${algorithmName(key)} PUBLIC KEY`, encodeRsaPublicKey(key));
   }
   const { structure, encryption, passphrase } = options;
   const traditional = structure === 'traditional' && codecOfKey(key).encodeTraditional?.(key);
-  if (traditional) return { ...labelled(`${algorithmName(key)} PRIVATE KEY`, traditional), inTheClear: !!encryption };
+  if (traditional)
+    return { ...labelled(`${algorithmName(key)} PRIVATE KEY`, traditional), needsPemEncryption: !!encryption };
   if (!encryption) return labelled('PRIVATE KEY', encodePkcs8(key));
   const { encryptPkcs8 } = await import('./encrypted-pkcs8.ts');
   return labelled('ENCRYPTED PRIVATE KEY', await encryptPkcs8(encodePkcs8(key), encryption, passphrase));
 }
 
-export function encodeParameters(parameters: Parameters): Labelled {
+export function encodeParameters(parameters: Parameters): LabelledDer {
   const bytes = parameters.type === 'dsa' ? encodeDsaParameters(parameters) : encodeEcParameters(parameters);
   return labelled(`${algorithmName(parameters)} PARAMETERS`, bytes);
 }
 
 export async function encodeDer(key: Key, options: EncodeOptions): Promise<Buffer> {
-  const { bytes, inTheClear } = await encodeStructure(key, options);
-  if (inTheClear)
+  const { bytes, needsPemEncryption } = await encodeStructure(key, options);
+  if (needsPemEncryption)
     throw usageError(
       'a traditional key can be encrypted only in PEM, not in DER',
       'write PEM, or PKCS#8, which DER can encrypt',

@@ -7,14 +7,14 @@ import * as asn from '../../asn1/schema.ts';
 import { damaged, TslError } from '../../base/errors.ts';
 import { dsaPrivateKey } from '../../keys/complete.ts';
 import type { DsaKey, DsaParameters, Private } from '../../keys/model.ts';
-import { NOT_ITS_PUBLIC_KEY, type KeyCodec } from './key-codec.ts';
+import { PUBLIC_KEY_MISMATCH, type KeyCodec } from './key-codec.ts';
 
 /** A number above this bound is too large to divide another by chance. */
-export const BEYOND_CHANCE = 2n ** 64n;
+export const CHANCE_DIVISOR_BOUND = 2n ** 64n;
 
 /** Reports whether p and q are related as in DSA parameters, which identifies them in a list of integers. */
 export const isDsaGroup = (p: bigint, q: bigint): boolean =>
-  q > BEYOND_CHANCE && p % 2n === 1n && p > q && p % q === 1n;
+  q > CHANCE_DIVISOR_BOUND && p % 2n === 1n && p > q && p % q === 1n;
 
 export const DSA_CODEC: KeyCodec<DsaKey> = {
   recognise: ({ oid }) => (oid === OID.dsa || oid === OID.dsaOiw ? 'DSA' : undefined),
@@ -71,5 +71,5 @@ function decodeWithinPkcs8(algorithm: Algorithm, inner: Buffer): DsaKey {
   }
   const { before, x } = asn.decode(OLD_DSA_KEY, inner);
   const key = dsaPrivateKey(decodeDsaParameters(before.kind === 'y' ? parameters : before.der), x);
-  return before.kind === 'y' && before.y !== key.y ? { ...key, secret: { x, flaw: NOT_ITS_PUBLIC_KEY } } : key;
+  return before.kind === 'y' && before.y !== key.y ? { ...key, secret: { x, flaw: PUBLIC_KEY_MISMATCH } } : key;
 }

@@ -24,4 +24,4 @@ export interface KeyCodec<K extends Key> {
 }
 
 /** A private key gets this message as its `flaw` if the public key stored with it does not match. */
-export const NOT_ITS_PUBLIC_KEY = "the public key in the file is not the private key's";
+export const PUBLIC_KEY_MISMATCH = "the public key in the file is not the private key's";

@@ -22,7 +22,7 @@ function sshName({ name }: Cipher): string | undefined {
 }
 
 /** Takes OpenSSL's name for a cipher, and returns the cipher with its OpenSSH name. Throws if OpenSSH lacks it. */
-export function writableCipher(name: string): { cipher: Cipher; name: string } {
+export function cipherForWriting(name: string): { cipher: Cipher; name: string } {
   const cipher = cipherNamed(name);
   const known = sshName(cipher);
   if (known) return { cipher, name: known };
@@ -34,7 +34,7 @@ export function writableCipher(name: string): { cipher: Cipher; name: string } {
 }
 
 /** Returns the cipher that an OpenSSH key file names, and throws if it is unsupported. */
-export function readableCipher(name: string): SshCipher {
+export function cipherForReading(name: string): SshCipher {
   if (name === 'aes128-gcm@openssh.com') return aesGcm(128);
   if (name === 'aes256-gcm@openssh.com') return aesGcm(256);
   if (name === 'chacha20-poly1305@openssh.com') return CHACHA20_POLY1305;

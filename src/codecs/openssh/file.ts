@@ -13,9 +13,9 @@ import { isPrivate, type Key } from '../../keys/model.ts';
 import { cannotHold, nonEmptyPassphrase, type Protection, type DecodeOptions, type EncodeOptions } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
 import { armor } from '../pem/armor.ts';
-import { deriveKeyAndIv, readableCipher, writableCipher } from './encryption.ts';
+import { deriveKeyAndIv, cipherForReading, cipherForWriting } from './encryption.ts';
 import { privateFields, publicFields, readPrivateKey, readPublicKey } from './keys.ts';
-import { wire, WireReader } from './wire.ts';
+import { encodeWire, WireReader } from './wire.ts';
 
 const MAGIC = Buffer.from('openssh-key-v1\0');
 /** ssh-keygen uses this many bcrypt rounds since OpenSSH 9.4. */
@@ -51,7 +51,7 @@ export async function decodeSshPrivateKey(bytes: Buffer, options: DecodeOptions)
   } else {
     if (kdfName !== 'bcrypt')
       throw new TslError('unsupported', `unsupported OpenSSH key derivation ${quoted(kdfName.slice(0, 48))}`);
-    const cipher = readableCipher(cipherName);
+    const cipher = cipherForReading(cipherName);
     const [salt, rounds, tag] = [kdfOptions.string(), kdfOptions.uint32BE(), file.take(cipher.tagLength)];
     enforceLimit(rounds, LIMITS.bcryptRounds, 'bcrypt rounds');
     enforceSaltLimit(salt.length);
@@ -63,7 +63,7 @@ export async function decodeSshPrivateKey(bytes: Buffer, options: DecodeOptions)
     });
   }
   const key = readPrivateKey(new WireReader(section), publicKey);
-  if (!wire(...publicFields(key)).equals(wire(...publicFields(publicKey))))
+  if (!encodeWire(...publicFields(key)).equals(encodeWire(...publicFields(publicKey))))
     throw damaged('its public and private halves differ');
   return requireConsistent(key);
 }
@@ -77,23 +77,23 @@ export async function encodeOpenssh(key: Key, options: EncodeOptions): Promise<B
   const [type] = publicFields(key);
   // PuTTY writes Ed448 keys in this format, but OpenSSH does not read them.
   if (type === 'ssh-ed448') throw cannotHold('OPENSSH', key);
-  const publicBlob = wire(...publicFields(key));
+  const publicBlob = encodeWire(...publicFields(key));
   if (!isPrivate(key)) return Buffer.from(`${type} ${publicBlob.toString('base64')}\n`);
 
   const fields = privateFields(key);
   await requireConsistent(key);
-  const chosen = options.encryption && writableCipher(options.encryption.algorithm);
+  const chosen = options.encryption && cipherForWriting(options.encryption.algorithm);
   const check = randomBytes(4).readUInt32BE();
   const comment = '';
-  let section = pad(wire(check, check, ...fields, comment), chosen?.cipher.ivLength ?? PLAIN_BLOCK_SIZE);
-  let header = wire('none', 'none', '');
+  let section = pad(encodeWire(check, check, ...fields, comment), chosen?.cipher.ivLength ?? PLAIN_BLOCK_SIZE);
+  let header = encodeWire('none', 'none', '');
   if (chosen) {
     const salt = randomBytes(SALT_LENGTH);
     const keyAndIv = deriveKeyAndIv(chosen.cipher, await nonEmptyPassphrase(options), salt, ROUNDS);
     section = await runCipher(chosen.cipher, 'encrypt', keyAndIv, section);
-    header = wire(chosen.name, 'bcrypt', wire(salt, ROUNDS));
+    header = encodeWire(chosen.name, 'bcrypt', encodeWire(salt, ROUNDS));
   }
-  const bytes = Buffer.concat([MAGIC, header, wire(1, publicBlob, section)]);
+  const bytes = Buffer.concat([MAGIC, header, encodeWire(1, publicBlob, section)]);
   return armor({ label: 'OPENSSH PRIVATE KEY', bytes }, { width: 70 });
 }
 

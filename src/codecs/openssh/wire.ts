@@ -24,7 +24,7 @@ export class WireReader extends ByteReader {
 export type WireValue = number | bigint | string | Uint8Array;
 
 /** Encodes the values one after another in the SSH wire encoding. */
-export function wire(...values: readonly WireValue[]): Buffer {
+export function encodeWire(...values: readonly WireValue[]): Buffer {
   return Buffer.concat(values.map(encodeValue));
 }
 

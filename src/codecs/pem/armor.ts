@@ -3,10 +3,10 @@ import { encodeLines } from '../../base/base64.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
 import type { Key } from '../../keys/model.ts';
 import { nonEmptyPassphrase, type EncodeOptions } from '../codec.ts';
-import { encodeStructure, type Labelled } from '../der/structures.ts';
+import { encodeStructure, type LabelledDer } from '../der/structures.ts';
 
 /** Wraps bytes in a PEM block. Any `headers` must include the blank line that ends them. */
-export function armor({ label, bytes }: Labelled, { headers = '', width = 64 } = {}): Buffer {
+export function armor({ label, bytes }: LabelledDer, { headers = '', width = 64 } = {}): Buffer {
   const line = (text: string): Buffer => Buffer.from(text, 'latin1');
   return Buffer.concat([
     line(`-----BEGIN ${label}-----\n${headers}`),
@@ -16,8 +16,8 @@ export function armor({ label, bytes }: Labelled, { headers = '', width = 64 } =
 }
 
 export async function encodePem(key: Key, options: EncodeOptions): Promise<Buffer> {
-  const { label, bytes, inTheClear } = await encodeStructure(key, options);
-  if (!inTheClear || !options.encryption) return armor({ label, bytes });
+  const { label, bytes, needsPemEncryption } = await encodeStructure(key, options);
+  if (!needsPemEncryption || !options.encryption) return armor({ label, bytes });
 
   const { encryptSsleay, requireSsleayCipher } = await import('../../ciphers/password/ssleay.ts');
   const cipher = requireSsleayCipher(cipherNamed(options.encryption.algorithm));

@@ -1,12 +1,12 @@
 /** PEM blocks that have a DEK-Info header. The structure in such a block is known only after decryption. */
 import { decryptSsleay, type DekInfo } from '../../ciphers/password/ssleay.ts';
 import { isKey } from '../../keys/types.ts';
-import type { Recognised } from '../codec.ts';
+import type { RecognisedItem } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
 import { recognise } from '../registry.ts';
 
 /** Returns an encrypted PEM block as an item, which is taken for a private key until it is decrypted. */
-export function recogniseEncrypted(ciphertext: Buffer, dekInfo: DekInfo, label = ''): Recognised {
+export function recogniseEncrypted(ciphertext: Buffer, dekInfo: DekInfo, label = ''): RecognisedItem {
   return {
     format: 'DER',
     kind: 'private',

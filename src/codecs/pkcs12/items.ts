@@ -1,7 +1,7 @@
 /** A PKCS#12 file as a container of items. */
 import { TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/password/unlocker.ts';
-import type { Kind, Protection, Recognised } from '../codec.ts';
+import type { Kind, Protection, RecognisedItem } from '../codec.ts';
 import { protectionOf } from '../der/encrypted-pkcs8.ts';
 import { decodePkcs8 } from '../der/pkcs8.ts';
 import { keyOfCertificate } from '../der/structures.ts';
@@ -23,7 +23,7 @@ export async function* itemsInPkcs12(
   der: Buffer,
   kinds: readonly Kind[],
   unlocker: Unlocker,
-): AsyncGenerator<Recognised> {
+): AsyncGenerator<RecognisedItem> {
   const pfx = decodePfx(der, { unlocker, orEmpty: true });
   await pfx.verifyMac();
   let bags: Bag[] = [];

@@ -41,8 +41,8 @@ export interface Mac {
   verifies(passphrase: Buffer, content: Buffer): boolean;
 }
 
-/** A MacChoice holds the MAC settings that a caller may choose when writing. */
-export interface MacChoice {
+/** A MacOptions holds the MAC settings that a caller may choose when writing. */
+export interface MacOptions {
   readonly digest: string;
   readonly iterations: number;
   readonly saltLength?: number;
@@ -87,7 +87,7 @@ export function decodeMac(der: Buffer): Mac {
 }
 
 /** Computes the MAC of `content` with a random salt, and returns the encoded MacData. */
-export function encodeMac(choice: MacChoice, passphrase: Buffer, content: Buffer): Buffer {
+export function encodeMac(choice: MacOptions, passphrase: Buffer, content: Buffer): Buffer {
   const { iterations, pbmac1Digest } = choice;
   const [digest, salt] = [digestNamed(choice.digest), newSalt(choice.saltLength)];
   const macData = (digestAlgorithm: Algorithm, value: Buffer): Buffer =>

@@ -5,7 +5,7 @@ import { CONTENT_INFO, ENCRYPTED_CONTENT_INFO, PFX, type Attribute } from '../..
 import { CONTENT_TYPE, EXTENSION, OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { enforceInputLimit, enforceIterationLimit } from '../../base/limits.ts';
-import { encryptWith, newEncryptionScheme, type SchemeChoice } from '../../ciphers/password/pbe.ts';
+import { encryptWith, newEncryptionScheme, type EncryptionOptions } from '../../ciphers/password/pbe.ts';
 import type { Private } from '../../keys/model.ts';
 import { encryptPkcs8 } from '../der/encrypted-pkcs8.ts';
 import { encodePkcs8 } from '../der/pkcs8.ts';
@@ -18,7 +18,7 @@ import {
   TYPED_VALUE,
   X509_CERTIFICATE,
 } from './bags.ts';
-import { encodeMac, type MacChoice } from './mac.ts';
+import { encodeMac, type MacOptions } from './mac.ts';
 
 export interface Pkcs12Contents {
   readonly key?: Private;
@@ -37,9 +37,9 @@ export interface Pkcs12Contents {
 
 /** A Pkcs12Protection says how each part of the file is protected. An undefined part is left unprotected. */
 export interface Pkcs12Protection {
-  readonly key?: SchemeChoice;
-  readonly certificates?: SchemeChoice;
-  readonly mac?: MacChoice;
+  readonly key?: EncryptionOptions;
+  readonly certificates?: EncryptionOptions;
+  readonly mac?: MacOptions;
 }
 
 /** OpenSSL uses the modern algorithms by default, and the legacy ones for importers that lack AES. */
@@ -117,7 +117,7 @@ async function keyBag(
   key: Private,
   { cspName, localKeySet, keyUse }: Pkcs12Contents,
   identityAttributes: readonly Attribute[],
-  choice: SchemeChoice | undefined,
+  choice: EncryptionOptions | undefined,
   passphrase: () => Promise<Buffer>,
 ): Promise<SafeBag> {
   const usage = keyUse && asn.encode(asn.bitString, asn.bitsAt([keyUse === 'exchange' ? 3 : 0]));
@@ -134,7 +134,7 @@ async function keyBag(
 
 async function encodeSafe(
   bags: readonly SafeBag[],
-  choice: SchemeChoice | undefined,
+  choice: EncryptionOptions | undefined,
   passphrase: () => Promise<Buffer>,
 ): Promise<Buffer> {
   const contents = asn.encode(SAFE_CONTENTS, bags);

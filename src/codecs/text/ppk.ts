@@ -22,7 +22,7 @@ import type { Key } from '../../keys/model.ts';
 import type { Protection, DecodeOptions } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
 import { readPublicKey, type SshKey } from '../openssh/keys.ts';
-import { wire, WireReader } from '../openssh/wire.ts';
+import { encodeWire, WireReader } from '../openssh/wire.ts';
 import { decodeBase64, textField } from './fields.ts';
 import type { Fields, PpkFile } from './parse.ts';
 
@@ -116,7 +116,7 @@ function decryptAndVerify(file: PpkFile, publicBlob: Buffer, ciphertext: Buffer,
 function deriveVersion2Keys(passphrase: Buffer): DerivedKeys {
   const sha1 = (prefix: Buffer): Buffer => hash('sha1', Buffer.concat([prefix, passphrase]), 'buffer');
   return {
-    key: Buffer.concat([sha1(wire(0)), sha1(wire(1))], 32),
+    key: Buffer.concat([sha1(encodeWire(0)), sha1(encodeWire(1))], 32),
     iv: Buffer.alloc(16),
     macKey: sha1(Buffer.from('putty-private-key-file-mac-key')),
   };
@@ -164,7 +164,7 @@ function argon2Salt(fields: Fields): Buffer {
 function macMatches({ version, type, cipher, comment, fields }: PpkFile, macKey: Buffer, ...blobs: Buffer[]): boolean {
   const stated = Buffer.from(textField(fields, 'Private-MAC'), 'hex');
   return commentCandidates(comment).some((candidate) => {
-    const covered = wire(type, cipher, Buffer.from(candidate, 'latin1'), ...blobs);
+    const covered = encodeWire(type, cipher, Buffer.from(candidate, 'latin1'), ...blobs);
     const mac = createHmac(version === 2 ? 'sha1' : 'sha256', macKey)
       .update(covered)
       .digest();

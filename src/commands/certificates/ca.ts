@@ -1,10 +1,10 @@
-import { opensslCommand, RANDOM_STATE, TOO_NEW } from '../steps/common.ts';
+import { opensslCommand, RANDOM_STATE, NOT_IN_OPENSSL_3_0 } from '../steps/common.ts';
 import { expiryStep, markingStep, reportStatus } from './ca/entries.ts';
 import { CA_FLAGS } from './ca/flags.ts';
 import { crlStep } from './ca/gencrl.ts';
 import { loadSettings, startRun } from './ca/load.ts';
 import { signingStep } from './ca/sign.ts';
-import { commitSteps, requireOutput } from './ca/transaction.ts';
+import { commitSteps, requireOutputOutsideDatabase } from './ca/transaction.ts';
 
 export const ca = opensslCommand({
   flags: { ...CA_FLAGS, ...RANDOM_STATE },
@@ -13,7 +13,7 @@ export const ca = opensslCommand({
     "it does not read Netscape's SPKAC": ['spkac'],
     'it does not change the string types of a request': ['msie_hack'],
     'it has no signature scheme that takes one': ['vfyopt'],
-    [TOO_NEW]: ['not_before', 'not_after'],
+    [NOT_IN_OPENSSL_3_0]: ['not_before', 'not_after'],
   },
   examples: [
     'ca -config ca.cnf -batch -notext -in request.pem -out certificate.pem',
@@ -28,7 +28,7 @@ export const ca = opensslCommand({
     const run = await startRun(options, settings, context);
     const { certificate } = run.authority;
     const signs = (options.in ?? options.ss_cert ?? requests[0]) !== undefined;
-    if (signs || options.gencrl) requireOutput(run);
+    if (signs || options.gencrl) requireOutputOutsideDatabase(run);
 
     const pathToMark = options.revoke ?? options.valid;
     const expiry = options.updatedb && expiryStep(run);

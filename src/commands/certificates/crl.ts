@@ -90,10 +90,10 @@ export const crl = opensslCommand({
     const written = options.badsig ? decodeCrl(withBadSignature(list.bytes)) : list;
     // A flag that is given twice prints once, at its last position.
     for (const field of [...new Set(fields.toReversed())].reverse())
-      printed.addQuotedText(asByteString(fieldText(field, written, style)));
+      printed.addUntrustedText(asByteString(fieldText(field, written, style)));
     if (options.text)
       for (const chunk of (await import('../../x509/text/items.ts')).crlText(written, style))
-        output.addQuotedText(asByteString(chunk));
+        output.addUntrustedText(asByteString(chunk));
     if (!options.noout) output.addItem('crl', 'X509 CRL', written.bytes);
     return printed.commit(0, [output]);
   },

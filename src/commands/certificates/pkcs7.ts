@@ -50,7 +50,7 @@ async function addContents(
   output: Output,
 ): Promise<void> {
   const add = (heading: Iterable<string>, kind: 'certificate' | 'crl', label: string, bytes: Buffer): void => {
-    for (const chunk of heading) output.addQuotedText(asByteString(chunk));
+    for (const chunk of heading) output.addUntrustedText(asByteString(chunk));
     if (!noout) output.addEncoded(armor({ label, bytes }), [kind]);
     output.addText('\n');
   };

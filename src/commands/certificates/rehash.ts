@@ -1,13 +1,13 @@
 import { asByteString, byteStringOfText, textOfByteString, type ByteString } from '../../base/byte-string.ts';
 import { printable } from '../../base/display.ts';
-import { describeError, ignoreExpected, TslError } from '../../base/errors.ts';
+import { describeError, ignoreTslError, TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { derOf } from '../../codecs/codec.ts';
 import { Folder } from '../../io/folder.ts';
 import { defaultFolders } from '../../io/trust-store.ts';
 import { readExactly } from '../../reading/exact.ts';
 import { certificateIn, crlIn } from '../../x509/items.ts';
-import { isLinkName, planLinks, type Existing, type Linkable } from '../../x509/path/hash-links.ts';
+import { isLinkName, planLinks, type ExistingEntry, type Linkable } from '../../x509/path/hash-links.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { Output } from '../steps/save.ts';
@@ -42,7 +42,7 @@ export const rehash = opensslCommand({
     for (const path of operands.length > 0 ? operands : defaultFolders(context.env)) {
       await attempt(async () => {
         const folder = new Folder(path);
-        if (options.v) output.addQuotedText(byteStringOfText(`Doing ${path}\n`));
+        if (options.v) output.addUntrustedText(byteStringOfText(`Doing ${path}\n`));
         relink(folder, await linkablesIn(folder, attempt, context), options, output);
       });
     }
@@ -56,7 +56,7 @@ type FoundItem = Omit<Linkable, 'file'> & { readonly bytes: Buffer };
 
 /** Creates and removes the hash links of a folder so that they match `items`. */
 function relink(folder: Folder, items: readonly Linkable[], options: Options<typeof FLAGS>, output: Output): void {
-  const entryOf = (name: ByteString): Existing => {
+  const entryOf = (name: ByteString): ExistingEntry => {
     const target = folder.targetOf(name);
     // rehash links only to files in the same folder, so a working link to another folder was made by something else.
     const isOwn = target !== undefined && (!/[/\\]/.test(target) || !folder.resolves(name));
@@ -67,7 +67,7 @@ function relink(folder: Folder, items: readonly Linkable[], options: Options<typ
   for (const { link, target } of planLinks(items, forms, existing)) {
     folder.setLink(asByteString(link), target);
     if (options.v)
-      output.addQuotedText(asByteString(target === undefined ? `unlink ${link}\n` : `link ${target} -> ${link}\n`));
+      output.addUntrustedText(asByteString(target === undefined ? `unlink ${link}\n` : `link ${target} -> ${link}\n`));
   }
 }
 
@@ -80,7 +80,7 @@ async function linkablesIn(folder: Folder, attempt: Attempt, context: Context): 
   for (const file of folder.names.filter((name) => LINKABLE_FILE_NAME.test(name))) {
     await attempt(async () => {
       const [bytes, name] = [folder.read(file), printable(textOfByteString(file))];
-      const found = bytes && (await soleItemIn(bytes).catch(ignoreExpected));
+      const found = bytes && (await soleItemIn(bytes).catch(ignoreTslError));
       const identity = found?.bytes.toString('latin1') ?? '';
       if (!found)
         context.warn(`rehash: warning: skipping ${name}, it does not contain exactly one certificate or CRL in PEM`);
@@ -97,7 +97,7 @@ async function linkablesIn(folder: Folder, attempt: Attempt, context: Context): 
  * PEM that needs no repair and no pass phrase.
  */
 async function soleItemIn(bytes: Buffer): Promise<FoundItem | undefined> {
-  const request = { kinds: ['certificate', 'crl'], count: 'all', atBrokenBlock: 'fail', isInFolder: true } as const;
+  const request = { kinds: ['certificate', 'crl'], count: 'all', atBrokenBlock: 'fail', isCaPath: true } as const;
   const [item, another] = await readExactly(bytes, { ...request, unlocker: new Unlocker() });
   if (another || item.format !== 'PEM' || item.repairs.length > 0) return undefined;
   if (item.kind === 'crl') return { kind: 'crl', name: crlIn(item).issuer, bytes: derOf(item) };

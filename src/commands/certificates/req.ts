@@ -3,7 +3,7 @@ import { isRequest } from '../../x509/request.ts';
 import { requireSelfSignature } from '../../x509/signature-check.ts';
 import { certificateText, parseTextOptions, requestText } from '../../x509/text/items.ts';
 import { modulusOf, nameStyle, publicKeyPem } from '../steps/certificates/load.ts';
-import { opensslCommand, RANDOM_STATE, TOO_NEW } from '../steps/common.ts';
+import { opensslCommand, RANDOM_STATE, NOT_IN_OPENSSL_3_0 } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Output } from '../steps/save.ts';
 import { REQ_FLAGS } from './req/flags.ts';
@@ -16,7 +16,7 @@ export const req = opensslCommand({
   refused: {
     'it has no signature scheme that takes one': ['vfyopt'],
     'it makes no key on a token': ['keygen_engine'],
-    [TOO_NEW]: ['not_before', 'not_after', 'cipher'],
+    [NOT_IN_OPENSSL_3_0]: ['not_before', 'not_after', 'cipher'],
   },
   examples: [
     'req -new -key key.pem -subj /CN=example.org -addext subjectAltName=DNS:example.org -out request.pem',
@@ -38,8 +38,10 @@ export const req = opensslCommand({
     }
     if (options.pubkey) output.addText(publicKeyPem(result));
     if (options.text)
-      output.addQuotedText(isRequest(result) ? requestText(result, textOptions) : certificateText(result, textOptions));
-    if (options.subject) output.addQuotedText(nameLine('subject=', result.subject, textOptions.names));
+      output.addUntrustedText(
+        isRequest(result) ? requestText(result, textOptions) : certificateText(result, textOptions),
+      );
+    if (options.subject) output.addUntrustedText(nameLine('subject=', result.subject, textOptions.names));
     if (options.modulus) output.addText(`Modulus=${modulusOf(result, ['rsa']) ?? 'Wrong Algorithm type'}\n`);
     if (!options.noout && isRequest(result))
       output.addItem('request', `${options.newhdr ? 'NEW ' : ''}CERTIFICATE REQUEST`, result.bytes);

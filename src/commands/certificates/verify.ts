@@ -1,6 +1,6 @@
 import { asByteString, textOfByteString } from '../../base/byte-string.ts';
 import { shown } from '../../base/display.ts';
-import { describeError, ignoreExpected, TslError } from '../../base/errors.ts';
+import { describeError, ignoreTslError, TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { decodeExact, type Exact } from '../../reading/exact.ts';
 import { readItems } from '../../reading/items.ts';
@@ -46,7 +46,7 @@ export const verify = opensslCommand({
       const result = await verifyFile(file, verifyOptions, names, context);
       if (!result) status = REJECTED;
       else
-        output.addQuotedText(
+        output.addUntrustedText(
           asByteString(
             `${argumentBytes(file ?? 'stdin', context)}: OK\n${options.show_chain ? chainText(result, names) : ''}`,
           ),
@@ -92,7 +92,7 @@ async function verifyFile(
       context.warn(`error ${FAULTS[fault][0]} at ${depth} depth lookup: ${FAULTS[fault][1]}`);
     }
     context.warn(`error ${shown(file ?? 'stdin')}: verification failed`);
-    if (await holdsMissingIssuer(bytes, result).catch(ignoreExpected))
+    if (await holdsMissingIssuer(bytes, result).catch(ignoreTslError))
       context.warn(
         `hint: only the first certificate of a file is checked, and the missing issuer is further down; add -untrusted ${shown(file ?? 'FILE')}`,
       );
@@ -103,9 +103,10 @@ async function verifyFile(
   return undefined;
 }
 
-function chainText({ chain, untrusted }: VerifyResult, names: NameStyle): string {
+function chainText({ chain, untrustedCount }: VerifyResult, names: NameStyle): string {
   const lines = chain.map(
-    ({ subject }, depth) => `depth=${depth}: ${nameText(subject, names)}${depth < untrusted ? ' (untrusted)' : ''}\n`,
+    ({ subject }, depth) =>
+      `depth=${depth}: ${nameText(subject, names)}${depth < untrustedCount ? ' (untrusted)' : ''}\n`,
   );
   return `Chain:\n${lines.join('')}`;
 }

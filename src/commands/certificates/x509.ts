@@ -4,7 +4,7 @@ import { usageError } from '../../base/errors.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import { withBadSignature } from '../../x509/signed.ts';
 import { loadCertificate } from '../steps/certificates/load.ts';
-import { opensslCommand, RANDOM_STATE, TOO_NEW } from '../steps/common.ts';
+import { opensslCommand, RANDOM_STATE, NOT_IN_OPENSSL_3_0 } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -16,7 +16,7 @@ export const x509 = opensslCommand({
   refused: {
     'it has no signature scheme that takes one': ['vfyopt'],
     'it writes no C source': ['C'],
-    [TOO_NEW]: ['not_before', 'not_after', 'set_issuer', 'set_subject', 'multi'],
+    [NOT_IN_OPENSSL_3_0]: ['not_before', 'not_after', 'set_issuer', 'set_subject', 'multi'],
   },
   examples: [
     'x509 -in certificate.pem -noout -subject -dates',

@@ -62,7 +62,7 @@ export const asn1parse = opensslCommand({
     // The bytes may be a private key, so they are treated as a secret.
     if (options.out !== undefined) file.addBytes(toByteString(bytes), { secret: true });
     const { text, faultAt } = options.noout ? { text: '' } : asn1Listing(bytes, { indent: options.i, dump });
-    printed.addQuotedText(asByteString(text));
+    printed.addUntrustedText(asByteString(text));
     const status = await file.commit(faultAt === undefined ? 0 : 1, [printed]);
     if (faultAt !== undefined) context.warn(`The ASN.1 cannot be followed past offset ${faultAt}`);
     return status;

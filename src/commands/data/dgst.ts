@@ -4,7 +4,7 @@ import { toByteString } from '../../base/byte-string.ts';
 import { hexPairs, printable } from '../../base/display.ts';
 import { describeError, TslError, usageError } from '../../base/errors.ts';
 import { MiB } from '../../base/limits.ts';
-import { hexIn, parseChoice, parseCount, Settings } from '../../base/values.ts';
+import { tryParseHex, parseChoice, parseCount, Settings } from '../../base/values.ts';
 import { DIGEST_NAMES, digestNamed, findDigest, isExtendable, type Digest } from '../../digests/table.ts';
 import { readInput, withInput } from '../../io/input.ts';
 import type { Key } from '../../keys/model.ts';
@@ -191,7 +191,7 @@ function macKey({ hmac, mac, macopt }: DgstOptions, context: Context): Buffer | 
   const [text, hex] = [settings.take('key'), settings.take('hexkey')?.replaceAll(':', '')];
   settings.finish('HMAC');
   if (hex === undefined && text !== undefined) return secretArgument(text, context);
-  const key = hex === undefined ? undefined : hexIn(hex);
+  const key = hex === undefined ? undefined : tryParseHex(hex);
   if (!key) throw usageError('HMAC needs -macopt key:TEXT, or hexkey: with pairs of hex digits');
   return key;
 }

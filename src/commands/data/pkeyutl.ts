@@ -11,7 +11,7 @@ import { signer, verifier, type Accumulator } from '../../operations/signatures/
 import { signHash, verifyHash } from '../../operations/signatures/precomputed-hash.ts';
 import { rsaRecover } from '../../operations/signatures/rsa.ts';
 import type { Context, Flags, Options } from '../command.ts';
-import { opensslCommand, TOO_NEW } from '../steps/common.ts';
+import { opensslCommand, NOT_IN_OPENSSL_3_0 } from '../steps/common.ts';
 import { KEY_INPUT } from '../steps/flags.ts';
 import { forbidOverwrite, readProtected } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
@@ -19,8 +19,8 @@ import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 import {
   KEY_AND_DATA,
-  loadOwnKey,
-  operationError,
+  loadInkey,
+  throwOperationError,
   readData,
   requireOneStandardInput,
   writeResult,
@@ -56,7 +56,7 @@ export const pkeyutl = opensslCommand({
   refused: {
     'it works with keys, and has no key derivation functions': ['kdf', 'kdflen', 'pkeyopt_passin'],
     'its algorithms take no configuration, and run in no engine': ['config', 'engine_impl'],
-    [TOO_NEW]: ['encap', 'decap', 'secret', 'kemop'],
+    [NOT_IN_OPENSSL_3_0]: ['encap', 'decap', 'secret', 'kemop'],
   },
   examples: [
     'pkeyutl -sign -rawin -inkey key.pem -in file -out file.sig',
@@ -68,7 +68,7 @@ export const pkeyutl = opensslCommand({
   async run(options, context) {
     checkCombination(options);
     const isPublic = options.verify ?? options.verifyrecover ?? options.encrypt;
-    const key = await loadOwnKey(options, !isPublic, context);
+    const key = await loadInkey(options, !isPublic, context);
     if (!options.verify) {
       const isSecret = options.decrypt ?? options.derive ?? false;
       return writeResult(await compute(key, options, context), isSecret, options, context);
@@ -102,12 +102,12 @@ async function compute(key: Key, options: PkeyutlOptions, context: Context): Pro
       encryptionPadding(options, context),
       readData(options, context),
     );
-    return message ?? operationError('Public Key', true);
+    return message ?? throwOperationError('Public Key', true);
   }
   if (options.verifyrecover) {
     const rsa = requireRsaKey(key, 'recover what was signed');
     const signed = rsaRecover(rsa, hashScheme(rsa, options, 'verify'), readData(options, context));
-    return signed ?? operationError('Public Key', false);
+    return signed ?? throwOperationError('Public Key', false);
   }
   return options.rawin
     ? processMessage(key, signer(key, messageScheme(key, options, 'sign')), options, context)

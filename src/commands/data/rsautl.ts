@@ -8,8 +8,8 @@ import { opensslCommand } from '../steps/common.ts';
 import { requireType } from '../steps/load.ts';
 import {
   KEY_AND_DATA,
-  loadOwnKey,
-  operationError,
+  loadInkey,
+  throwOperationError,
   readData,
   requireOneStandardInput,
   writeResult,
@@ -40,9 +40,9 @@ export const rsautl = opensslCommand({
     if (options.oaep && !(options.encrypt ?? options.decrypt))
       throw usageError('only -encrypt and -decrypt take -oaep');
     requireOneStandardInput([options.inkey, options.in ?? '-']);
-    const key = requireType(await loadOwnKey(options, options.sign ?? options.decrypt ?? false, context), 'rsa');
+    const key = requireType(await loadInkey(options, options.sign ?? options.decrypt ?? false, context), 'rsa');
     const isDecryption = options.decrypt ?? false;
-    const result = compute(key, readData(options, context), options) ?? operationError('RSA', isDecryption);
+    const result = compute(key, readData(options, context), options) ?? throwOperationError('RSA', isDecryption);
     return writeResult(result, isDecryption, options, context);
   },
 });

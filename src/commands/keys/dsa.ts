@@ -3,7 +3,7 @@ import { publicPart } from '../../keys/model.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
-import { loadKey, requireType, wantOf } from '../steps/load.ts';
+import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
@@ -28,7 +28,7 @@ export const dsa = opensslCommand({
     const output = new Output(options, context);
     const passphrases = new Passphrases(options, context);
     context.notify('read DSA key');
-    const key = requireType(await loadKey(options, wantOf(options), passphrases, context), 'dsa');
+    const key = requireType(await loadKey(options, keyKindNeeded(options), passphrases, context), 'dsa');
 
     if (options.text) await output.addKeyText(key);
     if (options.modulus) output.addText(`Public Key=${upperHex(key.y)}\n`);

@@ -4,7 +4,7 @@ import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
 import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS } from '../steps/flags.ts';
-import { loadKey, requireType, wantOf } from '../steps/load.ts';
+import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
@@ -30,7 +30,7 @@ export const ec = opensslCommand({
     const output = new Output(options, context);
     const passphrases = new Passphrases(options, context);
     context.notify('read EC key');
-    const loaded = requireType(await loadKey(options, wantOf(options), passphrases, context), 'ec');
+    const loaded = requireType(await loadKey(options, keyKindNeeded(options), passphrases, context), 'ec');
     const secret = loaded.secret && { d: loaded.secret.d, omitsPoint: options.no_public };
     const key: EcKey = { ...reencode(loaded, options.conv_form, options.param_enc), secret };
 

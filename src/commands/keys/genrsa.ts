@@ -1,7 +1,7 @@
 import { usageError } from '../../base/errors.ts';
 import { toBytes } from '../../base/bigint.ts';
 import { LIMITS } from '../../base/limits.ts';
-import { integerIn, parseCount } from '../../base/values.ts';
+import { tryParseInteger, parseCount } from '../../base/values.ts';
 import { F4, generateRsaKey, rsaOptions } from '../../generate/rsa.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
@@ -26,7 +26,7 @@ export const genrsa = opensslCommand({
   async run(options, context, [numbits]) {
     // numbits may be the second half of an unquoted pass phrase, so this error message does not show it.
     const [, maxBits] = LIMITS.generatedBits.RSA;
-    if (options.passout !== undefined && (integerIn(numbits ?? '0') ?? Infinity) > maxBits)
+    if (options.passout !== undefined && (tryParseInteger(numbits ?? '0') ?? Infinity) > maxBits)
       throw usageError(`the value of numbits must be at most ${maxBits}, and a whole number`);
     const keyOptions = rsaOptions(
       parseCount(numbits, 'numbits'),

@@ -2,7 +2,7 @@ import { usageError } from '../../base/errors.ts';
 import { MiB } from '../../base/limits.ts';
 import { parseCount } from '../../base/values.ts';
 import { scryptMemory } from '../../ciphers/password/kdf.ts';
-import { newEncryptionScheme, type SchemeChoice } from '../../ciphers/password/pbe.ts';
+import { newEncryptionScheme, type EncryptionOptions } from '../../ciphers/password/pbe.ts';
 import { findPbes1, PBES1_ALGORITHMS } from '../../ciphers/password/pbes1.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
 import { DIGESTS } from '../../digests/table.ts';
@@ -79,7 +79,7 @@ export const pkcs8 = opensslCommand({
   },
 });
 
-function chooseScheme(options: Options<typeof SCHEME>, context: Context): SchemeChoice {
+function chooseScheme(options: Options<typeof SCHEME>, context: Context): EncryptionOptions {
   const { v1, v2, scrypt_N, scrypt_r, scrypt_p } = options;
   const scrypt =
     (options.scrypt ?? scrypt_N ?? scrypt_r ?? scrypt_p) === undefined
@@ -93,7 +93,7 @@ function chooseScheme(options: Options<typeof SCHEME>, context: Context): Scheme
   if (isPbes1 && (scrypt ?? options.v2prf))
     throw usageError('a -v1 scheme has its own key derivation, and takes neither -scrypt nor -v2prf');
   const defaults = isPbes1 ? OPENSSL_DERIVATION : compatOf(context);
-  const choice: SchemeChoice = {
+  const choice: EncryptionOptions = {
     algorithm: v1 ?? cipherNamed(v2 ?? 'aes256').name,
     iterations: options.noiter ? 1 : (parseCount(options.iter, '-iter') ?? defaults.iterations),
     prf: options.v2prf,

@@ -4,7 +4,7 @@ import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
 import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
-import { loadKey, requireType, wantOf } from '../steps/load.ts';
+import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
@@ -34,7 +34,7 @@ export const pkey = opensslCommand({
       throw usageError('text output cannot be combined with DER output');
     }
     const passphrases = new Passphrases(options, context);
-    let key = await loadKey(options, wantOf(options), passphrases, context);
+    let key = await loadKey(options, keyKindNeeded(options), passphrases, context);
     if (ec_conv_form ?? ec_param_enc) key = reencode(requireType(key, 'ec'), ec_conv_form, ec_param_enc);
 
     if (options.check ?? options.pubcheck) {

@@ -5,7 +5,7 @@ import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
-import { loadKey, requireType, wantOf } from '../steps/load.ts';
+import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
@@ -35,7 +35,10 @@ export const rsa = opensslCommand({
       throw usageError('Only private keys can be checked', 'pkey -pubin -pubcheck checks a public key');
     const output = new Output(options, context);
     const passphrases = new Passphrases(options, context);
-    const key = requireType(await loadKey(options, wantOf({ ...options, pubin, pubout }), passphrases, context), 'rsa');
+    const key = requireType(
+      await loadKey(options, keyKindNeeded({ ...options, pubin, pubout }), passphrases, context),
+      'rsa',
+    );
 
     if (options.text) await output.addKeyText(key);
     if (options.modulus) output.addText(`Modulus=${upperHex(key.n)}\n`);

@@ -21,7 +21,7 @@ const COMMON = {
 } as const satisfies Flags;
 
 /** tsl gives this reason when it refuses a flag that was added after OpenSSL 3.0. */
-export const TOO_NEW = 'it follows OpenSSL 3.0, which lacks it';
+export const NOT_IN_OPENSSL_3_0 = 'it follows OpenSSL 3.0, which lacks it';
 
 export const RANDOM_STATE = {
   rand: { value: 'files', repeats: true, help: "files that must be readable; randomness is always the system's" },

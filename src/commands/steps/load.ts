@@ -78,8 +78,8 @@ export async function loadItems<I extends Item, T>(
   try {
     const items = await read(readInput(path, context, mayBeLarge ? enforceBundleLimit : undefined), options);
     for (const item of items) for (const repair of item.repairs) repairs.add(repair);
-    const isStrict = repairs.size === 0 && OPENSSL_FORMATS.test(items[0].format);
-    context.loaded.push({ path, taken: items.map(({ kind }) => kind), others: items[0].others, isStrict });
+    const isReadableByOpenssl = repairs.size === 0 && OPENSSL_FORMATS.test(items[0].format);
+    context.loaded.push({ path, taken: items.map(({ kind }) => kind), others: items[0].others, isReadableByOpenssl });
     const decoded = await decode(items, options);
     noteRepairs([...repairs], path, context);
     return decoded;
@@ -111,7 +111,7 @@ export async function loadKey(
 }
 
 /** Returns the kind of key that a converting command needs from its input, given its flags. */
-export function wantOf({
+export function keyKindNeeded({
   pubin,
   pubout,
   noout,

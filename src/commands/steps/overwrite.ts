@@ -8,7 +8,7 @@ import type { Context, LoadedFile } from '../command.ts';
  * Throws if replacing the input would lose data that OpenSSL would not have lost, and warns of any other loss.
  * `written` lists the kinds of item in the output.
  */
-export function guardInput(out: string, input: LoadedFile, written: readonly Kind[], context: Context): void {
+export function checkOverwrite(out: string, input: LoadedFile, written: readonly Kind[], context: Context): void {
   const hint = 'choose another file for the output';
   if ('isProtected' in input || written.length === 0)
     throw usageError('the output would replace the input file, and is no conversion of it', hint);
@@ -29,7 +29,7 @@ export function guardInput(out: string, input: LoadedFile, written: readonly Kin
   const [taken = [], others = []] = [input.taken, input.others].map((kinds) =>
     kinds.filter((kind) => !isPreserved(kind)).map(describe),
   );
-  if (others.length > 0 && !input.isStrict)
+  if (others.length > 0 && !input.isReadableByOpenssl)
     throw usageError(
       `the output would replace ${quoted(out)}, which also holds ${listed([...new Set(others)], 'and')}`,
       hint,

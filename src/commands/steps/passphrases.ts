@@ -26,7 +26,7 @@ export class Passphrases {
   }
 
   /** Falls back on the pass phrases from a configuration file for any that the flags did not give. */
-  orElse(input: ByteString | undefined, output?: ByteString): this {
+  withDefaults(input: ByteString | undefined, output?: ByteString): this {
     const fromConfig = (text: ByteString | undefined): Passphrase | undefined =>
       text === undefined ? undefined : { bytes: Buffer.from(text, 'latin1'), alternatives: [] };
     this.#warned ||= !this.#output;

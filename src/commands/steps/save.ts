@@ -10,7 +10,7 @@ import type { OutputFormat } from '../../codecs/formats.ts';
 import { hasTraditionalStructure } from '../../codecs/key-types/table.ts';
 import { armor } from '../../codecs/pem/armor.ts';
 import { encodeKey, encodeParametersAs, OUTPUT_FORMATS } from '../../codecs/registry.ts';
-import { keepingStatus } from '../../io/descriptors.ts';
+import { writePreservingStatus } from '../../io/descriptors.ts';
 import { descriptorOrPath } from '../../io/input.ts';
 import { isReadableByOthers, isSameFile, requireWritable, writeResults, type OutputFile } from '../../io/output.ts';
 import type { Key, Parameters } from '../../keys/model.ts';
@@ -66,9 +66,9 @@ export class Output {
   }
 
   /** Throws if the output would replace a protected input. A slow command calls this once it has read its inputs. */
-  async requireOwnFile(): Promise<void> {
+  async requireNoProtectedInput(): Promise<void> {
     const [{ out = '-' }, input] = [this.#options, this.#replacedInput()];
-    if (input && 'isProtected' in input) (await import('./overwrite.ts')).guardInput(out, input, [], this.#context);
+    if (input && 'isProtected' in input) (await import('./overwrite.ts')).checkOverwrite(out, input, [], this.#context);
   }
 
   #replacedInput(): LoadedFile | undefined {
@@ -94,7 +94,7 @@ export class Output {
    * Adds text that includes data from an input file. Pipes and files get the same bytes as from OpenSSL, and a terminal
    * gets them escaped.
    */
-  addQuotedText(text: ByteString, options?: { secret: boolean }): void {
+  addUntrustedText(text: ByteString, options?: { secret: boolean }): void {
     // The text is tested first, because checking for a terminal takes a tenth of the time of a short run.
     if (/[^\n\t -~]/.test(text) && this.isShown)
       this.addText(textOfByteString(text).replace(/[^\n\t]+/g, printable), options);
@@ -150,7 +150,7 @@ export class Output {
   async commit(status = 0, others: readonly Output[] = []): Promise<number> {
     const results: OutputFile[] = [];
     for (const output of [this, ...others]) results.push(await output.result());
-    return keepingStatus(status, () => writeResults(results, this.#context));
+    return writePreservingStatus(status, () => writeResults(results, this.#context));
   }
 
   /**
@@ -161,7 +161,7 @@ export class Output {
     const [{ out }, context] = [this.#options, this.#context];
     if (out !== undefined && out !== '-' && existsSync(out)) {
       const input = this.#replacedInput();
-      if (input) (await import('./overwrite.ts')).guardInput(out, input, this.#items, context);
+      if (input) (await import('./overwrite.ts')).checkOverwrite(out, input, this.#items, context);
       if (this.#hasPrivateKey && isReadableByOthers(out, context))
         context.warn(`warning: other users can read ${quoted(out)}, which gets a private key; chmod 600 stops that`);
     }

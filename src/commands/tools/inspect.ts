@@ -3,7 +3,7 @@ import { enforceBundleLimit } from '../../base/limits.ts';
 import { isSameKey } from '../../codecs/der/spki.ts';
 import type { Finding } from '../../inspect/builder.ts';
 import { examineItems } from '../../inspect/items.ts';
-import { keyHeld } from '../../inspect/match.ts';
+import { sharedPublicKey } from '../../inspect/match.ts';
 import { jsonText, reportText } from '../../inspect/text.ts';
 import { inputName, isStandardInput, readInput } from '../../io/input.ts';
 import { defineCommand, type Context } from '../command.ts';
@@ -73,7 +73,7 @@ function damageIn({ path, findings }: ExaminedFile): TslError[] {
 }
 
 function mismatches(files: readonly ExaminedFile[]): TslError[] {
-  const fileKeys = files.map(({ path, findings }) => ({ name: inputName(path), ...keyHeld(findings) }));
+  const fileKeys = files.map(({ path, findings }) => ({ name: inputName(path), ...sharedPublicKey(findings) }));
   const first = fileKeys.find((fileKey) => 'key' in fileKey);
   // A single key is an error, so that a script that accidentally drops a file name does not get a match.
   if (fileKeys.length === 1 && first?.count === 1)

@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, realpathSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import manifest from '../../../package.json' with { type: 'json' };
-import { ignoreExpected, TslError } from '../../base/errors.ts';
+import { ignoreTslError, TslError } from '../../base/errors.ts';
 import { STOCK_CONFIG } from '../../config/stock.ts';
 import { ioError } from '../../io/descriptors.ts';
 import { writeOutput } from '../../io/output.ts';
@@ -25,7 +25,7 @@ export const version = defineCommand({
     // With -a alone, the versions are printed even if the configuration folder cannot be written.
     const folder = options.d
       ? await configFolder(context)
-      : options.a && (await configFolder(context).catch(ignoreExpected));
+      : options.a && (await configFolder(context).catch(ignoreTslError));
     const lines = [
       (options.v ?? options.a ?? !options.d) && name,
       options.a && `Node ${process.versions.node}, with OpenSSL ${process.versions.openssl}`,

@@ -24,7 +24,7 @@ export const DSA_GENERATOR: KeyGenerator = {
     return { what: 'DSA parameters', bits: sizes.bits, make: (listener) => generateDsaParameters(sizes, listener) };
   },
   sizeOption: 'bits',
-  usualKey: async (_, { bits = 2048 }) => generateDsaKey(await generateDsaParameters(dsaSizes(bits))),
+  defaultKey: async (_, { bits = 2048 }) => generateDsaKey(await generateDsaParameters(dsaSizes(bits))),
 };
 
 export function dsaKeyRecipe(parameters: DsaParameters): Recipe<DsaKey> {

@@ -11,5 +11,5 @@ const generate = (algorithm: string): OkpKey =>
 export const OKP_GENERATOR: KeyGenerator = {
   algorithms: OKP_CURVE_NAMES,
   key: (algorithm) => ({ what: `${algorithm} key`, make: () => generate(algorithm) }),
-  usualKey: generate,
+  defaultKey: generate,
 };

@@ -27,5 +27,5 @@ export interface KeyGenerator {
   parameters?(settings: Settings): Recipe<Parameters>;
   readonly sizeOption?: keyof KeySize;
   /** Generates a key with the defaults for all but its size, and with new parameters if it needs any. */
-  usualKey(algorithm: string, size: KeySize): Promise<Key> | Key;
+  defaultKey(algorithm: string, size: KeySize): Promise<Key> | Key;
 }

@@ -13,7 +13,7 @@ const MIN_RSA_FACTOR = 752n;
  * Returns the most primes that OpenSSL allows in a modulus of this size. With more, finding one of them by the
  * elliptic-curve method would be the easiest attack.
  */
-export function mostRsaPrimes(bits: number): number {
+export function maxRsaPrimes(bits: number): number {
   return bits < 1024 ? 2 : bits < 4096 ? 3 : bits < 8192 ? 4 : 5;
 }
 
@@ -59,7 +59,7 @@ function rsaPrimeRelations({ n }: RsaKey, secret: RsaSecret): Relation[] {
   // Factors whose product is far above n fail another relation, so testing them would only waste time.
   const areTested = bitLength(product(factors.map(({ prime }) => prime || 1n))) <= 2 * bits;
   return [
-    [factors.length <= mostRsaPrimes(bits), `${factors.length} primes are too many for ${bits} bits`],
+    [factors.length <= maxRsaPrimes(bits), `${factors.length} primes are too many for ${bits} bits`],
     ...factors.map(({ prime, name }): Relation => [!areTested || isSecretPrime(prime), `${name} is not prime`]),
   ];
 }

@@ -3,7 +3,7 @@ import { TRUST_SETTINGS } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged } from '../../base/errors.ts';
 import { enforceBlockLimit } from '../../base/limits.ts';
-import type { Recognised } from '../../codecs/codec.ts';
+import type { RecognisedItem } from '../../codecs/codec.ts';
 import { recognise } from '../../codecs/registry.ts';
 import { BEGIN } from '../pem.ts';
 import { containedItems, isContainerFor } from './containers.ts';
@@ -16,7 +16,7 @@ export async function itemsInBinary(
   isWrapped: boolean,
 ): Promise<FoundItem[] | undefined> {
   if (bytes.toString('latin1', 0, BEGIN.length) === BEGIN) return undefined;
-  const isWanted = ({ kind }: Recognised): boolean => options.kinds.some((wanted) => wanted === kind);
+  const isWanted = ({ kind }: RecognisedItem): boolean => options.kinds.some((wanted) => wanted === kind);
   const first = recognise(bytes);
   if (!first || !(isWanted(first) || isContainerFor(first, options))) return undefined;
   // OpenSSL looks for PEM first, even within or after DER.
@@ -24,7 +24,7 @@ export async function itemsInBinary(
   if (begin >= 0) throw lineError(lineAt(bytes, begin), 'starts a block in a file that is both DER and PEM');
 
   const items: FoundItem[] = [];
-  let [item, rest]: [Recognised | undefined, Buffer] = [first, bytes];
+  let [item, rest]: [RecognisedItem | undefined, Buffer] = [first, bytes];
   for (; item?.der && (options.count === 'all' || item === first); item = recognise(rest)) {
     const beside = isContainerFor(item, options) ? [item.kind] : [];
     const contents = beside.length > 0 ? await containedItems(item, options) : [item].filter(isWanted);
@@ -42,7 +42,7 @@ export async function itemsInBinary(
  * Reports whether a certificate is followed by trust settings that apply. OpenSSL ignores settings after bare DER, so
  * there they apply only if they can do nothing but reject.
  */
-function hasTrustSettings({ kind, trailer }: Recognised, isWrapped: boolean): boolean {
+function hasTrustSettings({ kind, trailer }: RecognisedItem, isWrapped: boolean): boolean {
   if (kind !== 'certificate' || !asn.fits(TRUST_SETTINGS, trailer)) return false;
   return isWrapped || !asn.decode(TRUST_SETTINGS, trailer).trusted;
 }

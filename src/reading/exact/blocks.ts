@@ -5,7 +5,7 @@
 import { CERTIFICATE, TRUST_SETTINGS } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
 import { orUndefined } from '../../base/errors.ts';
-import { KIND_NAMES, type Recognised } from '../../codecs/codec.ts';
+import { KIND_NAMES, type RecognisedItem } from '../../codecs/codec.ts';
 import { LABELS } from '../../codecs/der/structures.ts';
 import { recognise } from '../../codecs/registry.ts';
 import { kindByLabel } from '../candidate.ts';
@@ -21,14 +21,14 @@ export const isIntact = ({ body }: PemBlock): boolean => !!body && (body.header 
 /** Returns the item in a block, if it matches the block's label. A CRL is checked further when it is decoded. */
 function itemIn(
   { label, body }: PemBlock,
-  { atBrokenBlock, isInFolder, checksLater }: ExactOptions,
-): Recognised | undefined {
+  { atBrokenBlock, isCaPath, defersCertificateCheck }: ExactOptions,
+): RecognisedItem | undefined {
   const item = body?.header === '' ? recognise(body.data) : undefined;
   if (!item?.labels?.test(label)) return undefined;
   if (item.kind !== 'certificate') return item;
-  if (!checksLater && !asn.fits(CERTIFICATE, item.der)) return undefined;
+  if (!defersCertificateCheck && !asn.fits(CERTIFICATE, item.der)) return undefined;
   // When OpenSSL skips broken blocks, it also accepts trust settings under the plain label, if they are well-formed.
-  const isRequired = label.startsWith('TRUSTED') || isInFolder;
+  const isRequired = label.startsWith('TRUSTED') || isCaPath;
   if ((isRequired || atBrokenBlock === 'skip') && asn.fits(TRUST_SETTINGS, item.trailer)) return item;
   return isRequired && item.trailer?.length ? undefined : { ...item, trailer: undefined };
 }
@@ -67,14 +67,14 @@ export async function itemsInBlocks(
   );
 }
 
-type ItemsByBlock = Map<PemBlock, readonly Recognised[]>;
+type ItemsByBlock = Map<PemBlock, readonly RecognisedItem[]>;
 
 /**
  * Returns the contents of each block if all the blocks are containers. OpenSSL opens no container in PEM, so containers
  * count only in a file that has no other block.
  */
 async function openContainers(blocks: readonly PemBlock[], options: ExactOptions): Promise<ItemsByBlock | undefined> {
-  const containers = new Map<PemBlock, Recognised>();
+  const containers = new Map<PemBlock, RecognisedItem>();
   for (const block of blocks) {
     const item = itemIn(block, options);
     if (!item || !isContainerFor(item, options)) return undefined;

@@ -1,19 +1,19 @@
 /** Extracts the certificates and CRLs of a PKCS#7 or PKCS#12 file. */
 import { TslError } from '../../base/errors.ts';
-import type { Recognised } from '../../codecs/codec.ts';
+import type { RecognisedItem } from '../../codecs/codec.ts';
 import { recogniseDer } from '../../codecs/der/structures.ts';
 import type { ExactOptions } from './request.ts';
 
 /** Reports whether an item is a container that may hold items of the wanted kinds. */
-export function isContainerFor({ kind, der }: Recognised, { kinds }: ExactOptions): boolean {
+export function isContainerFor({ kind, der }: RecognisedItem, { kinds }: ExactOptions): boolean {
   if (kind === 'pkcs12') return kinds.includes('certificate');
   return kind === 'pkcs7' && !!der && (kinds.includes('certificate') || kinds.includes('crl'));
 }
 
 /** Returns the items of the wanted kinds in a container. */
-export async function containedItems(container: Recognised, options: ExactOptions): Promise<Recognised[]> {
+export async function containedItems(container: RecognisedItem, options: ExactOptions): Promise<RecognisedItem[]> {
   const { kinds, count, unlocker } = options;
-  const items: Recognised[] = [];
+  const items: RecognisedItem[] = [];
   if (container.contents) {
     for await (const item of container.contents(kinds, unlocker)) items.push(item);
     return items;

@@ -20,9 +20,9 @@ export interface ExactRequest {
    * If set, trust settings are also read under the plain label and malformed ones are an error, as with OpenSSL's
    * -CApath.
    */
-  readonly isInFolder?: boolean;
+  readonly isCaPath?: boolean;
   /** If set, each certificate's fields are checked only when it is decoded, which suits the many default roots. */
-  readonly checksLater?: boolean;
+  readonly defersCertificateCheck?: boolean;
   /** If set, a CRL that is left unread is an error, since it may be the one that revokes a certificate. */
   readonly needsEveryCrl?: boolean;
 }

@@ -1,7 +1,7 @@
 /**
  * A CRL that is silently skipped may be the one that revokes a certificate, so any sign of an unread CRL is an error.
  */
-import { ignoreExpected } from '../../base/errors.ts';
+import { ignoreTslError } from '../../base/errors.ts';
 import { recognise } from '../../codecs/registry.ts';
 import { readItem } from '../items.ts';
 import type { ReadOptions } from '../open.ts';
@@ -24,7 +24,7 @@ export async function requireEveryCrl(
     const text = bytes.toString('latin1', start, end);
     const [sign, encoded] = [text.search(CRL_SIGN), text.search(ENCODED_ITEM)];
     if (sign >= 0) throw unreadCrlError(start + sign);
-    if (encoded >= 0 && (await readItem(bytes.subarray(start, end), ['crl'], { unlocker }).catch(ignoreExpected)))
+    if (encoded >= 0 && (await readItem(bytes.subarray(start, end), ['crl'], { unlocker }).catch(ignoreTslError)))
       throw unreadCrlError(start + encoded);
   };
   let checked = 0;

@@ -14,7 +14,7 @@ import { blocksLaidOutAlike, COMMENT_SIGN, gapsAround, lineBefore } from './layo
  * An Undone holds either the blocks of a text or the files that the text encodes. A document may have several such
  * files as its values, or none.
  */
-export type Undone = { readonly repairs: readonly string[] } & (
+export type UnwrappedFile = { readonly repairs: readonly string[] } & (
   | { readonly text: string; readonly blocks: readonly PemBlock[] }
   | { readonly files: readonly string[]; readonly isEmbedded: boolean }
 );
@@ -25,7 +25,7 @@ const MAX_VALUES = 16;
 const ofScope = (scope: Unwrapper['scope']): Unwrapper[] => UNWRAPPERS.filter((unwrapper) => unwrapper.scope === scope);
 
 /** Undoes the wrappings that cover a whole file, and returns the blocks or the encoded files that it then finds. */
-export function undoWholeFile(file: string): Undone {
+export function undoWholeFile(file: string): UnwrappedFile {
   const recoded = applyFirst(file, ofScope('encoding'));
   if (recoded) return { files: [recoded.text], isEmbedded: false, repairs: [recoded.repair] };
 

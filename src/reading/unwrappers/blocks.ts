@@ -138,7 +138,7 @@ function blockRepairer(repair: (digits: string, block: Block) => string | undefi
 }
 
 /** Reformats a block whose line breaks or spaces are misplaced. */
-export const relayBlock = blockRepairer((digits) => digits);
+export const reformatBlock = blockRepairer((digits) => digits);
 
 /** Restores the base64 padding of a block. */
 export const padBlock = blockRepairer((digits, { headers }) => withPadding(digits, headers !== ''));

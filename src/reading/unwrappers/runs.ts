@@ -59,7 +59,7 @@ export function jwks(text: string): Extraction[] {
  * Undoes the doubled quotes of CSV and SQL in a JWK, or else removes its white space, which no relevant member
  * contains.
  */
-export function relayJwk(text: string): string {
+export function reformatJwk(text: string): string {
   if (!text.startsWith('{') || !text.includes('"kty"')) return text;
   return text.includes('""kty""') ? replaceEach(text, /""/g, () => '"') : withoutWhiteSpace(text);
 }

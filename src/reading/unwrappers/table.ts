@@ -1,8 +1,8 @@
 /** The table of the ways in which files get wrapped or damaged, each with the function that undoes it. */
 import { BASE64URL } from '../candidate.ts';
-import { addMarkers, blocks, padBlock, relayBlock, separators, sshBlock, urlSafeBlock } from './blocks.ts';
+import { addMarkers, blocks, padBlock, reformatBlock, separators, sshBlock, urlSafeBlock } from './blocks.ts';
 import * as text from './characters.ts';
-import { base64Runs, bindFields, hexRuns, jwks, relayJwk, sshLines, textFormats, urlSafeRuns } from './runs.ts';
+import { base64Runs, bindFields, hexRuns, jwks, reformatJwk, sshLines, textFormats, urlSafeRuns } from './runs.ts';
 import type { Unwrapper } from './unwrapper.ts';
 
 export const SEPARATORS = 'other text in place of line ends';
@@ -39,13 +39,13 @@ export const UNWRAPPERS: readonly Unwrapper[] = [
 
   // The next group repairs a single block.
   { name: SEPARATORS, undo: separators },
-  { name: LAYOUT, undo: relayBlock },
+  { name: LAYOUT, undo: reformatBlock },
   { name: MARKERS, undo: addMarkers },
   { name: BASE64URL, undo: urlSafeBlock },
   { name: 'dropped padding', undo: padBlock },
 
   // The last group finds items that have no BEGIN or END line at all.
-  { undo: relayJwk },
+  { undo: reformatJwk },
   { undo: bindFields },
   { undo: sshLines },
   { name: 'hex', undo: text.byteLiterals, scope: 'characters' },

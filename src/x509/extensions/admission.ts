@@ -2,7 +2,7 @@
 import { namesOf } from '../../asn1/objects.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
-import { DIRECTORY_STRING, dotted, GENERAL_NAME, generalNameText, type GeneralName } from '../names/general.ts';
+import { DIRECTORY_STRING, dotUnprintable, GENERAL_NAME, generalNameText, type GeneralName } from '../names/general.ts';
 import { ifPresent, row, type Printed } from './row.ts';
 
 const NAMING_AUTHORITY = asn.sequence({
@@ -12,7 +12,7 @@ const NAMING_AUTHORITY = asn.sequence({
 });
 
 const PROFESSION = asn.sequence({
-  naming: asn.wrapped(0, NAMING_AUTHORITY),
+  naming: asn.optionalExplicit(0, NAMING_AUTHORITY),
   items: asn.sequenceOf(DIRECTORY_STRING),
   oids: asn.optional(asn.sequenceOf(asn.oid)),
   number: asn.optional(asn.text(STRING_TAG.printable)),
@@ -20,8 +20,8 @@ const PROFESSION = asn.sequence({
 });
 
 const ENTRY = asn.sequence({
-  authority: asn.wrapped(0, GENERAL_NAME),
-  naming: asn.wrapped(1, NAMING_AUTHORITY),
+  authority: asn.optionalExplicit(0, GENERAL_NAME),
+  naming: asn.optionalExplicit(1, NAMING_AUTHORITY),
   professions: asn.sequenceOf(PROFESSION),
 });
 
@@ -45,8 +45,8 @@ function namingLines(naming: asn.Decoded<typeof NAMING_AUTHORITY> | undefined): 
   if (!naming) return [];
   const lines = [
     ifPresent(naming.id, (id) => `namingAuthorityId: ${oidText(id)}`),
-    ifPresent(naming.text, ({ text }) => `namingAuthorityText: ${dotted(text)}`),
-    ifPresent(naming.url, (url) => `namingAuthorityUrl: ${dotted(url)}`),
+    ifPresent(naming.text, ({ text }) => `namingAuthorityText: ${dotUnprintable(text)}`),
+    ifPresent(naming.url, (url) => `namingAuthorityUrl: ${dotUnprintable(url)}`),
   ].filter(Boolean);
   return lines.length > 0 ? ['namingAuthority:', ...indented(lines)] : [undefined];
 }
@@ -54,9 +54,9 @@ function namingLines(naming: asn.Decoded<typeof NAMING_AUTHORITY> | undefined): 
 function professionLines({ naming, items, oids, number }: asn.Decoded<typeof PROFESSION>, i: number): Lines {
   return [
     `Profession Info Entry ${i + 1}:`,
-    ...(number === undefined ? [] : [`  registrationNumber: ${dotted(number)}`]),
+    ...(number === undefined ? [] : [`  registrationNumber: ${dotUnprintable(number)}`]),
     ...indented(namingLines(naming)),
-    ...indented(['Info Entries:', ...indented(items.map(({ text }) => dotted(text)))]),
+    ...indented(['Info Entries:', ...indented(items.map(({ text }) => dotUnprintable(text)))]),
     ...indented(oids ? ['Profession OIDs:', ...indented(oids.map(oidText))] : []),
   ];
 }

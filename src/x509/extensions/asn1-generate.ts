@@ -90,11 +90,11 @@ interface Recipe extends Layer {
 
 /** Returns the DER that `text` describes. `config` holds the sections that a SEQUENCE or a SET refers to. */
 export function generateAsn1(text: ByteString, config = new Config()): Buffer {
-  return generate(text, new LimitedConfig(config));
+  return generateWithLimits(text, new LimitedConfig(config));
 }
 
 /** Returns the DER that `text` describes, and counts the sections it reads against the limits of `config`. */
-export function generate(text: ByteString, config: LimitedConfig, depth = 1): Buffer {
+export function generateWithLimits(text: ByteString, config: LimitedConfig, depth = 1): Buffer {
   const recipe = parseRecipe(text);
   const innerDepth = depth + recipe.wrappers.length;
   enforceLimit(innerDepth, LIMITS.asn1Depth, 'levels of ASN.1 nesting');
@@ -146,7 +146,7 @@ function retagged(encoding: Buffer, tag: Tag | undefined): Buffer {
 function encodeValue({ type, format, value }: Recipe, config: LimitedConfig, depth: number): Buffer {
   if (type === TAG.sequence || type === TAG.set) {
     const entries = value === undefined ? [] : config.section(value);
-    const members = entries.map((entry) => generate(entry.value, config, depth + 1));
+    const members = entries.map((entry) => generateWithLimits(entry.value, config, depth + 1));
     return asn.encode((type === TAG.set ? asn.setOf : asn.sequenceOf)(asn.any), members);
   }
   const text = value ?? NO_BYTES;

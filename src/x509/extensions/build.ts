@@ -6,7 +6,7 @@ import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { withLocation, type Config, type ConfigEntry } from '../../config/config.ts';
 import { parseHex, LimitedConfig, unknownWordError } from '../../config/values.ts';
-import { generate } from './asn1-generate.ts';
+import { generateWithLimits } from './asn1-generate.ts';
 import { isEmptyKeyId } from './key-ids.ts';
 import type { ExtensionContext, IssuerFields } from './row.ts';
 import { ROWS } from './table.ts';
@@ -20,13 +20,13 @@ export interface BuildContext {
   /** A self-signed certificate is its own issuer, so the issuer's extensions are those built so far. */
   readonly isSelfSigned?: boolean;
   /** A trial runs before any key exists. It checks only the syntax, and its result is meaningless. */
-  readonly isTrial?: boolean;
+  readonly isDryRun?: boolean;
   /** The configuration's string_mask applies to directory names. */
   readonly stringMask?: ByteString;
 }
 
 /** An Extended is the result of applyExtensions. */
-export interface Extended {
+export interface AppliedExtensions {
   readonly extensions: Extension[];
   /** The subject no longer has the addresses that email:move took from it. */
   readonly subject: Name | undefined;
@@ -40,7 +40,7 @@ export function applyExtensions(
   existing: readonly Extension[],
   entries: readonly ConfigEntry[],
   { config, issuer, ...context }: BuildContext,
-): Extended {
+): AppliedExtensions {
   const built = new Map<string, Extension>();
   const kept = (): Extension[] => existing.filter(({ oid }) => !built.has(oid));
   const soFar = (): Extension[] => [...kept(), ...built.values()];
@@ -64,7 +64,7 @@ function buildEntry({ name, value }: ConfigEntry, extensionContext: ExtensionCon
   const oid = extensionContext.source.oidNamed(name);
   if (oid === undefined) throw unknownWordError('extension', name, [...ROWS.keys()].map(shortName));
   if (form === 'DER') return { oid, isCritical, value: parseHex(text) };
-  const build = form ? () => generate(text, extensionContext.source) : ROWS.get(oid)?.build;
+  const build = form ? () => generateWithLimits(text, extensionContext.source) : ROWS.get(oid)?.build;
   if (!build)
     throw usageError(
       `the extension ${quotedBytes(name)} has no syntax of its own`,

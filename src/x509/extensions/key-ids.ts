@@ -26,9 +26,9 @@ export function isEmptyKeyId({ oid, value }: Extension): boolean {
   return (oid === EXTENSION.subjectKeyIdentifier || oid === EXTENSION.authorityKeyIdentifier) && value.length <= 2;
 }
 
-function buildSubjectKeyId(text: ByteString, { subjectKeyInfo, isTrial }: ExtensionContext): Buffer {
+function buildSubjectKeyId(text: ByteString, { subjectKeyInfo, isDryRun }: ExtensionContext): Buffer {
   if (/[^\da-f:]/i.test(text)) oneOf('key identifier', text, ['hash', 'none']);
-  if (text === 'none' || (text === 'hash' && isTrial)) return Buffer.alloc(0);
+  if (text === 'none' || (text === 'hash' && isDryRun)) return Buffer.alloc(0);
   if (text !== 'hash') return parseHex(text);
   if (!subjectKeyInfo) throw usageError('there is no public key to take the hash of');
   return keyIdOf(subjectKeyInfo);
@@ -67,7 +67,7 @@ function issuerKeyId(issuer: IssuerFields, isSelfSigned = false): Buffer | undef
 function buildAuthorityKeyId(settings: readonly Setting[], context: ExtensionContext): AuthorityKeyId {
   if (settings.length === 1 && settings[0]?.name === 'none') return {};
   const inclusions = parseInclusions(settings);
-  if (context.isTrial) return {};
+  if (context.isDryRun) return {};
   const issuer = context.issuer();
   if (!issuer)
     throw usageError('there is no issuer for authorityKeyIdentifier to name', 'it belongs in a certificate or a CRL');

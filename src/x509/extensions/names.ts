@@ -4,19 +4,19 @@ import * as asn from '../../asn1/schema.ts';
 import { NO_BYTES } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { splitOnce, oneOf, stem, type Setting } from '../../config/values.ts';
+import { splitOnce, oneOf, withoutSuffix, type Setting } from '../../config/values.ts';
 import { NAME_PART, withoutEmail } from '../names/distinguished.ts';
 import { addressWithMask, buildGeneralName } from '../names/general-build.ts';
 import { GENERAL_NAMES, generalNameText, listedNameText, type GeneralName } from '../names/general.ts';
 import { ipText } from '../names/ip.ts';
 import { asList, fromSettings, row, type ExtensionContext, type ExtensionRow } from './row.ts';
-import { briefName } from './usage.ts';
+import { truncatedOidName } from './usage.ts';
 import { INFO_ACCESS, NAME_CONSTRAINTS, type Subtree } from './values.ts';
 
 const printNames = asList((names: readonly GeneralName[]) => names.map(listedNameText), { mayBeEmpty: true });
 
 function takeEmails(context: ExtensionContext, isMoved: boolean): readonly GeneralName[] {
-  if (context.isTrial) return [];
+  if (context.isDryRun) return [];
   if (!context.subject) throw usageError('there is no subject to take an email address from');
   const { rdns, bytes } = context.subject;
   context.source.count(bytes.length);
@@ -27,15 +27,16 @@ function takeEmails(context: ExtensionContext, isMoved: boolean): readonly Gener
 
 function subjectNames(setting: Setting, context: ExtensionContext): readonly GeneralName[] {
   const { name, value = NO_BYTES } = setting;
-  if (stem(name) === 'email' && (value === 'copy' || value === 'move')) return takeEmails(context, value === 'move');
+  if (withoutSuffix(name) === 'email' && (value === 'copy' || value === 'move'))
+    return takeEmails(context, value === 'move');
   // x509v3_config(5) shows the form "subjectAltName = type:value" for a name that contains a comma.
   const [type, text] = splitOnce(value, ':');
-  return [buildGeneralName(stem(name) === 'subjectAltName' ? { name: type, value: text } : setting, context)];
+  return [buildGeneralName(withoutSuffix(name) === 'subjectAltName' ? { name: type, value: text } : setting, context)];
 }
 
 function issuerNames(setting: Setting, context: ExtensionContext): readonly GeneralName[] {
-  if (stem(setting.name) !== 'issuer' || setting.value !== 'copy') return [buildGeneralName(setting, context)];
-  if (context.isTrial) return [];
+  if (withoutSuffix(setting.name) !== 'issuer' || setting.value !== 'copy') return [buildGeneralName(setting, context)];
+  if (context.isDryRun) return [];
   const issuer = context.issuer();
   if (!issuer) throw usageError('there is no issuer to copy names from');
   const names = issuer.extensions.find(({ oid }) => oid === EXTENSION.subjectAltName)?.value;
@@ -59,7 +60,7 @@ type Access = asn.Decoded<typeof INFO_ACCESS>[number];
 
 function accessText({ method, location }: Access): string | undefined {
   const text = listedNameText(location);
-  return text && `${briefName(method)} - ${text}`;
+  return text && `${truncatedOidName(method)} - ${text}`;
 }
 
 function buildAccess({ name, value }: Setting, context: ExtensionContext): Access {

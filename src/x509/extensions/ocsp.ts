@@ -5,7 +5,7 @@ import { OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { nameText } from '../names/distinguished-text.ts';
-import { dotted, generalNameText } from '../names/general.ts';
+import { dotUnprintable, generalNameText } from '../names/general.ts';
 import { wrappedHex } from '../text/layout.ts';
 import { ifPresent, row, type Printed, type ExtensionRow } from './row.ts';
 import { GENERALIZED_TIME, timeRow, withTime } from './simple.ts';
@@ -13,14 +13,14 @@ import { oidListRow } from './usage.ts';
 import { INFO_ACCESS } from './values.ts';
 
 const CRL_ID = asn.sequence({
-  url: asn.wrapped(0, asn.ia5String),
-  number: asn.wrapped(1, asn.integer),
-  time: asn.wrapped(2, GENERALIZED_TIME),
+  url: asn.optionalExplicit(0, asn.ia5String),
+  number: asn.optionalExplicit(1, asn.integer),
+  time: asn.optionalExplicit(2, GENERALIZED_TIME),
 });
 
 function crlIdText({ url, number, time }: asn.Decoded<typeof CRL_ID>, margin: string): Printed {
   const start =
-    ifPresent(url, (text) => `${margin}crlUrl: ${dotted(text)}\n`) +
+    ifPresent(url, (text) => `${margin}crlUrl: ${dotUnprintable(text)}\n`) +
     ifPresent(number, (value) => `${margin}crlNum: ${wrappedHex(signedHex(value))}\n`);
   if (time === undefined) return start;
   const all = withTime(`${start}${margin}crlTime: `, time);

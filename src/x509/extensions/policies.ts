@@ -6,10 +6,10 @@ import { STRING_TAG } from '../../asn1/strings.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { splitOnce, oneOf, parseInteger, stem, valueOf, type LimitedConfig } from '../../config/values.ts';
+import { splitOnce, oneOf, parseInteger, withoutSuffix, valueOf, type LimitedConfig } from '../../config/values.ts';
 import { beforeNul } from '../names/general.ts';
 import { asList, fromSettings, ifPresent, integerText, row, type ExtensionContext, type ExtensionRow } from './row.ts';
-import { briefName } from './usage.ts';
+import { truncatedOidName } from './usage.ts';
 import { POLICIES, POLICY_CONSTRAINTS, POLICY_MAPPINGS, type QUALIFIER } from './values.ts';
 
 const CPS = '1.3.6.1.5.5.7.2.1';
@@ -84,7 +84,7 @@ function buildPolicy(section: ByteString, source: LimitedConfig, organizationTag
   const qualifiers: Qualifier[] = [];
   let oid: string | undefined;
   for (const { name, value } of source.section(section)) {
-    const field = oneOf('field of a policy', stem(name), ['policyIdentifier', 'CPS', 'userNotice']);
+    const field = oneOf('field of a policy', withoutSuffix(name), ['policyIdentifier', 'CPS', 'userNotice']);
     if (field === 'policyIdentifier') oid = source.oid(value);
     else if (field === 'CPS') qualifiers.push({ oid: CPS, qualifier: asn.encode(asn.ia5String, value) });
     else if (!value.startsWith('@'))
@@ -112,7 +112,9 @@ function buildPolicies(text: ByteString, { source }: ExtensionContext): Policy[]
 const policyMappings = row(
   EXTENSION.policyMappings,
   POLICY_MAPPINGS,
-  asList((mappings) => mappings.map(({ issuer, subject }) => `${briefName(issuer)}:${briefName(subject)}`)),
+  asList((mappings) =>
+    mappings.map(({ issuer, subject }) => `${truncatedOidName(issuer)}:${truncatedOidName(subject)}`),
+  ),
   fromSettings((settings, { source }) =>
     settings.map((item) => ({ issuer: source.oid(item.name), subject: source.oid(valueOf(item)) })),
   ),

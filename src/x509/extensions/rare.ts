@@ -7,7 +7,7 @@ import { signedHex } from '../../asn1/text.ts';
 import { NO_BYTES, type ByteString } from '../../base/byte-string.ts';
 import { usageError } from '../../base/errors.ts';
 import { splitOnce, oneOf, parseHex, parseInteger, valueOf } from '../../config/values.ts';
-import { beforeNul, dotted } from '../names/general.ts';
+import { beforeNul, dotUnprintable } from '../names/general.ts';
 import { wrappedHex } from '../text/layout.ts';
 import { fromSettings, ifPresent, integerText, row, type ExtensionContext, type ExtensionRow } from './row.ts';
 import { stringRow } from './simple.ts';
@@ -56,7 +56,9 @@ const EXTRANET = asn.sequence({
 function extranetText({ version, ids }: asn.Decoded<typeof EXTRANET>, margin: string): string {
   const hex = BigInt.asUintN(64, version).toString(16).toUpperCase();
   const isSupported = version >= -(2n ** 63n) && version < 2n ** 63n - 1n;
-  const lines = ids.map(({ zone, user }) => `Zone: ${integerText(zone)}, User: ${dotted(user.toString('latin1'))}`);
+  const lines = ids.map(
+    ({ zone, user }) => `Zone: ${integerText(zone)}, User: ${dotUnprintable(user.toString('latin1'))}`,
+  );
   return (
     margin + [`Version: ${isSupported ? `${version + 1n} (0x${hex})` : '<unsupported>'}`, ...lines].join(`\n${margin}`)
   );

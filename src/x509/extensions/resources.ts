@@ -77,8 +77,8 @@ const NUMBERS = resourcesOf(asn.integer);
 
 /** ASIdentifiers is defined in RFC 3779 section 3.2.3. */
 export const AS_IDENTIFIERS = asn.sequence({
-  systems: asn.wrapped(0, NUMBERS),
-  domains: asn.wrapped(1, NUMBERS),
+  systems: asn.optionalExplicit(0, NUMBERS),
+  domains: asn.optionalExplicit(1, NUMBERS),
 });
 
 function numbersText(title: string, numbers: Resources<bigint> | undefined, margin: string): string {

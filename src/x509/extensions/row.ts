@@ -22,7 +22,7 @@ export interface ExtensionContext extends NameContext {
   readonly subjectKeyInfo?: Buffer;
   readonly issuer: () => IssuerFields | undefined;
   readonly isSelfSigned?: boolean;
-  readonly isTrial?: boolean;
+  readonly isDryRun?: boolean;
 }
 
 /**

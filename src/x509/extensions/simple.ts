@@ -44,8 +44,8 @@ export const timeRow = (oid: string): ExtensionRow =>
 
 /** PrivateKeyUsagePeriod is defined in RFC 3280 section 4.2.1.4. */
 const USAGE_PERIOD = asn.sequence({
-  notBefore: asn.tagged(0, GENERALIZED_TIME),
-  notAfter: asn.tagged(1, GENERALIZED_TIME),
+  notBefore: asn.optionalImplicit(0, GENERALIZED_TIME),
+  notAfter: asn.optionalImplicit(1, GENERALIZED_TIME),
 });
 
 function periodText({ notBefore, notAfter }: asn.Decoded<typeof USAGE_PERIOD>, margin: string): string {

@@ -3,7 +3,7 @@ import type { Extension } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import { asn1Listing, hexDump } from '../../asn1/text.ts';
 import { orUndefined } from '../../base/errors.ts';
-import { dotted } from '../names/general.ts';
+import { dotUnprintable } from '../names/general.ts';
 import { UNPRINTABLE, type Printed } from './row.ts';
 import { ROWS } from './table.ts';
 
@@ -32,7 +32,9 @@ export function extensionsText(
 function valueText(extension: Extension, margin: string, unknown: UnknownStyle): string {
   const known = orUndefined(() => ROWS.get(extension.oid)?.print(extension.value, margin));
   const printed = known ?? unknownText(extension, margin, unknown);
-  return typeof printed === 'string' ? printed : printed.partial + margin + dotted(extension.value.toString('latin1'));
+  return typeof printed === 'string'
+    ? printed
+    : printed.partial + margin + dotUnprintable(extension.value.toString('latin1'));
 }
 
 function unknownText({ oid, value }: Extension, margin: string, style: UnknownStyle): Printed {

@@ -53,13 +53,13 @@ export function oidListRow(oid: string): ExtensionRow {
   return row(
     oid,
     asn.sequenceOf(asn.oid),
-    asList((oids) => oids.map(briefName)),
+    asList((oids) => oids.map(truncatedOidName)),
     fromSettings((settings, { source }) => settings.map((setting) => source.oid(wordOf(setting)))),
   );
 }
 
 /** Returns the long name of an OID, cut to the 79 characters that OpenSSL has room for in a list. */
-export const briefName = (oid: string): string => longName(oid).slice(0, 79);
+export const truncatedOidName = (oid: string): string => longName(oid).slice(0, 79);
 
 const TLS_FEATURES = new Map(Object.entries({ status_request: 5n, status_request_v2: 17n }));
 

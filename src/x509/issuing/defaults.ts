@@ -14,7 +14,7 @@ interface Role {
 }
 
 /** Returns the profile for a key in a role. Issuing adds the key identifiers. */
-export function usualProfile(key: Key, { isCa, pathLength, extendedUsages }: Role): Profile {
+export function defaultProfile(key: Key, { isCa, pathLength, extendedUsages }: Role): Profile {
   if (isCa && !canSign(key))
     throw new TslError('unsupported', `${describeKey(key)} cannot sign, so it cannot be a CA's`);
   const limit = pathLength === undefined ? '' : `, pathlen:${pathLength}`;

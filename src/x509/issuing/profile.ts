@@ -16,8 +16,8 @@ export interface Profile {
 export const NO_PROFILE: Profile = { config: new Config(), entries: [] };
 
 /** Throws for any mistake in a profile that can be detected without a key. */
-export function checkProfile({ entries, ...settings }: Profile): void {
-  applyExtensions([], entries, { ...settings, isTrial: true });
+function checkProfile({ entries, ...settings }: Profile): void {
+  applyExtensions([], entries, { ...settings, isDryRun: true });
 }
 
 /** Makes a profile of one section, and checks it. Without a section, the profile asks for nothing. */

@@ -103,7 +103,7 @@ export function buildName(fields: readonly Field[], rules: StringRules): Name {
 }
 
 /** Returns the error for an unknown field name, with a suggestion if a known name is close. */
-export function unknownField(name: ByteString): TslError {
+export function unknownFieldError(name: ByteString): TslError {
   const suggestion = closest(name, [...FIELD_RULES.keys(), 'commonName', 'countryName', 'organizationName']);
   return usageError(`unknown field ${quotedBytes(name)} in a name`, suggestion && `did you mean ${suggestion}?`);
 }

@@ -1,5 +1,5 @@
 /** Names as OpenSSL prints them, under each -nameopt. */
-import { bitsIn } from '../../asn1/contents.ts';
+import { decodeBits } from '../../asn1/contents.ts';
 import { TAG } from '../../asn1/cursor.ts';
 import type { Name, NamePart } from '../../asn1/modules/x509.ts';
 import { namesOf, shortName } from '../../asn1/objects.ts';
@@ -125,7 +125,7 @@ function partText(part: NamePart, style: NameStyle): string {
  * a BIT STRING loses its count of unused bits.
  */
 function shownBytes({ tag, contents }: NamePart): Buffer {
-  if (tag === TAG.bitString) return bitsIn(contents);
+  if (tag === TAG.bitString) return decodeBits(contents);
   return tag === TAG.sequence ? asn.encode(asn.anyValue, { tag, contents }) : contents;
 }
 

@@ -18,7 +18,7 @@ export function valuesIn({ rdns }: Name, oid: string): Buffer[] {
 }
 
 /** Converts ASCII letters to lower case, and leaves all other characters unchanged. */
-export const lowerCase = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
+export const asciiLowerCase = (text: string): string => text.replace(/[A-Z]+/g, (letters) => letters.toLowerCase());
 
 function canonicalPart(part: NamePart): NamePart {
   const utf8 = part.tag === STRING_TAG.numeric ? undefined : toUtf8(part.tag, part.contents);
@@ -27,7 +27,7 @@ function canonicalPart(part: NamePart): NamePart {
     .toString('latin1')
     .split(/[ \t\n\v\f\r]+/)
     .filter(Boolean);
-  const folded = lowerCase(words.join(' '));
+  const folded = asciiLowerCase(words.join(' '));
   return { oid: part.oid, tag: STRING_TAG.utf8, contents: Buffer.from(folded, 'latin1') };
 }
 

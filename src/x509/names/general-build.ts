@@ -3,9 +3,9 @@ import type { Name } from '../../asn1/modules/x509.ts';
 import type { ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { splitOnce, oneOf, stem, valueOf, type Setting, type LimitedConfig } from '../../config/values.ts';
-import { generate } from '../extensions/asn1-generate.ts';
-import { buildName, fieldNamed, stringRules, unknownField } from './distinguished-build.ts';
+import { splitOnce, oneOf, withoutSuffix, valueOf, type Setting, type LimitedConfig } from '../../config/values.ts';
+import { generateWithLimits } from '../extensions/asn1-generate.ts';
+import { buildName, fieldNamed, stringRules, unknownFieldError } from './distinguished-build.ts';
 import type { GeneralName } from './general.ts';
 import { parseIp } from './ip.ts';
 
@@ -28,7 +28,7 @@ export function buildGeneralName(
       `the name ${quotedBytes(setting.name)} lacks its type`,
       'write it as DNS:name, IP:address or the like',
     );
-  const [type, value] = [oneOf('type of name', stem(setting.name), TYPES), valueOf(setting)];
+  const [type, value] = [oneOf('type of name', withoutSuffix(setting.name), TYPES), valueOf(setting)];
   switch (type) {
     case 'DNS':
       return { kind: 'dns', text: value };
@@ -56,7 +56,7 @@ export function buildGeneralNames(text: ByteString, context: NameContext): Gener
 export function nameInSection(section: string, { source, stringMask }: NameContext): Name {
   const fields = source.section(section).map(({ name, value }) => {
     const field = fieldNamed(name, source.oidNamed);
-    if (!field) throw unknownField(name);
+    if (!field) throw unknownFieldError(name);
     return { ...field, text: value };
   });
   return buildName(fields, stringRules(false, stringMask));
@@ -80,5 +80,5 @@ function buildOtherName(text: ByteString, source: LimitedConfig): GeneralName {
   const [type, value] = splitOnce(text, ';');
   if (value === undefined)
     throw usageError(`the otherName ${quotedBytes(text)} lacks its semicolon`, 'write it as 1.2.3.4;UTF8:text');
-  return { kind: 'other', oid: source.oid(type), value: generate(value, source) };
+  return { kind: 'other', oid: source.oid(type), value: generateWithLimits(value, source) };
 }

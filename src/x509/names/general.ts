@@ -17,7 +17,7 @@ export const DIRECTORY_STRING = asn.oneStringOf(
 );
 
 const EDI_PARTY_NAME = asn.sequence({
-  nameAssigner: asn.wrapped(0, DIRECTORY_STRING),
+  nameAssigner: asn.optionalExplicit(0, DIRECTORY_STRING),
   partyName: asn.explicit(1, DIRECTORY_STRING),
 });
 
@@ -75,7 +75,8 @@ const UNSUPPORTED = '<unsupported>';
 const MAX_LISTED_NAME_LENGTH = 255;
 
 /** Replaces each byte that is neither printable ASCII nor a line break with a dot. */
-export const dotted = (text: string): string => text.replace(/[^ -~\r\n]+/g, ({ length }) => '.'.repeat(length));
+export const dotUnprintable = (text: string): string =>
+  text.replace(/[^ -~\r\n]+/g, ({ length }) => '.'.repeat(length));
 
 /** Returns the text up to its first NUL, as C would print it. */
 export const beforeNul = (text: string): string => text.split('\0', 1).join('');
@@ -91,7 +92,7 @@ export function generalNameText(name: GeneralName): string {
     case 'email':
     case 'dns':
     case 'uri':
-      return `${TEXT_LABELS[name.kind]}:${dotted(name.text)}`;
+      return `${TEXT_LABELS[name.kind]}:${dotUnprintable(name.text)}`;
     case 'x400':
       return `X400Name:${UNSUPPORTED}`;
     case 'directory':

@@ -2,7 +2,7 @@
 import type { ByteString } from '../../base/byte-string.ts';
 import type { Certificate } from '../certificate.ts';
 import { subjectAltNames } from '../extensions/values.ts';
-import { lowerCase, NAME_PART, valuesIn } from './distinguished.ts';
+import { asciiLowerCase, NAME_PART, valuesIn } from './distinguished.ts';
 import { SMTP_UTF8_MAILBOX, utf8Mailbox } from './general.ts';
 
 /** Returns the alternative names of one kind or, only if there are none, the subject's `fallback` attributes. */
@@ -41,13 +41,15 @@ function matchesHost(pattern: string, host: string): boolean {
 export function isForHost(certificate: Certificate, host: ByteString): boolean {
   return (
     host !== '' &&
-    namesOf(certificate, 'dns', NAME_PART.commonName).some((name) => matchesHost(lowerCase(name), lowerCase(host)))
+    namesOf(certificate, 'dns', NAME_PART.commonName).some((name) =>
+      matchesHost(asciiLowerCase(name), asciiLowerCase(host)),
+    )
   );
 }
 
 /** Reports whether a certificate is for an email address. Only the part before the last @ is case-sensitive. */
 export function isForEmail(certificate: Certificate, address: ByteString): boolean {
-  const folded = (text: string): string => text.replace(/@[^@]*$/, lowerCase);
+  const folded = (text: string): string => text.replace(/@[^@]*$/, asciiLowerCase);
   return (
     address !== '' && namesOf(certificate, 'email', NAME_PART.email).some((name) => folded(name) === folded(address))
   );

@@ -21,7 +21,7 @@ export interface PathOptions {
   /** The depth is the maximum number of certificates between the leaf and the anchor. */
   readonly depth: number;
   /** In a partial chain any trusted certificate can be the anchor, and not only a self-signed one. */
-  readonly isPartial?: boolean;
+  readonly allowsPartialChain?: boolean;
   readonly purpose?: Purpose;
   /** The verification time is in milliseconds since 1970, or undefined if dates are not checked. */
   readonly now: number | undefined;
@@ -31,7 +31,7 @@ export interface Path {
   /** The chain runs from the leaf towards its anchor. */
   readonly chain: readonly Certificate[];
   /** This many certificates at the start of the chain did not come from the store. */
-  readonly untrusted: number;
+  readonly untrustedCount: number;
   /** The fault, if any, says why the last certificate is not an anchor. */
   readonly fault?: Fault;
 }
@@ -74,44 +74,45 @@ const isSame = (a: Certificate, b: Certificate): boolean => a.bytes.equals(b.byt
 export async function buildPath(leaf: Certificate, options: PathOptions): Promise<Path> {
   const { store, depth, now } = options;
   const chain = [leaf];
-  if (!isWellFormed(leaf)) return { chain, untrusted: 1, fault: 'noIssuer' };
-  let [top, untrusted, unused] = [leaf, 1, options.untrusted];
+  if (!isWellFormed(leaf)) return { chain, untrustedCount: 1, fault: 'noIssuer' };
+  let [top, untrustedCount, unused] = [leaf, 1, options.untrusted];
   while (chain.length <= depth + 1) {
     const isRoot = looksSelfSigned(top);
     const trusted = chooseIssuer(await store.certificates(top.issuer), top, now);
     // A root that came with the chain counts only if the store has an identical one, which then replaces it.
     if (trusted && (!isRoot || isSame(trusted, top))) {
-      if (isRoot) untrusted = chain.length - 1;
-      chain[isRoot ? untrusted : chain.length] = top = trusted;
+      if (isRoot) untrustedCount = chain.length - 1;
+      chain[isRoot ? untrustedCount : chain.length] = top = trusted;
       const stated = statedTrust(top, options.purpose);
-      if (stated === 'rejected') return { chain, untrusted, fault: 'rejected' };
-      if (stated === 'trusted' || options.isPartial === true || looksSelfSigned(top)) return { chain, untrusted };
+      if (stated === 'rejected') return { chain, untrustedCount, fault: 'rejected' };
+      if (stated === 'trusted' || options.allowsPartialChain === true || looksSelfSigned(top))
+        return { chain, untrustedCount };
       continue;
     }
     // Once the path has reached a certificate in the store, untrusted certificates cannot extend it.
-    if (isRoot || untrusted < chain.length) break;
+    if (isRoot || untrustedCount < chain.length) break;
     unused = unused.filter((other) => !isSame(other, top));
     const issuer = chooseIssuer(unused, top, now);
     if (!issuer) break;
-    untrusted = chain.push((top = issuer));
+    untrustedCount = chain.push((top = issuer));
   }
-  if (chain.length > depth + 1) return { chain, untrusted, fault: 'tooLong' };
+  if (chain.length > depth + 1) return { chain, untrustedCount, fault: 'tooLong' };
 
-  const trustedLeaf = options.isPartial
+  const trustedLeaf = options.allowsPartialChain
     ? (await store.certificates(leaf.subject)).find((other) => isSame(other, leaf))
     : undefined;
   if (trustedLeaf)
     return {
       chain: [trustedLeaf, ...chain.slice(1)],
-      untrusted: 0,
+      untrustedCount: 0,
       fault: statedTrust(trustedLeaf, options.purpose) === 'rejected' ? 'rejected' : undefined,
     };
   const fault = looksSelfSigned(top)
     ? chain.length === 1
       ? 'selfSigned'
       : 'selfSignedInChain'
-    : untrusted < chain.length
+    : untrustedCount < chain.length
       ? 'issuerNotTrusted'
       : 'noIssuer';
-  return { chain, untrusted, fault };
+  return { chain, untrustedCount, fault };
 }

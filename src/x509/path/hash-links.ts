@@ -14,7 +14,7 @@ export interface Linkable {
 }
 
 /** An Existing is an entry of the folder that already has the name of a hash link. */
-export interface Existing {
+export interface ExistingEntry {
   /** The target is undefined if the entry is not a symbolic link. */
   readonly target: ByteString | undefined;
   /** A kept entry must not be changed or removed. */
@@ -35,14 +35,14 @@ export const isLinkName = (name: string): boolean => LINK_NAME.test(name);
 /** A Series holds the files that share a hash and a kind, and the existing entries for that hash by number. */
 interface Series {
   readonly files: Set<ByteString>;
-  readonly numbers: Map<number, Existing>;
+  readonly numbers: Map<number, ExistingEntry>;
 }
 
 /** Returns a step for every link that the folder should have, even if it exists, and for every link to remove. */
 export function planLinks(
   items: readonly Linkable[],
   forms: readonly ('new' | 'old')[],
-  existing: ReadonlyMap<string, Existing>,
+  existing: ReadonlyMap<string, ExistingEntry>,
 ): LinkStep[] {
   const all = new Map<string, Series>();
   const seriesOf = (stem: string): Series => {

@@ -4,7 +4,7 @@ import { STRING_TAG } from '../../asn1/strings.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import type { Certificate } from '../certificate.ts';
 import { nameConstraints, subjectAltNames, type Subtree } from '../extensions/values.ts';
-import { canonicalName, lowerCase, NAME_PART, valuesIn } from '../names/distinguished.ts';
+import { canonicalName, asciiLowerCase, NAME_PART, valuesIn } from '../names/distinguished.ts';
 import { SMTP_UTF8_MAILBOX, utf8Mailbox, type GeneralName } from '../names/general.ts';
 import type { Fault } from './failures.ts';
 
@@ -105,7 +105,7 @@ function matches(
  * secret.example.org.
  */
 function mayBeWithin(name: GeneralName, base: GeneralName): Match {
-  const parent = (host: string): string => lowerCase(host.slice(host.indexOf('.')));
+  const parent = (host: string): string => asciiLowerCase(host.slice(host.indexOf('.')));
   const isWild =
     name.kind === 'dns' && base.kind === 'dns' && /^[^.]*\*/.test(name.text) && parent(name.text) === parent(base.text);
   if (isWild) return true;
@@ -122,7 +122,7 @@ function mayBeWithin(name: GeneralName, base: GeneralName): Match {
  * 8398 section 6).
  */
 function withULabels(domain: string): string {
-  return lowerCase(domain).replace(/(?<![^.])xn--[^.]*/g, (label) =>
+  return asciiLowerCase(domain).replace(/(?<![^.])xn--[^.]*/g, (label) =>
     Buffer.from(domainToUnicode(label) || label).toString('latin1'),
   );
 }
@@ -159,8 +159,8 @@ function isWithin(name: GeneralName, base: GeneralName): Match {
  */
 function isHostWithin(host: string, base: string): boolean {
   return base.startsWith('.')
-    ? host.length > base.length && lowerCase(host).endsWith(lowerCase(base))
-    : lowerCase(host) === lowerCase(base);
+    ? host.length > base.length && asciiLowerCase(host).endsWith(asciiLowerCase(base))
+    : asciiLowerCase(host) === asciiLowerCase(base);
 }
 
 function isMailboxWithin(mailbox: string, base: string): Match {
@@ -169,7 +169,7 @@ function isMailboxWithin(mailbox: string, base: string): Match {
   if (baseAt < 0) return isHostWithin(mailbox.slice(at + 1), base);
   return (
     (baseAt === 0 || mailbox.slice(0, at) === base.slice(0, baseAt)) &&
-    lowerCase(mailbox.slice(at)) === lowerCase(base.slice(baseAt))
+    asciiLowerCase(mailbox.slice(at)) === asciiLowerCase(base.slice(baseAt))
   );
 }
 

@@ -107,7 +107,7 @@ async function* findings(entries: readonly ChainEntry[], path: Path, options: Ve
   const [first, last] = [entries[0], entries.at(-1)] as [ChainEntry, ChainEntry];
   const minBits = LEVEL_BITS[Math.min(options.level ?? 0, LEVEL_BITS.length - 1)] ?? 0;
   if (keyStrength(first.key) < minBits) yield ['weakKey', first];
-  if (path.fault) yield [path.fault, path.untrusted === 0 ? first : last];
+  if (path.fault) yield [path.fault, path.untrustedCount === 0 ? first : last];
 
   for (const entry of entries) for (const fault of extensionFaults(entry, entries, path, options)) yield [fault, entry];
   for (const entry of entries) {
@@ -190,7 +190,7 @@ function* extensionFaults(
   // The profile does not apply to a certificate that is its own anchor (RFC 6818 section 2).
   if (isStrict && entries.length > 1) yield* profileFaults(certificate, above.length === 0);
 
-  const stated = depth >= path.untrusted ? statedTrust(certificate, purpose) : undefined;
+  const stated = depth >= path.untrustedCount ? statedTrust(certificate, purpose) : undefined;
   if (purpose && stated !== 'trusted') {
     const answer = stated === 'rejected' ? 'no' : suitability(certificate, purpose, depth > 0);
     if (isStrict ? answer !== 'yes' : answer === 'no') yield 'purpose';

@@ -14,7 +14,7 @@ import { NAME_PART } from '../names/distinguished.ts';
 const READERS = [
   values.basicConstraints, values.extendedKeyUsage, values.nsCertType, values.subjectKeyId, values.authorityKeyId,
   values.subjectAltNames, values.nameConstraints,
-  values.reader(EXTENSION.ipAddressBlocks, ADDRESS_BLOCKS), values.reader(EXTENSION.asIdentifiers, AS_IDENTIFIERS),
+  values.extensionReader(EXTENSION.ipAddressBlocks, ADDRESS_BLOCKS), values.extensionReader(EXTENSION.asIdentifiers, AS_IDENTIFIERS),
 ];
 
 /**

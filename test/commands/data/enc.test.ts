@@ -66,14 +66,14 @@ test('without a child process, bulk data runs in JavaScript or is refused', need
 });
 
 test('the result does not depend on how the input is cut up', async () => {
-  const [cipher, keying] = [dataCipherNamed('aes128'), { key: hex(KEY), iv: hex(KEY) }];
+  const [cipher, keyAndIv] = [dataCipherNamed('aes128'), { key: hex(KEY), iv: hex(KEY) }];
   const run = async (direction, data, size) => {
     const sink = memorySink();
     const chunks = async function* () {
       const reused = Buffer.alloc(size);
       for (let at = 0; at < data.length; at += size) yield reused.subarray(0, data.copy(reused, 0, at));
     };
-    for await (const chunk of streamCipher(cipher, direction, keying, chunks(), { padded: true })) sink.write(chunk);
+    for await (const chunk of streamCipher(cipher, direction, keyAndIv, chunks(), { padded: true })) sink.write(chunk);
     return sink.contents();
   };
   for (const length of [0, 15, 16, 4079, 4080, 4095, 4096, 4097, 8192, 20_000]) {

@@ -129,9 +129,9 @@ const CHANGES = [
 /** Writes the files of a chain, from its root down, with the change made at one place. */
 async function makeChain(keys, place, change) {
   const [trusted, untrusted, crls] = [[], [], []];
-  for (const [i, usualKey] of keys.entries()) {
+  for (const [i, defaultKey] of keys.entries()) {
     const own = i === place ? change : {};
-    const key = `${own.key ?? usualKey}.pem`;
+    const key = `${own.key ?? defaultKey}.pem`;
     writeFileSync(`${i}.key`, text(key));
     writeFileSync('extensions', `${own.only ?? (i === keys.length - 1 ? LEAF : CA)}\n${own.more ?? ''}\n`);
     const signer = i === 0 ? '-key 0.key' : `-CA ${i - 1}.crt -CAkey ${i - 1}.key -force_pubkey ${key}`;
@@ -446,14 +446,14 @@ test('a file that is one certificate as DER and another as PEM is refused', asyn
   assert.deepEqual([status, /both DER and PEM/.test(stderr)], [2, true]);
 });
 
-test('a root is an anchor where isPartial is false, as where it is absent', async () => {
+test('a root is an anchor where allowsPartialChain is false, as where it is absent', async () => {
   const [anchor, first] = ['root.crt', 'intermediate.crt'].map((name) => decodeCertificate(derOf(text(name))));
   const store = { certificates: () => Promise.resolve([anchor]), crls: () => Promise.resolve([]) };
   const { failures } = await verifyCertificate(first, {
     store,
     untrusted: [],
     depth: 5,
-    isPartial: false,
+    allowsPartialChain: false,
     now: undefined,
   });
   assert.deepEqual(failures, []);

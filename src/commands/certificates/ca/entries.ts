@@ -2,7 +2,7 @@
 import { shown } from '../../../base/display.ts';
 import { rowFor, STATUS_NAMES } from '../../../ca/index-file.ts';
 import { markExpired, markRevoked, markValid } from '../../../ca/marking.ts';
-import { parseCause, type Cause } from '../../../ca/revocation.ts';
+import { parseCause, type RevocationCause } from '../../../ca/revocation.ts';
 import { CaSettings } from '../../../ca/settings.ts';
 import type { Context } from '../../command.ts';
 import { loadExactCertificate } from '../../steps/certificates/exact.ts';
@@ -50,7 +50,7 @@ export async function markingStep(path: string, run: CaRun): Promise<Transaction
   };
 }
 
-function causeOf({ crl_reason, crl_hold, crl_compromise, crl_CA_compromise }: CaOptions): Cause | undefined {
+function causeOf({ crl_reason, crl_hold, crl_compromise, crl_CA_compromise }: CaOptions): RevocationCause | undefined {
   if (crl_hold !== undefined) return parseCause('holdInstruction', crl_hold);
   if (crl_compromise !== undefined) return parseCause('keyTime', crl_compromise);
   if (crl_CA_compromise !== undefined) return parseCause('CAkeyTime', crl_CA_compromise);

@@ -21,7 +21,7 @@ export const CA_FLAGS = {
 
   in: { value: 'file', help: 'sign this request' },
   inform: ITEM_FILES.inform,
-  infiles: { isLast: true, help: 'sign the requests that all remaining arguments name' },
+  infiles: { endsFlags: true, help: 'sign the requests that all remaining arguments name' },
   ss_cert: { value: 'file', help: 'sign the subject and the key of this self-signed certificate' },
   selfsign: { help: "make the CA's own certificate, from a request for its key" },
   batch: { help: 'ask nothing' },

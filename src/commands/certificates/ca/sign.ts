@@ -155,7 +155,7 @@ function addToOutputs(certificate: Certificate, folder: string, transaction: Tra
   transaction.copies.push(copy);
   const text = run.options.notext ? NO_BYTES : certificateText(certificate, { names: SLASHES });
   for (const output of [copy, transaction.output()]) {
-    output.addQuotedText(text);
+    output.addUntrustedText(text);
     output.addItem('certificate', 'CERTIFICATE', certificate.bytes);
   }
 }

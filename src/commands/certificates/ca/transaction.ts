@@ -3,7 +3,7 @@ import { quoted } from '../../../base/display.ts';
 import { orUndefined, usageError } from '../../../base/errors.ts';
 import { Database, databaseFiles } from '../../../ca/database.ts';
 import { transact, type Changes } from '../../../io/database.ts';
-import { fileAt, isSameDestination } from '../../../io/output.ts';
+import { resolveOutputFile, isSameDestination } from '../../../io/output.ts';
 import type { Context } from '../../command.ts';
 import { Output } from '../../steps/save.ts';
 import { loadDatabase, type CaRun } from './load.ts';
@@ -30,8 +30,8 @@ export interface TransactionStep {
 }
 
 /** Throws if -out names a file of the database. The check runs before the user is asked to confirm any certificate. */
-export function requireOutput({ options: { out }, authority, context }: CaRun): void {
-  if (fileAt(out, context) === undefined) return;
+export function requireOutputOutsideDatabase({ options: { out }, authority, context }: CaRun): void {
+  if (resolveOutputFile(out, context) === undefined) return;
   const clash = databaseFiles(authority.settings).find((path) =>
     orUndefined(() => isSameDestination(out, path, context)),
   );
@@ -60,7 +60,7 @@ async function applySteps(steps: readonly TransactionStep[], { options, authorit
 
 function listIndex({ index }: Database, context: Context): Output {
   const listing = new Output({}, context);
-  listing.addQuotedText(index.text());
+  listing.addUntrustedText(index.text());
   context.notify(`${index.rows.length} entries loaded from the database`);
   context.notify('generating index');
   return listing;

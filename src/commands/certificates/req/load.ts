@@ -48,7 +48,10 @@ export async function startReq(flags: ReqOptions, context: Context): Promise<Req
     config.get(argumentBytes(flags.section ?? 'req', context), name);
   const options = { digest: setting('default_md'), ...flags };
   const rules = stringRules(options.utf8 ?? setting('utf8') === 'yes', setting('string_mask'));
-  const passphrases = new Passphrases(options, context).orElse(setting('input_password'), setting('output_password'));
+  const passphrases = new Passphrases(options, context).withDefaults(
+    setting('input_password'),
+    setting('output_password'),
+  );
   const subject = options.subj === undefined ? undefined : subjectOf(options.subj, rules, 'req', context, config);
   const key = await loadGivenKey(options, passphrases, context);
   return { options, context, config, setting, rules, passphrases, subject, key, makesCertificate, isNew };

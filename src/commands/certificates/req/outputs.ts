@@ -35,7 +35,7 @@ export class ReqOutputs {
    */
   async prepare(): Promise<void> {
     const { options, context, passphrases } = this.#run;
-    for (const output of [this.#main, this.#keyOutput]) await output?.requireOwnFile();
+    for (const output of [this.#main, this.#keyOutput]) await output?.requireNoProtectedInput();
     if (this.#keyPath === undefined) return;
     if (options.verbose)
       context.notify(`Writing private key to ${this.#keyPath === '-' ? 'stdout' : quoted(this.#keyPath)}`);

@@ -11,7 +11,7 @@ import {
   buildName,
   fieldNamed,
   makePart,
-  unknownField,
+  unknownFieldError,
   type Field,
   type StringRules,
 } from '../../../x509/names/distinguished-build.ts';
@@ -73,7 +73,7 @@ function writePrompt(text: string, context: Context): void {
 /** Returns the field that a configuration entry specifies directly, as it does with `prompt = no`. */
 function fieldFromEntry({ name, value: text }: ConfigEntry, { config, rules }: SubjectPrompts): Field {
   const field = fieldNamed(name, config.oidNamed);
-  if (!field) throw unknownField(name);
+  if (!field) throw unknownFieldError(name);
   makePart(field.oid, text, rules);
   return { ...field, text };
 }

@@ -73,7 +73,7 @@ export async function printFields(
   const given = context.given.flatMap(([name]) => SYNONYMS.get(name) ?? name);
   for (const [i, name] of given.entries()) {
     if (Object.hasOwn(printers, name) && given.lastIndexOf(name) === i)
-      output.addQuotedText(asByteString(await printers[name as Field]()));
+      output.addUntrustedText(asByteString(await printers[name as Field]()));
   }
 }
 
@@ -116,7 +116,7 @@ export async function printChecks(
   ] as const) {
     const text = value === undefined ? undefined : argumentBytes(value, context);
     if (text !== undefined)
-      output.addQuotedText(
+      output.addUntrustedText(
         asByteString(
           `${title} ${text} does${orUndefined(() => matches(certificate, text)) ? '' : ' NOT'} match certificate\n`,
         ),

@@ -3,7 +3,7 @@ import { TslError, usageError } from '../../../base/errors.ts';
 import { decryptMessage } from '../../../cms/decrypt.ts';
 import { readMessage } from '../../../cms/message.ts';
 import { withoutTextHeaders } from '../../../cms/mime.ts';
-import { certificateAt, keyAt, loadMessage, type CmsRun } from './load.ts';
+import { loadCertificateAt, loadPrivateKeyAt, loadMessage, type CmsRun } from './load.ts';
 import { save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
@@ -12,8 +12,8 @@ export async function decrypt(run: CmsRun): Promise<number> {
   const recip = options.recip?.at(-1);
   const inkey = options.inkey?.at(-1) ?? recip;
   if (inkey === undefined) throw usageError('No recipient certificate or key specified', 'name the key with -inkey');
-  const certificate = recip === undefined ? undefined : await stage(STATUS.files, () => certificateAt(recip, run));
-  const key = await stage(STATUS.files, () => keyAt(inkey, run));
+  const certificate = recip === undefined ? undefined : await stage(STATUS.files, () => loadCertificateAt(recip, run));
+  const key = await stage(STATUS.files, () => loadPrivateKeyAt(inkey, run));
   const message = await loadMessage(run, readMessage);
 
   const decryptContent = async (): Promise<Buffer> => {

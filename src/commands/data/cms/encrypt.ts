@@ -4,7 +4,7 @@ import { orUndefined, TslError, usageError } from '../../../base/errors.ts';
 import { cipherNamed, type Cipher } from '../../../ciphers/table.ts';
 import { encryptMessage, type Recipient } from '../../../cms/encrypt.ts';
 import { encryptionPadding } from '../pkeyutl/settings.ts';
-import { certificateAt, loadContent, type CmsRun } from './load.ts';
+import { loadCertificateAt, loadContent, type CmsRun } from './load.ts';
 import { encodeMessage, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
@@ -29,7 +29,7 @@ function recipientFlags({ command, context, operands }: CmsRun): RecipientFlags[
 }
 
 async function loadRecipient({ path, keyopt }: RecipientFlags, run: CmsRun): Promise<Recipient> {
-  const certificate = await stage(STATUS.files, () => certificateAt(path, run));
+  const certificate = await stage(STATUS.files, () => loadCertificateAt(path, run));
   return {
     certificate,
     padding: await stage(STATUS.making, () => encryptionPadding({ pkeyopt: keyopt }, run.context, '-keyopt')),

@@ -6,7 +6,7 @@ import { streamInput } from '../../../io/input.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import type { Context } from '../../command.ts';
-import { loadCertificate, type Load } from '../../steps/certificates/load.ts';
+import { loadCertificate, type Loader } from '../../steps/certificates/load.ts';
 import { noteRepairs } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import type { Passphrases } from '../../steps/passphrases.ts';
@@ -63,19 +63,19 @@ export async function loadMessage<T extends ReceivedMessage>(
 }
 
 /** Loads the certificate in a file. */
-export function certificateAt(path: string, { passphrases, context }: CmsRun): Promise<Certificate> {
+export function loadCertificateAt(path: string, { passphrases, context }: CmsRun): Promise<Certificate> {
   return loadCertificate({ in: path }, passphrases, context);
 }
 
 /** Loads the private key at `path`, applying -keyform and -engine. */
-export function keyAt(path: string, { options, passphrases, context }: CmsRun): Promise<Key> {
+export function loadPrivateKeyAt(path: string, { options, passphrases, context }: CmsRun): Promise<Key> {
   return loadKey({ in: path, inform: options.keyform, engine: options.engine }, 'private', passphrases, context);
 }
 
 /** Loads the certificates in the -certfile file, or returns an empty list if that flag is not given. */
 export function loadCertfile<T>(
   { options: { certfile }, passphrases, context }: CmsRun,
-  load: Load<T[]>,
+  load: Loader<T[]>,
 ): Promise<T[]> {
   return stage(STATUS.files, () => (certfile === undefined ? [] : load({ in: certfile }, passphrases, context)));
 }

@@ -16,7 +16,7 @@ async function convert(run: CmsRun): Promise<number> {
   const message = await stage(STATUS.files, () => normalised(received, isCms));
   const encode = (): Buffer[] =>
     isCms ? [...mailHeaders(run), ...encodeMessage(message, format, run)] : encodeMessage(message, 'PEM', run);
-  return save(run.options.noout ? [] : encode(), run, { sidecars: await certsout(received, run) });
+  return save(run.options.noout ? [] : encode(), run, { extraOutputs: await certsout(received, run) });
 }
 
 async function operationOf({ options, command }: CmsRun): Promise<(run: CmsRun) => Promise<number>> {

@@ -7,9 +7,9 @@ import { enforceMessageLimit } from '../../../base/limits.ts';
 import { decodeBundle } from '../../../cms/bundle.ts';
 import { attachContent, type Message } from '../../../cms/content.ts';
 import { MESSAGE_FORMATS, smimeType, type MessageFormat } from '../../../cms/message.ts';
-import { multipartMessage, opaqueMessage, textLines, type Style } from '../../../cms/smime.ts';
+import { multipartMessage, opaqueMessage, textLines, type MimeStyle } from '../../../cms/smime.ts';
 import type { Digest } from '../../../digests/table.ts';
-import { inTurn } from '../../../io/chunks.ts';
+import { concatChunks } from '../../../io/chunks.ts';
 import { isSameDestination, requireWritable, writeResults, type OutputFile } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
@@ -26,7 +26,7 @@ export function outputFormat({ options }: CmsRun): MessageFormat {
 export const isStreamed = ({ options }: CmsRun): boolean => options.stream ?? options.indef ?? false;
 
 /** Returns the style of the S/MIME headers, which depends on the command and on -crlfeol. */
-export const styleOf = ({ command, options }: CmsRun): Style => ({
+export const styleOf = ({ command, options }: CmsRun): MimeStyle => ({
   isOld: command === 'smime',
   lineEnd: options.crlfeol ? '\r\n' : '\n',
 });
@@ -93,13 +93,13 @@ async function mainResult(
   { options: { out }, context }: CmsRun,
 ): Promise<OutputFile> {
   const output = new Output({ out }, context);
-  if (!output.isShown) return { ...(await output.result()), contents: inTurn(parts), secret };
-  output.addQuotedText(toByteString(Buffer.concat(parts)).replace(/\r\n/g, '\n'));
+  if (!output.isShown) return { ...(await output.result()), contents: concatChunks(parts), secret };
+  output.addUntrustedText(toByteString(Buffer.concat(parts)).replace(/\r\n/g, '\n'));
   return output.result();
 }
 
 interface SaveOptions {
-  readonly sidecars?: readonly ExtraOutput[];
+  readonly extraOutputs?: readonly ExtraOutput[];
   /** If the output is secret, a new file gets mode 0600. */
   readonly secret?: boolean;
   /** The notice is printed on standard error once all checks have passed, just before the output is written. */
@@ -110,7 +110,7 @@ interface SaveOptions {
 export async function save(
   parts: readonly Buffer[],
   run: CmsRun,
-  { sidecars = [], secret = false, notice }: SaveOptions = {},
+  { extraOutputs = [], secret = false, notice }: SaveOptions = {},
 ): Promise<number> {
   const { context } = run;
   // The output is never a conversion of a key or certificate that was read, so it must not replace any such file.
@@ -119,7 +119,7 @@ export async function save(
     enforceMessageLimit(lengthOf(parts));
   });
   const results = [await mainResult(parts, secret, run)];
-  for (const extra of sidecars) results.push(await extraResult(extra, run));
+  for (const extra of extraOutputs) results.push(await extraResult(extra, run));
   if (notice !== undefined) context.notify(notice);
   await stage(STATUS.writing, () => writeResults(results, context), 'Error writing output');
   return 0;

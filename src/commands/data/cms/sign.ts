@@ -4,11 +4,11 @@ import { CONTENT_TYPE } from '../../../asn1/oids.ts';
 import { quoted } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import { Settings } from '../../../base/values.ts';
-import { digestOf, signMessage, type MessageSigner, type Signing } from '../../../cms/sign.ts';
+import { digestOf, signMessage, type MessageSigner, type SignOptions } from '../../../cms/sign.ts';
 import { digestNamed, type Digest } from '../../../digests/table.ts';
 import { signatureScheme } from '../../../operations/signatures/choice.ts';
 import { loadCertificates } from '../../steps/certificates/load.ts';
-import { certificateAt, keyAt, loadCertfile, loadContent, type CmsRun } from './load.ts';
+import { loadCertificateAt, loadPrivateKeyAt, loadCertfile, loadContent, type CmsRun } from './load.ts';
 import { encodeMessage, encodeMultipart, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
@@ -47,8 +47,8 @@ async function loadSigner(
   run: CmsRun,
 ): Promise<MessageSigner> {
   const status = run.command === 'cms' ? STATUS.files : STATUS.making;
-  const certificate = await stage(status, () => certificateAt(signer, run));
-  const key = await stage(status, () => keyAt(inkey, run));
+  const certificate = await stage(status, () => loadCertificateAt(signer, run));
+  const key = await stage(status, () => loadPrivateKeyAt(inkey, run));
   const scheme = await stage(STATUS.making, () =>
     signatureScheme(key, digest, new Settings('-keyopt', keyopt), 'sign'),
   );
@@ -71,7 +71,7 @@ export async function sign(run: CmsRun): Promise<number> {
   const content = await loadContent(run);
 
   const isMultipart = format === 'SMIME' && !options.nodetach;
-  const signing: Signing = {
+  const signing: SignOptions = {
     signers,
     certificates: [...others, ...(options.nocerts ? [] : signers.map(({ certificate }) => certificate))],
     contentType,

@@ -75,8 +75,8 @@ async function verifyMessage(
  * Throws if other text surrounds the message, unless -inform is PEM or DER. A successful verification must not seem to
  * cover an e-mail that only quotes or attaches a signed message.
  */
-function requireNoSurroundingText({ hasNeighbours }: ReceivedMessage, run: CmsRun): void {
-  if (!hasNeighbours || ['PEM', 'DER'].includes(inputFormat(run) ?? 'SMIME')) return;
+function requireNoSurroundingText({ hasSurroundingText }: ReceivedMessage, run: CmsRun): void {
+  if (!hasSurroundingText || ['PEM', 'DER'].includes(inputFormat(run) ?? 'SMIME')) return;
   const hint = 'with -inform PEM, the signed part is verified alone';
   throw new StageFailure(
     STATUS.files,
@@ -105,6 +105,6 @@ export async function verify(run: CmsRun): Promise<number> {
         : error;
     },
   );
-  const sidecars = [...signer.map((path) => ({ path, certificates })), ...(await certsout(message, run))];
-  return save([content], run, { sidecars, notice: `${heading} successful` });
+  const extraOutputs = [...signer.map((path) => ({ path, certificates })), ...(await certsout(message, run))];
+  return save([content], run, { extraOutputs, notice: `${heading} successful` });
 }

@@ -4,7 +4,7 @@ import { decodeStream, encodeStream } from '../../../base/base64.ts';
 import { systemCode } from '../../../base/errors.ts';
 import type { Chunks } from '../../../io/chunks.ts';
 import type { Source } from '../../../io/host.ts';
-import { fileAt, writeOutput } from '../../../io/output.ts';
+import { resolveOutputFile, writeOutput } from '../../../io/output.ts';
 import { nextTurn } from '../../../io/signals.ts';
 import type { Context } from '../../command.ts';
 import type { EncOptions } from './flags.ts';
@@ -22,7 +22,7 @@ interface WriteOptions {
   /** If the output is secret, a new file gets mode 0600. */
   readonly secret?: boolean;
   /** If set, the stream can still fail at its end, so it is read to the end even after the output pipe closes. */
-  readonly hasVerdict?: boolean;
+  readonly canFailAtEnd?: boolean;
 }
 
 /** A Channel reads the input and writes the output of `enc`. It applies base64 if asked, and counts the bytes. */
@@ -39,7 +39,7 @@ export class Channel {
     this.#source = source;
     this.#options = options;
     this.#context = context;
-    this.#isToFile = fileAt(options.out, context) !== undefined;
+    this.#isToFile = resolveOutputFile(options.out, context) !== undefined;
   }
 
   read(): AsyncGenerator<Buffer> {
@@ -48,14 +48,14 @@ export class Channel {
 
   async write(
     chunks: AsyncGenerator<Buffer>,
-    { secret = false, hasVerdict = false }: WriteOptions = {},
+    { secret = false, canFailAtEnd = false }: WriteOptions = {},
   ): Promise<void> {
     const { a, A, d, out } = this.#options;
     const encoded = a && !d ? encodeStream(chunks, { oneLine: A }) : chunks;
     try {
       await writeOutput(out, this.#counted(encoded), secret, this.#context);
     } catch (error) {
-      if (hasVerdict && systemCode(error) === 'closed-pipe') while (!(await chunks.next()).done);
+      if (canFailAtEnd && systemCode(error) === 'closed-pipe') while (!(await chunks.next()).done);
       throw error;
     } finally {
       await encoded.return(undefined);

@@ -16,13 +16,13 @@ import { LastBlockError, streamCipher } from '../../../ciphers/stream.ts';
 import type { Cipher } from '../../../ciphers/table.ts';
 import { StreamEnds } from '../../../ciphers/trial.ts';
 import { digestNamed } from '../../../digests/table.ts';
-import { inTurn, type Chunks } from '../../../io/chunks.ts';
-import { keepingStatus } from '../../../io/descriptors.ts';
+import { concatChunks, type Chunks } from '../../../io/chunks.ts';
+import { writePreservingStatus } from '../../../io/descriptors.ts';
 import type { Context } from '../../command.ts';
 import type { Channel } from './channel.ts';
 import type { EncOptions } from './flags.ts';
 import { headerError, hintAfterFailure, type Attempt } from './hints.ts';
-import { failure, keyAndIvOf, keyAndIvText, parseHex, passphraseOf } from './secrets.ts';
+import { withOpensslLine, keyAndIvOf, keyAndIvText, parseHex, passphraseOf } from './secrets.ts';
 
 const NOTHING = Buffer.alloc(0);
 const DEPRECATION = ['*** WARNING : deprecated key derivation used.', 'Using -iter or -pbkdf2 would be better.'];
@@ -42,7 +42,7 @@ export async function crypt(cipher: Cipher, channel: Channel, options: EncOption
     // Without a pass phrase there is no salt, but OpenSSL prints a salt line anyway.
     const text = keyAndIvText(passphrase || options.nosalt ? salt : Buffer.alloc(SALT_LENGTH), keyAndIv);
     // A closed pipe is ignored here, since it would otherwise end the command with status 0 before the work is done.
-    await keepingStatus(1, () => {
+    await writePreservingStatus(1, () => {
       context.stdout.write(Buffer.from(text));
     });
   };
@@ -50,8 +50,8 @@ export async function crypt(cipher: Cipher, channel: Channel, options: EncOption
     await print();
   } else if (options.d) {
     await print();
-    const chunks = decrypted({ cipher, derivation, passphrase, salt, keying: keyAndIv }, input, options, context);
-    await channel.write(chunks, { secret: true, hasVerdict: needsPadding(cipher) });
+    const chunks = decrypted({ cipher, derivation, passphrase, salt, keyAndIv }, input, options, context);
+    await channel.write(chunks, { secret: true, canFailAtEnd: needsPadding(cipher) });
   } else {
     await channel.write(encrypted(cipher, keyAndIv, { header, print, input }, options, context));
   }
@@ -81,9 +81,9 @@ async function prepareSalt(
   let start = NOTHING;
   for (let next; start.length < HEADER_LENGTH && !(next = await input.next()).done;)
     start = Buffer.concat([start, next.value]);
-  if (start.length < HEADER_LENGTH || !hasMagic(start)) throw failure(...headerError(start), context);
+  if (start.length < HEADER_LENGTH || !hasMagic(start)) throw withOpensslLine(...headerError(start), context);
   const salt = start.subarray(MAGIC.length, HEADER_LENGTH);
-  return { salt, header: NOTHING, input: inTurn([start.subarray(HEADER_LENGTH), input]) };
+  return { salt, header: NOTHING, input: concatChunks([start.subarray(HEADER_LENGTH), input]) };
 }
 
 async function* encrypted(
@@ -100,7 +100,7 @@ async function* encrypted(
     yield* streamCipher(cipher, 'encrypt', keyAndIv, input, { padded: !nopad });
   } catch (error) {
     if (!(error instanceof LastBlockError)) throw error;
-    throw failure('bad encrypt', usageError(error.message, 'leave out -nopad'), context);
+    throw withOpensslLine('bad encrypt', usageError(error.message, 'leave out -nopad'), context);
   }
 }
 
@@ -118,11 +118,11 @@ async function* decrypted(
     }
   }
   try {
-    yield* streamCipher(attempt.cipher, 'decrypt', attempt.keying, recordingEnds(), { padded: !options.nopad });
+    yield* streamCipher(attempt.cipher, 'decrypt', attempt.keyAndIv, recordingEnds(), { padded: !options.nopad });
   } catch (error) {
     if (!(error instanceof LastBlockError)) throw error;
     const hint = await hintAfterFailure(error, attempt, ends, options);
-    throw failure('bad decrypt', new TslError(error.code, error.message, hint), context);
+    throw withOpensslLine('bad decrypt', new TslError(error.code, error.message, hint), context);
   }
   // OpenSSL 1 wrote the header even with -S. In CBC mode such a file still has valid padding, so nothing else fails.
   if (options.S !== undefined && hasMagic(ends.head))

@@ -24,7 +24,7 @@ export interface Attempt {
   readonly derivation: Derivation;
   readonly passphrase: Passphrase | undefined;
   readonly salt: Buffer;
-  readonly keying: KeyAndIv;
+  readonly keyAndIv: KeyAndIv;
 }
 
 const ADD_BASE64 = 'the input looks like base64: add -a';
@@ -59,14 +59,14 @@ export async function hintAfterFailure(
 }
 
 async function hintFromTrials(
-  { cipher, derivation, salt, keying }: Attempt,
+  { cipher, derivation, salt, keyAndIv }: Attempt,
   { bytes, alternatives, oddity }: Passphrase,
   ends: StreamEnds,
   hasExplicitIv: boolean,
 ): Promise<string | undefined> {
   const trial = (other: Derivation, passphrase: Buffer): ReturnType<typeof tryKeyAndIv> => {
     const { key, iv } = deriveKeyAndIv(cipher, other, passphrase, salt);
-    return tryKeyAndIv(cipher, { key, iv: hasExplicitIv ? keying.iv : iv }, ends);
+    return tryKeyAndIv(cipher, { key, iv: hasExplicitIv ? keyAndIv.iv : iv }, ends);
   };
   let guess: string | undefined;
   for (const other of otherDerivations(derivation)) {

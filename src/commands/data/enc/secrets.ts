@@ -1,7 +1,7 @@
 /** The pass phrase, salt, key and IV of `enc`, from its flags. */
 import { quoted } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
-import { hexIn } from '../../../base/values.ts';
+import { tryParseHex } from '../../../base/values.ts';
 import type { KeyAndIv } from '../../../ciphers/crypt.ts';
 import type { Cipher } from '../../../ciphers/table.ts';
 import { descriptorOrPath, withInput } from '../../../io/input.ts';
@@ -18,7 +18,7 @@ const LONGEST_KFILE_LINE = 127;
  * Prints OpenSSL's message `line`, and returns `error` for the caller to throw. The message gets a line of its own
  * before the explanation, because scripts match it.
  */
-export function failure(line: string, error: TslError, context: Context): TslError {
+export function withOpensslLine(line: string, error: TslError, context: Context): TslError {
   context.warn(line);
   return error;
 }
@@ -64,11 +64,11 @@ function readKfile(path: string, context: Context): Passphrase {
 export function parseHex(text: string, length: number, what: 'salt' | 'key' | 'iv', context: Context): Buffer {
   if (text.length > 2 * length) context.warn('hex string is too long, ignoring excess');
   if (text.length < 2 * length) context.warn('hex string is too short, padding with zero bytes to length');
-  const bytes = hexIn(text.slice(0, 2 * length).padEnd(2 * length, '0'));
+  const bytes = tryParseHex(text.slice(0, 2 * length).padEnd(2 * length, '0'));
   if (bytes) return bytes;
   context.warn('non-hex digit');
   const error = usageError(`the ${what === 'iv' ? 'IV' : what} must be hex digits, with no 0x, colons or spaces`);
-  throw failure(`invalid hex ${what} value`, error, context);
+  throw withOpensslLine(`invalid hex ${what} value`, error, context);
 }
 
 /** Returns the key and IV to use. -K and -iv override the values that were derived from a pass phrase. */
@@ -83,7 +83,7 @@ export function keyAndIvOf(
     if (cipher.ivLength === 0) context.warn('warning: iv not used by this cipher');
     else iv = parseHex(options.iv, cipher.ivLength, 'iv', context);
   }
-  if (!iv) throw failure('iv undefined', usageError(`with -K, ${cipher.name} needs -iv too`), context);
+  if (!iv) throw withOpensslLine('iv undefined', usageError(`with -K, ${cipher.name} needs -iv too`), context);
   if (derived && options.K === undefined) return { key: derived.key, iv };
   return { key: parseHex(options.K ?? '', cipher.keyLength, 'key', context), iv };
 }

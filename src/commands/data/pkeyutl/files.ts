@@ -39,7 +39,7 @@ export function requireOneStandardInput(paths: readonly (string | undefined)[]):
 }
 
 /** Loads the key that -inkey names, which may be a public key with -pubin or a certificate with -certin. */
-export async function loadOwnKey(options: FileOptions, needsPrivate: boolean, context: Context): Promise<Key> {
+export async function loadInkey(options: FileOptions, needsPrivate: boolean, context: Context): Promise<Key> {
   if (options.inkey === undefined) throw usageError('no key was given', 'name its file with -inkey');
   if (needsPrivate && (options.pubin ?? options.certin)) throw usageError('a private key is needed for this operation');
   const input = { in: options.inkey, inform: options.keyform, engine: options.engine };
@@ -67,7 +67,7 @@ export function readData(options: FileOptions, context: Context): Buffer {
  * Throws the error for a failed decryption or signature recovery. The message is the same for every cause, and scripts
  * match its first words.
  */
-export function operationError(subject: 'Public Key' | 'RSA', isDecryption: boolean): never {
+export function throwOperationError(subject: 'Public Key' | 'RSA', isDecryption: boolean): never {
   const problem = isDecryption ? 'does not decrypt' : 'is no signature';
   throw new TslError('damaged', `${subject} operation error: the input ${problem} with this key and padding`);
 }
@@ -75,7 +75,7 @@ export function operationError(subject: 'Public Key' | 'RSA', isDecryption: bool
 /** Writes the result as raw bytes, a hex dump or an ASN.1 listing, and returns the exit status. */
 export function writeResult(result: Buffer, secret: boolean, options: FileOptions, context: Context): Promise<number> {
   const output = new Output({ out: options.out }, context);
-  output.addQuotedText(asByteString(formatResult(result, options, context)), { secret });
+  output.addUntrustedText(asByteString(formatResult(result, options, context)), { secret });
   return output.commit();
 }
 

@@ -1,6 +1,6 @@
 /** The parsing of -pkeyopt into the settings of each operation. */
 import { usageError } from '../../../base/errors.ts';
-import { hexIn, parseChoice, Settings } from '../../../base/values.ts';
+import { tryParseHex, parseChoice, Settings } from '../../../base/values.ts';
 import { digestNamed, type Digest } from '../../../digests/table.ts';
 import type { Key } from '../../../keys/model.ts';
 import { describeKey } from '../../../keys/types.ts';
@@ -78,7 +78,7 @@ export function encryptionPadding(options: SettingFlags, context: Context, flag 
 
 function parseLabel(hex: string | undefined): Buffer | undefined {
   if (hex === undefined) return undefined;
-  const label = hexIn(hex);
+  const label = tryParseHex(hex);
   if (!label) throw usageError('the value of rsa_oaep_label must be pairs of hex digits');
   return label;
 }

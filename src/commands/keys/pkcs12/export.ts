@@ -1,7 +1,7 @@
 /** Building a PKCS#12 file from a key and its certificates, with `pkcs12 -export`. */
 import { TslError, usageError } from '../../../base/errors.ts';
 import { parseChoice, parseCount } from '../../../base/values.ts';
-import type { SchemeChoice } from '../../../ciphers/password/pbe.ts';
+import type { EncryptionOptions } from '../../../ciphers/password/pbe.ts';
 import { encodePkcs12, PKCS12_ALGORITHMS, type Pkcs12Protection } from '../../../codecs/pkcs12/write.ts';
 import { inputName, isStandardInput, readInput } from '../../../io/input.ts';
 import { memorySource } from '../../../io/memory.ts';
@@ -11,7 +11,7 @@ import type { Certificate } from '../../../x509/certificate.ts';
 import { describeFailure } from '../../../x509/path/failures.ts';
 import { isKeyOf } from '../../../x509/signature-check.ts';
 import type { Context } from '../../command.ts';
-import { loadCertificates, type Load } from '../../steps/certificates/load.ts';
+import { loadCertificates, type Loader } from '../../steps/certificates/load.ts';
 import { OPENSSL_ITERATIONS } from '../../steps/compat.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
@@ -35,7 +35,7 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
   const key = nokeys
     ? undefined
     : await loadKey({ in: keyPath, engine: options.engine }, 'private', passphrases, contextFor(keyPath));
-  const load = <T>(loader: Load<T[]>): Promise<T[]> | T[] =>
+  const load = <T>(loader: Loader<T[]>): Promise<T[]> | T[] =>
     nocerts ? [] : loader({ in: options.in }, passphrases, contextFor(options.in));
   const toVerify =
     options.chain && (await load((await import('../../steps/certificates/exact.ts')).loadExactCertificates));
@@ -95,7 +95,7 @@ function chooseProtection(options: Pkcs12Options): Pkcs12Protection {
   // A later -iter overrides -noiter and -nomaciter. The keys of `options` are in command-line order.
   const comesAfterIter = (flag: 'noiter' | 'nomaciter'): boolean =>
     Object.keys(options).indexOf(flag) > Object.keys(options).indexOf('iter');
-  const scheme = (algorithm: string): SchemeChoice | undefined =>
+  const scheme = (algorithm: string): EncryptionOptions | undefined =>
     algorithm === 'NONE' ? undefined : { algorithm, iterations: comesAfterIter('noiter') ? 1 : iterations };
   const forCertificates = options.descert ? 'PBE-SHA1-3DES' : nomac ? 'NONE' : defaults.certificates;
   return {

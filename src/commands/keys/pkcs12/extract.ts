@@ -109,7 +109,12 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
         all.push(await unpackAll(await safe.open()));
       }
       // Overwriting the file would lose its bags, so they are recorded as its contents for the overwrite check.
-      context.loaded.unshift({ path: options.in, taken, others: item.others, isStrict: item.repairs.length === 0 });
+      context.loaded.unshift({
+        path: options.in,
+        taken,
+        others: item.others,
+        isReadableByOpenssl: item.repairs.length === 0,
+      });
       return all.flat();
     },
   );

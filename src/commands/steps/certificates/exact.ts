@@ -6,7 +6,7 @@ import type { ExactRequest } from '../../../reading/exact/request.ts';
 import type { Item } from '../../../reading/items.ts';
 import { certificateIn, crlIn, exactCrlIn, requestIn } from '../../../x509/items.ts';
 import type { ItemQuery } from '../load.ts';
-import { CERTIFICATE_HINTS, loader, oneAtATime, type Load } from './load.ts';
+import { CERTIFICATE_HINTS, loader, stoppingAtFirstBlock, type Loader } from './load.ts';
 
 /** Returns a reader for an ItemQuery that uses `readExactly`, which never repairs an individual block. */
 export function exactReader(request: ExactRequest): ItemQuery<Exact<Item>>['read'] {
@@ -25,8 +25,12 @@ export const FIRST_CERTIFICATE = {
  * Returns a loader for the first item of a file. It reads standard input only up to the first intact block that matches
  * `labels`.
  */
-function firstItemLoader<T>(labels: RegExp, query: ItemQuery<Exact<Item>>, decode: (item: Item) => T): Load<Exact<T>> {
-  return oneAtATime(
+function firstItemLoader<T>(
+  labels: RegExp,
+  query: ItemQuery<Exact<Item>>,
+  decode: (item: Item) => T,
+): Loader<Exact<T>> {
+  return stoppingAtFirstBlock(
     (block) => labels.test(block.label) && isIntact(block),
     loader(query, ([item]) => decodeExact(item, decode)),
   );

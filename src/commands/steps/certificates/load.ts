@@ -76,10 +76,10 @@ export function modulusOf(
 }
 
 /** A Load is a function that reads and decodes the input that `options` names. */
-export type Load<T> = (options: InputOptions, passphrases: Passphrases, context: Context) => Promise<T>;
+export type Loader<T> = (options: InputOptions, passphrases: Passphrases, context: Context) => Promise<T>;
 
 /** Returns a function that loads the items of `query` and decodes them. */
-export function loader<I extends Item, T>(query: ItemQuery<I>, decode: (items: readonly [I, ...I[]]) => T): Load<T> {
+export function loader<I extends Item, T>(query: ItemQuery<I>, decode: (items: readonly [I, ...I[]]) => T): Loader<T> {
   return (options, passphrases, context) => loadItems(options, query, passphrases, context, decode);
 }
 
@@ -87,7 +87,7 @@ export function loader<I extends Item, T>(query: ItemQuery<I>, decode: (items: r
  * Wraps a loader so that it reads standard input only to the end of the first matching PEM block. Shell loops such as
  * `while openssl x509 ...; do :; done < bundle` depend on that.
  */
-export function oneAtATime<T>(isFirst: (block: PemBlock) => boolean, load: Load<T>): Load<T> {
+export function stoppingAtFirstBlock<T>(isFirst: (block: PemBlock) => boolean, load: Loader<T>): Loader<T> {
   return (options: InputOptions & { readonly out?: string }, passphrases, context) => {
     // If the output replaces the input, all of the input is read, to find out what would be lost.
     const isReplaced = options.out !== undefined && isSameFile(options.out, descriptorOrPath(options.in, context));
@@ -102,7 +102,7 @@ export const CERTIFICATE_HINTS = {
 };
 
 /** The loaders below repair what they can. Use steps/certificates/exact.ts for what is verified, trusted or signed. */
-export const loadCertificate = oneAtATime(
+export const loadCertificate = stoppingAtFirstBlock(
   ({ label }) => LABELS.certificate.test(label),
   loader(
     { what: 'certificate', mayBeLarge: true, read: firstOfKinds('certificate'), hints: CERTIFICATE_HINTS },
@@ -113,11 +113,11 @@ export const loadCertificates = loader(
   { what: 'certificates', mayBeLarge: true, read: (bytes, options) => readItems(bytes, ['certificate'], options) },
   (items) => items.map(certificateIn),
 );
-export const loadCrl = oneAtATime(
+export const loadCrl = stoppingAtFirstBlock(
   ({ label }) => LABELS.crl.test(label),
   loader({ what: 'CRL', mayBeLarge: true, read: firstOfKinds('crl') }, ([item]) => crlIn(item)),
 );
-export const loadRequest = oneAtATime(
+export const loadRequest = stoppingAtFirstBlock(
   ({ label }) => LABELS.request.test(label),
   loader({ what: 'certificate request', read: firstOfKinds('request') }, ([item]) => requestIn(item)),
 );

@@ -91,7 +91,7 @@ export async function loadVerifyOptions(
     store: await loadStore(options, context, crls.flat()),
     untrusted: untrusted.flat(),
     depth: Math.min(parseUnlessNegative(options.verify_depth, '-verify_depth') ?? Infinity, LIMITS.pathDepth),
-    isPartial: options.partial_chain,
+    allowsPartialChain: options.partial_chain,
     purpose: PURPOSES.find(({ name }) => name === purpose),
     now: attime !== undefined ? 1000 * parseSigned(attime, '-attime') : options.no_check_time ? undefined : Date.now(),
     host: host === undefined ? undefined : argumentBytes(host, context),
