@@ -37,7 +37,7 @@ interface ChainOptions {
   readonly purpose?: Purpose;
   /** The dates are checked at this time. The default is now. */
   readonly time?: Date;
-  /** With CRLs, one of them must cover the first certificate, and must not list it. */
+  /** With CRLs, one of them must cover the first certificate. Any CA that one covers is checked too. */
   readonly crls?: Bytes | readonly Bytes[];
   /** The security level sets the least strength of keys and digests, as -auth_level does. The default is 2. */
   readonly securityLevel?: number;
@@ -74,7 +74,7 @@ export async function verifyChain(input: Certificates, options: ChainOptions): P
     now: options.time?.getTime() ?? Date.now(),
     purpose: purpose && PURPOSES.find(({ name }) => name === PURPOSE_NAMES[purpose].check),
     level: options.securityLevel ?? DEFAULT_SECURITY_LEVEL,
-    revocation: crls === undefined ? undefined : 'first',
+    revocation: crls === undefined ? undefined : 'first and any covered',
     ...(host !== undefined && identityOf(host)),
   };
   return (await requireValidChain(certificate, verifyOptions, untrustedError)).map(describeCertificate);

@@ -6,6 +6,7 @@ import { bytesOf, isBytes, isObject } from './arguments.ts';
 
 export function bytesOfInput(input: unknown): Buffer {
   if (isBytes(input)) return bytesOf(input, 'the input');
+  if (isObject(input) && typeof input.pem === 'string') return Buffer.from(input.pem);
   if (types.isCryptoKey(input)) {
     // Node would hand over the numbers regardless.
     if (!input.extractable && input.type === 'private') throw usageError('the CryptoKey is not extractable');

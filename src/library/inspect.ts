@@ -1,7 +1,7 @@
 /** Reports on what a file holds. */
 import type { Report } from '../inspect/report.ts';
 import { PASSPHRASE, requireOptions } from './arguments.ts';
-import { bytesOfInput } from './input.ts';
+import { bytesOfInput, withPathHint } from './input.ts';
 import { unlockerOf } from './passphrase.ts';
 import type { Bytes, Passphrase } from './types.ts';
 
@@ -20,5 +20,5 @@ export async function inspect(
   return inspectItems(bytes, {
     unlocker: passphrase === undefined ? undefined : unlockerOf(passphrase),
     now: Date.now(),
-  });
+  }).catch(withPathHint(input));
 }

@@ -1,9 +1,10 @@
 /** Making requests and certificates. */
 import { TslError, usageError } from '../base/errors.ts';
+import { requireConsistent } from '../codecs/consistency.ts';
 import { decodeSpki, encodeSpki } from '../codecs/der/spki.ts';
 import { armor } from '../codecs/pem/armor.ts';
 import type { Key } from '../keys/model.ts';
-import { subjectAltNames } from '../x509/extensions/values.ts';
+import { basicConstraints, subjectAltNames } from '../x509/extensions/values.ts';
 import { defaultProfile } from '../x509/issuing/defaults.ts';
 import {
   issueCertificate,
@@ -14,10 +15,12 @@ import {
 } from '../x509/issuing/issue.ts';
 import { NO_PROFILE } from '../x509/issuing/profile.ts';
 import { makeRequest } from '../x509/issuing/request.ts';
-import { signerOf } from '../x509/issuing/sign.ts';
+import { signerOf, type Signer } from '../x509/issuing/sign.ts';
+import { readableGeneralName } from '../x509/names/readable.ts';
 import { caStatusOf } from '../x509/path/purposes.ts';
 import { requestedExtensions } from '../x509/request.ts';
 import { isKeyOf } from '../x509/signature-check.ts';
+import { instantOf } from '../x509/time.ts';
 import { BYTES, CHECKED_LATER, FLAG, isObject, POSITIVE_COUNT, requireOptions, WORDS } from './arguments.ts';
 import { requireKey, requirePrivateKey } from './key-shape.ts';
 import type { Bytes, Certificate, Certificates, Purpose, Subject } from './types.ts';
@@ -34,14 +37,17 @@ interface Names {
 }
 
 /** Makes a certificate request for a private key, and returns it as PEM. */
-export function createRequest(options: Names & { readonly key: Key }): Promise<string> {
-  return Promise.resolve().then(() => {
-    requireOptions(options, { key: CHECKED_LATER, subject: SUBJECT, altNames: WORDS });
-    const key = requirePrivateKey(options.key);
-    const template = { ...applicantFor(encodeSpki(key), options), attributes: [] };
-    const { bytes } = makeRequest(template, NO_PROFILE, signerOf(key));
-    return armor({ label: 'CERTIFICATE REQUEST', bytes }).toString();
-  });
+export async function createRequest(options: Names & { readonly key: Key }): Promise<string> {
+  requireOptions(options, { key: CHECKED_LATER, subject: SUBJECT, altNames: WORDS });
+  const signer = await checkedSigner(options.key);
+  const template = { ...applicantFor(encodeSpki(signer.key), options), attributes: [] };
+  const { bytes } = makeRequest(template, NO_PROFILE, signer);
+  return armor({ label: 'CERTIFICATE REQUEST', bytes }).toString();
+}
+
+/** Refuses a key whose numbers do not fit together, since nobody could verify its signature. */
+async function checkedSigner(key: unknown): Promise<Signer> {
+  return signerOf(await requireConsistent(requirePrivateKey(key)));
 }
 
 interface CertificateOptions extends Names {
@@ -57,7 +63,7 @@ interface CertificateOptions extends Names {
   readonly ca?: boolean;
   /** A CA may have at most so many further CAs below it. The default is no limit. */
   readonly pathLength?: number;
-  /** The default is a TLS server and client, and for a CA no restriction. An empty list sets none either. */
+  /** The default is a TLS server and client, and for a CA no restriction. */
   readonly purposes?: readonly Purpose[];
 }
 
@@ -68,7 +74,7 @@ export async function createCertificate(options: CertificateOptions): Promise<Ce
     request: BYTES,
     subject: SUBJECT,
     altNames: WORDS,
-    issuer: { what: 'an object with a certificate and a key', holds: isObject },
+    issuer: { what: 'an object with a certificate and a key', holds: (value) => isObject(value) && 'key' in value },
     days: POSITIVE_COUNT,
     ca: FLAG,
     pathLength: { what: 'a whole number, 0 or more', holds: (value) => value === 0 || POSITIVE_COUNT.holds(value) },
@@ -100,20 +106,24 @@ async function applicantOf(options: CertificateOptions): Promise<Applicant> {
   if (options.key !== undefined || options.request === undefined) throw usageError('give either a key or a request');
   const request = await readSignedRequest(options.request);
   if (options.subject ?? options.altNames) return applicantFor(request.keyInfo, options);
-  const names = subjectAltNames(requestedExtensions(request)) ?? [];
+  const requested = subjectAltNames(requestedExtensions(request)) ?? [];
+  const names = requested.map((name) => altNameFrom(readableGeneralName(name)));
   const subject = request.subject.rdns.length > 0 ? request.subject : subjectFrom(undefined, names);
   return { keyInfo: request.keyInfo, subject, extensions: altNamesExtension(names) };
 }
 
-async function issuerOf({ issuer, key }: CertificateOptions): Promise<Issuer> {
+async function issuerOf({ issuer, key, ca }: CertificateOptions): Promise<Issuer> {
   if (!issuer && !key) throw usageError('a request needs an issuer to sign it');
-  if (!issuer) return signerOf(requirePrivateKey(key));
+  if (!issuer) return checkedSigner(key);
   requireOptions(issuer, { certificate: CHECKED_LATER, key: CHECKED_LATER });
-  const signer = signerOf(requirePrivateKey(issuer.key));
+  const signer = await checkedSigner(issuer.key);
   const certificates = await readDecodedCertificates(issuer.certificate, "the issuer's certificate");
   const certificate = certificates.find((candidate) => isKeyOf(candidate, signer.key));
   if (!certificate) throw new TslError('invalid-key', "the issuer's certificate and key do not match");
   if (caStatusOf(certificate) === 'not-a-ca')
     throw usageError("the issuer's certificate is not that of a CA", 'make it with ca: true');
+  if (ca && basicConstraints(certificate.extensions)?.pathLength === 0n)
+    throw usageError("the issuer's path length of 0 allows no CA below it");
+  if ((instantOf(certificate.notAfter) ?? 0) <= Date.now()) throw usageError("the issuer's certificate has expired");
   return { ...signer, certificate };
 }

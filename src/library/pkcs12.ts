@@ -85,6 +85,6 @@ export async function writePkcs12(options: Pkcs12Options): Promise<Uint8Array> {
   };
   const others = certificates.filter((other) => other !== own).map(({ bytes }) => ({ bytes }));
   const passphrase = await bytesOfPassphrase(options.passphrase);
-  const contents = { key, certificate: own?.bytes, name, others };
+  const contents = { key, certificate: own?.bytes, name, others, trustedByJava: !key };
   return unpooled(await encodePkcs12(contents, protection, () => Promise.resolve(passphrase)));
 }

@@ -15,7 +15,8 @@ export interface Certificate {
   readonly issuer: string;
   /** Each alternative name starts with its type, such as "DNS:example.org" or "IP Address:127.0.0.1". */
   readonly altNames: readonly string[];
-  readonly serial: bigint;
+  /** The serial number is in upper-case hex, as `x509 -serial` prints it. */
+  readonly serial: string;
   readonly notBefore: Date;
   readonly notAfter: Date;
   /** The basic constraints allow a CA to issue other certificates. */
@@ -30,7 +31,7 @@ type CertificateSource = Bytes | Certificate | { readonly raw: Uint8Array };
 export type Certificates = CertificateSource | readonly CertificateSource[];
 
 /** The fields of a subject go by OpenSSL's names, such as CN or O, and keep their order. A list repeats a field. */
-export type Subject = Readonly<Record<string, string | readonly string[]>>;
+export type Subject = Readonly<Record<string, string | readonly string[] | undefined>>;
 
 /** A purpose is a TLS server, a TLS client, or the signing of e-mail. */
 export type Purpose = 'server' | 'client' | 'email';

@@ -3,7 +3,8 @@
  */
 import { TRUST_SETTINGS } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
-import { orUndefined, usageError } from '../base/errors.ts';
+import { signedHex } from '../asn1/text.ts';
+import { orUndefined, TslError, usageError } from '../base/errors.ts';
 import { Unlocker } from '../ciphers/password/unlocker.ts';
 import { armor } from '../codecs/pem/armor.ts';
 import { decodeExact, readExactly, type Exact } from '../reading/exact.ts';
@@ -32,9 +33,18 @@ export async function readAll(
   const items: Exact<Item>[][] = [];
   for (const source of sources) {
     const options = { ...request, unlocker: unlockerOf(passphrase) };
-    items.push(await readExactly(bytesOfSource(source, name), options).catch(withPathHint(source)));
+    const read = readExactly(bytesOfSource(source, name), options).catch(withPathHint(source));
+    items.push(await read.catch(naming(name)));
   }
   return items.flat();
+}
+
+/** Returns a handler that makes a reader's message say which argument it is about. */
+function naming(name: string): (error: unknown) => never {
+  return (error) => {
+    if (!(error instanceof TslError) || name === 'the input') throw error;
+    throw new TslError(error.code, `could not read ${name}: ${error.message}`, error.hint);
+  };
 }
 
 function bytesOfSource(source: unknown, name: string): Buffer {
@@ -73,7 +83,7 @@ export function describeCertificate(certificate: DecodedCertificate): Certificat
     subject: readableName(certificate.subject),
     issuer: readableName(certificate.issuer),
     altNames: (orUndefined(() => subjectAltNames(extensions)) ?? []).map(readableGeneralName),
-    serial,
+    serial: signedHex(serial),
     notBefore: new Date(instantOf(certificate.notBefore) ?? NaN),
     notAfter: new Date(instantOf(certificate.notAfter) ?? NaN),
     ca: orUndefined(() => basicConstraints(extensions))?.isCa ?? false,

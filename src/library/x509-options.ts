@@ -26,15 +26,15 @@ export const PURPOSE: Rules[string] = {
 };
 
 export const PURPOSE_LIST: Rules[string] = {
-  what: `an array of ${PURPOSE.what}`,
-  holds: (list) => Array.isArray(list) && Array.from(list).every(PURPOSE.holds),
+  what: `an array of one or more of ${PURPOSE.what}`,
+  holds: (list) => Array.isArray(list) && list.length > 0 && Array.from(list).every(PURPOSE.holds),
 };
 
 export const SUBJECT: Rules[string] = {
   what: "an object of strings, such as { CN: 'example.org' }",
   holds: (value) =>
     Object.prototype.toString.call(value) === '[object Object]' &&
-    Object.values(value as object).every((field) => TEXT.holds(field) || WORDS.holds(field)),
+    Object.values(value as object).every((field) => field === undefined || TEXT.holds(field) || WORDS.holds(field)),
 };
 
 /** RFC 5280 appendix A.1 allows a common name this many characters. */
@@ -45,24 +45,29 @@ export function subjectFrom(subject: Subject | undefined, altNames: readonly Gen
   const texts = altNames.flatMap((name) => (name.kind === 'ip' ? ipText(name.bytes) : 'text' in name ? name.text : []));
   const fields = Object.entries(
     subject ?? { CN: texts.find(({ length }) => length <= LONGEST_COMMON_NAME) ?? [] },
-  ).flatMap(([name, values]) => {
+  ).flatMap(([name, values = []]) => {
     const oid = oidNamed(name);
     if (oid === undefined) throw unknownFieldError(byteStringOfText(name));
     return [values].flat().map((value) => ({ oid, text: byteStringOfText(value) }));
   });
-  if (fields.length === 0) throw usageError('the subject would be empty', "give a subject, such as { CN: 'Example' }");
+  if (fields.length === 0)
+    throw usageError(
+      'the subject would be empty',
+      `give a subject, or an alternative name of at most ${LONGEST_COMMON_NAME} characters`,
+    );
   return buildName(fields, stringRules(true));
 }
 
 /** Parses an alternative name. A host name, an IP address or a mailbox needs no prefix. */
 export function altNameFrom(given: string): GeneralName {
   const [, prefix, text = given] = /^(DNS|IP|IP Address|email|URI):([^]*)$/.exec(given) ?? [];
-  const address = parseIp(text);
+  // Some programs read a number with a leading zero as octal.
+  const address = /(?:^|\.)0\d+(?:\.|$)/.test(text) ? undefined : parseIp(text);
   const type = prefix?.replace(' Address', '') ?? (address ? 'IP' : text.includes('@') ? 'email' : 'DNS');
   const host = type === 'DNS' ? asciiHost(text) : undefined;
   if (type === 'IP' && address) return { kind: 'ip', bytes: address };
   if (host !== undefined) return { kind: 'dns', text: host };
-  if (type === 'email' && /^[!-?A-~]+@[\w.-]+$/.test(text)) return { kind: 'email', text };
+  if (type === 'email' && /^[\w.!#$%&'*+=?^{|}~-]+@[\w.-]+$/.test(text)) return { kind: 'email', text };
   if (type === 'URI' && /^[a-z][a-z\d+.-]*:[!-~]+$/i.test(text)) return { kind: 'uri', text };
   const hint = 'give each name by itself: a host name, an IP address, a mailbox, or URI: and a URI';
   throw usageError(`${quoted(given)} is not a valid alternative name`, hint);
@@ -73,7 +78,9 @@ export function altNameFrom(given: string): GeneralName {
  */
 export function asciiHost(host: string): string | undefined {
   const ascii = /^[ -~]*$/.test(host) ? host : /^(?:[\w*.-]|[^\0-\x7f])*$/.test(host) ? domainToASCII(host) : '';
-  return ascii.length <= 253 && /^(?:\*\.)?[\w-]{1,63}(?:\.[\w-]{1,63})*$/.test(ascii) ? ascii : undefined;
+  const isWellFormed = ascii.length <= 253 && /^(?:\*\.)?[\w-]{1,63}(?:\.[\w-]{1,63})*$/.test(ascii);
+  const looksLikeAddress = /(?:^|\.)\d+$/.test(ascii);
+  return isWellFormed && !looksLikeAddress ? ascii : undefined;
 }
 
 /** Returns the subjectAltName extension for these names, or nothing if there are none. */

@@ -91,7 +91,7 @@ test('a new certificate has safe defaults, and its fields are those that Node re
   assert.deepEqual([leaf.subject, leaf.issuer, root.subject], ['CN=localhost', 'CN=Middle', 'CN=Root,O=Exämple']);
   assert.deepEqual([leaf.ca, peer.ca, root.ca], [false, false, true]);
   assert.deepEqual(peer.keyUsage, ['1.3.6.1.5.5.7.3.1', '1.3.6.1.5.5.7.3.2']);
-  assert.equal(leaf.serial, BigInt(`0x${peer.serialNumber}`));
+  assert.equal(JSON.parse(JSON.stringify(leaf)).serial, peer.serialNumber);
   assert.deepEqual([leaf.notBefore, leaf.notAfter], [new Date(peer.validFrom), new Date(peer.validTo)]);
   assert.equal(leaf.notAfter - leaf.notBefore, 365 * 86_400_000);
 });
@@ -104,6 +104,8 @@ test('a request gives its names, and no other extension', withOpenssl, async () 
   assert.deepEqual([copied.subject, copied.altNames, copied.ca], ['CN=asked', ['DNS:asked.test'], false]);
   const named = await createCertificate({ request, issuer, subject: { CN: 'given' } });
   assert.deepEqual([named.subject, named.altNames], ['CN=given', []]);
+  const upn = openssl("req -new -key rsa.pem -subj /CN=a -addext 'subjectAltName=otherName:msUPN;UTF8:admin@x'");
+  await assert.rejects(createCertificate({ request: upn, issuer }), { message: /alternative name/ });
   const changed = Buffer.from(openssl('req -outform DER', request).replace('asked', 'other'), 'latin1');
   await assert.rejects(createCertificate({ request: changed, issuer }), { code: 'invalid-key' });
 });
@@ -117,6 +119,14 @@ test('mistakes in the options of a certificate are named', async () => {
     [{ key, subject: { commonname: 'x' } }, 'usage', /unknown field/],
     [{ key, altNames: ['a.test, DNS:b.test'] }, 'usage', /alternative name/],
     [{ key, altNames: ['https://a.test'] }, 'usage', /alternative name/],
+    ...['mailto:a@b.test', '999.1.1.1', '010.0.0.1'].map((name) => [
+      { key, altNames: [name] },
+      'usage',
+      /alternative name/,
+    ]),
+    [{ key, subject, purposes: [] }, 'usage', /one or more/],
+    [{ key, subject, ca: true, issuer }, 'usage', /path length/],
+    [{ key: await readKey(text('bad-dsa-y.pem')), subject }, 'invalid-key', /damaged/],
     [{ key, subject, days: 0 }, 'usage', /days/],
     [{ key, subject, pathLength: 1 }, 'usage', /for a CA/],
     [{ key, subject, isCa: true }, 'usage', /unknown option/],
@@ -161,12 +171,6 @@ test('a chain is verified, and any fault is an error', async () => {
     subject: { CN: 'weak' },
     issuer,
   });
-  const tooDeep = await createCertificate({ key, subject: { CN: 'Deep' }, ca: true, issuer });
-  const below = await createCertificate({
-    key: await newKey(),
-    subject: { CN: 'x' },
-    issuer: { certificate: tooDeep, key },
-  });
   for (const [input, options, number] of [
     [leaf, {}, 20],
     [[...chain, root], { roots: [] }, 19],
@@ -176,7 +180,6 @@ test('a chain is verified, and any fault is an error', async () => {
     [chain, { time: leaf.notAfter }, 10],
     [chain, { crls: [] }, 3],
     [[weak, middle], {}, 66],
-    [[below, tooDeep, middle], {}, 25],
   ])
     await assert.rejects(verifyChain(input, { roots: root, ...options }), {
       code: 'untrusted',
@@ -195,6 +198,12 @@ test("a CRL revokes, and a root's trust settings outlast readCertificates", with
   const ca = 'ca -config own.cnf -cert own-middle.crt -keyfile own-middle.key';
   const verify = () => verifyChain([leaf, middle], { roots: root, crls: openssl(`${ca} -gencrl -crldays 1`) });
   assert.equal((await verify()).length, 3);
+  const ofMiddle = openssl(`${ca} -gencrl -crldays 1`);
+  writeFileSync('own-root.key', await pemOfKey(rootKey));
+  const asRoot = 'ca -config own.cnf -cert own-root.crt -keyfile own-root.key';
+  openssl(`${asRoot} -revoke own-middle.crt`);
+  const crls = [ofMiddle, openssl(`${asRoot} -gencrl -crldays 1`)];
+  await assert.rejects(verifyChain([leaf, middle], { roots: root, crls }), { message: /revoked .* depth 1/ });
   openssl(`${ca} -revoke own-leaf.crt`);
   await assert.rejects(verify(), { code: 'untrusted', message: /revoked/ });
 

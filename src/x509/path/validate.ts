@@ -32,7 +32,7 @@ export interface VerifyOptions extends PathOptions {
   /** The level is OpenSSL's security level, from 0 to 5. */
   readonly level?: number;
   /** Revocation is checked for the leaf only ('first'), for the whole chain ('all'), or by default not at all. */
-  readonly revocation?: 'first' | 'all';
+  readonly revocation?: 'first' | 'all' | 'first and any covered';
   /** If set, the signature of a self-signed anchor is checked too, though it proves nothing about the path. */
   readonly checksAnchor?: boolean;
   /** In strict mode, the certificates must also conform to the profile of RFC 5280 section 4. */
@@ -116,17 +116,7 @@ async function* findings(entries: readonly ChainEntry[], path: Path, options: Ve
   }
   for (const fault of identityFaults(first.certificate, options)) yield [fault, first];
 
-  // Step 6.1.3 (a) (3) checks revocation, as section 6.3 describes.
-  for (const entry of options.revocation ? entries.slice(0, options.revocation === 'all' ? undefined : 1) : []) {
-    const crls = await options.store.crls(entry.certificate.issuer);
-    for (const fault of revocationFaults(
-      entry.certificate,
-      entry.above.length > 0 ? entry.above : [entry],
-      crls,
-      options.now,
-    ))
-      yield [fault, entry];
-  }
+  yield* revocationFindings(entries, options);
   for (const entry of entries.toReversed()) {
     yield* signatureFindings(entry, options);
     for (const fault of dateFaults(entry.certificate, options.now)) yield [fault, entry];
@@ -205,6 +195,21 @@ function* identityFaults(certificate: Certificate, { host, email, ip }: VerifyOp
   if (host !== undefined && !isForHost(certificate, host)) yield 'host';
   if (email !== undefined && !isForEmail(certificate, email)) yield 'email';
   if (ip !== undefined && !isForIp(certificate, ip)) yield 'ip';
+}
+
+/** Checks revocation (step 6.1.3 (a) (3), as section 6.3 describes it). */
+async function* revocationFindings(
+  entries: readonly ChainEntry[],
+  { revocation, store, now }: VerifyOptions,
+): AsyncGenerator<Finding> {
+  if (!revocation) return;
+  for (const entry of revocation === 'first' ? entries.slice(0, 1) : entries) {
+    const { certificate, depth, above } = entry;
+    const needsCrl = depth === 0 || revocation === 'all';
+    const crls = await store.crls(certificate.issuer);
+    for (const fault of revocationFaults(certificate, above.length > 0 ? above : [entry], crls, now))
+      if (needsCrl || fault !== 'noCrl') yield [fault, entry];
+  }
 }
 
 /**
