@@ -41,6 +41,10 @@ const layerRules = LAYERS.map((layer, index) => {
       'no-restricted-imports': ['error', { patterns: banned.map((regex) => ({ regex, message })) }],
       'no-restricted-syntax': [
         'error',
+        {
+          selector: 'VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"]',
+          message: 'Declare each variable by itself.',
+        },
         ...banned.map((regex) => ({
           selector: `ImportExpression[source.value=/${regex.replaceAll('/', '\\x2f')}/]`,
           message,

@@ -55,8 +55,8 @@ test('the command reference is up to date', async () => {
 test('every link leads somewhere', () => {
   const pages = readdirSync(join(root, 'docs'), { recursive: true }).filter((name) => name.endsWith('.md'));
   for (const path of ['README.md', ...pages.map((name) => `docs/${name}`)]) {
-    for (const [, file, anchor] of page(path).matchAll(/\]\(([\w./-]+)(?:#([\w-]+))?\)/g)) {
-      const target = join(dirname(path), file);
+    for (const [, file, anchor] of page(path).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)) {
+      const target = file ? join(dirname(path), file) : path;
       assert.ok(existsSync(join(root, target)), `${path}: ${file}`);
       if (anchor)
         assert.match(

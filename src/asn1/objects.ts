@@ -32,7 +32,8 @@ export const shortName = (oid: string): string => namesOf(oid)?.short ?? oid;
 export function oidNamed(name: string): string | undefined {
   if (/^(?:[01]\.[1-3]?\d|2\.\d+)(?:\.\d+)*$/.test(name))
     return name.length <= 256 ? name.replace(/\b0+\B/g, '') : undefined;
-  const [inner, last] = [`|${name}|`, `|${name}`];
+  const inner = `|${name}|`;
+  const last = `|${name}`;
   return name.includes('|')
     ? undefined
     : (findRow((row) => row.includes(inner)) ?? findRow((row) => row.endsWith(last)))?.oid;

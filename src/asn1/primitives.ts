@@ -89,7 +89,8 @@ function joinPieces(element: Cursor): Buffer {
 function checkString(type: number, element: Cursor, depth: number): typeof MALFORMED | undefined {
   const width = type === STRING_TAG.bmp ? 2 : type === STRING_TAG.universal ? 4 : 1;
   if (depth === 0 || (width === 1 && !element.isConstructed)) return undefined;
-  let [length, pieces] = [0, 0];
+  let length = 0;
+  let pieces = 0;
   const isWellFormed = visitPieces(element, ({ start, contentsEnd }) => {
     enforceLimit(++pieces, LIMITS.asn1Pieces, 'pieces in one ASN.1 element');
     length += contentsEnd - start;

@@ -41,7 +41,8 @@ export function sequence<M extends Members>(members: M, ignoresRest = false): Se
       return hasMember && !ignoresRest ? EXTRA_FIELD : undefined;
     },
     read(element) {
-      const [values, member]: [Record<string, unknown>, Cursor] = [{}, element.members()];
+      const values: Record<string, unknown> = {};
+      const member: Cursor = element.members();
       let hasMember = member.next();
       for (const { name, type } of fields) {
         const isPresent = hasMember && type.accepts(member.tag);

@@ -23,7 +23,8 @@ export interface Listing {
 
 const END_OF_CONTENTS = 0;
 /** The limits on depth and on the length of an OID are OpenSSL's, since they affect the output. */
-const [MAX_DEPTH, MAX_LISTED_OID_LENGTH] = [128, 586];
+const MAX_DEPTH = 128;
+const MAX_LISTED_OID_LENGTH = 586;
 const DUMP_INDENT = 6;
 
 /** Formats bytes as rows of offset, hex and ASCII. Above an indent of 6, rows get shorter to fit in 80 columns. */

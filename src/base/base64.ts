@@ -29,7 +29,8 @@ export function encodeLines(
   for (let from = 0, to = lines; from < bytes.length; from += 3 * SLICE_LENGTH)
     to += text.write(bytes.toString('base64', from, from + 3 * SLICE_LENGTH), to, 'latin1');
   for (let line = 0; line < lines; line++) {
-    const [from, to] = [lines + line * width, line * (width + 1)];
+    const from = lines + line * width;
+    const to = line * (width + 1);
     text.copyWithin(to, from, from + width);
     text[Math.min(to + width, text.length - 1)] = 0x0a;
   }
@@ -72,7 +73,8 @@ export class Base64Decoder {
 
 /** Decodes up to the first character that is neither a digit nor white space. */
 export function decodeLines(text: Buffer): Buffer {
-  const [decoder, bytes] = [new Base64Decoder(), Buffer.allocUnsafe(Math.ceil(0.75 * text.length))];
+  const decoder = new Base64Decoder();
+  const bytes = Buffer.allocUnsafe(Math.ceil(0.75 * text.length));
   let length = 0;
   for (let from = 0; from < text.length && decoder.rest === ''; from += SLICE_LENGTH)
     length += decoder.write(text.toString('latin1', from, from + SLICE_LENGTH), bytes, length);
@@ -84,7 +86,8 @@ export const decodeText = (text: string): ByteString => toByteString(decodeLines
 
 /** Encodes a stream in constant memory. Each yielded buffer is valid only until the next one is requested. */
 export async function* encodeStream(chunks: Chunks, { oneLine = false } = {}): AsyncGenerator<Buffer> {
-  const [joined, reused] = [reusedBuffer(), reusedBuffer()];
+  const joined = reusedBuffer();
+  const reused = reusedBuffer();
   const encode = (bytes: Buffer): Buffer =>
     oneLine
       ? encodeLines(bytes, 2 * bytes.length + 4, reused).subarray(0, -1)
@@ -103,7 +106,8 @@ export async function* encodeStream(chunks: Chunks, { oneLine = false } = {}): A
 
 /** Decodes a stream with lines of any length and optional final padding. For a PEM file, it decodes the first block. */
 export async function* decodeStream(chunks: Chunks): AsyncGenerator<Buffer> {
-  const [decoder, reused] = [new Base64Decoder(), reusedBuffer()];
+  const decoder = new Base64Decoder();
+  const reused = reusedBuffer();
   for await (const text of pemBody(chunks)) {
     const bytes = reused(text.length + 3);
     const length = decoder.write(text, bytes);

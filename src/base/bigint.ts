@@ -45,7 +45,10 @@ export function gcd(a: bigint, b: bigint): bigint {
 
 /** Returns the inverse of `value`, or undefined if it shares a factor with `modulus`. */
 export function inverse(value: bigint, modulus: bigint): bigint | undefined {
-  let [r, nextR, t, nextT] = [modulus, value % modulus, 0n, 1n];
+  let r = modulus;
+  let nextR = value % modulus;
+  let t = 0n;
+  let nextT = 1n;
   while (nextR !== 0n) {
     const quotient = r / nextR;
     [r, nextR, t, nextT] = [nextR, r - quotient * nextR, nextT, t - quotient * nextT];

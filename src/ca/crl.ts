@@ -64,7 +64,8 @@ export function crlTerms(authority: Authority, certificate: Certificate, choices
 /** Signs a CRL of all revoked certificates, and increments the CRL number. */
 export function issueCrl(database: Database, terms: CrlTerms, log: CaLog): Crl {
   log.detail?.('making CRL');
-  const [now, { counter, profile }] = [Date.now(), terms];
+  const now = Date.now();
+  const { counter, profile } = terms;
   const number = counter === undefined ? undefined : database.nextNumber(counter);
   const thisUpdate = terms.thisUpdate ?? timeAt(now);
   const nextUpdate = terms.nextUpdate ?? timeAt(now + 1000 * terms.secondsUntilNext);

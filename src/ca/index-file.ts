@@ -30,7 +30,8 @@ export function rowFor(
   { serial, subject, notAfter }: Pick<CertificateBody, 'serial' | 'subject' | 'notAfter'>,
   nameOf: (oid: string) => string,
 ): IndexRow {
-  const [hex, expiry] = [signedHex(serial), parseIndexTime(notAfter.text).text];
+  const hex = signedHex(serial);
+  const expiry = parseIndexTime(notAfter.text).text;
   const name = slashedName(subject, nameOf) || hex;
   return { status: 'V', expiry, revocation: '', serial: hex, file: 'unknown', subject: name };
 }

@@ -22,7 +22,8 @@ export type Policy = readonly Rule[];
 export function parsePolicy(config: Config, section: string): Policy {
   return config.section(section).map(({ name: field, value, where }) =>
     withLocation({ where }, () => {
-      const [oid, requirement] = [config.oidNamed(field), REQUIREMENTS.find((known) => known === value)];
+      const oid = config.oidNamed(field);
+      const requirement = REQUIREMENTS.find((known) => known === value);
       if (oid === undefined) throw unknownFieldError(field);
       if (!requirement) throw usageError(`a policy says match, supplied or optional, not ${quotedBytes(value)}`);
       return { field, oid, requirement };

@@ -59,7 +59,7 @@ const REASONS: readonly Reason[] = [
 /** The plain reasons are those that take no argument. */
 export const PLAIN_REASONS = REASONS.filter(({ detail }) => !detail).map(({ name }) => name);
 
-/** A Cause is a revocation reason with its argument, if it takes one. */
+/** A RevocationCause is a revocation reason with its argument, if it takes one. */
 export interface RevocationCause {
   readonly reason: Reason;
   readonly argument?: string;

@@ -114,7 +114,8 @@ function periodOf(settings: CaSettings, choices: IssuingChoices): Pick<Terms, 'v
 }
 
 function previewOf(settings: CaSettings): TextOptions | undefined {
-  const [names, sections] = [settings.get('name_opt'), settings.get('cert_opt')];
+  const names = settings.get('name_opt');
+  const sections = settings.get('cert_opt');
   if (names === undefined && sections === undefined) return undefined;
   return {
     names: forTerminal(parseNameStyle(names === undefined ? undefined : [names])),

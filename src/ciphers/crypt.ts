@@ -115,11 +115,21 @@ export function isAvailable({ implementation, name }: Cipher): boolean {
   return implementation !== 'native' || getCipherInfo(name.toLowerCase()) !== undefined;
 }
 
-async function blockCipher({ implementation, effectiveBits }: Cipher, key: Buffer): Promise<BlockCipher> {
-  if (implementation === 'idea') return idea(key);
-  const { des, desx, rc2 } = await import('./forge.ts');
-  if (implementation === 'rc2') return rc2(key, effectiveBits ?? 8 * key.length);
-  return implementation === 'desx' ? desx(key) : des(key);
+async function blockCipher({ implementation, effectiveBits, name }: Cipher, key: Buffer): Promise<BlockCipher> {
+  switch (implementation) {
+    case 'idea':
+      return idea(key);
+    case 'rc2':
+      return (await import('./forge.ts')).rc2(key, effectiveBits ?? 8 * key.length);
+    case 'desx':
+      return (await import('./forge.ts')).desx(key);
+    case 'des':
+      return (await import('./forge.ts')).des(key);
+    case 'native':
+    case 'legacy':
+    case 'rc4':
+      throw new Error(`${name} has no block function`);
+  }
 }
 
 function startNative(name: string, direction: Direction, { key, iv }: KeyAndIv): CipherUpdate {

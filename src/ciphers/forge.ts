@@ -36,7 +36,9 @@ export function des(key: Buffer): BlockCipher {
 
 /** Returns DESX, which XORs each block with one whitening key before DES and with another after it. */
 export function desx(key: Buffer): BlockCipher {
-  const [inner, before, after] = [des(key.subarray(0, 8)), key.subarray(8, 16), key.subarray(16)];
+  const inner = des(key.subarray(0, 8));
+  const before = key.subarray(8, 16);
+  const after = key.subarray(16);
   return {
     encrypt: (block) => xor(inner.encrypt(xor(block, before)), after),
     decrypt: (block) => xor(inner.decrypt(xor(block, after)), before),

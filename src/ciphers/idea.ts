@@ -40,7 +40,8 @@ function encryptionSubkeys(key: Buffer): Subkeys {
 /** Returns the decryption subkeys: the rounds in reverse order, with each subkey replaced by one that undoes it. */
 function decryptionSubkeys(forward: Subkeys): Subkeys {
   return tabulate((index) => {
-    const [round, position] = [Math.floor(index / 6), index % 6];
+    const round = Math.floor(index / 6);
+    const position = index % 6;
     const mirror = 6 * (ROUNDS - round);
     if (position >= 4) return forward(mirror - 6 + position);
     if (position === 0 || position === 3) return reciprocal(forward(mirror + position));
@@ -50,7 +51,10 @@ function decryptionSubkeys(forward: Subkeys): Subkeys {
 }
 
 function transform(subkey: Subkeys, block: Buffer): Buffer {
-  let [a, b, c, d] = [block.readUInt16BE(0), block.readUInt16BE(2), block.readUInt16BE(4), block.readUInt16BE(6)];
+  let a = block.readUInt16BE(0);
+  let b = block.readUInt16BE(2);
+  let c = block.readUInt16BE(4);
+  let d = block.readUInt16BE(6);
   let k = 0;
   for (let round = 0; round < ROUNDS; round++) {
     [a, b, c, d] = [multiply(a, subkey(k++)), add(b, subkey(k++)), add(c, subkey(k++)), multiply(d, subkey(k++))];

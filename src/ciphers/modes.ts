@@ -13,8 +13,8 @@ export function xor(data: Buffer, mask: Buffer): Buffer {
 }
 
 /**
- * A Run passes the next data through a cipher in progress. It takes whole blocks, except that the last call may take a
- * partial block in a mode that needs no padding.
+ * A CipherUpdate passes the next data through a cipher in progress. It takes whole blocks, except that the last call
+ * may take a partial block in a mode that needs no padding.
  */
 export type CipherUpdate = (data: Buffer) => Buffer;
 

@@ -16,7 +16,8 @@ export function startRc4(key: Buffer): CipherUpdate {
     swap(i, j);
   }
 
-  let [i, j] = [0, 0];
+  let i = 0;
+  let j = 0;
   return (data) => {
     const result = Buffer.alloc(data.length);
     for (let offset = 0; offset < data.length; offset++) {

@@ -6,7 +6,8 @@ import { isUtf8 } from 'node:buffer';
 import { decrypt, runCipher, type KeyAndIv } from './crypt.ts';
 import type { Cipher } from './table.ts';
 
-const [HEAD_LENGTH, TAIL_LENGTH] = [512, 32];
+const HEAD_LENGTH = 512;
+const TAIL_LENGTH = 32;
 /** Random data has two zero bytes in a full head on average, and this many less than 1 time in 100,000. */
 const MANY_ZEROS = 12;
 /**

@@ -31,7 +31,9 @@ export function toCommanderArguments(
   command: Command,
   args: readonly string[],
 ): string[] | 'help' {
-  const [flags, operands, rest]: [string[], string[], string[]] = [[], [], [...args]];
+  const flags: string[] = [];
+  const operands: string[] = [];
+  const rest: string[] = [...args];
   for (let arg; (arg = rest.shift()) !== undefined;) {
     if (arg === '--') operands.push(...rest.splice(0));
     else if (/^-?[\u2010-\u2015\u2212]{1,2}[\w-]+$/.test(arg) && flagNames(command).includes(arg.replace(/^\W+/, '')))

@@ -22,7 +22,7 @@ const OAEP_PARAMETERS = asn.sequence({
 });
 
 /** A signer may name just the algorithm of its key, since the digest has a field of its own. */
-const KEY_TYPES = new Map<string, string>([
+const KEY_ALGORITHMS = new Map<string, string>([
   [OID.rsa, 'RSA'],
   [OID.dsa, 'DSA'],
   [OID.dsaOiw, 'DSA'],
@@ -54,8 +54,8 @@ export function encodeDigest(digest: Digest, isPkcs7 = false): Algorithm {
 }
 
 export function decodeSignatureAlgorithm(identifier: Algorithm, digest: Digest): ReturnType<typeof decodeScheme> {
-  const keyType = KEY_TYPES.get(identifier.oid);
-  return keyType ? { keyTypes: [keyType], digest } : decodeScheme(identifier);
+  const keyAlgorithm = KEY_ALGORITHMS.get(identifier.oid);
+  return keyAlgorithm ? { keyAlgorithms: [keyAlgorithm], digest } : decodeScheme(identifier);
 }
 
 export function encodeSignatureAlgorithm({ key, scheme }: Signer): Algorithm {
@@ -63,7 +63,8 @@ export function encodeSignatureAlgorithm({ key, scheme }: Signer): Algorithm {
 }
 
 export function decodeKeyTransport(identifier: Algorithm): RsaPadding {
-  const [{ oid }, parameters] = [identifier, algorithmParameters(identifier)];
+  const { oid } = identifier;
+  const parameters = algorithmParameters(identifier);
   if (oid === OID.rsa) return { mode: 'pkcs1' };
   if (oid !== OID.rsaOaep) throw unsupportedOid('key transport', oid);
   const { hashFunc, maskGenFunc, pSourceFunc } = parameters ? asn.decode(OAEP_PARAMETERS, parameters) : {};

@@ -36,9 +36,11 @@ function locate(bytes: Buffer): Path | undefined {
 
 function followFields(bytes: Buffer): Path | undefined {
   const whole = Cursor.at(bytes);
-  const [contentType, wrapper] = [CONTENT_INFO.locate(whole, 'contentType'), CONTENT_INFO.locate(whole, 'content')];
+  const contentType = CONTENT_INFO.locate(whole, 'contentType');
+  const wrapper = CONTENT_INFO.locate(whole, 'content');
   if (!contentType || !wrapper) return undefined;
-  const [type, body] = [asn.decode(asn.oid, contentType.encoding), asn.firstMember(wrapper)];
+  const type = asn.decode(asn.oid, contentType.encoding);
+  const body = asn.firstMember(wrapper);
   if (type === CONTENT_TYPE.signed) {
     const info = SIGNED_DATA.locate(body, 'encapContentInfo');
     const tagged = info && ENCAPSULATED_CONTENT_INFO.locate(info, 'eContent');

@@ -92,10 +92,8 @@ async function chooseRecipient(
   if (cipher.mode !== 'cbc')
     throw new TslError('unsupported', `with ${cipher.name}, the recipient among several must be named`, 'add -recip');
   const size = cipher.blockSize;
-  const [previous, last] = [
-    ciphertext.length > size ? ciphertext.subarray(-2 * size, -size) : iv,
-    ciphertext.subarray(-size),
-  ];
+  const previous = ciphertext.length > size ? ciphertext.subarray(-2 * size, -size) : iv;
+  const last = ciphertext.subarray(-size);
   const padded: RecipientInfo[] = [];
   for (const candidate of candidates)
     if (await decrypt(cipher, { key: contentKey(candidate, key, cipher), iv: previous }, last)) padded.push(candidate);
@@ -114,7 +112,8 @@ export async function decryptMessage(
   key: Key,
   certificate?: Certificate,
 ): Promise<Buffer | undefined> {
-  const [envelope, rsa] = [decodeEnvelope(message), requireRsa(key)];
+  const envelope = decodeEnvelope(message);
+  const rsa = requireRsa(key);
   const { cipher, iv, ciphertext } = envelope;
   const recipient = await chooseRecipient(candidatesFor(envelope, rsa, certificate), envelope, rsa);
   if (!recipient) return undefined;

@@ -52,7 +52,9 @@ export async function encryptMessage(
       `the cipher ${cipher.name} has no OID, so a message cannot name it`,
       'aes256 is the usual choice',
     );
-  const [key, iv, version] = [newKey(cipher), randomBytes(cipher.ivLength), byKeyId ? 2n : 0n];
+  const key = newKey(cipher);
+  const iv = randomBytes(cipher.ivLength);
+  const version = byKeyId ? 2n : 0n;
   const recipientInfo = ({ certificate, padding }: Recipient): Buffer =>
     asn.encode(KEY_TRANS_RECIPIENT_INFO, {
       version,

@@ -23,7 +23,7 @@ export type MessageFormat = (typeof MESSAGE_FORMATS)[number];
 export interface ReceivedMessage extends Message, Pick<SmimeParts, 'part'> {
   /** The repairs name the defects that were undone, on which OpenSSL would have failed. */
   readonly repairs: readonly string[];
-  /** The flag is set if the message was found among other text, which no signature covers. */
+  /** True if the message was found among other text, which no signature covers. */
   readonly hasSurroundingText: boolean;
 }
 

@@ -13,7 +13,8 @@ export interface Entity {
   readonly body: Buffer;
 }
 
-const [LF, CR] = [0x0a, 0x0d];
+const LF = 0x0a;
+const CR = 0x0d;
 /** OpenSSL treats a longer line as several lines, and drops the CRs at the end of each. */
 const LONGEST_LINE = 1023;
 /** Only this many bytes of a header field are examined. */
@@ -84,7 +85,8 @@ export function canonicalText(text: Buffer, prefix: Buffer = Buffer.alloc(0)): B
   const result = Buffer.allocUnsafe(prefix.length + 2 * text.length);
   let length = prefix.copy(result);
   // Everything in the result after the offset `kept` is a run of CRs.
-  let [kept, column] = [length, 0];
+  let kept = length;
+  let column = 0;
   for (let i = 0; i < text.length; i++) {
     const byte = text[i] ?? 0;
     if (byte === LF) {

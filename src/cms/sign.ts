@@ -35,7 +35,7 @@ export interface MessageSigner extends Signer {
   readonly certificate: Certificate;
 }
 
-/** A Signing holds the settings with which a message is signed. */
+/** A SignOptions holds the settings with which a message is signed. */
 export interface SignOptions {
   readonly signers: readonly MessageSigner[];
   /** These certificates are included in the message. */

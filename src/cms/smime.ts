@@ -7,7 +7,7 @@ import { damaged } from '../base/errors.ts';
 import type { Digest } from '../digests/table.ts';
 import { canonicalText, findEntity, parseEntity, twoParts, type Entity } from './mime.ts';
 
-/** An Unwrapped holds what an S/MIME message contains. */
+/** A SmimeParts holds what an S/MIME message contains. */
 export interface SmimeParts {
   /** The bytes encode a ContentInfo. */
   readonly bytes: Buffer;
@@ -45,7 +45,7 @@ export function signedPart(part: Buffer, lineEnd?: string): Buffer {
   return content.subarray(-end.length).toString('latin1') === end ? content.subarray(0, -end.length) : content;
 }
 
-/** A Style controls how the MIME headers of a message are written. */
+/** A MimeStyle controls how the MIME headers of a message are written. */
 export interface MimeStyle {
   /** The old style uses the x-pkcs7 media types of S/MIME version 2. */
   readonly isOld: boolean;
@@ -83,7 +83,8 @@ export function multipartMessage(
   style: MimeStyle,
 ): Buffer[] {
   const boundary = `----${randomBytes(16).toString('hex').toUpperCase()}`;
-  const [type, algorithms] = [mediaType('signature', style), [...new Set(digests.map(micalg))].join()];
+  const type = mediaType('signature', style);
+  const algorithms = [...new Set(digests.map(micalg))].join();
   const opening = [
     'MIME-Version: 1.0',
     `Content-Type: multipart/signed; protocol="${type}"; micalg="${algorithms}"; boundary="${boundary}"`,

@@ -20,7 +20,7 @@ import { identifies } from './identifier.ts';
 import { CMS_ATTRIBUTE } from './sign.ts';
 import { encodeForSigning, type SignedData } from './signed-data.ts';
 
-/** A Verification holds the settings with which a message is verified. */
+/** A VerifyMessageOptions holds the settings with which a message is verified. */
 export interface VerifyMessageOptions {
   /** The signers' certificates are looked up among these candidates, in order. */
   readonly candidates: readonly Exact<Certificate>[];
@@ -72,7 +72,8 @@ export async function verifySignedData(
       verifyOptions === 'unchecked'
         ? decodeSpki(certificate.keyInfo)
         : await trustedKey(certificate, data, verifyOptions);
-    const [{ signedAttrs }, digest] = [signer, decodeDigest(signer.digestAlgorithm)];
+    const { signedAttrs } = signer;
+    const digest = decodeDigest(signer.digestAlgorithm);
     if (!data.digests.includes(digest)) throw rejected("the message does not list its signer's digest");
     checkAttributePlacement(signer);
     if (signedAttrs) checkAttributes(signedAttrs, data.contentType, digestOfContent(digest));

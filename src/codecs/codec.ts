@@ -6,7 +6,7 @@ import type { Key, Parameters } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
 import type { Format } from './formats.ts';
 
-/** A Want names what the caller needs from a key file. */
+/** A WantedKind names what the caller needs from a key file. */
 export type WantedKind = 'private' | 'public' | 'parameters';
 
 /** A Kind says what an item is, as far as can be told without its pass phrase. */
@@ -40,7 +40,7 @@ export interface DecodeOptions {
   readonly onMislabel?: () => void;
 }
 
-/** A Recognised is an item whose format and kind are known, but which has not been decoded yet. */
+/** A RecognisedItem is an item whose format and kind are known, but which has not been decoded yet. */
 export interface RecognisedItem {
   readonly format: Format;
   readonly kind: Kind;
@@ -59,7 +59,7 @@ export interface RecognisedItem {
    * CERTIFICATE.
    */
   readonly trailer?: Buffer;
-  /** The flag is true if the input holds more than the item that is decoded, such as data after its end. */
+  /** True if the input holds more than the item that is decoded, such as data after its end. */
   readonly hasTrailer?: boolean;
   /** Describes how the item is encrypted, or returns undefined if it is not. This needs no pass phrase. */
   readonly protection?: () => Promise<Protection | undefined> | Protection | undefined;
@@ -85,7 +85,7 @@ export interface EncodeOptions {
    * The structure applies to a private key in PEM or DER. A key that has no traditional structure is written as PKCS#8.
    */
   readonly structure: 'traditional' | 'pkcs8';
-  /** If the flag is set, a public RSA key is written as RSAPublicKey. */
+  /** If true, a public RSA key is written as RSAPublicKey. */
   readonly rsaPublicKey?: boolean;
   readonly encryption?: EncryptionOptions;
   /** Returns the output pass phrase. An encoder calls it only after all its other checks have passed. */

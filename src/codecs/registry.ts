@@ -6,7 +6,8 @@ import { orUndefined, usageError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
 import type { Key, Parameters } from '../keys/model.ts';
 import { holdsNoKey, type RecognisedItem, type EncodeOptions } from './codec.ts';
-import { encodeDer, encodeParameters, recogniseDer } from './der/structures.ts';
+import { encodeDer, encodeParameters } from './der/encode.ts';
+import { recogniseDer } from './der/structures.ts';
 import type { Format, OutputFormat } from './formats.ts';
 import { armor, encodePem } from './pem/armor.ts';
 import type { Jwk } from './text/jwk.ts';
@@ -22,7 +23,7 @@ interface Codec {
     label?: string,
   ) => Omit<RecognisedItem, 'format'> | undefined;
   readonly encode?: (key: Key, options: EncodeOptions) => Promise<Buffer>;
-  /** The flag is true if the format can be encrypted with a cipher of the user's choice. */
+  /** True if the format can be encrypted with a cipher of the user's choice. */
   readonly takesCipher?: boolean;
 }
 

@@ -80,3 +80,8 @@ export interface CatalogEntry {
 }
 
 export type Catalog = ReadonlyMap<string, CatalogEntry>;
+
+/** Reports whether any of these flags was given. */
+export function anyGiven<O extends object>(options: O, ...names: readonly (keyof O)[]): boolean {
+  return names.some((name) => options[name] !== undefined);
+}

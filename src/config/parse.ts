@@ -34,7 +34,9 @@ const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', b: '\b' }));
 
 export function parseConfig(file: ConfigFile, { environment, include }: ConfigEnvironment = {}): Config {
   const config = new Config(environment);
-  let [section, includes, expanded] = [DEFAULT_SECTION, 0, 0];
+  let section = DEFAULT_SECTION;
+  let includes = 0;
+  let expanded = 0;
   const pragmas = new Map<string, ByteString>();
 
   /** Resolves the quotes, escapes and variables in `text`. `within` is the section for unqualified variables. */

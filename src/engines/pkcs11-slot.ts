@@ -13,7 +13,7 @@ const AMBIGUITY_HINT = 'name one with token= or serial=';
 /** Properties describe a library, slot or token, under the names of the URI's attributes. */
 type Properties = Readonly<Record<string, string>>;
 
-/** A Choice is the slot whose token matches a URI. */
+/** A SlotChoice is the slot whose token matches a URI. */
 export interface SlotChoice {
   readonly slot: Handle;
   /** If an unreadable slot may hold the intended token, this error explains why no PIN may be sent to this one. */

@@ -90,7 +90,8 @@ function namesOf(path: string): string[] {
 
 async function pinFor(session: Session, uri: Pkcs11Uri, request: EngineRequest): Promise<Passphrase> {
   if (request.pin) return request.pin;
-  const [value, source] = [uri.get('pin-value'), uri.get('pin-source')?.toString()];
+  const value = uri.get('pin-value');
+  const source = uri.get('pin-source')?.toString();
   if (value) return { bytes: value, alternatives: [] };
   if (source !== undefined) return request.readPin(source) ?? { bytes: Buffer.alloc(0), alternatives: [] };
   if (!session.hasPinPad) return request.askPin(session.label);

@@ -31,7 +31,8 @@ export function* safePrimeAttempts({ bits, generator, factor }: SafePrimeJob): G
   while (residue % modulus !== modulus - 1n) residue += factor;
 
   for (;;) {
-    const [least, most] = [(1n << BigInt(bits - 2)) / step + 1n, (1n << BigInt(bits - 1)) / step - BigInt(count + 1)];
+    const least = (1n << BigInt(bits - 2)) / step + 1n;
+    const most = (1n << BigInt(bits - 1)) / step - BigInt(count + 1);
     const start = residue + step * randomBetween(least, most);
     const composite = sieveProgression(primes, start, step, count, { alsoDoubled: true });
     for (let k = composite.indexOf(0); k >= 0; k = composite.indexOf(0, k + 1)) {

@@ -35,7 +35,9 @@ export async function withPrimeSearch<T>(
   const workers = bits >= MIN_BITS_FOR_WORKERS ? startWorkers(record) : [];
 
   const find: FindPrime = async (job) => {
-    const [id, search, isShared] = [current.id + 1, primeAttempts(job), job.bits >= MIN_BITS_TO_SHARE];
+    const id = current.id + 1;
+    const search = primeAttempts(job);
+    const isShared = job.bits >= MIN_BITS_TO_SHARE;
     current = { id };
     if (isShared) for (const worker of workers) worker.postMessage({ id, job } satisfies WorkerRequest);
     while (current.prime === undefined) {

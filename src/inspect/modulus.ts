@@ -37,7 +37,8 @@ export function hasClosePrimes(n: bigint): boolean {
   const root = squareRoot(n);
   const start = root * root === n ? root : root + 1n;
   const filters = SQUARE_RESIDUES.map(({ modulus, residues }) => {
-    const [a, rest] = [Number(start % BigInt(modulus)), Number(n % BigInt(modulus))];
+    const a = Number(start % BigInt(modulus));
+    const rest = Number(n % BigInt(modulus));
     return (step: number): boolean => residues.has(((a + step) ** 2 + modulus - rest) % modulus);
   });
   for (let step = 0; step < FERMAT_STEPS; step++)

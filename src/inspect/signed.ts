@@ -49,7 +49,8 @@ const isoDate = (instant: number | undefined): string | undefined =>
 
 /** Adds the validity period and returns the days left. The period includes both ends (RFC 5280 section 4.1.2.5). */
 function addPeriod(builder: ReportBuilder, from: Time, until: Time | undefined, now: number): number | undefined {
-  const [start, end] = [instantOf(from), until && instantOf(until)];
+  const start = instantOf(from);
+  const end = until && instantOf(until);
   const daysLeft = end === undefined ? undefined : Math.floor((end - now) / DAY);
   builder.add({ notBefore: isoDate(start), notAfter: isoDate(end), daysLeft });
   if (start === undefined || (until && end === undefined)) builder.warn('malformed', 'one of its dates is malformed');

@@ -70,7 +70,8 @@ async function* itemsAt(candidate: Candidate, unlocker: Unlocker): AsyncGenerato
 export async function* survey(bytes: Buffer, unlocker: Unlocker): AsyncGenerator<OpenedItem | Fault> {
   enforceBundleLimit(bytes.length);
   const input = fragmentOf(bytes);
-  let [hasItem, firstError]: [boolean, TslError | undefined] = [false, undefined];
+  let hasItem = false;
+  let firstError: TslError | undefined;
   for (const { candidate, isExpected } of candidatesIn(input, bytes)) {
     for await (const entry of itemsAt(candidate, unlocker)) {
       if ('fault' in entry) firstError ??= entry.fault;

@@ -114,7 +114,8 @@ async function listenAt(folder: string, path: string): Promise<Server | undefine
 
 /** Reports whether the process that made a claim is known to have ended. */
 export async function isAbandoned(folder: string, name: string): Promise<boolean> {
-  const [claim, here] = [parseClaim(name), identityIn(folder)];
+  const claim = parseClaim(name);
+  const here = identityIn(folder);
   const isSocket = lstatSync(join(folder, name), { throwIfNoEntry: false })?.isSocket();
   if (isSocket && claim.sockets === here.sockets) return refusesConnections(folder, name);
   if (claim.processes === here.processes) return hasEnded(claim.pid);

@@ -5,11 +5,12 @@ import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS, MiB } from '../base/limits.ts';
 import { ioError } from './descriptors.ts';
+import { resolveOutputFile } from './destination.ts';
 import { bestEffort } from './files.ts';
 import type { Host } from './host.ts';
 import { readInput } from './input.ts';
 import { withLock } from './lock.ts';
-import { resolveOutputFile, writeResults, type OutputFile } from './output.ts';
+import { writeResults, type OutputFile } from './output.ts';
 import { nextTurn } from './signals.ts';
 
 /** A RecordFile is one file of the database, such as the index or the serial file, with its new contents. */

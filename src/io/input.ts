@@ -56,7 +56,8 @@ export function openInput(path: string | undefined, host: Host): Input {
   if (isStandardInput(path)) return { ...host.stdin, close: () => undefined };
   if (isNullDevice(path)) return EMPTY;
   try {
-    const [local, descriptor] = [windowsDevice(path) ?? localPath(path), descriptorNamed(path)];
+    const local = windowsDevice(path) ?? localPath(path);
+    const descriptor = descriptorNamed(path);
     if (descriptor !== undefined)
       return { ...descriptorSource(requireInherited(descriptor), quoted(path)), close: () => undefined };
     const fd = openSync(host.bytesOf(local) ?? local, 'r');
@@ -83,7 +84,8 @@ export function withInput<T>(path: string | undefined, host: Host, use: (source:
 /** Reads the whole input, and throws as soon as it exceeds the size limit. */
 export function readInput(path: string | undefined, host: Host, enforceSize = enforceInputLimit): Buffer {
   return withInput(path, host, (source) => {
-    let [buffer, length] = [Buffer.allocUnsafe(FIRST_READ_SIZE), 0];
+    let buffer = Buffer.allocUnsafe(FIRST_READ_SIZE);
+    let length = 0;
     for (;;) {
       if (length === buffer.length) {
         // A file's size is known, which avoids growing the buffer repeatedly. One extra byte detects the end.
@@ -120,7 +122,9 @@ const MAX_BYTEWISE_LENGTH = 65_536;
  */
 export function upToEndLine(source: Source, isComplete: (bytes: Buffer) => boolean): Source {
   const seen = Buffer.allocUnsafe(MAX_BYTEWISE_LENGTH);
-  let [lineStart, length, hasEnded] = [0, 0, false];
+  let lineStart = 0;
+  let length = 0;
+  let hasEnded = false;
   return {
     ...source,
     readSync(into) {

@@ -41,7 +41,7 @@ export interface PssRestrictions {
   readonly saltLength: number;
 }
 
-/** RFC 4055 section 3.1. */
+/** RSASSA-PSS-params have these values where a field is omitted (RFC 4055 section 3.1). */
 export const PSS_DEFAULTS: PssRestrictions = { digest: 'SHA1', maskDigest: 'SHA1', saltLength: 20 };
 
 export interface DsaParameters {

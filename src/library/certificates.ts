@@ -85,7 +85,8 @@ export async function verifyChain(input: Certificates, options: ChainOptions): P
  * for.
  */
 function identityOf(host: string): Pick<VerifyOptions, 'host' | 'ip'> {
-  const [ip, name] = [parseIp(host), asciiHost(host)];
+  const ip = parseIp(host);
+  const name = asciiHost(host);
   if (ip) return { ip };
   if (name === undefined) throw usageError(`the option host must be a host name or an IP address, not ${quoted(host)}`);
   return { host: byteStringOfText(name) };

@@ -15,7 +15,8 @@ export async function inspect(
   } = {},
 ): Promise<Report[]> {
   requireOptions(options, { passphrase: PASSPHRASE });
-  const [bytes, { passphrase }] = [bytesOfInput(input), options];
+  const bytes = bytesOfInput(input);
+  const { passphrase } = options;
   const { inspectItems } = await import('../inspect/items.ts');
   return inspectItems(bytes, {
     unlocker: passphrase === undefined ? undefined : unlockerOf(passphrase),

@@ -10,7 +10,7 @@ import type { KeySize } from '../generate/recipes/recipe.ts';
 import * as checks from '../keys/checks/table.ts';
 import { publicPart, type Key } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
-import * as signatures from '../operations/signatures/message.ts';
+import * as nodeKey from '../operations/node-key.ts';
 import { readItem } from '../reading/items.ts';
 import { ACCEPTED_KINDS, keyIn } from '../reading/keys.ts';
 import {
@@ -117,7 +117,7 @@ function requireEffect(key: Key, format: OutputFormat, options: WriteOptions): v
 export function toKeyObject(key: Key): KeyObject {
   requireKey(key);
   try {
-    return signatures.toKeyObject(key);
+    return nodeKey.toKeyObject(key);
   } catch (error) {
     throw error instanceof TslError ? error : new TslError('unsupported', 'node:crypto does not take this key');
   }

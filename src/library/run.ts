@@ -15,7 +15,8 @@ export async function run(
 ): Promise<{ readonly status: number; readonly stdout: Uint8Array; readonly stderr: string }> {
   requireArgument(args, WORDS, 'the command line');
   requireOptions(options, { stdin: BYTES, env: ENVIRONMENT });
-  const [stdout, stderr] = [memorySink(), memorySink()];
+  const stdout = memorySink();
+  const stderr = memorySink();
   const status = await dispatch(args, {
     program: 'tsl',
     env: options.env ?? process.env,

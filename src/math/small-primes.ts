@@ -21,7 +21,8 @@ export function oddPrimesBelow(bound: number): Int32Array {
  */
 export function trialDivision(bound: number): (value: bigint) => boolean {
   const groups: { primes: number[]; product: bigint }[] = [];
-  let [primes, product]: [number[], number] = [[], 1];
+  let primes: number[] = [];
+  let product = 1;
   for (const prime of [...oddPrimesBelow(bound), Infinity]) {
     if (product * prime > Number.MAX_SAFE_INTEGER) {
       groups.push({ primes, product: BigInt(product) });

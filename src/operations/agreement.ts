@@ -6,7 +6,7 @@ import { checkKey } from '../keys/checks/table.ts';
 import { ecCurve } from '../keys/curves.ts';
 import { isPrivate, publicPart, type EcKey, type Key, type Private } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
-import { toKeyObject } from './signatures/message.ts';
+import { toKeyObject } from './node-key.ts';
 
 /** Derives the secret that `key` shares with `peer`. `usesCofactor` selects cofactor ECDH (SEC 1 section 3.3.2). */
 export async function sharedSecret(key: Key, peer: Key, { usesCofactor = false } = {}): Promise<Buffer> {

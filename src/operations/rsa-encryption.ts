@@ -138,7 +138,8 @@ function decode(key: RsaKey, padding: RsaPadding, ciphertext: Buffer): Decoded {
 
 /** Checks PKCS#1 v1.5 padding and locates the message, without branching on the contents (section 7.2.2 step 3). */
 function unpadPkcs1(block: Buffer): Decoded {
-  let [separator, isFound] = [0, 0];
+  let separator = 0;
+  let isFound = 0;
   for (let i = 2; i < block.length; i++) {
     const isZero = isEqual(block.readUInt8(i), 0);
     separator = choose(isZero & not(isFound), i, separator);
@@ -156,12 +157,16 @@ function unpadPkcs1(block: Buffer): Decoded {
 function unpadOaep(oaep: Oaep, encoded: Buffer): Decoded {
   const expected = labelHash(oaep); // a
   const { length } = expected;
-  const [maskedSeed, maskedBlock] = [encoded.subarray(1, 1 + length), encoded.subarray(1 + length)]; // b
+  const maskedSeed = encoded.subarray(1, 1 + length);
+  const maskedBlock = encoded.subarray(1 + length); // b
   const seed = masked(maskedSeed, maskedBlock, oaep); // c, d
   const block = masked(maskedBlock, seed, oaep); // e, f
 
   // Substep g splits DB into lHash', PS, 01 and M.
-  let [difference, separator, isFound, hasStray] = [0, 0, 0, 0];
+  let difference = 0;
+  let separator = 0;
+  let isFound = 0;
+  let hasStray = 0;
   for (let i = 0; i < length; i++) difference |= block.readUInt8(i) ^ expected.readUInt8(i);
   for (let i = length; i < block.length; i++) {
     const isOne = isEqual(block.readUInt8(i), 1);

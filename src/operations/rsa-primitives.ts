@@ -4,7 +4,7 @@ import { byteLength, toBytes } from '../base/bigint.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { isExtendable, type Digest } from '../digests/table.ts';
 import { isPrivate, publicPart, type RsaKey } from '../keys/model.ts';
-import { toKeyObject } from './signatures/message.ts';
+import { toKeyObject } from './node-key.ts';
 
 /**
  * Left-pads a number to the length of the modulus, or returns undefined if it is too long or not below the modulus.

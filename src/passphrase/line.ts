@@ -4,7 +4,8 @@ import type { Source } from '../io/host.ts';
 
 /** OpenSSL's buffer holds this many bytes, and the rest of a longer line is left for the next read. */
 const LONGEST_LINE = 1023;
-const [NEWLINE, SPACE] = [0x0a, 0x20];
+const NEWLINE = 0x0a;
+const SPACE = 0x20;
 
 /** A Passphrase holds the bytes that were given, and variants without what Windows tools may have added. */
 export interface Passphrase {

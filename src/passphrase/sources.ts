@@ -22,7 +22,8 @@ export function readPassphrases(sources: readonly (string | undefined)[], host: 
 
 function readSource(source: string, open: (path: string) => Source, host: Host): Passphrase {
   const colon = source.indexOf(':');
-  const [kind, value] = [source.slice(0, colon + 1), source.slice(colon + 1)];
+  const kind = source.slice(0, colon + 1);
+  const value = source.slice(colon + 1);
   if (kind === 'pass:') return { bytes: secretArgument(value, host), alternatives: [] };
   if (kind === 'env:') {
     const text = Object.hasOwn(host.env, value) ? host.env[value] : undefined;

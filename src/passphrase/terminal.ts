@@ -16,7 +16,8 @@ type Outcome = Buffer | 'SIGINT' | 'SIGQUIT' | 'ended';
 /** Keystrokes that arrived together with an earlier answer wait here, as when two lines are pasted. */
 let typedAhead: number[] = [];
 
-const [STDIN, STDERR] = [0, 2];
+const STDIN = 0;
+const STDERR = 2;
 
 /**
  * Opens the controlling terminal. After `su -c` or `setsid` there is none, so it falls back to standard input if that

@@ -14,7 +14,7 @@ export interface Fragment {
   readonly repair?: string;
   /** The encoding is set if the fragment was decoded from its parent, and so has its own line numbers. */
   readonly encoding?: 'base64' | 'hex';
-  /** The flag is set if the parent has other words outside this fragment. */
+  /** True if the parent has other words outside this fragment. */
   readonly hasSurroundingText?: boolean;
 }
 

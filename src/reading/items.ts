@@ -115,7 +115,8 @@ export async function readItems(
   options: ReadOptions,
 ): Promise<[Item, ...Item[]]> {
   const search = new Search(input, kinds, options);
-  const [found, taken]: [{ opened: OpenedItem; offset: number }[], Set<Candidate>] = [[], new Set()];
+  const found: { opened: OpenedItem; offset: number }[] = [];
+  const taken = new Set<Candidate>();
   let firstError: TslError | undefined;
   for (const round of ['found', 'rest'] as const) {
     for (const candidate of await search.candidates(round)) {

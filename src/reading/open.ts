@@ -125,6 +125,6 @@ function formatOf({ format }: RecognisedItem, { label, fragment }: Candidate, re
  * and END lines and as encoded DER. PKCS#12 counts as DER, as it does in OpenSSL.
  */
 export function requireFormat(actual: Format, isText: boolean, required: Format | undefined): void {
-  if (![undefined, actual, isText && 'PEM', actual === 'P12' && 'DER'].includes(required))
-    throw new TslError('wrong-format', `the input is ${actual}, not ${required ?? ''}`);
+  const fits = required === actual || (isText && required === 'PEM') || (actual === 'P12' && required === 'DER');
+  if (required !== undefined && !fits) throw new TslError('wrong-format', `the input is ${actual}, not ${required}`);
 }

@@ -32,7 +32,8 @@ export const BEGIN = '-----BEGIN ';
 const END = '-----END ';
 const DASHES = '-----';
 const BYTE_ORDER_MARK = '\xef\xbb\xbf';
-const [NEWLINE, RETURN] = [0x0a, 0x0d];
+const NEWLINE = 0x0a;
+const RETURN = 0x0d;
 
 /** OpenSSL splits a longer line into chunks of this length, and treats each chunk as a line. */
 const LONGEST_LINE = 254;
@@ -49,9 +50,9 @@ interface Line {
    */
   readonly text: string | undefined;
   readonly end: number;
-  /** The flag is set if the line is one chunk of a longer line, with more to follow. */
+  /** True if the line is one chunk of a longer line, with more to follow. */
   readonly isCut?: boolean;
-  /** The flag is set if `text` holds a run of full lines of base64, with their line ends. */
+  /** True if `text` holds a run of full lines of base64, with their line ends. */
   readonly isRun?: boolean;
 }
 
@@ -102,7 +103,8 @@ interface BeginLine {
 /** Returns the first BEGIN line at or after `from`. A byte-order mark may precede the line only at `from` itself. */
 export function findBeginLine(bytes: Buffer, from: number): BeginLine | undefined {
   const hasMark = bytes.toString('latin1', from, from + BYTE_ORDER_MARK.length) === BYTE_ORDER_MARK;
-  let [lineStart, searched] = [from, from];
+  let lineStart = from;
+  let searched = from;
   for (let start; (start = bytes.indexOf(BEGIN, searched)) >= 0; searched = start + 1) {
     const newline = bytes.subarray(searched, start).lastIndexOf(NEWLINE);
     if (newline >= 0) lineStart = searched + newline + 1;
@@ -144,7 +146,10 @@ interface Frame {
  * ends the header. After it, OpenSSL allows no other blank line, and only the last line may be short.
  */
 function readFrame(bytes: Buffer, begin: BeginLine): Frame | undefined {
-  let [bodyStart, hasColon, hasEnded, innerBegins] = [begin.end, false, false, 0];
+  let bodyStart = begin.end;
+  let hasColon = false;
+  let hasEnded = false;
+  let innerBegins = 0;
   for (let start = begin.end, wasCut = false; ;) {
     const { text, end, isCut = false, isRun } = linesAt(bytes, start);
     const hasHeader = bodyStart > begin.end;
@@ -179,7 +184,8 @@ function headerIn(bytes: Buffer, start: number, end: number): string {
 function decodeBody(bytes: Buffer, bodyStart: number, bodyEnd: number): Omit<PemBody, 'header'> | undefined {
   const data = Buffer.allocUnsafe(Math.ceil(0.75 * (bodyEnd - bodyStart)));
   const decoder = new Base64Decoder();
-  let [length, dash] = [0, bodyEnd];
+  let length = 0;
+  let dash = bodyEnd;
   for (let start = bodyStart; start < dash;) {
     const { text = '', end, isRun } = linesAt(bytes, start);
     const cut = text.indexOf('-');

@@ -24,7 +24,8 @@ function isOtherFormat(bytes: Buffer): boolean {
 /** Splits a fragment into candidates and leftover fragments, without repairing anything. */
 export function readStrictly(fragment: Fragment, bytes: Buffer = Buffer.from(fragment.text, 'latin1')): StrictReading {
   const slice = (start: number, end: number): Fragment => fragmentOf(bytes.subarray(start, end), fragment, start);
-  const [found, rest]: [(Candidate | Fragment)[], Fragment[]] = [[], []];
+  const found: (Candidate | Fragment)[] = [];
+  const rest: Fragment[] = [];
   let taken = 0;
   const skipTo = (end: number): void => {
     const between = slice(taken, end);

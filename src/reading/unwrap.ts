@@ -16,7 +16,8 @@ const MAX_FAULTS = 256;
  */
 export function createUnwrapper(inputLength: number): (fragment: Fragment) => Candidate[] {
   if (inputLength > LIMITS.inputBytes) return refuseRepair;
-  let [extractionCount, faults] = [0, 0];
+  let extractionCount = 0;
+  let faults = 0;
 
   function unwrap(fragment: Fragment, depth: number): Candidate[] {
     if (faults > MAX_FAULTS) return [];

@@ -8,7 +8,8 @@ export function utf16Order(bytes: Buffer): 'LE' | 'BE' | undefined {
   const sample = bytes.subarray(0, 512);
   if (!sample.includes(0)) return undefined;
   const zeros = (parity: number): number => sample.filter((byte, i) => byte === 0 && i % 2 === parity).length;
-  const [even, odd] = [zeros(0), zeros(1)];
+  const even = zeros(0);
+  const odd = zeros(1);
   if (Math.abs(even - odd) < sample.length / 4) return undefined;
   return odd > even ? 'LE' : 'BE';
 }

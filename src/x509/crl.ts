@@ -34,10 +34,8 @@ export interface CrlSearch {
  * only a match is decoded.
  */
 export function searchCrl({ signedBytes }: Crl, serial: bigint): CrlSearch {
-  const [serialBytes, certificateIssuerOid] = [
-    toSignedBytes(serial),
-    Cursor.at(asn.encode(asn.oid, EXTENSION.certificateIssuer)).contents,
-  ];
+  const serialBytes = toSignedBytes(serial);
+  const certificateIssuerOid = Cursor.at(asn.encode(asn.oid, EXTENSION.certificateIssuer)).contents;
   const isSpecial = (extension: Cursor): boolean => {
     const flag = EXTENSION_FIELDS.locate(extension, 'isCritical');
     return (
@@ -45,7 +43,8 @@ export function searchCrl({ signedBytes }: Crl, serial: bigint): CrlSearch {
     );
   };
   const entries: Revocation[] = [];
-  let [hasSpecialEntry, previous]: [boolean, Buffer] = [false, Buffer.alloc(0)];
+  let hasSpecialEntry = false;
+  let previous: Buffer = Buffer.alloc(0);
   for (const entry = TBS_CERT_LIST.locate(Cursor.at(signedBytes), 'revoked')?.members(); entry?.next();) {
     if (REVOKED_CERTIFICATE.locate(entry, 'serial')?.holds(serialBytes)) entries.push(REVOKED_CERTIFICATE.read(entry));
     const extensions = REVOKED_CERTIFICATE.locate(entry, 'extensions');

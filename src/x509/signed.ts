@@ -22,7 +22,8 @@ export function decodeSigned<T extends { readonly bytes: Buffer }>(
 ): T & Signed {
   const { toBeSigned, signatureAlgorithm: algorithm, signatureValue } = asn.decode(type, der);
   const { bits: signature, unused: unusedBits } = signatureValue;
-  const [bytes, signedBytes] = [Cursor.at(der).encoding, toBeSigned.bytes];
+  const bytes = Cursor.at(der).encoding;
+  const signedBytes = toBeSigned.bytes;
   return { ...toBeSigned, bytes, signedBytes, algorithm, signature, unusedBits };
 }
 

@@ -7,7 +7,7 @@ export interface PassphraseSource {
    * is encrypted.
    */
   readonly ask: () => Promise<readonly Buffer[]>;
-  /** The flag is true if `ask` would prompt a person. */
+  /** True if `ask` would prompt a person. */
   readonly prompts: boolean;
 }
 

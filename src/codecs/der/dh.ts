@@ -2,7 +2,7 @@
 import { DH_PARAMETERS, X942_PARAMETERS } from '../../asn1/modules/keys.ts';
 import * as asn from '../../asn1/schema.ts';
 import type { DhParameters } from '../../keys/dh.ts';
-import type { LabelledDer } from './structures.ts';
+import type { LabelledDer } from './encode.ts';
 
 export function decodePkcs3(der: Buffer | undefined): DhParameters {
   const { p, g, privateValueLength } = asn.decode(DH_PARAMETERS, der);

@@ -1,4 +1,4 @@
-/** The ASN.1 structures that hold keys: telling them apart, and choosing one to write. */
+/** Recognising the ASN.1 structures that a file may hold. */
 import { Cursor } from '../../asn1/cursor.ts';
 import { CONTENT_INFO } from '../../asn1/modules/common.ts';
 import {
@@ -12,24 +12,13 @@ import {
 } from '../../asn1/modules/keys.ts';
 import { CERTIFICATE, CERTIFICATE_LIST, CERTIFICATION_REQUEST } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
-import { usageError } from '../../base/errors.ts';
-import { isPrivate, type Key, type Parameters } from '../../keys/model.ts';
-import { algorithmName } from '../../keys/types.ts';
-import {
-  holdsNoKey,
-  type Kind,
-  type Protection,
-  type DecodeOptions,
-  type RecognisedItem,
-  type EncodeOptions,
-} from '../codec.ts';
-import { encodeDsaParameters } from '../key-types/dsa.ts';
-import { decodeEcParameters, decodeEcPrivateKey, encodeEcParameters } from '../key-types/ec.ts';
-import { decodeRsaPrivateKey, encodeRsaPublicKey } from '../key-types/rsa.ts';
-import { codecOfKey } from '../key-types/table.ts';
+import type { Key } from '../../keys/model.ts';
+import { holdsNoKey, type DecodeOptions, type Kind, type Protection, type RecognisedItem } from '../codec.ts';
+import { decodeEcParameters, decodeEcPrivateKey } from '../key-types/ec.ts';
+import { decodeRsaPrivateKey } from '../key-types/rsa.ts';
 import { INTEGERS, recogniseIntegers } from './integers.ts';
-import { decodePkcs8, encodePkcs8 } from './pkcs8.ts';
-import { decodeSpki, encodeSpki } from './spki.ts';
+import { decodePkcs8 } from './pkcs8.ts';
+import { decodeSpki } from './spki.ts';
 
 interface Structure {
   readonly kind: Kind;
@@ -45,12 +34,10 @@ interface Structure {
 /** Returns a pattern for the PEM labels of a key. OpenSSL accepts any key label that names no other algorithm. */
 const keyLabels = (algorithm: string): RegExp =>
   new RegExp(`^(?:(?:${algorithm}) )?(?:PRIVATE|PUBLIC) KEY$|^ENCRYPTED PRIVATE KEY$`);
-const [RSA_LABELS, DSA_LABELS, EC_LABELS, KEY_LABELS] = [
-  keyLabels('RSA'),
-  keyLabels('DSA'),
-  keyLabels('EC'),
-  keyLabels('RSA|DSA|EC'),
-];
+const RSA_LABELS = keyLabels('RSA');
+const DSA_LABELS = keyLabels('DSA');
+const EC_LABELS = keyLabels('EC');
+const KEY_LABELS = keyLabels('RSA|DSA|EC');
 
 /**
  * Returns a test that compares only the outer tags with `type`, so that an error further in is reported as damage to
@@ -177,48 +164,4 @@ export function recogniseDer(der: Buffer, label?: string): RecognisedItem | unde
     // A key keeps parts of its encoding, and must not change when the caller reuses its buffer.
     decode: (options) => structure.decode(Buffer.from(der), options),
   };
-}
-
-/** A Labelled is a DER encoding together with its PEM label. */
-export interface LabelledDer {
-  readonly label: string;
-  readonly bytes: Buffer;
-}
-
-const labelled = (label: string, bytes: Buffer): LabelledDer => ({ label, bytes });
-
-/**
- * Chooses the ASN.1 structure for a key and encodes it. `needsPemEncryption` is true if encryption was requested but
- * the structure has none of its own, so the caller must encrypt the bytes or refuse.
- */
-export async function encodeStructure(
-  key: Key,
-  options: EncodeOptions,
-): Promise<LabelledDer & { needsPemEncryption?: boolean }> {
-  if (!isPrivate(key)) {
-    if (!options.rsaPublicKey || key.type !== 'rsa') return labelled('PUBLIC KEY', encodeSpki(key));
-    return labelled(`${algorithmName(key)} PUBLIC KEY`, encodeRsaPublicKey(key));
-  }
-  const { structure, encryption, passphrase } = options;
-  const traditional = structure === 'traditional' && codecOfKey(key).encodeTraditional?.(key);
-  if (traditional)
-    return { ...labelled(`${algorithmName(key)} PRIVATE KEY`, traditional), needsPemEncryption: !!encryption };
-  if (!encryption) return labelled('PRIVATE KEY', encodePkcs8(key));
-  const { encryptPkcs8 } = await import('./encrypted-pkcs8.ts');
-  return labelled('ENCRYPTED PRIVATE KEY', await encryptPkcs8(encodePkcs8(key), encryption, passphrase));
-}
-
-export function encodeParameters(parameters: Parameters): LabelledDer {
-  const bytes = parameters.type === 'dsa' ? encodeDsaParameters(parameters) : encodeEcParameters(parameters);
-  return labelled(`${algorithmName(parameters)} PARAMETERS`, bytes);
-}
-
-export async function encodeDer(key: Key, options: EncodeOptions): Promise<Buffer> {
-  const { bytes, needsPemEncryption } = await encodeStructure(key, options);
-  if (needsPemEncryption)
-    throw usageError(
-      'a traditional key can be encrypted only in PEM, not in DER',
-      'write PEM, or PKCS#8, which DER can encrypt',
-    );
-  return bytes;
 }

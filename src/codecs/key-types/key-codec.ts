@@ -12,7 +12,10 @@ export interface KeyCodec<K extends Key> {
   /** Decodes the subjectPublicKey of a SubjectPublicKeyInfo. */
   decodePublic(algorithm: Algorithm, bits: Buffer): K;
   encodePublic(key: K): Buffer;
-  /** Decodes the privateKey of PKCS#8. Some programs put a key of one type under the identifier of another. */
+  /**
+   * Decodes the privateKey of PKCS#8. Some programs put a key of one type under the identifier of another, so the
+   * result need not be a K.
+   */
   decodePrivate(algorithm: Algorithm, octets: Buffer): Key;
   encodePrivate(key: Private<K>): Buffer;
   /** Encodes the type's traditional structure, if it has one. Returns undefined for a key that it cannot hold. */

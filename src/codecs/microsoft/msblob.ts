@@ -17,8 +17,11 @@ import { cannotHold } from '../codec.ts';
 import type { Format } from '../formats.ts';
 
 export const BLOB_HEADER_LENGTH = 8;
-const [PUBLIC_BLOB, PRIVATE_BLOB, VERSION] = [6, 7, 2];
-const [CALG_RSA_KEYX, CALG_DSS_SIGN] = [0xa400, 0x2200];
+const PUBLIC_BLOB = 6;
+const PRIVATE_BLOB = 7;
+const VERSION = 2;
+const CALG_RSA_KEYX = 0xa400;
+const CALG_DSS_SIGN = 0x2200;
 const Q_LENGTH = 20;
 /** A DSSSEED is a counter followed by a seed. A counter of -1 means that the seed is absent. */
 const NO_SEED = Buffer.alloc(24, 0xff);
@@ -32,7 +35,8 @@ export function decodeMsblob(bytes: Buffer): Key {
   const magic = reader.take(4).toString('latin1');
   const bits = reader.uint32LE();
   enforceLimit(bits, LIMITS.integerBits, 'bits in one integer');
-  const [fullLength, halfLength] = [Math.ceil(bits / 8), Math.ceil(bits / 16)];
+  const fullLength = Math.ceil(bits / 8);
+  const halfLength = Math.ceil(bits / 16);
 
   if (magic === 'RSA1' || magic === 'RSA2') {
     const key: RsaKey = { type: 'rsa', e: number(4), n: number(fullLength) };

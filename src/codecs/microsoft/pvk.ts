@@ -14,7 +14,8 @@ import { cannotHold, nonEmptyPassphrase, type DecodeOptions, type EncodeOptions 
 import { BLOB_HEADER_LENGTH, decodeMsblob, encodeMsblob } from './msblob.ts';
 
 const MAGIC = 0xb0b5f11e;
-const [KEY_EXCHANGE, SIGNATURE] = [1, 2];
+const KEY_EXCHANGE = 1;
+const SIGNATURE = 2;
 const SALT_LENGTH = 16;
 
 function applyRc4(blob: Buffer, salt: Buffer, passphrase: Buffer, level: 'weak' | 'strong'): Buffer {
@@ -26,8 +27,11 @@ function applyRc4(blob: Buffer, salt: Buffer, passphrase: Buffer, level: 'weak' 
 export async function decodePvk(bytes: Buffer, { unlocker }: DecodeOptions): Promise<Key> {
   const reader = new ByteReader(bytes, 'PVK data');
   reader.take(12);
-  const [encrypted, saltLength, blobLength] = [reader.uint32LE(), reader.uint32LE(), reader.uint32LE()];
-  const [salt, blob] = [reader.take(saltLength), reader.take(blobLength)];
+  const encrypted = reader.uint32LE();
+  const saltLength = reader.uint32LE();
+  const blobLength = reader.uint32LE();
+  const salt = reader.take(saltLength);
+  const blob = reader.take(blobLength);
   if (!encrypted) return decodeMsblob(blob);
   const decrypted = await unlocker.attempt((passphrase) =>
     (['strong', 'weak'] as const)

@@ -37,7 +37,9 @@ export function protectionOfSshKey(bytes: Buffer): Protection | undefined {
 
 export async function decodeSshPrivateKey(bytes: Buffer, options: DecodeOptions): Promise<Key> {
   const file = new WireReader(bytes.subarray(MAGIC.length));
-  const [cipherName, kdfName, kdfOptions] = [file.name(), file.name(), new WireReader(file.string())];
+  const cipherName = file.name();
+  const kdfName = file.name();
+  const kdfOptions = new WireReader(file.string());
   if (file.uint32BE() !== 1) throw damaged('an OpenSSH file holds exactly one key');
   const publicKey = decodeSshPublicKey(file.string());
   const privateSection = file.string();
@@ -52,7 +54,9 @@ export async function decodeSshPrivateKey(bytes: Buffer, options: DecodeOptions)
     if (kdfName !== 'bcrypt')
       throw new TslError('unsupported', `unsupported OpenSSH key derivation ${quoted(kdfName.slice(0, 48))}`);
     const cipher = cipherForReading(cipherName);
-    const [salt, rounds, tag] = [kdfOptions.string(), kdfOptions.uint32BE(), file.take(cipher.tagLength)];
+    const salt = kdfOptions.string();
+    const rounds = kdfOptions.uint32BE();
+    const tag = file.take(cipher.tagLength);
     enforceLimit(rounds, LIMITS.bcryptRounds, 'bcrypt rounds');
     enforceSaltLimit(salt.length);
     if (rounds === 0 || salt.length === 0) throw damaged('its bcrypt options are empty');

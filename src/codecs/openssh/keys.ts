@@ -53,7 +53,10 @@ export function readPrivateKey(reader: WireReader, publicKey: Key): Key {
     type === 'ssh-rsa' ? { type: 'rsa', n: reader.mpint(), e: reader.mpint() } : readPublicKey(reader, type);
   switch (key.type) {
     case 'rsa': {
-      const [d, qInv, p, q] = [reader.mpint(), reader.mpint(), reader.mpint(), reader.mpint()];
+      const d = reader.mpint();
+      const qInv = reader.mpint();
+      const p = reader.mpint();
+      const q = reader.mpint();
       return { ...key, secret: { ...rsaSecret(d, p, q), qInv } };
     }
     case 'dsa':

@@ -3,7 +3,7 @@ import { encodeLines } from '../../base/base64.ts';
 import { cipherNamed } from '../../ciphers/table.ts';
 import type { Key } from '../../keys/model.ts';
 import { nonEmptyPassphrase, type EncodeOptions } from '../codec.ts';
-import { encodeStructure, type LabelledDer } from '../der/structures.ts';
+import { encodeStructure, type LabelledDer } from '../der/encode.ts';
 
 /** Wraps bytes in a PEM block. Any `headers` must include the blank line that ends them. */
 export function armor({ label, bytes }: LabelledDer, { headers = '', width = 64 } = {}): Buffer {

@@ -69,7 +69,8 @@ export function decodeMac(der: Buffer): Mac {
 
   if (oid === PBMAC1_OID) {
     const { keyDerivationFunc, scheme } = asn.decode(PBES2_PARAMETERS, parameters);
-    const [kdf, digest] = [decodeKdf(keyDerivationFunc), prfWithOid(scheme.oid)];
+    const kdf = decodeKdf(keyDerivationFunc);
+    const digest = prfWithOid(scheme.oid);
     if ((kdf.keyLength ?? 0) < MIN_PBMAC1_KEY_LENGTH) throw damaged('its PBMAC1 key length is missing or too short');
     return {
       iterations: kdfWork(kdf),
@@ -89,7 +90,8 @@ export function decodeMac(der: Buffer): Mac {
 /** Computes the MAC of `content` with a random salt, and returns the encoded MacData. */
 export function encodeMac(choice: MacOptions, passphrase: Buffer, content: Buffer): Buffer {
   const { iterations, pbmac1Digest } = choice;
-  const [digest, salt] = [digestNamed(choice.digest), newSalt(choice.saltLength)];
+  const digest = digestNamed(choice.digest);
+  const salt = newSalt(choice.saltLength);
   const macData = (digestAlgorithm: Algorithm, value: Buffer): Buffer =>
     asn.encode(MAC_DATA, { mac: { digestAlgorithm, digest: value }, salt, iterations });
   if (pbmac1Digest === undefined) {

@@ -47,7 +47,7 @@ export interface Pfx {
 
 interface UnlockOptions {
   readonly unlocker: Unlocker;
-  /** If the flag is set, the empty pass phrase is tried as well as the given one, and before any prompt. */
+  /** If true, the empty pass phrase is tried as well as the given one, and before any prompt. */
   readonly orEmpty: boolean;
 }
 

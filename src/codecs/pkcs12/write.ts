@@ -27,7 +27,7 @@ export interface Pkcs12Contents {
   /** The friendly name is given to both the key and its certificate. */
   readonly name?: string;
   readonly others: readonly { readonly bytes: Buffer; readonly name?: string }[];
-  /** The flag marks the other certificates as trusted, which Java requires in a trust store. */
+  /** If true, the other certificates are marked as trusted, which Java requires in a trust store. */
   readonly trustedByJava?: boolean;
   /** The last three fields tell Windows the key's provider, whether it is in the machine's key set, and its use. */
   readonly cspName?: string;

@@ -67,7 +67,9 @@ function decodeRsa(fields: Fields): RsaKey {
 
 function decodeDsa(fields: Fields): DsaKey {
   const number = (name: string): bigint => numberField(fields, name);
-  const [p, q, g] = [number('Prime(p)'), number('Subprime(q)'), number('Base(g)')];
+  const p = number('Prime(p)');
+  const q = number('Subprime(q)');
+  const g = number('Base(g)');
   return { type: 'dsa', p, q, g, y: number('Public_value(y)'), secret: { x: number('Private_value(x)') } };
 }
 

@@ -132,7 +132,8 @@ function rsaMembers(key: RsaKey): Jwk {
 }
 
 function ecMembers(key: EcKey): Jwk {
-  const [crv, length] = [ecCurve(key.curve).jwk, curveLength(key.curve)];
+  const crv = ecCurve(key.curve).jwk;
+  const length = curveLength(key.curve);
   if (!crv) throw cannotHold('JWK', `a key on ${key.curve}`);
   const point = convertPoint(key.curve, key.point, 'uncompressed');
   const [x, y] = [point.subarray(1, 1 + length), point.subarray(1 + length)].map(base64url);

@@ -49,8 +49,10 @@ const XML_TOKEN =
 export function parseXml(bytes: Buffer): XmlKey | undefined {
   const text = textStartingWith(bytes, '<');
   if (text === undefined) return undefined;
-  const [fields, open] = [new Map<string, string>(), new Array<string>()];
-  let [root, value] = ['', ''];
+  const fields = new Map<string, string>();
+  const open = new Array<string>();
+  let root = '';
+  let value = '';
   for (XML_TOKEN.lastIndex = 0; XML_TOKEN.lastIndex < text.length;) {
     const token = XML_TOKEN.exec(text);
     if (!token) return undefined;

@@ -83,7 +83,8 @@ function requireVersion({ version }: PpkFile): void {
 function readLines(fields: Fields, name: string): Buffer {
   const text = textField(fields, name);
   const countLength = /^\d+(?=\s)/.exec(text)?.[0].length ?? text.replace(/\s+/g, '').length % 4;
-  const [count, lines] = [Number(text.slice(0, countLength)), text.slice(countLength).trim()];
+  const count = Number(text.slice(0, countLength));
+  const lines = text.slice(countLength).trim();
   if (!(count > 0)) throw damaged(`its field ${name} has no count`);
   const bytes = decodeBase64(lines, name);
   // The lines may be shorter than those that PuTTY writes.
@@ -130,7 +131,8 @@ function argon2Derivation(fields: Fields, unlocker: Unlocker): (passphrase: Buff
   const name = textField(fields, 'Key-Derivation');
   const flavour = ARGON2.get(name);
   if (!flavour) throw new TslError('unsupported', `unsupported PuTTY key derivation ${quoted(name.slice(0, 16))}`);
-  const [cost, salt] = [argon2Cost(fields), argon2Salt(fields)];
+  const cost = argon2Cost(fields);
+  const salt = argon2Salt(fields);
   unlocker.chargeIterations(cost.m * cost.t);
   return async (passphrase) => {
     const argon2 = (await import('@noble/hashes/argon2.js'))[flavour];
@@ -146,7 +148,9 @@ function argon2Cost(fields: Fields): Record<'m' | 't' | 'p', number> {
     if (/\D/.test(digits) || Number(digits) === 0) throw damaged(`its field ${name} is not a positive number`);
     return Number(digits);
   };
-  const [m, t, p] = [count('Argon2-Memory'), count('Argon2-Passes'), count('Argon2-Parallelism')];
+  const m = count('Argon2-Memory');
+  const t = count('Argon2-Passes');
+  const p = count('Argon2-Parallelism');
   enforceLimit(m / 1024, LIMITS.argon2Bytes / MiB, 'MiB of Argon2 memory');
   if (m < 8 * p) throw new TslError('unsupported', 'unsupported Argon2 cost, with less than 8 KiB for each lane');
   return { m, t, p };
@@ -189,7 +193,10 @@ function commentCandidates(line: string): string[] {
 function readPrivateKey(reader: WireReader, key: SshKey): Key {
   switch (key.type) {
     case 'rsa': {
-      const [d, p, q, qInv] = [reader.mpint(), reader.mpint(), reader.mpint(), reader.mpint()];
+      const d = reader.mpint();
+      const p = reader.mpint();
+      const q = reader.mpint();
+      const qInv = reader.mpint();
       return { ...key, secret: { ...rsaSecret(d, p, q), qInv } };
     }
     case 'dsa':

@@ -51,7 +51,8 @@ function requireEvenSpacing(fields: Fields): void {
       .trim()
       .split(/\s+/)
       .map(({ length }) => length);
-    const [step = 0, last = 0] = [lengths[0], lengths.pop()];
+    const step = lengths[0] ?? 0;
+    const last = lengths.pop() ?? 0;
     if (last > step || lengths.some((length) => length !== step))
       throw damaged(`its field ${name} has spaces that may have been plus signs`);
   }
@@ -85,7 +86,8 @@ function rsaFields({ n, e, secret }: RsaKey): Field[] {
 }
 
 function dsaFields({ p, q, g, y, secret }: DsaKey): Field[] {
-  const [fullWidth, subgroupWidth] = [byteLength(p), byteLength(q)];
+  const fullWidth = byteLength(p);
+  const subgroupWidth = byteLength(q);
   const publicFields: Field[] = [
     ['P', p, fullWidth],
     ['Q', q, subgroupWidth],

@@ -12,7 +12,7 @@ export const ca = opensslCommand({
   refused: {
     "it does not read Netscape's SPKAC": ['spkac'],
     'it does not change the string types of a request': ['msie_hack'],
-    'it has no signature scheme that takes one': ['vfyopt'],
+    'none of its signature schemes takes a verification option': ['vfyopt'],
     [NOT_IN_OPENSSL_3_0]: ['not_before', 'not_after'],
   },
   examples: [

@@ -11,7 +11,7 @@ import { nameHash } from '../../x509/names/distinguished.ts';
 import { withBadSignature } from '../../x509/signed.ts';
 import { serialText } from '../../x509/text/layout.ts';
 import { timeText, type DateStyle } from '../../x509/time.ts';
-import type { Context, Flags, Options } from '../command.ts';
+import { anyGiven, type Context, type Flags, type Options } from '../command.ts';
 import { loadExactCrl } from '../steps/certificates/exact.ts';
 import {
   DATE_STYLES,
@@ -73,7 +73,8 @@ export const crl = opensslCommand({
 
   async run(options, context) {
     // As in OpenSSL, individual fields go to standard output regardless of -out.
-    const [printed, output] = [new Output({}, context), new Output(options, context, PEM_OR_DER)];
+    const printed = new Output({}, context);
+    const output = new Output(options, context, PEM_OR_DER);
     const fields = context.given.map(([name]) => name).filter((name): name is Field => name in FIELDS);
     const style: Style = {
       names: nameStyle(options, context),
@@ -82,7 +83,7 @@ export const crl = opensslCommand({
       isOnlyField: fields.length === 1,
     };
     const passphrases = new Passphrases({}, context);
-    const verifies = options.verify ?? (options.CAfile ?? options.CApath ?? options.CAstore) !== undefined;
+    const verifies = anyGiven(options, 'verify', 'CAfile', 'CApath', 'CAstore');
     const list = verifies
       ? await requireTrustedSignature(await loadExactCrl(options, passphrases, context), options, context)
       : await loadCrl(options, passphrases, context);

@@ -79,7 +79,8 @@ async function linkablesIn(folder: Folder, attempt: Attempt, context: Context): 
   const unique = new Map<string, Linkable>();
   for (const file of folder.names.filter((name) => LINKABLE_FILE_NAME.test(name))) {
     await attempt(async () => {
-      const [bytes, name] = [folder.read(file), printable(textOfByteString(file))];
+      const bytes = folder.read(file);
+      const name = printable(textOfByteString(file));
       const found = bytes && (await soleItemIn(bytes).catch(ignoreTslError));
       const identity = found?.bytes.toString('latin1') ?? '';
       if (!found)

@@ -14,7 +14,7 @@ import { ReqOutputs } from './req/outputs.ts';
 export const req = opensslCommand({
   flags: { ...REQ_FLAGS, ...RANDOM_STATE },
   refused: {
-    'it has no signature scheme that takes one': ['vfyopt'],
+    'none of its signature schemes takes a verification option': ['vfyopt'],
     'it makes no key on a token': ['keygen_engine'],
     [NOT_IN_OPENSSL_3_0]: ['not_before', 'not_after', 'cipher'],
   },

@@ -39,7 +39,8 @@ export const verify = opensslCommand({
   ],
 
   async run(options, context, files) {
-    const [output, names] = [new Output({}, context), nameStyle(options, context)];
+    const output = new Output({}, context);
+    const names = nameStyle(options, context);
     const verifyOptions = await loadVerifyOptions(options, context);
     let status = 0;
     for (const file of files.length > 0 ? files : [undefined]) {

@@ -3,18 +3,20 @@ import * as asn from '../../asn1/schema.ts';
 import { usageError } from '../../base/errors.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import { withBadSignature } from '../../x509/signed.ts';
+import { anyGiven } from '../command.ts';
 import { loadCertificate } from '../steps/certificates/load.ts';
 import { opensslCommand, RANDOM_STATE, NOT_IN_OPENSSL_3_0 } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 import { X509_FLAGS } from './x509/flags.ts';
-import { checkExpiry, onlyNamedExtensions, printChecks, printFields, withTrustSettings } from './x509/print.ts';
+import { onlyNamedExtensions, withTrustSettings } from './x509/modify.ts';
+import { checkExpiry, printChecks, printFields } from './x509/print.ts';
 
 export const x509 = opensslCommand({
   flags: { ...X509_FLAGS, ...RANDOM_STATE },
   refused: {
-    'it has no signature scheme that takes one': ['vfyopt'],
+    'none of its signature schemes takes a verification option': ['vfyopt'],
     'it writes no C source': ['C'],
     [NOT_IN_OPENSSL_3_0]: ['not_before', 'not_after', 'set_issuer', 'set_subject', 'multi'],
   },
@@ -27,35 +29,33 @@ export const x509 = opensslCommand({
   async run(options, context) {
     const output = new Output(options, context, PEM_OR_DER);
     const passphrases = new Passphrases(options, context);
-    const signs = options.req ?? options.new ?? options.x509toreq ?? options.key ?? options.signkey ?? options.CA;
-    const change = (['subj', 'set_serial', 'force_pubkey', 'clrext', 'extfile'] as const).find(
+    const signs = anyGiven(options, 'req', 'new', 'x509toreq', 'key', 'signkey', 'CA');
+    const flagNeedingSignature = (['subj', 'set_serial', 'force_pubkey', 'clrext', 'extfile'] as const).find(
       (flag) => options[flag] !== undefined,
     );
-    if (change && signs === undefined)
-      throw usageError(`with -${change} the certificate has to be signed again`, 'add -key, or -CA and -CAkey');
+    if (flagNeedingSignature && !signs)
+      throw usageError(
+        `with -${flagNeedingSignature} the certificate has to be signed again`,
+        'add -key, or -CA and -CAkey',
+      );
 
     let certificate: Certificate;
     const others: Output[] = [];
-    if (signs === undefined) certificate = await loadCertificate(options, passphrases, context);
+    if (!signs) certificate = await loadCertificate(options, passphrases, context);
     else certificate = await (await import('./x509/sign.ts')).sign(options, output, others, passphrases, context);
     certificate = withTrustSettings(certificate, options, context);
 
-    await printFields(
-      signs === undefined ? onlyNamedExtensions(certificate, options) : certificate,
-      options,
-      output,
-      context,
-    );
+    // Signing has applied -ext already.
+    await printFields(!signs ? onlyNamedExtensions(certificate, options) : certificate, options, output, context);
     if (options.checkend !== undefined)
       return output.commit(checkExpiry(certificate, options.checkend, output), others);
     await printChecks(certificate, options, output, context);
 
-    if (!(options.noout ?? options.nocert ?? options.x509toreq)) {
+    if (!anyGiven(options, 'noout', 'nocert', 'x509toreq')) {
       const bytes = options.badsig ? withBadSignature(certificate.bytes) : certificate.bytes;
-      const isTrusted =
-        output.format === 'PEM' &&
-        (options.trustout ?? options.setalias ?? options.addtrust ?? options.addreject) !== undefined;
-      if (!isTrusted) output.addItem('certificate', 'CERTIFICATE', bytes);
+      const writesTrustSettings =
+        output.format === 'PEM' && anyGiven(options, 'trustout', 'setalias', 'addtrust', 'addreject');
+      if (!writesTrustSettings) output.addItem('certificate', 'CERTIFICATE', bytes);
       else
         output.addItem(
           'certificate',

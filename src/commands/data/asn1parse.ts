@@ -58,7 +58,8 @@ export const asn1parse = opensslCommand({
       throw usageError(`the offset ${offset} is out of range: there are ${whole.length} bytes`);
     const bytes = whole.subarray(offset, offset + length);
 
-    const [file, printed] = [new Output({ out: options.out }, context), new Output({}, context)];
+    const file = new Output({ out: options.out }, context);
+    const printed = new Output({}, context);
     // The bytes may be a private key, so they are treated as a secret.
     if (options.out !== undefined) file.addBytes(toByteString(bytes), { secret: true });
     const { text, faultAt } = options.noout ? { text: '' } : asn1Listing(bytes, { indent: options.i, dump });

@@ -188,7 +188,8 @@ function macKey({ hmac, mac, macopt }: DgstOptions, context: Context): Buffer | 
   if (mac === undefined) return hmac === undefined ? undefined : secretArgument(hmac, context);
   parseChoice(mac.toUpperCase(), FLAGS.mac.choices, '-mac');
   const settings = new Settings('-macopt', macopt);
-  const [text, hex] = [settings.take('key'), settings.take('hexkey')?.replaceAll(':', '')];
+  const text = settings.take('key');
+  const hex = settings.take('hexkey')?.replaceAll(':', '');
   settings.finish('HMAC');
   if (hex === undefined && text !== undefined) return secretArgument(text, context);
   const key = hex === undefined ? undefined : tryParseHex(hex);

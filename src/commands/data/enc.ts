@@ -1,7 +1,7 @@
 import { parseCount } from '../../base/values.ts';
 import { dataCipherNamed } from '../../ciphers/table.ts';
 import { openInput } from '../../io/input.ts';
-import type { Command, Context } from '../command.ts';
+import { anyGiven, type Command, type Context } from '../command.ts';
 import { opensslCommand, NOT_IN_OPENSSL_3_0 } from '../steps/common.ts';
 import { Channel } from './enc/channel.ts';
 import { FLAGS, type EncOptions } from './enc/flags.ts';
@@ -42,7 +42,7 @@ async function run(options: EncOptions, context: Context): Promise<number> {
   const cipher = options.cipher === undefined ? undefined : dataCipherNamed(options.cipher);
   const bufsize = parseCount(options.bufsize?.replace(/k$/, '') ?? '8192', '-bufsize');
   if (options.v) context.warn(`bufsize=${options.bufsize?.endsWith('k') ? 1024 * bufsize : bufsize}`);
-  if (!cipher && !options.none && (options.pass ?? options.k ?? options.kfile ?? options.K) !== undefined)
+  if (!cipher && !options.none && anyGiven(options, 'pass', 'k', 'kfile', 'K'))
     context.warn(`warning: without a cipher, such as -aes-256-cbc, nothing is ${options.d ? 'de' : 'en'}crypted`);
 
   const input = openInput(options.in, context);

@@ -2,7 +2,7 @@ import { usageError } from '../../base/errors.ts';
 import { Settings } from '../../base/values.ts';
 import type { Recipe } from '../../generate/recipes/recipe.ts';
 import { GENERATED_ALGORITHMS, keyRecipe, keyRecipeFrom, parametersRecipe } from '../../generate/recipes/table.ts';
-import { isSameDestination } from '../../io/output.ts';
+import { isSameDestination } from '../../io/destination.ts';
 import { publicPart } from '../../keys/model.ts';
 import { parametersText } from '../../keys/text/table.ts';
 import { isKey } from '../../keys/types.ts';

@@ -30,7 +30,8 @@ export const rsa = opensslCommand({
   ],
 
   async run(options, context) {
-    const [pubin, pubout] = [options.pubin ?? options.RSAPublicKey_in, options.pubout ?? options.RSAPublicKey_out];
+    const pubin = options.pubin ?? options.RSAPublicKey_in;
+    const pubout = options.pubout ?? options.RSAPublicKey_out;
     if (options.check && pubin)
       throw usageError('Only private keys can be checked', 'pkey -pubin -pubcheck checks a public key');
     const output = new Output(options, context);

@@ -4,8 +4,9 @@ import { crypto } from '../../base/deferred.ts';
 import { listed, quoted, shown } from '../../base/display.ts';
 import { ENGINES } from '../../engines/registry.ts';
 import { TslError } from '../../base/errors.ts';
+import { requireWritable } from '../../io/destination.ts';
 import { withInput } from '../../io/input.ts';
-import { requireWritable, writeOutput } from '../../io/output.ts';
+import { writeOutput } from '../../io/output.ts';
 import { defineCommand, type Command, type Context, type Flags, type Options } from '../command.ts';
 import { compatOf } from './compat.ts';
 

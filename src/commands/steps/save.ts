@@ -11,10 +11,12 @@ import { hasTraditionalStructure } from '../../codecs/key-types/table.ts';
 import { armor } from '../../codecs/pem/armor.ts';
 import { encodeKey, encodeParametersAs, OUTPUT_FORMATS } from '../../codecs/registry.ts';
 import { writePreservingStatus } from '../../io/descriptors.ts';
+import { isReadableByOthers, isSameFile } from '../../io/destination.ts';
 import { descriptorOrPath } from '../../io/input.ts';
-import { isReadableByOthers, isSameFile, requireWritable, writeResults, type OutputFile } from '../../io/output.ts';
+import { writeResults, type OutputFile } from '../../io/output.ts';
 import type { Key, Parameters } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
+import { requireWritable } from '../../io/destination.ts';
 import type { Context, LoadedFile, Options } from '../command.ts';
 import { compatOf } from './compat.ts';
 import { PEM_OR_DER, type KEY_OUTPUT, type PVK_LEVELS } from './flags.ts';
@@ -67,12 +69,14 @@ export class Output {
 
   /** Throws if the output would replace a protected input. A slow command calls this once it has read its inputs. */
   async requireNoProtectedInput(): Promise<void> {
-    const [{ out = '-' }, input] = [this.#options, this.#replacedInput()];
+    const { out = '-' } = this.#options;
+    const input = this.#replacedInput();
     if (input && 'isProtected' in input) (await import('./overwrite.ts')).checkOverwrite(out, input, [], this.#context);
   }
 
   #replacedInput(): LoadedFile | undefined {
-    const [{ out = '-' }, context] = [this.#options, this.#context];
+    const { out = '-' } = this.#options;
+    const context = this.#context;
     const inputs =
       out === '-' ? [] : context.loaded.filter(({ path }) => isSameFile(out, descriptorOrPath(path, context)));
     // A file that was read in several roles is protected if any one of them protects it.
@@ -158,7 +162,8 @@ export class Output {
    * instead of `commit`.
    */
   async result(): Promise<OutputFile> {
-    const [{ out }, context] = [this.#options, this.#context];
+    const { out } = this.#options;
+    const context = this.#context;
     if (out !== undefined && out !== '-' && existsSync(out)) {
       const input = this.#replacedInput();
       if (input) (await import('./overwrite.ts')).checkOverwrite(out, input, this.#items, context);

@@ -15,7 +15,8 @@ export const batch = defineCommand({
   examples: ['batch -in commands.txt', 'batch -keep-going < commands.txt'],
 
   async run(options, context) {
-    let [number, failures] = [0, 0];
+    let number = 0;
+    let failures = 0;
     const progress = new Progress(context.stderr, () => `line ${number}, ${failures} failed`);
     if (options.quiet) progress.stop();
     const host = hostForLines(context, progress, isStandardInput(options.in));

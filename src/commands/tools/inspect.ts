@@ -46,7 +46,8 @@ async function examineFiles(
   passphrases: Passphrases,
   context: Context,
 ): Promise<[ExaminedFile[], TslError[]]> {
-  const [files, failures]: [ExaminedFile[], TslError[]] = [[], []];
+  const files: ExaminedFile[] = [];
+  const failures: TslError[] = [];
   const now = Date.now();
   for (const path of paths) {
     try {

@@ -5,7 +5,7 @@ import { ignoreTslError, TslError } from '../../base/errors.ts';
 import { STOCK_CONFIG } from '../../config/stock.ts';
 import { ioError } from '../../io/descriptors.ts';
 import { writeOutput } from '../../io/output.ts';
-import { defineCommand, type Context } from '../command.ts';
+import { anyGiven, defineCommand, type Context } from '../command.ts';
 
 export const version = defineCommand({
   flags: {
@@ -27,7 +27,7 @@ export const version = defineCommand({
       ? await configFolder(context)
       : options.a && (await configFolder(context).catch(ignoreTslError));
     const lines = [
-      (options.v ?? options.a ?? !options.d) && name,
+      (anyGiven(options, 'v', 'a') || !options.d) && name,
       options.a && `Node ${process.versions.node}, with OpenSSL ${process.versions.openssl}`,
       folder && `OPENSSLDIR: "${folder}"`,
     ];

@@ -55,7 +55,8 @@ function rsaFactors({ p, q, dp, dq, others }: RsaSecret): { name: string; prime:
 }
 
 function rsaPrimeRelations({ n }: RsaKey, secret: RsaSecret): Relation[] {
-  const [factors, bits] = [rsaFactors(secret), bitLength(n)];
+  const factors = rsaFactors(secret);
+  const bits = bitLength(n);
   // Factors whose product is far above n fail another relation, so testing them would only waste time.
   const areTested = bitLength(product(factors.map(({ prime }) => prime || 1n))) <= 2 * bits;
   return [

@@ -6,8 +6,8 @@ import { digestNamed, type Digest } from '../../digests/table.ts';
 import type { Key, RsaKey } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
 import { requirePureAlgorithm, signsWithDigest } from './key-types.ts';
-import { keyAllowsScheme } from './message.ts';
-import type { SignatureScheme } from './scheme.ts';
+import type { SignatureScheme } from './model.ts';
+import { keyAllowsScheme } from './pss.ts';
 
 /**
  * Chooses a signature scheme. The default digest is the one that the key is restricted to, or else SHA-256. EdDSA
@@ -53,10 +53,8 @@ function rsaScheme(
     ['max', longest],
     ['auto-digestmax', use === 'sign' ? Math.min(longest, digest.length) : undefined],
   ] as const;
-  const [, saltLength] = named.find(([name], i) => salt === name || salt === String(-1 - i)) ?? [
-    salt,
-    parseCount(salt, 'rsa_pss_saltlen', 0),
-  ];
+  const row = named.find(([name], i) => salt === name || salt === String(-1 - i));
+  const saltLength = row ? row[1] : parseCount(salt, 'rsa_pss_saltlen', 0);
 
   const scheme = { digest, pss: { maskDigest, saltLength } };
   if (!restrictions || keyAllowsScheme(key, scheme)) return scheme;

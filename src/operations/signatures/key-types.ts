@@ -4,7 +4,7 @@ import { TslError } from '../../base/errors.ts';
 import { ecCurve, OKP_CURVES } from '../../keys/curves.ts';
 import type { Key, KeyOf, KeyType } from '../../keys/model.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
-import type { HashScheme } from './rsa.ts';
+import type { HashScheme } from './model.ts';
 import { DSA_MODULI, modulusStrength, RSA_MODULI } from './strength.ts';
 
 /** A PureAlgorithm, such as EdDSA, signs a whole message and lets the user choose no digest. */

@@ -3,7 +3,7 @@ import { TslError, usageError } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
 import { signatureTypeOf, signsWithDigest } from './key-types.ts';
-import type { HashScheme } from './rsa.ts';
+import type { HashScheme } from './model.ts';
 
 export async function signHash(key: Key, scheme: HashScheme, hash: Buffer): Promise<Buffer> {
   if (!signsWithDigest(key)) throw needsMessage(key);

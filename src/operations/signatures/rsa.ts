@@ -18,13 +18,8 @@ import {
   spareBytes,
   unpaddedBlock,
 } from '../rsa-primitives.ts';
-import { keyAllowsScheme, saltLengthIn } from './message.ts';
-import type { SignatureScheme } from './scheme.ts';
-
-/** A HashScheme is a scheme for a precomputed hash. Without a digest, PKCS#1 v1.5 pads the input as it is. */
-export interface HashScheme extends SignatureScheme {
-  readonly isUnpadded?: boolean;
-}
+import type { HashScheme } from './model.ts';
+import { keyAllowsScheme, saltLengthIn } from './pss.ts';
 
 const MIN_FILLER = 8;
 /** PKCS#1 v1.5 takes the digests that OpenSSL has a DigestInfo for, and TLS 1.1's md5-sha1, which needs none. */
@@ -126,7 +121,8 @@ function encodePss(key: RsaKey, digest: Digest, maskDigest: Digest, input: Buffe
 
 /** Extracts the salt from an encoded message (section 9.1.2 steps 5, 7, 8 and 11). */
 function saltIn(key: RsaKey, digest: Digest, maskDigest: Digest, encoded: Buffer, saltLength: number): Buffer {
-  const [length, end] = [pssBlockLength(key, digest), encoded.length - digest.length - 1];
+  const length = pssBlockLength(key, digest);
+  const end = encoded.length - digest.length - 1;
   const mask = mgf1(maskDigest, encoded.subarray(end, -1), length);
   return xor(encoded.subarray(end - length, end), mask).subarray(length - saltLength);
 }

@@ -24,7 +24,8 @@ export async function itemsInBinary(
   if (begin >= 0) throw lineError(lineAt(bytes, begin), 'starts a block in a file that is both DER and PEM');
 
   const items: FoundItem[] = [];
-  let [item, rest]: [RecognisedItem | undefined, Buffer] = [first, bytes];
+  let item: RecognisedItem | undefined = first;
+  let rest: Buffer = bytes;
   for (; item?.der && (options.count === 'all' || item === first); item = recognise(rest)) {
     const beside = isContainerFor(item, options) ? [item.kind] : [];
     const contents = beside.length > 0 ? await containedItems(item, options) : [item].filter(isWanted);

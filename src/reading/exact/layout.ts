@@ -54,7 +54,8 @@ const lineBreakIn = (space: string): string => space.replace(/^[ \t]+(?=[\r\n\v]
  * Reports whether the blocks form one properly opened and closed value in JSON, YAML, XML, a program or a .env file.
  */
 function isValue(text: string, start: number, end: number, lineBreak: string): boolean {
-  const [before, after] = [text.slice(0, start).trimEnd(), text.slice(end).trimStart()];
+  const before = text.slice(0, start).trimEnd();
+  const after = text.slice(end).trimStart();
   const line = lineBefore(before, before.length);
   const opener = line.at(-1) ?? '';
   if (COMMENT_SIGN.test(line)) return false;
@@ -73,7 +74,8 @@ const endsValue = (after: string): boolean => /^["'`]/.test(after.trimStart());
 function arePlacedAlike(text: string, blocks: readonly LaidOutBlock[], lineBreak: string): boolean {
   const gaps = gapsAround(text, blocks);
   if (gaps.some((gap) => ENCODED_ITEM.test(gap) || opensComment(gap))) return false;
-  const [before = '', after = ''] = [gaps.shift(), gaps.pop()];
+  const before = gaps.shift() ?? '';
+  const after = gaps.pop() ?? '';
   const indent = /[\r\n\v]([ \t]*)$/.exec(lineBreak)?.[1];
   const opensLine = (gap: string): boolean =>
     indent === undefined
@@ -113,7 +115,8 @@ const isKey = ({ label }: LaidOutBlock): boolean => label.endsWith('PRIVATE KEY'
 export function blocksLaidOutAlike(whole: string): PemBlock[] | undefined {
   const all = laidOutBlocksIn(whole) ?? [];
   // The exact reader never looks for a private key, so a key may be a separate value. It is replaced with white space.
-  const [keys, candidates] = [all.filter(isKey), all.filter((candidate) => !isKey(candidate))];
+  const keys = all.filter(isKey);
+  const candidates = all.filter((candidate) => !isKey(candidate));
   if (!candidates[0]) return undefined;
   const text = gapsAround(whole, keys)
     .map((gap, i) => gap + ' '.repeat((keys[i]?.end ?? 0) - (keys[i]?.start ?? 0)))

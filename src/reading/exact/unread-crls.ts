@@ -22,7 +22,8 @@ export async function requireEveryCrl(
     lineError(lineAt(bytes, offset), 'may belong to a CRL that cannot be read');
   const check = async (start: number, end: number): Promise<void> => {
     const text = bytes.toString('latin1', start, end);
-    const [sign, encoded] = [text.search(CRL_SIGN), text.search(ENCODED_ITEM)];
+    const sign = text.search(CRL_SIGN);
+    const encoded = text.search(ENCODED_ITEM);
     if (sign >= 0) throw unreadCrlError(start + sign);
     if (encoded >= 0 && (await readItem(bytes.subarray(start, end), ['crl'], { unlocker }).catch(ignoreTslError)))
       throw unreadCrlError(start + encoded);

@@ -11,8 +11,8 @@ import { SOFT_BREAK, type Extraction, type Unwrapper } from '../unwrappers/unwra
 import { blocksLaidOutAlike, COMMENT_SIGN, gapsAround, lineBefore } from './layout.ts';
 
 /**
- * An Undone holds either the blocks of a text or the files that the text encodes. A document may have several such
- * files as its values, or none.
+ * An UnwrappedFile holds either the blocks of a text or the files that the text encodes. A document may have several
+ * such files as its values, or none.
  */
 export type UnwrappedFile = { readonly repairs: readonly string[] } & (
   | { readonly text: string; readonly blocks: readonly PemBlock[] }
@@ -70,7 +70,8 @@ function valuesIn(
   text: string,
   extractions: readonly Extraction[],
 ): { files: string[]; isEmbedded: boolean } | undefined {
-  const [files, gaps] = [extractions.map((extraction) => extraction.text ?? ''), gapsAround(text, extractions)];
+  const files = extractions.map((extraction) => extraction.text ?? '');
+  const gaps = gapsAround(text, extractions);
   if (extractions.length === 0 || gaps.some((gap) => !findRuns(gap).next().done)) return undefined;
   if (!gaps.some((gap) => /\S/.test(gap))) return { files: [files.join('')], isEmbedded: false };
   const isOutsideComment = ({ start }: Extraction): boolean => !COMMENT_SIGN.test(lineBefore(text, start));

@@ -36,7 +36,8 @@ export interface Block {
 export function parseBlock(text: string): Block | undefined {
   const [first, second] = findMarkers(text);
   const [begin, close] = first?.begins ? [first, second] : [undefined, first];
-  const [start, end] = [begin?.end ?? 0, close?.start ?? text.length];
+  const start = begin?.end ?? 0;
+  const end = close?.start ?? text.length;
   const inside = text.slice(start, end);
   const dekInfo = /DEK-Info:\s{0,64}([\w-]{1,32})\s{0,64},\s{0,64}(\w{1,32})/d.exec(inside);
   if (!first && !dekInfo) return undefined;
@@ -111,7 +112,8 @@ export function separatorOf(text: string): string | undefined {
 
 /** Replaces the text that stands for line ends within a block with line ends or soft breaks. */
 export function separators(text: string): string {
-  const [[begin, close], separator] = [findMarkers(text), separatorOf(text)];
+  const [begin, close] = findMarkers(text);
+  const separator = separatorOf(text);
   if (!begin || !close || separator === undefined) return text;
   const inside = text.slice(begin.end, close.start);
   const isLetter = /^r?n$/.test(separator);

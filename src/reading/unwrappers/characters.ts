@@ -22,7 +22,8 @@ export function replaceEach(
   if (text.search(pattern) < 0) return text;
   // No replacement is more than three times as long as its match.
   const result = Buffer.allocUnsafe(3 * text.length);
-  let [length, taken] = [0, 0];
+  let length = 0;
+  let taken = 0;
   for (const match of text.matchAll(pattern)) {
     length += result.write(text.slice(taken, match.index) + replace(...match), length, 'latin1');
     taken = match.index + match[0].length;

@@ -100,10 +100,8 @@ export function urlSafeRuns(text: string): string {
   if (hasMarker(text)) return text;
   const words = /(?<![\w+/-])[\w-]{40}[\w-]*(?![\w+/-])(?:\s{1,64}[\w-]{1,39}(?=={0,2}\s*(?:["']|$)))?/g;
   return text.replace(words, (word, at: number) => {
-    const [before, after] = [
-      text.slice(Math.max(0, at - CONTEXT_LENGTH), at),
-      text.slice(at, at + word.length + CONTEXT_LENGTH),
-    ];
+    const before = text.slice(Math.max(0, at - CONTEXT_LENGTH), at);
+    const after = text.slice(at, at + word.length + CONTEXT_LENGTH);
     // Next to lines with a plus or a slash, a dash is a corrupted character rather than a base64url digit.
     if (/[+/][\w\s]*$/.test(before) || /^[\w\s-]*[+/]/.test(after)) return word;
     return word.replaceAll('-', '+').replaceAll('_', '/');
@@ -177,7 +175,7 @@ export function* base64Runs(text: string, opening: RegExp): Generator<Extraction
 
 /** A Run is a stretch of base64 within a text. */
 export interface Run extends TextRange {
-  /** The flag is set if the run stops at a character that cannot be a delimiter. */
+  /** True if the run stops at a character that cannot be a delimiter. */
   readonly isInterrupted: boolean;
 }
 
@@ -195,7 +193,8 @@ export function* findRuns(whole: string, range: TextRange = { start: 0, end: who
     // A key's first line may be cut short, and long DER starts with MI in base64.
     if (run.length < (/^MI|\sAAAA[BCE]/.test(run) ? 8 : SHORTEST_RUN)) continue;
     const skipped = Math.max(0, run.slice(0, 1024).search(/\S{33}|(?<!\S)(?:MI[GHI]|AAAA[BCE])/));
-    const [start, words] = [range.start + index + skipped, run.slice(skipped)];
+    const start = range.start + index + skipped;
+    const words = run.slice(skipped);
     const after = text.slice(index + run.length, index + run.length + 24);
     const lastLine = Math.max(...Array.from('\n\r\v', (lineEnd) => run.lastIndexOf(lineEnd)));
     const isPadded = run.endsWith('=') && withoutWhiteSpace(words).length % 4 === 0 && /^(?:[\s"',;]|$)/.test(after);

@@ -107,12 +107,14 @@ export function generateWithLimits(text: ByteString, config: LimitedConfig, dept
 
 function parseRecipe(text: ByteString): Recipe {
   const wrappers: Layer[] = [];
-  let [format, tag]: [Format, Tag | undefined] = ['ASCII', undefined];
+  let format: Format = 'ASCII';
+  let tag: Tag | undefined;
   for (let rest: ByteString | undefined = text; rest !== undefined;) {
     const [item, next]: [ByteString, ByteString | undefined] = splitOnce(rest, ',');
     const [word, argument] = splitOnce(trimmed(item), ':');
     const keyword = word.toUpperCase();
-    const [type, wrapper] = [TYPES.get(keyword), WRAPPERS.get(keyword)];
+    const type = TYPES.get(keyword);
+    const wrapper = WRAPPERS.get(keyword);
     if (type !== undefined) {
       if (argument === undefined && next !== undefined) throw usageError(`${keyword} lacks a value`);
       return { type, tag, wrappers, format, value: splitOnce(rest, ':')[1] };

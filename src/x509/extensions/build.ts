@@ -25,7 +25,7 @@ export interface BuildContext {
   readonly stringMask?: ByteString;
 }
 
-/** An Extended is the result of applyExtensions. */
+/** An AppliedExtensions is the result of applyExtensions. */
 export interface AppliedExtensions {
   readonly extensions: Extension[];
   /** The subject no longer has the addresses that email:move took from it. */
@@ -60,7 +60,8 @@ export function applyExtensions(
 
 function buildEntry({ name, value }: ConfigEntry, extensionContext: ExtensionContext): Extension {
   const [prefix = '', critical, form] = /^(critical,[ \t-\r]*)?(?:(DER|ASN1):[ \t-\r]*)?/.exec(value) ?? [];
-  const [text, isCritical] = [value.slice(prefix.length), critical !== undefined];
+  const text = value.slice(prefix.length);
+  const isCritical = critical !== undefined;
   const oid = extensionContext.source.oidNamed(name);
   if (oid === undefined) throw unknownWordError('extension', name, [...ROWS.keys()].map(shortName));
   if (form === 'DER') return { oid, isCritical, value: parseHex(text) };

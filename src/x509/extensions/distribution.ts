@@ -67,7 +67,8 @@ function fieldsOf(settings: readonly Setting[], others: readonly string[]): Fiel
 }
 
 function buildPointName(fields: Fields, context: ExtensionContext): PointName | undefined {
-  const [full, relative] = [fields.get('fullname'), fields.get('relativename')];
+  const full = fields.get('fullname');
+  const relative = fields.get('relativename');
   if (relative === undefined)
     return full === undefined ? undefined : { kind: 'full', names: buildGeneralNames(full, context) };
   if (full !== undefined) throw usageError('a distribution point has a fullname or a relativename, not both');

@@ -40,7 +40,8 @@ function buildProxyInfo(text: ByteString, { source }: ExtensionContext): asn.Dec
     for (const setting of item.name.startsWith('@') ? source.section(item.name.slice(1)) : [item])
       given[oneOf('field of proxyCertInfo', setting.name, ['language', 'pathlen', 'policy'])].push(valueOf(setting));
   }
-  const [[language], [pathLength]] = [given.language.map(source.oid), given.pathlen.map(parseInteger)];
+  const [language] = given.language.map(source.oid);
+  const [pathLength] = given.pathlen.map(parseInteger);
   if (language === undefined || given.language.length > 1 || given.pathlen.length > 1)
     throw usageError('proxyCertInfo takes one language, and at most one pathlen');
   const policy = given.policy.length > 0 ? Buffer.concat(given.policy.map(parseProxyPolicy)) : undefined;

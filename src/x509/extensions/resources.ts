@@ -53,7 +53,8 @@ function* familyFragments(
   block: asn.Decoded<typeof ADDRESS_BLOCKS>[number],
   margin: string,
 ): Generator<string | undefined> {
-  const [family, subfamily] = [block.family.length < 2 ? 0 : block.family.readUInt16BE(), block.family[2]];
+  const family = block.family.length < 2 ? 0 : block.family.readUInt16BE();
+  const subfamily = block.family[2];
   yield margin + (['IPv4', 'IPv6'][family - 1] ?? `Unknown AFI ${family}`);
   yield ifPresent(subfamily, (number) => ` (${SUBFAMILIES.get(number) ?? `Unknown SAFI ${number}`})`);
   const { ranges } = block.addresses;

@@ -88,7 +88,8 @@ export function applyProfile(template: CertificateTemplate, profile: Profile, is
 
 /** Signs a template that applyProfile returned, after adding the key identifiers that the profile does not mention. */
 export function signTemplate(template: CertificateTemplate, profile: Profile, issuer: Issuer): Certificate {
-  const [{ certificate, key }, { config, entries }] = [issuer, profile];
+  const { certificate, key } = issuer;
+  const { config, entries } = profile;
   if (certificate) requireMatchingKey(certificate, issuer);
   const isVersion3 = template.extensions.length + entries.length > 0;
   const defaults = DEFAULT_KEY_IDENTIFIERS.slice(0, !isVersion3 ? 0 : isKeyOf(template, key) ? 1 : 2)

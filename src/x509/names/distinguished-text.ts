@@ -45,7 +45,8 @@ export function parseNameStyle(lists: readonly string[] | undefined): NameStyle 
   for (const list of lists) {
     for (const word of list.split(',').map((item) => item.trim())) {
       const name = word.replace(/^[-+]/, '').toLowerCase();
-      const [preset, option] = [PRESETS.get(name), OPTIONS.find((known) => known === name)];
+      const preset = PRESETS.get(name);
+      const option = OPTIONS.find((known) => known === name);
       if (!preset && !option)
         throw usageError(
           `unknown name option ${quoted(word)}`,
@@ -130,7 +131,8 @@ function shownBytes({ tag, contents }: NamePart): Buffer {
 }
 
 function valueText(part: NamePart, style: NameStyle, isDumped: boolean): string {
-  const [{ tag }, contents] = [part, shownBytes(part)];
+  const { tag } = part;
+  const contents = shownBytes(part);
   const width = style.has('ignore_type') ? 1 : (characterWidth(tag) ?? (style.has('dump_nostr') ? undefined : 1));
   if (isDumped || width === undefined)
     return `#${(style.has('dump_der') ? asn.encode(asn.anyValue, part) : contents).toString('hex').toUpperCase()}`;

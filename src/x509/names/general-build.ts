@@ -28,7 +28,8 @@ export function buildGeneralName(
       `the name ${quotedBytes(setting.name)} lacks its type`,
       'write it as DNS:name, IP:address or the like',
     );
-  const [type, value] = [oneOf('type of name', withoutSuffix(setting.name), TYPES), valueOf(setting)];
+  const type = oneOf('type of name', withoutSuffix(setting.name), TYPES);
+  const value = valueOf(setting);
   switch (type) {
     case 'DNS':
       return { kind: 'dns', text: value };

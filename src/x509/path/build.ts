@@ -75,14 +75,20 @@ export async function buildPath(leaf: Certificate, options: PathOptions): Promis
   const { store, depth, now } = options;
   const chain = [leaf];
   if (!isWellFormed(leaf)) return { chain, untrustedCount: 1, fault: 'noIssuer' };
-  let [top, untrustedCount, unused] = [leaf, 1, options.untrusted];
+  let top = leaf;
+  let untrustedCount = 1;
+  let unused = options.untrusted;
   while (chain.length <= depth + 1) {
     const isRoot = looksSelfSigned(top);
     const trusted = chooseIssuer(await store.certificates(top.issuer), top, now);
     // A root that came with the chain counts only if the store has an identical one, which then replaces it.
     if (trusted && (!isRoot || isSame(trusted, top))) {
-      if (isRoot) untrustedCount = chain.length - 1;
-      chain[isRoot ? untrustedCount : chain.length] = top = trusted;
+      if (isRoot) {
+        chain.pop();
+        untrustedCount = chain.length;
+      }
+      top = trusted;
+      chain.push(top);
       const stated = statedTrust(top, options.purpose);
       if (stated === 'rejected') return { chain, untrustedCount, fault: 'rejected' };
       if (stated === 'trusted' || options.allowsPartialChain === true || looksSelfSigned(top))
@@ -94,7 +100,9 @@ export async function buildPath(leaf: Certificate, options: PathOptions): Promis
     unused = unused.filter((other) => !isSame(other, top));
     const issuer = chooseIssuer(unused, top, now);
     if (!issuer) break;
-    untrustedCount = chain.push((top = issuer));
+    top = issuer;
+    chain.push(top);
+    untrustedCount = chain.length;
   }
   if (chain.length > depth + 1) return { chain, untrustedCount, fault: 'tooLong' };
 

@@ -13,7 +13,7 @@ export interface Linkable {
   readonly name: Name;
 }
 
-/** An Existing is an entry of the folder that already has the name of a hash link. */
+/** An ExistingEntry is an entry of the folder that already has the name of a hash link. */
 export interface ExistingEntry {
   /** The target is undefined if the entry is not a symbolic link. */
   readonly target: ByteString | undefined;

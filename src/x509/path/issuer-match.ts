@@ -31,7 +31,7 @@ const DIGESTS_REJECTED_IN_CHAINS: Partial<Record<string, RegExp>> = {
   EC: /^sha3-/,
 };
 
-function keyType({ keyInfo }: Certificate): string {
+function keyAlgorithmName({ keyInfo }: Certificate): string {
   const algorithm = keyAlgorithmOf(keyInfo);
   return codecOfAlgorithm(algorithm).recognise(algorithm) ?? '';
 }
@@ -39,11 +39,12 @@ function keyType({ keyInfo }: Certificate): string {
 /** Reports whether the type of the issuer's key suits the signature algorithm. An unknown algorithm suits no key. */
 export function fitsAlgorithm(issuer: Certificate, { innerAlgorithm }: Pick<Certificate, 'innerAlgorithm'>): boolean {
   const fits = orUndefined(() => {
-    const [type, { oid }] = [keyType(issuer), innerAlgorithm];
+    const type = keyAlgorithmName(issuer);
+    const { oid } = innerAlgorithm;
     if (oid === OID.rsaPss) return type.startsWith('RSA');
     if (RSA_WITH_MD2_OR_MD4.includes(oid)) return type === 'RSA';
-    const { keyTypes, digest } = decodeScheme(innerAlgorithm);
-    return keyTypes.includes(type) && !DIGESTS_REJECTED_IN_CHAINS[type]?.test(digest?.id ?? '');
+    const { keyAlgorithms, digest } = decodeScheme(innerAlgorithm);
+    return keyAlgorithms.includes(type) && !DIGESTS_REJECTED_IN_CHAINS[type]?.test(digest?.id ?? '');
   });
   return fits ?? false;
 }

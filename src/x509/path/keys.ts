@@ -5,8 +5,8 @@ import * as asn from '../../asn1/schema.ts';
 import { orUndefined } from '../../base/errors.ts';
 import { decodeSpki, keyAlgorithmOf, keyBitsOf } from '../../codecs/der/spki.ts';
 import type { Key } from '../../keys/model.ts';
+import { nodeAcceptsSpki } from '../../operations/node-key.ts';
 import { PURE_ALGORITHMS, signatureTypeOf } from '../../operations/signatures/key-types.ts';
-import { nodeAcceptsSpki } from '../../operations/signatures/message.ts';
 import { decodeScheme } from '../../operations/signatures/scheme.ts';
 import type { Certificate } from '../certificate.ts';
 

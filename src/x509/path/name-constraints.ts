@@ -40,10 +40,8 @@ export function constraintFault(
   enforceLimit(tally.comparisons, LIMITS.nameComparisons, 'comparisons of names with constraints');
 
   for (const name of names) {
-    const [permittedMatches, excludedMatches] = [
-      matches(name, permitted, isWithin),
-      matches(name, excluded, mayBeWithin),
-    ];
+    const permittedMatches = matches(name, permitted, isWithin);
+    const excludedMatches = matches(name, excluded, mayBeWithin);
     const fault = [...permittedMatches, ...excludedMatches].find((match) => typeof match === 'string');
     if (fault) return fault;
     // A name is constrained only by subtrees of its own form.
@@ -164,7 +162,8 @@ function isHostWithin(host: string, base: string): boolean {
 }
 
 function isMailboxWithin(mailbox: string, base: string): Match {
-  const [at, baseAt] = [mailbox.lastIndexOf('@'), base.lastIndexOf('@')];
+  const at = mailbox.lastIndexOf('@');
+  const baseAt = base.lastIndexOf('@');
   if (at < 0) return 'nameSyntax';
   if (baseAt < 0) return isHostWithin(mailbox.slice(at + 1), base);
   return (

@@ -34,13 +34,17 @@ function needsPolicyProcessing({ extensions }: Certificate): boolean {
 function hasValidPolicy(path: readonly Certificate[]): boolean {
   // Section 6.1.2 sets the initial state.
   let expected = new Set([ANY_POLICY]);
-  let [explicitPolicy, policyMapping, inhibitAny] = [Infinity, Infinity, Infinity];
+  let explicitPolicy = Infinity;
+  let policyMapping = Infinity;
+  let inhibitAny = Infinity;
   const lowered = (count: number, limit: bigint | undefined): number => Math.min(count, Number(limit ?? Infinity));
 
   for (const [i, certificate] of path.entries()) {
     const { extensions } = certificate;
-    const [isLast, constraints] = [i === path.length - 1, policyConstraints(extensions)];
-    const [mappings, anyLimit] = [policyMappings(extensions) ?? [], inhibitAnyPolicy(extensions)];
+    const isLast = i === path.length - 1;
+    const constraints = policyConstraints(extensions);
+    const mappings = policyMappings(extensions) ?? [];
+    const anyLimit = inhibitAnyPolicy(extensions);
     const isExempt = !isLast && isSelfIssued(certificate);
 
     // Steps 6.1.3 (d) and (e) match the certificate's policies against the expected ones.

@@ -154,7 +154,8 @@ function canonicalPointNames(point: PointName, issuer: Name): string[] {
 
 function dateFaults({ thisUpdate, nextUpdate }: Crl, now: number | undefined): Fault[] {
   if (now === undefined) return [];
-  const [from, until] = [strictInstant(thisUpdate), nextUpdate ? strictInstant(nextUpdate) : Infinity];
+  const from = strictInstant(thisUpdate);
+  const until = nextUpdate ? strictInstant(nextUpdate) : Infinity;
   if (from === undefined || until === undefined) return [from === undefined ? 'thisUpdateFormat' : 'nextUpdateFormat'];
   return [...(from > now ? ['crlNotYetValid' as const] : []), ...(until <= now ? ['crlExpired' as const] : [])];
 }

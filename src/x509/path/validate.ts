@@ -234,7 +234,8 @@ function* signatureFindings(entry: ChainEntry, { checksAnchor }: VerifyOptions):
 /** Checks the validity period (step 6.1.3 (a) (2)). As in OpenSSL, the last second of the period is excluded. */
 function* dateFaults({ notBefore, notAfter }: Certificate, now: number | undefined): Generator<Fault> {
   if (now === undefined) return;
-  const [from, until] = [strictInstant(notBefore), strictInstant(notAfter)];
+  const from = strictInstant(notBefore);
+  const until = strictInstant(notAfter);
   if (from === undefined || from > now) yield from === undefined ? 'notBeforeFormat' : 'notYetValid';
   if (until === undefined || until <= now) yield until === undefined ? 'notAfterFormat' : 'expired';
 }

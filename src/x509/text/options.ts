@@ -27,9 +27,11 @@ const PRESETS = new Map<string, readonly Section[]>([
 
 /** Parses the values of -certopt or -reqopt, each a comma-separated list. A minus sign turns an option off. */
 export function parseTextOptions(lists: readonly string[] = []): Required<Omit<TextOptions, 'names'>> {
-  let [omitted, unknown]: [Set<Section>, UnknownStyle] = [new Set(), 'default'];
+  let omitted = new Set<Section>();
+  let unknown: UnknownStyle = 'default';
   for (const word of lists.flatMap((list) => list.split(',')).map((item) => item.trim())) {
-    const [name, isOn] = [word.replace(/^[-+]/, '').toLowerCase(), !word.startsWith('-')];
+    const name = word.replace(/^[-+]/, '').toLowerCase();
+    const isOn = !word.startsWith('-');
     const preset = PRESETS.get(name);
     const section = SECTIONS.find((known) => name === `no_${known}`);
     const style = UNKNOWN_STYLES.find((known) => name === `ext_${known}`);

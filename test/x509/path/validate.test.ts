@@ -4,10 +4,9 @@ import { constants, createPrivateKey, createPublicKey, sign } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { signerOf } from '../../../src/commands/steps/certificates/issuing.ts';
 import { readKey } from '../../../src/library/index.ts';
 import { decodeCertificate } from '../../../src/x509/certificate.ts';
-import { signCrl } from '../../../src/x509/issuing/sign.ts';
+import { signCrl, signerOf } from '../../../src/x509/issuing/sign.ts';
 import { verifyCertificate } from '../../../src/x509/path/validate.ts';
 import { withBadSignature } from '../../../src/x509/signed.ts';
 import { timeAt } from '../../../src/x509/time.ts';

@@ -3,7 +3,7 @@ import { quoted } from '../../../base/display.ts';
 import { orUndefined, usageError } from '../../../base/errors.ts';
 import { Database, databaseFiles } from '../../../ca/database.ts';
 import { transact, type Changes } from '../../../io/database.ts';
-import { resolveOutputFile, isSameDestination } from '../../../io/output.ts';
+import { isSameDestination, resolveOutputFile } from '../../../io/destination.ts';
 import type { Context } from '../../command.ts';
 import { Output } from '../../steps/save.ts';
 import { loadDatabase, type CaRun } from './load.ts';

@@ -2,8 +2,8 @@
 import type { Name } from '../../../asn1/modules/x509.ts';
 import type { ByteString } from '../../../base/byte-string.ts';
 import { Config } from '../../../config/config.ts';
+import { isSameFile } from '../../../io/destination.ts';
 import { descriptorOrPath } from '../../../io/input.ts';
-import { isSameFile } from '../../../io/output.ts';
 import type { Key } from '../../../keys/model.ts';
 import { profileWithAdditions, type Profile } from '../../../x509/issuing/profile.ts';
 import { stringRules, type StringRules } from '../../../x509/names/distinguished-build.ts';

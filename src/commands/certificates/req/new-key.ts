@@ -1,4 +1,5 @@
 /** Generating the key for `req -newkey`. */
+import { usageError } from '../../../base/errors.ts';
 import { Settings } from '../../../base/values.ts';
 import { keyRecipe, keyRecipeFrom } from '../../../generate/recipes/table.ts';
 import type { Key } from '../../../keys/model.ts';
@@ -8,16 +9,15 @@ import { loadParameters } from '../../steps/load.ts';
 import type { ReqOptions } from './flags.ts';
 
 /**
- * Parses the value of -newkey, which is BITS, ALGORITHM, ALGORITHM:BITS or ALGORITHM:FILE, and returns the function
- * that generates the key.
+ * Parses the value of -newkey, which is BITS, ALGORITHM, rsa:BITS, dsa:FILE, ec:FILE or param:FILE, and returns the
+ * function that generates the key.
  */
 export async function planKey(
   options: ReqOptions,
   defaultBits: string | undefined,
   context: Context,
 ): Promise<() => Promise<Key>> {
-  const [, algorithm = '', argument] =
-    /^([^:]*)(?::([^]*))?$/.exec((options.newkey ?? 'rsa').replace(/^(?=\d+$)/, 'rsa:')) ?? [];
+  const { algorithm, argument } = parseNewkey(options.newkey ?? 'rsa');
   const isRsa = /^rsa/i.test(algorithm);
   const bits = isRsa ? (argument ?? defaultBits) : undefined;
   const settings = new Settings('-pkeyopt', [
@@ -25,10 +25,18 @@ export async function planKey(
     ...(options.pkeyopt ?? []),
   ]);
   const type = (['dsa', 'ec'] as const).find((name) => name === algorithm.toLowerCase());
+  if (!isRsa && argument !== undefined && !type && algorithm !== 'param')
+    throw usageError('Key type does not match parameters', 'only dsa:, ec: and param: take a file of parameters');
   const recipe =
     isRsa || argument === undefined
       ? keyRecipe(algorithm, settings)
       : keyRecipeFrom(await loadParameters({ in: argument }, type, context));
   settings.finish(recipe.what);
   return () => runRecipe(recipe, options, context);
+}
+
+function parseNewkey(value: string): { readonly algorithm: string; readonly argument?: string } {
+  if (/^\d+$/.test(value)) return { algorithm: 'rsa', argument: value };
+  const colon = value.indexOf(':');
+  return colon < 0 ? { algorithm: value } : { algorithm: value.slice(0, colon), argument: value.slice(colon + 1) };
 }

@@ -1,7 +1,7 @@
 /** The outputs of `req`. The result goes to -out, and a private key goes either there or to its own file. */
 import { asByteString, textOfByteString } from '../../../base/byte-string.ts';
 import { quoted } from '../../../base/display.ts';
-import { isSameDestination } from '../../../io/output.ts';
+import { isSameDestination } from '../../../io/destination.ts';
 import type { Key } from '../../../keys/model.ts';
 import { Output } from '../../steps/save.ts';
 import type { ReqRun } from './load.ts';

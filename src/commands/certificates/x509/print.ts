@@ -1,9 +1,9 @@
 /** The fields and the checks that `x509` prints for a certificate. */
-import { oidNamed, shortName } from '../../../asn1/objects.ts';
+import { shortName } from '../../../asn1/objects.ts';
 import { asByteString } from '../../../base/byte-string.ts';
 import { crypto } from '../../../base/deferred.ts';
-import { colonHex, quoted } from '../../../base/display.ts';
-import { orUndefined, usageError } from '../../../base/errors.ts';
+import { colonHex } from '../../../base/display.ts';
+import { orUndefined } from '../../../base/errors.ts';
 import { parseSigned } from '../../../base/values.ts';
 import { digestNamed } from '../../../digests/table.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
@@ -77,19 +77,6 @@ export async function printFields(
   }
 }
 
-/**
- * Removes the extensions that -ext does not name, if it is given. OpenSSL applies -ext to the certificate itself, so it
- * affects everything else that is printed or signed.
- */
-export function onlyNamedExtensions<T extends Pick<Certificate, 'extensions'>>(
-  certificate: T,
-  { ext }: X509Options,
-): T {
-  return ext === undefined
-    ? certificate
-    : { ...certificate, extensions: certificate.extensions.filter(({ oid }) => ext.includes(shortName(oid))) };
-}
-
 /** Prints the answer to -checkend, and returns the exit status. An unreadable expiry date counts as expired. */
 export function checkExpiry({ notAfter }: Certificate, seconds: string, output: Output): number {
   const staysValid = (instantOf(notAfter) ?? -Infinity) > Date.now() + 1000 * parseSigned(seconds, '-checkend');
@@ -122,34 +109,4 @@ export async function printChecks(
         ),
       );
   }
-}
-
-/** Returns the certificate with -setalias, -addtrust, -addreject, -clrtrust and -clrreject applied. */
-export function withTrustSettings(certificate: Certificate, options: X509Options, context: Context): Certificate {
-  const { setalias, addtrust, addreject, clrtrust, clrreject } = options;
-  const { trust } = certificate;
-  if ((trust ?? setalias ?? addtrust ?? addreject) === undefined) return certificate;
-  const purposes = (
-    kept: readonly string[] | undefined,
-    added: readonly string[] | undefined,
-  ): readonly string[] | undefined => (added ? [...(kept ?? []), ...added.map(purposeNamed)] : kept);
-  return {
-    ...certificate,
-    trust: {
-      ...trust,
-      trusted: purposes(clrtrust ? undefined : trust?.trusted, addtrust),
-      rejected: purposes(clrreject ? undefined : trust?.rejected, addreject),
-      alias: setalias === undefined ? trust?.alias : argumentBytes(setalias, context),
-    },
-  };
-}
-
-function purposeNamed(name: string): string {
-  const oid = oidNamed(name);
-  if (oid === undefined)
-    throw usageError(
-      `unknown purpose ${quoted(name)}`,
-      'the usual ones are serverAuth, clientAuth and emailProtection',
-    );
-  return oid;
 }

@@ -7,7 +7,7 @@ import { textOfByteString } from '../../../base/byte-string.ts';
 import { usageError } from '../../../base/errors.ts';
 import { counterText } from '../../../ca/counter-file.ts';
 import { encodeSpki } from '../../../codecs/der/spki.ts';
-import { isSameDestination } from '../../../io/output.ts';
+import { isSameDestination } from '../../../io/destination.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { extensionsFrom, parseCopyMode } from '../../../x509/issuing/copy-extensions.ts';
 import { issueCertificate, randomSerial, validFor, type CertificateTemplate } from '../../../x509/issuing/issue.ts';
@@ -17,7 +17,7 @@ import { signerOf } from '../../../x509/issuing/sign.ts';
 import { stringRules } from '../../../x509/names/distinguished-build.ts';
 import { nameLine } from '../../../x509/names/distinguished-text.ts';
 import { isKeyOf, requireSelfSignature } from '../../../x509/signature-check.ts';
-import type { Context } from '../../command.ts';
+import { anyGiven, type Context } from '../../command.ts';
 import { loadConfig } from '../../steps/certificates/config.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
 import { loadCounter, loadIssuer, parseDays, parseSerial, subjectOf } from '../../steps/certificates/issuing.ts';
@@ -28,7 +28,7 @@ import type { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
 import { optionalArgumentBytes } from '../../steps/values.ts';
 import type { X509Options } from './flags.ts';
-import { onlyNamedExtensions } from './print.ts';
+import { onlyNamedExtensions } from './modify.ts';
 
 /**
  * Signs as the flags ask, and returns the certificate to print. A request from -x509toreq is added to `output`, and an
@@ -79,7 +79,7 @@ export async function sign(
 }
 
 function checkCombination(options: X509Options): void {
-  if (options.CA !== undefined && (options.key ?? options.signkey ?? options.x509toreq) !== undefined)
+  if (options.CA !== undefined && anyGiven(options, 'key', 'signkey', 'x509toreq'))
     throw usageError('with -CA, neither -key nor -x509toreq can be used');
   if ([options.req, options.new, options.x509toreq].filter(Boolean).length > 1)
     throw usageError('give only one of -req, -new and -x509toreq');
@@ -130,7 +130,8 @@ function nextSerial(
   context: Context,
 ): bigint {
   const path = CAserial ?? `${CA.replace(/\.[^./\\]*$/, '')}.srl`;
-  const isNew = !existsSync(path) && (CAcreateserial ?? CAserial === undefined);
+  const mayBeMissing = CAcreateserial === true || CAserial === undefined;
+  const isNew = mayBeMissing && !existsSync(path);
   const serial = isNew ? randomSerial() : loadCounter(path, context) + 1n;
   if (!isNew || CAcreateserial) {
     if (isSameDestination(path, out, context))

@@ -43,7 +43,8 @@ function cipherOf({ options: { cipher: name = 'des3' } }: CmsRun): Cipher {
 }
 
 export async function encrypt(run: CmsRun): Promise<number> {
-  const [flags, format] = [recipientFlags(run), outputFormat(run)];
+  const flags = recipientFlags(run);
+  const format = outputFormat(run);
   const recipients: Recipient[] = [];
   for (const each of flags) recipients.push(await loadRecipient(each, run));
   const content = await loadContent(run);

@@ -54,7 +54,8 @@ export async function loadMessage<T extends ReceivedMessage>(
   run: CmsRun,
   read: (bytes: Buffer, format?: MessageFormat) => Promise<T>,
 ): Promise<T> {
-  const [path, format] = [run.options.in, inputFormat(run)];
+  const path = run.options.in;
+  const format = inputFormat(run);
   const bytes = await readBytes(path, run);
   const heading = run.command === 'cms' ? 'Error reading SMIME Content Info' : 'Error reading S/MIME message';
   const message = await stage(STATUS.files, () => read(bytes, format), heading);

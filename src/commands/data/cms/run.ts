@@ -1,7 +1,7 @@
 /** The shared implementation of cms and smime. Each operation is loaded only when it is needed. */
 import { usageError } from '../../../base/errors.ts';
 import { normalised, readMessage } from '../../../cms/message.ts';
-import { requireWritable } from '../../../io/output.ts';
+import { requireWritable } from '../../../io/destination.ts';
 import type { Context } from '../../command.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import type { MessageOptions } from './flags.ts';
@@ -11,7 +11,8 @@ import { stage, STATUS, StageFailure } from './stages.ts';
 
 /** Converts a message, for -cmsout and -pk7out. As in OpenSSL, -pk7out writes PEM regardless of -outform. */
 async function convert(run: CmsRun): Promise<number> {
-  const [isCms, format] = [run.command === 'cms', outputFormat(run)];
+  const isCms = run.command === 'cms';
+  const format = outputFormat(run);
   const received = await loadMessage(run, readMessage);
   const message = await stage(STATUS.files, () => normalised(received, isCms));
   const encode = (): Buffer[] =>

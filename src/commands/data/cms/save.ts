@@ -10,7 +10,8 @@ import { MESSAGE_FORMATS, smimeType, type MessageFormat } from '../../../cms/mes
 import { multipartMessage, opaqueMessage, textLines, type MimeStyle } from '../../../cms/smime.ts';
 import type { Digest } from '../../../digests/table.ts';
 import { concatChunks } from '../../../io/chunks.ts';
-import { isSameDestination, requireWritable, writeResults, type OutputFile } from '../../../io/output.ts';
+import { isSameDestination, requireWritable } from '../../../io/destination.ts';
+import { writeResults, type OutputFile } from '../../../io/output.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
 import { Output } from '../../steps/save.ts';

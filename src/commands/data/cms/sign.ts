@@ -63,7 +63,9 @@ function contentTypeOf({ options: { econtent_type: name } }: CmsRun): string {
 
 export async function sign(run: CmsRun): Promise<number> {
   const { options, command } = run;
-  const [flags, format, contentType] = [signerFlags(run), outputFormat(run), contentTypeOf(run)];
+  const flags = signerFlags(run);
+  const format = outputFormat(run);
+  const contentType = contentTypeOf(run);
   const digest = options.md === undefined ? undefined : digestNamed(options.md);
   const others = await loadCertfile(run, loadCertificates);
   const signers: MessageSigner[] = [];

@@ -3,8 +3,9 @@ import { fstatSync } from 'node:fs';
 import { decodeStream, encodeStream } from '../../../base/base64.ts';
 import { systemCode } from '../../../base/errors.ts';
 import type { Chunks } from '../../../io/chunks.ts';
+import { resolveOutputFile } from '../../../io/destination.ts';
 import type { Source } from '../../../io/host.ts';
-import { resolveOutputFile, writeOutput } from '../../../io/output.ts';
+import { writeOutput } from '../../../io/output.ts';
 import { nextTurn } from '../../../io/signals.ts';
 import type { Context } from '../../command.ts';
 import type { EncOptions } from './flags.ts';
@@ -75,7 +76,8 @@ export class Channel {
    * handled only when the event loop turns.
    */
   async *#chunks(): AsyncGenerator<Buffer> {
-    const [source, buffer] = [this.#source, Buffer.alloc(this.#options.a ? BASE64_CHUNK : CHUNK)];
+    const source = this.#source;
+    const buffer = Buffer.alloc(this.#options.a ? BASE64_CHUNK : CHUNK);
     const mayBlock = !this.#isToFile || (source.fd !== undefined && fstatSync(source.fd).isFile());
     for (let index = 1; ; index++) {
       const count = mayBlock ? source.readSync(buffer) : await source.read(buffer);

@@ -16,6 +16,7 @@ import type { Cipher } from '../../../ciphers/table.ts';
 import { tryKeyAndIv, type StreamEnds } from '../../../ciphers/trial.ts';
 import { digestNamed, isExtendable } from '../../../digests/table.ts';
 import type { Passphrase } from '../../../passphrase/line.ts';
+import { anyGiven } from '../../command.ts';
 import type { EncOptions } from './flags.ts';
 
 /** An Attempt holds the settings that a decryption was tried with. */
@@ -49,7 +50,7 @@ export async function hintAfterFailure(
   options: EncOptions,
 ): Promise<string> {
   if (looksLikeBase64(ends.head)) return ADD_BASE64;
-  if (hasMagic(ends.head) && (options.nosalt ?? options.S ?? options.K) !== undefined)
+  if (hasMagic(ends.head) && anyGiven(options, 'nosalt', 'S', 'K'))
     return 'the input has a Salted__ header: give its pass phrase, without -nosalt, -S or -K';
   if (code === 'truncated') return 'the input is cut short, has had something added, or is from another cipher';
   if (!attempt.passphrase || options.K !== undefined)
@@ -71,7 +72,8 @@ async function hintFromTrials(
   let guess: string | undefined;
   for (const other of otherDerivations(derivation)) {
     const outcome = await trial(other, bytes);
-    const [change, isOld] = [changeOfFlags(derivation, other), other.digest.id === 'md5' && !other.iterations];
+    const change = changeOfFlags(derivation, other);
+    const isOld = other.digest.id === 'md5' && !other.iterations;
     if (outcome === 'likely') return `it decrypts ${change}${isOld ? `; ${OLD_DEFAULT}` : ''}`;
     // Such weak evidence is reported only for the most common cause, which is the old default of MD5.
     if (outcome === 'possible' && isOld) guess = `it may decrypt ${change}, though the padding could fit by chance`;

@@ -7,8 +7,7 @@ import { describeKey } from '../../../keys/types.ts';
 import type { RsaPadding } from '../../../operations/rsa-encryption.ts';
 import { signatureScheme } from '../../../operations/signatures/choice.ts';
 import { signsWithDigest } from '../../../operations/signatures/key-types.ts';
-import type { HashScheme } from '../../../operations/signatures/rsa.ts';
-import type { SignatureScheme } from '../../../operations/signatures/scheme.ts';
+import type { HashScheme, SignatureScheme } from '../../../operations/signatures/model.ts';
 import type { Context } from '../../command.ts';
 
 interface SettingFlags {

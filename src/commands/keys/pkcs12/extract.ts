@@ -11,7 +11,7 @@ import { decodePfx, type Bag } from '../../../codecs/pkcs12/read.ts';
 import { attributesText, valueText } from '../../../codecs/pkcs12/text.ts';
 import { decodeCertificate } from '../../../x509/certificate.ts';
 import { nameText } from '../../../x509/names/distinguished-text.ts';
-import type { Context } from '../../command.ts';
+import { anyGiven, type Context } from '../../command.ts';
 import { firstOfKinds, loadItems } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
@@ -46,7 +46,8 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
         info(bag.scheme ? `Shrouded Keybag: ${bag.scheme.description}` : 'Key bag');
         if (options.nokeys ?? options.noout) return [];
         const der = await bag.open();
-        const [key, own] = [decodePkcs8(der), asn.decode(PRIVATE_KEY_INFO, der).attributes];
+        const key = decodePkcs8(der);
+        const own = asn.decode(PRIVATE_KEY_INFO, der).attributes;
         const attributes = attributesText('Key Attributes', own && asn.decode(KEY_ATTRIBUTES, own));
         return [print([...heading, ...attributes]), () => output.addKey(key, { structure: 'pkcs8' }, passphrases)];
       }
@@ -54,7 +55,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
         taken.push('certificate');
         info('Certificate bag');
         const hasKey = bag.attributes?.some(({ oid }) => oid === BAG_ATTRIBUTE.localKeyId);
-        if (options.nocerts ?? options.noout ?? (hasKey ? options.cacerts : options.clcerts)) return [];
+        if (anyGiven(options, 'nocerts', 'noout', hasKey ? 'cacerts' : 'clcerts')) return [];
         const element = bag.open();
         if (!element) return [print(heading)];
         const certificate = decodeCertificate(element);

@@ -6,8 +6,8 @@ import { decodeSpki, encodeSpki } from '../../../codecs/der/spki.ts';
 import { LABELS } from '../../../codecs/der/structures.ts';
 import { armor } from '../../../codecs/pem/armor.ts';
 import { DIGEST_NAMES, findDigest } from '../../../digests/table.ts';
+import { isSameFile } from '../../../io/destination.ts';
 import { descriptorOrPath, upToEndLine } from '../../../io/input.ts';
-import { isSameFile } from '../../../io/output.ts';
 import { readItems, type Item } from '../../../reading/items.ts';
 import { findPemBlocks, type PemBlock } from '../../../reading/pem.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
@@ -75,7 +75,7 @@ export function modulusOf(
   return upperHex(key.type === 'rsa' ? key.n : key.y);
 }
 
-/** A Load is a function that reads and decodes the input that `options` names. */
+/** A Loader is a function that reads and decodes the input that `options` names. */
 export type Loader<T> = (options: InputOptions, passphrases: Passphrases, context: Context) => Promise<T>;
 
 /** Returns a function that loads the items of `query` and decodes them. */

@@ -82,7 +82,8 @@ export async function loadVerifyOptions(
   const purpose = options.purpose === undefined ? undefined : parseChoice(options.purpose, PURPOSE_NAMES, '-purpose');
 
   const passphrases = new Passphrases({}, context);
-  const [untrusted, crls]: [Exact<Certificate>[][], Exact<Crl>[][]] = [[], []];
+  const untrusted: Exact<Certificate>[][] = [];
+  const crls: Exact<Crl>[][] = [];
   for (const path of options.untrusted ?? [])
     untrusted.push(await loadExactCertificates({ in: path }, passphrases, context));
   for (const path of options.CRLfile ?? [])

@@ -8,12 +8,13 @@ import { enforceLimit, LIMITS } from '../../../base/limits.ts';
  */
 export async function* readLines(chunks: AsyncIterable<Buffer>): AsyncGenerator<string> {
   let decoder: InstanceType<typeof TextDecoder> | undefined;
-  let [rest, afterReturn] = ['', false];
+  let rest = '';
+  let afterReturn = false;
   for await (const chunk of chunks) {
     const order = decoder ? undefined : utf16Order(chunk);
     decoder ??= new TextDecoder(order ? `utf-16${order}` : 'utf-8');
     const text = decoder.decode(chunk, { stream: true });
-    const lines = (rest + (afterReturn ? text.replace(/^\n/, '') : text)).split(/\r\n?|\n/);
+    const lines: string[] = (rest + (afterReturn ? text.replace(/^\n/, '') : text)).split(/\r\n?|\n/);
     [rest, afterReturn] = [lines.pop() ?? '', text.endsWith('\r')];
     yield* lines;
     enforceLimit(rest.length, LIMITS.lineLength, 'characters in one line of a batch');

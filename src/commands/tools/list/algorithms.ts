@@ -32,7 +32,8 @@ export function cipherFlags(): string {
 }
 
 function byName(a: string, b: string): number {
-  const [first, second] = [a.toLowerCase(), b.toLowerCase()];
+  const first = a.toLowerCase();
+  const second = b.toLowerCase();
   return Number(first > second) - Number(first < second);
 }
 

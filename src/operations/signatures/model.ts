@@ -1,0 +1,14 @@
+/** How a signature is made, as plain data. */
+import type { Digest } from '../../digests/table.ts';
+
+export interface SignatureScheme {
+  /** The digest is absent for EdDSA. */
+  readonly digest?: Digest;
+  /** If the salt length is absent, a verifier accepts the length that the signature has. */
+  readonly pss?: { readonly maskDigest: Digest; readonly saltLength?: number };
+}
+
+/** A HashScheme is a scheme for a precomputed hash. Without a digest, PKCS#1 v1.5 pads the input as it is. */
+export interface HashScheme extends SignatureScheme {
+  readonly isUnpadded?: boolean;
+}
