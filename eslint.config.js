@@ -32,7 +32,7 @@ const PURE = LAYERS.slice(LAYERS.indexOf('asn1'), LAYERS.indexOf('io'));
 const layerRules = LAYERS.map((layer, index) => {
   const above = LAYERS.slice(index + 1).map((name) => `(^|/)${name}/`);
   const outside =
-    '^(?!\\.|node:crypto$|node:buffer$|node:url$|asn1js$|pkijs$|node-forge/|@noble/hashes/|bcrypt-pbkdf$|@noble/curves/|tweetnacl$)';
+    '^(?!\\.|node:crypto$|node:buffer$|node:url$|asn1js$|pkijs$|node-forge/|@noble/hashes/|bcrypt-pbkdf$|@noble/curves/|@noble/post-quantum/|tweetnacl$)';
   const banned = PURE.includes(layer) ? [...above, outside] : above;
   const message = `src/${layer} may not depend on this: see docs/architecture.md`;
   return {

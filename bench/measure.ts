@@ -6,6 +6,7 @@ export type CommandLine = readonly [program: string, ...args: string[]];
 
 export const tsl = (...args: string[]): CommandLine => [process.execPath, resolve('bin/tsl.cjs'), ...args];
 export const openssl = (...args: string[]): CommandLine => ['openssl', ...args];
+export const openssl35 = (...args: string[]): CommandLine => [resolve('test/conformance/helpers/openssl35'), ...args];
 
 // NODE_EXTRA_CA_CERTS is unset, since it makes Node parse the root store at every start.
 const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, TSL_COMPAT: undefined };
@@ -26,16 +27,23 @@ export function execute([program, ...args]: CommandLine, stderr: 'ignore' | 'pip
  * Returns the mean run time of each command line, in milliseconds. The runs alternate, so that a drift in the machine's
  * speed affects both alike.
  */
+export function meanTimes(commands: readonly CommandLine[], runs: number, before?: () => void): number[] {
+  const totals = commands.map(() => 0);
+  for (let run = 0; run < runs; run++) {
+    for (const [i, command] of commands.entries()) {
+      before?.();
+      const start = performance.now();
+      execute(command);
+      totals[i] = (totals[i] ?? 0) + performance.now() - start;
+    }
+  }
+  return totals.map((total) => total / runs);
+}
+
+/** Returns the mean run times of two command lines. */
 export function compare(first: CommandLine, second: CommandLine, runs: number, before?: () => void): [number, number] {
-  const time = (command: CommandLine): number => {
-    before?.();
-    const start = performance.now();
-    execute(command);
-    return performance.now() - start;
-  };
-  let [a, b] = [0, 0];
-  for (let run = 0; run < runs; run++) [a, b] = [a + time(first), b + time(second)];
-  return [a / runs, b / runs];
+  const [a = NaN, b = NaN] = meanTimes([first, second], runs, before);
+  return [a, b];
 }
 
 /** Returns the peak resident memory of one run of tsl, in MB. */

@@ -7,7 +7,7 @@ import { appendFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, w
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { rootCertificates } from 'node:tls';
-import { compare, execute, openssl, peakMemory, tsl, type CommandLine } from './measure.ts';
+import { compare, execute, meanTimes, openssl, openssl35, peakMemory, tsl, type CommandLine } from './measure.ts';
 
 const RUNS = Number(process.env.RUNS ?? 60);
 const KEY = resolve('fixtures/rsa.pem');
@@ -45,6 +45,20 @@ function reportSlowDown(work: string, [ours, peer]: [number, number], most?: num
     most ? `at most ${most}` : '',
     ours / peer <= (most ?? Infinity),
   );
+}
+
+/** Sets a generator beside both versions of OpenSSL. `least` is the target beside 3.0. */
+function reportGenerator(args: readonly string[], runs: number, least?: number): void {
+  const [ours = NaN, older = NaN, newer = NaN] = meanTimes([tsl(...args), openssl(...args), openssl35(...args)], runs);
+  reportSpeedUp(`\`${args.join(' ')}\``, [ours, older], least);
+  reportSpeedUp('the same, beside OpenSSL 3.5', [ours, newer]);
+}
+
+/** Sets `genrsa` beside a script that does nothing but call Node's generator. */
+function reportBesideNode(bits: number, runs: number): void {
+  const script = `crypto.generateKeyPairSync('rsa', { modulusLength: ${bits} }).privateKey.export({ type: 'pkcs8', format: 'pem' })`;
+  const times = compare(tsl('genrsa', String(bits)), [process.execPath, '-e', script], runs);
+  reportSlowDown(`\`genrsa ${bits}\`, beside a bare \`generateKeyPairSync\``, times, 1.25);
 }
 
 function reportMemory(work: string, command: CommandLine, most?: number): void {
@@ -142,20 +156,25 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
   },
 
   generate() {
-    reportSpeedUp('`dsaparam 2048`', againstOpenssl(4 * RUNS, 'dsaparam', '2048'), 1.5);
-    reportSpeedUp('`dsaparam 3072`', againstOpenssl(2 * RUNS, 'dsaparam', '3072'), 3);
-    reportSpeedUp('`dsaparam 4096`', againstOpenssl(Math.ceil(RUNS / 3), 'dsaparam', '4096'));
-    reportSpeedUp('`genrsa 2048`', againstOpenssl(RUNS, 'genrsa', '2048'));
-    reportSpeedUp('`genrsa 4096`', againstOpenssl(2 * RUNS, 'genrsa', '4096'), 2);
+    reportGenerator(['dsaparam', '2048'], 4 * RUNS, 1.5);
+    reportGenerator(['dsaparam', '3072'], 2 * RUNS, 3);
+    reportGenerator(['dsaparam', '4096'], Math.ceil(RUNS / 3));
+    reportGenerator(['genrsa', '2048'], RUNS);
+    reportGenerator(['genrsa', '4096'], 2 * RUNS, 2);
     reportSpeedUp(
       '`rsa -check`, 4096 bits',
       againstOpenssl(RUNS, 'rsa', '-in', 'fixtures/rsa-4096.pem', '-check', '-noout'),
     );
   },
 
+  node() {
+    for (const bits of [1024, 2048, 3072]) reportBesideNode(bits, RUNS);
+    reportBesideNode(4096, Math.ceil(RUNS / 3));
+  },
+
   dhparam() {
-    reportSpeedUp('`dhparam 1024`', againstOpenssl(2 * RUNS, 'dhparam', '1024'), 2.5);
-    reportSpeedUp('`dhparam 2048`', againstOpenssl(Math.ceil(RUNS / 3), 'dhparam', '2048'), 6);
+    reportGenerator(['dhparam', '1024'], 2 * RUNS, 2.5);
+    reportGenerator(['dhparam', '2048'], Math.ceil(RUNS / 3), 6);
   },
 
   batch() {

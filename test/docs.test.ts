@@ -19,6 +19,11 @@ test('every recipe runs', () => {
   for (const recipe of recipes) sh(recipe, { cwd: 'recipes', env: { ...env, PASS: 'secret' } });
 });
 
+test('the post-quantum examples run', () => {
+  mkdirSync('post-quantum');
+  sh([...commands('docs/post-quantum.md'), 'cmp sent received'].join('\n'), { cwd: 'post-quantum' });
+});
+
 test('every command in the README runs', () => {
   mkdirSync('readme');
   for (const name of ['bin', 'fixtures']) symlinkSync(join(root, name), `readme/${name}`);

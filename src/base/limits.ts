@@ -6,7 +6,7 @@ export const MiB = 2 ** 20;
 export const LIMITS = {
   inputBytes: 16 * MiB,
   bundleBytes: 256 * MiB,
-  eddsaBytes: 1024 * MiB,
+  wholeMessageBytes: 1024 * MiB,
   asn1Depth: 64,
   asn1Elements: 250_000,
   asn1Pieces: 2_000_000,

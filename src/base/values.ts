@@ -70,6 +70,18 @@ export class Settings {
     return parseCount(this.take(name, alias), name, least);
   }
 
+  /**
+   * Takes a setting that is given as text under `name`, or in hex under "hex" and `name`. The bytes may be a secret.
+   */
+  takeBytes(name: string): Buffer | undefined {
+    const text = this.take(name);
+    const hex = this.take(`hex${name}`);
+    if (hex === undefined) return text === undefined ? undefined : Buffer.from(text);
+    const bytes = tryParseHex(hex.replaceAll(':', ''));
+    if (!bytes) throw usageError(`the value of hex${name} must be pairs of hex digits`);
+    return bytes;
+  }
+
   /** Throws if any setting has not been taken. `subject` is what the settings apply to, such as "an RSA key". */
   finish(subject: string): void {
     const [left] = this.#entries;

@@ -22,11 +22,16 @@ import type { Terms } from './terms.ts';
 export type Application = Exact<CertificateRequest> | Exact<Certificate>;
 
 /** Checks an application and signs its certificate, which must not leave memory until the database has recorded it. */
-export function certify(application: Application, serial: bigint, terms: Terms, log: CaLog): Certificate {
+export async function certify(
+  application: Application,
+  serial: bigint,
+  terms: Terms,
+  log: CaLog,
+): Promise<Certificate> {
   const isSelfSigned = terms.signsItself && isRequest(application);
   const issuer = { ...terms.signer, certificate: isSelfSigned ? undefined : terms.issuerCertificate };
   if (log.detail) logText(applicationText(application, terms), log.detail);
-  checkSignature(application, issuer, log);
+  await checkSignature(application, issuer, log);
   const subject = subjectFor(terms.subject ?? application.subject, terms, issuer, log);
   log.detail?.('Everything appears to be ok, creating and signing the certificate');
 
@@ -34,11 +39,12 @@ export function certify(application: Application, serial: bigint, terms: Terms, 
   const own = applyProfile({ ...terms.validity, serial, subject, keyInfo, extensions: [] }, terms.profile, issuer);
   const template: CertificateTemplate = {
     ...own,
+    keyIdentifiers: terms.keyIdentifiers,
     // The email address is removed from the subject only now, so that email:copy could still find it above.
     subject: terms.keepsEmail ? own.subject : withoutEmail(own.subject),
     extensions: copyExtensions(own.extensions, extensionsToCopy(application, terms), terms.copyMode),
   };
-  const certificate = signTemplate(template, terms.profile, issuer);
+  const certificate = await signTemplate(template, terms.profile, issuer);
   if (terms.preview) {
     log.notify('Certificate Details:');
     logText(certificateText({ ...certificate, extensions: template.extensions }, terms.preview), log.notify);
@@ -55,12 +61,13 @@ function logText(text: ByteString, logLine: (line: string) => void): void {
   for (const line of textOfByteString(text).split('\n').slice(0, -1)) logLine(line);
 }
 
-function checkSignature(application: Application, issuer: Issuer, log: CaLog): void {
+async function checkSignature(application: Application, issuer: Issuer, log: CaLog): Promise<void> {
   log.notify('Check that the request matches the signature');
   if (!issuer.certificate && !isKeyOf(application, issuer.key))
     throw new TslError('invalid-key', 'Certificate request and CA private key do not match');
-  if (isRequest(application)) requireSelfSignature(application, 'Signature did not match the certificate request');
-  else if (!isSignedBy(application, decodeSpki(application.keyInfo)))
+  if (isRequest(application))
+    await requireSelfSignature(application, 'Signature did not match the certificate request');
+  else if (!(await isSignedBy(application, decodeSpki(application.keyInfo))))
     throw new TslError('invalid-key', 'Signature did not match the certificate', '-ss_cert takes a self-signed one');
   log.notify('Signature ok');
 }

@@ -9,13 +9,12 @@ import type { Crl, CrlBody } from '../x509/crl.ts';
 import { applyExtensions } from '../x509/extensions/build.ts';
 import type { Profile } from '../x509/issuing/profile.ts';
 import { signCrl, type Signer } from '../x509/issuing/sign.ts';
-import { timeAt } from '../x509/time.ts';
+import { parseDate, timeAt } from '../x509/time.ts';
 import { authoritySigner, type Authority } from './authority.ts';
 import { Database } from './database.ts';
 import type { Index, IndexRow } from './index-file.ts';
 import type { CaLog } from './log.ts';
 import { entryExtensions, parseRevocation } from './revocation.ts';
-import { parseDate } from './settings.ts';
 
 /** CrlChoices are the user's choices for a CRL. Each overrides the CA's corresponding setting. */
 export interface CrlChoices {
@@ -62,7 +61,7 @@ export function crlTerms(authority: Authority, certificate: Certificate, choices
 }
 
 /** Signs a CRL of all revoked certificates, and increments the CRL number. */
-export function issueCrl(database: Database, terms: CrlTerms, log: CaLog): Crl {
+export async function issueCrl(database: Database, terms: CrlTerms, log: CaLog): Promise<Crl> {
   log.detail?.('making CRL');
   const now = Date.now();
   const { counter, profile } = terms;
@@ -70,13 +69,13 @@ export function issueCrl(database: Database, terms: CrlTerms, log: CaLog): Crl {
   const thisUpdate = terms.thisUpdate ?? timeAt(now);
   const nextUpdate = terms.nextUpdate ?? timeAt(now + 1000 * terms.secondsUntilNext);
   log.detail?.('signing CRL');
-  const crl = signIndex(database.index, { thisUpdate, nextUpdate, number, profile }, terms.issuer);
+  const crl = await signIndex(database.index, { thisUpdate, nextUpdate, number, profile }, terms.issuer);
   if (counter !== undefined && number !== undefined) database.useNumber(counter, number);
   return crl;
 }
 
 /** Signs a CRL of the index's revocations. It is version 1 unless it has a number, a profile or an entry's reason. */
-function signIndex(index: Index, template: CrlTemplate, issuer: CrlIssuer): Crl {
+function signIndex(index: Index, template: CrlTemplate, issuer: CrlIssuer): Promise<Crl> {
   const revoked = revocationsIn(index);
   const isVersion2 =
     (template.number ?? template.profile) !== undefined || revoked.some((one) => one.extensions.length > 0);

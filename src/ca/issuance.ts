@@ -45,9 +45,9 @@ export class Issuance {
   }
 
   /** Signs a certificate, and throws if the database has its serial number or its subject already. */
-  propose(application: Application, serial: bigint, database: Database, log: CaLog): Certificate {
+  async propose(application: Application, serial: bigint, database: Database, log: CaLog): Promise<Certificate> {
     log.detail?.(`next serial number is ${signedHex(serial)}`);
-    const certificate = certify(application, serial, this.#terms, log);
+    const certificate = await certify(application, serial, this.#terms, log);
     log.detail?.('The subject name appears to be ok, checking database for clashes');
     database.index.requireNoConflict(rowFor(certificate, this.#settings.config.shortName));
     log.notify(`Certificate is to be certified until ${this.#terms.expiryText}`);

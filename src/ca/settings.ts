@@ -1,12 +1,9 @@
 /** A CA's section of the configuration. */
-import type { Time } from '../asn1/modules/x509.ts';
-import { STRING_TAG } from '../asn1/strings.ts';
 import { asByteString, textOfByteString, type ByteString } from '../base/byte-string.ts';
-import { quoted, quotedBytes, shown } from '../base/display.ts';
+import { quotedBytes, shown } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { Config } from '../config/config.ts';
 import { profileIn, type Profile } from '../x509/issuing/profile.ts';
-import { strictInstant, timeAt } from '../x509/time.ts';
 
 export class CaSettings {
   readonly config: Config;
@@ -48,12 +45,4 @@ export class CaSettings {
 function missing(section: string, name: string): never {
   const hint = `set ${name} in the section ${quotedBytes(asByteString(section))} of the configuration`;
   throw usageError(`variable lookup failed for ${shown(textOfByteString(asByteString(section)))}::${name}`, hint);
-}
-
-/** Parses YYYYMMDDHHMMSSZ or YYMMDDHHMMSSZ. The result has the type that RFC 5280 prescribes for its year. */
-export function parseDate(text: string | undefined, what: string): Time | undefined {
-  if (text === undefined) return undefined;
-  const instant = strictInstant({ tag: text.length > 13 ? STRING_TAG.generalizedTime : STRING_TAG.utcTime, text });
-  if (instant !== undefined) return timeAt(instant);
-  throw usageError(`the ${what} ${quoted(text)} is invalid`, 'write YYYYMMDDHHMMSSZ or YYMMDDHHMMSSZ');
 }

@@ -12,11 +12,11 @@ import type { Signer } from '../x509/issuing/sign.ts';
 import { buildName, parseSubject, stringRules } from '../x509/names/distinguished-build.ts';
 import { forTerminal, parseNameStyle } from '../x509/names/distinguished-text.ts';
 import { parseTextOptions, type TextOptions } from '../x509/text/options.ts';
-import { DAY, instantOf, timeText, type DateStyle } from '../x509/time.ts';
+import { DAY, instantOf, parseDate, timeText, type DateStyle } from '../x509/time.ts';
 import { authoritySigner, type Authority } from './authority.ts';
 import type { CaLog } from './log.ts';
 import { parsePolicy, type Policy } from './policy.ts';
-import { CaSettings, parseDate } from './settings.ts';
+import { CaSettings } from './settings.ts';
 
 /** IssuingChoices are the user's choices for new certificates. Each overrides the CA's corresponding setting. */
 export interface IssuingChoices {
@@ -36,6 +36,7 @@ export interface IssuingChoices {
   readonly dateStyle?: DateStyle;
   /** When a CA signs itself, the request must be for the CA's own key, and the certificate is self-signed. */
   readonly signsItself?: boolean;
+  readonly keyIdentifiers?: CertificateTemplate['keyIdentifiers'];
 }
 
 /** Terms are the validated combination of the user's choices and the CA's settings for new certificates. */
@@ -43,6 +44,7 @@ export interface Terms {
   readonly signer: Signer;
   readonly issuerCertificate?: Certificate;
   readonly signsItself: boolean;
+  readonly keyIdentifiers: CertificateTemplate['keyIdentifiers'];
   /** A subject that is given here replaces the requested one. */
   readonly subject?: Name;
   readonly policy: Policy;
@@ -75,6 +77,7 @@ export function issuingTerms(
     signer: authoritySigner(authority),
     issuerCertificate: authority.certificate,
     signsItself: choices.signsItself ?? false,
+    keyIdentifiers: choices.keyIdentifiers,
     subject:
       choices.subject === undefined
         ? undefined

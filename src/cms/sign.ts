@@ -8,7 +8,7 @@ import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
 import { enforceBlockLimit, enforceLimit, LIMITS } from '../base/limits.ts';
 import { cipherNamed } from '../ciphers/table.ts';
-import type { Digest } from '../digests/table.ts';
+import { digestNamed, type Digest } from '../digests/table.ts';
 import { describeKey } from '../keys/types.ts';
 import { accumulate, signer } from '../operations/signatures/message.ts';
 import type { Certificate } from '../x509/certificate.ts';
@@ -33,6 +33,8 @@ export const CMS_ATTRIBUTE = {
 
 export interface MessageSigner extends Signer {
   readonly certificate: Certificate;
+  /** A key that signs without a digest still needs one for the content, which its signed attributes hold. */
+  readonly contentDigest?: Digest;
 }
 
 /** A SignOptions holds the settings with which a message is signed. */
@@ -44,7 +46,7 @@ export interface SignOptions {
   readonly isDetached: boolean;
   readonly byKeyId: boolean;
   /** Without signed attributes, the signature covers the content itself. */
-  readonly attributes?: { readonly now: number; readonly hasCapabilities: boolean };
+  readonly attributes?: { readonly now: number | undefined; readonly hasCapabilities: boolean };
   /** If set, the message follows PKCS#7: digests have NULL parameters, and certificates keep their order. */
   readonly isPkcs7: boolean;
 }
@@ -60,10 +62,9 @@ function capabilities(): Buffer {
   return asn.encode(asn.sequenceOf(ALGORITHM), ciphers);
 }
 
-/** Returns a signer's digest, and throws if the signer has none that CMS can use. */
-export function digestOf({ key, scheme }: Signer): Digest {
-  if (scheme.digest) return requireNonLegacyDigest(scheme.digest);
-  throw new TslError('unsupported', `${describeKey(key)} cannot sign a message`, 'signers are RSA, DSA and EC');
+/** Returns a signer's digest. SHA-512 is the default for a key that signs without one. */
+export function digestOf({ scheme, contentDigest }: MessageSigner): Digest {
+  return requireNonLegacyDigest(scheme.digest ?? contentDigest ?? digestNamed('sha512'));
 }
 
 /** Returns the signed attributes in DER order, or undefined if the message is to have none. */
@@ -73,18 +74,21 @@ function signedAttributes(
   { attributes, contentType }: SignOptions,
 ): Attribute[] | undefined {
   if (!attributes) return undefined;
+  const { now } = attributes;
   const all = [
     { oid: CMS_ATTRIBUTE.contentType, values: [asn.encode(asn.oid, contentType)] },
-    { oid: CMS_ATTRIBUTE.signingTime, values: [asn.encode(TIME, timeAt(attributes.now))] },
+    ...(now === undefined ? [] : [{ oid: CMS_ATTRIBUTE.signingTime, values: [asn.encode(TIME, timeAt(now))] }]),
     { oid: CMS_ATTRIBUTE.messageDigest, values: [asn.encode(asn.octetString, hash(digest.id, content, 'buffer'))] },
     ...(attributes.hasCapabilities ? [{ oid: CMS_ATTRIBUTE.capabilities, values: [capabilities()] }] : []),
   ];
   return all.sort((a, b) => asn.encode(ATTRIBUTE, a).compare(asn.encode(ATTRIBUTE, b)));
 }
 
-function signerInfo(content: Buffer, messageSigner: MessageSigner, signing: SignOptions): SignerInfo {
+async function signerInfo(content: Buffer, messageSigner: MessageSigner, signing: SignOptions): Promise<SignerInfo> {
   const { certificate, key, scheme } = messageSigner;
   if (!isKeyOf(certificate, key)) throw new TslError('invalid-key', 'private key does not match certificate');
+  if (signing.isPkcs7 && !scheme.digest)
+    throw new TslError('unsupported', `${describeKey(key)} cannot sign a message in PKCS#7`, 'cms -sign can');
   const signedAttrs = signedAttributes(content, digestOf(messageSigner), signing);
   return {
     version: signing.byKeyId ? 3n : 1n,
@@ -92,7 +96,7 @@ function signerInfo(content: Buffer, messageSigner: MessageSigner, signing: Sign
     digestAlgorithm: encodeDigest(digestOf(messageSigner), signing.isPkcs7),
     signedAttrs,
     signatureAlgorithm: encodeSignatureAlgorithm(messageSigner),
-    signature: accumulate(signedAttrs ? encodeForSigning(signedAttrs) : content, signer(key, scheme)),
+    signature: await accumulate(signedAttrs ? encodeForSigning(signedAttrs) : content, signer(key, scheme)),
   };
 }
 
@@ -102,7 +106,7 @@ function certificateSet({ certificates, isPkcs7 }: SignOptions): Buffer[] {
   return isPkcs7 ? all : all.sort((a, b) => a.compare(b)).filter((bytes, i) => !all[i - 1]?.equals(bytes));
 }
 
-export function signMessage(content: Buffer, signing: SignOptions): Message {
+export async function signMessage(content: Buffer, signing: SignOptions): Promise<Message> {
   const { signers, contentType, isDetached, byKeyId, isPkcs7 } = signing;
   enforceLimit(signers.length, LIMITS.signers, 'signers of one message');
   const isData = contentType === CONTENT_TYPE.data;
@@ -117,7 +121,7 @@ export function signMessage(content: Buffer, signing: SignOptions): Message {
     },
     certificates: certificateSet(signing),
     crls: [],
-    signerInfos: signers.map((messageSigner) => signerInfo(content, messageSigner, signing)),
+    signerInfos: await Promise.all(signers.map((messageSigner) => signerInfo(content, messageSigner, signing))),
   });
   const frame = asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content: body });
   return { frame, content: isDetached ? undefined : content };

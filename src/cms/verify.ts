@@ -78,7 +78,7 @@ export async function verifySignedData(
     checkAttributePlacement(signer);
     if (signedAttrs) checkAttributes(signedAttrs, data.contentType, digestOfContent(digest));
     else checkBareContent(content, data.contentType);
-    if (!isSignatureOver(signedAttrs ? encodeForSigning(signedAttrs) : content, signer, digest, key))
+    if (!(await isSignatureOver(signedAttrs ? encodeForSigning(signedAttrs) : content, signer, digest, key)))
       throw rejected('signature failure: the message was changed, or another key signed it');
     certificates.push(certificate);
   }
@@ -169,9 +169,9 @@ function isSignatureOver(
   { signatureAlgorithm, signature }: SignerInfo,
   digest: Digest,
   key: Key,
-): boolean {
+): Promise<boolean> {
   const scheme = decodeSignatureAlgorithm(signatureAlgorithm, digest);
-  if (scheme.digest !== digest)
+  if (scheme.digest && scheme.digest !== digest)
     throw new TslError('unsupported', `the signer's signature algorithm does not go with its digest ${digest.name}`);
   return verifySignature(key, scheme, signed, signature);
 }

@@ -5,6 +5,7 @@ import type { Unlocker } from '../ciphers/password/unlocker.ts';
 import type { Key, Parameters } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
 import type { Format } from './formats.ts';
+import type { KeyForms } from './key-types/forms.ts';
 
 /** A WantedKind names what the caller needs from a key file. */
 export type WantedKind = 'private' | 'public' | 'parameters';
@@ -87,6 +88,7 @@ export interface EncodeOptions {
   readonly structure: 'traditional' | 'pkcs8';
   /** If true, a public RSA key is written as RSAPublicKey. */
   readonly rsaPublicKey?: boolean;
+  readonly forms?: KeyForms;
   readonly encryption?: EncryptionOptions;
   /** Returns the output pass phrase. An encoder calls it only after all its other checks have passed. */
   readonly passphrase: () => Promise<Buffer>;

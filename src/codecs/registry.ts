@@ -111,7 +111,7 @@ const CODECS = {
       const jwk = firstBytes(bytes).startsWith('{') ? parseJwk(bytes) : undefined;
       return (
         jwk && {
-          kind: 'd' in jwk || 'k' in jwk ? 'private' : 'public',
+          kind: 'd' in jwk || 'k' in jwk || 'priv' in jwk ? 'private' : 'public',
           decode: async () => (await import('./text/jwk.ts')).decodeJwk(jwk),
         }
       );

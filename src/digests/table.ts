@@ -61,6 +61,11 @@ export const DIGESTS: readonly Digest[] = [
   row('WHIRLPOOL',    ['whirlpool'],    [64, 64],  '1.0.10118.3.0.55', 'legacy'),
 ];
 
+/** Keccak is SHA-3 with its original padding. Node 20 lacks it, so it serves only in `dgst`, through @noble/hashes. */
+export const KECCAK_DIGESTS: readonly Digest[] = [224, 256, 384, 512].map((bits) =>
+  row(`KECCAK-${bits}`, [`keccak-${bits}`], [bits / 8, 200 - bits / 4]),
+);
+
 /** The list of names leaves out the legacy digests, which cannot run in this process. */
 export const DIGEST_NAMES = DIGESTS.filter(({ legacy }) => !legacy).map(({ id }) => id);
 
@@ -74,13 +79,17 @@ const HMAC_SYNONYMS = new Map([
 /** Returns the digest with this name or alias, ignoring case. RSA signature names such as RSA-SHA256 match too. */
 export function findDigest(name: string): Digest | undefined {
   const wanted = name.toLowerCase().replace(/^rsa-|withrsa(?:encryption)?$/, '');
-  return DIGESTS.find(({ name, id, aliases }) => [name.toLowerCase(), id, ...aliases].includes(wanted));
+  return [...DIGESTS, ...KECCAK_DIGESTS].find(({ name, id, aliases }) =>
+    [name.toLowerCase(), id, ...aliases].includes(wanted),
+  );
 }
 
-/** Returns the digest that `findDigest` finds, and throws if there is none. */
+/** Returns the digest that `findDigest` finds, and throws if there is none or if it is only for `dgst`. */
 export function digestNamed(name: string): Digest {
   const digest = findDigest(name);
   if (!digest) throw new TslError('unsupported', `unsupported digest ${quoted(name)}`);
+  if (KECCAK_DIGESTS.includes(digest))
+    throw new TslError('unsupported', `the digest ${digest.name} cannot serve here`, 'dgst hashes with it');
   return digest;
 }
 

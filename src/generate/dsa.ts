@@ -31,9 +31,14 @@ export async function generateDsaParameters(
     const q = await provenPrime(qBits, find);
     return { q, p: await provenPrime(bits, find, q) };
   });
-  for (let h = 2n; ; h++) {
-    const g = publicPower(h, (p - 1n) / q, p);
-    if (g !== 1n) return { type: 'dsa', p, q, g };
+  return { type: 'dsa', p, q, g: unverifiableGenerator(p, q).g };
+}
+
+/** Finds g as FIPS 186-4 appendix A.2.1 does, as a power of the least h that gives one. */
+export function unverifiableGenerator(p: bigint, q: bigint): { readonly g: bigint; readonly h: number } {
+  for (let h = 2; ; h++) {
+    const g = publicPower(BigInt(h), (p - 1n) / q, p);
+    if (g !== 1n) return { g, h };
   }
 }
 

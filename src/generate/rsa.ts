@@ -1,13 +1,13 @@
-/** RSA keys that meet FIPS 186-5 appendix A.1.1, whose criteria are extended to keys with more than two primes. */
-import { bitLength, product } from '../base/bigint.ts';
-import { TslError, usageError } from '../base/errors.ts';
+/** New RSA keys, from Node's generator or from tsl's own search, whichever is faster. */
+import { generateKeyPair } from 'node:crypto';
+import { bitLength } from '../base/bigint.ts';
+import { usageError } from '../base/errors.ts';
 import { enforceGeneratedBits } from '../base/limits.ts';
+import { otherRuntime } from '../base/runtime.ts';
+import { decodeRsaPrivateKey } from '../codecs/key-types/rsa.ts';
 import { maxRsaPrimes } from '../keys/checks/rsa.ts';
-import { checkArithmetic } from '../keys/checks/table.ts';
-import { rsaSecret } from '../keys/complete-rsa.ts';
 import type { RsaKey } from '../keys/model.ts';
-import { secretGcd, secretInverse } from '../math/blinded.ts';
-import { withPrimeSearch, type ProgressListener } from './search.ts';
+import type { ProgressListener } from './search.ts';
 
 /** F4, the fourth Fermat number, is the usual public exponent. */
 export const F4 = 65537n;
@@ -30,51 +30,30 @@ export function rsaOptions(bits = 2048, e = F4, primes = 2): RsaOptions {
   return { bits, e, primes };
 }
 
-/** Returns the inverse of e modulo lcm(p - 1, q - 1), or with more primes, modulo a multiple of that lcm. */
-function privateExponent(primes: readonly bigint[], e: bigint): bigint | undefined {
-  // Any common divisor of all the p - 1 also divides n - 1, which is public.
-  const common = primes.reduce((divisor, prime) => secretGcd(prime - 1n, divisor), product(primes) - 1n);
-  const lambda = product(primes.map((prime) => prime - 1n)) / common;
-  // Arazi's formula derives the inverse modulo the secret lambda from an inverse modulo e.
-  const inverse = secretInverse(lambda, e);
-  return inverse && (1n + lambda * (e - inverse)) / e;
+export async function generateRsaKey(options: RsaOptions, listener: ProgressListener = {}): Promise<RsaKey> {
+  if (suitsNode(options)) return generateInNode(options.bits);
+  return (await import('./rsa-search.ts')).searchRsaKey(options, listener);
 }
 
 /**
- * Builds a key from primes in descending order. It returns undefined if they are too close together, or if d does not
- * exist or is too small.
+ * Node works on one core, and so loses to the search from some size on. OpenSSL 3.5 moved that size up. Node would
+ * round an odd size down, and has no choice of the number of primes.
  */
-export function rsaKeyFromPrimes(primes: readonly bigint[], e: bigint): RsaKey | undefined {
-  const [p = 0n, q = 0n, ...further] = primes;
-  const n = product(primes);
-  const minDistance = 1n << BigInt(Math.ceil(bitLength(n) / primes.length) - 100);
-  const areApart = primes.every((prime, i) => prime - (primes[i + 1] ?? 0n) > minDistance);
-  const d = privateExponent(primes, e);
-  if (!areApart || d === undefined || d <= 1n << BigInt(Math.ceil(bitLength(n) / 2))) return undefined;
-  return { type: 'rsa', n, e, secret: rsaSecret(d, p, q, further) };
+function suitsNode({ bits, e, primes }: RsaOptions): boolean {
+  const largest = parseFloat(process.versions.openssl) >= 3.5 ? 3072 : 2048;
+  return bits <= largest && bits % 2 === 0 && e === F4 && primes === 2 && !otherRuntime();
 }
 
-export async function generateRsaKey(
-  { bits, e, primes: count }: RsaOptions,
-  listener: ProgressListener = {},
-): Promise<RsaKey> {
-  // Primes of at least 2^(size - 1/count) give a modulus of full length. For two, that is FIPS's sqrt(2) * 2^(size-1).
-  const fraction = BigInt(Math.ceil(2 ** (32 - 1 / count)));
-  const key = await withPrimeSearch(bits, listener, async (find) => {
-    for (;;) {
-      const primes: bigint[] = [];
-      while (primes.length < count) {
-        const size = Math.floor((bits + primes.length) / count);
-        primes.push(await find({ kind: 'secret', bits: size, least: fraction << BigInt(size - 32), e }));
-      }
-      primes.sort((a, b) => (a > b ? -1 : 1));
-      const found = rsaKeyFromPrimes(primes, e);
-      if (found) return found;
-    }
+function generateInNode(modulusLength: number): Promise<RsaKey> {
+  const encoding = { type: 'pkcs1', format: 'der' } as const;
+  return new Promise((resolve, reject) => {
+    generateKeyPair(
+      'rsa',
+      { modulusLength, publicKeyEncoding: encoding, privateKeyEncoding: encoding },
+      (error, _, der) => {
+        if (error) reject(error);
+        else resolve(decodeRsaPrivateKey(der));
+      },
+    );
   });
-  // The search has already tested the primes, so only the rest of `rsa -check` is run here.
-  const failures = await checkArithmetic(key);
-  if (failures.length > 0)
-    throw new TslError('invalid-key', `the new RSA key failed its check: ${failures.join('; ')}`);
-  return key;
 }

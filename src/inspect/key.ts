@@ -36,6 +36,9 @@ const INSPECTORS: { readonly [T in KeyType]: Inspector<Extract<Key | Parameters,
   dsa: { facts: ({ p }) => ({ bits: bitLength(p) }), warnOfWeaknesses: warnOfDsaGroup },
   ec: { facts: ({ curve }) => ({ bits: ecCurve(curve).bits, curve }), warnOfWeaknesses: warnOfCurve },
   okp: { facts: ({ curve }) => ({ bits: OKP_BITS[curve] }) },
+  'ml-dsa': { facts: () => ({}) },
+  'ml-kem': { facts: () => ({}) },
+  'slh-dsa': { facts: () => ({}) },
 };
 
 function warnIfSmall(builder: ReportBuilder, what: string, bits: number, minimum: number): void {

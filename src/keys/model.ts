@@ -1,7 +1,9 @@
 /** Keys as plain data. A key is private when it has a `secret`; everything outside that field is public. */
 import type { EcCurveName, OkpCurveName } from './curves.ts';
+import type { MlDsaName, MlKemName, SlhDsaName } from './post-quantum/sets.ts';
 
-export type Key = RsaKey | DsaKey | EcKey | OkpKey;
+export type Key = RsaKey | DsaKey | EcKey | OkpKey | PostQuantumKey;
+export type PostQuantumKey = MlDsaKey | MlKemKey | SlhDsaKey;
 export type Parameters = DsaParameters | EcParameters;
 
 /** Each layer that depends on the type of a key has a table that is indexed by KeyType. */
@@ -49,6 +51,19 @@ export interface DsaParameters {
   readonly p: bigint;
   readonly q: bigint;
   readonly g: bigint;
+  /** No file stores the origin, so only new parameters have one. */
+  readonly origin?: DsaOrigin;
+}
+
+/** A DsaOrigin holds what it takes to derive parameters again, as FIPS 186 describes. */
+export interface DsaOrigin {
+  readonly seed?: Uint8Array;
+  /** The counter is the number of candidates for p that were rejected. */
+  readonly counter?: number;
+  /** g was derived from the seed and this index. */
+  readonly generatorIndex?: number;
+  /** g is a power of this number. */
+  readonly h?: number;
 }
 
 export interface DsaKey extends DsaParameters {
@@ -89,6 +104,19 @@ export interface OkpKey {
   readonly secret?: Secret & { readonly privateKey: Uint8Array };
 }
 
+/** The post-quantum keys are byte strings, as their standards encode them. */
+interface EncodedKeyPair<Type extends string, Name extends string> {
+  readonly type: Type;
+  readonly parameterSet: Name;
+  readonly publicKey: Uint8Array;
+  /** An ML-DSA or ML-KEM key also has the seed that it was expanded from, unless its file lacked that. */
+  readonly secret?: Secret & { readonly privateKey: Uint8Array; readonly seed?: Uint8Array };
+}
+
+export type MlDsaKey = EncodedKeyPair<'ml-dsa', MlDsaName>;
+export type MlKemKey = EncodedKeyPair<'ml-kem', MlKemName>;
+export type SlhDsaKey = EncodedKeyPair<'slh-dsa', SlhDsaName>;
+
 /** Private narrows a key type to the keys that have a `secret`. */
 export type Private<K extends Key = Key> = K extends Key ? K & Required<Pick<K, 'secret'>> : never;
 
@@ -102,4 +130,8 @@ export function isOfType<T extends KeyType>(key: Key, ...types: readonly T[]): k
 
 export function publicPart<K extends Key>(key: K): K {
   return { ...key, secret: undefined };
+}
+
+export function isPostQuantum(key: Key): key is PostQuantumKey {
+  return isOfType(key, 'ml-dsa', 'ml-kem', 'slh-dsa');
 }

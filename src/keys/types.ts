@@ -23,6 +23,9 @@ const KEY_TYPES: { readonly [T in KeyType]: KeyTypeInfo<Extract<Key | Parameters
     parameters: { publicField: 'point', of: ({ type, curve, explicit }) => ({ type, curve, explicit }) },
   },
   okp: { article: 'an', name: ({ curve }) => curve },
+  'ml-dsa': { article: 'an', name: ({ parameterSet }) => parameterSet },
+  'ml-kem': { article: 'an', name: ({ parameterSet }) => parameterSet },
+  'slh-dsa': { article: 'an', name: ({ parameterSet }) => parameterSet },
 };
 
 const infoOf = (type: KeyType): KeyTypeInfo<Key | Parameters> => KEY_TYPES[type];

@@ -5,7 +5,7 @@ import { TslError, usageError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
 import { parseIp } from '../x509/names/ip.ts';
 import { readableName } from '../x509/names/readable.ts';
-import { FAULTS, type Failure } from '../x509/path/failures.ts';
+import { describeFailure, FAULTS, type Failure } from '../x509/path/failures.ts';
 import { PURPOSES } from '../x509/path/purposes.ts';
 import { storeContentsOf, storeOf } from '../x509/path/store.ts';
 import { requireValidChain, type VerifyOptions } from '../x509/path/validate.ts';
@@ -92,10 +92,8 @@ function identityOf(host: string): Pick<VerifyOptions, 'host' | 'ip'> {
   return { host: byteStringOfText(name) };
 }
 
-function untrustedError({ fault, depth, certificate }: Failure): TslError {
-  const [number, reason] = FAULTS[fault];
-  return new TslError(
-    'untrusted',
-    `${reason} (error ${number} at depth ${depth}, ${quoted(readableName(certificate.subject))})`,
-  );
+function untrustedError(failure: Failure): TslError {
+  const { fault, depth, certificate } = failure;
+  const where = `error ${FAULTS[fault][0]} at depth ${depth}, ${quoted(readableName(certificate.subject))}`;
+  return new TslError('untrusted', `${describeFailure(failure)} (${where})`);
 }

@@ -41,7 +41,7 @@ export async function createRequest(options: Names & { readonly key: Key }): Pro
   requireOptions(options, { key: CHECKED_LATER, subject: SUBJECT, altNames: WORDS });
   const signer = await checkedSigner(options.key);
   const template = { ...applicantFor(encodeSpki(signer.key), options), attributes: [] };
-  const { bytes } = makeRequest(template, NO_PROFILE, signer);
+  const { bytes } = await makeRequest(template, NO_PROFILE, signer);
   return armor({ label: 'CERTIFICATE REQUEST', bytes }).toString();
 }
 
@@ -87,7 +87,7 @@ export async function createCertificate(options: CertificateOptions): Promise<Ce
   const extendedUsages = [...new Set(purposes)].map((purpose) => PURPOSE_NAMES[purpose].usage);
   const profile = defaultProfile(decodeSpki(applicant.keyInfo), { isCa: ca, pathLength, extendedUsages });
   const template = { ...applicant, serial: randomSerial(), ...validFor(options.days ?? DEFAULT_DAYS) };
-  return describeCertificate(issueCertificate(template, profile, issuer));
+  return describeCertificate(await issueCertificate(template, profile, issuer));
 }
 
 type Applicant = Pick<CertificateTemplate, 'subject' | 'keyInfo' | 'extensions'>;

@@ -4,7 +4,8 @@
 import { types } from 'node:util';
 import { TslError, usageError } from '../base/errors.ts';
 import { EC_CURVE_NAMES, OKP_CURVE_NAMES } from '../keys/curves.ts';
-import { isPrivate, type Key, type KeyType, type Private } from '../keys/model.ts';
+import { isPrivate, type Key, type KeyType, type PostQuantumKey, type Private } from '../keys/model.ts';
+import { parameterSetsOf, type ParameterSet } from '../keys/post-quantum/sets.ts';
 import { COUNT, FLAG, isObject, TEXT } from './arguments.ts';
 
 type Test = (value: unknown) => boolean;
@@ -35,6 +36,21 @@ const domain = fields({
   prime: number, a: number, b: number, seed: optional(bytes), generator: bytes, order: number, cofactor: optional(number),
 });
 
+/** The lengths are checked too, since a post-quantum key is nothing but its bytes. */
+function postQuantumKey(type: PostQuantumKey['type']): Test {
+  const sized =
+    (length: number): Test =>
+    (value) =>
+      types.isUint8Array(value) && value.length === length;
+  const shapeOf = ({ name, publicLength, privateLength, seedLength }: ParameterSet): Test =>
+    fields({
+      parameterSet: oneOf(name),
+      publicKey: sized(publicLength),
+      secret: optional(fields({ privateKey: sized(privateLength), seed: optional(sized(seedLength)) })),
+    });
+  return (value) => parameterSetsOf(type).some((set) => shapeOf(set)(value));
+}
+
 const SHAPES: Readonly<Record<KeyType, Test>> = {
   rsa: fields({
     n: number,
@@ -56,6 +72,9 @@ const SHAPES: Readonly<Record<KeyType, Test>> = {
     publicKey: bytes,
     secret: optional(fields({ privateKey: bytes })),
   }),
+  'ml-dsa': postQuantumKey('ml-dsa'),
+  'ml-kem': postQuantumKey('ml-kem'),
+  'slh-dsa': postQuantumKey('slh-dsa'),
 };
 
 export function requireKey(value: unknown): asserts value is Key {

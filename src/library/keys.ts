@@ -3,12 +3,14 @@ import type { KeyObject } from 'node:crypto';
 import { listed } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import type { Format, OutputFormat } from '../codecs/formats.ts';
+import { KEY_FORMS } from '../codecs/key-types/forms.ts';
 import { encodeKey, FORMATS, OUTPUT_FORMATS } from '../codecs/registry.ts';
 import { DEFAULT_DERIVATION } from '../commands/steps/compat.ts';
 import { parseFormat } from '../commands/steps/values.ts';
 import type { KeySize } from '../generate/recipes/recipe.ts';
 import * as checks from '../keys/checks/table.ts';
-import { publicPart, type Key } from '../keys/model.ts';
+import { isOfType, publicPart, type Key } from '../keys/model.ts';
+import type { PostQuantumName } from '../keys/post-quantum/sets.ts';
 import { describeKey } from '../keys/types.ts';
 import * as nodeKey from '../operations/node-key.ts';
 import { readItem } from '../reading/items.ts';
@@ -58,6 +60,8 @@ interface WriteOptions {
   readonly traditional?: boolean;
   /** Write the public key of an RSA key as PKCS#1's RSAPublicKey, and not as SubjectPublicKeyInfo. */
   readonly rsaPublicKey?: boolean;
+  /** Write an ML-DSA or ML-KEM key in this form. The default is both its seed and its expansion, if it has a seed. */
+  readonly form?: 'seed-priv' | 'seed-only' | 'priv-only';
   /** Encrypt a private key under this pass phrase. */
   readonly passphrase?: Passphrase;
   /** Ciphers are named as on the command line. The default is aes256. */
@@ -84,6 +88,10 @@ export async function writeKey(key: Key, options: WriteOptions = {}): Promise<Ui
     cipher: TEXT,
     iterations: POSITIVE_COUNT,
     rsaPublicKey: FLAG,
+    form: {
+      what: "'seed-priv', 'seed-only' or 'priv-only'",
+      holds: (value) => KEY_FORMS.slice(0, 3).some((form) => form === value),
+    },
     encoding: { what: "'utf8'", holds: (value) => value === 'utf8' || value === 'utf-8' },
   });
   const { passphrase, encoding } = options;
@@ -96,6 +104,7 @@ export async function writeKey(key: Key, options: WriteOptions = {}): Promise<Ui
   const encoded = await encodeKey(options.public || rsaPublicKey ? publicPart(key) : key, format, {
     structure: options.traditional ? 'traditional' : 'pkcs8',
     rsaPublicKey,
+    forms: options.form && { [key.type]: [options.form] },
     encryption: algorithm === undefined ? undefined : { algorithm, ...DEFAULT_DERIVATION, iterations },
     passphrase: () => bytesOfPassphrase(passphrase),
     pvkLevel: passphrase === undefined ? 'none' : 'strong',
@@ -108,6 +117,8 @@ function requireEffect(key: Key, format: OutputFormat, options: WriteOptions): v
   const isAsn1 = format === 'PEM' || format === 'DER';
   if (options.rsaPublicKey && key.type !== 'rsa')
     throw new TslError('wrong-type', `${describeKey(key)} cannot be written as RSAPublicKey`);
+  if (options.form && !(isAsn1 && isOfType(key, 'ml-dsa', 'ml-kem')))
+    throw usageError('the option form is for an ML-DSA or ML-KEM key in PEM or DER');
   if (options.rsaPublicKey && !isAsn1) throw usageError('the option rsaPublicKey needs the format PEM or DER');
   if (options.iterations !== undefined && (!isAsn1 || options.traditional || options.passphrase === undefined))
     throw usageError('the option iterations is for encrypted PKCS#8', 'give a passphrase, and leave out traditional');
@@ -134,7 +145,7 @@ export async function generateKey(
   options:
     | { readonly algorithm: 'RSA' | 'RSA-PSS' | 'DSA'; readonly bits?: number }
     | { readonly algorithm: 'EC'; readonly curve: string }
-    | { readonly algorithm: 'Ed25519' | 'Ed448' | 'X25519' | 'X448' },
+    | { readonly algorithm: 'Ed25519' | 'Ed448' | 'X25519' | 'X448' | PostQuantumName },
 ): Promise<Key> {
   requireArgument(isObject(options) && options.algorithm, TEXT, 'the option algorithm');
   const { findGenerator, GENERATED_ALGORITHMS } = await import('../generate/recipes/table.ts');

@@ -67,7 +67,7 @@ export async function readSignedRequest(input: unknown): Promise<CertificateRequ
   const options = { kinds: ['request'], count: 'first', atBrokenBlock: 'fail', unlocker: new Unlocker() } as const;
   const [item] = await readExactly(bytesOf(input, 'the option request'), options).catch(withPathHint(input));
   const request = requestIn(item);
-  requireSelfSignature(request, "the request's signature does not match its contents");
+  await requireSelfSignature(request, "the request's signature does not match its contents");
   return request;
 }
 

@@ -22,3 +22,12 @@ export function nodeAcceptsSpki(bytes: Buffer): boolean {
     return false;
   }
 }
+
+/** Runs an operation of node:crypto that only newer versions have, and returns undefined if this one fails at it. */
+export function ifNodeCan<T>(work: () => T): T | undefined {
+  try {
+    return work();
+  } catch {
+    return undefined;
+  }
+}

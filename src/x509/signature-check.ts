@@ -13,7 +13,7 @@ import type { Signed } from './signed.ts';
  * Reports whether the signature is valid under `key`, and throws if its algorithm is unsupported. The inner and outer
  * copies of the algorithm must agree (RFC 5280 sections 4.1.1.2 and 5.1.1.2).
  */
-export function isSignedBy(signed: Signed & { readonly innerAlgorithm?: Algorithm }, key: Key): boolean {
+export async function isSignedBy(signed: Signed & { readonly innerAlgorithm?: Algorithm }, key: Key): Promise<boolean> {
   const { algorithm, innerAlgorithm = algorithm, signedBytes, signature, unusedBits } = signed;
   return (
     unusedBits === 0 &&
@@ -34,11 +34,11 @@ export function isKeyOf({ keyInfo }: { readonly keyInfo: Buffer }, key: Key): bo
 }
 
 /** Throws unless a request is signed by its own key. The caller supplies the message, since scripts match it. */
-export function requireSelfSignature(
+export async function requireSelfSignature(
   request: CertificateRequest,
   message: string,
   key = decodeSpki(request.keyInfo),
-): void {
-  if (!isSignedBy(request, key))
+): Promise<void> {
+  if (!(await isSignedBy(request, key)))
     throw new TslError('invalid-key', message, 'the request was changed after it was signed, or is for another key');
 }

@@ -1,6 +1,7 @@
 /** The times of certificates and CRLs (RFC 5280 section 4.1.2.5). */
 import type { Time } from '../asn1/modules/x509.ts';
 import { STRING_TAG } from '../asn1/strings.ts';
+import { quoted } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 
 /** DAY is the length of a day in milliseconds. */
@@ -55,4 +56,13 @@ export function timeText(time: Time, style: DateStyle = 'rfc_822'): string {
   if (style === 'iso_8601') return `${date.toISOString().slice(0, -14).replace(/^0+/, '').padStart(10)} ${clock}Z`;
   const month = date.toUTCString().slice(8, 11);
   return `${month} ${String(date.getUTCDate()).padStart(2)} ${clock} ${date.getUTCFullYear()} GMT`;
+}
+
+/** Parses YYYYMMDDHHMMSSZ or YYMMDDHHMMSSZ. The result has the type that RFC 5280 prescribes for its year. */
+export function parseDate(text: string | undefined, what: string): Time | undefined {
+  if (text === undefined) return undefined;
+  if (text === 'today') return timeAt(Date.now());
+  const instant = strictInstant({ tag: text.length > 13 ? STRING_TAG.generalizedTime : STRING_TAG.utcTime, text });
+  if (instant !== undefined) return timeAt(instant);
+  throw usageError(`the ${what} ${quoted(text)} is invalid`, 'write YYYYMMDDHHMMSSZ, YYMMDDHHMMSSZ or today');
 }

@@ -4,7 +4,7 @@ import { statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { bitLength, gcd, randomBetween } from '../../src/base/bigint.ts';
 import { isProvenPrime, isSmallPrime } from '../../src/generate/proven-primes.ts';
-import { rsaKeyFromPrimes } from '../../src/generate/rsa.ts';
+import { rsaKeyFromPrimes } from '../../src/generate/rsa-search.ts';
 import { checkKey, readKey } from '../../src/library/index.ts';
 import { secretGcd, secretInverse } from '../../src/math/blinded.ts';
 import { publicPower, secretPower } from '../../src/math/power.ts';

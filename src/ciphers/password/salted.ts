@@ -1,7 +1,9 @@
 /**
  * The files of `openssl enc`, which name neither their cipher nor how its key and IV come from the pass phrase:
  *
- *     [ "Salted__" salt(8) ] ciphertext
+ *     [ "Salted__" salt ] ciphertext
+ *
+ * The salt has 8 bytes, unless both sides are told another length.
  */
 import { pbkdf2Sync } from 'node:crypto';
 import { TslError } from '../../base/errors.ts';
@@ -10,10 +12,9 @@ import { enforceIterationLimit } from '../../base/limits.ts';
 import { isExtendable, iterateDigest, type Digest } from '../../digests/table.ts';
 import type { KeyAndIv } from '../crypt.ts';
 import type { Cipher } from '../table.ts';
-import { bytesToKey, SALT_LENGTH } from './ssleay.ts';
+import { bytesToKey } from './ssleay.ts';
 
 export const MAGIC = Buffer.from('Salted__');
-export const HEADER_LENGTH = MAGIC.length + SALT_LENGTH;
 export const DEFAULT_ITERATIONS = 10_000;
 
 /** A Derivation says how `enc` turns a pass phrase into a key and an IV. */

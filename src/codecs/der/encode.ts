@@ -34,9 +34,9 @@ export async function encodeStructure(
   const traditional = structure === 'traditional' && codecOfKey(key).encodeTraditional?.(key);
   if (traditional)
     return { ...labelled(`${algorithmName(key)} PRIVATE KEY`, traditional), needsPemEncryption: !!encryption };
-  if (!encryption) return labelled('PRIVATE KEY', encodePkcs8(key));
+  if (!encryption) return labelled('PRIVATE KEY', encodePkcs8(key, options));
   const { encryptPkcs8 } = await import('./encrypted-pkcs8.ts');
-  return labelled('ENCRYPTED PRIVATE KEY', await encryptPkcs8(encodePkcs8(key), encryption, passphrase));
+  return labelled('ENCRYPTED PRIVATE KEY', await encryptPkcs8(encodePkcs8(key, options), encryption, passphrase));
 }
 
 export function encodeParameters(parameters: Parameters): LabelledDer {

@@ -3,12 +3,13 @@ import type { Attribute } from '../../asn1/modules/common.ts';
 import { KEY_ATTRIBUTES, PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
 import * as asn from '../../asn1/schema.ts';
 import type { Key, Private } from '../../keys/model.ts';
+import type { KeyForms } from '../key-types/forms.ts';
 import { PUBLIC_KEY_MISMATCH } from '../key-types/key-codec.ts';
 import { codecOfAlgorithm, codecOfKey } from '../key-types/table.ts';
 
-export function decodePkcs8(der: Buffer): Key {
+export async function decodePkcs8(der: Buffer): Promise<Key> {
   const { privateKeyAlgorithm, privateKey, publicKey } = asn.decode(PRIVATE_KEY_INFO, der);
-  const key = codecOfAlgorithm(privateKeyAlgorithm).decodePrivate(privateKeyAlgorithm, privateKey);
+  const key = await codecOfAlgorithm(privateKeyAlgorithm).decodePrivate(privateKeyAlgorithm, privateKey);
   if (!publicKey || isPublicKeyOf(key, publicKey)) return key;
   return { ...key, secret: { ...key.secret, flaw: PUBLIC_KEY_MISMATCH } } as Key;
 }
@@ -18,12 +19,15 @@ function isPublicKeyOf(key: Key, bits: Buffer): boolean {
   return (codec.publicEncodings?.(key) ?? [codec.encodePublic(key)]).some((encoding) => bits.equals(encoding));
 }
 
-export function encodePkcs8(key: Private, attributes?: readonly Attribute[]): Buffer {
+export function encodePkcs8(
+  key: Private,
+  { attributes, forms }: { readonly attributes?: readonly Attribute[]; readonly forms?: KeyForms } = {},
+): Buffer {
   const codec = codecOfKey(key);
   return asn.encode(PRIVATE_KEY_INFO, {
     version: 0n,
     privateKeyAlgorithm: codec.encodeAlgorithm(key),
-    privateKey: codec.encodePrivate(key),
+    privateKey: codec.encodePrivate(key, forms),
     attributes: attributes && asn.encode(KEY_ATTRIBUTES, attributes),
   });
 }

@@ -1,6 +1,7 @@
 /** The interface that a key type implements in order to be read and written as ASN.1. */
 import type { Algorithm } from '../../asn1/modules/common.ts';
 import type { Key, Private } from '../../keys/model.ts';
+import type { KeyForms } from './forms.ts';
 
 export interface KeyCodec<K extends Key> {
   /**
@@ -16,8 +17,8 @@ export interface KeyCodec<K extends Key> {
    * Decodes the privateKey of PKCS#8. Some programs put a key of one type under the identifier of another, so the
    * result need not be a K.
    */
-  decodePrivate(algorithm: Algorithm, octets: Buffer): Key;
-  encodePrivate(key: Private<K>): Buffer;
+  decodePrivate(algorithm: Algorithm, octets: Buffer): Promise<Key> | Key;
+  encodePrivate(key: Private<K>, forms?: KeyForms): Buffer;
   /** Encodes the type's traditional structure, if it has one. Returns undefined for a key that it cannot hold. */
   encodeTraditional?(key: Private<K>): Buffer | undefined;
   /** Lists every subjectPublicKey that stands for this key, if the type has more than one. */

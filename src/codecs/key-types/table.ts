@@ -6,6 +6,7 @@ import { DSA_CODEC } from './dsa.ts';
 import { EC_CODEC } from './ec.ts';
 import type { KeyCodec } from './key-codec.ts';
 import { OKP_CODEC } from './okp.ts';
+import { postQuantumCodec } from './post-quantum.ts';
 import { RSA_CODEC } from './rsa.ts';
 
 const KEY_CODECS: { readonly [T in KeyType]: KeyCodec<KeyOf<T>> } = {
@@ -13,6 +14,9 @@ const KEY_CODECS: { readonly [T in KeyType]: KeyCodec<KeyOf<T>> } = {
   dsa: DSA_CODEC,
   ec: EC_CODEC,
   okp: OKP_CODEC,
+  'ml-dsa': postQuantumCodec('ml-dsa'),
+  'ml-kem': postQuantumCodec('ml-kem'),
+  'slh-dsa': postQuantumCodec('slh-dsa'),
 };
 
 export function codecOfKey(key: Key): KeyCodec<Key> {

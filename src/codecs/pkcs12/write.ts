@@ -9,6 +9,7 @@ import { encryptWith, newEncryptionScheme, type EncryptionOptions } from '../../
 import type { Private } from '../../keys/model.ts';
 import { encryptPkcs8 } from '../der/encrypted-pkcs8.ts';
 import { encodePkcs8 } from '../der/pkcs8.ts';
+import type { KeyForms } from '../key-types/forms.ts';
 import {
   AUTHENTICATED_SAFE,
   BAG,
@@ -22,6 +23,7 @@ import { encodeMac, type MacOptions } from './mac.ts';
 
 export interface Pkcs12Contents {
   readonly key?: Private;
+  readonly forms?: KeyForms;
   /** The certificate is the one that belongs to the key. */
   readonly certificate?: Buffer;
   /** The friendly name is given to both the key and its certificate. */
@@ -115,13 +117,13 @@ export async function encodePkcs12(
 
 async function keyBag(
   key: Private,
-  { cspName, localKeySet, keyUse }: Pkcs12Contents,
+  { cspName, localKeySet, keyUse, forms }: Pkcs12Contents,
   identityAttributes: readonly Attribute[],
   choice: EncryptionOptions | undefined,
   passphrase: () => Promise<Buffer>,
 ): Promise<SafeBag> {
   const usage = keyUse && asn.encode(asn.bitString, asn.bitsAt([keyUse === 'exchange' ? 3 : 0]));
-  const info = encodePkcs8(key, usage && [{ oid: EXTENSION.keyUsage, values: [usage] }]);
+  const info = encodePkcs8(key, { attributes: usage && [{ oid: EXTENSION.keyUsage, values: [usage] }], forms });
   const attributes = [
     ...identityAttributes,
     ...textAttribute(BAG_ATTRIBUTE.cspName, cspName),

@@ -1,4 +1,4 @@
-/** JSON Web Keys: RSA and EC (RFC 7518 section 6), and OKP (RFC 8037 section 2). */
+/** JSON Web Keys: RSA and EC (RFC 7518 section 6), OKP (RFC 8037 section 2), and AKP for ML-DSA. */
 import { fromBytes, toBytes } from '../../base/bigint.ts';
 import { quoted } from '../../base/display.ts';
 import { damaged, TslError } from '../../base/errors.ts';
@@ -6,7 +6,20 @@ import { enforceRsaFactorLimit } from '../../base/limits.ts';
 import { completedRsaSecret } from '../../keys/complete-rsa.ts';
 import * as complete from '../../keys/complete.ts';
 import { curveLength, EC_CURVE_NAMES, ecCurve, findOkpCurve } from '../../keys/curves.ts';
-import type { EcKey, Key, KeyOf, KeyType, OkpKey, RsaKey, RsaSecret } from '../../keys/model.ts';
+import type {
+  EcKey,
+  Key,
+  KeyOf,
+  KeyType,
+  MlDsaKey,
+  OkpKey,
+  PostQuantumKey,
+  RsaKey,
+  RsaSecret,
+} from '../../keys/model.ts';
+import { keyFromSeed } from '../../keys/post-quantum/private.ts';
+import { postQuantumPublicKey } from '../../keys/post-quantum/public.ts';
+import { parameterSetsOf } from '../../keys/post-quantum/sets.ts';
 import { convertPoint } from '../../math/elliptic.ts';
 import { cannotHold } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
@@ -41,7 +54,7 @@ const AZURE_NAMES = new Map<unknown, string>([
 
 interface JwkType<K extends Key> {
   readonly kty: string;
-  decode(jwk: Jwk): K;
+  decode(jwk: Jwk): Promise<Key> | Key;
   /** Returns the members other than kty. */
   encode(key: K): Jwk;
 }
@@ -51,14 +64,15 @@ const JWK_TYPES: { readonly [T in KeyType]?: JwkType<KeyOf<T>> } = {
   rsa: { kty: 'RSA', decode: decodeRsa, encode: rsaMembers },
   ec: { kty: 'EC', decode: decodeEc, encode: ecMembers },
   okp: { kty: 'OKP', decode: decodeOkp, encode: okpMembers },
+  'ml-dsa': { kty: 'AKP', decode: decodeAkp, encode: akpMembers },
 };
 
-export function decodeJwk(jwk: Jwk): Promise<Key> {
+export async function decodeJwk(jwk: Jwk): Promise<Promise<Key>> {
   const [kty, crv] = [jwk.kty, jwk.crv].map((name) => AZURE_NAMES.get(name) ?? name);
-  return requireConsistent(decodeMembers({ ...jwk, kty, crv }));
+  return requireConsistent(await decodeMembers({ ...jwk, kty, crv }));
 }
 
-function decodeMembers(jwk: Jwk): Key {
+async function decodeMembers(jwk: Jwk): Promise<Key> {
   const type = Object.values<JwkType<Key>>(JWK_TYPES).find(({ kty }) => kty === jwk.kty);
   if (!type) throw unsupported('key type', jwk.kty);
   return type.decode(jwk);
@@ -86,6 +100,15 @@ function decodeOkp(jwk: Jwk): OkpKey {
   if (!('d' in jwk)) return complete.okpPublicKey(curve, bytesMember(jwk, 'x'));
   const key = complete.okpPrivateKey(curve, bytesMember(jwk, 'd'));
   return 'x' in jwk ? { ...key, ...complete.okpPublicKey(curve, bytesMember(jwk, 'x')) } : key;
+}
+
+/** An "algorithm key pair" names its parameter set in alg, and its priv is the seed. */
+async function decodeAkp(jwk: Jwk): Promise<PostQuantumKey> {
+  const set = parameterSetsOf('ml-dsa').find(({ name }) => name === jwk.alg);
+  if (!set) throw unsupported('algorithm', jwk.alg);
+  if (!('priv' in jwk)) return postQuantumPublicKey(set, bytesMember(jwk, 'pub'));
+  const key = await keyFromSeed(set, bytesMember(jwk, 'priv'));
+  return 'pub' in jwk ? { ...postQuantumPublicKey(set, bytesMember(jwk, 'pub')), secret: key.secret } : key;
 }
 
 function decodeRsaSecret(jwk: Jwk, key: RsaKey): RsaSecret {
@@ -142,4 +165,9 @@ function ecMembers(key: EcKey): Jwk {
 
 function okpMembers({ curve, publicKey, secret }: OkpKey): Jwk {
   return { crv: curve, x: base64url(publicKey), d: secret && base64url(secret.privateKey) };
+}
+
+function akpMembers({ parameterSet, publicKey, secret }: MlDsaKey): Jwk {
+  if (secret && !secret.seed) throw cannotHold('JWK', `an ${parameterSet} key without its seed`);
+  return { alg: parameterSet, pub: base64url(publicKey), priv: secret?.seed && base64url(secret.seed) };
 }

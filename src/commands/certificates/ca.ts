@@ -1,4 +1,4 @@
-import { opensslCommand, RANDOM_STATE, NOT_IN_OPENSSL_3_0 } from '../steps/common.ts';
+import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { expiryStep, markingStep, reportStatus } from './ca/entries.ts';
 import { CA_FLAGS } from './ca/flags.ts';
 import { crlStep } from './ca/gencrl.ts';
@@ -13,7 +13,6 @@ export const ca = opensslCommand({
     "it does not read Netscape's SPKAC": ['spkac'],
     'it does not change the string types of a request': ['msie_hack'],
     'none of its signature schemes takes a verification option': ['vfyopt'],
-    [NOT_IN_OPENSSL_3_0]: ['not_before', 'not_after'],
   },
   examples: [
     'ca -config ca.cnf -batch -notext -in request.pem -out certificate.pem',

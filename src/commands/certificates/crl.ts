@@ -25,6 +25,7 @@ import {
 import { TRUST } from '../steps/certificates/trust-flags.ts';
 import { loadStore } from '../steps/certificates/trust.ts';
 import { opensslCommand } from '../steps/common.ts';
+import { compatOf } from '../steps/compat.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -93,7 +94,10 @@ export const crl = opensslCommand({
     for (const field of [...new Set(fields.toReversed())].reverse())
       printed.addUntrustedText(asByteString(fieldText(field, written, style)));
     if (options.text)
-      for (const chunk of (await import('../../x509/text/items.ts')).crlText(written, style))
+      for (const chunk of (await import('../../x509/text/items.ts')).crlText(written, {
+        ...style,
+        layout: compatOf(context).textLayout,
+      }))
         output.addUntrustedText(asByteString(chunk));
     if (!options.noout) output.addItem('crl', 'X509 CRL', written.bytes);
     return printed.commit(0, [output]);
@@ -121,7 +125,8 @@ async function requireTrustedSignature(
   const keys = issuers.flatMap(({ keyInfo }) => orUndefined(() => decodeSpki(keyInfo)) ?? []);
   // If no issuer has a usable key, decoding again throws the first issuer's error, which explains the failure.
   const candidates = keys.length > 0 ? keys : issuers.map(({ keyInfo }) => decodeSpki(keyInfo));
-  if (!candidates.some((key) => isSignedBy(list, key)))
+  const verdicts = await Promise.all(candidates.map((key) => isSignedBy(list, key)));
+  if (!verdicts.includes(true))
     throw new TslError('invalid-key', "CRL verify failure: its signature was not made by its issuer's key");
   context.notify('verify OK');
   return list;

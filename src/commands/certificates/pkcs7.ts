@@ -2,9 +2,11 @@ import { asByteString } from '../../base/byte-string.ts';
 import { decodeBundle, withDefiniteLengths, type Bundle } from '../../cms/bundle.ts';
 import { contentInfoOf } from '../../cms/message.ts';
 import { armor } from '../../codecs/pem/armor.ts';
-import { nameLine, ONE_LINE, SLASHES } from '../../x509/names/distinguished-text.ts';
-import { ITEM_FILES } from '../steps/certificates/load.ts';
+import { nameLine, SLASHES } from '../../x509/names/distinguished-text.ts';
+import type { Context } from '../command.ts';
+import { ITEM_FILES, nameStyle } from '../steps/certificates/load.ts';
 import { opensslCommand } from '../steps/common.ts';
+import { compatOf } from '../steps/compat.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { firstOfKinds, DETECT_FORMAT, loadItems, type ItemQuery } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -34,7 +36,7 @@ export const pkcs7 = opensslCommand({
     const load = <T>(decode: (der: Buffer) => T): Promise<T> =>
       loadItems(options, PKCS7, new Passphrases({}, context), context, ([item]) => decode(contentInfoOf(item)));
 
-    if (options.print_certs) await addContents(await load(decodeBundle), options, output);
+    if (options.print_certs) await addContents(await load(decodeBundle), options, output, context);
     else {
       const bytes = await load(withDefiniteLengths);
       if (!options.noout) output.addItem('pkcs7', 'PKCS7', bytes);
@@ -46,9 +48,12 @@ export const pkcs7 = opensslCommand({
 /** Adds the certificates and CRLs of a bundle to the output, for -print_certs. */
 async function addContents(
   { certificates, crls }: Bundle,
-  { text, noout }: { readonly text?: boolean; readonly noout?: boolean },
+  { text, noout, quiet }: Partial<Record<'text' | 'noout' | 'quiet', boolean>>,
   output: Output,
+  context: Context,
 ): Promise<void> {
+  const { textLayout: layout, quietOmitsNames } = compatOf(context);
+  const names = nameStyle({}, context);
   const add = (heading: Iterable<string>, kind: 'certificate' | 'crl', label: string, bytes: Buffer): void => {
     for (const chunk of heading) output.addUntrustedText(asByteString(chunk));
     if (!noout) output.addEncoded(armor({ label, bytes }), [kind]);
@@ -57,8 +62,10 @@ async function addContents(
   const printers = text || crls.length > 0 ? await import('../../x509/text/items.ts') : undefined;
   for (const certificate of certificates) {
     const { subject, issuer, bytes } = certificate;
-    const fullText = text ? printers?.certificateText(certificate, { names: SLASHES }) : undefined;
-    add([fullText ?? nameLine('subject=', subject) + nameLine('issuer=', issuer)], 'certificate', 'CERTIFICATE', bytes);
+    const fullText = text ? printers?.certificateText(certificate, { names: SLASHES, layout }) : undefined;
+    const nameLines =
+      quiet && quietOmitsNames ? '' : nameLine('subject=', subject, names) + nameLine('issuer=', issuer, names);
+    add([fullText ?? nameLines], 'certificate', 'CERTIFICATE', bytes);
   }
-  for (const crl of crls) add(printers?.crlText(crl, { names: ONE_LINE }) ?? [], 'crl', 'X509 CRL', crl.bytes);
+  for (const crl of crls) add(printers?.crlText(crl, { names, layout }) ?? [], 'crl', 'X509 CRL', crl.bytes);
 }

@@ -3,7 +3,8 @@ import { isRequest } from '../../x509/request.ts';
 import { requireSelfSignature } from '../../x509/signature-check.ts';
 import { certificateText, parseTextOptions, requestText } from '../../x509/text/items.ts';
 import { modulusOf, nameStyle, publicKeyPem } from '../steps/certificates/load.ts';
-import { opensslCommand, RANDOM_STATE, NOT_IN_OPENSSL_3_0 } from '../steps/common.ts';
+import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
+import { compatOf } from '../steps/compat.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Output } from '../steps/save.ts';
 import { REQ_FLAGS } from './req/flags.ts';
@@ -11,12 +12,13 @@ import { startReq } from './req/load.ts';
 import { BAD_SIGNATURE, certifyRequest, makeNew, readRequest } from './req/modes.ts';
 import { ReqOutputs } from './req/outputs.ts';
 
+const GOOD_SIGNATURE = 'Certificate request self-signature verify OK';
+
 export const req = opensslCommand({
   flags: { ...REQ_FLAGS, ...RANDOM_STATE },
   refused: {
     'none of its signature schemes takes a verification option': ['vfyopt'],
     'it makes no key on a token': ['keygen_engine'],
-    [NOT_IN_OPENSSL_3_0]: ['not_before', 'not_after', 'cipher'],
   },
   examples: [
     'req -new -key key.pem -subj /CN=example.org -addext subjectAltName=DNS:example.org -out request.pem',
@@ -26,15 +28,17 @@ export const req = opensslCommand({
 
   async run(options, context) {
     const output = new Output(options, context, PEM_OR_DER).requireWritable();
-    const textOptions = { names: nameStyle(options, context), ...parseTextOptions(options.reqopt) };
+    const { textLayout: layout, reqVerifyStream } = compatOf(context);
+    const textOptions = { names: nameStyle(options, context), layout, ...parseTextOptions(options.reqopt) };
     const run = await startReq(options, context);
     const outputs = new ReqOutputs(output, run);
     const mode = run.isNew ? makeNew : run.makesCertificate ? certifyRequest : readRequest;
     const result = await mode(run, outputs);
 
     if (options.verify && isRequest(result)) {
-      requireSelfSignature(result, BAD_SIGNATURE);
-      context.warn('Certificate request self-signature verify OK');
+      await requireSelfSignature(result, BAD_SIGNATURE);
+      if (reqVerifyStream === 'stderr') context.warn(GOOD_SIGNATURE);
+      else context.stdout.write(Buffer.from(`${GOOD_SIGNATURE}\n`));
     }
     if (options.pubkey) output.addText(publicKeyPem(result));
     if (options.text)

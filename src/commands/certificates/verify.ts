@@ -7,7 +7,7 @@ import { readItems } from '../../reading/items.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import { certificateIn } from '../../x509/items.ts';
 import { nameText, type NameStyle } from '../../x509/names/distinguished-text.ts';
-import { FAULTS } from '../../x509/path/failures.ts';
+import { FAULTS, unsupportedCause } from '../../x509/path/failures.ts';
 import { looksSelfSigned, mayHaveIssued } from '../../x509/path/issuer-match.ts';
 import { verifyCertificate, type VerifyOptions, type VerifyResult } from '../../x509/path/validate.ts';
 import type { Context } from '../command.ts';
@@ -93,6 +93,7 @@ async function verifyFile(
       context.warn(`error ${FAULTS[fault][0]} at ${depth} depth lookup: ${FAULTS[fault][1]}`);
     }
     context.warn(`error ${shown(file ?? 'stdin')}: verification failed`);
+    for (const cause of result.failures.map(unsupportedCause)) if (cause) context.warn(`hint: ${cause}`);
     if (await holdsMissingIssuer(bytes, result).catch(ignoreTslError))
       context.warn(
         `hint: only the first certificate of a file is checked, and the missing issuer is further down; add -untrusted ${shown(file ?? 'FILE')}`,

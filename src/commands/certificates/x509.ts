@@ -5,7 +5,8 @@ import type { Certificate } from '../../x509/certificate.ts';
 import { withBadSignature } from '../../x509/signed.ts';
 import { anyGiven } from '../command.ts';
 import { loadCertificate } from '../steps/certificates/load.ts';
-import { opensslCommand, RANDOM_STATE, NOT_IN_OPENSSL_3_0 } from '../steps/common.ts';
+import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
+import { compatOf } from '../steps/compat.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -18,7 +19,7 @@ export const x509 = opensslCommand({
   refused: {
     'none of its signature schemes takes a verification option': ['vfyopt'],
     'it writes no C source': ['C'],
-    [NOT_IN_OPENSSL_3_0]: ['not_before', 'not_after', 'set_issuer', 'set_subject', 'multi'],
+    'it follows OpenSSL 3.0 and 3.5, which lack it': ['multi'],
   },
   examples: [
     'x509 -in certificate.pem -noout -subject -dates',
@@ -30,9 +31,19 @@ export const x509 = opensslCommand({
     const output = new Output(options, context, PEM_OR_DER);
     const passphrases = new Passphrases(options, context);
     const signs = anyGiven(options, 'req', 'new', 'x509toreq', 'key', 'signkey', 'CA');
-    const flagNeedingSignature = (['subj', 'set_serial', 'force_pubkey', 'clrext', 'extfile'] as const).find(
-      (flag) => options[flag] !== undefined,
-    );
+    const flagNeedingSignature = (
+      [
+        'subj',
+        'set_subject',
+        'set_issuer',
+        'not_before',
+        'not_after',
+        'set_serial',
+        'force_pubkey',
+        'clrext',
+        'extfile',
+      ] as const
+    ).find((flag) => options[flag] !== undefined);
     if (flagNeedingSignature && !signs)
       throw usageError(
         `with -${flagNeedingSignature} the certificate has to be signed again`,
@@ -49,7 +60,8 @@ export const x509 = opensslCommand({
     await printFields(!signs ? onlyNamedExtensions(certificate, options) : certificate, options, output, context);
     if (options.checkend !== undefined)
       return output.commit(checkExpiry(certificate, options.checkend, output), others);
-    await printChecks(certificate, options, output, context);
+    const status = (await printChecks(certificate, options, output, context)) ? 0 : compatOf(context).mismatchStatus;
+    if (status !== 0) return output.commit(status, others);
 
     if (!anyGiven(options, 'noout', 'nocert', 'x509toreq')) {
       const bytes = options.badsig ? withBadSignature(certificate.bytes) : certificate.bytes;

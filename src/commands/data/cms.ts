@@ -12,6 +12,8 @@ export const cms = opensslCommand({
       'digest_create', 'digest_verify', 'compress', 'uncompress', 'data_create', 'data_out',
       'EncryptedData_encrypt', 'EncryptedData_decrypt',
     ],
+    'it signs content, and no precomputed hash': ['digest'],
+    'certificates are named by -signer, -recip and the operands': ['cert'],
     'it has no signed receipts': [
       'sign_receipt', 'verify_receipt', 'rctform', 'receipt_request_all', 'receipt_request_first',
       'receipt_request_from', 'receipt_request_to', 'receipt_request_print',

@@ -5,9 +5,16 @@ import { hexPairs, printable } from '../../base/display.ts';
 import { describeError, TslError, usageError } from '../../base/errors.ts';
 import { MiB } from '../../base/limits.ts';
 import { tryParseHex, parseChoice, parseCount, Settings } from '../../base/values.ts';
-import { DIGEST_NAMES, digestNamed, findDigest, isExtendable, type Digest } from '../../digests/table.ts';
+import {
+  DIGEST_NAMES,
+  digestNamed,
+  findDigest,
+  isExtendable,
+  KECCAK_DIGESTS,
+  type Digest,
+} from '../../digests/table.ts';
 import { readInput, withInput } from '../../io/input.ts';
-import type { Key } from '../../keys/model.ts';
+import { isPostQuantum, type Key } from '../../keys/model.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
 import { signatureScheme } from '../../operations/signatures/choice.ts';
 import { signsWithDigest } from '../../operations/signatures/key-types.ts';
@@ -15,6 +22,7 @@ import { signer, verifier, type Accumulator } from '../../operations/signatures/
 import { secretArgument } from '../../passphrase/sources.ts';
 import type { Command, Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
+import { compatOf } from '../steps/compat.ts';
 import { KEY_INPUT, PRIVATE_OUTPUT } from '../steps/flags.ts';
 import { forbidOverwrite } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
@@ -28,7 +36,10 @@ const LONGEST_XOF = MiB;
 const FLAGS = {
   digest: {
     value: 'digest',
-    family: { names: () => [...DIGEST_NAMES, 'dss1'], includes: (name: string) => findDigest(name) !== undefined },
+    family: {
+      names: () => [...DIGEST_NAMES, ...KECCAK_DIGESTS.map(({ id }) => id), 'dss1'],
+      includes: (name: string) => findDigest(name) !== undefined,
+    },
     help: 'the digest, named as a flag: -sha256 (the default), -sha1, -md5, ...',
   },
   list: { help: 'list the digests' },
@@ -92,18 +103,18 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
     output.addText(`Supported digests:\n${DIGEST_NAMES.map((name) => `-${name}\n`).join('')}`);
     return output.commit();
   }
-  const digest = options.digest === undefined ? undefined : digestNamed(options.digest);
+  const digest = options.digest === undefined ? undefined : chosenDigest(options.digest, keyPath !== undefined);
   checkCombination(options, digest, files);
   const input = { in: keyPath, inform: options.keyform, engine: options.engine };
   const want = options.sign !== undefined ? 'private' : options.verify !== undefined ? 'public' : 'either';
   const key =
     keyPath === undefined ? undefined : await loadKey(input, want, new Passphrases(options, context), context);
 
-  if (key && !signsWithDigest(key))
+  if (key && !signsWithDigest(key) && (digest ?? !(isPostQuantum(key) || compatOf(context).dgstSignsWithEddsa)))
     throw new TslError(
       'unsupported',
       `${describeKey(key)} cannot sign a digest`,
-      'dgst signs with RSA, DSA and EC keys',
+      'pkeyutl -sign signs a whole message with it',
     );
   if (key && options.signature !== undefined) {
     const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), 'verify');
@@ -112,16 +123,16 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
       0,
       key.type === 'rsa' ? byteLength(key.n) : undefined,
     );
-    const verified = processInput(files[0], verifier(key, scheme, signature), context);
+    const verified = await processInput(files[0], verifier(key, scheme, signature), context);
     output.addText(verified ? 'Verified OK\n' : 'Verification failure\n');
     return output.commit(verified ? 0 : 1);
   }
 
-  const method = key ? signingMethod(key, digest, options) : hashingMethod(digest, options, context);
+  const method = key ? signingMethod(key, digest, options, context) : await hashingMethod(digest, options, context);
   let failed = false;
   for (const file of files.length > 0 ? files : [undefined]) {
     try {
-      const result = processInput(file, method.start(), context);
+      const result = await processInput(file, method.start(), context);
       const isBinary = options.binary ?? (key !== undefined && !options.hex);
       if (isBinary) output.addBytes(toByteString(result));
       else output.addText(resultLine(result, method, file, options, output));
@@ -133,6 +144,11 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
     }
   }
   return output.commit(failed ? 1 : 0);
+}
+
+/** Keccak serves for hashing and for an HMAC, but not for a signature. */
+function chosenDigest(name: string, usesKey: boolean): Digest {
+  return (usesKey ? undefined : findDigest(name)) ?? digestNamed(name);
 }
 
 function checkCombination(options: DgstOptions, digest: Digest | undefined, files: readonly string[]): void {
@@ -159,27 +175,28 @@ function digestLabel({ name, id }: Digest, { digest }: DgstOptions): string {
   return digest === undefined || /rsa/i.test(digest) ? id.toUpperCase() : name;
 }
 
-function signingMethod(key: Key, digest: Digest | undefined, options: DgstOptions): Method {
-  const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), 'sign');
-  const used = scheme.digest ?? digestNamed('sha256');
-  return {
-    name: digestLabel(used, { digest: options.digest ?? used.id }),
-    keyType: algorithmName(key),
-    start: () => signer(key, scheme),
-  };
+function signingMethod(key: Key, digest: Digest | undefined, options: DgstOptions, context: Context): Method {
+  const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), compatOf(context));
+  const { digest: used } = scheme;
+  const start = (): Accumulator<Buffer> => signer(key, scheme);
+  if (!used) return { name: algorithmName(key).replace('Ed', 'ED'), start };
+  return { name: digestLabel(used, { digest: options.digest ?? used.id }), keyType: algorithmName(key), start };
 }
 
-function hashingMethod(chosen: Digest | undefined, options: DgstOptions, context: Context): Method {
+async function hashingMethod(chosen: Digest | undefined, options: DgstOptions, context: Context): Promise<Method> {
   const digest = chosen ?? digestNamed('sha256');
   const key = macKey(options, context);
   const outputLength = parseCount(options.xoflen, '-xoflen') ?? digest.length;
   if (outputLength > LONGEST_XOF) throw usageError(`the value of -xoflen must be at most ${LONGEST_XOF}`);
+  const keccak = KECCAK_DIGESTS.includes(digest) ? await import('../../digests/keccak.ts') : undefined;
   return {
     name: digestLabel(digest, options),
     keyType: key && 'HMAC',
     start() {
-      const hash = key ? createHmac(digest.id, key) : createHash(digest.id, { outputLength });
-      return { update: (chunk) => void hash.update(chunk), finish: () => hash.digest() };
+      const hash =
+        keccak?.startKeccak(digest, key) ??
+        (key ? createHmac(digest.id, key) : createHash(digest.id, { outputLength }));
+      return { update: (chunk) => void hash.update(chunk), finish: () => Buffer.from(hash.digest()) };
     },
   };
 }
@@ -197,7 +214,7 @@ function macKey({ hmac, mac, macopt }: DgstOptions, context: Context): Buffer | 
   return key;
 }
 
-function processInput<T>(path: string | undefined, accumulator: Accumulator<T>, context: Context): T {
+async function processInput<T>(path: string | undefined, accumulator: Accumulator<T>, context: Context): Promise<T> {
   forbidOverwrite(path, context);
   return withInput(path, context, (source) => {
     const buffer = Buffer.allocUnsafe(CHUNK);

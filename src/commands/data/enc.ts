@@ -2,7 +2,7 @@ import { parseCount } from '../../base/values.ts';
 import { dataCipherNamed } from '../../ciphers/table.ts';
 import { openInput } from '../../io/input.ts';
 import { anyGiven, type Command, type Context } from '../command.ts';
-import { opensslCommand, NOT_IN_OPENSSL_3_0 } from '../steps/common.ts';
+import { opensslCommand } from '../steps/common.ts';
 import { Channel } from './enc/channel.ts';
 import { FLAGS, type EncOptions } from './enc/flags.ts';
 
@@ -26,7 +26,7 @@ export function encodingCommand(name: 'enc' | 'base64', preset?: string): Comman
     refused: {
       'it has no debugging output': ['debug'],
       'it does not compress': ['z'],
-      [NOT_IN_OPENSSL_3_0]: ['saltlen', 'skeyopt', 'skeymgmt'],
+      'it takes keys only as bytes': ['skeyopt', 'skeymgmt'],
     },
     examples: EXAMPLES[name],
     run: (options, context) =>

@@ -1,5 +1,5 @@
 import { TslError, usageError } from '../../base/errors.ts';
-import { enforceLimit, LIMITS, MiB } from '../../base/limits.ts';
+import { MiB } from '../../base/limits.ts';
 import { DIGEST_NAMES } from '../../digests/table.ts';
 import { streamInput } from '../../io/input.ts';
 import type { Key, RsaKey } from '../../keys/model.ts';
@@ -10,8 +10,9 @@ import { signsWithDigest } from '../../operations/signatures/key-types.ts';
 import { signer, verifier, type Accumulator } from '../../operations/signatures/message.ts';
 import { signHash, verifyHash } from '../../operations/signatures/precomputed-hash.ts';
 import { rsaRecover } from '../../operations/signatures/rsa.ts';
-import type { Context, Flags, Options } from '../command.ts';
-import { opensslCommand, NOT_IN_OPENSSL_3_0 } from '../steps/common.ts';
+import { anyGiven, type Context, type Flags, type Options } from '../command.ts';
+import { opensslCommand } from '../steps/common.ts';
+import { compatOf } from '../steps/compat.ts';
 import { KEY_INPUT } from '../steps/flags.ts';
 import { forbidOverwrite, readProtected } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
@@ -36,7 +37,10 @@ const FLAGS = {
   encrypt: { group: 'operation', help: 'encrypt a short input with an RSA key' },
   decrypt: { group: 'operation', help: 'decrypt with an RSA key' },
   derive: { group: 'operation', help: 'derive the secret shared with -peerkey, by ECDH, X25519 or X448' },
-  rawin: { help: 'the input is the message, and not its digest; Ed25519 and Ed448 need this' },
+  encap: { group: 'operation', help: 'make a secret for the holder of an ML-KEM key, and write its ciphertext' },
+  decap: { group: 'operation', help: 'recover the secret from such a ciphertext' },
+  secret: { value: 'file', help: 'where the secret of -encap or -decap goes' },
+  rawin: { help: 'the input is the message, and not its digest; -digest and keys that take no digest imply this' },
   digest: { value: 'name', choices: DIGEST_NAMES, help: 'the digest for -rawin (default: sha256)' },
   sigfile: { value: 'file', help: 'the signature to verify' },
   peerkey: { value: 'file', help: "the other party's public key" },
@@ -44,7 +48,7 @@ const FLAGS = {
   pkeyopt: {
     value: 'name:value',
     repeats: true,
-    help: 'digest, rsa_padding_mode (pkcs1, oaep, pss or none), rsa_pss_saltlen, rsa_mgf1_md, rsa_oaep_md, rsa_oaep_label or ecdh_cofactor_mode',
+    help: 'digest, rsa_padding_mode (pkcs1, oaep, pss or none), rsa_pss_saltlen, rsa_mgf1_md, rsa_oaep_md, rsa_oaep_label, ecdh_cofactor_mode, context-string or deterministic',
   },
   ...KEY_AND_DATA,
 } as const satisfies Flags;
@@ -56,19 +60,20 @@ export const pkeyutl = opensslCommand({
   refused: {
     'it works with keys, and has no key derivation functions': ['kdf', 'kdflen', 'pkeyopt_passin'],
     'its algorithms take no configuration, and run in no engine': ['config', 'engine_impl'],
-    [NOT_IN_OPENSSL_3_0]: ['encap', 'decap', 'secret', 'kemop'],
+    'it encapsulates with ML-KEM, which has one operation': ['kemop'],
   },
   examples: [
     'pkeyutl -sign -rawin -inkey key.pem -in file -out file.sig',
     'pkeyutl -verify -rawin -pubin -inkey public.pem -in file -sigfile file.sig',
     'pkeyutl -encrypt -pubin -inkey public.pem -pkeyopt rsa_padding_mode:oaep -in secret -out secret.enc',
     'pkeyutl -derive -inkey key.pem -peerkey peer.pem -out secret',
+    'pkeyutl -encap -pubin -inkey ml-kem-public.pem -out ciphertext -secret secret',
   ],
 
   async run(options, context) {
     checkCombination(options);
-    const isPublic = options.verify ?? options.verifyrecover ?? options.encrypt;
-    const key = await loadInkey(options, !isPublic, context);
+    const key = await loadInkey(options, !anyGiven(options, 'verify', 'verifyrecover', 'encrypt', 'encap'), context);
+    if (anyGiven(options, 'encap', 'decap')) return (await import('./pkeyutl/kem.ts')).runKem(key, options, context);
     if (!options.verify) {
       const isSecret = options.decrypt ?? options.derive ?? false;
       return writeResult(await compute(key, options, context), isSecret, options, context);
@@ -81,15 +86,15 @@ export const pkeyutl = opensslCommand({
 });
 
 function checkCombination(options: PkeyutlOptions): void {
-  const { rawin, verify, derive, sigfile, peerkey } = options;
-  if (rawin && (options.verifyrecover ?? options.encrypt ?? options.decrypt ?? derive))
-    throw usageError('only -sign and -verify take -rawin');
-  if (rawin && options.rev) throw usageError('the flag -rev cannot be used with -rawin');
-  if (!rawin && options.digest !== undefined)
-    throw usageError('the flag -digest needs -rawin; a precomputed hash is named by -pkeyopt digest:NAME');
+  const { verify, derive, sigfile, peerkey } = options;
+  const readsMessage = anyGiven(options, 'rawin', 'digest');
+  if (readsMessage && anyGiven(options, 'verifyrecover', 'encrypt', 'decrypt', 'derive', 'encap', 'decap'))
+    throw usageError('only -sign and -verify take -rawin and -digest');
+  if (options.secret !== undefined && !anyGiven(options, 'encap', 'decap'))
+    throw usageError('only -encap and -decap take -secret');
   if ((verify ?? false) !== (sigfile !== undefined)) throw usageError('to verify, give -verify together with -sigfile');
   if ((derive ?? false) !== (peerkey !== undefined)) throw usageError('to derive, give -derive together with -peerkey');
-  requireOneStandardInput([options.inkey, sigfile, derive ? peerkey : (options.in ?? '-')]);
+  requireOneStandardInput([options.inkey, sigfile, derive || options.encap ? peerkey : (options.in ?? '-')]);
 }
 
 async function compute(key: Key, options: PkeyutlOptions, context: Context): Promise<Buffer> {
@@ -109,16 +114,26 @@ async function compute(key: Key, options: PkeyutlOptions, context: Context): Pro
     const signed = rsaRecover(rsa, hashScheme(rsa, options, 'verify'), readData(options, context));
     return signed ?? throwOperationError('Public Key', false);
   }
-  return options.rawin
-    ? processMessage(key, signer(key, messageScheme(key, options, 'sign')), options, context)
-    : signHash(key, hashScheme(key, options, 'sign'), readDigest(options, context));
+  return isOverMessage(key, options)
+    ? processMessage(signer(key, messageScheme(key, options, compatOf(context))), options, context)
+    : signHash(key, hashScheme(key, options, compatOf(context)), readDigest(options, context));
 }
 
 function verify(key: Key, options: PkeyutlOptions, context: Context): Promise<boolean> {
   const signature = readProtected(options.sigfile, context);
-  return options.rawin
-    ? processMessage(key, verifier(key, messageScheme(key, options, 'verify'), signature), options, context)
+  return isOverMessage(key, options)
+    ? processMessage(verifier(key, messageScheme(key, options, 'verify'), signature), options, context)
     : verifyHash(key, hashScheme(key, options, 'verify'), readDigest(options, context), signature);
+}
+
+/**
+ * Reports whether the input of a signature is the message. As in OpenSSL 3.5, -rawin is implied where nothing else
+ * fits.
+ */
+function isOverMessage(key: Key, options: PkeyutlOptions): boolean {
+  const isMessage = anyGiven(options, 'rawin', 'digest') || !signsWithDigest(key);
+  if (isMessage && options.rev) throw usageError('the flag -rev cannot be used with -rawin');
+  return isMessage;
 }
 
 function requireRsaKey(key: Key, purpose: string): RsaKey {
@@ -137,19 +152,8 @@ function readDigest(options: PkeyutlOptions, context: Context): Buffer {
   throw usageError('the input data looks too long to be a hash', hint);
 }
 
-async function processMessage<T>(
-  key: Key,
-  work: Accumulator<T>,
-  options: PkeyutlOptions,
-  context: Context,
-): Promise<T> {
+async function processMessage<T>(work: Accumulator<T>, options: PkeyutlOptions, context: Context): Promise<T> {
   forbidOverwrite(options.in, context);
-  let length = 0;
-  for await (const chunk of streamInput(options.in, context, MiB / 4)) {
-    length += chunk.length;
-    // The length is limited for EdDSA, which holds the whole message in memory.
-    if (!signsWithDigest(key)) enforceLimit(length / MiB, LIMITS.eddsaBytes / MiB, 'MiB in a message for EdDSA');
-    work.update(chunk);
-  }
+  for await (const chunk of streamInput(options.in, context, MiB / 4)) work.update(chunk);
   return work.finish();
 }

@@ -72,7 +72,7 @@ export const genpkey = opensslCommand({
       return (await import('./genpkey/dh.ts')).writeDhParameters(settings, options, output, context);
     let recipe: Recipe;
     if (paramfile !== undefined && algorithm === undefined)
-      recipe = keyRecipeFrom(await loadParameters({ in: paramfile }, undefined, context));
+      recipe = keyRecipeFrom(await loadParameters({ in: paramfile }, undefined, context), settings);
     else if (algorithm !== undefined && paramfile === undefined)
       recipe = (genparam ? parametersRecipe : keyRecipe)(algorithm, settings);
     else throw usageError('give either -algorithm or -paramfile');

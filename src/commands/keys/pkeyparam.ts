@@ -1,9 +1,18 @@
+import { decodeDhParameters, encodeDhParameters } from '../../codecs/der/dh.ts';
+import { checkDhParameters } from '../../keys/checks/dh.ts';
 import { checkDsaParameters } from '../../keys/checks/dsa.ts';
+import { dhText, type DhParameters } from '../../keys/dh.ts';
+import type { Parameters } from '../../keys/model.ts';
 import { parametersText } from '../../keys/text/table.ts';
+import type { Item } from '../../reading/items.ts';
+import { ACCEPTED_KINDS, parametersIn } from '../../reading/keys.ts';
+import type { Context } from '../command.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_FILES, PRINTING } from '../steps/flags.ts';
+import { forbidOverwrite } from '../steps/inputs.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
-import { loadParameters } from '../steps/load.ts';
+import { firstOfKinds, loadItems, type InputOptions } from '../steps/load.ts';
+import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
 export const pkeyparam = opensslCommand({
@@ -12,15 +21,42 @@ export const pkeyparam = opensslCommand({
 
   async run(options, context) {
     const output = new Output(options, context);
-    const parameters = await loadParameters(options, undefined, context);
+    const parameters = await loadAnyParameters(options, context);
 
     if (options.check) {
-      // The decoder has already matched explicit EC parameters to a named curve, and rejected any that match none.
-      if (parameters.type === 'dsa') requireNoFailures(await checkDsaParameters(parameters), 'Parameters are invalid');
+      requireNoFailures(await failuresOf(parameters), 'Parameters are invalid');
       output.addText('Parameters are valid\n');
     }
-    if (!options.noout) output.addParameters(parameters);
-    if (options.text) output.addText(parametersText(parameters));
+    if ('type' in parameters) {
+      if (!options.noout) output.addParameters(parameters);
+      if (options.text) output.addText(parametersText(parameters));
+    } else {
+      const { label, bytes } = encodeDhParameters(parameters);
+      if (!options.noout) output.addItem('dh', label, bytes);
+      if (options.text) output.addText(dhText(parameters));
+    }
     return output.commit();
   },
 });
+
+function loadAnyParameters(options: InputOptions, context: Context): Promise<Parameters | DhParameters> {
+  const query = { what: 'key parameters', read: firstOfKinds('parameters', 'dh', ...ACCEPTED_KINDS.parameters) };
+  return loadItems<Item, Parameters | DhParameters>(
+    options,
+    query,
+    new Passphrases({}, context),
+    context,
+    ([item], readOptions) => {
+      if (item.kind === 'dh') return decodeDhParameters(item.der);
+      // The parameters of a key are no conversion of it, and must not replace it.
+      if (item.kind !== 'parameters') forbidOverwrite(options.in, context);
+      return parametersIn(item, readOptions);
+    },
+  );
+}
+
+async function failuresOf(parameters: Parameters | DhParameters): Promise<string[]> {
+  if (!('type' in parameters)) return checkDhParameters(parameters);
+  // The decoder has already matched explicit EC parameters to a named curve, and rejected any that match none.
+  return parameters.type === 'dsa' ? checkDsaParameters(parameters) : [];
+}

@@ -9,6 +9,7 @@ import { withInput } from '../../io/input.ts';
 import { writeOutput } from '../../io/output.ts';
 import { defineCommand, type Command, type Context, type Flags, type Options } from '../command.ts';
 import { compatOf } from './compat.ts';
+import { keyFormsOf, PROVIDER_PARAMETER } from './keys/forms.ts';
 
 const BUILT_IN_PROVIDERS = ['default', 'legacy', 'base'];
 const WRITERAND_BYTES = 1024;
@@ -18,11 +19,9 @@ const COMMON = {
   engine: { value: 'id', choices: [...ENGINES.keys()], help: 'the engine that holds the key' },
   legacy: { help: 'accepted: legacy algorithms are always available' },
   provider: { value: 'name', repeats: true, choices: BUILT_IN_PROVIDERS, help: 'accepted: these are built in' },
+  provparam: PROVIDER_PARAMETER,
   propquery: { value: 'query', help: 'accepted: each algorithm has one implementation' },
 } as const satisfies Flags;
-
-/** tsl gives this reason when it refuses a flag that was added after OpenSSL 3.0. */
-export const NOT_IN_OPENSSL_3_0 = 'it follows OpenSSL 3.0, which lacks it';
 
 export const RANDOM_STATE = {
   rand: { value: 'files', repeats: true, help: "files that must be readable; randomness is always the system's" },
@@ -43,7 +42,7 @@ export function opensslCommand<const F extends Flags>(
     ...command,
     // A command's own flags come first in help, and override any common flag of the same name.
     flags: { ...command.flags, ...COMMON, ...command.flags },
-    refused: { ...command.refused, 'its algorithms are built in': ['provider-path', 'provparam'] },
+    refused: { ...command.refused, 'its algorithms are built in': ['provider-path'] },
     async run(options, context, operands) {
       const { writerand }: CommonOptions = options;
       checkCommonOptions(options, context);
@@ -60,6 +59,7 @@ function checkCommonOptions(
   context: Context,
 ): void {
   compatOf(context);
+  keyFormsOf(context);
   const unknownProvider = provider.find((name) => !BUILT_IN_PROVIDERS.includes(name));
   if (unknownProvider !== undefined) {
     throw new TslError(

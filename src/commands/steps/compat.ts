@@ -1,26 +1,95 @@
-/** The defaults on which the manuals and OpenSSL 3 disagree. TSL_COMPAT selects one set of them. */
+/** The behaviour on which the manuals, OpenSSL 3.0 and OpenSSL 3.5 disagree. TSL_COMPAT selects one row of it. */
 import { quoted } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import type { Host } from '../../io/host.ts';
 
 interface Compat {
+  /** Under the name `openssl`, `version` prints this version. */
+  readonly version: '3.0' | '3.5';
   /** The `rsa` command writes a private key in this structure. */
   readonly rsa: 'traditional' | 'pkcs8';
   /** `genrsa`, `gendsa` and `dsaparam -genkey` write a new private key in this structure. */
   readonly generated: 'traditional' | 'pkcs8';
-  /** PBKDF2 uses this many iterations for a new PKCS#8 file. */
+  /** PBKDF2 uses this many iterations for a new PKCS#8 file, and a salt of this length. */
   readonly iterations: number;
   readonly saltLength: number;
+  /** PBES2 within a new PKCS#12 file uses a salt of this length. */
+  readonly pkcs12SaltLength: number;
+  /** A new RSA-PSS signature has this rsa_pss_saltlen. */
+  readonly pssSaltLength: 'auto' | 'auto-digestmax';
+  /** `cms` and `smime` encrypt with this cipher. */
+  readonly messageCipher: string;
+  /** Names are printed as if -nameopt had these options. */
+  readonly nameOptions: string;
+  /** `-text` lays out extensions as this version does. */
+  readonly textLayout: '3.0' | '3.5';
+  /** Every new certificate is of version 3 with key identifiers, or only one that has other extensions. */
+  readonly keyIdentifiers: 'always' | 'with extensions';
+  /** If true, `req` takes -extensions and -reqexts for the same flag. */
+  readonly hasOneExtensionsFlag: boolean;
+  /** `req -verify` reports its success on this stream. */
+  readonly reqVerifyStream: 'stdout' | 'stderr';
+  /** `x509` exits with this status if -checkhost, -checkemail or -checkip finds no match. */
+  readonly mismatchStatus: 0 | 1;
+  /** If true, `x509 -purpose` lists code signing. */
+  readonly listsCodeSigning: boolean;
+  /** If true, `x509 -days -1` makes a certificate that expires before it starts. */
+  readonly allowsNegativeDays: boolean;
+  /** If true, `pkcs7 -print_certs -quiet` leaves out the names. */
+  readonly quietOmitsNames: boolean;
+  readonly dgstSignsWithEddsa: boolean;
 }
 
 export const OPENSSL_ITERATIONS = 2048;
 export const OPENSSL_DERIVATION = { iterations: OPENSSL_ITERATIONS, saltLength: 8 };
 export const DEFAULT_DERIVATION = { iterations: 600_000, saltLength: 16 };
 
+const OPENSSL_3_0: Compat = {
+  version: '3.0',
+  rsa: 'pkcs8',
+  generated: 'pkcs8',
+  ...OPENSSL_DERIVATION,
+  pkcs12SaltLength: 8,
+  pssSaltLength: 'auto',
+  messageCipher: 'des3',
+  nameOptions: 'oneline',
+  textLayout: '3.0',
+  keyIdentifiers: 'with extensions',
+  hasOneExtensionsFlag: false,
+  reqVerifyStream: 'stderr',
+  mismatchStatus: 0,
+  listsCodeSigning: false,
+  allowsNegativeDays: true,
+  quietOmitsNames: false,
+  dgstSignsWithEddsa: false,
+};
+
+const OPENSSL_3_5: Compat = {
+  version: '3.5',
+  rsa: 'pkcs8',
+  generated: 'pkcs8',
+  iterations: OPENSSL_ITERATIONS,
+  saltLength: 16,
+  pkcs12SaltLength: 16,
+  pssSaltLength: 'auto-digestmax',
+  messageCipher: 'aes256',
+  nameOptions: 'sep_comma_plus_space,esc_ctrl,utf8,dump_nostr,dump_der',
+  textLayout: '3.5',
+  keyIdentifiers: 'always',
+  hasOneExtensionsFlag: true,
+  reqVerifyStream: 'stdout',
+  mismatchStatus: 1,
+  listsCodeSigning: true,
+  allowsNegativeDays: false,
+  quietOmitsNames: true,
+  dgstSignsWithEddsa: true,
+};
+
 const COMPAT_MODES = new Map<string, Compat>([
-  ['', { rsa: 'traditional', generated: 'pkcs8', ...DEFAULT_DERIVATION }],
-  ['1', { rsa: 'traditional', generated: 'traditional', ...OPENSSL_DERIVATION }],
-  ['3', { rsa: 'pkcs8', generated: 'pkcs8', ...OPENSSL_DERIVATION }],
+  ['', { ...OPENSSL_3_0, rsa: 'traditional', ...DEFAULT_DERIVATION }],
+  ['1', { ...OPENSSL_3_0, rsa: 'traditional', generated: 'traditional' }],
+  ['3', OPENSSL_3_0],
+  ['3.5', OPENSSL_3_5],
 ]);
 
 /**
@@ -30,6 +99,6 @@ const COMPAT_MODES = new Map<string, Compat>([
 export function compatOf({ env, program }: Host): Compat {
   const setting = env.TSL_COMPAT ?? '';
   const compat = COMPAT_MODES.get(setting === '' && program === 'openssl' ? '3' : setting);
-  if (!compat) throw usageError(`TSL_COMPAT must be 1, 3 or unset, not ${quoted(setting)}`);
+  if (!compat) throw usageError(`TSL_COMPAT must be 1, 3, 3.5 or unset, not ${quoted(setting)}`);
   return compat;
 }

@@ -20,6 +20,7 @@ import { requireWritable } from '../../io/destination.ts';
 import type { Context, LoadedFile, Options } from '../command.ts';
 import { compatOf } from './compat.ts';
 import { PEM_OR_DER, type KEY_OUTPUT, type PVK_LEVELS } from './flags.ts';
+import { keyFormsOf } from './keys/forms.ts';
 import type { Passphrases } from './passphrases.ts';
 import { parseFormat } from './values.ts';
 
@@ -143,6 +144,7 @@ export class Output {
       ...style,
       structure: options.traditional ? 'traditional' : style.structure,
       passphrase: () => passphrases.output(style.prompt),
+      forms: keyFormsOf(this.#context),
       sgc: options.sgckey,
       pvkLevel: options['pvk-none'] ? 'none' : options['pvk-weak'] ? 'weak' : 'strong',
     });

@@ -25,7 +25,8 @@ export function listCommand(catalog: Catalog): Command {
     refused: {
       'it lists only commands, ciphers, digests and types of key': `asymcipher-algorithms decoders disabled encoders
         engines kdf-algorithms kem-algorithms key-exchange-algorithms key-managers mac-algorithms objects providers
-        public-key-methods random-generators random-instances signature-algorithms store-loaders`.split(/\s+/),
+        public-key-methods random-generators random-instances signature-algorithms store-loaders all-algorithms
+        all-tls-groups skey-managers tls-groups tls-signature-algorithms tls1_2 tls1_3`.split(/\s+/),
       'each list has one form': ['select', 'verbose'],
       'tsl help COMMAND lists its flags': ['options'],
     },

@@ -6,6 +6,7 @@ import { STOCK_CONFIG } from '../../config/stock.ts';
 import { ioError } from '../../io/descriptors.ts';
 import { writeOutput } from '../../io/output.ts';
 import { anyGiven, defineCommand, type Context } from '../command.ts';
+import { compatOf } from '../steps/compat.ts';
 
 export const version = defineCommand({
   flags: {
@@ -17,11 +18,12 @@ export const version = defineCommand({
   examples: ['version'],
 
   async run(options, context) {
+    const { version: followed } = compatOf(context);
     // Other programs decide which flags to pass from the first two words of this line.
     const name =
       context.program === 'openssl'
-        ? `OpenSSL 3.0.0 (tsl ${manifest.version})`
-        : `tsl ${manifest.version} (follows OpenSSL 3.0)`;
+        ? `OpenSSL ${followed}.0 (tsl ${manifest.version})`
+        : `tsl ${manifest.version} (follows OpenSSL ${followed})`;
     // With -a alone, the versions are printed even if the configuration folder cannot be written.
     const folder = options.d
       ? await configFolder(context)

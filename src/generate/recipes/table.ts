@@ -6,6 +6,7 @@ import type { Key, KeyType, Parameters } from '../../keys/model.ts';
 import { DSA_GENERATOR, dsaKeyRecipe } from './dsa.ts';
 import { EC_GENERATOR, ecKeyRecipe } from './ec.ts';
 import { OKP_GENERATOR } from './okp.ts';
+import { postQuantumGenerator } from './post-quantum.ts';
 import type { KeyGenerator, Recipe } from './recipe.ts';
 import { RSA_GENERATOR } from './rsa.ts';
 
@@ -14,6 +15,9 @@ const GENERATORS: Readonly<Record<KeyType, KeyGenerator>> = {
   dsa: DSA_GENERATOR,
   ec: EC_GENERATOR,
   okp: OKP_GENERATOR,
+  'ml-dsa': postQuantumGenerator('ml-dsa'),
+  'ml-kem': postQuantumGenerator('ml-kem'),
+  'slh-dsa': postQuantumGenerator('slh-dsa'),
 };
 
 export const GENERATED_ALGORITHMS = Object.values(GENERATORS).flatMap(({ algorithms }) => algorithms);
@@ -23,7 +27,9 @@ export function findGenerator(name: string): readonly [algorithm: string, genera
   const wanted = name
     .toUpperCase()
     .replace(/^RSASSA-PSS$/, 'RSA-PSS')
-    .replace(/ENCRYPTION$/, '');
+    .replace(/ENCRYPTION$/, '')
+    .replace(/^ID-(?:ALG-)?(?=ML-|SLH-)/, '')
+    .replace(/^ML(DSA|KEM)(?=\d)/, 'ML-$1-');
   return Object.values(GENERATORS)
     .flatMap((generator) => generator.algorithms.map((algorithm) => [algorithm, generator] as const))
     .find(([algorithm]) => algorithm.toUpperCase() === wanted);
@@ -48,6 +54,6 @@ export function parametersRecipe(name: string, settings: Settings): Recipe<Param
 }
 
 /** Returns the recipe for a key that uses existing parameters. */
-export function keyRecipeFrom(parameters: Parameters): Recipe<Key> {
-  return parameters.type === 'dsa' ? dsaKeyRecipe(parameters) : ecKeyRecipe(parameters);
+export function keyRecipeFrom(parameters: Parameters, settings: Settings): Recipe<Key> {
+  return parameters.type === 'dsa' ? dsaKeyRecipe(parameters, settings) : ecKeyRecipe(parameters);
 }

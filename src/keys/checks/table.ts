@@ -3,6 +3,7 @@ import { isPrivate, type DsaKey, type Key, type KeyOf, type KeyType } from '../m
 import { DSA_CHECKS, dsaSizeRelation } from './dsa.ts';
 import { EC_CHECKS } from './ec.ts';
 import { OKP_CHECKS } from './okp.ts';
+import { POST_QUANTUM_CHECKS } from './post-quantum.ts';
 import { failures, type KeyChecks } from './relation.ts';
 import { RSA_CHECKS } from './rsa.ts';
 
@@ -11,6 +12,9 @@ const CHECKS: { readonly [T in KeyType]: KeyChecks<KeyOf<T>> } = {
   dsa: DSA_CHECKS,
   ec: EC_CHECKS,
   okp: OKP_CHECKS,
+  'ml-dsa': POST_QUANTUM_CHECKS,
+  'ml-kem': POST_QUANTUM_CHECKS,
+  'slh-dsa': POST_QUANTUM_CHECKS,
 };
 
 const checksOf = (key: Key): KeyChecks<Key> => CHECKS[key.type];

@@ -3,6 +3,7 @@ import type { Key, KeyOf, KeyType, Parameters } from '../model.ts';
 import { dsaKeyText, dsaParametersText } from './dsa.ts';
 import { ecKeyText, ecParametersText } from './ec.ts';
 import { okpKeyText } from './okp.ts';
+import { postQuantumKeyText } from './post-quantum.ts';
 import { rsaKeyText } from './rsa.ts';
 
 interface Printer<V> {
@@ -14,6 +15,9 @@ const KEY_PRINTERS: { readonly [T in KeyType]: Printer<KeyOf<T>> } = {
   dsa: { print: dsaKeyText },
   ec: { print: ecKeyText },
   okp: { print: okpKeyText },
+  'ml-dsa': { print: postQuantumKeyText },
+  'ml-kem': { print: postQuantumKeyText },
+  'slh-dsa': { print: postQuantumKeyText },
 };
 
 const PARAMETER_PRINTERS: { readonly [P in Parameters as P['type']]: Printer<P> } = {

@@ -3,11 +3,19 @@ import { bitLength } from '../../base/bigint.ts';
 import { usageError } from '../../base/errors.ts';
 import { parseChoice, parseCount, Settings } from '../../base/values.ts';
 import { digestNamed, type Digest } from '../../digests/table.ts';
-import type { Key, RsaKey } from '../../keys/model.ts';
+import { isPostQuantum, type Key, type RsaKey } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
 import { requirePureAlgorithm, signsWithDigest } from './key-types.ts';
 import type { SignatureScheme } from './model.ts';
 import { keyAllowsScheme } from './pss.ts';
+
+/** SigningDefaults hold what OpenSSL's versions choose differently for a new signature. */
+export interface SigningDefaults {
+  readonly pssSaltLength: 'auto' | 'auto-digestmax';
+}
+
+/** A scheme is chosen for verifying, or for signing with these defaults. */
+export type SignatureUse = 'verify' | SigningDefaults;
 
 /**
  * Chooses a signature scheme. The default digest is the one that the key is restricted to, or else SHA-256. EdDSA
@@ -17,26 +25,32 @@ export function signatureScheme(
   key: Key,
   chosen: Digest | undefined,
   settings: Settings,
-  use: 'sign' | 'verify',
+  use: SignatureUse,
 ): SignatureScheme {
   const scheme = schemeFor(key, chosen, settings, use);
   settings.finish(describeKey(key));
   return scheme;
 }
 
-function schemeFor(key: Key, chosen: Digest | undefined, settings: Settings, use: 'sign' | 'verify'): SignatureScheme {
+function schemeFor(key: Key, chosen: Digest | undefined, settings: Settings, use: SignatureUse): SignatureScheme {
   if (key.type === 'rsa') return rsaScheme(key, chosen, settings, use);
   if (signsWithDigest(key)) return { digest: chosen ?? digestNamed('sha256') };
   requirePureAlgorithm(key);
-  return {};
+  return isPostQuantum(key) ? postQuantumScheme(settings) : {};
 }
 
-function rsaScheme(
-  key: RsaKey,
-  chosen: Digest | undefined,
-  settings: Settings,
-  use: 'sign' | 'verify',
-): SignatureScheme {
+/** FIPS 204 and FIPS 205 limit a context to this many bytes. */
+const LONGEST_CONTEXT = 255;
+
+function postQuantumScheme(settings: Settings): SignatureScheme {
+  const context = settings.takeBytes('context-string');
+  if (context && context.length > LONGEST_CONTEXT)
+    throw usageError(`a context-string has at most ${LONGEST_CONTEXT} bytes`);
+  const isDeterministic = parseChoice(settings.take('deterministic') ?? '0', ['0', '1'], 'deterministic') === '1';
+  return { context, isDeterministic };
+}
+
+function rsaScheme(key: RsaKey, chosen: Digest | undefined, settings: Settings, use: SignatureUse): SignatureScheme {
   const restrictions = typeof key.pss === 'object' ? key.pss : undefined;
   const digest = chosen ?? digestNamed(restrictions?.digest ?? 'sha256');
   const modes = key.pss ? ['pss'] : ['pkcs1', 'pss'];
@@ -45,13 +59,16 @@ function rsaScheme(
 
   const maskDigest = digestNamed(settings.take('rsa_mgf1_md') ?? restrictions?.maskDigest ?? digest.name);
   const longest = Math.ceil((bitLength(key.n) - 1) / 8) - digest.length - 2;
-  const salt = settings.take('rsa_pss_saltlen') ?? restrictions?.saltLength.toString() ?? 'auto';
+  const salt =
+    settings.take('rsa_pss_saltlen') ??
+    restrictions?.saltLength.toString() ??
+    (use === 'verify' ? 'auto' : use.pssSaltLength);
   // OpenSSL also accepts these names as the numbers -1 to -4, in this order.
   const named = [
     ['digest', digest.length],
-    ['auto', use === 'sign' ? longest : undefined],
+    ['auto', use === 'verify' ? undefined : longest],
     ['max', longest],
-    ['auto-digestmax', use === 'sign' ? Math.min(longest, digest.length) : undefined],
+    ['auto-digestmax', use === 'verify' ? undefined : Math.min(longest, digest.length)],
   ] as const;
   const row = named.find(([name], i) => salt === name || salt === String(-1 - i));
   const saltLength = row ? row[1] : parseCount(salt, 'rsa_pss_saltlen', 0);

@@ -2,9 +2,10 @@
 import { bitLength } from '../../base/bigint.ts';
 import { TslError } from '../../base/errors.ts';
 import { ecCurve, OKP_CURVES } from '../../keys/curves.ts';
-import type { Key, KeyOf, KeyType } from '../../keys/model.ts';
+import type { Key, KeyOf, KeyType, PostQuantumKey, Private } from '../../keys/model.ts';
+import { parameterSetOf, parameterSetsOf } from '../../keys/post-quantum/sets.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
-import type { HashScheme } from './model.ts';
+import type { HashScheme, SignatureScheme } from './model.ts';
 import { DSA_MODULI, modulusStrength, RSA_MODULI } from './strength.ts';
 
 /** A PureAlgorithm, such as EdDSA, signs a whole message and lets the user choose no digest. */
@@ -20,6 +21,9 @@ interface SignatureType<K extends Key> {
   readonly pureAlgorithms?: readonly PureAlgorithm[];
   /** Estimates the key's strength, as OpenSSL's security levels count it. */
   securityBits(key: K): number;
+  /** Signs a whole message. Only a type that node:crypto may lack needs this. */
+  signMessage?(key: Private<K>, scheme: SignatureScheme, message: Buffer): Promise<Buffer>;
+  verifyMessage?(key: K, scheme: SignatureScheme, message: Buffer, signature: Buffer): Promise<boolean>;
   /** Signs a hash that the caller has computed. Few commands do, so the code is loaded on use. */
   signHash?(key: K, scheme: HashScheme, hash: Buffer): Promise<Buffer>;
   verifyHash?(key: K, scheme: HashScheme, hash: Buffer, signature: Buffer): Promise<boolean>;
@@ -47,7 +51,19 @@ const SIGNATURE_TYPES: { readonly [T in KeyType]: SignatureType<KeyOf<T>> } = {
     ],
     securityBits: ({ curve }) => (curve.endsWith('448') ? 224 : 128),
   },
+  'ml-dsa': postQuantumSignatures('ml-dsa'),
+  'ml-kem': { pureAlgorithms: [], securityBits: (key) => parameterSetOf(key).securityBits },
+  'slh-dsa': postQuantumSignatures('slh-dsa'),
 };
+
+function postQuantumSignatures(type: 'ml-dsa' | 'slh-dsa'): SignatureType<PostQuantumKey> {
+  return {
+    pureAlgorithms: parameterSetsOf(type),
+    securityBits: (key) => parameterSetOf(key).securityBits,
+    signMessage: async (...given) => (await import('./post-quantum.ts')).postQuantumSign(...given),
+    verifyMessage: async (...given) => (await import('./post-quantum.ts')).postQuantumVerify(...given),
+  };
+}
 
 export const PURE_ALGORITHMS = Object.values(SIGNATURE_TYPES).flatMap(({ pureAlgorithms = [] }) => pureAlgorithms);
 
@@ -64,6 +80,7 @@ export function signsWithDigest(key: Key): boolean {
 /** Returns the algorithm of a key that does not sign with a digest, and throws if it cannot sign at all. */
 export function requirePureAlgorithm(key: Key): PureAlgorithm {
   const algorithm = PURE_ALGORITHMS.find(({ name }) => name === algorithmName(key));
-  if (!algorithm) throw new TslError('unsupported', `${describeKey(key)} is for key agreement, and cannot sign`);
-  return algorithm;
+  if (algorithm) return algorithm;
+  const use = key.type === 'ml-kem' ? 'key encapsulation' : 'key agreement';
+  throw new TslError('unsupported', `${describeKey(key)} is for ${use}, and cannot sign`);
 }

@@ -1,10 +1,15 @@
-/** The one place where signatures over a message are made and checked, all by node:crypto. */
+/**
+ * The one place where signatures over a message are made and checked. node:crypto does the work, unless the key's type
+ * has its own way.
+ */
 import * as crypto from 'node:crypto';
 import { TslError } from '../../base/errors.ts';
+import { enforceLimit, LIMITS, MiB } from '../../base/limits.ts';
 import { otherRuntime, runtimeError } from '../../base/runtime.ts';
 import { isPrivate, publicPart, type Key } from '../../keys/model.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
 import { toKeyObject } from '../node-key.ts';
+import { signatureTypeOf } from './key-types.ts';
 import type { SignatureScheme } from './model.ts';
 import { keyAllowsScheme, saltLengthIn } from './pss.ts';
 import type { NamedScheme } from './scheme.ts';
@@ -12,7 +17,7 @@ import type { NamedScheme } from './scheme.ts';
 /** An Accumulator consumes a stream and returns a digest, a MAC, a signature or the result of a verification. */
 export interface Accumulator<T> {
   update(chunk: Buffer): void;
-  finish(): T;
+  finish(): Promise<T> | T;
 }
 
 function keyOptions(key: Key, { digest, pss }: SignatureScheme, signature?: Buffer): crypto.SignKeyObjectInput {
@@ -36,17 +41,29 @@ function withKeyError<T>(key: Key, { digest }: SignatureScheme, work: () => T): 
   }
 }
 
-/** Returns an accumulator that buffers the whole message, since EdDSA reads it twice and so cannot stream. */
-function buffering<T>(finish: (message: Buffer) => T): Accumulator<T> {
+/** Returns an accumulator that buffers the whole message, since an algorithm without a digest cannot stream. */
+function buffering<T>(finish: (message: Buffer) => Promise<T> | T): Accumulator<T> {
   const chunks: Buffer[] = [];
-  return { update: (chunk) => void chunks.push(Buffer.from(chunk)), finish: () => finish(Buffer.concat(chunks)) };
+  let length = 0;
+  return {
+    update(chunk) {
+      length += chunk.length;
+      enforceLimit(length / MiB, LIMITS.wholeMessageBytes / MiB, 'MiB in a message for EdDSA, ML-DSA or SLH-DSA');
+      chunks.push(Buffer.from(chunk));
+    },
+    finish: () => finish(Buffer.concat(chunks)),
+  };
 }
 
 export function signer(key: Key, scheme: SignatureScheme): Accumulator<Buffer> {
   if (!isPrivate(key)) throw new TslError('is-public-key', 'a public key cannot sign');
   const { digest } = scheme;
   if (!digest)
-    return buffering((message) => withKeyError(key, scheme, () => crypto.sign(null, message, toKeyObject(key))));
+    return buffering(
+      (message) =>
+        signatureTypeOf(key).signMessage?.(key, scheme, message) ??
+        withKeyError(key, scheme, () => crypto.sign(null, message, toKeyObject(key))),
+    );
   const stream = withKeyError(key, scheme, () => crypto.createSign(digest.id));
   return {
     update: (chunk) => void stream.update(chunk),
@@ -58,8 +75,10 @@ export function verifier(key: Key, scheme: SignatureScheme, signature: Buffer): 
   const { digest } = scheme;
   const publicKey = publicPart(key);
   if (!digest)
-    return buffering((message) =>
-      withKeyError(key, scheme, () => crypto.verify(null, message, toKeyObject(publicKey), signature)),
+    return buffering(
+      (message) =>
+        signatureTypeOf(key).verifyMessage?.(key, scheme, message, signature) ??
+        withKeyError(key, scheme, () => crypto.verify(null, message, toKeyObject(publicKey), signature)),
     );
   const stream = withKeyError(key, scheme, () => crypto.createVerify(digest.id));
   return {
@@ -69,13 +88,18 @@ export function verifier(key: Key, scheme: SignatureScheme, signature: Buffer): 
 }
 
 /** Feeds a whole message to an accumulator, and returns its result. */
-export function accumulate<T>(message: Buffer, accumulator: Accumulator<T>): T {
+export async function accumulate<T>(message: Buffer, accumulator: Accumulator<T>): Promise<T> {
   accumulator.update(message);
   return accumulator.finish();
 }
 
 /** Reports whether `key` made the signature, under a scheme that was decoded from an AlgorithmIdentifier. */
-export function verifySignature(key: Key, scheme: NamedScheme, message: Buffer, signature: Buffer): boolean {
+export async function verifySignature(
+  key: Key,
+  scheme: NamedScheme,
+  message: Buffer,
+  signature: Buffer,
+): Promise<boolean> {
   return (
     scheme.keyAlgorithms.includes(algorithmName(key)) &&
     keyAllowsScheme(key, scheme) &&

@@ -4,6 +4,10 @@ import type { Digest } from '../../digests/table.ts';
 export interface SignatureScheme {
   /** The digest is absent for EdDSA. */
   readonly digest?: Digest;
+  /** ML-DSA and SLH-DSA bind a signature to a context, which is empty by default. */
+  readonly context?: Buffer;
+  /** If true, ML-DSA and SLH-DSA mix no fresh randomness into a signature. */
+  readonly isDeterministic?: boolean;
   /** If the salt length is absent, a verifier accepts the length that the signature has. */
   readonly pss?: { readonly maskDigest: Digest; readonly saltLength?: number };
 }

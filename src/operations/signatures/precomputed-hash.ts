@@ -2,11 +2,10 @@
 import { TslError, usageError } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
-import { signatureTypeOf, signsWithDigest } from './key-types.ts';
+import { signatureTypeOf } from './key-types.ts';
 import type { HashScheme } from './model.ts';
 
 export async function signHash(key: Key, scheme: HashScheme, hash: Buffer): Promise<Buffer> {
-  if (!signsWithDigest(key)) throw needsMessage(key);
   const type = signatureTypeOf(key);
   if (!type.signHash) {
     const hint = 'give the message itself, with -rawin -digest sha256; the signature is the same kind';

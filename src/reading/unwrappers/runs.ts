@@ -51,7 +51,7 @@ export function jwks(text: string): Extraction[] {
     }
   }
   // Keys of unknown types in a set are ignored (RFC 7517 section 5).
-  const isKnown = ({ text }: Required<Extraction>): boolean => /"kty"\s*:\s*"(?:RSA|EC|OKP)/.test(text);
+  const isKnown = ({ text }: Required<Extraction>): boolean => /"kty"\s*:\s*"(?:RSA|EC|OKP|AKP)/.test(text);
   return found.some(isKnown) ? found.map((jwk) => (isKnown(jwk) ? jwk : { ...jwk, text: '' })) : found;
 }
 

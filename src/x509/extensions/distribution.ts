@@ -6,7 +6,7 @@ import { usageError } from '../../base/errors.ts';
 import { oneOf, parseBoolean, valueOf, type Setting } from '../../config/values.ts';
 import { nameText } from '../names/distinguished-text.ts';
 import { buildGeneralName, buildGeneralNames, nameInSection } from '../names/general-build.ts';
-import { generalNameText, type GeneralName } from '../names/general.ts';
+import { generalNameText, type GeneralName, type TextLayout } from '../names/general.ts';
 import { fromSettings, ifPresent, row, type ExtensionContext, type ExtensionRow } from './row.ts';
 import { DISTRIBUTION_POINT, ISSUING_POINT, REASON_FLAGS } from './values.ts';
 import type { DistributionPoint, IssuingPoint, PointName, ReasonFlag } from './values.ts';
@@ -28,8 +28,8 @@ function namesText(title: string, names: readonly GeneralName[], margin: string)
   return `${margin}${title}:\n${names.map((name) => `${margin}  ${generalNameText(name)}`).join('\n')}`;
 }
 
-function pointNameText(name: PointName, margin: string): string {
-  if (name.kind === 'full') return namesText('Full Name', name.names, margin);
+function pointNameText(name: PointName, margin: string, layout?: TextLayout): string {
+  if (name.kind === 'full') return namesText('Full Name', name.names, margin) + (layout === '3.5' ? '\n' : '');
   return `${margin}Relative Name:\n${margin}  ${nameText({ bytes: Buffer.alloc(0), rdns: [name.parts] })}\n`;
 }
 
@@ -37,18 +37,18 @@ function reasonsText(title: string, reasons: ReadonlySet<ReasonFlag>, margin: st
   return `${margin}${title}:\n${margin}  ${[...reasons].map((reason) => REASON_LABELS[reason]).join(', ') || '<EMPTY>'}\n`;
 }
 
-function pointText(point: DistributionPoint, margin: string): string {
+function pointText(point: DistributionPoint, margin: string, layout?: TextLayout): string {
   return (
-    ifPresent(point.name, (name) => pointNameText(name, margin)) +
+    ifPresent(point.name, (name) => pointNameText(name, margin, layout)) +
     ifPresent(point.reasons, (reasons) => reasonsText('Reasons', reasons, margin)) +
     ifPresent(point.crlIssuer, (names) => namesText('CRL Issuer', names, margin))
   );
 }
 
-function issuingPointText(point: IssuingPoint, margin: string): string {
+function issuingPointText(point: IssuingPoint, margin: string, layout?: TextLayout): string {
   const flag = (isSet: boolean, label: string): string => (isSet ? `${margin}${label}\n` : '');
   const text =
-    ifPresent(point.name, (name) => pointNameText(name, margin)) +
+    ifPresent(point.name, (name) => pointNameText(name, margin, layout)) +
     flag(point.onlyUsers, 'Only User Certificates') +
     flag(point.onlyCas, 'Only CA Certificates') +
     flag(point.isIndirect, 'Indirect CRL') +
@@ -117,7 +117,7 @@ function pointsRow(oid: string): ExtensionRow {
   return row(
     oid,
     asn.sequenceOf(DISTRIBUTION_POINT),
-    (points, margin) => points.map((point) => pointText(point, margin)).join('\n'),
+    (points, margin, layout) => points.map((point) => pointText(point, margin, layout)).join('\n'),
     fromSettings((settings, context) => settings.map((setting) => buildPoint(setting, context))),
   );
 }

@@ -38,7 +38,7 @@ function authorityKeyIdItems({ keyId, issuer, serial }: AuthorityKeyId): (string
   const label = issuer || serial !== undefined ? 'keyid:' : '';
   return [
     ...(keyId ? [label + colonHex(keyId)] : []),
-    ...(issuer ?? []).map(listedNameText),
+    ...(issuer ?? []).map((name) => listedNameText(name)),
     ...(serial === undefined ? [] : [`serial:${colonHex(toBytes(serial < 0n ? -serial : serial))}`]),
   ];
 }

@@ -7,13 +7,16 @@ import { usageError } from '../../base/errors.ts';
 import { splitOnce, oneOf, withoutSuffix, type Setting } from '../../config/values.ts';
 import { NAME_PART, withoutEmail } from '../names/distinguished.ts';
 import { addressWithMask, buildGeneralName } from '../names/general-build.ts';
-import { GENERAL_NAMES, generalNameText, listedNameText, type GeneralName } from '../names/general.ts';
+import { GENERAL_NAMES, generalNameText, listedNameText, type GeneralName, type TextLayout } from '../names/general.ts';
 import { ipText } from '../names/ip.ts';
 import { asList, fromSettings, row, type ExtensionContext, type ExtensionRow } from './row.ts';
 import { truncatedOidName } from './usage.ts';
 import { INFO_ACCESS, NAME_CONSTRAINTS, type Subtree } from './values.ts';
 
-const printNames = asList((names: readonly GeneralName[]) => names.map(listedNameText), { mayBeEmpty: true });
+const printNames = asList(
+  (names: readonly GeneralName[], layout) => names.map((name) => listedNameText(name, layout)),
+  { mayBeEmpty: true },
+);
 
 function takeEmails(context: ExtensionContext, isMoved: boolean): readonly GeneralName[] {
   if (context.isDryRun) return [];
@@ -58,8 +61,8 @@ function altNamesRow(
 
 type Access = asn.Decoded<typeof INFO_ACCESS>[number];
 
-function accessText({ method, location }: Access): string | undefined {
-  const text = listedNameText(location);
+function accessText({ method, location }: Access, layout?: TextLayout): string | undefined {
+  const text = listedNameText(location, layout);
   return text && `${truncatedOidName(method)} - ${text}`;
 }
 
@@ -74,7 +77,7 @@ function infoAccessRow(oid: string): ExtensionRow {
   return row(
     oid,
     INFO_ACCESS,
-    asList((list) => list.map(accessText), { isMultiline: true, mayBeEmpty: true }),
+    asList((list, layout) => list.map((access) => accessText(access, layout)), { isMultiline: true, mayBeEmpty: true }),
     fromSettings((settings, context) => settings.map((setting) => buildAccess(setting, context))),
   );
 }

@@ -6,6 +6,7 @@ import { bitLength } from '../../base/bigint.ts';
 import type { ByteString } from '../../base/byte-string.ts';
 import type { Setting } from '../../config/values.ts';
 import type { NameContext } from '../names/general-build.ts';
+import type { TextLayout } from '../names/general.ts';
 
 /** IssuerFields are the fields of the issuing certificate that extensions may refer to. */
 export interface IssuerFields {
@@ -43,7 +44,7 @@ export interface ExtensionRow {
   readonly build?: Build<Buffer>;
 }
 
-type Print<T> = (value: T, margin: string) => Printed;
+type Print<T> = (value: T, margin: string, layout?: TextLayout) => Printed;
 type Build<T> = (text: ByteString, context: ExtensionContext) => T;
 
 /** Makes the row of an extension with the given ASN.1 type. `print` and `build` work on decoded values. */
@@ -55,7 +56,7 @@ export function row<T>(
 ): ExtensionRow {
   return {
     oid,
-    print: (value, margin) => print(asn.decode(type, value), margin),
+    print: (value, margin, layout) => print(asn.decode(type, value), margin, layout),
     build: build && ((text, context) => asn.encode(type, build(text, context))),
   };
 }
@@ -77,8 +78,8 @@ export function listText(items: Items, margin: string, style: ListStyle = {}): P
 }
 
 /** Returns a print function that formats a value as the list of items that `itemsOf` returns. */
-export function asList<T>(itemsOf: (value: T) => Items, style?: ListStyle): Print<T> {
-  return (value, margin) => listText(itemsOf(value), margin, style);
+export function asList<T>(itemsOf: (value: T, layout?: TextLayout) => Items, style?: ListStyle): Print<T> {
+  return (value, margin, layout) => listText(itemsOf(value, layout), margin, style);
 }
 
 /** Returns a build function for what x509v3_config(5) calls a multi-valued extension: a list or an @section. */

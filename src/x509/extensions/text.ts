@@ -3,7 +3,7 @@ import type { Extension } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import { asn1Listing, hexDump } from '../../asn1/text.ts';
 import { orUndefined } from '../../base/errors.ts';
-import { dotUnprintable } from '../names/general.ts';
+import { dotUnprintable, type TextLayout } from '../names/general.ts';
 import { UNPRINTABLE, type Printed } from './row.ts';
 import { ROWS } from './table.ts';
 
@@ -13,24 +13,29 @@ import { ROWS } from './table.ts';
  */
 export type UnknownStyle = 'default' | 'error' | 'parse' | 'dump';
 
+interface ExtensionStyle {
+  readonly unknown?: UnknownStyle;
+  readonly layout?: TextLayout;
+}
+
 export function extensionsText(
   title: string | undefined,
   extensions: readonly Extension[],
   indent: number,
-  unknown: UnknownStyle = 'default',
+  style: ExtensionStyle = {},
 ): string {
   if (extensions.length === 0) return '';
   const margin = ' '.repeat(indent);
-  if (title !== undefined) return `${margin}${title}:\n${extensionsText(undefined, extensions, indent + 4, unknown)}`;
+  if (title !== undefined) return `${margin}${title}:\n${extensionsText(undefined, extensions, indent + 4, style)}`;
   const texts = extensions.map((extension) => {
     const heading = `${longName(extension.oid)}: ${extension.isCritical ? 'critical' : ''}`;
-    return `${margin}${heading}\n${valueText(extension, `${margin}    `, unknown)}\n`;
+    return `${margin}${heading}\n${valueText(extension, `${margin}    `, style)}\n`;
   });
   return texts.join('');
 }
 
-function valueText(extension: Extension, margin: string, unknown: UnknownStyle): string {
-  const known = orUndefined(() => ROWS.get(extension.oid)?.print(extension.value, margin));
+function valueText(extension: Extension, margin: string, { unknown = 'default', layout }: ExtensionStyle): string {
+  const known = orUndefined(() => ROWS.get(extension.oid)?.print(extension.value, margin, layout));
   const printed = known ?? unknownText(extension, margin, unknown);
   return typeof printed === 'string'
     ? printed

@@ -37,8 +37,8 @@ function canSign(key: Key): boolean {
   return orUndefined(() => signerOf(key)) !== undefined;
 }
 
-/** A key that cannot sign agrees on secrets. Older TLS versions also encrypt to a plain RSA key. */
+/** A key that cannot sign encapsulates or agrees on secrets. Older TLS versions also encrypt to a plain RSA key. */
 function leafUsages(key: Key): string {
-  if (!canSign(key)) return 'keyAgreement';
+  if (!canSign(key)) return key.type === 'ml-kem' ? 'keyEncipherment' : 'keyAgreement';
   return algorithmName(key) === 'RSA' ? 'digitalSignature, keyEncipherment' : 'digitalSignature';
 }

@@ -1,5 +1,6 @@
 /** Issuing a certificate, as `x509`, `req`, `ca` and the library all do. */
 import { randomBytes } from 'node:crypto';
+import type { Name } from '../../asn1/modules/x509.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { fromBytes } from '../../base/bigint.ts';
@@ -19,8 +20,15 @@ export interface Issuer extends Signer {
   readonly certificate?: Certificate;
 }
 
-/** A CertificateTemplate holds the fields of a certificate to be issued. The issuer's name is added on signing. */
-export type CertificateTemplate = Omit<CertificateBody, 'issuer' | 'version'> & { readonly version?: number };
+/** A CertificateTemplate holds the fields of a certificate to be issued. */
+export interface CertificateTemplate extends Omit<CertificateBody, 'issuer' | 'version'> {
+  /** A certificate without extensions keeps this version. */
+  readonly version?: number;
+  /** The issuer's name is normally the subject of the signer's certificate. */
+  readonly issuerName?: Name;
+  /** Key identifiers that nobody asked for are added by default only if the certificate has other extensions. */
+  readonly keyIdentifiers?: 'always' | 'with extensions' | 'never';
+}
 
 /**
  * Returns a random serial number of 159 bits. RFC 5280 section 4.1.2.2 allows 20 bytes, and the top bit is the sign.
@@ -51,7 +59,11 @@ const DEFAULT_KEY_IDENTIFIERS = [
 ];
 
 /** Issues a certificate. The template's extensions come first, and the profile's replace any with the same OID. */
-export function issueCertificate(template: CertificateTemplate, profile: Profile, issuer: Issuer): Certificate {
+export function issueCertificate(
+  template: CertificateTemplate,
+  profile: Profile,
+  issuer: Issuer,
+): Promise<Certificate> {
   return signTemplate(applyProfile(template, profile, issuer), profile, issuer);
 }
 
@@ -87,12 +99,15 @@ export function applyProfile(template: CertificateTemplate, profile: Profile, is
 }
 
 /** Signs a template that applyProfile returned, after adding the key identifiers that the profile does not mention. */
-export function signTemplate(template: CertificateTemplate, profile: Profile, issuer: Issuer): Certificate {
+export function signTemplate(template: CertificateTemplate, profile: Profile, issuer: Issuer): Promise<Certificate> {
   const { certificate, key } = issuer;
   const { config, entries } = profile;
   if (certificate) requireMatchingKey(certificate, issuer);
-  const isVersion3 = template.extensions.length + entries.length > 0;
-  const defaults = DEFAULT_KEY_IDENTIFIERS.slice(0, !isVersion3 ? 0 : isKeyOf(template, key) ? 1 : 2)
+  const { keyIdentifiers = 'with extensions' } = template;
+  const isVersion3 = keyIdentifiers === 'always' || template.extensions.length + entries.length > 0;
+  // A certificate for the signer's own key needs no authority key identifier.
+  const wanted = isKeyOf(template, key) ? DEFAULT_KEY_IDENTIFIERS.slice(0, 1) : DEFAULT_KEY_IDENTIFIERS;
+  const defaults = (isVersion3 && keyIdentifiers !== 'never' ? wanted : [])
     .filter(
       ({ oid }) =>
         !template.extensions.some((extension) => extension.oid === oid) &&
@@ -106,7 +121,7 @@ export function signTemplate(template: CertificateTemplate, profile: Profile, is
   const { extensions } = applyExtensions(template.extensions, defaults, buildContextFor(template, profile, issuer));
   const version = isVersion3 ? VERSION_3 : (template.version ?? 0);
   return signCertificate(
-    { ...template, version, issuer: certificate?.subject ?? template.subject, extensions },
+    { ...template, version, issuer: template.issuerName ?? certificate?.subject ?? template.subject, extensions },
     issuer,
   );
 }

@@ -22,7 +22,7 @@ export function makeRequest(
   template: RequestTemplate,
   { entries, ...settings }: Profile,
   signer: Signer,
-): CertificateRequest {
+): Promise<CertificateRequest> {
   const context = { ...settings, subject: template.subject, subjectKeyInfo: template.keyInfo };
   const { extensions, subject = template.subject } = applyExtensions(template.extensions, entries, context);
   return signRequest(
@@ -37,7 +37,7 @@ export function requestFromCertificate(
   mode: CopyMode,
   profile: Profile,
   signer: Signer,
-): CertificateRequest {
+): Promise<CertificateRequest> {
   const identifiers: readonly string[] = [EXTENSION.subjectKeyIdentifier, EXTENSION.authorityKeyIdentifier];
   const offered = certificate.extensions.filter(({ oid }) => !identifiers.includes(oid));
   return makeRequest(
@@ -48,11 +48,11 @@ export function requestFromCertificate(
 }
 
 /** Returns a request with a new subject. Without a signer it keeps its old signature, which is then invalid. */
-export function withSubject(
+export async function withSubject(
   request: CertificateRequest,
   subject: Name,
   signer: Signer | undefined,
-): CertificateRequest {
+): Promise<CertificateRequest> {
   if (signer) return signRequest({ ...request, subject }, signer);
   const signedBytes = encodeRequestBody({ ...request, subject });
   return { ...request, subject, signedBytes, bytes: encodeSigned({ ...request, signedBytes }) };

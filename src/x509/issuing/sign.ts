@@ -5,7 +5,7 @@ import * as asn from '../../asn1/schema.ts';
 import { Settings } from '../../base/values.ts';
 import { digestNamed } from '../../digests/table.ts';
 import type { Key } from '../../keys/model.ts';
-import { signatureScheme } from '../../operations/signatures/choice.ts';
+import { signatureScheme, type SigningDefaults } from '../../operations/signatures/choice.ts';
 import { accumulate, signer } from '../../operations/signatures/message.ts';
 import type { SignatureScheme } from '../../operations/signatures/model.ts';
 import { encodeScheme } from '../../operations/signatures/scheme.ts';
@@ -28,26 +28,30 @@ export interface SignatureChoice {
 }
 
 /** Pairs a private key with the signature scheme that the options select. */
-export function signerOf(key: Key, { digest, sigopt }: SignatureChoice = {}): Signer {
+export function signerOf(
+  key: Key,
+  { digest, sigopt }: SignatureChoice = {},
+  defaults: SigningDefaults = { pssSaltLength: 'auto-digestmax' },
+): Signer {
   const chosen = digest === undefined || digest === 'default' ? undefined : digestNamed(digest);
-  return { key, scheme: signatureScheme(key, chosen, new Settings('-sigopt', sigopt), 'sign') };
+  return { key, scheme: signatureScheme(key, chosen, new Settings('-sigopt', sigopt), defaults) };
 }
 
 /** Signs a body and returns the whole DER. Callers decode it like any input, so tsl writes nothing it cannot read. */
-function sign({ key, scheme }: Signer, encodeBody: (algorithm: Algorithm) => Buffer): Buffer {
+async function sign({ key, scheme }: Signer, encodeBody: (algorithm: Algorithm) => Buffer): Promise<Buffer> {
   const algorithm = encodeScheme(key, scheme);
   const signedBytes = encodeBody(algorithm);
-  return encodeSigned({ signedBytes, algorithm, signature: accumulate(signedBytes, signer(key, scheme)) });
+  return encodeSigned({ signedBytes, algorithm, signature: await accumulate(signedBytes, signer(key, scheme)) });
 }
 
-export function signCertificate(body: CertificateBody, by: Signer): Certificate {
-  return decodeCertificate(sign(by, (algorithm) => encodeCertificateBody(body, algorithm)));
+export async function signCertificate(body: CertificateBody, by: Signer): Promise<Certificate> {
+  return decodeCertificate(await sign(by, (algorithm) => encodeCertificateBody(body, algorithm)));
 }
 
-export function signRequest(body: RequestBody, by: Signer): CertificateRequest {
-  return decodeRequest(sign(by, () => encodeRequestBody(body)));
+export async function signRequest(body: RequestBody, by: Signer): Promise<CertificateRequest> {
+  return decodeRequest(await sign(by, () => encodeRequestBody(body)));
 }
 
-export function signCrl(body: CrlBody, by: Signer): Crl {
-  return decodeCrl(sign(by, (innerAlgorithm) => asn.encode(TBS_CERT_LIST, { ...body, innerAlgorithm })));
+export async function signCrl(body: CrlBody, by: Signer): Promise<Crl> {
+  return decodeCrl(await sign(by, (innerAlgorithm) => asn.encode(TBS_CERT_LIST, { ...body, innerAlgorithm })));
 }

@@ -69,6 +69,9 @@ const OTHER_NAMES = new Map<string, readonly [label: string, tag: number]>([
   ['1.3.6.1.4.1.311.20.2.3', ['UPN', STRING_TAG.utf8]],
 ]);
 
+/** OpenSSL 3.5 lays out a few names otherwise than 3.0 does. The default is 3.0's way. */
+export type TextLayout = '3.0' | '3.5';
+
 const TEXT_LABELS = { email: 'email', dns: 'DNS', uri: 'URI' } as const;
 const UNSUPPORTED = '<unsupported>';
 /** OpenSSL has room for this many characters of a directory name in a list. */
@@ -110,8 +113,8 @@ export function generalNameText(name: GeneralName): string {
  * Formats a name as OpenSSL does in a list such as subjectAltName. It returns undefined if the name makes OpenSSL give
  * up on the whole list.
  */
-export function listedNameText(name: GeneralName): string | undefined {
-  if (name.kind === 'other') return listedOtherName(name.oid, asn.decode(asn.anyValue, name.value));
+export function listedNameText(name: GeneralName, layout?: TextLayout): string | undefined {
+  if (name.kind === 'other') return listedOtherName(name.oid, asn.decode(asn.anyValue, name.value), layout);
   if (name.kind === 'directory') return `DirName:${shortenedName(name.name)}`;
   return 'text' in name ? labelled(TEXT_LABELS[name.kind], name.text) : generalNameText(name);
 }
@@ -121,9 +124,9 @@ function labelled(label: string, text: string): string | undefined {
   return text.includes('\0') ? undefined : `${label}:${text}`;
 }
 
-function listedOtherName(oid: string, { tag, contents }: asn.Value): string | undefined {
+function listedOtherName(oid: string, { tag, contents }: asn.Value, layout?: TextLayout): string | undefined {
   const [known, wanted] = OTHER_NAMES.get(oid) ?? [];
-  const label = `othername: ${known ?? longName(oid)}:`;
+  const label = `othername: ${known ?? longName(oid)}${layout === '3.5' ? '' : ':'}`;
   const tags = wanted === undefined ? [STRING_TAG.ia5, STRING_TAG.utf8] : [wanted];
   const text = tags.includes(tag) ? labelled(label, contents.toString('latin1')) : undefined;
   return known ? text : (text ?? `${label}:${UNSUPPORTED}`);

@@ -1,4 +1,7 @@
 /** The ways in which a path can fail. The numbers and messages are OpenSSL's, since scripts match them. */
+import { TslError } from '../../base/errors.ts';
+import { decodeSpki } from '../../codecs/der/spki.ts';
+import { decodeScheme } from '../../operations/signatures/scheme.ts';
 import type { Certificate } from '../certificate.ts';
 
 // prettier-ignore
@@ -71,6 +74,23 @@ export interface Failure {
   readonly certificate: Certificate;
 }
 
-export function describeFailure({ fault }: Failure): string {
-  return FAULTS[fault][1];
+export function describeFailure(failure: Failure): string {
+  const cause = unsupportedCause(failure);
+  return FAULTS[failure.fault][1] + (cause ? `; ${cause}` : '');
+}
+
+/** OpenSSL's words for these faults would hide that tsl merely lacks an algorithm. */
+const MAY_LACK_ALGORITHM: readonly Fault[] = ['noIssuer', 'issuerNotTrusted', 'signature', 'issuerKeyUnreadable'];
+
+/** Returns a clause that names the algorithm, if the certificate may have failed only because tsl lacks it. */
+export function unsupportedCause({ fault, certificate }: Failure): string | undefined {
+  if (!MAY_LACK_ALGORITHM.includes(fault)) return undefined;
+  try {
+    decodeScheme(certificate.algorithm);
+    decodeSpki(certificate.keyInfo);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof TslError)) throw error;
+    return error.code === 'unsupported' ? `tsl cannot check this certificate: ${error.message}` : undefined;
+  }
 }

@@ -4,7 +4,7 @@ import { OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { orUndefined } from '../../base/errors.ts';
 import { decodeSpki, keyAlgorithmOf, keyBitsOf } from '../../codecs/der/spki.ts';
-import type { Key } from '../../keys/model.ts';
+import { isPostQuantum, type Key } from '../../keys/model.ts';
 import { nodeAcceptsSpki } from '../../operations/node-key.ts';
 import { PURE_ALGORITHMS, signatureTypeOf } from '../../operations/signatures/key-types.ts';
 import { decodeScheme } from '../../operations/signatures/scheme.ts';
@@ -22,7 +22,9 @@ export function publicKeys(chain: readonly Certificate[], inheritsDsaParameters 
       const inherits =
         inheritsDsaParameters && algorithm.oid === OID.dsa && !algorithmParameters(algorithm) && issuer?.type === 'dsa';
       if (inherits) return { ...issuer, y: asn.decode(asn.unsigned, keyBitsOf(keyInfo)) };
-      return nodeAcceptsSpki(keyInfo) ? decodeSpki(keyInfo) : undefined;
+      const own = decodeSpki(keyInfo);
+      // tsl repairs no post-quantum key, and Node may not know one.
+      return isPostQuantum(own) || nodeAcceptsSpki(keyInfo) ? own : undefined;
     });
     return [key, ...above];
   }, []);

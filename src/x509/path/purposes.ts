@@ -63,6 +63,7 @@ export const PURPOSES: readonly Purpose[] = [
   { name: 'any', title: 'Any Purpose' },
   { name: 'ocsphelper', title: 'OCSP helper' },
   { name: 'timestampsign', title: 'Time Stamp signing', usages: [SIGNING], trust: KEY_PURPOSE.time },
+  { name: 'codesign', title: 'Code signing', trust: KEY_PURPOSE.code },
 ];
 
 /** Reports whether a certificate allows any of the wanted key usages. Without the extension, it allows all. */
@@ -94,6 +95,7 @@ export function suitability(certificate: Certificate, purpose: Purpose, asCa: bo
     return caStatus === 'basic-constraints' || netscape?.[1] === 'sslCA' ? 'yes' : caStatus;
   }
   if (!usages.every((list) => allowsUsage(certificate, ...list))) return 'no';
+  if (name === 'codesign') return isForCodeSigning(certificate) ? 'yes' : 'no';
   if (name === 'timestampsign') return isForTimeStampsAlone(certificate) ? 'yes' : 'no';
   if (!netscape || !types || types.has(netscape[0])) return 'yes';
   return netscape[0] === 'email' && types.has('client') ? 'netscape-client-type' : 'no';
@@ -107,5 +109,23 @@ function isForTimeStampsAlone({ extensions }: Certificate): boolean {
     known.length > 0 &&
     known.every((oid) => oid === KEY_PURPOSE.time) &&
     extensions.some(({ oid, isCritical }) => oid === EXTENSION.extendedKeyUsage && isCritical)
+  );
+}
+
+/**
+ * Applies OpenSSL 3.5's rule: a critical key usage for signing and not for issuing, and no use as a server or for
+ * anything.
+ */
+function isForCodeSigning({ extensions }: Certificate): boolean {
+  const usages = keyUsage(extensions);
+  const purposes = extendedKeyUsage(extensions) ?? [];
+  return (
+    !!usages?.has('digitalSignature') &&
+    !usages.has('keyCertSign') &&
+    !usages.has('cRLSign') &&
+    extensions.some(({ oid, isCritical }) => oid === EXTENSION.keyUsage && isCritical) &&
+    purposes.includes(KEY_PURPOSE.code) &&
+    !purposes.includes(KEY_PURPOSE.any) &&
+    !purposes.includes(KEY_PURPOSE.server)
   );
 }

@@ -5,7 +5,7 @@
  */
 import type { Name } from '../../asn1/modules/x509.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
-import { orUndefined } from '../../base/errors.ts';
+import { ignoreTslError, orUndefined } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
 import type { Certificate } from '../certificate.ts';
 import { searchCrl, type Crl } from '../crl.ts';
@@ -36,12 +36,12 @@ interface Issuer {
  * Yields the faults from checking one certificate against the CRLs. `above` is the rest of the path, in which a CA that
  * has changed its key appears twice.
  */
-export function* revocationFaults(
+export async function* revocationFaults(
   certificate: Certificate,
   above: readonly Issuer[],
   crls: readonly Crl[],
   now: number | undefined,
-): Generator<Fault> {
+): AsyncGenerator<Fault> {
   const named = crls.filter((crl) => isSameName(crl.issuer, certificate.issuer));
   const issuers = above.filter((ca) => isSameName(ca.certificate.subject, certificate.issuer));
   const searches = new Map(named.map((crl) => [crl, searchCrl(crl, certificate.serial)]));
@@ -73,7 +73,7 @@ export function* revocationFaults(
   if (!allowsUsage(issuer.certificate, 'cRLSign')) yield 'noCrlSign';
   if (!covers(crl, certificate)) yield 'crlScope';
   yield* dateFaults(crl, now);
-  if (!isAuthentic(crl, issuer)) yield 'crlSignature';
+  if (!(await isAuthentic(crl, issuer))) yield 'crlSignature';
   if (!isUnderstood(crl)) yield 'criticalCrlExtension';
   const listsCertificate = (other: Crl): boolean => {
     // Steps 6.3.3 (i) and (j) look for the certificate's entry. A delta CRL can revoke a certificate, but is not
@@ -87,16 +87,20 @@ export function* revocationFaults(
     );
   };
   // Every current CRL of the issuer counts, so that the result does not depend on which one was chosen.
-  const revokes = (other: Crl): boolean =>
-    listsCertificate(other) &&
-    !orUndefined(() => issuingDistributionPoint(other.extensions))?.isIndirect &&
-    dateFaults(other, now).length === 0 &&
-    issuers.some((ca) => isAuthentic(other, ca));
-  if (listsCertificate(crl) || named.some(revokes)) yield 'revoked';
+  const listing = named.filter(
+    (other) =>
+      other !== crl &&
+      listsCertificate(other) &&
+      !orUndefined(() => issuingDistributionPoint(other.extensions))?.isIndirect &&
+      dateFaults(other, now).length === 0,
+  );
+  const areAuthentic = await Promise.all(listing.flatMap((other) => issuers.map((ca) => isAuthentic(other, ca))));
+  if (listsCertificate(crl) || areAuthentic.includes(true)) yield 'revoked';
 }
 
-function isAuthentic(crl: Crl, { certificate, key }: Issuer): boolean {
-  return key !== undefined && fitsAlgorithm(certificate, crl) && orUndefined(() => isSignedBy(crl, key)) === true;
+async function isAuthentic(crl: Crl, { certificate, key }: Issuer): Promise<boolean> {
+  if (!key || !fitsAlgorithm(certificate, crl)) return false;
+  return (await isSignedBy(crl, key).catch(ignoreTslError)) === true;
 }
 
 const isDelta = ({ extensions }: Crl): boolean => extensions.some(({ oid }) => oid === EXTENSION.deltaCrlIndicator);

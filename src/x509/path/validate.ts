@@ -6,7 +6,7 @@
  */
 import { EXTENSION } from '../../asn1/oids.ts';
 import type { ByteString } from '../../base/byte-string.ts';
-import { orUndefined, TslError } from '../../base/errors.ts';
+import { ignoreTslError, TslError } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
 import { LEVEL_BITS } from '../../operations/signatures/strength.ts';
 import type { Exact } from '../../reading/exact.ts';
@@ -207,7 +207,7 @@ async function* revocationFindings(
     const { certificate, depth, above } = entry;
     const needsCrl = depth === 0 || revocation === 'all';
     const crls = await store.crls(certificate.issuer);
-    for (const fault of revocationFaults(certificate, above.length > 0 ? above : [entry], crls, now))
+    for await (const fault of revocationFaults(certificate, above.length > 0 ? above : [entry], crls, now))
       if (needsCrl || fault !== 'noCrl') yield [fault, entry];
   }
 }
@@ -216,7 +216,7 @@ async function* revocationFindings(
  * Checks a certificate's signature and its issuer's key usage (steps 6.1.3 (a) (1) and 6.1.4 (n)). Path building has
  * already ensured that the names chain (step 6.1.3 (a) (4)).
  */
-function* signatureFindings(entry: ChainEntry, { checksAnchor }: VerifyOptions): Generator<Finding> {
+async function* signatureFindings(entry: ChainEntry, { checksAnchor }: VerifyOptions): AsyncGenerator<Finding> {
   const { certificate, above } = entry;
   const issuer = above[0] ?? (checksAnchor && looksSelfSigned(certificate) ? entry : undefined);
   if (!issuer) {
@@ -228,7 +228,7 @@ function* signatureFindings(entry: ChainEntry, { checksAnchor }: VerifyOptions):
   if (actsAsCa && !allowsUsage(issuer.certificate, 'keyCertSign')) yield ['noCertSign', issuer];
   const { key } = issuer;
   if (!key || !entry.key) yield ['issuerKeyUnreadable', key ? entry : issuer];
-  else if (orUndefined(() => isSignedBy(certificate, key)) !== true) yield ['signature', entry];
+  else if ((await isSignedBy(certificate, key).catch(ignoreTslError)) !== true) yield ['signature', entry];
 }
 
 /** Checks the validity period (step 6.1.3 (a) (2)). As in OpenSSL, the last second of the period is excluded. */

@@ -1,4 +1,4 @@
-/** The -text of certificates, requests and CRLs in OpenSSL 3.0's layout, byte for byte. */
+/** The -text of certificates, requests and CRLs in OpenSSL's layout, byte for byte. */
 import type { Attribute } from '../../asn1/modules/common.ts';
 import type { Name, Revocation, Trust } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
@@ -14,7 +14,7 @@ import type { Certificate } from '../certificate.ts';
 import type { Crl } from '../crl.ts';
 import { extensionsText } from '../extensions/text.ts';
 import { isMultiline, nameText, type NameStyle } from '../names/distinguished-text.ts';
-import { beforeNul } from '../names/general.ts';
+import { beforeNul, type TextLayout } from '../names/general.ts';
 import { EXTENSION_REQUESTS, requestedExtensions, type CertificateRequest } from '../request.ts';
 import { timeText } from '../time.ts';
 import { hexBlock, serialText } from './layout.ts';
@@ -35,7 +35,7 @@ function joinSections(sections: Sections, { omitted }: TextOptions): ByteString 
 }
 
 export function certificateText(certificate: Certificate, options: TextOptions): ByteString {
-  const { names, unknown = 'default' } = options;
+  const { names } = options;
   const { notBefore, notAfter, issuerUniqueId, subjectUniqueId, trust } = certificate;
   const sections: Sections = [
     ['header', () => 'Certificate:\n    Data:\n'],
@@ -48,7 +48,7 @@ export function certificateText(certificate: Certificate, options: TextOptions):
     ['subject', () => nameField('Subject', certificate.subject, names)],
     ['pubkey', () => keyInfoText(certificate.keyInfo)],
     [undefined, () => uniqueIdField('Issuer', issuerUniqueId) + uniqueIdField('Subject', subjectUniqueId)],
-    ['extensions', () => extensionsText('X509v3 extensions', certificate.extensions, 8, unknown)],
+    ['extensions', () => extensionsText('X509v3 extensions', certificate.extensions, 8, options)],
     ['sigdump', () => signatureText(certificate)],
     ['aux', () => (trust ? trustText(trust) : '')],
   ];
@@ -69,7 +69,7 @@ export function requestText(request: CertificateRequest, options: TextOptions): 
 }
 
 /** Yields the -text of a CRL in chunks, since the whole may exceed the maximum length of a string. */
-export function* crlText(crl: Crl, { names }: Pick<TextOptions, 'names'>): Generator<string> {
+export function* crlText(crl: Crl, { names, layout }: Pick<TextOptions, 'names' | 'layout'>): Generator<string> {
   let text = [
     'Certificate Revocation List (CRL):\n',
     `        Version ${versionText(crl.version, 1, 'unknown')}\n`,
@@ -77,11 +77,11 @@ export function* crlText(crl: Crl, { names }: Pick<TextOptions, 'names'>): Gener
     `        Issuer: ${nameText(crl.issuer, names)}\n`,
     `        Last Update: ${timeText(crl.thisUpdate)}\n`,
     `        Next Update: ${crl.nextUpdate ? timeText(crl.nextUpdate) : 'NONE'}\n`,
-    extensionsText('CRL extensions', crl.extensions, 8, 'default'),
+    extensionsText('CRL extensions', crl.extensions, 8, { layout }),
     crl.revoked.length > 0 ? 'Revoked Certificates:\n' : 'No Revoked Certificates.\n',
   ].join('');
   for (const entry of crl.revoked) {
-    text += revocationText(entry);
+    text += revocationText(entry, layout);
     if (text.length < CHUNK_LENGTH) continue;
     yield text;
     text = '';
@@ -134,9 +134,9 @@ function uniqueIdField(holder: string, id: Buffer | undefined): string {
   return id ? `        ${holder} Unique ID: ${hexBlock(id, 12)}` : '';
 }
 
-function revocationText({ serial, date, extensions }: Revocation): string {
+function revocationText({ serial, date, extensions }: Revocation, layout?: TextLayout): string {
   const entry = `    Serial Number: ${serialText(serial)}\n        Revocation Date: ${timeText(date)}\n`;
-  return entry + extensionsText('CRL entry extensions', extensions, 8, 'default');
+  return entry + extensionsText('CRL entry extensions', extensions, 8, { layout });
 }
 
 const ATTRIBUTE_STRING = asn.oneStringOf(
@@ -172,8 +172,8 @@ function attributeText({ oid, values }: Attribute): string {
 }
 
 /** Formats a request's extensions. Unlike in a certificate, the title is printed even if there are none. */
-function requestedExtensionsText(request: CertificateRequest, { unknown = 'default' }: TextOptions): string {
+function requestedExtensionsText(request: CertificateRequest, options: TextOptions): string {
   const extensions = orUndefined(() => requestedExtensions(request));
   if (extensions?.length === 0) return '            Requested Extensions:\n';
-  return extensions ? extensionsText('Requested Extensions', extensions, 12, unknown) : '';
+  return extensions ? extensionsText('Requested Extensions', extensions, 12, options) : '';
 }

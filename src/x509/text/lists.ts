@@ -46,8 +46,12 @@ const SUITABILITY_TEXT: Readonly<Record<Suitability, string>> = {
  * Lists which purposes a certificate suits, as a leaf and as a CA. The answer is No if an extension that it depends on
  * is malformed.
  */
-export function purposesText(certificate: Certificate): ByteString {
-  const rows = PURPOSES.flatMap((purpose) =>
+export function purposesText(
+  certificate: Certificate,
+  { listsCodeSigning }: { readonly listsCodeSigning: boolean },
+): ByteString {
+  const purposes = PURPOSES.filter(({ name }) => listsCodeSigning || name !== 'codesign');
+  const rows = purposes.flatMap((purpose) =>
     [false, true].map((asCa) => {
       const answer = orUndefined(() => suitability(certificate, purpose, asCa)) ?? 'no';
       return `${purpose.title}${asCa ? ' CA' : ''} : ${SUITABILITY_TEXT[answer]}`;

@@ -4,6 +4,7 @@ import { TslError, usageError } from '../../base/errors.ts';
 import { closest } from '../../base/suggest.ts';
 import type { UnknownStyle } from '../extensions/text.ts';
 import type { NameStyle } from '../names/distinguished-text.ts';
+import type { TextLayout } from '../names/general.ts';
 
 // prettier-ignore
 const SECTIONS = [
@@ -18,6 +19,7 @@ export interface TextOptions {
   readonly omitted?: ReadonlySet<Section>;
   /** An extension that cannot be decoded is printed in this style. */
   readonly unknown?: UnknownStyle;
+  readonly layout?: TextLayout;
 }
 
 const PRESETS = new Map<string, readonly Section[]>([
@@ -26,7 +28,7 @@ const PRESETS = new Map<string, readonly Section[]>([
 ]);
 
 /** Parses the values of -certopt or -reqopt, each a comma-separated list. A minus sign turns an option off. */
-export function parseTextOptions(lists: readonly string[] = []): Required<Omit<TextOptions, 'names'>> {
+export function parseTextOptions(lists: readonly string[] = []): Required<Omit<TextOptions, 'names' | 'layout'>> {
   let omitted = new Set<Section>();
   let unknown: UnknownStyle = 'default';
   for (const word of lists.flatMap((list) => list.split(',')).map((item) => item.trim())) {

@@ -161,7 +161,7 @@ async function makeCrl(i, kind) {
     revoked: [{ serial: kind === 'revoked' ? BigInt(i + 2) : 99n, date: date(-3), extensions: [] }],
     extensions: kind === 'critical' ? [{ oid: '1.2.3', isCritical: true, value: Buffer.of(5, 0) }] : [],
   };
-  const { bytes } = signCrl(body, signerOf(key, {}));
+  const { bytes } = await signCrl(body, signerOf(key, {}));
   return pemOf('X509 CRL', kind === 'forged' ? withBadSignature(bytes) : bytes);
 }
 

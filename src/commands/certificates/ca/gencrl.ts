@@ -17,8 +17,9 @@ export function crlStep(certificate: Certificate, { options, context, authority,
   });
   return {
     changes: terms.counter === undefined ? [] : [terms.counter],
-    apply({ database, output }) {
-      output().addItem('crl', 'X509 CRL', issueCrl(database, terms, log).bytes);
+    async apply({ database, output }) {
+      const { bytes } = await issueCrl(database, terms, log);
+      output().addItem('crl', 'X509 CRL', bytes);
     },
   };
 }

@@ -11,6 +11,7 @@ import type { Context } from '../../command.ts';
 import { announceConfig, loadConfig } from '../../steps/certificates/config.ts';
 import { loadCounter } from '../../steps/certificates/issuing.ts';
 import { loadCertificate } from '../../steps/certificates/load.ts';
+import { compatOf } from '../../steps/compat.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
@@ -51,7 +52,8 @@ export async function startRun(options: CaOptions, settings: CaSettings, context
     forbidOverwrite(path, context);
     requireMatchingKey(certificate, { key });
   }
-  const authority = { settings, key, certificate, signature: { digest: options.md, sigopt: options.sigopt } };
+  const signature = { digest: options.md, sigopt: options.sigopt, pssSaltLength: compatOf(context).pssSaltLength };
+  const authority = { settings, key, certificate, signature };
   return { options, context, passphrases, authority, log: logTo(context.notify, options) };
 }
 

@@ -19,6 +19,7 @@ import { loadConfig } from '../../steps/certificates/config.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
 import { subjectWarner } from '../../steps/certificates/issuing.ts';
 import { dateStyle } from '../../steps/certificates/load.ts';
+import { compatOf } from '../../steps/compat.ts';
 import { Output } from '../../steps/save.ts';
 import { optionalArgumentBytes } from '../../steps/values.ts';
 import { loadDatabase, logTo, type CaRun } from './load.ts';
@@ -51,7 +52,7 @@ export async function signingStep(
     application,
     randomSerial: randomSerial(),
   }));
-  const agreed = options.batch ? all : askUser(all, issuance, run);
+  const agreed: readonly PendingCertificate[] | 'cancelled' = options.batch ? all : await askUser(all, issuance, run);
   if (agreed === 'cancelled') return agreed;
   if (agreed.length === 0) return undefined;
   // Without -batch, the user has already seen these lines while confirming the certificates.
@@ -59,17 +60,18 @@ export async function signingStep(
   return {
     changes: [settings.path('database'), ...(numbering.counter === undefined ? [] : [numbering.counter])],
     successMessage: 'Database updated',
-    apply(transaction) {
+    async apply(transaction) {
       const { database } = transaction;
-      const certificates = agreed.map((pending: PendingCertificate) => {
+      const certificates: Certificate[] = [];
+      for (const pending of agreed) {
         const serial = issuance.nextSerial(database, pending.randomSerial);
         if (serial !== (pending.shownSerial ?? serial))
           context.warn(`note: another run came first, so the serial number is ${signedHex(serial)}`);
-        const certificate = issuance.propose(pending.application, serial, database, issuingLog);
+        const certificate = await issuance.propose(pending.application, serial, database, issuingLog);
         issuance.record(certificate, database);
         issuingLog.notify('');
-        return certificate;
-      });
+        certificates.push(certificate);
+      }
       log.notify(`Write out database with ${certificates.length} new entries`);
       log.detail?.('writing new certificates');
       for (const certificate of certificates) addToOutputs(certificate, folder, transaction, run);
@@ -89,11 +91,12 @@ function choicesOf({ options, context, log }: CaRun): IssuingChoices {
     omitsEmail: options.noemailDN,
     extensions: optionalArgumentBytes(options.extensions, context),
     extensionFile,
-    startDate: options.startdate,
-    endDate: options.enddate,
+    startDate: options.startdate ?? options.not_before,
+    endDate: options.enddate ?? options.not_after,
     days: parseCount(options.days, '-days'),
     dateStyle: dateStyle(options),
     signsItself: options.selfsign,
+    keyIdentifiers: compatOf(context).keyIdentifiers,
   };
 }
 
@@ -118,23 +121,24 @@ async function loadApplications(
  * Shows each certificate, and returns those that the user confirms. It works on a copy of the database, so it holds no
  * lock while it waits.
  */
-function askUser(
+async function askUser(
   all: readonly PendingCertificate[],
   issuance: Issuance,
   { options, context, authority }: CaRun,
-): readonly PendingCertificate[] | 'cancelled' {
+): Promise<readonly PendingCertificate[] | 'cancelled'> {
   const database = loadDatabase(authority.settings, context);
   if (options.updatedb) database.index.expire(Date.now());
   // The details are shown even with -quiet, because the user has to see a certificate to confirm it.
   const log = logTo(context.warn, options);
-  const agreed = all.flatMap((pending) => {
+  const agreed: PendingCertificate[] = [];
+  for (const pending of all) {
     const serial = issuance.nextSerial(database, pending.randomSerial);
-    const certificate = issuance.propose(pending.application, serial, database, log);
-    if (!confirms('Sign the certificate? [y/n]:', 'CERTIFICATE WILL NOT BE CERTIFIED', context)) return [];
+    const certificate = await issuance.propose(pending.application, serial, database, log);
+    if (!confirms('Sign the certificate? [y/n]:', 'CERTIFICATE WILL NOT BE CERTIFIED', context)) continue;
     issuance.record(certificate, database);
     context.warn('');
-    return { ...pending, shownSerial: serial };
-  });
+    agreed.push({ ...pending, shownSerial: serial });
+  }
   const question = `\n${agreed.length} out of ${all.length} certificate requests certified, commit? [y/n]`;
   return agreed.length === 0 || confirms(question, 'CERTIFICATION CANCELED', context) ? agreed : 'cancelled';
 }
@@ -153,7 +157,9 @@ function addToOutputs(certificate: Certificate, folder: string, transaction: Tra
   run.log.detail?.(`writing ${shown(path)}`);
   const copy = new Output({ out: path }, run.context);
   transaction.copies.push(copy);
-  const text = run.options.notext ? NO_BYTES : certificateText(certificate, { names: SLASHES });
+  const text = run.options.notext
+    ? NO_BYTES
+    : certificateText(certificate, { names: SLASHES, layout: compatOf(run.context).textLayout });
   for (const output of [copy, transaction.output()]) {
     output.addUntrustedText(text);
     output.addItem('certificate', 'CERTIFICATE', certificate.bytes);

@@ -26,7 +26,7 @@ export interface TransactionStep {
   readonly changes: readonly string[];
   /** The success message is shown after the changes have been written. */
   readonly successMessage?: string;
-  readonly apply: (transaction: Transaction) => void;
+  readonly apply: (transaction: Transaction) => Promise<void> | void;
 }
 
 /** Throws if -out names a file of the database. The check runs before the user is asked to confirm any certificate. */
@@ -52,7 +52,7 @@ async function applySteps(steps: readonly TransactionStep[], { options, authorit
   const copies: Output[] = [];
   let main: Output | undefined;
   const output = (): Output => (main ??= new Output({ out: options.out }, context));
-  for (const { apply } of steps) apply({ database, output, copies });
+  for (const { apply } of steps) await apply({ database, output, copies });
   const outputs = [...listing, ...copies, main].filter((product) => product !== undefined);
   const products = await Promise.all(outputs.map((product) => product.result()));
   return { records: database.changedFiles(), products };

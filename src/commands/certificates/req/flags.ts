@@ -16,6 +16,7 @@ export const REQ_FLAGS = {
 
   new: { help: 'make a request' },
   x509: { help: 'make a certificate in place of a request, self-signed unless -CA is given' },
+  x509v1: { help: 'the same, of version 1 unless it has extensions, and without key identifiers' },
   precert: { help: 'mark that certificate as a precertificate (RFC 6962)' },
   key: { value: 'file', help: 'the private key; without it, one is made' },
   passin: KEY_INPUT.passin,
@@ -23,6 +24,7 @@ export const REQ_FLAGS = {
   pkeyopt: { value: 'name:value', repeats: true, help: 'a setting of that key, as for genpkey' },
   keyout: { value: 'file', help: 'where the key goes, which may be the file of -out (default: privkey.pem)' },
   passout: KEY_OUTPUT.passout,
+  cipher: { value: 'name', help: 'the cipher that encrypts the key (default: aes256)' },
   noenc: { help: 'do not encrypt the key' },
   nodes: { help: 'the same as -noenc' },
   ...SIGNING,

@@ -7,9 +7,10 @@ import { descriptorOrPath } from '../../../io/input.ts';
 import type { Key } from '../../../keys/model.ts';
 import { profileWithAdditions, type Profile } from '../../../x509/issuing/profile.ts';
 import { stringRules, type StringRules } from '../../../x509/names/distinguished-build.ts';
-import type { Context } from '../../command.ts';
+import { anyGiven, type Context } from '../../command.ts';
 import { announceConfig, loadConfig, parseConfigText } from '../../steps/certificates/config.ts';
 import { subjectOf } from '../../steps/certificates/issuing.ts';
+import { compatOf } from '../../steps/compat.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
@@ -36,11 +37,14 @@ export interface ReqRun {
 
 /** Loads the configuration, the subject and the key, and determines what `req` is to make. */
 export async function startReq(flags: ReqOptions, context: Context): Promise<ReqRun> {
-  const makesCertificate = (flags.x509 ?? flags.CA) !== undefined;
+  const makesCertificate = anyGiven(flags, 'x509', 'x509v1', 'CA');
   const isNew =
     (flags.new ?? flags.newkey ?? flags.precert) !== undefined || (makesCertificate && flags.in === undefined);
   if (!makesCertificate && flags.days !== undefined)
     context.warn('Ignoring -days without -x509; not generating a certificate');
+  for (const flag of ['not_before', 'not_after'] as const)
+    if (!makesCertificate && flags[flag] !== undefined)
+      context.warn(`Warning: Ignoring -${flag} without -x509; not generating a certificate`);
   if (flags.verbose) announceConfig(flags.config, context);
 
   const config = loadConfig(flags.config, context);
@@ -68,11 +72,22 @@ async function loadGivenKey(options: ReqOptions, passphrases: Passphrases, conte
 /** Collects the extensions of the result: those of a section, then those of -addext and -precert. */
 export function loadProfile({ options, context, config, setting, makesCertificate }: ReqRun): Profile {
   const section =
-    optionalArgumentBytes(makesCertificate ? options.extensions : options.reqexts, context) ??
+    optionalArgumentBytes(sectionFlag(options, makesCertificate, context), context) ??
     setting(makesCertificate ? 'x509_extensions' : 'req_extensions');
   const lines = [...(options.addext ?? []), ...(options.precert ? ['ct_precert_poison = critical, NULL'] : [])];
   const additions = lines.map((line) =>
     parseConfigText({ name: '-addext', text: argumentBytes(line, context) }, context),
   );
   return { ...profileWithAdditions(config, section, additions), stringMask: setting('string_mask') };
+}
+
+/**
+ * Returns the value of the flag that names the section with the extensions, and warns if only the other one is given.
+ */
+function sectionFlag(options: ReqOptions, makesCertificate: boolean, context: Context): string | undefined {
+  if (compatOf(context).hasOneExtensionsFlag)
+    return context.given.findLast(([name]) => name === 'extensions' || name === 'reqexts')?.[1];
+  if (!makesCertificate && options.extensions !== undefined && options.reqexts === undefined)
+    context.warn('warning: as in OpenSSL 3.0, -extensions has no effect on a request; use -reqexts, or TSL_COMPAT=3.5');
+  return makesCertificate ? options.extensions : options.reqexts;
 }

@@ -4,14 +4,15 @@ import { encodeSpki } from '../../../codecs/der/spki.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { extensionsFrom, parseCopyMode } from '../../../x509/issuing/copy-extensions.ts';
-import { issueCertificate, randomSerial, validFor } from '../../../x509/issuing/issue.ts';
+import { issueCertificate, randomSerial } from '../../../x509/issuing/issue.ts';
 import { makeRequest, withSubject, type RequestTemplate } from '../../../x509/issuing/request.ts';
 import { signerOf } from '../../../x509/issuing/sign.ts';
 import type { CertificateRequest } from '../../../x509/request.ts';
 import { isKeyOf, requireSelfSignature } from '../../../x509/signature-check.ts';
 import { loadExactRequest } from '../../steps/certificates/exact.ts';
-import { loadIssuer, parseDays, parseSerial } from '../../steps/certificates/issuing.ts';
+import { loadIssuer, parseSerial, validityOf } from '../../steps/certificates/issuing.ts';
 import { loadRequest } from '../../steps/certificates/load.ts';
+import { compatOf } from '../../steps/compat.ts';
 import { loadProfile, type ReqRun } from './load.ts';
 import { planKey } from './new-key.ts';
 import { ReqOutputs } from './outputs.ts';
@@ -30,7 +31,7 @@ export async function readRequest(run: ReqRun, outputs: ReqOutputs): Promise<Cer
     throw new TslError('invalid-key', BAD_SIGNATURE, 'the request is for another key than that of -key');
   if (!subject) return request;
   if (!key) context.warn('warning: the signature does not cover the new subject; -key signs the request again');
-  return withSubject(request, subject, key && signerOf(key, options));
+  return withSubject(request, subject, key && signerOf(key, options, compatOf(context)));
 }
 
 /** Reads a request, and issues a certificate for it. */
@@ -40,7 +41,7 @@ export async function certifyRequest(run: ReqRun, outputs: ReqOutputs): Promise<
   await outputs.prepare();
   await outputs.addKey(key);
   const request = await loadExactRequest(options, passphrases, context);
-  requireSelfSignature(request, BAD_SIGNATURE);
+  await requireSelfSignature(request, BAD_SIGNATURE);
   if (options.copy_extensions === undefined)
     context.warn('Warning: No -copy_extensions given; ignoring any extensions in the request');
   const extensions = extensionsFrom(request, parseCopyMode(options.copy_extensions));
@@ -63,9 +64,9 @@ export async function makeNew(run: ReqRun, outputs: ReqOutputs): Promise<Certifi
 }
 
 /** Checks the extensions for a new request, and returns the function that makes the request. */
-function prepareRequest(run: ReqRun): (template: RequestTemplate, key: Key) => CertificateRequest {
+function prepareRequest(run: ReqRun): (template: RequestTemplate, key: Key) => Promise<CertificateRequest> {
   const profile = loadProfile(run);
-  return (template, key) => makeRequest(template, profile, signerOf(key, run.options));
+  return (template, key) => makeRequest(template, profile, signerOf(key, run.options, compatOf(run.context)));
 }
 
 type Applicant = Pick<Certificate, 'subject' | 'keyInfo' | 'extensions'>;
@@ -74,19 +75,20 @@ type Applicant = Pick<Certificate, 'subject' | 'keyInfo' | 'extensions'>;
  * Checks the flags for a new certificate, and returns the function that issues it. Without -CA, that function signs
  * with the key that is passed to it.
  */
-async function prepareCertificate(run: ReqRun): Promise<(applicant: Applicant, key: Key | undefined) => Certificate> {
+async function prepareCertificate(
+  run: ReqRun,
+): Promise<(applicant: Applicant, key: Key | undefined) => Promise<Certificate>> {
   const { options, context, passphrases } = run;
   const profile = loadProfile(run);
   const ca = await loadIssuer(options, passphrases, context);
-  const days = parseDays(options.days, 1);
-  // This call only checks the validity period: it throws if a date is out of range.
-  validFor(days);
+  const validity = validityOf(options, 1, context);
+  const keyIdentifiers = options.x509v1 ? 'never' : compatOf(context).keyIdentifiers;
   const serial = options.set_serial === undefined ? randomSerial() : parseSerial(options.set_serial);
   return (applicant, key) => {
-    const issuer = ca ?? (key && signerOf(key, options));
+    const issuer = ca ?? (key && signerOf(key, options, compatOf(context)));
     if (!issuer) throw usageError('there is no private key to sign with', 'add -key, or -CA and -CAkey');
     if (!ca && !isKeyOf(applicant, issuer.key))
       context.warn('Warning: Signature key and public key of cert do not match');
-    return issueCertificate({ ...applicant, serial, ...validFor(days) }, profile, issuer);
+    return issueCertificate({ ...applicant, serial, ...validity, keyIdentifiers }, profile, issuer);
   };
 }

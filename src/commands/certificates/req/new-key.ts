@@ -30,7 +30,7 @@ export async function planKey(
   const recipe =
     isRsa || argument === undefined
       ? keyRecipe(algorithm, settings)
-      : keyRecipeFrom(await loadParameters({ in: argument }, type, context));
+      : keyRecipeFrom(await loadParameters({ in: argument }, type, context), settings);
   settings.finish(recipe.what);
   return () => runRecipe(recipe, options, context);
 }

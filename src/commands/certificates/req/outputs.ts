@@ -46,7 +46,11 @@ export class ReqOutputs {
   /** Adds the key to its output, if the flags ask for it to be written. */
   async addKey(key: Key | undefined): Promise<void> {
     if (!key || this.#keyPath === undefined) return;
-    const style = { structure: 'pkcs8', format: 'PEM', cipher: this.#isEncrypted ? 'aes256' : undefined } as const;
+    const style = {
+      structure: 'pkcs8',
+      format: 'PEM',
+      cipher: this.#isEncrypted ? (this.#run.options.cipher ?? 'aes256') : undefined,
+    } as const;
     await (this.#keyOutput ?? this.#main).addKey(key, style, this.#run.passphrases);
   }
 

@@ -50,6 +50,8 @@ export const X509_FLAGS = {
   signkey: { value: 'file', group: 'key', help: 'the same as -key' },
   force_pubkey: { value: 'file', help: 'put this public key in the certificate' },
   ...SIGNING,
+  set_subject: { ...SIGNING.subj, help: 'the same as -subj' },
+  set_issuer: { value: 'name', help: "the issuer's name, in place of the signer's" },
   CAform: { ...SIGNING.keyform, help: 'demand this format of -CA' },
   CAkeyform: { ...SIGNING.keyform, help: 'demand this format of -CAkey' },
   CAserial: {

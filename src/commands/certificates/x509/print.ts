@@ -12,6 +12,7 @@ import { nameHash } from '../../../x509/names/distinguished.ts';
 import { instantOf, timeText } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
 import { dateStyle, modulusOf, nameStyle, publicKeyPem } from '../../steps/certificates/load.ts';
+import { compatOf } from '../../steps/compat.ts';
 import type { Output } from '../../steps/save.ts';
 import { argumentBytes } from '../../steps/values.ts';
 import type { Field, X509Options } from './flags.ts';
@@ -31,6 +32,7 @@ export async function printFields(
   const { subject, issuer, serial, extensions } = certificate;
   const names = nameStyle(options, context);
   const dates = dateStyle(options);
+  const { textLayout: layout, listsCodeSigning } = compatOf(context);
   // These modules are loaded on first use, so that printing the common fields starts quickly.
   const text = (): Promise<typeof import('../../../x509/text/items.ts')> => import('../../../x509/text/items.ts');
   const lists = (): Promise<typeof import('../../../x509/text/lists.ts')> => import('../../../x509/text/lists.ts');
@@ -38,7 +40,7 @@ export async function printFields(
   const printers: Record<Field, () => Promise<string> | string> = {
     async text() {
       const { certificateText, parseTextOptions } = await text();
-      return certificateText(certificate, { names, ...parseTextOptions(options.certopt) });
+      return certificateText(certificate, { names, layout, ...parseTextOptions(options.certopt) });
     },
     subject: () => nameLine('subject=', subject, names),
     issuer: () => nameLine('issuer=', issuer, names),
@@ -61,12 +63,12 @@ export async function printFields(
       const chosen = extensions.filter(({ oid }) => wanted?.includes(shortName(oid)));
       if (extensions.length === 0) context.warn('No extensions in certificate');
       else if (chosen.length === 0) context.warn(`No extensions matched with ${options.ext ?? ''}`);
-      return (await import('../../../x509/extensions/text.ts')).extensionsText(undefined, chosen, 0);
+      return (await import('../../../x509/extensions/text.ts')).extensionsText(undefined, chosen, 0, { layout });
     },
     email: async () => (await lists()).emailsText(certificate),
     ocsp_uri: async () => (await lists()).respondersText(certificate),
     ocspid: async () => (await text()).ocspIdText(certificate),
-    purpose: async () => (await lists()).purposesText(certificate),
+    purpose: async () => (await lists()).purposesText(certificate, { listsCodeSigning }),
     alias: () => `${certificate.trust?.alias ?? '<No Alias>'}\n`,
   };
   // A flag that is given twice prints once, at its last position.
@@ -85,28 +87,30 @@ export function checkExpiry({ notAfter }: Certificate, seconds: string, output: 
 }
 
 /**
- * Prints the answers to -checkhost, -checkemail and -checkip. If the alternative names are malformed, nothing matches.
+ * Prints the answers to -checkhost, -checkemail and -checkip, and reports whether all of them match. If the alternative
+ * names are malformed, nothing matches.
  */
 export async function printChecks(
   certificate: Certificate,
   { checkhost, checkemail, checkip }: X509Options,
   output: Output,
   context: Context,
-): Promise<void> {
-  if ((checkhost ?? checkemail ?? checkip) === undefined) return;
+): Promise<boolean> {
+  if ((checkhost ?? checkemail ?? checkip) === undefined) return true;
   const { isForEmail, isForHost, isForIp } = await import('../../../x509/names/matching.ts');
   const address = checkip === undefined ? undefined : (await import('../../../x509/names/ip.ts')).parseIp(checkip);
-  for (const [title, value, matches] of [
+  const checks = [
     ['Hostname', checkhost, isForHost],
     ['Email', checkemail, isForEmail],
     ['IP', checkip, () => address !== undefined && isForIp(certificate, address)],
-  ] as const) {
-    const text = value === undefined ? undefined : argumentBytes(value, context);
-    if (text !== undefined)
-      output.addUntrustedText(
-        asByteString(
-          `${title} ${text} does${orUndefined(() => matches(certificate, text)) ? '' : ' NOT'} match certificate\n`,
-        ),
-      );
+  ] as const;
+  let allMatch = true;
+  for (const [title, value, matches] of checks) {
+    if (value === undefined) continue;
+    const text = argumentBytes(value, context);
+    const isMatch = orUndefined(() => matches(certificate, text)) ?? false;
+    output.addUntrustedText(asByteString(`${title} ${text} does${isMatch ? '' : ' NOT'} match certificate\n`));
+    allMatch &&= isMatch;
   }
+  return allMatch;
 }

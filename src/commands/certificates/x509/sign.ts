@@ -3,6 +3,7 @@
  * and making a request from a certificate.
  */
 import { existsSync } from 'node:fs';
+import type { Name } from '../../../asn1/modules/x509.ts';
 import { textOfByteString } from '../../../base/byte-string.ts';
 import { usageError } from '../../../base/errors.ts';
 import { counterText } from '../../../ca/counter-file.ts';
@@ -10,7 +11,7 @@ import { encodeSpki } from '../../../codecs/der/spki.ts';
 import { isSameDestination } from '../../../io/destination.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { extensionsFrom, parseCopyMode } from '../../../x509/issuing/copy-extensions.ts';
-import { issueCertificate, randomSerial, validFor, type CertificateTemplate } from '../../../x509/issuing/issue.ts';
+import { issueCertificate, randomSerial, type CertificateTemplate } from '../../../x509/issuing/issue.ts';
 import { extensionSection, NO_PROFILE, profileIn, type Profile } from '../../../x509/issuing/profile.ts';
 import { requestFromCertificate } from '../../../x509/issuing/request.ts';
 import { signerOf } from '../../../x509/issuing/sign.ts';
@@ -20,8 +21,9 @@ import { isKeyOf, requireSelfSignature } from '../../../x509/signature-check.ts'
 import { anyGiven, type Context } from '../../command.ts';
 import { loadConfig } from '../../steps/certificates/config.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
-import { loadCounter, loadIssuer, parseDays, parseSerial, subjectOf } from '../../steps/certificates/issuing.ts';
+import { loadCounter, loadIssuer, parseSerial, subjectOf, validityOf } from '../../steps/certificates/issuing.ts';
 import { nameStyle } from '../../steps/certificates/load.ts';
+import { compatOf } from '../../steps/compat.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import type { Passphrases } from '../../steps/passphrases.ts';
@@ -54,18 +56,20 @@ export async function sign(
   if (force_pubkey !== undefined && force_pubkey !== options.in) forbidOverwrite(force_pubkey, context);
 
   const source = await loadSource(options, passphrases, context);
-  const subject =
-    options.subj === undefined ? source.subject : subjectOf(options.subj, stringRules(false), 'x509', context);
+  const nameFrom = (flag: string | undefined): Name | undefined =>
+    flag === undefined ? undefined : subjectOf(flag, stringRules(false), 'x509', context);
+  const subject = nameFrom(options.subj ?? options.set_subject) ?? source.subject;
   const keyInfo = subjectKey ? encodeSpki(subjectKey) : source.keyInfo;
   if (!subject || !keyInfo) throw usageError('with -new, give -subj, and -key or -force_pubkey');
   const { extensions = [], old } = source;
 
-  const issuer = (await loadIssuer(options, passphrases, context)) ?? (key && signerOf(key, options));
+  const issuer =
+    (await loadIssuer(options, passphrases, context)) ?? (key && signerOf(key, options, compatOf(context)));
   if (!issuer) throw usageError('there is no private key to sign with', 'add -key, or -CA and -CAkey');
   if (key && !isKeyOf({ keyInfo }, key)) context.warn('Warning: Signature key and public key of cert do not match');
   if (options.x509toreq && old) {
     const certificate = { ...old, subject, keyInfo, extensions };
-    const request = requestFromCertificate(certificate, parseCopyMode(options.copy_extensions), profile, issuer);
+    const request = await requestFromCertificate(certificate, parseCopyMode(options.copy_extensions), profile, issuer);
     if (!options.noout) output.addItem('request', 'CERTIFICATE REQUEST', request.bytes);
     return certificate;
   }
@@ -73,9 +77,18 @@ export async function sign(
   const given = options.set_serial === undefined ? undefined : parseSerial(options.set_serial);
   const serial =
     given ?? (options.CA === undefined ? (old?.serial ?? randomSerial()) : nextSerial(options, others, context));
-  const validity = options.preserve_dates && old ? old : validFor(parseDays(options.days, -1));
-  const template: CertificateTemplate = { ...old, ...validity, serial, subject, keyInfo, extensions };
-  return { ...issueCertificate(template, profile, issuer), trust: old?.trust };
+  const validity = options.preserve_dates && old ? old : validityOf(options, -1, context);
+  const template: CertificateTemplate = {
+    ...old,
+    ...validity,
+    serial,
+    subject,
+    keyInfo,
+    extensions,
+    issuerName: nameFrom(options.set_issuer),
+    keyIdentifiers: compatOf(context).keyIdentifiers,
+  };
+  return { ...(await issueCertificate(template, profile, issuer)), trust: old?.trust };
 }
 
 function checkCombination(options: X509Options): void {
@@ -84,8 +97,8 @@ function checkCombination(options: X509Options): void {
   if ([options.req, options.new, options.x509toreq].filter(Boolean).length > 1)
     throw usageError('give only one of -req, -new and -x509toreq');
   if (options.new && options.in !== undefined) throw usageError('with -new, there is no input for -in');
-  if (options.preserve_dates && options.days !== undefined)
-    throw usageError('give only one of -preserve_dates and -days');
+  if (options.preserve_dates && anyGiven(options, 'days', 'not_before', 'not_after'))
+    throw usageError('with -preserve_dates, none of -days, -not_before and -not_after can be used');
   if (options.clrext && parseCopyMode(options.copy_extensions) !== 'none')
     throw usageError('give only one of -clrext and -copy_extensions');
 }
@@ -111,7 +124,7 @@ async function loadSource(
     return { ...old, old, extensions: options.clrext ? [] : onlyNamedExtensions(old, options).extensions };
   }
   const request = await loadExactRequest(options, passphrases, context);
-  requireSelfSignature(request, 'Certificate request self-signature did not match the contents');
+  await requireSelfSignature(request, 'Certificate request self-signature did not match the contents');
   context.notify('Certificate request self-signature ok');
   for (const line of nameLine('subject=', request.subject, nameStyle(options, context)).split('\n').slice(0, -1))
     context.notify(textOfByteString(line));

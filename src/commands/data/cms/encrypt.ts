@@ -3,6 +3,7 @@ import { quoted } from '../../../base/display.ts';
 import { orUndefined, TslError, usageError } from '../../../base/errors.ts';
 import { cipherNamed, type Cipher } from '../../../ciphers/table.ts';
 import { encryptMessage, type Recipient } from '../../../cms/encrypt.ts';
+import { compatOf } from '../../steps/compat.ts';
 import { encryptionPadding } from '../pkeyutl/settings.ts';
 import { loadCertificateAt, loadContent, type CmsRun } from './load.ts';
 import { encodeMessage, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
@@ -36,7 +37,8 @@ async function loadRecipient({ path, keyopt }: RecipientFlags, run: CmsRun): Pro
   };
 }
 
-function cipherOf({ options: { cipher: name = 'des3' } }: CmsRun): Cipher {
+function cipherOf({ options, context }: CmsRun): Cipher {
+  const name = options.cipher ?? compatOf(context).messageCipher;
   const cipher = orUndefined(() => cipherNamed(name));
   if (cipher) return cipher;
   throw new TslError('unsupported', `tsl does not encrypt messages with ${quoted(name)}`, 'aes256 is the usual choice');

@@ -44,6 +44,7 @@ const SHARED = {
   md: { value: 'digest', choices: DIGEST_NAMES, help: 'the digest to sign with (default: sha256)' },
   nodetach: { help: 'put the content inside the signed structure' },
   noattr: { help: 'sign the content itself, without attributes such as the time' },
+  no_signing_time: { help: 'leave out the attribute that has the time' },
   nosmimecap: { help: 'leave out the attribute that lists ciphers' },
   nocerts: { help: "leave out the signers' certificates" },
 

@@ -8,6 +8,7 @@ import { digestOf, signMessage, type MessageSigner, type SignOptions } from '../
 import { digestNamed, type Digest } from '../../../digests/table.ts';
 import { signatureScheme } from '../../../operations/signatures/choice.ts';
 import { loadCertificates } from '../../steps/certificates/load.ts';
+import { compatOf } from '../../steps/compat.ts';
 import { loadCertificateAt, loadPrivateKeyAt, loadCertfile, loadContent, type CmsRun } from './load.ts';
 import { encodeMessage, encodeMultipart, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
@@ -50,9 +51,9 @@ async function loadSigner(
   const certificate = await stage(status, () => loadCertificateAt(signer, run));
   const key = await stage(status, () => loadPrivateKeyAt(inkey, run));
   const scheme = await stage(STATUS.making, () =>
-    signatureScheme(key, digest, new Settings('-keyopt', keyopt), 'sign'),
+    signatureScheme(key, digest, new Settings('-keyopt', keyopt), compatOf(run.context)),
   );
-  return { certificate, key, scheme };
+  return { certificate, key, scheme, contentDigest: digest };
 }
 
 function contentTypeOf({ options: { econtent_type: name } }: CmsRun): string {
@@ -80,7 +81,9 @@ export async function sign(run: CmsRun): Promise<number> {
     // OpenSSL's cms embeds the content when it streams, but its smime does not.
     isDetached: isMultipart || !(options.nodetach ?? (command === 'cms' && isStreamed(run))),
     byKeyId: options.keyid ?? false,
-    attributes: options.noattr ? undefined : { now: Date.now(), hasCapabilities: !options.nosmimecap },
+    attributes: options.noattr
+      ? undefined
+      : { now: options.no_signing_time ? undefined : Date.now(), hasCapabilities: !options.nosmimecap },
     isPkcs7: command === 'smime',
   };
   const message = await stage(STATUS.making, () => signMessage(content, signing));

@@ -8,7 +8,6 @@ import {
   DEFAULT_ITERATIONS,
   deriveKeyAndIv,
   hasMagic,
-  HEADER_LENGTH,
   MAGIC,
 } from '../../../ciphers/password/salted.ts';
 import { SALT_LENGTH } from '../../../ciphers/password/ssleay.ts';
@@ -18,13 +17,14 @@ import { StreamEnds } from '../../../ciphers/trial.ts';
 import { digestNamed } from '../../../digests/table.ts';
 import { concatChunks, type Chunks } from '../../../io/chunks.ts';
 import { writePreservingStatus } from '../../../io/descriptors.ts';
-import type { Context } from '../../command.ts';
+import { anyGiven, type Context } from '../../command.ts';
 import type { Channel } from './channel.ts';
 import type { EncOptions } from './flags.ts';
 import { headerError, hintAfterFailure, type Attempt } from './hints.ts';
 import { withOpensslLine, keyAndIvOf, keyAndIvText, parseHex, passphraseOf } from './secrets.ts';
 
 const NOTHING = Buffer.alloc(0);
+const LONGEST_SALT = 16;
 const DEPRECATION = ['*** WARNING : deprecated key derivation used.', 'Using -iter or -pbkdf2 would be better.'];
 
 /** Determines the key and IV, and then encrypts or decrypts the channel's input. With -P it only prints them. */
@@ -40,7 +40,7 @@ export async function crypt(cipher: Cipher, channel: Channel, options: EncOption
   const print = async (): Promise<void> => {
     if (!(options.p ?? options.P)) return;
     // Without a pass phrase there is no salt, but OpenSSL prints a salt line anyway.
-    const text = keyAndIvText(passphrase || options.nosalt ? salt : Buffer.alloc(SALT_LENGTH), keyAndIv);
+    const text = keyAndIvText(passphrase || options.nosalt ? salt : Buffer.alloc(saltLengthOf(options)), keyAndIv);
     // A closed pipe is ignored here, since it would otherwise end the command with status 0 before the work is done.
     await writePreservingStatus(1, () => {
       context.stdout.write(Buffer.from(text));
@@ -55,6 +55,12 @@ export async function crypt(cipher: Cipher, channel: Channel, options: EncOption
   } else {
     await channel.write(encrypted(cipher, keyAndIv, { header, print, input }, options, context));
   }
+}
+
+/** As in OpenSSL, -saltlen counts only under PBKDF2, and a larger value counts as the largest. */
+function saltLengthOf(options: EncOptions): number {
+  const wanted = parseCount(options.saltlen, '-saltlen') ?? SALT_LENGTH;
+  return anyGiven(options, 'pbkdf2', 'iter') ? Math.min(wanted, LONGEST_SALT) : SALT_LENGTH;
 }
 
 interface SaltSetup {
@@ -72,18 +78,20 @@ async function prepareSalt(
   context: Context,
 ): Promise<SaltSetup> {
   if (!hasPassphrase || options.nosalt) return { salt: NOTHING, header: NOTHING, input };
+  const saltLength = saltLengthOf(options);
+  const headerLength = MAGIC.length + saltLength;
   if (options.S !== undefined)
-    return { salt: parseHex(options.S, SALT_LENGTH, 'salt', context), header: NOTHING, input };
+    return { salt: parseHex(options.S, saltLength, 'salt', context), header: NOTHING, input };
   if (!options.d) {
-    const salt = randomBytes(SALT_LENGTH);
+    const salt = randomBytes(saltLength);
     return { salt, header: Buffer.concat([MAGIC, salt]), input };
   }
   let start = NOTHING;
-  for (let next; start.length < HEADER_LENGTH && !(next = await input.next()).done;)
+  for (let next; start.length < headerLength && !(next = await input.next()).done;)
     start = Buffer.concat([start, next.value]);
-  if (start.length < HEADER_LENGTH || !hasMagic(start)) throw withOpensslLine(...headerError(start), context);
-  const salt = start.subarray(MAGIC.length, HEADER_LENGTH);
-  return { salt, header: NOTHING, input: concatChunks([start.subarray(HEADER_LENGTH), input]) };
+  if (start.length < headerLength || !hasMagic(start)) throw withOpensslLine(...headerError(start), context);
+  const salt = start.subarray(MAGIC.length, headerLength);
+  return { salt, header: NOTHING, input: concatChunks([start.subarray(headerLength), input]) };
 }
 
 async function* encrypted(

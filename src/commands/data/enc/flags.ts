@@ -33,6 +33,7 @@ export const FLAGS = {
   salt: { group: 'salting', help: 'use a salt, kept in a header of the file (the default)' },
   nosalt: { group: 'salting', help: 'use no salt and no header' },
   S: { value: 'hex', help: 'use this salt, and no header' },
+  saltlen: { value: 'bytes', help: 'the length of the salt under PBKDF2, at most 16 (default: 8)' },
   K: { value: 'hex', help: 'the key itself' },
   iv: { value: 'hex', help: 'the IV itself' },
   nopad: { help: 'neither add nor remove padding' },

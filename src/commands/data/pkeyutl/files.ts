@@ -27,7 +27,7 @@ export const KEY_AND_DATA = {
   ...RANDOM_STATE,
 } as const satisfies Flags;
 
-type FileOptions = Options<typeof KEY_AND_DATA> & { readonly engine?: string };
+export type FileOptions = Options<typeof KEY_AND_DATA> & { readonly engine?: string };
 
 /**
  * Throws if more than one path is standard input. The first reader would leave nothing for the next, and that empty
@@ -74,9 +74,14 @@ export function throwOperationError(subject: 'Public Key' | 'RSA', isDecryption:
 
 /** Writes the result as raw bytes, a hex dump or an ASN.1 listing, and returns the exit status. */
 export function writeResult(result: Buffer, secret: boolean, options: FileOptions, context: Context): Promise<number> {
+  return resultOutput(result, secret, options, context).commit();
+}
+
+/** Returns the output that `writeResult` would write. */
+export function resultOutput(result: Buffer, secret: boolean, options: FileOptions, context: Context): Output {
   const output = new Output({ out: options.out }, context);
   output.addUntrustedText(asByteString(formatResult(result, options, context)), { secret });
-  return output.commit();
+  return output;
 }
 
 function formatResult(result: Buffer, { asn1parse, hexdump }: FileOptions, context: Context): string {

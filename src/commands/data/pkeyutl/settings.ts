@@ -5,8 +5,7 @@ import { digestNamed, type Digest } from '../../../digests/table.ts';
 import type { Key } from '../../../keys/model.ts';
 import { describeKey } from '../../../keys/types.ts';
 import type { RsaPadding } from '../../../operations/rsa-encryption.ts';
-import { signatureScheme } from '../../../operations/signatures/choice.ts';
-import { signsWithDigest } from '../../../operations/signatures/key-types.ts';
+import { signatureScheme, type SignatureUse } from '../../../operations/signatures/choice.ts';
 import type { HashScheme, SignatureScheme } from '../../../operations/signatures/model.ts';
 import type { Context } from '../../command.ts';
 
@@ -22,7 +21,7 @@ const optionalDigest = (name: string | undefined): Digest | undefined =>
   name === undefined ? undefined : digestNamed(name);
 
 /** Returns the scheme for a signature over a whole message, as with -rawin. */
-export function messageScheme(key: Key, options: SettingFlags, use: 'sign' | 'verify'): SignatureScheme {
+export function messageScheme(key: Key, options: SettingFlags, use: SignatureUse): SignatureScheme {
   const settings = settingsOf(options);
   if (settings.take('digest') !== undefined)
     throw usageError('with -rawin, the digest is named by -digest, and not by -pkeyopt');
@@ -36,11 +35,10 @@ export function messageScheme(key: Key, options: SettingFlags, use: 'sign' | 've
  * Returns the scheme for a signature over a precomputed hash. Only PSS needs to know the digest, and OpenSSL's default
  * for it is SHA-1.
  */
-export function hashScheme(key: Key, options: SettingFlags, use: 'sign' | 'verify'): HashScheme {
+export function hashScheme(key: Key, options: SettingFlags, use: SignatureUse): HashScheme {
   const settings = settingsOf(options);
   const digest = optionalDigest(settings.take('digest'));
-  if (!signsWithDigest(key) || (key.type === 'rsa' && typeof key.pss === 'object'))
-    return signatureScheme(key, digest, settings, use);
+  if (key.type === 'rsa' && typeof key.pss === 'object') return signatureScheme(key, digest, settings, use);
   if (key.type !== 'rsa') {
     settings.finish(describeKey(key));
     return { digest };

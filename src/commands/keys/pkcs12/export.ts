@@ -2,6 +2,7 @@
 import { TslError, usageError } from '../../../base/errors.ts';
 import { parseChoice, parseCount } from '../../../base/values.ts';
 import type { EncryptionOptions } from '../../../ciphers/password/pbe.ts';
+import { findPbes1 } from '../../../ciphers/password/pbes1.ts';
 import { encodePkcs12, PKCS12_ALGORITHMS, type Pkcs12Protection } from '../../../codecs/pkcs12/write.ts';
 import { inputName, isStandardInput, readInput } from '../../../io/input.ts';
 import { memorySource } from '../../../io/memory.ts';
@@ -12,7 +13,8 @@ import { describeFailure } from '../../../x509/path/failures.ts';
 import { isKeyOf } from '../../../x509/signature-check.ts';
 import type { Context } from '../../command.ts';
 import { loadCertificates, type Loader } from '../../steps/certificates/load.ts';
-import { OPENSSL_ITERATIONS } from '../../steps/compat.ts';
+import { compatOf, OPENSSL_ITERATIONS } from '../../steps/compat.ts';
+import { keyFormsOf } from '../../steps/keys/forms.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
@@ -23,7 +25,7 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
   if (options.noout ?? (nokeys && nocerts))
     throw usageError('there is nothing to export without keys and certificates');
   if (options.jdktrust !== undefined) parseChoice(options.jdktrust, EXPORT.jdktrust.choices, '-jdktrust');
-  const protection = chooseProtection(options);
+  const protection = chooseProtection(options, compatOf(context).pkcs12SaltLength);
   const output = new Output({ out: options.out }, context);
   const passphrases = new Passphrases({ ...options, passout: options.password ?? options.passout }, context);
 
@@ -62,6 +64,7 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
   ];
   const contents = {
     key: key && isPrivate(key) ? key : undefined,
+    forms: keyFormsOf(context),
     certificate: certificate?.bytes,
     name: options.name,
     others: others.map(({ bytes }, i) => ({
@@ -88,7 +91,7 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
  * Chooses the encryption and the MAC. The default iteration count is OpenSSL's regardless of TSL_COMPAT, because
  * importers limit it.
  */
-function chooseProtection(options: Pkcs12Options): Pkcs12Protection {
+function chooseProtection(options: Pkcs12Options, pbes2SaltLength: number): Pkcs12Protection {
   const { nomac } = options;
   const defaults = PKCS12_ALGORITHMS[options.legacy ? 'legacy' : 'modern'];
   const iterations = parseCount(options.iter, '-iter') ?? OPENSSL_ITERATIONS;
@@ -96,7 +99,13 @@ function chooseProtection(options: Pkcs12Options): Pkcs12Protection {
   const comesAfterIter = (flag: 'noiter' | 'nomaciter'): boolean =>
     Object.keys(options).indexOf(flag) > Object.keys(options).indexOf('iter');
   const scheme = (algorithm: string): EncryptionOptions | undefined =>
-    algorithm === 'NONE' ? undefined : { algorithm, iterations: comesAfterIter('noiter') ? 1 : iterations };
+    algorithm === 'NONE'
+      ? undefined
+      : {
+          algorithm,
+          iterations: comesAfterIter('noiter') ? 1 : iterations,
+          saltLength: findPbes1(algorithm) ? undefined : pbes2SaltLength,
+        };
   const forCertificates = options.descert ? 'PBE-SHA1-3DES' : nomac ? 'NONE' : defaults.certificates;
   return {
     key: scheme(options.keypbe ?? defaults.key),

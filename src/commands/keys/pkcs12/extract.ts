@@ -10,8 +10,9 @@ import { BAG, BAG_ATTRIBUTE, TYPED_VALUE } from '../../../codecs/pkcs12/bags.ts'
 import { decodePfx, type Bag } from '../../../codecs/pkcs12/read.ts';
 import { attributesText, valueText } from '../../../codecs/pkcs12/text.ts';
 import { decodeCertificate } from '../../../x509/certificate.ts';
-import { nameText } from '../../../x509/names/distinguished-text.ts';
+import { nameText, parseNameStyle } from '../../../x509/names/distinguished-text.ts';
 import { anyGiven, type Context } from '../../command.ts';
+import { compatOf } from '../../steps/compat.ts';
 import { firstOfKinds, loadItems } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
@@ -35,6 +36,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
       output.addBytes(asByteString(lines.map((line) => `${escape(line)}\n`).join('')), { secret: true });
     };
 
+  const style = parseNameStyle([compatOf(context).nameOptions]);
   const taken: Kind[] = [];
 
   /** Opens a bag, and returns the steps that write it. The steps run only after the whole file has been read. */
@@ -46,7 +48,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
         info(bag.scheme ? `Shrouded Keybag: ${bag.scheme.description}` : 'Key bag');
         if (options.nokeys ?? options.noout) return [];
         const der = await bag.open();
-        const key = decodePkcs8(der);
+        const key = await decodePkcs8(der);
         const own = asn.decode(PRIVATE_KEY_INFO, der).attributes;
         const attributes = attributesText('Key Attributes', own && asn.decode(KEY_ATTRIBUTES, own));
         return [print([...heading, ...attributes]), () => output.addKey(key, { structure: 'pkcs8' }, passphrases)];
@@ -59,7 +61,10 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
         const element = bag.open();
         if (!element) return [print(heading)];
         const certificate = decodeCertificate(element);
-        const names = [`subject=${nameText(certificate.subject)}`, `issuer=${nameText(certificate.issuer)}`];
+        const names = [
+          `subject=${nameText(certificate.subject, style)}`,
+          `issuer=${nameText(certificate.issuer, style)}`,
+        ];
         return [
           print([...heading, ...names]),
           () => {

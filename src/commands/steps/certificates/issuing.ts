@@ -6,10 +6,12 @@ import { parseCounter } from '../../../ca/counter-file.ts';
 import type { Config } from '../../../config/config.ts';
 import { inputName, readInput } from '../../../io/input.ts';
 import { plainText } from '../../../reading/unwrappers/characters.ts';
-import { requireMatchingKey, type Issuer } from '../../../x509/issuing/issue.ts';
+import { requireMatchingKey, validFor, type CertificateTemplate, type Issuer } from '../../../x509/issuing/issue.ts';
 import { signerOf } from '../../../x509/issuing/sign.ts';
 import { buildName, parseSubject, type StringRules } from '../../../x509/names/distinguished-build.ts';
-import type { Context, Options } from '../../command.ts';
+import { instantOf, parseDate } from '../../../x509/time.ts';
+import { anyGiven, type Context, type Options } from '../../command.ts';
+import { compatOf } from '../compat.ts';
 import { forbidOverwrite } from '../inputs.ts';
 import { loadKey } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
@@ -40,7 +42,7 @@ export async function loadIssuer(
   const key = await loadKey({ in: CAkey, inform: options.CAkeyform, engine }, 'private', passphrases, context);
   for (const path of [CA, CAkey]) forbidOverwrite(path, context);
   requireMatchingKey(certificate, { key });
-  return { certificate, ...signerOf(key, options) };
+  return { certificate, ...signerOf(key, options, compatOf(context)) };
 }
 
 /** Builds a distinguished name from the value of -subj. */
@@ -65,7 +67,7 @@ export function parseSerial(text: string): bigint {
 }
 
 /** Parses the value of -days, or returns the default. Leading spaces and zeros are ignored, so it is never octal. */
-export function parseDays(text: string | undefined, minimum: number): number {
+function parseDays(text: string | undefined, minimum: number): number {
   const days = text === undefined ? DEFAULT_DAYS : parseSigned(text.trimStart().replace(/^0+(?=\d)/, ''), '-days');
   if (days < minimum) throw usageError(`the value of -days must be at least ${minimum}`);
   return days;
@@ -74,4 +76,23 @@ export function parseDays(text: string | undefined, minimum: number): number {
 /** Reads a serial, crlnumber or .srl file. */
 export function loadCounter(path: string, context: Context): bigint {
   return parseCounter(plainText(readInput(path, context)), inputName(path));
+}
+
+/**
+ * Returns the validity period that the flags ask for. As in OpenSSL, -days counts from now, whatever -not_before is.
+ */
+export function validityOf(
+  options: SigningOptions,
+  minimumDays: number,
+  context: Context,
+): Pick<CertificateTemplate, 'notBefore' | 'notAfter'> {
+  const byDays = validFor(parseDays(options.days, minimumDays));
+  const notBefore = parseDate(options.not_before, 'start date') ?? byDays.notBefore;
+  const notAfter = parseDate(options.not_after, 'end date') ?? byDays.notAfter;
+  if (options.not_after !== undefined && options.days !== undefined)
+    context.warn('Warning: -not_after option overriding -days option');
+  const mayBeBackwards = compatOf(context).allowsNegativeDays && !anyGiven(options, 'not_before', 'not_after');
+  if (!mayBeBackwards && (instantOf(notAfter) ?? 0) < (instantOf(notBefore) ?? 0))
+    throw usageError('Error: end date before start date', 'without -not_after, the days count from now');
+  return { notBefore, notAfter };
 }

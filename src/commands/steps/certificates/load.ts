@@ -15,6 +15,7 @@ import { certificateIn, crlIn, requestIn } from '../../../x509/items.ts';
 import { forTerminal, parseNameStyle, type NameStyle } from '../../../x509/names/distinguished-text.ts';
 import type { DateStyle } from '../../../x509/time.ts';
 import type { Context, Flags } from '../../command.ts';
+import { compatOf } from '../compat.ts';
 import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../flags.ts';
 import { firstOfKinds, DETECT_FORMAT, loadItems, type InputOptions, type ItemQuery } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
@@ -47,7 +48,7 @@ export const DIGEST = {
 
 /** Returns the style that -nameopt selects. On a terminal, control characters are escaped regardless of -nameopt. */
 export function nameStyle({ nameopt }: { readonly nameopt?: readonly string[] }, context: Context): NameStyle {
-  const style = parseNameStyle(nameopt);
+  const style = parseNameStyle(nameopt ?? [compatOf(context).nameOptions]);
   return !style.has('esc_ctrl') && context.stdout.isTerminal() ? forTerminal(style) : style;
 }
 

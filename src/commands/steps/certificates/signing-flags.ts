@@ -7,8 +7,13 @@ import { DIGEST } from './load.ts';
 import { KEY_INPUT } from '../flags.ts';
 
 export const SIGNING = {
-  subj: { value: 'name', help: 'the subject, as /C=US/O=Example/CN=example.org' },
+  subj: { value: 'name', group: 'subject', help: 'the subject, as /C=US/O=Example/CN=example.org' },
   days: { value: 'count', help: 'how long a certificate is valid (default: 30)' },
+  not_before: {
+    value: 'time',
+    help: 'when it becomes valid, as YYYYMMDDHHMMSSZ, YYMMDDHHMMSSZ or today (the default)',
+  },
+  not_after: { value: 'time', help: 'when it expires, in place of -days' },
   set_serial: { value: 'number', help: 'the serial number, in decimal or 0x hex (default: random)' },
   copy_extensions: {
     value: 'mode',

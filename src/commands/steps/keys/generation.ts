@@ -54,7 +54,7 @@ export async function withProgress<T>(
   if (bits < ADVISED_BITS && context.stderr.isTerminal())
     context.warn(`warning: ${bits} bits is weak; use ${ADVISED_BITS} or more`);
   let tested = 0;
-  const progress = new Progress(context.stderr, () => `${title}: ${tested} candidates tested`);
+  const progress = new Progress(context.stderr, () => (tested > 0 ? `${title}: ${tested} candidates tested` : title));
   try {
     return await work({ onAttempt: () => tested++ });
   } finally {

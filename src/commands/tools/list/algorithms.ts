@@ -4,6 +4,7 @@ import { isAvailable } from '../../../ciphers/crypt.ts';
 import { cipherNames, dataCiphers } from '../../../ciphers/table.ts';
 import { DIGESTS } from '../../../digests/table.ts';
 import { OKP_CURVES } from '../../../keys/curves.ts';
+import { parameterSetsOf } from '../../../keys/post-quantum/sets.ts';
 
 interface Algorithm {
   readonly name: string;
@@ -89,7 +90,10 @@ export function publicKeyAlgorithms(): string {
     ({ name, aliases: [oidName = name], kind }) =>
       ` Name: OpenSSL ${name} ${kind}\n\tType: Builtin Algorithm\n\tOID: ${oidName}\n\tPEM string: ${name}\n`,
   );
-  const provided = KEY_ALGORITHMS.map(
+  const postQuantum = (['ml-dsa', 'ml-kem', 'slh-dsa'] as const)
+    .flatMap(parameterSetsOf)
+    .map(({ name, oid }) => ({ name, oid, aliases: [] }));
+  const provided = [...KEY_ALGORITHMS, ...postQuantum].map(
     (row) => `  Name: OpenSSL ${row.name} implementation\n    Type: Provider Algorithm\n    IDs: ${identifiers(row)}\n`,
   );
   return `Legacy:\n${legacy.join('')}Provided:\n Key Managers:\n${provided.join('')}`;

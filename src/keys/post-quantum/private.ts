@@ -1,0 +1,88 @@
+/** Post-quantum private keys, from a seed, from the private key of their standard, or from both. */
+import * as crypto from 'node:crypto';
+import { damaged, TslError } from '../../base/errors.ts';
+import type { PostQuantumKey, Private } from '../model.ts';
+import { loadKem, loadKeyGeneration, loadSigner, refusingBadKey } from './algorithms.ts';
+import { postQuantumPublicKey } from './public.ts';
+import { parameterSetOf, type ParameterSet } from './sets.ts';
+
+/** Derives a key pair from its seed. SLH-DSA keeps no seed, since its private key starts with it. */
+export async function keyFromSeed(set: ParameterSet, seed: Uint8Array): Promise<Private<PostQuantumKey>> {
+  if (seed.length !== set.seedLength)
+    throw damaged(`an ${set.name} seed has ${set.seedLength} bytes, not ${seed.length}`);
+  const { publicKey, secretKey } = (await loadKeyGeneration(set)).keygen(new Uint8Array(seed));
+  const secret =
+    set.type === 'slh-dsa' ? { privateKey: secretKey } : { privateKey: secretKey, seed: new Uint8Array(seed) };
+  return { ...postQuantumPublicKey(set, publicKey), secret };
+}
+
+/** Derives a key pair from its seed, and throws unless the expanded key that came with it is the same key. */
+export async function keyFromBoth(
+  set: ParameterSet,
+  seed: Uint8Array,
+  expanded: Uint8Array,
+): Promise<Private<PostQuantumKey>> {
+  const key = await keyFromSeed(set, seed);
+  if (expanded.length === set.privateLength && crypto.timingSafeEqual(key.secret.privateKey, expanded)) return key;
+  throw new TslError('invalid-key', `the ${set.name} key is damaged: its seed and its expanded key do not match`);
+}
+
+/**
+ * Makes a key pair without a seed. It throws unless the private key agrees with the hash of the public key within it.
+ */
+export async function keyFromPrivateKey(set: ParameterSet, bytes: Uint8Array): Promise<Private<PostQuantumKey>> {
+  if (bytes.length !== set.privateLength)
+    throw damaged(`an ${set.name} private key has ${set.privateLength} bytes, not ${bytes.length}`);
+  const privateKey = new Uint8Array(bytes);
+  const generation = await loadKeyGeneration(set);
+  const key = postQuantumPublicKey(
+    set,
+    refusingBadKey(set.name, () => generation.getPublicKey(privateKey)),
+  );
+  if (!holdsHashOf(key, privateKey))
+    throw new TslError('invalid-key', `the ${set.name} key is damaged: its private and public parts do not match`);
+  return { ...key, secret: { privateKey } };
+}
+
+function holdsHashOf({ type, publicKey }: PostQuantumKey, privateKey: Uint8Array): boolean {
+  switch (type) {
+    case 'ml-dsa':
+      // The key starts with rho, K and tr, which is the hash (FIPS 204 algorithm 24).
+      return crypto
+        .createHash('shake256', { outputLength: 64 })
+        .update(publicKey)
+        .digest()
+        .equals(privateKey.subarray(64, 128));
+    case 'ml-kem':
+      // The key ends with the hash and z (FIPS 203 section 7.3).
+      return crypto.hash('sha3-256', publicKey, 'buffer').equals(privateKey.subarray(-64, -32));
+    case 'slh-dsa':
+      // The key has no hash, and only generating it again would show a mismatch.
+      return true;
+  }
+}
+
+/** Reports whether a private key belongs to its public key. Without a seed, that takes a trial of both. */
+export async function isMatchingPair(key: Private<PostQuantumKey>): Promise<boolean> {
+  const set = parameterSetOf(key);
+  const { privateKey } = key.secret;
+  const seed = set.type === 'slh-dsa' ? privateKey.subarray(0, set.seedLength) : key.secret.seed;
+  const derived = await (seed ? keyFromSeed(set, seed) : keyFromPrivateKey(set, privateKey));
+  if (!Buffer.from(derived.publicKey).equals(key.publicKey)) return false;
+  if (seed) return crypto.timingSafeEqual(derived.secret.privateKey, privateKey);
+  if (set.type === 'ml-kem') {
+    const kem = await loadKem(set.name);
+    const { cipherText, sharedSecret } = kem.encapsulate(key.publicKey);
+    return crypto.timingSafeEqual(
+      refusingBadKey(set.name, () => kem.decapsulate(cipherText, privateKey)),
+      sharedSecret,
+    );
+  }
+  const signer = await loadSigner(set.name);
+  const message = new Uint8Array(0);
+  return signer.verify(
+    refusingBadKey(set.name, () => signer.sign(message, privateKey)),
+    message,
+    key.publicKey,
+  );
+}

@@ -1,0 +1,32 @@
+/** ML-DSA and SLH-DSA signatures, in their pure forms (FIPS 204 section 5, FIPS 205 section 10). */
+import * as crypto from 'node:crypto';
+import type { PostQuantumKey, Private } from '../../keys/model.ts';
+import { loadSigner, refusingBadKey } from '../../keys/post-quantum/algorithms.ts';
+import { ifNodeCan, toKeyObject } from '../node-key.ts';
+import type { SignatureScheme } from './model.ts';
+
+/** Signs in node:crypto where that has the algorithm, since @noble/post-quantum is not constant-time. */
+export async function postQuantumSign(
+  key: Private<PostQuantumKey>,
+  scheme: SignatureScheme,
+  message: Buffer,
+): Promise<Buffer> {
+  const { context, isDeterministic } = scheme;
+  // Some versions of Node would silently ignore these two settings.
+  const native = context || isDeterministic ? undefined : ifNodeCan(() => crypto.sign(null, message, toKeyObject(key)));
+  if (native) return native;
+  const signer = await loadSigner(key.parameterSet);
+  const options = { context, extraEntropy: isDeterministic ? (false as const) : undefined };
+  return Buffer.from(refusingBadKey(key.parameterSet, () => signer.sign(message, key.secret.privateKey, options)));
+}
+
+export async function postQuantumVerify(
+  key: PostQuantumKey,
+  { context }: SignatureScheme,
+  message: Buffer,
+  signature: Buffer,
+): Promise<boolean> {
+  const signer = await loadSigner(key.parameterSet);
+  if (signature.length !== signer.lengths.signature) return false;
+  return refusingBadKey(key.parameterSet, () => signer.verify(signature, message, key.publicKey, { context }));
+}
