@@ -65,7 +65,7 @@ test('every link leads somewhere', () => {
       assert.ok(existsSync(join(root, target)), `${path}: ${file}`);
       if (anchor)
         assert.match(
-          page(target).replaceAll('`', ''),
+          page(target).replace(/[`.]/g, ''),
           new RegExp(`^#+ ${anchor.replaceAll('-', ' ')}$`, 'im'),
           `${path}: ${anchor}`,
         );

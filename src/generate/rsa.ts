@@ -1,5 +1,6 @@
 /** New RSA keys, from Node's generator or from tsl's own search, whichever is faster. */
 import { generateKeyPair } from 'node:crypto';
+import { promisify } from 'node:util';
 import { bitLength } from '../base/bigint.ts';
 import { usageError } from '../base/errors.ts';
 import { enforceGeneratedBits } from '../base/limits.ts';
@@ -44,16 +45,15 @@ function suitsNode({ bits, e, primes }: RsaOptions): boolean {
   return bits <= largest && bits % 2 === 0 && e === F4 && primes === 2 && !otherRuntime();
 }
 
-function generateInNode(modulusLength: number): Promise<RsaKey> {
+/** From this size on, OpenSSL's keys meet the conditions of FIPS 186-5. A smaller key is built again from its primes. */
+const LEAST_FIPS_BITS = 2048;
+
+async function generateInNode(bits: number): Promise<RsaKey> {
   const encoding = { type: 'pkcs1', format: 'der' } as const;
-  return new Promise((resolve, reject) => {
-    generateKeyPair(
-      'rsa',
-      { modulusLength, publicKeyEncoding: encoding, privateKeyEncoding: encoding },
-      (error, _, der) => {
-        if (error) reject(error);
-        else resolve(decodeRsaPrivateKey(der));
-      },
-    );
-  });
+  const options = { modulusLength: bits, publicKeyEncoding: encoding, privateKeyEncoding: encoding };
+  const key = decodeRsaPrivateKey((await promisify(generateKeyPair)('rsa', options)).privateKey);
+  if (bits >= LEAST_FIPS_BITS || !key.secret) return key;
+  const { p, q } = key.secret;
+  const { rsaKeyFromPrimes } = await import('./rsa-from-primes.ts');
+  return rsaKeyFromPrimes(p > q ? [p, q] : [q, p], key.e) ?? generateInNode(bits);
 }

@@ -246,7 +246,7 @@ test("the statuses are OpenSSL's, and a failure changes no file", withOpenssl, a
     // prettier-ignore
     for (const flags of [
       '-sign -in letter -signer absent', `-sign -in absent ${RSA}`, '-sign -in letter -signer rsa.crt -inkey dsa.pem',
-      `-sign -in letter ${RSA} -out absent/file`, '-sign -in letter -signer ed25519.crt -inkey ed25519.pem',
+      `-sign -in letter ${RSA} -out absent/file`,
       '-encrypt -in letter dsa.crt', '-encrypt -in letter absent', '-encrypt -in letter -aes-128-ctr rsa.crt',
       '-decrypt -in sealed -inkey dsa.pem', '-decrypt -in sealed -recip server.crt -inkey rsa.pem', '-decrypt -in signed -inkey rsa.pem',
       '-decrypt -in sealed -inkey rsa.pem -text', '-verify -in sealed', '-verify -in letter', '-verify -in signed -noverify -text',

@@ -4,7 +4,7 @@ import { statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { bitLength, gcd, randomBetween } from '../../src/base/bigint.ts';
 import { isProvenPrime, isSmallPrime } from '../../src/generate/proven-primes.ts';
-import { rsaKeyFromPrimes } from '../../src/generate/rsa-search.ts';
+import { rsaKeyFromPrimes } from '../../src/generate/rsa-from-primes.ts';
 import { checkKey, readKey } from '../../src/library/index.ts';
 import { secretGcd, secretInverse } from '../../src/math/blinded.ts';
 import { publicPower, secretPower } from '../../src/math/power.ts';
@@ -155,7 +155,7 @@ test('an RSA key meets the conditions of FIPS 186-5', async () => {
     } = await readKey(sh(`tsl genrsa ${bits}`));
     assert.equal(bitLength(n), bits);
     for (const prime of [p, q]) assert.equal(bitLength(prime * prime), 2 * bitLength(prime));
-    assert.ok(p - q > 2n ** BigInt((bits >> 1) - 100));
+    assert.ok((p > q ? p - q : q - p) > 2n ** BigInt((bits >> 1) - 100));
     assert.ok(d > 2n ** BigInt(bits >> 1) && d < lcm(p - 1n, q - 1n));
     assert.equal((d * e) % lcm(p - 1n, q - 1n), 1n);
   }

@@ -347,7 +347,9 @@ function assertPrintsLikeOpenssl(extensions: readonly Extension[], style: Unknow
   const theirs = text('all.txt').split(extensionsText(undefined, [marker], 12));
   const differences = extensions.flatMap((one, i) => {
     const ours =
-      i === 0 ? extensionsText('X509v3 extensions', [one], 8, style) : extensionsText(undefined, [one], 12, style);
+      i === 0
+        ? extensionsText('X509v3 extensions', [one], 8, { unknown: style })
+        : extensionsText(undefined, [one], 12, { unknown: style });
     return ours === theirs[i] ? [] : [{ input: summary(one), ours, theirs: theirs[i] }];
   });
   assert.deepEqual(differences.slice(0, 3), []);

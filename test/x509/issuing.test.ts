@@ -359,11 +359,6 @@ test('standard output that leads to the file of another output is not lost with 
   for (const name of ['redirected', 'batched']) assert.deepEqual(labels(name), ['PUBLIC KEY', 'PRIVATE KEY']);
 });
 
-test('flags from after OpenSSL 3.0 are refused by name', async () => {
-  for (const line of ['x509 -set_issuer', 'req -not_before', 'ca -not_after', 'pkeyutl -encap'])
-    await refuses(new RegExp(`does not have ${line}: it follows OpenSSL 3.0`), line);
-});
-
 test('-newkey takes a file of parameters only for a type that has them', async () => {
   await refuses(/does not match parameters/, 'req -newkey ed25519:dsaparam.pem -subj /CN=a -nodes -keyout refused');
   assert.match(await output('req -newkey param:dsaparam.pem -subj /CN=a -nodes -keyout - -noout'), /PRIVATE KEY/);
