@@ -56,6 +56,9 @@ test('a key whose parts disagree is refused, or fails its check', async () => {
     const seedless = await output(`pkey ${asForm(name, 'priv-only')}`, key);
     await refuses(/do not match/, 'pkey', spoiled(seedless, name === 'ML-DSA-44' ? 30 : -40));
   }
+  const expanded = (name) => output(`genpkey -algorithm ${name} ${asForm(name, 'priv-only')}`).then(derOf);
+  await refuses(/do not match/, 'pkey', pemOf('PRIVATE KEY', (await expanded('ML-KEM-768')).fill(0, 200, 216)));
+  await refuses(/damaged/, 'pkey', pemOf('PRIVATE KEY', (await expanded('ML-DSA-44')).fill(0, 1000)));
   await refuses(/does not belong/, 'pkey -check', spoiled(await output('genpkey -algorithm SLH-DSA-SHA2-128f'), -1));
   await refuses(/has 32 bytes/, 'genpkey -algorithm ML-DSA-44 -pkeyopt hexseed:00');
   await refuses(/output_formats/, 'pkey -in rsa.pem -provparam ml-dsa.output_formats=seed');

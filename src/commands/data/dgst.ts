@@ -114,7 +114,7 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
     throw new TslError(
       'unsupported',
       `${describeKey(key)} cannot sign a digest`,
-      'pkeyutl -sign signs a whole message with it',
+      isPostQuantum(key) ? 'leave out the digest' : 'pkeyutl -sign signs a whole message with it',
     );
   if (key && options.signature !== undefined) {
     const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), 'verify');

@@ -27,9 +27,7 @@ export async function keyFromBoth(
   throw new TslError('invalid-key', `the ${set.name} key is damaged: its seed and its expanded key do not match`);
 }
 
-/**
- * Makes a key pair without a seed. It throws unless the private key agrees with the hash of the public key within it.
- */
+/** Makes a key pair without a seed. It throws unless the private key agrees with the public key that it implies. */
 export async function keyFromPrivateKey(set: ParameterSet, bytes: Uint8Array): Promise<Private<PostQuantumKey>> {
   if (bytes.length !== set.privateLength)
     throw damaged(`an ${set.name} private key has ${set.privateLength} bytes, not ${bytes.length}`);
@@ -39,7 +37,7 @@ export async function keyFromPrivateKey(set: ParameterSet, bytes: Uint8Array): P
     set,
     refusingBadKey(set.name, () => generation.getPublicKey(privateKey)),
   );
-  if (!holdsHashOf(key, privateKey))
+  if (!holdsHashOf(key, privateKey) || !(await passesTrial(key, privateKey)))
     throw new TslError('invalid-key', `the ${set.name} key is damaged: its private and public parts do not match`);
   return { ...key, secret: { privateKey } };
 }
@@ -62,27 +60,40 @@ function holdsHashOf({ type, publicKey }: PostQuantumKey, privateKey: Uint8Array
   }
 }
 
-/** Reports whether a private key belongs to its public key. Without a seed, that takes a trial of both. */
+/**
+ * Uses both halves of a key once. A slight error in ML-DSA's t0 spoils only some signatures and may pass, which is why
+ * signing checks its result too.
+ */
+async function passesTrial(
+  { type, parameterSet: name, publicKey }: PostQuantumKey,
+  privateKey: Uint8Array,
+): Promise<boolean> {
+  if (type === 'slh-dsa') return true;
+  if (type === 'ml-kem') {
+    const kem = await loadKem(name);
+    const { cipherText, sharedSecret } = kem.encapsulate(publicKey);
+    return crypto.timingSafeEqual(
+      refusingBadKey(name, () => kem.decapsulate(cipherText, privateKey)),
+      sharedSecret,
+    );
+  }
+  const signer = await loadSigner(name);
+  const message = new Uint8Array(0);
+  return signer.verify(
+    refusingBadKey(name, () => signer.sign(message, privateKey)),
+    message,
+    publicKey,
+  );
+}
+
+/** Reports whether a private key belongs to its public key, by making the pair again. */
 export async function isMatchingPair(key: Private<PostQuantumKey>): Promise<boolean> {
   const set = parameterSetOf(key);
   const { privateKey } = key.secret;
   const seed = set.type === 'slh-dsa' ? privateKey.subarray(0, set.seedLength) : key.secret.seed;
   const derived = await (seed ? keyFromSeed(set, seed) : keyFromPrivateKey(set, privateKey));
-  if (!Buffer.from(derived.publicKey).equals(key.publicKey)) return false;
-  if (seed) return crypto.timingSafeEqual(derived.secret.privateKey, privateKey);
-  if (set.type === 'ml-kem') {
-    const kem = await loadKem(set.name);
-    const { cipherText, sharedSecret } = kem.encapsulate(key.publicKey);
-    return crypto.timingSafeEqual(
-      refusingBadKey(set.name, () => kem.decapsulate(cipherText, privateKey)),
-      sharedSecret,
-    );
-  }
-  const signer = await loadSigner(set.name);
-  const message = new Uint8Array(0);
-  return signer.verify(
-    refusingBadKey(set.name, () => signer.sign(message, privateKey)),
-    message,
-    key.publicKey,
+  return (
+    Buffer.from(derived.publicKey).equals(key.publicKey) &&
+    crypto.timingSafeEqual(derived.secret.privateKey, privateKey)
   );
 }

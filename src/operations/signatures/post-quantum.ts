@@ -1,16 +1,26 @@
 /** ML-DSA and SLH-DSA signatures, in their pure forms (FIPS 204 section 5, FIPS 205 section 10). */
 import * as crypto from 'node:crypto';
+import { TslError } from '../../base/errors.ts';
 import type { PostQuantumKey, Private } from '../../keys/model.ts';
 import { loadSigner, refusingBadKey } from '../../keys/post-quantum/algorithms.ts';
 import { ifNodeCan, toKeyObject } from '../node-key.ts';
 import type { SignatureScheme } from './model.ts';
 
-/** Signs in node:crypto where that has the algorithm, since @noble/post-quantum is not constant-time. */
+/**
+ * Signs a message. Without a seed nothing has proved the whole key, so the signature is then verified before it leaves.
+ */
 export async function postQuantumSign(
   key: Private<PostQuantumKey>,
   scheme: SignatureScheme,
   message: Buffer,
 ): Promise<Buffer> {
+  const signature = await sign(key, scheme, message);
+  if (key.secret.seed ?? (await postQuantumVerify(key, scheme, message, signature))) return signature;
+  throw new TslError('invalid-key', `the ${key.parameterSet} key is damaged: its signature does not verify`);
+}
+
+/** Signs in node:crypto where that has the algorithm, since @noble/post-quantum is not constant-time. */
+async function sign(key: Private<PostQuantumKey>, scheme: SignatureScheme, message: Buffer): Promise<Buffer> {
   const { context, isDeterministic } = scheme;
   // Some versions of Node would silently ignore these two settings.
   const native = context || isDeterministic ? undefined : ifNodeCan(() => crypto.sign(null, message, toKeyObject(key)));
