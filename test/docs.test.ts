@@ -66,7 +66,7 @@ test('every link leads somewhere', () => {
       if (anchor)
         assert.match(
           page(target).replace(/[`.]/g, ''),
-          new RegExp(`^#+ ${anchor.replaceAll('-', ' ')}$`, 'im'),
+          new RegExp(`^#+ ${anchor.replaceAll('-', '[- ]')}$`, 'im'),
           `${path}: ${anchor}`,
         );
     }

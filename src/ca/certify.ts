@@ -36,10 +36,14 @@ export async function certify(
   log.detail?.('Everything appears to be ok, creating and signing the certificate');
 
   const { keyInfo } = application;
-  const own = applyProfile({ ...terms.validity, serial, subject, keyInfo, extensions: [] }, terms.profile, issuer);
+  const { validity, identifierRules } = terms;
+  const own = applyProfile(
+    { ...validity, identifierRules, serial, subject, keyInfo, extensions: [] },
+    terms.profile,
+    issuer,
+  );
   const template: CertificateTemplate = {
     ...own,
-    keyIdentifiers: terms.keyIdentifiers,
     // The email address is removed from the subject only now, so that email:copy could still find it above.
     subject: terms.keepsEmail ? own.subject : withoutEmail(own.subject),
     extensions: copyExtensions(own.extensions, extensionsToCopy(application, terms), terms.copyMode),

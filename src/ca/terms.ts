@@ -6,7 +6,7 @@ import { usageError } from '../base/errors.ts';
 import { Config } from '../config/config.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { parseCopyMode, type CopyMode } from '../x509/issuing/copy-extensions.ts';
-import { validFor, type CertificateTemplate } from '../x509/issuing/issue.ts';
+import { validFor, type CertificateTemplate, type IdentifierRules } from '../x509/issuing/issue.ts';
 import { extensionSection, type Profile } from '../x509/issuing/profile.ts';
 import type { Signer } from '../x509/issuing/sign.ts';
 import { buildName, parseSubject, stringRules } from '../x509/names/distinguished-build.ts';
@@ -36,7 +36,7 @@ export interface IssuingChoices {
   readonly dateStyle?: DateStyle;
   /** When a CA signs itself, the request must be for the CA's own key, and the certificate is self-signed. */
   readonly signsItself?: boolean;
-  readonly keyIdentifiers?: CertificateTemplate['keyIdentifiers'];
+  readonly identifierRules?: IdentifierRules;
 }
 
 /** Terms are the validated combination of the user's choices and the CA's settings for new certificates. */
@@ -44,7 +44,7 @@ export interface Terms {
   readonly signer: Signer;
   readonly issuerCertificate?: Certificate;
   readonly signsItself: boolean;
-  readonly keyIdentifiers: CertificateTemplate['keyIdentifiers'];
+  readonly identifierRules?: IdentifierRules;
   /** A subject that is given here replaces the requested one. */
   readonly subject?: Name;
   readonly policy: Policy;
@@ -77,7 +77,7 @@ export function issuingTerms(
     signer: authoritySigner(authority),
     issuerCertificate: authority.certificate,
     signsItself: choices.signsItself ?? false,
-    keyIdentifiers: choices.keyIdentifiers,
+    identifierRules: choices.identifierRules,
     subject:
       choices.subject === undefined
         ? undefined

@@ -45,7 +45,9 @@ function suitsNode({ bits, e, primes }: RsaOptions): boolean {
   return bits <= largest && bits % 2 === 0 && e === F4 && primes === 2 && !otherRuntime();
 }
 
-/** From this size on, OpenSSL's keys meet the conditions of FIPS 186-5. A smaller key is built again from its primes. */
+/**
+ * From this size on, OpenSSL's keys meet the conditions of FIPS 186-5. A smaller key is built again from its primes.
+ */
 const LEAST_FIPS_BITS = 2048;
 
 async function generateInNode(bits: number): Promise<RsaKey> {

@@ -66,3 +66,15 @@ function numbersText({ p, g, subgroup }: DhParameters): string {
     origin ? `${labelledBytes('SEED:', origin.seed)}pcounter: ${origin.counter}\n` : '',
   ].join('');
 }
+
+/**
+ * Adds the length of a private key that OpenSSL 3.5 recommends: twice the group's strength, rounded up to a multiple of
+ * 25. The strength is the estimate of NIST SP 800-56B appendix D, rounded to a multiple of 8.
+ */
+export function withRecommendedLength(parameters: DhParameters): DhParameters {
+  const bits = bitLength(parameters.p);
+  const x = bits * Math.LN2;
+  const estimate = (1.923 * Math.cbrt(x * Math.log(x) ** 2) - 4.69) / Math.LN2;
+  const strength = Math.min(8 * Math.floor((estimate + 4) / 8), bits <= 7680 ? 192 : 256);
+  return { ...parameters, privateLength: 25 * Math.ceil((2 * strength) / 25) };
+}

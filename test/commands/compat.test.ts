@@ -29,6 +29,7 @@ test('certificates come out with the bytes of OpenSSL 3.5', withOpenssl35, async
   const fixed = '-set_serial 7 -not_before 300101000000Z -not_after 20600101000000Z';
   for (const line of [
     'req -x509 -key rsa.pem -subj /CN=a -config /dev/null',
+    'req -x509 -key rsa.pem -subj /CN=a -config /dev/null -addext authorityKeyIdentifier=keyid,issuer',
     'req -x509v1 -key rsa.pem -subj /CN=a -config /dev/null',
     'req -x509v1 -key rsa.pem -subj /CN=a -config /dev/null -addext keyUsage=digitalSignature',
     'req -x509 -key rsa.pem -subj /CN=a -config pki.cnf -reqexts root',
@@ -51,6 +52,8 @@ test('printouts and statuses are those of OpenSSL 3.5', withOpenssl35, async () 
     'dgst -sign ed25519.pem -hex ca.crt',
   ])
     await assertSameAs35(line, '', AS_35);
+  const lengthIn = (parameters) => /length: .*/.exec(openssl35('dhparam -text', parameters))[0];
+  assert.equal(lengthIn(await output('dhparam 512', '', AS_35)), lengthIn(openssl35('dhparam 512')));
   const exported = 'pkcs12 -export -in rsa.crt -inkey rsa.pem -passout pass:x';
   assert.equal((await output(exported, '', AS_35)).length, openssl35(exported).length);
 });

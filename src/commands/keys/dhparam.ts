@@ -12,7 +12,7 @@ import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { KEY_INPUT, PARAMETER_FILES, PEM_OR_DER, PRINTING, VERBOSE } from '../steps/flags.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
-import { withProgress } from '../steps/keys/generation.ts';
+import { finishDhParameters, withProgress } from '../steps/keys/generation.ts';
 import { firstOfKinds, loadItems, loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -48,7 +48,7 @@ async function generate(bits: number, options: DhOptions, context: Context): Pro
   return withProgress('DH parameters', bits, options, context, async (listener) =>
     options.dsaparam
       ? fromDsa(await generateDsaParameters({ bits, qBits: SUBGROUP_BITS }, listener))
-      : generateDhParameters(bits, generatorOf(options) ?? 2, listener),
+      : finishDhParameters(await generateDhParameters(bits, generatorOf(options) ?? 2, listener), context),
   );
 }
 

@@ -37,7 +37,12 @@ interface Compat {
   readonly allowsNegativeDays: boolean;
   /** If true, `pkcs7 -print_certs -quiet` leaves out the names. */
   readonly quietOmitsNames: boolean;
+  /** If true, `dgst` takes an Ed25519 or Ed448 key. */
   readonly dgstSignsWithEddsa: boolean;
+  /** If true, authorityKeyIdentifier = issuer names a self-signed certificate as its own issuer. */
+  readonly namesItselfAsAuthority: boolean;
+  /** If true, new DH parameters state how long a private key should be. */
+  readonly statesDhPrivateLength: boolean;
 }
 
 export const OPENSSL_ITERATIONS = 2048;
@@ -62,6 +67,8 @@ const OPENSSL_3_0: Compat = {
   allowsNegativeDays: true,
   quietOmitsNames: false,
   dgstSignsWithEddsa: false,
+  namesItselfAsAuthority: true,
+  statesDhPrivateLength: false,
 };
 
 const OPENSSL_3_5: Compat = {
@@ -83,6 +90,8 @@ const OPENSSL_3_5: Compat = {
   allowsNegativeDays: false,
   quietOmitsNames: true,
   dgstSignsWithEddsa: true,
+  namesItselfAsAuthority: false,
+  statesDhPrivateLength: true,
 };
 
 const COMPAT_MODES = new Map<string, Compat>([

@@ -19,6 +19,8 @@ export interface BuildContext {
   readonly issuer?: IssuerFields;
   /** A self-signed certificate is its own issuer, so the issuer's extensions are those built so far. */
   readonly isSelfSigned?: boolean;
+  /** If false, a self-signed certificate names its issuer in an authority key identifier only under `always`. */
+  readonly namesItselfAsAuthority?: boolean;
   /** A trial runs before any key exists. It checks only the syntax, and its result is meaningless. */
   readonly isDryRun?: boolean;
   /** The configuration's string_mask applies to directory names. */

@@ -78,7 +78,8 @@ function buildAuthorityKeyId(settings: readonly Setting[], context: ExtensionCon
       "the issuer's certificate has no subjectKeyIdentifier",
       'authorityKeyIdentifier = keyid, issuer needs none',
     );
-  const wantsIssuer = inclusions.issuer === 'always' || (inclusions.issuer === 'maybe' && !keyId);
+  const omitsItself = context.isSelfSigned === true && context.namesItselfAsAuthority === false;
+  const wantsIssuer = inclusions.issuer === 'always' || (inclusions.issuer === 'maybe' && !keyId && !omitsItself);
   return wantsIssuer
     ? { keyId, issuer: [{ kind: 'directory', name: issuer.issuer }], serial: issuer.serial }
     : { keyId };

@@ -23,6 +23,8 @@ export interface ExtensionContext extends NameContext {
   readonly subjectKeyInfo?: Buffer;
   readonly issuer: () => IssuerFields | undefined;
   readonly isSelfSigned?: boolean;
+  /** If false, a self-signed certificate names its issuer in an authority key identifier only under `always`. */
+  readonly namesItselfAsAuthority?: boolean;
   readonly isDryRun?: boolean;
 }
 

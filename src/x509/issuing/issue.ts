@@ -20,14 +20,21 @@ export interface Issuer extends Signer {
   readonly certificate?: Certificate;
 }
 
+/** IdentifierRules hold what OpenSSL's versions do differently about key identifiers. */
+export interface IdentifierRules {
+  /** Key identifiers that nobody asked for are added in these cases. */
+  readonly keyIdentifiers: 'always' | 'with extensions' | 'never';
+  /** If true, authorityKeyIdentifier = issuer takes effect in a self-signed certificate too. */
+  readonly namesItselfAsAuthority: boolean;
+}
+
 /** A CertificateTemplate holds the fields of a certificate to be issued. */
 export interface CertificateTemplate extends Omit<CertificateBody, 'issuer' | 'version'> {
   /** A certificate without extensions keeps this version. */
   readonly version?: number;
   /** The issuer's name is normally the subject of the signer's certificate. */
   readonly issuerName?: Name;
-  /** Key identifiers that nobody asked for are added by default only if the certificate has other extensions. */
-  readonly keyIdentifiers?: 'always' | 'with extensions' | 'never';
+  readonly identifierRules?: IdentifierRules;
 }
 
 /**
@@ -84,6 +91,7 @@ function buildContextFor(
     subject: template.subject,
     subjectKeyInfo: template.keyInfo,
     issuer: certificate ?? { issuer: template.subject, serial: template.serial, keyInfo, extensions: [keyId] },
+    namesItselfAsAuthority: template.identifierRules?.namesItselfAsAuthority,
     isSelfSigned: !certificate && isKeyOf(template, key),
   };
 }
@@ -103,7 +111,7 @@ export function signTemplate(template: CertificateTemplate, profile: Profile, is
   const { certificate, key } = issuer;
   const { config, entries } = profile;
   if (certificate) requireMatchingKey(certificate, issuer);
-  const { keyIdentifiers = 'with extensions' } = template;
+  const keyIdentifiers = template.identifierRules?.keyIdentifiers ?? 'with extensions';
   const isVersion3 = keyIdentifiers === 'always' || template.extensions.length + entries.length > 0;
   // A certificate for the signer's own key needs no authority key identifier.
   const wanted = isKeyOf(template, key) ? DEFAULT_KEY_IDENTIFIERS.slice(0, 1) : DEFAULT_KEY_IDENTIFIERS;

@@ -96,7 +96,7 @@ function choicesOf({ options, context, log }: CaRun): IssuingChoices {
     days: parseCount(options.days, '-days'),
     dateStyle: dateStyle(options),
     signsItself: options.selfsign,
-    keyIdentifiers: compatOf(context).keyIdentifiers,
+    identifierRules: compatOf(context),
   };
 }
 

@@ -4,7 +4,7 @@ import { encodeSpki } from '../../../codecs/der/spki.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { extensionsFrom, parseCopyMode } from '../../../x509/issuing/copy-extensions.ts';
-import { issueCertificate, randomSerial } from '../../../x509/issuing/issue.ts';
+import { issueCertificate, randomSerial, type IdentifierRules } from '../../../x509/issuing/issue.ts';
 import { makeRequest, withSubject, type RequestTemplate } from '../../../x509/issuing/request.ts';
 import { signerOf } from '../../../x509/issuing/sign.ts';
 import type { CertificateRequest } from '../../../x509/request.ts';
@@ -82,13 +82,13 @@ async function prepareCertificate(
   const profile = loadProfile(run);
   const ca = await loadIssuer(options, passphrases, context);
   const validity = validityOf(options, 1, context);
-  const keyIdentifiers = options.x509v1 ? 'never' : compatOf(context).keyIdentifiers;
+  const identifierRules: IdentifierRules = { ...compatOf(context), ...(options.x509v1 && { keyIdentifiers: 'never' }) };
   const serial = options.set_serial === undefined ? randomSerial() : parseSerial(options.set_serial);
   return (applicant, key) => {
     const issuer = ca ?? (key && signerOf(key, options, compatOf(context)));
     if (!issuer) throw usageError('there is no private key to sign with', 'add -key, or -CA and -CAkey');
     if (!ca && !isKeyOf(applicant, issuer.key))
       context.warn('Warning: Signature key and public key of cert do not match');
-    return issueCertificate({ ...applicant, serial, ...validity, keyIdentifiers }, profile, issuer);
+    return issueCertificate({ ...applicant, serial, ...validity, identifierRules }, profile, issuer);
   };
 }

@@ -86,7 +86,7 @@ export async function sign(
     keyInfo,
     extensions,
     issuerName: nameFrom(options.set_issuer),
-    keyIdentifiers: compatOf(context).keyIdentifiers,
+    identifierRules: compatOf(context),
   };
   return { ...(await issueCertificate(template, profile, issuer)), trust: old?.trust };
 }

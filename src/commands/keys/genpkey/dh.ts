@@ -10,7 +10,7 @@ import { dhGroupNamed } from '../../../generate/dh-groups.ts';
 import { generateDhParameters } from '../../../generate/dh.ts';
 import { dhText, type DhParameters } from '../../../keys/dh.ts';
 import type { Context } from '../../command.ts';
-import { withProgress, type Verbosity } from '../../steps/keys/generation.ts';
+import { finishDhParameters, withProgress, type Verbosity } from '../../steps/keys/generation.ts';
 import type { Output } from '../../steps/save.ts';
 
 const DESCRIPTION = 'DH parameters';
@@ -27,8 +27,8 @@ async function makeParameters(settings: Settings, verbosity: Verbosity, context:
   enforceGeneratedBits('DH', bits);
   const generator = ([2, 3, 5] as const).find((g) => g === wanted);
   if (!generator) throw new TslError('unsupported', `the generator must be 2, 3 or 5, not ${wanted}`);
-  return withProgress(DESCRIPTION, bits, verbosity, context, (listener) =>
-    generateDhParameters(bits, generator, listener),
+  return withProgress(DESCRIPTION, bits, verbosity, context, async (listener) =>
+    finishDhParameters(await generateDhParameters(bits, generator, listener), context),
   );
 }
 

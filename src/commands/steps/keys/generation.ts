@@ -6,8 +6,10 @@ import { nonEmptyPassphrase, type EncodeOptions } from '../../../codecs/codec.ts
 import type { Recipe } from '../../../generate/recipes/recipe.ts';
 import type { ProgressListener } from '../../../generate/search.ts';
 import { Progress } from '../../../io/progress.ts';
+import { withRecommendedLength, type DhParameters } from '../../../keys/dh.ts';
 import type { Key, Parameters } from '../../../keys/model.ts';
 import type { Context } from '../../command.ts';
+import { compatOf } from '../compat.ts';
 import type { Passphrases } from '../passphrases.ts';
 
 const ADVISED_BITS = 2048;
@@ -69,4 +71,9 @@ export async function runRecipe<T extends Key | Parameters>(
   context: Context,
 ): Promise<T> {
   return bits ? withProgress(what, bits, verbosity, context, async (listener) => make(listener)) : make({});
+}
+
+/** Completes new DH parameters as the version of OpenSSL that tsl follows would. */
+export function finishDhParameters(parameters: DhParameters, context: Context): DhParameters {
+  return compatOf(context).statesDhPrivateLength ? withRecommendedLength(parameters) : parameters;
 }
