@@ -21,6 +21,12 @@ export async function corpus({ slow = false } = {}) {
         samples.set(`${name} as ${format} ${isPublic}`, Buffer.from(await writeKey(key, { format, public: isPublic })));
     }
   }
+  for (const name of ['ML-DSA-44', 'ML-KEM-512']) {
+    for (const form of ['seed-priv', 'priv-only', 'seed-only']) {
+      const line = `genpkey -algorithm ${name} -provparam ${name.slice(0, 6).toLowerCase()}.output_formats=${form}`;
+      samples.set(`${name} as ${form}`, Buffer.from(await output(line)));
+    }
+  }
   for (const line of ['-sign -nodetach -outform PEM', '-sign', '-encrypt -aes128 -outform DER -recip rsa.crt']) {
     const signer = line.startsWith('-sign') ? '-signer rsa.crt -inkey rsa.pem' : '';
     samples.set(`cms ${line}`, Buffer.from(await output(`cms ${line} ${signer}`, 'a message\n'), 'latin1'));
