@@ -159,7 +159,7 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     reportGenerator(['dsaparam', '2048'], 4 * RUNS, 1.5);
     reportGenerator(['dsaparam', '3072'], 2 * RUNS, 3);
     reportGenerator(['dsaparam', '4096'], Math.ceil(RUNS / 3));
-    reportGenerator(['genrsa', '2048'], RUNS);
+    reportGenerator(['genrsa', '2048'], 4 * RUNS);
     reportGenerator(['genrsa', '4096'], 2 * RUNS, 2);
     reportSpeedUp(
       '`rsa -check`, 4096 bits',
