@@ -13,6 +13,7 @@ const commands = (path) => blocks(path, 'sh').flatMap((code) => code.trim().spli
 test('every recipe runs', () => {
   mkdirSync('recipes');
   copyFileSync('rsa.p12', 'recipes/bundle.p12');
+  copyFileSync('rsa.jks', 'recipes/app.jks');
   copyFileSync('ca.crt', 'recipes/file');
   const recipes = commands('docs/recipes.md');
   assert.ok(recipes.length >= 12);

@@ -11,6 +11,11 @@ export class ByteReader {
     this.#what = what;
   }
 
+  /** The rest holds the bytes that have not been read. */
+  get rest(): Buffer {
+    return this.#rest;
+  }
+
   take(length: number): Buffer {
     if (length > this.#rest.length) throw truncated(`its ${this.#what} ends early`);
     const taken = this.#rest.subarray(0, length);

@@ -11,7 +11,7 @@ import type { KeyForms } from './key-types/forms.ts';
 export type WantedKind = 'private' | 'public' | 'parameters';
 
 /** A Kind says what an item is, as far as can be told without its pass phrase. */
-export type Kind = WantedKind | 'dh' | 'certificate' | 'request' | 'crl' | 'pkcs7' | 'pkcs12';
+export type Kind = WantedKind | 'dh' | 'certificate' | 'request' | 'crl' | 'pkcs7' | 'pkcs12' | 'keystore';
 
 export const KIND_NAMES: Readonly<Record<Kind, string>> = {
   private: 'a private key',
@@ -23,13 +23,15 @@ export const KIND_NAMES: Readonly<Record<Kind, string>> = {
   crl: 'a certificate revocation list (CRL)',
   pkcs7: 'a PKCS#7 (CMS) structure',
   pkcs12: 'a PKCS#12 file',
+  keystore: 'a Java keystore',
 };
 
 /** A Protection describes how an item is encrypted. */
 export interface Protection {
   /** The description is a short phrase such as "AES-256-CBC under one round of MD5". */
   readonly description: string;
-  readonly isWeak: boolean;
+  /** The cipher is weak if it is broken or has 64-bit blocks, and the key derivation if it makes guessing cheap. */
+  readonly weaknesses: readonly ('cipher' | 'derivation')[];
 }
 
 export interface DecodeOptions {
@@ -47,6 +49,10 @@ export interface RecognisedItem {
   readonly kind: Kind;
   /** A description such as "DSA parameters" is used in messages if the name of the kind would say too little. */
   readonly description?: string;
+  /** The name is a keystore's alias, a PKCS#12 friendly name or a JWK's kid. */
+  readonly name?: string;
+  /** An item from a keystore lists the aliases of the secret keys beside it, which are never read. */
+  readonly secretKeys?: readonly string[];
   /** The pattern matches the PEM labels under which OpenSSL reads the item. */
   readonly labels?: RegExp;
   /** An ASN.1 item has its encoding here. */
@@ -64,6 +70,10 @@ export interface RecognisedItem {
   readonly hasTrailer?: boolean;
   /** Describes how the item is encrypted, or returns undefined if it is not. This needs no pass phrase. */
   readonly protection?: () => Promise<Protection | undefined> | Protection | undefined;
+  /** A container may hold items of these kinds. */
+  readonly holds?: readonly Kind[];
+  /** Describes the entries of a container, if they show without a pass phrase. */
+  readonly entries?: () => Promise<string[]>;
   /** Yields the items of the given kinds in a container, best first, and throws if there are none. */
   readonly contents?: (kinds: readonly Kind[], unlocker: Unlocker) => AsyncIterable<RecognisedItem>;
   /** Decodes the key or the parameters. For a certificate or a request, the result is its public key. */

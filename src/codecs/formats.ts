@@ -2,4 +2,4 @@
 export type OutputFormat = 'PEM' | 'DER' | 'NET' | 'PVK' | 'MSBLOB' | 'OPENSSH' | 'JWK' | 'XML';
 
 /** A Format is any format that can be read. */
-export type Format = OutputFormat | 'P12' | 'BIND' | 'PPK' | 'SMIME';
+export type Format = OutputFormat | 'P12' | 'JKS' | 'BIND' | 'PPK' | 'SMIME';

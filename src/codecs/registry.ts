@@ -7,7 +7,7 @@ import { LIMITS } from '../base/limits.ts';
 import type { Key, Parameters } from '../keys/model.ts';
 import { holdsNoKey, type RecognisedItem, type EncodeOptions } from './codec.ts';
 import { encodeDer, encodeParameters } from './der/encode.ts';
-import { recogniseDer } from './der/structures.ts';
+import { containedCertificate, recogniseDer } from './der/structures.ts';
 import type { Format, OutputFormat } from './formats.ts';
 import { armor, encodePem } from './pem/armor.ts';
 import type { Jwk } from './text/jwk.ts';
@@ -27,6 +27,10 @@ interface Codec {
   readonly takesCipher?: boolean;
 }
 
+const KEYSTORE_MAGICS = new Map([
+  ['feedfeed', 'a JKS keystore'],
+  ['cececece', 'a JCEKS keystore'],
+]);
 const NET_MARK = Buffer.from('\x04\x0bprivate-key', 'latin1');
 const SMIME_TYPE = /^content-type:\s{0,8}(?:\([^)]{0,80}\)\s{0,8})?(?:multipart\/signed|application\/(?:x-)?pkcs7)/im;
 const firstBytes = (bytes: Buffer): string => bytes.toString('latin1', 0, 16);
@@ -48,10 +52,29 @@ const CODECS = {
       return {
         kind: 'pkcs12',
         labels: /^PKCS12$/,
+        holds: ['private', 'certificate'],
         der,
         protection: async () => (await codec()).protectionOfPkcs12(der),
         async *contents(kinds, unlocker) {
           yield* (await codec()).itemsInPkcs12(der, kinds, unlocker);
+        },
+        decode: holdsNoKey,
+      };
+    },
+  },
+  JKS: {
+    aliases: ['JCEKS'],
+    recognise(bytes) {
+      const description = KEYSTORE_MAGICS.get(bytes.toString('hex', 0, 4));
+      if (!description) return undefined;
+      const codec = (): Promise<typeof import('./java/items.ts')> => import('./java/items.ts');
+      return {
+        kind: 'keystore',
+        description,
+        holds: ['private', 'certificate'],
+        entries: async () => (await codec()).entriesOfKeystore(bytes),
+        async *contents(kinds, unlocker) {
+          yield* (await codec()).itemsInKeystore(bytes, kinds, unlocker);
         },
         decode: holdsNoKey,
       };
@@ -63,7 +86,8 @@ const CODECS = {
       if (!firstBytes(bytes).startsWith('\x1e\xf1\xb5\xb0')) return undefined;
       return {
         kind: 'private',
-        protection: () => (bytes[12] ? { description: 'RC4 under one round of SHA-1', isWeak: true } : undefined),
+        protection: () =>
+          bytes[12] ? { description: 'RC4 under one round of SHA-1', weaknesses: ['cipher', 'derivation'] } : undefined,
         decode: async (options) => (await import('./microsoft/pvk.ts')).decodePvk(bytes, options),
       };
     },
@@ -109,12 +133,18 @@ const CODECS = {
     aliases: [],
     recognise(bytes) {
       const jwk = firstBytes(bytes).startsWith('{') ? parseJwk(bytes) : undefined;
-      return (
-        jwk && {
-          kind: 'd' in jwk || 'k' in jwk || 'priv' in jwk ? 'private' : 'public',
-          decode: async () => (await import('./text/jwk.ts')).decodeJwk(jwk),
-        }
-      );
+      if (!jwk) return undefined;
+      const codec = (): Promise<typeof import('./text/jwk.ts')> => import('./text/jwk.ts');
+      const name = typeof jwk.kid === 'string' ? jwk.kid : undefined;
+      return {
+        kind: 'd' in jwk || 'k' in jwk || 'priv' in jwk ? 'private' : 'public',
+        name,
+        holds: Array.isArray(jwk.x5c) && jwk.x5c.length > 0 ? ['certificate'] : undefined,
+        async *contents() {
+          for (const der of (await codec()).certificatesOfJwk(jwk)) yield containedCertificate('JWK', der, name);
+        },
+        decode: async () => (await codec()).decodeJwk(jwk),
+      };
     },
     encode: async (key) => (await import('./text/jwk.ts')).encodeJwk(key),
   },
@@ -171,7 +201,7 @@ const CODECS = {
       const inner = bytes.subarray(mark + NET_MARK.length);
       return {
         kind: 'private',
-        protection: () => ({ description: 'RC4 under MD5, without salt', isWeak: true }),
+        protection: () => ({ description: 'RC4 under MD5, without salt', weaknesses: ['cipher', 'derivation'] }),
         decode: async (options) => (await import('./der/net.ts')).decodeNet(inner, options),
       };
     },

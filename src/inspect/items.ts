@@ -49,17 +49,22 @@ function withoutPassphrase(): Unlocker {
 function structureOf(item: RecognisedItem): string | undefined {
   const { kind, format, standard, description } = item;
   if (kind === 'pkcs7') return longName(asn.decode(CONTENT_INFO, contentInfoOf(item)).contentType);
+  if (kind === 'keystore') return description?.includes('JCEKS') ? 'JCEKS' : undefined;
   if (format === 'OPENSSH') return description && 'OpenSSH certificate';
   if ((kind !== 'private' && kind !== 'public') || (format !== 'PEM' && format !== 'DER')) return undefined;
   return standard ?? 'traditional';
 }
 
+const WEAKNESSES = { cipher: 'the cipher is outdated', derivation: 'the key derivation makes guessing cheap' };
+
 /** Adds how an item is encrypted to the report, and returns whether it is encrypted. */
-async function addProtection(builder: ReportBuilder, item: RecognisedItem): Promise<boolean> {
+async function addProtection(builder: ReportBuilder, item: InspectedItem): Promise<boolean> {
   const protection = await item.protection?.();
   builder.add({ encryption: protection?.description });
-  if (protection?.isWeak)
-    builder.warn('weak-encryption', 'weak encryption: an old cipher, or a key derivation that makes guessing cheap');
+  const weaknesses = protection?.weaknesses.map((part) => WEAKNESSES[part]) ?? [];
+  const isContained = item.kind === 'pkcs12' || item.container !== undefined;
+  const cure = isContained ? 'pkcs12 -export -iter 100000 makes a stronger file' : 'pkcs8 -topk8 encrypts it anew';
+  if (weaknesses.length > 0) builder.warn('weak-encryption', `weak encryption: ${listed(weaknesses, 'and')}; ${cure}`);
   return protection !== undefined;
 }
 
@@ -82,7 +87,7 @@ async function addDecoded(
 
 async function addFacts(builder: ReportBuilder, item: InspectedItem, inspection: Inspection): Promise<void> {
   const { kind } = item;
-  builder.add({ format: item.format, structure: structureOf(item), container: item.container });
+  builder.add({ format: item.format, structure: structureOf(item), container: item.container, name: item.name });
   if (item.repairs?.length)
     builder.warn('repaired', `tsl repaired ${listed(item.repairs, 'and')}; other tools may reject it as it is`);
   if (kind === 'certificate') await addCertificate(builder, derOf(item), inspection.now);
@@ -90,6 +95,7 @@ async function addFacts(builder: ReportBuilder, item: InspectedItem, inspection:
   else if (kind === 'crl') addCrl(builder, derOf(item), inspection.now);
   else if (kind === 'dh') addDhParameters(builder, decodeDhParameters(item.der));
   else if (kind === 'pkcs12') await addProtection(builder, item);
+  else if (kind === 'keystore') builder.add({ entries: await item.entries?.() });
   else if (item.standard === 'SPKI') await addKeyInfo(builder, derOf(item));
   else if (kind !== 'pkcs7') await addDecoded(builder, item, inspection);
 }
@@ -102,9 +108,8 @@ function* itemsInBundle(item: InspectedItem): Generator<InspectedItem> {
 }
 
 async function* contentsOf(item: InspectedItem, { unlocker }: Inspection): AsyncGenerator<InspectedItem> {
-  if (item.kind === 'pkcs12')
-    for await (const inner of item.contents?.(['private', 'certificate'], unlocker) ?? [])
-      yield { ...inner, container: 'pkcs12' };
+  const container = item.kind === 'pkcs12' || item.kind === 'keystore' ? item.kind : 'jwk';
+  if (item.holds) for await (const inner of item.contents?.(item.holds, unlocker) ?? []) yield { ...inner, container };
   if (item.kind === 'pkcs7') yield* itemsInBundle(item);
 }
 

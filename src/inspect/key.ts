@@ -43,7 +43,10 @@ const INSPECTORS: { readonly [T in KeyType]: Inspector<Extract<Key | Parameters,
 
 function warnIfSmall(builder: ReportBuilder, what: string, bits: number, minimum: number): void {
   if (bits < minimum)
-    builder.warn('weak-size', `weak size: ${what} has ${bits} bits, and should have ${minimum} or more`);
+    builder.warn(
+      'weak-size',
+      `weak size: ${what} has ${bits} bits, and should have ${minimum} or more; make a new one`,
+    );
 }
 
 function warnOfCurve({ curve }: EcParameters, builder: ReportBuilder): void {

@@ -11,7 +11,7 @@ export type HeldKey =
   /** The reason completes a sentence whose subject is the file. */
   | { readonly reason: string; readonly isLocked?: true };
 
-const KEYLESS: readonly ReportKind[] = ['parameters', 'crl', 'pkcs7', 'pkcs12'];
+const KEYLESS: readonly ReportKind[] = ['parameters', 'crl', 'pkcs7', 'pkcs12', 'keystore'];
 
 /**
  * Returns the certificates that are present as the issuers of others. The first certificate is never among them, since

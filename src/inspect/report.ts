@@ -1,7 +1,16 @@
 /** The report on one item. Users rely on these names, which docs/inspect.md lists. */
 
 export type ReportKind =
-  'private-key' | 'public-key' | 'parameters' | 'certificate' | 'request' | 'crl' | 'pkcs7' | 'pkcs12' | 'unknown';
+  | 'private-key'
+  | 'public-key'
+  | 'parameters'
+  | 'certificate'
+  | 'request'
+  | 'crl'
+  | 'pkcs7'
+  | 'pkcs12'
+  | 'keystore'
+  | 'unknown';
 
 /** Warning codes are stable, whereas messages are meant for people. */
 export type WarningCode =
@@ -33,7 +42,11 @@ export interface Report {
   /** The structure is given if the format has several, such as "PKCS#8", "traditional" and "SPKI". */
   readonly structure?: string;
   /** The container is the kind of the earlier item that holds this one. */
-  readonly container?: 'pkcs7' | 'pkcs12';
+  readonly container?: 'pkcs7' | 'pkcs12' | 'keystore' | 'jwk';
+  /** The name is a keystore's alias, a PKCS#12 friendly name or a JWK's kid. */
+  readonly name?: string;
+  /** A keystore lists its entries, each in a form such as "server (private key)". */
+  readonly entries?: readonly string[];
   /** The item's encryption is described in words. */
   readonly encryption?: string;
   /** A locked item is encrypted, and was not opened because no pass phrase was given. */

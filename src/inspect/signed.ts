@@ -41,7 +41,8 @@ function addSignature(builder: ReportBuilder, { algorithm }: Signed): void {
   const signature = longName(algorithm.oid);
   builder.add({ signature });
   const digest = orUndefined(() => decodeScheme(algorithm))?.digest?.id ?? signature;
-  if (WEAK_DIGEST.test(digest)) builder.warn('weak-signature', `weak signature digest: ${digest}`);
+  if (WEAK_DIGEST.test(digest))
+    builder.warn('weak-signature', `weak signature digest: ${digest}; have it signed again with SHA-256`);
 }
 
 const isoDate = (instant: number | undefined): string | undefined =>

@@ -2,7 +2,7 @@
 import { printable } from '../base/display.ts';
 import type { Report, ReportKind } from './report.ts';
 
-const KIND_WORDS: Readonly<Record<ReportKind, string>> = {
+const KIND_WORDS: Readonly<Record<ReportKind | 'jwk', string>> = {
   'private-key': 'private key',
   'public-key': 'public key',
   parameters: 'parameters',
@@ -11,6 +11,8 @@ const KIND_WORDS: Readonly<Record<ReportKind, string>> = {
   crl: 'certificate revocation list',
   pkcs7: 'PKCS#7 structure',
   pkcs12: 'PKCS#12 file',
+  keystore: 'Java keystore',
+  jwk: 'JWK',
   unknown: 'unknown item',
 };
 
@@ -39,6 +41,8 @@ function rowsOf(report: Report): Row[] {
   const [from, until] = kind === 'crl' ? ['Last update', 'Next update'] : ['Valid from', 'Valid until'];
   return [
     ['Format', container ? `in the ${KIND_WORDS[container]}` : joined(report.format, report.structure)],
+    ['Name', report.name],
+    ['Entries', report.entries?.join(', ')],
     ['Protection', protectionText(report)],
     ['Subject', report.subject === '' ? '(empty)' : report.subject],
     ['Names', report.altNames?.join(', ')],

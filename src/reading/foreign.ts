@@ -88,11 +88,6 @@ export const FOREIGN: readonly ForeignFormat[] = [
     start: /^\s{0,8}version https:\/\/git-lfs/,
   },
   { what: 'an Ansible vault', hint: 'open it with: ansible-vault view FILE', start: /^\s{0,8}\$ANSIBLE_VAULT;/ },
-  {
-    what: 'a Java keystore (JKS or JCEKS)',
-    hint: 'convert it with: keytool -importkeystore -srckeystore FILE -destkeystore key.p12 -deststoretype PKCS12',
-    start: /^(?:\xfe\xed\xfe\xed|\xce\xce\xce\xce)/,
-  },
   { what: 'a zip or gzip archive', hint: 'unpack it first', start: /^(?:PK\x03\x04|\x1f\x8b\x08)/ },
   { what: 'a file encrypted with openssl enc', hint: 'decrypt it first', start: /^Salted__/ },
   {

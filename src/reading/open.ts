@@ -39,8 +39,7 @@ export async function* openCandidate(
     throw error instanceof TslError ? (await import('./diagnoses.ts')).refineError(error, candidate.fragment) : error;
   };
   const found = await recogniseCandidate(candidate, kinds).catch(rethrowWithCause);
-  const wantsContents =
-    !kinds.includes(found.kind) && kinds.some((kind) => kind === 'private' || kind === 'certificate');
+  const wantsContents = !kinds.includes(found.kind) && found.holds?.some((kind) => kinds.includes(kind));
   const contents = wantsContents ? found.contents : undefined;
   if (!contents && !kinds.includes(found.kind))
     throw (await import('./diagnoses.ts')).diagnoseLabel(candidate.label) ?? wrongKindError(found, kinds);
@@ -62,7 +61,7 @@ export async function* openCandidate(
         ? (await import('../codecs/consistency.ts')).requireConsistent(decoded)
         : decoded;
     };
-    const beside: OpenedItem['beside'] = contents ? ['pkcs12'] : found.hasTrailer ? ['text'] : [];
+    const beside: OpenedItem['beside'] = contents ? [found.kind] : found.hasTrailer ? ['text'] : [];
     yield { ...item, format, decode, repairs, beside, line: () => lineNumber(candidate.fragment, 0) };
   }
 }

@@ -223,10 +223,10 @@ test('a damaged item keeps its place, and fails the command', async () => {
     assert.deepEqual([status, JSON.parse(stdout).map((found) => 'error' in found)], [1, [false, true, false]]);
     assert.match(stderr, /an item with an error/);
   }
-  const { status, stdout, stderr } = await tsl('inspect missing rsa.jks rsa.pem');
+  const { status, stdout, stderr } = await tsl('inspect missing stock.cnf rsa.pem');
   assert.equal(status, 1);
   assert.match(stdout, /^rsa.pem: private key\n/);
-  assert.match(stderr, /'missing'[^]*'rsa.jks'.*Java keystore/);
+  assert.match(stderr, /'missing'[^]*'stock.cnf'.*not a key/);
   await refuses(/empty/, 'inspect -json');
 });
 
@@ -304,7 +304,8 @@ const section = (title) => manual.split(/^## /m).find((part) => part.startsWith(
 const rows = (title) => Array.from(section(title).matchAll(/^\| `([\w-]+)` +\| (\w+)/gm), (row) => row.slice(1));
 
 test("the manual's tables have the fields and the warnings that there are", async () => {
-  const found = await reports('server.crt root.crl ec-prime256v1.pem rsa.p12 rsa-empty.p12 bad-rsa-d.pem');
+  const found = await reports('server.crt root.crl ec-prime256v1.pem rsa.p12 rsa-empty.p12 bad-rsa-d.pem rsa.jks');
+  found.push(...(await reports('-passin pass:secret -in rsa.jks')));
   const typeOf = (value) => (Array.isArray(value) ? 'array' : typeof value);
   const fields = found.flatMap(Object.entries).map(([name, value]) => [name, typeOf(value)]);
   assert.deepEqual(Object.fromEntries(fields), Object.fromEntries(rows('JSON')));

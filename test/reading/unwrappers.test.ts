@@ -115,7 +115,6 @@ test('what is not a key is named, with the next step', async () => {
       `MIME-Version: 1.0\nContent-Type: application/x-pkcs7-mime\n\n${derOf(text('rsa.p7b')).toString('base64')}`,
     ],
     [/PGP/, '-----BEGIN PGP PRIVATE KEY BLOCK-----\n\nlQOYBF==\n=abcd\n-----END PGP PRIVATE KEY BLOCK-----\n'],
-    [/Java keystore.*\n.*keytool/, text('rsa.jks')],
     [/HTML/, '<!DOCTYPE html><title>404</title>'],
     [/Git LFS.*\n.*git lfs pull/, 'version https://git-lfs.github.com/spec/v1\noid sha256:00\nsize 1\n'],
   ]) {

@@ -21,6 +21,9 @@ export async function corpus({ slow = false } = {}) {
         samples.set(`${name} as ${format} ${isPublic}`, Buffer.from(await writeKey(key, { format, public: isPublic })));
     }
   }
+  const jwk = JSON.parse(await output('pkey -in rsa.pem -pubout -outform JWK'));
+  const x5c = [derOf(samples.get('rsa.crt').toString()).toString('base64')];
+  samples.set('a JWK set', Buffer.from(JSON.stringify({ keys: [jwk, { ...jwk, kid: 'b', x5c }] })));
   for (const name of ['ML-DSA-44', 'ML-KEM-512']) {
     for (const form of ['seed-priv', 'priv-only', 'seed-only']) {
       const line = `genpkey -algorithm ${name} -provparam ${name.slice(0, 6).toLowerCase()}.output_formats=${form}`;

@@ -52,7 +52,7 @@ export function findPbes1(name: string): Pbes1Algorithm | undefined {
 }
 
 /** RFC 8018 appendix A.3. */
-const PBE_PARAMETER = asn.sequence({ salt: asn.octetString, iterations: asn.count });
+export const PBE_PARAMETER = asn.sequence({ salt: asn.octetString, iterations: asn.count });
 
 export function decodePbes1(algorithm: Pbes1Algorithm, parameters: Buffer | undefined): EncryptionScheme {
   const { salt, iterations } = checkedKdfSettings(asn.decode(PBE_PARAMETER, parameters));

@@ -24,7 +24,8 @@ export function decodeEncryptedInfo(der: Buffer): Encrypted {
 const MIN_STRONG_ITERATIONS = 10_000;
 
 export function protectionOf({ description, cipher, iterations }: EncryptionScheme): Protection {
-  return { description, isWeak: iterations < MIN_STRONG_ITERATIONS || cipher.blockSize < 16 };
+  const isWeak = { cipher: cipher.blockSize < 16, derivation: iterations < MIN_STRONG_ITERATIONS };
+  return { description, weaknesses: (['cipher', 'derivation'] as const).filter((part) => isWeak[part]) };
 }
 
 export function protectionOfPkcs8(der: Buffer): Protection {

@@ -14,6 +14,7 @@ import { CERTIFICATE, CERTIFICATE_LIST, CERTIFICATION_REQUEST } from '../../asn1
 import * as asn from '../../asn1/schema.ts';
 import type { Key } from '../../keys/model.ts';
 import { holdsNoKey, type DecodeOptions, type Kind, type Protection, type RecognisedItem } from '../codec.ts';
+import type { Format } from '../formats.ts';
 import { decodeEcParameters, decodeEcPrivateKey } from '../key-types/ec.ts';
 import { decodeRsaPrivateKey } from '../key-types/rsa.ts';
 import { INTEGERS, recogniseIntegers } from './integers.ts';
@@ -65,8 +66,13 @@ const isContentInfo = (der: Buffer): boolean =>
   asn.fits(CONTENT_INFO, der) &&
   /^1\.2\.840\.113549\.1\.(?:7|9\.16\.1)\./.test(asn.decode(CONTENT_INFO, der).contentType);
 
-export const keyOfCertificate = (der: Buffer): Key => decodeSpki(asn.decode(CERTIFICATE, der).toBeSigned.keyInfo);
+const keyOfCertificate = (der: Buffer): Key => decodeSpki(asn.decode(CERTIFICATE, der).toBeSigned.keyInfo);
 const keyOfRequest = (der: Buffer): Key => decodeSpki(asn.decode(CERTIFICATION_REQUEST, der).toBeSigned.keyInfo);
+
+/** Returns the item for a certificate within a container of the given format. */
+export function containedCertificate(format: Format, der: Buffer, name?: string): RecognisedItem {
+  return { format, kind: 'certificate', name, der, decode: () => keyOfCertificate(der) };
+}
 
 /** OpenSSL reads the items that are not keys under these PEM labels. */
 export const LABELS = {

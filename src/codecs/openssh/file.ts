@@ -32,7 +32,7 @@ export function protectionOfSshKey(bytes: Buffer): Protection | undefined {
   const [cipher, kdf] = [file.name(), file.name()].map((name) => name.slice(0, 48));
   return cipher === 'none'
     ? undefined
-    : { description: `${cipher ?? ''} under ${kdf ?? ''}`, isWeak: cipher === '3des-cbc' };
+    : { description: `${cipher ?? ''} under ${kdf ?? ''}`, weaknesses: cipher === '3des-cbc' ? ['cipher'] : [] };
 }
 
 export async function decodeSshPrivateKey(bytes: Buffer, options: DecodeOptions): Promise<Key> {

@@ -11,7 +11,7 @@ export function recogniseEncrypted(ciphertext: Buffer, dekInfo: DekInfo, label =
     format: 'DER',
     kind: 'private',
     labels: /^(?:(?:RSA|DSA|EC|ENCRYPTED) )?(?:PRIVATE|PUBLIC) KEY$/,
-    protection: () => ({ description: `${dekInfo.cipher} under one round of MD5`, isWeak: true }),
+    protection: () => ({ description: `${dekInfo.cipher} under one round of MD5`, weaknesses: ['derivation'] }),
     async decode(options) {
       const inner = await decryptSsleay(dekInfo, ciphertext, options.unlocker, (plaintext) => {
         const recognised = recognise(plaintext, label);

@@ -1,10 +1,12 @@
 /** A PKCS#12 file as a container of items. */
-import { TslError } from '../../base/errors.ts';
+import * as asn from '../../asn1/schema.ts';
+import { toUtf8 } from '../../asn1/strings.ts';
+import { orUndefined, TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/password/unlocker.ts';
 import type { Kind, Protection, RecognisedItem } from '../codec.ts';
 import { protectionOf } from '../der/encrypted-pkcs8.ts';
 import { decodePkcs8 } from '../der/pkcs8.ts';
-import { keyOfCertificate } from '../der/structures.ts';
+import { containedCertificate } from '../der/structures.ts';
 import { BAG, BAG_ATTRIBUTE } from './bags.ts';
 import { decodePfx, type Bag } from './read.ts';
 
@@ -14,6 +16,12 @@ function flatten(bags: readonly Bag[]): Bag[] {
 
 const belongsToKey = ({ attributes }: Bag): boolean =>
   attributes?.some(({ oid }) => oid === BAG_ATTRIBUTE.localKeyId) ?? false;
+
+function friendlyNameOf({ attributes }: Bag): string | undefined {
+  const [value] = attributes?.find(({ oid }) => oid === BAG_ATTRIBUTE.friendlyName)?.values ?? [];
+  const string = value && asn.decode(asn.anyValue, value);
+  return string && orUndefined(() => toUtf8(string.tag, string.contents))?.toString();
+}
 
 /**
  * Yields the items of the given kinds: first the keys, then the certificates that belong to a key, and then the other
@@ -34,20 +42,20 @@ export async function* itemsInPkcs12(
     for (const bag of kinds.includes('private') ? opened : []) {
       if (bag.kind !== 'key') continue;
       const protection = (): Protection | undefined => bag.scheme && protectionOf(bag.scheme);
-      yield { format: 'P12', kind: 'private', protection, decode: async () => decodePkcs8(await bag.open()) };
+      yield {
+        format: 'P12',
+        kind: 'private',
+        name: friendlyNameOf(bag),
+        protection,
+        decode: async () => decodePkcs8(await bag.open()),
+      };
     }
   }
   for (const bag of kinds.includes('certificate')
     ? bags.toSorted((a, b) => Number(belongsToKey(b)) - Number(belongsToKey(a)))
     : []) {
     const certificate = bag.kind === 'certificate' && bag.open();
-    if (certificate)
-      yield {
-        format: 'P12',
-        kind: 'certificate',
-        der: certificate,
-        decode: () => keyOfCertificate(certificate),
-      };
+    if (certificate) yield containedCertificate('P12', certificate, friendlyNameOf(bag));
   }
 
   const isWanted = ({ kind }: Bag): boolean =>

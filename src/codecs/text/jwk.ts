@@ -78,6 +78,12 @@ async function decodeMembers(jwk: Jwk): Promise<Key> {
   return type.decode(jwk);
 }
 
+/** Returns the chain in the member x5c (RFC 7517 section 4.7). */
+export function certificatesOfJwk({ x5c }: Jwk): Buffer[] {
+  const chain: readonly unknown[] = Array.isArray(x5c) ? x5c : [];
+  return chain.map((certificate) => bytesMember({ x5c: certificate }, 'x5c'));
+}
+
 function decodeRsa(jwk: Jwk): RsaKey {
   const key: RsaKey = { type: 'rsa', n: numberMember(jwk, 'n'), e: numberMember(jwk, 'e') };
   return 'd' in jwk ? { ...key, secret: decodeRsaSecret(jwk, key) } : key;

@@ -48,7 +48,7 @@ export function protectionOfPpk({ version, cipher, fields }: PpkFile): Protectio
   const derivation = version < 3 ? 'one round of SHA-1' : ARGON2.has(name) ? name : 'an unknown key derivation';
   return {
     description: `${cipher === CIPHER ? 'AES-256-CBC' : 'an unknown cipher'} under ${derivation}`,
-    isWeak: version < 3,
+    weaknesses: version < 3 ? ['derivation'] : [],
   };
 }
 

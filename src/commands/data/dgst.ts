@@ -23,7 +23,7 @@ import { secretArgument } from '../../passphrase/sources.ts';
 import type { Command, Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
-import { KEY_INPUT, PRIVATE_OUTPUT } from '../steps/flags.ts';
+import { KEY_INPUT, pickFlag, PRIVATE_OUTPUT } from '../steps/flags.ts';
 import { forbidOverwrite } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -63,6 +63,7 @@ const FLAGS = {
   },
   keyform: { ...KEY_INPUT.inform, help: 'demand this key format, which is otherwise detected' },
   passin: KEY_INPUT.passin,
+  ...pickFlag('the key'),
   ...RANDOM_STATE,
 } as const satisfies Flags;
 
@@ -105,7 +106,7 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
   }
   const digest = options.digest === undefined ? undefined : chosenDigest(options.digest, keyPath !== undefined);
   checkCombination(options, digest, files);
-  const input = { in: keyPath, inform: options.keyform, engine: options.engine };
+  const input = { in: keyPath, inform: options.keyform, engine: options.engine, pick: options.pick };
   const want = options.sign !== undefined ? 'private' : options.verify !== undefined ? 'public' : 'either';
   const key =
     keyPath === undefined ? undefined : await loadKey(input, want, new Passphrases(options, context), context);
@@ -161,6 +162,7 @@ function checkCombination(options: DgstOptions, digest: Digest | undefined, file
   if ([usesKey, options.hmac !== undefined, options.mac !== undefined].filter(Boolean).length > 1)
     throw usageError('give only one of -hmac, -mac and a key');
   if (options.sigopt && !usesKey) throw usageError('there is no key for -sigopt');
+  if (options.pick !== undefined && !usesKey) throw usageError('there is no key for -pick');
   if (options.macopt && options.mac === undefined) throw usageError('there is no -mac for -macopt');
   if (options.xoflen !== undefined && !(digest && isExtendable(digest))) throw usageError('only SHAKE takes -xoflen');
   if (digest && isExtendable(digest) && (usesKey || (options.hmac ?? options.mac) !== undefined))

@@ -1,7 +1,7 @@
 import { upperHex } from '../../base/display.ts';
 import { publicPart } from '../../keys/model.ts';
 import { opensslCommand } from '../steps/common.ts';
-import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
+import { KEY_INPUT, KEY_OUTPUT, pickFlag, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
 import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -10,6 +10,7 @@ import { Output } from '../steps/save.ts';
 export const dsa = opensslCommand({
   flags: {
     ...KEY_INPUT,
+    ...pickFlag('the key'),
     ...KEY_OUTPUT,
     ...PUBLIC_KEYS,
     ...PRINTING,

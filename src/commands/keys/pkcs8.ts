@@ -9,7 +9,7 @@ import { DIGESTS } from '../../digests/table.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf, OPENSSL_DERIVATION } from '../steps/compat.ts';
-import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../steps/flags.ts';
+import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER, pickFlag } from '../steps/flags.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -41,6 +41,7 @@ const SCHEME = {
 export const pkcs8 = opensslCommand({
   flags: {
     ...KEY_INPUT,
+    ...pickFlag('the key'),
     out: KEY_OUTPUT.out,
     outform: { ...KEY_OUTPUT.outform, choices: PEM_OR_DER },
     passout: KEY_OUTPUT.passout,

@@ -3,7 +3,7 @@ import { publicPart } from '../../keys/model.ts';
 import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
-import { KEY_INPUT, KEY_OUTPUT, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
+import { KEY_INPUT, KEY_OUTPUT, pickFlag, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
 import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -11,6 +11,7 @@ import { Output } from '../steps/save.ts';
 export const pkey = opensslCommand({
   flags: {
     ...KEY_INPUT,
+    ...pickFlag('the key'),
     ...KEY_OUTPUT,
     ...PUBLIC_KEYS,
     ...PRINTING,

@@ -12,6 +12,11 @@ export const KEY_INPUT = {
   passin: { value: 'source', help: 'input pass phrase: pass:TEXT, env:NAME, file:PATH, fd:NUMBER or stdin' },
 } as const satisfies Flags;
 
+/** Returns the flag -pick for a command that applies it to `what`, such as "the key". */
+export function pickFlag(what: string): { readonly pick: { readonly value: 'name'; readonly help: string } } {
+  return { pick: { value: 'name', help: `choose ${what} among several, by alias, kid, friendly name or position` } };
+}
+
 export const PUBLIC_KEYS = {
   pubin: { group: 'public input', help: 'read a public key, or take it from a private key, certificate or request' },
   pubout: { group: 'public output', help: 'write the public key only' },

@@ -1,5 +1,5 @@
 /** Recording the input files of a command, and reporting any repairs that they needed. */
-import { listed } from '../../base/display.ts';
+import { listed, quoted } from '../../base/display.ts';
 import { inputName, readInput } from '../../io/input.ts';
 import type { Context } from '../command.ts';
 
@@ -21,4 +21,16 @@ export function readProtected(path: string | undefined, context: Context): Buffe
 export function noteRepairs(repairs: readonly string[], path: string | undefined, context: Context): void {
   if (repairs.length === 0) return;
   context.notify(`note: repaired ${listed(repairs, 'and')} in ${inputName(path)}; other tools may reject it as it is`);
+}
+
+/** Returns the files that -in and the operands name, or standard input if they name none. */
+export function inputPaths(named: readonly string[], operands: readonly string[]): string[] {
+  return named.length + operands.length > 0 ? [...named, ...operands] : ['-'];
+}
+
+/** Tells the user about the secret keys that were skipped in a keystore, if any. */
+export function noteSecretKeys(aliases: readonly string[] = [], path: string | undefined, context: Context): void {
+  if (aliases.length === 0) return;
+  const keys = `secret ${aliases.length === 1 ? 'key' : 'keys'} ${listed(aliases.map(quoted), 'and')}`;
+  context.notify(`note: skipped the ${keys} in ${inputName(path)}`);
 }

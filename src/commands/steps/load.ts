@@ -5,17 +5,17 @@ import { FORMATS } from '../../codecs/registry.ts';
 import { listed, quoted, shown } from '../../base/display.ts';
 import type { EngineRequest } from '../../engines/engine.ts';
 import { ENGINES } from '../../engines/registry.ts';
-import { TslError, usageError, type ErrorCode } from '../../base/errors.ts';
+import { ignoreTslError, TslError, usageError, type ErrorCode } from '../../base/errors.ts';
 import { inputName, isStandardInput, readInput, withInput } from '../../io/input.ts';
 import { isOfType, type Key, type KeyOf, type KeyType, type Parameters } from '../../keys/model.ts';
 import { algorithmName, describeKey, describeKeyType } from '../../keys/types.ts';
 import { readPassphraseLine } from '../../passphrase/line.ts';
-import { readItem, type Item } from '../../reading/items.ts';
+import { readItem, readItems, type Item } from '../../reading/items.ts';
 import { keyIn, parametersIn, ACCEPTED_KINDS } from '../../reading/keys.ts';
 import { MISLABELLED, type ReadOptions } from '../../reading/open.ts';
 import type { Context } from '../command.ts';
 import { isEngineFormat } from './common.ts';
-import { forbidOverwrite, noteRepairs } from './inputs.ts';
+import { forbidOverwrite, noteRepairs, noteSecretKeys } from './inputs.ts';
 import { Passphrases } from './passphrases.ts';
 import { parseFormat } from './values.ts';
 
@@ -24,6 +24,8 @@ export interface InputOptions {
   readonly inform?: string;
   readonly engine?: string;
   readonly sgckey?: boolean;
+  /** The name or the position of the key or certificate to take, if the file has several. */
+  readonly pick?: string;
 }
 
 type Hints = Partial<Record<ErrorCode, string>>;
@@ -55,6 +57,24 @@ export function firstOfKinds(...kinds: readonly Kind[]): ItemQuery['read'] {
   return async (bytes, options) => [await readItem(bytes, kinds, options)];
 }
 
+/**
+ * Returns a reader for the key or certificate that -pick names. Without the flag it takes the first, and notes if a
+ * JWK set or a keystore has others.
+ */
+export function pickedOfKinds(kinds: readonly Kind[], input: InputOptions, context: Context): ItemQuery['read'] {
+  const picking = (): Promise<typeof import('../../reading/pick.ts')> => import('../../reading/pick.ts');
+  return async (bytes, options) => {
+    if (input.pick !== undefined)
+      return [(await picking()).pickItem(await readItems(bytes, kinds, options), input.pick)];
+    const first = await readItem(bytes, kinds, options);
+    if (first.format !== 'JWK' && first.format !== 'JKS') return [first];
+    const all = await readItems(bytes, kinds, options).catch(ignoreTslError);
+    const choices = (await picking()).severalChoices(all ?? []);
+    if (choices) context.notify(`note: took the first of ${choices} in ${inputName(input.in)}; -pick chooses another`);
+    return [first];
+  };
+}
+
 /** This pattern matches the names of the formats that OpenSSL can read. */
 const OPENSSL_FORMATS = /^(?:PEM|DER|P12|PVK|MSBLOB|NET|SMIME)$/;
 
@@ -82,6 +102,7 @@ export async function loadItems<I extends Item, T>(
     context.loaded.push({ path, taken: items.map(({ kind }) => kind), others: items[0].others, isReadableByOpenssl });
     const decoded = await decode(items, options);
     noteRepairs([...repairs], path, context);
+    noteSecretKeys(items[0].secretKeys, path, context);
     return decoded;
   } catch (error) {
     if (!(error instanceof TslError) || error.code === 'io' || error.code === 'usage') throw error;
@@ -104,9 +125,10 @@ export async function loadKey(
   context: Context,
 ): Promise<Key> {
   const reference = engineReference(options);
+  if (reference && options.pick !== undefined) throw usageError('the flag -pick is for files, and not for an engine');
   if (reference) return loadFromEngine(reference, want, passphrases, context);
   const kind = want === 'public' ? 'public' : 'private';
-  const query = { what: `${kind} key`, read: firstOfKinds(...ACCEPTED_KINDS[kind]) };
+  const query = { what: `${kind} key`, read: pickedOfKinds(ACCEPTED_KINDS[kind], options, context) };
   return loadItems(options, query, passphrases, context, ([item], readOptions) => keyIn(item, kind, readOptions));
 }
 

@@ -23,7 +23,8 @@ export function checkOverwrite(out: string, input: LoadedFile, written: readonly
     );
   };
   const describe = (kind: Kind | 'text'): string => {
-    if (kind === 'text' || kind === 'pkcs12') return kind === 'text' ? 'other text' : 'the rest of the PKCS#12 file';
+    if (kind === 'text') return 'other text';
+    if (kind === 'pkcs12' || kind === 'keystore') return KIND_NAMES[kind].replace(/^a /, 'the rest of the ');
     return written.includes(kind) ? KIND_NAMES[kind].replace(/^an? /, 'another ') : KIND_NAMES[kind];
   };
   const [taken = [], others = []] = [input.taken, input.others].map((kinds) =>

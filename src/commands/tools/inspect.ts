@@ -8,6 +8,7 @@ import { jsonText, reportText } from '../../inspect/text.ts';
 import { inputName, isStandardInput, readInput } from '../../io/input.ts';
 import { defineCommand, type Context } from '../command.ts';
 import { KEY_INPUT } from '../steps/flags.ts';
+import { inputPaths } from '../steps/inputs.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
@@ -19,14 +20,15 @@ interface ExaminedFile {
 export const inspect = defineCommand({
   operands: { '[file...]': 'the inputs (default: standard input)' },
   flags: {
+    in: { value: 'file', repeats: true, help: 'an input, like those after the flags' },
     json: { help: 'print an array with one object for each item' },
     match: { help: 'say only whether all the files hold the same public key, and fail if not' },
     passin: KEY_INPUT.passin,
   },
   examples: ['inspect key.pem', 'inspect -match key.pem cert.pem', 'inspect -json -passin env:PASS bundle.p12'],
 
-  async run({ json, match, passin }, context, operands) {
-    const paths = operands.length > 0 ? operands : ['-'];
+  async run({ in: named = [], json, match, passin }, context, operands) {
+    const paths = inputPaths(named, operands);
     const passphrases = new Passphrases({ passin }, context);
     const [files, failures] = await examineFiles(paths, passphrases, context);
     if (!match) failures.push(...files.flatMap(damageIn));

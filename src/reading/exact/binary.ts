@@ -23,6 +23,11 @@ export async function itemsInBinary(
   const begin = bytes.indexOf(BEGIN);
   if (begin >= 0) throw lineError(lineAt(bytes, begin), 'starts a block in a file that is both DER and PEM');
 
+  if (first.kind === 'keystore') {
+    const beside = [first.kind];
+    return (await containedItems(first, options)).map((each) => ({ ...each, beside, others: beside, line: () => 1 }));
+  }
+
   const items: FoundItem[] = [];
   let item: RecognisedItem | undefined = first;
   let rest: Buffer = bytes;

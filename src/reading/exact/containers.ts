@@ -1,4 +1,4 @@
-/** Extracts the certificates and CRLs of a PKCS#7 or PKCS#12 file. */
+/** Extracts the certificates and CRLs of a PKCS#7 file, a PKCS#12 file or a keystore. */
 import { TslError } from '../../base/errors.ts';
 import type { RecognisedItem } from '../../codecs/codec.ts';
 import { recogniseDer } from '../../codecs/der/structures.ts';
@@ -6,7 +6,7 @@ import type { ExactOptions } from './request.ts';
 
 /** Reports whether an item is a container that may hold items of the wanted kinds. */
 export function isContainerFor({ kind, der }: RecognisedItem, { kinds }: ExactOptions): boolean {
-  if (kind === 'pkcs12') return kinds.includes('certificate');
+  if (kind === 'pkcs12' || kind === 'keystore') return kinds.includes('certificate');
   return kind === 'pkcs7' && !!der && (kinds.includes('certificate') || kinds.includes('crl'));
 }
 

@@ -2,7 +2,7 @@ import { PLAIN_REASONS } from '../../../ca/revocation.ts';
 import type { Flags, Options } from '../../command.ts';
 import { DATE_STYLES, ITEM_FILES } from '../../steps/certificates/load.ts';
 import { SIGNING } from '../../steps/certificates/signing-flags.ts';
-import { KEY_INPUT } from '../../steps/flags.ts';
+import { KEY_INPUT, pickFlag } from '../../steps/flags.ts';
 
 export const CA_FLAGS = {
   config: { value: 'file', help: 'the configuration (default: OPENSSL_CONF, else built in)' },
@@ -13,6 +13,7 @@ export const CA_FLAGS = {
   keyfile: { value: 'file', help: "the CA's private key" },
   keyform: SIGNING.keyform,
   passin: KEY_INPUT.passin,
+  ...pickFlag("the CA's key"),
   key: { value: 'text', help: 'the pass phrase itself, which other users can see; -passin is safer' },
   md: { value: 'digest', help: 'the digest of the signature, such as sha256' },
   sigopt: SIGNING.sigopt,

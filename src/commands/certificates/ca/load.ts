@@ -38,7 +38,7 @@ export async function startRun(options: CaOptions, settings: CaSettings, context
   const passphrases = new Passphrases({ passin }, context);
   const keyPath = options.keyfile ?? settings.path('private_key');
   const key = await loadKey(
-    { in: keyPath, inform: options.keyform, engine: options.engine },
+    { in: keyPath, inform: options.keyform, engine: options.engine, pick: options.pick },
     'private',
     passphrases,
     context,
@@ -48,7 +48,11 @@ export async function startRun(options: CaOptions, settings: CaSettings, context
   let certificate: Certificate | undefined;
   if (!options.selfsign || options.ss_cert !== undefined || options.gencrl) {
     const path = options.cert ?? settings.path('certificate');
-    certificate = await loadCertificate({ in: path }, passphrases, context);
+    certificate = await loadCertificate(
+      { in: path, pick: path === keyPath ? options.pick : undefined },
+      passphrases,
+      context,
+    );
     forbidOverwrite(path, context);
     requireMatchingKey(certificate, { key });
   }

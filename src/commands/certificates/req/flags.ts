@@ -1,6 +1,6 @@
 import type { Flags, Options } from '../../command.ts';
 import { ITEM_FILES, NAME_OPTIONS } from '../../steps/certificates/load.ts';
-import { KEY_INPUT, KEY_OUTPUT } from '../../steps/flags.ts';
+import { KEY_INPUT, KEY_OUTPUT, pickFlag } from '../../steps/flags.ts';
 import { SIGNING } from '../../steps/certificates/signing-flags.ts';
 
 export const REQ_FLAGS = {
@@ -20,6 +20,7 @@ export const REQ_FLAGS = {
   precert: { help: 'mark that certificate as a precertificate (RFC 6962)' },
   key: { value: 'file', help: 'the private key; without it, one is made' },
   passin: KEY_INPUT.passin,
+  ...pickFlag('the key that signs'),
   newkey: { value: 'kind', help: 'the key to make: rsa:BITS, ec with -pkeyopt, dsa:FILE, ec:FILE, ed25519, ...' },
   pkeyopt: { value: 'name:value', repeats: true, help: 'a setting of that key, as for genpkey' },
   keyout: { value: 'file', help: 'where the key goes, which may be the file of -out (default: privkey.pem)' },

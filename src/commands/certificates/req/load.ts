@@ -1,6 +1,7 @@
 /** What `req` loads before any of its modes starts: the configuration, the subject of -subj, and the key of -key. */
 import type { Name } from '../../../asn1/modules/x509.ts';
 import type { ByteString } from '../../../base/byte-string.ts';
+import { usageError } from '../../../base/errors.ts';
 import { Config } from '../../../config/config.ts';
 import { isSameFile } from '../../../io/destination.ts';
 import { descriptorOrPath } from '../../../io/input.ts';
@@ -62,8 +63,15 @@ export async function startReq(flags: ReqOptions, context: Context): Promise<Req
 }
 
 async function loadGivenKey(options: ReqOptions, passphrases: Passphrases, context: Context): Promise<Key | undefined> {
+  if (options.pick !== undefined && !anyGiven(options, 'key', 'CA')) throw usageError('there is no key for -pick');
   if (options.key === undefined) return undefined;
-  const key = await loadKey({ ...options, in: options.key, inform: options.keyform }, 'private', passphrases, context);
+  const pick = options.CA === undefined ? options.pick : undefined;
+  const key = await loadKey(
+    { ...options, in: options.key, inform: options.keyform, pick },
+    'private',
+    passphrases,
+    context,
+  );
   // The key's file may be replaced only by the key itself, when -keyout writes it again.
   if (!isSameFile(options.keyout ?? '', descriptorOrPath(options.key, context))) forbidOverwrite(options.key, context);
   return key;

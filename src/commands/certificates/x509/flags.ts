@@ -1,6 +1,6 @@
 import type { Flags, Options } from '../../command.ts';
 import { DATE_STYLES, ITEM_FILES, NAME_OPTIONS } from '../../steps/certificates/load.ts';
-import { KEY_INPUT } from '../../steps/flags.ts';
+import { KEY_INPUT, pickFlag } from '../../steps/flags.ts';
 import { SIGNING } from '../../steps/certificates/signing-flags.ts';
 
 /** The fields are printed in the order in which their flags are given. */
@@ -34,6 +34,7 @@ export const X509_FLAGS = {
   inform: KEY_INPUT.inform,
   nocert: { help: 'the same as -noout' },
   passin: KEY_INPUT.passin,
+  ...pickFlag('the certificate, or else the key that signs,'),
   ...FIELDS,
   ...NAME_OPTIONS,
   certopt: { value: 'options', repeats: true, help: 'what -text leaves out: no_pubkey, no_sigdump, ...' },

@@ -47,7 +47,9 @@ export async function sign(
   const { key: keyPath = options.signkey, force_pubkey, keyform: inform, engine } = options;
   const profile = loadProfile(options, context);
   const key =
-    keyPath === undefined ? undefined : await loadKey({ in: keyPath, inform, engine }, 'private', passphrases, context);
+    keyPath === undefined
+      ? undefined
+      : await loadKey({ in: keyPath, inform, engine, pick: options.pick }, 'private', passphrases, context);
   const subjectKey =
     force_pubkey === undefined
       ? key

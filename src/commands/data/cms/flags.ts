@@ -4,7 +4,7 @@ import { DIGEST_NAMES } from '../../../digests/table.ts';
 import type { Flags, Options } from '../../command.ts';
 import { REFUSED_VERIFICATION, VERIFICATION } from '../../steps/certificates/verification.ts';
 import { RANDOM_STATE } from '../../steps/common.ts';
-import { CIPHER, KEY_INPUT } from '../../steps/flags.ts';
+import { CIPHER, KEY_INPUT, pickFlag } from '../../steps/flags.ts';
 
 const OPERATIONS = {
   sign: { group: 'operation', help: 'sign the input' },
@@ -40,6 +40,7 @@ const SHARED = {
   inkey: { value: 'file', repeats: true, help: 'the private key, if it is not in the file of -signer or -recip' },
   keyform: KEY_INPUT.inform,
   passin: KEY_INPUT.passin,
+  ...pickFlag("the key, or a recipient's certificate,"),
   certfile: { value: 'file', help: 'more certificates for the message; with -verify, where signers are sought first' },
   md: { value: 'digest', choices: DIGEST_NAMES, help: 'the digest to sign with (default: sha256)' },
   nodetach: { help: 'put the content inside the signed structure' },

@@ -63,14 +63,20 @@ export async function loadMessage<T extends ReceivedMessage>(
   return message;
 }
 
-/** Loads the certificate in a file. */
-export function loadCertificateAt(path: string, { passphrases, context }: CmsRun): Promise<Certificate> {
-  return loadCertificate({ in: path }, passphrases, context);
+/** Loads the certificate in a file. If its key is in another file, -pick is meant for that one. */
+export function loadCertificateAt(path: string, run: CmsRun, keyPath = path): Promise<Certificate> {
+  const pick = path === keyPath ? run.options.pick : undefined;
+  return loadCertificate({ in: path, pick }, run.passphrases, run.context);
 }
 
 /** Loads the private key at `path`, applying -keyform and -engine. */
 export function loadPrivateKeyAt(path: string, { options, passphrases, context }: CmsRun): Promise<Key> {
-  return loadKey({ in: path, inform: options.keyform, engine: options.engine }, 'private', passphrases, context);
+  return loadKey(
+    { in: path, inform: options.keyform, engine: options.engine, pick: options.pick },
+    'private',
+    passphrases,
+    context,
+  );
 }
 
 /** Loads the certificates in the -certfile file, or returns an empty list if that flag is not given. */

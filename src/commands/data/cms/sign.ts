@@ -48,7 +48,7 @@ async function loadSigner(
   run: CmsRun,
 ): Promise<MessageSigner> {
   const status = run.command === 'cms' ? STATUS.files : STATUS.making;
-  const certificate = await stage(status, () => loadCertificateAt(signer, run));
+  const certificate = await stage(status, () => loadCertificateAt(signer, run, inkey));
   const key = await stage(status, () => loadPrivateKeyAt(inkey, run));
   const scheme = await stage(STATUS.making, () =>
     signatureScheme(key, digest, new Settings('-keyopt', keyopt), compatOf(run.context)),

@@ -7,7 +7,7 @@ import { isStandardInput } from '../../../io/input.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Context, Flags, Options } from '../../command.ts';
 import { RANDOM_STATE } from '../../steps/common.ts';
-import { KEY_INPUT } from '../../steps/flags.ts';
+import { KEY_INPUT, pickFlag } from '../../steps/flags.ts';
 import { readProtected } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
@@ -19,6 +19,7 @@ export const KEY_AND_DATA = {
   certin: { group: 'key', help: 'the key is that of a certificate' },
   keyform: { ...KEY_INPUT.inform, help: 'demand this key format, which is otherwise detected' },
   passin: KEY_INPUT.passin,
+  ...pickFlag('the key'),
   in: KEY_INPUT.in,
   rev: { help: 'reverse the bytes of the input, as for CryptoAPI' },
   out: { value: 'file', help: 'output file (default: standard output)' },
@@ -42,7 +43,7 @@ export function requireOneStandardInput(paths: readonly (string | undefined)[]):
 export async function loadInkey(options: FileOptions, needsPrivate: boolean, context: Context): Promise<Key> {
   if (options.inkey === undefined) throw usageError('no key was given', 'name its file with -inkey');
   if (needsPrivate && (options.pubin ?? options.certin)) throw usageError('a private key is needed for this operation');
-  const input = { in: options.inkey, inform: options.keyform, engine: options.engine };
+  const input = { in: options.inkey, inform: options.keyform, engine: options.engine, pick: options.pick };
   const passphrases = new Passphrases(options, context);
   if (options.certin) {
     const { loadCertificate } = await import('../../steps/certificates/load.ts');

@@ -12,7 +12,7 @@ import type { Certificate } from '../../../x509/certificate.ts';
 import { describeFailure } from '../../../x509/path/failures.ts';
 import { isKeyOf } from '../../../x509/signature-check.ts';
 import type { Context } from '../../command.ts';
-import { loadCertificates, type Loader } from '../../steps/certificates/load.ts';
+import { loadCertificates, type Loader, type StoredCertificate } from '../../steps/certificates/load.ts';
 import { compatOf, OPENSSL_ITERATIONS } from '../../steps/compat.ts';
 import { keyFormsOf } from '../../steps/keys/forms.ts';
 import { loadKey } from '../../steps/load.ts';
@@ -24,6 +24,7 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
   const { nokeys, nocerts, inkey, certfile } = options;
   if (options.noout ?? (nokeys && nocerts))
     throw usageError('there is nothing to export without keys and certificates');
+  if (nokeys && options.pick !== undefined) throw usageError('there is no key for -pick');
   if (options.jdktrust !== undefined) parseChoice(options.jdktrust, EXPORT.jdktrust.choices, '-jdktrust');
   const protection = chooseProtection(options, compatOf(context).pkcs12SaltLength);
   const output = new Output({ out: options.out }, context);
@@ -36,12 +37,17 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
   const keyPath = inkey ?? options.in;
   const key = nokeys
     ? undefined
-    : await loadKey({ in: keyPath, engine: options.engine }, 'private', passphrases, contextFor(keyPath));
+    : await loadKey(
+        { in: keyPath, engine: options.engine, pick: options.pick },
+        'private',
+        passphrases,
+        contextFor(keyPath),
+      );
   const load = <T>(loader: Loader<T[]>): Promise<T[]> | T[] =>
     nocerts ? [] : loader({ in: options.in }, passphrases, contextFor(options.in));
   const toVerify =
     options.chain && (await load((await import('../../steps/certificates/exact.ts')).loadExactCertificates));
-  const given = toVerify || (await load(loadCertificates));
+  const given: readonly StoredCertificate[] = toVerify || (await load(loadCertificates));
   const extra =
     nocerts || certfile === undefined
       ? []
@@ -55,7 +61,8 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
       "give the key's own certificate with -in",
     );
   }
-  const rest = given.filter((other) => other !== certificate);
+  // The other entries of a keystore or a JWK set have nothing to do with the key.
+  const rest = given.filter((other) => other !== certificate && (!certificate || other.entry === certificate.entry));
   const issuers = toVerify ? await loadIssuers(toVerify, certificate, options, context) : [];
   const others = [
     ...rest,

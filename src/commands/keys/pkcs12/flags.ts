@@ -1,6 +1,6 @@
 import type { Flags, Options } from '../../command.ts';
 import { TRUST } from '../../steps/certificates/trust-flags.ts';
-import { CIPHER, KEY_INPUT, PRIVATE_OUTPUT } from '../../steps/flags.ts';
+import { CIPHER, KEY_INPUT, pickFlag, PRIVATE_OUTPUT } from '../../steps/flags.ts';
 
 const SHARED = {
   in: KEY_INPUT.in,
@@ -33,6 +33,7 @@ export const EXTRACTION = {
 
 /** The export flags apply only with -export. */
 export const EXPORT = {
+  ...pickFlag('the key'),
   export: { help: 'make a PKCS#12 file from a key and certificates; the flags below go with it' },
   inkey: { value: 'file', help: 'the private key (default: in the input, with the certificates)' },
   certfile: { value: 'file', help: 'more certificates' },

@@ -21,6 +21,7 @@ import type { SIGNING } from './signing-flags.ts';
 
 type SigningOptions = Options<typeof SIGNING> & {
   readonly engine?: string;
+  readonly pick?: string;
   readonly CAform?: string;
   readonly CAkeyform?: string;
 };
@@ -33,13 +34,17 @@ export async function loadIssuer(
   passphrases: Passphrases,
   context: Context,
 ): Promise<Issuer | undefined> {
-  const { CA, CAkey = CA, engine } = options;
+  const { CA, CAkey = CA, engine, pick } = options;
   if (CA === undefined) {
     if (CAkey !== undefined) context.warn('Warning: Ignoring -CAkey option since no -CA option is given');
     return undefined;
   }
-  const certificate = await loadCertificate({ in: CA, inform: options.CAform }, passphrases, context);
-  const key = await loadKey({ in: CAkey, inform: options.CAkeyform, engine }, 'private', passphrases, context);
+  const certificate = await loadCertificate(
+    { in: CA, inform: options.CAform, pick: CA === CAkey ? pick : undefined },
+    passphrases,
+    context,
+  );
+  const key = await loadKey({ in: CAkey, inform: options.CAkeyform, engine, pick }, 'private', passphrases, context);
   for (const path of [CA, CAkey]) forbidOverwrite(path, context);
   requireMatchingKey(certificate, { key });
   return { certificate, ...signerOf(key, options, compatOf(context)) };

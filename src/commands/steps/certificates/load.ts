@@ -17,7 +17,7 @@ import type { DateStyle } from '../../../x509/time.ts';
 import type { Context, Flags } from '../../command.ts';
 import { compatOf } from '../compat.ts';
 import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../flags.ts';
-import { firstOfKinds, DETECT_FORMAT, loadItems, type InputOptions, type ItemQuery } from '../load.ts';
+import { DETECT_FORMAT, firstOfKinds, loadItems, pickedOfKinds, type InputOptions, type ItemQuery } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
 
 export const ITEM_FILES = {
@@ -97,22 +97,27 @@ export function stoppingAtFirstBlock<T>(isFirst: (block: PemBlock) => boolean, l
   };
 }
 
+export interface StoredCertificate extends Certificate {
+  /** The entry is the alias or the kid under which a keystore or a JWK set keeps the certificate's chain. */
+  readonly entry?: string;
+}
+
 export const CERTIFICATE_HINTS = {
   'wrong-type': 'req reads a request, and x509 -req signs one; crl, pkcs7 -print_certs and pkey read the others',
   'wrong-format': DETECT_FORMAT,
 };
 
 /** The loaders below repair what they can. Use steps/certificates/exact.ts for what is verified, trusted or signed. */
-export const loadCertificate = stoppingAtFirstBlock(
-  ({ label }) => LABELS.certificate.test(label),
-  loader(
-    { what: 'certificate', mayBeLarge: true, read: firstOfKinds('certificate'), hints: CERTIFICATE_HINTS },
-    ([item]) => certificateIn(item),
-  ),
-);
-export const loadCertificates = loader(
+export const loadCertificate: Loader<Certificate> = (options, passphrases, context) => {
+  const read = pickedOfKinds(['certificate'], options, context);
+  const query = { what: 'certificate', mayBeLarge: true, read, hints: CERTIFICATE_HINTS };
+  const load = loader(query, ([item]) => certificateIn(item));
+  const isFirst = ({ label }: PemBlock): boolean => LABELS.certificate.test(label);
+  return (options.pick === undefined ? stoppingAtFirstBlock(isFirst, load) : load)(options, passphrases, context);
+};
+export const loadCertificates: Loader<StoredCertificate[]> = loader(
   { what: 'certificates', mayBeLarge: true, read: (bytes, options) => readItems(bytes, ['certificate'], options) },
-  (items) => items.map(certificateIn),
+  (items) => items.map((item) => ({ ...certificateIn(item), entry: item.format === 'P12' ? undefined : item.name })),
 );
 export const loadCrl = stoppingAtFirstBlock(
   ({ label }) => LABELS.crl.test(label),

@@ -1,0 +1,49 @@
+// JKS and JCEKS, as keytool writes them.
+import assert from 'node:assert/strict';
+import { test } from 'node:test';
+import { needs, openssl, output, refuses, sh, text, tsl } from '../support/index.ts';
+
+const PASS = '-passin pass:secret';
+const withJava = needs('keytool', 'openssl');
+
+/** Makes a store with a chain under "server", a second key under "ed", and a trusted certificate under "Wurzel-ü". */
+function makeStore(type) {
+  const store = `-J-Dfile.encoding=UTF-8 -keystore ${type} -storetype ${type} -storepass secret -noprompt`;
+  const from = (name) => `keytool -importkeystore -srckeystore ${name}.p12 -srcstorepass secret ${store}`;
+  sh(`export LC_ALL=C.UTF-8
+    openssl pkcs12 -export -inkey rsa.pem -in server.crt -certfile intermediate.crt -name server -passout pass:secret -out a.p12
+    openssl pkcs12 -export -inkey ed25519.pem -in ed25519.crt -name ed -passout pass:secret -out b.p12
+    ${from('a')}; ${from('b')}; keytool -importcert -alias Wurzel-ü -file root.crt ${store}`);
+  return store;
+}
+
+for (const type of ['JKS', 'JCEKS'])
+  test(`${type} gives its keys, chains and trusted certificates`, withJava, async () => {
+    const store = makeStore(type);
+    if (type === 'JCEKS') sh(`keytool -genseckey -alias aes -keyalg AES -keysize 128 -keypass secret ${store}`);
+    const input = `-in ${type} ${PASS}`;
+    assert.equal(await output(`pkey ${input} -pick server`), openssl('pkey -in rsa.pem'));
+    assert.equal(await output(`pkey ${input} -pick ED`), text('ed25519.pem'));
+    assert.equal(await output(`x509 ${input} -pick server`), text('server.crt'));
+    assert.equal(await output(`x509 ${input} -pick wurzel-ü`), text('root.crt'));
+    const { stderr } = await tsl(`pkey ${input}`);
+    assert.match(stderr, /took the first of '(server' and 'ed|ed' and 'server)'.*-pick/);
+    assert.equal(stderr.includes("skipped the secret key 'aes'"), type === 'JCEKS');
+
+    const exported = await output(`pkcs12 -export ${input} -pick server -passout pass:`);
+    const certificates = openssl('pkcs12 -nokeys -passin pass:', exported).match(/-----BEGIN[^]*?END.*\n/g);
+    assert.deepEqual(certificates, [text('server.crt'), text('intermediate.crt')]);
+
+    assert.match(await output(`inspect ${type}`), new RegExp(`${type}\\n.*Entries.*server \\(private key\\)`));
+    await refuses(/integrity hash/, `pkey -in ${type} -passin pass:wrong`);
+    await refuses(/would replace.*rest of the Java keystore/, `pkey ${input} -out ${type}`);
+    sh(`keytool -keypasswd -alias ed -keypass secret -new another ${store}`);
+    await refuses(/this part has another.*\n.*keytool -keypasswd/, `pkey ${input} -pick ed`);
+  });
+
+test('a changed or shortened keystore is refused', async () => {
+  const store = text('rsa.jks');
+  assert.equal(await output(`rsa ${PASS}`, store), await output('rsa -in rsa.pem'));
+  await refuses(/integrity hash/, `x509 ${PASS}`, `${store.slice(0, -40)}\0\0${store.slice(-38)}`);
+  await refuses(/truncated/, `rsa ${PASS}`, store.slice(0, -1));
+});
