@@ -60,6 +60,7 @@ test('the library works from the tarball, and its types need no others', () => {
       'createRequest',
       'generateKey',
       'inspect',
+      'orderChain',
       'readCertificates',
       'readKey',
       'readPkcs12',

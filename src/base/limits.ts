@@ -31,6 +31,7 @@ export const LIMITS = {
   signers: 32,
   recipients: 256,
   pathDepth: 100,
+  chainSignatures: 10_000,
   nameComparisons: 2 ** 20,
   checkedBits: { RSA: 16_384, DSA: 10_000, DH: 10_000 },
   generatedBits: { RSA: [512, 16_384], DSA: [1_024, 10_000], DH: [512, 10_000] },

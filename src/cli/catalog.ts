@@ -43,6 +43,7 @@ const GROUPS: Readonly<Record<string, Rows>> = {
   },
   Tools: {
     inspect: ['say what a file is, and whether keys and certificates match', async () => (await import('../commands/tools/inspect.ts')).inspect],
+    chain: ['put a certificate and its issuers in the order that a server needs', async () => (await import('../commands/tools/chain.ts')).chain],
     batch: ['run many commands in one process', async () => (await import('../commands/tools/batch.ts')).batch],
     completion: ['print a completion script for a shell', async () => (await import('./completion.ts')).completionCommand(CATALOG)],
     help: ['list the commands, or describe one', async () => (await import('./help.ts')).helpCommand(CATALOG)],

@@ -1,15 +1,18 @@
-/** Reading certificates, and verifying a chain of them. */
+/** Reading certificates, and ordering or verifying a chain of them. */
 import { byteStringOfText } from '../base/byte-string.ts';
 import { quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
+import type { Key } from '../keys/model.ts';
 import { parseIp } from '../x509/names/ip.ts';
 import { readableName } from '../x509/names/readable.ts';
 import { describeFailure, FAULTS, type Failure } from '../x509/path/failures.ts';
+import { orderCertificates } from '../x509/path/order.ts';
 import { PURPOSES } from '../x509/path/purposes.ts';
 import { storeContentsOf, storeOf } from '../x509/path/store.ts';
 import { requireValidChain, type VerifyOptions } from '../x509/path/validate.ts';
-import { CHECKED_LATER, DATE, PASSPHRASE, requireOptions, TEXT } from './arguments.ts';
+import { CHECKED_LATER, DATE, FLAG, PASSPHRASE, requireOptions, TEXT } from './arguments.ts';
+import { requireKey } from './key-shape.ts';
 import type { Bytes, Certificate, Certificates, Passphrase, Purpose } from './types.ts';
 import { describeCertificate, readAll, readDecodedCertificates } from './x509-input.ts';
 import { asciiHost, PURPOSE, PURPOSE_NAMES } from './x509-options.ts';
@@ -24,6 +27,24 @@ export async function readCertificates(
 ): Promise<Certificate[]> {
   requireOptions(options, { passphrase: PASSPHRASE });
   return (await readDecodedCertificates(input, 'the input', options.passphrase)).map(describeCertificate);
+}
+
+interface OrderOptions {
+  /** The chain starts at this key's certificate. Without a key, it starts at the first that issued no other. */
+  readonly key?: Key;
+  /** If true, the root is included, and a missing issuer is an error. */
+  readonly root?: boolean;
+  readonly passphrase?: Passphrase;
+}
+
+/** Returns a certificate and then its issuers, as a server sends them. It says nothing about trust. */
+export async function orderChain(input: Certificates, options: OrderOptions = {}): Promise<Certificate[]> {
+  requireOptions(options, { key: CHECKED_LATER, root: FLAG, passphrase: PASSPHRASE });
+  const { key } = options;
+  if (key !== undefined) requireKey(key);
+  const given = await readDecodedCertificates(input, 'the input', options.passphrase);
+  const { chain } = await orderCertificates(given, { key, withRoot: options.root, now: Date.now() });
+  return chain.map(describeCertificate);
 }
 
 interface ChainOptions {

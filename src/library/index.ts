@@ -2,7 +2,7 @@
 export { TslError, type ErrorCode } from '../base/errors.ts';
 export type { Report } from '../inspect/report.ts';
 export type { Key } from '../keys/model.ts';
-export { readCertificates, verifyChain } from './certificates.ts';
+export { orderChain, readCertificates, verifyChain } from './certificates.ts';
 export { inspect } from './inspect.ts';
 export { createCertificate, createRequest } from './issuing.ts';
 export { checkKey, generateKey, readKey, toKeyObject, writeKey } from './keys.ts';

@@ -62,17 +62,26 @@ export function firstOfKinds(...kinds: readonly Kind[]): ItemQuery['read'] {
  * JWK set or a keystore has others.
  */
 export function pickedOfKinds(kinds: readonly Kind[], input: InputOptions, context: Context): ItemQuery['read'] {
-  const picking = (): Promise<typeof import('../../reading/pick.ts')> => import('../../reading/pick.ts');
   return async (bytes, options) => {
-    if (input.pick !== undefined)
-      return [(await picking()).pickItem(await readItems(bytes, kinds, options), input.pick)];
+    if (input.pick !== undefined) {
+      const { pickItem } = await import('../../reading/pick.ts');
+      return [pickItem(await readItems(bytes, kinds, options), input.pick)];
+    }
     const first = await readItem(bytes, kinds, options);
-    if (first.format !== 'JWK' && first.format !== 'JKS') return [first];
-    const all = await readItems(bytes, kinds, options).catch(ignoreTslError);
-    const choices = (await picking()).severalChoices(all ?? []);
-    if (choices) context.notify(`note: took the first of ${choices} in ${inputName(input.in)}; -pick chooses another`);
+    if (first.format === 'JWK' || first.format === 'JKS')
+      await noteOtherChoices((await readItems(bytes, kinds, options).catch(ignoreTslError)) ?? [], input.in, context);
     return [first];
   };
+}
+
+/** Tells the user if the item that was taken is only the first of several. */
+export async function noteOtherChoices(
+  items: readonly Item[],
+  path: string | undefined,
+  context: Context,
+): Promise<void> {
+  const choices = (await import('../../reading/pick.ts')).severalChoices(items);
+  if (choices) context.notify(`note: took the first of ${choices} in ${inputName(path)}; -pick chooses another`);
 }
 
 /** This pattern matches the names of the formats that OpenSSL can read. */
