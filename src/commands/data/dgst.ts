@@ -17,13 +17,14 @@ import { readInput, withInput } from '../../io/input.ts';
 import { isPostQuantum, type Key } from '../../keys/model.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
 import { signatureScheme } from '../../operations/signatures/choice.ts';
+import { signatureForm } from '../../operations/signatures/forms.ts';
 import { signsWithDigest } from '../../operations/signatures/key-types.ts';
 import { signer, verifier, type Accumulator } from '../../operations/signatures/message.ts';
 import { secretArgument } from '../../passphrase/sources.ts';
 import type { Command, Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
-import { KEY_INPUT, pickFlag, PRIVATE_OUTPUT } from '../steps/flags.ts';
+import { KEY_INPUT, pickFlag, PRIVATE_OUTPUT, SIGNATURE_FORM } from '../steps/flags.ts';
 import { forbidOverwrite } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -56,6 +57,7 @@ const FLAGS = {
   verify: { value: 'file', group: 'key', help: 'verify with this public key or certificate' },
   prverify: { value: 'file', group: 'key', help: 'verify with this private key' },
   signature: { value: 'file', help: 'the signature to verify' },
+  ...SIGNATURE_FORM,
   sigopt: {
     value: 'name:value',
     repeats: true,
@@ -118,15 +120,9 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
       isPostQuantum(key) ? 'leave out the digest' : 'pkeyutl -sign signs a whole message with it',
     );
   if (key && options.signature !== undefined) {
-    const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), 'verify');
-    // OpenSSL reads only as many bytes as the RSA modulus has, and so tolerates a trailing newline.
-    const signature = readInput(options.signature, context).subarray(
-      0,
-      key.type === 'rsa' ? byteLength(key.n) : undefined,
-    );
-    const verified = await processInput(files[0], verifier(key, scheme, signature), context);
-    output.addText(verified ? 'Verified OK\n' : 'Verification failure\n');
-    return output.commit(verified ? 0 : 1);
+    const isVerified = await verify(key, digest, files[0], options, context);
+    output.addText(isVerified ? 'Verified OK\n' : 'Verification failure\n');
+    return output.commit(isVerified ? 0 : 1);
   }
 
   const method = key ? signingMethod(key, digest, options, context) : await hashingMethod(digest, options, context);
@@ -147,6 +143,24 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
   return output.commit(failed ? 1 : 0);
 }
 
+async function verify(
+  key: Key,
+  digest: Digest | undefined,
+  file: string | undefined,
+  options: DgstOptions,
+  context: Context,
+): Promise<boolean> {
+  const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), 'verify');
+  const form = signatureForm(options.sigform, key);
+  const given = readInput(options.signature, context);
+  // OpenSSL reads only as many bytes as the RSA modulus has, and so tolerates a trailing newline.
+  const signature = form.decode(given).subarray(0, key.type === 'rsa' ? byteLength(key.n) : undefined);
+  const isVerified = await processInput(file, verifier(key, scheme, signature), context);
+  const hint = !isVerified && form.hintFor(given);
+  if (hint) context.warn(`hint: ${hint}`);
+  return isVerified;
+}
+
 /** Keccak serves for hashing and for an HMAC, but not for a signature. */
 function chosenDigest(name: string, usesKey: boolean): Digest {
   return (usesKey ? undefined : findDigest(name)) ?? digestNamed(name);
@@ -161,8 +175,8 @@ function checkCombination(options: DgstOptions, digest: Digest | undefined, file
   if (usesKey && files.length > 1) throw usageError('only one file can be signed or verified');
   if ([usesKey, options.hmac !== undefined, options.mac !== undefined].filter(Boolean).length > 1)
     throw usageError('give only one of -hmac, -mac and a key');
-  if (options.sigopt && !usesKey) throw usageError('there is no key for -sigopt');
-  if (options.pick !== undefined && !usesKey) throw usageError('there is no key for -pick');
+  const flagForKey = (['sigopt', 'sigform', 'pick'] as const).find((flag) => options[flag] !== undefined);
+  if (flagForKey && !usesKey) throw usageError(`there is no key for -${flagForKey}`);
   if (options.macopt && options.mac === undefined) throw usageError('there is no -mac for -macopt');
   if (options.xoflen !== undefined && !(digest && isExtendable(digest))) throw usageError('only SHAKE takes -xoflen');
   if (digest && isExtendable(digest) && (usesKey || (options.hmac ?? options.mac) !== undefined))
@@ -180,7 +194,11 @@ function digestLabel({ name, id }: Digest, { digest }: DgstOptions): string {
 function signingMethod(key: Key, digest: Digest | undefined, options: DgstOptions, context: Context): Method {
   const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), compatOf(context));
   const { digest: used } = scheme;
-  const start = (): Accumulator<Buffer> => signer(key, scheme);
+  const form = signatureForm(options.sigform, key);
+  const start = (): Accumulator<Buffer> => {
+    const signing = signer(key, scheme);
+    return { ...signing, finish: async () => form.encode(await signing.finish()) };
+  };
   if (!used) return { name: algorithmName(key).replace('Ed', 'ED'), start };
   return { name: digestLabel(used, { digest: options.digest ?? used.id }), keyType: algorithmName(key), start };
 }

@@ -6,6 +6,7 @@ import type { Key, RsaKey } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
 import { sharedSecret } from '../../operations/agreement.ts';
 import { rsaDecrypt, rsaEncrypt } from '../../operations/rsa-encryption.ts';
+import { signatureForm } from '../../operations/signatures/forms.ts';
 import { signsWithDigest } from '../../operations/signatures/key-types.ts';
 import { signer, verifier, type Accumulator } from '../../operations/signatures/message.ts';
 import { signHash, verifyHash } from '../../operations/signatures/precomputed-hash.ts';
@@ -13,7 +14,7 @@ import { rsaRecover } from '../../operations/signatures/rsa.ts';
 import { anyGiven, type Context, type Flags, type Options } from '../command.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
-import { KEY_INPUT } from '../steps/flags.ts';
+import { KEY_INPUT, SIGNATURE_FORM } from '../steps/flags.ts';
 import { forbidOverwrite, readProtected } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -43,6 +44,7 @@ const FLAGS = {
   rawin: { help: 'the input is the message, and not its digest; -digest and keys that take no digest imply this' },
   digest: { value: 'name', choices: DIGEST_NAMES, help: 'the digest for -rawin (default: sha256)' },
   sigfile: { value: 'file', help: 'the signature to verify' },
+  ...SIGNATURE_FORM,
   peerkey: { value: 'file', help: "the other party's public key" },
   peerform: { ...KEY_INPUT.inform, help: 'demand this format of -peerkey, which is otherwise detected' },
   pkeyopt: {
@@ -88,8 +90,9 @@ export const pkeyutl = opensslCommand({
 function checkCombination(options: PkeyutlOptions): void {
   const { verify, derive, sigfile, peerkey } = options;
   const readsMessage = anyGiven(options, 'rawin', 'digest');
-  if (readsMessage && anyGiven(options, 'verifyrecover', 'encrypt', 'decrypt', 'derive', 'encap', 'decap'))
-    throw usageError('only -sign and -verify take -rawin and -digest');
+  const isOtherOperation = anyGiven(options, 'verifyrecover', 'encrypt', 'decrypt', 'derive', 'encap', 'decap');
+  if (readsMessage && isOtherOperation) throw usageError('only -sign and -verify take -rawin and -digest');
+  if (options.sigform !== undefined && isOtherOperation) throw usageError('only -sign and -verify take -sigform');
   if (options.secret !== undefined && !anyGiven(options, 'encap', 'decap'))
     throw usageError('only -encap and -decap take -secret');
   if ((verify ?? false) !== (sigfile !== undefined)) throw usageError('to verify, give -verify together with -sigfile');
@@ -114,16 +117,23 @@ async function compute(key: Key, options: PkeyutlOptions, context: Context): Pro
     const signed = rsaRecover(rsa, hashScheme(rsa, options, 'verify'), readData(options, context));
     return signed ?? throwOperationError('Public Key', false);
   }
-  return isOverMessage(key, options)
-    ? processMessage(signer(key, messageScheme(key, options, compatOf(context))), options, context)
-    : signHash(key, hashScheme(key, options, compatOf(context)), readDigest(options, context));
+  const form = signatureForm(options.sigform, key);
+  const signature = isOverMessage(key, options)
+    ? await processMessage(signer(key, messageScheme(key, options, compatOf(context))), options, context)
+    : await signHash(key, hashScheme(key, options, compatOf(context)), readDigest(options, context));
+  return form.encode(signature);
 }
 
-function verify(key: Key, options: PkeyutlOptions, context: Context): Promise<boolean> {
-  const signature = readProtected(options.sigfile, context);
-  return isOverMessage(key, options)
-    ? processMessage(verifier(key, messageScheme(key, options, 'verify'), signature), options, context)
-    : verifyHash(key, hashScheme(key, options, 'verify'), readDigest(options, context), signature);
+async function verify(key: Key, options: PkeyutlOptions, context: Context): Promise<boolean> {
+  const form = signatureForm(options.sigform, key);
+  const given = readProtected(options.sigfile, context);
+  const signature = form.decode(given);
+  const isVerified = isOverMessage(key, options)
+    ? await processMessage(verifier(key, messageScheme(key, options, 'verify'), signature), options, context)
+    : await verifyHash(key, hashScheme(key, options, 'verify'), readDigest(options, context), signature);
+  const hint = !isVerified && form.hintFor(given);
+  if (hint) context.warn(`hint: ${hint}`);
+  return isVerified;
 }
 
 /**

@@ -17,6 +17,14 @@ export function pickFlag(what: string): { readonly pick: { readonly value: 'name
   return { pick: { value: 'name', help: `choose ${what} among several, by alias, kid, friendly name or position` } };
 }
 
+export const SIGNATURE_FORM = {
+  sigform: {
+    value: 'form',
+    choices: ['der', 'raw'],
+    help: 'a DSA or ECDSA signature is der (the default), or raw: r and s side by side, as in a JWT',
+  },
+} as const satisfies Flags;
+
 export const PUBLIC_KEYS = {
   pubin: { group: 'public input', help: 'read a public key, or take it from a private key, certificate or request' },
   pubout: { group: 'public output', help: 'write the public key only' },
