@@ -4,9 +4,10 @@ import { truncated } from '../base/errors.ts';
 import { legacyFailure, startLegacyCipher } from '../base/legacy-provider.ts';
 import { runtimeError } from '../base/runtime.ts';
 import { idea } from './idea.ts';
+import { unwrapKey, wrapKey } from './key-wrap.ts';
 import { startMode, type BlockCipher, type Direction, type CipherUpdate } from './modes.ts';
 import { startRc4 } from './rc4.ts';
-import type { Cipher } from './table.ts';
+import { isKeyWrap, type Cipher } from './table.ts';
 
 export interface KeyAndIv {
   readonly key: Buffer;
@@ -49,12 +50,14 @@ export function unpad(cipher: Cipher, padded: Buffer): Buffer | undefined {
 }
 
 /** Pads the plaintext if the mode needs it, and encrypts it. */
-export function encrypt(cipher: Cipher, keyAndIv: KeyAndIv, plaintext: Buffer): Promise<Buffer> {
+export async function encrypt(cipher: Cipher, keyAndIv: KeyAndIv, plaintext: Buffer): Promise<Buffer> {
+  if (isKeyWrap(cipher)) return wrapKey(cipher, keyAndIv, plaintext);
   return runCipher(cipher, 'encrypt', keyAndIv, pad(cipher, plaintext));
 }
 
-/** Decrypts and removes the padding. Returns undefined if the padding is invalid. */
+/** Decrypts and removes the padding. Returns undefined if the padding is invalid, or if unwrapping fails. */
 export async function decrypt(cipher: Cipher, keyAndIv: KeyAndIv, ciphertext: Buffer): Promise<Buffer | undefined> {
+  if (isKeyWrap(cipher)) return unwrapKey(cipher, keyAndIv, ciphertext);
   return unpad(cipher, await runCipher(cipher, 'decrypt', keyAndIv, ciphertext));
 }
 

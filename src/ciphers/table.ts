@@ -2,7 +2,7 @@
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 
-export type Mode = 'cbc' | 'ecb' | 'cfb' | 'cfb1' | 'cfb8' | 'ofb' | 'ctr' | 'stream';
+export type Mode = 'cbc' | 'ecb' | 'cfb' | 'cfb1' | 'cfb8' | 'ofb' | 'ctr' | 'stream' | 'wrap' | 'wrap-pad';
 
 /**
  * An Implementation names the code that runs a cipher: node:crypto, its legacy provider, node-forge (des, desx, rc2) or
@@ -103,7 +103,7 @@ const rows = (): Cipher[] => [
 
 let table: readonly Cipher[] | undefined;
 
-/** Returns every cipher that `enc` offers. The table is built on first use, since most commands need no cipher. */
+/** Returns every cipher that can work on a stream. The table is built on first use, since most commands need no cipher. */
 export function dataCiphers(): readonly Cipher[] {
   return (table ??= rows());
 }
@@ -113,10 +113,30 @@ export function keyCiphers(): readonly Cipher[] {
   return dataCiphers().filter(({ mode }) => mode !== 'ecb');
 }
 
+/** Returns the AES key wrap ciphers. They take their input whole, and serve only `enc`, PBES2 and CMS recipients. */
+export function wrapCiphers(): Cipher[] {
+  return [128, 192, 256].flatMap((bits, size) =>
+    (['wrap', 'wrap-pad'] as const).map((mode) => ({
+      name: `id-aes${bits}-${mode}`,
+      aliases: [`aes${bits}-${mode}`, `aes-${bits}-${mode}`],
+      implementation: 'native',
+      mode,
+      keyLength: bits / 8,
+      ivLength: mode === 'wrap' ? 8 : 4,
+      blockSize: 16,
+      oid: aes((mode === 'wrap' ? 5 : 8) + 20 * size),
+    })),
+  );
+}
+
+export function isKeyWrap({ mode }: Cipher): boolean {
+  return mode === 'wrap' || mode === 'wrap-pad';
+}
+
 /** OpenSSL has these modes, but tsl refuses them because they cannot be used for a file. */
 const REFUSED_MODES: readonly (readonly [pattern: RegExp, reason: string])[] = [
   [/-(?:gcm|ccm|ocb|siv|poly1305|hmac-sha1|hmac-sha256)$/, 'is an AEAD mode, and the file has no place for its tag'],
-  [/wrap(?:-pad)?(?:-inv)?$/, 'is a key wrap mode, which is not for files'],
+  [/wrap(?:-pad)?(?:-inv)?$/, 'is a key wrap mode other than those of RFC 3394 and RFC 5649'],
   [/-xts$/, 'is an XTS mode, which is for disks'],
 ];
 
@@ -128,7 +148,8 @@ export function cipherNames(ciphers = keyCiphers()): string[] {
 /** Finds any cipher by its name or an alias, ignoring case. */
 export function findDataCipher(name: string): Cipher | undefined {
   const wanted = name.toLowerCase();
-  return dataCiphers().find((cipher) => cipher.name.toLowerCase() === wanted || cipher.aliases.includes(wanted));
+  const isWanted = (cipher: Cipher): boolean => cipher.name.toLowerCase() === wanted || cipher.aliases.includes(wanted);
+  return dataCiphers().find(isWanted) ?? wrapCiphers().find(isWanted);
 }
 
 /** Returns the reason why one of OpenSSL's ciphers is not in the table, such as "is an XTS mode, ...". */
@@ -146,16 +167,23 @@ function unsupportedCipher(name: string, reason: string | undefined): TslError {
   return new TslError('unsupported', `the cipher ${quoted(name)} ${reason}`, 'aes256 is the usual choice');
 }
 
-/** Returns the cipher in `dataCiphers` that has this name or alias, and throws if there is none. */
+/** Returns the cipher that `enc` offers under this name or alias, and throws if there is none. */
 export function dataCipherNamed(name: string): Cipher {
   const cipher = findDataCipher(name);
   if (!cipher) throw unsupportedCipher(name, unsupportedReason(name));
   return cipher;
 }
 
-/** Returns the cipher in `keyCiphers` that has this name or alias, and throws if there is none. */
-export function cipherNamed(name: string): Cipher {
+/** Returns the cipher of this name for PBES2, which is one of `keyCiphers` or `wrapCiphers`, or else throws. */
+export function pbes2CipherNamed(name: string): Cipher {
   const cipher = dataCipherNamed(name);
   if (cipher.mode === 'ecb') throw unsupportedCipher(name, 'is an ECB mode, which would show patterns in the key');
+  return cipher;
+}
+
+/** Returns the cipher in `keyCiphers` that has this name or alias, and throws if there is none. */
+export function cipherNamed(name: string): Cipher {
+  const cipher = pbes2CipherNamed(name);
+  if (isKeyWrap(cipher)) throw unsupportedCipher(name, 'is a key wrap mode, which only enc and PKCS#8 take');
   return cipher;
 }

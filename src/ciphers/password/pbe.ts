@@ -9,7 +9,8 @@ import { TslError } from '../../base/errors.ts';
 import { enforceIterationLimit, enforceSaltLimit } from '../../base/limits.ts';
 import { prfNamed } from '../../digests/table.ts';
 import { decrypt, encrypt, requireWholeBlocks } from '../crypt.ts';
-import { cipherNamed, isCipherName } from '../table.ts';
+import { standardIv } from '../key-wrap.ts';
+import { isCipherName, isKeyWrap, pbes2CipherNamed } from '../table.ts';
 import { checkedScryptCost, type Kdf, type ScryptCost } from './kdf.ts';
 import { decodePbes1, findPbes1, pbes1 } from './pbes1.ts';
 import { decodePbes2, pbes2, PBES2_OID } from './pbes2.ts';
@@ -57,11 +58,11 @@ export function newEncryptionScheme({
   const pbes1Algorithm = findPbes1(algorithm);
   if (pbes1Algorithm) return pbes1(pbes1Algorithm, salt, iterations);
   if (!isCipherName(algorithm)) throw new TslError('unsupported', `unsupported cipher or scheme ${quoted(algorithm)}`);
-  const cipher = cipherNamed(algorithm);
+  const cipher = pbes2CipherNamed(algorithm);
   const kdf: Kdf = scrypt
     ? { kind: 'scrypt', salt, ...checkedScryptCost(scrypt) }
     : { kind: 'pbkdf2', salt, iterations, prf: prfNamed(prf) };
-  return pbes2(kdf, cipher, randomBytes(cipher.ivLength));
+  return pbes2(kdf, cipher, isKeyWrap(cipher) ? standardIv(cipher) : randomBytes(cipher.ivLength));
 }
 
 export function encryptWith(scheme: EncryptionScheme, passphrase: Buffer, plaintext: Buffer): Promise<Buffer> {

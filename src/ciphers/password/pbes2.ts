@@ -4,7 +4,8 @@ import { unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged, TslError } from '../../base/errors.ts';
 import type { KeyAndIv } from '../crypt.ts';
-import { keyCiphers, type Cipher } from '../table.ts';
+import { standardIv } from '../key-wrap.ts';
+import { isKeyWrap, keyCiphers, wrapCiphers, type Cipher } from '../table.ts';
 import { decodeKdf, deriveKey, describeKdf, encodeKdf, kdfWork, type Kdf } from './kdf.ts';
 import type { EncryptionScheme } from './scheme.ts';
 
@@ -36,7 +37,9 @@ const CIPHER_PARAMETER = asn.choice({
 export function decodePbes2(parameters: Buffer | undefined): EncryptionScheme {
   const { keyDerivationFunc, scheme } = asn.decode(PBES2_PARAMETERS, parameters);
   const kdf = decodeKdf(keyDerivationFunc);
-  const { cipher, iv } = decodeCipher(scheme);
+  // Key wrap has no parameters. OpenSSL writes four meaningless bytes in their place.
+  const wrap = wrapCiphers().find(({ oid }) => oid === scheme.oid);
+  const { cipher, iv } = wrap ? { cipher: wrap, iv: standardIv(wrap) } : decodeCipher(scheme);
   const { keyLength = cipher.keyLength } = kdf;
   if (keyLength !== cipher.keyLength && !/^(?:RC2|RC4|BF|CAST5)/.test(cipher.name))
     throw damaged(`its key has the wrong length for ${cipher.name}`);
@@ -93,7 +96,7 @@ export function pbes2(kdf: Kdf, cipher: Cipher, iv: Buffer): EncryptionScheme {
     description: `PBES2, ${kdfName}, ${cipher.name}, ${cost}`,
     derivations: (passphrase) => [(): KeyAndIv => ({ key: deriveKey(kdf, passphrase, keyLength), iv })],
     encode() {
-      const scheme = { oid, parameters: encodeCipherParameter(cipher, iv) };
+      const scheme = { oid, parameters: isKeyWrap(cipher) ? undefined : encodeCipherParameter(cipher, iv) };
       const keyDerivationFunc = encodeKdf(rc2VersionOf(cipher) ? { ...kdf, keyLength } : kdf);
       return { oid: PBES2_OID, parameters: asn.encode(PBES2_PARAMETERS, { keyDerivationFunc, scheme }) };
     },

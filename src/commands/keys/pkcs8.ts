@@ -4,7 +4,7 @@ import { parseCount } from '../../base/values.ts';
 import { scryptMemory } from '../../ciphers/password/kdf.ts';
 import { newEncryptionScheme, type EncryptionOptions } from '../../ciphers/password/pbe.ts';
 import { findPbes1, PBES1_ALGORITHMS } from '../../ciphers/password/pbes1.ts';
-import { cipherNamed } from '../../ciphers/table.ts';
+import { pbes2CipherNamed } from '../../ciphers/table.ts';
 import { DIGESTS } from '../../digests/table.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
@@ -95,7 +95,7 @@ function chooseScheme(options: Options<typeof SCHEME>, context: Context): Encryp
     throw usageError('a -v1 scheme has its own key derivation, and takes neither -scrypt nor -v2prf');
   const defaults = isPbes1 ? OPENSSL_DERIVATION : compatOf(context);
   const choice: EncryptionOptions = {
-    algorithm: v1 ?? cipherNamed(v2 ?? 'aes256').name,
+    algorithm: v1 ?? pbes2CipherNamed(v2 ?? 'aes256').name,
     iterations: options.noiter ? 1 : (parseCount(options.iter, '-iter') ?? defaults.iterations),
     prf: options.v2prf,
     scrypt,

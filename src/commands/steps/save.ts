@@ -4,7 +4,7 @@ import { byteStringOfText, textOfByteString, type ByteString } from '../../base/
 import { printable, quoted } from '../../base/display.ts';
 import { TslError } from '../../base/errors.ts';
 import { enforceBundleLimit } from '../../base/limits.ts';
-import { cipherNamed } from '../../ciphers/table.ts';
+import { pbes2CipherNamed } from '../../ciphers/table.ts';
 import type { Kind, EncodeOptions } from '../../codecs/codec.ts';
 import type { OutputFormat } from '../../codecs/formats.ts';
 import { hasTraditionalStructure } from '../../codecs/key-types/table.ts';
@@ -50,7 +50,7 @@ export class Output {
 
   constructor(options: OutputOptions, context: Context, formats: readonly OutputFormat[] = OUTPUT_FORMATS) {
     this.format = parseFormat(options.outform ?? 'PEM', formats, '-outform');
-    if (options.cipher !== undefined) cipherNamed(options.cipher);
+    if (options.cipher !== undefined) pbes2CipherNamed(options.cipher);
     this.#options = options;
     this.#context = context;
   }

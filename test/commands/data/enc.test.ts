@@ -226,7 +226,7 @@ test('list names only what runs', async () => {
   const names = (await output('list -1 -commands -digest-commands -cipher-commands')).trim().split('\n');
   for (const name of ['gendsa', 'list', 'sha256', 'rmd160', 'aes-256-cbc', 'des-ede3']) assert.ok(names.includes(name));
   for (const name of names) assert.equal((await tsl([`no-${name}`])).status, 1, name);
-  assert.doesNotMatch(await output('list -cipher-algorithms'), /GCM|XTS|wrap/i);
+  assert.doesNotMatch(await output('list -cipher-algorithms'), /GCM|XTS|DESwrap/i);
   await refuses(/needs a flag/, 'list');
   await refuses(/does not have list -providers/, 'list -providers');
 });

@@ -12,7 +12,7 @@ import {
 } from '../../../ciphers/password/salted.ts';
 import { SALT_LENGTH } from '../../../ciphers/password/ssleay.ts';
 import { LastBlockError, streamCipher } from '../../../ciphers/stream.ts';
-import type { Cipher } from '../../../ciphers/table.ts';
+import { isKeyWrap, type Cipher } from '../../../ciphers/table.ts';
 import { StreamEnds } from '../../../ciphers/trial.ts';
 import { digestNamed } from '../../../digests/table.ts';
 import { concatChunks, type Chunks } from '../../../io/chunks.ts';
@@ -22,6 +22,7 @@ import type { Channel } from './channel.ts';
 import type { EncOptions } from './flags.ts';
 import { headerError, hintAfterFailure, type Attempt } from './hints.ts';
 import { withOpensslLine, keyAndIvOf, keyAndIvText, parseHex, passphraseOf } from './secrets.ts';
+import { unwrapped, wrapped } from './wrap.ts';
 
 const NOTHING = Buffer.alloc(0);
 const LONGEST_SALT = 16;
@@ -50,8 +51,10 @@ export async function crypt(cipher: Cipher, channel: Channel, options: EncOption
     await print();
   } else if (options.d) {
     await print();
-    const chunks = decrypted({ cipher, derivation, passphrase, salt, keyAndIv }, input, options, context);
-    await channel.write(chunks, { secret: true, canFailAtEnd: needsPadding(cipher) });
+    const chunks = isKeyWrap(cipher)
+      ? unwrapped(cipher, keyAndIv, input, context)
+      : decrypted({ cipher, derivation, passphrase, salt, keyAndIv }, input, options, context);
+    await channel.write(chunks, { secret: true, canFailAtEnd: needsPadding(cipher) || isKeyWrap(cipher) });
   } else {
     await channel.write(encrypted(cipher, keyAndIv, { header, print, input }, options, context));
   }
@@ -105,7 +108,9 @@ async function* encrypted(
   yield header;
   await print();
   try {
-    yield* streamCipher(cipher, 'encrypt', keyAndIv, input, { padded: !nopad });
+    yield* isKeyWrap(cipher)
+      ? wrapped(cipher, keyAndIv, input)
+      : streamCipher(cipher, 'encrypt', keyAndIv, input, { padded: !nopad });
   } catch (error) {
     if (!(error instanceof LastBlockError)) throw error;
     throw withOpensslLine('bad encrypt', usageError(error.message, 'leave out -nopad'), context);

@@ -1,4 +1,4 @@
-import { cipherNames, dataCiphers, isCipherName } from '../../../ciphers/table.ts';
+import { cipherNames, dataCiphers, isCipherName, wrapCiphers } from '../../../ciphers/table.ts';
 import { DIGEST_NAMES } from '../../../digests/table.ts';
 import type { Flags, Options } from '../../command.ts';
 import { RANDOM_STATE } from '../../steps/common.ts';
@@ -11,7 +11,7 @@ export const FLAGS = {
   d: { group: 'direction', help: 'decrypt or decode' },
   cipher: {
     value: 'cipher',
-    family: { names: () => cipherNames(dataCiphers()), includes: isCipherName },
+    family: { names: () => cipherNames([...dataCiphers(), ...wrapCiphers()]), includes: isCipherName },
     help: 'the cipher, named as a flag: -aes-256-cbc, -chacha20, -des3, ...',
   },
   none: { help: 'use no cipher, unless one is named (the default)' },

@@ -3,7 +3,8 @@ import { quoted } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { tryParseHex } from '../../../base/values.ts';
 import type { KeyAndIv } from '../../../ciphers/crypt.ts';
-import type { Cipher } from '../../../ciphers/table.ts';
+import { standardIv } from '../../../ciphers/key-wrap.ts';
+import { isKeyWrap, type Cipher } from '../../../ciphers/table.ts';
 import { isSameFile } from '../../../io/destination.ts';
 import { descriptorOrPath, withInput } from '../../../io/input.ts';
 import { readPassphraseLine, type Passphrase } from '../../../passphrase/line.ts';
@@ -83,7 +84,10 @@ export function keyAndIvOf(
     if (cipher.ivLength === 0) context.warn('warning: iv not used by this cipher');
     else iv = parseHex(options.iv, cipher.ivLength, 'iv', context);
   }
-  if (!iv) throw withOpensslLine('iv undefined', usageError(`with -K, ${cipher.name} needs -iv too`), context);
+  if (!iv) {
+    const hint = isKeyWrap(cipher) ? `the standard one is ${standardIv(cipher).toString('hex')}` : undefined;
+    throw withOpensslLine('iv undefined', usageError(`with -K, ${cipher.name} needs -iv too`, hint), context);
+  }
   if (derived && options.K === undefined) return { key: derived.key, iv };
   return { key: parseHex(options.K ?? '', cipher.keyLength, 'key', context), iv };
 }

@@ -1,7 +1,7 @@
 /** The algorithms that tsl has, in the layouts of `openssl list`. */
 import { OID } from '../../../asn1/oids.ts';
 import { isAvailable } from '../../../ciphers/crypt.ts';
-import { cipherNames, dataCiphers } from '../../../ciphers/table.ts';
+import { cipherNames, dataCiphers, wrapCiphers } from '../../../ciphers/table.ts';
 import { DIGESTS } from '../../../digests/table.ts';
 import { OKP_CURVES } from '../../../keys/curves.ts';
 import { parameterSetsOf } from '../../../keys/post-quantum/sets.ts';
@@ -12,7 +12,7 @@ interface Algorithm {
   readonly oid: string | undefined;
 }
 
-const ciphers = dataCiphers().filter(isAvailable);
+const ciphers = [...dataCiphers(), ...wrapCiphers()].filter(isAvailable);
 /** Legacy digests are not listed, since they are used only within the encryption of a file. */
 const digests = DIGESTS.filter(({ legacy }) => !legacy);
 
