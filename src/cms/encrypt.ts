@@ -1,7 +1,7 @@
-/** Creates EnvelopedData. */
+/** Creates EnvelopedData, or with AES-GCM AuthEnvelopedData. */
 import { randomBytes } from 'node:crypto';
-import { ENVELOPED_DATA, KEY_TRANS_RECIPIENT_INFO } from '../asn1/modules/cms.ts';
-import { CONTENT_INFO } from '../asn1/modules/common.ts';
+import { AUTH_ENVELOPED_DATA, ENVELOPED_DATA, KEY_TRANS_RECIPIENT_INFO } from '../asn1/modules/cms.ts';
+import { CONTENT_INFO, ENCRYPTED_CONTENT_INFO, type Algorithm } from '../asn1/modules/common.ts';
 import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
@@ -9,28 +9,31 @@ import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { encrypt } from '../ciphers/crypt.ts';
 import { encodeCipherParameter } from '../ciphers/password/pbes2.ts';
 import type { Cipher } from '../ciphers/table.ts';
-import { decodeSpki } from '../codecs/der/spki.ts';
-import type { Key, RsaKey } from '../keys/model.ts';
+import type { EcKey, Key, RsaKey } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
 import { rsaEncrypt, type RsaPadding } from '../operations/rsa-encryption.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { encodeKeyTransport } from './algorithms.ts';
 import type { Message } from './content.ts';
+import { sealWithGcm, type GcmCipher } from './gcm.ts';
 import { identifierOf } from './identifier.ts';
+import { encodeAgreement, type AgreementScheme } from './key-agreement.ts';
 
-export interface Recipient {
-  readonly certificate: Certificate;
-  readonly padding: RsaPadding;
-}
+/** A Recipient with an RSA key has a padding, and one with an EC key has a scheme of key agreement. */
+export type Recipient = { readonly certificate: Certificate } & (
+  { readonly key: RsaKey; readonly padding: RsaPadding } | { readonly key: EcKey; readonly scheme: AgreementScheme }
+);
 
-/** Returns a recipient's key, or throws unless it is an RSA key. */
-export function requireRsa(key: Key): RsaKey {
-  if (key.type === 'rsa') return key;
-  throw new TslError('unsupported', `a recipient must have an RSA key, and this is ${describeKey(key)}`);
+export type ContentCipher = Cipher | GcmCipher;
+
+/** Returns a recipient's key, or throws unless it is an RSA or EC key. */
+export function requireRecipientKey(key: Key): RsaKey | EcKey {
+  if (key.type === 'rsa' || key.type === 'ec') return key;
+  throw new TslError('unsupported', `a recipient must have an RSA key or an EC key, and this is ${describeKey(key)}`);
 }
 
 /** Returns a random content-encryption key. A DES key is given odd parity (RFC 3370 section 4.2.1). */
-function newKey({ name, keyLength }: Cipher): Buffer {
+function newKey({ name, keyLength }: ContentCipher): Buffer {
   const withParity = (byte: number): number => {
     const nibble = (byte ^ (byte >> 4)) & 0xf;
     return byte ^ 1 ^ ((nibble ^ (nibble >> 1) ^ (nibble >> 2) ^ (nibble >> 3)) & 1);
@@ -39,37 +42,56 @@ function newKey({ name, keyLength }: Cipher): Buffer {
   return name.startsWith('DES-') ? Buffer.from(key.map(withParity)) : key;
 }
 
+async function recipientInfo(
+  recipient: Recipient,
+  byKeyId: boolean,
+  cipher: ContentCipher,
+  key: Buffer,
+): Promise<Buffer> {
+  const rid = identifierOf(recipient.certificate, byKeyId);
+  if ('scheme' in recipient) return encodeAgreement({ ...recipient, rid }, cipher, key);
+  return asn.encode(KEY_TRANS_RECIPIENT_INFO, {
+    version: byKeyId ? 2n : 0n,
+    rid,
+    keyEncryptionAlgorithm: encodeKeyTransport(recipient.padding),
+    encryptedKey: rsaEncrypt(recipient.key, recipient.padding, key),
+  });
+}
+
+/** The content stays outside the frame, so an empty string takes its place. */
+function contentInfoFor(contentEncryptionAlgorithm: Algorithm): asn.Decoded<typeof ENCRYPTED_CONTENT_INFO> {
+  return { contentType: CONTENT_TYPE.data, contentEncryptionAlgorithm, encryptedContent: Buffer.alloc(0) };
+}
+
 export async function encryptMessage(
   content: Buffer,
-  cipher: Cipher,
+  cipher: ContentCipher,
   recipients: readonly Recipient[],
   byKeyId: boolean,
 ): Promise<Message> {
   enforceLimit(recipients.length, LIMITS.recipients, 'recipients of one message');
-  if (!cipher.oid)
+  const { oid } = cipher;
+  if (!oid)
     throw new TslError(
       'unsupported',
       `the cipher ${cipher.name} has no OID, so a message cannot name it`,
       'aes256 is the usual choice',
     );
   const key = newKey(cipher);
+  const recipientInfos = await Promise.all(recipients.map((each) => recipientInfo(each, byKeyId, cipher, key)));
+
+  if (cipher.mode === 'gcm') {
+    const { algorithm, ciphertext, tag } = sealWithGcm(cipher, key, content);
+    const encryptedContentInfo = contentInfoFor(algorithm);
+    const body = asn.encode(AUTH_ENVELOPED_DATA, { version: 0n, recipientInfos, encryptedContentInfo, mac: tag });
+    const frame = asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.authEnveloped, content: body });
+    return { frame, content: ciphertext };
+  }
   const iv = randomBytes(cipher.ivLength);
-  const version = byKeyId ? 2n : 0n;
-  const recipientInfo = ({ certificate, padding }: Recipient): Buffer =>
-    asn.encode(KEY_TRANS_RECIPIENT_INFO, {
-      version,
-      rid: identifierOf(certificate, byKeyId),
-      keyEncryptionAlgorithm: encodeKeyTransport(padding),
-      encryptedKey: rsaEncrypt(requireRsa(decodeSpki(certificate.keyInfo)), padding, key),
-    });
   const body = asn.encode(ENVELOPED_DATA, {
-    version,
-    recipientInfos: recipients.map(recipientInfo),
-    encryptedContentInfo: {
-      contentType: CONTENT_TYPE.data,
-      contentEncryptionAlgorithm: { oid: cipher.oid, parameters: encodeCipherParameter(cipher, iv) },
-      encryptedContent: Buffer.alloc(0),
-    },
+    version: byKeyId || recipients.some((each) => 'scheme' in each) ? 2n : 0n,
+    recipientInfos,
+    encryptedContentInfo: contentInfoFor({ oid, parameters: encodeCipherParameter(cipher, iv) }),
   });
   const frame = asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.enveloped, content: body });
   const isEmpty = content.length === 0 && cipher.mode !== 'cbc';

@@ -418,8 +418,7 @@ test('each decrypts what the other encrypts', withOpenssl, async () => {
   const mixed = openssl('cms -encrypt -aes128 -in letter -pwri_password word ec-prime256v1.crt server.crt');
   assert.equal(await output('cms -decrypt -inkey rsa.pem', mixed), CANONICAL);
   assert.equal(openssl('cms -decrypt -inkey rsa.pem', await output('cms -encrypt rsa.crt')), '');
-  await fails(4, /AES-GCM/, 'cms -decrypt -inkey rsa.pem', openssl('cms -encrypt -aes-128-gcm -in letter rsa.crt'));
-  await fails(3, /aes-128-gcm/, 'cms -encrypt -aes-128-gcm -in letter rsa.crt');
+  await fails(3, /aes-128-gcm/, 'smime -encrypt -aes-128-gcm -in letter rsa.crt');
 });
 
 test('failures to decrypt look the same, and leave -out alone', withOpenssl, async () => {

@@ -30,7 +30,12 @@ export async function corpus({ slow = false } = {}) {
       samples.set(`${name} as ${form}`, Buffer.from(await output(line)));
     }
   }
-  for (const line of ['-sign -nodetach -outform PEM', '-sign', '-encrypt -aes128 -outform DER -recip rsa.crt']) {
+  for (const line of [
+    '-sign -nodetach -outform PEM',
+    '-sign',
+    '-encrypt -aes128 -outform DER -recip rsa.crt',
+    '-encrypt -aes-128-gcm -outform DER rsa.crt ec-prime256v1.crt',
+  ]) {
     const signer = line.startsWith('-sign') ? '-signer rsa.crt -inkey rsa.pem' : '';
     samples.set(`cms ${line}`, Buffer.from(await output(`cms ${line} ${signer}`, 'a message\n'), 'latin1'));
   }
@@ -82,6 +87,8 @@ const CERTIFICATE_COMMANDS = [
   'pkcs7 -print_certs',
   'cms -verify -noverify',
   'cms -decrypt -inkey rsa.pem',
+  'cms -decrypt -inkey ec-prime256v1.pem',
+  'chain -root',
   'dhparam -text',
   'asn1parse -dump',
   'inspect',

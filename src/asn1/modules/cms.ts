@@ -4,9 +4,11 @@ import * as asn from '../schema.ts';
 import { ALGORITHM, ATTRIBUTE, ENCRYPTED_CONTENT_INFO } from './common.ts';
 import { NAME } from './x509.ts';
 
+const ISSUER_AND_SERIAL = asn.sequence({ issuer: NAME, serial: asn.integer });
+
 /** An identifier is a SignerIdentifier or a RecipientIdentifier (RFC 5652 sections 5.3 and 6.2.1). */
 const IDENTIFIER = asn.choice({
-  issuerAndSerialNumber: asn.sequence({ issuer: NAME, serial: asn.integer }),
+  issuerAndSerialNumber: ISSUER_AND_SERIAL,
   subjectKeyIdentifier: asn.named('keyId', asn.implicit(0, asn.octetString)),
 });
 export type Identifier = asn.Decoded<typeof IDENTIFIER>;
@@ -55,13 +57,46 @@ export const KEY_TRANS_RECIPIENT_INFO = asn.sequence({
   encryptedKey: asn.octetString,
 });
 
-/** In an EnvelopedData (RFC 5652 section 6.1), recipients other than KeyTransRecipientInfo have their own tags. */
-export const ENVELOPED_DATA = asn.sequence({
+/** In RFC 5652 section 6.2.2, the originator may also be named by a certificate, which tsl does not support. */
+export const KEY_AGREE_RECIPIENT_INFO = asn.implicit(
+  1,
+  asn.sequence({
+    version: asn.integer,
+    originator: asn.explicit(0, asn.any),
+    ukm: asn.optionalExplicit(1, asn.octetString),
+    keyEncryptionAlgorithm: ALGORITHM,
+    recipientEncryptedKeys: asn.sequenceOf(
+      asn.sequence({
+        rid: asn.choice({
+          issuerAndSerialNumber: ISSUER_AND_SERIAL,
+          subjectKeyIdentifier: asn.implicit(0, asn.extensibleSequence({ keyId: asn.octetString })),
+        }),
+        encryptedKey: asn.octetString,
+      }),
+    ),
+  }),
+);
+export const ORIGINATOR_KEY = asn.implicit(1, asn.sequence({ algorithm: ALGORITHM, publicKey: asn.bitBytes }));
+
+const ENVELOPE_FIELDS = {
   version: asn.integer,
   originatorInfo: asn.optionalImplicit(0, asn.sequence(CERTIFICATES_AND_CRLS)),
   recipientInfos: asn.setOf(asn.any),
   encryptedContentInfo: ENCRYPTED_CONTENT_INFO,
+};
+
+/** In an EnvelopedData (RFC 5652 section 6.1), recipients other than KeyTransRecipientInfo have their own tags. */
+export const ENVELOPED_DATA = asn.sequence({
+  ...ENVELOPE_FIELDS,
   unprotectedAttrs: asn.optionalImplicit(1, ATTRIBUTES),
+});
+
+/** RFC 5083 section 2.1. */
+export const AUTH_ENVELOPED_DATA = asn.sequence({
+  ...ENVELOPE_FIELDS,
+  authAttrs: asn.optionalImplicit(1, ATTRIBUTES),
+  mac: asn.octetString,
+  unauthAttrs: asn.optionalImplicit(2, ATTRIBUTES),
 });
 
 /** tsl reads only the certificates and CRLs of a SignedAndEnvelopedData (RFC 2315 section 11.1). */

@@ -1,5 +1,6 @@
 import { TslError, usageError } from '../../base/errors.ts';
 import { MiB } from '../../base/limits.ts';
+import { Settings } from '../../base/values.ts';
 import { DIGEST_NAMES } from '../../digests/table.ts';
 import { streamInput } from '../../io/input.ts';
 import type { Key, RsaKey } from '../../keys/model.ts';
@@ -101,7 +102,12 @@ function checkCombination(options: PkeyutlOptions): void {
 }
 
 async function compute(key: Key, options: PkeyutlOptions, context: Context): Promise<Buffer> {
-  if (options.derive) return sharedSecret(key, await loadPeer(options, context), agreementSettings(key, options));
+  if (options.derive)
+    return sharedSecret(
+      key,
+      await loadPeer(options, context),
+      agreementSettings(key, new Settings('-pkeyopt', options.pkeyopt)),
+    );
   if (options.encrypt)
     return rsaEncrypt(requireRsaKey(key, 'encrypt'), encryptionPadding(options, context), readData(options, context));
   if (options.decrypt) {

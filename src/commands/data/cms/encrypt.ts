@@ -1,10 +1,15 @@
 /** The -encrypt operation of cms and smime. */
 import { quoted } from '../../../base/display.ts';
 import { orUndefined, TslError, usageError } from '../../../base/errors.ts';
-import { cipherNamed, type Cipher } from '../../../ciphers/table.ts';
-import { encryptMessage, type Recipient } from '../../../cms/encrypt.ts';
+import { Settings } from '../../../base/values.ts';
+import { cipherNamed } from '../../../ciphers/table.ts';
+import { encryptMessage, requireRecipientKey, type ContentCipher, type Recipient } from '../../../cms/encrypt.ts';
+import { findGcmCipher } from '../../../cms/gcm.ts';
+import { decodeSpki } from '../../../codecs/der/spki.ts';
+import { digestNamed } from '../../../digests/table.ts';
+import type { Certificate } from '../../../x509/certificate.ts';
 import { compatOf } from '../../steps/compat.ts';
-import { encryptionPadding } from '../pkeyutl/settings.ts';
+import { agreementSettings, encryptionPadding } from '../pkeyutl/settings.ts';
 import { loadCertificateAt, loadContent, type CmsRun } from './load.ts';
 import { encodeMessage, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
@@ -31,15 +36,26 @@ function recipientFlags({ command, context, operands }: CmsRun): RecipientFlags[
 
 async function loadRecipient({ path, keyopt }: RecipientFlags, run: CmsRun): Promise<Recipient> {
   const certificate = await stage(STATUS.files, () => loadCertificateAt(path, run));
-  return {
-    certificate,
-    padding: await stage(STATUS.making, () => encryptionPadding({ pkeyopt: keyopt }, run.context, '-keyopt')),
-  };
+  return stage(STATUS.making, () => recipientOf(certificate, keyopt, run), failureHeading(run));
 }
 
-function cipherOf({ options, context }: CmsRun): Cipher {
+const failureHeading = ({ command }: CmsRun): string | undefined =>
+  command === 'smime' ? 'Error creating PKCS#7 structure' : undefined;
+
+function recipientOf(certificate: Certificate, keyopt: readonly string[], { command, context }: CmsRun): Recipient {
+  const key = requireRecipientKey(decodeSpki(certificate.keyInfo));
+  if (key.type === 'rsa')
+    return { certificate, key, padding: encryptionPadding({ pkeyopt: keyopt }, context, '-keyopt') };
+  if (command === 'smime')
+    throw new TslError('unsupported', 'in PKCS#7 a recipient must have an RSA key', 'use tsl cms');
+  const settings = new Settings('-keyopt', keyopt);
+  const digest = digestNamed(settings.take('ecdh_kdf_md', 'kdf-digest') ?? 'sha1');
+  return { certificate, key, scheme: { digest, ...agreementSettings(key, settings) } };
+}
+
+function cipherOf({ command, options, context }: CmsRun): ContentCipher {
   const name = options.cipher ?? compatOf(context).messageCipher;
-  const cipher = orUndefined(() => cipherNamed(name));
+  const cipher = (command === 'cms' ? findGcmCipher(name) : undefined) ?? orUndefined(() => cipherNamed(name));
   if (cipher) return cipher;
   throw new TslError('unsupported', `tsl does not encrypt messages with ${quoted(name)}`, 'aes256 is the usual choice');
 }
@@ -53,7 +69,7 @@ export async function encrypt(run: CmsRun): Promise<number> {
   const message = await stage(
     STATUS.making,
     () => encryptMessage(content, cipherOf(run), recipients, run.options.keyid ?? false),
-    run.command === 'smime' ? 'Error creating PKCS#7 structure' : undefined,
+    failureHeading(run),
   );
   return save([...mailHeaders(run), ...encodeMessage(message, format, run, isStreamed(run))], run);
 }

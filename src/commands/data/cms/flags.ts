@@ -71,7 +71,7 @@ export const CMS_FLAGS = {
   keyopt: {
     value: 'name:value',
     repeats: true,
-    help: 'for the -signer or -recip before it: rsa_padding_mode (pss or oaep), rsa_pss_saltlen, rsa_oaep_md, rsa_oaep_label, rsa_mgf1_md',
+    help: 'for the -signer or -recip before it: rsa_padding_mode (pss or oaep), rsa_pss_saltlen, rsa_oaep_md, rsa_oaep_label, rsa_mgf1_md, ecdh_kdf_md, ecdh_cofactor_mode',
   },
   keyid: { help: 'name certificates by subject key identifier, and not by issuer and serial number' },
   econtent_type: { value: 'oid', help: 'the type of the content that is signed (default: data)' },

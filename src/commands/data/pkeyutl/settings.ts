@@ -80,8 +80,7 @@ function parseLabel(hex: string | undefined): Buffer | undefined {
   return label;
 }
 
-export function agreementSettings(key: Key, options: SettingFlags): { readonly usesCofactor: boolean } {
-  const settings = settingsOf(options);
+export function agreementSettings(key: Key, settings: Settings): { readonly usesCofactor: boolean } {
   const mode = key.type === 'ec' ? settings.take('ecdh_cofactor_mode') : undefined;
   settings.finish(describeKey(key));
   return { usesCofactor: parseChoice(mode ?? '0', ['-1', '0', '1'], 'ecdh_cofactor_mode') === '1' };
