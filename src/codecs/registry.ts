@@ -16,6 +16,8 @@ import { parseBind, parsePpk, parseXml } from './text/parse.ts';
 interface Codec {
   /** The aliases are the other names that OpenSSL accepts for the format. */
   readonly aliases: readonly string[];
+  /** OpenSSL takes any name with this first letter for the format, such as DEM or "MS PUBLICKEYBLOB". */
+  readonly initial?: string;
   /** Returns the item if the bytes are in this format. If they are ASN.1, `der` is their first element. */
   readonly recognise?: (
     bytes: Buffer,
@@ -39,13 +41,15 @@ const CODECS = {
   // PEM is a wrapping, which reading/ removes before any codec sees the bytes.
   PEM: { aliases: ['P'], encode: encodePem, takesCipher: true },
   DER: {
-    aliases: ['D', 'DEM'], // OpenSSL reads only the first letter, and a much-copied smime recipe says DEM.
+    aliases: [],
+    initial: 'D',
     recognise: (_, der, label) => der && recogniseDer(der, label),
     encode: encodeDer,
     takesCipher: true,
   },
   P12: {
-    aliases: ['PKCS12', '1'],
+    aliases: ['PKCS12'],
+    initial: '1',
     recognise(_, der) {
       if (!der || !asn.fits(PFX, der, 2)) return undefined;
       const codec = (): Promise<typeof import('./pkcs12/items.ts')> => import('./pkcs12/items.ts');
@@ -94,7 +98,8 @@ const CODECS = {
     encode: async (key, options) => (await import('./microsoft/pvk.ts')).encodePvk(key, options),
   },
   MSBLOB: {
-    aliases: ['M'],
+    aliases: [],
+    initial: 'M',
     recognise(bytes) {
       const magic = firstBytes(bytes).slice(8, 12);
       if ((bytes[0] !== 6 && bytes[0] !== 7) || !/^(?:RSA|DSS)[12]$/.test(magic)) return undefined;
@@ -183,7 +188,8 @@ const CODECS = {
     },
   },
   SMIME: {
-    aliases: ['S'],
+    aliases: [],
+    initial: 'S',
     recognise(bytes) {
       const [headers = ''] = bytes.toString('latin1', 0, LIMITS.mimeHeaderBytes).split(/\n\r?\n|-----BEGIN/, 1);
       if (!SMIME_TYPE.test(headers)) return undefined;
@@ -226,9 +232,13 @@ const ALL_FORMATS = Object.keys(CODECS) as readonly Format[];
 export const FORMATS = ALL_FORMATS.filter((format) => format !== 'SMIME');
 export const OUTPUT_FORMATS = FORMATS.filter((format): format is OutputFormat => 'encode' in CODECS[format]);
 
-/** Finds a format by its name or an alias, ignoring case. */
+/** Finds a format by its name, an alias or its initial, ignoring case. */
 export function findFormat(name: string): Format | undefined {
-  return ALL_FORMATS.find((format) => [format, ...codecOf(format).aliases].includes(name.toUpperCase()));
+  const wanted = name.toUpperCase();
+  return ALL_FORMATS.find((format) => {
+    const { aliases, initial } = codecOf(format);
+    return format === wanted || aliases.includes(wanted) || wanted.charAt(0) === initial;
+  });
 }
 
 /**

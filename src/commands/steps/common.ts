@@ -77,7 +77,7 @@ function checkCommonOptions(
   if (writerand !== undefined) requireWritable(writerand, context);
 }
 
-/** Reports whether the value of a format flag is ENGINE or its abbreviation E, in any case. */
+/** Reports whether the value of a format flag means ENGINE, of which OpenSSL reads only the first letter. */
 export function isEngineFormat(name: string | undefined): boolean {
-  return /^e(?:ngine)?$/i.test(name ?? '');
+  return /^e/i.test(name ?? '');
 }

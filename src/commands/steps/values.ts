@@ -22,7 +22,7 @@ export function parseFormat<T extends Format>(text: string, choices: readonly T[
     const hint = 'pkcs8 -topk8 writes PKCS#8, with -nocrypt in the clear; rsa -traditional writes PKCS#1';
     throw usageError(`${quoted(text)} is a structure, and ${flag} takes an encoding such as PEM or DER`, hint);
   }
-  return parseChoice(findFormat(text) ?? text, choices, flag);
+  return choices.find((format) => format === findFormat(text)) ?? parseChoice(text, choices, flag);
 }
 
 /** Converts the value of a flag that may be absent, as `argumentBytes` does. */

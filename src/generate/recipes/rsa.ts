@@ -33,12 +33,13 @@ function rsaRecipe(name: string, settings: Settings): Recipe<RsaKey> {
 }
 
 function pssRestrictions(settings: Settings, bits: number): RsaKey['pss'] {
-  const [digest, maskDigest] = [settings.take('rsa_pss_keygen_md'), settings.take('rsa_pss_keygen_mgf1_md')].map(
-    (name) => {
-      if (name !== undefined) oidOfDigest(digestNamed(name));
-      return name === undefined ? undefined : digestNamed(name).name;
-    },
-  );
+  const [digest, maskDigest] = [
+    settings.take('rsa_pss_keygen_md', 'digest'),
+    settings.take('rsa_pss_keygen_mgf1_md', 'mgf1-digest'),
+  ].map((name) => {
+    if (name !== undefined) oidOfDigest(digestNamed(name));
+    return name === undefined ? undefined : digestNamed(name).name;
+  });
   const saltLength = settings.takeCount('rsa_pss_keygen_saltlen', 'saltlen', 0);
   if ((digest ?? maskDigest ?? saltLength) === undefined) return 'unrestricted';
   if ((saltLength ?? 0) > bits / 8) throw usageError('the PSS salt would be longer than the modulus');

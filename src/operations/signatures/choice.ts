@@ -9,6 +9,10 @@ import { requirePureAlgorithm, signsWithDigest } from './key-types.ts';
 import type { SignatureScheme } from './model.ts';
 import { keyAllowsScheme } from './pss.ts';
 
+/** A setting has a traditional name, and then that of the parameter in OpenSSL 3. */
+export const PADDING_MODE = ['rsa_padding_mode', 'pad-mode'] as const;
+export const MASK_DIGEST = ['rsa_mgf1_md', 'mgf1-digest'] as const;
+
 /** SigningDefaults hold what OpenSSL's versions choose differently for a new signature. */
 export interface SigningDefaults {
   readonly pssSaltLength: 'auto' | 'auto-digestmax';
@@ -54,13 +58,13 @@ function rsaScheme(key: RsaKey, chosen: Digest | undefined, settings: Settings, 
   const restrictions = typeof key.pss === 'object' ? key.pss : undefined;
   const digest = chosen ?? digestNamed(restrictions?.digest ?? 'sha256');
   const modes = key.pss ? ['pss'] : ['pkcs1', 'pss'];
-  if (parseChoice(settings.take('rsa_padding_mode') ?? modes[0] ?? '', modes, 'rsa_padding_mode') === 'pkcs1')
+  if (parseChoice(settings.take(...PADDING_MODE) ?? modes[0] ?? '', modes, 'rsa_padding_mode') === 'pkcs1')
     return { digest };
 
-  const maskDigest = digestNamed(settings.take('rsa_mgf1_md') ?? restrictions?.maskDigest ?? digest.name);
+  const maskDigest = digestNamed(settings.take(...MASK_DIGEST) ?? restrictions?.maskDigest ?? digest.name);
   const longest = Math.ceil((bitLength(key.n) - 1) / 8) - digest.length - 2;
   const salt =
-    settings.take('rsa_pss_saltlen') ??
+    settings.take('rsa_pss_saltlen', 'saltlen') ??
     restrictions?.saltLength.toString() ??
     (use === 'verify' ? 'auto' : use.pssSaltLength);
   // OpenSSL also accepts these names as the numbers -1 to -4, in this order.

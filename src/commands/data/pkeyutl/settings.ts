@@ -5,7 +5,12 @@ import { digestNamed, type Digest } from '../../../digests/table.ts';
 import type { Key } from '../../../keys/model.ts';
 import { describeKey } from '../../../keys/types.ts';
 import type { RsaPadding } from '../../../operations/rsa-encryption.ts';
-import { signatureScheme, type SignatureUse } from '../../../operations/signatures/choice.ts';
+import {
+  MASK_DIGEST,
+  PADDING_MODE,
+  signatureScheme,
+  type SignatureUse,
+} from '../../../operations/signatures/choice.ts';
 import type { HashScheme, SignatureScheme } from '../../../operations/signatures/model.ts';
 import type { Context } from '../../command.ts';
 
@@ -13,8 +18,6 @@ interface SettingFlags {
   readonly pkeyopt?: readonly string[];
   readonly digest?: string;
 }
-
-const MODE = 'rsa_padding_mode';
 
 const settingsOf = ({ pkeyopt }: SettingFlags): Settings => new Settings('-pkeyopt', pkeyopt);
 const optionalDigest = (name: string | undefined): Digest | undefined =>
@@ -43,12 +46,13 @@ export function hashScheme(key: Key, options: SettingFlags, use: SignatureUse): 
     settings.finish(describeKey(key));
     return { digest };
   }
-  const mode = settingsOf(options).take(MODE);
+  const mode = settingsOf(options).take(...PADDING_MODE);
   if (key.pss && !digest && mode === undefined)
     throw usageError('an RSA-PSS key must be told the digest', 'add -pkeyopt digest:sha256, or another');
   if (key.pss || mode === 'pss') return signatureScheme(key, digest ?? digestNamed('sha1'), settings, use);
 
-  const isUnpadded = parseChoice(settings.take(MODE) ?? 'pkcs1', ['pkcs1', 'pss', 'none'], MODE) === 'none';
+  const isUnpadded =
+    parseChoice(settings.take(...PADDING_MODE) ?? 'pkcs1', ['pkcs1', 'pss', 'none'], PADDING_MODE[0]) === 'none';
   if (isUnpadded && digest) throw usageError('a signature without padding cannot name a digest');
   settings.finish('an RSA signature that is not PSS');
   return { digest, isUnpadded };
@@ -58,18 +62,20 @@ export function hashScheme(key: Key, options: SettingFlags, use: SignatureUse): 
 export function encryptionPadding(options: SettingFlags, context: Context, flag = '-pkeyopt'): RsaPadding {
   const settings = new Settings(flag, options.pkeyopt);
   // OpenSSL still accepts the old misspelling "oeap".
-  const named = settings.take(MODE)?.replace(/^oeap$/, 'oaep');
-  const mode = parseChoice(named ?? 'pkcs1', ['pkcs1', 'oaep', 'none'], MODE);
+  const named = settings.take(...PADDING_MODE)?.replace(/^oeap$/, 'oaep');
+  const mode = parseChoice(named ?? 'pkcs1', ['pkcs1', 'oaep', 'none'], PADDING_MODE[0]);
   const digest = optionalDigest(settings.take('rsa_oaep_md', 'digest'));
-  const maskDigest = optionalDigest(settings.take('rsa_mgf1_md'));
-  const label = parseLabel(settings.take('rsa_oaep_label'));
+  const maskDigest = optionalDigest(settings.take(...MASK_DIGEST));
+  const label = parseLabel(settings.take('rsa_oaep_label')) ?? settings.takeBytes('oaep-label');
   settings.finish('RSA encryption');
   if (mode === 'oaep') {
     const used = digest ?? digestNamed('sha1');
     return { mode, digest: used, maskDigest: maskDigest ?? used, label };
   }
   if (digest ?? maskDigest ?? label)
-    context.warn(`warning: the settings for OAEP have no effect without ${flag} ${MODE}:oaep, as in OpenSSL`);
+    context.warn(
+      `warning: the settings for OAEP have no effect without ${flag} ${PADDING_MODE[0]}:oaep, as in OpenSSL`,
+    );
   return { mode };
 }
 
@@ -81,7 +87,7 @@ function parseLabel(hex: string | undefined): Buffer | undefined {
 }
 
 export function agreementSettings(key: Key, settings: Settings): { readonly usesCofactor: boolean } {
-  const mode = key.type === 'ec' ? settings.take('ecdh_cofactor_mode') : undefined;
+  const mode = key.type === 'ec' ? settings.take('ecdh_cofactor_mode', 'ecdh-cofactor-mode') : undefined;
   settings.finish(describeKey(key));
   return { usesCofactor: parseChoice(mode ?? '0', ['-1', '0', '1'], 'ecdh_cofactor_mode') === '1' };
 }
