@@ -33,6 +33,9 @@ const KEYSTORE_MAGICS = new Map([
   ['feedfeed', 'a JKS keystore'],
   ['cececece', 'a JCEKS keystore'],
 ]);
+/** A public .snk file is a blob after three numbers: a signature algorithm, a digest and the length of the blob. */
+const SNK_HEADER = /^\0[\0\x24\xa4]\0\0[^][\0\x80]\0\0[^]{2}\0\0\x06\x02/;
+const SNK_HEADER_LENGTH = 12;
 const NET_MARK = Buffer.from('\x04\x0bprivate-key', 'latin1');
 const SMIME_TYPE = /^content-type:\s{0,8}(?:\([^)]{0,80}\)\s{0,8})?(?:multipart\/signed|application\/(?:x-)?pkcs7)/im;
 const firstBytes = (bytes: Buffer): string => bytes.toString('latin1', 0, 16);
@@ -100,7 +103,8 @@ const CODECS = {
   MSBLOB: {
     aliases: [],
     initial: 'M',
-    recognise(bytes) {
+    recognise(file) {
+      const bytes = SNK_HEADER.test(firstBytes(file)) ? file.subarray(SNK_HEADER_LENGTH) : file;
       const magic = firstBytes(bytes).slice(8, 12);
       if ((bytes[0] !== 6 && bytes[0] !== 7) || !/^(?:RSA|DSS)[12]$/.test(magic)) return undefined;
       return {

@@ -17,6 +17,10 @@ export const CONVERTED: ForeignFormat = {
   start: /^(?:0|\x1e)(?:\xef\xbf\xbd|\xc2[\x80-\x84]|\xc3\xb1|\xe2\x80\x9a|\xe2\x82\xac)/,
 };
 
+/** A token wraps a point in an OCTET STRING. A compressed point in hex is too short for the unwrappers to decode. */
+export const BARE_POINT =
+  /^(?:\x04\x81?[^])?(?:\x04(?:[^]{56}|[^]{64}|[^]{96}|[^]{128}|[^]{132})|[\x02\x03](?:[^]{32}|[^]{48}|[^]{66}))$|^\s*(?:0x)?(?:0421)?0[23][0-9a-fA-F]{64}\s*$/;
+
 export const FOREIGN: readonly ForeignFormat[] = [
   CONVERTED,
   { what: 'a TLS session', hint: 'look for the key file that the server was started with', label: /^SSL ?SESSION/ },
@@ -90,6 +94,11 @@ export const FOREIGN: readonly ForeignFormat[] = [
   { what: 'an Ansible vault', hint: 'open it with: ansible-vault view FILE', start: /^\s{0,8}\$ANSIBLE_VAULT;/ },
   { what: 'a zip or gzip archive', hint: 'unpack it first', start: /^(?:PK\x03\x04|\x1f\x8b\x08)/ },
   { what: 'a file encrypted with openssl enc', hint: 'decrypt it first', start: /^Salted__/ },
+  {
+    what: 'a bare EC point, which does not say what curve it is on',
+    hint: 'export the public key as PEM, or put its x and y in a JWK that names the curve',
+    start: BARE_POINT,
+  },
   {
     what: 'a raw key of 32 bytes or so, which does not say what algorithm it is for',
     hint: 'put it in a JWK that names its curve; an AES or HMAC secret is no private key',

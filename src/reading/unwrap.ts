@@ -3,6 +3,7 @@ import { asByteString } from '../base/byte-string.ts';
 import { enforceCandidateLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
 import { unreadableCandidate, type Fragment, type Candidate } from './candidate.ts';
 import { diagnoseFragment } from './diagnoses.ts';
+import { BARE_POINT } from './foreign.ts';
 import { readStrictly } from './strict.ts';
 import { UNWRAPPERS } from './unwrappers/table.ts';
 import type { Extraction, Unwrapper } from './unwrappers/unwrapper.ts';
@@ -48,6 +49,8 @@ function refuseRepair(fragment: Fragment): Candidate[] {
 /** Returns the fragments produced by the first unwrapper that applies. */
 function applyFirst(fragment: Fragment, count: () => void): Fragment[] {
   const { text } = fragment;
+  // The random bytes of a point may look like escapes, and undoing those would hide what it is.
+  if (BARE_POINT.test(text)) return [];
   for (const unwrapper of UNWRAPPERS) {
     const result = unwrapper.undo(text);
     const extractions: Extraction[] = [];

@@ -8,10 +8,17 @@ import { PUBLIC_KEY_MISMATCH } from '../key-types/key-codec.ts';
 import { codecOfAlgorithm, codecOfKey } from '../key-types/table.ts';
 
 export async function decodePkcs8(der: Buffer): Promise<Key> {
-  const { privateKeyAlgorithm, privateKey, publicKey } = asn.decode(PRIVATE_KEY_INFO, der);
+  const { privateKeyAlgorithm, privateKey, publicKey } = decodeInfo(der);
   const key = await codecOfAlgorithm(privateKeyAlgorithm).decodePrivate(privateKeyAlgorithm, privateKey);
   if (!publicKey || isPublicKeyOf(key, publicKey)) return key;
   return { ...key, secret: { ...key.secret, flaw: PUBLIC_KEY_MISMATCH } } as Key;
+}
+
+/** Some programs wrap a key that is PKCS#8 already. One such layer is removed, if both name the same algorithm. */
+function decodeInfo(der: Buffer): asn.Decoded<typeof PRIVATE_KEY_INFO> {
+  const outer = asn.decode(PRIVATE_KEY_INFO, der);
+  const inner = asn.fits(PRIVATE_KEY_INFO, outer.privateKey) ? asn.decode(PRIVATE_KEY_INFO, outer.privateKey) : outer;
+  return inner.privateKeyAlgorithm.oid === outer.privateKeyAlgorithm.oid ? inner : outer;
 }
 
 function isPublicKeyOf(key: Key, bits: Buffer): boolean {
