@@ -6,10 +6,12 @@ const MAX_QUOTE_LENGTH = 200;
 /** Escapes the characters that could control a terminal or reorder a line. */
 export function printable(text: string): string {
   if (!/[^ -~]/.test(text)) return text;
-  return text.replace(/[\p{Cc}\p{Cf}\u2028\u2029]/gu, (character) => {
-    const code = character.codePointAt(0) ?? 0;
-    return code < 0x100 ? `\\x${code.toString(16).padStart(2, '0')}` : `\\u{${code.toString(16)}}`;
-  });
+  return text.replace(/[\p{Cc}\p{Cf}\u2028\u2029]/gu, escaped);
+}
+
+function escaped(character: string): string {
+  const code = character.codePointAt(0) ?? 0;
+  return code < 0x100 ? `\\x${code.toString(16).padStart(2, '0')}` : `\\u{${code.toString(16)}}`;
 }
 
 /** Reports whether an argument is the text of a key, as when a script passes "$KEY" instead of a file name. */
@@ -28,7 +30,9 @@ export function shown(text: string): string {
   if (looksLikeKeyText(text)) return '(the text of a key)';
   const secret = /^pass:|pin-value=/.exec(text);
   const kept = text.slice(0, Math.min(MAX_QUOTE_LENGTH, secret ? secret.index + secret[0].length : Infinity));
-  return printable(kept) + (kept.length < text.length ? '...' : '');
+  // A no-break space, as pasted from a web page, would look like an ordinary one.
+  const visible = /[^ -~]/.test(kept) ? printable(kept).replace(/(?! )\p{Zs}/gu, escaped) : kept;
+  return visible + (kept.length < text.length ? '...' : '');
 }
 
 /** Formats text for a message as `shown` does, in single quotes. */

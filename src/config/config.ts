@@ -88,12 +88,17 @@ export class Config {
   }
 }
 
-/** Runs `work`, and prefixes the message of any TslError with the entry's location. */
-export function withLocation<T>({ where }: Pick<ConfigEntry, 'where'>, work: () => T): T {
+class LocatedError extends TslError {}
+
+/**
+ * Runs `work`, and prefixes the message of any TslError with the entry's location. If one entry refers to another, the
+ * innermost location is the one that is shown.
+ */
+export function withLocation<T>({ where }: { readonly where?: string }, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (!(error instanceof TslError)) throw error;
-    throw new TslError(error.code, `${where}: ${error.message}`, error.hint);
+    if (!(error instanceof TslError) || error instanceof LocatedError || where === undefined) throw error;
+    throw new LocatedError(error.code, `${where}: ${error.message}`, error.hint);
   }
 }

@@ -83,7 +83,12 @@ export function parseConfig(file: ConfigFile, { environment, include }: ConfigEn
     } else {
       const [, first, second, value] = ASSIGNMENT.exec(line) ?? [];
       if (first === undefined || value === undefined)
-        throw usageError('the equal sign is missing', 'a line is [section], or name = value');
+        throw usageError(
+          'the equal sign is missing',
+          /(?:^|[^\x80-\xff]|\xc2)\xa0/.test(line)
+            ? 'the line has a no-break space: retype its spaces'
+            : 'a line is [section], or name = value',
+        );
       const [within, name] = second === undefined ? [section, first] : [first, second];
       config.add(within, { name: asByteString(name), value: expand(value, within, /password$/i.test(name)), where });
     }

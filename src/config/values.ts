@@ -5,12 +5,19 @@ import { listed, quotedBytes } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { closest } from '../base/suggest.ts';
-import type { Config, ConfigEntry } from './config.ts';
+import { withLocation, type Config, type ConfigEntry } from './config.ts';
 
 /** A Setting is an item of a list, written "name:value" or "name", or a line of a section. */
 export interface Setting {
   readonly name: ByteString;
   readonly value?: ByteString;
+  /** A line of a section has its own location. */
+  readonly where?: ConfigEntry['where'];
+}
+
+/** Converts each setting, and reports an error at the setting's own line. */
+export function mapSettings<S extends Setting, T>(settings: readonly S[], convert: (setting: S) => T): T[] {
+  return settings.map((setting) => withLocation(setting, () => convert(setting)));
 }
 
 const MAX_LISTED_CHOICES = 9;

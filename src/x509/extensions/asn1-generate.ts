@@ -19,12 +19,13 @@ import { usageError } from '../../base/errors.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import { Config } from '../../config/config.ts';
 import {
-  splitOnce,
+  LimitedConfig,
+  mapSettings,
   oneOf,
   parseBoolean,
   parseHex,
   parseInteger,
-  LimitedConfig,
+  splitOnce,
   trimmed,
   unknownWordError,
 } from '../../config/values.ts';
@@ -148,7 +149,7 @@ function retagged(encoding: Buffer, tag: Tag | undefined): Buffer {
 function encodeValue({ type, format, value }: Recipe, config: LimitedConfig, depth: number): Buffer {
   if (type === TAG.sequence || type === TAG.set) {
     const entries = value === undefined ? [] : config.section(value);
-    const members = entries.map((entry) => generateWithLimits(entry.value, config, depth + 1));
+    const members = mapSettings(entries, (entry) => generateWithLimits(entry.value, config, depth + 1));
     return asn.encode((type === TAG.set ? asn.setOf : asn.sequenceOf)(asn.any), members);
   }
   const text = value ?? NO_BYTES;

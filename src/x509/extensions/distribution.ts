@@ -3,7 +3,7 @@ import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { usageError } from '../../base/errors.ts';
-import { oneOf, parseBoolean, valueOf, type Setting } from '../../config/values.ts';
+import { mapSettings, oneOf, parseBoolean, valueOf, type Setting } from '../../config/values.ts';
 import { nameText } from '../names/distinguished-text.ts';
 import { buildGeneralName, buildGeneralNames, nameInSection } from '../names/general-build.ts';
 import { generalNameText, type GeneralName, type TextLayout } from '../names/general.ts';
@@ -62,7 +62,7 @@ type Fields = ReadonlyMap<string, ByteString>;
 function fieldsOf(settings: readonly Setting[], others: readonly string[]): Fields {
   const known = ['fullname', 'relativename', ...others];
   return new Map(
-    settings.map((setting) => [oneOf('field of a distribution point', setting.name, known), valueOf(setting)]),
+    mapSettings(settings, (setting) => [oneOf('field of a distribution point', setting.name, known), valueOf(setting)]),
   );
 }
 
@@ -118,7 +118,7 @@ function pointsRow(oid: string): ExtensionRow {
     oid,
     asn.sequenceOf(DISTRIBUTION_POINT),
     (points, margin, layout) => points.map((point) => pointText(point, margin, layout)).join('\n'),
-    fromSettings((settings, context) => settings.map((setting) => buildPoint(setting, context))),
+    fromSettings((settings, context) => mapSettings(settings, (setting) => buildPoint(setting, context))),
   );
 }
 

@@ -4,7 +4,7 @@ import * as asn from '../../asn1/schema.ts';
 import { NO_BYTES } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { splitOnce, oneOf, withoutSuffix, type Setting } from '../../config/values.ts';
+import { mapSettings, oneOf, splitOnce, withoutSuffix, type Setting } from '../../config/values.ts';
 import { NAME_PART, withoutEmail } from '../names/distinguished.ts';
 import { addressWithMask, buildGeneralName } from '../names/general-build.ts';
 import { GENERAL_NAMES, generalNameText, listedNameText, type GeneralName, type TextLayout } from '../names/general.ts';
@@ -55,7 +55,7 @@ function altNamesRow(
     oid,
     GENERAL_NAMES,
     printNames,
-    fromSettings((settings, context) => settings.flatMap((setting) => namesFor(setting, context))),
+    fromSettings((settings, context) => mapSettings(settings, (setting) => namesFor(setting, context)).flat()),
   );
 }
 
@@ -78,7 +78,7 @@ function infoAccessRow(oid: string): ExtensionRow {
     oid,
     INFO_ACCESS,
     asList((list, layout) => list.map((access) => accessText(access, layout)), { isMultiline: true, mayBeEmpty: true }),
-    fromSettings((settings, context) => settings.map((setting) => buildAccess(setting, context))),
+    fromSettings((settings, context) => mapSettings(settings, (setting) => buildAccess(setting, context))),
   );
 }
 
@@ -101,12 +101,12 @@ function buildConstraints(
   context: ExtensionContext,
 ): asn.Decoded<typeof NAME_CONSTRAINTS> {
   const subtrees: Partial<Record<(typeof SUBTREE_KINDS)[number], Subtree[]>> = {};
-  for (const { name, value } of settings) {
+  mapSettings(settings, ({ name, value }) => {
     const [word = NO_BYTES] = name.split(/[^A-Za-z]/, 1);
     const subtreeKind = oneOf('kind of name constraint', word, SUBTREE_KINDS);
     const base = buildGeneralName({ name: name.slice(subtreeKind.length + 1), value }, context, addressWithMask);
     (subtrees[subtreeKind] ??= []).push({ base });
-  }
+  });
   return subtrees;
 }
 

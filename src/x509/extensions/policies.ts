@@ -6,7 +6,15 @@ import { STRING_TAG } from '../../asn1/strings.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { splitOnce, oneOf, parseInteger, withoutSuffix, valueOf, type LimitedConfig } from '../../config/values.ts';
+import {
+  mapSettings,
+  oneOf,
+  parseInteger,
+  splitOnce,
+  valueOf,
+  withoutSuffix,
+  type LimitedConfig,
+} from '../../config/values.ts';
 import { beforeNul } from '../names/general.ts';
 import { asList, fromSettings, ifPresent, integerText, row, type ExtensionContext, type ExtensionRow } from './row.ts';
 import { truncatedOidName } from './usage.ts';
@@ -68,7 +76,7 @@ function buildExplicitText(text: ByteString): Notice['text'] {
 function buildNotice(section: ByteString, source: LimitedConfig, organizationTag: number): Buffer {
   const known = ['explicitText', 'organization', 'noticeNumbers'] as const;
   const fields = new Map(
-    source.section(section).map((item) => [oneOf('field of a notice', item.name, known), item.value]),
+    mapSettings(source.section(section), (item) => [oneOf('field of a notice', item.name, known), item.value]),
   );
   const [text, organization, list] = known.map((name) => fields.get(name));
   if (organization === undefined && list !== undefined) throw usageError('noticeNumbers needs an organization');
@@ -116,7 +124,7 @@ const policyMappings = row(
     mappings.map(({ issuer, subject }) => `${truncatedOidName(issuer)}:${truncatedOidName(subject)}`),
   ),
   fromSettings((settings, { source }) =>
-    settings.map((item) => ({ issuer: source.oid(item.name), subject: source.oid(valueOf(item)) })),
+    mapSettings(settings, (item) => ({ issuer: source.oid(item.name), subject: source.oid(valueOf(item)) })),
   ),
 );
 
@@ -133,7 +141,7 @@ const policyConstraints = row(
   ),
   fromSettings((settings) => {
     const given = new Map(
-      settings.map((item) => [oneOf('constraint', item.name, CONSTRAINTS), parseInteger(valueOf(item))]),
+      mapSettings(settings, (item) => [oneOf('constraint', item.name, CONSTRAINTS), parseInteger(valueOf(item))]),
     );
     return { require: given.get('requireExplicitPolicy'), inhibit: given.get('inhibitPolicyMapping') };
   }),

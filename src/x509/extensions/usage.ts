@@ -3,7 +3,15 @@ import { longName } from '../../asn1/objects.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
-import { oneOf, parseBoolean, parseInteger, unknownWordError, valueOf, wordOf } from '../../config/values.ts';
+import {
+  mapSettings,
+  oneOf,
+  parseBoolean,
+  parseInteger,
+  unknownWordError,
+  valueOf,
+  wordOf,
+} from '../../config/values.ts';
 import { asList, fromSettings, integerText, row, type ExtensionRow } from './row.ts';
 import { BASIC_CONSTRAINTS, KEY_USAGES, NS_CERT_TYPES } from './values.ts';
 
@@ -16,7 +24,7 @@ const basicConstraints = row(
   ]),
   fromSettings((settings) => {
     const given = new Map(
-      settings.map((setting) => [oneOf('constraint', setting.name, ['CA', 'pathlen']), valueOf(setting)]),
+      mapSettings(settings, (setting) => [oneOf('constraint', setting.name, ['CA', 'pathlen']), valueOf(setting)]),
     );
     const pathLength = given.get('pathlen');
     return {
@@ -34,7 +42,7 @@ function flagsRow(oid: string, what: string, names: readonly string[], labels: r
     oid,
     asn.namedBits(labels),
     asList((set) => [...set]),
-    fromSettings((settings) => new Set(settings.map(({ name }) => labelOf(name)))),
+    fromSettings((settings) => new Set(mapSettings(settings, ({ name }) => labelOf(name)))),
   );
 }
 
@@ -54,7 +62,7 @@ export function oidListRow(oid: string): ExtensionRow {
     oid,
     asn.sequenceOf(asn.oid),
     asList((oids) => oids.map(truncatedOidName)),
-    fromSettings((settings, { source }) => settings.map((setting) => source.oid(wordOf(setting)))),
+    fromSettings((settings, { source }) => mapSettings(settings, (setting) => source.oid(wordOf(setting)))),
   );
 }
 
@@ -76,7 +84,7 @@ const tlsFeature = row(
   asList((numbers) =>
     numbers.map((number) => [...TLS_FEATURES].find(([, known]) => known === number)?.[0] ?? integerText(number)),
   ),
-  fromSettings((settings) => settings.map((setting) => parseTlsFeature(wordOf(setting)))),
+  fromSettings((settings) => mapSettings(settings, (setting) => parseTlsFeature(wordOf(setting)))),
 );
 
 export const USAGE_ROWS: readonly ExtensionRow[] = [

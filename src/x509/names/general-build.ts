@@ -3,7 +3,15 @@ import type { Name } from '../../asn1/modules/x509.ts';
 import type { ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { splitOnce, oneOf, withoutSuffix, valueOf, type Setting, type LimitedConfig } from '../../config/values.ts';
+import {
+  mapSettings,
+  oneOf,
+  splitOnce,
+  valueOf,
+  withoutSuffix,
+  type LimitedConfig,
+  type Setting,
+} from '../../config/values.ts';
 import { generateWithLimits } from '../extensions/asn1-generate.ts';
 import { buildName, fieldNamed, stringRules, unknownFieldError } from './distinguished-build.ts';
 import type { GeneralName } from './general.ts';
@@ -50,12 +58,12 @@ export function buildGeneralName(
 
 /** Builds general names from a comma-separated list, or from the section that "@section" refers to. */
 export function buildGeneralNames(text: ByteString, context: NameContext): GeneralName[] {
-  return context.source.settings(text).map((setting) => buildGeneralName(setting, context));
+  return mapSettings(context.source.settings(text), (setting) => buildGeneralName(setting, context));
 }
 
 /** Builds a distinguished name from a section. Like OpenSSL, it reads the values as Latin-1, even under -utf8. */
 export function nameInSection(section: string, { source, stringMask }: NameContext): Name {
-  const fields = source.section(section).map(({ name, value }) => {
+  const fields = mapSettings(source.section(section), ({ name, value }) => {
     const field = fieldNamed(name, source.oidNamed);
     if (!field) throw unknownFieldError(name);
     return { ...field, text: value };
