@@ -1,5 +1,6 @@
 /** The S/MIME wrapping (RFC 8551 section 3): application/pkcs7-mime, and multipart/signed (RFC 1847 section 2.1). */
 import { randomBytes } from 'node:crypto';
+import { startsLikeDer } from '../asn1/cursor.ts';
 import { decodeLines, encodeLines } from '../base/base64.ts';
 import { asByteString } from '../base/byte-string.ts';
 import { quotedBytes } from '../base/display.ts';
@@ -18,7 +19,10 @@ export interface SmimeParts {
   readonly part?: Buffer;
 }
 
-const payload = ({ encoding, body }: Entity): Buffer => (encoding === 'binary' ? body : decodeLines(body));
+/** AS2 travels over HTTP, and so sends binary parts that name no encoding. Base64 of DER never starts like DER. */
+function payload({ encoding, body }: Entity): Buffer {
+  return encoding === 'binary' || (encoding !== 'base64' && startsLikeDer(body)) ? body : decodeLines(body);
+}
 
 /** Unwraps an S/MIME message, or returns undefined if the bytes are not S/MIME. */
 export function unwrapSmime(bytes: Buffer): SmimeParts | undefined {
