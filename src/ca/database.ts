@@ -1,5 +1,5 @@
 /** A CA's database as one run sees and changes it in memory: the index, its attributes, and the two counters. */
-import { toByteString } from '../base/byte-string.ts';
+import type { ByteString } from '../base/byte-string.ts';
 import { quoted } from '../base/display.ts';
 import { Config, DEFAULT_SECTION } from '../config/config.ts';
 import { counterText } from './counter-file.ts';
@@ -9,7 +9,7 @@ import { CaSettings } from './settings.ts';
 /** A DatabaseReader reads files for a Database, which itself neither reads nor writes any. */
 export interface DatabaseReader {
   exists(path: string): boolean;
-  readIndex(path: string): Buffer;
+  readIndex(path: string): ByteString;
   readAttributes(path: string): Config;
   readCounter(path: string): bigint;
 }
@@ -23,7 +23,7 @@ export class Database {
   constructor(settings: CaSettings, reader: DatabaseReader) {
     this.#path = settings.path('database');
     this.#reader = reader;
-    const text = toByteString(reader.readIndex(this.#path));
+    const text = reader.readIndex(this.#path);
     // Once the .attr file exists, it overrides the configuration.
     const attributes = reader.exists(`${this.#path}.attr`) ? reader.readAttributes(`${this.#path}.attr`) : undefined;
     const unique = attributes?.get(DEFAULT_SECTION, 'unique_subject') ?? settings.get('unique_subject') ?? 'yes';

@@ -73,7 +73,7 @@ export class Index {
       const end = text.indexOf('\n', start) + 1 || text.length;
       const line = text.slice(start, end).replace(/\r?\n$/, '');
       start = end;
-      if (line === '' || line.startsWith('#')) continue;
+      if (/^[ \t]*$/.test(line) || line.startsWith('#')) continue;
       withLocation({ where: `line ${number} of ${name}` }, () => {
         this.add(parseRow(line));
       });

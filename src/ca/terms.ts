@@ -9,7 +9,7 @@ import { parseCopyMode, type CopyMode } from '../x509/issuing/copy-extensions.ts
 import { validFor, type CertificateTemplate, type IdentifierRules } from '../x509/issuing/issue.ts';
 import { extensionSection, type Profile } from '../x509/issuing/profile.ts';
 import type { Signer } from '../x509/issuing/sign.ts';
-import { buildName, parseSubject, stringRules } from '../x509/names/distinguished-build.ts';
+import { buildSubject, stringRules } from '../x509/names/distinguished-build.ts';
 import { forTerminal, parseNameStyle } from '../x509/names/distinguished-text.ts';
 import { parseTextOptions, type TextOptions } from '../x509/text/options.ts';
 import { DAY, instantOf, parseDate, timeText, type DateStyle } from '../x509/time.ts';
@@ -78,10 +78,7 @@ export function issuingTerms(
     issuerCertificate: authority.certificate,
     signsItself: choices.signsItself ?? false,
     identifierRules: choices.identifierRules,
-    subject:
-      choices.subject === undefined
-        ? undefined
-        : buildName(parseSubject(choices.subject, warn, config.oidNamed), rules),
+    subject: choices.subject === undefined ? undefined : buildSubject(choices.subject, rules, warn, config.oidNamed),
     policy: parsePolicy(config, policy),
     // OpenSSL looks for `preserve` in [ca], and not in the CA's own section.
     keepsOrder: choices.keepsOrder ?? /^y/i.test(config.get('ca', 'preserve') ?? ''),

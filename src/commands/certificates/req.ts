@@ -2,6 +2,7 @@ import { nameLine } from '../../x509/names/distinguished-text.ts';
 import { isRequest } from '../../x509/request.ts';
 import { requireSelfSignature } from '../../x509/signature-check.ts';
 import { certificateText, parseTextOptions, requestText } from '../../x509/text/items.ts';
+import { warnOfUnicodeHosts } from '../steps/certificates/issuing.ts';
 import { modulusOf, nameStyle, publicKeyPem } from '../steps/certificates/load.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
@@ -34,6 +35,7 @@ export const req = opensslCommand({
     const outputs = new ReqOutputs(output, run);
     const mode = run.isNew ? makeNew : run.makesCertificate ? certifyRequest : readRequest;
     const result = await mode(run, outputs);
+    if (mode !== readRequest) warnOfUnicodeHosts(result, context);
 
     if (options.verify && isRequest(result)) {
       await requireSelfSignature(result, BAD_SIGNATURE);

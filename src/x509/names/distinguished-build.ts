@@ -122,7 +122,7 @@ export function fieldNamed(key: string, toOid = oidNamed): { oid: string; joins:
  * Parses a -subj value such as /C=US/CN=a+UID=b, in which a backslash escapes the next character. Like OpenSSL, it
  * skips unknown and empty fields, and reports each to `warn`.
  */
-export function parseSubject(subject: ByteString, warn: (line: string) => void, toOid = oidNamed): Field[] {
+function parseSubject(subject: ByteString, warn: (line: string) => void, toOid: typeof oidNamed): Field[] {
   const hint = /^[A-Za-z]:[\\/]/.test(subject)
     ? 'Git Bash took it for a path: set MSYS_NO_PATHCONV=1'
     : subject.includes('+')
@@ -139,4 +139,19 @@ export function parseSubject(subject: ByteString, warn: (line: string) => void, 
     else return { oid, text: asByteString(value.replace(/\\([^])/g, '$1')), joins: separator === '+' };
     return [];
   });
+}
+
+/** Builds a name from a -subj value. The bytes are OpenSSL's even where they are surely a mistake, which is reported. */
+export function buildSubject(
+  subject: ByteString,
+  rules: StringRules,
+  warn: (line: string) => void,
+  toOid = oidNamed,
+): Name {
+  const fields = parseSubject(subject, warn, toOid);
+  if (fields.length === 0 && subject.startsWith('//'))
+    warn('the subject is empty: write it as /CN=a/O=b, and in Git Bash set MSYS_NO_PATHCONV=1');
+  if (!rules.isUtf8 && /[\x80-\xff]/.test(subject) && isUtf8(Buffer.from(subject, 'latin1')))
+    warn('the subject is read as Latin-1, which garbles its letters beyond ASCII: add -utf8');
+  return buildName(fields, rules);
 }

@@ -1,10 +1,13 @@
 /** Loading the CA that the flags name: its configuration, its key, its certificate and its database. */
 import { existsSync } from 'node:fs';
+import { quoted } from '../../../base/display.ts';
+import { TslError } from '../../../base/errors.ts';
 import type { Authority } from '../../../ca/authority.ts';
 import { Database } from '../../../ca/database.ts';
 import type { CaLog } from '../../../ca/log.ts';
 import { CaSettings } from '../../../ca/settings.ts';
 import { readRecord } from '../../../io/database.ts';
+import { plainText } from '../../../reading/unwrappers/characters.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { requireMatchingKey } from '../../../x509/issuing/issue.ts';
 import type { Context } from '../../command.ts';
@@ -69,8 +72,19 @@ export function logTo(write: (line: string) => void, { verbose }: CaOptions): Ca
 export function loadDatabase(settings: CaSettings, context: Context): Database {
   return new Database(settings, {
     exists: existsSync,
-    readIndex: (path) => readRecord(path, context),
+    readIndex: (path) => plainText(readRecord(path, context)),
     readAttributes: (path) => loadConfig(path, context),
     readCounter: (path) => loadCounter(path, context),
   });
+}
+
+/** If a file could not be opened and the CA has no index, returns the error with a hint on setting up a CA. */
+export function withSetupHint(error: unknown, settings: CaSettings): unknown {
+  const index = settings.optionalPath('database');
+  if (!(error instanceof TslError) || error.code !== 'io' || index === undefined || existsSync(index)) return error;
+  const path = (name: string): string => quoted(settings.optionalPath(name) ?? name);
+  const hint =
+    `no CA is set up: make the empty file ${quoted(index)} and the folder ${path('new_certs_dir')}, run ` +
+    `tsl req -x509 -newkey rsa:3072 -keyout ${path('private_key')} -out ${path('certificate')}, and add -create_serial`;
+  return new TslError(error.code, error.message, hint);
 }

@@ -17,7 +17,7 @@ import { certificateText } from '../../../x509/text/items.ts';
 import type { Context } from '../../command.ts';
 import { loadConfig } from '../../steps/certificates/config.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
-import { subjectWarner } from '../../steps/certificates/issuing.ts';
+import { subjectWarner, warnOfUnicodeHosts } from '../../steps/certificates/issuing.ts';
 import { dateStyle } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { Output } from '../../steps/save.ts';
@@ -69,6 +69,7 @@ export async function signingStep(
           context.warn(`note: another run came first, so the serial number is ${signedHex(serial)}`);
         const certificate = await issuance.propose(pending.application, serial, database, issuingLog);
         issuance.record(certificate, database);
+        warnOfUnicodeHosts(certificate, context);
         issuingLog.notify('');
         certificates.push(certificate);
       }

@@ -21,7 +21,14 @@ import { isKeyOf, requireSelfSignature } from '../../../x509/signature-check.ts'
 import { anyGiven, type Context } from '../../command.ts';
 import { loadConfig } from '../../steps/certificates/config.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
-import { loadCounter, loadIssuer, parseSerial, subjectOf, validityOf } from '../../steps/certificates/issuing.ts';
+import {
+  loadCounter,
+  loadIssuer,
+  parseSerial,
+  subjectOf,
+  validityOf,
+  warnOfUnicodeHosts,
+} from '../../steps/certificates/issuing.ts';
 import { nameStyle } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
@@ -90,7 +97,9 @@ export async function sign(
     issuerName: nameFrom(options.set_issuer),
     identifierRules: compatOf(context),
   };
-  return { ...(await issueCertificate(template, profile, issuer)), trust: old?.trust };
+  const certificate = await issueCertificate(template, profile, issuer);
+  warnOfUnicodeHosts(certificate, context);
+  return { ...certificate, trust: old?.trust };
 }
 
 function checkCombination(options: X509Options): void {

@@ -1,14 +1,20 @@
 /** The signing steps that `x509`, `req` and `ca` share. */
+import { domainToASCII } from 'node:url';
 import type { Name } from '../../../asn1/modules/x509.ts';
-import { usageError } from '../../../base/errors.ts';
+import { asByteString, textOfByteString } from '../../../base/byte-string.ts';
+import { quoted } from '../../../base/display.ts';
+import { orUndefined, usageError } from '../../../base/errors.ts';
 import { parseInteger, parseSigned } from '../../../base/values.ts';
 import { parseCounter } from '../../../ca/counter-file.ts';
 import type { Config } from '../../../config/config.ts';
 import { inputName, readInput } from '../../../io/input.ts';
 import { plainText } from '../../../reading/unwrappers/characters.ts';
+import type { Certificate } from '../../../x509/certificate.ts';
+import { subjectAltNames } from '../../../x509/extensions/values.ts';
 import { requireMatchingKey, validFor, type CertificateTemplate, type Issuer } from '../../../x509/issuing/issue.ts';
 import { signerOf } from '../../../x509/issuing/sign.ts';
-import { buildName, parseSubject, type StringRules } from '../../../x509/names/distinguished-build.ts';
+import { buildSubject, type StringRules } from '../../../x509/names/distinguished-build.ts';
+import { isRequest, requestedExtensions, type CertificateRequest } from '../../../x509/request.ts';
 import { instantOf, parseDate } from '../../../x509/time.ts';
 import { anyGiven, type Context, type Options } from '../../command.ts';
 import { compatOf } from '../compat.ts';
@@ -52,13 +58,10 @@ export async function loadIssuer(
 
 /** Builds a distinguished name from the value of -subj. */
 export function subjectOf(subj: string, rules: StringRules, command: string, context: Context, config?: Config): Name {
-  return buildName(
-    parseSubject(argumentBytes(subj, context), subjectWarner(command, context), config?.oidNamed),
-    rules,
-  );
+  return buildSubject(argumentBytes(subj, context), rules, subjectWarner(command, context), config?.oidNamed);
 }
 
-/** Returns the function that prints a warning when a field of -subj is skipped. */
+/** Returns the function that prints a warning about -subj. */
 export function subjectWarner(command: string, context: Context): (line: string) => void {
   return (line) => {
     context.warn(`${command} warning: ${line}`);
@@ -100,4 +103,16 @@ export function validityOf(
   if (!mayBeBackwards && (instantOf(notAfter) ?? 0) < (instantOf(notBefore) ?? 0))
     throw usageError('Error: end date before start date', 'without -not_after, the days count from now');
   return { notBefore, notAfter };
+}
+
+/** Warns of each DNS name beyond ASCII in a new certificate or request, since no client would ever match it. */
+export function warnOfUnicodeHosts(signed: Certificate | CertificateRequest, context: Context): void {
+  const names = orUndefined(() => subjectAltNames(isRequest(signed) ? requestedExtensions(signed) : signed.extensions));
+  for (const name of names ?? []) {
+    if (name.kind !== 'dns' || !/[\x80-\xff]/.test(name.text)) continue;
+    const host = textOfByteString(asByteString(name.text));
+    const punycode = domainToASCII(host);
+    const cure = punycode ? `write it as ${quoted(punycode)}` : 'write it in punycode';
+    context.warn(`warning: no client will match the DNS name ${quoted(host)}: ${cure}`);
+  }
 }
