@@ -8,7 +8,7 @@ const MAX_LISTED = 20;
 const isKeyItem = ({ kind }: Item): boolean => kind === 'private' || kind === 'public';
 
 /** Returns the items that positions count. Certificates count as a source of keys only if there is no key itself. */
-function counted(items: readonly Item[]): readonly Item[] {
+function counted<I extends Item>(items: readonly I[]): readonly I[] {
   return items.some(isKeyItem) ? items.filter(isKeyItem) : items;
 }
 
@@ -25,7 +25,7 @@ function choicesText(items: readonly Item[]): string {
 }
 
 /** Returns the first item with this name, or else the one at this position, from 1. Throws if there is neither. */
-export function pickItem(items: readonly Item[], wanted: string): Item {
+export function pickItem<I extends Item>(items: readonly I[], wanted: string): I {
   // Java ignores the case of an alias, whereas a kid is case-sensitive.
   const isSameAlias = ({ format, name }: Item): boolean =>
     format !== 'JWK' && name?.toLowerCase() === wanted.toLowerCase();
@@ -34,7 +34,9 @@ export function pickItem(items: readonly Item[], wanted: string): Item {
     items.find(isSameAlias) ??
     (/^[1-9]\d*$/.test(wanted) ? counted(items)[Number(wanted) - 1] : undefined);
   if (picked) return picked;
-  throw new TslError('not-a-key', `it has none called ${quoted(wanted)}, only ${choicesText(items)}`);
+  const isSecretKey = items.some(({ secretKeys }) => secretKeys?.includes(wanted.toLowerCase()));
+  const problem = isSecretKey ? 'is a secret key, which only Java reads' : 'names nothing that fits';
+  throw new TslError('not-a-key', `${quoted(wanted)} ${problem}; there is only ${choicesText(items)}`);
 }
 
 /** Lists the choices among the items in words, or returns undefined if they are one key or one chain. */

@@ -14,7 +14,7 @@ const SET = JSON.stringify({
 test('a key of a JWK set is picked by its kid, and only then by its position', async () => {
   for (const [name, file] of Object.entries({ new: 'rsa.pem', 2: 'rsa-4096.pem', 3: 'ed25519.pem' }))
     assert.equal(await output(`pkey -pubin -pick ${name}`, SET), publicPem(file));
-  await refuses(/none called 'NEW', only '2', 'new' and 3/, 'pkey -pubin -pick NEW', SET);
+  await refuses(/'NEW' names nothing.* only '2', 'new' and 3/, 'pkey -pubin -pick NEW', SET);
   assert.equal(await output('x509 -pick new', SET), text('server.crt'));
   await refuses(/a public key, not a private key/, 'pkey', SET);
 });

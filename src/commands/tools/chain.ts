@@ -1,7 +1,6 @@
 import { quoted } from '../../base/display.ts';
-import { usageError } from '../../base/errors.ts';
 import { contentInfoOf } from '../../cms/message.ts';
-import { derOf, type RecognisedItem } from '../../codecs/codec.ts';
+import { derOf } from '../../codecs/codec.ts';
 import { itemsInPkcs7 } from '../../codecs/der/pkcs7.ts';
 import type { Key } from '../../keys/model.ts';
 import { readItems, type Item } from '../../reading/items.ts';
@@ -10,7 +9,7 @@ import type { ReadOptions } from '../../reading/open.ts';
 import { pickItem } from '../../reading/pick.ts';
 import { decodeCertificate, type Certificate } from '../../x509/certificate.ts';
 import { readableName } from '../../x509/names/readable.ts';
-import { orderCertificates } from '../../x509/path/order.ts';
+import { orderCertificates, type OrderedChain, type OrderOptions } from '../../x509/path/order.ts';
 import { defineCommand, type Context } from '../command.ts';
 import { KEY_INPUT, pickFlag } from '../steps/flags.ts';
 import { forbidOverwrite, inputPaths } from '../steps/inputs.ts';
@@ -23,6 +22,7 @@ const MAX_NOTES = 10;
 /** Public keys are read only for the certificates that a JWK may carry. */
 const QUERY: ItemQuery = {
   what: 'certificates',
+  hints: {},
   read: (bytes, options) => readItems(bytes, ['certificate', 'pkcs7', 'private', 'public'], options),
 };
 
@@ -33,7 +33,7 @@ export const chain = defineCommand({
     out: { value: 'file', help: 'output file, which may not be an input (default: standard output)' },
     root: { help: 'include the root, and fail if an issuer is missing' },
     passin: KEY_INPUT.passin,
-    ...pickFlag('the private key'),
+    ...pickFlag('the key or certificate to start at'),
     quiet: { help: 'hide the notes on what was left out' },
   },
   examples: ['chain -out fullchain.pem server.crt bundle.p7b', 'chain -root -passin env:PASS server.pfx'],
@@ -41,21 +41,18 @@ export const chain = defineCommand({
   async run({ in: named = [], out, root, passin, pick }, context, operands) {
     const output = new Output({ out }, context);
     const passphrases = new Passphrases({ passin }, context);
-    let key: Key | undefined;
-    const encodings: Buffer[][] = [];
+    let items: readonly ChainItem[] = [];
     for (const path of inputPaths(named, operands)) {
-      await loadItems({ in: path }, QUERY, passphrases, context, async (items, options) => {
-        key ??= await chosenKey(items, { path, pick }, options, context);
-        for (const item of items) encodings.push(await certificatesIn(item, options));
-      });
+      const found = await loadItems({ in: path }, QUERY, passphrases, context, chainItemsIn);
+      if (pick === undefined) await noteOtherChoices(found.filter(isPrivateKey), path, context);
+      items = items.concat(found);
       forbidOverwrite(path, context);
     }
-    if (pick !== undefined && !key) throw usageError('there is no key for -pick');
+    const given = items.filter(isCertificate).map((item) => decodeCertificate(derOf(item)));
+    const start = await startOf(pick === undefined ? items.find(isPrivateKey) : pickItem(items, pick), items);
 
-    const given = encodings.flat().map((der) => decodeCertificate(der));
-    const ordered = await orderCertificates(given, { key, withRoot: root, now: Date.now() });
-    if (ordered.omittedRoot) context.notify(`note: left out the root ${nameOf(ordered.omittedRoot)}; -root keeps it`);
-    noteUnrelated(ordered.unrelated, context);
+    const ordered = await orderCertificates(given, { ...start, withRoot: root, now: Date.now() });
+    noteOmissions(ordered, context);
     for (const { bytes } of ordered.chain) output.addItem('certificate', 'CERTIFICATE', bytes);
     return output.commit();
   },
@@ -63,30 +60,47 @@ export const chain = defineCommand({
 
 const nameOf = ({ subject }: Certificate): string => quoted(readableName(subject));
 
-/** Returns the public half of a file's private key, if it has one. */
-async function chosenKey(
-  items: readonly Item[],
-  { path, pick }: { readonly path: string; readonly pick?: string },
-  options: ReadOptions,
-  context: Context,
-): Promise<Key | undefined> {
-  const keys = items.filter(({ kind }) => kind === 'private');
-  const [first] = keys;
-  if (!first) return undefined;
-  if (pick === undefined) await noteOtherChoices(keys, path, context);
-  return keyIn(pick === undefined ? first : pickItem(keys, pick), 'public', options);
+/** A ChainItem is a private key or a certificate. Its key is decoded only if the chain is to start there. */
+type ChainItem = Item & { readonly publicKey: () => Promise<Key> };
+
+const isPrivateKey = ({ kind }: Item): boolean => kind === 'private';
+const isCertificate = ({ kind }: Item): boolean => kind === 'certificate';
+
+/** Returns the private keys and the certificates of a file, including those within PKCS#7 or a JWK. */
+async function chainItemsIn(items: readonly Item[], options: ReadOptions): Promise<ChainItem[]> {
+  const found: ChainItem[] = [];
+  for (const item of items) {
+    const publicKey = (): Promise<Key> => keyIn(item, 'public', options);
+    if (isPrivateKey(item) || isCertificate(item)) found.push({ ...item, publicKey });
+    for (const der of await certificatesWithin(item, options))
+      found.push({ ...item, kind: 'certificate', der, publicKey });
+  }
+  return found;
 }
 
-async function certificatesIn(item: RecognisedItem, { unlocker }: ReadOptions): Promise<Buffer[]> {
-  if (item.kind === 'certificate') return [derOf(item)];
+async function certificatesWithin(item: Item, { unlocker }: ReadOptions): Promise<Buffer[]> {
   if (item.kind === 'pkcs7') return [...itemsInPkcs7(contentInfoOf(item)).certificates];
   const carried: Buffer[] = [];
   for await (const inner of item.contents?.(['certificate'], unlocker) ?? []) carried.push(derOf(inner));
   return carried;
 }
 
-function noteUnrelated(unrelated: readonly Certificate[], context: Context): void {
+/** A keystore keeps each key's certificate under the key's alias, so that key need not be decrypted. */
+async function startOf(
+  chosen: ChainItem | undefined,
+  items: readonly Item[],
+): Promise<Pick<OrderOptions, 'first' | 'key'>> {
+  if (!chosen) return {};
+  const isOwn = (item: Item): boolean => chosen.format === 'JKS' && item.format === 'JKS' && item.name === chosen.name;
+  const certificate = [chosen, ...items.filter(isOwn)].find(isCertificate);
+  return certificate ? { first: derOf(certificate) } : { key: await chosen.publicKey() };
+}
+
+function noteOmissions({ omittedRoot, unrelated, missingIssuer }: OrderedChain, { notify }: Context): void {
+  if (omittedRoot) notify(`note: left out the root ${nameOf(omittedRoot)}; -root keeps it`);
+  if (missingIssuer !== undefined && unrelated.length > 0)
+    notify(`note: the chain ends where the issuer ${quoted(missingIssuer)} is missing`);
   for (const certificate of unrelated.slice(0, MAX_NOTES))
-    context.notify(`note: left out ${nameOf(certificate)}, which is not in the chain`);
-  if (unrelated.length > MAX_NOTES) context.notify(`note: left out ${unrelated.length - MAX_NOTES} more`);
+    notify(`note: left out ${nameOf(certificate)}, which is not in the chain`);
+  if (unrelated.length > MAX_NOTES) notify(`note: left out ${unrelated.length - MAX_NOTES} more`);
 }

@@ -12,7 +12,8 @@ import { instantOf } from '../time.ts';
 import { isSelfIssued } from './issuer-match.ts';
 
 export interface OrderOptions {
-  /** The chain starts at the certificate of this key. */
+  /** The chain starts at the certificate with this encoding, or else at that of the key. */
+  readonly first?: Buffer;
   readonly key?: Key;
   /** If true, the chain must end at a root, and includes it. */
   readonly withRoot?: boolean;
@@ -25,6 +26,8 @@ export interface OrderedChain {
   /** The root is set if it was found and left out. */
   readonly omittedRoot?: Certificate;
   readonly unrelated: readonly Certificate[];
+  /** The missing issuer is named if the chain reaches no root. */
+  readonly missingIssuer?: string;
 }
 
 interface Path {
@@ -35,14 +38,16 @@ interface Path {
 /** Returns the first certificate of the chain and its issuers, in order. Throws if there is no such chain. */
 export async function orderCertificates(
   given: readonly Certificate[],
-  { key, withRoot, now }: OrderOptions,
+  { first, key, withRoot, now }: OrderOptions,
 ): Promise<OrderedChain> {
   const distinct = [...new Map(given.map((each) => [each.bytes.toString('latin1'), each])).values()];
   const isCurrent = ({ notBefore, notAfter }: Certificate): boolean =>
     (instantOf(notBefore) ?? Infinity) <= now && now <= (instantOf(notAfter) ?? -Infinity);
   const currentFirst = distinct.toSorted((a, b) => Number(isCurrent(b)) - Number(isCurrent(a)));
   const pool = new Pool(currentFirst);
-  const leaf = key ? currentFirst.find((each) => isKeyOf(each, key)) : await pool.firstNonIssuer(distinct);
+  const leaf =
+    distinct.find(({ bytes }) => first?.equals(bytes)) ??
+    (key ? currentFirst.find((each) => isKeyOf(each, key)) : await pool.firstNonIssuer(distinct));
   if (!leaf && key) throw new TslError('invalid-key', 'no certificate matches the private key');
   if (!leaf) throw new TslError('empty', 'there is no certificate to put in order');
 
@@ -56,6 +61,7 @@ export async function orderCertificates(
   return {
     chain: certificates.filter((each) => each !== omittedRoot),
     omittedRoot,
+    missingIssuer: endsAtRoot ? undefined : readableName(top.issuer),
     unrelated: distinct.filter((each) => !certificates.includes(each)),
   };
 }

@@ -13,6 +13,8 @@ test('the leaf comes first, repeats are dropped, and the rest is noted', async (
     await output('chain -root root.crt server.crt intermediate.crt'),
     files('server', 'intermediate', 'root'),
   );
+  assert.equal(await output('chain -pick 2 server.crt intermediate.crt root.crt'), files('intermediate'));
+  assert.match((await tsl('chain server.crt root.crt')).stderr, /issuer .* is missing/);
   assert.equal(await output('chain root.crt'), files('root'));
 });
 
