@@ -20,6 +20,8 @@ export const OID = {
   dhX942: '1.2.840.10046.2.1',
   nistSignatures: '2.16.840.1.101.3.4.3',
   nistKems: '2.16.840.1.101.3.4.4',
+  jksKey: '1.3.6.1.4.1.42.2.17.1.1',
+  jceksKey: '1.3.6.1.4.1.42.2.19.1',
   ocsp: '1.3.6.1.5.5.7.48.1',
   anyExtendedKeyUsage: '2.5.29.37.0',
 } as const;
@@ -87,7 +89,7 @@ const UNSUPPORTED_NAMES: readonly (readonly [name: string, ...arcs: string[]])[]
   ['MD2', '1.2.840.113549.2.2'],
   ['PBE-MD2-DES', '1.2.840.113549.1.5.1'],
   ['PBE-MD2-RC2-64', '1.2.840.113549.1.5.4'],
-  ["Java's key protector", '1.3.6.1.4.1.42.2.17.1.1', '1.3.6.1.4.1.42.2.19.1'],
+  ["Java's key protector", OID.jksKey, OID.jceksKey],
   ['PKCS#7 signed data', CONTENT_TYPE.signed],
   ['PKCS#7 enveloped data', CONTENT_TYPE.enveloped],
 ];

@@ -117,7 +117,14 @@ async function* contentsOf(item: InspectedItem, { unlocker }: Inspection): Async
 async function examine(item: InspectedItem, inspection: Inspection): Promise<Finding[]> {
   const builder = new ReportBuilder(reportKind(item.kind));
   const within: Finding[] = [];
-  await builder.attempt(() => addFacts(builder, item, inspection));
+  await builder.attempt(() =>
+    addFacts(builder, item, inspection).catch((error: unknown) => {
+      // The keystore has accepted the pass phrase, so this key has one of its own.
+      if (item.container !== 'keystore' || !(error instanceof TslError) || error.code !== 'wrong-passphrase')
+        throw error;
+      builder.add({ locked: true });
+    }),
+  );
   await builder.attempt(async () => {
     for await (const inner of contentsOf(item, inspection)) within.push(...(await examine(inner, inspection)));
   });

@@ -39,8 +39,9 @@ function protectionText({ kind, encryption, locked, algorithm }: Report): string
 function rowsOf(report: Report): Row[] {
   const { kind, container, bits, notAfter, daysLeft } = report;
   const [from, until] = kind === 'crl' ? ['Last update', 'Next update'] : ['Valid from', 'Valid until'];
+  const format = kind === 'keystore' ? (report.structure ?? report.format) : joined(report.format, report.structure);
   return [
-    ['Format', container ? `in the ${KIND_WORDS[container]}` : joined(report.format, report.structure)],
+    ['Format', container ? `in the ${KIND_WORDS[container]}` : format],
     ['Name', report.name],
     ['Entries', report.entries?.join(', ')],
     ['Protection', protectionText(report)],

@@ -32,13 +32,17 @@ for (const type of ['JKS', 'JCEKS'])
 
     const exported = await output(`pkcs12 -export ${input} -pick server -passout pass:`);
     const certificates = openssl('pkcs12 -nokeys -passin pass:', exported).match(/-----BEGIN[^]*?END.*\n/g);
+    assert.match(openssl('pkcs12 -nokeys -passin pass:', exported), /friendlyName: server/);
     assert.deepEqual(certificates, [text('server.crt'), text('intermediate.crt')]);
 
     assert.match(await output(`inspect ${type}`), new RegExp(`${type}\\n.*Entries.*server \\(private key\\)`));
     await refuses(/integrity hash/, `pkey -in ${type} -passin pass:wrong`);
     await refuses(/would replace.*rest of the Java keystore/, `pkey ${input} -out ${type}`);
     sh(`keytool -keypasswd -alias ed -keypass secret -new another ${store}`);
-    await refuses(/this part has another.*\n.*keytool -keypasswd/, `pkey ${input} -pick ed`);
+    await refuses(/'ed' has another pass phrase.*\n.*keytool -keypasswd/, `pkey ${input} -pick ed`);
+    await refuses(/fits the key 'ed', but not/, `pkey -in ${type} -passin pass:another`);
+    assert.match(await output(`inspect ${input}`), /Name +ed\n.*not opened/);
+    assert.equal(await output(`chain ${input} -pick ed`), text('ed25519.crt'));
   });
 
 test('a changed or shortened keystore is refused', async () => {

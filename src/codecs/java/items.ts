@@ -1,12 +1,13 @@
 /** A Java keystore as a container of items. */
 import { listed, quoted } from '../../base/display.ts';
-import { TslError } from '../../base/errors.ts';
+import { ignoreTslError, TslError } from '../../base/errors.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
+import type { Key } from '../../keys/model.ts';
 import type { Kind, RecognisedItem } from '../codec.ts';
 import { decodePkcs8 } from '../der/pkcs8.ts';
 import { containedCertificate } from '../der/structures.ts';
 import { decryptJavaKey, protectionOfJavaKey } from './key-protection.ts';
-import { decodeKeystore, type KeystoreEntry } from './keystore.ts';
+import { decodeKeystore, type Keystore, type KeystoreEntry } from './keystore.ts';
 
 /**
  * Verifies the integrity hash, and yields the items of the given kinds: first the keys, then their chains, and then the
@@ -17,9 +18,9 @@ export async function* itemsInKeystore(
   kinds: readonly Kind[],
   unlocker: Unlocker,
 ): AsyncGenerator<RecognisedItem> {
-  const { entries, verifies } = decodeKeystore(bytes);
-  const failure = "the pass phrase is not the keystore's, or the file is damaged: its integrity hash does not match";
-  await unlocker.attempt((passphrase) => verifies(passphrase) || undefined, { orEmpty: true, failure });
+  const keystore = decodeKeystore(bytes);
+  await verifyIntegrity(keystore, unlocker);
+  const { entries } = keystore;
 
   const secretKeys = entries.filter(({ kind }) => kind === 'secret key').map(({ alias }) => alias);
   const certificates = entries
@@ -36,6 +37,41 @@ export async function* itemsInKeystore(
   throw new TslError('not-a-key', missing, hint);
 }
 
+const isWrongPassphrase = (error: unknown): boolean => error instanceof TslError && error.code === 'wrong-passphrase';
+
+const keypasswdHint = (alias: string): string => `keytool -keypasswd -alias ${quoted(alias)} makes the two the same`;
+
+/** After a failure, this many keys are tried, to find out whether the pass phrase is that of a key. */
+const KEYS_TO_TRY = 4;
+
+async function verifyIntegrity({ entries, verifies }: Keystore, unlocker: Unlocker): Promise<void> {
+  const failure = "the pass phrase is not the keystore's, or the file is damaged: its integrity hash does not match";
+  try {
+    await unlocker.attempt((passphrase) => verifies(passphrase) || undefined, { orEmpty: true, failure });
+  } catch (error) {
+    if (!isWrongPassphrase(error)) throw error;
+    for (const { alias, key } of entries.filter(({ key }) => key).slice(0, KEYS_TO_TRY)) {
+      if (!key || !(await opens(key, unlocker))) continue;
+      const message = `the pass phrase fits the key ${quoted(alias)}, but not the integrity hash: the keystore has another pass phrase, or is damaged`;
+      throw new TslError('wrong-passphrase', message, keypasswdHint(alias));
+    }
+    throw error;
+  }
+}
+
+const opens = async (key: Buffer, unlocker: Unlocker): Promise<boolean> =>
+  (await decryptJavaKey(key, unlocker).catch(ignoreTslError)) !== undefined;
+
+async function decodeKey(alias: string, key: Buffer, unlocker: Unlocker): Promise<Key> {
+  try {
+    return await decodePkcs8(await decryptJavaKey(key, unlocker));
+  } catch (error) {
+    if (!isWrongPassphrase(error)) throw error;
+    const message = `the key ${quoted(alias)} has another pass phrase than the keystore`;
+    throw new TslError('wrong-passphrase', message, keypasswdHint(alias));
+  }
+}
+
 function keyItem({ alias, key }: KeystoreEntry, unlocker: Unlocker): RecognisedItem | undefined {
   return (
     key && {
@@ -43,7 +79,7 @@ function keyItem({ alias, key }: KeystoreEntry, unlocker: Unlocker): RecognisedI
       kind: 'private',
       name: alias,
       protection: () => protectionOfJavaKey(key),
-      decode: async () => decodePkcs8(await decryptJavaKey(key, unlocker)),
+      decode: () => decodeKey(alias, key, unlocker),
     }
   );
 }

@@ -3,20 +3,17 @@ import { isUtf8 } from 'node:buffer';
 import { hash, timingSafeEqual } from 'node:crypto';
 import type { Algorithm } from '../../asn1/modules/common.ts';
 import { ENCRYPTED_PRIVATE_KEY_INFO, PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
-import { unsupportedOid } from '../../asn1/oids.ts';
+import { OID, unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged } from '../../base/errors.ts';
-import type { KeyAndIv } from '../../ciphers/crypt.ts';
 import { decryptElement } from '../../ciphers/password/pbe.ts';
 import { PBE_PARAMETER } from '../../ciphers/password/pbes1.ts';
 import type { EncryptionScheme } from '../../ciphers/password/scheme.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
-import { cipherNamed } from '../../ciphers/table.ts';
+import { cipherNamed, type KeyAndIv } from '../../ciphers/table.ts';
 import type { Protection } from '../codec.ts';
 import { protectionOf } from '../der/encrypted-pkcs8.ts';
 
-const JKS_OID = '1.3.6.1.4.1.42.2.17.1.1';
-const JCEKS_OID = '1.3.6.1.4.1.42.2.19.1';
 const SHA1_LENGTH = 20;
 const JCEKS_SALT_LENGTH = 8;
 
@@ -27,14 +24,14 @@ export function javaCharacters(passphrase: Buffer): Buffer {
 
 export function protectionOfJavaKey(der: Buffer): Protection {
   const { encryptionAlgorithm } = asn.decode(ENCRYPTED_PRIVATE_KEY_INFO, der);
-  if (encryptionAlgorithm.oid !== JKS_OID) return protectionOf(jceksScheme(encryptionAlgorithm));
+  if (encryptionAlgorithm.oid !== OID.jksKey) return protectionOf(jceksScheme(encryptionAlgorithm));
   return { description: 'a key stream under one round of SHA-1', weaknesses: ['cipher', 'derivation'] };
 }
 
 /** Decrypts the key of a keystore's entry, and returns its PrivateKeyInfo. */
-export function decryptJavaKey(der: Buffer, unlocker: Unlocker): Promise<Buffer> {
+export async function decryptJavaKey(der: Buffer, unlocker: Unlocker): Promise<Buffer> {
   const { encryptionAlgorithm, encryptedData } = asn.decode(ENCRYPTED_PRIVATE_KEY_INFO, der);
-  if (encryptionAlgorithm.oid === JKS_OID)
+  if (encryptionAlgorithm.oid === OID.jksKey)
     return unlocker.attempt((passphrase) => decryptJks(encryptedData, javaCharacters(passphrase)));
   const scheme = jceksScheme(encryptionAlgorithm);
   unlocker.chargeIterations(scheme.iterations);
@@ -59,7 +56,7 @@ function decryptJks(data: Buffer, password: Buffer): Buffer | undefined {
 
 /** In PBEWithMD5AndTripleDES, each half of the salt yields 16 of the 32 bytes that make up the key and the IV. */
 function jceksScheme(algorithm: Algorithm): EncryptionScheme {
-  if (algorithm.oid !== JCEKS_OID) throw unsupportedOid('encryption scheme', algorithm.oid);
+  if (algorithm.oid !== OID.jceksKey) throw unsupportedOid('encryption scheme', algorithm.oid);
   const { salt, iterations } = asn.decode(PBE_PARAMETER, algorithm.parameters);
   if (salt.length !== JCEKS_SALT_LENGTH) throw damaged('a key in its keystore has a salt of the wrong length');
   if (iterations < 1) throw damaged('a key in its keystore has no iteration count');

@@ -111,7 +111,8 @@ export async function loadItems<I extends Item, T>(
     context.loaded.push({ path, taken: items.map(({ kind }) => kind), others: items[0].others, isReadableByOpenssl });
     const decoded = await decode(items, options);
     noteRepairs([...repairs], path, context);
-    noteSecretKeys(items[0].secretKeys, path, context);
+    if (context.loaded.filter((file) => file.path === path).length === 1)
+      noteSecretKeys(items[0].secretKeys, path, context);
     return decoded;
   } catch (error) {
     if (!(error instanceof TslError) || error.code === 'io' || error.code === 'usage') throw error;

@@ -73,7 +73,7 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
     key: key && isPrivate(key) ? key : undefined,
     forms: keyFormsOf(context),
     certificate: certificate?.bytes,
-    name: options.name,
+    name: options.name ?? certificate?.entry,
     others: others.map(({ bytes }, i) => ({
       bytes,
       name: options.caname?.[i],
