@@ -50,7 +50,12 @@ async function agree(steps, settings?, files?) {
       const [line, stdin] = typeof step === 'string' ? [step] : step;
       const { status, stdout, stderr } = await run(`${CA} ${line}`, stdin);
       const isRoutine = status === 0 || line.includes('-status');
-      results.push({ line, status, stdout, stderr: isRoutine ? stderr.replace(/\(-?\d+ days/g, '') : '' });
+      results.push({
+        line,
+        status,
+        stdout,
+        stderr: isRoutine ? stderr.replace(/\(-?\d+ days|.*add -utf8\n/g, '') : '',
+      });
     }
     // The time of a revocation is the one thing that no flag sets.
     return JSON.parse(JSON.stringify({ results, files: snapshot() }).replace(/(R\\t\d+Z\\t)2\d{11}Z/g, '$1NOW'));

@@ -1,5 +1,6 @@
 /** Loading the CA that the flags name: its configuration, its key, its certificate and its database. */
 import { existsSync } from 'node:fs';
+import { dirname } from 'node:path';
 import { quoted } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
 import type { Authority } from '../../../ca/authority.ts';
@@ -83,8 +84,9 @@ export function withSetupHint(error: unknown, settings: CaSettings): unknown {
   const index = settings.optionalPath('database');
   if (!(error instanceof TslError) || error.code !== 'io' || index === undefined || existsSync(index)) return error;
   const path = (name: string): string => quoted(settings.optionalPath(name) ?? name);
+  const keyFolder = quoted(dirname(settings.optionalPath('private_key') ?? index));
   const hint =
-    `no CA is set up: make the empty file ${quoted(index)} and the folder ${path('new_certs_dir')}, run ` +
+    `no CA is set up: make the folders ${path('new_certs_dir')} and ${keyFolder} and the empty file ${quoted(index)}, run ` +
     `tsl req -x509 -newkey rsa:3072 -keyout ${path('private_key')} -out ${path('certificate')}, and add -create_serial`;
   return new TslError(error.code, error.message, hint);
 }
