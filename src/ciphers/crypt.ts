@@ -7,12 +7,7 @@ import { idea } from './idea.ts';
 import { unwrapKey, wrapKey } from './key-wrap.ts';
 import { startMode, type BlockCipher, type Direction, type CipherUpdate } from './modes.ts';
 import { startRc4 } from './rc4.ts';
-import { isKeyWrap, type Cipher } from './table.ts';
-
-export interface KeyAndIv {
-  readonly key: Buffer;
-  readonly iv: Buffer;
-}
+import { isKeyWrap, type Cipher, type KeyAndIv } from './table.ts';
 
 /**
  * A CipherStream is a cipher in progress, without padding. `run` takes whole blocks, except that its last call may take

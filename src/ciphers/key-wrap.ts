@@ -2,8 +2,7 @@
 import { createCipheriv, createDecipheriv, getCipherInfo } from 'node:crypto';
 import { usageError } from '../base/errors.ts';
 import { runtimeError } from '../base/runtime.ts';
-import type { KeyAndIv } from './crypt.ts';
-import type { Cipher } from './table.ts';
+import type { Cipher, KeyAndIv } from './table.ts';
 
 /** Key wrap works on half blocks of AES. */
 const UNIT = 8;

@@ -3,9 +3,9 @@
  * is requested.
  */
 import { TslError } from '../base/errors.ts';
-import { needsPadding, pad, startCipher, unpad, type KeyAndIv, type CipherStream } from './crypt.ts';
+import { needsPadding, pad, startCipher, unpad, type CipherStream } from './crypt.ts';
 import type { Direction } from './modes.ts';
-import type { Cipher } from './table.ts';
+import type { Cipher, KeyAndIv } from './table.ts';
 
 /** Input is buffered until it reaches this many bytes. A stream that ends sooner does not count as bulk data. */
 const MIN_BATCH_BYTES = 4096;

@@ -27,6 +27,11 @@ export interface Cipher {
   readonly effectiveBits?: number;
 }
 
+export interface KeyAndIv {
+  readonly key: Buffer;
+  readonly iv: Buffer;
+}
+
 const NO_OID = undefined;
 const ECB = { ecb: NO_OID };
 const ECB_CFB_OFB = { ...ECB, cfb: NO_OID, ofb: NO_OID };

@@ -3,8 +3,8 @@
  * uses only the start and the end of the stream.
  */
 import { isUtf8 } from 'node:buffer';
-import { decrypt, runCipher, type KeyAndIv } from './crypt.ts';
-import type { Cipher } from './table.ts';
+import { decrypt, runCipher } from './crypt.ts';
+import type { Cipher, KeyAndIv } from './table.ts';
 
 const HEAD_LENGTH = 512;
 const TAIL_LENGTH = 32;

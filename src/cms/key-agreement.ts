@@ -6,13 +6,13 @@ import { OID, unsupportedOid } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { toBytes } from '../base/bigint.ts';
 import { TslError } from '../base/errors.ts';
-import type { KeyAndIv } from '../ciphers/crypt.ts';
 import { standardIv, unwrapKey, wrapKey } from '../ciphers/key-wrap.ts';
-import { wrapCiphers, type Cipher } from '../ciphers/table.ts';
+import { wrapCiphers, type Cipher, type KeyAndIv } from '../ciphers/table.ts';
 import { digestNamed, type Digest } from '../digests/table.ts';
 import { ecPublicKey } from '../keys/complete.ts';
+import { generateEcKey } from '../keys/generate-ec.ts';
 import type { EcKey } from '../keys/model.ts';
-import { ephemeralKey, sharedSecret } from '../operations/agreement.ts';
+import { sharedSecret } from '../operations/agreement.ts';
 
 export type Agreement = asn.Decoded<typeof KEY_AGREE_RECIPIENT_INFO>;
 
@@ -90,7 +90,7 @@ export async function encodeAgreement(
   const oids = SCHEME_OIDS.find(({ digest }) => digest === scheme.digest.id);
   if (!oids) throw new TslError('unsupported', `CMS has no key agreement with ${scheme.digest.name}`);
   const { wrap, wrapAlgorithm } = wrapFor(contentCipher);
-  const ephemeral = ephemeralKey(key);
+  const ephemeral = generateEcKey({ type: 'ec', curve: key.curve });
   const wrappingKey = await keyEncryptionKey(ephemeral, key, { ...scheme, wrap, wrapAlgorithm });
   return asn.encode(KEY_AGREE_RECIPIENT_INFO, {
     version: 3n,

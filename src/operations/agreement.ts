@@ -1,9 +1,8 @@
 /** Key agreement, by node:crypto: ECDH (SEC 1 section 3.3), X25519 and X448 (RFC 7748 section 6). */
 import { createECDH, diffieHellman } from 'node:crypto';
-import { fromBytes, toBytes } from '../base/bigint.ts';
+import { toBytes } from '../base/bigint.ts';
 import { TslError } from '../base/errors.ts';
 import { checkKey } from '../keys/checks/table.ts';
-import { ecPrivateKey } from '../keys/complete.ts';
 import { ecCurve } from '../keys/curves.ts';
 import { isPrivate, publicPart, type EcKey, type Key, type Private } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
@@ -22,13 +21,6 @@ export async function sharedSecret(key: Key, peer: Key, { usesCofactor = false }
   const [failure] = await checkKey(publicPart(peer));
   if (failure !== undefined) throw invalidPeer(failure);
   return key.type === 'ec' && peer.type === 'ec' ? ecdh(key, peer.point, usesCofactor) : montgomery(key, peer);
-}
-
-/** Returns a new key on the peer's curve, for one agreement. */
-export function ephemeralKey({ curve }: EcKey): EcKey {
-  const party = createECDH(curve);
-  party.generateKeys();
-  return ecPrivateKey({ type: 'ec', curve }, fromBytes(party.getPrivateKey()));
 }
 
 function invalidPeer(reason: string): TslError {

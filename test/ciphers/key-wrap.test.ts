@@ -12,6 +12,7 @@ test('the vectors of RFC 3394 section 4.1 and RFC 5649 section 6 come out', asyn
     [PADDED, '466f7250617369', 'afbeb0f07dfbf5419200f2ccb50bb24f'],
   ]) {
     assert.equal(await output(line, bytes(key)), bytes(wrapped));
+    assert.equal(await output(line.replace(/ -iv.*/, ''), bytes(key), { TSL_COMPAT: '3.5' }), bytes(wrapped));
     assert.equal(await output(`${line} -d`, bytes(wrapped)), bytes(key));
     await refuses(/bad decrypt/, `${line} -d -out refused`, bytes(`00${wrapped.slice(2)}`));
   }

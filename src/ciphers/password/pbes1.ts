@@ -4,8 +4,7 @@
  */
 import * as asn from '../../asn1/schema.ts';
 import { digestNamed, iterateDigest } from '../../digests/table.ts';
-import type { KeyAndIv } from '../crypt.ts';
-import { cipherNamed } from '../table.ts';
+import { cipherNamed, type KeyAndIv } from '../table.ts';
 import { checkedKdfSettings } from './kdf.ts';
 import { bmpEncodings, derivePkcs12 } from './pkcs12-kdf.ts';
 import type { EncryptionScheme } from './scheme.ts';

@@ -3,9 +3,8 @@ import { ALGORITHM, type Algorithm } from '../../asn1/modules/common.ts';
 import { unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged, TslError } from '../../base/errors.ts';
-import type { KeyAndIv } from '../crypt.ts';
 import { standardIv } from '../key-wrap.ts';
-import { isKeyWrap, keyCiphers, wrapCiphers, type Cipher } from '../table.ts';
+import { isKeyWrap, keyCiphers, wrapCiphers, type Cipher, type KeyAndIv } from '../table.ts';
 import { decodeKdf, deriveKey, describeKdf, encodeKdf, kdfWork, type Kdf } from './kdf.ts';
 import type { EncryptionScheme } from './scheme.ts';
 

@@ -10,8 +10,7 @@ import { TslError } from '../../base/errors.ts';
 import { runLegacyDigest } from '../../base/legacy-provider.ts';
 import { enforceIterationLimit } from '../../base/limits.ts';
 import { isExtendable, iterateDigest, type Digest } from '../../digests/table.ts';
-import type { KeyAndIv } from '../crypt.ts';
-import type { Cipher } from '../table.ts';
+import type { Cipher, KeyAndIv } from '../table.ts';
 import { bytesToKey } from './ssleay.ts';
 
 export const MAGIC = Buffer.from('Salted__');

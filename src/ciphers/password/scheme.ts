@@ -1,6 +1,5 @@
 import type { Algorithm } from '../../asn1/modules/common.ts';
-import type { KeyAndIv } from '../crypt.ts';
-import type { Cipher } from '../table.ts';
+import type { Cipher, KeyAndIv } from '../table.ts';
 
 /** An EncryptionScheme is a password-based scheme with all the parameters that its AlgorithmIdentifier states. */
 export interface EncryptionScheme {

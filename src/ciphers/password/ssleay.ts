@@ -7,8 +7,8 @@
 import { randomBytes } from 'node:crypto';
 import { statedLength } from '../../asn1/cursor.ts';
 import { damaged, truncated, TslError } from '../../base/errors.ts';
-import { decrypt, encrypt, requireWholeBlocks, runCipher, type KeyAndIv } from '../crypt.ts';
-import { cipherNamed, type Cipher } from '../table.ts';
+import { decrypt, encrypt, requireWholeBlocks, runCipher } from '../crypt.ts';
+import { cipherNamed, type Cipher, type KeyAndIv } from '../table.ts';
 import type { Unlocker } from './unlocker.ts';
 
 /** A DekInfo holds the two values of a DEK-Info header: the cipher's name, and the IV in hex. */

@@ -2,8 +2,8 @@
 import { createCipheriv, createDecipheriv } from 'node:crypto';
 import bcrypt from 'bcrypt-pbkdf';
 import nacl from 'tweetnacl';
-import { runCipher, type KeyAndIv } from '../../ciphers/crypt.ts';
-import { cipherNamed, keyCiphers, type Cipher } from '../../ciphers/table.ts';
+import { runCipher } from '../../ciphers/crypt.ts';
+import { cipherNamed, keyCiphers, type Cipher, type KeyAndIv } from '../../ciphers/table.ts';
 import { quoted } from '../../base/display.ts';
 import { TslError } from '../../base/errors.ts';
 

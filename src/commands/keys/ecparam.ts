@@ -1,5 +1,5 @@
-import { generateEcKey } from '../../generate/curves.ts';
 import { EC_CURVE_NAMES, ecCurve, ecCurveNamed, type EcCurveName } from '../../keys/curves.ts';
+import { generateEcKey } from '../../keys/generate-ec.ts';
 import type { EcParameters } from '../../keys/model.ts';
 import { parametersText } from '../../keys/text/table.ts';
 import { hasCurve } from '../../math/elliptic.ts';

@@ -43,6 +43,8 @@ interface Compat {
   readonly namesItselfAsAuthority: boolean;
   /** If true, new DH parameters state how long a private key should be. */
   readonly statesDhPrivateLength: boolean;
+  /** If true, `enc -K` needs no -iv for key wrap. */
+  readonly impliesWrapIv: boolean;
 }
 
 export const OPENSSL_ITERATIONS = 2048;
@@ -69,6 +71,7 @@ const OPENSSL_3_0: Compat = {
   dgstSignsWithEddsa: false,
   namesItselfAsAuthority: true,
   statesDhPrivateLength: false,
+  impliesWrapIv: false,
 };
 
 const OPENSSL_3_5: Compat = {
@@ -92,6 +95,7 @@ const OPENSSL_3_5: Compat = {
   dgstSignsWithEddsa: true,
   namesItselfAsAuthority: false,
   statesDhPrivateLength: true,
+  impliesWrapIv: true,
 };
 
 const COMPAT_MODES = new Map<string, Compat>([

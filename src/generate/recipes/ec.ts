@@ -3,8 +3,8 @@ import { usageError } from '../../base/errors.ts';
 import { Settings } from '../../base/values.ts';
 import { isExplicitEncoding, withEcEncoding } from '../../codecs/key-types/ec.ts';
 import { ecCurveNamed } from '../../keys/curves.ts';
+import { generateEcKey } from '../../keys/generate-ec.ts';
 import type { EcKey, EcParameters } from '../../keys/model.ts';
-import { generateEcKey } from '../curves.ts';
 import type { KeyGenerator, Recipe } from './recipe.ts';
 
 export const EC_GENERATOR: KeyGenerator = {

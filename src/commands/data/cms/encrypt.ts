@@ -57,7 +57,8 @@ function cipherOf({ command, options, context }: CmsRun): ContentCipher {
   const name = options.cipher ?? compatOf(context).messageCipher;
   const cipher = (command === 'cms' ? findGcmCipher(name) : undefined) ?? orUndefined(() => cipherNamed(name));
   if (cipher) return cipher;
-  throw new TslError('unsupported', `tsl does not encrypt messages with ${quoted(name)}`, 'aes256 is the usual choice');
+  const hint = findGcmCipher(name) ? 'PKCS#7 lacks it: use tsl cms' : 'aes256 is the usual choice';
+  throw new TslError('unsupported', `tsl does not encrypt messages with ${quoted(name)}`, hint);
 }
 
 export async function encrypt(run: CmsRun): Promise<number> {

@@ -2,7 +2,7 @@
 import { randomBytes } from 'node:crypto';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { parseCount } from '../../../base/values.ts';
-import { needsPadding, type KeyAndIv } from '../../../ciphers/crypt.ts';
+import { needsPadding } from '../../../ciphers/crypt.ts';
 import {
   checkedDerivation,
   DEFAULT_ITERATIONS,
@@ -12,7 +12,7 @@ import {
 } from '../../../ciphers/password/salted.ts';
 import { SALT_LENGTH } from '../../../ciphers/password/ssleay.ts';
 import { LastBlockError, streamCipher } from '../../../ciphers/stream.ts';
-import { isKeyWrap, type Cipher } from '../../../ciphers/table.ts';
+import { isKeyWrap, type Cipher, type KeyAndIv } from '../../../ciphers/table.ts';
 import { StreamEnds } from '../../../ciphers/trial.ts';
 import { digestNamed } from '../../../digests/table.ts';
 import { concatChunks, type Chunks } from '../../../io/chunks.ts';

@@ -4,7 +4,6 @@
  */
 import { listed } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
-import type { KeyAndIv } from '../../../ciphers/crypt.ts';
 import {
   DEFAULT_ITERATIONS,
   deriveKeyAndIv,
@@ -12,7 +11,7 @@ import {
   MAGIC,
   type Derivation,
 } from '../../../ciphers/password/salted.ts';
-import type { Cipher } from '../../../ciphers/table.ts';
+import type { Cipher, KeyAndIv } from '../../../ciphers/table.ts';
 import { tryKeyAndIv, type StreamEnds } from '../../../ciphers/trial.ts';
 import { digestNamed, isExtendable } from '../../../digests/table.ts';
 import type { Passphrase } from '../../../passphrase/line.ts';

@@ -2,13 +2,13 @@
 import { quoted } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { tryParseHex } from '../../../base/values.ts';
-import type { KeyAndIv } from '../../../ciphers/crypt.ts';
 import { standardIv } from '../../../ciphers/key-wrap.ts';
-import { isKeyWrap, type Cipher } from '../../../ciphers/table.ts';
+import { isKeyWrap, type Cipher, type KeyAndIv } from '../../../ciphers/table.ts';
 import { isSameFile } from '../../../io/destination.ts';
 import { descriptorOrPath, withInput } from '../../../io/input.ts';
 import { readPassphraseLine, type Passphrase } from '../../../passphrase/line.ts';
 import type { Context } from '../../command.ts';
+import { compatOf } from '../../steps/compat.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import type { EncOptions } from './flags.ts';
 
@@ -84,6 +84,7 @@ export function keyAndIvOf(
     if (cipher.ivLength === 0) context.warn('warning: iv not used by this cipher');
     else iv = parseHex(options.iv, cipher.ivLength, 'iv', context);
   }
+  if (isKeyWrap(cipher) && compatOf(context).impliesWrapIv) iv ??= standardIv(cipher);
   if (!iv) {
     const hint = isKeyWrap(cipher) ? `the standard one is ${standardIv(cipher).toString('hex')}` : undefined;
     throw withOpensslLine('iv undefined', usageError(`with -K, ${cipher.name} needs -iv too`, hint), context);

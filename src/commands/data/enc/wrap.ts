@@ -1,9 +1,8 @@
 /** AES key wrap for `enc`. The input is wrapped as one piece, and so is read whole. */
 import { TslError } from '../../../base/errors.ts';
 import { enforceInputLimit } from '../../../base/limits.ts';
-import type { KeyAndIv } from '../../../ciphers/crypt.ts';
 import { unwrapKey, wrapKey } from '../../../ciphers/key-wrap.ts';
-import type { Cipher } from '../../../ciphers/table.ts';
+import type { Cipher, KeyAndIv } from '../../../ciphers/table.ts';
 import type { Chunks } from '../../../io/chunks.ts';
 import type { Context } from '../../command.ts';
 import { withOpensslLine } from './secrets.ts';

@@ -16,7 +16,10 @@ const ciphers = [...dataCiphers(), ...wrapCiphers()].filter(isAvailable);
 /** Legacy digests are not listed, since they are used only within the encryption of a file. */
 const digests = DIGESTS.filter(({ legacy }) => !legacy);
 
-export const CIPHER_COMMANDS = cipherNames(ciphers).sort();
+/** OpenSSL takes names such as aes-128-wrap too, but does not list them. */
+export const CIPHER_COMMANDS = cipherNames(ciphers)
+  .filter((name) => !/^aes-\d+-wrap/.test(name))
+  .sort();
 /** Each digest is a command under its ID, except that RIPEMD-160 uses the short name rmd160. */
 export const DIGEST_COMMANDS = digests.map(({ id }) => id.replace('ripemd', 'rmd')).sort();
 
