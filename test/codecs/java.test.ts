@@ -51,3 +51,10 @@ test('a changed or shortened keystore is refused', async () => {
   await refuses(/integrity hash/, `x509 ${PASS}`, `${store.slice(0, -40)}\0\0${store.slice(-38)}`);
   await refuses(/truncated/, `rsa ${PASS}`, store.slice(0, -1));
 });
+
+test('a secret key is named and skipped', async () => {
+  const { stdout, stderr } = await tsl(`rsa -in rsa.jceks ${PASS}`);
+  assert.equal(stdout, await output('rsa -in rsa.pem'));
+  assert.match(stderr, /skipped the secret key 'aes'/);
+  await refuses(/'aes' is a secret key/, `rsa -in rsa.jceks ${PASS} -pick aes`);
+});
