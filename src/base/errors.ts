@@ -70,6 +70,10 @@ export function truncated(detail: string): TslError {
   );
 }
 
+export function isWrongPassphrase(error: unknown): boolean {
+  return error instanceof TslError && error.code === 'wrong-passphrase';
+}
+
 /** Ignores a TslError and rethrows any other error. It can be passed to a promise's `catch`. */
 export function ignoreTslError(error: unknown): undefined {
   if (!(error instanceof TslError)) throw error;

@@ -108,7 +108,7 @@ const rows = (): Cipher[] => [
 
 let table: readonly Cipher[] | undefined;
 
-/** Returns every cipher that can work on a stream. The table is built on first use, since most commands need no cipher. */
+/** Returns every cipher that can work on a stream. The table is built on first use, since most commands need none. */
 export function dataCiphers(): readonly Cipher[] {
   return (table ??= rows());
 }

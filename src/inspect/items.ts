@@ -3,7 +3,7 @@ import { CONTENT_INFO } from '../asn1/modules/common.ts';
 import { longName } from '../asn1/objects.ts';
 import * as asn from '../asn1/schema.ts';
 import { listed } from '../base/display.ts';
-import { TslError } from '../base/errors.ts';
+import { isWrongPassphrase, TslError } from '../base/errors.ts';
 import { Unlocker } from '../ciphers/password/unlocker.ts';
 import { contentInfoOf } from '../cms/message.ts';
 import { derOf, holdsNoKey, type Kind, type RecognisedItem } from '../codecs/codec.ts';
@@ -120,8 +120,7 @@ async function examine(item: InspectedItem, inspection: Inspection): Promise<Fin
   await builder.attempt(() =>
     addFacts(builder, item, inspection).catch((error: unknown) => {
       // The keystore has accepted the pass phrase, so this key has one of its own.
-      if (item.container !== 'keystore' || !(error instanceof TslError) || error.code !== 'wrong-passphrase')
-        throw error;
+      if (item.container !== 'keystore' || !isWrongPassphrase(error)) throw error;
       builder.add({ locked: true });
     }),
   );

@@ -6,7 +6,7 @@ import { decodeScheme } from '../operations/signatures/scheme.ts';
 import { decodeCertificate } from '../x509/certificate.ts';
 import { decodeCrl } from '../x509/crl.ts';
 import { basicConstraints, subjectAltNames } from '../x509/extensions/values.ts';
-import { canonicalName } from '../x509/names/distinguished.ts';
+import { nameKey } from '../x509/names/distinguished.ts';
 import { readableGeneralName, readableName } from '../x509/names/readable.ts';
 import { decodeRequest, requestedExtensions } from '../x509/request.ts';
 import type { Signed } from '../x509/signed.ts';
@@ -73,8 +73,8 @@ export async function addCertificate(builder: ReportBuilder, der: Buffer, now: n
     builder.warn('expires-soon', `it expires within ${SOON_DAYS} days`);
   addSignature(builder, certificate);
   builder.names = {
-    subject: canonicalName(subject).toString('latin1'),
-    issuer: canonicalName(issuer).toString('latin1'),
+    subject: nameKey(subject),
+    issuer: nameKey(issuer),
   };
 }
 

@@ -1,6 +1,6 @@
 /** A Java keystore as a container of items. */
 import { listed, quoted } from '../../base/display.ts';
-import { ignoreTslError, TslError } from '../../base/errors.ts';
+import { ignoreTslError, isWrongPassphrase, TslError } from '../../base/errors.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
 import type { Key } from '../../keys/model.ts';
 import type { Kind, RecognisedItem } from '../codec.ts';
@@ -36,8 +36,6 @@ export async function* itemsInKeystore(
     secretKeys.length > 0 ? `only Java reads the secret keys: ${listed(secretKeys.map(quoted), 'and')}` : undefined;
   throw new TslError('not-a-key', missing, hint);
 }
-
-const isWrongPassphrase = (error: unknown): boolean => error instanceof TslError && error.code === 'wrong-passphrase';
 
 const keypasswdHint = (alias: string): string => `keytool -keypasswd -alias ${quoted(alias)} makes the two the same`;
 

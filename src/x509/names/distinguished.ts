@@ -87,3 +87,8 @@ export function withoutEmail({ rdns }: Name): Name {
   const kept = rdns.map((parts) => parts.filter(({ oid }) => oid !== NAME_PART.email));
   return makeName(kept.filter((parts) => parts.length > 0));
 }
+
+/** Returns a string that is equal for equal names, as for the key of a map. */
+export function nameKey(name: Name): string {
+  return canonicalName(name).toString('latin1');
+}

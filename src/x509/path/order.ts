@@ -5,7 +5,7 @@ import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import { decodeSpki } from '../../codecs/der/spki.ts';
 import type { Key } from '../../keys/model.ts';
 import type { Certificate } from '../certificate.ts';
-import { canonicalName } from '../names/distinguished.ts';
+import { nameKey } from '../names/distinguished.ts';
 import { readableName } from '../names/readable.ts';
 import { isKeyOf, isSignedBy } from '../signature-check.ts';
 import { instantOf } from '../time.ts';
@@ -65,8 +65,6 @@ export async function orderCertificates(
     unrelated: distinct.filter((each) => !certificates.includes(each)),
   };
 }
-
-const nameKey = (name: Certificate['subject']): string => canonicalName(name).toString('latin1');
 
 /** A Pool finds out which of its certificates signed which, within a limit on the number of signatures checked. */
 class Pool {

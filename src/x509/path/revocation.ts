@@ -18,7 +18,7 @@ import {
   issuingDistributionPoint,
   type PointName,
 } from '../extensions/values.ts';
-import { canonicalName, isSameName, makeName } from '../names/distinguished.ts';
+import { isSameName, makeName, nameKey } from '../names/distinguished.ts';
 import { isSignedBy } from '../signature-check.ts';
 import { strictInstant } from '../time.ts';
 import type { Fault } from './failures.ts';
@@ -149,7 +149,7 @@ function covers(crl: Crl, { extensions, issuer }: Certificate): boolean {
 
 /** Returns the names of a distribution point in a canonical form, so that they can be compared as strings. */
 function canonicalPointNames(point: PointName, issuer: Name): string[] {
-  const directory = (name: Name): string => `directory:${canonicalName(name).toString('latin1')}`;
+  const directory = (name: Name): string => `directory:${nameKey(name)}`;
   if (point.kind === 'relative') return [directory(makeName([...issuer.rdns, point.parts]))];
   return point.names.flatMap((name) =>
     name.kind === 'directory' ? directory(name.name) : 'text' in name ? `${name.kind}:${name.text}` : [],
