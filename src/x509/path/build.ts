@@ -44,12 +44,9 @@ export function statedTrust({ trust }: Certificate, purpose: Purpose | undefined
   const covers = (oid: string): boolean => oid === KEY_PURPOSE.any || oid === purpose?.trust;
   if (trust?.rejected?.some(covers)) return 'rejected';
   if (!trust?.trusted) return undefined;
-  // For a purpose that has no trust OID, other than 'any', OpenSSL accepts only a self-signed anchor.
-  return !trust.trusted.some(covers)
-    ? 'rejected'
-    : purpose && !purpose.trust && purpose.name !== 'any'
-      ? undefined
-      : 'trusted';
+  // For a purpose that has no trust OID, other than 'any', OpenSSL ignores the list and accepts a self-signed anchor.
+  if (purpose && !purpose.trust && purpose.name !== 'any') return undefined;
+  return trust.trusted.some(covers) ? 'trusted' : 'rejected';
 }
 
 /** Returns the first possible issuer that is valid now, or else the one that expires last. */

@@ -111,6 +111,7 @@ const CHANGES = [
   { trusted: true }, { trusted: true, flags: '-partial_chain' }, { flags: '-verify_depth 0' }, { flags: '-verify_depth 1' },
   ...['-addtrust serverAuth', '-addtrust clientAuth', '-addreject serverAuth', '-addreject anyExtendedKeyUsage', '-addtrust anyExtendedKeyUsage']
     .flatMap((trust) => ['', '-purpose sslserver'].map((flags) => ({ trusted: true, trust, flags }))),
+  { trusted: true, trust: '-addtrust serverAuth', flags: '-purpose ocsphelper' },
   ...['', 'basicConstraints=CA:FALSE', 'keyUsage=keyCertSign', 'nsCertType=sslCA', 'basicConstraints=CA:TRUE,pathlen:0', 'basicConstraints=CA:TRUE,pathlen:1',
     'basicConstraints=CA:TRUE\nkeyUsage=digitalSignature'].map((only) => ({ only })),
   ...['1.2.3=critical,DER:0500', '1.2.3=DER:0500', 'subjectKeyIdentifier=none', 'authorityKeyIdentifier=DER:3006800401020304', 'subjectAltName=DER:3003',
