@@ -16,6 +16,7 @@ export const LIMITS = {
   scryptBytes: 256 * MiB,
   argon2Bytes: 256 * MiB,
   bcryptRounds: 2_000,
+  cryptRounds: 10_000_000,
   saltBytes: 1_024,
   blocks: 1_000_000,
   damagedBlocks: 100_000,

@@ -38,6 +38,7 @@ const GROUPS: Readonly<Record<string, Rows>> = {
     rsautl: ['the older form of pkeyutl, for RSA keys', async () => (await import('../commands/data/rsautl.ts')).rsautl],
     cms: ['sign, verify, encrypt or decrypt a CMS message', async () => (await import('../commands/data/cms.ts')).cms],
     smime: ['the older form of cms, for PKCS#7', async () => (await import('../commands/data/smime.ts')).smime],
+    passwd: ['hash a password for /etc/shadow or an htpasswd file', async () => (await import('../commands/data/passwd.ts')).passwd],
     rand: ['print random bytes', async () => (await import('../commands/data/rand.ts')).rand],
     asn1parse: ['print the structure of ASN.1', async () => (await import('../commands/data/asn1parse.ts')).asn1parse],
   },

@@ -72,6 +72,11 @@ function findFlag(commandName: string, command: Command, name: string): [string,
   const member =
     /^[\w/-]{1,40}$/.test(name) && Object.entries(command.flags).find(([, { family }]) => family?.includes(name));
   if (member) return member;
+  if (command.hasSecretOperands)
+    throw usageError(
+      `unknown flag for tsl ${commandName}`,
+      `put -- before an argument that starts with a dash; tsl help ${commandName} lists the flags`,
+    );
 
   // Text after the name is not echoed, since it may be a secret with the space missing, as in -passinpass:secret.
   const word = /^[\w-]{0,40}/.exec(name)?.[0] ?? '';

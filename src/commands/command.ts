@@ -59,6 +59,8 @@ export interface Command<F extends Flags = Flags> {
   readonly flags: F;
   /** The operands map to their help texts, and are spelled as in help: <required>, [optional] or [many...]. */
   readonly operands?: Readonly<Record<string, string>>;
+  /** If set, an unknown flag is not named in the error, since it may be a secret operand that starts with a dash. */
+  readonly hasSecretOperands?: true;
   /** The OpenSSL flags that tsl does not support are listed here, keyed by the reason that the user is given. */
   readonly refused?: Readonly<Record<string, readonly string[]>>;
   readonly examples: readonly string[];

@@ -46,7 +46,7 @@ export class Passphrases {
    */
   unlocker(prompt: string, { emptyAtEnd = false } = {}): Unlocker {
     const ask = async (): Promise<Buffer[]> => {
-      const answer = this.#input ?? (emptyAtEnd ? await this.#prompt(prompt) : await this.ask(prompt));
+      const answer = this.#input ?? (emptyAtEnd ? await this.prompt(prompt) : await this.ask(prompt));
       return answer ? [answer.bytes, ...answer.alternatives, answer.unspaced ?? answer.bytes] : [Buffer.alloc(0)];
     };
     return new Unlocker({ ask, prompts: !this.#input });
@@ -54,14 +54,14 @@ export class Passphrases {
 
   /** Prompts for a pass phrase. If none can be read, it throws an error that suggests `flag`. */
   async ask(prompt: string, flag = '-passin'): Promise<Passphrase> {
-    const answer = await this.#prompt(prompt);
+    const answer = await this.prompt(prompt);
     if (answer) return answer;
     const hint = `give it with ${flag}, as in ${flag} env:NAME or ${flag} file:PATH`;
     throw new TslError('no-passphrase', 'a pass phrase is needed, and there is no terminal to ask on', hint);
   }
 
-  /** Reads a pass phrase from the terminal, or from standard input if there is no terminal. */
-  async #prompt(prompt: string): Promise<Passphrase | undefined> {
+  /** Reads a pass phrase from the terminal, or else from standard input. Returns undefined if that has ended. */
+  async prompt(prompt: string): Promise<Passphrase | undefined> {
     const typed = await this.#context.askSecret(prompt);
     if (typed) return { bytes: typed, alternatives: [] };
     const line = readPassphraseLine(this.#context.stdin);
