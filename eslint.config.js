@@ -17,7 +17,9 @@ const LAYERS = [
   'x509',
   'ca',
   'cms',
+  'ocsp',
   'inspect',
+  'network',
   'io',
   'passphrase',
   'generate',
@@ -26,14 +28,19 @@ const LAYERS = [
   'cli',
   'library',
 ];
-/** These know nothing of files, terminals, the process or flags. */
-const PURE = LAYERS.slice(LAYERS.indexOf('asn1'), LAYERS.indexOf('io'));
+/** These layers touch no file, socket, terminal or process. */
+const PURE = LAYERS.slice(LAYERS.indexOf('asn1'), LAYERS.indexOf('network'));
+
+/** These can open a connection. Only src/network may use the modules, and nothing uses the globals. */
+const SOCKET_MODULES = '^(node:)?(net|tls|dgram|dns|http|https|http2|quic|inspector)(/|$)';
+const SOCKET_GLOBALS = ['fetch', 'WebSocket', 'EventSource'];
 
 const layerRules = LAYERS.map((layer, index) => {
   const above = LAYERS.slice(index + 1).map((name) => `(^|/)${name}/`);
   const outside =
     '^(?!\\.|node:crypto$|node:buffer$|node:url$|asn1js$|pkijs$|node-forge/|@noble/hashes/|bcrypt-pbkdf$|@noble/curves/|@noble/post-quantum/|tweetnacl$)';
-  const banned = PURE.includes(layer) ? [...above, outside] : above;
+  const mayConnect = layer === 'network';
+  const banned = [...above, ...(PURE.includes(layer) ? [outside] : mayConnect ? [] : [SOCKET_MODULES])];
   const message = `src/${layer} may not depend on this: see docs/architecture.md`;
   return {
     files: [`src/${layer}/**`],
@@ -49,8 +56,12 @@ const layerRules = LAYERS.map((layer, index) => {
           selector: `ImportExpression[source.value=/${regex.replaceAll('/', '\\x2f')}/]`,
           message,
         })),
+        {
+          selector: `CallExpression > Literal[value=/${SOCKET_MODULES.replace('(node:)?', 'node:').replaceAll('/', '\\x2f')}/]`,
+          message: 'Import a module for sockets by name, so that the rule on layers sees it.',
+        },
       ],
-      'no-restricted-globals': ['error', 'console', ...(PURE.includes(layer) ? ['process'] : [])],
+      'no-restricted-globals': ['error', 'console', ...SOCKET_GLOBALS, ...(PURE.includes(layer) ? ['process'] : [])],
       'no-restricted-properties': ['error', { object: 'process', property: 'exit' }],
     },
   };

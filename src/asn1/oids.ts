@@ -64,6 +64,7 @@ export const EXTENSION = {
   subjectInfoAccess: '1.3.6.1.5.5.7.1.11',
   proxyCertInfo: '1.3.6.1.5.5.7.1.14',
   tlsFeature: '1.3.6.1.5.5.7.1.24',
+  ocspNonce: `${OID.ocsp}.2`,
   ocspNoCheck: `${OID.ocsp}.5`,
   precertificatePoison: '1.3.6.1.4.1.11129.2.4.3',
   nsCertType: '2.16.840.1.113730.1.1',

@@ -9,6 +9,11 @@ export function printable(text: string): string {
   return text.replace(/[\p{Cc}\p{Cf}\u2028\u2029]/gu, escaped);
 }
 
+/** Escapes text from a file or a server for a terminal, but keeps its lines and tabs. */
+export function printableLines(text: ByteString): string {
+  return textOfByteString(text).replace(/[^\n\t]+/g, printable);
+}
+
 function escaped(character: string): string {
   const code = character.codePointAt(0) ?? 0;
   return code < 0x100 ? `\\x${code.toString(16).padStart(2, '0')}` : `\\u{${code.toString(16)}}`;

@@ -89,6 +89,16 @@ export function orUndefined<T>(work: () => T): T | undefined {
   }
 }
 
+/** Runs a decoder, and says in any TslError what it was reading, such as "the OCSP response". */
+export function whileReading<T>(what: string, decode: () => T): T {
+  try {
+    return decode();
+  } catch (error) {
+    if (!(error instanceof TslError)) throw error;
+    throw new TslError(error.code, `could not read ${what}: ${error.message}`, error.hint);
+  }
+}
+
 /** Returns the `code` of an error from Node, such as ENOENT. */
 export function systemCode(error: unknown): unknown {
   return error instanceof Error && 'code' in error ? error.code : undefined;

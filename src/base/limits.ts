@@ -34,6 +34,9 @@ export const LIMITS = {
   pathDepth: 100,
   chainSignatures: 10_000,
   nameComparisons: 2 ** 20,
+  connectSeconds: 30,
+  greetingBytes: 65_536,
+  ocspBytes: MiB,
   checkedBits: { RSA: 16_384, DSA: 10_000, DH: 10_000 },
   generatedBits: { RSA: [512, 16_384], DSA: [1_024, 10_000], DH: [512, 10_000] },
 } as const;
@@ -58,6 +61,10 @@ export function enforceBundleLimit(bytes: number): void {
 
 export function enforceMessageLimit(bytes: number): void {
   enforceLimit(bytes / MiB, LIMITS.messageBytes / MiB, 'MiB for a message or its content');
+}
+
+export function enforceOcspLimit(bytes: number): void {
+  enforceLimit(bytes / MiB, LIMITS.ocspBytes / MiB, 'MiB for an OCSP message');
 }
 
 export function enforceIterationLimit(iterations: number): void {

@@ -88,3 +88,9 @@ export class Settings {
     if (left) throw new TslError('unsupported', `unsupported ${this.#flag} ${quoted(left[0])} for ${subject}`);
   }
 }
+
+/** Parses a serial number, in decimal or in hex after 0x. Leading zeros are ignored, so it is never octal. */
+export function parseSerial(text: string, what: string): bigint {
+  const magnitude = parseInteger(text.replace(/^-?(?:0+(?=\d))?/, ''), what);
+  return text.startsWith('-') ? -magnitude : magnitude;
+}

@@ -7,7 +7,7 @@ import { findEntry } from './catalog.ts';
 import { closest } from '../base/suggest.ts';
 
 const OPENSSL_ONLY = `ciphers cmp dh engine errstr fipsinstall gendh info kdf mac
-  nseq ocsp prime s_client s_server s_time sess_id skeyutl speed
+  nseq prime s_server s_time sess_id skeyutl speed
   spkac srp storeutl ts`.split(/\s+/);
 
 /** Returns the error for an unknown command. It starts with OpenSSL's words, because scripts match them. */

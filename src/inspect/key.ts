@@ -41,6 +41,12 @@ const INSPECTORS: { readonly [T in KeyType]: Inspector<Extract<Key | Parameters,
   'slh-dsa': { facts: () => ({}) },
 };
 
+/** Returns the size of a key as OpenSSL counts it, and its curve. A post-quantum key has neither. */
+export function sizeOf(value: Key | Parameters): Pick<Facts, 'bits' | 'curve'> {
+  const inspector: Inspector<Key | Parameters> = INSPECTORS[value.type];
+  return inspector.facts(value);
+}
+
 function warnIfSmall(builder: ReportBuilder, what: string, bits: number, minimum: number): void {
   if (bits < minimum)
     builder.warn(
@@ -69,7 +75,7 @@ function warnOfRsaKey({ n }: RsaKey, builder: ReportBuilder): void {
 /** Adds the facts and weaknesses of a key or parameters, and throws if a key's numbers are inconsistent. */
 export async function addKey(builder: ReportBuilder, value: Key | Parameters): Promise<void> {
   const inspector: Inspector<Key | Parameters> = INSPECTORS[value.type];
-  builder.add({ algorithm: algorithmName(value), ...inspector.facts(value) });
+  builder.add({ algorithm: algorithmName(value), ...sizeOf(value) });
   inspector.warnOfWeaknesses?.(value, builder);
   if (!isKey(value)) return;
   builder.key = publicPart(value);

@@ -7,12 +7,11 @@
  * abandoned stays abandoned.
  */
 import { hash, randomBytes } from 'node:crypto';
-import { once } from 'node:events';
 import { closeSync, lstatSync, openSync, readFileSync, readlinkSync, renameSync, statSync, unlinkSync } from 'node:fs';
-import { connect, createServer, type Server } from 'node:net';
 import { hostname, uptime } from 'node:os';
 import { join } from 'node:path';
 import { systemCode } from '../base/errors.ts';
+import { listenLocally, refusesConnections } from '../network/local.ts';
 import { withFile } from './chunks.ts';
 import { bestEffort } from './files.ts';
 
@@ -71,11 +70,11 @@ export const claimPid = (name: string): number => parseClaim(name).pid;
 export async function makeClaim(folder: string, ticket: string): Promise<() => void> {
   const { machine, boot, processes, sockets } = identityIn(folder);
   const path = join(folder, [ticket, process.pid, machine, boot, processes, sockets].join('.'));
-  const server = IS_LINUX ? await listenAt(folder, path) : undefined;
-  if (!server) closeSync(openSync(path, 'w'));
+  const stopListening = IS_LINUX ? await listenAt(folder, path) : undefined;
+  if (!stopListening) closeSync(openSync(path, 'w'));
   return () => {
     removeClaim(path);
-    server?.close();
+    stopListening?.();
   };
 }
 
@@ -93,20 +92,18 @@ export function removeClaim(path: string): void {
 const pathViaDescriptor = (fd: number, name: string): string => join(`/proc/self/fd/${fd}`, name);
 
 /**
- * Creates a listening socket at `path`, or returns undefined if that fails. A socket refuses connections until it
- * listens, so it starts under a temporary name.
+ * Creates a listening socket at `path`, and returns a function that closes it, or undefined on failure. A socket refuses
+ * connections until it listens, so it starts under a temporary name.
  */
-async function listenAt(folder: string, path: string): Promise<Server | undefined> {
+async function listenAt(folder: string, path: string): Promise<(() => void) | undefined> {
   const temporary = `.tsl-${randomBytes(8).toString('hex')}`;
-  const server = createServer((socket) => socket.destroy()).unref();
+  let stopListening: (() => void) | undefined;
   try {
-    await withFile(folder, 'r', 0, (fd) =>
-      once(server.listen({ path: pathViaDescriptor(fd, temporary), exclusive: true, writableAll: true }), 'listening'),
-    );
+    stopListening = await withFile(folder, 'r', 0, (fd) => listenLocally(pathViaDescriptor(fd, temporary)));
     renameSync(join(folder, temporary), path);
-    return server.on('error', () => undefined);
+    return stopListening;
   } catch {
-    server.close();
+    stopListening?.();
     removeClaim(join(folder, temporary));
     return undefined;
   }
@@ -117,27 +114,10 @@ export async function isAbandoned(folder: string, name: string): Promise<boolean
   const claim = parseClaim(name);
   const here = identityIn(folder);
   const isSocket = lstatSync(join(folder, name), { throwIfNoEntry: false })?.isSocket();
-  if (isSocket && claim.sockets === here.sockets) return refusesConnections(folder, name);
+  if (isSocket && claim.sockets === here.sockets)
+    return withFile(folder, 'r', 0, (fd) => refusesConnections(pathViaDescriptor(fd, name)));
   if (claim.processes === here.processes) return hasEnded(claim.pid);
   return claim.machine === here.machine && claim.boot !== here.boot && claim.since < Date.now() - 1000 * uptime();
-}
-
-/**
- * Reports whether a socket refuses connections. A busy or stopped listener does not: connections to it are queued, or
- * fail with EAGAIN.
- */
-function refusesConnections(folder: string, name: string): Promise<boolean> {
-  return withFile(folder, 'r', 0, async (fd) => {
-    const socket = connect({ path: pathViaDescriptor(fd, name) });
-    try {
-      await once(socket, 'connect');
-      return false;
-    } catch (error) {
-      return systemCode(error) === 'ECONNREFUSED';
-    } finally {
-      socket.destroy();
-    }
-  });
 }
 
 function hasEnded(pid: number): boolean {

@@ -1,6 +1,7 @@
 /** Finding trusted certificates and CRLs in files, in folders that `rehash` has linked, and in the system's store. */
 import { existsSync, statSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
+import { nodeRoots } from '../network/roots.ts';
 import type { Exact } from '../reading/exact.ts';
 import type { ExactRequest } from '../reading/exact/request.ts';
 import type { Crl } from '../x509/crl.ts';
@@ -77,10 +78,6 @@ function defaultFileSources(locations: TrustLocations, env: Environment, read: R
     read(path ?? (await nodeRoots()), { atBrokenBlock: 'fail', defersCertificateCheck: true });
   let contents: Promise<StoreContents> | undefined;
   return [() => (contents ??= load())];
-}
-
-async function nodeRoots(): Promise<Buffer> {
-  return Buffer.from((await import('node:tls')).rootCertificates.join('\n'));
 }
 
 /**

@@ -4,7 +4,7 @@ import { memorySink, memorySource } from '../io/memory.ts';
 import { BYTES, bytesOf, ENVIRONMENT, requireArgument, requireOptions, unpooled, WORDS } from './arguments.ts';
 import type { Bytes } from './types.ts';
 
-/** Runs a command line in this process. It reads and writes files, but never prompts or touches the real streams. */
+/** Runs a command line in this process. It may use files and the network, but never prompts or touches the real streams. */
 export async function run(
   args: readonly string[],
   options: {

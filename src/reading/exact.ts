@@ -20,6 +20,11 @@ declare const exact: unique symbol;
  */
 export type Exact<T> = T & { readonly [exact]: true };
 
+/** Marks bytes that are decoded just as they arrived, such as a message from a server, as exact. */
+export function asReceived(bytes: Buffer): Exact<Buffer> {
+  return bytes as Exact<Buffer>;
+}
+
 /** Decodes a value from an exact source and marks it as exact. `decode` must use no other input. */
 export function decodeExact<T, U>(source: Exact<T>, decode: (source: T) => U): Exact<U> {
   return decode(source) as Exact<U>;

@@ -89,6 +89,8 @@ const CERTIFICATE_COMMANDS = [
   'cms -decrypt -inkey rsa.pem',
   'cms -decrypt -inkey ec-prime256v1.pem',
   'chain -root',
+  'ocsp -respin - -text -issuer root.crt -cert intermediate.crt -no_nonce -no-CAfile',
+  'ocsp -reqin - -text',
   'dhparam -text',
   'asn1parse -dump',
   'inspect',

@@ -45,6 +45,10 @@ interface Compat {
   readonly statesDhPrivateLength: boolean;
   /** If true, `enc -K` needs no -iv for key wrap. */
   readonly impliesWrapIv: boolean;
+  /** `s_client` words its report as this version does. */
+  readonly tlsReport: '3.0' | '3.5';
+  /** If true, `ocsp` trusts a response that -issuer signed, even if no root vouches for that issuer. */
+  readonly trustsOcspIssuer: boolean;
 }
 
 export const OPENSSL_ITERATIONS = 2048;
@@ -72,6 +76,8 @@ const OPENSSL_3_0: Compat = {
   namesItselfAsAuthority: true,
   statesDhPrivateLength: false,
   impliesWrapIv: false,
+  tlsReport: '3.0',
+  trustsOcspIssuer: true,
 };
 
 const OPENSSL_3_5: Compat = {
@@ -96,6 +102,8 @@ const OPENSSL_3_5: Compat = {
   namesItselfAsAuthority: false,
   statesDhPrivateLength: true,
   impliesWrapIv: true,
+  tlsReport: '3.5',
+  trustsOcspIssuer: false,
 };
 
 const COMPAT_MODES = new Map<string, Compat>([

@@ -1,7 +1,7 @@
 /** Collecting and writing a command's output: keys, other items and text. */
 import { existsSync } from 'node:fs';
-import { byteStringOfText, textOfByteString, type ByteString } from '../../base/byte-string.ts';
-import { printable, quoted } from '../../base/display.ts';
+import { byteStringOfText, type ByteString } from '../../base/byte-string.ts';
+import { printableLines, quoted } from '../../base/display.ts';
 import { TslError } from '../../base/errors.ts';
 import { enforceBundleLimit } from '../../base/limits.ts';
 import { pbes2CipherNamed } from '../../ciphers/table.ts';
@@ -101,8 +101,7 @@ export class Output {
    */
   addUntrustedText(text: ByteString, options?: { secret: boolean }): void {
     // The text is tested first, because checking for a terminal takes a tenth of the time of a short run.
-    if (/[^\n\t -~]/.test(text) && this.isShown)
-      this.addText(textOfByteString(text).replace(/[^\n\t]+/g, printable), options);
+    if (/[^\n\t -~]/.test(text) && this.isShown) this.addText(printableLines(text), options);
     else this.addBytes(text, options);
   }
 

@@ -1,7 +1,7 @@
 /** The extensions of OCSP messages (RFC 6960 section 4.4), which OpenSSL prints wherever they appear. */
 import { NAME } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
-import { OID } from '../../asn1/oids.ts';
+import { EXTENSION, OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { nameText } from '../names/distinguished-text.ts';
@@ -37,7 +37,7 @@ function locatorText({ issuer, locations = [] }: asn.Decoded<typeof SERVICE_LOCA
 }
 
 export const OCSP_ROWS: readonly ExtensionRow[] = [
-  { oid: `${OID.ocsp}.2`, print: (nonce, margin) => margin + (wrappedHex(nonce.toString('hex')) || '0') },
+  { oid: EXTENSION.ocspNonce, print: (nonce, margin) => margin + (wrappedHex(nonce.toString('hex')) || '0') },
   row(`${OID.ocsp}.3`, CRL_ID, crlIdText),
   oidListRow(`${OID.ocsp}.4`),
   timeRow(`${OID.ocsp}.6`),

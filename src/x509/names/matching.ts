@@ -38,13 +38,14 @@ function matchesHost(pattern: string, host: string): boolean {
   return (prefix + infix === '' ? part !== '' : !host.startsWith('xn--')) && /^(?:[a-z0-9-]*|\*)$/.test(part);
 }
 
+/** Returns the name in a certificate that matches a host, or undefined if none does. */
+export function nameMatchingHost(certificate: Certificate, host: ByteString): string | undefined {
+  const names = host === '' ? [] : namesOf(certificate, 'dns', NAME_PART.commonName);
+  return names.find((name) => matchesHost(asciiLowerCase(name), asciiLowerCase(host)));
+}
+
 export function isForHost(certificate: Certificate, host: ByteString): boolean {
-  return (
-    host !== '' &&
-    namesOf(certificate, 'dns', NAME_PART.commonName).some((name) =>
-      matchesHost(asciiLowerCase(name), asciiLowerCase(host)),
-    )
-  );
+  return nameMatchingHost(certificate, host) !== undefined;
 }
 
 /** Reports whether a certificate is for an email address. Only the part before the last @ is case-sensitive. */

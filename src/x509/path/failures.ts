@@ -22,6 +22,7 @@ export const FAULTS = {
   selfSigned:          [18, 'self-signed certificate'],
   selfSignedInChain:   [19, 'self-signed certificate in certificate chain'],
   noIssuer:            [20, 'unable to get local issuer certificate'],
+  leafUnverifiable:    [21, 'unable to verify the first certificate'],
   tooLong:             [22, 'certificate chain too long'],
   revoked:             [23, 'certificate revoked'],
   pathLength:          [25, 'path length constraint exceeded'],

@@ -24,6 +24,7 @@ import { policyFault } from './policies.ts';
 import { PROFILE_FAULTS, profileFaults } from './profile.ts';
 import { allowsUsage, caStatusOf, suitability } from './purposes.ts';
 import { revocationFaults } from './revocation.ts';
+import { isWellFormed } from './well-formed.ts';
 
 export interface VerifyOptions extends PathOptions {
   readonly host?: ByteString;
@@ -75,17 +76,31 @@ export async function verifyCertificate(
   options: VerifyOptions,
 ): Promise<VerifyResult> {
   const path = await buildPath(certificate, options);
+  const failures: Failure[] = [];
+  for await (const step of stepsAlong(path, options)) {
+    if (!step.fault) continue;
+    failures.push(step);
+    if (!NON_FATAL_FAULTS.includes(step.fault)) break;
+  }
+  return { ...path, failures };
+}
+
+/** A Step is a failure or, if it has no fault, marks that a certificate's signature and dates have been looked at. */
+export type Step = Failure | (Omit<Failure, 'fault'> & { readonly fault?: undefined });
+
+/** Builds a path and yields every step of its validation, even after a fatal failure, as `s_client` shows them. */
+export async function* traceValidation(certificate: Exact<Certificate>, options: VerifyOptions): AsyncGenerator<Step> {
+  yield* stepsAlong(await buildPath(certificate, options), options);
+}
+
+async function* stepsAlong(path: Path, options: VerifyOptions): AsyncGenerator<Step> {
   const keys = publicKeys(path.chain, options.inheritsDsaParameters);
   const entries = path.chain.reduceRight<ChainEntry[]>(
     (above, certificate, depth) => [{ certificate, depth, key: keys[depth], above }, ...above],
     [],
   );
-  const failures: Failure[] = [];
-  for await (const [fault, { certificate, depth }] of findings(entries, path, options)) {
-    failures.push({ fault, depth, certificate });
-    if (!NON_FATAL_FAULTS.includes(fault)) break;
-  }
-  return { ...path, failures };
+  for await (const [fault, { certificate, depth }] of findings(entries, path, options))
+    yield fault ? { fault, depth, certificate } : { depth, certificate };
 }
 
 /**
@@ -101,13 +116,15 @@ export async function requireValidChain(
   return chain;
 }
 
-type Finding = readonly [Fault, ChainEntry];
+type Finding = readonly [Fault | undefined, ChainEntry];
 
 async function* findings(entries: readonly ChainEntry[], path: Path, options: VerifyOptions): AsyncGenerator<Finding> {
   const [first, last] = [entries[0], entries.at(-1)] as [ChainEntry, ChainEntry];
   const minBits = LEVEL_BITS[Math.min(options.level ?? 0, LEVEL_BITS.length - 1)] ?? 0;
   if (keyStrength(first.key) < minBits) yield ['weakKey', first];
   if (path.fault) yield [path.fault, path.untrustedCount === 0 ? first : last];
+  // A malformed certificate has no issuer, which has just been reported. The other checks could not read it.
+  if (path.fault && !isWellFormed(first.certificate)) return;
 
   for (const entry of entries) for (const fault of extensionFaults(entry, entries, path, options)) yield [fault, entry];
   for (const entry of entries) {
@@ -117,9 +134,13 @@ async function* findings(entries: readonly ChainEntry[], path: Path, options: Ve
   for (const fault of identityFaults(first.certificate, options)) yield [fault, first];
 
   yield* revocationFindings(entries, options);
-  for (const entry of entries.toReversed()) {
+  // If the path has failed for lack of an issuer, OpenSSL skips its last certificate, unless that is the only one.
+  const isIncomplete = path.fault !== undefined && !options.allowsPartialChain && !looksSelfSigned(last.certificate);
+  if (isIncomplete && last === first) yield ['leafUnverifiable', first];
+  for (const entry of entries.toReversed().slice(isIncomplete && last !== first ? 1 : 0)) {
     yield* signatureFindings(entry, options);
     for (const fault of dateFaults(entry.certificate, options.now)) yield [fault, entry];
+    yield [undefined, entry];
   }
   // Steps 6.1.3 (b) and (c) apply the name constraints that 6.1.4 (g) gathers. A self-issued CA is exempt.
   const tally = { comparisons: 0 };

@@ -20,7 +20,7 @@ export function algorithmText(identifier: Algorithm): string {
   return `        Signature Algorithm: ${longName(identifier.oid)}${parametersText(identifier)}`;
 }
 
-export function signatureText({ algorithm, signature }: Signed): string {
+export function signatureText({ algorithm, signature }: Pick<Signed, 'algorithm' | 'signature'>): string {
   const { oid } = algorithm;
   const numbers = DSA_SIGNATURES.includes(shortName(oid)) ? orUndefined(() => dsaText(signature)) : undefined;
   const value = numbers ?? hexBlock(signature, INDENT);

@@ -1,5 +1,6 @@
 /** The three modes of `req`. Each one validates its inputs before any key is generated. */
 import { TslError, usageError } from '../../../base/errors.ts';
+import { parseSerial } from '../../../base/values.ts';
 import { encodeSpki } from '../../../codecs/der/spki.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
@@ -10,7 +11,7 @@ import { signerOf } from '../../../x509/issuing/sign.ts';
 import type { CertificateRequest } from '../../../x509/request.ts';
 import { isKeyOf, requireSelfSignature } from '../../../x509/signature-check.ts';
 import { loadExactRequest } from '../../steps/certificates/exact.ts';
-import { loadIssuer, parseSerial, validityOf } from '../../steps/certificates/issuing.ts';
+import { loadIssuer, validityOf } from '../../steps/certificates/issuing.ts';
 import { loadRequest } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { loadProfile, type ReqRun } from './load.ts';
@@ -83,7 +84,7 @@ async function prepareCertificate(
   const ca = await loadIssuer(options, passphrases, context);
   const validity = validityOf(options, 1, context);
   const identifierRules: IdentifierRules = { ...compatOf(context), ...(options.x509v1 && { keyIdentifiers: 'never' }) };
-  const serial = options.set_serial === undefined ? randomSerial() : parseSerial(options.set_serial);
+  const serial = options.set_serial === undefined ? randomSerial() : parseSerial(options.set_serial, '-set_serial');
   return (applicant, key) => {
     const issuer = ca ?? (key && signerOf(key, options, compatOf(context)));
     if (!issuer) throw usageError('there is no private key to sign with', 'add -key, or -CA and -CAkey');

@@ -6,6 +6,7 @@ import { existsSync } from 'node:fs';
 import type { Name } from '../../../asn1/modules/x509.ts';
 import { textOfByteString } from '../../../base/byte-string.ts';
 import { usageError } from '../../../base/errors.ts';
+import { parseSerial } from '../../../base/values.ts';
 import { counterText } from '../../../ca/counter-file.ts';
 import { encodeSpki } from '../../../codecs/der/spki.ts';
 import { isSameDestination } from '../../../io/destination.ts';
@@ -24,7 +25,6 @@ import { loadExactCertificate, loadExactRequest } from '../../steps/certificates
 import {
   loadCounter,
   loadIssuer,
-  parseSerial,
   subjectOf,
   validityOf,
   warnOfUnicodeHosts,
@@ -83,7 +83,7 @@ export async function sign(
     return certificate;
   }
 
-  const given = options.set_serial === undefined ? undefined : parseSerial(options.set_serial);
+  const given = options.set_serial === undefined ? undefined : parseSerial(options.set_serial, '-set_serial');
   const serial =
     given ?? (options.CA === undefined ? (old?.serial ?? randomSerial()) : nextSerial(options, others, context));
   const validity = options.preserve_dates && old ? old : validityOf(options, -1, context);

@@ -4,7 +4,7 @@ import type { Name } from '../../../asn1/modules/x509.ts';
 import { asByteString, textOfByteString } from '../../../base/byte-string.ts';
 import { quoted } from '../../../base/display.ts';
 import { orUndefined, usageError } from '../../../base/errors.ts';
-import { parseInteger, parseSigned } from '../../../base/values.ts';
+import { parseSigned } from '../../../base/values.ts';
 import { parseCounter } from '../../../ca/counter-file.ts';
 import type { Config } from '../../../config/config.ts';
 import { inputName, readInput } from '../../../io/input.ts';
@@ -66,12 +66,6 @@ export function subjectWarner(command: string, context: Context): (line: string)
   return (line) => {
     context.warn(`${command} warning: ${line}`);
   };
-}
-
-/** Parses the value of -set_serial. A leading zero does not make the number octal. */
-export function parseSerial(text: string): bigint {
-  const magnitude = parseInteger(text.replace(/^-?(?:0+(?=\d))?/, ''), '-set_serial');
-  return text.startsWith('-') ? -magnitude : magnitude;
 }
 
 /** Parses the value of -days, or returns the default. Leading spaces and zeros are ignored, so it is never octal. */

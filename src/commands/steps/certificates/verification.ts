@@ -1,4 +1,4 @@
-/** The flags that control the validation of a certificate's path. `verify`, `cms` and `smime` share them. */
+/** The flags that control the validation of a certificate's path. Every command that validates one has them. */
 import { quoted } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import { LIMITS } from '../../../base/limits.ts';
@@ -59,7 +59,7 @@ export const REFUSED_VERIFICATION = {
   ],
   'it accepts no proxy certificates': ['allow_proxy_certs'],
   'it uses only complete CRLs from the issuer': ['use_deltas', 'extended_crl'],
-  'it opens no connection': ['crl_download'],
+  'it connects to no address that a certificate names': ['crl_download'],
   'it approves nothing that it does not understand': ['ignore_critical'],
   'it has no such profile': ['verify_name', 'suiteB_128', 'suiteB_128_only', 'suiteB_192', 'vfyopt'],
 };

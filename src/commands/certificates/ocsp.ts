@@ -1,0 +1,56 @@
+import { describeError, usageError } from '../../base/errors.ts';
+import { decodeBasicResponse, SUCCESSFUL } from '../../ocsp/messages.ts';
+import { ocspRequestText, ocspResponseText, statusName } from '../../ocsp/text.ts';
+import { decodeExact } from '../../reading/exact.ts';
+import { anyGiven } from '../command.ts';
+import { opensslCommand } from '../steps/common.ts';
+import { compatOf } from '../steps/compat.ts';
+import { argumentBytes } from '../steps/values.ts';
+import { checkResponse, loadSignerOptions } from './ocsp/check.ts';
+import { FLAGS, REFUSED } from './ocsp/flags.ts';
+import { fetchResponse, loadQuestions, loadRequest, readResponse } from './ocsp/load.ts';
+import { Printout } from './ocsp/printout.ts';
+
+export const ocsp = opensslCommand({
+  flags: FLAGS,
+  refused: REFUSED,
+  examples: [
+    'ocsp -issuer ca.pem -cert certificate.pem -CAfile root.pem -url http://ocsp.example.org',
+    'ocsp -issuer ca.pem -cert certificate.pem -no_nonce -url http://ocsp.example.org -respout staple.der',
+    'ocsp -respin staple.der -resp_text -noverify',
+  ],
+
+  async run(options, context) {
+    const layout = compatOf(context).textLayout;
+    const asked = await loadQuestions(context);
+    const request = loadRequest(options, asked.questions, context);
+    const hasResponder = anyGiven(options, 'url', 'host');
+    if (!request && (options.respin === undefined || hasResponder || anyGiven(options, 'reqout', 'nonce')))
+      throw usageError(
+        'an OCSP request is needed',
+        'give -issuer and -cert, or -reqin; -respin alone checks a response',
+      );
+    const printout = new Printout(options.out, context);
+    if (request && anyGiven(options, 'text', 'req_text')) printout.addDetails(ocspRequestText(request, layout));
+    if (request) printout.addFile(options.reqout, request.bytes);
+    if (!hasResponder && options.respin === undefined) return printout.commit(0);
+
+    const signerOptions = options.noverify ? undefined : await loadSignerOptions(options, asked, context);
+    const response = request && hasResponder ? await fetchResponse(request, options) : readResponse(options, context);
+    if (response.status !== SUCCESSFUL) {
+      printout.addSummary(`Responder Error: ${statusName(response.status)} (${response.status})\n`);
+      return printout.commit(1);
+    }
+    const exchange = { ...asked, request, response: decodeExact(response, decodeBasicResponse) };
+    if (anyGiven(options, 'text', 'resp_text')) printout.addDetails(ocspResponseText(response, layout));
+    printout.addFile(options.respout, response.bytes);
+
+    const { statuses, errors } = await checkResponse(exchange, signerOptions, options, context);
+    for (const [name, status] of statuses) printout.addSummary(`${argumentBytes(name, context)}: ${status}`);
+    if (errors.length === 0) return printout.commit(0, signerOptions && !options.quiet ? ['Response verify OK'] : []);
+    return printout.commit(1, [
+      ...(signerOptions ? ['Response Verify Failure'] : []),
+      ...errors.flatMap(describeError),
+    ]);
+  },
+});

@@ -1,0 +1,60 @@
+import { LIMITS } from '../../../base/limits.ts';
+import type { Flags, Options } from '../../command.ts';
+import { DIGEST } from '../../steps/certificates/load.ts';
+import { REFUSED_VERIFICATION, VERIFICATION } from '../../steps/certificates/verification.ts';
+
+/** By default the responder's clock may differ from ours by this many seconds, as in OpenSSL. */
+export const CLOCK_SKEW_SECONDS = 300;
+
+export const FLAGS = {
+  issuer: { value: 'file', repeats: true, help: 'the issuer of the certificates that are named after this flag' },
+  cert: { value: 'file', repeats: true, help: 'ask about this certificate' },
+  serial: { value: 'number', repeats: true, help: 'ask about this serial number, in decimal or in hex after 0x' },
+  digest: { ...DIGEST.digest, help: 'the digest that identifies the issuer of later certificates (default: -sha1)' },
+  nonce: { group: 'nonce', help: 'put a fresh nonce in the request (the default, except with -reqin)' },
+  no_nonce: { group: 'nonce', help: 'put no nonce in the request' },
+  reqin: { value: 'file', help: 'read the request from this DER file' },
+  reqout: { value: 'file', help: 'write the request to this file, in DER' },
+
+  url: { value: 'url', help: 'send the request to the responder at this http or https URL' },
+  host: { value: 'host:port', help: 'send the request to this responder over plain HTTP' },
+  path: { value: 'path', help: "the path on the responder's host (default: /)" },
+  header: { value: 'name=value', repeats: true, help: 'add an HTTP header to the request' },
+  proxy: { value: 'host:port', help: 'reach the responder through this HTTP proxy' },
+  timeout: { value: 'seconds', help: `give up after this long, or with 0 never (default: ${LIMITS.connectSeconds})` },
+  respin: { value: 'file', help: 'read the response from this DER file' },
+  respout: { value: 'file', help: 'write the response to this file, in DER, if it passes the checks' },
+
+  out: { value: 'file', help: 'write the text to this file (default: standard output)' },
+  text: { help: 'print the request and the response as text' },
+  req_text: { help: 'print the request as text' },
+  resp_text: { help: 'print the response as text' },
+
+  noverify: { help: "check neither the response's signature nor its nonce" },
+  verify_other: { value: 'file', group: 'others', help: 'certificates that may be the signer, or lead to its root' },
+  trust_other: { help: 'trust a signer from -verify_other as it is, for any certificate' },
+  VAfile: { value: 'file', group: 'others', help: 'the same as -verify_other with -trust_other' },
+  no_intern: { help: 'do not look for the signer among the certificates in the response' },
+  status_age: { value: 'seconds', help: 'refuse an answer that is older than this' },
+  validity_period: {
+    value: 'seconds',
+    help: `how far the responder's clock may differ from this one (default: ${CLOCK_SKEW_SECONDS})`,
+  },
+  ...VERIFICATION,
+} as const satisfies Flags;
+
+export type OcspOptions = Options<typeof FLAGS>;
+
+// prettier-ignore
+export const REFUSED = {
+  ...REFUSED_VERIFICATION,
+  'it is a client, and not a responder': [
+    'index', 'CA', 'port', 'rsigner', 'rkey', 'passin', 'rother', 'rmd', 'rsigopt', 'rcid', 'nmin', 'ndays', 'nrequest',
+    'multi', 'resp_no_certs', 'resp_key_id', 'badsig', 'ignore_err',
+  ],
+  'it signs no requests': ['signer', 'signkey', 'sign_other', 'no_certs'],
+  'it runs all checks of a response, or with -noverify none': [
+    'no_signature_verify', 'no_cert_verify', 'no_cert_checks', 'no_chain', 'no_explicit',
+  ],
+  'it uses no proxy but that of -proxy': ['no_proxy'],
+};

@@ -1,0 +1,95 @@
+import { TslError, whileReading } from '../../base/errors.ts';
+import { LIMITS } from '../../base/limits.ts';
+import { writePreservingStatus } from '../../io/descriptors.ts';
+import { interactiveInput } from '../../io/interactive.ts';
+import { withTlsConnection, type TlsConnection, type TlsRequest } from '../../network/connection.ts';
+import { NetworkError } from '../../network/errors.ts';
+import { prepareSettings } from '../../network/tls-settings.ts';
+import { asReceived, decodeExact, type Exact } from '../../reading/exact.ts';
+import { decodeCertificate, type Certificate } from '../../x509/certificate.ts';
+import { opensslCommand } from '../steps/common.ts';
+import { FLAGS, REFUSED } from './s_client/flags.ts';
+import { Printer } from './s_client/printer.ts';
+import { relay } from './s_client/relay.ts';
+import type { Session } from './s_client/report.ts';
+import { inputRulesOf, loadPolicy, loadTlsSettings, routeOf, starttlsOf } from './s_client/settings.ts';
+import { judgeChain, type Policy } from './s_client/verdict.ts';
+
+export const sClient = opensslCommand({
+  operands: { '[host:port]': 'the same as -connect' },
+  flags: FLAGS,
+  refused: REFUSED,
+  examples: [
+    's_client -connect example.org:443 -showcerts < /dev/null',
+    's_client -connect example.org:443 -verify_return_error -verify_hostname example.org -brief < /dev/null',
+    's_client -connect mail.example.org:587 -starttls smtp -crlf -quiet',
+  ],
+
+  async run(options, context, [operand]) {
+    const route = routeOf(options, operand, context);
+    const policy = await loadPolicy(options, context);
+    const settings = await loadTlsSettings(options, route, policy.verifyOptions, context);
+    const printer = new Printer(options, context);
+    const request: TlsRequest = {
+      route,
+      settings: prepareSettings(settings),
+      starttls: starttlsOf(options),
+      seconds: LIMITS.connectSeconds,
+      onConnected: () => {
+        printer.connected();
+      },
+    };
+    const rules = inputRulesOf(options, context);
+    const input = options['no-interactive'] ? undefined : interactiveInput(context);
+
+    try {
+      await withTlsConnection(request, async (connection) => {
+        const session = await acceptHandshake(connection, policy, printer);
+        const ending = input ? await relay(connection.client, input, rules, printer.listenerFor(session)) : 'done';
+        if (ending === 'cut' && !options.ignore_unexpected_eof) throw unexpectedEnd();
+        await connection.client.close();
+        printer.ended(session, ending);
+      });
+    } catch (error) {
+      if (error instanceof TslError && error.code !== 'closed-pipe')
+        await writePreservingStatus(1, () => {
+          printer.failed(error);
+        });
+      throw error;
+    }
+    return 0;
+  },
+});
+
+/** Validates the server's chain and prints the report. It throws unless data may now be exchanged. */
+async function acceptHandshake(
+  { handshake, greeting }: TlsConnection,
+  policy: Policy,
+  printer: Printer,
+): Promise<Session> {
+  const chain = handshake.certificates.map(decodeServerCertificate);
+  const verdict = await judgeChain(chain, policy, (text) => {
+    printer.log(text);
+  });
+  const session = { handshake, chain, verdict };
+  const error = verdict?.rejection ?? handshake.failure ?? (verdict ? undefined : anonymityError(policy));
+  await writePreservingStatus(error ? 1 : 0, () => {
+    printer.handshake(session, greeting, !error);
+  });
+  if (error) throw error;
+  return session;
+}
+
+function decodeServerCertificate(der: Buffer, depth: number): Exact<Certificate> {
+  return whileReading(`the server's certificate ${depth}`, () => decodeExact(asReceived(der), decodeCertificate));
+}
+
+/** With an anonymous cipher the server sends no certificate, which must not pass for a valid one. */
+function anonymityError({ isStrict }: Policy): TslError | undefined {
+  return isStrict ? new TslError('untrusted', 'certificate verify failed: the server sent no certificate') : undefined;
+}
+
+function unexpectedEnd(): TslError {
+  const message = 'the server closed the socket without ending TLS (unexpected eof while reading)';
+  return new NetworkError(message, 'its data may be cut short; -ignore_unexpected_eof accepts that');
+}

@@ -1,0 +1,93 @@
+/** What `s_client` prints at each stage of a connection, and on which stream. */
+import { asByteString, textOfByteString, toByteString, type ByteString } from '../../../base/byte-string.ts';
+import { printableLines } from '../../../base/display.ts';
+import { TslError } from '../../../base/errors.ts';
+import { NetworkError } from '../../../network/errors.ts';
+import type { Greeting } from '../../../network/starttls.ts';
+import type { Ending } from '../../../network/tls.ts';
+import { anyGiven, type Context } from '../../command.ts';
+import { nameStyle } from '../../steps/certificates/load.ts';
+import { compatOf } from '../../steps/compat.ts';
+import type { ClientOptions } from './flags.ts';
+import type { Listener } from './relay.ts';
+import { briefReport, fullReport, stapleReport, ticketReport, type ReportStyle, type Session } from './report.ts';
+
+/** OpenSSL prints the number of its socket here. That is nearly always 3, and scripts match the whole line. */
+const CONNECTED = asByteString('CONNECTED(00000003)\n');
+
+export class Printer {
+  readonly #options: ClientOptions;
+  readonly #context: Context;
+  readonly #style: ReportStyle;
+  readonly #isTerminal: boolean;
+  #stage: 'connecting' | 'connected' | 'reported' = 'connecting';
+
+  constructor(options: ClientOptions, context: Context) {
+    this.#options = options;
+    this.#context = context;
+    this.#isTerminal = context.stdout.isTerminal();
+    this.#style = {
+      names: nameStyle(options, context),
+      wording: compatOf(context).tlsReport,
+      showsAllCertificates: anyGiven(options, 'showcerts'),
+      allowsLegacyServer: anyGiven(options, 'legacy_server_connect', 'legacy_renegotiation'),
+    };
+  }
+
+  /** A file or a pipe gets this line only with the report, as from OpenSSL, which matters under 2>&1. */
+  connected(): void {
+    this.#stage = 'connected';
+    if (this.#isTerminal) this.#report(CONNECTED);
+  }
+
+  handshake(session: Session, { line, wasNotOffered }: Greeting, hasSucceeded: boolean): void {
+    const { status, brief } = this.#options;
+    const { stapledResponse } = session.handshake;
+    if (wasNotOffered) this.#context.warn("Didn't find STARTTLS in server response, trying anyway...");
+    const { textLayout } = compatOf(this.#context);
+    const staple = status && session.chain.length > 0 ? stapleReport(stapledResponse, textLayout) : '';
+    if (brief && hasSucceeded) this.log(briefReport(session, this.#style).slice(0, -1));
+    this.#stage = 'reported';
+    this.#report(asByteString((this.#isTerminal ? '' : CONNECTED) + staple + fullReport(session, this.#style)));
+    if (line !== undefined && hasSucceeded) this.log(line);
+  }
+
+  listenerFor(session: Session): Listener {
+    return {
+      data: (bytes) => {
+        this.#write(bytes);
+      },
+      ticket: () => {
+        if (session.handshake.cipher?.protocol === 'TLSv1.3') this.#report(ticketReport(session));
+      },
+    };
+  }
+
+  ended(session: Session, ending: Ending | 'done'): void {
+    if (ending === 'done') this.log('DONE');
+    else this.#report(asByteString('closed\n'));
+    if (this.#options.prexit) this.#report(fullReport(session, this.#style));
+  }
+
+  /** Prints the lines by which scripts tell a server that is down from one that offers no TLS. */
+  failed(error: TslError): void {
+    if (this.#stage === 'connecting' && error instanceof NetworkError) this.log(`connect:errno=${error.errno}`);
+    if (this.#stage === 'connected')
+      this.handshake({ handshake: { certificates: [] }, chain: [], verdict: undefined }, {}, false);
+  }
+
+  /** Writes lines to standard error. */
+  log(text: string): void {
+    for (const line of textOfByteString(asByteString(text)).split('\n')) this.#context.warn(line);
+  }
+
+  #report(text: ByteString): void {
+    if (!anyGiven(this.#options, 'quiet', 'brief')) this.#write(Buffer.from(text, 'latin1'));
+  }
+
+  /** Writes bytes from the server to standard output. A terminal gets them escaped, and anything else unchanged. */
+  #write(bytes: Buffer): void {
+    const escaped = (): Buffer => Buffer.from(printableLines(toByteString(bytes).replace(/\r(?=\n|$)/g, '')));
+    this.#context.stdout.write(this.#isTerminal ? escaped() : bytes);
+  }
+}

@@ -1,0 +1,63 @@
+/** Copying standard input to the server and the server's data to standard output, until one side ends. */
+import { toByteString } from '../../../base/byte-string.ts';
+import { TslError } from '../../../base/errors.ts';
+import { nextTurn } from '../../../io/signals.ts';
+import type { Ending, TlsClient } from '../../../network/tls.ts';
+
+export interface InputRules {
+  /** If set, the connection stays open when the input ends, and no line is a command. */
+  readonly ignoresEnd: boolean;
+  readonly hasCommands: boolean;
+  readonly usesCrlf: boolean;
+}
+
+export interface Listener {
+  data(bytes: Buffer): void;
+  ticket(): void;
+}
+
+/** Returns 'done' if the input ended the connection, and otherwise how the server ended it. */
+export async function relay(
+  client: TlsClient,
+  input: AsyncIterable<Buffer>,
+  rules: InputRules,
+  listener: Listener,
+): Promise<Ending | 'done'> {
+  const sending = sendInput(client, input, rules);
+  // Input that is already complete goes first, as it does in OpenSSL over any real network. So `echo | s_client`
+  // prints the same report every time, without whatever the server was quick enough to send.
+  if (await Promise.race([sending, nextTurn()])) return 'done';
+  const ticketShown = client.ticket.then(() => {
+    listener.ticket();
+    return forever();
+  });
+  return Promise.race([
+    sending,
+    ticketShown,
+    client.receive((bytes) => {
+      listener.data(bytes);
+    }),
+  ]);
+}
+
+const forever = (): Promise<never> => new Promise(() => undefined);
+
+async function sendInput(client: TlsClient, input: AsyncIterable<Buffer>, rules: InputRules): Promise<'done'> {
+  let isAtLineStart = true;
+  for await (const chunk of input) {
+    const text = toByteString(chunk);
+    // As in OpenSSL, a command counts only at the start of what one read returns.
+    if (rules.hasCommands && !rules.ignoresEnd && isAtLineStart) {
+      if (text.startsWith('Q')) return 'done';
+      if (/^[RKk]\r?\n$/.test(text))
+        throw new TslError(
+          'unsupported',
+          'tsl does not have the commands R, K and k: it neither renegotiates nor updates keys',
+          '-nocommands sends the line',
+        );
+    }
+    isAtLineStart = text.endsWith('\n');
+    await client.send(rules.usesCrlf ? Buffer.from(text.replaceAll('\n', '\r\n'), 'latin1') : chunk);
+  }
+  return rules.ignoresEnd ? forever() : 'done';
+}

@@ -1,0 +1,76 @@
+/** The exchange in the clear that precedes TLS, with a proxy or with a server that has STARTTLS. */
+import type { Socket } from 'node:net';
+import { toByteString, type ByteString } from '../base/byte-string.ts';
+import { quotedBytes } from '../base/display.ts';
+import { enforceLimit, LIMITS } from '../base/limits.ts';
+import { NetworkError } from './errors.ts';
+
+/** A Dialogue reads from a socket by lines or by counts of bytes, up to a limit. */
+export class Dialogue {
+  readonly #socket: Socket;
+  readonly #chunks: AsyncIterator<Buffer, unknown>;
+  #unread: Buffer = Buffer.alloc(0);
+  #received = 0;
+
+  constructor(socket: Socket) {
+    this.#socket = socket;
+    this.#chunks = socket.iterator({ destroyOnReturn: false });
+  }
+
+  write(bytes: Buffer): void {
+    this.#socket.write(bytes);
+  }
+
+  writeLine(...lines: readonly string[]): void {
+    this.write(Buffer.from(lines.map((line) => `${line}\r\n`).join('')));
+  }
+
+  async read(count: number): Promise<Buffer> {
+    while (this.#unread.length < count) await this.#receive();
+    const bytes = this.#unread.subarray(0, count);
+    this.#unread = this.#unread.subarray(count);
+    return bytes;
+  }
+
+  /** Reads one line, and returns it without its line ending. */
+  async readLine(): Promise<ByteString> {
+    while (!this.#unread.includes('\n')) await this.#receive();
+    return toByteString(await this.read(this.#unread.indexOf('\n') + 1)).replace(/\r?\n$/, '');
+  }
+
+  /** Reads lines up to one that `isLast` accepts. It returns that line, and all the lines. */
+  async readLines(isLast: (line: ByteString) => boolean): Promise<{ last: ByteString; all: ByteString[] }> {
+    const all: ByteString[] = [];
+    for (;;) {
+      const last = await this.readLine();
+      all.push(last);
+      if (isLast(last)) return { last, all };
+    }
+  }
+
+  /** Stops reading, and gives any bytes that were not read back to the socket. */
+  async finish(): Promise<void> {
+    await this.#chunks.return?.();
+    if (this.#unread.length > 0) this.#socket.unshift(this.#unread);
+  }
+
+  async #receive(): Promise<void> {
+    const next = await this.#chunks.next();
+    if (next.done) throw new NetworkError('the server closed the connection');
+    enforceLimit((this.#received += next.value.length), LIMITS.greetingBytes, 'bytes from a server before TLS starts');
+    this.#unread = Buffer.concat([this.#unread, next.value]);
+  }
+}
+
+/** Runs a dialogue on a socket, and leaves the socket ready for its next user. */
+export async function converse<T>(socket: Socket, work: (dialogue: Dialogue) => Promise<T>): Promise<T> {
+  const dialogue = new Dialogue(socket);
+  const result = await work(dialogue);
+  await dialogue.finish();
+  return result;
+}
+
+/** Returns the error for a line that is not the expected answer. */
+export function refusal(line: ByteString, speaker: 'server' | 'proxy' = 'server'): NetworkError {
+  return new NetworkError(`the ${speaker} answered ${quotedBytes(line)}`);
+}

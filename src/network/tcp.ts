@@ -1,0 +1,85 @@
+/** TCP connections, made directly or through an HTTP proxy, under a deadline. */
+import { once } from 'node:events';
+import { connect, type Socket } from 'node:net';
+import { addressText, type Address } from './address.ts';
+import { converse, refusal } from './dialogue.ts';
+import { networkError, NetworkError } from './errors.ts';
+
+/** Each address of a host gets this long before the next is tried. Node's default is too short for a distant server. */
+const MILLISECONDS_PER_ADDRESS = 5000;
+/** Node's timers overflow beyond this many milliseconds, which is about 25 days. */
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export interface Route {
+  readonly server: Address;
+  /** If there is a proxy, it is asked for a tunnel to the server. */
+  readonly proxy?: Proxy;
+  /** The family restricts a name to its IPv4 or its IPv6 addresses. */
+  readonly family?: 4 | 6;
+}
+
+export interface Proxy extends Address {
+  /** The credentials are "user:password", for basic authentication (RFC 7617). */
+  readonly credentials?: Buffer;
+}
+
+export interface Deadline {
+  /** The signal closes the sockets that were opened with it, once the time is up. */
+  readonly signal: AbortSignal;
+  /** Removes the time limit from the rest of the work. */
+  readonly lift: () => void;
+}
+
+export async function withDeadline<T>(seconds: number, work: (deadline: Deadline) => Promise<T>): Promise<T> {
+  const controller = new AbortController();
+  const expire = (): void => {
+    controller.abort(new NetworkError(`Operation timed out after ${seconds} ${seconds === 1 ? 'second' : 'seconds'}`));
+  };
+  const timer = setTimeout(expire, Math.min(1000 * seconds, LONGEST_TIMER));
+  const lift = (): void => {
+    clearTimeout(timer);
+  };
+  try {
+    return await work({ signal: controller.signal, lift });
+  } finally {
+    lift();
+  }
+}
+
+/** Connects to the server. The caller must destroy the socket. */
+export async function openSocket({ server, proxy, family }: Route, signal: AbortSignal): Promise<Socket> {
+  const { host, port } = proxy ?? server;
+  const socket = connect({
+    host,
+    port,
+    family,
+    signal,
+    noDelay: true,
+    autoSelectFamilyAttemptTimeout: MILLISECONDS_PER_ADDRESS,
+  });
+  // Whoever waits for the socket learns of its errors. Without a listener, one that came in between would end the process.
+  socket.on('error', () => undefined);
+  try {
+    await once(socket, 'connect');
+    if (proxy) await openTunnel(socket, server, proxy);
+    return socket;
+  } catch (error) {
+    socket.destroy();
+    throw networkError(`connect to ${addressText(server)}${proxy ? ` through ${addressText(proxy)}` : ''}`, error);
+  }
+}
+
+/** Asks a proxy for a tunnel (RFC 9110 section 9.3.6). */
+function openTunnel(socket: Socket, server: Address, { credentials }: Proxy): Promise<void> {
+  return converse(socket, async (dialogue) => {
+    dialogue.writeLine(
+      `CONNECT ${addressText(server)} HTTP/1.0`,
+      `Host: ${addressText(server)}`,
+      ...(credentials ? [`Proxy-Authorization: Basic ${credentials.toString('base64')}`] : []),
+      '',
+    );
+    const status = await dialogue.readLine();
+    if (!/^HTTP\/1\.\d +2\d\d\b/.test(status)) throw refusal(status, 'proxy');
+    await dialogue.readLines((line) => line === '');
+  });
+}

@@ -1,0 +1,94 @@
+import assert from 'node:assert/strict';
+import dns from 'node:dns';
+import { test } from 'node:test';
+import { withTlsConnection } from '../../src/network/connection.ts';
+import { prepareSettings } from '../../src/network/tls-settings.ts';
+import { output, text, tsl } from '../support/index.ts';
+import { closedPort, serveTcp, serveTls } from '../support/servers.ts';
+
+async function assertFails(pattern, flags) {
+  const { status, stdout, stderr } = await tsl(`s_client ${flags}`);
+  assert.equal(status, 1, stderr);
+  assert.match(stderr, pattern);
+  return stdout;
+}
+
+test('a refused connection is named, with the line that scripts match', async () => {
+  assert.equal(
+    await assertFails(/^connect:errno=\d+\nCannot connect to 127.0.0.1:\d+: Connection refused\n$/, await closedPort()),
+    '',
+  );
+});
+
+test('a host is looked up by the resolver, and an unknown one is named', async (t) => {
+  const names = [];
+  const [, port] = (await serveTls(t, { SNICallback: (name, reply) => reply(void names.push(name)) })).split(':');
+  t.mock.method(dns, 'lookup', (host, { all }, reply) => {
+    if (host === 'unknown.test') reply(Object.assign(new Error('no such host'), { code: 'ENOTFOUND' }));
+    else reply(null, all ? [{ address: '127.0.0.1', family: 4 }] : '127.0.0.1', 4);
+  });
+  await assertFails(/unknown.test:443: Name or service not known/, '-connect unknown.test:https');
+  assert.match(
+    (await tsl('ocsp -issuer root.crt -serial 1 -url http://unknown.test')).stderr,
+    /Name or service not known/,
+  );
+  for (const host of ['known.test', 'undotted']) await output(`s_client -connect ${host}:${port}`);
+  assert.deepEqual(names, ['known.test']);
+});
+
+test('a port that speaks no TLS is named, and nothing is called verified', async (t) => {
+  const ssh = await serveTcp(t, (socket) => socket.write('SSH-2.0-\x1b\r\n'));
+  const report = await assertFails(/does not speak TLS here, and sent 'SSH-2.0-\\x1b'.*\nhint: .*-starttls/, ssh);
+  assert.match(report, /^CONNECTED[^]*no peer certificate available[^]*New, \(NONE\), Cipher is \(NONE\)/);
+  assert.doesNotMatch(report, /Verif/);
+  await assertFails(
+    /handshake failure: the server closed/,
+    await serveTcp(t, (socket) => socket.once('data', () => socket.end())),
+  );
+  await assertFails(
+    /reset by peer/,
+    await serveTcp(t, (socket) => socket.once('data', () => socket.resetAndDestroy())),
+  );
+});
+
+test('a mismatch of versions or ciphers is named', async (t) => {
+  const server = await serveTls(t, { maxVersion: 'TLSv1.2', ciphers: 'ECDHE-RSA-AES128-GCM-SHA256' });
+  await assertFails(/none of the TLS versions/, `${server} -tls1_3`);
+  await assertFails(/none of the algorithms/, `${server} -cipher AES256-SHA`);
+  const old = await serveTls(t, { minVersion: 'TLSv1', maxVersion: 'TLSv1', ciphers: 'DEFAULT@SECLEVEL=0' });
+  await assertFails(/SECLEVEL=0/, old);
+  assert.match(await output(`s_client ${old} -tls1 -cipher DEFAULT@SECLEVEL=0`), /Protocol {2}: TLSv1\n/);
+});
+
+test("a wanted client certificate is named, and the server's own is still shown", async (t) => {
+  for (const maxVersion of ['TLSv1.2', 'TLSv1.3']) {
+    const server = await serveTls(t, { maxVersion, requestCert: true });
+    for (const flags of ['', '-ign_eof']) {
+      const report = await assertFails(
+        /requires a client certificate.*\nhint: .*-cert/,
+        `${server} -CAfile root.crt ${flags}`,
+      );
+      assert.ok(report.includes(text('server.crt')));
+    }
+  }
+});
+
+test('a silent server ends in a time-out, which does not apply after the handshake', async (t) => {
+  const settings = prepareSettings({ minVersion: 'TLSv1.2', maxVersion: 'TLSv1.3' });
+  const addressOf = (address) => ({ host: '127.0.0.1', port: Number(address.split(':')[1]) });
+  const connect = (changes, use) => withTlsConnection({ settings, seconds: 0.2, onConnected() {}, ...changes }, use);
+  const rethrow = ({ handshake }) => Promise.reject(handshake.failure);
+  const silent = addressOf(await serveTcp(t, () => {}));
+  for (const changes of [
+    { route: { server: silent } },
+    { route: { server: silent }, starttls: { protocol: 'smtp', clientName: 'a' } },
+    { route: { server: silent, proxy: silent } },
+  ])
+    await assert.rejects(connect(changes, rethrow), /Operation timed out after 0.2 seconds/);
+
+  const slow = addressOf(await serveTls(t, {}, (socket) => setTimeout(() => socket.end(), 3500)));
+  assert.equal(
+    await connect({ route: { server: slow }, seconds: 3 }, ({ client }) => client.receive(() => {})),
+    'closed',
+  );
+});

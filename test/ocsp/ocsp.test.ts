@@ -1,0 +1,277 @@
+import assert from 'node:assert/strict';
+import { sign } from 'node:crypto';
+import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { createServer as createHttpsServer } from 'node:https';
+import { test } from 'node:test';
+import { Cursor } from '../../src/asn1/cursor.ts';
+import { element } from '../../src/asn1/der.ts';
+import { assertSameOutput, assertSameResult } from '../support/compare.ts';
+import { needs, openssl, output, refuses, text, tryOpenssl, tsl, unless } from '../support/index.ts';
+import { assertSameAs35, withOpenssl35 } from '../support/openssl35.ts';
+import { listen, serverIdentity, serveTcp } from '../support/servers.ts';
+
+const VECTORS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509/ocsp';
+const ABOUT = '-issuer intermediate.crt -cert server.crt';
+const BY_ISSUER = '-rsigner intermediate.crt -rkey ec-secp384r1.pem';
+const TRUST = '-CAfile root.crt -verify_other intermediate.crt';
+
+/** Has OpenSSL answer the request in the file q, into the file r. */
+function respond({ signer = BY_ISSUER, state = 'V\t491231000000Z\t', flags = '-ndays 2' } = {}) {
+  const serial = openssl('x509 -in server.crt -noout -serial').trim().split('=')[1];
+  writeFileSync('index', `${state}\t${serial}\tunknown\t/CN=a\n`);
+  openssl(`ocsp -index index -CA intermediate.crt ${signer} -reqin q -respout r ${flags}`);
+  return readFileSync('r');
+}
+
+function ask(flags = `${ABOUT} -no_nonce`, answer?) {
+  openssl(`ocsp ${flags} -reqout q`);
+  return respond(answer);
+}
+
+/** Issues a responder's certificate, and returns the flags with which OpenSSL signs under it. */
+function responder(name, extensions, issuer = '-CA intermediate.crt -CAkey ec-secp384r1.pem') {
+  writeFileSync('responder.cnf', extensions);
+  const request = openssl(`req -new -key rsa.pem -subj /CN=${name}`);
+  openssl(`x509 -req ${issuer} -extfile responder.cnf -out ${name}.crt`, request);
+  return `-rsigner ${name}.crt -rkey rsa.pem`;
+}
+
+async function assertRejected(pattern, flags) {
+  const { status, stdout, stderr } = await tsl(`ocsp ${flags} -respout refused`);
+  assert.deepEqual([status, existsSync('refused')], [1, false], `${flags}: ${stdout}`);
+  assert.match(stderr, pattern);
+  assert.doesNotMatch(stdout + stderr, /good|verify OK/);
+}
+const CHECK = `-respin r ${ABOUT} -no_nonce ${TRUST}`;
+
+test("requests have OpenSSL's bytes and text", needs('openssl'), async () => {
+  for (const flags of [
+    ABOUT,
+    '-issuer root.crt -sha256 -cert intermediate.crt -serial 0x0100 -issuer intermediate.crt -sha512 -serial 010',
+  ]) {
+    await assertSameOutput(`ocsp ${flags} -no_nonce -reqout -`);
+    await assertSameOutput(`ocsp ${flags} -no_nonce -req_text`);
+  }
+  const nonces = [await output(`ocsp ${ABOUT} -reqout -`), await output(`ocsp ${ABOUT} -reqout -`)];
+  assert.notEqual(nonces[0], nonces[1]);
+  assert.match(await assertSameOutput('ocsp -reqin - -req_text', nonces[0]), /OCSP Nonce: \n +0410[0-9A-F]{32}\n/);
+  await assertSameOutput('ocsp -reqin - -text', openssl(`ocsp ${ABOUT} -signer rsa.crt -signkey rsa.pem -reqout -`));
+});
+
+const hasVectors = unless(existsSync(VECTORS), 'python3-cryptography-vectors');
+test(
+  "other people's messages print as in both versions of OpenSSL",
+  { skip: hasVectors.skip || withOpenssl35.skip || needs('openssl').skip },
+  async () => {
+    for (const name of readdirSync(VECTORS)) {
+      const line = `ocsp ${name.includes('resp') ? '-respin' : '-reqin'} ${VECTORS}/${name} -text -noverify`;
+      // Where OpenSSL prints part of a message and fails, tsl only fails.
+      if (/unknown-oid.der$|no-response-bytes/.test(name) && name.includes('resp')) await refuses(/basic type/, line);
+      else {
+        await assertSameResult(line);
+        await assertSameAs35(line, '', { TSL_COMPAT: '3.5' });
+      }
+    }
+  },
+);
+
+test('good, revoked and unknown are reported as OpenSSL does', needs('openssl'), async () => {
+  const delegate = responder('delegate', 'extendedKeyUsage = OCSPSigning');
+  const revoked = 'R\t491231000000Z\t260101000000Z';
+  for (const answer of [
+    {},
+    { state: revoked, flags: '' },
+    { state: `${revoked},keyTime,20250101000000Z`, flags: '-resp_key_id -resp_no_certs -nmin 9' },
+    { signer: delegate },
+    { signer: `${delegate} -rsigopt rsa_padding_mode:pss -resp_key_id` },
+  ]) {
+    const about = `${ABOUT} -sha256 -serial 7 -no_nonce`;
+    ask(about, answer);
+    const { ours } = await assertSameResult(`ocsp -respin r ${about} ${TRUST} -text`);
+    assert.deepEqual([ours.status, ours.stderr], [0, 'Response verify OK\n']);
+    assert.match(ours.stdout, /^server.crt: (good|revoked)\n[^]*^7: unknown\n/m);
+  }
+});
+
+test('only the issuer, its delegate and a responder that the user trusts may sign', needs('openssl'), async () => {
+  const PURPOSE = 'extendedKeyUsage = OCSPSigning';
+  const BY_ROOT = '-CA root.crt -CAkey rsa-4096.pem';
+  for (const [signer, pattern] of [
+    [responder('plain', 'keyUsage = digitalSignature'), /lacks the extended key usage OCSPSigning/],
+    [responder('any', 'extendedKeyUsage = anyExtendedKeyUsage'), /lacks the extended key usage OCSPSigning/],
+    [responder('uncle', PURPOSE, BY_ROOT), /neither the certificate's issuer nor/],
+    ['-rsigner root.crt -rkey rsa-4096.pem', /neither the certificate's issuer nor/],
+    [responder('expired', PURPOSE, '-CA intermediate.crt -CAkey ec-secp384r1.pem -days -1'), /has expired/],
+    [responder('forged', PURPOSE, '-CA intermediate.crt -CAkey ec-secp384r1.pem -badsig'), /signature failure/],
+    [responder('stranger', PURPOSE, '-key rsa.pem'), /self-signed certificate/],
+    [`${BY_ISSUER} -badsig`, /signature of the response is wrong/],
+    ['-rsigner stranger.crt -rkey rsa.pem -resp_no_certs', /not in the response/],
+  ]) {
+    ask(undefined, { signer });
+    await assertRejected(pattern, CHECK);
+    assert.equal(tryOpenssl(`ocsp ${CHECK}`).status, 1, signer);
+  }
+  for (const flags of ['-VAfile stranger.crt', '-verify_other stranger.crt -trust_other', '-noverify'])
+    await assertSameOutput(`ocsp -respin r ${ABOUT} -no_nonce ${flags}`);
+  openssl('x509 -in root.crt -addtrust OCSPSigning -out ocsp-root.crt');
+  ask(undefined, { signer: '-rsigner uncle.crt -rkey rsa.pem' });
+  await assertSameOutput(`ocsp -respin r ${ABOUT} -no_nonce -CAfile ocsp-root.crt`);
+  await assertRejected(/not in the response/, `-respin r -CAfile ocsp-root.crt -no_intern`);
+});
+
+test('-issuer is trusted for its own certificates only, and not under 3.5', needs('openssl'), async () => {
+  ask();
+  await assertSameOutput(`ocsp -respin r ${ABOUT} -no_nonce`);
+  assert.equal((await tsl(`ocsp -respin r ${ABOUT} -no_nonce`, '', { TSL_COMPAT: '3.5' })).status, 1);
+  ask(undefined, { signer: '-rsigner rsa.crt -rkey rsa.pem' });
+  await assertRejected(/not trusted/, `-respin r -issuer rsa.crt ${ABOUT} -no_nonce`);
+});
+
+test('the answer must be about this certificate', needs('openssl'), async () => {
+  ask('-issuer intermediate.crt -serial 7 -no_nonce');
+  await assertRejected(/no answer about the serial number/, CHECK);
+  openssl(`ocsp ${ABOUT} -no_nonce -reqout other`);
+  await assertRejected(/no answer about the serial number/, `-respin r -reqin other ${TRUST}`);
+  ask();
+  openssl('x509 -in server.crt -badsig -out copy.crt');
+  await assertRejected(/'copy.crt' was not signed by/, CHECK.replace('server.crt', 'copy.crt'));
+});
+
+test('the answer must be current', needs('openssl'), async () => {
+  const at = (hours) => `-attime ${Math.round(Date.now() / 1000 + 3600 * hours)}`;
+  ask();
+  await assertRejected(/it expired on/, `${CHECK} ${at(49)}`);
+  await assertRejected(/it expired on/, `${CHECK} ${at(49)} -noverify`);
+  await assertRejected(/it expired on/, `-respin r ${TRUST} ${at(49)}`);
+  await assertRejected(/not valid until/, `${CHECK} ${at(-1)}`);
+  await assertRejected(/too old/, `${CHECK} ${at(2)} -status_age 3600`);
+  for (const flags of [at(47), `${at(49)} -validity_period 7200`])
+    assert.match(await output(`ocsp ${CHECK} ${flags}`), /good/);
+  ask(undefined, { flags: '' });
+  await assertRejected(/too old/, `${CHECK} ${at(25)}`);
+  assert.match(await output(`ocsp ${CHECK} ${at(25)} -status_age 100000`), /good/);
+});
+
+test('a returned nonce must match', needs('openssl'), async () => {
+  ask(ABOUT);
+  await output(`ocsp -respin r -reqin q ${TRUST}`);
+  await assertRejected(/Nonce Verify error/, `-respin r ${ABOUT} ${TRUST}`);
+  ask();
+  assert.equal(
+    (await tsl(`ocsp -respin r ${ABOUT} ${TRUST}`)).stderr,
+    'WARNING: no nonce in response\nResponse verify OK\n',
+  );
+});
+
+function membersOf(bytes) {
+  const members = [];
+  for (const member = Cursor.at(bytes).members(); member.next();) members.push(member.encoding);
+  return members;
+}
+const sequence = (...members) => element(0x30, members);
+
+/** Changes the fields of a response's signed data, and signs it again as the issuer. */
+function resign(response, change) {
+  const [status, wrapper] = membersOf(response);
+  const [type, octets] = membersOf(membersOf(wrapper)[0]);
+  const [data, algorithm] = membersOf(Cursor.at(octets).contents);
+  const changed = sequence(...change(membersOf(data)));
+  const signature = element(3, [Buffer.of(0), sign('sha256', changed, text('ec-secp384r1.pem'))]);
+  writeFileSync(
+    'r',
+    sequence(status, element(0xa0, [sequence(type, element(4, [sequence(changed, algorithm, signature)]))])),
+  );
+}
+
+test(
+  'what tsl does not understand is not approved, and a contradiction counts as revoked',
+  needs('openssl'),
+  async () => {
+    let revokedAnswers;
+    resign(
+      ask(undefined, { state: 'R\t491231000000Z\t260101000000Z' }),
+      (fields) => ((revokedAnswers = fields[2]), fields),
+    );
+    const good = ask();
+    resign(good, ([id, time, answers]) => [id, time, sequence(...membersOf(answers), ...membersOf(revokedAnswers))]);
+    assert.match(await output(`ocsp ${CHECK}`), /^server.crt: revoked/);
+    resign(good, (fields) => [...fields, Buffer.from('a10d300b300906022a030101ff0400', 'hex')]);
+    await assertRejected(/critical extension: 1.2.3/, CHECK);
+    resign(good, (fields) => [Buffer.from('a003020101', 'hex'), ...fields]);
+    await assertRejected(/not of version 1/, CHECK);
+    resign(good, ([id, time]) => [id, time, sequence()]);
+    await assertRejected(/answers for no certificate/, `-respin r ${TRUST}`);
+  },
+);
+
+test('no change to one byte of a response turns revoked into good', needs('openssl'), async () => {
+  const response = ask(undefined, { state: 'R\t491231000000Z\t260101000000Z', flags: '-resp_no_certs' });
+  for (let i = 0; i < response.length; i++) {
+    const changed = Buffer.from(response)
+      .fill(response[i] ^ 0x21, i, i + 1)
+      .toString('latin1');
+    assert.doesNotMatch((await tsl(`ocsp -respin - ${ABOUT} -no_nonce -no-CAfile`, changed)).stdout, /good/);
+  }
+});
+
+test('a request goes by POST, over HTTP, HTTPS or a proxy', needs('openssl'), async (t) => {
+  let seen;
+  const answer = async (request, reply) => {
+    seen = request;
+    writeFileSync('q', Buffer.concat(await request.toArray()));
+    reply.write(respond());
+    reply.end();
+  };
+  const plain = await listen(t, createServer(answer));
+  const secure = await listen(t, createHttpsServer(serverIdentity(), answer));
+  for (const [flags, path, host] of [
+    [`-url http://${plain}/a?b#c`, '/a?b', plain],
+    [`-host ${plain} -path /a -header host=a.test`, '/a', 'a.test'],
+    [`-url https://${secure} -timeout 0`, '/', secure],
+    [`-url http://127.0.0.1/a -proxy ${plain}`, 'http://127.0.0.1/a', '127.0.0.1'],
+  ]) {
+    const { stdout, stderr } = await tsl(`ocsp ${ABOUT} ${TRUST} ${flags} -respout saved`);
+    assert.equal(stderr, 'Response verify OK\n');
+    assert.match(stdout, /^server.crt: good/);
+    assert.deepEqual(
+      [seen.method, seen.url, seen.headers.host, seen.headers['content-type']],
+      ['POST', path, host, 'application/ocsp-request'],
+    );
+    assert.equal(text('saved'), text('r'));
+  }
+});
+
+test('a responder that misbehaves gets its true cause', async (t) => {
+  const OK = 'HTTP/1.0 200 OK\r\n';
+  for (const [reply, pattern] of [
+    [`${OK}\r\n<html>`, /not a whole OCSP response/],
+    [`${OK}\r\n`, /it is empty/],
+    [`${OK}Content-Length: 9999999\r\n\r\n`, /limit of 1 MiB/],
+    [`${OK}\r\n${'0'.repeat(2 << 20)}`, /limit of 1 MiB/],
+    [`${OK}Content-Length: 9\r\n\r\n0`, /Connection reset/],
+    ['HTTP/1.0 302 Found\r\nLocation: http://127.0.0.1:1/\r\n\r\n', /HTTP status 302.*\nhint: tsl follows no redirect/],
+    ['HTTP/1.1 101 Switch\r\nConnection: upgrade\r\nUpgrade: a\r\n\r\n', /closed the connection/],
+    ['SSH-2.0\r\n', /Expected HTTP/],
+  ]) {
+    const server = await serveTcp(t, (socket) => socket.once('data', () => socket.end(reply)));
+    await assertRejected(pattern, `${ABOUT} -url http://${server}`);
+  }
+  for (const start of ['', `${OK}\r\n0`]) {
+    const server = await serveTcp(t, (socket) => socket.write(start));
+    await assertRejected(/timed out after 1 second/, `${ABOUT} -url http://${server} -timeout 1`);
+  }
+  const busy = await tsl('ocsp -respin -', Buffer.from('30030a0103', 'hex').toString('latin1'));
+  assert.deepEqual([busy.status, busy.stdout], [1, 'Responder Error: trylater (3)\n']);
+});
+
+test('flags that make no sense are refused', async () => {
+  await refuses(/not a responder/, 'ocsp -index index');
+  await refuses(/put -issuer before -cert/, 'ocsp -cert server.crt -issuer intermediate.crt');
+  await refuses(/digest must come before/, `ocsp ${ABOUT} -sha256`);
+  await refuses(/request is needed/, 'ocsp');
+  await refuses(/names no responder/, `ocsp ${ABOUT} -url ''`);
+  await refuses(/must start with http/, `ocsp ${ABOUT} -url ldap://127.0.0.1`);
+  await refuses(/NAME=VALUE/, ['ocsp', ...ABOUT.split(' '), '-url', '127.0.0.1:1', '-header', 'a=b\r\nc: d']);
+  await refuses(/would replace the input/, `ocsp ${ABOUT} -reqout server.crt`);
+});
