@@ -6,7 +6,14 @@ export type CommandLine = readonly [program: string, ...args: string[]];
 
 export const tsl = (...args: string[]): CommandLine => [process.execPath, resolve('bin/tsl.cjs'), ...args];
 export const openssl = (...args: string[]): CommandLine => ['openssl', ...args];
-export const openssl35 = (...args: string[]): CommandLine => [resolve('test/conformance/helpers/openssl35'), ...args];
+
+/** OpenSSL 3.5 is started without its helper script, whose own start would count against it. */
+const ROOT_35 = `${process.env.OPENSSL35 ?? `/var/tmp/tsl-openssl35-${process.getuid?.() ?? 0}`}/root/usr`;
+const LIBRARIES_35 = `${ROOT_35}/lib/x86_64-linux-gnu`;
+export const openssl35 = (...args: string[]): CommandLine => [
+  `${LIBRARIES_35}/ld-linux-x86-64.so.2`,
+  ...['--library-path', LIBRARIES_35, `${ROOT_35}/bin/openssl`, ...args],
+];
 
 // NODE_EXTRA_CA_CERTS is unset, since it makes Node parse the root store at every start.
 const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined, TSL_COMPAT: undefined };
@@ -25,7 +32,7 @@ export function execute([program, ...args]: CommandLine, stderr: 'ignore' | 'pip
 
 /**
  * Returns the mean run time of each command line, in milliseconds. The runs alternate, so that a drift in the machine's
- * speed affects both alike.
+ * speed affects all alike.
  */
 export function meanTimes(commands: readonly CommandLine[], runs: number, before?: () => void): number[] {
   const totals = commands.map(() => 0);
@@ -38,12 +45,6 @@ export function meanTimes(commands: readonly CommandLine[], runs: number, before
     }
   }
   return totals.map((total) => total / runs);
-}
-
-/** Returns the mean run times of two command lines. */
-export function compare(first: CommandLine, second: CommandLine, runs: number, before?: () => void): [number, number] {
-  const [a = NaN, b = NaN] = meanTimes([first, second], runs, before);
-  return [a, b];
 }
 
 /** Returns the peak resident memory of one run of tsl, in MB. */

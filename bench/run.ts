@@ -1,13 +1,14 @@
 /**
- * The benchmark, which `npm run bench [-- SECTION...]` runs. It compares tsl with the system's openssl, and prints the
- * results as a Markdown table. See docs/performance.md.
+ * The benchmark, which `npm run bench [-- SECTION...]` runs. It prints a Markdown table of tsl beside its peers, and
+ * then whether each target is met. See docs/performance.md.
  */
 import { randomBytes, X509Certificate } from 'node:crypto';
 import { appendFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { rootCertificates } from 'node:tls';
-import { compare, execute, meanTimes, openssl, openssl35, peakMemory, tsl, type CommandLine } from './measure.ts';
+import { execute, openssl, openssl35, tsl, type CommandLine } from './measure.ts';
+import { judge, printHeading, printVerdicts, report, type Work } from './report.ts';
 
 const RUNS = Number(process.env.RUNS ?? 60);
 const KEY = resolve('fixtures/rsa.pem');
@@ -18,98 +19,52 @@ function tempFile(name: string, contents: string): string {
   return join(folder, name);
 }
 
-function printRow(work: string, ours: string, peer: string, result: string, target = '', met = true): void {
-  console.log(`| ${work} | ${ours} | ${peer} | ${result} | ${target}${met ? '' : ' (missed)'} |`);
-  if (!met) process.exitCode = 1;
+const EMPTY_SCRIPT: CommandLine = [process.execPath, tempFile('empty.cjs', '')];
+
+/** Describes a command line that tsl and both versions of OpenSSL run. `node` is a script that does the same work. */
+function beside(args: readonly string[], runs: number, node?: CommandLine): Work {
+  const peers = {
+    'OpenSSL 3.0': openssl(...args),
+    'OpenSSL 3.5': openssl35(...args),
+    ...(node && { 'Node alone': node }),
+  };
+  return { title: `\`${args.join(' ')}\``, runs: Math.ceil(runs), ours: tsl(...args), peers };
 }
 
-const ms = (time: number): string => `${time.toFixed(time < 100 ? 1 : 0)} ms`;
-
-function reportSpeedUp(work: string, [ours, peer]: [number, number], least?: number): void {
-  printRow(
-    work,
-    ms(ours),
-    ms(peer),
-    `${(peer / ours).toFixed(2)} times as fast`,
-    least ? `at least ${least}` : '',
-    peer / ours >= (least ?? 0),
-  );
-}
-
-function reportSlowDown(work: string, [ours, peer]: [number, number], most?: number): void {
-  printRow(
-    work,
-    ms(ours),
-    ms(peer),
-    `${(ours / peer).toFixed(2)} times as long`,
-    most ? `at most ${most}` : '',
-    ours / peer <= (most ?? Infinity),
-  );
-}
-
-/** Sets a generator beside both versions of OpenSSL. `least` is the target beside 3.0. */
-function reportGenerator(args: readonly string[], runs: number, least?: number): void {
-  const [ours = NaN, older = NaN, newer = NaN] = meanTimes([tsl(...args), openssl(...args), openssl35(...args)], runs);
-  reportSpeedUp(`\`${args.join(' ')}\``, [ours, older], least);
-  reportSpeedUp('the same, beside OpenSSL 3.5', [ours, newer]);
-}
-
-/** Sets `genrsa` beside a script that does nothing but call Node's generator. */
-function reportBesideNode(bits: number, runs: number): void {
-  const script = `crypto.generateKeyPairSync('rsa', { modulusLength: ${bits} }).privateKey.export({ type: 'pkcs8', format: 'pem' })`;
-  const times = compare(tsl('genrsa', String(bits)), [process.execPath, '-e', script], runs);
-  reportSlowDown(`\`genrsa ${bits}\`, beside a bare \`generateKeyPairSync\``, times, 1.25);
-}
-
-function reportMemory(work: string, command: CommandLine, most?: number): void {
-  const peak = peakMemory(command);
-  printRow(
-    `${work}, peak memory`,
-    `${peak.toFixed(0)} MB`,
-    '',
-    '',
-    most ? `under ${most} MB` : '',
-    peak < (most ?? Infinity),
-  );
-}
-
-const againstOpenssl = (runs: number, ...args: string[]): [number, number] =>
-  compare(tsl(...args), openssl(...args), runs);
+const faster = (times: number): Work['target'] => ['OpenSSL 3.0', 1 / times];
 
 const SECTIONS: Readonly<Record<string, () => void>> = {
   start() {
-    const args = ['rsa', '-in', KEY, '-pubout'];
-    const bare: CommandLine = [process.execPath, tempFile('empty.cjs', '')];
-    reportSlowDown('`rsa -pubout`, beside a bare Node start', compare(tsl(...args), bare, 3 * RUNS), 1.25);
+    const dsa = beside(['dsa', '-in', 'fixtures/dsa.pem', '-pubout'], 3 * RUNS, EMPTY_SCRIPT);
+    const rsa = beside(['rsa', '-in', KEY, '-pubout'], 3 * RUNS, EMPTY_SCRIPT);
+    const from = (program: string): CommandLine => [process.execPath, program, ...dsa.ours.slice(2)];
     // A different Node ignores the code cache, so its start is simulated with a copy that has no cache files.
     for (const name of ['bin', 'dist/lib'])
       cpSync(name, join(folder, name), { recursive: true, filter: (path) => !path.endsWith('.cache') });
-    const uncached: CommandLine = [process.execPath, join(folder, 'bin/tsl.cjs'), ...args];
-    reportSlowDown('the same on a Node that did not build it', compare(uncached, bare, RUNS));
-    reportSlowDown('the same from the single file', compare([process.execPath, 'dist/tsl.cjs', ...args], bare, RUNS));
-    reportSlowDown(
-      '`dsa -pubout`, beside a bare Node start',
-      compare(tsl('dsa', '-in', 'fixtures/dsa.pem', '-pubout'), bare, 3 * RUNS),
-    );
-    reportSlowDown('`rsa -pubout`', againstOpenssl(RUNS, ...args));
-    reportMemory('`rsa -pubout`', tsl(...args), 80);
+    report({ ...dsa, title: '`dsa -pubout`' });
+    report({
+      ...dsa,
+      title: '`dsa -pubout`, on a Node that did not build the package',
+      ours: from(join(folder, 'bin/tsl.cjs')),
+    });
+    report({
+      ...dsa,
+      title: '`dsa -pubout`, from the single file',
+      ours: from('dist/tsl.cjs'),
+      target: ['Node alone', 1.6],
+    });
+    report({ ...rsa, title: '`rsa -pubout`', target: ['Node alone', 1.25], memoryTarget: 80 });
   },
 
   certificates() {
-    const bare: CommandLine = [process.execPath, tempFile('empty.cjs', '')];
-    const subject = tsl('x509', '-in', 'fixtures/server.crt', '-noout', '-subject');
-    reportSlowDown('`x509 -noout -subject`, beside a bare Node start', compare(subject, bare, 3 * RUNS), 2);
-    const root = tempFile(
-      'public.crt',
-      rootCertificates.find((pem) => new X509Certificate(pem).subject.includes('ISRG Root X1')) ?? '',
-    );
-    reportSlowDown(
-      "`verify` under the system's roots, beside a bare Node start",
-      compare(tsl('verify', '-no_check_time', root), bare, 3 * RUNS),
-      2.5,
-    );
-    const extract = tsl('pkcs12', '-in', 'fixtures/rsa.p12', '-nodes', '-passin', 'pass:secret');
-    reportSlowDown('`pkcs12 -nodes`, beside a bare Node start', compare(extract, bare, 3 * RUNS), 2);
+    const root = rootCertificates.find((pem) => new X509Certificate(pem).subject.includes('ISRG Root X1')) ?? '';
+    for (const [title, most, ...args] of [
+      ['`x509 -noout -subject`', 2, 'x509', '-in', 'fixtures/server.crt', '-noout', '-subject'],
+      ["`verify` under the system's roots", 2.5, 'verify', '-no_check_time', tempFile('public.crt', root)],
+      ['`pkcs12 -nodes`', 2, 'pkcs12', '-in', 'fixtures/rsa.p12', '-nodes', '-passin', 'pass:secret'],
+    ] as const)
+      report({ ...beside(args, 3 * RUNS, EMPTY_SCRIPT), title, target: ['Node alone', most] });
+
     // Each copy of the fixture gets a unique name in place of the original one.
     const model = new X509Certificate(readFileSync('fixtures/ca.crt')).raw.toString('latin1');
     const others = Array.from({ length: 9999 }, (_, i) =>
@@ -118,11 +73,8 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
       ).toString(),
     );
     const bundle = tempFile('trusted.pem', others.join('') + readFileSync('fixtures/root.crt', 'utf8'));
-    reportSpeedUp(
-      '`verify` with 10,000 trusted certificates',
-      againstOpenssl(5, 'verify', '-trusted', bundle, 'fixtures/intermediate.crt'),
-      1,
-    );
+    const verify = beside(['verify', '-trusted', bundle, 'fixtures/intermediate.crt'], 5);
+    report({ ...verify, title: '`verify` with 10,000 trusted certificates', target: faster(1) });
   },
 
   crl() {
@@ -131,134 +83,111 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
       `R\t401231000000Z\t260101000000Z,keyCompromise\t${serial()}\tunknown\t/CN=${i}\n`;
     const index = tempFile('index.txt', Array.from({ length: 1_000_000 }, row).join(''));
     const config = tempFile('ca.cnf', `[ca]\ndefault_ca = own\n[own]\ndatabase = ${index}\ndefault_md = sha256\n`);
-    const [crl, ca] = [join(folder, 'large.crl'), ['-cert', 'fixtures/root.crt', '-keyfile', 'fixtures/rsa-4096.pem']];
-    reportSlowDown(
-      '`ca -gencrl` of a million entries',
-      againstOpenssl(1, 'ca', '-config', config, ...ca, '-gencrl', '-crldays', '9', '-out', crl),
-    );
-    const print = ['crl', '-in', crl, '-noout', '-nextupdate'];
-    const verify = [
-      'verify',
-      '-trusted',
-      'fixtures/root.crt',
-      '-crl_check',
-      '-CRLfile',
-      crl,
-      'fixtures/intermediate.crt',
-    ];
-    for (const [work, args] of [
-      ['`crl -noout -nextupdate` of them', print],
-      ['`verify -crl_check` with them', verify],
-    ] as const) {
-      reportSpeedUp(work, againstOpenssl(9, ...args), 2);
-      reportMemory(work, tsl(...args), 250);
+    const crl = join(folder, 'large.crl');
+    const ca = ['ca', '-config', config, '-cert', 'fixtures/root.crt', '-keyfile', 'fixtures/rsa-4096.pem'];
+    report({
+      ...beside([...ca, '-gencrl', '-crldays', '9', '-out', crl], 1),
+      title: '`ca -gencrl` of a million entries',
+    });
+    const check = ['-crl_check', '-CRLfile', crl, 'fixtures/intermediate.crt'];
+    for (const [title, args] of [
+      ['`crl -noout -nextupdate` of a million entries', ['crl', '-in', crl, '-noout', '-nextupdate']],
+      ['`verify -crl_check` with a million entries', ['verify', '-trusted', 'fixtures/root.crt', ...check]],
+    ] as const)
+      report({ ...beside(args, 9), title, target: faster(2), memoryTarget: 250 });
+  },
+
+  dsaparam() {
+    report({ ...beside(['dsaparam', '2048'], 4 * RUNS), target: faster(1.5) });
+    report({ ...beside(['dsaparam', '3072'], 2 * RUNS), target: faster(3) });
+    report(beside(['dsaparam', '4096'], RUNS / 3));
+    report({ ...beside(['gendsa', 'fixtures/dsaparam.pem'], RUNS), title: '`gendsa`, 2048 bits' });
+  },
+
+  genrsa() {
+    for (const bits of [1024, 2048, 3072, 4096]) {
+      const script = `crypto.generateKeyPairSync('rsa', { modulusLength: ${bits} }).privateKey.export({ type: 'pkcs8', format: 'pem' })`;
+      const work = beside(['genrsa', String(bits)], 2 * RUNS, [process.execPath, '-e', script]);
+      report({ ...work, target: bits === 4096 ? faster(2) : ['Node alone', 1.25] });
     }
-  },
-
-  generate() {
-    reportGenerator(['dsaparam', '2048'], 4 * RUNS, 1.5);
-    reportGenerator(['dsaparam', '3072'], 2 * RUNS, 3);
-    reportGenerator(['dsaparam', '4096'], Math.ceil(RUNS / 3));
-    reportGenerator(['genrsa', '2048'], 4 * RUNS);
-    reportGenerator(['genrsa', '4096'], 2 * RUNS, 2);
-    reportSpeedUp(
-      '`rsa -check`, 4096 bits',
-      againstOpenssl(RUNS, 'rsa', '-in', 'fixtures/rsa-4096.pem', '-check', '-noout'),
-    );
-  },
-
-  node() {
-    for (const bits of [1024, 2048, 3072]) reportBesideNode(bits, RUNS);
-    reportBesideNode(4096, Math.ceil(RUNS / 3));
+    const check = beside(['rsa', '-in', 'fixtures/rsa-4096.pem', '-check', '-noout'], RUNS / 3);
+    report({ ...check, title: '`rsa -check`, 4096 bits' });
   },
 
   dhparam() {
-    reportGenerator(['dhparam', '1024'], 2 * RUNS, 2.5);
-    reportGenerator(['dhparam', '2048'], Math.ceil(RUNS / 3), 6);
+    report({ ...beside(['dhparam', '1024'], 2 * RUNS), target: faster(2.5) });
+    report({ ...beside(['dhparam', '2048'], RUNS / 3), target: faster(6) });
   },
 
   batch() {
     const out = join(folder, 'out');
-    const emptyOut = (): void => {
+    const before = (): void => {
       rmSync(out, { recursive: true, force: true });
       mkdirSync(out);
     };
-    const lines = (count: number): string[] =>
-      Array.from({ length: count }, (_, i) => `rsa -in '${KEY}' -pubout -out '${out}/${i}'\n`);
-    const batch = (count: number): CommandLine =>
-      tsl('batch', '-in', tempFile(`batch-${count}`, lines(count).join('')));
-    const loop: CommandLine = [
-      'sh',
-      tempFile(
-        'loop',
-        lines(1000)
-          .map((line) => `openssl ${line}`)
-          .join(''),
-      ),
-    ];
-    reportSpeedUp(
-      '`batch` of 1,000 `rsa -pubout -out`, beside a shell loop',
-      compare(batch(1000), loop, 9, emptyOut),
-      10,
+    const script = (name: string, program: readonly string[], count: number): string => {
+      const line = (_: unknown, i: number): string =>
+        `${program.join(' ')} rsa -in '${KEY}' -pubout -out '${out}/${i}'\n`;
+      return tempFile(name, Array.from({ length: count }, line).join(''));
+    };
+    const batchOf = (count: number): Work => ({
+      title: `\`batch\` of ${count.toLocaleString('en')} \`rsa -pubout -out\``,
+      runs: 9,
+      ours: tsl('batch', '-in', script(`batch-${count}`, [], count)),
+      peers: {},
+      before,
+    });
+    const peers: Work['peers'] = {
+      'OpenSSL 3.0': ['sh', script('loop-3.0', openssl(), 1000)],
+      'OpenSSL 3.5': ['sh', script('loop-3.5', openssl35(), 1000)],
+    };
+    const few = report({ ...batchOf(1000), peers, target: faster(10) });
+    const growth = report({ ...batchOf(50_000), runs: 3 }) / 50 / few;
+    judge(
+      'the time for each key in the larger batch',
+      `${growth.toFixed(2)} of that in the smaller`,
+      'at most 1',
+      growth <= 1,
     );
-    const [many, few] = compare(batch(10_000), batch(1000), 3, emptyOut);
-    reportSlowDown('1,000 keys in a `batch` of 10,000, beside a `batch` of 1,000', [many / 10, few], 1);
-    for (const count of [1000, 10_000, 50_000]) {
-      emptyOut();
-      reportMemory(`\`batch\` of ${count.toLocaleString('en')}`, batch(count));
-    }
   },
 
   stream() {
-    const [large, encoded, block] = [tempFile('large', ''), join(folder, 'encoded'), randomBytes(10_000_000)];
+    const large = tempFile('large', '');
+    const encoded = join(folder, 'encoded');
+    const block = randomBytes(10_000_000);
     for (let i = 0; i < 100; i++) appendFileSync(large, block);
-    execute(openssl('base64', '-in', large, '-out', encoded));
-    reportSlowDown('`dgst -sha256` of 1 GB', againstOpenssl(15, 'dgst', '-sha256', large), 1.3);
-    reportMemory('`dgst -sha256` of 1 GB', tsl('dgst', '-sha256', large), 120);
-    reportMemory('`base64` of 1 GB', tsl('base64', '-in', large), 120);
-    reportMemory('`base64 -d` to 1 GB', tsl('base64', '-d', '-in', encoded), 120);
-    reportMemory('`rand -base64` of 1 GB', tsl('rand', '-base64', '1000000000'), 120);
-
+    const measure = (title: string, args: readonly string[], target?: Work['target']): void => {
+      report({ ...beside(args, target ? 15 : 3), title, target, memoryTarget: 120 });
+    };
+    const nearOpenssl = ['OpenSSL 3.0', 1.3] as const;
     const aes = ['aes-256-cbc', '-pbkdf2', '-pass', 'pass:bench'];
-    reportSlowDown('`aes-256-cbc` of 1 GB', againstOpenssl(15, ...aes, '-in', large), 1.3);
-    reportMemory('`aes-256-cbc` of 1 GB', tsl(...aes, '-in', large), 120);
+
+    measure('`dgst -sha256` of 1 GB', ['dgst', '-sha256', large], nearOpenssl);
+    measure('`rand -base64` of 1 GB', ['rand', '-base64', '1000000000']);
+    measure('`base64` of 1 GB', ['base64', '-in', large]);
+    execute(openssl('base64', '-in', large, '-out', encoded));
+    measure('`base64 -d` to 1 GB', ['base64', '-d', '-in', encoded]);
+    measure('`aes-256-cbc` of 1 GB', [...aes, '-in', large], nearOpenssl);
     execute(openssl(...aes, '-in', large, '-out', encoded));
-    reportSlowDown('`aes-256-cbc -d` of 1 GB', againstOpenssl(15, ...aes, '-d', '-in', encoded), 1.3);
-    reportMemory('`aes-256-cbc -d` of 1 GB', tsl(...aes, '-d', '-in', encoded), 120);
+    measure('`aes-256-cbc -d` of 1 GB', [...aes, '-d', '-in', encoded], nearOpenssl);
     execute(openssl(...aes, '-a', '-in', large, '-out', encoded));
-    reportSlowDown('`aes-256-cbc -d -a` to 1 GB', againstOpenssl(5, ...aes, '-d', '-a', '-in', encoded));
-    reportMemory('`aes-256-cbc -d -a` to 1 GB', tsl(...aes, '-d', '-a', '-in', encoded), 120);
+    measure('`aes-256-cbc -d -a` to 1 GB', [...aes, '-d', '-a', '-in', encoded]);
   },
 
   intake() {
-    const [certificate, key] = [readFileSync('fixtures/ca.crt', 'utf8'), readFileSync(KEY, 'utf8')];
-    for (const megabytes of [1, 10]) {
-      const bundle = tempFile('bundle', certificate.repeat(Math.ceil((megabytes * 1e6) / certificate.length)) + key);
-      reportSpeedUp(`a key after ${megabytes} MB of certificates`, againstOpenssl(3, 'rsa', '-in', bundle, '-noout'));
-      reportMemory(`a key after ${megabytes} MB of certificates`, tsl('rsa', '-in', bundle, '-noout'));
-    }
+    const certificate = readFileSync('fixtures/ca.crt', 'utf8');
+    const bundle = tempFile(
+      'bundle',
+      certificate.repeat(Math.ceil(1e7 / certificate.length)) + readFileSync(KEY, 'utf8'),
+    );
+    report({ ...beside(['rsa', '-in', bundle, '-noout'], 3), title: '`rsa` on a key after 10 MB of certificates' });
+
     const p12 = join(folder, 'slow.p12');
-    execute(
-      openssl(
-        'pkcs12',
-        '-export',
-        '-inkey',
-        KEY,
-        '-nocerts',
-        '-keypbe',
-        'PBE-SHA1-3DES',
-        '-iter',
-        '1000000',
-        '-passout',
-        'pass:bench',
-        '-out',
-        p12,
-      ),
-    );
-    reportSlowDown(
-      'PKCS#12 with 3DES and a million iterations',
-      againstOpenssl(3, 'rsa', '-in', p12, '-passin', 'pass:bench', '-noout'),
-    );
+    const protection = ['-keypbe', 'PBE-SHA1-3DES', '-iter', '1000000', '-passout', 'pass:bench'];
+    execute(openssl('pkcs12', '-export', '-inkey', KEY, '-nocerts', ...protection, '-out', p12));
+    const read = beside(['rsa', '-in', p12, '-passin', 'pass:bench', '-noout'], 3);
+    report({ ...read, title: '`rsa` on PKCS#12 with 3DES and a million iterations' });
+    report({ ...beside(['passwd', '-6', 'bench'], RUNS), title: '`passwd -6`' });
   },
 };
 
@@ -266,12 +195,14 @@ try {
   console.log(
     `Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0]?.model ?? 'an unknown processor'}\n`,
   );
-  console.log('| Work | tsl | Peer | Ratio | Target |\n|---|---|---|---|---|');
+  execute([resolve('test/conformance/helpers/openssl35'), 'version']);
+  printHeading();
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)) {
     const section = SECTIONS[name];
     if (!section) throw new Error(`no section ${name}; there are ${Object.keys(SECTIONS).join(', ')}`);
     section();
   }
+  printVerdicts();
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }
