@@ -65,6 +65,14 @@ export function parseUrl(text: string): Url {
   return { ...address, usesTls, path: rest.startsWith('/') ? rest : `/${rest}` };
 }
 
+/** Parses the address of an HTTP proxy, which may start with http://. */
+export function parseProxy(text: string): Address {
+  if (text.includes('@')) throw usageError('the address of a proxy cannot hold a user name or a password');
+  const { host, port, usesTls } = parseUrl(text);
+  if (usesTls) throw usageError('tsl speaks only plain HTTP to a proxy, and not https');
+  return { host, port };
+}
+
 /** Returns the name to announce to a TLS server. RFC 6066 section 3 forbids an IP address there, and Node refuses one. */
 export function serverNameOf(host: string): string | undefined {
   return isIP(host) ? undefined : host;

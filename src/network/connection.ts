@@ -1,5 +1,5 @@
 /** A TLS connection from start to end: TCP, any proxy, any STARTTLS and the handshake, under one deadline. */
-import { startTls, type Greeting, type StarttlsProtocol } from './starttls.ts';
+import { startTls, type Greeting, type Starttls } from './starttls.ts';
 import { openSocket, withDeadline, type Route } from './tcp.ts';
 import type { PreparedSettings } from './tls-settings.ts';
 import { TlsClient, type Handshake } from './tls.ts';
@@ -7,7 +7,7 @@ import { TlsClient, type Handshake } from './tls.ts';
 export interface TlsRequest {
   readonly route: Route;
   readonly settings: PreparedSettings;
-  readonly starttls?: { readonly protocol: StarttlsProtocol; readonly clientName: string };
+  readonly starttls?: Starttls;
   /** Everything up to the end of the handshake may take this long. After that, there is no time limit. */
   readonly seconds: number;
   /** This function is called once there is a socket to the server. */
@@ -28,7 +28,7 @@ export function withTlsConnection<T>(request: TlsRequest, use: (connection: TlsC
     const socket = await openSocket(route, signal);
     try {
       request.onConnected();
-      const greeting = starttls ? await startTls(socket, starttls.protocol, starttls.clientName) : {};
+      const greeting = starttls ? await startTls(socket, starttls) : undefined;
       const client = new TlsClient(socket, settings);
       const handshake = await client.handshake;
       lift();

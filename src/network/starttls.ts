@@ -7,29 +7,37 @@ import { toByteString, type ByteString } from '../base/byte-string.ts';
 import { converse, refusal, type Dialogue } from './dialogue.ts';
 import { networkError, NetworkError } from './errors.ts';
 
-export interface Greeting {
-  /** OpenSSL shows this line of the server's once TLS has started. Binary protocols have none. */
-  readonly line?: ByteString;
-  /** The flag is set if the server agreed to STARTTLS without having offered it. */
-  readonly wasNotOffered?: boolean;
+interface Client {
+  /** An SMTP client gives itself this name. */
+  readonly clientName: string;
+  /** This function is called if the server does not offer STARTTLS. The client then tries it anyway. */
+  readonly onNotOffered: () => void;
 }
 
-/** A Negotiation returns once the server has agreed. `clientName` is the name that a mail client gives itself. */
-type Negotiation = (dialogue: Dialogue, clientName: string) => Promise<Greeting>;
+/** A Greeting is the server's line that OpenSSL shows once TLS has started. Binary protocols have none. */
+export type Greeting = ByteString | undefined;
+
+/** A Negotiation returns once the server has agreed. */
+type Negotiation = (dialogue: Dialogue, client: Client) => Promise<Greeting>;
 
 export const STARTTLS = { smtp, imap, pop3, ftp, ldap, postgres, mysql } satisfies Record<string, Negotiation>;
 export type StarttlsProtocol = keyof typeof STARTTLS;
 
+export interface Starttls extends Client {
+  readonly protocol: StarttlsProtocol;
+}
+
 /** Negotiates STARTTLS, and leaves the socket ready for the handshake. */
-export async function startTls(socket: Socket, protocol: StarttlsProtocol, clientName: string): Promise<Greeting> {
+export async function startTls(socket: Socket, { protocol, ...client }: Starttls): Promise<Greeting> {
   const negotiate: Negotiation = STARTTLS[protocol];
   try {
-    const greeting = await converse(socket, (dialogue) => negotiate(dialogue, clientName));
+    const greeting = await converse(socket, (dialogue) => negotiate(dialogue, client));
     // Anyone on the path could have injected such bytes, to have them taken for a protected answer.
     if (socket.readableLength > 0) throw new NetworkError('the server sent more bytes ahead of the TLS handshake');
     return greeting;
   } catch (error) {
-    throw networkError(`start TLS in ${protocol}`, error, 'a port that speaks TLS from the start needs no -starttls');
+    const hint = socket.bytesRead === 0 ? 'a port that speaks TLS from the start needs no -starttls' : undefined;
+    throw networkError(`start TLS in ${protocol}`, error, hint);
   }
 }
 
@@ -41,25 +49,27 @@ function expect(line: ByteString, pattern: RegExp): ByteString {
 const offersStarttls = (lines: readonly string[]): boolean => lines.some((line) => /\bSTARTTLS\b/i.test(line));
 
 /** RFC 3207 section 4. In a reply of several lines, all but the last have a hyphen after the code. */
-async function smtp(dialogue: Dialogue, clientName: string): Promise<Greeting> {
+async function smtp(dialogue: Dialogue, { clientName, onNotOffered }: Client): Promise<Greeting> {
   const isLast = (line: string): boolean => line[3] !== '-';
   expect((await dialogue.readLines(isLast)).last, /^220\b/);
   dialogue.writeLine(`EHLO ${clientName}`);
   const capabilities = await dialogue.readLines(isLast);
+  if (!offersStarttls(capabilities.all)) onNotOffered();
   dialogue.writeLine('STARTTLS');
   expect((await dialogue.readLines(isLast)).last, /^220\b/);
-  return { line: capabilities.last, wasNotOffered: !offersStarttls(capabilities.all) };
+  return capabilities.last;
 }
 
 /** RFC 9051 section 6.2.1. Each command has the tag ".", and untagged lines may precede its result. */
-async function imap(dialogue: Dialogue): Promise<Greeting> {
+async function imap(dialogue: Dialogue, { onNotOffered }: Client): Promise<Greeting> {
   const isLast = (line: string): boolean => !line.startsWith('*');
   expect(await dialogue.readLine(), /^\* OK\b/i);
   dialogue.writeLine('. CAPABILITY');
   const capabilities = await dialogue.readLines(isLast);
+  if (!offersStarttls(capabilities.all)) onNotOffered();
   dialogue.writeLine('. STARTTLS');
   expect((await dialogue.readLines(isLast)).last, /^\. OK\b/i);
-  return { line: capabilities.last, wasNotOffered: !offersStarttls(capabilities.all) };
+  return capabilities.last;
 }
 
 /** RFC 2595 section 4. */
@@ -67,15 +77,17 @@ async function pop3(dialogue: Dialogue): Promise<Greeting> {
   const line = expect(await dialogue.readLine(), /^\+OK/);
   dialogue.writeLine('STLS');
   expect(await dialogue.readLine(), /^\+OK/);
-  return { line };
+  return line;
 }
 
 /** RFC 4217 section 4. */
 async function ftp(dialogue: Dialogue): Promise<Greeting> {
-  const line = expect(await ftpReply(dialogue), /^220\b/);
+  // A server that is not ready yet says so with the code 120, ahead of its greeting.
+  const first = await ftpReply(dialogue);
+  const line = expect(first.startsWith('120') ? await ftpReply(dialogue) : first, /^220\b/);
   dialogue.writeLine('AUTH TLS');
   expect(await ftpReply(dialogue), /^234\b/);
-  return { line };
+  return line;
 }
 
 /** Returns the last line of a reply. The lines between the first and the last are free text (RFC 959 section 4.2). */
@@ -101,7 +113,7 @@ async function ldap(dialogue: Dialogue): Promise<Greeting> {
   if (operation.tag !== LDAP.extendedResponse) throw new NetworkError('the answer is not an extended response');
   const result = asn.decode(asn.enumerated, operation.contents);
   if (result !== 0n) throw new NetworkError(`the server answered with the LDAP result code ${result}`);
-  return {};
+  return undefined;
 }
 
 /** Reads one SEQUENCE of definite length. */
@@ -118,7 +130,7 @@ const POSTGRES_REQUEST = Buffer.from('00000008' + '04d2162f', 'hex');
 async function postgres(dialogue: Dialogue): Promise<Greeting> {
   dialogue.write(POSTGRES_REQUEST);
   const answer = (await dialogue.read(1)).toString('latin1');
-  if (answer === 'S') return {};
+  if (answer === 'S') return undefined;
   throw new NetworkError(answer === 'N' ? 'the server has TLS turned off' : "the answer is not PostgreSQL's");
 }
 
@@ -144,5 +156,5 @@ async function mysql(dialogue: Dialogue): Promise<Greeting> {
   if (packet[0] !== MYSQL.protocolVersion || versionEnd < 0 || offset + 2 > packet.length) throw notMysql;
   if (!(packet.readUInt16LE(offset) & MYSQL.tlsCapability)) throw new NetworkError('the server has TLS turned off');
   dialogue.write(MYSQL.request);
-  return {};
+  return undefined;
 }

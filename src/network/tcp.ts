@@ -1,6 +1,6 @@
 /** TCP connections, made directly or through an HTTP proxy, under a deadline. */
 import { once } from 'node:events';
-import { connect, type Socket } from 'node:net';
+import { connect, isIP, type Socket } from 'node:net';
 import { addressText, type Address } from './address.ts';
 import { converse, refusal } from './dialogue.ts';
 import { networkError, NetworkError } from './errors.ts';
@@ -49,6 +49,7 @@ export async function withDeadline<T>(seconds: number, work: (deadline: Deadline
 /** Connects to the server. The caller must destroy the socket. */
 export async function openSocket({ server, proxy, family }: Route, signal: AbortSignal): Promise<Socket> {
   const { host, port } = proxy ?? server;
+  if (family && isIP(host) && isIP(host) !== family) throw new NetworkError(`${host} is not an IPv${family} address`);
   const socket = connect({
     host,
     port,

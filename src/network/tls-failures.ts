@@ -15,7 +15,7 @@ export interface Circumstances {
 const TLS_RECORD = /^[\x15\x16](?:\x03|$)/;
 const LONGEST_QUOTE = 60;
 
-const WEAK_HINT = 'for TLS 1.0 and 1.1, and for weak keys and digests, add -cipher DEFAULT@SECLEVEL=0';
+const WEAK_HINT = 'if the server is an old one, -cipher DEFAULT@SECLEVEL=0 allows TLS 1.0 and 1.1, and weak keys';
 
 /** Each row has a pattern for Node's error codes, a cause, and a hint. */
 // prettier-ignore

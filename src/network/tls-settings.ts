@@ -79,11 +79,11 @@ export function prepareSettings(settings: TlsSettings): PreparedSettings {
 }
 
 /** Node takes one list for all versions, in which the names that start with TLS_ are the suites of TLS 1.3. */
-function cipherList({ ciphers = 'DEFAULT', suites = DEFAULT_SUITES }: TlsSettings): string {
+function cipherList({ ciphers = 'DEFAULT', suites = DEFAULT_SUITES, maxVersion }: TlsSettings): string {
   const isSuite = (name: string): boolean => /^!?TLS_/.test(name);
   const older = ciphers.split(':').filter((name) => name && !isSuite(name));
   const newer = suites.split(':').filter(isSuite);
-  if (older.length === 0 || (suites !== '' && newer.length === 0)) {
+  if (older.length === 0 || (maxVersion === 'TLSv1.3' && newer.length === 0)) {
     const hint = 'the names that start with TLS_ go after -ciphersuites, and all others after -cipher';
     throw new TslError('unsupported', 'cannot set up TLS: no cipher match', hint);
   }

@@ -21,7 +21,7 @@ export interface Handshake {
   readonly applicationProtocol?: string;
   readonly stapledResponse?: Buffer;
   /** The traffic counts the bytes on the socket so far. */
-  readonly traffic?: { readonly read: number; readonly written: number };
+  readonly traffic: { readonly read: number; readonly written: number };
   /** Unless the failure is absent, the server has not proved that it holds the certificate's key. */
   readonly failure?: NetworkError;
 }
@@ -29,24 +29,34 @@ export interface Handshake {
 /** An Ending says how the server ended the connection: with TLS's close_notify, or by merely closing the socket. */
 export type Ending = 'closed' | 'cut';
 
+/** Waits until the event loop has polled its sockets, which two of its turns always include. */
+async function pollSockets(): Promise<void> {
+  await nextTurn();
+  await nextTurn();
+}
+
 /**
- * Returns a stream that passes bytes to and from a socket, but not the socket's end. Node would report that end just
- * like a close_notify, and so hide that the data may have been cut short.
+ * Returns the stream between TLS and the socket. It does not pass on the socket's end, because Node would report that
+ * just like a close_notify, and so hide that the data may have been cut short.
  */
-function withoutEnd(socket: Socket): Duplex {
-  const stream = new Duplex({
+function transportOver(socket: Socket): Duplex {
+  // A write to a socket that the server has reset destroys it, together with any alert that explains the reset. So
+  // whatever has arrived is read before each write.
+  const transport = new Duplex({
     read: () => socket.resume(),
     write: (bytes: Buffer, _, done) =>
-      socket.write(bytes, () => {
-        done();
-      }),
+      void pollSockets().then(() =>
+        socket.write(bytes, () => {
+          done();
+        }),
+      ),
     final: (done) =>
       socket.end(() => {
         done();
       }),
   });
-  socket.on('data', (bytes: Buffer) => stream.push(bytes) || socket.pause());
-  return stream;
+  socket.on('data', (bytes: Buffer) => transport.push(bytes) || socket.pause());
+  return transport;
 }
 
 /** Reads the state of a handshake. It works only once, since some versions of Node consume the chain as they return it. */
@@ -66,6 +76,10 @@ function stateOf(tls: TLSSocket, socket: Socket): Handshake {
   };
 }
 
+/**
+ * A TlsClient runs one handshake, and then waits for `proceed`. Until then it holds back its last messages, which in
+ * TLS 1.3 include the client's certificate.
+ */
 export class TlsClient {
   /** This promise resolves when the handshake has finished or failed. */
   readonly handshake: Promise<Handshake>;
@@ -73,53 +87,72 @@ export class TlsClient {
   readonly ticket: Promise<unknown>;
 
   readonly #socket: Socket;
+  readonly #transport: Duplex;
   readonly #tls: TLSSocket;
   readonly #circumstances: Circumstances;
-  /** This promise resolves with the first error, or with nothing if the socket just ends. */
-  readonly #interruption: Promise<Error | undefined>;
+  /** This promise resolves with the first error, or with 'cut' if the socket just ends. */
+  readonly #interruption: Promise<Error | 'cut'>;
 
   /** Starts a handshake on a socket, which the caller must destroy in the end. */
   constructor(socket: Socket, { options, hasClientCertificate }: PreparedSettings) {
-    const tls = connect({ ...options, socket: withoutEnd(socket) });
     this.#socket = socket;
-    this.#tls = tls;
+    this.#transport = transportOver(socket);
+    this.#tls = connect({ ...options, socket: this.#transport });
     this.#circumstances = { firstBytes: Buffer.alloc(0), hasServerCertificate: false, hasClientCertificate };
     socket.once('data', (bytes: Buffer) => (this.#circumstances.firstBytes = bytes));
-    this.ticket = new Promise((resolve) => tls.once('session', resolve));
+    this.ticket = new Promise((resolve) => this.#tls.once('session', resolve));
     this.#interruption = new Promise((resolve) => {
-      tls.on('error', resolve);
+      this.#tls.on('error', resolve);
       // One more turn of the event loop lets TLS finish with the last bytes, which may hold an alert.
-      const settle = (): unknown => setImmediate(resolve, socket.errored ?? undefined);
+      const settle = (): unknown => setImmediate(resolve, socket.errored ?? 'cut');
       socket.once('end', settle).once('close', settle);
       if (socket.destroyed) settle();
     });
     this.handshake = this.#watchHandshake();
   }
 
-  async #watchHandshake(): Promise<Handshake> {
+  #watchHandshake(): Promise<Handshake> {
     const tls = this.#tls;
     let stapledResponse: Buffer | undefined;
-    tls.once('OCSPResponse', (response: Buffer | null) => (stapledResponse = response ?? undefined));
-    const [state, error] = await new Promise<[Handshake, Error | undefined]>((resolve) => {
-      let state: Handshake | undefined;
-      // The state is read within the event, because Node discards that of a failed handshake right afterwards.
-      const finish = (error?: Error): void => {
-        resolve([(state ??= stateOf(tls, this.#socket)), error]);
-      };
-      tls.once('secureConnect', finish).once('error', finish);
-      void this.#interruption.then((error) => {
-        finish(error ?? new NetworkError('the server closed the connection'));
-      });
-    });
-    this.#circumstances.hasServerCertificate = state.certificates.length > 0;
-    return {
-      ...state,
-      stapledResponse,
-      failure: error && tlsError('SSL handshake failure', error, this.#circumstances),
+    let state: Handshake | undefined;
+    // The state must be read within the event, because Node discards that of a failed handshake right afterwards.
+    const readState = (): Handshake => {
+      state ??= { ...stateOf(tls, this.#socket), stapledResponse };
+      this.#circumstances.hasServerCertificate = state.certificates.length > 0;
+      return state;
     };
+    return new Promise((resolve) => {
+      const fail = (error: Error | 'cut'): void => {
+        const cause = error === 'cut' ? new NetworkError('the server closed the connection') : error;
+        resolve({ ...readState(), failure: tlsError('SSL handshake failure', cause, this.#circumstances) });
+      };
+      tls.once('OCSPResponse', (response: Buffer | null) => (stapledResponse = response ?? undefined));
+      tls.once('secureConnect', () => {
+        this.#transport.cork();
+        this.#requireSameServer(readState().certificates[0]);
+        resolve(readState());
+      });
+      tls.once('error', fail);
+      void this.#interruption.then(fail);
+    });
   }
 
-  /** Sends bytes, and waits while the server is slow to take them. A failure is reported by `receive`. */
+  /** A server may start another handshake in TLS 1.2. The verdict on the first holds only for the same certificate. */
+  #requireSameServer(certificate: Buffer | undefined): void {
+    this.#tls.on('secureConnect', () => {
+      if (this.#tls.isSessionReused() || (certificate && this.#tls.getPeerX509Certificate()?.raw.equals(certificate)))
+        return;
+      this.#tls.removeAllListeners('data').removeAllListeners('end');
+      this.#socket.destroy(new NetworkError('the server changed its certificate in a renegotiation'));
+    });
+  }
+
+  /** Completes the handshake, once the caller has accepted the server. */
+  proceed(): void {
+    this.#transport.uncork();
+  }
+
+  /** Sends bytes, and waits while the server is slow to take them. A failure is reported by `receive` or `close`. */
   async send(bytes: Buffer): Promise<void> {
     if (!this.#tls.write(bytes)) await new Promise((resolve) => this.#tls.once('drain', resolve));
   }
@@ -138,18 +171,19 @@ export class TlsClient {
         }
       });
     });
-    const interrupted = this.#interruption.then(async (error): Promise<Ending> => {
+    const interrupted = this.#interruption.then(async (cause) => {
       // What arrived before the interruption is delivered within one turn of the event loop.
       await nextTurn();
-      if (error) throw this.#explain(error);
-      return 'cut';
+      if (cause !== 'cut') throw this.#explain(cause);
+      return cause;
     });
     return Promise.race([closed, interrupted]);
   }
 
   /**
    * Sends close_notify, and discards whatever still arrives. It throws if that is an alert, since in TLS 1.3 a server
-   * rejects the client's certificate only after the client has finished its handshake.
+   * rejects the client's certificate only after the client has finished its handshake. It also throws if what was sent
+   * could not be written.
    */
   async close(): Promise<void> {
     const closed = new Promise((resolve) => this.#tls.once('end', resolve));
@@ -157,7 +191,8 @@ export class TlsClient {
     this.#tls.removeAllListeners('data').end().resume();
     const lingered = flushed.then(() => sleep(LINGER_MILLISECONDS, undefined, { ref: false }));
     const result = await Promise.race([closed, lingered, this.#interruption]);
-    if (result instanceof Error && isAlert(result)) throw this.#explain(result);
+    if (result instanceof Error && (isAlert(result) || ('syscall' in result && result.syscall === 'write')))
+      throw this.#explain(result);
   }
 
   #explain(error: Error): NetworkError {

@@ -1,10 +1,14 @@
 import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
+import { constants } from 'node:crypto';
+import { once } from 'node:events';
+import { createSecureContext } from 'node:tls';
 import dns from 'node:dns';
 import { test } from 'node:test';
 import { withTlsConnection } from '../../src/network/connection.ts';
 import { prepareSettings } from '../../src/network/tls-settings.ts';
-import { output, text, tsl } from '../support/index.ts';
-import { closedPort, serveTcp, serveTls } from '../support/servers.ts';
+import { needs, output, sh, text, tsl } from '../support/index.ts';
+import { closedPort, listen, runBeside, tlsServer, serveTcp, serveTls } from '../support/servers.ts';
 
 async function assertFails(pattern, flags) {
   const { status, stdout, stderr } = await tsl(`s_client ${flags}`);
@@ -88,7 +92,61 @@ test('a silent server ends in a time-out, which does not apply after the handsha
 
   const slow = addressOf(await serveTls(t, {}, (socket) => setTimeout(() => socket.end(), 3500)));
   assert.equal(
-    await connect({ route: { server: slow }, seconds: 3 }, ({ client }) => client.receive(() => {})),
+    await connect(
+      { route: { server: slow }, seconds: 3 },
+      ({ client }) => (client.proceed(), client.receive(() => {})),
+    ),
     'closed',
   );
+});
+
+test('the alert of a server that then resets the connection is not lost', needs('python3'), async (t) => {
+  const script = `
+import socket, ssl
+context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+context.load_cert_chain('server.crt', 'rsa.pem')
+context.verify_mode = ssl.CERT_REQUIRED
+listener = socket.create_server(('127.0.0.1', 0))
+print(listener.getsockname()[1], flush=True)
+while True:
+    try: context.wrap_socket(listener.accept()[0], server_side=True)
+    except OSError: pass`;
+  const server = spawn('python3', ['-c', script]);
+  t.after(() => server.kill());
+  const port = Number(await once(server.stdout, 'data'));
+  for (const stdin of ['', 'GET /\n']) {
+    const { status, stderr } = await runBeside('tsl', `s_client 127.0.0.1:${port}`, stdin);
+    assert.equal(status, 1);
+    // The reset can still overtake the alert, if it arrives just between a read and a write.
+    assert.match(stderr, /requires a client certificate|reset by peer/);
+  }
+});
+
+test('a failed connection leaves standard input to the next command', async () => {
+  assert.equal(sh(`printf 'a\\n' | { tsl s_client ${await closedPort()} || cat; }`), 'a\n');
+});
+
+test('a renegotiation may not change the certificate', async (t) => {
+  for (const [cert, expected] of [
+    ['server.crt', [0, 'after']],
+    ['rsa.crt', [1, '']],
+  ]) {
+    const context = createSecureContext({ key: text('rsa.pem'), cert: text(cert) });
+    const options = { maxVersion: 'TLSv1.2', secureOptions: constants.SSL_OP_NO_SESSION_RESUMPTION_ON_RENEGOTIATION };
+    const server = await serveTls(t, options, (socket) => {
+      socket.setKeyCert(context);
+      socket.resume().renegotiate({}, () => setImmediate(() => socket.end('after')));
+    });
+    const { status, stdout, stderr } = await tsl(`s_client ${server} -quiet`);
+    assert.deepEqual([status, stdout], expected, stderr);
+  }
+});
+
+test('in TLS 1.3, a server that is rejected never sees the client certificate', async (t) => {
+  const server = tlsServer({ requestCert: true, rejectUnauthorized: false });
+  const outcome = Promise.race(
+    ['secureConnection', 'tlsClientError'].map((name) => once(server, name).then(() => name)),
+  );
+  await assertFails(/verify failed/, `${await listen(t, server)} -verify_return_error -cert rsa.crt -key rsa.pem`);
+  assert.equal(await outcome, 'tlsClientError');
 });

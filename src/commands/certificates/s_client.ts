@@ -1,10 +1,12 @@
-import { TslError, whileReading } from '../../base/errors.ts';
+import { damaged, orUndefined, TslError, whileReading } from '../../base/errors.ts';
 import { LIMITS } from '../../base/limits.ts';
 import { writePreservingStatus } from '../../io/descriptors.ts';
 import { interactiveInput } from '../../io/interactive.ts';
 import { withTlsConnection, type TlsConnection, type TlsRequest } from '../../network/connection.ts';
 import { NetworkError } from '../../network/errors.ts';
 import { prepareSettings } from '../../network/tls-settings.ts';
+import type { Handshake } from '../../network/tls.ts';
+import { decodeOcspResponse } from '../../ocsp/messages.ts';
 import { asReceived, decodeExact, type Exact } from '../../reading/exact.ts';
 import { decodeCertificate, type Certificate } from '../../x509/certificate.ts';
 import { opensslCommand } from '../steps/common.ts';
@@ -33,7 +35,7 @@ export const sClient = opensslCommand({
     const request: TlsRequest = {
       route,
       settings: prepareSettings(settings),
-      starttls: starttlsOf(options),
+      starttls: starttlsOf(options, context),
       seconds: LIMITS.connectSeconds,
       onConnected: () => {
         printer.connected();
@@ -45,13 +47,14 @@ export const sClient = opensslCommand({
     try {
       await withTlsConnection(request, async (connection) => {
         const session = await acceptHandshake(connection, policy, printer);
+        connection.client.proceed();
         const ending = input ? await relay(connection.client, input, rules, printer.listenerFor(session)) : 'done';
         if (ending === 'cut' && !options.ignore_unexpected_eof) throw unexpectedEnd();
         await connection.client.close();
         printer.ended(session, ending);
       });
     } catch (error) {
-      if (error instanceof TslError && error.code !== 'closed-pipe')
+      if (error instanceof NetworkError)
         await writePreservingStatus(1, () => {
           printer.failed(error);
         });
@@ -72,7 +75,7 @@ async function acceptHandshake(
     printer.log(text);
   });
   const session = { handshake, chain, verdict };
-  const error = verdict?.rejection ?? handshake.failure ?? (verdict ? undefined : anonymityError(policy));
+  const error = verdict?.rejection ?? handshake.failure ?? (verdict ? stapleError(handshake) : anonymityError(policy));
   await writePreservingStatus(error ? 1 : 0, () => {
     printer.handshake(session, greeting, !error);
   });
@@ -87,6 +90,11 @@ function decodeServerCertificate(der: Buffer, depth: number): Exact<Certificate>
 /** With an anonymous cipher the server sends no certificate, which must not pass for a valid one. */
 function anonymityError({ isStrict }: Policy): TslError | undefined {
   return isStrict ? new TslError('untrusted', 'certificate verify failed: the server sent no certificate') : undefined;
+}
+
+function stapleError({ stapledResponse }: Handshake): TslError | undefined {
+  const isReadable = !stapledResponse || orUndefined(() => decodeOcspResponse(stapledResponse));
+  return isReadable ? undefined : damaged("the server's stapled OCSP response is malformed");
 }
 
 function unexpectedEnd(): TslError {

@@ -12,7 +12,7 @@ import { listen, runBeside, serveTls, tlsServer } from '../../support/servers.ts
 
 /** OpenSSL's report without the lines that tsl leaves out, and without what depends on timing. */
 const OMITTED =
-  /^(?:No client certificate CA|Peer sign|Hash used|Signature type|Supported Elliptic|Can't use SSL|Connecting to|read R BLOCK|\w+:error:| {4}(?!Protocol  |Cipher    |Verify return)[A-Z0-9]\w[\w -]*[:-](?<!OCSP.*|Response.*)).*\n/gm;
+  /^(?:No client certificate CA|Peer sign|Hash used|Signature type|Supported Elliptic|Can't use SSL|Connecting to|read R BLOCK|\w+:error:| {4}(?!Protocol {2}|Cipher {4}|Verify return)[A-Z0-9]\w[\w -]*[:-](?<!OCSP.*|Response.*)).*\n/gm;
 function comparable(report) {
   const [staple = ''] = /^OCSP response: \n[^]*=\n/m.exec(report) ?? [];
   const rest = report
@@ -240,6 +240,7 @@ test('flags that make no sense are refused before any connection', async () => {
     [/not a host name/, "-host 'a b'"], [/given twice/, '-connect 127.0.0.1:1 127.0.0.1:2'], [/exclude each other/, '-4 -6'],
     [/Only one of/, '-tls1_2 -tls1_3'], [/no version/, '-tls1_2 -no_tls1_2'], [/no cipher match/, '-cipher NOSUCH'],
     [/no cipher match/, '-ciphersuites AES128-SHA'], [/must be smtp, imap/, '-starttls xmpp'], [/-alpn must be/, '-alpn h2,,a'],
+    [/not https/, '-proxy https://127.0.0.1:1'], [/cannot hold a user/, '-proxy a:b/c@127.0.0.1:1'], [/not an IPv6/, '-6 127.0.0.1:1'],
     [/only TLS over TCP/, '-dtls'], [/exclude each other/, '-servername a -noservername'],
   ];
   for (const [pattern, flags] of cases) await refuses(pattern, `s_client ${flags}`);

@@ -86,7 +86,7 @@ export function readResponse({ respin, respout }: OcspOptions, context: Context)
 
 /** Sends the request to the responder that -url or -host names, and returns its response. */
 export async function fetchResponse(request: OcspRequest, options: OcspOptions): Promise<Exact<OcspResponse>> {
-  const { addressText, parseUrl } = await import('../../../network/address.ts');
+  const { addressText, parseProxy, parseUrl } = await import('../../../network/address.ts');
   const { parseHeader, post } = await import('../../../network/http.ts');
   if (options.url === '')
     throw usageError(
@@ -99,7 +99,7 @@ export async function fetchResponse(request: OcspRequest, options: OcspOptions):
   const timeout = options.timeout === undefined ? LIMITS.connectSeconds : parseSigned(options.timeout, '-timeout');
   const body = await post({
     url,
-    proxy: options.proxy === undefined ? undefined : parseUrl(options.proxy),
+    proxy: options.proxy === undefined ? undefined : parseProxy(options.proxy),
     headers: [['Content-Type', 'application/ocsp-request'], ...(options.header ?? []).map(parseHeader)],
     body: request.bytes,
     seconds: timeout > 0 ? timeout : Infinity,

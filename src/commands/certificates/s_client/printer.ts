@@ -1,16 +1,22 @@
 /** What `s_client` prints at each stage of a connection, and on which stream. */
 import { asByteString, textOfByteString, toByteString, type ByteString } from '../../../base/byte-string.ts';
 import { printableLines } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
 import { NetworkError } from '../../../network/errors.ts';
-import type { Greeting } from '../../../network/starttls.ts';
 import type { Ending } from '../../../network/tls.ts';
 import { anyGiven, type Context } from '../../command.ts';
 import { nameStyle } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
 import type { ClientOptions } from './flags.ts';
 import type { Listener } from './relay.ts';
-import { briefReport, fullReport, stapleReport, ticketReport, type ReportStyle, type Session } from './report.ts';
+import {
+  briefReport,
+  EMPTY_REPORT,
+  fullReport,
+  stapleReport,
+  ticketReport,
+  type ReportStyle,
+  type Session,
+} from './report.ts';
 
 /** OpenSSL prints the number of its socket here. That is nearly always 3, and scripts match the whole line. */
 const CONNECTED = asByteString('CONNECTED(00000003)\n');
@@ -40,16 +46,14 @@ export class Printer {
     if (this.#isTerminal) this.#report(CONNECTED);
   }
 
-  handshake(session: Session, { line, wasNotOffered }: Greeting, hasSucceeded: boolean): void {
+  handshake(session: Session, greeting: ByteString | undefined, hasSucceeded: boolean): void {
     const { status, brief } = this.#options;
     const { stapledResponse } = session.handshake;
-    if (wasNotOffered) this.#context.warn("Didn't find STARTTLS in server response, trying anyway...");
     const { textLayout } = compatOf(this.#context);
     const staple = status && session.chain.length > 0 ? stapleReport(stapledResponse, textLayout) : '';
     if (brief && hasSucceeded) this.log(briefReport(session, this.#style).slice(0, -1));
-    this.#stage = 'reported';
-    this.#report(asByteString((this.#isTerminal ? '' : CONNECTED) + staple + fullReport(session, this.#style)));
-    if (line !== undefined && hasSucceeded) this.log(line);
+    this.#firstReport(staple + fullReport(session, this.#style));
+    if (greeting !== undefined && hasSucceeded) this.log(greeting);
   }
 
   listenerFor(session: Session): Listener {
@@ -70,15 +74,19 @@ export class Printer {
   }
 
   /** Prints the lines by which scripts tell a server that is down from one that offers no TLS. */
-  failed(error: TslError): void {
-    if (this.#stage === 'connecting' && error instanceof NetworkError) this.log(`connect:errno=${error.errno}`);
-    if (this.#stage === 'connected')
-      this.handshake({ handshake: { certificates: [] }, chain: [], verdict: undefined }, {}, false);
+  failed({ errno }: NetworkError): void {
+    if (this.#stage === 'connecting') this.log(`connect:errno=${errno}`);
+    if (this.#stage === 'connected') this.#firstReport(EMPTY_REPORT);
   }
 
   /** Writes lines to standard error. */
   log(text: string): void {
     for (const line of textOfByteString(asByteString(text)).split('\n')) this.#context.warn(line);
+  }
+
+  #firstReport(text: string): void {
+    this.#stage = 'reported';
+    this.#report(asByteString((this.#isTerminal ? '' : CONNECTED) + text));
   }
 
   #report(text: ByteString): void {

@@ -1,7 +1,7 @@
 /** Copying standard input to the server and the server's data to standard output, until one side ends. */
+import { setTimeout as sleep } from 'node:timers/promises';
 import { toByteString } from '../../../base/byte-string.ts';
 import { TslError } from '../../../base/errors.ts';
-import { nextTurn } from '../../../io/signals.ts';
 import type { Ending, TlsClient } from '../../../network/tls.ts';
 
 export interface InputRules {
@@ -12,9 +12,15 @@ export interface InputRules {
 }
 
 export interface Listener {
-  data(bytes: Buffer): void;
-  ticket(): void;
+  readonly data: (bytes: Buffer) => void;
+  readonly ticket: () => void;
 }
+
+/**
+ * Standard input gets this head start, which the network gives it in OpenSSL. So `echo | s_client` prints the same
+ * report every time, without whatever a nearby server was quick enough to send.
+ */
+const HEAD_START_MILLISECONDS = 30;
 
 /** Returns 'done' if the input ended the connection, and otherwise how the server ended it. */
 export async function relay(
@@ -24,22 +30,12 @@ export async function relay(
   listener: Listener,
 ): Promise<Ending | 'done'> {
   const sending = sendInput(client, input, rules);
-  // Input that is already complete goes first, as it does in OpenSSL over any real network. So `echo | s_client`
-  // prints the same report every time, without whatever the server was quick enough to send.
-  if (await Promise.race([sending, nextTurn()])) return 'done';
-  const ticketShown = client.ticket.then(() => {
-    listener.ticket();
-    return forever();
-  });
-  return Promise.race([
-    sending,
-    ticketShown,
-    client.receive((bytes) => {
-      listener.data(bytes);
-    }),
-  ]);
+  if ((await Promise.race([sending, sleep(HEAD_START_MILLISECONDS)])) === 'done') return 'done';
+  const showingTicket = client.ticket.then(listener.ticket).then(forever);
+  return Promise.race([sending, showingTicket, client.receive(listener.data)]);
 }
 
+/** A task that must not end the connection waits on this, so that only its errors do. */
 const forever = (): Promise<never> => new Promise(() => undefined);
 
 async function sendInput(client: TlsClient, input: AsyncIterable<Buffer>, rules: InputRules): Promise<'done'> {

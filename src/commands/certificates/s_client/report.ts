@@ -4,7 +4,7 @@
  */
 import { longName, shortName } from '../../../asn1/objects.ts';
 import { asByteString, toByteString, type ByteString } from '../../../base/byte-string.ts';
-import { orUndefined, whileReading } from '../../../base/errors.ts';
+import { orUndefined } from '../../../base/errors.ts';
 import { decodeSpki, keyAlgorithmOf, keyBitsOf } from '../../../codecs/der/spki.ts';
 import { armor } from '../../../codecs/pem/armor.ts';
 import { sizeOf } from '../../../inspect/key.ts';
@@ -57,7 +57,7 @@ export function fullReport(session: Session, style: ReportStyle): ByteString {
     '---',
     temporaryKeyLine(handshake, style),
     '---',
-    traffic && `SSL handshake has read ${traffic.read} bytes and written ${traffic.written} bytes`,
+    `SSL handshake has read ${traffic.read} bytes and written ${traffic.written} bytes`,
     ...verificationLines(session),
     '---',
     `New, ${cipher?.since ?? '(NONE)'}, Cipher is ${cipher?.name ?? '(NONE)'}`,
@@ -71,6 +71,15 @@ export function fullReport(session: Session, style: ReportStyle): ByteString {
     '---',
   ]);
 }
+
+/** This is the report of a connection that failed ahead of its handshake. Scripts look for both of its lines. */
+export const EMPTY_REPORT = joinLines([
+  '---',
+  'no peer certificate available',
+  '---',
+  'New, (NONE), Cipher is (NONE)',
+  '---',
+]);
 
 export function briefReport(session: Session, style: ReportStyle): ByteString {
   const { handshake, chain } = session;
@@ -160,6 +169,7 @@ function sessionLines(session: Session): Line[] {
 export function stapleReport(staple: Buffer | undefined, layout: TextLayout): ByteString {
   if (!staple) return joinLines(['OCSP response: no response sent']);
   const rule = '='.repeat(38);
-  const text = whileReading('the stapled OCSP response', () => ocspResponseText(decodeOcspResponse(staple), layout));
+  const text = orUndefined(() => ocspResponseText(decodeOcspResponse(staple), layout));
+  if (text === undefined) return joinLines(['OCSP response: response parse error']);
   return asByteString(`OCSP response: \n${rule}\n${text}${rule}\n`);
 }

@@ -4,8 +4,8 @@ import { parseChoice, parseSigned } from '../../../base/values.ts';
 import { encodePkcs8 } from '../../../codecs/der/pkcs8.ts';
 import { armor } from '../../../codecs/pem/armor.ts';
 import { isPrivate } from '../../../keys/model.ts';
-import { parseAddress, parseHost, parsePort, parseUrl, serverNameOf } from '../../../network/address.ts';
-import type { TlsRequest } from '../../../network/connection.ts';
+import { parseAddress, parseHost, parsePort, parseProxy, serverNameOf } from '../../../network/address.ts';
+import type { Starttls } from '../../../network/starttls.ts';
 import type { Proxy, Route } from '../../../network/tcp.ts';
 import { securityLevelOf, TLS_VERSIONS, type TlsSettings, type TlsVersion } from '../../../network/tls-settings.ts';
 import { buildPath, type PathOptions } from '../../../x509/path/build.ts';
@@ -39,13 +39,22 @@ function proxyOf({ proxy, proxy_user: user, proxy_pass: source }: ClientOptions,
   if (proxy === undefined) return undefined;
   const password = new Passphrases({ passin: source }, context).given?.bytes ?? Buffer.alloc(0);
   const credentials = user === undefined ? undefined : Buffer.concat([Buffer.from(`${user}:`), password]);
-  return { ...parseUrl(proxy), credentials };
+  return { ...parseProxy(proxy), credentials };
 }
 
-export function starttlsOf({ starttls, name = DEFAULT_CLIENT_NAME }: ClientOptions): TlsRequest['starttls'] {
+export function starttlsOf(
+  { starttls, name = DEFAULT_CLIENT_NAME }: ClientOptions,
+  context: Context,
+): Starttls | undefined {
   if (starttls === undefined) return undefined;
   if (!/^[!-~]+$/.test(name)) throw usageError('the value of -name must be one word');
-  return { protocol: parseChoice(starttls, STARTTLS_PROTOCOLS, '-starttls'), clientName: name };
+  return {
+    protocol: parseChoice(starttls, STARTTLS_PROTOCOLS, '-starttls'),
+    clientName: name,
+    onNotOffered: () => {
+      context.warn("Didn't find STARTTLS in server response, trying anyway...");
+    },
+  };
 }
 
 export function inputRulesOf(options: ClientOptions, { given }: Context): InputRules {
@@ -100,7 +109,9 @@ export async function loadTlsSettings(
 function chooseServerName({ servername, noservername }: ClientOptions, { server, proxy }: Route): string | undefined {
   if (noservername && servername !== undefined)
     throw usageError('the flags -servername and -noservername exclude each other');
-  if (servername !== undefined) return serverNameOf(parseHost(servername));
+  if (servername !== undefined && !/^[!-~]{1,255}$/.test(servername))
+    throw usageError('the value of -servername must be one word, in ASCII');
+  if (servername !== undefined) return serverNameOf(servername);
   const isFullName = /^[^.]+(?:\.[^.]+)+$/.test(server.host);
   return !noservername && (isFullName || proxy) ? serverNameOf(server.host) : undefined;
 }
