@@ -102,15 +102,17 @@ export function readInput(path: string | undefined, host: Host, enforceSize = en
   });
 }
 
-/** Reads one line without its line ending, and leaves the rest unread. It returns undefined at the end of the input. */
-export function readLine(source: Source): ByteString | undefined {
+/**
+ * Reads one line without its `ending`, and leaves the rest unread. It returns undefined at the end of the input.
+ */
+export function readLine(source: Source, ending = /\r?\n$/): ByteString | undefined {
   const byte = Buffer.alloc(1);
   let line = '';
   while (byte[0] !== 0x0a && source.readSync(byte) > 0) {
     line += byte.toString('latin1');
     enforceLimit(line.length, LIMITS.lineLength, 'characters in one line');
   }
-  return line === '' ? undefined : asByteString(line.replace(/\r?\n$/, ''));
+  return line === '' ? undefined : asByteString(line.replace(ending, ''));
 }
 
 /** After this many bytes, `upToEndLine` reads the rest of the input in bulk and to its end. */

@@ -58,11 +58,16 @@ export function parseUrl(text: string): Url {
   const [, scheme = 'http', authority = '', rest = ''] =
     /^(?:(\w+):\/\/)?(?:[^/?#]*@)?([^/?#]*)([^#]*)/.exec(text) ?? [];
   if (!/^https?$/i.test(scheme)) throw usageError(`a URL must start with http:// or https://, not ${scheme}://`);
-  if (/[^!-~]/.test(rest)) throw usageError('the path of the URL holds a space or a character that needs escaping');
   const usesTls = scheme.toLowerCase() === 'https';
   const address = parseAddress(authority, { host: '', port: usesTls ? 443 : 80 });
   if (!address.host) throw usageError('the URL names no host');
-  return { ...address, usesTls, path: rest.startsWith('/') ? rest : `/${rest}` };
+  return { ...address, usesTls, path: parsePath(rest) };
+}
+
+/** Checks the target of an HTTP request. That is a path or, for a proxy, a whole URL. */
+export function parsePath(text: string): string {
+  if (/[^!-~]/.test(text)) throw usageError('the path holds a space or a character that needs escaping');
+  return /^(?:\/|http:\/\/)/.test(text) ? text : `/${text}`;
 }
 
 /** Parses the address of an HTTP proxy, which may start with http://. */

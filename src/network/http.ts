@@ -23,14 +23,14 @@ export interface Post {
   readonly enforceSize: (bytes: number) => void;
 }
 
-/** Parses a header of the form NAME=VALUE. The value is never shown, since it may be a credential. */
+/** Parses a header of the form KEY=VALUE. The value is never shown, since it may be a credential. */
 export function parseHeader(text: string): Header {
   const [, name = '', value = ''] = /^([^=]*)=([^]*)$/.exec(text) ?? [];
   try {
     validateHeaderName(name);
     validateHeaderValue(name, value);
   } catch {
-    throw usageError('a header must have the form NAME=VALUE, on one line', 'write -header Host=ocsp.example.org');
+    throw usageError('a header must have the form KEY=VALUE, on one line', 'write -header Host=ocsp.example.org');
   }
   return [name, value];
 }
@@ -68,6 +68,8 @@ async function send({ url, proxy, headers, body }: Post, socket: Socket): Promis
     path: proxy && !url.usesTls ? `http://${authority}${url.path}` : url.path,
     headers: { Host: authority, Connection: 'close', 'Content-Length': body.length },
     createConnection: () => stream,
+    // Some responders end their lines with a bare LF. The strict parser guards shared connections, and this is none.
+    insecureHTTPParser: true,
   });
   for (const [name, value] of headers) outgoing.setHeader(name, value);
   // An error that comes after the headers also ends the body, and is reported from there.

@@ -11,7 +11,7 @@ import { extendedKeyUsage } from '../x509/extensions/values.ts';
 import { isSameName } from '../x509/names/distinguished.ts';
 import { describeFailure, type Failure } from '../x509/path/failures.ts';
 import { KEY_PURPOSE, PURPOSES } from '../x509/path/purposes.ts';
-import { requireValidChain, type VerifyOptions } from '../x509/path/validate.ts';
+import { requireValidChain, verifyCertificate, type VerifyOptions } from '../x509/path/validate.ts';
 import { isSignedBy } from '../x509/signature-check.ts';
 import type { BasicResponse } from './messages.ts';
 import { namesIssuer } from './request.ts';
@@ -23,7 +23,7 @@ export interface SignerOptions {
   readonly candidates: readonly Exact<Certificate>[];
   /** These responders are trusted to answer for any certificate, without a path. */
   readonly trustedResponders: readonly Exact<Certificate>[];
-  /** These issuers are trusted to answer for their own certificates, without a path. */
+  /** These issuers may answer for their own certificates even if no path leads from them to a root. */
   readonly trustedIssuers: readonly Exact<Certificate>[];
   /** If set, the certificates in the response are not searched for the signer. */
   readonly ignoresIncludedSigner?: boolean;
@@ -84,7 +84,8 @@ async function requireAuthorised(
 ): Promise<void> {
   const issuedAll = (issuer: Certificate): boolean => answers.every(({ id }) => namesIssuer(id, issuer));
   if (options.trustedResponders.includes(signer)) return;
-  if (options.trustedIssuers.includes(signer) && issuedAll(signer)) return;
+  if (options.trustedIssuers.includes(signer) && issuedAll(signer) && (await isValidAnchor(signer, options.path)))
+    return;
 
   const chain = await requireValidChain(signer, pathOptionsFor(signer, options.path), untrustedSignerError);
   const signersIssuer = chain[1];
@@ -93,6 +94,18 @@ async function requireAuthorised(
     throw untrusted("the signer is neither the certificate's issuer nor a responder that the issuer has certified");
   if (!extendedKeyUsage(signer.extensions)?.includes(KEY_PURPOSE.ocsp))
     throw untrusted("the signer's certificate lacks the extended key usage OCSPSigning");
+}
+
+/** Validates a certificate as if it were trusted, so that its dates, its strength and any demand for a CRL still count. */
+async function isValidAnchor(certificate: Exact<Certificate>, options: VerifyOptions): Promise<boolean> {
+  const store = { ...options.store, certificates: () => Promise.resolve([certificate]) };
+  const { failures } = await verifyCertificate(certificate, {
+    ...options,
+    store,
+    untrusted: [],
+    allowsPartialChain: true,
+  });
+  return failures.length === 0;
 }
 
 /** A responder whose certificate has the extension id-pkix-ocsp-nocheck needs no CRL (section 4.2.2.2.1). */

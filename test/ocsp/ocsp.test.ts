@@ -112,7 +112,12 @@ test('only the issuer, its delegate and a responder that the user trusts may sig
     await assertRejected(pattern, CHECK);
     assert.equal(tryOpenssl(`ocsp ${CHECK}`).status, 1, signer);
   }
-  for (const flags of ['-VAfile stranger.crt', '-verify_other stranger.crt -trust_other', '-noverify'])
+  for (const flags of [
+    '-VAfile stranger.crt',
+    '-VAfile ca.crt -verify_other stranger.crt',
+    '-verify_other stranger.crt -trust_other',
+    '-noverify',
+  ])
     await assertSameOutput(`ocsp -respin r ${ABOUT} -no_nonce ${flags}`);
   openssl('x509 -in root.crt -addtrust OCSPSigning -out ocsp-root.crt');
   ask(undefined, { signer: '-rsigner uncle.crt -rkey rsa.pem' });
@@ -124,6 +129,9 @@ test('-issuer is trusted for its own certificates only, and not under 3.5', need
   ask();
   await assertSameOutput(`ocsp -respin r ${ABOUT} -no_nonce`);
   assert.equal((await tsl(`ocsp -respin r ${ABOUT} -no_nonce`, '', { TSL_COMPAT: '3.5' })).status, 1);
+  await assertRejected(/certificate revoked/, `${CHECK} -crl_check -CRLfile root.crl`);
+  await assertRejected(/too weak/, `${CHECK} -auth_level 5`);
+  await assertRejected(/another CA than -issuer/, `-respin r -issuer root.crt ${TRUST}`);
   ask(undefined, { signer: '-rsigner rsa.crt -rkey rsa.pem' });
   await assertRejected(/not trusted/, `-respin r -issuer rsa.crt ${ABOUT} -no_nonce`);
 });
@@ -144,6 +152,8 @@ test('the answer must be current', needs('openssl'), async () => {
   await assertRejected(/it expired on/, `${CHECK} ${at(49)}`);
   await assertRejected(/it expired on/, `${CHECK} ${at(49)} -noverify`);
   await assertRejected(/it expired on/, `-respin r ${TRUST} ${at(49)}`);
+  writeFileSync('empty', Buffer.from('300430023000', 'hex'));
+  await assertRejected(/it expired on/, `-respin r -reqin empty ${TRUST} ${at(49)}`);
   await assertRejected(/not valid until/, `${CHECK} ${at(-1)}`);
   await assertRejected(/too old/, `${CHECK} ${at(2)} -status_age 3600`);
   for (const flags of [at(47), `${at(49)} -validity_period 7200`])
@@ -156,7 +166,10 @@ test('the answer must be current', needs('openssl'), async () => {
 test('a returned nonce must match', needs('openssl'), async () => {
   ask(ABOUT);
   await output(`ocsp -respin r -reqin q ${TRUST}`);
+  assert.match(await output(`ocsp -respin r -reqin q ${ABOUT}`), /^server.crt: good/);
   await assertRejected(/Nonce Verify error/, `-respin r ${ABOUT} ${TRUST}`);
+  openssl(`ocsp ${ABOUT} -reqout other`);
+  await assertRejected(/Nonce Verify error/, `${CHECK} -reqin other`);
   ask();
   assert.equal(
     (await tsl(`ocsp -respin r ${ABOUT} ${TRUST}`)).stderr,
@@ -228,6 +241,7 @@ test('a request goes by POST, over HTTP, HTTPS or a proxy', needs('openssl'), as
   for (const [flags, path, host] of [
     [`-url http://${plain}/a?b#c`, '/a?b', plain],
     [`-host ${plain} -path /a -header host=a.test`, '/a', 'a.test'],
+    [`-host ${plain} -path http://127.0.0.1/a -proxy ''`, 'http://127.0.0.1/a', plain],
     [`-url https://${secure} -timeout 0`, '/', secure],
     [`-url http://127.0.0.1/a -proxy ${plain}`, 'http://127.0.0.1/a', '127.0.0.1'],
   ]) {
@@ -272,6 +286,8 @@ test('flags that make no sense are refused', async () => {
   await refuses(/request is needed/, 'ocsp');
   await refuses(/names no responder/, `ocsp ${ABOUT} -url ''`);
   await refuses(/must start with http/, `ocsp ${ABOUT} -url ldap://127.0.0.1`);
-  await refuses(/NAME=VALUE/, ['ocsp', ...ABOUT.split(' '), '-url', '127.0.0.1:1', '-header', 'a=b\r\nc: d']);
+  await refuses(/KEY=VALUE/, ['ocsp', ...ABOUT.split(' '), '-url', '127.0.0.1:1', '-header', 'a=b\r\nc: d']);
   await refuses(/would replace the input/, `ocsp ${ABOUT} -reqout server.crt`);
+  await refuses(/would replace the input/, 'ocsp -respin intermediate.ocsp -noverify -CAfile ca.crt -respout ca.crt');
+  assert.match(await output('ocsp -help'), /-header <key=value>/);
 });

@@ -25,7 +25,8 @@ export const ocsp = opensslCommand({
     const asked = await loadQuestions(context);
     const request = loadRequest(options, asked.questions, context);
     const hasResponder = anyGiven(options, 'url', 'host');
-    if (!request && (options.respin === undefined || hasResponder || anyGiven(options, 'reqout', 'nonce')))
+    const onlyReadsResponse = options.respin !== undefined && !anyGiven(options, 'url', 'host', 'reqout', 'nonce');
+    if (!request && !onlyReadsResponse)
       throw usageError(
         'an OCSP request is needed',
         'give -issuer and -cert, or -reqin; -respin alone checks a response',
@@ -35,7 +36,7 @@ export const ocsp = opensslCommand({
     if (request) printout.addFile(options.reqout, request.bytes);
     if (!hasResponder && options.respin === undefined) return printout.commit(0);
 
-    const signerOptions = options.noverify ? undefined : await loadSignerOptions(options, asked, context);
+    const signerOptions = await loadSignerOptions(options, asked, context);
     const response = request && hasResponder ? await fetchResponse(request, options) : readResponse(options, context);
     if (response.status !== SUCCESSFUL) {
       printout.addSummary(`Responder Error: ${statusName(response.status)} (${response.status})\n`);

@@ -7,7 +7,7 @@ import {
   randomSetting,
   type CryptSetting,
 } from '../../ciphers/password/unix-crypt.ts';
-import { inputName, readInput } from '../../io/input.ts';
+import { inputName, openInput, readLine } from '../../io/input.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -48,15 +48,16 @@ export const passwd = opensslCommand({
     const scheme = CRYPT_SCHEMES[name];
     const setting = options.salt === undefined ? undefined : parseSetting(scheme, argumentBytes(options.salt, context));
 
-    const output = new Output({}, context);
-    for (const whole of await loadPasswords(options, operands, context)) {
+    for await (const whole of passwords(options, operands, context)) {
       const password = whole.slice(0, LONGEST_PASSWORD);
       if (password !== whole) context.notify(`Warning: truncating password to ${LONGEST_PASSWORD} characters`);
       const hash = hashPassword(password, setting ?? randomSetting(scheme), context);
       const columns = !options.table ? [hash] : options.reverse ? [hash, password] : [password, hash];
+      const output = new Output({}, context);
       output.addUntrustedText(asByteString(`${columns.join('\t')}\n`));
+      await output.commit();
     }
-    return output.commit();
+    return 0;
   },
 });
 
@@ -70,36 +71,47 @@ function hashPassword(password: ByteString, setting: CryptSetting, context: Cont
   return '<NULL>';
 }
 
-async function loadPasswords(
+async function* passwords(
   options: Options<typeof FLAGS>,
   operands: readonly string[],
   context: Context,
-): Promise<ByteString[]> {
+): AsyncGenerator<ByteString> {
   const sources = [options.in, options.stdin, operands[0]].filter((source) => source !== undefined);
   if (sources.length > 1) throw usageError('passwords come from only one of -in, -stdin and the arguments');
-  if (operands.length > 0) return operands.map((operand) => argumentBytes(operand, context));
-  if (sources.length > 0) return readPasswords(options.in, context);
+  if (operands.includes('-'))
+    throw usageError('a lone dash is not taken for a password', '-stdin reads standard input');
+  if (operands.length > 0) yield* operands.map((operand) => argumentBytes(operand, context));
+  else if (sources.length > 0) yield* passwordsIn(options.in, context);
   // As in OpenSSL, a given salt means that the user is checking an existing hash, so a typing mistake does no harm.
-  const asksTwice = options.salt === undefined && !options.noverify;
-  const password = await ask('Password: ', context);
-  if (asksTwice && password !== (await ask('Verifying - Password: ', context)))
+  else yield await askForPassword(options.salt === undefined && !options.noverify, context);
+}
+
+/** Yields each line as soon as it has been read. */
+function* passwordsIn(path: string | undefined, context: Context): Generator<ByteString> {
+  const input = openInput(path, context);
+  try {
+    let line = readLine(input, /\n$/);
+    if (line === undefined) context.notify(`warning: ${inputName(path)} is empty, so there is no hash`);
+    for (; line !== undefined; line = readLine(input, /\n$/)) {
+      if (line.endsWith('\r'))
+        context.notify('warning: a password ends in a carriage return (CR), which counts as part of it, as in OpenSSL');
+      // A password is a C string, both to OpenSSL and to the program that checks it, so it ends at a zero byte.
+      yield line.replace(/\0[^]*/, '');
+    }
+  } finally {
+    input.close();
+  }
+}
+
+async function askForPassword(asksTwice: boolean, context: Context): Promise<ByteString> {
+  const ask = async (prompt: string, missing: string): Promise<ByteString> => {
+    const answer = await new Passphrases({}, context).prompt(prompt);
+    if (answer) return toByteString(answer.bytes);
+    const hint = 'with -stdin, each line of standard input is a password';
+    throw new TslError('no-passphrase', `${missing}, and there is no terminal to ask on`, hint);
+  };
+  const password = await ask('Password: ', 'a password is needed');
+  if (asksTwice && password !== (await ask('Verifying - Password: ', 'the password must be confirmed')))
     throw new TslError('no-passphrase', 'the two passwords differ');
-  return [password];
-}
-
-function readPasswords(path: string | undefined, context: Context): ByteString[] {
-  const lines = toByteString(readInput(path, context)).split('\n');
-  if (lines.at(-1) === '') lines.pop();
-  if (lines.length === 0) context.notify(`warning: ${inputName(path)} is empty, so there is no hash`);
-  if (lines.some((line) => line.endsWith('\r')))
-    context.notify('warning: a password ends in a carriage return (CR), which counts as part of it, as in OpenSSL');
-  // A password is a C string, both to OpenSSL and to the program that checks it, so it ends at a zero byte.
-  return lines.map((line) => line.replace(/\0[^]*/, ''));
-}
-
-async function ask(prompt: string, context: Context): Promise<ByteString> {
-  const answer = await new Passphrases({}, context).prompt(prompt);
-  if (answer) return toByteString(answer.bytes);
-  const hint = 'with -stdin, each line of standard input is a password';
-  throw new TslError('no-passphrase', 'a password is needed, and there is no terminal to ask on', hint);
+  return password;
 }

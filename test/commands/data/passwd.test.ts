@@ -65,6 +65,8 @@ test('what cannot be hashed is refused, and no message shows a password', async 
   await refuses(/salt is empty/, "passwd -5 -salt '' a");
   await refuses(/-6 and -1 exclude each other/, 'passwd -1 -6 a');
   await refuses(/only one of/, 'passwd -stdin a');
+  await refuses(/lone dash/, 'passwd -6 -', 'a\n');
+  await refuses(/must be confirmed/, 'passwd -6', 'a\n');
   await refuses(/dropped the DES hash/, 'passwd -crypt a');
   assert.doesNotMatch(await refuses(/put -- before/, 'passwd -6 -hunter2'), /hunter2/);
 });

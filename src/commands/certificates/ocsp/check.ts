@@ -5,17 +5,18 @@ import { parseCount, parseSigned } from '../../../base/values.ts';
 import { decodeSpki } from '../../../codecs/der/spki.ts';
 import { findAnswer, staleness, type Freshness } from '../../../ocsp/answers.ts';
 import type { BasicResponse, CertId, OcspRequest } from '../../../ocsp/messages.ts';
-import { compareNonces } from '../../../ocsp/request.ts';
+import { compareNonces, isSameCertId, namesIssuer } from '../../../ocsp/request.ts';
 import { verifyResponse, type SignerOptions } from '../../../ocsp/signer.ts';
 import { summaryText } from '../../../ocsp/text.ts';
 import type { Exact } from '../../../reading/exact.ts';
 import type { TextLayout } from '../../../x509/names/general.ts';
 import { isSignedBy } from '../../../x509/signature-check.ts';
 import { serialText } from '../../../x509/text/layout.ts';
-import type { Context } from '../../command.ts';
+import { anyGiven, type Context } from '../../command.ts';
 import { loadExactCertificates } from '../../steps/certificates/exact.ts';
 import { loadVerifyOptions } from '../../steps/certificates/verification.ts';
 import { compatOf } from '../../steps/compat.ts';
+import { forbidOverwrite } from '../../steps/inputs.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { CLOCK_SKEW_SECONDS, type OcspOptions } from './flags.ts';
 import type { Question, Questions } from './load.ts';
@@ -33,19 +34,26 @@ export interface Findings {
   readonly errors: readonly TslError[];
 }
 
+/** Loads what is needed to check the signer, or returns undefined under -noverify. */
 export async function loadSignerOptions(
   options: OcspOptions,
   { issuers }: Questions,
   context: Context,
-): Promise<SignerOptions> {
-  const path = options.VAfile ?? options.verify_other;
+): Promise<SignerOptions | undefined> {
+  if (options.noverify) {
+    // These files go unread, but must still not be replaced by mistake.
+    for (const path of [options.CAfile, options.VAfile, options.verify_other]) if (path) forbidOverwrite(path, context);
+    return undefined;
+  }
+  const [, path] = context.given.findLast(([flag]) => flag === 'VAfile' || flag === 'verify_other') ?? [];
+  const trustsOthers = anyGiven(options, 'VAfile', 'trust_other');
   const others =
     path === undefined ? [] : await loadExactCertificates({ in: path }, new Passphrases({}, context), context);
   return {
     path: await loadVerifyOptions(options, context),
     candidates: [...others, ...issuers],
-    trustedResponders: options.VAfile !== undefined || options.trust_other ? others : [],
-    trustedIssuers: compatOf(context).trustsOcspIssuer ? issuers : [],
+    trustedResponders: trustsOthers ? others : [],
+    trustedIssuers: trustsOthers || compatOf(context).trustsOcspIssuer ? issuers : [],
     ignoresIncludedSigner: options.no_intern,
   };
 }
@@ -57,7 +65,7 @@ export async function checkResponse(
   options: OcspOptions,
   context: Context,
 ): Promise<Findings> {
-  const { questions, request, response } = exchange;
+  const { questions, response } = exchange;
   const freshness = freshnessOf(exchange, options);
   try {
     if (signerOptions) await authenticate(exchange, signerOptions, context);
@@ -65,14 +73,23 @@ export async function checkResponse(
     if (!(error instanceof TslError)) throw error;
     return { statuses: [], errors: [error] };
   }
-  const judge = ({ id }: { readonly id: CertId }): Verdict =>
-    verdictOn(id, response, freshness, compatOf(context).textLayout);
-  // Verification covers every certificate in the request or, if the request is unknown, in the response.
-  const covered = signerOptions ? (request?.body.questions ?? response.answers) : questions;
+  const judge = (id: CertId): Verdict => verdictOn(id, response, freshness, compatOf(context).textLayout);
+  const named = questions.map(({ name, id }) => ({ name, ...judge(id) }));
+  const unnamed = signerOptions ? unnamedIds(exchange).map(judge) : [];
   return {
-    statuses: questions.map((question) => [question.name, judge(question).text]),
-    errors: covered.flatMap((subject) => judge(subject).error ?? []),
+    statuses: named.map(({ name, text }) => [name, text]),
+    errors: [...named, ...unnamed].flatMap(({ error }) => error ?? []),
   };
+}
+
+/**
+ * Returns the other certificates that "Response verify OK" vouches for. They are the rest of the request or, if nothing
+ * is known to have been asked, all that the response is about.
+ */
+function unnamedIds({ questions, request, response }: Exchange): CertId[] {
+  const asked = request?.body.questions ?? [];
+  const ids = (asked.length + questions.length > 0 ? asked : response.answers).map(({ id }) => id);
+  return ids.filter((id) => !questions.some((question) => isSameCertId(question.id, id)));
 }
 
 /** Throws unless the response is authentic, is no replay, and comes from the issuer of the certificates in question. */
@@ -85,6 +102,9 @@ async function authenticate(exchange: Exchange, options: SignerOptions, context:
   }
   for (const question of exchange.questions) await requireIssued(question);
   await verifyResponse(exchange.response, options);
+  const { issuers } = exchange;
+  if (issuers.length > 0 && !unnamedIds(exchange).every((id) => issuers.some((issuer) => namesIssuer(id, issuer))))
+    throw new TslError('untrusted', 'the response is about a certificate of another CA than -issuer');
 }
 
 function noncesOf({ request, response }: Exchange): ReturnType<typeof compareNonces> {

@@ -19,7 +19,8 @@ export const FLAGS = {
   url: { value: 'url', help: 'send the request to the responder at this http or https URL' },
   host: { value: 'host:port', help: 'send the request to this responder over plain HTTP' },
   path: { value: 'path', help: "the path on the responder's host (default: /)" },
-  header: { value: 'name=value', repeats: true, help: 'add an HTTP header to the request' },
+  // Scripts search the help for key=value, to tell this syntax from that of OpenSSL 1.0.
+  header: { value: 'key=value', repeats: true, help: 'add an HTTP header to the request' },
   proxy: { value: 'host:port', help: 'reach the responder through this HTTP proxy' },
   timeout: { value: 'seconds', help: `give up after this long, or with 0 never (default: ${LIMITS.connectSeconds})` },
   respin: { value: 'file', help: 'read the response from this DER file' },
@@ -31,9 +32,9 @@ export const FLAGS = {
   resp_text: { help: 'print the response as text' },
 
   noverify: { help: "check neither the response's signature nor its nonce" },
-  verify_other: { value: 'file', group: 'others', help: 'certificates that may be the signer, or lead to its root' },
+  verify_other: { value: 'file', help: 'certificates that may be the signer, or lead to its root' },
   trust_other: { help: 'trust a signer from -verify_other as it is, for any certificate' },
-  VAfile: { value: 'file', group: 'others', help: 'the same as -verify_other with -trust_other' },
+  VAfile: { value: 'file', help: 'the same as -verify_other with -trust_other' },
   no_intern: { help: 'do not look for the signer among the certificates in the response' },
   status_age: { value: 'seconds', help: 'refuse an answer that is older than this' },
   validity_period: {

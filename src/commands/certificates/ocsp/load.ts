@@ -62,31 +62,34 @@ export async function loadQuestions(context: Context): Promise<Questions> {
   return { questions, issuers };
 }
 
-/** Makes the request, or reads it from -reqin. Returns undefined if the flags give neither way. */
+/** Reads the request from -reqin, or else makes it. Returns undefined if the flags give neither way. */
 export function loadRequest(
   options: OcspOptions,
   questions: readonly Question[],
   context: Context,
 ): OcspRequest | undefined {
-  if (questions.length > 0) {
-    const request = requestAbout(questions.map(({ id }) => id));
-    return options.no_nonce ? request : withNonce(request);
+  if (options.reqin !== undefined) {
+    const bytes = readMessage(options.reqin, context);
+    const request = whileReading(`the OCSP request from ${inputName(options.reqin)}`, () => decodeOcspRequest(bytes));
+    return options.nonce ? withNonce(request) : request;
   }
-  if (options.reqin === undefined) return undefined;
-  if (options.reqin !== options.reqout) forbidOverwrite(options.reqin, context);
-  const bytes = readInput(options.reqin, context, enforceOcspLimit);
-  const request = whileReading(`the OCSP request from ${inputName(options.reqin)}`, () => decodeOcspRequest(bytes));
-  return options.nonce ? withNonce(request) : request;
+  if (questions.length === 0) return undefined;
+  const request = requestAbout(questions.map(({ id }) => id));
+  return options.no_nonce ? request : withNonce(request);
 }
 
-export function readResponse({ respin, respout }: OcspOptions, context: Context): Exact<OcspResponse> {
-  if (respin !== respout) forbidOverwrite(respin, context);
-  return decodeResponse(readInput(respin, context, enforceOcspLimit), inputName(respin));
+export function readResponse({ respin }: OcspOptions, context: Context): Exact<OcspResponse> {
+  return decodeResponse(readMessage(respin, context), inputName(respin));
+}
+
+function readMessage(path: string | undefined, context: Context): Buffer {
+  forbidOverwrite(path, context);
+  return readInput(path, context, enforceOcspLimit);
 }
 
 /** Sends the request to the responder that -url or -host names, and returns its response. */
 export async function fetchResponse(request: OcspRequest, options: OcspOptions): Promise<Exact<OcspResponse>> {
-  const { addressText, parseProxy, parseUrl } = await import('../../../network/address.ts');
+  const { addressText, parsePath, parseProxy, parseUrl } = await import('../../../network/address.ts');
   const { parseHeader, post } = await import('../../../network/http.ts');
   if (options.url === '')
     throw usageError(
@@ -94,12 +97,11 @@ export async function fetchResponse(request: OcspRequest, options: OcspOptions):
       'if it came from x509 -ocsp_uri, the certificate names no responder',
     );
   const base = parseUrl(options.url ?? options.host ?? '');
-  const url =
-    options.path === undefined ? base : { ...base, path: parseUrl(`host/${options.path.replace(/^\//, '')}`).path };
+  const url = { ...base, path: parsePath(options.path ?? base.path) };
   const timeout = options.timeout === undefined ? LIMITS.connectSeconds : parseSigned(options.timeout, '-timeout');
   const body = await post({
     url,
-    proxy: options.proxy === undefined ? undefined : parseProxy(options.proxy),
+    proxy: options.proxy ? parseProxy(options.proxy) : undefined,
     headers: [['Content-Type', 'application/ocsp-request'], ...(options.header ?? []).map(parseHeader)],
     body: request.bytes,
     seconds: timeout > 0 ? timeout : Infinity,
