@@ -20,20 +20,24 @@ interface Section {
 }
 
 const GRAMMAR =
-  'A flag takes one dash or two, and its value as the next argument or after an equals sign. Flags may follow ' +
-  'operands. Of two competing flags the last wins. Format names may be in any case. Every command takes -help. ' +
-  'The exit status is 0, or 1 after a failure; verify, cms and smime have the higher ones of OpenSSL too.';
+  'A flag starts with one dash or two. Its value is the next argument, or follows an equals sign. Flags may come ' +
+  'after operands. If two flags conflict, the last one wins. Format names are case-insensitive. Every command takes ' +
+  '-help. A flag described as "accepted" exists for compatibility with OpenSSL and has no effect. The exit status is ' +
+  "0 on success and 1 on failure; verify, cms and smime also use OpenSSL's higher exit statuses.";
 
 const ENVIRONMENT: readonly Row[] = [
   [
     'TSL_COMPAT',
-    '1 or 3: write private keys by default as that major version of OpenSSL does. Under the name openssl the default is 3.',
+    'Selects the defaults of a version of OpenSSL: 1, 3 or 3.5. If it is unset and tsl runs under the name openssl, 3 applies.',
   ],
-  ['OPENSSL_CONF', 'The configuration file, unless -config names one. Without either, the built-in settings apply.'],
-  ['OPENSSL_CONF_INCLUDE', 'The folder that a relative path after .include starts from.'],
+  [
+    'OPENSSL_CONF',
+    'The configuration file, unless -config names one. If neither is given, the built-in settings apply.',
+  ],
+  ['OPENSSL_CONF_INCLUDE', 'The base folder for relative .include paths in a configuration file.'],
   ['SSL_CERT_FILE', 'The default file of trusted certificates.'],
-  ['SSL_CERT_DIR', 'The default folders of them.'],
-  ['PKCS11_MODULE_PATH', 'The module of the pkcs11 engine, unless the URI has a module-path.'],
+  ['SSL_CERT_DIR', 'The default folders of trusted certificates.'],
+  ['PKCS11_MODULE_PATH', 'The PKCS#11 module that the pkcs11 engine loads, unless the key URI has a module-path.'],
 ];
 
 function sections(): Promise<Section[]> {

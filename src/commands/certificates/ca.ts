@@ -10,7 +10,7 @@ import { commitSteps, requireOutputOutsideDatabase } from './ca/transaction.ts';
 
 export const ca = opensslCommand({
   flags: { ...CA_FLAGS, ...RANDOM_STATE },
-  operands: { '[requests...]': 'more requests to sign' },
+  operands: { '[requests...]': 'files with more requests to sign, in addition to -in' },
   refused: {
     "it does not read Netscape's SPKAC": ['spkac'],
     'it does not change the string types of a request': ['msie_hack'],

@@ -33,11 +33,11 @@ import { Output } from '../steps/save.ts';
 const FIELDS = {
   issuer: { help: "print the issuer's name" },
   hash: { help: "print the hash of the issuer's name" },
-  hash_old: { help: 'print that hash as OpenSSL 0.9.8 made it' },
-  lastupdate: { help: 'print when it was issued' },
-  nextupdate: { help: 'print when the next one is due' },
-  crlnumber: { help: 'print its number' },
-  fingerprint: { help: 'print a digest of the whole (default: SHA-1)' },
+  hash_old: { help: "print the hash of the issuer's name, as OpenSSL 0.9.8 computed it" },
+  lastupdate: { help: 'print when the CRL was issued' },
+  nextupdate: { help: 'print when the next CRL is due' },
+  crlnumber: { help: 'print the CRL number' },
+  fingerprint: { help: "print the CRL's fingerprint (default digest: SHA-1)" },
 } as const satisfies Flags;
 
 type Field = keyof typeof FIELDS;
@@ -53,14 +53,14 @@ interface Style {
 export const crl = opensslCommand({
   flags: {
     ...ITEM_FILES,
-    text: { help: 'print all of it as text' },
+    text: { help: 'print the whole CRL as text' },
     ...FIELDS,
     ...DIGEST,
     ...NAME_OPTIONS,
     dateopt: { value: 'style', choices: DATE_STYLES, help: 'how -lastupdate and -nextupdate print a date' },
-    verify: { help: 'check its signature against a trusted certificate; -CAfile and -CApath imply this' },
+    verify: { help: "check the CRL's signature against a trusted certificate; implied by -CAfile and -CApath" },
     ...TRUST,
-    badsig: { help: 'spoil the signature in the output, for tests' },
+    badsig: { help: 'corrupt the signature in the output, for tests' },
   },
   refused: {
     'it makes no delta CRLs': ['gendelta', 'key', 'keyform'],

@@ -25,8 +25,8 @@ const PKCS7: ItemQuery = {
 export const pkcs7 = opensslCommand({
   flags: {
     ...ITEM_FILES,
-    print_certs: { help: 'write the certificates and CRLs in it, in PEM, each below its names' },
-    text: { help: 'with -print_certs: print all of each certificate as text' },
+    print_certs: { help: "write the file's certificates and CRLs in PEM, each below its subject or issuer lines" },
+    text: { help: 'with -print_certs: print each certificate in full as text' },
   },
   refused: { 'asn1parse -i shows every field': ['print'] },
   examples: ['pkcs7 -in chain.p7b -print_certs -out chain.pem', 'pkcs7 -in chain.p7b -outform DER -out chain.der'],

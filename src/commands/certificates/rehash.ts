@@ -14,7 +14,7 @@ import { Output } from '../steps/save.ts';
 
 const FLAGS = {
   old: { group: 'hash', help: 'name the links as OpenSSL 0.9.8 did' },
-  compat: { group: 'hash', help: 'make links under both names' },
+  compat: { group: 'hash', help: 'make links with both the current hash and the OpenSSL 0.9.8 hash' },
   n: { help: 'leave every existing link as it is' },
   v: { help: 'list the links' },
 } as const satisfies Flags;
@@ -23,7 +23,9 @@ const LINKABLE_FILE_NAME = /\.(?:pem|crt|cer|crl)$/i;
 
 export const rehash = opensslCommand({
   flags: FLAGS,
-  operands: { '[folders...]': 'with .pem, .crt, .cer and .crl files (default: SSL_CERT_DIR, or /etc/ssl/certs)' },
+  operands: {
+    '[folders...]': 'the folders of .pem, .crt, .cer and .crl files to link (default: SSL_CERT_DIR, or /etc/ssl/certs)',
+  },
   examples: ['rehash certs', 'rehash -v -compat certs'],
 
   async run(options, context, operands) {

@@ -19,7 +19,7 @@ export const req = opensslCommand({
   flags: { ...REQ_FLAGS, ...RANDOM_STATE },
   refused: {
     'none of its signature schemes takes a verification option': ['vfyopt'],
-    'it makes no key on a token': ['keygen_engine'],
+    'it does not generate keys on a hardware token': ['keygen_engine'],
   },
   examples: [
     'req -new -key key.pem -subj /CN=example.org -addext subjectAltName=DNS:example.org -out request.pem',

@@ -24,12 +24,12 @@ import { argumentBytes } from '../steps/values.ts';
 const REJECTED = 2;
 
 export const verify = opensslCommand({
-  operands: { '[file...]': 'of each, the first certificate is checked (default: standard input)' },
+  operands: { '[file...]': 'the files to verify; the first certificate in each is checked (default: standard input)' },
   flags: {
     ...VERIFICATION,
     show_chain: { help: 'print the chain of a certificate that passes' },
     ...NAME_OPTIONS,
-    verbose: { help: 'accepted: every failure is printed' },
+    verbose: { help: 'accepted: every failure is always printed' },
   },
   refused: REFUSED_VERIFICATION,
   examples: [

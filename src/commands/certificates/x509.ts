@@ -19,7 +19,7 @@ export const x509 = opensslCommand({
   refused: {
     'none of its signature schemes takes a verification option': ['vfyopt'],
     'it writes no C source': ['C'],
-    'it follows OpenSSL 3.0 and 3.5, which lack it': ['multi'],
+    'it follows OpenSSL 3.0 and 3.5, which lack this flag': ['multi'],
   },
   examples: [
     'x509 -in certificate.pem -noout -subject -dates',

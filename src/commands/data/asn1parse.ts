@@ -14,29 +14,36 @@ import { argumentBytes, parseFormat } from '../steps/values.ts';
 const INPUT = {
   in: KEY_INPUT.in,
   inform: { ...KEY_INPUT.inform, choices: PEM_OR_DER },
-  strictpem: { help: 'demand a well-formed PEM block' },
+  strictpem: { help: 'require a well-formed PEM block' },
 } as const satisfies Flags;
 
 const GENERATION = {
   genstr: { value: 'recipe', help: 'in place of an input, build this value, such as UTF8:text or SEQUENCE:section' },
-  genconf: { value: 'file', help: 'a configuration with those sections; without -genstr, its asn1 is the recipe' },
+  genconf: {
+    value: 'file',
+    help: 'a configuration file with the sections for -genstr; without -genstr, its asn1 setting is the recipe',
+  },
 } as const satisfies Flags;
 
 export const asn1parse = opensslCommand({
   flags: {
     ...INPUT,
     ...GENERATION,
-    strparse: { value: 'offset', repeats: true, help: 'go into the string at this offset; may be given again' },
-    offset: { value: 'bytes', help: 'start this far in' },
-    length: { value: 'bytes', help: 'stop after so many' },
+    strparse: {
+      value: 'offset',
+      repeats: true,
+      help: 'parse the contents of the string at this offset as ASN.1; may be given again',
+    },
+    offset: { value: 'bytes', help: 'start parsing at this byte offset' },
+    length: { value: 'bytes', help: 'parse only this many bytes' },
     i: { help: 'indent by depth' },
     dump: { group: 'dump', help: 'show binary contents as a hex dump' },
-    dlimit: { group: 'dump', value: 'bytes', help: 'the same, for so many bytes of each' },
-    out: { value: 'file', help: 'write the chosen bytes to this file, as they are' },
-    noout: { help: 'list nothing' },
+    dlimit: { group: 'dump', value: 'bytes', help: 'like -dump, but show at most this many bytes of each value' },
+    out: { value: 'file', help: 'write the raw bytes selected by -strparse, -offset and -length to this file' },
+    noout: { help: 'do not print the structure' },
   },
   refused: {
-    'its names for identifiers are built in': ['oid'],
+    'it uses only its built-in OID names': ['oid'],
     'x509, req, crl and pkey print their structures with -text': ['item'],
   },
   examples: [

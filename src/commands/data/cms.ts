@@ -8,7 +8,7 @@ export const cms = opensslCommand({
   // prettier-ignore
   refused: {
     ...REFUSED,
-    'it has signed and enveloped data only': [
+    'it supports only signed and enveloped data': [
       'digest_create', 'digest_verify', 'compress', 'uncompress', 'data_create', 'data_out',
       'EncryptedData_encrypt', 'EncryptedData_decrypt',
     ],
@@ -18,11 +18,11 @@ export const cms = opensslCommand({
       'sign_receipt', 'verify_receipt', 'rctform', 'receipt_request_all', 'receipt_request_first',
       'receipt_request_from', 'receipt_request_to', 'receipt_request_print',
     ],
-    'its recipients are RSA keys': [
+    'it supports only recipients with RSA or EC keys, and chooses the key wrap itself': [
       'pwri_password', 'secretkey', 'secretkeyid', 'originator', 'wrap', 'aes128-wrap', 'aes192-wrap', 'aes256-wrap', 'des3-wrap',
     ],
-    'it has no such profile for messages': ['cades', 'asciicrlf'],
-    'its failures to decrypt all look the same': ['debug_decrypt'],
+    'it supports neither CAdES nor ASCII CRLF canonicalisation': ['cades', 'asciicrlf'],
+    'it reports every decryption failure in the same way': ['debug_decrypt'],
     'cms -cmsout -outform PEM | tsl asn1parse -i shows every field': ['print', 'nameopt'],
   },
   examples: [

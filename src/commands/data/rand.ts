@@ -9,11 +9,11 @@ import { PRIVATE_OUTPUT } from '../steps/flags.ts';
 const CHUNK = 48 * 1024;
 
 export const rand = opensslCommand({
-  operands: { '<count>': 'the number of bytes, with K, M, G or T for powers of 1024; or max' },
+  operands: { '<count>': 'the number of bytes, with an optional K, M, G or T for powers of 1024; or max for no limit' },
   flags: {
     out: PRIVATE_OUTPUT.out,
-    hex: { group: 'encoding', help: 'print them as hex' },
-    base64: { group: 'encoding', help: 'print them as base64' },
+    hex: { group: 'encoding', help: 'print the bytes as hex' },
+    base64: { group: 'encoding', help: 'print the bytes as base64' },
     ...RANDOM_STATE,
   },
   examples: ['rand -hex 32', 'rand -base64 48', 'rand -out secret.bin 64'],

@@ -16,10 +16,10 @@ import {
 } from './pkeyutl/files.ts';
 
 const FLAGS = {
-  sign: { group: 'operation', help: 'sign a short input as it is' },
+  sign: { group: 'operation', help: 'sign a short input directly, without hashing it' },
   verify: { group: 'operation', help: 'check a signature, and write what was signed (the default)' },
   encrypt: { group: 'operation', help: 'encrypt a short input' },
-  decrypt: { group: 'operation', help: 'decrypt' },
+  decrypt: { group: 'operation', help: 'decrypt the input with the private key' },
   pkcs: { group: 'padding', help: 'pad as in PKCS#1 v1.5 (the default)' },
   oaep: { group: 'padding', help: 'pad by OAEP with SHA-1, for encryption' },
   raw: { group: 'padding', help: 'do not pad' },

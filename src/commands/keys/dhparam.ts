@@ -60,9 +60,9 @@ async function load(options: DhOptions, context: Context): Promise<DhParameters>
 }
 
 export const dhparam = opensslCommand({
-  operands: { '[numbits]': 'the size of p; without it, parameters are read from the input' },
+  operands: { '[numbits]': 'the size of the prime p in bits; if omitted, parameters are read from the input' },
   flags: FLAGS,
-  refused: { 'it follows OpenSSL 3.0, which dropped it': ['C'] },
+  refused: { 'it follows OpenSSL 3.0, which dropped this flag': ['C'] },
   examples: ['dhparam -out dh.pem 2048', 'dhparam -in dh.pem -check -text -noout'],
 
   async run(options, context, [numbits]) {

@@ -14,7 +14,7 @@ export const dsa = opensslCommand({
     ...KEY_OUTPUT,
     ...PUBLIC_KEYS,
     ...PRINTING,
-    modulus: { help: 'print the public number y' },
+    modulus: { help: 'print the public key value y' },
     check: { help: 'check the key and its parameters' },
     ...PVK_LEVELS,
   },

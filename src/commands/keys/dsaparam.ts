@@ -13,7 +13,7 @@ import { Output } from '../steps/save.ts';
 
 export const dsaparam = opensslCommand({
   operands: {
-    '[numbits]': 'the size of p; without it, parameters or a key are read from the input',
+    '[numbits]': 'the size of the prime p in bits; if omitted, parameters or a key are read from the input',
     '[numqbits]': 'the size of q: 160, 224 or 256 (default: 160 below 2048 bits, 224 at 2048, 256 above)',
   },
   flags: {

@@ -15,7 +15,7 @@ export const ec = opensslCommand({
     ...KEY_OUTPUT,
     ...PUBLIC_KEYS,
     ...PRINTING,
-    check: { help: 'check that the public point belongs to the private number' },
+    check: { help: 'check that the public key matches the private key' },
     conv_form: POINT_FORM,
     param_enc: PARAMETER_ENCODING,
     param_out: { help: 'write the parameters in place of the key' },

@@ -16,11 +16,15 @@ import { Output } from '../steps/save.ts';
 
 export const genpkey = opensslCommand({
   flags: {
-    algorithm: { value: 'name', choices: [...GENERATED_ALGORITHMS, 'DH'], help: 'the algorithm' },
+    algorithm: {
+      value: 'name',
+      choices: [...GENERATED_ALGORITHMS, 'DH'],
+      help: 'the key algorithm, such as RSA, EC or Ed25519',
+    },
     pkeyopt: {
       value: 'name:value',
       repeats: true,
-      help: 'a setting, such as rsa_keygen_bits:3072, ec_paramgen_curve:P-256 or dsa_paramgen_bits:2048',
+      help: 'a generation option, such as rsa_keygen_bits:3072, ec_paramgen_curve:P-256 or dsa_paramgen_bits:2048',
     },
     genparam: { help: 'make DSA, EC or DH parameters in place of a key' },
     paramfile: { value: 'file', help: 'make a key for the parameters in this file' },
@@ -33,7 +37,7 @@ export const genpkey = opensslCommand({
     text: PRINTING.text,
     config: {
       value: 'file',
-      help: 'a configuration file, which must be well-formed; none of its settings bears on a key',
+      help: 'a configuration file, which must be well-formed; none of its settings affects the key',
     },
     ...VERBOSE,
     ...RANDOM_STATE,

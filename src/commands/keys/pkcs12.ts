@@ -4,7 +4,7 @@ import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 export const pkcs12 = opensslCommand({
   flags: { ...PKCS12_FLAGS, ...RANDOM_STATE },
   refused: {
-    'a file has one pass phrase': ['twopass'],
+    'it uses one pass phrase for both encryption and the MAC': ['twopass'],
     'it takes certificates only from plain files': ['passcerts'],
   },
   examples: [

@@ -15,7 +15,7 @@ export const pkey = opensslCommand({
     ...KEY_OUTPUT,
     ...PUBLIC_KEYS,
     ...PRINTING,
-    text_pub: { help: 'print the public numbers as text' },
+    text_pub: { help: 'print the public components of the key as text' },
     check: { help: 'check the key' },
     pubcheck: { help: 'check the public part of the key' },
     ec_conv_form: POINT_FORM,

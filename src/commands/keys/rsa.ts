@@ -19,7 +19,7 @@ export const rsa = opensslCommand({
     RSAPublicKey_out: { group: PUBLIC_KEYS.pubout.group, help: 'write the public key as an RSAPublicKey' },
     ...PRINTING,
     modulus: { help: 'print the modulus' },
-    check: { help: 'check every relation in the private key, and its primes' },
+    check: { help: "check that the private key's numbers are consistent and that its factors are prime" },
     sgckey: { help: 'use the key derivation of SGC keys for the NET format' },
     ...PVK_LEVELS,
   },

@@ -15,16 +15,20 @@ const BUILT_IN_PROVIDERS = ['default', 'legacy', 'base'];
 const WRITERAND_BYTES = 1024;
 
 const COMMON = {
-  quiet: { group: 'verbosity', help: 'hide routine lines, repair notes and progress' },
+  quiet: { group: 'verbosity', help: 'hide routine messages, notes on repaired input, and progress' },
   engine: { value: 'id', choices: [...ENGINES.keys()], help: 'the engine that holds the key' },
   legacy: { help: 'accepted: legacy algorithms are always available' },
-  provider: { value: 'name', repeats: true, choices: BUILT_IN_PROVIDERS, help: 'accepted: these are built in' },
+  provider: { value: 'name', repeats: true, choices: BUILT_IN_PROVIDERS, help: 'accepted: the providers are built in' },
   provparam: PROVIDER_PARAMETER,
   propquery: { value: 'query', help: 'accepted: each algorithm has one implementation' },
 } as const satisfies Flags;
 
 export const RANDOM_STATE = {
-  rand: { value: 'files', repeats: true, help: "files that must be readable; randomness is always the system's" },
+  rand: {
+    value: 'files',
+    repeats: true,
+    help: 'seed files, which must be readable but are not used: randomness comes from the system',
+  },
   writerand: { value: 'file', help: `write ${WRITERAND_BYTES} fresh random bytes to this file` },
 } as const satisfies Flags;
 

@@ -8,7 +8,7 @@ export const PEM_OR_DER = ['PEM', 'DER'] as const;
 
 export const KEY_INPUT = {
   in: { value: 'file', help: 'input: a file, a file: URI, or - for standard input (the default)' },
-  inform: { value: 'format', choices: KEY_FORMATS, help: 'demand this input format, which is otherwise detected' },
+  inform: { value: 'format', choices: KEY_FORMATS, help: 'require this input format, which is otherwise detected' },
   passin: { value: 'source', help: 'input pass phrase: pass:TEXT, env:NAME, file:PATH, fd:NUMBER or stdin' },
 } as const satisfies Flags;
 
@@ -21,7 +21,7 @@ export const SIGNATURE_FORM = {
   sigform: {
     value: 'form',
     choices: ['der', 'raw'],
-    help: 'a DSA or ECDSA signature is der (the default), or raw: r and s side by side, as in a JWT',
+    help: 'the encoding of a DSA or ECDSA signature (default: der); raw is r and s concatenated, as in a JWT',
   },
 } as const satisfies Flags;
 
@@ -51,8 +51,8 @@ export const KEY_OUTPUT = {
 } as const satisfies Flags;
 
 export const PRINTING = {
-  text: { help: 'print the numbers as text' },
-  noout: { help: 'do not write the encoded form' },
+  text: { help: 'print the components of the key or parameters as text' },
+  noout: { help: 'do not write the encoded (such as PEM or DER) output' },
 } as const satisfies Flags;
 
 export const PVK_LEVELS = {

@@ -8,7 +8,10 @@ import { defineCommand, type Context } from '../command.ts';
 
 export const batch = defineCommand({
   flags: {
-    in: { value: 'file', help: 'one command to a line, with shell quoting and # comments (default: standard input)' },
+    in: {
+      value: 'file',
+      help: 'the commands to run, one per line, with shell quoting and # comments (default: standard input)',
+    },
     'keep-going': { help: 'go on after a failure, and exit 1 at the end' },
     quiet: { help: 'hide progress' },
   },

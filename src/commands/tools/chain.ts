@@ -29,9 +29,9 @@ const QUERY: ItemQuery = {
 export const chain = defineCommand({
   operands: { '[file...]': 'certificates, and perhaps the private key, in any formats (default: standard input)' },
   flags: {
-    in: { value: 'file', repeats: true, help: 'an input, like those after the flags' },
+    in: { value: 'file', repeats: true, help: 'an input file; the same as giving the file as an operand' },
     out: { value: 'file', help: 'output file, which may not be an input (default: standard output)' },
-    root: { help: 'include the root, and fail if an issuer is missing' },
+    root: { help: 'include the root certificate, and fail if an issuer is missing' },
     passin: KEY_INPUT.passin,
     ...pickFlag('the key or certificate to start at'),
     quiet: { help: 'hide the notes on what was left out' },

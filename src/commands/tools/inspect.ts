@@ -20,8 +20,8 @@ interface ExaminedFile {
 export const inspect = defineCommand({
   operands: { '[file...]': 'the inputs (default: standard input)' },
   flags: {
-    in: { value: 'file', repeats: true, help: 'an input, like those after the flags' },
-    json: { help: 'print an array with one object for each item' },
+    in: { value: 'file', repeats: true, help: 'an input file; the same as giving the file as an operand' },
+    json: { help: 'print a JSON array with one object for each key, certificate or other item' },
     match: { help: 'say only whether all the files hold the same public key, and fail if not' },
     passin: KEY_INPUT.passin,
   },

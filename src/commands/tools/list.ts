@@ -18,7 +18,7 @@ export function listCommand(catalog: Catalog): Command {
       'digest-commands': { help: 'list the digests that are commands' },
       'cipher-commands': { help: 'list the ciphers that are commands' },
       'digest-algorithms': { help: 'list the digests, with their aliases and OIDs' },
-      'cipher-algorithms': { help: 'list the ciphers, likewise' },
+      'cipher-algorithms': { help: 'list the ciphers, with their aliases and OIDs' },
       'public-key-algorithms': { help: 'list the types of key' },
       1: { help: 'list commands one to a line' },
     },
@@ -27,7 +27,7 @@ export function listCommand(catalog: Catalog): Command {
         engines kdf-algorithms kem-algorithms key-exchange-algorithms key-managers mac-algorithms objects providers
         public-key-methods random-generators random-instances signature-algorithms store-loaders all-algorithms
         all-tls-groups skey-managers tls-groups tls-signature-algorithms tls1_2 tls1_3`.split(/\s+/),
-      'each list has one form': ['select', 'verbose'],
+      'its lists cannot be filtered or made more detailed': ['select', 'verbose'],
       'tsl help COMMAND lists its flags': ['options'],
     },
     examples: ['list -commands', 'list -1 -cipher-commands', 'list -digest-algorithms'],

@@ -12,9 +12,9 @@ export const version = defineCommand({
   flags: {
     v: { help: 'print the version (the default)' },
     d: { help: 'print a folder whose openssl.cnf holds the built-in settings' },
-    a: { help: 'also print the versions of Node and of its OpenSSL, and that folder' },
+    a: { help: 'also print the versions of Node and of its OpenSSL, and the folder that -d prints' },
   },
-  refused: { 'it is not compiled': ['b', 'c', 'e', 'f', 'm', 'o', 'p', 'r'] },
+  refused: { 'it is not a compiled program, so it has no build information': ['b', 'c', 'e', 'f', 'm', 'o', 'p', 'r'] },
   examples: ['version'],
 
   async run(options, context) {

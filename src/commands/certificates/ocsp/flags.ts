@@ -10,7 +10,10 @@ export const FLAGS = {
   issuer: { value: 'file', repeats: true, help: 'the issuer of the certificates that are named after this flag' },
   cert: { value: 'file', repeats: true, help: 'ask about this certificate' },
   serial: { value: 'number', repeats: true, help: 'ask about this serial number, in decimal or in hex after 0x' },
-  digest: { ...DIGEST.digest, help: 'the digest that identifies the issuer of later certificates (default: -sha1)' },
+  digest: {
+    ...DIGEST.digest,
+    help: 'the digest that identifies the issuer for each later -cert and -serial (default: -sha1)',
+  },
   nonce: { group: 'nonce', help: 'put a fresh nonce in the request (the default, except with -reqin)' },
   no_nonce: { group: 'nonce', help: 'put no nonce in the request' },
   reqin: { value: 'file', help: 'read the request from this DER file' },
@@ -22,24 +25,30 @@ export const FLAGS = {
   // Scripts search the help for key=value, to tell this syntax from that of OpenSSL 1.0.
   header: { value: 'key=value', repeats: true, help: 'add an HTTP header to the request' },
   proxy: { value: 'host:port', help: 'reach the responder through this HTTP proxy' },
-  timeout: { value: 'seconds', help: `give up after this long, or with 0 never (default: ${LIMITS.connectSeconds})` },
+  timeout: {
+    value: 'seconds',
+    help: `give up on the responder after this many seconds; 0 means never (default: ${LIMITS.connectSeconds})`,
+  },
   respin: { value: 'file', help: 'read the response from this DER file' },
   respout: { value: 'file', help: 'write the response to this file, in DER, if it passes the checks' },
 
-  out: { value: 'file', help: 'write the text to this file (default: standard output)' },
+  out: { value: 'file', help: 'write the text output to this file (default: standard output)' },
   text: { help: 'print the request and the response as text' },
   req_text: { help: 'print the request as text' },
   resp_text: { help: 'print the response as text' },
 
   noverify: { help: "check neither the response's signature nor its nonce" },
-  verify_other: { value: 'file', help: 'certificates that may be the signer, or lead to its root' },
-  trust_other: { help: 'trust a signer from -verify_other as it is, for any certificate' },
+  verify_other: {
+    value: 'file',
+    help: "additional certificates in which to look for the response's signer and its chain",
+  },
+  trust_other: { help: 'trust a signer from -verify_other to answer for any certificate, without checking its chain' },
   VAfile: { value: 'file', help: 'the same as -verify_other with -trust_other' },
   no_intern: { help: 'do not look for the signer among the certificates in the response' },
-  status_age: { value: 'seconds', help: 'refuse an answer that is older than this' },
+  status_age: { value: 'seconds', help: 'reject a certificate status that is older than this many seconds' },
   validity_period: {
     value: 'seconds',
-    help: `how far the responder's clock may differ from this one (default: ${CLOCK_SKEW_SECONDS})`,
+    help: `how far the responder's clock may differ from the local clock (default: ${CLOCK_SKEW_SECONDS})`,
   },
   ...VERIFICATION,
 } as const satisfies Flags;
@@ -54,8 +63,8 @@ export const REFUSED = {
     'multi', 'resp_no_certs', 'resp_key_id', 'badsig', 'ignore_err',
   ],
   'it signs no requests': ['signer', 'signkey', 'sign_other', 'no_certs'],
-  'it runs all checks of a response, or with -noverify none': [
+  'it runs either all checks on a response or, with -noverify, none': [
     'no_signature_verify', 'no_cert_verify', 'no_cert_checks', 'no_chain', 'no_explicit',
   ],
-  'it uses no proxy but that of -proxy': ['no_proxy'],
+  'it uses a proxy only if -proxy names one': ['no_proxy'],
 };

@@ -9,7 +9,7 @@ import { CIPHER, KEY_INPUT, pickFlag } from '../../steps/flags.ts';
 const OPERATIONS = {
   sign: { group: 'operation', help: 'sign the input' },
   verify: { group: 'operation', help: 'check the signatures and their certificates, and then write the content' },
-  encrypt: { group: 'operation', help: 'encrypt the input for the holders of RSA certificates' },
+  encrypt: { group: 'operation', help: 'encrypt the input for recipients with RSA keys, or (in cms only) EC keys' },
   decrypt: { group: 'operation', help: 'decrypt a message' },
 } as const satisfies Flags;
 
@@ -18,16 +18,16 @@ const SHARED = {
   inform: {
     value: 'format',
     choices: MESSAGE_FORMATS,
-    help: 'demand this format of a message, which is otherwise detected',
+    help: 'require this format for the input message, which is otherwise detected',
   },
   out: { value: 'file', help: 'output file (default: standard output)' },
   outform: { value: 'format', choices: MESSAGE_FORMATS, help: 'format of a message that is written (default: SMIME)' },
   binary: { help: 'take the content as it is, and do not make its line ends CRLF' },
-  text: { help: 'put a text/plain header before the content, or demand and remove one' },
+  text: { help: 'add a text/plain header to the content; when verifying or decrypting, require and remove it' },
   crlfeol: { help: 'end the lines of S/MIME headers with CRLF' },
-  stream: { group: 'lengths', help: 'write indefinite lengths, and the content in pieces' },
-  indef: { group: 'lengths', help: 'the same' },
-  noindef: { group: 'lengths', help: 'write DER (the default)' },
+  stream: { group: 'lengths', help: 'write BER with indefinite lengths, and the content in chunks' },
+  indef: { group: 'lengths', help: 'the same as -stream' },
+  noindef: { group: 'lengths', help: 'write DER with definite lengths, the opposite of -stream (the default)' },
   to: { value: 'address', help: 'write a To header' },
   from: { value: 'address', help: 'write a From header' },
   subject: { value: 'text', help: 'write a Subject header' },
@@ -35,23 +35,26 @@ const SHARED = {
   signer: {
     value: 'file',
     repeats: true,
-    help: "a signer's certificate; with -verify, the file that gets those of the signers",
+    help: "a signer's certificate; with -verify, the output file for the signers' certificates",
   },
-  inkey: { value: 'file', repeats: true, help: 'the private key, if it is not in the file of -signer or -recip' },
+  inkey: { value: 'file', repeats: true, help: 'the private key, if it is not in the -signer or -recip file' },
   keyform: KEY_INPUT.inform,
   passin: KEY_INPUT.passin,
   ...pickFlag("the key, or a recipient's certificate,"),
-  certfile: { value: 'file', help: 'more certificates for the message; with -verify, where signers are sought first' },
+  certfile: {
+    value: 'file',
+    help: 'more certificates to include in the message; with -verify, where to look for signers first',
+  },
   md: { value: 'digest', choices: DIGEST_NAMES, help: 'the digest to sign with (default: sha256)' },
   nodetach: { help: 'put the content inside the signed structure' },
-  noattr: { help: 'sign the content itself, without attributes such as the time' },
-  no_signing_time: { help: 'leave out the attribute that has the time' },
-  nosmimecap: { help: 'leave out the attribute that lists ciphers' },
+  noattr: { help: 'sign the content itself, without signed attributes such as the signing time' },
+  no_signing_time: { help: 'leave out the signing time attribute' },
+  nosmimecap: { help: 'leave out the S/MIME capabilities attribute, which lists ciphers' },
   nocerts: { help: "leave out the signers' certificates" },
 
   content: { value: 'file', help: 'the content of a detached signature' },
   noverify: { help: "check the signatures, but not the signers' certificates" },
-  nointern: { help: 'seek signers only in -certfile, and not in the message' },
+  nointern: { help: 'look for signers only in -certfile, and not in the message' },
 
   recip: { value: 'file', repeats: true, help: 'the certificate of the recipient who decrypts' },
   cipher: { ...CIPHER.cipher, help: 'encrypt with the cipher named as a flag: -aes256, ... (default: -des3)' },
@@ -59,7 +62,10 @@ const SHARED = {
 
 const CHAIN_VERIFICATION = {
   ...VERIFICATION,
-  purpose: { ...VERIFICATION.purpose, help: "what a signer's certificate must be fit for (default: smimesign)" },
+  purpose: {
+    ...VERIFICATION.purpose,
+    help: "the purpose that a signer's certificate must be valid for (default: smimesign)",
+  },
   ...RANDOM_STATE,
 } as const satisfies Flags;
 
@@ -85,19 +91,19 @@ export const SMIME_FLAGS = {
   ...OPERATIONS,
   pk7out: { group: 'operation', help: 'write the PKCS#7 structure of a message in PEM, without checking it' },
   ...SHARED,
-  nochain: { help: 'build no chain from the certificates in the message' },
+  nochain: { help: "do not use the certificates in the message to build the signer's chain" },
   ...CHAIN_VERIFICATION,
 } as const satisfies Flags;
 
 /** MessageOptions holds the options of either command, cms or smime. */
 export type MessageOptions = Options<typeof CMS_FLAGS & typeof SMIME_FLAGS> & { readonly engine?: string };
 
-export const RECIPIENTS = { '[certificate...]': 'the recipients, for -encrypt' };
+export const RECIPIENTS = { '[certificate...]': "the recipients' certificates, for -encrypt" };
 
 /** Both commands refuse these flags of OpenSSL's, which are listed under the reason. */
 export const REFUSED = {
   ...REFUSED_VERIFICATION,
-  'it says "successful" only of signatures that it has checked': ['nosigs', 'no_content_verify', 'no_attr_verify'],
+  'it reports success only for signatures that it has checked': ['nosigs', 'no_content_verify', 'no_attr_verify'],
   'it adds no signer to a message; sign with several -signer at once': ['resign'],
   'it loads no modules, and takes no settings for messages': ['config'],
 };

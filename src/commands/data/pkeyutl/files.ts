@@ -15,9 +15,9 @@ import { Output } from '../../steps/save.ts';
 
 export const KEY_AND_DATA = {
   inkey: { value: 'file', help: 'the key: a private one, unless -pubin or -certin is given' },
-  pubin: { group: 'key', help: 'the key is a public key' },
-  certin: { group: 'key', help: 'the key is that of a certificate' },
-  keyform: { ...KEY_INPUT.inform, help: 'demand this key format, which is otherwise detected' },
+  pubin: { group: 'key', help: 'the -inkey file holds a public key' },
+  certin: { group: 'key', help: 'the -inkey file holds a certificate, whose public key is used' },
+  keyform: { ...KEY_INPUT.inform, help: 'require this key format, which is otherwise detected' },
   passin: KEY_INPUT.passin,
   ...pickFlag('the key'),
   in: KEY_INPUT.in,

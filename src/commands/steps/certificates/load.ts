@@ -25,7 +25,7 @@ export const ITEM_FILES = {
   inform: { ...KEY_INPUT.inform, choices: PEM_OR_DER },
   out: KEY_OUTPUT.out,
   outform: { ...KEY_OUTPUT.outform, choices: PEM_OR_DER },
-  noout: { help: 'do not write the encoded form' },
+  noout: { help: 'do not write the encoded (such as PEM or DER) output' },
 } as const satisfies Flags;
 
 export const NAME_OPTIONS = {

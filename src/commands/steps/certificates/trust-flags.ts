@@ -5,10 +5,13 @@
 import type { Flags } from '../../command.ts';
 
 export const TRUST = {
-  CAfile: { value: 'file', help: "trusted certificates, and CRLs (default: SSL_CERT_FILE, or the system's)" },
-  CApath: { value: 'folder', help: "a folder of them, after rehash (default: SSL_CERT_DIR, or the system's)" },
-  CAstore: { value: 'path', help: 'a file or a folder of them' },
-  'no-CAfile': { help: 'use no default file' },
-  'no-CApath': { help: 'use no default folder' },
-  'no-CAstore': { help: 'accepted: there is no default store' },
+  CAfile: { value: 'file', help: "a file of trusted certificates and CRLs (default: SSL_CERT_FILE, or the system's)" },
+  CApath: {
+    value: 'folder',
+    help: "a folder of trusted certificates and CRLs, indexed by rehash (default: SSL_CERT_DIR, or the system's)",
+  },
+  CAstore: { value: 'path', help: 'a file or a folder of trusted certificates and CRLs' },
+  'no-CAfile': { help: 'do not use the default file of trusted certificates' },
+  'no-CApath': { help: 'do not use the default folder of trusted certificates' },
+  'no-CAstore': { help: 'accepted: there is no default -CAstore to turn off' },
 } as const satisfies Flags;

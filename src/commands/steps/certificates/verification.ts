@@ -21,35 +21,38 @@ const PURPOSE_NAMES = PURPOSES.map(({ name }) => name);
 
 export const VERIFICATION = {
   ...TRUST,
-  trusted: { value: 'file', repeats: true, help: 'trust these certificates, and no default ones' },
-  untrusted: { value: 'file', repeats: true, help: 'certificates that may help to build the chain' },
+  trusted: { value: 'file', repeats: true, help: 'trust only the certificates in this file, and not the default ones' },
+  untrusted: { value: 'file', repeats: true, help: 'untrusted intermediate certificates for building the chain' },
   partial_chain: { help: 'let the chain end at any trusted certificate, and not only at a self-signed one' },
-  purpose: { value: 'name', choices: PURPOSE_NAMES, help: 'what the certificate must be fit for' },
-  verify_hostname: { value: 'host', help: 'the host that it must be for' },
-  verify_ip: { value: 'address', help: 'the IP address that it must be for' },
-  verify_email: { value: 'address', help: 'the mailbox that it must be for' },
+  purpose: { value: 'name', choices: PURPOSE_NAMES, help: 'the purpose that the certificate must be valid for' },
+  verify_hostname: { value: 'host', help: 'require the certificate to match this host name' },
+  verify_ip: { value: 'address', help: 'require the certificate to match this IP address' },
+  verify_email: { value: 'address', help: 'require the certificate to match this e-mail address' },
   verify_depth: {
     value: 'count',
-    help: `the most CAs between it and the trusted one (default and limit: ${LIMITS.pathDepth})`,
+    help: `the maximum number of intermediate CAs in the chain (default and limit: ${LIMITS.pathDepth})`,
   },
-  auth_level: { value: 'level', help: 'the least strength of keys and digests: 1 is 80 bits, 2 is 112, 3 is 128' },
-  attime: { value: 'seconds', help: 'check the dates at this time, in seconds since 1970' },
-  no_check_time: { help: 'check no dates' },
-  check_ss_sig: { help: "check the root's signature on itself" },
-  x509_strict: { help: 'also demand that the chain was issued as RFC 5280 prescribes' },
-  dsa_inherit: { help: "let a DSA key without parameters take its issuer's, which OpenSSL 3 does not" },
-  crl_check: { help: 'demand a CRL for the certificate' },
-  crl_check_all: { help: 'demand one for each in the chain' },
-  CRLfile: { value: 'file', repeats: true, help: 'CRLs' },
-  CRLform: { value: 'format', choices: PEM_OR_DER, help: 'demand this format of them, which is otherwise detected' },
+  auth_level: {
+    value: 'level',
+    help: 'the minimum security level of keys and digests: 1 is 80 bits, 2 is 112, 3 is 128',
+  },
+  attime: { value: 'seconds', help: 'check validity periods as of this time, in seconds since 1970' },
+  no_check_time: { help: 'do not check validity periods' },
+  check_ss_sig: { help: "check the root certificate's self-signature" },
+  x509_strict: { help: 'also require the certificates in the chain to conform strictly to RFC 5280' },
+  dsa_inherit: { help: "let a DSA key without parameters inherit its issuer's, which OpenSSL 3 does not allow" },
+  crl_check: { help: 'check the leaf certificate for revocation, and require a CRL for it' },
+  crl_check_all: { help: 'check every certificate in the chain for revocation, and require a CRL for each' },
+  CRLfile: { value: 'file', repeats: true, help: 'a file of CRLs for -crl_check and -crl_check_all' },
+  CRLform: { value: 'format', choices: PEM_OR_DER, help: 'require this CRL format, which is otherwise detected' },
   trusted_first: { help: 'accepted: a trusted issuer always comes first' },
-  no_alt_chains: { help: 'accepted: one chain is tried' },
-  issuer_checks: { help: 'accepted: it has no effect in OpenSSL either' },
+  no_alt_chains: { help: 'accepted: only one chain is ever tried' },
+  issuer_checks: { help: 'accepted: this flag has no effect in OpenSSL either' },
 } as const satisfies Flags;
 
 /** tsl refuses these verification flags of OpenSSL, each for the reason under which it is listed. */
 export const REFUSED_VERIFICATION = {
-  'it takes no policies of the user': [
+  'it takes no certificate policy settings from the user': [
     'policy',
     'policy_check',
     'explicit_policy',
@@ -60,8 +63,14 @@ export const REFUSED_VERIFICATION = {
   'it accepts no proxy certificates': ['allow_proxy_certs'],
   'it uses only complete CRLs from the issuer': ['use_deltas', 'extended_crl'],
   'it connects to no address that a certificate names': ['crl_download'],
-  'it approves nothing that it does not understand': ['ignore_critical'],
-  'it has no such profile': ['verify_name', 'suiteB_128', 'suiteB_128_only', 'suiteB_192', 'vfyopt'],
+  'it never accepts a critical extension that it does not understand': ['ignore_critical'],
+  'it has no named verification profiles, Suite B modes or signature verification options': [
+    'verify_name',
+    'suiteB_128',
+    'suiteB_128_only',
+    'suiteB_192',
+    'vfyopt',
+  ],
 };
 
 /** Parses a number. Returns undefined if it is absent or negative, since OpenSSL then keeps its default. */

@@ -8,7 +8,7 @@ import type { Context, Flag } from '../../command.ts';
 export const PROVIDER_PARAMETER = {
   value: 'name=value',
   repeats: true,
-  help: 'ml-dsa.output_formats or ml-kem.output_formats: seed-priv (the default), seed-only or priv-only',
+  help: 'set ml-dsa.output_formats or ml-kem.output_formats to seed-priv (the default), seed-only or priv-only',
 } as const satisfies Flag;
 
 /** Parses each -provparam, which may start with the provider's name and a colon. */
