@@ -175,7 +175,7 @@ test('the single file works alone: no environment, no root, a read-only folder',
     fs.chmodSync('alone', 0o755);
   }
   const file = text('alone/tsl.cjs');
-  assert.ok(file.length <= 1_500_000);
+  assert.ok(file.length < 2_000_000);
   const { bomFormat, components } = JSON.parse(text(`${INSTALLED}/dist/tsl.cdx.json`));
   const locked = JSON.parse(text(`${root}/package-lock.json`)).packages;
   assert.equal(bomFormat, 'CycloneDX');

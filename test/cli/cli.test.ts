@@ -36,7 +36,7 @@ test('a mistake in the command line is named, with a suggestion', async () => {
   assert.doesNotMatch(await refuses(/Unknown flag/, 'dhparam -z'), /did you mean/);
   await refuses(/did you mean -aes256/, 'rsa -aes265');
   await refuses(/^Invalid command 'rsaa'\nhint: did you mean rsa\?/, 'rsaa');
-  await refuses(/^Invalid command 's_client'.*tsl does not have it/, 's_client');
+  await refuses(/^Invalid command 'speed'.*tsl does not have it/, 'speed');
   await refuses(/-in needs a value/, 'rsa -in');
   await refuses(/-pubout does not take a value/, 'rsa -pubout=1');
   await refuses(/needs <paramfile>/, 'gendsa');

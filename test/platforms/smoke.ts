@@ -1,7 +1,9 @@
 // What must work wherever tsl runs. Every result is judged on this side, by a fixture or by OpenSSL.
 import assert from 'node:assert/strict';
+import { spawn } from 'node:child_process';
 import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { createInterface } from 'node:readline';
 import { test } from 'node:test';
 import { openssl, root, text } from '../support/index.ts';
 
@@ -69,6 +71,16 @@ export function smokeTests(node: (args: string[], stdin?: string) => ReturnType<
       };`;
     writeFileSync('spy.cjs', spy);
     assert.equal(node(['-r', './spy.cjs', script, 'dsaparam', '10000']).status, 42);
+  });
+
+  test('fetch the chain of a server on loopback', async (t) => {
+    const flags = '-accept 127.0.0.1:0 -cert server.crt -key rsa.pem -cert_chain intermediate.crt -www';
+    const server = spawn('openssl', ['s_server', ...flags.split(' ')]);
+    t.after(() => server.kill());
+    let address;
+    for await (const line of createInterface(server.stdout)) if ((address = /^ACCEPT (.*)/.exec(line)?.[1])) break;
+    const report = tsl(`s_client -connect ${address} -CAfile root.crt -verify_return_error -showcerts`, '');
+    assert.ok(report.includes(text('server.crt')) && report.includes(text('intermediate.crt')));
   });
 
   test('sign', () => {

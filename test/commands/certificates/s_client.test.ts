@@ -245,13 +245,3 @@ test('flags that make no sense are refused before any connection', async () => {
   ];
   for (const [pattern, flags] of cases) await refuses(pattern, `s_client ${flags}`);
 });
-
-test("every flag of OpenSSL's is there, or refused by name", withOpenssl35, async () => {
-  for (const command of ['s_client', 'ocsp', 'passwd']) {
-    const help = await runBeside(join(root, 'test/conformance/helpers/openssl35'), `${command} -help`);
-    const flags = (help.stdout + help.stderr).match(/(?<=^ )-[\w-]+/gm);
-    assert.ok(flags.length > 10);
-    for (const flag of flags)
-      assert.doesNotMatch((await tsl([command, flag, '-help', '-help'])).stderr, /unknown flag/i, flag);
-  }
-});

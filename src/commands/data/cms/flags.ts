@@ -57,7 +57,10 @@ const SHARED = {
   nointern: { help: 'look for signers only in -certfile, and not in the message' },
 
   recip: { value: 'file', repeats: true, help: 'the certificate of the recipient who decrypts' },
-  cipher: { ...CIPHER.cipher, help: 'encrypt with the cipher named as a flag: -aes256, ... (default: -des3)' },
+  cipher: {
+    ...CIPHER.cipher,
+    help: 'encrypt with the cipher named as a flag: -aes256, ... (default: -des3, or -aes256 with TSL_COMPAT=3.5)',
+  },
 } as const satisfies Flags;
 
 const CHAIN_VERIFICATION = {

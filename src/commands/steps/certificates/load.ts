@@ -32,7 +32,7 @@ export const NAME_OPTIONS = {
   nameopt: {
     value: 'options',
     repeats: true,
-    help: 'how names are printed: oneline (the default), RFC2253, multiline, utf8, -esc_msb, ...',
+    help: 'how names are printed: oneline (the default, unless TSL_COMPAT=3.5), RFC2253, multiline, utf8, -esc_msb, ...',
   },
 } as const satisfies Flags;
 
