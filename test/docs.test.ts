@@ -1,23 +1,34 @@
 import assert from 'node:assert/strict';
-import { copyFileSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { markdownReference } from '../scripts/reference.ts';
 import { env, needs, openssl, output, refuses, root, sh, text, tsl } from './support/index.ts';
+import { runBeside, serveTls } from './support/servers.ts';
 
 const page = (path) => Buffer.from(text(join(root, path)), 'latin1').toString();
 const blocks = (path, language) =>
   Array.from(page(path).matchAll(new RegExp(`^\`\`\`${language}\\n([^]*?)^\`\`\``, 'gm')), ([, code]) => code);
 const commands = (path) => blocks(path, 'sh').flatMap((code) => code.trim().split('\n'));
 
-test('every recipe runs', () => {
-  mkdirSync('recipes');
-  copyFileSync('rsa.p12', 'recipes/bundle.p12');
-  copyFileSync('rsa.jks', 'recipes/app.jks');
-  copyFileSync('ca.crt', 'recipes/file');
-  const recipes = commands('docs/recipes.md');
-  assert.ok(recipes.length >= 12);
-  for (const recipe of recipes) sh(recipe, { cwd: 'recipes', env: { ...env, PASS: 'secret' } });
+test('every recipe runs by itself in a copy of the fixtures', () => {
+  const recipes = blocks('docs/recipes.md', 'sh');
+  assert.match(recipes[0], /tsl gendsa/);
+  for (const [i, recipe] of recipes.entries()) {
+    cpSync(join(root, 'fixtures'), `recipe-${i}`, { recursive: true });
+    sh(recipe, { cwd: `recipe-${i}`, env: { ...env, PASS: 'secret' } });
+  }
+});
+
+test('the examples of s_client run, against a server on loopback', async (t) => {
+  const script = blocks('docs/network.md', 'sh')[0]
+    .replaceAll('www.example.org:443', await serveTls(t))
+    .replaceAll('www.example.org', 'www.example.test');
+  assert.doesNotMatch(script, /-connect (?!127\.0\.0\.1:)/);
+  const { status, stdout, stderr } = await runBeside('bash', ['-ec', `export SSL_CERT_FILE=root.crt\n${script}`]);
+  assert.equal(status, 0, stderr);
+  assert.equal(stdout, await output('x509 -in server.crt -noout -enddate'));
+  assert.equal(text('chain.pem'), text('server.crt') + text('intermediate.crt'));
 });
 
 test('the post-quantum examples run', () => {
@@ -34,6 +45,9 @@ test('every command in the README runs', () => {
     if (!command.endsWith('npm test')) sh(command.replace('npm ci && ', ''), { cwd: 'readme' });
   }
   assert.match(text('readme/public.pem'), /^-----BEGIN PUBLIC KEY/);
+  const session = Array.from(blocks('README.md', 'console')[0].matchAll(/^\$ (.*)\n([^$]*)/gm));
+  assert.ok(session.length > 0);
+  for (const [, command, shown] of session) assert.equal(sh(`{ ${command}\n} 2>&1 || true`, { cwd: 'readme' }), shown);
 });
 
 test('the CI step runs', async () => {

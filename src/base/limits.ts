@@ -2,7 +2,7 @@ import { TslError } from './errors.ts';
 
 export const MiB = 2 ** 20;
 
-/** tsl refuses input and work beyond these limits, and names the limit in the error. docs/security.md lists them. */
+/** tsl refuses input and work beyond these limits, and names the limit in the error. docs/limits.md lists them. */
 export const LIMITS = {
   inputBytes: 16 * MiB,
   bundleBytes: 256 * MiB,

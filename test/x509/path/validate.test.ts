@@ -78,7 +78,7 @@ for (const [flags, title] of [
         [],
       );
       assert.ok(
-        text(`${root}/docs/security.md`).includes(`| ${title} | ${ours.length} | ${onlyTheirs.length} |`),
+        text(`${root}/docs/verification.md`).includes(`| ${title} | ${ours.length} | ${onlyTheirs.length} |`),
         `${ours.length}, ${onlyTheirs.join()}`,
       );
       if (flags)
