@@ -79,7 +79,8 @@ export function smokeTests(node: (args: string[], stdin?: string) => ReturnType<
     t.after(() => server.kill());
     let address;
     for await (const line of createInterface(server.stdout)) if ((address = /^ACCEPT (.*)/.exec(line)?.[1])) break;
-    const report = tsl(`s_client -connect ${address} -CAfile root.crt -verify_return_error -showcerts`, '');
+    // Under Wine, Node cannot open a pipe from Linux as a stream, so the command reads no input.
+    const report = tsl(`s_client -connect ${address} -CAfile root.crt -verify_return_error -showcerts -no-interactive`);
     assert.ok(report.includes(text('server.crt')) && report.includes(text('intermediate.crt')));
   });
 
