@@ -63,7 +63,7 @@ export const REFUSED = {
     'multi', 'resp_no_certs', 'resp_key_id', 'badsig', 'ignore_err',
   ],
   'it signs no requests': ['signer', 'signkey', 'sign_other', 'no_certs'],
-  'it runs either all checks on a response or, with -noverify, none': [
+  'it checks the signer either fully or, with -noverify, not at all': [
     'no_signature_verify', 'no_cert_verify', 'no_cert_checks', 'no_chain', 'no_explicit',
   ],
   'it uses a proxy only if -proxy names one': ['no_proxy'],
