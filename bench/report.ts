@@ -4,6 +4,9 @@ import { meanTimes, peakMemory, type CommandLine } from './measure.ts';
 const PEERS = ['OpenSSL 3.0', 'OpenSSL 3.5', 'Node alone'] as const;
 type Peer = (typeof PEERS)[number];
 
+/** A Target is the most that tsl's time may be, as a multiple of a peer's. So 1 / 3 means three times as fast. */
+export type Target = readonly [peer: Peer, ratio: number];
+
 export interface Work {
   readonly title: string;
   readonly runs: number;
@@ -11,8 +14,7 @@ export interface Work {
   readonly peers: Partial<Record<Peer, CommandLine>>;
   /** This function runs before each measured process. */
   readonly before?: () => void;
-  /** The target is the most that tsl's time may be, as a multiple of a peer's. So 1 / 3 means three times as fast. */
-  readonly target?: readonly [peer: Peer, ratio: number];
+  readonly targets?: readonly Target[];
   /** The target for peak memory is in MB. */
   readonly memoryTarget?: number;
 }
@@ -42,7 +44,7 @@ export function judge(title: string, result: string, target: string, isMet: bool
 }
 
 /** Returns tsl's mean time, in milliseconds. */
-export function report({ title, runs, ours, peers, before, target, memoryTarget }: Work): number {
+export function report({ title, runs, ours, peers, before, targets = [], memoryTarget }: Work): number {
   const [time = NaN, ...others] = meanTimes([ours, ...Object.values(peers)], runs, before);
   const times = new Map(Object.keys(peers).map((peer, i) => [peer, others[i] ?? NaN]));
   before?.();
@@ -53,8 +55,7 @@ export function report({ title, runs, ours, peers, before, target, memoryTarget 
   });
   printRow([title, String(runs), duration(time), `${memory.toFixed(0)} MB`, ...cells]);
 
-  if (target) {
-    const [peer, most] = target;
+  for (const [peer, most] of targets) {
     const ratio = time / (times.get(peer) ?? NaN);
     judge(title, `${ratioText(ratio, 2)} than ${peer}`, ratioText(most, 2), ratio <= most);
   }

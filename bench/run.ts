@@ -8,7 +8,7 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { rootCertificates } from 'node:tls';
 import { execute, openssl, openssl35, tsl, type CommandLine } from './measure.ts';
-import { judge, printHeading, printVerdicts, report, type Work } from './report.ts';
+import { judge, printHeading, printVerdicts, report, type Target, type Work } from './report.ts';
 
 const RUNS = Number(process.env.RUNS ?? 60);
 const KEY = resolve('fixtures/rsa.pem');
@@ -31,7 +31,7 @@ function beside(args: readonly string[], runs: number, node?: CommandLine): Work
   return { title: `\`${args.join(' ')}\``, runs: Math.ceil(runs), ours: tsl(...args), peers };
 }
 
-const faster = (times: number): Work['target'] => ['OpenSSL 3.0', 1 / times];
+const faster = (times: number): Target => ['OpenSSL 3.0', 1 / times];
 
 const SECTIONS: Readonly<Record<string, () => void>> = {
   start() {
@@ -51,9 +51,9 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
       ...dsa,
       title: '`dsa -pubout`, from the single file',
       ours: from('dist/tsl.cjs'),
-      target: ['Node alone', 1.6],
+      targets: [['Node alone', 1.6]],
     });
-    report({ ...rsa, title: '`rsa -pubout`', target: ['Node alone', 1.25], memoryTarget: 80 });
+    report({ ...rsa, title: '`rsa -pubout`', targets: [['Node alone', 1.25]], memoryTarget: 80 });
   },
 
   certificates() {
@@ -63,7 +63,7 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
       ["`verify` under the system's roots", 2.5, 'verify', '-no_check_time', tempFile('public.crt', root)],
       ['`pkcs12 -nodes`', 2, 'pkcs12', '-in', 'fixtures/rsa.p12', '-nodes', '-passin', 'pass:secret'],
     ] as const)
-      report({ ...beside(args, 3 * RUNS, EMPTY_SCRIPT), title, target: ['Node alone', most] });
+      report({ ...beside(args, 3 * RUNS, EMPTY_SCRIPT), title, targets: [['Node alone', most]] });
 
     // Each copy of the fixture gets a unique name in place of the original one.
     const model = new X509Certificate(readFileSync('fixtures/ca.crt')).raw.toString('latin1');
@@ -74,7 +74,7 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     );
     const bundle = tempFile('trusted.pem', others.join('') + readFileSync('fixtures/root.crt', 'utf8'));
     const verify = beside(['verify', '-trusted', bundle, 'fixtures/intermediate.crt'], 5);
-    report({ ...verify, title: '`verify` with 10,000 trusted certificates', target: faster(1) });
+    report({ ...verify, title: '`verify` with 10,000 trusted certificates', targets: [faster(1)] });
   },
 
   crl() {
@@ -94,12 +94,12 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
       ['`crl -noout -nextupdate` of a million entries', ['crl', '-in', crl, '-noout', '-nextupdate']],
       ['`verify -crl_check` with a million entries', ['verify', '-trusted', 'fixtures/root.crt', ...check]],
     ] as const)
-      report({ ...beside(args, 9), title, target: faster(2), memoryTarget: 250 });
+      report({ ...beside(args, 9), title, targets: [faster(2)], memoryTarget: 250 });
   },
 
   dsaparam() {
-    report({ ...beside(['dsaparam', '2048'], 4 * RUNS), target: faster(1.5) });
-    report({ ...beside(['dsaparam', '3072'], 2 * RUNS), target: faster(3) });
+    report({ ...beside(['dsaparam', '2048'], 4 * RUNS), targets: [faster(1.5)] });
+    report({ ...beside(['dsaparam', '3072'], 2 * RUNS), targets: [faster(3)] });
     report(beside(['dsaparam', '4096'], RUNS / 3));
     report({ ...beside(['gendsa', 'fixtures/dsaparam.pem'], RUNS), title: '`gendsa`, 2048 bits' });
   },
@@ -108,15 +108,15 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     for (const bits of [1024, 2048, 3072, 4096]) {
       const script = `crypto.generateKeyPairSync('rsa', { modulusLength: ${bits} }).privateKey.export({ type: 'pkcs8', format: 'pem' })`;
       const work = beside(['genrsa', String(bits)], 2 * RUNS, [process.execPath, '-e', script]);
-      report({ ...work, target: bits === 4096 ? faster(2) : ['Node alone', 1.25] });
+      report({ ...work, targets: [['Node alone', 1.25], ...(bits === 4096 ? [faster(2)] : [])] });
     }
     const check = beside(['rsa', '-in', 'fixtures/rsa-4096.pem', '-check', '-noout'], RUNS / 3);
     report({ ...check, title: '`rsa -check`, 4096 bits' });
   },
 
   dhparam() {
-    report({ ...beside(['dhparam', '1024'], 2 * RUNS), target: faster(2.5) });
-    report({ ...beside(['dhparam', '2048'], RUNS / 3), target: faster(6) });
+    report({ ...beside(['dhparam', '1024'], 2 * RUNS), targets: [faster(2.5)] });
+    report({ ...beside(['dhparam', '2048'], RUNS / 3), targets: [faster(6)] });
   },
 
   batch() {
@@ -141,7 +141,7 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
       'OpenSSL 3.0': ['sh', script('loop-3.0', openssl(), 1000)],
       'OpenSSL 3.5': ['sh', script('loop-3.5', openssl35(), 1000)],
     };
-    const few = report({ ...batchOf(1000), peers, target: faster(10) });
+    const few = report({ ...batchOf(1000), peers, targets: [faster(10)] });
     const growth = report({ ...batchOf(50_000), runs: 3 }) / 50 / few;
     judge(
       'the time for each key in the larger batch',
@@ -156,8 +156,8 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     const encoded = join(folder, 'encoded');
     const block = randomBytes(10_000_000);
     for (let i = 0; i < 100; i++) appendFileSync(large, block);
-    const measure = (title: string, args: readonly string[], target?: Work['target']): void => {
-      report({ ...beside(args, target ? 15 : 3), title, target, memoryTarget: 120 });
+    const measure = (title: string, args: readonly string[], ...targets: Target[]): void => {
+      report({ ...beside(args, targets.length > 0 ? 15 : 3), title, targets, memoryTarget: 120 });
     };
     const nearOpenssl = ['OpenSSL 3.0', 1.3] as const;
     const aes = ['aes-256-cbc', '-pbkdf2', '-pass', 'pass:bench'];
