@@ -2,10 +2,10 @@
 import { createCipheriv, createDecipheriv, getCipherInfo } from 'node:crypto';
 import { truncated } from '../base/errors.ts';
 import { legacyFailure, startLegacyCipher } from '../base/legacy-provider.ts';
-import { runtimeError } from '../base/runtime.ts';
 import { idea } from './idea.ts';
 import { unwrapKey, wrapKey } from './key-wrap.ts';
 import { startMode, type BlockCipher, type Direction, type CipherUpdate } from './modes.ts';
+import { nativeCipherName } from './native.ts';
 import { startRc4 } from './rc4.ts';
 import { isKeyWrap, type Cipher, type KeyAndIv } from './table.ts';
 
@@ -131,9 +131,7 @@ async function blockCipher({ implementation, effectiveBits, name }: Cipher, key:
 }
 
 function startNative(name: string, direction: Direction, { key, iv }: KeyAndIv): CipherUpdate {
-  // Deno accepts cipher names only in lower case.
-  const id = name.toLowerCase();
-  if (!getCipherInfo(id)) throw runtimeError(`lacks the cipher ${name}`);
+  const id = nativeCipherName(name);
   const cipher = direction === 'encrypt' ? createCipheriv(id, key, iv) : createDecipheriv(id, key, iv);
   cipher.setAutoPadding(false);
   return (data) => cipher.update(data);

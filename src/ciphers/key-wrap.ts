@@ -1,7 +1,7 @@
 /** Key wrap by node:crypto: AES (RFC 3394), AES with padding (RFC 5649) and triple DES (RFC 3217). */
-import { createCipheriv, createDecipheriv, getCipherInfo } from 'node:crypto';
+import { createCipheriv, createDecipheriv } from 'node:crypto';
 import { usageError } from '../base/errors.ts';
-import { runtimeError } from '../base/runtime.ts';
+import { nativeCipherName } from './native.ts';
 import type { Cipher, KeyAndIv } from './table.ts';
 
 /** Key wrap works on half blocks of AES. */
@@ -12,24 +12,19 @@ export function standardIv({ mode, ivLength }: Cipher): Buffer {
   return Buffer.alloc(ivLength, mode === 'wrap-pad' ? 'a65959a6' : 'a6', 'hex');
 }
 
-function nodeName({ name }: Cipher): string {
-  if (!getCipherInfo(name)) throw runtimeError(`lacks the cipher ${name}`);
-  return name;
-}
-
 export function wrapKey(cipher: Cipher, { key, iv }: KeyAndIv, plaintext: Buffer): Buffer {
   if (cipher.mode === 'wrap' && (plaintext.length < 2 * UNIT || plaintext.length % UNIT !== 0)) {
     const message = `${cipher.name} takes a multiple of ${UNIT} bytes, from ${2 * UNIT} up, and not ${plaintext.length}`;
     throw usageError(message, `${cipher.name}-pad takes any length`);
   }
-  const wrapping = createCipheriv(nodeName(cipher), key, iv);
+  const wrapping = createCipheriv(nativeCipherName(cipher.name), key, iv);
   return Buffer.concat([wrapping.update(plaintext), wrapping.final()]);
 }
 
 /** Returns the plaintext, or undefined if the integrity check fails. */
 export function unwrapKey(cipher: Cipher, { key, iv }: KeyAndIv, ciphertext: Buffer): Buffer | undefined {
   if (ciphertext.length < 2 * UNIT || ciphertext.length % UNIT !== 0) return undefined;
-  const unwrapping = createDecipheriv(nodeName(cipher), key, iv);
+  const unwrapping = createDecipheriv(nativeCipherName(cipher.name), key, iv);
   try {
     return Buffer.concat([unwrapping.update(ciphertext), unwrapping.final()]);
   } catch {

@@ -4,7 +4,7 @@ import { OID, unsupportedOid } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { orUndefined, TslError } from '../base/errors.ts';
 import { decodeMask, encodeMask } from '../codecs/key-types/pss.ts';
-import { digestNamed, digestWithOid, oidOfDigest, type Digest } from '../digests/table.ts';
+import { digestNamed, digestWithOid, oidOfDigest, requireNonLegacyDigest, type Digest } from '../digests/table.ts';
 import type { RsaPadding } from '../operations/rsa-encryption.ts';
 import { decodeScheme, encodeScheme } from '../operations/signatures/scheme.ts';
 import type { Signer } from '../x509/issuing/sign.ts';
@@ -28,12 +28,6 @@ const KEY_ALGORITHMS = new Map<string, string>([
   [OID.dsaOiw, 'DSA'],
   [OID.ec, 'EC'],
 ]);
-
-/** Returns the digest, or throws if it is a legacy digest. */
-export function requireNonLegacyDigest(digest: Digest): Digest {
-  if (digest.legacy) throw new TslError('unsupported', `the digest ${digest.name} cannot serve here`);
-  return digest;
-}
 
 /**
  * Returns the digest that an identifier names. Some writers name a signature algorithm instead, and OpenSSL uses its

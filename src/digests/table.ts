@@ -99,6 +99,12 @@ export function digestWithOid(oid: string): Digest {
   return digest;
 }
 
+/** Returns the digest, or throws if it is a legacy digest. */
+export function requireNonLegacyDigest(digest: Digest): Digest {
+  if (digest.legacy) throw new TslError('unsupported', `the digest ${digest.name} cannot serve here`);
+  return digest;
+}
+
 export function oidOfDigest({ name, oid }: Digest): string {
   if (!oid) throw new TslError('unsupported', `the digest ${name} cannot serve here`);
   return oid;

@@ -5,8 +5,8 @@
 import { hash, randomBytes } from 'node:crypto';
 import { fromBytes, toBytes } from '../base/bigint.ts';
 import { TslError, usageError } from '../base/errors.ts';
+import { nextTurn } from '../base/event-loop.ts';
 import { isExtendable, type Digest } from '../digests/table.ts';
-import { nextTurn } from '../io/signals.ts';
 import type { DsaParameters } from '../keys/model.ts';
 import { publicPower } from '../math/power.ts';
 import { isPublicPrime } from '../math/primality.ts';

@@ -1,7 +1,7 @@
 /** A search for primes on every core. The main thread takes part, so nothing waits for the workers to start. */
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import { nextTurn } from '../io/signals.ts';
+import { nextTurn } from '../base/event-loop.ts';
 import { primeAttempts, type PrimeJob, type WorkerRequest, type WorkerResult } from './jobs.ts';
 
 /** The build defines WORKER_SOURCE. When tsl runs from source, the search has no workers. */

@@ -3,6 +3,7 @@ import { existsSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
+import { pollEvents } from '../base/event-loop.ts';
 import { enforceLimit, LIMITS, MiB } from '../base/limits.ts';
 import { ioError } from './descriptors.ts';
 import { resolveOutputFile } from './destination.ts';
@@ -11,7 +12,6 @@ import type { Host } from './host.ts';
 import { readInput } from './input.ts';
 import { withLock } from './lock.ts';
 import { writeResults, type OutputFile } from './output.ts';
-import { nextTurn } from './signals.ts';
 
 /** A RecordFile is one file of the database, such as the index or the serial file, with its new contents. */
 export interface RecordFile {
@@ -52,8 +52,7 @@ export async function transact(paths: readonly string[], plan: () => Promise<Cha
     const { records, products } = await plan();
     const files = products.filter(({ path }) => resolveOutputFile(path, host) !== undefined);
     // An interrupt that arrived during `plan` takes effect here, before anything has changed.
-    await nextTurn();
-    await nextTurn();
+    await pollEvents();
     await commit(records, files, host);
     return products.filter((product) => !files.includes(product));
   });

@@ -1,3 +1,4 @@
+import { pollEvents } from '../base/event-loop.ts';
 const SIGNALS = ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGQUIT'] as const;
 
 /** Each running call of `guardAgainstSignals` has an entry in this set. They all share one signal handler. */
@@ -25,15 +26,9 @@ export async function guardAgainstSignals<T>(work: () => Promise<T>, cleanUp: ()
   try {
     return await work();
   } finally {
-    // Two turns of the event loop always include a poll phase, which delivers any signal that arrived meanwhile.
-    await nextTurn();
-    await nextTurn();
+    // A signal that arrived meanwhile must be delivered while the guard still applies.
+    await pollEvents();
     guards.delete(guard);
     if (guards.size === 0) removeHandlers();
   }
-}
-
-/** Waits for the next turn of the event loop. */
-export function nextTurn(): Promise<void> {
-  return new Promise((resolve) => setImmediate(resolve));
 }

@@ -3,7 +3,7 @@ import type { Socket } from 'node:net';
 import { toByteString, type ByteString } from '../base/byte-string.ts';
 import { quotedBytes } from '../base/display.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
-import { NetworkError } from './errors.ts';
+import { closedByServer, NetworkError } from './errors.ts';
 
 /** A Dialogue reads from a socket by lines or by counts of bytes, up to a limit. */
 export class Dialogue {
@@ -56,7 +56,7 @@ export class Dialogue {
 
   async #receive(): Promise<void> {
     const next = await this.#chunks.next();
-    if (next.done) throw new NetworkError('the server closed the connection');
+    if (next.done) throw closedByServer();
     enforceLimit((this.#received += next.value.length), LIMITS.greetingBytes, 'bytes from a server before TLS starts');
     this.#unread = Buffer.concat([this.#unread, next.value]);
   }

@@ -27,6 +27,8 @@ export class NetworkError extends TslError {
   }
 }
 
+export const closedByServer = (): NetworkError => new NetworkError('the server closed the connection');
+
 /** Returns the cause of an error from a socket or from Node's OpenSSL, as a phrase. */
 export function reasonOf(error: Error): string {
   if (error instanceof TslError) return error.message;

@@ -3,10 +3,11 @@ import { once } from 'node:events';
 import { request, validateHeaderName, validateHeaderValue, type ClientRequest, type IncomingMessage } from 'node:http';
 import type { Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
+import { collectChunks } from '../base/collect.ts';
 import { quoted, shown } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { addressText, serverNameOf, type Address, type Url } from './address.ts';
-import { networkError, NetworkError } from './errors.ts';
+import { closedByServer, networkError, NetworkError } from './errors.ts';
 import { openSocket, withDeadline } from './tcp.ts';
 
 export type Header = readonly [name: string, value: string];
@@ -81,7 +82,7 @@ async function send({ url, proxy, headers, body }: Post, socket: Socket): Promis
 /** Rejects once a request has closed. That happens without a response or an error if the server switches protocols. */
 async function closedEarly(outgoing: ClientRequest): Promise<never> {
   await once(outgoing, 'close');
-  throw new NetworkError('the server closed the connection');
+  throw closedByServer();
 }
 
 async function readBody(reply: IncomingMessage, enforceSize: Post['enforceSize']): Promise<Buffer> {
@@ -91,11 +92,5 @@ async function readBody(reply: IncomingMessage, enforceSize: Post['enforceSize']
     throw new NetworkError(`the server answered with HTTP status ${statusCode} ${shown(statusMessage)}`, hint);
   }
   enforceSize(Number(headers['content-length'] ?? 0));
-  const chunks: Buffer[] = [];
-  let length = 0;
-  for await (const chunk of reply as AsyncIterable<Buffer>) {
-    enforceSize((length += chunk.length));
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
+  return collectChunks(reply, enforceSize);
 }

@@ -1,9 +1,10 @@
 /** A TLS client on node:tls. It reports what the server sent, and leaves all decisions about trust to its caller. */
 import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
-import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, type CipherNameAndProtocol, type EphemeralKeyInfo, type TLSSocket } from 'node:tls';
-import { NetworkError } from './errors.ts';
+import { nextTurn, pollEvents } from '../base/event-loop.ts';
+import { closedByServer, NetworkError } from './errors.ts';
 import { isAlert, tlsError, type Circumstances } from './tls-failures.ts';
 import type { PreparedSettings } from './tls-settings.ts';
 
@@ -29,12 +30,6 @@ export interface Handshake {
 /** An Ending says how the server ended the connection: with TLS's close_notify, or by merely closing the socket. */
 export type Ending = 'closed' | 'cut';
 
-/** Waits until the event loop has polled its sockets, which two of its turns always include. */
-async function pollSockets(): Promise<void> {
-  await nextTurn();
-  await nextTurn();
-}
-
 /**
  * Returns the stream between TLS and the socket. It does not pass on the socket's end, because Node would report that
  * just like a close_notify, and so hide that the data may have been cut short.
@@ -45,7 +40,7 @@ function transportOver(socket: Socket): Duplex {
   const transport = new Duplex({
     read: () => socket.resume(),
     write: (bytes: Buffer, _, done) =>
-      void pollSockets().then(() =>
+      void pollEvents().then(() =>
         socket.write(bytes, () => {
           done();
         }),
@@ -123,7 +118,7 @@ export class TlsClient {
     };
     return new Promise((resolve) => {
       const fail = (error: Error | 'cut'): void => {
-        const cause = error === 'cut' ? new NetworkError('the server closed the connection') : error;
+        const cause = error === 'cut' ? closedByServer() : error;
         resolve({ ...readState(), failure: tlsError('SSL handshake failure', cause, this.#circumstances) });
       };
       tls.once('OCSPResponse', (response: Buffer | null) => (stapledResponse = response ?? undefined));

@@ -4,9 +4,8 @@ import { NULL_PARAMETERS } from '../asn1/modules/common.ts';
 import type { Extension, Name } from '../asn1/modules/x509.ts';
 import { EXTENSION } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
-import { TslError } from '../base/errors.ts';
 import { keyBitsOf } from '../codecs/der/spki.ts';
-import { digestWithOid, oidOfDigest, type Digest } from '../digests/table.ts';
+import { digestWithOid, oidOfDigest, requireNonLegacyDigest, type Digest } from '../digests/table.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { makeOcspRequest, type CertId, type OcspRequest } from './messages.ts';
 
@@ -23,7 +22,7 @@ export function certIdOf(
   digest: Digest,
   issuerName: Name = issuer.subject,
 ): CertId {
-  if (digest.legacy) throw new TslError('unsupported', `the digest ${digest.name} cannot serve here`);
+  requireNonLegacyDigest(digest);
   return {
     hashAlgorithm: { oid: oidOfDigest(digest), parameters: NULL_PARAMETERS },
     issuerNameHash: hash(digest.id, issuerName.bytes, 'buffer'),

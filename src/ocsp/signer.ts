@@ -6,7 +6,7 @@ import { EXTENSION } from '../asn1/oids.ts';
 import { TslError } from '../base/errors.ts';
 import { decodeSpki, keyBitsOf } from '../codecs/der/spki.ts';
 import { decodeExactList, type Exact } from '../reading/exact.ts';
-import type { Certificate } from '../x509/certificate.ts';
+import { hasExtension, type Certificate } from '../x509/certificate.ts';
 import { extendedKeyUsage } from '../x509/extensions/values.ts';
 import { isSameName } from '../x509/names/distinguished.ts';
 import { describeFailure, type Failure } from '../x509/path/failures.ts';
@@ -39,7 +39,8 @@ export async function verifyResponse(response: Exact<BasicResponse>, options: Si
   requireUnderstood(response);
   const included = decodeExactList(response, ({ certificates }) => certificates);
   const { trustedResponders, trustedIssuers, candidates, ignoresIncludedSigner } = options;
-  const signers = [...trustedResponders, ...trustedIssuers, ...candidates, ...(ignoresIncludedSigner ? [] : included)]
+  const known = new Set([...trustedResponders, ...trustedIssuers, ...candidates]);
+  const signers = [...known, ...(ignoresIncludedSigner ? [] : included)]
     .filter((certificate) => isResponder(certificate, response))
     .slice(0, MOST_SIGNERS_TRIED);
   const path = { ...options.path, untrusted: [...included, ...candidates, ...options.path.untrusted] };
@@ -109,8 +110,8 @@ async function isValidAnchor(certificate: Exact<Certificate>, options: VerifyOpt
 }
 
 /** A responder whose certificate has the extension id-pkix-ocsp-nocheck needs no CRL (section 4.2.2.2.1). */
-function pathOptionsFor({ extensions }: Certificate, options: VerifyOptions): VerifyOptions {
-  const isExempt = extensions.some(({ oid }) => oid === EXTENSION.ocspNoCheck);
+function pathOptionsFor(signer: Certificate, options: VerifyOptions): VerifyOptions {
+  const isExempt = hasExtension(signer, EXTENSION.ocspNoCheck);
   return {
     ...options,
     purpose: options.purpose ?? PURPOSES.find(({ name }) => name === 'ocsphelper'),

@@ -1,14 +1,13 @@
 /** OCSP requests and responses as text, in OpenSSL's layout, byte for byte. */
 import { longName } from '../asn1/objects.ts';
 import { asByteString, toByteString, type ByteString } from '../base/byte-string.ts';
-import { armor } from '../codecs/pem/armor.ts';
-import type { Certificate } from '../x509/certificate.ts';
+import { certificatePem, type Certificate } from '../x509/certificate.ts';
 import { extensionsText } from '../x509/extensions/text.ts';
 import { nameText, SLASHES } from '../x509/names/distinguished-text.ts';
 import { generalNameText, type TextLayout } from '../x509/names/general.ts';
 import type { Signed } from '../x509/signed.ts';
 import { certificateText } from '../x509/text/items.ts';
-import { indented, serialText, wrappedHex } from '../x509/text/layout.ts';
+import { indented, octetsText, serialText } from '../x509/text/layout.ts';
 import { signatureText } from '../x509/text/signature.ts';
 import { timeText } from '../x509/time.ts';
 import {
@@ -45,7 +44,6 @@ function reasonName(code: bigint, layout: TextLayout): string {
 }
 
 const hexNumber = (value: bigint): string => `0x${BigInt.asUintN(64, value).toString(16)}`;
-const hexBytes = (bytes: Buffer): string => wrappedHex(bytes.toString('hex')) || '0';
 const versionLine = (version: bigint): string => `    Version: ${version + 1n} (${hexNumber(version)})\n`;
 
 export function ocspRequestText({ body, signature }: OcspRequest, layout: TextLayout): ByteString {
@@ -76,7 +74,7 @@ export function ocspResponseText(response: OcspResponse, layout: TextLayout): By
   const parts = [
     `${heading}${type}\n`,
     versionLine(basic.version),
-    `    Responder Id: ${responder.kind === 'byName' ? nameText(responder.name) : hexBytes(responder.keyHash)}\n`,
+    `    Responder Id: ${responder.kind === 'byName' ? nameText(responder.name) : octetsText(responder.keyHash)}\n`,
     `    Produced At: ${timeText(basic.producedAt)}\n`,
     '    Responses:\n',
     ...basic.answers.map((answer) => answerText(answer, layout)),
@@ -101,8 +99,8 @@ function certIdText(id: CertId, indent: number): string {
   const lines = [
     'Certificate ID:',
     `  Hash Algorithm: ${longName(id.hashAlgorithm.oid)}`,
-    `  Issuer Name Hash: ${hexBytes(id.issuerNameHash)}`,
-    `  Issuer Key Hash: ${hexBytes(id.issuerKeyHash)}`,
+    `  Issuer Name Hash: ${octetsText(id.issuerNameHash)}`,
+    `  Issuer Key Hash: ${octetsText(id.issuerKeyHash)}`,
     `  Serial Number: ${serialText(id.serial)}`,
   ];
   // A long hash continues on a line without a margin.
@@ -128,8 +126,7 @@ function signerText(
 ): string {
   const certificates = signed.certificates.map(
     (certificate) =>
-      certificateText(certificate, { names: SLASHES, layout }) +
-      toByteString(armor({ label: 'CERTIFICATE', bytes: certificate.bytes })),
+      certificateText(certificate, { names: SLASHES, layout }) + toByteString(certificatePem(certificate)),
   );
   return signatureText(signed) + certificates.join('');
 }

@@ -3,6 +3,7 @@ import { Cursor, TAG } from '../asn1/cursor.ts';
 import type { Algorithm } from '../asn1/modules/common.ts';
 import { CERTIFICATE, TBS_CERTIFICATE, TRUST_SETTINGS, type Trust } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
+import { armor } from '../codecs/pem/armor.ts';
 import { decodeSigned, type Signed } from './signed.ts';
 
 /** The version field counts from zero, so version 3 is encoded as 2. */
@@ -31,4 +32,13 @@ export function subjectIn(der: Buffer): Buffer | undefined {
 
 export function encodeCertificateBody(body: CertificateBody, innerAlgorithm: Algorithm): Buffer {
   return asn.encode(TBS_CERTIFICATE, { ...body, innerAlgorithm, validity: body });
+}
+
+export function hasExtension({ extensions }: Certificate, oid: string): boolean {
+  return extensions.some((extension) => extension.oid === oid);
+}
+
+/** Returns a certificate as a PEM block, without any trust settings. */
+export function certificatePem({ bytes }: Pick<Certificate, 'bytes'>): Buffer {
+  return armor({ label: 'CERTIFICATE', bytes });
 }

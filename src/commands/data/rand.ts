@@ -1,8 +1,8 @@
 import { randomFillSync } from 'node:crypto';
 import { encodeStream } from '../../base/base64.ts';
+import { nextTurn } from '../../base/event-loop.ts';
 import { parseCount } from '../../base/values.ts';
 import { writeOutput } from '../../io/output.ts';
-import { nextTurn } from '../../io/signals.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { PRIVATE_OUTPUT } from '../steps/flags.ts';
 

@@ -1,8 +1,8 @@
 import { describeError, TslError, usageError } from '../../base/errors.ts';
+import { nextTurn } from '../../base/event-loop.ts';
 import type { Host, Sink, Source } from '../../io/host.ts';
 import { isStandardInput, streamInput } from '../../io/input.ts';
 import { Progress } from '../../io/progress.ts';
-import { nextTurn } from '../../io/signals.ts';
 import { readLines, splitWords } from './batch/lines.ts';
 import { defineCommand, type Context } from '../command.ts';
 

@@ -6,7 +6,7 @@ import * as asn from '../../asn1/schema.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { nameText } from '../names/distinguished-text.ts';
 import { dotUnprintable, generalNameText } from '../names/general.ts';
-import { wrappedHex } from '../text/layout.ts';
+import { octetsText, wrappedHex } from '../text/layout.ts';
 import { ifPresent, row, type Printed, type ExtensionRow } from './row.ts';
 import { GENERALIZED_TIME, timeRow, withTime } from './simple.ts';
 import { oidListRow } from './usage.ts';
@@ -37,7 +37,7 @@ function locatorText({ issuer, locations = [] }: asn.Decoded<typeof SERVICE_LOCA
 }
 
 export const OCSP_ROWS: readonly ExtensionRow[] = [
-  { oid: EXTENSION.ocspNonce, print: (nonce, margin) => margin + (wrappedHex(nonce.toString('hex')) || '0') },
+  { oid: EXTENSION.ocspNonce, print: (nonce, margin) => margin + octetsText(nonce) },
   row(`${OID.ocsp}.3`, CRL_ID, crlIdText),
   oidListRow(`${OID.ocsp}.4`),
   timeRow(`${OID.ocsp}.6`),

@@ -10,7 +10,7 @@ import { ignoreTslError, TslError } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
 import { LEVEL_BITS } from '../../operations/signatures/strength.ts';
 import type { Exact } from '../../reading/exact.ts';
-import { VERSION_3, type Certificate } from '../certificate.ts';
+import { hasExtension, VERSION_3, type Certificate } from '../certificate.ts';
 import { basicConstraints } from '../extensions/values.ts';
 import { isForEmail, isForHost, isForIp } from '../names/matching.ts';
 import { isSignedBy } from '../signature-check.ts';
@@ -159,9 +159,6 @@ async function* findings(entries: readonly ChainEntry[], path: Path, options: Ve
   )
     yield ['resources', first];
 }
-
-const hasExtension = ({ extensions }: Certificate, oid: string): boolean =>
-  extensions.some((extension) => extension.oid === oid);
 
 /**
  * Validation processes these extensions, so they may be critical. It handles the last three by rejecting any

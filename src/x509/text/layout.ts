@@ -24,3 +24,6 @@ export function hexBlock(bytes: Uint8Array, indent: number): string {
 export const wrappedHex = (digits: string): string => digits.toUpperCase().replace(/\w{70}(?=\w)/g, '$&\\\n');
 
 export const serialText = (serial: bigint): string => wrappedHex(signedHex(serial));
+
+/** Formats the bytes of an OCTET STRING as wrapped hex. As in OpenSSL, an empty one is shown as 0. */
+export const octetsText = (bytes: Buffer): string => wrappedHex(bytes.toString('hex')) || '0';

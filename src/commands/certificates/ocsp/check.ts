@@ -1,7 +1,7 @@
 /** The checks that a response must pass before `ocsp` reports any status from it (RFC 6960 section 3.2). */
 import { quoted, shown } from '../../../base/display.ts';
 import { ignoreTslError, TslError } from '../../../base/errors.ts';
-import { parseCount, parseSigned } from '../../../base/values.ts';
+import { parseCount } from '../../../base/values.ts';
 import { decodeSpki } from '../../../codecs/der/spki.ts';
 import { findAnswer, staleness, type Freshness } from '../../../ocsp/answers.ts';
 import type { BasicResponse, CertId, OcspRequest } from '../../../ocsp/messages.ts';
@@ -14,7 +14,7 @@ import { isSignedBy } from '../../../x509/signature-check.ts';
 import { serialText } from '../../../x509/text/layout.ts';
 import { anyGiven, type Context } from '../../command.ts';
 import { loadExactCertificates } from '../../steps/certificates/exact.ts';
-import { loadVerifyOptions } from '../../steps/certificates/verification.ts';
+import { loadVerifyOptions, parseAttime } from '../../steps/certificates/verification.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
@@ -122,7 +122,7 @@ async function requireIssued({ name, certificate, issuer }: Question): Promise<v
 function freshnessOf(exchange: Exchange, options: OcspOptions): Freshness {
   const maxAge = parseCount(options.status_age, '-status_age', 0);
   return {
-    now: options.attime === undefined ? Date.now() : 1000 * parseSigned(options.attime, '-attime'),
+    now: parseAttime(options.attime) ?? Date.now(),
     clockSkew: 1000 * (parseCount(options.validity_period, '-validity_period', 0) ?? CLOCK_SKEW_SECONDS),
     maxAge: maxAge === undefined ? undefined : 1000 * maxAge,
     hasNonce: noncesOf(exchange) === 'same',

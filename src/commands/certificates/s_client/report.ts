@@ -6,13 +6,12 @@ import { longName, shortName } from '../../../asn1/objects.ts';
 import { asByteString, toByteString, type ByteString } from '../../../base/byte-string.ts';
 import { orUndefined } from '../../../base/errors.ts';
 import { decodeSpki, keyAlgorithmOf, keyBitsOf } from '../../../codecs/der/spki.ts';
-import { armor } from '../../../codecs/pem/armor.ts';
 import { sizeOf } from '../../../inspect/key.ts';
 import { algorithmName } from '../../../keys/types.ts';
 import type { Handshake } from '../../../network/tls.ts';
 import { decodeOcspResponse } from '../../../ocsp/messages.ts';
 import { ocspResponseText } from '../../../ocsp/text.ts';
-import type { Certificate } from '../../../x509/certificate.ts';
+import { certificatePem, type Certificate } from '../../../x509/certificate.ts';
 import { nameLine, nameText, type NameStyle } from '../../../x509/names/distinguished-text.ts';
 import type { TextLayout } from '../../../x509/names/general.ts';
 import { FAULTS } from '../../../x509/path/failures.ts';
@@ -40,7 +39,7 @@ type Line = string | false | undefined;
 const joinLines = (lines: readonly Line[]): ByteString =>
   asByteString(lines.map((line) => (line ? `${line}\n` : '')).join(''));
 
-const pemOf = ({ bytes }: Certificate): string => toByteString(armor({ label: 'CERTIFICATE', bytes })).slice(0, -1);
+const pemOf = (certificate: Certificate): string => toByteString(certificatePem(certificate)).slice(0, -1);
 
 export function fullReport(session: Session, style: ReportStyle): ByteString {
   const { handshake, chain, verdict } = session;

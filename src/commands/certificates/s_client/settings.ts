@@ -8,6 +8,7 @@ import { parseAddress, parseHost, parsePort, parseProxy, serverNameOf } from '..
 import type { Starttls } from '../../../network/starttls.ts';
 import type { Proxy, Route } from '../../../network/tcp.ts';
 import { securityLevelOf, TLS_VERSIONS, type TlsSettings, type TlsVersion } from '../../../network/tls-settings.ts';
+import { certificatePem } from '../../../x509/certificate.ts';
 import { buildPath, type PathOptions } from '../../../x509/path/build.ts';
 import { isKeyOf } from '../../../x509/signature-check.ts';
 import { anyGiven, type Context } from '../../command.ts';
@@ -169,6 +170,6 @@ async function loadIdentity(
       : [certificate, ...(await loadCertificates({ in: options.cert_chain }, passphrases, context))];
   return {
     key: armor({ label: 'PRIVATE KEY', bytes: encodePkcs8(key) }),
-    certificates: Buffer.concat(chain.map(({ bytes }) => armor({ label: 'CERTIFICATE', bytes }))),
+    certificates: Buffer.concat(chain.map(certificatePem)),
   };
 }

@@ -2,11 +2,11 @@
 import { fstatSync } from 'node:fs';
 import { decodeStream, encodeStream } from '../../../base/base64.ts';
 import { systemCode } from '../../../base/errors.ts';
+import { nextTurn } from '../../../base/event-loop.ts';
 import type { Chunks } from '../../../io/chunks.ts';
 import { resolveOutputFile } from '../../../io/destination.ts';
 import type { Source } from '../../../io/host.ts';
 import { writeOutput } from '../../../io/output.ts';
-import { nextTurn } from '../../../io/signals.ts';
 import type { Context } from '../../command.ts';
 import type { EncOptions } from './flags.ts';
 

@@ -1,4 +1,5 @@
 /** AES key wrap for `enc`. The input is wrapped as one piece, and so is read whole. */
+import { collectChunks } from '../../../base/collect.ts';
 import { TslError } from '../../../base/errors.ts';
 import { enforceInputLimit } from '../../../base/limits.ts';
 import { unwrapKey, wrapKey } from '../../../ciphers/key-wrap.ts';
@@ -7,19 +8,9 @@ import type { Chunks } from '../../../io/chunks.ts';
 import type { Context } from '../../command.ts';
 import { withOpensslLine } from './secrets.ts';
 
-async function readWhole(input: Chunks): Promise<Buffer> {
-  const copies: Buffer[] = [];
-  let length = 0;
-  for await (const chunk of input) {
-    enforceInputLimit((length += chunk.length));
-    copies.push(Buffer.from(chunk));
-  }
-  return Buffer.concat(copies);
-}
-
 /** Yields the wrapped input. As in OpenSSL, an empty input gives an empty output, here and in `unwrapped`. */
 export async function* wrapped(cipher: Cipher, keyAndIv: KeyAndIv, input: Chunks): AsyncGenerator<Buffer> {
-  const plaintext = await readWhole(input);
+  const plaintext = await collectChunks(input, enforceInputLimit);
   if (plaintext.length > 0) yield wrapKey(cipher, keyAndIv, plaintext);
 }
 
@@ -29,7 +20,7 @@ export async function* unwrapped(
   input: Chunks,
   context: Context,
 ): AsyncGenerator<Buffer> {
-  const ciphertext = await readWhole(input);
+  const ciphertext = await collectChunks(input, enforceInputLimit);
   const plaintext = ciphertext.length > 0 ? unwrapKey(cipher, keyAndIv, ciphertext) : ciphertext;
   const message = 'the key or the IV is wrong, or the data is damaged';
   if (!plaintext) throw withOpensslLine('bad decrypt', new TslError('wrong-passphrase', message), context);

@@ -5,11 +5,10 @@ import { asByteString } from '../../../base/byte-string.ts';
 import { printable } from '../../../base/display.ts';
 import { derOf, type Kind } from '../../../codecs/codec.ts';
 import { decodePkcs8 } from '../../../codecs/der/pkcs8.ts';
-import { armor } from '../../../codecs/pem/armor.ts';
 import { BAG, BAG_ATTRIBUTE, TYPED_VALUE } from '../../../codecs/pkcs12/bags.ts';
 import { decodePfx, type Bag } from '../../../codecs/pkcs12/read.ts';
 import { attributesText, valueText } from '../../../codecs/pkcs12/text.ts';
-import { decodeCertificate } from '../../../x509/certificate.ts';
+import { certificatePem, decodeCertificate } from '../../../x509/certificate.ts';
 import { nameText, parseNameStyle } from '../../../x509/names/distinguished-text.ts';
 import { anyGiven, type Context } from '../../command.ts';
 import { compatOf } from '../../steps/compat.ts';
@@ -68,7 +67,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
         return [
           print([...heading, ...names]),
           () => {
-            output.addEncoded(armor({ label: 'CERTIFICATE', bytes: certificate.bytes }), ['certificate']);
+            output.addEncoded(certificatePem(certificate), ['certificate']);
           },
         ];
       }

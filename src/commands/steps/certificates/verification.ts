@@ -79,6 +79,11 @@ function parseUnlessNegative(text: string | undefined, flag: string): number | u
   return number < 0 ? undefined : number;
 }
 
+/** Converts the value of -attime, if it is given, to milliseconds since 1970. */
+export function parseAttime(text: string | undefined): number | undefined {
+  return text === undefined ? undefined : 1000 * parseSigned(text, '-attime');
+}
+
 /** Converts the flags into options for path validation, and loads the certificates and CRLs that they name. */
 export async function loadVerifyOptions(
   options: Options<typeof VERIFICATION>,
@@ -103,7 +108,7 @@ export async function loadVerifyOptions(
     depth: Math.min(parseUnlessNegative(options.verify_depth, '-verify_depth') ?? Infinity, LIMITS.pathDepth),
     allowsPartialChain: options.partial_chain,
     purpose: PURPOSES.find(({ name }) => name === purpose),
-    now: attime !== undefined ? 1000 * parseSigned(attime, '-attime') : options.no_check_time ? undefined : Date.now(),
+    now: parseAttime(attime) ?? (options.no_check_time ? undefined : Date.now()),
     host: host === undefined ? undefined : argumentBytes(host, context),
     email: email === undefined ? undefined : argumentBytes(email, context),
     ip,
