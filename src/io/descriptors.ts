@@ -52,12 +52,18 @@ function waitIfBusy(action: string, error: unknown): void {
 export function descriptorSource(fd: number, name: string): Source {
   // Windows reports the end of a pipe as an error.
   const isEnd = (error: unknown): boolean => systemCode(error) === 'EOF';
+  let isUsed = false;
+  const noted = (count: number): number => {
+    isUsed ||= count > 0;
+    return count;
+  };
   return {
     fd,
+    isUsed: () => isUsed,
     readSync(into) {
       for (;;) {
         try {
-          return readSync(fd, into);
+          return noted(readSync(fd, into));
         } catch (error) {
           if (isEnd(error)) return 0;
           waitIfBusy(`read ${name}`, error);
@@ -67,7 +73,7 @@ export function descriptorSource(fd: number, name: string): Source {
     async read(into) {
       for (;;) {
         try {
-          return (await promisify(read)(fd, into, 0, into.length, null)).bytesRead;
+          return noted((await promisify(read)(fd, into, 0, into.length, null)).bytesRead);
         } catch (error) {
           if (isEnd(error)) return 0;
           waitIfBusy(`read ${name}`, error);

@@ -19,6 +19,8 @@ export interface Source {
   readSync(into: Buffer): number;
   /** Reads asynchronously, so that signals are handled while it waits. Long streams use it. */
   read(into: Buffer): Promise<number>;
+  /** Reports whether any reader has taken bytes from the stream. */
+  readonly isUsed?: () => boolean;
 }
 
 export interface Sink {

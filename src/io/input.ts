@@ -18,7 +18,7 @@ const FIRST_READ_SIZE = 4000;
 const EMPTY: Input = { readSync: () => 0, read: () => Promise.resolve(0), close: () => undefined };
 
 export function isStandardInput(path: string | undefined): path is undefined | '-' {
-  return path === undefined || path === '-' || descriptorNamed(path) === 0;
+  return path === undefined || path === '-' || descriptorNamed(localPath(path)) === 0;
 }
 
 /** Returns the name of an input as messages show it. */
@@ -52,8 +52,30 @@ export function descriptorOrPath(path: string | undefined, host: Host): number |
   return isStandardInput(path) ? (host.stdin.fd ?? -1) : localPath(path);
 }
 
+/**
+ * Returns a new reader of standard input. It throws if earlier readers took everything, since the end of the
+ * input would pass for an empty message. An input that was empty from the start is no error.
+ */
+function nextReaderOf(stdin: Source): Input {
+  let hasBytes = false;
+  const checked = (count: number): number => {
+    hasBytes ||= count > 0;
+    if (hasBytes || !stdin.isUsed?.()) return count;
+    throw usageError(
+      'standard input is needed for two things, and the first has used it up',
+      'name a file for one of them; /dev/null is an empty message',
+    );
+  };
+  return {
+    ...stdin,
+    readSync: (into) => checked(stdin.readSync(into)),
+    read: async (into) => checked(await stdin.read(into)),
+    close: () => undefined,
+  };
+}
+
 export function openInput(path: string | undefined, host: Host): Input {
-  if (isStandardInput(path)) return { ...host.stdin, close: () => undefined };
+  if (isStandardInput(path)) return nextReaderOf(host.stdin);
   if (isNullDevice(path)) return EMPTY;
   try {
     const local = windowsDevice(path) ?? localPath(path);

@@ -8,7 +8,7 @@ export function memorySource(bytes: Buffer): Source {
     offset += count;
     return count;
   };
-  return { readSync, read: (into) => Promise.resolve(readSync(into)) };
+  return { readSync, read: (into) => Promise.resolve(readSync(into)), isUsed: () => offset > 0 };
 }
 
 export function memorySink(): Sink & { contents(): Buffer } {

@@ -20,14 +20,7 @@ import { forbidOverwrite, readProtected } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import {
-  KEY_AND_DATA,
-  loadInkey,
-  throwOperationError,
-  readData,
-  requireOneStandardInput,
-  writeResult,
-} from './pkeyutl/files.ts';
+import { KEY_AND_DATA, loadInkey, throwOperationError, readData, writeResult } from './pkeyutl/files.ts';
 import { agreementSettings, encryptionPadding, messageScheme, hashScheme } from './pkeyutl/settings.ts';
 
 const LONGEST_DIGEST = 64;
@@ -98,7 +91,6 @@ function checkCombination(options: PkeyutlOptions): void {
     throw usageError('only -encap and -decap take -secret');
   if ((verify ?? false) !== (sigfile !== undefined)) throw usageError('to verify, give -verify together with -sigfile');
   if ((derive ?? false) !== (peerkey !== undefined)) throw usageError('to derive, give -derive together with -peerkey');
-  requireOneStandardInput([options.inkey, sigfile, derive || options.encap ? peerkey : (options.in ?? '-')]);
 }
 
 async function compute(key: Key, options: PkeyutlOptions, context: Context): Promise<Buffer> {

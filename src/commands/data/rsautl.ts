@@ -6,14 +6,7 @@ import { rsaRecover, rsaSign } from '../../operations/signatures/rsa.ts';
 import type { Flags, Options } from '../command.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { requireType } from '../steps/load.ts';
-import {
-  KEY_AND_DATA,
-  loadInkey,
-  throwOperationError,
-  readData,
-  requireOneStandardInput,
-  writeResult,
-} from './pkeyutl/files.ts';
+import { KEY_AND_DATA, loadInkey, throwOperationError, readData, writeResult } from './pkeyutl/files.ts';
 
 const FLAGS = {
   sign: { group: 'operation', help: 'sign a short input directly, without hashing it' },
@@ -39,7 +32,6 @@ export const rsautl = opensslCommand({
     context.notify("The command rsautl was deprecated in version 3.0. Use 'pkeyutl' instead.");
     if (options.oaep && !(options.encrypt ?? options.decrypt))
       throw usageError('only -encrypt and -decrypt take -oaep');
-    requireOneStandardInput([options.inkey, options.in ?? '-']);
     const key = requireType(await loadInkey(options, options.sign ?? options.decrypt ?? false, context), 'rsa');
     const isDecryption = options.decrypt ?? false;
     const result = compute(key, readData(options, context), options) ?? throwOperationError('RSA', isDecryption);

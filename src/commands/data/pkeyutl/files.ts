@@ -3,7 +3,8 @@ import { asn1Listing, hexDump } from '../../../asn1/text.ts';
 import { asByteString } from '../../../base/byte-string.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { decodeSpki } from '../../../codecs/der/spki.ts';
-import { isStandardInput } from '../../../io/input.ts';
+import { isStandardInput, readInput } from '../../../io/input.ts';
+import { memorySource } from '../../../io/memory.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Context, Flags, Options } from '../../command.ts';
 import { RANDOM_STATE } from '../../steps/common.ts';
@@ -30,15 +31,6 @@ export const KEY_AND_DATA = {
 
 export type FileOptions = Options<typeof KEY_AND_DATA> & { readonly engine?: string };
 
-/**
- * Throws if more than one path is standard input. The first reader would leave nothing for the next, and that empty
- * input would then be signed or encrypted.
- */
-export function requireOneStandardInput(paths: readonly (string | undefined)[]): void {
-  if (paths.filter((path) => path !== undefined && isStandardInput(path)).length > 1)
-    throw usageError('only one of the inputs can come from standard input', 'name a file for the other');
-}
-
 /** Loads the key that -inkey names, which may be a public key with -pubin or a certificate with -certin. */
 export async function loadInkey(options: FileOptions, needsPrivate: boolean, context: Context): Promise<Key> {
   if (options.inkey === undefined) throw usageError('no key was given', 'name its file with -inkey');
@@ -47,7 +39,9 @@ export async function loadInkey(options: FileOptions, needsPrivate: boolean, con
   const passphrases = new Passphrases(options, context);
   if (options.certin) {
     const { loadCertificate } = await import('../../steps/certificates/load.ts');
-    return decodeSpki((await loadCertificate(input, passphrases, context)).keyInfo);
+    // The certificate takes all of standard input, so that the rest of its chain does not pass for the data.
+    const stdin = isStandardInput(input.in) ? memorySource(readInput(input.in, context)) : context.stdin;
+    return decodeSpki((await loadCertificate(input, passphrases, { ...context, stdin })).keyInfo);
   }
   try {
     return await loadKey(input, needsPrivate ? 'private' : options.pubin ? 'public' : 'either', passphrases, context);
