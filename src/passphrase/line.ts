@@ -54,14 +54,17 @@ function interpret(line: Buffer): Passphrase {
     .map((variant) => Buffer.from(variant, 'latin1'))
     .filter((variant) => !variant.equals(bytes));
 
-  if (order) return { bytes, alternatives, oddity: 'is UTF-16, of which only the bytes before the first zero count' };
+  const ending = text.endsWith('\r') ? 'ends in a carriage return (CR), which counts as part of it' : undefined;
+  return { bytes, alternatives, oddity: encodingOddity(line) ?? ending };
+}
+
+/** Describes what is unusual about the encoding of a secret, or returns undefined if nothing is. */
+export function encodingOddity(line: Buffer): string | undefined {
   if (line.includes(0))
-    return { bytes, alternatives, oddity: 'holds a zero byte, and only what stands before that counts' };
-  if (withoutBom !== text)
-    return { bytes, alternatives, oddity: 'starts with a byte-order mark, which counts as part of it' };
-  return {
-    bytes,
-    alternatives,
-    oddity: text.endsWith('\r') ? 'ends in a carriage return (CR), which counts as part of it' : undefined,
-  };
+    return utf16Order(line)
+      ? 'is UTF-16, of which only the bytes before the first zero count'
+      : 'holds a zero byte, and only what stands before that counts';
+  if (utf16Order(line)) return 'starts with the byte-order mark of UTF-16, which counts as part of it';
+  if (line.toString('hex', 0, 3) === 'efbbbf') return 'starts with a byte-order mark, which counts as part of it';
+  return undefined;
 }

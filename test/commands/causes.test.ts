@@ -73,3 +73,12 @@ test('the signature of an AS2 message may be binary without saying so', needs('o
   const message = `Content-Type: multipart/signed; boundary=B\r\n\r\n--B\r\n${part}\r\n--B\r\nContent-Type: application/pkcs7-signature\r\n\r\n${signature}\r\n--B--\r\n`;
   assert.equal(await output('cms -verify -noverify', message), part);
 });
+
+test('an OpenSSH key gets a warning if its DSA q is not of 160 bits', async () => {
+  for (const command of ['dsa', 'dsa -pubout', 'pkey', 'pkey -pubout']) {
+    const messages = async (flags) => (await tsl(`${command} ${flags}`)).stderr;
+    assert.match(await messages('-in dsa-3072.pem -outform OPENSSH'), /SSH cannot use .* not 160/);
+    assert.doesNotMatch(await messages('-in dsa-1024.pem -outform OPENSSH'), /warning/);
+    assert.doesNotMatch(await messages('-in dsa-3072.pem'), /warning/);
+  }
+});

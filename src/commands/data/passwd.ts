@@ -8,6 +8,7 @@ import {
   type CryptSetting,
 } from '../../ciphers/password/unix-crypt.ts';
 import { inputName, openInput, readLine } from '../../io/input.ts';
+import { encodingOddity } from '../../passphrase/line.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -80,10 +81,22 @@ async function* passwords(
   if (sources.length > 1) throw usageError('passwords come from only one of -in, -stdin and the arguments');
   if (operands.includes('-'))
     throw usageError('a lone dash is not taken for a password', '-stdin reads standard input');
-  if (operands.length > 0) yield* operands.map((operand) => argumentBytes(operand, context));
+  if (operands.length > 0) yield* operands.map((operand) => passwordOf(argumentBytes(operand, context), context));
   else if (sources.length > 0) yield* passwordsIn(options.in, context);
   // As in OpenSSL, a given salt means that the user is checking an existing hash, so a typing mistake does no harm.
   else yield await askForPassword(options.salt === undefined && !options.noverify, context);
+}
+
+function warnOf(oddity: string, context: Context): void {
+  context.notify(`warning: a password ${oddity}, as in OpenSSL`);
+}
+
+/** Returns the bytes of `text` that are hashed, and warns if they are not what a user would type at a login. */
+function passwordOf(text: ByteString, context: Context): ByteString {
+  const oddity = encodingOddity(Buffer.from(text, 'latin1'));
+  if (oddity) warnOf(oddity, context);
+  // A password is a C string, both to OpenSSL and to the program that checks it, so it ends at a zero byte.
+  return text.replace(/\0[^]*/, '');
 }
 
 /** Yields each line as soon as it has been read. */
@@ -93,10 +106,8 @@ function* passwordsIn(path: string | undefined, context: Context): Generator<Byt
     let line = readLine(input, /\n$/);
     if (line === undefined) context.notify(`warning: ${inputName(path)} is empty, so there is no hash`);
     for (; line !== undefined; line = readLine(input, /\n$/)) {
-      if (line.endsWith('\r'))
-        context.notify('warning: a password ends in a carriage return (CR), which counts as part of it, as in OpenSSL');
-      // A password is a C string, both to OpenSSL and to the program that checks it, so it ends at a zero byte.
-      yield line.replace(/\0[^]*/, '');
+      if (line.endsWith('\r')) warnOf('ends in a carriage return (CR), which counts as part of it', context);
+      yield passwordOf(line, context);
     }
   } finally {
     input.close();
@@ -106,6 +117,7 @@ function* passwordsIn(path: string | undefined, context: Context): Generator<Byt
 async function askForPassword(asksTwice: boolean, context: Context): Promise<ByteString> {
   const ask = async (prompt: string, missing: string): Promise<ByteString> => {
     const answer = await new Passphrases({}, context).prompt(prompt);
+    if (answer?.oddity) warnOf(answer.oddity, context);
     if (answer) return toByteString(answer.bytes);
     const hint = 'with -stdin, each line of standard input is a password';
     throw new TslError('no-passphrase', `${missing}, and there is no terminal to ask on`, hint);

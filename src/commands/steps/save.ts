@@ -1,5 +1,6 @@
 /** Collecting and writing a command's output: keys, other items and text. */
 import { existsSync } from 'node:fs';
+import { bitLength } from '../../base/bigint.ts';
 import { byteStringOfText, type ByteString } from '../../base/byte-string.ts';
 import { printableLines, quoted } from '../../base/display.ts';
 import { TslError } from '../../base/errors.ts';
@@ -148,6 +149,9 @@ export class Output {
       pvkLevel: options['pvk-none'] ? 'none' : options['pvk-weak'] ? 'weak' : 'strong',
     });
     this.addEncoded(bytes, [key.secret ? 'private' : 'public']);
+    // An ssh-dss signature has room for two numbers of 160 bits (RFC 4253, section 6.6).
+    if (key.type === 'dsa' && (style.format ?? this.format) === 'OPENSSH' && bitLength(key.q) !== 160)
+      this.#context.warn(`warning: SSH cannot use this DSA key, since its q has ${bitLength(key.q)} bits and not 160`);
     passphrases.warnIfUnused();
   }
 

@@ -70,3 +70,21 @@ test('what cannot be hashed is refused, and no message shows a password', async 
   await refuses(/dropped the DES hash/, 'passwd -crypt a');
   assert.doesNotMatch(await refuses(/put -- before/, 'passwd -6 -hunter2'), /hunter2/);
 });
+
+test("a byte-order mark or UTF-16 gives OpenSSL's hash, and a warning", needs('openssl'), async () => {
+  for (const [line, warning] of [
+    ['\xef\xbb\xbfab\n', /byte-order mark/],
+    ['\xff\xfea\0b\0', /UTF-16/],
+    ['\xfe\xff\0a\0b', /UTF-16/],
+    ['a\0b\0', /UTF-16/],
+    ['\xff\xfe\xc6\x5b\x01\x78', /UTF-16/],
+    ['p\xc3\xa4ss\n', /^$/],
+  ]) {
+    const hash = openssl('passwd -6 -salt abc -stdin', line);
+    const { stdout, stderr } = await tsl('passwd -6 -salt abc -stdin', line);
+    assert.equal(stdout, hash);
+    assert.match(stderr, warning);
+  }
+  assert.match((await tsl(['passwd', '\ufeffab'])).stderr, /byte-order mark/);
+  assert.match((await tsl('passwd -noverify', 'a\0b\0\n\0')).stderr, /UTF-16/);
+});
