@@ -128,3 +128,39 @@ test('a batch shows progress on a terminal, and names from a file are escaped th
   sh(`tsl pkcs12 -export -inkey rsa.pem -in rsa.crt -name $'\\e[2J' -passout pass: -out named.p12`);
   assert.match(onTerminal('tsl pkcs12 -in named.p12 -nokeys -passin pass:').screen, /friendlyName: \\x1b\[2J/);
 });
+
+test('quotes or a line end around a failed pass phrase are named, in every format', async () => {
+  // Without a fixed salt, the padding would now and then fit by chance.
+  const fixed = '-pbkdf2 -S 0011223344556677 -iv 0011223344556677';
+  await output(`enc -aes128-wrap ${fixed} -k secret -out wrapped`, 'sixteen bytes...');
+  await output('enc -aes256 -pbkdf2 -nosalt -k secret -in dsa.pem -out cbc');
+  const keys = 'dsa-des3.pem rsa-pbes2.pem rsa.p12 rsa.jks rsa.pvk rsa-encrypted.ppk'.split(' ');
+  for (const command of [
+    ...keys.map((file) => `pkey -in ${file} -passin`),
+    'pkcs12 -in rsa.p12 -noout -passin',
+    'enc -d -aes256 -pbkdf2 -nosalt -in cbc -out refused -pass',
+    `enc -d -aes128-wrap ${fixed} -in wrapped -out refused -pass`,
+  ])
+    for (const [hint, P] of [
+      [/hint: .*line end/, 'secret\n'],
+      [/hint: .*quotes/, '"secret"'],
+    ])
+      assert.doesNotMatch(await refuses(hint, `${command} env:P`, '', { P }), /secret/);
+});
+
+test('stray characters are named for every source, and only if they can be the cause', async () => {
+  await refuses(/quotes/, `${OPEN} -passin "pass:'secret'"`);
+  await refuses(/escaped line end/, `${OPEN} -passin 'pass:secret\\n'`);
+  for (const flags of ['', '-passin stdin', '-passin fd:0']) {
+    await refuses(/quotes/, `${OPEN} ${flags}`, '"secret" \r\n');
+    assert.doesNotMatch(await refuses(/wrong/, `${OPEN} ${flags}`, 'other\r\n'), /line end/);
+  }
+  const { stderr } = await tsl('dsa -in dsa.pem -des3 -passout env:P', '', { P: 'secret\n' });
+  assert.match(stderr, /warning: the output pass phrase has a line end/);
+});
+
+test('one line for two pass phrases is named', async () => {
+  writeFileSync('single', 'secret\n');
+  for (const sources of ['file:single -passout file:single', 'stdin -passout fd:0'])
+    await refuses(/given for both, and has only one line/, `${OPEN} -des3 -passin ${sources}`, 'secret\n');
+});

@@ -14,6 +14,21 @@ export interface PassphraseSource {
 const EMPTY = Buffer.alloc(0);
 
 /**
+ * Returns a hint if a pass phrase that failed has quotes or a line end around it, and quotes nothing of it. `tried`
+ * holds the variants that were tried, so a line end is not blamed if one of them lacks it.
+ */
+export function strayCharactersHint(tried: readonly Buffer[]): string | undefined {
+  const texts = tried.map(String);
+  if (texts.some((text) => /^\\?["'`\u2018\u201c][^]*["'`\u2019\u201d]$/.test(text.trim())))
+    return 'the pass phrase has quotes around it, which count as part of it; only a shell removes them';
+  if (texts.length > 0 && texts.every((text) => /^[\r\n]|[\r\n]$/.test(text)))
+    return 'the pass phrase starts or ends with a line end (a newline or a carriage return), which counts as part of it';
+  if (texts.some((text) => /\\[rn]$/.test(text)))
+    return 'the pass phrase ends in an escaped line end, whose backslash and letter count as part of it';
+  return undefined;
+}
+
+/**
  * An Unlocker tries pass phrases on the encrypted parts of one file, and limits the total number of key derivation
  * iterations in that file.
  */
@@ -63,6 +78,7 @@ export class Unlocker {
     throw new TslError(
       'wrong-passphrase',
       triedOnlyEmpty ? 'a pass phrase is needed, and none was given, or an empty one' : failure,
+      strayCharactersHint(this.#answers ?? []),
     );
   }
 

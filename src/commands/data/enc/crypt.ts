@@ -51,9 +51,8 @@ export async function crypt(cipher: Cipher, channel: Channel, options: EncOption
     await print();
   } else if (options.d) {
     await print();
-    const chunks = isKeyWrap(cipher)
-      ? unwrapped(cipher, keyAndIv, input, context)
-      : decrypted({ cipher, derivation, passphrase, salt, keyAndIv }, input, options, context);
+    const attempt = { cipher, derivation, passphrase, salt, keyAndIv };
+    const chunks = isKeyWrap(cipher) ? unwrapped(attempt, input, context) : decrypted(attempt, input, options, context);
     await channel.write(chunks, { secret: true, canFailAtEnd: needsPadding(cipher) || isKeyWrap(cipher) });
   } else {
     await channel.write(encrypted(cipher, keyAndIv, { header, print, input }, options, context));

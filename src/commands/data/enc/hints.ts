@@ -11,6 +11,7 @@ import {
   MAGIC,
   type Derivation,
 } from '../../../ciphers/password/salted.ts';
+import { strayCharactersHint } from '../../../ciphers/password/unlocker.ts';
 import type { Cipher, KeyAndIv } from '../../../ciphers/table.ts';
 import { tryKeyAndIv, type StreamEnds } from '../../../ciphers/trial.ts';
 import { digestNamed, isExtendable } from '../../../digests/table.ts';
@@ -60,12 +61,13 @@ export async function hintAfterFailure(
 
 async function hintFromTrials(
   { cipher, derivation, salt, keyAndIv }: Attempt,
-  { bytes, alternatives, oddity }: Passphrase,
+  passphrase: Passphrase,
   ends: StreamEnds,
   hasExplicitIv: boolean,
 ): Promise<string | undefined> {
-  const trial = (other: Derivation, passphrase: Buffer): ReturnType<typeof tryKeyAndIv> => {
-    const { key, iv } = deriveKeyAndIv(cipher, other, passphrase, salt);
+  const { bytes, alternatives, oddity } = passphrase;
+  const trial = (other: Derivation, secret: Buffer): ReturnType<typeof tryKeyAndIv> => {
+    const { key, iv } = deriveKeyAndIv(cipher, other, secret, salt);
     return tryKeyAndIv(cipher, { key, iv: hasExplicitIv ? keyAndIv.iv : iv }, ends);
   };
   let guess: string | undefined;
@@ -81,7 +83,12 @@ async function hintFromTrials(
     if (oddity && (await trial(derivation, alternative)) === 'likely')
       return `the pass phrase ${oddity}; it decrypts as a plain line of UTF-8`;
   }
-  return guess;
+  return strayHint(passphrase) ?? guess;
+}
+
+/** Returns a hint on stray characters around a pass phrase. `enc` uses its exact bytes, and tries no variant. */
+export function strayHint({ bytes, alternatives }: Passphrase): string | undefined {
+  return [bytes, ...alternatives].map((variant) => strayCharactersHint([variant])).find(Boolean);
 }
 
 /**

@@ -6,6 +6,7 @@ import { unwrapKey, wrapKey } from '../../../ciphers/key-wrap.ts';
 import type { Cipher, KeyAndIv } from '../../../ciphers/table.ts';
 import type { Chunks } from '../../../io/chunks.ts';
 import type { Context } from '../../command.ts';
+import { strayHint, type Attempt } from './hints.ts';
 import { withOpensslLine } from './secrets.ts';
 
 /** Yields the wrapped input. As in OpenSSL, an empty input gives an empty output, here and in `unwrapped`. */
@@ -15,14 +16,14 @@ export async function* wrapped(cipher: Cipher, keyAndIv: KeyAndIv, input: Chunks
 }
 
 export async function* unwrapped(
-  cipher: Cipher,
-  keyAndIv: KeyAndIv,
+  { cipher, keyAndIv, passphrase }: Attempt,
   input: Chunks,
   context: Context,
 ): AsyncGenerator<Buffer> {
   const ciphertext = await collectChunks(input, enforceInputLimit);
   const plaintext = ciphertext.length > 0 ? unwrapKey(cipher, keyAndIv, ciphertext) : ciphertext;
   const message = 'the key or the IV is wrong, or the data is damaged';
-  if (!plaintext) throw withOpensslLine('bad decrypt', new TslError('wrong-passphrase', message), context);
+  const hint = passphrase && strayHint(passphrase);
+  if (!plaintext) throw withOpensslLine('bad decrypt', new TslError('wrong-passphrase', message, hint), context);
   yield plaintext;
 }
