@@ -36,12 +36,17 @@ export function rowFor(
   return { status: 'V', expiry, revocation: '', serial: hex, file: 'unknown', subject: name };
 }
 
+/** A tab separates two fields, unless a backslash escapes it. */
+const SEPARATOR = /(?<!\\)\t/;
+
 const isStatus = (text: string): text is IndexRow['status'] => Object.hasOwn(STATUS_NAMES, text);
 const damagedError = (message: string, hint?: string): TslError => new TslError('damaged', message, hint);
 const serialKey = (serial: string): string => serial.replace(/^(-?)0+/, '$1').toUpperCase();
 
 function parseRow(line: ByteString): IndexRow {
-  const fields = line.split(/(?<!\\)\t/, 7);
+  const fields = line.split(SEPARATOR, 7);
+  if (fields.length > 6 && line.trimEnd().split(SEPARATOR, 7).length <= 6)
+    throw damagedError('it has a trailing tab, which starts a seventh field', 'remove that tab');
   if (fields.length !== 6) throw damagedError('it does not have six fields', 'they stand between tabs, not spaces');
   const [status = NO_BYTES, expiry = '', revocation = '', serial = NO_BYTES, file = '', subject = ''] = fields;
   if (!isStatus(status)) throw damagedError(`the status ${quotedBytes(status)} is none of V, R, E and S`);

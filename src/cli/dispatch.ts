@@ -4,6 +4,7 @@ import { printable } from '../base/display.ts';
 import { describeError, TslError } from '../base/errors.ts';
 import type { Host } from '../io/host.ts';
 import { CATALOG, findEntry } from './catalog.ts';
+import { endsInReturn, returnWarning } from './line-endings.ts';
 import { parseArguments } from './parse.ts';
 
 /**
@@ -32,6 +33,8 @@ async function execute([first = 'help', ...args]: readonly string[], host: Host)
   const warn = (line: string): void => {
     writeErrorLine(host, line);
   };
+  for (const [flag, value] of invocation.given) if (endsInReturn(value)) warn(returnWarning(`the value of -${flag}`));
+  if (invocation.operands.some(endsInReturn)) warn(returnWarning('an argument'));
   const context: Context = {
     ...host,
     loaded: [],

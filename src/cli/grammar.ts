@@ -3,6 +3,7 @@ import type { Command, Flag } from '../commands/command.ts';
 import { quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { closest } from '../base/suggest.ts';
+import { endsInReturn, returnError } from './line-endings.ts';
 
 /** A longer list of choices would clutter the help, so only shell completion offers it. */
 const MOST_CHOICES_SHOWN = 20;
@@ -72,6 +73,11 @@ function findFlag(commandName: string, command: Command, name: string): [string,
   const member =
     /^[\w/-]{1,40}$/.test(name) && Object.entries(command.flags).find(([, { family }]) => family?.includes(name));
   if (member) return member;
+  if (endsInReturn(name)) {
+    // Only a known flag is named, since any other word may be a secret.
+    const bare = name.trimEnd();
+    throw returnError(flagNames(command).includes(bare) ? `the flag -${bare}` : 'a flag');
+  }
   if (command.hasSecretOperands)
     throw usageError(
       `unknown flag for tsl ${commandName}`,

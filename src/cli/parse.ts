@@ -5,6 +5,7 @@ import { looksLikeKeyText } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { keyTextAsArgument } from '../io/input.ts';
 import { flagHelp, toCommanderArguments } from './grammar.ts';
+import { returnError } from './line-endings.ts';
 
 /** An Invocation is the parsed form of a command's arguments. */
 export interface Invocation {
@@ -90,6 +91,8 @@ function parse(name: string, command: Command, args: readonly string[]): Invocat
     commander.parse(args, { from: 'user' });
   } catch (error) {
     if (!(error instanceof CommanderError)) throw error;
+    // A space or a backslash before the line ending makes the carriage return an argument of its own.
+    if (args.at(-1) === '\r') throw returnError('the command line');
     const required = Object.keys(command.operands ?? {}).filter((operand) => operand.startsWith('<'));
     // An extra operand may be half of an unquoted pass phrase, so the message does not quote it.
     const problem =

@@ -5,6 +5,7 @@ import { writePreservingStatus } from '../io/descriptors.ts';
 import type { Host } from '../io/host.ts';
 import { findEntry } from './catalog.ts';
 import { closest } from '../base/suggest.ts';
+import { endsInReturn, returnError } from './line-endings.ts';
 
 const OPENSSL_ONLY = `ciphers cmp dh engine errstr fipsinstall gendh info kdf mac
   nseq prime s_server s_time sess_id skeyutl speed
@@ -14,6 +15,7 @@ const OPENSSL_ONLY = `ciphers cmp dh engine errstr fipsinstall gendh info kdf ma
 export function unknownCommand(name: string, commands: readonly string[]): TslError {
   // Only the first word is shown, since a whole command line passed as one argument may contain a pass phrase.
   const message = `Invalid command ${quoted(name.replace(/(?<=[\s=:])[^]+/, '...'))}`;
+  if (endsInReturn(name)) return returnError(`${message}: it`);
   const overview = 'tsl help lists the commands';
   if (OPENSSL_ONLY.includes(name)) {
     return new TslError('unsupported', `${message}: OpenSSL has it, but tsl does not have it`, overview);

@@ -232,6 +232,9 @@ test('a run that fails says why, and changes nothing', async () => {
 test('a fault in the index is named by its line, and no line is lost', async () => {
   for (const [pattern, line] of [
     [/six fields/, 'V 400101000000Z  02 unknown /CN=b\n'],
+    [/trailing tab/, row('V', '02', '/CN=b\t')],
+    [/trailing tab/, row('V', '02', '/CN=b\t\t\r')],
+    [/six fields/, row('V', '02', '/CN=b\t\tc')],
     [/status 'X'/, row('X', '02', '/CN=b')],
     [/not a date/, row('V', '02', '/CN=b', '', '401301000000Z')],
     [/not a date/, row('R', '02', '/CN=b')],

@@ -82,3 +82,21 @@ test('an OpenSSH key gets a warning if its DSA q is not of 160 bits', async () =
     assert.doesNotMatch(await messages('-in dsa-3072.pem'), /warning/);
   }
 });
+
+test('a carriage return from a Windows script is named, wherever it lands', async () => {
+  for (const [pattern, line] of [
+    [/^Invalid command .*carriage return/, 'version'],
+    [/^The flag -pubout ends in a carriage return/, 'rsa -in rsa.pem -pubout'],
+    [/^The flag -aes256 ends in a carriage return/, 'rsa -in rsa.pem -aes256'],
+    [/^A flag ends in a carriage return/, 'passwd -secret'],
+    [/^The command line ends in a carriage return/, 'rsa -in rsa.pem '],
+    [/value of -in ends in a carriage return/, 'rsa -in rsa.pem'],
+    [/value of -outform ends in a carriage return/, 'rsa -in rsa.pem -outform JWK'],
+    [/value of -passin ends in a carriage return/, 'dsa -in dsa-des3.pem -passin pass:secret'],
+    [/an argument ends in a carriage return/, 'dgst rsa.pem'],
+  ])
+    assert.doesNotMatch(await refuses(pattern, `${line}\r`.split(' ')), /secret/);
+  const { status, stderr } = await tsl(['rsa', '-in', 'rsa.pem', '-out', 'copy\r']);
+  assert.deepEqual([status, text('copy\r')], [0, text('rsa.pem')]);
+  assert.match(stderr, /warning: the value of -out ends in a carriage return/);
+});
