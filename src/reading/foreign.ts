@@ -11,10 +11,30 @@ interface ForeignFormat extends Partial<Record<keyof Signs, RegExp>> {
   readonly code?: ErrorCode;
 }
 
+/** Returns a pattern that matches any of the forms at the start of a file. */
+const startingWith = (...forms: readonly string[]): RegExp => new RegExp(`^(?:${forms.join('|')})`);
+
+/** A byte above 127 becomes such a UTF-8 character, whichever code page it was taken to be in. */
+const NON_ASCII = String.raw`(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2})`;
+/** DER has the tag of an INTEGER or an OID near its start, and text has neither. */
+const EARLY_TAG = String.raw`[^]{0,40}[\x02\x06]`;
+const SEQUENCE_HEADER = String.raw`0(?:[\0-\x80]|\x81[^]|\x82[^]{2}|\x83[^]{3})`;
+
+const NAME = String.raw`[A-Za-z_][\w.]*`;
+const VARIABLE = [
+  String.raw`\$(?:[Ee]nv:)?${NAME}`, // shells and PowerShell
+  String.raw`\$\{[^{}\n]+\}`,
+  String.raw`\$\([^()\n]+\)`, // make, Azure Pipelines and Kubernetes
+  String.raw`\$?\{\{[^{}\n]+\}\}`, // GitHub Actions, Ansible and Helm
+  `%${NAME}%`, // cmd.exe
+].join('|');
+const ASSIGNMENT = String.raw`(?:export )?[\w.-]+ ?[=:] ?`;
+
 export const CONVERTED: ForeignFormat = {
   what: 'a binary file that went through a conversion to UTF-8, as text',
-  hint: 'its bytes have been changed: copy it again as binary, or in base64',
-  start: /^(?:0|\x1e)(?:\xef\xbf\xbd|\xc2[\x80-\x84]|\xc3\xb1|\xe2\x80\x9a|\xe2\x82\xac)/,
+  hint: "its bytes have been changed, as by PowerShell's > and |: write it with -out, or copy it as binary or in base64",
+  // The forms are DER with a long length, and the magic numbers of PVK and of Java's keystores.
+  start: startingWith(`0${NON_ASCII}${EARLY_TAG}`, String.raw`\x1e?${NON_ASCII}{2,4}\0\0\0`),
 };
 
 /** A token wraps a point in an OCTET STRING. A compressed point in hex is too short for the unwrappers to decode. */
@@ -23,6 +43,36 @@ export const BARE_POINT =
 
 export const FOREIGN: readonly ForeignFormat[] = [
   CONVERTED,
+  {
+    what: 'a binary file that went through a conversion to UTF-16 or ASCII, as text',
+    hint: CONVERTED.hint,
+    // In ASCII, every byte above 127 has become a question mark.
+    start: startingWith(String.raw`\xff\xfe0\0${EARLY_TAG}\0`, String.raw`0\?(?=${EARLY_TAG})(?:[^?]{0,64}\?){32}`),
+  },
+  {
+    // The name is not shown, because a pass phrase may look like one.
+    what: 'the name of a variable, and not its value',
+    hint: 'nothing expanded it: check the quotes around it, and that this syntax is right for the shell or CI system',
+    start: startingWith(String.raw`\s*(?:${ASSIGNMENT})?["']?\\?(?:${VARIABLE})["']?\s*$`),
+  },
+  {
+    what: 'a Bouncy Castle keystore (BKS or UBER)',
+    hint: "convert it to PKCS12 with keytool -importkeystore and Bouncy Castle's provider",
+    // A version comes first, and then a salt of 20 bytes and an iteration count.
+    start: /^\0\0\0[\0-\x02]\0\0\0\x14[^]{20}\0/,
+  },
+  {
+    what: 'a Bouncy Castle FIPS keystore (BCFKS)',
+    hint: "convert it to PKCS12 with keytool -importkeystore and Bouncy Castle's provider",
+    // The OID of PBES2 lies one level deeper than in an encrypted PKCS#8 key.
+    start: startingWith(String.raw`(?:${SEQUENCE_HEADER}){3}\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x05\x0d`),
+  },
+  {
+    what: "an Android adb public key (adbkey.pub), in adb's own format",
+    hint: 'tsl reads the private key beside it, adbkey, and -pubout gives its public key',
+    // The record has 524 bytes, and starts with the number of words in the modulus, which is 64.
+    start: /^\s{0,8}QAAAA[A-Za-z0-9+/]{694}=|^@\0\0\0[^]{519}\0$/,
+  },
   { what: 'a TLS session', hint: 'look for the key file that the server was started with', label: /^SSL ?SESSION/ },
   {
     what: 'a key that is sealed to a TPM',
@@ -68,6 +118,24 @@ export const FOREIGN: readonly ForeignFormat[] = [
     hint: 'copy it again, whole; tsl takes no DTD and no entities of its own from a document',
     code: 'damaged',
     start: /<(?:\w+:)?[RD]SAKeyValue|^Private-key-format:/,
+  },
+  {
+    what: 'a JWK with a trailing comma, which JSON does not allow',
+    hint: 'remove the comma before the closing brace or bracket',
+    code: 'damaged',
+    start: /^(?=[^]*"kty")[^]*,\s*[}\]]/,
+  },
+  {
+    what: 'a JWK in single quotes, where JSON needs double quotes',
+    hint: 'write it with json.dumps in Python, or with JSON.stringify in JavaScript',
+    code: 'damaged',
+    start: /'kty'\s*(?::|=>)|"kty"\s*:\s*'/,
+  },
+  {
+    what: 'a JWK without the double quotes that JSON needs around its names',
+    hint: 'a shell may have removed them; in JavaScript, write it with JSON.stringify',
+    code: 'damaged',
+    start: /[{,]\s*kty\s*:/,
   },
   {
     what: 'a JWK that is malformed',
