@@ -23,6 +23,7 @@ import { parameterSetsOf } from '../../keys/post-quantum/sets.ts';
 import { convertPoint } from '../../math/elliptic.ts';
 import { cannotHold } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
+import { digitsError, isExponentInDigits, isLongNumber } from './digits.ts';
 
 export type Jwk = Readonly<Record<string, unknown>>;
 
@@ -67,9 +68,29 @@ const JWK_TYPES: { readonly [T in KeyType]?: JwkType<KeyOf<T>> } = {
   'ml-dsa': { kty: 'AKP', decode: decodeAkp, encode: akpMembers },
 };
 
-export async function decodeJwk(jwk: Jwk): Promise<Promise<Key>> {
+export async function decodeJwk(jwk: Jwk): Promise<Key> {
   const [kty, crv] = [jwk.kty, jwk.crv].map((name) => AZURE_NAMES.get(name) ?? name);
-  return requireConsistent(await decodeMembers({ ...jwk, kty, crv }));
+  // A public RSA key has no arithmetic that would expose a wrong number. Any other key is suspected only once it has
+  // failed, so that a sound one is never refused.
+  if (kty === 'RSA' && !('d' in jwk)) refuseDigits(jwk);
+  try {
+    return await requireConsistent(await decodeMembers({ ...jwk, kty, crv }));
+  } catch (error) {
+    if (error instanceof TslError && error.code !== 'unsupported') refuseDigits(jwk);
+    throw error;
+  }
+}
+
+const LONG_MEMBERS = ['n', 'x', 'y', 'd', 'p', 'q', 'dp', 'dq', 'qi', 'pub', 'priv'];
+
+/** Throws if a member is written in hex or decimal. */
+function refuseDigits(jwk: Jwk): void {
+  for (const member of [...LONG_MEMBERS, 'e']) {
+    const value = jwk[member];
+    const isInDigits = member === 'e' ? isExponentInDigits : isLongNumber;
+    if (typeof value === 'number' || (typeof value === 'string' && isInDigits(value)))
+      throw digitsError(`JWK member "${member}"`, 'base64url');
+  }
 }
 
 async function decodeMembers(jwk: Jwk): Promise<Key> {

@@ -13,6 +13,7 @@ import { dsaPrivateKey } from '../../keys/complete.ts';
 import type { DsaKey, Key, RsaKey } from '../../keys/model.ts';
 import { cannotHold } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
+import { digitsError, isExponentInDigits, isLongNumber } from './digits.ts';
 import { numberField, rsaSecretFields, type RsaNames } from './fields.ts';
 import type { Fields, XmlKey } from './parse.ts';
 
@@ -21,7 +22,10 @@ const RSA_NAMES: RsaNames = { p: 'P', q: 'Q', dp: 'DP', dq: 'DQ', qInv: 'Inverse
 type Field = readonly [name: string, value: bigint, width: number];
 
 export function decodeXml(xml: XmlKey): Promise<Key> {
-  if (!xml.isPrivate) requireEvenSpacing(xml.fields);
+  if (!xml.isPrivate) {
+    refuseDigits(xml.fields);
+    requireEvenSpacing(xml.fields);
+  }
   return requireConsistent(xml.type === 'rsa' ? decodeRsa(xml) : decodeDsa(xml));
 }
 
@@ -37,6 +41,14 @@ function decodeDsa({ fields, isPrivate }: XmlKey): DsaKey {
   return fields.has('Y')
     ? { ...parameters, y: number('Y'), secret: { x: number('X') } }
     : dsaPrivateKey(parameters, number('X'));
+}
+
+/** Throws if a number of a public key is written in hex or decimal, which no arithmetic check would reveal. */
+function refuseDigits(fields: Fields): void {
+  for (const name of ['Modulus', 'Exponent', 'P', 'G', 'Y']) {
+    const isInDigits = name === 'Exponent' ? isExponentInDigits : isLongNumber;
+    if (isInDigits(fields.get(name) ?? '')) throw digitsError(`field ${name}`, 'base64');
+  }
 }
 
 /**
