@@ -43,6 +43,23 @@ export interface DecodeOptions {
   readonly onMislabel?: () => void;
 }
 
+/** A StoreEntry is what a Java keystore or a PKCS#12 file keeps under one alias. */
+export interface StoreEntry {
+  readonly alias?: string;
+  readonly kind: 'private key' | 'certificate' | 'secret key';
+  /** A certificate is an entry only if Java trusts it. The uses are OIDs of extended key usages. */
+  readonly trust?: { readonly certificate: Buffer; readonly uses: readonly string[] };
+}
+
+/** Returns the fields that tell an item about the store that it is in. */
+export function storeFields(storeEntries: readonly StoreEntry[]): {
+  storeEntries: readonly StoreEntry[];
+  secretKeys: string[];
+} {
+  const secretKeys = storeEntries.flatMap(({ kind, alias }) => (kind === 'secret key' ? (alias ?? []) : []));
+  return { storeEntries, secretKeys };
+}
+
 /** A RecognisedItem is an item whose format and kind are known, but which has not been decoded yet. */
 export interface RecognisedItem {
   readonly format: Format;
@@ -53,6 +70,10 @@ export interface RecognisedItem {
   readonly name?: string;
   /** An item from a keystore lists the aliases of the secret keys beside it, which are never read. */
   readonly secretKeys?: readonly string[];
+  /** An item from a keystore or a PKCS#12 file lists the entries that have been seen there, including its own. */
+  readonly storeEntries?: readonly StoreEntry[];
+  /** A JWK lists its members that are no part of the key, such as kid and use. No conversion keeps them. */
+  readonly unreadMembers?: readonly string[];
   /** The pattern matches the PEM labels under which OpenSSL reads the item. */
   readonly labels?: RegExp;
   /** An ASN.1 item has its encoding here. */

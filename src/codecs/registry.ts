@@ -12,6 +12,7 @@ import type { Format, OutputFormat } from './formats.ts';
 import { armor, encodePem } from './pem/armor.ts';
 import type { Jwk } from './text/jwk.ts';
 import { parseBind, parsePpk, parseXml } from './text/parse.ts';
+import { asn1Element, continuesAfter, isContent, keyBlob, pvkFile, sshPrivateKey, sshPublicKey } from './trailers.ts';
 
 interface Codec {
   /** The aliases are the other names that OpenSSL accepts for the format. */
@@ -37,6 +38,10 @@ const KEYSTORE_MAGICS = new Map([
 const SNK_HEADER = /^\0[\0\x24\xa4]\0\0[^][\0\x80]\0\0[^]{2}\0\0\x06\x02/;
 const SNK_HEADER_LENGTH = 12;
 const NET_MARK = Buffer.from('\x04\x0bprivate-key', 'latin1');
+/** In a plain NET file, only the header of a SEQUENCE comes before the mark. */
+const NET_HEADER = /^0(?:[\0-\x80]|\x81[^]|\x82[^]{2})$/;
+/** These members of a JWK make up its key. */
+const JWK_KEY_MEMBER = /^(?:kty|crv|[nedpqxy]|dp|dq|qi|oth|pub|priv)$/;
 const SMIME_TYPE = /^content-type:\s{0,8}(?:\([^)]{0,80}\)\s{0,8})?(?:multipart\/signed|application\/(?:x-)?pkcs7)/im;
 const firstBytes = (bytes: Buffer): string => bytes.toString('latin1', 0, 16);
 
@@ -93,6 +98,7 @@ const CODECS = {
       if (!firstBytes(bytes).startsWith('\x1e\xf1\xb5\xb0')) return undefined;
       return {
         kind: 'private',
+        hasTrailer: continuesAfter(pvkFile, bytes),
         protection: () =>
           bytes[12] ? { description: 'RC4 under one round of SHA-1', weaknesses: ['cipher', 'derivation'] } : undefined,
         decode: async (options) => (await import('./microsoft/pvk.ts')).decodePvk(bytes, options),
@@ -109,6 +115,7 @@ const CODECS = {
       if ((bytes[0] !== 6 && bytes[0] !== 7) || !/^(?:RSA|DSS)[12]$/.test(magic)) return undefined;
       return {
         kind: magic.endsWith('2') ? 'private' : 'public',
+        hasTrailer: continuesAfter(keyBlob, bytes),
         decode: async () => (await import('./microsoft/msblob.ts')).decodeMsblob(bytes),
       };
     },
@@ -122,6 +129,7 @@ const CODECS = {
         return {
           kind: 'private',
           labels: /^OPENSSH PRIVATE KEY$/,
+          hasTrailer: continuesAfter(sshPrivateKey, bytes),
           protection: async () => (await codec()).protectionOfSshKey(bytes),
           decode: async (options) => (await codec()).decodeSshPrivateKey(bytes, options),
         };
@@ -131,7 +139,8 @@ const CODECS = {
       return {
         kind: 'public',
         description,
-        hasTrailer: description !== undefined,
+        // A Dropbear private key starts with its public key, in this encoding.
+        hasTrailer: description !== undefined || continuesAfter(sshPublicKey, bytes),
         decode: async () => (await codec()).decodeSshPublicKey(bytes),
       };
     },
@@ -148,6 +157,10 @@ const CODECS = {
       return {
         kind: 'd' in jwk || 'k' in jwk || 'priv' in jwk ? 'private' : 'public',
         name,
+        // The alg of an AKP key is its parameter set.
+        unreadMembers: Object.keys(jwk).filter(
+          (member) => !JWK_KEY_MEMBER.test(member) && !(member === 'alg' && jwk.kty === 'AKP'),
+        ),
         holds: Array.isArray(jwk.x5c) && jwk.x5c.length > 0 ? ['certificate'] : undefined,
         async *contents() {
           for (const der of (await codec()).certificatesOfJwk(jwk)) yield containedCertificate('JWK', der, name);
@@ -211,6 +224,7 @@ const CODECS = {
       const inner = bytes.subarray(mark + NET_MARK.length);
       return {
         kind: 'private',
+        hasTrailer: !NET_HEADER.test(bytes.toString('latin1', 0, mark)) || continuesAfter(asn1Element, inner),
         protection: () => ({ description: 'RC4 under MD5, without salt', weaknesses: ['cipher', 'derivation'] }),
         decode: async (options) => (await import('./der/net.ts')).decodeNet(inner, options),
       };
@@ -253,7 +267,7 @@ export function recognise(bytes: Buffer, label?: string): RecognisedItem | undef
   const isAsn1 = bytes[0] === TAG.sequence || bytes[0] === TAG.oid;
   const der = isAsn1 ? orUndefined(() => Cursor.at(bytes).encoding) : undefined;
   const trailer = der && bytes.subarray(der.length);
-  const hasTrailer = trailer?.some((byte) => byte !== 0 && !/\s/.test(String.fromCharCode(byte)));
+  const hasTrailer = trailer && isContent(trailer);
   for (const format of ALL_FORMATS) {
     const recognised = codecOf(format).recognise?.(bytes, der, label);
     if (recognised)

@@ -1,5 +1,5 @@
 /** The types that describe a command, which is a table of flags and a function. */
-import type { Kind } from '../codecs/codec.ts';
+import type { Kind, RecognisedItem } from '../codecs/codec.ts';
 import type { Host } from '../io/host.ts';
 
 export interface Flag {
@@ -37,6 +37,8 @@ interface ReplaceableInput {
   /** `taken` lists the items that the command took from the file, and `others` lists what else the file holds. */
   readonly taken: readonly Kind[];
   readonly others: readonly (Kind | 'text')[];
+  /** The item is the first that was taken. It tells what its JWK or its keystore holds besides. */
+  readonly item?: RecognisedItem;
   /** The file counts as strict if OpenSSL could have read it too. */
   readonly isReadableByOpenssl: boolean;
 }

@@ -61,7 +61,10 @@ export async function* openCandidate(
         ? (await import('../codecs/consistency.ts')).requireConsistent(decoded)
         : decoded;
     };
-    const beside: OpenedItem['beside'] = contents ? [found.kind] : found.hasTrailer ? ['text'] : [];
+    const beside: OpenedItem['beside'] = [
+      ...(contents ? [found.kind] : []),
+      ...(found.hasTrailer ? ['text' as const] : []),
+    ];
     yield { ...item, format, decode, repairs, beside, line: () => lineNumber(candidate.fragment, 0) };
   }
 }

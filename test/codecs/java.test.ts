@@ -58,3 +58,34 @@ test('a secret key is named and skipped', async () => {
   assert.match(stderr, /skipped the secret key 'aes'/);
   await refuses(/'aes' is a secret key/, `rsa -in rsa.jceks ${PASS} -pick aes`);
 });
+
+for (const type of ['JKS', 'JCEKS', 'PKCS12'])
+  test(`an export from ${type} keeps trusted entries, and names what it leaves out`, withJava, async () => {
+    const store = `-keystore trust.${type} -storetype ${type} -storepass secret -noprompt`;
+    const convert = async (flags) => {
+      const { status, stderr } = await tsl(`pkcs12 -export ${flags} ${PASS} -passout pass:secret -out exported`);
+      assert.equal(status, 0, stderr);
+      return stderr;
+    };
+    const listed = () =>
+      Array.from(
+        sh('keytool -list -keystore exported -storepass secret').matchAll(/^(\w+),.*trustedCertEntry/gm),
+        ([, alias]) => alias,
+      ).sort();
+
+    sh(`for alias in one two; do keytool -importcert -alias $alias -file root.crt ${store}; done`);
+    assert.equal(await convert(`-nokeys -in trust.${type}`), '');
+    assert.deepEqual(listed(), ['one', 'two']);
+    await convert(`-inkey rsa.pem -in server.crt -certfile trust.${type} -caname first`);
+    assert.match(listed().join(), /^first,(one|two)$/);
+
+    sh(
+      `for alias in app web; do keytool -genkeypair -alias $alias -keyalg EC -dname CN=$alias -keypass secret ${store}; done`,
+    );
+    if (type !== 'JKS') sh(`keytool -genseckey -alias aes -keyalg AES -keysize 128 -keypass secret ${store}`);
+    const stderr = await convert(`-in trust.${type} -pick web`);
+    assert.match(stderr, /left out the private key 'app'/);
+    assert.equal(stderr.includes("skipped the secret key 'aes'"), type !== 'JKS');
+    if (type === 'PKCS12') assert.deepEqual(listed(), ['one', 'two']);
+    else assert.match(stderr, /the trusted certificates '(one' and 'two|two' and 'one)'/);
+  });

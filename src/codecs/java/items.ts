@@ -1,9 +1,10 @@
 /** A Java keystore as a container of items. */
+import { OID } from '../../asn1/oids.ts';
 import { listed, quoted } from '../../base/display.ts';
 import { ignoreTslError, isWrongPassphrase, TslError } from '../../base/errors.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
 import type { Key } from '../../keys/model.ts';
-import type { Kind, RecognisedItem } from '../codec.ts';
+import { storeFields, type Kind, type RecognisedItem, type StoreEntry } from '../codec.ts';
 import { decodePkcs8 } from '../der/pkcs8.ts';
 import { containedCertificate } from '../der/structures.ts';
 import { decryptJavaKey, protectionOfJavaKey } from './key-protection.ts';
@@ -22,19 +23,25 @@ export async function* itemsInKeystore(
   await verifyIntegrity(keystore, unlocker);
   const { entries } = keystore;
 
-  const secretKeys = entries.filter(({ kind }) => kind === 'secret key').map(({ alias }) => alias);
+  const { storeEntries, secretKeys } = storeFields(entries.map(storeEntry));
   const certificates = entries
     .toSorted((a, b) => Number(!a.key) - Number(!b.key))
     .flatMap(({ alias, certificates }) => certificates.map((der) => containedCertificate('JKS', der, alias)));
   const keys = entries.flatMap((entry) => keyItem(entry, unlocker) ?? []);
   const wanted = [...keys, ...certificates].filter(({ kind }) => kinds.includes(kind));
-  for (const item of wanted) yield { ...item, secretKeys };
+  for (const item of wanted) yield { ...item, storeEntries, secretKeys };
   if (wanted.length > 0) return;
 
   const missing = `the keystore holds no ${kinds.includes('private') ? 'private key' : 'certificate'}`;
   const hint =
     secretKeys.length > 0 ? `only Java reads the secret keys: ${listed(secretKeys.map(quoted), 'and')}` : undefined;
   throw new TslError('not-a-key', missing, hint);
+}
+
+/** A keystore trusts a certificate for every use. */
+function storeEntry({ alias, kind, certificates: [certificate] }: KeystoreEntry): StoreEntry {
+  const isTrusted = kind === 'certificate' && certificate;
+  return { alias, kind, trust: isTrusted ? { certificate, uses: [OID.anyExtendedKeyUsage] } : undefined };
 }
 
 const keypasswdHint = (alias: string): string => `keytool -keypasswd -alias ${quoted(alias)} makes the two the same`;

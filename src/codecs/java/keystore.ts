@@ -8,11 +8,12 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { damaged, TslError } from '../../base/errors.ts';
 import { enforceBlockLimit } from '../../base/limits.ts';
 import { ByteReader } from '../byte-reader.ts';
+import type { StoreEntry } from '../codec.ts';
 import { javaCharacters } from './key-protection.ts';
 
 export interface KeystoreEntry {
   readonly alias: string;
-  readonly kind: 'private key' | 'certificate' | 'secret key';
+  readonly kind: StoreEntry['kind'];
   /** A private key is an EncryptedPrivateKeyInfo. */
   readonly key?: Buffer;
   /** The chain of a private key starts with its own certificate. */

@@ -21,6 +21,14 @@ import {
 } from './bags.ts';
 import { encodeMac, type MacOptions } from './mac.ts';
 
+/** An OtherCertificate is one that does not belong to the key. */
+export interface OtherCertificate {
+  readonly bytes: Buffer;
+  readonly name?: string;
+  /** Java trusts the certificate for these extended key usages. */
+  readonly trustedUses?: readonly string[];
+}
+
 export interface Pkcs12Contents {
   readonly key?: Private;
   readonly forms?: KeyForms;
@@ -28,7 +36,7 @@ export interface Pkcs12Contents {
   readonly certificate?: Buffer;
   /** The friendly name is given to both the key and its certificate. */
   readonly name?: string;
-  readonly others: readonly { readonly bytes: Buffer; readonly name?: string }[];
+  readonly others: readonly OtherCertificate[];
   /** If true, the other certificates are marked as trusted, which Java requires in a trust store. */
   readonly trustedByJava?: boolean;
   /** The last three fields tell Windows the key's provider, whether it is in the machine's key set, and its use. */
@@ -57,6 +65,8 @@ const ENCRYPTED_DATA = asn.sequence({ version: asn.count, encryptedContentInfo: 
 
 const textAttribute = (oid: string, text: string | undefined): Attribute[] =>
   text === undefined ? [] : [{ oid, values: [bmpString(text)] }];
+const trustAttribute = (uses: readonly string[] | undefined): Attribute[] =>
+  uses ? [{ oid: BAG_ATTRIBUTE.javaTrustedUsage, values: uses.map((use) => asn.encode(asn.oid, use)) }] : [];
 const dataContentInfo = (content: Buffer): asn.Decoded<typeof CONTENT_INFO> => ({
   contentType: CONTENT_TYPE.data,
   content: asn.encode(asn.octetString, content),
@@ -87,13 +97,14 @@ export async function encodePkcs12(
       ? [{ oid: BAG_ATTRIBUTE.localKeyId, values: [asn.encode(asn.octetString, hash('sha1', certificate, 'buffer'))] }]
       : []),
   ];
-  const trust = contents.trustedByJava
-    ? [{ oid: BAG_ATTRIBUTE.javaTrustedUsage, values: [asn.encode(asn.oid, OID.anyExtendedKeyUsage)] }]
-    : [];
+  const commonUses = contents.trustedByJava ? [OID.anyExtendedKeyUsage] : undefined;
   const certificateBags = [
     ...(certificate ? [certificateBag(certificate, identityAttributes)] : []),
-    ...others.map(({ bytes, name }) =>
-      certificateBag(bytes, [...textAttribute(BAG_ATTRIBUTE.friendlyName, name), ...trust]),
+    ...others.map(({ bytes, name, trustedUses }) =>
+      certificateBag(bytes, [
+        ...textAttribute(BAG_ATTRIBUTE.friendlyName, name),
+        ...trustAttribute(commonUses ?? trustedUses),
+      ]),
     ),
   ];
   const safes = [

@@ -108,7 +108,13 @@ export async function loadItems<I extends Item, T>(
     const items = await read(readInput(path, context, mayBeLarge ? enforceBundleLimit : undefined), options);
     for (const item of items) for (const repair of item.repairs) repairs.add(repair);
     const isReadableByOpenssl = repairs.size === 0 && OPENSSL_FORMATS.test(items[0].format);
-    context.loaded.push({ path, taken: items.map(({ kind }) => kind), others: items[0].others, isReadableByOpenssl });
+    context.loaded.push({
+      path,
+      taken: items.map(({ kind }) => kind),
+      item: items[0],
+      others: items[0].others,
+      isReadableByOpenssl,
+    });
     const decoded = await decode(items, options);
     noteRepairs([...repairs], path, context);
     if (context.loaded.filter((file) => file.path === path).length === 1)

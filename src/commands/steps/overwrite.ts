@@ -36,5 +36,8 @@ export function checkOverwrite(out: string, input: LoadedFile, written: readonly
       hint,
     );
   const dropped = [...new Set([...taken, ...others])];
+  const members = input.item?.unreadMembers?.map(quoted) ?? [];
+  if (members.length > 0)
+    dropped.push(`the JWK's ${members.length === 1 ? 'member' : 'members'} ${listed(members, 'and')}`);
   if (dropped.length > 0) context.warn(`warning: replacing ${quoted(out)} drops ${listed(dropped, 'and')}`);
 }

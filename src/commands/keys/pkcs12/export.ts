@@ -19,6 +19,7 @@ import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
 import { EXPORT, type Pkcs12Options } from './flags.ts';
+import { carryOverEntries } from './stores.ts';
 
 export async function exportPkcs12(options: Pkcs12Options, context: Context): Promise<number> {
   const { nokeys, nocerts, inkey, certfile } = options;
@@ -68,15 +69,15 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
     ...rest,
     ...issuers.filter(({ bytes }) => !rest.some((other) => other.bytes.equals(bytes))),
     ...extra,
-  ];
+  ].map(({ bytes }) => bytes);
   const contents = {
     key: key && isPrivate(key) ? key : undefined,
     forms: keyFormsOf(context),
     certificate: certificate?.bytes,
     name: options.name ?? certificate?.entry,
-    others: others.map(({ bytes }, i) => ({
-      bytes,
-      name: options.caname?.[i],
+    others: carryOverEntries(others, options, context).map((other, i) => ({
+      ...other,
+      name: options.caname?.[i] ?? other.name,
     })),
     trustedByJava: options.jdktrust !== undefined,
     cspName: options.CSP,
