@@ -10,6 +10,9 @@ export interface Finding {
   readonly key?: Key;
   /** A certificate's names are held in canonical form, so that equal names are equal strings. */
   readonly names?: { readonly subject: string; readonly issuer: string };
+  /** The item is in the value of this variable or field. */
+  readonly field?: string;
+  readonly isDisabled?: boolean;
 }
 
 /** Facts are the fields of a report that can be added one by one. */

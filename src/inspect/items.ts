@@ -29,7 +29,7 @@ interface Inspection extends Required<InspectOptions> {
 }
 
 /** An InspectedItem is an item of the file, or an item within a container. */
-type InspectedItem = RecognisedItem & Partial<Pick<OpenedItem, 'repairs'>> & Pick<Report, 'container'>;
+type InspectedItem = RecognisedItem & Partial<Pick<OpenedItem, 'repairs' | 'field'>> & Pick<Report, 'container'>;
 
 function reportKind(kind: Kind): ReportKind {
   return kind === 'private' || kind === 'public' ? `${kind}-key` : kind === 'dh' ? 'parameters' : kind;
@@ -87,7 +87,12 @@ async function addDecoded(
 
 async function addFacts(builder: ReportBuilder, item: InspectedItem, inspection: Inspection): Promise<void> {
   const { kind } = item;
-  builder.add({ format: item.format, structure: structureOf(item), container: item.container, name: item.name });
+  builder.add({
+    format: item.format,
+    structure: structureOf(item),
+    container: item.container,
+    name: item.name ?? item.field,
+  });
   if (item.repairs?.length)
     builder.warn('repaired', `tsl repaired ${listed(item.repairs, 'and')}; other tools may reject it as it is`);
   if (kind === 'certificate') await addCertificate(builder, derOf(item), inspection.now);
@@ -136,13 +141,30 @@ function faultFinding({ fault, kind }: Fault): Finding {
   return builder.finish();
 }
 
+/** Marks a finding as one that commands pass over. Damage to such an item is no error of the file. */
+function asDisabled({ report: { error, warnings, ...facts } }: Finding): Finding {
+  const message = `it is commented out or relabelled, so commands pass over it${error ? `; ${error}` : ''}`;
+  return { report: { ...facts, warnings: [{ code: 'disabled', message }, ...warnings] }, isDisabled: true };
+}
+
 /** Returns the reports, each with its public key. Throws if the input holds no item, or if the pass phrase is wrong. */
 export async function examineItems(bytes: Buffer, { unlocker, now }: InspectOptions): Promise<Finding[]> {
   const inspection = { unlocker: unlocker ?? withoutPassphrase(), hasPassphrase: unlocker !== undefined, now };
-  const findings: Finding[][] = [];
-  for await (const entry of survey(bytes, inspection.unlocker))
-    findings.push('fault' in entry ? [faultFinding(entry)] : await examine(entry, inspection));
-  return findings.flat();
+  const entries: (OpenedItem | Fault)[] = [];
+  for await (const entry of survey(bytes, inspection.unlocker)) entries.push(entry);
+  const hasLiveItem = entries.some((entry) => entry.standing !== 'disabled' && !('fault' in entry));
+  const findings: Finding[] = [];
+  for (const entry of entries) {
+    const isIgnored = hasLiveItem && entry.standing === 'disabled';
+    // The pass phrase is that of the live items, so a disabled one is not opened with it.
+    const locked = { now, unlocker: withoutPassphrase(), hasPassphrase: false };
+    const found = 'fault' in entry ? [faultFinding(entry)] : await examine(entry, isIgnored ? locked : inspection);
+    for (const finding of found)
+      findings.push(
+        isIgnored ? asDisabled(finding) : { ...finding, field: 'field' in entry ? entry.field : undefined },
+      );
+  }
+  return findings;
 }
 
 /** Returns a report on each item in the input. */

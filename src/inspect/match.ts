@@ -15,12 +15,16 @@ const KEYLESS: readonly ReportKind[] = ['parameters', 'crl', 'pkcs7', 'pkcs12', 
 
 /**
  * Returns the certificates that are present as the issuers of others. The first certificate is never among them, since
- * a server presents that one. PKCS#7 is the exception, as it holds its certificates in an unordered set.
+ * a server presents that one. PKCS#7 is the exception, as it holds its certificates in an unordered set. The
+ * fields of a document have no order either, so a field that holds only issuers, such as ca.crt, is never the first.
  */
 function issuersIn(findings: readonly Finding[]): Set<Finding> {
   const named = new Set(findings.flatMap(({ names }) => (names && names.issuer !== names.subject ? names.issuer : [])));
-  const first = findings.find(({ report }) => report.kind === 'certificate' && report.container !== 'pkcs7');
-  return new Set(findings.filter((finding) => finding !== first && finding.names && named.has(finding.names.subject)));
+  const isIssuer = ({ names }: Finding): boolean => names !== undefined && named.has(names.subject);
+  const ordered = findings.filter(({ report }) => report.kind === 'certificate' && report.container !== 'pkcs7');
+  const leaf = ordered.find((finding) => !isIssuer(finding));
+  const first = ordered.find(({ field }) => !leaf || field === leaf.field);
+  return new Set(findings.filter((finding) => finding !== first && isIssuer(finding)));
 }
 
 const unsupported = ({ warnings }: Report): string | undefined =>
@@ -42,7 +46,8 @@ function whyNotComparable({ report, key }: Finding): HeldKey | undefined {
  * Returns the public key that all the keys, requests and certificates in a file share, apart from the issuers in a
  * chain, or the reason why there is none.
  */
-export function sharedPublicKey(findings: readonly Finding[]): HeldKey {
+export function sharedPublicKey(all: readonly Finding[]): HeldKey {
+  const findings = all.filter(({ isDisabled }) => !isDisabled);
   const issuers = issuersIn(findings);
   const counted = findings.filter((finding) => !issuers.has(finding) || finding.report.error !== undefined);
   const [failure] = counted.flatMap((finding) => whyNotComparable(finding) ?? []);

@@ -23,6 +23,7 @@ export type WarningCode =
   | 'expires-soon'
   | 'not-yet-valid'
   | 'repaired'
+  | 'disabled'
   | 'malformed'
   | 'unsupported';
 
@@ -43,7 +44,7 @@ export interface Report {
   readonly structure?: string;
   /** The container is the kind of the earlier item that holds this one. */
   readonly container?: 'pkcs7' | 'pkcs12' | 'keystore' | 'jwk';
-  /** The name is a keystore's alias, a PKCS#12 friendly name or a JWK's kid. */
+  /** The name is a keystore's alias, a PKCS#12 friendly name, a JWK's kid, or the variable or field that holds the item. */
   readonly name?: string;
   /** A keystore lists its entries, each in a form such as "server (private key)". */
   readonly entries?: readonly string[];

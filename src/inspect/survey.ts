@@ -9,12 +9,14 @@ import {
   kindByLabel,
   unreadableCandidate,
   fragmentOf,
-  ancestryOf,
   type Fragment,
   type Candidate,
+  type Standing,
 } from '../reading/candidate.ts';
 import { diagnoseLabel, diagnoseText } from '../reading/diagnoses.ts';
 import { openCandidate, type OpenedItem } from '../reading/open.ts';
+import { inFileOrder } from '../reading/search.ts';
+import { standingOf } from '../reading/standing.ts';
 import { readStrictly } from '../reading/strict.ts';
 import { createUnwrapper } from '../reading/unwrap.ts';
 
@@ -22,28 +24,22 @@ import { createUnwrapper } from '../reading/unwrap.ts';
 export interface Fault {
   readonly fault: TslError;
   readonly kind: Kind | undefined;
+  readonly standing?: Standing;
 }
 
 const KINDS = Object.keys(KIND_NAMES) as readonly Kind[];
 
-/**
- * Returns the candidates in file order. `isExpected` is set where there must be an item, and is false for unlabelled
- * candidates in the text around the blocks.
- */
-function candidatesIn(input: Fragment, bytes: Buffer): { candidate: Candidate; isExpected: boolean }[] {
+/** Returns the candidates in file order, and the set of those in the text around the blocks that have no label. */
+function candidatesIn(input: Fragment, bytes: Buffer): [all: Candidate[], incidental: Set<Candidate>] {
   const { found, rest } = readStrictly(input, bytes);
   const unwrap = createUnwrapper(bytes.length);
   const inBlock = (fragment: Fragment): Candidate[] => {
     const candidates = unwrap(fragment);
     return candidates.length > 0 ? candidates : [unreadableCandidate(fragment, damaged('its PEM block is malformed'))];
   };
-  const offset = ({ fragment }: Candidate): number => ancestryOf(fragment)[1]?.offset ?? 0;
-  return [
-    ...found
-      .flatMap((entry) => ('text' in entry ? inBlock(entry) : entry))
-      .map((candidate) => ({ candidate, isExpected: true })),
-    ...rest.flatMap(unwrap).map((candidate) => ({ candidate, isExpected: candidate.label !== undefined })),
-  ].sort((a, b) => offset(a.candidate) - offset(b.candidate));
+  const inBlocks = found.flatMap((entry) => ('text' in entry ? inBlock(entry) : entry));
+  const inText = rest.flatMap(unwrap);
+  return [inFileOrder([...inBlocks, ...inText]), new Set(inText.filter(({ label }) => label === undefined))];
 }
 
 async function* itemsAt(candidate: Candidate, unlocker: Unlocker): AsyncGenerator<OpenedItem | Fault> {
@@ -72,12 +68,14 @@ export async function* survey(bytes: Buffer, unlocker: Unlocker): AsyncGenerator
   const input = fragmentOf(bytes);
   let hasItem = false;
   let firstError: TslError | undefined;
-  for (const { candidate, isExpected } of candidatesIn(input, bytes)) {
+  const [candidates, incidental] = candidatesIn(input, bytes);
+  for (const candidate of candidates) {
     for await (const entry of itemsAt(candidate, unlocker)) {
       if ('fault' in entry) firstError ??= entry.fault;
       else hasItem = true;
       // The web page or document around an item is not reported as a fault.
-      if (isExpected || !('fault' in entry) || entry.fault.code !== 'not-a-key') yield entry;
+      if (!incidental.has(candidate) || !('fault' in entry) || entry.fault.code !== 'not-a-key')
+        yield { ...entry, standing: standingOf(candidate) };
     }
   }
   if (!hasItem) throw firstError ?? diagnoseText(input.text);

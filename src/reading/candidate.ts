@@ -4,6 +4,16 @@ import type { TslError } from '../base/errors.ts';
 import type { DekInfo } from '../ciphers/password/ssleay.ts';
 import type { Kind } from '../codecs/codec.ts';
 
+/**
+ * A Standing says how far an item counts when there is a choice:
+ *
+ * - `plain`: nothing speaks against it.
+ * - `damaged`: it is a broken block that starts where OpenSSL looks, in a file that also has sound blocks.
+ * - `aside`: it is quoted as in e-mail, or is indented or embedded in a file that also has sound blocks.
+ * - `disabled`: it is behind a comment sign, or under a label that no program uses.
+ */
+export type Standing = 'plain' | 'damaged' | 'aside' | 'disabled';
+
 /** A Fragment is the input, a part of it, or the result of applying an unwrapper to another fragment. */
 export interface Fragment {
   readonly text: ByteString;
@@ -16,13 +26,17 @@ export interface Fragment {
   readonly encoding?: 'base64' | 'hex';
   /** True if the parent has other words outside this fragment. */
   readonly hasSurroundingText?: boolean;
+  /** The standing comes from the fragment's place in its parent, and applies to everything within it. */
+  readonly standing?: Standing;
+  /** The fragment is the value of this variable or field of its parent. */
+  readonly field?: string;
 }
 
 /**
  * Returns a fragment whose text is built on first use, since the text of a well-formed block is seldom needed and may
  * be large.
  */
-export function fragmentOf(bytes: Buffer, parent?: Fragment, offset = 0): Fragment {
+export function fragmentOf(bytes: Buffer, parent?: Fragment, offset = 0, standing?: Standing): Fragment {
   let text: ByteString | undefined;
   return {
     get text() {
@@ -30,6 +44,7 @@ export function fragmentOf(bytes: Buffer, parent?: Fragment, offset = 0): Fragme
     },
     parent,
     offset,
+    standing,
   };
 }
 
@@ -45,7 +60,9 @@ export interface Candidate {
   /** The label is set if the candidate is a PEM block. */
   readonly label?: string;
   readonly dekInfo?: DekInfo;
-  /** Returns the bytes, or throws if the candidate is known to be unreadable. */
+  /** The fault is set if the candidate is known to be unreadable. */
+  readonly fault?: TslError;
+  /** Returns the bytes, or throws the fault. */
   readonly bytes: () => Buffer;
 }
 
@@ -54,7 +71,7 @@ export function unreadableCandidate(fragment: Fragment, fault: TslError, label?:
   const bytes = (): never => {
     throw fault;
   };
-  return { fragment, label, bytes };
+  return { fragment, label, fault, bytes };
 }
 
 /** Returns the chain of fragments from the whole input down to this one. */

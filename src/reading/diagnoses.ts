@@ -12,7 +12,7 @@ import { INTEGERS } from '../codecs/der/integers.ts';
 import { unreadableCandidate, lineNumber, ancestryOf, type Fragment, type Candidate } from './candidate.ts';
 import { CONVERTED, FOREIGN, type Signs } from './foreign.ts';
 import { parseBlock } from './unwrappers/blocks.ts';
-import { findRuns } from './unwrappers/runs.ts';
+import { findRuns, isSshKeyWithoutPlusSigns } from './unwrappers/runs.ts';
 import type { TextRange } from './unwrappers/unwrapper.ts';
 
 const NO_KEY = 'it has a PEM BEGIN or END line, and no key';
@@ -39,24 +39,34 @@ const SHORTEST_FILE = 70;
  */
 export function diagnoseFragment(fragment: Fragment): Candidate[] {
   const block = parseBlock(fragment.text);
-  // The next two diagnoses carry no label, so they do not prevent reading a key elsewhere in the input.
-  if (block?.isCommentedOut)
-    return [
-      unreadableCandidate(
-        fragment,
-        new TslError('damaged', 'the lines of its PEM block are commented out', 'take the comment signs off them'),
-      ),
-    ];
+  if (block?.isCommentedOut) {
+    const fault = new TslError(
+      'damaged',
+      'the lines of its PEM block are commented out',
+      'take the comment signs off them',
+    );
+    const disabled: Fragment = { text: fragment.text, parent: fragment, offset: 0, standing: 'disabled' };
+    return [unreadableCandidate(disabled, fault, block.label)];
+  }
+  // The next diagnosis carries no label, so it does not prevent reading a key elsewhere in the input.
   if (block && !block.isClosed && !/\w/.test(fragment.text.slice(block.body.start, block.body.end)))
     return [unreadableCandidate(fragment, truncated(NO_KEY))];
   // A short excerpt of a larger document, such as a checksum, does not identify the input.
   const isExcerpt =
     fragment.text.length < SHORTEST_FILE && ancestryOf(fragment).some(({ hasSurroundingText }) => hasSurroundingText);
   const fault = block
-    ? (foreignFormatError({ label: block.label }) ?? faultOfBlock(fragment, block.body, block.isClosed))
+    ? (foreignFormatError({ label: block.label }) ??
+      variableError(fragment, block.body) ??
+      faultOfBlock(fragment, block.body, block.isClosed))
     : ((isExcerpt ? undefined : foreignFormatError({ start: fragment.text.slice(0, SAMPLE_BYTES) })) ??
       faultOfRuns(fragment));
   return fault ? [unreadableCandidate(fragment, fault, block?.label)] : [];
+}
+
+/** Returns the error for a template whose block still has the name of a variable in place of its base64. */
+function variableError({ text }: Fragment, { start, end }: TextRange): TslError | undefined {
+  const body = text.slice(start, Math.min(end, start + SAMPLE_BYTES));
+  return /^\s*[$%{]/.test(body) ? foreignFormatError({ start: body }) : undefined;
 }
 
 function faultOfBlock(fragment: Fragment, { start, end }: TextRange, isClosed: boolean): TslError {
@@ -155,6 +165,7 @@ export function diagnoseText(text: string, kinds: readonly Kind[] = []): TslErro
 function lostItsPlusSigns(text: string): boolean {
   const block = parseBlock(text);
   if (block?.isCommentedOut) return false;
+  if (!block && isSshKeyWithoutPlusSigns(text.slice(Math.max(0, text.indexOf('AAAA'))))) return true;
   const { start, end } = block?.body ?? { start: 0, end: text.length };
   const body = text.slice(start, Math.min(end, start + SAMPLE_BYTES)).trim();
   if (!/[\w/] +[\w/]/.test(body) || /[^A-Za-z0-9/=]/.test(withoutWhiteSpace(body))) return false;

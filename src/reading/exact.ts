@@ -7,9 +7,10 @@ import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { itemsInBinary } from './exact/binary.ts';
 import { itemsInBlocks } from './exact/blocks.ts';
 import { lineError, type ExactOptions, type FoundItem } from './exact/request.ts';
-import { enforceLimitFor, readItem, type Item } from './items.ts';
+import { readItem, type Item } from './items.ts';
 import { requireFormat } from './open.ts';
 import { findPemBlocks } from './pem.ts';
+import { enforceLimitFor } from './search.ts';
 import { isReadable } from './strict.ts';
 
 declare const exact: unique symbol;

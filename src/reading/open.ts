@@ -6,7 +6,8 @@ import { KIND_NAMES, type Kind, type DecodeOptions, type RecognisedItem } from '
 import type { Format } from '../codecs/formats.ts';
 import { recognise } from '../codecs/registry.ts';
 import { isKey } from '../keys/types.ts';
-import { BASE64URL, lineNumber, ancestryOf, type Candidate } from './candidate.ts';
+import { BASE64URL, lineNumber, ancestryOf, type Candidate, type Standing } from './candidate.ts';
+import { standingOf } from './standing.ts';
 
 export interface ReadOptions extends Omit<DecodeOptions, 'want'> {
   /** The format is enforced if it is given, and detected otherwise. */
@@ -19,6 +20,9 @@ export interface OpenedItem extends RecognisedItem {
   readonly repairs: readonly string[];
   /** The list names what else the item's own candidate holds. */
   readonly beside: readonly (Kind | 'text')[];
+  readonly standing?: Standing;
+  /** The item is in the value of this variable or field of a larger document. */
+  readonly field?: string;
   /** Returns the line on which the item starts. Counting lines takes a pass over the input. */
   readonly line: () => number;
 }
@@ -45,7 +49,13 @@ export async function* openCandidate(
     throw (await import('./diagnoses.ts')).diagnoseLabel(candidate.label) ?? wrongKindError(found, kinds);
   const format = formatOf(found, candidate, options.format);
 
-  const unwrappings = ancestryOf(candidate.fragment).flatMap(({ repair }) => repair ?? []);
+  const ancestry = ancestryOf(candidate.fragment);
+  const place = {
+    standing: standingOf(candidate),
+    field: ancestry.findLast(({ field }) => field !== undefined)?.field,
+    line: () => lineNumber(candidate.fragment, 0),
+  };
+  const unwrappings = ancestry.flatMap(({ repair }) => repair ?? []);
   const isMislabelled = candidate.label !== undefined && !found.labels?.test(candidate.label);
   const repairs = [...new Set(isMislabelled ? [...unwrappings, MISLABELLED] : unwrappings)];
   const needsConsistencyCheck =
@@ -65,7 +75,7 @@ export async function* openCandidate(
       ...(contents ? [found.kind] : []),
       ...(found.hasTrailer ? ['text' as const] : []),
     ];
-    yield { ...item, format, decode, repairs, beside, line: () => lineNumber(candidate.fragment, 0) };
+    yield { ...item, ...place, format, decode, repairs, beside };
   }
 }
 

@@ -213,6 +213,9 @@ export function dekInfoOf({ header }: PemBody): DekInfo | undefined {
   return cipher && iv ? { cipher, iv } : undefined;
 }
 
+/** Reports whether OpenSSL gets as far as parsing the DER of a block, or asking for its pass phrase. */
+export const isIntact = ({ body }: PemBlock): boolean => !!body && (body.header === '' || !!dekInfoOf(body));
+
 /** OpenSSL's commands look for keys, parameters, certificates and CRLs under these labels. */
 export const STORE_LABELS =
   /^(?:(?:ENCRYPTED|RSA|DSA|EC) PRIVATE KEY|(?:[RD]SA )?PUBLIC KEY|PRIVATE KEY|(?:(?:X9\.42 )?DH|DSA|EC) PARAMETERS|(?:X509 |TRUSTED )?CERTIFICATE|X509 CRL)$/;

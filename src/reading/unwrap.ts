@@ -1,15 +1,22 @@
 /** Applies the unwrappers to text that the strict reader could not read, until it becomes readable. */
 import { asByteString } from '../base/byte-string.ts';
+import { orUndefined } from '../base/errors.ts';
 import { enforceCandidateLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
-import { unreadableCandidate, type Fragment, type Candidate } from './candidate.ts';
+import { recognise } from '../codecs/registry.ts';
+import { ancestryOf, unreadableCandidate, type Fragment, type Candidate } from './candidate.ts';
 import { diagnoseFragment } from './diagnoses.ts';
 import { BARE_POINT } from './foreign.ts';
+import { isUsedLabel } from './standing.ts';
 import { readStrictly } from './strict.ts';
+import { lengthOfSshKey } from './unwrappers/runs.ts';
+import { commentFinder, continuesValue, fieldOpenedBy, opensQuotation } from './unwrappers/surroundings.ts';
 import { UNWRAPPERS } from './unwrappers/table.ts';
 import type { Extraction, Unwrapper } from './unwrappers/unwrapper.ts';
 
 /** After this many faults the search gives up on the input, and the first fault is reported. */
 const MAX_FAULTS = 256;
+
+const offsetOf = (entry: Candidate | Fragment): number => ('text' in entry ? entry : entry.fragment).offset;
 
 /**
  * Returns a function that finds the candidates in a fragment, in order. Its limits are shared by all the fragments of
@@ -18,10 +25,12 @@ const MAX_FAULTS = 256;
 export function createUnwrapper(inputLength: number): (fragment: Fragment) => Candidate[] {
   if (inputLength > LIMITS.inputBytes) return refuseRepair;
   let extractionCount = 0;
-  let faults = 0;
+  // Faults in comments are counted apart, so that they cannot end the search for a live item.
+  const faults = { live: 0, disabled: 0 };
 
   function unwrap(fragment: Fragment, depth: number): Candidate[] {
-    if (faults > MAX_FAULTS) return [];
+    const tally = ancestryOf(fragment).some(({ standing }) => standing === 'disabled') ? 'disabled' : 'live';
+    if (faults[tally] > MAX_FAULTS) return [];
     if (depth > LIMITS.wrappings)
       return [unreadableCandidate(fragment, overLimit(LIMITS.wrappings, 'wrappings around one item'))];
     const inner = applyFirst(fragment, () => {
@@ -29,11 +38,12 @@ export function createUnwrapper(inputLength: number): (fragment: Fragment) => Ca
     });
     const candidates = inner.flatMap((child) => {
       const { found, rest } = readStrictly(child);
-      return [...found, ...rest].flatMap((entry) => ('text' in entry ? unwrap(entry, depth + 1) : entry));
+      const entries = [...found, ...rest].sort((a, b) => offsetOf(a) - offsetOf(b));
+      return entries.flatMap((entry) => ('text' in entry ? unwrap(entry, depth + 1) : entry));
     });
     if (candidates.length > 0) return candidates;
     const diagnosed = diagnoseFragment(fragment);
-    faults += diagnosed.length;
+    faults[tally] += diagnosed.length;
     return diagnosed;
   }
   return (fragment) => unwrap(fragment, 1);
@@ -52,42 +62,84 @@ function applyFirst(fragment: Fragment, count: () => void): Fragment[] {
   // The random bytes of a point may look like escapes, and undoing those would hide what it is.
   if (BARE_POINT.test(text)) return [];
   for (const unwrapper of UNWRAPPERS) {
-    const result = unwrapper.undo(text);
+    const { undo, needsSoundItem, name: repair, standing } = unwrapper;
+    const isAccepted = (result = ''): boolean => !needsSoundItem || isSound(result);
+    const result = undo(text);
+    if (typeof result === 'string') {
+      if (result !== text && isAccepted(result))
+        return [{ text: asByteString(result), parent: fragment, offset: 0, repair, standing }];
+      continue;
+    }
     const extractions: Extraction[] = [];
-    for (const extraction of typeof result === 'string' ? [{ start: 0, end: text.length, text: result }] : result) {
+    let seen = 0;
+    for (const extraction of result) {
       if ((extraction.text ?? text.slice(extraction.start, extraction.end)) === text) break;
-      extractions.push(extraction);
-      if (extractions.length > 1) count();
+      if (seen++ > 0) count();
+      if (isAccepted(extraction.text)) extractions.push(extraction);
     }
     if (extractions.length > 0) return splitIntoFragments(fragment, extractions, unwrapper);
   }
   return [];
 }
 
+/** Reports whether the text consists of whole items, as far as that shows without a pass phrase. */
+function isSound(text: string): boolean {
+  const { found, rest } = readStrictly({ text: asByteString(text), offset: 0 });
+  return rest.length === 0 && found.every((entry) => 'bytes' in entry && orUndefined(() => isWholeItem(entry)));
+}
+
+function isWholeItem({ bytes, label, dekInfo }: Candidate): boolean {
+  if (label !== undefined && !isUsedLabel(label)) return false;
+  if (dekInfo) return true;
+  const item = recognise(bytes(), label);
+  if (item?.format === 'OPENSSH') return lengthOfSshKey(bytes()) === bytes().length;
+  return item?.der !== undefined && !item.hasTrailer;
+}
+
 /**
- * Returns the extractions as fragments, followed by the text between them, which may hold more items in another
- * wrapping.
+ * Returns the extractions as fragments, in order, with the text between them, which may hold more items in another
+ * wrapping. Each fragment records what the text before it says about it.
  */
 function splitIntoFragments(
   parent: Fragment,
   extractions: readonly Extraction[],
   { name: repair, encoding }: Unwrapper,
 ): Fragment[] {
-  const between = [...extractions, { start: parent.text.length }]
-    .map(({ start }, i) => ({ offset: extractions[i - 1]?.end ?? 0, end: start }))
-    .map(({ offset, end }) => ({ text: parent.text.slice(offset, end), parent, offset, hasSurroundingText: true }))
-    .filter(({ text }) => /\w/.test(text));
+  const endOfCommentAt = commentFinder(parent.text);
+  const fragments: Omit<Fragment, 'hasSurroundingText'>[] = [];
+  const between = new Set<Fragment>();
+  let taken = 0;
+  const skipTo = (end: number, standing?: Fragment['standing']): void => {
+    const fragment = { text: asByteString(parent.text.slice(taken, end)), parent, offset: taken, standing };
+    if (/\w/.test(fragment.text)) {
+      fragments.push(fragment);
+      between.add(fragment);
+    }
+    taken = end;
+  };
+
+  let field: string | undefined;
+  for (const [i, extraction] of extractions.entries()) {
+    const { start, end, text = parent.text.slice(start, end), isClosed, name } = extraction;
+    const before = parent.text.slice(taken, start);
+    skipTo(start);
+    const commentEnd = endOfCommentAt(start);
+    field = fieldOpenedBy(before) ?? name ?? (continuesValue(before) ? field : undefined);
+    // An item with no end of its own would take the live text after its comment with it.
+    if (commentEnd === undefined || isClosed || end <= commentEnd) {
+      const standing = commentEnd !== undefined ? 'disabled' : opensQuotation(before) ? 'aside' : undefined;
+      fragments.push({ text: asByteString(text), parent, offset: start, repair, encoding, standing, field });
+      taken = end;
+    }
+    if (commentEnd !== undefined && taken < commentEnd)
+      skipTo(Math.min(commentEnd, extractions[i + 1]?.start ?? Infinity), 'disabled');
+  }
+  skipTo(parent.text.length);
+
   // An escaped line end does not count as a word.
-  const hasSurroundingText = between.some(({ text }) => /\w{3}|(?<![\\%\w])\w/.test(text));
-  return [
-    ...extractions.map(({ start, end, text = parent.text.slice(start, end) }) => ({
-      text: asByteString(text),
-      parent,
-      offset: start,
-      repair,
-      encoding,
-      hasSurroundingText,
-    })),
-    ...between,
-  ];
+  const hasSurroundingText = [...between].some(({ text }) => /\w{3}|(?<![\\%\w])\w/.test(text));
+  return fragments.map((fragment) => ({
+    ...fragment,
+    hasSurroundingText: hasSurroundingText || between.has(fragment),
+  }));
 }

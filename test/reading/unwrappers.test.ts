@@ -397,6 +397,7 @@ test('any line that starts with a dash may stand before END', async () => {
 });
 
 test('a key is read whatever stands for its line ends', async () => {
+  assert.equal(await output('dsa -passin pass:secret', text('dsa-des3.pem').replaceAll('\n', 'n')), dsa);
   for (const pem of [rsa, ec, text('rsa.openssh')]) {
     const each = (wrap) => linesOf(pem).map(wrap).join('\n');
     for (const form of [

@@ -4,7 +4,7 @@ import { usageError } from '../../base/errors.ts';
 import type { Certificate } from '../../x509/certificate.ts';
 import { withBadSignature } from '../../x509/signed.ts';
 import { anyGiven } from '../command.ts';
-import { loadCertificate } from '../steps/certificates/load.ts';
+import { loadCertificate, loadUndisputedCertificate } from '../steps/certificates/load.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
@@ -52,7 +52,9 @@ export const x509 = opensslCommand({
 
     let certificate: Certificate;
     const others: Output[] = [];
-    if (!signs) certificate = await loadCertificate(options, passphrases, context);
+    const checks = anyGiven(options, 'checkend', 'checkhost', 'checkemail', 'checkip');
+    if (!signs)
+      certificate = await (checks ? loadUndisputedCertificate : loadCertificate)(options, passphrases, context);
     else certificate = await (await import('./x509/sign.ts')).sign(options, output, others, passphrases, context);
     certificate = withTrustSettings(certificate, options, context);
 

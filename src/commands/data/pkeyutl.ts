@@ -150,7 +150,12 @@ function requireRsaKey(key: Key, purpose: string): RsaKey {
 }
 
 function loadPeer({ peerkey, peerform, engine }: PkeyutlOptions, context: Context): Promise<Key> {
-  return loadKey({ in: peerkey, inform: peerform, engine }, 'public', new Passphrases({}, context), context);
+  return loadKey(
+    { in: peerkey, inform: peerform, engine, pick: false },
+    'public',
+    new Passphrases({}, context),
+    context,
+  );
 }
 
 function readDigest(options: PkeyutlOptions, context: Context): Buffer {

@@ -14,7 +14,7 @@ export const KEY_INPUT = {
 
 /** Returns the flag -pick for a command that applies it to `what`, such as "the key". */
 export function pickFlag(what: string): { readonly pick: { readonly value: 'name'; readonly help: string } } {
-  return { pick: { value: 'name', help: `choose ${what} among several, by alias, kid, friendly name or position` } };
+  return { pick: { value: 'name', help: `choose ${what} among several, by alias, kid, variable, field or position` } };
 }
 
 export const SIGNATURE_FORM = {

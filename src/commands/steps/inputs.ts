@@ -17,10 +17,19 @@ export function readProtected(path: string | undefined, context: Context): Buffe
   return readInput(path, context);
 }
 
-/** Tells the user which repairs were needed to read an input, if any. */
-export function noteRepairs(repairs: readonly string[], path: string | undefined, context: Context): void {
+/** Tells the user which repairs an input needed, if any. `opensslLine` starts the block that OpenSSL would take. */
+export function noteRepairs(
+  repairs: readonly string[],
+  path: string | undefined,
+  context: Context,
+  opensslLine?: number,
+): void {
   if (repairs.length === 0) return;
-  context.notify(`note: repaired ${listed(repairs, 'and')} in ${inputName(path)}; other tools may reject it as it is`);
+  const consequence =
+    opensslLine === undefined
+      ? 'other tools may reject it as it is'
+      : `OpenSSL would skip that block, and take the later one at line ${opensslLine}`;
+  context.notify(`note: repaired ${listed(repairs, 'and')} in ${inputName(path)}; ${consequence}`);
 }
 
 /** Returns the files that -in and the operands name, or standard input if they name none. */

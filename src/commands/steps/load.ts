@@ -5,7 +5,7 @@ import { FORMATS } from '../../codecs/registry.ts';
 import { listed, quoted, shown } from '../../base/display.ts';
 import type { EngineRequest } from '../../engines/engine.ts';
 import { ENGINES } from '../../engines/registry.ts';
-import { ignoreTslError, TslError, usageError, type ErrorCode } from '../../base/errors.ts';
+import { TslError, usageError, type ErrorCode } from '../../base/errors.ts';
 import { inputName, isStandardInput, readInput, withInput } from '../../io/input.ts';
 import { isOfType, type Key, type KeyOf, type KeyType, type Parameters } from '../../keys/model.ts';
 import { algorithmName, describeKey, describeKeyType } from '../../keys/types.ts';
@@ -24,14 +24,19 @@ export interface InputOptions {
   readonly inform?: string;
   readonly engine?: string;
   readonly sgckey?: boolean;
-  /** The name or the position of the key or certificate to take, if the file has several. */
-  readonly pick?: string;
+  /**
+   * The name or the position of the key or certificate to take, if the file has several. It is false for an input that
+   * the flag -pick does not apply to.
+   */
+  readonly pick?: string | false;
 }
 
 type Hints = Partial<Record<ErrorCode, string>>;
 
 /** This hint is shown when the input is not in the format that a flag specifies. */
 export const DETECT_FORMAT = 'leave out the format flag, and the format is detected';
+
+export const HOW_TO_PICK = '-pick chooses another';
 
 /** The hints that name a flag or a command are added here, because the codecs know nothing about the command line. */
 const HINTS: Hints = {
@@ -50,6 +55,8 @@ export interface ItemQuery<I extends Item = Item> {
   readonly hints?: Hints;
   /** If set, the file may be a bundle or a CRL, whose size limit is higher than that of a key. */
   readonly mayBeLarge?: boolean;
+  /** If set, the reader obeys -pick, so a note may suggest that flag. */
+  readonly takesPick?: boolean;
 }
 
 /** Returns a reader for a single item. If the file holds several of these kinds, the one listed first is preferred. */
@@ -57,40 +64,29 @@ export function firstOfKinds(...kinds: readonly Kind[]): ItemQuery['read'] {
   return async (bytes, options) => [await readItem(bytes, kinds, options)];
 }
 
-/**
- * Returns a reader for the key or certificate that -pick names. Without the flag it takes the first, and notes if a
- * JWK set or a keystore has others.
- */
-export function pickedOfKinds(kinds: readonly Kind[], input: InputOptions, context: Context): ItemQuery['read'] {
+/** Returns a reader for the key or certificate that -pick names. Without the flag it takes the first. */
+export function pickedOfKinds(kinds: readonly Kind[], { pick = false }: InputOptions): ItemQuery['read'] {
+  if (pick === false) return firstOfKinds(...kinds);
   return async (bytes, options) => {
-    if (input.pick !== undefined) {
-      const { pickItem } = await import('../../reading/pick.ts');
-      return [pickItem(await readItems(bytes, kinds, options), input.pick)];
-    }
-    const first = await readItem(bytes, kinds, options);
-    if (first.format === 'JWK' || first.format === 'JKS')
-      await noteOtherChoices((await readItems(bytes, kinds, options).catch(ignoreTslError)) ?? [], input.in, context);
-    return [first];
+    const { pickItem } = await import('../../reading/pick.ts');
+    return [pickItem(await readItems(bytes, kinds, options), pick)];
   };
-}
-
-/** Tells the user if the item that was taken is only the first of several. */
-export async function noteOtherChoices(
-  items: readonly Item[],
-  path: string | undefined,
-  context: Context,
-): Promise<void> {
-  const choices = (await import('../../reading/pick.ts')).severalChoices(items);
-  if (choices) context.notify(`note: took the first of ${choices} in ${inputName(path)}; -pick chooses another`);
 }
 
 /** This pattern matches the names of the formats that OpenSSL can read. */
 const OPENSSL_FORMATS = /^(?:PEM|DER|P12|PVK|MSBLOB|NET|SMIME)$/;
 
+/** Tells the user if the item may not be the one that was meant. This comes first, since it may explain a failure. */
+async function noteDoubts(item: Item, path: string | undefined, canPick: boolean, context: Context): Promise<void> {
+  const { doubtsAbout } = await import('../../reading/doubts.ts');
+  const howToPick = canPick ? HOW_TO_PICK : undefined;
+  for (const doubt of await doubtsAbout(item, { source: inputName(path), howToPick })) context.notify(`note: ${doubt}`);
+}
+
 /** Reads the items of a file and decodes them. An error from either step says what was expected, and in which file. */
 export async function loadItems<I extends Item, T>(
-  { in: path, inform, sgckey }: InputOptions,
-  { what, read, hints = HINTS, mayBeLarge }: ItemQuery<I>,
+  { in: path, inform, sgckey, pick }: InputOptions,
+  { what, read, hints = HINTS, mayBeLarge, takesPick }: ItemQuery<I>,
   passphrases: Passphrases,
   context: Context,
   decode: (items: readonly [I, ...I[]], options: ReadOptions) => T | Promise<T>,
@@ -115,8 +111,10 @@ export async function loadItems<I extends Item, T>(
       others: items[0].others,
       isReadableByOpenssl,
     });
+    if (!isReadableByOpenssl || items[0].hasSkippedDamage || items[0].standing === 'disabled')
+      await noteDoubts(items[0], path, takesPick === true && pick !== false, context);
     const decoded = await decode(items, options);
-    noteRepairs([...repairs], path, context);
+    noteRepairs([...repairs], path, context, items[0].opensslLine);
     if (context.loaded.filter((file) => file.path === path).length === 1)
       noteSecretKeys(items[0].secretKeys, path, context);
     return decoded;
@@ -141,10 +139,11 @@ export async function loadKey(
   context: Context,
 ): Promise<Key> {
   const reference = engineReference(options);
-  if (reference && options.pick !== undefined) throw usageError('the flag -pick is for files, and not for an engine');
+  if (reference && typeof options.pick === 'string')
+    throw usageError('the flag -pick is for files, and not for an engine');
   if (reference) return loadFromEngine(reference, want, passphrases, context);
   const kind = want === 'public' ? 'public' : 'private';
-  const query = { what: `${kind} key`, read: pickedOfKinds(ACCEPTED_KINDS[kind], options, context) };
+  const query = { what: `${kind} key`, read: pickedOfKinds(ACCEPTED_KINDS[kind], options), takesPick: true };
   return loadItems(options, query, passphrases, context, ([item], readOptions) => keyIn(item, kind, readOptions));
 }
 

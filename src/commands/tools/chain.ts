@@ -2,18 +2,21 @@ import { quoted } from '../../base/display.ts';
 import { contentInfoOf } from '../../cms/message.ts';
 import { derOf } from '../../codecs/codec.ts';
 import { itemsInPkcs7 } from '../../codecs/der/pkcs7.ts';
+import { inputName } from '../../io/input.ts';
 import type { Key } from '../../keys/model.ts';
+import { choiceNote } from '../../reading/doubts.ts';
 import { readItems, type Item } from '../../reading/items.ts';
 import { keyIn } from '../../reading/keys.ts';
 import type { ReadOptions } from '../../reading/open.ts';
 import { pickItem } from '../../reading/pick.ts';
+import { isPlain, plainFirst } from '../../reading/standing.ts';
 import { decodeCertificate, type Certificate } from '../../x509/certificate.ts';
 import { readableName } from '../../x509/names/readable.ts';
 import { orderCertificates, type OrderedChain, type OrderOptions } from '../../x509/path/order.ts';
 import { defineCommand, type Context } from '../command.ts';
 import { KEY_INPUT, pickFlag } from '../steps/flags.ts';
 import { forbidOverwrite, inputPaths } from '../steps/inputs.ts';
-import { loadItems, noteOtherChoices, type ItemQuery } from '../steps/load.ts';
+import { HOW_TO_PICK, loadItems, type ItemQuery } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
@@ -44,12 +47,21 @@ export const chain = defineCommand({
     let items: readonly ChainItem[] = [];
     for (const path of inputPaths(named, operands)) {
       const found = await loadItems({ in: path }, QUERY, passphrases, context, chainItemsIn);
-      if (pick === undefined) await noteOtherChoices(found.filter(isPrivateKey), path, context);
+      const choice = choiceNote(plainFirst(found).filter(isPrivateKey), {
+        source: inputName(path),
+        howToPick: HOW_TO_PICK,
+      });
+      if (pick === undefined && choice) context.notify(`note: ${choice}`);
       items = items.concat(found);
       forbidOverwrite(path, context);
     }
-    const given = items.filter(isCertificate).map((item) => decodeCertificate(derOf(item)));
-    const start = await startOf(pick === undefined ? items.find(isPrivateKey) : pickItem(items, pick), items);
+    const given = items
+      .filter(isCertificate)
+      .map((item) => ({ ...decodeCertificate(derOf(item)), isLastResort: !isPlain(item) }));
+    const start = await startOf(
+      pick === undefined ? plainFirst(items).find(isPrivateKey) : pickItem(items, pick),
+      items,
+    );
 
     const ordered = await orderCertificates(given, { ...start, withRoot: root, now: Date.now() });
     noteOmissions(ordered, context);

@@ -9,14 +9,11 @@ import { KIND_NAMES, type RecognisedItem } from '../../codecs/codec.ts';
 import { LABELS } from '../../codecs/der/structures.ts';
 import { recognise } from '../../codecs/registry.ts';
 import { kindByLabel } from '../candidate.ts';
-import { dekInfoOf, STORE_LABELS, type PemBlock } from '../pem.ts';
+import { dekInfoOf, isIntact, STORE_LABELS, type PemBlock } from '../pem.ts';
 import { containedItems, isContainerFor } from './containers.ts';
 import { lineAt, lineError, type ExactOptions, type FoundItem } from './request.ts';
 import { resumeAfter } from './store-search.ts';
 import { requireEveryCrl } from './unread-crls.ts';
-
-/** Reports whether OpenSSL gets as far as parsing the DER of a block, or asking for its pass phrase. */
-export const isIntact = ({ body }: PemBlock): boolean => !!body && (body.header === '' || !!dekInfoOf(body));
 
 /** Returns the item in a block, if it matches the block's label. A CRL is checked further when it is decoded. */
 function itemIn(

@@ -1,8 +1,12 @@
 /** Unwrappers for the text between BEGIN and END lines, wherever white space has been added or removed. */
 import { decodeText, isBase64, withoutWhiteSpace } from '../../base/base64.ts';
+import { toByteString } from '../../base/byte-string.ts';
 import { findDataCipher } from '../../ciphers/table.ts';
+import { BEGIN, findPemBlocks } from '../pem.ts';
+import { holdsPem } from '../strict.ts';
 import { lineEnds, replaceEach } from './characters.ts';
 import { findMarkers, type Marker } from './markers.ts';
+import { oneOf } from './pattern.ts';
 import { findRuns, withPadding } from './runs.ts';
 import { SOFT_BREAK, type Extraction, type TextRange } from './unwrapper.ts';
 
@@ -13,7 +17,11 @@ export function* blocks(text: string): Generator<Extraction> {
   for (const marker of findMarkers(text)) {
     // A doubled BEGIN or END line opens or closes no block.
     if (!marker.begins && (previous?.begins || holdsWords(marker.start)))
-      yield { start: (previous?.begins ? previous.start : previous?.end) ?? 0, end: marker.end };
+      yield {
+        start: (previous?.begins ? previous.start : previous?.end) ?? 0,
+        end: marker.end,
+        isClosed: previous?.begins,
+      };
     else if (previous?.begins && holdsWords(marker.start)) yield { start: previous.start, end: marker.start };
     previous = marker;
   }
@@ -32,6 +40,13 @@ export interface Block {
   readonly body: TextRange;
 }
 
+/** A dash ends the base64 of a block, and starts a remark. These forms cannot be digits of base64url. */
+const DASHES_AND_TEXT = /(?<=[\s=])-{1,8} (?!\s*$)/;
+const DASH_AFTER_PADDING = /-(?<==\s{1,64}-)/;
+const LINE_OF_DASHES = /(?<=\s)-{1,16}\s*$/;
+const DASH_AND_WORDS = /- [A-Za-z]{1,20} [A-Za-z]{1,20} /;
+const REMARK = oneOf(DASHES_AND_TEXT, DASH_AFTER_PADDING, LINE_OF_DASHES, DASH_AND_WORDS);
+
 /** Parses the text as one block, or returns undefined if it has neither a marker nor a DEK-Info header. */
 export function parseBlock(text: string): Block | undefined {
   const [first, second] = findMarkers(text);
@@ -44,9 +59,7 @@ export function parseBlock(text: string): Block | undefined {
 
   const label = first?.label ?? 'PRIVATE KEY';
   const block = (headers: string, length: number): Block => {
-    const trailerStart = inside
-      .slice(length)
-      .search(/(?<=[\s=])-{1,8} (?!\s*$)|-(?<==\s{1,64}-)|(?<=\s)-{1,16}\s*$|- [A-Za-z]{1,20} [A-Za-z]{1,20} /);
+    const trailerStart = inside.slice(length).search(REMARK);
     return {
       label,
       isClosed: !!begin && !!close && !close.begins,
@@ -68,11 +81,13 @@ export function parseBlock(text: string): Block | undefined {
 
 /**
  * Reports whether the lines of a block are commented out. Two slashes are also valid base64, so the comment sign must
- * appear both on the first line and on the END line.
+ * appear both on the first line and on the END line. The other signs may also be on every line between the markers.
  */
 function isCommentedOut(inside: string): boolean {
   const sign = /^[ \t\r\v]*\n[ \t]*(#|\/\/|;)/.exec(inside)?.[1];
-  return sign !== undefined && inside.slice(inside.lastIndexOf('\n')).trim() === sign;
+  if (sign === undefined) return false;
+  if (inside.slice(inside.lastIndexOf('\n')).trim() === sign) return true;
+  return sign !== '//' && !/\n[ \t]*[^\s#;]/.test(inside);
 }
 
 /**
@@ -120,7 +135,10 @@ export function separators(text: string): string {
   if (!/\S/.test(separator) || isCommentedOut(inside) || !(isLetter || /[^A-Za-z0-9+/]/.test(separator))) return text;
 
   // A shell reduces \n to n, which differs from a base64 digit only by its position after a full line.
-  const line = isLetter ? `(.{0,${begin.label.startsWith('OPENSSH') ? 70 : 64}})` : '';
+  const width = begin.label.startsWith('OPENSSH') ? 70 : 64;
+  const line = isLetter
+    ? `(Proc-Type: 4,ENCRYPTED|DEK-Info: [A-Z0-9-]+,[0-9A-F]+|(?<=,[0-9A-F]+r?n)|.{0,${width}})`
+    : '';
   const pattern = new RegExp(separator.replace(/\W/g, '\\$&') + line, isLetter ? 'gy' : 'g');
   const lineEnd = lineEnds(separator) || SOFT_BREAK;
   const lines = replaceEach(inside.slice(0, -separator.length), pattern, (_, digits = '') => lineEnd + digits);
@@ -141,6 +159,15 @@ function blockRepairer(repair: (digits: string, block: Block) => string | undefi
 
 /** Reformats a block whose line breaks or spaces are misplaced. */
 export const reformatBlock = blockRepairer((digits) => digits);
+
+/** Reformats a block unless it has letters in place of line ends, which would pass for digits. */
+export const respaceBlock = (text: string): string => (/\S/.test(separatorOf(text) ?? '') ? text : reformatBlock(text));
+
+/** Decodes a block that holds another PEM file. */
+export function nestedPem(text: string): Extraction[] {
+  const [block] = text.startsWith(BEGIN) ? findPemBlocks(Buffer.from(text, 'latin1')) : [];
+  return block?.body && holdsPem(block.body) ? [{ start: 0, end: block.end, text: toByteString(block.body.data) }] : [];
+}
 
 /** Restores the base64 padding of a block. */
 export const padBlock = blockRepairer((digits, { headers }) => withPadding(digits, headers !== ''));

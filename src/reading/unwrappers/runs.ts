@@ -1,105 +1,60 @@
-/** Unwrappers that find items without BEGIN and END lines: other text formats, and runs of base64 or hex. */
+/** Unwrappers that find runs of base64 or hex, which have no BEGIN and END lines. */
 import { statedLength } from '../../asn1/cursor.ts';
 import { decodeText, isBase64, withoutWhiteSpace } from '../../base/base64.ts';
+import { orUndefined } from '../../base/errors.ts';
+import { readPublicKey } from '../../codecs/openssh/keys.ts';
+import { WireReader } from '../../codecs/openssh/wire.ts';
 import { replaceEach } from './characters.ts';
 import { hasMarker } from './markers.ts';
+import { everywhere, oneOf, pattern } from './pattern.ts';
 import { rangeOfMatch, type Extraction, type TextRange } from './unwrapper.ts';
 
-const MAX_JSON_DEPTH = 64;
 const CONTEXT_LENGTH = 256;
 
-/**
- * Each row matches the start and the end of a format. Each pattern is searched for once, which keeps the search linear.
- */
-const TEXT_FORMATS: readonly (readonly [first: RegExp, last: RegExp])[] = [
-  [/PuTTY-User-Key-File-\d:/, /Private-MAC:\s{0,8}[0-9a-f]{40}(?:[0-9a-f]{24})?/],
-  [/<(?:\w{1,16}:)?[RD]SA(?:KeyValue|Parameters)\b/, /<\/(?:\w{1,16}:)?[RD]SA(?:KeyValue|Parameters)>/],
-  [/Private-key-format:/, /(?=\\{0,64}["'](?![\s+]{1,64}\\{0,64}["']|[\w()]{1,32}: )|<(?!\/?(?:br|div))|\}|$)/],
-];
-
-/** Finds a PuTTY, XML or BIND key within other text. */
-export function textFormats(text: string): Extraction[] {
-  for (const [first, last] of TEXT_FORMATS) {
-    const start = text.search(first);
-    const end = start < 0 ? null : last.exec(text.slice(start));
-    if (end) return [{ start, end: start + rangeOfMatch(end).end }];
-  }
-  return [];
-}
-
-/** Finds the extent of a BIND key file, which has no closing line and so ends with its last field. */
-export function bindFields(text: string): Extraction[] {
-  const fields =
-    /^Private-key-format:.{1,16}(?:\s{1,64}[A-Z][\w()]{1,32}: [\w+/=() -]*(?=[\r\n\v]|(?<==|\d{14}))){2,64}/.exec(text);
-  return fields ? [rangeOfMatch(fields)] : [];
-}
-
-/** Finds every JSON object with a "kty" member, whether in a key set or in another document. */
-export function jwks(text: string): Extraction[] {
-  const found: Required<Extraction>[] = [];
-  const open: { start: number; isJwk: boolean; holdsJwk: boolean }[] = [];
-  for (const { 0: token, index } of text.includes('"kty"') ? text.matchAll(/[{}]|"kty"/g) : []) {
-    const innermost = open.at(-1);
-    if (token === '{') {
-      if (open.push({ start: index, isJwk: false, holdsJwk: false }) > MAX_JSON_DEPTH) break;
-    } else if (innermost && token !== '}') innermost.isJwk = true;
-    else if (innermost) {
-      open.pop();
-      if (!innermost.isJwk || innermost.holdsJwk) continue;
-      found.push({ start: innermost.start, end: index + 1, text: text.slice(innermost.start, index + 1) });
-      for (const outer of open) outer.holdsJwk = true;
-    }
-  }
-  // Keys of unknown types in a set are ignored (RFC 7517 section 5).
-  const isKnown = ({ text }: Required<Extraction>): boolean => /"kty"\s*:\s*"(?:RSA|EC|OKP|AKP)/.test(text);
-  return found.some(isKnown) ? found.map((jwk) => (isKnown(jwk) ? jwk : { ...jwk, text: '' })) : found;
-}
-
-/**
- * Undoes the doubled quotes of CSV and SQL in a JWK, or else removes its white space, which no relevant member
- * contains.
- */
-export function reformatJwk(text: string): string {
-  if (!text.startsWith('{') || !text.includes('"kty"')) return text;
-  return text.includes('""kty""') ? replaceEach(text, /""/g, () => '"') : withoutWhiteSpace(text);
-}
+const SSH_TYPE = /(?:sk-)?(?:ssh|ecdsa)-[\w@.-]{1,48}/;
+/** A mail program may have broken the line, so the key may go on after white space. */
+const SSH_RUN = /AAAA[A-Za-z0-9+/=\s]*/;
+const SSH_COMMENT = /(?: (?!ssh-|ecdsa-)[^\s"']+){0,8}/;
+const SSH_LINE = everywhere(pattern`${SSH_TYPE}\s{1,16}(?=(${SSH_RUN}))([^\s"']*)${SSH_COMMENT}`);
 
 /** Finds and decodes each SSH public key of the form "ssh-rsa AAAA... comment". */
 export function* sshLines(text: string): Generator<Extraction> {
-  for (const match of text.matchAll(
-    /(?:sk-)?(?:ssh|ecdsa)-[\w@.-]{1,48}\s{1,16}(?=(AAAA[A-Za-z0-9+/=\s]*))([^\s"']*)(?: (?!ssh-|ecdsa-)[^\s"']+){0,8}/g,
-  )) {
-    // A mail program may have broken the line.
+  for (const match of text.matchAll(SSH_LINE)) {
     const { 1: run = '', 2: word = '' } = match;
     const whole = run.slice(0, declaredEnd(withoutComment(run)) ?? 0);
     const { start, end } = rangeOfMatch(match);
+    const keyEnd = text.indexOf('AAAA', start) + (whole || word).length;
     const digits = withPadding(withoutWhiteSpace(whole) || word);
-    if (digits)
-      yield { start, end: Math.max(end, text.indexOf('AAAA', start) + whole.length), text: decodeText(digits) };
+    // The words after a key that is not whole may be the rest of it, and must not be shown as its name.
+    const name = (whole && /^ (.{1,256})$/.exec(text.slice(keyEnd, end))?.[1]) || undefined;
+    if (digits) yield { start, end: Math.max(end, keyEnd), text: decodeText(digits), name };
   }
 }
 
-/**
- * Finds and decodes runs of at least 40 bytes in hex, with any separators or as C literals. The pattern avoids {78,},
- * for which V8 would use stack space on each character.
- */
+const HEX_TEXT = /[0-9a-fx\\\s:;,.|_-]/;
+const FIRST_BYTE = /(?<![\w+/])(?:0x|\\x)?[0-9a-f]{2}/;
+/** The pattern avoids {78,}, for which V8 would use stack space on each character. */
+const HEX_RUN = everywhere(pattern`${FIRST_BYTE}(?=${HEX_TEXT}{78})${HEX_TEXT}*(?![\w+/=])`, 'i');
+
+/** Finds and decodes runs of at least 40 bytes in hex, with any separators or as C literals. */
 export function* hexRuns(text: string): Generator<Extraction> {
-  for (const match of text.matchAll(
-    /(?<![\w+/])(?:0x|\\x)?[0-9a-f]{2}(?=[0-9a-fx\\\s:;,.|_-]{78})[0-9a-fx\\\s:;,.|_-]*(?![\w+/=])/gi,
-  )) {
+  for (const match of text.matchAll(HEX_RUN)) {
     const digits = replaceEach(match[0], /0x|\\x|[^0-9a-z]/gi, () => '');
     if (digits.length >= 80 && digits.length % 2 === 0 && /\d/.test(digits) && !/x/i.test(digits))
       yield { ...rangeOfMatch(match), text: Buffer.from(digits, 'hex').toString('latin1') };
   }
 }
 
+const LONG_URL_SAFE_WORD = /(?<![\w+/-])[\w-]{40}[\w-]*(?![\w+/-])/;
+const LAST_URL_SAFE_WORD = /\s{1,64}[\w-]{1,39}(?=={0,2}\s*(?:["']|$))/;
+const URL_SAFE_WORDS = everywhere(pattern`${LONG_URL_SAFE_WORD}${LAST_URL_SAFE_WORD}?`);
+
 /**
  * Converts long words in the base64url alphabet (RFC 4648 section 5), and a short word that may end them, to base64.
  */
 export function urlSafeRuns(text: string): string {
   if (hasMarker(text)) return text;
-  const words = /(?<![\w+/-])[\w-]{40}[\w-]*(?![\w+/-])(?:\s{1,64}[\w-]{1,39}(?=={0,2}\s*(?:["']|$)))?/g;
-  return text.replace(words, (word, at: number) => {
+  return text.replace(URL_SAFE_WORDS, (word, at: number) => {
     const before = text.slice(Math.max(0, at - CONTEXT_LENGTH), at);
     const after = text.slice(at, at + word.length + CONTEXT_LENGTH);
     // Next to lines with a plus or a slash, a dash is a corrupted character rather than a base64url digit.
@@ -110,6 +65,20 @@ export function urlSafeRuns(text: string): string {
 
 /** This many base64 digits are enough for the largest SSH key. */
 const LONGEST_SSH_KEY = 8192;
+
+/** Returns the length of the SSH public key that the bytes start with, or undefined unless all its fields are there. */
+export function lengthOfSshKey(bytes: Buffer): number | undefined {
+  const reader = new WireReader(bytes);
+  return orUndefined(() => readPublicKey(reader)) && bytes.length - reader.rest.length;
+}
+
+/** Reports whether the text starts with an SSH key that ends with a word once its spaces are read as plus signs. */
+export function isSshKeyWithoutPlusSigns(text: string): boolean {
+  const [run = ''] = /^AAAA[A-Za-z0-9/ ]*/.exec(text.slice(0, LONGEST_SSH_KEY)) ?? [];
+  if (!run.includes(' ')) return false;
+  const end = Math.ceil((lengthOfSshKey(Buffer.from(run.replaceAll(' ', '+'), 'base64')) ?? 0) / 0.75);
+  return run.slice(0, end).includes(' ') && !/[\w+/]/.test(text.charAt(end));
+}
 
 /**
  * Returns the length in bytes that the encoded data declares: the length of DER, or the total of the complete fields of
@@ -126,9 +95,12 @@ function declaredLength(base64: string): number | undefined {
   return length;
 }
 
+/** The pattern matches a word of prose after a single space. */
+const PLAIN_WORD = /(?<=\S) (?:[A-Z]?[a-z]+|[A-Z]+)\d*(?![A-Za-z0-9+/=])/;
+
 /** Removes the comment after an SSH key, so that its letters cannot make up for digits that the key has lost. */
 function withoutComment(run: string): string {
-  const comment = run.startsWith('AAAA') ? run.search(/(?<=\S) (?:[A-Z]?[a-z]+|[A-Z]+)\d*(?![A-Za-z0-9+/=])/) : -1;
+  const comment = run.startsWith('AAAA') ? run.search(PLAIN_WORD) : -1;
   return comment < 0 ? run : run.slice(0, comment);
 }
 
@@ -137,7 +109,8 @@ function withoutComment(run: string): string {
  */
 function declaredEnd(run: string): number | undefined {
   let wanted = Math.ceil((declaredLength(run) ?? 0) / 0.75);
-  if (wanted < SHORTEST_RUN || wanted > run.length) return undefined;
+  // The letters of a comment must not make up for lost plus signs.
+  if (wanted < SHORTEST_RUN || wanted > run.length || isSshKeyWithoutPlusSigns(run)) return undefined;
   for (const { 0: word, index } of run.matchAll(/[A-Za-z0-9+/]+/g)) {
     wanted -= word.length;
     if (wanted > 0) continue;
@@ -181,29 +154,38 @@ export interface Run extends TextRange {
 
 /** Shorter runs are ignored, since even the shortest public key, Ed25519's, is longer than this in base64. */
 const SHORTEST_RUN = 40;
-/** The pattern matches the start of another setting in YAML or in a .env file. */
-const NEXT_SETTING = /^\s{1,128}(?:export )?(?:[\w.-]{1,64}:(?:\s|$)|(?:[A-Z0-9_]{1,64}|[a-z0-9_.-]{1,64})=)/;
+const RUN = /[A-Za-z0-9+/][A-Za-z0-9+/ \t\n\v\r]*(?:=(?:\s{0,16}=)?)?/g;
+/** Words of prose are short. A key's first line may be short too, but then it starts like long DER or an SSH key. */
+const START_OF_KEY = oneOf(/\S{33}/, /(?<!\S)(?:MI[GHI]|AAAA[BCE])/);
+
+const YAML_NAME = /[\w.-]{1,64}:(?:\s|$)/;
+const VARIABLE_NAME = /(?:[A-Z0-9_]{1,64}|[a-z0-9_.-]{1,64})=/;
+const NEXT_SETTING = pattern`^\s{1,128}(?:export )?${oneOf(YAML_NAME, VARIABLE_NAME)}`;
+
+const CLOSING_PUNCTUATION = /[,;#<)\]}&%](?![A-Za-z0-9+/]{20})/;
 /** A value may be followed by nothing, by a quote, or by punctuation with no more base64 after it. */
-const DELIMITER = /^(?:$|["'`]|--|[,;#<)\]}&%](?![A-Za-z0-9+/]{20}))/;
+const DELIMITER = pattern`^${oneOf(/$/, /["'`]/, /--/, CLOSING_PUNCTUATION)}`;
+/** A short last line with its padding may spell "NAME=", but no value follows it. */
+const AFTER_PADDING = oneOf(/^[\s,;]/, DELIMITER);
 
 /** Yields the runs of base64 within `range`, without the words of prose, YAML or a .env file at their edges. */
 export function* findRuns(whole: string, range: TextRange = { start: 0, end: whole.length }): Generator<Run> {
   const text = whole.slice(range.start, range.end);
-  for (const { 0: run, index } of text.matchAll(/[A-Za-z0-9+/][A-Za-z0-9+/ \t\n\v\r]*(?:=(?:\s{0,16}=)?)?/g)) {
+  for (const { 0: run, index } of text.matchAll(RUN)) {
     // A key's first line may be cut short, and long DER starts with MI in base64.
     if (run.length < (/^MI|\sAAAA[BCE]/.test(run) ? 8 : SHORTEST_RUN)) continue;
-    const skipped = Math.max(0, run.slice(0, 1024).search(/\S{33}|(?<!\S)(?:MI[GHI]|AAAA[BCE])/));
+    const skipped = Math.max(0, run.slice(0, 1024).search(START_OF_KEY));
     const start = range.start + index + skipped;
     const words = run.slice(skipped);
     const after = text.slice(index + run.length, index + run.length + 24);
     const lastLine = Math.max(...Array.from('\n\r\v', (lineEnd) => run.lastIndexOf(lineEnd)));
-    const isPadded = run.endsWith('=') && withoutWhiteSpace(words).length % 4 === 0 && /^(?:[\s"',;]|$)/.test(after);
+    const isPadded = run.endsWith('=') && withoutWhiteSpace(words).length % 4 === 0 && AFTER_PADDING.test(after);
     const endsInName =
       !isPadded && lastLine >= 0 && NEXT_SETTING.test(text.slice(index + lastLine, index + lastLine + 256));
     const value = endsInName ? run.slice(skipped, lastLine) : words;
     const key = withoutComment(value);
     const length = declaredEnd(key);
     const hasEdge = length !== undefined || key !== words || isPadded || DELIMITER.test(after);
-    yield { start, end: start + (length ?? key.length), isInterrupted: !hasEdge };
+    yield { start, end: start + (length ?? key.length), isInterrupted: !hasEdge || isSshKeyWithoutPlusSigns(key) };
   }
 }

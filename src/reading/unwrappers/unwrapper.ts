@@ -11,15 +11,26 @@ export interface TextRange {
 /** An Extraction is a range of text to be read on its own, either as it stands or replaced by `text`. */
 export interface Extraction extends TextRange {
   readonly text?: string;
+  /** True if the range ends with a closing line or tag. Only then may it reach beyond a comment that it starts in. */
+  readonly isClosed?: boolean;
+  /** The name is one that the text gives the item, such as the comment of an SSH key. */
+  readonly name?: string;
 }
 
-/** An Unwrapper undoes one kind of wrapping or damage. */
+/**
+ * An Unwrapper undoes one kind of wrapping or damage. It acts only on evidence that base64 cannot spell, so that the
+ * result never depends on the random bytes of a key.
+ */
 export interface Unwrapper {
   /**
    * The name appears in the repair note. An unwrapper without a name only finds a well-formed file among other text.
    */
   readonly name?: string;
   readonly encoding?: Fragment['encoding'];
+  /** The text that the unwrapper returns has this standing. */
+  readonly standing?: Fragment['standing'];
+  /** If true, a result counts only if it is a sound item that needs no further repair. */
+  readonly needsSoundItem?: boolean;
   /**
    * The scope is set if the unwrapper may be applied to a whole file that decides trust, because it cannot restore a
    * block that somebody has disabled. Such an unwrapper changes the file's encoding, changes characters wherever they

@@ -30,6 +30,9 @@ export interface OrderedChain {
   readonly missingIssuer?: string;
 }
 
+/** A certificate that is a last resort is used only where no other would do. */
+type GivenCertificate = Certificate & { readonly isLastResort?: boolean };
+
 interface Path {
   readonly certificates: readonly Certificate[];
   readonly endsAtRoot: boolean;
@@ -37,13 +40,20 @@ interface Path {
 
 /** Returns the first certificate of the chain and its issuers, in order. Throws if there is no such chain. */
 export async function orderCertificates(
-  given: readonly Certificate[],
+  given: readonly GivenCertificate[],
   { first, key, withRoot, now }: OrderOptions,
 ): Promise<OrderedChain> {
-  const distinct = [...new Map(given.map((each) => [each.bytes.toString('latin1'), each])).values()];
+  const byResort = (a: GivenCertificate, b: GivenCertificate): number =>
+    Number(!!a.isLastResort) - Number(!!b.isLastResort);
+  const byBytes = new Map<string, GivenCertificate>();
+  for (const each of given.toSorted(byResort)) {
+    const bytes = each.bytes.toString('latin1');
+    if (!byBytes.has(bytes)) byBytes.set(bytes, each);
+  }
+  const distinct = [...byBytes.values()];
   const isCurrent = ({ notBefore, notAfter }: Certificate): boolean =>
     (instantOf(notBefore) ?? Infinity) <= now && now <= (instantOf(notAfter) ?? -Infinity);
-  const currentFirst = distinct.toSorted((a, b) => Number(isCurrent(b)) - Number(isCurrent(a)));
+  const currentFirst = distinct.toSorted((a, b) => byResort(a, b) || Number(isCurrent(b)) - Number(isCurrent(a)));
   const pool = new Pool(currentFirst);
   const leaf =
     distinct.find(({ bytes }) => first?.equals(bytes)) ??

@@ -14,7 +14,7 @@ import { requireMatchingKey } from '../../../x509/issuing/issue.ts';
 import type { Context } from '../../command.ts';
 import { announceConfig, loadConfig } from '../../steps/certificates/config.ts';
 import { loadCounter } from '../../steps/certificates/issuing.ts';
-import { loadCertificate } from '../../steps/certificates/load.ts';
+import { loadUndisputedCertificate } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
@@ -52,8 +52,8 @@ export async function startRun(options: CaOptions, settings: CaSettings, context
   let certificate: Certificate | undefined;
   if (!options.selfsign || options.ss_cert !== undefined || options.gencrl) {
     const path = options.cert ?? settings.path('certificate');
-    certificate = await loadCertificate(
-      { in: path, pick: path === keyPath ? options.pick : undefined },
+    certificate = await loadUndisputedCertificate(
+      { in: path, pick: path === keyPath && options.pick },
       passphrases,
       context,
     );

@@ -65,7 +65,7 @@ export async function startReq(flags: ReqOptions, context: Context): Promise<Req
 async function loadGivenKey(options: ReqOptions, passphrases: Passphrases, context: Context): Promise<Key | undefined> {
   if (options.pick !== undefined && !anyGiven(options, 'key', 'CA')) throw usageError('there is no key for -pick');
   if (options.key === undefined) return undefined;
-  const pick = options.CA === undefined ? options.pick : undefined;
+  const pick = options.CA === undefined && options.pick;
   const key = await loadKey(
     { ...options, in: options.key, inform: options.keyform, pick },
     'private',

@@ -158,9 +158,13 @@ async function loadIdentity(
     return undefined;
   }
   const passphrases = new Passphrases({ passin: options.pass }, context);
-  const keyInput = { in: options.key ?? options.cert, inform: options.keyform };
+  const keyInput = { in: options.key ?? options.cert, inform: options.keyform, pick: false } as const;
   const key = await loadKey(keyInput, 'private', passphrases, context);
-  const certificate = await loadCertificate({ in: options.cert, inform: options.certform }, passphrases, context);
+  const certificate = await loadCertificate(
+    { in: options.cert, inform: options.certform, pick: false },
+    passphrases,
+    context,
+  );
   if (!isPrivate(key) || !isKeyOf(certificate, key))
     throw new TslError('invalid-key', "key values mismatch: the client's key is not the one in its certificate");
   // Without -cert_chain, OpenSSL sends whichever issuers it finds among the trusted certificates.

@@ -60,7 +60,7 @@ export async function sign(
   const subjectKey =
     force_pubkey === undefined
       ? key
-      : await loadKey({ in: force_pubkey, inform, engine }, 'public', passphrases, context);
+      : await loadKey({ in: force_pubkey, inform, engine, pick: false }, 'public', passphrases, context);
   if (key) forbidOverwrite(keyPath, context);
   if (force_pubkey !== undefined && force_pubkey !== options.in) forbidOverwrite(force_pubkey, context);
 

@@ -6,7 +6,7 @@ import { streamInput } from '../../../io/input.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import type { Context } from '../../command.ts';
-import { loadCertificate, type Loader } from '../../steps/certificates/load.ts';
+import { loadUndisputedCertificate, type Loader } from '../../steps/certificates/load.ts';
 import { noteRepairs } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import type { Passphrases } from '../../steps/passphrases.ts';
@@ -65,8 +65,8 @@ export async function loadMessage<T extends ReceivedMessage>(
 
 /** Loads the certificate in a file. If its key is in another file, -pick is meant for that one. */
 export function loadCertificateAt(path: string, run: CmsRun, keyPath = path): Promise<Certificate> {
-  const pick = path === keyPath ? run.options.pick : undefined;
-  return loadCertificate({ in: path, pick }, run.passphrases, run.context);
+  const pick = path === keyPath && run.options.pick;
+  return loadUndisputedCertificate({ in: path, pick }, run.passphrases, run.context);
 }
 
 /** Loads the private key at `path`, applying -keyform and -engine. */

@@ -1,9 +1,9 @@
 /** Loading the certificates, requests and CRLs that are to be verified, trusted or signed. */
 import { LABELS } from '../../../codecs/der/structures.ts';
 import { decodeExact, readExactly, type Exact } from '../../../reading/exact.ts';
-import { isIntact } from '../../../reading/exact/blocks.ts';
 import type { ExactRequest } from '../../../reading/exact/request.ts';
 import type { Item } from '../../../reading/items.ts';
+import { isIntact } from '../../../reading/pem.ts';
 import { certificateIn, crlIn, exactCrlIn, requestIn } from '../../../x509/items.ts';
 import type { ItemQuery } from '../load.ts';
 import { CERTIFICATE_HINTS, loader, stoppingAtFirstBlock, type Loader } from './load.ts';

@@ -22,7 +22,7 @@ import { forbidOverwrite } from '../inputs.ts';
 import { loadKey } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
 import { argumentBytes } from '../values.ts';
-import { loadCertificate } from './load.ts';
+import { loadUndisputedCertificate } from './load.ts';
 import type { SIGNING } from './signing-flags.ts';
 
 type SigningOptions = Options<typeof SIGNING> & {
@@ -45,8 +45,8 @@ export async function loadIssuer(
     if (CAkey !== undefined) context.warn('Warning: Ignoring -CAkey option since no -CA option is given');
     return undefined;
   }
-  const certificate = await loadCertificate(
-    { in: CA, inform: options.CAform, pick: CA === CAkey ? pick : undefined },
+  const certificate = await loadUndisputedCertificate(
+    { in: CA, inform: options.CAform, pick: CA === CAkey && pick },
     passphrases,
     context,
   );

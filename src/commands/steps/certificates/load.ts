@@ -1,15 +1,16 @@
 /** Loading certificates, requests and CRLs, and the flags that their commands share. */
 import { upperHex } from '../../../base/display.ts';
-import { orUndefined } from '../../../base/errors.ts';
+import { orUndefined, usageError } from '../../../base/errors.ts';
 import { parseChoice } from '../../../base/values.ts';
 import { decodeSpki, encodeSpki } from '../../../codecs/der/spki.ts';
 import { LABELS } from '../../../codecs/der/structures.ts';
 import { armor } from '../../../codecs/pem/armor.ts';
 import { DIGEST_NAMES, findDigest } from '../../../digests/table.ts';
 import { isSameFile } from '../../../io/destination.ts';
-import { descriptorOrPath, upToEndLine } from '../../../io/input.ts';
+import { descriptorOrPath, inputName, upToEndLine } from '../../../io/input.ts';
 import { readItems, type Item } from '../../../reading/items.ts';
-import { findPemBlocks, type PemBlock } from '../../../reading/pem.ts';
+import { findPemBlocks, isIntact, type PemBlock } from '../../../reading/pem.ts';
+import { isPlain } from '../../../reading/standing.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { certificateIn, crlIn, requestIn } from '../../../x509/items.ts';
 import { forTerminal, parseNameStyle, type NameStyle } from '../../../x509/names/distinguished-text.ts';
@@ -84,16 +85,26 @@ export function loader<I extends Item, T>(query: ItemQuery<I>, decode: (items: r
   return (options, passphrases, context) => loadItems(options, query, passphrases, context, decode);
 }
 
+const hasCommentedBody = ({ start, end }: PemBlock, bytes: Buffer): boolean =>
+  /^.*\r?\n[ \t]*[#;]/.test(bytes.toString('latin1', start, end));
+
 /**
  * Wraps a loader so that it reads standard input only to the end of the first matching PEM block. Shell loops such as
  * `while openssl x509 ...; do :; done < bundle` depend on that.
  */
 export function stoppingAtFirstBlock<T>(isFirst: (block: PemBlock) => boolean, load: Loader<T>): Loader<T> {
-  return (options: InputOptions & { readonly out?: string }, passphrases, context) => {
+  return async (options: InputOptions & { readonly out?: string }, passphrases, context) => {
     // If the output replaces the input, all of the input is read, to find out what would be lost.
     const isReplaced = options.out !== undefined && isSameFile(options.out, descriptorOrPath(options.in, context));
-    const stdin = isReplaced ? context.stdin : upToEndLine(context.stdin, (seen) => findPemBlocks(seen).some(isFirst));
-    return load(options, passphrases, { ...context, stdin });
+    let last: PemBlock | undefined;
+    const isComplete = (seen: Buffer): boolean =>
+      (last = findPemBlocks(seen).find((block) => isFirst(block) && !hasCommentedBody(block, seen))) !== undefined;
+    const stdin = isReplaced ? context.stdin : upToEndLine(context.stdin, isComplete);
+    const loaded = await load(options, passphrases, { ...context, stdin });
+    // Looking for a later block would take it from the next program.
+    if (last && !isIntact(last))
+      context.notify('note: OpenSSL would skip that block, and take a later one if there is any');
+    return loaded;
   };
 }
 
@@ -107,18 +118,57 @@ export const CERTIFICATE_HINTS = {
   'wrong-format': DETECT_FORMAT,
 };
 
+const isCertificateBlock = ({ label }: PemBlock): boolean => LABELS.certificate.test(label);
+
+function certificateLoader(
+  isFirst: (block: PemBlock) => boolean,
+  decode: (item: Item, path: string | undefined) => Certificate,
+): Loader<Certificate> {
+  return (options, passphrases, context) => {
+    const read = pickedOfKinds(['certificate'], options);
+    const query = { what: 'certificate', mayBeLarge: true, read, takesPick: true, hints: CERTIFICATE_HINTS };
+    const load = loader(query, ([item]) => decode(item, options.in));
+    return (typeof options.pick === 'string' ? load : stoppingAtFirstBlock(isFirst, load))(
+      options,
+      passphrases,
+      context,
+    );
+  };
+}
+
 /** The loaders below repair what they can. Use steps/certificates/exact.ts for what is verified, trusted or signed. */
-export const loadCertificate: Loader<Certificate> = (options, passphrases, context) => {
-  const read = pickedOfKinds(['certificate'], options, context);
-  const query = { what: 'certificate', mayBeLarge: true, read, hints: CERTIFICATE_HINTS };
-  const load = loader(query, ([item]) => certificateIn(item));
-  const isFirst = ({ label }: PemBlock): boolean => LABELS.certificate.test(label);
-  return (options.pick === undefined ? stoppingAtFirstBlock(isFirst, load) : load)(options, passphrases, context);
-};
+export const loadCertificate = certificateLoader(isCertificateBlock, certificateIn);
+
+/** This loader is for a certificate that a verdict or a secret depends on. It refuses where OpenSSL would take another. */
+export const loadUndisputedCertificate = certificateLoader(
+  (block) => isCertificateBlock(block) && isIntact(block),
+  (item, path) => {
+    if (item.opensslLine === undefined) return certificateIn(item);
+    const problem = `line ${item.line()} starts a damaged one, and OpenSSL would take the one at line ${item.opensslLine}`;
+    throw usageError(
+      `it is unclear which certificate in ${inputName(path)} is meant: ${problem}`,
+      'mend the first, or take it out',
+    );
+  },
+);
+
 export const loadCertificates: Loader<StoredCertificate[]> = loader(
   { what: 'certificates', mayBeLarge: true, read: (bytes, options) => readItems(bytes, ['certificate'], options) },
-  (items) => items.map((item) => ({ ...certificateIn(item), entry: item.format === 'P12' ? undefined : item.name })),
+  (items) =>
+    withoutSuperseded(items).map((item) => ({
+      ...certificateIn(item),
+      entry: item.format === 'P12' ? undefined : item.name,
+    })),
 );
+
+/** Leaves out each certificate that is damaged or set aside, if the file has a sound one for the same key. */
+function withoutSuperseded(items: readonly Item[]): readonly Item[] {
+  if (items.every(isPlain)) return items;
+  const keyOf = (item: Item): string => certificateIn(item).keyInfo.toString('latin1');
+  const certified = new Set(items.filter(isPlain).map(keyOf));
+  return items.filter((item) => isPlain(item) || !certified.has(keyOf(item)));
+}
+
 export const loadCrl = stoppingAtFirstBlock(
   ({ label }) => LABELS.crl.test(label),
   loader({ what: 'CRL', mayBeLarge: true, read: firstOfKinds('crl') }, ([item]) => crlIn(item)),

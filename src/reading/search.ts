@@ -1,0 +1,127 @@
+/** The search for items in one input: which candidates are tried in which round, and which failures end it. */
+import { TslError } from '../base/errors.ts';
+import { enforceBundleLimit, enforceInputLimit } from '../base/limits.ts';
+import type { Kind } from '../codecs/codec.ts';
+import { kindByLabel, fragmentOf, ancestryOf, type Fragment, type Candidate } from './candidate.ts';
+import type { ReadOptions } from './open.ts';
+import { isOpensslLabel } from './pem.ts';
+import { standingOf } from './standing.ts';
+import { readStrictly, type StrictReading } from './strict.ts';
+
+/**
+ * Throws if the input is too large. Bundles and CRLs may be far larger than a file that is searched for other kinds.
+ */
+export function enforceLimitFor(kinds: readonly Kind[], { length }: Buffer): void {
+  const mayBeLarge = kinds.every((kind) => kind === 'certificate' || kind === 'crl' || kind === 'pkcs7');
+  (mayBeLarge ? enforceBundleLimit : enforceInputLimit)(length);
+}
+
+/** Sorts the candidates of different rounds. Those within one part of the input are in order already. */
+export function inFileOrder(candidates: readonly Candidate[]): Candidate[] {
+  const offset = ({ fragment }: Candidate): number => ancestryOf(fragment)[1]?.offset ?? 0;
+  return candidates.toSorted((a, b) => offset(a) - offset(b));
+}
+
+const isLive = (candidate: Candidate): boolean => standingOf(candidate) !== 'disabled';
+const isWrongKind = ({ code }: TslError): boolean => code.startsWith('is-') || code === 'wrong-type';
+
+export class Search {
+  readonly #input: Fragment;
+  readonly #size: number;
+  readonly #kinds: readonly Kind[];
+  readonly #strict: StrictReading;
+  readonly #candidates: Partial<Record<keyof StrictReading, Candidate[]>> = {};
+  #unwrap: ((fragment: Fragment) => Candidate[]) | undefined;
+  #error: TslError | undefined;
+  #hasSkippedDamage = false;
+
+  constructor(input: Buffer, kinds: readonly Kind[], { format }: ReadOptions) {
+    enforceLimitFor(kinds, input);
+    this.#input = fragmentOf(input);
+    this.#size = input.length;
+    this.#kinds = kinds;
+    const { found, rest } = readStrictly(this.#input, input);
+    // PEM embedded in another format takes precedence, unless the caller required a format other than PEM.
+    const whole = found.filter((entry) => 'bytes' in entry && entry.label === undefined);
+    this.#strict = { found: whole.length > 0 && (format ?? 'PEM') !== 'PEM' ? whole : found, rest };
+  }
+
+  /**
+   * Yields the candidates in three rounds: those where OpenSSL would look, those in the remaining text, and those that
+   * are disabled. A clean file needs only the first round. The last is left out if a live item was taken, or if one
+   * may exist and is damaged.
+   */
+  async *rounds(hasTaken = (): boolean => false): AsyncGenerator<Candidate[]> {
+    yield (await this.#candidatesIn('found')).filter(isLive);
+    yield (await this.#candidatesIn('rest')).filter(isLive);
+    if (!hasTaken() && !this.#hasSkippedDamage) yield this.#searched().filter((candidate) => !isLive(candidate));
+  }
+
+  async liveCandidates(): Promise<Candidate[]> {
+    return inFileOrder([...(await this.#candidatesIn('found')), ...(await this.#candidatesIn('rest'))].filter(isLive));
+  }
+
+  async #candidatesIn(part: keyof StrictReading): Promise<Candidate[]> {
+    const entries: readonly (Candidate | Fragment)[] = this.#strict[part];
+    if (entries.some((entry) => 'text' in entry))
+      this.#unwrap ??= (await import('./unwrap.ts')).createUnwrapper(this.#size);
+    return (this.#candidates[part] ??= entries.flatMap((entry) =>
+      'text' in entry ? (this.#unwrap?.(entry) ?? []) : entry,
+    ));
+  }
+
+  #searched(): Candidate[] {
+    return Object.values(this.#candidates).flat();
+  }
+
+  /** Returns the first block of this kind that OpenSSL can read as it is. */
+  soundBlockOf(kind: Kind): Candidate | undefined {
+    return this.#strict.found.find(
+      (entry): entry is Candidate =>
+        'bytes' in entry && isOpensslLabel(entry.label ?? '') && kindByLabel(entry) === kind,
+    );
+  }
+
+  /**
+   * Records why a candidate gave no item, or throws the error if it ends the search. A damaged block of a wanted kind
+   * is never skipped in favour of a later one, unless it is a certificate or request that was only a source for a key.
+   */
+  skip(candidate: Candidate, error: unknown): void {
+    if (!(error instanceof TslError)) throw error;
+    const { code } = error;
+    if (code === 'wrong-passphrase' || code === 'no-passphrase' || code === 'wrong-format') throw error;
+    const labelled = kindByLabel(candidate);
+    const isFallback = (labelled === 'certificate' || labelled === 'request') && this.#kinds.includes('private');
+    if (labelled && this.#kinds.includes(labelled) && !isFallback && !isWrongKind(error)) throw error;
+
+    const mayBeWanted = !labelled && (code === 'damaged' || code === 'truncated');
+    if (mayBeWanted && isLive(candidate)) this.#hasSkippedDamage = true;
+    this.#error ??= error;
+  }
+
+  get hasSkipped(): boolean {
+    return this.#error !== undefined;
+  }
+
+  /** True if a live candidate without a label, which may have been of a wanted kind, was skipped as damaged. */
+  get hasSkippedDamage(): boolean {
+    return this.#hasSkippedDamage;
+  }
+
+  /** Returns the error for an input in which no item was found. */
+  async failure(): Promise<TslError> {
+    return this.#error ?? (await import('./diagnoses.ts')).diagnoseText(this.#input.text, this.#kinds);
+  }
+
+  /** Lists what the input holds besides the candidates that were taken. */
+  othersThan(taken: ReadonlySet<Candidate>): (Kind | 'text')[] {
+    const { found, rest } = this.#strict;
+    const hasText =
+      (found.length > 0 && rest.length > 0) ||
+      [...taken].some(({ fragment }) => ancestryOf(fragment).some(({ hasSurroundingText }) => hasSurroundingText));
+    const others = this.#searched()
+      .filter((candidate) => !taken.has(candidate))
+      .map((candidate) => kindByLabel(candidate) ?? 'text');
+    return hasText ? [...others, 'text'] : others;
+  }
+}

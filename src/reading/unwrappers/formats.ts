@@ -1,0 +1,78 @@
+/** Unwrappers that find a key in one of the text formats other than PEM: PuTTY, XML, BIND and JWK. */
+import { withoutWhiteSpace } from '../../base/base64.ts';
+import { replaceEach } from './characters.ts';
+import { oneOf, pattern } from './pattern.ts';
+import { rangeOfMatch, type Extraction } from './unwrapper.ts';
+
+const MAX_JSON_DEPTH = 64;
+
+const PPK_END = /Private-MAC:\s{0,8}[0-9a-f]{40}(?:[0-9a-f]{24})?/;
+const XML_ROOT = /(?:\w{1,16}:)?[RD]SA(?:KeyValue|Parameters)/;
+/** A quote ends a string, unless another piece of the string or the name of a field follows it. */
+const CLOSING_QUOTE = pattern`\\{0,64}["'](?!${oneOf(/[\s+]{1,64}\\{0,64}["']/, /[\w()]{1,32}: /)})`;
+const TAG_OTHER_THAN_LINE_BREAK = /<(?!\/?(?:br|div))/;
+/** A BIND file has no closing line, so it ends with the value that holds it. */
+const BIND_END = pattern`(?=${oneOf(CLOSING_QUOTE, TAG_OTHER_THAN_LINE_BREAK, /\}/, /$/)})`;
+
+/**
+ * Each row matches the start and the end of a format. Each pattern is searched for once, which keeps the search linear.
+ */
+const TEXT_FORMATS: readonly (readonly [first: RegExp, last: RegExp])[] = [
+  [/PuTTY-User-Key-File-\d:/, PPK_END],
+  [pattern`<${XML_ROOT}\b`, pattern`</${XML_ROOT}>`],
+  [/Private-key-format:/, BIND_END],
+];
+
+/** Finds a PuTTY, XML or BIND key within other text. */
+export function textFormats(text: string): Extraction[] {
+  for (const [first, last] of TEXT_FORMATS) {
+    const start = text.search(first);
+    const end = start < 0 ? null : last.exec(text.slice(start));
+    if (end) return [{ start, end: start + rangeOfMatch(end).end, isClosed: last !== BIND_END }];
+  }
+  return [];
+}
+
+const BIND_VALUE = /[\w+/=() -]*/;
+/** Without a line end, only base64 padding or a date shows that a value is complete. */
+const BIND_VALUE_END = /(?=[\r\n\v]|(?<==|\d{14}))/;
+const BIND_FIELD = pattern`\s{1,64}[A-Z][\w()]{1,32}: ${BIND_VALUE}${BIND_VALUE_END}`;
+const BIND_FILE = pattern`^Private-key-format:.{1,16}${BIND_FIELD}{2,64}`;
+
+/** Finds the extent of a BIND key file, which has no closing line and so ends with its last field. */
+export function bindFields(text: string): Extraction[] {
+  const fields = BIND_FILE.exec(text);
+  return fields ? [rangeOfMatch(fields)] : [];
+}
+
+type JsonObject = Extraction & { readonly text: string };
+
+/** Finds every JSON object with a "kty" member, whether in a key set or in another document. */
+export function jwks(text: string): Extraction[] {
+  const found: JsonObject[] = [];
+  const open: { start: number; isJwk: boolean; holdsJwk: boolean }[] = [];
+  for (const { 0: token, index } of text.includes('"kty"') ? text.matchAll(/[{}]|"kty"/g) : []) {
+    const innermost = open.at(-1);
+    if (token === '{') {
+      if (open.push({ start: index, isJwk: false, holdsJwk: false }) > MAX_JSON_DEPTH) break;
+    } else if (innermost && token !== '}') innermost.isJwk = true;
+    else if (innermost) {
+      open.pop();
+      if (!innermost.isJwk || innermost.holdsJwk) continue;
+      found.push({ start: innermost.start, end: index + 1, text: text.slice(innermost.start, index + 1) });
+      for (const outer of open) outer.holdsJwk = true;
+    }
+  }
+  // Keys of unknown types in a set are ignored (RFC 7517 section 5).
+  const isKnown = ({ text }: JsonObject): boolean => /"kty"\s*:\s*"(?:RSA|EC|OKP|AKP)/.test(text);
+  return found.some(isKnown) ? found.map((jwk) => (isKnown(jwk) ? jwk : { ...jwk, text: '' })) : found;
+}
+
+/**
+ * Undoes the doubled quotes of CSV and SQL in a JWK, or else removes its white space, which no relevant member
+ * contains.
+ */
+export function reformatJwk(text: string): string {
+  if (!text.startsWith('{') || !text.includes('"kty"')) return text;
+  return text.includes('""kty""') ? replaceEach(text, /""/g, () => '"') : withoutWhiteSpace(text);
+}
