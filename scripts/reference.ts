@@ -1,10 +1,12 @@
 /** The command reference, generated from the option tables as Markdown and as a man page. */
+import { readFileSync } from 'node:fs';
 import manifest from '../package.json' with { type: 'json' };
 import { capitalised } from '../src/base/display.ts';
 import { cipherNames } from '../src/ciphers/table.ts';
 import { CATALOG } from '../src/cli/catalog.ts';
 import { flagHelp, flagTerm } from '../src/cli/grammar.ts';
 import { synopsis, TAGLINE } from '../src/cli/help.ts';
+import { FORMATS, rowOf } from '../src/codecs/registry.ts';
 import { DIGEST_NAMES } from '../src/digests/table.ts';
 
 type Row = readonly [term: string, text: string];
@@ -99,9 +101,22 @@ function commandParagraphs(section: Section, shared: ReadonlyMap<string, string>
   ];
 }
 
+/** Returns docs/formats.md with its first table written anew from the registry. */
+function formatsPage(): string {
+  const lines = FORMATS.map((format) => {
+    const row = rowOf(format);
+    const keys = `${row.keys === 'all' ? 'All' : row.keys.join(', ')}${row.only ? `; ${row.only} only` : ''}`;
+    const cells = [`\`${format}\``, row.title, row.isText ? 'Text' : 'Binary', 'encode' in row ? 'Yes' : 'No', keys];
+    return `| ${cells.join(' | ')} | ${row.encryption ?? '**None**'} |\n`;
+  });
+  const head = '| Name | Format | Form | In `-outform` | Keys | Encryption |\n|---|---|---|---|---|---|\n';
+  const text = readFileSync(new URL('../docs/formats.md', import.meta.url), 'utf8');
+  return text.replace(/(?:^\|.*\n)+/m, () => head + lines.join(''));
+}
+
 /**
- * Returns the Markdown pages, keyed by path. They are an index, which describes what the commands share, and one page
- * for each group of commands.
+ * Returns the Markdown pages, keyed by path. They are an index, which describes what the commands share, one page for
+ * each group of commands, and the page on formats.
  */
 export async function markdownReference(): Promise<Map<string, string>> {
   const all = await sections();
@@ -129,6 +144,7 @@ export async function markdownReference(): Promise<Map<string, string>> {
   ]);
   return new Map([
     ['docs/commands.md', index],
+    ['docs/formats.md', formatsPage()],
     ...subjects.map(({ title, path, commands }): [string, string] => [
       `docs/${path}`,
       page(

@@ -4,7 +4,6 @@ import type { EncryptionOptions } from '../ciphers/password/pbe.ts';
 import type { Unlocker } from '../ciphers/password/unlocker.ts';
 import type { Key, Parameters } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
-import type { Format } from './formats.ts';
 import type { KeyForms } from './key-types/forms.ts';
 
 /** A WantedKind names what the caller needs from a key file. */
@@ -34,6 +33,14 @@ export interface Protection {
   readonly weaknesses: readonly ('cipher' | 'derivation')[];
 }
 
+/** KeyMetadata is what a file says about its key. Some formats carry it over when the key is converted. */
+export interface KeyMetadata {
+  /** The comment of an SSH key need not be UTF-8. */
+  readonly comment?: Buffer;
+  /** These members of a JWK name the key and its purpose. */
+  readonly jwk?: Readonly<Partial<Record<'kid' | 'use' | 'alg', string>>>;
+}
+
 export interface DecodeOptions {
   readonly want: WantedKind;
   readonly unlocker: Unlocker;
@@ -41,6 +48,7 @@ export interface DecodeOptions {
   readonly sgc?: boolean;
   /** The decoder calls this function if decryption shows that the PEM label was wrong. */
   readonly onMislabel?: () => void;
+  readonly onMetadata?: (metadata: KeyMetadata) => void;
 }
 
 /** A StoreEntry is what a Java keystore or a PKCS#12 file keeps under one alias. */
@@ -62,7 +70,8 @@ export function storeFields(storeEntries: readonly StoreEntry[]): {
 
 /** A RecognisedItem is an item whose format and kind are known, but which has not been decoded yet. */
 export interface RecognisedItem {
-  readonly format: Format;
+  /** The format is the name of a row in the registry. */
+  readonly format: string;
   readonly kind: Kind;
   /** A description such as "DSA parameters" is used in messages if the name of the kind would say too little. */
   readonly description?: string;
@@ -125,6 +134,9 @@ export interface EncodeOptions {
   readonly passphrase: () => Promise<Buffer>;
   /** For the NET format, `sgc` selects the SGC key derivation. */
   readonly sgc?: boolean;
+  /** The comment is the user's own, and replaces any in the metadata of the input. */
+  readonly comment?: string;
+  readonly metadata?: KeyMetadata;
   readonly pvkLevel?: 'none' | 'weak' | 'strong';
 }
 
@@ -142,9 +154,10 @@ export async function nonEmptyPassphrase({ passphrase }: Pick<EncodeOptions, 'pa
  * Returns the error for a key that a format cannot represent. `what` is the key, or a phrase for the part that does not
  * fit, such as "more than two primes".
  */
-export function cannotHold(format: Format, what: Key | string): TslError {
+export function cannotHold(format: string, what: Key | string, hint?: string): TslError {
   return new TslError(
     'unsupported',
     `the ${format} format cannot hold ${typeof what === 'string' ? what : describeKey(what)}`,
+    hint,
   );
 }

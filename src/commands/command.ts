@@ -1,5 +1,5 @@
 /** The types that describe a command, which is a table of flags and a function. */
-import type { Kind, RecognisedItem } from '../codecs/codec.ts';
+import type { KeyMetadata, Kind, RecognisedItem } from '../codecs/codec.ts';
 import type { Host } from '../io/host.ts';
 
 export interface Flag {
@@ -30,7 +30,9 @@ export type Options<F extends Flags> = {
 };
 
 /** A LoadedFile records a file that a command has read. The output must never replace a protected one. */
-export type LoadedFile = { readonly path: string | undefined } & (ReplaceableInput | { readonly isProtected: true });
+export type LoadedFile = { readonly path: string | undefined; readonly metadata?: KeyMetadata } & (
+  ReplaceableInput | { readonly isProtected: true }
+);
 
 /** A ReplaceableInput is an input file that the command may overwrite with a conversion of its contents. */
 interface ReplaceableInput {

@@ -2,9 +2,9 @@
 import type { KeyObject } from 'node:crypto';
 import { listed } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
-import type { Format, OutputFormat } from '../codecs/formats.ts';
+import type { KeyMetadata } from '../codecs/codec.ts';
 import { KEY_FORMS } from '../codecs/key-types/forms.ts';
-import { encodeKey, FORMATS, OUTPUT_FORMATS } from '../codecs/registry.ts';
+import { encodeKey, FORMATS, OUTPUT_FORMATS, rowOf, type Format, type OutputFormat } from '../codecs/registry.ts';
 import { DEFAULT_DERIVATION } from '../commands/steps/compat.ts';
 import { parseFormat } from '../commands/steps/values.ts';
 import type { KeySize } from '../generate/recipes/recipe.ts';
@@ -31,6 +31,9 @@ import { requireKey } from './key-shape.ts';
 import { bytesOfPassphrase, unlockerOf } from './passphrase.ts';
 import type { Bytes, Passphrase } from './types.ts';
 
+/** A key is plain data, so what its file said about it is kept here. */
+const METADATA = new WeakMap<Key, KeyMetadata>();
+
 /** Reads a key in any format that tsl knows, and undoes the damage that the commands undo. */
 export async function readKey(
   /** The input is the contents of a file, a KeyObject, a CryptoKey or a JWK. */
@@ -49,7 +52,10 @@ export async function readKey(
   const item = await readItem(bytesOfInput(input), ACCEPTED_KINDS[want], { format, unlocker }).catch(
     withPathHint(input),
   );
-  return keyIn(item, want, { unlocker });
+  let metadata: KeyMetadata = {};
+  const key = await keyIn(item, want, { unlocker, onMetadata: (found) => (metadata = found) });
+  METADATA.set(key, metadata);
+  return key;
 }
 
 interface WriteOptions {
@@ -68,11 +74,11 @@ interface WriteOptions {
   readonly cipher?: string;
   /** Derive the key of encrypted PKCS#8 with so many iterations of PBKDF2. The default is 600,000. */
   readonly iterations?: number;
+  /** Set the comment of an SSH format, or the kid of a JWK. */
+  readonly comment?: string;
   /** Give a string, for PEM and the other formats that are text. */
   readonly encoding?: 'utf8';
 }
-
-const TEXT_FORMATS: readonly OutputFormat[] = ['PEM', 'OPENSSH', 'JWK', 'XML'];
 
 /** Encodes a key as a string: by default as PEM, and a private key as PKCS#8. */
 export function writeKey(key: Key, options: WriteOptions & { readonly encoding: 'utf8' }): Promise<string>;
@@ -86,6 +92,7 @@ export async function writeKey(key: Key, options: WriteOptions = {}): Promise<Ui
     traditional: FLAG,
     passphrase: PASSPHRASE,
     cipher: TEXT,
+    comment: TEXT,
     iterations: POSITIVE_COUNT,
     rsaPublicKey: FLAG,
     form: {
@@ -96,8 +103,8 @@ export async function writeKey(key: Key, options: WriteOptions = {}): Promise<Ui
   });
   const { passphrase, encoding } = options;
   const format = parseFormat(options.format ?? 'PEM', OUTPUT_FORMATS, 'format');
-  if (encoding && !TEXT_FORMATS.includes(format)) throw usageError(`${format} is binary, and makes no string`);
-  const hasOwnCipher = format === 'NET' || format === 'PVK';
+  if (encoding && !rowOf(format).isText) throw usageError(`${format} is binary, and makes no string`);
+  const hasOwnCipher = rowOf(format).cipher === 'own';
   const algorithm = options.cipher ?? (passphrase === undefined || hasOwnCipher ? undefined : 'aes256');
   requireEffect(key, format, options);
   const { rsaPublicKey, iterations = DEFAULT_DERIVATION.iterations } = options;
@@ -107,6 +114,8 @@ export async function writeKey(key: Key, options: WriteOptions = {}): Promise<Ui
     forms: options.form && { [key.type]: [options.form] },
     encryption: algorithm === undefined ? undefined : { algorithm, ...DEFAULT_DERIVATION, iterations },
     passphrase: () => bytesOfPassphrase(passphrase),
+    comment: options.comment,
+    metadata: METADATA.get(key),
     pvkLevel: passphrase === undefined ? 'none' : 'strong',
   });
   return encoding ? encoded.toString() : unpooled(encoded);

@@ -3,8 +3,7 @@ import { isUtf8 } from 'node:buffer';
 import { startsLikeDer, statedLength } from '../asn1/cursor.ts';
 import { TslError, type ErrorCode } from '../base/errors.ts';
 import { KIND_NAMES, type Kind, type DecodeOptions, type RecognisedItem } from '../codecs/codec.ts';
-import type { Format } from '../codecs/formats.ts';
-import { recognise } from '../codecs/registry.ts';
+import { recognise, rowOf, type Format, type FormattedItem } from '../codecs/registry.ts';
 import { isKey } from '../keys/types.ts';
 import { BASE64URL, lineNumber, ancestryOf, type Candidate, type Standing } from './candidate.ts';
 import { standingOf } from './standing.ts';
@@ -82,8 +81,12 @@ export async function* openCandidate(
 async function recogniseCandidate(
   { bytes, label, dekInfo }: Candidate,
   kinds: readonly Kind[],
-): Promise<RecognisedItem> {
-  if (dekInfo) return (await import('../codecs/pem/encrypted.ts')).recogniseEncrypted(bytes(), dekInfo, label);
+): Promise<FormattedItem> {
+  if (dekInfo)
+    return {
+      ...(await import('../codecs/pem/encrypted.ts')).recogniseEncrypted(bytes(), dekInfo, label),
+      format: 'PEM',
+    };
   const recognised = recognise(bytes(), label);
   if ((!recognised || recognised.hasTrailer) && wasConvertedToUtf8(bytes()))
     throw (await import('./diagnoses.ts')).utf8ConversionError();
@@ -122,7 +125,7 @@ export function wrongKindError(
   return new TslError(code, `the input is ${description ?? KIND_NAMES[kind]}, not ${KIND_NAMES[wanted]}`, hint);
 }
 
-function formatOf({ format }: RecognisedItem, { label, fragment }: Candidate, required: Format | undefined): Format {
+function formatOf({ format }: FormattedItem, { label, fragment }: Candidate, required: Format | undefined): Format {
   const actual = label !== undefined && format === 'DER' ? 'PEM' : format;
   requireFormat(
     actual,
@@ -136,7 +139,8 @@ function formatOf({ format }: RecognisedItem, { label, fragment }: Candidate, re
  * Throws unless the input has the required format, if one is given. Bare base64 counts both as PEM without its BEGIN
  * and END lines and as encoded DER. PKCS#12 counts as DER, as it does in OpenSSL.
  */
-export function requireFormat(actual: Format, isText: boolean, required: Format | undefined): void {
-  const fits = required === actual || (isText && required === 'PEM') || (actual === 'P12' && required === 'DER');
-  if (required !== undefined && !fits) throw new TslError('wrong-format', `the input is ${actual}, not ${required}`);
+export function requireFormat(actual: string, isText: boolean, required: Format | undefined): void {
+  if (required === undefined || actual === (rowOf(required).variantOf ?? required)) return;
+  const fits = (isText && required === 'PEM') || (actual === 'P12' && required === 'DER');
+  if (!fits) throw new TslError('wrong-format', `the input is ${actual}, not ${required}`);
 }

@@ -6,8 +6,8 @@ import { unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { rc4 } from '../../ciphers/rc4.ts';
 import { RC4_OID } from '../../ciphers/table.ts';
-import { isPrivate, type Key } from '../../keys/model.ts';
-import { cannotHold, nonEmptyPassphrase, type DecodeOptions, type EncodeOptions } from '../codec.ts';
+import type { Key, Private } from '../../keys/model.ts';
+import { nonEmptyPassphrase, type DecodeOptions, type EncodeOptions } from '../codec.ts';
 import { decodePkcs8, encodePkcs8 } from './pkcs8.ts';
 
 const NET_KEY = asn.sequence({ mark: asn.octetString, key: ENCRYPTED_PRIVATE_KEY_INFO });
@@ -35,9 +35,7 @@ export async function decodeNet(bytes: Buffer, { unlocker, sgc = false }: Decode
   return decodePkcs8(info);
 }
 
-export async function encodeNet(key: Key, options: EncodeOptions): Promise<Buffer> {
-  if (key.type !== 'rsa') throw cannotHold('NET', key);
-  if (!isPrivate(key)) throw cannotHold('NET', 'a public key');
+export async function encodeNet(key: Private, options: EncodeOptions): Promise<Buffer> {
   const encryptedData = rc4(rc4Key(await nonEmptyPassphrase(options), options.sgc ?? false), encodePkcs8(key));
   const encrypted = { encryptionAlgorithm: { oid: RC4_OID, parameters: NULL_PARAMETERS }, encryptedData };
   return asn.encode(NET_KEY, { mark: Buffer.from('private-key'), key: encrypted });

@@ -14,7 +14,6 @@ import { CERTIFICATE, CERTIFICATE_LIST, CERTIFICATION_REQUEST } from '../../asn1
 import * as asn from '../../asn1/schema.ts';
 import type { Key } from '../../keys/model.ts';
 import { holdsNoKey, type DecodeOptions, type Kind, type Protection, type RecognisedItem } from '../codec.ts';
-import type { Format } from '../formats.ts';
 import { decodeEcParameters, decodeEcPrivateKey } from '../key-types/ec.ts';
 import { decodeRsaPrivateKey } from '../key-types/rsa.ts';
 import { INTEGERS, recogniseIntegers } from './integers.ts';
@@ -70,7 +69,7 @@ const keyOfCertificate = (der: Buffer): Key => decodeSpki(asn.decode(CERTIFICATE
 const keyOfRequest = (der: Buffer): Key => decodeSpki(asn.decode(CERTIFICATION_REQUEST, der).toBeSigned.keyInfo);
 
 /** Returns the item for a certificate within a container of the given format. */
-export function containedCertificate(format: Format, der: Buffer, name?: string): RecognisedItem {
+export function containedCertificate(format: string, der: Buffer, name?: string): RecognisedItem {
   return { format, kind: 'certificate', name, der, decode: () => keyOfCertificate(der) };
 }
 

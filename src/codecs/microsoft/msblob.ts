@@ -14,7 +14,6 @@ import { dsaPrivateKey } from '../../keys/complete.ts';
 import type { DsaKey, Key, RsaKey } from '../../keys/model.ts';
 import { ByteReader } from '../byte-reader.ts';
 import { cannotHold } from '../codec.ts';
-import type { Format } from '../formats.ts';
 
 export const BLOB_HEADER_LENGTH = 8;
 const PUBLIC_BLOB = 6;
@@ -58,8 +57,7 @@ export function decodeMsblob(bytes: Buffer): Key {
 }
 
 /** Encodes an RSA or DSA key as a key blob. `format` is the format to name in an error if the key does not fit. */
-export function encodeMsblob(key: Key, format: Format = 'MSBLOB'): Buffer {
-  if ((key.type !== 'rsa' || key.pss) && key.type !== 'dsa') throw cannotHold(format, key);
+export function encodeMsblob(key: RsaKey | DsaKey, format = 'MSBLOB'): Buffer {
   const [algorithm, magic, modulus, fields] =
     key.type === 'rsa'
       ? [CALG_RSA_KEYX, 'RSA', key.n, rsaFields(key, format)]
@@ -76,7 +74,7 @@ export function encodeMsblob(key: Key, format: Format = 'MSBLOB'): Buffer {
   return Buffer.concat([header, ...numbers, ...(key.type === 'dsa' ? [NO_SEED] : [])]);
 }
 
-function rsaFields({ n, e, secret }: RsaKey, format: Format): Field[] {
+function rsaFields({ n, e, secret }: RsaKey, format: string): Field[] {
   if (bitLength(e) > 32) throw cannotHold(format, 'a public exponent of more than 32 bits');
   const publicFields: Field[] = [
     [e, 4],
@@ -89,7 +87,7 @@ function rsaFields({ n, e, secret }: RsaKey, format: Format): Field[] {
   return [...publicFields, ...[p, q, dp, dq, qInv].map((value): Field => [value, halfLength]), [d, byteLength(n)]];
 }
 
-function dsaFields({ p, q, g, y, secret }: DsaKey, format: Format): Field[] {
+function dsaFields({ p, q, g, y, secret }: DsaKey, format: string): Field[] {
   if (bitLength(q) !== 8 * Q_LENGTH) throw cannotHold(format, `a DSA key whose q has ${bitLength(q)} bits, not 160`);
   if (bitLength(p) % 8 !== 0) throw cannotHold(format, 'a DSA key whose p does not fill whole bytes');
   const fullLength = byteLength(p);

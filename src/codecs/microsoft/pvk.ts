@@ -8,9 +8,9 @@
  */
 import { hash, randomBytes } from 'node:crypto';
 import { rc4 } from '../../ciphers/rc4.ts';
-import type { Key } from '../../keys/model.ts';
+import type { Key, KeyOf } from '../../keys/model.ts';
 import { ByteReader } from '../byte-reader.ts';
-import { cannotHold, nonEmptyPassphrase, type DecodeOptions, type EncodeOptions } from '../codec.ts';
+import { nonEmptyPassphrase, type DecodeOptions, type EncodeOptions } from '../codec.ts';
 import { BLOB_HEADER_LENGTH, decodeMsblob, encodeMsblob } from './msblob.ts';
 
 const MAGIC = 0xb0b5f11e;
@@ -41,8 +41,7 @@ export async function decodePvk(bytes: Buffer, { unlocker }: DecodeOptions): Pro
   return decodeMsblob(decrypted);
 }
 
-export async function encodePvk(key: Key, options: EncodeOptions): Promise<Buffer> {
-  if (!key.secret) throw cannotHold('PVK', 'a public key');
+export async function encodePvk(key: KeyOf<'rsa' | 'dsa'>, options: EncodeOptions): Promise<Buffer> {
   const { pvkLevel = 'strong' } = options;
   const plain = encodeMsblob(key, 'PVK');
   const salt = randomBytes(pvkLevel === 'none' ? 0 : SALT_LENGTH);

@@ -79,8 +79,6 @@ function afterCheckWords(section: Buffer): Buffer | undefined {
 
 export async function encodeOpenssh(key: Key, options: EncodeOptions): Promise<Buffer> {
   const [type] = publicFields(key);
-  // PuTTY writes Ed448 keys in this format, but OpenSSH does not read them.
-  if (type === 'ssh-ed448') throw cannotHold('OPENSSH', key);
   const publicBlob = encodeWire(...publicFields(key));
   if (!isPrivate(key)) return Buffer.from(`${type} ${publicBlob.toString('base64')}\n`);
 

@@ -6,9 +6,8 @@ import { requireConsistent } from '../consistency.ts';
 import { recognise } from '../registry.ts';
 
 /** Returns an encrypted PEM block as an item, which is taken for a private key until it is decrypted. */
-export function recogniseEncrypted(ciphertext: Buffer, dekInfo: DekInfo, label = ''): RecognisedItem {
+export function recogniseEncrypted(ciphertext: Buffer, dekInfo: DekInfo, label = ''): Omit<RecognisedItem, 'format'> {
   return {
-    format: 'DER',
     kind: 'private',
     labels: /^(?:(?:RSA|DSA|EC|ENCRYPTED) )?(?:PRIVATE|PUBLIC) KEY$/,
     protection: () => ({ description: `${dekInfo.cipher} under one round of MD5`, weaknesses: ['derivation'] }),

@@ -70,8 +70,7 @@ function requireEvenSpacing(fields: Fields): void {
   }
 }
 
-export async function encodeXml(key: Key): Promise<Buffer> {
-  if ((key.type !== 'rsa' || key.pss) && key.type !== 'dsa') throw cannotHold('XML', key);
+export async function encodeXml(key: RsaKey | DsaKey): Promise<Buffer> {
   const [root, fields] = key.type === 'rsa' ? ['RSAKeyValue', rsaFields(key)] : ['DSAKeyValue', dsaFields(key)];
   await requireConsistent(key);
   const elements = fields.map(([name, value, width]) => {

@@ -1,7 +1,7 @@
 import { upperHex } from '../../base/display.ts';
 import { publicPart } from '../../keys/model.ts';
 import { opensslCommand } from '../steps/common.ts';
-import { KEY_INPUT, KEY_OUTPUT, pickFlag, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
+import { COMMENT, KEY_INPUT, KEY_OUTPUT, pickFlag, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
 import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -12,6 +12,7 @@ export const dsa = opensslCommand({
     ...KEY_INPUT,
     ...pickFlag('the key'),
     ...KEY_OUTPUT,
+    ...COMMENT,
     ...PUBLIC_KEYS,
     ...PRINTING,
     modulus: { help: 'print the public key value y' },

@@ -3,7 +3,7 @@ import { publicPart } from '../../keys/model.ts';
 import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
-import { KEY_INPUT, KEY_OUTPUT, pickFlag, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
+import { COMMENT, KEY_INPUT, KEY_OUTPUT, pickFlag, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
 import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -13,6 +13,7 @@ export const pkey = opensslCommand({
     ...KEY_INPUT,
     ...pickFlag('the key'),
     ...KEY_OUTPUT,
+    ...COMMENT,
     ...PUBLIC_KEYS,
     ...PRINTING,
     text_pub: { help: 'print the public components of the key as text' },

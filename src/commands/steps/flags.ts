@@ -50,6 +50,10 @@ export const KEY_OUTPUT = {
   outform: { value: 'format', choices: OUTPUT_FORMATS, help: 'output format (default: PEM)' },
 } as const satisfies Flags;
 
+export const COMMENT = {
+  comment: { value: 'text', help: 'the comment of an SSH format, or the kid of a JWK' },
+} as const satisfies Flags;
+
 export const PRINTING = {
   text: { help: 'print the components of the key or parameters as text' },
   noout: { help: 'do not write the encoded (such as PEM or DER) output' },

@@ -1,6 +1,6 @@
 /** Loading a key, or any other item, from the input that a command's flags name. */
 import { enforceBundleLimit } from '../../base/limits.ts';
-import type { Kind } from '../../codecs/codec.ts';
+import type { KeyMetadata, Kind } from '../../codecs/codec.ts';
 import { FORMATS } from '../../codecs/registry.ts';
 import { listed, quoted, shown } from '../../base/display.ts';
 import type { EngineRequest } from '../../engines/engine.ts';
@@ -92,6 +92,7 @@ export async function loadItems<I extends Item, T>(
   decode: (items: readonly [I, ...I[]], options: ReadOptions) => T | Promise<T>,
 ): Promise<T> {
   const repairs = new Set<string>();
+  const metadata: KeyMetadata = {};
   const options: ReadOptions = {
     format: inform === undefined ? undefined : parseFormat(inform, FORMATS, 'the input format'),
     unlocker: passphrases.unlocker(
@@ -99,6 +100,7 @@ export async function loadItems<I extends Item, T>(
     ),
     sgc: sgckey,
     onMislabel: () => repairs.add(MISLABELLED),
+    onMetadata: (found) => Object.assign(metadata, found),
   };
   try {
     const items = await read(readInput(path, context, mayBeLarge ? enforceBundleLimit : undefined), options);
@@ -108,6 +110,7 @@ export async function loadItems<I extends Item, T>(
       path,
       taken: items.map(({ kind }) => kind),
       item: items[0],
+      metadata,
       others: items[0].others,
       isReadableByOpenssl,
     });

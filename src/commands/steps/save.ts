@@ -7,10 +7,9 @@ import { TslError } from '../../base/errors.ts';
 import { enforceBundleLimit } from '../../base/limits.ts';
 import { pbes2CipherNamed } from '../../ciphers/table.ts';
 import type { Kind, EncodeOptions } from '../../codecs/codec.ts';
-import type { OutputFormat } from '../../codecs/formats.ts';
 import { hasTraditionalStructure } from '../../codecs/key-types/table.ts';
 import { armor } from '../../codecs/pem/armor.ts';
-import { encodeKey, encodeParametersAs, OUTPUT_FORMATS } from '../../codecs/registry.ts';
+import { encodeKey, encodeParametersAs, OUTPUT_FORMATS, type OutputFormat } from '../../codecs/registry.ts';
 import { writePreservingStatus } from '../../io/descriptors.ts';
 import { isReadableByOthers, isSameFile } from '../../io/destination.ts';
 import { descriptorOrPath } from '../../io/input.ts';
@@ -27,6 +26,7 @@ import { parseFormat } from './values.ts';
 
 type OutputOptions = Options<typeof KEY_OUTPUT & typeof PVK_LEVELS> & {
   readonly sgckey?: boolean;
+  readonly comment?: string;
 };
 
 /**
@@ -146,6 +146,8 @@ export class Output {
       passphrase: () => passphrases.output(style.prompt),
       forms: keyFormsOf(this.#context),
       sgc: options.sgckey,
+      comment: options.comment,
+      metadata: this.#context.loaded.find((file) => 'metadata' in file)?.metadata,
       pvkLevel: options['pvk-none'] ? 'none' : options['pvk-weak'] ? 'weak' : 'strong',
     });
     this.addEncoded(bytes, [key.secret ? 'private' : 'public']);

@@ -3,8 +3,7 @@ import { toByteString, type ByteString } from '../../base/byte-string.ts';
 import { quoted } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { parseChoice } from '../../base/values.ts';
-import type { Format } from '../../codecs/formats.ts';
-import { findFormat } from '../../codecs/registry.ts';
+import { findFormat, type Format } from '../../codecs/registry.ts';
 import type { Host } from '../../io/host.ts';
 
 /**
