@@ -44,14 +44,18 @@ export async function readKey(
     readonly public?: boolean;
     /** Require this format, which is otherwise detected. */
     readonly format?: Format;
+    /** Name the curve of a key in the format RAW, such as 'X25519' or 'P-256'. */
+    readonly algorithm?: string;
   } = {},
 ): Promise<Key> {
-  requireOptions(options, { passphrase: PASSPHRASE, public: FLAG, format: TEXT });
+  requireOptions(options, { passphrase: PASSPHRASE, public: FLAG, format: TEXT, algorithm: TEXT });
   const format = options.format === undefined ? undefined : parseFormat(options.format, FORMATS, 'format');
   const [unlocker, want] = [unlockerOf(options.passphrase), options.public ? 'public' : 'private'] as const;
-  const item = await readItem(bytesOfInput(input), ACCEPTED_KINDS[want], { format, unlocker }).catch(
-    withPathHint(input),
-  );
+  const item = await readItem(bytesOfInput(input), ACCEPTED_KINDS[want], {
+    format,
+    algorithm: options.algorithm,
+    unlocker,
+  }).catch(withPathHint(input));
   let metadata: KeyMetadata = {};
   const key = await keyIn(item, want, { unlocker, onMetadata: (found) => (metadata = found) });
   METADATA.set(key, metadata);

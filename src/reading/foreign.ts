@@ -164,12 +164,12 @@ export const FOREIGN: readonly ForeignFormat[] = [
   { what: 'a file encrypted with openssl enc', hint: 'decrypt it first', start: /^Salted__/ },
   {
     what: 'a bare EC point, which does not say what curve it is on',
-    hint: 'export the public key as PEM, or put its x and y in a JWK that names the curve',
+    hint: 'tsl pkey -pubin -inform RAW -algorithm P-256 reads it, if that is its curve',
     start: BARE_POINT,
   },
   {
     what: 'a raw key of 32 bytes or so, which does not say what algorithm it is for',
-    hint: 'put it in a JWK that names its curve; an AES or HMAC secret is no private key',
+    hint: 'tsl pkey -inform RAW -algorithm X25519 reads it, if that is its curve; an AES or HMAC secret is no private key',
     // The key is hex, or binary with at least one byte that text would not have. The start of some DER is excluded.
     start:
       /^(?!0(?:[^]|\x81[^]|\x82[^]{2})[\x02\x30])(?=[^]*[\0-\x08\x0e-\x1f\x7f-\xff])(?:[^]{32,33}|[^]{48,49}|[^]{56,57}|[^]{64,66})$|^\s*(?:0x)?(?:[0-9a-fA-F]{2}){32,33}\s*$/,

@@ -1,7 +1,7 @@
 /** Opens a candidate to get the items that it holds. */
 import { isUtf8 } from 'node:buffer';
 import { startsLikeDer, statedLength } from '../asn1/cursor.ts';
-import { TslError, type ErrorCode } from '../base/errors.ts';
+import { TslError, usageError, type ErrorCode } from '../base/errors.ts';
 import { KIND_NAMES, type Kind, type DecodeOptions, type RecognisedItem } from '../codecs/codec.ts';
 import { recognise, rowOf, type Format, type FormattedItem } from '../codecs/registry.ts';
 import { isKey } from '../keys/types.ts';
@@ -11,6 +11,8 @@ import { standingOf } from './standing.ts';
 export interface ReadOptions extends Omit<DecodeOptions, 'want'> {
   /** The format is enforced if it is given, and detected otherwise. */
   readonly format?: Format;
+  /** The algorithm is that of a key in a format that does not name it. */
+  readonly algorithm?: string;
 }
 
 /** An OpenedItem is a recognised item, together with where it was found and what was repaired to read it. */
@@ -41,7 +43,9 @@ export async function* openCandidate(
   const rethrowWithCause = async (error: unknown): Promise<never> => {
     throw error instanceof TslError ? (await import('./diagnoses.ts')).refineError(error, candidate.fragment) : error;
   };
-  const found = await recogniseCandidate(candidate, kinds).catch(rethrowWithCause);
+  const found =
+    (await assumedItem(candidate, kinds, options)) ??
+    (await recogniseCandidate(candidate, kinds).catch(rethrowWithCause));
   const wantsContents = !kinds.includes(found.kind) && found.holds?.some((kind) => kinds.includes(kind));
   const contents = wantsContents ? found.contents : undefined;
   if (!contents && !kinds.includes(found.kind))
@@ -76,6 +80,26 @@ export async function* openCandidate(
     ];
     yield { ...item, ...place, format, decode, repairs, beside };
   }
+}
+
+/** Returns the candidate as a key, if the caller has named a format that cannot be recognised. */
+async function assumedItem(
+  { bytes }: Candidate,
+  [kind]: readonly Kind[],
+  { format, algorithm }: ReadOptions,
+): Promise<FormattedItem | undefined> {
+  const row = format && rowOf(format);
+  if (!format || !row?.assume) {
+    if (algorithm === undefined) return undefined;
+    throw usageError('an algorithm is named only for a raw key', 'add -inform RAW');
+  }
+  if (algorithm === undefined || (kind !== 'private' && kind !== 'public'))
+    throw usageError(
+      `the ${format} format is for a key whose algorithm is named`,
+      'pkey takes it with -algorithm, as in -algorithm X25519',
+    );
+  const { plainText } = await import('./unwrappers/characters.ts');
+  return { ...row.assume(bytes(), plainText(bytes()), kind, algorithm), format };
 }
 
 async function recogniseCandidate(

@@ -2,6 +2,7 @@
 import { TslError } from '../base/errors.ts';
 import { enforceBundleLimit, enforceInputLimit } from '../base/limits.ts';
 import type { Kind } from '../codecs/codec.ts';
+import { rowOf } from '../codecs/registry.ts';
 import { kindByLabel, fragmentOf, ancestryOf, type Fragment, type Candidate } from './candidate.ts';
 import type { ReadOptions } from './open.ts';
 import { isOpensslLabel } from './pem.ts';
@@ -40,7 +41,10 @@ export class Search {
     this.#input = fragmentOf(input);
     this.#size = input.length;
     this.#kinds = kinds;
-    const { found, rest } = readStrictly(this.#input, input);
+    const isAssumed = format !== undefined && 'assume' in rowOf(format);
+    const { found, rest }: StrictReading = isAssumed
+      ? { found: [{ fragment: this.#input, bytes: () => input }], rest: [] }
+      : readStrictly(this.#input, input);
     // PEM embedded in another format takes precedence, unless the caller required a format other than PEM.
     const whole = found.filter((entry) => 'bytes' in entry && entry.label === undefined);
     this.#strict = { found: whole.length > 0 && (format ?? 'PEM') !== 'PEM' ? whole : found, rest };
@@ -89,7 +93,8 @@ export class Search {
   skip(candidate: Candidate, error: unknown): void {
     if (!(error instanceof TslError)) throw error;
     const { code } = error;
-    if (code === 'wrong-passphrase' || code === 'no-passphrase' || code === 'wrong-format') throw error;
+    if (code === 'wrong-passphrase' || code === 'no-passphrase' || code === 'wrong-format' || code === 'usage')
+      throw error;
     const labelled = kindByLabel(candidate);
     const isFallback = (labelled === 'certificate' || labelled === 'request') && this.#kinds.includes('private');
     if (labelled && this.#kinds.includes(labelled) && !isFallback && !isWrongKind(error)) throw error;

@@ -2,7 +2,7 @@
 import { asByteString } from '../base/byte-string.ts';
 import { orUndefined } from '../base/errors.ts';
 import { enforceCandidateLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
-import { recognise } from '../codecs/registry.ts';
+import { recognise, rowOf } from '../codecs/registry.ts';
 import { ancestryOf, unreadableCandidate, type Fragment, type Candidate } from './candidate.ts';
 import { diagnoseFragment } from './diagnoses.ts';
 import { BARE_POINT } from './foreign.ts';
@@ -41,12 +41,18 @@ export function createUnwrapper(inputLength: number): (fragment: Fragment) => Ca
       const entries = [...found, ...rest].sort((a, b) => offsetOf(a) - offsetOf(b));
       return entries.flatMap((entry) => ('text' in entry ? unwrap(entry, depth + 1) : entry));
     });
-    if (candidates.length > 0) return candidates;
+    if (candidates.length > 0) return candidates.filter((candidate) => !describesBlock(candidate));
     const diagnosed = diagnoseFragment(fragment);
     faults[tally] += diagnosed.length;
     return diagnosed;
   }
   return (fragment) => unwrap(fragment, 1);
+}
+
+/** Reports whether a candidate is the -text of a PEM block in the same file, and so is no item of its own. */
+function describesBlock({ fragment, label, fault, bytes }: Candidate): boolean {
+  if (label !== undefined || fault || !rowOf('TEXT').recognise?.(bytes(), undefined)) return false;
+  return ancestryOf(fragment).some(({ text }) => text.includes('--BEGIN'));
 }
 
 /** Reports a damaged block in a large file as an error, since repairing it would take many copies of the text. */

@@ -1,6 +1,7 @@
 // Shared by the quick property test and by the fuzzer.
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
+import { OUTPUT_FORMATS } from '../../src/codecs/registry.ts';
 import { readKey, TslError, writeKey } from '../../src/library/index.ts';
 import { derOf, output, pemOf, tsl } from './index.ts';
 
@@ -21,6 +22,12 @@ export async function corpus({ slow = false } = {}) {
         samples.set(`${name} as ${format} ${isPublic}`, Buffer.from(await writeKey(key, { format, public: isPublic })));
     }
   }
+  for (const name of ['rsa-3primes', 'rsa-pss-sha256', 'dsa-512', 'ec-prime256v1', 'ec-explicit', 'ed25519'])
+    for (const flag of ['-text', '-text_pub'])
+      samples.set(`${name} ${flag}`, Buffer.from(await output(`pkey -in ${name}.pem -noout ${flag}`)));
+  samples.set('a modulus', Buffer.from(`${await output('rsa -in rsa-512.pem -noout -modulus')}Exponent=65537\n`));
+  const raw = await output('pkey -in ed25519.pem -pubout -outform RAW');
+  samples.set('a raw key', Buffer.from(raw, 'latin1')).set('a DKIM record', Buffer.from(`k=ed25519; p=${btoa(raw)}`));
   const jwk = JSON.parse(await output('pkey -in rsa.pem -pubout -outform JWK'));
   const x5c = [derOf(samples.get('rsa.crt').toString()).toString('base64')];
   samples.set('a JWK set', Buffer.from(JSON.stringify({ keys: [jwk, { ...jwk, kid: 'b', x5c }] })));
@@ -109,9 +116,10 @@ export async function exercise(input) {
       ? undefined
       : readKey(input, { passphrase: 'secret', public: true }).catch(ours);
   });
-  if (key)
-    for (const format of ['PEM', 'MSBLOB', 'OPENSSH', 'JWK', 'XML'] as const)
-      await writeKey(key, { format }).catch(ours);
+  if (key) for (const format of OUTPUT_FORMATS) await writeKey(key, { format }).catch(ours);
+  for (const algorithm of input.length < 200 ? ['Ed25519', 'P-256'] : [])
+    for (const isPublic of [false, true])
+      await readKey(input, { format: 'RAW', algorithm, public: isPublic }).catch(ours);
   if (key && key.type !== 'rsa' && key.type !== 'dsa') await tsl('pkey -pubin -passin pass:secret -text -check', stdin);
   if (input[0] === 0x30) await tsl('pkcs12 -info -nodes -passin pass:secret', stdin);
   if (!key) await tsl('dsaparam -text', stdin);

@@ -20,10 +20,17 @@ export interface FormatRow {
   readonly encryption?: string;
   /** True if the format has a place for a comment, or for a name that serves as one. */
   readonly takesComment?: true;
+  /** The format keeps these members of a JWK that it is converted from. */
+  readonly keptMembers?: readonly string[];
   /** A variant is only a way of writing. The row with this name reads it. */
   readonly variantOf?: string;
   /** Returns the item if the bytes are in this format. If they are ASN.1, `der` is their first element. */
   recognise?(bytes: Buffer, der: Buffer | undefined, label?: string): Omit<RecognisedItem, 'format'> | undefined;
+  /**
+   * A format that has no sign of its own is read only if the user names it. This function then takes the whole input,
+   * as bytes and as text, for a key of the given kind and algorithm.
+   */
+  assume?(bytes: Buffer, text: string, kind: 'private' | 'public', algorithm: string): Omit<RecognisedItem, 'format'>;
   /** Encodes a key, which is one that the row says the format holds. The codec is imported on use. */
   encode?(key: Key, options: EncodeOptions): Promise<Buffer>;
 }

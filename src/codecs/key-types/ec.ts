@@ -92,7 +92,7 @@ function decodeDomain(domain: SpecifiedEcDomain): EcDomain {
  * Returns the named curve that has these explicit parameters, and throws if there is none. Every constant must match,
  * including the generator: otherwise a key could pose as any other key on the curve.
  */
-function curveWithDomain(domain: EcDomain): EcCurveName {
+export function curveWithDomain(domain: EcDomain): EcCurveName {
   const bits = bitLength(domain.prime);
   const found = EC_CURVE_NAMES.find((curve) => {
     const { field, fieldBits } = ecCurve(curve);

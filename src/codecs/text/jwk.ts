@@ -1,27 +1,19 @@
-/** JSON Web Keys: RSA and EC (RFC 7518 section 6), OKP (RFC 8037 section 2), and AKP for ML-DSA. */
+/** JSON Web Keys: RSA and EC (RFC 7518 section 6), OKP (RFC 8037 section 2), and AKP for post-quantum keys. */
 import { fromBytes, toBytes } from '../../base/bigint.ts';
+import { crypto } from '../../base/deferred.ts';
 import { quoted } from '../../base/display.ts';
 import { damaged, TslError } from '../../base/errors.ts';
 import { enforceRsaFactorLimit } from '../../base/limits.ts';
 import { completedRsaSecret } from '../../keys/complete-rsa.ts';
 import * as complete from '../../keys/complete.ts';
 import { curveLength, EC_CURVE_NAMES, ecCurve, findOkpCurve } from '../../keys/curves.ts';
-import type {
-  EcKey,
-  Key,
-  KeyOf,
-  KeyType,
-  MlDsaKey,
-  OkpKey,
-  PostQuantumKey,
-  RsaKey,
-  RsaSecret,
-} from '../../keys/model.ts';
-import { keyFromSeed } from '../../keys/post-quantum/private.ts';
+import { publicPart, type EcKey, type Key, type KeyOf, type KeyType, type OkpKey } from '../../keys/model.ts';
+import type { PostQuantumKey, RsaKey, RsaSecret } from '../../keys/model.ts';
+import { keyFromPrivateKey, keyFromSeed } from '../../keys/post-quantum/private.ts';
 import { postQuantumPublicKey } from '../../keys/post-quantum/public.ts';
 import { parameterSetsOf } from '../../keys/post-quantum/sets.ts';
 import { convertPoint } from '../../math/elliptic.ts';
-import { cannotHold } from '../codec.ts';
+import { cannotHold, type DecodeOptions, type EncodeOptions } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
 import { digitsError, isExponentInDigits, isLongNumber } from './digits.ts';
 
@@ -60,15 +52,21 @@ interface JwkType<K extends Key> {
   encode(key: K): Jwk;
 }
 
+const AKP = { kty: 'AKP', decode: decodeAkp, encode: akpMembers };
+
 /** A key type without a row has no JWK. */
 const JWK_TYPES: { readonly [T in KeyType]?: JwkType<KeyOf<T>> } = {
   rsa: { kty: 'RSA', decode: decodeRsa, encode: rsaMembers },
   ec: { kty: 'EC', decode: decodeEc, encode: ecMembers },
   okp: { kty: 'OKP', decode: decodeOkp, encode: okpMembers },
-  'ml-dsa': { kty: 'AKP', decode: decodeAkp, encode: akpMembers },
+  'ml-dsa': AKP,
+  'ml-kem': AKP,
+  'slh-dsa': AKP,
 };
 
-export async function decodeJwk(jwk: Jwk): Promise<Key> {
+export async function decodeJwk(jwk: Jwk, { onMetadata }: DecodeOptions): Promise<Key> {
+  const [kid, use, alg] = [jwk.kid, jwk.use, jwk.alg].map((value) => (typeof value === 'string' ? value : undefined));
+  onMetadata?.({ jwk: { kid, use, alg } });
   const [kty, crv] = [jwk.kty, jwk.crv].map((name) => AZURE_NAMES.get(name) ?? name);
   // A public RSA key has no arithmetic that would expose a wrong number. Any other key is suspected only once it has
   // failed, so that a sound one is never refused.
@@ -129,12 +127,12 @@ function decodeOkp(jwk: Jwk): OkpKey {
   return 'x' in jwk ? { ...key, ...complete.okpPublicKey(curve, bytesMember(jwk, 'x')) } : key;
 }
 
-/** An "algorithm key pair" names its parameter set in alg, and its priv is the seed. */
+/** An "algorithm key pair" names its parameter set in alg. Its priv is the seed, or for SLH-DSA the private key. */
 async function decodeAkp(jwk: Jwk): Promise<PostQuantumKey> {
-  const set = parameterSetsOf('ml-dsa').find(({ name }) => name === jwk.alg);
+  const set = (['ml-dsa', 'ml-kem', 'slh-dsa'] as const).flatMap(parameterSetsOf).find(({ name }) => name === jwk.alg);
   if (!set) throw unsupported('algorithm', jwk.alg);
   if (!('priv' in jwk)) return postQuantumPublicKey(set, bytesMember(jwk, 'pub'));
-  const key = await keyFromSeed(set, bytesMember(jwk, 'priv'));
+  const key = await (set.type === 'slh-dsa' ? keyFromPrivateKey : keyFromSeed)(set, bytesMember(jwk, 'priv'));
   return 'pub' in jwk ? { ...postQuantumPublicKey(set, bytesMember(jwk, 'pub')), secret: key.secret } : key;
 }
 
@@ -155,19 +153,34 @@ function decodeRsaSecret(jwk: Jwk, key: RsaKey): RsaSecret {
   return completedRsaSecret(key, { d, p, q, dp, dq, qInv, others });
 }
 
-export async function encodeJwk(key: Key): Promise<Buffer> {
-  const jwk = jwkMembers(key);
+export async function encodeJwk(key: Key, { comment }: EncodeOptions): Promise<Buffer> {
+  const jwk = { ...jwkMembers(key), kid: comment };
   await requireConsistent(key);
-  const json = JSON.stringify(jwk, (_, value: unknown) =>
-    typeof value === 'bigint' ? base64url(toBytes(value)) : value,
-  );
-  return Buffer.from(`${json}\n`);
+  return Buffer.from(`${jsonOf(jwk)}\n`);
 }
+
+/** Encodes a set with one key (RFC 7517 section 5). Whoever uses a set finds the key by its kid, so it always has one. */
+export async function encodeJwkSet(key: Key, { comment, metadata }: EncodeOptions): Promise<Buffer> {
+  const { kid, use, alg } = metadata?.jwk ?? {};
+  const members = jwkMembers(key);
+  const jwk = { ...members, kid: comment ?? kid ?? jwkThumbprint(key), use, alg: members.alg ?? alg };
+  await requireConsistent(key);
+  return Buffer.from(`${jsonOf({ keys: [jwk] })}\n`);
+}
+
+/** Returns the hash of the JWK's required members, sorted by name and without white space (RFC 7638 section 3). */
+export function jwkThumbprint(key: Key): string {
+  const sorted = Object.entries(jwkMembers(publicPart(key))).sort(([a], [b]) => (a < b ? -1 : 1));
+  return crypto.hash('sha256', jsonOf(Object.fromEntries(sorted)), 'base64url');
+}
+
+const jsonOf = (jwk: Jwk): string =>
+  JSON.stringify(jwk, (_, value: unknown) => (typeof value === 'bigint' ? base64url(toBytes(value)) : value));
 
 const base64url = (value: Uint8Array): string => Buffer.from(value).toString('base64url');
 
 /** Returns the members of a key's JWK, with its numbers still as bigints. */
-export function jwkMembers(key: Key): Jwk {
+function jwkMembers(key: Key): Jwk {
   const type: JwkType<Key> | undefined = JWK_TYPES[key.type];
   if (!type) throw cannotHold('JWK', key);
   return { kty: type.kty, ...type.encode(key) };
@@ -194,7 +207,8 @@ function okpMembers({ curve, publicKey, secret }: OkpKey): Jwk {
   return { crv: curve, x: base64url(publicKey), d: secret && base64url(secret.privateKey) };
 }
 
-function akpMembers({ parameterSet, publicKey, secret }: MlDsaKey): Jwk {
-  if (secret && !secret.seed) throw cannotHold('JWK', `an ${parameterSet} key without its seed`);
-  return { alg: parameterSet, pub: base64url(publicKey), priv: secret?.seed && base64url(secret.seed) };
+function akpMembers({ type, parameterSet, publicKey, secret }: PostQuantumKey): Jwk {
+  const priv = type === 'slh-dsa' ? secret?.privateKey : secret?.seed;
+  if (secret && !priv) throw cannotHold('JWK', `an ${parameterSet} key without its seed`);
+  return { alg: parameterSet, pub: base64url(publicKey), priv: priv && base64url(priv) };
 }

@@ -3,7 +3,16 @@ import { publicPart } from '../../keys/model.ts';
 import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
-import { COMMENT, KEY_INPUT, KEY_OUTPUT, pickFlag, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
+import {
+  COMMENT,
+  KEY_INPUT,
+  KEY_OUTPUT,
+  pickFlag,
+  PRINTING,
+  PUBLIC_KEYS,
+  PVK_LEVELS,
+  RAW_ALGORITHM,
+} from '../steps/flags.ts';
 import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -11,6 +20,7 @@ import { Output } from '../steps/save.ts';
 export const pkey = opensslCommand({
   flags: {
     ...KEY_INPUT,
+    ...RAW_ALGORITHM,
     ...pickFlag('the key'),
     ...KEY_OUTPUT,
     ...COMMENT,

@@ -54,6 +54,10 @@ export const COMMENT = {
   comment: { value: 'text', help: 'the comment of an SSH format, or the kid of a JWK' },
 } as const satisfies Flags;
 
+export const RAW_ALGORITHM = {
+  algorithm: { value: 'name', help: 'the curve of a key that is read with -inform RAW: X25519, Ed25519, P-256, ...' },
+} as const satisfies Flags;
+
 export const PRINTING = {
   text: { help: 'print the components of the key or parameters as text' },
   noout: { help: 'do not write the encoded (such as PEM or DER) output' },

@@ -22,6 +22,7 @@ import { parseFormat } from './values.ts';
 export interface InputOptions {
   readonly in?: string;
   readonly inform?: string;
+  readonly algorithm?: string;
   readonly engine?: string;
   readonly sgckey?: boolean;
   /**
@@ -85,7 +86,7 @@ async function noteDoubts(item: Item, path: string | undefined, canPick: boolean
 
 /** Reads the items of a file and decodes them. An error from either step says what was expected, and in which file. */
 export async function loadItems<I extends Item, T>(
-  { in: path, inform, sgckey, pick }: InputOptions,
+  { in: path, inform, algorithm, sgckey, pick }: InputOptions,
   { what, read, hints = HINTS, mayBeLarge, takesPick }: ItemQuery<I>,
   passphrases: Passphrases,
   context: Context,
@@ -98,6 +99,7 @@ export async function loadItems<I extends Item, T>(
     unlocker: passphrases.unlocker(
       isStandardInput(path) ? 'Enter pass phrase:' : `Enter pass phrase for ${shown(path)}:`,
     ),
+    algorithm,
     sgc: sgckey,
     onMislabel: () => repairs.add(MISLABELLED),
     onMetadata: (found) => Object.assign(metadata, found),

@@ -6,9 +6,15 @@ import type { Context, LoadedFile } from '../command.ts';
 
 /**
  * Throws if replacing the input would lose data that OpenSSL would not have lost, and warns of any other loss.
- * `written` lists the kinds of item in the output.
+ * `written` lists the kinds of item in the output, and `keptMembers` the members of a JWK that it carries over.
  */
-export function checkOverwrite(out: string, input: LoadedFile, written: readonly Kind[], context: Context): void {
+export function checkOverwrite(
+  out: string,
+  input: LoadedFile,
+  written: readonly Kind[],
+  context: Context,
+  keptMembers: readonly string[] = [],
+): void {
   const hint = 'choose another file for the output';
   if ('isProtected' in input || written.length === 0)
     throw usageError('the output would replace the input file, and is no conversion of it', hint);
@@ -36,7 +42,7 @@ export function checkOverwrite(out: string, input: LoadedFile, written: readonly
       hint,
     );
   const dropped = [...new Set([...taken, ...others])];
-  const members = input.item?.unreadMembers?.map(quoted) ?? [];
+  const members = input.item?.unreadMembers?.filter((member) => !keptMembers.includes(member)).map(quoted) ?? [];
   if (members.length > 0)
     dropped.push(`the JWK's ${members.length === 1 ? 'member' : 'members'} ${listed(members, 'and')}`);
   if (dropped.length > 0) context.warn(`warning: replacing ${quoted(out)} drops ${listed(dropped, 'and')}`);

@@ -9,7 +9,7 @@ import { pbes2CipherNamed } from '../../ciphers/table.ts';
 import type { Kind, EncodeOptions } from '../../codecs/codec.ts';
 import { hasTraditionalStructure } from '../../codecs/key-types/table.ts';
 import { armor } from '../../codecs/pem/armor.ts';
-import { encodeKey, encodeParametersAs, OUTPUT_FORMATS, type OutputFormat } from '../../codecs/registry.ts';
+import { encodeKey, encodeParametersAs, OUTPUT_FORMATS, rowOf, type OutputFormat } from '../../codecs/registry.ts';
 import { writePreservingStatus } from '../../io/descriptors.ts';
 import { isReadableByOthers, isSameFile } from '../../io/destination.ts';
 import { descriptorOrPath } from '../../io/input.ts';
@@ -154,6 +154,8 @@ export class Output {
     // An ssh-dss signature has room for two numbers of 160 bits (RFC 4253, section 6.6).
     if (key.type === 'dsa' && (style.format ?? this.format) === 'OPENSSH' && bitLength(key.q) !== 160)
       this.#context.warn(`warning: SSH cannot use this DSA key, since its q has ${bitLength(key.q)} bits and not 160`);
+    if (key.secret && this.format === 'JWKS')
+      this.#context.warn('warning: this JWK set holds the private key; write one to publish with -pubout');
     passphrases.warnIfUnused();
   }
 
@@ -173,7 +175,14 @@ export class Output {
     const context = this.#context;
     if (out !== undefined && out !== '-' && existsSync(out)) {
       const input = this.#replacedInput();
-      if (input) (await import('./overwrite.ts')).checkOverwrite(out, input, this.#items, context);
+      if (input)
+        (await import('./overwrite.ts')).checkOverwrite(
+          out,
+          input,
+          this.#items,
+          context,
+          rowOf(this.format).keptMembers,
+        );
       if (this.#hasPrivateKey && isReadableByOthers(out, context))
         context.warn(`warning: other users can read ${quoted(out)}, which gets a private key; chmod 600 stops that`);
     }

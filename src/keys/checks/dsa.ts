@@ -26,6 +26,12 @@ export function checkDsaStructure(parameters: DsaParameters): Promise<string[]> 
   return failures(dsaGroupRelations(parameters));
 }
 
+/** Checks that g, y and any x belong to the group, whatever its size and without a primality test. */
+export function checkDsaNumbers(key: DsaKey): Promise<string[]> {
+  enforceLimit(bitLength(key.p | key.q), LIMITS.checkedBits.DSA, 'bits in DSA parameters to check');
+  return failures([[hasOrderQ(key.g, key), 'g does not have order q'], ...dsaKeyRelations(key)]);
+}
+
 function hasOrderQ(element: bigint, { p, q }: DsaParameters): boolean {
   return p % 2n === 1n && element > 1n && element < p - 1n && q > 0n && publicPower(element, q, p) === 1n;
 }

@@ -1,7 +1,10 @@
-/** Unwrappers that find a key in one of the text formats other than PEM: PuTTY, XML, BIND and JWK. */
+/** Unwrappers that find a key in one of the text formats other than PEM: PuTTY, XML, BIND, JWK, DKIM and printed numbers. */
 import { withoutWhiteSpace } from '../../base/base64.ts';
+import { toByteString } from '../../base/byte-string.ts';
+import { encodeSpki } from '../../codecs/der/spki.ts';
+import { okpPublicKey } from '../../keys/complete.ts';
 import { replaceEach } from './characters.ts';
-import { oneOf, pattern } from './pattern.ts';
+import { everywhere, oneOf, pattern } from './pattern.ts';
 import { rangeOfMatch, type Extraction } from './unwrapper.ts';
 
 const MAX_JSON_DEPTH = 64;
@@ -47,11 +50,15 @@ export function bindFields(text: string): Extraction[] {
 
 type JsonObject = Extraction & { readonly text: string };
 
-/** Finds every JSON object with a "kty" member, whether in a key set or in another document. */
+/** An RSA key may have only its members n and e. */
+const JWK_SIGN = oneOf(/"kty"/, /"n"\s{0,8}:\s{0,8}"[\w+/-]{43}/);
+const JWK_TOKEN = everywhere(oneOf(/[{}]/, JWK_SIGN));
+
+/** Finds every JSON object that is a key, whether in a key set or in another document. */
 export function jwks(text: string): Extraction[] {
   const found: JsonObject[] = [];
   const open: { start: number; isJwk: boolean; holdsJwk: boolean }[] = [];
-  for (const { 0: token, index } of text.includes('"kty"') ? text.matchAll(/[{}]|"kty"/g) : []) {
+  for (const { 0: token, index } of JWK_SIGN.test(text) ? text.matchAll(JWK_TOKEN) : []) {
     const innermost = open.at(-1);
     if (token === '{') {
       if (open.push({ start: index, isJwk: false, holdsJwk: false }) > MAX_JSON_DEPTH) break;
@@ -64,7 +71,8 @@ export function jwks(text: string): Extraction[] {
     }
   }
   // Keys of unknown types in a set are ignored (RFC 7517 section 5).
-  const isKnown = ({ text }: JsonObject): boolean => /"kty"\s*:\s*"(?:RSA|EC|OKP|AKP)/.test(text);
+  const isKnown = ({ text }: JsonObject): boolean =>
+    /"kty"\s*:\s*"(?:RSA|EC|OKP|AKP)/.test(text) || !text.includes('"kty"');
   return found.some(isKnown) ? found.map((jwk) => (isKnown(jwk) ? jwk : { ...jwk, text: '' })) : found;
 }
 
@@ -75,4 +83,32 @@ export function jwks(text: string): Extraction[] {
 export function reformatJwk(text: string): string {
   if (!text.startsWith('{') || !text.includes('"kty"')) return text;
   return text.includes('""kty""') ? replaceEach(text, /""/g, () => '"') : withoutWhiteSpace(text);
+}
+
+const DKIM_OTHER_TAGS = /(?:[^;"kp\s][^;"]{0,256};\s{0,16}){0,8}/;
+const DKIM_ED25519 = /\bk ?= ?ed25519\b/;
+/** The tag p has the 32 bytes of the key, and may have white space anywhere. */
+const DKIM_KEY = /\bp ?= ?((?:[A-Za-z0-9+/]\s{0,16}){42}[A-Za-z0-9+/])(?!\s{0,16}[\w+/])=?/;
+const DKIM_SEPARATOR = pattern` ?;\s{0,16}${DKIM_OTHER_TAGS}`;
+const DKIM_RECORD = everywhere(
+  oneOf(pattern`${DKIM_ED25519}${DKIM_SEPARATOR}${DKIM_KEY}`, pattern`${DKIM_KEY}${DKIM_SEPARATOR}${DKIM_ED25519}`),
+);
+
+/** Finds the DKIM records that hold a raw Ed25519 key (RFC 8463 section 4.2), and encodes it as other DKIM keys are. */
+export function* dkimRecords(text: string): Generator<Extraction> {
+  for (const match of text.matchAll(DKIM_RECORD)) {
+    const key = okpPublicKey('Ed25519', Buffer.from(match[1] ?? match[2] ?? '', 'base64'));
+    yield { ...rangeOfMatch(match), text: toByteString(encodeSpki(key)) };
+  }
+}
+
+const NUMBERS_TITLE = /\b(?:ED|X)\d+ P(?:rivate|ublic)-Key:|P(?:rivate|ublic)-Key: \(\d/;
+const FIRST_HEX_FIELD = /\b(?:[Mm]odulus(?: \(\d+ bit\))?|priv|pub):\s{0,64}(?:[0-9a-f]{2}:){8}/;
+const MODULUS_LINE = /\b(?:Exponent ?= ?\w{1,80}\s{1,64})?Modulus ?= ?(?:0x)?[0-9a-fA-F]{32}/;
+const NUMBERS = pattern`${oneOf(NUMBERS_TITLE, FIRST_HEX_FIELD, MODULUS_LINE)}[\w\s:(),=./*@-]*?(?=[^\w\s:(),=./*@-]|--|$)`;
+
+/** Finds the numbers that -text or -modulus prints, within other text. */
+export function printedNumbers(text: string): Extraction[] {
+  const match = NUMBERS.exec(text);
+  return match ? [rangeOfMatch(match)] : [];
 }

@@ -12,7 +12,7 @@ import {
   urlSafeBlock,
 } from './blocks.ts';
 import * as text from './characters.ts';
-import { bindFields, jwks, reformatJwk, textFormats } from './formats.ts';
+import { bindFields, dkimRecords, jwks, printedNumbers, reformatJwk, textFormats } from './formats.ts';
 import { base64Runs, hexRuns, sshLines, urlSafeRuns } from './runs.ts';
 import type { Unwrapper } from './unwrapper.ts';
 
@@ -58,6 +58,7 @@ export const UNWRAPPERS: readonly Unwrapper[] = [
   { name: 'an extra layer of PEM', undo: nestedPem, encoding: 'base64' },
   { name: LAYOUT, undo: respaceBlock, needsSoundItem: true },
   { undo: sshLines, needsSoundItem: true },
+  { name: 'a DKIM record', undo: dkimRecords, encoding: 'base64' },
   { ...BARE_DER, needsSoundItem: true },
   { ...BASE64, needsSoundItem: true },
 
@@ -75,6 +76,7 @@ export const UNWRAPPERS: readonly Unwrapper[] = [
   // The last group finds items that have no BEGIN or END line at all.
   { undo: reformatJwk },
   { undo: bindFields },
+  { undo: printedNumbers },
   { undo: sshLines },
   { name: 'hex', undo: text.byteLiterals, scope: 'characters' },
   { name: 'hex', undo: hexRuns, encoding: 'hex', scope: 'values' },

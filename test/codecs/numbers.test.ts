@@ -1,0 +1,88 @@
+import assert from 'node:assert/strict';
+import { createPublicKey } from 'node:crypto';
+import { test } from 'node:test';
+import { damage } from '../support/damage.ts';
+import { derOf, needs, openssl, output, refuses, text, tsl } from '../support/index.ts';
+
+const KEYS =
+  'rsa rsa-3primes rsa-1025-e3 rsa-pss rsa-pss-sha256 dsa dsa-512 dsa-short-y ec-prime256v1 ec-secp521r1 ec-secp160r1 ec-sect283k1 ec-explicit ed25519 x25519 ed448'.split(
+    ' ',
+  );
+const publicPem = createPublicKey(text('rsa.pem')).export({ type: 'spki', format: 'pem' });
+const { n, e } = createPublicKey(text('rsa.pem')).export({ format: 'jwk' });
+const hex = Buffer.from(n, 'base64url').toString('hex').toUpperCase();
+
+test('a key is read from what OpenSSL prints for it', needs('openssl'), async () => {
+  for (const name of KEYS) {
+    const pkey = (flags) => openssl(`pkey -in ${name}.pem ${flags}`);
+    assert.equal(await output('pkey', pkey('-text -noout')), pkey(''), name);
+    assert.equal(await output('pkey -pubin', pkey('-text_pub -noout')), pkey('-pubout'), name);
+  }
+  for (const name of ['rsa', 'dsa', 'ec-prime256v1', 'ed25519'])
+    assert.equal(
+      await output('pkey -pubin', openssl(`x509 -in ${name}.crt -text -noout`)),
+      openssl(`x509 -in ${name}.crt -pubkey -noout`),
+    );
+});
+
+test('the numbers survive their wrappings, and the titles of older versions', needs('openssl'), async () => {
+  const printed = openssl('rsa -in rsa.pem -text -noout');
+  for (const name of ['indentation', 'CRLF', 'spaces', 'e-mail quoting', 'a JSON string', 'UTF-16LE', 'base64'])
+    assert.equal(await output('rsa', damage(printed, [name]).toString('latin1')), text('rsa.pem'), name);
+  for (const form of [`RSA ${printed}`, printed.replace(', 2 primes', ''), `$ openssl rsa -text\n${printed}$ ls\n`])
+    assert.equal(await output('rsa', form), text('rsa.pem'));
+  const old = openssl('pkey -in rsa.pem -text_pub -noout').replace(/^.*\nModulus/, 'Modulus (2048 bit)');
+  assert.equal(await output('rsa -pubin', old), publicPem);
+});
+
+test('a lost or repeated line is an error', needs('openssl'), async () => {
+  for (const name of ['rsa-512', 'dsa-512', 'ec-prime256v1'])
+    for (const [flag, line] of [
+      ['-text', 'pkey'],
+      ['-text_pub', 'pkey -pubin'],
+    ]) {
+      const lines = openssl(`pkey -in ${name}.pem -noout ${flag}`).trimEnd().split('\n');
+      for (const [i, lost] of lines.entries()) {
+        if (i === 0 || lost.startsWith('NIST')) continue;
+        await refuses(/Could not read/, line, lines.toSpliced(i, 1).join('\n'));
+        if (/^ .*:$/.test(lost)) await refuses(/Could not read/, line, lines.toSpliced(i, 0, lost).join('\n'));
+      }
+    }
+  await refuses(
+    /more than one key/,
+    'rsa',
+    ['rsa', 'rsa-512'].map((key) => openssl(`rsa -in ${key}.pem -text -noout`)).join(''),
+  );
+});
+
+test('a modulus and an exponent make a public key, unless the exponent is ambiguous', async () => {
+  for (const form of [
+    `Modulus=${hex}\nExponent=65537\n`,
+    `Exponent=0x10001\r\nModulus=${hex.toLowerCase()}\r\n`,
+    `key 1\nModulus=${hex.replace(/.{64}/g, '$&\n')}Exponent=65537`,
+    JSON.stringify({ n, e }),
+    `\n${JSON.stringify({ key: { e, n } }, null, 2)}`,
+  ])
+    assert.equal(await output('rsa -pubin', form), publicPem, form);
+  for (const exponent of ['010001', '10001', 'AQAB'])
+    await refuses(/not plainly decimal or hex/, 'rsa -pubin', `Modulus=${hex}\nExponent=${exponent}\n`);
+  await refuses(/no exponent/, 'rsa -pubin', `Modulus=${hex}\n`);
+  await refuses(/32768 bits/, 'rsa -pubin', `Modulus=${'F'.repeat(9000)}\nExponent=3\n`);
+  await refuses(/16 primes/, 'rsa', 'Private-Key: (2048 bit, 99 primes)\n');
+});
+
+test('numbers beside a block are no second key, and a setting called pub is no number', async () => {
+  const both = await output('rsa -in rsa.pem -text');
+  for (const form of [both, both.replace(/^./gm, '  $&')]) {
+    assert.equal(JSON.parse(await output('inspect -json', form)).length, 1);
+    assert.doesNotMatch((await tsl('rsa', form)).stderr, /took/);
+  }
+  const pem = await output('pkey -in ed25519.pem -pubout');
+  for (const value of [
+    derOf(pem).toString('base64'),
+    derOf(pem)
+      .toString('hex')
+      .replace(/..(?!$)/g, '$&:'),
+  ])
+    assert.equal(await output('pkey -pubin', `pub: ${value}\n`), pem);
+});
