@@ -5,7 +5,7 @@
 import { TslError } from '../../base/errors.ts';
 
 /** Random base64 of this length consists only of hex digits once in 2^46 times, and that of a real key far less often. */
-const LONG_NUMBER = /^[\da-f]{32,}$/i;
+const LONG_NUMBER = /^(?=.*\d)[\da-f]{32,}$/i;
 /** Programs have used these RSA exponents. The pattern matches them in hex and in decimal. */
 const EXPONENTS = [3, 5, 17, 35, 37, 41, 257, 65537];
 const USUAL_EXPONENT = new RegExp(`^0*(?:${EXPONENTS.flatMap((e) => [e.toString(16), e]).join('|')})$`);
