@@ -4,6 +4,7 @@ import { printable } from '../base/display.ts';
 import { describeError, TslError } from '../base/errors.ts';
 import type { Host } from '../io/host.ts';
 import { CATALOG, findEntry } from './catalog.ts';
+import { fitHint } from './hints.ts';
 import { endsInReturn, returnWarning } from './line-endings.ts';
 import { parseArguments } from './parse.ts';
 
@@ -31,7 +32,8 @@ async function execute([first = 'help', ...args]: readonly string[], host: Host)
     return 0;
   }
   const warn = (line: string): void => {
-    writeErrorLine(host, line);
+    const fitting = line.startsWith('hint: ') ? fitHint(line, command) : line;
+    if (fitting !== undefined) writeErrorLine(host, fitting);
   };
   for (const [flag, value] of invocation.given) if (endsInReturn(value)) warn(returnWarning(`the value of -${flag}`));
   if (invocation.operands.some(endsInReturn)) warn(returnWarning('an argument'));
@@ -43,7 +45,12 @@ async function execute([first = 'help', ...args]: readonly string[], host: Host)
     warn,
     notify: invocation.options.quiet ? () => undefined : warn,
   };
-  return command.run(invocation.options, context, invocation.operands);
+  try {
+    return await command.run(invocation.options, context, invocation.operands);
+  } catch (error) {
+    if (!(error instanceof TslError) || error.hint === undefined) throw error;
+    throw new TslError(error.code, error.message, fitHint(error.hint, command));
+  }
 }
 
 /**

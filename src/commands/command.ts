@@ -65,6 +65,8 @@ export interface Command<F extends Flags = Flags> {
   readonly operands?: Readonly<Record<string, string>>;
   /** If set, an unknown flag is not named in the error, since it may be a secret operand that starts with a dash. */
   readonly hasSecretOperands?: true;
+  /** If set, the command reports the errors of other commands, whose hints name their own flags. */
+  readonly runsCommands?: true;
   /** The OpenSSL flags that tsl does not support are listed here, keyed by the reason that the user is given. */
   readonly refused?: Readonly<Record<string, readonly string[]>>;
   readonly examples: readonly string[];

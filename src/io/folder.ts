@@ -78,6 +78,6 @@ function makeLink(target: Buffer, path: Buffer): void {
   } catch (error) {
     if (process.platform !== 'win32' || systemCode(error) !== 'EPERM') throw error;
   }
-  const hint = 'turn on Developer Mode in Windows, or put the certificates in one file for -CAfile';
+  const hint = 'turn on Developer Mode in Windows, or put the certificates in one file for verify -CAfile';
   throw new TslError('io', 'this system does not let tsl make symbolic links', hint);
 }

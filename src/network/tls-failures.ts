@@ -44,7 +44,10 @@ function causeOf(error: Error, circumstances: Circumstances): readonly [cause: s
   const code = String(systemCode(error));
   if (firstBytes.length > 0 && !TLS_RECORD.test(toByteString(firstBytes))) {
     const start = toByteString(firstBytes, 0, LONGEST_QUOTE).replace(/[\r\n][^]*/, '');
-    return [`the server does not speak TLS here, and sent ${quotedBytes(start)}`, 'check the port, or add -starttls'];
+    return [
+      `the server does not speak TLS here, and sent ${quotedBytes(start)}`,
+      'check the port; the server may need -starttls',
+    ];
   }
   // A server that has sent its certificate has agreed on the algorithms, so these alerts are about the client's.
   if (hasServerCertificate && /_ALERT_(?:.*CERTIFICATE|UNKNOWN_CA|HANDSHAKE_FAILURE|ACCESS_DENIED)/.test(code))

@@ -32,7 +32,7 @@ const ASSIGNMENT = String.raw`(?:export )?[\w.-]+ ?[=:] ?`;
 
 export const CONVERTED: ForeignFormat = {
   what: 'a binary file that went through a conversion to UTF-8, as text',
-  hint: "its bytes have been changed, as by PowerShell's > and |: write it with -out, or copy it as binary or in base64",
+  hint: "its bytes have been changed, as by PowerShell's > and |: have tsl or openssl write it with -out, or copy it as binary or in base64",
   // The forms are DER with a long length, and the magic numbers of PVK and of Java's keystores.
   start: startingWith(`0${NON_ASCII}${EARLY_TAG}`, String.raw`\x1e?${NON_ASCII}{2,4}\0\0\0`),
 };
@@ -69,7 +69,7 @@ export const FOREIGN: readonly ForeignFormat[] = [
   },
   {
     what: "an Android adb public key (adbkey.pub), in adb's own format",
-    hint: 'tsl reads the private key beside it, adbkey, and -pubout gives its public key',
+    hint: 'tsl reads the private key beside it, adbkey, and pkey -pubout gives its public key',
     // The record has 524 bytes, and starts with the number of words in the modulus, which is 64.
     start: /^\s{0,8}QAAAA[A-Za-z0-9+/]{694}=|^@\0\0\0[^]{519}\0$/,
   },

@@ -15,6 +15,7 @@ export const batch = defineCommand({
     'keep-going': { help: 'go on after a failure, and exit 1 at the end' },
     quiet: { help: 'hide progress' },
   },
+  runsCommands: true,
   examples: ['batch -in commands.txt', 'batch -keep-going < commands.txt'],
 
   async run(options, context) {
@@ -74,7 +75,7 @@ function hostForLines(context: Context, progress: Progress, isBatchOnStdin: bool
   const refuse = (): never => {
     throw usageError(
       'standard input holds the batch, so a command cannot read it',
-      'give the command -in, and -passin or -passout',
+      'give the command its input in a file; a pass phrase goes in -passin; a new one goes in -passout',
     );
   };
   const unavailableStdin: Source = { readSync: refuse, read: refuse };
