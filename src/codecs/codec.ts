@@ -81,6 +81,8 @@ export interface RecognisedItem {
   readonly secretKeys?: readonly string[];
   /** An item from a keystore or a PKCS#12 file lists the entries that have been seen there, including its own. */
   readonly storeEntries?: readonly StoreEntry[];
+  /** True for a certificate from a keystore whose integrity hash was not verified, for lack of a pass phrase. */
+  readonly isUnchecked?: boolean;
   /** A JWK lists its members that are no part of the key, such as kid and use. No conversion keeps them. */
   readonly unreadMembers?: readonly string[];
   /** The pattern matches the PEM labels under which OpenSSL reads the item. */

@@ -43,6 +43,7 @@ function withoutPassphrase(): Unlocker {
   return new Unlocker({
     ask: () => Promise.reject(new TslError('no-passphrase', 'a pass phrase is needed')),
     prompts: true,
+    isMissing: true,
   });
 }
 
@@ -95,6 +96,8 @@ async function addFacts(builder: ReportBuilder, item: InspectedItem, inspection:
   });
   if (item.repairs?.length)
     builder.warn('repaired', `tsl repaired ${listed(item.repairs, 'and')}; other tools may reject it as it is`);
+  if (item.isUnchecked)
+    builder.warn('unchecked', 'the integrity of its keystore was not checked, since no pass phrase was given');
   if (kind === 'certificate') await addCertificate(builder, derOf(item), inspection.now);
   else if (kind === 'request') await addRequest(builder, derOf(item));
   else if (kind === 'crl') addCrl(builder, derOf(item), inspection.now);

@@ -23,6 +23,7 @@ export type WarningCode =
   | 'expires-soon'
   | 'not-yet-valid'
   | 'repaired'
+  | 'unchecked'
   | 'disabled'
   | 'malformed'
   | 'unsupported';

@@ -40,6 +40,8 @@ export async function readKey(
   input: Bytes | object,
   options: {
     readonly passphrase?: Passphrase;
+    /** This opens a key in a keystore or a PKCS#12 file, if its pass phrase is not the file's. */
+    readonly keyPassphrase?: Passphrase;
     /** Read a public key, or take it from a private key, a certificate or a request. */
     readonly public?: boolean;
     /** Require this format, which is otherwise detected. */
@@ -48,9 +50,16 @@ export async function readKey(
     readonly algorithm?: string;
   } = {},
 ): Promise<Key> {
-  requireOptions(options, { passphrase: PASSPHRASE, public: FLAG, format: TEXT, algorithm: TEXT });
+  requireOptions(options, {
+    passphrase: PASSPHRASE,
+    keyPassphrase: PASSPHRASE,
+    public: FLAG,
+    format: TEXT,
+    algorithm: TEXT,
+  });
   const format = options.format === undefined ? undefined : parseFormat(options.format, FORMATS, 'format');
-  const [unlocker, want] = [unlockerOf(options.passphrase), options.public ? 'public' : 'private'] as const;
+  const unlocker = unlockerOf(options.passphrase, options.keyPassphrase);
+  const want = options.public ? 'public' : 'private';
   const item = await readItem(bytesOfInput(input), ACCEPTED_KINDS[want], {
     format,
     algorithm: options.algorithm,

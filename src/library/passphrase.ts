@@ -9,7 +9,13 @@ export async function bytesOfPassphrase(passphrase: Passphrase | undefined): Pro
   return bytesOf(typeof passphrase === 'function' ? await passphrase() : passphrase, 'the pass phrase');
 }
 
-export function unlockerOf(passphrase: Passphrase | undefined): Unlocker {
-  const ask = async (): Promise<Buffer[]> => [await bytesOfPassphrase(passphrase)];
-  return new Unlocker({ ask, prompts: passphrase === undefined || typeof passphrase === 'function' });
+export function unlockerOf(passphrase: Passphrase | undefined, keyPassphrase?: Passphrase): Unlocker {
+  const askFor = (given: Passphrase | undefined) => async (): Promise<Buffer[]> => [await bytesOfPassphrase(given)];
+  return new Unlocker({
+    ask: askFor(passphrase),
+    prompts: passphrase === undefined || typeof passphrase === 'function',
+    isMissing: passphrase === undefined,
+    askForKey: keyPassphrase === undefined ? undefined : askFor(keyPassphrase),
+    keyOption: 'the option keyPassphrase',
+  });
 }

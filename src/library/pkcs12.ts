@@ -1,9 +1,16 @@
-/** Reading and writing PKCS#12 files, also known as .p12 or .pfx. */
+/** Reading and writing PKCS#12 files, also known as .p12 or .pfx, and writing Java keystores. */
+import { quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
-import type { Key } from '../keys/model.ts';
+import { parseChoice } from '../base/values.ts';
+import { encodePkcs8 } from '../codecs/der/pkcs8.ts';
+import type { NewEntry } from '../codecs/java/write.ts';
+import type { Key, Private } from '../keys/model.ts';
 import { readItems } from '../reading/items.ts';
 import { keyIn } from '../reading/keys.ts';
+import type { Certificate as DecodedCertificate } from '../x509/certificate.ts';
 import { certificateIn } from '../x509/items.ts';
+import { readableName } from '../x509/names/readable.ts';
+import { chainForKeystore } from '../x509/path/order.ts';
 import { isKeyOf } from '../x509/signature-check.ts';
 import {
   bytesOf,
@@ -29,10 +36,14 @@ const DEFAULT_ITERATIONS = 100_000;
  */
 export async function readPkcs12(
   input: Bytes,
-  options: { readonly passphrase?: Passphrase } = {},
+  options: {
+    readonly passphrase?: Passphrase;
+    /** This opens the key, if its pass phrase is not the file's. */
+    readonly keyPassphrase?: Passphrase;
+  } = {},
 ): Promise<{ readonly key: Key | undefined; readonly certificates: Certificate[] }> {
-  requireOptions(options, { passphrase: PASSPHRASE });
-  const reading = { format: 'P12', unlocker: unlockerOf(options.passphrase) } as const;
+  requireOptions(options, { passphrase: PASSPHRASE, keyPassphrase: PASSPHRASE });
+  const reading = { format: 'P12', unlocker: unlockerOf(options.passphrase, options.keyPassphrase) } as const;
   const items = await readItems(bytesOf(input, 'the input'), ['private', 'certificate'], reading).catch(
     withPathHint(input),
   );
@@ -45,6 +56,8 @@ export async function readPkcs12(
 }
 
 interface Pkcs12Options {
+  /** The default is P12. JKS is Java's old keystore, whose protection is fixed and weak. */
+  readonly format?: 'P12' | 'JKS';
   readonly key?: Key;
   /** With a key, one of the certificates must be its own. */
   readonly certificates?: Certificates;
@@ -61,6 +74,7 @@ interface Pkcs12Options {
 /** Writes a key and its certificates as a PKCS#12 file, by default under AES-256 and SHA-256. */
 export async function writePkcs12(options: Pkcs12Options): Promise<Uint8Array> {
   requireOptions(options, {
+    format: TEXT,
     key: CHECKED_LATER,
     certificates: CHECKED_LATER,
     passphrase: PASSPHRASE,
@@ -75,6 +89,15 @@ export async function writePkcs12(options: Pkcs12Options): Promise<Uint8Array> {
   const own = certificates.find((certificate) => key && isKeyOf(certificate, key));
   if (key && !own && certificates.length > 0)
     throw new TslError('invalid-key', 'no certificate matches the private key');
+  if (parseChoice(options.format ?? 'P12', ['P12', 'JKS'], 'format') === 'JKS') {
+    const refused = options.legacy ? 'legacy' : options.iterations && 'iterations';
+    if (refused) throw usageError(`the JKS format cannot honour the option ${refused}`);
+    const entries = key
+      ? [await keyEntry(key, own, certificates, name)]
+      : certificates.map(({ bytes }) => ({ defaultAlias: name, certificates: [bytes] }));
+    const { encodeKeystore } = await import('../codecs/java/write.ts');
+    return unpooled(await encodeKeystore(entries, Date.now(), () => bytesOfPassphrase(options.passphrase)));
+  }
 
   const { encodePkcs12, PKCS12_ALGORITHMS } = await import('../codecs/pkcs12/write.ts');
   const algorithms = PKCS12_ALGORITHMS[options.legacy ? 'legacy' : 'modern'];
@@ -87,4 +110,17 @@ export async function writePkcs12(options: Pkcs12Options): Promise<Uint8Array> {
   const passphrase = await bytesOfPassphrase(options.passphrase);
   const contents = { key, certificate: own?.bytes, name, others, trustedByJava: !key };
   return unpooled(await encodePkcs12(contents, protection, () => Promise.resolve(passphrase)));
+}
+
+async function keyEntry(
+  key: Private,
+  own: DecodedCertificate | undefined,
+  certificates: readonly DecodedCertificate[],
+  alias: string | undefined,
+): Promise<NewEntry> {
+  if (!own) throw usageError("the JKS format needs the key's certificate");
+  const { chain, unrelated } = await chainForKeystore(own, certificates, Date.now());
+  const [stray] = unrelated;
+  if (stray) throw usageError(`the certificate ${quoted(readableName(stray.subject))} is not in the key's chain`);
+  return { alias, key: encodePkcs8(key), certificates: chain.map(({ bytes }) => bytes) };
 }

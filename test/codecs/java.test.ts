@@ -1,6 +1,8 @@
 // JKS and JCEKS, as keytool writes them.
 import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
+import { readCertificates } from '../../src/library/index.ts';
 import { needs, openssl, output, refuses, sh, text, tsl } from '../support/index.ts';
 
 const PASS = '-passin pass:secret';
@@ -39,7 +41,11 @@ for (const type of ['JKS', 'JCEKS'])
     await refuses(/integrity hash/, `pkey -in ${type} -passin pass:wrong`);
     await refuses(/would replace.*rest of the Java keystore/, `pkey ${input} -out ${type}`);
     sh(`keytool -keypasswd -alias ed -keypass secret -new another ${store}`);
-    await refuses(/'ed' has another pass phrase.*\n.*keytool -keypasswd/, `pkey ${input} -pick ed`);
+    await refuses(/'ed' has another pass phrase.*\n.*with -keypass\n/, `pkey ${input} -pick ed`);
+    await refuses(/'ed' opens neither with -keypass/, `pkey ${input} -pick ed -keypass pass:wrong`);
+    await refuses(/integrity hash/, `pkey -in ${type} -pick ed -passin pass:wrong -keypass pass:another`);
+    assert.equal(await output(`pkey ${input} -pick ed -keypass pass:another`), text('ed25519.pem'));
+    assert.doesNotMatch(await output(`inspect ${input} -keypass pass:another`), /not opened/);
     await refuses(/fits the key 'ed', but not/, `pkey -in ${type} -passin pass:another`);
     assert.match(await output(`inspect ${input}`), /Name +ed\n.*not opened/);
     assert.equal(await output(`chain ${input} -pick ed`), text('ed25519.crt'));
@@ -89,3 +95,28 @@ for (const type of ['JKS', 'JCEKS', 'PKCS12'])
     if (type === 'PKCS12') assert.deepEqual(listed(), ['one', 'two']);
     else assert.match(stderr, /the trusted certificates '(one' and 'two|two' and 'one)'/);
   });
+
+test('certificates need no pass phrase, and a note says that they are unchecked', withJava, async () => {
+  sh('keytool -importcert -noprompt -alias r -file root.crt -keystore cacerts -storetype JKS -storepass changeit');
+  assert.deepEqual(await tsl('verify -CAfile cacerts intermediate.crt', 'not a pass phrase\n'), {
+    status: 0,
+    stdout: 'intermediate.crt: OK\n',
+    stderr: "note: the integrity of 'cacerts' was not checked, since no pass phrase was given\n",
+  });
+  assert.equal(await output('x509 -in cacerts'), text('root.crt'));
+  assert.equal((await tsl('x509 -in cacerts -passin pass:changeit')).stderr, '');
+  for (const wrong of ['wrong', '']) await refuses(/pass phrase/, `x509 -in cacerts -passin pass:${wrong}`);
+  assert.match(await output('inspect -json cacerts'), /"unchecked"/);
+
+  const store = Buffer.from(text('cacerts'), 'latin1');
+  assert.equal((await readCertificates(store))[0].pem, text('root.crt'));
+  await assert.rejects(readCertificates(store, { passphrase: () => 'wrong' }), { code: 'wrong-passphrase' });
+});
+
+test('a key is never read from a keystore whose integrity is unchecked', async () => {
+  await refuses(/pass phrase is needed/, 'rsa -in rsa.jks -keypass pass:secret');
+  assert.equal(await output('rsa -in rsa.jks', 'secret\n'), text('rsa.pem'));
+  const store = text('rsa.jks');
+  writeFileSync('changed.jks', `${store.slice(0, -40)}\0\0${store.slice(-38)}`, 'latin1');
+  await refuses(/integrity hash/, 'rsa -in changed.jks', 'secret\n');
+});

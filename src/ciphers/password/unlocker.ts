@@ -1,4 +1,4 @@
-import { TslError } from '../../base/errors.ts';
+import { isWrongPassphrase, TslError } from '../../base/errors.ts';
 import { enforceIterationLimit } from '../../base/limits.ts';
 
 export interface PassphraseSource {
@@ -9,6 +9,12 @@ export interface PassphraseSource {
   readonly ask: () => Promise<readonly Buffer[]>;
   /** True if `ask` would prompt a person. */
   readonly prompts: boolean;
+  /** True if no pass phrase was given in advance, so that what can be read without one is read without asking. */
+  readonly isMissing?: boolean;
+  /** A key in a keystore or a PKCS#12 file may have a pass phrase of its own, which this function returns. */
+  readonly askForKey?: () => Promise<readonly Buffer[]>;
+  /** Hints name this flag or option as the one that gives such a key's pass phrase. */
+  readonly keyOption?: string;
 }
 
 const EMPTY = Buffer.alloc(0);
@@ -34,6 +40,7 @@ export function strayCharactersHint(tried: readonly Buffer[]): string | undefine
  */
 export class Unlocker {
   readonly #source: PassphraseSource;
+  readonly #keyUnlocker: Unlocker | undefined;
   #answers: readonly Buffer[] | undefined;
   #accepted: Buffer | undefined;
   #iterations = 0;
@@ -41,6 +48,37 @@ export class Unlocker {
   /** Without a source, there is no pass phrase to try. */
   constructor(source: PassphraseSource = { ask: () => Promise.resolve([]), prompts: false }) {
     this.#source = source;
+    this.#keyUnlocker = source.askForKey && new Unlocker({ ask: source.askForKey, prompts: false });
+  }
+
+  /** Reports whether the user gave no pass phrase in advance. */
+  get isMissing(): boolean {
+    return this.#source.isMissing ?? false;
+  }
+
+  /** Returns the hint for a key whose pass phrase differs from its store's. */
+  get keyHint(): string | undefined {
+    const { keyOption } = this.#source;
+    return keyOption && `give the key's own pass phrase with ${keyOption}`;
+  }
+
+  /**
+   * Decrypts a key of a keystore or a PKCS#12 file, which messages call `name`. The pass phrase for keys is tried first,
+   * and then the store's, since the keys of one store need not agree.
+   */
+  async openStoredKey<T>(name: string, decrypt: (unlocker: Unlocker) => Promise<T>): Promise<T> {
+    for (const unlocker of this.#keyUnlocker ? [this.#keyUnlocker, this] : [this]) {
+      try {
+        return await decrypt(unlocker);
+      } catch (error) {
+        // Unless the store has accepted the pass phrase, nothing shows that the key has another.
+        if (!isWrongPassphrase(error) || (unlocker === this && !this.#accepted)) throw error;
+      }
+    }
+    if (!this.#keyUnlocker)
+      throw new TslError('wrong-passphrase', `${name} has another pass phrase than the rest of the file`, this.keyHint);
+    const message = `${name} opens neither with ${this.#source.keyOption} nor with the pass phrase of the file`;
+    throw new TslError('wrong-passphrase', message, strayCharactersHint(this.#keyUnlocker.#answers ?? []));
   }
 
   /** Charges a key derivation to the file's iteration budget before it runs, and throws if the budget is exceeded. */
@@ -66,14 +104,8 @@ export class Unlocker {
       this.#accepted = passphrase;
       return opened;
     }
-    if (this.#accepted) {
-      const message = 'the pass phrase fits the rest of the file, but this part has another';
-      throw new TslError(
-        'wrong-passphrase',
-        message,
-        'keytool -keypasswd, or the program that made the file, can make them the same',
-      );
-    }
+    if (this.#accepted)
+      throw new TslError('wrong-passphrase', 'the pass phrase fits the rest of the file, but this part has another');
     const triedOnlyEmpty = tried.every(({ length }) => length === 0);
     throw new TslError(
       'wrong-passphrase',

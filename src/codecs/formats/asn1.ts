@@ -58,7 +58,7 @@ export const ASN1_FORMATS = {
     },
   },
   JKS: {
-    title: 'Java keystore',
+    title: 'Java keystore, which `pkcs12 -export -outform JKS` writes',
     keys: 'all',
     only: 'private',
     encryption: '**Weak**: SHA-1, or 3DES with MD5',

@@ -3,7 +3,6 @@ import { OID } from '../../asn1/oids.ts';
 import { listed, quoted } from '../../base/display.ts';
 import { ignoreTslError, isWrongPassphrase, TslError } from '../../base/errors.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
-import type { Key } from '../../keys/model.ts';
 import { storeFields, type Kind, type RecognisedItem, type StoreEntry } from '../codec.ts';
 import { decodePkcs8 } from '../der/pkcs8.ts';
 import { containedCertificate } from '../der/structures.ts';
@@ -11,8 +10,9 @@ import { decryptJavaKey, protectionOfJavaKey } from './key-protection.ts';
 import { decodeKeystore, type Keystore, type KeystoreEntry } from './keystore.ts';
 
 /**
- * Verifies the integrity hash, and yields the items of the given kinds: first the keys, then their chains, and then the
- * trusted certificates. Throws if there are none.
+ * Yields the items of the given kinds: first the keys, then their chains, and then the trusted certificates. Throws if
+ * there are none. A pass phrase that was given is verified first. Without one, the certificates are marked as
+ * unchecked, and only decoding a key asks for it.
  */
 export async function* itemsInKeystore(
   bytes: Buffer,
@@ -20,14 +20,18 @@ export async function* itemsInKeystore(
   unlocker: Unlocker,
 ): AsyncGenerator<RecognisedItem> {
   const keystore = decodeKeystore(bytes);
-  await verifyIntegrity(keystore, unlocker);
+  const isUnchecked = unlocker.isMissing && !keystore.verifies(Buffer.alloc(0));
+  let verified: Promise<void> | undefined;
+  const verify = (): Promise<void> => (verified ??= verifyIntegrity(keystore, unlocker));
+  if (!isUnchecked) await verify();
   const { entries } = keystore;
 
   const { storeEntries, secretKeys } = storeFields(entries.map(storeEntry));
   const certificates = entries
     .toSorted((a, b) => Number(!a.key) - Number(!b.key))
-    .flatMap(({ alias, certificates }) => certificates.map((der) => containedCertificate('JKS', der, alias)));
-  const keys = entries.flatMap((entry) => keyItem(entry, unlocker) ?? []);
+    .flatMap(({ alias, certificates }) => certificates.map((der) => containedCertificate('JKS', der, alias)))
+    .map((item) => ({ ...item, isUnchecked }));
+  const keys = entries.flatMap((entry) => keyItem(entry, verify, unlocker) ?? []);
   const wanted = [...keys, ...certificates].filter(({ kind }) => kinds.includes(kind));
   for (const item of wanted) yield { ...item, storeEntries, secretKeys };
   if (wanted.length > 0) return;
@@ -44,8 +48,6 @@ function storeEntry({ alias, kind, certificates: [certificate] }: KeystoreEntry)
   return { alias, kind, trust: isTrusted ? { certificate, uses: [OID.anyExtendedKeyUsage] } : undefined };
 }
 
-const keypasswdHint = (alias: string): string => `keytool -keypasswd -alias ${quoted(alias)} makes the two the same`;
-
 /** After a failure, this many keys are tried, to find out whether the pass phrase is that of a key. */
 const KEYS_TO_TRY = 4;
 
@@ -58,7 +60,7 @@ async function verifyIntegrity({ entries, verifies }: Keystore, unlocker: Unlock
     for (const { alias, key } of entries.filter(({ key }) => key).slice(0, KEYS_TO_TRY)) {
       if (!key || !(await opens(key, unlocker))) continue;
       const message = `the pass phrase fits the key ${quoted(alias)}, but not the integrity hash: the keystore has another pass phrase, or is damaged`;
-      throw new TslError('wrong-passphrase', message, keypasswdHint(alias));
+      throw new TslError('wrong-passphrase', message, unlocker.keyHint);
     }
     throw error;
   }
@@ -67,24 +69,23 @@ async function verifyIntegrity({ entries, verifies }: Keystore, unlocker: Unlock
 const opens = async (key: Buffer, unlocker: Unlocker): Promise<boolean> =>
   (await decryptJavaKey(key, unlocker).catch(ignoreTslError)) !== undefined;
 
-async function decodeKey(alias: string, key: Buffer, unlocker: Unlocker): Promise<Key> {
-  try {
-    return await decodePkcs8(await decryptJavaKey(key, unlocker));
-  } catch (error) {
-    if (!isWrongPassphrase(error)) throw error;
-    const message = `the key ${quoted(alias)} has another pass phrase than the keystore`;
-    throw new TslError('wrong-passphrase', message, keypasswdHint(alias));
-  }
-}
-
-function keyItem({ alias, key }: KeystoreEntry, unlocker: Unlocker): RecognisedItem | undefined {
+function keyItem(
+  { alias, key }: KeystoreEntry,
+  verify: () => Promise<void>,
+  unlocker: Unlocker,
+): RecognisedItem | undefined {
   return (
     key && {
       format: 'JKS',
       kind: 'private',
       name: alias,
       protection: () => protectionOfJavaKey(key),
-      decode: () => decodeKey(alias, key, unlocker),
+      async decode() {
+        await verify();
+        return decodePkcs8(
+          await unlocker.openStoredKey(`the key ${quoted(alias)}`, (each) => decryptJavaKey(key, each)),
+        );
+      },
     }
   );
 }

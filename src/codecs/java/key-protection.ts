@@ -1,7 +1,7 @@
 /** The two schemes of Sun's own with which JKS and JCEKS encrypt a private key. */
 import { isUtf8 } from 'node:buffer';
-import { hash, timingSafeEqual } from 'node:crypto';
-import type { Algorithm } from '../../asn1/modules/common.ts';
+import { hash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { NULL_PARAMETERS, type Algorithm } from '../../asn1/modules/common.ts';
 import { ENCRYPTED_PRIVATE_KEY_INFO, PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
 import { OID, unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
@@ -38,20 +38,34 @@ export async function decryptJavaKey(der: Buffer, unlocker: Unlocker): Promise<B
   return decryptElement({ scheme, ciphertext: encryptedData }, PRIVATE_KEY_INFO, unlocker);
 }
 
-/**
- * The data is a salt, the ciphertext and a hash of the plaintext. Each block of the key stream is the hash of the pass
- * phrase and the block before it, starting from the salt. The result is undefined if the pass phrase is wrong.
- */
+/** Encrypts a PrivateKeyInfo for JKS. The encrypted data is a salt, the ciphertext and a hash of the plaintext. */
+export function encryptJksKey(info: Buffer, passphrase: Buffer): Buffer {
+  const password = javaCharacters(passphrase);
+  const salt = randomBytes(SHA1_LENGTH);
+  return asn.encode(ENCRYPTED_PRIVATE_KEY_INFO, {
+    encryptionAlgorithm: { oid: OID.jksKey, parameters: NULL_PARAMETERS },
+    encryptedData: Buffer.concat([salt, applyKeyStream(info, salt, password), hashWith(password, info)]),
+  });
+}
+
+/** Returns undefined if the pass phrase is wrong. */
 function decryptJks(data: Buffer, password: Buffer): Buffer | undefined {
   if (data.length <= 2 * SHA1_LENGTH) throw damaged('a key in its keystore is too short');
-  const hashWithPassword = (bytes: Buffer): Buffer => hash('sha1', Buffer.concat([password, bytes]), 'buffer');
-  const plaintext = Buffer.from(data.subarray(SHA1_LENGTH, -SHA1_LENGTH));
-  let block = data.subarray(0, SHA1_LENGTH);
-  for (const [i, byte] of plaintext.entries()) {
-    if (i % SHA1_LENGTH === 0) block = hashWithPassword(block);
-    plaintext[i] = byte ^ block.readUInt8(i % SHA1_LENGTH);
+  const plaintext = applyKeyStream(data.subarray(SHA1_LENGTH, -SHA1_LENGTH), data.subarray(0, SHA1_LENGTH), password);
+  return timingSafeEqual(hashWith(password, plaintext), data.subarray(-SHA1_LENGTH)) ? plaintext : undefined;
+}
+
+const hashWith = (password: Buffer, bytes: Buffer): Buffer => hash('sha1', Buffer.concat([password, bytes]), 'buffer');
+
+/** Each block of the key stream is the hash of the pass phrase and the block before it, starting from the salt. */
+function applyKeyStream(input: Buffer, salt: Buffer, password: Buffer): Buffer {
+  const output = Buffer.alloc(input.length);
+  let block = salt;
+  for (const [i, byte] of input.entries()) {
+    if (i % SHA1_LENGTH === 0) block = hashWith(password, block);
+    output[i] = byte ^ block.readUInt8(i % SHA1_LENGTH);
   }
-  return timingSafeEqual(hashWithPassword(plaintext), data.subarray(-SHA1_LENGTH)) ? plaintext : undefined;
+  return output;
 }
 
 /** In PBEWithMD5AndTripleDES, each half of the salt yields 16 of the 32 bytes that make up the key and the IV. */

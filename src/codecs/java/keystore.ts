@@ -26,7 +26,7 @@ export interface Keystore {
   readonly verifies: (passphrase: Buffer) => boolean;
 }
 
-const ENTRY_TAG = { privateKey: 1, certificate: 2, secretKey: 3 } as const;
+export const ENTRY_TAG = { privateKey: 1, certificate: 2, secretKey: 3 } as const;
 const HASH_TEXT = 'Mighty Aphrodite';
 const HASH_LENGTH = 20;
 const DATE_LENGTH = 8;
@@ -38,9 +38,11 @@ export function decodeKeystore(bytes: Buffer): Keystore {
   const entries = readList(reader, () => readEntry(reader, version));
   const hashed = bytes.subarray(0, bytes.length - reader.rest.length);
   const stated = reader.take(HASH_LENGTH);
-  const hashUnder = (passphrase: Buffer): Buffer =>
-    createHash('sha1').update(javaCharacters(passphrase)).update(HASH_TEXT).update(hashed).digest();
-  return { entries, verifies: (passphrase) => timingSafeEqual(hashUnder(passphrase), stated) };
+  return { entries, verifies: (passphrase) => timingSafeEqual(integrityHash(hashed, passphrase), stated) };
+}
+
+export function integrityHash(contents: Buffer, passphrase: Buffer): Buffer {
+  return createHash('sha1').update(javaCharacters(passphrase)).update(HASH_TEXT).update(contents).digest();
 }
 
 function readList<T>(reader: ByteReader, readOne: () => T): T[] {

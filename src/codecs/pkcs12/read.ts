@@ -99,18 +99,16 @@ function decodeSafe(der: Buffer, unlockOptions: UnlockOptions): Safe {
   const algorithm = Buffer.from(encryptedContentInfo.contentEncryptionAlgorithm.toSchema().toBER());
   const scheme = decodeEncryptionScheme(asn.decode(ALGORITHM, algorithm));
   const ciphertext = asn.decode(asn.implicit(0, asn.octetString), encodingOf(encryptedContentInfo.encryptedContent));
-  const decrypt = chargedDecryption({ scheme, ciphertext }, SAFE_CONTENTS, unlockOptions);
+  const { unlocker, orEmpty } = unlockOptions;
+  unlocker.chargeIterations(scheme.iterations);
+  const decrypt = (): Promise<Buffer> => decryptElement({ scheme, ciphertext }, SAFE_CONTENTS, unlocker, orEmpty);
   return { scheme, open: async () => decodeBags(await decrypt(), unlockOptions) };
 }
 
 /** Charges the scheme's iterations to the budget now, and returns a function that decrypts later. */
-function chargedDecryption(
-  encrypted: Encrypted,
-  type: asn.Type<unknown>,
-  { unlocker, orEmpty }: UnlockOptions,
-): () => Promise<Buffer> {
+function chargedKeyDecryption(encrypted: Encrypted, { unlocker, orEmpty }: UnlockOptions): () => Promise<Buffer> {
   unlocker.chargeIterations(encrypted.scheme.iterations);
-  return () => decryptElement(encrypted, type, unlocker, orEmpty);
+  return () => unlocker.openStoredKey('the key', (each) => decryptElement(encrypted, PRIVATE_KEY_INFO, each, orEmpty));
 }
 
 function decodeBags(safeContents: Buffer, unlockOptions: UnlockOptions): Bag[] {
@@ -130,7 +128,7 @@ function decodeBags(safeContents: Buffer, unlockOptions: UnlockOptions): Bag[] {
         kind: 'key',
         attributes,
         scheme: encrypted.scheme,
-        open: chargedDecryption(encrypted, PRIVATE_KEY_INFO, unlockOptions),
+        open: chargedKeyDecryption(encrypted, unlockOptions),
       };
     });
 }

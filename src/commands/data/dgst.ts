@@ -65,6 +65,7 @@ const FLAGS = {
   },
   keyform: { ...KEY_INPUT.inform, help: 'require this key format, which is otherwise detected' },
   passin: KEY_INPUT.passin,
+  keypass: KEY_INPUT.keypass,
   ...pickFlag('the key'),
   ...RANDOM_STATE,
 } as const satisfies Flags;

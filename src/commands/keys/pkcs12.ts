@@ -1,3 +1,4 @@
+import { usageError } from '../../base/errors.ts';
 import { EXPORT, EXTRACTION, PKCS12_FLAGS } from './pkcs12/flags.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 
@@ -11,9 +12,11 @@ export const pkcs12 = opensslCommand({
     'pkcs12 -in bundle.p12 -nocerts -nodes -out key.pem',
     'pkcs12 -in bundle.p12 -clcerts -nokeys -out certificate.pem',
     'pkcs12 -export -inkey key.pem -in certificate.pem -certfile chain.pem -name server -out bundle.p12',
+    'pkcs12 -export -outform JKS -nokeys -in authorities.pem -out truststore.jks',
   ],
 
   async run(options, context) {
+    if (options.outform !== undefined && !options.export) throw usageError('the flag -outform needs -export');
     for (const [name, value] of Object.entries(options)) {
       if (!(name in (options.export ? EXTRACTION : EXPORT))) continue;
       context.warn(

@@ -10,6 +10,10 @@ export const KEY_INPUT = {
   in: { value: 'file', help: 'input: a file, a file: URI, or - for standard input (the default)' },
   inform: { value: 'format', choices: KEY_FORMATS, help: 'require this input format, which is otherwise detected' },
   passin: { value: 'source', help: 'input pass phrase: pass:TEXT, env:NAME, file:PATH, fd:NUMBER or stdin' },
+  keypass: {
+    value: 'source',
+    help: "pass phrase of a key in an input keystore or PKCS#12 file, if it is not the file's",
+  },
 } as const satisfies Flags;
 
 /** Returns the flag -pick for a command that applies it to `what`, such as "the key". */

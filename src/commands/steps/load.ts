@@ -118,6 +118,10 @@ export async function loadItems<I extends Item, T>(
     });
     if (!isReadableByOpenssl || items[0].hasSkippedDamage || items[0].standing === 'disabled')
       await noteDoubts(items[0], path, takesPick === true && pick !== false, context);
+    // A file that is read again has had this note, or was verified when its key was opened.
+    const isFirstRead = !context.loaded.slice(0, -1).some((file) => file.path === path && 'item' in file);
+    if (isFirstRead && items.some(({ isUnchecked }) => isUnchecked))
+      context.notify(`note: the integrity of ${inputName(path)} was not checked, since no pass phrase was given`);
     const decoded = await decode(items, options);
     noteRepairs([...repairs], path, context, items[0].opensslLine);
     if (context.loaded.filter((file) => file.path === path).length === 1)
@@ -149,7 +153,10 @@ export async function loadKey(
   if (reference) return loadFromEngine(reference, want, passphrases, context);
   const kind = want === 'public' ? 'public' : 'private';
   const query = { what: `${kind} key`, read: pickedOfKinds(ACCEPTED_KINDS[kind], options), takesPick: true };
-  return loadItems(options, query, passphrases, context, ([item], readOptions) => keyIn(item, kind, readOptions));
+  return loadItems(options, query, passphrases, context, ([item], readOptions) => {
+    if (item.format !== 'JKS' && item.format !== 'P12') passphrases.warnOfKeypass();
+    return keyIn(item, kind, readOptions);
+  });
 }
 
 /** Returns the kind of key that a converting command needs from its input, given its flags. */

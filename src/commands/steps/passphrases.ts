@@ -1,4 +1,4 @@
-/** The input and output pass phrases of one command. They come from -passin and -passout, or else from a prompt. */
+/** The pass phrases of one command. They come from -passin, -passout and -keypass, or else from a prompt. */
 import type { ByteString } from '../../base/byte-string.ts';
 import { TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/password/unlocker.ts';
@@ -6,23 +6,35 @@ import { readPassphraseLine, type Passphrase } from '../../passphrase/line.ts';
 import { readPassphrases } from '../../passphrase/sources.ts';
 import type { Context } from '../command.ts';
 
+const spellingsOf = ({ bytes, alternatives, unspaced }: Passphrase): Buffer[] => [
+  bytes,
+  ...alternatives,
+  unspaced ?? bytes,
+];
+
 export class Passphrases {
   readonly #context: Context;
   #input: Passphrase | undefined;
   #output: Passphrase | undefined;
+  readonly #key: Passphrase | undefined;
+  readonly #inputFlag: string;
   readonly #outputFlag: string;
   #resolvedOutput: Promise<Buffer> | undefined;
   #warned = false;
 
-  /** Reads the sources immediately, as OpenSSL does, so that a key can follow its pass phrase on standard input. */
+  /**
+   * Reads the sources immediately, as OpenSSL does, so that a key can follow its pass phrase on standard input. `flag`
+   * is what the command has in place of -passin and -passout, such as -pass.
+   */
   constructor(
-    { passin, passout }: { readonly passin?: string; readonly passout?: string },
+    { passin, passout, keypass }: { readonly passin?: string; readonly passout?: string; readonly keypass?: string },
     context: Context,
-    outputFlag = '-passout',
+    flag?: string,
   ) {
     this.#context = context;
-    this.#outputFlag = outputFlag;
-    [this.#input, this.#output] = readPassphrases([passin, passout], context);
+    this.#inputFlag = flag ?? '-passin';
+    this.#outputFlag = flag ?? '-passout';
+    [this.#input, this.#output, this.#key] = readPassphrases([passin, passout, keypass], context);
   }
 
   /** Falls back on the pass phrases from a configuration file for any that the flags did not give. */
@@ -47,13 +59,26 @@ export class Passphrases {
   unlocker(prompt: string, { emptyAtEnd = false } = {}): Unlocker {
     const ask = async (): Promise<Buffer[]> => {
       const answer = this.#input ?? (emptyAtEnd ? await this.prompt(prompt) : await this.ask(prompt));
-      return answer ? [answer.bytes, ...answer.alternatives, answer.unspaced ?? answer.bytes] : [Buffer.alloc(0)];
+      return answer ? spellingsOf(answer) : [Buffer.alloc(0)];
     };
-    return new Unlocker({ ask, prompts: !this.#input });
+    const key = this.#key;
+    return new Unlocker({
+      ask,
+      prompts: !this.#input,
+      isMissing: !this.#input,
+      askForKey: key && (() => Promise.resolve(spellingsOf(key))),
+      keyOption: '-keypass',
+    });
+  }
+
+  /** Warns if -keypass was given. Call this for a key that is in no keystore and no PKCS#12 file. */
+  warnOfKeypass(): void {
+    if (this.#key)
+      this.#context.warn('warning: -keypass has no effect: the key is not read from a keystore or PKCS#12');
   }
 
   /** Prompts for a pass phrase. If none can be read, it throws an error that suggests `flag`. */
-  async ask(prompt: string, flag = '-passin'): Promise<Passphrase> {
+  async ask(prompt: string, flag = this.#inputFlag): Promise<Passphrase> {
     const answer = await this.prompt(prompt);
     if (answer) return answer;
     const hint = `give it with ${flag}, as in ${flag} env:NAME or ${flag} file:PATH`;

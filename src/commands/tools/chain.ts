@@ -36,14 +36,15 @@ export const chain = defineCommand({
     out: { value: 'file', help: 'output file, which may not be an input (default: standard output)' },
     root: { help: 'include the root certificate, and fail if an issuer is missing' },
     passin: KEY_INPUT.passin,
+    keypass: KEY_INPUT.keypass,
     ...pickFlag('the key or certificate to start at'),
     quiet: { help: 'hide the notes on what was left out' },
   },
   examples: ['chain -out fullchain.pem server.crt bundle.p7b', 'chain -root -passin env:PASS server.pfx'],
 
-  async run({ in: named = [], out, root, passin, pick }, context, operands) {
+  async run({ in: named = [], out, root, passin, keypass, pick }, context, operands) {
     const output = new Output({ out }, context);
-    const passphrases = new Passphrases({ passin }, context);
+    const passphrases = new Passphrases({ passin, keypass }, context);
     let items: readonly ChainItem[] = [];
     for (const path of inputPaths(named, operands)) {
       const found = await loadItems({ in: path }, QUERY, passphrases, context, chainItemsIn);

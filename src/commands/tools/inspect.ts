@@ -24,12 +24,14 @@ export const inspect = defineCommand({
     json: { help: 'print a JSON array with one object for each key, certificate or other item' },
     match: { help: 'say only whether all the files hold the same public key, and fail if not' },
     passin: KEY_INPUT.passin,
+    keypass: KEY_INPUT.keypass,
   },
   examples: ['inspect key.pem', 'inspect -match key.pem cert.pem', 'inspect -json -passin env:PASS bundle.p12'],
 
-  async run({ in: named = [], json, match, passin }, context, operands) {
+  async run({ in: named = [], json, match, passin, keypass }, context, operands) {
+    if (keypass !== undefined && passin === undefined) throw usageError('with -keypass, -passin must open the file');
     const paths = inputPaths(named, operands);
-    const passphrases = new Passphrases({ passin }, context);
+    const passphrases = new Passphrases({ passin, keypass }, context);
     const [files, failures] = await examineFiles(paths, passphrases, context);
     if (!match) failures.push(...files.flatMap(damageIn));
     else if (failures.length === 0) failures.push(...mismatches(files));

@@ -76,6 +76,16 @@ export async function orderCertificates(
   };
 }
 
+/** Returns a key's own certificate and its issuers as a Java keystore has them: in order, with the root if it is given. */
+export async function chainForKeystore(
+  own: Certificate,
+  others: readonly Certificate[],
+  now: number,
+): Promise<Pick<OrderedChain, 'chain' | 'unrelated'>> {
+  const { chain, omittedRoot, unrelated } = await orderCertificates([own, ...others], { first: own.bytes, now });
+  return { chain: omittedRoot ? [...chain, omittedRoot] : chain, unrelated };
+}
+
 /** A Pool finds out which of its certificates signed which, within a limit on the number of signatures checked. */
 class Pool {
   readonly #bySubject = new Map<string, Certificate[]>();

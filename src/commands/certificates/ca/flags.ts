@@ -17,6 +17,7 @@ export const CA_FLAGS = {
   keyfile: { value: 'file', help: "the CA's private key" },
   keyform: SIGNING.keyform,
   passin: KEY_INPUT.passin,
+  keypass: KEY_INPUT.keypass,
   ...pickFlag("the CA's key"),
   key: { value: 'text', help: "the pass phrase of the CA's key, which other users can see; -passin is safer" },
   md: { value: 'digest', help: 'the digest of the signature, such as sha256' },

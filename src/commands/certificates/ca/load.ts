@@ -39,7 +39,7 @@ export function loadSettings({ config, name, section }: CaOptions, context: Cont
 /** Loads the CA's key and, if the run needs it, the CA's certificate. Throws unless the two match. */
 export async function startRun(options: CaOptions, settings: CaSettings, context: Context): Promise<CaRun> {
   const passin = options.key === undefined ? options.passin : `pass:${options.key}`;
-  const passphrases = new Passphrases({ passin }, context);
+  const passphrases = new Passphrases({ passin, keypass: options.keypass }, context);
   const keyPath = options.keyfile ?? settings.path('private_key');
   const key = await loadKey(
     { in: keyPath, inform: options.keyform, engine: options.engine, pick: options.pick },

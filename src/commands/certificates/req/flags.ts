@@ -20,6 +20,7 @@ export const REQ_FLAGS = {
   precert: { help: 'add the poison extension that marks a precertificate (RFC 6962)' },
   key: { value: 'file', help: 'the private key; if omitted, a new key is generated' },
   passin: KEY_INPUT.passin,
+  keypass: KEY_INPUT.keypass,
   ...pickFlag('the key that signs'),
   newkey: { value: 'kind', help: 'the key to make: rsa:BITS, ec with -pkeyopt, dsa:FILE, ec:FILE, ed25519, ...' },
   pkeyopt: { value: 'name:value', repeats: true, help: 'a generation option for the new key, as for genpkey' },

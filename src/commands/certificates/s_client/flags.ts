@@ -46,6 +46,7 @@ export const FLAGS = {
   key: { value: 'file', help: "the client's private key (default: read from the -cert file)" },
   keyform: { ...KEY_INPUT.inform, help: 'require this key format, which is otherwise detected' },
   pass: KEY_INPUT.passin,
+  keypass: KEY_INPUT.keypass,
 
   tls1_3: { help: 'offer only TLS 1.3' },
   tls1_2: { help: 'offer only TLS 1.2' },

@@ -157,7 +157,7 @@ async function loadIdentity(
       context.warn('warning: -key and -cert_chain have no effect without -cert');
     return undefined;
   }
-  const passphrases = new Passphrases({ passin: options.pass }, context);
+  const passphrases = new Passphrases({ passin: options.pass, keypass: options.keypass }, context, '-pass');
   const keyInput = { in: options.key ?? options.cert, inform: options.keyform, pick: false } as const;
   const key = await loadKey(keyInput, 'private', passphrases, context);
   const certificate = await loadCertificate(

@@ -37,6 +37,7 @@ export const X509_FLAGS = {
   inform: KEY_INPUT.inform,
   nocert: { help: 'the same as -noout' },
   passin: KEY_INPUT.passin,
+  keypass: KEY_INPUT.keypass,
   ...pickFlag('the certificate, or else the key that signs,'),
   ...FIELDS,
   ...NAME_OPTIONS,

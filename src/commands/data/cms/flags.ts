@@ -40,6 +40,7 @@ const SHARED = {
   inkey: { value: 'file', repeats: true, help: 'the private key, if it is not in the -signer or -recip file' },
   keyform: KEY_INPUT.inform,
   passin: KEY_INPUT.passin,
+  keypass: KEY_INPUT.keypass,
   ...pickFlag("the key, or a recipient's certificate,"),
   certfile: {
     value: 'file',

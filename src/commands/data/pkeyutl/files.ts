@@ -20,6 +20,7 @@ export const KEY_AND_DATA = {
   certin: { group: 'key', help: 'the -inkey file holds a certificate, whose public key is used' },
   keyform: { ...KEY_INPUT.inform, help: 'require this key format, which is otherwise detected' },
   passin: KEY_INPUT.passin,
+  keypass: KEY_INPUT.keypass,
   ...pickFlag('the key'),
   in: KEY_INPUT.in,
   rev: { help: 'reverse the bytes of the input, as for CryptoAPI' },

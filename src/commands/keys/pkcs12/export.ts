@@ -1,4 +1,4 @@
-/** Building a PKCS#12 file from a key and its certificates, with `pkcs12 -export`. */
+/** Building a PKCS#12 file or a Java keystore from a key and its certificates, with `pkcs12 -export`. */
 import { TslError, usageError } from '../../../base/errors.ts';
 import { parseChoice, parseCount } from '../../../base/values.ts';
 import type { EncryptionOptions } from '../../../ciphers/password/pbe.ts';
@@ -27,6 +27,14 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
     throw usageError('there is nothing to export without keys and certificates');
   if (nokeys && options.pick !== undefined) throw usageError('there is no key for -pick');
   if (options.jdktrust !== undefined) parseChoice(options.jdktrust, EXPORT.jdktrust.choices, '-jdktrust');
+  // The registry takes JCEKS as a name for JKS, which holds only for reading.
+  const format = parseChoice(
+    options.outform?.toUpperCase().replace(/^PKCS12$/, 'P12') ?? 'P12',
+    EXPORT.outform.choices,
+    '-outform',
+  );
+  const jks = format === 'JKS' ? await import('./jks.ts') : undefined;
+  jks?.requireJksFlags(options);
   const protection = chooseProtection(options, compatOf(context).pkcs12SaltLength);
   const output = new Output({ out: options.out }, context);
   const passphrases = new Passphrases({ ...options, passout: options.password ?? options.passout }, context);
@@ -86,8 +94,12 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
   } as const;
   const passphrase = (): Promise<Buffer> => passphrases.output('Enter Export Password:', { mayBeEmpty: true });
   output.addText('', { secret: true });
-  output.addEncoded(await encodePkcs12(contents, protection, passphrase), [
-    'pkcs12',
+  const encoded = jks
+    ? jks.encodeJks(contents, options, passphrase, context)
+    : encodePkcs12(contents, protection, passphrase);
+  output.addEncoded(await encoded, [
+    // A new keystore need not have all the entries of the one that was read, so it must not replace that.
+    ...(jks ? [] : ['pkcs12' as const]),
     ...(key ? ['private' as const] : []),
     ...[...given, ...extra].map(() => 'certificate' as const),
   ]);

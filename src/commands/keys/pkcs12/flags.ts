@@ -6,6 +6,7 @@ const SHARED = {
   in: KEY_INPUT.in,
   out: PRIVATE_OUTPUT.out,
   passin: KEY_INPUT.passin,
+  keypass: KEY_INPUT.keypass,
   passout: PRIVATE_OUTPUT.passout,
   password: { value: 'source', help: 'the pass phrase of the PKCS#12 file, whether read or written' },
   nokeys: { help: 'leave out private keys' },
@@ -35,6 +36,11 @@ export const EXTRACTION = {
 export const EXPORT = {
   ...pickFlag('the key'),
   export: { help: 'make a PKCS#12 file from a key and certificates, instead of unpacking one' },
+  outform: {
+    value: 'format',
+    choices: ['P12', 'JKS'],
+    help: 'with -export: the format, PKCS#12 (the default) or a Java keystore',
+  },
   inkey: { value: 'file', help: 'with -export: the private key (default: read from the input, with the certificates)' },
   certfile: { value: 'file', help: 'with -export: a file of additional certificates to include' },
   name: { value: 'name', help: 'with -export: the friendly name of the key and its certificate' },
