@@ -14,15 +14,17 @@ export function isContent(bytes: Buffer): boolean {
   return bytes.some((byte) => byte !== 0 && !/\s/.test(String.fromCharCode(byte)));
 }
 
-/** Reports whether content follows the record. A truncated record has none, and its codec reports the damage. */
-export function continuesAfter(layout: Layout, bytes: Buffer): boolean {
+/** Returns the content that follows the record. A truncated record has none, and its codec reports the damage. */
+export function contentAfter(layout: Layout, bytes: Buffer): Buffer | undefined {
   const reader = new ByteReader(bytes, 'record');
   const rest = orUndefined(() => {
     layout(reader);
     return reader.rest;
   });
-  return rest !== undefined && isContent(rest);
+  return rest && isContent(rest) ? rest : undefined;
 }
+
+export const continuesAfter = (layout: Layout, bytes: Buffer): boolean => contentAfter(layout, bytes) !== undefined;
 
 const sshString = (reader: ByteReader): Buffer => reader.take(reader.uint32BE());
 
@@ -30,6 +32,13 @@ const sshString = (reader: ByteReader): Buffer => reader.take(reader.uint32BE())
 export const sshPublicKey: Layout = (reader) => {
   const type = sshString(reader).toString('latin1');
   for (let fields = type === 'ssh-dss' ? 4 : type.startsWith('ssh-ed') ? 1 : 2; fields > 0; fields--) sshString(reader);
+};
+
+/** The layout is described in openssh/dropbear.ts. */
+export const dropbearKey: Layout = (reader) => {
+  const type = reader.rest.toString('latin1', 4, 11);
+  sshPublicKey(reader);
+  for (let fields = type === 'ssh-rsa' ? 3 : type === 'ssh-ed2' ? 0 : 1; fields > 0; fields--) sshString(reader);
 };
 
 /** The layout is described in openssh/file.ts. Only an AEAD cipher, whose name has a domain, adds a tag. */

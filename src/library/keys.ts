@@ -1,4 +1,5 @@
 /** Reading, writing, checking and generating keys. */
+import { isUtf8 } from 'node:buffer';
 import type { KeyObject } from 'node:crypto';
 import { listed } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
@@ -131,6 +132,8 @@ export async function writeKey(key: Key, options: WriteOptions = {}): Promise<Ui
     metadata: METADATA.get(key),
     pvkLevel: passphrase === undefined ? 'none' : 'strong',
   });
+  if (encoding && !isUtf8(encoded))
+    throw usageError("the key's comment is not UTF-8, and makes no string", 'give a comment, or leave out encoding');
   return encoding ? encoded.toString() : unpooled(encoded);
 }
 

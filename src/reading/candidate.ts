@@ -30,6 +30,8 @@ export interface Fragment {
   readonly standing?: Standing;
   /** The fragment is the value of this variable or field of its parent. */
   readonly field?: string;
+  /** The parent has this comment for the SSH public key in the fragment, with one byte in each character. */
+  readonly comment?: string;
 }
 
 /**

@@ -65,6 +65,8 @@ export async function* openCandidate(
     isMislabelled || unwrappings.includes(BASE64URL) || (unwrappings.length > 0 && found.hasTrailer);
   for await (const item of contents?.(kinds, options.unlocker) ?? [found]) {
     const decode: OpenedItem['decode'] = async (decodeOptions) => {
+      const { comment } = candidate.fragment;
+      if (comment) decodeOptions.onMetadata?.({ comment: Buffer.from(comment, 'latin1') });
       const decoded = await Promise.resolve(decodeOptions)
         .then((given) => item.decode(given))
         .catch(rethrowWithCause);

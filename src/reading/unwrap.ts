@@ -126,7 +126,7 @@ function splitIntoFragments(
 
   let field: string | undefined;
   for (const [i, extraction] of extractions.entries()) {
-    const { start, end, text = parent.text.slice(start, end), isClosed, name } = extraction;
+    const { start, end, text = parent.text.slice(start, end), isClosed, name, comment } = extraction;
     const before = parent.text.slice(taken, start);
     skipTo(start);
     const commentEnd = endOfCommentAt(start);
@@ -134,7 +134,7 @@ function splitIntoFragments(
     // An item with no end of its own would take the live text after its comment with it.
     if (commentEnd === undefined || isClosed || end <= commentEnd) {
       const standing = commentEnd !== undefined ? 'disabled' : opensQuotation(before) ? 'aside' : undefined;
-      fragments.push({ text: asByteString(text), parent, offset: start, repair, encoding, standing, field });
+      fragments.push({ text: asByteString(text), parent, offset: start, repair, encoding, standing, field, comment });
       taken = end;
     }
     if (commentEnd !== undefined && taken < commentEnd)

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { derOf, needs, openssl, pemOf, refuses, sh, text, tsl } from '../support/index.ts';
+import { derOf, needs, openssl, pemOf, sh, text, tsl } from '../support/index.ts';
 
 /** Converts a file in place, and returns what tsl says about replacing it. */
 async function replace(contents, line = 'pkey -passin pass:secret') {
@@ -19,12 +19,11 @@ async function noticesTrailer(contents, line?) {
   assert.match(await replace(`${contents}\x01more`, line), /other text/);
 }
 
-test('a Dropbear private key is not replaced by its public key', needs('dropbearkey'), async () => {
-  for (const type of ['rsa', 'ecdsa']) {
+test('data after a Dropbear key is noticed, and so is the loss of its private half', needs('dropbearkey'), async () => {
+  for (const type of ['rsa', 'dss', 'ecdsa', 'ed25519']) {
     sh(`dropbearkey -t ${type} -f ${type}.dropbear`);
-    const before = text(`${type}.dropbear`);
-    await refuses(/would replace/, `pkey -pubin -in ${type}.dropbear -out ${type}.dropbear`);
-    assert.equal(text(`${type}.dropbear`), before);
+    await noticesTrailer(text(`${type}.dropbear`));
+    assert.match(await replace(text(`${type}.dropbear`), 'pkey -pubin'), /drops a private key/);
   }
 });
 

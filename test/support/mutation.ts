@@ -21,7 +21,14 @@ export async function corpus({ slow = false } = {}) {
       for (const isPublic of [false, true])
         samples.set(`${name} as ${format} ${isPublic}`, Buffer.from(await writeKey(key, { format, public: isPublic })));
     }
+    for (const format of ['DROPBEAR', 'RFC4716', 'PPK', 'PPK2'] as const) {
+      const comment = format === 'DROPBEAR' ? undefined : 'a comment that is continued '.repeat(3);
+      const options = { format, comment, public: format === 'RFC4716' };
+      samples.set(`${name} as ${format}`, Buffer.from(await writeKey(key, options)));
+    }
   }
+  const dsa = await readKey(samples.get('dsa-1024.pem'));
+  samples.set('dsa-1024.pem as DROPBEAR', Buffer.from(await writeKey(dsa, { format: 'DROPBEAR' })));
   for (const name of ['rsa-3primes', 'rsa-pss-sha256', 'dsa-512', 'ec-prime256v1', 'ec-explicit', 'ed25519'])
     for (const flag of ['-text', '-text_pub'])
       samples.set(`${name} ${flag}`, Buffer.from(await output(`pkey -in ${name}.pem -noout ${flag}`)));

@@ -1,9 +1,33 @@
 /** The rows of the formats of SSH programs. */
+import { isUtf8 } from 'node:buffer';
 import { parsePpk } from '../text/parse.ts';
-import { continuesAfter, sshPrivateKey, sshPublicKey } from '../trailers.ts';
+import { contentAfter, continuesAfter, dropbearKey, sshPrivateKey, sshPublicKey } from '../trailers.ts';
 import { firstBytes, type FormatRows } from './row.ts';
 
 const SSH_KEYS = ['RSA', 'DSA', 'P-256', 'P-384', 'P-521', 'Ed25519'] as const;
+
+const PUTTY = {
+  isText: true,
+  keys: [...SSH_KEYS, 'Ed448'],
+  only: 'private',
+  cipher: 'chosen',
+  takesComment: true,
+} as const;
+
+const ppk = (): Promise<typeof import('../text/ppk.ts')> => import('../text/ppk.ts');
+const dropbear = (): Promise<typeof import('../openssh/dropbear.ts')> => import('../openssh/dropbear.ts');
+
+/**
+ * A Dropbear key is a public key followed by the secret numbers, or else one Ed25519 field of twice the length. Any
+ * binary data after the public key counts, so that a damaged length cannot make a private key pass for a public one.
+ */
+function isDropbearKey(bytes: Buffer): boolean {
+  const start = bytes.toString('latin1', 0, 32);
+  if (!/^\0\0\0[^](?:ssh-(?:rsa|dss|ed25519)|ecdsa-sha2-nistp\d{3})(?!-cert)/.test(start)) return false;
+  if (start.startsWith('ssh-ed25519\0\0\0\x40', 4)) return true;
+  const rest = contentAfter(sshPublicKey, bytes);
+  return rest !== undefined && (rest.includes(0) || !isUtf8(rest));
+}
 
 export const SSH_FORMATS = {
   OPENSSH: {
@@ -12,6 +36,7 @@ export const SSH_FORMATS = {
     keys: SSH_KEYS,
     cipher: 'chosen',
     encryption: 'bcrypt with AES or 3DES. GCM and ChaCha20 are only read',
+    takesComment: true,
     recognise(bytes) {
       const codec = (): Promise<typeof import('../openssh/file.ts')> => import('../openssh/file.ts');
       if (firstBytes(bytes).startsWith('openssh-key-v1\0')) {
@@ -23,34 +48,61 @@ export const SSH_FORMATS = {
           decode: async (options) => (await codec()).decodeSshPrivateKey(bytes, options),
         };
       }
-      if (!/^\0\0\0[^](?:ssh|ecdsa|sk)-/.test(firstBytes(bytes))) return undefined;
+      if (!/^\0\0\0[^](?:ssh|ecdsa|sk)-/.test(firstBytes(bytes)) || isDropbearKey(bytes)) return undefined;
       const description = bytes.subarray(0, 64).includes('-cert-v01@') ? 'an OpenSSH certificate' : undefined;
       return {
         kind: 'public',
         description,
-        // A Dropbear private key starts with its public key, in this encoding.
         hasTrailer: description !== undefined || continuesAfter(sshPublicKey, bytes),
         decode: async () => (await codec()).decodeSshPublicKey(bytes),
       };
     },
     encode: async (key, options) => (await import('../openssh/file.ts')).encodeOpenssh(key, options),
   },
-  PPK: {
-    title: "PuTTY's `.ppk`, versions 2 and 3",
+  RFC4716: {
+    title: 'The SSH2 public key file, as SFTP servers ask for it',
     isText: true,
-    keys: [...SSH_KEYS, 'Ed448'],
-    only: 'private',
-    encryption: 'AES-256 and a MAC, with Argon2. Version 2 is **weak**: one round of SHA-1',
+    keys: SSH_KEYS,
+    only: 'public',
+    takesComment: true,
+    variantOf: 'OPENSSH',
+    encode: async (key, options) => (await import('../openssh/rfc4716.ts')).encodeRfc4716(key, options),
+  },
+  PPK: {
+    ...PUTTY,
+    title: "PuTTY's `.ppk`, version 3",
+    encryption: 'AES-256 and a MAC, with Argon2',
     recognise(bytes) {
       const file = parsePpk(bytes);
-      const codec = (): Promise<typeof import('../text/ppk.ts')> => import('../text/ppk.ts');
       return (
         file && {
           kind: 'private',
-          protection: async () => (await codec()).protectionOfPpk(file),
-          decode: async (options) => (await codec()).decodePpk(file, options),
+          protection: async () => (await ppk()).protectionOfPpk(file),
+          decode: async (options) => (await ppk()).decodePpk(file, options),
         }
       );
     },
+    encode: async (key, options) => (await ppk()).encodePpk(key, 3, options),
+  },
+  PPK2: {
+    ...PUTTY,
+    title: "PuTTY's `.ppk`, version 2",
+    encryption: '**Weak**: AES-256 and a MAC, with one round of SHA-1',
+    variantOf: 'PPK',
+    encode: async (key, options) => (await ppk()).encodePpk(key, 2, options),
+  },
+  DROPBEAR: {
+    title: "Dropbear's private key",
+    keys: SSH_KEYS,
+    only: 'private',
+    recognise(bytes) {
+      if (!isDropbearKey(bytes)) return undefined;
+      return {
+        kind: 'private',
+        hasTrailer: continuesAfter(dropbearKey, bytes),
+        decode: async () => (await dropbear()).decodeDropbear(bytes),
+      };
+    },
+    encode: async (key) => (await dropbear()).encodeDropbear(key),
   },
 } as const satisfies FormatRows;

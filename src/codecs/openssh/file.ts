@@ -6,13 +6,14 @@
  */
 import { randomBytes } from 'node:crypto';
 import { quoted } from '../../base/display.ts';
-import { damaged, TslError } from '../../base/errors.ts';
+import { damaged, orUndefined, TslError } from '../../base/errors.ts';
 import { enforceLimit, enforceSaltLimit, LIMITS } from '../../base/limits.ts';
 import { runCipher } from '../../ciphers/crypt.ts';
 import { isPrivate, type Key } from '../../keys/model.ts';
-import { cannotHold, nonEmptyPassphrase, type Protection, type DecodeOptions, type EncodeOptions } from '../codec.ts';
+import { nonEmptyPassphrase, type Protection, type DecodeOptions, type EncodeOptions } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
 import { armor } from '../pem/armor.ts';
+import { commentLine } from './comment.ts';
 import { deriveKeyAndIv, cipherForReading, cipherForWriting } from './encryption.ts';
 import { privateFields, publicFields, readPrivateKey, readPublicKey } from './keys.ts';
 import { encodeWire, WireReader } from './wire.ts';
@@ -44,7 +45,11 @@ export async function decodeSshPrivateKey(bytes: Buffer, options: DecodeOptions)
   const publicKey = decodeSshPublicKey(file.string());
   const privateSection = file.string();
   // The public key is not encrypted, so it needs no pass phrase.
-  if (options.want !== 'private') return publicKey;
+  if (options.want !== 'private') {
+    const plain = cipherName === 'none' ? afterCheckWords(privateSection) : undefined;
+    if (plain && options.onMetadata) orUndefined(() => readSection(plain, publicKey, options));
+    return publicKey;
+  }
 
   let section: Buffer | undefined;
   if (cipherName === 'none') {
@@ -66,10 +71,19 @@ export async function decodeSshPrivateKey(bytes: Buffer, options: DecodeOptions)
       return plaintext && afterCheckWords(plaintext);
     });
   }
-  const key = readPrivateKey(new WireReader(section), publicKey);
+  const key = readSection(section, publicKey, options);
   if (!encodeWire(...publicFields(key)).equals(encodeWire(...publicFields(publicKey))))
     throw damaged('its public and private halves differ');
   return requireConsistent(key);
+}
+
+/** Reads the private key, and reports the comment that follows it. */
+function readSection(section: Buffer, publicKey: Key, { onMetadata }: DecodeOptions): Key {
+  const reader = new WireReader(section);
+  const key = readPrivateKey(reader, publicKey);
+  // The comment is copied, so that it does not keep the decrypted section in memory.
+  onMetadata?.({ comment: orUndefined(() => Buffer.from(reader.string())) });
+  return key;
 }
 
 /** Returns the data after the two check words, or undefined if they differ. */
@@ -80,13 +94,17 @@ function afterCheckWords(section: Buffer): Buffer | undefined {
 export async function encodeOpenssh(key: Key, options: EncodeOptions): Promise<Buffer> {
   const [type] = publicFields(key);
   const publicBlob = encodeWire(...publicFields(key));
-  if (!isPrivate(key)) return Buffer.from(`${type} ${publicBlob.toString('base64')}\n`);
+  // Scripts compare this format's output, so it has a comment only on request, and never the input's.
+  const comment = commentLine({ comment: options.comment });
+  if (!isPrivate(key)) {
+    const words = [type, publicBlob.toString('base64'), comment.toString()];
+    return Buffer.from(`${words.filter(Boolean).join(' ')}\n`);
+  }
 
   const fields = privateFields(key);
   await requireConsistent(key);
   const chosen = options.encryption && cipherForWriting(options.encryption.algorithm);
   const check = randomBytes(4).readUInt32BE();
-  const comment = '';
   let section = pad(encodeWire(check, check, ...fields, comment), chosen?.cipher.ivLength ?? PLAIN_BLOCK_SIZE);
   let header = encodeWire('none', 'none', '');
   if (chosen) {

@@ -17,7 +17,7 @@ import { damaged, TslError } from '../../base/errors.ts';
 import { rsaSecret } from '../../keys/complete-rsa.ts';
 import { ecPrivateKey, ecPublicKey, okpPrivateKey, okpPublicKey } from '../../keys/complete.ts';
 import { EC_CURVE_NAMES, ecCurve } from '../../keys/curves.ts';
-import { isOfType, type Key, type KeyOf, type Private } from '../../keys/model.ts';
+import { isOfType, isPrivate, type Key, type KeyOf, type Private } from '../../keys/model.ts';
 import { convertPoint } from '../../math/elliptic.ts';
 import { cannotHold } from '../codec.ts';
 import type { WireReader, WireValue } from './wire.ts';
@@ -79,14 +79,21 @@ export function publicFields(key: Key): Fields {
   return [`ecdsa-sha2-${ssh}`, ssh, convertPoint(key.curve, key.point, 'uncompressed')];
 }
 
+/** Returns the key, and throws unless it is a private key that the SSH formats can represent. */
+export function requireSshPrivateKey(key: Key, format: string): Private<SshKey> {
+  if (!isOfType(key, 'rsa', 'dsa', 'ec', 'okp') || !isPrivate(key)) throw cannotHold(format, key);
+  if (key.type === 'rsa' && key.secret.others.length > 0)
+    throw cannotHold(format, 'an RSA key with more than two primes');
+  return key;
+}
+
 /** Returns the wire fields of a private key, starting with its type. Throws if SSH cannot represent the key. */
-export function privateFields(key: Private): Fields {
+export function privateFields(given: Key): Fields {
+  const key = requireSshPrivateKey(given, 'OPENSSH');
   const shared = publicFields(key);
   if (key.type === 'dsa') return [...shared, key.secret.x];
   if (key.type === 'ec') return [...shared, key.secret.d];
   if (key.type === 'okp') return [...shared, Buffer.concat([key.secret.privateKey, key.publicKey])];
-  if (!isOfType(key, 'rsa')) throw cannotHold('OPENSSH', key);
-  const { d, qInv, p, q, others } = key.secret;
-  if (others.length > 0) throw cannotHold('OPENSSH', 'an RSA key with more than two primes');
+  const { d, qInv, p, q } = key.secret;
   return ['ssh-rsa', key.n, key.e, d, qInv, p, q];
 }

@@ -9,7 +9,8 @@
  *     Private-Lines: a count and base64, encrypted: RSA d, p, q, qInv; DSA x; ECDSA d; EdDSA the secret; then padding
  *     Private-MAC: in hex, over the type, the cipher, the comment and both keys in the clear, each an SSH string
  */
-import { createHmac, hash, timingSafeEqual } from 'node:crypto';
+import { createHmac, hash, randomBytes, timingSafeEqual } from 'node:crypto';
+import { encodeLines } from '../../base/base64.ts';
 import { quoted } from '../../base/display.ts';
 import { damaged, truncated, TslError } from '../../base/errors.ts';
 import { enforceLimit, enforceSaltLimit, LIMITS, MiB } from '../../base/limits.ts';
@@ -18,27 +19,42 @@ import type { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { cipherNamed, type KeyAndIv } from '../../ciphers/table.ts';
 import { rsaSecret } from '../../keys/complete-rsa.ts';
 import { ecPrivateKey, okpPrivateKey } from '../../keys/complete.ts';
-import type { Key } from '../../keys/model.ts';
-import type { Protection, DecodeOptions } from '../codec.ts';
+import type { Key, Private } from '../../keys/model.ts';
+import { nonEmptyPassphrase, type Protection, type DecodeOptions, type EncodeOptions } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
-import { readPublicKey, type SshKey } from '../openssh/keys.ts';
-import { encodeWire, WireReader } from '../openssh/wire.ts';
+import { commentLine } from '../openssh/comment.ts';
+import { publicFields, readPublicKey, requireSshPrivateKey, type SshKey } from '../openssh/keys.ts';
+import { encodeWire, WireReader, type WireValue } from '../openssh/wire.ts';
 import { decodeBase64, textField } from './fields.ts';
 import type { Fields, PpkFile } from './parse.ts';
 
 const CIPHER = 'aes256-cbc';
-const ARGON2 = new Map<string, 'argon2d' | 'argon2i' | 'argon2id'>([
+const AES = cipherNamed('aes-256-cbc');
+const ARGON2 = new Map<string, Argon2Flavour>([
   ['Argon2d', 'argon2d'],
   ['Argon2i', 'argon2i'],
   ['Argon2id', 'argon2id'],
 ]);
+/** The memory and the lanes are puttygen's. It chooses the passes by the clock, and this is a common result. */
+const WRITTEN_COST: Argon2Cost = { m: 8192, t: 21, p: 1 };
+const SALT_LENGTH = 16;
 const LINE_LENGTH = 64;
 /** Up to this many white space characters at the end of a comment are tried as part of it. */
 const MAX_TRAILING_SPACE = 16;
 const EMPTY = Buffer.alloc(0);
 
+type Argon2Flavour = 'argon2d' | 'argon2i' | 'argon2id';
+/** The cost is m KiB of memory, t passes and p lanes (RFC 9106 section 3.1). */
+type Argon2Cost = Readonly<Record<'m' | 't' | 'p', number>>;
+
 interface DerivedKeys extends KeyAndIv {
   readonly macKey: Buffer;
+}
+
+/** These are the parts of a file that only its MAC confirms. */
+interface Verified {
+  readonly comment: string;
+  readonly privateBlob: Buffer;
 }
 
 /** Describes the cipher and the key derivation, or returns undefined if the file is not encrypted. */
@@ -52,19 +68,23 @@ export function protectionOfPpk({ version, cipher, fields }: PpkFile): Protectio
   };
 }
 
-export async function decodePpk(file: PpkFile, { want, unlocker }: DecodeOptions): Promise<Key> {
+export async function decodePpk(file: PpkFile, { want, unlocker, onMetadata }: DecodeOptions): Promise<Key> {
   requireVersion(file);
   const publicBlob = readLines(file.fields, 'Public-Lines');
   const reader = new WireReader(publicBlob);
   if (reader.name() !== file.type) throw damaged('its first line and its public key name different types');
   const publicKey = readPublicKey(reader, file.type);
   // The public key is not encrypted, but its MAC cannot be checked without the pass phrase.
-  if (want !== 'private' && file.cipher !== 'none') return publicKey;
+  if (want !== 'private' && file.cipher !== 'none') {
+    onMetadata?.({ comment: Buffer.from(file.comment.replace(/^ /, ''), 'latin1') });
+    return publicKey;
+  }
   const stored = readLines(file.fields, 'Private-Lines');
-  const plain = await (file.cipher === 'none'
+  const { comment, privateBlob } = await (file.cipher === 'none'
     ? verifyUnencrypted(file, publicBlob, stored)
     : decryptAndVerify(file, publicBlob, stored, unlocker));
-  return requireConsistent(readPrivateKey(new WireReader(plain), publicKey));
+  onMetadata?.({ comment: Buffer.from(comment, 'latin1') });
+  return requireConsistent(readPrivateKey(new WireReader(privateBlob), publicKey));
 }
 
 function requireVersion({ version }: PpkFile): void {
@@ -93,21 +113,30 @@ function readLines(fields: Fields, name: string): Buffer {
   return bytes;
 }
 
-function verifyUnencrypted(file: PpkFile, publicBlob: Buffer, plain: Buffer): Buffer {
-  if (macMatches(file, file.version === 2 ? deriveVersion2Keys(EMPTY).macKey : EMPTY, publicBlob, plain)) return plain;
+function verifyUnencrypted(file: PpkFile, publicBlob: Buffer, plain: Buffer): Verified {
+  const verified = verify(file, unencryptedMacKey(file.version), publicBlob, plain);
+  if (verified) return verified;
   throw damaged('its MAC does not fit, so the key or its comment has been changed');
 }
 
-function decryptAndVerify(file: PpkFile, publicBlob: Buffer, ciphertext: Buffer, unlocker: Unlocker): Promise<Buffer> {
+function unencryptedMacKey(version: number): Buffer {
+  return version === 2 ? deriveVersion2Keys(EMPTY).macKey : EMPTY;
+}
+
+function decryptAndVerify(
+  file: PpkFile,
+  publicBlob: Buffer,
+  ciphertext: Buffer,
+  unlocker: Unlocker,
+): Promise<Verified> {
   if (file.cipher !== CIPHER) throw new TslError('unsupported', `unsupported PuTTY cipher ${quoted(file.cipher)}`);
-  const cipher = cipherNamed('aes-256-cbc');
-  requireWholeBlocks(cipher, ciphertext);
+  requireWholeBlocks(AES, ciphertext);
   const derive = file.version === 2 ? deriveVersion2Keys : argon2Derivation(file.fields, unlocker);
   return unlocker.attempt(
     async (passphrase) => {
       const keys = await derive(passphrase);
-      const plain = await runCipher(cipher, 'decrypt', keys, ciphertext);
-      return macMatches(file, keys.macKey, publicBlob, plain) ? plain : undefined;
+      const plain = await runCipher(AES, 'decrypt', keys, ciphertext);
+      return verify(file, keys.macKey, publicBlob, plain);
     },
     { failure: 'the pass phrase is wrong, or the key or its comment has been changed' },
   );
@@ -134,15 +163,21 @@ function argon2Derivation(fields: Fields, unlocker: Unlocker): (passphrase: Buff
   const cost = argon2Cost(fields);
   const salt = argon2Salt(fields);
   unlocker.chargeIterations(cost.m * cost.t);
-  return async (passphrase) => {
-    const argon2 = (await import('@noble/hashes/argon2.js'))[flavour];
-    const derived = Buffer.from(argon2(passphrase, salt, { ...cost, dkLen: 80 }));
-    return { key: derived.subarray(0, 32), iv: derived.subarray(32, 48), macKey: derived.subarray(48) };
-  };
+  return (passphrase) => deriveVersion3Keys(passphrase, flavour, salt, cost);
 }
 
-/** Reads the Argon2 cost: m KiB of memory, t passes and p lanes (RFC 9106 section 3.1). */
-function argon2Cost(fields: Fields): Record<'m' | 't' | 'p', number> {
+async function deriveVersion3Keys(
+  passphrase: Buffer,
+  flavour: Argon2Flavour,
+  salt: Buffer,
+  cost: Argon2Cost,
+): Promise<DerivedKeys> {
+  const argon2 = (await import('@noble/hashes/argon2.js'))[flavour];
+  const derived = Buffer.from(argon2(passphrase, salt, { ...cost, dkLen: 80 }));
+  return { key: derived.subarray(0, 32), iv: derived.subarray(32, 48), macKey: derived.subarray(48) };
+}
+
+function argon2Cost(fields: Fields): Argon2Cost {
   const count = (name: string): number => {
     const digits = textField(fields, name);
     if (/\D/.test(digits) || Number(digits) === 0) throw damaged(`its field ${name} is not a positive number`);
@@ -165,16 +200,25 @@ function argon2Salt(fields: Fields): Buffer {
   return salt;
 }
 
-function macMatches({ version, type, cipher, comment, fields }: PpkFile, macKey: Buffer, ...blobs: Buffer[]): boolean {
-  const stated = Buffer.from(textField(fields, 'Private-MAC'), 'hex');
-  return commentCandidates(comment).some((candidate) => {
-    const covered = encodeWire(type, cipher, Buffer.from(candidate, 'latin1'), ...blobs);
-    const mac = createHmac(version === 2 ? 'sha1' : 'sha256', macKey)
-      .update(covered)
-      .digest();
+function macOf(
+  { version, type, cipher, comment }: Omit<PpkFile, 'fields'>,
+  macKey: Buffer,
+  ...blobs: Buffer[]
+): Buffer {
+  return createHmac(version === 2 ? 'sha1' : 'sha256', macKey)
+    .update(encodeWire(type, cipher, Buffer.from(comment, 'latin1'), ...blobs))
+    .digest();
+}
+
+/** Returns undefined if the MAC does not match. */
+function verify(file: PpkFile, macKey: Buffer, publicBlob: Buffer, privateBlob: Buffer): Verified | undefined {
+  const stated = Buffer.from(textField(file.fields, 'Private-MAC'), 'hex');
+  const comment = commentCandidates(file.comment).find((candidate) => {
+    const mac = macOf({ ...file, comment: candidate }, macKey, publicBlob, privateBlob);
     if (mac.length !== stated.length) throw damaged('its MAC has the wrong length for its version');
     return timingSafeEqual(mac, stated);
   });
+  return comment === undefined ? undefined : { comment, privateBlob };
 }
 
 /**
@@ -210,4 +254,71 @@ function readPrivateKey(reader: WireReader, key: SshKey): Key {
       return { ...okpPrivateKey(key.curve, secret), publicKey: key.publicKey };
     }
   }
+}
+
+function privateFields(key: Private<SshKey>): WireValue[] {
+  switch (key.type) {
+    case 'rsa':
+      return [key.secret.d, key.secret.p, key.secret.q, key.secret.qInv];
+    case 'dsa':
+      return [key.secret.x];
+    case 'ec':
+      return [key.secret.d];
+    case 'okp':
+      return [key.secret.privateKey];
+  }
+}
+
+export async function encodePpk(key: Key, version: 2 | 3, options: EncodeOptions): Promise<Buffer> {
+  let privateBlob = encodeWire(...privateFields(requireSshPrivateKey(key, version === 2 ? 'PPK2' : 'PPK')));
+  const [type] = publicFields(key);
+  const publicBlob = encodeWire(...publicFields(key));
+  const comment = commentLine(options).toString('latin1');
+  await requireConsistent(key);
+
+  const { keys, derivationFields = '' } = options.encryption
+    ? await newEncryption(version, options.encryption.algorithm, options)
+    : {};
+  const cipher = keys ? CIPHER : 'none';
+  if (keys) privateBlob = Buffer.concat([privateBlob, randomBytes(-privateBlob.length & (AES.ivLength - 1))]);
+  const mac = macOf(
+    { version, type, cipher, comment },
+    keys?.macKey ?? unencryptedMacKey(version),
+    publicBlob,
+    privateBlob,
+  );
+  const parts = [
+    `PuTTY-User-Key-File-${version}: ${type}\nEncryption: ${cipher}\nComment: ${comment}\n`,
+    linesField('Public-Lines', publicBlob),
+    derivationFields,
+    linesField('Private-Lines', keys ? await runCipher(AES, 'encrypt', keys, privateBlob) : privateBlob),
+    `Private-MAC: ${mac.toString('hex')}\n`,
+  ];
+  return Buffer.from(parts.join(''), 'latin1');
+}
+
+/** Derives the keys for a new file, and returns them with the fields that let a reader derive them again. */
+async function newEncryption(
+  version: 2 | 3,
+  algorithm: string,
+  options: EncodeOptions,
+): Promise<{ keys: DerivedKeys; derivationFields?: string }> {
+  const { name } = cipherNamed(algorithm);
+  if (name !== AES.name)
+    throw new TslError('unsupported', `PuTTY does not have the cipher ${name}`, 'it has only AES-256-CBC: use -aes256');
+  const passphrase = await nonEmptyPassphrase(options);
+  if (version === 2) return { keys: deriveVersion2Keys(passphrase) };
+  const salt = randomBytes(SALT_LENGTH);
+  const { m, t, p } = WRITTEN_COST;
+  return {
+    keys: await deriveVersion3Keys(passphrase, 'argon2id', salt, WRITTEN_COST),
+    derivationFields:
+      `Key-Derivation: Argon2id\nArgon2-Memory: ${m}\nArgon2-Passes: ${t}\nArgon2-Parallelism: ${p}\n` +
+      `Argon2-Salt: ${salt.toString('hex')}\n`,
+  };
+}
+
+function linesField(name: string, bytes: Buffer): string {
+  const count = Math.ceil(bytes.length / (0.75 * LINE_LENGTH));
+  return `${name}: ${count}\n${encodeLines(bytes, LINE_LENGTH).toString()}`;
 }

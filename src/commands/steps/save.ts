@@ -7,6 +7,7 @@ import { TslError } from '../../base/errors.ts';
 import { enforceBundleLimit } from '../../base/limits.ts';
 import { pbes2CipherNamed } from '../../ciphers/table.ts';
 import type { Kind, EncodeOptions } from '../../codecs/codec.ts';
+import { SSH_FORMATS } from '../../codecs/formats/ssh.ts';
 import { hasTraditionalStructure } from '../../codecs/key-types/table.ts';
 import { armor } from '../../codecs/pem/armor.ts';
 import { encodeKey, encodeParametersAs, OUTPUT_FORMATS, rowOf, type OutputFormat } from '../../codecs/registry.ts';
@@ -152,7 +153,7 @@ export class Output {
     });
     this.addEncoded(bytes, [key.secret ? 'private' : 'public']);
     // An ssh-dss signature has room for two numbers of 160 bits (RFC 4253, section 6.6).
-    if (key.type === 'dsa' && (style.format ?? this.format) === 'OPENSSH' && bitLength(key.q) !== 160)
+    if (key.type === 'dsa' && (style.format ?? this.format) in SSH_FORMATS && bitLength(key.q) !== 160)
       this.#context.warn(`warning: SSH cannot use this DSA key, since its q has ${bitLength(key.q)} bits and not 160`);
     if (key.secret && this.format === 'JWKS')
       this.#context.warn('warning: this JWK set holds the private key; write one to publish with -pubout');

@@ -2,6 +2,7 @@
 import { decodeText, isBase64, withoutWhiteSpace } from '../../base/base64.ts';
 import { toByteString } from '../../base/byte-string.ts';
 import { findDataCipher } from '../../ciphers/table.ts';
+import { splitHeaders } from '../../codecs/openssh/rfc4716.ts';
 import { BEGIN, findPemBlocks } from '../pem.ts';
 import { holdsPem } from '../strict.ts';
 import { lineEnds, replaceEach } from './characters.ts';
@@ -199,12 +200,12 @@ export function addMarkers(text: string): Extraction[] {
 /** Decodes the SSH public key blocks of RFC 4716. The format is a valid one, so this does not count as a repair. */
 export function* sshBlock(text: string): Generator<Extraction> {
   for (const range of text.includes('SSH2 PUBLIC KEY') ? blocks(text) : []) {
-    const blockText = text.slice(range.start, range.end);
+    const { rest: blockText, comment } = splitHeaders(text.slice(range.start, range.end));
     const block = parseBlock(blockText);
     const digits =
       block?.isClosed && !block.isCommentedOut
         ? withoutWhiteSpace(blockText.slice(block.body.start, block.body.end))
         : '';
-    if (digits.startsWith('AAAA') && isBase64(digits)) yield { ...range, text: decodeText(digits) };
+    if (digits.startsWith('AAAA') && isBase64(digits)) yield { ...range, text: decodeText(digits), comment };
   }
 }

@@ -27,8 +27,26 @@ export function* sshLines(text: string): Generator<Extraction> {
     const digits = withPadding(withoutWhiteSpace(whole) || word);
     // The words after a key that is not whole may be the rest of it, and must not be shown as its name.
     const name = (whole && /^ (.{1,256})$/.exec(text.slice(keyEnd, end))?.[1]) || undefined;
-    if (digits) yield { start, end: Math.max(end, keyEnd), text: decodeText(digits), name };
+    const comment = whole && commentAfter(text, start, keyEnd);
+    if (digits) yield { start, end: Math.max(end, keyEnd), text: decodeText(digits), name, comment };
   }
+}
+
+const END_OF_COMMENT = oneOf(/[\r\n\v]|$/, pattern`${SSH_TYPE}\s{1,16}AAAA`);
+
+/** Returns the rest of a key's line, up to the next key or the end of the quoted value that the key starts. */
+function commentAfter(text: string, start: number, keyEnd: number): string | undefined {
+  const rest = text.slice(keyEnd);
+  const line = rest.slice(0, rest.search(END_OF_COMMENT));
+  const [value = ''] = /["'`]/.test(text.charAt(start - 1)) ? line.split(text.charAt(start - 1), 1) : [line];
+  return /^[ \t]+(.*[^ \t])?/.exec(value)?.[1];
+}
+
+const ONE_SSH_LINE = pattern`^${SSH_TYPE} AAAA[A-Za-z0-9+/=]+ (?!.*AAAA).*[\r\n]*$`;
+
+/** Decodes a file that is one public key with its comment, in which a backslash or an ampersand is no escape. */
+export function sshFile(text: string): Extraction[] {
+  return ONE_SSH_LINE.test(text) ? Array.from(sshLines(text), (line) => ({ ...line, end: text.length })) : [];
 }
 
 const HEX_TEXT = /[0-9a-fx\\\s:;,.|_-]/;

@@ -13,7 +13,7 @@ import {
 } from './blocks.ts';
 import * as text from './characters.ts';
 import { bindFields, dkimRecords, jwks, printedNumbers, reformatJwk, textFormats } from './formats.ts';
-import { base64Runs, hexRuns, sshLines, urlSafeRuns } from './runs.ts';
+import { base64Runs, hexRuns, sshFile, sshLines, urlSafeRuns } from './runs.ts';
 import type { Unwrapper } from './unwrapper.ts';
 
 export const SEPARATORS = 'other text in place of line ends';
@@ -41,6 +41,7 @@ export const UNWRAPPERS: readonly Unwrapper[] = [
   { name: LAYOUT, undo: blocks },
   { undo: textFormats },
   { undo: jwks },
+  { undo: sshFile, needsSoundItem: true },
 
   // The next group replaces only characters that base64 lacks, and the escapes that they start.
   { name: 'XML or HTML entities', undo: text.entities, scope: 'characters' },

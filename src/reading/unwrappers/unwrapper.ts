@@ -15,6 +15,7 @@ export interface Extraction extends TextRange {
   readonly isClosed?: boolean;
   /** The name is one that the text gives the item, such as the comment of an SSH key. */
   readonly name?: string;
+  readonly comment?: Fragment['comment'];
 }
 
 /**
