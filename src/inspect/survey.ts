@@ -17,8 +17,8 @@ import { diagnoseLabel, diagnoseText } from '../reading/diagnoses.ts';
 import { openCandidate, type OpenedItem } from '../reading/open.ts';
 import { inFileOrder } from '../reading/search.ts';
 import { standingOf } from '../reading/standing.ts';
-import { readStrictly } from '../reading/strict.ts';
-import { createUnwrapper } from '../reading/unwrap.ts';
+import { readStrictly, type StrictReading } from '../reading/strict.ts';
+import { createUnwrapper, fieldsOfBlocks } from '../reading/unwrap.ts';
 
 /** A Fault describes something that could not be opened, with the kind that its label claims. */
 export interface Fault {
@@ -30,9 +30,8 @@ export interface Fault {
 const KINDS = Object.keys(KIND_NAMES) as readonly Kind[];
 
 /** Returns the candidates in file order, and the set of those in the text around the blocks that have no label. */
-function candidatesIn(input: Fragment, bytes: Buffer): [all: Candidate[], incidental: Set<Candidate>] {
-  const { found, rest } = readStrictly(input, bytes);
-  const unwrap = createUnwrapper(bytes.length);
+function candidatesIn({ found, rest }: StrictReading, size: number): [all: Candidate[], incidental: Set<Candidate>] {
+  const unwrap = createUnwrapper(size);
   const inBlock = (fragment: Fragment): Candidate[] => {
     const candidates = unwrap(fragment);
     return candidates.length > 0 ? candidates : [unreadableCandidate(fragment, damaged('its PEM block is malformed'))];
@@ -68,14 +67,17 @@ export async function* survey(bytes: Buffer, unlocker: Unlocker): AsyncGenerator
   const input = fragmentOf(bytes);
   let hasItem = false;
   let firstError: TslError | undefined;
-  const [candidates, incidental] = candidatesIn(input, bytes);
+  const strict = readStrictly(input, bytes);
+  const fields = fieldsOfBlocks(strict);
+  const [candidates, incidental] = candidatesIn(strict, bytes.length);
   for (const candidate of candidates) {
+    const field = fields.get(candidate);
     for await (const entry of itemsAt(candidate, unlocker)) {
       if ('fault' in entry) firstError ??= entry.fault;
       else hasItem = true;
       // The web page or document around an item is not reported as a fault.
       if (!incidental.has(candidate) || !('fault' in entry) || entry.fault.code !== 'not-a-key')
-        yield { ...entry, standing: standingOf(candidate) };
+        yield { ...entry, standing: standingOf(candidate), ...(field !== undefined && { field }) };
     }
   }
   if (!hasItem) throw firstError ?? diagnoseText(input.text);

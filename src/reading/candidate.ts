@@ -32,6 +32,8 @@ export interface Fragment {
   readonly field?: string;
   /** The parent has this comment for the SSH public key in the fragment, with one byte in each character. */
   readonly comment?: string;
+  /** The parent gives the item this name of its own, such as the comment of an SSH key. */
+  readonly name?: string;
 }
 
 /**

@@ -126,8 +126,11 @@ export async function readItems(
   }
   const { hasSkippedDamage } = search;
   const others = search.othersThan(new Set(taken.keys()));
+  const fields = await search.fields();
   const [first, ...rest] = inFileOrder([...taken.keys()])
-    .flatMap((candidate) => taken.get(candidate) ?? [])
+    .flatMap((candidate) =>
+      (taken.get(candidate) ?? []).map((item) => ({ ...item, field: item.field ?? fields.get(candidate) })),
+    )
     .map((item) => ({
       ...item,
       hasSkippedDamage,

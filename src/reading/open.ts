@@ -24,6 +24,8 @@ export interface OpenedItem extends RecognisedItem {
   readonly standing?: Standing;
   /** The item is in the value of this variable or field of a larger document. */
   readonly field?: string;
+  /** The text around the item calls it by these names, from the outermost field to its own comment. */
+  readonly namesInText?: readonly string[];
   /** Returns the line on which the item starts. Counting lines takes a pass over the input. */
   readonly line: () => number;
 }
@@ -53,9 +55,11 @@ export async function* openCandidate(
   const format = formatOf(found, candidate, options.format);
 
   const ancestry = ancestryOf(candidate.fragment);
+  const namesInText = ancestry.flatMap(({ field, name }) => [field, name]).filter((name) => name !== undefined);
   const place = {
     standing: standingOf(candidate),
-    field: ancestry.findLast(({ field }) => field !== undefined)?.field,
+    field: namesInText.at(-1),
+    namesInText,
     line: () => lineNumber(candidate.fragment, 0),
   };
   const unwrappings = ancestry.flatMap(({ repair }) => repair ?? []);

@@ -46,7 +46,7 @@ export function pickItem<I extends OpenedItem>(items: readonly I[], wanted: stri
     preferred.find(({ name }) => name === wanted) ??
     preferred.find(isSameAlias) ??
     (/^[1-9]\d*$/.test(wanted) ? counted(items)[Number(wanted) - 1] : undefined) ??
-    preferred.find(({ field }) => field === wanted);
+    preferred.find(({ field, namesInText }) => field === wanted || namesInText?.includes(wanted));
   if (picked) return picked;
   const isSecretKey = items.some(({ secretKeys }) => secretKeys?.includes(wanted.toLowerCase()));
   const problem = isSecretKey ? 'is a secret key, which only Java reads' : 'names nothing that fits';
@@ -59,6 +59,8 @@ export function pickItem<I extends OpenedItem>(items: readonly I[], wanted: stri
  */
 export function describeChoice(items: readonly Alternative[]): string | undefined {
   const rivals = counted(items);
+  // A document may repeat a value, as the annotations of a Kubernetes Secret do.
+  if (rivals.every(({ der }) => der && rivals[0]?.der?.equals(der))) return undefined;
   const choices = choicesAmong(rivals);
   if (new Set(choices).size < 2) return undefined;
   const taken = rivals.findIndex(({ isTaken }) => isTaken);

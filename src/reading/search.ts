@@ -74,6 +74,11 @@ export class Search {
     ));
   }
 
+  /** Returns the names of the fields that hold sound blocks. A file of nothing but blocks has none. */
+  async fields(): Promise<ReadonlyMap<Candidate | Fragment, string | undefined>> {
+    return this.#strict.rest.length > 0 ? (await import('./unwrap.ts')).fieldsOfBlocks(this.#strict) : new Map();
+  }
+
   #searched(): Candidate[] {
     return Object.values(this.#candidates).flat();
   }

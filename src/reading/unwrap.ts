@@ -7,7 +7,7 @@ import { ancestryOf, unreadableCandidate, type Fragment, type Candidate } from '
 import { diagnoseFragment } from './diagnoses.ts';
 import { BARE_POINT } from './foreign.ts';
 import { isUsedLabel } from './standing.ts';
-import { readStrictly } from './strict.ts';
+import { readStrictly, type StrictReading } from './strict.ts';
 import { lengthOfSshKey } from './unwrappers/runs.ts';
 import { commentFinder, continuesValue, fieldOpenedBy, opensQuotation } from './unwrappers/surroundings.ts';
 import { UNWRAPPERS } from './unwrappers/table.ts';
@@ -53,6 +53,12 @@ export function createUnwrapper(inputLength: number): (fragment: Fragment) => Ca
 function describesBlock({ fragment, label, fault, bytes }: Candidate): boolean {
   if (label !== undefined || fault || !rowOf('TEXT').recognise?.(bytes(), undefined)) return false;
   return ancestryOf(fragment).some(({ text }) => text.includes('--BEGIN'));
+}
+
+/** Returns the name of the variable, field or element around each block that OpenSSL finds, where it has one. */
+export function fieldsOfBlocks({ found, rest }: StrictReading): Map<Candidate | Fragment, string | undefined> {
+  const textBefore = new Map(rest.map(({ offset, text }) => [offset + text.length, text]));
+  return new Map(found.map((entry) => [entry, fieldOpenedBy(textBefore.get(offsetOf(entry)) ?? '')]));
 }
 
 /** Reports a damaged block in a large file as an error, since repairing it would take many copies of the text. */
@@ -109,7 +115,7 @@ function isWholeItem({ bytes, label, dekInfo }: Candidate): boolean {
 function splitIntoFragments(
   parent: Fragment,
   extractions: readonly Extraction[],
-  { name: repair, encoding }: Unwrapper,
+  { name: repair, encoding, standing: given }: Unwrapper,
 ): Fragment[] {
   const endOfCommentAt = commentFinder(parent.text);
   const fragments: Omit<Fragment, 'hasSurroundingText'>[] = [];
@@ -130,11 +136,21 @@ function splitIntoFragments(
     const before = parent.text.slice(taken, start);
     skipTo(start);
     const commentEnd = endOfCommentAt(start);
-    field = fieldOpenedBy(before) ?? name ?? (continuesValue(before) ? field : undefined);
+    field = fieldOpenedBy(before) ?? (continuesValue(before) ? field : undefined);
     // An item with no end of its own would take the live text after its comment with it.
     if (commentEnd === undefined || isClosed || end <= commentEnd) {
       const standing = commentEnd !== undefined ? 'disabled' : opensQuotation(before) ? 'aside' : undefined;
-      fragments.push({ text: asByteString(text), parent, offset: start, repair, encoding, standing, field, comment });
+      fragments.push({
+        text: asByteString(text),
+        parent,
+        offset: start,
+        repair,
+        encoding,
+        standing: given ?? standing,
+        field,
+        name,
+        comment,
+      });
       taken = end;
     }
     if (commentEnd !== undefined && taken < commentEnd)

@@ -177,3 +177,83 @@ test('PEM within PEM is read, and an SSH key without its plus signs is never ano
   const line = 'ssh-ed25519 AAAAC3NzaC1lZDI1NTE5AAAAIB2x Q7aGm3Yk0p9Zt4Lw8Vd1Ns6Cf5Hj2Rb7Xe0Ui3T';
   for (const comment of ['', ' 1', ' me@host']) await refuses(/plus signs/, 'pkey -pubin', `${line}${comment}\n`);
 });
+
+test('base64 without padding ends with its file, whatever the next line says', async () => {
+  const jwk = JSON.stringify(createPublicKey(live).export({ format: 'jwk' }));
+  for (const file of [live, jwk])
+    for (const lineEnds of ['', '\n', '\n\n'])
+      for (const next of [
+        '\n  - B=1',
+        '\n[section]',
+        '\nJwt__Issuer=a',
+        '\nrun "it"',
+        '\n// c',
+        '\n$a = 1',
+        ' | base64 -d',
+      ])
+        assert.equal(await output('pkey -pubin', `A=${btoa(file + lineEnds)}${next}\n`), publicPem(live), next);
+});
+
+test('text that only looks like a comment disables nothing', async () => {
+  const other = `OTHER=${escaped(old)}\n`;
+  for (const file of [
+    `#define KEY ${escaped(live)}\n${other}`,
+    `n=\${#a[@]}\nKEY=${escaped(live)}\necho \${#}\n${other}`,
+    `paths:\n  - /*\nkey: ${escaped(live)}\nignore: "**/x"\n${other}`,
+    `::1 ${await sshLine(live)}\nhost ${await sshLine(old)}\n`,
+    `command="a # b" ${await sshLine(live)}\n${await sshLine(old)}\n`,
+  ])
+    assert.equal(await output('pkey -pubin', file), publicPem(live), file.slice(0, 20));
+});
+
+test('a comment may follow code, and may cover every line of a value', async () => {
+  const [oldLine, liveLine] = [await sshLine(old), await sshLine(live)];
+  const digits = (pem) => pem.replace(/-----.*\n/g, '');
+  const jwk = (pem) => JSON.stringify(createPublicKey(pem).export({ format: 'jwk' }), null, 2);
+  for (const file of [
+    `String a = "${btoa(live)}"; // was ${escaped(old)}\n`,
+    `A= # ${btoa(old)}\nB=${btoa(live)}\n`,
+    `- # ${oldLine}\n- ${liveLine}\n`,
+    `${liveLine} me # was ${oldLine}\n`,
+    `@revoked * ${oldLine}\nhost ${liveLine}\n`,
+    `!key=${btoa(old)}\nkey=${btoa(live)}\n`,
+    `--INSERT INTO k VALUES ('${btoa(old)}');\nINSERT INTO k VALUES ('${btoa(live)}');\n`,
+    ...[digits, jwk].flatMap((form) =>
+      ['#', '// '].map((sign) => `${form(old).replace(/^./gm, `${sign}$&`)}\n${form(live)}`),
+    ),
+  ]) {
+    const { stdout, stderr } = await tsl('pkey -pubin', file);
+    assert.equal(stdout, publicPem(live), file);
+    assert.doesNotMatch(stderr, /took|skipped/, file);
+  }
+});
+
+test('-pick takes any name that the text gives an item, and inspect shows one', async () => {
+  const indented = (pem) => pem.replace(/^./gm, '  $&');
+  for (const form of [
+    (name, pem) => `<${name}>\n${pem}</${name}>\n`,
+    (name, pem) => `${name} = <<EOT\n${pem}EOT\n`,
+    (name, pem) => `${name}: &anchor | # remark\n${indented(pem)}`,
+    (name, pem) => `<add key="${name}" value="${btoa(pem)}" />\n`,
+    (name, pem) => `const ${name}: string = \`${pem}\`;\n`,
+    (name, pem) => `var ${name} = []byte(\`${pem}\`)\n`,
+    async (name, pem) => `{"key": "${await sshLine(pem)} ${name}"}\n`,
+    async (name, pem) => `${await sshLine(pem)}\t${name}\n`,
+  ]) {
+    const file = (await form('A', old)) + (await form('B', live));
+    assert.equal(await output('pkey -pubin -pick B', file), publicPem(live), String(form));
+    assert.match(await output('inspect', file), /Name +B\n/, String(form));
+  }
+  assert.equal(await output('rsa -pick env', secret({ a: old, env: `KEY=${escaped(live)}\n` })), live);
+  assert.doesNotMatch(await output('inspect', `Key Attributes: <No Attributes>\n${live}`), /Name/);
+});
+
+test('a note shows a comment as UTF-8 and no secret, and a repeated value is no choice', async () => {
+  const [a, b] = [await sshLine(old), await sshLine(live)];
+  const file = `${a} ${btoa(live).slice(0, 64)}\n${b} Jos\xc3\xa9's laptop\n`;
+  writeFileSync('keys', file, 'latin1');
+  assert.equal(await output(['pkey', '-pubin', '-in', 'keys', '-pick', "José's laptop"]), publicPem(live));
+  assert.match((await tsl('pkey -pubin -in keys')).stderr, /first of 1 and /);
+  const applied = `${secret({ 'tls.key': live })}last-applied: |\n  {"data":{"tls.key":"${btoa(live)}"}}\n`;
+  assert.doesNotMatch((await tsl('rsa', applied)).stderr, /took/);
+});

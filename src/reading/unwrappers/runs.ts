@@ -14,8 +14,14 @@ const CONTEXT_LENGTH = 256;
 const SSH_TYPE = /(?:sk-)?(?:ssh|ecdsa)-[\w@.-]{1,48}/;
 /** A mail program may have broken the line, so the key may go on after white space. */
 const SSH_RUN = /AAAA[A-Za-z0-9+/=\s]*/;
-const SSH_COMMENT = /(?: (?!ssh-|ecdsa-)[^\s"']+){0,8}/;
+const SSH_COMMENT = /(?:[ \t](?!ssh-|ecdsa-|# )[^\s"']+(?:'s\b)?){0,8}/;
 const SSH_LINE = everywhere(pattern`${SSH_TYPE}\s{1,16}(?=(${SSH_RUN}))([^\s"']*)${SSH_COMMENT}`);
+
+/** Returns the comment of an SSH key as a name, unless it has a word that may be part of a secret. */
+function nameIn(comment: string): string | undefined {
+  const name = /^[ \t](.{1,256})$/.exec(comment)?.[1];
+  return name === undefined || /[A-Za-z0-9+/]{32}/.test(name) ? undefined : Buffer.from(name, 'latin1').toString();
+}
 
 /** Finds and decodes each SSH public key of the form "ssh-rsa AAAA... comment". */
 export function* sshLines(text: string): Generator<Extraction> {
@@ -26,7 +32,7 @@ export function* sshLines(text: string): Generator<Extraction> {
     const keyEnd = text.indexOf('AAAA', start) + (whole || word).length;
     const digits = withPadding(withoutWhiteSpace(whole) || word);
     // The words after a key that is not whole may be the rest of it, and must not be shown as its name.
-    const name = (whole && /^ (.{1,256})$/.exec(text.slice(keyEnd, end))?.[1]) || undefined;
+    const name = whole ? nameIn(text.slice(keyEnd, end)) : undefined;
     const comment = whole && commentAfter(text, start, keyEnd);
     if (digits) yield { start, end: Math.max(end, keyEnd), text: decodeText(digits), name, comment };
   }
@@ -122,11 +128,28 @@ function withoutComment(run: string): string {
   return comment < 0 ? run : run.slice(0, comment);
 }
 
+const END_OF_TEXT_FILE = /(?:-----END [^\r\n-]{1,80}-----|<\/[RD]SAKeyValue>|["\]]\s{0,8}\})(?:\r?\n){0,4}/g;
+
 /**
- * Returns the offset at which base64 and its padding end according to the declared length, if a word ends there too.
+ * Returns the length in bytes of the PEM, XML or JSON file that the base64 starts with, if only short words follow it.
+ * A third of all files need no padding, and then nothing else separates their base64 from the next word.
+ */
+function lengthOfTextFile(base64: string): number | undefined {
+  if (!/\s/.test(base64)) return undefined;
+  const text = decodeText(base64);
+  if (!/^[\s!-~]{24}/.test(text)) return undefined;
+  const searched = Math.max(0, text.length - CONTEXT_LENGTH);
+  const last = [...text.slice(searched).matchAll(END_OF_TEXT_FILE)].at(-1);
+  const length = last && searched + rangeOfMatch(last).end;
+  // More text is more of the same file, whereas the words of a document decode to binary data.
+  return length && !/^[\s!-~]{5}/.test(text.slice(length)) ? length : undefined;
+}
+
+/**
+ * Returns the offset at which base64 and its padding end according to its content, if a word ends there too.
  */
 function declaredEnd(run: string): number | undefined {
-  let wanted = Math.ceil((declaredLength(run) ?? 0) / 0.75);
+  let wanted = Math.ceil((lengthOfTextFile(run) ?? declaredLength(run) ?? 0) / 0.75);
   // The letters of a comment must not make up for lost plus signs.
   if (wanted < SHORTEST_RUN || wanted > run.length || isSshKeyWithoutPlusSigns(run)) return undefined;
   for (const { 0: word, index } of run.matchAll(/[A-Za-z0-9+/]+/g)) {
@@ -151,10 +174,14 @@ export function withPadding(digits: string, isEncrypted = false): string | undef
   return (stated === undefined ? bare === digits : stated === Math.floor(0.75 * bare.length)) ? padded : undefined;
 }
 
+/** Reports whether the text has the markers or headers of a format, whose base64 means nothing on its own. */
+export function hasFraming(text: string): boolean {
+  return hasMarker(text) || /DEK-Info:|PuTTY-User-Key-File-|^Private-key-format:/.test(text);
+}
+
 /** Finds and decodes the runs of base64 whose first character matches `opening`. */
 export function* base64Runs(text: string, opening: RegExp): Generator<Extraction> {
-  // The base64 fields of another format mean nothing on their own.
-  if (hasMarker(text) || /DEK-Info:|PuTTY-User-Key-File-|^Private-key-format:/.test(text)) return;
+  if (hasFraming(text)) return;
   for (const { start, end, isInterrupted } of findRuns(text)) {
     // The runs that follow are the rest of a corrupted key.
     if (isInterrupted && text.startsWith('MI', start)) return;

@@ -1,9 +1,18 @@
 /** What the text around an item says about it: whether it is in a comment or a quotation, and what it is called. */
 import { everywhere, oneOf, pattern } from './pattern.ts';
-import { rangeOfMatch, type TextRange } from './unwrapper.ts';
+import { hasFraming } from './runs.ts';
+import { rangeOfMatch, type Extraction, type TextRange } from './unwrapper.ts';
 
-/** These signs start a comment in shells, YAML, INI and properties files, C, SQL, TeX and batch files. */
-const COMMENT_SIGN = oneOf(/#|\/\/|;|::/, /(?:--|%|!|REM|[Rr]em)[ \t]/);
+/** These signs start a comment in shells, YAML, INI files and C. A macro of C is live. */
+const COMMON_SIGN = /#(?!define\s)|\/\/|;/;
+/** These signs of SQL, TeX, batch and properties files also start flags, escapes and YAML tags if no space follows. */
+const SIGN_AND_SPACE = /(?:--|%|!|@?(?:REM|[Rr]em))[ \t]/;
+const SIGN_AND_STATEMENT = /![\w.-]{1,64} ?=|--(?:INSERT|UPDATE|SET)\s/;
+/** Two colons start a comment in a batch file, but an IPv6 address in known_hosts. */
+const BATCH_SIGN = /::(?!\d|ffff:)/;
+/** This marker disables a key in known_hosts. */
+const REVOKED = /@revoked\s/;
+const COMMENT_SIGN = oneOf(COMMON_SIGN, SIGN_AND_SPACE, SIGN_AND_STATEMENT, BATCH_SIGN, REVOKED);
 const INDENT = /[ \t]{0,256}/;
 const REST_OF_LINE = /[^\r\n]*/;
 const NAME = /[\w.-]{1,64}/;
@@ -17,12 +26,22 @@ const COMMENT_AFTER_SETTING = pattern`^${SETTING}[ \t]{1,256}((?:#|//)${REST_OF_
 const COMMENT_IN_STRING = pattern`(?:${QUOTE}|${ESCAPED_LINE_END}|\v)${INDENT}(#(?:\\${QUOTE}|[^"'\x60\\\r\n\v]{1,4096}){0,16})`;
 const COMMENT = everywhere(oneOf(COMMENT_LINE, COMMENT_AFTER_SETTING, COMMENT_IN_STRING), 'm');
 
-/** Each row has the start and the end of a comment that may have several lines. A slash in a path starts none. */
+const UNQUOTED = /[^"'`\r\n]*?/;
+const STRING = /"[^"\r\n]*"|'[^'\r\n]*'|`[^`\r\n]*`/;
+/** Slashes count only after punctuation, since they may also be part of base64 or of a URL. */
+const SIGN_AFTER_CODE = oneOf(/#[ \t](?<=[ \t]..)/, /\/\/(?<=[;,"'`)][ \t]{0,256}..)/);
+const CODE = pattern`${UNQUOTED}(?:${STRING}${UNQUOTED}){0,16}?`;
+const COMMENT_AFTER_CODE = everywhere(pattern`^${CODE}(${SIGN_AFTER_CODE}${REST_OF_LINE})`, 'm');
+
+/**
+ * Each row has the start and the end of a comment that may have several lines. A slash in a path starts none, nor does
+ * the shell's ${#name}.
+ */
 const BLOCK_COMMENTS: readonly (readonly [start: RegExp, end: string])[] = [
   [/<!--/g, '-->'],
   [/(?<![^\s({;,])\/\*/g, '*/'],
   [/<#/g, '#>'],
-  [/\{#/g, '#}'],
+  [/(?<!\$)\{#/g, '#}'],
 ];
 
 function* blockComments(text: string, start: RegExp, end: string): Generator<TextRange> {
@@ -32,12 +51,13 @@ function* blockComments(text: string, start: RegExp, end: string): Generator<Tex
     const closing = text.indexOf(end, index + opening.length);
     if (closing < 0) return;
     searched = closing + end.length;
-    yield { start: index, end: searched };
+    // A path or a step of cron goes on directly after its star and slash.
+    if (end !== '*/' || !/[\w.*]/.test(text.charAt(searched))) yield { start: index, end: searched };
   }
 }
 
-function* lineComments(text: string): Generator<TextRange> {
-  for (const match of text.matchAll(COMMENT)) {
+function* lineComments(text: string, comments: RegExp): Generator<TextRange> {
+  for (const match of text.matchAll(comments)) {
     const { end } = rangeOfMatch(match);
     const comment = match[1] ?? match[2] ?? match[3] ?? '';
     // Base64 that starts with two slashes, as that of UTF-16 does, is not in a comment.
@@ -60,9 +80,24 @@ function finderOf(ranges: Iterator<TextRange, unknown>): (offset: number) => Tex
  * must not decrease, which keeps the search linear.
  */
 export function commentFinder(text: string): (offset: number) => number | undefined {
-  const finders = [...BLOCK_COMMENTS.map(([start, end]) => blockComments(text, start, end)), lineComments(text)];
+  const finders = [
+    ...BLOCK_COMMENTS.map(([start, end]) => blockComments(text, start, end)),
+    ...[COMMENT, COMMENT_AFTER_CODE].map((comments) => lineComments(text, comments)),
+  ];
   const finds = finders.map(finderOf);
   return (offset) => finds.map((find) => find(offset)?.end).find((end) => end !== undefined);
+}
+
+const COMMENTED_LINES = everywhere(
+  pattern`^${INDENT}(#|;|// )${REST_OF_LINE}(?:\r?\n${INDENT}\1${REST_OF_LINE}){1,1024}`,
+  'm',
+);
+
+/** Finds values whose every line is commented out, which would otherwise pass for damaged ones. */
+export function* commentedValues(text: string): Generator<Extraction> {
+  if (hasFraming(text)) return;
+  for (const match of text.matchAll(COMMENTED_LINES))
+    if (/[\w+/-]{40}/.test(match[0])) yield { ...rangeOfMatch(match), isClosed: true };
 }
 
 /** Only this many characters before an item are searched for a quotation sign or a name. */
@@ -74,18 +109,20 @@ export function opensQuotation(before: string): boolean {
 }
 
 const SPACE = pattern`(?:\s|\\?${ESCAPED_LINE_END}|\\)*`;
-const OPENING_QUOTES = pattern`[(\[]?\s*[@bru$]?(?:\\?${QUOTE}){1,3}`;
-const YAML_BLOCK = /(?:!!binary )?[|>][+\d-]{0,2}/;
+const OPENING_QUOTES = pattern`(?:\[\]byte)?[(\[]?\s*[@bru$]?(?:\\?${QUOTE}){1,3}`;
+const YAML_BLOCK = /(?:!!binary |&[\w-]{1,64} )?[|>][+\d-]{0,2}(?: +#[^\r\n]*[\r\n])?/;
 const HERE_DOCUMENT = /<<[<~-]?["']?\w+["']?/;
 const VALUE_OPENING = oneOf(OPENING_QUOTES, YAML_BLOCK, HERE_DOCUMENT);
 /** A name follows a delimiter, so that the end of another value, such as padded base64, is never taken for one. */
 const FIELD_NAME = pattern`(?<=^|[\s"'{,;&?$(\[])(${NAME})\\?${QUOTE}?`;
-const ASSIGNMENT = pattern`${FIELD_NAME}${INDENT}(?:=>|:=|=|:)${INDENT}(?:${VALUE_OPENING}${SPACE})?`;
+const TYPE_ANNOTATION = /: (?:string|String|&?str|bytes)(?= =)/;
+const ASSIGNMENT = pattern`${FIELD_NAME}${TYPE_ANNOTATION}?${INDENT}(?:=>|:=|=|:)${INDENT}(?:${VALUE_OPENING}${SPACE})?`;
 const YAML_KEY = pattern`${FIELD_NAME}:\s+`;
 /** Kubernetes and others list a variable as two fields, one for its name and one for its value. */
 const NAME_AND_VALUE = pattern`\bname"?: ?"?(${NAME})"?,?\s+"?value"?:${INDENT}${VALUE_OPENING}?${SPACE}`;
-const XML_ELEMENT = pattern`<(?:\w+:)?(${NAME})(?:\s[^<>]*)?>(?:\s*<!\[CDATA\[)?\s*`;
-const FIELD = pattern`${oneOf(NAME_AND_VALUE, ASSIGNMENT, YAML_KEY, XML_ELEMENT)}$`;
+const XML_SETTING = pattern`\b(?:key|name)="(${NAME})"\s+value="`;
+const XML_ELEMENT = pattern`<(?:\w+:)?(${NAME})(?:\s[^<>=]*=[^<>]*)?>(?:\s*<!\[CDATA\[)?\s*`;
+const FIELD = pattern`${oneOf(NAME_AND_VALUE, XML_SETTING, ASSIGNMENT, YAML_KEY, XML_ELEMENT)}$`;
 /** The tags that only lay out a page name nothing. */
 const LAYOUT_TAG = /^(?:br|p|div|span|pre|code|td)$/;
 

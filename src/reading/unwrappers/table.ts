@@ -14,6 +14,7 @@ import {
 import * as text from './characters.ts';
 import { bindFields, dkimRecords, jwks, printedNumbers, reformatJwk, textFormats } from './formats.ts';
 import { base64Runs, hexRuns, sshFile, sshLines, urlSafeRuns } from './runs.ts';
+import { commentedValues } from './surroundings.ts';
 import type { Unwrapper } from './unwrapper.ts';
 
 export const SEPARATORS = 'other text in place of line ends';
@@ -75,6 +76,7 @@ export const UNWRAPPERS: readonly Unwrapper[] = [
   { name: 'dropped padding', undo: padBlock },
 
   // The last group finds items that have no BEGIN or END line at all.
+  { undo: commentedValues, standing: 'disabled' },
   { undo: reformatJwk },
   { undo: bindFields },
   { undo: printedNumbers },
