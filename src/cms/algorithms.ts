@@ -1,4 +1,5 @@
-/** The AlgorithmIdentifiers of digests, signatures and key transport in CMS (RFC 3370, 3560, 4056 and 5754). */
+/** The AlgorithmIdentifiers of digests, signatures and key transport in CMS (RFC 3370, 3560, 4056, 5754, 8419 and 8702). */
+import { createHash } from 'node:crypto';
 import { ALGORITHM, NULL_PARAMETERS, algorithmParameters, type Algorithm } from '../asn1/modules/common.ts';
 import { OID, unsupportedOid } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
@@ -29,11 +30,39 @@ const KEY_ALGORITHMS = new Map<string, string>([
   [OID.ec, 'EC'],
 ]);
 
+/** In CMS, SHAKE has an OID and a fixed length, which is twice that of `dgst` (RFC 8702 section 3.1). */
+const shake = (id: string, length: number, arc: number): Digest => ({
+  ...digestNamed(id),
+  length,
+  oid: `${OID.nistDigests}.${arc}`,
+});
+const SHAKE128 = shake('shake128', 32, 11);
+export const SHAKE256 = shake('shake256', 64, 12);
+/** Ed448 names the same digest by another OID, whose parameter is the length in bits (RFC 8419 section 3.1). */
+export const SHAKE256_WITH_LENGTH = shake('shake256', 64, 18);
+
+/** Returns a digest as CMS uses it. */
+export function cmsDigest(digest: Digest): Digest {
+  return [SHAKE128, SHAKE256].find(({ id }) => id === digest.id) ?? requireNonLegacyDigest(digest);
+}
+
+export function hashContent({ id, length }: Digest, content: Buffer): Buffer {
+  return createHash(id, { outputLength: length }).update(content).digest();
+}
+
+/** Returns the digest of a message's content that an identifier names. */
+export function decodeContentDigest(identifier: Algorithm): Digest {
+  const digest = [SHAKE128, SHAKE256, SHAKE256_WITH_LENGTH].find(({ oid }) => oid === identifier.oid);
+  if (digest === SHAKE256_WITH_LENGTH && asn.decode(asn.count, identifier.parameters) !== 8 * digest.length)
+    throw new TslError('unsupported', 'unsupported length of SHAKE-256, which is not 512 bits');
+  return digest ?? decodeDigest(identifier);
+}
+
 /**
  * Returns the digest that an identifier names. Some writers name a signature algorithm instead, and OpenSSL uses its
  * digest.
  */
-export function decodeDigest(identifier: Algorithm): Digest {
+function decodeDigest(identifier: Algorithm): Digest {
   return requireNonLegacyDigest(orUndefined(() => decodeScheme(identifier).digest) ?? digestWithOid(identifier.oid));
 }
 
@@ -41,6 +70,8 @@ export function decodeDigest(identifier: Algorithm): Digest {
  * Returns the identifier of a digest. PKCS#7 gives every digest NULL parameters, and CMS omits them for the SHA family.
  */
 export function encodeDigest(digest: Digest, isPkcs7 = false): Algorithm {
+  if (digest === SHAKE256_WITH_LENGTH)
+    return { oid: oidOfDigest(digest), parameters: asn.encode(asn.count, 8 * digest.length) };
   return {
     oid: oidOfDigest(digest),
     parameters: isPkcs7 || !digest.name.startsWith('SHA') ? NULL_PARAMETERS : undefined,

@@ -1,5 +1,4 @@
 /** Creates SignedData. */
-import { hash } from 'node:crypto';
 import { SIGNED_DATA, type SignerInfo } from '../asn1/modules/cms.ts';
 import { ALGORITHM, ATTRIBUTE, CONTENT_INFO, type Attribute } from '../asn1/modules/common.ts';
 import { TIME } from '../asn1/modules/x509.ts';
@@ -8,14 +7,21 @@ import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
 import { enforceBlockLimit, enforceLimit, LIMITS } from '../base/limits.ts';
 import { cipherNamed } from '../ciphers/table.ts';
-import { digestNamed, requireNonLegacyDigest, type Digest } from '../digests/table.ts';
-import { describeKey } from '../keys/types.ts';
+import { digestNamed, type Digest } from '../digests/table.ts';
+import { algorithmName, describeKey } from '../keys/types.ts';
 import { accumulate, signer } from '../operations/signatures/message.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Signer } from '../x509/issuing/sign.ts';
 import { isKeyOf } from '../x509/signature-check.ts';
 import { timeAt } from '../x509/time.ts';
-import { encodeDigest, encodeSignatureAlgorithm } from './algorithms.ts';
+import {
+  cmsDigest,
+  encodeDigest,
+  encodeSignatureAlgorithm,
+  hashContent,
+  SHAKE256,
+  SHAKE256_WITH_LENGTH,
+} from './algorithms.ts';
 import type { Message } from './content.ts';
 import { identifierOf } from './identifier.ts';
 import { encodeForSigning } from './signed-data.ts';
@@ -62,9 +68,12 @@ function capabilities(): Buffer {
   return asn.encode(asn.sequenceOf(ALGORITHM), ciphers);
 }
 
-/** Returns a signer's digest. SHA-512 is the default for a key that signs without one. */
-export function digestOf({ scheme, contentDigest }: MessageSigner): Digest {
-  return requireNonLegacyDigest(scheme.digest ?? contentDigest ?? digestNamed('sha512'));
+/** Returns a signer's digest. A key that signs without one defaults to SHA-512, except for Ed448 (RFC 8419 section 3). */
+export function digestOf({ key, scheme, contentDigest }: MessageSigner, { attributes }: SignOptions): Digest {
+  const chosen = scheme.digest ?? contentDigest;
+  if (chosen) return cmsDigest(chosen);
+  if (algorithmName(key) !== 'Ed448') return digestNamed('sha512');
+  return attributes ? SHAKE256_WITH_LENGTH : SHAKE256;
 }
 
 /** Returns the signed attributes in DER order, or undefined if the message is to have none. */
@@ -78,7 +87,7 @@ function signedAttributes(
   const all = [
     { oid: CMS_ATTRIBUTE.contentType, values: [asn.encode(asn.oid, contentType)] },
     ...(now === undefined ? [] : [{ oid: CMS_ATTRIBUTE.signingTime, values: [asn.encode(TIME, timeAt(now))] }]),
-    { oid: CMS_ATTRIBUTE.messageDigest, values: [asn.encode(asn.octetString, hash(digest.id, content, 'buffer'))] },
+    { oid: CMS_ATTRIBUTE.messageDigest, values: [asn.encode(asn.octetString, hashContent(digest, content))] },
     ...(attributes.hasCapabilities ? [{ oid: CMS_ATTRIBUTE.capabilities, values: [capabilities()] }] : []),
   ];
   return all.sort((a, b) => asn.encode(ATTRIBUTE, a).compare(asn.encode(ATTRIBUTE, b)));
@@ -89,11 +98,12 @@ async function signerInfo(content: Buffer, messageSigner: MessageSigner, signing
   if (!isKeyOf(certificate, key)) throw new TslError('invalid-key', 'private key does not match certificate');
   if (signing.isPkcs7 && !scheme.digest)
     throw new TslError('unsupported', `${describeKey(key)} cannot sign a message in PKCS#7`, 'cms -sign can');
-  const signedAttrs = signedAttributes(content, digestOf(messageSigner), signing);
+  const digest = digestOf(messageSigner, signing);
+  const signedAttrs = signedAttributes(content, digest, signing);
   return {
     version: signing.byKeyId ? 3n : 1n,
     sid: identifierOf(certificate, signing.byKeyId),
-    digestAlgorithm: encodeDigest(digestOf(messageSigner), signing.isPkcs7),
+    digestAlgorithm: encodeDigest(digest, signing.isPkcs7),
     signedAttrs,
     signatureAlgorithm: encodeSignatureAlgorithm(messageSigner),
     signature: await accumulate(signedAttrs ? encodeForSigning(signedAttrs) : content, signer(key, scheme)),
@@ -114,7 +124,9 @@ export async function signMessage(content: Buffer, signing: SignOptions): Promis
     throw new TslError('unsupported', 'without signed attributes, the type of the content would go unsigned');
   const body = asn.encode(SIGNED_DATA, {
     version: isData && !byKeyId ? 1n : 3n,
-    digestAlgorithms: [...new Set(signers.map(digestOf))].map((digest) => encodeDigest(digest, isPkcs7)),
+    digestAlgorithms: [...new Set(signers.map((each) => digestOf(each, signing)))].map((digest) =>
+      encodeDigest(digest, isPkcs7),
+    ),
     encapContentInfo: {
       eContentType: contentType,
       eContent: isDetached ? undefined : asn.encode(asn.octetString, Buffer.alloc(0)),

@@ -7,7 +7,7 @@ import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import type { Digest } from '../digests/table.ts';
-import { decodeDigest } from './algorithms.ts';
+import { decodeContentDigest } from './algorithms.ts';
 import { decodeBundle, type Bundle } from './bundle.ts';
 import type { Message } from './content.ts';
 import { bodyOf } from './message.ts';
@@ -30,7 +30,7 @@ export function decodeSignedData(message: Message): SignedData {
   enforceLimit(Math.max(signerInfos.length, digestAlgorithms.length), LIMITS.signers, 'signers of one message');
   return {
     ...decodeBundle(message.frame),
-    digests: digestAlgorithms.map(decodeDigest),
+    digests: digestAlgorithms.map(decodeContentDigest),
     contentType: encapContentInfo.eContentType,
     signers: signerInfos,
   };

@@ -76,7 +76,7 @@ export function opaqueMessage(encoding: readonly Buffer[], kind: string | undefi
 
 /** Returns the micalg parameter for a digest (RFC 8551 section 3.5.3.2), as far as OpenSSL follows the RFC. */
 function micalg({ id }: Digest): string {
-  return /^(?:md5|sha1)$/.test(id) ? id : /^sha(?:256|384|512)$/.test(id) ? id.replace('sha', 'sha-') : 'unknown';
+  return /^(?:md5|sha1)$/.test(id) ? id : /^sha(?:256|384|512|ke\d+)$/.test(id) ? id.replace(/\d/, '-$&') : 'unknown';
 }
 
 /** Returns a multipart/signed message with the content and its detached signature, in chunks. */

@@ -1,5 +1,4 @@
 /** Verifies SignedData (RFC 5652 section 5.6). Every signer must pass. Error messages start with OpenSSL's words. */
-import { hash } from 'node:crypto';
 import { Cursor } from '../asn1/cursor.ts';
 import { ATTRIBUTES, type SignerInfo } from '../asn1/modules/cms.ts';
 import type { Attribute } from '../asn1/modules/common.ts';
@@ -15,7 +14,7 @@ import type { Certificate } from '../x509/certificate.ts';
 import { describeFailure, type Failure } from '../x509/path/failures.ts';
 import { publicKeys } from '../x509/path/keys.ts';
 import { verifyCertificate, type VerifyOptions } from '../x509/path/validate.ts';
-import { decodeDigest, decodeSignatureAlgorithm } from './algorithms.ts';
+import { decodeContentDigest, decodeSignatureAlgorithm, hashContent } from './algorithms.ts';
 import { identifies } from './identifier.ts';
 import { CMS_ATTRIBUTE } from './sign.ts';
 import { encodeForSigning, type SignedData } from './signed-data.ts';
@@ -60,7 +59,7 @@ export async function verifySignedData(
   if (data.signers.length === 0) throw rejected('no signers: the message has no signature');
   const digests = new Map<Digest, Buffer>();
   const digestOfContent = (digest: Digest): Buffer => {
-    const value = digests.get(digest) ?? hash(digest.id, content, 'buffer');
+    const value = digests.get(digest) ?? hashContent(digest, content);
     digests.set(digest, value);
     return value;
   };
@@ -73,7 +72,7 @@ export async function verifySignedData(
         ? decodeSpki(certificate.keyInfo)
         : await trustedKey(certificate, data, verifyOptions);
     const { signedAttrs } = signer;
-    const digest = decodeDigest(signer.digestAlgorithm);
+    const digest = decodeContentDigest(signer.digestAlgorithm);
     if (!data.digests.includes(digest)) throw rejected("the message does not list its signer's digest");
     checkAttributePlacement(signer);
     if (signedAttrs) checkAttributes(signedAttrs, data.contentType, digestOfContent(digest));

@@ -1,6 +1,6 @@
 /** The table of digests, with HMAC and MGF1. */
 import { crypto } from '../base/deferred.ts';
-import { unsupportedOid } from '../asn1/oids.ts';
+import { OID, unsupportedOid } from '../asn1/oids.ts';
 import { toBytes } from '../base/bigint.ts';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
@@ -21,7 +21,7 @@ export interface Digest {
   readonly legacy: boolean;
 }
 
-const nist = (n: number): string => `2.16.840.1.101.3.4.2.${n}`;
+const nist = (n: number): string => `${OID.nistDigests}.${n}`;
 const rsadsi = (n: number): string => `1.2.840.113549.2.${n}`;
 
 function row(

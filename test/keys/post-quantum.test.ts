@@ -56,6 +56,12 @@ test('a key whose parts disagree is refused, or fails its check', async () => {
     const seedless = await output(`pkey ${asForm(name, 'priv-only')}`, key);
     await refuses(/do not match/, 'pkey', spoiled(seedless, name === 'ML-DSA-44' ? 30 : -40));
   }
+  // The last 13 bytes of an expanded ML-DSA key are eight coefficients of t0, and this changes one of them by 1.
+  for (const name of ['ML-DSA-44', 'ML-DSA-65', 'ML-DSA-87']) {
+    const key = await output(`genpkey -algorithm ${name} ${asForm(name, 'priv-only')}`);
+    assert.equal(await output('pkey -check -noout', key), 'Key is valid\n');
+    await refuses(/do not match/, 'pkey -check -noout', spoiled(key, -13));
+  }
   const expanded = (name) => output(`genpkey -algorithm ${name} ${asForm(name, 'priv-only')}`).then(derOf);
   await refuses(/do not match/, 'pkey', pemOf('PRIVATE KEY', (await expanded('ML-KEM-768')).fill(0, 200, 216)));
   await refuses(/damaged/, 'pkey', pemOf('PRIVATE KEY', (await expanded('ML-DSA-44')).fill(0, 1000)));
@@ -107,6 +113,29 @@ test('a CA with such a key issues, revokes and signs messages', withOpenssl35, a
     const message = openssl35(`${sign} -md sha512`, 'hello');
     assert.equal(await output('cms -verify -CAfile pq.crt', message), 'hello');
     assert.equal((await tsl('cms -verify -CAfile pq.crt', message.replace('hello', 'jello'))).status, 4);
+  }
+});
+
+test('messages are signed over SHAKE, and Ed448 follows RFC 8419', withOpenssl35, async () => {
+  put('ed448.crt', openssl35('req -x509 -key ed448.pem -subj /CN=a'));
+  const [sign, verify] = ['cms -sign -signer ed448.crt -inkey ed448.pem', 'cms -verify -CAfile ed448.crt'];
+  for (const digest of ['shake128', 'shake256']) {
+    assert.equal(openssl35(verify, await output(`${sign} -md ${digest}`, 'hello')), 'hello');
+    const message = openssl35(`${sign} -md ${digest}`, 'hello');
+    assert.equal(await output(verify, message), 'hello');
+    assert.equal((await tsl(verify, message.replace('hello', 'jello'))).status, 4);
+  }
+  const [withLength, bare] = ['300f060960864801650304021202020200', '300b060960864801650304020c'];
+  for (const [flag, identifier] of [
+    ['', withLength],
+    ['-noattr', bare],
+  ]) {
+    const message = await output(`${sign} -nodetach -outform DER ${flag}`, 'hello');
+    const hex = Buffer.from(message, 'latin1').toString('hex');
+    assert.equal(hex.split(identifier).length, 3);
+    assert.equal(await output(`${verify} -inform DER`, message), 'hello');
+    const shortened = Buffer.from(hex.replaceAll(withLength, withLength.replace(/0200$/, '0100')), 'hex');
+    if (!flag) assert.match((await tsl(`${verify} -inform DER`, shortened.toString('latin1'))).stderr, /512 bits/);
   }
 });
 

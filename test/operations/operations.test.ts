@@ -11,6 +11,7 @@ import { readItem } from '../../src/reading/items.ts';
 import { keyIn } from '../../src/reading/keys.ts';
 import { assertSameResult } from '../support/compare.ts';
 import * as der from '../support/der.ts';
+import { dsaNonce } from '../../src/operations/signatures/dsa.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, text, tryOpenssl, tsl } from '../support/index.ts';
 
 const OPENSSL = needs('openssl');
@@ -32,12 +33,11 @@ async function verdict(flags: string, signature: Buffer): Promise<boolean> {
 }
 
 /** Each program accepts the other's signature, and tsl no altered one. */
-async function crossSign(flags: string, { signs = true } = {}): Promise<void> {
+async function crossSign(flags: string): Promise<void> {
   const signature = Buffer.from(openssl(`pkeyutl -sign ${flags}`), 'latin1');
   assert.ok(await verdict(flags, signature), flags);
   for (const bad of [flipped(signature, signature.length - 2), concat(signature, [0]), concat()])
     assert.ok(!(await verdict(flags, bad)), flags);
-  if (!signs) return;
   await output(`pkeyutl -sign ${flags} -out made`);
   assert.equal(openssl(`pkeyutl -verify ${flags} -sigfile made`), VERIFIED);
 }
@@ -121,6 +121,14 @@ test('an RSA signature fails for a change in any part of its encoding', async ()
     );
 });
 
+test('the DSA nonce is that of RFC 6979 appendix A.1, until fresh randomness is added', async () => {
+  const [q, x] = [0x4000000000000000000020108a2e0cc0d99f8a5efn, 0x09a4d6792295a7f730fc3f2b49cbc0f62e862272fn];
+  const digest = crypto.hash('sha256', 'sample', 'buffer');
+  assert.equal(dsaNonce(q, x, digest, Buffer.alloc(0)), 0x23af4074c90a02b3fe61d286d5c87f425e6bdd81bn);
+  const sign = () => output('pkeyutl -sign -inkey dsa.pem -in sha256');
+  assert.notEqual(await sign(), await sign());
+});
+
 test('ECDSA and DSA take digests that are shorter or longer than the order', OPENSSL, async () => {
   const brainpool = [256, 384, 512].map((bits) => `brainpoolP${bits}r1`);
   for (const curve of brainpool) openssl(`ecparam -name ${curve} -genkey -noout -out ec-${curve}.pem`);
@@ -128,8 +136,7 @@ test('ECDSA and DSA take digests that are shorter or longer than the order', OPE
     for (const digest of ['sha1', 'sha512']) await crossSign(`-inkey ec-${curve}.pem -in ${digest}`);
   for (const key of ['ec-prime256v1', 'ec-explicit']) await crossSign(`-inkey ${key}.pem -in zeros`);
   for (const key of ['dsa', 'dsa-1024', 'dsa-3072'])
-    for (const digest of ['md5', 'sha512', 'zeros'])
-      await crossSign(`-inkey ${key}.pem -in ${digest}`, { signs: false });
+    for (const digest of ['md5', 'sha512', 'zeros']) await crossSign(`-inkey ${key}.pem -in ${digest}`);
 });
 
 test('messages are signed with every type of key', OPENSSL, async () => {
@@ -352,7 +359,8 @@ test('the output replaces no input', async () => {
 test('what cannot be done is refused, with the way forward', async () => {
   for (const [pattern, flags] of [
     [/-inkey/, '-in sha1'],
-    [/hint: .*-rawin/, '-inkey dsa.pem -in sha256'],
+    [/is empty/, '-inkey dsa.pem -in empty'],
+    [/DSA key cannot be used/, '-inkey bad-dsa-y.pem -in sha256'],
     [/sect283k1\nhint: .*-rawin/, '-inkey ec-sect283k1.pem -in sha256'],
     [/takes no digest/, '-inkey ed25519.pem -rawin -digest sha512'],
     [/key agreement/, '-inkey x25519.pem -rawin'],

@@ -2,7 +2,8 @@
 import * as crypto from 'node:crypto';
 import { damaged, TslError } from '../../base/errors.ts';
 import type { PostQuantumKey, Private } from '../model.ts';
-import { loadKem, loadKeyGeneration, loadSigner, refusingBadKey } from './algorithms.ts';
+import { loadKem, loadKeyGeneration, refusingBadKey } from './algorithms.ts';
+import { holdsMlDsaRelation } from './ml-dsa-relation.ts';
 import { postQuantumPublicKey } from './public.ts';
 import { parameterSetOf, type ParameterSet } from './sets.ts';
 
@@ -37,7 +38,7 @@ export async function keyFromPrivateKey(set: ParameterSet, bytes: Uint8Array): P
     set,
     refusingBadKey(set.name, () => generation.getPublicKey(privateKey)),
   );
-  if (!holdsHashOf(key, privateKey) || !(await passesTrial(key, privateKey)))
+  if (!holdsHashOf(key, privateKey) || !(await secretsFit(key, privateKey)))
     throw new TslError('invalid-key', `the ${set.name} key is damaged: its private and public parts do not match`);
   return { ...key, secret: { privateKey } };
 }
@@ -60,29 +61,15 @@ function holdsHashOf({ type, publicKey }: PostQuantumKey, privateKey: Uint8Array
   }
 }
 
-/**
- * Uses both halves of a key once. A slight error in ML-DSA's t0 spoils only some signatures and may pass, which is why
- * signing checks its result too.
- */
-async function passesTrial(
-  { type, parameterSet: name, publicKey }: PostQuantumKey,
-  privateKey: Uint8Array,
-): Promise<boolean> {
-  if (type === 'slh-dsa') return true;
-  if (type === 'ml-kem') {
-    const kem = await loadKem(name);
-    const { cipherText, sharedSecret } = kem.encapsulate(publicKey);
-    return crypto.timingSafeEqual(
-      refusingBadKey(name, () => kem.decapsulate(cipherText, privateKey)),
-      sharedSecret,
-    );
-  }
-  const signer = await loadSigner(name);
-  const message = new Uint8Array(0);
-  return signer.verify(
-    refusingBadKey(name, () => signer.sign(message, privateKey)),
-    message,
-    publicKey,
+/** Checks the parts of a private key that its hash does not cover. ML-KEM has no relation to test but a trial. */
+async function secretsFit(key: PostQuantumKey, privateKey: Uint8Array): Promise<boolean> {
+  if (key.type === 'slh-dsa') return true;
+  if (key.type === 'ml-dsa') return holdsMlDsaRelation(key.parameterSet, key.publicKey, privateKey);
+  const kem = await loadKem(key.parameterSet);
+  const { cipherText, sharedSecret } = kem.encapsulate(key.publicKey);
+  return crypto.timingSafeEqual(
+    refusingBadKey(key.parameterSet, () => kem.decapsulate(cipherText, privateKey)),
+    sharedSecret,
   );
 }
 

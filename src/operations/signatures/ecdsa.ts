@@ -6,7 +6,7 @@ import type { ECDSA } from '@noble/curves/abstract/weierstrass.js';
 import { toBytes } from '../../base/bigint.ts';
 import { TslError } from '../../base/errors.ts';
 import { scalarLength, type EcCurveName } from '../../keys/curves.ts';
-import type { EcKey } from '../../keys/model.ts';
+import type { EcKey, Private } from '../../keys/model.ts';
 import { convertPoint } from '../../math/elliptic.ts';
 import { decodePair } from './dsa.ts';
 
@@ -21,9 +21,7 @@ async function curveNamed(name: EcCurveName): Promise<ECDSA> {
 }
 
 /** Signs a digest. The nonce is derived as in RFC 6979, with fresh randomness mixed in (section 3.6). */
-export async function ecdsaSign({ curve: name, secret }: EcKey, digest: Buffer): Promise<Buffer> {
-  if (digest.length === 0) throw new TslError('empty', 'the input is empty, and so is no digest');
-  if (!secret) throw new TslError('is-public-key', 'a public key cannot sign');
+export async function ecdsaSign({ curve: name, secret }: Private<EcKey>, digest: Buffer): Promise<Buffer> {
   const curve = await curveNamed(name);
   const scalar = toBytes(secret.d, scalarLength(name));
   if (!curve.utils.isValidSecretKey(scalar))

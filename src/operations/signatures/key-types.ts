@@ -25,7 +25,7 @@ interface SignatureType<K extends Key> {
   signMessage?(key: Private<K>, scheme: SignatureScheme, message: Buffer): Promise<Buffer>;
   verifyMessage?(key: K, scheme: SignatureScheme, message: Buffer, signature: Buffer): Promise<boolean>;
   /** Signs a hash that the caller has computed. Few commands do, so the code is loaded on use. */
-  signHash?(key: K, scheme: HashScheme, hash: Buffer): Promise<Buffer>;
+  signHash?(key: Private<K>, scheme: HashScheme, hash: Buffer): Promise<Buffer>;
   verifyHash?(key: K, scheme: HashScheme, hash: Buffer, signature: Buffer): Promise<boolean>;
 }
 
@@ -37,6 +37,7 @@ const SIGNATURE_TYPES: { readonly [T in KeyType]: SignatureType<KeyOf<T>> } = {
   },
   dsa: {
     securityBits: ({ p, q }) => Math.min(modulusStrength(DSA_MODULI, p), bitLength(q) / 2),
+    signHash: async (key, _, hash) => (await import('./dsa.ts')).dsaSign(key, hash),
     verifyHash: async (key, _, hash, signature) => (await import('./dsa.ts')).dsaVerify(key, hash, signature),
   },
   ec: {

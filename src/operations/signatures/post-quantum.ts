@@ -7,7 +7,7 @@ import { ifNodeCan, toKeyObject } from '../node-key.ts';
 import type { SignatureScheme } from './model.ts';
 
 /**
- * Signs a message. Without a seed nothing has proved the whole key, so the signature is then verified before it leaves.
+ * Signs a message. Without a seed the key may not have been proved, so the signature is then verified before it leaves.
  */
 export async function postQuantumSign(
   key: Private<PostQuantumKey>,

@@ -1,21 +1,20 @@
 /** Signatures over a digest that the caller has computed. Signatures over a message are in message.ts. */
 import { TslError, usageError } from '../../base/errors.ts';
-import type { Key } from '../../keys/model.ts';
+import { isPrivate, type Key } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
 import { signatureTypeOf } from './key-types.ts';
 import type { HashScheme } from './model.ts';
 
 export async function signHash(key: Key, scheme: HashScheme, hash: Buffer): Promise<Buffer> {
   const type = signatureTypeOf(key);
-  if (!type.signHash) {
-    const hint = 'give the message itself, with -rawin -digest sha256; the signature is the same kind';
-    throw new TslError('unsupported', `tsl cannot sign a precomputed hash with ${describeKey(key)}`, hint);
-  }
+  if (!type.signHash) throw needsMessage(key);
+  if (!isPrivate(key)) throw new TslError('is-public-key', 'a public key cannot sign');
   const { digest } = scheme;
   if (digest && hash.length !== digest.length) {
     const message = `the input has ${hash.length} bytes, and a digest by ${digest.name} has ${digest.length}`;
     throw usageError(message, 'name its digest with -pkeyopt digest:NAME, or give a message with -rawin');
   }
+  if (hash.length === 0 && key.type !== 'rsa') throw new TslError('empty', 'the input is empty, and so is no digest');
   return type.signHash(key, scheme, hash);
 }
 

@@ -68,7 +68,7 @@ function namesOf({ subject, extensions }: Certificate, isLeaf: boolean): General
     ...(subject.rdns.length > 0 ? [{ kind: 'directory', name: subject } as const] : []),
     ...emails.map(({ contents }) => ({ kind: 'email', text: contents.toString('latin1') }) as const),
     ...alternatives,
-    ...commonNames.filter(isHostName).map((text) => ({ kind: 'dns', text }) as const),
+    ...commonNames.filter(isHostName).map((text) => ({ kind: 'dns', text: text.replace(/\.$/, '') }) as const),
   ];
 }
 

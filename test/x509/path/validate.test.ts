@@ -400,6 +400,7 @@ const REJECTED_BY_RFC = {
 // prettier-ignore
 const ACCEPTED_BY_BOTH = {
   'nothing odd': { crls: [{ entries: [entry('020109')] }] },
+  'a permitted common name with a final dot': commonName('www.a.test.'),
   'PSS with its defaults': pss(),
   'a root signed with MD2': { root: { key: spki('rsa'), algorithm: seq(oid('1.2.840.113549.1.1.2'), '0500') }, ca: signedWith('rsa', 'sha256', seq(oid('1.2.840.113549.1.1.11'))).leaf },
   'RSA with SHA-3': signedWith('rsa', 'sha3-256', seq(oid('2.16.840.1.101.3.4.3.14'))),

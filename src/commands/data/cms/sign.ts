@@ -88,7 +88,12 @@ export async function sign(run: CmsRun): Promise<number> {
   };
   const message = await stage(STATUS.making, () => signMessage(content, signing));
   const parts = isMultipart
-    ? encodeMultipart(content, message, signers.map(digestOf), run)
+    ? encodeMultipart(
+        content,
+        message,
+        signers.map((signer) => digestOf(signer, signing)),
+        run,
+      )
     : encodeMessage(message, format, run, isStreamed(run));
   return save([...mailHeaders(run), ...parts], run);
 }

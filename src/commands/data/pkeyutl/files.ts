@@ -30,9 +30,9 @@ export const KEY_AND_DATA = {
   ...RANDOM_STATE,
 } as const satisfies Flags;
 
-export type FileOptions = Options<typeof KEY_AND_DATA> & { readonly engine?: string };
+export type FileOptions = Options<typeof KEY_AND_DATA> & { readonly engine?: string; readonly encap?: true };
 
-/** Loads the key that -inkey names, which may be a public key with -pubin or a certificate with -certin. */
+/** Loads the key that -inkey names, which may be a public key with -pubin or -encap, or a certificate with -certin. */
 export async function loadInkey(options: FileOptions, needsPrivate: boolean, context: Context): Promise<Key> {
   if (options.inkey === undefined) throw usageError('no key was given', 'name its file with -inkey');
   if (needsPrivate && (options.pubin ?? options.certin)) throw usageError('a private key is needed for this operation');
@@ -45,7 +45,12 @@ export async function loadInkey(options: FileOptions, needsPrivate: boolean, con
     return decodeSpki((await loadCertificate(input, passphrases, { ...context, stdin })).keyInfo);
   }
   try {
-    return await loadKey(input, needsPrivate ? 'private' : options.pubin ? 'public' : 'either', passphrases, context);
+    return await loadKey(
+      input,
+      needsPrivate ? 'private' : (options.pubin ?? options.encap) ? 'public' : 'either',
+      passphrases,
+      context,
+    );
   } catch (error) {
     if (!(error instanceof TslError) || !['is-public-key', 'is-certificate'].includes(error.code)) throw error;
     const hint = needsPrivate ? 'only the private key can do this' : 'add -pubin, or for a certificate -certin';

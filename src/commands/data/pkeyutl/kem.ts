@@ -8,7 +8,6 @@ import type { Context } from '../../command.ts';
 import { readData, resultOutput, writeResult, type FileOptions } from './files.ts';
 
 interface KemFlags extends FileOptions {
-  readonly encap?: true;
   readonly secret?: string;
   readonly pkeyopt?: readonly string[];
 }
