@@ -108,7 +108,7 @@ test('bash completes commands, flags and values', needs('bash'), async () => {
     ).trim();
   assert.equal(complete('gend'), 'gendsa');
   assert.equal(complete('rsa', '-RSA'), '-RSAPublicKey_in -RSAPublicKey_out');
-  assert.equal(complete('rsa', '-outform', 'J'), 'JWK');
+  assert.equal(complete('rsa', '-outform', 'J').replace(/\s+/g, ' '), 'JWK JWKS');
   assert.equal(complete('sha256', '-prv'), '-prverify');
 });
 

@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { readKey, TslError, writeKey } from '../../src/library/index.ts';
+import { OUTPUT_FORMATS, rowOf } from '../../src/codecs/registry.ts';
+import { generateKey, readKey, TslError, writeKey } from '../../src/library/index.ts';
 import { damage, stacks } from '../support/damage.ts';
 import { output, text } from '../support/index.ts';
 import { corpus, exercise, mutate, mutations } from '../support/mutation.ts';
@@ -9,37 +10,86 @@ import { corpus, exercise, mutate, mutations } from '../support/mutation.ts';
 const seed = 20260101;
 const canonical = async (key) => Buffer.from(await writeKey(key)).toString();
 
+const MICROSOFT = ['PVK', 'MSBLOB'];
+const PUTTY = ['PPK', 'PPK2'];
+const SSH = ['OPENSSH', 'RFC4716', 'DROPBEAR', ...PUTTY];
+const JOSE = ['JWK', 'JWKS'];
+const EVERY_RSA_FORMAT = ['NET', 'XML', ...MICROSOFT, ...SSH, ...JOSE];
+
+/** Each key is listed with the formats other than PEM and DER whose specifications have room for it. */
 const HOLDS = {
-  'rsa.pem': ['NET', 'PVK', 'MSBLOB', 'OPENSSH', 'JWK', 'XML'],
-  'rsa-1025-e3.pem': ['NET', 'PVK', 'MSBLOB', 'OPENSSH', 'JWK', 'XML'],
-  'rsa-short-d.pem': ['NET', 'PVK', 'MSBLOB', 'OPENSSH', 'JWK', 'XML'],
-  'rsa-3primes.pem': ['NET', 'JWK'],
+  'rsa.pem': EVERY_RSA_FORMAT,
+  'rsa-1025-e3.pem': EVERY_RSA_FORMAT,
+  'rsa-short-d.pem': EVERY_RSA_FORMAT,
+  'rsa-3primes.pem': ['NET', 'RFC4716', ...JOSE],
   'rsa-pss-sha256.pem': ['NET'],
-  'dsa.pem': ['OPENSSH', 'XML'],
-  'dsa-short-y.pem': ['PVK', 'MSBLOB', 'OPENSSH', 'XML'],
-  'ec-prime256v1.pem': ['OPENSSH', 'JWK'],
-  'ec-secp521r1.pem': ['OPENSSH', 'JWK'],
-  'ec-secp256k1.pem': ['JWK'],
-  'ed25519.pem': ['OPENSSH', 'JWK'],
-  'ed448.pem': ['JWK'],
-  'x25519.pem': ['JWK'],
+  'dsa.pem': ['XML', ...SSH],
+  'dsa-short-y.pem': ['XML', ...MICROSOFT, ...SSH],
+  'ec-prime256v1.pem': ['RAW', ...SSH, ...JOSE],
+  'ec-secp521r1.pem': ['RAW', ...SSH, ...JOSE],
+  'ec-secp256k1.pem': ['RAW', ...JOSE],
+  'ec-sect283k1.pem': ['RAW'],
+  'ed25519.pem': ['RAW', ...SSH, ...JOSE],
+  'ed448.pem': ['RAW', ...PUTTY, ...JOSE],
+  'x25519.pem': ['RAW', ...JOSE],
+  X448: ['RAW', ...JOSE],
+  'ML-DSA-44': JOSE,
+  'ML-KEM-512': JOSE,
+  'SLH-DSA-SHA2-128f': JOSE,
 };
 
-test('every key survives every format that holds it, and is refused by the others', async () => {
-  for (const [name, formats] of Object.entries(HOLDS)) {
-    const key = await readKey(text(name));
-    for (const format of ['PEM', 'DER', 'NET', 'PVK', 'MSBLOB', 'OPENSSH', 'JWK', 'XML']) {
-      const passphrase = format === 'NET' || format === 'PVK' ? 'secret' : undefined;
-      const writing = writeKey(key, { format, passphrase });
-      if (!['PEM', 'DER', ...formats].includes(format)) await assert.rejects(writing, { code: 'unsupported' });
-      else
-        assert.equal(
-          await canonical(await readKey(await writing, { format, passphrase })),
-          await canonical(key),
+/** Returns the key that comes back from a format, as the format's row says that it is to be written and read. */
+async function roundTrip(key, format, isPublic) {
+  const { cipher, isText, assume } = rowOf(format);
+  const passphrase = cipher === 'own' ? 'secret' : undefined;
+  const written = await writeKey(key, { format, passphrase, public: isPublic });
+  assert.equal(/^[\n -~]*$/.test(Buffer.from(written).toString('latin1')), isText ?? false, `${format} as text`);
+  return readKey(written, { format, passphrase, public: isPublic, algorithm: assume && key.curve });
+}
+
+async function assertRoundTrips(key, formats, name) {
+  for (const format of OUTPUT_FORMATS) {
+    const { only } = rowOf(format);
+    const halves = only ? [only === 'public'] : [false, true];
+    if (only) await assert.rejects(roundTrip(key, format, only === 'private'), { code: 'unsupported' });
+    if (!['PEM', 'DER', ...formats].includes(format))
+      await assert.rejects(
+        roundTrip(key, format, halves[0]),
+        { code: 'unsupported', message: /format cannot hold/ },
+        `${name} as ${format}`,
+      );
+    else
+      for (const isPublic of halves)
+        assert.deepEqual(
+          await writeKey(await roundTrip(key, format, isPublic)),
+          await writeKey(key, { public: isPublic }),
           `${name} as ${format}`,
         );
-    }
   }
+}
+
+test('every key survives every format that holds it, and is refused by the others', async () => {
+  for (const [name, formats] of Object.entries(HOLDS))
+    await assertRoundTrips(
+      await (name.endsWith('.pem') ? readKey(text(name)) : generateKey({ algorithm: name })),
+      formats,
+      name,
+    );
+});
+
+test(`any secret on a curve survives every format, even with zeros at its ends (seed ${seed})`, async () => {
+  const curves = { 'P-256': 'ec-prime256v1.pem', Ed25519: 'ed25519.pem', X25519: 'x25519.pem' };
+  const edge = fc.constantFrom(0, 1, 0x7f, 0x80);
+  const secrets = fc.tuple(edge, fc.noBias(fc.uint8Array({ minLength: 30, maxLength: 30 })), edge);
+  const property = fc.asyncProperty(
+    fc.constantFrom(...Object.keys(curves)),
+    secrets,
+    async (algorithm, [first, middle, last]) => {
+      const key = await readKey(Uint8Array.of(first, ...middle, last), { format: 'RAW', algorithm });
+      await assertRoundTrips(key, HOLDS[curves[algorithm]], algorithm);
+    },
+  );
+  await fc.assert(property, { seed, numRuns: 40 });
 });
 
 test('any numbers survive the ASN.1 structures', async () => {
