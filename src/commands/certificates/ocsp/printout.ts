@@ -3,9 +3,6 @@ import { asByteString, type ByteString } from '../../../base/byte-string.ts';
 import type { Context } from '../../command.ts';
 import { Output } from '../../steps/save.ts';
 
-/** The C library holds back output to a file or a pipe until it has filled a block of this size. */
-const STDIO_BLOCK = 4096;
-
 export class Printout {
   readonly #path: string | undefined;
   readonly #context: Context;
@@ -34,25 +31,14 @@ export class Printout {
     this.#files.push(file);
   }
 
-  /** Writes everything and returns `status`. After a failure the DER files are left alone, so a good staple survives. */
+  /** Writes the details and the files, then the verdict, then the summary, and returns `status`. */
   async commit(status: number, verdict: readonly string[] = []): Promise<number> {
-    const text = asByteString(this.#details + this.#summary);
-    const before = new Output({ out: this.#path }, this.#context);
-    const after = new Output({}, this.#context);
-    const split = this.#path === undefined ? this.#verdictOffset(before.isShown) : text.length;
-    before.addUntrustedText(text.slice(0, split));
-    after.addUntrustedText(text.slice(split));
-    await before.commit(status, status === 0 ? this.#files : []);
+    const details = new Output({ out: this.#path }, this.#context);
+    const summary = new Output({}, this.#context);
+    details.addUntrustedText(asByteString(this.#details));
+    (this.#path === undefined ? summary : details).addUntrustedText(asByteString(this.#summary));
+    await details.commit(status, status === 0 ? this.#files : []);
     verdict.forEach(this.#context.warn);
-    return after.commit(status);
-  }
-
-  /**
-   * Scripts read this command with 2>&1, so the verdict must land where OpenSSL's does. That is after the details on a
-   * terminal, and elsewhere after their last full block.
-   */
-  #verdictOffset(isTerminal: boolean): number {
-    const { length } = this.#details;
-    return isTerminal ? length : Math.max(0, Math.ceil(length / STDIO_BLOCK) - 1) * STDIO_BLOCK;
+    return summary.commit(status);
   }
 }
