@@ -21,6 +21,14 @@ export function findAnswer({ answers }: BasicResponse, id: CertId): SingleRespon
   return withStatus('revoked') ?? withStatus('unknown') ?? matches[0];
 }
 
+/** The reasons certificateHold and removeFromCRL belong to a suspension, which may be lifted (section 2.2). */
+const TEMPORARY_REASONS: readonly (bigint | undefined)[] = [6n, 8n];
+
+/** Reports whether an answer revokes a certificate permanently. Such an answer stays true however old it is. */
+export function isFinal({ status }: SingleResponse): boolean {
+  return status.kind === 'revoked' && !TEMPORARY_REASONS.includes(status.reason);
+}
+
 /** Returns a clause that says why an answer is not current, or undefined if it is. */
 export function staleness({ thisUpdate, nextUpdate }: SingleResponse, freshness: Freshness): string | undefined {
   const { now, clockSkew, maxAge, hasNonce } = freshness;

@@ -1,9 +1,9 @@
 /** Checking that a response was signed by someone who may answer for its certificates (RFC 6960 section 4.2.2.2). */
 import { hash } from 'node:crypto';
-import type { Extension } from '../asn1/modules/x509.ts';
+import type { Extension, Name } from '../asn1/modules/x509.ts';
 import { longName } from '../asn1/objects.ts';
 import { EXTENSION } from '../asn1/oids.ts';
-import { TslError } from '../base/errors.ts';
+import { ignoreTslError, TslError } from '../base/errors.ts';
 import { decodeSpki, keyBitsOf } from '../codecs/der/spki.ts';
 import { decodeExactList, type Exact } from '../reading/exact.ts';
 import { hasExtension, type Certificate } from '../x509/certificate.ts';
@@ -62,6 +62,16 @@ export async function verifyResponse(response: Exact<BasicResponse>, options: Si
   throw untrusted("the signer's certificate is not in the response", 'give it with -issuer or -verify_other');
 }
 
+/** Reports whether one of these issuers or its delegate signed the response, whether or not a root vouches for them. */
+export async function isFromIssuer(
+  response: Exact<BasicResponse>,
+  issuers: readonly Exact<Certificate>[],
+  options: SignerOptions,
+): Promise<boolean> {
+  const anchored = { ...options, path: anchoredAt(issuers, options.path) };
+  return (await verifyResponse(response, anchored).then(() => true, ignoreTslError)) ?? false;
+}
+
 /** Only the nonce may be critical, since tsl acts on no other extension (RFC 6960 section 4.4). */
 function requireUnderstood({ version, extensions, answers }: BasicResponse): void {
   if (version !== 0n) throw new TslError('unsupported', 'the response is not of version 1');
@@ -99,14 +109,15 @@ async function requireAuthorised(
 
 /** Validates a certificate as if it were trusted, so that its dates, its strength and any demand for a CRL still count. */
 async function isValidAnchor(certificate: Exact<Certificate>, options: VerifyOptions): Promise<boolean> {
-  const store = { ...options.store, certificates: () => Promise.resolve([certificate]) };
-  const { failures } = await verifyCertificate(certificate, {
-    ...options,
-    store,
-    untrusted: [],
-    allowsPartialChain: true,
-  });
+  const { failures } = await verifyCertificate(certificate, anchoredAt([certificate], options));
   return failures.length === 0;
+}
+
+/** Returns options under which only these certificates are trusted, whether they are roots or not. */
+function anchoredAt(anchors: readonly Exact<Certificate>[], options: VerifyOptions): VerifyOptions {
+  const certificates = (name: Name): Promise<Exact<Certificate>[]> =>
+    Promise.resolve(anchors.filter(({ subject }) => isSameName(subject, name)));
+  return { ...options, store: { ...options.store, certificates }, untrusted: [], allowsPartialChain: true };
 }
 
 /** A responder whose certificate has the extension id-pkix-ocsp-nocheck needs no CRL (section 4.2.2.2.1). */

@@ -84,9 +84,9 @@ export function ocspResponseText(response: OcspResponse, layout: TextLayout): By
   return asByteString(parts.join(''));
 }
 
-/** Formats the status of one certificate, as it follows the certificate's name in the summary. */
-export function summaryText({ status, thisUpdate, nextUpdate }: SingleResponse, layout: TextLayout): string {
-  const lines = [status.kind, `\tThis Update: ${timeText(thisUpdate)}`];
+/** Formats the lines that follow the status of a certificate in the summary. */
+export function summaryDetails({ status, thisUpdate, nextUpdate }: SingleResponse, layout: TextLayout): string {
+  const lines = [`\tThis Update: ${timeText(thisUpdate)}`];
   if (nextUpdate) lines.push(`\tNext Update: ${timeText(nextUpdate)}`);
   if (status.kind === 'revoked') {
     if (status.reason !== undefined) lines.push(`\tReason: ${reasonName(status.reason, layout)}`);

@@ -15,6 +15,9 @@ const VECTORS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509/ocsp';
 const ABOUT = '-issuer intermediate.crt -cert server.crt';
 const BY_ISSUER = '-rsigner intermediate.crt -rkey ec-secp384r1.pem';
 const TRUST = '-CAfile root.crt -verify_other intermediate.crt';
+const REVOKED = 'R\t491231000000Z\t260101000000Z';
+
+const hoursFromNow = (hours) => Math.round(Date.now() / 1000 + 3600 * hours);
 
 /** Has OpenSSL answer the request in the file q, into the file r. */
 function respond({ signer = BY_ISSUER, state = 'V\t491231000000Z\t', flags = '-ndays 2' } = {}) {
@@ -78,11 +81,10 @@ test(
 
 test('good, revoked and unknown are reported as OpenSSL does', needs('openssl'), async () => {
   const delegate = responder('delegate', 'extendedKeyUsage = OCSPSigning');
-  const revoked = 'R\t491231000000Z\t260101000000Z';
   for (const answer of [
     {},
-    { state: revoked, flags: '' },
-    { state: `${revoked},keyTime,20250101000000Z`, flags: '-resp_key_id -resp_no_certs -nmin 9' },
+    { state: REVOKED, flags: '' },
+    { state: `${REVOKED},keyTime,20250101000000Z`, flags: '-resp_key_id -resp_no_certs -nmin 9' },
     { signer: delegate },
     { signer: `${delegate} -rsigopt rsa_padding_mode:pss -resp_key_id` },
   ]) {
@@ -110,6 +112,7 @@ test('only the issuer, its delegate and a responder that the user trusts may sig
   ]) {
     ask(undefined, { signer });
     await assertRejected(pattern, CHECK);
+    await assertRejected(/Verify Failure/, `-respin r ${ABOUT} -no_nonce`);
     assert.equal(tryOpenssl(`ocsp ${CHECK}`).status, 1, signer);
   }
   for (const flags of [
@@ -128,13 +131,63 @@ test('only the issuer, its delegate and a responder that the user trusts may sig
 test('-issuer is trusted for its own certificates only, and not under 3.5', needs('openssl'), async () => {
   ask();
   await assertSameOutput(`ocsp -respin r ${ABOUT} -no_nonce`);
-  assert.equal((await tsl(`ocsp -respin r ${ABOUT} -no_nonce`, '', { TSL_COMPAT: '3.5' })).status, 1);
+  const strict = await tsl(`ocsp -respin r ${ABOUT} -no_nonce`, '', { TSL_COMPAT: '3.5' });
+  assert.equal(strict.status, 1);
+  assert.match(strict.stdout, /^server.crt: good/);
   await assertRejected(/certificate revoked/, `${CHECK} -crl_check -CRLfile root.crl`);
   await assertRejected(/too weak/, `${CHECK} -auth_level 5`);
   await assertRejected(/another CA than -issuer/, `-respin r -issuer root.crt ${TRUST}`);
   ask(undefined, { signer: '-rsigner rsa.crt -rkey rsa.pem' });
   await assertRejected(/not trusted/, `-respin r -issuer rsa.crt ${ABOUT} -no_nonce`);
 });
+
+test('a missing root changes only the verdict and the exit status', needs('openssl'), async () => {
+  const signer = responder('delegate', 'extendedKeyUsage = OCSPSigning');
+  const line = `ocsp -respin r ${ABOUT} -no_nonce`;
+  for (const state of [undefined, REVOKED]) {
+    ask(undefined, { signer, state });
+    const { status, stdout, stderr } = await tsl(`${line} -respout staple`);
+    assert.deepEqual([status, stdout, text('staple')], [1, tryOpenssl(line).stdout, text('r')]);
+    assert.match(stderr, /^Response Verify Failure\nThe signer is not trusted/);
+  }
+  ask(undefined, { signer });
+  await assertRejected(/it expired on/, `-respin r ${ABOUT} -no_nonce -attime ${hoursFromNow(49)}`);
+});
+
+test('bad news is printed even from a response that fails', needs('openssl'), async () => {
+  for (const signer of ['-rsigner rsa.crt -rkey rsa.pem', `${BY_ISSUER} -badsig`]) {
+    ask(`${ABOUT} -serial 7 -no_nonce`, { signer, state: REVOKED });
+    const line = `ocsp -respin r ${ABOUT} -serial 7 -no_nonce ${TRUST}`;
+    const { status, stdout } = await tsl(`${line} -respout refused`);
+    assert.deepEqual([status, stdout, existsSync('refused')], [1, tryOpenssl(line).stdout, false]);
+    assert.match(stdout, /^server.crt: revoked\n[^]*^7: unknown\n/m);
+    ask(undefined, { signer });
+    assert.equal((await tsl(`ocsp ${CHECK}`)).stdout, 'server.crt: ERROR: Status not verified.\n');
+  }
+});
+
+test(
+  'an old answer keeps its dates and its revocation, and passes only if that is final',
+  needs('openssl'),
+  async () => {
+    for (const [state, status, word] of [
+      [undefined, 1, ''],
+      [`${REVOKED},keyCompromise`, 0, 'revoked\n'],
+      [`${REVOKED},certificateHold`, 1, 'revoked\n'],
+    ]) {
+      ask(undefined, { state });
+      const details = openssl(`ocsp ${CHECK}`).replace(/.*\n/, '');
+      const late = `-attime ${hoursFromNow(49)}`;
+      const ours = await tsl(`ocsp ${CHECK} ${late}`);
+      assert.deepEqual(
+        [ours.status, ours.stdout],
+        [status, `server.crt: WARNING: Status times invalid.\n${word}${details}`],
+      );
+      assert.equal(ours.stderr === 'Response verify OK\n', status === 0);
+      await assertRejected(/it expired on/, `-respin r ${TRUST} ${late}`);
+    }
+  },
+);
 
 test('the answer must be about this certificate', needs('openssl'), async () => {
   ask('-issuer intermediate.crt -serial 7 -no_nonce');
@@ -147,7 +200,7 @@ test('the answer must be about this certificate', needs('openssl'), async () => 
 });
 
 test('the answer must be current', needs('openssl'), async () => {
-  const at = (hours) => `-attime ${Math.round(Date.now() / 1000 + 3600 * hours)}`;
+  const at = (hours) => `-attime ${hoursFromNow(hours)}`;
   ask();
   await assertRejected(/it expired on/, `${CHECK} ${at(49)}`);
   await assertRejected(/it expired on/, `${CHECK} ${at(49)} -noverify`);
@@ -202,10 +255,7 @@ test(
   needs('openssl'),
   async () => {
     let revokedAnswers;
-    resign(
-      ask(undefined, { state: 'R\t491231000000Z\t260101000000Z' }),
-      (fields) => ((revokedAnswers = fields[2]), fields),
-    );
+    resign(ask(undefined, { state: REVOKED }), (fields) => ((revokedAnswers = fields[2]), fields));
     const good = ask();
     resign(good, ([id, time, answers]) => [id, time, sequence(...membersOf(answers), ...membersOf(revokedAnswers))]);
     assert.match(await output(`ocsp ${CHECK}`), /^server.crt: revoked/);
@@ -219,7 +269,7 @@ test(
 );
 
 test('no change to one byte of a response turns revoked into good', needs('openssl'), async () => {
-  const response = ask(undefined, { state: 'R\t491231000000Z\t260101000000Z', flags: '-resp_no_certs' });
+  const response = ask(undefined, { state: REVOKED, flags: '-resp_no_certs' });
   for (let i = 0; i < response.length; i++) {
     const changed = Buffer.from(response)
       .fill(response[i] ^ 0x21, i, i + 1)

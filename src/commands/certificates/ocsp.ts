@@ -46,12 +46,10 @@ export const ocsp = opensslCommand({
     if (anyGiven(options, 'text', 'resp_text')) printout.addDetails(ocspResponseText(response, layout));
     printout.addFile(options.respout, response.bytes);
 
-    const { statuses, errors } = await checkResponse(exchange, signerOptions, options, context);
+    const { statuses, errors, isReliable } = await checkResponse(exchange, signerOptions, options, context);
     for (const [name, status] of statuses) printout.addSummary(`${argumentBytes(name, context)}: ${status}`);
     if (errors.length === 0) return printout.commit(0, signerOptions && !options.quiet ? ['Response verify OK'] : []);
-    return printout.commit(1, [
-      ...(signerOptions ? ['Response Verify Failure'] : []),
-      ...errors.flatMap(describeError),
-    ]);
+    const verdict = [...(signerOptions ? ['Response Verify Failure'] : []), ...errors.flatMap(describeError)];
+    return printout.commit(1, verdict, isReliable);
   },
 });

@@ -1,13 +1,13 @@
-/** The checks that a response must pass before `ocsp` reports any status from it (RFC 6960 section 3.2). */
+/** The checks of a response (RFC 6960 section 3.2), and the status that `ocsp` reports for each certificate. */
 import { quoted, shown } from '../../../base/display.ts';
 import { ignoreTslError, TslError } from '../../../base/errors.ts';
 import { parseCount } from '../../../base/values.ts';
 import { decodeSpki } from '../../../codecs/der/spki.ts';
-import { findAnswer, staleness, type Freshness } from '../../../ocsp/answers.ts';
+import { findAnswer, isFinal, staleness, type Freshness } from '../../../ocsp/answers.ts';
 import type { BasicResponse, CertId, OcspRequest } from '../../../ocsp/messages.ts';
 import { compareNonces, isSameCertId, namesIssuer } from '../../../ocsp/request.ts';
-import { verifyResponse, type SignerOptions } from '../../../ocsp/signer.ts';
-import { summaryText } from '../../../ocsp/text.ts';
+import { isFromIssuer, verifyResponse, type SignerOptions } from '../../../ocsp/signer.ts';
+import { summaryDetails } from '../../../ocsp/text.ts';
 import type { Exact } from '../../../reading/exact.ts';
 import type { TextLayout } from '../../../x509/names/general.ts';
 import { isSignedBy } from '../../../x509/signature-check.ts';
@@ -28,10 +28,12 @@ export interface Exchange extends Questions {
 }
 
 export interface Findings {
-  /** Each certificate that the user named has a status, unless the response is not authentic. */
+  /** Each certificate that the user named has a status, or a line that says why "good" is withheld. */
   readonly statuses: readonly (readonly [name: string, text: string])[];
   /** The response has passed if and only if there are no errors. */
   readonly errors: readonly TslError[];
+  /** A reliable response has passed, or lacks only a path from -issuer to a trusted root. */
+  readonly isReliable: boolean;
 }
 
 /** Loads what is needed to check the signer, or returns undefined under -noverify. */
@@ -67,18 +69,19 @@ export async function checkResponse(
 ): Promise<Findings> {
   const { questions, response } = exchange;
   const freshness = freshnessOf(exchange, options);
-  try {
-    if (signerOptions) await authenticate(exchange, signerOptions, context);
-  } catch (error) {
-    if (!(error instanceof TslError)) throw error;
-    return { statuses: [], errors: [error] };
-  }
-  const judge = (id: CertId): Verdict => verdictOn(id, response, freshness, compatOf(context).textLayout);
-  const named = questions.map(({ name, id }) => ({ name, ...judge(id) }));
-  const unnamed = signerOptions ? unnamedIds(exchange).map(judge) : [];
+  const { isAuthentic, error } = signerOptions
+    ? await authenticate(exchange, signerOptions, context)
+    : { isAuthentic: true };
+  const standard = { freshness, isAuthentic, layout: compatOf(context).textLayout };
+  const named = questions.map(({ name, id }) => ({ name, ...verdictOn(id, response, standard) }));
+  const unnamed = signerOptions ? unnamedIds(exchange).map((id) => verdictOn(id, response, standard)) : [];
+  // Scripts such as certbot believe "revoked" only after exit 0, so the age of a final answer that is printed is no error.
+  const failed = isAuthentic ? [...named.filter((verdict) => !verdict.isFinal), ...unnamed] : [];
+  const answerErrors = failed.flatMap((verdict) => verdict.error ?? []);
   return {
     statuses: named.map(({ name, text }) => [name, text]),
-    errors: [...named, ...unnamed].flatMap(({ error }) => error ?? []),
+    errors: [...(error ? [error] : []), ...answerErrors],
+    isReliable: isAuthentic && answerErrors.length === 0,
   };
 }
 
@@ -92,8 +95,32 @@ function unnamedIds({ questions, request, response }: Exchange): CertId[] {
   return ids.filter((id) => !questions.some((question) => isSameCertId(question.id, id)));
 }
 
-/** Throws unless the response is authentic, is no replay, and comes from the issuer of the certificates in question. */
-async function authenticate(exchange: Exchange, options: SignerOptions, context: Context): Promise<void> {
+/** A response is authentic if it is known who sent it. It may still have an error, if no root vouches for -issuer. */
+interface Authenticity {
+  readonly isAuthentic: boolean;
+  readonly error?: TslError;
+}
+
+async function authenticate(exchange: Exchange, options: SignerOptions, context: Context): Promise<Authenticity> {
+  const { response, issuers } = exchange;
+  const mismatch = await errorOf(requireMatch(exchange, context));
+  if (mismatch) return { isAuthentic: false, error: mismatch };
+  const error = await errorOf(verifyResponse(response, options));
+  return { isAuthentic: !error || (await isFromIssuer(response, issuers, options)), error };
+}
+
+async function errorOf(check: Promise<void>): Promise<TslError | undefined> {
+  try {
+    await check;
+    return undefined;
+  } catch (error) {
+    if (error instanceof TslError) return error;
+    throw error;
+  }
+}
+
+/** Throws unless the response is no replay, and the certificates in question are those of -issuer. */
+async function requireMatch(exchange: Exchange, context: Context): Promise<void> {
   const nonces = noncesOf(exchange);
   if (nonces === 'none returned') context.notify('WARNING: no nonce in response');
   if (nonces === 'different') {
@@ -101,7 +128,6 @@ async function authenticate(exchange: Exchange, options: SignerOptions, context:
     throw new TslError('untrusted', 'Nonce Verify error: the response answers another request', hint);
   }
   for (const question of exchange.questions) await requireIssued(question);
-  await verifyResponse(exchange.response, options);
   const { issuers } = exchange;
   if (issuers.length > 0 && !unnamedIds(exchange).every((id) => issuers.some((issuer) => namesIssuer(id, issuer))))
     throw new TslError('untrusted', 'the response is about a certificate of another CA than -issuer');
@@ -129,22 +155,37 @@ function freshnessOf(exchange: Exchange, options: OcspOptions): Freshness {
   };
 }
 
-/** A Verdict holds the status of one certificate or, together with an error, OpenSSL's words for why there is none. */
+/** A Standard holds what all answers of a response are judged and printed by. */
+interface Standard {
+  readonly freshness: Freshness;
+  readonly isAuthentic: boolean;
+  readonly layout: TextLayout;
+}
+
+/** A Verdict holds the text about one certificate, and an error if its answer is missing or is not current. */
 interface Verdict {
   readonly text: string;
   readonly error?: TslError;
+  readonly isFinal?: boolean;
 }
 
-function verdictOn(id: CertId, response: BasicResponse, freshness: Freshness, layout: TextLayout): Verdict {
+/** Only "good" is ever withheld, since a script takes the absence of "revoked" or "unknown" for good news. */
+function verdictOn(id: CertId, response: BasicResponse, { freshness, isAuthentic, layout }: Standard): Verdict {
   const answer = findAnswer(response, id);
   const about = `about the serial number ${shown(serialText(id.serial))}`;
   if (!answer) {
     const error = new TslError('untrusted', `the response has no answer ${about} under this issuer and digest`);
     return { error, text: 'ERROR: No Status found.\n' };
   }
+  const { kind } = answer.status;
+  if (kind === 'good' && !isAuthentic) return { text: 'ERROR: Status not verified.\n' };
+  const details = summaryDetails(answer, layout);
   const cause = staleness(answer, freshness);
-  if (!cause) return { text: summaryText(answer, layout) };
+  if (!cause) return { text: `${kind}\n${details}` };
   const hint = '-attime checks at another time, and -status_age and -validity_period change the margins';
-  const error = new TslError('untrusted', `the answer ${about} is not current: ${cause}`, hint);
-  return { error, text: 'WARNING: Status times invalid.\n' };
+  return {
+    text: `WARNING: Status times invalid.\n${kind === 'good' ? '' : `${kind}\n`}${details}`,
+    error: new TslError('untrusted', `the answer ${about} is not current: ${cause}`, hint),
+    isFinal: isFinal(answer),
+  };
 }

@@ -30,7 +30,7 @@ export const FLAGS = {
     help: `give up on the responder after this many seconds; 0 means never (default: ${LIMITS.connectSeconds})`,
   },
   respin: { value: 'file', help: 'read the response from this DER file' },
-  respout: { value: 'file', help: 'write the response to this file, in DER, if it passes the checks' },
+  respout: { value: 'file', help: 'write the response to this file, in DER, unless it is forged or out of date' },
 
   out: { value: 'file', help: 'write the text output to this file (default: standard output)' },
   text: { help: 'print the request and the response as text' },

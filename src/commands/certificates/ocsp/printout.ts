@@ -31,13 +31,16 @@ export class Printout {
     this.#files.push(file);
   }
 
-  /** Writes the details and the files, then the verdict, then the summary, and returns `status`. */
-  async commit(status: number, verdict: readonly string[] = []): Promise<number> {
+  /**
+   * Writes the details and the files, then the verdict, then the summary, and returns `status`. By default a failure
+   * leaves the DER files alone, so that a good staple survives.
+   */
+  async commit(status: number, verdict: readonly string[] = [], writesFiles = status === 0): Promise<number> {
     const details = new Output({ out: this.#path }, this.#context);
     const summary = new Output({}, this.#context);
     details.addUntrustedText(asByteString(this.#details));
     (this.#path === undefined ? summary : details).addUntrustedText(asByteString(this.#summary));
-    await details.commit(status, status === 0 ? this.#files : []);
+    await details.commit(status, writesFiles ? this.#files : []);
     verdict.forEach(this.#context.warn);
     return summary.commit(status);
   }
