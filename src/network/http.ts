@@ -1,13 +1,11 @@
 /** One HTTP POST. It follows no redirect and uses no proxy from the environment, so it reaches only the given address. */
-import { once } from 'node:events';
-import { request, validateHeaderName, validateHeaderValue, type ClientRequest, type IncomingMessage } from 'node:http';
+import { validateHeaderName, validateHeaderValue } from 'node:http';
 import type { Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
-import { collectChunks } from '../base/collect.ts';
-import { quoted, shown } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { addressText, serverNameOf, type Address, type Url } from './address.ts';
-import { closedByServer, networkError, NetworkError } from './errors.ts';
+import { closedByServer, networkError } from './errors.ts';
+import { bodyOf } from './http-reply.ts';
 import { openSocket, withDeadline } from './tcp.ts';
 
 export type Header = readonly [name: string, value: string];
@@ -15,8 +13,9 @@ export type Header = readonly [name: string, value: string];
 export interface Post {
   readonly url: Url;
   readonly proxy?: Address;
-  /** A header replaces any earlier one of the same name, including those that are sent by default. */
+  /** All of these headers are sent, and they replace any default header of the same name. */
   readonly headers: readonly Header[];
+  readonly contentType: string;
   readonly body: Buffer;
   /** The whole exchange may take this long. */
   readonly seconds: number;
@@ -27,11 +26,14 @@ export interface Post {
 /** Parses a header of the form KEY=VALUE. The value is never shown, since it may be a credential. */
 export function parseHeader(text: string): Header {
   const [, name = '', value = ''] = /^([^=]*)=([^]*)$/.exec(text) ?? [];
+  const hint = 'write -header Host=ocsp.example.org';
+  // certbot looks for these words, to tell this syntax from that of OpenSSL 1.0.
+  if (!text.includes('=')) throw usageError('Missing = in header key=value', hint);
   try {
     validateHeaderName(name);
     validateHeaderValue(name, value);
   } catch {
-    throw usageError('a header must have the form KEY=VALUE, on one line', 'write -header Host=ocsp.example.org');
+    throw usageError('a header must have the form KEY=VALUE, on one line', hint);
   }
   return [name, value];
 }
@@ -47,8 +49,13 @@ export function post(message: Post): Promise<Buffer> {
   return withDeadline(message.seconds, async ({ signal }) => {
     const socket = await openSocket(route, signal);
     try {
-      const body = await readBody(await send(message, socket), message.enforceSize);
-      // A reply without a length ends when the socket closes, which a time-out causes too.
+      const stream = url.usesTls
+        ? connectTls({ socket, servername: serverNameOf(url.host), rejectUnauthorized: false, ca: [] })
+        : socket;
+      // The reader learns of errors. Without a listener, one that came after the reply would end the process.
+      stream.on('error', () => undefined).write(requestBytes(message));
+      const body = await readBody(stream, message.enforceSize);
+      // A reply without a length may end when the socket closes, which a time-out causes too.
       signal.throwIfAborted();
       return body;
     } catch (error) {
@@ -59,38 +66,31 @@ export function post(message: Post): Promise<Buffer> {
   });
 }
 
-async function send({ url, proxy, headers, body }: Post, socket: Socket): Promise<IncomingMessage> {
-  const stream = url.usesTls
-    ? connectTls({ socket, servername: serverNameOf(url.host), rejectUnauthorized: false, ca: [] })
-    : socket;
+function requestBytes({ url, proxy, headers, contentType, body }: Post): Buffer {
   const authority = addressText(url).replace(url.usesTls ? /:443$/ : /:80$/, '');
-  const outgoing = request({
-    method: 'POST',
-    path: proxy && !url.usesTls ? `http://${authority}${url.path}` : url.path,
-    headers: { Host: authority, Connection: 'close', 'Content-Length': body.length },
-    createConnection: () => stream,
-    // Some responders end their lines with a bare LF. The strict parser guards shared connections, and this is none.
-    insecureHTTPParser: true,
-  });
-  for (const [name, value] of headers) outgoing.setHeader(name, value);
-  // An error that comes after the headers also ends the body, and is reported from there.
-  outgoing.on('error', () => undefined).end(body);
-  const [reply] = (await Promise.race([once(outgoing, 'response'), closedEarly(outgoing)])) as [IncomingMessage];
-  return reply;
+  const target = proxy && !url.usesTls ? `http://${authority}${url.path}` : url.path;
+  const given = new Set(headers.map(([name]) => name.toLowerCase()));
+  const defaults = {
+    Host: authority,
+    Connection: 'close',
+    'Content-Type': contentType,
+    'Content-Length': `${body.length}`,
+  };
+  const all = [...Object.entries(defaults).filter(([name]) => !given.has(name.toLowerCase())), ...headers];
+  const head = `POST ${target} HTTP/1.1\r\n${all.map(([name, value]) => `${name}: ${value}\r\n`).join('')}\r\n`;
+  return Buffer.concat([Buffer.from(head, 'latin1'), body]);
 }
 
-/** Rejects once a request has closed. That happens without a response or an error if the server switches protocols. */
-async function closedEarly(outgoing: ClientRequest): Promise<never> {
-  await once(outgoing, 'close');
-  throw closedByServer();
-}
-
-async function readBody(reply: IncomingMessage, enforceSize: Post['enforceSize']): Promise<Buffer> {
-  const { statusCode = 0, statusMessage = '', headers } = reply;
-  if (statusCode !== 200) {
-    const hint = headers.location && `tsl follows no redirect; this one leads to ${quoted(headers.location)}`;
-    throw new NetworkError(`the server answered with HTTP status ${statusCode} ${shown(statusMessage)}`, hint);
+/** Reads until the body is complete, without waiting for the server to close the connection. */
+async function readBody(stream: Socket, enforceSize: Post['enforceSize']): Promise<Buffer> {
+  let bytes = Buffer.alloc(0);
+  for await (const chunk of stream as AsyncIterable<Buffer>) {
+    bytes = Buffer.concat([bytes, chunk]);
+    enforceSize(bytes.length);
+    const body = bodyOf({ bytes, isClosed: false }, enforceSize);
+    if (body) return body;
   }
-  enforceSize(Number(headers['content-length'] ?? 0));
-  return collectChunks(reply, enforceSize);
+  const body = bodyOf({ bytes, isClosed: true }, enforceSize);
+  if (!body) throw closedByServer();
+  return body;
 }

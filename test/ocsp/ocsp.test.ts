@@ -6,10 +6,11 @@ import { createServer as createHttpsServer } from 'node:https';
 import { test } from 'node:test';
 import { Cursor } from '../../src/asn1/cursor.ts';
 import { element } from '../../src/asn1/der.ts';
+import { bodyOf } from '../../src/network/http-reply.ts';
 import { assertSameOutput, assertSameResult } from '../support/compare.ts';
 import { needs, openssl, output, refuses, text, tryOpenssl, tsl, unless } from '../support/index.ts';
 import { assertSameAs35, withOpenssl35 } from '../support/openssl35.ts';
-import { listen, serverIdentity, serveTcp } from '../support/servers.ts';
+import { listen, runBeside, serverIdentity, serveTcp } from '../support/servers.ts';
 
 const VECTORS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509/ocsp';
 const ABOUT = '-issuer intermediate.crt -cert server.crt';
@@ -306,16 +307,76 @@ test('a request goes by POST, over HTTP, HTTPS or a proxy', needs('openssl'), as
   }
 });
 
+const OK = 'HTTP/1.0 200 OK\r\n';
+const CHUNKED = 'HTTP/1.1 200 OK\r\nTransfer-Encoding: chunked\r\n\r\n';
+
+test(
+  'a reply is complete without the server closing, in every form that OpenSSL takes',
+  needs('openssl'),
+  async (t) => {
+    const der = ask().toString('latin1');
+    const type = 'Content-Type: application/ocsp-response\r\n';
+    const length = `Content-Length: ${der.length}\r\n`;
+    const heads = [
+      OK,
+      OK + length + length,
+      `${OK}Content-Length: 0\r\n`,
+      `${OK}Content-Length:\r\n`,
+      `${OK}content-length: +${der.length}\r\n`,
+      `${OK}no colon\r\nA b: c\r\n d\r\n`,
+      `${OK}Transfer-Encoding: chunked\r\n`,
+      OK + `A: ${'a'.repeat(900)}\r\n`.repeat(40),
+      'HTTP/1.1   200\n',
+    ];
+    for (const head of heads) {
+      const server = await serveTcp(t, (socket) =>
+        socket.once('data', () => socket.write(`${head}${type}\r\n${der}\r\n`, 'latin1')),
+      );
+      const line = `ocsp ${ABOUT} -no_nonce ${TRUST} -url http://${server}`;
+      const theirs = await runBeside('openssl', line);
+      assert.match(theirs.stdout, /^server.crt: good/, head);
+      assert.equal(await output(line), theirs.stdout, head);
+    }
+  },
+);
+
+test('the forms of RFC 9112 give their body, however they are split', () => {
+  const der = '0\x81\x03a\nc';
+  for (const reply of [
+    `${OK}\r\n${der}`,
+    `${OK}Content-Length: 6,\r\n\t6\r\n\r\n${der}`,
+    `HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 103 \r\nA: b\r\n\r\n${OK}\r\n${der}`,
+    `${CHUNKED}002 ;a=b\r\n${der.slice(0, 2)}\r\n4\r\n${der.slice(2)}\r\n0\r\n`,
+    `${CHUNKED.trim()}\r\nContent-Length: 1\r\n\r\n6\r\n${der}\r\n0\r\n`,
+  ]) {
+    const upTo = (end) => bodyOf({ bytes: Buffer.from(reply.slice(0, end), 'latin1'), isClosed: false }, () => {});
+    for (let end = 0; end < reply.length; end++) assert.equal(upTo(end), undefined);
+    assert.equal(upTo(reply.length).toString('latin1'), der);
+  }
+});
+
+test('every -header is sent, and replaces the default of its name', async (t) => {
+  let sent;
+  const server = await serveTcp(t, (socket) => socket.once('data', (bytes) => ((sent = `${bytes}`), socket.end())));
+  await tsl(`ocsp ${ABOUT} -url http://${server} -header A=1 -header HOST=a.test -header a=2=3 -header A=1`);
+  assert.deepEqual(sent.match(/^(?:a|host): .*/gim), ['A: 1', 'HOST: a.test', 'a: 2=3', 'A: 1']);
+});
+
 test('a responder that misbehaves gets its true cause', async (t) => {
-  const OK = 'HTTP/1.0 200 OK\r\n';
   for (const [reply, pattern] of [
     [`${OK}\r\n<html>`, /not a whole OCSP response/],
     [`${OK}\r\n`, /it is empty/],
     [`${OK}Content-Length: 9999999\r\n\r\n`, /limit of 1 MiB/],
-    [`${OK}\r\n${'0'.repeat(2 << 20)}`, /limit of 1 MiB/],
-    [`${OK}Content-Length: 9\r\n\r\n0`, /Connection reset/],
+    [`${OK}\r\n${'x'.repeat(2 << 20)}`, /limit of 1 MiB/],
+    [`${OK}Content-Length: 9\r\n\r\n0`, /^Error querying OCSP responder\n.*closed the connection/],
+    [`${OK}Content-Length: 1\r\nContent-Length: 2\r\n\r\n00`, /inconsistent Content-Length/],
+    [`${OK}Content-Length: -1\r\n\r\n0`, /invalid or inconsistent/],
+    [`${CHUNKED}1\r\n0\r\n`, /closed the connection/],
+    [`${CHUNKED}${'f'.repeat(400)}\r\n0\r\n`, /closed the connection/],
+    [`${CHUNKED}1\r\n00\r\n`, /malformed chunk/],
+    [`${CHUNKED}x\r\n`, /malformed chunk/],
     ['HTTP/1.0 302 Found\r\nLocation: http://127.0.0.1:1/\r\n\r\n', /HTTP status 302.*\nhint: tsl follows no redirect/],
-    ['HTTP/1.1 101 Switch\r\nConnection: upgrade\r\nUpgrade: a\r\n\r\n', /closed the connection/],
+    ['HTTP/1.1 101 Switch\r\nConnection: upgrade\r\nUpgrade: a\r\n\r\n', /HTTP status 101/],
     ['SSH-2.0\r\n', /Expected HTTP/],
   ]) {
     const server = await serveTcp(t, (socket) => socket.once('data', () => socket.end(reply)));
@@ -333,6 +394,8 @@ test('flags that make no sense are refused', async () => {
   await refuses(/not a responder/, 'ocsp -index index');
   await refuses(/put -issuer before -cert/, 'ocsp -cert server.crt -issuer intermediate.crt');
   await refuses(/digest must come before/, `ocsp ${ABOUT} -sha256`);
+  await refuses(/Missing = in header/, 'ocsp -header var val');
+  await refuses(/extra argument/, `ocsp ${ABOUT} -header a=b c`);
   await refuses(/request is needed/, 'ocsp');
   await refuses(/names no responder/, `ocsp ${ABOUT} -url ''`);
   await refuses(/must start with http/, `ocsp ${ABOUT} -url ldap://127.0.0.1`);

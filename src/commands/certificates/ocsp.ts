@@ -8,19 +8,24 @@ import { compatOf } from '../steps/compat.ts';
 import { argumentBytes } from '../steps/values.ts';
 import { checkResponse, loadSignerOptions } from './ocsp/check.ts';
 import { FLAGS, REFUSED } from './ocsp/flags.ts';
-import { fetchResponse, loadQuestions, loadRequest, readResponse } from './ocsp/load.ts';
+import { fetchResponse, loadHeaders, loadQuestions, loadRequest, readResponse } from './ocsp/load.ts';
 import { Printout } from './ocsp/printout.ts';
 
 export const ocsp = opensslCommand({
   flags: FLAGS,
   refused: REFUSED,
+  // The operand lets `-header NAME VALUE` reach the check of headers, whose message scripts look for.
+  operands: { '[value]': "a header's value as OpenSSL 1.0 took it, which is refused; write -header key=value" },
   examples: [
     'ocsp -issuer ca.pem -cert certificate.pem -CAfile root.pem -url http://ocsp.example.org',
     'ocsp -issuer ca.pem -cert certificate.pem -no_nonce -url http://ocsp.example.org -respout staple.der',
     'ocsp -respin staple.der -resp_text -noverify',
   ],
 
-  async run(options, context) {
+  async run(options, context, operands) {
+    const headers = await loadHeaders(options);
+    if (operands.length > 0)
+      throw usageError('tsl ocsp was given an extra argument', 'a value with spaces needs quotes; see tsl help ocsp');
     const layout = compatOf(context).textLayout;
     const asked = await loadQuestions(context);
     const request = loadRequest(options, asked.questions, context);
@@ -37,7 +42,10 @@ export const ocsp = opensslCommand({
     if (!hasResponder && options.respin === undefined) return printout.commit(0);
 
     const signerOptions = await loadSignerOptions(options, asked, context);
-    const response = request && hasResponder ? await fetchResponse(request, options) : readResponse(options, context);
+    const response =
+      request && hasResponder
+        ? await fetchResponse(request, headers, options, context)
+        : readResponse(options, context);
     if (response.status !== SUCCESSFUL) {
       printout.addSummary(`Responder Error: ${statusName(response.status)} (${response.status})\n`);
       return printout.commit(1);

@@ -5,6 +5,7 @@ import { enforceOcspLimit, LIMITS } from '../../../base/limits.ts';
 import { parseSerial, parseSigned } from '../../../base/values.ts';
 import { digestNamed } from '../../../digests/table.ts';
 import { inputName, readInput } from '../../../io/input.ts';
+import type { Header } from '../../../network/http.ts';
 import {
   decodeOcspRequest,
   decodeOcspResponse,
@@ -87,10 +88,20 @@ function readMessage(path: string | undefined, context: Context): Buffer {
   return readInput(path, context, enforceOcspLimit);
 }
 
+/** Parses the values of -header. They are checked even if nothing is sent, as in OpenSSL. */
+export async function loadHeaders({ header }: OcspOptions): Promise<Header[]> {
+  return header ? header.map((await import('../../../network/http.ts')).parseHeader) : [];
+}
+
 /** Sends the request to the responder that -url or -host names, and returns its response. */
-export async function fetchResponse(request: OcspRequest, options: OcspOptions): Promise<Exact<OcspResponse>> {
+export async function fetchResponse(
+  request: OcspRequest,
+  headers: readonly Header[],
+  options: OcspOptions,
+  context: Context,
+): Promise<Exact<OcspResponse>> {
   const { addressText, parsePath, parseProxy, parseUrl } = await import('../../../network/address.ts');
-  const { parseHeader, post } = await import('../../../network/http.ts');
+  const { post } = await import('../../../network/http.ts');
   if (options.url === '')
     throw usageError(
       'the value of -url is empty',
@@ -99,15 +110,22 @@ export async function fetchResponse(request: OcspRequest, options: OcspOptions):
   const base = parseUrl(options.url ?? options.host ?? '');
   const url = { ...base, path: parsePath(options.path ?? base.path) };
   const timeout = options.timeout === undefined ? LIMITS.connectSeconds : parseSigned(options.timeout, '-timeout');
-  const body = await post({
+  const message = {
     url,
     proxy: options.proxy ? parseProxy(options.proxy) : undefined,
-    headers: [['Content-Type', 'application/ocsp-request'], ...(options.header ?? []).map(parseHeader)],
+    headers,
+    contentType: 'application/ocsp-request',
     body: request.bytes,
     seconds: timeout > 0 ? timeout : Infinity,
     enforceSize: enforceOcspLimit,
-  });
-  return decodeResponse(body, shown(addressText(url)));
+  };
+  try {
+    return decodeResponse(await post(message), shown(addressText(url)));
+  } catch (error) {
+    // Scripts tell a responder that is down from other failures by this line.
+    context.notify('Error querying OCSP responder');
+    throw error;
+  }
 }
 
 function decodeResponse(bytes: Buffer, source: string): Exact<OcspResponse> {
