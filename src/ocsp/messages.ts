@@ -1,10 +1,11 @@
 /** The requests and responses of the Online Certificate Status Protocol (RFC 6960), as plain data. */
 import { ALGORITHM } from '../asn1/modules/common.ts';
-import { CERTIFICATE, EXTENSIONS, NAME } from '../asn1/modules/x509.ts';
-import { OID } from '../asn1/oids.ts';
+import { CERTIFICATE, EXTENSIONS, NAME, type Extension } from '../asn1/modules/x509.ts';
+import { EXTENSION, OID } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { STRING_TAG } from '../asn1/strings.ts';
 import { TslError } from '../base/errors.ts';
+import { enforceOcspLimit } from '../base/limits.ts';
 import { decodeCertificate, type Certificate } from '../x509/certificate.ts';
 import { GENERAL_NAME } from '../x509/names/general.ts';
 import type { Signed } from '../x509/signed.ts';
@@ -86,6 +87,12 @@ export interface BasicResponse extends asn.Decoded<typeof RESPONSE_DATA>, Signed
 
 /** The status of a response says whether the responder could answer at all. It is not signed. */
 export const SUCCESSFUL = 0n;
+export const MALFORMED_REQUEST = 1n;
+export const INTERNAL_ERROR = 2n;
+
+/** Only the nonce may be critical, since tsl acts on no other extension (section 4.4). */
+export const isUnhandledCritical = ({ oid, isCritical }: Extension): boolean =>
+  isCritical && oid !== EXTENSION.ocspNonce;
 
 export const decodeOcspRequest = (bytes: Buffer): OcspRequest => decodeMessage(REQUEST, bytes, 'request');
 export const decodeOcspResponse = (bytes: Buffer): OcspResponse => decodeMessage(RESPONSE, bytes, 'response');
@@ -104,6 +111,24 @@ function decodeMessage<T extends object>(
 export function makeOcspRequest(body: OcspRequest['body']): OcspRequest {
   return { body, bytes: asn.encode(REQUEST, { body }) };
 }
+
+export const encodeResponseData = (data: asn.Decoded<typeof RESPONSE_DATA>): Buffer => asn.encode(RESPONSE_DATA, data);
+
+/** Makes a successful response from its signed data. The result is decoded like any input, so that tsl can read it back. */
+export function makeOcspResponse(
+  basic: Pick<BasicResponse, 'signedBytes' | 'algorithm' | 'signature' | 'certificates'>,
+): OcspResponse {
+  const data = asn.decode(asn.keepingBytes(RESPONSE_DATA), basic.signedBytes);
+  const bytes = asn.encode(BASIC_RESPONSE, { ...basic, data, signature: { bits: basic.signature, unused: 0 } });
+  const response = asn.encode(RESPONSE, { status: SUCCESSFUL, content: { type: BASIC_RESPONSE_TYPE, bytes } });
+  enforceOcspLimit(response.length);
+  return decodeOcspResponse(response);
+}
+
+export const makeErrorResponse = (status: bigint): OcspResponse => ({
+  status,
+  bytes: asn.encode(RESPONSE, { status }),
+});
 
 export const isBasic = ({ content }: OcspResponse): boolean => content?.type === BASIC_RESPONSE_TYPE;
 

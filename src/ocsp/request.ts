@@ -45,6 +45,11 @@ export function namesIssuer(id: CertId, issuer: Certificate): boolean {
   return isSameCertId(id, certIdOf(id.serial, issuer, digestWithOid(id.hashAlgorithm.oid)));
 }
 
+/** Returns the hash by which a response may name its signer (RFC 6960 section 4.2.1). */
+export const responderKeyHash = ({ keyInfo }: Certificate): Buffer => hash('sha1', keyBitsOf(keyInfo), 'buffer');
+
+export const isNonce = ({ oid }: Extension): boolean => oid === EXTENSION.ocspNonce;
+
 export function requestAbout(ids: readonly CertId[]): OcspRequest {
   return makeOcspRequest({ version: 0n, questions: ids.map((id) => ({ id, extensions: [] })), extensions: [] });
 }
@@ -52,7 +57,7 @@ export function requestAbout(ids: readonly CertId[]): OcspRequest {
 /** Returns a request with a fresh nonce in place of any that it had. A signature would no longer hold, and is dropped. */
 export function withNonce({ body }: OcspRequest): OcspRequest {
   const value = asn.encode(asn.octetString, randomBytes(NONCE_BYTES));
-  const others = body.extensions.filter(({ oid }) => oid !== EXTENSION.ocspNonce);
+  const others = body.extensions.filter((extension) => !isNonce(extension));
   return makeOcspRequest({ ...body, extensions: [...others, { oid: EXTENSION.ocspNonce, isCritical: false, value }] });
 }
 
@@ -61,7 +66,6 @@ export function compareNonces(
   sent: readonly Extension[],
   returned: readonly Extension[],
 ): 'none sent' | 'none returned' | 'same' | 'different' {
-  const isNonce = ({ oid }: Extension): boolean => oid === EXTENSION.ocspNonce;
   const nonce = sent.find(isNonce);
   const echoes = returned.filter(isNonce);
   if (!nonce) return 'none sent';

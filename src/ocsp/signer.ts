@@ -1,10 +1,9 @@
 /** Checking that a response was signed by someone who may answer for its certificates (RFC 6960 section 4.2.2.2). */
-import { hash } from 'node:crypto';
-import type { Extension, Name } from '../asn1/modules/x509.ts';
+import type { Name } from '../asn1/modules/x509.ts';
 import { longName } from '../asn1/objects.ts';
 import { EXTENSION } from '../asn1/oids.ts';
 import { ignoreTslError, TslError } from '../base/errors.ts';
-import { decodeSpki, keyBitsOf } from '../codecs/der/spki.ts';
+import { decodeSpki } from '../codecs/der/spki.ts';
 import { decodeExactList, type Exact } from '../reading/exact.ts';
 import { hasExtension, type Certificate } from '../x509/certificate.ts';
 import { extendedKeyUsage } from '../x509/extensions/values.ts';
@@ -13,8 +12,8 @@ import { describeFailure, type Failure } from '../x509/path/failures.ts';
 import { KEY_PURPOSE, PURPOSES } from '../x509/path/purposes.ts';
 import { requireValidChain, verifyCertificate, type VerifyOptions } from '../x509/path/validate.ts';
 import { isSignedBy } from '../x509/signature-check.ts';
-import type { BasicResponse } from './messages.ts';
-import { namesIssuer } from './request.ts';
+import { isUnhandledCritical, type BasicResponse } from './messages.ts';
+import { namesIssuer, responderKeyHash } from './request.ts';
 
 export interface SignerOptions {
   /** These options apply to the path from the signer to a trusted root. */
@@ -72,20 +71,18 @@ export async function isFromIssuer(
   return (await verifyResponse(response, anchored).then(() => true, ignoreTslError)) ?? false;
 }
 
-/** Only the nonce may be critical, since tsl acts on no other extension (RFC 6960 section 4.4). */
 function requireUnderstood({ version, extensions, answers }: BasicResponse): void {
   if (version !== 0n) throw new TslError('unsupported', 'the response is not of version 1');
   if (answers.length === 0) throw untrusted('the response answers for no certificate');
-  const isUnknown = ({ oid, isCritical }: Extension): boolean => isCritical && oid !== EXTENSION.ocspNonce;
-  const unknown = [...extensions, ...answers.flatMap((answer) => answer.extensions)].find(isUnknown);
+  const unknown = [...extensions, ...answers.flatMap((answer) => answer.extensions)].find(isUnhandledCritical);
   if (unknown)
     throw new TslError('unsupported', `the response has an unhandled critical extension: ${longName(unknown.oid)}`);
 }
 
-function isResponder({ subject, keyInfo }: Certificate, { responder }: BasicResponse): boolean {
+function isResponder(certificate: Certificate, { responder }: BasicResponse): boolean {
   return responder.kind === 'byName'
-    ? isSameName(subject, responder.name)
-    : hash('sha1', keyBitsOf(keyInfo), 'buffer').equals(responder.keyHash);
+    ? isSameName(certificate.subject, responder.name)
+    : responderKeyHash(certificate).equals(responder.keyHash);
 }
 
 async function requireAuthorised(

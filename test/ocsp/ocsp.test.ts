@@ -391,7 +391,7 @@ test('a responder that misbehaves gets its true cause', async (t) => {
 });
 
 test('flags that make no sense are refused', async () => {
-  await refuses(/not a responder/, 'ocsp -index index');
+  await refuses(/listens on no network/, 'ocsp -index index -port 8080');
   await refuses(/put -issuer before -cert/, 'ocsp -cert server.crt -issuer intermediate.crt');
   await refuses(/digest must come before/, `ocsp ${ABOUT} -sha256`);
   await refuses(/Missing = in header/, 'ocsp -header var val');

@@ -2,9 +2,26 @@ import { LIMITS } from '../../../base/limits.ts';
 import type { Flags, Options } from '../../command.ts';
 import { DIGEST } from '../../steps/certificates/load.ts';
 import { REFUSED_VERIFICATION, VERIFICATION } from '../../steps/certificates/verification.ts';
+import { KEY_INPUT } from '../../steps/flags.ts';
 
 /** By default the responder's clock may differ from ours by this many seconds, as in OpenSSL. */
 export const CLOCK_SKEW_SECONDS = 300;
+
+/** These flags describe the responder that -index turns on. */
+export const RESPONDER = {
+  CA: { value: 'file', help: 'the certificates of the CAs that the index belongs to' },
+  rsigner: { value: 'file', help: 'the certificate that signs the response' },
+  rkey: { value: 'file', help: "the signer's private key (default: read from the -rsigner file)" },
+  passin: KEY_INPUT.passin,
+  rother: { value: 'file', help: 'additional certificates to put in the response' },
+  rmd: { value: 'digest', help: "the digest of the response's signature (default: sha256)" },
+  rsigopt: { value: 'name:value', repeats: true, help: 'a signature option, such as rsa_padding_mode:pss' },
+  ndays: { value: 'count', help: 'the number of days until the next update (default: no next update)' },
+  nmin: { value: 'count', help: 'the number of minutes until the next update, added to -ndays' },
+  resp_key_id: { help: 'name the signer by the hash of its key, and not by its subject' },
+  resp_no_certs: { help: 'put no certificates in the response' },
+  badsig: { help: "spoil the response's signature, to test a client" },
+} as const satisfies Flags;
 
 export const FLAGS = {
   issuer: { value: 'file', repeats: true, help: 'the issuer of the certificates that are named after this flag' },
@@ -32,6 +49,9 @@ export const FLAGS = {
   respin: { value: 'file', help: 'read the response from this DER file' },
   respout: { value: 'file', help: 'write the response to this file, in DER, unless it is forged or out of date' },
 
+  index: { value: 'file', help: 'answer the request from this index.txt of a CA, and ask no responder' },
+  ...RESPONDER,
+
   out: { value: 'file', help: 'write the text output to this file (default: standard output)' },
   text: { help: 'print the request and the response as text' },
   req_text: { help: 'print the request as text' },
@@ -58,10 +78,8 @@ export type OcspOptions = Options<typeof FLAGS>;
 // prettier-ignore
 export const REFUSED = {
   ...REFUSED_VERIFICATION,
-  'it is a client, and not a responder': [
-    'index', 'CA', 'port', 'rsigner', 'rkey', 'passin', 'rother', 'rmd', 'rsigopt', 'rcid', 'nmin', 'ndays', 'nrequest',
-    'multi', 'resp_no_certs', 'resp_key_id', 'badsig', 'ignore_err',
-  ],
+  'it listens on no network, and answers only the request that its flags give': ['port', 'nrequest', 'multi', 'ignore_err'],
+  'it answers under the digest that the request uses': ['rcid'],
   'it signs no requests': ['signer', 'signkey', 'sign_other', 'no_certs'],
   'it checks the signer either fully or, with -noverify, not at all': [
     'no_signature_verify', 'no_cert_verify', 'no_cert_checks', 'no_chain', 'no_explicit',

@@ -1,0 +1,59 @@
+/** Loading the responder that the flags describe: its index, its CAs, and its certificate and key. */
+import { quoted } from '../../../base/display.ts';
+import { TslError, usageError } from '../../../base/errors.ts';
+import { parseCount } from '../../../base/values.ts';
+import { Index } from '../../../ca/index-file.ts';
+import { readRecord } from '../../../io/database.ts';
+import type { OcspRequest, OcspResponse } from '../../../ocsp/messages.ts';
+import { respond, type Responder } from '../../../ocsp/responder.ts';
+import { plainText } from '../../../reading/unwrappers/characters.ts';
+import { signerOf } from '../../../x509/issuing/sign.ts';
+import { isKeyOf } from '../../../x509/signature-check.ts';
+import { DAY } from '../../../x509/time.ts';
+import type { Context } from '../../command.ts';
+import { loadExactCertificate, loadExactCertificates } from '../../steps/certificates/exact.ts';
+import { compatOf } from '../../steps/compat.ts';
+import { forbidOverwrite } from '../../steps/inputs.ts';
+import { loadKey } from '../../steps/load.ts';
+import { Passphrases } from '../../steps/passphrases.ts';
+import type { OcspOptions } from './flags.ts';
+
+const MINUTE = 60_000;
+
+export async function answerFromIndex(
+  request: OcspRequest,
+  options: OcspOptions,
+  context: Context,
+): Promise<OcspResponse> {
+  return respond(request, await loadResponder(options, context), context.warn);
+}
+
+async function loadResponder(options: OcspOptions, context: Context): Promise<Responder> {
+  const { index, CA, rsigner, rkey = rsigner, rother } = options;
+  if (index === undefined || CA === undefined || rsigner === undefined)
+    throw usageError('Responder mode requires certificate, key, and CA', 'give -CA, -rsigner and -rkey with -index');
+  const lifetime = lifetimeOf(options);
+  const passphrases = new Passphrases({ passin: options.passin }, context);
+  const certificate = await loadExactCertificate({ in: rsigner }, passphrases, context);
+  const issuers = await loadExactCertificates({ in: CA }, passphrases, context);
+  const others = rother === undefined ? [] : await loadExactCertificates({ in: rother }, passphrases, context);
+  const key = await loadKey({ in: rkey }, 'private', passphrases, context);
+  for (const path of [index, rkey]) forbidOverwrite(path, context);
+  if (!isKeyOf(certificate, key))
+    throw new TslError('invalid-key', 'private key does not match certificate', '-rkey must be the key of -rsigner');
+  return {
+    // Answers go by serial number alone, so subjects need not be unique.
+    index: new Index({ name: quoted(index), text: plainText(readRecord(index, context)) }, false),
+    issuers,
+    signer: { certificate, ...signerOf(key, { digest: options.rmd, sigopt: options.rsigopt }, compatOf(context)) },
+    included: options.resp_no_certs ? [] : [certificate, ...others],
+    isNamedByKey: options.resp_key_id,
+    lifetime,
+    spoilsSignature: options.badsig,
+  };
+}
+
+function lifetimeOf({ ndays, nmin }: OcspOptions): number | undefined {
+  if (ndays === undefined && nmin === undefined) return undefined;
+  return (parseCount(ndays, '-ndays') ?? 0) * DAY + (parseCount(nmin, '-nmin') ?? 0) * MINUTE;
+}
