@@ -164,7 +164,7 @@ export function diagnoseText(text: string, kinds: readonly Kind[] = []): TslErro
 /** Reports whether the text is base64 that has no plus sign, and has spaces where no line would have ended. */
 function lostItsPlusSigns(text: string): boolean {
   const block = parseBlock(text);
-  if (block?.isCommentedOut) return false;
+  if (block?.isCommentedOut || /\bModulus ?=/.test(text.slice(0, SAMPLE_BYTES))) return false;
   if (!block && isSshKeyWithoutPlusSigns(text.slice(Math.max(0, text.indexOf('AAAA'))))) return true;
   const { start, end } = block?.body ?? { start: 0, end: text.length };
   const body = text.slice(start, Math.min(end, start + SAMPLE_BYTES)).trim();

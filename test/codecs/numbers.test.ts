@@ -60,11 +60,14 @@ test('a modulus and an exponent make a public key, unless the exponent is ambigu
     `Modulus=${hex}\nExponent=65537\n`,
     `Exponent=0x10001\r\nModulus=${hex.toLowerCase()}\r\n`,
     `key 1\nModulus=${hex.replace(/.{64}/g, '$&\n')}Exponent=65537`,
+    `Modulus=00:${hex.replace(/..(?!$)/g, '$&:')}\nExponent=65537`,
+    `Modulus=${hex}, Exponent=65537, Bits=2048`,
+    `Exponent=65537\nModulus=${hex}\nSerial=0123456789\n`,
     JSON.stringify({ n, e }),
     `\n${JSON.stringify({ key: { e, n } }, null, 2)}`,
   ])
     assert.equal(await output('rsa -pubin', form), publicPem, form);
-  for (const exponent of ['010001', '10001', 'AQAB'])
+  for (const exponent of ['010001', '10001', 'AQAB', '65,537', '65 537', '65.537', '11:00:01'])
     await refuses(/not plainly decimal or hex/, 'rsa -pubin', `Modulus=${hex}\nExponent=${exponent}\n`);
   await refuses(/no exponent/, 'rsa -pubin', `Modulus=${hex}\n`);
   await refuses(/32768 bits/, 'rsa -pubin', `Modulus=${'F'.repeat(9000)}\nExponent=3\n`);
@@ -85,4 +88,22 @@ test('numbers beside a block are no second key, and a setting called pub is no n
       .replace(/..(?!$)/g, '$&:'),
   ])
     assert.equal(await output('pkey -pubin', `pub: ${value}\n`), pem);
+});
+
+test('a part of a modulus never passes for the whole', async () => {
+  const read = (modulus, exponent = 65537) => ['rsa -pubin', `Modulus=${modulus}\nExponent=${exponent}\n`];
+  for (const rest of [`O${hex.slice(257)}`, `${hex.slice(256, 300)}l${hex.slice(301)}`])
+    await refuses(/modulus is not in hex/, ...read(`${hex.slice(0, 255)}1\n${rest}`));
+  await refuses(/small factor/, ...read((BigInt(`0x${hex}`) * 751n).toString(16)));
+  await refuses(/e is not an odd number above 1/, ...read(hex, 1));
+  const textbook = 'Public-Key: (12 bit)\nModulus: 3233 (0xca1)\nExponent: 17 (0x11)\n';
+  assert.equal(await output('rsa -pubin -noout -modulus', textbook), 'Modulus=CA1\n');
+});
+
+test('a lost line of PSS restrictions or of a seed is an error', needs('openssl'), async () => {
+  const printed = (name) => openssl(`pkey -in ${name}.pem -text -noout`);
+  await refuses(/restrictions are malformed/, 'pkey', printed('rsa-pss-sha256').replace(/.*restrictions:\n/, ''));
+  await refuses(/Seed is malformed/, 'pkey', printed('ec-explicit').replace(/(?<=Seed:\n).*\n/, ''));
+  const signed = openssl('req -x509 -key rsa.pem -subj /CN=a -sigopt rsa_padding_mode:pss -text -noout');
+  assert.equal(await output('pkey -pubin', signed), publicPem);
 });

@@ -7,6 +7,7 @@ import { damaged, TslError } from '../../base/errors.ts';
 import { enforceLimit, enforceRsaFactorLimit, LIMITS } from '../../base/limits.ts';
 import { digestNamed } from '../../digests/table.ts';
 import { checkDsaNumbers } from '../../keys/checks/dsa.ts';
+import { checkKey } from '../../keys/checks/table.ts';
 import { ecPrivateKey, ecPublicKey, okpPrivateKey, okpPublicKey } from '../../keys/complete.ts';
 import { ecCurve, ecCurveNamed, findOkpCurve, type OkpCurveName } from '../../keys/curves.ts';
 import type { DsaKey, EcKey, EcParameters, Key, OkpKey, RsaKey } from '../../keys/model.ts';
@@ -18,6 +19,11 @@ const MAX_BYTES = LIMITS.integerBits / 8 + 2;
 /** A number that fits in 64 bits is printed in decimal, and again in hex. */
 const SMALL_NUMBER = String.raw`(\d{1,20}) \(0x([0-9a-f]{1,16})\)|0(?![\w:])`;
 const HEX_BYTES = String.raw`((?:[0-9a-fA-F]{2}:\s{0,64}){0,${MAX_BYTES}}[0-9a-fA-F]{2})\b`;
+
+/** A shorter modulus is an example from a textbook, whose primes are small. */
+const SHORTEST_REAL_MODULUS = 256;
+/** Every listed curve that has a seed has one of this many bytes. */
+const SEED_LENGTH = 20;
 
 /** A Printout finds the fields of the text by their names, so it may have lost its line ends. */
 class Printout {
@@ -81,21 +87,34 @@ export async function decodeNumbers(text: string, isPrivate: boolean): Promise<K
   const key = isPrivate ? rsaPrivateKey(printout) : rsaPublicKey(printout);
   printout.requireSize(bitLength(key.n));
   if (key.n % 2n === 0n || key.e % 2n === 0n) throw damaged('its modulus or its exponent is even');
+  // Most changes to a modulus give it a small factor, and nothing else would show them.
+  if (!isPrivate && bitLength(key.n) >= SHORTEST_REAL_MODULUS) requirePassed(await checkKey(key));
   return requireConsistent({ ...key, ...pssRestrictions(printout) });
 }
 
+function requirePassed([failure]: readonly string[]): void {
+  if (failure !== undefined) throw new TslError('invalid-key', `the key is damaged: ${failure}`);
+}
+
 function rsaPublicKey(printout: Printout): RsaKey {
-  // The line of -modulus may have been wrapped.
-  const [modulus] = printout.find(/\bModulus ?= ?(?:0x)?([0-9a-fA-F\s]+)(?![\w=])/) ?? [];
+  const [modulus] = printout.find(/\bModulus ?= ?(?:0x)?([^]*?)(?=\b(?:Exponent|Modulus)|$)/) ?? [];
   if (modulus === undefined || printout.has('Modulus'))
     return { type: 'rsa', n: printout.number('Modulus'), e: printout.number('Exponent') };
-  const digits = modulus.replace(/\s/g, '');
-  if (!/[a-f]/i.test(digits)) throw damaged('its modulus is not in hex');
-  return { type: 'rsa', n: limited(BigInt(`0x${digits}`)), e: statedExponent(printout) };
+  return { type: 'rsa', n: statedModulus(modulus), e: statedExponent(printout) };
+}
+
+/** Reads the hex at the start of the text, which may have been wrapped. Other words may follow, but no more of it. */
+function statedModulus(text: string): bigint {
+  const words = text.replace(/\b([0-9a-f]{2}):/gi, '$1 ').split(/[\s,]+/);
+  const end = words.findIndex((word) => /[^0-9a-f]/i.test(word));
+  const [digits, rest] = end < 0 ? [words.join(''), []] : [words.slice(0, end).join(''), words.slice(end, end + 8)];
+  if (!/[a-f]/i.test(digits) || /^[^=]*[0-9a-f]{8}/i.test(rest.join(''))) throw damaged('its modulus is not in hex');
+  return limited(BigInt(`0x${digits}`));
 }
 
 function statedExponent(printout: Printout): bigint {
-  const [exponent = ''] = printout.find(/\bExponent ?[=:] ?(\w{1,80})/) ?? [];
+  // Digits after a separator belong to the number, as in 65,537.
+  const [exponent = ''] = printout.find(/\bExponent ?[=:] ?(\w{1,80}(?:[,.: ]\d)?)/) ?? [];
   // 10001 is 65537 in hex, and would be a possible exponent in decimal too.
   if (/^(?:0x[0-9a-f]+|[1-9]\d*)$/i.test(exponent) && exponent !== '10001') return BigInt(exponent);
   const problem = exponent ? 'its exponent is not plainly decimal or hex' : 'it has a modulus, and no exponent';
@@ -124,7 +143,7 @@ function rsaPrivateKey(printout: Printout): RsaKey {
 
 function pssRestrictions(printout: Printout): Pick<RsaKey, 'pss'> {
   if (printout.find(/No PSS parameter restrictions/)) return { pss: 'unrestricted' };
-  if (!printout.find(/PSS parameter restrictions:/)) return {};
+  if (!printout.has('(?:restrictions|Minimum Salt Length)')) return {};
   const [digest, maskDigest, saltLength] =
     printout.find(/restrictions:\s+Hash Algorithm: (\S+)[^:]+: MGF1 with (\S+)[^:]+Salt Length: (\d{1,4})\b/) ?? [];
   if (!digest || !maskDigest) throw damaged('its PSS restrictions are malformed');
@@ -139,8 +158,7 @@ async function dsaKey(printout: Printout, isPrivate: boolean): Promise<DsaKey> {
   const numbers = { p, q: printout.number('Q'), g: printout.number('G'), y: printout.number('pub') };
   const key: DsaKey = { type: 'dsa', ...numbers, ...(isPrivate && { secret: { x: printout.number('priv') } }) };
   // Unlike an RSA modulus, a public DSA key shows whether its numbers belong together.
-  const [failure] = await checkDsaNumbers(key);
-  if (failure !== undefined) throw new TslError('invalid-key', `the key is damaged: ${failure}`);
+  requirePassed(await checkDsaNumbers(key));
   return key;
 }
 
@@ -164,6 +182,7 @@ function ecParameters(printout: Printout): EcParameters {
     order: printout.number('Order'),
     cofactor: printout.number('Cofactor'),
   };
+  if (explicit.seed && explicit.seed.length !== SEED_LENGTH) throw damaged('its field Seed is malformed');
   return { type: 'ec', curve: curveWithDomain(explicit), explicit };
 }
 
