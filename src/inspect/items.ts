@@ -162,10 +162,12 @@ export async function examineItems(bytes: Buffer, { unlocker, now }: InspectOpti
     // The pass phrase is that of the live items, so a disabled one is not opened with it.
     const locked = { now, unlocker: withoutPassphrase(), hasPassphrase: false };
     const found = 'fault' in entry ? [faultFinding(entry)] : await examine(entry, isIgnored ? locked : inspection);
-    for (const finding of found)
-      findings.push(
-        isIgnored ? asDisabled(finding) : { ...finding, field: 'field' in entry ? entry.field : undefined },
-      );
+    // Commands pass over another program's block too, but it holds no item that anyone has disabled.
+    const holdsNoItem = 'fault' in entry && entry.fault.code === 'not-a-key';
+    for (const finding of found) {
+      if (isIgnored) findings.push(holdsNoItem ? { ...finding, isDisabled: true } : asDisabled(finding));
+      else findings.push({ ...finding, field: 'field' in entry ? entry.field : undefined });
+    }
   }
   return findings;
 }

@@ -1,5 +1,5 @@
 /** The arguments of -passin and -passout: pass:, env:, file:, fd: and stdin. */
-import { quoted } from '../base/display.ts';
+import { listed, quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import type { Host, Source } from '../io/host.ts';
 import { isStandardInput, openInput, type Input } from '../io/input.ts';
@@ -8,25 +8,33 @@ import { readPassphraseLine, type Passphrase } from './line.ts';
 /** A NextLine reads a pass phrase from the file at `path`, which messages call `name`. */
 type NextLine = (path: string, name: string) => Passphrase;
 
-/** Reads the sources in order. A source that is named twice gives its first line and then its second. */
+/** The sources are for these pass phrases, in this order. */
+const ROLES = ['the input', 'the output', '-keypass'];
+
+/** Reads the sources in order. A source that is named more than once gives its next line each time. */
 export function readPassphrases(sources: readonly (string | undefined)[], host: Host): (Passphrase | undefined)[] {
   const files = new Map<string, Input>();
-  const used = new Set<Source>();
+  const rolesOf = new Map<Source, string[]>();
   const open = (path: string): Source => {
     if (isStandardInput(path)) return host.stdin;
     const input = files.get(path) ?? openInput(path, host);
     files.set(path, input);
     return input;
   };
-  const nextLine: NextLine = (path, name) => {
-    const input = open(path);
-    const line = readPassphraseLine(input);
-    if (!line) throw missingLine(name, used.has(input));
-    used.add(input);
-    return line;
-  };
+  const nextLineFor =
+    (role = ''): NextLine =>
+    (path, name) => {
+      const input = open(path);
+      const roles = [...(rolesOf.get(input) ?? []), role];
+      const line = readPassphraseLine(input);
+      if (!line) throw missingLine(name, roles);
+      rolesOf.set(input, roles);
+      return line;
+    };
   try {
-    return sources.map((source) => (source === undefined ? undefined : readSource(source, nextLine, host)));
+    return sources.map((source, i) =>
+      source === undefined ? undefined : readSource(source, nextLineFor(ROLES[i]), host),
+    );
   } finally {
     for (const input of files.values()) input.close();
   }
@@ -54,12 +62,14 @@ function readSource(source: string, nextLine: NextLine, host: Host): Passphrase 
   throw usageError('a pass phrase source must start with pass:, env:, file: or fd:, or be stdin', hint);
 }
 
-function missingLine(name: string, isSecond: boolean): TslError {
-  if (!isSecond) return new TslError('no-passphrase', `there is no line left for a pass phrase in ${name}`);
+function missingLine(name: string, roles: readonly string[]): TslError {
+  if (roles.length === 1) return new TslError('no-passphrase', `there is no line left for a pass phrase in ${name}`);
+  const role = roles.at(-1) === '-keypass' ? "the key's" : 'the output';
+  const shortage = roles.length === 2 ? 'both, and has only one line' : 'all three, and has only two lines';
   return new TslError(
     'no-passphrase',
-    `there is no line left for the output pass phrase: ${name} is given for both, and has only one line`,
-    'the first line is for the input and the second line for the output; to keep the pass phrase, write it twice',
+    `there is no line left for ${role} pass phrase: ${name} is given for ${shortage}`,
+    `it needs one line each for ${listed(roles, 'and')}, in that order; if a pass phrase is the same, write it again`,
   );
 }
 

@@ -75,6 +75,11 @@ export const FOREIGN: readonly ForeignFormat[] = [
   },
   { what: 'a TLS session', hint: 'look for the key file that the server was started with', label: /^SSL ?SESSION/ },
   {
+    what: "OpenVPN's static key, which is a shared secret",
+    hint: 'only OpenVPN uses it; a private key is between <key> and </key>, or in the file that the line "key" names',
+    label: /^OpenVPN ?Static/i,
+  },
+  {
     what: 'a key that is sealed to a TPM',
     hint: 'only that chip can use it, as through the tpm2 provider of OpenSSL',
     label: /^TSS2? /,
@@ -169,7 +174,7 @@ export const FOREIGN: readonly ForeignFormat[] = [
   },
   {
     what: 'a raw key of 32 bytes or so, which does not say what algorithm it is for',
-    hint: 'tsl pkey -inform RAW -algorithm X25519 reads it, if that is its curve; an AES or HMAC secret is no private key',
+    hint: 'tsl pkey -inform RAW -algorithm X25519 reads it, if that is its curve, and a public key also needs -pubin; an AES or HMAC secret is no private key',
     // The key is hex, or binary with at least one byte that text would not have. The start of some DER is excluded.
     start:
       /^(?!0(?:[^]|\x81[^]|\x82[^]{2})[\x02\x30])(?=[^]*[\0-\x08\x0e-\x1f\x7f-\xff])(?:[^]{32,33}|[^]{48,49}|[^]{56,57}|[^]{64,66})$|^\s*(?:0x)?(?:[0-9a-fA-F]{2}){32,33}\s*$/,

@@ -46,7 +46,10 @@ for (const type of ['JKS', 'JCEKS'])
     await refuses(/integrity hash/, `pkey -in ${type} -pick ed -passin pass:wrong -keypass pass:another`);
     assert.equal(await output(`pkey ${input} -pick ed -keypass pass:another`), text('ed25519.pem'));
     assert.doesNotMatch(await output(`inspect ${input} -keypass pass:another`), /not opened/);
-    await refuses(/fits the key 'ed', but not/, `pkey -in ${type} -passin pass:another`);
+    await refuses(
+      /fits the key 'ed', but not.*\n.*the keystore's pass phrase.*-keypass/,
+      `pkey -in ${type} -passin pass:another`,
+    );
     assert.match(await output(`inspect ${input}`), /Name +ed\n.*not opened/);
     assert.equal(await output(`chain ${input} -pick ed`), text('ed25519.crt'));
   });

@@ -59,6 +59,7 @@ test("libsodium's pair and bare coordinates are proved before they are accepted"
 test('raw bytes are never guessed at', async () => {
   const { secret } = expected('ed25519');
   await refuses(/raw key/, 'pkey', secret);
+  await refuses(/raw key.*\n.*public key also needs -pubin/, 'pkey -pubin', secret);
   await refuses(/-algorithm/, 'pkey -inform RAW', secret);
   await refuses(/-inform RAW/, 'pkey -in rsa.pem -algorithm X25519');
   await refuses(/not 'RSA'/, 'pkey -inform RAW -algorithm RSA', secret);

@@ -25,6 +25,12 @@ test('a missing pass phrase gets a hint', async () => {
   await refuses(/hint: .*-passout/, 'dsa -in dsa.pem -des3');
   await refuses(/UNSET is not set/, `${OPEN} -passin env:UNSET`);
   await refuses(/no line left/, `${OPEN} -des3 -passin stdin -passout stdin`, 'secret\n');
+  await refuses(/for the key's pass.*\n.*the input and -keypass/, `${OPEN} -passin stdin -keypass stdin`, 'secret\n');
+  await refuses(
+    /all three.*\n.*the input, the output and -keypass/,
+    `${OPEN} -passin stdin -keypass stdin -passout stdin`,
+    'secret\nsecret\n',
+  );
   await refuses(/differ/, 'dsa -in dsa.pem -des3 -out refused', 'one\nother\n');
 });
 

@@ -257,3 +257,24 @@ test('a note shows a comment as UTF-8 and no secret, and a repeated value is no 
   const applied = `${secret({ 'tls.key': live })}last-applied: |\n  {"data":{"tls.key":"${btoa(live)}"}}\n`;
   assert.doesNotMatch((await tsl('rsa', applied)).stderr, /took/);
 });
+
+test('a block that holds no item is not a disabled item', async () => {
+  for (const [label, what] of [
+    ['OpenVPN Static key V1', /OpenVPN's static key/],
+    ['LICENCE', /labelled 'LICENCE'/],
+  ]) {
+    const block = `-----BEGIN ${label}-----\n${`${'0123456789abcdef'.repeat(2)}\n`.repeat(16)}-----END ${label}-----\n`;
+    writeFileSync('client.ovpn', `client\n<cert>\n${server}</cert>\n<tls-auth>\n${block}</tls-auth>\n`);
+    const report = await output('inspect client.ovpn');
+    assert.match(report, what);
+    assert.doesNotMatch(report, /commented out/);
+    await output('inspect -match client.ovpn rsa.pem');
+  }
+});
+
+test('the first of two keys in base64 is taken, whatever stands before them', async () => {
+  for (const lineEnds of ['', '\n', '\n\n']) {
+    const file = `password=word:${btoa(live + lineEnds)}\nuser:name=${btoa(old)}\n`;
+    assert.equal(await output('pkey -pubout', file), publicPem(live));
+  }
+});

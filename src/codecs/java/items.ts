@@ -60,7 +60,8 @@ async function verifyIntegrity({ entries, verifies }: Keystore, unlocker: Unlock
     for (const { alias, key } of entries.filter(({ key }) => key).slice(0, KEYS_TO_TRY)) {
       if (!key || !(await opens(key, unlocker))) continue;
       const message = `the pass phrase fits the key ${quoted(alias)}, but not the integrity hash: the keystore has another pass phrase, or is damaged`;
-      throw new TslError('wrong-passphrase', message, unlocker.keyHint);
+      const hint = unlocker.keyHint && `give the keystore's pass phrase in place of this one; ${unlocker.keyHint}`;
+      throw new TslError('wrong-passphrase', message, hint);
     }
     throw error;
   }
