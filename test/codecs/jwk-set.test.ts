@@ -28,6 +28,8 @@ test('a set keeps kid, use and alg, and a single JWK gets a kid only from -comme
   assert.deepEqual(await convert('-outform JWKS'), { keys: [jwk] });
   assert.deepEqual(await convert(`-outform JWKS -comment 'a "b"'`), { keys: [{ ...jwk, kid: 'a "b"' }] });
   assert.deepEqual(await convert('-outform JWK'), jwkOf('rsa.pem'));
+  assert.deepEqual(await convert("-outform JWK -comment ''"), jwkOf('rsa.pem'));
+  assert.equal((await convert("-outform JWKS -comment ''")).keys[0].kid, await calculateJwkThumbprint(jwk));
   assert.deepEqual(await convert('-outform JWK -comment k2'), { ...jwkOf('rsa.pem'), kid: 'k2' });
   const key = await readKey(jwk, { public: true });
   assert.deepEqual(JSON.parse(await writeKey(key, { format: 'JWKS', encoding: 'utf8' })), { keys: [jwk] });

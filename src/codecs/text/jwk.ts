@@ -153,8 +153,11 @@ function decodeRsaSecret(jwk: Jwk, key: RsaKey): RsaSecret {
   return completedRsaSecret(key, { d, p, q, dp, dq, qInv, others });
 }
 
+/** An empty kid names no key. */
+const nonEmpty = (kid: string | undefined): string | undefined => (kid === '' ? undefined : kid);
+
 export async function encodeJwk(key: Key, { comment }: EncodeOptions): Promise<Buffer> {
-  const jwk = { ...jwkMembers(key), kid: comment };
+  const jwk = { ...jwkMembers(key), kid: nonEmpty(comment) };
   await requireConsistent(key);
   return Buffer.from(`${jsonOf(jwk)}\n`);
 }
@@ -163,7 +166,7 @@ export async function encodeJwk(key: Key, { comment }: EncodeOptions): Promise<B
 export async function encodeJwkSet(key: Key, { comment, metadata }: EncodeOptions): Promise<Buffer> {
   const { kid, use, alg } = metadata?.jwk ?? {};
   const members = jwkMembers(key);
-  const jwk = { ...members, kid: comment ?? kid ?? jwkThumbprint(key), use, alg: members.alg ?? alg };
+  const jwk = { ...members, kid: nonEmpty(comment ?? kid) ?? jwkThumbprint(key), use, alg: members.alg ?? alg };
   await requireConsistent(key);
   return Buffer.from(`${jsonOf({ keys: [jwk] })}\n`);
 }
