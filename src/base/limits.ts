@@ -36,6 +36,7 @@ export const LIMITS = {
   nameComparisons: 2 ** 20,
   connectSeconds: 30,
   greetingBytes: 65_536,
+  handshakeBytes: MiB,
   ocspBytes: MiB,
   checkedBits: { RSA: 16_384, DSA: 10_000, DH: 10_000 },
   generatedBits: { RSA: [512, 16_384], DSA: [1_024, 10_000], DH: [512, 10_000] },

@@ -4,15 +4,17 @@ import { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { connect, type CipherNameAndProtocol, type EphemeralKeyInfo, type TLSSocket } from 'node:tls';
 import { nextTurn, pollEvents } from '../base/event-loop.ts';
+import { LIMITS, overLimit } from '../base/limits.ts';
 import { closedByServer, NetworkError } from './errors.ts';
 import { isAlert, tlsError, type Circumstances } from './tls-failures.ts';
+import { readServerMessages, type ServerMessages } from './tls-messages.ts';
 import type { PreparedSettings } from './tls-settings.ts';
 
 /** After closing its own side, the client waits this long for the server to do the same, as OpenSSL does. */
 const LINGER_MILLISECONDS = 500;
 
 /** A Handshake holds what is known once a handshake has finished or failed. */
-export interface Handshake {
+export interface Handshake extends ServerMessages {
   /** The certificates are in DER, in the order in which the server sent them. */
   readonly certificates: readonly Buffer[];
   /** The cipher is absent if the handshake failed before one was chosen. `since` is the first version that had it. */
@@ -23,6 +25,8 @@ export interface Handshake {
   readonly stapledResponse?: Buffer;
   /** The traffic counts the bytes on the socket so far. */
   readonly traffic: { readonly read: number; readonly written: number };
+  /** If set, the client accepted all of the server's first messages and answered them, though it may be rejected. */
+  readonly hasAnswered: boolean;
   /** Unless the failure is absent, the server has not proved that it holds the certificate's key. */
   readonly failure?: NetworkError;
 }
@@ -54,19 +58,46 @@ function transportOver(socket: Socket): Duplex {
   return transport;
 }
 
+/** Records a handshake from the server's side. The function that it returns stops that, and reads the messages. */
+function recordMessages(tls: TLSSocket, socket: Socket): () => ServerMessages {
+  const chunks: Buffer[] = [];
+  const start = socket.bytesRead;
+  let secret: Buffer | undefined;
+  const keepBytes = (bytes: Buffer): void => {
+    if (socket.bytesRead - start <= LIMITS.handshakeBytes) chunks.push(bytes);
+    else socket.destroy(overLimit(LIMITS.handshakeBytes, "bytes in a server's handshake"));
+  };
+  const keepSecret = (line: Buffer): void => {
+    const [, hex] = /^SERVER_HANDSHAKE_TRAFFIC_SECRET \w+ (\w+)/.exec(line.toString()) ?? [];
+    if (hex) secret = Buffer.from(hex, 'hex');
+  };
+  // TLS may finish the handshake as soon as it gets the bytes, so they are recorded first.
+  socket.prependListener('data', keepBytes);
+  tls.on('keylog', keepSecret);
+  return () => {
+    socket.off('data', keepBytes);
+    tls.off('keylog', keepSecret);
+    const suite = cipherOf(tls)?.standardName;
+    return readServerMessages(Buffer.concat(chunks), { protocol: tls.getProtocol() ?? undefined, suite, secret });
+  };
+}
+
+/** Node's declarations omit that the cipher can be missing. */
+const cipherOf = (tls: TLSSocket): CipherNameAndProtocol | null | undefined => tls.getCipher();
+
 /** Reads the state of a handshake. It works only once, since some versions of Node consume the chain as they return it. */
 function stateOf(tls: TLSSocket, socket: Socket): Handshake {
   const certificates: Buffer[] = [];
   // Despite its name, issuerCertificate is simply the next certificate that the server sent.
   for (let next = tls.getPeerX509Certificate(); next; next = next.issuerCertificate) certificates.push(next.raw);
-  // Node's declarations omit that both can be missing.
-  const cipher = tls.getCipher() as CipherNameAndProtocol | null | undefined;
+  const cipher = cipherOf(tls);
   const { type, name, size } = (tls.getEphemeralKeyInfo() ?? {}) as Partial<EphemeralKeyInfo>;
   return {
     certificates,
     cipher: cipher ? { name: cipher.name, since: cipher.version, protocol: tls.getProtocol() ?? 'unknown' } : undefined,
     temporaryKey: type && size ? { type, name, size } : undefined,
     applicationProtocol: typeof tls.alpnProtocol === 'string' ? tls.alpnProtocol : undefined,
+    hasAnswered: Boolean(tls.getFinished()),
     traffic: { read: socket.bytesRead, written: socket.bytesWritten },
   };
 }
@@ -110,9 +141,10 @@ export class TlsClient {
     const tls = this.#tls;
     let stapledResponse: Buffer | undefined;
     let state: Handshake | undefined;
+    const readMessages = recordMessages(tls, this.#socket);
     // The state must be read within the event, because Node discards that of a failed handshake right afterwards.
     const readState = (): Handshake => {
-      state ??= { ...stateOf(tls, this.#socket), stapledResponse };
+      state ??= { ...stateOf(tls, this.#socket), ...readMessages(), stapledResponse };
       this.#circumstances.hasServerCertificate = state.certificates.length > 0;
       return state;
     };

@@ -4,15 +4,17 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
-import { createSecureContext } from 'node:tls';
+import { createSecureContext, rootCertificates } from 'node:tls';
 import { assertSameText } from '../../support/compare.ts';
 import { needs, openssl, output, refuses, root, text, tsl } from '../../support/index.ts';
 import { withOpenssl35 } from '../../support/openssl35.ts';
-import { listen, runBeside, serveTls, tlsServer } from '../../support/servers.ts';
+import { listen, runBeside, serveTcp, serveTls, tlsServer } from '../../support/servers.ts';
+
+const OPENSSL_35 = join(root, 'test/conformance/helpers/openssl35');
 
 /** OpenSSL's report without the lines that tsl leaves out, and without what depends on timing. */
 const OMITTED =
-  /^(?:No client certificate CA|Peer sign|Hash used|Signature type|Supported Elliptic|Can't use SSL|Connecting to|read R BLOCK|\w+:error:| {4}(?!Protocol {2}|Cipher {4}|Verify return)[A-Z0-9]\w[\w -]*[:-](?<!OCSP.*|Response.*)).*\n/gm;
+  /^(?:Shared Requested|Negotiated TLS|Supported Elliptic|Can't use SSL|Connecting to|read R BLOCK|\w+:error:| {4}(?!Protocol {2}|Cipher {4}|Verify return|Extended|TLS session ticket life)[A-Z0-9]\w[\w -]*[:-](?<!OCSP.*|Response.*)).*\n/gm;
 function comparable(report) {
   const [staple = ''] = /^OCSP response: \n[^]*=\n/m.exec(report) ?? [];
   const rest = report
@@ -56,12 +58,31 @@ test("the report has OpenSSL's lines, in both versions of TLS", needs('openssl')
 
 for (const [version, program, options] of [
   ['3', 'openssl', needs('openssl')],
-  ['3.5', join(root, 'test/conformance/helpers/openssl35'), withOpenssl35],
+  ['3.5', OPENSSL_35, withOpenssl35],
 ]) {
   test(`every type of key is described as OpenSSL ${version} does`, options, async (t) => {
     for (const key of ['rsa.pem', 'rsa-pss.pem', 'ec-prime256v1.pem', 'ed25519.pem', 'ed448.pem']) {
       const server = await serveTls(t, { key: text(key), cert: await output(`req -x509 -key ${key} -subj /CN=a`) });
       for (const flags of ['-groups X25519', '-tls1_2'])
+        await assertSameReport(`s_client -connect ${server} ${flags}`, { program, variables: { TSL_COMPAT: version } });
+    }
+  });
+
+  test(`a request for a client certificate is described as OpenSSL ${version} does`, options, async (t) => {
+    const ciphers = 'DEFAULT@SECLEVEL=0';
+    const sigalgs = 'RSA-PSS+SHA384:rsa_pss_pss_sha256:RSA+SHA1:ECDSA+SHA256:DSA+SHA224:ed448';
+    const asking = { requestCert: true, rejectUnauthorized: false, minVersion: 'TLSv1', ciphers, sigalgs };
+    // Some builds of OpenSSL 3.0 have no DHE.
+    const ephemeral = version === '3' ? 'kECDHE' : 'kDHE';
+    // The many names make a request that spans several records.
+    for (const ca of [[], [text('root.crt'), text('ca.crt')], rootCertificates]) {
+      const server = await serveTls(t, { ...asking, ca, dhparam: 'auto' });
+      // prettier-ignore
+      const variants = [
+        '-ciphersuites TLS_AES_128_GCM_SHA256', '-ciphersuites TLS_CHACHA20_POLY1305_SHA256', '-groups ffdhe2048:P-256', '-tls1_2',
+        `-tls1_2 -sigalgs RSA+SHA1 -cipher ${ephemeral}:@SECLEVEL=0`, '-tls1_2 -cipher AES128-SHA', `-tls1_1 -cipher ${ciphers}`,
+      ];
+      for (const flags of ca.length === 2 ? variants : ['', '-tls1_2'])
         await assertSameReport(`s_client -connect ${server} ${flags}`, { program, variables: { TSL_COMPAT: version } });
     }
   });
@@ -94,6 +115,50 @@ test(
     }
   },
 );
+
+test('a failed handshake has the lines by which scripts tell its cause', needs('openssl'), async (t) => {
+  const telling = ({ stdout }) => stdout.match(/^(?:No client|Acceptable client|Client Certificate Types).*/gm);
+  const strict = await serveTls(t, { maxVersion: 'TLSv1.2', requestCert: true, ca: text('root.crt') });
+  const plain = await serveTcp(t, (socket) => socket.end('N'));
+  for (const flags of [strict, `${strict} -tls1_3`, plain, `${plain} -starttls postgres`]) {
+    const line = `s_client -connect ${flags}`;
+    const [ours, theirs] = [await tsl(line), await runBeside('openssl', line)];
+    assert.deepEqual([ours.status, telling(ours)], [1, telling(theirs)], line);
+  }
+});
+
+test(
+  'if the client gives up on a server, a missing client certificate does not look like the cause',
+  withOpenssl35,
+  async (t) => {
+    const strict = await serveTls(t, { maxVersion: 'TLSv1.2', requestCert: true });
+    const weak = { ciphers: 'kDHE', dhparam: 'auto', maxVersion: 'TLSv1.2', requestCert: true };
+    for (const flags of [`${strict} -verify_return_error`, `${await serveTls(t, weak)} -cipher DEFAULT@SECLEVEL=3`]) {
+      const line = `s_client -connect ${flags}`;
+      for (const { status, stdout } of [await tsl(line), await runBeside(OPENSSL_35, line)])
+        assert.deepEqual([status, stdout.includes('Client Certificate Types')], [1, false], line);
+    }
+  },
+);
+
+test('a server without secure renegotiation or an extended master secret is reported', needs('openssl'), async (t) => {
+  // This hello has TLS 1.2, a random value of zeros, the suite AES128-SHA, and no extensions.
+  const hello = Buffer.from(`160303002a020000260303${'00'.repeat(33)}002f00`, 'hex');
+  const old = await serveTcp(t, (socket) => socket.once('data', () => socket.end(hello)));
+  const { stdout } = await tsl(`s_client -connect ${old} -legacy_renegotiation`);
+  assert.match(stdout, /^Secure Renegotiation IS NOT supported$/m);
+  const NO_EXTENDED_MASTER_SECRET = 1;
+  const server = await serveTls(t, { secureOptions: NO_EXTENDED_MASTER_SECRET, sessionTimeout: 99_999 });
+  const { ours } = await assertSameReport(`s_client -connect ${server} -tls1_2 -legacy_renegotiation`);
+  assert.match(ours.stdout, /IS supported[^]*lifetime hint: 99999 [^]*Extended master secret: no/);
+});
+
+test('an endless handshake ends at the limit', async (t) => {
+  // A client ignores any number of HelloRequest messages.
+  const requests = Buffer.concat([Buffer.from('1603034000', 'hex'), Buffer.alloc(0x4000)]);
+  const server = await serveTcp(t, (socket) => socket.write(Buffer.concat(Array(80).fill(requests))));
+  assert.match((await tsl(`s_client -connect ${server} -tls1_2`)).stderr, /over the limit of 1048576 bytes/);
+});
 
 test('-status prints the stapled response', needs('openssl'), async (t) => {
   writeFileSync('index', '');
@@ -233,15 +298,18 @@ test('a client certificate comes in any format, with its issuers', async (t) => 
   await refuses(/not the one in its certificate/, `${connect} -cert server.crt -key rsa-4096.pem`);
 });
 
-test('flags that make no sense are refused before any connection', async () => {
+test('flags that make no sense are refused before any connection', async (t) => {
+  const server = await serveTcp(t, () => assert.fail('the client connected'));
+  const [, port] = server.split(':');
   // prettier-ignore
   const cases = [
-    [/HOST:PORT/, '-connect https://a.test/'], [/HOST:PORT/, '-connect ::1:443'], [/from 1 to 65535/, '-connect 127.0.0.1:65536'],
-    [/not a host name/, "-host 'a b'"], [/given twice/, '-connect 127.0.0.1:1 127.0.0.1:2'], [/exclude each other/, '-4 -6'],
+    [/HOST:PORT/, `-connect https://${server}/`], [/HOST:PORT/, `-connect ::ffff:${server}`], [/from 1 to 65535/, '-connect 127.0.0.1:65536'],
+    [/not a host name/, `-host '127.0.0.1 b' -port ${port}`], [/given twice/, server], [/exclude each other/, '-4 -6'],
     [/Only one of/, '-tls1_2 -tls1_3'], [/no version/, '-tls1_2 -no_tls1_2'], [/no cipher match/, '-cipher NOSUCH'],
     [/no cipher match/, '-ciphersuites AES128-SHA'], [/must be smtp, imap/, '-starttls xmpp'], [/-alpn must be/, '-alpn h2,,a'],
-    [/not https/, '-proxy https://127.0.0.1:1'], [/cannot hold a user/, '-proxy a:b/c@127.0.0.1:1'], [/not an IPv6/, '-6 127.0.0.1:1'],
+    [/not https/, `-proxy https://${server}`], [/cannot hold a user/, `-proxy a:b/c@${server}`], [/not an IPv6/, '-6'],
     [/only TLS over TCP/, '-dtls'], [/exclude each other/, '-servername a -noservername'],
   ];
-  for (const [pattern, flags] of cases) await refuses(pattern, `s_client ${flags}`);
+  for (const [pattern, flags] of cases)
+    await refuses(pattern, `s_client ${/^-(?:connect|host) /.test(flags) ? '' : `-connect ${server}`} ${flags}`);
 });

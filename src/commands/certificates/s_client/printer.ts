@@ -36,7 +36,6 @@ export class Printer {
       names: nameStyle(options, context),
       wording: compatOf(context).tlsReport,
       showsAllCertificates: anyGiven(options, 'showcerts'),
-      allowsLegacyServer: anyGiven(options, 'legacy_server_connect', 'legacy_renegotiation'),
     };
   }
 

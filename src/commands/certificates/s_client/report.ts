@@ -1,8 +1,10 @@
 /**
- * The report on a connection. It has those of OpenSSL's lines that Node has the facts for, in the same words and order.
+ * The report on a connection. It has those of OpenSSL's lines that tsl has the facts for, in the same words and order.
  * Unlike OpenSSL's, it never says that verification succeeded unless the whole handshake did.
  */
+import { NAME } from '../../../asn1/modules/x509.ts';
 import { longName, shortName } from '../../../asn1/objects.ts';
+import * as asn from '../../../asn1/schema.ts';
 import { asByteString, toByteString, type ByteString } from '../../../base/byte-string.ts';
 import { orUndefined } from '../../../base/errors.ts';
 import { decodeSpki, keyAlgorithmOf, keyBitsOf } from '../../../codecs/der/spki.ts';
@@ -16,6 +18,7 @@ import { nameLine, nameText, type NameStyle } from '../../../x509/names/distingu
 import type { TextLayout } from '../../../x509/names/general.ts';
 import { FAULTS } from '../../../x509/path/failures.ts';
 import { timeText } from '../../../x509/time.ts';
+import { certificateTypeList, describeSignature, schemeList, type Wording } from './schemes.ts';
 import type { Verdict } from './verdict.ts';
 
 /** A Session is everything that the report is about. */
@@ -27,10 +30,8 @@ export interface Session {
 
 export interface ReportStyle {
   readonly names: NameStyle;
-  readonly wording: '3.0' | '3.5';
+  readonly wording: Wording;
   readonly showsAllCertificates: boolean;
-  /** If set, a server without secure renegotiation was accepted, and Node does not say whether this one has it. */
-  readonly allowsLegacyServer: boolean;
 }
 
 /** A Line is absent if it has nothing to say. */
@@ -54,6 +55,10 @@ export function fullReport(session: Session, style: ReportStyle): ByteString {
     '---',
     ...(peer ? peerLines(peer, style) : ['no peer certificate available']),
     '---',
+    ...authorityLines(handshake, style),
+    certificateTypesLine(session),
+    requestedSchemesLine(handshake),
+    ...signatureLines(handshake, style, 'Peer signing digest', 'Peer signature type'),
     temporaryKeyLine(handshake, style),
     '---',
     `SSL handshake has read ${traffic.read} bytes and written ${traffic.written} bytes`,
@@ -71,10 +76,14 @@ export function fullReport(session: Session, style: ReportStyle): ByteString {
   ]);
 }
 
-/** This is the report of a connection that failed ahead of its handshake. Scripts look for both of its lines. */
+const NO_AUTHORITIES = 'No client certificate CA names sent';
+
+/** This is the report of a connection that failed ahead of its handshake. Scripts look for each of its lines. */
 export const EMPTY_REPORT = joinLines([
   '---',
   'no peer certificate available',
+  '---',
+  NO_AUTHORITIES,
   '---',
   'New, (NONE), Cipher is (NONE)',
   '---',
@@ -85,7 +94,9 @@ export function briefReport(session: Session, style: ReportStyle): ByteString {
   return joinLines([
     'CONNECTION ESTABLISHED',
     handshake.cipher && `Protocol version: ${handshake.cipher.protocol}\nCiphersuite: ${handshake.cipher.name}`,
+    requestedSchemesLine(handshake),
     chain[0] ? `Peer certificate: ${nameText(chain[0].subject, style.names)}` : 'No peer certificate',
+    ...signatureLines(handshake, style, 'Hash used', 'Signature type'),
     ...verificationLines(session),
     temporaryKeyLine(handshake, style),
   ]);
@@ -130,6 +141,33 @@ function peerLines(peer: Certificate, { names, showsAllCertificates }: ReportSty
   return ['Server certificate', !showsAllCertificates && pemOf(peer), nameLines.slice(0, -1)];
 }
 
+/** A server may ask for a certificate without naming a CA. */
+function authorityLines({ certificateRequest }: Handshake, { names }: ReportStyle): Line[] {
+  const lines = (certificateRequest?.authorities ?? []).flatMap(
+    (der) => orUndefined(() => nameText(asn.decode(NAME, der), names)) ?? [],
+  );
+  return lines.length > 0 ? ['Acceptable client certificate CA names', ...lines] : [NO_AUTHORITIES];
+}
+
+/**
+ * Scripts excuse a failed handshake that has this line, as one that only lacked a client certificate. So it is left out
+ * if the client itself gave up on the server, as OpenSSL does before it reads the request.
+ */
+function certificateTypesLine({ handshake, verdict }: Session): Line {
+  const types = certificateTypeList(handshake.certificateRequest?.types ?? []);
+  return types && handshake.hasAnswered && !verdict?.rejection && `Client Certificate Types: ${types}`;
+}
+
+function requestedSchemesLine({ certificateRequest }: Handshake): Line {
+  const schemes = schemeList(certificateRequest?.schemes ?? []);
+  return schemes && `Requested Signature Algorithms: ${schemes}`;
+}
+
+function signatureLines(handshake: Handshake, style: ReportStyle, digestTitle: string, typeTitle: string): Line[] {
+  const { digest, type } = describeSignature(handshake.signatureScheme, style.wording);
+  return [digest && `${digestTitle}: ${digest}`, type && `${typeTitle}: ${type}`];
+}
+
 function temporaryKeyLine({ temporaryKey }: Handshake, { wording }: ReportStyle): Line {
   if (!temporaryKey) return undefined;
   const { type, name, size } = temporaryKey;
@@ -137,10 +175,10 @@ function temporaryKeyLine({ temporaryKey }: Handshake, { wording }: ReportStyle)
   return `${wording === '3.5' ? 'Peer' : 'Server'} Temp Key: ${algorithm}, ${size} bits`;
 }
 
-function renegotiationLine({ cipher, failure }: Handshake, { wording, allowsLegacyServer }: ReportStyle): Line {
+function renegotiationLine({ cipher, hello }: Handshake, { wording }: ReportStyle): Line {
   if (cipher?.protocol === 'TLSv1.3')
     return wording === '3.5' ? 'This TLS version forbids renegotiation.' : 'Secure Renegotiation IS NOT supported';
-  return !failure && !allowsLegacyServer && 'Secure Renegotiation IS supported';
+  return hello && `Secure Renegotiation IS${hello.hasSecureRenegotiation ? '' : ' NOT'} supported`;
 }
 
 function verificationLines({ handshake, verdict }: Session): Line[] {
@@ -156,11 +194,13 @@ function returnCodeLine({ handshake, verdict }: Session, margin: string): Line {
 }
 
 function sessionLines(session: Session): Line[] {
-  const { cipher } = session.handshake;
+  const { cipher, hello, ticketLifetime = 0 } = session.handshake;
   return [
     'SSL-Session:',
     cipher && `    Protocol  : ${cipher.protocol}\n    Cipher    : ${cipher.name}`,
+    ticketLifetime > 0 && `    TLS session ticket lifetime hint: ${ticketLifetime} (seconds)`,
     returnCodeLine(session, '    '),
+    hello && `    Extended master secret: ${hello.hasExtendedMasterSecret ? 'yes' : 'no'}`,
   ];
 }
 

@@ -1,0 +1,101 @@
+/** The facts about a handshake that Node does not reveal, read from the server's messages. They are only reported. */
+import { orUndefined } from '../base/errors.ts';
+import { Fields, handshakeMessages, listOf, type Protection } from './tls-records.ts';
+
+const MESSAGE = { serverHello: 2, ticket: 4, serverKeyExchange: 12, certificateRequest: 13, certificateVerify: 15 };
+const EXTENSION = { signatureAlgorithms: 13, extendedMasterSecret: 23, authorities: 47, renegotiationInfo: 0xff01 };
+const RANDOM_BYTES = 32;
+
+export interface CertificateRequest {
+  /** The names of the CAs that the server accepts are in DER. */
+  readonly authorities: readonly Buffer[];
+  /** TLS 1.3 has no types of certificate. */
+  readonly types: readonly number[];
+  /** TLS 1.0 and 1.1 have no signature schemes. */
+  readonly schemes: readonly number[];
+}
+
+/** Each fact is absent if the server did not send the message that holds it. */
+export interface ServerMessages {
+  readonly hello?: { readonly hasSecureRenegotiation: boolean; readonly hasExtendedMasterSecret: boolean };
+  readonly certificateRequest?: CertificateRequest;
+  /** The server signed with this scheme. Before TLS 1.2 its type of key implies the scheme, and is given instead. */
+  readonly signatureScheme?: number | 'RSA' | 'ECDSA' | 'DSS';
+  /** The lifetime is in seconds. In TLS 1.3, tickets are no part of the handshake. */
+  readonly ticketLifetime?: number;
+}
+
+/** A Negotiated holds what is needed to interpret the messages. The suite has its standard name. */
+export interface Negotiated extends Partial<Protection> {
+  readonly protocol?: string;
+}
+
+export function readServerMessages(received: Buffer, { protocol, suite = '', secret }: Negotiated): ServerMessages {
+  const messages = handshakeMessages(received, secret && { suite, secret });
+  const read = <T>(type: number, parse: (fields: Fields) => T): T | undefined => {
+    const body = messages.get(type);
+    return body && orUndefined(() => parse(new Fields(body)));
+  };
+  const hasSchemes = protocol === 'TLSv1.2';
+  const hello = read(MESSAGE.serverHello, readHello);
+  if (secret)
+    return {
+      hello,
+      certificateRequest: read(MESSAGE.certificateRequest, readTls13Request),
+      signatureScheme: read(MESSAGE.certificateVerify, (fields) => fields.integer(2)),
+    };
+  return {
+    hello,
+    certificateRequest: read(MESSAGE.certificateRequest, (fields) => readOlderRequest(fields, hasSchemes)),
+    signatureScheme: read(MESSAGE.serverKeyExchange, (fields) => readKeyExchangeScheme(fields, suite, hasSchemes)),
+    ticketLifetime: read(MESSAGE.ticket, (fields) => fields.integer(4)),
+  };
+}
+
+const extensionsOf = (fields: Fields): Map<number, Buffer> =>
+  new Map(fields.isEmpty ? [] : listOf(fields.vector(2), (each) => [each.integer(2), each.vector(2)] as const));
+const schemesOf = (fields: Fields): number[] => listOf(fields.vector(2), (each) => each.integer(2));
+const authoritiesOf = (fields: Fields): Buffer[] => listOf(fields.vector(2), (each) => each.vector(2));
+
+/** The extensions follow a version, a random value, a session ID, a suite and a compression method. */
+function readHello(fields: Fields): ServerMessages['hello'] {
+  fields.bytes(2 + RANDOM_BYTES);
+  fields.vector(1);
+  fields.bytes(2 + 1);
+  const extensions = extensionsOf(fields);
+  return {
+    hasSecureRenegotiation: extensions.has(EXTENSION.renegotiationInfo),
+    hasExtendedMasterSecret: extensions.has(EXTENSION.extendedMasterSecret),
+  };
+}
+
+/** The extensions follow a context (RFC 8446 section 4.3.2). */
+function readTls13Request(fields: Fields): CertificateRequest {
+  fields.vector(1);
+  const extensions = extensionsOf(fields);
+  const schemes = extensions.get(EXTENSION.signatureAlgorithms);
+  const authorities = extensions.get(EXTENSION.authorities);
+  return {
+    types: [],
+    schemes: schemes ? schemesOf(new Fields(schemes)) : [],
+    authorities: authorities ? authoritiesOf(new Fields(authorities)) : [],
+  };
+}
+
+/** RFC 5246 section 7.4.4. */
+function readOlderRequest(fields: Fields, hasSchemes: boolean): CertificateRequest {
+  return {
+    types: [...fields.vector(1)],
+    schemes: hasSchemes ? schemesOf(fields) : [],
+    authorities: authoritiesOf(fields),
+  };
+}
+
+/** The signature follows a named curve and a point, or the three numbers of DH. Anonymous suites have none. */
+function readKeyExchangeScheme(fields: Fields, suite: string, hasSchemes: boolean): ServerMessages['signatureScheme'] {
+  const [, exchange, signer] = /^TLS_(ECDHE|DHE)_(RSA|ECDSA|DSS)_/.exec(suite) ?? [];
+  if (!signer || !hasSchemes) return signer as ServerMessages['signatureScheme'];
+  if (exchange === 'ECDHE') fields.bytes(3);
+  for (const size of exchange === 'ECDHE' ? [1] : [2, 2, 2]) fields.vector(size);
+  return fields.integer(2);
+}
