@@ -269,6 +269,16 @@ test('a terminal gets the data of a server escaped', needs('python3'), async (t)
   assert.match(JSON.parse((await runBeside('python3', args)).stdout).screen, /\na\\x1b\[2J\r\n$/);
 });
 
+test('a terminal gets a character whole, though each of its bytes is a record', needs('python3'), async (t) => {
+  const server = await serveTls(t, {}, async (socket) => {
+    for (const byte of Buffer.from('ö€😀\u202e€').subarray(0, -1))
+      await new Promise((resolve) => socket.write(Buffer.of(byte), resolve));
+    socket.end();
+  });
+  const args = [join(root, 'test/support/terminal.py'), '[]', 'tsl', 's_client', '-quiet', server];
+  assert.match(JSON.parse((await runBeside('python3', args)).stdout).screen, /\nö€😀\\u\{202e\}\ufffd$/);
+});
+
 test('the name that is announced follows -servername, and is never an address', async (t) => {
   let name;
   const SNICallback = (given, reply) =>

@@ -1,4 +1,5 @@
 /** What `s_client` prints at each stage of a connection, and on which stream. */
+import { StringDecoder } from 'node:string_decoder';
 import { asByteString, textOfByteString, toByteString, type ByteString } from '../../../base/byte-string.ts';
 import { printableLines } from '../../../base/display.ts';
 import { NetworkError } from '../../../network/errors.ts';
@@ -26,6 +27,8 @@ export class Printer {
   readonly #context: Context;
   readonly #style: ReportStyle;
   readonly #isTerminal: boolean;
+  /** For a terminal, the decoder holds back the start of a character that continues in the next record. */
+  readonly #decoder = new StringDecoder();
   #stage: 'connecting' | 'connected' | 'reported' = 'connecting';
 
   constructor(options: ClientOptions, context: Context) {
@@ -58,7 +61,7 @@ export class Printer {
   listenerFor(session: Session): Listener {
     return {
       data: (bytes) => {
-        this.#write(bytes);
+        this.#write(this.#isTerminal ? Buffer.from(this.#decoder.write(bytes)) : bytes);
       },
       ticket: () => {
         if (session.handshake.cipher?.protocol === 'TLSv1.3') this.#report(ticketReport(session));
@@ -67,6 +70,7 @@ export class Printer {
   }
 
   ended(session: Session, ending: Ending | 'done'): void {
+    this.#flushData();
     if (ending === 'done') this.log('DONE');
     else this.#report(asByteString('closed\n'));
     if (this.#options.prexit) this.#report(fullReport(session, this.#style));
@@ -74,6 +78,7 @@ export class Printer {
 
   /** Prints the lines by which scripts tell a server that is down from one that offers no TLS. */
   failed({ errno }: NetworkError): void {
+    this.#flushData();
     if (this.#stage === 'connecting') this.log(`connect:errno=${errno}`);
     if (this.#stage === 'connected') this.#firstReport(EMPTY_REPORT);
   }
@@ -81,6 +86,11 @@ export class Printer {
   /** Writes lines to standard error. */
   log(text: string): void {
     for (const line of textOfByteString(asByteString(text)).split('\n')) this.#context.warn(line);
+  }
+
+  #flushData(): void {
+    const rest = this.#decoder.end();
+    if (rest) this.#write(Buffer.from(rest));
   }
 
   #firstReport(text: string): void {
