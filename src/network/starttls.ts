@@ -46,15 +46,14 @@ function expect(line: ByteString, pattern: RegExp): ByteString {
   return line;
 }
 
-const offersStarttls = (lines: readonly string[]): boolean => lines.some((line) => /\bSTARTTLS\b/i.test(line));
-
 /** RFC 3207 section 4. In a reply of several lines, all but the last have a hyphen after the code. */
 async function smtp(dialogue: Dialogue, { clientName, onNotOffered }: Client): Promise<Greeting> {
   const isLast = (line: string): boolean => line[3] !== '-';
   expect((await dialogue.readLines(isLast)).last, /^220\b/);
   dialogue.writeLine(`EHLO ${clientName}`);
   const capabilities = await dialogue.readLines(isLast);
-  if (!offersStarttls(capabilities.all)) onNotOffered();
+  // The offer is a keyword without parameters (section 3), and not the same word in a host name or an error.
+  if (!capabilities.all.some((line) => /^250[ -]STARTTLS\s*$/i.test(line))) onNotOffered();
   dialogue.writeLine('STARTTLS');
   expect((await dialogue.readLines(isLast)).last, /^220\b/);
   return capabilities.last;
@@ -66,7 +65,8 @@ async function imap(dialogue: Dialogue, { onNotOffered }: Client): Promise<Greet
   expect(await dialogue.readLine(), /^\* OK\b/i);
   dialogue.writeLine('. CAPABILITY');
   const capabilities = await dialogue.readLines(isLast);
-  if (!offersStarttls(capabilities.all)) onNotOffered();
+  if (!capabilities.all.some((line) => /^\S+ (?:OK \[)?CAPABILITY\b.* STARTTLS(?:[\s\]]|$)/i.test(line)))
+    onNotOffered();
   dialogue.writeLine('. STARTTLS');
   expect((await dialogue.readLines(isLast)).last, /^\. OK\b/i);
   return capabilities.last;

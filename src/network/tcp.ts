@@ -79,8 +79,14 @@ function openTunnel(socket: Socket, server: Address, { credentials }: Proxy): Pr
       ...(credentials ? [`Proxy-Authorization: Basic ${credentials.toString('base64')}`] : []),
       '',
     );
-    const status = await dialogue.readLine();
-    if (!/^HTTP\/1\.\d +2\d\d\b/.test(status)) throw refusal(status, 'proxy');
-    await dialogue.readLines((line) => line === '');
+    // Interim responses may come first, except 101, which leaves HTTP. Neither they nor a success have a body, whatever
+    // their headers say (RFC 9112 section 6.3).
+    for (;;) {
+      const status = await dialogue.readLine();
+      const [, code] = /^HTTP\/1\.\d\s+(?!101)([12]\d\d)(?:\s|$)/.exec(status) ?? [];
+      if (!code) throw refusal(status, 'proxy');
+      await dialogue.readLines((line) => line === '');
+      if (code.startsWith('2')) return;
+    }
   });
 }

@@ -84,13 +84,41 @@ test("a refusal is reported in the server's words", async (t) => {
 test('a proxy is asked for a tunnel, and may be followed at once by a greeting', async (t) => {
   const requests = [];
   const script = ['', `HTTP/1.1 200 OK\r\nVia: a\r\n\r\n${SCRIPTS.smtp[0]}`, '250 no offer\r\n', SCRIPTS.smtp[2]];
+  const target = await serveTcp(t, () => assert.fail('the proxy was bypassed'));
   const flags = `-proxy ${await play(t, script, requests)} -proxy_user a -proxy_pass pass:b -name me.test`;
-  const { stdout, stderr } = await tsl(`${connect('127.0.0.1:25', 'smtp')} ${flags}`);
+  const { stdout, stderr } = await tsl(`${connect(target, 'smtp')} ${flags}`);
   assert.equal(stdout, 'protected', stderr);
   assert.match(stderr, /Didn't find STARTTLS/);
-  assert.match(requests[0], /^CONNECT 127.0.0.1:25 HTTP\/1.0\r\n[^]*Proxy-Authorization: Basic YTpi\r\n\r\n$/);
+  assert.equal(requests[0], `CONNECT ${target} HTTP/1.0\r\nHost: ${target}\r\nProxy-Authorization: Basic YTpi\r\n\r\n`);
   assert.equal(requests[1], 'EHLO me.test\r\n');
 
   const denying = await play(t, ['', 'HTTP/1.1 407 Who\r\n\r\n']);
-  assert.match((await tsl(`s_client 127.0.0.1:25 -proxy ${denying}`)).stderr, /the proxy answered 'HTTP\/1.1 407 Who'/);
+  assert.match((await tsl(`s_client ${target} -proxy ${denying}`)).stderr, /the proxy answered 'HTTP\/1.1 407 Who'/);
+});
+
+test('only the keyword STARTTLS counts as an offer', async (t) => {
+  for (const [protocol, answer, isOffered] of [
+    ['smtp', '250-a.test\r\n250 starttls\r\n', true],
+    ['smtp', '250-starttls.a.test\r\n250 X-STARTTLS\r\n', false],
+    ['smtp', '502 no starttls here\r\n', false],
+    ['imap', '* CAPABILITY IMAP4rev1 starttls IDLE\r\n. OK done\r\n', true],
+    ['imap', '* CAPABILITY IMAP4rev1 X-STARTTLS\r\n. OK no starttls\r\n', false],
+  ]) {
+    const { stdout, stderr } = await tsl(connect(await play(t, SCRIPTS[protocol].with(1, answer)), protocol));
+    assert.deepEqual([stdout, stderr.includes("Didn't find STARTTLS")], ['protected', !isOffered], answer);
+  }
+});
+
+test("a proxy's interim responses are skipped, and its success has no body", async (t) => {
+  for (const [answer, expected] of [
+    ['HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 103 \r\nLink: a\r\n\r\nHTTP/1.1 200 \r\n\r\n', 'protected'],
+    ['HTTP/1.1 299\nContent-Length: 5\nTransfer-Encoding: chunked\n\n', 'protected'],
+    ['HTTP/1.1 100 Continue\r\n\r\nHTTP/1.1 403 No\r\n\r\n', ''],
+    ['HTTP/1.1 101 Switching\r\n\r\nHTTP/1.1 200 OK\r\n\r\n', ''],
+    ['HTTP/1.1 200.5 OK\r\n\r\n', ''],
+  ]) {
+    const proxy = await play(t, ['', answer]);
+    const { stdout, stderr } = await tsl(`s_client -connect ${proxy} -proxy ${proxy} -quiet`);
+    assert.deepEqual([stdout, stderr.includes('the proxy answered')], [expected, !expected], answer);
+  }
 });
