@@ -27,6 +27,6 @@ export function writeDeclarations(entry: string, folder: string): void {
       if (fileName.startsWith('.')) pending.add(resolve(dirname(path), fileName));
     const target = join(folder, relative('src', path)).replace(/\.ts$/, '.d.cts');
     mkdirSync(dirname(target), { recursive: true });
-    writeFileSync(target, outputText.replaceAll(".ts';", ".cjs';").replace(/^(?=import .* 'node:)/gm, TS_IGNORE));
+    writeFileSync(target, outputText.replaceAll(".ts'", ".cjs'").replace(/^(?=import .* 'node:)/gm, TS_IGNORE));
   }
 }

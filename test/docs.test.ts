@@ -59,12 +59,15 @@ test('the CI step runs', async () => {
 
 test("the library's examples print what their comments say", () => {
   const examples = blocks('docs/library.md', 'js');
-  assert.ok(examples.length >= 3);
+  assert.ok(examples.length >= 5);
   mkdirSync('node_modules');
   symlinkSync(root, 'node_modules/tsl-cli');
   for (const example of examples) {
     writeFileSync('example.mjs', example);
-    assert.equal(sh('node example.mjs'), Array.from(example.matchAll(/; \/\/ (.*\n)/g), ([, line]) => line).join(''));
+    assert.equal(
+      sh('PASS=secret node example.mjs'),
+      Array.from(example.matchAll(/; \/\/ (.*\n)/g), ([, line]) => line).join(''),
+    );
   }
 });
 

@@ -67,6 +67,8 @@ export interface Report {
   /** Each alternative name has a form such as "DNS:example.com". */
   readonly altNames?: readonly string[];
   readonly issuer?: string;
+  /** A certificate's SHA-256 is given in hex with colons. */
+  readonly fingerprint256?: string;
   readonly ca?: boolean;
   /** Both dates are in ISO 8601. For a CRL, they are its last and its next update. */
   readonly notBefore?: string;

@@ -3,7 +3,7 @@ import type { Extension, Time } from '../asn1/modules/x509.ts';
 import { longName } from '../asn1/objects.ts';
 import { orUndefined } from '../base/errors.ts';
 import { decodeScheme } from '../operations/signatures/scheme.ts';
-import { decodeCertificate } from '../x509/certificate.ts';
+import { decodeCertificate, fingerprint256 } from '../x509/certificate.ts';
 import { decodeCrl } from '../x509/crl.ts';
 import { basicConstraints, subjectAltNames } from '../x509/extensions/values.ts';
 import { nameKey } from '../x509/names/distinguished.ts';
@@ -66,7 +66,7 @@ export async function addCertificate(builder: ReportBuilder, der: Buffer, now: n
   await builder.attempt(() => addKeyInfo(builder, certificate.keyInfo));
   builder.add({ subject: readableName(subject) });
   addAltNames(builder, () => extensions);
-  builder.add({ issuer: readableName(issuer) });
+  builder.add({ issuer: readableName(issuer), fingerprint256: fingerprint256(certificate) });
   addPart(builder, 'basicConstraints extension', () => ({ ca: basicConstraints(extensions)?.isCa ?? false }));
   const daysLeft = addPeriod(builder, certificate.notBefore, certificate.notAfter, now);
   if (daysLeft !== undefined && daysLeft >= 0 && daysLeft < SOON_DAYS)

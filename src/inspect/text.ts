@@ -52,6 +52,7 @@ function rowsOf(report: Report): Row[] {
     [until, joined(notAfter, daysLeft === undefined ? undefined : timeLeft(daysLeft))],
     ['Revoked', report.revoked?.toString()],
     ['Signature', report.signature],
+    ['Fingerprint', report.fingerprint256],
     ['Algorithm', joined(report.algorithm, report.curve, bits === undefined ? undefined : `${bits} bits`)],
     ['Key SHA-256', report.spkiSha256],
     ['OpenSSH', report.sshFingerprint],

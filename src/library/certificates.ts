@@ -3,22 +3,18 @@ import { byteStringOfText } from '../base/byte-string.ts';
 import { quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
-import type { Key } from '../keys/model.ts';
 import { parseIp } from '../x509/names/ip.ts';
 import { readableName } from '../x509/names/readable.ts';
-import { describeFailure, FAULTS, type Failure } from '../x509/path/failures.ts';
+import { describeFailure, FAULTS, type Failure, type Fault } from '../x509/path/failures.ts';
 import { orderCertificates } from '../x509/path/order.ts';
 import { PURPOSES } from '../x509/path/purposes.ts';
 import { storeContentsOf, storeOf } from '../x509/path/store.ts';
 import { requireValidChain, type VerifyOptions } from '../x509/path/validate.ts';
 import { CHECKED_LATER, DATE, FLAG, PASSPHRASE, requireOptions, TEXT } from './arguments.ts';
-import { requireKey } from './key-shape.ts';
-import type { Bytes, Certificate, Certificates, Passphrase, Purpose } from './types.ts';
-import { describeCertificate, readAll, readDecodedCertificates } from './x509-input.ts';
-import { asciiHost, PURPOSE, PURPOSE_NAMES } from './x509-options.ts';
-
-/** OpenSSL's level 2 asks for 112 bits of security, which rules out RSA below 2048 bits, SHA-1 and MD5. */
-const DEFAULT_SECURITY_LEVEL = 2;
+import { keyOf } from './key-input.ts';
+import type { Bytes, Certificate, Certificates, KeyInput, Passphrase, Purpose } from './types.ts';
+import { describeCertificate, readAll, readDecodedCertificates, withLinkedIssuers } from './x509-input.ts';
+import { asciiHost, DEFAULT_SECURITY_LEVEL, PURPOSE, PURPOSE_NAMES, SECURITY_LEVEL } from './x509-options.ts';
 
 /** Reads every certificate of a file, in order: PEM, DER, PKCS#7 or PKCS#12. It throws if one of them is damaged. */
 export async function readCertificates(
@@ -31,7 +27,7 @@ export async function readCertificates(
 
 interface OrderOptions {
   /** The chain starts at this key's certificate. Without a key, it starts at the first that issued no other. */
-  readonly key?: Key;
+  readonly key?: KeyInput;
   /** If true, the root is included, and a missing issuer is an error. */
   readonly root?: boolean;
   readonly passphrase?: Passphrase;
@@ -40,8 +36,7 @@ interface OrderOptions {
 /** Returns a certificate and then its issuers, as a server sends them. It says nothing about trust. */
 export async function orderChain(input: Certificates, options: OrderOptions = {}): Promise<Certificate[]> {
   requireOptions(options, { key: CHECKED_LATER, root: FLAG, passphrase: PASSPHRASE });
-  const { key } = options;
-  if (key !== undefined) requireKey(key);
+  const key = options.key === undefined ? undefined : await keyOf(options.key);
   const given = await readDecodedCertificates(input, 'the input', options.passphrase);
   const { chain } = await orderCertificates(given, { key, withRoot: options.root, now: Date.now() });
   return chain.map(describeCertificate);
@@ -76,13 +71,10 @@ export async function verifyChain(input: Certificates, options: ChainOptions): P
     purpose: PURPOSE,
     time: DATE,
     crls: CHECKED_LATER,
-    securityLevel: {
-      what: 'a whole number from 0 to 5',
-      holds: (value) => [0, 1, 2, 3, 4, 5].includes(value as number),
-    },
+    securityLevel: SECURITY_LEVEL,
   });
   const { host, crls, intermediates = [], purpose = host === undefined ? undefined : 'server' } = options;
-  const [certificate, ...others] = await readDecodedCertificates(input, 'the input');
+  const [certificate, ...others] = await readDecodedCertificates(withLinkedIssuers(input), 'the input');
   if (!certificate) throw new TslError('empty', 'there is no certificate to verify');
   const trusted = storeContentsOf([
     ...(await readAll(options.roots, 'certificate', 'the option roots')),
@@ -102,19 +94,49 @@ export async function verifyChain(input: Certificates, options: ChainOptions): P
 }
 
 /**
- * To OpenSSL, a host that starts with a dot matches any name below it, which a caller's input must not be able to ask
+ * A URL's host may be an IPv6 address in brackets, or end in a dot. To OpenSSL, a host that starts with a dot matches any name below it, which a caller's input must not be able to ask
  * for.
  */
 function identityOf(host: string): Pick<VerifyOptions, 'host' | 'ip'> {
-  const ip = parseIp(host);
-  const name = asciiHost(host);
+  const ip = parseIp(/^\[(.*:.*)\]$/.exec(host)?.[1] ?? host);
+  const name = asciiHost(host.replace(/\.$/, ''));
   if (ip) return { ip };
   if (name === undefined) throw usageError(`the option host must be a host name or an IP address, not ${quoted(host)}`);
   return { host: byteStringOfText(name) };
 }
 
+/** Node's TLS errors have these codes. It has none for a wrong IP address, which is a wrong host to the caller. */
+const NODE_CODES: Readonly<Partial<Record<Fault, string>>> = {
+  issuerNotTrusted: 'UNABLE_TO_GET_ISSUER_CERT',
+  noCrl: 'UNABLE_TO_GET_CRL',
+  issuerKeyUnreadable: 'UNABLE_TO_DECODE_ISSUER_PUBLIC_KEY',
+  signature: 'CERT_SIGNATURE_FAILURE',
+  crlSignature: 'CRL_SIGNATURE_FAILURE',
+  notYetValid: 'CERT_NOT_YET_VALID',
+  expired: 'CERT_HAS_EXPIRED',
+  crlNotYetValid: 'CRL_NOT_YET_VALID',
+  crlExpired: 'CRL_HAS_EXPIRED',
+  notBeforeFormat: 'ERROR_IN_CERT_NOT_BEFORE_FIELD',
+  notAfterFormat: 'ERROR_IN_CERT_NOT_AFTER_FIELD',
+  thisUpdateFormat: 'ERROR_IN_CRL_LAST_UPDATE_FIELD',
+  nextUpdateFormat: 'ERROR_IN_CRL_NEXT_UPDATE_FIELD',
+  selfSigned: 'DEPTH_ZERO_SELF_SIGNED_CERT',
+  selfSignedInChain: 'SELF_SIGNED_CERT_IN_CHAIN',
+  noIssuer: 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY',
+  leafUnverifiable: 'UNABLE_TO_VERIFY_LEAF_SIGNATURE',
+  tooLong: 'CERT_CHAIN_TOO_LONG',
+  revoked: 'CERT_REVOKED',
+  pathLength: 'PATH_LENGTH_EXCEEDED',
+  purpose: 'INVALID_PURPOSE',
+  rejected: 'CERT_REJECTED',
+  host: 'HOSTNAME_MISMATCH',
+  ip: 'HOSTNAME_MISMATCH',
+  notCa: 'INVALID_CA',
+};
+
 function untrustedError(failure: Failure): TslError {
   const { fault, depth, certificate } = failure;
   const where = `error ${FAULTS[fault][0]} at depth ${depth}, ${quoted(readableName(certificate.subject))}`;
-  return new TslError('untrusted', `${describeFailure(failure)} (${where})`);
+  const details = { reason: NODE_CODES[fault] ?? 'UNSPECIFIED', depth, certificate: describeCertificate(certificate) };
+  return Object.assign(new TslError('untrusted', `${describeFailure(failure)} (${where})`), details);
 }

@@ -2,9 +2,9 @@
  * Checks that a caller's value has the fields of a `Key`. It is for `checkKey` to say whether its numbers are sound.
  */
 import { types } from 'node:util';
-import { TslError, usageError } from '../base/errors.ts';
+import { usageError } from '../base/errors.ts';
 import { EC_CURVE_NAMES, OKP_CURVE_NAMES } from '../keys/curves.ts';
-import { isPrivate, type Key, type KeyType, type PostQuantumKey, type Private } from '../keys/model.ts';
+import type { Key, KeyType, PostQuantumKey } from '../keys/model.ts';
 import { parameterSetsOf, type ParameterSet } from '../keys/post-quantum/sets.ts';
 import { COUNT, FLAG, isObject, TEXT } from './arguments.ts';
 
@@ -79,15 +79,6 @@ const SHAPES: Readonly<Record<KeyType, Test>> = {
 
 export function requireKey(value: unknown): asserts value is Key {
   if (isObject(value) && Object.entries(SHAPES).some(([type, shape]) => value.type === type && shape(value))) return;
-  const hint = types.isPromise(value)
-    ? 'await it first'
-    : 'readKey makes one of bytes, a KeyObject, a CryptoKey or a JWK';
-  throw usageError('the key is not a Key as readKey and generateKey give it', hint);
-}
-
-/** Returns a caller's value as a private key, or throws. */
-export function requirePrivateKey(key: unknown): Private {
-  requireKey(key);
-  if (!isPrivate(key)) throw new TslError('is-public-key', 'a private key is needed, and this one is public');
-  return key;
+  const hint = types.isPromise(value) ? 'await it first' : 'readKey reads every other form';
+  throw usageError('the key must be a Key, a KeyObject, a CryptoKey or PEM', hint);
 }

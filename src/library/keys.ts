@@ -1,6 +1,8 @@
 /** Reading, writing, checking and generating keys. */
 import { isUtf8 } from 'node:buffer';
 import type { KeyObject } from 'node:crypto';
+import { types } from 'node:util';
+import { crypto } from '../base/deferred.ts';
 import { listed } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import type { KeyMetadata } from '../codecs/codec.ts';
@@ -14,8 +16,10 @@ import { isOfType, publicPart, type Key } from '../keys/model.ts';
 import type { PostQuantumName } from '../keys/post-quantum/sets.ts';
 import { describeKey } from '../keys/types.ts';
 import * as nodeKey from '../operations/node-key.ts';
-import { readItem } from '../reading/items.ts';
+import { readPickedItem, type Item } from '../reading/items.ts';
 import { ACCEPTED_KINDS, keyIn } from '../reading/keys.ts';
+import { doubtNotes, repairNotes, secretKeyNotes, uncheckedNotes } from '../reading/notes.ts';
+import { MISLABELLED } from '../reading/open.ts';
 import {
   COUNT,
   FLAG,
@@ -28,9 +32,10 @@ import {
   unpooled,
 } from './arguments.ts';
 import { bytesOfInput, withPathHint } from './input.ts';
+import { encryptedKeyError, isPem, keyOf, withHiddenSecret } from './key-input.ts';
 import { requireKey } from './key-shape.ts';
 import { bytesOfPassphrase, unlockerOf } from './passphrase.ts';
-import type { Bytes, Passphrase } from './types.ts';
+import type { Bytes, KeyInput, Passphrase } from './types.ts';
 
 /** A key is plain data, so what its file said about it is kept here. */
 const METADATA = new WeakMap<Key, KeyMetadata>();
@@ -49,6 +54,10 @@ export async function readKey(
     readonly format?: Format;
     /** Name the curve of a key in the format RAW, such as 'X25519' or 'P-256'. */
     readonly algorithm?: string;
+    /** Choose one of several keys by its name, or by its position from 1, as -pick does. */
+    readonly pick?: string | number;
+    /** This function is told what was repaired or passed over, one sentence at a time. */
+    readonly onNote?: (note: string) => void;
   } = {},
 ): Promise<Key> {
   requireOptions(options, {
@@ -57,19 +66,37 @@ export async function readKey(
     public: FLAG,
     format: TEXT,
     algorithm: TEXT,
+    pick: { what: 'a name or a position', holds: (value) => TEXT.holds(value) || POSITIVE_COUNT.holds(value) },
+    onNote: { what: 'a function', holds: (value) => typeof value === 'function' },
   });
   const format = options.format === undefined ? undefined : parseFormat(options.format, FORMATS, 'format');
   const unlocker = unlockerOf(options.passphrase, options.keyPassphrase);
   const want = options.public ? 'public' : 'private';
-  const item = await readItem(bytesOfInput(input), ACCEPTED_KINDS[want], {
-    format,
-    algorithm: options.algorithm,
+  const { algorithm, pick, onNote } = options;
+  const reading = { format, algorithm, unlocker };
+  const item = await readPickedItem(bytesOfInput(input), ACCEPTED_KINDS[want], pick?.toString(), reading).catch(
+    withPathHint(input),
+  );
+  const repairs = new Set(item.repairs);
+  const metadata: KeyMetadata = {};
+  const key = await keyIn(item, want, {
     unlocker,
-  }).catch(withPathHint(input));
-  let metadata: KeyMetadata = {};
-  const key = await keyIn(item, want, { unlocker, onMetadata: (found) => (metadata = found) });
+    onMislabel: () => repairs.add(MISLABELLED),
+    onMetadata: (found) => Object.assign(metadata, found),
+  });
   METADATA.set(key, metadata);
-  return key;
+  if (onNote) for (const note of await notesOn(item, [...repairs])) onNote(note);
+  return withHiddenSecret(key);
+}
+
+async function notesOn(item: Item, repairs: readonly string[]): Promise<string[]> {
+  const source = 'the input';
+  return [
+    ...(await doubtNotes(item, source, 'the option pick chooses another')),
+    ...uncheckedNotes([item], source),
+    ...repairNotes(repairs, source, item.opensslLine),
+    ...secretKeyNotes(item.secretKeys, source),
+  ];
 }
 
 interface WriteOptions {
@@ -95,11 +122,11 @@ interface WriteOptions {
 }
 
 /** Encodes a key as a string: by default as PEM, and a private key as PKCS#8. */
-export function writeKey(key: Key, options: WriteOptions & { readonly encoding: 'utf8' }): Promise<string>;
+export function writeKey(key: KeyInput, options: WriteOptions & { readonly encoding: 'utf8' }): Promise<string>;
 /** Encodes a key: by default as PEM, and a private key as PKCS#8. */
-export function writeKey(key: Key, options?: Omit<WriteOptions, 'encoding'>): Promise<Uint8Array>;
-export async function writeKey(key: Key, options: WriteOptions = {}): Promise<Uint8Array | string> {
-  requireKey(key);
+export function writeKey(key: KeyInput, options?: Omit<WriteOptions, 'encoding'>): Promise<Uint8Array>;
+export async function writeKey(input: KeyInput, options: WriteOptions = {}): Promise<Uint8Array | string> {
+  const key = await keyOf(input);
   requireOptions(options, {
     format: TEXT,
     public: FLAG,
@@ -150,7 +177,8 @@ function requireEffect(key: Key, format: OutputFormat, options: WriteOptions): v
 }
 
 /** Returns the key as node:crypto and the packages on it take it. This is the one function that returns no promise. */
-export function toKeyObject(key: Key): KeyObject {
+export function toKeyObject(key: KeyInput): KeyObject {
+  if (types.isKeyObject(key) || types.isCryptoKey(key) || isPem(key)) return nodeKeyOf(key);
   requireKey(key);
   try {
     return nodeKey.toKeyObject(key);
@@ -159,10 +187,22 @@ export function toKeyObject(key: Key): KeyObject {
   }
 }
 
+/** Lets Node read a key that it knows, since tsl's own readers are asynchronous. */
+function nodeKeyOf(key: unknown): KeyObject {
+  const bytes = bytesOfInput(key);
+  if (types.isKeyObject(key)) return key;
+  if (types.isCryptoKey(key)) return crypto.KeyObject.from(key);
+  if (/ENCRYPTED[ \r\n]/.test(bytes.toString('latin1'))) throw encryptedKeyError();
+  try {
+    return bytes.includes('PRIVATE KEY-----') ? crypto.createPrivateKey(bytes) : crypto.createPublicKey(bytes);
+  } catch {
+    throw new TslError('unsupported', 'node:crypto does not take this PEM', 'read it with readKey first');
+  }
+}
+
 /** Returns the relations that fail in a key, in words. A sound key has none. */
-export async function checkKey(key: Key): Promise<string[]> {
-  requireKey(key);
-  return checks.checkKey(key);
+export async function checkKey(key: KeyInput): Promise<string[]> {
+  return checks.checkKey(await keyOf(key));
 }
 
 /** Makes a private key; for DSA, with new parameters. The default size is 2048 bits. */
@@ -188,5 +228,5 @@ export async function generateKey(
   });
   const size: KeySize & { readonly algorithm: string } = options;
   if (sizeOption === 'curve') requireArgument(size.curve, TEXT, 'the option curve');
-  return generator.defaultKey(algorithm, size);
+  return withHiddenSecret(await generator.defaultKey(algorithm, size));
 }

@@ -23,9 +23,9 @@ import {
   unpooled,
 } from './arguments.ts';
 import { withPathHint } from './input.ts';
-import { requirePrivateKey } from './key-shape.ts';
+import { privateKeyOf, withHiddenSecret } from './key-input.ts';
 import { bytesOfPassphrase, unlockerOf } from './passphrase.ts';
-import type { Bytes, Certificate, Certificates, Passphrase } from './types.ts';
+import type { Bytes, Certificate, Certificates, KeyInput, Passphrase } from './types.ts';
 import { describeCertificate, readDecodedCertificates } from './x509-input.ts';
 
 /** The default is far above OpenSSL's 2048, and below that for PKCS#8, because some importers cap the count. */
@@ -52,13 +52,13 @@ export async function readPkcs12(
   const certificates = items.filter(({ kind }) => kind === 'certificate').map(certificateIn);
   const own = certificates.find((certificate) => key && isKeyOf(certificate, key));
   const ordered = [...(own ? [own] : []), ...certificates.filter((other) => other !== own)];
-  return { key, certificates: ordered.map(describeCertificate) };
+  return { key: withHiddenSecret(key), certificates: ordered.map(describeCertificate) };
 }
 
 interface Pkcs12Options {
   /** The default is P12. JKS is Java's old keystore, whose protection is fixed and weak. */
   readonly format?: 'P12' | 'JKS';
-  readonly key?: Key;
+  readonly key?: KeyInput;
   /** With a key, one of the certificates must be its own. */
   readonly certificates?: Certificates;
   /** The pass phrase is required. Give an empty one for a file that anyone may open. */
@@ -83,7 +83,7 @@ export async function writePkcs12(options: Pkcs12Options): Promise<Uint8Array> {
     legacy: FLAG,
   });
   const { name, iterations = DEFAULT_ITERATIONS } = options;
-  const key = options.key === undefined ? undefined : requirePrivateKey(options.key);
+  const key = options.key === undefined ? undefined : await privateKeyOf(options.key);
   const certificates = await readDecodedCertificates(options.certificates ?? [], 'the option certificates');
   if (!key && certificates.length === 0) throw usageError('there is nothing to write without a key or certificates');
   const own = certificates.find((certificate) => key && isKeyOf(certificate, key));

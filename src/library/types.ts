@@ -1,10 +1,14 @@
 /** The types of the library's arguments and results. They refer to nothing that a user would have to install. */
+import type { Key } from '../keys/model.ts';
 
 /** A string stands for its UTF-8. */
 export type Bytes = Uint8Array | string;
 
 /** A function is called only if a pass phrase turns out to be needed. */
 export type Passphrase = Bytes | (() => Bytes | Promise<Bytes>);
+
+/** A key may also be given as a KeyObject, a CryptoKey or unencrypted PEM. */
+export type KeyInput = Key | Bytes | { readonly type: 'private' | 'public' | 'secret' };
 
 /** A Certificate is plain read-only data. The library's functions take it wherever they take a file of certificates. */
 export interface Certificate {
@@ -17,13 +21,26 @@ export interface Certificate {
   readonly altNames: readonly string[];
   /** The serial number is in upper-case hex, as `x509 -serial` prints it. */
   readonly serial: string;
+  /** The SHA-256 of the DER is in upper-case hex with colons, as in Node's X509Certificate. */
+  readonly fingerprint256: string;
   readonly notBefore: Date;
   readonly notAfter: Date;
   /** The basic constraints allow a CA to issue other certificates. */
   readonly ca: boolean;
 }
 
-type CertificateSource = Bytes | Certificate | { readonly raw: Uint8Array };
+declare module '../base/errors.ts' {
+  /** An error with the code 'untrusted' has these fields. */
+  interface TslError {
+    /** The reason is a code of Node's TLS errors, such as CERT_HAS_EXPIRED, or UNSPECIFIED if Node has none. */
+    readonly reason?: string;
+    /** The depth is the place of the failed certificate in the chain, where the first has 0. */
+    readonly depth?: number;
+    readonly certificate?: Certificate;
+  }
+}
+
+type CertificateSource = Bytes | Omit<Certificate, 'fingerprint256'> | { readonly raw: Uint8Array };
 
 /**
  * Certificates are given as the contents of a file, as a Certificate, as Node's X509Certificate, or as a list of those.

@@ -5,11 +5,12 @@ import { TRUST_SETTINGS } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
 import { signedHex } from '../asn1/text.ts';
 import { orUndefined, TslError, usageError } from '../base/errors.ts';
+import { LIMITS } from '../base/limits.ts';
 import { Unlocker } from '../ciphers/password/unlocker.ts';
 import { armor } from '../codecs/pem/armor.ts';
 import { decodeExact, readExactly, type Exact } from '../reading/exact.ts';
 import type { Item } from '../reading/items.ts';
-import type { Certificate as DecodedCertificate } from '../x509/certificate.ts';
+import { fingerprint256, type Certificate as DecodedCertificate } from '../x509/certificate.ts';
 import { basicConstraints, subjectAltNames } from '../x509/extensions/values.ts';
 import { certificateIn, requestIn } from '../x509/items.ts';
 import { readableGeneralName, readableName } from '../x509/names/readable.ts';
@@ -62,6 +63,15 @@ export async function readDecodedCertificates(
   return (await readAll(input, 'certificate', name, passphrase)).map((item) => decodeExact(item, certificateIn));
 }
 
+/** Returns the input followed by the issuers that Node links to a peer's certificate. A root is linked to itself. */
+export function withLinkedIssuers(input: unknown): unknown[] {
+  const sources = new Set<unknown>(Array.isArray(input) ? input : [input]);
+  const limit = sources.size + LIMITS.pathDepth;
+  for (const source of sources)
+    if (sources.size < limit && isObject(source) && source.issuerCertificate) sources.add(source.issuerCertificate);
+  return [...sources];
+}
+
 /** Reads a request, and checks that it is signed by its own key. */
 export async function readSignedRequest(input: unknown): Promise<CertificateRequest> {
   const options = { kinds: ['request'], count: 'first', atBrokenBlock: 'fail', unlocker: new Unlocker() } as const;
@@ -84,6 +94,7 @@ export function describeCertificate(certificate: DecodedCertificate): Certificat
     issuer: readableName(certificate.issuer),
     altNames: (orUndefined(() => subjectAltNames(extensions)) ?? []).map(readableGeneralName),
     serial: signedHex(serial),
+    fingerprint256: fingerprint256(certificate),
     notBefore: new Date(instantOf(certificate.notBefore) ?? NaN),
     notAfter: new Date(instantOf(certificate.notAfter) ?? NaN),
     ca: orUndefined(() => basicConstraints(extensions))?.isCa ?? false,

@@ -7,6 +7,7 @@ import * as asn from '../asn1/schema.ts';
 import { byteStringOfText } from '../base/byte-string.ts';
 import { quoted } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
+import { LEVEL_BITS } from '../operations/signatures/strength.ts';
 import { buildName, stringRules, unknownFieldError } from '../x509/names/distinguished-build.ts';
 import { GENERAL_NAMES, type GeneralName } from '../x509/names/general.ts';
 import { ipText, parseIp } from '../x509/names/ip.ts';
@@ -28,6 +29,14 @@ export const PURPOSE: Rules[string] = {
 export const PURPOSE_LIST: Rules[string] = {
   what: `an array of one or more of ${PURPOSE.what}`,
   holds: (list) => Array.isArray(list) && list.length > 0 && Array.from(list).every(PURPOSE.holds),
+};
+
+/** OpenSSL's level 2 asks for 112 bits of security, which rules out RSA below 2048 bits, SHA-1 and MD5. */
+export const DEFAULT_SECURITY_LEVEL = 2;
+
+export const SECURITY_LEVEL: Rules[string] = {
+  what: 'a whole number from 0 to 5',
+  holds: (value) => typeof value === 'number' && value in LEVEL_BITS,
 };
 
 export const SUBJECT: Rules[string] = {

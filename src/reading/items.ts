@@ -4,6 +4,7 @@ import type { Kind } from '../codecs/codec.ts';
 import { kindByLabel, lineNumber, type Candidate } from './candidate.ts';
 import { openCandidate, type OpenedItem, type ReadOptions } from './open.ts';
 import { isOpensslLabel } from './pem.ts';
+import type { Alternative } from './pick.ts';
 import { inFileOrder, Search } from './search.ts';
 import { standingOf } from './standing.ts';
 
@@ -18,8 +19,6 @@ export interface Item extends OpenedItem {
   /** An item that was read alone lists all those that could have been taken in its place, and itself. */
   readonly alternatives?: () => Promise<Alternative[]>;
 }
-
-export type Alternative = OpenedItem & { readonly isTaken?: boolean };
 
 /** If the input has no item of a wanted kind, the error describes the first of these kinds that it does have. */
 const FALLBACK_KINDS: readonly (Kind | undefined)[] = [
@@ -138,4 +137,15 @@ export async function readItems(
     }));
   if (!first) throw await search.failure();
   return [first, ...rest];
+}
+
+/** Reads the item that `pick` names, or else the first. */
+export async function readPickedItem(
+  input: Buffer,
+  kinds: readonly Kind[],
+  pick: string | undefined,
+  options: ReadOptions,
+): Promise<Item> {
+  if (pick === undefined) return readItem(input, kinds, options);
+  return (await import('./pick.ts')).pickItem(await readItems(input, kinds, options), pick);
 }

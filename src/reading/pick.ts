@@ -1,9 +1,10 @@
 /** Choosing one of the keys or certificates in a file, by its name or its position. */
 import { listed, quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
-import type { Alternative } from './items.ts';
 import type { OpenedItem } from './open.ts';
 import { plainFirst } from './standing.ts';
+
+export type Alternative = OpenedItem & { readonly isTaken?: boolean };
 
 const MAX_LISTED = 20;
 

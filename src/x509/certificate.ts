@@ -3,6 +3,8 @@ import { Cursor, TAG } from '../asn1/cursor.ts';
 import type { Algorithm } from '../asn1/modules/common.ts';
 import { CERTIFICATE, TBS_CERTIFICATE, TRUST_SETTINGS, type Trust } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
+import { crypto } from '../base/deferred.ts';
+import { colonHex } from '../base/display.ts';
 import { armor } from '../codecs/pem/armor.ts';
 import { decodeSigned, type Signed } from './signed.ts';
 
@@ -42,3 +44,6 @@ export function hasExtension({ extensions }: Certificate, oid: string): boolean 
 export function certificatePem({ bytes }: Pick<Certificate, 'bytes'>): Buffer {
   return armor({ label: 'CERTIFICATE', bytes });
 }
+
+/** Returns the fingerprint that Node calls fingerprint256, and that `x509 -fingerprint -sha256` prints. */
+export const fingerprint256 = ({ bytes }: Certificate): string => colonHex(crypto.hash('sha256', bytes, 'buffer'));

@@ -2,7 +2,18 @@ import assert from 'node:assert/strict';
 import * as crypto from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { checkKey, generateKey, inspect, readKey, run, toKeyObject, writeKey } from '../../src/library/index.ts';
+import { format } from 'node:util';
+import {
+  checkKey,
+  generateKey,
+  inspect,
+  readKey,
+  readPkcs12,
+  run,
+  toKeyObject,
+  TslError,
+  writeKey,
+} from '../../src/library/index.ts';
 import { text } from '../support/index.ts';
 
 const PKCS8 = { type: 'pkcs8', format: 'pem' };
@@ -54,7 +65,7 @@ test('inspect reports on each item, and opens what it has the pass phrase for', 
 });
 
 test('every wrong argument is a usage error that shows no value', async () => {
-  const notKeys = [undefined, null, pem, keyObject, Promise.resolve(key), { type: 'rsa' }, { ...key, n: -1n }];
+  const notKeys = [undefined, null, 'key.pem', Promise.resolve(key), { type: 'rsa' }, { ...key, n: -1n }];
   const calls = [
     ...[...notKeys, { ...key, secret: { d: 1n } }, { ...key, secret: null }].flatMap((value) =>
       [writeKey, checkKey, toKeyObject].map((call) => () => call(value)),
@@ -131,4 +142,32 @@ test("a file's name in place of its contents gets a hint", async () => {
   for (const name of ['key.pem', '/home/me/.ssh/id_rsa', 'C:\\keys\\server.key', 'id_ed25519'])
     await assert.rejects(readKey(name), { hint: /contents and not its name/ }, name);
   await assert.rejects(readKey(pem.slice(0, 300)), (error) => !/its name/.test(error.hint));
+});
+
+test('logging a key shows no secret, and the key stays plain data', async () => {
+  const { key: stored } = await readPkcs12(readFileSync('rsa.p12'), { passphrase: 'secret' });
+  for (const logged of [key, stored, await generateKey({ algorithm: 'EC', curve: 'P-256' })]) {
+    for (const form of [logged, { ...logged }, logged.secret])
+      assert.ok(!format(form).includes(String(logged.secret.d).slice(0, 20)));
+    assert.deepEqual(structuredClone(logged), logged);
+  }
+});
+
+test('readKey picks a key, and tells what it repaired or passed over', async () => {
+  const env = `OLD=${btoa(text('rsa-512.pem'))}\nNEW=${btoa(pem)}\n`;
+  const notesOn = async (input, options) => {
+    const notes = [];
+    await readKey(input, { ...options, onNote: (note) => notes.push(note) });
+    return notes.join('\n');
+  };
+  for (const pick of ['NEW', 2]) assert.deepEqual(await readKey(env, { pick }), key);
+  await assert.rejects(readKey(env, { pick: 'OTHER' }), { message: /only 'OLD' and 'NEW'/ });
+  assert.match(await notesOn(env), /^took the first of 'OLD' and 'NEW' .* pick .*\nrepaired an extra layer of base64 /);
+  assert.doesNotMatch(await notesOn(env, { pick: 'NEW' }), /took/);
+  assert.equal(await notesOn(pem + pem), '');
+});
+
+test('a pass phrase function that gives nothing never writes a plain key', async () => {
+  for (const traditional of [false, true])
+    await assert.rejects(writeKey(key, { passphrase: () => undefined, traditional }), TslError);
 });

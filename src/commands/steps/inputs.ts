@@ -1,6 +1,6 @@
 /** Recording the input files of a command, and reporting any repairs that they needed. */
-import { listed, quoted } from '../../base/display.ts';
 import { inputName, readInput } from '../../io/input.ts';
+import { repairNotes, secretKeyNotes } from '../../reading/notes.ts';
 import type { Context } from '../command.ts';
 
 /**
@@ -17,6 +17,10 @@ export function readProtected(path: string | undefined, context: Context): Buffe
   return readInput(path, context);
 }
 
+export function noteAll(notes: readonly string[], context: Context): void {
+  for (const note of notes) context.notify(`note: ${note}`);
+}
+
 /** Tells the user which repairs an input needed, if any. `opensslLine` starts the block that OpenSSL would take. */
 export function noteRepairs(
   repairs: readonly string[],
@@ -24,12 +28,7 @@ export function noteRepairs(
   context: Context,
   opensslLine?: number,
 ): void {
-  if (repairs.length === 0) return;
-  const consequence =
-    opensslLine === undefined
-      ? 'other tools may reject it as it is'
-      : `OpenSSL would skip that block, and take the later one at line ${opensslLine}`;
-  context.notify(`note: repaired ${listed(repairs, 'and')} in ${inputName(path)}; ${consequence}`);
+  noteAll(repairNotes(repairs, inputName(path), opensslLine), context);
 }
 
 /** Returns the files that -in and the operands name, or standard input if they name none. */
@@ -39,7 +38,5 @@ export function inputPaths(named: readonly string[], operands: readonly string[]
 
 /** Tells the user about the secret keys that were skipped in a keystore, if any. */
 export function noteSecretKeys(aliases: readonly string[] = [], path: string | undefined, context: Context): void {
-  if (aliases.length === 0) return;
-  const keys = `secret ${aliases.length === 1 ? 'key' : 'keys'} ${listed(aliases.map(quoted), 'and')}`;
-  context.notify(`note: skipped the ${keys} in ${inputName(path)}`);
+  noteAll(secretKeyNotes(aliases, inputName(path)), context);
 }

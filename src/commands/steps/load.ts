@@ -10,12 +10,13 @@ import { inputName, isStandardInput, readInput, withInput } from '../../io/input
 import { isOfType, type Key, type KeyOf, type KeyType, type Parameters } from '../../keys/model.ts';
 import { algorithmName, describeKey, describeKeyType } from '../../keys/types.ts';
 import { readPassphraseLine } from '../../passphrase/line.ts';
-import { readItem, readItems, type Item } from '../../reading/items.ts';
+import { readItem, readPickedItem, type Item } from '../../reading/items.ts';
 import { keyIn, parametersIn, ACCEPTED_KINDS } from '../../reading/keys.ts';
+import { doubtNotes, isReadableByOpenssl, uncheckedNotes } from '../../reading/notes.ts';
 import { MISLABELLED, type ReadOptions } from '../../reading/open.ts';
 import type { Context } from '../command.ts';
 import { isEngineFormat } from './common.ts';
-import { forbidOverwrite, noteRepairs, noteSecretKeys } from './inputs.ts';
+import { forbidOverwrite, noteAll, noteRepairs, noteSecretKeys } from './inputs.ts';
 import { Passphrases } from './passphrases.ts';
 import { parseFormat } from './values.ts';
 
@@ -66,22 +67,8 @@ export function firstOfKinds(...kinds: readonly Kind[]): ItemQuery['read'] {
 }
 
 /** Returns a reader for the key or certificate that -pick names. Without the flag it takes the first. */
-export function pickedOfKinds(kinds: readonly Kind[], { pick = false }: InputOptions): ItemQuery['read'] {
-  if (pick === false) return firstOfKinds(...kinds);
-  return async (bytes, options) => {
-    const { pickItem } = await import('../../reading/pick.ts');
-    return [pickItem(await readItems(bytes, kinds, options), pick)];
-  };
-}
-
-/** This pattern matches the names of the formats that OpenSSL can read. */
-const OPENSSL_FORMATS = /^(?:PEM|DER|P12|PVK|MSBLOB|NET|SMIME)$/;
-
-/** Tells the user if the item may not be the one that was meant. This comes first, since it may explain a failure. */
-async function noteDoubts(item: Item, path: string | undefined, canPick: boolean, context: Context): Promise<void> {
-  const { doubtsAbout } = await import('../../reading/doubts.ts');
-  const howToPick = canPick ? HOW_TO_PICK : undefined;
-  for (const doubt of await doubtsAbout(item, { source: inputName(path), howToPick })) context.notify(`note: ${doubt}`);
+export function pickedOfKinds(kinds: readonly Kind[], { pick }: InputOptions): ItemQuery['read'] {
+  return async (bytes, options) => [await readPickedItem(bytes, kinds, pick === false ? undefined : pick, options)];
 }
 
 /** Reads the items of a file and decodes them. An error from either step says what was expected, and in which file. */
@@ -107,21 +94,22 @@ export async function loadItems<I extends Item, T>(
   try {
     const items = await read(readInput(path, context, mayBeLarge ? enforceBundleLimit : undefined), options);
     for (const item of items) for (const repair of item.repairs) repairs.add(repair);
-    const isReadableByOpenssl = repairs.size === 0 && OPENSSL_FORMATS.test(items[0].format);
     context.loaded.push({
       path,
       taken: items.map(({ kind }) => kind),
       item: items[0],
       metadata,
       others: items[0].others,
-      isReadableByOpenssl,
+      isReadableByOpenssl: items.every(isReadableByOpenssl),
     });
-    if (!isReadableByOpenssl || items[0].hasSkippedDamage || items[0].standing === 'disabled')
-      await noteDoubts(items[0], path, takesPick === true && pick !== false, context);
+    // These notes come first, since taking another item than was meant may explain a failure.
+    noteAll(
+      await doubtNotes(items[0], inputName(path), takesPick && pick !== false ? HOW_TO_PICK : undefined),
+      context,
+    );
     // A file that is read again has had this note, or was verified when its key was opened.
     const isFirstRead = !context.loaded.slice(0, -1).some((file) => file.path === path && 'item' in file);
-    if (isFirstRead && items.some(({ isUnchecked }) => isUnchecked))
-      context.notify(`note: the integrity of ${inputName(path)} was not checked, since no pass phrase was given`);
+    if (isFirstRead) noteAll(uncheckedNotes(items, inputName(path)), context);
     const decoded = await decode(items, options);
     noteRepairs([...repairs], path, context, items[0].opensslLine);
     if (context.loaded.filter((file) => file.path === path).length === 1)

@@ -4,18 +4,18 @@ import { derOf } from '../../codecs/codec.ts';
 import { itemsInPkcs7 } from '../../codecs/der/pkcs7.ts';
 import { inputName } from '../../io/input.ts';
 import type { Key } from '../../keys/model.ts';
-import { choiceNote } from '../../reading/doubts.ts';
 import { readItems, type Item } from '../../reading/items.ts';
 import { keyIn } from '../../reading/keys.ts';
+import { choiceNotes } from '../../reading/notes.ts';
 import type { ReadOptions } from '../../reading/open.ts';
-import { pickItem } from '../../reading/pick.ts';
+import { describeChoice, pickItem } from '../../reading/pick.ts';
 import { isPlain, plainFirst } from '../../reading/standing.ts';
 import { decodeCertificate, type Certificate } from '../../x509/certificate.ts';
 import { readableName } from '../../x509/names/readable.ts';
 import { orderCertificates, type OrderedChain, type OrderOptions } from '../../x509/path/order.ts';
 import { defineCommand, type Context } from '../command.ts';
 import { KEY_INPUT, pickFlag } from '../steps/flags.ts';
-import { forbidOverwrite, inputPaths } from '../steps/inputs.ts';
+import { forbidOverwrite, inputPaths, noteAll } from '../steps/inputs.ts';
 import { HOW_TO_PICK, loadItems, type ItemQuery } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -48,11 +48,8 @@ export const chain = defineCommand({
     let items: readonly ChainItem[] = [];
     for (const path of inputPaths(named, operands)) {
       const found = await loadItems({ in: path }, QUERY, passphrases, context, chainItemsIn);
-      const choice = choiceNote(plainFirst(found).filter(isPrivateKey), {
-        source: inputName(path),
-        howToPick: HOW_TO_PICK,
-      });
-      if (pick === undefined && choice) context.notify(`note: ${choice}`);
+      const choice = pick === undefined ? describeChoice(plainFirst(found).filter(isPrivateKey)) : undefined;
+      noteAll(choiceNotes(choice, inputName(path), HOW_TO_PICK), context);
       items = items.concat(found);
       forbidOverwrite(path, context);
     }

@@ -39,7 +39,7 @@ export function keyStrength(key: Key | undefined): number {
  * Returns the bits of security of a certificate's signature: half its digest's length, or 0 if the digest has known
  * collisions.
  */
-export function signatureStrength({ algorithm }: Certificate): number {
+export function signatureStrength({ algorithm }: Pick<Certificate, 'algorithm'>): number {
   const digest = orUndefined(() => decodeScheme(algorithm))?.digest;
   if (!digest) return PURE_ALGORITHMS.find(({ oid }) => oid === algorithm.oid)?.securityBits ?? 0;
   return ['md5', 'sha1'].includes(digest.id) ? 0 : 4 * digest.length;
