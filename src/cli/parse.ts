@@ -68,7 +68,10 @@ function parserFor(name: string, command: Command, args: readonly string[]): Par
     if (!flag || parser.known.has(flagName)) continue;
     parser.known.add(flagName);
     parser.commander.addOption(toOption(flagName, flag));
-    parser.commander.on(`option:${flagName}`, (value: string | undefined) => parser.given.push([flagName, value]));
+    parser.commander.on(`option:${flagName}`, (value: string | undefined) => {
+      if (value !== undefined) flag.check?.(value);
+      parser.given.push([flagName, value]);
+    });
   }
   parser.given.length = 0;
   return parser;

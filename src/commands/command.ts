@@ -8,6 +8,8 @@ export interface Flag {
   readonly value?: string;
   /** Shell completion suggests these values. */
   readonly choices?: readonly string[];
+  /** This function throws for a wrong value as soon as it is parsed, and so before any later mistake is reported. */
+  readonly check?: (value: string) => void;
   /** A repeatable flag collects every value that is given. Any other flag keeps only the last one. */
   readonly repeats?: true;
   /** Flags in the same group override each other, so only the last one given applies. */

@@ -27,8 +27,6 @@ export interface Post {
 export function parseHeader(text: string): Header {
   const [, name = '', value = ''] = /^([^=]*)=([^]*)$/.exec(text) ?? [];
   const hint = 'write -header Host=ocsp.example.org';
-  // certbot looks for these words, to tell this syntax from that of OpenSSL 1.0.
-  if (!text.includes('=')) throw usageError('Missing = in header key=value', hint);
   try {
     validateHeaderName(name);
     validateHeaderValue(name, value);

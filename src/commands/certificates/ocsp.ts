@@ -15,8 +15,6 @@ import { Printout } from './ocsp/printout.ts';
 export const ocsp = opensslCommand({
   flags: FLAGS,
   refused: REFUSED,
-  // The operand lets `-header NAME VALUE` reach the check of headers, whose message scripts look for.
-  operands: { '[value]': "a header's value as OpenSSL 1.0 took it, which is refused; write -header key=value" },
   examples: [
     'ocsp -issuer ca.pem -cert certificate.pem -CAfile root.pem -url http://ocsp.example.org',
     'ocsp -issuer ca.pem -cert certificate.pem -no_nonce -url http://ocsp.example.org -respout staple.der',
@@ -24,10 +22,8 @@ export const ocsp = opensslCommand({
     'ocsp -index index.txt -CA ca.pem -rsigner ca.pem -rkey ca.key -reqin request.der -ndays 7 -respout staple.der',
   ],
 
-  async run(options, context, operands) {
+  async run(options, context) {
     const headers = await loadHeaders(options);
-    if (operands.length > 0)
-      throw usageError('tsl ocsp was given an extra argument', 'a value with spaces needs quotes; see tsl help ocsp');
     const unused = options.index === undefined ? context.given.find(([flag]) => flag in RESPONDER) : undefined;
     if (unused) context.warn(`warning: -${unused[0]} has no effect without -index`);
     const layout = compatOf(context).textLayout;

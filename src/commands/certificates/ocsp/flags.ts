@@ -1,8 +1,14 @@
+import { usageError } from '../../../base/errors.ts';
 import { LIMITS } from '../../../base/limits.ts';
 import type { Flags, Options } from '../../command.ts';
 import { DIGEST } from '../../steps/certificates/load.ts';
 import { REFUSED_VERIFICATION, VERIFICATION } from '../../steps/certificates/verification.ts';
 import { KEY_INPUT } from '../../steps/flags.ts';
+
+/** certbot looks for this message, to tell the syntax of -header from that of OpenSSL 1.0. */
+function requireEqualsSign(header: string): void {
+  if (!header.includes('=')) throw usageError('Missing = in header key=value', 'write -header Host=ocsp.example.org');
+}
 
 /** By default the responder's clock may differ from ours by this many seconds, as in OpenSSL. */
 export const CLOCK_SKEW_SECONDS = 300;
@@ -40,7 +46,7 @@ export const FLAGS = {
   host: { value: 'host:port', help: 'send the request to this responder over plain HTTP' },
   path: { value: 'path', help: "the path on the responder's host (default: /)" },
   // Scripts search the help for key=value, to tell this syntax from that of OpenSSL 1.0.
-  header: { value: 'key=value', repeats: true, help: 'add an HTTP header to the request' },
+  header: { value: 'key=value', repeats: true, check: requireEqualsSign, help: 'add an HTTP header to the request' },
   proxy: { value: 'host:port', help: 'reach the responder through this HTTP proxy' },
   timeout: {
     value: 'seconds',
