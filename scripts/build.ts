@@ -14,6 +14,7 @@ import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { STOCK_CONFIG } from '../src/config/stock.ts';
 import { bundle, bundleAsModule, moduleIds } from './bundle.ts';
+import { taskSources } from './tasks.ts';
 import { writeDeclarations } from './declarations.ts';
 import { billOfMaterials, bundledPackages, notices } from './notices.ts';
 import { manPage } from './reference.ts';
@@ -36,7 +37,7 @@ const names = { entryFileNames: '[name].cjs', chunkFileNames: '[name].cjs' };
 
 const [worker] = await bundle({ input: 'src/generate/worker.ts' }, names);
 
-const transform = { define: { WORKER_SOURCE: JSON.stringify(worker?.code) } };
+const transform = { define: { WORKER_SOURCE: JSON.stringify(worker?.code), ...(await taskSources()) } };
 
 const chunks = await bundle(
   {

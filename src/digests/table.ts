@@ -4,6 +4,7 @@ import { OID, unsupportedOid } from '../asn1/oids.ts';
 import { toBytes } from '../base/bigint.ts';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
+import { repeat } from '../base/event-loop.ts';
 import { runLegacyDigest } from '../base/legacy-provider.ts';
 
 export interface Digest {
@@ -135,6 +136,11 @@ export function isExtendable({ name }: Digest): boolean {
   return name.startsWith('SHAKE');
 }
 
+export function computeDigest({ id, legacy }: Digest, data: Buffer): Buffer {
+  if (legacy) return runLegacyDigest({ operation: 'hash', algorithm: id, iterations: 1, data });
+  return crypto.hash(id, data, 'buffer');
+}
+
 export function computeHmac({ id, legacy }: Digest, key: Buffer, data: Buffer): Buffer {
   if (legacy) return runLegacyDigest({ operation: 'hmac', algorithm: id, key, data });
   return crypto.createHmac(id, key).update(data).digest();
@@ -151,10 +157,10 @@ export function mgf1({ id, length: blockLength }: Digest, seed: Buffer, length: 
 }
 
 /** Returns H(H(...H(data))), which is the core of PBKDF1 and of the PKCS#12 key derivation. */
-export function iterateDigest({ id, legacy }: Digest, data: Buffer, iterations: number): Buffer {
+export async function iterateDigest({ id, legacy }: Digest, data: Buffer, iterations: number): Promise<Buffer> {
   if (legacy) return runLegacyDigest({ operation: 'hash', algorithm: id, iterations, data });
   const state = crypto.hash(id, data, 'buffer');
   // Each hash is returned as a string, since allocating a Buffer costs more than hashing one block.
-  for (let i = 1; i < iterations; i++) state.write(crypto.hash(id, state, 'binary'), 'latin1');
+  await repeat(iterations - 1, () => state.write(crypto.hash(id, state, 'binary'), 'latin1'));
   return state;
 }

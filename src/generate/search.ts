@@ -1,7 +1,10 @@
-/** A search for primes on every core. The main thread takes part, so nothing waits for the workers to start. */
-import { availableParallelism } from 'node:os';
-import { Worker } from 'node:worker_threads';
-import { nextTurn } from '../base/event-loop.ts';
+/**
+ * A search for primes on every core. On the command line the main thread takes part, so nothing waits for the workers to
+ * start. In the library it leaves large primes to them, since one candidate can take tens of milliseconds.
+ */
+import type { Worker } from 'node:worker_threads';
+import { currentSignal, nextTurn, pause, sharesEventLoop, unlessAborted } from '../base/event-loop.ts';
+import { CORES, startWorker } from '../base/threads.ts';
 import { primeAttempts, type PrimeJob, type WorkerRequest, type WorkerResult } from './jobs.ts';
 
 /** The build defines WORKER_SOURCE. When tsl runs from source, the search has no workers. */
@@ -28,11 +31,18 @@ export async function withPrimeSearch<T>(
   use: (find: FindPrime) => Promise<T>,
 ): Promise<T> {
   let current: { readonly id: number; prime?: bigint } = { id: 0 };
+  let wake = (): void => undefined;
   const record = ({ id, prime }: WorkerResult): void => {
     onAttempt?.();
     if (id === current.id) current.prime ??= prime;
+    wake();
   };
-  const workers = bits >= MIN_BITS_FOR_WORKERS ? startWorkers(record) : [];
+  const onlyWaits = sharesEventLoop();
+  const count = Math.min(MAX_WORKERS, CORES - (onlyWaits ? 0 : 1));
+  await pause();
+  const workers = startWorkers(bits >= MIN_BITS_FOR_WORKERS ? count : 0, record, () => {
+    wake();
+  });
 
   const find: FindPrime = async (job) => {
     const id = current.id + 1;
@@ -41,8 +51,12 @@ export async function withPrimeSearch<T>(
     current = { id };
     if (isShared) for (const worker of workers) worker.postMessage({ id, job } satisfies WorkerRequest);
     while (current.prime === undefined) {
-      record({ id, prime: search.next().value });
-      if (isShared) await nextTurn();
+      if (isShared && onlyWaits && workers.size > 0) {
+        await unlessAborted(currentSignal(), new Promise<void>((resolve) => (wake = resolve)));
+      } else {
+        record({ id, prime: search.next().value });
+        await (isShared && workers.size > 0 ? nextTurn() : pause());
+      }
     }
     return current.prime;
   };
@@ -54,17 +68,17 @@ export async function withPrimeSearch<T>(
   }
 }
 
-/** Starts the worker threads. If threads are forbidden or fail, the search is merely slower. */
-function startWorkers(onResult: (result: WorkerResult) => void): Worker[] {
-  const workers: Worker[] = [];
-  if (typeof WORKER_SOURCE !== 'string') return workers;
-  try {
-    while (workers.length < Math.min(MAX_WORKERS, availableParallelism() - 1)) {
-      const worker = new Worker(WORKER_SOURCE, { eval: true, env: {}, execArgv: [] });
-      workers.push(worker.on('message', onResult).on('error', () => undefined));
-    }
-  } catch {
-    // Continue with the workers that did start.
+/** Starts the worker threads. A thread leaves the set when it ends, and without any the search is merely slower. */
+function startWorkers(count: number, onResult: (result: WorkerResult) => void, onExit: () => void): Set<Worker> {
+  const workers = new Set<Worker>();
+  while (workers.size < count) {
+    const worker = startWorker(typeof WORKER_SOURCE === 'string' ? WORKER_SOURCE : undefined);
+    if (!worker) break;
+    workers.add(worker);
+    worker.on('message', onResult).on('exit', () => {
+      workers.delete(worker);
+      onExit();
+    });
   }
   return workers;
 }

@@ -4,6 +4,7 @@ import { longName } from '../asn1/objects.ts';
 import * as asn from '../asn1/schema.ts';
 import { listed } from '../base/display.ts';
 import { isWrongPassphrase, TslError } from '../base/errors.ts';
+import { pause } from '../base/event-loop.ts';
 import { Unlocker } from '../ciphers/password/unlocker.ts';
 import { contentInfoOf } from '../cms/message.ts';
 import { derOf, holdsNoKey, type Kind, type RecognisedItem } from '../codecs/codec.ts';
@@ -123,6 +124,7 @@ async function* contentsOf(item: InspectedItem, { unlocker }: Inspection): Async
 
 /** Returns the finding for an item, followed by the findings for the items within it. */
 async function examine(item: InspectedItem, inspection: Inspection): Promise<Finding[]> {
+  await pause();
   const builder = new ReportBuilder(reportKind(item.kind));
   const within: Finding[] = [];
   await builder.attempt(() =>

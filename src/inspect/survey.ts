@@ -2,6 +2,7 @@
  * Lists everything in a file, in order. Unlike a command's reader, it reports damaged items and continues past them.
  */
 import { damaged, TslError } from '../base/errors.ts';
+import { pause } from '../base/event-loop.ts';
 import { enforceBundleLimit } from '../base/limits.ts';
 import type { Unlocker } from '../ciphers/password/unlocker.ts';
 import { KIND_NAMES, type Kind } from '../codecs/codec.ts';
@@ -71,6 +72,7 @@ export async function* survey(bytes: Buffer, unlocker: Unlocker): AsyncGenerator
   const fields = fieldsOfBlocks(strict);
   const [candidates, incidental] = candidatesIn(strict, bytes.length);
   for (const candidate of candidates) {
+    await pause();
     const field = fields.get(candidate);
     for await (const entry of itemsAt(candidate, unlocker)) {
       if ('fault' in entry) firstError ??= entry.fault;

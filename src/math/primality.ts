@@ -18,9 +18,9 @@ export function isPublicPrime(candidate: bigint): Promise<boolean> {
 
 /**
  * Reports whether a secret number is prime, using Miller-Rabin (FIPS 186-5 appendix B.3.1) with constant-time
- * exponentiation. The default number of rounds is OpenSSL's, which is enough even if an adversary chose the candidate.
+ * exponentiation.
  */
-export function isSecretPrime(candidate: bigint, rounds = bitLength(candidate) > 2048 ? 128 : 64): boolean {
+export function isSecretPrime(candidate: bigint, rounds: number): boolean {
   if (candidate < 5n || candidate % 2n === 0n) return candidate === 2n || candidate === 3n;
   const minusOne = candidate - 1n;
   const twos = bitLength(minusOne & -minusOne) - 1;

@@ -23,7 +23,7 @@ function requireKemKey(key: Key): MlKemKey {
 export async function encapsulate(key: Key): Promise<{ readonly ciphertext: Buffer; readonly secret: Buffer }> {
   const { parameterSet, publicKey } = requireKemKey(key);
   const kem = await loadKem(parameterSet);
-  const { cipherText, sharedSecret } = refusingBadKey(parameterSet, () => kem.encapsulate(publicKey));
+  const { cipherText, sharedSecret } = await refusingBadKey(parameterSet, () => kem.encapsulate(publicKey));
   return { ciphertext: Buffer.from(cipherText), secret: Buffer.from(sharedSecret) };
 }
 
@@ -38,5 +38,5 @@ export async function decapsulate(key: Key, ciphertext: Buffer): Promise<Buffer>
   const expected = kem.lengths.cipherText ?? 0;
   if (ciphertext.length !== expected)
     throw damaged(`an ${parameterSet} ciphertext has ${expected} bytes, not ${ciphertext.length}`);
-  return Buffer.from(refusingBadKey(parameterSet, () => kem.decapsulate(ciphertext, secret.privateKey)));
+  return Buffer.from(await refusingBadKey(parameterSet, () => kem.decapsulate(ciphertext, secret.privateKey)));
 }

@@ -64,7 +64,7 @@ test('-check takes no pseudoprime for a prime', async () => {
 test('the test for secret primes agrees with division, however many twos n - 1 has', () => {
   for (let n = 0; n < 130; n++) assert.equal(isSecretPrime(BigInt(n), 12), isSmallPrime(n), String(n));
   assert.deepEqual(
-    [65537n, 2n ** 32n + 1n, 3n * 2n ** 189n + 1n].map((n) => isSecretPrime(n)),
+    [65537n, 2n ** 32n + 1n, 3n * 2n ** 189n + 1n].map((n) => isSecretPrime(n, 64)),
     [true, false, true],
   );
 });

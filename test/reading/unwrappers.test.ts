@@ -318,7 +318,7 @@ test('a PKCS#12 file says when its key has another pass phrase, or is a secret k
   const typed = (oid, content) => der.sequence(der.oid(oid), der.explicit(0, content));
   const data = (content) => typed('1.2.840.113549.1.7.1', der.octetString(content));
   const safes = der.sequence(data(der.sequence(typed('1.2.840.113549.1.12.10.1.2', derOf(text('rsa-pbes2.pem'))))));
-  const mac = encodeMac({ digest: 'sha256', iterations: 2 }, Buffer.from('store'), safes);
+  const mac = await encodeMac({ digest: 'sha256', iterations: 2 }, Buffer.from('store'), safes);
   const file = der.sequence(der.integer(3), data(safes), mac).toString('latin1');
   for (const command of ['pkey', 'pkcs12 -nodes']) await refuses(/has another/, `${command} -passin pass:store`, file);
   sh('keytool -genseckey -keyalg AES -keysize 128 -keystore aes.p12 -storetype PKCS12 -storepass secret');

@@ -1,9 +1,10 @@
 /** The key derivations of PBES2: PBKDF2 and scrypt. */
-import { pbkdf2Sync, scryptSync } from 'node:crypto';
+import { pbkdf2, scrypt } from 'node:crypto';
 import { ALGORITHM, NULL_PARAMETERS, type Algorithm } from '../../asn1/modules/common.ts';
 import { unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged, TslError } from '../../base/errors.ts';
+import { pause } from '../../base/event-loop.ts';
 import { enforceLimit, enforceSaltLimit, LIMITS, MiB } from '../../base/limits.ts';
 import { digestNamed, prfOf, prfWithOid, type Digest } from '../../digests/table.ts';
 
@@ -92,10 +93,17 @@ export function kdfWork(kdf: Kdf): number {
   return kdf.kind === 'pbkdf2' ? kdf.iterations : kdf.N * kdf.r * kdf.p;
 }
 
-export function deriveKey(kdf: Kdf, passphrase: Buffer, length: number): Buffer {
-  if (kdf.kind === 'pbkdf2') return pbkdf2Sync(passphrase, kdf.salt, kdf.iterations, length, kdf.prf.id);
-  const { N, r, p } = kdf;
-  return scryptSync(passphrase, kdf.salt, length, { N, r, p, maxmem: scryptMemory(kdf) });
+/** Derives a key on Node's thread pool. Node cannot stop a derivation once it has begun. */
+export async function deriveKey(kdf: Kdf, passphrase: Buffer, length: number): Promise<Buffer> {
+  await pause();
+  return new Promise((resolve, reject) => {
+    const done = (error: Error | null, key: Buffer): void => {
+      if (error) reject(error);
+      else resolve(key);
+    };
+    if (kdf.kind === 'pbkdf2') pbkdf2(passphrase, kdf.salt, kdf.iterations, length, kdf.prf.id, done);
+    else scrypt(passphrase, kdf.salt, length, { N: kdf.N, r: kdf.r, p: kdf.p, maxmem: scryptMemory(kdf) }, done);
+  });
 }
 
 /**

@@ -65,9 +65,9 @@ export function newEncryptionScheme({
   return pbes2(kdf, cipher, isKeyWrap(cipher) ? standardIv(cipher) : randomBytes(cipher.ivLength));
 }
 
-export function encryptWith(scheme: EncryptionScheme, passphrase: Buffer, plaintext: Buffer): Promise<Buffer> {
+export async function encryptWith(scheme: EncryptionScheme, passphrase: Buffer, plaintext: Buffer): Promise<Buffer> {
   const [derive] = scheme.derivations(passphrase);
-  return encrypt(scheme.cipher, derive(), plaintext);
+  return encrypt(scheme.cipher, await derive(), plaintext);
 }
 
 /**
@@ -83,7 +83,7 @@ export function decryptElement(
   requireWholeBlocks(scheme.cipher, ciphertext);
   const open = async (passphrase: Buffer): Promise<Buffer | undefined> => {
     for (const derive of scheme.derivations(passphrase)) {
-      const plaintext = await decrypt(scheme.cipher, derive(), ciphertext);
+      const plaintext = await decrypt(scheme.cipher, await derive(), ciphertext);
       if (!plaintext || !asn.fits(type, plaintext, 1)) continue;
       // The output of a wrong key can look like a short SEQUENCE, but not like one that fills the plaintext.
       if (plaintext.length - Cursor.at(plaintext).end <= scheme.cipher.blockSize) return plaintext;

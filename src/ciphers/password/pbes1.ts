@@ -63,13 +63,13 @@ export function pbes1(algorithm: Pbes1Algorithm, salt: Buffer, iterations: numbe
   const cipher = cipherNamed(algorithm.cipher);
   const digest = digestNamed(algorithm.digest);
 
-  const byPbkdf1 = (passphrase: Buffer, ivOffset: number) => (): KeyAndIv => {
-    const derived = iterateDigest(digest, Buffer.concat([passphrase, salt]), iterations);
+  const byPbkdf1 = (passphrase: Buffer, ivOffset: number) => async (): Promise<KeyAndIv> => {
+    const derived = await iterateDigest(digest, Buffer.concat([passphrase, salt]), iterations);
     return { key: derived.subarray(0, 8), iv: derived.subarray(ivOffset, ivOffset + 8) };
   };
-  const byPkcs12 = (password: Buffer) => (): KeyAndIv => ({
-    key: derivePkcs12({ digest, salt, iterations }, password, 'key', cipher.keyLength),
-    iv: derivePkcs12({ digest, salt, iterations }, password, 'iv', cipher.ivLength),
+  const byPkcs12 = (password: Buffer) => async (): Promise<KeyAndIv> => ({
+    key: await derivePkcs12({ digest, salt, iterations }, password, 'key', cipher.keyLength),
+    iv: await derivePkcs12({ digest, salt, iterations }, password, 'iv', cipher.ivLength),
   });
 
   return {

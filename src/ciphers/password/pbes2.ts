@@ -93,7 +93,9 @@ export function pbes2(kdf: Kdf, cipher: Cipher, iv: Buffer): EncryptionScheme {
     cipher,
     iterations: kdfWork(kdf),
     description: `PBES2, ${kdfName}, ${cipher.name}, ${cost}`,
-    derivations: (passphrase) => [(): KeyAndIv => ({ key: deriveKey(kdf, passphrase, keyLength), iv })],
+    derivations: (passphrase) => [
+      async (): Promise<KeyAndIv> => ({ key: await deriveKey(kdf, passphrase, keyLength), iv }),
+    ],
     encode() {
       const scheme = { oid, parameters: isKeyWrap(cipher) ? undefined : encodeCipherParameter(cipher, iv) };
       const keyDerivationFunc = encodeKdf(rc2VersionOf(cipher) ? { ...kdf, keyLength } : kdf);

@@ -25,19 +25,19 @@ export function bmpEncodings(passphrase: Buffer): [Buffer, ...Buffer[]] {
 }
 
 /** Derives a key, an IV or a MAC key from an encoded pass phrase, as in RFC 7292 appendix B.2. */
-export function derivePkcs12(
+export async function derivePkcs12(
   { digest, salt, iterations }: Pkcs12Derivation,
   password: Buffer,
   purpose: keyof typeof PURPOSES,
   length: number,
-): Buffer {
+): Promise<Buffer> {
   const v = digest.blockSize;
   const fillBlocks = (bytes: Buffer): Buffer =>
     bytes.length ? Buffer.alloc(v * Math.ceil(bytes.length / v), bytes) : bytes;
   const input = Buffer.concat([Buffer.alloc(v, PURPOSES[purpose]), fillBlocks(salt), fillBlocks(password)]);
   let output = Buffer.alloc(0);
   while (output.length < length) {
-    const block = iterateDigest(digest, input, iterations);
+    const block = await iterateDigest(digest, input, iterations);
     output = Buffer.concat([output, block]);
     const addend = Buffer.alloc(v, block);
     for (let offset = v; offset < input.length; offset += v) addPlusOne(input.subarray(offset, offset + v), addend);

@@ -9,7 +9,7 @@ import { pbkdf2Sync } from 'node:crypto';
 import { TslError } from '../../base/errors.ts';
 import { runLegacyDigest } from '../../base/legacy-provider.ts';
 import { enforceIterationLimit } from '../../base/limits.ts';
-import { isExtendable, iterateDigest, type Digest } from '../../digests/table.ts';
+import { isExtendable, computeDigest, type Digest } from '../../digests/table.ts';
 import type { Cipher, KeyAndIv } from '../table.ts';
 import { bytesToKey } from './ssleay.ts';
 
@@ -42,7 +42,7 @@ export function deriveKeyAndIv(cipher: Cipher, derivation: Derivation, passphras
 }
 
 function deriveBytes({ digest, iterations }: Derivation, passphrase: Buffer, salt: Buffer, length: number): Buffer {
-  if (iterations === undefined) return bytesToKey((data) => iterateDigest(digest, data, 1), passphrase, salt, length);
+  if (iterations === undefined) return bytesToKey((data) => computeDigest(digest, data), passphrase, salt, length);
   if (!digest.legacy) return pbkdf2Sync(passphrase, salt, iterations, length, digest.id);
   const algorithm = digest.id;
   return runLegacyDigest({ operation: 'pbkdf2', algorithm, key: passphrase, data: salt, iterations, length });

@@ -1,6 +1,8 @@
 import type { Algorithm } from '../../asn1/modules/common.ts';
 import type { Cipher, KeyAndIv } from '../table.ts';
 
+type Derive = () => Promise<KeyAndIv>;
+
 /** An EncryptionScheme is a password-based scheme with all the parameters that its AlgorithmIdentifier states. */
 export interface EncryptionScheme {
   readonly cipher: Cipher;
@@ -12,6 +14,6 @@ export interface EncryptionScheme {
    * Returns the key derivations to try in turn. There are several if programs have disagreed on how to encode the pass
    * phrase. The first is the standard one.
    */
-  derivations(passphrase: Buffer): readonly [() => KeyAndIv, ...(() => KeyAndIv)[]];
+  derivations(passphrase: Buffer): readonly [Derive, ...Derive[]];
   encode(): Algorithm;
 }

@@ -6,6 +6,7 @@ import { ENCRYPTED_PRIVATE_KEY_INFO, PRIVATE_KEY_INFO } from '../../asn1/modules
 import { OID, unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged } from '../../base/errors.ts';
+import { repeat } from '../../base/event-loop.ts';
 import { decryptElement } from '../../ciphers/password/pbe.ts';
 import { PBE_PARAMETER } from '../../ciphers/password/pbes1.ts';
 import type { EncryptionScheme } from '../../ciphers/password/scheme.ts';
@@ -79,13 +80,13 @@ function jceksScheme(algorithm: Algorithm): EncryptionScheme {
   const halves = [first.equals(second) ? Buffer.from(first).reverse() : first, second];
   const cipher = cipherNamed('des3');
 
-  const derive = (passphrase: Buffer): KeyAndIv => {
-    const stretch = (half: Buffer): Buffer => {
+  const derive = async (passphrase: Buffer): Promise<KeyAndIv> => {
+    const stretch = async (half: Buffer): Promise<Buffer> => {
       let state = half;
-      for (let i = 0; i < iterations; i++) state = hash('md5', Buffer.concat([state, passphrase]), 'buffer');
+      await repeat(iterations, () => (state = hash('md5', Buffer.concat([state, passphrase]), 'buffer')));
       return state;
     };
-    const derived = Buffer.concat(halves.map(stretch));
+    const derived = Buffer.concat(await Promise.all(halves.map(stretch)));
     return { key: derived.subarray(0, cipher.keyLength), iv: derived.subarray(cipher.keyLength) };
   };
   return {

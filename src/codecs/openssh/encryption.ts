@@ -1,11 +1,15 @@
 /** The ciphers of an OpenSSH private key, and its key derivation. */
 import { createCipheriv, createDecipheriv } from 'node:crypto';
-import bcrypt from 'bcrypt-pbkdf';
 import nacl from 'tweetnacl';
 import { runCipher } from '../../ciphers/crypt.ts';
 import { cipherNamed, keyCiphers, type Cipher, type KeyAndIv } from '../../ciphers/table.ts';
 import { quoted } from '../../base/display.ts';
 import { TslError } from '../../base/errors.ts';
+import { offload } from '../../base/threads.ts';
+import bcryptPbkdf from './bcrypt.task.ts';
+
+/** The build defines this as the source of the task's thread. */
+declare const BCRYPT_TASK: string | undefined;
 
 export interface SshCipher {
   readonly keyLength: number;
@@ -83,15 +87,13 @@ const CHACHA20_POLY1305: SshCipher = {
  * Derives a key and an IV with bcrypt-pbkdf. The pass phrase and the salt must not be empty, and `rounds` must not be
  * zero.
  */
-export function deriveKeyAndIv(
+export async function deriveKeyAndIv(
   { keyLength, ivLength }: Pick<Cipher, 'keyLength' | 'ivLength'>,
   passphrase: Buffer,
   salt: Buffer,
   rounds: number,
-): KeyAndIv {
-  const derived = Buffer.alloc(keyLength + ivLength);
-  if (bcrypt.pbkdf(passphrase, passphrase.length, salt, salt.length, derived, derived.length, rounds) !== 0) {
-    throw new RangeError('bcrypt-pbkdf refused its arguments');
-  }
+): Promise<KeyAndIv> {
+  const source = typeof BCRYPT_TASK === 'string' ? BCRYPT_TASK : undefined;
+  const derived = Buffer.from(await offload(source, bcryptPbkdf, passphrase, salt, rounds, keyLength + ivLength));
   return { key: derived.subarray(0, keyLength), iv: derived.subarray(keyLength) };
 }

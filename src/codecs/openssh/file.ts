@@ -67,7 +67,8 @@ export async function decodeSshPrivateKey(bytes: Buffer, options: DecodeOptions)
     if (rounds === 0 || salt.length === 0) throw damaged('its bcrypt options are empty');
     section = await options.unlocker.attempt(async (passphrase) => {
       if (passphrase.length === 0) return undefined;
-      const plaintext = await cipher.decrypt(deriveKeyAndIv(cipher, passphrase, salt, rounds), privateSection, tag);
+      const keyAndIv = await deriveKeyAndIv(cipher, passphrase, salt, rounds);
+      const plaintext = await cipher.decrypt(keyAndIv, privateSection, tag);
       return plaintext && afterCheckWords(plaintext);
     });
   }
@@ -109,7 +110,7 @@ export async function encodeOpenssh(key: Key, options: EncodeOptions): Promise<B
   let header = encodeWire('none', 'none', '');
   if (chosen) {
     const salt = randomBytes(SALT_LENGTH);
-    const keyAndIv = deriveKeyAndIv(chosen.cipher, await nonEmptyPassphrase(options), salt, ROUNDS);
+    const keyAndIv = await deriveKeyAndIv(chosen.cipher, await nonEmptyPassphrase(options), salt, ROUNDS);
     section = await runCipher(chosen.cipher, 'encrypt', keyAndIv, section);
     header = encodeWire(chosen.name, 'bcrypt', encodeWire(salt, ROUNDS));
   }

@@ -38,7 +38,7 @@ export interface Mac {
   readonly iterations: number;
   /** The lines of the description are worded as in `openssl pkcs12 -info`. */
   readonly description: readonly string[];
-  verifies(passphrase: Buffer, content: Buffer): boolean;
+  verifies(passphrase: Buffer, content: Buffer): Promise<boolean>;
 }
 
 /** A MacOptions holds the MAC settings that a caller may choose when writing. */
@@ -50,12 +50,13 @@ export interface MacOptions {
   readonly pbmac1Digest?: string;
 }
 
-function classicMac(derivation: Pkcs12Derivation, password: Buffer, content: Buffer): Buffer {
-  return computeHmac(derivation.digest, derivePkcs12(derivation, password, 'mac', derivation.digest.length), content);
+async function classicMac(derivation: Pkcs12Derivation, password: Buffer, content: Buffer): Promise<Buffer> {
+  const { digest } = derivation;
+  return computeHmac(digest, await derivePkcs12(derivation, password, 'mac', digest.length), content);
 }
 
-function pbmac1(kdf: Kdf, digest: Digest, passphrase: Buffer, content: Buffer): Buffer {
-  return computeHmac(digest, deriveKey(kdf, passphrase, kdf.keyLength ?? digest.length), content);
+async function pbmac1(kdf: Kdf, digest: Digest, passphrase: Buffer, content: Buffer): Promise<Buffer> {
+  return computeHmac(digest, await deriveKey(kdf, passphrase, kdf.keyLength ?? digest.length), content);
 }
 
 export function decodeMac(der: Buffer): Mac {
@@ -75,32 +76,35 @@ export function decodeMac(der: Buffer): Mac {
     return {
       iterations: kdfWork(kdf),
       description: [`MAC: PBMAC1 using ${describeKdf(kdf).join(', ')}`, lengths(kdf.salt)],
-      verifies: (passphrase, content) => matches(pbmac1(kdf, digest, passphrase, content)),
+      verifies: async (passphrase, content) => matches(await pbmac1(kdf, digest, passphrase, content)),
     };
   }
   const derivation = checkedKdfSettings({ digest: digestWithOid(oid), salt, iterations });
   return {
     iterations,
     description: [`MAC: ${derivation.digest.id}, Iteration ${iterations}`, lengths(derivation.salt)],
-    verifies: (passphrase, content) =>
-      bmpEncodings(passphrase).some((password) => matches(classicMac(derivation, password, content))),
+    async verifies(passphrase, content) {
+      for (const password of bmpEncodings(passphrase))
+        if (matches(await classicMac(derivation, password, content))) return true;
+      return false;
+    },
   };
 }
 
 /** Computes the MAC of `content` with a random salt, and returns the encoded MacData. */
-export function encodeMac(choice: MacOptions, passphrase: Buffer, content: Buffer): Buffer {
+export async function encodeMac(choice: MacOptions, passphrase: Buffer, content: Buffer): Promise<Buffer> {
   const { iterations, pbmac1Digest } = choice;
   const digest = digestNamed(choice.digest);
   const salt = newSalt(choice.saltLength);
   const macData = (digestAlgorithm: Algorithm, value: Buffer): Buffer =>
     asn.encode(MAC_DATA, { mac: { digestAlgorithm, digest: value }, salt, iterations });
   if (pbmac1Digest === undefined) {
-    const mac = classicMac({ digest, salt, iterations }, bmpEncodings(passphrase)[0], content);
+    const mac = await classicMac({ digest, salt, iterations }, bmpEncodings(passphrase)[0], content);
     return macData({ oid: oidOfDigest(digest), parameters: NULL_PARAMETERS }, mac);
   }
   const keyLength = Math.max(digest.length, MIN_PBMAC1_KEY_LENGTH);
   const kdf: Kdf = { kind: 'pbkdf2', salt, iterations, keyLength, prf: digestNamed(pbmac1Digest) };
   const scheme = { oid: prfOf(digest).oid, parameters: NULL_PARAMETERS };
   const parameters = asn.encode(PBES2_PARAMETERS, { keyDerivationFunc: encodeKdf(kdf), scheme });
-  return macData({ oid: PBMAC1_OID, parameters }, pbmac1(kdf, digest, passphrase, content));
+  return macData({ oid: PBMAC1_OID, parameters }, await pbmac1(kdf, digest, passphrase, content));
 }

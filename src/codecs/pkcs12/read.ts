@@ -81,7 +81,8 @@ export function decodePfx(der: Buffer, unlockOptions: UnlockOptions): Pfx {
   async function verifyMac(): Promise<void> {
     if (!mac) return;
     const failure = 'the pass phrase is wrong, or the file is damaged: its MAC does not match';
-    const verify = (passphrase: Buffer): true | undefined => mac.verifies(passphrase, content) || undefined;
+    const verify = async (passphrase: Buffer): Promise<true | undefined> =>
+      (await mac.verifies(passphrase, content)) || undefined;
     await unlockOptions.unlocker.attempt(verify, { orEmpty: unlockOptions.orEmpty, failure });
   }
   return { mac, safes, verifyMac };

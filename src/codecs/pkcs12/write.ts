@@ -120,7 +120,7 @@ export async function encodePkcs12(
       : []),
   ];
   const authenticatedSafe = asn.encode(AUTHENTICATED_SAFE, safes);
-  const macData = protection.mac && encodeMac(protection.mac, await passphrase(), authenticatedSafe);
+  const macData = protection.mac && (await encodeMac(protection.mac, await passphrase(), authenticatedSafe));
   const pfx = asn.encode(PFX, { version: 3, authSafe: dataContentInfo(authenticatedSafe), macData });
   enforceInputLimit(pfx.length);
   return pfx;

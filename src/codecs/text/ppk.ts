@@ -25,8 +25,12 @@ import { requireConsistent } from '../consistency.ts';
 import { commentLine } from '../openssh/comment.ts';
 import { publicFields, readPublicKey, requireSshPrivateKey, type SshKey } from '../openssh/keys.ts';
 import { encodeWire, WireReader, type WireValue } from '../openssh/wire.ts';
+import type { Argon2Flavour } from './argon2.task.ts';
 import { decodeBase64, textField } from './fields.ts';
 import type { Fields, PpkFile } from './parse.ts';
+
+/** The build defines this as the source of the task's thread. */
+declare const ARGON2_TASK: string | undefined;
 
 const CIPHER = 'aes256-cbc';
 const AES = cipherNamed('aes-256-cbc');
@@ -43,7 +47,6 @@ const LINE_LENGTH = 64;
 const MAX_TRAILING_SPACE = 16;
 const EMPTY = Buffer.alloc(0);
 
-type Argon2Flavour = 'argon2d' | 'argon2i' | 'argon2id';
 /** The cost is m KiB of memory, t passes and p lanes (RFC 9106 section 3.1). */
 type Argon2Cost = Readonly<Record<'m' | 't' | 'p', number>>;
 
@@ -172,8 +175,10 @@ async function deriveVersion3Keys(
   salt: Buffer,
   cost: Argon2Cost,
 ): Promise<DerivedKeys> {
-  const argon2 = (await import('@noble/hashes/argon2.js'))[flavour];
-  const derived = Buffer.from(argon2(passphrase, salt, { ...cost, dkLen: 80 }));
+  const { offload } = await import('../../base/threads.ts');
+  const { default: argon2 } = await import('./argon2.task.ts');
+  const source = typeof ARGON2_TASK === 'string' ? ARGON2_TASK : undefined;
+  const derived = Buffer.from(await offload(source, argon2, flavour, passphrase, salt, { ...cost, dkLen: 80 }));
   return { key: derived.subarray(0, 32), iv: derived.subarray(32, 48), macKey: derived.subarray(48) };
 }
 

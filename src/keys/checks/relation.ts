@@ -16,10 +16,13 @@ export function primality(value: bigint, name: string): Relation {
   return [isPublicPrime(value), `${name} is not prime`];
 }
 
+/** The test is an argument, so that a bundle which never checks a key can leave out the code of its thread. */
+export type SecretPrimalityTest = (candidates: readonly bigint[]) => Promise<boolean[]>;
+
 /** Each key type provides a KeyChecks. */
 export interface KeyChecks<K extends Key> {
   /** Lists every relation that `-check` tests. */
-  all(key: K): Relation[];
+  all(key: K, testSecrets: SecretPrimalityTest): Relation[];
   /** Lists the relations between the numbers of a private key, without any primality test. */
   arithmetic(key: Private<K>): Relation[];
 }

@@ -2,9 +2,8 @@
 import { bitLength, gcd, product } from '../../base/bigint.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import { publicPower } from '../../math/power.ts';
-import { isSecretPrime } from '../../math/primality.ts';
 import type { RsaKey, RsaSecret } from '../model.ts';
-import type { KeyChecks, Relation } from './relation.ts';
+import type { KeyChecks, Relation, SecretPrimalityTest } from './relation.ts';
 
 /** A modulus must have no factor below this bound (NIST SP 800-89 section 5.3.3). */
 const MIN_RSA_FACTOR = 752n;
@@ -18,10 +17,10 @@ export function maxRsaPrimes(bits: number): number {
 }
 
 export const RSA_CHECKS: KeyChecks<RsaKey> = {
-  all(key) {
+  all(key, testSecrets) {
     enforceLimit(bitLength(key.n), LIMITS.checkedBits.RSA, 'bits in an RSA key to check');
     return key.secret
-      ? [...rsaPrimeRelations(key, key.secret), ...rsaPrivateRelations(key, key.secret)]
+      ? [...rsaPrimeRelations(key, key.secret, testSecrets), ...rsaPrivateRelations(key, key.secret)]
       : rsaPublicRelations(key);
   },
   arithmetic: (key) => rsaPrivateRelations(key, key.secret),
@@ -54,14 +53,18 @@ function rsaFactors({ p, q, dp, dq, others }: RsaSecret): { name: string; prime:
   ];
 }
 
-function rsaPrimeRelations({ n }: RsaKey, secret: RsaSecret): Relation[] {
+function rsaPrimeRelations({ n }: RsaKey, secret: RsaSecret, testSecrets: SecretPrimalityTest): Relation[] {
   const factors = rsaFactors(secret);
   const bits = bitLength(n);
   // Factors whose product is far above n fail another relation, so testing them would only waste time.
   const areTested = bitLength(product(factors.map(({ prime }) => prime || 1n))) <= 2 * bits;
+  const verdicts = areTested && testSecrets(factors.map(({ prime }) => prime));
   return [
     [factors.length <= maxRsaPrimes(bits), `${factors.length} primes are too many for ${bits} bits`],
-    ...factors.map(({ prime, name }): Relation => [!areTested || isSecretPrime(prime), `${name} is not prime`]),
+    ...factors.map(({ name }, i): Relation => [
+      !verdicts || verdicts.then((isPrime) => isPrime[i] === true),
+      `${name} is not prime`,
+    ]),
   ];
 }
 

@@ -4,7 +4,7 @@ import { DSA_CHECKS, dsaSizeRelation } from './dsa.ts';
 import { EC_CHECKS } from './ec.ts';
 import { OKP_CHECKS } from './okp.ts';
 import { POST_QUANTUM_CHECKS } from './post-quantum.ts';
-import { failures, type KeyChecks } from './relation.ts';
+import { failures, type KeyChecks, type SecretPrimalityTest } from './relation.ts';
 import { RSA_CHECKS } from './rsa.ts';
 
 const CHECKS: { readonly [T in KeyType]: KeyChecks<KeyOf<T>> } = {
@@ -19,10 +19,13 @@ const CHECKS: { readonly [T in KeyType]: KeyChecks<KeyOf<T>> } = {
 
 const checksOf = (key: Key): KeyChecks<Key> => CHECKS[key.type];
 
+const testSecrets: SecretPrimalityTest = async (candidates) =>
+  (await import('../../math/secret-factors.ts')).areSecretPrimes(candidates);
+
 /** Runs every check of `-check`, and also reports any flaw that was found when the key was read. */
 export async function checkKey(key: Key): Promise<string[]> {
   const flaw = key.secret?.flaw;
-  return [...(await failures(checksOf(key).all(key))), ...(flaw === undefined ? [] : [flaw])];
+  return [...(await failures(checksOf(key).all(key, testSecrets))), ...(flaw === undefined ? [] : [flaw])];
 }
 
 /** Checks that the numbers of a private key are consistent. It runs no primality test, so it is quick. */

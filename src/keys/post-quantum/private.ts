@@ -11,7 +11,7 @@ import { parameterSetOf, type ParameterSet } from './sets.ts';
 export async function keyFromSeed(set: ParameterSet, seed: Uint8Array): Promise<Private<PostQuantumKey>> {
   if (seed.length !== set.seedLength)
     throw damaged(`an ${set.name} seed has ${set.seedLength} bytes, not ${seed.length}`);
-  const { publicKey, secretKey } = (await loadKeyGeneration(set)).keygen(new Uint8Array(seed));
+  const { publicKey, secretKey } = await (await loadKeyGeneration(set)).keygen(new Uint8Array(seed));
   const secret =
     set.type === 'slh-dsa' ? { privateKey: secretKey } : { privateKey: secretKey, seed: new Uint8Array(seed) };
   return { ...postQuantumPublicKey(set, publicKey), secret };
@@ -34,10 +34,7 @@ export async function keyFromPrivateKey(set: ParameterSet, bytes: Uint8Array): P
     throw damaged(`an ${set.name} private key has ${set.privateLength} bytes, not ${bytes.length}`);
   const privateKey = new Uint8Array(bytes);
   const generation = await loadKeyGeneration(set);
-  const key = postQuantumPublicKey(
-    set,
-    refusingBadKey(set.name, () => generation.getPublicKey(privateKey)),
-  );
+  const key = postQuantumPublicKey(set, await refusingBadKey(set.name, () => generation.getPublicKey(privateKey)));
   if (!holdsHashOf(key, privateKey) || !(await secretsFit(key, privateKey)))
     throw new TslError('invalid-key', `the ${set.name} key is damaged: its private and public parts do not match`);
   return { ...key, secret: { privateKey } };
@@ -68,7 +65,7 @@ async function secretsFit(key: PostQuantumKey, privateKey: Uint8Array): Promise<
   const kem = await loadKem(key.parameterSet);
   const { cipherText, sharedSecret } = kem.encapsulate(key.publicKey);
   return crypto.timingSafeEqual(
-    refusingBadKey(key.parameterSet, () => kem.decapsulate(cipherText, privateKey)),
+    await refusingBadKey(key.parameterSet, () => kem.decapsulate(cipherText, privateKey)),
     sharedSecret,
   );
 }

@@ -3,7 +3,7 @@ import * as crypto from 'node:crypto';
 import { TslError } from '../../base/errors.ts';
 import type { PostQuantumKey, Private } from '../../keys/model.ts';
 import { loadSigner, refusingBadKey } from '../../keys/post-quantum/algorithms.ts';
-import { ifNodeCan, toKeyObject } from '../node-key.ts';
+import { toKeyObject } from '../node-key.ts';
 import type { SignatureScheme } from './model.ts';
 
 /**
@@ -23,11 +23,22 @@ export async function postQuantumSign(
 async function sign(key: Private<PostQuantumKey>, scheme: SignatureScheme, message: Buffer): Promise<Buffer> {
   const { context, isDeterministic } = scheme;
   // Some versions of Node would silently ignore these two settings.
-  const native = context || isDeterministic ? undefined : ifNodeCan(() => crypto.sign(null, message, toKeyObject(key)));
+  const native = context || isDeterministic ? undefined : await signInNode(key, message);
   if (native) return native;
   const signer = await loadSigner(key.parameterSet);
   const options = { context, extraEntropy: isDeterministic ? (false as const) : undefined };
-  return Buffer.from(refusingBadKey(key.parameterSet, () => signer.sign(message, key.secret.privateKey, options)));
+  return Buffer.from(
+    await refusingBadKey(key.parameterSet, () => signer.sign(message, key.secret.privateKey, options)),
+  );
+}
+
+/** Signs on Node's thread pool. It returns undefined if this Node lacks the algorithm. */
+function signInNode(key: Private<PostQuantumKey>, message: Buffer): Promise<Buffer | undefined> {
+  return new Promise<Buffer | undefined>((resolve) => {
+    crypto.sign(null, message, toKeyObject(key), (error, signature) => {
+      resolve(error ? undefined : signature);
+    });
+  }).catch(() => undefined);
 }
 
 export async function postQuantumVerify(

@@ -5,6 +5,7 @@
 import { CERTIFICATE, TRUST_SETTINGS } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
 import { orUndefined } from '../../base/errors.ts';
+import { pause } from '../../base/event-loop.ts';
 import { KIND_NAMES, type RecognisedItem } from '../../codecs/codec.ts';
 import { LABELS } from '../../codecs/der/structures.ts';
 import { recognise } from '../../codecs/registry.ts';
@@ -40,7 +41,7 @@ export async function itemsInBlocks(
   options: ExactOptions,
   isAsFound: boolean,
 ): Promise<FoundItem[]> {
-  const taken = (await openContainers(blocks, options)) ?? takeItems(bytes, blocks, options, isAsFound);
+  const taken = (await openContainers(blocks, options)) ?? (await takeItems(bytes, blocks, options, isAsFound));
   if (taken.size === 0) return [];
   const gaps = [...blocks, { start: bytes.length }].map(({ start }, i) => bytes.subarray(blocks[i - 1]?.end, start));
 
@@ -93,16 +94,17 @@ function endsReading(block: PemBlock, options: ExactOptions): boolean {
   return !orUndefined(() => itemIn(block, options)?.decode({ ...options, want: 'private' }));
 }
 
-function takeItems(
+async function takeItems(
   bytes: Buffer,
   blocks: readonly PemBlock[],
   options: ExactOptions,
   isAsFound: boolean,
-): ItemsByBlock {
+): Promise<ItemsByBlock> {
   const { kinds, count, atBrokenBlock, needsEveryCrl } = options;
   const taken: ItemsByBlock = new Map();
   let searchStart = 0;
   for (const [i, block] of blocks.entries()) {
+    await pause();
     const { label, start } = block;
     const kind = kinds.find((wanted) => LABELS[wanted].test(label));
     const item = kind && itemIn(block, options);
