@@ -39,7 +39,10 @@ function load(id) {
     const path = `${__dirname}/../dist/lib/${id}`;
     const end = scratch.write(head) + read(path, scratch.subarray(head.length), 0).length;
     const stamp = scratch.toString('latin1', 0, end + scratch.write('\n})', end));
-    const script = new Script(stamp, { filename: path, cachedData: readCache(`${path}.cache`, stamp.length) });
+    const cachedData = readCache(`${path}.cache`, stamp.length);
+    // Node's own cache, if the user has turned it on, applies only to what `require` loads.
+    if (!cachedData && chunks.size === 0 && process.env.NODE_COMPILE_CACHE) return require(path);
+    const script = new Script(stamp, { filename: path, cachedData });
     // V8 stores an object that has no prototype as a hash table, which is quicker to fill with the exports.
     chunks.set(id, { exports: Object.create(null), path, stamp, script });
     script.runInThisContext()(chunks.get(id).exports, load);

@@ -69,5 +69,5 @@ writeDeclarations('src/library/index.ts', 'dist/types');
 // The caches are made in a Node without options, since V8 accepts a cache only under the flags it was made with.
 execFileSync(process.execPath, ['scripts/warm-cache.cjs'], {
   stdio: 'pipe',
-  env: { ...process.env, NODE_OPTIONS: '', TSL_COMPAT: '' },
+  env: { ...process.env, NODE_OPTIONS: '', NODE_COMPILE_CACHE: '', TSL_COMPAT: '' },
 });

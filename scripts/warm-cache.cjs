@@ -42,6 +42,7 @@ async function warm(folder) {
   );
   await runAndSaveCaches(
     ['dsaparam', '-genkey', '-out', dsa, '1024'],
+    ['gendsa', dsa],
     ['genrsa', '512'],
     ['dgst', rsa],
     ['base64', '-in', rsa],

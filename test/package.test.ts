@@ -135,6 +135,8 @@ test('a plain conversion loads only what it uses', () => {
       .sort(),
     ['./keys.cjs', './main.cjs', './rolldown-runtime.cjs'],
   );
+  sh(`node -r ./spy.cjs ${INSTALLED}/bin/tsl.cjs gendsa dsaparam.pem`);
+  assert.doesNotMatch(text('loaded'), /NativeModule (worker_threads|tty)$/m);
   sh(`node -r ./spy.cjs ${INSTALLED}/bin/tsl.cjs x509 -in ca.crt -noout -subject`);
   assert.doesNotMatch(text('loaded'), /NativeModule (crypto|tty)$|pkijs/m);
 });
@@ -153,6 +155,11 @@ test('the code cache is used, and is harmless when stale, cut or missing', () =>
   assert.deepEqual(convert(), expected);
   fs.rmSync(`${lib}/main.cjs.cache`);
   assert.deepEqual(convert(), expected);
+
+  // Without a cache of its own, tsl leaves the loading to Node, whose cache exists from version 22.
+  assert.equal(sh(`NODE_COMPILE_CACHE=compiled node ${INSTALLED}/bin/tsl.cjs rsa -in rsa.pem`), rsa);
+  if (Number.parseInt(process.versions.node) >= 22)
+    assert.ok(fs.readdirSync('compiled', { recursive: true }).length > 3, 'the chunks are in the cache');
 });
 
 test('the single file works alone: no environment, no root, a read-only folder', () => {

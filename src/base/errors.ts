@@ -89,13 +89,22 @@ export function orUndefined<T>(work: () => T): T | undefined {
   }
 }
 
-/** Runs a decoder, and says in any TslError what it was reading, such as "the OCSP response". */
+/**
+ * Returns an error that says what was being read, such as "the OCSP response". A failure of the system or of the command
+ * line names its own subject, and is returned as it is. Any error but a TslError is thrown again.
+ */
+export function readingError(what: string, error: unknown, hints: Partial<Record<ErrorCode, string>> = {}): TslError {
+  if (!(error instanceof TslError)) throw error;
+  const { code, message, hint = hints[code] } = error;
+  return code === 'io' || code === 'usage' ? error : new TslError(code, `could not read ${what}: ${message}`, hint);
+}
+
+/** Runs a decoder, and throws any failure as a `readingError`. */
 export function whileReading<T>(what: string, decode: () => T): T {
   try {
     return decode();
   } catch (error) {
-    if (!(error instanceof TslError)) throw error;
-    throw new TslError(error.code, `could not read ${what}: ${error.message}`, error.hint);
+    throw readingError(what, error);
   }
 }
 

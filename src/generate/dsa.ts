@@ -1,10 +1,8 @@
-import { bitLength, randomBetween } from '../base/bigint.ts';
 import { listed } from '../base/display.ts';
-import { TslError, usageError } from '../base/errors.ts';
+import { usageError } from '../base/errors.ts';
 import { enforceGeneratedBits } from '../base/limits.ts';
-import { checkDsaStructure, DSA_Q_SIZES } from '../keys/checks/dsa.ts';
-import { dsaPrivateKey } from '../keys/complete.ts';
-import type { DsaKey, DsaParameters } from '../keys/model.ts';
+import { DSA_Q_SIZES } from '../keys/checks/dsa.ts';
+import type { DsaParameters } from '../keys/model.ts';
 import { publicPower } from '../math/power.ts';
 import { provenPrime } from './proven-primes.ts';
 import { withPrimeSearch, type ProgressListener } from './search.ts';
@@ -40,17 +38,4 @@ export function unverifiableGenerator(p: bigint, q: bigint): { readonly g: bigin
     const g = publicPower(BigInt(h), (p - 1n) / q, p);
     if (g !== 1n) return { g, h };
   }
-}
-
-/** Checks the parameters and generates a key whose x is uniform in [1, q - 1], as in FIPS 186-4 appendix B.1.2. */
-export async function generateDsaKey(parameters: DsaParameters): Promise<DsaKey> {
-  enforceGeneratedBits('DSA', bitLength(parameters.p));
-  const failures = await checkDsaStructure(parameters);
-  if (failures.length > 0)
-    throw new TslError(
-      'invalid-key',
-      `the DSA parameters are invalid: ${failures.join('; ')}`,
-      'make new ones with dsaparam',
-    );
-  return dsaPrivateKey(parameters, randomBetween(1n, parameters.q - 1n));
 }

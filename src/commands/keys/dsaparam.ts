@@ -1,5 +1,6 @@
 import { parseCount } from '../../base/values.ts';
-import { dsaSizes, generateDsaKey, generateDsaParameters } from '../../generate/dsa.ts';
+import { generateDsaKey } from '../../generate/dsa-key.ts';
+import { dsaSizes, generateDsaParameters } from '../../generate/dsa.ts';
 import { checkDsaParameters } from '../../keys/checks/dsa.ts';
 import { parametersText } from '../../keys/text/table.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';

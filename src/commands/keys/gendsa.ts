@@ -1,11 +1,11 @@
 import { existsSync } from 'node:fs';
 import { usageError } from '../../base/errors.ts';
-import { generateDsaKey } from '../../generate/dsa.ts';
+import { generateDsaKey } from '../../generate/dsa-key.ts';
 import { bitLength } from '../../base/bigint.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { PRIVATE_OUTPUT, VERBOSE } from '../steps/flags.ts';
-import { withProgress, prepareEncryption } from '../steps/keys/generation.ts';
+import { announce, prepareEncryption } from '../steps/keys/generation.ts';
 import { loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -27,10 +27,8 @@ export const gendsa = opensslCommand({
     const structure = compatOf(context).generated;
     await prepareEncryption(options, structure, passphrases);
 
-    const key = await withProgress('DSA key', bitLength(parameters.p), options, context, () =>
-      generateDsaKey(parameters),
-    );
-    await output.addKey(key, { structure }, passphrases);
+    announce('DSA key', bitLength(parameters.p), options, context);
+    await output.addKey(await generateDsaKey(parameters), { structure }, passphrases);
     return output.commit();
   },
 });

@@ -5,7 +5,7 @@ import { FORMATS } from '../../codecs/registry.ts';
 import { listed, quoted, shown } from '../../base/display.ts';
 import type { EngineRequest } from '../../engines/engine.ts';
 import { ENGINES } from '../../engines/registry.ts';
-import { TslError, usageError, type ErrorCode } from '../../base/errors.ts';
+import { readingError, TslError, usageError, type ErrorCode } from '../../base/errors.ts';
 import { inputName, isStandardInput, readInput, withInput } from '../../io/input.ts';
 import { isOfType, type Key, type KeyOf, type KeyType, type Parameters } from '../../keys/model.ts';
 import { algorithmName, describeKey, describeKeyType } from '../../keys/types.ts';
@@ -116,12 +116,7 @@ export async function loadItems<I extends Item, T>(
       noteSecretKeys(items[0].secretKeys, path, context);
     return decoded;
   } catch (error) {
-    if (!(error instanceof TslError) || error.code === 'io' || error.code === 'usage') throw error;
-    throw new TslError(
-      error.code,
-      `could not read ${what} from ${inputName(path)}: ${error.message}`,
-      error.hint ?? hints[error.code],
-    );
+    throw readingError(`${what} from ${inputName(path)}`, error, hints);
   }
 }
 

@@ -1,4 +1,4 @@
-import { describeError, TslError, usageError } from '../../base/errors.ts';
+import { describeError, readingError, TslError, usageError } from '../../base/errors.ts';
 import { enforceBundleLimit } from '../../base/limits.ts';
 import { isSameKey } from '../../codecs/der/spki.ts';
 import type { Finding } from '../../inspect/builder.ts';
@@ -62,10 +62,7 @@ async function examineFiles(
         findings: await examineItems(readInput(path, context, enforceBundleLimit), { unlocker, now }),
       });
     } catch (error) {
-      if (!(error instanceof TslError)) throw error;
-      const { code, message, hint } = error;
-      const namesFile = code === 'io' || code === 'usage';
-      failures.push(namesFile ? error : new TslError(code, `could not read ${inputName(path)}: ${message}`, hint));
+      failures.push(readingError(inputName(path), error));
     }
   }
   return [files, failures];

@@ -5,7 +5,8 @@ import { parseChoice, parseSigned, Settings } from '../../base/values.ts';
 import { digestNamed } from '../../digests/table.ts';
 import type { DsaKey, DsaParameters } from '../../keys/model.ts';
 import { checkSeedOptions, deriveDsaParameters } from '../dsa-from-seed.ts';
-import { dsaSizes, generateDsaKey, generateDsaParameters } from '../dsa.ts';
+import { generateDsaKey } from '../dsa-key.ts';
+import { dsaSizes, generateDsaParameters } from '../dsa.ts';
 import type { KeyGenerator, Recipe } from './recipe.ts';
 
 export const DSA_GENERATOR: KeyGenerator = {

@@ -10,7 +10,8 @@ import { dhGroupNamed } from '../../../generate/dh-groups.ts';
 import { generateDhParameters } from '../../../generate/dh.ts';
 import { dhText, type DhParameters } from '../../../keys/dh.ts';
 import type { Context } from '../../command.ts';
-import { finishDhParameters, withProgress, type Verbosity } from '../../steps/keys/generation.ts';
+import { finishDhParameters } from '../../steps/keys/dh.ts';
+import { withProgress, type Verbosity } from '../../steps/keys/generation.ts';
 import type { Output } from '../../steps/save.ts';
 
 const DESCRIPTION = 'DH parameters';

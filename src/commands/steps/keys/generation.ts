@@ -1,15 +1,11 @@
 /** The steps that commands share before and during the generation of keys and parameters. */
-import { newEncryptionScheme } from '../../../ciphers/password/pbe.ts';
-import { requireSsleayCipher } from '../../../ciphers/password/ssleay.ts';
 import { cipherNamed } from '../../../ciphers/table.ts';
 import { nonEmptyPassphrase, type EncodeOptions } from '../../../codecs/codec.ts';
 import type { Recipe } from '../../../generate/recipes/recipe.ts';
 import type { ProgressListener } from '../../../generate/search.ts';
 import { Progress } from '../../../io/progress.ts';
-import { withRecommendedLength, type DhParameters } from '../../../keys/dh.ts';
 import type { Key, Parameters } from '../../../keys/model.ts';
 import type { Context } from '../../command.ts';
-import { compatOf } from '../compat.ts';
 import type { Passphrases } from '../passphrases.ts';
 
 const ADVISED_BITS = 2048;
@@ -27,34 +23,38 @@ export async function prepareEncryption(
 ): Promise<void> {
   if (cipher === undefined) return;
   if (traditional ?? structure === 'traditional') {
-    requireSsleayCipher(cipherNamed(cipher));
+    (await import('../../../ciphers/password/ssleay.ts')).requireSsleayCipher(cipherNamed(cipher));
     await nonEmptyPassphrase({ passphrase: () => passphrases.output() });
   } else {
-    newEncryptionScheme({ algorithm: cipher, iterations: 1 });
+    (await import('../../../ciphers/password/pbe.ts')).newEncryptionScheme({ algorithm: cipher, iterations: 1 });
     await passphrases.output();
   }
 }
 
-/**
- * Runs `work`, which generates `what`, such as "RSA key". On a terminal, it warns of a weak size and shows live
- * progress.
- */
-export async function withProgress<T>(
-  what: string,
-  bits: number,
-  { quiet, verbose }: Verbosity,
-  context: Context,
-  work: (listener: ProgressListener) => Promise<T>,
-): Promise<T> {
-  const title = `Generating ${what} with ${bits} bits`;
+const titleOf = (what: string, bits: number): string => `Generating ${what} with ${bits} bits`;
+
+/** Says with -verbose what is generated, such as "RSA key", and warns on a terminal if its size is weak. */
+export function announce(what: string, bits: number, { quiet, verbose }: Verbosity, context: Context): void {
   if (verbose)
     for (const line of what === 'DSA parameters'
       ? [`Generating ${what}, ${bits} bit long prime`, 'This could take some time']
-      : [title])
+      : [titleOf(what, bits)])
       context.notify(line);
-  if (quiet) return work({});
-  if (bits < ADVISED_BITS && context.stderr.isTerminal())
+  if (!quiet && bits < ADVISED_BITS && context.stderr.isTerminal())
     context.warn(`warning: ${bits} bits is weak; use ${ADVISED_BITS} or more`);
+}
+
+/** Announces and runs `work`, which generates `what`. On a terminal, it shows live progress. */
+export async function withProgress<T>(
+  what: string,
+  bits: number,
+  verbosity: Verbosity,
+  context: Context,
+  work: (listener: ProgressListener) => Promise<T>,
+): Promise<T> {
+  announce(what, bits, verbosity, context);
+  if (verbosity.quiet) return work({});
+  const title = titleOf(what, bits);
   let tested = 0;
   const progress = new Progress(context.stderr, () => (tested > 0 ? `${title}: ${tested} candidates tested` : title));
   try {
@@ -71,9 +71,4 @@ export async function runRecipe<T extends Key | Parameters>(
   context: Context,
 ): Promise<T> {
   return bits ? withProgress(what, bits, verbosity, context, async (listener) => make(listener)) : make({});
-}
-
-/** Completes new DH parameters as the version of OpenSSL that tsl follows would. */
-export function finishDhParameters(parameters: DhParameters, context: Context): DhParameters {
-  return compatOf(context).statesDhPrivateLength ? withRecommendedLength(parameters) : parameters;
 }
