@@ -51,6 +51,17 @@ export class Config {
     return [...entries.values()];
   }
 
+  /** Returns the entries of a section that may be missing. */
+  entries(name: string | undefined): ConfigEntry[] {
+    return name !== undefined && this.has(name) ? this.section(name) : [];
+  }
+
+  /** Returns the settings for a part of OpenSSL's library, such as ssl_conf. The section of openssl_conf names them. */
+  module(name: string): ConfigEntry[] {
+    const modules = this.entries(this.get(DEFAULT_SECTION, 'openssl_conf'));
+    return modules.filter((entry) => entry.name.split('.')[0] === name).flatMap(({ value }) => this.entries(value));
+  }
+
   /**
    * Returns the OID for a name. Besides the built-in names, it knows the names from the configuration's oid_section,
    * whose lines read "name = 1.2.3" or "name = long name, 1.2.3".
@@ -86,6 +97,12 @@ export class Config {
     }
     return merged;
   }
+}
+
+/** Returns the warning for a setting that tsl does not apply, or for one of its values. */
+export function ignoredSetting({ name, where }: ConfigEntry, value?: string): string {
+  const part = value === undefined ? 'the setting' : `the value ${quotedBytes(asByteString(value))} of`;
+  return `warning: ${where}: tsl ignores ${part} ${quotedBytes(name)}`;
 }
 
 class LocatedError extends TslError {}

@@ -10,6 +10,7 @@ import { decodeOcspResponse } from '../../ocsp/messages.ts';
 import { asReceived, decodeExact, type Exact } from '../../reading/exact.ts';
 import { decodeCertificate, type Certificate } from '../../x509/certificate.ts';
 import { opensslCommand } from '../steps/common.ts';
+import { withSystemDefaults } from './s_client/defaults.ts';
 import { FLAGS, REFUSED } from './s_client/flags.ts';
 import { Printer } from './s_client/printer.ts';
 import { relay } from './s_client/relay.ts';
@@ -27,7 +28,8 @@ export const sClient = opensslCommand({
     's_client -connect mail.example.org:587 -starttls smtp -crlf -quiet',
   ],
 
-  async run(options, context, [operand]) {
+  async run(flags, context, [operand]) {
+    const options = withSystemDefaults(flags, context);
     const route = routeOf(options, operand, context);
     const policy = await loadPolicy(options, context);
     const settings = await loadTlsSettings(options, route, policy.verifyOptions, context);

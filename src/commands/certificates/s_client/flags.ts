@@ -9,6 +9,7 @@ import { KEY_INPUT } from '../../steps/flags.ts';
 export const DEFAULT_SERVER = { host: 'localhost', port: 4433 };
 export const DEFAULT_CLIENT_NAME = 'mail.example.com';
 export const STARTTLS_PROTOCOLS = Object.keys(STARTTLS) as StarttlsProtocol[];
+export const VERSION_FLAGS = { TLSv1: 'tls1', 'TLSv1.1': 'tls1_1', 'TLSv1.2': 'tls1_2', 'TLSv1.3': 'tls1_3' } as const;
 
 export const FLAGS = {
   connect: { value: 'host:port', help: `the server (default: ${DEFAULT_SERVER.host}:${DEFAULT_SERVER.port})` },

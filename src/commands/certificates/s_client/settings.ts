@@ -16,7 +16,7 @@ import { loadCertificate, loadCertificates, nameStyle } from '../../steps/certif
 import { loadVerifyOptions } from '../../steps/certificates/verification.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
-import { DEFAULT_CLIENT_NAME, DEFAULT_SERVER, STARTTLS_PROTOCOLS, type ClientOptions } from './flags.ts';
+import { DEFAULT_CLIENT_NAME, DEFAULT_SERVER, STARTTLS_PROTOCOLS, VERSION_FLAGS, type ClientOptions } from './flags.ts';
 import type { InputRules } from './relay.ts';
 import type { Policy } from './verdict.ts';
 
@@ -117,8 +117,6 @@ function chooseServerName({ servername, noservername }: ClientOptions, { server,
   return !noservername && (isFullName || proxy) ? serverNameOf(server.host) : undefined;
 }
 
-const VERSION_FLAGS = { TLSv1: 'tls1', 'TLSv1.1': 'tls1_1', 'TLSv1.2': 'tls1_2', 'TLSv1.3': 'tls1_3' } as const;
-
 function versionsOf(options: ClientOptions): Pick<TlsSettings, 'minVersion' | 'maxVersion'> {
   const bound = (flag: 'min_protocol' | 'max_protocol'): TlsVersion | undefined => {
     const text = options[flag];
@@ -136,7 +134,7 @@ function versionsOf(options: ClientOptions): Pick<TlsSettings, 'minVersion' | 'm
     else if (range.length > 0) break;
   }
   const [minVersion] = range;
-  if (!minVersion) throw usageError('the flags leave no version of TLS to offer');
+  if (!minVersion) throw usageError('the flags and settings leave no version of TLS to offer');
   return { minVersion, maxVersion: range.at(-1) ?? minVersion };
 }
 

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, statSync } from 'node:fs';
 import { isAbsolute, join } from 'node:path';
 import { byteStringOfText, textOfByteString } from '../../../base/byte-string.ts';
 import { shown } from '../../../base/display.ts';
+import { TslError } from '../../../base/errors.ts';
 import type { Config } from '../../../config/config.ts';
 import { parseConfig, type ConfigFile } from '../../../config/parse.ts';
 import { STOCK_CONFIG } from '../../../config/stock.ts';
@@ -60,6 +61,21 @@ export function loadConfig(path: string | undefined, context: Context): Config {
     text: byteStringOfText(chosen === undefined ? STOCK_CONFIG : ''),
   };
   return parseConfigText(chosen ? readFile(chosen, context) : builtIn, context);
+}
+
+/**
+ * Loads OPENSSL_CONF for the settings of OpenSSL's library, if it names a file that exists. As in OpenSSL, a fault in
+ * the file does not stop the command.
+ */
+export function loadSystemConfig(context: Context): Config | undefined {
+  const path = context.env.OPENSSL_CONF;
+  try {
+    return path && existsSync(path) ? parseConfigText(readFile(path, context), context) : undefined;
+  } catch (error) {
+    if (!(error instanceof TslError)) throw error;
+    context.warn(`warning: tsl ignores OPENSSL_CONF: ${error.message}`);
+    return undefined;
+  }
 }
 
 /** Prints the routine line that says which configuration `loadConfig` uses. */
