@@ -3,12 +3,13 @@ import { Settings } from '../../base/values.ts';
 import type { Recipe } from '../../generate/recipes/recipe.ts';
 import { GENERATED_ALGORITHMS, keyRecipe, keyRecipeFrom, parametersRecipe } from '../../generate/recipes/table.ts';
 import { isSameDestination } from '../../io/destination.ts';
-import { publicPart } from '../../keys/model.ts';
+import { publicPart, type Key } from '../../keys/model.ts';
 import { parametersText } from '../../keys/text/table.ts';
 import { isKey } from '../../keys/types.ts';
-import { announceConfig, loadConfig } from '../steps/certificates/config.ts';
+import { announceConfig, applySystemProviders, loadConfig } from '../steps/certificates/config.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { KEY_OUTPUT, PEM_OR_DER, PRINTING, VERBOSE } from '../steps/flags.ts';
+import { retainsSeed } from '../steps/keys/forms.ts';
 import { prepareEncryption, runRecipe } from '../steps/keys/generation.ts';
 import { loadParameters } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -37,7 +38,7 @@ export const genpkey = opensslCommand({
     text: PRINTING.text,
     config: {
       value: 'file',
-      help: 'a configuration file, which must be well-formed; none of its settings affects the key',
+      help: 'a configuration file, whose output_formats and retain_seed apply to ML-DSA and ML-KEM keys',
     },
     ...VERBOSE,
     ...RANDOM_STATE,
@@ -65,7 +66,8 @@ export const genpkey = opensslCommand({
       );
     if (outpubkey !== undefined && isSameDestination(out, outpubkey, context))
       throw usageError('the file of -outpubkey is that of -out, which keeps the private key');
-    if (options.config !== undefined) {
+    if (options.config === undefined) applySystemProviders(context);
+    else {
       announceConfig(options.config, context);
       loadConfig(options.config, context);
     }
@@ -92,8 +94,14 @@ export const genpkey = opensslCommand({
       return output.commit();
     }
     await output.addKey(generated, { structure }, passphrases);
-    if (options.text) await output.addKeyText(generated);
+    if (options.text)
+      await output.addKeyText(retainsSeed(generated.type, context) ? generated : withoutSeed(generated));
     await publicOutput?.addKey(publicPart(generated), { structure }, passphrases);
     return output.commit(0, publicOutput ? [publicOutput] : []);
   },
 });
+
+function withoutSeed(key: Key): Key {
+  if ((key.type !== 'ml-dsa' && key.type !== 'ml-kem') || !key.secret) return key;
+  return { ...key, secret: { ...key.secret, seed: undefined } };
+}

@@ -9,9 +9,8 @@ import { withInput } from '../../io/input.ts';
 import { writeOutput } from '../../io/output.ts';
 import { defineCommand, type Command, type Context, type Flags, type Options } from '../command.ts';
 import { compatOf } from './compat.ts';
-import { keyFormsOf, PROVIDER_PARAMETER } from './keys/forms.ts';
+import { BUILT_IN_PROVIDERS, keyFormsOf, PROVIDER_PARAMETER } from './keys/forms.ts';
 
-const BUILT_IN_PROVIDERS = ['default', 'legacy', 'base'];
 const WRITERAND_BYTES = 1024;
 
 const COMMON = {
@@ -50,11 +49,21 @@ export function opensslCommand<const F extends Flags>(
     async run(options, context, operands) {
       const { writerand }: CommonOptions = options;
       checkCommonOptions(options, context);
+      if (context.env.OPENSSL_CONF && writesAnyKey(command.flags))
+        (await import('./certificates/config.ts')).applySystemProviders(context);
       const status = await command.run(options as Options<WithCommon<F>>, context, operands);
       if (writerand !== undefined) await writeOutput(writerand, crypto.randomBytes(WRITERAND_BYTES), true, context);
       return status;
     },
   });
+}
+
+/**
+ * Reports whether a command may write the keys that a provider's settings are about. Those with -modulus are left out:
+ * `dsa` and `rsa` have one type of key and must start quickly, and `req` loads the configuration itself.
+ */
+function writesAnyKey(flags: Flags): boolean {
+  return 'passout' in flags && !('modulus' in flags);
 }
 
 /** Validates TSL_COMPAT and the common flags before the command runs. */

@@ -12,7 +12,10 @@ import { inputName } from '../../../io/input.ts';
 import { plainText } from '../../../reading/unwrappers/characters.ts';
 import type { Context } from '../../command.ts';
 import { readProtected } from '../inputs.ts';
+import { configureProviders } from '../keys/providers.ts';
 import { argumentBytes } from '../values.ts';
+
+const HAS_SYSTEM_PROVIDERS = new WeakSet<Context>();
 
 function readFile(path: string, context: Context): ConfigFile {
   return { name: inputName(path), text: plainText(readProtected(path, context)) };
@@ -52,7 +55,8 @@ export function parseConfigText(file: ConfigFile, context: Context): Config {
 
 /**
  * Loads the configuration from `path`, or else from OPENSSL_CONF, or else the built-in one. An empty path gives an
- * empty configuration.
+ * empty configuration. As in OpenSSL, loading a configuration applies its settings for providers, on top of those
+ * from OPENSSL_CONF.
  */
 export function loadConfig(path: string | undefined, context: Context): Config {
   const chosen = path ?? context.env.OPENSSL_CONF;
@@ -60,7 +64,11 @@ export function loadConfig(path: string | undefined, context: Context): Config {
     name: 'the built-in configuration',
     text: byteStringOfText(chosen === undefined ? STOCK_CONFIG : ''),
   };
-  return parseConfigText(chosen ? readFile(chosen, context) : builtIn, context);
+  const config = parseConfigText(chosen ? readFile(chosen, context) : builtIn, context);
+  if (chosen === context.env.OPENSSL_CONF) HAS_SYSTEM_PROVIDERS.add(context);
+  applySystemProviders(context);
+  configureProviders(config, context);
+  return config;
 }
 
 /**
@@ -76,6 +84,14 @@ export function loadSystemConfig(context: Context): Config | undefined {
     context.warn(`warning: tsl ignores OPENSSL_CONF: ${error.message}`);
     return undefined;
   }
+}
+
+/** Applies the settings for providers from OPENSSL_CONF, once in an invocation. */
+export function applySystemProviders(context: Context): void {
+  if (HAS_SYSTEM_PROVIDERS.has(context)) return;
+  HAS_SYSTEM_PROVIDERS.add(context);
+  const config = loadSystemConfig(context);
+  if (config) configureProviders(config, context);
 }
 
 /** Prints the routine line that says which configuration `loadConfig` uses. */
