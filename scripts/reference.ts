@@ -24,14 +24,11 @@ interface Section {
 const GRAMMAR =
   'A flag starts with one dash or two. Its value is the next argument, or follows an equals sign. Flags may come ' +
   'after operands. If two flags conflict, the last one wins. Format names are case-insensitive. Every command takes ' +
-  '-help. A flag described as "accepted" exists for compatibility with OpenSSL and has no effect. The exit status is ' +
+  '-help. Some flags are accepted only for compatibility with OpenSSL, and have no effect. The exit status is ' +
   "0 on success and 1 on failure; verify, cms and smime also use OpenSSL's higher exit statuses.";
 
 const ENVIRONMENT: readonly Row[] = [
-  [
-    'TSL_COMPAT',
-    'Selects the defaults of a version of OpenSSL: 1, 3 or 3.5. If it is unset and tsl runs under the name openssl, 3 applies.',
-  ],
+  ['TSL_COMPAT', 'The version of OpenSSL whose defaults apply: 1, 3 or 3.5. Under the name openssl, the default is 3.'],
   [
     'OPENSSL_CONF',
     'The configuration file, unless -config names one. If neither is given, the built-in settings apply.',
@@ -62,22 +59,131 @@ function sections(): Promise<Section[]> {
   return Promise.all(all);
 }
 
-/** A flag that has the same meaning in at least this many commands is described only once. */
-const LEAST_USES_TO_SHARE = 4;
+/**
+ * These sets of flags are described once, and a command that takes a whole set only links to it. A set holds what its
+ * commands have in common, apart from the sets before it.
+ */
+const FLAG_SETS: Readonly<Record<string, readonly string[]>> = {
+  'Common flags': ['rsa', 'list'],
+  'Trust flags': ['verify', 'crl', 'pkcs12'],
+  'Chain flags': ['verify', 'ocsp', 's_client', 'cms'],
+  'Conversion flags': ['dsa', 'rsa', 'ec', 'pkey'],
+};
 
-/** Returns the shared flags, each with the meaning that the most commands give it. */
-function sharedRows(all: readonly Section[]): Map<string, string> {
-  const rows = all.flatMap(({ rows }) => rows);
-  const uses = ([term, text]: Row): number => rows.filter((row) => row[0] === term && row[1] === text).length;
-  const common = rows.filter((row) => uses(row) >= LEAST_USES_TO_SHARE);
-  return new Map(common.sort((a, b) => uses(a) - uses(b)));
+/** These lists of values are written once. Each is taken from one of the flags that have it. */
+const VALUE_LISTS: Readonly<Record<string, readonly [command: string, flag: string]>> = {
+  'Input formats': ['rsa', '-inform'],
+  'Output formats': ['rsa', '-outform'],
+  Purposes: ['verify', '-purpose'],
+  Digests: ['enc', '-md'],
+};
+
+/** A flag that means the same in this many commands is described in the index. Otherwise one of them describes it. */
+const LEAST_USES_TO_SHARE = 3;
+
+/** It takes this many rows to be worth a table of their own, or a link to another command's table. */
+const LEAST_ROWS_TO_GROUP = 4;
+
+type Flags = Pick<Section, 'rows' | 'refused'>;
+
+/** What the index describes, so that no command has to. */
+interface Shared {
+  readonly sets: ReadonlyMap<string, Flags>;
+  readonly rows: readonly Row[];
+  /** The title of each list of values, keyed by the list as a description ends with it. */
+  readonly lists: ReadonlyMap<string, string>;
 }
 
+const CHOICES = /(?<=; one of ).*/;
+
+const nameOf = ([term]: Row): string => term.replace(/ .*/, '');
+const has = (rows: readonly Row[], [term, text]: Row): boolean => rows.some(([a, b]) => a === term && b === text);
+const hasTerm = (rows: readonly Row[], [term]: Row): boolean => rows.some(([other]) => other === term);
 const code = (words: readonly string[]): string => words.map((word) => `\`${word}\``).join(' ');
+const listed = (label: string, words: readonly string[]): string => (words.length ? `${label}: ${code(words)}` : '');
+const pathOf = (group: string): string => `commands/${group.toLowerCase().replace(/\W.*/, '')}.md`;
+
+function indexLink(title: string, index: string): string {
+  return `[${title.toLowerCase()}](${index}#${title.toLowerCase().replaceAll(' ', '-')})`;
+}
+
+function sectionNamed(all: readonly Section[], name: string): Section {
+  const section = all.find((other) => other.name === name);
+  if (!section) throw new Error(`There is no command ${name}`);
+  return section;
+}
+
+function without({ rows, refused }: Flags, sets: readonly Flags[]): Flags {
+  return {
+    rows: rows.filter((row) => !sets.some((set) => has(set.rows, row))),
+    refused: refused.filter((name) => !sets.some((set) => set.refused.includes(name))),
+  };
+}
+
+/** Returns the sets of which a command takes every flag. It may still give one of them a meaning of its own. */
+function setsOf({ rows, refused }: Flags, sets: Shared['sets']): Map<string, Flags> {
+  const takes = (set: Flags): boolean =>
+    set.rows.every((row) => hasTerm(rows, row)) && set.refused.every((name) => refused.includes(name));
+  return new Map([...sets].filter(([, set]) => takes(set)));
+}
+
+function sharedParts(all: readonly Section[]): Shared {
+  const sets = new Map<string, Flags>();
+  for (const [title, names] of Object.entries(FLAG_SETS)) {
+    const common = names.map((name): Flags => sectionNamed(all, name)).reduce((a, b) => without(a, [without(a, [b])]));
+    sets.set(title, without(common, [...sets.values()]));
+  }
+
+  const rest = all.flatMap((section) => without(section, [...sets.values()]).rows);
+  const uses = (row: Row): number => rest.filter((other) => has([other], row)).length;
+  // Of several meanings of one flag, the map keeps the last, which is the most common.
+  const common = rest.filter((row) => uses(row) >= LEAST_USES_TO_SHARE).sort((a, b) => uses(a) - uses(b));
+  const rows = [...new Map(common)].sort(([a], [b]) => a.localeCompare(b, 'en'));
+
+  const lists = Object.entries(VALUE_LISTS).map(([title, [command, flag]]): [string, string] => {
+    const [, text = ''] = sectionNamed(all, command).rows.find((row) => nameOf(row) === flag) ?? [];
+    const [values] = CHOICES.exec(text) ?? [];
+    if (!values) throw new Error(`${command} ${flag} has no list of values`);
+    return [values, title];
+  });
+  return { sets, rows, lists: new Map(lists) };
+}
 
 function table(title: string, rows: readonly Row[]): string {
   const lines = rows.map(([term, text]) => `| \`${term}\` | ${text} |`);
   return lines.length === 0 ? '' : [`| ${title} | Meaning |`, '|---|---|', ...lines].join('\n');
+}
+
+/** Moves each flag that is only another name for a flag of these rows into that flag's row. */
+function withAliases(rows: readonly Row[]): Row[] {
+  const isAliasOf = (alias: Row, row: Row): boolean => alias[1] === `the same as ${nameOf(row)}`;
+  return rows
+    .filter((alias) => !rows.some((row) => isAliasOf(alias, row)))
+    .map((row) => [[row[0], ...rows.filter((alias) => isAliasOf(alias, row)).map(nameOf)].join('`, `'), row[1]]);
+}
+
+/** Returns the tables for some rows, and the names of the flags that have no effect. `index` is the path of the index. */
+function described(rows: readonly Row[], { lists }: Shared, index: string): string[] {
+  const isIdle = ([, text]: Row): boolean => text.startsWith('accepted: ');
+  const linked = (values: string): string => {
+    const title = lists.get(values);
+    return title ? `the ${indexLink(title, index)}` : values;
+  };
+  const active = withAliases(rows.filter((row) => !isIdle(row)));
+  const conditionOf = ([, text]: Row): string | undefined => /^with (-\w+): /.exec(text)?.[1];
+  const tables = new Map<string, Row[]>([['Argument', []]]);
+  for (const row of active) {
+    const condition = conditionOf(row);
+    const isGrouped =
+      condition && active.filter((other) => conditionOf(other) === condition).length >= LEAST_ROWS_TO_GROUP;
+    const title = isGrouped ? `With \`${condition}\`` : 'Argument';
+    const text = isGrouped ? row[1].replace(`with ${condition}: `, '') : row[1];
+    tables.set(title, [...(tables.get(title) ?? []), [row[0], text.replace(CHOICES, linked)]]);
+  }
+  return [
+    ...Array.from(tables, ([title, members]) => table(title, members)),
+    listed('Without effect', rows.filter(isIdle).map(nameOf)),
+  ];
 }
 
 function page(title: string, paragraphs: readonly string[]): string {
@@ -85,19 +191,39 @@ function page(title: string, paragraphs: readonly string[]): string {
   return `${[`# ${title}`, origin, ...paragraphs].filter(Boolean).join('\n\n')}\n`;
 }
 
-function commandParagraphs(section: Section, shared: ReadonlyMap<string, string>): string[] {
-  const isShared = ([term, text]: Row): boolean => shared.get(term) === text;
-  const names = section.rows.filter(isShared).map(([term]) => term.replace(/ .*/, ''));
+/** Returns the command that describes a row: of those that have it, the one with the most rows, and then examples. */
+function ownerOf(row: Row, all: readonly Section[]): Section | undefined {
+  return all
+    .filter(({ rows }) => has(rows, row))
+    .sort((a, b) => b.rows.length - a.rows.length || b.examples.length - a.examples.length)[0];
+}
+
+function commandParagraphs(section: Section, all: readonly Section[], shared: Shared): string[] {
+  const index = '../commands.md';
+  const sets = setsOf(section, shared.sets);
+  const { rows, refused } = without(section, [...sets.values()]);
+  const inIndex = [...shared.rows, ...[...shared.sets.values()].flatMap((set) => set.rows)];
+  const ownedBy = (owner: Section): Row[] => rows.filter((row) => !has(inIndex, row) && ownerOf(row, all) === owner);
+  const lenders = all.filter((other) => other !== section && ownedBy(other).length >= LEAST_ROWS_TO_GROUP);
+  const elsewhere = [...inIndex, ...lenders.flatMap(ownedBy)];
+  const taken = [
+    ...Array.from(sets.keys(), (title) => `the ${indexLink(title, index)}`),
+    listed(`these ${indexLink('Shared flags', index)}`, rows.filter((row) => has(inIndex, row)).map(nameOf)),
+    ...lenders.map((other) =>
+      listed(`as in [${other.name}](../${pathOf(other.group)}#${other.name})`, ownedBy(other).map(nameOf)),
+    ),
+  ].filter(Boolean);
   return [
     `## ${section.name}`,
-    `${section.summary} \`${section.synopsis}\``,
-    ['```sh', ...section.examples, '```'].join('\n'),
-    table(
-      'Argument',
-      section.rows.filter((row) => !isShared(row)),
+    section.synopsis.endsWith('[flags]') ? section.summary : `${section.summary} \`${section.synopsis}\``,
+    ['```sh', section.examples[0], '```'].join('\n'),
+    ...described(
+      rows.filter((row) => !has(elsewhere, row)),
+      shared,
+      index,
     ),
-    names.length > 0 ? `[Shared flags](../commands.md#shared-flags): ${code(names)}` : '',
-    section.refused.length > 0 ? `Refused by name: ${code(section.refused)}` : '',
+    taken.length > 0 ? `Takes ${taken.join('; ')}` : '',
+    listed('Refused by name', refused),
   ];
 }
 
@@ -120,10 +246,10 @@ function formatsPage(): string {
  */
 export async function markdownReference(): Promise<Map<string, string>> {
   const all = await sections();
-  const shared = sharedRows(all);
+  const shared = sharedParts(all);
   const subjects = [...new Set(all.map(({ group }) => group))].map((title) => ({
     title,
-    path: `commands/${title.toLowerCase().replace(/\W.*/, '')}.md`,
+    path: pathOf(title),
     commands: all.filter(({ group }) => group === title),
   }));
   const index = page('Commands', [
@@ -134,12 +260,18 @@ export async function markdownReference(): Promise<Map<string, string>> {
       )
       .join('\n'),
     GRAMMAR,
+    'A flag that several commands share is described here, or under one of them. If a command describes a flag ' +
+      'itself, that meaning applies. `tsl help COMMAND` prints all flags of one command, with more examples.',
     '## Shared flags',
-    table(
-      'Flag',
-      [...shared].sort(([a], [b]) => a.localeCompare(b, 'en')),
-    ),
-    ...['## Ciphers', code(cipherNames()), '## Digests', code(DIGEST_NAMES)],
+    'A command names the flags that it takes from this table or from the sets below, unless it takes a whole set.',
+    ...described(shared.rows, shared, ''),
+    ...[...shared.sets].flatMap(([title, { rows, refused }]) => [
+      `### ${title}`,
+      ...described(rows, shared, ''),
+      listed('Refused by name', refused),
+    ]),
+    ...[...shared.lists].flatMap(([values, title]) => [`## ${title}`, code(values.split(', '))]),
+    ...['## Ciphers', code(cipherNames())],
     ...['## Environment', table('Variable', ENVIRONMENT)],
   ]);
   return new Map([
@@ -149,7 +281,7 @@ export async function markdownReference(): Promise<Map<string, string>> {
       `docs/${path}`,
       page(
         title,
-        commands.flatMap((section) => commandParagraphs(section, shared)),
+        commands.flatMap((section) => commandParagraphs(section, all, shared)),
       ),
     ]),
   ]);
