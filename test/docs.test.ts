@@ -3,6 +3,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync 
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
 import { markdownReference } from '../scripts/reference.ts';
+import { CATALOG } from '../src/cli/catalog.ts';
 import { env, needs, openssl, output, refuses, root, sh, text, tsl } from './support/index.ts';
 import { runBeside, serveTls } from './support/servers.ts';
 
@@ -75,12 +76,33 @@ test('the command reference is up to date', async () => {
   for (const [path, expected] of await markdownReference()) assert.equal(page(path), expected, 'run: npm run docs');
 });
 
-test('every link leads somewhere', () => {
+test("a command's section names each of its flags, or links to a set that does", async () => {
+  const part = (markdown, title) =>
+    markdown.split(/^#+ /m).find((other) => other.toLowerCase().startsWith(`${title}\n`));
+  const reference = await markdownReference();
+  const index = reference.get('docs/commands.md');
+  const pages = [...reference].flatMap(([path, markdown]) => (path.startsWith('docs/commands/') ? markdown : []));
+  for (const [name, { load }] of CATALOG) {
+    const { flags, refused = {} } = await load();
+    const own = part(pages.join(''), name);
+    const sets = Array.from(own.matchAll(/the \[(\w+ flags)\]/g), ([, title]) => part(index, title));
+    const named = [own, ...sets].join('').match(/(?<=`-<?)[\w-]+/g) ?? [];
+    for (const flag of [...Object.keys(flags), ...Object.values(refused).flat()])
+      assert.ok(named.includes(flag), `${name} -${flag}`);
+  }
+});
+
+test('every link leads somewhere, and a link in the package stays within the package', () => {
+  const packed = [...JSON.parse(page('package.json')).files, 'README.md', 'LICENSE'];
+  const isPacked = (path) => packed.includes(path.split('/')[0]);
   const pages = readdirSync(join(root, 'docs'), { recursive: true }).filter((name) => name.endsWith('.md'));
-  for (const path of ['README.md', ...pages.map((name) => `docs/${name}`)]) {
+  for (const path of ['README.md', 'CONTRIBUTING.md', ...pages.map((name) => `docs/${name}`)]) {
     for (const [, file, anchor] of page(path).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)) {
       const target = file ? join(dirname(path), file) : path;
       assert.ok(existsSync(join(root, target)), `${path}: ${file}`);
+      // The README is also the front page of a clone, where it points a contributor to this one file.
+      const isForClone = path === 'README.md' && target === 'CONTRIBUTING.md';
+      if (isPacked(path) && !isForClone) assert.ok(isPacked(target), `${path}: the package lacks ${target}`);
       if (anchor)
         assert.match(
           page(target).replace(/[`.]/g, ''),
