@@ -7,7 +7,8 @@ import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { damaged, TslError } from '../base/errors.ts';
 import { Unlocker } from '../ciphers/password/unlocker.ts';
-import type { RecognisedItem } from '../codecs/codec.ts';
+import { holdsNoKey, type Kind, type RecognisedItem } from '../codecs/codec.ts';
+import { itemsInPkcs7 } from '../codecs/der/pkcs7.ts';
 import { recogniseDer } from '../codecs/der/structures.ts';
 import { readExactly, type Exact } from '../reading/exact.ts';
 import { readItem, type Item } from '../reading/items.ts';
@@ -45,6 +46,21 @@ function requireContentInfo(bytes: Buffer): Buffer {
 /** Returns the ContentInfo of an item of the kind pkcs7, whatever its format. */
 export function contentInfoOf(item: RecognisedItem): Buffer {
   return item.der ?? requireContentInfo(unwrapItem(item).bytes);
+}
+
+/**
+ * Makes a container of a PKCS#7 item, and returns any other item as it is. The reader does not do this itself, since
+ * most commands must not take a certificate out of a message.
+ */
+export function asContainer(item: RecognisedItem): RecognisedItem {
+  if (item.kind !== 'pkcs7') return item;
+  function* contents(kinds: readonly Kind[]): Generator<RecognisedItem> {
+    const { certificates, crls } = itemsInPkcs7(contentInfoOf(item));
+    const shared = { format: item.format, decode: holdsNoKey };
+    if (kinds.includes('certificate')) for (const der of certificates) yield { ...shared, kind: 'certificate', der };
+    if (kinds.includes('crl')) for (const der of crls) yield { ...shared, kind: 'crl', der };
+  }
+  return { ...item, holds: ['certificate', 'crl'], contents };
 }
 
 type ItemReader = (options: ReadOptions) => Promise<Item>;

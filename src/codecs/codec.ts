@@ -59,13 +59,9 @@ export interface StoreEntry {
   readonly trust?: { readonly certificate: Buffer; readonly uses: readonly string[] };
 }
 
-/** Returns the fields that tell an item about the store that it is in. */
-export function storeFields(storeEntries: readonly StoreEntry[]): {
-  storeEntries: readonly StoreEntry[];
-  secretKeys: string[];
-} {
-  const secretKeys = storeEntries.flatMap(({ kind, alias }) => (kind === 'secret key' ? (alias ?? []) : []));
-  return { storeEntries, secretKeys };
+/** Returns the aliases of the secret keys in a store. Such keys are never read. */
+export function secretKeysIn(entries: readonly StoreEntry[] = []): string[] {
+  return entries.flatMap(({ kind, alias }) => (kind === 'secret key' ? (alias ?? []) : []));
 }
 
 /** A RecognisedItem is an item whose format and kind are known, but which has not been decoded yet. */
@@ -77,8 +73,6 @@ export interface RecognisedItem {
   readonly description?: string;
   /** The name is a keystore's alias, a PKCS#12 friendly name or a JWK's kid. */
   readonly name?: string;
-  /** An item from a keystore lists the aliases of the secret keys beside it, which are never read. */
-  readonly secretKeys?: readonly string[];
   /** An item from a keystore or a PKCS#12 file lists the entries that have been seen there, including its own. */
   readonly storeEntries?: readonly StoreEntry[];
   /** True for a certificate from a keystore whose integrity hash was not verified, for lack of a pass phrase. */
@@ -89,8 +83,8 @@ export interface RecognisedItem {
   readonly labels?: RegExp;
   /** An ASN.1 item has its encoding here. */
   readonly der?: Buffer;
-  /** A key in ASN.1 names the standard that defines its structure, unless the structure is a traditional one. */
-  readonly standard?: 'PKCS#8' | 'SPKI';
+  /** The structure is named if the format has several, unless it is the format's plain or traditional one. */
+  readonly structure?: 'PKCS#8' | 'SPKI' | 'JCEKS' | 'OpenSSH certificate';
   /** An S/MIME item has the whole message here, for cms/ to unwrap. */
   readonly mime?: Buffer;
   /**
@@ -107,7 +101,10 @@ export interface RecognisedItem {
   /** Describes the entries of a container, if they show without a pass phrase. */
   readonly entries?: () => Promise<string[]>;
   /** Yields the items of the given kinds in a container, best first, and throws if there are none. */
-  readonly contents?: (kinds: readonly Kind[], unlocker: Unlocker) => AsyncIterable<RecognisedItem>;
+  readonly contents?: (
+    kinds: readonly Kind[],
+    unlocker: Unlocker,
+  ) => AsyncIterable<RecognisedItem> | Iterable<RecognisedItem>;
   /** Decodes the key or the parameters. For a certificate or a request, the result is its public key. */
   readonly decode: (options: DecodeOptions) => Promise<Key | Parameters> | Key | Parameters;
 }

@@ -6,10 +6,9 @@ import { listed } from '../base/display.ts';
 import { isWrongPassphrase, TslError } from '../base/errors.ts';
 import { pause } from '../base/event-loop.ts';
 import { Unlocker } from '../ciphers/password/unlocker.ts';
-import { contentInfoOf } from '../cms/message.ts';
-import { derOf, holdsNoKey, type Kind, type RecognisedItem } from '../codecs/codec.ts';
+import { asContainer, contentInfoOf } from '../cms/message.ts';
+import { derOf, type Kind, type RecognisedItem } from '../codecs/codec.ts';
 import { decodeDhParameters } from '../codecs/der/dh.ts';
-import { itemsInPkcs7 } from '../codecs/der/pkcs7.ts';
 import { isKey } from '../keys/types.ts';
 import type { OpenedItem } from '../reading/open.ts';
 import { ReportBuilder, type Finding } from './builder.ts';
@@ -49,12 +48,10 @@ function withoutPassphrase(): Unlocker {
 }
 
 function structureOf(item: RecognisedItem): string | undefined {
-  const { kind, format, standard, description } = item;
+  const { kind, format, structure } = item;
   if (kind === 'pkcs7') return longName(asn.decode(CONTENT_INFO, contentInfoOf(item)).contentType);
-  if (kind === 'keystore') return description?.includes('JCEKS') ? 'JCEKS' : undefined;
-  if (format === 'OPENSSH') return description && 'OpenSSH certificate';
-  if ((kind !== 'private' && kind !== 'public') || (format !== 'PEM' && format !== 'DER')) return undefined;
-  return standard ?? 'traditional';
+  const isAsn1Key = (kind === 'private' || kind === 'public') && (format === 'PEM' || format === 'DER');
+  return structure ?? (isAsn1Key ? 'traditional' : undefined);
 }
 
 const WEAKNESSES = { cipher: 'the cipher is outdated', derivation: 'the key derivation makes guessing cheap' };
@@ -105,21 +102,8 @@ async function addFacts(builder: ReportBuilder, item: InspectedItem, inspection:
   else if (kind === 'dh') addDhParameters(builder, decodeDhParameters(item.der));
   else if (kind === 'pkcs12') await addProtection(builder, item);
   else if (kind === 'keystore') builder.add({ entries: await item.entries?.() });
-  else if (item.standard === 'SPKI') await addKeyInfo(builder, derOf(item));
+  else if (item.structure === 'SPKI') await addKeyInfo(builder, derOf(item));
   else if (kind !== 'pkcs7') await addDecoded(builder, item, inspection);
-}
-
-function* itemsInBundle(item: InspectedItem): Generator<InspectedItem> {
-  const { certificates, crls } = itemsInPkcs7(contentInfoOf(item));
-  const shared = { format: item.format, container: 'pkcs7', decode: holdsNoKey } as const;
-  for (const der of certificates) yield { ...shared, kind: 'certificate', der };
-  for (const der of crls) yield { ...shared, kind: 'crl', der };
-}
-
-async function* contentsOf(item: InspectedItem, { unlocker }: Inspection): AsyncGenerator<InspectedItem> {
-  const container = item.kind === 'pkcs12' || item.kind === 'keystore' ? item.kind : 'jwk';
-  if (item.holds) for await (const inner of item.contents?.(item.holds, unlocker) ?? []) yield { ...inner, container };
-  if (item.kind === 'pkcs7') yield* itemsInBundle(item);
 }
 
 /** Returns the finding for an item, followed by the findings for the items within it. */
@@ -135,7 +119,10 @@ async function examine(item: InspectedItem, inspection: Inspection): Promise<Fin
     }),
   );
   await builder.attempt(async () => {
-    for await (const inner of contentsOf(item, inspection)) within.push(...(await examine(inner, inspection)));
+    const { kind, holds = [], contents } = asContainer(item);
+    const container = kind === 'pkcs7' || kind === 'pkcs12' || kind === 'keystore' ? kind : 'jwk';
+    for await (const inner of contents?.(holds, inspection.unlocker) ?? [])
+      within.push(...(await examine({ ...inner, container }, inspection)));
   });
   return [builder.finish(), ...within];
 }

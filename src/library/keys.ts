@@ -95,7 +95,7 @@ async function notesOn(item: Item, repairs: readonly string[]): Promise<string[]
     ...(await doubtNotes(item, source, 'the option pick chooses another')),
     ...uncheckedNotes([item], source),
     ...repairNotes(repairs, source, item.opensslLine),
-    ...secretKeyNotes(item.secretKeys, source),
+    ...secretKeyNotes(item, source),
   ];
 }
 

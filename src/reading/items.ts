@@ -63,16 +63,22 @@ export async function readItem(input: Buffer, kinds: readonly Kind[], options: R
       const labelled = kindByLabel(candidate);
       if (!(labelled && kinds.includes(labelled)) && ++misses > MAX_MISSES) break;
       try {
-        for await (const opened of openCandidate(candidate, kinds, options)) {
-          const sound = opened.standing === 'damaged' ? search.soundBlockOf(opened.kind) : undefined;
-          return {
-            ...opened,
-            others: [...opened.beside, ...search.othersThan(new Set([candidate]))],
-            hasSkippedDamage: search.hasSkippedDamage,
-            opensslLine: sound && lineNumber(sound.fragment, 0),
-            alternatives: () => alternativesTo(candidate, search, kinds, options),
-          };
+        const taken: OpenedItem[] = [];
+        for await (const item of openCandidate(candidate, kinds, options)) {
+          taken.push(item);
+          // The rest of a PKCS#12 file would cost another key derivation.
+          if (item.format === 'P12') break;
         }
+        const [opened] = taken;
+        if (!opened) continue;
+        const sound = opened.standing === 'damaged' ? search.soundBlockOf(opened.kind) : undefined;
+        return {
+          ...opened,
+          others: [...opened.beside, ...search.othersThan(new Set([candidate]))],
+          hasSkippedDamage: search.hasSkippedDamage,
+          opensslLine: sound && lineNumber(sound.fragment, 0),
+          alternatives: () => alternativesTo(candidate, taken, search, kinds, options),
+        };
       } catch (error) {
         search.skip(candidate, error);
       }
@@ -81,25 +87,30 @@ export async function readItem(input: Buffer, kinds: readonly Kind[], options: R
   throw await search.failure();
 }
 
-/** Lists the live items without asking for a pass phrase, so a container counts as one unless it is open already. */
+async function itemsIn(candidate: Candidate, kinds: readonly Kind[], options: ReadOptions): Promise<OpenedItem[]> {
+  const items: OpenedItem[] = [];
+  for await (const item of openCandidate(candidate, kinds, options)) items.push(item);
+  return items;
+}
+
+/** Lists the live items without asking for a pass phrase, so a container counts as one unless it was read whole. */
 async function alternativesTo(
-  taken: Candidate,
+  chosen: Candidate,
+  taken: readonly OpenedItem[],
   search: Search,
   kinds: readonly Kind[],
   options: ReadOptions,
 ): Promise<Alternative[]> {
-  const items: Alternative[] = [];
+  const alternatives: Alternative[] = [];
   for (const candidate of (await search.liveCandidates().catch(ignoreTslError)) ?? []) {
-    const isTaken = candidate === taken;
-    const closed: Kind[] = isTaken ? ['pkcs12'] : ['pkcs12', 'keystore'];
-    try {
-      for await (const item of openCandidate(candidate, [...kinds, ...closed], options))
-        items.push({ ...item, isTaken });
-    } catch (error) {
-      ignoreTslError(error);
-    }
+    const isTaken = candidate === chosen;
+    const items =
+      isTaken && taken[0]?.format !== 'P12'
+        ? taken
+        : await itemsIn(candidate, [...kinds, 'pkcs12', 'keystore'], options).catch(ignoreTslError);
+    for (const item of items ?? []) alternatives.push({ ...item, isTaken });
   }
-  return items;
+  return alternatives;
 }
 
 /** Reads every item of the given kinds, in file order. */
@@ -115,9 +126,7 @@ export async function readItems(
       const labelled = kindByLabel(candidate);
       if (labelled && !kinds.includes(labelled) && search.hasSkipped) continue;
       try {
-        const items: OpenedItem[] = [];
-        for await (const opened of openCandidate(candidate, kinds, options)) items.push(opened);
-        taken.set(candidate, items);
+        taken.set(candidate, await itemsIn(candidate, kinds, options));
       } catch (error) {
         search.skip(candidate, error);
       }

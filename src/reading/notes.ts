@@ -1,5 +1,6 @@
 /** The sentences that account for what the reader did and OpenSSL would not have done. `source` names the input. */
 import { listed, quoted } from '../base/display.ts';
+import { secretKeysIn } from '../codecs/codec.ts';
 import type { Item } from './items.ts';
 
 /** This pattern matches the names of the formats that OpenSSL can read. */
@@ -19,7 +20,8 @@ export function repairNotes(repairs: readonly string[], source: string, opensslL
 }
 
 /** Names the secret keys that were skipped in a keystore, if any. */
-export function secretKeyNotes(aliases: readonly string[] = [], source: string): string[] {
+export function secretKeyNotes({ storeEntries }: Item, source: string): string[] {
+  const aliases = secretKeysIn(storeEntries);
   const keys = `secret ${aliases.length === 1 ? 'key' : 'keys'} ${listed(aliases.map(quoted), 'and')}`;
   return aliases.length > 0 ? [`skipped the ${keys} in ${source}`] : [];
 }

@@ -1,6 +1,7 @@
 /** Choosing one of the keys or certificates in a file, by its name or its position. */
 import { listed, quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
+import { secretKeysIn } from '../codecs/codec.ts';
 import type { OpenedItem } from './open.ts';
 import { plainFirst } from './standing.ts';
 
@@ -49,7 +50,8 @@ export function pickItem<I extends OpenedItem>(items: readonly I[], wanted: stri
     (/^[1-9]\d*$/.test(wanted) ? counted(items)[Number(wanted) - 1] : undefined) ??
     preferred.find(({ field, namesInText }) => field === wanted || namesInText?.includes(wanted));
   if (picked) return picked;
-  const isSecretKey = items.some(({ secretKeys }) => secretKeys?.includes(wanted.toLowerCase()));
+  const stores = [...new Set(items.map(({ storeEntries }) => storeEntries))];
+  const isSecretKey = stores.flatMap(secretKeysIn).includes(wanted.toLowerCase());
   const problem = isSecretKey ? 'is a secret key, which only Java reads' : 'names nothing that fits';
   throw new TslError('not-a-key', `${quoted(wanted)} ${problem}; there is only ${choicesText(choicesAmong(items))}`);
 }

@@ -25,7 +25,7 @@ interface Structure {
   readonly description?: string;
   readonly labels: RegExp;
   /** A key's structure may be known by the name of its standard. */
-  readonly standard?: RecognisedItem['standard'];
+  readonly standard?: 'PKCS#8' | 'SPKI';
   matches(der: Buffer): boolean;
   decode(der: Buffer, options: DecodeOptions): ReturnType<RecognisedItem['decode']>;
   protection?(der: Buffer): Promise<Protection>;
@@ -162,7 +162,7 @@ export function recogniseDer(der: Buffer, label?: string): RecognisedItem | unde
     format: 'DER',
     kind,
     description,
-    standard,
+    structure: standard,
     labels,
     der,
     protection: () => structure.protection?.(der),

@@ -9,8 +9,8 @@ import { encodePem } from '../pem/armor.ts';
 import type { FormatRows } from './row.ts';
 
 const KEYSTORE_MAGICS = new Map([
-  ['feedfeed', 'a JKS keystore'],
-  ['cececece', 'a JCEKS keystore'],
+  ['feedfeed', 'JKS'],
+  ['cececece', 'JCEKS'],
 ]);
 const SMIME_TYPE = /^content-type:\s{0,8}(?:\([^)]{0,80}\)\s{0,8})?(?:multipart\/signed|application\/(?:x-)?pkcs7)/im;
 
@@ -64,12 +64,13 @@ export const ASN1_FORMATS = {
     encryption: '**Weak**: SHA-1, or 3DES with MD5',
     aliases: ['JCEKS'],
     recognise(bytes) {
-      const description = KEYSTORE_MAGICS.get(bytes.toString('hex', 0, 4));
-      if (!description) return undefined;
+      const type = KEYSTORE_MAGICS.get(bytes.toString('hex', 0, 4));
+      if (!type) return undefined;
       const codec = (): Promise<typeof import('../java/items.ts')> => import('../java/items.ts');
       return {
         kind: 'keystore',
-        description,
+        description: `a ${type} keystore`,
+        structure: type === 'JCEKS' ? type : undefined,
         holds: ['private', 'certificate'],
         entries: async () => (await codec()).entriesOfKeystore(bytes),
         async *contents(kinds, unlocker) {

@@ -49,11 +49,12 @@ export const SSH_FORMATS = {
         };
       }
       if (!/^\0\0\0[^](?:ssh|ecdsa|sk)-/.test(firstBytes(bytes)) || isDropbearKey(bytes)) return undefined;
-      const description = bytes.subarray(0, 64).includes('-cert-v01@') ? 'an OpenSSH certificate' : undefined;
+      const structure = bytes.subarray(0, 64).includes('-cert-v01@') ? 'OpenSSH certificate' : undefined;
       return {
         kind: 'public',
-        description,
-        hasTrailer: description !== undefined || continuesAfter(sshPublicKey, bytes),
+        structure,
+        description: structure && `an ${structure}`,
+        hasTrailer: structure !== undefined || continuesAfter(sshPublicKey, bytes),
         decode: async () => (await codec()).decodeSshPublicKey(bytes),
       };
     },

@@ -3,7 +3,7 @@ import { OID } from '../../asn1/oids.ts';
 import { listed, quoted } from '../../base/display.ts';
 import { ignoreTslError, isWrongPassphrase, TslError } from '../../base/errors.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
-import { storeFields, type Kind, type RecognisedItem, type StoreEntry } from '../codec.ts';
+import { secretKeysIn, type Kind, type RecognisedItem, type StoreEntry } from '../codec.ts';
 import { decodePkcs8 } from '../der/pkcs8.ts';
 import { containedCertificate } from '../der/structures.ts';
 import { decryptJavaKey, protectionOfJavaKey } from './key-protection.ts';
@@ -26,17 +26,18 @@ export async function* itemsInKeystore(
   if (!isUnchecked) await verify();
   const { entries } = keystore;
 
-  const { storeEntries, secretKeys } = storeFields(entries.map(storeEntry));
+  const storeEntries = entries.map(storeEntry);
   const certificates = entries
     .toSorted((a, b) => Number(!a.key) - Number(!b.key))
     .flatMap(({ alias, certificates }) => certificates.map((der) => containedCertificate('JKS', der, alias)))
     .map((item) => ({ ...item, isUnchecked }));
   const keys = entries.flatMap((entry) => keyItem(entry, verify, unlocker) ?? []);
   const wanted = [...keys, ...certificates].filter(({ kind }) => kinds.includes(kind));
-  for (const item of wanted) yield { ...item, storeEntries, secretKeys };
+  for (const item of wanted) yield { ...item, storeEntries };
   if (wanted.length > 0) return;
 
   const missing = `the keystore holds no ${kinds.includes('private') ? 'private key' : 'certificate'}`;
+  const secretKeys = secretKeysIn(storeEntries);
   const hint =
     secretKeys.length > 0 ? `only Java reads the secret keys: ${listed(secretKeys.map(quoted), 'and')}` : undefined;
   throw new TslError('not-a-key', missing, hint);

@@ -3,7 +3,7 @@ import * as asn from '../../asn1/schema.ts';
 import { toUtf8 } from '../../asn1/strings.ts';
 import { orUndefined, TslError } from '../../base/errors.ts';
 import { Unlocker } from '../../ciphers/password/unlocker.ts';
-import { storeFields, type Kind, type Protection, type RecognisedItem, type StoreEntry } from '../codec.ts';
+import type { Kind, Protection, RecognisedItem, StoreEntry } from '../codec.ts';
 import { protectionOf } from '../der/encrypted-pkcs8.ts';
 import { decodePkcs8 } from '../der/pkcs8.ts';
 import { containedCertificate } from '../der/structures.ts';
@@ -47,18 +47,18 @@ export async function* itemsInPkcs12(
   const pfx = decodePfx(der, { unlocker, orEmpty: true });
   await pfx.verifyMac();
   let bags: Bag[] = [];
-  let store = storeFields([]);
+  let storeEntries: StoreEntry[] = [];
   // Plain safes are opened first. The key is nearly always in one, so the certificates may not need decrypting.
   for (const safe of pfx.safes.toSorted((a, b) => Number(!!a.scheme) - Number(!!b.scheme))) {
     const opened = flatten(await safe.open());
     bags = bags.concat(opened);
     // A malformed attribute of one bag must not keep the others from being read.
-    store = storeFields(store.storeEntries.concat(opened.flatMap((bag) => orUndefined(() => storeEntry(bag)) ?? [])));
+    storeEntries = storeEntries.concat(opened.flatMap((bag) => orUndefined(() => storeEntry(bag)) ?? []));
     for (const bag of kinds.includes('private') ? opened : []) {
       if (bag.kind !== 'key') continue;
       const protection = (): Protection | undefined => bag.scheme && protectionOf(bag.scheme);
       yield {
-        ...store,
+        storeEntries,
         format: 'P12',
         kind: 'private',
         name: friendlyNameOf(bag),
@@ -71,7 +71,7 @@ export async function* itemsInPkcs12(
     ? bags.toSorted((a, b) => Number(belongsToKey(b)) - Number(belongsToKey(a)))
     : []) {
     const certificate = bag.kind === 'certificate' && bag.open();
-    if (certificate) yield { ...store, ...containedCertificate('P12', certificate, friendlyNameOf(bag)) };
+    if (certificate) yield { storeEntries, ...containedCertificate('P12', certificate, friendlyNameOf(bag)) };
   }
 
   const isWanted = ({ kind }: Bag): boolean =>

@@ -1,6 +1,6 @@
 /** Recording the input files of a command, and reporting any repairs that they needed. */
 import { inputName, readInput } from '../../io/input.ts';
-import { repairNotes, secretKeyNotes } from '../../reading/notes.ts';
+import { repairNotes } from '../../reading/notes.ts';
 import type { Context } from '../command.ts';
 
 /**
@@ -34,9 +34,4 @@ export function noteRepairs(
 /** Returns the files that -in and the operands name, or standard input if they name none. */
 export function inputPaths(named: readonly string[], operands: readonly string[]): string[] {
   return named.length + operands.length > 0 ? [...named, ...operands] : ['-'];
-}
-
-/** Tells the user about the secret keys that were skipped in a keystore, if any. */
-export function noteSecretKeys(aliases: readonly string[] = [], path: string | undefined, context: Context): void {
-  noteAll(secretKeyNotes(aliases, inputName(path)), context);
 }

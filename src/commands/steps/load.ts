@@ -12,11 +12,11 @@ import { algorithmName, describeKey, describeKeyType } from '../../keys/types.ts
 import { readPassphraseLine } from '../../passphrase/line.ts';
 import { readItem, readPickedItem, type Item } from '../../reading/items.ts';
 import { keyIn, parametersIn, ACCEPTED_KINDS } from '../../reading/keys.ts';
-import { doubtNotes, isReadableByOpenssl, uncheckedNotes } from '../../reading/notes.ts';
+import { doubtNotes, isReadableByOpenssl, secretKeyNotes, uncheckedNotes } from '../../reading/notes.ts';
 import { MISLABELLED, type ReadOptions } from '../../reading/open.ts';
 import type { Context } from '../command.ts';
 import { isEngineFormat } from './common.ts';
-import { forbidOverwrite, noteAll, noteRepairs, noteSecretKeys } from './inputs.ts';
+import { forbidOverwrite, noteAll, noteRepairs } from './inputs.ts';
 import { Passphrases } from './passphrases.ts';
 import { parseFormat } from './values.ts';
 
@@ -113,7 +113,7 @@ export async function loadItems<I extends Item, T>(
     const decoded = await decode(items, options);
     noteRepairs([...repairs], path, context, items[0].opensslLine);
     if (context.loaded.filter((file) => file.path === path).length === 1)
-      noteSecretKeys(items[0].secretKeys, path, context);
+      noteAll(secretKeyNotes(items[0], inputName(path)), context);
     return decoded;
   } catch (error) {
     throw readingError(`${what} from ${inputName(path)}`, error, hints);

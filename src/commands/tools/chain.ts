@@ -1,7 +1,6 @@
 import { quoted } from '../../base/display.ts';
-import { contentInfoOf } from '../../cms/message.ts';
+import { asContainer } from '../../cms/message.ts';
 import { derOf } from '../../codecs/codec.ts';
-import { itemsInPkcs7 } from '../../codecs/der/pkcs7.ts';
 import { inputName } from '../../io/input.ts';
 import type { Key } from '../../keys/model.ts';
 import { readItems, type Item } from '../../reading/items.ts';
@@ -82,17 +81,10 @@ async function chainItemsIn(items: readonly Item[], options: ReadOptions): Promi
   for (const item of items) {
     const publicKey = (): Promise<Key> => keyIn(item, 'public', options);
     if (isPrivateKey(item) || isCertificate(item)) found.push({ ...item, publicKey });
-    for (const der of await certificatesWithin(item, options))
-      found.push({ ...item, kind: 'certificate', der, publicKey });
+    for await (const inner of asContainer(item).contents?.(['certificate'], options.unlocker) ?? [])
+      found.push({ ...item, kind: 'certificate', der: inner.der, publicKey });
   }
   return found;
-}
-
-async function certificatesWithin(item: Item, { unlocker }: ReadOptions): Promise<Buffer[]> {
-  if (item.kind === 'pkcs7') return [...itemsInPkcs7(contentInfoOf(item)).certificates];
-  const carried: Buffer[] = [];
-  for await (const inner of item.contents?.(['certificate'], unlocker) ?? []) carried.push(derOf(inner));
-  return carried;
 }
 
 /** A keystore keeps each key's certificate under the key's alias, so that key need not be decrypted. */
