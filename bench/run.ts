@@ -8,6 +8,7 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { rootCertificates } from 'node:tls';
 import { execute, openssl, openssl35, tsl, type CommandLine } from './measure.ts';
+import { PAUSED_WORK } from './pauses.ts';
 import { judge, printHeading, printVerdicts, report, type Target, type Work } from './report.ts';
 
 const RUNS = Number(process.env.RUNS ?? 60);
@@ -111,7 +112,7 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
       report({ ...work, targets: [['Node alone', 1.25], ...(bits === 4096 ? [faster(2)] : [])] });
     }
     const check = beside(['rsa', '-in', 'fixtures/rsa-4096.pem', '-check', '-noout'], RUNS / 3);
-    report({ ...check, title: '`rsa -check`, 4096 bits' });
+    report({ ...check, title: '`rsa -check`, 4096 bits', targets: [['OpenSSL 3.0', 1.15]] });
   },
 
   dhparam() {
@@ -188,6 +189,18 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     const read = beside(['rsa', '-in', p12, '-passin', 'pass:bench', '-noout'], 3);
     report({ ...read, title: '`rsa` on PKCS#12 with 3DES and a million iterations' });
     report({ ...beside(['passwd', '-6', 'bench'], RUNS), title: '`passwd -6`' });
+  },
+
+  pauses() {
+    console.log('\n| Longest pause of the event loop | First call | Five later calls |\n| --- | --- | --- |');
+    for (const title of Object.keys(PAUSED_WORK)) {
+      const output = execute([process.execPath, '--import', 'tsx', 'bench/pauses.ts', title], 'pipe');
+      const [first = NaN, ...later] = JSON.parse(output) as number[];
+      const longest = Math.max(...later);
+      console.log(`| ${title} | ${first.toFixed(0)} ms | ${longest.toFixed(0)} ms |`);
+      const worst = Math.max(first, longest);
+      judge(title, `a pause of ${worst.toFixed(0)} ms`, 'at most 20 ms', worst <= 20);
+    }
   },
 };
 

@@ -38,6 +38,8 @@ export const currentSignal = (): AbortSignal | undefined => signals?.getStore();
 /** Runs one call of the library. An abort rejects it at once with the signal's reason, and stops it at its next pause. */
 export async function abortable<T>(signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
   isShared = true;
+  // Loading code on first use counts towards the slice too.
+  if (sliceEnd === undefined) startSlice();
   // A call that is made from a callback of another must not inherit that one's signal.
   if (!signal) return signals && currentSignal() ? signals.run(undefined, work) : work();
   signal.throwIfAborted();

@@ -47,6 +47,7 @@ export const PASSPHRASE: Rule = {
   what: `${BYTES.what}, or a function that gives one`,
   holds: (value) => isBytes(value) || typeof value === 'function',
 };
+export const SIGNAL: Rule = { what: 'an AbortSignal', holds: (value) => value instanceof AbortSignal };
 export const ENVIRONMENT: Rule = {
   what: 'an object of strings',
   holds: (value) => isObject(value) && Object.values(value).every((entry) => entry === undefined || isText(entry)),

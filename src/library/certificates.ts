@@ -2,6 +2,7 @@
 import { byteStringOfText } from '../base/byte-string.ts';
 import { quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
+import { mapWithPauses } from '../base/event-loop.ts';
 import { LIMITS } from '../base/limits.ts';
 import { parseIp } from '../x509/names/ip.ts';
 import { readableName } from '../x509/names/readable.ts';
@@ -10,22 +11,22 @@ import { orderCertificates } from '../x509/path/order.ts';
 import { PURPOSES } from '../x509/path/purposes.ts';
 import { storeContentsOf, storeOf } from '../x509/path/store.ts';
 import { requireValidChain, type VerifyOptions } from '../x509/path/validate.ts';
-import { CHECKED_LATER, DATE, FLAG, PASSPHRASE, requireOptions, TEXT } from './arguments.ts';
+import { CHECKED_LATER, DATE, FLAG, PASSPHRASE, requireOptions, SIGNAL, TEXT } from './arguments.ts';
 import { keyOf } from './key-input.ts';
-import type { Bytes, Certificate, Certificates, KeyInput, Passphrase, Purpose } from './types.ts';
+import type { Abortable, Bytes, Certificate, Certificates, KeyInput, Passphrase, Purpose } from './types.ts';
 import { describeCertificate, readAll, readDecodedCertificates, withLinkedIssuers } from './x509-input.ts';
 import { asciiHost, DEFAULT_SECURITY_LEVEL, PURPOSE, PURPOSE_NAMES, SECURITY_LEVEL } from './x509-options.ts';
 
 /** Reads every certificate of a file, in order: PEM, DER, PKCS#7 or PKCS#12. It throws if one of them is damaged. */
 export async function readCertificates(
   input: Certificates,
-  options: { readonly passphrase?: Passphrase } = {},
+  options: Abortable & { readonly passphrase?: Passphrase } = {},
 ): Promise<Certificate[]> {
-  requireOptions(options, { passphrase: PASSPHRASE });
-  return (await readDecodedCertificates(input, 'the input', options.passphrase)).map(describeCertificate);
+  requireOptions(options, { passphrase: PASSPHRASE, signal: SIGNAL });
+  return mapWithPauses(await readDecodedCertificates(input, 'the input', options.passphrase), describeCertificate);
 }
 
-interface OrderOptions {
+interface OrderOptions extends Abortable {
   /** The chain starts at this key's certificate. Without a key, it starts at the first that issued no other. */
   readonly key?: KeyInput;
   /** If true, the root is included, and a missing issuer is an error. */
@@ -35,14 +36,14 @@ interface OrderOptions {
 
 /** Returns a certificate and then its issuers, as a server sends them. It says nothing about trust. */
 export async function orderChain(input: Certificates, options: OrderOptions = {}): Promise<Certificate[]> {
-  requireOptions(options, { key: CHECKED_LATER, root: FLAG, passphrase: PASSPHRASE });
+  requireOptions(options, { key: CHECKED_LATER, root: FLAG, passphrase: PASSPHRASE, signal: SIGNAL });
   const key = options.key === undefined ? undefined : await keyOf(options.key);
   const given = await readDecodedCertificates(input, 'the input', options.passphrase);
   const { chain } = await orderCertificates(given, { key, withRoot: options.root, now: Date.now() });
   return chain.map(describeCertificate);
 }
 
-interface ChainOptions {
+interface ChainOptions extends Abortable {
   /** The chain must end at one of these roots. No others are trusted, not even the system's. */
   readonly roots: Certificates;
   /** Intermediates may help to build the chain, and are not trusted. */
@@ -72,6 +73,7 @@ export async function verifyChain(input: Certificates, options: ChainOptions): P
     time: DATE,
     crls: CHECKED_LATER,
     securityLevel: SECURITY_LEVEL,
+    signal: SIGNAL,
   });
   const { host, crls, intermediates = [], purpose = host === undefined ? undefined : 'server' } = options;
   const [certificate, ...others] = await readDecodedCertificates(withLinkedIssuers(input), 'the input');

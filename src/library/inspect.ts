@@ -1,20 +1,20 @@
 /** Reports on what a file holds. */
 import type { Report } from '../inspect/report.ts';
-import { PASSPHRASE, requireOptions } from './arguments.ts';
+import { PASSPHRASE, requireOptions, SIGNAL } from './arguments.ts';
 import { bytesOfInput, withPathHint } from './input.ts';
 import { unlockerOf } from './passphrase.ts';
-import type { Bytes, Passphrase } from './types.ts';
+import type { Abortable, Bytes, Passphrase } from './types.ts';
 
 /** Says what each item of a file is, as `tsl inspect -json` does. No report holds a secret. */
 export async function inspect(
   /** The input is the contents of a file, a KeyObject, a CryptoKey or a JWK. */
   input: Bytes | object,
-  options: {
+  options: Abortable & {
     /** Without it, an encrypted item is reported as locked. */
     readonly passphrase?: Passphrase;
   } = {},
 ): Promise<Report[]> {
-  requireOptions(options, { passphrase: PASSPHRASE });
+  requireOptions(options, { passphrase: PASSPHRASE, signal: SIGNAL });
   const bytes = bytesOfInput(input);
   const { passphrase } = options;
   const { inspectItems } = await import('../inspect/items.ts');

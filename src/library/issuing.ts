@@ -25,11 +25,12 @@ import {
   isObject,
   POSITIVE_COUNT,
   requireOptions,
+  SIGNAL,
   unpooled,
   WORDS,
 } from './arguments.ts';
 import { keyOf, privateKeyOf } from './key-input.ts';
-import type { Bytes, Certificate, Certificates, KeyInput, Purpose, Subject } from './types.ts';
+import type { Abortable, Bytes, Certificate, Certificates, KeyInput, Purpose, Subject } from './types.ts';
 import { describeCertificate, readDecodedCertificates, readSignedRequest } from './x509-input.ts';
 import {
   altNameFrom,
@@ -51,7 +52,7 @@ interface Names {
   readonly altNames?: readonly string[];
 }
 
-interface RequestOptions extends Names {
+interface RequestOptions extends Names, Abortable {
   readonly key: KeyInput;
 }
 
@@ -63,7 +64,7 @@ export async function createRequest(
   options: RequestOptions & { readonly format?: string },
 ): Promise<Uint8Array | string> {
   const format = { what: "'PEM' or 'DER'", holds: (value: unknown) => value === 'PEM' || value === 'DER' };
-  requireOptions(options, { key: CHECKED_LATER, subject: SUBJECT, altNames: WORDS, format });
+  requireOptions(options, { key: CHECKED_LATER, subject: SUBJECT, altNames: WORDS, format, signal: SIGNAL });
   const signer = await checkedSigner(options.key);
   const template = { ...applicantFor(encodeSpki(signer.key), options), attributes: [] };
   const { bytes } = await makeRequest(template, NO_PROFILE, signer);
@@ -75,7 +76,7 @@ async function checkedSigner(key: unknown): Promise<Signer> {
   return signerOf(await requireConsistent(await privateKeyOf(key)));
 }
 
-interface CertificateOptions extends Names {
+interface CertificateOptions extends Names, Abortable {
   /** The certificate is for this key. It must be private if there is no issuer. */
   readonly key?: KeyInput;
   /** A request takes the place of `key`. It gives the names too, unless `subject` or `altNames` is given. */
@@ -113,6 +114,7 @@ export async function createCertificate(options: CertificateOptions): Promise<Ce
     ca: FLAG,
     pathLength: { what: 'a whole number, 0 or more', holds: (value) => value === 0 || POSITIVE_COUNT.holds(value) },
     purposes: PURPOSE_LIST,
+    signal: SIGNAL,
   });
   const { ca = false, pathLength } = options;
   if (pathLength !== undefined && !ca) throw usageError('the option pathLength is for a CA', 'add ca: true');

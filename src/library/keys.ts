@@ -28,6 +28,7 @@ import {
   POSITIVE_COUNT,
   requireArgument,
   requireOptions,
+  SIGNAL,
   TEXT,
   unpooled,
 } from './arguments.ts';
@@ -35,7 +36,7 @@ import { bytesOfInput, withPathHint } from './input.ts';
 import { encryptedKeyError, isPem, keyOf, withHiddenSecret } from './key-input.ts';
 import { requireKey } from './key-shape.ts';
 import { bytesOfPassphrase, unlockerOf } from './passphrase.ts';
-import type { Bytes, KeyInput, Passphrase } from './types.ts';
+import type { Abortable, Bytes, KeyInput, Passphrase } from './types.ts';
 
 /** A key is plain data, so what its file said about it is kept here. */
 const METADATA = new WeakMap<Key, KeyMetadata>();
@@ -44,7 +45,7 @@ const METADATA = new WeakMap<Key, KeyMetadata>();
 export async function readKey(
   /** The input is the contents of a file, a KeyObject, a CryptoKey or a JWK. */
   input: Bytes | object,
-  options: {
+  options: Abortable & {
     readonly passphrase?: Passphrase;
     /** This opens a key in a keystore or a PKCS#12 file, if its pass phrase is not the file's. */
     readonly keyPassphrase?: Passphrase;
@@ -68,6 +69,7 @@ export async function readKey(
     algorithm: TEXT,
     pick: { what: 'a name or a position', holds: (value) => TEXT.holds(value) || POSITIVE_COUNT.holds(value) },
     onNote: { what: 'a function', holds: (value) => typeof value === 'function' },
+    signal: SIGNAL,
   });
   const format = options.format === undefined ? undefined : parseFormat(options.format, FORMATS, 'format');
   const unlocker = unlockerOf(options.passphrase, options.keyPassphrase);
@@ -99,7 +101,7 @@ async function notesOn(item: Item, repairs: readonly string[]): Promise<string[]
   ];
 }
 
-interface WriteOptions {
+interface WriteOptions extends Abortable {
   readonly format?: OutputFormat;
   /** Write the public key only. */
   readonly public?: boolean;
@@ -141,6 +143,7 @@ export async function writeKey(input: KeyInput, options: WriteOptions = {}): Pro
       holds: (value) => KEY_FORMS.slice(0, 3).some((form) => form === value),
     },
     encoding: { what: "'utf8'", holds: (value) => value === 'utf8' || value === 'utf-8' },
+    signal: SIGNAL,
   });
   const { passphrase, encoding } = options;
   const format = parseFormat(options.format ?? 'PEM', OUTPUT_FORMATS, 'format');
@@ -201,16 +204,20 @@ function nodeKeyOf(key: unknown): KeyObject {
 }
 
 /** Returns the relations that fail in a key, in words. A sound key has none. */
-export async function checkKey(key: KeyInput): Promise<string[]> {
+export async function checkKey(key: KeyInput, options: Abortable | number = {}): Promise<string[]> {
+  // A number is the index that `keys.map(checkKey)` passes.
+  if (typeof options !== 'number') requireOptions(options, { signal: SIGNAL });
   return checks.checkKey(await keyOf(key));
 }
 
 /** Makes a private key; for DSA, with new parameters. The default size is 2048 bits. */
 export async function generateKey(
-  options:
-    | { readonly algorithm: 'RSA' | 'RSA-PSS' | 'DSA'; readonly bits?: number }
-    | { readonly algorithm: 'EC'; readonly curve: string }
-    | { readonly algorithm: 'Ed25519' | 'Ed448' | 'X25519' | 'X448' | PostQuantumName },
+  options: Abortable &
+    (
+      | { readonly algorithm: 'RSA' | 'RSA-PSS' | 'DSA'; readonly bits?: number }
+      | { readonly algorithm: 'EC'; readonly curve: string }
+      | { readonly algorithm: 'Ed25519' | 'Ed448' | 'X25519' | 'X448' | PostQuantumName }
+    ),
 ): Promise<Key> {
   requireArgument(isObject(options) && options.algorithm, TEXT, 'the option algorithm');
   const { findGenerator, GENERATED_ALGORITHMS } = await import('../generate/recipes/table.ts');
@@ -225,6 +232,7 @@ export async function generateKey(
   requireOptions(options, {
     algorithm: TEXT,
     ...(sizeOption && { [sizeOption]: sizeOption === 'bits' ? COUNT : TEXT }),
+    signal: SIGNAL,
   });
   const size: KeySize & { readonly algorithm: string } = options;
   if (sizeOption === 'curve') requireArgument(size.curve, TEXT, 'the option curve');

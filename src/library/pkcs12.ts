@@ -19,13 +19,14 @@ import {
   PASSPHRASE,
   POSITIVE_COUNT,
   requireOptions,
+  SIGNAL,
   TEXT,
   unpooled,
 } from './arguments.ts';
 import { withPathHint } from './input.ts';
 import { privateKeyOf, withHiddenSecret } from './key-input.ts';
 import { bytesOfPassphrase, unlockerOf } from './passphrase.ts';
-import type { Bytes, Certificate, Certificates, KeyInput, Passphrase } from './types.ts';
+import type { Abortable, Bytes, Certificate, Certificates, KeyInput, Passphrase } from './types.ts';
 import { describeCertificate, readDecodedCertificates } from './x509-input.ts';
 
 /** The default is far above OpenSSL's 2048, and below that for PKCS#8, because some importers cap the count. */
@@ -36,13 +37,13 @@ const DEFAULT_ITERATIONS = 100_000;
  */
 export async function readPkcs12(
   input: Bytes,
-  options: {
+  options: Abortable & {
     readonly passphrase?: Passphrase;
     /** This opens the key, if its pass phrase is not the file's. */
     readonly keyPassphrase?: Passphrase;
   } = {},
 ): Promise<{ readonly key: Key | undefined; readonly certificates: Certificate[] }> {
-  requireOptions(options, { passphrase: PASSPHRASE, keyPassphrase: PASSPHRASE });
+  requireOptions(options, { passphrase: PASSPHRASE, keyPassphrase: PASSPHRASE, signal: SIGNAL });
   const reading = { format: 'P12', unlocker: unlockerOf(options.passphrase, options.keyPassphrase) } as const;
   const items = await readItems(bytesOf(input, 'the input'), ['private', 'certificate'], reading).catch(
     withPathHint(input),
@@ -55,7 +56,7 @@ export async function readPkcs12(
   return { key: withHiddenSecret(key), certificates: ordered.map(describeCertificate) };
 }
 
-interface Pkcs12Options {
+interface Pkcs12Options extends Abortable {
   /** The default is P12. JKS is Java's old keystore, whose protection is fixed and weak. */
   readonly format?: 'P12' | 'JKS';
   readonly key?: KeyInput;
@@ -81,6 +82,7 @@ export async function writePkcs12(options: Pkcs12Options): Promise<Uint8Array> {
     name: TEXT,
     iterations: POSITIVE_COUNT,
     legacy: FLAG,
+    signal: SIGNAL,
   });
   const { name, iterations = DEFAULT_ITERATIONS } = options;
   const key = options.key === undefined ? undefined : await privateKeyOf(options.key);

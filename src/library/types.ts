@@ -7,6 +7,11 @@ export type Bytes = Uint8Array | string;
 /** A function is called only if a pass phrase turns out to be needed. */
 export type Passphrase = Bytes | (() => Bytes | Promise<Bytes>);
 
+export interface Abortable {
+  /** When this AbortSignal is aborted, the work stops and its promise is rejected with the signal's reason. */
+  readonly signal?: { readonly aborted: boolean; readonly reason: unknown };
+}
+
 /** A key may also be given as a KeyObject, a CryptoKey or unencrypted PEM. */
 export type KeyInput = Key | Bytes | { readonly type: 'private' | 'public' | 'secret' };
 

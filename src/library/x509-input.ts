@@ -5,6 +5,7 @@ import { TRUST_SETTINGS } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
 import { signedHex } from '../asn1/text.ts';
 import { orUndefined, TslError, usageError } from '../base/errors.ts';
+import { mapWithPauses } from '../base/event-loop.ts';
 import { LIMITS } from '../base/limits.ts';
 import { Unlocker } from '../ciphers/password/unlocker.ts';
 import { armor } from '../codecs/pem/armor.ts';
@@ -60,7 +61,9 @@ export async function readDecodedCertificates(
   name: string,
   passphrase?: Passphrase,
 ): Promise<Exact<DecodedCertificate>[]> {
-  return (await readAll(input, 'certificate', name, passphrase)).map((item) => decodeExact(item, certificateIn));
+  return mapWithPauses(await readAll(input, 'certificate', name, passphrase), (item) =>
+    decodeExact(item, certificateIn),
+  );
 }
 
 /** Returns the input followed by the issuers that Node links to a peer's certificate. A root is linked to itself. */
