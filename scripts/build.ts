@@ -2,7 +2,7 @@
  * The build script, which writes these files to dist/:
  *
  *     lib/             the program and the library, in chunks that load on use, with their code caches
- *     library.mjs      the library again, for bundlers
+ *     esm/             the library again, as ES modules for bundlers
  *     tsl.cjs          all of the program in one file
  *     openssl.cnf      the built-in configuration, for programs that read it
  *     types/           the library's declarations
@@ -13,8 +13,8 @@
 import { execFileSync } from 'node:child_process';
 import { chmodSync, rmSync, writeFileSync } from 'node:fs';
 import { STOCK_CONFIG } from '../src/config/stock.ts';
-import { bundle, bundleAsModule, moduleIds } from './bundle.ts';
 import { taskSources } from './tasks.ts';
+import { bundle, bundleAsModules, moduleIds } from './bundle.ts';
 import { writeDeclarations } from './declarations.ts';
 import { billOfMaterials, bundledPackages, notices } from './notices.ts';
 import { manPage } from './reference.ts';
@@ -48,7 +48,7 @@ const chunks = await bundle(
   { ...names, dir: 'dist/lib', codeSplitting: { groups: GROUPS } },
 );
 
-await bundleAsModule({ input: 'src/library/index.ts', transform }, 'dist/library.mjs');
+await bundleAsModules({ input: 'src/library/index.ts', transform }, 'dist/esm');
 
 const packages = bundledPackages(chunks.flatMap(moduleIds));
 writeFileSync('dist/tsl.cdx.json', billOfMaterials(packages));

@@ -23,12 +23,25 @@ export function bundledPackages(moduleIds: readonly string[]): Package[] {
 
 /** Returns the text of tsl's licence, followed by the licence of each package. */
 export function notices(packages: readonly Package[]): string {
-  const sections = packages.map(({ folder, name, version }) => {
-    const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
-    if (!file) throw new Error(`${folder} has no licence file`);
-    return section(`${name} ${version}`, join(folder, file));
-  });
-  return [section('tsl', 'LICENSE'), ...sections].join('\n');
+  return [ownLicence(), ...packages.map(licenceOf)].join('\n');
+}
+
+/**
+ * Returns the name of the package that a module belongs to, and an ES module with its licence as a legal comment.
+ * Bundlers drop a comment with the statement that follows it, so that is one which they cannot prove to have no effect.
+ */
+export function licenceModule(moduleId: string): { name: string; source: string } {
+  const [bundled] = bundledPackages([moduleId]);
+  const text = (bundled ? licenceOf(bundled) : ownLicence()).replaceAll('*/', '* /');
+  return { name: bundled?.name ?? 'tsl', source: `/*! @license\n${text}*/\nprocess.uptime();\nexport {};\n` };
+}
+
+const ownLicence = (): string => section('tsl', 'LICENSE');
+
+function licenceOf({ folder, name, version }: Package): string {
+  const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
+  if (!file) throw new Error(`${folder} has no licence file`);
+  return section(`${name} ${version}`, join(folder, file));
 }
 
 /**

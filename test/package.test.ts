@@ -3,10 +3,15 @@ import * as fs from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { before, test } from 'node:test';
 import { build } from 'esbuild';
+import { build as rolldown } from 'rolldown';
 import { root, sh, spawn, text, unprivileged } from './support/index.ts';
 
 const rsa = text('rsa.pem');
 const INSTALLED = 'user/node_modules/tsl-cli';
+/** This script ends the program with status 42 at the first message from a helper thread. */
+const THREAD_SPY = `const threads = require('worker_threads'), os = require('os'), { Worker } = threads; os.availableParallelism = () => 2;
+  threads.Worker = class extends Worker { constructor(...args) { super(...args); this.on('message', () => process.exit(42)); } };
+  require('module').syncBuiltinESMExports();`;
 
 before(() => {
   // Packed from a copy without scripts, since a rebuild would pull dist/ from under the other tests.
@@ -17,6 +22,7 @@ before(() => {
   fs.mkdirSync('user');
   fs.writeFileSync('user/package.json', '{ "type": "module" }');
   sh('cd user; npm install --offline --no-audit "./$(npm pack --silent ../source)"');
+  fs.writeFileSync('threads.cjs', THREAD_SPY);
 });
 
 test('the tarball installs a working tsl, and nothing else', () => {
@@ -101,21 +107,87 @@ test('publint and arethetypeswrong find nothing', () => {
   assert.match(sh(`'${bin}/attw' --no-definitely-typed ./user/*.tgz`), /No problems found/);
 });
 
-test('esbuild bundles the library, as CommonJS and as an ES module', async () => {
-  const program = `import { readFileSync } from 'node:fs';
-    import { generateKey, inspect, readKey, writeKey } from 'tsl-cli';
-    (async () => {
-      const key = await readKey(readFileSync('rsa-1.0.2.p12'), { passphrase: 'secret' });
-      const [report] = await inspect(await writeKey(await generateKey({ algorithm: 'DSA' })));
-      process.stdout.write(report.algorithm + (await writeKey(key, { traditional: true, encoding: 'utf8' })));
-    })();`;
-  for (const [format, outfile] of Object.entries({ cjs: 'bundled.cjs', esm: 'bundled.mjs' })) {
-    const stdin = { contents: program, resolveDir: resolve('user') };
-    const { warnings } = await build({ stdin, bundle: true, platform: 'node', format, outfile: resolve(outfile) });
-    assert.deepEqual(warnings, []);
-    assert.equal(sh(`node ${outfile}`), `DSA${rsa}`);
+async function withEsbuild(entry, outfile, format, minify) {
+  const { warnings } = await build({ entryPoints: [entry], bundle: true, platform: 'node', format, minify, outfile });
+  assert.deepEqual(warnings, []);
+}
+
+const BUNDLERS = {
+  'esbuild as CommonJS': ['cjs', (entry, file, minify) => withEsbuild(entry, file, 'cjs', minify)],
+  'esbuild as an ES module': ['mjs', (entry, file, minify) => withEsbuild(entry, file, 'esm', minify)],
+  rolldown: [
+    'mjs',
+    (input, file, minify) =>
+      rolldown({ input, platform: 'node', external: ['pkcs11js'], output: { file, minify, codeSplitting: false } }),
+  ],
+};
+
+/** Returns the lines of a text without their indentation, which bundlers change in comments. */
+const unindented = (lines) => lines.replace(/^[ \t]+/gm, '');
+
+for (const [bundler, [extension, write]] of Object.entries(BUNDLERS)) {
+  /** Bundles a program that has the given imports and body, and returns the name of the bundle. */
+  async function bundled(imports, body, minify = true) {
+    const [entry, file] = ['user/entry.mjs', `bundled.${extension}`];
+    fs.writeFileSync(
+      entry,
+      `import { readFileSync } from 'node:fs'; import { ${imports} } from 'tsl-cli';
+      const p12 = readFileSync('rsa-1.0.2.p12'), options = { passphrase: 'secret' };
+      (async () => { ${body} })();`,
+    );
+    await write(resolve(entry), resolve(file), minify);
+    return file;
   }
-});
+
+  test(`${bundler} leaves out what a program does not use, and keeps the licences of the rest`, async () => {
+    const licences = text(`${INSTALLED}/dist/NOTICES`).split(/^(?===== )/m);
+    const body = 'console.log((await readCertificates(p12, options))[0].subject);';
+    for (const [minify, limit] of [
+      [false, 2_150_000],
+      [true, 1_170_000],
+    ]) {
+      const file = await bundled('readCertificates', body, minify);
+      assert.equal(sh(`node ${file}`), 'CN=rsa.example,O=Example\n');
+      const code = unindented(text(file));
+      assert.ok(code.length < limit, `${code.length} bytes`);
+      assert.doesNotMatch(code, /writing RSA key/);
+      for (const licence of licences) {
+        const isUsed = !/^==== (commander|@noble\/curves) /.test(licence);
+        assert.equal(code.split(unindented(licence).trim()).length - 1, Number(isUsed), licence.split('\n')[0]);
+      }
+    }
+  });
+
+  test(`${bundler} bundles a conversion of keys without the commands`, async () => {
+    const file = await bundled(
+      'readKey, writeKey',
+      `for (const input of [p12, readFileSync('rsa-encrypted.openssh'), readFileSync('rsa-encrypted.ppk')])
+        process.stdout.write(await writeKey(await readKey(input, options), { traditional: true }));`,
+    );
+    assert.equal(sh(`node ${file}`), rsa.repeat(3));
+    assert.ok(fs.statSync(file).size < 1_110_000, `${fs.statSync(file).size} bytes`);
+  });
+
+  test(`${bundler} bundles the commands, with every licence`, async () => {
+    const file = await bundled(
+      'generateKey, inspect, run, writeKey',
+      `const [report] = await inspect(await writeKey(await generateKey({ algorithm: 'DSA' })));
+      const { stdout } = await run(['rsa', '-passin', 'pass:secret'], { stdin: p12 });
+      process.stdout.write(report.algorithm + Buffer.from(stdout));`,
+    );
+    assert.equal(sh(`node ${file}`), `DSA${rsa}`);
+    const titles = (path) =>
+      text(path)
+        .match(/==== \S+ (\S+ )?====/g)
+        .sort();
+    assert.deepEqual(titles(file), titles(`${INSTALLED}/dist/NOTICES`));
+  });
+
+  test(`${bundler} bundles the helper threads of a search`, async () => {
+    const file = await bundled('run', `await run(['dsaparam', '10000']);`);
+    assert.equal(spawn(process.execPath, ['-r', './threads.cjs', file]).status, 42);
+  });
+}
 
 test('a global install has the man page', () => {
   sh('npm install --global --offline --no-audit --prefix global ./user/*.tgz');
@@ -197,9 +269,6 @@ test('the single file works alone: no environment, no root, a read-only folder',
 });
 
 test('the helper threads of the single file take part in a search', () => {
-  const spy = `const threads = require('worker_threads'), os = require('os'), { Worker } = threads; os.availableParallelism = () => 2;
-    threads.Worker = class extends Worker { constructor(...args) { super(...args); this.on('message', () => process.exit(42)); } };`;
-  fs.writeFileSync('threads.cjs', spy);
   assert.equal(
     spawn(process.execPath, ['-r', './threads.cjs', `${INSTALLED}/dist/tsl.cjs`, 'dsaparam', '10000']).status,
     42,
