@@ -25,7 +25,15 @@ export function element(tag: number, parts: readonly Uint8Array[]): Buffer {
   const key = 0x100 * length + tag;
   const start = headerCache.get(key) ?? header(tag, length);
   if (headerCache.size < MAX_CACHED_HEADERS) headerCache.set(key, start);
-  return Buffer.concat([start, ...parts]);
+  // A CRL may have millions of small elements, for which Buffer.concat is slower than this loop.
+  const whole = Buffer.allocUnsafe(start.length + length);
+  whole.set(start);
+  let end = start.length;
+  for (const part of parts) {
+    whole.set(part, end);
+    end += part.length;
+  }
+  return whole;
 }
 
 export const boolean = (value: boolean): Buffer => encoded(new asn1js.Boolean({ value }));

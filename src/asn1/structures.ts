@@ -184,6 +184,16 @@ export interface List<T> extends Iterable<T> {
   readonly length: number;
 }
 
+/** Returns a list whose members are converted from those of `list` on demand. */
+export function mapList<T, U>(list: List<T>, convert: (member: T) => U): List<U> {
+  return {
+    length: list.length,
+    *[Symbol.iterator]() {
+      for (const member of list) yield convert(member);
+    },
+  };
+}
+
 /** Declares a SEQUENCE OF with no limit on its length. It is checked once, and its members are decoded on demand. */
 export function longListOf<T>(type: Type<T>, tag: number = TAG.sequence): Type<List<T>> {
   return {
@@ -206,10 +216,13 @@ export function longListOf<T>(type: Type<T>, tag: number = TAG.sequence): Type<L
         for (const member = new Cursor(bytes, start, contentsEnd); member.next();) yield type.read(member);
       },
     }),
-    write: (values) =>
-      der.element(
-        tag,
-        Array.from(values, (value) => type.write(value)),
-      ),
+    write(values) {
+      // A small Buffer takes several times the memory of its bytes, so the members are joined in batches.
+      const batches: Buffer[] = [];
+      const batch: Buffer[] = [];
+      for (const value of values)
+        if (batch.push(type.write(value)) === 256) batches.push(Buffer.concat(batch.splice(0)));
+      return der.element(tag, [...batches, ...batch]);
+    },
   };
 }

@@ -42,6 +42,19 @@ export function unchecked(type: Type<unknown>): Type<Buffer> {
   return { ...encoded(type), check: () => undefined };
 }
 
+/** Declares a type whose values recur in a long list. Each object is encoded only once, so it must not be changed. */
+export function shared<T extends object>(type: Type<T>): Type<T> {
+  const encodings = new WeakMap<T, Buffer>();
+  return {
+    ...type,
+    write(value) {
+      const encoding = encodings.get(value) ?? type.write(value);
+      encodings.set(value, encoding);
+      return encoding;
+    },
+  };
+}
+
 /** Adds the element's original encoding to the value of `type`, as `bytes`. Encoding writes those bytes unchanged. */
 export function keepingBytes<T extends object>(type: Type<T>): Type<T & { readonly bytes: Buffer }> {
   return {

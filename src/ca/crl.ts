@@ -5,16 +5,16 @@ import * as asn from '../asn1/schema.ts';
 import type { ByteString } from '../base/byte-string.ts';
 import { usageError } from '../base/errors.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import type { Crl, CrlBody } from '../x509/crl.ts';
+import type { Crl } from '../x509/crl.ts';
 import { applyExtensions } from '../x509/extensions/build.ts';
 import type { Profile } from '../x509/issuing/profile.ts';
 import { signCrl, type Signer } from '../x509/issuing/sign.ts';
 import { parseDate, timeAt } from '../x509/time.ts';
 import { authoritySigner, type Authority } from './authority.ts';
 import { Database } from './database.ts';
-import type { Index, IndexRow } from './index-file.ts';
+import type { Index } from './index-file.ts';
 import type { CaLog } from './log.ts';
-import { entryExtensions, parseRevocation } from './revocation.ts';
+import { entryExtensions, parseRevocation, splitRevocation } from './revocation.ts';
 
 /** CrlChoices are the user's choices for a CRL. Each overrides the CA's corresponding setting. */
 export interface CrlChoices {
@@ -27,20 +27,13 @@ export interface CrlChoices {
 
 /** CrlTerms are the validated combination of the user's choices and the CA's settings for a CRL. */
 export interface CrlTerms {
-  readonly issuer: CrlIssuer;
+  readonly issuer: Signer & { readonly certificate: Certificate };
   readonly profile?: Profile;
   /** The path of the crlnumber file is absent if the CA does not number its CRLs. */
   readonly counter?: string;
   readonly thisUpdate?: Time;
   readonly nextUpdate?: Time;
   readonly secondsUntilNext: number;
-}
-
-type CrlIssuer = Signer & { readonly certificate: Certificate };
-
-interface CrlTemplate extends Pick<CrlBody, 'thisUpdate' | 'nextUpdate'> {
-  readonly number?: bigint;
-  readonly profile?: Profile;
 }
 
 /** Combines the choices with the CA's settings, and throws if any of them is invalid. */
@@ -64,47 +57,45 @@ export function crlTerms(authority: Authority, certificate: Certificate, choices
 export async function issueCrl(database: Database, terms: CrlTerms, log: CaLog): Promise<Crl> {
   log.detail?.('making CRL');
   const now = Date.now();
-  const { counter, profile } = terms;
+  const { counter, profile, issuer } = terms;
   const number = counter === undefined ? undefined : database.nextNumber(counter);
   const thisUpdate = terms.thisUpdate ?? timeAt(now);
   const nextUpdate = terms.nextUpdate ?? timeAt(now + 1000 * terms.secondsUntilNext);
   log.detail?.('signing CRL');
-  const crl = await signIndex(database.index, { thisUpdate, nextUpdate, number, profile }, terms.issuer);
+  const revoked = revocationsIn(database.index);
+  // A CRL is version 1 unless it has a number, a profile or an entry's reason.
+  const version = (number ?? profile) !== undefined || hasReason(revoked) ? 1 : 0;
+  const extensions = crlExtensions(number, profile, issuer.certificate);
+  const body = { version, issuer: issuer.certificate.subject, thisUpdate, nextUpdate, revoked, extensions };
+  const crl = await signCrl(body, issuer);
   if (counter !== undefined && number !== undefined) database.useNumber(counter, number);
   return crl;
 }
 
-/** Signs a CRL of the index's revocations. It is version 1 unless it has a number, a profile or an entry's reason. */
-function signIndex(index: Index, template: CrlTemplate, issuer: CrlIssuer): Promise<Crl> {
-  const revoked = revocationsIn(index);
-  const isVersion2 =
-    (template.number ?? template.profile) !== undefined || revoked.some((one) => one.extensions.length > 0);
-  const extensions = crlExtensions(template, issuer.certificate);
-  const body = { ...template, version: isVersion2 ? 1 : 0, issuer: issuer.certificate.subject, revoked, extensions };
-  return signCrl(body, issuer);
+function hasReason(revoked: Iterable<Revocation>): boolean {
+  for (const { extensions } of revoked) if (extensions.length > 0) return true;
+  return false;
 }
 
-/** Lists the revoked certificates in the order of their serial numbers. */
-function revocationsIn({ rows }: Index): Revocation[] {
-  // Most entries share their reason with many others, so the extensions are cached by reason.
-  const extensionsByReason = new Map<string, readonly Extension[]>();
-  const revoked = rows.filter(({ status }) => status === 'R').map((row) => revocationOf(row, extensionsByReason));
-  return revoked.sort((a, b) => (a.serial < b.serial ? -1 : 1));
+/** Lists the revoked certificates in the order of their serial numbers. The index has checked their fields. */
+function revocationsIn(index: Index): asn.List<Revocation> {
+  // Most entries share their cause with many others, so the extensions are cached by cause.
+  const extensionsByCause = new Map<string | undefined, readonly Extension[]>();
+  return asn.mapList(index.revoked(), ({ serial, revocation }) => {
+    const { date, causeText } = splitRevocation(revocation);
+    const extensions = extensionsByCause.get(causeText) ?? extensionsOf(revocation);
+    extensionsByCause.set(causeText, extensions);
+    const magnitude = BigInt(`0x${serial.replace('-', '')}`);
+    return { serial: serial.startsWith('-') ? -magnitude : magnitude, date, extensions };
+  });
 }
 
-function revocationOf(
-  { serial, revocation }: IndexRow,
-  extensionsByReason: Map<string, readonly Extension[]>,
-): Revocation {
-  const { date, cause } = parseRevocation(revocation);
-  const magnitude = BigInt(`0x${serial.replace('-', '')}`);
-  const reason = revocation.slice(date.text.length);
-  const extensions = extensionsByReason.get(reason) ?? (cause ? entryExtensions(cause) : []);
-  extensionsByReason.set(reason, extensions);
-  return { serial: serial.startsWith('-') ? -magnitude : magnitude, date, extensions };
+function extensionsOf(revocation: string): Extension[] {
+  const { cause } = parseRevocation(revocation);
+  return cause ? entryExtensions(cause) : [];
 }
 
-function crlExtensions({ number, profile }: CrlTemplate, issuer: Certificate): Extension[] {
+function crlExtensions(number: bigint | undefined, profile: Profile | undefined, issuer: Certificate): Extension[] {
   const own = profile ? applyExtensions([], profile.entries, { ...profile, issuer }).extensions : [];
   if (number === undefined) return own;
   const numbered = { oid: EXTENSION.crlNumber, isCritical: false, value: asn.encode(asn.integer, number) };

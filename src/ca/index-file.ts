@@ -3,8 +3,9 @@
  *
  *     STATUS  EXPIRY  REVOCATION  SERIAL  FILE  SUBJECT
  */
+import { mapList, type List } from '../asn1/schema.ts';
 import { signedHex } from '../asn1/text.ts';
-import { asByteString, NO_BYTES, type ByteString } from '../base/byte-string.ts';
+import { asByteString, type ByteString } from '../base/byte-string.ts';
 import { quotedBytes } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { withLocation } from '../config/config.ts';
@@ -17,9 +18,9 @@ export const STATUS_NAMES = { V: 'Valid', R: 'Revoked', E: 'Expired', S: 'Suspen
 
 /** An IndexRow holds a line's fields as they are written, so that an unchanged line keeps its exact bytes. */
 export interface IndexRow {
-  status: keyof typeof STATUS_NAMES;
+  readonly status: keyof typeof STATUS_NAMES;
   readonly expiry: string;
-  revocation: string;
+  readonly revocation: string;
   readonly serial: string;
   readonly file: string;
   readonly subject: string;
@@ -36,66 +37,114 @@ export function rowFor(
   return { status: 'V', expiry, revocation: '', serial: hex, file: 'unknown', subject: name };
 }
 
-/** A tab separates two fields, unless a backslash escapes it. */
-const SEPARATOR = /(?<!\\)\t/;
+/** Splits a line at each tab that no backslash escapes. A seventh field, which is one too many, takes all the rest. */
+function splitFields(line: string): string[] {
+  const fields: string[] = [];
+  let start = 0;
+  for (let tab = line.indexOf('\t'); tab >= 0 && fields.length < 6; tab = line.indexOf('\t', tab + 1)) {
+    if (line.charAt(tab - 1) === '\\') continue;
+    fields.push(line.slice(start, tab));
+    start = tab + 1;
+  }
+  fields.push(line.slice(start));
+  return fields;
+}
 
 const isStatus = (text: string): text is IndexRow['status'] => Object.hasOwn(STATUS_NAMES, text);
 const damagedError = (message: string, hint?: string): TslError => new TslError('damaged', message, hint);
-const serialKey = (serial: string): string => serial.replace(/^(-?)0+/, '$1').toUpperCase();
 
-function parseRow(line: ByteString): IndexRow {
-  const fields = line.split(SEPARATOR, 7);
-  if (fields.length > 6 && line.trimEnd().split(SEPARATOR, 7).length <= 6)
+/** Returns a serial number without leading zeros and in upper case, as most already are. */
+const serialKey = (serial: string): string =>
+  /^-?0|[^-\dA-F]/.test(serial) ? serial.replace(/^(-?)0+/, '$1').toUpperCase() : serial;
+
+/** Orders two results of serialKey by the numbers that they stand for. */
+function compareSerials(a: string, b: string): number {
+  const isNegative = a.startsWith('-');
+  if (isNegative !== b.startsWith('-')) return isNegative ? -1 : 1;
+  const byMagnitude = a.length - b.length || (a < b ? -1 : 1);
+  return isNegative ? -byMagnitude : byMagnitude;
+}
+
+/** Returns the positions of the serial numbers, from the least number to the greatest. */
+function numericOrder(serials: readonly string[]): number[] {
+  // Comparing digits is slow, so it is left for the numbers that round to the same floating-point value.
+  const rounded = serials.map((serial) => parseInt(serial, 16));
+  return serials
+    .map((_, position) => position)
+    .sort((a, b) => (rounded[a] ?? 0) - (rounded[b] ?? 0) || compareSerials(serials[a] ?? '', serials[b] ?? ''));
+}
+
+/** Splits a line into a row, and checks only the number of fields and the status. */
+function splitRow(line: string): IndexRow {
+  const fields = splitFields(line);
+  if (fields.length > 6 && splitFields(line.trimEnd()).length <= 6)
     throw damagedError('it has a trailing tab, which starts a seventh field', 'remove that tab');
   if (fields.length !== 6) throw damagedError('it does not have six fields', 'they stand between tabs, not spaces');
-  const [status = NO_BYTES, expiry = '', revocation = '', serial = NO_BYTES, file = '', subject = ''] = fields;
-  if (!isStatus(status)) throw damagedError(`the status ${quotedBytes(status)} is none of V, R, E and S`);
+  const [status = '', expiry = '', revocation = '', serial = '', file = '', subject = ''] = fields;
+  if (!isStatus(status)) throw damagedError(`the status ${quotedBytes(asByteString(status))} is none of V, R, E and S`);
+  return { status, expiry, revocation, serial, file, subject };
+}
+
+function checkFields({ status, expiry, revocation, serial }: IndexRow): void {
   parseIndexTime(expiry);
   if (status === 'R') parseRevocation(revocation);
   else if (revocation) throw damagedError('it has a revocation date, and is not marked R');
   if (!/^-?[0-9a-f]+$/i.test(serial) || serial.replace('-', '').length % 2 !== 0)
-    throw damagedError(`the serial number ${quotedBytes(serial)} is not an even number of hex digits`);
-  return { status, expiry, revocation, serial, file, subject };
+    throw damagedError(`the serial number ${quotedBytes(asByteString(serial))} is not an even number of hex digits`);
 }
 
-function rowText({ status, expiry, revocation, serial, file, subject }: IndexRow): string {
-  return `${status}\t${expiry}\t${revocation}\t${serial}\t${file}\t${subject}\n`;
+function lineOf({ status, expiry, revocation, serial, file, subject }: IndexRow): string {
+  return `${status}\t${expiry}\t${revocation}\t${serial}\t${file}\t${subject}`;
 }
 
 /** An Index is an index.txt in memory, with lookup by serial number. */
 export class Index {
   /** If subjects are unique, each may have only one valid certificate. */
   readonly hasUniqueSubjects: boolean;
-  /** The map keeps the rows in the order of the file. */
-  readonly #bySerial = new Map<string, IndexRow>();
-  readonly #validBySubject = new Map<string, IndexRow>();
+  /** The lines are in the order of the file. They are split again on use, since rows take several times the memory. */
+  readonly #linesBySerial = new Map<string, string>();
+  readonly #validSerialBySubject = new Map<string, string>();
   #isChanged = false;
 
   /** Parses an index. `name` is the file's name for messages, already quoted. */
   constructor({ name, text }: { readonly name: string; readonly text: ByteString }, hasUniqueSubjects: boolean) {
     this.hasUniqueSubjects = hasUniqueSubjects;
     for (let start = 0, number = 1; start < text.length; number++) {
-      const end = text.indexOf('\n', start) + 1 || text.length;
-      const line = text.slice(start, end).replace(/\r?\n$/, '');
-      start = end;
+      const newline = text.indexOf('\n', start);
+      const line = text.slice(start, newline < 0 ? undefined : text[newline - 1] === '\r' ? newline - 1 : newline);
+      start = newline + 1 || text.length;
       if (/^[ \t]*$/.test(line) || line.startsWith('#')) continue;
       withLocation({ where: `line ${number} of ${name}` }, () => {
-        this.add(parseRow(line));
+        const row = splitRow(line);
+        checkFields(row);
+        this.#insert(row, line);
       });
     }
-    this.#isChanged = false;
   }
 
   get isChanged(): boolean {
     return this.#isChanged;
   }
 
-  get rows(): readonly Readonly<IndexRow>[] {
-    return [...this.#bySerial.values()];
+  get size(): number {
+    return this.#linesBySerial.size;
   }
 
-  find(serial: string): Readonly<IndexRow> | undefined {
-    return this.#bySerial.get(serialKey(serial));
+  find(serial: string): IndexRow | undefined {
+    const line = this.#linesBySerial.get(serialKey(serial));
+    return line === undefined ? undefined : splitRow(line);
+  }
+
+  /** Lists the revoked certificates in the order of their serial numbers. Each row is made when it is reached. */
+  revoked(): List<IndexRow> {
+    const serials: string[] = [];
+    const lines: string[] = [];
+    this.#linesBySerial.forEach((line, serial) => {
+      if (!line.startsWith('R')) return;
+      serials.push(serial);
+      lines.push(line);
+    });
+    return mapList(numericOrder(serials), (position) => splitRow(lines[position] ?? ''));
   }
 
   /**
@@ -103,11 +152,11 @@ export class Index {
    * these messages.
    */
   requireNoConflict({ status, serial, subject }: IndexRow): void {
-    const sameSubject = status === 'V' ? this.#validBySubject.get(subject) : undefined;
+    const sameSubject = status === 'V' ? this.#validSerialBySubject.get(subject) : undefined;
     if (sameSubject)
       throw usageError(
         `ERROR:There is already a certificate for ${subject}`,
-        `revoke that one, whose serial number is ${sameSubject.serial}, or put unique_subject = no in the index's .attr file`,
+        `revoke that one, whose serial number is ${sameSubject}, or put unique_subject = no in the index's .attr file`,
       );
     const earlier = this.find(serial);
     if (earlier)
@@ -118,23 +167,27 @@ export class Index {
   }
 
   add(row: IndexRow): void {
-    this.requireNoConflict(row);
-    this.#bySerial.set(serialKey(row.serial), row);
-    if (this.hasUniqueSubjects && row.status === 'V') this.#validBySubject.set(row.subject, row);
+    this.#insert(row, lineOf(row));
     this.#isChanged = true;
+  }
+
+  #insert(row: IndexRow, line: string): void {
+    this.requireNoConflict(row);
+    this.#linesBySerial.set(serialKey(row.serial), line);
+    if (this.hasUniqueSubjects && row.status === 'V') this.#validSerialBySubject.set(row.subject, row.serial);
   }
 
   /** Marks a certificate as revoked, and adds it to the index if it is missing. */
   revoke(certificate: IndexRow, revocation: string): void {
-    const row = this.#bySerial.get(serialKey(certificate.serial));
+    const row = this.find(certificate.serial);
     if (!row) this.add({ ...certificate, status: 'R', revocation });
     else if (row.status === 'R') throw usageError(`ERROR:Already revoked, serial number ${row.serial}`);
     else this.#invalidate(row, 'R', revocation);
   }
 
   /** Marks the valid certificates that have expired by `now`, and returns them. */
-  expire(now: number): readonly Readonly<IndexRow>[] {
-    const expired = this.rows.filter(
+  expire(now: number): IndexRow[] {
+    const expired = Array.from(this.#linesBySerial.values(), splitRow).filter(
       ({ status, expiry }) => status === 'V' && (instantOf(parseIndexTime(expiry)) ?? Infinity) <= now,
     );
     for (const row of expired) this.#invalidate(row, 'E', '');
@@ -142,11 +195,12 @@ export class Index {
   }
 
   #invalidate(row: IndexRow, status: 'R' | 'E', revocation: string): void {
-    if (row.status === 'V') this.#validBySubject.delete(row.subject);
-    [row.status, row.revocation, this.#isChanged] = [status, revocation, true];
+    if (row.status === 'V') this.#validSerialBySubject.delete(row.subject);
+    this.#linesBySerial.set(serialKey(row.serial), lineOf({ ...row, status, revocation }));
+    this.#isChanged = true;
   }
 
   text(): ByteString {
-    return asByteString(this.rows.map(rowText).join(''));
+    return asByteString([...this.#linesBySerial.values(), ''].join('\n'));
   }
 }

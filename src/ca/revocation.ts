@@ -11,6 +11,7 @@ import { STRING_TAG } from '../asn1/strings.ts';
 import { asByteString } from '../base/byte-string.ts';
 import { listed, quotedBytes } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
+import { splitOnce } from '../config/values.ts';
 import { instantOf } from '../x509/time.ts';
 
 /** A Detail describes the argument that follows a reason, and its CRL entry extension (RFC 5280 section 5.3). */
@@ -56,6 +57,8 @@ const REASONS: readonly Reason[] = [
   { name: 'CAkeyTime', code: 2, detail: COMPROMISE_TIME },
 ];
 
+const REASONS_BY_LOWER_CASE = new Map(REASONS.map((reason) => [reason.name.toLowerCase(), reason]));
+
 /** The plain reasons are those that take no argument. */
 export const PLAIN_REASONS = REASONS.filter(({ detail }) => !detail).map(({ name }) => name);
 
@@ -67,7 +70,7 @@ export interface RevocationCause {
 
 /** Parses a revocation reason and its argument. The name is case-insensitive. */
 export function parseCause(name: string, argument?: string): RevocationCause {
-  const reason = REASONS.find((known) => known.name.toLowerCase() === name.toLowerCase());
+  const reason = REASONS_BY_LOWER_CASE.get(name.toLowerCase());
   if (!reason || (reason.detail && argument === undefined))
     throw usageError(`Unknown CRL reason ${quotedBytes(asByteString(name))}`, `use ${listed(PLAIN_REASONS, 'or')}`);
   if (!reason.detail || argument === undefined) return { reason };
@@ -75,9 +78,14 @@ export function parseCause(name: string, argument?: string): RevocationCause {
   throw usageError(`${quotedBytes(asByteString(argument))} is not ${reason.detail.expected}`);
 }
 
-/** Parses a time in an index. An index has no tags, so the length distinguishes UTCTime from GeneralizedTime. */
+/** Gives a time of an index its tag. An index has no tags, so the length distinguishes UTCTime from GeneralizedTime. */
+function indexTime(text: string): Time {
+  return { tag: /^\d{14}/.test(text) ? STRING_TAG.generalizedTime : STRING_TAG.utcTime, text };
+}
+
+/** Parses a time in an index, and throws if it is malformed. */
 export function parseIndexTime(text: string): Time {
-  const time = { tag: /^\d{14}/.test(text) ? STRING_TAG.generalizedTime : STRING_TAG.utcTime, text };
+  const time = indexTime(text);
   if (instantOf(time) === undefined) throw new TslError('damaged', `${quotedBytes(asByteString(text))} is not a date`);
   return time;
 }
@@ -87,10 +95,16 @@ export function revocationField(date: Time, cause: RevocationCause | undefined):
   return [date.text, cause?.reason.name, cause?.argument].filter((part) => part !== undefined).join(',');
 }
 
+/** Splits a revocation field into its date and the text of its cause, and checks neither. */
+export function splitRevocation(field: string): { readonly date: Time; readonly causeText?: string } {
+  const [date, causeText] = splitOnce(asByteString(field), ',');
+  return { date: indexTime(date), causeText };
+}
+
 export function parseRevocation(field: string): { readonly date: Time; readonly cause?: RevocationCause } {
-  const [date = '', name, ...rest] = field.split(',');
-  const cause = name === undefined ? undefined : parseCause(name, rest.length > 0 ? rest.join(',') : undefined);
-  return { date: parseIndexTime(date), cause };
+  const { date, causeText } = splitRevocation(field);
+  const cause = causeText === undefined ? undefined : parseCause(...splitOnce(asByteString(causeText), ','));
+  return { date: parseIndexTime(date.text), cause };
 }
 
 /** Returns the extensions that state a cause in a CRL entry. */

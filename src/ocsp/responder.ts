@@ -87,7 +87,7 @@ function hasKnownDigest({ hashAlgorithm }: CertId): boolean {
   return orUndefined(() => requireNonLegacyDigest(digestWithOid(hashAlgorithm.oid))) !== undefined;
 }
 
-function statusOf(row: Readonly<IndexRow> | undefined): Pick<SingleResponse, 'status' | 'extensions'> {
+function statusOf(row: IndexRow | undefined): Pick<SingleResponse, 'status' | 'extensions'> {
   if (row?.status !== 'R') return { status: { kind: row ? 'good' : 'unknown', nothing: null }, extensions: [] };
   const { date, cause } = parseRevocation(row.revocation);
   // The reason has a field of its own here, so only its argument becomes an extension (section 4.4.5).

@@ -7,25 +7,38 @@ import { usageError } from '../base/errors.ts';
 /** DAY is the length of a day in milliseconds. */
 export const DAY = 86_400_000;
 
+/** The Gregorian calendar repeats after 400 years, which have this many milliseconds. */
+const FOUR_CENTURIES = 146_097 * DAY;
+
+const UTC_TIME = /^\d{10}(?:\d\d)?(?:Z|[-+](?:0\d|1[0-2])[0-5]\d)$/;
+const GENERALIZED_TIME = /^\d{12}(?:\d\d(?:\.\d+)?)?(?:Z|[-+](?:0\d|1[0-2])[0-5]\d)$/;
+
+/** Reads two digits. A CA's index may have millions of times, and Number is several times slower. */
+const pairAt = (text: string, at: number): number => 10 * (text.charCodeAt(at) - 0x30) + text.charCodeAt(at + 1) - 0x30;
+
 /**
  * Returns a time as milliseconds since 1970, without any fraction of a second, or undefined if it is malformed. Like
  * OpenSSL, it accepts more forms than RFC 5280 allows.
  */
 export function instantOf({ tag, text }: Time): number | undefined {
   const isUtcTime = tag === STRING_TAG.utcTime;
-  const full = isUtcTime ? `${text < '50' ? 20 : 19}${text}` : text;
-  const match = /^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(?:(\d\d)(\.\d+)?)?(?:Z|([-+](?:0\d|1[0-2]))([0-5]\d))$/.exec(full);
-  if (!match || (isUtcTime && match[7])) return undefined;
-  const [year = 0, month = 0, day = 0, hour = 0, minute = 0, second = 0] = match
-    .slice(1, 7)
-    .map((digits) => Number(digits) || 0);
-  const date = new Date(0);
-  date.setUTCFullYear(year, month - 1, day);
+  if (!(isUtcTime ? UTC_TIME : GENERALIZED_TIME).test(text)) return undefined;
+  const yearAt = isUtcTime ? 0 : 2;
+  const zoneAt = text.length - (text.endsWith('Z') ? 1 : 5);
+  const century = isUtcTime ? (pairAt(text, 0) < 50 ? 20 : 19) : pairAt(text, 0);
+  // Date.UTC would take the years 0 to 99 for 1900 to 1999.
+  const laterYear = 100 * century + pairAt(text, yearAt) + 400;
+  const month = pairAt(text, yearAt + 2);
+  const day = pairAt(text, yearAt + 4);
+  const hour = pairAt(text, yearAt + 6);
+  const minute = pairAt(text, yearAt + 8);
+  const second = zoneAt > yearAt + 10 ? pairAt(text, yearAt + 10) : 0;
+  if (month < 1 || month > 12 || day < 1 || hour > 23 || minute > 59 || second > 59) return undefined;
+  const instant = Date.UTC(laterYear, month - 1, day, hour, minute, second);
   // Date would roll 30 February over into March.
-  if (date.getUTCMonth() !== month - 1 || hour > 23 || minute > 59 || second > 59) return undefined;
-  const [zoneHours = '0', zoneMinutes = '0'] = match.slice(8);
-  const zone = 60 * Number(zoneHours) + (zoneHours.startsWith('-') ? -1 : 1) * Number(zoneMinutes);
-  return date.setUTCHours(hour, minute - zone, second);
+  if (day > 28 && instant >= Date.UTC(laterYear, month)) return undefined;
+  const zoneMinutes = text[zoneAt] === 'Z' ? 0 : 60 * pairAt(text, zoneAt + 1) + pairAt(text, zoneAt + 3);
+  return instant - FOUR_CENTURIES - 60_000 * (text[zoneAt] === '-' ? -zoneMinutes : zoneMinutes);
 }
 
 /** Returns a time as milliseconds since 1970, or undefined unless it has one of the two forms that RFC 5280 allows. */

@@ -157,6 +157,14 @@ test('a CRL is the same to the byte', needs('openssl'), async () => {
   await agree(steps.slice(0, 1), '', { crlnumber: undefined });
 });
 
+test('a CRL is in the order of its serial numbers, however they are written', needs('openssl'), async () => {
+  const long = '7F'.repeat(19);
+  const numbers = [`${long}02`, `${long}0a`, `${long}01`, `${long}0B`, '0100', '0000FF', '00', 'fe', '01'.repeat(200)];
+  const dates = ['0101010000Z', '000229000000Z', '010101000000+0130', '010101000000Z,superseded'];
+  const index = numbers.map((serial, i) => row('R', serial, '/CN=a', dates[i % dates.length])).join('');
+  await agree([`-gencrl ${CRL_DATES}`], '', { 'index.txt': index });
+});
+
 test('days, hours and seconds count from now', needs('openssl'), async () => {
   fresh('default_crl_hours=1');
   const span = async (command, flags) => {

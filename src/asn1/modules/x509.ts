@@ -67,7 +67,7 @@ export const TBS_CERTIFICATE = asn.sequence({
 export const REVOKED_CERTIFICATE = asn.sequence({
   serial: asn.integer,
   date: TIME,
-  extensions: asn.orEmpty(EXTENSIONS),
+  extensions: asn.orEmpty(asn.shared(EXTENSIONS)),
 });
 export type Revocation = asn.Decoded<typeof REVOKED_CERTIFICATE>;
 

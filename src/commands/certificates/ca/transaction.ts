@@ -61,7 +61,7 @@ async function applySteps(steps: readonly TransactionStep[], { options, authorit
 function listIndex({ index }: Database, context: Context): Output {
   const listing = new Output({}, context);
   listing.addUntrustedText(index.text());
-  context.notify(`${index.rows.length} entries loaded from the database`);
+  context.notify(`${index.size} entries loaded from the database`);
   context.notify('generating index');
   return listing;
 }
