@@ -162,7 +162,7 @@ function withAliases(rows: readonly Row[]): Row[] {
     .map((row) => [[row[0], ...rows.filter((alias) => isAliasOf(alias, row)).map(nameOf)].join('`, `'), row[1]]);
 }
 
-/** Returns the tables for some rows, and the names of the flags that have no effect. `index` is the path of the index. */
+/** Returns the tables for some rows, and the names of the flags without effect. `index` is the path of the index. */
 function described(rows: readonly Row[], { lists }: Shared, index: string): string[] {
   const isIdle = ([, text]: Row): boolean => text.startsWith('accepted: ');
   const linked = (values: string): string => {
@@ -216,7 +216,6 @@ function commandParagraphs(section: Section, all: readonly Section[], shared: Sh
   return [
     `## ${section.name}`,
     section.synopsis.endsWith('[flags]') ? section.summary : `${section.summary} \`${section.synopsis}\``,
-    ['```sh', section.examples[0], '```'].join('\n'),
     ...described(
       rows.filter((row) => !has(elsewhere, row)),
       shared,
@@ -229,9 +228,12 @@ function commandParagraphs(section: Section, all: readonly Section[], shared: Sh
 
 /** Returns docs/formats.md with its first table written anew from the registry. */
 function formatsPage(): string {
+  const typesOf = ({ keys }: ReturnType<typeof rowOf>): string => (keys === 'all' ? 'All' : keys.join(', '));
   const lines = FORMATS.map((format) => {
     const row = rowOf(format);
-    const keys = `${row.keys === 'all' ? 'All' : row.keys.join(', ')}${row.only ? `; ${row.only} only` : ''}`;
+    const first = FORMATS.find((other) => typesOf(rowOf(other)) === typesOf(row));
+    const isRepeated = first !== format && row.keys !== 'all' && row.keys.length > 2;
+    const keys = `${isRepeated ? `As \`${first}\`` : typesOf(row)}${row.only ? `; ${row.only} only` : ''}`;
     const cells = [`\`${format}\``, row.title, row.isText ? 'Text' : 'Binary', 'encode' in row ? 'Yes' : 'No', keys];
     return `| ${cells.join(' | ')} | ${row.encryption ?? '**None**'} |\n`;
   });
@@ -261,7 +263,8 @@ export async function markdownReference(): Promise<Map<string, string>> {
       .join('\n'),
     GRAMMAR,
     'A flag that several commands share is described here, or under one of them. If a command describes a flag ' +
-      'itself, that meaning applies. `tsl help COMMAND` prints all flags of one command, with more examples.',
+      'itself, that meaning applies. `tsl help COMMAND` prints all flags of one command, with examples, and ' +
+      '[Recipes](recipes.md) has more.',
     '## Shared flags',
     'A command names the flags that it takes from this table or from the sets below, unless it takes a whole set.',
     ...described(shared.rows, shared, ''),
