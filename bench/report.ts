@@ -1,4 +1,5 @@
 /** Measures one piece of work beside its peers, prints its row of the table, and keeps the verdicts on its targets. */
+import { onLts } from './lts.ts';
 import { meanTimes, peakMemory, type CommandLine } from './measure.ts';
 
 const PEERS = ['OpenSSL 3.0', 'OpenSSL 3.5', 'Node alone'] as const;
@@ -33,7 +34,7 @@ const printRow = (cells: readonly string[]): void => {
 };
 
 export function printHeading(): void {
-  const titles = ['Work', 'Runs', 'tsl', 'Memory', ...PEERS];
+  const titles = ['Work', 'Runs', 'tsl', 'tsl on the LTS', 'Memory', ...PEERS];
   printRow(titles);
   printRow(titles.map(() => '---'));
 }
@@ -45,7 +46,8 @@ export function judge(title: string, result: string, target: string, isMet: bool
 
 /** Returns tsl's mean time, in milliseconds. */
 export function report({ title, runs, ours, peers, before, targets = [], memoryTarget }: Work): number {
-  const [time = NaN, ...others] = meanTimes([ours, ...Object.values(peers)], runs, before);
+  const lts = onLts(ours);
+  const [time = NaN, ...others] = meanTimes([ours, ...Object.values(peers), ...(lts ? [lts] : [])], runs, before);
   const times = new Map(Object.keys(peers).map((peer, i) => [peer, others[i] ?? NaN]));
   before?.();
   const memory = peakMemory(ours);
@@ -53,7 +55,14 @@ export function report({ title, runs, ours, peers, before, targets = [], memoryT
     const theirs = times.get(peer);
     return theirs === undefined ? '' : `${duration(theirs)} (${ratioText(time / theirs, 1)})`;
   });
-  printRow([title, String(runs), duration(time), `${memory.toFixed(0)} MB`, ...cells]);
+  printRow([
+    title,
+    String(runs),
+    duration(time),
+    lts ? duration(others.at(-1) ?? NaN) : '',
+    `${memory.toFixed(0)} MB`,
+    ...cells,
+  ]);
 
   for (const [peer, most] of targets) {
     const ratio = time / (times.get(peer) ?? NaN);

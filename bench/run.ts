@@ -7,7 +7,8 @@ import { appendFileSync, cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, w
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { rootCertificates } from 'node:tls';
-import { execute, openssl, openssl35, tsl, type CommandLine } from './measure.ts';
+import { buildForLts, LTS_NODE } from './lts.ts';
+import { execute, meanTimes, openssl, openssl35, tsl, type CommandLine } from './measure.ts';
 import { PAUSED_WORK } from './pauses.ts';
 import { judge, printHeading, printVerdicts, report, type Target, type Work } from './report.ts';
 
@@ -42,7 +43,7 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     // A different Node ignores the code cache, so its start is simulated with a copy that has no cache files.
     for (const name of ['bin', 'dist/lib'])
       cpSync(name, join(folder, name), { recursive: true, filter: (path) => !path.endsWith('.cache') });
-    report({ ...dsa, title: '`dsa -pubout`' });
+    report({ ...dsa, title: '`dsa -pubout`', targets: [['Node alone', 1.25]] });
     report({
       ...dsa,
       title: '`dsa -pubout`, on a Node that did not build the package',
@@ -55,6 +56,18 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
       targets: [['Node alone', 1.6]],
     });
     report({ ...rsa, title: '`rsa -pubout`', targets: [['Node alone', 1.25]], memoryTarget: 80 });
+  },
+
+  keys() {
+    const gendsa = beside(['gendsa', 'fixtures/dsaparam.pem'], RUNS, EMPTY_SCRIPT);
+    report({ ...gendsa, title: '`gendsa`, 2048 bits' });
+    const [own = NaN, conversion = NaN] = meanTimes(
+      [gendsa.ours, tsl('dsa', '-in', 'fixtures/dsa.pem', '-pubout')],
+      RUNS,
+    );
+    judge('`gendsa`', `${(own / conversion).toFixed(2)} times a conversion`, 'at most 1.2', own <= 1.2 * conversion);
+    const check = beside(['rsa', '-in', 'fixtures/rsa-4096.pem', '-check', '-noout'], RUNS / 3);
+    report({ ...check, title: '`rsa -check`, 4096 bits', targets: [['OpenSSL 3.0', 1.15]] });
   },
 
   certificates() {
@@ -82,14 +95,18 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     const serial = (): string => `4${randomBytes(16).toString('hex').slice(1).toUpperCase()}`;
     const row = (_: unknown, i: number): string =>
       `R\t401231000000Z\t260101000000Z,keyCompromise\t${serial()}\tunknown\t/CN=${i}\n`;
-    const index = tempFile('index.txt', Array.from({ length: 1_000_000 }, row).join(''));
+    const index = tempFile('index.txt', '');
     const config = tempFile('ca.cnf', `[ca]\ndefault_ca = own\n[own]\ndatabase = ${index}\ndefault_md = sha256\n`);
     const crl = join(folder, 'large.crl');
     const ca = ['ca', '-config', config, '-cert', 'fixtures/root.crt', '-keyfile', 'fixtures/rsa-4096.pem'];
-    report({
-      ...beside([...ca, '-gencrl', '-crldays', '9', '-out', crl], 1),
-      title: '`ca -gencrl` of a million entries',
-    });
+    for (const [length, words] of [
+      [200_000, '200,000'],
+      [1_000_000, 'a million'],
+    ] as const) {
+      writeFileSync(index, Array.from({ length }, row).join(''));
+      const work = beside([...ca, '-gencrl', '-crldays', '9', '-out', crl], 1_000_000 / length);
+      report({ ...work, title: `\`ca -gencrl\` of ${words} entries`, targets: [faster(1)], memoryTarget: 400 });
+    }
     const check = ['-crl_check', '-CRLfile', crl, 'fixtures/intermediate.crt'];
     for (const [title, args] of [
       ['`crl -noout -nextupdate` of a million entries', ['crl', '-in', crl, '-noout', '-nextupdate']],
@@ -102,7 +119,6 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
     report({ ...beside(['dsaparam', '2048'], 4 * RUNS), targets: [faster(1.5)] });
     report({ ...beside(['dsaparam', '3072'], 2 * RUNS), targets: [faster(3)] });
     report(beside(['dsaparam', '4096'], RUNS / 3));
-    report({ ...beside(['gendsa', 'fixtures/dsaparam.pem'], RUNS), title: '`gendsa`, 2048 bits' });
   },
 
   genrsa() {
@@ -111,8 +127,6 @@ const SECTIONS: Readonly<Record<string, () => void>> = {
       const work = beside(['genrsa', String(bits)], 2 * RUNS, [process.execPath, '-e', script]);
       report({ ...work, targets: [['Node alone', 1.25], ...(bits === 4096 ? [faster(2)] : [])] });
     }
-    const check = beside(['rsa', '-in', 'fixtures/rsa-4096.pem', '-check', '-noout'], RUNS / 3);
-    report({ ...check, title: '`rsa -check`, 4096 bits', targets: [['OpenSSL 3.0', 1.15]] });
   },
 
   dhparam() {
@@ -209,6 +223,9 @@ try {
     `Node ${process.versions.node}, ${availableParallelism()} cores of ${cpus()[0]?.model ?? 'an unknown processor'}\n`,
   );
   execute([resolve('test/conformance/helpers/openssl35'), 'version']);
+  if (LTS_NODE)
+    console.log(`The LTS is Node ${execute([LTS_NODE, '-e', 'console.error(process.versions.node)'], 'pipe')}`);
+  buildForLts(join(folder, 'lts'));
   printHeading();
   for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS)) {
     const section = SECTIONS[name];

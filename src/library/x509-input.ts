@@ -4,7 +4,7 @@
 import { TRUST_SETTINGS } from '../asn1/modules/x509.ts';
 import * as asn from '../asn1/schema.ts';
 import { signedHex } from '../asn1/text.ts';
-import { orUndefined, TslError, usageError } from '../base/errors.ts';
+import { orUndefined, readingError, usageError } from '../base/errors.ts';
 import { mapWithPauses } from '../base/event-loop.ts';
 import { LIMITS } from '../base/limits.ts';
 import { Unlocker } from '../ciphers/password/unlocker.ts';
@@ -44,8 +44,7 @@ export async function readAll(
 /** Returns a handler that makes a reader's message say which argument it is about. */
 function naming(name: string): (error: unknown) => never {
   return (error) => {
-    if (!(error instanceof TslError) || name === 'the input') throw error;
-    throw new TslError(error.code, `could not read ${name}: ${error.message}`, error.hint);
+    throw name === 'the input' ? error : readingError(name, error);
   };
 }
 
