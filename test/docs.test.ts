@@ -100,9 +100,7 @@ test('every link leads somewhere, and a link in the package stays within the pac
     for (const [, file, anchor] of page(path).matchAll(/\]\(([\w./-]*)(?:#([\w-]+))?\)/g)) {
       const target = file ? join(dirname(path), file) : path;
       assert.ok(existsSync(join(root, target)), `${path}: ${file}`);
-      // The README is also the front page of a clone, where it points a contributor to this one file.
-      const isForClone = path === 'README.md' && target === 'CONTRIBUTING.md';
-      if (isPacked(path) && !isForClone) assert.ok(isPacked(target), `${path}: the package lacks ${target}`);
+      if (isPacked(path)) assert.ok(isPacked(target), `${path}: the package lacks ${target}`);
       if (anchor)
         assert.match(
           page(target).replace(/[`.]/g, ''),
