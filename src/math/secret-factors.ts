@@ -6,8 +6,8 @@ import checkSecretPrime from './secret-prime.task.ts';
 /** The build defines this as the source of the task's thread. */
 declare const SECRET_PRIME_TASK: string | undefined;
 
-/** The test of a smaller prime would be over before a thread had started. */
-const MIN_BITS_FOR_THREAD = 1024;
+/** The test of a smaller prime takes little longer than a thread needs to start. */
+const MIN_BITS_FOR_THREAD = 1536;
 
 /** Reports for each secret number whether it is prime. The first is tested in a thread, while this one tests the rest. */
 export function areSecretPrimes(candidates: readonly bigint[]): Promise<boolean[]> {

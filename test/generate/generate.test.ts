@@ -91,7 +91,7 @@ test(
     for (const [line, least] of [
       ['genrsa 2048', 10],
       ['genrsa -primes 3 1024', 21],
-      ['rsa -in rsa.pem -check -noout', 128],
+      ['rsa -in rsa-4096.pem -check -noout', 128],
       ['pkey -in odd-rsa-ends-at-d.pem', 1],
     ]) {
       const [constant, variable] = count(line);

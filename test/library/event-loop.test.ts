@@ -102,13 +102,13 @@ test('aborted work stops: no thread finishes, no hash follows, and the process e
   assert.deepEqual(JSON.parse(inProcess(program)), { rejected: 3, finished: 0, lateHashes: 0 });
 });
 
-test('the work is done even if threads cannot start, or fail', () => {
-  for (const constructor of ['throw new Error()', "super('throw 1', { eval: true })"]) {
+test('the results are the same whether threads work, cannot start, or fail', () => {
+  for (const constructor of ['super(...args)', 'throw new Error()', "super('throw 1', { eval: true })"]) {
     const program = `
       const threads = require('worker_threads');
-      threads.Worker = class extends threads.Worker { constructor() { ${constructor}; } };
+      threads.Worker = class extends threads.Worker { constructor(...args) { ${constructor}; } };
       tsl.readKey(fs.readFileSync('rsa-encrypted.openssh'), { passphrase: 'secret' }).then(async (key) => {
-        const composite = { ...key, secret: { ...key.secret, p: key.secret.p * 3n } };
+        const composite = { ...key, secret: { ...key.secret, p: key.n } };
         const { p } = await tsl.generateKey({ algorithm: 'DSA', bits: 1536 });
         console.log(await tsl.checkKey(key), (await tsl.checkKey(composite))[0], crypto.checkPrimeSync(p));
       });`;
