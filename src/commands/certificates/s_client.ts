@@ -5,7 +5,6 @@ import { interactiveInput } from '../../io/interactive.ts';
 import { withTlsConnection, type TlsConnection, type TlsRequest } from '../../network/connection.ts';
 import { NetworkError } from '../../network/errors.ts';
 import { prepareSettings } from '../../network/tls-settings.ts';
-import type { Handshake } from '../../network/tls.ts';
 import { decodeOcspResponse } from '../../ocsp/messages.ts';
 import { asReceived, decodeExact, type Exact } from '../../reading/exact.ts';
 import { decodeCertificate, type Certificate } from '../../x509/certificate.ts';
@@ -33,7 +32,7 @@ export const sClient = opensslCommand({
     const route = routeOf(options, operand, context);
     const policy = await loadPolicy(options, context);
     const settings = await loadTlsSettings(options, route, policy.verifyOptions, context);
-    const printer = new Printer(options, context);
+    const printer = new Printer(options, policy.names, context);
     const request: TlsRequest = {
       route,
       settings: prepareSettings(settings),
@@ -76,8 +75,9 @@ async function acceptHandshake(
   const verdict = await judgeChain(chain, policy, (text) => {
     printer.log(text);
   });
-  const session = { handshake, chain, verdict };
-  const error = verdict?.rejection ?? handshake.failure ?? (verdict ? stapleError(handshake) : anonymityError(policy));
+  const staple = handshake.stapledResponse && decodeStaple(handshake.stapledResponse);
+  const session: Session = { handshake, chain, verdict, staple };
+  const error = verdict?.rejection ?? handshake.failure ?? (verdict ? stapleError(session) : anonymityError(policy));
   await writePreservingStatus(error ? 1 : 0, () => {
     printer.handshake(session, greeting, !error);
   });
@@ -94,9 +94,10 @@ function anonymityError({ isStrict }: Policy): TslError | undefined {
   return isStrict ? new TslError('untrusted', 'certificate verify failed: the server sent no certificate') : undefined;
 }
 
-function stapleError({ stapledResponse }: Handshake): TslError | undefined {
-  const isReadable = !stapledResponse || orUndefined(() => decodeOcspResponse(stapledResponse));
-  return isReadable ? undefined : damaged("the server's stapled OCSP response is malformed");
+const decodeStaple = (der: Buffer): Session['staple'] => orUndefined(() => decodeOcspResponse(der)) ?? 'malformed';
+
+function stapleError({ staple }: Session): TslError | undefined {
+  return staple === 'malformed' ? damaged("the server's stapled OCSP response is malformed") : undefined;
 }
 
 function unexpectedEnd(): TslError {

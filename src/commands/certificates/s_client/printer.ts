@@ -4,8 +4,8 @@ import { asByteString, textOfByteString, toByteString, type ByteString } from '.
 import { printableLines } from '../../../base/display.ts';
 import { NetworkError } from '../../../network/errors.ts';
 import type { Ending } from '../../../network/tls.ts';
+import type { NameStyle } from '../../../x509/names/distinguished-text.ts';
 import { anyGiven, type Context } from '../../command.ts';
-import { nameStyle } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
 import type { ClientOptions } from './flags.ts';
 import type { Listener } from './relay.ts';
@@ -31,12 +31,12 @@ export class Printer {
   readonly #decoder = new StringDecoder();
   #stage: 'connecting' | 'connected' | 'reported' = 'connecting';
 
-  constructor(options: ClientOptions, context: Context) {
+  constructor(options: ClientOptions, names: NameStyle, context: Context) {
     this.#options = options;
     this.#context = context;
     this.#isTerminal = context.stdout.isTerminal();
     this.#style = {
-      names: nameStyle(options, context),
+      names,
       wording: compatOf(context).tlsReport,
       showsAllCertificates: anyGiven(options, 'showcerts'),
     };
@@ -50,9 +50,8 @@ export class Printer {
 
   handshake(session: Session, greeting: ByteString | undefined, hasSucceeded: boolean): void {
     const { status, brief } = this.#options;
-    const { stapledResponse } = session.handshake;
     const { textLayout } = compatOf(this.#context);
-    const staple = status && session.chain.length > 0 ? stapleReport(stapledResponse, textLayout) : '';
+    const staple = status && session.chain.length > 0 ? stapleReport(session, textLayout) : '';
     if (brief && hasSucceeded) this.log(briefReport(session, this.#style).slice(0, -1));
     this.#firstReport(staple + fullReport(session, this.#style));
     if (greeting !== undefined && hasSucceeded) this.log(greeting);

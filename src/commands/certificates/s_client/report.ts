@@ -11,7 +11,7 @@ import { decodeSpki, keyAlgorithmOf, keyBitsOf } from '../../../codecs/der/spki.
 import { sizeOf } from '../../../inspect/key.ts';
 import { algorithmName } from '../../../keys/types.ts';
 import type { Handshake } from '../../../network/tls.ts';
-import { decodeOcspResponse } from '../../../ocsp/messages.ts';
+import type { OcspResponse } from '../../../ocsp/messages.ts';
 import { ocspResponseText } from '../../../ocsp/text.ts';
 import { certificatePem, type Certificate } from '../../../x509/certificate.ts';
 import { nameLine, nameText, type NameStyle } from '../../../x509/names/distinguished-text.ts';
@@ -26,6 +26,7 @@ export interface Session {
   readonly handshake: Handshake;
   readonly chain: readonly Certificate[];
   readonly verdict: Verdict | undefined;
+  readonly staple: OcspResponse | 'malformed' | undefined;
 }
 
 export interface ReportStyle {
@@ -205,10 +206,10 @@ function sessionLines(session: Session): Line[] {
 }
 
 /** Formats the OCSP response that the server stapled to the handshake, if it did. */
-export function stapleReport(staple: Buffer | undefined, layout: TextLayout): ByteString {
+export function stapleReport({ staple }: Session, layout: TextLayout): ByteString {
   if (!staple) return joinLines(['OCSP response: no response sent']);
   const rule = '='.repeat(38);
-  const text = orUndefined(() => ocspResponseText(decodeOcspResponse(staple), layout));
+  const text = staple === 'malformed' ? undefined : orUndefined(() => ocspResponseText(staple, layout));
   if (text === undefined) return joinLines(['OCSP response: response parse error']);
   return asByteString(`OCSP response: \n${rule}\n${text}${rule}\n`);
 }
