@@ -8,39 +8,32 @@ import type { CaLog } from './log.ts';
 import { CaSettings } from './settings.ts';
 import type { Terms } from './terms.ts';
 
-/** A Numbering says how a CA chooses serial numbers. */
-export interface Numbering {
+/** An Issuance issues certificates on one set of terms. Only its method `record` changes the database. */
+export class Issuance {
   /** The path of the serial file is optional, since a CA may use random numbers. */
   readonly counter: string | undefined;
   /** With 'at first', only a CA whose serial file does not exist yet starts at a random number. */
-  readonly isRandom: boolean | 'at first';
-}
-
-/**
- * Returns how the CA chooses serial numbers. As in OpenSSL, the setting rand_serial applies whatever its value, and
- * random numbers that are chosen through `isRandom` still update the serial file.
- */
-export function numberingOf(settings: CaSettings, isRandom: Numbering['isRandom']): Numbering {
-  if (settings.get('rand_serial') !== undefined) return { counter: undefined, isRandom: true };
-  return { counter: isRandom === true ? settings.optionalPath('serial') : settings.path('serial'), isRandom };
-}
-
-/** An Issuance issues certificates on one set of terms. Only its method `record` changes the database. */
-export class Issuance {
-  readonly numbering: Numbering;
+  readonly #isRandom: boolean | 'at first';
   readonly #settings: CaSettings;
   readonly #terms: Terms;
 
-  constructor(settings: CaSettings, terms: Terms, numbering: Numbering) {
+  /**
+   * As in OpenSSL, the setting rand_serial applies whatever its value, and random numbers that are chosen through
+   * `isRandom` still update the serial file.
+   */
+  constructor(settings: CaSettings, terms: Terms, isRandom: boolean | 'at first') {
+    if (settings.get('rand_serial') === undefined)
+      this.counter = isRandom === true ? settings.optionalPath('serial') : settings.path('serial');
+    this.#isRandom = isRandom;
     this.#settings = settings;
     this.#terms = terms;
-    this.numbering = numbering;
   }
 
   /** Returns the serial number of the next certificate, which is `random` unless it comes from the serial file. */
   nextSerial(database: Database, random: bigint): bigint {
-    const { counter, isRandom } = this.numbering;
-    const usesRandom = counter === undefined || (isRandom === 'at first' ? !database.hasCounter(counter) : isRandom);
+    const { counter } = this;
+    const usesRandom =
+      counter === undefined || (this.#isRandom === 'at first' ? !database.hasCounter(counter) : this.#isRandom);
     return usesRandom ? random : database.nextNumber(counter);
   }
 
@@ -57,6 +50,6 @@ export class Issuance {
   /** Adds a certificate to the index, and advances the serial file if there is one. */
   record(certificate: Certificate, database: Database): void {
     database.index.add(rowFor(certificate, this.#settings.config.shortName));
-    if (this.numbering.counter !== undefined) database.useNumber(this.numbering.counter, certificate.serial);
+    if (this.counter !== undefined) database.useNumber(this.counter, certificate.serial);
   }
 }

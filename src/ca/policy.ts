@@ -6,7 +6,7 @@ import { quotedBytes, shown } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { withLocation, type Config } from '../config/config.ts';
 import { unknownFieldError } from '../x509/names/distinguished-build.ts';
-import { makeName, NAME_PART } from '../x509/names/distinguished.ts';
+import { makeName, NAME_PART, partsOf } from '../x509/names/distinguished.ts';
 
 const REQUIREMENTS = ['match', 'supplied', 'optional'] as const;
 
@@ -47,7 +47,6 @@ export function applyPolicy(policy: Policy, requested: Name, authority: Name): N
   return makeName(kept.map((part) => [part]));
 }
 
-const partsOf = ({ rdns }: Name, oid: string): NamePart[] => rdns.flat().filter((part) => part.oid === oid);
 const textOf = ({ tag, contents }: NamePart): string => (toUtf8(tag, contents) ?? contents).toString();
 
 /** Throws unless `part` equals one of the CA's values for the field. As in OpenSSL, the string type must match too. */

@@ -36,6 +36,15 @@ export function oneOf<Word extends string>(what: string, word: ByteString, known
   return found;
 }
 
+/** Returns the values of settings by their names, and throws if one has no value or a name that is not `known`. */
+export function fieldsIn<Name extends string>(
+  what: string,
+  settings: readonly Setting[],
+  known: readonly Name[],
+): Map<Name, ByteString> {
+  return new Map(mapSettings(settings, (setting) => [oneOf(what, setting.name, known), valueOf(setting)]));
+}
+
 /**
  * A LimitedConfig limits how much is read from a configuration, since sections can refer to each other so often that a
  * short file expands enormously.

@@ -45,9 +45,6 @@ export function namesIssuer(id: CertId, issuer: Certificate): boolean {
   return isSameCertId(id, certIdOf(id.serial, issuer, digestWithOid(id.hashAlgorithm.oid)));
 }
 
-/** Returns the hash by which a response may name its signer (RFC 6960 section 4.2.1). */
-export const responderKeyHash = ({ keyInfo }: Certificate): Buffer => hash('sha1', keyBitsOf(keyInfo), 'buffer');
-
 export const isNonce = ({ oid }: Extension): boolean => oid === EXTENSION.ocspNonce;
 
 export function requestAbout(ids: readonly CertId[]): OcspRequest {

@@ -1,6 +1,5 @@
 /** Answering a request from a CA's index (RFC 6960 section 4.2). */
 import type { Time } from '../asn1/modules/x509.ts';
-import { STRING_TAG } from '../asn1/strings.ts';
 import { signedHex } from '../asn1/text.ts';
 import { orUndefined } from '../base/errors.ts';
 import type { Index, IndexRow } from '../ca/index-file.ts';
@@ -9,9 +8,10 @@ import { digestWithOid, requireNonLegacyDigest } from '../digests/table.ts';
 import { accumulate, signer } from '../operations/signatures/message.ts';
 import { encodeScheme } from '../operations/signatures/scheme.ts';
 import type { Certificate } from '../x509/certificate.ts';
+import { keyIdOf } from '../x509/extensions/key-ids.ts';
 import type { Signer } from '../x509/issuing/sign.ts';
 import { withBadSignature } from '../x509/signed.ts';
-import { instantOf, timeAt } from '../x509/time.ts';
+import { generalizedTimeAt, instantOf, timeAt } from '../x509/time.ts';
 import {
   encodeResponseData,
   INTERNAL_ERROR,
@@ -24,7 +24,7 @@ import {
   type OcspResponse,
   type SingleResponse,
 } from './messages.ts';
-import { isNonce, namesIssuer, responderKeyHash } from './request.ts';
+import { isNonce, namesIssuer } from './request.ts';
 
 export interface Responder {
   readonly index: Index;
@@ -68,7 +68,7 @@ export async function respond(
   const signedBytes = encodeResponseData({
     version: 0n,
     responder: responder.isNamedByKey
-      ? { kind: 'byKey', keyHash: responderKeyHash(certificate) }
+      ? { kind: 'byKey', keyHash: keyIdOf(certificate.keyInfo) }
       : { kind: 'byName', name: certificate.subject },
     producedAt: thisUpdate,
     answers,
@@ -99,7 +99,4 @@ function statusOf(row: IndexRow | undefined): Pick<SingleResponse, 'status' | 'e
 }
 
 /** Converts a time to a GeneralizedTime in UTC, which OCSP uses for every year (section 4.2.2.1). */
-function generalized(time: Time): Time {
-  const text = new Date(instantOf(time) ?? NaN).toISOString().replace(/[-:T]|\.\d+/g, '');
-  return { tag: STRING_TAG.generalizedTime, text };
-}
+const generalized = (time: Time): Time => generalizedTimeAt(instantOf(time) ?? NaN);

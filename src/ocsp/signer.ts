@@ -6,6 +6,7 @@ import { ignoreTslError, TslError } from '../base/errors.ts';
 import { decodeSpki } from '../codecs/der/spki.ts';
 import { decodeExactList, type Exact } from '../reading/exact.ts';
 import { hasExtension, type Certificate } from '../x509/certificate.ts';
+import { keyIdOf } from '../x509/extensions/key-ids.ts';
 import { extendedKeyUsage } from '../x509/extensions/values.ts';
 import { isSameName } from '../x509/names/distinguished.ts';
 import { describeFailure, type Failure } from '../x509/path/failures.ts';
@@ -13,7 +14,7 @@ import { KEY_PURPOSE, PURPOSES } from '../x509/path/purposes.ts';
 import { requireValidChain, verifyCertificate, type VerifyOptions } from '../x509/path/validate.ts';
 import { isSignedBy } from '../x509/signature-check.ts';
 import { isUnhandledCritical, type BasicResponse } from './messages.ts';
-import { namesIssuer, responderKeyHash } from './request.ts';
+import { namesIssuer } from './request.ts';
 
 export interface SignerOptions {
   /** These options apply to the path from the signer to a trusted root. */
@@ -82,7 +83,7 @@ function requireUnderstood({ version, extensions, answers }: BasicResponse): voi
 function isResponder(certificate: Certificate, { responder }: BasicResponse): boolean {
   return responder.kind === 'byName'
     ? isSameName(certificate.subject, responder.name)
-    : responderKeyHash(certificate).equals(responder.keyHash);
+    : keyIdOf(certificate.keyInfo).equals(responder.keyHash);
 }
 
 async function requireAuthorised(

@@ -1,6 +1,7 @@
 /** OCSP requests and responses as text, in OpenSSL's layout, byte for byte. */
 import { longName } from '../asn1/objects.ts';
 import { asByteString, toByteString, type ByteString } from '../base/byte-string.ts';
+import { digestNamed } from '../digests/table.ts';
 import { certificatePem, type Certificate } from '../x509/certificate.ts';
 import { extensionsText } from '../x509/extensions/text.ts';
 import { nameText, SLASHES } from '../x509/names/distinguished-text.ts';
@@ -18,6 +19,7 @@ import {
   type OcspResponse,
   type SingleResponse,
 } from './messages.ts';
+import { certIdOf } from './request.ts';
 
 /** Both lists are indexed by code, and skip a code that is not used. */
 const STATUSES = [
@@ -45,6 +47,12 @@ function reasonName(code: bigint, layout: TextLayout): string {
 
 const hexNumber = (value: bigint): string => `0x${BigInt.asUintN(64, value).toString(16)}`;
 const versionLine = (version: bigint): string => `    Version: ${version + 1n} (${hexNumber(version)})\n`;
+
+/** Formats the two hashes by which a request names this certificate as an issuer, for `x509 -ocspid`. */
+export function ocspIdText(issuer: Certificate): string {
+  const { issuerNameHash: name, issuerKeyHash: key } = certIdOf(issuer.serial, issuer, digestNamed('sha1'));
+  return `        Subject OCSP hash: ${octetsText(name)}\n        Public key OCSP hash: ${octetsText(key)}\n`;
+}
 
 export function ocspRequestText({ body, signature }: OcspRequest, layout: TextLayout): ByteString {
   const { version, requestorName, questions, extensions } = body;

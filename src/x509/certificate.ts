@@ -36,7 +36,7 @@ export function encodeCertificateBody(body: CertificateBody, innerAlgorithm: Alg
   return asn.encode(TBS_CERTIFICATE, { ...body, innerAlgorithm, validity: body });
 }
 
-export function hasExtension({ extensions }: Certificate, oid: string): boolean {
+export function hasExtension({ extensions }: Pick<Certificate, 'extensions'>, oid: string): boolean {
   return extensions.some((extension) => extension.oid === oid);
 }
 

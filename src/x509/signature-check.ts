@@ -34,11 +34,7 @@ export function isKeyOf({ keyInfo }: { readonly keyInfo: Buffer }, key: Key): bo
 }
 
 /** Throws unless a request is signed by its own key. The caller supplies the message, since scripts match it. */
-export async function requireSelfSignature(
-  request: CertificateRequest,
-  message: string,
-  key = decodeSpki(request.keyInfo),
-): Promise<void> {
-  if (!(await isSignedBy(request, key)))
+export async function requireSelfSignature(request: CertificateRequest, message: string): Promise<void> {
+  if (!(await isSignedBy(request, decodeSpki(request.keyInfo))))
     throw new TslError('invalid-key', message, 'the request was changed after it was signed, or is for another key');
 }

@@ -52,10 +52,13 @@ export function strictInstant(time: Time): number | undefined {
 export function timeAt(instant: number): Time {
   const year = new Date(instant).getUTCFullYear();
   if (!(year >= 0 && year <= 9999)) throw usageError('a date must lie between the years 0 and 9999');
-  const text = new Date(instant).toISOString().replace(/[-:T]|\.\d+/g, '');
-  return year >= 1950 && year < 2050
-    ? { tag: STRING_TAG.utcTime, text: text.slice(2) }
-    : { tag: STRING_TAG.generalizedTime, text };
+  const time = generalizedTimeAt(instant);
+  return year >= 1950 && year < 2050 ? { tag: STRING_TAG.utcTime, text: time.text.slice(2) } : time;
+}
+
+/** Converts milliseconds since 1970 to a GeneralizedTime in UTC, without a fraction of a second. */
+export function generalizedTimeAt(instant: number): Time {
+  return { tag: STRING_TAG.generalizedTime, text: new Date(instant).toISOString().replace(/[-:T]|\.\d+/g, '') };
 }
 
 export type DateStyle = 'rfc_822' | 'iso_8601';

@@ -1,7 +1,6 @@
 /** Building extensions from the entries of a configuration, as x509v3_config(5) describes them. */
 import type { Extension, Name } from '../../asn1/modules/x509.ts';
 import { shortName } from '../../asn1/objects.ts';
-import type { ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { withLocation, type Config, type ConfigEntry } from '../../config/config.ts';
@@ -12,37 +11,21 @@ import type { ExtensionContext, IssuerFields } from './row.ts';
 import { ROWS } from './table.ts';
 
 /** A BuildContext holds what extensions may refer to: the configuration, the subject and the issuer. */
-export interface BuildContext {
+export interface BuildContext extends Omit<ExtensionContext, 'source' | 'issuer'> {
   readonly config: Config;
-  readonly subject?: Name;
-  readonly subjectKeyInfo?: Buffer;
   readonly issuer?: IssuerFields;
-  /** A self-signed certificate is its own issuer, so the issuer's extensions are those built so far. */
-  readonly isSelfSigned?: boolean;
-  /** If false, a self-signed certificate names its issuer in an authority key identifier only under `always`. */
-  readonly namesItselfAsAuthority?: boolean;
-  /** A trial runs before any key exists. It checks only the syntax, and its result is meaningless. */
-  readonly isDryRun?: boolean;
-  /** The configuration's string_mask applies to directory names. */
-  readonly stringMask?: ByteString;
-}
-
-/** An AppliedExtensions is the result of applyExtensions. */
-export interface AppliedExtensions {
-  readonly extensions: Extension[];
-  /** The subject no longer has the addresses that email:move took from it. */
-  readonly subject: Name | undefined;
 }
 
 /**
  * Builds an extension from each entry in order, appends it to the existing ones, and drops any earlier extension with
- * its OID. A key identifier that is `none`, or comes out empty, only drops the earlier one.
+ * its OID. A key identifier that is `none`, or comes out empty, only drops the earlier one. The subject in the result no
+ * longer has the addresses that email:move took from it.
  */
 export function applyExtensions(
   existing: readonly Extension[],
   entries: readonly ConfigEntry[],
   { config, issuer, ...context }: BuildContext,
-): AppliedExtensions {
+): { readonly extensions: Extension[]; readonly subject: Name | undefined } {
   const built = new Map<string, Extension>();
   const kept = (): Extension[] => existing.filter(({ oid }) => !built.has(oid));
   const soFar = (): Extension[] => [...kept(), ...built.values()];

@@ -3,7 +3,7 @@ import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { usageError } from '../../base/errors.ts';
-import { mapSettings, oneOf, parseBoolean, valueOf, type Setting } from '../../config/values.ts';
+import { fieldsIn, mapSettings, oneOf, parseBoolean, type Setting } from '../../config/values.ts';
 import { nameText } from '../names/distinguished-text.ts';
 import { buildGeneralName, buildGeneralNames, nameInSection } from '../names/general-build.ts';
 import { generalNameText, type GeneralName, type TextLayout } from '../names/general.ts';
@@ -60,10 +60,7 @@ function issuingPointText(point: IssuingPoint, margin: string, layout?: TextLayo
 type Fields = ReadonlyMap<string, ByteString>;
 
 function fieldsOf(settings: readonly Setting[], others: readonly string[]): Fields {
-  const known = ['fullname', 'relativename', ...others];
-  return new Map(
-    mapSettings(settings, (setting) => [oneOf('field of a distribution point', setting.name, known), valueOf(setting)]),
-  );
+  return fieldsIn('field of a distribution point', settings, ['fullname', 'relativename', ...others]);
 }
 
 function buildPointName(fields: Fields, context: ExtensionContext): PointName | undefined {

@@ -5,7 +5,7 @@ import { NO_BYTES } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { mapSettings, oneOf, splitOnce, withoutSuffix, type Setting } from '../../config/values.ts';
-import { NAME_PART, withoutEmail } from '../names/distinguished.ts';
+import { NAME_PART, partsOf, withoutEmail } from '../names/distinguished.ts';
 import { addressWithMask, buildGeneralName } from '../names/general-build.ts';
 import { GENERAL_NAMES, generalNameText, listedNameText, type GeneralName, type TextLayout } from '../names/general.ts';
 import { ipText } from '../names/ip.ts';
@@ -21,9 +21,8 @@ const printNames = asList(
 function takeEmails(context: ExtensionContext, isMoved: boolean): readonly GeneralName[] {
   if (context.isDryRun) return [];
   if (!context.subject) throw usageError('there is no subject to take an email address from');
-  const { rdns, bytes } = context.subject;
-  context.source.count(bytes.length);
-  const emails = rdns.flat().filter(({ oid }) => oid === NAME_PART.email);
+  context.source.count(context.subject.bytes.length);
+  const emails = partsOf(context.subject, NAME_PART.email);
   if (isMoved && emails.length > 0) context.subject = withoutEmail(context.subject);
   return emails.map(({ contents }) => ({ kind: 'email', text: contents.toString('latin1') }));
 }

@@ -7,6 +7,7 @@ import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import {
+  fieldsIn,
   mapSettings,
   oneOf,
   parseInteger,
@@ -75,9 +76,7 @@ function buildExplicitText(text: ByteString): Notice['text'] {
 
 function buildNotice(section: ByteString, source: LimitedConfig, organizationTag: number): Buffer {
   const known = ['explicitText', 'organization', 'noticeNumbers'] as const;
-  const fields = new Map(
-    mapSettings(source.section(section), (item) => [oneOf('field of a notice', item.name, known), item.value]),
-  );
+  const fields = fieldsIn('field of a notice', source.section(section), known);
   const [text, organization, list] = known.map((name) => fields.get(name));
   if (organization === undefined && list !== undefined) throw usageError('noticeNumbers needs an organization');
   const numbers = (list === undefined ? [] : source.list(list)).map(({ name }) => parseInteger(name));

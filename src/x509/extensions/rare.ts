@@ -6,7 +6,7 @@ import { STRING_TAG } from '../../asn1/strings.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { NO_BYTES, type ByteString } from '../../base/byte-string.ts';
 import { usageError } from '../../base/errors.ts';
-import { mapSettings, oneOf, parseHex, parseInteger, splitOnce, valueOf } from '../../config/values.ts';
+import { fieldsIn, oneOf, parseHex, parseInteger, splitOnce, valueOf } from '../../config/values.ts';
 import { beforeNul, dotUnprintable } from '../names/general.ts';
 import { wrappedHex } from '../text/layout.ts';
 import { fromSettings, ifPresent, integerText, row, type ExtensionContext, type ExtensionRow } from './row.ts';
@@ -77,9 +77,7 @@ const issuerSignTool = row(
       .map(([name, text]) => `${margin}${name.padEnd(12)}: ${text}`)
       .join('\n'),
   fromSettings((settings) => {
-    const given = new Map(
-      mapSettings(settings, (setting) => [oneOf('signing tool', setting.name, TOOLS), valueOf(setting)]),
-    );
+    const given = fieldsIn('signing tool', settings, TOOLS);
     return Object.fromEntries(TOOLS.map((name) => [name, given.get(name) ?? '']));
   }),
 );

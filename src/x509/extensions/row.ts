@@ -22,9 +22,11 @@ export interface ExtensionContext extends NameContext {
   subject?: Name;
   readonly subjectKeyInfo?: Buffer;
   readonly issuer: () => IssuerFields | undefined;
+  /** A self-signed certificate is its own issuer, so the issuer's extensions are those built so far. */
   readonly isSelfSigned?: boolean;
   /** If false, a self-signed certificate names its issuer in an authority key identifier only under `always`. */
   readonly namesItselfAsAuthority?: boolean;
+  /** A dry run comes before any key exists. It checks only the syntax, and its result is meaningless. */
   readonly isDryRun?: boolean;
 }
 

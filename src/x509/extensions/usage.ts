@@ -4,12 +4,12 @@ import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import {
+  fieldsIn,
   mapSettings,
   oneOf,
   parseBoolean,
   parseInteger,
   unknownWordError,
-  valueOf,
   wordOf,
 } from '../../config/values.ts';
 import { asList, fromSettings, integerText, row, type ExtensionRow } from './row.ts';
@@ -23,9 +23,7 @@ const basicConstraints = row(
     ...(pathLength === undefined ? [] : [`pathlen:${integerText(pathLength)}`]),
   ]),
   fromSettings((settings) => {
-    const given = new Map(
-      mapSettings(settings, (setting) => [oneOf('constraint', setting.name, ['CA', 'pathlen']), valueOf(setting)]),
-    );
+    const given = fieldsIn('constraint', settings, ['CA', 'pathlen']);
     const pathLength = given.get('pathlen');
     return {
       isCa: parseBoolean(given.get('CA') ?? asByteString('FALSE')),

@@ -1,9 +1,8 @@
 /** The extensions that a certificate gets when no configuration chooses them (RFC 5280 section 4.2.1). */
-import { asByteString } from '../../base/byte-string.ts';
 import { orUndefined, TslError } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
-import { NO_PROFILE, type Profile } from './profile.ts';
+import { defaultEntry, NO_PROFILE, type Profile } from './profile.ts';
 import { signerOf } from './sign.ts';
 
 interface Role {
@@ -25,11 +24,7 @@ export function defaultProfile(key: Key, { isCa, pathLength, extendedUsages }: R
   };
   const entries = Object.entries(values)
     .filter(([, value]) => value !== '')
-    .map(([name, value]) => ({
-      name: asByteString(name),
-      value: asByteString(value),
-      where: 'the default extensions',
-    }));
+    .map(([name, value]) => defaultEntry(name, value));
   return { ...NO_PROFILE, entries };
 }
 

@@ -1,18 +1,18 @@
 /** Issuing a certificate, as `x509`, `req`, `ca` and the library all do. */
 import { randomBytes } from 'node:crypto';
 import type { Name } from '../../asn1/modules/x509.ts';
+import { oidNamed } from '../../asn1/objects.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { fromBytes } from '../../base/bigint.ts';
-import { asByteString } from '../../base/byte-string.ts';
 import { TslError } from '../../base/errors.ts';
 import { encodeSpki } from '../../codecs/der/spki.ts';
-import { VERSION_3, type Certificate, type CertificateBody } from '../certificate.ts';
+import { hasExtension, VERSION_3, type Certificate, type CertificateBody } from '../certificate.ts';
 import { applyExtensions, type BuildContext } from '../extensions/build.ts';
 import { keyIdOf } from '../extensions/key-ids.ts';
 import { isKeyOf } from '../signature-check.ts';
 import { DAY, timeAt } from '../time.ts';
-import type { Profile } from './profile.ts';
+import { defaultEntry, type Profile } from './profile.ts';
 import { signCertificate, type Signer } from './sign.ts';
 
 /** An Issuer is a signer with its CA certificate. Without a certificate, the new certificate is self-issued. */
@@ -61,8 +61,8 @@ export function requireMatchingKey(certificate: Certificate, { key }: Pick<Signe
 
 /** A certificate with any extension gets these key identifiers, unless it has them already or they are set to none. */
 const DEFAULT_KEY_IDENTIFIERS = [
-  { name: 'subjectKeyIdentifier', oid: EXTENSION.subjectKeyIdentifier, value: 'hash' },
-  { name: 'authorityKeyIdentifier', oid: EXTENSION.authorityKeyIdentifier, value: 'keyid, issuer' },
+  defaultEntry('subjectKeyIdentifier', 'hash'),
+  defaultEntry('authorityKeyIdentifier', 'keyid, issuer'),
 ];
 
 /** Issues a certificate. The template's extensions come first, and the profile's replace any with the same OID. */
@@ -115,17 +115,10 @@ export function signTemplate(template: CertificateTemplate, profile: Profile, is
   const isVersion3 = keyIdentifiers === 'always' || template.extensions.length + entries.length > 0;
   // A certificate for the signer's own key needs no authority key identifier.
   const wanted = isKeyOf(template, key) ? DEFAULT_KEY_IDENTIFIERS.slice(0, 1) : DEFAULT_KEY_IDENTIFIERS;
-  const defaults = (isVersion3 && keyIdentifiers !== 'never' ? wanted : [])
-    .filter(
-      ({ oid }) =>
-        !template.extensions.some((extension) => extension.oid === oid) &&
-        !entries.some(({ name }) => config.oidNamed(name) === oid),
-    )
-    .map(({ name, value }) => ({
-      name: asByteString(name),
-      value: asByteString(value),
-      where: 'the default extensions',
-    }));
+  const isMentioned = (oid = ''): boolean =>
+    hasExtension(template, oid) || entries.some(({ name }) => config.oidNamed(name) === oid);
+  const defaults =
+    isVersion3 && keyIdentifiers !== 'never' ? wanted.filter(({ name }) => !isMentioned(oidNamed(name))) : [];
   const { extensions } = applyExtensions(template.extensions, defaults, buildContextFor(template, profile, issuer));
   const version = isVersion3 ? VERSION_3 : (template.version ?? 0);
   return signCertificate(

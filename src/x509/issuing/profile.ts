@@ -1,5 +1,5 @@
 /** Profiles: the extensions that a configuration asks for in a certificate, a request or a CRL. */
-import type { ByteString } from '../../base/byte-string.ts';
+import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { shown } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { Config, DEFAULT_SECTION, type ConfigEntry } from '../../config/config.ts';
@@ -15,16 +15,20 @@ export interface Profile {
 
 export const NO_PROFILE: Profile = { config: new Config(), entries: [] };
 
-/** Throws for any mistake in a profile that can be detected without a key. */
-function checkProfile({ entries, ...settings }: Profile): void {
-  applyExtensions([], entries, { ...settings, isDryRun: true });
+/** Returns an entry that tsl supplies itself. */
+export function defaultEntry(name: string, value: string): ConfigEntry {
+  return { name: asByteString(name), value: asByteString(value), where: 'the default extensions' };
+}
+
+/** Returns a profile, and throws for any mistake in it that can be detected without a key. */
+function checked(profile: Profile): Profile {
+  applyExtensions([], profile.entries, { ...profile, isDryRun: true });
+  return profile;
 }
 
 /** Makes a profile of one section, and checks it. Without a section, the profile asks for nothing. */
 export function profileIn(config: Config, section: string | undefined, stringMask?: ByteString): Profile {
-  const profile = { config, entries: section === undefined ? [] : config.section(section), stringMask };
-  checkProfile(profile);
-  return profile;
+  return checked({ config, entries: section === undefined ? [] : config.section(section), stringMask });
 }
 
 /** Makes a profile of a section and of further extensions, each parsed from one -addext, and checks it. */
@@ -42,12 +46,10 @@ export function profileWithAdditions(
   if (duplicate)
     throw usageError(`-addext gives ${shown(duplicate.name)} twice`, 'put its values in one, with commas between them');
   // An -addext value of several lines may define the sections that it refers to.
-  const profile = {
+  return checked({
     config: additions.reduce((all, addition) => all.with(addition), config),
     entries: [...(section === undefined ? [] : config.section(section)), ...added],
-  };
-  checkProfile(profile);
-  return profile;
+  });
 }
 
 /**

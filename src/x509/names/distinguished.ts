@@ -12,9 +12,12 @@ export function makeName(rdns: Name['rdns']): Name {
   return asn.decode(NAME, asn.encode(RDN_SEQUENCE, rdns));
 }
 
-/** Returns the values of all attributes of one type in a name, converted to UTF-8. */
-export function valuesIn({ rdns }: Name, oid: string): Buffer[] {
-  return rdns.flat().flatMap((part) => (part.oid === oid ? (toUtf8(part.tag, part.contents) ?? []) : []));
+/** Returns all attributes of one type in a name. */
+export const partsOf = ({ rdns }: Name, oid: string): NamePart[] => rdns.flat().filter((part) => part.oid === oid);
+
+/** Returns the values of all attributes of one type in a name, as UTF-8 bytes with one in each character. */
+export function valuesIn(name: Name, oid: string): string[] {
+  return partsOf(name, oid).flatMap(({ tag, contents }) => toUtf8(tag, contents)?.toString('latin1') ?? []);
 }
 
 /** Converts ASCII letters to lower case, and leaves all other characters unchanged. */

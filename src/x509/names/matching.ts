@@ -13,10 +13,7 @@ function namesOf(certificate: Certificate, kind: 'dns' | 'email', fallback: stri
   );
   const hasUtf8Mailbox =
     kind === 'email' && alternatives.some((name) => name.kind === 'other' && name.oid === SMTP_UTF8_MAILBOX);
-  const all =
-    names.length > 0 || hasUtf8Mailbox
-      ? names
-      : valuesIn(certificate.subject, fallback).map((value) => value.toString('latin1'));
+  const all = names.length > 0 || hasUtf8Mailbox ? names : valuesIn(certificate.subject, fallback);
   return all.filter((name) => !name.includes('\0'));
 }
 

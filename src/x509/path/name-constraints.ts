@@ -4,7 +4,7 @@ import { STRING_TAG } from '../../asn1/strings.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import type { Certificate } from '../certificate.ts';
 import { nameConstraints, subjectAltNames, type Subtree } from '../extensions/values.ts';
-import { canonicalName, asciiLowerCase, NAME_PART, valuesIn } from '../names/distinguished.ts';
+import { asciiLowerCase, canonicalName, NAME_PART, partsOf, valuesIn } from '../names/distinguished.ts';
 import { SMTP_UTF8_MAILBOX, utf8Mailbox, type GeneralName } from '../names/general.ts';
 import type { Fault } from './failures.ts';
 
@@ -57,11 +57,9 @@ export function constraintFault(
  */
 function namesOf({ subject, extensions }: Certificate, isLeaf: boolean): GeneralName[] | undefined {
   const alternatives = subjectAltNames(extensions) ?? [];
-  const emails = subject.rdns.flat().filter(({ oid }) => oid === NAME_PART.email);
+  const emails = partsOf(subject, NAME_PART.email);
   const fallsBack = isLeaf && !alternatives.some(({ kind }) => kind === 'dns');
-  const commonNames = (fallsBack ? valuesIn(subject, NAME_PART.commonName) : []).map((value) =>
-    value.toString('latin1'),
-  );
+  const commonNames = fallsBack ? valuesIn(subject, NAME_PART.commonName) : [];
   if (emails.some(({ tag }) => tag !== STRING_TAG.ia5) || commonNames.some((text) => text.includes('\0')))
     return undefined;
   return [

@@ -7,7 +7,7 @@ import type { Name } from '../../asn1/modules/x509.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import { ignoreTslError, orUndefined } from '../../base/errors.ts';
 import type { Key } from '../../keys/model.ts';
-import type { Certificate } from '../certificate.ts';
+import { hasExtension, type Certificate } from '../certificate.ts';
 import { searchCrl, type Crl } from '../crl.ts';
 import {
   basicConstraints,
@@ -103,7 +103,7 @@ async function isAuthentic(crl: Crl, { certificate, key }: Issuer): Promise<bool
   return (await isSignedBy(crl, key).catch(ignoreTslError)) === true;
 }
 
-const isDelta = ({ extensions }: Crl): boolean => extensions.some(({ oid }) => oid === EXTENSION.deltaCrlIndicator);
+const isDelta = (crl: Crl): boolean => hasExtension(crl, EXTENSION.deltaCrlIndicator);
 
 function isCompleteCrlFrom(crl: Crl, issuer: Certificate): boolean {
   const { extensions } = crl;

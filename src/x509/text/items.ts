@@ -6,10 +6,8 @@ import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
-import { crypto } from '../../base/deferred.ts';
 import { colonHex } from '../../base/display.ts';
 import { orUndefined } from '../../base/errors.ts';
-import { keyBitsOf } from '../../codecs/der/spki.ts';
 import type { Certificate } from '../certificate.ts';
 import type { Crl } from '../crl.ts';
 import { extensionsText } from '../extensions/text.ts';
@@ -99,13 +97,6 @@ function trustText({ trusted, rejected, alias, keyId }: Trust): string {
     alias === undefined ? '' : `Alias: ${beforeNul(alias)}\n`,
     keyId ? `Key Id: ${colonHex(keyId)}\n` : '',
   ].join('');
-}
-
-/** Formats the two hashes by which an OCSP request names this certificate as an issuer (RFC 6960 section 4.1.1). */
-export function ocspIdText({ subject, keyInfo }: Certificate): string {
-  const line = (what: string, bytes: Buffer): string =>
-    `        ${what} OCSP hash: ${crypto.hash('sha1', bytes).toUpperCase()}\n`;
-  return line('Subject', subject.bytes) + line('Public key', keyBitsOf(keyInfo));
 }
 
 function versionText(version: number, latest: number, unknown: string): string {

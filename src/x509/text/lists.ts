@@ -5,7 +5,7 @@ import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { orUndefined } from '../../base/errors.ts';
 import type { Certificate } from '../certificate.ts';
 import { authorityInfoAccess, subjectAltNames } from '../extensions/values.ts';
-import { NAME_PART } from '../names/distinguished.ts';
+import { NAME_PART, partsOf } from '../names/distinguished.ts';
 import { PURPOSES, suitability, type Suitability } from '../path/purposes.ts';
 
 const uniqueLines = (values: readonly string[]): ByteString =>
@@ -15,7 +15,7 @@ const uniqueLines = (values: readonly string[]): ByteString =>
 
 /** Lists the email addresses in a certificate's subject and alternative names, one on each line. */
 export function emailsText({ subject, extensions }: Certificate): ByteString {
-  const parts = subject.rdns.flat().filter(({ oid, tag }) => oid === NAME_PART.email && tag === STRING_TAG.ia5);
+  const parts = partsOf(subject, NAME_PART.email).filter(({ tag }) => tag === STRING_TAG.ia5);
   const names = orUndefined(() => subjectAltNames(extensions)) ?? [];
   return uniqueLines([
     ...parts.map(({ contents }) => contents.toString('latin1')),

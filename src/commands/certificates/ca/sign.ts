@@ -6,7 +6,7 @@ import { quoted, shown } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
 import { parseCount } from '../../../base/values.ts';
 import type { Application } from '../../../ca/certify.ts';
-import { Issuance, numberingOf } from '../../../ca/issuance.ts';
+import { Issuance } from '../../../ca/issuance.ts';
 import { issuingTerms, type IssuingChoices } from '../../../ca/terms.ts';
 import { bestEffort } from '../../../io/files.ts';
 import { readLine } from '../../../io/input.ts';
@@ -45,8 +45,8 @@ export async function signingStep(
   const { settings } = authority;
   const terms = issuingTerms(authority, choicesOf(run), log, subjectWarner('ca', context));
   const folder = requireFolder(options.outdir ?? settings.path('new_certs_dir'));
-  const numbering = numberingOf(settings, options.rand_serial ?? (options.create_serial ? 'at first' : false));
-  const issuance = new Issuance(settings, terms, numbering);
+  const isRandom = options.rand_serial ?? (options.create_serial ? 'at first' : false);
+  const issuance = new Issuance(settings, terms, isRandom);
 
   const all = (await loadApplications(files, run)).map((application) => ({
     application,
@@ -58,7 +58,7 @@ export async function signingStep(
   // Without -batch, the user has already seen these lines while confirming the certificates.
   const issuingLog = options.batch ? log : { notify: (): void => undefined };
   return {
-    changes: [settings.path('database'), ...(numbering.counter === undefined ? [] : [numbering.counter])],
+    changes: [settings.path('database'), ...(issuance.counter === undefined ? [] : [issuance.counter])],
     successMessage: 'Database updated',
     async apply(transaction) {
       const { database } = transaction;

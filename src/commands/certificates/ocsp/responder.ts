@@ -25,10 +25,6 @@ export async function answerFromIndex(
   options: OcspOptions,
   context: Context,
 ): Promise<OcspResponse> {
-  return respond(request, await loadResponder(options, context), context.warn);
-}
-
-async function loadResponder(options: OcspOptions, context: Context): Promise<Responder> {
   const { index, CA, rsigner, rkey = rsigner, rother } = options;
   if (index === undefined || CA === undefined || rsigner === undefined)
     throw usageError('Responder mode requires certificate, key, and CA', 'give -CA, -rsigner and -rkey with -index');
@@ -41,7 +37,7 @@ async function loadResponder(options: OcspOptions, context: Context): Promise<Re
   for (const path of [index, rkey]) forbidOverwrite(path, context);
   if (!isKeyOf(certificate, key))
     throw new TslError('invalid-key', 'private key does not match certificate', '-rkey must be the key of -rsigner');
-  return {
+  const responder: Responder = {
     // Answers go by serial number alone, so subjects need not be unique.
     index: new Index({ name: quoted(index), text: plainText(readRecord(index, context)) }, false),
     issuers,
@@ -51,6 +47,7 @@ async function loadResponder(options: OcspOptions, context: Context): Promise<Re
     lifetime,
     spoilsSignature: options.badsig,
   };
+  return respond(request, responder, context.warn);
 }
 
 function lifetimeOf({ ndays, nmin }: OcspOptions): number | undefined {

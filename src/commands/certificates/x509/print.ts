@@ -67,7 +67,7 @@ export async function printFields(
     },
     email: async () => (await lists()).emailsText(certificate),
     ocsp_uri: async () => (await lists()).respondersText(certificate),
-    ocspid: async () => (await text()).ocspIdText(certificate),
+    ocspid: async () => (await import('../../../ocsp/text.ts')).ocspIdText(certificate),
     purpose: async () => (await lists()).purposesText(certificate, { listsCodeSigning }),
     alias: () => `${certificate.trust?.alias ?? '<No Alias>'}\n`,
   };

@@ -13,7 +13,7 @@ import { Passphrases } from '../passphrases.ts';
 import { exactReader } from './exact.ts';
 import { TRUST } from './trust-flags.ts';
 
-export type TrustOptions = Options<typeof TRUST> & {
+type TrustOptions = Options<typeof TRUST> & {
   readonly trusted?: readonly string[];
   readonly crl_check?: boolean;
   readonly crl_check_all?: boolean;
