@@ -2,11 +2,19 @@
 import { createECDH, diffieHellman } from 'node:crypto';
 import { toBytes } from '../base/bigint.ts';
 import { TslError } from '../base/errors.ts';
+import { parseChoice, type Settings } from '../base/values.ts';
 import { checkKey } from '../keys/checks/table.ts';
 import { ecCurve } from '../keys/curves.ts';
 import { isPrivate, publicPart, type EcKey, type Key, type Private } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
 import { toKeyObject } from './node-key.ts';
+
+/** Takes the settings of a key agreement, and throws if any other is left. */
+export function agreementSettings(key: Key, settings: Settings): { readonly usesCofactor: boolean } {
+  const mode = key.type === 'ec' ? settings.take('ecdh_cofactor_mode', 'ecdh-cofactor-mode') : undefined;
+  settings.finish(describeKey(key));
+  return { usesCofactor: parseChoice(mode ?? '0', ['-1', '0', '1'], 'ecdh_cofactor_mode') === '1' };
+}
 
 /** Derives the secret that `key` shares with `peer`. `usesCofactor` selects cofactor ECDH (SEC 1 section 3.3.2). */
 export async function sharedSecret(key: Key, peer: Key, { usesCofactor = false } = {}): Promise<Buffer> {

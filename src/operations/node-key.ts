@@ -15,15 +15,10 @@ export function toKeyObject(key: Key): crypto.KeyObject {
 
 /** Reports whether node:crypto accepts a SubjectPublicKeyInfo as it is, without the repairs that tsl's reader makes. */
 export function nodeAcceptsSpki(bytes: Buffer): boolean {
-  try {
-    crypto.createPublicKey({ key: bytes, format: 'der', type: 'spki' });
-    return true;
-  } catch {
-    return false;
-  }
+  return ifNodeCan(() => crypto.createPublicKey({ key: bytes, format: 'der', type: 'spki' })) !== undefined;
 }
 
-/** Runs an operation of node:crypto that only newer versions have, and returns undefined if this one fails at it. */
+/** Runs an operation of node:crypto, and returns undefined if this version of Node lacks it or fails at it. */
 export function ifNodeCan<T>(work: () => T): T | undefined {
   try {
     return work();

@@ -3,8 +3,15 @@ import { constants, privateDecrypt, publicEncrypt } from 'node:crypto';
 import { byteLength, toBytes } from '../base/bigint.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { isExtendable, type Digest } from '../digests/table.ts';
-import { isPrivate, publicPart, type RsaKey } from '../keys/model.ts';
+import { isPrivate, publicPart, type Key, type RsaKey } from '../keys/model.ts';
+import { describeKey } from '../keys/types.ts';
 import { toKeyObject } from './node-key.ts';
+
+/** Returns the key, or throws unless it is an RSA key. `purpose` is a verb, such as "encrypt". */
+export function requireRsaKey(key: Key, purpose: string): RsaKey {
+  if (key.type === 'rsa') return key;
+  throw new TslError('wrong-type', `${describeKey(key)} cannot ${purpose}: only an RSA key can`);
+}
 
 /**
  * Left-pads a number to the length of the modulus, or returns undefined if it is too long or not below the modulus.

@@ -1,10 +1,8 @@
-import { createHash, createHmac } from 'node:crypto';
-import { byteLength } from '../../base/bigint.ts';
 import { toByteString } from '../../base/byte-string.ts';
-import { hexPairs, printable } from '../../base/display.ts';
+import { printable } from '../../base/display.ts';
 import { describeError, TslError, usageError } from '../../base/errors.ts';
-import { MiB } from '../../base/limits.ts';
 import { tryParseHex, parseChoice, parseCount, Settings } from '../../base/values.ts';
+import { hashingMethod, resultLine, type Method } from '../../digests/method.ts';
 import {
   DIGEST_NAMES,
   digestNamed,
@@ -13,26 +11,19 @@ import {
   KECCAK_DIGESTS,
   type Digest,
 } from '../../digests/table.ts';
-import { readInput, withInput } from '../../io/input.ts';
-import { isPostQuantum, type Key } from '../../keys/model.ts';
-import { algorithmName, describeKey } from '../../keys/types.ts';
+import { readInput } from '../../io/input.ts';
 import { signatureScheme } from '../../operations/signatures/choice.ts';
-import { signatureForm } from '../../operations/signatures/forms.ts';
-import { signsWithDigest } from '../../operations/signatures/key-types.ts';
-import { signer, verifier, type Accumulator } from '../../operations/signatures/message.ts';
+import { signatureForm, verifyInForm } from '../../operations/signatures/forms.ts';
+import { fileVerifier, requireUsableKey, signingMethod } from '../../operations/signatures/method.ts';
 import { secretArgument } from '../../passphrase/sources.ts';
 import type { Command, Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { KEY_INPUT, pickFlag, PRIVATE_OUTPUT, SIGNATURE_FORM } from '../steps/flags.ts';
-import { forbidOverwrite } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-
-/** The chunks are small, because a large file was measured to take 50% longer with chunks of 256 KiB or more. */
-const CHUNK = MiB / 16;
-const LONGEST_XOF = MiB;
+import { accumulateInput } from './accumulate.ts';
 
 const FLAGS = {
   digest: {
@@ -72,16 +63,6 @@ const FLAGS = {
 
 type DgstOptions = Options<typeof FLAGS> & { readonly engine?: string };
 
-/**
- * A Method is the hash, MAC or signature that is computed over each input. OpenSSL labels the result with the name of
- * the digest, and for a file also with the key type.
- */
-interface Method {
-  readonly name: string;
-  readonly keyType?: string;
-  start(): Accumulator<Buffer>;
-}
-
 /** Returns the `dgst` command. With `preset`, returns the command that is named after that digest, such as `sha256`. */
 export function digestCommand(preset?: string): Command {
   return opensslCommand({
@@ -109,31 +90,48 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
   }
   const digest = options.digest === undefined ? undefined : chosenDigest(options.digest, keyPath !== undefined);
   checkCombination(options, digest, files);
-  const input = { in: keyPath, inform: options.keyform, engine: options.engine, pick: options.pick };
-  const want = options.sign !== undefined ? 'private' : options.verify !== undefined ? 'public' : 'either';
-  const key =
-    keyPath === undefined ? undefined : await loadKey(input, want, new Passphrases(options, context), context);
-
-  if (key && !signsWithDigest(key) && (digest ?? !(isPostQuantum(key) || compatOf(context).dgstSignsWithEddsa)))
-    throw new TslError(
-      'unsupported',
-      `${describeKey(key)} cannot sign a digest`,
-      isPostQuantum(key) ? 'leave out the digest' : 'pkeyutl -sign signs a whole message with it',
-    );
-  if (key && options.signature !== undefined) {
-    const isVerified = await verify(key, digest, files[0], options, context);
-    output.addText(isVerified ? 'Verified OK\n' : 'Verification failure\n');
-    return output.commit(isVerified ? 0 : 1);
+  if (keyPath === undefined) {
+    const choice = { digest, givenName: options.digest };
+    const method = await hashingMethod(choice, macKey(options, context), parseCount(options.xoflen, '-xoflen'));
+    return writeResults(method, files, output, options, context);
   }
 
-  const method = key ? signingMethod(key, digest, options, context) : await hashingMethod(digest, options, context);
+  const input = { in: keyPath, inform: options.keyform, engine: options.engine, pick: options.pick };
+  const want = options.sign !== undefined ? 'private' : options.verify !== undefined ? 'public' : 'either';
+  const key = await loadKey(input, want, new Passphrases(options, context), context);
+  requireUsableKey(key, digest, compatOf(context).dgstSignsWithEddsa);
+  const use = options.sign === undefined ? 'verify' : compatOf(context);
+  const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), use);
+  const form = signatureForm(options.sigform, key);
+  if (use !== 'verify')
+    return writeResults(signingMethod(key, scheme, form, options.digest), files, output, options, context);
+
+  const check = (signature: Buffer): Promise<boolean> =>
+    accumulateInput(files[0], fileVerifier(key, scheme, signature), context);
+  const isVerified = await verifyInForm(form, readInput(options.signature, context), check, context.warn);
+  output.addText(isVerified ? 'Verified OK\n' : 'Verification failure\n');
+  return output.commit(isVerified ? 0 : 1);
+}
+
+/** Applies the method to each input and writes the results. Returns the exit status. */
+async function writeResults(
+  method: Method,
+  files: readonly string[],
+  output: Output,
+  options: DgstOptions,
+  context: Context,
+): Promise<number> {
+  const isBinary = options.binary ?? (options.sign !== undefined && !options.hex);
   let failed = false;
-  for (const file of files.length > 0 ? files : [undefined]) {
+  for (const path of files.length > 0 ? files : [undefined]) {
     try {
-      const result = await processInput(file, method.start(), context);
-      const isBinary = options.binary ?? (key !== undefined && !options.hex);
-      if (isBinary) output.addBytes(toByteString(result));
-      else output.addText(resultLine(result, method, file, options, output));
+      const result = await accumulateInput(path, method.start(), context);
+      if (isBinary) {
+        output.addBytes(toByteString(result));
+      } else {
+        const file = path === undefined || path === '-' ? undefined : output.isShown ? printable(path) : path;
+        output.addText(resultLine(result, method, { file, hasColons: options.c, isCoreutils: options.r }));
+      }
     } catch (error) {
       // As in OpenSSL, one unreadable file among several does not stop the others.
       if (!(error instanceof TslError) || files.length < 2 || options.out !== undefined) throw error;
@@ -142,24 +140,6 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
     }
   }
   return output.commit(failed ? 1 : 0);
-}
-
-async function verify(
-  key: Key,
-  digest: Digest | undefined,
-  file: string | undefined,
-  options: DgstOptions,
-  context: Context,
-): Promise<boolean> {
-  const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), 'verify');
-  const form = signatureForm(options.sigform, key);
-  const given = readInput(options.signature, context);
-  // OpenSSL reads only as many bytes as the RSA modulus has, and so tolerates a trailing newline.
-  const signature = form.decode(given).subarray(0, key.type === 'rsa' ? byteLength(key.n) : undefined);
-  const isVerified = await processInput(file, verifier(key, scheme, signature), context);
-  const hint = !isVerified && form.hintFor(given);
-  if (hint) context.warn(`hint: ${hint}`);
-  return isVerified;
 }
 
 /** Keccak serves for hashing and for an HMAC, but not for a signature. */
@@ -184,44 +164,6 @@ function checkCombination(options: DgstOptions, digest: Digest | undefined, file
     throw usageError('SHAKE cannot be used with a key');
 }
 
-/**
- * Returns the name of the digest for the output. The older name (SHA256, not SHA2-256) is used if no digest was given,
- * or if it was given by the name of a signature algorithm.
- */
-function digestLabel({ name, id }: Digest, { digest }: DgstOptions): string {
-  return digest === undefined || /rsa/i.test(digest) ? id.toUpperCase() : name;
-}
-
-function signingMethod(key: Key, digest: Digest | undefined, options: DgstOptions, context: Context): Method {
-  const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), compatOf(context));
-  const { digest: used } = scheme;
-  const form = signatureForm(options.sigform, key);
-  const start = (): Accumulator<Buffer> => {
-    const signing = signer(key, scheme);
-    return { ...signing, finish: async () => form.encode(await signing.finish()) };
-  };
-  if (!used) return { name: algorithmName(key).replace('Ed', 'ED'), start };
-  return { name: digestLabel(used, { digest: options.digest ?? used.id }), keyType: algorithmName(key), start };
-}
-
-async function hashingMethod(chosen: Digest | undefined, options: DgstOptions, context: Context): Promise<Method> {
-  const digest = chosen ?? digestNamed('sha256');
-  const key = macKey(options, context);
-  const outputLength = parseCount(options.xoflen, '-xoflen') ?? digest.length;
-  if (outputLength > LONGEST_XOF) throw usageError(`the value of -xoflen must be at most ${LONGEST_XOF}`);
-  const keccak = KECCAK_DIGESTS.includes(digest) ? await import('../../digests/keccak.ts') : undefined;
-  return {
-    name: digestLabel(digest, options),
-    keyType: key && 'HMAC',
-    start() {
-      const hash =
-        keccak?.startKeccak(digest, key) ??
-        (key ? createHmac(digest.id, key) : createHash(digest.id, { outputLength }));
-      return { update: (chunk) => void hash.update(chunk), finish: () => Buffer.from(hash.digest()) };
-    },
-  };
-}
-
 function macKey({ hmac, mac, macopt }: DgstOptions, context: Context): Buffer | undefined {
   if (mac === undefined) return hmac === undefined ? undefined : secretArgument(hmac, context);
   parseChoice(mac.toUpperCase(), FLAGS.mac.choices, '-mac');
@@ -233,27 +175,4 @@ function macKey({ hmac, mac, macopt }: DgstOptions, context: Context): Buffer | 
   const key = hex === undefined ? undefined : tryParseHex(hex);
   if (!key) throw usageError('HMAC needs -macopt key:TEXT, or hexkey: with pairs of hex digits');
   return key;
-}
-
-async function processInput<T>(path: string | undefined, accumulator: Accumulator<T>, context: Context): Promise<T> {
-  forbidOverwrite(path, context);
-  return withInput(path, context, (source) => {
-    const buffer = Buffer.allocUnsafe(CHUNK);
-    for (let count; (count = source.readSync(buffer)) > 0;) accumulator.update(buffer.subarray(0, count));
-    return accumulator.finish();
-  });
-}
-
-function resultLine(
-  result: Buffer,
-  { name, keyType }: Method,
-  file: string | undefined,
-  { c, r }: DgstOptions,
-  output: Output,
-): string {
-  const isFile = file !== undefined && file !== '-';
-  const label = !isFile ? 'stdin' : output.isShown ? printable(file) : file;
-  const hex = hexPairs(result).join(c ? ':' : '');
-  if (r) return `${label.includes('\n') ? '\\' : ''}${hex} *${label.replaceAll('\n', '\\n')}\n`;
-  return `${isFile && keyType ? `${keyType}-` : ''}${name}(${label})= ${hex}\n`;
 }

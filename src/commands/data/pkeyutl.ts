@@ -1,29 +1,24 @@
-import { TslError, usageError } from '../../base/errors.ts';
-import { MiB } from '../../base/limits.ts';
+import { usageError } from '../../base/errors.ts';
 import { Settings } from '../../base/values.ts';
 import { DIGEST_NAMES } from '../../digests/table.ts';
-import { streamInput } from '../../io/input.ts';
-import type { Key, RsaKey } from '../../keys/model.ts';
-import { describeKey } from '../../keys/types.ts';
-import { sharedSecret } from '../../operations/agreement.ts';
+import type { Key } from '../../keys/model.ts';
+import { agreementSettings, sharedSecret } from '../../operations/agreement.ts';
 import { rsaDecrypt, rsaEncrypt } from '../../operations/rsa-encryption.ts';
-import { signatureForm } from '../../operations/signatures/forms.ts';
-import { signsWithDigest } from '../../operations/signatures/key-types.ts';
-import { signer, verifier, type Accumulator } from '../../operations/signatures/message.ts';
-import { signHash, verifyHash } from '../../operations/signatures/precomputed-hash.ts';
+import { encryptionPadding } from '../../operations/rsa-padding.ts';
+import { requireRsaKey } from '../../operations/rsa-primitives.ts';
+import { signatureForm, verifyInForm } from '../../operations/signatures/forms.ts';
+import { hashScheme, signInput, verifyInput, type SignatureRequest } from '../../operations/signatures/request.ts';
 import { rsaRecover } from '../../operations/signatures/rsa.ts';
 import { anyGiven, type Context, type Flags, type Options } from '../command.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { KEY_INPUT, SIGNATURE_FORM } from '../steps/flags.ts';
-import { forbidOverwrite, readProtected } from '../steps/inputs.ts';
+import { readProtected } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
-import { KEY_AND_DATA, loadInkey, throwOperationError, readData, writeResult } from './pkeyutl/files.ts';
-import { agreementSettings, encryptionPadding, messageScheme, hashScheme } from './pkeyutl/settings.ts';
-
-const LONGEST_DIGEST = 64;
+import { accumulateInput } from './accumulate.ts';
+import { KEY_AND_DATA, loadInkey, throwOperationError, readData, resultOutput } from './pkeyutl/files.ts';
 
 const FLAGS = {
   sign: { group: 'operation', help: 'sign a digest, or with -rawin a message (the default)' },
@@ -72,9 +67,11 @@ export const pkeyutl = opensslCommand({
     if (anyGiven(options, 'encap', 'decap')) return (await import('./pkeyutl/kem.ts')).runKem(key, options, context);
     if (!options.verify) {
       const isSecret = options.decrypt ?? options.derive ?? false;
-      return writeResult(await compute(key, options, context), isSecret, options, context);
+      return resultOutput(await compute(key, options, context), isSecret, options, context).commit();
     }
-    const isVerified = await verify(key, options, context);
+    const form = signatureForm(options.sigform, key);
+    const check = (signature: Buffer): Promise<boolean> => verifyInput(key, requestOf(options, context), signature);
+    const isVerified = await verifyInForm(form, readProtected(options.sigfile, context), check, context.warn);
     const output = new Output({ out: options.out }, context);
     output.addText(isVerified ? 'Signature Verified Successfully\n' : 'Signature Verification Failure\n');
     return output.commit(isVerified ? 0 : 1);
@@ -93,60 +90,36 @@ function checkCombination(options: PkeyutlOptions): void {
   if ((derive ?? false) !== (peerkey !== undefined)) throw usageError('to derive, give -derive together with -peerkey');
 }
 
+function requestOf(options: PkeyutlOptions, context: Context): SignatureRequest {
+  return {
+    settings: options.pkeyopt,
+    digest: options.digest,
+    isMessage: options.rawin ?? false,
+    isReversed: options.rev ?? false,
+    read: () => readData(options, context),
+    stream: (accumulator) => accumulateInput(options.in, accumulator, context),
+  };
+}
+
 async function compute(key: Key, options: PkeyutlOptions, context: Context): Promise<Buffer> {
-  if (options.derive)
-    return sharedSecret(
-      key,
-      await loadPeer(options, context),
-      agreementSettings(key, new Settings('-pkeyopt', options.pkeyopt)),
-    );
-  if (options.encrypt)
-    return rsaEncrypt(requireRsaKey(key, 'encrypt'), encryptionPadding(options, context), readData(options, context));
-  if (options.decrypt) {
-    const message = rsaDecrypt(
-      requireRsaKey(key, 'decrypt'),
-      encryptionPadding(options, context),
-      readData(options, context),
-    );
-    return message ?? throwOperationError('Public Key', true);
+  const request = requestOf(options, context);
+  if (options.derive) {
+    const peer = await loadPeer(options, context);
+    return sharedSecret(key, peer, agreementSettings(key, new Settings('-pkeyopt', options.pkeyopt)));
+  }
+  if (options.encrypt ?? options.decrypt) {
+    const rsa = requireRsaKey(key, options.encrypt ? 'encrypt' : 'decrypt');
+    const padding = encryptionPadding('-pkeyopt', options.pkeyopt, context.warn);
+    if (options.encrypt) return rsaEncrypt(rsa, padding, request.read());
+    return rsaDecrypt(rsa, padding, request.read()) ?? throwOperationError('Public Key', true);
   }
   if (options.verifyrecover) {
     const rsa = requireRsaKey(key, 'recover what was signed');
-    const signed = rsaRecover(rsa, hashScheme(rsa, options, 'verify'), readData(options, context));
+    const signed = rsaRecover(rsa, hashScheme(rsa, request, 'verify'), request.read());
     return signed ?? throwOperationError('Public Key', false);
   }
   const form = signatureForm(options.sigform, key);
-  const signature = isOverMessage(key, options)
-    ? await processMessage(signer(key, messageScheme(key, options, compatOf(context))), options, context)
-    : await signHash(key, hashScheme(key, options, compatOf(context)), readDigest(options, context));
-  return form.encode(signature);
-}
-
-async function verify(key: Key, options: PkeyutlOptions, context: Context): Promise<boolean> {
-  const form = signatureForm(options.sigform, key);
-  const given = readProtected(options.sigfile, context);
-  const signature = form.decode(given);
-  const isVerified = isOverMessage(key, options)
-    ? await processMessage(verifier(key, messageScheme(key, options, 'verify'), signature), options, context)
-    : await verifyHash(key, hashScheme(key, options, 'verify'), readDigest(options, context), signature);
-  const hint = !isVerified && form.hintFor(given);
-  if (hint) context.warn(`hint: ${hint}`);
-  return isVerified;
-}
-
-/**
- * Reports whether the input of a signature is the message. As in OpenSSL 3.5, -rawin is implied where nothing else
- * fits.
- */
-function isOverMessage(key: Key, options: PkeyutlOptions): boolean {
-  const isMessage = anyGiven(options, 'rawin', 'digest') || !signsWithDigest(key);
-  if (isMessage && options.rev) throw usageError('the flag -rev cannot be used with -rawin');
-  return isMessage;
-}
-
-function requireRsaKey(key: Key, purpose: string): RsaKey {
-  if (key.type === 'rsa') return key;
-  throw new TslError('wrong-type', `${describeKey(key)} cannot ${purpose}: only an RSA key can`);
+  return form.encode(await signInput(key, request, compatOf(context)));
 }
 
 function loadPeer({ peerkey, peerform, engine }: PkeyutlOptions, context: Context): Promise<Key> {
@@ -156,17 +129,4 @@ function loadPeer({ peerkey, peerform, engine }: PkeyutlOptions, context: Contex
     new Passphrases({}, context),
     context,
   );
-}
-
-function readDigest(options: PkeyutlOptions, context: Context): Buffer {
-  const digest = readData(options, context);
-  if (digest.length <= LONGEST_DIGEST) return digest;
-  const hint = 'add -rawin for a message; rsautl -sign and -verify take up to a whole RSA block';
-  throw usageError('the input data looks too long to be a hash', hint);
-}
-
-async function processMessage<T>(work: Accumulator<T>, options: PkeyutlOptions, context: Context): Promise<T> {
-  forbidOverwrite(options.in, context);
-  for await (const chunk of streamInput(options.in, context, MiB / 4)) work.update(chunk);
-  return work.finish();
 }

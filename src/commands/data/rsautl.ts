@@ -6,7 +6,7 @@ import { rsaRecover, rsaSign } from '../../operations/signatures/rsa.ts';
 import type { Flags, Options } from '../command.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { requireType } from '../steps/load.ts';
-import { KEY_AND_DATA, loadInkey, throwOperationError, readData, writeResult } from './pkeyutl/files.ts';
+import { KEY_AND_DATA, loadInkey, throwOperationError, readData, resultOutput } from './pkeyutl/files.ts';
 
 const FLAGS = {
   sign: { group: 'operation', help: 'sign a short input directly, without hashing it' },
@@ -35,7 +35,7 @@ export const rsautl = opensslCommand({
     const key = requireType(await loadInkey(options, options.sign ?? options.decrypt ?? false, context), 'rsa');
     const isDecryption = options.decrypt ?? false;
     const result = compute(key, readData(options, context), options) ?? throwOperationError('RSA', isDecryption);
-    return writeResult(result, isDecryption, options, context);
+    return resultOutput(result, isDecryption, options, context).commit();
   },
 });
 

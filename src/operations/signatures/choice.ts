@@ -13,6 +13,9 @@ import { keyAllowsScheme } from './pss.ts';
 export const PADDING_MODE = ['rsa_padding_mode', 'pad-mode'] as const;
 export const MASK_DIGEST = ['rsa_mgf1_md', 'mgf1-digest'] as const;
 
+export const optionalDigest = (name: string | undefined): Digest | undefined =>
+  name === undefined ? undefined : digestNamed(name);
+
 /** SigningDefaults hold what OpenSSL's versions choose differently for a new signature. */
 export interface SigningDefaults {
   readonly pssSaltLength: 'auto' | 'auto-digestmax';

@@ -40,6 +40,19 @@ export function signatureForm(name: string | undefined, key: Key): SignatureForm
   return isRaw && length !== undefined ? rawForm(length) : opensslForm(length);
 }
 
+/** Reports whether `check` accepts the signature in `bytes`. If it does not, `warn` gets any hint on their form. */
+export async function verifyInForm(
+  form: SignatureForm,
+  bytes: Buffer,
+  check: (signature: Buffer) => Promise<boolean>,
+  warn: (line: string) => void,
+): Promise<boolean> {
+  const isVerified = await check(form.decode(bytes));
+  const hint = !isVerified && form.hintFor(bytes);
+  if (hint) warn(`hint: ${hint}`);
+  return isVerified;
+}
+
 function opensslForm(length: number | undefined): SignatureForm {
   const looksRaw = (bytes: Buffer): boolean => bytes.length / 2 === length && !asn.fits(SIGNATURE_PAIR, bytes);
   return {

@@ -6,6 +6,7 @@ import * as crypto from 'node:crypto';
 import { TslError } from '../../base/errors.ts';
 import { enforceLimit, LIMITS, MiB } from '../../base/limits.ts';
 import { otherRuntime, runtimeError } from '../../base/runtime.ts';
+import type { Accumulator } from '../../digests/method.ts';
 import { isPrivate, publicPart, type Key } from '../../keys/model.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
 import { toKeyObject } from '../node-key.ts';
@@ -13,12 +14,6 @@ import { signatureTypeOf } from './key-types.ts';
 import type { SignatureScheme } from './model.ts';
 import { keyAllowsScheme, saltLengthIn } from './pss.ts';
 import type { NamedScheme } from './scheme.ts';
-
-/** An Accumulator consumes a stream and returns a digest, a MAC, a signature or the result of a verification. */
-export interface Accumulator<T> {
-  update(chunk: Buffer): void;
-  finish(): Promise<T> | T;
-}
 
 function keyOptions(key: Key, { digest, pss }: SignatureScheme, signature?: Buffer): crypto.SignKeyObjectInput {
   if (key.type !== 'rsa' || !digest || !pss) return { key: toKeyObject(key) };

@@ -7,9 +7,10 @@ import { encryptMessage, requireRecipientKey, type ContentCipher, type Recipient
 import { findGcmCipher } from '../../../cms/gcm.ts';
 import { decodeSpki } from '../../../codecs/der/spki.ts';
 import { digestNamed } from '../../../digests/table.ts';
+import { agreementSettings } from '../../../operations/agreement.ts';
+import { encryptionPadding } from '../../../operations/rsa-padding.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { compatOf } from '../../steps/compat.ts';
-import { agreementSettings, encryptionPadding } from '../pkeyutl/settings.ts';
 import { loadCertificateAt, loadContent, type CmsRun } from './load.ts';
 import { encodeMessage, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
@@ -44,8 +45,7 @@ const failureHeading = ({ command }: CmsRun): string | undefined =>
 
 function recipientOf(certificate: Certificate, keyopt: readonly string[], { command, context }: CmsRun): Recipient {
   const key = requireRecipientKey(decodeSpki(certificate.keyInfo));
-  if (key.type === 'rsa')
-    return { certificate, key, padding: encryptionPadding({ pkeyopt: keyopt }, context, '-keyopt') };
+  if (key.type === 'rsa') return { certificate, key, padding: encryptionPadding('-keyopt', keyopt, context.warn) };
   if (command === 'smime')
     throw new TslError('unsupported', 'in PKCS#7 a recipient must have an RSA key', 'use tsl cms');
   const settings = new Settings('-keyopt', keyopt);

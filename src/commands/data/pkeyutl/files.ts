@@ -73,12 +73,7 @@ export function throwOperationError(subject: 'Public Key' | 'RSA', isDecryption:
   throw new TslError('damaged', `${subject} operation error: the input ${problem} with this key and padding`);
 }
 
-/** Writes the result as raw bytes, a hex dump or an ASN.1 listing, and returns the exit status. */
-export function writeResult(result: Buffer, secret: boolean, options: FileOptions, context: Context): Promise<number> {
-  return resultOutput(result, secret, options, context).commit();
-}
-
-/** Returns the output that `writeResult` would write. */
+/** Returns the output for a result: its raw bytes, a hex dump or an ASN.1 listing. */
 export function resultOutput(result: Buffer, secret: boolean, options: FileOptions, context: Context): Output {
   const output = new Output({ out: options.out }, context);
   output.addUntrustedText(asByteString(formatResult(result, options, context)), { secret });

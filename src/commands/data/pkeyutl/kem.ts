@@ -5,7 +5,7 @@ import { isSameDestination } from '../../../io/destination.ts';
 import type { Key } from '../../../keys/model.ts';
 import { decapsulate, encapsulate } from '../../../operations/encapsulation.ts';
 import type { Context } from '../../command.ts';
-import { readData, resultOutput, writeResult, type FileOptions } from './files.ts';
+import { readData, resultOutput, type FileOptions } from './files.ts';
 
 interface KemFlags extends FileOptions {
   readonly secret?: string;
@@ -18,7 +18,7 @@ export async function runKem(key: Key, options: KemFlags, context: Context): Pro
   if (!options.encap) {
     if (out !== undefined && secretPath !== undefined) throw usageError('-decap has one result: give -secret or -out');
     const secret = await decapsulate(key, readData(options, context));
-    return writeResult(secret, true, { ...options, out: secretPath ?? out }, context);
+    return resultOutput(secret, true, { ...options, out: secretPath ?? out }, context).commit();
   }
   if (secretPath === undefined) throw usageError('-encap needs -secret, to name a file for the shared secret');
   if (isSameDestination(secretPath, out, context)) throw usageError('the file of -secret is that of -out');
