@@ -2,31 +2,13 @@
  * Hints on why a file did not decrypt. They are only advice, since without a MAC nothing proves that another key is the
  * right one.
  */
-import { listed } from '../../../base/display.ts';
-import { TslError } from '../../../base/errors.ts';
-import {
-  DEFAULT_ITERATIONS,
-  deriveKeyAndIv,
-  hasMagic,
-  MAGIC,
-  type Derivation,
-} from '../../../ciphers/password/salted.ts';
-import { strayCharactersHint } from '../../../ciphers/password/unlocker.ts';
-import type { Cipher, KeyAndIv } from '../../../ciphers/table.ts';
-import { tryKeyAndIv, type StreamEnds } from '../../../ciphers/trial.ts';
-import { digestNamed, isExtendable } from '../../../digests/table.ts';
-import type { Passphrase } from '../../../passphrase/line.ts';
-import { anyGiven } from '../../command.ts';
-import type { EncOptions } from './flags.ts';
-
-/** An Attempt holds the settings that a decryption was tried with. */
-export interface Attempt {
-  readonly cipher: Cipher;
-  readonly derivation: Derivation;
-  readonly passphrase: Passphrase | undefined;
-  readonly salt: Buffer;
-  readonly keyAndIv: KeyAndIv;
-}
+import { listed } from '../../base/display.ts';
+import { TslError } from '../../base/errors.ts';
+import { DEFAULT_ITERATIONS, deriveKeyAndIv, hasMagic, MAGIC, type Derivation } from '../password/salted.ts';
+import { strayCharactersHint } from '../password/unlocker.ts';
+import { tryKeyAndIv, type StreamEnds } from '../trial.ts';
+import { digestNamed, isExtendable } from '../../digests/table.ts';
+import type { EncPassphrase, KeyedRequest } from './request.ts';
 
 const ADD_BASE64 = 'the input looks like base64: add -a';
 const OLD_DEFAULT = 'md5 was the default until OpenSSL 1.1.0';
@@ -43,32 +25,26 @@ export function headerError(start: Buffer): [line: string, error: TslError] {
 }
 
 /** Returns a hint on why the last block did not decrypt, and may try other key derivations to find the cause. */
-export async function hintAfterFailure(
-  { code }: TslError,
-  attempt: Attempt,
-  ends: StreamEnds,
-  options: EncOptions,
-): Promise<string> {
+export async function hintAfterFailure({ code }: TslError, request: KeyedRequest, ends: StreamEnds): Promise<string> {
+  const { passphrase, isSalted, hex } = request;
   if (looksLikeBase64(ends.head)) return ADD_BASE64;
-  if (hasMagic(ends.head) && anyGiven(options, 'nosalt', 'S', 'K'))
+  if (hasMagic(ends.head) && (!isSalted || (hex.salt ?? hex.key) !== undefined))
     return 'the input has a Salted__ header: give its pass phrase, without -nosalt, -S or -K';
   if (code === 'truncated') return 'the input is cut short, has had something added, or is from another cipher';
-  if (!attempt.passphrase || options.K !== undefined)
-    return 'the cipher, -K and -nopad must be as they were for encrypting';
-  const found = await hintFromTrials(attempt, attempt.passphrase, ends, options.iv !== undefined);
+  if (!passphrase || hex.key !== undefined) return 'the cipher, -K and -nopad must be as they were for encrypting';
+  const found = await hintFromTrials(request, passphrase, ends);
   return found ?? 'the cipher and the flags that derive the key must be as they were for encrypting';
 }
 
 async function hintFromTrials(
-  { cipher, derivation, salt, keyAndIv }: Attempt,
-  passphrase: Passphrase,
+  { cipher, derivation, salt, keyAndIv, hex }: KeyedRequest,
+  passphrase: EncPassphrase,
   ends: StreamEnds,
-  hasExplicitIv: boolean,
 ): Promise<string | undefined> {
   const { bytes, alternatives, oddity } = passphrase;
   const trial = (other: Derivation, secret: Buffer): ReturnType<typeof tryKeyAndIv> => {
     const { key, iv } = deriveKeyAndIv(cipher, other, secret, salt);
-    return tryKeyAndIv(cipher, { key, iv: hasExplicitIv ? keyAndIv.iv : iv }, ends);
+    return tryKeyAndIv(cipher, { key, iv: hex.iv === undefined ? iv : keyAndIv.iv }, ends);
   };
   let guess: string | undefined;
   for (const other of otherDerivations(derivation)) {
@@ -87,7 +63,7 @@ async function hintFromTrials(
 }
 
 /** Returns a hint on stray characters around a pass phrase. `enc` uses its exact bytes, and tries no variant. */
-export function strayHint({ bytes, alternatives }: Passphrase): string | undefined {
+export function strayHint({ bytes, alternatives }: EncPassphrase): string | undefined {
   return [bytes, ...alternatives].map((variant) => strayCharactersHint([variant])).find(Boolean);
 }
 
