@@ -12,13 +12,13 @@ import { ignoreTslError, orUndefined, TslError } from '../base/errors.ts';
 import type { EcKey, Key, RsaKey } from '../keys/model.ts';
 import { rsaDecrypt, rsaUnwrapKey } from '../operations/rsa-encryption.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import { isKeyOf } from '../x509/signature-check.ts';
 import { decodeKeyTransport } from './algorithms.ts';
 import type { Message } from './content.ts';
 import { requireRecipientKey } from './encrypt.ts';
 import { decodeEnvelope, type Envelope } from './envelope.ts';
-import { identifies } from './identifier.ts';
+import { identifies, requireKeyOf } from './identifier.ts';
 import { unwrapAgreedKey } from './key-agreement.ts';
+import { withoutTextHeaders } from './mime.ts';
 
 type RecipientInfo = asn.Decoded<typeof KEY_TRANS_RECIPIENT_INFO>;
 
@@ -78,20 +78,24 @@ async function agreedKey(envelope: Envelope, key: EcKey, certificate?: Certifica
 }
 
 /**
- * Returns the decrypted content, or undefined if decryption fails for any reason. It throws only for problems that
- * anyone can see without the key.
+ * Returns the decrypted content, or with `isText` its text/plain body. Only problems that anyone can see without the
+ * key get an error of their own.
  */
 export async function decryptMessage(
   message: Message,
   key: Key,
-  certificate?: Certificate,
-): Promise<Buffer | undefined> {
+  { certificate, isText }: { readonly certificate?: Certificate; readonly isText?: boolean },
+): Promise<Buffer> {
   const envelope = decodeEnvelope(message);
   const own = requireRecipientKey(key);
-  if (certificate && !isKeyOf(certificate, key))
-    throw new TslError('invalid-key', 'private key does not match certificate');
+  if (certificate) requireKeyOf(certificate, key);
   const contentKey = await (own.type === 'rsa'
     ? transportedKey(envelope, own, certificate)
     : agreedKey(envelope, own, certificate));
-  return contentKey && envelope.open(contentKey);
+  const content = contentKey && (await envelope.open(contentKey));
+  const body = content && isText ? withoutTextHeaders(content) : content;
+  if (body) return body;
+  // Every cause gets the same message, since telling them apart would help an attacker to decrypt.
+  const causes = isText ? 'was changed, or is not text/plain' : 'or was changed';
+  throw new TslError('damaged', `bad decrypt: the message is for another key, ${causes}`);
 }

@@ -4,18 +4,24 @@ import { AUTH_ENVELOPED_DATA, ENVELOPED_DATA, KEY_TRANS_RECIPIENT_INFO } from '.
 import { CONTENT_INFO, ENCRYPTED_CONTENT_INFO, type Algorithm } from '../asn1/modules/common.ts';
 import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
-import { TslError } from '../base/errors.ts';
+import { quoted } from '../base/display.ts';
+import { orUndefined, TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
+import { Settings } from '../base/values.ts';
 import { encrypt } from '../ciphers/crypt.ts';
 import { encodeCipherParameter } from '../ciphers/password/pbes2.ts';
-import type { Cipher } from '../ciphers/table.ts';
+import { cipherNamed, type Cipher } from '../ciphers/table.ts';
+import { decodeSpki } from '../codecs/der/spki.ts';
+import { digestNamed } from '../digests/table.ts';
 import type { EcKey, Key, RsaKey } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
+import { agreementSettings } from '../operations/agreement.ts';
 import { rsaEncrypt, type RsaPadding } from '../operations/rsa-encryption.ts';
+import { encryptionPadding } from '../operations/rsa-padding.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { encodeKeyTransport } from './algorithms.ts';
 import type { Message } from './content.ts';
-import { sealWithGcm, type GcmCipher } from './gcm.ts';
+import { findGcmCipher, sealWithGcm, type GcmCipher } from './gcm.ts';
 import { identifierOf } from './identifier.ts';
 import { encodeAgreement, type AgreementScheme } from './key-agreement.ts';
 
@@ -24,12 +30,35 @@ export type Recipient = { readonly certificate: Certificate } & (
   { readonly key: RsaKey; readonly padding: RsaPadding } | { readonly key: EcKey; readonly scheme: AgreementScheme }
 );
 
-export type ContentCipher = Cipher | GcmCipher;
+type ContentCipher = Cipher | GcmCipher;
 
 /** Returns a recipient's key, or throws unless it is an RSA or EC key. */
 export function requireRecipientKey(key: Key): RsaKey | EcKey {
   if (key.type === 'rsa' || key.type === 'ec') return key;
   throw new TslError('unsupported', `a recipient must have an RSA key or an EC key, and this is ${describeKey(key)}`);
+}
+
+/** Returns the recipient who holds a certificate, with the name:value settings of -keyopt. */
+export function recipientOf(
+  certificate: Certificate,
+  keyopt: readonly string[],
+  isPkcs7: boolean,
+  warn: (line: string) => void,
+): Recipient {
+  const key = requireRecipientKey(decodeSpki(certificate.keyInfo));
+  if (key.type === 'rsa') return { certificate, key, padding: encryptionPadding('-keyopt', keyopt, warn) };
+  if (isPkcs7) throw new TslError('unsupported', 'in PKCS#7 a recipient must have an RSA key', 'use tsl cms');
+  const settings = new Settings('-keyopt', keyopt);
+  const digest = digestNamed(settings.take('ecdh_kdf_md', 'kdf-digest') ?? 'sha1');
+  return { certificate, key, scheme: { digest, ...agreementSettings(key, settings) } };
+}
+
+export function contentCipherNamed(name: string, isPkcs7: boolean): ContentCipher {
+  const gcm = findGcmCipher(name);
+  const cipher = (isPkcs7 ? undefined : gcm) ?? orUndefined(() => cipherNamed(name));
+  if (cipher) return cipher;
+  const hint = gcm ? 'PKCS#7 lacks it: use tsl cms' : 'aes256 is the usual choice';
+  throw new TslError('unsupported', `tsl does not encrypt messages with ${quoted(name)}`, hint);
 }
 
 /** Returns a random content-encryption key. A DES key is given odd parity (RFC 3370 section 4.2.1). */

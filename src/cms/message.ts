@@ -120,13 +120,3 @@ export function normalised(message: Message, sortsSets: boolean): Message {
   });
   return { ...message, frame: asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content }) };
 }
-
-/** Returns the smime-type parameter (RFC 8551 section 3.2.2), as OpenSSL chooses it. */
-export function smimeType(message: Message): string | undefined {
-  const names = {
-    [CONTENT_TYPE.signed]: 'signed-data',
-    [CONTENT_TYPE.enveloped]: 'enveloped-data',
-    [CONTENT_TYPE.authEnveloped]: 'authEnveloped-data',
-  };
-  return new Map(Object.entries(names)).get(typeOf(message));
-}

@@ -12,7 +12,6 @@ import { algorithmName, describeKey } from '../keys/types.ts';
 import { accumulate, signer } from '../operations/signatures/message.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import type { Signer } from '../x509/issuing/sign.ts';
-import { isKeyOf } from '../x509/signature-check.ts';
 import { timeAt } from '../x509/time.ts';
 import {
   cmsDigest,
@@ -23,7 +22,7 @@ import {
   SHAKE256_WITH_LENGTH,
 } from './algorithms.ts';
 import type { Message } from './content.ts';
-import { identifierOf } from './identifier.ts';
+import { identifierOf, requireKeyOf } from './identifier.ts';
 import { encodeForSigning } from './signed-data.ts';
 
 export const CMS_ATTRIBUTE = {
@@ -69,7 +68,7 @@ function capabilities(): Buffer {
 }
 
 /** Returns a signer's digest. A key that signs without one defaults to SHA-512, except for Ed448 (RFC 8419 section 3). */
-export function digestOf({ key, scheme, contentDigest }: MessageSigner, { attributes }: SignOptions): Digest {
+function digestOf({ key, scheme, contentDigest }: MessageSigner, { attributes }: SignOptions): Digest {
   const chosen = scheme.digest ?? contentDigest;
   if (chosen) return cmsDigest(chosen);
   if (algorithmName(key) !== 'Ed448') return digestNamed('sha512');
@@ -95,7 +94,7 @@ function signedAttributes(
 
 async function signerInfo(content: Buffer, messageSigner: MessageSigner, signing: SignOptions): Promise<SignerInfo> {
   const { certificate, key, scheme } = messageSigner;
-  if (!isKeyOf(certificate, key)) throw new TslError('invalid-key', 'private key does not match certificate');
+  requireKeyOf(certificate, key);
   if (signing.isPkcs7 && !scheme.digest)
     throw new TslError('unsupported', `${describeKey(key)} cannot sign a message in PKCS#7`, 'cms -sign can');
   const digest = digestOf(messageSigner, signing);
@@ -116,17 +115,20 @@ function certificateSet({ certificates, isPkcs7 }: SignOptions): Buffer[] {
   return isPkcs7 ? all : all.sort((a, b) => a.compare(b)).filter((bytes, i) => !all[i - 1]?.equals(bytes));
 }
 
-export async function signMessage(content: Buffer, signing: SignOptions): Promise<Message> {
+/** Returns the signed message, and the digests that its signers use. */
+export async function signMessage(
+  content: Buffer,
+  signing: SignOptions,
+): Promise<Message & { readonly digests: readonly Digest[] }> {
   const { signers, contentType, isDetached, byKeyId, isPkcs7 } = signing;
   enforceLimit(signers.length, LIMITS.signers, 'signers of one message');
   const isData = contentType === CONTENT_TYPE.data;
   if (!isData && !signing.attributes)
     throw new TslError('unsupported', 'without signed attributes, the type of the content would go unsigned');
+  const digests = [...new Set(signers.map((each) => digestOf(each, signing)))];
   const body = asn.encode(SIGNED_DATA, {
     version: isData && !byKeyId ? 1n : 3n,
-    digestAlgorithms: [...new Set(signers.map((each) => digestOf(each, signing)))].map((digest) =>
-      encodeDigest(digest, isPkcs7),
-    ),
+    digestAlgorithms: digests.map((digest) => encodeDigest(digest, isPkcs7)),
     encapContentInfo: {
       eContentType: contentType,
       eContent: isDetached ? undefined : asn.encode(asn.octetString, Buffer.alloc(0)),
@@ -136,5 +138,5 @@ export async function signMessage(content: Buffer, signing: SignOptions): Promis
     signerInfos: await Promise.all(signers.map((messageSigner) => signerInfo(content, messageSigner, signing))),
   });
   const frame = asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content: body });
-  return { frame, content: isDetached ? undefined : content };
+  return { frame, content: isDetached ? undefined : content, digests };
 }

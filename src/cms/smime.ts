@@ -51,8 +51,8 @@ export function signedPart(part: Buffer, lineEnd?: string): Buffer {
 
 /** A MimeStyle controls how the MIME headers of a message are written. */
 export interface MimeStyle {
-  /** The old style uses the x-pkcs7 media types of S/MIME version 2. */
-  readonly isOld: boolean;
+  /** PKCS#7 uses the x-pkcs7 media types of S/MIME version 2. */
+  readonly isPkcs7: boolean;
   /** The line end applies to the headers. Lines of base64 end in LF regardless, as in OpenSSL. */
   readonly lineEnd: string;
 }
@@ -61,7 +61,7 @@ export function textLines(lines: readonly string[], { lineEnd }: MimeStyle): Buf
   return Buffer.from(lines.map((line) => line + lineEnd).join(''), 'latin1');
 }
 
-const mediaType = (name: string, { isOld }: MimeStyle): string => `application/${isOld ? 'x-' : ''}pkcs7-${name}`;
+const mediaType = (name: string, { isPkcs7 }: MimeStyle): string => `application/${isPkcs7 ? 'x-' : ''}pkcs7-${name}`;
 
 /** Returns an application/pkcs7-mime message, in chunks. `kind` is the smime-type, such as signed-data. */
 export function opaqueMessage(encoding: readonly Buffer[], kind: string | undefined, style: MimeStyle): Buffer[] {

@@ -9,20 +9,30 @@ import { decodeSpki } from '../codecs/der/spki.ts';
 import type { Digest } from '../digests/table.ts';
 import type { Key } from '../keys/model.ts';
 import { verifySignature } from '../operations/signatures/message.ts';
-import { decodeExactList, type Exact } from '../reading/exact.ts';
+import { decodeExact, decodeExactList, type Exact } from '../reading/exact.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { describeFailure, type Failure } from '../x509/path/failures.ts';
 import { publicKeys } from '../x509/path/keys.ts';
 import { verifyCertificate, type VerifyOptions } from '../x509/path/validate.ts';
 import { decodeContentDigest, decodeSignatureAlgorithm, hashContent } from './algorithms.ts';
 import { identifies } from './identifier.ts';
+import type { ReceivedMessage } from './message.ts';
+import { canonicalText, withoutTextHeaders } from './mime.ts';
 import { CMS_ATTRIBUTE } from './sign.ts';
-import { encodeForSigning, type SignedData } from './signed-data.ts';
+import { decodeSignedData, encodeForSigning, type SignedData } from './signed-data.ts';
+import { signedPart, type MimeStyle } from './smime.ts';
 
-/** A VerifyMessageOptions holds the settings with which a message is verified. */
-export interface VerifyMessageOptions {
-  /** The signers' certificates are looked up among these candidates, in order. */
-  readonly candidates: readonly Exact<Certificate>[];
+/** A VerifyRequest holds the settings with which a message is verified. */
+export interface VerifyRequest extends MimeStyle {
+  /** The file holds the content of a detached signature. */
+  readonly file: Buffer | undefined;
+  readonly isBinary: boolean;
+  /** If set, the content must have a text/plain header, which is removed. */
+  readonly isText: boolean;
+  /** The signers' certificates are looked up among these first. */
+  readonly certificates: readonly Exact<Certificate>[];
+  /** The certificates in the message may serve as those of signers, and as links in their chains. */
+  readonly usesIncluded: { readonly asSigners: boolean; readonly inChains: boolean };
   /** Each signer's certificate path is validated with these options, to which the message's CRLs are added. */
   readonly verifyOptions: VerifyOptions | 'unchecked';
 }
@@ -41,21 +51,35 @@ export class UntrustedSignerError extends TslError {
 
 const rejected = (reason: string, hint?: string): TslError => new TslError('damaged', reason, hint);
 
-/** Returns the content of a message. Any second copy must be identical, since the signature might not cover it. */
-export function soleContent(copies: readonly (Buffer | undefined)[]): Buffer {
-  const [content, ...others] = copies.filter((copy) => copy !== undefined);
+/**
+ * Returns the content to verify. As in OpenSSL, smime treats a MIME part as text and a -content file as binary,
+ * regardless of the flags, while cms treats both as text unless -binary is given. Attached content is never converted,
+ * and neither is a file that equals it.
+ */
+function contentOf({ content: attached, part }: ReceivedMessage, request: VerifyRequest): Buffer {
+  const { file, isPkcs7, isBinary, lineEnd } = request;
+  const converted = (bytes: Buffer | undefined): Buffer | undefined =>
+    bytes && !isPkcs7 && !isBinary && !attached?.equals(bytes) ? canonicalText(bytes) : bytes;
+  const first = part && signedPart(part, !isPkcs7 && isBinary ? lineEnd : undefined);
+  const [content, ...others] = [attached, converted(first), converted(file)].filter((copy) => copy !== undefined);
   if (!content) throw rejected('no content: the signature is detached', 'give the signed file with -content');
+  // Any second copy must be identical, since the signature might not cover it.
   if (others.some((other) => !other.equals(content)))
     throw rejected('content and data present: there are two copies of the content, and they differ');
   return content;
 }
 
-/** Verifies every signer and returns their certificates. Throws if any check fails. */
-export async function verifySignedData(
-  data: Exact<SignedData>,
-  content: Buffer,
-  { candidates, verifyOptions }: VerifyMessageOptions,
-): Promise<Certificate[]> {
+/** Verifies every signer, and returns the content and the signers' certificates. Throws if any check fails. */
+export async function verifyMessage(
+  message: Exact<ReceivedMessage>,
+  request: VerifyRequest,
+): Promise<{ readonly body: Buffer; readonly certificates: readonly Certificate[] }> {
+  const data = decodeExact(message, decodeSignedData);
+  const included = decodeExactList(data, ({ certificates }) => certificates);
+  const content = contentOf(message, request);
+  const { usesIncluded, verifyOptions } = request;
+  const candidates = [...request.certificates, ...(usesIncluded.asSigners ? included : [])];
+  const links = usesIncluded.inChains ? included : [];
   if (data.signers.length === 0) throw rejected('no signers: the message has no signature');
   const digests = new Map<Digest, Buffer>();
   const digestOfContent = (digest: Digest): Buffer => {
@@ -70,7 +94,7 @@ export async function verifySignedData(
     const key =
       verifyOptions === 'unchecked'
         ? decodeSpki(certificate.keyInfo)
-        : await trustedKey(certificate, data, verifyOptions);
+        : await trustedKey(certificate, data, { ...verifyOptions, untrusted: [...verifyOptions.untrusted, ...links] });
     const { signedAttrs } = signer;
     const digest = decodeContentDigest(signer.digestAlgorithm);
     if (!data.digests.includes(digest)) throw rejected("the message does not list its signer's digest");
@@ -81,7 +105,9 @@ export async function verifySignedData(
       throw rejected('signature failure: the message was changed, or another key signed it');
     certificates.push(certificate);
   }
-  return certificates;
+  const body = request.isText ? withoutTextHeaders(content) : content;
+  if (!body) throw new TslError('wrong-type', 'the content has no header that says text/plain', 'leave out -text');
+  return { body, certificates };
 }
 
 async function trustedKey(

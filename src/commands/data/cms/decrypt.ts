@@ -1,8 +1,7 @@
 /** The -decrypt operation of cms and smime. */
-import { TslError, usageError } from '../../../base/errors.ts';
+import { usageError } from '../../../base/errors.ts';
 import { decryptMessage } from '../../../cms/decrypt.ts';
 import { readMessage } from '../../../cms/message.ts';
-import { withoutTextHeaders } from '../../../cms/mime.ts';
 import { loadCertificateAt, loadPrivateKeyAt, loadMessage, type CmsRun } from './load.ts';
 import { save } from './save.ts';
 import { stage, STATUS } from './stages.ts';
@@ -17,19 +16,9 @@ export async function decrypt(run: CmsRun): Promise<number> {
   const key = await stage(STATUS.files, () => loadPrivateKeyAt(inkey, run));
   const message = await loadMessage(run, readMessage);
 
-  const decryptContent = async (): Promise<Buffer> => {
-    const content = await decryptMessage(message, key, certificate);
-    const body = content && options.text ? withoutTextHeaders(content) : content;
-    if (body) return body;
-    // Every cause gets the same message, since telling them apart would help an attacker to decrypt.
-    const causes = options.text
-      ? 'is for another key, was changed, or is not text/plain'
-      : 'is for another key, or was changed';
-    throw new TslError('damaged', `bad decrypt: the message ${causes}`);
-  };
   const content = await stage(
     STATUS.opening,
-    decryptContent,
+    () => decryptMessage(message, key, { certificate, isText: options.text }),
     `Error decrypting ${command === 'cms' ? 'CMS' : 'PKCS#7'} structure`,
   );
   return save([content], run, { secret: true });

@@ -1,18 +1,10 @@
 /** The -encrypt operation of cms and smime. */
-import { quoted } from '../../../base/display.ts';
-import { orUndefined, TslError, usageError } from '../../../base/errors.ts';
-import { Settings } from '../../../base/values.ts';
-import { cipherNamed } from '../../../ciphers/table.ts';
-import { encryptMessage, requireRecipientKey, type ContentCipher, type Recipient } from '../../../cms/encrypt.ts';
-import { findGcmCipher } from '../../../cms/gcm.ts';
-import { decodeSpki } from '../../../codecs/der/spki.ts';
-import { digestNamed } from '../../../digests/table.ts';
-import { agreementSettings } from '../../../operations/agreement.ts';
-import { encryptionPadding } from '../../../operations/rsa-padding.ts';
-import type { Certificate } from '../../../x509/certificate.ts';
+import { usageError } from '../../../base/errors.ts';
+import { contentCipherNamed, encryptMessage, recipientOf, type Recipient } from '../../../cms/encrypt.ts';
+import { encodeMessage } from '../../../cms/write.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { loadCertificateAt, loadContent, type CmsRun } from './load.ts';
-import { encodeMessage, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
+import { isStreamed, mailHeaders, outputFormat, save, styleOf } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
 interface RecipientFlags {
@@ -35,42 +27,23 @@ function recipientFlags({ command, context, operands }: CmsRun): RecipientFlags[
   return all;
 }
 
-async function loadRecipient({ path, keyopt }: RecipientFlags, run: CmsRun): Promise<Recipient> {
-  const certificate = await stage(STATUS.files, () => loadCertificateAt(path, run));
-  return stage(STATUS.making, () => recipientOf(certificate, keyopt, run), failureHeading(run));
-}
-
-const failureHeading = ({ command }: CmsRun): string | undefined =>
-  command === 'smime' ? 'Error creating PKCS#7 structure' : undefined;
-
-function recipientOf(certificate: Certificate, keyopt: readonly string[], { command, context }: CmsRun): Recipient {
-  const key = requireRecipientKey(decodeSpki(certificate.keyInfo));
-  if (key.type === 'rsa') return { certificate, key, padding: encryptionPadding('-keyopt', keyopt, context.warn) };
-  if (command === 'smime')
-    throw new TslError('unsupported', 'in PKCS#7 a recipient must have an RSA key', 'use tsl cms');
-  const settings = new Settings('-keyopt', keyopt);
-  const digest = digestNamed(settings.take('ecdh_kdf_md', 'kdf-digest') ?? 'sha1');
-  return { certificate, key, scheme: { digest, ...agreementSettings(key, settings) } };
-}
-
-function cipherOf({ command, options, context }: CmsRun): ContentCipher {
-  const name = options.cipher ?? compatOf(context).messageCipher;
-  const cipher = (command === 'cms' ? findGcmCipher(name) : undefined) ?? orUndefined(() => cipherNamed(name));
-  if (cipher) return cipher;
-  const hint = findGcmCipher(name) ? 'PKCS#7 lacks it: use tsl cms' : 'aes256 is the usual choice';
-  throw new TslError('unsupported', `tsl does not encrypt messages with ${quoted(name)}`, hint);
-}
-
 export async function encrypt(run: CmsRun): Promise<number> {
+  const { command, options, context } = run;
+  const isPkcs7 = command === 'smime';
+  const heading = isPkcs7 ? 'Error creating PKCS#7 structure' : undefined;
   const flags = recipientFlags(run);
   const format = outputFormat(run);
   const recipients: Recipient[] = [];
-  for (const each of flags) recipients.push(await loadRecipient(each, run));
+  for (const { path, keyopt } of flags) {
+    const certificate = await stage(STATUS.files, () => loadCertificateAt(path, run));
+    recipients.push(await stage(STATUS.making, () => recipientOf(certificate, keyopt, isPkcs7, context.warn), heading));
+  }
   const content = await loadContent(run);
+  const cipherName = options.cipher ?? compatOf(context).messageCipher;
   const message = await stage(
     STATUS.making,
-    () => encryptMessage(content, cipherOf(run), recipients, run.options.keyid ?? false),
-    failureHeading(run),
+    () => encryptMessage(content, contentCipherNamed(cipherName, isPkcs7), recipients, options.keyid ?? false),
+    heading,
   );
-  return save([...mailHeaders(run), ...encodeMessage(message, format, run, isStreamed(run))], run);
+  return save([...mailHeaders(run), ...encodeMessage(message, format, styleOf(run), isStreamed(run))], run);
 }

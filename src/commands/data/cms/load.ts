@@ -1,4 +1,5 @@
 /** The settings and the file loading that the operations of cms and smime share. */
+import { collectChunks } from '../../../base/collect.ts';
 import { enforceMessageLimit, MiB } from '../../../base/limits.ts';
 import { MESSAGE_FORMATS, type MessageFormat, type ReceivedMessage } from '../../../cms/message.ts';
 import { textContent } from '../../../cms/mime.ts';
@@ -26,15 +27,7 @@ export interface CmsRun {
 
 /** Reads a whole file or standard input, and throws if it exceeds the size limit for messages. */
 export function readBytes(path: string | undefined, { context }: CmsRun): Promise<Buffer> {
-  return stage(STATUS.files, async () => {
-    const chunks: Buffer[] = [];
-    let length = 0;
-    for await (const chunk of streamInput(path, context, MiB)) {
-      enforceMessageLimit((length += chunk.length));
-      chunks.push(Buffer.from(chunk));
-    }
-    return Buffer.concat(chunks);
-  });
+  return stage(STATUS.files, () => collectChunks(streamInput(path, context, MiB), enforceMessageLimit));
 }
 
 /** Reads the content to sign or encrypt. Without -binary, it is converted to canonical text. */

@@ -1,12 +1,13 @@
 /** The shared implementation of cms and smime. Each operation is loaded only when it is needed. */
 import { usageError } from '../../../base/errors.ts';
 import { normalised, readMessage } from '../../../cms/message.ts';
+import { encodeMessage } from '../../../cms/write.ts';
 import { requireWritable } from '../../../io/destination.ts';
 import type { Context } from '../../command.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import type { MessageOptions } from './flags.ts';
 import { loadMessage, type CmsRun } from './load.ts';
-import { certsout, encodeMessage, mailHeaders, outputFormat, save } from './save.ts';
+import { certsout, mailHeaders, outputFormat, save, styleOf } from './save.ts';
 import { stage, STATUS, StageFailure } from './stages.ts';
 
 /** Converts a message, for -cmsout and -pk7out. As in OpenSSL, -pk7out writes PEM regardless of -outform. */
@@ -15,9 +16,10 @@ async function convert(run: CmsRun): Promise<number> {
   const format = outputFormat(run);
   const received = await loadMessage(run, readMessage);
   const message = await stage(STATUS.files, () => normalised(received, isCms));
-  const encode = (): Buffer[] =>
-    isCms ? [...mailHeaders(run), ...encodeMessage(message, format, run)] : encodeMessage(message, 'PEM', run);
-  return save(run.options.noout ? [] : encode(), run, { extraOutputs: await certsout(received, run) });
+  const parts = run.options.noout
+    ? []
+    : [...(isCms ? mailHeaders(run) : []), ...encodeMessage(message, isCms ? format : 'PEM', styleOf(run))];
+  return save(parts, run, { extraOutputs: await certsout(received, run) });
 }
 
 async function operationOf({ options, command }: CmsRun): Promise<(run: CmsRun) => Promise<number>> {

@@ -1,14 +1,12 @@
-/** The encoding and writing of the output of cms and smime. */
+/** The format and the writing of the output of cms and smime. */
 import { lengthOf } from '../../../asn1/der.ts';
-import { encodeLines } from '../../../base/base64.ts';
 import { toByteString } from '../../../base/byte-string.ts';
 import { usageError } from '../../../base/errors.ts';
 import { enforceMessageLimit } from '../../../base/limits.ts';
 import { decodeBundle } from '../../../cms/bundle.ts';
-import { attachContent, type Message } from '../../../cms/content.ts';
-import { MESSAGE_FORMATS, smimeType, type MessageFormat } from '../../../cms/message.ts';
-import { multipartMessage, opaqueMessage, textLines, type MimeStyle } from '../../../cms/smime.ts';
-import type { Digest } from '../../../digests/table.ts';
+import type { Message } from '../../../cms/content.ts';
+import { MESSAGE_FORMATS, type MessageFormat } from '../../../cms/message.ts';
+import { textLines, type MimeStyle } from '../../../cms/smime.ts';
 import { concatChunks } from '../../../io/chunks.ts';
 import { isSameDestination, requireWritable } from '../../../io/destination.ts';
 import { writeResults, type OutputFile } from '../../../io/output.ts';
@@ -28,7 +26,7 @@ export const isStreamed = ({ options }: CmsRun): boolean => options.stream ?? op
 
 /** Returns the style of the S/MIME headers, which depends on the command and on -crlfeol. */
 export const styleOf = ({ command, options }: CmsRun): MimeStyle => ({
-  isOld: command === 'smime',
+  isPkcs7: command === 'smime',
   lineEnd: options.crlfeol ? '\r\n' : '\n',
 });
 
@@ -39,25 +37,6 @@ export function mailHeaders(run: CmsRun): Buffer[] {
     value === undefined ? [] : `${name}: ${argumentBytes(value, run.context)}`,
   );
   return run.command === 'smime' || outputFormat(run) === 'SMIME' ? [textLines(lines, styleOf(run))] : [];
-}
-
-/** Encodes a message as DER, PEM or opaque S/MIME, and returns the parts to write. */
-export function encodeMessage(message: Message, format: MessageFormat, run: CmsRun, streamed = false): Buffer[] {
-  const encoding = attachContent(message, streamed);
-  if (format === 'DER') return encoding;
-  if (format === 'SMIME') return opaqueMessage(encoding, smimeType(message), styleOf(run));
-  const line = (word: string): Buffer => Buffer.from(`-----${word} ${run.command === 'cms' ? 'CMS' : 'PKCS7'}-----\n`);
-  return [line('BEGIN'), encodeLines(Buffer.concat(encoding)), line('END')];
-}
-
-/** Encodes the content and its detached signature as a multipart/signed message. */
-export function encodeMultipart(
-  content: Buffer,
-  { frame }: Message,
-  digests: readonly Digest[],
-  run: CmsRun,
-): Buffer[] {
-  return multipartMessage(content, frame, digests, styleOf(run));
 }
 
 /** An ExtraOutput is a list of certificates to write as PEM to a file other than the main output. */

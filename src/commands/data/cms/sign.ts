@@ -4,13 +4,15 @@ import { CONTENT_TYPE } from '../../../asn1/oids.ts';
 import { quoted } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
 import { Settings } from '../../../base/values.ts';
-import { digestOf, signMessage, type MessageSigner, type SignOptions } from '../../../cms/sign.ts';
-import { digestNamed, type Digest } from '../../../digests/table.ts';
-import { signatureScheme } from '../../../operations/signatures/choice.ts';
+import { signMessage, type MessageSigner, type SignOptions } from '../../../cms/sign.ts';
+import { multipartMessage } from '../../../cms/smime.ts';
+import { encodeMessage } from '../../../cms/write.ts';
+import type { Digest } from '../../../digests/table.ts';
+import { optionalDigest, signatureScheme } from '../../../operations/signatures/choice.ts';
 import { loadCertificates } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { loadCertificateAt, loadPrivateKeyAt, loadCertfile, loadContent, type CmsRun } from './load.ts';
-import { encodeMessage, encodeMultipart, isStreamed, mailHeaders, outputFormat, save } from './save.ts';
+import { isStreamed, mailHeaders, outputFormat, save, styleOf } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
 interface SignerFlags {
@@ -67,7 +69,7 @@ export async function sign(run: CmsRun): Promise<number> {
   const flags = signerFlags(run);
   const format = outputFormat(run);
   const contentType = contentTypeOf(run);
-  const digest = options.md === undefined ? undefined : digestNamed(options.md);
+  const digest = optionalDigest(options.md);
   const others = await loadCertfile(run, loadCertificates);
   const signers: MessageSigner[] = [];
   for (const each of flags) signers.push(await loadSigner(each, digest, run));
@@ -88,12 +90,7 @@ export async function sign(run: CmsRun): Promise<number> {
   };
   const message = await stage(STATUS.making, () => signMessage(content, signing));
   const parts = isMultipart
-    ? encodeMultipart(
-        content,
-        message,
-        signers.map((signer) => digestOf(signer, signing)),
-        run,
-      )
-    : encodeMessage(message, format, run, isStreamed(run));
+    ? multipartMessage(content, message.frame, message.digests, styleOf(run))
+    : encodeMessage(message, format, styleOf(run), isStreamed(run));
   return save([...mailHeaders(run), ...parts], run);
 }

@@ -1,12 +1,7 @@
 /** The -verify operation of cms and smime. */
 import { TslError } from '../../../base/errors.ts';
 import { readExactMessage, type ReceivedMessage } from '../../../cms/message.ts';
-import { canonicalText, withoutTextHeaders } from '../../../cms/mime.ts';
-import { decodeSignedData } from '../../../cms/signed-data.ts';
-import { signedPart } from '../../../cms/smime.ts';
-import { soleContent, UntrustedSignerError, verifySignedData } from '../../../cms/verify.ts';
-import { decodeExact, decodeExactList, type Exact } from '../../../reading/exact.ts';
-import type { Certificate } from '../../../x509/certificate.ts';
+import { UntrustedSignerError, verifyMessage, type VerifyRequest } from '../../../cms/verify.ts';
 import { FAULTS } from '../../../x509/path/failures.ts';
 import { KEY_PURPOSE } from '../../../x509/path/purposes.ts';
 import type { VerifyOptions } from '../../../x509/path/validate.ts';
@@ -32,46 +27,6 @@ async function loadSignerVerifyOptions({ options, context }: CmsRun): Promise<Ve
 }
 
 /**
- * Returns the content to verify. As in OpenSSL, smime treats a MIME part as text and a -content file as binary,
- * regardless of the flags, while cms treats both as text unless -binary is given. Attached content is never converted,
- * and neither is a file that equals it.
- */
-function contentOf({ content, part }: ReceivedMessage, file: Buffer | undefined, run: CmsRun): Buffer {
-  const { command, options } = run;
-  const isBinary = command === 'cms' && options.binary;
-  const converted = (bytes: Buffer | undefined): Buffer | undefined =>
-    bytes && command === 'cms' && !isBinary && !content?.equals(bytes) ? canonicalText(bytes) : bytes;
-  const first = part && signedPart(part, isBinary ? styleOf(run).lineEnd : undefined);
-  return soleContent([content, converted(first), converted(file)]);
-}
-
-interface VerifyInputs {
-  readonly message: Exact<ReceivedMessage>;
-  readonly file: Buffer | undefined;
-  readonly given: readonly Exact<Certificate>[];
-  readonly verifyOptions: VerifyOptions;
-}
-
-async function verifyMessage(
-  { message, file, given, verifyOptions }: VerifyInputs,
-  run: CmsRun,
-): Promise<[Buffer, Certificate[]]> {
-  const { nointern, nochain, noverify, text } = run.options;
-  const data = decodeExact(message, decodeSignedData);
-  const included = decodeExactList(data, ({ certificates }) => certificates);
-  const content = contentOf(message, file, run);
-  const signers = await verifySignedData(data, content, {
-    candidates: [...given, ...(nointern ? [] : included)],
-    verifyOptions: noverify
-      ? 'unchecked'
-      : { ...verifyOptions, untrusted: [...verifyOptions.untrusted, ...(nochain ? [] : included)] },
-  });
-  const body = text ? withoutTextHeaders(content) : content;
-  if (!body) throw new TslError('wrong-type', 'the content has no header that says text/plain', 'leave out -text');
-  return [body, signers];
-}
-
-/**
  * Throws if other text surrounds the message, unless -inform is PEM or DER. A successful verification must not seem to
  * cover an e-mail that only quotes or attaches a signed message.
  */
@@ -90,7 +45,7 @@ function failureStatus(error: TslError, { options }: CmsRun): number {
 }
 
 export async function verify(run: CmsRun): Promise<number> {
-  const { content: path, signer = [] } = run.options;
+  const { content: path, signer = [], binary = false, text = false, nointern, nochain, noverify } = run.options;
   const heading = run.command === 'cms' ? 'CMS Verification' : 'Verification';
   const given = await loadCertfile(run, loadExactCertificates);
   const message = await loadMessage(run, readExactMessage);
@@ -98,13 +53,18 @@ export async function verify(run: CmsRun): Promise<number> {
   const file = path === undefined ? undefined : await readBytes(path, run);
   const verifyOptions = await stage(STATUS.files, () => loadSignerVerifyOptions(run));
 
-  const [content, certificates] = await verifyMessage({ message, file, given, verifyOptions }, run).catch(
-    (error: unknown) => {
-      throw error instanceof TslError
-        ? new StageFailure(failureStatus(error, run), error, `${heading} failure`)
-        : error;
-    },
-  );
+  const request: VerifyRequest = {
+    ...styleOf(run),
+    file,
+    isBinary: binary,
+    isText: text,
+    certificates: given,
+    usesIncluded: { asSigners: !nointern, inChains: !nochain },
+    verifyOptions: noverify ? 'unchecked' : verifyOptions,
+  };
+  const { body, certificates } = await verifyMessage(message, request).catch((error: unknown) => {
+    throw error instanceof TslError ? new StageFailure(failureStatus(error, run), error, `${heading} failure`) : error;
+  });
   const extraOutputs = [...signer.map((path) => ({ path, certificates })), ...(await certsout(message, run))];
-  return save([content], run, { extraOutputs, notice: `${heading} successful` });
+  return save([body], run, { extraOutputs, notice: `${heading} successful` });
 }
