@@ -100,21 +100,16 @@ function zsh(all: readonly CommandDescription[]): string[] {
 function fish(all: readonly CommandDescription[]): string[] {
   return all.flatMap(({ names, summary, command, words }) => {
     const within = `complete -c tsl -n '__fish_seen_subcommand_from ${names.join(' ')}'`;
-    const flags = Object.entries(command.flags).map(([name, { help, value, family, choices }]) => {
-      if (family)
-        return family.names().length > 0
-          ? `${within} ${family
-              .names()
-              .map((member) => `-o ${member}`)
-              .join(' ')}`
-          : '';
+    const flags = Object.entries(command.flags).flatMap(([name, { help, value, family, choices }]) => {
+      const members = family?.names().map((member) => `-o ${member}`);
+      if (members) return members.length > 0 ? `${within} ${members.join(' ')}` : [];
       return `${within} -o ${name}${choices ? ` -x -a '${choices.join(' ')}'` : value ? ' -r' : ''} -d ${quote(help)}`;
     });
     return [
       `complete -c tsl -f -n __fish_use_subcommand -a '${names.join(' ')}' -d ${quote(summary)}`,
       `${within} -o help`,
       ...(words.length > 0 ? [`${within} -f -a '${words.join(' ')}'`] : []),
-      ...flags.filter(Boolean),
+      ...flags,
     ];
   });
 }

@@ -49,13 +49,8 @@ export function toCommanderArguments(
       const [key, flag] = findFlag(commandName, command, name);
       const takesValue = flag.value !== undefined && !flag.family;
       if (!takesValue && attached.length > 0) throw usageError(`the flag -${name} does not take a value`);
-      const value = flag.family
-        ? name
-        : attached.length > 0
-          ? attached.join('=')
-          : takesValue
-            ? rest.shift()
-            : undefined;
+      const nextValue = (): string | undefined => (attached.length > 0 ? attached.join('=') : rest.shift());
+      const value = takesValue ? nextValue() : flag.family && name;
       if (takesValue && value === undefined)
         throw usageError(`the flag -${name} needs a value`, `write ${flagTerm(key, flag)}`);
       flags.push(value === undefined ? `--${key}` : `--${key}=${value}`);

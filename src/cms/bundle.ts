@@ -1,13 +1,13 @@
 /** Certificates and CRLs in PKCS#7. */
 import { Cursor } from '../asn1/cursor.ts';
 import { SIGNED_DATA } from '../asn1/modules/cms.ts';
-import { CONTENT_INFO } from '../asn1/modules/common.ts';
 import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { enforceBlockLimit } from '../base/limits.ts';
 import { itemsInPkcs7 } from '../codecs/der/pkcs7.ts';
 import { decodeCertificate, type Certificate } from '../x509/certificate.ts';
 import { decodeCrl, type Crl } from '../x509/crl.ts';
+import { frameOf } from './content.ts';
 
 /** A Bundle holds the certificates and CRLs of a PKCS#7 structure. */
 export interface Bundle {
@@ -23,7 +23,7 @@ export function decodeBundle(contentInfo: Buffer): Bundle {
 /** Encodes a bundle as SignedData without content or signers, in a ContentInfo. */
 export function encodeBundle({ certificates, crls }: Bundle): Buffer {
   enforceBlockLimit(certificates.length + crls.length);
-  const content = asn.encode(SIGNED_DATA, {
+  return frameOf(CONTENT_TYPE.signed, SIGNED_DATA, {
     version: 1n,
     digestAlgorithms: [],
     encapContentInfo: { eContentType: CONTENT_TYPE.data },
@@ -31,7 +31,6 @@ export function encodeBundle({ certificates, crls }: Bundle): Buffer {
     crls: crls.map(({ bytes }) => bytes),
     signerInfos: [],
   });
-  return asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content });
 }
 
 /**

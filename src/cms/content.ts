@@ -18,6 +18,11 @@ export interface Message {
   readonly content?: Buffer;
 }
 
+/** Encodes the body of a message, in a ContentInfo of the given type. */
+export function frameOf<T>(contentType: string, structure: asn.Type<T>, body: NoInfer<T>): Buffer {
+  return asn.encode(CONTENT_INFO, { contentType, content: asn.encode(structure, body) });
+}
+
 const END_OF_CONTENTS = Buffer.alloc(2);
 /** Streamed content is split into chunks of the same size as in OpenSSL. */
 const CHUNK_SIZE = 4096;

@@ -1,7 +1,7 @@
 /** Creates EnvelopedData, or with AES-GCM AuthEnvelopedData. */
 import { randomBytes } from 'node:crypto';
 import { AUTH_ENVELOPED_DATA, ENVELOPED_DATA, KEY_TRANS_RECIPIENT_INFO } from '../asn1/modules/cms.ts';
-import { CONTENT_INFO, ENCRYPTED_CONTENT_INFO, type Algorithm } from '../asn1/modules/common.ts';
+import { ENCRYPTED_CONTENT_INFO, type Algorithm } from '../asn1/modules/common.ts';
 import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { quoted } from '../base/display.ts';
@@ -20,7 +20,7 @@ import { rsaEncrypt, type RsaPadding } from '../operations/rsa-encryption.ts';
 import { encryptionPadding } from '../operations/rsa-padding.ts';
 import type { Certificate } from '../x509/certificate.ts';
 import { encodeKeyTransport } from './algorithms.ts';
-import type { Message } from './content.ts';
+import { frameOf, type Message } from './content.ts';
 import { findGcmCipher, sealWithGcm, type GcmCipher } from './gcm.ts';
 import { identifierOf } from './identifier.ts';
 import { encodeAgreement, type AgreementScheme } from './key-agreement.ts';
@@ -112,17 +112,15 @@ export async function encryptMessage(
   if (cipher.mode === 'gcm') {
     const { algorithm, ciphertext, tag } = sealWithGcm(cipher, key, content);
     const encryptedContentInfo = contentInfoFor(algorithm);
-    const body = asn.encode(AUTH_ENVELOPED_DATA, { version: 0n, recipientInfos, encryptedContentInfo, mac: tag });
-    const frame = asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.authEnveloped, content: body });
-    return { frame, content: ciphertext };
+    const body = { version: 0n, recipientInfos, encryptedContentInfo, mac: tag };
+    return { frame: frameOf(CONTENT_TYPE.authEnveloped, AUTH_ENVELOPED_DATA, body), content: ciphertext };
   }
   const iv = randomBytes(cipher.ivLength);
-  const body = asn.encode(ENVELOPED_DATA, {
+  const frame = frameOf(CONTENT_TYPE.enveloped, ENVELOPED_DATA, {
     version: byKeyId || recipients.some((each) => 'scheme' in each) ? 2n : 0n,
     recipientInfos,
     encryptedContentInfo: contentInfoFor({ oid, parameters: encodeCipherParameter(cipher, iv) }),
   });
-  const frame = asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.enveloped, content: body });
   const isEmpty = content.length === 0 && cipher.mode !== 'cbc';
   return { frame, content: isEmpty ? content : await encrypt(cipher, { key, iv }, content) };
 }

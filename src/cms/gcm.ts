@@ -29,7 +29,7 @@ export function findGcmCipher(name: string): GcmCipher | undefined {
 }
 
 /** Sealed content comes with its algorithm and its tag. */
-export interface Sealed {
+interface Sealed {
   readonly algorithm: Algorithm;
   readonly ciphertext: Buffer;
   readonly tag: Buffer;

@@ -14,7 +14,7 @@ import { readExactly, type Exact } from '../reading/exact.ts';
 import { readItem, type Item } from '../reading/items.ts';
 import { requireFormat, type ReadOptions } from '../reading/open.ts';
 import { withDefiniteLengths } from './bundle.ts';
-import { detachContent, type Message } from './content.ts';
+import { detachContent, frameOf, type Message } from './content.ts';
 import { unwrapSmime, type SmimeParts } from './smime.ts';
 
 export const MESSAGE_FORMATS = ['SMIME', 'PEM', 'DER'] as const;
@@ -113,10 +113,6 @@ export function normalised(message: Message, sortsSets: boolean): Message {
     return { ...message, frame: withDefiniteLengths(message.frame) };
   const data = bodyOf(message, CONTENT_TYPE.signed, 'signed data', SIGNED_DATA);
   const sorted = (list: Iterable<Buffer>): Buffer[] => [...list].sort((a, b) => a.compare(b));
-  const content = asn.encode(SIGNED_DATA, {
-    ...data,
-    certificates: sorted(data.certificates),
-    crls: sorted(data.crls),
-  });
-  return { ...message, frame: asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content }) };
+  const body = { ...data, certificates: sorted(data.certificates), crls: sorted(data.crls) };
+  return { ...message, frame: frameOf(CONTENT_TYPE.signed, SIGNED_DATA, body) };
 }

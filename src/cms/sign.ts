@@ -1,6 +1,6 @@
 /** Creates SignedData. */
 import { SIGNED_DATA, type SignerInfo } from '../asn1/modules/cms.ts';
-import { ALGORITHM, ATTRIBUTE, CONTENT_INFO, type Attribute } from '../asn1/modules/common.ts';
+import { ALGORITHM, ATTRIBUTE, type Attribute } from '../asn1/modules/common.ts';
 import { TIME } from '../asn1/modules/x509.ts';
 import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
@@ -21,7 +21,7 @@ import {
   SHAKE256,
   SHAKE256_WITH_LENGTH,
 } from './algorithms.ts';
-import type { Message } from './content.ts';
+import { frameOf, type Message } from './content.ts';
 import { identifierOf, requireKeyOf } from './identifier.ts';
 import { encodeForSigning } from './signed-data.ts';
 
@@ -126,7 +126,7 @@ export async function signMessage(
   if (!isData && !signing.attributes)
     throw new TslError('unsupported', 'without signed attributes, the type of the content would go unsigned');
   const digests = [...new Set(signers.map((each) => digestOf(each, signing)))];
-  const body = asn.encode(SIGNED_DATA, {
+  const frame = frameOf(CONTENT_TYPE.signed, SIGNED_DATA, {
     version: isData && !byKeyId ? 1n : 3n,
     digestAlgorithms: digests.map((digest) => encodeDigest(digest, isPkcs7)),
     encapContentInfo: {
@@ -137,6 +137,5 @@ export async function signMessage(
     crls: [],
     signerInfos: await Promise.all(signers.map((messageSigner) => signerInfo(content, messageSigner, signing))),
   });
-  const frame = asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.signed, content: body });
   return { frame, content: isDetached ? undefined : content, digests };
 }

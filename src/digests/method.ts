@@ -24,7 +24,7 @@ export interface Method {
 }
 
 /** A DigestChoice holds the digest that was chosen, if any, and the name by which it was given. */
-export interface DigestChoice {
+interface DigestChoice {
   readonly digest: Digest | undefined;
   readonly givenName: string | undefined;
 }

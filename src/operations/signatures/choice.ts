@@ -1,5 +1,4 @@
 /** Choosing the scheme of a signature from a key, a digest and name:value settings. */
-import { bitLength } from '../../base/bigint.ts';
 import { usageError } from '../../base/errors.ts';
 import { parseChoice, parseCount, Settings } from '../../base/values.ts';
 import { digestNamed, type Digest } from '../../digests/table.ts';
@@ -7,7 +6,7 @@ import { isPostQuantum, type Key, type RsaKey } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
 import { requirePureAlgorithm, signsWithDigest } from './key-types.ts';
 import type { SignatureScheme } from './model.ts';
-import { keyAllowsScheme } from './pss.ts';
+import { keyAllowsScheme, pssBlockLength } from './pss.ts';
 
 /** A setting has a traditional name, and then that of the parameter in OpenSSL 3. */
 export const PADDING_MODE = ['rsa_padding_mode', 'pad-mode'] as const;
@@ -65,7 +64,7 @@ function rsaScheme(key: RsaKey, chosen: Digest | undefined, settings: Settings, 
     return { digest };
 
   const maskDigest = digestNamed(settings.take(...MASK_DIGEST) ?? restrictions?.maskDigest ?? digest.name);
-  const longest = Math.ceil((bitLength(key.n) - 1) / 8) - digest.length - 2;
+  const longest = pssBlockLength(key, digest) - 1;
   const salt =
     settings.take('rsa_pss_saltlen', 'saltlen') ??
     restrictions?.saltLength.toString() ??

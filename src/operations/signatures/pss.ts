@@ -14,6 +14,11 @@ export function keyAllowsScheme(key: Key, { digest, pss }: SignatureScheme): boo
   return digest?.name === key.pss.digest && maskDigest.name === key.pss.maskDigest && saltLength >= key.pss.saltLength;
 }
 
+/** Returns the length of DB in bytes. The encoded message has one bit less than the modulus (RFC 8017 section 8.1.1 step 1). */
+export function pssBlockLength({ n }: RsaKey, digest: Digest): number {
+  return Math.ceil((bitLength(n) - 1) / 8) - digest.length - 1;
+}
+
 /**
  * Recovers the salt length from a PSS signature, by steps 7 to 10 of RFC 8017 section 9.1.2. It does not verify the
  * signature.

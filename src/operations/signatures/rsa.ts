@@ -19,7 +19,7 @@ import {
   unpaddedBlock,
 } from '../rsa-primitives.ts';
 import type { HashScheme } from './model.ts';
-import { keyAllowsScheme, saltLengthIn } from './pss.ts';
+import { keyAllowsScheme, pssBlockLength, saltLengthIn } from './pss.ts';
 
 const MIN_FILLER = 8;
 /** PKCS#1 v1.5 takes the digests that OpenSSL has a DigestInfo for, and TLS 1.1's md5-sha1, which needs none. */
@@ -93,11 +93,6 @@ function digestInfoPrefix(digest: Digest): Buffer {
   if (digest.id === 'md5-sha1') return Buffer.alloc(0);
   const digestAlgorithm = { oid: oidOfDigest(digest), parameters: NULL_PARAMETERS };
   return asn.encode(DIGEST_INFO, { digestAlgorithm, digest: Buffer.alloc(digest.length) }).subarray(0, -digest.length);
-}
-
-/** Returns the length of DB in bytes. The encoded message has one bit less than the modulus (section 8.1.1 step 1). */
-function pssBlockLength({ n }: RsaKey, digest: Digest): number {
-  return Math.ceil((bitLength(n) - 1) / 8) - digest.length - 1;
 }
 
 /** Reports whether the digest and the salt fit in the encoded message (step 3 of sections 9.1.1 and 9.1.2). */

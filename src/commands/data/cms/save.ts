@@ -40,7 +40,7 @@ export function mailHeaders(run: CmsRun): Buffer[] {
 }
 
 /** An ExtraOutput is a list of certificates to write as PEM to a file other than the main output. */
-export interface ExtraOutput {
+interface ExtraOutput {
   readonly path: string;
   readonly certificates: readonly Certificate[];
 }
