@@ -2,7 +2,7 @@
 import type { Command } from '../commands/command.ts';
 import { CATALOG } from './catalog.ts';
 
-const OTHER_PROGRAMS = ['openssl', 'keytool', 'puttygen', 'ssh-keygen', 'dropbearconvert'];
+const OTHER_PROGRAMS = ['openssl', 'keytool', 'puttygen', 'ssh-keygen', 'dropbearconvert', 'xxd'];
 
 /** Text in quotes comes from the user, and names neither a flag nor a program. */
 const QUOTED = /(?<!\w)'[^']*'/g;
