@@ -32,6 +32,21 @@ test('a changed byte fails the MAC', async () => {
   await refuses(/MAC does not match/, `rsa ${IN}`, bytes.toString('latin1'));
 });
 
+test('what pkijs would overlook in the containers is refused', async () => {
+  const [version, authSafe, macData] = der.fieldsOf(readFileSync('rsa.p12'));
+  const [type, wrapper] = der.fieldsOf(authSafe);
+  const [digestInfo, salt] = der.fieldsOf(macData);
+  const surplus = der.sequence(type, der.explicit(0, Buffer.concat([der.contentsOf(wrapper), der.nullValue()])));
+  for (const [expected, ...fields] of [
+    [/a field too many/, surplus, macData],
+    [/malformed/, authSafe, der.sequence(digestInfo)],
+    [/malformed/, authSafe, der.sequence(salt)],
+    [/malformed/, authSafe, der.sequence(digestInfo, salt, Buffer.of(0x22, 2, 5, 0))],
+    [/iterations/, authSafe, der.sequence(digestInfo, salt, der.integer(2 ** 30))],
+  ])
+    await refuses(expected, `rsa ${IN}`, der.sequence(version, ...fields).toString('latin1'));
+});
+
 test('PBMAC1 is as RFC 9579 defines it', async () => {
   const [version, authSafe] = der.fieldsOf(readFileSync('rsa.p12'));
   const content = der.contentsOf(der.contentsOf(der.fieldsOf(authSafe)[1]));

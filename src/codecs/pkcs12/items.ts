@@ -8,14 +8,11 @@ import { protectionOf } from '../der/encrypted-pkcs8.ts';
 import { decodePkcs8 } from '../der/pkcs8.ts';
 import { containedCertificate } from '../der/structures.ts';
 import { BAG, BAG_ATTRIBUTE } from './bags.ts';
-import { decodePfx, type Bag } from './read.ts';
+import { belongsToKey, decodePfx, type Bag } from './read.ts';
 
 function flatten(bags: readonly Bag[]): Bag[] {
   return bags.flatMap((bag) => (bag.kind === 'nested' ? flatten(bag.bags) : [bag]));
 }
-
-const belongsToKey = ({ attributes }: Bag): boolean =>
-  attributes?.some(({ oid }) => oid === BAG_ATTRIBUTE.localKeyId) ?? false;
 
 function friendlyNameOf({ attributes }: Bag): string | undefined {
   const [value] = attributes?.find(({ oid }) => oid === BAG_ATTRIBUTE.friendlyName)?.values ?? [];
@@ -56,13 +53,12 @@ export async function* itemsInPkcs12(
     storeEntries = storeEntries.concat(opened.flatMap((bag) => orUndefined(() => storeEntry(bag)) ?? []));
     for (const bag of kinds.includes('private') ? opened : []) {
       if (bag.kind !== 'key') continue;
-      const protection = (): Protection | undefined => bag.scheme && protectionOf(bag.scheme);
       yield {
         storeEntries,
         format: 'P12',
         kind: 'private',
         name: friendlyNameOf(bag),
-        protection,
+        protection: () => bag.scheme && protectionOf(bag.scheme),
         decode: async () => decodePkcs8(await bag.open()),
       };
     }

@@ -5,7 +5,7 @@
 import { fromBER, type AsnType } from 'asn1js';
 import * as pkijs from 'pkijs';
 import { checkFraming, Cursor } from '../../asn1/cursor.ts';
-import { ALGORITHM, PFX, type Attribute } from '../../asn1/modules/common.ts';
+import { PFX, type Attribute } from '../../asn1/modules/common.ts';
 import { PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
 import { CONTENT_TYPE, unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
@@ -15,7 +15,7 @@ import { decodeEncryptionScheme, decryptElement, type Encrypted } from '../../ci
 import type { EncryptionScheme } from '../../ciphers/password/scheme.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { decodeEncryptedInfo } from '../der/encrypted-pkcs8.ts';
-import { AUTHENTICATED_SAFE, BAG, SAFE_CONTENTS, TYPED_VALUE, X509_CERTIFICATE } from './bags.ts';
+import { AUTHENTICATED_SAFE, BAG, BAG_ATTRIBUTE, SAFE_CONTENTS, TYPED_VALUE, X509_CERTIFICATE } from './bags.ts';
 import { decodeMac, type Mac } from './mac.ts';
 
 /**
@@ -28,6 +28,9 @@ export type Bag = { readonly attributes: readonly Attribute[] | undefined } & (
   | { readonly kind: 'nested'; readonly bags: readonly Bag[] }
   | { readonly kind: 'other'; readonly oid: string; readonly value: Buffer }
 );
+
+export const belongsToKey = ({ attributes }: Bag): boolean =>
+  attributes?.some(({ oid }) => oid === BAG_ATTRIBUTE.localKeyId) ?? false;
 
 /** A Safe is one SafeContents of the file. It has a scheme if it is encrypted. */
 export interface Safe {
@@ -51,12 +54,15 @@ interface UnlockOptions {
   readonly orEmpty: boolean;
 }
 
-/** Reads bytes as one of pkijs's structures, within tsl's limits. */
-function decodeContainer<T>(Structure: new (parameters: { schema: AsnType }) => T, der: Buffer): T {
+/** Reads an element for pkijs, within tsl's limits. */
+function readElement(der: Buffer): AsnType {
   checkFraming(Cursor.at(der));
+  return fromBER(der, { maxNodes: 2 * LIMITS.asn1Elements, parseEmbedded: false, copyInput: false }).result;
+}
+
+function asContainer<T>(Structure: new (parameters: { schema: unknown }) => T, schema: unknown): T {
   try {
-    const options = { maxNodes: 2 * LIMITS.asn1Elements, parseEmbedded: false, copyInput: false };
-    return new Structure({ schema: fromBER(der, options).result });
+    return new Structure({ schema });
   } catch {
     throw damaged('its PKCS#12 structure is malformed');
   }
@@ -70,9 +76,10 @@ const encodingOf = (block: unknown): Buffer => Buffer.from((block as AsnType | u
  * iteration budget before any of them runs.
  */
 export function decodePfx(der: Buffer, unlockOptions: UnlockOptions): Pfx {
-  const { authSafe } = decodeContainer(pkijs.PFX, der);
+  const { authSafe } = asContainer(pkijs.PFX, readElement(der));
   if (authSafe.contentType !== CONTENT_TYPE.data) throw unsupportedOid('PKCS#12 integrity mode', authSafe.contentType);
   const content = asn.decode(asn.octetString, encodingOf(authSafe.content));
+  // The MAC must not come from pkijs, which takes a malformed one for an absent one, and a large count for zero.
   const { macData } = asn.decode(PFX, der);
   const mac = macData && decodeMac(macData);
   unlockOptions.unlocker.chargeIterations(mac?.iterations ?? 0);
@@ -89,17 +96,17 @@ export function decodePfx(der: Buffer, unlockOptions: UnlockOptions): Pfx {
 }
 
 function decodeSafe(der: Buffer, unlockOptions: UnlockOptions): Safe {
-  const info = decodeContainer(pkijs.ContentInfo, der);
-  const content = encodingOf(info.content);
+  const info = asContainer(pkijs.ContentInfo, readElement(der));
   if (info.contentType === CONTENT_TYPE.data) {
-    const bags = decodeBags(asn.decode(asn.octetString, content), unlockOptions);
+    const bags = decodeBags(asn.decode(asn.octetString, encodingOf(info.content)), unlockOptions);
     return { bags, open: () => Promise.resolve(bags) };
   }
   if (info.contentType !== CONTENT_TYPE.encrypted) throw unsupportedOid('PKCS#12 privacy mode', info.contentType);
-  const { encryptedContentInfo } = decodeContainer(pkijs.EncryptedData, content);
-  const algorithm = Buffer.from(encryptedContentInfo.contentEncryptionAlgorithm.toSchema().toBER());
-  const scheme = decodeEncryptionScheme(asn.decode(ALGORITHM, algorithm));
-  const ciphertext = asn.decode(asn.implicit(0, asn.octetString), encodingOf(encryptedContentInfo.encryptedContent));
+  const { encryptedContentInfo } = asContainer(pkijs.EncryptedData, info.content);
+  const { contentEncryptionAlgorithm: algorithm, encryptedContent } = encryptedContentInfo;
+  const parameters = algorithm.algorithmParams ? encodingOf(algorithm.algorithmParams) : undefined;
+  const scheme = decodeEncryptionScheme({ oid: algorithm.algorithmId, parameters });
+  const ciphertext = asn.decode(asn.implicit(0, asn.octetString), encodingOf(encryptedContent));
   const { unlocker, orEmpty } = unlockOptions;
   unlocker.chargeIterations(scheme.iterations);
   const decrypt = (): Promise<Buffer> => decryptElement({ scheme, ciphertext }, SAFE_CONTENTS, unlocker, orEmpty);

@@ -4,13 +4,8 @@ import type { Attribute } from '../../asn1/modules/common.ts';
 import { longName } from '../../asn1/objects.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
-import { hexPairs } from '../../base/display.ts';
 
-const upperHex = (bytes: Uint8Array): string[] => hexPairs(bytes).map((pair) => pair.toUpperCase());
-const hexDump = (bytes: Uint8Array): string =>
-  upperHex(bytes)
-    .map((pair) => `${pair} `)
-    .join('');
+const hexDump = (bytes: Buffer): string => bytes.toString('hex').toUpperCase().replace(/../g, '$& ');
 
 /** Returns the lines that list the attributes: the title, and then one line for each value. */
 export function attributesText(title: string, attributes: readonly Attribute[] | undefined): string[] {

@@ -107,18 +107,9 @@ export async function encodePkcs12(
       ]),
     ),
   ];
-  const safes = [
-    ...(certificateBags.length > 0 ? [await encodeSafe(certificateBags, protection.certificates, passphrase)] : []),
-    ...(key
-      ? [
-          await encodeSafe(
-            [await keyBag(key, contents, identityAttributes, protection.key, passphrase)],
-            undefined,
-            passphrase,
-          ),
-        ]
-      : []),
-  ];
+  const safes: Buffer[] = [];
+  if (certificateBags.length > 0) safes.push(await encodeSafe(certificateBags, protection.certificates, passphrase));
+  if (key) safes.push(plainSafe([await keyBag(key, contents, identityAttributes, protection.key, passphrase)]));
   const authenticatedSafe = asn.encode(AUTHENTICATED_SAFE, safes);
   const macData = protection.mac && (await encodeMac(protection.mac, await passphrase(), authenticatedSafe));
   const pfx = asn.encode(PFX, { version: 3, authSafe: dataContentInfo(authenticatedSafe), macData });
@@ -145,18 +136,20 @@ async function keyBag(
     : bag(BAG.key, info, attributes);
 }
 
+const plainSafe = (bags: readonly SafeBag[]): Buffer =>
+  asn.encode(CONTENT_INFO, dataContentInfo(asn.encode(SAFE_CONTENTS, bags)));
+
 async function encodeSafe(
   bags: readonly SafeBag[],
   choice: EncryptionOptions | undefined,
   passphrase: () => Promise<Buffer>,
 ): Promise<Buffer> {
-  const contents = asn.encode(SAFE_CONTENTS, bags);
-  if (!choice) return asn.encode(CONTENT_INFO, dataContentInfo(contents));
+  if (!choice) return plainSafe(bags);
   const scheme = newEncryptionScheme(choice);
   const encryptedContentInfo = {
     contentType: CONTENT_TYPE.data,
     contentEncryptionAlgorithm: scheme.encode(),
-    encryptedContent: await encryptWith(scheme, await passphrase(), contents),
+    encryptedContent: await encryptWith(scheme, await passphrase(), asn.encode(SAFE_CONTENTS, bags)),
   };
   const content = asn.encode(ENCRYPTED_DATA, { version: 0, encryptedContentInfo });
   return asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.encrypted, content });

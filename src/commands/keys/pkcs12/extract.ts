@@ -5,8 +5,8 @@ import { asByteString } from '../../../base/byte-string.ts';
 import { printable } from '../../../base/display.ts';
 import { derOf, type Kind } from '../../../codecs/codec.ts';
 import { decodePkcs8 } from '../../../codecs/der/pkcs8.ts';
-import { BAG, BAG_ATTRIBUTE, TYPED_VALUE } from '../../../codecs/pkcs12/bags.ts';
-import { decodePfx, type Bag } from '../../../codecs/pkcs12/read.ts';
+import { BAG, TYPED_VALUE } from '../../../codecs/pkcs12/bags.ts';
+import { belongsToKey, decodePfx, type Bag } from '../../../codecs/pkcs12/read.ts';
 import { attributesText, valueText } from '../../../codecs/pkcs12/text.ts';
 import { certificatePem, decodeCertificate } from '../../../x509/certificate.ts';
 import { nameText, parseNameStyle } from '../../../x509/names/distinguished-text.ts';
@@ -55,8 +55,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
       case 'certificate': {
         taken.push('certificate');
         info('Certificate bag');
-        const hasKey = bag.attributes?.some(({ oid }) => oid === BAG_ATTRIBUTE.localKeyId);
-        if (anyGiven(options, 'nocerts', 'noout', hasKey ? 'cacerts' : 'clcerts')) return [];
+        if (anyGiven(options, 'nocerts', 'noout', belongsToKey(bag) ? 'cacerts' : 'clcerts')) return [];
         const element = bag.open();
         if (!element) return [print(heading)];
         const certificate = decodeCertificate(element);
