@@ -30,4 +30,9 @@ export class ByteReader {
   uint32BE(): number {
     return this.take(4).readUInt32BE();
   }
+
+  /** Reads bytes that follow their big-endian length. SSH calls them a string, and Java's keystores have them too. */
+  string(): Buffer {
+    return this.take(this.uint32BE());
+  }
 }

@@ -2,7 +2,7 @@
 import { TslError } from '../base/errors.ts';
 import type { EncryptionOptions } from '../ciphers/password/pbe.ts';
 import type { Unlocker } from '../ciphers/password/unlocker.ts';
-import type { Key, Parameters } from '../keys/model.ts';
+import type { Key, Parameters, RsaSecret } from '../keys/model.ts';
 import { describeKey } from '../keys/types.ts';
 import type { KeyForms } from './key-types/forms.ts';
 
@@ -159,4 +159,10 @@ export function cannotHold(format: string, what: Key | string, hint?: string): T
     `the ${format} format cannot hold ${typeof what === 'string' ? what : describeKey(what)}`,
     hint,
   );
+}
+
+/** Returns the secret of an RSA key for a format that has room for only two primes, and throws if it has more. */
+export function twoPrimeSecret(secret: RsaSecret, format: string): RsaSecret {
+  if (secret.others.length > 0) throw cannotHold(format, 'an RSA key with more than two primes');
+  return secret;
 }

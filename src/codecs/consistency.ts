@@ -8,7 +8,11 @@ import type { Key } from '../keys/model.ts';
  * -check is given, because OpenSSL does. The other formats have no such behaviour to match.
  */
 export async function requireConsistent(key: Key): Promise<Key> {
-  const [failure] = await checkArithmetic(key);
-  if (failure !== undefined) throw new TslError('invalid-key', `the key is damaged: ${failure}`);
+  requirePassed(await checkArithmetic(key));
   return key;
+}
+
+/** Throws an error that names the first failed check, if there is one. */
+export function requirePassed([failure]: readonly string[]): void {
+  if (failure !== undefined) throw new TslError('invalid-key', `the key is damaged: ${failure}`);
 }

@@ -26,30 +26,28 @@ export function contentAfter(layout: Layout, bytes: Buffer): Buffer | undefined 
 
 export const continuesAfter = (layout: Layout, bytes: Buffer): boolean => contentAfter(layout, bytes) !== undefined;
 
-const sshString = (reader: ByteReader): Buffer => reader.take(reader.uint32BE());
-
 /** The fields of each type are listed in openssh/keys.ts. */
 export const sshPublicKey: Layout = (reader) => {
-  const type = sshString(reader).toString('latin1');
-  for (let fields = type === 'ssh-dss' ? 4 : type.startsWith('ssh-ed') ? 1 : 2; fields > 0; fields--) sshString(reader);
+  const type = reader.string().toString('latin1');
+  for (let fields = type === 'ssh-dss' ? 4 : type.startsWith('ssh-ed') ? 1 : 2; fields > 0; fields--) reader.string();
 };
 
 /** The layout is described in openssh/dropbear.ts. */
 export const dropbearKey: Layout = (reader) => {
   const type = reader.rest.toString('latin1', 4, 11);
   sshPublicKey(reader);
-  for (let fields = type === 'ssh-rsa' ? 3 : type === 'ssh-ed2' ? 0 : 1; fields > 0; fields--) sshString(reader);
+  for (let fields = type === 'ssh-rsa' ? 3 : type === 'ssh-ed2' ? 0 : 1; fields > 0; fields--) reader.string();
 };
 
 /** The layout is described in openssh/file.ts. Only an AEAD cipher, whose name has a domain, adds a tag. */
 export const sshPrivateKey: Layout = (reader) => {
   reader.take('openssh-key-v1\0'.length);
-  const hasTag = /(?:gcm|poly1305)@/.test(sshString(reader).toString('latin1'));
-  sshString(reader); // KDF
-  sshString(reader); // KDF options
+  const hasTag = /(?:gcm|poly1305)@/.test(reader.string().toString('latin1'));
+  reader.string(); // KDF
+  reader.string(); // KDF options
   reader.uint32BE(); // key count
-  sshString(reader); // public key
-  sshString(reader); // private section
+  reader.string(); // public key
+  reader.string(); // private section
   reader.take(hasTag ? 16 : 0);
 };
 

@@ -24,9 +24,7 @@ export interface InspectOptions {
   readonly now: number;
 }
 
-interface Inspection extends Required<InspectOptions> {
-  readonly hasPassphrase: boolean;
-}
+type Inspection = Required<InspectOptions>;
 
 /** An InspectedItem is an item of the file, or an item within a container. */
 type InspectedItem = RecognisedItem & Partial<Pick<OpenedItem, 'repairs' | 'field'>> & Pick<Report, 'container'>;
@@ -67,12 +65,8 @@ async function addProtection(builder: ReportBuilder, item: InspectedItem): Promi
   return protection !== undefined;
 }
 
-async function addDecoded(
-  builder: ReportBuilder,
-  item: InspectedItem,
-  { unlocker, hasPassphrase }: Inspection,
-): Promise<void> {
-  const isLocked = (await addProtection(builder, item)) && !hasPassphrase;
+async function addDecoded(builder: ReportBuilder, item: InspectedItem, { unlocker }: Inspection): Promise<void> {
+  const isLocked = (await addProtection(builder, item)) && unlocker.isMissing;
   // OpenSSH and PuTTY files reveal their public key even when locked. A key that stays locked is not charged to the
   // file's iteration budget.
   const value = await item.decode(
@@ -140,17 +134,17 @@ function asDisabled({ report: { error, warnings, ...facts } }: Finding): Finding
 }
 
 /** Returns the reports, each with its public key. Throws if the input holds no item, or if the pass phrase is wrong. */
-export async function examineItems(bytes: Buffer, { unlocker, now }: InspectOptions): Promise<Finding[]> {
-  const inspection = { unlocker: unlocker ?? withoutPassphrase(), hasPassphrase: unlocker !== undefined, now };
+export async function examineItems(bytes: Buffer, options: InspectOptions): Promise<Finding[]> {
+  const { unlocker = withoutPassphrase(), now } = options;
   const entries: (OpenedItem | Fault)[] = [];
-  for await (const entry of survey(bytes, inspection.unlocker)) entries.push(entry);
+  for await (const entry of survey(bytes, unlocker)) entries.push(entry);
   const hasLiveItem = entries.some((entry) => entry.standing !== 'disabled' && !('fault' in entry));
   const findings: Finding[] = [];
   for (const entry of entries) {
     const isIgnored = hasLiveItem && entry.standing === 'disabled';
     // The pass phrase is that of the live items, so a disabled one is not opened with it.
-    const locked = { now, unlocker: withoutPassphrase(), hasPassphrase: false };
-    const found = 'fault' in entry ? [faultFinding(entry)] : await examine(entry, isIgnored ? locked : inspection);
+    const inspection = { now, unlocker: isIgnored ? withoutPassphrase() : unlocker };
+    const found = 'fault' in entry ? [faultFinding(entry)] : await examine(entry, inspection);
     // Commands pass over another program's block too, but it holds no item that anyone has disabled.
     const holdsNoItem = 'fault' in entry && entry.fault.code === 'not-a-key';
     for (const finding of found) {

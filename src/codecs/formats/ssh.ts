@@ -1,5 +1,7 @@
 /** The rows of the formats of SSH programs. */
 import { isUtf8 } from 'node:buffer';
+import type { Private } from '../../keys/model.ts';
+import type { SshKey } from '../openssh/keys.ts';
 import { parsePpk } from '../text/parse.ts';
 import { contentAfter, continuesAfter, dropbearKey, sshPrivateKey, sshPublicKey } from '../trailers.ts';
 import { firstBytes, type FormatRows } from './row.ts';
@@ -58,7 +60,7 @@ export const SSH_FORMATS = {
         decode: async () => (await codec()).decodeSshPublicKey(bytes),
       };
     },
-    encode: async (key, options) => (await import('../openssh/file.ts')).encodeOpenssh(key, options),
+    encode: async (key: SshKey, options) => (await import('../openssh/file.ts')).encodeOpenssh(key, options),
   },
   RFC4716: {
     title: 'The SSH2 public key file, as SFTP servers ask for it',
@@ -83,14 +85,14 @@ export const SSH_FORMATS = {
         }
       );
     },
-    encode: async (key, options) => (await ppk()).encodePpk(key, 3, options),
+    encode: async (key: Private<SshKey>, options) => (await ppk()).encodePpk(key, 3, options),
   },
   PPK2: {
     ...PUTTY,
     title: "PuTTY's `.ppk`, version 2",
     encryption: '**Weak**: AES-256 and a MAC, with one round of SHA-1',
     variantOf: 'PPK',
-    encode: async (key, options) => (await ppk()).encodePpk(key, 2, options),
+    encode: async (key: Private<SshKey>, options) => (await ppk()).encodePpk(key, 2, options),
   },
   DROPBEAR: {
     title: "Dropbear's private key",
@@ -104,6 +106,6 @@ export const SSH_FORMATS = {
         decode: async () => (await dropbear()).decodeDropbear(bytes),
       };
     },
-    encode: async (key) => (await dropbear()).encodeDropbear(key),
+    encode: async (key: Private<SshKey>) => (await dropbear()).encodeDropbear(key),
   },
 } as const satisfies FormatRows;

@@ -51,8 +51,6 @@ function readList<T>(reader: ByteReader, readOne: () => T): T[] {
   return list;
 }
 
-const readBytes = (reader: ByteReader): Buffer => reader.take(reader.uint32BE());
-
 /** Reads Java's modified UTF-8, which encodes each UTF-16 unit on its own, in one to three bytes. */
 function readText(reader: ByteReader): string {
   const encoded = reader.take(reader.take(2).readUInt16BE()).toString('latin1');
@@ -69,11 +67,11 @@ function readEntry(reader: ByteReader, version: number): KeystoreEntry {
   const readCertificate = (): Buffer => {
     // Version 2 names the type of each certificate, which is X.509 in practice.
     if (version === 2) readText(reader);
-    return readBytes(reader);
+    return reader.string();
   };
   switch (tag) {
     case ENTRY_TAG.privateKey:
-      return { alias, kind: 'private key', key: readBytes(reader), certificates: readList(reader, readCertificate) };
+      return { alias, kind: 'private key', key: reader.string(), certificates: readList(reader, readCertificate) };
     case ENTRY_TAG.certificate:
       return { alias, kind: 'certificate', certificates: [readCertificate()] };
     case ENTRY_TAG.secretKey:
@@ -100,9 +98,9 @@ function skipSealedObject(reader: ByteReader): void {
   const firstArray = reader.rest.subarray(0, LONGEST_CLASS_DESCRIPTION).indexOf(FIRST_BYTE_ARRAY);
   if (firstArray < 0) throw damaged('a secret key in its keystore is malformed');
   reader.take(firstArray + FIRST_BYTE_ARRAY.length);
-  readBytes(reader);
+  reader.string();
   reader.take(LATER_BYTE_ARRAY_LENGTH);
-  readBytes(reader);
+  reader.string();
   for (let strings = 2; strings > 0; strings--) {
     if (reader.take(1)[0] === STRING_TAG) readText(reader);
     else reader.take(REFERENCE_LENGTH);

@@ -2,6 +2,7 @@
 import { quoted } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { enforceBlockLimit, enforceInputLimit, enforceLimit } from '../../base/limits.ts';
+import { encodeWire } from '../openssh/wire.ts';
 import { encryptJksKey } from './key-protection.ts';
 import { ENTRY_TAG, integrityHash } from './keystore.ts';
 
@@ -31,14 +32,15 @@ export async function encodeKeystore(
   const passphrase = await askPassphrase();
   const date = Buffer.alloc(8);
   date.writeBigUInt64BE(BigInt(now));
+  // Counts and byte arrays are encoded as in SSH.
   const fields = named.flatMap(({ alias, key, certificates }) => [
-    uint32(key ? ENTRY_TAG.privateKey : ENTRY_TAG.certificate),
+    encodeWire(key ? ENTRY_TAG.privateKey : ENTRY_TAG.certificate),
     text(alias),
     date,
-    ...(key ? [sized(encryptJksKey(key, passphrase)), uint32(certificates.length)] : []),
-    ...certificates.flatMap((certificate) => [text('X.509'), sized(certificate)]),
+    ...(key ? [encodeWire(encryptJksKey(key, passphrase), certificates.length)] : []),
+    ...certificates.flatMap((certificate) => [text('X.509'), encodeWire(certificate)]),
   ]);
-  const contents = Buffer.concat([uint32(MAGIC), uint32(VERSION), uint32(entries.length), ...fields]);
+  const contents = Buffer.concat([encodeWire(MAGIC, VERSION, entries.length), ...fields]);
   const keystore = Buffer.concat([contents, integrityHash(contents, passphrase)]);
   enforceInputLimit(keystore.length);
   return keystore;
@@ -65,14 +67,6 @@ function withAliases(entries: readonly NewEntry[]): (NewEntry & { readonly alias
     return { ...entry, alias: entry.alias?.toLowerCase() ?? unusedAlias(stem.toLowerCase()) };
   });
 }
-
-function uint32(value: number): Buffer {
-  const bytes = Buffer.alloc(4);
-  bytes.writeUInt32BE(value);
-  return bytes;
-}
-
-const sized = (bytes: Buffer): Buffer => Buffer.concat([uint32(bytes.length), bytes]);
 
 /** Writes Java's modified UTF-8, in which each UTF-16 unit is encoded on its own, and zero takes two bytes. */
 function text(value: string): Buffer {

@@ -13,7 +13,7 @@ import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import { dsaPrivateKey } from '../../keys/complete.ts';
 import type { DsaKey, Key, RsaKey } from '../../keys/model.ts';
 import { ByteReader } from '../byte-reader.ts';
-import { cannotHold } from '../codec.ts';
+import { cannotHold, twoPrimeSecret } from '../codec.ts';
 
 export const BLOB_HEADER_LENGTH = 8;
 const PUBLIC_BLOB = 6;
@@ -81,8 +81,7 @@ function rsaFields({ n, e, secret }: RsaKey, format: string): Field[] {
     [n, byteLength(n)],
   ];
   if (!secret) return publicFields;
-  const { d, p, q, dp, dq, qInv, others } = secret;
-  if (others.length > 0) throw cannotHold(format, 'an RSA key with more than two primes');
+  const { d, p, q, dp, dq, qInv } = twoPrimeSecret(secret, format);
   const halfLength = Math.ceil(bitLength(n) / 16);
   return [...publicFields, ...[p, q, dp, dq, qInv].map((value): Field => [value, halfLength]), [d, byteLength(n)]];
 }

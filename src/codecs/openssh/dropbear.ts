@@ -7,12 +7,12 @@
  *     ssh-ed25519            seed followed by key
  */
 import { rsaSecret, rsaSecretFromExponents } from '../../keys/complete-rsa.ts';
-import { ecPrivateKey, okpPrivateKey, okpPublicKey } from '../../keys/complete.ts';
-import type { Key } from '../../keys/model.ts';
-import { cannotHold } from '../codec.ts';
+import { okpPrivateKey, okpPublicKey } from '../../keys/complete.ts';
+import type { Key, Private } from '../../keys/model.ts';
+import { cannotHold, twoPrimeSecret } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
 import { isContent } from '../trailers.ts';
-import { publicFields, readPublicKey, requireSshPrivateKey } from './keys.ts';
+import { privateFields, publicFields, readPublicKey, withSecretNumber, type SshKey } from './keys.ts';
 import { encodeWire, WireReader, type WireValue } from './wire.ts';
 
 const SEED_LENGTH = 32;
@@ -30,36 +30,22 @@ function readKey(reader: WireReader): Key {
   }
   const key = readPublicKey(reader, type);
   const secret = reader.mpint();
-  switch (key.type) {
-    case 'rsa':
-      return isContent(reader.rest)
-        ? { ...key, secret: rsaSecret(secret, reader.mpint(), reader.mpint()) }
-        : { ...key, secret: rsaSecretFromExponents(key.n, key.e, secret) };
-    case 'dsa':
-      return { ...key, secret: { x: secret } };
-    case 'ec':
-      return ecPrivateKey(key, secret, key.point);
-    case 'okp':
-      throw cannotHold('DROPBEAR', key);
-  }
+  if (key.type === 'okp') throw cannotHold('DROPBEAR', key);
+  if (key.type !== 'rsa') return withSecretNumber(key, secret);
+  return isContent(reader.rest)
+    ? { ...key, secret: rsaSecret(secret, reader.mpint(), reader.mpint()) }
+    : { ...key, secret: rsaSecretFromExponents(key.n, key.e, secret) };
 }
 
-export async function encodeDropbear(key: Key): Promise<Buffer> {
+export async function encodeDropbear(key: Private<SshKey>): Promise<Buffer> {
   const fields = fieldsOf(key);
   await requireConsistent(key);
   return encodeWire(...fields);
 }
 
-function fieldsOf(given: Key): WireValue[] {
-  const key = requireSshPrivateKey(given, 'DROPBEAR');
-  switch (key.type) {
-    case 'rsa':
-      return [...publicFields(key), key.secret.d, key.secret.p, key.secret.q];
-    case 'dsa':
-      return [...publicFields(key), key.secret.x];
-    case 'ec':
-      return [...publicFields(key), key.secret.d];
-    case 'okp':
-      return ['ssh-ed25519', Buffer.concat([key.secret.privateKey, key.publicKey])];
-  }
+function fieldsOf(key: Private<SshKey>): WireValue[] {
+  if (key.type === 'okp') return ['ssh-ed25519', Buffer.concat([key.secret.privateKey, key.publicKey])];
+  if (key.type !== 'rsa') return privateFields(key);
+  const { d, p, q } = twoPrimeSecret(key.secret, 'DROPBEAR');
+  return [...publicFields(key), d, p, q];
 }

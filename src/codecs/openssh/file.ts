@@ -15,7 +15,7 @@ import { requireConsistent } from '../consistency.ts';
 import { armor } from '../pem/armor.ts';
 import { commentLine } from './comment.ts';
 import { deriveKeyAndIv, cipherForReading, cipherForWriting } from './encryption.ts';
-import { privateFields, publicFields, readPrivateKey, readPublicKey } from './keys.ts';
+import { privateFields, publicFields, readPrivateKey, readPublicKey, type SshKey } from './keys.ts';
 import { encodeWire, WireReader } from './wire.ts';
 
 const MAGIC = Buffer.from('openssh-key-v1\0');
@@ -92,7 +92,7 @@ function afterCheckWords(section: Buffer): Buffer | undefined {
   return section.length >= 8 && section.readUInt32BE(0) === section.readUInt32BE(4) ? section.subarray(8) : undefined;
 }
 
-export async function encodeOpenssh(key: Key, options: EncodeOptions): Promise<Buffer> {
+export async function encodeOpenssh(key: SshKey, options: EncodeOptions): Promise<Buffer> {
   const [type] = publicFields(key);
   const publicBlob = encodeWire(...publicFields(key));
   // Scripts compare this format's output, so it has a comment only on request, and never the input's.

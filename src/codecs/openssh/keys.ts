@@ -17,9 +17,9 @@ import { damaged, TslError } from '../../base/errors.ts';
 import { rsaSecret } from '../../keys/complete-rsa.ts';
 import { ecPrivateKey, ecPublicKey, okpPrivateKey, okpPublicKey } from '../../keys/complete.ts';
 import { EC_CURVE_NAMES, ecCurve } from '../../keys/curves.ts';
-import { isOfType, isPrivate, type Key, type KeyOf, type Private } from '../../keys/model.ts';
+import type { Key, KeyOf, Private } from '../../keys/model.ts';
 import { convertPoint } from '../../math/elliptic.ts';
-import { cannotHold } from '../codec.ts';
+import { cannotHold, twoPrimeSecret } from '../codec.ts';
 import type { WireReader, WireValue } from './wire.ts';
 
 type Fields = [type: string, ...rest: WireValue[]];
@@ -51,22 +51,20 @@ export function readPrivateKey(reader: WireReader, publicKey: Key): Key {
   if (type !== publicFields(publicKey)[0]) throw damaged('its public and private halves differ');
   const key: SshKey =
     type === 'ssh-rsa' ? { type: 'rsa', n: reader.mpint(), e: reader.mpint() } : readPublicKey(reader, type);
-  switch (key.type) {
-    case 'rsa': {
-      const d = reader.mpint();
-      const qInv = reader.mpint();
-      const p = reader.mpint();
-      const q = reader.mpint();
-      return { ...key, secret: { ...rsaSecret(d, p, q), qInv } };
-    }
-    case 'dsa':
-      return { ...key, secret: { x: reader.mpint() } };
-    case 'ec':
-      return ecPrivateKey(key, reader.mpint(), key.point);
-    case 'okp':
-      return okpPrivateKey(key.curve, reader.string().subarray(0, key.publicKey.length));
-  }
+  if (key.type === 'okp') return okpPrivateKey(key.curve, reader.string().subarray(0, key.publicKey.length));
+  if (key.type !== 'rsa') return withSecretNumber(key, reader.mpint());
+  const d = reader.mpint();
+  const qInv = reader.mpint();
+  return { ...key, secret: { ...rsaSecret(d, reader.mpint(), reader.mpint()), qInv } };
 }
+
+/** In every SSH format, the secret of a DSA or ECDSA key is one number after the public key. */
+export function withSecretNumber(key: KeyOf<'dsa' | 'ec'>, secret: bigint): Key {
+  return key.type === 'dsa' ? { ...key, secret: { x: secret } } : ecPrivateKey(key, secret, key.point);
+}
+
+export const secretNumber = (key: Private<KeyOf<'dsa' | 'ec'>>): bigint =>
+  key.type === 'dsa' ? key.secret.x : key.secret.d;
 
 /** Returns the wire fields of a public key, starting with its type. Throws if SSH cannot represent the key. */
 export function publicFields(key: Key): Fields {
@@ -79,21 +77,10 @@ export function publicFields(key: Key): Fields {
   return [`ecdsa-sha2-${ssh}`, ssh, convertPoint(key.curve, key.point, 'uncompressed')];
 }
 
-/** Returns the key, and throws unless it is a private key that the SSH formats can represent. */
-export function requireSshPrivateKey(key: Key, format: string): Private<SshKey> {
-  if (!isOfType(key, 'rsa', 'dsa', 'ec', 'okp') || !isPrivate(key)) throw cannotHold(format, key);
-  if (key.type === 'rsa' && key.secret.others.length > 0)
-    throw cannotHold(format, 'an RSA key with more than two primes');
-  return key;
-}
-
-/** Returns the wire fields of a private key, starting with its type. Throws if SSH cannot represent the key. */
-export function privateFields(given: Key): Fields {
-  const key = requireSshPrivateKey(given, 'OPENSSH');
-  const shared = publicFields(key);
-  if (key.type === 'dsa') return [...shared, key.secret.x];
-  if (key.type === 'ec') return [...shared, key.secret.d];
-  if (key.type === 'okp') return [...shared, Buffer.concat([key.secret.privateKey, key.publicKey])];
-  const { d, qInv, p, q } = key.secret;
+/** Returns the wire fields of a private key, starting with its type. */
+export function privateFields(key: Private<SshKey>): Fields {
+  if (key.type === 'okp') return [...publicFields(key), Buffer.concat([key.secret.privateKey, key.publicKey])];
+  if (key.type !== 'rsa') return [...publicFields(key), secretNumber(key)];
+  const { d, qInv, p, q } = twoPrimeSecret(key.secret, 'OPENSSH');
   return ['ssh-rsa', key.n, key.e, d, qInv, p, q];
 }

@@ -7,10 +7,6 @@ export class WireReader extends ByteReader {
     super(bytes, 'OpenSSH data');
   }
 
-  string(): Buffer {
-    return this.take(this.uint32BE());
-  }
-
   name(): string {
     return this.string().toString('latin1');
   }

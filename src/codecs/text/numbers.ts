@@ -4,14 +4,14 @@
  */
 import { bitLength, fromBytes } from '../../base/bigint.ts';
 import { damaged, TslError } from '../../base/errors.ts';
-import { enforceLimit, enforceRsaFactorLimit, LIMITS } from '../../base/limits.ts';
+import { enforceRsaFactorLimit, LIMITS } from '../../base/limits.ts';
 import { digestNamed } from '../../digests/table.ts';
 import { checkDsaNumbers } from '../../keys/checks/dsa.ts';
 import { checkKey } from '../../keys/checks/table.ts';
 import { ecPrivateKey, ecPublicKey, okpPrivateKey, okpPublicKey } from '../../keys/complete.ts';
 import { ecCurve, ecCurveNamed, findOkpCurve, type OkpCurveName } from '../../keys/curves.ts';
 import type { DsaKey, EcKey, EcParameters, Key, OkpKey, RsaKey } from '../../keys/model.ts';
-import { requireConsistent } from '../consistency.ts';
+import { requireConsistent, requirePassed } from '../consistency.ts';
 import { curveWithDomain } from '../key-types/ec.ts';
 
 /** One more byte than the largest number has is enough to tell that the limit is exceeded. */
@@ -57,7 +57,7 @@ class Printout {
 
   number(name: string): bigint {
     const [decimal = '0', hex = '0', bytes] = this.#field(name, `${SMALL_NUMBER}|${HEX_BYTES}`);
-    if (bytes) return limited(fromBytes(hexBytes(bytes)));
+    if (bytes) return fromBytes(hexBytes(bytes));
     if (BigInt(decimal) !== BigInt(`0x${hex}`)) throw damaged(`its field ${name} differs in decimal and in hex`);
     return BigInt(decimal);
   }
@@ -70,11 +70,6 @@ class Printout {
 }
 
 const hexBytes = (text = ''): Buffer => Buffer.from(text.replace(/[\s:]/g, ''), 'hex');
-
-function limited(value: bigint): bigint {
-  enforceLimit(bitLength(value), LIMITS.integerBits, 'bits in one integer');
-  return value;
-}
 
 export async function decodeNumbers(text: string, isPrivate: boolean): Promise<Key> {
   const printout = new Printout(text);
@@ -92,10 +87,6 @@ export async function decodeNumbers(text: string, isPrivate: boolean): Promise<K
   return requireConsistent({ ...key, ...pssRestrictions(printout) });
 }
 
-function requirePassed([failure]: readonly string[]): void {
-  if (failure !== undefined) throw new TslError('invalid-key', `the key is damaged: ${failure}`);
-}
-
 function rsaPublicKey(printout: Printout): RsaKey {
   const [modulus] = printout.find(/\bModulus ?= ?(?:0x)?([^]*?)(?=\b(?:Exponent|Modulus)|$)/) ?? [];
   if (modulus === undefined || printout.has('Modulus'))
@@ -109,7 +100,7 @@ function statedModulus(text: string): bigint {
   const end = words.findIndex((word) => /[^0-9a-f]/i.test(word));
   const [digits, rest] = end < 0 ? [words.join(''), []] : [words.slice(0, end).join(''), words.slice(end, end + 8)];
   if (!/[a-f]/i.test(digits) || /^[^=]*[0-9a-f]{8}/i.test(rest.join(''))) throw damaged('its modulus is not in hex');
-  return limited(BigInt(`0x${digits}`));
+  return fromBytes(hexBytes(digits.length % 2 === 0 ? digits : `0${digits}`));
 }
 
 function statedExponent(printout: Printout): bigint {

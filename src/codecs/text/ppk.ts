@@ -18,12 +18,18 @@ import { requireWholeBlocks, runCipher } from '../../ciphers/crypt.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { cipherNamed, type KeyAndIv } from '../../ciphers/table.ts';
 import { rsaSecret } from '../../keys/complete-rsa.ts';
-import { ecPrivateKey, okpPrivateKey } from '../../keys/complete.ts';
+import { okpPrivateKey } from '../../keys/complete.ts';
 import type { Key, Private } from '../../keys/model.ts';
-import { nonEmptyPassphrase, type Protection, type DecodeOptions, type EncodeOptions } from '../codec.ts';
+import {
+  nonEmptyPassphrase,
+  twoPrimeSecret,
+  type Protection,
+  type DecodeOptions,
+  type EncodeOptions,
+} from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
 import { commentLine } from '../openssh/comment.ts';
-import { publicFields, readPublicKey, requireSshPrivateKey, type SshKey } from '../openssh/keys.ts';
+import { publicFields, readPublicKey, secretNumber, withSecretNumber, type SshKey } from '../openssh/keys.ts';
 import { encodeWire, WireReader, type WireValue } from '../openssh/wire.ts';
 import type { Argon2Flavour } from './argon2.task.ts';
 import { decodeBase64, textField } from './fields.ts';
@@ -240,42 +246,29 @@ function commentCandidates(line: string): string[] {
 }
 
 function readPrivateKey(reader: WireReader, key: SshKey): Key {
-  switch (key.type) {
-    case 'rsa': {
-      const d = reader.mpint();
-      const p = reader.mpint();
-      const q = reader.mpint();
-      const qInv = reader.mpint();
-      return { ...key, secret: { ...rsaSecret(d, p, q), qInv } };
-    }
-    case 'dsa':
-      return { ...key, secret: { x: reader.mpint() } };
-    case 'ec':
-      return ecPrivateKey(key, reader.mpint(), key.point);
-    case 'okp': {
-      // PuTTY treats the secret as a little-endian integer, and some versions drop its trailing zero bytes.
-      const stored = reader.string();
-      const secret = Buffer.concat([stored], Math.max(stored.length, key.publicKey.length));
-      return { ...okpPrivateKey(key.curve, secret), publicKey: key.publicKey };
-    }
+  if (key.type === 'okp') {
+    // PuTTY treats the secret as a little-endian integer, and some versions drop its trailing zero bytes.
+    const stored = reader.string();
+    const secret = Buffer.concat([stored], Math.max(stored.length, key.publicKey.length));
+    return { ...okpPrivateKey(key.curve, secret), publicKey: key.publicKey };
   }
+  if (key.type !== 'rsa') return withSecretNumber(key, reader.mpint());
+  const d = reader.mpint();
+  const p = reader.mpint();
+  const q = reader.mpint();
+  const qInv = reader.mpint();
+  return { ...key, secret: { ...rsaSecret(d, p, q), qInv } };
 }
 
-function privateFields(key: Private<SshKey>): WireValue[] {
-  switch (key.type) {
-    case 'rsa':
-      return [key.secret.d, key.secret.p, key.secret.q, key.secret.qInv];
-    case 'dsa':
-      return [key.secret.x];
-    case 'ec':
-      return [key.secret.d];
-    case 'okp':
-      return [key.secret.privateKey];
-  }
+function privateFields(key: Private<SshKey>, format: string): WireValue[] {
+  if (key.type === 'okp') return [key.secret.privateKey];
+  if (key.type !== 'rsa') return [secretNumber(key)];
+  const { d, p, q, qInv } = twoPrimeSecret(key.secret, format);
+  return [d, p, q, qInv];
 }
 
-export async function encodePpk(key: Key, version: 2 | 3, options: EncodeOptions): Promise<Buffer> {
-  let privateBlob = encodeWire(...privateFields(requireSshPrivateKey(key, version === 2 ? 'PPK2' : 'PPK')));
+export async function encodePpk(key: Private<SshKey>, version: 2 | 3, options: EncodeOptions): Promise<Buffer> {
+  let privateBlob = encodeWire(...privateFields(key, version === 2 ? 'PPK2' : 'PPK'));
   const [type] = publicFields(key);
   const publicBlob = encodeWire(...publicFields(key));
   const comment = commentLine(options).toString('latin1');

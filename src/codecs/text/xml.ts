@@ -11,7 +11,7 @@ import { byteLength, toBytes } from '../../base/bigint.ts';
 import { damaged } from '../../base/errors.ts';
 import { dsaPrivateKey } from '../../keys/complete.ts';
 import type { DsaKey, Key, RsaKey } from '../../keys/model.ts';
-import { cannotHold } from '../codec.ts';
+import { cannotHold, twoPrimeSecret } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
 import { digitsError, isExponentInDigits, isLongNumber } from './digits.ts';
 import { numberField, rsaSecretFields, type RsaNames } from './fields.ts';
@@ -87,11 +87,12 @@ function rsaFields({ n, e, secret }: RsaKey): Field[] {
     ['Exponent', e, byteLength(e)],
   ];
   if (!secret) return publicFields;
-  if (secret.others.length > 0) throw cannotHold('XML', 'an RSA key with more than two primes');
+  const numbers = twoPrimeSecret(secret, 'XML');
+  const halfWidth = Math.ceil(fullWidth / 2);
   const halves = (['p', 'q', 'dp', 'dq', 'qInv'] as const).map((part): Field => [
     RSA_NAMES[part],
-    secret[part],
-    Math.ceil(fullWidth / 2),
+    numbers[part],
+    halfWidth,
   ]);
   return [...publicFields, ...halves, [RSA_NAMES.d, secret.d, fullWidth]];
 }

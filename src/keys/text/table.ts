@@ -20,17 +20,11 @@ const KEY_PRINTERS: { readonly [T in KeyType]: Printer<KeyOf<T>> } = {
   'slh-dsa': { print: postQuantumKeyText },
 };
 
-const PARAMETER_PRINTERS: { readonly [P in Parameters as P['type']]: Printer<P> } = {
-  dsa: { print: dsaParametersText },
-  ec: { print: ecParametersText },
-};
-
 export function keyText(key: Key): string {
   const printer: Printer<Key> = KEY_PRINTERS[key.type];
   return printer.print(key);
 }
 
 export function parametersText(parameters: Parameters): string {
-  const printer: Printer<Parameters> = PARAMETER_PRINTERS[parameters.type];
-  return printer.print(parameters);
+  return parameters.type === 'dsa' ? dsaParametersText(parameters) : ecParametersText(parameters);
 }
