@@ -7,12 +7,17 @@ import { encodeStructure, type LabelledDer } from '../der/encode.ts';
 
 /** Wraps bytes in a PEM block. Any `headers` must include the blank line that ends them. */
 export function armor({ label, bytes }: LabelledDer, { headers = '', width = 64 } = {}): Buffer {
-  const line = (text: string): Buffer => Buffer.from(text, 'latin1');
-  return Buffer.concat([
-    line(`-----BEGIN ${label}-----\n${headers}`),
-    encodeLines(bytes, width),
-    line(`-----END ${label}-----\n`),
-  ]);
+  const begin = `-----BEGIN ${label}-----\n${headers}`;
+  const end = `-----END ${label}-----\n`;
+  // The base64 is written in its final place, since a CRL may be too large to copy.
+  let block = Buffer.alloc(0);
+  encodeLines(bytes, width, (size) => {
+    block = Buffer.alloc(begin.length + size + end.length);
+    return block.subarray(begin.length, begin.length + size);
+  });
+  block.write(begin, 'latin1');
+  block.write(end, block.length - end.length, 'latin1');
+  return block;
 }
 
 export async function encodePem(key: Key, options: EncodeOptions): Promise<Buffer> {

@@ -187,6 +187,8 @@ export class Output {
       if (this.#hasPrivateKey && isReadableByOthers(out, context))
         context.warn(`warning: other users can read ${quoted(out)}, which gets a private key; chmod 600 stops that`);
     }
-    return { path: out, contents: Buffer.concat(this.#chunks), secret: this.#isSecret || this.#hasPrivateKey };
+    const [first, second] = this.#chunks;
+    const contents = first && !second ? first : Buffer.concat(this.#chunks);
+    return { path: out, contents, secret: this.#isSecret || this.#hasPrivateKey };
   }
 }
