@@ -4,8 +4,8 @@ import type { Key } from '../keys/model.ts';
 /** A string stands for its UTF-8. */
 export type Bytes = Uint8Array | string;
 
-/** A function is called only if a pass phrase turns out to be needed. */
-export type Passphrase = Bytes | (() => Bytes | Promise<Bytes>);
+/** A function is called only if a pass phrase turns out to be needed. It is an error if it then returns undefined. */
+export type Passphrase = Bytes | (() => Bytes | undefined | Promise<Bytes | undefined>);
 
 export interface Abortable {
   /** When this AbortSignal is aborted, the work stops and its promise is rejected with the signal's reason. */
