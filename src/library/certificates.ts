@@ -96,8 +96,8 @@ export async function verifyChain(input: Certificates, options: ChainOptions): P
 }
 
 /**
- * A URL's host may be an IPv6 address in brackets, or end in a dot. To OpenSSL, a host that starts with a dot matches any name below it, which a caller's input must not be able to ask
- * for.
+ * A URL's host may be an IPv6 address in brackets, or end in a dot. To OpenSSL, a host that starts with a dot matches
+ * any name below it, which a caller's input must not be able to ask for.
  */
 function identityOf(host: string): Pick<VerifyOptions, 'host' | 'ip'> {
   const ip = parseIp(/^\[(.*:.*)\]$/.exec(host)?.[1] ?? host);

@@ -5,10 +5,14 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import * as https from 'node:https';
 import { test } from 'node:test';
+import { rootCertificates } from 'node:tls';
+import { encodePkcs12 } from '../../src/codecs/pkcs12/write.ts';
 import {
   createCertificate,
   createRequest,
   generateKey,
+  inspect,
+  orderChain,
   readCertificates,
   readKey,
   readPkcs12,
@@ -16,7 +20,7 @@ import {
   writeKey,
   writePkcs12,
 } from '../../src/library/index.ts';
-import { needs, openssl, text } from '../support/index.ts';
+import { needs, openssl, sh, text } from '../support/index.ts';
 
 const withOpenssl = needs('openssl');
 const newKey = () => generateKey({ algorithm: 'EC', curve: 'P-256' });
@@ -243,4 +247,115 @@ test('PKCS#12 needs a pass phrase and a matching certificate, and may hold certi
   await assert.rejects(readPkcs12(leaf.pem), { code: 'wrong-format' });
   const read = await readPkcs12(await writePkcs12({ certificates: [root, middle], passphrase: '' }));
   assert.deepEqual([read.key, read.certificates], [undefined, [root, middle]]);
+});
+
+test('a new certificate has the extensions, digest and names that the manual states', withOpenssl, async () => {
+  const [ofLeaf, ofMiddle] = [leaf, middle].map(({ pem }) => openssl('x509 -noout -text', pem));
+  for (const printed of [ofLeaf, ofMiddle])
+    for (const part of ['Constraints: critical', 'Key Usage: critical', 'Subject Key Id', 'Authority Key Id', 'SHA256'])
+      assert.ok(printed.includes(part), part);
+  assert.match(ofMiddle, /CA:TRUE, pathlen:0/);
+  assert.doesNotMatch(ofMiddle, /Extended Key Usage/);
+
+  const altNames = ['DNS:a.test', 'IP:10.0.0.1', 'email:b@a.test', 'URI:spiffe://a.test/b'];
+  const options = { key, subject: { C: 'DE', OU: ['One', 'Two'], CN: 'x' }, altNames, issuer };
+  const before = Math.floor(Date.now() / 1000) * 1000;
+  const [first, second] = [await createCertificate(options), await createCertificate(options)];
+  const { subject, subjectAltName } = new X509Certificate(first.pem);
+  assert.equal(subject, 'C=DE\nOU=One\nOU=Two\nCN=x');
+  assert.equal(subjectAltName, 'DNS:a.test, IP Address:10.0.0.1, email:b@a.test, URI:spiffe://a.test/b');
+  assert.notEqual(first.serial, second.serial);
+  assert.ok(before <= first.notBefore && first.notBefore <= Date.now());
+});
+
+test("a request's names are shown by inspect, and checked before they are signed", withOpenssl, async () => {
+  const request = openssl("req -new -key rsa.pem -subj /CN=a -addext 'subjectAltName=DNS:.example.org'");
+  assert.deepEqual((await inspect(request))[0].altNames, ['DNS:.example.org']);
+  await assert.rejects(createCertificate({ request, issuer }), { code: 'usage', message: /alternative name/ });
+});
+
+test('an expired CA signs only what starts before it expired', async () => {
+  const certificate = await createCertificate({
+    key: rootKey,
+    subject: { CN: 'Old' },
+    ca: true,
+    notBefore: new Date(2020, 0),
+  });
+  const options = { key, altNames: ['a.test'], issuer: { certificate, key: rootKey }, days: 1 };
+  await assert.rejects(createCertificate(options), { code: 'usage', message: /has expired/ });
+  assert.equal((await createCertificate({ ...options, notBefore: new Date(2020, 5) })).issuer, 'CN=Old');
+});
+
+test('only a self-signed certificate among the roots is trusted', async () => {
+  const rejects = (input, options, reason) => assert.rejects(verifyChain(input, options), { reason });
+  await rejects(leaf, { roots: middle }, 'UNABLE_TO_GET_ISSUER_CERT');
+  await rejects(leaf, { roots: [], intermediates: [middle, root] }, 'SELF_SIGNED_CERT_IN_CHAIN');
+  const known = rootCertificates.find((pem) => new X509Certificate(pem).subject.includes('ISRG Root X1'));
+  const time = new Date(2025, 0);
+  await rejects(known, { roots: root, time }, 'DEPTH_ZERO_SELF_SIGNED_CERT');
+  assert.equal((await verifyChain(known, { roots: rootCertificates, time })).length, 1);
+});
+
+test('a host is matched by the common name only without DNS names, and never by a CA', async () => {
+  const options = { roots: root, host: 'a.test' };
+  const issue = (more) => createCertificate({ key, subject: { CN: 'a.test' }, issuer: byRoot, ...more });
+  assert.equal((await verifyChain(await issue({}), options)).length, 2);
+  await assert.rejects(verifyChain(await issue({ altNames: ['b.test'] }), options), { reason: 'HOSTNAME_MISMATCH' });
+  await assert.rejects(verifyChain(await issue({ ca: true }), options), { reason: 'INVALID_PURPOSE' });
+});
+
+test('a later time, SHA-1 and a CRL of another CA each fail a chain', withOpenssl, async () => {
+  const later = { roots: root, time: new Date(2100, 0) };
+  await assert.rejects(verifyChain([leaf, middle], later), { reason: 'CERT_HAS_EXPIRED' });
+  await assert.rejects(verifyChain([leaf, middle], { roots: root, crls: text('root.crl') }), {
+    reason: 'UNABLE_TO_GET_CRL',
+    depth: 0,
+  });
+  writeFileSync('own-root.key', await pemOfKey(rootKey));
+  const old = openssl('x509 -req -in rsa.csr -CA own-root.crt -CAkey own-root.key -sha1 -days 1');
+  await assert.rejects(verifyChain(old, { roots: root }), { reason: 'UNSPECIFIED', message: /error 68 / });
+  assert.equal((await verifyChain(old, { roots: root, securityLevel: 0 })).length, 2);
+});
+
+test(
+  'PKCS#12 has the protection that the manual states, and marks lone certificates for Java',
+  withOpenssl,
+  async () => {
+    const infoOn = async (options) => {
+      writeFileSync('own.p12', await writePkcs12({ certificates: leaf, passphrase: 'x', ...options }));
+      return sh('openssl pkcs12 -legacy -in own.p12 -passin pass:x -info -nokeys 2>&1');
+    };
+    const [modern, legacy] = [await infoOn({ key }), await infoOn({ key, legacy: true, iterations: 2 })];
+    assert.match(modern, /MAC: sha256, Iteration 100000\n/);
+    assert.equal(modern.match(/AES-256-CBC, Iteration 100000,/g).length, 2);
+    assert.match(legacy, /MAC: sha1, Iteration 2\n[^]*40BitRC2[^]*TripleDES/);
+    const trusted = /2\.16\.840\.1\.113894\.746875\.1\.1|Trusted key usage/;
+    assert.doesNotMatch(modern, trusted);
+    assert.match(await infoOn({ iterations: 2 }), trusted);
+    await assert.rejects(infoOn({ format: 'JKS', legacy: true }), { code: 'usage', message: /legacy/ });
+  },
+);
+
+test("a PKCS#12 file gives the key's certificate first, and its chain without the root", async () => {
+  const others = [root, middle, leaf].map(({ der }) => ({ bytes: Buffer.from(der) }));
+  const scheme = { algorithm: 'aes256', iterations: 1 };
+  const protection = { key: scheme, certificates: scheme, mac: undefined };
+  const file = await encodePkcs12({ key, others }, protection, async () => Buffer.from('x'));
+  assert.deepEqual((await readPkcs12(file, { passphrase: 'x' })).certificates, [leaf, root, middle]);
+  assert.deepEqual(await orderChain(file, { passphrase: 'x' }), [leaf, middle]);
+});
+
+test('every function on certificates refuses an unknown option, and obeys a signal', async () => {
+  for (const call of [
+    (options) => readCertificates(leaf, options),
+    (options) => orderChain(leaf, options),
+    (options) => verifyChain(root, { roots: root, ...options }),
+    (options) => createRequest({ key, altNames: ['a.test'], ...options }),
+    (options) => createCertificate({ key, altNames: ['a.test'], ...options }),
+    (options) => readPkcs12(readFileSync('rsa.p12'), { passphrase: 'secret', ...options }),
+    (options) => writePkcs12({ key, passphrase: 'x', ...options }),
+  ]) {
+    await assert.rejects(call({ hostname: 'a.test' }), { code: 'usage', message: /unknown option/ });
+    await assert.rejects(call({ signal: AbortSignal.abort() }), { name: 'AbortError' });
+  }
 });

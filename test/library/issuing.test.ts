@@ -166,3 +166,9 @@ test('every function that takes a key takes it as Node holds it', async () => {
     await assert.rejects(call(await cryptoKey(false)), { message: /not extractable/ });
   }
 });
+
+test('the warning of a long life starts at a day, and a security level refuses a weak key too', async () => {
+  const outlasting = (time) => warningsOf(() => issue({ notAfter: new Date(+ca.notAfter + time) }));
+  assert.deepEqual([await outlasting(DAY - 1000), await outlasting(DAY)], [[], ['TSL_OUTLIVES_ISSUER']]);
+  await assert.rejects(issue({ key: text('rsa-1025-e3.pem'), securityLevel: 2 }), { code: 'invalid-key' });
+});

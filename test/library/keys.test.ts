@@ -7,6 +7,7 @@ import {
   checkKey,
   generateKey,
   inspect,
+  readCertificates,
   readKey,
   readPkcs12,
   run,
@@ -14,7 +15,7 @@ import {
   TslError,
   writeKey,
 } from '../../src/library/index.ts';
-import { text } from '../support/index.ts';
+import { needs, openssl, text } from '../support/index.ts';
 
 const PKCS8 = { type: 'pkcs8', format: 'pem' };
 const pem = text('rsa.pem');
@@ -170,4 +171,79 @@ test('readKey picks a key, and tells what it repaired or passed over', async () 
 test('a pass phrase function that gives nothing never writes a plain key', async () => {
   for (const traditional of [false, true])
     await assert.rejects(writeKey(key, { passphrase: () => undefined, traditional }), TslError);
+});
+
+test('a hint names options, and not the flags of a command', async () => {
+  const raw = Buffer.alloc(32, 0x9a);
+  const { point } = await readKey(text('ec-prime256v1.pem'));
+  for (const [call, option] of [
+    [() => readKey(raw), "readKey with { format: 'RAW', algorithm: 'X25519' }"],
+    [() => readKey(point, { public: true }), "{ public: true, format: 'RAW', algorithm: 'P-256' }"],
+    [() => readKey(raw, { algorithm: 'X25519' }), "add { format: 'RAW' }"],
+    [() => readKey(raw, { format: 'RAW' }), "{ algorithm: 'X25519' }"],
+    [() => writeKey(key, { format: 'RFC4716' }), '{ public: true }'],
+    [() => writeKey(key, { format: 'RFC4716', public: true, comment: 'a'.repeat(2000) }), 'the option comment'],
+    [() => writeKey(key, { format: 'PPK', passphrase: 'x', cipher: 'des3' }), "{ cipher: 'aes256' }"],
+  ])
+    await assert.rejects(call, ({ hint }) => hint.includes(option) && !/(?:^| )-[a-z]|pkey/.test(hint), option);
+  const read = await readKey(raw, { format: 'RAW', algorithm: 'X25519' });
+  assert.equal(toKeyObject(read).export({ format: 'jwk' }).d, raw.toString('base64url'));
+});
+
+test('a key is encrypted with AES-256 and 600,000 iterations, or the given cipher', needs('openssl'), async () => {
+  const fieldsOf = async (options) =>
+    openssl('asn1parse', await writeKey(key, { passphrase: 'x', encoding: 'utf8', ...options }));
+  assert.match(await fieldsOf({}), /:PBKDF2\n[^]*INTEGER +:0927C0\n[^]*:aes-256-cbc\n/);
+  assert.match(await fieldsOf({ cipher: 'aes128', iterations: 1 }), /:aes-128-cbc\n/);
+});
+
+test('a pass phrase function is called only if it is needed', async () => {
+  const passphrase = () => assert.fail('asked');
+  const expected = crypto.createPublicKey(keyObject).export({ type: 'spki', format: 'pem' });
+  const read = await readKey(pem, { passphrase });
+  assert.equal(await writeKey(read, { public: true, passphrase, encoding: 'utf8' }), expected);
+  assert.equal((await readCertificates(text('rsa.crt'), { passphrase })).length, 1);
+  assert.equal('file' in (await inspect(pem, { passphrase }))[0], false);
+});
+
+test("a key's own pass phrase opens it in a PKCS#12 file", needs('openssl'), async () => {
+  openssl('pkcs12 -export -inkey rsa.pem -nocerts -nomac -passout pass:inner -out inner.p12');
+  const [file, options] = [readFileSync('inner.p12'), { passphrase: 'outer', keyPassphrase: 'inner' }];
+  for (const found of [await readKey(file, options), (await readPkcs12(file, options)).key])
+    assert.ok(toKeyObject(found).equals(keyObject));
+});
+
+test('each kind of input that is no private key has its code', async () => {
+  const [certificate] = await readCertificates(text('rsa.crt'));
+  for (const [code, input, options] of [
+    ['empty', ''],
+    ['not-a-key', text('ca.crl')],
+    ['is-certificate', certificate],
+    ['is-parameters', text('dsaparam.pem')],
+    ['wrong-format', pem, { format: 'JWK' }],
+    ['truncated', pem.slice(0, 300)],
+    ['no-passphrase', text('rsa-pbes2.pem')],
+    ['limit', text('limit-iterations.pem'), { passphrase: 'secret' }],
+  ])
+    await assert.rejects(readKey(input, options), { name: 'TslError', code });
+});
+
+test('a flaw of the file stays with the key, and checkKey reports it', async () => {
+  const flawed = await readKey(text('bad-ed25519-public.pem'));
+  assert.match(flawed.secret.flaw, /public key/);
+  assert.deepEqual(await checkKey(flawed), [flawed.secret.flaw]);
+});
+
+test('a new RSA key has 2048 bits by default', async () => {
+  assert.equal(toKeyObject(await generateKey({ algorithm: 'RSA' })).asymmetricKeyDetails.modulusLength, 2048);
+});
+
+test("run has the process's environment unless it is given one, and no other function obeys TSL_COMPAT", async (t) => {
+  Object.assign(process.env, { OWN_PASS: 'secret', TSL_COMPAT: '3' });
+  t.after(() => ['OWN_PASS', 'TSL_COMPAT'].forEach((name) => delete process.env[name]));
+  const args = ['rsa', '-in', 'rsa-pbes2.pem', '-noout', '-passin', 'env:OWN_PASS'];
+  assert.deepEqual([(await run(args)).status, (await run(args, { env: {} })).status], [0, 1]);
+  assert.equal(Buffer.from((await run(['rsa'], { stdin: pem })).stdout).toString(), keyObject.export(PKCS8));
+  const encrypted = Buffer.from(await writeKey(key, { passphrase: 'x', format: 'DER' }));
+  assert.ok(encrypted.includes(Buffer.of(2, 3, 0x09, 0x27, 0xc0)), '600,000 iterations');
 });
