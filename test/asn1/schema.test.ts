@@ -8,6 +8,7 @@ import { CERTIFICATE, CERTIFICATE_LIST, TBS_CERT_LIST, TBS_CERTIFICATE } from '.
 import * as asn from '../../src/asn1/schema.ts';
 import * as der from '../support/der.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, root, sh, text, tryOpenssl, tsl } from '../support/index.ts';
+import { rounds } from '../support/sample.ts';
 
 const hex = (digits) => Buffer.from(digits, 'hex');
 
@@ -80,7 +81,10 @@ test(
         statuses.add(status);
       },
     );
-    await fc.assert(property, { seed: Number(process.env.SEED ?? 20260101), numRuns: Number(process.env.RUNS ?? 300) });
+    await fc.assert(property, {
+      seed: Number(process.env.SEED ?? 20260101),
+      numRuns: Number(process.env.RUNS ?? rounds(300)),
+    });
     assert.equal(statuses.size, 2);
   },
 );

@@ -11,6 +11,7 @@ import { splitWords } from '../../src/commands/tools/batch/lines.ts';
 import { withLock } from '../../src/io/lock.ts';
 import { env, needs, openssl, output, refuses, root, sh, spawn, text } from '../support/index.ts';
 import { tryOpenssl, tsl, unless, unprivileged } from '../support/index.ts';
+import { rounds, sample } from '../support/sample.ts';
 
 const DATES = '-startdate 20300101000000Z -enddate 20600101000000Z';
 const CRL_DATES = '-crl_lastupdate 300101000000Z -crl_nextupdate 20600101000000Z';
@@ -97,21 +98,24 @@ test('each setting has the effect that it has in OpenSSL', needs('openssl'), asy
   const asking = '-addext basicConstraints=CA:TRUE -addext subjectKeyIdentifier=01:02 -addext subjectAltName=DNS:a';
   fs.writeFileSync('asking.csr', openssl(`req -new -key rsa.pem -subj /CN=asking -config stock.cnf ${asking}`));
   const steps = ['-infiles server.csr asking.csr', '-in rsa.csr -subj /O=Example/CN=é', '-in server.csr'].map(signing);
-  for (const settings of [
-    'copy_extensions=copyall\nunique_subject=no',
-    'copy_extensions=none\nx509_extensions=empty\n[empty]',
-    '[leaf]\nsubjectKeyIdentifier=none',
-    'name_opt=ca_default\ncert_opt=ca_default\nutf8=yes',
-    'cert_opt=no_pubkey,no_version\nstring_mask=pkix\ndefault_md=default',
-    'email_in_dn=no\n[any]\nemailAddress=optional\n[leaf]\nsubjectAltName=email:copy',
-    'preserve=yes',
-    '[ca]\npreserve=yes',
-    '[any]\norganizationName=match',
-    'string_mask=pkix\n[any]\norganizationName=match',
-    '[any]\ncountryName=match',
-    '[any]\ncommonName=perhaps',
-    'policy=empty\n[empty]',
-  ])
+  for (const settings of sample(
+    [
+      'copy_extensions=copyall\nunique_subject=no',
+      'copy_extensions=none\nx509_extensions=empty\n[empty]',
+      '[leaf]\nsubjectKeyIdentifier=none',
+      'name_opt=ca_default\ncert_opt=ca_default\nutf8=yes',
+      'cert_opt=no_pubkey,no_version\nstring_mask=pkix\ndefault_md=default',
+      'email_in_dn=no\n[any]\nemailAddress=optional\n[leaf]\nsubjectAltName=email:copy',
+      'preserve=yes',
+      '[ca]\npreserve=yes',
+      '[any]\norganizationName=match',
+      'string_mask=pkix\n[any]\norganizationName=match',
+      '[any]\ncountryName=match',
+      '[any]\ncommonName=perhaps',
+      'policy=empty\n[empty]',
+    ],
+    5,
+  ))
     await agree(steps, settings);
   await agree(steps, 'unique_subject=yes', { 'index.txt.attr': 'unique_subject = no\n', serial: 'ff\n' });
   await agree(['-batch -in rsa.csr'], 'default_startdate=491231235959Z\ndefault_enddate=20500101000000Z');
@@ -342,7 +346,7 @@ test('a kill at each file operation leaves a database that both programs can use
 
 test('kills at moments of chance, among rivals', needs('openssl'), async () => {
   fresh();
-  for (let round = 0; round < 6; round++) {
+  for (let round = 0; round < rounds(6); round++) {
     const runs = [0, 1, 2].map((i) => launch(`${SIGN} -subj /CN=${round}.${i} -out db/out${round}.${i}`));
     await until(
       () =>

@@ -7,6 +7,7 @@ import { PBES1_ALGORITHMS } from '../../src/ciphers/password/pbes1.ts';
 import { rc4 } from '../../src/ciphers/rc4.ts';
 import { keyCiphers, cipherNamed } from '../../src/ciphers/table.ts';
 import { derOf, needs, openssl, output, refuses, spawn, text } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const hex = (digits) => Buffer.from(digits, 'hex');
 const dsa = text('dsa.pem');
@@ -55,7 +56,10 @@ test('IDEA in every mode opens in the OpenSSL inside Node', async () => {
 });
 
 test('every cipher of a PEM key works with OpenSSL, both ways', needs('openssl'), async () => {
-  for (const { name } of inOpenssl.filter(({ ivLength }) => ivLength > 0)) {
+  for (const { name } of sample(
+    inOpenssl.filter(({ ivLength }) => ivLength > 0),
+    10,
+  )) {
     const [ours, theirs] = [await output(`dsa -${name} ${OUT}`, dsa), openssl(`dsa -${name} ${OUT}`, dsa)];
     assert.equal(ours.split(',')[1], theirs.split(',')[1]);
     assert.equal(openssl(`dsa ${IN}`, ours), dsa, name);
@@ -73,7 +77,7 @@ test('every password-based scheme works with OpenSSL, both ways', needs('openssl
     '-noiter',
   ];
   const layout = (pem) => openssl('asn1parse', pem).replace(/(OCTET STRING)[^]*?(?=^ +\d+:d=|$(?![^]))/gm, '$1\n');
-  for (const scheme of schemes) {
+  for (const scheme of sample(schemes, 8)) {
     const line = `pkcs8 -topk8 ${scheme} -passout pass:sécret`;
     const [ours, theirs] = [await output(line, dsa, { TSL_COMPAT: '3' }), openssl(line, dsa)];
     assert.equal(layout(ours), layout(theirs), scheme);

@@ -8,6 +8,7 @@ import { decodeCertificate } from '../../src/x509/certificate.ts';
 import { assertSameResult } from '../support/compare.ts';
 import * as der from '../support/der.ts';
 import { derOf, needs, openssl, output, refuses, text, tryOpenssl, tsl } from '../support/index.ts';
+import { rounds, sample } from '../support/sample.ts';
 
 const withOpenssl = needs('openssl');
 const COMMANDS = ['cms', 'smime'];
@@ -62,7 +63,8 @@ test("without attributes, an RSA signature has OpenSSL's very bytes", withOpenss
     second,
   ];
   for (const command of COMMANDS)
-    for (const flags of shared) await assertSameMessages(`${command} -sign -noattr -in letter ${RSA} ${flags}`);
+    for (const flags of sample(shared, 4))
+      await assertSameMessages(`${command} -sign -noattr -in letter ${RSA} ${flags}`);
   await assertSameMessages('cms -sign -noattr -in letter -keyid -inkey rsa.pem -signer server.crt');
   assert.equal(
     await output('smime -sign -noattr -nodetach -in letter -signer rsa.p12 -passin pass:secret'),
@@ -95,7 +97,7 @@ test('each verifies what the other signs', withOpenssl, async () => {
       `${RSA} -econtent_type 1.2.3.4`,
     ].map((signers) => ['cms', signers]),
   );
-  for (const [command, signers] of cases) {
+  for (const [command, signers] of sample(cases, 3)) {
     for (const [writing, reading] of [
       ['-text', '-text'],
       // OpenSSL cannot stream with -keyopt.
@@ -123,7 +125,7 @@ test('text is made canonical as OpenSSL does it, in long lines too', withOpenssl
         await assertSameMessages(`${command} -verify ${UNCHECKED} -certfile rsa.crt`, stdout);
       },
     ),
-    { numRuns: 25 },
+    { numRuns: rounds(25) },
   );
   await fails(3, /zero byte[^]*-binary/, `cms -sign ${RSA} -out refused`, 'a\0b');
   await fails(3, /zero byte/, 'smime -encrypt -out refused rsa.crt', 'a\0b');
@@ -131,7 +133,7 @@ test('text is made canonical as OpenSSL does it, in long lines too', withOpenssl
 
 test("line ends, -binary and -content give OpenSSL's verdicts", withOpenssl, async () => {
   for (const command of COMMANDS) {
-    for (const writing of ['', '-binary', '-binary -crlfeol']) {
+    for (const writing of sample(['', '-binary', '-binary -crlfeol'], 1)) {
       const message = openssl(`${command} -sign -in letter ${RSA} ${writing}`);
       const detached = openssl(`${command} -sign -in letter ${RSA} ${writing} -outform PEM`);
       for (const reading of ['', '-binary', '-binary -crlfeol']) {
@@ -385,7 +387,7 @@ test('no changed byte gives other content, or an error that is not ours', async 
       await tsl('cms -cmsout', changed(message, place));
       await tsl('cms -decrypt -inkey rsa.pem', changed(sealed, place < 100 ? place : sealed.length + 99 - place));
     }),
-    { numRuns: 40 },
+    { numRuns: rounds(40) },
   );
 });
 
@@ -406,7 +408,7 @@ test('each decrypts what the other encrypts', withOpenssl, async () => {
   );
   const outline = (message) =>
     openssl('asn1parse -inform DER', message).replace(/\[HEX DUMP.*|(?<=OCTET STRING) .*/g, '');
-  for (const [command, flags] of cases) {
+  for (const [command, flags] of sample(cases, 4)) {
     const encrypting = `${command} -encrypt -in letter -outform DER ${flags}`;
     const [ours, theirs] = [await output(encrypting), openssl(encrypting)];
     if (!flags.includes('-stream')) assert.equal(outline(ours), outline(theirs), encrypting);

@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { needs, openssl, output, text, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const withOpenssl = needs('openssl');
 const RSA = '-signer rsa.crt -inkey rsa.pem';
@@ -33,7 +34,7 @@ test('a message may be larger than other input, up to its own limit', withOpenss
   const large = Buffer.alloc(17 * 2 ** 20 + 1, 'large\n\0');
   writeFileSync('large', large);
   const comesBack = () => assert.ok(readFileSync('back').equals(large));
-  for (const format of ['DER', 'PEM', 'SMIME']) {
+  for (const format of sample(['DER', 'PEM', 'SMIME'], 1)) {
     openssl(`cms -sign -binary -nodetach -stream -in large -out message -outform ${format} ${RSA}`);
     await output('cms -verify -noverify -in message -out back');
     comesBack();

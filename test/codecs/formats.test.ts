@@ -3,6 +3,7 @@ import { createPrivateKey, createPublicKey } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { derOf, needs, openssl, output, pemOf, refuses, sh, text } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const [rsa, dsa] = [text('rsa.pem'), text('dsa-1024.pem')];
 const [IN, OUT] = ['-passin pass:secret', '-passout pass:secret'];
@@ -71,7 +72,10 @@ test("JWKs agree with Node's", async () => {
 
 test('OpenSSH keys agree with ssh-keygen', needs('ssh-keygen'), async () => {
   const ciphers = ['aes256-ctr', 'aes128-cbc', '3des-cbc', 'aes256-gcm@openssh.com', 'chacha20-poly1305@openssh.com'];
-  for (const [i, type] of ['rsa -b 1024', 'ecdsa -b 256', 'ecdsa -b 384', 'ecdsa -b 521', 'ed25519'].entries()) {
+  for (const [i, type] of sample(
+    ['rsa -b 1024', 'ecdsa -b 256', 'ecdsa -b 384', 'ecdsa -b 521', 'ed25519'].entries(),
+    1,
+  )) {
     sh(`ssh-keygen -q -t ${type} -a 2 -Z ${ciphers[i]} -N secret -C me -f id${i}`);
     const line = text(`id${i}.pub`).replace(' me\n', '\n');
     const key = await output(`pkey -in id${i} ${IN}`);

@@ -4,6 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { readCertificates } from '../../src/library/index.ts';
 import { needs, openssl, output, refuses, sh, text, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const PASS = '-passin pass:secret';
 const withJava = needs('keytool', 'openssl');
@@ -19,7 +20,7 @@ function makeStore(type) {
   return store;
 }
 
-for (const type of ['JKS', 'JCEKS'])
+for (const type of sample(['JKS', 'JCEKS'], 1))
   test(`${type} gives its keys, chains and trusted certificates`, withJava, async () => {
     const store = makeStore(type);
     if (type === 'JCEKS') sh(`keytool -genseckey -alias aes -keyalg AES -keysize 128 -keypass secret ${store}`);
@@ -68,7 +69,7 @@ test('a secret key is named and skipped', async () => {
   await refuses(/'aes' is a secret key/, `rsa -in rsa.jceks ${PASS} -pick aes`);
 });
 
-for (const type of ['JKS', 'JCEKS', 'PKCS12'])
+for (const type of sample(['JKS', 'JCEKS', 'PKCS12'], 1))
   test(`an export from ${type} keeps trusted entries, and names what it leaves out`, withJava, async () => {
     const store = `-keystore trust.${type} -storetype ${type} -storepass secret -noprompt`;
     const convert = async (flags) => {

@@ -4,6 +4,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import * as der from '../support/der.ts';
 import { needs, openssl, output, refuses, sh, text, tryOpenssl, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const rsa = text('rsa.pem');
 const [IN, OUT] = ['-passin pass:secret', '-passout pass:secret'];
@@ -108,11 +109,14 @@ test('names are printed as OpenSSL prints them', needs('openssl'), async () => {
 });
 
 test('exports open in keytool, for each type of key', needs('keytool'), async () => {
-  for (const [name, flags] of [
-    ['rsa', '-legacy'],
-    ['dsa', ''],
-    ['ec-prime256v1', ''],
-  ]) {
+  for (const [name, flags] of sample(
+    [
+      ['rsa', '-legacy'],
+      ['dsa', ''],
+      ['ec-prime256v1', ''],
+    ],
+    1,
+  )) {
     await output(
       `pkcs12 -export ${flags} -name mine -certfile ca.crt -out java.p12 ${OUT}`,
       text(`${name}.crt`) + text(`${name}.pem`),

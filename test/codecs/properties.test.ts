@@ -6,6 +6,7 @@ import { generateKey, readKey, TslError, writeKey } from '../../src/library/inde
 import { damage, stacks } from '../support/damage.ts';
 import { output, text } from '../support/index.ts';
 import { corpus, exercise, mutate, mutations } from '../support/mutation.ts';
+import { rounds } from '../support/sample.ts';
 
 const seed = 20260101;
 const canonical = async (key) => Buffer.from(await writeKey(key)).toString();
@@ -130,7 +131,7 @@ test('any pass phrase opens what it encrypted, and no other does', async () => {
       code: 'wrong-passphrase',
     });
   });
-  await fc.assert(property, { seed, numRuns: 300 });
+  await fc.assert(property, { seed, numRuns: rounds(300) });
 });
 
 test('any stack of damage gives the same key', async () => {
@@ -146,14 +147,14 @@ test('any stack of damage gives the same key', async () => {
     const options = { passphrase: 'secret', public: publicFiles.includes(file) };
     assert.deepEqual(await readKey(damage(file, stack), options), await readKey(file, options));
   });
-  await fc.assert(property, { seed, numRuns: 1500 });
+  await fc.assert(property, { seed, numRuns: rounds(1500) });
 });
 
 test('any mutation of any fixture gives a key or our own error', async () => {
   const samples = await corpus();
   await fc.assert(
     fc.asyncProperty(mutations(samples), (mutation) => exercise(mutate(samples, mutation))),
-    { seed, numRuns: 1500 },
+    { seed, numRuns: rounds(1500) },
   );
 });
 
@@ -165,5 +166,5 @@ test('any truncation of a fixture gives the same key or our own error', async ()
     const key = await outcome(bytes.subarray(0, at % bytes.length));
     if (key) assert.equal(key, await outcome(bytes));
   });
-  await fc.assert(property, { seed, numRuns: 1500 });
+  await fc.assert(property, { seed, numRuns: rounds(1500) });
 });

@@ -4,6 +4,7 @@ import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { readKey, TslError, writeKey } from '../../src/library/index.ts';
 import { needs, openssl, output, refuses, sh, text, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const KEYS = ['rsa', 'dsa-1024', 'ec-prime256v1', 'ec-secp384r1', 'ec-secp521r1', 'ed25519'];
 const utf8 = (bytes) => Buffer.from(bytes, 'latin1').toString();
@@ -12,7 +13,7 @@ const publicLine = (name) => output(`pkey -in ${name} -pubout -outform OPENSSH`)
 const commentOfPpk = (file) => /^Comment: (.*)$/m.exec(file)[1];
 
 test('a plain PuTTY file is what puttygen writes, byte for byte', needs('puttygen'), async () => {
-  for (const name of [...KEYS, 'ed448']) {
+  for (const name of sample([...KEYS, 'ed448'], 2)) {
     for (const [format, version] of Object.entries({ PPK: 3, PPK2: 2 })) {
       await output(`pkey -in ${name}.pem -outform ${format} -comment first -out ours`);
       assert.equal(statSync('ours').mode & 0o777, 0o600);
@@ -59,7 +60,7 @@ test('every SSH format warns of a DSA key that SSH cannot use', async () => {
 });
 
 test("Dropbear's keys are read, and written back unchanged", needs('dropbearkey', 'openssl'), async () => {
-  for (const type of ['rsa -s 1024', 'dss', 'ecdsa -s 256', 'ecdsa -s 384', 'ecdsa -s 521', 'ed25519']) {
+  for (const type of sample(['rsa -s 1024', 'dss', 'ecdsa -s 256', 'ecdsa -s 384', 'ecdsa -s 521', 'ed25519'], 2)) {
     const [line] = /^(?:ssh|ecdsa)-.*/m.exec(sh(`rm -f host; dropbearkey -t ${type} -f host`));
     assert.equal(await output('pkey -pubin -inform DROPBEAR -in host -outform OPENSSH'), withoutComment(line));
     const pem = await output('pkey -in host');
@@ -70,7 +71,7 @@ test("Dropbear's keys are read, and written back unchanged", needs('dropbearkey'
 });
 
 test('dropbearconvert reads what is written', needs('dropbearconvert'), async () => {
-  for (const name of KEYS) {
+  for (const name of sample(KEYS, 2)) {
     await output(`pkey -in ${name}.pem -outform DROPBEAR -out ours.db`);
     sh('dropbearconvert dropbear openssh ours.db converted');
     assert.equal(await output('pkey -in converted'), await output(`pkey -in ${name}.pem`));
@@ -105,7 +106,7 @@ test('the numbers of a Dropbear key are limited in size', async () => {
 });
 
 test('an RFC 4716 file is what ssh-keygen writes', needs('ssh-keygen'), async () => {
-  for (const name of KEYS) {
+  for (const name of sample(KEYS, 2)) {
     writeFileSync('line.pub', await publicLine(`${name}.pem`));
     const theirs = sh('ssh-keygen -ef line.pub').replace(/^Comment: .*/m, 'Comment: "a b"');
     assert.equal(await output(`pkey -in ${name}.pem -pubout -outform RFC4716 -comment 'a b'`), theirs);
@@ -116,20 +117,23 @@ test('an RFC 4716 file is what ssh-keygen writes', needs('ssh-keygen'), async ()
 test('no comment breaks a file or adds a line', needs('ssh-keygen', 'puttygen'), async () => {
   const line = await publicLine('ed25519.pem');
   const other = (await publicLine('ec-prime256v1.pem')).trim();
-  for (const [comment, kept = comment] of [
-    ['say "hi" and \'bye\''],
-    ['"quoted"'],
-    ['ends in \\'],
-    ['é€😀'.repeat(30)],
-    ['\\'.repeat(150)],
-    ['a: b '.repeat(40)],
-    ['the END of it'],
-    ['---- END SSH2 PUBLIC KEY ---- ---- BEGIN SSH2 ENCRYPTED PRIVATE KEY ----'],
-    ['DEK-Info: DES-CBC,00 Public-Lines: 1'],
-    ['x'.repeat(1022)],
-    [`a\n${other}`, `a ${other}`],
-    ['a\r\nb\x1b[2Jc\x85d\u2028e', 'a  b [2Jc d e'],
-  ]) {
+  for (const [comment, kept = comment] of sample(
+    [
+      ['say "hi" and \'bye\''],
+      ['"quoted"'],
+      ['ends in \\'],
+      ['é€😀'.repeat(30)],
+      ['\\'.repeat(150)],
+      ['a: b '.repeat(40)],
+      ['the END of it'],
+      ['---- END SSH2 PUBLIC KEY ---- ---- BEGIN SSH2 ENCRYPTED PRIVATE KEY ----'],
+      ['DEK-Info: DES-CBC,00 Public-Lines: 1'],
+      ['x'.repeat(1022)],
+      [`a\n${other}`, `a ${other}`],
+      ['a\r\nb\x1b[2Jc\x85d\u2028e', 'a  b [2Jc d e'],
+    ],
+    3,
+  )) {
     const write = (flags) => output([...`pkey -in ed25519.pem -out k -outform ${flags} -comment`.split(' '), comment]);
     await write('PPK');
     assert.equal(

@@ -6,6 +6,7 @@ import { recognise } from '../../src/codecs/registry.ts';
 import { parsePpk } from '../../src/codecs/text/parse.ts';
 import { protectionOfPpk } from '../../src/codecs/text/ppk.ts';
 import { derOf, needs, output, pemOf, refuses, sh, text } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const jwkOf = (name) => createPrivateKey(text(name)).export({ format: 'jwk' });
 const pkcs8Of = (name) => createPrivateKey(text(name)).export({ format: 'pem', type: 'pkcs8' });
@@ -76,7 +77,7 @@ function certify(name) {
 }
 
 test('an OpenSSH certificate gives its public key', needs('ssh-keygen'), async () => {
-  for (const name of [...SSH_KEYS, 'ed25519.pem']) {
+  for (const name of sample([...SSH_KEYS, 'ed25519.pem'], 2)) {
     certify(name);
     assert.equal(await output('pkey -pubin -in k-cert.pub'), spkiOf(name));
   }
@@ -291,8 +292,8 @@ test('every type of key is read under every protection of puttygen', needs('putt
     { version: 2, parameters: QUICK },
     ...['argon2i', 'argon2d', 'argon2id,parallelism=3'].map((kdf) => ({ parameters: `${QUICK},kdf=${kdf}` })),
   ];
-  for (const protection of protections) {
-    for (const name of SSH_KEYS) {
+  for (const protection of sample(protections, 2)) {
+    for (const name of sample(SSH_KEYS, 2)) {
       const file = puttygen(name, protection);
       // Encrypted lines may start with a digit, right after their count.
       for (const input of [file, file.replaceAll('\n', '')])

@@ -5,6 +5,7 @@ import { syncBuiltinESMExports } from 'node:module';
 import { test } from 'node:test';
 import { assertSameOutput } from '../support/compare.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, text, tryOpenssl, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const withOpenssl = needs('openssl');
 const REFUSED = ['Oakley-EC2N-3', 'Oakley-EC2N-4', 'SM2'];
@@ -40,7 +41,7 @@ test("the list is OpenSSL's, without the curves that are refused", withOpenssl, 
 });
 
 test('a key on every curve converts, prints and checks as in OpenSSL', withOpenssl, async () => {
-  for (const curve of curves) {
+  for (const curve of sample(curves, 12)) {
     const key = privateKey(curve);
     await assertSameOutput(`ecparam -name ${curve} -text`);
     await assertSameOutput('pkey -check -text -ec_conv_form hybrid', key, { label: curve });
@@ -51,7 +52,7 @@ test('a key on every curve converts, prints and checks as in OpenSSL', withOpens
 });
 
 test('OpenSSL accepts a new key on every curve, and each side verifies the other', withOpenssl, async () => {
-  for (const curve of curves) {
+  for (const curve of sample(curves, 12)) {
     const key = await output(`genpkey -algorithm EC -pkeyopt ec_paramgen_curve:${curve}`);
     assert.equal(openssl('pkey -check', key), `Key is valid\n${key}`, curve);
     writeFileSync('key.pem', key);

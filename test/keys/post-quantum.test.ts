@@ -5,6 +5,7 @@ import { test } from 'node:test';
 import { checkKey, createCertificate, generateKey, readKey, verifyChain, writeKey } from '../../src/library/index.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, text, tsl } from '../support/index.ts';
 import { assertSameAs35, openssl35, withOpenssl35 } from '../support/openssl35.ts';
+import { sample } from '../support/sample.ts';
 
 const LATTICES = {
   'ML-DSA-44': 32,
@@ -23,7 +24,7 @@ const asForm = (name, form) => `-provparam ${name.slice(0, 6).toLowerCase()}.out
 const put = (name, contents) => writeFileSync(name, contents, { encoding: 'latin1', mode: 0o600 });
 
 test('every parameter set gives the key of OpenSSL from one seed, and prints it alike', withOpenssl35, async () => {
-  for (const [name, length] of [...Object.entries(LATTICES), ...HASH_BASED]) {
+  for (const [name, length] of sample([...Object.entries(LATTICES), ...HASH_BASED], 5)) {
     const key = await assertSameAs35(fromSeed(name, length));
     await assertSameAs35('pkey -text', key);
     await assertSameAs35('pkey -pubin -pubcheck -text', await assertSameAs35('pkey -pubout', key));

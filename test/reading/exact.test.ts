@@ -7,9 +7,13 @@ import { findPemBlocks } from '../../src/reading/pem.ts';
 import { ALL, damage } from '../support/damage.ts';
 import { derOf, needs, openssl, output, pemOf, sh, text, tryOpenssl, tsl } from '../support/index.ts';
 import { spoil, spoilings } from '../support/spoil.ts';
+import { rounds } from '../support/sample.ts';
 
 const withOpenssl = needs('openssl');
-const seeded = (runs) => ({ seed: Number(process.env.SEED ?? 20260101), numRuns: Number(process.env.RUNS ?? runs) });
+const seeded = (runs) => ({
+  seed: Number(process.env.SEED ?? 20260101),
+  numRuns: Number(process.env.RUNS ?? rounds(runs)),
+});
 const [root, good, stranger, key, crl] = [
   'root.crt',
   'intermediate.crt',

@@ -6,9 +6,10 @@ import fc from 'fast-check';
 import { readKey } from '../../src/library/index.ts';
 import { damage, stacks } from '../support/damage.ts';
 import { output, pemOf, text } from '../support/index.ts';
+import { rounds } from '../support/sample.ts';
 
 const seed = Number(process.env.SEED ?? 20261221);
-const numRuns = Number(process.env.RUNS ?? 800);
+const numRuns = Number(process.env.RUNS ?? rounds(2000));
 
 /** The words that unwrappers look for, as far as base64 can spell them. */
 // prettier-ignore

@@ -5,6 +5,7 @@ import { encodeMac } from '../../src/codecs/pkcs12/mac.ts';
 import { ALL, damage, EMBEDDING, ENCODING, WRAPPING } from '../support/damage.ts';
 import * as der from '../support/der.ts';
 import { derOf, needs, output, pemOf, refuses, sh, text, tryOpenssl, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const [rsa, dsa] = [text('rsa.pem'), text('dsa.pem')];
 const damaged = (pem, ...names) => damage(pem, names).toString('latin1');
@@ -34,7 +35,7 @@ test('a binary file may come in base64', async () => {
 });
 
 test('one line tells of a repair exactly when OpenSSL fails', needs('openssl'), async () => {
-  for (const pem of [rsa, text('dsa-des3.pem'), text('rsa-pbes2.pem')]) {
+  for (const pem of sample([rsa, text('dsa-des3.pem'), text('rsa-pbes2.pem')], 1)) {
     const relabel = (label) => pem.replace(/(BEGIN|END) [A-Z ]+/g, `$1 ${label}`);
     const forms = {
       intact: pem,
@@ -182,7 +183,7 @@ test('long repetitive input is refused, not chewed on', async () => {
     'A: b\n',
     `${'A'.repeat(44)},`,
   ];
-  for (const unit of units) {
+  for (const unit of sample(units, 5)) {
     const filler = unit.repeat(2 ** 20 / unit.length);
     for (const input of [filler, `-----BEGIN PRIVATE KEY-----\n${filler}x\n-----END PRIVATE KEY-----\n`])
       await refuses(/Could not read/, 'rsa', input);

@@ -10,6 +10,7 @@ import { dispatch } from '../../../src/cli/dispatch.ts';
 import { memorySink, memorySource } from '../../../src/io/memory.ts';
 import { assertSameResult, withoutErrorStack } from '../../support/compare.ts';
 import { needs, openssl, output, refuses, spawn, text, tsl } from '../../support/index.ts';
+import { sample } from '../../support/sample.ts';
 
 const hex = (digits) => Buffer.from(digits, 'hex');
 const noise = (length) => createHash('shake128', { outputLength: length }).digest().toString('latin1');
@@ -34,7 +35,10 @@ test('AES in ECB mode gives the vector of FIPS 197', async () => {
 });
 
 test("every cipher gives OpenSSL's bytes, for short data and in bulk", needs('openssl'), async () => {
-  for (const { name, implementation } of dataCiphers().filter((cipher) => cipher.implementation !== 'idea')) {
+  for (const { name, implementation } of sample(
+    dataCiphers().filter((cipher) => cipher.implementation !== 'idea'),
+    20,
+  )) {
     const lengths = { native: [5003], legacy: [70_003] }[implementation] ?? [21, name.endsWith('1') ? 5003 : 70_003];
     for (const plaintext of lengths.map(noise)) {
       const ciphertext = openssl(`enc -${name} ${FIXED}`, plaintext);

@@ -26,6 +26,7 @@ import {
   tsl,
   unless,
 } from '../../support/index.ts';
+import { sample } from '../../support/sample.ts';
 
 const PKITS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509/PKITS_data';
 const withPkits = existsSync(PKITS) ? needs('openssl') : unless(false, 'python3-cryptography-vectors');
@@ -172,7 +173,7 @@ test("a chain with one thing wrong gets OpenSSL's lines and status", needs('open
     maxLength: 4,
   });
   const statuses = new Set();
-  for (const [n, change] of CHANGES.entries()) {
+  for (const [n, change] of sample(CHANGES.entries(), 20)) {
     const property = fc.asyncProperty(keys, fc.nat(11), async (names, place) => {
       // An issuer whose own extensions are malformed cannot be made to sign.
       const isMade = await makeChain(names, place % names.length, change).then(

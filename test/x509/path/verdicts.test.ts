@@ -23,6 +23,7 @@ import {
   tsl,
 } from '../../support/index.ts';
 import { mutate, mutations } from '../../support/mutation.ts';
+import { rounds } from '../../support/sample.ts';
 
 const rsa = text('rsa.pem');
 const fieldsOf = (name) => der.fieldsOf(derOf(text(name)));
@@ -95,7 +96,7 @@ test('whatever is read from a mutated private key, no secret number of it is in 
   };
   await fc.assert(
     fc.asyncProperty(mutations(samples), (mutation) => holdsNoSecret(mutate(samples, { ...mutation, inside: true }))),
-    { seed: 20260101, numRuns: 1000 },
+    { seed: 20260101, numRuns: rounds(1000) },
   );
   // Every subset of the fields, under the key's own label, a neutral one and none.
   for (const [name, label] of [
