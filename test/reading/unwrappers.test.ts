@@ -139,6 +139,8 @@ test('an unknown input is said not to be what the command sought', async () => {
 
 test('each limit is refused by name', async () => {
   await refuses(/16 MiB/, 'rsa', ' '.repeat(2 ** 24 + 1));
+  const largeBundle = text('rsa.crt').replace('MII', 'M*I') + ' '.repeat(2 ** 24) + `\n${text('ca.crt')}`;
+  await refuses(/16 MiB for a file with a damaged block/, 'crl2pkcs7 -nocrl -certfile -', largeBundle);
   await refuses(/32 wrappings/, 'rsa', `%${'25'.repeat(40)}`);
   await refuses(/64 levels/, 'rsa -in limit-nesting.der');
   await refuses(/250000 ASN.1 elements/, 'rsa', `\x30\x80${'\x02\x00'.repeat(250_001)}\0\0`);
