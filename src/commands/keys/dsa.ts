@@ -1,7 +1,7 @@
 import { upperHex } from '../../base/display.ts';
 import { publicPart } from '../../keys/model.ts';
 import { opensslCommand } from '../steps/common.ts';
-import { COMMENT, KEY_INPUT, KEY_OUTPUT, pickFlag, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
+import { KEY_CONVERSION, KEY_INPUT, PRINTING, PVK_LEVELS } from '../steps/flags.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
 import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -10,10 +10,7 @@ import { Output } from '../steps/save.ts';
 export const dsa = opensslCommand({
   flags: {
     ...KEY_INPUT,
-    ...pickFlag('the key'),
-    ...KEY_OUTPUT,
-    ...COMMENT,
-    ...PUBLIC_KEYS,
+    ...KEY_CONVERSION,
     ...PRINTING,
     modulus: { help: 'print the public key value y' },
     check: { help: 'check the key and its parameters' },

@@ -3,7 +3,7 @@ import { parametersOf } from '../../keys/types.ts';
 import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
-import { COMMENT, KEY_INPUT, KEY_OUTPUT, pickFlag, PRINTING, PUBLIC_KEYS, RAW_ALGORITHM } from '../steps/flags.ts';
+import { KEY_CONVERSION, KEY_INPUT, PRINTING, RAW_ALGORITHM } from '../steps/flags.ts';
 import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -12,10 +12,7 @@ export const ec = opensslCommand({
   flags: {
     ...KEY_INPUT,
     ...RAW_ALGORITHM,
-    ...pickFlag('the key'),
-    ...KEY_OUTPUT,
-    ...COMMENT,
-    ...PUBLIC_KEYS,
+    ...KEY_CONVERSION,
     ...PRINTING,
     check: { help: 'check that the public key matches the private key' },
     conv_form: POINT_FORM,

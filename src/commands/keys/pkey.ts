@@ -3,16 +3,7 @@ import { publicPart } from '../../keys/model.ts';
 import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
-import {
-  COMMENT,
-  KEY_INPUT,
-  KEY_OUTPUT,
-  pickFlag,
-  PRINTING,
-  PUBLIC_KEYS,
-  PVK_LEVELS,
-  RAW_ALGORITHM,
-} from '../steps/flags.ts';
+import { KEY_CONVERSION, KEY_INPUT, PRINTING, PVK_LEVELS, RAW_ALGORITHM } from '../steps/flags.ts';
 import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -21,10 +12,7 @@ export const pkey = opensslCommand({
   flags: {
     ...KEY_INPUT,
     ...RAW_ALGORITHM,
-    ...pickFlag('the key'),
-    ...KEY_OUTPUT,
-    ...COMMENT,
-    ...PUBLIC_KEYS,
+    ...KEY_CONVERSION,
     ...PRINTING,
     text_pub: { help: 'print the public components of the key as text' },
     check: { help: 'check the key' },

@@ -4,7 +4,7 @@ import { upperHex } from '../../base/display.ts';
 import { requireValidKey } from '../steps/keys/check.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
-import { COMMENT, KEY_INPUT, KEY_OUTPUT, pickFlag, PRINTING, PUBLIC_KEYS, PVK_LEVELS } from '../steps/flags.ts';
+import { KEY_CONVERSION, KEY_INPUT, PRINTING, PVK_LEVELS } from '../steps/flags.ts';
 import { loadKey, requireType, keyKindNeeded } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -12,12 +12,9 @@ import { Output } from '../steps/save.ts';
 export const rsa = opensslCommand({
   flags: {
     ...KEY_INPUT,
-    ...pickFlag('the key'),
-    ...KEY_OUTPUT,
-    ...COMMENT,
-    ...PUBLIC_KEYS,
-    RSAPublicKey_in: { group: PUBLIC_KEYS.pubin.group, help: 'the same as -pubin, which detects an RSAPublicKey' },
-    RSAPublicKey_out: { group: PUBLIC_KEYS.pubout.group, help: 'write the public key as an RSAPublicKey' },
+    ...KEY_CONVERSION,
+    RSAPublicKey_in: { group: KEY_CONVERSION.pubin.group, help: 'the same as -pubin, which detects an RSAPublicKey' },
+    RSAPublicKey_out: { group: KEY_CONVERSION.pubout.group, help: 'write the public key as an RSAPublicKey' },
     ...PRINTING,
     modulus: { help: 'print the modulus' },
     check: { help: "check that the private key's numbers are consistent and that its factors are prime" },

@@ -29,11 +29,6 @@ export const SIGNATURE_FORM = {
   },
 } as const satisfies Flags;
 
-export const PUBLIC_KEYS = {
-  pubin: { group: 'public input', help: 'read a public key, or take it from a private key, certificate or request' },
-  pubout: { group: 'public output', help: 'write the public key only' },
-} as const satisfies Flags;
-
 export const CIPHER = {
   cipher: {
     value: 'cipher',
@@ -54,10 +49,6 @@ export const KEY_OUTPUT = {
   outform: { value: 'format', choices: OUTPUT_FORMATS, help: 'output format (default: PEM)' },
 } as const satisfies Flags;
 
-export const COMMENT = {
-  comment: { value: 'text', help: 'the comment of an SSH format, or the kid of a JWK' },
-} as const satisfies Flags;
-
 export const RAW_ALGORITHM = {
   algorithm: { value: 'name', help: 'the curve of a key that is read with -inform RAW: X25519, Ed25519, P-256, ...' },
 } as const satisfies Flags;
@@ -65,6 +56,15 @@ export const RAW_ALGORITHM = {
 export const PRINTING = {
   text: { help: 'print the components of the key or parameters as text' },
   noout: { help: 'do not write the encoded (such as PEM or DER) output' },
+} as const satisfies Flags;
+
+/** `dsa`, `rsa`, `ec` and `pkey` have these flags, which say what is written of the key that they read. */
+export const KEY_CONVERSION = {
+  ...pickFlag('the key'),
+  ...KEY_OUTPUT,
+  comment: { value: 'text', help: 'the comment of an SSH format, or the kid of a JWK' },
+  pubin: { group: 'public input', help: 'read a public key, or take it from a private key, certificate or request' },
+  pubout: { group: 'public output', help: 'write the public key only' },
 } as const satisfies Flags;
 
 export const PVK_LEVELS = {
