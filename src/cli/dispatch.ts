@@ -40,6 +40,7 @@ async function execute([first = 'help', ...args]: readonly string[], host: Host)
   const context: Context = {
     ...host,
     loaded: [],
+    providerParameters: new Map(),
     given: invocation.given,
     execute,
     warn,

@@ -51,6 +51,8 @@ interface ReplaceableInput {
 export interface Context extends Host {
   /** The files read so far are recorded here, so that the output does not replace one by accident. */
   readonly loaded: LoadedFile[];
+  /** The configurations that were loaded so far have set these parameters of OpenSSL's providers. */
+  readonly providerParameters: Map<string, string>;
   /** Writes a routine line to standard error, unless -quiet is given. */
   readonly notify: (line: string) => void;
   /** Writes a line to standard error, even with -quiet. */

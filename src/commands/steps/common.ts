@@ -9,7 +9,7 @@ import { withInput } from '../../io/input.ts';
 import { writeOutput } from '../../io/output.ts';
 import { defineCommand, type Command, type Context, type Flags, type Options } from '../command.ts';
 import { compatOf } from './compat.ts';
-import { BUILT_IN_PROVIDERS, keyFormsOf, PROVIDER_PARAMETER } from './keys/forms.ts';
+import { BUILT_IN_PROVIDERS, keyFormsOf } from './keys/forms.ts';
 
 const WRITERAND_BYTES = 1024;
 
@@ -18,7 +18,11 @@ const COMMON = {
   engine: { value: 'id', choices: [...ENGINES.keys()], help: 'the engine that holds the key' },
   legacy: { help: 'accepted: legacy algorithms are always available' },
   provider: { value: 'name', repeats: true, choices: BUILT_IN_PROVIDERS, help: 'accepted: the providers are built in' },
-  provparam: PROVIDER_PARAMETER,
+  provparam: {
+    value: 'name=value',
+    repeats: true,
+    help: 'set ml-dsa.output_formats or ml-kem.output_formats to seed-priv (the default), seed-only or priv-only',
+  },
   propquery: { value: 'query', help: 'accepted: each algorithm has one implementation' },
 } as const satisfies Flags;
 

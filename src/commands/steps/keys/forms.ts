@@ -3,26 +3,11 @@ import { quoted } from '../../../base/display.ts';
 import { TslError, usageError } from '../../../base/errors.ts';
 import { parseChoice } from '../../../base/values.ts';
 import { KEY_FORMS, type KeyForms } from '../../../codecs/key-types/forms.ts';
-import type { Context, Flag } from '../../command.ts';
+import type { Context } from '../../command.ts';
 
 export const BUILT_IN_PROVIDERS = ['default', 'legacy', 'base'];
 
-export const PROVIDER_PARAMETER = {
-  value: 'name=value',
-  repeats: true,
-  help: 'set ml-dsa.output_formats or ml-kem.output_formats to seed-priv (the default), seed-only or priv-only',
-} as const satisfies Flag;
-
 export const PARAMETER_NAME = /^ml-(?:dsa|kem)\.(?:output_formats|retain_seed)$/;
-
-const CONFIGURED = new WeakMap<Context, Map<string, string>>();
-
-/** Returns the parameters that the configurations of this invocation have set so far, by name. */
-export function configuredParameters(context: Context): Map<string, string> {
-  const parameters = CONFIGURED.get(context) ?? new Map<string, string>();
-  CONFIGURED.set(context, parameters);
-  return parameters;
-}
 
 export function formNames(list: string): string[] {
   return list
@@ -38,7 +23,7 @@ export function parseSwitch(text: string): boolean | undefined {
 
 /** Parses each -provparam, which may start with the provider's name and a colon, and overrides a configuration. */
 function parametersOf(context: Context): Map<string, string> {
-  const parameters = new Map(CONFIGURED.get(context));
+  const parameters = new Map(context.providerParameters);
   for (const [flag, parameter = ''] of context.given) {
     if (flag !== 'provparam') continue;
     const [, name = '', value = ''] = /^(?:(?:default|base):)?([^=]*)=(.*)$/.exec(parameter) ?? [];

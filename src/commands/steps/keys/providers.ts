@@ -3,7 +3,7 @@ import { asByteString } from '../../../base/byte-string.ts';
 import { KEY_FORMS } from '../../../codecs/key-types/forms.ts';
 import { ignoredSetting, type Config, type ConfigEntry } from '../../../config/config.ts';
 import type { Context } from '../../command.ts';
-import { BUILT_IN_PROVIDERS, configuredParameters, formNames, parseSwitch, PARAMETER_NAME } from './forms.ts';
+import { BUILT_IN_PROVIDERS, formNames, parseSwitch, PARAMETER_NAME } from './forms.ts';
 
 /** These settings say whether and how to load a provider, and are no parameters of its own. */
 const LOADING = ['identity', 'activate', 'soft_load', 'module'];
@@ -33,7 +33,7 @@ function applyParameter(entry: ConfigEntry, context: Context): void {
     context.warn(ignoredSetting(entry));
     return;
   }
-  configuredParameters(context).set(name, value);
+  context.providerParameters.set(name, value);
   const unknown = name.endsWith('retain_seed')
     ? [value].filter((text) => parseSwitch(text) === undefined)
     : formNames(value).filter((text) => !KEY_FORMS.some((form) => form === text));
