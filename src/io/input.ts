@@ -124,16 +124,20 @@ export function readInput(path: string | undefined, host: Host, enforceSize = en
   });
 }
 
+/** Reads one line with its ending, or its first `maxLength` bytes. It reads byte by byte, so the rest stays unread. */
+export function readLineBytes(source: Source, maxLength: number): Buffer {
+  const byte = Buffer.alloc(1);
+  const line: number[] = [];
+  while (line.length < maxLength && byte[0] !== 0x0a && source.readSync(byte) > 0) line.push(byte.readUInt8());
+  return Buffer.from(line);
+}
+
 /**
  * Reads one line without its `ending`, and leaves the rest unread. It returns undefined at the end of the input.
  */
 export function readLine(source: Source, ending = /\r?\n$/): ByteString | undefined {
-  const byte = Buffer.alloc(1);
-  let line = '';
-  while (byte[0] !== 0x0a && source.readSync(byte) > 0) {
-    line += byte.toString('latin1');
-    enforceLimit(line.length, LIMITS.lineLength, 'characters in one line');
-  }
+  const line = readLineBytes(source, LIMITS.lineLength + 1).toString('latin1');
+  enforceLimit(line.length, LIMITS.lineLength, 'characters in one line');
   return line === '' ? undefined : asByteString(line.replace(ending, ''));
 }
 

@@ -1,6 +1,7 @@
 /** A pass phrase as one line of a file, a descriptor or standard input. */
 import { decodeUtf16, utf16Order } from '../reading/utf16.ts';
 import type { Source } from '../io/host.ts';
+import { readLineBytes } from '../io/input.ts';
 
 /** OpenSSL's buffer holds this many bytes, and the rest of a longer line is left for the next read. */
 const LONGEST_LINE = 1023;
@@ -27,21 +28,8 @@ export interface Passphrase {
  * follows the line stays unread.
  */
 export function readPassphraseLine(source: Source): Passphrase | undefined {
-  const line = Buffer.alloc(LONGEST_LINE);
-  let length = 0;
-  while (
-    length < LONGEST_LINE &&
-    line[length - 1] !== NEWLINE &&
-    source.readSync(line.subarray(length, length + 1)) > 0
-  )
-    length++;
-  if (length === 0) return undefined;
-  const passphrase = interpret(line.subarray(0, length));
-  const endingInSpace = [passphrase.bytes, ...passphrase.alternatives].findLast((variant) => variant.at(-1) === SPACE);
-  return endingInSpace ? { ...passphrase, unspaced: endingInSpace.subarray(0, -1) } : passphrase;
-}
-
-function interpret(line: Buffer): Passphrase {
+  const line = readLineBytes(source, LONGEST_LINE);
+  if (line.length === 0) return undefined;
   // OpenSSL treats a pass phrase as a C string, which ends at the first zero byte.
   const end = line.findIndex((byte) => byte === NEWLINE || byte === 0);
   const bytes = end < 0 ? line : line.subarray(0, end);
@@ -53,9 +41,10 @@ function interpret(line: Buffer): Passphrase {
   const alternatives = [...new Set(variants)]
     .map((variant) => Buffer.from(variant, 'latin1'))
     .filter((variant) => !variant.equals(bytes));
+  const unspaced = [bytes, ...alternatives].findLast((variant) => variant.at(-1) === SPACE)?.subarray(0, -1);
 
   const ending = text.endsWith('\r') ? 'ends in a carriage return (CR), which counts as part of it' : undefined;
-  return { bytes, alternatives, oddity: encodingOddity(line) ?? ending };
+  return { bytes, alternatives, unspaced, oddity: encodingOddity(line) ?? ending };
 }
 
 /** Describes what is unusual about the encoding of a secret, or returns undefined if nothing is. */
