@@ -5,7 +5,7 @@ import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import { rsaSecret, rsaSecretFromExponents } from '../keys/complete-rsa.ts';
 import { dsaPrivateKey } from '../keys/complete.ts';
-import { publicPart, type Key } from '../keys/model.ts';
+import { publicPart, type DsaParameters, type Key } from '../keys/model.ts';
 import { fromBytes } from '../base/bigint.ts';
 import type { Passphrase } from '../passphrase/line.ts';
 import type { EngineRequest } from './engine.ts';
@@ -144,13 +144,11 @@ function numbersOf(
 function readPublicObject(session: Session, object: Handle): Key {
   const { isRsa, required } = numbersOf(session, object);
   if (isRsa) return { type: 'rsa', n: required(CKA.modulus), e: required(CKA.publicExponent) };
-  return {
-    type: 'dsa',
-    p: required(CKA.prime),
-    q: required(CKA.subprime),
-    g: required(CKA.base),
-    y: required(CKA.value),
-  };
+  return { ...dsaParameters(required), y: required(CKA.value) };
+}
+
+function dsaParameters(required: (type: number) => bigint): DsaParameters {
+  return { type: 'dsa', p: required(CKA.prime), q: required(CKA.subprime), g: required(CKA.base) };
 }
 
 /** Returns as much as the token reveals: the private key, its public part, or undefined. */
@@ -158,9 +156,7 @@ function readPrivateObject(session: Session, object: Handle): Key | undefined {
   const { isRsa, optional, required } = numbersOf(session, object);
   if (!isRsa) {
     const x = optional(CKA.value);
-    return x === undefined
-      ? undefined
-      : dsaPrivateKey({ type: 'dsa', p: required(CKA.prime), q: required(CKA.subprime), g: required(CKA.base) }, x);
+    return x === undefined ? undefined : dsaPrivateKey(dsaParameters(required), x);
   }
   const [n, e, d, p, q] = [CKA.modulus, CKA.publicExponent, CKA.privateExponent, CKA.prime1, CKA.prime2].map(optional);
   if (!n || !e) return undefined;
