@@ -47,7 +47,6 @@ export function parseArguments(name: string, command: Command, args: readonly st
  */
 interface Parser {
   readonly commander: Commander;
-  readonly known: Set<string>;
   /** This list collects the flags of the current parse, in order. */
   readonly given: [name: string, value: string | undefined][];
 }
@@ -56,17 +55,12 @@ interface Parser {
 const parsers = new WeakMap<Command, Parser>();
 
 function parserFor(name: string, command: Command, args: readonly string[]): Parser {
-  const parser = parsers.get(command) ?? {
-    commander: toCommander(name, { ...command, flags: {} }),
-    known: new Set(),
-    given: [],
-  };
+  const parser = parsers.get(command) ?? { commander: toCommander(name, { ...command, flags: {} }), given: [] };
   parsers.set(command, parser);
   for (const arg of args.slice(0, args.indexOf('--'))) {
     const [flagName = ''] = arg.slice(2).split('=', 1);
     const flag = command.flags[flagName];
-    if (!flag || parser.known.has(flagName)) continue;
-    parser.known.add(flagName);
+    if (!flag || parser.commander.options.some((option) => option.name() === flagName)) continue;
     parser.commander.addOption(toOption(flagName, flag));
     parser.commander.on(`option:${flagName}`, (value: string | undefined) => {
       if (value !== undefined) flag.check?.(value);
