@@ -12,12 +12,11 @@ import { hasTraditionalStructure } from '../../codecs/key-types/table.ts';
 import { armor } from '../../codecs/pem/armor.ts';
 import { encodeKey, encodeParametersAs, OUTPUT_FORMATS, rowOf, type OutputFormat } from '../../codecs/registry.ts';
 import { writePreservingStatus } from '../../io/descriptors.ts';
-import { isReadableByOthers, isSameFile } from '../../io/destination.ts';
+import { isReadableByOthers, isSameFile, requireWritable } from '../../io/destination.ts';
 import { descriptorOrPath } from '../../io/input.ts';
 import { writeResults, type OutputFile } from '../../io/output.ts';
 import type { Key, Parameters } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
-import { requireWritable } from '../../io/destination.ts';
 import type { Context, LoadedFile, Options } from '../command.ts';
 import { compatOf } from './compat.ts';
 import { PEM_OR_DER, type KEY_OUTPUT, type PVK_LEVELS } from './flags.ts';
@@ -72,9 +71,13 @@ export class Output {
 
   /** Throws if the output would replace a protected input. A slow command calls this once it has read its inputs. */
   async requireNoProtectedInput(): Promise<void> {
-    const { out = '-' } = this.#options;
     const input = this.#replacedInput();
-    if (input && 'isProtected' in input) (await import('./overwrite.ts')).checkOverwrite(out, input, [], this.#context);
+    if (input && 'isProtected' in input) await this.#checkOverwrite(input);
+  }
+
+  async #checkOverwrite(input: LoadedFile): Promise<void> {
+    const { checkOverwrite } = await import('./overwrite.ts');
+    checkOverwrite(this.#options.out ?? '-', input, this.#items, this.#context, rowOf(this.format).keptMembers);
   }
 
   #replacedInput(): LoadedFile | undefined {
@@ -176,14 +179,7 @@ export class Output {
     const context = this.#context;
     if (out !== undefined && out !== '-' && existsSync(out)) {
       const input = this.#replacedInput();
-      if (input)
-        (await import('./overwrite.ts')).checkOverwrite(
-          out,
-          input,
-          this.#items,
-          context,
-          rowOf(this.format).keptMembers,
-        );
+      if (input) await this.#checkOverwrite(input);
       if (this.#hasPrivateKey && isReadableByOthers(out, context))
         context.warn(`warning: other users can read ${quoted(out)}, which gets a private key; chmod 600 stops that`);
     }
