@@ -48,7 +48,8 @@ async function configFolder(context: Context): Promise<string> {
   if (packaged && existsSync(join(packaged, 'tsl.cjs')) && existsSync(join(packaged, 'openssl.cnf'))) return packaged;
 
   const { XDG_CACHE_HOME, LOCALAPPDATA, HOME } = context.env;
-  const cache = XDG_CACHE_HOME ?? LOCALAPPDATA ?? (HOME && join(HOME, '.cache'));
+  // By the XDG Base Directory Specification, a variable that is empty counts as unset.
+  const cache = [XDG_CACHE_HOME, LOCALAPPDATA, HOME && join(HOME, '.cache')].find(Boolean);
   if (!cache) throw new TslError('io', 'there is no folder to keep an openssl.cnf in', 'set HOME or XDG_CACHE_HOME');
   const folder = join(cache, 'tsl');
   try {
