@@ -28,11 +28,15 @@ export class ByteReader {
   }
 
   uint32BE(): number {
-    return this.take(4).readUInt32BE();
+    return this.uintBE(4);
   }
 
-  /** Reads bytes that follow their big-endian length. SSH calls them a string, and Java's keystores have them too. */
-  string(): Buffer {
-    return this.take(this.uint32BE());
+  uintBE(size: number): number {
+    return this.take(size).readUIntBE(0, size);
+  }
+
+  /** Reads bytes that follow their big-endian length of `size` bytes. SSH calls them a string, and TLS a vector. */
+  string(size = 4): Buffer {
+    return this.take(this.uintBE(size));
   }
 }

@@ -1,6 +1,7 @@
 /** The facts about a handshake that Node does not reveal, read from the server's messages. They are only reported. */
 import { orUndefined } from '../base/errors.ts';
-import { Fields, handshakeMessages, listOf, type Protection } from './tls-records.ts';
+import type { ByteReader } from '../codecs/byte-reader.ts';
+import { fieldsOf, handshakeMessages, listOf, type Protection } from './tls-records.ts';
 
 const MESSAGE = { serverHello: 2, ticket: 4, serverKeyExchange: 12, certificateRequest: 13, certificateVerify: 15 };
 const EXTENSION = { signatureAlgorithms: 13, extendedMasterSecret: 23, authorities: 47, renegotiationInfo: 0xff01 };
@@ -32,9 +33,9 @@ export interface Negotiated extends Partial<Protection> {
 
 export function readServerMessages(received: Buffer, { protocol, suite = '', secret }: Negotiated): ServerMessages {
   const messages = handshakeMessages(received, secret && { suite, secret });
-  const read = <T>(type: number, parse: (fields: Fields) => T): T | undefined => {
+  const read = <T>(type: number, parse: (fields: ByteReader) => T): T | undefined => {
     const body = messages.get(type);
-    return body && orUndefined(() => parse(new Fields(body)));
+    return body && orUndefined(() => parse(fieldsOf(body)));
   };
   const hasSchemes = protocol === 'TLSv1.2';
   const hello = read(MESSAGE.serverHello, readHello);
@@ -42,26 +43,28 @@ export function readServerMessages(received: Buffer, { protocol, suite = '', sec
     return {
       hello,
       certificateRequest: read(MESSAGE.certificateRequest, readTls13Request),
-      signatureScheme: read(MESSAGE.certificateVerify, (fields) => fields.integer(2)),
+      signatureScheme: read(MESSAGE.certificateVerify, (fields) => fields.uintBE(2)),
     };
   return {
     hello,
     certificateRequest: read(MESSAGE.certificateRequest, (fields) => readOlderRequest(fields, hasSchemes)),
     signatureScheme: read(MESSAGE.serverKeyExchange, (fields) => readKeyExchangeScheme(fields, suite, hasSchemes)),
-    ticketLifetime: read(MESSAGE.ticket, (fields) => fields.integer(4)),
+    ticketLifetime: read(MESSAGE.ticket, (fields) => fields.uintBE(4)),
   };
 }
 
-const extensionsOf = (fields: Fields): Map<number, Buffer> =>
-  new Map(fields.isEmpty ? [] : listOf(fields.vector(2), (each) => [each.integer(2), each.vector(2)] as const));
-const schemesOf = (fields: Fields): number[] => listOf(fields.vector(2), (each) => each.integer(2));
-const authoritiesOf = (fields: Fields): Buffer[] => listOf(fields.vector(2), (each) => each.vector(2));
+const extensionsOf = (fields: ByteReader): Map<number, Buffer> =>
+  new Map(
+    fields.rest.length === 0 ? [] : listOf(fields.string(2), (each) => [each.uintBE(2), each.string(2)] as const),
+  );
+const schemesOf = (fields: ByteReader): number[] => listOf(fields.string(2), (each) => each.uintBE(2));
+const authoritiesOf = (fields: ByteReader): Buffer[] => listOf(fields.string(2), (each) => each.string(2));
 
 /** The extensions follow a version, a random value, a session ID, a suite and a compression method. */
-function readHello(fields: Fields): ServerMessages['hello'] {
-  fields.bytes(2 + RANDOM_BYTES);
-  fields.vector(1);
-  fields.bytes(2 + 1);
+function readHello(fields: ByteReader): ServerMessages['hello'] {
+  fields.take(2 + RANDOM_BYTES);
+  fields.string(1);
+  fields.take(2 + 1);
   const extensions = extensionsOf(fields);
   return {
     hasSecureRenegotiation: extensions.has(EXTENSION.renegotiationInfo),
@@ -70,32 +73,36 @@ function readHello(fields: Fields): ServerMessages['hello'] {
 }
 
 /** The extensions follow a context (RFC 8446 section 4.3.2). */
-function readTls13Request(fields: Fields): CertificateRequest {
-  fields.vector(1);
+function readTls13Request(fields: ByteReader): CertificateRequest {
+  fields.string(1);
   const extensions = extensionsOf(fields);
   const schemes = extensions.get(EXTENSION.signatureAlgorithms);
   const authorities = extensions.get(EXTENSION.authorities);
   return {
     types: [],
-    schemes: schemes ? schemesOf(new Fields(schemes)) : [],
-    authorities: authorities ? authoritiesOf(new Fields(authorities)) : [],
+    schemes: schemes ? schemesOf(fieldsOf(schemes)) : [],
+    authorities: authorities ? authoritiesOf(fieldsOf(authorities)) : [],
   };
 }
 
 /** RFC 5246 section 7.4.4. */
-function readOlderRequest(fields: Fields, hasSchemes: boolean): CertificateRequest {
+function readOlderRequest(fields: ByteReader, hasSchemes: boolean): CertificateRequest {
   return {
-    types: [...fields.vector(1)],
+    types: [...fields.string(1)],
     schemes: hasSchemes ? schemesOf(fields) : [],
     authorities: authoritiesOf(fields),
   };
 }
 
 /** The signature follows a named curve and a point, or the three numbers of DH. Anonymous suites have none. */
-function readKeyExchangeScheme(fields: Fields, suite: string, hasSchemes: boolean): ServerMessages['signatureScheme'] {
+function readKeyExchangeScheme(
+  fields: ByteReader,
+  suite: string,
+  hasSchemes: boolean,
+): ServerMessages['signatureScheme'] {
   const [, exchange, signer] = /^TLS_(ECDHE|DHE)_(RSA|ECDSA|DSS)_/.exec(suite) ?? [];
   if (!signer || !hasSchemes) return signer as ServerMessages['signatureScheme'];
-  if (exchange === 'ECDHE') fields.bytes(3);
-  for (const size of exchange === 'ECDHE' ? [1] : [2, 2, 2]) fields.vector(size);
-  return fields.integer(2);
+  if (exchange === 'ECDHE') fields.take(3);
+  for (const size of exchange === 'ECDHE' ? [1] : [2, 2, 2]) fields.string(size);
+  return fields.uintBE(2);
 }

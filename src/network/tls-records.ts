@@ -1,41 +1,16 @@
 /** Finding the server's handshake messages in the bytes that it sent. Node's OpenSSL has its own reader, and decides. */
 import { createDecipheriv, createHmac, type CipherGCMTypes } from 'node:crypto';
-import { damaged, orUndefined } from '../base/errors.ts';
+import { orUndefined } from '../base/errors.ts';
+import { ByteReader } from '../codecs/byte-reader.ts';
 
-/** Fields reads the integers and vectors of TLS in order (RFC 8446 section 3). */
-export class Fields {
-  #rest: Buffer;
-
-  constructor(bytes: Buffer) {
-    this.#rest = bytes;
-  }
-
-  get isEmpty(): boolean {
-    return this.#rest.length === 0;
-  }
-
-  bytes(count: number): Buffer {
-    if (count > this.#rest.length) throw damaged('a TLS message is truncated');
-    const bytes = this.#rest.subarray(0, count);
-    this.#rest = this.#rest.subarray(count);
-    return bytes;
-  }
-
-  integer(size: number): number {
-    return this.bytes(size).readUIntBE(0, size);
-  }
-
-  /** Reads bytes that follow their own length, which takes `size` bytes. */
-  vector(size: number): Buffer {
-    return this.bytes(this.integer(size));
-  }
-}
+/** Returns a reader for the integers and vectors of TLS (RFC 8446 section 3). */
+export const fieldsOf = (bytes: Buffer): ByteReader => new ByteReader(bytes, 'TLS message');
 
 /** Reads one item after another, up to the end or to an item that is truncated. */
-export function listOf<T>(bytes: Buffer, read: (fields: Fields) => T): T[] {
-  const fields = new Fields(bytes);
+export function listOf<T>(bytes: Buffer, read: (fields: ByteReader) => T): T[] {
+  const fields = fieldsOf(bytes);
   const items: T[] = [];
-  while (!fields.isEmpty) {
+  while (fields.rest.length > 0) {
     const item = orUndefined(() => read(fields));
     if (item === undefined) break;
     items.push(item);
@@ -62,8 +37,8 @@ export interface Protection {
 /** Returns the body of each complete handshake message by its type. A second hello replaces a HelloRetryRequest. */
 export function handshakeMessages(received: Buffer, protection: Protection | undefined): Map<number, Buffer> {
   const records = listOf(received, (fields): TlsRecord => {
-    const header = fields.bytes(5);
-    return { header, body: fields.bytes(header.readUInt16BE(3)) };
+    const header = fields.take(5);
+    return { header, body: fields.take(header.readUInt16BE(3)) };
   });
   const fragments: Buffer[] = [];
   for (const { header, body } of records) {
@@ -73,7 +48,7 @@ export function handshakeMessages(received: Buffer, protection: Protection | und
   }
   const encrypted = records.filter(({ header }) => header[0] === CONTENT.applicationData);
   const stream = Buffer.concat(protection ? fragments.concat(decryptHandshake(encrypted, protection)) : fragments);
-  return new Map(listOf(stream, (fields) => [fields.integer(1), fields.vector(3)] as const));
+  return new Map(listOf(stream, (fields) => [fields.uintBE(1), fields.string(3)] as const));
 }
 
 /** Decrypts records up to the first that is under another key (RFC 8446 sections 5.2 and 5.3). */
