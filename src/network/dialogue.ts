@@ -1,4 +1,4 @@
-/** The exchange in the clear that precedes TLS, with a proxy or with a server that has STARTTLS. */
+/** An exchange of requests and replies: with a proxy, with a server that has STARTTLS, or with an HTTP server. */
 import type { Socket } from 'node:net';
 import { toByteString, type ByteString } from '../base/byte-string.ts';
 import { quotedBytes } from '../base/display.ts';
@@ -9,11 +9,14 @@ import { closedByServer, NetworkError } from './errors.ts';
 export class Dialogue {
   readonly #socket: Socket;
   readonly #chunks: AsyncIterator<Buffer, unknown>;
+  readonly #enforceSize: (bytes: number) => void;
   #unread: Buffer = Buffer.alloc(0);
   #received = 0;
 
-  constructor(socket: Socket) {
+  /** `enforceSize` is given the number of bytes received so far. */
+  constructor(socket: Socket, enforceSize: (bytes: number) => void) {
     this.#socket = socket;
+    this.#enforceSize = enforceSize;
     this.#chunks = socket.iterator({ destroyOnReturn: false });
   }
 
@@ -25,8 +28,19 @@ export class Dialogue {
     this.write(Buffer.from(lines.map((line) => `${line}\r\n`).join('')));
   }
 
+  /** Returns the bytes that have not been read, as soon as they are enough or the server has closed the connection. */
+  async peek(isEnough: (unread: Buffer) => boolean): Promise<Buffer> {
+    while (!isEnough(this.#unread)) {
+      const next = await this.#chunks.next();
+      if (next.done) break;
+      this.#enforceSize((this.#received += next.value.length));
+      this.#unread = Buffer.concat([this.#unread, next.value]);
+    }
+    return this.#unread;
+  }
+
   async read(count: number): Promise<Buffer> {
-    while (this.#unread.length < count) await this.#receive();
+    if ((await this.peek(({ length }) => length >= count)).length < count) throw closedByServer();
     const bytes = this.#unread.subarray(0, count);
     this.#unread = this.#unread.subarray(count);
     return bytes;
@@ -34,8 +48,9 @@ export class Dialogue {
 
   /** Reads one line, and returns it without its line ending. */
   async readLine(): Promise<ByteString> {
-    while (!this.#unread.includes('\n')) await this.#receive();
-    return toByteString(await this.read(this.#unread.indexOf('\n') + 1)).replace(/\r?\n$/, '');
+    const end = (await this.peek((unread) => unread.includes('\n'))).indexOf('\n');
+    if (end < 0) throw closedByServer();
+    return toByteString(await this.read(end + 1)).replace(/\r?\n$/, '');
   }
 
   /** Reads lines up to one that `isLast` accepts. It returns that line, and all the lines. */
@@ -53,18 +68,13 @@ export class Dialogue {
     await this.#chunks.return?.();
     if (this.#unread.length > 0) this.#socket.unshift(this.#unread);
   }
-
-  async #receive(): Promise<void> {
-    const next = await this.#chunks.next();
-    if (next.done) throw closedByServer();
-    enforceLimit((this.#received += next.value.length), LIMITS.greetingBytes, 'bytes from a server before TLS starts');
-    this.#unread = Buffer.concat([this.#unread, next.value]);
-  }
 }
 
-/** Runs a dialogue on a socket, and leaves the socket ready for its next user. */
+/** Runs a dialogue that precedes TLS, and leaves the socket ready for its next user. */
 export async function converse<T>(socket: Socket, work: (dialogue: Dialogue) => Promise<T>): Promise<T> {
-  const dialogue = new Dialogue(socket);
+  const dialogue = new Dialogue(socket, (bytes) => {
+    enforceLimit(bytes, LIMITS.greetingBytes, 'bytes from a server before TLS starts');
+  });
   const result = await work(dialogue);
   await dialogue.finish();
   return result;

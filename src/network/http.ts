@@ -1,11 +1,12 @@
-/** One HTTP POST. It follows no redirect and uses no proxy from the environment, so it reaches only the given address. */
+/** OCSP over HTTP. It follows no redirect and uses no proxy from the environment, so it reaches only the given address. */
 import { validateHeaderName, validateHeaderValue } from 'node:http';
-import type { Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import { usageError } from '../base/errors.ts';
+import { enforceOcspLimit } from '../base/limits.ts';
 import { addressText, serverNameOf, type Address, type Url } from './address.ts';
-import { closedByServer, networkError } from './errors.ts';
-import { bodyOf } from './http-reply.ts';
+import { Dialogue } from './dialogue.ts';
+import { networkError } from './errors.ts';
+import { readBody } from './http-reply.ts';
 import { openSocket, withDeadline } from './tcp.ts';
 
 export type Header = readonly [name: string, value: string];
@@ -15,12 +16,9 @@ export interface Post {
   readonly proxy?: Address;
   /** All of these headers are sent, and they replace any default header of the same name. */
   readonly headers: readonly Header[];
-  readonly contentType: string;
   readonly body: Buffer;
   /** The whole exchange may take this long. */
   readonly seconds: number;
-  /** This function throws if the reply has grown too large. */
-  readonly enforceSize: (bytes: number) => void;
 }
 
 /** Parses a header of the form KEY=VALUE. The value is never shown, since it may be a credential. */
@@ -52,7 +50,7 @@ export function post(message: Post): Promise<Buffer> {
         : socket;
       // The reader learns of errors. Without a listener, one that came after the reply would end the process.
       stream.on('error', () => undefined).write(requestBytes(message));
-      const body = await readBody(stream, message.enforceSize);
+      const body = await readBody(new Dialogue(stream, enforceOcspLimit));
       // A reply without a length may end when the socket closes, which a time-out causes too.
       signal.throwIfAborted();
       return body;
@@ -64,31 +62,17 @@ export function post(message: Post): Promise<Buffer> {
   });
 }
 
-function requestBytes({ url, proxy, headers, contentType, body }: Post): Buffer {
+function requestBytes({ url, proxy, headers, body }: Post): Buffer {
   const authority = addressText(url).replace(url.usesTls ? /:443$/ : /:80$/, '');
   const target = proxy && !url.usesTls ? `http://${authority}${url.path}` : url.path;
   const given = new Set(headers.map(([name]) => name.toLowerCase()));
   const defaults = {
     Host: authority,
     Connection: 'close',
-    'Content-Type': contentType,
+    'Content-Type': 'application/ocsp-request',
     'Content-Length': `${body.length}`,
   };
   const all = [...Object.entries(defaults).filter(([name]) => !given.has(name.toLowerCase())), ...headers];
   const head = `POST ${target} HTTP/1.1\r\n${all.map(([name, value]) => `${name}: ${value}\r\n`).join('')}\r\n`;
   return Buffer.concat([Buffer.from(head, 'latin1'), body]);
-}
-
-/** Reads until the body is complete, without waiting for the server to close the connection. */
-async function readBody(stream: Socket, enforceSize: Post['enforceSize']): Promise<Buffer> {
-  let bytes = Buffer.alloc(0);
-  for await (const chunk of stream as AsyncIterable<Buffer>) {
-    bytes = Buffer.concat([bytes, chunk]);
-    enforceSize(bytes.length);
-    const body = bodyOf({ bytes, isClosed: false }, enforceSize);
-    if (body) return body;
-  }
-  const body = bodyOf({ bytes, isClosed: true }, enforceSize);
-  if (!body) throw closedByServer();
-  return body;
 }

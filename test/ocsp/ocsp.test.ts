@@ -3,10 +3,13 @@ import { sign } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { createServer as createHttpsServer } from 'node:https';
+import { PassThrough } from 'node:stream';
 import { test } from 'node:test';
+import { setImmediate } from 'node:timers/promises';
 import { Cursor } from '../../src/asn1/cursor.ts';
 import { element } from '../../src/asn1/der.ts';
-import { bodyOf } from '../../src/network/http-reply.ts';
+import { Dialogue } from '../../src/network/dialogue.ts';
+import { readBody } from '../../src/network/http-reply.ts';
 import { assertSameOutput, assertSameResult } from '../support/compare.ts';
 import { needs, openssl, output, refuses, text, tryOpenssl, tsl, unless } from '../support/index.ts';
 import { assertSameAs35, withOpenssl35 } from '../support/openssl35.ts';
@@ -340,7 +343,7 @@ test(
   },
 );
 
-test('the forms of RFC 9112 give their body, however they are split', () => {
+test('the forms of RFC 9112 give their body, however they are split', async () => {
   const der = '0\x81\x03a\nc';
   for (const reply of [
     `${OK}\r\n${der}`,
@@ -349,9 +352,13 @@ test('the forms of RFC 9112 give their body, however they are split', () => {
     `${CHUNKED}002 ;a=b\r\n${der.slice(0, 2)}\r\n4\r\n${der.slice(2)}\r\n0\r\n`,
     `${CHUNKED.trim()}\r\nContent-Length: 1\r\n\r\n6\r\n${der}\r\n0\r\n`,
   ]) {
-    const upTo = (end) => bodyOf({ bytes: Buffer.from(reply.slice(0, end), 'latin1'), isClosed: false }, () => {});
-    for (let end = 0; end < reply.length; end++) assert.equal(upTo(end), undefined);
-    assert.equal(upTo(reply.length).toString('latin1'), der);
+    const stream = new PassThrough();
+    const body = readBody(new Dialogue(stream, () => {}));
+    for (const byte of reply) {
+      assert.equal(await Promise.race([body, setImmediate()]), undefined);
+      stream.write(byte, 'latin1');
+    }
+    assert.equal((await body).toString('latin1'), der);
   }
 });
 

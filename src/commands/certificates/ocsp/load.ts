@@ -114,10 +114,8 @@ export async function fetchResponse(
     url,
     proxy: options.proxy ? parseProxy(options.proxy) : undefined,
     headers,
-    contentType: 'application/ocsp-request',
     body: request.bytes,
     seconds: timeout > 0 ? timeout : Infinity,
-    enforceSize: enforceOcspLimit,
   };
   try {
     return decodeResponse(await post(message), shown(addressText(url)));
