@@ -7,7 +7,7 @@ import { addressText, serverNameOf, type Address, type Url } from './address.ts'
 import { Dialogue } from './dialogue.ts';
 import { networkError } from './errors.ts';
 import { readBody } from './http-reply.ts';
-import { openSocket, withDeadline } from './tcp.ts';
+import { withSocket } from './tcp.ts';
 
 export type Header = readonly [name: string, value: string];
 
@@ -42,8 +42,7 @@ export function post(message: Post): Promise<Buffer> {
   const { url, proxy } = message;
   // A proxy forwards a plain request itself, and needs a tunnel only for TLS.
   const route = url.usesTls ? { server: url, proxy } : { server: proxy ?? url };
-  return withDeadline(message.seconds, async ({ signal }) => {
-    const socket = await openSocket(route, signal);
+  return withSocket(route, message.seconds, async (socket, { signal }) => {
     try {
       const stream = url.usesTls
         ? connectTls({ socket, servername: serverNameOf(url.host), rejectUnauthorized: false, ca: [] })
@@ -56,8 +55,6 @@ export function post(message: Post): Promise<Buffer> {
       return body;
     } catch (error) {
       throw networkError(`get an answer from ${addressText(url)}`, signal.aborted ? signal.reason : error);
-    } finally {
-      socket.destroy();
     }
   });
 }

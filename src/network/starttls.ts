@@ -7,7 +7,8 @@ import { toByteString, type ByteString } from '../base/byte-string.ts';
 import { converse, refusal, type Dialogue } from './dialogue.ts';
 import { networkError, NetworkError } from './errors.ts';
 
-interface Client {
+export interface Starttls {
+  readonly protocol: StarttlsProtocol;
   /** An SMTP client gives itself this name. */
   readonly clientName: string;
   /** This function is called if the server does not offer STARTTLS. The client then tries it anyway. */
@@ -18,18 +19,14 @@ interface Client {
 export type Greeting = ByteString | undefined;
 
 /** A Negotiation returns once the server has agreed. */
-type Negotiation = (dialogue: Dialogue, client: Client) => Promise<Greeting>;
+type Negotiation = (dialogue: Dialogue, client: Starttls) => Promise<Greeting>;
 
-export const STARTTLS = { smtp, imap, pop3, ftp, ldap, postgres, mysql } satisfies Record<string, Negotiation>;
+export const STARTTLS = { smtp, imap, pop3, ftp, ldap, postgres, mysql };
 export type StarttlsProtocol = keyof typeof STARTTLS;
 
-export interface Starttls extends Client {
-  readonly protocol: StarttlsProtocol;
-}
-
 /** Negotiates STARTTLS, and leaves the socket ready for the handshake. */
-export async function startTls(socket: Socket, { protocol, ...client }: Starttls): Promise<Greeting> {
-  const negotiate: Negotiation = STARTTLS[protocol];
+export async function startTls(socket: Socket, client: Starttls): Promise<Greeting> {
+  const negotiate: Negotiation = STARTTLS[client.protocol];
   try {
     const greeting = await converse(socket, (dialogue) => negotiate(dialogue, client));
     // Anyone on the path could have injected such bytes, to have them taken for a protected answer.
@@ -37,7 +34,7 @@ export async function startTls(socket: Socket, { protocol, ...client }: Starttls
     return greeting;
   } catch (error) {
     const hint = socket.bytesRead === 0 ? 'a port that speaks TLS from the start needs no -starttls' : undefined;
-    throw networkError(`start TLS in ${protocol}`, error, hint);
+    throw networkError(`start TLS in ${client.protocol}`, error, hint);
   }
 }
 
@@ -47,7 +44,7 @@ function expect(line: ByteString, pattern: RegExp): ByteString {
 }
 
 /** RFC 3207 section 4. In a reply of several lines, all but the last have a hyphen after the code. */
-async function smtp(dialogue: Dialogue, { clientName, onNotOffered }: Client): Promise<Greeting> {
+async function smtp(dialogue: Dialogue, { clientName, onNotOffered }: Starttls): Promise<Greeting> {
   const isLast = (line: string): boolean => line[3] !== '-';
   expect((await dialogue.readLines(isLast)).last, /^220\b/);
   dialogue.writeLine(`EHLO ${clientName}`);
@@ -60,7 +57,7 @@ async function smtp(dialogue: Dialogue, { clientName, onNotOffered }: Client): P
 }
 
 /** RFC 9051 section 6.2.1. Each command has the tag ".", and untagged lines may precede its result. */
-async function imap(dialogue: Dialogue, { onNotOffered }: Client): Promise<Greeting> {
+async function imap(dialogue: Dialogue, { onNotOffered }: Starttls): Promise<Greeting> {
   const isLast = (line: string): boolean => !line.startsWith('*');
   expect(await dialogue.readLine(), /^\* OK\b/i);
   dialogue.writeLine('. CAPABILITY');

@@ -23,14 +23,19 @@ export interface Proxy extends Address {
   readonly credentials?: Buffer;
 }
 
-export interface Deadline {
-  /** The signal closes the sockets that were opened with it, once the time is up. */
+interface Deadline {
+  /** The signal closes the socket once the time is up. */
   readonly signal: AbortSignal;
   /** Removes the time limit from the rest of the work. */
   readonly lift: () => void;
 }
 
-export async function withDeadline<T>(seconds: number, work: (deadline: Deadline) => Promise<T>): Promise<T> {
+/** Connects to the server, passes the socket to `use`, and closes it afterwards. All of that may take `seconds`. */
+export async function withSocket<T>(
+  route: Route,
+  seconds: number,
+  use: (socket: Socket, deadline: Deadline) => Promise<T>,
+): Promise<T> {
   const controller = new AbortController();
   const expire = (): void => {
     controller.abort(new NetworkError(`Operation timed out after ${seconds} ${seconds === 1 ? 'second' : 'seconds'}`));
@@ -39,15 +44,17 @@ export async function withDeadline<T>(seconds: number, work: (deadline: Deadline
   const lift = (): void => {
     clearTimeout(timer);
   };
+  let socket: Socket | undefined;
   try {
-    return await work({ signal: controller.signal, lift });
+    socket = await openSocket(route, controller.signal);
+    return await use(socket, { signal: controller.signal, lift });
   } finally {
+    socket?.destroy();
     lift();
   }
 }
 
-/** Connects to the server. The caller must destroy the socket. */
-export async function openSocket({ server, proxy, family }: Route, signal: AbortSignal): Promise<Socket> {
+async function openSocket({ server, proxy, family }: Route, signal: AbortSignal): Promise<Socket> {
   const { host, port } = proxy ?? server;
   if (family && isIP(host) && isIP(host) !== family) throw new NetworkError(`${host} is not an IPv${family} address`);
   const socket = connect({

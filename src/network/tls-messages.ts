@@ -1,7 +1,7 @@
 /** The facts about a handshake that Node does not reveal, read from the server's messages. They are only reported. */
 import { orUndefined } from '../base/errors.ts';
 import type { ByteReader } from '../codecs/byte-reader.ts';
-import { fieldsOf, handshakeMessages, listOf, type Protection } from './tls-records.ts';
+import { fieldsOf, handshakeMessages, listOf } from './tls-records.ts';
 
 const MESSAGE = { serverHello: 2, ticket: 4, serverKeyExchange: 12, certificateRequest: 13, certificateVerify: 15 };
 const EXTENSION = { signatureAlgorithms: 13, extendedMasterSecret: 23, authorities: 47, renegotiationInfo: 0xff01 };
@@ -26,13 +26,14 @@ export interface ServerMessages {
   readonly ticketLifetime?: number;
 }
 
-/** A Negotiated holds what is needed to interpret the messages. The suite has its standard name. */
-export interface Negotiated extends Partial<Protection> {
-  readonly protocol?: string;
-}
-
-export function readServerMessages(received: Buffer, { protocol, suite = '', secret }: Negotiated): ServerMessages {
-  const messages = handshakeMessages(received, secret && { suite, secret });
+/** Reads the messages in the bytes that a server sent. `suite` and `secret` are as for `handshakeMessages`. */
+export function readServerMessages(
+  received: Buffer,
+  protocol: string | null,
+  suite: string,
+  secret?: Buffer,
+): ServerMessages {
+  const messages = handshakeMessages(received, suite, secret);
   const read = <T>(type: number, parse: (fields: ByteReader) => T): T | undefined => {
     const body = messages.get(type);
     return body && orUndefined(() => parse(fieldsOf(body)));

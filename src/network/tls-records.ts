@@ -26,16 +26,12 @@ interface TlsRecord {
   readonly body: Buffer;
 }
 
-/** In TLS 1.3, a Protection hides the server's handshake messages after its hello. */
-export interface Protection {
-  /** The suite has its standard name, such as TLS_AES_128_GCM_SHA256. */
-  readonly suite: string;
-  /** This is the server_handshake_traffic_secret, which cannot decrypt any application data. */
-  readonly secret: Buffer;
-}
-
-/** Returns the body of each complete handshake message by its type. A second hello replaces a HelloRetryRequest. */
-export function handshakeMessages(received: Buffer, protection: Protection | undefined): Map<number, Buffer> {
+/**
+ * Returns the body of each complete handshake message by its type. A second hello replaces a HelloRetryRequest.
+ * `suite` is a standard name, such as TLS_AES_128_GCM_SHA256. In TLS 1.3 the messages after the hello are hidden under
+ * `secret`, which is the server_handshake_traffic_secret and cannot decrypt any application data.
+ */
+export function handshakeMessages(received: Buffer, suite: string, secret?: Buffer): Map<number, Buffer> {
   const records = listOf(received, (fields): TlsRecord => {
     const header = fields.take(5);
     return { header, body: fields.take(header.readUInt16BE(3)) };
@@ -43,16 +39,16 @@ export function handshakeMessages(received: Buffer, protection: Protection | und
   const fragments: Buffer[] = [];
   for (const { header, body } of records) {
     // Encryption starts here, so no later record is a genuine message in the clear, whatever its type says.
-    if (header[0] === (protection ? CONTENT.applicationData : CONTENT.changeCipherSpec)) break;
+    if (header[0] === (secret ? CONTENT.applicationData : CONTENT.changeCipherSpec)) break;
     if (header[0] === CONTENT.handshake) fragments.push(body);
   }
   const encrypted = records.filter(({ header }) => header[0] === CONTENT.applicationData);
-  const stream = Buffer.concat(protection ? fragments.concat(decryptHandshake(encrypted, protection)) : fragments);
+  const stream = Buffer.concat(secret ? fragments.concat(decryptHandshake(encrypted, suite, secret)) : fragments);
   return new Map(listOf(stream, (fields) => [fields.uintBE(1), fields.string(3)] as const));
 }
 
 /** Decrypts records up to the first that is under another key (RFC 8446 sections 5.2 and 5.3). */
-function decryptHandshake(records: readonly TlsRecord[], { suite, secret }: Protection): Buffer[] {
+function decryptHandshake(records: readonly TlsRecord[], suite: string, secret: Buffer): Buffer[] {
   const [, bits = '256', mode, shortTag] = /AES_(\d+)_(GCM|CCM)(_8)?/.exec(suite) ?? [];
   const algorithm = (mode ? `aes-${bits}-${mode.toLowerCase()}` : 'chacha20-poly1305') as CipherGCMTypes;
   const authTagLength = shortTag ? 8 : 16;

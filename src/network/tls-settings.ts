@@ -11,23 +11,20 @@ export type TlsVersion = (typeof TLS_VERSIONS)[number];
 const DEFAULT_SECURITY_LEVEL = 2;
 const DEFAULT_SUITES = 'TLS_AES_256_GCM_SHA384:TLS_CHACHA20_POLY1305_SHA256:TLS_AES_128_GCM_SHA256';
 
-export interface TlsSettings {
-  readonly serverName?: string;
+/** The client's `key`, and its `cert` followed by the issuers, are in PEM. */
+type NodeSettings = Pick<ConnectionOptions, 'servername' | 'ecdhCurve' | 'sigalgs' | 'ALPNProtocols' | 'key' | 'cert'>;
+
+export interface TlsSettings extends NodeSettings {
   readonly minVersion: TlsVersion;
   readonly maxVersion: TlsVersion;
   /** The ciphers are for TLS 1.2 and earlier, and the suites for TLS 1.3. Both lists are in OpenSSL's notation. */
   readonly ciphers?: string;
   readonly suites?: string;
-  readonly groups?: string;
-  readonly signatureAlgorithms?: string;
-  readonly applicationProtocols?: readonly string[];
   /** If set, the server is asked to staple an OCSP response. */
-  readonly requestsStatus?: boolean;
+  readonly requestOCSP?: boolean;
   readonly refusesTickets?: boolean;
   /** If set, the server need not have secure renegotiation (RFC 5746). */
   readonly allowsLegacyServer?: boolean;
-  /** The client's private key, and its certificate followed by the issuers, are in PEM. */
-  readonly identity?: { readonly key: Buffer; readonly certificates: Buffer };
 }
 
 /** Returns the security level that a list of ciphers sets with @SECLEVEL, or else the default. */
@@ -35,41 +32,22 @@ export function securityLevelOf(ciphers = ''): number {
   return Number(/.*@SECLEVEL=(\d)/.exec(ciphers)?.[1] ?? DEFAULT_SECURITY_LEVEL);
 }
 
-export interface PreparedSettings {
-  readonly options: ConnectionOptions;
-  readonly hasClientCertificate: boolean;
-}
-
 /** Converts the settings for node:tls, and throws if Node's OpenSSL cannot use them. */
-export function prepareSettings(settings: TlsSettings): PreparedSettings {
-  const { serverName, minVersion, maxVersion, groups, signatureAlgorithms, identity } = settings;
-  const ciphers = cipherList(settings);
-  const secureOptions =
-    (settings.refusesTickets ? constants.SSL_OP_NO_TICKET : 0) |
-    (settings.allowsLegacyServer ? constants.SSL_OP_LEGACY_SERVER_CONNECT : 0);
+export function prepareSettings(settings: TlsSettings): ConnectionOptions {
+  const options = {
+    ...settings,
+    ciphers: cipherList(settings),
+    secureOptions:
+      (settings.refusesTickets ? constants.SSL_OP_NO_TICKET : 0) |
+      (settings.allowsLegacyServer ? constants.SSL_OP_LEGACY_SERVER_CONNECT : 0),
+    // The caller validates the chain with tsl's own code, so Node gets no roots and its verdict is ignored.
+    ca: [],
+    rejectUnauthorized: false,
+    // The security level decides which DH groups are too small.
+    minDHSize: 1,
+  };
   try {
-    const secureContext = createSecureContext({
-      minVersion,
-      maxVersion,
-      ciphers,
-      secureOptions,
-      ecdhCurve: groups,
-      sigalgs: signatureAlgorithms,
-      key: identity?.key,
-      cert: identity?.certificates,
-      // The caller validates the chain with tsl's own code, so Node gets no roots and its verdict is ignored.
-      ca: [],
-    });
-    const options = {
-      secureContext,
-      rejectUnauthorized: false,
-      // The security level decides which DH groups are too small.
-      minDHSize: 1,
-      servername: serverName,
-      ALPNProtocols: settings.applicationProtocols?.slice(),
-      requestOCSP: settings.requestsStatus,
-    };
-    return { options, hasClientCertificate: identity !== undefined };
+    return { ...options, secureContext: createSecureContext(options) };
   } catch (error) {
     if (!(error instanceof Error)) throw error;
     const hint =

@@ -2,13 +2,18 @@
 import type { Socket } from 'node:net';
 import { Duplex } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { connect, type CipherNameAndProtocol, type EphemeralKeyInfo, type TLSSocket } from 'node:tls';
+import {
+  connect,
+  type CipherNameAndProtocol,
+  type ConnectionOptions,
+  type EphemeralKeyInfo,
+  type TLSSocket,
+} from 'node:tls';
 import { nextTurn, pollEvents } from '../base/event-loop.ts';
 import { LIMITS, overLimit } from '../base/limits.ts';
 import { closedByServer, NetworkError } from './errors.ts';
 import { isAlert, tlsError, type Circumstances } from './tls-failures.ts';
 import { readServerMessages, type ServerMessages } from './tls-messages.ts';
-import type { PreparedSettings } from './tls-settings.ts';
 
 /** After closing its own side, the client waits this long for the server to do the same, as OpenSSL does. */
 const LINGER_MILLISECONDS = 500;
@@ -77,8 +82,7 @@ function recordMessages(tls: TLSSocket, socket: Socket): () => ServerMessages {
   return () => {
     socket.off('data', keepBytes);
     tls.off('keylog', keepSecret);
-    const suite = cipherOf(tls)?.standardName;
-    return readServerMessages(Buffer.concat(chunks), { protocol: tls.getProtocol() ?? undefined, suite, secret });
+    return readServerMessages(Buffer.concat(chunks), tls.getProtocol(), cipherOf(tls)?.standardName ?? '', secret);
   };
 }
 
@@ -120,11 +124,15 @@ export class TlsClient {
   readonly #interruption: Promise<Error | 'cut'>;
 
   /** Starts a handshake on a socket, which the caller must destroy in the end. */
-  constructor(socket: Socket, { options, hasClientCertificate }: PreparedSettings) {
+  constructor(socket: Socket, options: ConnectionOptions) {
     this.#socket = socket;
     this.#transport = transportOver(socket);
     this.#tls = connect({ ...options, socket: this.#transport });
-    this.#circumstances = { firstBytes: Buffer.alloc(0), hasServerCertificate: false, hasClientCertificate };
+    this.#circumstances = {
+      firstBytes: Buffer.alloc(0),
+      hasServerCertificate: false,
+      hasClientCertificate: !!options.cert,
+    };
     socket.once('data', (bytes: Buffer) => (this.#circumstances.firstBytes = bytes));
     this.ticket = new Promise((resolve) => this.#tls.once('session', resolve));
     this.#interruption = new Promise((resolve) => {

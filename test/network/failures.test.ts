@@ -5,8 +5,7 @@ import { once } from 'node:events';
 import { createSecureContext } from 'node:tls';
 import dns from 'node:dns';
 import { test } from 'node:test';
-import { withTlsConnection } from '../../src/network/connection.ts';
-import { prepareSettings } from '../../src/network/tls-settings.ts';
+import { LIMITS } from '../../src/base/limits.ts';
 import { needs, output, sh, text, tsl } from '../support/index.ts';
 import { closedPort, listen, runBeside, tlsServer, serveTcp, serveTls } from '../support/servers.ts';
 
@@ -78,26 +77,16 @@ test("a wanted client certificate is named, and the server's own is still shown"
 });
 
 test('a silent server ends in a time-out, which does not apply after the handshake', async (t) => {
-  const settings = prepareSettings({ minVersion: 'TLSv1.2', maxVersion: 'TLSv1.3' });
-  const addressOf = (address) => ({ host: '127.0.0.1', port: Number(address.split(':')[1]) });
-  const connect = (changes, use) => withTlsConnection({ settings, seconds: 0.2, onConnected() {}, ...changes }, use);
-  const rethrow = ({ handshake }) => Promise.reject(handshake.failure);
-  const silent = addressOf(await serveTcp(t, () => {}));
-  for (const changes of [
-    { route: { server: silent } },
-    { route: { server: silent }, starttls: { protocol: 'smtp', clientName: 'a' } },
-    { route: { server: silent, proxy: silent } },
-  ])
-    await assert.rejects(connect(changes, rethrow), /Operation timed out after 0.2 seconds/);
+  const { connectSeconds } = LIMITS;
+  t.after(() => Object.assign(LIMITS, { connectSeconds }));
+  Object.assign(LIMITS, { connectSeconds: 0.2 });
+  const silent = await serveTcp(t, () => {});
+  for (const flags of ['', '-starttls smtp', `-proxy ${silent}`])
+    await assertFails(/Operation timed out after 0.2 seconds/, `${silent} ${flags}`);
 
-  const slow = addressOf(await serveTls(t, {}, (socket) => setTimeout(() => socket.end(), 3500)));
-  assert.equal(
-    await connect(
-      { route: { server: slow }, seconds: 3 },
-      ({ client }) => (client.proceed(), client.receive(() => {})),
-    ),
-    'closed',
-  );
+  Object.assign(LIMITS, { connectSeconds: 3 });
+  const slow = await serveTls(t, {}, (socket) => setTimeout(() => socket.end(), 3500));
+  assert.match(await output(`s_client ${slow} -ign_eof`), /\nclosed\n$/);
 });
 
 test('the alert of a server that then resets the connection is not lost', needs('python3'), async (t) => {

@@ -1,10 +1,10 @@
 import { damaged, orUndefined, TslError, whileReading } from '../../base/errors.ts';
 import { LIMITS } from '../../base/limits.ts';
 import { writePreservingStatus } from '../../io/descriptors.ts';
-import { interactiveInput } from '../../io/interactive.ts';
-import { withTlsConnection, type TlsConnection, type TlsRequest } from '../../network/connection.ts';
 import { NetworkError } from '../../network/errors.ts';
-import { prepareSettings } from '../../network/tls-settings.ts';
+import { startTls, type Greeting } from '../../network/starttls.ts';
+import { withSocket } from '../../network/tcp.ts';
+import { TlsClient, type Handshake } from '../../network/tls.ts';
 import { decodeOcspResponse } from '../../ocsp/messages.ts';
 import { asReceived, decodeExact, type Exact } from '../../reading/exact.ts';
 import { decodeCertificate, type Certificate } from '../../x509/certificate.ts';
@@ -14,7 +14,7 @@ import { FLAGS, REFUSED } from './s_client/flags.ts';
 import { Printer } from './s_client/printer.ts';
 import { relay } from './s_client/relay.ts';
 import type { Session } from './s_client/report.ts';
-import { inputRulesOf, loadPolicy, loadTlsSettings, routeOf, starttlsOf } from './s_client/settings.ts';
+import { loadPolicy, loadTlsSettings, routeOf, starttlsOf } from './s_client/settings.ts';
 import { judgeChain, type Policy } from './s_client/verdict.ts';
 
 export const sClient = opensslCommand({
@@ -33,25 +33,21 @@ export const sClient = opensslCommand({
     const policy = await loadPolicy(options, context);
     const settings = await loadTlsSettings(options, route, policy.verifyOptions, context);
     const printer = new Printer(options, policy.names, context);
-    const request: TlsRequest = {
-      route,
-      settings: prepareSettings(settings),
-      starttls: starttlsOf(options, context),
-      seconds: LIMITS.connectSeconds,
-      onConnected: () => {
-        printer.connected();
-      },
-    };
-    const rules = inputRulesOf(options, context);
-    const input = options['no-interactive'] ? undefined : interactiveInput(context);
+    const starttls = starttlsOf(options, context);
 
     try {
-      await withTlsConnection(request, async (connection) => {
-        const session = await acceptHandshake(connection, policy, printer);
-        connection.client.proceed();
-        const ending = input ? await relay(connection.client, input, rules, printer.listenerFor(session)) : 'done';
+      await withSocket(route, LIMITS.connectSeconds, async (socket, deadline) => {
+        printer.connected();
+        const greeting = starttls && (await startTls(socket, starttls));
+        const client = new TlsClient(socket, settings);
+        const handshake = await client.handshake;
+        // Only the steps up to the end of the handshake have a time limit.
+        deadline.lift();
+        const session = await acceptHandshake(handshake, greeting, policy, printer);
+        client.proceed();
+        const ending = await relay(client, printer.listenerFor(session), options, context);
         if (ending === 'cut' && !options.ignore_unexpected_eof) throw unexpectedEnd();
-        await connection.client.close();
+        await client.close();
         printer.ended(session, ending);
       });
     } catch (error) {
@@ -67,7 +63,8 @@ export const sClient = opensslCommand({
 
 /** Validates the server's chain and prints the report. It throws unless data may now be exchanged. */
 async function acceptHandshake(
-  { handshake, greeting }: TlsConnection,
+  handshake: Handshake,
+  greeting: Greeting,
   policy: Policy,
   printer: Printer,
 ): Promise<Session> {

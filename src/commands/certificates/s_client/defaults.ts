@@ -54,9 +54,9 @@ const SETTINGS = new Map<string, Setting>([
   ['protocol', protocol],
   ['cipherstring', algorithms('cipher', 'ciphers')],
   ['ciphersuites', algorithms('ciphersuites', 'suites')],
-  ['groups', algorithms('groups', 'groups')],
-  ['curves', algorithms('groups', 'groups')],
-  ['signaturealgorithms', algorithms('sigalgs', 'signatureAlgorithms')],
+  ['groups', algorithms('groups', 'ecdhCurve')],
+  ['curves', algorithms('groups', 'ecdhCurve')],
+  ['signaturealgorithms', algorithms('sigalgs', 'sigalgs')],
   ['options', option],
 ]);
 

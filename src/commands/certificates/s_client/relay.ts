@@ -2,14 +2,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { toByteString } from '../../../base/byte-string.ts';
 import { TslError } from '../../../base/errors.ts';
+import { interactiveInput } from '../../../io/interactive.ts';
 import type { Ending, TlsClient } from '../../../network/tls.ts';
-
-export interface InputRules {
-  /** If set, the connection stays open when the input ends, and no line is a command. */
-  readonly ignoresEnd: boolean;
-  readonly hasCommands: boolean;
-  readonly usesCrlf: boolean;
-}
+import type { Context } from '../../command.ts';
+import type { ClientOptions } from './flags.ts';
 
 export interface Listener {
   readonly data: (bytes: Buffer) => void;
@@ -25,11 +21,12 @@ const HEAD_START_MILLISECONDS = 30;
 /** Returns 'done' if the input ended the connection, and otherwise how the server ended it. */
 export async function relay(
   client: TlsClient,
-  input: AsyncIterable<Buffer>,
-  rules: InputRules,
   listener: Listener,
+  options: ClientOptions,
+  context: Context,
 ): Promise<Ending | 'done'> {
-  const sending = sendInput(client, input, rules);
+  if (options['no-interactive']) return 'done';
+  const sending = sendInput(client, options, context);
   if ((await Promise.race([sending, sleep(HEAD_START_MILLISECONDS)])) === 'done') return 'done';
   const showingTicket = client.ticket.then(listener.ticket).then(forever);
   return Promise.race([sending, showingTicket, client.receive(listener.data)]);
@@ -38,12 +35,15 @@ export async function relay(
 /** A task that must not end the connection waits on this, so that only its errors do. */
 const forever = (): Promise<never> => new Promise(() => undefined);
 
-async function sendInput(client: TlsClient, input: AsyncIterable<Buffer>, rules: InputRules): Promise<'done'> {
+async function sendInput(client: TlsClient, { nocommands, crlf }: ClientOptions, context: Context): Promise<'done'> {
+  const [last] = context.given.findLast(([flag]) => ['quiet', 'ign_eof', 'no_ign_eof'].includes(flag)) ?? [];
+  // Under these flags the connection stays open when the input ends, and no line is a command.
+  const ignoresEnd = last === 'quiet' || last === 'ign_eof';
   let isAtLineStart = true;
-  for await (const chunk of input) {
+  for await (const chunk of interactiveInput(context)) {
     const text = toByteString(chunk);
     // As in OpenSSL, a command counts only at the start of what one read returns.
-    if (rules.hasCommands && !rules.ignoresEnd && isAtLineStart) {
+    if (!nocommands && !ignoresEnd && isAtLineStart) {
       if (text.startsWith('Q')) return 'done';
       if (/^[RKk]\r?\n$/.test(text))
         throw new TslError(
@@ -53,7 +53,7 @@ async function sendInput(client: TlsClient, input: AsyncIterable<Buffer>, rules:
         );
     }
     isAtLineStart = text.endsWith('\n');
-    await client.send(rules.usesCrlf ? Buffer.from(text.replaceAll('\n', '\r\n'), 'latin1') : chunk);
+    await client.send(crlf ? Buffer.from(text.replaceAll('\n', '\r\n'), 'latin1') : chunk);
   }
-  return rules.ignoresEnd ? forever() : 'done';
+  return ignoresEnd ? forever() : 'done';
 }

@@ -18,7 +18,7 @@ import { nameLine, nameText, type NameStyle } from '../../../x509/names/distingu
 import type { TextLayout } from '../../../x509/names/general.ts';
 import { FAULTS } from '../../../x509/path/failures.ts';
 import { timeText } from '../../../x509/time.ts';
-import { certificateTypeList, describeSignature, schemeList, type Wording } from './schemes.ts';
+import { certificateTypeList, schemeList, schemeOf } from './schemes.ts';
 import type { Verdict } from './verdict.ts';
 
 /** A Session is everything that the report is about. */
@@ -31,7 +31,7 @@ export interface Session {
 
 export interface ReportStyle {
   readonly names: NameStyle;
-  readonly wording: Wording;
+  readonly wording: '3.0' | '3.5';
   readonly showsAllCertificates: boolean;
 }
 
@@ -165,8 +165,9 @@ function requestedSchemesLine({ certificateRequest }: Handshake): Line {
 }
 
 function signatureLines(handshake: Handshake, style: ReportStyle, digestTitle: string, typeTitle: string): Line[] {
-  const { digest, type } = describeSignature(handshake.signatureScheme, style.wording);
-  return [digest && `${digestTitle}: ${digest}`, type && `${typeTitle}: ${type}`];
+  const scheme = schemeOf(handshake.signatureScheme);
+  const type = style.wording === '3.5' ? scheme?.name : scheme?.type;
+  return [scheme?.digest && `${digestTitle}: ${scheme.digest}`, type && `${typeTitle}: ${type}`];
 }
 
 function temporaryKeyLine({ temporaryKey }: Handshake, { wording }: ReportStyle): Line {

@@ -1,8 +1,6 @@
 /** OpenSSL's names for the signature schemes of TLS (RFC 8446 section 4.2.3), and for types of client certificate. */
 import type { ServerMessages } from '../../../network/tls-messages.ts';
 
-export type Wording = '3.0' | '3.5';
-
 interface Scheme {
   /** The standard's name is the one that OpenSSL 3.5 shows for the server's own signature. */
   readonly name: string;
@@ -35,20 +33,12 @@ for (const [i, bits] of [256, 384, 512].entries()) {
 for (const [i, set] of [44, 65, 87].entries())
   SCHEMES.set(0x0904 + i, { name: `mldsa${set}`, type: `mldsa${set}`, listed: `id-ml-dsa-${set}` });
 
-function schemeOf(code: ServerMessages['signatureScheme']): Scheme | undefined {
+/** Describes a scheme, unless it is unknown or the server made no signature. */
+export function schemeOf(code: ServerMessages['signatureScheme']): Scheme | undefined {
   const [digest, type] = typeof code === 'number' ? [DIGESTS[code >> 8], KEY_TYPES[code & 0xff]] : [];
   if (!digest || !type) return SCHEMES.get(code);
   const detail = type === 'RSA' ? 'pkcs1_' : type === 'ECDSA' ? (CURVES.get(digest) ?? '') : '';
   return { name: `${type}_${detail}${digest}`.toLowerCase(), type, digest };
-}
-
-/** Describes the server's signature, unless it made none or its scheme is unknown. */
-export function describeSignature(
-  code: ServerMessages['signatureScheme'],
-  wording: Wording,
-): { digest?: string; type?: string } {
-  const scheme = schemeOf(code);
-  return { digest: scheme?.digest, type: wording === '3.5' ? scheme?.name : scheme?.type };
 }
 
 const hexByte = (byte: number): string => `0x${byte.toString(16).toUpperCase().padStart(2, '0')}`;

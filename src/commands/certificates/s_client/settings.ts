@@ -1,4 +1,4 @@
-/** Turning the flags of `s_client` into a route to the server, the settings of TLS, and the rules for the chain and the input. */
+/** Turning the flags of `s_client` into a route to the server, the settings of TLS, and the rules for the chain. */
 import { TslError, usageError } from '../../../base/errors.ts';
 import { parseChoice, parseSigned } from '../../../base/values.ts';
 import { encodePkcs8 } from '../../../codecs/der/pkcs8.ts';
@@ -7,7 +7,13 @@ import { isPrivate } from '../../../keys/model.ts';
 import { parseAddress, parseHost, parsePort, parseProxy, serverNameOf } from '../../../network/address.ts';
 import type { Starttls } from '../../../network/starttls.ts';
 import type { Proxy, Route } from '../../../network/tcp.ts';
-import { securityLevelOf, TLS_VERSIONS, type TlsSettings, type TlsVersion } from '../../../network/tls-settings.ts';
+import {
+  prepareSettings,
+  securityLevelOf,
+  TLS_VERSIONS,
+  type TlsSettings,
+  type TlsVersion,
+} from '../../../network/tls-settings.ts';
 import { certificatePem } from '../../../x509/certificate.ts';
 import { buildPath, type PathOptions } from '../../../x509/path/build.ts';
 import { isKeyOf } from '../../../x509/signature-check.ts';
@@ -17,7 +23,6 @@ import { loadVerifyOptions } from '../../steps/certificates/verification.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { DEFAULT_CLIENT_NAME, DEFAULT_SERVER, STARTTLS_PROTOCOLS, VERSION_FLAGS, type ClientOptions } from './flags.ts';
-import type { InputRules } from './relay.ts';
 import type { Policy } from './verdict.ts';
 
 export function routeOf(options: ClientOptions, operand: string | undefined, context: Context): Route {
@@ -58,15 +63,6 @@ export function starttlsOf(
   };
 }
 
-export function inputRulesOf(options: ClientOptions, { given }: Context): InputRules {
-  const [last] = given.findLast(([flag]) => ['quiet', 'ign_eof', 'no_ign_eof'].includes(flag)) ?? [];
-  return {
-    ignoresEnd: last === 'quiet' || last === 'ign_eof',
-    hasCommands: !options.nocommands,
-    usesCrlf: options.crlf ?? false,
-  };
-}
-
 export async function loadPolicy(options: ClientOptions, context: Context): Promise<Policy> {
   const depth = options.verify === undefined ? -1 : parseSigned(options.verify, '-verify');
   if (options.verify !== undefined && !anyGiven(options, 'quiet', 'brief')) context.warn(`verify depth is ${depth}`);
@@ -90,20 +86,20 @@ export async function loadTlsSettings(
   route: Route,
   trust: PathOptions,
   context: Context,
-): Promise<TlsSettings> {
-  return {
-    serverName: chooseServerName(options, route),
+): Promise<ReturnType<typeof prepareSettings>> {
+  return prepareSettings({
+    servername: chooseServerName(options, route),
     ...versionsOf(options),
     ciphers: options.cipher,
     suites: options.ciphersuites,
-    groups: options.groups ?? options.curves,
-    signatureAlgorithms: options.sigalgs,
-    applicationProtocols: options.alpn === undefined ? undefined : parseProtocols(options.alpn),
-    requestsStatus: options.status,
+    ecdhCurve: options.groups,
+    sigalgs: options.sigalgs,
+    ALPNProtocols: options.alpn === undefined ? undefined : parseProtocols(options.alpn),
+    requestOCSP: options.status,
     refusesTickets: options.no_ticket,
     allowsLegacyServer: anyGiven(options, 'legacy_server_connect', 'legacy_renegotiation'),
-    identity: await loadIdentity(options, trust, context),
-  };
+    ...(await loadIdentity(options, trust, context)),
+  });
 }
 
 /** As in OpenSSL, the host is announced by default only if it looks like a full DNS name, or is behind a proxy. */
@@ -149,11 +145,11 @@ async function loadIdentity(
   options: ClientOptions,
   trust: PathOptions,
   context: Context,
-): Promise<TlsSettings['identity']> {
+): Promise<Pick<TlsSettings, 'key' | 'cert'>> {
   if (options.cert === undefined) {
     if (anyGiven(options, 'key', 'cert_chain'))
       context.warn('warning: -key and -cert_chain have no effect without -cert');
-    return undefined;
+    return {};
   }
   const passphrases = new Passphrases({ passin: options.pass, keypass: options.keypass }, context, '-pass');
   const keyInput = { in: options.key ?? options.cert, inform: options.keyform, pick: false } as const;
@@ -172,6 +168,6 @@ async function loadIdentity(
       : [certificate, ...(await loadCertificates({ in: options.cert_chain }, passphrases, context))];
   return {
     key: armor({ label: 'PRIVATE KEY', bytes: encodePkcs8(key) }),
-    certificates: Buffer.concat(chain.map(certificatePem)),
+    cert: Buffer.concat(chain.map(certificatePem)),
   };
 }
