@@ -51,13 +51,11 @@ export async function certifyRequest(run: ReqRun, outputs: ReqOutputs): Promise<
 
 /** Makes a new request or certificate, and a new key unless -key gives one. */
 export async function makeNew(run: ReqRun, outputs: ReqOutputs): Promise<Certificate | CertificateRequest> {
-  const { options, context, setting, key: givenKey } = run;
+  const { key: givenKey } = run;
   const sign = run.makesCertificate ? await prepareCertificate(run) : prepareRequest(run);
-  const makeKey = givenKey ? () => Promise.resolve(givenKey) : await planKey(options, setting('default_bits'), context);
+  const makeKey = givenKey ? () => Promise.resolve(givenKey) : await planKey(run);
   await outputs.prepare();
-  const { subject, attributes } = run.subject
-    ? { subject: run.subject, attributes: [] }
-    : gatherSubject({ ...run, isBatch: !!options.batch, wantsAttributes: !run.makesCertificate }, context);
+  const { subject, attributes } = gatherSubject(run);
 
   const key = await makeKey();
   await outputs.addKey(key);

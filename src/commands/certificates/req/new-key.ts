@@ -3,23 +3,18 @@ import { usageError } from '../../../base/errors.ts';
 import { Settings } from '../../../base/values.ts';
 import { keyRecipe, keyRecipeFrom } from '../../../generate/recipes/table.ts';
 import type { Key } from '../../../keys/model.ts';
-import type { Context } from '../../command.ts';
 import { runRecipe } from '../../steps/keys/generation.ts';
 import { loadParameters } from '../../steps/load.ts';
-import type { ReqOptions } from './flags.ts';
+import type { ReqRun } from './load.ts';
 
 /**
  * Parses the value of -newkey, which is BITS, ALGORITHM, rsa:BITS, dsa:FILE, ec:FILE or param:FILE, and returns the
  * function that generates the key.
  */
-export async function planKey(
-  options: ReqOptions,
-  defaultBits: string | undefined,
-  context: Context,
-): Promise<() => Promise<Key>> {
+export async function planKey({ options, context, setting }: ReqRun): Promise<() => Promise<Key>> {
   const { algorithm, argument } = parseNewkey(options.newkey ?? 'rsa');
   const isRsa = /^rsa/i.test(algorithm);
-  const bits = isRsa ? (argument ?? defaultBits) : undefined;
+  const bits = isRsa ? (argument ?? setting('default_bits')) : undefined;
   const settings = new Settings('-pkeyopt', [
     ...(bits === undefined ? [] : [`rsa_keygen_bits:${bits}`]),
     ...(options.pkeyopt ?? []),

@@ -5,7 +5,7 @@ import * as asn from '../../../asn1/schema.ts';
 import { asByteString, textOfByteString } from '../../../base/byte-string.ts';
 import { printable } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
-import { withLocation, type Config, type ConfigEntry } from '../../../config/config.ts';
+import { withLocation, type ConfigEntry } from '../../../config/config.ts';
 import { readLine } from '../../../io/input.ts';
 import {
   buildName,
@@ -13,18 +13,9 @@ import {
   makePart,
   unknownFieldError,
   type Field,
-  type StringRules,
 } from '../../../x509/names/distinguished-build.ts';
 import type { Context } from '../../command.ts';
-
-interface SubjectPrompts {
-  readonly config: Config;
-  /** Returns a value from the command's own section of the configuration. */
-  readonly setting: (name: string) => string | undefined;
-  readonly rules: StringRules;
-  readonly isBatch: boolean;
-  readonly wantsAttributes: boolean;
-}
+import type { ReqRun } from './load.ts';
 
 // Scripts that answer the prompts wait for these exact words.
 const NAME_INTRODUCTION = `You are about to be asked to enter information that will be incorporated
@@ -41,23 +32,25 @@ to be sent with your certificate request
 `;
 
 /**
- * Returns the subject and the attributes of a new request. It prompts for them unless `prompt = no` or -batch is set.
+ * Returns the subject and the attributes of a new request. It prompts for them unless -subj, -batch or `prompt = no`
+ * is set.
  */
-export function gatherSubject(prompts: SubjectPrompts, context: Context): { subject: Name; attributes: Attribute[] } {
-  const { config, setting, rules } = prompts;
+export function gatherSubject(run: ReqRun): { subject: Name; attributes: Attribute[] } {
+  const { options, context, config, setting, rules } = run;
+  if (run.subject) return { subject: run.subject, attributes: [] };
   const fieldsOf = (section: string | undefined, introduction: string): Field[] => {
     if (section === undefined) return [];
     const entries = config.section(section);
     if (setting('prompt') === 'no')
-      return entries.map((entry) => withLocation(entry, () => fieldFromEntry(entry, prompts)));
-    if (entries.length > 0 && !prompts.isBatch) writePrompt(introduction, context);
-    return entries.flatMap((entry) => promptForField(entry, section, prompts, context) ?? []);
+      return entries.map((entry) => withLocation(entry, () => fieldFromEntry(entry, run)));
+    if (entries.length > 0 && !options.batch) writePrompt(introduction, context);
+    return entries.flatMap((entry) => promptForField(entry, section, run) ?? []);
   };
   const fields = fieldsOf(setting('distinguished_name'), NAME_INTRODUCTION);
   if (fields.length === 0)
     throw usageError('the subject would be empty', 'give it with -subj, as in -subj /CN=example.org');
   const subject = buildName(fields, rules);
-  const attributes = fieldsOf(prompts.wantsAttributes ? setting('attributes') : undefined, ATTRIBUTES_INTRODUCTION).map(
+  const attributes = fieldsOf(run.makesCertificate ? undefined : setting('attributes'), ATTRIBUTES_INTRODUCTION).map(
     ({ oid, text }) => {
       const { tag, contents } = makePart(oid, text, rules);
       return { oid, values: [asn.encode(asn.anyValue, { tag, contents })] };
@@ -71,7 +64,7 @@ function writePrompt(text: string, context: Context): void {
 }
 
 /** Returns the field that a configuration entry specifies directly, as it does with `prompt = no`. */
-function fieldFromEntry({ name, value: text }: ConfigEntry, { config, rules }: SubjectPrompts): Field {
+function fieldFromEntry({ name, value: text }: ConfigEntry, { config, rules }: ReqRun): Field {
   const field = fieldNamed(name, config.oidNamed);
   if (!field) throw unknownFieldError(name);
   makePart(field.oid, text, rules);
@@ -85,8 +78,7 @@ function fieldFromEntry({ name, value: text }: ConfigEntry, { config, rules }: S
 function promptForField(
   { name, value: question }: ConfigEntry,
   section: string,
-  { config, isBatch }: SubjectPrompts,
-  context: Context,
+  { options, context, config }: ReqRun,
 ): Field | undefined {
   const field = /_(?:min|max|default|value)$/.test(name) ? undefined : fieldNamed(name, config.oidNamed);
   if (!field) return undefined;
@@ -94,8 +86,8 @@ function promptForField(
     config.get(section, `${name}_${suffix}`),
   );
   for (;;) {
-    if (!isBatch) writePrompt(`${question} [${fallback}]:${preset === undefined ? '' : `${preset}\n`}`, context);
-    const answer = preset ?? (isBatch ? '' : readLine(context.stdin));
+    if (!options.batch) writePrompt(`${question} [${fallback}]:${preset === undefined ? '' : `${preset}\n`}`, context);
+    const answer = preset ?? (options.batch ? '' : readLine(context.stdin));
     if (answer === undefined) {
       writePrompt('\n', context);
       throw usageError(
@@ -112,7 +104,7 @@ function promptForField(
           ? `long, must be at most ${most ?? ''}`
           : undefined;
     if (!problem) return { ...field, text };
-    if (isBatch || preset !== undefined)
+    if (options.batch || preset !== undefined)
       throw usageError(`the value of ${printable(name)} is too ${problem} bytes long`);
     writePrompt(`String too ${problem} bytes long\n`, context);
   }
