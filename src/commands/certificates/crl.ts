@@ -2,15 +2,16 @@ import { asByteString } from '../../base/byte-string.ts';
 import { crypto } from '../../base/deferred.ts';
 import { colonHex, quotedBytes } from '../../base/display.ts';
 import { orUndefined, TslError } from '../../base/errors.ts';
+import { decodeSpki } from '../../codecs/der/spki.ts';
 import { digestNamed } from '../../digests/table.ts';
 import type { Exact } from '../../reading/exact.ts';
 import { decodeCrl, type Crl } from '../../x509/crl.ts';
 import { crlNumber } from '../../x509/extensions/values.ts';
-import { nameLine, nameText, type NameStyle } from '../../x509/names/distinguished-text.ts';
+import { nameLine, nameText } from '../../x509/names/distinguished-text.ts';
 import { nameHash } from '../../x509/names/distinguished.ts';
 import { withBadSignature } from '../../x509/signed.ts';
 import { serialText } from '../../x509/text/layout.ts';
-import { timeText, type DateStyle } from '../../x509/time.ts';
+import { timeText } from '../../x509/time.ts';
 import { anyGiven, type Context, type Flags, type Options } from '../command.ts';
 import { loadExactCrl } from '../steps/certificates/exact.ts';
 import {
@@ -42,14 +43,6 @@ const FIELDS = {
 
 type Field = keyof typeof FIELDS;
 
-interface Style {
-  readonly names: NameStyle;
-  readonly dates: DateStyle;
-  readonly digest: string;
-  /** A hash is printed without its title if it is the only field. */
-  readonly isOnlyField: boolean;
-}
-
 export const crl = opensslCommand({
   flags: {
     ...ITEM_FILES,
@@ -77,12 +70,8 @@ export const crl = opensslCommand({
     const printed = new Output({}, context);
     const output = new Output(options, context, PEM_OR_DER);
     const fields = context.given.map(([name]) => name).filter((name): name is Field => name in FIELDS);
-    const style: Style = {
-      names: nameStyle(options, context),
-      dates: dateStyle(options),
-      digest: options.digest ?? 'sha1',
-      isOnlyField: fields.length === 1,
-    };
+    const names = nameStyle(options, context);
+    const dates = dateStyle(options);
     const passphrases = new Passphrases({}, context);
     const verifies = anyGiven(options, 'verify', 'CAfile', 'CApath', 'CAstore');
     const list = verifies
@@ -90,15 +79,25 @@ export const crl = opensslCommand({
       : await loadCrl(options, passphrases, context);
 
     const written = options.badsig ? decodeCrl(withBadSignature(list.bytes)) : list;
+    // A hash is printed without its title if it is the only field.
+    const title = (text: string): string => (fields.length === 1 ? '' : text);
+    const printers: Record<Field, () => string> = {
+      issuer: () => nameLine('issuer=', written.issuer, names),
+      hash: () => `${title('issuer name hash=')}${nameHash(written.issuer)}\n`,
+      hash_old: () => `${title('issuer name old hash=')}${nameHash(written.issuer, 'old')}\n`,
+      lastupdate: () => `lastUpdate=${timeText(written.thisUpdate, dates)}\n`,
+      nextupdate: () => `nextUpdate=${written.nextUpdate ? timeText(written.nextUpdate, dates) : 'NONE'}\n`,
+      crlnumber: () => numberLine(written),
+      fingerprint: () => fingerprintLine(written, options.digest ?? 'sha1'),
+    };
     // A flag that is given twice prints once, at its last position.
     for (const field of [...new Set(fields.toReversed())].reverse())
-      printed.addUntrustedText(asByteString(fieldText(field, written, style)));
-    if (options.text)
-      for (const chunk of (await import('../../x509/text/items.ts')).crlText(written, {
-        ...style,
-        layout: compatOf(context).textLayout,
-      }))
+      printed.addUntrustedText(asByteString(printers[field]()));
+    if (options.text) {
+      const { crlText } = await import('../../x509/text/items.ts');
+      for (const chunk of crlText(written, { names, layout: compatOf(context).textLayout }))
         output.addUntrustedText(asByteString(chunk));
+    }
     if (!options.noout) output.addItem('crl', 'X509 CRL', written.bytes);
     return printed.commit(0, [output]);
   },
@@ -118,10 +117,7 @@ async function requireTrustedSignature(
     const message = `Error getting CRL issuer certificate: none that is trusted has the subject ${quotedBytes(nameText(list.issuer))}`;
     throw new TslError('invalid-key', message, "name the issuer's own certificate with -CAfile");
   }
-  const [{ isSignedBy }, { decodeSpki }] = await Promise.all([
-    import('../../x509/signature-check.ts'),
-    import('../../codecs/der/spki.ts'),
-  ]);
+  const { isSignedBy } = await import('../../x509/signature-check.ts');
   const keys = issuers.flatMap(({ keyInfo }) => orUndefined(() => decodeSpki(keyInfo)) ?? []);
   // If no issuer has a usable key, decoding again throws the first issuer's error, which explains the failure.
   const candidates = keys.length > 0 ? keys : issuers.map(({ keyInfo }) => decodeSpki(keyInfo));
@@ -132,26 +128,13 @@ async function requireTrustedSignature(
   return list;
 }
 
-function fieldText(field: Field, list: Crl, { names, dates, digest, isOnlyField }: Style): string {
-  switch (field) {
-    case 'issuer':
-      return nameLine('issuer=', list.issuer, names);
-    case 'hash':
-      return `${isOnlyField ? '' : 'issuer name hash='}${nameHash(list.issuer)}\n`;
-    case 'hash_old':
-      return `${isOnlyField ? '' : 'issuer name old hash='}${nameHash(list.issuer, 'old')}\n`;
-    case 'lastupdate':
-      return `lastUpdate=${timeText(list.thisUpdate, dates)}\n`;
-    case 'nextupdate':
-      return `nextUpdate=${list.nextUpdate ? timeText(list.nextUpdate, dates) : 'NONE'}\n`;
-    case 'crlnumber': {
-      const number = orUndefined(() => crlNumber(list.extensions));
-      return `crlNumber=${number === undefined ? '<NONE>' : `0x${serialText(number)}`}\n`;
-    }
-    case 'fingerprint': {
-      const { name, id, legacy } = digestNamed(digest);
-      if (legacy) throw new TslError('unsupported', `unsupported digest ${name}`);
-      return `${name} Fingerprint=${colonHex(crypto.hash(id, list.bytes, 'buffer'))}\n`;
-    }
-  }
+function numberLine({ extensions }: Crl): string {
+  const number = orUndefined(() => crlNumber(extensions));
+  return `crlNumber=${number === undefined ? '<NONE>' : `0x${serialText(number)}`}\n`;
+}
+
+function fingerprintLine({ bytes }: Crl, digest: string): string {
+  const { name, id, legacy } = digestNamed(digest);
+  if (legacy) throw new TslError('unsupported', `unsupported digest ${name}`);
+  return `${name} Fingerprint=${colonHex(crypto.hash(id, bytes, 'buffer'))}\n`;
 }
