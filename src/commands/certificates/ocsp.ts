@@ -1,3 +1,4 @@
+import { asByteString } from '../../base/byte-string.ts';
 import { describeError, usageError } from '../../base/errors.ts';
 import { decodeBasicResponse, SUCCESSFUL, type OcspResponse } from '../../ocsp/messages.ts';
 import { ocspRequestText, ocspResponseText, statusName } from '../../ocsp/text.ts';
@@ -38,7 +39,8 @@ export const ocsp = opensslCommand({
         'give -issuer and -cert, or -reqin; -respin alone checks a response',
       );
     const printout = new Printout(options.out, context);
-    if (request && anyGiven(options, 'text', 'req_text')) printout.addDetails(ocspRequestText(request, layout));
+    if (request && anyGiven(options, 'text', 'req_text'))
+      printout.details.addUntrustedText(ocspRequestText(request, layout));
     if (request) printout.addFile(options.reqout, request.bytes);
     if (request && options.index !== undefined) {
       const response = await (await import('./ocsp/responder.ts')).answerFromIndex(request, options, context);
@@ -54,7 +56,8 @@ export const ocsp = opensslCommand({
     if (!addResponse(response, printout, options, layout)) return printout.commit(1);
     const exchange = { ...asked, request, response: decodeExact(response, decodeBasicResponse) };
     const { statuses, errors, isReliable } = await checkResponse(exchange, signerOptions, options, context);
-    for (const [name, status] of statuses) printout.addSummary(`${argumentBytes(name, context)}: ${status}`);
+    for (const [name, status] of statuses)
+      printout.summary.addUntrustedText(asByteString(`${argumentBytes(name, context)}: ${status}`));
     if (errors.length === 0) return printout.commit(0, signerOptions && !options.quiet ? ['Response verify OK'] : []);
     const verdict = [...(signerOptions ? ['Response Verify Failure'] : []), ...errors.flatMap(describeError)];
     return printout.commit(1, verdict, isReliable);
@@ -65,7 +68,8 @@ export const ocsp = opensslCommand({
 function addResponse(response: OcspResponse, printout: Printout, options: OcspOptions, layout: TextLayout): boolean {
   const { status, bytes } = response;
   printout.addFile(options.respout, bytes);
-  if (status !== SUCCESSFUL) printout.addSummary(`Responder Error: ${statusName(status)} (${status})\n`);
-  else if (anyGiven(options, 'text', 'resp_text')) printout.addDetails(ocspResponseText(response, layout));
+  if (status !== SUCCESSFUL) printout.summary.addText(`Responder Error: ${statusName(status)} (${status})\n`);
+  else if (anyGiven(options, 'text', 'resp_text'))
+    printout.details.addUntrustedText(ocspResponseText(response, layout));
   return status === SUCCESSFUL;
 }

@@ -1,26 +1,18 @@
 /** The output of `ocsp`: the details of -text, the verdict on standard error, the summary, and the DER files. */
-import { asByteString, type ByteString } from '../../../base/byte-string.ts';
 import type { Context } from '../../command.ts';
 import { Output } from '../../steps/save.ts';
 
 export class Printout {
-  readonly #path: string | undefined;
+  readonly details: Output;
+  /** With -out, the summary follows the details in that file. */
+  readonly summary: Output;
   readonly #context: Context;
   readonly #files: Output[] = [];
-  #details = '';
-  #summary = '';
 
   constructor(path: string | undefined, context: Context) {
-    this.#path = path;
+    this.details = new Output({ out: path }, context);
+    this.summary = path === undefined ? new Output({}, context) : this.details;
     this.#context = context;
-  }
-
-  addDetails(text: ByteString): void {
-    this.#details += text;
-  }
-
-  addSummary(text: string): void {
-    this.#summary += text;
   }
 
   /** Adds the file for -reqout or -respout, if that flag is given. */
@@ -36,12 +28,8 @@ export class Printout {
    * leaves the DER files alone, so that a good staple survives.
    */
   async commit(status: number, verdict: readonly string[] = [], writesFiles = status === 0): Promise<number> {
-    const details = new Output({ out: this.#path }, this.#context);
-    const summary = new Output({}, this.#context);
-    details.addUntrustedText(asByteString(this.#details));
-    (this.#path === undefined ? summary : details).addUntrustedText(asByteString(this.#summary));
-    await details.commit(status, writesFiles ? this.#files : []);
+    await this.details.commit(status, writesFiles ? this.#files : []);
     verdict.forEach(this.#context.warn);
-    return summary.commit(status);
+    return this.summary === this.details ? status : this.summary.commit(status);
   }
 }
