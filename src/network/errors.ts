@@ -31,7 +31,6 @@ export const closedByServer = (): NetworkError => new NetworkError('the server c
 
 /** Returns the cause of an error from a socket or from Node's OpenSSL, as a phrase. */
 export function reasonOf(error: Error): string {
-  if (error instanceof TslError) return error.message;
   const reason = 'reason' in error && typeof error.reason === 'string' ? error.reason : undefined;
   return REASONS.get(systemCode(error)) ?? reason ?? error.message;
 }
