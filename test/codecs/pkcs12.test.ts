@@ -43,9 +43,23 @@ test('what pkijs would overlook in the containers is refused', async () => {
     [/malformed/, authSafe, der.sequence(digestInfo)],
     [/malformed/, authSafe, der.sequence(salt)],
     [/malformed/, authSafe, der.sequence(digestInfo, salt, Buffer.of(0x22, 2, 5, 0))],
+    // The salt is a BMPString of one byte, and a constructed string with a NULL in it.
+    [/malformed/, authSafe, der.sequence(digestInfo, Buffer.of(0x1e, 1, 0))],
+    [/malformed/, authSafe, der.sequence(digestInfo, Buffer.of(0x24, 2, 5, 0))],
     [/iterations/, authSafe, der.sequence(digestInfo, salt, der.integer(2 ** 30))],
   ])
     await refuses(expected, `rsa ${IN}`, der.sequence(version, ...fields).toString('latin1'));
+});
+
+test('a list of safes may be empty, and no safe may have a field too many', async () => {
+  const type = der.oid('1.2.840.113549.1.7.1');
+  const data = (content, ...rest) => der.sequence(type, der.explicit(0, der.octetString(content)), ...rest);
+  const file = (safes) => der.sequence(der.integer(3), data(safes)).toString('latin1');
+  await refuses(/holds no private key/, 'rsa', file(der.sequence()));
+  await refuses(/holds no private key/, 'rsa', file(der.sequence(data(der.sequence()))));
+  await refuses(/a field too many/, 'rsa', file(der.sequence(data(der.sequence(), der.nullValue()))));
+  await refuses(/malformed/, 'rsa', file(der.sequence(der.nullValue())));
+  await refuses(/malformed/, 'rsa', file(der.setOf([])));
 });
 
 test('PBMAC1 is as RFC 9579 defines it', async () => {

@@ -1,6 +1,7 @@
 /** The bags of PKCS#12: their types, their structures and their attributes. */
-import { ATTRIBUTE, CONTENT_INFO } from '../../asn1/modules/common.ts';
+import { ATTRIBUTE } from '../../asn1/modules/common.ts';
 import * as asn from '../../asn1/schema.ts';
+
 /** BAG holds the OIDs of the bag types (RFC 7292 section 4.2). */
 export const BAG = {
   key: '1.2.840.113549.1.12.10.1.1',
@@ -35,6 +36,3 @@ export const SAFE_CONTENTS = asn.sequenceOf(SAFE_BAG);
  * OCTET STRING.
  */
 export const TYPED_VALUE = asn.sequence({ type: asn.oid, value: asn.explicit(0, asn.any) });
-
-/** Each member of an AuthenticatedSafe holds a SafeContents, plain or encrypted (RFC 7292 section 4.1). */
-export const AUTHENTICATED_SAFE = asn.sequenceOf(asn.encoded(CONTENT_INFO));

@@ -2,10 +2,10 @@
  * The PKCS#12 reader (RFC 7292). pkijs reads the containers. The bags are read here, because pkijs rejects a whole file
  * if it has one bag of an unknown type.
  */
-import { fromBER, type AsnType } from 'asn1js';
+import { Constructed, fromBER, Sequence, type AsnType } from 'asn1js';
 import * as pkijs from 'pkijs';
 import { checkFraming, Cursor } from '../../asn1/cursor.ts';
-import { PFX, type Attribute } from '../../asn1/modules/common.ts';
+import type { Attribute } from '../../asn1/modules/common.ts';
 import { PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
 import { CONTENT_TYPE, unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
@@ -15,7 +15,7 @@ import { decodeEncryptionScheme, decryptElement, type Encrypted } from '../../ci
 import type { EncryptionScheme } from '../../ciphers/password/scheme.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { decodeEncryptedInfo } from '../der/encrypted-pkcs8.ts';
-import { AUTHENTICATED_SAFE, BAG, BAG_ATTRIBUTE, SAFE_CONTENTS, TYPED_VALUE, X509_CERTIFICATE } from './bags.ts';
+import { BAG, BAG_ATTRIBUTE, SAFE_CONTENTS, TYPED_VALUE, X509_CERTIFICATE } from './bags.ts';
 import { decodeMac, type Mac } from './mac.ts';
 
 /**
@@ -54,36 +54,64 @@ interface UnlockOptions {
   readonly orEmpty: boolean;
 }
 
+const MALFORMED = 'its PKCS#12 structure is malformed';
+
 /** Reads an element for pkijs, within tsl's limits. */
 function readElement(der: Buffer): AsnType {
   checkFraming(Cursor.at(der));
-  return fromBER(der, { maxNodes: 2 * LIMITS.asn1Elements, parseEmbedded: false, copyInput: false }).result;
+  const { offset, result } = fromBER(der, {
+    maxNodes: 2 * LIMITS.asn1Elements,
+    parseEmbedded: false,
+    copyInput: false,
+  });
+  // After an error the tree has only the elements before it, so it could lack the MAC or a safe.
+  if (offset < 0) throw damaged(MALFORMED);
+  return result;
 }
 
 function asContainer<T>(Structure: new (parameters: { schema: unknown }) => T, schema: unknown): T {
   try {
     return new Structure({ schema });
   } catch {
-    throw damaged('its PKCS#12 structure is malformed');
+    throw damaged(MALFORMED);
   }
 }
 
 /** Returns the bytes from which asn1js read an element. */
 const encodingOf = (block: unknown): Buffer => Buffer.from((block as AsnType | undefined)?.valueBeforeDecodeView ?? []);
 
+const membersOf = (block: unknown): AsnType[] => (block instanceof Constructed ? block.valueBlock.value : []);
+
+/** Throws if a ContentInfo has more than its type and one content, since pkijs would ignore the rest. */
+function refuseSurplus(contentInfo: unknown): void {
+  const [, wrapper, surplus] = membersOf(contentInfo);
+  if (surplus ?? membersOf(wrapper)[1]) throw damaged(`${MALFORMED}: it has a field too many`);
+}
+
+/** Returns the ContentInfo of each safe. */
+function readAuthenticatedSafe(der: Buffer): pkijs.ContentInfo[] {
+  const list = readElement(der);
+  // Java writes an empty list for an empty store, and pkijs rejects that.
+  if (list instanceof Sequence && membersOf(list).length === 0) return [];
+  membersOf(list).forEach(refuseSurplus);
+  return asContainer(pkijs.AuthenticatedSafe, list).safeContents;
+}
+
 /**
  * Decodes everything that is visible without a pass phrase. The key derivations found there are charged to the
  * iteration budget before any of them runs.
  */
 export function decodePfx(der: Buffer, unlockOptions: UnlockOptions): Pfx {
-  const { authSafe } = asContainer(pkijs.PFX, readElement(der));
+  const pfx = readElement(der);
+  const { authSafe } = asContainer(pkijs.PFX, pfx);
+  const [, contentInfo, macData] = membersOf(pfx);
   if (authSafe.contentType !== CONTENT_TYPE.data) throw unsupportedOid('PKCS#12 integrity mode', authSafe.contentType);
+  refuseSurplus(contentInfo);
   const content = asn.decode(asn.octetString, encodingOf(authSafe.content));
-  // The MAC must not come from pkijs, which takes a malformed one for an absent one, and a large count for zero.
-  const { macData } = asn.decode(PFX, der);
-  const mac = macData && decodeMac(macData);
+  // Any third element is the MAC. pkijs takes a malformed one for an absent one, and a large count for zero.
+  const mac = macData && decodeMac(encodingOf(macData));
   unlockOptions.unlocker.chargeIterations(mac?.iterations ?? 0);
-  const safes = asn.decode(AUTHENTICATED_SAFE, content).map((info) => decodeSafe(info, unlockOptions));
+  const safes = readAuthenticatedSafe(content).map((info) => decodeSafe(info, unlockOptions));
 
   async function verifyMac(): Promise<void> {
     if (!mac) return;
@@ -95,8 +123,7 @@ export function decodePfx(der: Buffer, unlockOptions: UnlockOptions): Pfx {
   return { mac, safes, verifyMac };
 }
 
-function decodeSafe(der: Buffer, unlockOptions: UnlockOptions): Safe {
-  const info = asContainer(pkijs.ContentInfo, readElement(der));
+function decodeSafe(info: pkijs.ContentInfo, unlockOptions: UnlockOptions): Safe {
   if (info.contentType === CONTENT_TYPE.data) {
     const bags = decodeBags(asn.decode(asn.octetString, encodingOf(info.content)), unlockOptions);
     return { bags, open: () => Promise.resolve(bags) };

@@ -10,15 +10,7 @@ import type { Private } from '../../keys/model.ts';
 import { encryptPkcs8 } from '../der/encrypted-pkcs8.ts';
 import { encodePkcs8 } from '../der/pkcs8.ts';
 import type { KeyForms } from '../key-types/forms.ts';
-import {
-  AUTHENTICATED_SAFE,
-  BAG,
-  BAG_ATTRIBUTE,
-  SAFE_BAG,
-  SAFE_CONTENTS,
-  TYPED_VALUE,
-  X509_CERTIFICATE,
-} from './bags.ts';
+import { BAG, BAG_ATTRIBUTE, SAFE_BAG, SAFE_CONTENTS, TYPED_VALUE, X509_CERTIFICATE } from './bags.ts';
 import { encodeMac, type MacOptions } from './mac.ts';
 
 /** An OtherCertificate is one that does not belong to the key. */
@@ -59,6 +51,10 @@ export const PKCS12_ALGORITHMS = {
 } as const;
 
 type SafeBag = asn.Decoded<typeof SAFE_BAG>;
+type ContentInfo = asn.Decoded<typeof CONTENT_INFO>;
+
+/** Each member of an AuthenticatedSafe holds a SafeContents, plain or encrypted (RFC 7292 section 4.1). */
+const AUTHENTICATED_SAFE = asn.sequenceOf(CONTENT_INFO);
 
 /** RFC 5652 section 8. */
 const ENCRYPTED_DATA = asn.sequence({ version: asn.count, encryptedContentInfo: ENCRYPTED_CONTENT_INFO });
@@ -67,7 +63,7 @@ const textAttribute = (oid: string, text: string | undefined): Attribute[] =>
   text === undefined ? [] : [{ oid, values: [bmpString(text)] }];
 const trustAttribute = (uses: readonly string[] | undefined): Attribute[] =>
   uses ? [{ oid: BAG_ATTRIBUTE.javaTrustedUsage, values: uses.map((use) => asn.encode(asn.oid, use)) }] : [];
-const dataContentInfo = (content: Buffer): asn.Decoded<typeof CONTENT_INFO> => ({
+const dataContentInfo = (content: Buffer): ContentInfo => ({
   contentType: CONTENT_TYPE.data,
   content: asn.encode(asn.octetString, content),
 });
@@ -107,7 +103,7 @@ export async function encodePkcs12(
       ]),
     ),
   ];
-  const safes: Buffer[] = [];
+  const safes: ContentInfo[] = [];
   if (certificateBags.length > 0) safes.push(await encodeSafe(certificateBags, protection.certificates, passphrase));
   if (key) safes.push(plainSafe([await keyBag(key, contents, identityAttributes, protection.key, passphrase)]));
   const authenticatedSafe = asn.encode(AUTHENTICATED_SAFE, safes);
@@ -136,14 +132,13 @@ async function keyBag(
     : bag(BAG.key, info, attributes);
 }
 
-const plainSafe = (bags: readonly SafeBag[]): Buffer =>
-  asn.encode(CONTENT_INFO, dataContentInfo(asn.encode(SAFE_CONTENTS, bags)));
+const plainSafe = (bags: readonly SafeBag[]): ContentInfo => dataContentInfo(asn.encode(SAFE_CONTENTS, bags));
 
 async function encodeSafe(
   bags: readonly SafeBag[],
   choice: EncryptionOptions | undefined,
   passphrase: () => Promise<Buffer>,
-): Promise<Buffer> {
+): Promise<ContentInfo> {
   if (!choice) return plainSafe(bags);
   const scheme = newEncryptionScheme(choice);
   const encryptedContentInfo = {
@@ -151,6 +146,8 @@ async function encodeSafe(
     contentEncryptionAlgorithm: scheme.encode(),
     encryptedContent: await encryptWith(scheme, await passphrase(), asn.encode(SAFE_CONTENTS, bags)),
   };
-  const content = asn.encode(ENCRYPTED_DATA, { version: 0, encryptedContentInfo });
-  return asn.encode(CONTENT_INFO, { contentType: CONTENT_TYPE.encrypted, content });
+  return {
+    contentType: CONTENT_TYPE.encrypted,
+    content: asn.encode(ENCRYPTED_DATA, { version: 0, encryptedContentInfo }),
+  };
 }
