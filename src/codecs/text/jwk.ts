@@ -7,7 +7,7 @@ import { enforceRsaFactorLimit } from '../../base/limits.ts';
 import { completedRsaSecret } from '../../keys/complete-rsa.ts';
 import * as complete from '../../keys/complete.ts';
 import { curveLength, EC_CURVE_NAMES, ecCurve, findOkpCurve } from '../../keys/curves.ts';
-import { publicPart, type EcKey, type Key, type KeyOf, type KeyType, type OkpKey } from '../../keys/model.ts';
+import { isPostQuantum, publicPart, type EcKey, type Key, type OkpKey } from '../../keys/model.ts';
 import type { PostQuantumKey, RsaKey, RsaSecret } from '../../keys/model.ts';
 import { keyFromPrivateKey, keyFromSeed } from '../../keys/post-quantum/private.ts';
 import { postQuantumPublicKey } from '../../keys/post-quantum/public.ts';
@@ -45,34 +45,24 @@ const AZURE_NAMES = new Map<unknown, string>([
   ['SECP256K1', 'secp256k1'],
 ]);
 
-interface JwkType<K extends Key> {
-  readonly kty: string;
-  decode(jwk: Jwk): Promise<Key> | Key;
-  /** Returns the members other than kty. */
-  encode(key: K): Jwk;
-}
-
-const AKP = { kty: 'AKP', decode: decodeAkp, encode: akpMembers };
-
-/** A key type without a row has no JWK. */
-const JWK_TYPES: { readonly [T in KeyType]?: JwkType<KeyOf<T>> } = {
-  rsa: { kty: 'RSA', decode: decodeRsa, encode: rsaMembers },
-  ec: { kty: 'EC', decode: decodeEc, encode: ecMembers },
-  okp: { kty: 'OKP', decode: decodeOkp, encode: okpMembers },
-  'ml-dsa': AKP,
-  'ml-kem': AKP,
-  'slh-dsa': AKP,
-};
+const DECODERS = new Map<unknown, (jwk: Jwk) => Promise<Key> | Key>([
+  ['RSA', decodeRsa],
+  ['EC', decodeEc],
+  ['OKP', decodeOkp],
+  ['AKP', decodeAkp],
+]);
 
 export async function decodeJwk(jwk: Jwk, { onMetadata }: DecodeOptions): Promise<Key> {
   const [kid, use, alg] = [jwk.kid, jwk.use, jwk.alg].map((value) => (typeof value === 'string' ? value : undefined));
   onMetadata?.({ jwk: { kid, use, alg } });
   const [kty, crv] = [jwk.kty, jwk.crv].map((name) => AZURE_NAMES.get(name) ?? name);
+  const decode = DECODERS.get(kty);
+  if (!decode) throw unsupported('key type', kty);
   // A public RSA key has no arithmetic that would expose a wrong number. Any other key is suspected only once it has
   // failed, so that a sound one is never refused.
   if (kty === 'RSA' && !('d' in jwk)) refuseDigits(jwk);
   try {
-    return await requireConsistent(await decodeMembers({ ...jwk, kty, crv }));
+    return await requireConsistent(await decode({ ...jwk, crv }));
   } catch (error) {
     if (error instanceof TslError && error.code !== 'unsupported') refuseDigits(jwk);
     throw error;
@@ -89,12 +79,6 @@ function refuseDigits(jwk: Jwk): void {
     if (typeof value === 'number' || (typeof value === 'string' && isInDigits(value)))
       throw digitsError(`JWK member "${member}"`, 'base64url');
   }
-}
-
-async function decodeMembers(jwk: Jwk): Promise<Key> {
-  const type = Object.values<JwkType<Key>>(JWK_TYPES).find(({ kty }) => kty === jwk.kty);
-  if (!type) throw unsupported('key type', jwk.kty);
-  return type.decode(jwk);
 }
 
 /** Returns the chain in the member x5c (RFC 7517 section 4.7). */
@@ -184,13 +168,14 @@ const base64url = (value: Uint8Array): string => Buffer.from(value).toString('ba
 
 /** Returns the members of a key's JWK, with its numbers still as bigints. */
 function jwkMembers(key: Key): Jwk {
-  const type: JwkType<Key> | undefined = JWK_TYPES[key.type];
-  if (!type) throw cannotHold('JWK', key);
-  return { kty: type.kty, ...type.encode(key) };
+  if (key.type === 'rsa' && !key.pss) return { kty: 'RSA', ...rsaMembers(key) };
+  if (key.type === 'ec') return { kty: 'EC', ...ecMembers(key) };
+  if (key.type === 'okp') return { kty: 'OKP', ...okpMembers(key) };
+  if (isPostQuantum(key)) return { kty: 'AKP', ...akpMembers(key) };
+  throw cannotHold('JWK', key);
 }
 
 function rsaMembers(key: RsaKey): Jwk {
-  if (key.pss) throw cannotHold('JWK', key);
   if (!key.secret) return { n: key.n, e: key.e };
   const { d, p, q, dp, dq, qInv, others } = key.secret;
   const oth = others.map(({ prime, exponent, coefficient }) => ({ r: prime, d: exponent, t: coefficient }));
