@@ -27,13 +27,13 @@ export async function loadSigner(name: PostQuantumName): Promise<Awaitable<Signe
     return pick(name, { 'ML-DSA-44': ml_dsa44, 'ML-DSA-65': ml_dsa65, 'ML-DSA-87': ml_dsa87 });
   }
   const { offload } = await import('../../base/threads.ts');
-  const { default: slhDsa, SLH_DSA } = await import('./slh-dsa.task.ts');
+  const { default: slhDsa, slhDsaNamed } = await import('./slh-dsa.task.ts');
   const source = typeof SLH_DSA_TASK === 'string' ? SLH_DSA_TASK : undefined;
   const offloaded =
     <O extends SlowOperation>(operation: O) =>
     (...args: Parameters<Signer[O]>) =>
       offload(source, slhDsa, name, operation, args) as Promise<ReturnType<Signer[O]>>;
-  return { ...pick(name, SLH_DSA), keygen: offloaded('keygen'), sign: offloaded('sign'), verify: offloaded('verify') };
+  return { ...slhDsaNamed(name), keygen: offloaded('keygen'), sign: offloaded('sign'), verify: offloaded('verify') };
 }
 
 /** Loads the key generation of any parameter set. */

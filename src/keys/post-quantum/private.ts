@@ -35,39 +35,26 @@ export async function keyFromPrivateKey(set: ParameterSet, bytes: Uint8Array): P
   const privateKey = new Uint8Array(bytes);
   const generation = await loadKeyGeneration(set);
   const key = postQuantumPublicKey(set, await refusingBadKey(set.name, () => generation.getPublicKey(privateKey)));
-  if (!holdsHashOf(key, privateKey) || !(await secretsFit(key, privateKey)))
+  if (!(await partsAgree(key, privateKey)))
     throw new TslError('invalid-key', `the ${set.name} key is damaged: its private and public parts do not match`);
   return { ...key, secret: { privateKey } };
 }
 
-function holdsHashOf({ type, publicKey }: PostQuantumKey, privateKey: Uint8Array): boolean {
-  switch (type) {
-    case 'ml-dsa':
-      // The key starts with rho, K and tr, which is the hash (FIPS 204 algorithm 24).
-      return crypto
-        .createHash('shake256', { outputLength: 64 })
-        .update(publicKey)
-        .digest()
-        .equals(privateKey.subarray(64, 128));
-    case 'ml-kem':
-      // The key ends with the hash and z (FIPS 203 section 7.3).
-      return crypto.hash('sha3-256', publicKey, 'buffer').equals(privateKey.subarray(-64, -32));
-    case 'slh-dsa':
-      // The key has no hash, and only generating it again would show a mismatch.
-      return true;
+/** Checks the hash of the public key that a private key holds, and then the secrets, which that hash does not cover. */
+async function partsAgree({ type, parameterSet, publicKey }: PostQuantumKey, privateKey: Uint8Array): Promise<boolean> {
+  // An SLH-DSA key has no hash, and only generating it again would show a mismatch.
+  if (type === 'slh-dsa') return true;
+  if (type === 'ml-dsa') {
+    // The key starts with rho, K and tr, which is the hash (FIPS 204 algorithm 24).
+    const tr = crypto.createHash('shake256', { outputLength: 64 }).update(publicKey).digest();
+    return tr.equals(privateKey.subarray(64, 128)) && holdsMlDsaRelation(parameterSet, publicKey, privateKey);
   }
-}
-
-/** Checks the parts of a private key that its hash does not cover. ML-KEM has no relation to test but a trial. */
-async function secretsFit(key: PostQuantumKey, privateKey: Uint8Array): Promise<boolean> {
-  if (key.type === 'slh-dsa') return true;
-  if (key.type === 'ml-dsa') return holdsMlDsaRelation(key.parameterSet, key.publicKey, privateKey);
-  const kem = await loadKem(key.parameterSet);
-  const { cipherText, sharedSecret } = kem.encapsulate(key.publicKey);
-  return crypto.timingSafeEqual(
-    await refusingBadKey(key.parameterSet, () => kem.decapsulate(cipherText, privateKey)),
-    sharedSecret,
-  );
+  // The key ends with the hash and z (FIPS 203 section 7.3). ML-KEM has no relation to test but a trial.
+  if (!crypto.hash('sha3-256', publicKey, 'buffer').equals(privateKey.subarray(-64, -32))) return false;
+  const kem = await loadKem(parameterSet);
+  const { cipherText, sharedSecret } = kem.encapsulate(publicKey);
+  const recovered = await refusingBadKey(parameterSet, () => kem.decapsulate(cipherText, privateKey));
+  return crypto.timingSafeEqual(recovered, sharedSecret);
 }
 
 /** Reports whether a private key belongs to its public key, by making the pair again. */
