@@ -17,8 +17,6 @@ import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
 import type { Pkcs12Options } from './flags.ts';
 
-type WriteStep = () => Promise<void> | void;
-
 export async function extract(options: Pkcs12Options, context: Context): Promise<number> {
   const cipher =
     (options.nodes ?? options.noenc) ? undefined : (options.cipher ?? (options.legacy ? 'des3' : 'aes256'));
@@ -29,71 +27,56 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
   };
   // Names and attributes come from the file, so they are escaped on a terminal. Pipes and files get OpenSSL's bytes.
   const escape = (line: string): string => (/[^ -~]/.test(line) && output.isShown ? printable(line) : line);
-  const print =
-    (lines: readonly string[]): WriteStep =>
-    () => {
+  // The steps write the bags. They run only after the whole file has been read.
+  const steps: (() => Promise<void> | void)[] = [];
+  const print = (lines: readonly string[]): void => {
+    steps.push(() => {
       output.addBytes(asByteString(lines.map((line) => `${escape(line)}\n`).join('')), { secret: true });
-    };
+    });
+  };
 
   const style = parseNameStyle([compatOf(context).nameOptions]);
   const taken: Kind[] = [];
 
-  /** Opens a bag, and returns the steps that write it. The steps run only after the whole file has been read. */
-  async function unpack(bag: Bag): Promise<WriteStep[]> {
+  /** Opens a bag, and adds the steps that write it. */
+  async function unpack(bag: Bag): Promise<void> {
     const heading = attributesText('Bag Attributes', bag.attributes);
-    switch (bag.kind) {
-      case 'key': {
-        taken.push('private');
-        info(bag.scheme ? `Shrouded Keybag: ${bag.scheme.description}` : 'Key bag');
-        if (options.nokeys ?? options.noout) return [];
-        const der = await bag.open();
-        const key = await decodePkcs8(der);
-        const own = asn.decode(PRIVATE_KEY_INFO, der).attributes;
-        const attributes = attributesText('Key Attributes', own && asn.decode(KEY_ATTRIBUTES, own));
-        return [print([...heading, ...attributes]), () => output.addKey(key, { structure: 'pkcs8' }, passphrases)];
-      }
-      case 'certificate': {
-        taken.push('certificate');
-        info('Certificate bag');
-        if (anyGiven(options, 'nocerts', 'noout', belongsToKey(bag) ? 'cacerts' : 'clcerts')) return [];
-        const element = bag.open();
-        if (!element) return [print(heading)];
-        const certificate = decodeCertificate(element);
-        const names = [
-          `subject=${nameText(certificate.subject, style)}`,
-          `issuer=${nameText(certificate.issuer, style)}`,
-        ];
-        return [
-          print([...heading, ...names]),
-          () => {
-            output.addEncoded(certificatePem(certificate), ['certificate']);
-          },
-        ];
-      }
-      case 'nested':
-        info('Safe Contents bag');
-        return [print(heading), ...(await unpackAll(bag.bags))];
-      case 'other':
-        if (bag.oid !== BAG.secret) {
-          context.warn(`Warning unsupported bag type: ${bag.oid === BAG.crl ? 'crlBag' : bag.oid}`);
-          return [];
-        }
-        info('Secret bag');
-        return [print([...heading, valueText(asn.decode(TYPED_VALUE, bag.value).value)])];
-    }
-  }
-
-  async function unpackAll(bags: readonly Bag[]): Promise<WriteStep[]> {
-    const steps: WriteStep[][] = [];
-    for (const bag of bags) steps.push(await unpack(bag));
-    return steps.flat();
+    if (bag.kind === 'key') {
+      taken.push('private');
+      info(bag.scheme ? `Shrouded Keybag: ${bag.scheme.description}` : 'Key bag');
+      if (options.nokeys ?? options.noout) return;
+      const der = await bag.open();
+      const key = await decodePkcs8(der);
+      const own = asn.decode(PRIVATE_KEY_INFO, der).attributes;
+      print([...heading, ...attributesText('Key Attributes', own && asn.decode(KEY_ATTRIBUTES, own))]);
+      steps.push(() => output.addKey(key, { structure: 'pkcs8' }, passphrases));
+    } else if (bag.kind === 'certificate') {
+      taken.push('certificate');
+      info('Certificate bag');
+      if (anyGiven(options, 'nocerts', 'noout', belongsToKey(bag) ? 'cacerts' : 'clcerts')) return;
+      print(heading);
+      const element = bag.open();
+      if (!element) return;
+      const certificate = decodeCertificate(element);
+      print([`subject=${nameText(certificate.subject, style)}`, `issuer=${nameText(certificate.issuer, style)}`]);
+      steps.push(() => {
+        output.addEncoded(certificatePem(certificate), ['certificate']);
+      });
+    } else if (bag.kind === 'nested') {
+      info('Safe Contents bag');
+      print(heading);
+      for (const inner of bag.bags) await unpack(inner);
+    } else if (bag.oid === BAG.secret) {
+      info('Secret bag');
+      print([...heading, valueText(asn.decode(TYPED_VALUE, bag.value).value)]);
+    } else context.warn(`Warning unsupported bag type: ${bag.oid === BAG.crl ? 'crlBag' : bag.oid}`);
   }
 
   const hints = {
     'wrong-type': 'pkcs12 -export makes one; pkey reads a key in any format',
     'wrong-passphrase': passphrases.given ? undefined : 'a script gives it with -passin',
   };
-  const steps = await loadItems(
+  await loadItems(
     { in: options.in },
     { what: 'PKCS#12 data', read: firstOfKinds('pkcs12'), hints },
     passphrases,
@@ -107,10 +90,9 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
         if (!pfx.mac) context.warn('Warning: MAC is absent!');
         await pfx.verifyMac();
       }
-      const all: WriteStep[][] = [];
       for (const safe of pfx.safes) {
         info(safe.scheme ? `PKCS7 Encrypted data: ${safe.scheme.description}` : 'PKCS7 Data');
-        all.push(await unpackAll(await safe.open()));
+        for (const bag of await safe.open()) await unpack(bag);
       }
       // Overwriting the file would lose its bags, so they are recorded as its contents for the overwrite check.
       context.loaded.unshift({
@@ -119,7 +101,6 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
         others: item.others,
         isReadableByOpenssl: item.repairs.length === 0,
       });
-      return all.flat();
     },
   );
   for (const step of steps) await step();
