@@ -5,6 +5,7 @@ import { LIMITS } from '../../base/limits.ts';
 import { holdsNoKey } from '../codec.ts';
 import { encodeDer } from '../der/encode.ts';
 import { recogniseDer } from '../der/structures.ts';
+import type { Keystore } from '../java/keystore.ts';
 import { encodePem } from '../pem/armor.ts';
 import type { FormatRows } from './row.ts';
 
@@ -66,15 +67,17 @@ export const ASN1_FORMATS = {
     recognise(bytes) {
       const type = KEYSTORE_MAGICS.get(bytes.toString('hex', 0, 4));
       if (!type) return undefined;
-      const codec = (): Promise<typeof import('../java/items.ts')> => import('../java/items.ts');
+      let decoded: Keystore | undefined;
+      const keystore = async (): Promise<Keystore> =>
+        (decoded ??= (await import('../java/keystore.ts')).decodeKeystore(bytes));
       return {
         kind: 'keystore',
         description: `a ${type} keystore`,
         structure: type === 'JCEKS' ? type : undefined,
         holds: ['private', 'certificate'],
-        entries: async () => (await codec()).entriesOfKeystore(bytes),
+        entries: async () => (await keystore()).entries.map(({ alias, kind }) => `${alias} (${kind})`),
         async *contents(kinds, unlocker) {
-          yield* (await codec()).itemsInKeystore(bytes, kinds, unlocker);
+          yield* (await import('../java/items.ts')).itemsInKeystore(await keystore(), kinds, unlocker);
         },
         decode: holdsNoKey,
       };

@@ -1,13 +1,12 @@
 /** A Java keystore as a container of items. */
-import { OID } from '../../asn1/oids.ts';
 import { listed, quoted } from '../../base/display.ts';
 import { ignoreTslError, isWrongPassphrase, TslError } from '../../base/errors.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
-import { secretKeysIn, type Kind, type RecognisedItem, type StoreEntry } from '../codec.ts';
+import { secretKeysIn, type Kind, type RecognisedItem } from '../codec.ts';
 import { decodePkcs8 } from '../der/pkcs8.ts';
 import { containedCertificate } from '../der/structures.ts';
 import { decryptJavaKey, protectionOfJavaKey } from './key-protection.ts';
-import { decodeKeystore, type Keystore, type KeystoreEntry } from './keystore.ts';
+import type { Keystore } from './keystore.ts';
 
 /**
  * Yields the items of the given kinds: first the keys, then their chains, and then the trusted certificates. Throws if
@@ -15,38 +14,40 @@ import { decodeKeystore, type Keystore, type KeystoreEntry } from './keystore.ts
  * unchecked, and only decoding a key asks for it.
  */
 export async function* itemsInKeystore(
-  bytes: Buffer,
+  keystore: Keystore,
   kinds: readonly Kind[],
   unlocker: Unlocker,
 ): AsyncGenerator<RecognisedItem> {
-  const keystore = decodeKeystore(bytes);
   const isUnchecked = unlocker.isMissing && !keystore.verifies(Buffer.alloc(0));
   let verified: Promise<void> | undefined;
   const verify = (): Promise<void> => (verified ??= verifyIntegrity(keystore, unlocker));
   if (!isUnchecked) await verify();
   const { entries } = keystore;
 
-  const storeEntries = entries.map(storeEntry);
+  const keyItem = (alias: string, key: Buffer): RecognisedItem => ({
+    format: 'JKS',
+    kind: 'private',
+    name: alias,
+    protection: () => protectionOfJavaKey(key),
+    async decode() {
+      await verify();
+      return decodePkcs8(await unlocker.openStoredKey(`the key ${quoted(alias)}`, (each) => decryptJavaKey(key, each)));
+    },
+  });
   const certificates = entries
     .toSorted((a, b) => Number(!a.key) - Number(!b.key))
     .flatMap(({ alias, certificates }) => certificates.map((der) => containedCertificate('JKS', der, alias)))
     .map((item) => ({ ...item, isUnchecked }));
-  const keys = entries.flatMap((entry) => keyItem(entry, verify, unlocker) ?? []);
+  const keys = entries.flatMap(({ alias, key }) => (key ? keyItem(alias, key) : []));
   const wanted = [...keys, ...certificates].filter(({ kind }) => kinds.includes(kind));
-  for (const item of wanted) yield { ...item, storeEntries };
+  for (const item of wanted) yield { ...item, storeEntries: entries };
   if (wanted.length > 0) return;
 
   const missing = `the keystore holds no ${kinds.includes('private') ? 'private key' : 'certificate'}`;
-  const secretKeys = secretKeysIn(storeEntries);
+  const secretKeys = secretKeysIn(entries);
   const hint =
     secretKeys.length > 0 ? `only Java reads the secret keys: ${listed(secretKeys.map(quoted), 'and')}` : undefined;
   throw new TslError('not-a-key', missing, hint);
-}
-
-/** A keystore trusts a certificate for every use. */
-function storeEntry({ alias, kind, certificates: [certificate] }: KeystoreEntry): StoreEntry {
-  const isTrusted = kind === 'certificate' && certificate;
-  return { alias, kind, trust: isTrusted ? { certificate, uses: [OID.anyExtendedKeyUsage] } : undefined };
 }
 
 /** After a failure, this many keys are tried, to find out whether the pass phrase is that of a key. */
@@ -70,29 +71,3 @@ async function verifyIntegrity({ entries, verifies }: Keystore, unlocker: Unlock
 
 const opens = async (key: Buffer, unlocker: Unlocker): Promise<boolean> =>
   (await decryptJavaKey(key, unlocker).catch(ignoreTslError)) !== undefined;
-
-function keyItem(
-  { alias, key }: KeystoreEntry,
-  verify: () => Promise<void>,
-  unlocker: Unlocker,
-): RecognisedItem | undefined {
-  return (
-    key && {
-      format: 'JKS',
-      kind: 'private',
-      name: alias,
-      protection: () => protectionOfJavaKey(key),
-      async decode() {
-        await verify();
-        return decodePkcs8(
-          await unlocker.openStoredKey(`the key ${quoted(alias)}`, (each) => decryptJavaKey(key, each)),
-        );
-      },
-    }
-  );
-}
-
-/** Describes each entry by its alias and its kind, which show without the pass phrase. */
-export function entriesOfKeystore(bytes: Buffer): string[] {
-  return decodeKeystore(bytes).entries.map(({ alias, kind }) => `${alias} (${kind})`);
-}

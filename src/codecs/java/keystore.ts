@@ -5,15 +5,15 @@
  *     entry: tag, alias, date, and then a key with its chain, a certificate, or a secret key
  */
 import { createHash, timingSafeEqual } from 'node:crypto';
+import { OID } from '../../asn1/oids.ts';
 import { damaged, TslError } from '../../base/errors.ts';
 import { enforceBlockLimit } from '../../base/limits.ts';
 import { ByteReader } from '../byte-reader.ts';
 import type { StoreEntry } from '../codec.ts';
 import { javaCharacters } from './key-protection.ts';
 
-export interface KeystoreEntry {
+export interface KeystoreEntry extends StoreEntry {
   readonly alias: string;
-  readonly kind: StoreEntry['kind'];
   /** A private key is an EncryptedPrivateKeyInfo. */
   readonly key?: Buffer;
   /** The chain of a private key starts with its own certificate. */
@@ -72,8 +72,11 @@ function readEntry(reader: ByteReader, version: number): KeystoreEntry {
   switch (tag) {
     case ENTRY_TAG.privateKey:
       return { alias, kind: 'private key', key: reader.string(), certificates: readList(reader, readCertificate) };
-    case ENTRY_TAG.certificate:
-      return { alias, kind: 'certificate', certificates: [readCertificate()] };
+    case ENTRY_TAG.certificate: {
+      // A keystore trusts a certificate for every use.
+      const trust = { certificate: readCertificate(), uses: [OID.anyExtendedKeyUsage] };
+      return { alias, kind: 'certificate', trust, certificates: [trust.certificate] };
+    }
     case ENTRY_TAG.secretKey:
       skipSealedObject(reader);
       return { alias, kind: 'secret key', certificates: [] };
