@@ -46,7 +46,7 @@ const ARGON2 = new Map<string, Argon2Flavour>([
   ['Argon2id', 'argon2id'],
 ]);
 /** The memory and the lanes are puttygen's. It chooses the passes by the clock, and this is a common result. */
-const WRITTEN_COST: Argon2Cost = { m: 8192, t: 21, p: 1 };
+const WRITTEN_COST = { m: 8192, t: 21, p: 1 };
 const SALT_LENGTH = 16;
 const LINE_LENGTH = 64;
 /** Up to this many white space characters at the end of a comment are tried as part of it. */
@@ -54,7 +54,10 @@ const MAX_TRAILING_SPACE = 16;
 const EMPTY = Buffer.alloc(0);
 
 /** The cost is m KiB of memory, t passes and p lanes (RFC 9106 section 3.1). */
-type Argon2Cost = Readonly<Record<'m' | 't' | 'p', number>>;
+interface Argon2Settings extends Readonly<Record<'m' | 't' | 'p', number>> {
+  readonly flavour: Argon2Flavour;
+  readonly salt: Buffer;
+}
 
 interface DerivedKeys extends KeyAndIv {
   readonly macKey: Buffer;
@@ -78,7 +81,10 @@ export function protectionOfPpk({ version, cipher, fields }: PpkFile): Protectio
 }
 
 export async function decodePpk(file: PpkFile, { want, unlocker, onMetadata }: DecodeOptions): Promise<Key> {
-  requireVersion(file);
+  if (file.version !== 2 && file.version !== 3) {
+    const hint = 'tsl reads versions 2 and 3; convert it with: puttygen FILE -O private-openssh -o key.pem';
+    throw new TslError('unsupported', `unsupported PuTTY key of version ${file.version}`, hint);
+  }
   const publicBlob = readLines(file.fields, 'Public-Lines');
   const reader = new WireReader(publicBlob);
   if (reader.name() !== file.type) throw damaged('its first line and its public key name different types');
@@ -89,20 +95,13 @@ export async function decodePpk(file: PpkFile, { want, unlocker, onMetadata }: D
     return publicKey;
   }
   const stored = readLines(file.fields, 'Private-Lines');
-  const { comment, privateBlob } = await (file.cipher === 'none'
-    ? verifyUnencrypted(file, publicBlob, stored)
-    : decryptAndVerify(file, publicBlob, stored, unlocker));
-  onMetadata?.({ comment: Buffer.from(comment, 'latin1') });
-  return requireConsistent(readPrivateKey(new WireReader(privateBlob), publicKey));
-}
-
-function requireVersion({ version }: PpkFile): void {
-  if (version === 2 || version === 3) return;
-  throw new TslError(
-    'unsupported',
-    `unsupported PuTTY key of version ${version}`,
-    'tsl reads versions 2 and 3; convert it with: puttygen FILE -O private-openssh -o key.pem',
-  );
+  const verified =
+    file.cipher === 'none'
+      ? verify(file, unencryptedMacKey(file.version), publicBlob, stored)
+      : await decryptAndVerify(file, publicBlob, stored, unlocker);
+  if (!verified) throw damaged('its MAC does not fit, so the key or its comment has been changed');
+  onMetadata?.({ comment: Buffer.from(verified.comment, 'latin1') });
+  return requireConsistent(readPrivateKey(new WireReader(verified.privateBlob), publicKey));
 }
 
 /**
@@ -122,12 +121,6 @@ function readLines(fields: Fields, name: string): Buffer {
   return bytes;
 }
 
-function verifyUnencrypted(file: PpkFile, publicBlob: Buffer, plain: Buffer): Verified {
-  const verified = verify(file, unencryptedMacKey(file.version), publicBlob, plain);
-  if (verified) return verified;
-  throw damaged('its MAC does not fit, so the key or its comment has been changed');
-}
-
 function unencryptedMacKey(version: number): Buffer {
   return version === 2 ? deriveVersion2Keys(EMPTY).macKey : EMPTY;
 }
@@ -140,10 +133,12 @@ function decryptAndVerify(
 ): Promise<Verified> {
   if (file.cipher !== CIPHER) throw new TslError('unsupported', `unsupported PuTTY cipher ${quoted(file.cipher)}`);
   requireWholeBlocks(AES, ciphertext);
-  const derive = file.version === 2 ? deriveVersion2Keys : argon2Derivation(file.fields, unlocker);
+  const argon2 = file.version === 2 ? undefined : argon2Settings(file.fields);
+  // The cost is checked and charged to the iteration budget first, so that a file over the limit fails before any prompt.
+  if (argon2) unlocker.chargeIterations(argon2.m * argon2.t);
   return unlocker.attempt(
     async (passphrase) => {
-      const keys = await derive(passphrase);
+      const keys = argon2 ? await deriveVersion3Keys(passphrase, argon2) : deriveVersion2Keys(passphrase);
       const plain = await runCipher(AES, 'decrypt', keys, ciphertext);
       return verify(file, keys.macKey, publicBlob, plain);
     },
@@ -161,26 +156,8 @@ function deriveVersion2Keys(passphrase: Buffer): DerivedKeys {
   };
 }
 
-/**
- * Returns the key derivation of a version 3 file. Its cost is checked and charged to the iteration budget first, so
- * that a file over the limit fails before any prompt.
- */
-function argon2Derivation(fields: Fields, unlocker: Unlocker): (passphrase: Buffer) => Promise<DerivedKeys> {
-  const name = textField(fields, 'Key-Derivation');
-  const flavour = ARGON2.get(name);
-  if (!flavour) throw new TslError('unsupported', `unsupported PuTTY key derivation ${quoted(name.slice(0, 16))}`);
-  const cost = argon2Cost(fields);
-  const salt = argon2Salt(fields);
-  unlocker.chargeIterations(cost.m * cost.t);
-  return (passphrase) => deriveVersion3Keys(passphrase, flavour, salt, cost);
-}
-
-async function deriveVersion3Keys(
-  passphrase: Buffer,
-  flavour: Argon2Flavour,
-  salt: Buffer,
-  cost: Argon2Cost,
-): Promise<DerivedKeys> {
+async function deriveVersion3Keys(passphrase: Buffer, settings: Argon2Settings): Promise<DerivedKeys> {
+  const { flavour, salt, ...cost } = settings;
   const { offload } = await import('../../base/threads.ts');
   const { default: argon2 } = await import('./argon2.task.ts');
   const source = typeof ARGON2_TASK === 'string' ? ARGON2_TASK : undefined;
@@ -188,7 +165,13 @@ async function deriveVersion3Keys(
   return { key: derived.subarray(0, 32), iv: derived.subarray(32, 48), macKey: derived.subarray(48) };
 }
 
-function argon2Cost(fields: Fields): Argon2Cost {
+/** Reads and checks the key derivation of a version 3 file. */
+function argon2Settings(fields: Fields): Argon2Settings {
+  const derivation = textField(fields, 'Key-Derivation');
+  const flavour = ARGON2.get(derivation);
+  if (!flavour)
+    throw new TslError('unsupported', `unsupported PuTTY key derivation ${quoted(derivation.slice(0, 16))}`);
+
   const count = (name: string): number => {
     const digits = textField(fields, name);
     if (/\D/.test(digits) || Number(digits) === 0) throw damaged(`its field ${name} is not a positive number`);
@@ -199,16 +182,13 @@ function argon2Cost(fields: Fields): Argon2Cost {
   const p = count('Argon2-Parallelism');
   enforceLimit(m / 1024, LIMITS.argon2Bytes / MiB, 'MiB of Argon2 memory');
   if (m < 8 * p) throw new TslError('unsupported', 'unsupported Argon2 cost, with less than 8 KiB for each lane');
-  return { m, t, p };
-}
 
-function argon2Salt(fields: Fields): Buffer {
   const digits = textField(fields, 'Argon2-Salt');
   const salt = Buffer.from(digits, 'hex');
   if (2 * salt.length !== digits.length) throw damaged('its field Argon2-Salt is not hex');
   enforceSaltLimit(salt.length);
   if (salt.length < 8) throw new TslError('unsupported', 'unsupported Argon2 salt of fewer than 8 bytes');
-  return salt;
+  return { flavour, salt, m, t, p };
 }
 
 function macOf(
@@ -309,7 +289,7 @@ async function newEncryption(
   const salt = randomBytes(SALT_LENGTH);
   const { m, t, p } = WRITTEN_COST;
   return {
-    keys: await deriveVersion3Keys(passphrase, 'argon2id', salt, WRITTEN_COST),
+    keys: await deriveVersion3Keys(passphrase, { flavour: 'argon2id', salt, m, t, p }),
     derivationFields:
       `Key-Derivation: Argon2id\nArgon2-Memory: ${m}\nArgon2-Passes: ${t}\nArgon2-Parallelism: ${p}\n` +
       `Argon2-Salt: ${salt.toString('hex')}\n`,
