@@ -43,9 +43,10 @@ test('what pkijs would overlook in the containers is refused', async () => {
     [/malformed/, authSafe, der.sequence(digestInfo)],
     [/malformed/, authSafe, der.sequence(salt)],
     [/malformed/, authSafe, der.sequence(digestInfo, salt, Buffer.of(0x22, 2, 5, 0))],
-    // The salt is a BMPString of one byte, and a constructed string with a NULL in it.
+    // The salt is a BMPString of one byte, a constructed string with a NULL in it, and a time with no digits.
     [/malformed/, authSafe, der.sequence(digestInfo, Buffer.of(0x1e, 1, 0))],
     [/malformed/, authSafe, der.sequence(digestInfo, Buffer.of(0x24, 2, 5, 0))],
+    [/malformed/, authSafe, der.sequence(digestInfo, Buffer.of(0x18, 1, 0x41))],
     [/iterations/, authSafe, der.sequence(digestInfo, salt, der.integer(2 ** 30))],
   ])
     await refuses(expected, `rsa ${IN}`, der.sequence(version, ...fields).toString('latin1'));

@@ -56,25 +56,23 @@ interface UnlockOptions {
 
 const MALFORMED = 'its PKCS#12 structure is malformed';
 
-/** Reads an element for pkijs, within tsl's limits. */
-function readElement(der: Buffer): AsnType {
-  checkFraming(Cursor.at(der));
-  const { offset, result } = fromBER(der, {
-    maxNodes: 2 * LIMITS.asn1Elements,
-    parseEmbedded: false,
-    copyInput: false,
-  });
-  // After an error the tree has only the elements before it, so it could lack the MAC or a safe.
-  if (offset < 0) throw damaged(MALFORMED);
-  return result;
-}
-
-function asContainer<T>(Structure: new (parameters: { schema: unknown }) => T, schema: unknown): T {
+/** Runs a reader of asn1js or pkijs, which throw plain errors for malformed input. */
+function orMalformed<T>(read: () => T): T {
   try {
-    return new Structure({ schema });
+    return read();
   } catch {
     throw damaged(MALFORMED);
   }
+}
+
+/** Reads an element for pkijs, within tsl's limits. */
+function readElement(der: Buffer): AsnType {
+  checkFraming(Cursor.at(der));
+  const options = { maxNodes: 2 * LIMITS.asn1Elements, parseEmbedded: false, copyInput: false };
+  const { offset, result } = orMalformed(() => fromBER(der, options));
+  // After an error the tree has only the elements before it, so it could lack the MAC or a safe.
+  if (offset < 0) throw damaged(MALFORMED);
+  return result;
 }
 
 /** Returns the bytes from which asn1js read an element. */
@@ -94,7 +92,7 @@ function readAuthenticatedSafe(der: Buffer): pkijs.ContentInfo[] {
   // Java writes an empty list for an empty store, and pkijs rejects that.
   if (list instanceof Sequence && membersOf(list).length === 0) return [];
   membersOf(list).forEach(refuseSurplus);
-  return asContainer(pkijs.AuthenticatedSafe, list).safeContents;
+  return orMalformed(() => new pkijs.AuthenticatedSafe({ schema: list })).safeContents;
 }
 
 /**
@@ -103,7 +101,7 @@ function readAuthenticatedSafe(der: Buffer): pkijs.ContentInfo[] {
  */
 export function decodePfx(der: Buffer, unlockOptions: UnlockOptions): Pfx {
   const pfx = readElement(der);
-  const { authSafe } = asContainer(pkijs.PFX, pfx);
+  const { authSafe } = orMalformed(() => new pkijs.PFX({ schema: pfx }));
   const [, contentInfo, macData] = membersOf(pfx);
   if (authSafe.contentType !== CONTENT_TYPE.data) throw unsupportedOid('PKCS#12 integrity mode', authSafe.contentType);
   refuseSurplus(contentInfo);
@@ -129,7 +127,7 @@ function decodeSafe(info: pkijs.ContentInfo, unlockOptions: UnlockOptions): Safe
     return { bags, open: () => Promise.resolve(bags) };
   }
   if (info.contentType !== CONTENT_TYPE.encrypted) throw unsupportedOid('PKCS#12 privacy mode', info.contentType);
-  const { encryptedContentInfo } = asContainer(pkijs.EncryptedData, info.content);
+  const { encryptedContentInfo } = orMalformed(() => new pkijs.EncryptedData({ schema: info.content }));
   const { contentEncryptionAlgorithm: algorithm, encryptedContent } = encryptedContentInfo;
   const parameters = algorithm.algorithmParams ? encodingOf(algorithm.algorithmParams) : undefined;
   const scheme = decodeEncryptionScheme({ oid: algorithm.algorithmId, parameters });
