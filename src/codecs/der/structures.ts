@@ -34,9 +34,6 @@ interface Structure {
 /** Returns a pattern for the PEM labels of a key. OpenSSL accepts any key label that names no other algorithm. */
 const keyLabels = (algorithm: string): RegExp =>
   new RegExp(`^(?:(?:${algorithm}) )?(?:PRIVATE|PUBLIC) KEY$|^ENCRYPTED PRIVATE KEY$`);
-const RSA_LABELS = keyLabels('RSA');
-const DSA_LABELS = keyLabels('DSA');
-const EC_LABELS = keyLabels('EC');
 const KEY_LABELS = keyLabels('RSA|DSA|EC');
 
 /**
@@ -96,10 +93,10 @@ const STRUCTURES: readonly Structure[] = [
     decode: keyOfRequest,
   },
   { kind: 'crl', labels: LABELS.crl, matches: matchesOuterTags(CERTIFICATE_LIST, 2), decode: holdsNoKey },
-  { kind: 'private', labels: RSA_LABELS, matches: isWholeRsaKey, decode: decodeRsaPrivateKey },
+  { kind: 'private', labels: keyLabels('RSA'), matches: isWholeRsaKey, decode: decodeRsaPrivateKey },
   {
     kind: 'private',
-    labels: EC_LABELS,
+    labels: keyLabels('EC'),
     matches: matchesOuterTags(EC_PRIVATE_KEY),
     decode: (der) => decodeEcPrivateKey(der),
   },
@@ -145,11 +142,8 @@ const STRUCTURES: readonly Structure[] = [
 function integerStructure(der: Buffer, label: string | undefined): Omit<Structure, 'matches'> | undefined {
   const found = recogniseIntegers(der, label);
   if (!found) return undefined;
-  const labels = found.label.endsWith('PARAMETERS')
-    ? new RegExp(`^${found.label}$`)
-    : found.label.startsWith('RSA')
-      ? RSA_LABELS
-      : DSA_LABELS;
+  const [algorithm = ''] = found.label.split(' ');
+  const labels = found.label.endsWith('KEY') ? keyLabels(algorithm) : new RegExp(`^${found.label}$`);
   return { ...found, labels };
 }
 

@@ -6,7 +6,7 @@ import { OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged, TslError } from '../../base/errors.ts';
 import { dsaPrivateKey } from '../../keys/complete.ts';
-import type { DsaKey, DsaParameters, Private } from '../../keys/model.ts';
+import type { DsaKey, DsaParameters } from '../../keys/model.ts';
 import { PUBLIC_KEY_MISMATCH, type KeyCodec } from './key-codec.ts';
 
 /** A number above this bound is too large to divide another by chance. */
@@ -26,7 +26,7 @@ export const DSA_CODEC: KeyCodec<DsaKey> = {
   encodePublic: ({ y }) => asn.encode(asn.unsigned, y),
   decodePrivate: decodeWithinPkcs8,
   encodePrivate: ({ secret }) => asn.encode(asn.unsigned, secret.x),
-  encodeTraditional: encodeDsaPrivateKey,
+  encodeTraditional: (key) => asn.encode(DSA_PRIVATE_KEY, { version: 0n, ...key, x: key.secret.x }),
 };
 
 export function decodeDsaParameters(der: Buffer | undefined): DsaParameters {
@@ -46,10 +46,6 @@ export function decodeDsaPublicKey(der: Buffer): DsaKey {
 export function decodeDsaPrivateKey(der: Buffer): DsaKey {
   const { p, q, g, y, x } = asn.decode(DSA_PRIVATE_KEY, der);
   return { type: 'dsa', p, q, g, y, secret: { x } };
-}
-
-function encodeDsaPrivateKey({ p, q, g, y, secret: { x } }: Private<DsaKey>): Buffer {
-  return asn.encode(DSA_PRIVATE_KEY, { version: 0n, p, q, g, y, x });
 }
 
 /** In place of x alone, old programs wrote SEQUENCE { y, x } or SEQUENCE { parameters, x }. */

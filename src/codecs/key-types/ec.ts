@@ -30,8 +30,8 @@ export const EC_CODEC: KeyCodec<EcKey> = {
   decodePublic: (algorithm, bits) => ecPublicKey(decodeEcParameters(algorithmParameters(algorithm)), bits),
   encodePublic: ({ point }) => Buffer.from(point),
   decodePrivate: (algorithm, octets) => decodeEcPrivateKey(octets, algorithmParameters(algorithm)),
-  encodePrivate: (key) => encodeEcPrivateKey(key, { withParameters: false }),
-  encodeTraditional: (key) => encodeEcPrivateKey(key, { withParameters: true }),
+  encodePrivate: (key) => encodeEcPrivateKey(key),
+  encodeTraditional: (key) => encodeEcPrivateKey(key, encodeEcParameters(key)),
   publicEncodings: ({ curve, point }) => POINT_FORMS.map((form) => convertPoint(curve, point, form)),
   normalise: ({ type, curve, point }) => ({ type, curve, point: convertPoint(curve, point, 'uncompressed') }),
 };
@@ -139,11 +139,11 @@ function decodeOkpKey(curves: readonly OkpCurveName[], privateKey: Buffer, point
   return key;
 }
 
-function encodeEcPrivateKey(key: Private<EcKey>, { withParameters }: { readonly withParameters: boolean }): Buffer {
+function encodeEcPrivateKey(key: Private<EcKey>, parameters?: Buffer): Buffer {
   return asn.encode(EC_PRIVATE_KEY, {
     version: 1n,
     privateKey: toBytes(key.secret.d, scalarLength(key.curve)),
-    parameters: withParameters ? encodeEcParameters(key) : undefined,
+    parameters,
     publicKey: key.secret.omitsPoint ? undefined : Buffer.from(key.point),
   });
 }
