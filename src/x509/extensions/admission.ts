@@ -3,7 +3,7 @@ import { namesOf } from '../../asn1/objects.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { DIRECTORY_STRING, dotUnprintable, GENERAL_NAME, generalNameText, type GeneralName } from '../names/general.ts';
-import { ifPresent, row, type Printed } from './row.ts';
+import { ifPresent, row, type ExtensionRows, type Printed } from './row.ts';
 
 const NAMING_AUTHORITY = asn.sequence({
   id: asn.optional(asn.oid),
@@ -76,4 +76,4 @@ function admissionText({ authority, entries }: asn.Decoded<typeof ADMISSION>, ma
   return fault < 0 ? text : { partial: text };
 }
 
-export const ADMISSION_ROW = row('1.3.36.8.3.3', ADMISSION, admissionText);
+export const ADMISSION_ROWS: ExtensionRows = { '1.3.36.8.3.3': row(ADMISSION, admissionText) };

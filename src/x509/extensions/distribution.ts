@@ -3,11 +3,11 @@ import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { usageError } from '../../base/errors.ts';
-import { fieldsIn, mapSettings, oneOf, parseBoolean, type Setting } from '../../config/values.ts';
+import { fieldsIn, oneOf, parseBoolean, type Setting } from '../../config/values.ts';
 import { nameText } from '../names/distinguished-text.ts';
-import { buildGeneralName, buildGeneralNames, nameInSection } from '../names/general-build.ts';
+import { buildGeneralName, nameInSection } from '../names/general-build.ts';
 import { generalNameText, type GeneralName, type TextLayout } from '../names/general.ts';
-import { fromSettings, ifPresent, row, type ExtensionContext, type ExtensionRow } from './row.ts';
+import { fromEachSetting, fromSettings, ifPresent, row, type ExtensionContext, type ExtensionRows } from './row.ts';
 import { DISTRIBUTION_POINT, ISSUING_POINT, REASON_FLAGS } from './values.ts';
 import type { DistributionPoint, IssuingPoint, PointName, ReasonFlag } from './values.ts';
 
@@ -56,6 +56,8 @@ function issuingPointText(point: IssuingPoint, margin: string, layout?: TextLayo
     flag(point.onlyAttributes, 'Only Attribute Certificates');
   return text || `${margin}<EMPTY>\n`;
 }
+
+const buildGeneralNames = fromEachSetting<GeneralName>(buildGeneralName);
 
 type Fields = ReadonlyMap<string, ByteString>;
 
@@ -110,17 +112,14 @@ function buildIssuingPoint(settings: readonly Setting[], context: ExtensionConte
   };
 }
 
-function pointsRow(oid: string): ExtensionRow {
-  return row(
-    oid,
-    asn.sequenceOf(DISTRIBUTION_POINT),
-    (points, margin, layout) => points.map((point) => pointText(point, margin, layout)).join('\n'),
-    fromSettings((settings, context) => mapSettings(settings, (setting) => buildPoint(setting, context))),
-  );
-}
+const distributionPoints = row(
+  asn.sequenceOf(DISTRIBUTION_POINT),
+  (points, margin, layout) => points.map((point) => pointText(point, margin, layout)).join('\n'),
+  fromEachSetting(buildPoint),
+);
 
-export const DISTRIBUTION_ROWS: readonly ExtensionRow[] = [
-  pointsRow(EXTENSION.crlDistributionPoints),
-  pointsRow(EXTENSION.freshestCrl),
-  row(EXTENSION.issuingDistributionPoint, ISSUING_POINT, issuingPointText, fromSettings(buildIssuingPoint)),
-];
+export const DISTRIBUTION_ROWS: ExtensionRows = {
+  [EXTENSION.crlDistributionPoints]: distributionPoints,
+  [EXTENSION.freshestCrl]: distributionPoints,
+  [EXTENSION.issuingDistributionPoint]: row(ISSUING_POINT, issuingPointText, fromSettings(buildIssuingPoint)),
+};

@@ -10,7 +10,7 @@ import { usageError } from '../../base/errors.ts';
 import { keyBitsOf } from '../../codecs/der/spki.ts';
 import { oneOf, parseHex, type Setting } from '../../config/values.ts';
 import { listedNameText } from '../names/general.ts';
-import { fromSettings, listText, row, type ExtensionContext, type IssuerFields, type ExtensionRow } from './row.ts';
+import { fromSettings, listText, row, type ExtensionContext, type IssuerFields, type ExtensionRows } from './row.ts';
 import { AUTHORITY_KEY_ID, subjectKeyId, type AuthorityKeyId } from './values.ts';
 
 /** Returns the SHA-1 hash of the key bits in a SubjectPublicKeyInfo. */
@@ -85,13 +85,16 @@ function buildAuthorityKeyId(settings: readonly Setting[], context: ExtensionCon
     : { keyId };
 }
 
-export const KEY_ID_ROWS: readonly ExtensionRow[] = [
-  row(EXTENSION.subjectKeyIdentifier, asn.octetString, (keyId, margin) => margin + colonHex(keyId), buildSubjectKeyId),
-  row(
-    EXTENSION.authorityKeyIdentifier,
+export const KEY_ID_ROWS: ExtensionRows = {
+  [EXTENSION.subjectKeyIdentifier]: row(
+    asn.octetString,
+    (keyId, margin) => margin + colonHex(keyId),
+    buildSubjectKeyId,
+  ),
+  [EXTENSION.authorityKeyIdentifier]: row(
     AUTHORITY_KEY_ID,
     (id, margin) =>
       listText(authorityKeyIdItems(id), margin, { isMultiline: true, mayBeEmpty: id.issuer !== undefined }),
     fromSettings(buildAuthorityKeyId),
   ),
-];
+};

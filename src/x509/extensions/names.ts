@@ -9,7 +9,7 @@ import { NAME_PART, partsOf, withoutEmail } from '../names/distinguished.ts';
 import { addressWithMask, buildGeneralName } from '../names/general-build.ts';
 import { GENERAL_NAMES, generalNameText, listedNameText, type GeneralName, type TextLayout } from '../names/general.ts';
 import { ipText } from '../names/ip.ts';
-import { asList, fromSettings, row, type ExtensionContext, type ExtensionRow } from './row.ts';
+import { asList, fromEachSetting, fromSettings, row, type ExtensionContext, type ExtensionRows } from './row.ts';
 import { truncatedOidName } from './usage.ts';
 import { INFO_ACCESS, NAME_CONSTRAINTS, type Subtree } from './values.ts';
 
@@ -46,18 +46,6 @@ function issuerNames(setting: Setting, context: ExtensionContext): readonly Gene
   return names ? asn.decode(GENERAL_NAMES, names) : [];
 }
 
-function altNamesRow(
-  oid: string,
-  namesFor: (setting: Setting, context: ExtensionContext) => readonly GeneralName[],
-): ExtensionRow {
-  return row(
-    oid,
-    GENERAL_NAMES,
-    printNames,
-    fromSettings((settings, context) => mapSettings(settings, (setting) => namesFor(setting, context)).flat()),
-  );
-}
-
 type Access = asn.Decoded<typeof INFO_ACCESS>[number];
 
 function accessText({ method, location }: Access, layout?: TextLayout): string | undefined {
@@ -72,14 +60,11 @@ function buildAccess({ name, value }: Setting, context: ExtensionContext): Acces
   return { method: context.source.oid(method), location: buildGeneralName({ name: type, value }, context) };
 }
 
-function infoAccessRow(oid: string): ExtensionRow {
-  return row(
-    oid,
-    INFO_ACCESS,
-    asList((list, layout) => list.map((access) => accessText(access, layout)), { isMultiline: true, mayBeEmpty: true }),
-    fromSettings((settings, context) => mapSettings(settings, (setting) => buildAccess(setting, context))),
-  );
-}
+const infoAccess = row(
+  INFO_ACCESS,
+  asList((list, layout) => list.map((access) => accessText(access, layout)), { isMultiline: true, mayBeEmpty: true }),
+  fromEachSetting(buildAccess),
+);
 
 function baseText(base: GeneralName): string {
   if (base.kind !== 'ip') return generalNameText(base);
@@ -109,17 +94,16 @@ function buildConstraints(
   return subtrees;
 }
 
-export const NAME_ROWS: readonly ExtensionRow[] = [
-  altNamesRow(EXTENSION.subjectAltName, subjectNames),
-  altNamesRow(EXTENSION.issuerAltName, issuerNames),
-  row(EXTENSION.certificateIssuer, GENERAL_NAMES, printNames),
-  infoAccessRow(EXTENSION.authorityInfoAccess),
-  infoAccessRow(EXTENSION.subjectInfoAccess),
-  row(
-    EXTENSION.nameConstraints,
+export const NAME_ROWS: ExtensionRows = {
+  [EXTENSION.subjectAltName]: row(GENERAL_NAMES, printNames, fromEachSetting(subjectNames)),
+  [EXTENSION.issuerAltName]: row(GENERAL_NAMES, printNames, fromEachSetting(issuerNames)),
+  [EXTENSION.certificateIssuer]: row(GENERAL_NAMES, printNames),
+  [EXTENSION.authorityInfoAccess]: infoAccess,
+  [EXTENSION.subjectInfoAccess]: infoAccess,
+  [EXTENSION.nameConstraints]: row(
     NAME_CONSTRAINTS,
     ({ permitted, excluded }, margin) =>
       [...subtreesText('Permitted', permitted, margin), ...subtreesText('Excluded', excluded, margin)].join('\n'),
     fromSettings(buildConstraints),
   ),
-];
+};

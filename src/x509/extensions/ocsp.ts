@@ -7,7 +7,7 @@ import { signedHex } from '../../asn1/text.ts';
 import { nameText } from '../names/distinguished-text.ts';
 import { dotUnprintable, generalNameText } from '../names/general.ts';
 import { octetsText, wrappedHex } from '../text/layout.ts';
-import { ifPresent, row, type Printed, type ExtensionRow } from './row.ts';
+import { ifPresent, row, type Printed, type ExtensionRows } from './row.ts';
 import { GENERALIZED_TIME, timeRow, withTime } from './simple.ts';
 import { oidListRow } from './usage.ts';
 import { INFO_ACCESS } from './values.ts';
@@ -36,10 +36,10 @@ function locatorText({ issuer, locations = [] }: asn.Decoded<typeof SERVICE_LOCA
   return [start, ...lines].join(`\n${margin}${margin}`);
 }
 
-export const OCSP_ROWS: readonly ExtensionRow[] = [
-  { oid: EXTENSION.ocspNonce, print: (nonce, margin) => margin + octetsText(nonce) },
-  row(`${OID.ocsp}.3`, CRL_ID, crlIdText),
-  oidListRow(`${OID.ocsp}.4`),
-  timeRow(`${OID.ocsp}.6`),
-  row(`${OID.ocsp}.7`, SERVICE_LOCATOR, locatorText),
-];
+export const OCSP_ROWS: ExtensionRows = {
+  [EXTENSION.ocspNonce]: { print: (nonce, margin) => margin + octetsText(nonce) },
+  [`${OID.ocsp}.3`]: row(CRL_ID, crlIdText),
+  [`${OID.ocsp}.4`]: oidListRow,
+  [`${OID.ocsp}.6`]: timeRow,
+  [`${OID.ocsp}.7`]: row(SERVICE_LOCATOR, locatorText),
+};

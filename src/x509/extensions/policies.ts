@@ -17,7 +17,8 @@ import {
   type LimitedConfig,
 } from '../../config/values.ts';
 import { beforeNul } from '../names/general.ts';
-import { asList, fromSettings, ifPresent, integerText, row, type ExtensionContext, type ExtensionRow } from './row.ts';
+import { asList, fromEachSetting, fromSettings, ifPresent, integerText, row } from './row.ts';
+import type { ExtensionContext, ExtensionRows } from './row.ts';
 import { truncatedOidName } from './usage.ts';
 import { POLICIES, POLICY_CONSTRAINTS, POLICY_MAPPINGS, type QUALIFIER } from './values.ts';
 
@@ -117,20 +118,16 @@ function buildPolicies(text: ByteString, { source }: ExtensionContext): Policy[]
 }
 
 const policyMappings = row(
-  EXTENSION.policyMappings,
   POLICY_MAPPINGS,
   asList((mappings) =>
     mappings.map(({ issuer, subject }) => `${truncatedOidName(issuer)}:${truncatedOidName(subject)}`),
   ),
-  fromSettings((settings, { source }) =>
-    mapSettings(settings, (item) => ({ issuer: source.oid(item.name), subject: source.oid(valueOf(item)) })),
-  ),
+  fromEachSetting((item, { source }) => ({ issuer: source.oid(item.name), subject: source.oid(valueOf(item)) })),
 );
 
 const CONSTRAINTS = ['requireExplicitPolicy', 'inhibitPolicyMapping'] as const;
 
 const policyConstraints = row(
-  EXTENSION.policyConstraints,
   POLICY_CONSTRAINTS,
   asList((skips) =>
     [
@@ -146,13 +143,12 @@ const policyConstraints = row(
   }),
 );
 
-export const POLICY_ROWS: readonly ExtensionRow[] = [
-  row(
-    EXTENSION.certificatePolicies,
+export const POLICY_ROWS: ExtensionRows = {
+  [EXTENSION.certificatePolicies]: row(
     POLICIES,
     (policies, margin) => policies.map((policy) => policyText(policy, margin)).join('\n'),
     buildPolicies,
   ),
-  policyMappings,
-  policyConstraints,
-];
+  [EXTENSION.policyMappings]: policyMappings,
+  [EXTENSION.policyConstraints]: policyConstraints,
+};

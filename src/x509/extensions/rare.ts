@@ -9,7 +9,7 @@ import { usageError } from '../../base/errors.ts';
 import { fieldsIn, oneOf, parseHex, parseInteger, splitOnce, valueOf } from '../../config/values.ts';
 import { beforeNul, dotUnprintable } from '../names/general.ts';
 import { wrappedHex } from '../text/layout.ts';
-import { fromSettings, ifPresent, integerText, row, type ExtensionContext, type ExtensionRow } from './row.ts';
+import { fromSettings, ifPresent, integerText, row, type ExtensionContext, type ExtensionRows } from './row.ts';
 import { stringRow } from './simple.ts';
 
 /** RFC 3820 section 3.8. */
@@ -70,7 +70,6 @@ const TOOLS = ['signTool', 'cATool', 'signToolCert', 'cAToolCert'] as const;
 const SIGN_TOOLS = asn.sequence(Object.fromEntries(TOOLS.map((name) => [name, asn.utf8String])));
 
 const issuerSignTool = row(
-  '1.2.643.100.112',
   SIGN_TOOLS,
   (tools, margin) =>
     Object.entries(tools)
@@ -82,9 +81,9 @@ const issuerSignTool = row(
   }),
 );
 
-export const RARE_ROWS: readonly ExtensionRow[] = [
-  row(EXTENSION.proxyCertInfo, PROXY_INFO, proxyText, buildProxyInfo),
-  row('1.3.101.1.4.1', EXTRANET, extranetText),
-  stringRow('1.2.643.100.111', STRING_TAG.utf8),
-  issuerSignTool,
-];
+export const RARE_ROWS: ExtensionRows = {
+  [EXTENSION.proxyCertInfo]: row(PROXY_INFO, proxyText, buildProxyInfo),
+  '1.3.101.1.4.1': row(EXTRANET, extranetText),
+  '1.2.643.100.111': stringRow(STRING_TAG.utf8),
+  '1.2.643.100.112': issuerSignTool,
+};

@@ -3,7 +3,7 @@ import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { hexPairs } from '../../base/display.ts';
 import { ipv6Groups } from '../names/ip.ts';
-import { ifPresent, integerText, row, type Printed, type ExtensionRow } from './row.ts';
+import { ifPresent, integerText, row, type Printed, type ExtensionRows } from './row.ts';
 
 type Range<T> =
   { readonly kind: 'one'; readonly min: T } | { readonly kind: 'range'; readonly min: T; readonly max: T };
@@ -90,13 +90,12 @@ function numbersText(title: string, numbers: Resources<bigint> | undefined, marg
   return `${margin}${title}:\n${(lines ?? ['inherit']).map((line) => `${margin}  ${line}\n`).join('')}`;
 }
 
-export const RESOURCE_ROWS: readonly ExtensionRow[] = [
-  row(EXTENSION.ipAddressBlocks, ADDRESS_BLOCKS, blocksText),
-  row(
-    EXTENSION.asIdentifiers,
+export const RESOURCE_ROWS: ExtensionRows = {
+  [EXTENSION.ipAddressBlocks]: row(ADDRESS_BLOCKS, blocksText),
+  [EXTENSION.asIdentifiers]: row(
     AS_IDENTIFIERS,
     ({ systems, domains }, margin) =>
       numbersText('Autonomous System Numbers', systems, margin) +
       numbersText('Routing Domain Identifiers', domains, margin),
   ),
-];
+};

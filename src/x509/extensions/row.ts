@@ -4,7 +4,7 @@ import * as asn from '../../asn1/schema.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { bitLength } from '../../base/bigint.ts';
 import type { ByteString } from '../../base/byte-string.ts';
-import type { Setting } from '../../config/values.ts';
+import { mapSettings, type Setting } from '../../config/values.ts';
 import type { NameContext } from '../names/general-build.ts';
 import type { TextLayout } from '../names/general.ts';
 
@@ -39,7 +39,6 @@ export const UNPRINTABLE: Printed = { partial: '' };
 
 /** An ExtensionRow says how to print one extension and, optionally, how to build it from a configuration. */
 export interface ExtensionRow {
-  readonly oid: string;
   /**
    * Formats a value with `margin` before each line, and usually no final line break. It throws if the value is
    * malformed.
@@ -48,18 +47,15 @@ export interface ExtensionRow {
   readonly build?: Build<Buffer>;
 }
 
+/** Rows are keyed by the extension's OID. Extensions with the same syntax share a row. */
+export type ExtensionRows = Readonly<Record<string, ExtensionRow>>;
+
 type Print<T> = (value: T, margin: string, layout?: TextLayout) => Printed;
 type Build<T> = (text: ByteString, context: ExtensionContext) => T;
 
 /** Makes the row of an extension with the given ASN.1 type. `print` and `build` work on decoded values. */
-export function row<T>(
-  oid: string,
-  type: asn.Type<T>,
-  print: Print<NoInfer<T>>,
-  build?: Build<NoInfer<T>>,
-): ExtensionRow {
+export function row<T>(type: asn.Type<T>, print: Print<NoInfer<T>>, build?: Build<NoInfer<T>>): ExtensionRow {
   return {
-    oid,
     print: (value, margin, layout) => print(asn.decode(type, value), margin, layout),
     build: build && ((text, context) => asn.encode(type, build(text, context))),
   };
@@ -89,6 +85,15 @@ export function asList<T>(itemsOf: (value: T, layout?: TextLayout) => Items, sty
 /** Returns a build function for what x509v3_config(5) calls a multi-valued extension: a list or an @section. */
 export function fromSettings<T>(build: (settings: readonly Setting[], context: ExtensionContext) => T): Build<T> {
   return (text, context) => build(context.source.settings(text), context);
+}
+
+/** Returns a build function for a list to which each setting adds one member, or several. */
+export function fromEachSetting<T>(
+  build: (setting: Setting, context: ExtensionContext) => T | readonly T[],
+): Build<T[]> {
+  return fromSettings((settings, context) =>
+    mapSettings(settings, (setting) => build(setting, context)).flatMap((added) => added),
+  );
 }
 
 /** Returns the text of an optional value, or an empty string if the value is absent. */

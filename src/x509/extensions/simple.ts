@@ -6,14 +6,21 @@ import { STRING_TAG } from '../../asn1/strings.ts';
 import { parseInteger } from '../../config/values.ts';
 import { beforeNul } from '../names/general.ts';
 import { instantOf, timeText } from '../time.ts';
-import { ifPresent, integerText, row, UNPRINTABLE, type Printed, type ExtensionRow } from './row.ts';
+import {
+  ifPresent,
+  integerText,
+  row,
+  UNPRINTABLE,
+  type Printed,
+  type ExtensionRow,
+  type ExtensionRows,
+} from './row.ts';
 
 const printInteger = (number: bigint, margin: string): string => margin + integerText(number);
 
 /** Makes the row of an extension whose value is one string with the given tag. */
-export function stringRow(oid: string, tag: number): ExtensionRow {
+export function stringRow(tag: number): ExtensionRow {
   return row(
-    oid,
     asn.text(tag),
     (text, margin) => (text ? margin + beforeNul(text) : UNPRINTABLE),
     (text) => text,
@@ -38,9 +45,8 @@ export function withTime(before: string, text: string): Printed {
   return instantOf(time) === undefined ? { partial: before + timeText(time) } : before + timeText(time);
 }
 
-/** Makes the row of an extension whose value is one GeneralizedTime. */
-export const timeRow = (oid: string): ExtensionRow =>
-  row(oid, GENERALIZED_TIME, (text, margin) => withTime(margin, text));
+/** This row serves any extension whose value is one GeneralizedTime. */
+export const timeRow = row(GENERALIZED_TIME, (text, margin) => withTime(margin, text));
 
 /** PrivateKeyUsagePeriod is defined in RFC 3280 section 4.2.1.4. */
 const USAGE_PERIOD = asn.sequence({
@@ -54,25 +60,17 @@ function periodText({ notBefore, notAfter }: asn.Decoded<typeof USAGE_PERIOD>, m
   return margin + [bound('Not Before', notBefore), bound('Not After', notAfter)].filter(Boolean).join(', ');
 }
 
-export const SIMPLE_ROWS: readonly ExtensionRow[] = [
-  row(EXTENSION.inhibitAnyPolicy, asn.integer, printInteger, parseInteger),
-  row(EXTENSION.crlNumber, asn.integer, printInteger),
-  row(EXTENSION.deltaCrlIndicator, asn.integer, printInteger),
-  row(EXTENSION.crlReason, asn.enumerated, (code, margin) => margin + (REASONS[Number(code)] ?? integerText(code))),
-  row(EXTENSION.holdInstructionCode, asn.oid, (oid, margin) => margin + longName(oid)),
-  timeRow(EXTENSION.invalidityDate),
-  row(EXTENSION.privateKeyUsagePeriod, USAGE_PERIOD, periodText),
-  row(
-    EXTENSION.ocspNoCheck,
-    asn.nullValue,
-    () => '',
-    () => null,
-  ),
-  row(
-    EXTENSION.precertificatePoison,
-    asn.nullValue,
-    (_, margin) => `${margin}NULL`,
-    () => null,
-  ),
-  ...NETSCAPE_STRINGS.map((oid) => stringRow(oid, STRING_TAG.ia5)),
-];
+const buildNull = (): null => null;
+
+export const SIMPLE_ROWS: ExtensionRows = {
+  [EXTENSION.inhibitAnyPolicy]: row(asn.integer, printInteger, parseInteger),
+  [EXTENSION.crlNumber]: row(asn.integer, printInteger),
+  [EXTENSION.deltaCrlIndicator]: row(asn.integer, printInteger),
+  [EXTENSION.crlReason]: row(asn.enumerated, (code, margin) => margin + (REASONS[Number(code)] ?? integerText(code))),
+  [EXTENSION.holdInstructionCode]: row(asn.oid, (oid, margin) => margin + longName(oid)),
+  [EXTENSION.invalidityDate]: timeRow,
+  [EXTENSION.privateKeyUsagePeriod]: row(USAGE_PERIOD, periodText),
+  [EXTENSION.ocspNoCheck]: row(asn.nullValue, () => '', buildNull),
+  [EXTENSION.precertificatePoison]: row(asn.nullValue, (_, margin) => `${margin}NULL`, buildNull),
+  ...Object.fromEntries(NETSCAPE_STRINGS.map((oid) => [oid, stringRow(STRING_TAG.ia5)])),
+};

@@ -1,5 +1,5 @@
 /** The table of all extensions that tsl can print, most of which it can also build. asn1/objects.json names them. */
-import { ADMISSION_ROW } from './admission.ts';
+import { ADMISSION_ROWS } from './admission.ts';
 import { DISTRIBUTION_ROWS } from './distribution.ts';
 import { KEY_ID_ROWS } from './key-ids.ts';
 import { NAME_ROWS } from './names.ts';
@@ -14,7 +14,7 @@ import { USAGE_ROWS } from './usage.ts';
 
 /** The rows are keyed by the extension's OID. */
 export const ROWS: ReadonlyMap<string, ExtensionRow> = new Map(
-  [
+  Object.entries({
     ...USAGE_ROWS,
     ...KEY_ID_ROWS,
     ...NAME_ROWS,
@@ -25,6 +25,6 @@ export const ROWS: ReadonlyMap<string, ExtensionRow> = new Map(
     ...RESOURCE_ROWS,
     ...OCSP_ROWS,
     ...RARE_ROWS,
-    ADMISSION_ROW,
-  ].map((row) => [row.oid, row]),
+    ...ADMISSION_ROWS,
+  }),
 );

@@ -10,7 +10,7 @@ import { STRING_TAG } from '../../asn1/strings.ts';
 import { colonHex } from '../../base/display.ts';
 import { damaged } from '../../base/errors.ts';
 import { timeText } from '../time.ts';
-import { row } from './row.ts';
+import { row, type ExtensionRows } from './row.ts';
 
 const ALGORITHMS = new Map(Object.entries({ '0401': 'sha256WithRSAEncryption', '0403': 'ecdsa-with-SHA256' }));
 const YEAR_10000 = 253_402_300_800_000;
@@ -65,6 +65,7 @@ function print(list: Buffer, margin: string): string {
 }
 
 /** The first OID is for timestamps in a certificate, and the second for those in an OCSP response. */
-export const TIMESTAMP_ROWS = ['1.3.6.1.4.1.11129.2.4.2', '1.3.6.1.4.1.11129.2.4.5'].map((oid) =>
-  row(oid, asn.octetString, print),
-);
+export const TIMESTAMP_ROWS: ExtensionRows = {
+  '1.3.6.1.4.1.11129.2.4.2': row(asn.octetString, print),
+  '1.3.6.1.4.1.11129.2.4.5': row(asn.octetString, print),
+};

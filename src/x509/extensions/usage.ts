@@ -12,11 +12,18 @@ import {
   unknownWordError,
   wordOf,
 } from '../../config/values.ts';
-import { asList, fromSettings, integerText, row, type ExtensionRow } from './row.ts';
+import {
+  asList,
+  fromEachSetting,
+  fromSettings,
+  integerText,
+  row,
+  type ExtensionRow,
+  type ExtensionRows,
+} from './row.ts';
 import { BASIC_CONSTRAINTS, KEY_USAGES, NS_CERT_TYPES } from './values.ts';
 
 const basicConstraints = row(
-  EXTENSION.basicConstraints,
   BASIC_CONSTRAINTS,
   asList(({ isCa, pathLength }) => [
     isCa ? 'CA:TRUE' : 'CA:FALSE',
@@ -33,11 +40,10 @@ const basicConstraints = row(
 );
 
 /** Makes the row of an extension of named bits. A configuration may give a bit by its name or by its printed label. */
-function flagsRow(oid: string, what: string, names: readonly string[], labels: readonly string[]): ExtensionRow {
+function flagsRow(what: string, names: readonly string[], labels: readonly string[]): ExtensionRow {
   const labelOf = (name: ByteString): string =>
     labels.includes(name) ? name : (labels[names.indexOf(oneOf(what, name, names))] ?? name);
   return row(
-    oid,
     asn.namedBits(labels),
     asList((set) => [...set]),
     fromSettings((settings) => new Set(mapSettings(settings, ({ name }) => labelOf(name)))),
@@ -54,18 +60,15 @@ const NS_CERT_TYPE_LABELS = [
   'SSL Client', 'SSL Server', 'S/MIME', 'Object Signing', 'Unused', 'SSL CA', 'S/MIME CA', 'Object Signing CA',
 ];
 
-/** Makes the row of an extension whose value is a list of OIDs. */
-export function oidListRow(oid: string): ExtensionRow {
-  return row(
-    oid,
-    asn.sequenceOf(asn.oid),
-    asList((oids) => oids.map(truncatedOidName)),
-    fromSettings((settings, { source }) => mapSettings(settings, (setting) => source.oid(wordOf(setting)))),
-  );
-}
-
 /** Returns the long name of an OID, cut to the 79 characters that OpenSSL has room for in a list. */
 export const truncatedOidName = (oid: string): string => longName(oid).slice(0, 79);
+
+/** This row serves any extension whose value is a list of OIDs. */
+export const oidListRow = row(
+  asn.sequenceOf(asn.oid),
+  asList((oids) => oids.map(truncatedOidName)),
+  fromEachSetting((setting, { source }) => source.oid(wordOf(setting))),
+);
 
 const TLS_FEATURES = new Map(Object.entries({ status_request: 5n, status_request_v2: 17n }));
 
@@ -77,18 +80,17 @@ function parseTlsFeature(word: ByteString): bigint {
 
 /** RFC 7633 section 4. */
 const tlsFeature = row(
-  EXTENSION.tlsFeature,
   asn.sequenceOf(asn.integer),
   asList((numbers) =>
     numbers.map((number) => [...TLS_FEATURES].find(([, known]) => known === number)?.[0] ?? integerText(number)),
   ),
-  fromSettings((settings) => mapSettings(settings, (setting) => parseTlsFeature(wordOf(setting)))),
+  fromEachSetting((setting) => parseTlsFeature(wordOf(setting))),
 );
 
-export const USAGE_ROWS: readonly ExtensionRow[] = [
-  basicConstraints,
-  flagsRow(EXTENSION.keyUsage, 'key usage', KEY_USAGES, KEY_USAGE_LABELS),
-  flagsRow(EXTENSION.nsCertType, 'certificate type', NS_CERT_TYPES, NS_CERT_TYPE_LABELS),
-  oidListRow(EXTENSION.extendedKeyUsage),
-  tlsFeature,
-];
+export const USAGE_ROWS: ExtensionRows = {
+  [EXTENSION.basicConstraints]: basicConstraints,
+  [EXTENSION.keyUsage]: flagsRow('key usage', KEY_USAGES, KEY_USAGE_LABELS),
+  [EXTENSION.nsCertType]: flagsRow('certificate type', NS_CERT_TYPES, NS_CERT_TYPE_LABELS),
+  [EXTENSION.extendedKeyUsage]: oidListRow,
+  [EXTENSION.tlsFeature]: tlsFeature,
+};

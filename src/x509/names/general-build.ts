@@ -56,11 +56,6 @@ export function buildGeneralName(
   }
 }
 
-/** Builds general names from a comma-separated list, or from the section that "@section" refers to. */
-export function buildGeneralNames(text: ByteString, context: NameContext): GeneralName[] {
-  return mapSettings(context.source.settings(text), (setting) => buildGeneralName(setting, context));
-}
-
 /** Builds a distinguished name from a section. Like OpenSSL, it reads the values as Latin-1, even under -utf8. */
 export function nameInSection(section: string, { source, stringMask }: NameContext): Name {
   const fields = mapSettings(source.section(section), ({ name, value }) => {
