@@ -3,7 +3,7 @@ import { namesOf } from '../../asn1/objects.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { DIRECTORY_STRING, dotUnprintable, GENERAL_NAME, generalNameText, type GeneralName } from '../names/general.ts';
-import { ifPresent, row, type ExtensionRows, type Printed } from './row.ts';
+import { ifPresent, row, type ExtensionRows, type Fragments } from './row.ts';
 
 const NAMING_AUTHORITY = asn.sequence({
   id: asn.optional(asn.oid),
@@ -27,21 +27,18 @@ const ENTRY = asn.sequence({
 
 const ADMISSION = asn.sequence({ authority: asn.optional(GENERAL_NAME), entries: asn.sequenceOf(ENTRY) });
 
-/** An undefined line marks the point at which OpenSSL stops printing. */
-type Lines = readonly (string | undefined)[];
-
-const indented = (lines: Lines): Lines => lines.map((line) => (line === undefined ? line : `  ${line}`));
+const indented = (lines: Fragments): Fragments => lines.map((line) => (line === undefined ? line : `  ${line}`));
 
 function oidText(oid: string): string {
   const name = namesOf(oid)?.long;
   return name === undefined ? `undefined (${oid.slice(0, 127)})` : `${name} (${oid})`;
 }
 
-function authorityLines(name: GeneralName | undefined): Lines {
+function authorityLines(name: GeneralName | undefined): Fragments {
   return name ? ['admissionAuthority:', `  ${generalNameText(name)}`] : [];
 }
 
-function namingLines(naming: asn.Decoded<typeof NAMING_AUTHORITY> | undefined): Lines {
+function namingLines(naming: asn.Decoded<typeof NAMING_AUTHORITY> | undefined): Fragments {
   if (!naming) return [];
   const lines = [
     ifPresent(naming.id, (id) => `namingAuthorityId: ${oidText(id)}`),
@@ -51,7 +48,7 @@ function namingLines(naming: asn.Decoded<typeof NAMING_AUTHORITY> | undefined): 
   return lines.length > 0 ? ['namingAuthority:', ...indented(lines)] : [undefined];
 }
 
-function professionLines({ naming, items, oids, number }: asn.Decoded<typeof PROFESSION>, i: number): Lines {
+function professionLines({ naming, items, oids, number }: asn.Decoded<typeof PROFESSION>, i: number): Fragments {
   return [
     `Profession Info Entry ${i + 1}:`,
     ...(number === undefined ? [] : [`  registrationNumber: ${dotUnprintable(number)}`]),
@@ -61,7 +58,7 @@ function professionLines({ naming, items, oids, number }: asn.Decoded<typeof PRO
   ];
 }
 
-function entryLines({ authority, naming, professions }: asn.Decoded<typeof ENTRY>, i: number): Lines {
+function entryLines({ authority, naming, professions }: asn.Decoded<typeof ENTRY>, i: number): Fragments {
   return [
     `Entry ${i + 1}:`,
     ...indented([...authorityLines(authority), ...namingLines(naming)]),
@@ -69,11 +66,9 @@ function entryLines({ authority, naming, professions }: asn.Decoded<typeof ENTRY
   ];
 }
 
-function admissionText({ authority, entries }: asn.Decoded<typeof ADMISSION>, margin: string): Printed {
+function admissionText({ authority, entries }: asn.Decoded<typeof ADMISSION>, margin: string): Fragments {
   const lines = [...authorityLines(authority), ...entries.flatMap(entryLines)];
-  const fault = lines.indexOf(undefined);
-  const text = (fault < 0 ? lines : lines.slice(0, fault)).map((line = '') => `${margin}${line}\n`).join('');
-  return fault < 0 ? text : { partial: text };
+  return lines.map((line) => line && `${margin}${line}\n`);
 }
 
 export const ADMISSION_ROWS: ExtensionRows = { '1.3.36.8.3.3': row(ADMISSION, admissionText) };

@@ -10,7 +10,7 @@ import { usageError } from '../../base/errors.ts';
 import { keyBitsOf } from '../../codecs/der/spki.ts';
 import { oneOf, parseHex, type Setting } from '../../config/values.ts';
 import { listedNameText } from '../names/general.ts';
-import { fromSettings, listText, row, type ExtensionContext, type IssuerFields, type ExtensionRows } from './row.ts';
+import { asList, fromSettings, row, type ExtensionContext, type IssuerFields, type ExtensionRows } from './row.ts';
 import { AUTHORITY_KEY_ID, subjectKeyId, type AuthorityKeyId } from './values.ts';
 
 /** Returns the SHA-1 hash of the key bits in a SubjectPublicKeyInfo. */
@@ -35,9 +35,9 @@ function buildSubjectKeyId(text: ByteString, { subjectKeyInfo, isDryRun }: Exten
 }
 
 function authorityKeyIdItems({ keyId, issuer, serial }: AuthorityKeyId): (string | undefined)[] {
-  const label = issuer || serial !== undefined ? 'keyid:' : '';
+  if (!issuer && serial === undefined) return [keyId && colonHex(keyId)];
   return [
-    ...(keyId ? [label + colonHex(keyId)] : []),
+    ...(keyId ? [`keyid:${colonHex(keyId)}`] : []),
     ...(issuer ?? []).map((name) => listedNameText(name)),
     ...(serial === undefined ? [] : [`serial:${colonHex(toBytes(serial < 0n ? -serial : serial))}`]),
   ];
@@ -93,8 +93,7 @@ export const KEY_ID_ROWS: ExtensionRows = {
   ),
   [EXTENSION.authorityKeyIdentifier]: row(
     AUTHORITY_KEY_ID,
-    (id, margin) =>
-      listText(authorityKeyIdItems(id), margin, { isMultiline: true, mayBeEmpty: id.issuer !== undefined }),
+    asList(authorityKeyIdItems, { isMultiline: true, mayBeEmpty: true }),
     fromSettings(buildAuthorityKeyId),
   ),
 };

@@ -22,16 +22,14 @@ function crlIdText({ url, number, time }: asn.Decoded<typeof CRL_ID>, margin: st
   const start =
     ifPresent(url, (text) => `${margin}crlUrl: ${dotUnprintable(text)}\n`) +
     ifPresent(number, (value) => `${margin}crlNum: ${wrappedHex(signedHex(value))}\n`);
-  if (time === undefined) return start;
-  const all = withTime(`${start}${margin}crlTime: `, time);
-  return typeof all === 'string' ? `${all}\n` : all;
+  return time === undefined ? start : withTime(`${start}${margin}crlTime: `, time, '\n');
 }
 
 const SERVICE_LOCATOR = asn.sequence({ issuer: NAME, locations: asn.optional(INFO_ACCESS) });
 
 function locatorText({ issuer, locations = [] }: asn.Decoded<typeof SERVICE_LOCATOR>, margin: string): Printed {
   const start = `${margin}Issuer: ${nameText(issuer)}`;
-  if (issuer.rdns.flat().length === 0) return { partial: start };
+  if (issuer.rdns.flat().length === 0) return [start, undefined];
   const lines = locations.map(({ method, location }) => `${longName(method)} - ${generalNameText(location)}`);
   return [start, ...lines].join(`\n${margin}${margin}`);
 }

@@ -3,7 +3,7 @@ import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { hexPairs } from '../../base/display.ts';
 import { ipv6Groups } from '../names/ip.ts';
-import { ifPresent, integerText, row, type Printed, type ExtensionRows } from './row.ts';
+import { ifPresent, integerText, row, type ExtensionRows } from './row.ts';
 
 type Range<T> =
   { readonly kind: 'one'; readonly min: T } | { readonly kind: 'range'; readonly min: T; readonly max: T };
@@ -68,12 +68,6 @@ function* familyFragments(
   }
 }
 
-function blocksText(blocks: asn.Decoded<typeof ADDRESS_BLOCKS>, margin: string): Printed {
-  const fragments = blocks.flatMap((block) => [...familyFragments(block, margin)]);
-  const fault = fragments.indexOf(undefined);
-  return fault < 0 ? fragments.join('') : { partial: fragments.slice(0, fault).join('') };
-}
-
 const NUMBERS = resourcesOf(asn.integer);
 
 /** ASIdentifiers is defined in RFC 3779 section 3.2.3. */
@@ -91,7 +85,9 @@ function numbersText(title: string, numbers: Resources<bigint> | undefined, marg
 }
 
 export const RESOURCE_ROWS: ExtensionRows = {
-  [EXTENSION.ipAddressBlocks]: row(ADDRESS_BLOCKS, blocksText),
+  [EXTENSION.ipAddressBlocks]: row(ADDRESS_BLOCKS, (blocks, margin) =>
+    blocks.flatMap((block) => [...familyFragments(block, margin)]),
+  ),
   [EXTENSION.asIdentifiers]: row(
     AS_IDENTIFIERS,
     ({ systems, domains }, margin) =>

@@ -31,11 +31,12 @@ export interface ExtensionContext extends NameContext {
 }
 
 /**
- * A Printed is the text of an extension's value. OpenSSL gives up on some values that decode, and then prints `partial`
- * followed by the value's bytes.
+ * A Printed is the text of an extension's value, whole or in fragments. OpenSSL gives up on some values that decode. An
+ * undefined fragment marks the point at which it does, and the value's bytes are printed in place of the rest.
  */
-export type Printed = string | { readonly partial: string };
-export const UNPRINTABLE: Printed = { partial: '' };
+export type Printed = string | Fragments;
+export type Fragments = readonly (string | undefined)[];
+export const UNPRINTABLE: Printed = [undefined];
 
 /** An ExtensionRow says how to print one extension and, optionally, how to build it from a configuration. */
 export interface ExtensionRow {
@@ -61,25 +62,20 @@ export function row<T>(type: asn.Type<T>, print: Print<NoInfer<T>>, build?: Buil
   };
 }
 
-/** An undefined item is one that cannot be printed. */
-type Items = readonly (string | undefined)[];
-
-export interface ListStyle {
+interface ListStyle {
   /** A multiline list has one item on each line. Otherwise, all items share a line. */
   readonly isMultiline?: boolean;
   /** An empty list prints as <EMPTY> if this is set, and is unprintable otherwise. */
   readonly mayBeEmpty?: boolean;
 }
 
-/** Formats a list of items. One unprintable item makes the whole list unprintable. */
-export function listText(items: Items, margin: string, style: ListStyle = {}): Printed {
-  if (items.length === 0) return style.mayBeEmpty ? `${margin}<EMPTY>\n` : UNPRINTABLE;
-  return items.includes(undefined) ? UNPRINTABLE : margin + items.join(style.isMultiline ? `\n${margin}` : ', ');
-}
-
-/** Returns a print function that formats a value as the list of items that `itemsOf` returns. */
-export function asList<T>(itemsOf: (value: T, layout?: TextLayout) => Items, style?: ListStyle): Print<T> {
-  return (value, margin, layout) => listText(itemsOf(value, layout), margin, style);
+/** Returns a print function that formats a value as a list of items. One undefined item makes it all unprintable. */
+export function asList<T>(itemsOf: (value: T, layout?: TextLayout) => Fragments, style: ListStyle = {}): Print<T> {
+  return (value, margin, layout) => {
+    const items = itemsOf(value, layout);
+    if (items.length === 0) return style.mayBeEmpty ? `${margin}<EMPTY>\n` : UNPRINTABLE;
+    return items.includes(undefined) ? UNPRINTABLE : margin + items.join(style.isMultiline ? `\n${margin}` : ', ');
+  };
 }
 
 /** Returns a build function for what x509v3_config(5) calls a multi-valued extension: a list or an @section. */

@@ -6,15 +6,8 @@ import { STRING_TAG } from '../../asn1/strings.ts';
 import { parseInteger } from '../../config/values.ts';
 import { beforeNul } from '../names/general.ts';
 import { instantOf, timeText } from '../time.ts';
-import {
-  ifPresent,
-  integerText,
-  row,
-  UNPRINTABLE,
-  type Printed,
-  type ExtensionRow,
-  type ExtensionRows,
-} from './row.ts';
+import { ifPresent, integerText, row, UNPRINTABLE } from './row.ts';
+import type { ExtensionRow, ExtensionRows, Fragments } from './row.ts';
 
 const printInteger = (number: bigint, margin: string): string => margin + integerText(number);
 
@@ -39,10 +32,10 @@ const REASONS = [
 
 export const GENERALIZED_TIME = asn.text(STRING_TAG.generalizedTime);
 
-/** Appends a formatted GeneralizedTime to `before`. A malformed time makes OpenSSL give up on the extension. */
-export function withTime(before: string, text: string): Printed {
+/** Formats a GeneralizedTime between two texts. A malformed time makes OpenSSL give up on the extension. */
+export function withTime(before: string, text: string, after = ''): Fragments {
   const time = { tag: STRING_TAG.generalizedTime, text };
-  return instantOf(time) === undefined ? { partial: before + timeText(time) } : before + timeText(time);
+  return [before, timeText(time), instantOf(time) === undefined ? undefined : after];
 }
 
 /** This row serves any extension whose value is one GeneralizedTime. */

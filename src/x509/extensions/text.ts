@@ -37,9 +37,10 @@ export function extensionsText(
 function valueText(extension: Extension, margin: string, { unknown = 'default', layout }: ExtensionStyle): string {
   const known = orUndefined(() => ROWS.get(extension.oid)?.print(extension.value, margin, layout));
   const printed = known ?? unknownText(extension, margin, unknown);
-  return typeof printed === 'string'
-    ? printed
-    : printed.partial + margin + dotUnprintable(extension.value.toString('latin1'));
+  if (typeof printed === 'string') return printed;
+  const stop = printed.indexOf(undefined);
+  if (stop < 0) return printed.join('');
+  return printed.slice(0, stop).join('') + margin + dotUnprintable(extension.value.toString('latin1'));
 }
 
 function unknownText({ oid, value }: Extension, margin: string, style: UnknownStyle): Printed {
@@ -50,7 +51,7 @@ function unknownText({ oid, value }: Extension, margin: string, style: UnknownSt
       return margin + (ROWS.has(oid) ? '<Parse Error>' : '<Not Supported>');
     case 'parse': {
       const { text, faultAt } = asn1Listing(value, { indent: true, dump: Infinity });
-      return faultAt === undefined ? text : { partial: text };
+      return faultAt === undefined ? text : [text, undefined];
     }
     case 'dump':
       return hexDump(value, margin.length) || UNPRINTABLE;
