@@ -13,13 +13,14 @@ import { generateAsn1 } from '../../src/x509/extensions/asn1-generate.ts';
 import { applyExtensions, type BuildContext } from '../../src/x509/extensions/build.ts';
 import { keyIdOf } from '../../src/x509/extensions/key-ids.ts';
 import { ROWS } from '../../src/x509/extensions/table.ts';
-import { extensionsText, type UnknownStyle } from '../../src/x509/extensions/text.ts';
+import { extensionsText } from '../../src/x509/extensions/text.ts';
 import * as values from '../../src/x509/extensions/values.ts';
 import { slashedName } from '../../src/x509/names/distinguished-text.ts';
 import { GENERAL_NAME, generalNameText } from '../../src/x509/names/general.ts';
 import { parseIp } from '../../src/x509/names/ip.ts';
 import { decodeRequest, requestedExtensions } from '../../src/x509/request.ts';
 import { encodeSigned } from '../../src/x509/signed.ts';
+import type { UnknownStyle } from '../../src/x509/text/options.ts';
 import { derOf, needs, openssl, text, tryOpenssl, unless } from '../support/index.ts';
 
 const VECTORS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509';

@@ -4,8 +4,7 @@ import * as asn from '../../asn1/schema.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { bitLength } from '../../base/bigint.ts';
 import type { ByteString } from '../../base/byte-string.ts';
-import { mapSettings, type Setting } from '../../config/values.ts';
-import type { NameContext } from '../names/general-build.ts';
+import { mapSettings, type LimitedConfig, type Setting } from '../../config/values.ts';
 import type { TextLayout } from '../names/general.ts';
 
 /** IssuerFields are the fields of the issuing certificate that extensions may refer to. */
@@ -17,7 +16,10 @@ export interface IssuerFields {
 }
 
 /** An ExtensionContext describes a certificate, request or CRL while its extensions are being built. */
-export interface ExtensionContext extends NameContext {
+export interface ExtensionContext {
+  /** Sections and OIDs are looked up in this configuration, whose string_mask applies to directory names. */
+  readonly source: LimitedConfig;
+  readonly stringMask?: ByteString;
   /** The subject is mutable, since email:move removes addresses from it. */
   subject?: Name;
   readonly subjectKeyInfo?: Buffer;

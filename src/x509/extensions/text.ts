@@ -3,20 +3,12 @@ import type { Extension } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import { asn1Listing, hexDump } from '../../asn1/text.ts';
 import { orUndefined } from '../../base/errors.ts';
-import { dotUnprintable, type TextLayout } from '../names/general.ts';
+import { dotUnprintable } from '../names/general.ts';
+import type { TextOptions, UnknownStyle } from '../text/options.ts';
 import { UNPRINTABLE, type Printed } from './row.ts';
 import { ROWS } from './table.ts';
 
-/**
- * An UnknownStyle selects what is printed for an unknown or malformed value: its bytes as text, a notice, its ASN.1
- * structure, or a hex dump.
- */
-export type UnknownStyle = 'default' | 'error' | 'parse' | 'dump';
-
-interface ExtensionStyle {
-  readonly unknown?: UnknownStyle;
-  readonly layout?: TextLayout;
-}
+type ExtensionStyle = Pick<TextOptions, 'unknown' | 'layout'>;
 
 export function extensionsText(
   title: string | undefined,

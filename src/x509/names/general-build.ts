@@ -3,32 +3,19 @@ import type { Name } from '../../asn1/modules/x509.ts';
 import type { ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import {
-  mapSettings,
-  oneOf,
-  splitOnce,
-  valueOf,
-  withoutSuffix,
-  type LimitedConfig,
-  type Setting,
-} from '../../config/values.ts';
+import { mapSettings, oneOf, splitOnce, valueOf, withoutSuffix, type Setting } from '../../config/values.ts';
 import { generateWithLimits } from '../extensions/asn1-generate.ts';
+import type { ExtensionContext } from '../extensions/row.ts';
 import { buildName, fieldNamed, stringRules, unknownFieldError } from './distinguished-build.ts';
 import type { GeneralName } from './general.ts';
 import { parseIp } from './ip.ts';
-
-/** A NameContext holds the configuration in which sections and OIDs are looked up, and its string_mask. */
-export interface NameContext {
-  readonly source: LimitedConfig;
-  readonly stringMask?: ByteString;
-}
 
 const TYPES = ['DNS', 'IP', 'email', 'URI', 'RID', 'dirName', 'otherName'] as const;
 
 /** Builds one general name. Name constraints pass their own `parseAddress`, since their IP addresses have a mask. */
 export function buildGeneralName(
   setting: Setting,
-  context: NameContext,
+  context: ExtensionContext,
   parseAddress = parsePlainAddress,
 ): GeneralName {
   if (setting.value === undefined)
@@ -52,12 +39,12 @@ export function buildGeneralName(
     case 'dirName':
       return { kind: 'directory', name: nameInSection(value, context) };
     case 'otherName':
-      return buildOtherName(value, context.source);
+      return buildOtherName(value, context);
   }
 }
 
 /** Builds a distinguished name from a section. Like OpenSSL, it reads the values as Latin-1, even under -utf8. */
-export function nameInSection(section: string, { source, stringMask }: NameContext): Name {
+export function nameInSection(section: string, { source, stringMask }: ExtensionContext): Name {
   const fields = mapSettings(source.section(section), ({ name, value }) => {
     const field = fieldNamed(name, source.oidNamed);
     if (!field) throw unknownFieldError(name);
@@ -80,7 +67,7 @@ export function addressWithMask(text: ByteString): Buffer {
   return Buffer.concat([base, mask]);
 }
 
-function buildOtherName(text: ByteString, source: LimitedConfig): GeneralName {
+function buildOtherName(text: ByteString, { source }: ExtensionContext): GeneralName {
   const [type, value] = splitOnce(text, ';');
   if (value === undefined)
     throw usageError(`the otherName ${quotedBytes(text)} lacks its semicolon`, 'write it as 1.2.3.4;UTF8:text');

@@ -2,7 +2,6 @@
 import { quoted } from '../../base/display.ts';
 import { TslError, usageError } from '../../base/errors.ts';
 import { closest } from '../../base/suggest.ts';
-import type { UnknownStyle } from '../extensions/text.ts';
 import type { NameStyle } from '../names/distinguished-text.ts';
 import type { TextLayout } from '../names/general.ts';
 
@@ -13,6 +12,11 @@ const SECTIONS = [
 const UNKNOWN_STYLES = ['default', 'error', 'parse', 'dump'] as const;
 
 export type Section = (typeof SECTIONS)[number];
+/**
+ * An UnknownStyle selects what is printed for an unknown or malformed value: its bytes as text, a notice, its ASN.1
+ * structure, or a hex dump.
+ */
+export type UnknownStyle = (typeof UNKNOWN_STYLES)[number];
 
 export interface TextOptions {
   readonly names: NameStyle;
