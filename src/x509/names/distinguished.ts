@@ -34,20 +34,22 @@ function canonicalPart(part: NamePart): NamePart {
   return { oid: part.oid, tag: STRING_TAG.utf8, contents: Buffer.from(folded, 'latin1') };
 }
 
-const canonicalForms = new WeakMap<Name, Buffer>();
+const canonicalForms = new WeakMap<Name, string>();
 
 /**
  * Returns the encoded RDNs with their strings in UTF-8, ASCII in lower case and white space collapsed. OpenSSL does
- * this much of the string preparation in RFC 5280 section 7.1, and computes its name hash over the result.
+ * this much of the string preparation in RFC 5280 section 7.1, and computes its name hash over the result. The result
+ * has one byte in each character, so it can be the key of a map.
  */
-export function canonicalName(name: Name): Buffer {
-  const bytes =
+export function nameKey(name: Name): string {
+  const key =
     canonicalForms.get(name) ??
-    Buffer.concat(
-      name.rdns.filter((parts) => parts.length > 0).map((parts) => asn.encode(RDN, parts.map(canonicalPart))),
-    );
-  canonicalForms.set(name, bytes);
-  return bytes;
+    name.rdns
+      .filter((parts) => parts.length > 0)
+      .map((parts) => asn.encode(RDN, parts.map(canonicalPart)).toString('latin1'))
+      .join('');
+  canonicalForms.set(name, key);
+  return key;
 }
 
 /**
@@ -67,31 +69,22 @@ export function matcherOf(name: Name): (encoding: Buffer) => boolean {
     const text = encoding.toString('latin1').toLowerCase();
     let position = -1;
     const hasLetters = letters.every((letter) => (position = text.indexOf(letter, position + 1)) >= 0);
-    return (
-      hasLetters &&
-      (encoding.equals(name.bytes) || canonicalName(asn.decode(NAME, encoding)).equals(canonicalName(name)))
-    );
+    return hasLetters && (encoding.equals(name.bytes) || isSameName(asn.decode(NAME, encoding), name));
   };
 }
 
 /** Reports whether two names are equal in their canonical form. */
 export function isSameName(a: Name, b: Name): boolean {
-  return a.bytes.equals(b.bytes) || canonicalName(a).equals(canonicalName(b));
+  return a.bytes.equals(b.bytes) || nameKey(a) === nameKey(b);
 }
 
 /** Returns the eight hex digits that name a link in a certificate folder. The old form is that of OpenSSL 0.9.8. */
 export function nameHash(name: Name, form: 'new' | 'old' = 'new'): string {
-  const digest =
-    form === 'old' ? crypto.hash('md5', name.bytes, 'buffer') : crypto.hash('sha1', canonicalName(name), 'buffer');
-  return digest.subarray(0, 4).reverse().toString('hex');
+  const [digest, bytes] = form === 'old' ? ['md5', name.bytes] : ['sha1', Buffer.from(nameKey(name), 'latin1')];
+  return crypto.hash(digest, bytes, 'buffer').subarray(0, 4).reverse().toString('hex');
 }
 
 export function withoutEmail({ rdns }: Name): Name {
   const kept = rdns.map((parts) => parts.filter(({ oid }) => oid !== NAME_PART.email));
   return makeName(kept.filter((parts) => parts.length > 0));
-}
-
-/** Returns a string that is equal for equal names, as for the key of a map. */
-export function nameKey(name: Name): string {
-  return canonicalName(name).toString('latin1');
 }

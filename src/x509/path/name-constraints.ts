@@ -4,7 +4,7 @@ import { STRING_TAG } from '../../asn1/strings.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import type { Certificate } from '../certificate.ts';
 import { nameConstraints, subjectAltNames, type Subtree } from '../extensions/values.ts';
-import { asciiLowerCase, canonicalName, NAME_PART, partsOf, valuesIn } from '../names/distinguished.ts';
+import { asciiLowerCase, NAME_PART, nameKey, partsOf, valuesIn } from '../names/distinguished.ts';
 import { SMTP_UTF8_MAILBOX, utf8Mailbox, type GeneralName } from '../names/general.ts';
 import type { Fault } from './failures.ts';
 
@@ -124,10 +124,7 @@ function withULabels(domain: string): string {
 }
 
 function isWithin(name: GeneralName, base: GeneralName): Match {
-  if (name.kind === 'directory' && base.kind === 'directory') {
-    const prefix = canonicalName(base.name);
-    return canonicalName(name.name).subarray(0, prefix.length).equals(prefix);
-  }
+  if (name.kind === 'directory' && base.kind === 'directory') return nameKey(name.name).startsWith(nameKey(base.name));
   if (name.kind === 'ip' && base.kind === 'ip') return isInNetwork(name.bytes, base.bytes);
   if (name.kind === 'other' && base.kind === 'email') {
     const text = utf8Mailbox(name);
