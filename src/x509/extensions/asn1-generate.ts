@@ -5,14 +5,7 @@ import { isUtf8 } from 'node:buffer';
 import { Cursor, TAG } from '../../asn1/cursor.ts';
 import * as der from '../../asn1/der.ts';
 import * as asn from '../../asn1/schema.ts';
-import {
-  characterWidth,
-  codePoints,
-  encodeCodePoints,
-  NOT_PRINTABLE,
-  STRING_TAG,
-  tagName,
-} from '../../asn1/strings.ts';
+import { characterWidth, codePoints, encodeCodePoints, STRING_TAG, tagName } from '../../asn1/strings.ts';
 import { NO_BYTES, type ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
@@ -29,6 +22,7 @@ import {
   trimmed,
   unknownWordError,
 } from '../../config/values.ts';
+import { canHold } from '../names/distinguished-build.ts';
 import { instantOf } from '../time.ts';
 
 const GENERAL_STRING = 27;
@@ -55,18 +49,6 @@ const WRAPPERS = new Map<string, number>(
 const KEYWORDS = [...TYPES.keys(), ...WRAPPERS.keys(), 'EXPLICIT', 'IMPLICIT', 'FORMAT'];
 const FORMATS = ['ASCII', 'UTF8', 'HEX', 'BITLIST'] as const;
 const CLASSES = new Map(Object.entries({ U: 0, A: 0x40, C: TAG.context, P: 0xc0 }));
-
-/**
- * Each pattern matches a character that its type cannot hold. As in OpenSSL, a VisibleString may hold any character, in
- * UTF-8.
- */
-const FORBIDDEN_CHARACTERS = new Map<number, RegExp>([
-  [STRING_TAG.numeric, /[^\d ]/],
-  [STRING_TAG.printable, NOT_PRINTABLE],
-  [STRING_TAG.ia5, /[^\0-\x7f]/],
-  [STRING_TAG.t61, /[^\0-\xff]/],
-  [STRING_TAG.bmp, /[^\0-\uffff]/u],
-]);
 
 type Format = (typeof FORMATS)[number];
 
@@ -187,12 +169,12 @@ function encodeBitList(text: ByteString, config: LimitedConfig): Buffer {
   return asn.encode(asn.bitString, asn.bitsAt(positions));
 }
 
-/** Encodes text as an ASN.1 string type. The format ASCII actually means Latin-1. */
+/** Encodes text as an ASN.1 string type. The format ASCII actually means Latin-1. A VisibleString is in UTF-8. */
 function encodeString(type: number, format: Format, text: ByteString): Buffer {
   requireFormat(type, format, 'UTF8');
   const bytes = Buffer.from(text, 'latin1');
   if (format === 'UTF8' && !isUtf8(bytes)) throw usageError(`${quotedBytes(text)} is not UTF-8`);
-  if (FORBIDDEN_CHARACTERS.get(type)?.test(format === 'UTF8' ? bytes.toString() : text))
+  if (!canHold(type, format === 'UTF8' ? bytes.toString() : text))
     throw usageError(`${quotedBytes(text)} has a character that ${tagName(type)} cannot hold`);
   const width = type === STRING_TAG.visible ? 0 : (characterWidth(type) ?? 0);
   return der.element(type, [encodeCodePoints(codePoints(bytes, format === 'UTF8' ? 0 : 1), width)]);

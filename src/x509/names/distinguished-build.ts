@@ -15,19 +15,24 @@ type StringType = 'numeric' | 'printable' | 'ia5' | 't61' | 'bmp' | 'utf8';
 export interface StringRules {
   /** The text is read as UTF-8 if this is set, and as Latin-1 otherwise. */
   readonly isUtf8: boolean;
-  /** A field that allows several string types is limited to these. */
+  /** A field that allows several string types is limited to these, which are listed simplest first. */
   readonly types: readonly StringType[];
 }
 
-/** The string types are listed simplest first, each with its bit in OpenSSL's masks and a test for its characters. */
-const STRING_TYPES: readonly (readonly [type: StringType, bit: number, holds: (code: number) => boolean])[] = [
-  ['numeric', 0x1, (code) => /[\d ]/.test(String.fromCodePoint(code))],
-  ['printable', 0x2, (code) => !NOT_PRINTABLE.test(String.fromCodePoint(code))],
-  ['ia5', 0x10, (code) => code < 0x80],
-  ['t61', 0x4, (code) => code < 0x100],
-  ['bmp', 0x800, (code) => code < 0x10000],
-  ['utf8', 0x2000, () => true],
+/** The string types are listed simplest first, each with its bit in OpenSSL's masks and the characters that it lacks. */
+const STRING_TYPES: readonly (readonly [type: StringType, bit: number, forbidden?: RegExp])[] = [
+  ['numeric', 0x1, /[^\d ]/],
+  ['printable', 0x2, NOT_PRINTABLE],
+  ['ia5', 0x10, /[^\0-\x7f]/],
+  ['t61', 0x4, /[^\0-\xff]/],
+  ['bmp', 0x800, /[^\0-\uffff]/u],
+  ['utf8', 0x2000],
 ];
+
+/** Reports whether a string with this tag can hold the text. As in OpenSSL, a type that is not listed holds any. */
+export function canHold(tag: number, text: string): boolean {
+  return !STRING_TYPES.some(([type, , forbidden]) => STRING_TAG[type] === tag && forbidden?.test(text));
+}
 
 const MASKS = new Map(Object.entries({ utf8only: 0x2000, pkix: ~0x4, nombstr: ~0x2800, default: ~0 }));
 
@@ -66,6 +71,7 @@ export function makePart(oid: string, text: ByteString, rules: StringRules): Nam
   };
   const bytes = Buffer.from(text, 'latin1');
   if (rules.isUtf8 && !isUtf8(bytes)) refuse('is not UTF-8');
+  const characters = bytes.toString(rules.isUtf8 ? 'utf8' : 'latin1');
   const codes = codePoints(bytes, rules.isUtf8 ? 0 : 1);
   const [minLength, maxLength, fixedType] = FIELD_RULES.get(shortName(oid)) ?? [0, Infinity];
   if (codes.length < minLength || codes.length > maxLength) {
@@ -80,8 +86,8 @@ export function makePart(oid: string, text: ByteString, rules: StringRules): Nam
     (type) => DIRECTORY_STRING.includes(type) || (fixedType === 'pkcs9' && type === 'ia5'),
   );
   const allowed = fixedType && fixedType !== 'pkcs9' ? [fixedType] : choices;
-  const [type] =
-    STRING_TYPES.find(([candidate, , holds]) => allowed.includes(candidate) && codes.every(holds)) ??
+  const type =
+    allowed.find((candidate) => canHold(STRING_TAG[candidate], characters)) ??
     refuse('has a character that its type of string cannot hold');
   return { oid, tag: STRING_TAG[type], contents: encodeCodePoints(codes, characterWidth(STRING_TAG[type]) ?? 1) };
 }
