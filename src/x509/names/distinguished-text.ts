@@ -41,26 +41,20 @@ const PRESETS = new Map(
 /** Parses the values of -nameopt, each a comma-separated list. A minus sign before an option turns it off. */
 export function parseNameStyle(lists: readonly string[] | undefined): NameStyle {
   if (!lists) return ONE_LINE;
-  let style = new Set<Option>();
+  const style = new Set<Option>();
   for (const list of lists) {
     for (const word of list.split(',').map((item) => item.trim())) {
       const name = word.replace(/^[-+]/, '').toLowerCase();
       const preset = PRESETS.get(name);
-      const option = OPTIONS.find((known) => known === name);
-      if (!preset && !option)
+      const named = OPTIONS.filter((known) => known === name);
+      if (!preset && named.length === 0)
         throw usageError(
           `unknown name option ${quoted(word)}`,
           'the usual ones are oneline, RFC2253, multiline and utf8',
         );
-      const exclusiveGroup =
-        [SEPARATOR_NAMES, FIELD_NAMES].find((group: readonly string[]) => group.includes(name)) ?? [];
-      style = new Set(
-        preset
-          ? []
-          : [...style].filter((other) => other !== option && !exclusiveGroup.some((member) => member === other)),
-      );
-      if (!word.startsWith('-'))
-        for (const added of preset ?? (option && option !== 'sname' ? [option] : [])) style.add(added);
+      const exclusiveGroup = [SEPARATOR_NAMES, FIELD_NAMES].find((group: readonly string[]) => group.includes(name));
+      for (const replaced of preset ? OPTIONS : (exclusiveGroup ?? named)) style.delete(replaced);
+      if (!word.startsWith('-') && name !== 'sname') for (const added of preset ?? named) style.add(added);
     }
     if (style.size > 0 && !SEPARATOR_NAMES.some((separator) => style.has(separator))) style.add('sep_comma_plus_space');
   }
