@@ -31,15 +31,11 @@ const DIGESTS_REJECTED_IN_CHAINS: Partial<Record<string, RegExp>> = {
   EC: /^sha3-/,
 };
 
-function keyAlgorithmName({ keyInfo }: Certificate): string {
-  const algorithm = keyAlgorithmOf(keyInfo);
-  return codecOfAlgorithm(algorithm).recognise(algorithm) ?? '';
-}
-
 /** Reports whether the type of the issuer's key suits the signature algorithm. An unknown algorithm suits no key. */
 export function fitsAlgorithm(issuer: Certificate, { innerAlgorithm }: Pick<Certificate, 'innerAlgorithm'>): boolean {
   const fits = orUndefined(() => {
-    const type = keyAlgorithmName(issuer);
+    const keyAlgorithm = keyAlgorithmOf(issuer.keyInfo);
+    const type = codecOfAlgorithm(keyAlgorithm).recognise(keyAlgorithm) ?? '';
     const { oid } = innerAlgorithm;
     if (oid === OID.rsaPss) return type.startsWith('RSA');
     if (RSA_WITH_MD2_OR_MD4.includes(oid)) return type === 'RSA';

@@ -77,10 +77,10 @@ export async function verifyCertificate(
 ): Promise<VerifyResult> {
   const path = await buildPath(certificate, options);
   const failures: Failure[] = [];
-  for await (const step of stepsAlong(path, options)) {
-    if (!step.fault) continue;
-    failures.push(step);
-    if (!NON_FATAL_FAULTS.includes(step.fault)) break;
+  for await (const [fault, entry] of findings(path, options)) {
+    if (!fault) continue;
+    failures.push({ fault, depth: entry.depth, certificate: entry.certificate });
+    if (!NON_FATAL_FAULTS.includes(fault)) break;
   }
   return { ...path, failures };
 }
@@ -89,17 +89,8 @@ export async function verifyCertificate(
 export type Step = Failure | (Omit<Failure, 'fault'> & { readonly fault?: undefined });
 
 /** Builds a path and yields every step of its validation, even after a fatal failure, as `s_client` shows them. */
-export async function* traceValidation(certificate: Exact<Certificate>, options: VerifyOptions): AsyncGenerator<Step> {
-  yield* stepsAlong(await buildPath(certificate, options), options);
-}
-
-async function* stepsAlong(path: Path, options: VerifyOptions): AsyncGenerator<Step> {
-  const keys = publicKeys(path.chain, options.inheritsDsaParameters);
-  const entries = path.chain.reduceRight<ChainEntry[]>(
-    (above, certificate, depth) => [{ certificate, depth, key: keys[depth], above }, ...above],
-    [],
-  );
-  for await (const [fault, { certificate, depth }] of findings(entries, path, options))
+export async function* traceValidation(leaf: Exact<Certificate>, options: VerifyOptions): AsyncGenerator<Step> {
+  for await (const [fault, { certificate, depth }] of findings(await buildPath(leaf, options), options))
     yield fault ? { fault, depth, certificate } : { depth, certificate };
 }
 
@@ -118,7 +109,12 @@ export async function requireValidChain(
 
 type Finding = readonly [Fault | undefined, ChainEntry];
 
-async function* findings(entries: readonly ChainEntry[], path: Path, options: VerifyOptions): AsyncGenerator<Finding> {
+async function* findings(path: Path, options: VerifyOptions): AsyncGenerator<Finding> {
+  const keys = publicKeys(path.chain, options.inheritsDsaParameters);
+  const entries = path.chain.reduceRight<ChainEntry[]>(
+    (above, certificate, depth) => [{ certificate, depth, key: keys[depth], above }, ...above],
+    [],
+  );
   const [first, last] = [entries[0], entries.at(-1)] as [ChainEntry, ChainEntry];
   const minBits = LEVEL_BITS[Math.min(options.level ?? 0, LEVEL_BITS.length - 1)] ?? 0;
   if (keyStrength(first.key) < minBits) yield ['weakKey', first];
@@ -131,7 +127,9 @@ async function* findings(entries: readonly ChainEntry[], path: Path, options: Ve
     if (entry !== first && keyStrength(entry.key) < minBits) yield ['weakCaKey', entry];
     if (entry !== last && signatureStrength(entry.certificate) < minBits) yield ['weakDigest', entry];
   }
-  for (const fault of identityFaults(first.certificate, options)) yield [fault, first];
+  if (options.host !== undefined && !isForHost(first.certificate, options.host)) yield ['host', first];
+  if (options.email !== undefined && !isForEmail(first.certificate, options.email)) yield ['email', first];
+  if (options.ip !== undefined && !isForIp(first.certificate, options.ip)) yield ['ip', first];
 
   yield* revocationFindings(entries, options);
   // If the path has failed for lack of an issuer, OpenSSL skips its last certificate, unless that is the only one.
@@ -207,12 +205,6 @@ function* extensionFaults(
   // Steps 6.1.4 (l) and (m) limit the number of CAs between this one and the leaf, not counting self-issued ones.
   const between = entries.slice(1, depth).filter((entry) => !isSelfIssued(entry.certificate)).length;
   if (between > (basicConstraints(extensions)?.pathLength ?? Infinity)) yield 'pathLength';
-}
-
-function* identityFaults(certificate: Certificate, { host, email, ip }: VerifyOptions): Generator<Fault> {
-  if (host !== undefined && !isForHost(certificate, host)) yield 'host';
-  if (email !== undefined && !isForEmail(certificate, email)) yield 'email';
-  if (ip !== undefined && !isForIp(certificate, ip)) yield 'ip';
 }
 
 /** Checks revocation (step 6.1.3 (a) (3), as section 6.3 describes it). */
