@@ -1,14 +1,15 @@
 /** Making requests and certificates. */
-import { TslError, usageError } from '../base/errors.ts';
+import { orUndefined, TslError, usageError } from '../base/errors.ts';
 import { requireConsistent } from '../codecs/consistency.ts';
 import { decodeSpki, encodeSpki } from '../codecs/der/spki.ts';
 import { armor } from '../codecs/pem/armor.ts';
+import type { Key } from '../keys/model.ts';
+import { algorithmName, describeKey } from '../keys/types.ts';
 import { LEVEL_BITS } from '../operations/signatures/strength.ts';
 import type { Certificate as DecodedCertificate } from '../x509/certificate.ts';
 import { basicConstraints, subjectAltNames } from '../x509/extensions/values.ts';
-import { defaultProfile } from '../x509/issuing/defaults.ts';
 import { issueCertificate, randomSerial, type CertificateTemplate, type Issuer } from '../x509/issuing/issue.ts';
-import { NO_PROFILE } from '../x509/issuing/profile.ts';
+import { defaultEntry, NO_PROFILE, type Profile } from '../x509/issuing/profile.ts';
 import { makeRequest } from '../x509/issuing/request.ts';
 import { signerOf, type Signer } from '../x509/issuing/sign.ts';
 import { readableGeneralName } from '../x509/names/readable.ts';
@@ -116,14 +117,12 @@ export async function createCertificate(options: CertificateOptions): Promise<Ce
     purposes: PURPOSE_LIST,
     signal: SIGNAL,
   });
-  const { ca = false, pathLength } = options;
-  if (pathLength !== undefined && !ca) throw usageError('the option pathLength is for a CA', 'add ca: true');
+  if (options.pathLength !== undefined && !options.ca)
+    throw usageError('the option pathLength is for a CA', 'add ca: true');
   const [start, end] = periodOf(options);
   const applicant = await applicantOf(options);
   const issuer = await issuerOf(options, start);
-  const purposes = options.purposes ?? (ca ? [] : defaultPurposes(applicant));
-  const extendedUsages = [...new Set(purposes)].map((purpose) => PURPOSE_NAMES[purpose].usage);
-  const profile = defaultProfile(decodeSpki(applicant.keyInfo), { isCa: ca, pathLength, extendedUsages });
+  const profile = profileFor(applicant, options);
   const template = { ...applicant, serial: randomSerial(), notBefore: timeAt(start), notAfter: timeAt(end) };
   const certificate = await issueCertificate(template, profile, issuer);
   if (issuer.certificate) warnIfOutlived(issuer.certificate, end);
@@ -138,6 +137,31 @@ function periodOf({ days, notBefore, notAfter }: CertificateOptions): [start: nu
   const end = notAfter?.getTime() ?? start + (days ?? DEFAULT_DAYS) * DAY;
   if (end < start) throw usageError('notAfter must not be before notBefore');
   return [start, end];
+}
+
+/** Returns the extensions that suit a key in its role (RFC 5280 section 4.2.1). Issuing adds the key identifiers. */
+function profileFor(applicant: Applicant, { ca, pathLength, purposes }: CertificateOptions): Profile {
+  const key = decodeSpki(applicant.keyInfo);
+  if (ca && !canSign(key)) throw new TslError('unsupported', `${describeKey(key)} cannot sign, so it cannot be a CA's`);
+  const limit = pathLength === undefined ? '' : `, pathlen:${pathLength}`;
+  const entries = [
+    defaultEntry('basicConstraints', `critical, ${ca ? `CA:TRUE${limit}` : 'CA:FALSE'}`),
+    defaultEntry('keyUsage', `critical, ${ca ? 'keyCertSign, cRLSign' : leafUsages(key)}`),
+  ];
+  const chosen = new Set(purposes ?? (ca ? [] : defaultPurposes(applicant)));
+  const usages = [...chosen].map((purpose) => PURPOSE_NAMES[purpose].usage);
+  if (usages.length > 0) entries.push(defaultEntry('extendedKeyUsage', usages.join(', ')));
+  return { ...NO_PROFILE, entries };
+}
+
+function canSign(key: Key): boolean {
+  return orUndefined(() => signerOf(key)) !== undefined;
+}
+
+/** A key that cannot sign encapsulates or agrees on secrets. Older TLS versions also encrypt to a plain RSA key. */
+function leafUsages(key: Key): string {
+  if (!canSign(key)) return key.type === 'ml-kem' ? 'keyEncipherment' : 'keyAgreement';
+  return algorithmName(key) === 'RSA' ? 'digitalSignature, keyEncipherment' : 'digitalSignature';
 }
 
 /** A client falls back on the common name if there is no host name, so a person's certificate must not suit a server. */

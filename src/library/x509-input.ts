@@ -31,21 +31,17 @@ export async function readAll(
   passphrase?: Passphrase,
 ): Promise<Exact<Item>[]> {
   const request = { kinds: [kind], count: 'all', atBrokenBlock: 'fail', needsEveryCrl: kind === 'crl' } as const;
+  const withName = (error: unknown): never => {
+    throw name === 'the input' ? error : readingError(name, error);
+  };
   const sources: readonly unknown[] = Array.isArray(input) ? input : [input];
   const items: Exact<Item>[][] = [];
   for (const source of sources) {
     const options = { ...request, unlocker: unlockerOf(passphrase) };
     const read = readExactly(bytesOfSource(source, name), options).catch(withPathHint(source));
-    items.push(await read.catch(naming(name)));
+    items.push(await read.catch(withName));
   }
   return items.flat();
-}
-
-/** Returns a handler that makes a reader's message say which argument it is about. */
-function naming(name: string): (error: unknown) => never {
-  return (error) => {
-    throw name === 'the input' ? error : readingError(name, error);
-  };
 }
 
 function bytesOfSource(source: unknown, name: string): Buffer {
