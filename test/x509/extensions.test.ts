@@ -184,7 +184,8 @@ test('chooses key identifiers as OpenSSL does', needs('openssl'), () => {
     openssl(`req -x509 -key ec-prime256v1.pem -config test.cnf -extensions wanted -out issuer${i}.crt`);
     return { flags: `-CA issuer${i}.crt -CAkey ec-prime256v1.pem`, issuer: certificateIn(text(`issuer${i}.crt`)) };
   });
-  const self = issuedByOpenssl('', '-set_serial 200')!;
+  const selfSigned = issuedByOpenssl('', '-set_serial 200')!;
+  const self = { ...selfSigned, defaultKeyId: keyIdOf(selfSigned.keyInfo) };
   for (const { flags, issuer } of [{ flags: '-set_serial 200', issuer: self }, ...issuers]) {
     for (const lines of KEY_ID_SETTINGS.slice(0, issuer === self ? undefined : 14)) {
       const theirs = issuedByOpenssl(lines, flags)?.extensions;

@@ -54,10 +54,9 @@ function parseInclusions(settings: readonly Setting[]): Record<'keyid' | 'issuer
   return inclusions;
 }
 
-function issuerKeyId(issuer: IssuerFields, isSelfSigned = false): Buffer | undefined {
-  const stated = subjectKeyId(issuer.extensions);
-  if (stated) return stated.length > 0 ? stated : undefined;
-  return isSelfSigned ? keyIdOf(issuer.keyInfo) : undefined;
+function issuerKeyId({ extensions, defaultKeyId }: IssuerFields): Buffer | undefined {
+  const keyId = subjectKeyId(extensions) ?? defaultKeyId;
+  return keyId?.length ? keyId : undefined;
 }
 
 /**
@@ -72,7 +71,7 @@ function buildAuthorityKeyId(settings: readonly Setting[], context: ExtensionCon
   if (!issuer)
     throw usageError('there is no issuer for authorityKeyIdentifier to name', 'it belongs in a certificate or a CRL');
   const wantsKeyId = inclusions.keyid === 'always' || (inclusions.keyid === 'maybe' && !context.isSelfSigned);
-  const keyId = wantsKeyId ? issuerKeyId(issuer, context.isSelfSigned) : undefined;
+  const keyId = wantsKeyId ? issuerKeyId(issuer) : undefined;
   if (wantsKeyId && !keyId && (inclusions.keyid === 'always' || inclusions.issuer === 'never'))
     throw usageError(
       "the issuer's certificate has no subjectKeyIdentifier",

@@ -11,8 +11,9 @@ import type { TextLayout } from '../names/general.ts';
 export interface IssuerFields {
   readonly issuer: Name;
   readonly serial: bigint;
-  readonly keyInfo: Buffer;
   readonly extensions: readonly Extension[];
+  /** An issuer without a certificate has this key identifier, unless its extensions state one. */
+  readonly defaultKeyId?: Buffer;
 }
 
 /** An ExtensionContext describes a certificate, request or CRL while its extensions are being built. */

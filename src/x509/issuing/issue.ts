@@ -2,8 +2,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Name } from '../../asn1/modules/x509.ts';
 import { oidNamed } from '../../asn1/objects.ts';
-import { EXTENSION } from '../../asn1/oids.ts';
-import * as asn from '../../asn1/schema.ts';
 import { fromBytes } from '../../base/bigint.ts';
 import { TslError } from '../../base/errors.ts';
 import { encodeSpki } from '../../codecs/der/spki.ts';
@@ -79,18 +77,13 @@ function buildContextFor(
   { config, stringMask }: Profile,
   { certificate, key }: Issuer,
 ): BuildContext {
-  const keyInfo = encodeSpki(key);
-  const keyId = {
-    oid: EXTENSION.subjectKeyIdentifier,
-    isCritical: false,
-    value: asn.encode(asn.octetString, keyIdOf(keyInfo)),
-  };
+  const defaultKeyId = keyIdOf(encodeSpki(key));
   return {
     config,
     stringMask,
     subject: template.subject,
     subjectKeyInfo: template.keyInfo,
-    issuer: certificate ?? { issuer: template.subject, serial: template.serial, keyInfo, extensions: [keyId] },
+    issuer: certificate ?? { issuer: template.subject, serial: template.serial, extensions: [], defaultKeyId },
     namesItselfAsAuthority: template.identifierRules?.namesItselfAsAuthority,
     isSelfSigned: !certificate && isKeyOf(template, key),
   };
