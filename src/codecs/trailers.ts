@@ -14,14 +14,19 @@ export function isContent(bytes: Buffer): boolean {
   return bytes.some((byte) => byte !== 0 && !/\s/.test(String.fromCharCode(byte)));
 }
 
+/** Returns the length of the record that the bytes start with, or undefined if it is truncated. */
+export function lengthOf(layout: Layout, bytes: Buffer): number | undefined {
+  const reader = new ByteReader(bytes, 'record');
+  return orUndefined(() => {
+    layout(reader);
+    return bytes.length - reader.rest.length;
+  });
+}
+
 /** Returns the content that follows the record. A truncated record has none, and its codec reports the damage. */
 export function contentAfter(layout: Layout, bytes: Buffer): Buffer | undefined {
-  const reader = new ByteReader(bytes, 'record');
-  const rest = orUndefined(() => {
-    layout(reader);
-    return reader.rest;
-  });
-  return rest && isContent(rest) ? rest : undefined;
+  const rest = bytes.subarray(lengthOf(layout, bytes) ?? bytes.length);
+  return isContent(rest) ? rest : undefined;
 }
 
 export const continuesAfter = (layout: Layout, bytes: Buffer): boolean => contentAfter(layout, bytes) !== undefined;

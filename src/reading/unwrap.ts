@@ -3,12 +3,12 @@ import { asByteString } from '../base/byte-string.ts';
 import { orUndefined } from '../base/errors.ts';
 import { enforceCandidateLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
 import { recognise, rowOf } from '../codecs/registry.ts';
+import { lengthOf, sshPublicKey } from '../codecs/trailers.ts';
 import { ancestryOf, unreadableCandidate, type Fragment, type Candidate } from './candidate.ts';
 import { diagnoseFragment } from './diagnoses.ts';
 import { BARE_POINT } from './foreign.ts';
 import { isUsedLabel } from './standing.ts';
 import { readStrictly, type StrictReading } from './strict.ts';
-import { lengthOfSshKey } from './unwrappers/runs.ts';
 import { commentFinder, continuesValue, fieldOpenedBy, opensQuotation } from './unwrappers/surroundings.ts';
 import { UNWRAPPERS } from './unwrappers/table.ts';
 import type { Extraction, Unwrapper } from './unwrappers/unwrapper.ts';
@@ -104,7 +104,7 @@ function isWholeItem({ bytes, label, dekInfo }: Candidate): boolean {
   if (label !== undefined && !isUsedLabel(label)) return false;
   if (dekInfo) return true;
   const item = recognise(bytes(), label);
-  if (item?.format === 'OPENSSH') return lengthOfSshKey(bytes()) === bytes().length;
+  if (item?.format === 'OPENSSH') return lengthOf(sshPublicKey, bytes()) === bytes().length;
   return item?.der !== undefined && !item.hasTrailer;
 }
 

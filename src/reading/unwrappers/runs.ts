@@ -1,9 +1,7 @@
 /** Unwrappers that find runs of base64 or hex, which have no BEGIN and END lines. */
 import { statedLength } from '../../asn1/cursor.ts';
 import { decodeText, isBase64, withoutWhiteSpace } from '../../base/base64.ts';
-import { orUndefined } from '../../base/errors.ts';
-import { readPublicKey } from '../../codecs/openssh/keys.ts';
-import { WireReader } from '../../codecs/openssh/wire.ts';
+import { lengthOf, sshPublicKey } from '../../codecs/trailers.ts';
 import { replaceEach } from './characters.ts';
 import { hasMarker } from './markers.ts';
 import { everywhere, oneOf, pattern } from './pattern.ts';
@@ -90,17 +88,11 @@ export function urlSafeRuns(text: string): string {
 /** This many base64 digits are enough for the largest SSH key. */
 const LONGEST_SSH_KEY = 8192;
 
-/** Returns the length of the SSH public key that the bytes start with, or undefined unless all its fields are there. */
-export function lengthOfSshKey(bytes: Buffer): number | undefined {
-  const reader = new WireReader(bytes);
-  return orUndefined(() => readPublicKey(reader)) && bytes.length - reader.rest.length;
-}
-
 /** Reports whether the text starts with an SSH key that ends with a word once its spaces are read as plus signs. */
 export function isSshKeyWithoutPlusSigns(text: string): boolean {
-  const [run = ''] = /^AAAA[A-Za-z0-9/ ]*/.exec(text.slice(0, LONGEST_SSH_KEY)) ?? [];
+  const [run = ''] = /^AAAA[BCE][A-Za-z0-9/ ]*/.exec(text.slice(0, LONGEST_SSH_KEY)) ?? [];
   if (!run.includes(' ')) return false;
-  const end = Math.ceil((lengthOfSshKey(Buffer.from(run.replaceAll(' ', '+'), 'base64')) ?? 0) / 0.75);
+  const end = Math.ceil((lengthOf(sshPublicKey, Buffer.from(run.replaceAll(' ', '+'), 'base64')) ?? 0) / 0.75);
   return run.slice(0, end).includes(' ') && !/[\w+/]/.test(text.charAt(end));
 }
 
