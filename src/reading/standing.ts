@@ -17,6 +17,17 @@ export function isUsedLabel(label: string): boolean {
   return isOpensslLabel(label) || new RegExp(USED_LABEL).test(label.replace(/[ .#-]/g, ''));
 }
 
+/**
+ * Reports whether the lines of a block are commented out. Two slashes are also valid base64, so the comment sign must
+ * appear both on the first line and on the END line. The other signs may also be on every line between the markers.
+ */
+export function isCommentedOut(inside: string): boolean {
+  const sign = /^[ \t\r\v]*\n[ \t]*(#|\/\/|;)/.exec(inside)?.[1];
+  if (sign === undefined) return false;
+  if (inside.slice(inside.lastIndexOf('\n')).trim() === sign) return true;
+  return sign !== '//' && !/\n[ \t]*[^\s#;]/.test(inside);
+}
+
 /** The standings are listed from best to worst. */
 const STANDINGS: readonly Standing[] = ['plain', 'damaged', 'aside', 'disabled'];
 

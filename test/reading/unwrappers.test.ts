@@ -422,6 +422,13 @@ test('a commented-out key is named, and never read in place of another', async (
   }
 });
 
+test('a commented-out certificate on standard input is not reported as the one that was taken', async () => {
+  for (const sign of ['# ', '// ', '; ']) {
+    const file = text('root.crt').replace(/\n(?=.)/g, `\n${sign}`) + text('server.crt');
+    assert.deepEqual(await tsl('x509', file), { status: 0, stdout: text('server.crt'), stderr: '' }, sign);
+  }
+});
+
 test('bare base64 ends where its key does, and hex and quoted pieces have more spellings', async () => {
   const [digits, encoded] = [digitsOf(rsa), btoa(rsa)];
   const bytes = Array.from(derOf(rsa), (byte) => byte.toString(16));

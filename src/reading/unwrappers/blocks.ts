@@ -4,6 +4,7 @@ import { toByteString } from '../../base/byte-string.ts';
 import { findDataCipher } from '../../ciphers/table.ts';
 import { splitHeaders } from '../../codecs/openssh/rfc4716.ts';
 import { BEGIN, findPemBlocks } from '../pem.ts';
+import { isCommentedOut } from '../standing.ts';
 import { holdsPem } from '../strict.ts';
 import { lineEnds, replaceEach } from './characters.ts';
 import { findMarkers, type Marker } from './markers.ts';
@@ -78,17 +79,6 @@ export function parseBlock(text: string): Block | undefined {
     `Proc-Type: 4,ENCRYPTED\nDEK-Info: ${cipher},${iv}\n\n`,
     index + header.length - digits.length + iv.length,
   );
-}
-
-/**
- * Reports whether the lines of a block are commented out. Two slashes are also valid base64, so the comment sign must
- * appear both on the first line and on the END line. The other signs may also be on every line between the markers.
- */
-function isCommentedOut(inside: string): boolean {
-  const sign = /^[ \t\r\v]*\n[ \t]*(#|\/\/|;)/.exec(inside)?.[1];
-  if (sign === undefined) return false;
-  if (inside.slice(inside.lastIndexOf('\n')).trim() === sign) return true;
-  return sign !== '//' && !/\n[ \t]*[^\s#;]/.test(inside);
 }
 
 /**

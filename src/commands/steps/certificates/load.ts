@@ -10,7 +10,7 @@ import { isSameFile } from '../../../io/destination.ts';
 import { descriptorOrPath, inputName, upToEndLine } from '../../../io/input.ts';
 import { readItems, type Item } from '../../../reading/items.ts';
 import { findPemBlocks, isIntact, type PemBlock } from '../../../reading/pem.ts';
-import { isPlain } from '../../../reading/standing.ts';
+import { isCommentedOut, isPlain } from '../../../reading/standing.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { certificateIn, crlIn, requestIn } from '../../../x509/items.ts';
 import { forTerminal, parseNameStyle, type NameStyle } from '../../../x509/names/distinguished-text.ts';
@@ -85,9 +85,6 @@ export function loader<I extends Item, T>(query: ItemQuery<I>, decode: (items: r
   return (options, passphrases, context) => loadItems(options, query, passphrases, context, decode);
 }
 
-const hasCommentedBody = ({ start, end }: PemBlock, bytes: Buffer): boolean =>
-  /^.*\r?\n[ \t]*[#;]/.test(bytes.toString('latin1', start, end));
-
 /**
  * Wraps a loader so that it reads standard input only to the end of the first matching PEM block. Shell loops such as
  * `while openssl x509 ...; do :; done < bundle` depend on that.
@@ -97,8 +94,12 @@ export function stoppingAtFirstBlock<T>(isFirst: (block: PemBlock) => boolean, l
     // If the output replaces the input, all of the input is read, to find out what would be lost.
     const isReplaced = options.out !== undefined && isSameFile(options.out, descriptorOrPath(options.in, context));
     let last: PemBlock | undefined;
-    const isComplete = (seen: Buffer): boolean =>
-      (last = findPemBlocks(seen).find((block) => isFirst(block) && !hasCommentedBody(block, seen))) !== undefined;
+    const isComplete = (seen: Buffer): boolean => {
+      const insideOf = ({ start, end }: PemBlock): string =>
+        seen.toString('latin1', start, end).split('-----')[2] ?? '';
+      last = findPemBlocks(seen).find((block) => isFirst(block) && !isCommentedOut(insideOf(block)));
+      return last !== undefined;
+    };
     const stdin = isReplaced ? context.stdin : upToEndLine(context.stdin, isComplete);
     const loaded = await load(options, passphrases, { ...context, stdin });
     // Looking for a later block would take it from the next program.
