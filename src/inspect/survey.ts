@@ -14,7 +14,8 @@ import {
   type Candidate,
   type Standing,
 } from '../reading/candidate.ts';
-import { diagnoseLabel, diagnoseText } from '../reading/diagnoses.ts';
+import { diagnoseText } from '../reading/diagnoses.ts';
+import { diagnoseForeign } from '../reading/foreign.ts';
 import { openCandidate, type OpenedItem } from '../reading/open.ts';
 import { inFileOrder } from '../reading/search.ts';
 import { standingOf } from '../reading/standing.ts';
@@ -44,7 +45,7 @@ function candidatesIn({ found, rest }: StrictReading, size: number): [all: Candi
 
 async function* itemsAt(candidate: Candidate, unlocker: Unlocker): AsyncGenerator<OpenedItem | Fault> {
   const kind = kindByLabel(candidate);
-  const foreign = diagnoseLabel(candidate.label);
+  const foreign = diagnoseForeign('label', candidate.label);
   try {
     if (foreign) throw foreign;
     for await (const item of openCandidate(candidate, KINDS, { unlocker })) {

@@ -10,24 +10,12 @@ import { damaged, truncated, TslError } from '../base/errors.ts';
 import { KIND_NAMES, type Kind } from '../codecs/codec.ts';
 import { INTEGERS } from '../codecs/der/integers.ts';
 import { unreadableCandidate, lineNumber, ancestryOf, type Fragment, type Candidate } from './candidate.ts';
-import { CONVERTED, FOREIGN, type Signs } from './foreign.ts';
-import { parseBlock } from './unwrappers/blocks.ts';
+import { diagnoseForeign } from './foreign.ts';
+import { parseBlock, type Block } from './unwrappers/blocks.ts';
 import { findRuns, isSshKeyWithoutPlusSigns } from './unwrappers/runs.ts';
-import type { TextRange } from './unwrappers/unwrapper.ts';
 
 const NO_KEY = 'it has a PEM BEGIN or END line, and no key';
 const COPY_AGAIN = 'tsl does not guess at the bytes of a key: copy it again from where it came from';
-
-function foreignFormatError(signs: Signs): TslError | undefined {
-  const kind = FOREIGN.find((row) =>
-    (['label', 'start'] as const).some((sign) => signs[sign] !== undefined && row[sign]?.test(signs[sign])),
-  );
-  return kind && new TslError(kind.code ?? 'not-a-key', `the input is ${kind.what}`, kind.hint);
-}
-
-/** Returns the error for a binary file that was converted to UTF-8 as if it were text. */
-export const utf8ConversionError = (): TslError =>
-  new TslError('not-a-key', `the input is ${CONVERTED.what}`, CONVERTED.hint);
 
 /** Only this many bytes at the start of a file are examined to identify it. */
 const SAMPLE_BYTES = 4096;
@@ -55,53 +43,42 @@ export function diagnoseFragment(fragment: Fragment): Candidate[] {
   const isExcerpt =
     fragment.text.length < SHORTEST_FILE && ancestryOf(fragment).some(({ hasSurroundingText }) => hasSurroundingText);
   const fault = block
-    ? (foreignFormatError({ label: block.label }) ??
-      variableError(fragment, block.body) ??
-      faultOfBlock(fragment, block.body, block.isClosed))
-    : ((isExcerpt ? undefined : foreignFormatError({ start: fragment.text.slice(0, SAMPLE_BYTES) })) ??
-      faultOfRuns(fragment));
+    ? (diagnoseForeign('label', block.label) ?? faultOfBlock(fragment, block))
+    : (diagnoseForeign('start', isExcerpt ? undefined : fragment.text.slice(0, SAMPLE_BYTES)) ?? faultOfRuns(fragment));
   return fault ? [unreadableCandidate(fragment, fault, block?.label)] : [];
 }
 
-/** Returns the error for a template whose block still has the name of a variable in place of its base64. */
-function variableError({ text }: Fragment, { start, end }: TextRange): TslError | undefined {
-  const body = text.slice(start, Math.min(end, start + SAMPLE_BYTES));
-  return /^\s*[$%{]/.test(body) ? foreignFormatError({ start: body }) : undefined;
-}
-
-function faultOfBlock(fragment: Fragment, { start, end }: TextRange, isClosed: boolean): TslError {
-  const body = fragment.text.slice(start, end);
+function faultOfBlock(fragment: Fragment, { body: range, isClosed }: Block): TslError {
+  const body = fragment.text.slice(range.start, range.end);
+  // The block of a template may still have the name of a variable in place of its base64.
+  const variable = /^\s*[$%{]/.test(body) && diagnoseForeign('start', body.slice(0, SAMPLE_BYTES));
+  if (variable) return variable;
   if (body.includes('DEK-Info:')) return damaged('its DEK-Info header is malformed');
   if (body.includes('Proc-Type:')) return damaged('it is encrypted, and its DEK-Info header is missing');
-  const [run] = isClosed ? [] : findRuns(fragment.text, { start, end });
-  if (!isClosed && !run) return truncated(NO_KEY);
-  const stray = run
-    ? run.isInterrupted
-      ? run.end - start
-      : -1
-    : body.search(/[^A-Za-z0-9+/= \t\n\v\r]|=\s{0,16}[^=\s]/);
-  return stray < 0 ? truncated('characters are missing from its base64') : strayCharacterError(fragment, start + stray);
+  if (!isClosed) {
+    const [run] = findRuns(fragment.text, range);
+    return run ? base64Error(fragment, run.isInterrupted ? run.end : undefined) : truncated(NO_KEY);
+  }
+  const stray = body.search(/[^A-Za-z0-9+/= \t\n\v\r]|=\s{0,16}[^=\s]/);
+  return base64Error(fragment, stray < 0 ? undefined : range.start + stray);
 }
 
 /** Returns the error for base64 that starts like a key or a PEM file but could not be decoded. */
 function faultOfRuns(fragment: Fragment): TslError | undefined {
   for (const { start, end, isInterrupted } of findRuns(fragment.text)) {
     const opening = decodeText(fragment.text.slice(start, Math.min(end, start + 128)));
-    if (
-      !startsLikeDer(Buffer.from(opening, 'latin1')) &&
-      !/---BEGIN|^openssh-key|^\0\0\0.(?:ssh|ecdsa)-/s.test(opening)
-    )
-      continue;
-    return isInterrupted ? strayCharacterError(fragment, end) : truncated('characters are missing from its base64');
+    if (startsLikeDer(Buffer.from(opening, 'latin1')) || /---BEGIN|^openssh-key|^\0\0\0.(?:ssh|ecdsa)-/s.test(opening))
+      return base64Error(fragment, isInterrupted ? end : undefined);
   }
   return undefined;
 }
 
 /**
- * Returns the error for a character that is not base64. The message is built on demand, since counting lines takes a
- * pass over the input.
+ * Returns the error for base64 that has a stray character at `offset`, or else lacks characters. The message is built on
+ * demand, since counting lines takes a pass over the input.
  */
-function strayCharacterError(fragment: Fragment, offset: number): TslError {
+function base64Error(fragment: Fragment, offset: number | undefined): TslError {
+  if (offset === undefined) return truncated('characters are missing from its base64');
   return Object.defineProperty(new TslError('damaged', '', COPY_AGAIN), 'message', {
     get: () =>
       `the input is damaged: line ${lineNumber(fragment, offset)} has a character that does not belong in base64`,
@@ -126,7 +103,7 @@ const SIGNED_TYPES: Partial<Record<Kind, asn.Type<unknown>>> = {
  */
 export function diagnoseBytes(bytes: Buffer, kinds: readonly Kind[], label?: string): TslError {
   const foreign =
-    foreignFormatError({ start: bytes.toString('latin1', 0, SAMPLE_BYTES) }) ?? foreignFormatError({ label });
+    diagnoseForeign('start', bytes.toString('latin1', 0, SAMPLE_BYTES)) ?? diagnoseForeign('label', label);
   if (foreign) return foreign;
   if (bytes.length === 0) return truncated('its PEM block is empty');
   if (startsLikeDer(bytes)) {
@@ -174,11 +151,6 @@ function lostItsPlusSigns(text: string): boolean {
     .slice(0, -1)
     .map((word) => word.length);
   return lengths.some((length) => length !== lengths[0] || length % 2 !== 0);
-}
-
-/** Returns an error that names the foreign format to which a PEM label belongs, if it belongs to one. */
-export function diagnoseLabel(label: string | undefined): TslError | undefined {
-  return foreignFormatError({ label });
 }
 
 /**

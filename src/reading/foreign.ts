@@ -1,59 +1,57 @@
 /** The table of the files that people mistake for keys, and that tsl does not read. */
-import type { ErrorCode } from '../base/errors.ts';
+import { TslError, type ErrorCode } from '../base/errors.ts';
+import { oneOf, pattern } from './unwrappers/pattern.ts';
 
-/** A file is identified by its PEM label, or by its first bytes as a string with one byte in each character. */
-export type Signs = Partial<Record<'label' | 'start', string>>;
-
-interface ForeignFormat extends Partial<Record<keyof Signs, RegExp>> {
+interface ForeignFormat {
+  readonly label?: RegExp;
+  /** The pattern matches the first bytes of the file, as a string with one byte in each character. */
+  readonly start?: RegExp;
   readonly what: string;
   readonly hint: string;
   /** The error code defaults to 'not-a-key'. */
   readonly code?: ErrorCode;
 }
 
-/** Returns a pattern that matches any of the forms at the start of a file. */
-const startingWith = (...forms: readonly string[]): RegExp => new RegExp(`^(?:${forms.join('|')})`);
-
 /** A byte above 127 becomes such a UTF-8 character, whichever code page it was taken to be in. */
-const NON_ASCII = String.raw`(?:[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2})`;
+const NON_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/;
 /** DER has the tag of an INTEGER or an OID near its start, and text has neither. */
-const EARLY_TAG = String.raw`[^]{0,40}[\x02\x06]`;
-const SEQUENCE_HEADER = String.raw`0(?:[\0-\x80]|\x81[^]|\x82[^]{2}|\x83[^]{3})`;
+const EARLY_TAG = /[^]{0,40}[\x02\x06]/;
+const SEQUENCE_HEADER = /0(?:[\0-\x80]|\x81[^]|\x82[^]{2}|\x83[^]{3})/;
 
-const NAME = String.raw`[A-Za-z_][\w.]*`;
-const VARIABLE = [
-  String.raw`\$(?:[Ee]nv:)?${NAME}`, // shells and PowerShell
-  String.raw`\$\{[^{}\n]+\}`,
-  String.raw`\$\([^()\n]+\)`, // make, Azure Pipelines and Kubernetes
-  String.raw`\$?\{\{[^{}\n]+\}\}`, // GitHub Actions, Ansible and Helm
-  `%${NAME}%`, // cmd.exe
-].join('|');
-const ASSIGNMENT = String.raw`(?:export )?[\w.-]+ ?[=:] ?`;
+const NAME = /[A-Za-z_][\w.]*/;
+const VARIABLE = oneOf(
+  pattern`\$(?:[Ee]nv:)?${NAME}`, // shells and PowerShell
+  /\$\{[^{}\n]+\}/,
+  /\$\([^()\n]+\)/, // make, Azure Pipelines and Kubernetes
+  /\$?\{\{[^{}\n]+\}\}/, // GitHub Actions, Ansible and Helm
+  pattern`%${NAME}%`, // cmd.exe
+);
+const ASSIGNMENT = /(?:export )?[\w.-]+ ?[=:] ?/;
 
-export const CONVERTED: ForeignFormat = {
+const CONVERTED: ForeignFormat = {
   what: 'a binary file that went through a conversion to UTF-8, as text',
   hint: "its bytes have been changed, as by PowerShell's > and |: have tsl or openssl write it with -out, or copy it as binary or in base64",
   // The forms are DER with a long length, and the magic numbers of PVK and of Java's keystores.
-  start: startingWith(`0${NON_ASCII}${EARLY_TAG}`, String.raw`\x1e?${NON_ASCII}{2,4}\0\0\0`),
+  start: oneOf(pattern`^0${NON_ASCII}${EARLY_TAG}`, pattern`^\x1e?${NON_ASCII}{2,4}\0\0\0`),
 };
 
 /** A token wraps a point in an OCTET STRING. A compressed point in hex is too short for the unwrappers to decode. */
 export const BARE_POINT =
   /^(?:\x04\x81?[^])?(?:\x04(?:[^]{56}|[^]{64}|[^]{96}|[^]{128}|[^]{132})|[\x02\x03](?:[^]{32}|[^]{48}|[^]{66}))$|^\s*(?:0x)?(?:0421)?0[23][0-9a-fA-F]{64}\s*$/;
 
-export const FOREIGN: readonly ForeignFormat[] = [
+const FOREIGN: readonly ForeignFormat[] = [
   CONVERTED,
   {
     what: 'a binary file that went through a conversion to UTF-16 or ASCII, as text',
     hint: CONVERTED.hint,
     // In ASCII, every byte above 127 has become a question mark.
-    start: startingWith(String.raw`\xff\xfe0\0${EARLY_TAG}\0`, String.raw`0\?(?=${EARLY_TAG})(?:[^?]{0,64}\?){32}`),
+    start: oneOf(pattern`^\xff\xfe0\0${EARLY_TAG}\0`, pattern`^0\?(?=${EARLY_TAG})(?:[^?]{0,64}\?){32}`),
   },
   {
     // The name is not shown, because a pass phrase may look like one.
     what: 'the name of a variable, and not its value',
     hint: 'nothing expanded it: check the quotes around it, and that this syntax is right for the shell or CI system',
-    start: startingWith(String.raw`\s*(?:${ASSIGNMENT})?["']?\\?(?:${VARIABLE})["']?\s*$`),
+    start: pattern`^\s*${ASSIGNMENT}?["']?\\?${VARIABLE}["']?\s*$`,
   },
   {
     what: 'a Bouncy Castle keystore (BKS or UBER)',
@@ -65,7 +63,7 @@ export const FOREIGN: readonly ForeignFormat[] = [
     what: 'a Bouncy Castle FIPS keystore (BCFKS)',
     hint: "convert it to PKCS12 with keytool -importkeystore and Bouncy Castle's provider",
     // The OID of PBES2 lies one level deeper than in an encrypted PKCS#8 key.
-    start: startingWith(String.raw`(?:${SEQUENCE_HEADER}){3}\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x05\x0d`),
+    start: pattern`^${SEQUENCE_HEADER}{3}\x06\x09\x2a\x86\x48\x86\xf7\x0d\x01\x05\x0d`,
   },
   {
     what: "an Android adb public key (adbkey.pub), in adb's own format",
@@ -180,3 +178,13 @@ export const FOREIGN: readonly ForeignFormat[] = [
       /^(?!0(?:[^]|\x81[^]|\x82[^]{2})[\x02\x30])(?=[^]*[\0-\x08\x0e-\x1f\x7f-\xff])(?:[^]{32,33}|[^]{48,49}|[^]{56,57}|[^]{64,66})$|^\s*(?:0x)?(?:[0-9a-fA-F]{2}){32,33}\s*$/,
   },
 ];
+
+/** Returns the error for a binary file that was converted to UTF-8 as if it were text. */
+export const utf8ConversionError = (): TslError =>
+  new TslError('not-a-key', `the input is ${CONVERTED.what}`, CONVERTED.hint);
+
+/** Returns an error that names the foreign format with this PEM label or these first bytes, if there is one. */
+export function diagnoseForeign(sign: 'label' | 'start', text: string | undefined): TslError | undefined {
+  const format = text === undefined ? undefined : FOREIGN.find((row) => row[sign]?.test(text));
+  return format && new TslError(format.code ?? 'not-a-key', `the input is ${format.what}`, format.hint);
+}

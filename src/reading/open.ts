@@ -51,7 +51,7 @@ export async function* openCandidate(
   const wantsContents = !kinds.includes(found.kind) && found.holds?.some((kind) => kinds.includes(kind));
   const contents = wantsContents ? found.contents : undefined;
   if (!contents && !kinds.includes(found.kind))
-    throw (await import('./diagnoses.ts')).diagnoseLabel(candidate.label) ?? wrongKindError(found, kinds);
+    throw (await import('./foreign.ts')).diagnoseForeign('label', candidate.label) ?? wrongKindError(found, kinds);
   const format = formatOf(found, candidate, options.format);
 
   const ancestry = ancestryOf(candidate.fragment);
@@ -119,7 +119,7 @@ async function recogniseCandidate(
     };
   const recognised = recognise(bytes(), label);
   if ((!recognised || recognised.hasTrailer) && wasConvertedToUtf8(bytes()))
-    throw (await import('./diagnoses.ts')).utf8ConversionError();
+    throw (await import('./foreign.ts')).utf8ConversionError();
   if (recognised) return recognised;
   throw (await import('./diagnoses.ts')).diagnoseBytes(bytes(), kinds, label);
 }
