@@ -2,13 +2,14 @@
 import { asByteString } from '../base/byte-string.ts';
 import { orUndefined } from '../base/errors.ts';
 import { enforceCandidateLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
-import { recognise, rowOf } from '../codecs/registry.ts';
+import { recognise } from '../codecs/registry.ts';
 import { lengthOf, sshPublicKey } from '../codecs/trailers.ts';
 import { ancestryOf, unreadableCandidate, type Fragment, type Candidate } from './candidate.ts';
 import { diagnoseFragment } from './diagnoses.ts';
 import { BARE_POINT } from './foreign.ts';
 import { isUsedLabel } from './standing.ts';
 import { readStrictly, type StrictReading } from './strict.ts';
+import { describesBlock } from './unwrappers/formats.ts';
 import { commentFinder, continuesValue, fieldOpenedBy, opensQuotation } from './unwrappers/surroundings.ts';
 import { UNWRAPPERS } from './unwrappers/table.ts';
 import type { Extraction, Unwrapper } from './unwrappers/unwrapper.ts';
@@ -47,12 +48,6 @@ export function createUnwrapper(inputLength: number): (fragment: Fragment) => Ca
     return diagnosed;
   }
   return (fragment) => unwrap(fragment, 1);
-}
-
-/** Reports whether a candidate is the -text of a PEM block in the same file, and so is no item of its own. */
-function describesBlock({ fragment, label, fault, bytes }: Candidate): boolean {
-  if (label !== undefined || fault || !rowOf('TEXT').recognise?.(bytes(), undefined)) return false;
-  return ancestryOf(fragment).some(({ text }) => text.includes('--BEGIN'));
 }
 
 /** Returns the name of the variable, field or element around each block that OpenSSL finds, where it has one. */
@@ -118,15 +113,14 @@ function splitIntoFragments(
   { name: repair, encoding, standing: given }: Unwrapper,
 ): Fragment[] {
   const endOfCommentAt = commentFinder(parent.text);
-  const fragments: Omit<Fragment, 'hasSurroundingText'>[] = [];
-  const between = new Set<Fragment>();
+  const fragments: Fragment[] = [];
+  let hasSurroundingText = false;
   let taken = 0;
   const skipTo = (end: number, standing?: Fragment['standing']): void => {
-    const fragment = { text: asByteString(parent.text.slice(taken, end)), parent, offset: taken, standing };
-    if (/\w/.test(fragment.text)) {
-      fragments.push(fragment);
-      between.add(fragment);
-    }
+    const text = asByteString(parent.text.slice(taken, end));
+    if (/\w/.test(text)) fragments.push({ text, parent, offset: taken, standing, hasSurroundingText: true });
+    // An escaped line end does not count as a word.
+    hasSurroundingText ||= /\w{3}|(?<![\\%\w])\w/.test(text);
     taken = end;
   };
 
@@ -157,11 +151,5 @@ function splitIntoFragments(
       skipTo(Math.min(commentEnd, extractions[i + 1]?.start ?? Infinity), 'disabled');
   }
   skipTo(parent.text.length);
-
-  // An escaped line end does not count as a word.
-  const hasSurroundingText = [...between].some(({ text }) => /\w{3}|(?<![\\%\w])\w/.test(text));
-  return fragments.map((fragment) => ({
-    ...fragment,
-    hasSurroundingText: hasSurroundingText || between.has(fragment),
-  }));
+  return fragments.map((fragment) => ({ hasSurroundingText, ...fragment }));
 }

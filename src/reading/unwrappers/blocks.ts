@@ -136,14 +136,18 @@ export function separators(text: string): string {
   return text.slice(0, begin.end) + lines + lineEnd + text.slice(close.start);
 }
 
+/** Returns the block in the text with its digits, unless the block lacks a marker or is commented out. */
+function closedBlock(text: string): (Block & { readonly digits: string }) | undefined {
+  const block = parseBlock(text);
+  if (!block?.isClosed || block.isCommentedOut) return undefined;
+  return { ...block, digits: withoutWhiteSpace(text.slice(block.body.start, block.body.end)) };
+}
+
 /** Returns an unwrapper that reformats a closed block, provided that `repair` turns its digits into valid base64. */
-function blockRepairer(repair: (digits: string, block: Block) => string | undefined) {
+function blockRepairer(repair: (digits: string, isEncrypted: boolean) => string | undefined) {
   return (text: string): string => {
-    const block = parseBlock(text);
-    const digits =
-      block?.isClosed && !block.isCommentedOut
-        ? repair(withoutWhiteSpace(text.slice(block.body.start, block.body.end)), block)
-        : undefined;
+    const block = closedBlock(text);
+    const digits = block && repair(block.digits, block.headers !== '');
     return block && digits !== undefined && isBase64(digits) ? formatBlock(block, digits) : text;
   };
 }
@@ -161,13 +165,13 @@ export function nestedPem(text: string): Extraction[] {
 }
 
 /** Restores the base64 padding of a block. */
-export const padBlock = blockRepairer((digits, { headers }) => withPadding(digits, headers !== ''));
+export const padBlock = blockRepairer(withPadding);
 
 /** Converts a block from base64url to base64. */
-export const urlSafeBlock = blockRepairer((digits, { headers }) =>
+export const urlSafeBlock = blockRepairer((digits, isEncrypted) =>
   /[+/]/.test(digits) || !/[-_]/.test(digits)
     ? undefined
-    : withPadding(digits.replaceAll('-', '+').replaceAll('_', '/'), headers !== ''),
+    : withPadding(digits.replaceAll('-', '+').replaceAll('_', '/'), isEncrypted),
 );
 
 /** Adds a missing BEGIN or END line. Without that line, the body extends as far as its base64 does. */
@@ -190,12 +194,8 @@ export function addMarkers(text: string): Extraction[] {
 /** Decodes the SSH public key blocks of RFC 4716. The format is a valid one, so this does not count as a repair. */
 export function* sshBlock(text: string): Generator<Extraction> {
   for (const range of text.includes('SSH2 PUBLIC KEY') ? blocks(text) : []) {
-    const { rest: blockText, comment } = splitHeaders(text.slice(range.start, range.end));
-    const block = parseBlock(blockText);
-    const digits =
-      block?.isClosed && !block.isCommentedOut
-        ? withoutWhiteSpace(blockText.slice(block.body.start, block.body.end))
-        : '';
+    const { rest, comment } = splitHeaders(text.slice(range.start, range.end));
+    const digits = closedBlock(rest)?.digits ?? '';
     if (digits.startsWith('AAAA') && isBase64(digits)) yield { ...range, text: decodeText(digits), comment };
   }
 }

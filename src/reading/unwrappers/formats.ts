@@ -2,7 +2,9 @@
 import { withoutWhiteSpace } from '../../base/base64.ts';
 import { toByteString } from '../../base/byte-string.ts';
 import { encodeSpki } from '../../codecs/der/spki.ts';
+import { rowOf } from '../../codecs/registry.ts';
 import { okpPublicKey } from '../../keys/complete.ts';
+import { ancestryOf, type Candidate } from '../candidate.ts';
 import { replaceEach } from './characters.ts';
 import { everywhere, oneOf, pattern } from './pattern.ts';
 import { rangeOfMatch, type Extraction } from './unwrapper.ts';
@@ -111,4 +113,10 @@ const NUMBERS = pattern`${oneOf(NUMBERS_TITLE, FIRST_HEX_FIELD, MODULUS_LINE)}[\
 export function printedNumbers(text: string): Extraction[] {
   const match = NUMBERS.exec(text);
   return match ? [rangeOfMatch(match)] : [];
+}
+
+/** Reports whether a candidate is the -text of a PEM block in the same file, and so is no item of its own. */
+export function describesBlock({ fragment, label, fault, bytes }: Candidate): boolean {
+  if (label !== undefined || fault || !rowOf('TEXT').recognise?.(bytes(), undefined)) return false;
+  return ancestryOf(fragment).some(({ text }) => text.includes('--BEGIN'));
 }
