@@ -136,8 +136,7 @@ function asDisabled({ report: { error, warnings, ...facts } }: Finding): Finding
 /** Returns the reports, each with its public key. Throws if the input holds no item, or if the pass phrase is wrong. */
 export async function examineItems(bytes: Buffer, options: InspectOptions): Promise<Finding[]> {
   const { unlocker = withoutPassphrase(), now } = options;
-  const entries: (OpenedItem | Fault)[] = [];
-  for await (const entry of survey(bytes, unlocker)) entries.push(entry);
+  const entries = await survey(bytes, unlocker);
   const hasLiveItem = entries.some((entry) => entry.standing !== 'disabled' && !('fault' in entry));
   const findings: Finding[] = [];
   for (const entry of entries) {

@@ -25,7 +25,7 @@ import { createUnwrapper, fieldsOfBlocks } from '../reading/unwrap.ts';
 /** A Fault describes something that could not be opened, with the kind that its label claims. */
 export interface Fault {
   readonly fault: TslError;
-  readonly kind: Kind | undefined;
+  readonly kind?: Kind;
   readonly standing?: Standing;
 }
 
@@ -43,31 +43,28 @@ function candidatesIn({ found, rest }: StrictReading, size: number): [all: Candi
   return [inFileOrder([...inBlocks, ...inText]), new Set(inText.filter(({ label }) => label === undefined))];
 }
 
-async function* itemsAt(candidate: Candidate, unlocker: Unlocker): AsyncGenerator<OpenedItem | Fault> {
+async function entriesAt(candidate: Candidate, unlocker: Unlocker): Promise<(OpenedItem | Fault)[]> {
   const kind = kindByLabel(candidate);
   const foreign = diagnoseForeign('label', candidate.label);
+  if (foreign) return [{ fault: foreign, kind }];
   try {
-    if (foreign) throw foreign;
-    for await (const item of openCandidate(candidate, KINDS, { unlocker })) {
-      yield item;
-      if (item.der && item.beside.includes('text') && !candidate.label?.startsWith('TRUSTED'))
-        yield {
-          fault: new TslError('unsupported', 'more data follows the item before, and is not read'),
-          kind: undefined,
-        };
-    }
+    const items = await openCandidate(candidate, KINDS, { unlocker });
+    const hasUnreadData =
+      items.some(({ der, hasTrailer }) => der && hasTrailer) && !candidate.label?.startsWith('TRUSTED');
+    if (!hasUnreadData) return items;
+    return [...items, { fault: new TslError('unsupported', 'more data follows the item before, and is not read') }];
   } catch (error) {
     if (!(error instanceof TslError)) throw error;
-    const contradictsLabel = kind && !foreign && error.code === 'not-a-key';
-    yield { fault: contradictsLabel ? damaged(`its content is not ${KIND_NAMES[kind]}`) : error, kind };
+    const contradictsLabel = kind && error.code === 'not-a-key';
+    return [{ fault: contradictsLabel ? damaged(`its content is not ${KIND_NAMES[kind]}`) : error, kind }];
   }
 }
 
-/** Yields each item or fault in a file. Throws at the end if nothing at all could be opened. */
-export async function* survey(bytes: Buffer, unlocker: Unlocker): AsyncGenerator<OpenedItem | Fault> {
+/** Returns each item or fault in a file. Throws if nothing at all could be opened. */
+export async function survey(bytes: Buffer, unlocker: Unlocker): Promise<(OpenedItem | Fault)[]> {
   enforceBundleLimit(bytes.length);
   const input = fragmentOf(bytes);
-  let hasItem = false;
+  const entries: (OpenedItem | Fault)[] = [];
   let firstError: TslError | undefined;
   const strict = readStrictly(input, bytes);
   const fields = fieldsOfBlocks(strict);
@@ -75,13 +72,13 @@ export async function* survey(bytes: Buffer, unlocker: Unlocker): AsyncGenerator
   for (const candidate of candidates) {
     await pause();
     const field = fields.get(candidate);
-    for await (const entry of itemsAt(candidate, unlocker)) {
+    for (const entry of await entriesAt(candidate, unlocker)) {
       if ('fault' in entry) firstError ??= entry.fault;
-      else hasItem = true;
       // The web page or document around an item is not reported as a fault.
       if (!incidental.has(candidate) || !('fault' in entry) || entry.fault.code !== 'not-a-key')
-        yield { ...entry, standing: standingOf(candidate), ...(field !== undefined && { field }) };
+        entries.push({ ...entry, standing: standingOf(candidate), ...(field !== undefined && { field }) });
     }
   }
-  if (!hasItem) throw firstError ?? diagnoseText(input.text);
+  if (entries.every((entry) => 'fault' in entry)) throw firstError ?? diagnoseText(input.text);
+  return entries;
 }

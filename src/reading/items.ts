@@ -1,8 +1,7 @@
 /** Reads one item of a file, or all of them. */
-import { ignoreTslError } from '../base/errors.ts';
 import type { Kind } from '../codecs/codec.ts';
 import { kindByLabel, lineNumber, type Candidate } from './candidate.ts';
-import { openCandidate, type OpenedItem, type ReadOptions } from './open.ts';
+import type { OpenedItem, ReadOptions } from './open.ts';
 import { isOpensslLabel } from './pem.ts';
 import type { Alternative } from './pick.ts';
 import { inFileOrder, Search } from './search.ts';
@@ -62,55 +61,20 @@ export async function readItem(input: Buffer, kinds: readonly Kind[], options: R
     for (const candidate of byPreference(candidates, kinds)) {
       const labelled = kindByLabel(candidate);
       if (!(labelled && kinds.includes(labelled)) && ++misses > MAX_MISSES) break;
-      try {
-        const taken: OpenedItem[] = [];
-        for await (const item of openCandidate(candidate, kinds, options)) {
-          taken.push(item);
-          // The rest of a PKCS#12 file would cost another key derivation.
-          if (item.format === 'P12') break;
-        }
-        const [opened] = taken;
-        if (!opened) continue;
-        const sound = opened.standing === 'damaged' ? search.soundBlockOf(opened.kind) : undefined;
-        return {
-          ...opened,
-          others: [...opened.beside, ...search.othersThan(new Set([candidate]))],
-          hasSkippedDamage: search.hasSkippedDamage,
-          opensslLine: sound && lineNumber(sound.fragment, 0),
-          alternatives: () => alternativesTo(candidate, taken, search, kinds, options),
-        };
-      } catch (error) {
-        search.skip(candidate, error);
-      }
+      const taken = (await search.open(candidate, 'first')) ?? [];
+      const [opened] = taken;
+      if (!opened) continue;
+      const sound = opened.standing === 'damaged' ? search.soundBlockOf(opened.kind) : undefined;
+      return {
+        ...opened,
+        others: [...opened.others, ...search.othersThan(new Set([candidate]))],
+        hasSkippedDamage: search.hasSkippedDamage,
+        opensslLine: sound && lineNumber(sound.fragment, 0),
+        alternatives: () => search.alternativesTo(candidate, taken),
+      };
     }
   }
   throw await search.failure();
-}
-
-async function itemsIn(candidate: Candidate, kinds: readonly Kind[], options: ReadOptions): Promise<OpenedItem[]> {
-  const items: OpenedItem[] = [];
-  for await (const item of openCandidate(candidate, kinds, options)) items.push(item);
-  return items;
-}
-
-/** Lists the live items without asking for a pass phrase, so a container counts as one unless it was read whole. */
-async function alternativesTo(
-  chosen: Candidate,
-  taken: readonly OpenedItem[],
-  search: Search,
-  kinds: readonly Kind[],
-  options: ReadOptions,
-): Promise<Alternative[]> {
-  const alternatives: Alternative[] = [];
-  for (const candidate of (await search.liveCandidates().catch(ignoreTslError)) ?? []) {
-    const isTaken = candidate === chosen;
-    const items =
-      isTaken && taken[0]?.format !== 'P12'
-        ? taken
-        : await itemsIn(candidate, [...kinds, 'pkcs12', 'keystore'], options).catch(ignoreTslError);
-    for (const item of items ?? []) alternatives.push({ ...item, isTaken });
-  }
-  return alternatives;
 }
 
 /** Reads every item of the given kinds, in file order. */
@@ -124,26 +88,21 @@ export async function readItems(
   for await (const candidates of search.rounds(() => taken.size > 0)) {
     for (const candidate of candidates) {
       const labelled = kindByLabel(candidate);
-      if (labelled && !kinds.includes(labelled) && search.hasSkipped) continue;
-      try {
-        taken.set(candidate, await itemsIn(candidate, kinds, options));
-      } catch (error) {
-        search.skip(candidate, error);
-      }
+      if (labelled && !kinds.includes(labelled) && search.firstError) continue;
+      const items = await search.open(candidate, 'all');
+      if (items) taken.set(candidate, items);
     }
   }
-  const { hasSkippedDamage } = search;
   const others = search.othersThan(new Set(taken.keys()));
   const fields = await search.fields();
-  const [first, ...rest] = inFileOrder([...taken.keys()])
-    .flatMap((candidate) =>
-      (taken.get(candidate) ?? []).map((item) => ({ ...item, field: item.field ?? fields.get(candidate) })),
-    )
-    .map((item) => ({
+  const [first, ...rest] = inFileOrder([...taken.keys()]).flatMap((candidate) =>
+    (taken.get(candidate) ?? []).map((item) => ({
       ...item,
-      hasSkippedDamage,
-      others: item.beside.length > 0 ? [...item.beside, ...others] : others,
-    }));
+      field: item.field ?? fields.get(candidate),
+      hasSkippedDamage: search.hasSkippedDamage,
+      others: item.others.length > 0 ? [...item.others, ...others] : others,
+    })),
+  );
   if (!first) throw await search.failure();
   return [first, ...rest];
 }

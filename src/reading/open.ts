@@ -19,8 +19,8 @@ export interface ReadOptions extends Omit<DecodeOptions, 'want'> {
 export interface OpenedItem extends RecognisedItem {
   /** The repairs name the defects that were undone, on which OpenSSL would have failed. */
   readonly repairs: readonly string[];
-  /** The list names what else the item's own candidate holds. */
-  readonly beside: readonly (Kind | 'text')[];
+  /** The list names what else the item's own candidate holds. The readers add the rest of the input to it. */
+  readonly others: readonly (Kind | 'text')[];
   readonly standing?: Standing;
   /** The item is in the value of this variable or field of a larger document. */
   readonly field?: string;
@@ -34,16 +34,18 @@ export interface OpenedItem extends RecognisedItem {
 export const MISLABELLED = 'a label that does not fit the content';
 
 /**
- * Yields the items of the given kinds in a candidate: one item, or the contents of a container. Throws if there is
- * none.
+ * Returns the items of the given kinds in a candidate: one item, or the contents of a container. Throws if there is
+ * none. If only the first is wanted, the rest of a PKCS#12 file is left out, since it would cost another key derivation.
  */
-export async function* openCandidate(
+export async function openCandidate(
   candidate: Candidate,
   kinds: readonly Kind[],
   options: ReadOptions,
-): AsyncGenerator<OpenedItem> {
+  wanted: 'first' | 'all' = 'all',
+): Promise<OpenedItem[]> {
+  const { fragment, label } = candidate;
   const rethrowWithCause = async (error: unknown): Promise<never> => {
-    throw error instanceof TslError ? (await import('./diagnoses.ts')).refineError(error, candidate.fragment) : error;
+    throw error instanceof TslError ? (await import('./diagnoses.ts')).refineError(error, fragment) : error;
   };
   const found =
     (await assumedItem(candidate, kinds, options)) ??
@@ -51,26 +53,29 @@ export async function* openCandidate(
   const wantsContents = !kinds.includes(found.kind) && found.holds?.some((kind) => kinds.includes(kind));
   const contents = wantsContents ? found.contents : undefined;
   if (!contents && !kinds.includes(found.kind))
-    throw (await import('./foreign.ts')).diagnoseForeign('label', candidate.label) ?? wrongKindError(found, kinds);
-  const format = formatOf(found, candidate, options.format);
+    throw (await import('./foreign.ts')).diagnoseForeign('label', label) ?? wrongKindError(found, kinds);
 
-  const ancestry = ancestryOf(candidate.fragment);
+  const ancestry = ancestryOf(fragment);
+  const format = label !== undefined && found.format === 'DER' ? 'PEM' : found.format;
+  requireFormat(format, label !== undefined || ancestry.some(({ encoding }) => encoding === 'base64'), options.format);
+
   const namesInText = ancestry.flatMap(({ field, name }) => [field, name]).filter((name) => name !== undefined);
   const place = {
     standing: standingOf(candidate),
     field: namesInText.at(-1),
     namesInText,
-    line: () => lineNumber(candidate.fragment, 0),
+    line: () => lineNumber(fragment, 0),
   };
   const unwrappings = ancestry.flatMap(({ repair }) => repair ?? []);
-  const isMislabelled = candidate.label !== undefined && !found.labels?.test(candidate.label);
+  const isMislabelled = label !== undefined && !found.labels?.test(label);
   const repairs = [...new Set(isMislabelled ? [...unwrappings, MISLABELLED] : unwrappings)];
   const needsConsistencyCheck =
     isMislabelled || unwrappings.includes(BASE64URL) || (unwrappings.length > 0 && found.hasTrailer);
+  const others = [...(contents ? [found.kind] : []), ...(found.hasTrailer ? ['text' as const] : [])];
+  const items: OpenedItem[] = [];
   for await (const item of contents?.(kinds, options.unlocker) ?? [found]) {
     const decode: OpenedItem['decode'] = async (decodeOptions) => {
-      const { comment } = candidate.fragment;
-      if (comment) decodeOptions.onMetadata?.({ comment: Buffer.from(comment, 'latin1') });
+      if (fragment.comment) decodeOptions.onMetadata?.({ comment: Buffer.from(fragment.comment, 'latin1') });
       const decoded = await Promise.resolve(decodeOptions)
         .then((given) => item.decode(given))
         .catch(rethrowWithCause);
@@ -80,12 +85,10 @@ export async function* openCandidate(
         ? (await import('../codecs/consistency.ts')).requireConsistent(decoded)
         : decoded;
     };
-    const beside: OpenedItem['beside'] = [
-      ...(contents ? [found.kind] : []),
-      ...(found.hasTrailer ? ['text' as const] : []),
-    ];
-    yield { ...item, ...place, format, decode, repairs, beside };
+    items.push({ ...item, ...place, format, decode, repairs, others });
+    if (wanted === 'first' && format === 'P12') break;
   }
+  return items;
 }
 
 /** Returns the candidate as a key, if the caller has named a format that cannot be recognised. */
@@ -153,16 +156,6 @@ export function wrongKindError(
   if (kind === 'parameters' && code === 'is-parameters')
     return new TslError(code, `the input holds ${description ?? 'parameters'}, not a key`);
   return new TslError(code, `the input is ${description ?? KIND_NAMES[kind]}, not ${KIND_NAMES[wanted]}`, hint);
-}
-
-function formatOf({ format }: FormattedItem, { label, fragment }: Candidate, required: Format | undefined): Format {
-  const actual = label !== undefined && format === 'DER' ? 'PEM' : format;
-  requireFormat(
-    actual,
-    label !== undefined || ancestryOf(fragment).some(({ encoding }) => encoding === 'base64'),
-    required,
-  );
-  return actual;
 }
 
 /**

@@ -1,11 +1,12 @@
 /** The search for items in one input: which candidates are tried in which round, and which failures end it. */
-import { TslError } from '../base/errors.ts';
+import { ignoreTslError, TslError } from '../base/errors.ts';
 import { enforceBundleLimit, enforceInputLimit } from '../base/limits.ts';
 import type { Kind } from '../codecs/codec.ts';
 import { rowOf } from '../codecs/registry.ts';
 import { kindByLabel, fragmentOf, ancestryOf, type Fragment, type Candidate } from './candidate.ts';
-import type { ReadOptions } from './open.ts';
+import { openCandidate, type OpenedItem, type ReadOptions } from './open.ts';
 import { isOpensslLabel } from './pem.ts';
+import type { Alternative } from './pick.ts';
 import { standingOf } from './standing.ts';
 import { readStrictly, type StrictReading } from './strict.ts';
 
@@ -27,20 +28,25 @@ const isLive = (candidate: Candidate): boolean => standingOf(candidate) !== 'dis
 const isWrongKind = ({ code }: TslError): boolean => code.startsWith('is-') || code === 'wrong-type';
 
 export class Search {
+  /** The error says why the first candidate that was skipped gave no item. */
+  firstError: TslError | undefined;
+  /** True if a live candidate without a label, which may have been of a wanted kind, was skipped as damaged. */
+  hasSkippedDamage = false;
   readonly #input: Fragment;
   readonly #size: number;
   readonly #kinds: readonly Kind[];
+  readonly #options: ReadOptions;
   readonly #strict: StrictReading;
   readonly #candidates: Partial<Record<keyof StrictReading, Candidate[]>> = {};
   #unwrap: ((fragment: Fragment) => Candidate[]) | undefined;
-  #error: TslError | undefined;
-  #hasSkippedDamage = false;
 
-  constructor(input: Buffer, kinds: readonly Kind[], { format }: ReadOptions) {
+  constructor(input: Buffer, kinds: readonly Kind[], options: ReadOptions) {
     enforceLimitFor(kinds, input);
     this.#input = fragmentOf(input);
     this.#size = input.length;
     this.#kinds = kinds;
+    this.#options = options;
+    const { format } = options;
     const isAssumed = format !== undefined && 'assume' in rowOf(format);
     const { found, rest }: StrictReading = isAssumed
       ? { found: [{ fragment: this.#input, bytes: () => input }], rest: [] }
@@ -58,11 +64,29 @@ export class Search {
   async *rounds(hasTaken = (): boolean => false): AsyncGenerator<Candidate[]> {
     yield (await this.#candidatesIn('found')).filter(isLive);
     yield (await this.#candidatesIn('rest')).filter(isLive);
-    if (!hasTaken() && !this.#hasSkippedDamage) yield this.#searched().filter((candidate) => !isLive(candidate));
+    if (!hasTaken() && !this.hasSkippedDamage) yield this.#searched().filter((candidate) => !isLive(candidate));
   }
 
-  async liveCandidates(): Promise<Candidate[]> {
-    return inFileOrder([...(await this.#candidatesIn('found')), ...(await this.#candidatesIn('rest'))].filter(isLive));
+  /** Returns the items in a candidate, or undefined if it is skipped. */
+  open(candidate: Candidate, wanted: 'first' | 'all'): Promise<OpenedItem[] | undefined> {
+    return openCandidate(candidate, this.#kinds, this.#options, wanted).catch((error: unknown) => {
+      this.#skip(candidate, error);
+      return undefined;
+    });
+  }
+
+  /** Lists the live items without asking for a pass phrase, so a container counts as one unless it was read whole. */
+  async alternativesTo(chosen: Candidate, taken: readonly OpenedItem[]): Promise<Alternative[]> {
+    const kinds = [...this.#kinds, 'pkcs12', 'keystore'] as const;
+    const parts = await Promise.all([this.#candidatesIn('found'), this.#candidatesIn('rest')]).catch(ignoreTslError);
+    const alternatives: Alternative[] = [];
+    for (const candidate of inFileOrder(parts?.flat().filter(isLive) ?? [])) {
+      const isTaken = candidate === chosen;
+      const isWhole = isTaken && taken[0]?.format !== 'P12';
+      const items = isWhole ? taken : await openCandidate(candidate, kinds, this.#options).catch(ignoreTslError);
+      for (const item of items ?? []) alternatives.push({ ...item, isTaken });
+    }
+    return alternatives;
   }
 
   async #candidatesIn(part: keyof StrictReading): Promise<Candidate[]> {
@@ -95,7 +119,7 @@ export class Search {
    * Records why a candidate gave no item, or throws the error if it ends the search. A damaged block of a wanted kind
    * is never skipped in favour of a later one, unless it is a certificate or request that was only a source for a key.
    */
-  skip(candidate: Candidate, error: unknown): void {
+  #skip(candidate: Candidate, error: unknown): void {
     if (!(error instanceof TslError)) throw error;
     const { code } = error;
     if (code === 'wrong-passphrase' || code === 'no-passphrase' || code === 'wrong-format' || code === 'usage')
@@ -105,22 +129,13 @@ export class Search {
     if (labelled && this.#kinds.includes(labelled) && !isFallback && !isWrongKind(error)) throw error;
 
     const mayBeWanted = !labelled && (code === 'damaged' || code === 'truncated');
-    if (mayBeWanted && isLive(candidate)) this.#hasSkippedDamage = true;
-    this.#error ??= error;
-  }
-
-  get hasSkipped(): boolean {
-    return this.#error !== undefined;
-  }
-
-  /** True if a live candidate without a label, which may have been of a wanted kind, was skipped as damaged. */
-  get hasSkippedDamage(): boolean {
-    return this.#hasSkippedDamage;
+    if (mayBeWanted && isLive(candidate)) this.hasSkippedDamage = true;
+    this.firstError ??= error;
   }
 
   /** Returns the error for an input in which no item was found. */
   async failure(): Promise<TslError> {
-    return this.#error ?? (await import('./diagnoses.ts')).diagnoseText(this.#input.text, this.#kinds);
+    return this.firstError ?? (await import('./diagnoses.ts')).diagnoseText(this.#input.text, this.#kinds);
   }
 
   /** Lists what the input holds besides the candidates that were taken. */

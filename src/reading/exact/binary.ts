@@ -23,25 +23,21 @@ export async function itemsInBinary(
   const begin = bytes.indexOf(BEGIN);
   if (begin >= 0) throw lineError(lineAt(bytes, begin), 'starts a block in a file that is both DER and PEM');
 
-  if (first.kind === 'keystore') {
-    const beside = [first.kind];
-    return (await containedItems(first, options)).map((each) => ({ ...each, beside, others: beside, line: () => 1 }));
-  }
-
   const items: FoundItem[] = [];
   let item: RecognisedItem | undefined = first;
   let rest: Buffer = bytes;
-  for (; item?.der && (options.count === 'all' || item === first); item = recognise(rest)) {
-    const beside = isContainerFor(item, options) ? [item.kind] : [];
-    const contents = beside.length > 0 ? await containedItems(item, options) : [item].filter(isWanted);
-    rest = rest.subarray(item.der.length);
-    const others = item.hasTrailer ? [...beside, 'text' as const] : beside;
+  for (; item === first || (item?.der && options.count === 'all'); item = recognise(rest)) {
+    const container = isContainerFor(item, options) ? [item.kind] : [];
+    const contents = container.length > 0 ? await containedItems(item, options) : [item].filter(isWanted);
+    // A keystore or an S/MIME message is not DER, and takes up the whole file.
+    rest = rest.subarray(item.der?.length ?? rest.length);
+    const others = item.der && item.hasTrailer ? [...container, 'text' as const] : container;
     const trailer = hasTrustSettings(item, isWrapped) ? rest : undefined;
-    for (const each of contents) enforceBlockLimit(items.push({ ...each, trailer, beside, others, line: () => 1 }));
+    for (const each of contents) enforceBlockLimit(items.push({ ...each, trailer, others, line: () => 1 }));
   }
   if (options.needsEveryCrl && /[^\s\0]/.test(rest.toString('latin1')))
     throw damaged('what follows its DER cannot be read, and may be a CRL');
-  return first.der ? items : [{ ...first, beside: [], others: [], line: () => 1 }];
+  return items;
 }
 
 /**

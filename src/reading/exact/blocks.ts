@@ -58,7 +58,6 @@ export async function itemsInBlocks(
     items.map((item) => ({
       ...item,
       format: item.format === 'DER' ? 'PEM' : item.format,
-      beside: [],
       others,
       line: () => lineAt(bytes, start),
     })),

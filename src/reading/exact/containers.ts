@@ -1,6 +1,6 @@
 /** Extracts the certificates and CRLs of a PKCS#7 file, a PKCS#12 file or a keystore. */
 import { TslError } from '../../base/errors.ts';
-import type { RecognisedItem } from '../../codecs/codec.ts';
+import { derOf, type RecognisedItem } from '../../codecs/codec.ts';
 import { recogniseDer } from '../../codecs/der/structures.ts';
 import type { ExactOptions } from './request.ts';
 
@@ -18,8 +18,7 @@ export async function containedItems(container: RecognisedItem, options: ExactOp
     for await (const item of container.contents(kinds, unlocker)) items.push(item);
     return items;
   }
-  if (!container.der) return items;
-  const { certificates, crls } = (await import('../../codecs/der/pkcs7.ts')).itemsInPkcs7(container.der);
+  const { certificates, crls } = (await import('../../codecs/der/pkcs7.ts')).itemsInPkcs7(derOf(container));
   for (const der of [...certificates, ...crls]) {
     const item = recogniseDer(der);
     if (!item) throw new TslError('damaged', 'a certificate or CRL in its PKCS#7 structure is malformed');
