@@ -10,7 +10,7 @@ import { inputName, isStandardInput, readInput, withInput } from '../../io/input
 import { isOfType, type Key, type KeyOf, type KeyType, type Parameters } from '../../keys/model.ts';
 import { algorithmName, describeKey, describeKeyType } from '../../keys/types.ts';
 import { readPassphraseLine } from '../../passphrase/line.ts';
-import { readItem, readPickedItem, type Item } from '../../reading/items.ts';
+import { readPickedItem, type Item } from '../../reading/items.ts';
 import { keyIn, parametersIn, ACCEPTED_KINDS } from '../../reading/keys.ts';
 import { doubtNotes, isReadableByOpenssl, secretKeyNotes, uncheckedNotes } from '../../reading/notes.ts';
 import { MISLABELLED, type ReadOptions } from '../../reading/open.ts';
@@ -53,22 +53,17 @@ const HINTS: Hints = {
 export interface ItemQuery<I extends Item = Item> {
   /** Messages call the item by this name, such as "private key". */
   readonly what: string;
-  readonly read: (bytes: Buffer, options: ReadOptions) => Promise<readonly [I, ...I[]]>;
+  readonly read: (bytes: Buffer, options: ReadOptions, pick?: string) => Promise<readonly [I, ...I[]]>;
   readonly hints?: Hints;
   /** If set, the file may be a bundle or a CRL, whose size limit is higher than that of a key. */
   readonly mayBeLarge?: boolean;
-  /** If set, the reader obeys -pick, so a note may suggest that flag. */
+  /** If set, the reader is given the value of -pick, and a note may suggest that flag. */
   readonly takesPick?: boolean;
 }
 
-/** Returns a reader for a single item. If the file holds several of these kinds, the one listed first is preferred. */
+/** Returns a reader for the picked item, or else for the first. Of several kinds, the one listed first is preferred. */
 export function firstOfKinds(...kinds: readonly Kind[]): ItemQuery['read'] {
-  return async (bytes, options) => [await readItem(bytes, kinds, options)];
-}
-
-/** Returns a reader for the key or certificate that -pick names. Without the flag it takes the first. */
-export function pickedOfKinds(kinds: readonly Kind[], { pick }: InputOptions): ItemQuery['read'] {
-  return async (bytes, options) => [await readPickedItem(bytes, kinds, pick === false ? undefined : pick, options)];
+  return async (bytes, options, pick) => [await readPickedItem(bytes, kinds, pick, options)];
 }
 
 /** Reads the items of a file and decodes them. An error from either step says what was expected, and in which file. */
@@ -91,8 +86,11 @@ export async function loadItems<I extends Item, T>(
     onMislabel: () => repairs.add(MISLABELLED),
     onMetadata: (found) => Object.assign(metadata, found),
   };
+  const obeysPick = takesPick && pick !== false;
+  const source = inputName(path);
   try {
-    const items = await read(readInput(path, context, mayBeLarge ? enforceBundleLimit : undefined), options);
+    const bytes = readInput(path, context, mayBeLarge ? enforceBundleLimit : undefined);
+    const items = await read(bytes, options, obeysPick ? pick : undefined);
     for (const item of items) for (const repair of item.repairs) repairs.add(repair);
     context.loaded.push({
       path,
@@ -103,20 +101,17 @@ export async function loadItems<I extends Item, T>(
       isReadableByOpenssl: items.every(isReadableByOpenssl),
     });
     // These notes come first, since taking another item than was meant may explain a failure.
-    noteAll(
-      await doubtNotes(items[0], inputName(path), takesPick && pick !== false ? HOW_TO_PICK : undefined),
-      context,
-    );
+    noteAll(await doubtNotes(items[0], source, obeysPick ? HOW_TO_PICK : undefined), context);
     // A file that is read again has had this note, or was verified when its key was opened.
     const isFirstRead = !context.loaded.slice(0, -1).some((file) => file.path === path && 'item' in file);
-    if (isFirstRead) noteAll(uncheckedNotes(items, inputName(path)), context);
+    if (isFirstRead) noteAll(uncheckedNotes(items, source), context);
     const decoded = await decode(items, options);
     noteRepairs([...repairs], path, context, items[0].opensslLine);
     if (context.loaded.filter((file) => file.path === path).length === 1)
-      noteAll(secretKeyNotes(items[0], inputName(path)), context);
+      noteAll(secretKeyNotes(items[0], source), context);
     return decoded;
   } catch (error) {
-    throw readingError(`${what} from ${inputName(path)}`, error, hints);
+    throw readingError(`${what} from ${source}`, error, hints);
   }
 }
 
@@ -135,7 +130,7 @@ export async function loadKey(
     throw usageError('the flag -pick is for files, and not for an engine');
   if (reference) return loadFromEngine(reference, want, passphrases, context);
   const kind = want === 'public' ? 'public' : 'private';
-  const query = { what: `${kind} key`, read: pickedOfKinds(ACCEPTED_KINDS[kind], options), takesPick: true };
+  const query = { what: `${kind} key`, read: firstOfKinds(...ACCEPTED_KINDS[kind]), takesPick: true };
   return loadItems(options, query, passphrases, context, ([item], readOptions) => {
     if (item.format !== 'JKS' && item.format !== 'P12') passphrases.warnOfKeypass();
     return keyIn(item, kind, readOptions);

@@ -6,7 +6,7 @@ import type { Item } from '../../../reading/items.ts';
 import { isIntact } from '../../../reading/pem.ts';
 import { certificateIn, crlIn, exactCrlIn, requestIn } from '../../../x509/items.ts';
 import type { ItemQuery } from '../load.ts';
-import { CERTIFICATE_HINTS, loader, stoppingAtFirstBlock, type Loader } from './load.ts';
+import { CERTIFICATE, loader, stoppingAtFirstBlock, type Loader } from './load.ts';
 
 /** Returns a reader for an ItemQuery that uses `readExactly`, which never repairs an individual block. */
 export function exactReader(request: ExactRequest): ItemQuery<Exact<Item>>['read'] {
@@ -15,10 +15,8 @@ export function exactReader(request: ExactRequest): ItemQuery<Exact<Item>>['read
 
 /** This query reads the first certificate of a file with the exact reader. */
 export const FIRST_CERTIFICATE = {
-  what: 'certificate',
-  mayBeLarge: true,
+  ...CERTIFICATE,
   read: exactReader({ kinds: ['certificate'], count: 'first', atBrokenBlock: 'skip' }),
-  hints: CERTIFICATE_HINTS,
 };
 
 /**

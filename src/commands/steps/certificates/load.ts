@@ -18,7 +18,7 @@ import type { DateStyle } from '../../../x509/time.ts';
 import type { Context, Flags } from '../../command.ts';
 import { compatOf } from '../compat.ts';
 import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../flags.ts';
-import { DETECT_FORMAT, firstOfKinds, loadItems, pickedOfKinds, type InputOptions, type ItemQuery } from '../load.ts';
+import { DETECT_FORMAT, firstOfKinds, loadItems, type InputOptions, type ItemQuery } from '../load.ts';
 import type { Passphrases } from '../passphrases.ts';
 
 export const ITEM_FILES = {
@@ -114,9 +114,15 @@ export interface StoredCertificate extends Certificate {
   readonly entry?: string;
 }
 
-export const CERTIFICATE_HINTS = {
-  'wrong-type': 'req reads a request, and x509 -req signs one; crl, pkcs7 -print_certs and pkey read the others',
-  'wrong-format': DETECT_FORMAT,
+/** This query reads one certificate of a file. */
+export const CERTIFICATE: ItemQuery = {
+  what: 'certificate',
+  read: firstOfKinds('certificate'),
+  mayBeLarge: true,
+  hints: {
+    'wrong-type': 'req reads a request, and x509 -req signs one; crl, pkcs7 -print_certs and pkey read the others',
+    'wrong-format': DETECT_FORMAT,
+  },
 };
 
 const isCertificateBlock = ({ label }: PemBlock): boolean => LABELS.certificate.test(label);
@@ -126,14 +132,9 @@ function certificateLoader(
   decode: (item: Item, path: string | undefined) => Certificate,
 ): Loader<Certificate> {
   return (options, passphrases, context) => {
-    const read = pickedOfKinds(['certificate'], options);
-    const query = { what: 'certificate', mayBeLarge: true, read, takesPick: true, hints: CERTIFICATE_HINTS };
-    const load = loader(query, ([item]) => decode(item, options.in));
-    return (typeof options.pick === 'string' ? load : stoppingAtFirstBlock(isFirst, load))(
-      options,
-      passphrases,
-      context,
-    );
+    const load = loader({ ...CERTIFICATE, takesPick: true }, ([item]) => decode(item, options.in));
+    if (typeof options.pick === 'string') return load(options, passphrases, context);
+    return stoppingAtFirstBlock(isFirst, load)(options, passphrases, context);
   };
 }
 
