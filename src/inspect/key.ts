@@ -5,15 +5,7 @@ import { requireConsistent } from '../codecs/consistency.ts';
 import { decodeSpki, keyAlgorithmOf } from '../codecs/der/spki.ts';
 import { ecCurve, type OkpCurveName } from '../keys/curves.ts';
 import type { DhParameters } from '../keys/dh.ts';
-import {
-  publicPart,
-  type DsaParameters,
-  type EcParameters,
-  type Key,
-  type KeyType,
-  type Parameters,
-  type RsaKey,
-} from '../keys/model.ts';
+import { publicPart, type DsaParameters, type Key, type Parameters, type RsaKey } from '../keys/model.ts';
 import { algorithmName, isKey } from '../keys/types.ts';
 import type { ReportBuilder, Facts } from './builder.ts';
 import { fingerprints, spkiSha256 } from './fingerprints.ts';
@@ -25,26 +17,22 @@ const MIN_BITS = { modulus: 2048, order: 224 } as const;
 /** The key sizes are the ones that OpenSSL reports. */
 const OKP_BITS: Readonly<Record<OkpCurveName, number>> = { Ed25519: 256, Ed448: 456, X25519: 253, X448: 448 };
 
-interface Inspector<V extends Key | Parameters> {
-  /** Returns the size as OpenSSL counts it, and the curve if the algorithm's name does not tell it. */
-  facts(value: V): Pick<Facts, 'bits' | 'curve'>;
-  warnOfWeaknesses?(value: V, builder: ReportBuilder): void;
-}
-
-const INSPECTORS: { readonly [T in KeyType]: Inspector<Extract<Key | Parameters, { type: T }>> } = {
-  rsa: { facts: ({ n }) => ({ bits: bitLength(n) }), warnOfWeaknesses: warnOfRsaKey },
-  dsa: { facts: ({ p }) => ({ bits: bitLength(p) }), warnOfWeaknesses: warnOfDsaGroup },
-  ec: { facts: ({ curve }) => ({ bits: ecCurve(curve).bits, curve }), warnOfWeaknesses: warnOfCurve },
-  okp: { facts: ({ curve }) => ({ bits: OKP_BITS[curve] }) },
-  'ml-dsa': { facts: () => ({}) },
-  'ml-kem': { facts: () => ({}) },
-  'slh-dsa': { facts: () => ({}) },
-};
-
-/** Returns the size of a key as OpenSSL counts it, and its curve. A post-quantum key has neither. */
+/** Returns the size of a key as OpenSSL counts it, and the curve if the algorithm's name does not tell it. */
 export function sizeOf(value: Key | Parameters): Pick<Facts, 'bits' | 'curve'> {
-  const inspector: Inspector<Key | Parameters> = INSPECTORS[value.type];
-  return inspector.facts(value);
+  switch (value.type) {
+    case 'rsa':
+      return { bits: bitLength(value.n) };
+    case 'dsa':
+      return { bits: bitLength(value.p) };
+    case 'ec':
+      return { bits: ecCurve(value.curve).bits, curve: value.curve };
+    case 'okp':
+      return { bits: OKP_BITS[value.curve] };
+    case 'ml-dsa':
+    case 'ml-kem':
+    case 'slh-dsa':
+      return {};
+  }
 }
 
 function warnIfSmall(builder: ReportBuilder, what: string, bits: number, minimum: number): void {
@@ -53,10 +41,6 @@ function warnIfSmall(builder: ReportBuilder, what: string, bits: number, minimum
       'weak-size',
       `weak size: ${what} has ${bits} bits, and should have ${minimum} or more; make a new one`,
     );
-}
-
-function warnOfCurve({ curve }: EcParameters, builder: ReportBuilder): void {
-  warnIfSmall(builder, 'the curve', ecCurve(curve).bits, MIN_BITS.order);
 }
 
 function warnOfDsaGroup({ p, q }: DsaParameters, builder: ReportBuilder): void {
@@ -74,9 +58,10 @@ function warnOfRsaKey({ n }: RsaKey, builder: ReportBuilder): void {
 
 /** Adds the facts and weaknesses of a key or parameters, and throws if a key's numbers are inconsistent. */
 export async function addKey(builder: ReportBuilder, value: Key | Parameters): Promise<void> {
-  const inspector: Inspector<Key | Parameters> = INSPECTORS[value.type];
   builder.add({ algorithm: algorithmName(value), ...sizeOf(value) });
-  inspector.warnOfWeaknesses?.(value, builder);
+  if (value.type === 'rsa') warnOfRsaKey(value, builder);
+  if (value.type === 'dsa') warnOfDsaGroup(value, builder);
+  if (value.type === 'ec') warnIfSmall(builder, 'the curve', ecCurve(value.curve).bits, MIN_BITS.order);
   if (!isKey(value)) return;
   builder.key = publicPart(value);
   builder.add(fingerprints(builder.key));
