@@ -105,7 +105,6 @@ export function diagnoseBytes(bytes: Buffer, kinds: readonly Kind[], label?: str
   const foreign =
     diagnoseForeign('start', bytes.toString('latin1', 0, SAMPLE_BYTES)) ?? diagnoseForeign('label', label);
   if (foreign) return foreign;
-  if (bytes.length === 0) return truncated('its PEM block is empty');
   if (startsLikeDer(bytes)) {
     checkFraming(Cursor.at(bytes));
     // Decoding the bytes as the wanted type throws an error that names the faulty field.

@@ -121,31 +121,20 @@ export function findPemBlocks(bytes: Buffer): PemBlock[] {
   const blocks: PemBlock[] = [];
   for (let begin = findBeginLine(bytes, 0); begin;) {
     const { label, start } = begin;
-    const frame = readFrame(bytes, begin);
-    const decoded = frame && decodeBody(bytes, frame.bodyStart, frame.bodyEnd);
+    const block = readBlock(bytes, begin);
     // Starting one byte early keeps a byte-order mark from being accepted after a BEGIN line, where OpenSSL starts no
     // search.
-    begin = findBeginLine(bytes, decoded ? frame.end : begin.end - 1);
-    const block = decoded
-      ? { label, start, end: frame.end, body: { header: frame.header, ...decoded } }
-      : { label, start, end: begin?.start ?? bytes.length };
-    enforceBlockLimit(blocks.push(block));
+    begin = findBeginLine(bytes, block?.end ?? begin.end - 1);
+    enforceBlockLimit(blocks.push(block ?? { label, start, end: begin?.start ?? bytes.length }));
   }
   return blocks;
 }
 
-interface Frame {
-  readonly header: string;
-  readonly bodyStart: number;
-  readonly bodyEnd: number;
-  readonly end: number;
-}
-
 /**
- * Locates the header and the body of a block, or returns undefined if OpenSSL would reject their layout. A blank line
+ * Reads the block after a BEGIN line, or returns undefined if OpenSSL would reject its layout or its base64. A blank line
  * ends the header. After it, OpenSSL allows no other blank line, and only the last line may be short.
  */
-function readFrame(bytes: Buffer, begin: BeginLine): Frame | undefined {
+function readBlock(bytes: Buffer, begin: BeginLine): PemBlock | undefined {
   let bodyStart = begin.end;
   let hasColon = false;
   let hasEnded = false;
@@ -156,7 +145,8 @@ function readFrame(bytes: Buffer, begin: BeginLine): Frame | undefined {
     if (text === undefined) return undefined;
     if (text.startsWith(END)) {
       if (text !== END + begin.label + DASHES || (hasColon && !hasHeader)) return undefined;
-      return { header: headerIn(bytes, begin.end, bodyStart), bodyStart, bodyEnd: start, end };
+      const decoded = decodeBody(bytes, bodyStart, start);
+      return decoded && { ...begin, end, body: { header: headerIn(bytes, begin.end, bodyStart), ...decoded } };
     }
     if (text === '' && !wasCut) {
       if (hasHeader) return undefined;
