@@ -6,45 +6,31 @@ import type { Item } from '../../../reading/items.ts';
 import { isIntact } from '../../../reading/pem.ts';
 import { certificateIn, crlIn, exactCrlIn, requestIn } from '../../../x509/items.ts';
 import type { ItemQuery } from '../load.ts';
-import { CERTIFICATE, loader, stoppingAtFirstBlock, type Loader } from './load.ts';
+import { loader, QUERIES, stoppingAtFirstBlock, type Loader } from './load.ts';
 
 /** Returns a reader for an ItemQuery that uses `readExactly`, which never repairs an individual block. */
 export function exactReader(request: ExactRequest): ItemQuery<Exact<Item>>['read'] {
   return (bytes, options) => readExactly(bytes, { ...options, ...request });
 }
 
-/** This query reads the first certificate of a file with the exact reader. */
-export const FIRST_CERTIFICATE = {
-  ...CERTIFICATE,
-  read: exactReader({ kinds: ['certificate'], count: 'first', atBrokenBlock: 'skip' }),
-};
+/** Returns a query for the first item of a file. OpenSSL skips a broken block, unless it is looking for a request. */
+function firstItemQuery(kind: keyof typeof QUERIES): ItemQuery<Exact<Item>> {
+  const atBrokenBlock = kind === 'request' ? 'fail' : 'skip';
+  return { ...QUERIES[kind], read: exactReader({ kinds: [kind], count: 'first', atBrokenBlock }) };
+}
 
-/**
- * Returns a loader for the first item of a file. It reads standard input only up to the first intact block that matches
- * `labels`.
- */
-function firstItemLoader<T>(
-  labels: RegExp,
-  query: ItemQuery<Exact<Item>>,
-  decode: (item: Item) => T,
-): Loader<Exact<T>> {
+/** Returns a loader for the first item of a file. It reads standard input only up to the first intact block of its kind. */
+function firstItemLoader<T>(kind: keyof typeof QUERIES, decode: (item: Item) => T): Loader<Exact<T>> {
   return stoppingAtFirstBlock(
-    (block) => labels.test(block.label) && isIntact(block),
-    loader(query, ([item]) => decodeExact(item, decode)),
+    (block) => LABELS[kind].test(block.label) && isIntact(block),
+    loader(firstItemQuery(kind), ([item]) => decodeExact(item, decode)),
   );
 }
 
-export const loadExactCertificate = firstItemLoader(LABELS.certificate, FIRST_CERTIFICATE, certificateIn);
-export const loadExactCrl = firstItemLoader(
-  LABELS.crl,
-  { what: 'CRL', mayBeLarge: true, read: exactReader({ kinds: ['crl'], count: 'first', atBrokenBlock: 'skip' }) },
-  crlIn,
-);
-export const loadExactRequest = firstItemLoader(
-  LABELS.request,
-  { what: 'certificate request', read: exactReader({ kinds: ['request'], count: 'first', atBrokenBlock: 'fail' }) },
-  requestIn,
-);
+export const FIRST_CERTIFICATE = firstItemQuery('certificate');
+export const loadExactCertificate = firstItemLoader('certificate', certificateIn);
+export const loadExactCrl = firstItemLoader('crl', crlIn);
+export const loadExactRequest = firstItemLoader('request', requestIn);
 
 export const loadExactCertificates = loader(
   {

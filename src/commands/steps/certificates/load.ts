@@ -114,16 +114,17 @@ export interface StoredCertificate extends Certificate {
   readonly entry?: string;
 }
 
-/** This query reads one certificate of a file. */
-export const CERTIFICATE: ItemQuery = {
-  what: 'certificate',
-  read: firstOfKinds('certificate'),
-  mayBeLarge: true,
-  hints: {
-    'wrong-type': 'req reads a request, and x509 -req signs one; crl, pkcs7 -print_certs and pkey read the others',
-    'wrong-format': DETECT_FORMAT,
-  },
+const CERTIFICATE_HINTS = {
+  'wrong-type': 'req reads a request, and x509 -req signs one; crl, pkcs7 -print_certs and pkey read the others',
+  'wrong-format': DETECT_FORMAT,
 };
+
+/** Each query reads one item of its kind. */
+export const QUERIES = {
+  certificate: { what: 'certificate', read: firstOfKinds('certificate'), mayBeLarge: true, hints: CERTIFICATE_HINTS },
+  crl: { what: 'CRL', read: firstOfKinds('crl'), mayBeLarge: true },
+  request: { what: 'certificate request', read: firstOfKinds('request') },
+} satisfies Record<string, ItemQuery>;
 
 const isCertificateBlock = ({ label }: PemBlock): boolean => LABELS.certificate.test(label);
 
@@ -132,7 +133,7 @@ function certificateLoader(
   decode: (item: Item, path: string | undefined) => Certificate,
 ): Loader<Certificate> {
   return (options, passphrases, context) => {
-    const load = loader({ ...CERTIFICATE, takesPick: true }, ([item]) => decode(item, options.in));
+    const load = loader({ ...QUERIES.certificate, takesPick: true }, ([item]) => decode(item, options.in));
     if (typeof options.pick === 'string') return load(options, passphrases, context);
     return stoppingAtFirstBlock(isFirst, load)(options, passphrases, context);
   };
@@ -173,9 +174,9 @@ function withoutSuperseded(items: readonly Item[]): readonly Item[] {
 
 export const loadCrl = stoppingAtFirstBlock(
   ({ label }) => LABELS.crl.test(label),
-  loader({ what: 'CRL', mayBeLarge: true, read: firstOfKinds('crl') }, ([item]) => crlIn(item)),
+  loader(QUERIES.crl, ([item]) => crlIn(item)),
 );
 export const loadRequest = stoppingAtFirstBlock(
   ({ label }) => LABELS.request.test(label),
-  loader({ what: 'certificate request', read: firstOfKinds('request') }, ([item]) => requestIn(item)),
+  loader(QUERIES.request, ([item]) => requestIn(item)),
 );
