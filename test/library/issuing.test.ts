@@ -172,3 +172,11 @@ test('the warning of a long life starts at a day, and a security level refuses a
   assert.deepEqual([await outlasting(DAY - 1000), await outlasting(DAY)], [[], ['TSL_OUTLIVES_ISSUER']]);
   await assert.rejects(issue({ key: text('rsa-1025-e3.pem'), securityLevel: 2 }), { code: 'invalid-key' });
 });
+
+test('nothing is issued without a key that can sign, and no empty list is verified', async () => {
+  const request = await tsl.createRequest({ key, altNames: ['a.test'] });
+  await assert.rejects(tsl.createCertificate({ request }), { code: 'usage', message: /needs an issuer/ });
+  const forAgreement = await tsl.generateKey({ algorithm: 'X25519' });
+  await assert.rejects(issue({ key: forAgreement, ca: true }), { code: 'unsupported', message: /cannot sign/ });
+  await assert.rejects(tsl.verifyChain([], { roots: ca }), { code: 'empty' });
+});

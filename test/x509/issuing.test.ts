@@ -363,3 +363,8 @@ test('-newkey takes a file of parameters only for a type that has them', async (
   await refuses(/does not match parameters/, 'req -newkey ed25519:dsaparam.pem -subj /CN=a -nodes -keyout refused');
   assert.match(await output('req -newkey param:dsaparam.pem -subj /CN=a -nodes -keyout - -noout'), /PRIVATE KEY/);
 });
+
+test('a request with a new subject is signed again by -key', needs('openssl'), async () => {
+  const changed = await output('req -subj /CN=b -key rsa.pem', await output('req -new -subj /CN=a -key rsa.pem'));
+  assert.equal(changed, openssl('req -new -subj /CN=b -key rsa.pem'));
+});

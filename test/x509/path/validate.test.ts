@@ -363,6 +363,8 @@ const REJECTED_BY_BOTH = {
   'an excluded name in pieces': { ca: { more: [excluding(tlv(0xa4, named('leaf')))] }, leaf: { subject: seq(rdn(tlv(0x2c, ascii(4, 'le'), ascii(4, 'af')), '2.5.4.3')) } },
   'malformed addresses in a CA': { ca: { more: [extension('1.3.6.1.5.5.7.1.7', '0500')] } },
   'malformed AS numbers in a CA': { ca: { more: [extension('1.3.6.1.5.5.7.1.8', '0500')] } },
+  'a root with a key that cannot be read': { root: { key: seq(ED25519, '03020000') } },
+  'a mailbox in UTF-8 that is no UTF8String': permitted(ascii(0x81, 'a.test'), tlv(0xa0, oid('1.3.6.1.5.5.7.8.9'), tlv(0xa0, ascii(22, 'a@a.test')))),
   'a root signed by an unknown algorithm': { root: { algorithm: seq(oid('1.2.3')) } },
   'a root signed by an algorithm of another key': { root: { algorithm: seq(oid('1.2.840.113549.1.1.2'), '0500') } },
   'an Ed25519 key with parameters': { leaf: { key: seq(seq(oid('1.3.101.112'), '0500'), spki('ed25519').subarray(9)) } },
@@ -391,6 +393,7 @@ const REJECTED_BY_BOTH = {
 const REJECTED_BY_RFC = {
   '6.1.4 (k): a CA of version 1': { ca: { version: '' } },
   '6.1.4 (a): a mapping from anyPolicy': { ca: { more: [extension('33', seq(seq(oid('2.5.29.32.0'), oid('1.2.3'))))] } },
+  '4.2: an extension twice': { leaf: { more: [extension('1.2.3', '0500'), extension('1.2.3', '0500')] } },
   '4.2: critical policies that are malformed': { leaf: { more: [extension('32', '0500', CRITICAL)] } },
   '4.2.1.10: a common name on another host, with a final dot': commonName('b.test.'),
   '4.2.1.10: an excluded mailbox in UTF-8, with its host in ASCII': barred(ascii(0x81, 'xn--bcher-kva.test'), mailbox('zoë@xn--bcher-kva.test')),
@@ -436,6 +439,50 @@ test('odd certificates and CRLs pass only where OpenSSL and the RFC both let the
       );
     }
   }
+});
+
+const otherName = (type) => tlv(0xa0, oid(type), tlv(0xa0, ascii(12, 'a')));
+const timeStamping = (critical) => ({
+  leaf: { more: [extension('37', seq(oid('1.3.6.1.5.5.7.3.8')), critical)] },
+  flags: '-purpose timestampsign',
+});
+
+/** Each chain comes with the number of the error that it must get, or with 0 if it is valid. */
+// prettier-ignore
+const NUMBERED = [
+  [11, { crls: [{ year: 48 }] }],
+  [0, { crls: [{ year: 48 }], flags: '-no_check_time' }],
+  [15, { crls: [{ year: 'xx' }] }],
+  [16, { crls: [{ until: 'xx' }] }],
+  [13, { leaf: { validity: seq(utc('xx'), utc(49)) } }],
+  [14, { leaf: { validity: seq(utc(20), utc('xx')) } }],
+  [26, timeStamping('')],
+  [0, timeStamping(CRITICAL)],
+  [40, { leaf: { more: [extension('1.3.6.1.5.5.7.1.14', seq(seq(oid('1.3.6.1.5.5.7.21.1'))), CRITICAL)] } }],
+  [46, { leaf: { more: [extension('1.3.6.1.5.5.7.1.8', seq(tlv(0xa0, seq('020101'))))] }, ca: { more: [extension('1.3.6.1.5.5.7.1.8', seq(tlv(0xa0, seq('020102'))))] } }],
+  [49, permitted([ascii(0x82, 'a.test'), '810101'], ascii(0x82, 'a.test'))],
+  [51, barred(otherName('1.2.3'), otherName('1.2.3'))],
+  [0, barred(otherName('1.2.3'), otherName('1.2.4'))],
+  [53, barred(tlv(0x87, '0a000000ff000000'), tlv(0x87, '0a0000'))],
+  [53, barred(ascii(0x81, 'a.test'), mailbox('a.test/'))],
+  [83, { ca: { subject: seq() }, leaf: { issuer: seq() }, flags: '-x509_strict' }],
+  [93, { leaf: { version: '', more: [altNames(ascii(0x82, 'a.test'))] }, flags: '-x509_strict' }],
+];
+
+test('rare faults get the numbers that OpenSSL gives them', needs('openssl'), async () => {
+  for (const [number, change] of NUMBERED) {
+    const line = oddChain(change);
+    for (const { status, stderr } of [tryOpenssl(line), await tsl(line)]) {
+      assert.equal(status, number === 0 ? 0 : 2, `${number}: ${stderr}`);
+      if (number !== 0) assert.match(stderr, new RegExp(`^error ${number} at`, 'm'));
+    }
+  }
+});
+
+test('a certificate that is its own anchor may be rejected for a purpose', needs('openssl'), async () => {
+  await output('x509 -in server.crt -addreject serverAuth -out rejected.crt');
+  const line = 'verify -trusted rejected.crt -partial_chain -purpose sslserver server.crt';
+  for (const { stderr } of [tryOpenssl(line), await tsl(line)]) assert.match(stderr, /^error 28 at 0 /m);
 });
 
 test('a file that is one certificate as DER and another as PEM is refused', async () => {
