@@ -265,3 +265,39 @@ test('a full chain gets a hint at -untrusted', async () => {
   const hints = async (file) => (await tsl('verify -trusted root.crt', file)).stderr.includes('-untrusted');
   assert.deepEqual([await hints(text('server.crt') + good), await hints(text('server.crt') + stranger)], [true, false]);
 });
+
+test('after a block that OpenSSL skips, the certificate is the one that it takes, or none', withOpenssl, async () => {
+  const outcomes = new Set();
+  // OpenSSL reads each of these texts as DER: with a long tag, with a long length, or in many steps.
+  for (const preamble of ['? a\n', '?\xe9\n', 'a\xe9\n', 'a\x82\n', 'word '.repeat(4000) + '\n'])
+    for (const skipped of [pemOf('A', Buffer.of(1)), relabelled(root)]) {
+      put(preamble + skipped + good + stranger);
+      const { status, stderr } = await tsl('verify -trusted root.crt f');
+      outcomes.add(status);
+      if (status === 0) assert.equal(tryOpenssl('verify -trusted root.crt f').status, 0, preamble);
+      else assert.match(stderr, /unclear which it reads next/);
+    }
+  assert.deepEqual([...outcomes].sort(), [0, 2]);
+});
+
+test('malformed trust settings, PKCS#7 contents and data after a CRL fail the check', withOpenssl, async () => {
+  const bundle = Buffer.from(await output('crl2pkcs7 -nocrl -certfile root.crt -outform DER'), 'latin1');
+  // The first field of the certificate becomes a SET.
+  bundle[bundle.indexOf(derOf(root)) + 4] = 0x31;
+  for (const [pattern, flags, file] of [
+    [/cannot be read/, '-CAfile f', pemOf('TRUSTED CERTIFICATE', Buffer.concat([derOf(root), Buffer.of(5, 0)]))],
+    [/PKCS#7 structure is malformed/, '-CAfile f', bundle],
+    [/may be a CRL/, '-crl_check -CAfile root.crt -CRLfile f', Buffer.concat([derOf(crl), derOf(crl).subarray(0, 99)])],
+  ]) {
+    put(file);
+    const line = `verify -no-CApath ${flags} intermediate.crt`;
+    const { status, stderr } = await tsl(line);
+    assert.deepEqual([status > 0, pattern.test(stderr)], [true, true], stderr);
+    assert.notEqual(tryOpenssl(line).status, 0, line);
+  }
+});
+
+test('a PEM block after DER is the one that is converted, as in OpenSSL', withOpenssl, async () => {
+  put(`${derOf(root).toString('latin1')}\n${good}`);
+  assert.equal(await output('x509 -in f'), openssl('x509 -in f'));
+});
