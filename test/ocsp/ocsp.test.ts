@@ -145,6 +145,29 @@ test('-issuer is trusted for its own certificates only, and not under 3.5', need
   await assertRejected(/not trusted/, `-respin r -issuer rsa.crt ${ABOUT} -no_nonce`);
 });
 
+test('only a responder with the extension noCheck is exempt from -crl_check', needs('openssl'), async () => {
+  ask(undefined, { signer: responder('exempt', 'extendedKeyUsage = OCSPSigning\nnoCheck = yes') });
+  await assertSameOutput(`ocsp ${CHECK} -crl_check`);
+  ask(undefined, { signer: responder('delegate', 'extendedKeyUsage = OCSPSigning') });
+  assert.equal(tryOpenssl(`ocsp ${CHECK} -crl_check`).status, 1);
+  await assertRejected(/unable to get certificate CRL/, `${CHECK} -crl_check`);
+});
+
+test('-nonce replaces the nonce of a saved request, so its old response fails', needs('openssl'), async () => {
+  ask(ABOUT);
+  await assertSameOutput(`ocsp -reqin q -respin r ${TRUST}`);
+  await assertRejected(/Nonce Verify error/, `-reqin q -nonce -respin r ${TRUST}`);
+  const request = await output('ocsp -reqin q -nonce -reqout -');
+  assert.equal(openssl('ocsp -reqin - -req_text', request).match(/OCSP Nonce/g).length, 1);
+});
+
+test('-out takes the text and then the summary', needs('openssl'), async () => {
+  ask();
+  openssl(`ocsp ${CHECK} -text -out theirs`);
+  assert.equal(await output(`ocsp ${CHECK} -text -out ours`), '');
+  assert.equal(text('ours'), text('theirs'));
+});
+
 test('a missing root changes only the verdict and the exit status', needs('openssl'), async () => {
   const signer = responder('delegate', 'extendedKeyUsage = OCSPSigning');
   const line = `ocsp -respin r ${ABOUT} -no_nonce`;
