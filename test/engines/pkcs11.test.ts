@@ -229,3 +229,11 @@ test('a PIN that has no clear reading spends no attempt', withBinding, async (t)
     await refuses(/was not tried/, loginTo('token=a', query));
   assert.deepEqual(logins, []);
 });
+
+test('a URI whose type is not the one needed spends no attempt', withBinding, async (t) => {
+  const { logins } = fakeTokens(t, binding, [{ label: 'a' }]);
+  const line = (type) => `rsa -passin pass:1234 -in pkcs11:type=${type}?module-path=fake.so`;
+  await refuses(/names a public key/, line('public'));
+  await refuses(/must be public or private/, line('cert'));
+  assert.deepEqual(logins, []);
+});

@@ -222,3 +222,22 @@ test('a key is not replaced by what is no conversion of it', async () => {
     await refuses(/would replace the input/, line);
   assert.equal(text('old'), text('dsa.pem'));
 });
+
+test('a write in place that fails is undone', () => {
+  const busy = "fs.renameSync = () => { throw Object.assign(new Error(), { code: 'EBUSY' }); };";
+  fs.writeFileSync('busy.cjs', `const fs = require('fs'); ${busy}`);
+  fs.copyFileSync('rsa.pem', 'mounted-key');
+  const node = `node -r ./busy.cjs -r '${root}/test/support/fault-at.cjs'`;
+  const line = 'rsa -in mounted-key -text -out mounted-key';
+  assert.match(sh(`! FAULT='ENOSPC 1 ftruncate' ${node} single.cjs ${line} 2>&1`), /'mounted-key'.*ENOSPC/);
+  assert.deepEqual([text('mounted-key'), temporaries()], [rsa, []]);
+});
+
+test('an absolute link is followed, and a loop of links and an empty name are refused', async () => {
+  fs.symlinkSync(`${process.cwd()}/far`, 'absolute');
+  await output('rsa -in rsa.pem -out absolute');
+  assert.deepEqual([text('far'), mode('far')], [rsa, 0o600]);
+  fs.symlinkSync('loop', 'loop');
+  await refuses(/Too many levels of symbolic links/, 'rsa -in rsa.pem -out loop');
+  await refuses(/empty name/, ['rsa', '-in', 'rsa.pem', '-out', '']);
+});
