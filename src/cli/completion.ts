@@ -102,7 +102,7 @@ function fish(all: readonly CommandDescription[]): string[] {
     const within = `complete -c tsl -n '__fish_seen_subcommand_from ${names.join(' ')}'`;
     const flags = Object.entries(command.flags).flatMap(([name, { help, value, family, choices }]) => {
       const members = family?.names().map((member) => `-o ${member}`);
-      if (members) return members.length > 0 ? `${within} ${members.join(' ')}` : [];
+      if (members) return `${within} ${members.join(' ')}`;
       return `${within} -o ${name}${choices ? ` -x -a '${choices.join(' ')}'` : value ? ' -r' : ''} -d ${quote(help)}`;
     });
     return [
