@@ -11,9 +11,8 @@ export async function decrypt(run: CmsRun): Promise<number> {
   const recip = options.recip?.at(-1);
   const inkey = options.inkey?.at(-1) ?? recip;
   if (inkey === undefined) throw usageError('No recipient certificate or key specified', 'name the key with -inkey');
-  const certificate =
-    recip === undefined ? undefined : await stage(STATUS.files, () => loadCertificateAt(recip, run, inkey));
-  const key = await stage(STATUS.files, () => loadPrivateKeyAt(inkey, run));
+  const certificate = recip === undefined ? undefined : await loadCertificateAt(recip, run, inkey);
+  const key = await loadPrivateKeyAt(inkey, run);
   const message = await loadMessage(run, readMessage);
 
   const content = await stage(

@@ -35,7 +35,7 @@ export async function encrypt(run: CmsRun): Promise<number> {
   const format = outputFormat(run);
   const recipients: Recipient[] = [];
   for (const { path, keyopt } of flags) {
-    const certificate = await stage(STATUS.files, () => loadCertificateAt(path, run));
+    const certificate = await loadCertificateAt(path, run);
     recipients.push(await stage(STATUS.making, () => recipientOf(certificate, keyopt, isPkcs7, context.warn), heading));
   }
   const content = await loadContent(run);

@@ -27,7 +27,7 @@ export interface CmsRun {
 
 /** Reads a whole file or standard input, and throws if it exceeds the size limit for messages. */
 export function readBytes(path: string | undefined, { context }: CmsRun): Promise<Buffer> {
-  return stage(STATUS.files, () => collectChunks(streamInput(path, context, MiB), enforceMessageLimit));
+  return collectChunks(streamInput(path, context, MiB), enforceMessageLimit);
 }
 
 /** Reads the content to sign or encrypt. Without -binary, it is converted to canonical text. */
@@ -73,9 +73,6 @@ export function loadPrivateKeyAt(path: string, { options, passphrases, context }
 }
 
 /** Loads the certificates in the -certfile file, or returns an empty list if that flag is not given. */
-export function loadCertfile<T>(
-  { options: { certfile }, passphrases, context }: CmsRun,
-  load: Loader<T[]>,
-): Promise<T[]> {
-  return stage(STATUS.files, () => (certfile === undefined ? [] : load({ in: certfile }, passphrases, context)));
+export async function loadCertfile<T>({ options, passphrases, context }: CmsRun, load: Loader<T[]>): Promise<T[]> {
+  return options.certfile === undefined ? [] : load({ in: options.certfile }, passphrases, context);
 }

@@ -15,11 +15,11 @@ async function convert(run: CmsRun): Promise<number> {
   const isCms = run.command === 'cms';
   const format = outputFormat(run);
   const received = await loadMessage(run, readMessage);
-  const message = await stage(STATUS.files, () => normalised(received, isCms));
+  const message = normalised(received, isCms);
   const parts = run.options.noout
     ? []
     : [...(isCms ? mailHeaders(run) : []), ...encodeMessage(message, isCms ? format : 'PEM', styleOf(run))];
-  return save(parts, run, { extraOutputs: await certsout(received, run) });
+  return save(parts, run, { extraOutputs: certsout(received, run) });
 }
 
 async function operationOf({ options, command }: CmsRun): Promise<(run: CmsRun) => Promise<number>> {
@@ -48,10 +48,11 @@ export async function runOperation(
   if (!options.encrypt && operands.length > 0)
     context.warn('Warning: recipient certificate file parameters ignored for operation other than -encrypt');
   try {
-    await stage(STATUS.files, () => {
+    // A failure counts as one of reading the files, unless the operation assigns it to another stage.
+    return await stage(STATUS.files, () => {
       requireWritable(options.out, context);
+      return operation(run);
     });
-    return await operation(run);
   } catch (error) {
     if (error instanceof StageFailure) return error.report(context);
     throw error;

@@ -46,9 +46,8 @@ interface ExtraOutput {
 }
 
 /** Returns the message's certificates as the extra output for -certsout, or nothing if that flag is not given. */
-export function certsout({ frame }: Message, { options }: CmsRun): Promise<ExtraOutput[]> {
-  const path = options.certsout;
-  return stage(STATUS.files, () => (path === undefined ? [] : [{ path, ...decodeBundle(frame) }]));
+export function certsout({ frame }: Message, { options: { certsout: path } }: CmsRun): ExtraOutput[] {
+  return path === undefined ? [] : [{ path, ...decodeBundle(frame) }];
 }
 
 function extraResult({ path, certificates }: ExtraOutput, { options, context }: CmsRun): Promise<OutputFile> {

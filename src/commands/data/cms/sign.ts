@@ -69,7 +69,7 @@ export async function sign(run: CmsRun): Promise<number> {
   const flags = signerFlags(run);
   const format = outputFormat(run);
   const contentType = contentTypeOf(run);
-  const digest = optionalDigest(options.md);
+  const digest = await stage(STATUS.flags, () => optionalDigest(options.md));
   const others = await loadCertfile(run, loadCertificates);
   const signers: MessageSigner[] = [];
   for (const each of flags) signers.push(await loadSigner(each, digest, run));

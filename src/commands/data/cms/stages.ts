@@ -3,10 +3,10 @@ import { describeError, TslError } from '../../../base/errors.ts';
 import type { Context } from '../../command.ts';
 
 /**
- * The stages are reading the files, creating the message, decrypting or verifying it, writing the certificates to their
- * own file, and writing the output.
+ * The stages are parsing the flags, reading the files, creating the message, decrypting or verifying it, writing the
+ * certificates to their own file, and writing the output.
  */
-export const STATUS = { files: 2, making: 3, opening: 4, signersFile: 5, writing: 6 } as const;
+export const STATUS = { flags: 1, files: 2, making: 3, opening: 4, signersFile: 5, writing: 6 } as const;
 
 /** A StageFailure is an error with an exit status, and optionally a heading in OpenSSL's words to print before it. */
 export class StageFailure extends Error {

@@ -9,7 +9,7 @@ import { loadExactCertificates } from '../../steps/certificates/exact.ts';
 import { loadVerifyOptions } from '../../steps/certificates/verification.ts';
 import { inputFormat, loadCertfile, loadMessage, readBytes, type CmsRun } from './load.ts';
 import { certsout, save, styleOf } from './save.ts';
-import { stage, STATUS, StageFailure } from './stages.ts';
+import { STATUS, StageFailure } from './stages.ts';
 
 /** With -verify_retcode, the exit status is this base plus the number of the certificate's error. */
 const RETCODE_BASE = 32;
@@ -33,10 +33,7 @@ async function loadSignerVerifyOptions({ options, context }: CmsRun): Promise<Ve
 function requireNoSurroundingText({ hasSurroundingText }: ReceivedMessage, run: CmsRun): void {
   if (!hasSurroundingText || ['PEM', 'DER'].includes(inputFormat(run) ?? 'SMIME')) return;
   const hint = 'with -inform PEM, the signed part is verified alone';
-  throw new StageFailure(
-    STATUS.files,
-    new TslError('wrong-format', 'the input has other text beside a signed message', hint),
-  );
+  throw new TslError('wrong-format', 'the input has other text beside a signed message', hint);
 }
 
 function failureStatus(error: TslError, { options }: CmsRun): number {
@@ -51,7 +48,7 @@ export async function verify(run: CmsRun): Promise<number> {
   const message = await loadMessage(run, readExactMessage);
   requireNoSurroundingText(message, run);
   const file = path === undefined ? undefined : await readBytes(path, run);
-  const verifyOptions = await stage(STATUS.files, () => loadSignerVerifyOptions(run));
+  const verifyOptions = await loadSignerVerifyOptions(run);
 
   const request: VerifyRequest = {
     ...styleOf(run),
@@ -65,6 +62,6 @@ export async function verify(run: CmsRun): Promise<number> {
   const { body, certificates } = await verifyMessage(message, request).catch((error: unknown) => {
     throw error instanceof TslError ? new StageFailure(failureStatus(error, run), error, `${heading} failure`) : error;
   });
-  const extraOutputs = [...signer.map((path) => ({ path, certificates })), ...(await certsout(message, run))];
+  const extraOutputs = [...signer.map((path) => ({ path, certificates })), ...certsout(message, run)];
   return save([body], run, { extraOutputs, notice: `${heading} successful` });
 }
