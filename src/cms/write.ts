@@ -1,6 +1,6 @@
 /** Encodes a message as DER, PEM or S/MIME. */
 import { CONTENT_TYPE } from '../asn1/oids.ts';
-import { encodeLines } from '../base/base64.ts';
+import { armor } from '../codecs/pem/armor.ts';
 import { attachContent, type Message } from './content.ts';
 import { typeOf, type MessageFormat } from './message.ts';
 import { opaqueMessage, type MimeStyle } from './smime.ts';
@@ -17,6 +17,5 @@ export function encodeMessage(message: Message, format: MessageFormat, style: Mi
   const encoding = attachContent(message, isStreamed);
   if (format === 'DER') return encoding;
   if (format === 'SMIME') return opaqueMessage(encoding, SMIME_TYPES.get(typeOf(message)), style);
-  const line = (word: string): Buffer => Buffer.from(`-----${word} ${style.isPkcs7 ? 'PKCS7' : 'CMS'}-----\n`);
-  return [line('BEGIN'), encodeLines(Buffer.concat(encoding)), line('END')];
+  return [armor({ label: style.isPkcs7 ? 'PKCS7' : 'CMS', bytes: Buffer.concat(encoding) })];
 }
