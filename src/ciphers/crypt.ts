@@ -4,7 +4,7 @@ import { truncated } from '../base/errors.ts';
 import { legacyFailure, startLegacyCipher } from '../base/legacy-provider.ts';
 import { idea } from './idea.ts';
 import { unwrapKey, wrapKey } from './key-wrap.ts';
-import { startMode, type BlockCipher, type Direction, type CipherUpdate } from './modes.ts';
+import { startMode, type Direction, type CipherUpdate } from './modes.ts';
 import { nativeCipherName } from './native.ts';
 import { startRc4 } from './rc4.ts';
 import { isKeyWrap, type Cipher, type KeyAndIv } from './table.ts';
@@ -91,7 +91,7 @@ export async function startCipher(
   { key, iv }: KeyAndIv,
   { isBulk }: { readonly isBulk: boolean },
 ): Promise<CipherStream> {
-  const { implementation, mode, name } = cipher;
+  const { implementation, mode, name, effectiveBits } = cipher;
   if (implementation === 'native') return { run: startNative(name, direction, { key, iv }) };
   if (implementation === 'rc4') return { run: startRc4(key) };
   const isFullBlockMode = mode === 'cbc' || mode === 'ecb' || mode === 'cfb' || mode === 'ofb';
@@ -100,34 +100,19 @@ export async function startCipher(
   if (!isFullBlockMode || (implementation === 'des' && isBulk))
     return { run: startNative(`des-ede3-${mode}`, direction, { key: Buffer.alloc(24, key), iv }) };
   // Node has no option for RC2's effective key size, so a cipher that sets one stays in JavaScript.
-  if (implementation === 'legacy' || (isBulk && cipher.effectiveBits === undefined)) {
+  if (implementation === 'legacy' || (isBulk && effectiveBits === undefined)) {
     const child = await startLegacyCipher({ operation: direction, algorithm: name, key, iv });
     if (child) return child;
     if (implementation === 'legacy') throw legacyFailure(name);
   }
-  return { run: startMode(mode, await blockCipher(cipher, key), direction, iv) };
+  const block =
+    implementation === 'idea' ? idea(key) : (await import('./forge.ts'))[implementation](key, effectiveBits);
+  return { run: startMode(mode, block, direction, iv) };
 }
 
 /** Reports whether the cipher is available, which it is unless this build of Node was compiled without it. */
 export function isAvailable({ implementation, name }: Cipher): boolean {
   return implementation !== 'native' || getCipherInfo(name.toLowerCase()) !== undefined;
-}
-
-async function blockCipher({ implementation, effectiveBits, name }: Cipher, key: Buffer): Promise<BlockCipher> {
-  switch (implementation) {
-    case 'idea':
-      return idea(key);
-    case 'rc2':
-      return (await import('./forge.ts')).rc2(key, effectiveBits ?? 8 * key.length);
-    case 'desx':
-      return (await import('./forge.ts')).desx(key);
-    case 'des':
-      return (await import('./forge.ts')).des(key);
-    case 'native':
-    case 'legacy':
-    case 'rc4':
-      throw new Error(`${name} has no block function`);
-  }
 }
 
 function startNative(name: string, direction: Direction, { key, iv }: KeyAndIv): CipherUpdate {

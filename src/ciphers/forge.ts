@@ -45,7 +45,7 @@ export function desx(key: Buffer): BlockCipher {
   };
 }
 
-export function rc2(key: Buffer, effectiveBits: number): BlockCipher {
+export function rc2(key: Buffer, effectiveBits = 8 * key.length): BlockCipher {
   return {
     encrypt: blockFunction(forge.rc2.createEncryptionCipher(key.toString('latin1'), effectiveBits)),
     decrypt: blockFunction(forge.rc2.createDecryptionCipher(key.toString('latin1'), effectiveBits)),

@@ -40,8 +40,7 @@ export async function* streamCipher(
       const ready = blocks.add(chunk);
       if (!ready) continue;
       running ??= await startCipher(cipher, direction, keyAndIv, { isBulk: true });
-      const result = running.run(ready);
-      const output = result instanceof Promise ? await result : result;
+      const output = await running.run(ready);
       yield padding === 'decrypt' ? held : output;
       if (padding === 'decrypt') held = output;
     }
@@ -49,26 +48,17 @@ export async function* streamCipher(
     const rest = padding === 'encrypt' ? pad(cipher, blocks.rest) : blocks.rest;
     const excess = needsPadding(cipher) ? rest.length % cipher.blockSize : 0;
     const last = Buffer.concat([held, await running.run(rest.subarray(0, rest.length - excess))]);
-    yield* finalOutput(cipher, last, { isWhole: excess === 0, padded: padding === 'decrypt' });
+    if (excess > 0 || (padding === 'decrypt' && last.length === 0)) {
+      yield last;
+      throw new LastBlockError('truncated', `the data does not fill whole blocks of ${cipher.blockSize} bytes`);
+    }
+    const output = padding === 'decrypt' ? unpad(cipher, last) : last;
+    yield output ?? last.subarray(0, -cipher.blockSize);
+    if (!output)
+      throw new LastBlockError('wrong-passphrase', 'the pass phrase or key is wrong, or the data is damaged');
   } finally {
     running?.close?.();
   }
-}
-
-/** Yields the last output without its padding, and then throws if the last block is partial or wrongly padded. */
-function* finalOutput(
-  cipher: Cipher,
-  output: Buffer,
-  { isWhole, padded }: { readonly isWhole: boolean; readonly padded: boolean },
-): Generator<Buffer> {
-  if (!isWhole || (padded && output.length === 0)) {
-    yield output;
-    throw new LastBlockError('truncated', `the data does not fill whole blocks of ${cipher.blockSize} bytes`);
-  }
-  const plaintext = padded ? unpad(cipher, output) : output;
-  yield plaintext ?? output.subarray(0, -cipher.blockSize);
-  if (!plaintext)
-    throw new LastBlockError('wrong-passphrase', 'the pass phrase or key is wrong, or the data is damaged');
 }
 
 /** A BlockBuffer cuts a stream into batches of whole blocks. It copies a chunk only if it is not already a batch. */

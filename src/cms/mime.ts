@@ -2,7 +2,7 @@
  * The parts of MIME (RFC 2045 and 2046) that S/MIME needs: headers, multipart bodies, and the canonical form of text.
  */
 import { damaged, truncated, TslError } from '../base/errors.ts';
-import { enforceMessageLimit, LIMITS, MiB, overLimit } from '../base/limits.ts';
+import { enforceMessageLimit, LIMITS } from '../base/limits.ts';
 
 /** An Entity is a MIME message or one of its parts, with the headers that S/MIME needs. */
 export interface Entity {
@@ -48,13 +48,6 @@ export function findEntity(bytes: Buffer): Entity | undefined {
     boundary: boundary?.[2] ?? boundary?.[3],
     body: bytes.subarray(headers.length + (blank?.[0].length ?? 0)),
   };
-}
-
-/** Parses a MIME entity, and throws if its headers do not end within the size limit. */
-export function parseEntity(bytes: Buffer): Entity {
-  const entity = findEntity(bytes);
-  if (!entity) throw overLimit(LIMITS.mimeHeaderBytes / MiB, 'MiB of MIME headers');
-  return entity;
 }
 
 /**

@@ -5,8 +5,9 @@ import { decodeLines, encodeLines } from '../base/base64.ts';
 import { asByteString } from '../base/byte-string.ts';
 import { quotedBytes } from '../base/display.ts';
 import { damaged } from '../base/errors.ts';
+import { LIMITS, MiB, overLimit } from '../base/limits.ts';
 import type { Digest } from '../digests/table.ts';
-import { canonicalText, findEntity, parseEntity, twoParts, type Entity } from './mime.ts';
+import { canonicalText, findEntity, twoParts, type Entity } from './mime.ts';
 
 /** A SmimeParts holds what an S/MIME message contains. */
 export interface SmimeParts {
@@ -32,7 +33,8 @@ export function unwrapSmime(bytes: Buffer): SmimeParts | undefined {
       ? { bytes: payload(entity) }
       : undefined;
   const [part, second] = twoParts(entity);
-  const signature = parseEntity(second);
+  const signature = findEntity(second);
+  if (!signature) throw overLimit(LIMITS.mimeHeaderBytes / MiB, 'MiB of MIME headers');
   if (!/^application\/(?:x-)?pkcs7-signature$/.test(signature.type))
     throw damaged(
       `its second part is of the type ${quotedBytes(asByteString(signature.type))}, and no PKCS#7 signature`,

@@ -11,8 +11,8 @@ import { prfNamed } from '../../digests/table.ts';
 import { decrypt, encrypt, requireWholeBlocks } from '../crypt.ts';
 import { standardIv } from '../key-wrap.ts';
 import { isCipherName, isKeyWrap, pbes2CipherNamed } from '../table.ts';
-import { checkedScryptCost, type Kdf, type ScryptCost } from './kdf.ts';
-import { decodePbes1, findPbes1, pbes1 } from './pbes1.ts';
+import { checkedKdfSettings, checkedScryptCost, type Kdf, type ScryptCost } from './kdf.ts';
+import { findPbes1, PBE_PARAMETER, pbes1 } from './pbes1.ts';
 import { decodePbes2, pbes2, PBES2_OID } from './pbes2.ts';
 import type { EncryptionScheme } from './scheme.ts';
 import type { Unlocker } from './unlocker.ts';
@@ -36,7 +36,8 @@ export function decodeEncryptionScheme({ oid, parameters }: Algorithm): Encrypti
   if (oid === PBES2_OID) return decodePbes2(parameters);
   const algorithm = findPbes1(oid);
   if (!algorithm) throw unsupportedOid('encryption scheme', oid);
-  return decodePbes1(algorithm, parameters);
+  const { salt, iterations } = checkedKdfSettings(asn.decode(PBE_PARAMETER, parameters));
+  return pbes1(algorithm, salt, iterations);
 }
 
 /** Returns a random salt, and throws if `length` exceeds the limit on salts. */

@@ -5,7 +5,6 @@
 import * as asn from '../../asn1/schema.ts';
 import { digestNamed, iterateDigest } from '../../digests/table.ts';
 import { cipherNamed, type KeyAndIv } from '../table.ts';
-import { checkedKdfSettings } from './kdf.ts';
 import { bmpEncodings, derivePkcs12 } from './pkcs12-kdf.ts';
 import type { EncryptionScheme } from './scheme.ts';
 
@@ -52,11 +51,6 @@ export function findPbes1(name: string): Pbes1Algorithm | undefined {
 
 /** RFC 8018 appendix A.3. */
 export const PBE_PARAMETER = asn.sequence({ salt: asn.octetString, iterations: asn.count });
-
-export function decodePbes1(algorithm: Pbes1Algorithm, parameters: Buffer | undefined): EncryptionScheme {
-  const { salt, iterations } = checkedKdfSettings(asn.decode(PBE_PARAMETER, parameters));
-  return pbes1(algorithm, salt, iterations);
-}
 
 /** Returns the scheme for a PBES1 or PKCS#12 algorithm with this salt and iteration count. */
 export function pbes1(algorithm: Pbes1Algorithm, salt: Buffer, iterations: number): EncryptionScheme {
