@@ -3,26 +3,30 @@
  * has its own way.
  */
 import * as crypto from 'node:crypto';
+import { fromBytes } from '../../base/bigint.ts';
 import { TslError } from '../../base/errors.ts';
 import { enforceLimit, LIMITS, MiB } from '../../base/limits.ts';
 import { otherRuntime, runtimeError } from '../../base/runtime.ts';
 import type { Accumulator } from '../../digests/method.ts';
 import { isPrivate, publicPart, type Key } from '../../keys/model.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
+import { publicPower } from '../../math/power.ts';
 import { toKeyObject } from '../node-key.ts';
 import { signatureTypeOf } from './key-types.ts';
 import type { SignatureScheme } from './model.ts';
-import { keyAllowsScheme, saltLengthIn } from './pss.ts';
+import { keyAllowsScheme, saltIn } from './pss.ts';
 import type { NamedScheme } from './scheme.ts';
 
 function keyOptions(key: Key, { digest, pss }: SignatureScheme, signature?: Buffer): crypto.SignKeyObjectInput {
   if (key.type !== 'rsa' || !digest || !pss) return { key: toKeyObject(key) };
   // node:crypto takes a mask digest only as a restriction on the key, and then needs the salt's length.
   const restrictions = { digest: digest.name, maskDigest: pss.maskDigest.name, saltLength: 0 };
+  const saltLengthOf = (bytes: Buffer): number =>
+    saltIn(publicPower(fromBytes(bytes), key.e, key.n), key, digest, pss.maskDigest).length;
   return {
     key: toKeyObject({ ...key, pss: pss.maskDigest === digest ? undefined : restrictions }),
     padding: crypto.constants.RSA_PKCS1_PSS_PADDING,
-    saltLength: pss.saltLength ?? (signature ? saltLengthIn(signature, key, digest, pss.maskDigest) : digest.length),
+    saltLength: pss.saltLength ?? (signature ? saltLengthOf(signature) : digest.length),
   };
 }
 

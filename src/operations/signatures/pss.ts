@@ -1,9 +1,8 @@
 /** What signatures over messages and over hashes both need to know of RSASSA-PSS. */
-import { bitLength, byteLength, fromBytes, toBytes } from '../../base/bigint.ts';
+import { bitLength, fromBytes, toBytes } from '../../base/bigint.ts';
 import { xor } from '../../ciphers/modes.ts';
 import { mgf1, type Digest } from '../../digests/table.ts';
 import type { Key, RsaKey } from '../../keys/model.ts';
-import { publicPower } from '../../math/power.ts';
 import type { SignatureScheme } from './model.ts';
 
 /** Reports whether an RSA-PSS key's restrictions allow the scheme. Any other key allows every scheme. */
@@ -20,12 +19,11 @@ export function pssBlockLength({ n }: RsaKey, digest: Digest): number {
 }
 
 /**
- * Recovers the salt length from a PSS signature, by steps 7 to 10 of RFC 8017 section 9.1.2. It does not verify the
- * signature.
+ * Recovers the salt from an encoded message, by steps 5 and 7 to 11 of RFC 8017 section 9.1.2. It verifies nothing.
  */
-export function saltLengthIn(signature: Buffer, { n, e }: RsaKey, digest: Digest, maskDigest: Digest): number {
+export function saltIn(encodedMessage: bigint, { n }: RsaKey, digest: Digest, maskDigest: Digest): Buffer {
   const bits = bitLength(n) - 1;
-  const encoded = toBytes(BigInt.asUintN(bits, publicPower(fromBytes(signature), e, n)), Math.ceil(bits / 8));
+  const encoded = toBytes(BigInt.asUintN(bits, encodedMessage), Math.ceil(bits / 8));
   const masked = encoded.subarray(0, -digest.length - 1);
   const seed = encoded.subarray(-digest.length - 1, -1);
   // The unmasked block consists of zeros, the byte 01 and the salt.
@@ -33,5 +31,5 @@ export function saltLengthIn(signature: Buffer, { n, e }: RsaKey, digest: Digest
     bits - 8 * (digest.length + 1),
     fromBytes(xor(masked, mgf1(maskDigest, seed, masked.length))),
   );
-  return Math.max(0, byteLength(block) - 1);
+  return toBytes(block).subarray(1);
 }

@@ -5,7 +5,7 @@
 import { hash, randomBytes } from 'node:crypto';
 import { DIGEST_INFO, NULL_PARAMETERS } from '../../asn1/modules/common.ts';
 import * as asn from '../../asn1/schema.ts';
-import { bitLength, byteLength } from '../../base/bigint.ts';
+import { bitLength, byteLength, fromBytes } from '../../base/bigint.ts';
 import { orUndefined, TslError } from '../../base/errors.ts';
 import { xor } from '../../ciphers/modes.ts';
 import { mgf1, oidOfDigest, type Digest } from '../../digests/table.ts';
@@ -19,7 +19,7 @@ import {
   unpaddedBlock,
 } from '../rsa-primitives.ts';
 import type { HashScheme } from './model.ts';
-import { keyAllowsScheme, pssBlockLength, saltLengthIn } from './pss.ts';
+import { keyAllowsScheme, pssBlockLength, saltIn } from './pss.ts';
 
 const MIN_FILLER = 8;
 /** PKCS#1 v1.5 takes the digests that OpenSSL has a DigestInfo for, and TLS 1.1's md5-sha1, which needs none. */
@@ -42,9 +42,8 @@ export function rsaVerify(key: RsaKey, scheme: HashScheme, input: Buffer, signat
   const { digest, pss } = scheme;
   if (!digest || !pss) return orUndefined(() => encode(key, scheme, input))?.equals(block) ?? false;
   if (!hasRoom(key, digest, 0)) return false;
-  const saltLength = pss.saltLength ?? saltLengthIn(signature, key, digest, pss.maskDigest);
-  if (!hasRoom(key, digest, saltLength)) return false;
-  const salt = saltIn(key, digest, pss.maskDigest, block, saltLength);
+  const salt = saltIn(fromBytes(block), key, digest, pss.maskDigest);
+  if (pss.saltLength !== undefined && salt.length !== pss.saltLength) return false;
   return encodePss(key, digest, pss.maskDigest, input, salt).equals(block);
 }
 
@@ -112,12 +111,4 @@ function encodePss(key: RsaKey, digest: Digest, maskDigest: Digest, input: Buffe
   masked[0] = masked.readUInt8(0) & (0xff >> ((1 - bitLength(key.n)) & 7)); // 11
   const encoded = Buffer.concat([masked, seed, Buffer.of(0xbc)]); // 12
   return Buffer.concat([Buffer.alloc(byteLength(key.n) - encoded.length), encoded]);
-}
-
-/** Extracts the salt from an encoded message (section 9.1.2 steps 5, 7, 8 and 11). */
-function saltIn(key: RsaKey, digest: Digest, maskDigest: Digest, encoded: Buffer, saltLength: number): Buffer {
-  const length = pssBlockLength(key, digest);
-  const end = encoded.length - digest.length - 1;
-  const mask = mgf1(maskDigest, encoded.subarray(end, -1), length);
-  return xor(encoded.subarray(end - length, end), mask).subarray(length - saltLength);
 }
