@@ -5,7 +5,7 @@ import { ecCurve, OKP_CURVES } from '../../keys/curves.ts';
 import type { Key, KeyOf, KeyType, PostQuantumKey, Private } from '../../keys/model.ts';
 import { parameterSetOf, parameterSetsOf } from '../../keys/post-quantum/sets.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
-import type { HashScheme, SignatureScheme } from './model.ts';
+import type { SignatureScheme } from './model.ts';
 import { DSA_MODULI, modulusStrength, RSA_MODULI } from './strength.ts';
 
 /** A PureAlgorithm, such as EdDSA, signs a whole message and lets the user choose no digest. */
@@ -24,27 +24,12 @@ interface SignatureType<K extends Key> {
   /** Signs a whole message. Only a type that node:crypto may lack needs this. */
   signMessage?(key: Private<K>, scheme: SignatureScheme, message: Buffer): Promise<Buffer>;
   verifyMessage?(key: K, scheme: SignatureScheme, message: Buffer, signature: Buffer): Promise<boolean>;
-  /** Signs a hash that the caller has computed. Few commands do, so the code is loaded on use. */
-  signHash?(key: Private<K>, scheme: HashScheme, hash: Buffer): Promise<Buffer>;
-  verifyHash?(key: K, scheme: HashScheme, hash: Buffer, signature: Buffer): Promise<boolean>;
 }
 
 const SIGNATURE_TYPES: { readonly [T in KeyType]: SignatureType<KeyOf<T>> } = {
-  rsa: {
-    securityBits: ({ n }) => modulusStrength(RSA_MODULI, n),
-    signHash: async (...given) => (await import('./rsa.ts')).rsaSign(...given),
-    verifyHash: async (...given) => (await import('./rsa.ts')).rsaVerify(...given),
-  },
-  dsa: {
-    securityBits: ({ p, q }) => Math.min(modulusStrength(DSA_MODULI, p), bitLength(q) / 2),
-    signHash: async (key, _, hash) => (await import('./dsa.ts')).dsaSign(key, hash),
-    verifyHash: async (key, _, hash, signature) => (await import('./dsa.ts')).dsaVerify(key, hash, signature),
-  },
-  ec: {
-    securityBits: ({ curve }) => ecCurve(curve).bits / 2,
-    signHash: async (key, _, hash) => (await import('./ecdsa.ts')).ecdsaSign(key, hash),
-    verifyHash: async (key, _, hash, signature) => (await import('./ecdsa.ts')).ecdsaVerify(key, hash, signature),
-  },
+  rsa: { securityBits: ({ n }) => modulusStrength(RSA_MODULI, n) },
+  dsa: { securityBits: ({ p, q }) => Math.min(modulusStrength(DSA_MODULI, p), bitLength(q) / 2) },
+  ec: { securityBits: ({ curve }) => ecCurve(curve).bits / 2 },
   okp: {
     pureAlgorithms: [
       { name: 'Ed25519', oid: OKP_CURVES.Ed25519.oid, securityBits: 128 },

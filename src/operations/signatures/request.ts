@@ -9,7 +9,7 @@ import { optionalDigest, PADDING_MODE, signatureScheme, type SignatureUse, type 
 import { signsWithDigest } from './key-types.ts';
 import { signer, verifier } from './message.ts';
 import type { HashScheme, SignatureScheme } from './model.ts';
-import { signHash, verifyHash } from './precomputed-hash.ts';
+import { signHash, verifyHash, type HashKey } from './precomputed-hash.ts';
 
 const LONGEST_DIGEST = 64;
 
@@ -27,25 +27,20 @@ export interface SignatureRequest {
 }
 
 export function signInput(key: Key, request: SignatureRequest, defaults: SigningDefaults): Promise<Buffer> {
-  return isOverMessage(key, request)
-    ? request.stream(signer(key, messageScheme(key, request, defaults)))
-    : signHash(key, hashScheme(key, request, defaults), readDigest(request));
+  return isOverHash(key, request)
+    ? signHash(key, hashScheme(key, request, defaults), readDigest(request))
+    : request.stream(signer(key, messageScheme(key, request, defaults)));
 }
 
 export function verifyInput(key: Key, request: SignatureRequest, signature: Buffer): Promise<boolean> {
-  return isOverMessage(key, request)
-    ? request.stream(verifier(key, messageScheme(key, request, 'verify'), signature))
-    : verifyHash(key, hashScheme(key, request, 'verify'), readDigest(request), signature);
+  return isOverHash(key, request)
+    ? verifyHash(key, hashScheme(key, request, 'verify'), readDigest(request), signature)
+    : request.stream(verifier(key, messageScheme(key, request, 'verify'), signature));
 }
 
-/**
- * Reports whether the input of a signature is the message. As in OpenSSL 3.5, -rawin is implied where nothing else
- * fits.
- */
-function isOverMessage(key: Key, request: SignatureRequest): boolean {
-  const isMessage = request.isMessage || request.digest !== undefined || !signsWithDigest(key);
-  if (isMessage && request.isReversed) throw usageError('the flag -rev cannot be used with -rawin');
-  return isMessage;
+/** Reports whether the input of a signature is a hash. As in OpenSSL 3.5, -rawin is implied where nothing else fits. */
+function isOverHash(key: Key, request: SignatureRequest): key is HashKey {
+  return !request.isMessage && request.digest === undefined && signsWithDigest(key);
 }
 
 function readDigest(request: SignatureRequest): Buffer {
@@ -59,6 +54,7 @@ const settingsOf = ({ settings }: SignatureRequest): Settings => new Settings('-
 
 /** Returns the scheme for a signature over a whole message, as with -rawin. */
 function messageScheme(key: Key, request: SignatureRequest, use: SignatureUse): SignatureScheme {
+  if (request.isReversed) throw usageError('the flag -rev cannot be used with -rawin');
   const settings = settingsOf(request);
   if (settings.take('digest') !== undefined)
     throw usageError('with -rawin, the digest is named by -digest, and not by -pkeyopt');
