@@ -3,7 +3,7 @@ import { createHash, createHmac } from 'node:crypto';
 import { hexPairs } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { MiB } from '../base/limits.ts';
-import { digestNamed, KECCAK_DIGESTS, type Digest } from './table.ts';
+import { KECCAK_DIGESTS, type Digest } from './table.ts';
 
 const LONGEST_XOF = MiB;
 
@@ -23,12 +23,6 @@ export interface Method {
   start(): Accumulator<Buffer>;
 }
 
-/** A DigestChoice holds the digest that was chosen, if any, and the name by which it was given. */
-interface DigestChoice {
-  readonly digest: Digest | undefined;
-  readonly givenName: string | undefined;
-}
-
 /**
  * Returns the name of the digest for the output. The older name (SHA256, not SHA2-256) is used if no digest was given,
  * or if it was given by the name of a signature algorithm.
@@ -37,9 +31,10 @@ export function digestLabel({ name, id }: Digest, givenName: string | undefined)
   return givenName === undefined || /rsa/i.test(givenName) ? id.toUpperCase() : name;
 }
 
-/** Returns the method for a hash, or with a key for an HMAC. */
+/** Returns the method for a hash, or with a key for an HMAC. `givenName` is the name by which the digest was chosen. */
 export async function hashingMethod(
-  { digest = digestNamed('sha256'), givenName }: DigestChoice,
+  digest: Digest,
+  givenName: string | undefined,
   key: Buffer | undefined,
   outputLength = digest.length,
 ): Promise<Method> {

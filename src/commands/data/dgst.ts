@@ -91,8 +91,9 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
   const digest = options.digest === undefined ? undefined : chosenDigest(options.digest, keyPath !== undefined);
   checkCombination(options, digest, files);
   if (keyPath === undefined) {
-    const choice = { digest, givenName: options.digest };
-    const method = await hashingMethod(choice, macKey(options, context), parseCount(options.xoflen, '-xoflen'));
+    const key = macKey(options, context);
+    const length = parseCount(options.xoflen, '-xoflen');
+    const method = await hashingMethod(digest ?? digestNamed('sha256'), options.digest, key, length);
     return writeResults(method, files, output, options, context);
   }
 

@@ -1,12 +1,13 @@
 import { usageError } from '../../base/errors.ts';
 import { Settings } from '../../base/values.ts';
 import { DIGEST_NAMES } from '../../digests/table.ts';
+import { isSameDestination } from '../../io/destination.ts';
 import type { Key } from '../../keys/model.ts';
 import { agreementSettings, sharedSecret } from '../../operations/agreement.ts';
 import { rsaDecrypt, rsaEncrypt } from '../../operations/rsa-encryption.ts';
 import { encryptionPadding } from '../../operations/rsa-padding.ts';
 import { requireRsaKey } from '../../operations/rsa-primitives.ts';
-import { signatureForm, verifyInForm } from '../../operations/signatures/forms.ts';
+import { encodeInForm, signatureForm, verifyInForm } from '../../operations/signatures/forms.ts';
 import { hashScheme, signInput, verifyInput, type SignatureRequest } from '../../operations/signatures/request.ts';
 import { rsaRecover } from '../../operations/signatures/rsa.ts';
 import { anyGiven, type Context, type Flags, type Options } from '../command.ts';
@@ -64,7 +65,7 @@ export const pkeyutl = opensslCommand({
   async run(options, context) {
     checkCombination(options);
     const key = await loadInkey(options, !anyGiven(options, 'verify', 'verifyrecover', 'encrypt', 'encap'), context);
-    if (anyGiven(options, 'encap', 'decap')) return (await import('./pkeyutl/kem.ts')).runKem(key, options, context);
+    if (anyGiven(options, 'encap', 'decap')) return runKem(key, options, context);
     if (!options.verify) {
       const isSecret = options.decrypt ?? options.derive ?? false;
       return resultOutput(await compute(key, options, context), isSecret, options, context).commit();
@@ -119,7 +120,24 @@ async function compute(key: Key, options: PkeyutlOptions, context: Context): Pro
     return signed ?? throwOperationError('Public Key', false);
   }
   const form = signatureForm(options.sigform, key);
-  return form.encode(await signInput(key, request, compatOf(context)));
+  return encodeInForm(form, await signInput(key, request, compatOf(context)));
+}
+
+/** Runs -encap or -decap, which may have a second output for the secret. */
+async function runKem(key: Key, options: PkeyutlOptions, context: Context): Promise<number> {
+  const { decapsulate, encapsulate } = await import('../../operations/encapsulation.ts');
+  const { out, secret: secretPath } = options;
+  new Settings('-pkeyopt', options.pkeyopt).finish('key encapsulation');
+  if (!options.encap) {
+    if (out !== undefined && secretPath !== undefined) throw usageError('-decap has one result: give -secret or -out');
+    const secret = await decapsulate(key, readData(options, context));
+    return resultOutput(secret, true, { ...options, out: secretPath ?? out }, context).commit();
+  }
+  if (secretPath === undefined) throw usageError('-encap needs -secret, to name a file for the shared secret');
+  if (isSameDestination(secretPath, out, context)) throw usageError('the file of -secret is that of -out');
+  const { ciphertext, secret } = await encapsulate(key);
+  const secretOutput = resultOutput(secret, true, { out: secretPath }, context);
+  return secretOutput.commit(0, [resultOutput(ciphertext, false, options, context)]);
 }
 
 function loadPeer({ peerkey, peerform, engine }: PkeyutlOptions, context: Context): Promise<Key> {

@@ -5,7 +5,7 @@ import { digestLabel, type Accumulator, type Method } from '../../digests/method
 import type { Digest } from '../../digests/table.ts';
 import { isPostQuantum, type Key } from '../../keys/model.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
-import type { SignatureForm } from './forms.ts';
+import { encodeInForm, type SignatureForm } from './forms.ts';
 import { signsWithDigest } from './key-types.ts';
 import { signer, verifier } from './message.ts';
 import type { SignatureScheme } from './model.ts';
@@ -21,7 +21,7 @@ export function signingMethod(key: Key, scheme: SignatureScheme, form: Signature
   const { digest } = scheme;
   const start = (): Accumulator<Buffer> => {
     const signing = signer(key, scheme);
-    return { ...signing, finish: async () => form.encode(await signing.finish()) };
+    return { ...signing, finish: async () => encodeInForm(form, await signing.finish()) };
   };
   if (!digest) return { name: algorithmName(key).replace('Ed', 'ED'), start };
   return { name: digestLabel(digest, givenName ?? digest.id), keyType: algorithmName(key), start };
