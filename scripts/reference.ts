@@ -27,16 +27,30 @@ const GRAMMAR =
   '-help. Some flags are accepted only for compatibility with OpenSSL, and have no effect. The exit status is ' +
   "0 on success and 1 on failure; verify, cms and smime also use OpenSSL's higher exit statuses.";
 
-const ENVIRONMENT: readonly Row[] = [
-  ['TSL_COMPAT', 'The version of OpenSSL whose defaults apply: 1, 3 or 3.5. Under the name openssl, the default is 3.'],
+/** The man page says what each variable means. The Markdown reference links to the page that explains it. */
+const ENVIRONMENT: readonly (readonly [name: string, meaning: string, link: string])[] = [
+  [
+    'TSL_COMPAT',
+    'The version of OpenSSL whose defaults apply: 1, 3 or 3.5. Under the name openssl, the default is 3.',
+    'compatibility.md#tsl_compat',
+  ],
   [
     'OPENSSL_CONF',
     'The configuration file, unless -config names one. If neither is given, the built-in settings apply.',
+    'certificates.md#configuration',
   ],
-  ['OPENSSL_CONF_INCLUDE', 'The base folder for relative .include paths in a configuration file.'],
-  ['SSL_CERT_FILE', 'The default file of trusted certificates.'],
-  ['SSL_CERT_DIR', 'The default folders of trusted certificates.'],
-  ['PKCS11_MODULE_PATH', 'The PKCS#11 module that the pkcs11 engine loads, unless the key URI has a module-path.'],
+  [
+    'OPENSSL_CONF_INCLUDE',
+    'The base folder for relative .include paths in a configuration file.',
+    'certificates.md#configuration',
+  ],
+  ['SSL_CERT_FILE', 'The default file of trusted certificates.', 'verification.md#where-the-roots-come-from'],
+  ['SSL_CERT_DIR', 'The default folders of trusted certificates.', 'verification.md#where-the-roots-come-from'],
+  [
+    'PKCS11_MODULE_PATH',
+    'The PKCS#11 module that the pkcs11 engine loads, unless the key URI has a module-path.',
+    'usage.md#the-module',
+  ],
 ];
 
 function sections(): Promise<Section[]> {
@@ -72,33 +86,45 @@ const FLAG_SETS: Readonly<Record<string, readonly string[]>> = {
 
 /** These lists of values are written once. Each is taken from one of the flags that have it. */
 const VALUE_LISTS: Readonly<Record<string, readonly [command: string, flag: string]>> = {
-  'Input formats': ['rsa', '-inform'],
-  'Output formats': ['rsa', '-outform'],
   Purposes: ['verify', '-purpose'],
   Digests: ['enc', '-md'],
 };
 
+/** Another page of the manual explains these parts of a description, so a link to it takes their place. */
+const EXPLAINED: readonly (readonly [words: RegExp, link: string])[] = [
+  [/(?<=one of )PEM, DER, P12, .*/, 'the [input formats](formats.md)'],
+  [/(?<=one of )PEM, DER, OPENSSH, .*/, 'the [output formats](formats.md)'],
+  [/among several, by alias, .*/, '[among several](formats.md#which-item-is-taken)'],
+  [/(?<=the )cipher(?=,? named as a flag)/, '[cipher](formats.md#ciphers)'],
+  [/pass phrase: pass:TEXT, .*/, '[pass phrase](usage.md#pass-phrases)'],
+];
+
 /** A flag that means the same in this many commands is described in the index. Otherwise one of them describes it. */
 const LEAST_USES_TO_SHARE = 3;
 
-/** It takes this many rows to be worth a table of their own, or a link to another command's table. */
+/** It takes this many rows to be worth a table of their own. */
 const LEAST_ROWS_TO_GROUP = 4;
 
-type Flags = Pick<Section, 'rows' | 'refused'>;
+/** Descriptions of this many characters in all are worth a link to the command that already has them. */
+const LEAST_LENGTH_TO_LINK = 70;
 
 /** What the index describes, so that no command has to. */
 interface Shared {
-  readonly sets: ReadonlyMap<string, Flags>;
+  readonly sets: ReadonlyMap<string, readonly Row[]>;
   readonly rows: readonly Row[];
   /** The title of each list of values, keyed by the list as a description ends with it. */
   readonly lists: ReadonlyMap<string, string>;
 }
+
+/** This is the path of the index, as seen from the page of a group. */
+const INDEX = '../commands.md';
 
 const CHOICES = /(?<=; one of ).*/;
 
 const nameOf = ([term]: Row): string => term.replace(/ .*/, '');
 const has = (rows: readonly Row[], [term, text]: Row): boolean => rows.some(([a, b]) => a === term && b === text);
 const hasTerm = (rows: readonly Row[], [term]: Row): boolean => rows.some(([other]) => other === term);
+const rowsOf = (sets: Shared['sets']): Row[] => [...sets.values()].flat();
 const code = (words: readonly string[]): string => words.map((word) => `\`${word}\``).join(' ');
 const listed = (label: string, words: readonly string[]): string => (words.length ? `${label}: ${code(words)}` : '');
 const pathOf = (group: string): string => `commands/${group.toLowerCase().replace(/\W.*/, '')}.md`;
@@ -113,28 +139,23 @@ function sectionNamed(all: readonly Section[], name: string): Section {
   return section;
 }
 
-function without({ rows, refused }: Flags, sets: readonly Flags[]): Flags {
-  return {
-    rows: rows.filter((row) => !sets.some((set) => has(set.rows, row))),
-    refused: refused.filter((name) => !sets.some((set) => set.refused.includes(name))),
-  };
+function without(rows: readonly Row[], others: readonly Row[]): Row[] {
+  return rows.filter((row) => !has(others, row));
 }
 
 /** Returns the sets of which a command takes every flag. It may still give one of them a meaning of its own. */
-function setsOf({ rows, refused }: Flags, sets: Shared['sets']): Map<string, Flags> {
-  const takes = (set: Flags): boolean =>
-    set.rows.every((row) => hasTerm(rows, row)) && set.refused.every((name) => refused.includes(name));
-  return new Map([...sets].filter(([, set]) => takes(set)));
+function setsOf({ rows }: Section, sets: Shared['sets']): Shared['sets'] {
+  return new Map([...sets].filter(([, set]) => set.every((row) => hasTerm(rows, row))));
 }
 
 function sharedParts(all: readonly Section[]): Shared {
-  const sets = new Map<string, Flags>();
+  const sets = new Map<string, Row[]>();
   for (const [title, names] of Object.entries(FLAG_SETS)) {
-    const common = names.map((name): Flags => sectionNamed(all, name)).reduce((a, b) => without(a, [without(a, [b])]));
-    sets.set(title, without(common, [...sets.values()]));
+    const common = names.map((name) => sectionNamed(all, name).rows).reduce((a, b) => a.filter((row) => has(b, row)));
+    sets.set(title, without(common, rowsOf(sets)));
   }
 
-  const rest = all.flatMap((section) => without(section, [...sets.values()]).rows);
+  const rest = all.flatMap((section) => without(section.rows, rowsOf(sets)));
   const uses = (row: Row): number => rest.filter((other) => has([other], row)).length;
   // Of several meanings of one flag, the map keeps the last, which is the most common.
   const common = rest.filter((row) => uses(row) >= LEAST_USES_TO_SHARE).sort((a, b) => uses(a) - uses(b));
@@ -169,6 +190,11 @@ function described(rows: readonly Row[], { lists }: Shared, index: string): stri
     const title = lists.get(values);
     return title ? `the ${indexLink(title, index)}` : values;
   };
+  const withLinks = (text: string): string =>
+    EXPLAINED.reduce(
+      (result, [words, link]) => result.replace(words, index ? link.replace('](', '](../') : link),
+      text.replace(CHOICES, linked),
+    );
   const active = withAliases(rows.filter((row) => !isIdle(row)));
   const conditionOf = ([, text]: Row): string | undefined => /^with (-\w+): /.exec(text)?.[1];
   const tables = new Map<string, Row[]>([['Argument', []]]);
@@ -178,7 +204,7 @@ function described(rows: readonly Row[], { lists }: Shared, index: string): stri
       condition && active.filter((other) => conditionOf(other) === condition).length >= LEAST_ROWS_TO_GROUP;
     const title = isGrouped ? `With \`${condition}\`` : 'Argument';
     const text = isGrouped ? row[1].replace(`with ${condition}: `, '') : row[1];
-    tables.set(title, [...(tables.get(title) ?? []), [row[0], text.replace(CHOICES, linked)]]);
+    tables.set(title, [...(tables.get(title) ?? []), [row[0], withLinks(text)]]);
   }
   return [
     ...Array.from(tables, ([title, members]) => table(title, members)),
@@ -198,32 +224,46 @@ function ownerOf(row: Row, all: readonly Section[]): Section | undefined {
     .sort((a, b) => b.rows.length - a.rows.length || b.examples.length - a.examples.length)[0];
 }
 
-function commandParagraphs(section: Section, all: readonly Section[], shared: Shared): string[] {
-  const index = '../commands.md';
+/** Returns the sentence that names the flags which a command takes and does not describe, and the rows that are left. */
+function borrowed(section: Section, all: readonly Section[], shared: Shared, ofPage: Shared['sets']): [string, Row[]] {
   const sets = setsOf(section, shared.sets);
-  const { rows, refused } = without(section, [...sets.values()]);
-  const inIndex = [...shared.rows, ...[...shared.sets.values()].flatMap((set) => set.rows)];
+  const rows = without(section.rows, rowsOf(sets));
+  const inIndex = [...shared.rows, ...rowsOf(shared.sets)];
   const ownedBy = (owner: Section): Row[] => rows.filter((row) => !has(inIndex, row) && ownerOf(row, all) === owner);
-  const lenders = all.filter((other) => other !== section && ownedBy(other).length >= LEAST_ROWS_TO_GROUP);
-  const elsewhere = [...inIndex, ...lenders.flatMap(ownedBy)];
+  const lenders = all.filter((other) => other !== section && ownedBy(other).join().length >= LEAST_LENGTH_TO_LINK);
+  const link = ({ name, group }: Section): string => `[${name}](../${pathOf(group)}#${name})`;
+
+  // A variant of another command, as smime is of cms, is described by what it lacks.
+  const lacked = (other: Section): Row[] => other.rows.filter((row) => !hasTerm(section.rows, row));
+  const model = lenders.find((other) => lacked(other).length < ownedBy(other).length / 2);
+  if (model) {
+    const parts = [`Takes the flags of ${link(model)}`, listed('except these', lacked(model).map(nameOf))];
+    return [parts.filter(Boolean).join(', '), without(rows, model.rows)];
+  }
+
   const taken = [
-    ...Array.from(sets.keys(), (title) => `the ${indexLink(title, index)}`),
-    listed(`these ${indexLink('Shared flags', index)}`, rows.filter((row) => has(inIndex, row)).map(nameOf)),
-    ...lenders.map((other) =>
-      listed(`as in [${other.name}](../${pathOf(other.group)}#${other.name})`, ownedBy(other).map(nameOf)),
-    ),
+    ...[...sets.keys()].filter((title) => !ofPage.has(title)).map((title) => `the ${indexLink(title, INDEX)}`),
+    listed(`these ${indexLink('Shared flags', INDEX)}`, rows.filter((row) => has(inIndex, row)).map(nameOf)),
+    ...lenders.map((other) => listed(`as in ${link(other)}`, ownedBy(other).map(nameOf))),
   ].filter(Boolean);
-  return [
-    `## ${section.name}`,
-    section.synopsis.endsWith('[flags]') ? section.summary : `${section.summary} \`${section.synopsis}\``,
-    ...described(
-      rows.filter((row) => !has(elsewhere, row)),
-      shared,
-      index,
-    ),
-    taken.length > 0 ? `Takes ${taken.join('; ')}` : '',
-    listed('Refused by name', refused),
-  ];
+  const elsewhere = [...inIndex, ...lenders.flatMap(ownedBy)];
+  return [taken.length > 0 ? `Takes ${taken.join('; ')}` : '', without(rows, elsewhere)];
+}
+
+function groupPage(title: string, commands: readonly Section[], all: readonly Section[], shared: Shared): string {
+  const ofPage = commands.reduce((sets, section) => setsOf(section, sets), shared.sets);
+  return page(title, [
+    ...Array.from(ofPage.keys(), (set) => `Every command on this page also takes the ${indexLink(set, INDEX)}.`),
+    ...commands.flatMap((section) => {
+      const [taken, rows] = borrowed(section, all, shared, ofPage);
+      return [
+        `## ${section.name}`,
+        section.synopsis.endsWith('[flags]') ? section.summary : `${section.summary} \`${section.synopsis}\``,
+        ...described(rows, shared, INDEX),
+        taken,
+      ];
+    }),
+  ]);
 }
 
 /** Returns docs/formats.md with its first table written anew from the registry. */
@@ -234,10 +274,11 @@ function formatsPage(): string {
     const first = FORMATS.find((other) => typesOf(rowOf(other)) === typesOf(row));
     const isRepeated = first !== format && row.keys !== 'all' && row.keys.length > 2;
     const keys = `${isRepeated ? `As \`${first}\`` : typesOf(row)}${row.only ? `; ${row.only} only` : ''}`;
-    const cells = [`\`${format}\``, row.title, row.isText ? 'Text' : 'Binary', 'encode' in row ? 'Yes' : 'No', keys];
+    const name = `\`${format}\`${'encode' in row ? '' : ' (only `-inform`)'}`;
+    const cells = [name, row.title, row.isText ? 'Text' : 'Binary', keys];
     return `| ${cells.join(' | ')} | ${row.encryption ?? '**None**'} |\n`;
   });
-  const head = '| Name | Format | Form | In `-outform` | Keys | Encryption |\n|---|---|---|---|---|---|\n';
+  const head = '| Name | Format | Form | Keys | Encryption |\n|---|---|---|---|---|\n';
   const text = readFileSync(new URL('../docs/formats.md', import.meta.url), 'utf8');
   return text.replace(/(?:^\|.*\n)+/m, () => head + lines.join(''));
 }
@@ -263,29 +304,22 @@ export async function markdownReference(): Promise<Map<string, string>> {
       .join('\n'),
     GRAMMAR,
     'A flag that several commands share is described here, or under one of them. If a command describes a flag ' +
-      'itself, that meaning applies. `tsl help COMMAND` prints all flags of one command, with examples, and ' +
-      '[Recipes](recipes.md) has more.',
+      'itself, that meaning applies. `tsl help COMMAND` prints all flags of one command, with examples. A flag of ' +
+      'OpenSSL that a command does not take is refused by name, and `man tsl` lists those flags.',
     '## Shared flags',
     'A command names the flags that it takes from this table or from the sets below, unless it takes a whole set.',
     ...described(shared.rows, shared, ''),
-    ...[...shared.sets].flatMap(([title, { rows, refused }]) => [
-      `### ${title}`,
-      ...described(rows, shared, ''),
-      listed('Refused by name', refused),
-    ]),
+    ...[...shared.sets].flatMap(([title, rows]) => [`### ${title}`, ...described(rows, shared, '')]),
     ...[...shared.lists].flatMap(([values, title]) => [`## ${title}`, code(values.split(', '))]),
-    ...['## Ciphers', code(cipherNames())],
-    ...['## Environment', table('Variable', ENVIRONMENT)],
+    '## Environment',
+    ENVIRONMENT.map(([name, , link]) => `[\`${name}\`](${link})`).join(', '),
   ]);
   return new Map([
     ['docs/commands.md', index],
     ['docs/formats.md', formatsPage()],
     ...subjects.map(({ title, path, commands }): [string, string] => [
       `docs/${path}`,
-      page(
-        title,
-        commands.flatMap((section) => commandParagraphs(section, all, shared)),
-      ),
+      groupPage(title, commands, all, shared),
     ]),
   ]);
 }
@@ -313,7 +347,7 @@ export async function manPage(): Promise<string> {
     ],
     ...['.SH DESCRIPTION', text(GRAMMAR), '.SH COMMANDS', ...commands],
     ...['.SH CIPHERS', text(cipherNames().join(' ')), '.SH DIGESTS', text(DIGEST_NAMES.join(' '))],
-    ...['.SH ENVIRONMENT', ...list(ENVIRONMENT)],
+    ...['.SH ENVIRONMENT', ...list(ENVIRONMENT.map(([name, meaning]) => [name, meaning]))],
   ];
   return `${lines.join('\n')}\n`;
 }

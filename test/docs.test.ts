@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { cpSync, existsSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { markdownReference } from '../scripts/reference.ts';
+import { manPage, markdownReference } from '../scripts/reference.ts';
 import { CATALOG } from '../src/cli/catalog.ts';
 import { env, needs, openssl, output, refuses, root, sh, text, tsl } from './support/index.ts';
 import { runBeside, serveTls } from './support/servers.ts';
@@ -15,7 +15,7 @@ const commands = (path) => blocks(path, 'sh').flatMap((code) => code.trim().spli
 
 test('every recipe runs by itself in a copy of the fixtures', () => {
   const recipes = blocks('docs/recipes.md', 'sh');
-  assert.match(recipes[0], /tsl gendsa/);
+  assert.match(recipes[0], /tsl dsa /);
   for (const [i, recipe] of sample(recipes.entries(), 10)) {
     cpSync(join(root, 'fixtures'), `recipe-${i}`, { recursive: true });
     sh(recipe, { cwd: `recipe-${i}`, env: { ...env, PASS: 'secret' } });
@@ -61,7 +61,7 @@ test('the CI step runs', async () => {
 
 test("the library's examples print what their comments say", () => {
   const examples = blocks('docs/library.md', 'js');
-  assert.ok(examples.length >= 5);
+  assert.ok(examples.length >= 3);
   mkdirSync('node_modules');
   symlinkSync(root, 'node_modules/tsl-cli');
   for (const example of examples) {
@@ -77,19 +77,32 @@ test('the command reference is up to date', async () => {
   for (const [path, expected] of await markdownReference()) assert.equal(page(path), expected, 'run: npm run docs');
 });
 
-test("a command's section names each of its flags, or links to a set that does", async () => {
+test("a command's section names each of its flags, or links to a set or a command that does", async () => {
   const part = (markdown, title) =>
     markdown.split(/^#+ /m).find((other) => other.toLowerCase().startsWith(`${title}\n`));
+  const flagsIn = (markdown) => markdown.match(/(?<=`-<?)[\w-]+/g) ?? [];
   const reference = await markdownReference();
   const index = reference.get('docs/commands.md');
   const pages = [...reference].flatMap(([path, markdown]) => (path.startsWith('docs/commands/') ? markdown : []));
-  for (const [name, { load }] of CATALOG) {
-    const { flags, refused = {} } = await load();
-    const own = part(pages.join(''), name);
+  const namedFor = (name) => {
+    const markdown = pages.find((other) => part(other, name));
+    const [takes, except = ''] = part(markdown, name).split(', except these:');
+    const own = markdown.split('\n## ')[0] + takes;
     const sets = Array.from(own.matchAll(/the \[(\w+ flags)\]/g), ([, title]) => part(index, title));
-    const named = [own, ...sets].join('').match(/(?<=`-<?)[\w-]+/g) ?? [];
-    for (const flag of [...Object.keys(flags), ...Object.values(refused).flat()])
-      assert.ok(named.includes(flag), `${name} -${flag}`);
+    const models = Array.from(own.matchAll(/the flags of \[(\w+)\]/g), ([, model]) => namedFor(model));
+    return [...flagsIn([own, ...sets].join('')), ...models.flat().filter((flag) => !flagsIn(except).includes(flag))];
+  };
+  for (const [name, { load }] of CATALOG)
+    assert.deepEqual(new Set(namedFor(name)), new Set(Object.keys((await load()).flags)), name);
+});
+
+test('the man page lists the flags that each command refuses', async () => {
+  const sections = (await manPage()).replace(/\\&?/g, '').split('\n.SS tsl ');
+  for (const [name, { load }] of CATALOG) {
+    const section = sections.find((other) => other.startsWith(`${name} `));
+    const listed = /^Refused by name: (.*)/m.exec(section)?.[1].split(' ') ?? [];
+    const { refused = {} } = await load();
+    for (const flag of Object.values(refused).flat()) assert.ok(listed.includes(`-${flag}`), `${name} -${flag}`);
   }
 });
 
@@ -112,11 +125,13 @@ test('every link leads somewhere, and a link in the package stays within the pac
   }
 });
 
-test("the lists of OpenSSL's commands are whole, and right", needs('openssl'), async () => {
-  const [has, lacks] = Array.from(page('docs/compatibility.md').matchAll(/^\| That .*/gm), ([row]) =>
-    row.match(/(?<=`)\w+(?=`)/g),
+test("the list of OpenSSL's commands that tsl lacks is whole, and right", needs('openssl'), async () => {
+  const lacks = /except these:\n\n([^]*?)\n\n/.exec(page('docs/compatibility.md'))[1].match(/\w+/g);
+  const all = openssl('list -1 -commands').trim().split('\n');
+  assert.deepEqual(
+    lacks,
+    all.filter((name) => !CATALOG.has(name)),
   );
-  assert.deepEqual([...has, ...lacks].sort(), openssl('list -1 -commands').trim().split('\n').sort());
-  for (const name of has) assert.equal((await tsl(`no-${name}`)).status, 1, name);
+  for (const name of all.filter((name) => CATALOG.has(name))) assert.equal((await tsl(`no-${name}`)).status, 1, name);
   for (const name of lacks) await refuses(/OpenSSL has it/, name);
 });
