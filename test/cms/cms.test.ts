@@ -348,6 +348,7 @@ test('verification fails closed', async () => {
     [/no signingTime attribute that is signed/, { unsigned: [TIME] }],
     [/more than one signingTime/, { attributes: [TYPE, TIME, TIME, DIGEST] }],
     [/more than one signingTime/, { attributes: [TYPE, attribute('9.5', NOW, NOW), DIGEST] }],
+    [/no countersignature value/, { unsigned: [attribute('9.6')] }],
     [/countersignature among/, { attributes: [TYPE, DIGEST, attribute('9.6', der.sequence())] }],
     [/signature failure/i, { attributes: [indefinite(TYPE), DIGEST] }],
     [/type of the content/, { type: der.oid('1.2.3') }],
