@@ -20,6 +20,7 @@ export const ec = opensslCommand({
     param_out: { help: 'write the parameters in place of the key' },
     no_public: { help: 'leave the public point out of the private key' },
   },
+  usesProviderSettings: true,
   examples: [
     'ec -in key.pem -pubout -out public.pem',
     'ec -in key.pem -pubout -conv_form compressed',

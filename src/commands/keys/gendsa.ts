@@ -13,6 +13,7 @@ import { Output } from '../steps/save.ts';
 export const gendsa = opensslCommand({
   operands: { '<paramfile>': 'a file with DSA parameters, from dsaparam' },
   flags: { ...PRIVATE_OUTPUT, ...VERBOSE, ...RANDOM_STATE },
+  usesProviderSettings: true,
   examples: ['gendsa -out key.pem parameters.pem', 'gendsa -aes256 -out key.pem parameters.pem'],
 
   async run(options, context, [paramfile = '']) {

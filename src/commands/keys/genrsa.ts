@@ -21,6 +21,7 @@ export const genrsa = opensslCommand({
     ...VERBOSE,
     ...RANDOM_STATE,
   },
+  usesProviderSettings: true,
   examples: ['genrsa -out key.pem 3072', 'genrsa -aes256 -out key.pem 4096'],
 
   async run(options, context, [numbits]) {

@@ -8,6 +8,7 @@ export const pkcs12 = opensslCommand({
     'it uses one pass phrase for both encryption and the MAC': ['twopass'],
     'it takes certificates only from plain files': ['passcerts'],
   },
+  usesProviderSettings: true,
   examples: [
     'pkcs12 -in bundle.p12 -nocerts -nodes -out key.pem',
     'pkcs12 -in bundle.p12 -clcerts -nokeys -out certificate.pem',

@@ -53,6 +53,7 @@ export const pkcs8 = opensslCommand({
     ...SCHEME,
     ...RANDOM_STATE,
   },
+  usesProviderSettings: true,
   examples: [
     'pkcs8 -topk8 -in key.pem -out encrypted.p8',
     'pkcs8 -topk8 -nocrypt -in key.pem -outform DER -out key.der',

@@ -21,6 +21,7 @@ export const pkey = opensslCommand({
     ec_param_enc: PARAMETER_ENCODING,
     ...PVK_LEVELS,
   },
+  usesProviderSettings: true,
   examples: [
     'pkey -in key.pem -pubout',
     'pkey -in key.pem -aes256 -out encrypted.pem',

@@ -43,7 +43,14 @@ type CommonOptions = Options<typeof COMMON & typeof RANDOM_STATE> & {
 
 /** Defines a command that OpenSSL also has, and adds the common flags and their handling to it. */
 export function opensslCommand<const F extends Flags>(
-  command: Omit<Command<WithCommon<F>>, 'flags'> & { readonly flags: F },
+  command: Omit<Command<WithCommon<F>>, 'flags'> & {
+    readonly flags: F;
+    /**
+     * If set, the settings for providers in OPENSSL_CONF are applied first, since they decide how a key is written.
+     * `dsa` and `rsa` have one type of key and must start quickly, and `req` and `genpkey` load a configuration themselves.
+     */
+    readonly usesProviderSettings?: true;
+  },
 ): Command {
   return defineCommand<Flags>({
     ...command,
@@ -53,21 +60,13 @@ export function opensslCommand<const F extends Flags>(
     async run(options, context, operands) {
       const { writerand }: CommonOptions = options;
       checkCommonOptions(options, context);
-      if (context.env.OPENSSL_CONF && writesAnyKey(command.flags))
+      if (context.env.OPENSSL_CONF && command.usesProviderSettings)
         (await import('./certificates/config.ts')).applySystemProviders(context);
       const status = await command.run(options as Options<WithCommon<F>>, context, operands);
       if (writerand !== undefined) await writeOutput(writerand, crypto.randomBytes(WRITERAND_BYTES), true, context);
       return status;
     },
   });
-}
-
-/**
- * Reports whether a command may write the keys that a provider's settings are about. Those with -modulus are left out:
- * `dsa` and `rsa` have one type of key and must start quickly, and `req` loads the configuration itself.
- */
-function writesAnyKey(flags: Flags): boolean {
-  return 'passout' in flags && !('modulus' in flags);
 }
 
 /** Validates TSL_COMPAT and the common flags before the command runs. */
