@@ -16,7 +16,7 @@ const commands = (path) => blocks(path, 'sh').flatMap((code) => code.trim().spli
 test('every recipe runs by itself in a copy of the fixtures', () => {
   const recipes = blocks('docs/recipes.md', 'sh');
   assert.match(recipes[0], /tsl dsa /);
-  for (const [i, recipe] of sample(recipes.entries(), 10)) {
+  for (const [i, recipe] of sample(recipes.entries(), 4)) {
     cpSync(join(root, 'fixtures'), `recipe-${i}`, { recursive: true });
     sh(recipe, { cwd: `recipe-${i}`, env: { ...env, PASS: 'secret' } });
   }
@@ -61,7 +61,7 @@ test('the CI step runs', async () => {
 
 test("the library's examples print what their comments say", () => {
   const examples = blocks('docs/library.md', 'js');
-  assert.ok(examples.length >= 3);
+  assert.ok(examples.length >= 5);
   mkdirSync('node_modules');
   symlinkSync(root, 'node_modules/tsl-cli');
   for (const example of examples) {

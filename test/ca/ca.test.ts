@@ -11,7 +11,7 @@ import { splitWords } from '../../src/commands/tools/batch/lines.ts';
 import { withLock } from '../../src/io/lock.ts';
 import { env, needs, openssl, output, refuses, root, sh, spawn, text } from '../support/index.ts';
 import { tryOpenssl, tsl, unless, unprivileged } from '../support/index.ts';
-import { rounds, sample } from '../support/sample.ts';
+import { isFull, rounds, sample, seed } from '../support/sample.ts';
 
 const DATES = '-startdate 20300101000000Z -enddate 20600101000000Z';
 const CRL_DATES = '-crl_lastupdate 300101000000Z -crl_nextupdate 20600101000000Z';
@@ -264,14 +264,15 @@ test('a fault in the index is named by its line, and no line is lost', async () 
   assert.equal(rows()[0], kept);
 });
 
-test('an index of 100,000 lines', needs('openssl'), async () => {
+test('an index of many lines', needs('openssl'), async () => {
+  const length = rounds(100_000);
   const hex = (i) => (0x100000 + i).toString(16).toUpperCase();
   const lines = (revocationOf) =>
-    Array.from({ length: 100_000 }, (_, i) => row(revocationOf(i) ? 'R' : 'V', hex(i), `/CN=${i}`, revocationOf(i)));
+    Array.from({ length }, (_, i) => row(revocationOf(i) ? 'R' : 'V', hex(i), `/CN=${i}`, revocationOf(i)));
   fresh('', { 'index.txt': lines((i) => (i % 20 ? '' : '010101000000Z,superseded')).join('') });
   await output(`${SIGN} -updatedb`);
   const crl = await output(`${CA} -gencrl ${CRL_DATES}`);
-  assert.equal(rows().length, 100_001);
+  assert.equal(rows().length, length + 1);
   fs.writeFileSync('db/crlnumber', '01\n');
   assert.equal(crl, openssl(`${CA} -gencrl ${CRL_DATES}`));
   fresh('', { 'index.txt': lines(() => '010101000000Z').join('') });
@@ -330,7 +331,8 @@ test('runs at once share no number, and lose no change', async () => {
 
 test('a kill at each file operation leaves a database that both programs can use', needs('openssl'), async () => {
   const states = new Set();
-  for (let n = 1, end; end !== 0; n++) {
+  const stride = isFull ? 1 : 8;
+  for (let n = 1 + (seed % stride), end; end !== 0; n += stride) {
     fresh('', { 'index.txt': row('V', '01', '/CN=a') });
     end = await launch(`${SIGN} -out db/out`, `SIGKILL ${n}`).ended;
     assert.ok(end === 0 || end === 'SIGKILL');
@@ -341,7 +343,7 @@ test('a kill at each file operation leaves a database that both programs can use
     assertSound();
     assert.deepEqual(claims(), []);
   }
-  assert.deepEqual([...states], ['1000,1,false', '1001,1,false', '1001,2,false', '1001,2,true']);
+  if (isFull) assert.deepEqual([...states], ['1000,1,false', '1001,1,false', '1001,2,false', '1001,2,true']);
 });
 
 test('kills at moments of chance, among rivals', needs('openssl'), async () => {

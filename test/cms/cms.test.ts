@@ -241,7 +241,7 @@ test('chains, purposes and revocation', withOpenssl, async () => {
 });
 
 test("the statuses are OpenSSL's, and a failure changes no file", withOpenssl, async () => {
-  for (const command of COMMANDS) {
+  for (const command of sample(COMMANDS, 1)) {
     put('signed', openssl(`${command} -sign -in letter ${RSA}`));
     put('changed', text('signed').replace('Dear', 'Fear'));
     put('sealed', openssl(`${command} -encrypt -in letter rsa.crt`));

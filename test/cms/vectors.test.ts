@@ -14,7 +14,7 @@ test('PKITS: no message passes that OpenSSL rejects, nor fails that NIST calls v
   const names = readdirSync(`${folder}/smime`);
   assert.ok(names.length > 200);
   const stricter = [];
-  for (const name of sample(names, 30)) {
+  for (const name of sample(names, 12)) {
     const line = `cms -verify -CAfile anchor.pem -no-CApath -attime 1600000000 -crl_check_all -in ${folder}/smime/${name}`;
     const [ours, theirs] = [await tsl(line), tryOpenssl(line)];
     if (ours.status === 4 && theirs.status === 0) stricter.push(name);

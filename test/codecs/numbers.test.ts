@@ -3,6 +3,7 @@ import { createPublicKey } from 'node:crypto';
 import { test } from 'node:test';
 import { damage } from '../support/damage.ts';
 import { derOf, needs, openssl, output, refuses, text, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const KEYS =
   'rsa rsa-3primes rsa-1025-e3 rsa-pss rsa-pss-sha256 dsa dsa-512 dsa-short-y ec-prime256v1 ec-secp521r1 ec-secp160r1 ec-sect283k1 ec-explicit ed25519 x25519 ed448'.split(
@@ -13,7 +14,7 @@ const { n, e } = createPublicKey(text('rsa.pem')).export({ format: 'jwk' });
 const hex = Buffer.from(n, 'base64url').toString('hex').toUpperCase();
 
 test('a key is read from what OpenSSL prints for it', needs('openssl'), async () => {
-  for (const name of KEYS) {
+  for (const name of sample(KEYS, 4)) {
     const pkey = (flags) => openssl(`pkey -in ${name}.pem ${flags}`);
     assert.equal(await output('pkey', pkey('-text -noout')), pkey(''), name);
     assert.equal(await output('pkey -pubin', pkey('-text_pub -noout')), pkey('-pubout'), name);

@@ -3,20 +3,24 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { assertSameOutput } from '../support/compare.ts';
 import { needs, openssl, output, refuses } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const generate = (settings) => `genpkey -genparam -algorithm DSA -text ${settings.replace(/\S+/g, '-pkeyopt $&')}`;
 const seedIn = (printed) => /^SEED:\n((?: .*\n)+)/m.exec(printed)[1].replace(/[\s:]/g, '');
 
 test('each program gets the numbers of the other from its seed', needs('openssl'), async () => {
-  for (const settings of [
-    'type:fips186_4 pbits:1024 qbits:160',
-    'type:fips186_4 pbits:1024 qbits:224 digest:SHA512 gindex:255',
-    'type:fips186_4 pbits:2048 digest:SHA512-256 gindex:0',
-    'type:fips186_2 pbits:1024 qbits:160 gindex:3',
-    'type:fips186_2 pbits:1030 qbits:256',
-    'type:fips186_2 pbits:1024 qbits:224 digest:SHA256',
-    'type:default pbits:1024',
-  ]) {
+  for (const settings of sample(
+    [
+      'type:fips186_4 pbits:1024 qbits:160',
+      'type:fips186_4 pbits:1024 qbits:224 digest:SHA512 gindex:255',
+      'type:fips186_4 pbits:2048 digest:SHA512-256 gindex:0',
+      'type:fips186_2 pbits:1024 qbits:160 gindex:3',
+      'type:fips186_2 pbits:1030 qbits:256',
+      'type:fips186_2 pbits:1024 qbits:224 digest:SHA256',
+      'type:default pbits:1024',
+    ],
+    2,
+  )) {
     const ours = await output(generate(settings));
     assert.equal(openssl(generate(`${settings} hexseed:${seedIn(ours)}`)), ours, settings);
     const theirs = openssl(generate(settings));

@@ -11,6 +11,7 @@ import { publicPower, secretPower } from '../../src/math/power.ts';
 import { isSecretPrime } from '../../src/math/primality.ts';
 import { oddPrimesBelow, sieveProgression, trialDivision } from '../../src/math/small-primes.ts';
 import { needs, openssl, output, refuses, root, sh, text, unless } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const lcm = (a, b) => (a / gcd(a, b)) * b;
 
@@ -56,7 +57,7 @@ test('a prime is proven only by factors above its square root', () => {
 
 test('-check takes no pseudoprime for a prime', async () => {
   const key = await readKey(text('rsa-512.pem'));
-  for (const p of [...CARMICHAEL, ...STRONG_PSEUDOPRIMES]) {
+  for (const p of sample([...CARMICHAEL, ...STRONG_PSEUDOPRIMES], 4)) {
     assert.ok((await checkKey({ ...key, secret: { ...key.secret, p } })).includes('p is not prime'), String(p));
   }
 });
@@ -88,12 +89,15 @@ test(
         .match(/^(\d+) constant-time, (\d+) variable-time$/m)
         .slice(1)
         .map(Number);
-    for (const [line, least] of [
-      ['genrsa 2048', 10],
-      ['genrsa -primes 3 1024', 21],
-      ['rsa -in rsa-4096.pem -check -noout', 128],
-      ['pkey -in odd-rsa-ends-at-d.pem', 1],
-    ]) {
+    for (const [line, least] of sample(
+      [
+        ['genrsa 2048', 10],
+        ['genrsa -primes 3 1024', 21],
+        ['rsa -in rsa-4096.pem -check -noout', 128],
+        ['pkey -in odd-rsa-ends-at-d.pem', 1],
+      ],
+      1,
+    )) {
       const [constant, variable] = count(line);
       assert.ok(constant >= least && variable === 0, `${line}: ${constant} and ${variable}`);
     }
@@ -162,13 +166,16 @@ test('an RSA key meets the conditions of FIPS 186-5', async () => {
 });
 
 test('OpenSSL validates generated parameters', needs('openssl'), async () => {
-  for (const [sizes, expected] of [
-    ['1024', '1024 160'],
-    ['1025 256', '1025 256'],
-    ['2048', '2048 224'],
-    ['3072', '3072 256'],
-    ['4096', '4096 256'],
-  ]) {
+  for (const [sizes, expected] of sample(
+    [
+      ['1024', '1024 160'],
+      ['1025 256', '1025 256'],
+      ['2048', '2048 224'],
+      ['3072', '3072 256'],
+      ['4096', '4096 256'],
+    ],
+    2,
+  )) {
     writeFileSync('parameters', sh(`tsl dsaparam ${sizes}`));
     assert.equal(openssl('pkeyparam -in parameters -check -noout'), 'Parameters are valid\n');
     const { p, q } = await readKey(await output('gendsa parameters'));
@@ -179,23 +186,26 @@ test('OpenSSL validates generated parameters', needs('openssl'), async () => {
 test('OpenSSL validates generated keys', needs('openssl'), async () => {
   const pss =
     'RSA-PSS -pkeyopt rsa_keygen_bits:1024 -pkeyopt rsa_pss_keygen_md:sha384 -pkeyopt rsa_pss_keygen_saltlen:7';
-  for (const [line, sign] of [
-    ['genrsa', /2048 bit, 2 primes/],
-    ['genrsa -3 1024', /publicExponent: 3 /],
-    ['genrsa -primes 3 2048', /2048 bit, 3 primes/],
-    ['genrsa -primes 4 4097', /4097 bit, 4 primes/],
-    ['gendsa dsaparam.pem', /2048 bit/],
-    ['dsaparam -genkey -noout -outform DER 1024', /1024 bit/],
-    ['ecparam -name secp256k1 -genkey', /secp256k1/],
-    ['genpkey -paramfile dsaparam-1024.pem', /1024 bit/],
-    ['genpkey -algorithm EC -pkeyopt ec_paramgen_curve:P-521', /P-521/],
-    ['genpkey -algorithm rsa -pkeyopt rsa_keygen_bits:1024 -pkeyopt rsa_keygen_pubexp:17', /publicExponent: 17 /],
-    [`genpkey -algorithm ${pss}`, /SHA2-384\n.*SHA1.*\n.*Length: 7\n/],
-    ...['ED25519', 'ED448', 'X25519', 'X448'].map((name) => [
-      `genpkey -algorithm ${name}`,
-      new RegExp(`${name} Private`),
-    ]),
-  ]) {
+  for (const [line, sign] of sample(
+    [
+      ['genrsa', /2048 bit, 2 primes/],
+      ['genrsa -3 1024', /publicExponent: 3 /],
+      ['genrsa -primes 3 2048', /2048 bit, 3 primes/],
+      ['genrsa -primes 4 4097', /4097 bit, 4 primes/],
+      ['gendsa dsaparam.pem', /2048 bit/],
+      ['dsaparam -genkey -noout -outform DER 1024', /1024 bit/],
+      ['ecparam -name secp256k1 -genkey', /secp256k1/],
+      ['genpkey -paramfile dsaparam-1024.pem', /1024 bit/],
+      ['genpkey -algorithm EC -pkeyopt ec_paramgen_curve:P-521', /P-521/],
+      ['genpkey -algorithm rsa -pkeyopt rsa_keygen_bits:1024 -pkeyopt rsa_keygen_pubexp:17', /publicExponent: 17 /],
+      [`genpkey -algorithm ${pss}`, /SHA2-384\n.*SHA1.*\n.*Length: 7\n/],
+      ...['ED25519', 'ED448', 'X25519', 'X448'].map((name) => [
+        `genpkey -algorithm ${name}`,
+        new RegExp(`${name} Private`),
+      ]),
+    ],
+    5,
+  )) {
     const report = openssl('pkey -check -text -noout', await output(line));
     assert.match(report, /^Key is valid\n/, line);
     assert.match(report, sign, line);

@@ -41,7 +41,7 @@ test("the list is OpenSSL's, without the curves that are refused", withOpenssl, 
 });
 
 test('a key on every curve converts, prints and checks as in OpenSSL', withOpenssl, async () => {
-  for (const curve of sample(curves, 12)) {
+  for (const curve of sample(curves, 5)) {
     const key = privateKey(curve);
     await assertSameOutput(`ecparam -name ${curve} -text`);
     await assertSameOutput('pkey -check -text -ec_conv_form hybrid', key, { label: curve });
@@ -85,7 +85,7 @@ test(
   'explicit parameters work over a prime field, and are refused by name over a binary one',
   withOpenssl,
   async () => {
-    for (const curve of curves) {
+    for (const curve of sample(curves, 10)) {
       const [line, expected] = [`ecparam -name ${curve} -param_enc explicit -text`, domainText(curve)];
       if (expected.includes('prime-field')) {
         assert.equal(await output(line), expected);
@@ -105,7 +105,10 @@ test('explicit parameters that leave out the cofactor get that of their curve', 
 });
 
 test('-pubcheck refuses a point outside the subgroup, on every curve with a cofactor', withOpenssl, async () => {
-  for (const curve of curves.filter((name) => !domainText(name).includes('Cofactor:  1 '))) {
+  for (const curve of sample(
+    curves.filter((name) => !domainText(name).includes('Cofactor:  1 ')),
+    5,
+  )) {
     const der = derOf(await output('ec -pubout -conv_form compressed', privateKey(curve)));
     // Over a binary field the first point has order 2, so the second stands for the usual case.
     let refused = 0;

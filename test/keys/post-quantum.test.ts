@@ -24,7 +24,7 @@ const asForm = (name, form) => `-provparam ${name.slice(0, 6).toLowerCase()}.out
 const put = (name, contents) => writeFileSync(name, contents, { encoding: 'latin1', mode: 0o600 });
 
 test('every parameter set gives the key of OpenSSL from one seed, and prints it alike', withOpenssl35, async () => {
-  for (const [name, length] of sample([...Object.entries(LATTICES), ...HASH_BASED], 5)) {
+  for (const [name, length] of sample([...Object.entries(LATTICES), ...HASH_BASED], 3)) {
     const key = await assertSameAs35(fromSeed(name, length));
     await assertSameAs35('pkey -text', key);
     await assertSameAs35('pkey -pubin -pubcheck -text', await assertSameAs35('pkey -pubout', key));
@@ -32,7 +32,7 @@ test('every parameter set gives the key of OpenSSL from one seed, and prints it 
 });
 
 test('every form of a private key is written, read and checked', withOpenssl35, async () => {
-  for (const name of ['ML-DSA-44', 'ML-KEM-1024']) {
+  for (const name of sample(['ML-DSA-44', 'ML-KEM-1024'], 1)) {
     const key = openssl35(`genpkey -algorithm ${name}`);
     for (const form of FORMS)
       await assertSameAs35('pkey -check -text', await assertSameAs35(`pkey ${asForm(name, form)}`, key));
@@ -72,7 +72,7 @@ test('a key whose parts disagree is refused, or fails its check', async () => {
 });
 
 test('signatures go both ways, with a context too', withOpenssl35, async () => {
-  for (const name of ['ML-DSA-87', 'SLH-DSA-SHAKE-128f']) {
+  for (const name of sample(['ML-DSA-87', 'SLH-DSA-SHAKE-128f'], 1)) {
     put('key', openssl35(`genpkey -algorithm ${name}`));
     for (const flags of ['', '-pkeyopt context-string:tsl']) {
       const [sign, verify] = ['-sign', '-verify -sigfile signature'].map(
@@ -90,7 +90,7 @@ test('signatures go both ways, with a context too', withOpenssl35, async () => {
 });
 
 test('a CA with such a key issues, revokes and signs messages', withOpenssl35, async () => {
-  for (const name of ['ML-DSA-44', 'SLH-DSA-SHA2-128f']) {
+  for (const name of sample(['ML-DSA-44', 'SLH-DSA-SHA2-128f'], 1)) {
     await output(`req -x509 -newkey ${name} -nodes -keyout pq.key -subj /CN=pq -out pq.crt`);
     put(
       'pq.cnf',

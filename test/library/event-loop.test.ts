@@ -8,6 +8,7 @@ import { createRequire } from 'node:module';
 import { test } from 'node:test';
 import { rootCertificates } from 'node:tls';
 import { root, text } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const tsl = createRequire(import.meta.url)(root);
 const passphrase = 'secret';
@@ -103,7 +104,7 @@ test('aborted work stops: no thread finishes, no hash follows, and the process e
 });
 
 test('the results are the same whether threads work, cannot start, or fail', () => {
-  for (const constructor of ['super(...args)', 'throw new Error()', "super('throw 1', { eval: true })"]) {
+  for (const constructor of sample(['super(...args)', 'throw new Error()', "super('throw 1', { eval: true })"], 1)) {
     const program = `
       const threads = require('worker_threads');
       threads.Worker = class extends threads.Worker { constructor(...args) { ${constructor}; } };

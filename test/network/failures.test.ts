@@ -6,6 +6,7 @@ import { createSecureContext } from 'node:tls';
 import dns from 'node:dns';
 import { test } from 'node:test';
 import { LIMITS } from '../../src/base/limits.ts';
+import { run } from '../../src/library/run.ts';
 import { needs, output, sh, text, tsl } from '../support/index.ts';
 import { closedPort, listen, runBeside, tlsServer, serveTcp, serveTls } from '../support/servers.ts';
 
@@ -77,16 +78,23 @@ test("a wanted client certificate is named, and the server's own is still shown"
 });
 
 test('a silent server ends in a time-out, which does not apply after the handshake', async (t) => {
+  // The limit is changed in the source, so the command runs from source too.
+  const client = (flags) => run(['s_client', ...flags.split(' ')], { env: {} });
   const { connectSeconds } = LIMITS;
   t.after(() => Object.assign(LIMITS, { connectSeconds }));
   Object.assign(LIMITS, { connectSeconds: 0.2 });
   const silent = await serveTcp(t, () => {});
-  for (const flags of ['', '-starttls smtp', `-proxy ${silent}`])
-    await assertFails(/Operation timed out after 0.2 seconds/, `${silent} ${flags}`);
+  for (const flags of [silent, `${silent} -starttls smtp`, `${silent} -proxy ${silent}`]) {
+    const { status, stderr } = await client(flags);
+    assert.equal(status, 1);
+    assert.match(stderr, /Operation timed out after 0.2 seconds/);
+  }
 
   Object.assign(LIMITS, { connectSeconds: 3 });
   const slow = await serveTls(t, {}, (socket) => setTimeout(() => socket.end(), 3500));
-  assert.match(await output(`s_client ${slow} -ign_eof`), /\nclosed\n$/);
+  const { status, stdout } = await client(`${slow} -ign_eof`);
+  assert.equal(status, 0);
+  assert.match(Buffer.from(stdout).toString(), /\nclosed\n$/);
 });
 
 test('the alert of a server that then resets the connection is not lost', needs('python3'), async (t) => {

@@ -14,6 +14,7 @@ import { assertSameOutput, assertSameResult } from '../support/compare.ts';
 import { needs, openssl, output, refuses, text, tryOpenssl, tsl, unless } from '../support/index.ts';
 import { assertSameAs35, withOpenssl35 } from '../support/openssl35.ts';
 import { listen, runBeside, serverIdentity, serveTcp } from '../support/servers.ts';
+import { sample } from '../support/sample.ts';
 
 const VECTORS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509/ocsp';
 const ABOUT = '-issuer intermediate.crt -cert server.crt';
@@ -71,7 +72,7 @@ test(
   "other people's messages print as in both versions of OpenSSL",
   { skip: hasVectors.skip || withOpenssl35.skip || needs('openssl').skip },
   async () => {
-    for (const name of readdirSync(VECTORS)) {
+    for (const name of sample(readdirSync(VECTORS), 6)) {
       const line = `ocsp ${name.includes('resp') ? '-respin' : '-reqin'} ${VECTORS}/${name} -text -noverify`;
       // Where OpenSSL prints part of a message and fails, tsl only fails.
       if (/unknown-oid.der$|no-response-bytes/.test(name) && name.includes('resp')) await refuses(/basic type/, line);
@@ -297,7 +298,7 @@ test(
 
 test('no change to one byte of a response turns revoked into good', needs('openssl'), async () => {
   const response = ask(undefined, { state: REVOKED, flags: '-resp_no_certs' });
-  for (let i = 0; i < response.length; i++) {
+  for (const i of sample(response.keys(), 60)) {
     const changed = Buffer.from(response)
       .fill(response[i] ^ 0x21, i, i + 1)
       .toString('latin1');

@@ -13,6 +13,7 @@ import { assertSameResult } from '../support/compare.ts';
 import * as der from '../support/der.ts';
 import { dsaNonce } from '../../src/operations/signatures/dsa.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, text, tryOpenssl, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const OPENSSL = needs('openssl');
 const [VERIFIED, FAILED] = ['Signature Verified Successfully\n', 'Signature Verification Failure\n'];
@@ -54,7 +55,7 @@ const rsaKey = async (): Promise<RsaKey> =>
 test('signatures without randomness are the bytes that OpenSSL writes', OPENSSL, async () => {
   for (const name of ['md5', 'md5-sha1', 'ripemd160', 'sha1', 'sha256', 'sha512', 'sha512-224', 'sha3-256'])
     await assertSameResult(`pkeyutl -inkey rsa.pem -in ${name} -pkeyopt digest:${name}`);
-  for (const key of ['rsa', 'rsa-512', 'rsa-1025-e3', 'rsa-3primes']) {
+  for (const key of sample(['rsa', 'rsa-512', 'rsa-1025-e3', 'rsa-3primes'], 1)) {
     for (const flags of ['sha1', 'sha512', 'sha256 -rev -hexdump', 'empty', 'ca.crt', 'ca.crt -rawin -digest sha1'])
       await assertSameResult(`pkeyutl -sign -inkey ${key}.pem -in ${flags}`);
     await assertSameResult(
@@ -132,7 +133,7 @@ test('the DSA nonce is that of RFC 6979 appendix A.1, until fresh randomness is 
 test('ECDSA and DSA take digests that are shorter or longer than the order', OPENSSL, async () => {
   const brainpool = [256, 384, 512].map((bits) => `brainpoolP${bits}r1`);
   for (const curve of brainpool) openssl(`ecparam -name ${curve} -genkey -noout -out ec-${curve}.pem`);
-  for (const curve of ['prime256v1', 'secp384r1', 'secp521r1', 'secp256k1', ...brainpool])
+  for (const curve of sample(['prime256v1', 'secp384r1', 'secp521r1', 'secp256k1', ...brainpool], 2))
     for (const digest of ['sha1', 'sha512']) await crossSign(`-inkey ec-${curve}.pem -in ${digest}`);
   for (const key of ['ec-prime256v1', 'ec-explicit']) await crossSign(`-inkey ${key}.pem -in zeros`);
   for (const key of ['dsa', 'dsa-1024', 'dsa-3072'])

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { copyFileSync, existsSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { needs, openssl, output, refuses, root, sh, spawn, text, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const dsa = text('dsa.pem');
 const OPEN = 'dsa -in dsa-des3.pem';
@@ -74,7 +75,7 @@ const onTerminal = (script, ...steps) =>
   );
 
 test('the prompt hides what is typed, and can be edited', needs('python3'), () => {
-  for (const keys of ['secret\r', 'secré\x7fet\r', 'wrong\x15secret\n', 'oops\x17secret\r']) {
+  for (const keys of sample(['secret\r', 'secré\x7fet\r', 'wrong\x15secret\n', 'oops\x17secret\r'], 1)) {
     const { status, echo, screen } = onTerminal('tsl dsa <dsa-des3.pem >typed', ['Enter pass phrase:', keys]);
     assert.deepEqual({ status, echo, key: text('typed') }, { status: 0, echo: true, key: dsa });
     assert.doesNotMatch(screen, /secr/);

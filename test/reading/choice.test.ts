@@ -4,6 +4,7 @@ import { createPublicKey } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { derOf, output, pemOf, refuses, text, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const [old, live] = [text('rsa-512.pem'), text('rsa.pem')];
 const [oldCertificate, server, intermediate] = ['rsa.crt', 'server.crt', 'intermediate.crt'].map(text);
@@ -33,7 +34,7 @@ const COMMENTS = [
 
 test('a value in a comment never beats a live one, in any two forms', async () => {
   for (const [i, first] of VALUES.entries())
-    for (const [j, second] of VALUES.entries())
+    for (const [j, second] of sample(VALUES.entries(), 2))
       for (const comment of COMMENTS) {
         const file = `${comment(`KEY=${await first(old)}`)}\nKEY=${await second(live)}\n`;
         const { stdout, stderr } = await tsl('pkey -pubin', file);

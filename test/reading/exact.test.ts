@@ -7,7 +7,7 @@ import { findPemBlocks } from '../../src/reading/pem.ts';
 import { ALL, damage } from '../support/damage.ts';
 import { derOf, needs, openssl, output, pemOf, sh, text, tryOpenssl, tsl } from '../support/index.ts';
 import { spoil, spoilings } from '../support/spoil.ts';
-import { rounds } from '../support/sample.ts';
+import { rounds, sample } from '../support/sample.ts';
 
 const withOpenssl = needs('openssl');
 const seeded = (runs) => ({
@@ -116,7 +116,7 @@ const DISABLED = {
 test('a root that was switched off is no anchor, alone or beside another, in any wrapping of the file', async () => {
   for (const [name, disable] of Object.entries(DISABLED))
     for (const file of [disable(root), stranger + disable(root), disable(root) + stranger])
-      for (const wrapping of [[], ['UTF-16LE'], ['base64'], ['escapes'], ['indentation'], ['CR']]) {
+      for (const wrapping of sample([[], ['UTF-16LE'], ['base64'], ['escapes'], ['indentation'], ['CR']], 2)) {
         // OpenSSL reads the first of two blocks when that lacks its END line.
         if (name === 'no END line' && file.endsWith(stranger)) continue;
         // Encoded as a whole, the file is judged as it would be in the clear; other wrappings need text.

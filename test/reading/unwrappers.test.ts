@@ -185,7 +185,7 @@ test('long repetitive input is refused, not chewed on', async () => {
     'A: b\n',
     `${'A'.repeat(44)},`,
   ];
-  for (const unit of sample(units, 5)) {
+  for (const unit of sample(units, 3)) {
     const filler = unit.repeat(2 ** 20 / unit.length);
     for (const input of [filler, `-----BEGIN PRIVATE KEY-----\n${filler}x\n-----END PRIVATE KEY-----\n`])
       await refuses(/Could not read/, 'rsa', input);
@@ -339,7 +339,10 @@ const linesOf = (file) => file.trimEnd().split('\n');
 const digitsOf = (pem) => derOf(pem).toString('base64');
 
 test('one long word overflows no stack, and backslashes in a BIND file take linear time', async () => {
-  for (const input of ['a'.repeat(2 ** 23), 'G'.repeat(2 ** 23), `Private-key-format: v1.2\n${'\\'.repeat(2 ** 20)}`])
+  for (const input of sample(
+    ['a'.repeat(2 ** 23), 'G'.repeat(2 ** 23), `Private-key-format: v1.2\n${'\\'.repeat(2 ** 20)}`],
+    1,
+  ))
     await refuses(/Could not read/, 'rsa', input);
 });
 

@@ -6,7 +6,9 @@ import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { splitWords } from '../../src/commands/tools/batch/lines.ts';
-import { run } from '../../src/library/index.ts';
+
+// The built library loads in a tenth of the time that the source takes. FROM_SOURCE gives readable stack traces.
+const { run } = await import(process.env.FROM_SOURCE ? '../../src/library/index.ts' : 'tsl-cli');
 
 export const root = join(dirname(fileURLToPath(import.meta.url)), '../..');
 export const scratch = mkdtempSync(join(tmpdir(), 'tsl-test-'));
@@ -23,12 +25,14 @@ export const env = {
   PATH: join(scratch, 'bin') + delimiter + process.env.PATH,
   TSL_COMPAT: undefined,
   NODE_EXTRA_CA_CERTS: undefined,
+  // OpenSSL would otherwise spend most of each run on the machine's roots, which must not decide a test anyway.
+  SSL_CERT_FILE: '/dev/null',
 };
 const opensslEnv = { ...env, OPENSSL_CONF: join(root, 'test/conformance/helpers/legacy.cnf') };
 
 export const text = (name) => readFileSync(name, 'latin1');
 
-/** Runs a command line in this process, from source. Standard output has one character to a byte. */
+/** Runs a command line in this process. Standard output has one character to a byte. */
 export async function tsl(line, stdin = '', variables = {}) {
   const args = typeof line === 'string' ? splitWords(line) : line;
   const { status, stdout, stderr } = await run(args, { stdin: Buffer.from(stdin, 'latin1'), env: variables });

@@ -22,6 +22,7 @@ import { decodeRequest, requestedExtensions } from '../../src/x509/request.ts';
 import { encodeSigned } from '../../src/x509/signed.ts';
 import type { UnknownStyle } from '../../src/x509/text/options.ts';
 import { derOf, needs, openssl, text, tryOpenssl, unless } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const VECTORS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509';
 const ROOTS = '/usr/share/ca-certificates/mozilla';
@@ -187,7 +188,7 @@ test('chooses key identifiers as OpenSSL does', needs('openssl'), () => {
   const selfSigned = issuedByOpenssl('', '-set_serial 200')!;
   const self = { ...selfSigned, defaultKeyId: keyIdOf(selfSigned.keyInfo) };
   for (const { flags, issuer } of [{ flags: '-set_serial 200', issuer: self }, ...issuers]) {
-    for (const lines of KEY_ID_SETTINGS.slice(0, issuer === self ? undefined : 14)) {
+    for (const lines of sample(KEY_ID_SETTINGS.slice(0, issuer === self ? undefined : 14), 5)) {
       const theirs = issuedByOpenssl(lines, flags)?.extensions;
       const ours = () => build(lines, { subjectKeyInfo: self.keyInfo, issuer, isSelfSigned: issuer === self });
       if (theirs) assert.deepEqual(ours().extensions.map(summary), theirs.map(summary), `${flags}\n${lines}`);

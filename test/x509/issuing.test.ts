@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { copyFileSync, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { needs, openssl, output, refuses, root, sh, text, tryOpenssl, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const CA = '-CA root.crt -CAkey rsa-4096.pem';
 
@@ -90,23 +91,26 @@ test("the questions are OpenSSL's", needs('openssl'), async () => {
 test("a certificate has OpenSSL's fields and extensions", needs('openssl'), async () => {
   writeFileSync('none', 'subjectKeyIdentifier=none\nauthorityKeyIdentifier=none\nkeyUsage=cRLSign\n');
   writeFileSync('named', 'extensions=e\n[e]\nbasicConstraints=CA:FALSE\n');
-  for (const line of [
-    'req -x509 -config stock.cnf -key dsa.pem -subj /CN=a -days 36500 -sha512',
-    'req -x509 -config stock.cnf -key ed448.pem -subj /CN=a -addext basicConstraints=CA:FALSE -set_serial 010',
-    'req -x509 -config stock.cnf -key rsa.pem -subj /CN=a -sigopt rsa_padding_mode:pss -sigopt rsa_pss_saltlen:digest',
-    'req -x509 -config /dev/null -key rsa.pem -subj /CN=a',
-    'req -x509 -config pki.cnf -in server.csr -key rsa.pem -copy_extensions copy',
-    `req -config pki.cnf -in server.csr ${CA} -extensions server`,
-    `x509 -req -in server.csr ${CA}`,
-    `x509 -req -in server.csr ${CA} -extfile none -set_serial -5`,
-    `x509 -req -in server.csr ${CA} -extfile named -copy_extensions copyall -subj /CN=b -force_pubkey public.pem`,
-    'x509 -req -in server.csr -CA dsa.crt -CAkey dsa.pem -extfile named -days 0',
-    'x509 -req -in server.csr -key dsa.pem -extfile named',
-    'x509 -new -subj /CN=a -key rsa.pem -force_pubkey public.pem -extfile named',
-    'x509 -in server.crt -key ec-prime256v1.pem -preserve_dates',
-    'x509 -in root.crt -key rsa-4096.pem -clrext -days 3',
-    'x509 -in root.crt -CA intermediate.crt -CAkey ec-secp384r1.pem -set_serial 7',
-  ]) {
+  for (const line of sample(
+    [
+      'req -x509 -config stock.cnf -key dsa.pem -subj /CN=a -days 36500 -sha512',
+      'req -x509 -config stock.cnf -key ed448.pem -subj /CN=a -addext basicConstraints=CA:FALSE -set_serial 010',
+      'req -x509 -config stock.cnf -key rsa.pem -subj /CN=a -sigopt rsa_padding_mode:pss -sigopt rsa_pss_saltlen:digest',
+      'req -x509 -config /dev/null -key rsa.pem -subj /CN=a',
+      'req -x509 -config pki.cnf -in server.csr -key rsa.pem -copy_extensions copy',
+      `req -config pki.cnf -in server.csr ${CA} -extensions server`,
+      `x509 -req -in server.csr ${CA}`,
+      `x509 -req -in server.csr ${CA} -extfile none -set_serial -5`,
+      `x509 -req -in server.csr ${CA} -extfile named -copy_extensions copyall -subj /CN=b -force_pubkey public.pem`,
+      'x509 -req -in server.csr -CA dsa.crt -CAkey dsa.pem -extfile named -days 0',
+      'x509 -req -in server.csr -key dsa.pem -extfile named',
+      'x509 -new -subj /CN=a -key rsa.pem -force_pubkey public.pem -extfile named',
+      'x509 -in server.crt -key ec-prime256v1.pem -preserve_dates',
+      'x509 -in root.crt -key rsa-4096.pem -clrext -days 3',
+      'x509 -in root.crt -CA intermediate.crt -CAkey ec-secp384r1.pem -set_serial 7',
+    ],
+    4,
+  )) {
     writeFileSync('public.pem', openssl('pkey -in ed25519.pem -pubout'));
     assert.equal(outline(await output(line)), outline(openssl(line)), line);
   }

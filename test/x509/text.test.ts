@@ -8,6 +8,7 @@ import { decodeCrl } from '../../src/x509/crl.ts';
 import { assertSameOutput, withoutErrorStack } from '../support/compare.ts';
 import * as der from '../support/der.ts';
 import { derOf, needs, openssl, output, refuses, text, tryOpenssl, tsl, unless } from '../support/index.ts';
+import { isFull, sample } from '../support/sample.ts';
 
 const ROOTS = '/usr/share/ca-certificates/mozilla';
 const VECTORS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509';
@@ -55,7 +56,7 @@ test('every other certificate, request and CRL of the vectors that OpenSSL reads
     .flatMap((folder) => filesIn(join(VECTORS, folder)))
     .filter((path) => /\.(?:pem|der)$/.test(path) && !/key\.pem$/.test(path));
   let compared = 0;
-  for (const path of paths) {
+  for (const path of sample(paths, 30)) {
     const isRequest = path.includes('/requests/') || text(path).includes('REQUEST---');
     const command = isRequest ? 'req' : /\/crl_/.test(path) || text(path).includes('CRL---') ? 'crl' : 'x509';
     const line = `${command} -in ${path} -inform ${path.slice(-3)} -text`;
@@ -66,7 +67,7 @@ test('every other certificate, request and CRL of the vectors that OpenSSL reads
       assert.equal(await output(line), withoutErrorStack(expected.stdout));
     });
   }
-  assert.ok(compared > 120, `${compared} files`);
+  assert.ok(compared > (isFull ? 120 : 15), `${compared} files`);
 });
 
 const hex = (digits) => Buffer.from(digits, 'hex');

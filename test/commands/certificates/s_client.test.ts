@@ -9,6 +9,7 @@ import { assertSameText } from '../../support/compare.ts';
 import { needs, openssl, output, refuses, root, text, tsl } from '../../support/index.ts';
 import { withOpenssl35 } from '../../support/openssl35.ts';
 import { listen, runBeside, serveTcp, serveTls, tlsServer } from '../../support/servers.ts';
+import { sample } from '../../support/sample.ts';
 
 const OPENSSL_35 = join(root, 'test/conformance/helpers/openssl35');
 
@@ -51,7 +52,7 @@ test("the report has OpenSSL's lines, in both versions of TLS", needs('openssl')
     '-alpn http/1.1,h2', '-status', '-nameopt RFC2253', '-nameopt multiline', '-CAfile root.crt -verify_hostname www.example.test',
     '-verify_quiet', '-verify 5', '-max_protocol TLSv1.2 -no_ticket', '-no_tls1_2 -no_tls1_1 -no_tls1 -4',
   ];
-  for (const flags of variants) await assertSameReport(`s_client -connect ${server} ${flags}`);
+  for (const flags of sample(variants, 4)) await assertSameReport(`s_client -connect ${server} ${flags}`);
   const { ours, theirs } = await assertSameReport(`s_client -connect ${server} -CAfile root.crt -groups X25519 -brief`);
   assert.equal(ours.stderr, comparable(theirs.stderr));
 });
@@ -111,7 +112,7 @@ test(
   ];
     for (const cert of chains) {
       const server = await serveTls(t, { cert, ciphers: 'DEFAULT@SECLEVEL=0' });
-      for (const flags of variants) await assertSameReport(`s_client -connect ${server} ${flags}`);
+      for (const flags of sample(variants, 2)) await assertSameReport(`s_client -connect ${server} ${flags}`);
     }
   },
 );

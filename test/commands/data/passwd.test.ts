@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { assertSameOutput } from '../../support/compare.ts';
 import { needs, openssl, output, refuses, tsl } from '../../support/index.ts';
+import { sample } from '../../support/sample.ts';
 
 test('the vectors of "Unix crypt using SHA-256 and SHA-512"', async () => {
   // prettier-ignore
@@ -21,7 +22,7 @@ test('every scheme agrees with OpenSSL at the lengths where a digest repeats', n
   const lengths = [0, 1, 2, 15, 16, 17, 31, 32, 33, 63, 64, 65, 255, 256, 257, 9000];
   const lines = lengths.map((length) => ''.padEnd(length, 'p\xe4ss w\xf6rd')).join('\n');
   for (const scheme of ['', '-1', '-apr1', '-aixmd5', '-5', '-6'])
-    for (const salt of ['a', 'a-salt-that-is-too-long', "'a$b'", "'rounds=1$x'"])
+    for (const salt of sample(['a', 'a-salt-that-is-too-long', "'a$b'", "'rounds=1$x'"], 1))
       await assertSameOutput(`passwd ${scheme} -salt ${salt} -stdin`, lines);
 });
 

@@ -7,6 +7,7 @@ import { publicPower } from '../../../src/math/power.ts';
 import { oddPrimesBelow, sieveProgression } from '../../../src/math/small-primes.ts';
 import * as der from '../../support/der.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, sh, text, tryOpenssl, tsl } from '../../support/index.ts';
+import { sample } from '../../support/sample.ts';
 
 const numbersOf = (pem) => der.fieldsOf(derOf(pem)).map(der.numberOf);
 const pkcs3 = (...numbers) => pemOf('DH PARAMETERS', der.integers(...numbers));
@@ -37,7 +38,7 @@ test('p is a safe prime of the exact size, and g has order (p - 1) / 2', async (
 });
 
 test("OpenSSL's check accepts what the threads find", needs('openssl'), () => {
-  for (const flags of ['', '-3', '-dsaparam'])
+  for (const flags of sample(['', '-3', '-dsaparam'], 1))
     assert.match(sh(`tsl dhparam ${flags} 1024 | openssl dhparam -check -noout 2>&1`), /appear to be ok/);
 });
 

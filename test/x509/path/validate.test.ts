@@ -26,7 +26,7 @@ import {
   tsl,
   unless,
 } from '../../support/index.ts';
-import { sample } from '../../support/sample.ts';
+import { isFull, sample } from '../../support/sample.ts';
 
 const PKITS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509/PKITS_data';
 const withPkits = existsSync(PKITS) ? needs('openssl') : unless(false, 'python3-cryptography-vectors');
@@ -173,7 +173,7 @@ test("a chain with one thing wrong gets OpenSSL's lines and status", needs('open
     maxLength: 4,
   });
   const statuses = new Set();
-  for (const [n, change] of sample(CHANGES.entries(), 20)) {
+  for (const [n, change] of sample(CHANGES.entries(), 10)) {
     const property = fc.asyncProperty(keys, fc.nat(11), async (names, place) => {
       // An issuer whose own extensions are malformed cannot be made to sign.
       const isMade = await makeChain(names, place % names.length, change).then(
@@ -192,11 +192,11 @@ test("a chain with one thing wrong gets OpenSSL's lines and status", needs('open
     });
     await fc.assert(property, {
       seed: Number(process.env.SEED ?? 20260101) + n,
-      numRuns: Number(process.env.RUNS ?? 4),
+      numRuns: Number(process.env.RUNS ?? (isFull ? 4 : 2)),
       endOnFailure: true,
     });
   }
-  assert.deepEqual([...statuses].sort(), [0, 2]);
+  if (isFull) assert.deepEqual([...statuses].sort(), [0, 2]);
 });
 
 test('what OpenSSL lets through and tsl cannot vouch for fails', async () => {
@@ -429,7 +429,7 @@ test('odd certificates and CRLs pass only where OpenSSL and the RFC both let the
     [REJECTED_BY_RFC, [false, true]],
     [ACCEPTED_BY_BOTH, [true, true]],
   ]) {
-    for (const [title, change] of Object.entries(cases)) {
+    for (const [title, change] of sample(Object.entries(cases), 4)) {
       const line = oddChain(change);
       const results = [await tsl(line), tryOpenssl(line)];
       assert.deepEqual(
@@ -544,7 +544,7 @@ test('-x509_strict reports what OpenSSL reports', needs('openssl'), async () => 
     [CA, 'subjectAltName=critical,DNS:a.test', '/'],
   ];
   const errors = ({ status, stderr }) => [status, String(stderr).match(/^error \d+ at .*/gm)];
-  for (const [ca, leaf, subject = '/CN=leaf'] of cases) {
+  for (const [ca, leaf, subject = '/CN=leaf'] of sample(cases, 4)) {
     const extend = (name, extensions) => {
       writeFileSync(name, extensions);
       return extensions && `-extfile ${name}`;

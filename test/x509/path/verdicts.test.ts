@@ -23,7 +23,7 @@ import {
   tsl,
 } from '../../support/index.ts';
 import { mutate, mutations } from '../../support/mutation.ts';
-import { rounds } from '../../support/sample.ts';
+import { rounds, sample } from '../../support/sample.ts';
 
 const rsa = text('rsa.pem');
 const fieldsOf = (name) => der.fieldsOf(derOf(text(name)));
@@ -104,7 +104,7 @@ test('whatever is read from a mutated private key, no secret number of it is in 
     ['dsa-512.pem', 'DSA PRIVATE KEY'],
   ]) {
     const fields = fieldsOf(name);
-    for (let subset = 0; subset < 2 ** fields.length; subset++) {
+    for (const subset of sample(Array(2 ** fields.length).keys(), 32)) {
       const bytes = sequence(fields.filter((_, i) => subset & (1 << i)));
       for (const form of [bytes, pemOf(label, bytes), pemOf('PRIVATE KEY', bytes)])
         await holdsNoSecret(Buffer.from(form));
