@@ -28,7 +28,6 @@ import { loadStore } from '../steps/certificates/trust.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
-import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
 const FIELDS = {
@@ -72,11 +71,10 @@ export const crl = opensslCommand({
     const fields = context.given.map(([name]) => name).filter((name): name is Field => name in FIELDS);
     const names = nameStyle(options, context);
     const dates = dateStyle(options);
-    const passphrases = new Passphrases({}, context);
     const verifies = anyGiven(options, 'verify', 'CAfile', 'CApath', 'CAstore');
     const list = verifies
-      ? await requireTrustedSignature(await loadExactCrl(options, passphrases, context), options, context)
-      : await loadCrl(options, passphrases, context);
+      ? await requireTrustedSignature(await loadExactCrl(options, context), options, context)
+      : await loadCrl(options, context);
 
     const written = options.badsig ? decodeCrl(withBadSignature(list.bytes)) : list;
     // A hash is printed without its title if it is the only field.

@@ -3,7 +3,6 @@ import type { Certificate } from '../../x509/certificate.ts';
 import { ITEM_FILES, loadCertificates, loadCrl } from '../steps/certificates/load.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
-import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
 export const crl2pkcs7 = opensslCommand({
@@ -22,10 +21,9 @@ export const crl2pkcs7 = opensslCommand({
 
   async run(options, context) {
     const output = new Output(options, context, PEM_OR_DER);
-    const passphrases = new Passphrases({}, context);
-    const crls = options.nocrl ? [] : [await loadCrl(options, passphrases, context)];
+    const crls = options.nocrl ? [] : [await loadCrl(options, context)];
     const lists: Certificate[][] = [];
-    for (const path of options.certfile ?? []) lists.push(await loadCertificates({ in: path }, passphrases, context));
+    for (const path of options.certfile ?? []) lists.push(await loadCertificates({ in: path }, context));
     output.addItem('pkcs7', 'PKCS7', encodeBundle({ certificates: lists.flat(), crls }));
     return output.commit();
   },

@@ -8,8 +8,7 @@ import { ITEM_FILES, nameStyle } from '../steps/certificates/load.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
-import { firstOfKinds, DETECT_FORMAT, loadItems, type ItemQuery } from '../steps/load.ts';
-import { Passphrases } from '../steps/passphrases.ts';
+import { DETECT_FORMAT, firstOfKinds, loader, type ItemQuery } from '../steps/load.ts';
 import { Output } from '../steps/save.ts';
 
 const PKCS7: ItemQuery = {
@@ -34,7 +33,7 @@ export const pkcs7 = opensslCommand({
   async run(options, context) {
     const output = new Output(options, context, PEM_OR_DER);
     const load = <T>(decode: (der: Buffer) => T): Promise<T> =>
-      loadItems(options, PKCS7, new Passphrases({}, context), context, ([item]) => decode(contentInfoOf(item)));
+      loader(PKCS7, ([item]) => decode(contentInfoOf(item)))(options, context);
 
     if (options.print_certs) await addContents(await load(decodeBundle), options, output, context);
     else {

@@ -15,8 +15,7 @@ import { FIRST_CERTIFICATE } from '../steps/certificates/exact.ts';
 import { NAME_OPTIONS, nameStyle } from '../steps/certificates/load.ts';
 import { loadVerifyOptions, REFUSED_VERIFICATION, VERIFICATION } from '../steps/certificates/verification.ts';
 import { opensslCommand } from '../steps/common.ts';
-import { loadItems } from '../steps/load.ts';
-import { Passphrases } from '../steps/passphrases.ts';
+import { loader } from '../steps/load.ts';
 import { Output } from '../steps/save.ts';
 import { argumentBytes } from '../steps/values.ts';
 
@@ -61,10 +60,8 @@ export const verify = opensslCommand({
 async function loadTarget(file: string | undefined, context: Context): Promise<[Exact<Certificate>, Buffer]> {
   let fileBytes: Buffer = Buffer.alloc(0);
   const read: typeof FIRST_CERTIFICATE.read = (bytes, options) => FIRST_CERTIFICATE.read((fileBytes = bytes), options);
-  return loadItems({ in: file }, { ...FIRST_CERTIFICATE, read }, new Passphrases({}, context), context, ([item]) => [
-    decodeExact(item, certificateIn),
-    fileBytes,
-  ]);
+  const load = loader({ ...FIRST_CERTIFICATE, read }, ([item]) => decodeExact(item, certificateIn));
+  return [await load({ in: file }, context), fileBytes];
 }
 
 /**

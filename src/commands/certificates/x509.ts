@@ -54,8 +54,8 @@ export const x509 = opensslCommand({
     const others: Output[] = [];
     const checks = anyGiven(options, 'checkend', 'checkhost', 'checkemail', 'checkip');
     if (!signs)
-      certificate = await (checks ? loadUndisputedCertificate : loadCertificate)(options, passphrases, context);
-    else certificate = await (await import('./x509/sign.ts')).sign(options, output, others, passphrases, context);
+      certificate = await (checks ? loadUndisputedCertificate : loadCertificate)(options, context, passphrases);
+    else certificate = await (await import('./x509/sign.ts')).sign({ options, context, passphrases }, output, others);
     certificate = withTrustSettings(certificate, options, context);
 
     // Signing has applied -ext already.

@@ -20,7 +20,7 @@ import type { Command, Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { KEY_INPUT, pickFlag, PRIVATE_OUTPUT, SIGNATURE_FORM } from '../steps/flags.ts';
-import { loadKey } from '../steps/load.ts';
+import { loadKeyAt } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 import { accumulateInput } from './accumulate.ts';
@@ -97,9 +97,8 @@ async function run(options: DgstOptions, context: Context, files: readonly strin
     return writeResults(method, files, output, options, context);
   }
 
-  const input = { in: keyPath, inform: options.keyform, engine: options.engine, pick: options.pick };
   const want = options.sign !== undefined ? 'private' : options.verify !== undefined ? 'public' : 'either';
-  const key = await loadKey(input, want, new Passphrases(options, context), context);
+  const key = await loadKeyAt(keyPath, want, { options, context, passphrases: new Passphrases(options, context) });
   requireUsableKey(key, digest, compatOf(context).dgstSignsWithEddsa);
   const use = options.sign === undefined ? 'verify' : compatOf(context);
   const scheme = signatureScheme(key, digest, new Settings('-sigopt', options.sigopt), use);

@@ -16,7 +16,6 @@ import { compatOf } from '../steps/compat.ts';
 import { KEY_INPUT, SIGNATURE_FORM } from '../steps/flags.ts';
 import { readProtected } from '../steps/inputs.ts';
 import { loadKey } from '../steps/load.ts';
-import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 import { accumulateInput } from './accumulate.ts';
 import { KEY_AND_DATA, loadInkey, throwOperationError, readData, resultOutput } from './pkeyutl/files.ts';
@@ -105,7 +104,8 @@ function requestOf(options: PkeyutlOptions, context: Context): SignatureRequest 
 async function compute(key: Key, options: PkeyutlOptions, context: Context): Promise<Buffer> {
   const request = requestOf(options, context);
   if (options.derive) {
-    const peer = await loadPeer(options, context);
+    const { peerkey, peerform, engine } = options;
+    const peer = await loadKey({ in: peerkey, inform: peerform, engine, pick: false }, 'public', context);
     return sharedSecret(key, peer, agreementSettings(key, new Settings('-pkeyopt', options.pkeyopt)));
   }
   if (options.encrypt ?? options.decrypt) {
@@ -138,13 +138,4 @@ async function runKem(key: Key, options: PkeyutlOptions, context: Context): Prom
   const { ciphertext, secret } = await encapsulate(key);
   const secretOutput = resultOutput(secret, true, { out: secretPath }, context);
   return secretOutput.commit(0, [resultOutput(ciphertext, false, options, context)]);
-}
-
-function loadPeer({ peerkey, peerform, engine }: PkeyutlOptions, context: Context): Promise<Key> {
-  return loadKey(
-    { in: peerkey, inform: peerform, engine, pick: false },
-    'public',
-    new Passphrases({}, context),
-    context,
-  );
 }

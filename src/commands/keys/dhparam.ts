@@ -14,8 +14,7 @@ import { KEY_INPUT, PARAMETER_FILES, PEM_OR_DER, PRINTING, VERBOSE } from '../st
 import { requireNoFailures } from '../steps/keys/check.ts';
 import { finishDhParameters } from '../steps/keys/dh.ts';
 import { withProgress } from '../steps/keys/generation.ts';
-import { firstOfKinds, loadItems, loadParameters } from '../steps/load.ts';
-import { Passphrases } from '../steps/passphrases.ts';
+import { firstOfKinds, loader, loadParameters } from '../steps/load.ts';
 import { Output } from '../steps/save.ts';
 
 const DEFAULT_BITS = 2048;
@@ -53,11 +52,13 @@ async function generate(bits: number, options: DhOptions, context: Context): Pro
   );
 }
 
+const loadDhParameters = loader(
+  { what: 'DH parameters', read: firstOfKinds('dh'), hints: { 'wrong-type': 'for DSA parameters, add -dsaparam' } },
+  ([{ der }]) => decodeDhParameters(der),
+);
+
 async function load(options: DhOptions, context: Context): Promise<DhParameters> {
-  if (options.dsaparam) return fromDsa(await loadParameters(options, 'dsa', context));
-  const hints = { 'wrong-type': 'for DSA parameters, add -dsaparam' };
-  const query = { what: 'DH parameters', read: firstOfKinds('dh'), hints } as const;
-  return loadItems(options, query, new Passphrases({}, context), context, ([{ der }]) => decodeDhParameters(der));
+  return options.dsaparam ? fromDsa(await loadParameters(options, 'dsa', context)) : loadDhParameters(options, context);
 }
 
 export const dhparam = opensslCommand({

@@ -27,7 +27,7 @@ export const dsa = opensslCommand({
     const output = new Output(options, context);
     const passphrases = new Passphrases(options, context);
     context.notify('read DSA key');
-    const key = requireType(await loadKey(options, keyKindNeeded(options), passphrases, context), 'dsa');
+    const key = requireType(await loadKey(options, keyKindNeeded(options), context, passphrases), 'dsa');
 
     if (options.text) await output.addKeyText(key);
     if (options.modulus) output.addText(`Public Key=${upperHex(key.y)}\n`);

@@ -9,7 +9,6 @@ import { PARAMETER_FILES, PEM_OR_DER, VERBOSE } from '../steps/flags.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
 import { withProgress } from '../steps/keys/generation.ts';
 import { loadParameters } from '../steps/load.ts';
-import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
 export const dsaparam = opensslCommand({
@@ -50,7 +49,7 @@ export const dsaparam = opensslCommand({
     if (!options.noout && !isDerKey) output.addParameters(parameters);
     if (options.genkey) {
       const structure = isDerKey ? 'traditional' : compatOf(context).generated;
-      await output.addKey(await generateDsaKey(parameters), { structure }, new Passphrases({}, context));
+      await output.addKey(await generateDsaKey(parameters), { structure });
     }
     return output.commit();
   },

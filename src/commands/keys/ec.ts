@@ -31,7 +31,7 @@ export const ec = opensslCommand({
     const output = new Output(options, context);
     const passphrases = new Passphrases(options, context);
     context.notify('read EC key');
-    const loaded = requireType(await loadKey(options, keyKindNeeded(options), passphrases, context), 'ec');
+    const loaded = requireType(await loadKey(options, keyKindNeeded(options), context, passphrases), 'ec');
     const secret = loaded.secret && { d: loaded.secret.d, omitsPoint: options.no_public };
     const key: EcKey = { ...reencode(loaded, options.conv_form, options.param_enc), secret };
 

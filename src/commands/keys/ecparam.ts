@@ -7,7 +7,6 @@ import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { PARAMETER_FILES, PEM_OR_DER } from '../steps/flags.ts';
 import { PARAMETER_ENCODING, POINT_FORM, reencode } from '../steps/keys/ec-encoding.ts';
 import { loadParameters } from '../steps/load.ts';
-import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
 function listLine(name: EcCurveName): string {
@@ -55,8 +54,7 @@ export const ecparam = opensslCommand({
     if (options.check ?? options.check_named) context.warn('checking elliptic curve parameters: ok');
     // A DER file holds only one structure, and the key already contains the parameters.
     if (!options.noout && !(options.genkey && output.format === 'DER')) output.addParameters(parameters);
-    if (options.genkey)
-      await output.addKey(generateEcKey(parameters), { structure: 'traditional' }, new Passphrases({}, context));
+    if (options.genkey) await output.addKey(generateEcKey(parameters), { structure: 'traditional' });
     return output.commit();
   },
 });

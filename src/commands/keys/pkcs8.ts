@@ -72,7 +72,7 @@ export const pkcs8 = opensslCommand({
       context.warn('warning: without -topk8 the key is written in the clear, as in OpenSSL');
     }
     const passphrases = new Passphrases(options, context);
-    const key = await loadKey(options, 'private', passphrases, context);
+    const key = await loadKey(options, 'private', context, passphrases);
 
     // Without -topk8, OpenSSL 3.0 writes the traditional structure in DER.
     const structure = !topk8 && output.format === 'DER' ? 'traditional' : 'pkcs8';

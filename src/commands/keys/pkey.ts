@@ -35,7 +35,7 @@ export const pkey = opensslCommand({
       throw usageError('text output cannot be combined with DER output');
     }
     const passphrases = new Passphrases(options, context);
-    let key = await loadKey(options, keyKindNeeded(options), passphrases, context);
+    let key = await loadKey(options, keyKindNeeded(options), context, passphrases);
     if (ec_conv_form ?? ec_param_enc) key = reencode(requireType(key, 'ec'), ec_conv_form, ec_param_enc);
 
     if (options.check ?? options.pubcheck) {

@@ -11,8 +11,7 @@ import { opensslCommand } from '../steps/common.ts';
 import { PARAMETER_FILES, PRINTING } from '../steps/flags.ts';
 import { forbidOverwrite } from '../steps/inputs.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
-import { firstOfKinds, loadItems, type InputOptions } from '../steps/load.ts';
-import { Passphrases } from '../steps/passphrases.ts';
+import { firstOfKinds, loader, type InputOptions } from '../steps/load.ts';
 import { Output } from '../steps/save.ts';
 
 export const pkeyparam = opensslCommand({
@@ -41,18 +40,13 @@ export const pkeyparam = opensslCommand({
 
 function loadAnyParameters(options: InputOptions, context: Context): Promise<Parameters | DhParameters> {
   const query = { what: 'key parameters', read: firstOfKinds('parameters', 'dh', ...ACCEPTED_KINDS.parameters) };
-  return loadItems<Item, Parameters | DhParameters>(
-    options,
-    query,
-    new Passphrases({}, context),
-    context,
-    ([item], readOptions) => {
-      if (item.kind === 'dh') return decodeDhParameters(item.der);
-      // The parameters of a key are no conversion of it, and must not replace it.
-      if (item.kind !== 'parameters') forbidOverwrite(options.in, context);
-      return parametersIn(item, readOptions);
-    },
-  );
+  const load = loader<Item, Parameters | DhParameters>(query, ([item], readOptions) => {
+    if (item.kind === 'dh') return decodeDhParameters(item.der);
+    // The parameters of a key are no conversion of it, and must not replace it.
+    if (item.kind !== 'parameters') forbidOverwrite(options.in, context);
+    return parametersIn(item, readOptions);
+  });
+  return load(options, context);
 }
 
 async function failuresOf(parameters: Parameters | DhParameters): Promise<string[]> {

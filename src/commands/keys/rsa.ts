@@ -36,7 +36,7 @@ export const rsa = opensslCommand({
     const output = new Output(options, context);
     const passphrases = new Passphrases(options, context);
     const key = requireType(
-      await loadKey(options, keyKindNeeded({ ...options, pubin, pubout }), passphrases, context),
+      await loadKey(options, keyKindNeeded({ ...options, pubin, pubout }), context, passphrases),
       'rsa',
     );
 

@@ -12,9 +12,13 @@ export function forbidOverwrite(path: string | undefined, context: Context): voi
 }
 
 /** Reads an input file, and forbids the output to replace it. */
-export function readProtected(path: string | undefined, context: Context): Buffer {
+export function readProtected(
+  path: string | undefined,
+  context: Context,
+  enforceSize?: (bytes: number) => void,
+): Buffer {
   forbidOverwrite(path, context);
-  return readInput(path, context);
+  return readInput(path, context, enforceSize);
 }
 
 export function noteAll(notes: readonly string[], context: Context): void {

@@ -23,6 +23,7 @@ import { parseFormat } from './values.ts';
 export interface InputOptions {
   readonly in?: string;
   readonly inform?: string;
+  readonly out?: string;
   readonly algorithm?: string;
   readonly engine?: string;
   readonly sgckey?: boolean;
@@ -32,6 +33,15 @@ export interface InputOptions {
    */
   readonly pick?: string | false;
 }
+
+/** A Run holds what the steps of one run of a command share. */
+export interface Run<O> {
+  readonly options: O;
+  readonly context: Context;
+  readonly passphrases: Passphrases;
+}
+
+export type KeyFlags = Pick<InputOptions, 'engine' | 'pick'> & { readonly keyform?: string };
 
 type Hints = Partial<Record<ErrorCode, string>>;
 
@@ -66,53 +76,58 @@ export function firstOfKinds(...kinds: readonly Kind[]): ItemQuery['read'] {
   return async (bytes, options, pick) => [await readPickedItem(bytes, kinds, pick, options)];
 }
 
-/** Reads the items of a file and decodes them. An error from either step says what was expected, and in which file. */
-export async function loadItems<I extends Item, T>(
-  { in: path, inform, algorithm, sgckey, pick }: InputOptions,
+/** A Loader reads and decodes the input that `options` names. Without `passphrases`, it prompts if it needs one. */
+export type Loader<T> = (options: InputOptions, context: Context, passphrases?: Passphrases) => Promise<T>;
+
+/** A Decoder turns the items of a file into what a command needs. Messages call the file `source`. */
+export type Decoder<I, T> = (items: readonly [I, ...I[]], options: ReadOptions, source: string) => T | Promise<T>;
+
+/** Returns a loader for the items of a query. Its errors say what was expected, and in which file. */
+export function loader<I extends Item, T>(
   { what, read, hints = HINTS, mayBeLarge, takesPick }: ItemQuery<I>,
-  passphrases: Passphrases,
-  context: Context,
-  decode: (items: readonly [I, ...I[]], options: ReadOptions) => T | Promise<T>,
-): Promise<T> {
-  const repairs = new Set<string>();
-  const metadata: KeyMetadata = {};
-  const options: ReadOptions = {
-    format: inform === undefined ? undefined : parseFormat(inform, FORMATS, 'the input format'),
-    unlocker: passphrases.unlocker(
-      isStandardInput(path) ? 'Enter pass phrase:' : `Enter pass phrase for ${shown(path)}:`,
-    ),
-    algorithm,
-    sgc: sgckey,
-    onMislabel: () => repairs.add(MISLABELLED),
-    onMetadata: (found) => Object.assign(metadata, found),
+  decode: Decoder<I, T>,
+): Loader<T> {
+  return async ({ in: path, inform, algorithm, sgckey, pick }, context, passphrases = new Passphrases({}, context)) => {
+    const repairs = new Set<string>();
+    const metadata: KeyMetadata = {};
+    const options: ReadOptions = {
+      format: inform === undefined ? undefined : parseFormat(inform, FORMATS, 'the input format'),
+      unlocker: passphrases.unlocker(
+        isStandardInput(path) ? 'Enter pass phrase:' : `Enter pass phrase for ${shown(path)}:`,
+      ),
+      algorithm,
+      sgc: sgckey,
+      onMislabel: () => repairs.add(MISLABELLED),
+      onMetadata: (found) => Object.assign(metadata, found),
+    };
+    const obeysPick = takesPick && pick !== false;
+    const source = inputName(path);
+    try {
+      const bytes = readInput(path, context, mayBeLarge ? enforceBundleLimit : undefined);
+      const items = await read(bytes, options, obeysPick ? pick : undefined);
+      for (const item of items) for (const repair of item.repairs) repairs.add(repair);
+      context.loaded.push({
+        path,
+        taken: items.map(({ kind }) => kind),
+        item: items[0],
+        metadata,
+        others: items[0].others,
+        isReadableByOpenssl: items.every(isReadableByOpenssl),
+      });
+      // These notes come first, since taking another item than was meant may explain a failure.
+      noteAll(await doubtNotes(items[0], source, obeysPick ? HOW_TO_PICK : undefined), context);
+      // A file that is read again has had this note, or was verified when its key was opened.
+      const isFirstRead = !context.loaded.slice(0, -1).some((file) => file.path === path && 'item' in file);
+      if (isFirstRead) noteAll(uncheckedNotes(items, source), context);
+      const decoded = await decode(items, options, source);
+      noteRepairs([...repairs], path, context, items[0].opensslLine);
+      if (context.loaded.filter((file) => file.path === path).length === 1)
+        noteAll(secretKeyNotes(items[0], source), context);
+      return decoded;
+    } catch (error) {
+      throw readingError(`${what} from ${source}`, error, hints);
+    }
   };
-  const obeysPick = takesPick && pick !== false;
-  const source = inputName(path);
-  try {
-    const bytes = readInput(path, context, mayBeLarge ? enforceBundleLimit : undefined);
-    const items = await read(bytes, options, obeysPick ? pick : undefined);
-    for (const item of items) for (const repair of item.repairs) repairs.add(repair);
-    context.loaded.push({
-      path,
-      taken: items.map(({ kind }) => kind),
-      item: items[0],
-      metadata,
-      others: items[0].others,
-      isReadableByOpenssl: items.every(isReadableByOpenssl),
-    });
-    // These notes come first, since taking another item than was meant may explain a failure.
-    noteAll(await doubtNotes(items[0], source, obeysPick ? HOW_TO_PICK : undefined), context);
-    // A file that is read again has had this note, or was verified when its key was opened.
-    const isFirstRead = !context.loaded.slice(0, -1).some((file) => file.path === path && 'item' in file);
-    if (isFirstRead) noteAll(uncheckedNotes(items, source), context);
-    const decoded = await decode(items, options);
-    noteRepairs([...repairs], path, context, items[0].opensslLine);
-    if (context.loaded.filter((file) => file.path === path).length === 1)
-      noteAll(secretKeyNotes(items[0], source), context);
-    return decoded;
-  } catch (error) {
-    throw readingError(`${what} from ${source}`, error, hints);
-  }
 }
 
 /**
@@ -122,19 +137,26 @@ export async function loadItems<I extends Item, T>(
 export async function loadKey(
   options: InputOptions,
   want: EngineRequest['want'],
-  passphrases: Passphrases,
   context: Context,
+  passphrases = new Passphrases({}, context),
 ): Promise<Key> {
   const reference = engineReference(options);
   if (reference && typeof options.pick === 'string')
     throw usageError('the flag -pick is for files, and not for an engine');
-  if (reference) return loadFromEngine(reference, want, passphrases, context);
+  if (reference) return loadFromEngine(reference, want, context, passphrases);
   const kind = want === 'public' ? 'public' : 'private';
   const query = { what: `${kind} key`, read: firstOfKinds(...ACCEPTED_KINDS[kind]), takesPick: true };
-  return loadItems(options, query, passphrases, context, ([item], readOptions) => {
+  const load = loader(query, ([item], readOptions) => {
     if (item.format !== 'JKS' && item.format !== 'P12') passphrases.warnOfKeypass();
     return keyIn(item, kind, readOptions);
   });
+  return load(options, context, passphrases);
+}
+
+/** Loads the key at `path` as -keyform, -engine and -pick direct, for a command whose -in is something else. */
+export function loadKeyAt(path: string | undefined, want: EngineRequest['want'], run: Run<KeyFlags>): Promise<Key> {
+  const { keyform: inform, engine, pick } = run.options;
+  return loadKey({ in: path, inform, engine, pick }, want, run.context, run.passphrases);
 }
 
 /** Returns the kind of key that a converting command needs from its input, given its flags. */
@@ -158,13 +180,14 @@ export async function loadParameters<T extends Parameters['type']>(
     what: `${type?.toUpperCase() ?? 'key'} parameters`,
     read: firstOfKinds(...ACCEPTED_KINDS.parameters),
   };
-  return loadItems(options, query, new Passphrases({}, context), context, async ([item], readOptions) => {
+  const load = loader(query, async ([item], readOptions) => {
     // OpenSSL never takes parameters from a key, and a new key must not replace the key that they came from.
     if (item.kind !== 'parameters') forbidOverwrite(options.in, context);
     const parameters = await parametersIn(item, readOptions);
     if (type === undefined || parameters.type === type) return parameters as Extract<Parameters, { type: T }>;
     throw new TslError('wrong-type', `the input holds ${algorithmName(parameters)} parameters`);
   });
+  return load(options, context);
 }
 
 /** Returns the key if it has this type, and throws otherwise. Scripts match the first words of the error message. */
@@ -196,8 +219,8 @@ function engineReference({ in: path = '', inform, engine }: InputOptions): Engin
 function loadFromEngine(
   { engine, keyId }: EngineReference,
   want: EngineRequest['want'],
-  passphrases: Passphrases,
   context: Context,
+  passphrases: Passphrases,
 ): Promise<Key> {
   const load = ENGINES.get(engine);
   if (!load)

@@ -21,7 +21,7 @@ import type { Context, LoadedFile, Options } from '../command.ts';
 import { compatOf } from './compat.ts';
 import { PEM_OR_DER, type KEY_OUTPUT, type PVK_LEVELS } from './flags.ts';
 import { keyFormsOf } from './keys/forms.ts';
-import type { Passphrases } from './passphrases.ts';
+import { Passphrases } from './passphrases.ts';
 import { parseFormat } from './values.ts';
 
 type OutputOptions = Options<typeof KEY_OUTPUT & typeof PVK_LEVELS> & {
@@ -136,7 +136,7 @@ export class Output {
     ]);
   }
 
-  async addKey(key: Key, style: KeyStyle, passphrases: Passphrases): Promise<void> {
+  async addKey(key: Key, style: KeyStyle, passphrases = new Passphrases({}, this.#context)): Promise<void> {
     const options = this.#options;
     if (options.traditional && !hasTraditionalStructure(key) && key.secret && this.format === 'PEM') {
       throw new TslError('unsupported', `${describeKey(key)} has no traditional form`, 'leave out -traditional');

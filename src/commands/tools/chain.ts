@@ -15,18 +15,19 @@ import { orderCertificates, type OrderedChain, type OrderOptions } from '../../x
 import { defineCommand, type Context } from '../command.ts';
 import { KEY_INPUT, pickFlag } from '../steps/flags.ts';
 import { forbidOverwrite, inputPaths, noteAll } from '../steps/inputs.ts';
-import { HOW_TO_PICK, loadItems, type ItemQuery } from '../steps/load.ts';
+import { HOW_TO_PICK, loader } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
 
 const MAX_NOTES = 10;
 
 /** Public keys are read only for the certificates that a JWK may carry. */
-const QUERY: ItemQuery = {
-  what: 'certificates',
-  hints: {},
-  read: (bytes, options) => readItems(bytes, ['certificate', 'pkcs7', 'private', 'public'], options),
-};
+const KINDS = ['certificate', 'pkcs7', 'private', 'public'] as const;
+
+const loadChainItems = loader(
+  { what: 'certificates', hints: {}, read: (bytes, options) => readItems(bytes, KINDS, options) },
+  chainItemsIn,
+);
 
 export const chain = defineCommand({
   operands: { '[file...]': 'certificates, and perhaps the private key, in any formats (default: standard input)' },
@@ -46,7 +47,7 @@ export const chain = defineCommand({
     const passphrases = new Passphrases({ passin, keypass }, context);
     let items: readonly ChainItem[] = [];
     for (const path of inputPaths(named, operands)) {
-      const found = await loadItems({ in: path }, QUERY, passphrases, context, chainItemsIn);
+      const found = await loadChainItems({ in: path }, context, passphrases);
       const choice = pick === undefined ? describeChoice(plainFirst(found).filter(isPrivateKey)) : undefined;
       noteAll(choiceNotes(choice, inputName(path), HOW_TO_PICK), context);
       items = items.concat(found);

@@ -38,7 +38,7 @@ export function expiryStep({ authority, log }: CaRun): TransactionStep {
 export async function markingStep(path: string, run: CaRun): Promise<TransactionStep> {
   const { options, context, passphrases, authority, log } = run;
   const cause = causeOf(options);
-  const certificate = await loadExactCertificate({ in: path }, passphrases, context);
+  const certificate = await loadExactCertificate({ in: path }, context, passphrases);
   const row = rowFor(certificate, authority.settings.config.shortName);
   return {
     changes: [authority.settings.path('database')],

@@ -14,19 +14,16 @@ import { requireMatchingKey } from '../../../x509/issuing/issue.ts';
 import type { Context } from '../../command.ts';
 import { announceConfig, loadConfig } from '../../steps/certificates/config.ts';
 import { loadCounter } from '../../steps/certificates/issuing.ts';
-import { loadUndisputedCertificate } from '../../steps/certificates/load.ts';
+import { loadCertificateAt } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
-import { loadKey } from '../../steps/load.ts';
+import { loadKeyAt, type Run } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { optionalArgumentBytes } from '../../steps/values.ts';
 import type { CaOptions } from './flags.ts';
 
 /** A CaRun holds the state that all steps of one run of `ca` share. */
-export interface CaRun {
-  readonly options: CaOptions;
-  readonly context: Context;
-  readonly passphrases: Passphrases;
+export interface CaRun extends Run<CaOptions> {
   readonly authority: Authority;
   readonly log: CaLog;
 }
@@ -39,30 +36,21 @@ export function loadSettings({ config, name, section }: CaOptions, context: Cont
 /** Loads the CA's key and, if the run needs it, the CA's certificate. Throws unless the two match. */
 export async function startRun(options: CaOptions, settings: CaSettings, context: Context): Promise<CaRun> {
   const passin = options.key === undefined ? options.passin : `pass:${options.key}`;
-  const passphrases = new Passphrases({ passin, keypass: options.keypass }, context);
+  const run = { options, context, passphrases: new Passphrases({ passin, keypass: options.keypass }, context) };
   const keyPath = options.keyfile ?? settings.path('private_key');
-  const key = await loadKey(
-    { in: keyPath, inform: options.keyform, engine: options.engine, pick: options.pick },
-    'private',
-    passphrases,
-    context,
-  );
+  const key = await loadKeyAt(keyPath, 'private', run);
   forbidOverwrite(keyPath, context);
 
   let certificate: Certificate | undefined;
   if (!options.selfsign || options.ss_cert !== undefined || options.gencrl) {
     const path = options.cert ?? settings.path('certificate');
-    certificate = await loadUndisputedCertificate(
-      { in: path, pick: path === keyPath && options.pick },
-      passphrases,
-      context,
-    );
+    certificate = await loadCertificateAt(path, run, keyPath);
     forbidOverwrite(path, context);
     requireMatchingKey(certificate, { key });
   }
   const signature = { digest: options.md, sigopt: options.sigopt, pssSaltLength: compatOf(context).pssSaltLength };
   const authority = { settings, key, certificate, signature };
-  return { options, context, passphrases, authority, log: logTo(context.notify, options) };
+  return { ...run, authority, log: logTo(context.notify, options) };
 }
 
 /** Returns a log that passes its lines to `write`, and includes the details only with -verbose. */

@@ -112,9 +112,9 @@ async function loadApplications(
   { options: { ss_cert, in: first, inform }, passphrases, context }: CaRun,
 ): Promise<Application[]> {
   const applications: Application[] = [];
-  if (ss_cert !== undefined) applications.push(await loadExactCertificate({ in: ss_cert }, passphrases, context));
+  if (ss_cert !== undefined) applications.push(await loadExactCertificate({ in: ss_cert }, context, passphrases));
   for (const path of first === undefined ? files : [first, ...files])
-    applications.push(await loadExactRequest({ in: path, inform }, passphrases, context));
+    applications.push(await loadExactRequest({ in: path, inform }, context, passphrases));
   return applications;
 }
 

@@ -17,7 +17,6 @@ import { loadExactCertificates } from '../../steps/certificates/exact.ts';
 import { loadVerifyOptions, parseAttime } from '../../steps/certificates/verification.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
-import { Passphrases } from '../../steps/passphrases.ts';
 import { CLOCK_SKEW_SECONDS, type OcspOptions } from './flags.ts';
 import type { Question, Questions } from './load.ts';
 
@@ -49,8 +48,7 @@ export async function loadSignerOptions(
   }
   const [, path] = context.given.findLast(([flag]) => flag === 'VAfile' || flag === 'verify_other') ?? [];
   const trustsOthers = anyGiven(options, 'VAfile', 'trust_other');
-  const others =
-    path === undefined ? [] : await loadExactCertificates({ in: path }, new Passphrases({}, context), context);
+  const others = path === undefined ? [] : await loadExactCertificates({ in: path }, context);
   return {
     path: await loadVerifyOptions(options, context),
     candidates: [...others, ...issuers],

@@ -4,7 +4,7 @@ import { usageError, whileReading } from '../../../base/errors.ts';
 import { enforceOcspLimit, LIMITS } from '../../../base/limits.ts';
 import { parseSerial, parseSigned } from '../../../base/values.ts';
 import { digestNamed } from '../../../digests/table.ts';
-import { inputName, readInput } from '../../../io/input.ts';
+import { inputName } from '../../../io/input.ts';
 import type { Header } from '../../../network/http.ts';
 import {
   decodeOcspRequest,
@@ -18,8 +18,7 @@ import { asReceived, decodeExact, type Exact } from '../../../reading/exact.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import type { Context } from '../../command.ts';
 import { loadExactCertificate } from '../../steps/certificates/exact.ts';
-import { forbidOverwrite } from '../../steps/inputs.ts';
-import { Passphrases } from '../../steps/passphrases.ts';
+import { readProtected } from '../../steps/inputs.ts';
 import type { OcspOptions } from './flags.ts';
 
 /** A Question is one certificate that the user asks about. */
@@ -41,12 +40,10 @@ export interface Questions {
 export async function loadQuestions(context: Context): Promise<Questions> {
   const questions: Question[] = [];
   const issuers: Exact<Certificate>[] = [];
-  const load = (path: string): Promise<Exact<Certificate>> =>
-    loadExactCertificate({ in: path }, new Passphrases({}, context), context);
   let digest = digestNamed('sha1');
   let isDigestUnused = false;
   for (const [flag, value = ''] of context.given) {
-    if (flag === 'issuer') issuers.push(await load(value));
+    if (flag === 'issuer') issuers.push(await loadExactCertificate({ in: value }, context));
     if (flag === 'digest') {
       digest = digestNamed(value);
       isDigestUnused = true;
@@ -54,7 +51,7 @@ export async function loadQuestions(context: Context): Promise<Questions> {
     if (flag !== 'cert' && flag !== 'serial') continue;
     const issuer = issuers.at(-1);
     if (!issuer) throw usageError('no issuer certificate specified', `put -issuer before -${flag}`);
-    const certificate = flag === 'cert' ? await load(value) : undefined;
+    const certificate = flag === 'cert' ? await loadExactCertificate({ in: value }, context) : undefined;
     const serial = certificate?.serial ?? parseSerial(value, '-serial');
     questions.push({ name: value, id: certIdOf(serial, issuer, digest, certificate?.issuer), issuer, certificate });
     isDigestUnused = false;
@@ -70,7 +67,7 @@ export function loadRequest(
   context: Context,
 ): OcspRequest | undefined {
   if (options.reqin !== undefined) {
-    const bytes = readMessage(options.reqin, context);
+    const bytes = readProtected(options.reqin, context, enforceOcspLimit);
     const request = whileReading(`the OCSP request from ${inputName(options.reqin)}`, () => decodeOcspRequest(bytes));
     return options.nonce ? withNonce(request) : request;
   }
@@ -80,12 +77,7 @@ export function loadRequest(
 }
 
 export function readResponse({ respin }: OcspOptions, context: Context): Exact<OcspResponse> {
-  return decodeResponse(readMessage(respin, context), inputName(respin));
-}
-
-function readMessage(path: string | undefined, context: Context): Buffer {
-  forbidOverwrite(path, context);
-  return readInput(path, context, enforceOcspLimit);
+  return decodeResponse(readProtected(respin, context, enforceOcspLimit), inputName(respin));
 }
 
 /** Parses the values of -header. They are checked even if nothing is sent, as in OpenSSL. */

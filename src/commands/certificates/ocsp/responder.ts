@@ -30,10 +30,10 @@ export async function answerFromIndex(
     throw usageError('Responder mode requires certificate, key, and CA', 'give -CA, -rsigner and -rkey with -index');
   const lifetime = lifetimeOf(options);
   const passphrases = new Passphrases({ passin: options.passin }, context);
-  const certificate = await loadExactCertificate({ in: rsigner }, passphrases, context);
-  const issuers = await loadExactCertificates({ in: CA }, passphrases, context);
-  const others = rother === undefined ? [] : await loadExactCertificates({ in: rother }, passphrases, context);
-  const key = await loadKey({ in: rkey }, 'private', passphrases, context);
+  const certificate = await loadExactCertificate({ in: rsigner }, context, passphrases);
+  const issuers = await loadExactCertificates({ in: CA }, context, passphrases);
+  const others = rother === undefined ? [] : await loadExactCertificates({ in: rother }, context, passphrases);
+  const key = await loadKey({ in: rkey }, 'private', context, passphrases);
   for (const path of [index, rkey]) forbidOverwrite(path, context);
   if (!isKeyOf(certificate, key))
     throw new TslError('invalid-key', 'private key does not match certificate', '-rkey must be the key of -rsigner');

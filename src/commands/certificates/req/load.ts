@@ -13,21 +13,17 @@ import { announceConfig, loadConfig, parseConfigText } from '../../steps/certifi
 import { subjectOf } from '../../steps/certificates/issuing.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
-import { loadKey } from '../../steps/load.ts';
+import { loadKeyAt, type Run } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { argumentBytes, optionalArgumentBytes } from '../../steps/values.ts';
 import type { ReqOptions } from './flags.ts';
 
-/** A ReqRun holds the state that all modes of `req` share. */
-export interface ReqRun {
-  /** The options are the command's flags. If they name no digest, the configuration's default_md is filled in. */
-  readonly options: ReqOptions;
-  readonly context: Context;
+/** A ReqRun holds the state that all modes of `req` share. Its digest is default_md, unless a flag names one. */
+export interface ReqRun extends Run<ReqOptions> {
   readonly config: Config;
   /** Returns a value from the command's own section of the configuration. */
   readonly setting: (name: string) => ByteString | undefined;
   readonly rules: StringRules;
-  readonly passphrases: Passphrases;
   readonly subject?: Name;
   readonly key?: Key;
   /** If true, the result is a certificate instead of a request. */
@@ -58,20 +54,15 @@ export async function startReq(flags: ReqOptions, context: Context): Promise<Req
     setting('output_password'),
   );
   const subject = options.subj === undefined ? undefined : subjectOf(options.subj, rules, 'req', context, config);
-  const key = await loadGivenKey(options, passphrases, context);
+  const key = await loadGivenKey({ options, context, passphrases });
   return { options, context, config, setting, rules, passphrases, subject, key, makesCertificate, isNew };
 }
 
-async function loadGivenKey(options: ReqOptions, passphrases: Passphrases, context: Context): Promise<Key | undefined> {
+async function loadGivenKey({ options, context, passphrases }: Run<ReqOptions>): Promise<Key | undefined> {
   if (options.pick !== undefined && !anyGiven(options, 'key', 'CA')) throw usageError('there is no key for -pick');
   if (options.key === undefined) return undefined;
   const pick = options.CA === undefined && options.pick;
-  const key = await loadKey(
-    { ...options, in: options.key, inform: options.keyform, pick },
-    'private',
-    passphrases,
-    context,
-  );
+  const key = await loadKeyAt(options.key, 'private', { options: { ...options, pick }, context, passphrases });
   // The key's file may be replaced only by the key itself, when -keyout writes it again.
   if (!isSameFile(options.keyout ?? '', descriptorOrPath(options.key, context))) forbidOverwrite(options.key, context);
   return key;

@@ -1,5 +1,5 @@
 /** The three modes of `req`. Each one validates its inputs before any key is generated. */
-import { TslError, usageError } from '../../../base/errors.ts';
+import { TslError } from '../../../base/errors.ts';
 import { parseSerial } from '../../../base/values.ts';
 import { encodeSpki } from '../../../codecs/der/spki.ts';
 import type { Key } from '../../../keys/model.ts';
@@ -7,11 +7,10 @@ import type { Certificate } from '../../../x509/certificate.ts';
 import { extensionsFrom, parseCopyMode } from '../../../x509/issuing/copy-extensions.ts';
 import { issueCertificate, randomSerial, type IdentifierRules } from '../../../x509/issuing/issue.ts';
 import { makeRequest, withSubject, type RequestTemplate } from '../../../x509/issuing/request.ts';
-import { signerOf } from '../../../x509/issuing/sign.ts';
 import type { CertificateRequest } from '../../../x509/request.ts';
 import { isKeyOf, requireSelfSignature } from '../../../x509/signature-check.ts';
 import { loadExactRequest } from '../../steps/certificates/exact.ts';
-import { loadIssuer, validityOf } from '../../steps/certificates/issuing.ts';
+import { loadIssuer, selfSigner, signerFor, validityOf } from '../../steps/certificates/issuing.ts';
 import { loadRequest } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { loadProfile, type ReqRun } from './load.ts';
@@ -27,12 +26,12 @@ export async function readRequest(run: ReqRun, outputs: ReqOutputs): Promise<Cer
   await outputs.prepare();
   await outputs.addKey(key);
   const needsExactRead = options.verify ?? (subject && key);
-  const request = await (needsExactRead ? loadExactRequest : loadRequest)(options, passphrases, context);
+  const request = await (needsExactRead ? loadExactRequest : loadRequest)(options, context, passphrases);
   if (key && (subject ?? options.verify) && !isKeyOf(request, key))
     throw new TslError('invalid-key', BAD_SIGNATURE, 'the request is for another key than that of -key');
   if (!subject) return request;
   if (!key) context.warn('warning: the signature does not cover the new subject; -key signs the request again');
-  return withSubject(request, subject, key && signerOf(key, options, compatOf(context)));
+  return withSubject(request, subject, key && signerFor(key, run));
 }
 
 /** Reads a request, and issues a certificate for it. */
@@ -41,7 +40,7 @@ export async function certifyRequest(run: ReqRun, outputs: ReqOutputs): Promise<
   const certify = await prepareCertificate(run);
   await outputs.prepare();
   await outputs.addKey(key);
-  const request = await loadExactRequest(options, passphrases, context);
+  const request = await loadExactRequest(options, context, passphrases);
   await requireSelfSignature(request, BAD_SIGNATURE);
   if (options.copy_extensions === undefined)
     context.warn('Warning: No -copy_extensions given; ignoring any extensions in the request');
@@ -65,7 +64,7 @@ export async function makeNew(run: ReqRun, outputs: ReqOutputs): Promise<Certifi
 /** Checks the extensions for a new request, and returns the function that makes the request. */
 function prepareRequest(run: ReqRun): (template: RequestTemplate, key: Key) => Promise<CertificateRequest> {
   const profile = loadProfile(run);
-  return (template, key) => makeRequest(template, profile, signerOf(key, run.options, compatOf(run.context)));
+  return (template, key) => makeRequest(template, profile, signerFor(key, run));
 }
 
 type Applicant = Pick<Certificate, 'subject' | 'keyInfo' | 'extensions'>;
@@ -77,17 +76,14 @@ type Applicant = Pick<Certificate, 'subject' | 'keyInfo' | 'extensions'>;
 async function prepareCertificate(
   run: ReqRun,
 ): Promise<(applicant: Applicant, key: Key | undefined) => Promise<Certificate>> {
-  const { options, context, passphrases } = run;
+  const { options, context } = run;
   const profile = loadProfile(run);
-  const ca = await loadIssuer(options, passphrases, context);
+  const ca = await loadIssuer(run);
   const validity = validityOf(options, 1, context);
   const identifierRules: IdentifierRules = { ...compatOf(context), ...(options.x509v1 && { keyIdentifiers: 'never' }) };
   const serial = options.set_serial === undefined ? randomSerial() : parseSerial(options.set_serial, '-set_serial');
   return (applicant, key) => {
-    const issuer = ca ?? (key && signerOf(key, options, compatOf(context)));
-    if (!issuer) throw usageError('there is no private key to sign with', 'add -key, or -CA and -CAkey');
-    if (!ca && !isKeyOf(applicant, issuer.key))
-      context.warn('Warning: Signature key and public key of cert do not match');
+    const issuer = ca ?? selfSigner(key, applicant.keyInfo, run);
     return issueCertificate({ ...applicant, serial, ...validity, identifierRules }, profile, issuer);
   };
 }

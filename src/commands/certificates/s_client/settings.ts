@@ -153,19 +153,16 @@ async function loadIdentity(
   }
   const passphrases = new Passphrases({ passin: options.pass, keypass: options.keypass }, context, '-pass');
   const keyInput = { in: options.key ?? options.cert, inform: options.keyform, pick: false } as const;
-  const key = await loadKey(keyInput, 'private', passphrases, context);
-  const certificate = await loadCertificate(
-    { in: options.cert, inform: options.certform, pick: false },
-    passphrases,
-    context,
-  );
+  const certificateInput = { in: options.cert, inform: options.certform, pick: false } as const;
+  const key = await loadKey(keyInput, 'private', context, passphrases);
+  const certificate = await loadCertificate(certificateInput, context, passphrases);
   if (!isPrivate(key) || !isKeyOf(certificate, key))
     throw new TslError('invalid-key', "key values mismatch: the client's key is not the one in its certificate");
   // Without -cert_chain, OpenSSL sends whichever issuers it finds among the trusted certificates.
   const chain =
     options.cert_chain === undefined
       ? (await buildPath(certificate, { ...trust, purpose: undefined })).chain
-      : [certificate, ...(await loadCertificates({ in: options.cert_chain }, passphrases, context))];
+      : [certificate, ...(await loadCertificates({ in: options.cert_chain }, context, passphrases))];
   return {
     key: armor({ label: 'PRIVATE KEY', bytes: encodePkcs8(key) }),
     cert: Buffer.concat(chain.map(certificatePem)),

@@ -15,16 +15,16 @@ import { extensionsFrom, parseCopyMode } from '../../../x509/issuing/copy-extens
 import { issueCertificate, randomSerial, type CertificateTemplate } from '../../../x509/issuing/issue.ts';
 import { extensionSection, NO_PROFILE, profileIn, type Profile } from '../../../x509/issuing/profile.ts';
 import { requestFromCertificate } from '../../../x509/issuing/request.ts';
-import { signerOf } from '../../../x509/issuing/sign.ts';
 import { stringRules } from '../../../x509/names/distinguished-build.ts';
 import { nameLine } from '../../../x509/names/distinguished-text.ts';
-import { isKeyOf, requireSelfSignature } from '../../../x509/signature-check.ts';
+import { requireSelfSignature } from '../../../x509/signature-check.ts';
 import { anyGiven, type Context } from '../../command.ts';
 import { loadConfig } from '../../steps/certificates/config.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
 import {
   loadCounter,
   loadIssuer,
+  selfSigner,
   subjectOf,
   validityOf,
   warnOfUnicodeHosts,
@@ -32,8 +32,7 @@ import {
 import { nameStyle } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
-import { loadKey } from '../../steps/load.ts';
-import type { Passphrases } from '../../steps/passphrases.ts';
+import { loadKey, loadKeyAt, type Run } from '../../steps/load.ts';
 import { Output } from '../../steps/save.ts';
 import { optionalArgumentBytes } from '../../steps/values.ts';
 import type { X509Options } from './flags.ts';
@@ -43,28 +42,20 @@ import { onlyNamedExtensions } from './modify.ts';
  * Signs as the flags ask, and returns the certificate to print. A request from -x509toreq is added to `output`, and an
  * updated serial file to `others`.
  */
-export async function sign(
-  options: X509Options,
-  output: Output,
-  others: Output[],
-  passphrases: Passphrases,
-  context: Context,
-): Promise<Certificate> {
+export async function sign(run: Run<X509Options>, output: Output, others: Output[]): Promise<Certificate> {
+  const { options, context, passphrases } = run;
   checkCombination(options);
   const { key: keyPath = options.signkey, force_pubkey, keyform: inform, engine } = options;
   const profile = loadProfile(options, context);
-  const key =
-    keyPath === undefined
-      ? undefined
-      : await loadKey({ in: keyPath, inform, engine, pick: options.pick }, 'private', passphrases, context);
+  const key = keyPath === undefined ? undefined : await loadKeyAt(keyPath, 'private', run);
   const subjectKey =
     force_pubkey === undefined
       ? key
-      : await loadKey({ in: force_pubkey, inform, engine, pick: false }, 'public', passphrases, context);
+      : await loadKey({ in: force_pubkey, inform, engine, pick: false }, 'public', context, passphrases);
   if (key) forbidOverwrite(keyPath, context);
   if (force_pubkey !== undefined && force_pubkey !== options.in) forbidOverwrite(force_pubkey, context);
 
-  const source = await loadSource(options, passphrases, context);
+  const source = await loadSource(run);
   const nameFrom = (flag: string | undefined): Name | undefined =>
     flag === undefined ? undefined : subjectOf(flag, stringRules(false), 'x509', context);
   const subject = nameFrom(options.subj ?? options.set_subject) ?? source.subject;
@@ -72,10 +63,7 @@ export async function sign(
   if (!subject || !keyInfo) throw usageError('with -new, give -subj, and -key or -force_pubkey');
   const { extensions = [], old } = source;
 
-  const issuer =
-    (await loadIssuer(options, passphrases, context)) ?? (key && signerOf(key, options, compatOf(context)));
-  if (!issuer) throw usageError('there is no private key to sign with', 'add -key, or -CA and -CAkey');
-  if (key && !isKeyOf({ keyInfo }, key)) context.warn('Warning: Signature key and public key of cert do not match');
+  const issuer = (await loadIssuer(run)) ?? selfSigner(key, keyInfo, run);
   if (options.x509toreq && old) {
     const certificate = { ...old, subject, keyInfo, extensions };
     const request = await requestFromCertificate(certificate, parseCopyMode(options.copy_extensions), profile, issuer);
@@ -124,17 +112,14 @@ function loadProfile({ extfile, extensions }: X509Options, context: Context): Pr
 }
 
 /** Loads the input certificate or request, and returns the fields that the new certificate takes from it. */
-async function loadSource(
-  options: X509Options,
-  passphrases: Passphrases,
-  context: Context,
-): Promise<Partial<CertificateTemplate> & { old?: Certificate }> {
+async function loadSource(run: Run<X509Options>): Promise<Partial<CertificateTemplate> & { old?: Certificate }> {
+  const { options, context, passphrases } = run;
   if (options.new) return {};
   if (!options.req) {
-    const old = await loadExactCertificate(options, passphrases, context);
+    const old = await loadExactCertificate(options, context, passphrases);
     return { ...old, old, extensions: options.clrext ? [] : onlyNamedExtensions(old, options).extensions };
   }
-  const request = await loadExactRequest(options, passphrases, context);
+  const request = await loadExactRequest(options, context, passphrases);
   await requireSelfSignature(request, 'Certificate request self-signature did not match the contents');
   context.notify('Certificate request self-signature ok');
   for (const line of nameLine('subject=', request.subject, nameStyle(options, context)).split('\n').slice(0, -1))

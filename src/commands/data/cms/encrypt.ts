@@ -2,8 +2,9 @@
 import { usageError } from '../../../base/errors.ts';
 import { contentCipherNamed, encryptMessage, recipientOf, type Recipient } from '../../../cms/encrypt.ts';
 import { encodeMessage } from '../../../cms/write.ts';
+import { loadCertificateAt } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
-import { loadCertificateAt, loadContent, type CmsRun } from './load.ts';
+import { loadContent, type CmsRun } from './load.ts';
 import { isStreamed, mailHeaders, outputFormat, save, styleOf } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 

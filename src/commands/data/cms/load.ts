@@ -4,25 +4,17 @@ import { enforceMessageLimit, MiB } from '../../../base/limits.ts';
 import { MESSAGE_FORMATS, type MessageFormat, type ReceivedMessage } from '../../../cms/message.ts';
 import { textContent } from '../../../cms/mime.ts';
 import { streamInput } from '../../../io/input.ts';
-import type { Key } from '../../../keys/model.ts';
-import type { Certificate } from '../../../x509/certificate.ts';
-import type { Context } from '../../command.ts';
-import { loadUndisputedCertificate, type Loader } from '../../steps/certificates/load.ts';
 import { noteRepairs } from '../../steps/inputs.ts';
-import { loadKey } from '../../steps/load.ts';
-import type { Passphrases } from '../../steps/passphrases.ts';
+import type { Loader, Run } from '../../steps/load.ts';
 import { parseFormat } from '../../steps/values.ts';
 import type { MessageOptions } from './flags.ts';
 import { stage, STATUS } from './stages.ts';
 
 /** A CmsRun holds the arguments and the context of one run of cms or smime. */
-export interface CmsRun {
+export interface CmsRun extends Run<MessageOptions> {
   /** The two commands differ in the wording of their messages, and in details of their output. */
   readonly command: 'cms' | 'smime';
-  readonly options: MessageOptions;
   readonly operands: readonly string[];
-  readonly passphrases: Passphrases;
-  readonly context: Context;
 }
 
 /** Reads a whole file or standard input, and throws if it exceeds the size limit for messages. */
@@ -56,23 +48,7 @@ export async function loadMessage<T extends ReceivedMessage>(
   return message;
 }
 
-/** Loads the certificate in a file. If its key is in another file, -pick is meant for that one. */
-export function loadCertificateAt(path: string, run: CmsRun, keyPath = path): Promise<Certificate> {
-  const pick = path === keyPath && run.options.pick;
-  return loadUndisputedCertificate({ in: path, pick }, run.passphrases, run.context);
-}
-
-/** Loads the private key at `path`, applying -keyform and -engine. */
-export function loadPrivateKeyAt(path: string, { options, passphrases, context }: CmsRun): Promise<Key> {
-  return loadKey(
-    { in: path, inform: options.keyform, engine: options.engine, pick: options.pick },
-    'private',
-    passphrases,
-    context,
-  );
-}
-
 /** Loads the certificates in the -certfile file, or returns an empty list if that flag is not given. */
 export async function loadCertfile<T>({ options, passphrases, context }: CmsRun, load: Loader<T[]>): Promise<T[]> {
-  return options.certfile === undefined ? [] : load({ in: options.certfile }, passphrases, context);
+  return options.certfile === undefined ? [] : load({ in: options.certfile }, context, passphrases);
 }

@@ -9,9 +9,10 @@ import { multipartMessage } from '../../../cms/smime.ts';
 import { encodeMessage } from '../../../cms/write.ts';
 import type { Digest } from '../../../digests/table.ts';
 import { optionalDigest, signatureScheme } from '../../../operations/signatures/choice.ts';
-import { loadCertificates } from '../../steps/certificates/load.ts';
+import { loadCertificateAt, loadCertificates } from '../../steps/certificates/load.ts';
 import { compatOf } from '../../steps/compat.ts';
-import { loadCertificateAt, loadPrivateKeyAt, loadCertfile, loadContent, type CmsRun } from './load.ts';
+import { loadKeyAt } from '../../steps/load.ts';
+import { loadCertfile, loadContent, type CmsRun } from './load.ts';
 import { isStreamed, mailHeaders, outputFormat, save, styleOf } from './save.ts';
 import { stage, STATUS } from './stages.ts';
 
@@ -51,7 +52,7 @@ async function loadSigner(
 ): Promise<MessageSigner> {
   const status = run.command === 'cms' ? STATUS.files : STATUS.making;
   const certificate = await stage(status, () => loadCertificateAt(signer, run, inkey));
-  const key = await stage(status, () => loadPrivateKeyAt(inkey, run));
+  const key = await stage(status, () => loadKeyAt(inkey, 'private', run));
   const scheme = await stage(STATUS.making, () =>
     signatureScheme(key, digest, new Settings('-keyopt', keyopt), compatOf(run.context)),
   );

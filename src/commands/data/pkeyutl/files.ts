@@ -42,15 +42,11 @@ export async function loadInkey(options: FileOptions, needsPrivate: boolean, con
     const { loadCertificate } = await import('../../steps/certificates/load.ts');
     // The certificate takes all of standard input, so that the rest of its chain does not pass for the data.
     const stdin = isStandardInput(input.in) ? memorySource(readInput(input.in, context)) : context.stdin;
-    return decodeSpki((await loadCertificate(input, passphrases, { ...context, stdin })).keyInfo);
+    return decodeSpki((await loadCertificate(input, { ...context, stdin }, passphrases)).keyInfo);
   }
+  const want = needsPrivate ? 'private' : (options.pubin ?? options.encap) ? 'public' : 'either';
   try {
-    return await loadKey(
-      input,
-      needsPrivate ? 'private' : (options.pubin ?? options.encap) ? 'public' : 'either',
-      passphrases,
-      context,
-    );
+    return await loadKey(input, want, context, passphrases);
   } catch (error) {
     if (!(error instanceof TslError) || !['is-public-key', 'is-certificate'].includes(error.code)) throw error;
     const hint = needsPrivate ? 'only the private key can do this' : 'add -pubin, or for a certificate -certin';

@@ -12,10 +12,10 @@ import type { Certificate } from '../../../x509/certificate.ts';
 import { describeFailure } from '../../../x509/path/failures.ts';
 import { isKeyOf } from '../../../x509/signature-check.ts';
 import type { Context } from '../../command.ts';
-import { loadCertificates, type Loader, type StoredCertificate } from '../../steps/certificates/load.ts';
+import { loadCertificates, type StoredCertificate } from '../../steps/certificates/load.ts';
 import { compatOf, OPENSSL_ITERATIONS } from '../../steps/compat.ts';
 import { keyFormsOf } from '../../steps/keys/forms.ts';
-import { loadKey } from '../../steps/load.ts';
+import { loadKeyAt, type Loader } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
 import { EXPORT, type Pkcs12Options } from './flags.ts';
@@ -46,21 +46,16 @@ export async function exportPkcs12(options: Pkcs12Options, context: Context): Pr
   const keyPath = inkey ?? options.in;
   const key = nokeys
     ? undefined
-    : await loadKey(
-        { in: keyPath, engine: options.engine, pick: options.pick },
-        'private',
-        passphrases,
-        contextFor(keyPath),
-      );
+    : await loadKeyAt(keyPath, 'private', { options, context: contextFor(keyPath), passphrases });
   const load = <T>(loader: Loader<T[]>): Promise<T[]> | T[] =>
-    nocerts ? [] : loader({ in: options.in }, passphrases, contextFor(options.in));
+    nocerts ? [] : loader({ in: options.in }, contextFor(options.in), passphrases);
   const toVerify =
     options.chain && (await load((await import('../../steps/certificates/exact.ts')).loadExactCertificates));
   const given: readonly StoredCertificate[] = toVerify || (await load(loadCertificates));
   const extra =
     nocerts || certfile === undefined
       ? []
-      : await loadCertificates({ in: certfile }, passphrases, contextFor(certfile));
+      : await loadCertificates({ in: certfile }, contextFor(certfile), passphrases);
 
   const certificate = key && given.find((candidate) => isKeyOf(candidate, key));
   if (key && !nocerts && !certificate) {

@@ -12,7 +12,7 @@ import { certificatePem, decodeCertificate } from '../../../x509/certificate.ts'
 import { nameText, parseNameStyle } from '../../../x509/names/distinguished-text.ts';
 import { anyGiven, type Context } from '../../command.ts';
 import { compatOf } from '../../steps/compat.ts';
-import { firstOfKinds, loadItems } from '../../steps/load.ts';
+import { firstOfKinds, loader } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
 import { Output } from '../../steps/save.ts';
 import type { Pkcs12Options } from './flags.ts';
@@ -76,33 +76,28 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
     'wrong-type': 'pkcs12 -export makes one; pkey reads a key in any format',
     'wrong-passphrase': passphrases.given ? undefined : 'a script gives it with -passin',
   };
-  await loadItems(
-    { in: options.in },
-    { what: 'PKCS#12 data', read: firstOfKinds('pkcs12'), hints },
-    passphrases,
-    context,
-    async ([item]) => {
-      // As in OpenSSL, a pass phrase is always asked for, and only the right one is accepted. Scripts rely on both.
-      const access = { unlocker: passphrases.unlocker('Enter Import Password:', { emptyAtEnd: true }), orEmpty: false };
-      const pfx = decodePfx(derOf(item), access);
-      pfx.mac?.description.forEach(info);
-      if (!options.nomacver) {
-        if (!pfx.mac) context.warn('Warning: MAC is absent!');
-        await pfx.verifyMac();
-      }
-      for (const safe of pfx.safes) {
-        info(safe.scheme ? `PKCS7 Encrypted data: ${safe.scheme.description}` : 'PKCS7 Data');
-        for (const bag of await safe.open()) await unpack(bag);
-      }
-      // Overwriting the file would lose its bags, so they are recorded as its contents for the overwrite check.
-      context.loaded.unshift({
-        path: options.in,
-        taken,
-        others: item.others,
-        isReadableByOpenssl: item.repairs.length === 0,
-      });
-    },
-  );
+  const load = loader({ what: 'PKCS#12 data', read: firstOfKinds('pkcs12'), hints }, async ([item]) => {
+    // As in OpenSSL, a pass phrase is always asked for, and only the right one is accepted. Scripts rely on both.
+    const access = { unlocker: passphrases.unlocker('Enter Import Password:', { emptyAtEnd: true }), orEmpty: false };
+    const pfx = decodePfx(derOf(item), access);
+    pfx.mac?.description.forEach(info);
+    if (!options.nomacver) {
+      if (!pfx.mac) context.warn('Warning: MAC is absent!');
+      await pfx.verifyMac();
+    }
+    for (const safe of pfx.safes) {
+      info(safe.scheme ? `PKCS7 Encrypted data: ${safe.scheme.description}` : 'PKCS7 Data');
+      for (const bag of await safe.open()) await unpack(bag);
+    }
+    // Overwriting the file would lose its bags, so they are recorded as its contents for the overwrite check.
+    context.loaded.unshift({
+      path: options.in,
+      taken,
+      others: item.others,
+      isReadableByOpenssl: item.repairs.length === 0,
+    });
+  });
+  await load({ in: options.in }, context, passphrases);
   for (const step of steps) await step();
   return output.commit();
 }

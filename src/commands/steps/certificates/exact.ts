@@ -1,12 +1,10 @@
 /** Loading the certificates, requests and CRLs that are to be verified, trusted or signed. */
-import { LABELS } from '../../../codecs/der/structures.ts';
 import { decodeExact, readExactly, type Exact } from '../../../reading/exact.ts';
 import type { ExactRequest } from '../../../reading/exact/request.ts';
 import type { Item } from '../../../reading/items.ts';
-import { isIntact } from '../../../reading/pem.ts';
 import { certificateIn, crlIn, exactCrlIn, requestIn } from '../../../x509/items.ts';
-import type { ItemQuery } from '../load.ts';
-import { loader, QUERIES, stoppingAtFirstBlock, type Loader } from './load.ts';
+import { loader, type ItemQuery, type Loader } from '../load.ts';
+import { firstItemLoader, QUERIES } from './load.ts';
 
 /** Returns a reader for an ItemQuery that uses `readExactly`, which never repairs an individual block. */
 export function exactReader(request: ExactRequest): ItemQuery<Exact<Item>>['read'] {
@@ -19,18 +17,14 @@ function firstItemQuery(kind: keyof typeof QUERIES): ItemQuery<Exact<Item>> {
   return { ...QUERIES[kind], read: exactReader({ kinds: [kind], count: 'first', atBrokenBlock }) };
 }
 
-/** Returns a loader for the first item of a file. It reads standard input only up to the first intact block of its kind. */
-function firstItemLoader<T>(kind: keyof typeof QUERIES, decode: (item: Item) => T): Loader<Exact<T>> {
-  return stoppingAtFirstBlock(
-    (block) => LABELS[kind].test(block.label) && isIntact(block),
-    loader(firstItemQuery(kind), ([item]) => decodeExact(item, decode)),
-  );
+function exactLoader<T>(kind: keyof typeof QUERIES, decode: (item: Item) => T): Loader<Exact<T>> {
+  return firstItemLoader(kind, 'intact', firstItemQuery(kind), ([item]) => decodeExact(item, decode));
 }
 
 export const FIRST_CERTIFICATE = firstItemQuery('certificate');
-export const loadExactCertificate = firstItemLoader('certificate', certificateIn);
-export const loadExactCrl = firstItemLoader('crl', crlIn);
-export const loadExactRequest = firstItemLoader('request', requestIn);
+export const loadExactCertificate = exactLoader('certificate', certificateIn);
+export const loadExactCrl = exactLoader('crl', crlIn);
+export const loadExactRequest = exactLoader('request', requestIn);
 
 export const loadExactCertificates = loader(
   {

@@ -8,21 +8,22 @@ import { parseSigned } from '../../../base/values.ts';
 import { parseCounter } from '../../../ca/counter-file.ts';
 import type { Config } from '../../../config/config.ts';
 import { inputName, readInput } from '../../../io/input.ts';
+import type { Key } from '../../../keys/model.ts';
 import { plainText } from '../../../reading/unwrappers/characters.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { subjectAltNames } from '../../../x509/extensions/values.ts';
 import { requireMatchingKey, validFor, type CertificateTemplate, type Issuer } from '../../../x509/issuing/issue.ts';
-import { signerOf } from '../../../x509/issuing/sign.ts';
+import { signerOf, type Signer } from '../../../x509/issuing/sign.ts';
 import { buildSubject, type StringRules } from '../../../x509/names/distinguished-build.ts';
 import { isRequest, requestedExtensions, type CertificateRequest } from '../../../x509/request.ts';
+import { isKeyOf } from '../../../x509/signature-check.ts';
 import { instantOf, parseDate } from '../../../x509/time.ts';
 import { anyGiven, type Context, type Options } from '../../command.ts';
 import { compatOf } from '../compat.ts';
 import { forbidOverwrite } from '../inputs.ts';
-import { loadKey } from '../load.ts';
-import type { Passphrases } from '../passphrases.ts';
+import { loadKey, type Run } from '../load.ts';
 import { argumentBytes } from '../values.ts';
-import { loadUndisputedCertificate } from './load.ts';
+import { loadCertificateAt } from './load.ts';
 import type { SIGNING } from './signing-flags.ts';
 
 type SigningOptions = Options<typeof SIGNING> & {
@@ -35,25 +36,31 @@ type SigningOptions = Options<typeof SIGNING> & {
 const DEFAULT_DAYS = 30;
 
 /** Loads the issuer that -CA and -CAkey name. Returns undefined if -CA is not given. */
-export async function loadIssuer(
-  options: SigningOptions,
-  passphrases: Passphrases,
-  context: Context,
-): Promise<Issuer | undefined> {
+export async function loadIssuer(run: Run<SigningOptions>): Promise<Issuer | undefined> {
+  const { options, context, passphrases } = run;
   const { CA, CAkey = CA, engine, pick } = options;
   if (CA === undefined) {
     if (CAkey !== undefined) context.warn('Warning: Ignoring -CAkey option since no -CA option is given');
     return undefined;
   }
-  const certificate = await loadUndisputedCertificate(
-    { in: CA, inform: options.CAform, pick: CA === CAkey && pick },
-    passphrases,
-    context,
-  );
-  const key = await loadKey({ in: CAkey, inform: options.CAkeyform, engine, pick }, 'private', passphrases, context);
+  const certificate = await loadCertificateAt(CA, run, CAkey, options.CAform);
+  const key = await loadKey({ in: CAkey, inform: options.CAkeyform, engine, pick }, 'private', context, passphrases);
   for (const path of [CA, CAkey]) forbidOverwrite(path, context);
   requireMatchingKey(certificate, { key });
-  return { certificate, ...signerOf(key, options, compatOf(context)) };
+  return { certificate, ...signerFor(key, run) };
+}
+
+/** Returns the signer for a key, with the digest and the signature options that the flags choose. */
+export function signerFor(key: Key, { options, context }: Run<SigningOptions>): Signer {
+  return signerOf(key, options, compatOf(context));
+}
+
+/** Returns the signer of a certificate without a CA, and warns unless its key is the one that is certified. */
+export function selfSigner(key: Key | undefined, keyInfo: Buffer, run: Run<SigningOptions>): Signer {
+  if (!key) throw usageError('there is no private key to sign with', 'add -key, or -CA and -CAkey');
+  const signer = signerFor(key, run);
+  if (!isKeyOf({ keyInfo }, key)) run.context.warn('Warning: Signature key and public key of cert do not match');
+  return signer;
 }
 
 /** Builds a distinguished name from the value of -subj. */

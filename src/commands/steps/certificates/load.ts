@@ -7,7 +7,7 @@ import { LABELS } from '../../../codecs/der/structures.ts';
 import { armor } from '../../../codecs/pem/armor.ts';
 import { DIGEST_NAMES, findDigest } from '../../../digests/table.ts';
 import { isSameFile } from '../../../io/destination.ts';
-import { descriptorOrPath, inputName, upToEndLine } from '../../../io/input.ts';
+import { descriptorOrPath, upToEndLine } from '../../../io/input.ts';
 import { readItems, type Item } from '../../../reading/items.ts';
 import { findPemBlocks, isIntact, type PemBlock } from '../../../reading/pem.ts';
 import { isCommentedOut, isPlain } from '../../../reading/standing.ts';
@@ -18,8 +18,17 @@ import type { DateStyle } from '../../../x509/time.ts';
 import type { Context, Flags } from '../../command.ts';
 import { compatOf } from '../compat.ts';
 import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../flags.ts';
-import { DETECT_FORMAT, firstOfKinds, loadItems, type InputOptions, type ItemQuery } from '../load.ts';
-import type { Passphrases } from '../passphrases.ts';
+import {
+  DETECT_FORMAT,
+  firstOfKinds,
+  loader,
+  type Decoder,
+  type ItemQuery,
+  type KeyFlags,
+  type Loader,
+  type Run,
+} from '../load.ts';
+import { Passphrases } from '../passphrases.ts';
 
 export const ITEM_FILES = {
   in: KEY_INPUT.in,
@@ -77,20 +86,21 @@ export function modulusOf(
   return upperHex(key.type === 'rsa' ? key.n : key.y);
 }
 
-/** A Loader is a function that reads and decodes the input that `options` names. */
-export type Loader<T> = (options: InputOptions, passphrases: Passphrases, context: Context) => Promise<T>;
-
-/** Returns a function that loads the items of `query` and decodes them. */
-export function loader<I extends Item, T>(query: ItemQuery<I>, decode: (items: readonly [I, ...I[]]) => T): Loader<T> {
-  return (options, passphrases, context) => loadItems(options, query, passphrases, context, decode);
-}
-
 /**
- * Wraps a loader so that it reads standard input only to the end of the first matching PEM block. Shell loops such as
- * `while openssl x509 ...; do :; done < bundle` depend on that.
+ * Returns a loader that reads standard input only to the end of the first PEM block of a kind, or of the first intact
+ * one. Shell loops such as `while openssl x509 ...; do :; done < bundle` depend on that.
  */
-export function stoppingAtFirstBlock<T>(isFirst: (block: PemBlock) => boolean, load: Loader<T>): Loader<T> {
-  return async (options: InputOptions & { readonly out?: string }, passphrases, context) => {
+export function firstItemLoader<I extends Item, T>(
+  kind: keyof typeof QUERIES,
+  stopsAt: 'any' | 'intact',
+  query: ItemQuery<I>,
+  decode: Decoder<I, T>,
+): Loader<T> {
+  const load = loader(query, decode);
+  const isFirst = (block: PemBlock): boolean =>
+    LABELS[kind].test(block.label) && (stopsAt === 'any' || isIntact(block));
+  return async (options, context, passphrases = new Passphrases({}, context)) => {
+    if (query.takesPick && typeof options.pick === 'string') return load(options, context, passphrases);
     // If the output replaces the input, all of the input is read, to find out what would be lost.
     const isReplaced = options.out !== undefined && isSameFile(options.out, descriptorOrPath(options.in, context));
     let last: PemBlock | undefined;
@@ -101,7 +111,7 @@ export function stoppingAtFirstBlock<T>(isFirst: (block: PemBlock) => boolean, l
       return last !== undefined;
     };
     const stdin = isReplaced ? context.stdin : upToEndLine(context.stdin, isComplete);
-    const loaded = await load(options, passphrases, { ...context, stdin });
+    const loaded = await load(options, { ...context, stdin }, passphrases);
     // Looking for a later block would take it from the next program.
     if (last && !isIntact(last))
       context.notify('note: OpenSSL would skip that block, and take a later one if there is any');
@@ -126,34 +136,37 @@ export const QUERIES = {
   request: { what: 'certificate request', read: firstOfKinds('request') },
 } satisfies Record<string, ItemQuery>;
 
-const isCertificateBlock = ({ label }: PemBlock): boolean => LABELS.certificate.test(label);
-
-function certificateLoader(
-  isFirst: (block: PemBlock) => boolean,
-  decode: (item: Item, path: string | undefined) => Certificate,
-): Loader<Certificate> {
-  return (options, passphrases, context) => {
-    const load = loader({ ...QUERIES.certificate, takesPick: true }, ([item]) => decode(item, options.in));
-    if (typeof options.pick === 'string') return load(options, passphrases, context);
-    return stoppingAtFirstBlock(isFirst, load)(options, passphrases, context);
-  };
-}
+const PICKABLE = { ...QUERIES.certificate, takesPick: true };
 
 /** The loaders below repair what they can. Use steps/certificates/exact.ts for what is verified, trusted or signed. */
-export const loadCertificate = certificateLoader(isCertificateBlock, certificateIn);
+export const loadCertificate = firstItemLoader('certificate', 'any', PICKABLE, ([item]) => certificateIn(item));
+export const loadCrl = firstItemLoader('crl', 'any', QUERIES.crl, ([item]) => crlIn(item));
+export const loadRequest = firstItemLoader('request', 'any', QUERIES.request, ([item]) => requestIn(item));
 
 /** This loader is for a certificate that a verdict or a secret depends on. It refuses where OpenSSL would take another. */
-export const loadUndisputedCertificate = certificateLoader(
-  (block) => isCertificateBlock(block) && isIntact(block),
-  (item, path) => {
-    if (item.opensslLine === undefined) return certificateIn(item);
-    const problem = `line ${item.line()} starts a damaged one, and OpenSSL would take the one at line ${item.opensslLine}`;
-    throw usageError(
-      `it is unclear which certificate in ${inputName(path)} is meant: ${problem}`,
-      'mend the first, or take it out',
-    );
-  },
+export const loadUndisputedCertificate = firstItemLoader('certificate', 'intact', PICKABLE, ([item], _, source) =>
+  undisputedCertificateIn(item, source),
 );
+
+function undisputedCertificateIn(item: Item, source: string): Certificate {
+  if (item.opensslLine === undefined) return certificateIn(item);
+  const problem = `line ${item.line()} starts a damaged one, and OpenSSL would take the one at line ${item.opensslLine}`;
+  throw usageError(
+    `it is unclear which certificate in ${source} is meant: ${problem}`,
+    'mend the first, or take it out',
+  );
+}
+
+/** Loads the certificate of the key at `keyPath`. If that is another file, -pick is meant for that one. */
+export function loadCertificateAt(
+  path: string,
+  run: Run<KeyFlags>,
+  keyPath = path,
+  inform?: string,
+): Promise<Certificate> {
+  const pick = path === keyPath && run.options.pick;
+  return loadUndisputedCertificate({ in: path, inform, pick }, run.context, run.passphrases);
+}
 
 export const loadCertificates: Loader<StoredCertificate[]> = loader(
   { what: 'certificates', mayBeLarge: true, read: (bytes, options) => readItems(bytes, ['certificate'], options) },
@@ -171,12 +184,3 @@ function withoutSuperseded(items: readonly Item[]): readonly Item[] {
   const certified = new Set(items.filter(isPlain).map(keyOf));
   return items.filter((item) => isPlain(item) || !certified.has(keyOf(item)));
 }
-
-export const loadCrl = stoppingAtFirstBlock(
-  ({ label }) => LABELS.crl.test(label),
-  loader(QUERIES.crl, ([item]) => crlIn(item)),
-);
-export const loadRequest = stoppingAtFirstBlock(
-  ({ label }) => LABELS.request.test(label),
-  loader(QUERIES.request, ([item]) => requestIn(item)),
-);

@@ -8,8 +8,7 @@ import type { Exact } from '../../../reading/exact.ts';
 import type { Crl } from '../../../x509/crl.ts';
 import { storeContentsOf, type Store } from '../../../x509/path/store.ts';
 import type { Context, Options } from '../../command.ts';
-import { loadItems } from '../load.ts';
-import { Passphrases } from '../passphrases.ts';
+import { loader } from '../load.ts';
 import { exactReader } from './exact.ts';
 import { TRUST } from './trust-flags.ts';
 
@@ -47,9 +46,7 @@ function trustFileReader(options: TrustOptions, context: Context): ReadTrustFile
   const needsEveryCrl = options.crl_check ?? options.crl_check_all;
   return (file, role) => {
     const read = exactReader({ ...role, kinds: ['certificate', 'crl'], count: 'all', needsEveryCrl });
-    const [input, inputContext] =
-      typeof file === 'string' ? [{ in: file }, context] : [{}, { ...context, stdin: memorySource(file) }];
-    const query = { what: 'trusted certificates', mayBeLarge: true, read };
-    return loadItems(input, query, new Passphrases({}, context), inputContext, storeContentsOf);
+    const load = loader({ what: 'trusted certificates', mayBeLarge: true, read }, storeContentsOf);
+    return typeof file === 'string' ? load({ in: file }, context) : load({}, { ...context, stdin: memorySource(file) });
   };
 }

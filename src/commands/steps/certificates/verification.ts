@@ -11,8 +11,7 @@ import { PURPOSES } from '../../../x509/path/purposes.ts';
 import type { VerifyOptions } from '../../../x509/path/validate.ts';
 import type { Context, Flags, Options } from '../../command.ts';
 import { PEM_OR_DER } from '../flags.ts';
-import { Passphrases } from '../passphrases.ts';
-import { argumentBytes } from '../values.ts';
+import { optionalArgumentBytes } from '../values.ts';
 import { loadExactCertificates, loadExactCrls } from './exact.ts';
 import { TRUST } from './trust-flags.ts';
 import { loadStore } from './trust.ts';
@@ -95,13 +94,11 @@ export async function loadVerifyOptions(
     throw usageError(`the value of -verify_ip must be an IP address, not ${quoted(address)}`);
   const purpose = options.purpose === undefined ? undefined : parseChoice(options.purpose, PURPOSE_NAMES, '-purpose');
 
-  const passphrases = new Passphrases({}, context);
   const untrusted: Exact<Certificate>[][] = [];
   const crls: Exact<Crl>[][] = [];
-  for (const path of options.untrusted ?? [])
-    untrusted.push(await loadExactCertificates({ in: path }, passphrases, context));
+  for (const path of options.untrusted ?? []) untrusted.push(await loadExactCertificates({ in: path }, context));
   for (const path of options.CRLfile ?? [])
-    crls.push(await loadExactCrls({ in: path, inform: options.CRLform }, passphrases, context));
+    crls.push(await loadExactCrls({ in: path, inform: options.CRLform }, context));
   return {
     store: await loadStore(options, context, crls.flat()),
     untrusted: untrusted.flat(),
@@ -109,8 +106,8 @@ export async function loadVerifyOptions(
     allowsPartialChain: options.partial_chain,
     purpose: PURPOSES.find(({ name }) => name === purpose),
     now: parseAttime(attime) ?? (options.no_check_time ? undefined : Date.now()),
-    host: host === undefined ? undefined : argumentBytes(host, context),
-    email: email === undefined ? undefined : argumentBytes(email, context),
+    host: optionalArgumentBytes(host, context),
+    email: optionalArgumentBytes(email, context),
     ip,
     level: parseUnlessNegative(options.auth_level, '-auth_level'),
     revocation: options.crl_check_all ? 'all' : options.crl_check && 'first',
