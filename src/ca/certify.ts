@@ -29,7 +29,7 @@ export async function certify(
   log: CaLog,
 ): Promise<Certificate> {
   const isSelfSigned = terms.signsItself && isRequest(application);
-  const issuer = { ...terms.signer, certificate: isSelfSigned ? undefined : terms.issuerCertificate };
+  const issuer = isSelfSigned ? { ...terms.issuer, certificate: undefined } : terms.issuer;
   if (log.detail) logText(applicationText(application, terms), log.detail);
   await checkSignature(application, issuer, log);
   const subject = subjectFor(terms.subject ?? application.subject, terms, issuer, log);

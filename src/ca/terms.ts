@@ -4,11 +4,9 @@ import type { ByteString } from '../base/byte-string.ts';
 import { shown } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { Config } from '../config/config.ts';
-import type { Certificate } from '../x509/certificate.ts';
 import { parseCopyMode, type CopyMode } from '../x509/issuing/copy-extensions.ts';
-import { validFor, type CertificateTemplate, type IdentifierRules } from '../x509/issuing/issue.ts';
+import { validFor, type CertificateTemplate, type IdentifierRules, type Issuer } from '../x509/issuing/issue.ts';
 import { extensionSection, type Profile } from '../x509/issuing/profile.ts';
-import type { Signer } from '../x509/issuing/sign.ts';
 import { buildSubject, stringRules } from '../x509/names/distinguished-build.ts';
 import { forTerminal, parseNameStyle } from '../x509/names/distinguished-text.ts';
 import { parseTextOptions, type TextOptions } from '../x509/text/options.ts';
@@ -41,8 +39,7 @@ export interface IssuingChoices {
 
 /** Terms are the validated combination of the user's choices and the CA's settings for new certificates. */
 export interface Terms {
-  readonly signer: Signer;
-  readonly issuerCertificate?: Certificate;
+  readonly issuer: Issuer;
   readonly signsItself: boolean;
   readonly identifierRules?: IdentifierRules;
   /** A subject that is given here replaces the requested one. */
@@ -74,8 +71,7 @@ export function issuingTerms(
   log.detail?.(`message digest is ${shown(authority.signature.digest ?? settings.get('default_md') ?? 'default')}`);
   log.detail?.(`policy is ${shown(policy)}`);
   return {
-    signer: authoritySigner(authority),
-    issuerCertificate: authority.certificate,
+    issuer: { ...authoritySigner(authority), certificate: authority.certificate },
     signsItself: choices.signsItself ?? false,
     identifierRules: choices.identifierRules,
     subject: choices.subject === undefined ? undefined : buildSubject(choices.subject, rules, warn, config.oidNamed),

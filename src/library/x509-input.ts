@@ -1,8 +1,6 @@
 /**
  * Reading a caller's certificates, requests and CRLs. Any of them may come to decide trust, so all are read exactly.
  */
-import { TRUST_SETTINGS } from '../asn1/modules/x509.ts';
-import * as asn from '../asn1/schema.ts';
 import { signedHex } from '../asn1/text.ts';
 import { orUndefined, readingError, usageError } from '../base/errors.ts';
 import { mapWithPauses } from '../base/event-loop.ts';
@@ -11,7 +9,7 @@ import { Unlocker } from '../ciphers/password/unlocker.ts';
 import { armor } from '../codecs/pem/armor.ts';
 import { decodeExact, readExactly, type Exact } from '../reading/exact.ts';
 import type { Item } from '../reading/items.ts';
-import { fingerprint256, type Certificate as DecodedCertificate } from '../x509/certificate.ts';
+import { encodeTrusted, fingerprint256, type Certificate as DecodedCertificate } from '../x509/certificate.ts';
 import { basicConstraints, subjectAltNames } from '../x509/extensions/values.ts';
 import { certificateIn, requestIn } from '../x509/items.ts';
 import { readableGeneralName, readableName } from '../x509/names/readable.ts';
@@ -82,11 +80,8 @@ export async function readSignedRequest(input: unknown): Promise<CertificateRequ
 /** Describes a certificate for a caller. Its PEM keeps any trust settings, so that a rejected use stays rejected. */
 export function describeCertificate(certificate: DecodedCertificate): Certificate {
   const { bytes, trust, extensions, serial } = certificate;
-  const block = trust
-    ? { label: 'TRUSTED CERTIFICATE', bytes: Buffer.concat([bytes, asn.encode(TRUST_SETTINGS, trust)]) }
-    : { label: 'CERTIFICATE', bytes };
   return {
-    pem: armor(block).toString(),
+    pem: armor({ label: trust ? 'TRUSTED CERTIFICATE' : 'CERTIFICATE', bytes: encodeTrusted(bytes, trust) }).toString(),
     der: unpooled(bytes),
     subject: readableName(certificate.subject),
     issuer: readableName(certificate.issuer),

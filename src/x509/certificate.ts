@@ -45,5 +45,10 @@ export function certificatePem({ bytes }: Pick<Certificate, 'bytes'>): Buffer {
   return armor({ label: 'CERTIFICATE', bytes });
 }
 
+/** Returns the contents of a TRUSTED CERTIFICATE block: the certificate, followed by any trust settings. */
+export function encodeTrusted(bytes: Buffer, trust: Trust | undefined): Buffer {
+  return trust ? Buffer.concat([bytes, asn.encode(TRUST_SETTINGS, trust)]) : bytes;
+}
+
 /** Returns the fingerprint that Node calls fingerprint256, and that `x509 -fingerprint -sha256` prints. */
 export const fingerprint256 = ({ bytes }: Certificate): string => colonHex(crypto.hash('sha256', bytes, 'buffer'));

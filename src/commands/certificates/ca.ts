@@ -1,9 +1,8 @@
 import { CaSettings } from '../../ca/settings.ts';
 import type { Context } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
-import { expiryStep, markingStep, reportStatus } from './ca/entries.ts';
+import { crlStep, expiryStep, markingStep, reportStatus } from './ca/entries.ts';
 import { CA_FLAGS, type CaOptions } from './ca/flags.ts';
-import { crlStep } from './ca/gencrl.ts';
 import { loadSettings, startRun, withSetupHint } from './ca/load.ts';
 import { signingStep } from './ca/sign.ts';
 import { commitSteps, requireOutputOutsideDatabase } from './ca/transaction.ts';
@@ -24,11 +23,9 @@ export const ca = opensslCommand({
 
   async run(options, context, requests) {
     const settings = loadSettings(options, context);
-    try {
-      return await runCa(options, requests, settings, context);
-    } catch (error) {
+    return runCa(options, requests, settings, context).catch((error: unknown) => {
       throw withSetupHint(error, settings);
-    }
+    });
   },
 });
 

@@ -1,7 +1,5 @@
-import { TRUST_SETTINGS } from '../../asn1/modules/x509.ts';
-import * as asn from '../../asn1/schema.ts';
 import { usageError } from '../../base/errors.ts';
-import type { Certificate } from '../../x509/certificate.ts';
+import { encodeTrusted, type Certificate } from '../../x509/certificate.ts';
 import { withBadSignature } from '../../x509/signed.ts';
 import { anyGiven } from '../command.ts';
 import { loadCertificate, loadUndisputedCertificate } from '../steps/certificates/load.ts';
@@ -70,12 +68,7 @@ export const x509 = opensslCommand({
       const writesTrustSettings =
         output.format === 'PEM' && anyGiven(options, 'trustout', 'setalias', 'addtrust', 'addreject');
       if (!writesTrustSettings) output.addItem('certificate', 'CERTIFICATE', bytes);
-      else
-        output.addItem(
-          'certificate',
-          'TRUSTED CERTIFICATE',
-          Buffer.concat([bytes, ...(certificate.trust ? [asn.encode(TRUST_SETTINGS, certificate.trust)] : [])]),
-        );
+      else output.addItem('certificate', 'TRUSTED CERTIFICATE', encodeTrusted(bytes, certificate.trust));
     }
     return output.commit(0, others);
   },

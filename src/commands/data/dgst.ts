@@ -19,7 +19,7 @@ import { secretArgument } from '../../passphrase/sources.ts';
 import type { Command, Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
-import { KEY_INPUT, pickFlag, PRIVATE_OUTPUT, SIGNATURE_FORM } from '../steps/flags.ts';
+import { KEY_INPUT, keyAccessFlags, PRIVATE_OUTPUT, SIGNATURE_FORM } from '../steps/flags.ts';
 import { loadKeyAt } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
 import { Output } from '../steps/save.ts';
@@ -55,9 +55,7 @@ const FLAGS = {
     help: 'a signature option: rsa_padding_mode:pss, rsa_pss_saltlen:LENGTH or rsa_mgf1_md:DIGEST',
   },
   keyform: { ...KEY_INPUT.inform, help: 'require this key format, which is otherwise detected' },
-  passin: KEY_INPUT.passin,
-  keypass: KEY_INPUT.keypass,
-  ...pickFlag('the key'),
+  ...keyAccessFlags('the key'),
   ...RANDOM_STATE,
 } as const satisfies Flags;
 

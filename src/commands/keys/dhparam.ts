@@ -10,7 +10,7 @@ import type { DsaParameters } from '../../keys/model.ts';
 import { indented } from '../../x509/text/layout.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
-import { KEY_INPUT, PARAMETER_FILES, PEM_OR_DER, PRINTING, VERBOSE } from '../steps/flags.ts';
+import { PEM_OR_DER, PEM_OR_DER_FILES, PRINTING, VERBOSE } from '../steps/flags.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
 import { finishDhParameters } from '../steps/keys/dh.ts';
 import { withProgress } from '../steps/keys/generation.ts';
@@ -22,10 +22,7 @@ const DEFAULT_BITS = 2048;
 const SUBGROUP_BITS = 224;
 
 const FLAGS = {
-  in: KEY_INPUT.in,
-  inform: PARAMETER_FILES.inform,
-  out: PARAMETER_FILES.out,
-  outform: PARAMETER_FILES.outform,
+  ...PEM_OR_DER_FILES,
   ...PRINTING,
   check: { help: 'check that p is a safe prime, or that g has the prime order q' },
   dsaparam: { help: 'read or generate DSA parameters, and write them as X9.42 parameters' },

@@ -21,6 +21,11 @@ export function pickFlag(what: string): { readonly pick: { readonly value: 'name
   return { pick: { value: 'name', help: `choose ${what} among several, by alias, kid, variable, field or position` } };
 }
 
+/** Returns the flags that open a file of keys and choose `what` from it. */
+export function keyAccessFlags(what: string): Omit<typeof KEY_INPUT, 'in' | 'inform'> & ReturnType<typeof pickFlag> {
+  return { passin: KEY_INPUT.passin, keypass: KEY_INPUT.keypass, ...pickFlag(what) };
+}
+
 export const SIGNATURE_FORM = {
   sigform: {
     value: 'form',
@@ -73,14 +78,14 @@ export const PVK_LEVELS = {
   'pvk-none': { group: 'pvk', help: 'do not encrypt PVK output' },
 } as const satisfies Flags;
 
-export const PARAMETER_FILES = {
+export const PEM_OR_DER_FILES = {
   in: KEY_INPUT.in,
   inform: { ...KEY_INPUT.inform, choices: PEM_OR_DER },
-  out: PRIVATE_OUTPUT.out,
+  out: KEY_OUTPUT.out,
   outform: { ...KEY_OUTPUT.outform, choices: PEM_OR_DER },
-  traditional: PRIVATE_OUTPUT.traditional,
-  ...PRINTING,
 } as const satisfies Flags;
+
+export const PARAMETER_FILES = { ...PEM_OR_DER_FILES, traditional: KEY_OUTPUT.traditional, ...PRINTING } as const;
 
 export const VERBOSE = {
   verbose: { group: 'verbosity', help: 'say what is being generated' },

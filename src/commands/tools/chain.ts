@@ -13,7 +13,7 @@ import { decodeCertificate, type Certificate } from '../../x509/certificate.ts';
 import { readableName } from '../../x509/names/readable.ts';
 import { orderCertificates, type OrderedChain, type OrderOptions } from '../../x509/path/order.ts';
 import { defineCommand, type Context } from '../command.ts';
-import { KEY_INPUT, pickFlag } from '../steps/flags.ts';
+import { keyAccessFlags } from '../steps/flags.ts';
 import { forbidOverwrite, inputPaths, noteAll } from '../steps/inputs.ts';
 import { HOW_TO_PICK, loader } from '../steps/load.ts';
 import { Passphrases } from '../steps/passphrases.ts';
@@ -35,9 +35,7 @@ export const chain = defineCommand({
     in: { value: 'file', repeats: true, help: 'an input file; the same as giving the file as an operand' },
     out: { value: 'file', help: 'output file, which may not be an input (default: standard output)' },
     root: { help: 'include the root certificate, and fail if an issuer is missing' },
-    passin: KEY_INPUT.passin,
-    keypass: KEY_INPUT.keypass,
-    ...pickFlag('the key or certificate to start at'),
+    ...keyAccessFlags('the key or certificate to start at'),
     quiet: { help: 'hide the notes on what was left out' },
   },
   examples: ['chain -out fullchain.pem server.crt bundle.p7b', 'chain -root -passin env:PASS server.pfx'],

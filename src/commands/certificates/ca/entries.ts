@@ -1,11 +1,15 @@
-/** The modes of `ca` that only read or update the index: -status, -updatedb, -revoke and -valid. */
+/** The modes of `ca` that work on the entries of the index: -status, -updatedb, -revoke, -valid and -gencrl. */
 import { shown } from '../../../base/display.ts';
+import { parseCount } from '../../../base/values.ts';
+import { crlTerms, issueCrl } from '../../../ca/crl.ts';
 import { rowFor, STATUS_NAMES } from '../../../ca/index-file.ts';
 import { markExpired, markRevoked, markValid } from '../../../ca/marking.ts';
 import { parseCause, type RevocationCause } from '../../../ca/revocation.ts';
 import { CaSettings } from '../../../ca/settings.ts';
+import type { Certificate } from '../../../x509/certificate.ts';
 import type { Context } from '../../command.ts';
 import { loadExactCertificate } from '../../steps/certificates/exact.ts';
+import { optionalArgumentBytes } from '../../steps/values.ts';
 import type { CaOptions } from './flags.ts';
 import { loadDatabase, type CaRun } from './load.ts';
 import type { TransactionStep } from './transaction.ts';
@@ -55,4 +59,28 @@ function causeOf({ crl_reason, crl_hold, crl_compromise, crl_CA_compromise }: Ca
   if (crl_compromise !== undefined) return parseCause('keyTime', crl_compromise);
   if (crl_CA_compromise !== undefined) return parseCause('CAkeyTime', crl_CA_compromise);
   return crl_reason === undefined ? undefined : parseCause(crl_reason);
+}
+
+/** Returns the step for -gencrl, which issues a CRL from the index. `certificate` is the CA's own. */
+export function crlStep(certificate: Certificate, { options, context, authority, log }: CaRun): TransactionStep {
+  const terms = crlTerms(authority, certificate, {
+    extensions: optionalArgumentBytes(options.crlexts, context),
+    thisUpdate: options.crl_lastupdate,
+    nextUpdate: options.crl_nextupdate,
+    secondsUntilNext: secondsUntilNext(options),
+  });
+  return {
+    changes: terms.counter === undefined ? [] : [terms.counter],
+    async apply({ database, output }) {
+      const { bytes } = await issueCrl(database, terms, log);
+      output().addItem('crl', 'X509 CRL', bytes);
+    },
+  };
+}
+
+/** Adds up -crldays, -crlhours and -crlsec. If any of them is given, the total overrides the CA's configuration. */
+function secondsUntilNext(options: CaOptions): number | undefined {
+  const given = (['crldays', 'crlhours', 'crlsec'] as const).map((flag) => parseCount(options[flag], `-${flag}`));
+  const [days = 0, hours = 0, seconds = 0] = given;
+  return given.some(Boolean) ? (24 * days + hours) * 3600 + seconds : undefined;
 }

@@ -1,8 +1,7 @@
 import { PLAIN_REASONS } from '../../../ca/revocation.ts';
 import type { Flags, Options } from '../../command.ts';
-import { DATE_STYLES, ITEM_FILES } from '../../steps/certificates/load.ts';
-import { SIGNING } from '../../steps/certificates/signing-flags.ts';
-import { KEY_INPUT, pickFlag } from '../../steps/flags.ts';
+import { DATE_STYLES, ITEM_FILES, SIGNING } from '../../steps/certificates/load.ts';
+import { KEY_INPUT, keyAccessFlags } from '../../steps/flags.ts';
 
 export const CA_FLAGS = {
   config: { value: 'file', help: 'the configuration file (default: OPENSSL_CONF, or else the built-in settings)' },
@@ -16,9 +15,7 @@ export const CA_FLAGS = {
   certform: { ...KEY_INPUT.inform, help: "accepted: the format of the CA's certificate is detected" },
   keyfile: { value: 'file', help: "the CA's private key" },
   keyform: SIGNING.keyform,
-  passin: KEY_INPUT.passin,
-  keypass: KEY_INPUT.keypass,
-  ...pickFlag("the CA's key"),
+  ...keyAccessFlags("the CA's key"),
   key: { value: 'text', help: "the pass phrase of the CA's key, which other users can see; -passin is safer" },
   md: { value: 'digest', help: 'the digest of the signature, such as sha256' },
   sigopt: SIGNING.sigopt,

@@ -101,19 +101,15 @@ interface Authenticity {
 
 async function authenticate(exchange: Exchange, options: SignerOptions, context: Context): Promise<Authenticity> {
   const { response, issuers } = exchange;
-  const mismatch = await errorOf(requireMatch(exchange, context));
-  if (mismatch) return { isAuthentic: false, error: mismatch };
-  const error = await errorOf(verifyResponse(response, options));
-  return { isAuthentic: !error || (await isFromIssuer(response, issuers, options)), error };
-}
-
-async function errorOf(check: Promise<void>): Promise<TslError | undefined> {
+  let isMatch = false;
   try {
-    await check;
-    return undefined;
+    await requireMatch(exchange, context);
+    isMatch = true;
+    await verifyResponse(response, options);
+    return { isAuthentic: true };
   } catch (error) {
-    if (error instanceof TslError) return error;
-    throw error;
+    if (!(error instanceof TslError)) throw error;
+    return { isAuthentic: isMatch && (await isFromIssuer(response, issuers, options)), error };
   }
 }
 

@@ -1,7 +1,6 @@
 import type { Flags, Options } from '../../command.ts';
-import { ITEM_FILES, NAME_OPTIONS } from '../../steps/certificates/load.ts';
-import { KEY_INPUT, KEY_OUTPUT, pickFlag } from '../../steps/flags.ts';
-import { SIGNING } from '../../steps/certificates/signing-flags.ts';
+import { ITEM_FILES, NAME_OPTIONS, SIGNING } from '../../steps/certificates/load.ts';
+import { KEY_OUTPUT, keyAccessFlags } from '../../steps/flags.ts';
 
 export const REQ_FLAGS = {
   ...ITEM_FILES,
@@ -19,9 +18,7 @@ export const REQ_FLAGS = {
   x509v1: { help: 'like -x509, but add no key identifiers, and use version 1 unless there are extensions' },
   precert: { help: 'add the poison extension that marks a precertificate (RFC 6962)' },
   key: { value: 'file', help: 'the private key; if omitted, a new key is generated' },
-  passin: KEY_INPUT.passin,
-  keypass: KEY_INPUT.keypass,
-  ...pickFlag('the key that signs'),
+  ...keyAccessFlags('the key that signs'),
   newkey: { value: 'kind', help: 'the key to make: rsa:BITS, ec with -pkeyopt, dsa:FILE, ec:FILE, ed25519, ...' },
   pkeyopt: { value: 'name:value', repeats: true, help: 'a generation option for the new key, as for genpkey' },
   keyout: { value: 'file', help: 'the output file for the key, which may be the -out file (default: privkey.pem)' },

@@ -1,7 +1,6 @@
 import type { Flags, Options } from '../../command.ts';
-import { DATE_STYLES, ITEM_FILES, NAME_OPTIONS } from '../../steps/certificates/load.ts';
-import { KEY_INPUT, pickFlag } from '../../steps/flags.ts';
-import { SIGNING } from '../../steps/certificates/signing-flags.ts';
+import { DATE_STYLES, ITEM_FILES, NAME_OPTIONS, SIGNING } from '../../steps/certificates/load.ts';
+import { KEY_INPUT, keyAccessFlags } from '../../steps/flags.ts';
 
 /** The fields are printed in the order in which their flags are given. */
 const FIELDS = {
@@ -36,9 +35,7 @@ export const X509_FLAGS = {
   ...ITEM_FILES,
   inform: KEY_INPUT.inform,
   nocert: { help: 'the same as -noout' },
-  passin: KEY_INPUT.passin,
-  keypass: KEY_INPUT.keypass,
-  ...pickFlag('the certificate, or else the key that signs,'),
+  ...keyAccessFlags('the certificate, or else the key that signs,'),
   ...FIELDS,
   ...NAME_OPTIONS,
   certopt: { value: 'options', repeats: true, help: 'what -text leaves out: no_pubkey, no_sigdump, ...' },

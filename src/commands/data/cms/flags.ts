@@ -4,7 +4,7 @@ import { DIGEST_NAMES } from '../../../digests/table.ts';
 import type { Flags, Options } from '../../command.ts';
 import { REFUSED_VERIFICATION, VERIFICATION } from '../../steps/certificates/verification.ts';
 import { RANDOM_STATE } from '../../steps/common.ts';
-import { CIPHER, KEY_INPUT, pickFlag } from '../../steps/flags.ts';
+import { CIPHER, KEY_INPUT, keyAccessFlags } from '../../steps/flags.ts';
 
 const OPERATIONS = {
   sign: { group: 'operation', help: 'sign the input' },
@@ -39,9 +39,7 @@ const SHARED = {
   },
   inkey: { value: 'file', repeats: true, help: 'the private key, if it is not in the -signer or -recip file' },
   keyform: KEY_INPUT.inform,
-  passin: KEY_INPUT.passin,
-  keypass: KEY_INPUT.keypass,
-  ...pickFlag("the key, or a recipient's certificate,"),
+  ...keyAccessFlags("the key, or a recipient's certificate,"),
   certfile: {
     value: 'file',
     help: 'more certificates to include in the message; with -verify, where to look for signers first',

@@ -54,7 +54,8 @@ export async function runOperation(
       return operation(run);
     });
   } catch (error) {
-    if (error instanceof StageFailure) return error.report(context);
-    throw error;
+    if (!(error instanceof StageFailure)) throw error;
+    error.lines.forEach(context.warn);
+    return error.status;
   }
 }

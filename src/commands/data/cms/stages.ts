@@ -1,6 +1,5 @@
 /** OpenSSL's exit statuses for cms and smime, which tell at which stage the command failed. */
 import { describeError, TslError } from '../../../base/errors.ts';
-import type { Context } from '../../command.ts';
 
 /**
  * The stages are parsing the flags, reading the files, creating the message, decrypting or verifying it, writing the
@@ -11,19 +10,14 @@ export const STATUS = { flags: 1, files: 2, making: 3, opening: 4, signersFile: 
 /** A StageFailure is an error with an exit status, and optionally a heading in OpenSSL's words to print before it. */
 export class StageFailure extends Error {
   readonly status: number;
-  readonly #lines: readonly string[];
+  readonly lines: readonly string[];
 
   constructor(status: number, error: TslError, heading?: string) {
     super(error.message);
     this.status = status;
     // After a heading, the reason is not capitalised, because scripts match its words in lower case.
     const [sentence = '', ...hint] = describeError(error);
-    this.#lines = heading === undefined ? [sentence, ...hint] : [heading, `reason: ${error.message}`, ...hint];
-  }
-
-  report(context: Context): number {
-    for (const line of this.#lines) context.warn(line);
-    return this.status;
+    this.lines = heading === undefined ? [sentence, ...hint] : [heading, `reason: ${error.message}`, ...hint];
   }
 }
 

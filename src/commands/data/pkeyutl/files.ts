@@ -8,7 +8,7 @@ import { memorySource } from '../../../io/memory.ts';
 import type { Key } from '../../../keys/model.ts';
 import type { Context, Flags, Options } from '../../command.ts';
 import { RANDOM_STATE } from '../../steps/common.ts';
-import { KEY_INPUT, pickFlag } from '../../steps/flags.ts';
+import { KEY_INPUT, keyAccessFlags } from '../../steps/flags.ts';
 import { readProtected } from '../../steps/inputs.ts';
 import { loadKey } from '../../steps/load.ts';
 import { Passphrases } from '../../steps/passphrases.ts';
@@ -19,9 +19,7 @@ export const KEY_AND_DATA = {
   pubin: { group: 'key', help: 'the -inkey file holds a public key' },
   certin: { group: 'key', help: 'the -inkey file holds a certificate, whose public key is used' },
   keyform: { ...KEY_INPUT.inform, help: 'require this key format, which is otherwise detected' },
-  passin: KEY_INPUT.passin,
-  keypass: KEY_INPUT.keypass,
-  ...pickFlag('the key'),
+  ...keyAccessFlags('the key'),
   in: KEY_INPUT.in,
   rev: { help: 'reverse the bytes of the input, as for CryptoAPI' },
   out: { value: 'file', help: 'output file (default: standard output)' },

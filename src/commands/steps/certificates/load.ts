@@ -17,7 +17,7 @@ import { forTerminal, parseNameStyle, type NameStyle } from '../../../x509/names
 import type { DateStyle } from '../../../x509/time.ts';
 import type { Context, Flags } from '../../command.ts';
 import { compatOf } from '../compat.ts';
-import { KEY_INPUT, KEY_OUTPUT, PEM_OR_DER } from '../flags.ts';
+import { KEY_INPUT, PEM_OR_DER_FILES, PRINTING } from '../flags.ts';
 import {
   DETECT_FORMAT,
   firstOfKinds,
@@ -30,13 +30,7 @@ import {
 } from '../load.ts';
 import { Passphrases } from '../passphrases.ts';
 
-export const ITEM_FILES = {
-  in: KEY_INPUT.in,
-  inform: { ...KEY_INPUT.inform, choices: PEM_OR_DER },
-  out: KEY_OUTPUT.out,
-  outform: { ...KEY_OUTPUT.outform, choices: PEM_OR_DER },
-  noout: { help: 'do not write the encoded (such as PEM or DER) output' },
-} as const satisfies Flags;
+export const ITEM_FILES = { ...PEM_OR_DER_FILES, noout: PRINTING.noout } as const;
 
 export const NAME_OPTIONS = {
   nameopt: {
@@ -54,6 +48,28 @@ export const DIGEST = {
     family: { names: () => DIGEST_NAMES, includes: (name: string) => findDigest(name) !== undefined },
     help: 'the digest, named as a flag: -sha256, -sha512, ...',
   },
+} as const satisfies Flags;
+
+/** `x509` and `req` share these flags. They are not with the signing code, which printing must not load. */
+export const SIGNING = {
+  subj: { value: 'name', group: 'subject', help: 'the subject, as /C=US/O=Example/CN=example.org' },
+  days: { value: 'count', help: 'the number of days that the certificate is valid (default: 30)' },
+  not_before: {
+    value: 'time',
+    help: "the certificate's start date, as YYYYMMDDHHMMSSZ, YYMMDDHHMMSSZ or today (the default)",
+  },
+  not_after: { value: 'time', help: "the certificate's expiry date, in place of -days" },
+  set_serial: { value: 'number', help: 'the serial number, in decimal or 0x hex (default: random)' },
+  copy_extensions: {
+    value: 'mode',
+    choices: ['none', 'copy', 'copyall'],
+    help: 'whether to copy extensions from the request to the certificate',
+  },
+  CA: { value: 'file', help: 'sign as the CA whose certificate is in this file' },
+  CAkey: { value: 'file', help: "the CA's private key (default: read from the -CA file)" },
+  keyform: { ...KEY_INPUT.inform, help: 'require this key format, which is otherwise detected' },
+  ...DIGEST,
+  sigopt: { value: 'name:value', repeats: true, help: 'a signature option, such as rsa_padding_mode:pss' },
 } as const satisfies Flags;
 
 /** Returns the style that -nameopt selects. On a terminal, control characters are escaped regardless of -nameopt. */
