@@ -5,11 +5,12 @@ import * as asn from '../../asn1/schema.ts';
 import type { Key, Private } from '../../keys/model.ts';
 import type { KeyForms } from '../key-types/forms.ts';
 import { PUBLIC_KEY_MISMATCH } from '../key-types/key-codec.ts';
-import { codecOfAlgorithm, codecOfKey } from '../key-types/table.ts';
+import { codecOfKey, recogniseAlgorithm } from '../key-types/table.ts';
 
 export async function decodePkcs8(der: Buffer): Promise<Key> {
   const { privateKeyAlgorithm, privateKey, publicKey } = decodeInfo(der);
-  const key = await codecOfAlgorithm(privateKeyAlgorithm).decodePrivate(privateKeyAlgorithm, privateKey);
+  const { codec, name } = recogniseAlgorithm(privateKeyAlgorithm);
+  const key = await codec.decodePrivate(privateKeyAlgorithm, privateKey, name);
   if (!publicKey || isPublicKeyOf(key, publicKey)) return key;
   return { ...key, secret: { ...key.secret, flaw: PUBLIC_KEY_MISMATCH } } as Key;
 }

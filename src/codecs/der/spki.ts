@@ -3,11 +3,12 @@ import type { Algorithm } from '../../asn1/modules/common.ts';
 import { SUBJECT_PUBLIC_KEY_INFO } from '../../asn1/modules/keys.ts';
 import * as asn from '../../asn1/schema.ts';
 import type { Key } from '../../keys/model.ts';
-import { codecOfAlgorithm, codecOfKey } from '../key-types/table.ts';
+import { codecOfKey, recogniseAlgorithm } from '../key-types/table.ts';
 
 export function decodeSpki(der: Buffer): Key {
   const { algorithm, subjectPublicKey } = asn.decode(SUBJECT_PUBLIC_KEY_INFO, der);
-  return codecOfAlgorithm(algorithm).decodePublic(algorithm, subjectPublicKey);
+  const { codec, name } = recogniseAlgorithm(algorithm);
+  return codec.decodePublic(algorithm, subjectPublicKey, name);
 }
 
 /** Reads the algorithm of a SubjectPublicKeyInfo, even one that tsl lacks. */

@@ -1,32 +1,33 @@
 /** ML-DSA, ML-KEM and SLH-DSA keys in ASN.1, as OpenSSL 3.5 reads and writes them. */
 import type { Algorithm } from '../../asn1/modules/common.ts';
-import { unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged, TslError } from '../../base/errors.ts';
 import type { KeyOf, PostQuantumKey, Private } from '../../keys/model.ts';
 import { postQuantumPublicKey } from '../../keys/post-quantum/public.ts';
-import { parameterSetOf, parameterSetsOf, type ParameterSet } from '../../keys/post-quantum/sets.ts';
+import {
+  parameterSetNamed,
+  parameterSetsOf,
+  type ParameterSet,
+  type PostQuantumName,
+} from '../../keys/post-quantum/sets.ts';
 import { KEY_FORMS, type KeyForm, type KeyForms } from './forms.ts';
 import { PUBLIC_KEY_MISMATCH, type KeyCodec } from './key-codec.ts';
 
 /** Returns the codec for one of the three types. */
-export function postQuantumCodec<T extends PostQuantumKey['type']>(type: T): KeyCodec<KeyOf<T>> {
-  const find = ({ oid }: Algorithm): ParameterSet | undefined => parameterSetsOf(type).find((set) => set.oid === oid);
-  const requireSet = (algorithm: Algorithm): ParameterSet => {
-    const set = find(algorithm);
-    if (!set) throw unsupportedOid('key algorithm', algorithm.oid);
-    if (algorithm.parameters) throw damaged(`its ${set.name} key has parameters`);
-    return set;
-  };
-  const codec: KeyCodec<PostQuantumKey> = {
-    recognise: (algorithm) => find(algorithm)?.name,
-    encodeAlgorithm: (key) => ({ oid: parameterSetOf(key).oid }),
-    decodePublic: (algorithm, bits) => postQuantumPublicKey(requireSet(algorithm), bits),
-    encodePublic: ({ publicKey }) => Buffer.from(publicKey),
-    decodePrivate: (algorithm, octets) => decodePrivate(requireSet(algorithm), octets),
+export function postQuantumCodec<T extends PostQuantumKey['type']>(type: T): KeyCodec<KeyOf<T>, PostQuantumName> {
+  return {
+    recognise: ({ oid }) => parameterSetsOf(type).find((set) => set.oid === oid)?.name,
+    encodeAlgorithm: ({ parameterSet }: PostQuantumKey) => ({ oid: parameterSetNamed(parameterSet).oid }),
+    decodePublic: (algorithm, bits, name) => postQuantumPublicKey(checkedSet(name, algorithm), bits) as KeyOf<T>,
+    encodePublic: ({ publicKey }: PostQuantumKey) => Buffer.from(publicKey),
+    decodePrivate: (algorithm, octets, name) => decodePrivate(checkedSet(name, algorithm), octets),
     encodePrivate,
   };
-  return codec as KeyCodec<KeyOf<T>>;
+}
+
+function checkedSet(name: PostQuantumName, { parameters }: Algorithm): ParameterSet {
+  if (parameters) throw damaged(`its ${name} key has parameters`);
+  return parameterSetNamed(name);
 }
 
 /** ML-DSA-PrivateKey and ML-KEM-PrivateKey are this CHOICE. */
@@ -52,29 +53,21 @@ async function decodePrivate(set: ParameterSet, octets: Buffer): Promise<PostQua
 }
 
 function encodePrivate(key: Private<PostQuantumKey>, forms: KeyForms = {}): Buffer {
-  if (key.type === 'slh-dsa') return Buffer.from(key.secret.privateKey);
-  const encoded = (forms[key.type] ?? KEY_FORMS).map((form) => encodeForm(key, form)).find((bytes) => bytes);
+  const expandedKey = Buffer.from(key.secret.privateKey);
+  if (key.type === 'slh-dsa') return expandedKey;
+  const seed = key.secret.seed && Buffer.from(key.secret.seed);
+  const withPublicKey = Buffer.concat([expandedKey, key.publicKey]);
+  // A form that needs the seed is undefined if the key has none.
+  const encodings: Record<KeyForm, Buffer | undefined> = {
+    'seed-priv': seed && asn.encode(PRIVATE_KEY, { kind: 'both', seed, expandedKey }),
+    'priv-only': asn.encode(PRIVATE_KEY, { kind: 'expandedKey', expandedKey }),
+    'seed-only': seed && asn.encode(PRIVATE_KEY, { kind: 'seed', seed }),
+    oqskeypair: asn.encode(PRIVATE_KEY, { kind: 'expandedKey', expandedKey: withPublicKey }),
+    'bare-priv': expandedKey,
+    'bare-seed': seed,
+  };
+  const encoded = (forms[key.type] ?? KEY_FORMS).map((form) => encodings[form]).find((bytes) => bytes);
   if (encoded) return encoded;
   const hint = 'its file held only the expanded key, from which the seed cannot be recovered; priv-only can be written';
   throw new TslError('unsupported', `the ${key.parameterSet} key has no seed`, hint);
-}
-
-/** Returns undefined if the form needs the seed, and the key has none. */
-function encodeForm({ publicKey, secret }: Private<PostQuantumKey>, form: KeyForm): Buffer | undefined {
-  const expandedKey = Buffer.from(secret.privateKey);
-  const seed = secret.seed && Buffer.from(secret.seed);
-  switch (form) {
-    case 'seed-priv':
-      return seed && asn.encode(PRIVATE_KEY, { kind: 'both', seed, expandedKey });
-    case 'priv-only':
-      return asn.encode(PRIVATE_KEY, { kind: 'expandedKey', expandedKey });
-    case 'seed-only':
-      return seed && asn.encode(PRIVATE_KEY, { kind: 'seed', seed });
-    case 'oqskeypair':
-      return asn.encode(PRIVATE_KEY, { kind: 'expandedKey', expandedKey: Buffer.concat([expandedKey, publicKey]) });
-    case 'bare-priv':
-      return expandedKey;
-    case 'bare-seed':
-      return seed;
-  }
 }

@@ -23,11 +23,13 @@ export function codecOfKey(key: Key): KeyCodec<Key> {
   return KEY_CODECS[key.type];
 }
 
-/** Finds the codec for keys with this AlgorithmIdentifier, and throws if tsl lacks the algorithm. */
-export function codecOfAlgorithm(algorithm: Algorithm): KeyCodec<Key> {
-  const codec = Object.values<KeyCodec<Key>>(KEY_CODECS).find((candidate) => candidate.recognise(algorithm));
-  if (!codec) throw unsupportedOid('key algorithm', algorithm.oid);
-  return codec;
+/** Finds the codec and the name of keys with this AlgorithmIdentifier, and throws if tsl lacks the algorithm. */
+export function recogniseAlgorithm(algorithm: Algorithm): { readonly codec: KeyCodec<Key>; readonly name: string } {
+  for (const codec of Object.values<KeyCodec<Key>>(KEY_CODECS)) {
+    const name = codec.recognise(algorithm);
+    if (name) return { codec, name };
+  }
+  throw unsupportedOid('key algorithm', algorithm.oid);
 }
 
 export function hasTraditionalStructure(key: Key): boolean {

@@ -3,22 +3,21 @@ import { randomBytes } from 'node:crypto';
 import { usageError } from '../../base/errors.ts';
 import type { PostQuantumKey } from '../../keys/model.ts';
 import { keyFromSeed } from '../../keys/post-quantum/private.ts';
-import { parameterSetOf, parameterSetsOf } from '../../keys/post-quantum/sets.ts';
+import { parameterSetNamed, parameterSetsOf, type PostQuantumName } from '../../keys/post-quantum/sets.ts';
 import type { KeyGenerator } from './recipe.ts';
 
 /** Returns the generator for one of the three types. */
-export function postQuantumGenerator(type: PostQuantumKey['type']): KeyGenerator {
+export function postQuantumGenerator(type: PostQuantumKey['type']): KeyGenerator<PostQuantumName> {
   return {
     algorithms: parameterSetsOf(type).map(({ name }) => name),
-    key(parameterSet, settings) {
-      const set = parameterSetOf({ type, parameterSet });
+    key(name, settings) {
+      const set = parameterSetNamed(name);
       const seed = settings.takeBytes('seed') ?? randomBytes(set.seedLength);
-      if (seed.length !== set.seedLength)
-        throw usageError(`the seed of an ${set.name} key has ${set.seedLength} bytes`);
-      return { what: `${set.name} key`, make: () => keyFromSeed(set, seed) };
+      if (seed.length !== set.seedLength) throw usageError(`the seed of an ${name} key has ${set.seedLength} bytes`);
+      return { what: `${name} key`, make: () => keyFromSeed(set, seed) };
     },
-    defaultKey(parameterSet) {
-      const set = parameterSetOf({ type, parameterSet });
+    defaultKey(name) {
+      const set = parameterSetNamed(name);
       return keyFromSeed(set, randomBytes(set.seedLength));
     },
   };

@@ -18,14 +18,14 @@ export interface KeySize {
   readonly curve?: string;
 }
 
-export interface KeyGenerator {
+export interface KeyGenerator<Name extends string = string> {
   /** `genpkey -algorithm` takes these names, which are listed in their usual spelling. */
-  readonly algorithms: readonly string[];
+  readonly algorithms: readonly Name[];
   /** Returns the recipe for a key, from the name:value settings of `genpkey`. */
-  key(algorithm: string, settings: Settings): Recipe<Key>;
+  key(algorithm: Name, settings: Settings): Recipe<Key>;
   /** Returns the recipe for parameters, from the settings of `genpkey`. It is absent if the type has none. */
   parameters?(settings: Settings): Recipe<Parameters>;
   readonly sizeOption?: keyof KeySize;
   /** Generates a key with the defaults for all but its size, and with new parameters if it needs any. */
-  defaultKey(algorithm: string, size: KeySize): Promise<Key> | Key;
+  defaultKey(algorithm: Name, size: KeySize): Promise<Key> | Key;
 }

@@ -5,7 +5,7 @@ import type { PostQuantumKey, Private } from '../model.ts';
 import { loadKem, loadKeyGeneration, refusingBadKey } from './algorithms.ts';
 import { holdsMlDsaRelation } from './ml-dsa-relation.ts';
 import { postQuantumPublicKey } from './public.ts';
-import { parameterSetOf, type ParameterSet } from './sets.ts';
+import { parameterSetNamed, type ParameterSet } from './sets.ts';
 
 /** Derives a key pair from its seed. SLH-DSA keeps no seed, since its private key starts with it. */
 export async function keyFromSeed(set: ParameterSet, seed: Uint8Array): Promise<Private<PostQuantumKey>> {
@@ -59,7 +59,7 @@ async function partsAgree({ type, parameterSet, publicKey }: PostQuantumKey, pri
 
 /** Reports whether a private key belongs to its public key, by making the pair again. */
 export async function isMatchingPair(key: Private<PostQuantumKey>): Promise<boolean> {
-  const set = parameterSetOf(key);
+  const set = parameterSetNamed(key.parameterSet);
   const { privateKey } = key.secret;
   const seed = set.type === 'slh-dsa' ? privateKey.subarray(0, set.seedLength) : key.secret.seed;
   const derived = await (seed ? keyFromSeed(set, seed) : keyFromPrivateKey(set, privateKey));

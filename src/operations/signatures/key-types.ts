@@ -3,7 +3,7 @@ import { bitLength } from '../../base/bigint.ts';
 import { TslError } from '../../base/errors.ts';
 import { ecCurve, OKP_CURVES } from '../../keys/curves.ts';
 import type { Key, KeyOf, KeyType, PostQuantumKey, Private } from '../../keys/model.ts';
-import { parameterSetOf, parameterSetsOf } from '../../keys/post-quantum/sets.ts';
+import { parameterSetNamed, parameterSetsOf } from '../../keys/post-quantum/sets.ts';
 import { algorithmName, describeKey } from '../../keys/types.ts';
 import type { SignatureScheme } from './model.ts';
 import { DSA_MODULI, modulusStrength, RSA_MODULI } from './strength.ts';
@@ -38,14 +38,14 @@ const SIGNATURE_TYPES: { readonly [T in KeyType]: SignatureType<KeyOf<T>> } = {
     securityBits: ({ curve }) => (curve.endsWith('448') ? 224 : 128),
   },
   'ml-dsa': postQuantumSignatures('ml-dsa'),
-  'ml-kem': { pureAlgorithms: [], securityBits: (key) => parameterSetOf(key).securityBits },
+  'ml-kem': { pureAlgorithms: [], securityBits: (key) => parameterSetNamed(key.parameterSet).securityBits },
   'slh-dsa': postQuantumSignatures('slh-dsa'),
 };
 
 function postQuantumSignatures(type: 'ml-dsa' | 'slh-dsa'): SignatureType<PostQuantumKey> {
   return {
     pureAlgorithms: parameterSetsOf(type),
-    securityBits: (key) => parameterSetOf(key).securityBits,
+    securityBits: (key) => parameterSetNamed(key.parameterSet).securityBits,
     signMessage: async (...given) => (await import('./post-quantum.ts')).postQuantumSign(...given),
     verifyMessage: async (...given) => (await import('./post-quantum.ts')).postQuantumVerify(...given),
   };

@@ -3,7 +3,7 @@ import type { Extension } from '../../asn1/modules/x509.ts';
 import { OID } from '../../asn1/oids.ts';
 import { orUndefined } from '../../base/errors.ts';
 import { keyAlgorithmOf } from '../../codecs/der/spki.ts';
-import { codecOfAlgorithm } from '../../codecs/key-types/table.ts';
+import { recogniseAlgorithm } from '../../codecs/key-types/table.ts';
 import { decodeScheme } from '../../operations/signatures/scheme.ts';
 import type { Certificate } from '../certificate.ts';
 import { authorityKeyId, subjectKeyId } from '../extensions/values.ts';
@@ -34,8 +34,7 @@ const DIGESTS_REJECTED_IN_CHAINS: Partial<Record<string, RegExp>> = {
 /** Reports whether the type of the issuer's key suits the signature algorithm. An unknown algorithm suits no key. */
 export function fitsAlgorithm(issuer: Certificate, { innerAlgorithm }: Pick<Certificate, 'innerAlgorithm'>): boolean {
   const fits = orUndefined(() => {
-    const keyAlgorithm = keyAlgorithmOf(issuer.keyInfo);
-    const type = codecOfAlgorithm(keyAlgorithm).recognise(keyAlgorithm) ?? '';
+    const type = recogniseAlgorithm(keyAlgorithmOf(issuer.keyInfo)).name;
     const { oid } = innerAlgorithm;
     if (oid === OID.rsaPss) return type.startsWith('RSA');
     if (RSA_WITH_MD2_OR_MD4.includes(oid)) return type === 'RSA';
