@@ -11,7 +11,7 @@ import { CONTENT_TYPE, unsupportedOid } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { damaged } from '../../base/errors.ts';
 import { LIMITS } from '../../base/limits.ts';
-import { decodeEncryptionScheme, decryptElement, type Encrypted } from '../../ciphers/password/pbe.ts';
+import { decodeEncryptionScheme, decryptElement } from '../../ciphers/password/pbe.ts';
 import type { EncryptionScheme } from '../../ciphers/password/scheme.ts';
 import type { Unlocker } from '../../ciphers/password/unlocker.ts';
 import { decodeEncryptedInfo } from '../der/encrypted-pkcs8.ts';
@@ -138,12 +138,6 @@ function decodeSafe(info: pkijs.ContentInfo, unlockOptions: UnlockOptions): Safe
   return { scheme, open: async () => decodeBags(await decrypt(), unlockOptions) };
 }
 
-/** Charges the scheme's iterations to the budget now, and returns a function that decrypts later. */
-function chargedKeyDecryption(encrypted: Encrypted, { unlocker, orEmpty }: UnlockOptions): () => Promise<Buffer> {
-  unlocker.chargeIterations(encrypted.scheme.iterations);
-  return () => unlocker.openStoredKey('the key', (each) => decryptElement(encrypted, PRIVATE_KEY_INFO, each, orEmpty));
-}
-
 function decodeBags(safeContents: Buffer, unlockOptions: UnlockOptions): Bag[] {
   // Bags may be nested to any depth, so the framing is checked against the limits first.
   checkFraming(Cursor.at(safeContents));
@@ -156,13 +150,12 @@ function decodeBags(safeContents: Buffer, unlockOptions: UnlockOptions): Bag[] {
       if (oid === BAG.certificate) return { kind: 'certificate', attributes, open: () => decodeCertBag(value) };
       if (oid === BAG.safeContents) return { kind: 'nested', attributes, bags: decodeBags(value, unlockOptions) };
       if (oid !== BAG.shroudedKey) return { kind: 'other', attributes, oid, value };
-      const encrypted = decodeEncryptedInfo(value);
-      return {
-        kind: 'key',
-        attributes,
-        scheme: encrypted.scheme,
-        open: chargedKeyDecryption(encrypted, unlockOptions),
-      };
+      const { scheme, ciphertext } = decodeEncryptedInfo(value);
+      const { unlocker, orEmpty } = unlockOptions;
+      unlocker.chargeIterations(scheme.iterations);
+      const decrypt = (each: Unlocker): Promise<Buffer> =>
+        decryptElement({ scheme, ciphertext }, PRIVATE_KEY_INFO, each, orEmpty);
+      return { kind: 'key', attributes, scheme, open: () => unlocker.openStoredKey('the key', decrypt) };
     });
 }
 
