@@ -2,7 +2,7 @@
 import type { CryptoKeys, KEM, Signer } from '@noble/post-quantum/utils.js';
 import { TslError } from '../../base/errors.ts';
 import { currentSignal } from '../../base/event-loop.ts';
-import type { ParameterSet, PostQuantumName } from './sets.ts';
+import type { MlDsaName, MlKemName, ParameterSet, PostQuantumName } from './sets.ts';
 
 /** The build defines this as the source of the task's thread. */
 declare const SLH_DSA_TASK: string | undefined;
@@ -16,15 +16,15 @@ type Awaitable<T> = {
     : T[K];
 };
 
-export async function loadKem(name: PostQuantumName): Promise<KEM> {
+export async function loadKem(name: MlKemName): Promise<KEM> {
   const { ml_kem512, ml_kem768, ml_kem1024 } = await import('@noble/post-quantum/ml-kem.js');
-  return pick(name, { 'ML-KEM-512': ml_kem512, 'ML-KEM-768': ml_kem768, 'ML-KEM-1024': ml_kem1024 });
+  return { 'ML-KEM-512': ml_kem512, 'ML-KEM-768': ml_kem768, 'ML-KEM-1024': ml_kem1024 }[name];
 }
 
 export async function loadSigner(name: PostQuantumName): Promise<Awaitable<Signer>> {
   if (name.startsWith('ML-DSA')) {
     const { ml_dsa44, ml_dsa65, ml_dsa87 } = await import('@noble/post-quantum/ml-dsa.js');
-    return pick(name, { 'ML-DSA-44': ml_dsa44, 'ML-DSA-65': ml_dsa65, 'ML-DSA-87': ml_dsa87 });
+    return { 'ML-DSA-44': ml_dsa44, 'ML-DSA-65': ml_dsa65, 'ML-DSA-87': ml_dsa87 }[name as MlDsaName];
   }
   const { offload } = await import('../../base/threads.ts');
   const { default: slhDsa, slhDsaNamed } = await import('./slh-dsa.task.ts');
@@ -38,13 +38,7 @@ export async function loadSigner(name: PostQuantumName): Promise<Awaitable<Signe
 
 /** Loads the key generation of any parameter set. */
 export function loadKeyGeneration({ type, name }: ParameterSet): Promise<Awaitable<CryptoKeys>> {
-  return type === 'ml-kem' ? loadKem(name) : loadSigner(name);
-}
-
-function pick<T>(name: PostQuantumName, algorithms: Partial<Record<PostQuantumName, T>>): T {
-  const algorithm = algorithms[name];
-  if (!algorithm) throw new TslError('wrong-type', `an ${name} key cannot be used for this`);
-  return algorithm;
+  return type === 'ml-kem' ? loadKem(name as MlKemName) : loadSigner(name);
 }
 
 /** Runs an operation of the package, which throws only for a key whose bytes are out of range. */
