@@ -1,5 +1,6 @@
 /** Key wrap by node:crypto: AES (RFC 3394), AES with padding (RFC 5649) and triple DES (RFC 3217). */
 import { createCipheriv, createDecipheriv } from 'node:crypto';
+import { bestEffort } from '../base/best-effort.ts';
 import { usageError } from '../base/errors.ts';
 import { nativeCipherName } from './native.ts';
 import type { Cipher, KeyAndIv } from './table.ts';
@@ -25,9 +26,5 @@ export function wrapKey(cipher: Cipher, { key, iv }: KeyAndIv, plaintext: Buffer
 export function unwrapKey(cipher: Cipher, { key, iv }: KeyAndIv, ciphertext: Buffer): Buffer | undefined {
   if (ciphertext.length < 2 * UNIT || ciphertext.length % UNIT !== 0) return undefined;
   const unwrapping = createDecipheriv(nativeCipherName(cipher.name), key, iv);
-  try {
-    return Buffer.concat([unwrapping.update(ciphertext), unwrapping.final()]);
-  } catch {
-    return undefined;
-  }
+  return bestEffort(() => Buffer.concat([unwrapping.update(ciphertext), unwrapping.final()]));
 }

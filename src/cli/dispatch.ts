@@ -1,7 +1,7 @@
 /** The dispatcher, which runs a command line and returns its exit status. */
 import type { Context } from '../commands/command.ts';
 import { printable } from '../base/display.ts';
-import { describeError, TslError } from '../base/errors.ts';
+import { describeError, orUndefined, TslError } from '../base/errors.ts';
 import type { Host } from '../io/host.ts';
 import { CATALOG, findEntry } from './catalog.ts';
 import { fitHint } from './hints.ts';
@@ -13,11 +13,9 @@ import { parseArguments } from './parse.ts';
  * through this function.
  */
 function writeErrorLine(host: Host, line: string): void {
-  try {
+  orUndefined(() => {
     host.stderr.write(Buffer.from(`${printable(line)}\n`));
-  } catch (error) {
-    if (!(error instanceof TslError)) throw error;
-  }
+  });
 }
 
 async function execute([first = 'help', ...args]: readonly string[], host: Host): Promise<number> {

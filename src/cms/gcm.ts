@@ -3,6 +3,7 @@ import { createCipheriv, createDecipheriv, randomBytes, type CipherGCMTypes } fr
 import type { Algorithm } from '../asn1/modules/common.ts';
 import { unsupportedOid } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
+import { bestEffort } from '../base/best-effort.ts';
 import { damaged } from '../base/errors.ts';
 
 export interface GcmCipher {
@@ -63,11 +64,7 @@ export function gcmOpener(
   const open = (key: Buffer): Buffer | undefined => {
     const decipher = createDecipheriv(cipher.name, key, nonce, { authTagLength: tagLength }).setAuthTag(tag);
     if (associatedData) decipher.setAAD(associatedData);
-    try {
-      return Buffer.concat([decipher.update(ciphertext), decipher.final()]);
-    } catch {
-      return undefined;
-    }
+    return bestEffort(() => Buffer.concat([decipher.update(ciphertext), decipher.final()]));
   };
   return { keyLength: cipher.keyLength, open };
 }

@@ -10,10 +10,10 @@ import { hash, randomBytes } from 'node:crypto';
 import { closeSync, lstatSync, openSync, readFileSync, readlinkSync, renameSync, statSync, unlinkSync } from 'node:fs';
 import { hostname, uptime } from 'node:os';
 import { join } from 'node:path';
+import { bestEffort } from '../base/best-effort.ts';
 import { systemCode } from '../base/errors.ts';
 import { listenLocally, refusesConnections } from '../network/local.ts';
 import { withFile } from './chunks.ts';
-import { bestEffort } from './files.ts';
 
 export const CLAIM_NAME = /^\.tsl-lock(?:\.[0-9a-f]+){7}$/;
 

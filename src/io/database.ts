@@ -1,13 +1,13 @@
 /** Updating the files that record what a CA has issued, so that no concurrent run or kill can make them incomplete. */
 import { existsSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { bestEffort } from '../base/best-effort.ts';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import { pollEvents } from '../base/event-loop.ts';
 import { enforceLimit, LIMITS, MiB } from '../base/limits.ts';
 import { ioError } from './descriptors.ts';
 import { resolveOutputFile } from './destination.ts';
-import { bestEffort } from './files.ts';
 import type { Host } from './host.ts';
 import { readInput } from './input.ts';
 import { withLock } from './lock.ts';

@@ -13,6 +13,7 @@ import {
   type Stats,
 } from 'node:fs';
 import { dirname, sep } from 'node:path';
+import { bestEffort } from '../base/best-effort.ts';
 import { quoted } from '../base/display.ts';
 import { systemCode } from '../base/errors.ts';
 import { writeChunks, withFile, type Chunks } from './chunks.ts';
@@ -168,11 +169,4 @@ function overwrite(path: string, contents: Buffer): Promise<void> {
   });
 }
 
-/** Returns the result of `attempt`, or undefined if it throws. */
-export function bestEffort<T>(attempt: () => T): T | undefined {
-  try {
-    return attempt();
-  } catch {
-    return undefined;
-  }
-}
+export { bestEffort };

@@ -1,5 +1,6 @@
 /** Reading files, pipes and standard input: whole and bounded, or as a stream. */
 import { closeSync, existsSync, fstatSync, openSync } from 'node:fs';
+import { bestEffort } from '../base/best-effort.ts';
 import { asByteString, type ByteString } from '../base/byte-string.ts';
 import { looksLikeKeyText, quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
@@ -40,11 +41,7 @@ export function localPath(path: string): string {
   const prefix = /^file:(?:\/\/(?:localhost)?(?=\/))?(?:\/(?=[a-z]:))?/i.exec(path)?.[0];
   if (prefix === undefined || existsSync(path)) return path;
   const literal = path.slice(prefix.length);
-  try {
-    return existsSync(literal) ? literal : decodeURIComponent(literal);
-  } catch {
-    return literal;
-  }
+  return existsSync(literal) ? literal : (bestEffort(() => decodeURIComponent(literal)) ?? literal);
 }
 
 /** Returns the descriptor or path that identifies an input's file, or -1 for a standard input without a descriptor. */

@@ -6,6 +6,7 @@ import {
   type SpecifiedEcDomain,
 } from '../asn1/modules/keys.ts';
 import * as asn from '../asn1/schema.ts';
+import { bestEffort } from '../base/best-effort.ts';
 import { crypto } from '../base/deferred.ts';
 import { damaged } from '../base/errors.ts';
 import { inverse, toBytes } from '../base/bigint.ts';
@@ -27,12 +28,9 @@ export function requireCurve(curve: string): void {
 /** Re-encodes a point in the given form. Throws unless the point is on the curve. */
 export function convertPoint(curve: string, point: Uint8Array, form: PointForm): Buffer {
   requireCurve(curve);
-  try {
-    const converted = crypto.ECDH.convertKey(point, curve, undefined, undefined, form);
-    if (Buffer.isBuffer(converted) && converted.length > 1) return converted;
-  } catch {
-    // The failure is reported below, as the point at infinity is.
-  }
+  const converted = bestEffort(() => crypto.ECDH.convertKey(point, curve, undefined, undefined, form));
+  // The point at infinity, which has one byte, is refused too.
+  if (Buffer.isBuffer(converted) && converted.length > 1) return converted;
   throw damaged(`its public point is not on ${curve}`);
 }
 
@@ -40,12 +38,10 @@ export function convertPoint(curve: string, point: Uint8Array, form: PointForm):
 export function multiplyGenerator(curve: string, scalar: bigint): Buffer | undefined {
   requireCurve(curve);
   const ecdh = crypto.createECDH(curve);
-  try {
+  return bestEffort(() => {
     ecdh.setPrivateKey(toBytes(scalar));
-  } catch {
-    return undefined;
-  }
-  return ecdh.getPublicKey();
+    return ecdh.getPublicKey();
+  });
 }
 
 /**
@@ -68,11 +64,7 @@ export function isInSubgroup(curve: string, point: Uint8Array, cofactor: bigint)
 function multiplyUpToSign(curve: string, point: Uint8Array, scalar: bigint): Buffer | undefined {
   const ecdh = crypto.createECDH(curve);
   ecdh.setPrivateKey(toBytes(scalar));
-  try {
-    return Buffer.concat([Buffer.of(2), ecdh.computeSecret(point)]);
-  } catch {
-    return undefined;
-  }
+  return bestEffort(() => Buffer.concat([Buffer.of(2), ecdh.computeSecret(point)]));
 }
 
 /** Returns the public key of an Ed25519, Ed448, X25519 or X448 private key (RFC 8410). */

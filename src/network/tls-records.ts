@@ -1,5 +1,6 @@
 /** Finding the server's handshake messages in the bytes that it sent. Node's OpenSSL has its own reader, and decides. */
 import { createDecipheriv, createHmac, type CipherGCMTypes } from 'node:crypto';
+import { bestEffort } from '../base/best-effort.ts';
 import { orUndefined } from '../base/errors.ts';
 import { ByteReader } from '../codecs/byte-reader.ts';
 
@@ -61,14 +62,12 @@ function decryptHandshake(records: readonly TlsRecord[], suite: string, secret: 
     const nonce = Buffer.from(iv);
     nonce.writeInt32BE(iv.readInt32BE(NONCE_BYTES - 4) ^ sequence, NONCE_BYTES - 4);
     const ciphertext = body.subarray(0, -authTagLength);
-    let padded: Buffer;
-    try {
+    const padded = bestEffort(() => {
       const decipher = createDecipheriv(algorithm, key, nonce, { authTagLength });
       decipher.setAuthTag(body.subarray(-authTagLength)).setAAD(header, { plaintextLength: ciphertext.length });
-      padded = Buffer.concat([decipher.update(ciphertext), decipher.final()]);
-    } catch {
-      break;
-    }
+      return Buffer.concat([decipher.update(ciphertext), decipher.final()]);
+    });
+    if (!padded) break;
     const end = padded.findLastIndex((byte) => byte !== 0);
     if (padded[end] === CONTENT.handshake) fragments.push(padded.subarray(0, end));
   }

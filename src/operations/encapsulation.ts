@@ -1,10 +1,11 @@
 /** Key encapsulation with ML-KEM (FIPS 203 section 7). */
 import * as crypto from 'node:crypto';
+import { bestEffort } from '../base/best-effort.ts';
 import { damaged, TslError } from '../base/errors.ts';
 import type { Key, MlKemKey } from '../keys/model.ts';
 import { loadKem, refusingBadKey } from '../keys/post-quantum/algorithms.ts';
 import { describeKey } from '../keys/types.ts';
-import { ifNodeCan, toKeyObject } from './node-key.ts';
+import { toKeyObject } from './node-key.ts';
 
 /** Node has `decapsulate` from version 24.7 on. */
 const nodeCrypto: Partial<Record<'decapsulate', (key: crypto.KeyObject, ciphertext: Buffer) => Buffer>> &
@@ -32,7 +33,7 @@ export async function decapsulate(key: Key, ciphertext: Buffer): Promise<Buffer>
   const { parameterSet, secret } = requireKemKey(key);
   if (!secret) throw new TslError('is-public-key', 'a public key cannot decapsulate');
   // @noble/post-quantum is not constant-time, so node:crypto comes first.
-  const native = ifNodeCan(() => nodeCrypto.decapsulate?.(toKeyObject(key), ciphertext));
+  const native = bestEffort(() => nodeCrypto.decapsulate?.(toKeyObject(key), ciphertext));
   if (native) return native;
   const kem = await loadKem(parameterSet);
   const expected = kem.lengths.cipherText ?? 0;

@@ -1,5 +1,6 @@
 /** Handing keys to node:crypto. */
 import * as crypto from 'node:crypto';
+import { bestEffort } from '../base/best-effort.ts';
 import { encodePkcs8 } from '../codecs/der/pkcs8.ts';
 import { encodeSpki } from '../codecs/der/spki.ts';
 import { rsaSecretFromExponents } from '../keys/complete-rsa.ts';
@@ -15,14 +16,5 @@ export function toKeyObject(key: Key): crypto.KeyObject {
 
 /** Reports whether node:crypto accepts a SubjectPublicKeyInfo as it is, without the repairs that tsl's reader makes. */
 export function nodeAcceptsSpki(bytes: Buffer): boolean {
-  return ifNodeCan(() => crypto.createPublicKey({ key: bytes, format: 'der', type: 'spki' })) !== undefined;
-}
-
-/** Runs an operation of node:crypto, and returns undefined if this version of Node lacks it or fails at it. */
-export function ifNodeCan<T>(work: () => T): T | undefined {
-  try {
-    return work();
-  } catch {
-    return undefined;
-  }
+  return bestEffort(() => crypto.createPublicKey({ key: bytes, format: 'der', type: 'spki' })) !== undefined;
 }

@@ -1,6 +1,7 @@
 /** The ciphers of an OpenSSH private key, and its key derivation. */
 import { createCipheriv, createDecipheriv } from 'node:crypto';
 import nacl from 'tweetnacl';
+import { bestEffort } from '../../base/best-effort.ts';
 import { runCipher } from '../../ciphers/crypt.ts';
 import { cipherNamed, keyCiphers, type Cipher, type KeyAndIv } from '../../ciphers/table.ts';
 import { quoted } from '../../base/display.ts';
@@ -58,11 +59,7 @@ function aesGcm(bits: 128 | 256): SshCipher {
     tagLength: 16,
     decrypt({ key, iv }, ciphertext, tag) {
       const decipher = createDecipheriv(`aes-${bits}-gcm`, key, iv).setAuthTag(tag);
-      try {
-        return Buffer.concat([decipher.update(ciphertext), decipher.final()]);
-      } catch {
-        return undefined;
-      }
+      return bestEffort(() => Buffer.concat([decipher.update(ciphertext), decipher.final()]));
     },
   };
 }

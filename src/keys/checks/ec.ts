@@ -1,4 +1,5 @@
 /** The checks of EC keys. */
+import { orUndefined } from '../../base/errors.ts';
 import { convertPoint, isInSubgroup, multiplyGenerator, requireCurve } from '../../math/elliptic.ts';
 import { ecCurve } from '../curves.ts';
 import type { EcKey } from '../model.ts';
@@ -9,12 +10,8 @@ export const EC_CHECKS: KeyChecks<EcKey> = { all: ecRelations, arithmetic: ecRel
 /** Lists the relations that validate the public point (SEC 1 section 3.2.2.1) and match it to any private key. */
 function ecRelations({ curve, point, secret }: EcKey): Relation[] {
   requireCurve(curve);
-  let uncompressed: Buffer;
-  try {
-    uncompressed = convertPoint(curve, point, 'uncompressed');
-  } catch {
-    return [[false, 'the public point is not on the curve']];
-  }
+  const uncompressed = orUndefined(() => convertPoint(curve, point, 'uncompressed'));
+  if (!uncompressed) return [[false, 'the public point is not on the curve']];
   // A multiple of the generator is in the subgroup.
   if (secret && multiplyGenerator(curve, secret.d)?.equals(uncompressed)) return [];
   return [

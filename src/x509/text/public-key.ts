@@ -4,6 +4,7 @@ import { EC_PARAMETERS, SUBJECT_PUBLIC_KEY_INFO } from '../../asn1/modules/keys.
 import { longName } from '../../asn1/objects.ts';
 import { OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
+import { bestEffort } from '../../base/best-effort.ts';
 import { bitLength } from '../../base/bigint.ts';
 import { crypto } from '../../base/deferred.ts';
 import { damaged, orUndefined } from '../../base/errors.ts';
@@ -39,21 +40,11 @@ function publicKeyText(keyInfo: Buffer): string {
   const isSm2 = curve?.kind === 'namedCurve' && curve.oid === OID.sm2;
   if (!domain && !isSm2) return keyText(decodeSpki(keyInfo));
 
-  requireLoadable(keyInfo);
+  // Only node:crypto can check the point and the constants of a curve that tsl has no name for.
+  if (!bestEffort(() => crypto.createPublicKey({ key: keyInfo, format: 'der', type: 'spki' })))
+    throw damaged('its public point is not on its curve');
   const curveText = domain ? fieldText(domain.fieldId) + domainText(constantsOf(domain)) : 'ASN1 OID: SM2\n';
   return `Public-Key: (${domain ? bitLength(domain.order) : 256} bit)\n${labelledBytes('pub:', key)}${curveText}`;
-}
-
-/**
- * Throws unless node:crypto accepts the key. Nothing else can check the point and the constants of a curve that tsl has
- * no name for.
- */
-function requireLoadable(keyInfo: Buffer): void {
-  try {
-    crypto.createPublicKey({ key: keyInfo, format: 'der', type: 'spki' });
-  } catch {
-    throw damaged('its public point is not on its curve');
-  }
 }
 
 /**
