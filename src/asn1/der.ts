@@ -1,6 +1,7 @@
 /** The encoding of single DER elements, through asn1js. The declarations of schema.ts combine them. */
 import * as asn1js from 'asn1js';
 import { toSignedBytes } from '../base/bigint.ts';
+import { memoized } from '../base/collections.ts';
 import { TAG } from './cursor.ts';
 
 const encoded = (block: asn1js.BaseBlock): Buffer => Buffer.from(block.toBER());
@@ -45,10 +46,4 @@ export const bitString = (bits: Uint8Array, unused: number): Buffer =>
   element(TAG.bitString, [Buffer.of(unused), bits]);
 
 /** Encoded OIDs are cached, since encoding one is slow and tsl writes only a few different ones. */
-const oidCache = new Map<string, Buffer>();
-
-export function oid(value: string): Buffer {
-  const identifier = oidCache.get(value) ?? encoded(new asn1js.ObjectIdentifier({ value }));
-  oidCache.set(value, identifier);
-  return identifier;
-}
+export const oid = memoized((value: string): Buffer => encoded(new asn1js.ObjectIdentifier({ value })));

@@ -1,6 +1,7 @@
 /**
  * OpenSSL's names for object identifiers. Each row of objects.json is "OID|short name", optionally with "|long name".
  */
+import { memoized } from '../base/collections.ts';
 import rows from './objects.json' with { type: 'json' };
 
 function findRow(isWanted: (row: string) => boolean): { oid: string; short: string; long: string } | undefined {
@@ -8,19 +9,14 @@ function findRow(isWanted: (row: string) => boolean): { oid: string; short: stri
   return oid === undefined ? undefined : { oid, short, long };
 }
 
-/** Lookups are cached, since a long list asks for the same few OIDs many times. */
-const namesCache = new Map<string, ReturnType<typeof findRow>>();
-
-/** Returns OpenSSL's short and long names for an OID, or undefined if it has none. */
-export function namesOf(oid: string): { readonly short: string; readonly long: string } | undefined {
+/**
+ * Returns OpenSSL's short and long names for an OID, or undefined if it has none. Lookups are cached, since a long list
+ * asks for the same few OIDs many times.
+ */
+export const namesOf = memoized((oid: string): { readonly short: string; readonly long: string } | undefined => {
   const prefix = `${oid}|`;
-  if (!namesCache.has(oid))
-    namesCache.set(
-      oid,
-      findRow((row) => row.startsWith(prefix)),
-    );
-  return namesCache.get(oid);
-}
+  return findRow((row) => row.startsWith(prefix));
+});
 
 /** Returns the long name of an OID, such as "commonName", or the dotted OID if it has no name. */
 export const longName = (oid: string): string => namesOf(oid)?.long ?? oid;

@@ -1,4 +1,5 @@
 /** Types that share the encoding of another type, but decode to a different value or check more or less of it. */
+import { memoized } from '../base/collections.ts';
 import { MALFORMED, type Type } from './type.ts';
 
 /** Declares a type that is encoded like `type`, and converts its values with the two functions. */
@@ -44,15 +45,7 @@ export function unchecked(type: Type<unknown>): Type<Buffer> {
 
 /** Declares a type whose values recur in a long list. Each object is encoded only once, so it must not be changed. */
 export function shared<T extends object>(type: Type<T>): Type<T> {
-  const encodings = new WeakMap<T, Buffer>();
-  return {
-    ...type,
-    write(value) {
-      const encoding = encodings.get(value) ?? type.write(value);
-      encodings.set(value, encoding);
-      return encoding;
-    },
-  };
+  return { ...type, write: memoized((value: T) => type.write(value), new WeakMap()) };
 }
 
 /** Adds the element's original encoding to the value of `type`, as `bytes`. Encoding writes those bytes unchanged. */

@@ -4,6 +4,7 @@ import { ATTRIBUTES, type SignerInfo } from '../asn1/modules/cms.ts';
 import type { Attribute } from '../asn1/modules/common.ts';
 import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
+import { memoized } from '../base/collections.ts';
 import { TslError } from '../base/errors.ts';
 import { decodeSpki } from '../codecs/der/spki.ts';
 import type { Digest } from '../digests/table.ts';
@@ -81,12 +82,7 @@ export async function verifyMessage(
   const candidates = [...request.certificates, ...(usesIncluded.asSigners ? included : [])];
   const links = usesIncluded.inChains ? included : [];
   if (data.signers.length === 0) throw rejected('no signers: the message has no signature');
-  const digests = new Map<Digest, Buffer>();
-  const digestOfContent = (digest: Digest): Buffer => {
-    const value = digests.get(digest) ?? hashContent(digest, content);
-    digests.set(digest, value);
-    return value;
-  };
+  const digestOfContent = memoized((digest: Digest) => hashContent(digest, content));
   const certificates: Certificate[] = [];
   for (const signer of data.signers) {
     const certificate = candidates.find((candidate) => identifies(signer.sid, candidate));

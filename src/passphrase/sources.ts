@@ -1,4 +1,5 @@
 /** The arguments of -passin and -passout: pass:, env:, file:, fd: and stdin. */
+import { memoized } from '../base/collections.ts';
 import { listed, quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import type { Host, Source } from '../io/host.ts';
@@ -15,16 +16,11 @@ const ROLES = ['the input', 'the output', '-keypass'];
 export function readPassphrases(sources: readonly (string | undefined)[], host: Host): (Passphrase | undefined)[] {
   const files = new Map<string, Input>();
   const rolesOf = new Map<Source, string[]>();
-  const open = (path: string): Source => {
-    if (isStandardInput(path)) return host.stdin;
-    const input = files.get(path) ?? openInput(path, host);
-    files.set(path, input);
-    return input;
-  };
+  const open = memoized((path: string) => openInput(path, host), files);
   const nextLineFor =
     (role = ''): NextLine =>
     (path, name) => {
-      const input = open(path);
+      const input = isStandardInput(path) ? host.stdin : open(path);
       const roles = [...(rolesOf.get(input) ?? []), role];
       const line = readPassphraseLine(input);
       if (!line) throw missingLine(name, roles);

@@ -6,6 +6,7 @@ import { RDN, type Extension } from '../../asn1/modules/x509.ts';
 import { shortName } from '../../asn1/objects.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
+import { memoized } from '../../base/collections.ts';
 import { damaged, TslError } from '../../base/errors.ts';
 import { GENERAL_NAME, GENERAL_NAMES } from '../names/general.ts';
 
@@ -15,14 +16,13 @@ export function extensionReader<T>(
   type: asn.Type<T>,
 ): (extensions: readonly Extension[]) => T | undefined {
   // Values are cached, since path validation reads the same extension again for each issuer and each CRL.
-  const decoded = new WeakMap<Extension, T>();
+  const decode = memoized(({ value }: Extension) => asn.decode(type, value), new WeakMap());
   return (extensions) => {
     const [extension, second] = extensions.filter((candidate) => candidate.oid === oid);
     if (second) throw damaged(`the extension ${shortName(oid)} occurs twice`);
     if (!extension) return undefined;
     try {
-      if (!decoded.has(extension)) decoded.set(extension, asn.decode(type, extension.value));
-      return decoded.get(extension);
+      return decode(extension);
     } catch (error) {
       if (!(error instanceof TslError) || error.code === 'limit') throw error;
       throw damaged(`the extension ${shortName(oid)} is malformed`);

@@ -2,6 +2,7 @@
 import { NAME, RDN, RDN_SEQUENCE, type Name, type NamePart } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG, toUtf8 } from '../../asn1/strings.ts';
+import { memoized } from '../../base/collections.ts';
 import { crypto } from '../../base/deferred.ts';
 
 /** NAME_PART holds the OIDs of the name attributes that can contain a host name or an email address. */
@@ -34,23 +35,15 @@ function canonicalPart(part: NamePart): NamePart {
   return { oid: part.oid, tag: STRING_TAG.utf8, contents: Buffer.from(folded, 'latin1') };
 }
 
-const canonicalForms = new WeakMap<Name, string>();
-
 /**
  * Returns the encoded RDNs with their strings in UTF-8, ASCII in lower case and white space collapsed. OpenSSL does
  * this much of the string preparation in RFC 5280 section 7.1, and computes its name hash over the result. The result
  * has one byte in each character, so it can be the key of a map.
  */
-export function nameKey(name: Name): string {
-  const key =
-    canonicalForms.get(name) ??
-    name.rdns
-      .filter((parts) => parts.length > 0)
-      .map((parts) => asn.encode(RDN, parts.map(canonicalPart)).toString('latin1'))
-      .join('');
-  canonicalForms.set(name, key);
-  return key;
-}
+export const nameKey = memoized(({ rdns }: Name): string => {
+  const encodings = rdns.filter((parts) => parts.length > 0).map((parts) => asn.encode(RDN, parts.map(canonicalPart)));
+  return Buffer.concat(encodings).toString('latin1');
+}, new WeakMap());
 
 /**
  * Returns a function that reports whether an encoded name equals `name`, and decodes only likely matches. However its

@@ -4,6 +4,7 @@
  */
 import type { Name } from '../../asn1/modules/x509.ts';
 import type { ByteString } from '../../base/byte-string.ts';
+import { memoized } from '../../base/collections.ts';
 import { nameHash } from '../names/distinguished.ts';
 
 /** A Linkable is a file with one certificate, linked by its subject, or with one CRL, linked by its issuer. */
@@ -45,11 +46,7 @@ export function planLinks(
   existing: ReadonlyMap<string, ExistingEntry>,
 ): LinkStep[] {
   const all = new Map<string, Series>();
-  const seriesOf = (stem: string): Series => {
-    const series = all.get(stem) ?? { files: new Set(), numbers: new Map() };
-    all.set(stem, series);
-    return series;
-  };
+  const seriesOf = memoized((): Series => ({ files: new Set(), numbers: new Map() }), all);
   for (const { file, kind, name } of items)
     for (const form of forms) seriesOf(`${nameHash(name, form)}.${kind === 'crl' ? 'r' : ''}`).files.add(file);
   for (const [link, entry] of existing) {

@@ -1,4 +1,5 @@
 /** Putting certificates in the order in which a server sends them. This says nothing about trust. */
+import { groupBy } from '../../base/collections.ts';
 import { quoted } from '../../base/display.ts';
 import { ignoreTslError, TslError } from '../../base/errors.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
@@ -45,12 +46,8 @@ export async function orderCertificates(
 ): Promise<OrderedChain> {
   const byResort = (a: GivenCertificate, b: GivenCertificate): number =>
     Number(!!a.isLastResort) - Number(!!b.isLastResort);
-  const byBytes = new Map<string, GivenCertificate>();
-  for (const each of given.toSorted(byResort)) {
-    const bytes = each.bytes.toString('latin1');
-    if (!byBytes.has(bytes)) byBytes.set(bytes, each);
-  }
-  const distinct = [...byBytes.values()];
+  const copies = groupBy(given.toSorted(byResort), ({ bytes }) => bytes.toString('latin1'));
+  const distinct = [...copies.values()].flatMap((same) => same.slice(0, 1));
   const isCurrent = ({ notBefore, notAfter }: Certificate): boolean =>
     (instantOf(notBefore) ?? Infinity) <= now && now <= (instantOf(notAfter) ?? -Infinity);
   const currentFirst = distinct.toSorted((a, b) => byResort(a, b) || Number(isCurrent(b)) - Number(isCurrent(a)));
@@ -88,18 +85,13 @@ export async function chainForKeystore(
 
 /** A Pool finds out which of its certificates signed which, within a limit on the number of signatures checked. */
 class Pool {
-  readonly #bySubject = new Map<string, Certificate[]>();
-  readonly #byIssuer = new Map<string, Certificate[]>();
+  readonly #bySubject: ReadonlyMap<string, Certificate[]>;
+  readonly #byIssuer: ReadonlyMap<string, Certificate[]>;
   #checks = 0;
 
   constructor(certificates: readonly Certificate[]) {
-    const add = (index: Map<string, Certificate[]>, name: string, certificate: Certificate): void => {
-      if (!index.get(name)?.push(certificate)) index.set(name, [certificate]);
-    };
-    for (const certificate of certificates) {
-      add(this.#bySubject, nameKey(certificate.subject), certificate);
-      add(this.#byIssuer, nameKey(certificate.issuer), certificate);
-    }
+    this.#bySubject = groupBy(certificates, ({ subject }) => nameKey(subject));
+    this.#byIssuer = groupBy(certificates, ({ issuer }) => nameKey(issuer));
   }
 
   /** Returns the first candidate that issued none of the others, or the very first if each of them issued one. */

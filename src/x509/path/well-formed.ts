@@ -4,6 +4,7 @@ import type { NamePart } from '../../asn1/modules/x509.ts';
 import { EXTENSION, OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { characterWidth } from '../../asn1/strings.ts';
+import { memoized } from '../../base/collections.ts';
 import { orUndefined } from '../../base/errors.ts';
 import type { Certificate } from '../certificate.ts';
 import { ADDRESS_BLOCKS, AS_IDENTIFIERS } from '../extensions/resources.ts';
@@ -41,10 +42,7 @@ function checkFields({ algorithm, innerAlgorithm, subject, extensions }: Certifi
 }
 
 /** Results are cached, since path building asks about the same certificate at every step. */
-const cache = new WeakMap<Certificate, boolean>();
-
-export function isWellFormed(certificate: Certificate): boolean {
-  const answer = cache.get(certificate) ?? orUndefined(() => checkFields(certificate)) ?? false;
-  cache.set(certificate, answer);
-  return answer;
-}
+export const isWellFormed = memoized(
+  (certificate: Certificate): boolean => orUndefined(() => checkFields(certificate)) ?? false,
+  new WeakMap(),
+);

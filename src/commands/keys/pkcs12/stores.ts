@@ -1,4 +1,5 @@
 /** What `pkcs12 -export` keeps of the keystores that it reads, and what it leaves out. */
+import { groupBy } from '../../../base/collections.ts';
 import { listed, quoted } from '../../../base/display.ts';
 import type { StoreEntry } from '../../../codecs/codec.ts';
 import type { OtherCertificate } from '../../../codecs/pkcs12/write.ts';
@@ -39,15 +40,8 @@ export function carryOverEntries(
 ): OtherCertificate[] {
   const stores = storesRead(options, context);
   // A store may have one certificate under several aliases, so each entry is used once.
-  const unused = new Map<string, StoreEntry[]>();
-  for (const entry of stores.flatMap(({ entries }) => entries).toReversed()) {
-    const id = entry.trust?.certificate.toString('latin1');
-    if (id !== undefined)
-      unused
-        .set(id, unused.get(id) ?? [])
-        .get(id)
-        ?.push(entry);
-  }
+  const lastFirst = stores.flatMap(({ entries }) => entries).toReversed();
+  const unused = groupBy(lastFirst, ({ trust }) => trust?.certificate.toString('latin1'));
   const sources = certificates.map((bytes) => unused.get(bytes.toString('latin1'))?.pop());
   const kept = new Set(sources);
 
