@@ -52,41 +52,23 @@ export function overLimit(limit: number, what: string): TslError {
   return new TslError('limit', `over the limit of ${limit} ${what}`);
 }
 
-export function enforceInputLimit(bytes: number): void {
-  enforceLimit(bytes / MiB, LIMITS.inputBytes / MiB, 'MiB for key input');
+/** Returns a function that enforces one limit. With a `unit`, the message counts in multiples of it. */
+function enforcer(limit: number, what: string, unit = 1): (amount: number) => void {
+  return (amount) => {
+    enforceLimit(amount / unit, limit / unit, what);
+  };
 }
 
-export function enforceBundleLimit(bytes: number): void {
-  enforceLimit(bytes / MiB, LIMITS.bundleBytes / MiB, 'MiB for a file of certificates or CRLs');
-}
-
-export function enforceMessageLimit(bytes: number): void {
-  enforceLimit(bytes / MiB, LIMITS.messageBytes / MiB, 'MiB for a message or its content');
-}
-
-export function enforceOcspLimit(bytes: number): void {
-  enforceLimit(bytes / MiB, LIMITS.ocspBytes / MiB, 'MiB for an OCSP message');
-}
-
-export function enforceIterationLimit(iterations: number): void {
-  enforceLimit(iterations, LIMITS.kdfIterations, 'key derivation iterations in one file');
-}
-
-export function enforceRsaFactorLimit(primes: number): void {
-  enforceLimit(primes, LIMITS.rsaFactors, 'primes in one RSA key');
-}
-
-export function enforceSaltLimit(bytes: number): void {
-  enforceLimit(bytes, LIMITS.saltBytes, 'bytes of salt');
-}
-
-export function enforceBlockLimit(blocks: number): void {
-  enforceLimit(blocks, LIMITS.blocks, 'blocks, certificates or CRLs in one input');
-}
-
-export function enforceCandidateLimit(candidates: number): void {
-  enforceLimit(candidates, LIMITS.damagedBlocks, 'blocks or keys to unwrap in one input');
-}
+export const enforceInputLimit = enforcer(LIMITS.inputBytes, 'MiB for key input', MiB);
+export const enforceBundleLimit = enforcer(LIMITS.bundleBytes, 'MiB for a file of certificates or CRLs', MiB);
+export const enforceMessageLimit = enforcer(LIMITS.messageBytes, 'MiB for a message or its content', MiB);
+export const enforceOcspLimit = enforcer(LIMITS.ocspBytes, 'MiB for an OCSP message', MiB);
+export const enforceIndexLimit = enforcer(LIMITS.indexBytes, "MiB in a file of a CA's database", MiB);
+export const enforceIterationLimit = enforcer(LIMITS.kdfIterations, 'key derivation iterations in one file');
+export const enforceRsaFactorLimit = enforcer(LIMITS.rsaFactors, 'primes in one RSA key');
+export const enforceSaltLimit = enforcer(LIMITS.saltBytes, 'bytes of salt');
+export const enforceBlockLimit = enforcer(LIMITS.blocks, 'blocks, certificates or CRLs in one input');
+export const enforceCandidateLimit = enforcer(LIMITS.damagedBlocks, 'blocks or keys to unwrap in one input');
 
 export function enforceGeneratedBits(algorithm: keyof typeof LIMITS.generatedBits, bits: number): void {
   const [least, most] = LIMITS.generatedBits[algorithm];

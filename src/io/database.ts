@@ -5,7 +5,7 @@ import { bestEffort } from '../base/best-effort.ts';
 import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import { pollEvents } from '../base/event-loop.ts';
-import { enforceLimit, LIMITS, MiB } from '../base/limits.ts';
+import { enforceIndexLimit } from '../base/limits.ts';
 import { ioError } from './descriptors.ts';
 import { resolveOutputFile } from './destination.ts';
 import type { Host } from './host.ts';
@@ -31,15 +31,11 @@ export interface Changes {
 export function readRecord(path: string, host: Host): Buffer {
   try {
     const stats = statSync(path);
-    enforceSize(stats.size);
+    enforceIndexLimit(stats.size);
     return stats.isFile() ? readFileSync(path) : readInput(path, host);
   } catch (error) {
     throw ioError(`open ${quoted(path)}`, error);
   }
-}
-
-function enforceSize(bytes: number): void {
-  enforceLimit(bytes / MiB, LIMITS.indexBytes / MiB, "MiB in a file of a CA's database");
 }
 
 /**
@@ -78,7 +74,7 @@ interface Replacement extends RecordFile {
 }
 
 function planReplacement({ path, contents }: RecordFile, host: Host): Replacement {
-  enforceSize(contents.length);
+  enforceIndexLimit(contents.length);
   return {
     path: resolveRecordPath(path, host),
     contents,
