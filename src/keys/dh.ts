@@ -1,7 +1,8 @@
 /** Diffie-Hellman parameters. tsl has no DH keys, so the parameters are not part of the key model. */
 import { bitLength, toBytes } from '../base/bigint.ts';
 import { crypto } from '../base/deferred.ts';
-import { labelledBytes, labelledNumber } from './text/layout.ts';
+import { groupText } from './text/dsa.ts';
+import { labelledNumber } from './text/layout.ts';
 
 export interface DhParameters {
   readonly p: bigint;
@@ -46,24 +47,13 @@ export function dhGroupName({ p, g }: DhParameters): string | undefined {
 
 /** Formats the parameters as `-text` prints them, or a public key if `y` is given. */
 export function dhText(parameters: DhParameters, y?: bigint): string {
-  const { p, privateLength } = parameters;
+  const { p, g, subgroup, privateLength } = parameters;
   const group = dhGroupName(parameters);
   return [
     `DH ${y === undefined ? 'Parameters' : 'Public-Key'}: (${bitLength(p)} bit)\n`,
-    y === undefined ? '' : labelledNumber('public-key:', y),
-    group ? `GROUP: ${group}\n` : numbersText(parameters),
+    labelledNumber('public-key:', y),
+    group ? `GROUP: ${group}\n` : groupText({ p, g, ...subgroup }),
     privateLength ? `recommended-private-length: ${privateLength} bits\n` : '',
-  ].join('');
-}
-
-function numbersText({ p, g, subgroup }: DhParameters): string {
-  const { q, j, origin } = subgroup ?? {};
-  return [
-    labelledNumber('P:   ', p),
-    q === undefined ? '' : labelledNumber('Q:   ', q),
-    labelledNumber('G:   ', g),
-    j === undefined ? '' : labelledNumber('J:   ', j),
-    origin ? `${labelledBytes('SEED:', origin.seed)}pcounter: ${origin.counter}\n` : '',
   ].join('');
 }
 

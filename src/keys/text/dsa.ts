@@ -4,22 +4,26 @@ import type { DsaKey, DsaParameters } from '../model.ts';
 import { keyTitle, labelledBytes, labelledNumber } from './layout.ts';
 
 export function dsaKeyText(key: DsaKey): string {
-  const secret = key.secret ? labelledNumber('priv:', key.secret.x) : '';
-  return `${keyTitle(key)}: (${bitLength(key.p)} bit)\n${secret}${labelledNumber('pub: ', key.y)}${dsaGroupText(key)}`;
+  const secret = labelledNumber('priv:', key.secret?.x);
+  return `${keyTitle(key)}: (${bitLength(key.p)} bit)\n${secret}${labelledNumber('pub: ', key.y)}${groupText(key)}`;
 }
 
 export function dsaParametersText(parameters: DsaParameters): string {
-  return `DSA-Parameters: (${bitLength(parameters.p)} bit)\n${dsaGroupText(parameters)}`;
+  return `DSA-Parameters: (${bitLength(parameters.p)} bit)\n${groupText(parameters)}`;
 }
 
-function dsaGroupText({ p, q, g, origin = {} }: DsaParameters): string {
+/** A Group has the numbers of DSA or DH parameters. */
+type Group = Pick<DsaParameters, 'p' | 'g' | 'origin'> & { readonly q?: bigint; readonly j?: bigint };
+
+export function groupText({ p, q, g, j, origin = {} }: Group): string {
   const line = (label: string, value: number | undefined): string =>
     value === undefined ? '' : `${label}: ${value}\n`;
   return [
     labelledNumber('P:   ', p),
     labelledNumber('Q:   ', q),
     labelledNumber('G:   ', g),
-    origin.seed ? labelledBytes('SEED:', origin.seed) : '',
+    labelledNumber('J:   ', j),
+    labelledBytes('SEED:', origin.seed),
     line('gindex', origin.generatorIndex),
     line('pcounter', origin.counter),
     line('h', origin.h),

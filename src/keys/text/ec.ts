@@ -27,7 +27,7 @@ export function domainText({ a, b, generator, order, cofactor, seed }: Omit<EcDo
     labelledNumber('B:   ', b),
     labelledBytes(`Generator (${form}):`, generator),
     labelledNumber('Order: ', order),
-    cofactor === undefined ? '' : labelledNumber('Cofactor: ', cofactor),
-    seed ? labelledBytes('Seed:', seed) : '',
+    labelledNumber('Cofactor: ', cofactor),
+    labelledBytes('Seed:', seed),
   ].join('');
 }

@@ -3,6 +3,6 @@ import type { OkpKey } from '../model.ts';
 import { keyTitle, labelledBytes } from './layout.ts';
 
 export function okpKeyText(key: OkpKey): string {
-  const secret = key.secret ? labelledBytes('priv:', key.secret.privateKey) : '';
+  const secret = labelledBytes('priv:', key.secret?.privateKey);
   return `${key.curve.toUpperCase()} ${keyTitle(key)}:\n${secret}${labelledBytes('pub:', key.publicKey)}`;
 }

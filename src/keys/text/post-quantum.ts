@@ -8,8 +8,8 @@ export function postQuantumKeyText(key: PostQuantumKey): string {
   const labels = key.type === 'ml-kem' ? { private: 'dk:', public: 'ek:' } : { private: 'priv:', public: 'pub:' };
   return [
     `${parameterSet} ${keyTitle(key)}:\n`,
-    secret?.seed ? labelledBytes('seed:', secret.seed) : '',
-    secret ? labelledBytes(labels.private, secret.privateKey) : '',
+    labelledBytes('seed:', secret?.seed),
+    labelledBytes(labels.private, secret?.privateKey),
     labelledBytes(labels.public, publicKey),
   ].join('');
 }

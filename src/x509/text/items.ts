@@ -4,10 +4,11 @@ import type { Name, Revocation, Trust } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
-import { signedHex } from '../../asn1/text.ts';
+import { toBytes } from '../../base/bigint.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
-import { colonHex } from '../../base/display.ts';
+import { colonHex, hexPairs } from '../../base/display.ts';
 import { orUndefined } from '../../base/errors.ts';
+import { hexBlock } from '../../keys/text/layout.ts';
 import type { Certificate } from '../certificate.ts';
 import type { Crl } from '../crl.ts';
 import { extensionsText } from '../extensions/text.ts';
@@ -15,7 +16,7 @@ import { isMultiline, nameText, type NameStyle } from '../names/distinguished-te
 import { beforeNul, type TextLayout } from '../names/general.ts';
 import { EXTENSION_REQUESTS, requestedExtensions, type CertificateRequest } from '../request.ts';
 import { timeText } from '../time.ts';
-import { hexBlock, serialText } from './layout.ts';
+import { serialText } from './layout.ts';
 import type { Section, TextOptions } from './options.ts';
 import { keyInfoText } from './public-key.ts';
 import { algorithmText, signatureText } from './signature.ts';
@@ -111,10 +112,7 @@ function versionText(version: number, latest: number, unknown: string): string {
 function serialField(serial: bigint): string {
   const [sign, magnitude] = serial < 0n ? ['-', -serial] : ['', serial];
   if (serial === BigInt.asIntN(64, serial) && serial !== -1n) return ` ${serial} (${sign}0x${magnitude.toString(16)})`;
-  const pairs = signedHex(magnitude)
-    .toLowerCase()
-    .replace(/..(?=.)/g, '$&:');
-  return `\n            ${sign ? ' (Negative)' : ''}${pairs}`;
+  return `\n            ${sign ? ' (Negative)' : ''}${hexPairs(toBytes(magnitude)).join(':')}`;
 }
 
 function nameField(title: string, name: Name, style: NameStyle): string {

@@ -1,8 +1,5 @@
 /** Layout functions that the parts of -text share. */
 import { signedHex } from '../../asn1/text.ts';
-import { hexPairs } from '../../base/display.ts';
-
-const BYTES_PER_LINE = 18;
 
 /**
  * Indents each non-empty line. It is only for text that tsl composed, since a line feed that came from a file would
@@ -10,14 +7,6 @@ const BYTES_PER_LINE = 18;
  */
 export function indented(lines: string, indent: number): string {
   return lines.replace(/^(?=.)/gm, ' '.repeat(indent));
-}
-
-/** Formats a signature or a unique ID as indented lines of colon-separated hex. */
-export function hexBlock(bytes: Uint8Array, indent: number): string {
-  const lines: string[] = [];
-  for (let i = 0; i < bytes.length; i += BYTES_PER_LINE)
-    lines.push(' '.repeat(indent) + hexPairs(bytes.subarray(i, i + BYTES_PER_LINE)).join(':'));
-  return `${lines.join(':\n')}\n`;
 }
 
 /** Converts hex digits to upper case, and breaks the line with a backslash after every 35 bytes. */

@@ -7,9 +7,9 @@ import * as asn from '../../asn1/schema.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { orUndefined } from '../../base/errors.ts';
 import { decodeMask } from '../../codecs/key-types/pss.ts';
-import { labelledNumber } from '../../keys/text/layout.ts';
+import { hexBlock, labelledNumber } from '../../keys/text/layout.ts';
 import type { Signed } from '../signed.ts';
-import { hexBlock, indented } from './layout.ts';
+import { indented } from './layout.ts';
 
 /** OpenSSL 3.0 prints a DSA signature as two numbers only under these algorithms. */
 const DSA_SIGNATURES = ['DSA-SHA', 'DSA-SHA1-old', 'DSA-SHA1', 'dsa_with_SHA224', 'dsa_with_SHA256'];
