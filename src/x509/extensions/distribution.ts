@@ -2,6 +2,7 @@
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
+import { capitalised } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { fieldsIn, oneOf, parseBoolean, type Setting } from '../../config/values.ts';
 import { nameText } from '../names/distinguished-text.ts';
@@ -11,17 +12,8 @@ import { fromEachSetting, fromSettings, ifPresent, row, type ExtensionContext, t
 import { DISTRIBUTION_POINT, ISSUING_POINT, REASON_FLAGS } from './values.ts';
 import type { DistributionPoint, IssuingPoint, PointName, ReasonFlag } from './values.ts';
 
-const REASON_LABELS: Readonly<Record<ReasonFlag, string>> = {
-  unused: 'Unused',
-  keyCompromise: 'Key Compromise',
-  CACompromise: 'CA Compromise',
-  affiliationChanged: 'Affiliation Changed',
-  superseded: 'Superseded',
-  cessationOfOperation: 'Cessation Of Operation',
-  certificateHold: 'Certificate Hold',
-  privilegeWithdrawn: 'Privilege Withdrawn',
-  AACompromise: 'AA Compromise',
-};
+/** A reason is printed as the words of its name, such as "Key Compromise" and "CA Compromise". */
+const reasonLabel = (reason: ReasonFlag): string => capitalised(reason).replace(/\B(?=[A-Z][a-z])/g, ' ');
 
 /** Formats a titled list of names. OpenSSL 3.0 ends it without a line break, even if more text follows. */
 function namesText(title: string, names: readonly GeneralName[], margin: string): string {
@@ -34,7 +26,7 @@ function pointNameText(name: PointName, margin: string, layout?: TextLayout): st
 }
 
 function reasonsText(title: string, reasons: ReadonlySet<ReasonFlag>, margin: string): string {
-  return `${margin}${title}:\n${margin}  ${[...reasons].map((reason) => REASON_LABELS[reason]).join(', ') || '<EMPTY>'}\n`;
+  return `${margin}${title}:\n${margin}  ${[...reasons].map(reasonLabel).join(', ') || '<EMPTY>'}\n`;
 }
 
 function pointText(point: DistributionPoint, margin: string, layout?: TextLayout): string {

@@ -9,28 +9,19 @@ import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
 import { colonHex } from '../../base/display.ts';
 import { damaged } from '../../base/errors.ts';
+import { ByteReader } from '../../codecs/byte-reader.ts';
 import { timeText } from '../time.ts';
 import { row, type ExtensionRows } from './row.ts';
 
 const ALGORITHMS = new Map(Object.entries({ '0401': 'sha256WithRSAEncryption', '0403': 'ecdsa-with-SHA256' }));
 const YEAR_10000 = 253_402_300_800_000;
 
-/** Returns the TLS vector at `offset`, which has a two-byte length, and the bytes that follow it. */
-function vectorAt(bytes: Buffer, offset: number): [vector: Buffer, rest: Buffer] {
-  const end = offset + 2 + (offset + 2 > bytes.length ? 0 : bytes.readUInt16BE(offset));
-  if (end > bytes.length) throw damaged('a certificate timestamp ends early');
-  return [bytes.subarray(offset + 2, end), bytes.subarray(end)];
-}
-
 function timestampsIn(bytes: Buffer): Buffer[] {
-  const [list, surplus] = vectorAt(bytes, 0);
+  const value = new ByteReader(bytes, 'extension');
+  const list = new ByteReader(value.string(2), 'list of certificate timestamps');
   const timestamps: Buffer[] = [];
-  for (let rest = list; rest.length > 0;) {
-    const [timestamp, next] = vectorAt(rest, 0);
-    timestamps.push(timestamp);
-    rest = next;
-  }
-  if (surplus.length > 0 || timestamps.some(({ length }) => length === 0))
+  while (list.rest.length > 0) timestamps.push(list.string(2));
+  if (value.rest.length > 0 || timestamps.some(({ length }) => length === 0))
     throw damaged('a list of certificate timestamps is malformed');
   return timestamps;
 }
@@ -44,17 +35,19 @@ function timestampLines(bytes: Buffer, margin: string): string[] {
   const column = ' '.repeat(12);
   const block = (part: Buffer): string => colonHex(part).replace(/.{48}/g, `$&\n${margin}${column}`);
   if (bytes[0] !== 0) return ['Version   : unknown', column + block(bytes)];
-  const [extensions, signed] = vectorAt(bytes, 41);
-  const [signature] = vectorAt(signed, 2);
-  const algorithm = ALGORITHMS.get(signed.toString('hex', 0, 2));
-  if (!algorithm || signed.length <= 4) throw damaged('a certificate timestamp has no signature of a known kind');
+  const fields = new ByteReader(bytes.subarray(1), 'certificate timestamp');
+  const logId = fields.take(32);
+  const instant = Number(fields.take(8).readBigUInt64BE());
+  const extensions = fields.string(2);
+  const algorithm = ALGORITHMS.get(fields.take(2).toString('hex'));
+  if (!algorithm || fields.rest.length <= 2) throw damaged('a certificate timestamp has no signature of a known kind');
   return [
     'Version   : v1 (0x0)',
-    `Log ID    : ${block(bytes.subarray(1, 33))}`,
-    `Timestamp : ${instantText(Number(bytes.readBigUInt64BE(33)))}`,
+    `Log ID    : ${block(logId)}`,
+    `Timestamp : ${instantText(instant)}`,
     `Extensions: ${block(extensions) || 'none'}`,
     `Signature : ${algorithm}`,
-    column + block(signature),
+    column + block(fields.string(2)),
   ];
 }
 
