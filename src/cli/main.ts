@@ -1,6 +1,7 @@
 /** The program's entry point, which runs one command line with this process as its host. */
 import { readFileSync } from 'node:fs';
 import { parse } from 'node:path';
+import { bestEffort } from '../base/best-effort.ts';
 import { v8 } from '../base/deferred.ts';
 import { describeCrash } from '../base/runtime.ts';
 import { descriptorSink, descriptorSource } from '../io/descriptors.ts';
@@ -14,16 +15,13 @@ import { dispatch } from './dispatch.ts';
 function bytesOf(text: string): Buffer | undefined {
   if (!text.includes('\ufffd')) return Buffer.from(text);
   const matches = new Set<string>();
-  try {
-    const entries = ['cmdline', 'environ'].flatMap((name) => readFileSync(`/proc/self/${name}`, 'latin1').split('\0'));
-    for (const bytes of entries.map((entry) => Buffer.from(entry, 'latin1'))) {
-      const decoded = bytes.toString();
-      // The text may follow a prefix such as "pass:" or "NAME=", which is skipped.
-      if (decoded.endsWith(text))
-        matches.add(bytes.toString('latin1', Buffer.byteLength(decoded.slice(0, -text.length))));
-    }
-  } catch {
-    return undefined;
+  const entriesOf = (name: string): string[] => readFileSync(`/proc/self/${name}`, 'latin1').split('\0');
+  const entries = bestEffort(() => ['cmdline', 'environ'].flatMap(entriesOf)) ?? [];
+  for (const bytes of entries.map((entry) => Buffer.from(entry, 'latin1'))) {
+    const decoded = bytes.toString();
+    // The text may follow a prefix such as "pass:" or "NAME=", which is skipped.
+    if (decoded.endsWith(text))
+      matches.add(bytes.toString('latin1', Buffer.byteLength(decoded.slice(0, -text.length))));
   }
   const [only, another] = matches;
   return only === undefined || another !== undefined ? undefined : Buffer.from(only, 'latin1');

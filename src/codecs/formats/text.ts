@@ -1,4 +1,5 @@
 /** The rows of the formats that hold a key as its bare numbers, with or without their names. */
+import { bestEffort } from '../../base/best-effort.ts';
 import type { KeyOf } from '../../keys/model.ts';
 import { containedCertificate } from '../der/structures.ts';
 import type { Jwk } from '../text/jwk.ts';
@@ -19,18 +20,13 @@ const SIGN_OF_NUMBERS = /-Key: \(\d|^[\w-]+ P\w+-Key:|odulus[^:=]{0,12}[:=]\s*[\
 const NOT_IN_NUMBERS = /[^\w\s:(),=./*@-]|--/;
 
 function parseJwk(bytes: Buffer): Jwk | undefined {
-  try {
-    // Some programs write null for the members that a key lacks.
-    const members = Object.entries(JSON.parse(bytes.toString()) as Jwk).filter(([, value]) => value !== null);
-    const jwk: Jwk = Object.fromEntries(members);
-    if ('kty' in jwk) return jwk;
-    // Only RSA has the members n and e.
-    return typeof jwk.n === 'string' && jwk.n.length >= SHORTEST_MODULUS && 'e' in jwk
-      ? { ...jwk, kty: 'RSA' }
-      : undefined;
-  } catch {
-    return undefined;
-  }
+  const parsed = bestEffort(() => JSON.parse(bytes.toString()) as Jwk) ?? {};
+  // Some programs write null for the members that a key lacks.
+  const jwk: Jwk = Object.fromEntries(Object.entries(parsed).filter(([, value]) => value !== null));
+  if ('kty' in jwk) return jwk;
+  // Only RSA has the members n and e.
+  const isRsa = typeof jwk.n === 'string' && jwk.n.length >= SHORTEST_MODULUS && 'e' in jwk;
+  return isRsa ? { ...jwk, kty: 'RSA' } : undefined;
 }
 
 export const TEXT_FORMATS = {
