@@ -101,9 +101,9 @@ export class LimitedConfig {
 }
 
 /** Splits the text at the first `separator`. The second part is undefined if there is no separator. */
-export function splitOnce(text: ByteString, separator: string): [before: ByteString, after: ByteString | undefined] {
+export function splitOnce<T extends string>(text: T, separator: string): [before: T, after: T | undefined] {
   const at = text.indexOf(separator);
-  return at < 0 ? [text, undefined] : [text.slice(0, at), text.slice(at + 1)];
+  return at < 0 ? [text, undefined] : [text.slice(0, at) as T, text.slice(at + 1) as T];
 }
 
 /** Trims ASCII white space. The built-in `trim` would mistake the last byte of some UTF-8 characters for a space. */

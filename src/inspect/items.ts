@@ -153,8 +153,3 @@ export async function examineItems(bytes: Buffer, options: InspectOptions): Prom
   }
   return findings;
 }
-
-/** Returns a report on each item in the input. */
-export async function inspectItems(bytes: Buffer, options: InspectOptions): Promise<Report[]> {
-  return (await examineItems(bytes, options)).map(({ report }) => report);
-}

@@ -17,9 +17,8 @@ export async function inspect(
   requireOptions(options, { passphrase: PASSPHRASE, signal: SIGNAL });
   const bytes = bytesOfInput(input);
   const { passphrase } = options;
-  const { inspectItems } = await import('../inspect/items.ts');
-  return inspectItems(bytes, {
-    unlocker: passphrase === undefined ? undefined : unlockerOf(passphrase),
-    now: Date.now(),
-  }).catch(withPathHint(input));
+  const { examineItems } = await import('../inspect/items.ts');
+  const unlocker = passphrase === undefined ? undefined : unlockerOf(passphrase);
+  const findings = await examineItems(bytes, { unlocker, now: Date.now() }).catch(withPathHint(input));
+  return findings.map(({ report }) => report);
 }

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { test } from 'node:test';
 import { TslError } from '../../src/base/errors.ts';
 import { dispatch } from '../../src/cli/dispatch.ts';
-import { inspectItems } from '../../src/inspect/items.ts';
+import { examineItems } from '../../src/inspect/items.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, root, sh, text, tsl } from '../support/index.ts';
 
 const withOpenssl = needs('openssl');
@@ -189,7 +189,7 @@ test('the period of validity includes both its ends', withOpenssl, async () => {
     [end, 0, ['expires-soon']],
     [end + 1000, -1, ['expired']],
   ]) {
-    const [found] = await inspectItems(readFileSync('server.crt'), { now });
+    const [{ report: found }] = await examineItems(readFileSync('server.crt'), { now });
     assert.deepEqual([found.daysLeft, codes(found)], [daysLeft, expected]);
     assert.deepEqual(JSON.parse(JSON.stringify(found)), found);
   }

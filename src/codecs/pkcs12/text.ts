@@ -26,8 +26,6 @@ export function valueText(value: Buffer): string {
   if (tag === STRING_TAG.utf8) return contents.toString('latin1');
   if (tag !== STRING_TAG.bmp) return `<Unsupported tag ${tag & 0x1f}>`;
   // OpenSSL keeps the low byte of each character, and stops at a zero.
-  return Buffer.from(contents.filter((_, i) => i % 2 === 1))
-    .toString('latin1')
-    .split('\0', 1)
-    .join('');
+  const lowBytes = Buffer.from(contents.filter((_, i) => i % 2 === 1));
+  return lowBytes.toString('latin1').replace(/\0[^]*/, '');
 }

@@ -1,6 +1,7 @@
 /** Generating the key for `req -newkey`. */
 import { usageError } from '../../../base/errors.ts';
 import { Settings } from '../../../base/values.ts';
+import { splitOnce } from '../../../config/values.ts';
 import { keyRecipe, keyRecipeFrom } from '../../../generate/recipes/table.ts';
 import type { Key } from '../../../keys/model.ts';
 import { runRecipe } from '../../steps/keys/generation.ts';
@@ -12,7 +13,8 @@ import type { ReqRun } from './load.ts';
  * function that generates the key.
  */
 export async function planKey({ options, context, setting }: ReqRun): Promise<() => Promise<Key>> {
-  const { algorithm, argument } = parseNewkey(options.newkey ?? 'rsa');
+  const { newkey = 'rsa' } = options;
+  const [algorithm, argument] = /^\d+$/.test(newkey) ? ['rsa', newkey] : splitOnce(newkey, ':');
   const isRsa = /^rsa/i.test(algorithm);
   const bits = isRsa ? (argument ?? setting('default_bits')) : undefined;
   const settings = new Settings('-pkeyopt', [
@@ -28,10 +30,4 @@ export async function planKey({ options, context, setting }: ReqRun): Promise<()
       : keyRecipeFrom(await loadParameters({ in: argument }, type, context), settings);
   settings.finish(recipe.what);
   return () => runRecipe(recipe, options, context);
-}
-
-function parseNewkey(value: string): { readonly algorithm: string; readonly argument?: string } {
-  if (/^\d+$/.test(value)) return { algorithm: 'rsa', argument: value };
-  const colon = value.indexOf(':');
-  return colon < 0 ? { algorithm: value } : { algorithm: value.slice(0, colon), argument: value.slice(colon + 1) };
 }
