@@ -3,10 +3,9 @@ import { NAME } from '../../asn1/modules/x509.ts';
 import { longName } from '../../asn1/objects.ts';
 import { EXTENSION, OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
-import { signedHex } from '../../asn1/text.ts';
 import { nameText } from '../names/distinguished-text.ts';
 import { dotUnprintable, generalNameText } from '../names/general.ts';
-import { octetsText, wrappedHex } from '../text/layout.ts';
+import { octetsText, serialText } from '../text/layout.ts';
 import { ifPresent, row, type Printed, type ExtensionRows } from './row.ts';
 import { GENERALIZED_TIME, timeRow, withTime } from './simple.ts';
 import { oidListRow } from './usage.ts';
@@ -21,7 +20,7 @@ const CRL_ID = asn.sequence({
 function crlIdText({ url, number, time }: asn.Decoded<typeof CRL_ID>, margin: string): Printed {
   const start =
     ifPresent(url, (text) => `${margin}crlUrl: ${dotUnprintable(text)}\n`) +
-    ifPresent(number, (value) => `${margin}crlNum: ${wrappedHex(signedHex(value))}\n`);
+    ifPresent(number, (value) => `${margin}crlNum: ${serialText(value)}\n`);
   return time === undefined ? start : withTime(`${start}${margin}crlTime: `, time, '\n');
 }
 

@@ -3,12 +3,11 @@ import { longName } from '../../asn1/objects.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
 import { STRING_TAG } from '../../asn1/strings.ts';
-import { signedHex } from '../../asn1/text.ts';
 import { NO_BYTES, type ByteString } from '../../base/byte-string.ts';
 import { usageError } from '../../base/errors.ts';
 import { fieldsIn, oneOf, parseHex, parseInteger, splitOnce, valueOf } from '../../config/values.ts';
 import { beforeNul, dotUnprintable } from '../names/general.ts';
-import { wrappedHex } from '../text/layout.ts';
+import { serialText } from '../text/layout.ts';
 import { fromSettings, ifPresent, integerText, row, type ExtensionContext, type ExtensionRows } from './row.ts';
 import { stringRow } from './simple.ts';
 
@@ -23,7 +22,7 @@ const LANGUAGES_WITHOUT_POLICY = ['1.3.6.1.5.5.7.21.1', '1.3.6.1.5.5.7.21.2'];
 
 function proxyText({ pathLength, policy }: asn.Decoded<typeof PROXY_INFO>, margin: string): string {
   return (
-    `${margin}Path Length Constraint: ${pathLength === undefined ? 'infinite' : wrappedHex(signedHex(pathLength))}\n` +
+    `${margin}Path Length Constraint: ${pathLength === undefined ? 'infinite' : serialText(pathLength)}\n` +
     `${margin}Policy Language: ${longName(policy.language)}` +
     ifPresent(policy.text, (text) => `\n${margin}Policy Text: ${beforeNul(text.toString('latin1'))}`)
   );

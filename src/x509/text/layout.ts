@@ -10,7 +10,7 @@ export function indented(lines: string, indent: number): string {
 }
 
 /** Converts hex digits to upper case, and breaks the line with a backslash after every 35 bytes. */
-export const wrappedHex = (digits: string): string => digits.toUpperCase().replace(/\w{70}(?=\w)/g, '$&\\\n');
+const wrappedHex = (digits: string): string => digits.toUpperCase().replace(/\w{70}(?=\w)/g, '$&\\\n');
 
 export const serialText = (serial: bigint): string => wrappedHex(signedHex(serial));
 
