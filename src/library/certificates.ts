@@ -6,7 +6,7 @@ import { mapWithPauses } from '../base/event-loop.ts';
 import { LIMITS } from '../base/limits.ts';
 import { parseIp } from '../x509/names/ip.ts';
 import { readableName } from '../x509/names/readable.ts';
-import { describeFailure, FAULTS, type Failure, type Fault } from '../x509/path/failures.ts';
+import { describeFailure, FAULTS, type Failure } from '../x509/path/failures.ts';
 import { orderCertificates } from '../x509/path/order.ts';
 import { PURPOSES } from '../x509/path/purposes.ts';
 import { storeContentsOf, storeOf } from '../x509/path/store.ts';
@@ -107,38 +107,10 @@ function identityOf(host: string): Pick<VerifyOptions, 'host' | 'ip'> {
   return { host: byteStringOfText(name) };
 }
 
-/** Node's TLS errors have these codes. It has none for a wrong IP address, which is a wrong host to the caller. */
-const NODE_CODES: Readonly<Partial<Record<Fault, string>>> = {
-  issuerNotTrusted: 'UNABLE_TO_GET_ISSUER_CERT',
-  noCrl: 'UNABLE_TO_GET_CRL',
-  issuerKeyUnreadable: 'UNABLE_TO_DECODE_ISSUER_PUBLIC_KEY',
-  signature: 'CERT_SIGNATURE_FAILURE',
-  crlSignature: 'CRL_SIGNATURE_FAILURE',
-  notYetValid: 'CERT_NOT_YET_VALID',
-  expired: 'CERT_HAS_EXPIRED',
-  crlNotYetValid: 'CRL_NOT_YET_VALID',
-  crlExpired: 'CRL_HAS_EXPIRED',
-  notBeforeFormat: 'ERROR_IN_CERT_NOT_BEFORE_FIELD',
-  notAfterFormat: 'ERROR_IN_CERT_NOT_AFTER_FIELD',
-  thisUpdateFormat: 'ERROR_IN_CRL_LAST_UPDATE_FIELD',
-  nextUpdateFormat: 'ERROR_IN_CRL_NEXT_UPDATE_FIELD',
-  selfSigned: 'DEPTH_ZERO_SELF_SIGNED_CERT',
-  selfSignedInChain: 'SELF_SIGNED_CERT_IN_CHAIN',
-  noIssuer: 'UNABLE_TO_GET_ISSUER_CERT_LOCALLY',
-  leafUnverifiable: 'UNABLE_TO_VERIFY_LEAF_SIGNATURE',
-  tooLong: 'CERT_CHAIN_TOO_LONG',
-  revoked: 'CERT_REVOKED',
-  pathLength: 'PATH_LENGTH_EXCEEDED',
-  purpose: 'INVALID_PURPOSE',
-  rejected: 'CERT_REJECTED',
-  host: 'HOSTNAME_MISMATCH',
-  ip: 'HOSTNAME_MISMATCH',
-  notCa: 'INVALID_CA',
-};
-
 function untrustedError(failure: Failure): TslError {
   const { fault, depth, certificate } = failure;
-  const where = `error ${FAULTS[fault][0]} at depth ${depth}, ${quoted(readableName(certificate.subject))}`;
-  const details = { reason: NODE_CODES[fault] ?? 'UNSPECIFIED', depth, certificate: describeCertificate(certificate) };
+  const [number, , reason = 'UNSPECIFIED'] = FAULTS[fault];
+  const where = `error ${number} at depth ${depth}, ${quoted(readableName(certificate.subject))}`;
+  const details = { reason, depth, certificate: describeCertificate(certificate) };
   return Object.assign(new TslError('untrusted', `${describeFailure(failure)} (${where})`), details);
 }

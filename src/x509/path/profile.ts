@@ -3,20 +3,12 @@ import type { Name } from '../../asn1/modules/x509.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import { VERSION_3, type Certificate } from '../certificate.ts';
 import { authorityKeyId, basicConstraints, keyUsage, subjectAltNames } from '../extensions/values.ts';
-
-// prettier-ignore
-export const PROFILE_FAULTS = [
-  'pathLengthOfLeaf', 'pathLengthUnusable', 'caNotCritical', 'noKeyUsage', 'certSignOfLeaf', 'emptyIssuer', 'emptySubject',
-  'altNameNotCritical', 'emptyAltName', 'noAuthorityId', 'noSubjectId', 'extensionsTooEarly',
-] as const;
+import type { Fault } from './failures.ts';
 
 const isEmpty = (name: Name): boolean => name.rdns.length === 0;
 
 /** Yields a certificate's violations of the RFC 5280 profile, in the order in which OpenSSL reports them. */
-export function* profileFaults(
-  certificate: Certificate,
-  isAnchor: boolean,
-): Generator<(typeof PROFILE_FAULTS)[number]> {
+export function* profileFaults(certificate: Certificate, isAnchor: boolean): Generator<Fault> {
   const { extensions, subject, issuer } = certificate;
   const find = (wanted: string): { isCritical: boolean } | undefined => extensions.find(({ oid }) => oid === wanted);
   const { isCa = false, pathLength } = basicConstraints(extensions) ?? {};

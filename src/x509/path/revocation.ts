@@ -27,8 +27,9 @@ import { allowsUsage } from './purposes.ts';
 
 const REMOVE_FROM_CRL = 8n;
 
-interface Issuer {
+export interface KeyedCertificate {
   readonly certificate: Certificate;
+  /** The key is undefined if it cannot be read. */
   readonly key: Key | undefined;
 }
 
@@ -38,7 +39,7 @@ interface Issuer {
  */
 export async function* revocationFaults(
   certificate: Certificate,
-  above: readonly Issuer[],
+  above: readonly KeyedCertificate[],
   crls: readonly Crl[],
   now: number | undefined,
 ): AsyncGenerator<Fault> {
@@ -98,7 +99,7 @@ export async function* revocationFaults(
   if (listsCertificate(crl) || areAuthentic.includes(true)) yield 'revoked';
 }
 
-async function isAuthentic(crl: Crl, { certificate, key }: Issuer): Promise<boolean> {
+async function isAuthentic(crl: Crl, { certificate, key }: KeyedCertificate): Promise<boolean> {
   if (!key || !fitsAlgorithm(certificate, crl)) return false;
   return (await isSignedBy(crl, key).catch(ignoreTslError)) === true;
 }

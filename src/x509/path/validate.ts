@@ -7,7 +7,6 @@
 import { EXTENSION } from '../../asn1/oids.ts';
 import type { ByteString } from '../../base/byte-string.ts';
 import { ignoreTslError, TslError } from '../../base/errors.ts';
-import type { Key } from '../../keys/model.ts';
 import { LEVEL_BITS } from '../../operations/signatures/strength.ts';
 import type { Exact } from '../../reading/exact.ts';
 import { hasExtension, VERSION_3, type Certificate } from '../certificate.ts';
@@ -16,14 +15,14 @@ import { isForEmail, isForHost, isForIp } from '../names/matching.ts';
 import { isSignedBy } from '../signature-check.ts';
 import { strictInstant } from '../time.ts';
 import { buildPath, statedTrust, type Path, type PathOptions } from './build.ts';
-import type { Failure, Fault } from './failures.ts';
+import { PROFILE_FAULTS, type Failure, type Fault } from './failures.ts';
 import { isSelfIssued, looksSelfSigned } from './issuer-match.ts';
 import { keyStrength, publicKeys, signatureStrength } from './keys.ts';
 import { constraintFault } from './name-constraints.ts';
 import { policyFault } from './policies.ts';
-import { PROFILE_FAULTS, profileFaults } from './profile.ts';
+import { profileFaults } from './profile.ts';
 import { allowsUsage, caStatusOf, suitability } from './purposes.ts';
-import { revocationFaults } from './revocation.ts';
+import { revocationFaults, type KeyedCertificate } from './revocation.ts';
 import { isWellFormed } from './well-formed.ts';
 
 export interface VerifyOptions extends PathOptions {
@@ -48,16 +47,13 @@ export interface VerifyResult extends Path {
 }
 
 /** A ChainEntry is a certificate with its position in the chain. */
-interface ChainEntry {
-  readonly certificate: Certificate;
+interface ChainEntry extends KeyedCertificate {
   readonly depth: number;
-  /** The key is undefined if it cannot be read. */
-  readonly key: Key | undefined;
   /** The entries above a certificate run from its issuer to the anchor. */
   readonly above: readonly ChainEntry[];
 }
 
-/** OpenSSL continues to report failures after these faults, and stops at any other. */
+/** OpenSSL continues to report failures after these faults and those of the profile, and stops at any other. */
 const NON_FATAL_FAULTS: readonly Fault[] = [
   'expired',
   'selfSigned',
@@ -67,7 +63,6 @@ const NON_FATAL_FAULTS: readonly Fault[] = [
   'crlNotYetValid',
   'criticalExtension',
   'purpose',
-  ...PROFILE_FAULTS,
 ];
 
 /** Builds and validates a path for a certificate, and returns it with its failures up to the first fatal one. */
@@ -80,7 +75,7 @@ export async function verifyCertificate(
   for await (const [fault, entry] of findings(path, options)) {
     if (!fault) continue;
     failures.push({ fault, depth: entry.depth, certificate: entry.certificate });
-    if (!NON_FATAL_FAULTS.includes(fault)) break;
+    if (!NON_FATAL_FAULTS.includes(fault) && !(fault in PROFILE_FAULTS)) break;
   }
   return { ...path, failures };
 }

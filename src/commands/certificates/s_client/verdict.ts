@@ -41,7 +41,7 @@ export async function judgeChain(
     untrusted: [...others, ...verifyOptions.untrusted],
   })) {
     if (step.fault || !showsOnlyErrors) log(`depth=${step.depth} ${nameText(step.certificate.subject, names)}`);
-    if (step.fault) log(`verify error:num=${FAULTS[step.fault].join(':')}`);
+    if (step.fault) log(`verify error:num=${FAULTS[step.fault][0]}:${FAULTS[step.fault][1]}`);
     fault = step.fault ?? fault;
     const detail = detailOf(fault, step.certificate, names);
     if (detail) log(detail);
