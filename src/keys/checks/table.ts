@@ -2,8 +2,7 @@
 import { isPrivate, type DsaKey, type Key, type KeyOf, type KeyType } from '../model.ts';
 import { DSA_CHECKS, dsaSizeRelation } from './dsa.ts';
 import { EC_CHECKS } from './ec.ts';
-import { OKP_CHECKS } from './okp.ts';
-import { POST_QUANTUM_CHECKS } from './post-quantum.ts';
+import { OKP_CHECKS, POST_QUANTUM_CHECKS } from './pairs.ts';
 import { failures, type KeyChecks, type SecretPrimalityTest } from './relation.ts';
 import { RSA_CHECKS } from './rsa.ts';
 
