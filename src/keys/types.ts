@@ -22,7 +22,7 @@ export function algorithmName(value: Key | Parameters): string {
 }
 
 /** Names a key for a message, as in "an RSA key". */
-export function describeKey(key: Key): string {
+export function describeKey(key: Key | Parameters): string {
   return describeKeyType(key.type, algorithmName(key));
 }
 

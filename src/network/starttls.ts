@@ -18,17 +18,14 @@ export interface Starttls {
 /** A Greeting is the server's line that OpenSSL shows once TLS has started. Binary protocols have none. */
 export type Greeting = ByteString | undefined;
 
-/** A Negotiation returns once the server has agreed. */
-type Negotiation = (dialogue: Dialogue, client: Starttls) => Promise<Greeting>;
-
+/** Each negotiation returns once the server has agreed. */
 export const STARTTLS = { smtp, imap, pop3, ftp, ldap, postgres, mysql };
 export type StarttlsProtocol = keyof typeof STARTTLS;
 
 /** Negotiates STARTTLS, and leaves the socket ready for the handshake. */
 export async function startTls(socket: Socket, client: Starttls): Promise<Greeting> {
-  const negotiate: Negotiation = STARTTLS[client.protocol];
   try {
-    const greeting = await converse(socket, (dialogue) => negotiate(dialogue, client));
+    const greeting = await converse(socket, (dialogue) => STARTTLS[client.protocol](dialogue, client));
     // Anyone on the path could have injected such bytes, to have them taken for a protected answer.
     if (socket.readableLength > 0) throw new NetworkError('the server sent more bytes ahead of the TLS handshake');
     return greeting;

@@ -26,8 +26,5 @@ export async function parametersIn(item: Item, options: ReadOptions): Promise<Pa
   const found = await item.decode({ ...options, want: 'parameters' });
   const parameters = parametersOf(found);
   if (parameters) return parameters;
-  throw new TslError(
-    'wrong-type',
-    `the input is ${isKey(found) ? describeKey(found) : 'a key'}, which has no parameters`,
-  );
+  throw new TslError('wrong-type', `the input is ${describeKey(found)}, which has no parameters`);
 }

@@ -94,11 +94,8 @@ function linesAt(bytes: Buffer, start: number): Line {
   return isRun ? { text, end, isRun } : lineAt(bytes, start);
 }
 
-interface BeginLine {
-  readonly label: string;
-  readonly start: number;
-  readonly end: number;
-}
+/** A BeginLine is the first line of a block, and ends with that line. */
+type BeginLine = Omit<PemBlock, 'body'>;
 
 /** Returns the first BEGIN line at or after `from`. A byte-order mark may precede the line only at `from` itself. */
 export function findBeginLine(bytes: Buffer, from: number): BeginLine | undefined {

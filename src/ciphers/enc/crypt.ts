@@ -29,22 +29,17 @@ export async function* encrypted(request: KeyedRequest): AsyncGenerator<Buffer> 
   }
 }
 
-export function decrypted(request: KeyedRequest): AsyncGenerator<Buffer> {
-  return isKeyWrap(request.cipher) ? unwrapped(request) : decryptedStream(request);
-}
-
-async function* unwrapped(request: KeyedRequest): AsyncGenerator<Buffer> {
-  const { cipher, keyAndIv, passphrase, input } = request;
-  const ciphertext = await collectChunks(input, enforceInputLimit);
-  const plaintext = ciphertext.length > 0 ? unwrapKey(cipher, keyAndIv, ciphertext) : ciphertext;
-  const message = 'the key or the IV is wrong, or the data is damaged';
-  const hint = passphrase && strayHint(passphrase);
-  if (!plaintext) throw withOpensslLine('bad decrypt', new TslError('wrong-passphrase', message, hint), request);
-  yield plaintext;
-}
-
-async function* decryptedStream(request: KeyedRequest): AsyncGenerator<Buffer> {
-  const { cipher, keyAndIv, input, isPadded } = request;
+export async function* decrypted(request: KeyedRequest): AsyncGenerator<Buffer> {
+  const { cipher, keyAndIv, passphrase, input, isPadded } = request;
+  if (isKeyWrap(cipher)) {
+    const ciphertext = await collectChunks(input, enforceInputLimit);
+    const plaintext = ciphertext.length > 0 ? unwrapKey(cipher, keyAndIv, ciphertext) : ciphertext;
+    const message = 'the key or the IV is wrong, or the data is damaged';
+    const hint = passphrase && strayHint(passphrase);
+    if (!plaintext) throw withOpensslLine('bad decrypt', new TslError('wrong-passphrase', message, hint), request);
+    yield plaintext;
+    return;
+  }
   const ends = new StreamEnds();
   async function* recordingEnds(): AsyncGenerator<Buffer> {
     for await (const chunk of input) {

@@ -20,12 +20,8 @@ import { INTEGERS, recogniseIntegers } from './integers.ts';
 import { decodePkcs8 } from './pkcs8.ts';
 import { decodeSpki } from './spki.ts';
 
-interface Structure {
-  readonly kind: Kind;
-  readonly description?: string;
+interface Structure extends Pick<RecognisedItem, 'kind' | 'description' | 'structure'> {
   readonly labels: RegExp;
-  /** A key's structure may be known by the name of its standard. */
-  readonly standard?: 'PKCS#8' | 'SPKI';
   matches(der: Buffer): boolean;
   decode(der: Buffer, options: DecodeOptions): ReturnType<RecognisedItem['decode']>;
   protection?(der: Buffer): Promise<Protection>;
@@ -102,14 +98,14 @@ const STRUCTURES: readonly Structure[] = [
   },
   {
     kind: 'private',
-    standard: 'PKCS#8',
+    structure: 'PKCS#8',
     labels: KEY_LABELS,
     matches: matchesOuterTags(PRIVATE_KEY_INFO),
     decode: decodePkcs8,
   },
   {
     kind: 'private',
-    standard: 'PKCS#8',
+    structure: 'PKCS#8',
     labels: KEY_LABELS,
     matches: matchesOuterTags(ENCRYPTED_PRIVATE_KEY_INFO),
     decode: async (der, options) => (await import('./encrypted-pkcs8.ts')).decryptPkcs8(der, options),
@@ -117,7 +113,7 @@ const STRUCTURES: readonly Structure[] = [
   },
   {
     kind: 'public',
-    standard: 'SPKI',
+    structure: 'SPKI',
     labels: KEY_LABELS,
     matches: matchesOuterTags(SUBJECT_PUBLIC_KEY_INFO),
     decode: decodeSpki,
@@ -149,18 +145,18 @@ function integerStructure(der: Buffer, label: string | undefined): Omit<Structur
 
 /** Recognises one DER element, which has nothing after it. */
 export function recogniseDer(der: Buffer, label?: string): RecognisedItem | undefined {
-  const structure = STRUCTURES.find((candidate) => candidate.matches(der)) ?? integerStructure(der, label);
-  if (!structure) return undefined;
-  const { kind, description, standard, labels } = structure;
+  const found = STRUCTURES.find((candidate) => candidate.matches(der)) ?? integerStructure(der, label);
+  if (!found) return undefined;
+  const { kind, description, structure, labels } = found;
   return {
     format: 'DER',
     kind,
     description,
-    structure: standard,
+    structure,
     labels,
     der,
-    protection: () => structure.protection?.(der),
+    protection: () => found.protection?.(der),
     // A key keeps parts of its encoding, and must not change when the caller reuses its buffer.
-    decode: (options) => structure.decode(Buffer.from(der), options),
+    decode: (options) => found.decode(Buffer.from(der), options),
   };
 }

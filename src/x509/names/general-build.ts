@@ -3,7 +3,7 @@ import type { Name } from '../../asn1/modules/x509.ts';
 import type { ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
-import { mapSettings, oneOf, splitOnce, valueOf, withoutSuffix, type Setting } from '../../config/values.ts';
+import { mapSettings, oneOf, splitOnce, withoutSuffix, type Setting } from '../../config/values.ts';
 import { generateWithLimits } from '../extensions/asn1-generate.ts';
 import type { ExtensionContext } from '../extensions/row.ts';
 import { buildName, fieldNamed, stringRules, unknownFieldError } from './distinguished-build.ts';
@@ -14,18 +14,13 @@ const TYPES = ['DNS', 'IP', 'email', 'URI', 'RID', 'dirName', 'otherName'] as co
 
 /** Builds one general name. Name constraints pass their own `parseAddress`, since their IP addresses have a mask. */
 export function buildGeneralName(
-  setting: Setting,
+  { name, value }: Setting,
   context: ExtensionContext,
   parseAddress = parsePlainAddress,
 ): GeneralName {
-  if (setting.value === undefined)
-    throw usageError(
-      `the name ${quotedBytes(setting.name)} lacks its type`,
-      'write it as DNS:name, IP:address or the like',
-    );
-  const type = oneOf('type of name', withoutSuffix(setting.name), TYPES);
-  const value = valueOf(setting);
-  switch (type) {
+  if (value === undefined)
+    throw usageError(`the name ${quotedBytes(name)} lacks its type`, 'write it as DNS:name, IP:address or the like');
+  switch (oneOf('type of name', withoutSuffix(name), TYPES)) {
     case 'DNS':
       return { kind: 'dns', text: value };
     case 'email':
