@@ -5,6 +5,7 @@ import { before, test } from 'node:test';
 import { build } from 'esbuild';
 import { build as rolldown } from 'rolldown';
 import { root, sh, spawn, text, unprivileged } from './support/index.ts';
+import { sample, unlessSampled } from './support/sample.ts';
 
 const rsa = text('rsa.pem');
 const INSTALLED = 'user/node_modules/tsl-cli';
@@ -87,7 +88,7 @@ test('the library works from the tarball, and its types need no others', () => {
   });
 });
 
-test("the types resolve from CommonJS too, and take Node's own where those are there", () => {
+test("the types resolve from CommonJS too, and take Node's own where those are there", unlessSampled, () => {
   const tsc = `node '${root}/node_modules/typescript/bin/tsc' --strict --noEmit --module node16 --lib es2022`;
   fs.writeFileSync(
     'user/program.cts',
@@ -101,7 +102,7 @@ test("the types resolve from CommonJS too, and take Node's own where those are t
   assert.match(errors, /KeyObject/);
 });
 
-test('publint and arethetypeswrong find nothing', () => {
+test('publint and arethetypeswrong find nothing', unlessSampled, () => {
   const bin = `${root}/node_modules/.bin`;
   assert.match(sh(`'${bin}/publint' --strict --level warning ./user/*.tgz`), /All good/);
   assert.match(sh(`'${bin}/attw' --no-definitely-typed ./user/*.tgz`), /No problems found/);
@@ -125,7 +126,7 @@ const BUNDLERS = {
 /** Returns the lines of a text without their indentation, which bundlers change in comments. */
 const unindented = (lines) => lines.replace(/^[ \t]+/gm, '');
 
-for (const [bundler, [extension, write]] of Object.entries(BUNDLERS)) {
+for (const [bundler, [extension, write]] of sample(Object.entries(BUNDLERS), 1)) {
   /** Bundles a program that has the given imports and body, and returns the name of the bundle. */
   async function bundled(imports, body, minify = true) {
     const [entry, file] = ['user/entry.mjs', `bundled.${extension}`];
@@ -189,7 +190,7 @@ for (const [bundler, [extension, write]] of Object.entries(BUNDLERS)) {
   });
 }
 
-test('a global install has the man page', () => {
+test('a global install has the man page', unlessSampled, () => {
   sh('npm install --global --offline --no-audit --prefix global ./user/*.tgz');
   assert.match(text('global/share/man/man1/tsl.1'), /^\.TH TSL 1/m);
 });

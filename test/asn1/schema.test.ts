@@ -122,10 +122,10 @@ test('ca signs nothing that OpenSSL does not see in a request', async () => {
   await refuses(/already a certificate/, ca, await request('2c06040161040162'));
 });
 
-test('a CRL of 100,000 entries is searched to its end', needs('openssl'), async () => {
+test('a long CRL is searched to its end', needs('openssl'), async () => {
   const serial = openssl('x509 -in intermediate.crt -noout -serial').slice('serial='.length, -1);
   const row = (number, reason) => `R\t401231000000Z\t260101000000Z,${reason}\t${number}\tunknown\t/CN=${number}\n`;
-  const rows = Array.from({ length: 100_000 }, (_, i) =>
+  const rows = Array.from({ length: rounds(100_000) }, (_, i) =>
     row(`-${i + 100_000}`, i % 7 ? 'superseded' : 'keyCompromise'),
   ).join('');
   for (const [last, pattern] of [

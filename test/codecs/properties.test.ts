@@ -6,7 +6,7 @@ import { generateKey, readKey, TslError, writeKey } from '../../src/library/inde
 import { damage, stacks } from '../support/damage.ts';
 import { output, text } from '../support/index.ts';
 import { corpus, exercise, mutate, mutations } from '../support/mutation.ts';
-import { isFull, rounds } from '../support/sample.ts';
+import { rounds } from '../support/sample.ts';
 
 const seed = 20260101;
 const canonical = async (key) => Buffer.from(await writeKey(key)).toString();
@@ -147,7 +147,7 @@ test('any stack of damage gives the same key', async () => {
     const options = { passphrase: 'secret', public: publicFiles.includes(file) };
     assert.deepEqual(await readKey(damage(file, stack), options), await readKey(file, options));
   });
-  await fc.assert(property, { seed, numRuns: isFull ? 1500 : 50 });
+  await fc.assert(property, { seed, numRuns: rounds(1500) });
 });
 
 test('any mutation of any fixture gives a key or our own error', async () => {

@@ -52,7 +52,7 @@ test('a key on every curve converts, prints and checks as in OpenSSL', withOpens
 });
 
 test('OpenSSL accepts a new key on every curve, and each side verifies the other', withOpenssl, async () => {
-  for (const curve of sample(curves, 12)) {
+  for (const curve of sample(curves, 5)) {
     const key = await output(`genpkey -algorithm EC -pkeyopt ec_paramgen_curve:${curve}`);
     assert.equal(openssl('pkey -check', key), `Key is valid\n${key}`, curve);
     writeFileSync('key.pem', key);

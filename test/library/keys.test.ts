@@ -16,6 +16,7 @@ import {
   writeKey,
 } from '../../src/library/index.ts';
 import { needs, openssl, text } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const PKCS8 = { type: 'pkcs8', format: 'pem' };
 const pem = text('rsa.pem');
@@ -30,7 +31,7 @@ test('keys of every type go to node:crypto and back', async () => {
     ['ed448'],
     ['x25519'],
   ];
-  for (const [type, options] of kinds) {
+  for (const [type, options] of sample(kinds, 3)) {
     const { privateKey, publicKey } = crypto.generateKeyPairSync(type, options);
     assert.equal(await writeKey(await readKey(privateKey), { encoding: 'utf8' }), privateKey.export(PKCS8), type);
     assert.equal(toKeyObject(structuredClone(await readKey(privateKey))).export(PKCS8), privateKey.export(PKCS8));

@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { needs, openssl, output, refuses, text, tryOpenssl, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const ROWS = [
   ['V', '', '01'],
@@ -41,16 +42,19 @@ test("a response has OpenSSL's bytes and text", needs('openssl'), async (t) => {
   openssl('pkey -in rsa.pem -aes128 -passout pass:secret -out locked');
   openssl(`ocsp ${ASK} -reqout q`);
   const now = t.mock.method(Date, 'now');
-  for (const flags of [
-    `${BY_ROOT} -reqin q`,
-    `${BY_ROOT} ${ASK} -no_nonce -ndays 20000 -rmd sha384 -rother cas`,
-    '-rsigner both -reqin q -nmin 5 -resp_key_id -CA cas',
-    '-rsigner both -reqin q -ndays 1 -nmin 5 -resp_no_certs -rother cas',
-    '-rsigner both -reqin q -badsig',
-    '-rsigner both -reqin q -rsigopt rsa_padding_mode:pss -rsigopt rsa_pss_saltlen:0',
-    '-rsigner rsa.crt -rkey locked -passin pass:secret -reqin q',
-    '-rsigner ed.crt -rkey ed25519.pem -reqin q',
-  ]) {
+  for (const flags of sample(
+    [
+      `${BY_ROOT} -reqin q`,
+      `${BY_ROOT} ${ASK} -no_nonce -ndays 20000 -rmd sha384 -rother cas`,
+      '-rsigner both -reqin q -nmin 5 -resp_key_id -CA cas',
+      '-rsigner both -reqin q -ndays 1 -nmin 5 -resp_no_certs -rother cas',
+      '-rsigner both -reqin q -badsig',
+      '-rsigner both -reqin q -rsigopt rsa_padding_mode:pss -rsigopt rsa_pss_saltlen:0',
+      '-rsigner rsa.crt -rkey locked -passin pass:secret -reqin q',
+      '-rsigner ed.crt -rkey ed25519.pem -reqin q',
+    ],
+    3,
+  )) {
     const line = `ocsp ${FROM} ${flags}`;
     const time = answerTime(line);
     now.mock.mockImplementation(() => time);

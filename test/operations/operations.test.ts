@@ -311,7 +311,7 @@ test('a ciphertext without its leading zero is the same ciphertext', async () =>
 });
 
 test('shared secrets are those of OpenSSL', OPENSSL, async () => {
-  for (const curve of ['X25519', 'X448', 'P-256', 'P-521', 'secp160r1', 'secp112r2', 'sect283k1']) {
+  for (const curve of sample(['X25519', 'X448', 'P-256', 'P-521', 'secp160r1', 'secp112r2', 'sect283k1'], 2)) {
     const algorithm = curve.startsWith('X') ? curve : `EC -pkeyopt ec_paramgen_curve:${curve}`;
     openssl(`genpkey -algorithm ${algorithm} -out own`);
     openssl('pkey -pubout -outform DER -out peer', openssl(`genpkey -algorithm ${algorithm}`));

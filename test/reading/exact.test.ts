@@ -142,7 +142,10 @@ test('a root that was switched off is no anchor, alone or beside another, in any
 });
 
 test('what happened to a whole file is undone', async () => {
-  for (const name of Object.keys(ALL).filter((name) => !(name in DISABLED)))
+  for (const name of sample(
+    Object.keys(ALL).filter((name) => !(name in DISABLED)),
+    8,
+  ))
     for (const file of [root, name === 'neither line' ? root : stranger + root])
       assert.deepEqual(await trusts(damage(file, [name])), [true, true, true], name);
   for (const file of [

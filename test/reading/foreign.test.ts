@@ -4,13 +4,14 @@ import { createPrivateKey } from 'node:crypto';
 import { test } from 'node:test';
 import { inspect } from 'node:util';
 import { derOf, needs, refuses, spawn, text } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 test('binary that went through a code page is named', needs('iconv'), async () => {
   const files = ['rsa.pem', 'ec-prime256v1.pem', 'ec-secp521r1.pem', 'ed25519.pem', 'server.crt'].map((name) =>
     derOf(text(name)),
   );
   for (const input of [...files, ...['rsa.p12', 'rsa.pvk', 'rsa.jks'].map((name) => Buffer.from(text(name), 'latin1'))])
-    for (const page of ['cp437', 'cp850', 'cp866', 'cp1252']) {
+    for (const page of sample(['cp437', 'cp850', 'cp866', 'cp1252'], 1)) {
       const decoded = spawn('iconv', ['-c', '-f', page, '-t', 'utf8'], { input, encoding: 'utf8' }).stdout;
       for (const [mark, encoding] of [
         ['\ufeff', 'utf16le'],

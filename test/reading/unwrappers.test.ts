@@ -5,7 +5,7 @@ import { encodeMac } from '../../src/codecs/pkcs12/mac.ts';
 import { ALL, damage, EMBEDDING, ENCODING, WRAPPING } from '../support/damage.ts';
 import * as der from '../support/der.ts';
 import { derOf, needs, output, pemOf, refuses, sh, text, tryOpenssl, tsl } from '../support/index.ts';
-import { sample } from '../support/sample.ts';
+import { rounds, sample } from '../support/sample.ts';
 
 const [rsa, dsa] = [text('rsa.pem'), text('dsa.pem')];
 const damaged = (pem, ...names) => damage(pem, names).toString('latin1');
@@ -50,7 +50,7 @@ test('one line tells of a repair exactly when OpenSSL fails', needs('openssl'), 
         ]),
       ),
     };
-    for (const [name, form] of Object.entries(forms)) {
+    for (const [name, form] of sample(Object.entries(forms), 12)) {
       const line = 'pkey -noout -passin pass:secret';
       const { status, stderr } = await tsl(line, form);
       assert.deepEqual(
@@ -190,7 +190,7 @@ test('long repetitive input is refused, not chewed on', async () => {
     for (const input of [filler, `-----BEGIN PRIVATE KEY-----\n${filler}x\n-----END PRIVATE KEY-----\n`])
       await refuses(/Could not read/, 'rsa', input);
   }
-  assert.equal(await output('rsa', text('ca.crt').repeat(5000) + rsa), rsa);
+  assert.equal(await output('rsa', text('ca.crt').repeat(rounds(5000)) + rsa), rsa);
 });
 
 test('a clean block outranks a key or a mention in the text around it', async () => {

@@ -15,5 +15,8 @@ export function sample<T>(cases: Iterable<T>, count: number): T[] {
   return all.filter((_, i) => drawn[i] <= last);
 }
 
-/** Returns how many rounds a random test runs: `full`, or a tenth of that in a sample. */
-export const rounds = (full: number): number => (isFull ? full : Math.ceil(full / 10));
+/** Returns how many rounds a random test runs: `full`, or a twentieth of that in a sample. */
+export const rounds = (full: number): number => (isFull ? full : Math.ceil(full / 20));
+
+/** These options are for a slow test that has only one case. It is skipped in a sample, except in CI. */
+export const unlessSampled = { skip: !isFull && !process.env.CI && 'runs with FULL=1' };

@@ -169,7 +169,7 @@ function issuedByOpenssl(lines: string, flags = '') {
 
 test('builds the bytes that OpenSSL builds', needs('openssl'), () => {
   const { subject, keyInfo } = issuedByOpenssl('')!;
-  for (const setting of SETTINGS) {
+  for (const setting of sample(SETTINGS, 25)) {
     const lines = `subjectKeyIdentifier = hash\n${setting}`;
     const theirs = issuedByOpenssl(lines);
     assert.ok(theirs, setting);
@@ -217,7 +217,7 @@ const BAD_RECIPES = [
 test('generates ASN.1 as OpenSSL does', needs('openssl'), () => {
   const config = parseConfig({ name: 'sections', text: SECTIONS });
   writeFileSync('sections.cnf', SECTIONS, 'latin1');
-  for (const recipe of [...RECIPES, ...BAD_RECIPES]) {
+  for (const recipe of sample([...RECIPES, ...BAD_RECIPES], 25)) {
     const { status } = tryOpenssl(`asn1parse -genconf sections.cnf -genstr '${recipe}' -noout -out made.der`);
     const ours = () => generateAsn1(Buffer.from(recipe).toString('latin1'), config);
     assert.equal(status === 0, RECIPES.includes(recipe), recipe);

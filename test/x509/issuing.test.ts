@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { copyFileSync, existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { needs, openssl, output, refuses, root, sh, text, tryOpenssl, tsl } from '../support/index.ts';
-import { sample } from '../support/sample.ts';
+import { rounds, sample } from '../support/sample.ts';
 
 const CA = '-CA root.crt -CAkey rsa-4096.pem';
 
@@ -117,17 +117,10 @@ test("a certificate has OpenSSL's fields and extensions", needs('openssl'), asyn
 });
 
 test('every type of key signs a request and a certificate that OpenSSL verifies', needs('openssl'), async () => {
-  for (const key of [
-    'dsa',
-    'dsa-1024',
-    'rsa-3primes',
-    'rsa-pss',
-    'rsa-pss-sha256',
-    'ec-secp521r1',
-    'ec-sect283k1',
-    'ed25519',
-    'ed448',
-  ]) {
+  for (const key of sample(
+    ['dsa', 'dsa-1024', 'rsa-3primes', 'rsa-pss', 'rsa-pss-sha256', 'ec-secp521r1', 'ec-sect283k1', 'ed25519', 'ed448'],
+    3,
+  )) {
     assert.match(
       tryOpenssl('req -verify -noout', await output(`req -new -key ${key}.pem -subj /CN=a`)).stderr,
       /verify OK/,
@@ -146,7 +139,7 @@ test('x509 prints and sets what OpenSSL does', needs('openssl'), async () => {
     openssl('x509 -in root.crt -addtrust serverAuth -addreject emailProtection -setalias Root'),
   );
   writeFileSync('v1.crt', openssl('x509 -new -subj /CN=a.test/emailAddress=A@b.test -key rsa.pem'));
-  for (const file of ['trusted', 'v1', 'server', 'dsa', 'ed25519']) {
+  for (const file of sample(['trusted', 'v1', 'server', 'dsa', 'ed25519'], 2)) {
     for (const flags of [
       '-noout -issuer -alias -dates -subject -issuer -next_serial -modulus -purpose -email -ocspid -md5 -fingerprint',
       '-noout -checkhost A.TEST -checkemail A@B.test -checkip 192.0.2.1',
@@ -176,7 +169,7 @@ test('a host matches as in OpenSSL', needs('openssl'), async () => {
   await output(`req -x509 -key ed25519.pem -subj /CN=cn.test -addext subjectAltName=${names} -out hosts.crt`);
   const hosts =
     'x.a.test a.test x.y.a.test xn--z.a.test x_.a.test *.a.test .a.test x.b.test xz.b.test xn--y.c.test y.c.test xzy.d.test i.test e.x.test xn--a.f.test g.TEST g.test. .test cn.test x.-h.test';
-  for (const host of hosts.split(' ')) {
+  for (const host of sample(hosts.split(' '), 8)) {
     const line = `x509 -in hosts.crt -noout -checkhost ${host}`;
     assert.equal(await output(line), openssl(line));
   }
@@ -288,7 +281,7 @@ test('pragmas, modules and odd includes are as in OpenSSL', needs('openssl'), as
 
 test('a configuration may have long lines and many OIDs, and its passwords stay out of messages', async () => {
   const line = 'req -new -key rsa.pem -subj /CN=a -config -';
-  const each = (row) => Array.from({ length: 8000 }, (_, i) => row(i)).join('\n');
+  const each = (row) => Array.from({ length: rounds(8000) }, (_, i) => row(i)).join('\n');
   await refuses(/bracket/, line, `[${' '.repeat(60_000)}a`);
   await output(
     `${line} -reqexts e`,

@@ -210,7 +210,7 @@ test('every -nameopt', withOpenssl, async () => {
     sep_multiline,align nofname lname,align oid,align,space_eq oneline,-esc_msb RFC2253,-dn_rev,lname multiline,utf8
     -utf8 sname ignore_type,utf8,esc_msb`;
   alter('ed25519.crt', { [SUBJECT]: ODD_NAME, [ISSUER]: name() });
-  for (const style of styles.split(/\s+/))
+  for (const style of sample(styles.split(/\s+/), 12))
     await assertSamePrintout(`${SHOW} -subject -issuer -hash -text -nameopt ${style}`);
   alter('root.crl', { 2: ODD_NAME });
   for (const style of ['compat', 'multiline'])

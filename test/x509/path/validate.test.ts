@@ -26,7 +26,7 @@ import {
   tsl,
   unless,
 } from '../../support/index.ts';
-import { isFull, sample } from '../../support/sample.ts';
+import { isFull, sample, unlessSampled } from '../../support/sample.ts';
 
 const PKITS = '/usr/lib/python3/dist-packages/cryptography_vectors/x509/PKITS_data';
 const withPkits = existsSync(PKITS) ? needs('openssl') : unless(false, 'python3-cryptography-vectors');
@@ -59,10 +59,12 @@ async function pkits(flags) {
   return [await tsl(line), tryOpenssl(line)].map(({ stdout }) => stdout.match(/\w+(?=EE\.crt: OK)/g));
 }
 
-for (const [flags, title] of [
+const PKITS_RUNS = [
   ['', 'Without CRLs'],
   ['-crl_check_all', 'With `-crl_check_all`'],
-]) {
+];
+
+for (const [flags, title] of sample(PKITS_RUNS, 1)) {
   test(
     `PKITS ${flags}: tsl accepts no chain that OpenSSL rejects, and the docs count the others`,
     withPkits,
@@ -91,7 +93,7 @@ for (const [flags, title] of [
   );
 }
 
-test('PKITS: a DSA key inherits its parameters on request', withPkits, async () => {
+test('PKITS: a DSA key inherits its parameters on request', withPkits.skip ? withPkits : unlessSampled, async () => {
   const [[ours], [inheriting]] = [await pkits(''), await pkits('-dsa_inherit')];
   assert.deepEqual(
     inheriting.filter((name) => !ours.includes(name)),
@@ -173,7 +175,7 @@ test("a chain with one thing wrong gets OpenSSL's lines and status", needs('open
     maxLength: 4,
   });
   const statuses = new Set();
-  for (const [n, change] of sample(CHANGES.entries(), 10)) {
+  for (const [n, change] of sample(CHANGES.entries(), 8)) {
     const property = fc.asyncProperty(keys, fc.nat(11), async (names, place) => {
       // An issuer whose own extensions are malformed cannot be made to sign.
       const isMade = await makeChain(names, place % names.length, change).then(
@@ -470,7 +472,7 @@ const NUMBERED = [
 ];
 
 test('rare faults get the numbers that OpenSSL gives them', needs('openssl'), async () => {
-  for (const [number, change] of NUMBERED) {
+  for (const [number, change] of sample(NUMBERED, 4)) {
     const line = oddChain(change);
     for (const { status, stderr } of [tryOpenssl(line), await tsl(line)]) {
       assert.equal(status, number === 0 ? 0 : 2, `${number}: ${stderr}`);

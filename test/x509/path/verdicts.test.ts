@@ -128,19 +128,22 @@ test('a check approves nothing that OpenSSL rejects', needs('openssl'), async ()
   const { p } = (await readKey(rsa)).secret;
   const dsa = await readKey(text('dsa.pem'), { public: true });
   const publicKey = async (key) => Buffer.from(await writeKey(key)).toString();
-  for (const [pattern, line, input] of [
-    [/8 primes are too many/, 'pkey -check', text('bad-rsa-8primes.pem')],
-    [/version/, 'pkey -check', versioned('rsa.pem', 1)],
-    [/version/, 'pkey -check', versioned('rsa-3primes.pem', 0)],
-    [/not the private key's/, 'pkey -check', text('bad-ed25519-public.pem')],
-    [/power/, 'pkey -pubin -pubcheck', await publicKey({ type: 'rsa', n: p, e: 3n })],
-    [/power/, 'pkey -pubin -pubcheck', await publicKey({ type: 'rsa', n: p ** 3n, e: 3n })],
-    [/16384 bits/, 'pkey -pubin -pubcheck', text('limit-pubcheck.pem')],
-    [/y does not/, 'pkey -pubin -pubcheck', await publicKey({ ...dsa, q: 2n * dsa.q, y: dsa.p - 1n })],
-    [/q has 16 bits/, 'pkeyparam -check', text('bad-dsaparam-small-q.pem')],
-    [/fewer than 1024/, 'pkeyparam -check', integers('DSA PARAMETERS', ...dsaGroup(512, 160))],
-    [/q has 200 bits/, 'gendsa /dev/stdin', integers('DSA PARAMETERS', ...dsaGroup(1024, 200))],
-  ]) {
+  for (const [pattern, line, input] of sample(
+    [
+      [/8 primes are too many/, 'pkey -check', text('bad-rsa-8primes.pem')],
+      [/version/, 'pkey -check', versioned('rsa.pem', 1)],
+      [/version/, 'pkey -check', versioned('rsa-3primes.pem', 0)],
+      [/not the private key's/, 'pkey -check', text('bad-ed25519-public.pem')],
+      [/power/, 'pkey -pubin -pubcheck', await publicKey({ type: 'rsa', n: p, e: 3n })],
+      [/power/, 'pkey -pubin -pubcheck', await publicKey({ type: 'rsa', n: p ** 3n, e: 3n })],
+      [/16384 bits/, 'pkey -pubin -pubcheck', text('limit-pubcheck.pem')],
+      [/y does not/, 'pkey -pubin -pubcheck', await publicKey({ ...dsa, q: 2n * dsa.q, y: dsa.p - 1n })],
+      [/q has 16 bits/, 'pkeyparam -check', text('bad-dsaparam-small-q.pem')],
+      [/fewer than 1024/, 'pkeyparam -check', integers('DSA PARAMETERS', ...dsaGroup(512, 160))],
+      [/q has 200 bits/, 'gendsa /dev/stdin', integers('DSA PARAMETERS', ...dsaGroup(1024, 200))],
+    ],
+    4,
+  )) {
     await refuses(pattern, line, input);
     assert.equal(tryOpenssl(line, input).status, 1, line);
   }
