@@ -3,20 +3,20 @@ import { bitLength } from '../../base/bigint.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import { publicPower, secretPower } from '../../math/power.ts';
 import type { DsaKey, DsaParameters } from '../model.ts';
-import { failures, primality, type KeyChecks, type Relation } from './relation.ts';
+import { failures, primality, type Relation } from './relation.ts';
 
 /** FIPS 186-4 section 4.2 allows these sizes of q, and OpenSSL verifies signatures only with them. */
 export const DSA_Q_SIZES = [160, 224, 256];
 
 const MIN_DSA_BITS = 1024;
 
-export const DSA_CHECKS: KeyChecks<DsaKey> = {
-  all: (key) => [...dsaGroupRelations(key), primality(key.p, 'p'), ...dsaKeyRelations(key)],
-  arithmetic: dsaKeyRelations,
-};
+/** Lists the relations among p, q and g, with the primality of p. */
+export function dsaPrimeRelations(parameters: DsaParameters): Relation[] {
+  return [...dsaGroupRelations(parameters), primality(parameters.p, 'p')];
+}
 
 export function checkDsaParameters(parameters: DsaParameters): Promise<string[]> {
-  return failures([...dsaGroupRelations(parameters), primality(parameters.p, 'p'), dsaSizeRelation(parameters)]);
+  return failures([...dsaPrimeRelations(parameters), dsaSizeRelation(parameters)]);
 }
 
 /**
@@ -52,7 +52,7 @@ function dsaGroupRelations(parameters: DsaParameters): Relation[] {
   ];
 }
 
-function dsaKeyRelations(key: DsaKey): Relation[] {
+export function dsaKeyRelations(key: DsaKey): Relation[] {
   const { p, q, g, y, secret } = key;
   const publicRelation: Relation = [hasOrderQ(y, key), 'y does not have order q'];
   if (!secret) return [publicRelation];

@@ -3,12 +3,10 @@ import { orUndefined } from '../../base/errors.ts';
 import { convertPoint, isInSubgroup, multiplyGenerator, requireCurve } from '../../math/elliptic.ts';
 import { ecCurve } from '../curves.ts';
 import type { EcKey } from '../model.ts';
-import type { KeyChecks, Relation } from './relation.ts';
-
-export const EC_CHECKS: KeyChecks<EcKey> = { all: ecRelations, arithmetic: ecRelations };
+import type { Relation } from './relation.ts';
 
 /** Lists the relations that validate the public point (SEC 1 section 3.2.2.1) and match it to any private key. */
-function ecRelations({ curve, point, secret }: EcKey): Relation[] {
+export function ecRelations({ curve, point, secret }: EcKey): Relation[] {
   requireCurve(curve);
   const uncompressed = orUndefined(() => convertPoint(curve, point, 'uncompressed'));
   if (!uncompressed) return [[false, 'the public point is not on the curve']];

@@ -5,21 +5,20 @@
 import { ignoreTslError } from '../../base/errors.ts';
 import { deriveOkpPublicKey } from '../../math/elliptic.ts';
 import { OKP_CURVES } from '../curves.ts';
-import { isPrivate, type Key, type OkpKey, type PostQuantumKey, type Private } from '../model.ts';
-import type { KeyChecks, Relation } from './relation.ts';
+import { isPrivate, type OkpKey, type PostQuantumKey, type Private } from '../model.ts';
+import type { Relation } from './relation.ts';
 
-function pairChecks<K extends Key>(matches: (key: Private<K>) => boolean | Promise<boolean>): KeyChecks<K> {
-  const arithmetic = (key: Private<K>): Relation[] => [
-    [matches(key), 'the public key does not belong to the private key'],
-  ];
-  return { all: (key) => (isPrivate(key) ? arithmetic(key) : []), arithmetic };
+const MISMATCH = 'the public key does not belong to the private key';
+
+export function okpRelations({ curve, publicKey, secret }: OkpKey): Relation[] {
+  return secret ? [[deriveOkpPublicKey(OKP_CURVES[curve].oid, secret.privateKey).equals(publicKey), MISMATCH]] : [];
 }
 
-export const OKP_CHECKS = pairChecks<OkpKey>(({ curve, publicKey, secret }) =>
-  deriveOkpPublicKey(OKP_CURVES[curve].oid, secret.privateKey).equals(publicKey),
-);
+export function postQuantumRelations(key: PostQuantumKey): Relation[] {
+  return isPrivate(key) ? [[isMatching(key), MISMATCH]] : [];
+}
 
-export const POST_QUANTUM_CHECKS = pairChecks<PostQuantumKey>(async (key) => {
+async function isMatching(key: Private<PostQuantumKey>): Promise<boolean> {
   const { isMatchingPair } = await import('../post-quantum/private.ts');
   return (await isMatchingPair(key).catch(ignoreTslError)) ?? false;
-});
+}

@@ -1,6 +1,5 @@
 /** The building blocks of the checks for all key types. */
 import { isPublicPrime } from '../../math/primality.ts';
-import type { Key, Private } from '../model.ts';
 
 /** A Relation is a condition on the numbers of a key, with the message to show if it fails. */
 export type Relation = readonly [holds: boolean | Promise<boolean>, failure: string];
@@ -14,15 +13,4 @@ export async function failures(relations: readonly Relation[]): Promise<string[]
 /** Returns the relation that a public number is prime. */
 export function primality(value: bigint, name: string): Relation {
   return [isPublicPrime(value), `${name} is not prime`];
-}
-
-/** The test is an argument, so that a bundle which never checks a key can leave out the code of its thread. */
-export type SecretPrimalityTest = (candidates: readonly bigint[]) => Promise<boolean[]>;
-
-/** Each key type provides a KeyChecks. */
-export interface KeyChecks<K extends Key> {
-  /** Lists every relation that `-check` tests. */
-  all(key: K, testSecrets: SecretPrimalityTest): Relation[];
-  /** Lists the relations between the numbers of a private key, without any primality test. */
-  arithmetic(key: Private<K>): Relation[];
 }

@@ -3,7 +3,7 @@ import { bitLength, gcd, product } from '../../base/bigint.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import { publicPower } from '../../math/power.ts';
 import type { RsaKey, RsaSecret } from '../model.ts';
-import type { KeyChecks, Relation, SecretPrimalityTest } from './relation.ts';
+import type { Relation } from './relation.ts';
 
 /** A modulus must have no factor below this bound (NIST SP 800-89 section 5.3.3). */
 const MIN_RSA_FACTOR = 752n;
@@ -16,15 +16,9 @@ export function maxRsaPrimes(bits: number): number {
   return bits < 1024 ? 2 : bits < 4096 ? 3 : bits < 8192 ? 4 : 5;
 }
 
-export const RSA_CHECKS: KeyChecks<RsaKey> = {
-  all(key, testSecrets) {
-    enforceLimit(bitLength(key.n), LIMITS.checkedBits.RSA, 'bits in an RSA key to check');
-    return key.secret
-      ? [...rsaPrimeRelations(key, key.secret, testSecrets), ...rsaPrivateRelations(key, key.secret)]
-      : rsaPublicRelations(key);
-  },
-  arithmetic: (key) => rsaPrivateRelations(key, key.secret),
-};
+export function rsaRelations(key: RsaKey): Relation[] {
+  return key.secret ? rsaPrivateRelations(key, key.secret) : rsaPublicRelations(key);
+}
 
 function exponentRelation({ e }: RsaKey): Relation {
   return [e > 1n && e % 2n === 1n, 'e is not an odd number above 1'];
@@ -53,9 +47,14 @@ function rsaFactors({ p, q, dp, dq, others }: RsaSecret): { name: string; prime:
   ];
 }
 
-function rsaPrimeRelations({ n }: RsaKey, secret: RsaSecret, testSecrets: SecretPrimalityTest): Relation[] {
-  const factors = rsaFactors(secret);
+const testSecrets = async (candidates: readonly bigint[]): Promise<boolean[]> =>
+  (await import('../../math/secret-factors.ts')).areSecretPrimes(candidates);
+
+export function rsaPrimeRelations({ n, secret }: RsaKey): Relation[] {
   const bits = bitLength(n);
+  enforceLimit(bits, LIMITS.checkedBits.RSA, 'bits in an RSA key to check');
+  if (!secret) return [];
+  const factors = rsaFactors(secret);
   // Factors whose product is far above n fail another relation, so testing them would only waste time.
   const areTested = bitLength(product(factors.map(({ prime }) => prime || 1n))) <= 2 * bits;
   const verdicts = areTested && testSecrets(factors.map(({ prime }) => prime));

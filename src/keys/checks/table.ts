@@ -1,35 +1,39 @@
 /** The table of consistency checks. A check returns a message for each failed relation, and none for a valid key. */
 import { isPrivate, type DsaKey, type Key, type KeyOf, type KeyType } from '../model.ts';
-import { DSA_CHECKS, dsaSizeRelation } from './dsa.ts';
-import { EC_CHECKS } from './ec.ts';
-import { OKP_CHECKS, POST_QUANTUM_CHECKS } from './pairs.ts';
-import { failures, type KeyChecks, type SecretPrimalityTest } from './relation.ts';
-import { RSA_CHECKS } from './rsa.ts';
+import { dsaKeyRelations, dsaPrimeRelations, dsaSizeRelation } from './dsa.ts';
+import { ecRelations } from './ec.ts';
+import { okpRelations, postQuantumRelations } from './pairs.ts';
+import { failures, type Relation } from './relation.ts';
+import { rsaPrimeRelations, rsaRelations } from './rsa.ts';
 
-const CHECKS: { readonly [T in KeyType]: KeyChecks<KeyOf<T>> } = {
-  rsa: RSA_CHECKS,
-  dsa: DSA_CHECKS,
-  ec: EC_CHECKS,
-  okp: OKP_CHECKS,
-  'ml-dsa': POST_QUANTUM_CHECKS,
-  'ml-kem': POST_QUANTUM_CHECKS,
-  'slh-dsa': POST_QUANTUM_CHECKS,
+/** A row lists the relations among the numbers of a key that need no primality test. */
+const RELATIONS: { readonly [T in KeyType]: (key: KeyOf<T>) => Relation[] } = {
+  rsa: rsaRelations,
+  dsa: dsaKeyRelations,
+  ec: ecRelations,
+  okp: okpRelations,
+  'ml-dsa': postQuantumRelations,
+  'ml-kem': postQuantumRelations,
+  'slh-dsa': postQuantumRelations,
 };
 
-const checksOf = (key: Key): KeyChecks<Key> => CHECKS[key.type];
+const relationsOf = <T extends KeyType>(key: KeyOf<T> & { readonly type: T }): Relation[] => RELATIONS[key.type](key);
 
-const testSecrets: SecretPrimalityTest = async (candidates) =>
-  (await import('../../math/secret-factors.ts')).areSecretPrimes(candidates);
+/** The primality tests are not in the table, so that a bundle which never runs them can leave out their thread. */
+function primeRelationsOf(key: Key): Relation[] {
+  if (key.type === 'rsa') return rsaPrimeRelations(key);
+  return key.type === 'dsa' ? dsaPrimeRelations(key) : [];
+}
 
 /** Runs every check of `-check`, and also reports any flaw that was found when the key was read. */
 export async function checkKey(key: Key): Promise<string[]> {
   const flaw = key.secret?.flaw;
-  return [...(await failures(checksOf(key).all(key, testSecrets))), ...(flaw === undefined ? [] : [flaw])];
+  return [...(await failures([...primeRelationsOf(key), ...relationsOf(key)])), ...(flaw === undefined ? [] : [flaw])];
 }
 
 /** Checks that the numbers of a private key are consistent. It runs no primality test, so it is quick. */
 export function checkArithmetic(key: Key): Promise<string[]> {
-  return failures(isPrivate(key) ? checksOf(key).arithmetic(key) : []);
+  return failures(isPrivate(key) ? relationsOf(key) : []);
 }
 
 /** Checks a DSA key together with its parameters. OpenSSL requires a minimum size of them, but not of the key alone. */
