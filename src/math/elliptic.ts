@@ -1,16 +1,12 @@
 /** Elliptic-curve arithmetic and curve constants, all from node:crypto. Curves are identified by OpenSSL's names. */
-import {
-  PRIVATE_KEY_INFO,
-  SPECIFIED_EC_DOMAIN,
-  SUBJECT_PUBLIC_KEY_INFO,
-  type SpecifiedEcDomain,
-} from '../asn1/modules/keys.ts';
+import { SPECIFIED_EC_DOMAIN, SUBJECT_PUBLIC_KEY_INFO, type SpecifiedEcDomain } from '../asn1/modules/keys.ts';
 import * as asn from '../asn1/schema.ts';
 import { bestEffort } from '../base/best-effort.ts';
 import { crypto } from '../base/deferred.ts';
 import { damaged } from '../base/errors.ts';
 import { inverse, toBytes } from '../base/bigint.ts';
-import { withRuntimeHint, runtimeError } from '../base/runtime.ts';
+import { runtimeError } from '../base/runtime.ts';
+import { derivePublicKey } from './power.ts';
 
 /** SEC 1 section 2.3.3 and X9.62 define these encodings of a point. */
 export const POINT_FORMS = ['uncompressed', 'compressed', 'hybrid'] as const;
@@ -69,15 +65,7 @@ function multiplyUpToSign(curve: string, point: Uint8Array, scalar: bigint): Buf
 
 /** Returns the public key of an Ed25519, Ed448, X25519 or X448 private key (RFC 8410). */
 export function deriveOkpPublicKey(oid: string, privateKey: Uint8Array): Buffer {
-  const key = asn.encode(PRIVATE_KEY_INFO, {
-    version: 0n,
-    privateKeyAlgorithm: { oid },
-    privateKey: asn.encode(asn.octetString, Buffer.from(privateKey)),
-  });
-  const publicKey = withRuntimeHint('keys of this type', () =>
-    crypto.createPublicKey(crypto.createPrivateKey({ key, format: 'der', type: 'pkcs8' })),
-  );
-  return asn.decode(SUBJECT_PUBLIC_KEY_INFO, publicKey.export({ format: 'der', type: 'spki' })).subjectPublicKey;
+  return derivePublicKey({ oid }, asn.encode(asn.octetString, Buffer.from(privateKey)), 'keys of this type');
 }
 
 /** Returns the constants of a curve. Node exposes them only as part of a key, so this generates one. */

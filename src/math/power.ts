@@ -1,4 +1,5 @@
 /** Modular exponentiation. node:crypto has no function for it, so this file uses key operations that compute one. */
+import type { Algorithm } from '../asn1/modules/common.ts';
 import { DSA_PARAMETERS, PRIVATE_KEY_INFO, SUBJECT_PUBLIC_KEY_INFO } from '../asn1/modules/keys.ts';
 import * as asn from '../asn1/schema.ts';
 import { crypto } from '../base/deferred.ts';
@@ -15,16 +16,19 @@ const RSA_SMALL_MODULUS_BITS = 3072;
  */
 export function secretPower(base: bigint, exponent: bigint, modulus: bigint): bigint {
   const parameters = asn.encode(DSA_PARAMETERS, { p: modulus, q: 1n, g: base % modulus });
-  const key = asn.encode(PRIVATE_KEY_INFO, {
-    version: 0n,
-    privateKeyAlgorithm: { oid: OID.dsa, parameters },
-    privateKey: asn.encode(asn.unsigned, exponent),
+  const what = 'the DSA arithmetic that tsl computes with';
+  const y = derivePublicKey({ oid: OID.dsa, parameters }, asn.encode(asn.unsigned, exponent), what);
+  return asn.decode(asn.unsigned, y);
+}
+
+/** Returns the subjectPublicKey for the privateKey of PKCS#8. A runtime that fails at it is said to lack `what`. */
+export function derivePublicKey(privateKeyAlgorithm: Algorithm, privateKey: Buffer, what: string): Buffer {
+  const key = asn.encode(PRIVATE_KEY_INFO, { version: 0n, privateKeyAlgorithm, privateKey });
+  const spki = withRuntimeHint(what, () => {
+    const loaded = crypto.createPrivateKey({ key, format: 'der', type: 'pkcs8' });
+    return crypto.createPublicKey(loaded).export({ format: 'der', type: 'spki' });
   });
-  const spki = withRuntimeHint('the DSA arithmetic that tsl computes with', () => {
-    const privateKey = crypto.createPrivateKey({ key, format: 'der', type: 'pkcs8' });
-    return crypto.createPublicKey(privateKey).export({ format: 'der', type: 'spki' });
-  });
-  return asn.decode(asn.unsigned, asn.decode(SUBJECT_PUBLIC_KEY_INFO, spki).subjectPublicKey);
+  return asn.decode(SUBJECT_PUBLIC_KEY_INFO, spki).subjectPublicKey;
 }
 
 /**
