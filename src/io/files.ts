@@ -168,5 +168,3 @@ function overwrite(path: string, contents: Buffer): Promise<void> {
     }
   });
 }
-
-export { bestEffort };

@@ -1,6 +1,7 @@
 /** Issuing certificates with `ca`: the inputs, the questions that the user is asked, and the files that are written. */
 import { statSync } from 'node:fs';
 import { signedHex } from '../../../asn1/text.ts';
+import { bestEffort } from '../../../base/best-effort.ts';
 import { NO_BYTES } from '../../../base/byte-string.ts';
 import { quoted, shown } from '../../../base/display.ts';
 import { TslError } from '../../../base/errors.ts';
@@ -8,7 +9,6 @@ import { parseCount } from '../../../base/values.ts';
 import type { Application } from '../../../ca/certify.ts';
 import { Issuance } from '../../../ca/issuance.ts';
 import { issuingTerms, type IssuingChoices } from '../../../ca/terms.ts';
-import { bestEffort } from '../../../io/files.ts';
 import { readLine } from '../../../io/input.ts';
 import type { Certificate } from '../../../x509/certificate.ts';
 import { randomSerial } from '../../../x509/issuing/issue.ts';
