@@ -1,6 +1,7 @@
 /** Runs the test files and folders that the arguments name, or else all tests but those of other platforms. */
 import { spawnSync } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 
 const testsIn = (folder: string): string[] =>
@@ -16,5 +17,7 @@ const files =
     : testsIn('test').filter((path) => !path.startsWith(join('test', 'platforms')));
 if (files.length === 0) throw new Error(`there is no test in ${paths.join(' ')}`);
 
-const flags = ['--import', 'tsx', '--test', '--test-concurrency=2', '--test-reporter=spec'];
-process.exitCode = spawnSync(process.execPath, [...flags, ...files], { stdio: 'inherit' }).status ?? 1;
+// One more file runs than there are cores, since some tests wait. Extra roots would slow down every start of Node.
+const flags = ['--import', 'tsx', '--test', `--test-concurrency=${availableParallelism() + 1}`, '--test-reporter=spec'];
+const env = { ...process.env, NODE_EXTRA_CA_CERTS: undefined };
+process.exitCode = spawnSync(process.execPath, [...flags, ...files], { stdio: 'inherit', env }).status ?? 1;

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { readKey, readPkcs12, writeKey, writePkcs12 } from '../../src/library/index.ts';
+import { readKey, readPkcs12, writeKey, writePkcs12 } from 'tsl-cli';
 import { derOf, needs, openssl, output, refuses, sh, text, tsl } from '../support/index.ts';
 
 const withJava = needs('keytool', 'javac', 'openssl');

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { readCertificates } from '../../src/library/index.ts';
+import { readCertificates } from 'tsl-cli';
 import { needs, openssl, output, refuses, sh, text, tsl } from '../support/index.ts';
 import { sample } from '../support/sample.ts';
 

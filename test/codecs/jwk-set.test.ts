@@ -3,7 +3,7 @@ import { createPrivateKey, createPublicKey } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { calculateJwkThumbprint, createLocalJWKSet, jwtVerify, SignJWT } from 'jose';
-import { readKey, writeKey } from '../../src/library/index.ts';
+import { readKey, writeKey } from 'tsl-cli';
 import { derOf, output, refuses, text, tsl } from '../support/index.ts';
 
 const jwkOf = (name) => createPublicKey(text(name)).export({ format: 'jwk' });

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { OUTPUT_FORMATS, rowOf } from '../../src/codecs/registry.ts';
-import { generateKey, readKey, TslError, writeKey } from '../../src/library/index.ts';
+import { generateKey, readKey, TslError, writeKey } from 'tsl-cli';
 import { damage, stacks } from '../support/damage.ts';
 import { output, text } from '../support/index.ts';
 import { corpus, exercise, mutate, mutations } from '../support/mutation.ts';

@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { readKey, TslError, writeKey } from '../../src/library/index.ts';
+import { readKey, TslError, writeKey } from 'tsl-cli';
 import { needs, openssl, output, refuses, sh, text, tsl } from '../support/index.ts';
 import { sample } from '../support/sample.ts';
 

@@ -5,7 +5,7 @@ import { test } from 'node:test';
 import { bitLength, gcd, randomBetween } from '../../src/base/bigint.ts';
 import { isProvenPrime, isSmallPrime } from '../../src/generate/proven-primes.ts';
 import { rsaKeyFromPrimes } from '../../src/generate/rsa-from-primes.ts';
-import { checkKey, readKey } from '../../src/library/index.ts';
+import { checkKey, readKey } from 'tsl-cli';
 import { secretGcd, secretInverse } from '../../src/math/blinded.ts';
 import { publicPower, secretPower } from '../../src/math/power.ts';
 import { isSecretPrime } from '../../src/math/primality.ts';

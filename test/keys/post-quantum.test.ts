@@ -2,7 +2,7 @@
 import assert from 'node:assert/strict';
 import { statSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
-import { checkKey, createCertificate, generateKey, readKey, verifyChain, writeKey } from '../../src/library/index.ts';
+import { checkKey, createCertificate, generateKey, readKey, verifyChain, writeKey } from 'tsl-cli';
 import { derOf, needs, openssl, output, pemOf, refuses, text, tsl } from '../support/index.ts';
 import { assertSameAs35, openssl35, withOpenssl35 } from '../support/openssl35.ts';
 import { sample } from '../support/sample.ts';

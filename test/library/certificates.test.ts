@@ -19,7 +19,7 @@ import {
   verifyChain,
   writeKey,
   writePkcs12,
-} from '../../src/library/index.ts';
+} from 'tsl-cli';
 import { needs, openssl, sh, text } from '../support/index.ts';
 
 const withOpenssl = needs('openssl');

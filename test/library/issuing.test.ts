@@ -5,7 +5,7 @@ import { once } from 'node:events';
 import { test } from 'node:test';
 import { setImmediate } from 'node:timers/promises';
 import { connect, createServer } from 'node:tls';
-import * as tsl from '../../src/library/index.ts';
+import * as tsl from 'tsl-cli';
 import { output, text } from '../support/index.ts';
 
 const DAY = 86_400_000;

@@ -14,7 +14,7 @@ import {
   toKeyObject,
   TslError,
   writeKey,
-} from '../../src/library/index.ts';
+} from 'tsl-cli';
 import { needs, openssl, text } from '../support/index.ts';
 import { sample } from '../support/sample.ts';
 

@@ -104,20 +104,17 @@ test('good, revoked and unknown are reported as OpenSSL does', needs('openssl'),
 test('only the issuer, its delegate and a responder that the user trusts may sign', needs('openssl'), async () => {
   const PURPOSE = 'extendedKeyUsage = OCSPSigning';
   const BY_ROOT = '-CA root.crt -CAkey rsa-4096.pem';
-  for (const [signer, pattern] of sample(
-    [
-      [responder('plain', 'keyUsage = digitalSignature'), /lacks the extended key usage OCSPSigning/],
-      [responder('any', 'extendedKeyUsage = anyExtendedKeyUsage'), /lacks the extended key usage OCSPSigning/],
-      [responder('uncle', PURPOSE, BY_ROOT), /neither the certificate's issuer nor/],
-      ['-rsigner root.crt -rkey rsa-4096.pem', /neither the certificate's issuer nor/],
-      [responder('expired', PURPOSE, '-CA intermediate.crt -CAkey ec-secp384r1.pem -days -1'), /has expired/],
-      [responder('forged', PURPOSE, '-CA intermediate.crt -CAkey ec-secp384r1.pem -badsig'), /signature failure/],
-      [responder('stranger', PURPOSE, '-key rsa.pem'), /self-signed certificate/],
-      [`${BY_ISSUER} -badsig`, /signature of the response is wrong/],
-      ['-rsigner stranger.crt -rkey rsa.pem -resp_no_certs', /not in the response/],
-    ],
-    3,
-  )) {
+  for (const [signer, pattern] of [
+    [responder('plain', 'keyUsage = digitalSignature'), /lacks the extended key usage OCSPSigning/],
+    [responder('any', 'extendedKeyUsage = anyExtendedKeyUsage'), /lacks the extended key usage OCSPSigning/],
+    [responder('uncle', PURPOSE, BY_ROOT), /neither the certificate's issuer nor/],
+    ['-rsigner root.crt -rkey rsa-4096.pem', /neither the certificate's issuer nor/],
+    [responder('expired', PURPOSE, '-CA intermediate.crt -CAkey ec-secp384r1.pem -days -1'), /has expired/],
+    [responder('forged', PURPOSE, '-CA intermediate.crt -CAkey ec-secp384r1.pem -badsig'), /signature failure/],
+    [responder('stranger', PURPOSE, '-key rsa.pem'), /self-signed certificate/],
+    [`${BY_ISSUER} -badsig`, /signature of the response is wrong/],
+    ['-rsigner stranger.crt -rkey rsa.pem -resp_no_certs', /not in the response/],
+  ]) {
     ask(undefined, { signer });
     await assertRejected(pattern, CHECK);
     await assertRejected(/Verify Failure/, `-respin r ${ABOUT} -no_nonce`);

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { createPrivateKey, createPublicKey, generateKeyPairSync } from 'node:crypto';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { readKey } from '../../src/library/index.ts';
+import { readKey } from 'tsl-cli';
 import { damage, stacks } from '../support/damage.ts';
 import { output, pemOf, text } from '../support/index.ts';
 import { rounds } from '../support/sample.ts';

@@ -5,6 +5,7 @@ import { chmodSync, cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rm
 import { tmpdir } from 'node:os';
 import { delimiter, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { memoized } from '../../src/base/collections.ts';
 import { splitWords } from '../../src/commands/tools/batch/lines.ts';
 
 // The built library loads in a tenth of the time that the source takes. FROM_SOURCE gives readable stack traces.
@@ -87,10 +88,10 @@ export function openssl(line, stdin?) {
   return stdout;
 }
 
-function isInstalled(program) {
+const isInstalled = memoized((program) => {
   if (program === 'openssl') return /^OpenSSL 3\.0\./.test(tryOpenssl('version').stdout ?? '');
   return spawn('sh', ['-c', `command -v ${program}`]).status === 0;
-}
+});
 
 /** Test options: a visible skip when something is missing, except in CI, where the test then fails. */
 export function unless(isThere, what) {

@@ -2,7 +2,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { OUTPUT_FORMATS } from '../../src/codecs/registry.ts';
-import { readKey, TslError, writeKey } from '../../src/library/index.ts';
+import { readKey, TslError, writeKey } from 'tsl-cli';
 import { derOf, output, pemOf, tsl } from './index.ts';
 
 /** bcrypt and Argon2 take a third of a second or more for each try. */

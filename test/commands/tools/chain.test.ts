@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { orderChain, readKey } from '../../../src/library/index.ts';
+import { orderChain, readKey } from 'tsl-cli';
 import { needs, output, refuses, sh, text, tsl } from '../../support/index.ts';
 
 const files = (...names) => names.map((name) => text(`${name}.crt`)).join('');

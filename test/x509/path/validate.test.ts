@@ -4,7 +4,7 @@ import { constants, createPrivateKey, createPublicKey, sign } from 'node:crypto'
 import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
-import { readKey } from '../../../src/library/index.ts';
+import { readKey } from 'tsl-cli';
 import { decodeCertificate } from '../../../src/x509/certificate.ts';
 import { signCrl, signerOf } from '../../../src/x509/issuing/sign.ts';
 import { verifyCertificate } from '../../../src/x509/path/validate.ts';

@@ -5,7 +5,7 @@ import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import { toBytes } from '../../../src/base/bigint.ts';
-import { readKey, TslError, writeKey } from '../../../src/library/index.ts';
+import { readKey, TslError, writeKey } from 'tsl-cli';
 import { publicPower } from '../../../src/math/power.ts';
 import * as der from '../../support/der.ts';
 import {
