@@ -14,16 +14,9 @@ import { serialText } from '../../x509/text/layout.ts';
 import { timeText } from '../../x509/time.ts';
 import { anyGiven, type Context, type Flags, type Options } from '../command.ts';
 import { loadExactCrl } from '../steps/certificates/exact.ts';
-import {
-  DATE_STYLES,
-  dateStyle,
-  DIGEST,
-  ITEM_FILES,
-  loadCrl,
-  NAME_OPTIONS,
-  nameStyle,
-} from '../steps/certificates/load.ts';
-import { TRUST } from '../steps/certificates/trust-flags.ts';
+import { DATE_STYLES, DIGEST, ITEM_FILES, NAME_OPTIONS, TRUST } from '../steps/certificates/flags.ts';
+import { loadCrl } from '../steps/certificates/load.ts';
+import { dateStyle, nameStyle } from '../steps/certificates/print.ts';
 import { loadStore } from '../steps/certificates/trust.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';

@@ -1,6 +1,7 @@
 import { encodeBundle } from '../../cms/bundle.ts';
 import type { Certificate } from '../../x509/certificate.ts';
-import { ITEM_FILES, loadCertificates, loadCrl } from '../steps/certificates/load.ts';
+import { ITEM_FILES } from '../steps/certificates/flags.ts';
+import { loadCertificates, loadCrl } from '../steps/certificates/load.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';
 import { Output } from '../steps/save.ts';

@@ -3,7 +3,7 @@ import { isRequest } from '../../x509/request.ts';
 import { requireSelfSignature } from '../../x509/signature-check.ts';
 import { certificateText, parseTextOptions, requestText } from '../../x509/text/items.ts';
 import { warnOfUnicodeHosts } from '../steps/certificates/issuing.ts';
-import { modulusOf, nameStyle, publicKeyPem } from '../steps/certificates/load.ts';
+import { modulusOf, nameStyle, publicKeyPem } from '../steps/certificates/print.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
 import { compatOf } from '../steps/compat.ts';
 import { PEM_OR_DER } from '../steps/flags.ts';

@@ -12,7 +12,8 @@ import { looksSelfSigned, mayHaveIssued } from '../../x509/path/issuer-match.ts'
 import { verifyCertificate, type VerifyOptions, type VerifyResult } from '../../x509/path/validate.ts';
 import type { Context } from '../command.ts';
 import { FIRST_CERTIFICATE } from '../steps/certificates/exact.ts';
-import { NAME_OPTIONS, nameStyle } from '../steps/certificates/load.ts';
+import { NAME_OPTIONS } from '../steps/certificates/flags.ts';
+import { nameStyle } from '../steps/certificates/print.ts';
 import { loadVerifyOptions, REFUSED_VERIFICATION, VERIFICATION } from '../steps/certificates/verification.ts';
 import { opensslCommand } from '../steps/common.ts';
 import { loader } from '../steps/load.ts';

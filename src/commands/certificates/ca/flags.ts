@@ -1,6 +1,6 @@
 import { PLAIN_REASONS } from '../../../ca/revocation.ts';
 import type { Flags, Options } from '../../command.ts';
-import { DATE_STYLES, ITEM_FILES, SIGNING } from '../../steps/certificates/load.ts';
+import { DATE_STYLES, ITEM_FILES, SIGNING } from '../../steps/certificates/flags.ts';
 import { KEY_INPUT, keyAccessFlags } from '../../steps/flags.ts';
 
 export const CA_FLAGS = {

@@ -18,7 +18,7 @@ import type { Context } from '../../command.ts';
 import { loadConfig } from '../../steps/certificates/config.ts';
 import { loadExactCertificate, loadExactRequest } from '../../steps/certificates/exact.ts';
 import { subjectWarner, warnOfUnicodeHosts } from '../../steps/certificates/issuing.ts';
-import { dateStyle } from '../../steps/certificates/load.ts';
+import { dateStyle } from '../../steps/certificates/print.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { Output } from '../../steps/save.ts';
 import { optionalArgumentBytes } from '../../steps/values.ts';

@@ -1,7 +1,7 @@
 import { usageError } from '../../../base/errors.ts';
 import { LIMITS } from '../../../base/limits.ts';
 import type { Flags, Options } from '../../command.ts';
-import { DIGEST } from '../../steps/certificates/load.ts';
+import { DIGEST } from '../../steps/certificates/flags.ts';
 import { REFUSED_VERIFICATION, VERIFICATION } from '../../steps/certificates/verification.ts';
 import { KEY_INPUT } from '../../steps/flags.ts';
 

@@ -1,5 +1,5 @@
 import type { Flags, Options } from '../../command.ts';
-import { ITEM_FILES, NAME_OPTIONS, SIGNING } from '../../steps/certificates/load.ts';
+import { ITEM_FILES, NAME_OPTIONS, SIGNING } from '../../steps/certificates/flags.ts';
 import { KEY_OUTPUT, keyAccessFlags } from '../../steps/flags.ts';
 
 export const REQ_FLAGS = {

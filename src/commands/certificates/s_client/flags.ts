@@ -1,7 +1,7 @@
 import { STARTTLS, type StarttlsProtocol } from '../../../network/starttls.ts';
 import { TLS_VERSIONS } from '../../../network/tls-settings.ts';
 import type { Flags, Options } from '../../command.ts';
-import { NAME_OPTIONS } from '../../steps/certificates/load.ts';
+import { NAME_OPTIONS } from '../../steps/certificates/flags.ts';
 import { REFUSED_VERIFICATION, VERIFICATION } from '../../steps/certificates/verification.ts';
 import { RANDOM_STATE } from '../../steps/common.ts';
 import { KEY_INPUT } from '../../steps/flags.ts';

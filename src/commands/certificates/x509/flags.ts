@@ -1,5 +1,5 @@
 import type { Flags, Options } from '../../command.ts';
-import { DATE_STYLES, ITEM_FILES, NAME_OPTIONS, SIGNING } from '../../steps/certificates/load.ts';
+import { DATE_STYLES, ITEM_FILES, NAME_OPTIONS, SIGNING } from '../../steps/certificates/flags.ts';
 import { KEY_INPUT, keyAccessFlags } from '../../steps/flags.ts';
 
 /** The fields are printed in the order in which their flags are given. */

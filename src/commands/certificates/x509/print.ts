@@ -11,7 +11,7 @@ import { nameLine } from '../../../x509/names/distinguished-text.ts';
 import { nameHash } from '../../../x509/names/distinguished.ts';
 import { instantOf, timeText } from '../../../x509/time.ts';
 import type { Context } from '../../command.ts';
-import { dateStyle, modulusOf, nameStyle, publicKeyPem } from '../../steps/certificates/load.ts';
+import { dateStyle, modulusOf, nameStyle, publicKeyPem } from '../../steps/certificates/print.ts';
 import { compatOf } from '../../steps/compat.ts';
 import type { Output } from '../../steps/save.ts';
 import { argumentBytes } from '../../steps/values.ts';

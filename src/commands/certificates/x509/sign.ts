@@ -29,7 +29,7 @@ import {
   validityOf,
   warnOfUnicodeHosts,
 } from '../../steps/certificates/issuing.ts';
-import { nameStyle } from '../../steps/certificates/load.ts';
+import { nameStyle } from '../../steps/certificates/print.ts';
 import { compatOf } from '../../steps/compat.ts';
 import { forbidOverwrite } from '../../steps/inputs.ts';
 import { loadKey, loadKeyAt, type Run } from '../../steps/load.ts';

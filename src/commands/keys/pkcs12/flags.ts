@@ -1,5 +1,5 @@
 import type { Flags, Options } from '../../command.ts';
-import { TRUST } from '../../steps/certificates/trust-flags.ts';
+import { TRUST } from '../../steps/certificates/flags.ts';
 import { CIPHER, KEY_INPUT, pickFlag, PRIVATE_OUTPUT } from '../../steps/flags.ts';
 
 const SHARED = {

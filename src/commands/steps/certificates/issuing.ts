@@ -23,7 +23,8 @@ import { compatOf } from '../compat.ts';
 import { forbidOverwrite } from '../inputs.ts';
 import { loadKey, type Run } from '../load.ts';
 import { argumentBytes } from '../values.ts';
-import { loadCertificateAt, type SIGNING } from './load.ts';
+import type { SIGNING } from './flags.ts';
+import { loadCertificateAt } from './load.ts';
 
 type SigningOptions = Options<typeof SIGNING> & {
   readonly engine?: string;

@@ -10,7 +10,7 @@ import { storeContentsOf, type Store } from '../../../x509/path/store.ts';
 import type { Context, Options } from '../../command.ts';
 import { loader } from '../load.ts';
 import { exactReader } from './exact.ts';
-import { TRUST } from './trust-flags.ts';
+import { TRUST } from './flags.ts';
 
 type TrustOptions = Options<typeof TRUST> & {
   readonly trusted?: readonly string[];

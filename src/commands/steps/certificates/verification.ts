@@ -13,7 +13,7 @@ import type { Context, Flags, Options } from '../../command.ts';
 import { PEM_OR_DER } from '../flags.ts';
 import { optionalArgumentBytes } from '../values.ts';
 import { loadExactCertificates, loadExactCrls } from './exact.ts';
-import { TRUST } from './trust-flags.ts';
+import { TRUST } from './flags.ts';
 import { loadStore } from './trust.ts';
 
 const PURPOSE_NAMES = PURPOSES.map(({ name }) => name);
