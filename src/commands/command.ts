@@ -1,6 +1,7 @@
 /** The types that describe a command, which is a table of flags and a function. */
-import type { KeyMetadata, Kind, RecognisedItem } from '../codecs/codec.ts';
+import type { KeyMetadata, Kind } from '../codecs/codec.ts';
 import type { Host } from '../io/host.ts';
+import type { Item } from '../reading/items.ts';
 
 export interface Flag {
   readonly help: string;
@@ -38,11 +39,10 @@ export type LoadedFile = { readonly path: string | undefined; readonly metadata?
 
 /** A ReplaceableInput is an input file that the command may overwrite with a conversion of its contents. */
 interface ReplaceableInput {
-  /** `taken` lists the items that the command took from the file, and `others` lists what else the file holds. */
+  /** `taken` lists the items that the command took from the file. */
   readonly taken: readonly Kind[];
-  readonly others: readonly (Kind | 'text')[];
-  /** The item is the first that was taken. It tells what its JWK or its keystore holds besides. */
-  readonly item?: RecognisedItem;
+  /** The item is the first that was read. It tells what its file, its JWK or its keystore holds besides. */
+  readonly item: Item;
   /** The file counts as strict if OpenSSL could have read it too. */
   readonly isReadableByOpenssl: boolean;
 }

@@ -111,7 +111,6 @@ export function loader<I extends Item, T>(
         taken: items.map(({ kind }) => kind),
         item: items[0],
         metadata,
-        others: items[0].others,
         isReadableByOpenssl: items.every(isReadableByOpenssl),
       });
       // These notes come first, since taking another item than was meant may explain a failure.

@@ -33,7 +33,7 @@ export function checkOverwrite(
     if (kind === 'pkcs12' || kind === 'keystore') return KIND_NAMES[kind].replace(/^a /, 'the rest of the ');
     return written.includes(kind) ? KIND_NAMES[kind].replace(/^an? /, 'another ') : KIND_NAMES[kind];
   };
-  const [taken = [], others = []] = [input.taken, input.others].map((kinds) =>
+  const [taken = [], others = []] = [input.taken, input.item.others].map((kinds) =>
     kinds.filter((kind) => !isPreserved(kind)).map(describe),
   );
   if (others.length > 0 && !input.isReadableByOpenssl)
@@ -42,7 +42,7 @@ export function checkOverwrite(
       hint,
     );
   const dropped = [...new Set([...taken, ...others])];
-  const members = input.item?.unreadMembers?.filter((member) => !keptMembers.includes(member)).map(quoted) ?? [];
+  const members = input.item.unreadMembers?.filter((member) => !keptMembers.includes(member)).map(quoted) ?? [];
   if (members.length > 0)
     dropped.push(`the JWK's ${members.length === 1 ? 'member' : 'members'} ${listed(members, 'and')}`);
   if (dropped.length > 0) context.warn(`warning: replacing ${quoted(out)} drops ${listed(dropped, 'and')}`);

@@ -90,12 +90,7 @@ export async function extract(options: Pkcs12Options, context: Context): Promise
       for (const bag of await safe.open()) await unpack(bag);
     }
     // Overwriting the file would lose its bags, so they are recorded as its contents for the overwrite check.
-    context.loaded.unshift({
-      path: options.in,
-      taken,
-      others: item.others,
-      isReadableByOpenssl: item.repairs.length === 0,
-    });
+    context.loaded.unshift({ path: options.in, taken, item, isReadableByOpenssl: item.repairs.length === 0 });
   });
   await load({ in: options.in }, context, passphrases);
   for (const step of steps) await step();

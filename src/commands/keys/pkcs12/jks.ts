@@ -62,5 +62,5 @@ export async function encodeJks(
 
 /** Returns the alias, friendly name or kid that the key had in its file. */
 function nameOfKey({ loaded }: Context): string | undefined {
-  return loaded.flatMap((file) => ('item' in file && file.item?.kind === 'private' ? file.item : []))[0]?.name;
+  return loaded.flatMap((file) => ('item' in file && file.item.kind === 'private' ? file.item : []))[0]?.name;
 }

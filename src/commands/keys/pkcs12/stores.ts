@@ -19,7 +19,7 @@ interface Store {
 /** Returns the keystores and PKCS#12 files that were read for the output. */
 function storesRead({ in: input, inkey, certfile }: Pkcs12Options, context: Context): Store[] {
   return [...new Set([input, inkey ?? input, certfile ?? input])].flatMap((path) => {
-    const items = context.loaded.flatMap((file) => (file.path === path && 'item' in file ? (file.item ?? []) : []));
+    const items = context.loaded.flatMap((file) => (file.path === path && 'item' in file ? file.item : []));
     // Certificates are read after the key, and only they need every part of a PKCS#12 file to be opened.
     const { storeEntries, format } = items.at(-1) ?? {};
     if (!storeEntries) return [];
