@@ -2,16 +2,14 @@
 import { Cursor, TAG } from '../asn1/cursor.ts';
 import { orUndefined, usageError } from '../base/errors.ts';
 import { ecCurve } from '../keys/curves.ts';
-import type { Key, Parameters } from '../keys/model.ts';
+import type { Key } from '../keys/model.ts';
 import { algorithmName } from '../keys/types.ts';
 import { cannotHold, type RecognisedItem, type EncodeOptions } from './codec.ts';
-import { encodeParameters } from './der/encode.ts';
 import { ASN1_FORMATS } from './formats/asn1.ts';
 import type { FormatRow } from './formats/row.ts';
 import { SSH_FORMATS } from './formats/ssh.ts';
 import { TEXT_FORMATS } from './formats/text.ts';
 import { VENDOR_FORMATS } from './formats/vendors.ts';
-import { armor } from './pem/armor.ts';
 import { isContent } from './trailers.ts';
 
 /** The formats are tried in this order. NET comes last, because its marker may be anywhere in the input. */
@@ -45,17 +43,12 @@ export function findFormat(name: string): Format | undefined {
 export function recognise(bytes: Buffer, label?: string): FormattedItem | undefined {
   const isAsn1 = bytes[0] === TAG.sequence || bytes[0] === TAG.oid;
   const der = isAsn1 ? orUndefined(() => Cursor.at(bytes).encoding) : undefined;
-  const trailer = der && bytes.subarray(der.length);
-  const hasTrailer = trailer && isContent(trailer);
+  const afterDer = der && bytes.subarray(der.length);
+  const hasTrailer = afterDer && isContent(afterDer);
+  const trailer = label === undefined || label.startsWith('TRUSTED') ? afterDer : undefined;
   for (const format of ALL_FORMATS) {
     const recognised = rowOf(format).recognise?.(bytes, der, label);
-    if (recognised)
-      return {
-        hasTrailer,
-        ...recognised,
-        format,
-        trailer: label?.startsWith('TRUSTED') === false ? undefined : trailer,
-      };
+    if (recognised) return { hasTrailer, ...recognised, format, trailer };
   }
   return undefined;
 }
@@ -82,9 +75,4 @@ export async function encodeKey(key: Key, format: OutputFormat, options: EncodeO
   if (options.comment !== undefined && !row.takesComment) throw usageError(`the ${format} format has no comment`);
   requireHeld(key, format);
   return row.encode(key, options);
-}
-
-export function encodeParametersAs(parameters: Parameters, format: 'PEM' | 'DER'): Buffer {
-  const encoded = encodeParameters(parameters);
-  return format === 'PEM' ? armor(encoded) : encoded.bytes;
 }

@@ -7,10 +7,11 @@ import { TslError } from '../../base/errors.ts';
 import { enforceBundleLimit } from '../../base/limits.ts';
 import { pbes2CipherNamed } from '../../ciphers/table.ts';
 import type { Kind, EncodeOptions } from '../../codecs/codec.ts';
+import { encodeParameters } from '../../codecs/der/encode.ts';
 import { SSH_FORMATS } from '../../codecs/formats/ssh.ts';
 import { hasTraditionalStructure } from '../../codecs/key-types/table.ts';
 import { armor } from '../../codecs/pem/armor.ts';
-import { encodeKey, encodeParametersAs, OUTPUT_FORMATS, rowOf, type OutputFormat } from '../../codecs/registry.ts';
+import { encodeKey, OUTPUT_FORMATS, rowOf, type OutputFormat } from '../../codecs/registry.ts';
 import { writePreservingStatus } from '../../io/descriptors.ts';
 import { isReadableByOthers, isSameFile, requireWritable } from '../../io/destination.ts';
 import { descriptorOrPath } from '../../io/input.ts';
@@ -131,9 +132,9 @@ export class Output {
   }
 
   addParameters(parameters: Parameters): void {
-    this.addEncoded(encodeParametersAs(parameters, parseFormat(this.format, PEM_OR_DER, '-outform for parameters')), [
-      'parameters',
-    ]);
+    parseFormat(this.format, PEM_OR_DER, '-outform for parameters');
+    const { label, bytes } = encodeParameters(parameters);
+    this.addItem('parameters', label, bytes);
   }
 
   async addKey(key: Key, style: KeyStyle, passphrases = new Passphrases({}, this.#context)): Promise<void> {
