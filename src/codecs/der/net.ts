@@ -22,11 +22,8 @@ function rc4Key(passphrase: Buffer, sgc: boolean): Buffer {
  * puts more data around the key.
  */
 export async function decodeNet(bytes: Buffer, { unlocker, sgc = false }: DecodeOptions): Promise<Key> {
-  const {
-    encryptionAlgorithm: { oid },
-    encryptedData,
-  } = asn.decode(ENCRYPTED_PRIVATE_KEY_INFO, bytes);
-  if (oid !== RC4_OID) throw unsupportedOid('NET cipher', oid);
+  const { encryptionAlgorithm, encryptedData } = asn.decode(ENCRYPTED_PRIVATE_KEY_INFO, bytes);
+  if (encryptionAlgorithm.oid !== RC4_OID) throw unsupportedOid('NET cipher', encryptionAlgorithm.oid);
   const info = await unlocker.attempt((passphrase) =>
     [sgc, !sgc]
       .map((variant) => rc4(rc4Key(passphrase, variant), encryptedData))

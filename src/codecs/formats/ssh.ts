@@ -77,13 +77,12 @@ export const SSH_FORMATS = {
     encryption: 'AES-256 and a MAC, with Argon2',
     recognise(bytes) {
       const file = parsePpk(bytes);
-      return (
-        file && {
-          kind: 'private',
-          protection: async () => (await ppk()).protectionOfPpk(file),
-          decode: async (options) => (await ppk()).decodePpk(file, options),
-        }
-      );
+      if (!file) return undefined;
+      return {
+        kind: 'private',
+        protection: async () => (await ppk()).protectionOfPpk(file),
+        decode: async (options) => (await ppk()).decodePpk(file, options),
+      };
     },
     encode: async (key: Private<SshKey>, options) => (await ppk()).encodePpk(key, 3, options),
   },

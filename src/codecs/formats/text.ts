@@ -71,12 +71,11 @@ export const TEXT_FORMATS = {
     keys: ['RSA', 'DSA'],
     recognise(bytes) {
       const xml = parseXml(bytes);
-      return (
-        xml && {
-          kind: xml.isPrivate ? 'private' : 'public',
-          decode: async () => (await import('../text/xml.ts')).decodeXml(xml),
-        }
-      );
+      if (!xml) return undefined;
+      return {
+        kind: xml.isPrivate ? 'private' : 'public',
+        decode: async () => (await import('../text/xml.ts')).decodeXml(xml),
+      };
     },
     encode: async (key: KeyOf<'rsa' | 'dsa'>) => (await import('../text/xml.ts')).encodeXml(key),
   },

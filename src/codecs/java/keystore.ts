@@ -53,7 +53,7 @@ function readList<T>(reader: ByteReader, readOne: () => T): T[] {
 
 /** Reads Java's modified UTF-8, which encodes each UTF-16 unit on its own, in one to three bytes. */
 function readText(reader: ByteReader): string {
-  const encoded = reader.take(reader.take(2).readUInt16BE()).toString('latin1');
+  const encoded = reader.string(2).toString('latin1');
   return encoded.replace(/[\xc0-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}/g, (sequence) => {
     const [first = 0, ...rest] = Buffer.from(sequence, 'latin1');
     return String.fromCharCode(rest.reduce((unit, byte) => (unit << 6) | (byte & 0x3f), first & 0x1f));

@@ -59,10 +59,8 @@ function decodeWithinPkcs8(algorithm: Algorithm, inner: Buffer): DsaKey {
   if (inner[0] !== TAG.sequence) return dsaPrivateKey(decodeDsaParameters(parameters), asn.decode(asn.unsigned, inner));
   if (!asn.fits(OLD_DSA_KEY, inner)) {
     // Some programs wrote a whole traditional key in place of x.
-    if (asn.fits(DSA_PRIVATE_KEY, inner)) {
-      const key = decodeDsaPrivateKey(inner);
-      if (isDsaGroup(key.p, key.q)) return key;
-    }
+    const whole = asn.fits(DSA_PRIVATE_KEY, inner) && decodeDsaPrivateKey(inner);
+    if (whole && isDsaGroup(whole.p, whole.q)) return whole;
     throw damaged('its algorithm is DSA, and its numbers are not those of a DSA key');
   }
   const { before, x } = asn.decode(OLD_DSA_KEY, inner);

@@ -72,13 +72,8 @@ function domainOf(curve: EcCurveName): EcDomain {
 }
 
 /** Returns all the constants of explicit curve parameters, except for the field. */
-export function constantsOf({
-  curve: { a, b, seed },
-  base,
-  order,
-  cofactor,
-}: SpecifiedEcDomain): Omit<EcDomain, 'prime'> {
-  return { a: fromBytes(a), b: fromBytes(b), seed, generator: base, order, cofactor };
+export function constantsOf({ curve, base, order, cofactor }: SpecifiedEcDomain): Omit<EcDomain, 'prime'> {
+  return { a: fromBytes(curve.a), b: fromBytes(curve.b), seed: curve.seed, generator: base, order, cofactor };
 }
 
 function decodeDomain(domain: SpecifiedEcDomain): EcDomain {

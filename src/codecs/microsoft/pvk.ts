@@ -46,14 +46,8 @@ export async function encodePvk(key: KeyOf<'rsa' | 'dsa'>, options: EncodeOption
   const plain = encodeMsblob(key, 'PVK');
   const salt = randomBytes(pvkLevel === 'none' ? 0 : SALT_LENGTH);
   const blob = pvkLevel === 'none' ? plain : applyRc4(plain, salt, await nonEmptyPassphrase(options), pvkLevel);
-  const words = [
-    MAGIC,
-    0,
-    key.type === 'rsa' ? KEY_EXCHANGE : SIGNATURE,
-    salt.length ? 1 : 0,
-    salt.length,
-    blob.length,
-  ];
+  const keyUse = key.type === 'rsa' ? KEY_EXCHANGE : SIGNATURE;
+  const words = [MAGIC, 0, keyUse, salt.length ? 1 : 0, salt.length, blob.length];
   const header = Buffer.alloc(4 * words.length);
   words.forEach((word, i) => header.writeUInt32LE(word, 4 * i));
   return Buffer.concat([header, salt, blob]);

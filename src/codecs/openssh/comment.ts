@@ -12,8 +12,6 @@ const ASCII_CONTROLS = /[^ -~\x80-\xff]/g;
 export function commentLine({ comment, metadata }: Pick<EncodeOptions, 'comment' | 'metadata'>): Buffer {
   const bytes = comment === undefined ? (metadata?.comment ?? Buffer.alloc(0)) : Buffer.from(comment);
   enforceLimit(bytes.length / MiB, LIMITS.lineLength / MiB, 'MiB for the comment of a key');
-  const [encoding, controls] = isUtf8(bytes)
-    ? (['utf8', UNICODE_CONTROLS] as const)
-    : (['latin1', ASCII_CONTROLS] as const);
-  return Buffer.from(bytes.toString(encoding).replace(controls, ' '), encoding);
+  if (isUtf8(bytes)) return Buffer.from(bytes.toString().replace(UNICODE_CONTROLS, ' '));
+  return Buffer.from(bytes.toString('latin1').replace(ASCII_CONTROLS, ' '), 'latin1');
 }

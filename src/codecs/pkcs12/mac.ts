@@ -61,10 +61,8 @@ async function pbmac1(kdf: Kdf, digest: Digest, passphrase: Buffer, content: Buf
 
 export function decodeMac(der: Buffer): Mac {
   const { mac, salt, iterations } = asn.decode(MAC_DATA, der);
-  const {
-    digestAlgorithm: { oid, parameters },
-    digest: expected,
-  } = mac;
+  const { oid, parameters } = mac.digestAlgorithm;
+  const expected = mac.digest;
   const matches = (mac: Buffer): boolean => mac.length === expected.length && timingSafeEqual(mac, expected);
   const lengths = (salt: Buffer): string => `MAC length: ${expected.length}, salt length: ${salt.length}`;
 

@@ -8,7 +8,7 @@ import { completedRsaSecret } from '../../keys/complete-rsa.ts';
 import * as complete from '../../keys/complete.ts';
 import { curveLength, EC_CURVE_NAMES, ecCurve, findOkpCurve } from '../../keys/curves.ts';
 import { isPostQuantum, publicPart, type EcKey, type Key, type OkpKey } from '../../keys/model.ts';
-import type { PostQuantumKey, RsaKey, RsaSecret } from '../../keys/model.ts';
+import type { PostQuantumKey, RsaKey } from '../../keys/model.ts';
 import { keyFromPrivateKey, keyFromSeed } from '../../keys/post-quantum/private.ts';
 import { postQuantumPublicKey } from '../../keys/post-quantum/public.ts';
 import { parameterSetsOf } from '../../keys/post-quantum/sets.ts';
@@ -89,7 +89,21 @@ export function certificatesOfJwk({ x5c }: Jwk): Buffer[] {
 
 function decodeRsa(jwk: Jwk): RsaKey {
   const key: RsaKey = { type: 'rsa', n: numberMember(jwk, 'n'), e: numberMember(jwk, 'e') };
-  return 'd' in jwk ? { ...key, secret: decodeRsaSecret(jwk, key) } : key;
+  if (!('d' in jwk)) return key;
+  const d = numberMember(jwk, 'd');
+  const [p, q, dp, dq, qInv] = ['p', 'q', 'dp', 'dq', 'qi'].map((name) =>
+    name in jwk ? numberMember(jwk, name) : undefined,
+  );
+  const oth: readonly unknown[] = Array.isArray(jwk.oth) ? jwk.oth : [];
+  enforceRsaFactorLimit(2 + oth.length);
+  const others = oth
+    .map((info) => Object(info) as Jwk)
+    .map((info) => ({
+      prime: numberMember(info, 'r'),
+      exponent: numberMember(info, 'd'),
+      coefficient: numberMember(info, 't'),
+    }));
+  return { ...key, secret: completedRsaSecret(key, { d, p, q, dp, dq, qInv, others }) };
 }
 
 function decodeEc(jwk: Jwk): EcKey {
@@ -118,23 +132,6 @@ async function decodeAkp(jwk: Jwk): Promise<PostQuantumKey> {
   if (!('priv' in jwk)) return postQuantumPublicKey(set, bytesMember(jwk, 'pub'));
   const key = await (set.type === 'slh-dsa' ? keyFromPrivateKey : keyFromSeed)(set, bytesMember(jwk, 'priv'));
   return 'pub' in jwk ? { ...postQuantumPublicKey(set, bytesMember(jwk, 'pub')), secret: key.secret } : key;
-}
-
-function decodeRsaSecret(jwk: Jwk, key: RsaKey): RsaSecret {
-  const d = numberMember(jwk, 'd');
-  const [p, q, dp, dq, qInv] = ['p', 'q', 'dp', 'dq', 'qi'].map((name) =>
-    name in jwk ? numberMember(jwk, name) : undefined,
-  );
-  const oth: readonly unknown[] = Array.isArray(jwk.oth) ? jwk.oth : [];
-  enforceRsaFactorLimit(2 + oth.length);
-  const others = oth
-    .map((info) => Object(info) as Jwk)
-    .map((info) => ({
-      prime: numberMember(info, 'r'),
-      exponent: numberMember(info, 'd'),
-      coefficient: numberMember(info, 't'),
-    }));
-  return completedRsaSecret(key, { d, p, q, dp, dq, qInv, others });
 }
 
 /** An empty kid names no key. */

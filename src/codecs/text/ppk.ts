@@ -259,12 +259,8 @@ export async function encodePpk(key: Private<SshKey>, version: 2 | 3, options: E
     : {};
   const cipher = keys ? CIPHER : 'none';
   if (keys) privateBlob = Buffer.concat([privateBlob, randomBytes(-privateBlob.length & (AES.ivLength - 1))]);
-  const mac = macOf(
-    { version, type, cipher, comment },
-    keys?.macKey ?? unencryptedMacKey(version),
-    publicBlob,
-    privateBlob,
-  );
+  const macKey = keys?.macKey ?? unencryptedMacKey(version);
+  const mac = macOf({ version, type, cipher, comment }, macKey, publicBlob, privateBlob);
   const parts = [
     `PuTTY-User-Key-File-${version}: ${type}\nEncryption: ${cipher}\nComment: ${comment}\n`,
     linesField('Public-Lines', publicBlob),

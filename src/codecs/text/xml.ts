@@ -59,13 +59,10 @@ function refuseDigits(fields: Fields): void {
 function requireEvenSpacing(fields: Fields): void {
   for (const [name, value] of fields) {
     if (!/\S +\S/.test(value)) continue;
-    const lengths = value
-      .trim()
-      .split(/\s+/)
-      .map(({ length }) => length);
-    const step = lengths[0] ?? 0;
-    const last = lengths.pop() ?? 0;
-    if (last > step || lengths.some((length) => length !== step))
+    const runs = value.trim().split(/\s+/);
+    const step = runs[0]?.length ?? 0;
+    const last = runs.pop() ?? '';
+    if (last.length > step || runs.some(({ length }) => length !== step))
       throw damaged(`its field ${name} has spaces that may have been plus signs`);
   }
 }
