@@ -43,12 +43,12 @@ export const sClient = opensslCommand({
         const handshake = await client.handshake;
         // Only the steps up to the end of the handshake have a time limit.
         deadline.lift();
-        const session = await acceptHandshake(handshake, greeting, policy, printer);
+        await acceptHandshake(handshake, greeting, policy, printer);
         client.proceed();
-        const ending = await relay(client, printer.listenerFor(session), options, context);
+        const ending = await relay(client, printer, options, context);
         if (ending === 'cut' && !options.ignore_unexpected_eof) throw unexpectedEnd();
         await client.close();
-        printer.ended(session, ending);
+        printer.ended(ending);
       });
     } catch (error) {
       if (error instanceof NetworkError)
@@ -67,11 +67,9 @@ async function acceptHandshake(
   greeting: Greeting,
   policy: Policy,
   printer: Printer,
-): Promise<Session> {
+): Promise<void> {
   const chain = handshake.certificates.map(decodeServerCertificate);
-  const verdict = await judgeChain(chain, policy, (text) => {
-    printer.log(text);
-  });
+  const verdict = await judgeChain(chain, policy, printer.log);
   const staple = handshake.stapledResponse && decodeStaple(handshake.stapledResponse);
   const session: Session = { handshake, chain, verdict, staple };
   const error = verdict?.rejection ?? handshake.failure ?? (verdict ? stapleError(session) : anonymityError(policy));
@@ -79,7 +77,6 @@ async function acceptHandshake(
     printer.handshake(session, greeting, !error);
   });
   if (error) throw error;
-  return session;
 }
 
 function decodeServerCertificate(der: Buffer, depth: number): Exact<Certificate> {

@@ -68,16 +68,11 @@ function flagsFor(entry: ConfigEntry, context: Context): ClientOptions[] {
     return [];
   }
   const items = setting === protocol || setting === option ? entry.value.split(',') : [entry.value];
-  const applied: ClientOptions[] = [];
-  for (const item of items) {
-    const flags = setting(item.trim());
-    // OpenSSL's client, too, gives up on a list at the first item that it does not know, even one that a server would.
-    if (!flags) break;
-    applied.push(flags);
-  }
-  const rest = items.slice(applied.length);
-  if (rest.length > 0) context.warn(ignoredSetting(entry, rest.join(',').trim()));
-  return applied;
+  const flags = items.map((item) => setting(item.trim()));
+  // OpenSSL's client, too, gives up on a list at the first item that it does not know, even one that a server would.
+  const end = flags.includes(undefined) ? flags.indexOf(undefined) : items.length;
+  if (end < items.length) context.warn(ignoredSetting(entry, items.slice(end).join(',').trim()));
+  return flags.slice(0, end).filter((each) => each !== undefined);
 }
 
 /** Adds the flags that have the effect of the configuration, and warns of each setting that has none. */

@@ -8,7 +8,6 @@ import type { NameStyle } from '../../../x509/names/distinguished-text.ts';
 import { anyGiven, type Context } from '../../command.ts';
 import { compatOf } from '../../steps/compat.ts';
 import type { ClientOptions } from './flags.ts';
-import type { Listener } from './relay.ts';
 import {
   briefReport,
   EMPTY_REPORT,
@@ -30,6 +29,7 @@ export class Printer {
   /** For a terminal, the decoder holds back the start of a character that continues in the next record. */
   readonly #decoder = new StringDecoder();
   #stage: 'connecting' | 'connected' | 'reported' = 'connecting';
+  #session: Session | undefined;
 
   constructor(options: ClientOptions, names: NameStyle, context: Context) {
     this.#options = options;
@@ -49,6 +49,7 @@ export class Printer {
   }
 
   handshake(session: Session, greeting: ByteString | undefined, hasSucceeded: boolean): void {
+    this.#session = session;
     const { status, brief } = this.#options;
     const { textLayout } = compatOf(this.#context);
     const staple = status && session.chain.length > 0 ? stapleReport(session, textLayout) : '';
@@ -57,22 +58,19 @@ export class Printer {
     if (greeting !== undefined && hasSucceeded) this.log(greeting);
   }
 
-  listenerFor(session: Session): Listener {
-    return {
-      data: (bytes) => {
-        this.#write(this.#isTerminal ? Buffer.from(this.#decoder.write(bytes)) : bytes);
-      },
-      ticket: () => {
-        if (session.handshake.cipher?.protocol === 'TLSv1.3') this.#report(ticketReport(session));
-      },
-    };
-  }
+  readonly data = (bytes: Buffer): void => {
+    this.#write(this.#isTerminal ? Buffer.from(this.#decoder.write(bytes)) : bytes);
+  };
 
-  ended(session: Session, ending: Ending | 'done'): void {
+  readonly ticket = (): void => {
+    if (this.#session?.handshake.cipher?.protocol === 'TLSv1.3') this.#report(ticketReport(this.#session));
+  };
+
+  ended(ending: Ending | 'done'): void {
     this.#flushData();
     if (ending === 'done') this.log('DONE');
     else this.#report(asByteString('closed\n'));
-    if (this.#options.prexit) this.#report(fullReport(session, this.#style));
+    if (this.#options.prexit && this.#session) this.#report(fullReport(this.#session, this.#style));
   }
 
   /** Prints the lines by which scripts tell a server that is down from one that offers no TLS. */
@@ -83,9 +81,9 @@ export class Printer {
   }
 
   /** Writes lines to standard error. */
-  log(text: string): void {
+  readonly log = (text: string): void => {
     for (const line of textOfByteString(asByteString(text)).split('\n')) this.#context.warn(line);
-  }
+  };
 
   #flushData(): void {
     const rest = this.#decoder.end();

@@ -6,11 +6,7 @@ import { interactiveInput } from '../../../io/interactive.ts';
 import type { Ending, TlsClient } from '../../../network/tls.ts';
 import type { Context } from '../../command.ts';
 import type { ClientOptions } from './flags.ts';
-
-export interface Listener {
-  readonly data: (bytes: Buffer) => void;
-  readonly ticket: () => void;
-}
+import type { Printer } from './printer.ts';
 
 /**
  * Standard input gets this head start, which the network gives it in OpenSSL. So `echo | s_client` prints the same
@@ -21,15 +17,15 @@ const HEAD_START_MILLISECONDS = 30;
 /** Returns 'done' if the input ended the connection, and otherwise how the server ended it. */
 export async function relay(
   client: TlsClient,
-  listener: Listener,
+  printer: Printer,
   options: ClientOptions,
   context: Context,
 ): Promise<Ending | 'done'> {
   if (options['no-interactive']) return 'done';
   const sending = sendInput(client, options, context);
   if ((await Promise.race([sending, sleep(HEAD_START_MILLISECONDS)])) === 'done') return 'done';
-  const showingTicket = client.ticket.then(listener.ticket).then(forever);
-  return Promise.race([sending, showingTicket, client.receive(listener.data)]);
+  const showingTicket = client.ticket.then(printer.ticket).then(forever);
+  return Promise.race([sending, showingTicket, client.receive(printer.data)]);
 }
 
 /** A task that must not end the connection waits on this, so that only its errors do. */

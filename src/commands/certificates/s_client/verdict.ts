@@ -35,11 +35,9 @@ export async function judgeChain(
 ): Promise<Verdict | undefined> {
   if (!leaf) return undefined;
   const { verifyOptions, showsOnlyErrors, names } = policy;
+  const untrusted = [...others, ...verifyOptions.untrusted];
   let fault: Fault | undefined;
-  for await (const step of traceValidation(leaf, {
-    ...verifyOptions,
-    untrusted: [...others, ...verifyOptions.untrusted],
-  })) {
+  for await (const step of traceValidation(leaf, { ...verifyOptions, untrusted })) {
     if (step.fault || !showsOnlyErrors) log(`depth=${step.depth} ${nameText(step.certificate.subject, names)}`);
     if (step.fault) log(`verify error:num=${FAULTS[step.fault][0]}:${FAULTS[step.fault][1]}`);
     fault = step.fault ?? fault;
