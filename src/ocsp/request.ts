@@ -7,7 +7,7 @@ import * as asn from '../asn1/schema.ts';
 import { keyBitsOf } from '../codecs/der/spki.ts';
 import { digestWithOid, oidOfDigest, requireNonLegacyDigest, type Digest } from '../digests/table.ts';
 import type { Certificate } from '../x509/certificate.ts';
-import { makeOcspRequest, type CertId, type OcspRequest } from './messages.ts';
+import { makeOcspRequest, type BasicResponse, type CertId, type OcspRequest } from './messages.ts';
 
 /** OpenSSL's nonces have this length, which every responder must accept (RFC 9654 section 2.1). */
 const NONCE_BYTES = 16;
@@ -60,11 +60,11 @@ export function withNonce({ body }: OcspRequest): OcspRequest {
 
 /** Compares the nonces of a request and its response. Many responders sign their answers ahead, and so omit the nonce. */
 export function compareNonces(
-  sent: readonly Extension[],
-  returned: readonly Extension[],
+  request: OcspRequest | undefined,
+  response: BasicResponse,
 ): 'none sent' | 'none returned' | 'same' | 'different' {
-  const nonce = sent.find(isNonce);
-  const echoes = returned.filter(isNonce);
+  const nonce = request?.body.extensions.find(isNonce);
+  const echoes = response.extensions.filter(isNonce);
   if (!nonce) return 'none sent';
   if (echoes.length === 0) return 'none returned';
   return echoes.every(({ value }) => value.equals(nonce.value)) ? 'same' : 'different';

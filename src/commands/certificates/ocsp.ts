@@ -56,8 +56,8 @@ export const ocsp = opensslCommand({
     if (!addResponse(response, printout, options, layout)) return printout.commit(1);
     const exchange = { ...asked, request, response: decodeExact(response, decodeBasicResponse) };
     const { statuses, errors, isReliable } = await checkResponse(exchange, signerOptions, options, context);
-    for (const [name, status] of statuses)
-      printout.summary.addUntrustedText(asByteString(`${argumentBytes(name, context)}: ${status}`));
+    for (const { name, text } of statuses)
+      printout.summary.addUntrustedText(asByteString(`${argumentBytes(name, context)}: ${text}`));
     if (errors.length === 0) return printout.commit(0, signerOptions && !options.quiet ? ['Response verify OK'] : []);
     const verdict = [...(signerOptions ? ['Response Verify Failure'] : []), ...errors.flatMap(describeError)];
     return printout.commit(1, verdict, isReliable);

@@ -28,7 +28,7 @@ export interface Exchange extends Questions {
 
 export interface Findings {
   /** Each certificate that the user named has a status, or a line that says why "good" is withheld. */
-  readonly statuses: readonly (readonly [name: string, text: string])[];
+  readonly statuses: readonly { readonly name: string; readonly text: string }[];
   /** The response has passed if and only if there are no errors. */
   readonly errors: readonly TslError[];
   /** A reliable response has passed, or lacks only a path from -issuer to a trusted root. */
@@ -77,7 +77,7 @@ export async function checkResponse(
   const failed = isAuthentic ? [...named.filter((verdict) => !verdict.isFinal), ...unnamed] : [];
   const answerErrors = failed.flatMap((verdict) => verdict.error ?? []);
   return {
-    statuses: named.map(({ name, text }) => [name, text]),
+    statuses: named,
     errors: [...(error ? [error] : []), ...answerErrors],
     isReliable: isAuthentic && answerErrors.length === 0,
   };
@@ -115,20 +115,16 @@ async function authenticate(exchange: Exchange, options: SignerOptions, context:
 
 /** Throws unless the response is no replay, and the certificates in question are those of -issuer. */
 async function requireMatch(exchange: Exchange, context: Context): Promise<void> {
-  const nonces = noncesOf(exchange);
+  const { request, response, questions, issuers } = exchange;
+  const nonces = compareNonces(request, response);
   if (nonces === 'none returned') context.notify('WARNING: no nonce in response');
   if (nonces === 'different') {
     const hint = 'to check a saved response, add -no_nonce, or give its request with -reqin';
     throw new TslError('untrusted', 'Nonce Verify error: the response answers another request', hint);
   }
-  for (const question of exchange.questions) await requireIssued(question);
-  const { issuers } = exchange;
+  for (const question of questions) await requireIssued(question);
   if (issuers.length > 0 && !unnamedIds(exchange).every((id) => issuers.some((issuer) => namesIssuer(id, issuer))))
     throw new TslError('untrusted', 'the response is about a certificate of another CA than -issuer');
-}
-
-function noncesOf({ request, response }: Exchange): ReturnType<typeof compareNonces> {
-  return compareNonces(request?.body.extensions ?? [], response.extensions);
 }
 
 /** An answer covers only a serial number, so it is about this certificate only if the issuer signed the certificate. */
@@ -139,13 +135,13 @@ async function requireIssued({ name, certificate, issuer }: Question): Promise<v
   }
 }
 
-function freshnessOf(exchange: Exchange, options: OcspOptions): Freshness {
+function freshnessOf({ request, response }: Exchange, options: OcspOptions): Freshness {
   const maxAge = parseCount(options.status_age, '-status_age', 0);
   return {
     now: parseAttime(options.attime) ?? Date.now(),
     clockSkew: 1000 * (parseCount(options.validity_period, '-validity_period', 0) ?? CLOCK_SKEW_SECONDS),
     maxAge: maxAge === undefined ? undefined : 1000 * maxAge,
-    hasNonce: noncesOf(exchange) === 'same',
+    hasNonce: compareNonces(request, response) === 'same',
   };
 }
 
