@@ -24,12 +24,11 @@ export interface Post {
 /** Parses a header of the form KEY=VALUE. The value is never shown, since it may be a credential. */
 export function parseHeader(text: string): Header {
   const [, name = '', value = ''] = /^([^=]*)=([^]*)$/.exec(text) ?? [];
-  const hint = 'write -header Host=ocsp.example.org';
   try {
     validateHeaderName(name);
     validateHeaderValue(name, value);
   } catch {
-    throw usageError('a header must have the form KEY=VALUE, on one line', hint);
+    throw usageError('a header must have the form KEY=VALUE, on one line', 'write -header Host=ocsp.example.org');
   }
   return [name, value];
 }

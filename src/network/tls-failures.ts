@@ -35,11 +35,11 @@ export const isAlert = (error: Error): boolean => /^ERR_SSL_.*_ALERT_/.test(Stri
 /** Returns an error that reads "HEADING: CAUSE (OPENSSL'S REASON)". */
 export function tlsError(heading: string, error: Error, circumstances: Circumstances): NetworkError {
   const reason = reasonOf(unwrapAbort(error));
-  const [cause, hint] = causeOf(error, circumstances) ?? [];
+  const [cause, hint] = causeOf(error, circumstances);
   return new NetworkError(`${heading}: ${cause ? `${cause} (${reason})` : reason}`, hint);
 }
 
-function causeOf(error: Error, circumstances: Circumstances): readonly [cause: string, hint?: string] | undefined {
+function causeOf(error: Error, circumstances: Circumstances): readonly [cause?: string, hint?: string] {
   const { firstBytes, hasServerCertificate, hasClientCertificate } = circumstances;
   const code = String(systemCode(error));
   if (firstBytes.length > 0 && !TLS_RECORD.test(toByteString(firstBytes))) {
@@ -55,5 +55,5 @@ function causeOf(error: Error, circumstances: Circumstances): readonly [cause: s
       ? ['the server rejected the client certificate', 'it may need the issuers too, from -cert_chain']
       : ['the server requires a client certificate', 'give one with -cert and -key'];
   const [, cause, hint] = CAUSES.find(([pattern]) => pattern.test(code)) ?? [];
-  return cause === undefined ? undefined : [cause, hint];
+  return [cause, hint];
 }

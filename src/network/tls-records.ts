@@ -11,11 +11,9 @@ export const fieldsOf = (bytes: Buffer): ByteReader => new ByteReader(bytes, 'TL
 export function listOf<T>(bytes: Buffer, read: (fields: ByteReader) => T): T[] {
   const fields = fieldsOf(bytes);
   const items: T[] = [];
-  while (fields.rest.length > 0) {
-    const item = orUndefined(() => read(fields));
-    if (item === undefined) break;
-    items.push(item);
-  }
+  orUndefined(() => {
+    while (fields.rest.length > 0) items.push(read(fields));
+  });
   return items;
 }
 
