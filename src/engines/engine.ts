@@ -1,5 +1,5 @@
 import type { Key } from '../keys/model.ts';
-import type { Passphrase } from '../passphrase/line.ts';
+import type { Passphrase } from '../ciphers/password/unlocker.ts';
 
 /** An EngineRequest says which part of a key is wanted, and how the engine can get a PIN. */
 export interface EngineRequest {

@@ -1,7 +1,7 @@
 /** A token locks after a few wrong PINs, so only one variant of a pass phrase line is ever tried. */
 import { isUtf8 } from 'node:buffer';
 import { TslError } from '../base/errors.ts';
-import type { Passphrase } from '../passphrase/line.ts';
+import type { Passphrase } from '../ciphers/password/unlocker.ts';
 
 const CARRIAGE_RETURN = 0x0d;
 

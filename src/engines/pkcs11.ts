@@ -7,7 +7,7 @@ import { rsaSecret, rsaSecretFromExponents } from '../keys/complete-rsa.ts';
 import { dsaPrivateKey } from '../keys/complete.ts';
 import { publicPart, type DsaParameters, type Key } from '../keys/model.ts';
 import { fromBytes } from '../base/bigint.ts';
-import type { Passphrase } from '../passphrase/line.ts';
+import type { Passphrase } from '../ciphers/password/unlocker.ts';
 import type { EngineRequest } from './engine.ts';
 import { pinText } from './pin.ts';
 import { withSession, type Session } from './pkcs11-session.ts';

@@ -1,27 +1,15 @@
 /** A pass phrase as one line of a file, a descriptor or standard input. */
+import type { Passphrase } from '../ciphers/password/unlocker.ts';
 import { decodeUtf16, utf16Order } from '../reading/utf16.ts';
 import type { Source } from '../io/host.ts';
 import { readLineBytes } from '../io/input.ts';
+
+export type { Passphrase };
 
 /** OpenSSL's buffer holds this many bytes, and the rest of a longer line is left for the next read. */
 const LONGEST_LINE = 1023;
 const NEWLINE = 0x0a;
 const SPACE = 0x20;
-
-/** A Passphrase holds the bytes that were given, and variants without what Windows tools may have added. */
-export interface Passphrase {
-  /** OpenSSL would use exactly these bytes. */
-  readonly bytes: Buffer;
-  /** The alternatives are what the user may have meant, if Windows added to the line or wrote it as UTF-16. */
-  readonly alternatives: readonly Buffer[];
-  /**
-   * The unspaced variant is the last one that ends in a space, without that space, which cmd.exe's `echo` leaves before
-   * a redirection. It is too uncertain a guess to try as a PIN.
-   */
-  readonly unspaced?: Buffer;
-  /** The oddity describes what is unusual about the line, for a message, as in "ends in a carriage return". */
-  readonly oddity?: string;
-}
 
 /**
  * Reads one line as a pass phrase, or returns undefined at the end of the input. It reads byte by byte, so that what

@@ -2,9 +2,10 @@
 import { memoized } from '../base/collections.ts';
 import { listed, quoted } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
+import type { Passphrase } from '../ciphers/password/unlocker.ts';
 import type { Host, Source } from '../io/host.ts';
 import { isStandardInput, openInput, type Input } from '../io/input.ts';
-import { readPassphraseLine, type Passphrase } from './line.ts';
+import { readPassphraseLine } from './line.ts';
 
 /** A NextLine reads a pass phrase from the file at `path`, which messages call `name`. */
 type NextLine = (path: string, name: string) => Passphrase;

@@ -5,10 +5,10 @@
 import { listed } from '../../base/display.ts';
 import { TslError } from '../../base/errors.ts';
 import { DEFAULT_ITERATIONS, deriveKeyAndIv, hasMagic, MAGIC, type Derivation } from '../password/salted.ts';
-import { strayCharactersHint } from '../password/unlocker.ts';
+import { strayCharactersHint, type Passphrase } from '../password/unlocker.ts';
 import { tryKeyAndIv, type StreamEnds } from '../trial.ts';
 import { digestNamed, isExtendable } from '../../digests/table.ts';
-import type { EncPassphrase, KeyedRequest } from './request.ts';
+import type { KeyedRequest } from './request.ts';
 
 const ADD_BASE64 = 'the input looks like base64: add -a';
 const OLD_DEFAULT = 'md5 was the default until OpenSSL 1.1.0';
@@ -38,7 +38,7 @@ export async function hintAfterFailure({ code }: TslError, request: KeyedRequest
 
 async function hintFromTrials(
   { cipher, derivation, salt, keyAndIv, hex }: KeyedRequest,
-  passphrase: EncPassphrase,
+  passphrase: Passphrase,
   ends: StreamEnds,
 ): Promise<string | undefined> {
   const { bytes, alternatives, oddity } = passphrase;
@@ -63,7 +63,7 @@ async function hintFromTrials(
 }
 
 /** Returns a hint on stray characters around a pass phrase. `enc` uses its exact bytes, and tries no variant. */
-export function strayHint({ bytes, alternatives }: EncPassphrase): string | undefined {
+export function strayHint({ bytes, alternatives }: Passphrase): string | undefined {
   return [bytes, ...alternatives].map((variant) => strayCharactersHint([variant])).find(Boolean);
 }
 

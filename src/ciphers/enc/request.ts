@@ -1,21 +1,16 @@
 /** The settings of an encryption or a decryption by `enc`. */
 import type { TslError } from '../../base/errors.ts';
 import type { Derivation } from '../password/salted.ts';
+import type { Passphrase } from '../password/unlocker.ts';
 import type { Cipher, KeyAndIv } from '../table.ts';
-
-/** Only a pass phrase's exact bytes are used. Its alternatives and its oddity serve for a hint after a failure. */
-export interface EncPassphrase {
-  readonly bytes: Buffer;
-  readonly alternatives: readonly Buffer[];
-  readonly oddity?: string;
-}
 
 export interface EncRequest {
   readonly cipher: Cipher;
   readonly isDecryption: boolean;
   readonly isPadded: boolean;
   readonly derivation: Derivation;
-  readonly passphrase: EncPassphrase | undefined;
+  /** Only a pass phrase's exact bytes are used. Its alternatives and its oddity serve for a hint after a failure. */
+  readonly passphrase: Passphrase | undefined;
   readonly isSalted: boolean;
   /** The length is the value of -saltlen, which is parsed only if a salt is needed. */
   readonly saltLength: string | undefined;

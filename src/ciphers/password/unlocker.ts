@@ -1,6 +1,21 @@
 import { isWrongPassphrase, TslError } from '../../base/errors.ts';
 import { enforceIterationLimit } from '../../base/limits.ts';
 
+/** A Passphrase holds the bytes that were given, and variants without what Windows tools may have added. */
+export interface Passphrase {
+  /** OpenSSL would use exactly these bytes. */
+  readonly bytes: Buffer;
+  /** The alternatives are what the user may have meant, if Windows added to the line or wrote it as UTF-16. */
+  readonly alternatives: readonly Buffer[];
+  /**
+   * The unspaced variant is the last one that ends in a space, without that space, which cmd.exe's `echo` leaves before
+   * a redirection. It is too uncertain a guess to try as a PIN.
+   */
+  readonly unspaced?: Buffer;
+  /** The oddity describes what is unusual about the line, for a message, as in "ends in a carriage return". */
+  readonly oddity?: string;
+}
+
 export interface PassphraseSource {
   /**
    * Returns the pass phrase, followed by other interpretations of it. It is called at most once, and only if the input

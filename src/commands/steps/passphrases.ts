@@ -1,8 +1,8 @@
 /** The pass phrases of one command. They come from -passin, -passout and -keypass, or else from a prompt. */
 import type { ByteString } from '../../base/byte-string.ts';
 import { TslError } from '../../base/errors.ts';
-import { Unlocker } from '../../ciphers/password/unlocker.ts';
-import { readPassphraseLine, type Passphrase } from '../../passphrase/line.ts';
+import { Unlocker, type Passphrase } from '../../ciphers/password/unlocker.ts';
+import { readPassphraseLine } from '../../passphrase/line.ts';
 import { readPassphrases } from '../../passphrase/sources.ts';
 import type { Context } from '../command.ts';
 
