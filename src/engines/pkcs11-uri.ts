@@ -1,19 +1,13 @@
 /** PKCS #11 URIs (RFC 7512). A URI may hold a PIN, so no message repeats its values. */
 import { TslError } from '../base/errors.ts';
 
-const PATH_ATTRIBUTES = [
+const ATTRIBUTES = [
   ...['token', 'manufacturer', 'model', 'serial', 'object', 'id', 'type'],
-  ...[
-    'slot-id',
-    'slot-description',
-    'slot-manufacturer',
-    'library-manufacturer',
-    'library-description',
-    'library-version',
-  ],
+  ...['slot-id', 'slot-description', 'slot-manufacturer'],
+  ...['library-manufacturer', 'library-description', 'library-version'],
+  // These query attributes belong after the question mark, but libp11 and GnuTLS accept them before it too.
+  ...['module-path', 'module-name', 'pin-value', 'pin-source'],
 ];
-/** Query attributes belong after the question mark, but libp11 and GnuTLS accept them before it too. */
-const QUERY_ATTRIBUTES = ['module-path', 'module-name', 'pin-value', 'pin-source'];
 
 /** A Pkcs11Uri maps the names of a URI's attributes to their percent-decoded values. */
 export type Pkcs11Uri = ReadonlyMap<string, Buffer>;
@@ -25,21 +19,17 @@ function invalid(reason: string): TslError {
 export function parsePkcs11Uri(uri: string): Pkcs11Uri {
   if (!/^pkcs11:/i.test(uri)) throw invalid('must start with pkcs11:');
   const [path = '', ...query] = uri.slice('pkcs11:'.length).split('?');
+  const pathParts = path.split(';');
   const attributes = new Map<string, Buffer>();
-  for (const [inPath, parts] of [
-    [true, path.split(';')],
-    [false, query.join('?').split('&')],
-  ] as const) {
-    for (const part of parts.filter(Boolean)) {
-      const equals = part.indexOf('=');
-      if (equals < 1) throw invalid('has an attribute without a name and a value');
-      const name = part.slice(0, equals).replace(/^object-type$/, 'type');
-      // By section 2.5, an unknown attribute in the path matches nothing, and one in the query is ignored.
-      if (!QUERY_ATTRIBUTES.includes(name) && !PATH_ATTRIBUTES.includes(name)) {
-        if (inPath) throw invalid(`has an unknown attribute${/^[a-z-]{1,24}$/.test(name) ? `, ${name}` : ''}`);
-      } else if (attributes.has(name)) throw invalid(`has ${name} twice`);
-      else attributes.set(name, percentDecode(part.slice(equals + 1)));
-    }
+  for (const part of [...pathParts, ...query.join('?').split('&')].filter(Boolean)) {
+    const equals = part.indexOf('=');
+    if (equals < 1) throw invalid('has an attribute without a name and a value');
+    const name = part.slice(0, equals).replace(/^object-type$/, 'type');
+    if (attributes.has(name)) throw invalid(`has ${name} twice`);
+    if (ATTRIBUTES.includes(name)) attributes.set(name, percentDecode(part.slice(equals + 1)));
+    // By section 2.5, an unknown attribute in the path matches nothing, and one in the query is ignored.
+    else if (pathParts.includes(part))
+      throw invalid(`has an unknown attribute${/^[a-z-]{1,24}$/.test(name) ? `, ${name}` : ''}`);
   }
   return attributes;
 }
