@@ -22,11 +22,14 @@ export class StreamEnds {
   head = Buffer.alloc(0);
   tail = Buffer.alloc(0);
 
-  add(chunk: Buffer): void {
-    const room = HEAD_LENGTH - this.head.length;
-    if (room > 0) this.head = Buffer.concat([this.head, chunk.subarray(0, room)]);
-    if (chunk.length >= TAIL_LENGTH && this.tail.length === TAIL_LENGTH) this.tail.set(chunk.subarray(-TAIL_LENGTH));
-    else this.tail = Buffer.concat([this.tail, chunk.subarray(-TAIL_LENGTH)]).subarray(-TAIL_LENGTH);
+  async *record(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    for await (const chunk of chunks) {
+      const room = HEAD_LENGTH - this.head.length;
+      if (room > 0) this.head = Buffer.concat([this.head, chunk.subarray(0, room)]);
+      if (chunk.length >= TAIL_LENGTH && this.tail.length === TAIL_LENGTH) this.tail.set(chunk.subarray(-TAIL_LENGTH));
+      else this.tail = Buffer.concat([this.tail, chunk.subarray(-TAIL_LENGTH)]).subarray(-TAIL_LENGTH);
+      yield chunk;
+    }
   }
 }
 

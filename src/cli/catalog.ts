@@ -72,11 +72,7 @@ export async function findEntry(name: string): Promise<CatalogEntry | undefined>
     return { group: 'Data', summary: `enc with ${cipher.name}`, load };
   }
   const digest = (await import('../digests/table.ts')).findDigest(name);
-  return (
-    digest && {
-      group: 'Data',
-      summary: `dgst with ${digest.name}`,
-      load: async () => (await import('../commands/data/dgst.ts')).digestCommand(name),
-    }
-  );
+  if (!digest) return undefined;
+  const load: CatalogEntry['load'] = async () => (await import('../commands/data/dgst.ts')).digestCommand(name);
+  return { group: 'Data', summary: `dgst with ${digest.name}`, load };
 }

@@ -41,14 +41,8 @@ export async function* decrypted(request: KeyedRequest): AsyncGenerator<Buffer> 
     return;
   }
   const ends = new StreamEnds();
-  async function* recordingEnds(): AsyncGenerator<Buffer> {
-    for await (const chunk of input) {
-      ends.add(chunk);
-      yield chunk;
-    }
-  }
   try {
-    yield* streamCipher(cipher, 'decrypt', keyAndIv, recordingEnds(), { padded: isPadded });
+    yield* streamCipher(cipher, 'decrypt', keyAndIv, ends.record(input), { padded: isPadded });
   } catch (error) {
     if (!(error instanceof LastBlockError)) throw error;
     const hint = await hintAfterFailure(error, request, ends);

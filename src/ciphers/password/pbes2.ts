@@ -47,19 +47,16 @@ export function decodePbes2(parameters: Buffer | undefined): EncryptionScheme {
 
 /** Decodes a cipher's AlgorithmIdentifier, which is the same in PBES2 and in CMS. */
 export function decodeCipher({ oid, parameters }: Algorithm): { cipher: Cipher; iv: Buffer } {
-  let cipher = keyCiphers().find((candidate) => candidate.oid === oid);
+  const cipher = keyCiphers().find((candidate) => candidate.oid === oid);
   if (!cipher) throw unsupportedOid('cipher', oid);
 
   const { iv, rc2Version }: { iv: Buffer; rc2Version?: number } = cipher.ivLength
     ? asn.decode(CIPHER_PARAMETER, parameters)
     : { iv: Buffer.alloc(0) };
   if (iv.length !== cipher.ivLength) throw damaged(`its IV has the wrong length for ${cipher.name}`);
-  if (cipher.implementation === 'rc2') {
-    const effectiveBits = rc2Version === undefined ? 32 : rc2Bits(rc2Version);
-    const keyLength = Math.ceil(effectiveBits / 8);
-    cipher = { ...cipher, effectiveBits, keyLength };
-  }
-  return { cipher, iv };
+  if (cipher.implementation !== 'rc2') return { cipher, iv };
+  const effectiveBits = rc2Version === undefined ? 32 : rc2Bits(rc2Version);
+  return { cipher: { ...cipher, effectiveBits, keyLength: Math.ceil(effectiveBits / 8) }, iv };
 }
 
 function rc2VersionOf({ implementation, keyLength }: Cipher): number | undefined {

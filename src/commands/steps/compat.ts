@@ -68,13 +68,12 @@ function opensslIn(column: 0 | 1): Compat {
 }
 
 const OPENSSL_3_0 = opensslIn(0);
-const OPENSSL_3_5 = { ...opensslIn(1), saltLength: 16 };
 
 const COMPAT_MODES = new Map<string, Compat>([
   ['', { ...OPENSSL_3_0, rsa: 'traditional', ...DEFAULT_DERIVATION }],
   ['1', { ...OPENSSL_3_0, rsa: 'traditional', generated: 'traditional' }],
   ['3', OPENSSL_3_0],
-  ['3.5', OPENSSL_3_5],
+  ['3.5', { ...opensslIn(1), saltLength: 16 }],
 ]);
 
 /**

@@ -54,10 +54,8 @@ export const chain = defineCommand({
     const given = items
       .filter(isCertificate)
       .map((item) => ({ ...decodeCertificate(derOf(item)), isLastResort: !isPlain(item) }));
-    const start = await startOf(
-      pick === undefined ? plainFirst(items).find(isPrivateKey) : pickItem(items, pick),
-      items,
-    );
+    const chosen = pick === undefined ? plainFirst(items).find(isPrivateKey) : pickItem(items, pick);
+    const start = await startOf(chosen, items);
 
     const ordered = await orderCertificates(given, { ...start, withRoot: root, now: Date.now() });
     noteOmissions(ordered, context);

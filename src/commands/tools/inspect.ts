@@ -57,10 +57,8 @@ async function examineFiles(
     try {
       // The prompt can be empty, since the unlocker never shows it if a pass phrase was given.
       const unlocker = passphrases.given && passphrases.unlocker('');
-      files.push({
-        path,
-        findings: await examineItems(readInput(path, context, enforceBundleLimit), { unlocker, now }),
-      });
+      const findings = await examineItems(readInput(path, context, enforceBundleLimit), { unlocker, now });
+      files.push({ path, findings });
     } catch (error) {
       failures.push(readingError(inputName(path), error));
     }
