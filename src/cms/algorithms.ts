@@ -1,5 +1,6 @@
 /** The AlgorithmIdentifiers of digests, signatures and key transport in CMS (RFC 3370, 3560, 4056, 5754, 8419 and 8702). */
 import { createHash } from 'node:crypto';
+import type { SignerInfo } from '../asn1/modules/cms.ts';
 import { ALGORITHM, NULL_PARAMETERS, algorithmParameters, type Algorithm } from '../asn1/modules/common.ts';
 import { OID, unsupportedOid } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
@@ -7,7 +8,7 @@ import { orUndefined, TslError } from '../base/errors.ts';
 import { decodeMask, encodeMask } from '../codecs/key-types/pss.ts';
 import { digestNamed, digestWithOid, oidOfDigest, requireNonLegacyDigest, type Digest } from '../digests/table.ts';
 import type { RsaPadding } from '../operations/rsa-encryption.ts';
-import { decodeScheme, encodeScheme } from '../operations/signatures/scheme.ts';
+import { decodeScheme, encodeScheme, type NamedScheme } from '../operations/signatures/scheme.ts';
 import type { Signer } from '../x509/issuing/sign.ts';
 
 const P_SPECIFIED_OID = '1.2.840.113549.1.1.9';
@@ -70,17 +71,17 @@ function decodeDigest(identifier: Algorithm): Digest {
  * Returns the identifier of a digest. PKCS#7 gives every digest NULL parameters, and CMS omits them for the SHA family.
  */
 export function encodeDigest(digest: Digest, isPkcs7 = false): Algorithm {
-  if (digest === SHAKE256_WITH_LENGTH)
-    return { oid: oidOfDigest(digest), parameters: asn.encode(asn.count, 8 * digest.length) };
-  return {
-    oid: oidOfDigest(digest),
-    parameters: isPkcs7 || !digest.name.startsWith('SHA') ? NULL_PARAMETERS : undefined,
-  };
+  const oid = oidOfDigest(digest);
+  if (digest === SHAKE256_WITH_LENGTH) return { oid, parameters: asn.encode(asn.count, 8 * digest.length) };
+  return { oid, parameters: isPkcs7 || !digest.name.startsWith('SHA') ? NULL_PARAMETERS : undefined };
 }
 
-export function decodeSignatureAlgorithm(identifier: Algorithm, digest: Digest): ReturnType<typeof decodeScheme> {
-  const keyAlgorithm = KEY_ALGORITHMS.get(identifier.oid);
-  return keyAlgorithm ? { keyAlgorithms: [keyAlgorithm], digest } : decodeScheme(identifier);
+/** Returns the scheme of a signer's signature, and throws if it names another digest than the signer's own. */
+export function decodeSignerScheme({ signatureAlgorithm }: SignerInfo, digest: Digest): NamedScheme {
+  const keyAlgorithm = KEY_ALGORITHMS.get(signatureAlgorithm.oid);
+  const scheme = keyAlgorithm ? { keyAlgorithms: [keyAlgorithm], digest } : decodeScheme(signatureAlgorithm);
+  if (!scheme.digest || scheme.digest === digest) return scheme;
+  throw new TslError('unsupported', `the signer's signature algorithm does not go with its digest ${digest.name}`);
 }
 
 export function encodeSignatureAlgorithm({ key, scheme }: Signer): Algorithm {

@@ -41,11 +41,8 @@ export function sealWithGcm({ name, oid }: GcmCipher, key: Buffer, plaintext: Bu
   const cipher = createCipheriv(name, key, nonce);
   const ciphertext = Buffer.concat([cipher.update(plaintext), cipher.final()]);
   const tag = cipher.getAuthTag();
-  return {
-    algorithm: { oid, parameters: asn.encode(GCM_PARAMETERS, { nonce, tagLength: tag.length }) },
-    ciphertext,
-    tag,
-  };
+  const parameters = asn.encode(GCM_PARAMETERS, { nonce, tagLength: tag.length });
+  return { algorithm: { oid, parameters }, ciphertext, tag };
 }
 
 /** Returns the length of the key, and a function that gives the plaintext only if the tag is right under a key. */

@@ -104,6 +104,10 @@ export function bodyOf<T>({ frame }: Message, type: string, name: string, struct
   return asn.decode(structure, content);
 }
 
+export function signedBodyOf(message: Message): asn.Decoded<typeof SIGNED_DATA> {
+  return bodyOf(message, CONTENT_TYPE.signed, 'signed data', SIGNED_DATA);
+}
+
 /**
  * Returns the message with definite lengths. `sortsSets` also sorts its certificates and CRLs: CMS treats them as sets,
  * which DER sorts, whereas PKCS#7 keeps their order.
@@ -111,7 +115,7 @@ export function bodyOf<T>({ frame }: Message, type: string, name: string, struct
 export function normalised(message: Message, sortsSets: boolean): Message {
   if (!sortsSets || typeOf(message) !== CONTENT_TYPE.signed)
     return { ...message, frame: withDefiniteLengths(message.frame) };
-  const data = bodyOf(message, CONTENT_TYPE.signed, 'signed data', SIGNED_DATA);
+  const data = signedBodyOf(message);
   const sorted = (list: Iterable<Buffer>): Buffer[] => [...list].sort((a, b) => a.compare(b));
   const body = { ...data, certificates: sorted(data.certificates), crls: sorted(data.crls) };
   return { ...message, frame: frameOf(CONTENT_TYPE.signed, SIGNED_DATA, body) };

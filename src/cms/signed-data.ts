@@ -1,8 +1,7 @@
 /** Reads SignedData. */
 import { TAG } from '../asn1/cursor.ts';
-import { ATTRIBUTES, SIGNED_DATA, type SignerInfo } from '../asn1/modules/cms.ts';
+import { ATTRIBUTES, type SignerInfo } from '../asn1/modules/cms.ts';
 import type { Attribute } from '../asn1/modules/common.ts';
-import { CONTENT_TYPE } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import { TslError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
@@ -10,7 +9,7 @@ import type { Digest } from '../digests/table.ts';
 import { decodeContentDigest } from './algorithms.ts';
 import { decodeBundle, type Bundle } from './bundle.ts';
 import type { Message } from './content.ts';
-import { bodyOf } from './message.ts';
+import { signedBodyOf } from './message.ts';
 
 export interface SignedData extends Bundle {
   readonly digests: readonly Digest[];
@@ -19,12 +18,7 @@ export interface SignedData extends Bundle {
 }
 
 export function decodeSignedData(message: Message): SignedData {
-  const { digestAlgorithms, encapContentInfo, signerInfos } = bodyOf(
-    message,
-    CONTENT_TYPE.signed,
-    'signed data',
-    SIGNED_DATA,
-  );
+  const { digestAlgorithms, encapContentInfo, signerInfos } = signedBodyOf(message);
   if (encapContentInfo.eContent && !message.content)
     throw new TslError('unsupported', 'the signed content is no OCTET STRING');
   enforceLimit(Math.max(signerInfos.length, digestAlgorithms.length), LIMITS.signers, 'signers of one message');

@@ -28,10 +28,8 @@ function payload({ encoding, body }: Entity): Buffer {
 /** Unwraps an S/MIME message, or returns undefined if the bytes are not S/MIME. */
 export function unwrapSmime(bytes: Buffer): SmimeParts | undefined {
   const entity = findEntity(bytes);
-  if (entity?.type !== 'multipart/signed')
-    return entity && /^application\/(?:x-)?pkcs7-(?:mime|signature)$/.test(entity.type)
-      ? { bytes: payload(entity) }
-      : undefined;
+  if (entity && /^application\/(?:x-)?pkcs7-(?:mime|signature)$/.test(entity.type)) return { bytes: payload(entity) };
+  if (entity?.type !== 'multipart/signed') return undefined;
   const [part, second] = twoParts(entity);
   const signature = findEntity(second);
   if (!signature) throw overLimit(LIMITS.mimeHeaderBytes / MiB, 'MiB of MIME headers');

@@ -15,7 +15,7 @@ import type { Certificate } from '../x509/certificate.ts';
 import { describeFailure, type Failure } from '../x509/path/failures.ts';
 import { publicKeys } from '../x509/path/keys.ts';
 import { verifyCertificate, type VerifyOptions } from '../x509/path/validate.ts';
-import { decodeContentDigest, decodeSignatureAlgorithm, hashContent } from './algorithms.ts';
+import { decodeContentDigest, decodeSignerScheme, hashContent } from './algorithms.ts';
 import { identifies } from './identifier.ts';
 import type { ReceivedMessage } from './message.ts';
 import { canonicalText, withoutTextHeaders } from './mime.ts';
@@ -97,7 +97,8 @@ export async function verifyMessage(
     checkAttributePlacement(signer);
     if (signedAttrs) checkAttributes(signedAttrs, data.contentType, digestOfContent(digest));
     else checkBareContent(content, data.contentType);
-    if (!(await isSignatureOver(signedAttrs ? encodeForSigning(signedAttrs) : content, signer, digest, key)))
+    const signed = signedAttrs ? encodeForSigning(signedAttrs) : content;
+    if (!(await verifySignature(key, decodeSignerScheme(signer, digest), signed, signer.signature)))
       throw rejected('signature failure: the message was changed, or another key signed it');
     certificates.push(certificate);
   }
@@ -130,32 +131,28 @@ const SINGLE_AND_SIGNED = [
   'contentType', 'messageDigest', 'signingTime', 'receiptRequest', 'signingCertificate', 'signingCertificateV2',
 ] as const;
 
-/** Returns the list of values of each attribute of the given type. */
-function valuesOf(
-  attributes: readonly Attribute[] | undefined,
-  name: keyof typeof CMS_ATTRIBUTE,
-): (readonly Buffer[])[] {
-  return (attributes ?? []).filter(({ oid }) => oid === CMS_ATTRIBUTE[name]).map(({ values }) => values);
+function attributesNamed(attributes: readonly Attribute[] | undefined, name: keyof typeof CMS_ATTRIBUTE): Attribute[] {
+  return attributes?.filter(({ oid }) => oid === CMS_ATTRIBUTE[name]) ?? [];
 }
 
 function checkAttributePlacement({ signedAttrs, unsignedAttrs }: SignerInfo): void {
   for (const name of SINGLE_AND_SIGNED) {
-    const [values, another] = valuesOf(signedAttrs, name);
-    const isAlsoUnsigned = valuesOf(unsignedAttrs, name).length > 0;
-    if (values?.length === 0) throw rejected(`the signer has no ${name} value in its attribute`);
-    if (values && (values.length > 1 || another || isAlsoUnsigned))
+    const [signed, another] = attributesNamed(signedAttrs, name);
+    const isAlsoUnsigned = attributesNamed(unsignedAttrs, name).length > 0;
+    if (signed?.values.length === 0) throw rejected(`the signer has no ${name} value in its attribute`);
+    if (signed && (signed.values.length > 1 || another || isAlsoUnsigned))
       throw rejected(`the signer has more than one ${name} attribute`);
     if (isAlsoUnsigned) throw rejected(`the signer has no ${name} attribute that is signed, but an unsigned one`);
   }
   // A countersignature must be an unsigned attribute (RFC 5652 section 11.4).
-  if (valuesOf(signedAttrs, 'countersignature').length > 0)
+  if (attributesNamed(signedAttrs, 'countersignature').length > 0)
     throw rejected('the signer has a countersignature among its signed attributes');
-  if (valuesOf(unsignedAttrs, 'countersignature').some((values) => values.length === 0))
+  if (attributesNamed(unsignedAttrs, 'countersignature').some(({ values }) => values.length === 0))
     throw rejected('the signer has no countersignature value in its attribute');
 }
 
 function soleValue(attributes: readonly Attribute[], name: 'contentType' | 'messageDigest'): Buffer {
-  const value = valuesOf(attributes, name)[0]?.[0];
+  const value = attributesNamed(attributes, name)[0]?.values[0];
   if (!value) throw rejected(`the signer has no ${name} attribute`);
   return value;
 }
@@ -181,18 +178,6 @@ function checkBareContent(content: Buffer, contentType: string): void {
 
 function looksLikeAttributes(content: Buffer): boolean {
   if (!asn.fits(ATTRIBUTES, content) || Cursor.at(content).end !== content.length) return false;
-  const attributes = asn.decode(ATTRIBUTES, content);
-  return valuesOf(attributes, 'messageDigest').length > 0 && valuesOf(attributes, 'contentType').length > 0;
-}
-
-function isSignatureOver(
-  signed: Buffer,
-  { signatureAlgorithm, signature }: SignerInfo,
-  digest: Digest,
-  key: Key,
-): Promise<boolean> {
-  const scheme = decodeSignatureAlgorithm(signatureAlgorithm, digest);
-  if (scheme.digest && scheme.digest !== digest)
-    throw new TslError('unsupported', `the signer's signature algorithm does not go with its digest ${digest.name}`);
-  return verifySignature(key, scheme, signed, signature);
+  const types = asn.decode(ATTRIBUTES, content).map(({ oid }) => oid);
+  return types.includes(CMS_ATTRIBUTE.messageDigest) && types.includes(CMS_ATTRIBUTE.contentType);
 }

@@ -148,12 +148,10 @@ export function computeHmac({ id, legacy }: Digest, key: Buffer, data: Buffer): 
 
 /** Generates a mask of `length` bytes from `seed` (RFC 8017 appendix B.2.1). */
 export function mgf1({ id, length: blockLength }: Digest, seed: Buffer, length: number): Buffer {
-  const block = (counter: number): Buffer =>
-    crypto.hash(id, Buffer.concat([seed, toBytes(BigInt(counter), 4)]), 'buffer');
-  return Buffer.concat(
-    Array.from({ length: Math.ceil(length / blockLength) }, (_, counter) => block(counter)),
-    length,
+  const blocks = Array.from({ length: Math.ceil(length / blockLength) }, (_, counter) =>
+    crypto.hash(id, Buffer.concat([seed, toBytes(BigInt(counter), 4)]), 'buffer'),
   );
+  return Buffer.concat(blocks, length);
 }
 
 /** Returns H(H(...H(data))), which is the core of PBKDF1 and of the PKCS#12 key derivation. */

@@ -17,7 +17,9 @@ export function encryptionPadding(
   const mode = parseChoice(named ?? 'pkcs1', ['pkcs1', 'oaep', 'none'], PADDING_MODE[0]);
   const digest = optionalDigest(settings.take('rsa_oaep_md', 'digest'));
   const maskDigest = optionalDigest(settings.take(...MASK_DIGEST));
-  const label = parseLabel(settings.take('rsa_oaep_label')) ?? settings.takeBytes('oaep-label');
+  const hexLabel = settings.take('rsa_oaep_label');
+  const label = hexLabel === undefined ? settings.takeBytes('oaep-label') : tryParseHex(hexLabel);
+  if (hexLabel !== undefined && !label) throw usageError('the value of rsa_oaep_label must be pairs of hex digits');
   settings.finish('RSA encryption');
   if (mode === 'oaep') {
     const used = digest ?? digestNamed('sha1');
@@ -26,11 +28,4 @@ export function encryptionPadding(
   if (digest ?? maskDigest ?? label)
     warn(`warning: the settings for OAEP have no effect without ${flag} ${PADDING_MODE[0]}:oaep, as in OpenSSL`);
   return { mode };
-}
-
-function parseLabel(hex: string | undefined): Buffer | undefined {
-  if (hex === undefined) return undefined;
-  const label = tryParseHex(hex);
-  if (!label) throw usageError('the value of rsa_oaep_label must be pairs of hex digits');
-  return label;
 }

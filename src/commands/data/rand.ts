@@ -20,16 +20,11 @@ export const rand = opensslCommand({
 
   async run(options, context, [count = '']) {
     const power = 'KMGT'.indexOf(count.slice(-1) || '?') + 1;
-    const bytes = randomChunks(
-      count === 'max' ? Infinity : parseCount(power ? count.slice(0, -1) : count, 'count') * 1024 ** power,
-    );
+    const length = count === 'max' ? Infinity : parseCount(power ? count.slice(0, -1) : count, 'count') * 1024 ** power;
+    const bytes = randomChunks(length);
+    const encoded = options.hex ? hex(bytes) : options.base64 ? encodeStream(bytes) : bytes;
     // Random bytes in a file are most likely a secret, so the output is marked as one.
-    await writeOutput(
-      options.out,
-      options.hex ? hex(bytes) : options.base64 ? encodeStream(bytes) : bytes,
-      true,
-      context,
-    );
+    await writeOutput(options.out, encoded, true, context);
     return 0;
   },
 });

@@ -40,12 +40,9 @@ export const rsautl = opensslCommand({
 });
 
 function compute(key: RsaKey, input: Buffer, options: Options<typeof FLAGS>): Buffer | undefined {
-  if (options.encrypt) return rsaEncrypt(key, paddingOf(options), input);
-  if (options.decrypt) return rsaDecrypt(key, paddingOf(options), input);
-  return (options.sign ? rsaSign : rsaRecover)(key, { isUnpadded: options.raw }, input);
-}
-
-function paddingOf({ oaep, raw }: Options<typeof FLAGS>): RsaPadding {
+  const { sign, encrypt, decrypt, oaep, raw } = options;
+  if (!(encrypt ?? decrypt)) return (sign ? rsaSign : rsaRecover)(key, { isUnpadded: raw }, input);
   const digest = digestNamed('sha1');
-  return oaep ? { mode: 'oaep', digest, maskDigest: digest } : { mode: raw ? 'none' : 'pkcs1' };
+  const padding: RsaPadding = oaep ? { mode: 'oaep', digest, maskDigest: digest } : { mode: raw ? 'none' : 'pkcs1' };
+  return (encrypt ? rsaEncrypt : rsaDecrypt)(key, padding, input);
 }

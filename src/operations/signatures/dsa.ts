@@ -37,11 +37,8 @@ export function dsaNonce(q: bigint, x: bigint, digest: Buffer, entropy: Buffer):
   const hmac = (key: Uint8Array, data: Uint8Array): Uint8Array<ArrayBuffer> =>
     new Uint8Array(createHmac('sha256', key).update(data).digest());
   const seed = Buffer.concat([toBytes(x, length), toBytes(leftmostBits(digest, q) % q, length), entropy]);
-  return createHmacDrbg<bigint>(
-    HMAC_LENGTH,
-    length,
-    hmac,
-  )(seed, (bytes) => {
+  const generate = createHmacDrbg<bigint>(HMAC_LENGTH, length, hmac);
+  return generate(seed, (bytes) => {
     const k = leftmostBits(bytes, q);
     return k > 0n && k < q ? k : undefined;
   });

@@ -56,11 +56,8 @@ export function decodeScheme({ oid, parameters }: Algorithm): NamedScheme {
 export function encodeScheme(key: Key, { digest, pss }: SignatureScheme): Algorithm {
   if (!signsWithDigest(key)) return { oid: requirePureAlgorithm(key).oid };
   if (digest && pss) {
-    const parameters = {
-      digest: digest.name,
-      maskDigest: pss.maskDigest.name,
-      saltLength: pss.saltLength ?? digest.length,
-    };
+    const { maskDigest, saltLength = digest.length } = pss;
+    const parameters = { digest: digest.name, maskDigest: maskDigest.name, saltLength };
     return { oid: OID.rsaPss, parameters: encodePssRestrictions(parameters) };
   }
   const oid = ALGORITHMS.find(([id]) => id === digest?.id)?.[1][algorithmName(key)];

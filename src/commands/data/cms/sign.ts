@@ -59,17 +59,13 @@ async function loadSigner(
   return { certificate, key, scheme, contentDigest: digest };
 }
 
-function contentTypeOf({ options: { econtent_type: name } }: CmsRun): string {
-  const oid = name === undefined ? CONTENT_TYPE.data : oidNamed(name);
-  if (oid === undefined) throw usageError(`Invalid OID ${quoted(name ?? '')}`);
-  return oid;
-}
-
 export async function sign(run: CmsRun): Promise<number> {
   const { options, command } = run;
   const flags = signerFlags(run);
   const format = outputFormat(run);
-  const contentType = contentTypeOf(run);
+  const typeName = options.econtent_type ?? CONTENT_TYPE.data;
+  const contentType = oidNamed(typeName);
+  if (contentType === undefined) throw usageError(`Invalid OID ${quoted(typeName)}`);
   const digest = await stage(STATUS.flags, () => optionalDigest(options.md));
   const others = await loadCertfile(run, loadCertificates);
   const signers: MessageSigner[] = [];
