@@ -73,10 +73,8 @@ const hex = (value: number, digits: number): string => value.toString(16).toUppe
 /** Formats a name as /C=US/O=Example, byte by byte, whatever the types of its strings. */
 export function slashedName({ rdns }: Name, nameOf = shortName): ByteString {
   const escape = (byte: string): string => (/[/+]/.test(byte) ? `\\${byte}` : `\\x${hex(byte.charCodeAt(0), 2)}`);
-  const partText = (part: NamePart): string =>
-    `${nameOf(part.oid)}=${shownBytes(part)
-      .toString('latin1')
-      .replace(/[^ -~]|[/+]/g, escape)}`;
+  const escaped = (bytes: Buffer): string => bytes.toString('latin1').replace(/[^ -~]|[/+]/g, escape);
+  const partText = (part: NamePart): string => `${nameOf(part.oid)}=${escaped(shownBytes(part))}`;
   return asByteString(rdns.map((parts) => (parts.length > 0 ? `/${parts.map(partText).join('+')}` : '')).join(''));
 }
 

@@ -27,10 +27,7 @@ export const asciiLowerCase = (text: string): string => text.replace(/[A-Z]+/g, 
 function canonicalPart(part: NamePart): NamePart {
   const utf8 = part.tag === STRING_TAG.numeric ? undefined : toUtf8(part.tag, part.contents);
   if (!utf8) return part;
-  const words = utf8
-    .toString('latin1')
-    .split(/[ \t\n\v\f\r]+/)
-    .filter(Boolean);
+  const words = utf8.toString('latin1').match(/[^ \t\n\v\f\r]+/g) ?? [];
   const folded = asciiLowerCase(words.join(' '));
   return { oid: part.oid, tag: STRING_TAG.utf8, contents: Buffer.from(folded, 'latin1') };
 }
@@ -51,13 +48,8 @@ export const nameKey = memoized(({ rdns }: Name): string => {
  * of that quick test, since their attributes may be in any order.
  */
 export function matcherOf(name: Name): (encoding: Buffer) => boolean {
-  const values = name.rdns
-    .flatMap((parts) => (parts.length === 1 ? parts : []))
-    .map((part) => canonicalPart(part).contents);
-  const letters =
-    Buffer.concat(values)
-      .toString('latin1')
-      .match(/[a-z\d]/g) ?? [];
+  const singles = name.rdns.flatMap((parts) => (parts.length === 1 ? parts.map(canonicalPart) : []));
+  const letters = singles.flatMap(({ contents }) => contents.toString('latin1').match(/[a-z\d]/g) ?? []);
   return (encoding) => {
     const text = encoding.toString('latin1').toLowerCase();
     let position = -1;

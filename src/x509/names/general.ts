@@ -16,6 +16,9 @@ export const DIRECTORY_STRING = asn.oneStringOf(
   STRING_TAG.bmp,
 );
 
+/** An X.400 address is not examined, except that it must be constructed. */
+const OR_ADDRESS = asn.constrained(asn.any, ([tag = 0]) => (tag & TAG.constructed) !== 0);
+
 const EDI_PARTY_NAME = asn.sequence({
   nameAssigner: asn.optionalExplicit(0, DIRECTORY_STRING),
   partyName: asn.explicit(1, DIRECTORY_STRING),
@@ -29,15 +32,7 @@ export const GENERAL_NAME = asn.choice({
   other: asn.implicit(0, asn.sequence({ oid: asn.oid, value: asn.explicit(0, asn.any) })),
   email: asn.named('text', asn.implicit(1, asn.ia5String)),
   dns: asn.named('text', asn.implicit(2, asn.ia5String)),
-  x400: asn.named(
-    'encoding',
-    asn.encoded(
-      asn.implicit(
-        3,
-        asn.constrained(asn.any, ([tag = 0]) => (tag & TAG.constructed) !== 0),
-      ),
-    ),
-  ),
+  x400: asn.named('encoding', asn.encoded(asn.implicit(3, OR_ADDRESS))),
   directory: asn.named('name', asn.explicit(4, NAME)),
   edi: asn.named('encoding', asn.encoded(asn.implicit(5, EDI_PARTY_NAME))),
   uri: asn.named('text', asn.implicit(6, asn.ia5String)),

@@ -6,15 +6,12 @@ import { asciiLowerCase, NAME_PART, valuesIn } from './distinguished.ts';
 import { SMTP_UTF8_MAILBOX, utf8Mailbox } from './general.ts';
 
 /** Returns the alternative names of one kind or, only if there are none, the subject's `fallback` attributes. */
-function namesOf(certificate: Certificate, kind: 'dns' | 'email', fallback: string): string[] {
-  const alternatives = subjectAltNames(certificate.extensions) ?? [];
-  const names = alternatives.flatMap((name) =>
-    name.kind === kind ? name.text : ((kind === 'email' ? utf8Mailbox(name) : undefined) ?? []),
+function namesOf({ subject, extensions }: Certificate, kind: 'dns' | 'email', fallback: string): string[] {
+  const alternatives = (subjectAltNames(extensions) ?? []).filter(
+    (name) => name.kind === kind || (kind === 'email' && name.kind === 'other' && name.oid === SMTP_UTF8_MAILBOX),
   );
-  const hasUtf8Mailbox =
-    kind === 'email' && alternatives.some((name) => name.kind === 'other' && name.oid === SMTP_UTF8_MAILBOX);
-  const all = names.length > 0 || hasUtf8Mailbox ? names : valuesIn(certificate.subject, fallback);
-  return all.filter((name) => !name.includes('\0'));
+  const names = alternatives.flatMap((name) => ('text' in name ? name.text : (utf8Mailbox(name) ?? [])));
+  return (alternatives.length > 0 ? names : valuesIn(subject, fallback)).filter((name) => !name.includes('\0'));
 }
 
 const LABEL = '[a-z0-9](?:[a-z0-9-]*[a-z0-9])?';

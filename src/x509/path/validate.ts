@@ -146,11 +146,8 @@ async function* findings(path: Path, options: VerifyOptions): AsyncGenerator<Fin
   const fault = policyFault(path.chain.slice(0, -1).toReversed());
   if (fault) yield [fault, first];
   // RFC 3779 addresses and AS numbers must lie within the issuer's. tsl cannot check that, so a leaf with any fails.
-  if (
-    hasExtension(first.certificate, EXTENSION.ipAddressBlocks) ||
-    hasExtension(first.certificate, EXTENSION.asIdentifiers)
-  )
-    yield ['resources', first];
+  const resources = [EXTENSION.ipAddressBlocks, EXTENSION.asIdentifiers];
+  if (resources.some((oid) => hasExtension(first.certificate, oid))) yield ['resources', first];
 }
 
 /**
