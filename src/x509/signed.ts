@@ -23,8 +23,7 @@ export function decodeSigned<T extends { readonly bytes: Buffer }>(
   const { toBeSigned, signatureAlgorithm: algorithm, signatureValue } = asn.decode(type, der);
   const { bits: signature, unused: unusedBits } = signatureValue;
   const bytes = Cursor.at(der).encoding;
-  const signedBytes = toBeSigned.bytes;
-  return { ...toBeSigned, bytes, signedBytes, algorithm, signature, unusedBits };
+  return { ...toBeSigned, bytes, signedBytes: toBeSigned.bytes, algorithm, signature, unusedBits };
 }
 
 export function encodeSigned({

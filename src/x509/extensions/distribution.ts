@@ -1,6 +1,5 @@
 /** The extensions for where CRLs are published and what they cover (RFC 5280 sections 4.2.1.13, 4.2.1.15 and 5.2.5). */
 import { EXTENSION } from '../../asn1/oids.ts';
-import * as asn from '../../asn1/schema.ts';
 import { asByteString, type ByteString } from '../../base/byte-string.ts';
 import { capitalised } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
@@ -9,7 +8,7 @@ import { nameText } from '../names/distinguished-text.ts';
 import { buildGeneralName, nameInSection } from '../names/general-build.ts';
 import { generalNameText, type GeneralName, type TextLayout } from '../names/general.ts';
 import { fromEachSetting, fromSettings, ifPresent, row, type ExtensionContext, type ExtensionRows } from './row.ts';
-import { DISTRIBUTION_POINT, ISSUING_POINT, REASON_FLAGS } from './values.ts';
+import { DISTRIBUTION_POINTS, ISSUING_POINT, REASON_FLAGS } from './values.ts';
 import type { DistributionPoint, IssuingPoint, PointName, ReasonFlag } from './values.ts';
 
 /** A reason is printed as the words of its name, such as "Key Compromise" and "CA Compromise". */
@@ -105,7 +104,7 @@ function buildIssuingPoint(settings: readonly Setting[], context: ExtensionConte
 }
 
 const distributionPoints = row(
-  asn.sequenceOf(DISTRIBUTION_POINT),
+  DISTRIBUTION_POINTS,
   (points, margin, layout) => points.map((point) => pointText(point, margin, layout)).join('\n'),
   fromEachSetting(buildPoint),
 );

@@ -55,11 +55,8 @@ function qualifierText({ oid, qualifier }: Qualifier, margin: string): string {
 }
 
 function policyText({ oid, qualifiers }: Policy, margin: string): string {
-  const details = ifPresent(
-    qualifiers,
-    (all) => `\n${all.map((item) => qualifierText(item, `${margin}  `)).join('\n')}`,
-  );
-  return `${margin}Policy: ${longName(oid)}${details}`;
+  const details = qualifiers?.map((item) => qualifierText(item, `${margin}  `)).join('\n');
+  return `${margin}Policy: ${longName(oid)}${ifPresent(details, (text) => `\n${text}`)}`;
 }
 
 // prettier-ignore

@@ -1,17 +1,15 @@
 /** The rows of the table of extensions, and the functions that many rows share. */
-import type { Extension, Name } from '../../asn1/modules/x509.ts';
+import type { Name } from '../../asn1/modules/x509.ts';
 import * as asn from '../../asn1/schema.ts';
 import { signedHex } from '../../asn1/text.ts';
 import { bitLength } from '../../base/bigint.ts';
 import type { ByteString } from '../../base/byte-string.ts';
 import { mapSettings, type LimitedConfig, type Setting } from '../../config/values.ts';
+import type { Certificate } from '../certificate.ts';
 import type { TextLayout } from '../names/general.ts';
 
 /** IssuerFields are the fields of the issuing certificate that extensions may refer to. */
-export interface IssuerFields {
-  readonly issuer: Name;
-  readonly serial: bigint;
-  readonly extensions: readonly Extension[];
+export interface IssuerFields extends Pick<Certificate, 'issuer' | 'serial' | 'extensions'> {
   /** An issuer without a certificate has this key identifier, unless its extensions state one. */
   readonly defaultKeyId?: Buffer;
 }

@@ -129,16 +129,14 @@ const POINT_NAME = asn.choice({
 export type PointName = asn.Decoded<typeof POINT_NAME>;
 
 /** RFC 5280 section 4.2.1.13. */
-export const DISTRIBUTION_POINT = asn.sequence({
+const DISTRIBUTION_POINT = asn.sequence({
   name: asn.optionalExplicit(0, POINT_NAME),
   reasons: asn.optionalImplicit(1, asn.namedBits(REASON_FLAGS)),
   crlIssuer: asn.optionalImplicit(2, GENERAL_NAMES),
 });
 export type DistributionPoint = asn.Decoded<typeof DISTRIBUTION_POINT>;
-export const crlDistributionPoints = extensionReader(
-  EXTENSION.crlDistributionPoints,
-  asn.sequenceOf(DISTRIBUTION_POINT),
-);
+export const DISTRIBUTION_POINTS = asn.sequenceOf(DISTRIBUTION_POINT);
+export const crlDistributionPoints = extensionReader(EXTENSION.crlDistributionPoints, DISTRIBUTION_POINTS);
 
 const flag = (number: number): asn.Type<boolean> => asn.withDefault(asn.implicit(number, asn.boolean), false);
 

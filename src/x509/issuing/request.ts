@@ -1,21 +1,15 @@
 /** Making certificate requests. */
-import type { Attribute } from '../../asn1/modules/common.ts';
-import type { Extension, Name } from '../../asn1/modules/x509.ts';
+import type { Name } from '../../asn1/modules/x509.ts';
 import { EXTENSION } from '../../asn1/oids.ts';
 import type { Certificate } from '../certificate.ts';
 import { applyExtensions } from '../extensions/build.ts';
-import { encodeRequestBody, extensionRequest, type CertificateRequest } from '../request.ts';
+import { encodeRequestBody, extensionRequest, type CertificateRequest, type RequestBody } from '../request.ts';
 import { encodeSigned } from '../signed.ts';
 import { copyExtensions, type CopyMode } from './copy-extensions.ts';
 import type { Profile } from './profile.ts';
 import { signRequest, type Signer } from './sign.ts';
 
-export interface RequestTemplate {
-  readonly subject: Name;
-  readonly keyInfo: Buffer;
-  readonly attributes: readonly Attribute[];
-  readonly extensions: readonly Extension[];
-}
+export type RequestTemplate = Required<RequestBody> & Pick<Certificate, 'extensions'>;
 
 /** Applies a profile's extensions to a template, and returns the signed request. */
 export function makeRequest(

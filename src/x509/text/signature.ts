@@ -44,15 +44,10 @@ function parametersText({ oid, parameters }: Algorithm): string {
 
 /** Formats RSASSA-PSS-params as they are encoded, whether or not they are usable. */
 function pssText(parameters: Buffer | undefined): string {
-  const {
-    hashAlgorithm: hash,
-    maskGenAlgorithm: mask,
-    saltLength,
-    trailerField,
-  } = asn.decode(PSS_PARAMETERS, parameters);
+  const { hashAlgorithm, maskGenAlgorithm, saltLength, trailerField } = asn.decode(PSS_PARAMETERS, parameters);
   return [
-    `Hash Algorithm: ${hash ? longName(hash.oid) : 'sha1 (default)'}\n`,
-    `Mask Algorithm: mgf1 with ${mask ? longName(decodeMask(mask).oid) : 'sha1 (default)'}\n`,
+    `Hash Algorithm: ${hashAlgorithm ? longName(hashAlgorithm.oid) : 'sha1 (default)'}\n`,
+    `Mask Algorithm: mgf1 with ${maskGenAlgorithm ? longName(decodeMask(maskGenAlgorithm).oid) : 'sha1 (default)'}\n`,
     ` Salt Length: 0x${saltLength === undefined ? '14 (default)' : signedHex(saltLength)}\n`,
     `Trailer Field: 0x${trailerField === undefined ? '01 (default)' : signedHex(trailerField)}\n`,
   ].join('');
