@@ -117,7 +117,7 @@ function splitIntoFragments(
   let hasSurroundingText = false;
   let taken = 0;
   const skipTo = (end: number, standing?: Fragment['standing']): void => {
-    const text = asByteString(parent.text.slice(taken, end));
+    const text = parent.text.slice(taken, end);
     if (/\w/.test(text)) fragments.push({ text, parent, offset: taken, standing, hasSurroundingText: true });
     // An escaped line end does not count as a word.
     hasSurroundingText ||= /\w{3}|(?<![\\%\w])\w/.test(text);
@@ -126,25 +126,16 @@ function splitIntoFragments(
 
   let field: string | undefined;
   for (const [i, extraction] of extractions.entries()) {
-    const { start, end, text = parent.text.slice(start, end), isClosed, name, comment } = extraction;
+    const { start, end, text = parent.text.slice(start, end), isClosed, ...naming } = extraction;
     const before = parent.text.slice(taken, start);
     skipTo(start);
     const commentEnd = endOfCommentAt(start);
     field = fieldOpenedBy(before) ?? (continuesValue(before) ? field : undefined);
     // An item with no end of its own would take the live text after its comment with it.
     if (commentEnd === undefined || isClosed || end <= commentEnd) {
-      const standing = commentEnd !== undefined ? 'disabled' : opensQuotation(before) ? 'aside' : undefined;
-      fragments.push({
-        text: asByteString(text),
-        parent,
-        offset: start,
-        repair,
-        encoding,
-        standing: given ?? standing,
-        field,
-        name,
-        comment,
-      });
+      const quotedStanding = opensQuotation(before) ? 'aside' : undefined;
+      const standing = given ?? (commentEnd === undefined ? quotedStanding : 'disabled');
+      fragments.push({ text: asByteString(text), parent, offset: start, repair, encoding, standing, field, ...naming });
       taken = end;
     }
     if (commentEnd !== undefined && taken < commentEnd)

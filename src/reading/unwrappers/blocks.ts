@@ -17,14 +17,10 @@ export function* blocks(text: string): Generator<Extraction> {
   let previous: Marker | undefined;
   const holdsWords = (end: number): boolean => /\w/.test(text.slice(previous?.end, end));
   for (const marker of findMarkers(text)) {
+    if (previous?.begins && !marker.begins) yield { start: previous.start, end: marker.end, isClosed: true };
     // A doubled BEGIN or END line opens or closes no block.
-    if (!marker.begins && (previous?.begins || holdsWords(marker.start)))
-      yield {
-        start: (previous?.begins ? previous.start : previous?.end) ?? 0,
-        end: marker.end,
-        isClosed: previous?.begins,
-      };
     else if (previous?.begins && holdsWords(marker.start)) yield { start: previous.start, end: marker.start };
+    else if (!marker.begins && holdsWords(marker.start)) yield { start: previous?.end ?? 0, end: marker.end };
     previous = marker;
   }
   if (previous?.begins && holdsWords(text.length)) yield { start: previous.start, end: text.length };

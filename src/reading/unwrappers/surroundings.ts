@@ -67,9 +67,8 @@ function* lineComments(text: string, comments: RegExp): Generator<TextRange> {
 
 /** Returns a function that finds the range around an offset, if there is one. The offsets must not decrease. */
 function finderOf(ranges: Iterator<TextRange, unknown>): (offset: number) => TextRange | undefined {
-  let next: IteratorResult<TextRange, unknown> | undefined;
+  let next = ranges.next();
   return (offset) => {
-    next ??= ranges.next();
     while (!next.done && next.value.end <= offset) next = ranges.next();
     return !next.done && next.value.start <= offset ? next.value : undefined;
   };
@@ -83,9 +82,8 @@ export function commentFinder(text: string): (offset: number) => number | undefi
   const finders = [
     ...BLOCK_COMMENTS.map(([start, end]) => blockComments(text, start, end)),
     ...[COMMENT, COMMENT_AFTER_CODE].map((comments) => lineComments(text, comments)),
-  ];
-  const finds = finders.map(finderOf);
-  return (offset) => finds.map((find) => find(offset)?.end).find((end) => end !== undefined);
+  ].map(finderOf);
+  return (offset) => finders.map((find) => find(offset)?.end).find((end) => end !== undefined);
 }
 
 const COMMENTED_LINES = everywhere(

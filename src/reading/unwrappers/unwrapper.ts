@@ -9,13 +9,10 @@ export interface TextRange {
 }
 
 /** An Extraction is a range of text to be read on its own, either as it stands or replaced by `text`. */
-export interface Extraction extends TextRange {
+export interface Extraction extends TextRange, Pick<Fragment, 'name' | 'comment'> {
   readonly text?: string;
   /** True if the range ends with a closing line or tag. Only then may it reach beyond a comment that it starts in. */
   readonly isClosed?: boolean;
-  /** The name is one that the text gives the item, such as the comment of an SSH key. */
-  readonly name?: string;
-  readonly comment?: Fragment['comment'];
 }
 
 /**
