@@ -148,7 +148,7 @@ export async function examineItems(bytes: Buffer, options: InspectOptions): Prom
     const holdsNoItem = 'fault' in entry && entry.fault.code === 'not-a-key';
     for (const finding of found) {
       if (isIgnored) findings.push(holdsNoItem ? { ...finding, isDisabled: true } : asDisabled(finding));
-      else findings.push({ ...finding, field: 'field' in entry ? entry.field : undefined });
+      else findings.push({ ...finding, field: entry.field });
     }
   }
   return findings;

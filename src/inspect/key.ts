@@ -1,14 +1,18 @@
 /** Adds the facts about a key or parameters to a report. */
 import { longName } from '../asn1/objects.ts';
 import { bitLength } from '../base/bigint.ts';
+import { crypto } from '../base/deferred.ts';
+import { orUndefined } from '../base/errors.ts';
 import { requireConsistent } from '../codecs/consistency.ts';
-import { decodeSpki, keyAlgorithmOf } from '../codecs/der/spki.ts';
+import { decodeSpki, encodeSpki, keyAlgorithmOf } from '../codecs/der/spki.ts';
+import { publicFields } from '../codecs/openssh/keys.ts';
+import { encodeWire } from '../codecs/openssh/wire.ts';
+import { jwkThumbprint } from '../codecs/text/jwk.ts';
 import { ecCurve, type OkpCurveName } from '../keys/curves.ts';
 import type { DhParameters } from '../keys/dh.ts';
 import { publicPart, type DsaParameters, type Key, type Parameters, type RsaKey } from '../keys/model.ts';
 import { algorithmName, isKey } from '../keys/types.ts';
 import type { ReportBuilder, Facts } from './builder.ts';
-import { fingerprints, spkiSha256 } from './fingerprints.ts';
 import { hasClosePrimes, hasSmallFactor, SMALL_FACTOR_BOUND } from './modulus.ts';
 
 /** These minimum sizes give 112 bits of security (NIST SP 800-57 part 1, table 2). */
@@ -33,6 +37,22 @@ export function sizeOf(value: Key | Parameters): Pick<Facts, 'bits' | 'curve'> {
     case 'slh-dsa':
       return {};
   }
+}
+
+/** Returns the public key pin of RFC 7469 section 2.4. */
+const spkiSha256 = (spki: Buffer): string => crypto.hash('sha256', spki, 'base64');
+
+function sshFingerprint(key: Key): string {
+  return `SHA256:${crypto.hash('sha256', encodeWire(...publicFields(key)), 'base64').replace(/=+$/, '')}`;
+}
+
+/** Returns the fingerprints of a key, without those of OpenSSH or JWK if the format cannot represent the key. */
+function fingerprints(key: Key): Facts {
+  return {
+    spkiSha256: spkiSha256(encodeSpki(key)),
+    sshFingerprint: orUndefined(() => sshFingerprint(key)),
+    jwkThumbprint: orUndefined(() => jwkThumbprint(key)),
+  };
 }
 
 function warnIfSmall(builder: ReportBuilder, what: string, bits: number, minimum: number): void {

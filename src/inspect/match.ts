@@ -2,7 +2,7 @@
 import { isSameKey } from '../codecs/der/spki.ts';
 import type { Key } from '../keys/model.ts';
 import type { Finding } from './builder.ts';
-import type { Report, ReportKind } from './report.ts';
+import type { ReportKind } from './report.ts';
 
 /** A HeldKey is the one public key that a file represents, or the reason why there is none. */
 export type HeldKey =
@@ -27,15 +27,12 @@ function issuersIn(findings: readonly Finding[]): Set<Finding> {
   return new Set(findings.filter((finding) => finding !== first && isIssuer(finding)));
 }
 
-const unsupported = ({ warnings }: Report): string | undefined =>
-  warnings.find(({ code }) => code === 'unsupported')?.message;
-
 /** Returns a reason if an item may have a key that cannot be compared, and otherwise undefined. */
 function whyNotComparable({ report, key }: Finding): HeldKey | undefined {
   if (report.error !== undefined) return { reason: `has an item with an error: ${report.error}` };
   if (key) return undefined;
   if (report.locked) return { reason: 'is encrypted, and its public key does not show', isLocked: true };
-  const why = unsupported(report);
+  const why = report.warnings.find(({ code }) => code === 'unsupported')?.message;
   const isHarmless = report.kind === 'parameters' || report.kind === 'crl' || why === undefined;
   return isHarmless && KEYLESS.includes(report.kind)
     ? undefined

@@ -6,14 +6,7 @@ import { pause } from '../base/event-loop.ts';
 import { enforceBundleLimit } from '../base/limits.ts';
 import type { Unlocker } from '../ciphers/password/unlocker.ts';
 import { KIND_NAMES, type Kind } from '../codecs/codec.ts';
-import {
-  kindByLabel,
-  unreadableCandidate,
-  fragmentOf,
-  type Fragment,
-  type Candidate,
-  type Standing,
-} from '../reading/candidate.ts';
+import { kindByLabel, unreadableCandidate, fragmentOf, type Fragment, type Candidate } from '../reading/candidate.ts';
 import { diagnoseText } from '../reading/diagnoses.ts';
 import { diagnoseForeign } from '../reading/foreign.ts';
 import { openCandidate, type OpenedItem } from '../reading/open.ts';
@@ -23,10 +16,9 @@ import { readStrictly, type StrictReading } from '../reading/strict.ts';
 import { createUnwrapper, fieldsOfBlocks } from '../reading/unwrap.ts';
 
 /** A Fault describes something that could not be opened, with the kind that its label claims. */
-export interface Fault {
+export interface Fault extends Pick<OpenedItem, 'standing' | 'field'> {
   readonly fault: TslError;
   readonly kind?: Kind;
-  readonly standing?: Standing;
 }
 
 const KINDS = Object.keys(KIND_NAMES) as readonly Kind[];
