@@ -7,13 +7,13 @@ import { listed, quoted } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { closest } from '../base/suggest.ts';
 
-interface Rule {
+export interface Rule {
   /** A message says what was expected, such as "a string", and never shows the value. */
   readonly what: string;
   readonly holds: (value: unknown) => boolean;
 }
 
-export type Rules = Readonly<Record<string, Rule>>;
+type Rules = Readonly<Record<string, Rule>>;
 
 export function isObject(value: unknown): value is Readonly<Record<string, unknown>> {
   return typeof value === 'object' && value !== null;
@@ -47,18 +47,27 @@ export const PASSPHRASE: Rule = {
   what: `${BYTES.what}, or a function that gives one`,
   holds: (value) => isBytes(value) || typeof value === 'function',
 };
-export const SIGNAL: Rule = { what: 'an AbortSignal', holds: (value) => value instanceof AbortSignal };
+const SIGNAL: Rule = { what: 'an AbortSignal', holds: (value) => value instanceof AbortSignal };
 export const ENVIRONMENT: Rule = {
   what: 'an object of strings',
   holds: (value) => isObject(value) && Object.values(value).every((entry) => entry === undefined || isText(entry)),
 };
 
+export function choiceOf(choices: readonly string[]): Rule {
+  return { what: listed(choices.map(quoted), 'or'), holds: (value) => choices.some((choice) => choice === value) };
+}
+
 export function requireArgument(value: unknown, { what, holds }: Rule, name: string): void {
   if (!holds(value)) throw usageError(`${name} must be ${what}`);
 }
 
+/** Checks the options of a function that can be aborted, which also takes a `signal`. */
+export function requireOptions(options: unknown, rules: Rules = {}): void {
+  requireFields(options, { ...rules, signal: SIGNAL });
+}
+
 /** Throws unless each option has a rule, and meets it or is undefined. */
-export function requireOptions(options: unknown, rules: Rules): void {
+export function requireFields(options: unknown, rules: Rules): void {
   if (!isObject(options) || isBytes(options) || Symbol.iterator in options || 'then' in options)
     throw usageError('the options must be a plain object');
   const names = Object.keys(rules);

@@ -11,7 +11,7 @@ import { orderCertificates } from '../x509/path/order.ts';
 import { PURPOSES } from '../x509/path/purposes.ts';
 import { storeContentsOf, storeOf } from '../x509/path/store.ts';
 import { requireValidChain, type VerifyOptions } from '../x509/path/validate.ts';
-import { CHECKED_LATER, DATE, FLAG, PASSPHRASE, requireOptions, SIGNAL, TEXT } from './arguments.ts';
+import { CHECKED_LATER, DATE, FLAG, PASSPHRASE, requireOptions, TEXT } from './arguments.ts';
 import { keyOf } from './key-input.ts';
 import type { Abortable, Bytes, Certificate, Certificates, KeyInput, Passphrase, Purpose } from './types.ts';
 import { describeCertificate, readAll, readDecodedCertificates, withLinkedIssuers } from './x509-input.ts';
@@ -22,7 +22,7 @@ export async function readCertificates(
   input: Certificates,
   options: Abortable & { readonly passphrase?: Passphrase } = {},
 ): Promise<Certificate[]> {
-  requireOptions(options, { passphrase: PASSPHRASE, signal: SIGNAL });
+  requireOptions(options, { passphrase: PASSPHRASE });
   return mapWithPauses(await readDecodedCertificates(input, 'the input', options.passphrase), describeCertificate);
 }
 
@@ -36,7 +36,7 @@ interface OrderOptions extends Abortable {
 
 /** Returns a certificate and then its issuers, as a server sends them. It says nothing about trust. */
 export async function orderChain(input: Certificates, options: OrderOptions = {}): Promise<Certificate[]> {
-  requireOptions(options, { key: CHECKED_LATER, root: FLAG, passphrase: PASSPHRASE, signal: SIGNAL });
+  requireOptions(options, { key: CHECKED_LATER, root: FLAG, passphrase: PASSPHRASE });
   const key = options.key === undefined ? undefined : await keyOf(options.key);
   const given = await readDecodedCertificates(input, 'the input', options.passphrase);
   const { chain } = await orderCertificates(given, { key, withRoot: options.root, now: Date.now() });
@@ -73,7 +73,6 @@ export async function verifyChain(input: Certificates, options: ChainOptions): P
     time: DATE,
     crls: CHECKED_LATER,
     securityLevel: SECURITY_LEVEL,
-    signal: SIGNAL,
   });
   const { host, crls, intermediates = [], purpose = host === undefined ? undefined : 'server' } = options;
   const [certificate, ...others] = await readDecodedCertificates(withLinkedIssuers(input), 'the input');

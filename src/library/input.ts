@@ -1,5 +1,6 @@
 /** Turns the forms in which a Node program holds a key into bytes that the readers know. */
 import { types } from 'node:util';
+import { bestEffort } from '../base/best-effort.ts';
 import { crypto } from '../base/deferred.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import { bytesOf, isBytes, isObject } from './arguments.ts';
@@ -17,16 +18,11 @@ export function bytesOfInput(input: unknown): Buffer {
       throw new TslError('not-a-key', 'the input is a symmetric secret, not a key of a pair');
     return input.export({ format: 'der', type: input.type === 'private' ? 'pkcs8' : 'spki' });
   }
-  if (isObject(input) && (typeof input.kty === 'string' || Array.isArray(input.keys))) return bytesOfJwk(input);
-  throw usageError('the input must be a string, a Uint8Array, a KeyObject, a CryptoKey or a JWK');
-}
-
-function bytesOfJwk(jwk: object): Buffer {
-  try {
-    return Buffer.from(JSON.stringify(jwk));
-  } catch {
-    throw usageError('the JWK holds something that JSON cannot');
-  }
+  const isJwk = isObject(input) && (typeof input.kty === 'string' || Array.isArray(input.keys));
+  if (!isJwk) throw usageError('the input must be a string, a Uint8Array, a KeyObject, a CryptoKey or a JWK');
+  const json = bestEffort(() => JSON.stringify(input));
+  if (json === undefined) throw usageError('the JWK holds something that JSON cannot');
+  return Buffer.from(json);
 }
 
 /** Returns a handler that adds a hint to a reader's error, if the input looks like the name of a file. */

@@ -1,6 +1,6 @@
 /** Reports on what a file holds. */
 import type { Report } from '../inspect/report.ts';
-import { PASSPHRASE, requireOptions, SIGNAL } from './arguments.ts';
+import { PASSPHRASE, requireOptions } from './arguments.ts';
 import { bytesOfInput, withPathHint } from './input.ts';
 import { unlockerOf } from './passphrase.ts';
 import type { Abortable, Bytes, Passphrase } from './types.ts';
@@ -14,7 +14,7 @@ export async function inspect(
     readonly passphrase?: Passphrase;
   } = {},
 ): Promise<Report[]> {
-  requireOptions(options, { passphrase: PASSPHRASE, signal: SIGNAL });
+  requireOptions(options, { passphrase: PASSPHRASE });
   const bytes = bytesOfInput(input);
   const { passphrase } = options;
   const { examineItems } = await import('../inspect/items.ts');

@@ -21,12 +21,13 @@ import { DAY, instantOf, timeAt } from '../x509/time.ts';
 import {
   BYTES,
   CHECKED_LATER,
+  choiceOf,
   DATE,
   FLAG,
   isObject,
   POSITIVE_COUNT,
+  requireFields,
   requireOptions,
-  SIGNAL,
   unpooled,
   WORDS,
 } from './arguments.ts';
@@ -64,8 +65,7 @@ export function createRequest(options: RequestOptions & { readonly format?: 'PEM
 export async function createRequest(
   options: RequestOptions & { readonly format?: string },
 ): Promise<Uint8Array | string> {
-  const format = { what: "'PEM' or 'DER'", holds: (value: unknown) => value === 'PEM' || value === 'DER' };
-  requireOptions(options, { key: CHECKED_LATER, subject: SUBJECT, altNames: WORDS, format, signal: SIGNAL });
+  requireOptions(options, { key: CHECKED_LATER, subject: SUBJECT, altNames: WORDS, format: choiceOf(['PEM', 'DER']) });
   const signer = await checkedSigner(options.key);
   const template = { ...applicantFor(encodeSpki(signer.key), options), attributes: [] };
   const { bytes } = await makeRequest(template, NO_PROFILE, signer);
@@ -115,7 +115,6 @@ export async function createCertificate(options: CertificateOptions): Promise<Ce
     ca: FLAG,
     pathLength: { what: 'a whole number, 0 or more', holds: (value) => value === 0 || POSITIVE_COUNT.holds(value) },
     purposes: PURPOSE_LIST,
-    signal: SIGNAL,
   });
   if (options.pathLength !== undefined && !options.ca)
     throw usageError('the option pathLength is for a CA', 'add ca: true');
@@ -214,7 +213,7 @@ async function applicantOf(options: CertificateOptions): Promise<Applicant> {
 async function issuerOf({ issuer, key, ca }: CertificateOptions, start: number): Promise<Issuer> {
   if (!issuer && !key) throw usageError('a request needs an issuer to sign it');
   if (!issuer) return checkedSigner(key);
-  requireOptions(issuer, { certificate: CHECKED_LATER, key: CHECKED_LATER });
+  requireFields(issuer, { certificate: CHECKED_LATER, key: CHECKED_LATER });
   const signer = await checkedSigner(issuer.key);
   const certificates = await readDecodedCertificates(issuer.certificate, "the issuer's certificate");
   const certificate = certificates.find((candidate) => isKeyOf(candidate, signer.key));

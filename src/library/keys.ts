@@ -6,7 +6,6 @@ import { crypto } from '../base/deferred.ts';
 import { listed } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
 import type { KeyMetadata } from '../codecs/codec.ts';
-import { KEY_FORMS } from '../codecs/key-types/forms.ts';
 import { encodeKey, FORMATS, OUTPUT_FORMATS, rowOf, type Format, type OutputFormat } from '../codecs/registry.ts';
 import { DEFAULT_DERIVATION } from '../commands/steps/compat.ts';
 import { parseFormat } from '../commands/steps/values.ts';
@@ -21,6 +20,7 @@ import { ACCEPTED_KINDS, keyIn } from '../reading/keys.ts';
 import { doubtNotes, repairNotes, secretKeyNotes, uncheckedNotes } from '../reading/notes.ts';
 import { MISLABELLED } from '../reading/open.ts';
 import {
+  choiceOf,
   COUNT,
   FLAG,
   isObject,
@@ -28,7 +28,6 @@ import {
   POSITIVE_COUNT,
   requireArgument,
   requireOptions,
-  SIGNAL,
   TEXT,
   unpooled,
 } from './arguments.ts';
@@ -69,7 +68,6 @@ export async function readKey(
     algorithm: TEXT,
     pick: { what: 'a name or a position', holds: (value) => TEXT.holds(value) || POSITIVE_COUNT.holds(value) },
     onNote: { what: 'a function', holds: (value) => typeof value === 'function' },
-    signal: SIGNAL,
   });
   const format = options.format === undefined ? undefined : parseFormat(options.format, FORMATS, 'format');
   const unlocker = unlockerOf(options.passphrase, options.keyPassphrase);
@@ -138,12 +136,8 @@ export async function writeKey(input: KeyInput, options: WriteOptions = {}): Pro
     comment: TEXT,
     iterations: POSITIVE_COUNT,
     rsaPublicKey: FLAG,
-    form: {
-      what: "'seed-priv', 'seed-only' or 'priv-only'",
-      holds: (value) => KEY_FORMS.slice(0, 3).some((form) => form === value),
-    },
+    form: choiceOf(['seed-priv', 'seed-only', 'priv-only']),
     encoding: { what: "'utf8'", holds: (value) => value === 'utf8' || value === 'utf-8' },
-    signal: SIGNAL,
   });
   const { passphrase, encoding } = options;
   const format = parseFormat(options.format ?? 'PEM', OUTPUT_FORMATS, 'format');
@@ -206,7 +200,7 @@ function nodeKeyOf(key: unknown): KeyObject {
 /** Returns the relations that fail in a key, in words. A sound key has none. */
 export async function checkKey(key: KeyInput, options: Abortable | number = {}): Promise<string[]> {
   // A number is the index that `keys.map(checkKey)` passes.
-  if (typeof options !== 'number') requireOptions(options, { signal: SIGNAL });
+  if (typeof options !== 'number') requireOptions(options);
   return checks.checkKey(await keyOf(key));
 }
 
@@ -232,7 +226,6 @@ export async function generateKey(
   requireOptions(options, {
     algorithm: TEXT,
     ...(sizeOption && { [sizeOption]: sizeOption === 'bits' ? COUNT : TEXT }),
-    signal: SIGNAL,
   });
   const size: KeySize & { readonly algorithm: string } = options;
   if (sizeOption === 'curve') requireArgument(size.curve, TEXT, 'the option curve');

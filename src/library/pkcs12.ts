@@ -19,7 +19,6 @@ import {
   PASSPHRASE,
   POSITIVE_COUNT,
   requireOptions,
-  SIGNAL,
   TEXT,
   unpooled,
 } from './arguments.ts';
@@ -43,7 +42,7 @@ export async function readPkcs12(
     readonly keyPassphrase?: Passphrase;
   } = {},
 ): Promise<{ readonly key: Key | undefined; readonly certificates: Certificate[] }> {
-  requireOptions(options, { passphrase: PASSPHRASE, keyPassphrase: PASSPHRASE, signal: SIGNAL });
+  requireOptions(options, { passphrase: PASSPHRASE, keyPassphrase: PASSPHRASE });
   const reading = { format: 'P12', unlocker: unlockerOf(options.passphrase, options.keyPassphrase) } as const;
   const items = await readItems(bytesOf(input, 'the input'), ['private', 'certificate'], reading).catch(
     withPathHint(input),
@@ -82,7 +81,6 @@ export async function writePkcs12(options: Pkcs12Options): Promise<Uint8Array> {
     name: TEXT,
     iterations: POSITIVE_COUNT,
     legacy: FLAG,
-    signal: SIGNAL,
   });
   const { name, iterations = DEFAULT_ITERATIONS } = options;
   const key = options.key === undefined ? undefined : await privateKeyOf(options.key);

@@ -1,7 +1,7 @@
 /** Command lines, for whatever the other functions do not cover. */
 import { dispatch } from '../cli/dispatch.ts';
 import { memorySink, memorySource } from '../io/memory.ts';
-import { BYTES, bytesOf, ENVIRONMENT, requireArgument, requireOptions, unpooled, WORDS } from './arguments.ts';
+import { BYTES, bytesOf, ENVIRONMENT, requireArgument, requireFields, unpooled, WORDS } from './arguments.ts';
 import type { Bytes } from './types.ts';
 
 /** Runs a command line in this process. It may use files and the network, but never prompts or touches the real streams. */
@@ -14,7 +14,7 @@ export async function run(
   } = {},
 ): Promise<{ readonly status: number; readonly stdout: Uint8Array; readonly stderr: string }> {
   requireArgument(args, WORDS, 'the command line');
-  requireOptions(options, { stdin: BYTES, env: ENVIRONMENT });
+  requireFields(options, { stdin: BYTES, env: ENVIRONMENT });
   const stdout = memorySink();
   const stderr = memorySink();
   const status = await dispatch(args, {

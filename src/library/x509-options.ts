@@ -11,7 +11,7 @@ import { LEVEL_BITS } from '../operations/signatures/strength.ts';
 import { buildName, stringRules, unknownFieldError } from '../x509/names/distinguished-build.ts';
 import { GENERAL_NAMES, type GeneralName } from '../x509/names/general.ts';
 import { ipText, parseIp } from '../x509/names/ip.ts';
-import { TEXT, WORDS, type Rules } from './arguments.ts';
+import { choiceOf, TEXT, WORDS, type Rule } from './arguments.ts';
 import type { Purpose, Subject } from './types.ts';
 
 /** Each purpose has a name in an extendedKeyUsage, and another in path validation. */
@@ -21,12 +21,9 @@ export const PURPOSE_NAMES: Readonly<Record<Purpose, { readonly usage: string; r
   email: { usage: 'emailProtection', check: 'smimesign' },
 };
 
-export const PURPOSE: Rules[string] = {
-  what: "'server', 'client' or 'email'",
-  holds: (value) => typeof value === 'string' && Object.hasOwn(PURPOSE_NAMES, value),
-};
+export const PURPOSE: Rule = choiceOf(Object.keys(PURPOSE_NAMES));
 
-export const PURPOSE_LIST: Rules[string] = {
+export const PURPOSE_LIST: Rule = {
   what: `an array of one or more of ${PURPOSE.what}`,
   holds: (list) => Array.isArray(list) && list.length > 0 && Array.from(list).every(PURPOSE.holds),
 };
@@ -34,12 +31,12 @@ export const PURPOSE_LIST: Rules[string] = {
 /** OpenSSL's level 2 asks for 112 bits of security, which rules out RSA below 2048 bits, SHA-1 and MD5. */
 export const DEFAULT_SECURITY_LEVEL = 2;
 
-export const SECURITY_LEVEL: Rules[string] = {
+export const SECURITY_LEVEL: Rule = {
   what: 'a whole number from 0 to 5',
   holds: (value) => typeof value === 'number' && value in LEVEL_BITS,
 };
 
-export const SUBJECT: Rules[string] = {
+export const SUBJECT: Rule = {
   what: "an object of strings, such as { CN: 'example.org' }",
   holds: (value) =>
     Object.prototype.toString.call(value) === '[object Object]' &&
