@@ -1,5 +1,5 @@
 /** Making a CA's CRL from its database. */
-import type { Extension, Revocation, Time } from '../asn1/modules/x509.ts';
+import type { Extension, Revocation } from '../asn1/modules/x509.ts';
 import { EXTENSION } from '../asn1/oids.ts';
 import * as asn from '../asn1/schema.ts';
 import type { ByteString } from '../base/byte-string.ts';
@@ -8,7 +8,7 @@ import type { Certificate } from '../x509/certificate.ts';
 import type { Crl } from '../x509/crl.ts';
 import { applyExtensions } from '../x509/extensions/build.ts';
 import type { Profile } from '../x509/issuing/profile.ts';
-import { signCrl, type Signer } from '../x509/issuing/sign.ts';
+import { signCrl } from '../x509/issuing/sign.ts';
 import { parseDate, timeAt } from '../x509/time.ts';
 import { authoritySigner, type Authority } from './authority.ts';
 import { Database } from './database.ts';
@@ -25,51 +25,44 @@ export interface CrlChoices {
   readonly secondsUntilNext?: number;
 }
 
-/** CrlTerms are the validated combination of the user's choices and the CA's settings for a CRL. */
-export interface CrlTerms {
-  readonly issuer: Signer & { readonly certificate: Certificate };
-  readonly profile?: Profile;
-  /** The path of the crlnumber file is absent if the CA does not number its CRLs. */
-  readonly counter?: string;
-  readonly thisUpdate?: Time;
-  readonly nextUpdate?: Time;
-  readonly secondsUntilNext: number;
-}
-
-/** Combines the choices with the CA's settings, and throws if any of them is invalid. */
-export function crlTerms(authority: Authority, certificate: Certificate, choices: CrlChoices): CrlTerms {
+/**
+ * Combines the choices with the CA's settings, and throws if any of them is invalid. Returns the function that signs a
+ * CRL of all revoked certificates, and increments the CRL number.
+ */
+export function prepareCrl(
+  authority: Authority,
+  certificate: Certificate,
+  choices: CrlChoices,
+): (database: Database, log: CaLog) => Promise<Crl> {
   const { settings } = authority;
+  const signer = authoritySigner(authority);
   const section = choices.extensions ?? settings.get('crl_extensions');
+  const profile = section === undefined ? undefined : settings.profile(section);
+  // A CA without a crlnumber file does not number its CRLs.
+  const counter = settings.optionalPath('crlnumber');
+  const givenThisUpdate = parseDate(choices.thisUpdate, 'date of the CRL');
+  const givenNextUpdate = parseDate(choices.nextUpdate, 'date of the next CRL');
   const defaultHours = 24 * settings.number('default_crl_days') + settings.number('default_crl_hours');
-  const terms = {
-    issuer: { certificate, ...authoritySigner(authority) },
-    profile: section === undefined ? undefined : settings.profile(section),
-    counter: settings.optionalPath('crlnumber'),
-    thisUpdate: parseDate(choices.thisUpdate, 'date of the CRL'),
-    nextUpdate: parseDate(choices.nextUpdate, 'date of the next CRL'),
-    secondsUntilNext: choices.secondsUntilNext ?? 3600 * defaultHours,
-  };
-  if (terms.nextUpdate ?? terms.secondsUntilNext > 0) return terms;
-  throw usageError('cannot lookup how long until next CRL is issued', 'add -crldays, or set default_crl_days');
-}
+  const secondsUntilNext = choices.secondsUntilNext ?? 3600 * defaultHours;
+  if (!givenNextUpdate && secondsUntilNext <= 0)
+    throw usageError('cannot lookup how long until next CRL is issued', 'add -crldays, or set default_crl_days');
 
-/** Signs a CRL of all revoked certificates, and increments the CRL number. */
-export async function issueCrl(database: Database, terms: CrlTerms, log: CaLog): Promise<Crl> {
-  log.detail?.('making CRL');
-  const now = Date.now();
-  const { counter, profile, issuer } = terms;
-  const number = counter === undefined ? undefined : database.nextNumber(counter);
-  const thisUpdate = terms.thisUpdate ?? timeAt(now);
-  const nextUpdate = terms.nextUpdate ?? timeAt(now + 1000 * terms.secondsUntilNext);
-  log.detail?.('signing CRL');
-  const revoked = revocationsIn(database.index);
-  // A CRL is version 1 unless it has a number, a profile or an entry's reason.
-  const version = (number ?? profile) !== undefined || hasReason(revoked) ? 1 : 0;
-  const extensions = crlExtensions(number, profile, issuer.certificate);
-  const body = { version, issuer: issuer.certificate.subject, thisUpdate, nextUpdate, revoked, extensions };
-  const crl = await signCrl(body, issuer);
-  if (counter !== undefined && number !== undefined) database.useNumber(counter, number);
-  return crl;
+  return async (database, log) => {
+    log.detail?.('making CRL');
+    const now = Date.now();
+    const number = counter === undefined ? undefined : database.nextNumber(counter);
+    const thisUpdate = givenThisUpdate ?? timeAt(now);
+    const nextUpdate = givenNextUpdate ?? timeAt(now + 1000 * secondsUntilNext);
+    log.detail?.('signing CRL');
+    const revoked = revocationsIn(database.index);
+    // A CRL is version 1 unless it has a number, a profile or an entry's reason.
+    const version = (number ?? profile) !== undefined || hasReason(revoked) ? 1 : 0;
+    const extensions = crlExtensions(number, profile, certificate);
+    const body = { version, issuer: certificate.subject, thisUpdate, nextUpdate, revoked, extensions };
+    const crl = await signCrl(body, signer);
+    if (counter !== undefined && number !== undefined) database.useNumber(counter, number);
+    return crl;
+  };
 }
 
 function hasReason(revoked: Iterable<Revocation>): boolean {

@@ -1,7 +1,7 @@
 /** The modes of `ca` that work on the entries of the index: -status, -updatedb, -revoke, -valid and -gencrl. */
 import { shown } from '../../../base/display.ts';
 import { parseCount } from '../../../base/values.ts';
-import { crlTerms, issueCrl } from '../../../ca/crl.ts';
+import { prepareCrl } from '../../../ca/crl.ts';
 import { rowFor, STATUS_NAMES } from '../../../ca/index-file.ts';
 import { markExpired, markRevoked, markValid } from '../../../ca/marking.ts';
 import { parseCause, type RevocationCause } from '../../../ca/revocation.ts';
@@ -63,16 +63,17 @@ function causeOf({ crl_reason, crl_hold, crl_compromise, crl_CA_compromise }: Ca
 
 /** Returns the step for -gencrl, which issues a CRL from the index. `certificate` is the CA's own. */
 export function crlStep(certificate: Certificate, { options, context, authority, log }: CaRun): TransactionStep {
-  const terms = crlTerms(authority, certificate, {
+  const issueCrl = prepareCrl(authority, certificate, {
     extensions: optionalArgumentBytes(options.crlexts, context),
     thisUpdate: options.crl_lastupdate,
     nextUpdate: options.crl_nextupdate,
     secondsUntilNext: secondsUntilNext(options),
   });
+  const counter = authority.settings.optionalPath('crlnumber');
   return {
-    changes: terms.counter === undefined ? [] : [terms.counter],
+    changes: counter === undefined ? [] : [counter],
     async apply({ database, output }) {
-      const { bytes } = await issueCrl(database, terms, log);
+      const { bytes } = await issueCrl(database, log);
       output().addItem('crl', 'X509 CRL', bytes);
     },
   };
