@@ -4,7 +4,8 @@ import { longName } from '../asn1/objects.ts';
 import { NOT_PRINTABLE, STRING_TAG, tagName, toUtf8 } from '../asn1/strings.ts';
 import { quotedBytes, shown } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
-import { withLocation, type Config } from '../config/config.ts';
+import type { Config } from '../config/config.ts';
+import { mapSettings } from '../config/values.ts';
 import { unknownFieldError } from '../x509/names/distinguished-build.ts';
 import { makeName, NAME_PART, partsOf } from '../x509/names/distinguished.ts';
 
@@ -20,15 +21,13 @@ interface Rule {
 export type Policy = readonly Rule[];
 
 export function parsePolicy(config: Config, section: string): Policy {
-  return config.section(section).map(({ name: field, value, where }) =>
-    withLocation({ where }, () => {
-      const oid = config.oidNamed(field);
-      const requirement = REQUIREMENTS.find((known) => known === value);
-      if (oid === undefined) throw unknownFieldError(field);
-      if (!requirement) throw usageError(`a policy says match, supplied or optional, not ${quotedBytes(value)}`);
-      return { field, oid, requirement };
-    }),
-  );
+  return mapSettings(config.section(section), ({ name: field, value }) => {
+    const oid = config.oidNamed(field);
+    const requirement = REQUIREMENTS.find((known) => known === value);
+    if (oid === undefined) throw unknownFieldError(field);
+    if (!requirement) throw usageError(`a policy says match, supplied or optional, not ${quotedBytes(value)}`);
+    return { field, oid, requirement };
+  });
 }
 
 /**

@@ -45,13 +45,9 @@ export const verify = opensslCommand({
     let status = 0;
     for (const file of files.length > 0 ? files : [undefined]) {
       const result = await verifyFile(file, verifyOptions, names, context);
-      if (!result) status = REJECTED;
-      else
-        output.addUntrustedText(
-          asByteString(
-            `${argumentBytes(file ?? 'stdin', context)}: OK\n${options.show_chain ? chainText(result, names) : ''}`,
-          ),
-        );
+      const chain = result && options.show_chain ? chainText(result, names) : '';
+      if (result) output.addUntrustedText(asByteString(`${argumentBytes(file ?? 'stdin', context)}: OK\n${chain}`));
+      else status = REJECTED;
     }
     return output.commit(status);
   },

@@ -57,7 +57,8 @@ export const x509 = opensslCommand({
     certificate = withTrustSettings(certificate, options, context);
 
     // Signing has applied -ext already.
-    await printFields(!signs ? onlyNamedExtensions(certificate, options) : certificate, options, output, context);
+    const extensions = signs ? certificate.extensions : onlyNamedExtensions(certificate.extensions, options);
+    await printFields({ ...certificate, extensions }, options, output, context);
     if (options.checkend !== undefined)
       return output.commit(checkExpiry(certificate, options.checkend, output), others);
     const status = (await printChecks(certificate, options, output, context)) ? 0 : compatOf(context).mismatchStatus;

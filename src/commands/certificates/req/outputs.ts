@@ -13,7 +13,8 @@ export class ReqOutputs {
   readonly #keyPath: string | undefined;
   /** The key has a separate output only if its destination differs from that of -out. */
   readonly #keyOutput: Output | undefined;
-  readonly #isEncrypted: boolean;
+  /** The cipher is undefined if the key is written in the clear. */
+  readonly #cipher: string | undefined;
 
   constructor(main: Output, run: ReqRun) {
     const { options, context, setting, key, isNew } = run;
@@ -26,8 +27,8 @@ export class ReqOutputs {
     this.#main = main;
     this.#keyPath = path;
     this.#keyOutput = hasOwnFile ? new Output({ out: path }, context) : undefined;
-    this.#isEncrypted =
-      !(options.noenc ?? options.nodes) && (setting('encrypt_rsa_key') ?? setting('encrypt_key')) !== 'no';
+    const isPlain = options.noenc ?? options.nodes ?? (setting('encrypt_rsa_key') ?? setting('encrypt_key')) === 'no';
+    this.#cipher = isPlain ? undefined : (options.cipher ?? 'aes256');
   }
 
   /**
@@ -39,18 +40,14 @@ export class ReqOutputs {
     if (this.#keyPath === undefined) return;
     if (options.verbose)
       context.notify(`Writing private key to ${this.#keyPath === '-' ? 'stdout' : quoted(this.#keyPath)}`);
-    if (this.#isEncrypted) await passphrases.output();
+    if (this.#cipher !== undefined) await passphrases.output();
     context.notify('-----');
   }
 
   /** Adds the key to its output, if the flags ask for it to be written. */
   async addKey(key: Key | undefined): Promise<void> {
     if (!key || this.#keyPath === undefined) return;
-    const style = {
-      structure: 'pkcs8',
-      format: 'PEM',
-      cipher: this.#isEncrypted ? (this.#run.options.cipher ?? 'aes256') : undefined,
-    } as const;
+    const style = { structure: 'pkcs8', format: 'PEM', cipher: this.#cipher } as const;
     await (this.#keyOutput ?? this.#main).addKey(key, style, this.#run.passphrases);
   }
 

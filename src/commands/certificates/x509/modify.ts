@@ -1,4 +1,5 @@
 /** The flags of `x509` that change a certificate without signing it. */
+import type { Extension } from '../../../asn1/modules/x509.ts';
 import { oidNamed, shortName } from '../../../asn1/objects.ts';
 import { quoted } from '../../../base/display.ts';
 import { usageError } from '../../../base/errors.ts';
@@ -11,13 +12,8 @@ import type { X509Options } from './flags.ts';
  * Removes the extensions whose short name occurs nowhere in -ext, if that is given. OpenSSL applies -ext to the
  * certificate itself, so it affects everything else that is printed or signed.
  */
-export function onlyNamedExtensions<T extends Pick<Certificate, 'extensions'>>(
-  certificate: T,
-  { ext }: X509Options,
-): T {
-  return ext === undefined
-    ? certificate
-    : { ...certificate, extensions: certificate.extensions.filter(({ oid }) => ext.includes(shortName(oid))) };
+export function onlyNamedExtensions(extensions: readonly Extension[], { ext }: X509Options): readonly Extension[] {
+  return ext === undefined ? extensions : extensions.filter(({ oid }) => ext.includes(shortName(oid)));
 }
 
 /** Returns the certificate with -setalias, -addtrust, -addreject, -clrtrust and -clrreject applied. */

@@ -117,7 +117,7 @@ async function loadSource(run: Run<X509Options>): Promise<Partial<CertificateTem
   if (options.new) return {};
   if (!options.req) {
     const old = await loadExactCertificate(options, context, passphrases);
-    return { ...old, old, extensions: options.clrext ? [] : onlyNamedExtensions(old, options).extensions };
+    return { ...old, old, extensions: options.clrext ? [] : onlyNamedExtensions(old.extensions, options) };
   }
   const request = await loadExactRequest(options, context, passphrases);
   await requireSelfSignature(request, 'Certificate request self-signature did not match the contents');
@@ -125,7 +125,7 @@ async function loadSource(run: Run<X509Options>): Promise<Partial<CertificateTem
   for (const line of nameLine('subject=', request.subject, nameStyle(options, context)).split('\n').slice(0, -1))
     context.notify(textOfByteString(line));
   const extensions = extensionsFrom(request, parseCopyMode(options.copy_extensions));
-  return onlyNamedExtensions({ subject: request.subject, keyInfo: request.keyInfo, extensions }, options);
+  return { subject: request.subject, keyInfo: request.keyInfo, extensions: onlyNamedExtensions(extensions, options) };
 }
 
 /**

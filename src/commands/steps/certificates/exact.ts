@@ -26,20 +26,14 @@ export const loadExactCertificate = exactLoader('certificate', certificateIn);
 export const loadExactCrl = exactLoader('crl', crlIn);
 export const loadExactRequest = exactLoader('request', requestIn);
 
+const ALL_SOUND_BLOCKS = { count: 'all', atBrokenBlock: 'skip' } as const;
+
 export const loadExactCertificates = loader(
-  {
-    what: 'certificates',
-    mayBeLarge: true,
-    read: exactReader({ kinds: ['certificate'], count: 'all', atBrokenBlock: 'skip' }),
-  },
+  { what: 'certificates', mayBeLarge: true, read: exactReader({ ...ALL_SOUND_BLOCKS, kinds: ['certificate'] }) },
   (items) => items.map((item) => decodeExact(item, certificateIn)),
 );
 
 export const loadExactCrls = loader(
-  {
-    what: 'CRLs',
-    mayBeLarge: true,
-    read: exactReader({ kinds: ['crl'], count: 'all', atBrokenBlock: 'skip', needsEveryCrl: true }),
-  },
+  { what: 'CRLs', mayBeLarge: true, read: exactReader({ ...ALL_SOUND_BLOCKS, kinds: ['crl'], needsEveryCrl: true }) },
   (items) => items.map(exactCrlIn),
 );

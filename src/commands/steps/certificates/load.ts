@@ -78,18 +78,14 @@ export const loadCrl = firstItemLoader('crl', 'any', QUERIES.crl, ([item]) => cr
 export const loadRequest = firstItemLoader('request', 'any', QUERIES.request, ([item]) => requestIn(item));
 
 /** This loader is for a certificate that a verdict or a secret depends on. It refuses where OpenSSL would take another. */
-export const loadUndisputedCertificate = firstItemLoader('certificate', 'intact', PICKABLE, ([item], _, source) =>
-  undisputedCertificateIn(item, source),
-);
-
-function undisputedCertificateIn(item: Item, source: string): Certificate {
+export const loadUndisputedCertificate = firstItemLoader('certificate', 'intact', PICKABLE, ([item], _, source) => {
   if (item.opensslLine === undefined) return certificateIn(item);
   const problem = `line ${item.line()} starts a damaged one, and OpenSSL would take the one at line ${item.opensslLine}`;
   throw usageError(
     `it is unclear which certificate in ${source} is meant: ${problem}`,
     'mend the first, or take it out',
   );
-}
+});
 
 /** Loads the certificate of the key at `keyPath`. If that is another file, -pick is meant for that one. */
 export function loadCertificateAt(
