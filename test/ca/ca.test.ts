@@ -367,7 +367,10 @@ test('a rename that fails is undone, and an interrupt leaves nothing behind', on
   fresh('', { 'index.txt.old': 'older' });
   const before = snapshot();
   // The first rename is that of the claim, and the sixth that of the index.
-  for (const fault of ['EBUSY 2 rename', 'EIO 4 rename', 'EBUSY 6 rename', 'ENOSPC 6 write', 'SIGTERM 2 readdir']) {
+  for (const fault of sample(
+    ['EBUSY 2 rename', 'EIO 4 rename', 'EBUSY 6 rename', 'ENOSPC 6 write', 'SIGTERM 2 readdir'],
+    2,
+  )) {
     assert.notEqual(await launch(`${SIGN} -out db/out`, fault).ended, 0, fault);
     assert.deepEqual(snapshot(), before, fault);
   }

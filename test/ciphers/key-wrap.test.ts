@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import { needs, openssl, output, refuses, text } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const bytes = (hex) => Buffer.from(hex, 'hex').toString('latin1');
 const PLAIN = 'enc -id-aes128-wrap -K 000102030405060708090A0B0C0D0E0F -iv A6A6A6A6A6A6A6A6';
@@ -20,7 +21,7 @@ test('the vectors of RFC 3394 section 4.1 and RFC 5649 section 6 come out', asyn
 });
 
 test('wrapped PKCS#8 agrees with OpenSSL, both ways', needs('openssl'), async () => {
-  for (const cipher of ['id-aes128-wrap-pad', 'aes256-wrap']) {
+  for (const cipher of sample(['id-aes128-wrap-pad', 'aes256-wrap'], 1)) {
     const line = `pkcs8 -topk8 -in ed25519.pem -v2 ${cipher} -passout pass:secret`;
     assert.equal(await output('pkey -passin pass:secret', openssl(line)), text('ed25519.pem'));
     assert.equal(openssl('pkey -passin pass:secret', await output(line)), text('ed25519.pem'));

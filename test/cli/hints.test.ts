@@ -5,6 +5,7 @@ import { CATALOG } from '../../src/cli/catalog.ts';
 import { flagNames } from '../../src/cli/grammar.ts';
 import { fitHint } from '../../src/cli/hints.ts';
 import { refuses, tsl } from '../support/index.ts';
+import { isFull, sample } from '../support/sample.ts';
 
 /** These commands can open a connection, or run other commands. */
 const LEFT_OUT = ['s_client', 'ocsp', 'batch'];
@@ -12,7 +13,10 @@ const INPUTS = ['rsa.p12', 'rsa-pbes2.pem', 'server.crt', 'root.crl'];
 
 test('no hint names a flag that the command lacks, whichever file it is given', async () => {
   let hints = 0;
-  for (const [name, { load }] of [...CATALOG].filter(([name]) => !LEFT_OUT.includes(name))) {
+  for (const [name, { load }] of sample(
+    [...CATALOG].filter(([name]) => !LEFT_OUT.includes(name)),
+    8,
+  )) {
     const command = await load();
     const known = flagNames(command);
     const reading = known.filter(
@@ -27,7 +31,7 @@ test('no hint names a flag that the command lacks, whichever file it is given', 
       }
     }
   }
-  assert.ok(hints > 50, `only ${hints} hints were seen`);
+  assert.ok(hints > (isFull ? 50 : 0), `only ${hints} hints were seen`);
 });
 
 test('only a command that has -passin suggests it, in a batch too', async () => {

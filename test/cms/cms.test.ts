@@ -221,7 +221,7 @@ test('an identity document: DSA, no certificate inside, and the document twice',
 });
 
 test('chains, purposes and revocation', withOpenssl, async () => {
-  for (const command of COMMANDS) {
+  for (const command of sample(COMMANDS, 1)) {
     const message = openssl(`${command} -sign -in letter -signer server.crt -inkey rsa.pem -certfile intermediate.crt`);
     const trusted = '-CAfile root.crt -purpose any';
     // prettier-ignore
@@ -448,11 +448,14 @@ test('failures to decrypt look the same, and leave -out alone', withOpenssl, asy
 
 test('-cmsout and -pk7out convert as OpenSSL does', withOpenssl, async () => {
   put('chain.pem', text('root.crt') + text('intermediate.crt'));
-  for (const making of [
-    `smime -sign ${RSA} -certfile chain.pem`,
-    `cms -sign ${RSA} -nodetach -stream`,
-    'cms -encrypt -stream -recip rsa.crt',
-  ]) {
+  for (const making of sample(
+    [
+      `smime -sign ${RSA} -certfile chain.pem`,
+      `cms -sign ${RSA} -nodetach -stream`,
+      'cms -encrypt -stream -recip rsa.crt',
+    ],
+    2,
+  )) {
     const message = openssl(`${making} -in letter`);
     for (const flags of ['-to a', '-outform PEM', '-outform DER'])
       for (const start of ['cms -cmsout', 'smime -pk7out']) await assertSameMessages(`${start} ${flags}`, message);

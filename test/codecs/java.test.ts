@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { readCertificates } from 'tsl-cli';
 import { needs, openssl, output, refuses, sh, text, tsl } from '../support/index.ts';
-import { sample } from '../support/sample.ts';
+import { sample, unlessSampled } from '../support/sample.ts';
 
 const PASS = '-passin pass:secret';
 const withJava = needs('keytool', 'openssl');
@@ -70,35 +70,39 @@ test('a secret key is named and skipped', async () => {
 });
 
 for (const type of sample(['JKS', 'JCEKS', 'PKCS12'], 1))
-  test(`an export from ${type} keeps trusted entries, and names what it leaves out`, withJava, async () => {
-    const store = `-keystore trust.${type} -storetype ${type} -storepass secret -noprompt`;
-    const convert = async (flags) => {
-      const { status, stderr } = await tsl(`pkcs12 -export ${flags} ${PASS} -passout pass:secret -out exported`);
-      assert.equal(status, 0, stderr);
-      return stderr;
-    };
-    const listed = () =>
-      Array.from(
-        sh('keytool -list -keystore exported -storepass secret').matchAll(/^(\w+),.*trustedCertEntry/gm),
-        ([, alias]) => alias,
-      ).sort();
+  test(
+    `an export from ${type} keeps trusted entries, and names what it leaves out`,
+    withJava.skip ? withJava : unlessSampled,
+    async () => {
+      const store = `-keystore trust.${type} -storetype ${type} -storepass secret -noprompt`;
+      const convert = async (flags) => {
+        const { status, stderr } = await tsl(`pkcs12 -export ${flags} ${PASS} -passout pass:secret -out exported`);
+        assert.equal(status, 0, stderr);
+        return stderr;
+      };
+      const listed = () =>
+        Array.from(
+          sh('keytool -list -keystore exported -storepass secret').matchAll(/^(\w+),.*trustedCertEntry/gm),
+          ([, alias]) => alias,
+        ).sort();
 
-    sh(`for alias in one two; do keytool -importcert -alias $alias -file root.crt ${store}; done`);
-    assert.equal(await convert(`-nokeys -in trust.${type}`), '');
-    assert.deepEqual(listed(), ['one', 'two']);
-    await convert(`-inkey rsa.pem -in server.crt -certfile trust.${type} -caname first`);
-    assert.match(listed().join(), /^first,(one|two)$/);
+      sh(`for alias in one two; do keytool -importcert -alias $alias -file root.crt ${store}; done`);
+      assert.equal(await convert(`-nokeys -in trust.${type}`), '');
+      assert.deepEqual(listed(), ['one', 'two']);
+      await convert(`-inkey rsa.pem -in server.crt -certfile trust.${type} -caname first`);
+      assert.match(listed().join(), /^first,(one|two)$/);
 
-    sh(
-      `for alias in app web; do keytool -genkeypair -alias $alias -keyalg EC -dname CN=$alias -keypass secret ${store}; done`,
-    );
-    if (type !== 'JKS') sh(`keytool -genseckey -alias aes -keyalg AES -keysize 128 -keypass secret ${store}`);
-    const stderr = await convert(`-in trust.${type} -pick web`);
-    assert.match(stderr, /left out the private key 'app'/);
-    assert.equal(stderr.includes("skipped the secret key 'aes'"), type !== 'JKS');
-    if (type === 'PKCS12') assert.deepEqual(listed(), ['one', 'two']);
-    else assert.match(stderr, /the trusted certificates '(one' and 'two|two' and 'one)'/);
-  });
+      sh(
+        `for alias in app web; do keytool -genkeypair -alias $alias -keyalg EC -dname CN=$alias -keypass secret ${store}; done`,
+      );
+      if (type !== 'JKS') sh(`keytool -genseckey -alias aes -keyalg AES -keysize 128 -keypass secret ${store}`);
+      const stderr = await convert(`-in trust.${type} -pick web`);
+      assert.match(stderr, /left out the private key 'app'/);
+      assert.equal(stderr.includes("skipped the secret key 'aes'"), type !== 'JKS');
+      if (type === 'PKCS12') assert.deepEqual(listed(), ['one', 'two']);
+      else assert.match(stderr, /the trusted certificates '(one' and 'two|two' and 'one)'/);
+    },
+  );
 
 test('certificates need no pass phrase, and a note says that they are unchecked', withJava, async () => {
   sh('keytool -importcert -noprompt -alias r -file root.crt -keystore cacerts -storetype JKS -storepass changeit');

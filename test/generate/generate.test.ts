@@ -151,7 +151,7 @@ test('primes that are too close, or make d too small, give no key', async () => 
 });
 
 test('an RSA key meets the conditions of FIPS 186-5', async () => {
-  for (const bits of [512, 1025, 2048, 3072]) {
+  for (const bits of sample([512, 1025, 2048, 3072], 2)) {
     const {
       n,
       e,

@@ -7,6 +7,7 @@ import { TslError } from '../../src/base/errors.ts';
 import { dispatch } from '../../src/cli/dispatch.ts';
 import { examineItems } from '../../src/inspect/items.ts';
 import { derOf, needs, openssl, output, pemOf, refuses, root, sh, text, tsl } from '../support/index.ts';
+import { sample } from '../support/sample.ts';
 
 const withOpenssl = needs('openssl');
 const DAY = 86_400_000;
@@ -55,7 +56,7 @@ test('every format of one key gives one digest', withOpenssl, async () => {
 });
 
 test("the OpenSSH fingerprint is ssh-keygen's", needs('ssh-keygen'), async () => {
-  for (const type of ['rsa', 'ecdsa', 'ed25519']) {
+  for (const type of sample(['rsa', 'ecdsa', 'ed25519'], 1)) {
     sh(`ssh-keygen -q -t ${type} -N secret -f id_${type}; ssh-keygen -q -t ed25519 -N '' -f ca_${type}`);
     sh(`ssh-keygen -q -s ca_${type} -I name id_${type}.pub`);
     const expected = sh(`ssh-keygen -l -f id_${type}.pub`).split(' ')[1];

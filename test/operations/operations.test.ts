@@ -185,20 +185,23 @@ test('an empty input verifies with no signature, not even the one that anyone ca
 });
 
 test('encryption passes both ways, up to the longest message', OPENSSL, async () => {
-  for (const [command, flags, longest] of [
-    ['pkeyutl', '', 245],
-    ['pkeyutl', options('rsa_oaep_md:sha256'), 245],
-    ['pkeyutl', options('rsa_padding_mode:oeap'), 214],
-    ['pkeyutl', `${OAEP} ${options('rsa_oaep_md:sha256')}`, 190],
-    ['pkeyutl', `${options('rsa_oaep_md:sha256')} ${OAEP}`, 190],
-    ['pkeyutl', `${OAEP} ${options('digest:sha256')}`, 190],
-    ['pkeyutl', `${OAEP} ${options('rsa_mgf1_md:sha256')}`, 214],
-    ['pkeyutl', `${OAEP} ${options('rsa_oaep_md:sha512', 'rsa_mgf1_md:sha1', 'rsa_oaep_label:00fF')}`, 126],
-    ['pkeyutl', NONE, 256],
-    ['rsautl', '', 245],
-    ['rsautl', '-oaep', 214],
-    ['rsautl', '-raw', 256],
-  ] as const) {
+  for (const [command, flags, longest] of sample(
+    [
+      ['pkeyutl', '', 245],
+      ['pkeyutl', options('rsa_oaep_md:sha256'), 245],
+      ['pkeyutl', options('rsa_padding_mode:oeap'), 214],
+      ['pkeyutl', `${OAEP} ${options('rsa_oaep_md:sha256')}`, 190],
+      ['pkeyutl', `${options('rsa_oaep_md:sha256')} ${OAEP}`, 190],
+      ['pkeyutl', `${OAEP} ${options('digest:sha256')}`, 190],
+      ['pkeyutl', `${OAEP} ${options('rsa_mgf1_md:sha256')}`, 214],
+      ['pkeyutl', `${OAEP} ${options('rsa_oaep_md:sha512', 'rsa_mgf1_md:sha1', 'rsa_oaep_label:00fF')}`, 126],
+      ['pkeyutl', NONE, 256],
+      ['rsautl', '', 245],
+      ['rsautl', '-oaep', 214],
+      ['rsautl', '-raw', 256],
+    ] as const,
+    2,
+  )) {
     const [encrypt, decrypt] = ['encrypt', 'decrypt'].map((way) => `${command} -${way} -inkey rsa.pem ${flags}`);
     for (const message of [''.padEnd(longest, '\0\x01\xff'), ...(longest < 256 ? [''] : [])]) {
       assert.equal(openssl(decrypt, await output(encrypt, message)), message, encrypt);

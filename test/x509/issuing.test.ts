@@ -254,7 +254,7 @@ test('standard input is read one item at a time', async () => {
   writeFileSync('bundle', ['server.crt', 'root.crt', 'rsa.csr', 'root.crl', 'dsa.crt'].map(text).join('words\n'));
   const steps = ['x509 -subject', 'x509 -subject', 'req -subject', 'crl -issuer', 'x509 -subject'];
   const script = `{ ${steps.map((step) => `tsl ${step} -noout;`).join(' ')} }`;
-  for (const line of [`${script} < bundle`, `cat bundle | ${script}`])
+  for (const line of sample([`${script} < bundle`, `cat bundle | ${script}`], 1))
     assert.match(sh(line), /^.*www.*\n.*Root\n.*rsa.*\nissuer.*Root\n.*dsa.*\n$/);
   assert.match(await output('x509 -noout -subject', `${'words\n'.repeat(20_000)}${text('root.crt')}`), /Root/);
   assert.match(sh('tsl x509 -out bundle < bundle 2>&1'), /drops/);

@@ -5,6 +5,7 @@ import { test } from 'node:test';
 import fc from 'fast-check';
 import { decodeStream, encodeStream } from '../../../src/base/base64.ts';
 import { needs, openssl, output, refuses, text, tsl } from '../../support/index.ts';
+import { sample } from '../../support/sample.ts';
 
 test('base64 does not depend on how its input is cut up', async () => {
   async function through(transform, bytes, size) {
@@ -44,19 +45,22 @@ test('rand gives as many fresh bytes as asked for', async () => {
 
 test('signatures agree with OpenSSL, both ways', needs('openssl'), async () => {
   const pss = '-sigopt rsa_padding_mode:pss';
-  for (const [key, flags] of [
-    ['rsa', '-sha512'],
-    ['rsa', pss],
-    ['rsa', `${pss} -sigopt rsa_pss_saltlen:-1`],
-    ['rsa', `${pss} -sigopt rsa_pss_saltlen:max`],
-    ['rsa', `${pss} -sigopt rsa_pss_saltlen:11 -sigopt rsa_mgf1_md:sha1`],
-    ['rsa', `${pss} -sigopt rsa_mgf1_md:sha384`],
-    ['rsa-pss', ''],
-    ['rsa-pss-sha256', ''],
-    ['dsa', '-sha256'],
-    ['dsa-1024', '-sha1'],
-    ['ec-secp384r1', '-sha384'],
-  ]) {
+  for (const [key, flags] of sample(
+    [
+      ['rsa', '-sha512'],
+      ['rsa', pss],
+      ['rsa', `${pss} -sigopt rsa_pss_saltlen:-1`],
+      ['rsa', `${pss} -sigopt rsa_pss_saltlen:max`],
+      ['rsa', `${pss} -sigopt rsa_pss_saltlen:11 -sigopt rsa_mgf1_md:sha1`],
+      ['rsa', `${pss} -sigopt rsa_mgf1_md:sha384`],
+      ['rsa-pss', ''],
+      ['rsa-pss-sha256', ''],
+      ['dsa', '-sha256'],
+      ['dsa-1024', '-sha1'],
+      ['ec-secp384r1', '-sha384'],
+    ],
+    2,
+  )) {
     writeFileSync('public', openssl(`pkey -in ${key}.pem -pubout`));
     const [sign, verify] = [
       `dgst ${flags} -sign ${key}.pem -out sig ca.crt`,

@@ -71,7 +71,7 @@ test("-check gives OpenSSL's verdicts", needs('openssl'), async () => {
     ...[unsafe, safe + 2n, safe + 1n, 23n].map((prime) => pkcs3(prime, 2n)),
     ...[x942(p, g, q), x942(p, g + 1n, q), x942(p, g, q + 2n), x942(p, g, 2n * q)],
   ];
-  for (const form of forms)
+  for (const form of sample(forms, 5))
     assert.equal((await tsl('dhparam -check', form)).status, tryOpenssl('dhparam -check', form).status, form);
 });
 
