@@ -8,17 +8,12 @@ export interface DhParameters {
   readonly p: bigint;
   readonly g: bigint;
   /** Only PKCS#3 parameters can state how many bits a private key needs. */
-  readonly privateLength?: number;
-  /** Only X9.42 parameters have a subgroup. */
-  readonly subgroup?: Subgroup;
-}
-
-interface Subgroup {
-  readonly q: bigint;
-  /** The cofactor j is (p - 1) / q. */
+  readonly privateValueLength?: number;
+  /** Only X9.42 parameters have the order q of a subgroup, and may have the cofactor j = (p - 1) / q. */
+  readonly q?: bigint;
   readonly j?: bigint;
-  /** The origin is the seed and counter from which p and q were derived. */
-  readonly origin?: { readonly seed: Buffer; readonly counter: number };
+  /** p and q were derived from this seed and counter. */
+  readonly validationParms?: { readonly seed: Buffer; readonly counter: number };
 }
 
 /** The groups of RFC 7919, 3526 and 5114 are recognised by a prefix of the SHA-256 of "P,G" in upper-case hex. */
@@ -47,13 +42,13 @@ export function dhGroupName({ p, g }: DhParameters): string | undefined {
 
 /** Formats the parameters as `-text` prints them, or a public key if `y` is given. */
 export function dhText(parameters: DhParameters, y?: bigint): string {
-  const { p, g, subgroup, privateLength } = parameters;
+  const { p, validationParms, privateValueLength } = parameters;
   const group = dhGroupName(parameters);
   return [
     `DH ${y === undefined ? 'Parameters' : 'Public-Key'}: (${bitLength(p)} bit)\n`,
     labelledNumber('public-key:', y),
-    group ? `GROUP: ${group}\n` : groupText({ p, g, ...subgroup }),
-    privateLength ? `recommended-private-length: ${privateLength} bits\n` : '',
+    group ? `GROUP: ${group}\n` : groupText({ ...parameters, origin: validationParms }),
+    privateValueLength ? `recommended-private-length: ${privateValueLength} bits\n` : '',
   ].join('');
 }
 
@@ -66,5 +61,5 @@ export function withRecommendedLength(parameters: DhParameters): DhParameters {
   const x = bits * Math.LN2;
   const estimate = (1.923 * Math.cbrt(x * Math.log(x) ** 2) - 4.69) / Math.LN2;
   const strength = Math.min(8 * Math.floor((estimate + 4) / 8), bits <= 7680 ? 192 : 256);
-  return { ...parameters, privateLength: 25 * Math.ceil((2 * strength) / 25) };
+  return { ...parameters, privateValueLength: 25 * Math.ceil((2 * strength) / 25) };
 }

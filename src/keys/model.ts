@@ -6,7 +6,7 @@ export type Key = RsaKey | DsaKey | EcKey | OkpKey | PostQuantumKey;
 export type PostQuantumKey = MlDsaKey | MlKemKey | SlhDsaKey;
 export type Parameters = DsaParameters | EcParameters;
 
-/** Each layer that depends on the type of a key has a table that is indexed by KeyType. */
+/** A layer that depends on the type of a key has a row or a case for each KeyType, which the compiler checks. */
 export type KeyType = Key['type'];
 export type KeyOf<T extends KeyType> = Extract<Key, { readonly type: T }>;
 

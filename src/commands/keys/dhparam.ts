@@ -6,7 +6,6 @@ import { generateDhParameters } from '../../generate/dh.ts';
 import { generateDsaParameters } from '../../generate/dsa.ts';
 import { checkDhParameters } from '../../keys/checks/dh.ts';
 import { dhText, type DhParameters } from '../../keys/dh.ts';
-import type { DsaParameters } from '../../keys/model.ts';
 import { indented } from '../../x509/text/layout.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
@@ -37,14 +36,12 @@ type DhOptions = Options<typeof FLAGS>;
 
 const generatorOf = (options: DhOptions): 2 | 3 | 5 | undefined => ([2, 3, 5] as const).find((g) => options[g]);
 
-const fromDsa = ({ p, q, g }: DsaParameters): DhParameters => ({ p, g, subgroup: { q } });
-
 async function generate(bits: number, options: DhOptions, context: Context): Promise<DhParameters> {
   enforceGeneratedBits('DH', bits);
   if (options.in !== undefined) context.warn('warning: -in is ignored when parameters are generated');
   return withProgress('DH parameters', bits, options, context, async (listener) =>
     options.dsaparam
-      ? fromDsa(await generateDsaParameters({ bits, qBits: SUBGROUP_BITS }, listener))
+      ? generateDsaParameters({ bits, qBits: SUBGROUP_BITS }, listener)
       : finishDhParameters(await generateDhParameters(bits, generatorOf(options) ?? 2, listener), context),
   );
 }
@@ -54,8 +51,9 @@ const loadDhParameters = loader(
   ([{ der }]) => decodeDhParameters(der),
 );
 
-async function load(options: DhOptions, context: Context): Promise<DhParameters> {
-  return options.dsaparam ? fromDsa(await loadParameters(options, 'dsa', context)) : loadDhParameters(options, context);
+/** DSA parameters have the p, q and g of X9.42 parameters. */
+function load(options: DhOptions, context: Context): Promise<DhParameters> {
+  return options.dsaparam ? loadParameters(options, 'dsa', context) : loadDhParameters(options, context);
 }
 
 export const dhparam = opensslCommand({

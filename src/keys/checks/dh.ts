@@ -12,17 +12,17 @@ const MIN_DH_BITS = 512;
  * 1 or (p - 1) / 2 if p is a safe prime.
  */
 export function checkDhParameters(parameters: DhParameters): Promise<string[]> {
-  const { p, g, subgroup } = parameters;
+  const { p, g, q = p / 2n, j } = parameters;
+  const statesQ = parameters.q !== undefined;
   enforceLimit(bitLength(p), LIMITS.checkedBits.DH, 'bits in DH parameters to check');
-  if (dhGroupName(parameters) && !subgroup) return failures([]);
-  const q = subgroup?.q ?? p / 2n;
+  if (dhGroupName(parameters) && !statesQ) return failures([]);
   if (p % 2n === 0n || q < 2n || q >= p || p % q !== 1n)
     return failures([[false, 'p is not odd, or q does not divide p - 1']]);
   return failures([
     [bitLength(p) >= MIN_DH_BITS, `p has fewer than ${MIN_DH_BITS} bits`],
     primality(p, 'p'),
-    primality(q, subgroup ? 'q' : '(p - 1) / 2'),
-    [g > 1n && g < p - 1n && (!subgroup || publicPower(g, q, p) === 1n), 'g is not a suitable generator'],
-    [(subgroup?.j ?? p / q) === p / q, 'j is not (p - 1) / q'],
+    primality(q, statesQ ? 'q' : '(p - 1) / 2'),
+    [g > 1n && g < p - 1n && (!statesQ || publicPower(g, q, p) === 1n), 'g is not a suitable generator'],
+    [(j ?? p / q) === p / q, 'j is not (p - 1) / q'],
   ]);
 }

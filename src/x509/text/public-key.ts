@@ -1,6 +1,6 @@
 /** The public key within -text. Any certificate must print, so this file knows more kinds of key than the codecs. */
 import type { Algorithm } from '../../asn1/modules/common.ts';
-import { EC_PARAMETERS, SUBJECT_PUBLIC_KEY_INFO } from '../../asn1/modules/keys.ts';
+import { DH_PARAMETERS, EC_PARAMETERS, SUBJECT_PUBLIC_KEY_INFO, X942_PARAMETERS } from '../../asn1/modules/keys.ts';
 import { longName } from '../../asn1/objects.ts';
 import { OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
@@ -8,7 +8,6 @@ import { bestEffort } from '../../base/best-effort.ts';
 import { bitLength } from '../../base/bigint.ts';
 import { crypto } from '../../base/deferred.ts';
 import { damaged, orUndefined } from '../../base/errors.ts';
-import { decodePkcs3, decodeX942 } from '../../codecs/der/dh.ts';
 import { decodeSpki, keyAlgorithmOf } from '../../codecs/der/spki.ts';
 import { constantsOf } from '../../codecs/key-types/ec.ts';
 import { OKP_CURVES } from '../../keys/curves.ts';
@@ -30,8 +29,8 @@ export function keyInfoText(keyInfo: Buffer): string {
 function publicKeyText(keyInfo: Buffer): string {
   const { algorithm, subjectPublicKey: key } = asn.decode(SUBJECT_PUBLIC_KEY_INFO, keyInfo);
   const { oid, parameters } = algorithm;
-  if (oid === OID.dh || oid === OID.dhX942)
-    return dhText((oid === OID.dh ? decodePkcs3 : decodeX942)(parameters), asn.decode(asn.unsigned, key));
+  if (oid === OID.dh) return dhText(asn.decode(DH_PARAMETERS, parameters), asn.decode(asn.unsigned, key));
+  if (oid === OID.dhX942) return dhText(asn.decode(X942_PARAMETERS, parameters), asn.decode(asn.unsigned, key));
   // RFC 8410 section 3 forbids even NULL parameters, which the codec tolerates.
   if (parameters && Object.values(OKP_CURVES).some((curve) => curve.oid === oid))
     throw damaged('its key has parameters');
