@@ -4,8 +4,6 @@ import { decodeUtf16, utf16Order } from '../reading/utf16.ts';
 import type { Source } from '../io/host.ts';
 import { readLineBytes } from '../io/input.ts';
 
-export type { Passphrase };
-
 /** OpenSSL's buffer holds this many bytes, and the rest of a longer line is left for the next read. */
 const LONGEST_LINE = 1023;
 const NEWLINE = 0x0a;
