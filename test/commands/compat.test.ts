@@ -81,7 +81,7 @@ test('the newer flags work without TSL_COMPAT', withOpenssl35, async () => {
 test('code signing has the rules of OpenSSL 3.5', withOpenssl35, async () => {
   const issue = 'req -key rsa.pem -subj /CN=a -CA root.crt -CAkey rsa-4096.pem -config /dev/null';
   const verdicts = [];
-  for (const usage of sample(['critical,digitalSignature', 'digitalSignature', 'critical,digitalSignature,cRLSign'], 1))
+  for (const usage of ['critical,digitalSignature', 'digitalSignature', 'critical,digitalSignature,cRLSign'])
     for (const purposes of ['codeSigning', 'codeSigning,serverAuth', 'clientAuth']) {
       const certificate = openssl35(`${issue} -addext keyUsage=${usage} -addext extendedKeyUsage=${purposes}`);
       verdicts.push(await assertSameAs35('verify -purpose codesign -trusted root.crt', certificate));
