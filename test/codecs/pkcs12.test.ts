@@ -63,6 +63,14 @@ test('a list of safes may be empty, and no safe may have a field too many', asyn
   await refuses(/malformed/, 'rsa', file(der.setOf([])));
 });
 
+test('a list of safes need not be marked as constructed, as in OpenSSL', needs('openssl'), async () => {
+  const file = Buffer.from(openssl(`${EXPORT} -nomac -keypbe NONE -certpbe NONE -passout pass:`), 'latin1');
+  const safes = der.contentsOf(der.contentsOf(der.fieldsOf(der.fieldsOf(file)[1])[1]));
+  file[file.length - safes.length] = 0x10;
+  const [line, changed] = ['pkcs12 -nodes -passin pass:', file.toString('latin1')];
+  assert.equal(await output(line, changed), openssl(line, changed));
+});
+
 test('PBMAC1 is as RFC 9579 defines it', async () => {
   const [version, authSafe] = der.fieldsOf(readFileSync('rsa.p12'));
   const content = der.contentsOf(der.contentsOf(der.fieldsOf(authSafe)[1]));

@@ -4,7 +4,7 @@
  */
 import { Constructed, fromBER, Sequence, type AsnType } from 'asn1js';
 import * as pkijs from 'pkijs';
-import { checkFraming, Cursor } from '../../asn1/cursor.ts';
+import { checkFraming, Cursor, TAG } from '../../asn1/cursor.ts';
 import type { Attribute } from '../../asn1/modules/common.ts';
 import { PRIVATE_KEY_INFO } from '../../asn1/modules/keys.ts';
 import { CONTENT_TYPE, unsupportedOid } from '../../asn1/oids.ts';
@@ -88,7 +88,9 @@ function refuseSurplus(contentInfo: unknown): void {
 
 /** Returns the ContentInfo of each safe. */
 function readAuthenticatedSafe(der: Buffer): pkijs.ContentInfo[] {
-  const list = readElement(der);
+  // OpenSSL also reads a list that is not marked as constructed.
+  const isUnmarked = der[0] === (TAG.sequence & ~TAG.constructed);
+  const list = readElement(isUnmarked ? Buffer.concat([Buffer.of(TAG.sequence), der.subarray(1)]) : der);
   // Java writes an empty list for an empty store, and pkijs rejects that.
   if (list instanceof Sequence && membersOf(list).length === 0) return [];
   membersOf(list).forEach(refuseSurplus);
