@@ -13,7 +13,7 @@ const testsIn = (folder: string): string[] =>
 const paths = process.argv.slice(2);
 const files =
   paths.length > 0
-    ? paths.flatMap((path) => (statSync(path).isDirectory() ? testsIn(path) : path))
+    ? paths.flatMap((path) => (statSync(path, { throwIfNoEntry: false })?.isDirectory() ? testsIn(path) : path))
     : testsIn('test').filter((path) => !path.startsWith(join('test', 'platforms')));
 if (files.length === 0) throw new Error(`there is no test in ${paths.join(' ')}`);
 
