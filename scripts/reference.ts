@@ -23,7 +23,7 @@ interface Section {
 
 const GRAMMAR =
   'A flag starts with one dash or two. Its value is the next argument, or follows an equals sign. Flags may come ' +
-  'after operands. If two flags conflict, the last one wins. Format names are case-insensitive. Every command takes ' +
+  'after operands. Of two flags that choose the same thing, the last one wins. Format names are case-insensitive. Every command takes ' +
   '-help. Some flags are accepted only for compatibility with OpenSSL, and have no effect. The exit status is ' +
   "0 on success and 1 on failure; verify, cms and smime also use OpenSSL's higher exit statuses.";
 
