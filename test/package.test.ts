@@ -35,7 +35,7 @@ test('the tarball installs a working tsl, and nothing else', () => {
   assert.match(sh('! user/node_modules/.bin/tsl rsa -in pkcs11:?module-path=m 2>&1'), /npm install pkcs11js/);
 });
 
-test('the library works from the tarball, and its types need no others', () => {
+test('the library works from the tarball, and its types need no others', unlessSampled, () => {
   const program = `
     import * as library from 'tsl-cli';
     import { checkKey, generateKey, readKey, run, TslError, writeKey, type ErrorCode, type Key } from 'tsl-cli';

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { readFileSync, truncateSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { needs, openssl, output, text, tsl } from '../support/index.ts';
-import { sample } from '../support/sample.ts';
+import { sample, unlessSampled } from '../support/sample.ts';
 
 const withOpenssl = needs('openssl');
 const RSA = '-signer rsa.crt -inkey rsa.pem';
@@ -30,18 +30,22 @@ test('among many recipients, the right one is found without -recip', withOpenssl
   );
 });
 
-test('a message may be larger than other input, up to its own limit', withOpenssl, async () => {
-  const large = Buffer.alloc(17 * 2 ** 20 + 1, 'large\n\0');
-  writeFileSync('large', large);
-  const comesBack = () => assert.ok(readFileSync('back').equals(large));
-  for (const format of sample(['DER', 'PEM', 'SMIME'], 1)) {
-    openssl(`cms -sign -binary -nodetach -stream -in large -out message -outform ${format} ${RSA}`);
-    await output('cms -verify -noverify -in message -out back');
+test(
+  'a message may be larger than other input, up to its own limit',
+  withOpenssl.skip ? withOpenssl : unlessSampled,
+  async () => {
+    const large = Buffer.alloc(17 * 2 ** 20 + 1, 'large\n\0');
+    writeFileSync('large', large);
+    const comesBack = () => assert.ok(readFileSync('back').equals(large));
+    for (const format of sample(['DER', 'PEM', 'SMIME'], 1)) {
+      openssl(`cms -sign -binary -nodetach -stream -in large -out message -outform ${format} ${RSA}`);
+      await output('cms -verify -noverify -in message -out back');
+      comesBack();
+    }
+    await output('smime -encrypt -binary -aes128 -in large -out message rsa.crt');
+    openssl('smime -decrypt -inkey rsa.pem -in message -out back');
     comesBack();
-  }
-  await output('smime -encrypt -binary -aes128 -in large -out message rsa.crt');
-  openssl('smime -decrypt -inkey rsa.pem -in message -out back');
-  comesBack();
-  truncateSync('large', 256 * 2 ** 20 + 1);
-  await fails(2, /limit of 256 MiB/, `cms -sign -binary -in large ${RSA}`);
-});
+    truncateSync('large', 256 * 2 ** 20 + 1);
+    await fails(2, /limit of 256 MiB/, `cms -sign -binary -in large ${RSA}`);
+  },
+);

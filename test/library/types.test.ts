@@ -3,6 +3,7 @@ import assert from 'node:assert/strict';
 import { mkdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { test } from 'node:test';
 import { root, sh } from '../support/index.ts';
+import { unlessSampled } from '../support/sample.ts';
 
 const PROGRAM = `
   import type { KeyObject, webcrypto, X509Certificate } from 'node:crypto';
@@ -19,7 +20,7 @@ const PROGRAM = `
   // @ts-expect-error
   await tsl.checkKey(key, { signal: new AbortController() });`;
 
-test("the types take Node's keys and signals, and the safe way to give a pass phrase", () => {
+test("the types take Node's keys and signals, and the safe way to give a pass phrase", unlessSampled, () => {
   mkdirSync('node_modules');
   symlinkSync(root, 'node_modules/tsl-cli');
   writeFileSync('program.mts', PROGRAM);
