@@ -37,18 +37,18 @@ const names = { entryFileNames: '[name].cjs', chunkFileNames: '[name].cjs' };
 
 const [worker] = await bundle({ input: 'src/generate/worker.ts' }, names);
 
-const transform = { define: { WORKER_SOURCE: JSON.stringify(worker?.code), ...(await taskSources()) } };
+const withThreads = { transform: { define: { WORKER_SOURCE: JSON.stringify(worker?.code) } }, plugins: [taskSources] };
 
 const chunks = await bundle(
   {
     input: { main: 'src/cli/main.ts', index: 'src/library/index.ts' },
     preserveEntrySignatures: 'allow-extension',
-    transform,
+    ...withThreads,
   },
   { ...names, dir: 'dist/lib', codeSplitting: { groups: GROUPS } },
 );
 
-await bundleAsModules({ input: 'src/library/index.ts', transform }, 'dist/esm');
+await bundleAsModules({ input: 'src/library/index.ts', ...withThreads }, 'dist/esm');
 
 const packages = bundledPackages(chunks.flatMap(moduleIds));
 writeFileSync('dist/tsl.cdx.json', billOfMaterials(packages));

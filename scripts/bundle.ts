@@ -20,7 +20,7 @@ export async function bundle(input: InputOptions, output: OutputOptions): Promis
     platform: 'node',
     ...COMMON,
     ...input,
-    plugins: [asciiOnly],
+    plugins: [input.plugins, asciiOnly],
     // Node 21.7 to 22.2 lack process.getBuiltinModule, so require replaces it.
     transform: { target: TARGET, define: { 'process.getBuiltinModule': 'require', ...input.transform?.define } },
   });
@@ -42,6 +42,7 @@ export async function bundleAsModules(input: InputOptions, dir: string): Promise
     ...input,
     resolve: { ...COMMON.resolve, mainFields: ['module', 'main'], conditionNames: ['node', 'import', 'default'] },
     plugins: [
+      input.plugins,
       esmExternalRequirePlugin({ external: [/^node:(?!child_process)/, ...builtinModules] }),
       withoutBareImports,
       licenceImports,

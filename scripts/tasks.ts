@@ -1,16 +1,16 @@
-import { readdirSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import type { Plugin } from 'rolldown';
 import { bundle } from './bundle.ts';
 
-const SUFFIX = '.task.ts';
-
-/** Bundles each task of a worker thread into a constant for the build to define: `slh-dsa.task.ts` gives SLH_DSA_TASK. */
-export async function taskSources(): Promise<Record<string, string>> {
-  const sources: Record<string, string> = {};
-  for (const path of readdirSync('src', { recursive: true, encoding: 'utf8' })) {
-    if (!path.endsWith(SUFFIX)) continue;
-    const [chunk] = await bundle({ input: join('src', path) }, { exports: 'named' });
-    sources[`${basename(path, SUFFIX).toUpperCase().replaceAll('-', '_')}_TASK`] = JSON.stringify(chunk?.code);
-  }
-  return sources;
-}
+/** This plugin bundles each task of a worker thread by itself, and stores that code as the `source` of the task. */
+export const taskSources: Plugin = {
+  name: 'task-sources',
+  transform: {
+    filter: { id: /\.task\.ts$/ },
+    async handler(code, id) {
+      const name = /^export default (?:async )?function (\w+)/m.exec(code)?.[1];
+      if (name === undefined) throw new Error(`the default export of ${id} must be a named function`);
+      const [chunk] = await bundle({ input: id }, { exports: 'named' });
+      return `${code}\n${name}.source = ${JSON.stringify(chunk?.code)};\n`;
+    },
+  },
+};

@@ -1,6 +1,6 @@
 /**
  * Worker threads, for work that cannot pause. A task is the default export of a file named `*.task.ts`. The build
- * bundles each such file into a string, so that a thread needs no file, wherever tsl has been bundled to.
+ * bundles each such file into the task's `source`, so that a thread needs no file, wherever tsl has been bundled to.
  */
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
@@ -32,8 +32,7 @@ const waiting: (() => void)[] = [];
  * If the thread fails, the task runs on this one, which also gives its error as it was thrown.
  */
 export async function inThread<A extends unknown[], R>(
-  source: string | undefined,
-  task: (...args: A) => R | Promise<R>,
+  task: ((...args: A) => R | Promise<R>) & { readonly source?: string },
   ...args: A
 ): Promise<R> {
   const signal = currentSignal();
@@ -43,7 +42,7 @@ export async function inThread<A extends unknown[], R>(
   try {
     await pause();
     signal?.throwIfAborted();
-    worker = startWorker(source && source + RUN_TASK, args);
+    worker = startWorker(task.source && task.source + RUN_TASK, args);
     const reply = new Promise<[R] | undefined>((resolve) => {
       if (!worker) resolve(undefined);
       worker?.on('message', resolve).on('exit', () => {
@@ -60,5 +59,5 @@ export async function inThread<A extends unknown[], R>(
 }
 
 /** Runs a task in a thread for the library. The command line runs it directly, and saves the thread's start. */
-export const offload: typeof inThread = async (source, task, ...args) =>
-  sharesEventLoop() ? inThread(source, task, ...args) : task(...args);
+export const offload: typeof inThread = async (task, ...args) =>
+  sharesEventLoop() ? inThread(task, ...args) : task(...args);

@@ -9,9 +9,6 @@ import { TslError } from '../../base/errors.ts';
 import { offload } from '../../base/threads.ts';
 import bcryptPbkdf from './bcrypt.task.ts';
 
-/** The build defines this as the source of the task's thread. */
-declare const BCRYPT_TASK: string | undefined;
-
 export interface SshCipher {
   readonly keyLength: number;
   readonly ivLength: number;
@@ -90,7 +87,6 @@ export async function deriveKeyAndIv(
   salt: Buffer,
   rounds: number,
 ): Promise<KeyAndIv> {
-  const source = typeof BCRYPT_TASK === 'string' ? BCRYPT_TASK : undefined;
-  const derived = Buffer.from(await offload(source, bcryptPbkdf, passphrase, salt, rounds, keyLength + ivLength));
+  const derived = Buffer.from(await offload(bcryptPbkdf, passphrase, salt, rounds, keyLength + ivLength));
   return { key: derived.subarray(0, keyLength), iv: derived.subarray(keyLength) };
 }

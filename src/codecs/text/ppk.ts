@@ -35,9 +35,6 @@ import type { Argon2Flavour } from './argon2.task.ts';
 import { decodeBase64, textField } from './fields.ts';
 import type { Fields, PpkFile } from './parse.ts';
 
-/** The build defines this as the source of the task's thread. */
-declare const ARGON2_TASK: string | undefined;
-
 const CIPHER = 'aes256-cbc';
 const AES = cipherNamed('aes-256-cbc');
 const ARGON2 = new Map<string, Argon2Flavour>([
@@ -160,8 +157,7 @@ async function deriveVersion3Keys(passphrase: Buffer, settings: Argon2Settings):
   const { flavour, salt, ...cost } = settings;
   const { offload } = await import('../../base/threads.ts');
   const { default: argon2 } = await import('./argon2.task.ts');
-  const source = typeof ARGON2_TASK === 'string' ? ARGON2_TASK : undefined;
-  const derived = Buffer.from(await offload(source, argon2, flavour, passphrase, salt, { ...cost, dkLen: 80 }));
+  const derived = Buffer.from(await offload(argon2, flavour, passphrase, salt, { ...cost, dkLen: 80 }));
   return { key: derived.subarray(0, 32), iv: derived.subarray(32, 48), macKey: derived.subarray(48) };
 }
 

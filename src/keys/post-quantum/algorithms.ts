@@ -4,9 +4,6 @@ import { TslError } from '../../base/errors.ts';
 import { currentSignal } from '../../base/event-loop.ts';
 import type { MlDsaName, MlKemName, ParameterSet, PostQuantumName } from './sets.ts';
 
-/** The build defines this as the source of the task's thread. */
-declare const SLH_DSA_TASK: string | undefined;
-
 type SlowOperation = 'keygen' | 'sign' | 'verify';
 
 /** The slow operations of an algorithm may run in a thread, and then return a promise. */
@@ -28,11 +25,10 @@ export async function loadSigner(name: PostQuantumName): Promise<Awaitable<Signe
   }
   const { offload } = await import('../../base/threads.ts');
   const { default: slhDsa, slhDsaNamed } = await import('./slh-dsa.task.ts');
-  const source = typeof SLH_DSA_TASK === 'string' ? SLH_DSA_TASK : undefined;
   const offloaded =
     <O extends SlowOperation>(operation: O) =>
     (...args: Parameters<Signer[O]>) =>
-      offload(source, slhDsa, name, operation, args) as Promise<ReturnType<Signer[O]>>;
+      offload(slhDsa, name, operation, args) as Promise<ReturnType<Signer[O]>>;
   return { ...slhDsaNamed(name), keygen: offloaded('keygen'), sign: offloaded('sign'), verify: offloaded('verify') };
 }
 
