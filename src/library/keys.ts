@@ -5,6 +5,7 @@ import { types } from 'node:util';
 import { crypto } from '../base/deferred.ts';
 import { listed } from '../base/display.ts';
 import { TslError, usageError } from '../base/errors.ts';
+import { Settings } from '../base/values.ts';
 import type { KeyMetadata } from '../codecs/codec.ts';
 import { encodeKey, FORMATS, OUTPUT_FORMATS, rowOf, type Format, type OutputFormat } from '../codecs/registry.ts';
 import { DEFAULT_DERIVATION } from '../commands/steps/compat.ts';
@@ -229,5 +230,6 @@ export async function generateKey(
   });
   const size: KeySize & { readonly algorithm: string } = options;
   if (sizeOption === 'curve') requireArgument(size.curve, TEXT, 'the option curve');
-  return withHiddenSecret(await generator.defaultKey(algorithm, size));
+  const key = generator.sizedKey?.(algorithm, size) ?? generator.key(algorithm, new Settings('-pkeyopt')).make({});
+  return withHiddenSecret(await key);
 }

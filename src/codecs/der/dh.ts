@@ -2,7 +2,6 @@
 import { DH_PARAMETERS, X942_PARAMETERS } from '../../asn1/modules/keys.ts';
 import * as asn from '../../asn1/schema.ts';
 import type { DhParameters } from '../../keys/dh.ts';
-import type { LabelledDer } from './encode.ts';
 
 /**
  * Decodes DH parameters in either structure. The third integer tells them apart: in PKCS#3 it is a length in bits,
@@ -14,7 +13,10 @@ export function decodeDhParameters(der: Buffer | undefined): DhParameters {
 }
 
 /** Encodes DH parameters as X9.42 if they have a q, and otherwise as PKCS#3. */
-export function encodeDhParameters({ q, privateValueLength, ...numbers }: DhParameters): LabelledDer {
+export function encodeDhParameters({ q, privateValueLength, ...numbers }: DhParameters): {
+  label: string;
+  bytes: Buffer;
+} {
   if (q !== undefined) return { label: 'X9.42 DH PARAMETERS', bytes: asn.encode(X942_PARAMETERS, { ...numbers, q }) };
   const bytes = asn.encode(DH_PARAMETERS, { ...numbers, privateValueLength: privateValueLength || undefined });
   return { label: 'DH PARAMETERS', bytes };

@@ -1,12 +1,14 @@
 /** Choosing the ASN.1 structure in which a key or parameters are written. */
 import { usageError } from '../../base/errors.ts';
-import { isPrivate, type Key, type Parameters } from '../../keys/model.ts';
+import type { AnyParameters } from '../../keys/dh.ts';
+import { isPrivate, type Key } from '../../keys/model.ts';
 import { algorithmName } from '../../keys/types.ts';
 import type { EncodeOptions } from '../codec.ts';
 import { encodeDsaParameters } from '../key-types/dsa.ts';
 import { encodeEcParameters } from '../key-types/ec.ts';
 import { encodeRsaPublicKey } from '../key-types/rsa.ts';
 import { codecOfKey } from '../key-types/table.ts';
+import { encodeDhParameters } from './dh.ts';
 import { encodePkcs8 } from './pkcs8.ts';
 import { encodeSpki } from './spki.ts';
 
@@ -39,7 +41,8 @@ export async function encodeStructure(
   return labelled('ENCRYPTED PRIVATE KEY', await encryptPkcs8(encodePkcs8(key, options), encryption, passphrase));
 }
 
-export function encodeParameters(parameters: Parameters): LabelledDer {
+export function encodeParameters(parameters: AnyParameters): LabelledDer {
+  if (!('type' in parameters)) return encodeDhParameters(parameters);
   const bytes = parameters.type === 'dsa' ? encodeDsaParameters(parameters) : encodeEcParameters(parameters);
   return labelled(`${algorithmName(parameters)} PARAMETERS`, bytes);
 }

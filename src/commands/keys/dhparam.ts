@@ -9,9 +9,9 @@ import { dhText, type DhParameters } from '../../keys/dh.ts';
 import { indented } from '../../x509/text/layout.ts';
 import type { Context, Flags, Options } from '../command.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
+import { compatOf } from '../steps/compat.ts';
 import { PEM_OR_DER, PEM_OR_DER_FILES, PRINTING, VERBOSE } from '../steps/flags.ts';
 import { requireNoFailures } from '../steps/keys/check.ts';
-import { finishDhParameters } from '../steps/keys/dh.ts';
 import { withProgress } from '../steps/keys/generation.ts';
 import { firstOfKinds, loader, loadParameters } from '../steps/load.ts';
 import { Output } from '../steps/save.ts';
@@ -42,7 +42,7 @@ async function generate(bits: number, options: DhOptions, context: Context): Pro
   return withProgress('DH parameters', bits, options, context, async (listener) =>
     options.dsaparam
       ? generateDsaParameters({ bits, qBits: SUBGROUP_BITS }, listener)
-      : finishDhParameters(await generateDhParameters(bits, generatorOf(options) ?? 2, listener), context),
+      : generateDhParameters(bits, generatorOf(options) ?? 2, compatOf(context).statesDhPrivateLength, listener),
   );
 }
 

@@ -1,13 +1,16 @@
 import { usageError } from '../../base/errors.ts';
 import { Settings } from '../../base/values.ts';
+import { dhRecipe } from '../../generate/recipes/dh.ts';
 import type { Recipe } from '../../generate/recipes/recipe.ts';
 import { GENERATED_ALGORITHMS, keyRecipe, keyRecipeFrom, parametersRecipe } from '../../generate/recipes/table.ts';
 import { isSameDestination } from '../../io/destination.ts';
+import type { AnyParameters } from '../../keys/dh.ts';
 import { publicPart, type Key } from '../../keys/model.ts';
 import { parametersText } from '../../keys/text/table.ts';
 import { isKey } from '../../keys/types.ts';
 import { announceConfig, applySystemProviders, loadConfig } from '../steps/certificates/config.ts';
 import { opensslCommand, RANDOM_STATE } from '../steps/common.ts';
+import { compatOf } from '../steps/compat.ts';
 import { KEY_OUTPUT, PEM_OR_DER, PRINTING, VERBOSE } from '../steps/flags.ts';
 import { retainsSeed } from '../steps/keys/forms.ts';
 import { prepareEncryption, runRecipe } from '../steps/keys/generation.ts';
@@ -74,10 +77,10 @@ export const genpkey = opensslCommand({
     const passphrases = new Passphrases({ passout: options.pass }, context, '-pass');
 
     const settings = new Settings('-pkeyopt', options.pkeyopt);
+    let recipe: Recipe<Key | AnyParameters>;
     if (genparam && algorithm?.toUpperCase() === 'DH')
-      return (await import('./genpkey/dh.ts')).writeDhParameters(settings, options, output, context);
-    let recipe: Recipe;
-    if (paramfile !== undefined && algorithm === undefined)
+      recipe = dhRecipe(settings, compatOf(context).statesDhPrivateLength);
+    else if (paramfile !== undefined && algorithm === undefined)
       recipe = keyRecipeFrom(await loadParameters({ in: paramfile }, undefined, context), settings);
     else if (algorithm !== undefined && paramfile === undefined)
       recipe = (genparam ? parametersRecipe : keyRecipe)(algorithm, settings);
@@ -88,7 +91,7 @@ export const genpkey = opensslCommand({
     await prepareEncryption(options, structure, passphrases);
 
     const generated = await runRecipe(recipe, options, context);
-    if (!isKey(generated)) {
+    if (!('type' in generated) || !isKey(generated)) {
       output.addParameters(generated);
       if (options.text) output.addText(parametersText(generated));
       return output.commit();

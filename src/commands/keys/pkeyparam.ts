@@ -1,8 +1,7 @@
-import { decodeDhParameters, encodeDhParameters } from '../../codecs/der/dh.ts';
+import { decodeDhParameters } from '../../codecs/der/dh.ts';
 import { checkDhParameters } from '../../keys/checks/dh.ts';
 import { checkDsaParameters } from '../../keys/checks/dsa.ts';
-import { dhText, type DhParameters } from '../../keys/dh.ts';
-import type { Parameters } from '../../keys/model.ts';
+import type { AnyParameters } from '../../keys/dh.ts';
 import { parametersText } from '../../keys/text/table.ts';
 import type { Item } from '../../reading/items.ts';
 import { ACCEPTED_KINDS, parametersIn } from '../../reading/keys.ts';
@@ -26,21 +25,15 @@ export const pkeyparam = opensslCommand({
       requireNoFailures(await failuresOf(parameters), 'Parameters are invalid');
       output.addText('Parameters are valid\n');
     }
-    if ('type' in parameters) {
-      if (!options.noout) output.addParameters(parameters);
-      if (options.text) output.addText(parametersText(parameters));
-    } else {
-      const { label, bytes } = encodeDhParameters(parameters);
-      if (!options.noout) output.addItem('dh', label, bytes);
-      if (options.text) output.addText(dhText(parameters));
-    }
+    if (!options.noout) output.addParameters(parameters);
+    if (options.text) output.addText(parametersText(parameters));
     return output.commit();
   },
 });
 
-function loadAnyParameters(options: InputOptions, context: Context): Promise<Parameters | DhParameters> {
+function loadAnyParameters(options: InputOptions, context: Context): Promise<AnyParameters> {
   const query = { what: 'key parameters', read: firstOfKinds('parameters', 'dh', ...ACCEPTED_KINDS.parameters) };
-  const load = loader<Item, Parameters | DhParameters>(query, ([item], readOptions) => {
+  const load = loader<Item, AnyParameters>(query, ([item], readOptions) => {
     if (item.kind === 'dh') return decodeDhParameters(item.der);
     // The parameters of a key are no conversion of it, and must not replace it.
     if (item.kind !== 'parameters') forbidOverwrite(options.in, context);
@@ -49,7 +42,7 @@ function loadAnyParameters(options: InputOptions, context: Context): Promise<Par
   return load(options, context);
 }
 
-async function failuresOf(parameters: Parameters | DhParameters): Promise<string[]> {
+async function failuresOf(parameters: AnyParameters): Promise<string[]> {
   if (!('type' in parameters)) return checkDhParameters(parameters);
   // The decoder has already matched explicit EC parameters to a named curve, and rejected any that match none.
   return parameters.type === 'dsa' ? checkDsaParameters(parameters) : [];

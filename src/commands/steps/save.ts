@@ -16,7 +16,8 @@ import { writePreservingStatus } from '../../io/descriptors.ts';
 import { isReadableByOthers, isSameFile, requireWritable } from '../../io/destination.ts';
 import { descriptorOrPath } from '../../io/input.ts';
 import { writeResults, type OutputFile } from '../../io/output.ts';
-import type { Key, Parameters } from '../../keys/model.ts';
+import type { AnyParameters } from '../../keys/dh.ts';
+import type { Key } from '../../keys/model.ts';
 import { describeKey } from '../../keys/types.ts';
 import type { Context, LoadedFile, Options } from '../command.ts';
 import { compatOf } from './compat.ts';
@@ -131,10 +132,10 @@ export class Output {
     this.#hasPrivateKey ||= kinds.includes('private');
   }
 
-  addParameters(parameters: Parameters): void {
+  addParameters(parameters: AnyParameters): void {
     parseFormat(this.format, PEM_OR_DER, '-outform for parameters');
     const { label, bytes } = encodeParameters(parameters);
-    this.addItem('parameters', label, bytes);
+    this.addItem('type' in parameters ? 'parameters' : 'dh', label, bytes);
   }
 
   async addKey(key: Key, style: KeyStyle, passphrases = new Passphrases({}, this.#context)): Promise<void> {

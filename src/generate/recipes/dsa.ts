@@ -42,7 +42,7 @@ export const DSA_GENERATOR: KeyGenerator = {
     return { ...recipe, make: (listener) => deriveDsaParameters(options, listener) };
   },
   sizeOption: 'bits',
-  defaultKey: async (_, { bits = 2048 }) => generateDsaKey(await generateDsaParameters(dsaSizes(bits))),
+  sizedKey: async (_, { bits = 2048 }) => generateDsaKey(await generateDsaParameters(dsaSizes(bits))),
 };
 
 const METHODS = ['fips186_4', 'fips186_2', 'default'] as const;

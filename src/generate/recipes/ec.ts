@@ -15,7 +15,7 @@ export const EC_GENERATOR: KeyGenerator = {
     return { what: 'EC parameters', make: () => parameters };
   },
   sizeOption: 'curve',
-  defaultKey: (_, { curve = '' }) => generateEcKey({ type: 'ec', curve: ecCurveNamed(curve) }),
+  sizedKey: (_, { curve = '' }) => generateEcKey({ type: 'ec', curve: ecCurveNamed(curve) }),
 };
 
 export function ecKeyRecipe(parameters: EcParameters): Recipe<EcKey> {

@@ -16,9 +16,5 @@ export function postQuantumGenerator(type: PostQuantumKey['type']): KeyGenerator
       if (seed.length !== set.seedLength) throw usageError(`the seed of an ${name} key has ${set.seedLength} bytes`);
       return { what: `${name} key`, make: () => keyFromSeed(set, seed) };
     },
-    defaultKey(name) {
-      const set = parameterSetNamed(name);
-      return keyFromSeed(set, randomBytes(set.seedLength));
-    },
   };
 }

@@ -4,7 +4,7 @@ import type { Key, Parameters } from '../../keys/model.ts';
 import type { ProgressListener } from '../search.ts';
 
 /** A Recipe is a validated choice of what to generate. No work is done until `make` is called. */
-export interface Recipe<T extends Key | Parameters = Key | Parameters> {
+export interface Recipe<T> {
   /** Messages call the result by this name, as in "RSA key". */
   readonly what: string;
   /** The size is present if the user chooses it, in which case generation may be slow. */
@@ -26,6 +26,6 @@ export interface KeyGenerator<Name extends string = string> {
   /** Returns the recipe for parameters, from the settings of `genpkey`. It is absent if the type has none. */
   parameters?(settings: Settings): Recipe<Parameters>;
   readonly sizeOption?: keyof KeySize;
-  /** Generates a key with the defaults for all but its size, and with new parameters if it needs any. */
-  defaultKey(algorithm: Name, size: KeySize): Promise<Key> | Key;
+  /** A type with a `sizeOption` generates a key of that size here, with new parameters if it needs any. */
+  sizedKey?(algorithm: Name, size: KeySize): Promise<Key> | Key;
 }

@@ -10,7 +10,7 @@ export const RSA_GENERATOR: KeyGenerator = {
   algorithms: ['RSA', 'RSA-PSS'],
   key: rsaRecipe,
   sizeOption: 'bits',
-  async defaultKey(algorithm, { bits }) {
+  async sizedKey(algorithm, { bits }) {
     const key = await generateRsaKey(rsaOptions(bits));
     return algorithm === 'RSA-PSS' ? { ...key, pss: 'unrestricted' } : key;
   },

@@ -2,7 +2,8 @@
 import { bitLength } from '../../base/bigint.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
 import { publicPower } from '../../math/power.ts';
-import { dhGroupName, type DhParameters } from '../dh.ts';
+import { dhGroupName } from '../dh-groups.ts';
+import type { DhParameters } from '../dh.ts';
 import { failures, primality } from './relation.ts';
 
 const MIN_DH_BITS = 512;

@@ -1,5 +1,6 @@
 /** The choice among the printers for `-text`, which follow OpenSSL 3.0 byte for byte. */
-import type { Key, Parameters } from '../model.ts';
+import { dhText, type AnyParameters } from '../dh.ts';
+import type { Key } from '../model.ts';
 import { dsaKeyText, dsaParametersText } from './dsa.ts';
 import { ecKeyText, ecParametersText } from './ec.ts';
 import { okpKeyText } from './okp.ts';
@@ -13,6 +14,7 @@ export function keyText(key: Key): string {
   return key.type === 'okp' ? okpKeyText(key) : postQuantumKeyText(key);
 }
 
-export function parametersText(parameters: Parameters): string {
+export function parametersText(parameters: AnyParameters): string {
+  if (!('type' in parameters)) return dhText(parameters);
   return parameters.type === 'dsa' ? dsaParametersText(parameters) : ecParametersText(parameters);
 }

@@ -4,13 +4,12 @@ import { nonEmptyPassphrase, type EncodeOptions } from '../../../codecs/codec.ts
 import type { Recipe } from '../../../generate/recipes/recipe.ts';
 import type { ProgressListener } from '../../../generate/search.ts';
 import { Progress } from '../../../io/progress.ts';
-import type { Key, Parameters } from '../../../keys/model.ts';
 import type { Context } from '../../command.ts';
 import type { Passphrases } from '../passphrases.ts';
 
 const ADVISED_BITS = 2048;
 
-export interface Verbosity {
+interface Verbosity {
   readonly quiet?: boolean;
   readonly verbose?: boolean;
 }
@@ -65,7 +64,7 @@ export async function withProgress<T>(
 }
 
 /** Generates what a recipe describes, and shows progress if that may take long. */
-export async function runRecipe<T extends Key | Parameters>(
+export async function runRecipe<T>(
   { what, bits, make }: Recipe<T>,
   verbosity: Verbosity,
   context: Context,
