@@ -18,24 +18,21 @@ function spells(pattern: RegExp, text: string): boolean {
   return [text, Buffer.from(text, 'base64').toString('latin1')].some((form) => pattern.test(bareDigits(form)));
 }
 
-export const isLongNumber = (text: string): boolean => spells(LONG_NUMBER, text);
-
 /**
  * Reports whether an RSA exponent is in digits. An exponent is so short that its base64 may consist of digits by
  * chance. So they must spell a usual exponent, or else be impossible as base64 of an exponent.
  */
-export function isExponentInDigits(text: string): boolean {
+function isExponentInDigits(text: string): boolean {
   if (spells(USUAL_EXPONENT, text)) return true;
   const bytes = Buffer.from(text, 'base64');
   const isPossible = bytes.toString('base64url') === text && (bytes.at(-1) ?? 0) % 2 === 1;
   return !isPossible && /^(?:0x[\da-f]+|\d[\da-f]*)$/i.test(text);
 }
 
-/** `field` is a phrase such as "field Modulus", and `encoding` is what the format requires there. */
-export function digitsError(field: string, encoding: 'base64' | 'base64url'): TslError {
-  return new TslError(
-    'damaged',
-    `its ${field} is a number in hex or decimal, not in ${encoding}`,
-    `write each number as big-endian bytes in ${encoding}, where 65537 is AQAB`,
-  );
+/** Throws if the value is in digits. `field` is a phrase such as "field Modulus", and `encoding` is what belongs there. */
+export function refuseDigitsIn(field: string, value: unknown, isExponent: boolean, encoding: string): void {
+  const isInDigits = typeof value === 'string' && (isExponent ? isExponentInDigits(value) : spells(LONG_NUMBER, value));
+  if (!isInDigits && typeof value !== 'number') return;
+  const hint = `write each number as big-endian bytes in ${encoding}, where 65537 is AQAB`;
+  throw new TslError('damaged', `its ${field} is a number in hex or decimal, not in ${encoding}`, hint);
 }

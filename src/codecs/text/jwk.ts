@@ -15,7 +15,7 @@ import { parameterSetsOf } from '../../keys/post-quantum/sets.ts';
 import { convertPoint } from '../../math/elliptic.ts';
 import { cannotHold, type DecodeOptions, type EncodeOptions } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
-import { digitsError, isExponentInDigits, isLongNumber } from './digits.ts';
+import { refuseDigitsIn } from './digits.ts';
 
 export type Jwk = Readonly<Record<string, unknown>>;
 
@@ -73,12 +73,8 @@ const LONG_MEMBERS = ['n', 'x', 'y', 'd', 'p', 'q', 'dp', 'dq', 'qi', 'pub', 'pr
 
 /** Throws if a member is written in hex or decimal. */
 function refuseDigits(jwk: Jwk): void {
-  for (const member of [...LONG_MEMBERS, 'e']) {
-    const value = jwk[member];
-    const isInDigits = member === 'e' ? isExponentInDigits : isLongNumber;
-    if (typeof value === 'number' || (typeof value === 'string' && isInDigits(value)))
-      throw digitsError(`JWK member "${member}"`, 'base64url');
-  }
+  for (const member of [...LONG_MEMBERS, 'e'])
+    refuseDigitsIn(`JWK member "${member}"`, jwk[member], member === 'e', 'base64url');
 }
 
 /** Returns the chain in the member x5c (RFC 7517 section 4.7). */

@@ -13,7 +13,7 @@ import { dsaPrivateKey } from '../../keys/complete.ts';
 import type { DsaKey, Key, RsaKey } from '../../keys/model.ts';
 import { cannotHold, twoPrimeSecret } from '../codec.ts';
 import { requireConsistent } from '../consistency.ts';
-import { digitsError, isExponentInDigits, isLongNumber } from './digits.ts';
+import { refuseDigitsIn } from './digits.ts';
 import { numberField, rsaSecretFields, type RsaNames } from './fields.ts';
 import type { Fields, XmlKey } from './parse.ts';
 
@@ -45,10 +45,8 @@ function decodeDsa({ fields, isPrivate }: XmlKey): DsaKey {
 
 /** Throws if a number of a public key is written in hex or decimal, which no arithmetic check would reveal. */
 function refuseDigits(fields: Fields): void {
-  for (const name of ['Modulus', 'Exponent', 'P', 'G', 'Y']) {
-    const isInDigits = name === 'Exponent' ? isExponentInDigits : isLongNumber;
-    if (isInDigits(fields.get(name) ?? '')) throw digitsError(`field ${name}`, 'base64');
-  }
+  for (const name of ['Modulus', 'Exponent', 'P', 'G', 'Y'])
+    refuseDigitsIn(`field ${name}`, fields.get(name), name === 'Exponent', 'base64');
 }
 
 /**
