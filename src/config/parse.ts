@@ -4,6 +4,7 @@ import { quotedBytes } from '../base/display.ts';
 import { usageError } from '../base/errors.ts';
 import { enforceLimit, LIMITS } from '../base/limits.ts';
 import { withLocation, Config, DEFAULT_SECTION } from './config.ts';
+import { trimmed } from './values.ts';
 
 export interface ConfigFile {
   /** The name is used in messages, and includes its quotes. */
@@ -30,6 +31,7 @@ const COMMENT = new RegExp(`${LITERAL}|#`, 'g');
 const VALUE_PART = new RegExp(String.raw`${LITERAL}|\$([{(]?)(\w*)(?:::(\w*))?([})]?)`, 'g');
 /** With the dollarid pragma, a dollar sign is an ordinary character unless a brace or parenthesis follows it. */
 const BRACED_VALUE_PART = new RegExp(String.raw`${LITERAL}|\$([{(])([\w$]*)(?:::([\w$]*))?([})]?)`, 'g');
+const BLANK = /[ \t]/;
 const ESCAPES = new Map(Object.entries({ n: '\n', r: '\r', t: '\t', b: '\b' }));
 
 export function parseConfig(file: ConfigFile, { environment, include }: ConfigEnvironment = {}): Config {
@@ -75,11 +77,11 @@ export function parseConfig(file: ConfigFile, { environment, include }: ConfigEn
     }
     if (directive) {
       const [name = '', ...value] = argument.split(':');
-      pragmas.set(trim(name), asByteString(trim(value.join(':'))));
+      pragmas.set(trimmed(name, BLANK), asByteString(trimmed(value.join(':'), BLANK)));
     } else if (line.startsWith('[')) {
       const name = SECTION.exec(line)?.[1];
       if (name === undefined) throw usageError('the name of a section lacks its closing bracket');
-      config.add((section = expand(trim(name), section)));
+      config.add((section = expand(trimmed(name, BLANK), section)));
     } else {
       const [, first, second, value] = ASSIGNMENT.exec(line) ?? [];
       if (first === undefined || value === undefined)
@@ -119,7 +121,7 @@ function* logicalLines(text: string): Generator<[line: string, number: number]> 
     const continues = line.endsWith('\\') && !line.endsWith('\\\\');
     pending += continues ? line.slice(0, -1) : line;
     if (continues) continue;
-    yield [pending.length > LIMITS.lineLength ? pending : trim(withoutComment(pending)), i + 1];
+    yield [pending.length > LIMITS.lineLength ? pending : trimmed(withoutComment(pending), BLANK), i + 1];
     pending = '';
   }
 }
@@ -127,11 +129,4 @@ function* logicalLines(text: string): Generator<[line: string, number: number]> 
 function withoutComment(line: string): string {
   for (const { 0: part, index } of line.matchAll(COMMENT)) if (part === '#') return line.slice(0, index);
   return line;
-}
-
-/** Trims spaces and tabs. The built-in `trim` would mistake the last byte of some UTF-8 characters for a space. */
-function trim(line: string): string {
-  let end = line.length;
-  while (/[ \t]/.test(line.charAt(end - 1))) end--;
-  return line.slice(0, end).replace(/^[ \t]+/, '');
 }

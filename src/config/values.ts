@@ -107,10 +107,12 @@ export function splitOnce<T extends string>(text: T, separator: string): [before
 }
 
 /** Trims ASCII white space. The built-in `trim` would mistake the last byte of some UTF-8 characters for a space. */
-export function trimmed(text: ByteString): ByteString {
+export function trimmed<T extends string>(text: T, space = /[ \t-\r]/): T {
+  let start = 0;
   let end = text.length;
-  while (/[ \t-\r]/.test(text.charAt(end - 1))) end--;
-  return text.slice(0, end).replace(/^[ \t-\r]+/, '');
+  while (space.test(text.charAt(end - 1))) end--;
+  while (start < end && space.test(text.charAt(start))) start++;
+  return text.slice(start, end) as T;
 }
 
 /** Returns a name without its suffix, such as "DNS" for "DNS.2". The suffix only lets a name repeat in a section. */

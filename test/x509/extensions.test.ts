@@ -7,6 +7,7 @@ import { EXTENSION } from '../../src/asn1/oids.ts';
 import { decode } from '../../src/asn1/schema.ts';
 import { describeError, TslError } from '../../src/base/errors.ts';
 import { parseConfig } from '../../src/config/parse.ts';
+import { LimitedConfig } from '../../src/config/values.ts';
 import { decodeCertificate, encodeCertificateBody } from '../../src/x509/certificate.ts';
 import { decodeCrl } from '../../src/x509/crl.ts';
 import { generateAsn1 } from '../../src/x509/extensions/asn1-generate.ts';
@@ -219,7 +220,7 @@ test('generates ASN.1 as OpenSSL does', needs('openssl'), () => {
   writeFileSync('sections.cnf', SECTIONS, 'latin1');
   for (const recipe of sample([...RECIPES, ...BAD_RECIPES], 25)) {
     const { status } = tryOpenssl(`asn1parse -genconf sections.cnf -genstr '${recipe}' -noout -out made.der`);
-    const ours = () => generateAsn1(Buffer.from(recipe).toString('latin1'), config);
+    const ours = () => generateAsn1(Buffer.from(recipe).toString('latin1'), new LimitedConfig(config));
     assert.equal(status === 0, RECIPES.includes(recipe), recipe);
     if (status === 0) assert.equal(ours().toString('hex'), readFileSync('made.der', 'hex'), recipe);
     else assert.throws(ours, TslError, recipe);

@@ -82,7 +82,8 @@ async function generateInput({ genstr, genconf }: Options<typeof GENERATION>, co
   const recipe = genstr === undefined ? config.get(DEFAULT_SECTION, 'asn1') : argumentBytes(genstr, context);
   if (recipe === undefined)
     throw usageError('the configuration has no asn1 setting', 'start it with asn1 = SEQUENCE:section');
-  return (await import('../../x509/extensions/asn1-generate.ts')).generateAsn1(recipe, config);
+  const { LimitedConfig } = await import('../../config/values.ts');
+  return (await import('../../x509/extensions/asn1-generate.ts')).generateAsn1(recipe, new LimitedConfig(config));
 }
 
 async function loadInput({ in: path, inform, strictpem }: Options<typeof INPUT>, context: Context): Promise<Buffer> {

@@ -10,7 +10,6 @@ import { NO_BYTES, type ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { enforceLimit, LIMITS } from '../../base/limits.ts';
-import { Config } from '../../config/config.ts';
 import {
   LimitedConfig,
   mapSettings,
@@ -71,13 +70,8 @@ interface Recipe extends Layer {
   readonly value: ByteString | undefined;
 }
 
-/** Returns the DER that `text` describes. `config` holds the sections that a SEQUENCE or a SET refers to. */
-export function generateAsn1(text: ByteString, config = new Config()): Buffer {
-  return generateWithLimits(text, new LimitedConfig(config));
-}
-
 /** Returns the DER that `text` describes, and counts the sections it reads against the limits of `config`. */
-export function generateWithLimits(text: ByteString, config: LimitedConfig, depth = 1): Buffer {
+export function generateAsn1(text: ByteString, config: LimitedConfig, depth = 1): Buffer {
   const recipe = parseRecipe(text);
   const innerDepth = depth + recipe.wrappers.length;
   enforceLimit(innerDepth, LIMITS.asn1Depth, 'levels of ASN.1 nesting');
@@ -131,7 +125,7 @@ function retagged(encoding: Buffer, tag: Tag | undefined): Buffer {
 function encodeValue({ type, format, value }: Recipe, config: LimitedConfig, depth: number): Buffer {
   if (type === TAG.sequence || type === TAG.set) {
     const entries = value === undefined ? [] : config.section(value);
-    const members = mapSettings(entries, (entry) => generateWithLimits(entry.value, config, depth + 1));
+    const members = mapSettings(entries, (entry) => generateAsn1(entry.value, config, depth + 1));
     return asn.encode((type === TAG.set ? asn.setOf : asn.sequenceOf)(asn.any), members);
   }
   const text = value ?? NO_BYTES;

@@ -5,7 +5,7 @@ import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { withLocation, type Config, type ConfigEntry } from '../../config/config.ts';
 import { parseHex, LimitedConfig, unknownWordError } from '../../config/values.ts';
-import { generateWithLimits } from './asn1-generate.ts';
+import { generateAsn1 } from './asn1-generate.ts';
 import { isEmptyKeyId } from './key-ids.ts';
 import type { ExtensionContext, IssuerFields } from './row.ts';
 import { ROWS } from './table.ts';
@@ -50,7 +50,7 @@ function buildEntry({ name, value }: ConfigEntry, extensionContext: ExtensionCon
   const oid = extensionContext.source.oidNamed(name);
   if (oid === undefined) throw unknownWordError('extension', name, [...ROWS.keys()].map(shortName));
   if (form === 'DER') return { oid, isCritical, value: parseHex(text) };
-  const build = form ? () => generateWithLimits(text, extensionContext.source) : ROWS.get(oid)?.build;
+  const build = form ? () => generateAsn1(text, extensionContext.source) : ROWS.get(oid)?.build;
   if (!build)
     throw usageError(
       `the extension ${quotedBytes(name)} has no syntax of its own`,

@@ -4,7 +4,7 @@ import type { ByteString } from '../../base/byte-string.ts';
 import { quotedBytes } from '../../base/display.ts';
 import { usageError } from '../../base/errors.ts';
 import { mapSettings, oneOf, splitOnce, withoutSuffix, type Setting } from '../../config/values.ts';
-import { generateWithLimits } from '../extensions/asn1-generate.ts';
+import { generateAsn1 } from '../extensions/asn1-generate.ts';
 import type { ExtensionContext } from '../extensions/row.ts';
 import { buildName, fieldNamed, stringRules, unknownFieldError } from './distinguished-build.ts';
 import type { GeneralName } from './general.ts';
@@ -66,5 +66,5 @@ function buildOtherName(text: ByteString, { source }: ExtensionContext): General
   const [type, value] = splitOnce(text, ';');
   if (value === undefined)
     throw usageError(`the otherName ${quotedBytes(text)} lacks its semicolon`, 'write it as 1.2.3.4;UTF8:text');
-  return { kind: 'other', oid: source.oid(type), value: generateWithLimits(value, source) };
+  return { kind: 'other', oid: source.oid(type), value: generateAsn1(value, source) };
 }
