@@ -27,6 +27,13 @@ export function ioError(action: string, error: unknown, hint?: string): unknown 
   return new TslError('io', `cannot ${action}: ${REASONS.get(code) ?? capitalised(words)}`, hint);
 }
 
+/** Waits for `work`, and throws its failure as an `ioError`. */
+export function withIoError<T>(action: string, work: Promise<T>): Promise<T> {
+  return work.catch((error: unknown) => {
+    throw ioError(action, error);
+  });
+}
+
 /**
  * Runs the last write of a command, and returns `status`. A closed pipe normally ends a command with status 0, but must
  * not hide that the command failed.

@@ -14,11 +14,11 @@ import {
 } from 'node:fs';
 import { dirname, sep } from 'node:path';
 import { bestEffort } from '../base/best-effort.ts';
+import { collectChunks } from '../base/collect.ts';
 import { quoted } from '../base/display.ts';
 import { systemCode } from '../base/errors.ts';
-import { writeChunks, withFile, type Chunks } from './chunks.ts';
-import { descriptorSink, ioError } from './descriptors.ts';
-import { memorySink } from './memory.ts';
+import { concatChunks, writeChunks, withFile, type Chunks } from './chunks.ts';
+import { descriptorSink, withIoError } from './descriptors.ts';
 import { guardAgainstSignals } from './signals.ts';
 
 /**
@@ -65,9 +65,7 @@ export function writeFiles(writes: readonly FileWrite[]): Promise<void> {
 }
 
 function withPathInError<T>({ path }: FileWrite, work: Promise<T>): Promise<T> {
-  return work.catch((error: unknown) => {
-    throw ioError(`write to ${quoted(path)}`, error);
-  });
+  return withIoError(`write to ${quoted(path)}`, work);
 }
 
 function create(path: string, contents: Buffer): Promise<void> {
@@ -115,11 +113,7 @@ async function stage(write: FileWrite, temporaries: Set<string>): Promise<() => 
   };
 }
 
-async function toBuffer(contents: Buffer | Chunks): Promise<Buffer> {
-  const whole = memorySink();
-  await writeChunks(contents, whole);
-  return whole.contents();
-}
+const toBuffer = (contents: Buffer | Chunks): Promise<Buffer> => collectChunks(concatChunks([contents]));
 
 /** Runs `operation`, and reports whether it succeeded. An error whose code is not in `codes` is thrown. */
 function succeeds<A extends unknown[]>(

@@ -13,7 +13,7 @@ import { quoted } from '../base/display.ts';
 import { TslError } from '../base/errors.ts';
 import { LIMITS } from '../base/limits.ts';
 import { CLAIM_NAME, isAbandoned, makeClaim, newTicket, claimPid, removeClaim } from './claim.ts';
-import { ioError } from './descriptors.ts';
+import { withIoError } from './descriptors.ts';
 import { guardAgainstSignals } from './signals.ts';
 
 const POLL_MILLISECONDS = 20;
@@ -73,13 +73,13 @@ class Lock {
 
   async #claim(): Promise<void> {
     for (const folder of this.#folders)
-      this.#withdrawals.push(await withFolderInError(folder, makeClaim(folder, this.#ticket)));
+      this.#withdrawals.push(await withIoError(`lock ${quoted(folder)}`, makeClaim(folder, this.#ticket)));
   }
 
   async #contenders(): Promise<Contender[]> {
     const contenders: Contender[] = [];
     for (const folder of this.#folders)
-      contenders.push(...(await withFolderInError(folder, liveClaims(folder, this.#ticket))));
+      contenders.push(...(await withIoError(`lock ${quoted(folder)}`, liveClaims(folder, this.#ticket))));
     return contenders;
   }
 
@@ -107,10 +107,4 @@ async function liveClaims(folder: string, ownTicket: string): Promise<Contender[
     else live.push({ folder, name });
   }
   return live;
-}
-
-function withFolderInError<T>(folder: string, work: Promise<T>): Promise<T> {
-  return work.catch((error: unknown) => {
-    throw ioError(`lock ${quoted(folder)}`, error);
-  });
 }

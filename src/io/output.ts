@@ -2,7 +2,7 @@
 import { constants } from 'node:fs';
 import { quoted } from '../base/display.ts';
 import { concatChunks, writeChunks, withFile, type Chunks } from './chunks.ts';
-import { descriptorSink, ioError } from './descriptors.ts';
+import { descriptorSink, withIoError } from './descriptors.ts';
 import { destinationOf, isSameFile, type Destination } from './destination.ts';
 import type { Role } from './files.ts';
 import type { Host } from './host.ts';
@@ -57,9 +57,6 @@ export function writeOutput(
 async function writeDevice(path: string, contents: Buffer | Chunks): Promise<void> {
   // On Windows, a pipe that was opened for appending takes no data.
   const flags = constants.O_WRONLY | (process.platform === 'win32' ? 0 : constants.O_APPEND);
-  try {
-    await withFile(path, flags, 0, (fd) => writeChunks(contents, descriptorSink(fd, quoted(path))));
-  } catch (error) {
-    throw ioError(`write to ${quoted(path)}`, error);
-  }
+  const writing = withFile(path, flags, 0, (fd) => writeChunks(contents, descriptorSink(fd, quoted(path))));
+  await withIoError(`write to ${quoted(path)}`, writing);
 }
