@@ -4,9 +4,7 @@ import { DH_PARAMETERS, EC_PARAMETERS, SUBJECT_PUBLIC_KEY_INFO, X942_PARAMETERS 
 import { longName } from '../../asn1/objects.ts';
 import { OID } from '../../asn1/oids.ts';
 import * as asn from '../../asn1/schema.ts';
-import { bestEffort } from '../../base/best-effort.ts';
 import { bitLength } from '../../base/bigint.ts';
-import { crypto } from '../../base/deferred.ts';
 import { damaged, orUndefined } from '../../base/errors.ts';
 import { decodeSpki, keyAlgorithmOf } from '../../codecs/der/spki.ts';
 import { constantsOf } from '../../codecs/key-types/ec.ts';
@@ -15,6 +13,7 @@ import { dhText } from '../../keys/dh.ts';
 import { domainText } from '../../keys/text/ec.ts';
 import { labelledBytes, labelledNumber } from '../../keys/text/layout.ts';
 import { keyText } from '../../keys/text/table.ts';
+import { nodeAcceptsSpki } from '../../operations/node-key.ts';
 import { indented } from './layout.ts';
 
 const MAX_FIELD_BITS = 661;
@@ -40,8 +39,7 @@ function publicKeyText(keyInfo: Buffer): string {
   if (!domain && !isSm2) return keyText(decodeSpki(keyInfo));
 
   // Only node:crypto can check the point and the constants of a curve that tsl has no name for.
-  if (!bestEffort(() => crypto.createPublicKey({ key: keyInfo, format: 'der', type: 'spki' })))
-    throw damaged('its public point is not on its curve');
+  if (!nodeAcceptsSpki(keyInfo)) throw damaged('its public point is not on its curve');
   const curveText = domain ? fieldText(domain.fieldId) + domainText(constantsOf(domain)) : 'ASN1 OID: SM2\n';
   return `Public-Key: (${domain ? bitLength(domain.order) : 256} bit)\n${labelledBytes('pub:', key)}${curveText}`;
 }
